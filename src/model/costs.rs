@@ -1,0 +1,57 @@
+//! What calls and messages cost.
+
+use std::ops::AddAssign;
+
+use super::Payload;
+
+/// Counts of what was sent. Bits follow from them, given the sizes of an address and the rumor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Costs {
+    pub calls: u64,
+    pub lost_calls: u64,
+    pub rumor_messages: u64,
+    pub pointer_messages: u64,
+    pub tag_bits: u64,
+}
+
+impl Costs {
+    /// Charges for a channel and its push, delivered or not.
+    #[inline]
+    pub fn call(&mut self, push: &impl Payload, lost: bool) {
+        self.calls += 1;
+        self.lost_calls += u64::from(lost);
+        self.message(push);
+    }
+
+    #[inline]
+    pub fn message(&mut self, message: &impl Payload) {
+        self.rumor_messages += u64::from(message.rumor().is_some());
+        self.pointer_messages += u64::from(message.pointer().is_some());
+        self.tag_bits += u64::from(message.tag_bits());
+    }
+}
+
+impl AddAssign for Costs {
+    fn add_assign(&mut self, other: Self) {
+        self.calls += other.calls;
+        self.lost_calls += other.lost_calls;
+        self.rumor_messages += other.rumor_messages;
+        self.pointer_messages += other.pointer_messages;
+        self.tag_bits += other.tag_bits;
+    }
+}
+
+/// The bits that it takes to tell `values` things apart: ⌈log `values`⌉.
+pub(crate) fn bits_for(values: u32) -> u32 {
+    u32::BITS - values.saturating_sub(1).leading_zeros()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bits_are_the_logarithm_rounded_up() {
+        assert_eq!([2, 3, 4, 5, 1024, 1025].map(bits_for), [1, 2, 2, 3, 10, 11]);
+    }
+}

@@ -1,0 +1,26 @@
+//! The vocabulary of the model: addresses, protocols, costs and random streams.
+
+mod address;
+mod costs;
+mod protocol;
+mod random;
+
+pub use address::{Address, Rumor};
+pub(crate) use address::{MAX_NODES, NodeId};
+pub(crate) use costs::{Costs, bits_for};
+pub use protocol::{Activity, Callee, Payload, Plan, Protocol, Turn};
+pub use random::Random;
+pub(crate) use random::{Purpose, Streams};
+
+/// A round's number, from 1. It runs on from one rumor to the next.
+pub(crate) type Round = u64;
+
+/// ⌈`x`⌉ as a number of rounds: at least 1, and not thrown off by rounding just above an integer.
+pub(crate) fn whole_rounds(x: f64) -> Round {
+    (x - 1e-9).ceil().max(1.0) as Round
+}
+
+/// 2^−√(log n): the paper's probability of becoming a leader, and of failing.
+pub(crate) fn paper_probability(log_n: f64) -> f64 {
+    libm::exp2(-log_n.sqrt())
+}
