@@ -1,0 +1,89 @@
+//! Who is whose neighbour.
+
+mod adjacency;
+mod check;
+mod file;
+mod generate;
+mod graph;
+
+use std::sync::Arc;
+
+pub(crate) use file::GraphFile;
+pub(crate) use graph::Graph;
+
+use crate::model::Random;
+use generate::{independent, preferential, regular};
+
+/// A kind of graph with its parameters, from which each trial draws its [`Graph`].
+#[derive(Clone, Debug)]
+pub(crate) enum Topology {
+    Complete,
+    Star,
+    Ring,
+    Hypercube,
+    Gnp { degree: f64 },
+    Regular { degree: f64 },
+    Preferential { degree: f64 },
+    PowerLaw { degree: f64, exponent: f64 },
+    File(Arc<GraphFile>),
+}
+
+/// Why no graph of a kind has the given parameters.
+#[derive(Debug)]
+pub(crate) struct Impossible {
+    /// The scenario key to change: `nodes`, `topology.degree` or `topology.exponent`.
+    pub key: &'static str,
+    pub reason: String,
+    /// The nearest parameters that work.
+    pub help: String,
+}
+
+impl Topology {
+    /// Refuses parameters that no graph of this kind on `nodes` nodes has.
+    pub fn check(&self, nodes: u32) -> Result<(), Impossible> {
+        match *self {
+            Self::Complete | Self::Star | Self::Ring => Ok(()),
+            Self::Hypercube => check::hypercube(nodes),
+            Self::Gnp { degree } => check::mean_degree(nodes, degree),
+            Self::Regular { degree } => check::regular(nodes, degree),
+            Self::Preferential { degree } => check::preferential(nodes, degree),
+            Self::PowerLaw { degree, exponent } => {
+                check::mean_degree(nodes, degree).and(check::exponent(exponent))
+            }
+            Self::File(ref file) => check::file(nodes, file),
+        }
+    }
+
+    /// Draws a graph from parameters that passed [`Topology::check`].
+    pub fn draw(&self, nodes: u32, random: &mut Random) -> Graph {
+        let adjacency = match *self {
+            Self::Complete => return Graph::Complete { nodes },
+            Self::Star => return Graph::Star { nodes },
+            Self::Ring => return Graph::Ring { nodes },
+            Self::Hypercube => return Graph::Hypercube { dimensions: nodes.ilog2() },
+            Self::File(ref file) => return file.graph(),
+            Self::Gnp { degree } => independent::gnp(nodes, degree, random),
+            Self::Regular { degree } => regular::draw(nodes, degree as u32, random),
+            Self::Preferential { degree } => preferential::draw(nodes, degree as u32, random),
+            Self::PowerLaw { degree, exponent } => {
+                independent::chung_lu(nodes, degree, exponent, random)
+            }
+        };
+        Graph::Stored(Arc::new(adjacency))
+    }
+
+    /// The peak memory that drawing and holding one trial's graph takes.
+    ///
+    /// A file's graph counts as nothing, since it is loaded already and the trials share it.
+    pub fn bytes_a_trial(&self, nodes: u32) -> u64 {
+        let bytes = match *self {
+            Self::Complete | Self::Star | Self::Ring | Self::Hypercube | Self::File(_) => 0.0,
+            Self::Gnp { degree } | Self::Preferential { degree } => {
+                generate::peak_bytes(nodes, degree)
+            }
+            Self::Regular { degree } => regular::peak_bytes(nodes, degree as u32),
+            Self::PowerLaw { degree, .. } => independent::chung_lu_peak_bytes(nodes, degree),
+        };
+        bytes as u64
+    }
+}
