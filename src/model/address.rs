@@ -6,7 +6,7 @@ use std::{fmt, num::NonZeroU32};
 pub(crate) type NodeId = u32;
 
 /// The most nodes that a network can have.
-pub(crate) const MAX_NODES: u32 = u32::MAX - 1;
+pub(crate) const MAX_NODES: u32 = 2_000_000_000;
 
 /// A handle by which a node can be called.
 ///

@@ -16,7 +16,7 @@ use super::{Address, Random, Rumor};
 /// order leaves the node in the same state.
 pub trait Protocol: Send + Sync + 'static {
     /// One node's state.
-    type Node: Clone + Send + 'static;
+    type Node: Clone + Send + Unpin + 'static;
     /// What a caller sends.
     type Push: Payload;
     /// What a callee sends back.
@@ -98,7 +98,11 @@ impl<Push, Answer> Plan<Push, Answer> {
 
     /// Wraps the messages of a protocol that is part of a larger one.
     #[inline]
-    pub(crate) fn map<P, A>(self, push: impl FnOnce(Push) -> P, answer: impl FnOnce(Answer) -> A) -> Plan<P, A> {
+    pub(crate) fn map<P, A>(
+        self,
+        push: impl FnOnce(Push) -> P,
+        answer: impl FnOnce(Answer) -> A,
+    ) -> Plan<P, A> {
         Plan { callee: self.callee, push: self.push.map(push), answer: self.answer.map(answer) }
     }
 }

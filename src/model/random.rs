@@ -151,7 +151,9 @@ mod tests {
         for round in 0..160 {
             for node in 0..400 {
                 let (round, node) = (2 * round, 2 * node);
-                cells[draw(round, node) * 16 + draw(round + 1, node) * 4 + draw(round, node + 1)] += 1.0;
+                cells
+                    [draw(round, node) * 16 + draw(round + 1, node) * 4 + draw(round, node + 1)] +=
+                    1.0;
             }
         }
         let chi_square: f64 = cells.iter().map(|count| (count - 1000.0).powi(2) / 1000.0).sum();

@@ -1,0 +1,82 @@
+//! What JPP's nodes send.
+
+use super::jumping::Pointer;
+use crate::{
+    model::{Address, Payload, Rumor},
+    protocol::median_counter::{Tag, Tagged},
+};
+
+/// A push never carries an address, which keeps it half the size of an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Push {
+    Rumor(Rumor),
+    Tagged(Tagged),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Answer {
+    Plain(Option<Rumor>),
+    Pointer(Pointer),
+    Tagged(Tagged),
+}
+
+impl Answer {
+    /// How the counter hears this: a bare rumor as B₁, and anything else untagged as silence.
+    #[inline]
+    pub fn tag(self) -> Option<Tag> {
+        match self {
+            Self::Tagged(tagged) => Some(tagged.tag),
+            Self::Plain(Some(_)) => Some(Tag::B1),
+            Self::Plain(None) | Self::Pointer(_) => None,
+        }
+    }
+}
+
+impl From<Push> for Answer {
+    #[inline]
+    fn from(push: Push) -> Self {
+        match push {
+            Push::Rumor(rumor) => Self::Plain(Some(rumor)),
+            Push::Tagged(tagged) => Self::Tagged(tagged),
+        }
+    }
+}
+
+impl Payload for Push {
+    #[inline]
+    fn rumor(&self) -> Option<Rumor> {
+        Answer::from(*self).rumor()
+    }
+
+    #[inline]
+    fn tag_bits(&self) -> u32 {
+        Answer::from(*self).tag_bits()
+    }
+}
+
+impl Payload for Answer {
+    #[inline]
+    fn rumor(&self) -> Option<Rumor> {
+        match self {
+            Self::Plain(rumor) => *rumor,
+            Self::Tagged(tagged) => tagged.rumor(),
+            Self::Pointer(_) => None,
+        }
+    }
+
+    #[inline]
+    fn pointer(&self) -> Option<Address> {
+        match self {
+            Self::Pointer(pointer) => Some(pointer.address),
+            Self::Plain(_) | Self::Tagged(_) => None,
+        }
+    }
+
+    #[inline]
+    fn tag_bits(&self) -> u32 {
+        match self {
+            Self::Tagged(tagged) => tagged.tag_bits(),
+            Self::Plain(_) | Self::Pointer(_) => 0,
+        }
+    }
+}

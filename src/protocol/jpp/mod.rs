@@ -1,0 +1,215 @@
+//! Jumping-Push-Pull, from Avin and Elsässer, *Breaking the log n Barrier on Rumor Spreading*.
+//!
+//! This file takes a node from one stretch of its schedule to the next. What it does within a
+//! stretch is up to push, [`Search`], [`Relay`] and the median counter.
+
+mod jumping;
+mod message;
+mod overlay;
+mod schedule;
+
+pub(crate) use jumping::OnSilence;
+use jumping::{Pointer, Search};
+pub(crate) use message::{Answer, Push};
+use overlay::{Leaders, Relay};
+pub(crate) use schedule::{Length, Schedule, Stretch};
+
+use super::{
+    median_counter::{Counter, Limits},
+    uniform::Uniform,
+};
+use crate::model::{Activity, Payload, Plan, Protocol, Turn, paper_probability};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Jpp {
+    pub schedule: Schedule,
+    pub leader_probability: Option<f64>,
+    pub on_silence: OnSilence,
+    pub limits: Limits,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Node {
+    task: Task,
+    rounds_left: u32,
+    /// Where the node's estimate of log n lies between the lowest and the highest.
+    estimate: u16,
+    stretch: Stretch,
+    role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Role {
+    Undecided,
+    Leader,
+    Connector,
+}
+
+/// What a node has to remember in its current stretch.
+#[derive(Clone, Copy, Debug)]
+enum Task {
+    Search(Search),
+    Relay(Leaders, Relay),
+    Count(Leaders, Counter),
+    /// Nothing but the overlay, which a further rumor reuses.
+    Keep(Leaders),
+}
+
+impl Node {
+    pub fn is_leader(&self) -> bool {
+        self.role == Role::Leader
+    }
+
+    /// The leaders that the node kept: none until it is through with jumping.
+    pub fn leaders(&self) -> Leaders {
+        match self.task {
+            Task::Search(_) => Leaders::default(),
+            Task::Relay(leaders, _) | Task::Count(leaders, _) | Task::Keep(leaders) => leaders,
+        }
+    }
+
+    pub fn found_two_leaders(&self) -> bool {
+        match self.task {
+            Task::Search(search) => search.found_two(),
+            _ => self.leaders().0[1].is_some(),
+        }
+    }
+}
+
+impl Jpp {
+    /// The node's estimate of log n.
+    pub fn log_n(&self, node: &Node) -> f64 {
+        self.schedule.estimate(f64::from(node.estimate) / f64::from(u16::MAX) - 0.5)
+    }
+
+    fn enter(&self, node: &mut Node, stretch: Stretch, turn: &Turn) {
+        let (log_n, leaders) = (self.log_n(node), node.leaders());
+        node.stretch = stretch;
+        // A schedule is refused unless it fits in `max_rounds`, which fits in 32 bits.
+        node.rounds_left = self.schedule.length(stretch, log_n) as u32;
+        node.task = match (stretch, node.task) {
+            (_, Task::Search(search)) => Task::Search(search),
+            (Stretch::OVERLAY, _) => Task::Relay(leaders, Relay::default()),
+            (Stretch::LAST, _) if self.schedule.padding.is_none() => {
+                Task::Count(leaders, self.limits.counter(log_n, turn.rumor.is_some()))
+            }
+            _ => Task::Keep(leaders),
+        };
+    }
+
+    /// Winds up the current stretch, and says which is next.
+    fn leave(&self, node: &mut Node, turn: &mut Turn) -> Stretch {
+        match (node.stretch, node.task) {
+            (Stretch::SEEDING, _) if node.role == Role::Undecided => {
+                let probability =
+                    self.leader_probability.unwrap_or_else(|| paper_probability(self.log_n(node)));
+                node.role =
+                    if turn.random.chance(probability) { Role::Leader } else { Role::Connector };
+                node.task = Task::Search(Search::default());
+            }
+            // An earlier rumor has built the overlay.
+            (Stretch::SEEDING, _) => return self.schedule.after(Stretch::LAST_JUMP),
+            (Stretch::LAST_JUMP, Task::Search(search)) => {
+                node.task = Task::Keep(search.keep_two(&mut turn.random))
+            }
+            (_, Task::Search(search)) => node.task = Task::Search(search.next_sub_phase()),
+            _ => {}
+        }
+        self.schedule.after(node.stretch)
+    }
+}
+
+impl Protocol for Jpp {
+    type Node = Node;
+    type Push = Push;
+    type Answer = Answer;
+
+    const PHASES: &'static [&'static str] = &["seeding", "jumping", "overlay", "counter"];
+
+    fn start(&self, turn: &mut Turn) -> Node {
+        let mut node = Node {
+            task: Task::Keep(Leaders::default()),
+            rounds_left: 0,
+            estimate: turn.random.below(1 << u16::BITS) as u16,
+            stretch: Stretch::SEEDING,
+            role: Role::Undecided,
+        };
+        self.enter(&mut node, Stretch::SEEDING, turn);
+        node
+    }
+
+    #[inline]
+    fn plan(&self, node: &mut Node, turn: &mut Turn) -> Plan<Push, Answer> {
+        let is_leader = node.is_leader();
+        let own_address = Answer::Pointer(Pointer { address: turn.address, is_leader });
+        match &mut node.task {
+            _ if node.stretch.is_wait() => Plan::answer(own_address),
+            Task::Search(_) if is_leader => Plan::answer(own_address),
+            Task::Search(search) => search.plan(turn.address).map(Push::Rumor, Answer::Pointer),
+            Task::Relay(..) if is_leader => Plan::answer(Answer::Plain(turn.rumor)),
+            Task::Relay(leaders, relay) => {
+                relay.plan(*leaders, turn).map(Push::Rumor, Answer::Plain)
+            }
+            Task::Count(_, counter) => counter.plan(turn.rumor).map(Push::Tagged, Answer::Tagged),
+            Task::Keep(_) => {
+                let uniform = if node.stretch == Stretch::SEEDING {
+                    Uniform::PUSH
+                } else {
+                    Uniform::PUSH_PULL
+                };
+                uniform.plan(&mut (), turn).map(Push::Rumor, Answer::Plain)
+            }
+        }
+    }
+
+    #[inline]
+    fn hear_push(&self, node: &mut Node, push: Push) {
+        if let (Task::Count(_, counter), Some(tag)) = (&mut node.task, Answer::from(push).tag()) {
+            counter.hear(tag);
+        }
+    }
+
+    #[inline]
+    fn hear_reply(&self, node: &mut Node, answer: Answer) {
+        match (&mut node.task, answer) {
+            (Task::Search(search), Answer::Pointer(pointer)) => search.hear_reply(pointer),
+            (Task::Relay(_, relay), _) if answer.rumor().is_some() => relay.pulled(),
+            (Task::Count(_, counter), _) => {
+                answer.tag().into_iter().for_each(|tag| counter.hear(tag))
+            }
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn end_round(&self, node: &mut Node, turn: &mut Turn) {
+        match &mut node.task {
+            Task::Search(search) => search.end_round(self.on_silence),
+            Task::Count(_, counter) => counter.end_round(),
+            Task::Relay(..) | Task::Keep(_) => {}
+        }
+        node.rounds_left -= 1;
+        if node.rounds_left == 0 {
+            let next = self.leave(node, turn);
+            self.enter(node, next, turn);
+        }
+    }
+
+    #[inline]
+    fn activity(&self, node: &Node) -> Activity {
+        match &node.task {
+            _ if node.stretch == Stretch::OVER => Activity::Done,
+            Task::Count(_, counter) => counter.activity(),
+            _ => Activity::Busy,
+        }
+    }
+
+    #[inline]
+    fn phase(&self, node: &Node) -> u8 {
+        node.stretch.phase()
+    }
+
+    fn next_rumor(&self, node: &mut Node, turn: &mut Turn) {
+        self.enter(node, Stretch::SEEDING, turn);
+    }
+}
