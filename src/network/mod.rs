@@ -1,0 +1,87 @@
+//! The rules of the environment: neighbours, partners, faults and durations.
+
+pub(crate) mod faults;
+pub(crate) mod partner;
+pub(crate) mod timing;
+pub(crate) mod topology;
+
+use faults::{FaultModel, Faults};
+use partner::Partner;
+use timing::Timing;
+use topology::{Graph, Topology};
+
+use crate::model::{NodeId, Purpose, Round, Streams};
+
+/// Everything about a trial but its number and its protocol.
+#[derive(Clone, Debug)]
+pub(crate) struct Conditions {
+    pub nodes: u32,
+    pub seed: u64,
+    /// The most rounds that one rumor may take.
+    pub max_rounds: Round,
+    /// Where the first rumor starts, or `None` for a random node.
+    pub source: Option<NodeId>,
+    pub rumors: u32,
+    pub topology: Topology,
+    pub partner: Partner,
+    pub faults: FaultModel,
+    pub timing: Timing,
+}
+
+/// The conditions as they fall out in one trial.
+#[derive(Debug)]
+pub(crate) struct Network {
+    pub conditions: Conditions,
+    pub trial: u64,
+    pub graph: Graph,
+    pub faults: Faults,
+    /// Where the first rumor starts.
+    pub source: NodeId,
+}
+
+impl Network {
+    pub fn draw(conditions: &Conditions, trial: u64) -> Self {
+        let streams = |purpose| Streams::new(conditions.seed, trial, purpose);
+        let nodes = conditions.nodes;
+        let source = conditions
+            .source
+            .unwrap_or_else(|| streams(Purpose::Source).at(0u32).rng().below(nodes));
+        Self {
+            conditions: conditions.clone(),
+            trial,
+            graph: conditions.topology.draw(nodes, &mut streams(Purpose::Topology).rng()),
+            faults: conditions.faults.draw(nodes, source, streams),
+            source,
+        }
+    }
+
+    #[inline]
+    pub fn nodes(&self) -> u32 {
+        self.conditions.nodes
+    }
+
+    pub fn streams(&self, purpose: Purpose) -> Streams {
+        Streams::new(self.conditions.seed, self.trial, purpose)
+    }
+
+    /// Where the rumor with this index starts. After the first, at a node that never crashes.
+    pub fn source_of(&self, rumor: u32) -> NodeId {
+        if rumor == 0 {
+            return self.source;
+        }
+        let mut random = self.streams(Purpose::Source).at(rumor).rng();
+        // The first source never crashes, so this ends.
+        loop {
+            let node = random.below(self.nodes());
+            if self.faults.crash_round(node).is_none() {
+                return node;
+            }
+        }
+    }
+
+    /// Whether any neighbour of `node` is up in `round`.
+    pub fn has_live_neighbour(&self, node: NodeId, round: Round) -> bool {
+        (0..self.graph.degree(node))
+            .any(|index| !self.faults.is_down(self.graph.neighbour(node, index), round))
+    }
+}

@@ -1,0 +1,88 @@
+//! How a random partner is chosen among a node's neighbours.
+
+use serde::Deserialize;
+
+use super::topology::Graph;
+use crate::model::{NodeId, Random};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Partner {
+    Uniform,
+    Quasirandom,
+    NoRepeat,
+}
+
+/// The place of a node's last random partner among its neighbours, kept out of the protocol's sight.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct LastPartner(u32);
+
+impl LastPartner {
+    pub const NONE: Self = Self(u32::MAX);
+}
+
+impl Partner {
+    pub fn remembers(self) -> bool {
+        self != Self::Uniform
+    }
+
+    /// The next partner of `node`, unless it has no neighbour.
+    #[inline]
+    pub fn choose(
+        self,
+        graph: &Graph,
+        node: NodeId,
+        last: &mut LastPartner,
+        mut random: Random,
+    ) -> Option<NodeId> {
+        let degree = graph.degree(node);
+        let index = match self {
+            _ if degree == 0 => return None,
+            Self::Quasirandom if *last != LastPartner::NONE => (last.0 + 1) % degree,
+            Self::NoRepeat if *last != LastPartner::NONE && degree > 1 => {
+                let other = random.below(degree - 1);
+                other + u32::from(other >= last.0)
+            }
+            _ => random.below(degree),
+        };
+        *last = LastPartner(index);
+        Some(graph.neighbour(node, index))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{
+        model::{Purpose, Streams},
+        network::topology::Topology,
+    };
+
+    fn partners_of_node_1(partner: Partner, nodes: u32) -> Vec<NodeId> {
+        let streams = Streams::new(1, 0, Purpose::Partner);
+        let graph = Topology::Complete.draw(nodes, &mut streams.rng());
+        let mut last = LastPartner::NONE;
+        (0..200u32)
+            .filter_map(|round| partner.choose(&graph, 1, &mut last, streams.at(round).rng()))
+            .collect()
+    }
+
+    #[test]
+    fn quasirandom_walks_the_neighbours_in_node_order() {
+        let partners = partners_of_node_1(Partner::Quasirandom, 4);
+        assert!(partners.windows(2).all(|pair| matches!(pair, [0, 2] | [2, 3] | [3, 0])));
+    }
+
+    #[test]
+    fn no_repeat_takes_every_step_but_a_repetition() {
+        let partners = partners_of_node_1(Partner::NoRepeat, 4);
+        let steps: std::collections::BTreeSet<_> =
+            partners.windows(2).map(|pair| (pair[0], pair[1])).collect();
+        assert_eq!(Vec::from_iter(steps), [(0, 2), (0, 3), (2, 0), (2, 3), (3, 0), (3, 2)]);
+    }
+
+    #[test]
+    fn no_repeat_repeats_an_only_neighbour() {
+        assert_eq!(partners_of_node_1(Partner::NoRepeat, 2), [0; 200]);
+    }
+}

@@ -1,0 +1,160 @@
+//! How far nodes may drift apart, and how long work and messages take.
+
+use rand::RngExt;
+use rand_distr::{Exp1, StandardNormal};
+use serde::Deserialize;
+
+use super::Network;
+use crate::model::{NodeId, Purpose, Random, Round, Streams};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Timing {
+    pub mode: Mode,
+    /// `Round::MAX` stands for no barrier at all.
+    pub slack: Round,
+    pub round_time: Duration,
+    pub latency: Duration,
+    pub stragglers: Stragglers,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Mode {
+    Rounds,
+    Poisson,
+    Live,
+}
+
+/// The distribution of a span of virtual time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Duration {
+    Constant(f64),
+    Exponential { mean: f64 },
+    Uniform { min: f64, max: f64 },
+    LogNormal { median: f64, sigma: f64 },
+    Pareto { min: f64, shape: f64 },
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub(crate) struct Stragglers {
+    pub fraction: f64,
+    pub factor: f64,
+}
+
+impl Duration {
+    /// The one value that every draw has, if there is one.
+    pub fn constant(self) -> Option<f64> {
+        match self {
+            Self::Constant(time) => Some(time),
+            Self::Uniform { min, max } if min == max => Some(min),
+            Self::LogNormal { median, sigma: 0.0 } => Some(median),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn draw(self, random: &mut Random) -> f64 {
+        match self {
+            Self::Constant(time) => time,
+            Self::Exponential { mean } => mean * random.sample::<f64, _>(Exp1),
+            Self::Uniform { min, max } => min + (max - min) * random.unit(),
+            Self::LogNormal { median, sigma } => {
+                median * libm::exp(sigma * random.sample::<f64, _>(StandardNormal))
+            }
+            Self::Pareto { min, shape } => min * libm::pow(1.0 - random.unit(), -1.0 / shape),
+        }
+    }
+}
+
+impl Timing {
+    /// How long every node works in every round, if that is all the same.
+    pub fn common_work_time(&self) -> Option<f64> {
+        let Stragglers { fraction, factor } = self.stragglers;
+        let time = self.round_time.constant()?;
+        if fraction == 0.0 {
+            Some(time)
+        } else {
+            (fraction == 1.0 || factor == 1.0).then_some(time * factor)
+        }
+    }
+
+    /// The length of a round if the run is the plain barrier, which needs no event queue.
+    pub fn plain_round_time(&self) -> Option<f64> {
+        let is_plain =
+            self.mode == Mode::Rounds && self.slack == 0 && self.latency.constant() == Some(0.0);
+        self.common_work_time().filter(|_| is_plain)
+    }
+}
+
+/// The durations of one trial.
+pub(crate) struct Durations {
+    timing: Timing,
+    work: Streams,
+    latency: Streams,
+    stragglers: Streams,
+}
+
+impl Durations {
+    pub fn of(network: &Network) -> Self {
+        Self {
+            timing: network.conditions.timing,
+            work: network.streams(Purpose::Work),
+            latency: network.streams(Purpose::Latency),
+            stragglers: network.streams(Purpose::Straggler),
+        }
+    }
+
+    /// How long `node` works in its `round`.
+    #[inline]
+    pub fn work(&self, node: NodeId, round: Round) -> f64 {
+        let Stragglers { fraction, factor } = self.timing.stragglers;
+        let time = self.timing.round_time.draw(&mut self.work.at(round).at(node).rng());
+        if self.stragglers.at(node).rng().chance(fraction) { time * factor } else { time }
+    }
+
+    /// How long the call of `node` in its `round` takes to get there, and the reply to get back.
+    #[inline]
+    pub fn legs(&self, node: NodeId, round: Round) -> [f64; 2] {
+        let mut random = self.latency.at(round).at(node).rng();
+        [(); 2].map(|()| self.timing.latency.draw(&mut random))
+    }
+}
+
+/// The rate-1 Poisson clocks of all nodes, merged into one of rate n.
+pub(crate) struct PoissonClocks {
+    nodes: u32,
+    now: f64,
+    random: Random,
+}
+
+impl PoissonClocks {
+    pub fn of(network: &Network) -> Self {
+        Self { nodes: network.nodes(), now: 0.0, random: network.streams(Purpose::Clock).rng() }
+    }
+
+    /// The time of the next tick, and whose it is.
+    pub fn tick(&mut self) -> (f64, NodeId) {
+        self.now +=
+            Duration::Exponential { mean: 1.0 / f64::from(self.nodes) }.draw(&mut self.random);
+        (self.now, self.random.below(self.nodes))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_distribution_has_its_textbook_mean() {
+        for (duration, mean) in [
+            (Duration::Exponential { mean: 2.0 }, 2.0),
+            (Duration::Uniform { min: 1.0, max: 4.0 }, 2.5),
+            (Duration::LogNormal { median: 2.0, sigma: 0.5 }, 2.0 * 0.125f64.exp()),
+            (Duration::Pareto { min: 3.0, shape: 4.0 }, 4.0),
+        ] {
+            let mut random = Streams::new(1, 0, Purpose::Work).rng();
+            let measured = (0..40_000).map(|_| duration.draw(&mut random)).sum::<f64>() / 40_000.0;
+            assert!((measured - mean).abs() < 0.04, "{duration:?}: {measured}");
+        }
+    }
+}
