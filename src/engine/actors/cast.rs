@@ -1,0 +1,173 @@
+//! The node actors of one thread, and the running of their mailboxes.
+//!
+//! An actix actor is a future that drains its mailbox. `Actor::start` would spawn each as a task
+//! of the arbiter. Here they lie in one array and are polled when they have mail, which the sender
+//! knows anyway. That saves a task and a trip through the scheduler for each node, keeps
+//! neighbours together in memory, and means that dropping the array stops every actor.
+
+use std::{
+    cell::RefMut,
+    ops::Range,
+    pin::Pin,
+    rc::Rc,
+    sync::Arc,
+    task::{self, Waker},
+};
+
+use actix::{
+    Addr, Context,
+    dev::{ContextFut, channel::channel},
+};
+
+use super::node::{Desk, NodeActor, Outbox, Retire};
+#[cfg(test)]
+use crate::engine::Planted;
+use crate::{
+    engine::{
+        Control,
+        member::{Nodes, Planned},
+        world::{Call, News, Reply, Tick, World},
+    },
+    model::{NodeId, Protocol},
+};
+
+/// Actix handles at most 256 messages in one poll, so a mailbox is run before it holds more.
+pub(super) const MAX_MAIL: usize = 100;
+
+/// What actix allocates for an idle mailbox and its address, as measured with actix 0.13.
+const MAILBOX_BYTES: usize = 208;
+
+struct Seat<P: Protocol> {
+    // The address goes first when dropped, so that the actor stops as one that nobody can reach.
+    address: Addr<NodeActor<P>>,
+    actor: ContextFut<NodeActor<P>, Context<NodeActor<P>>>,
+}
+
+pub(super) struct Cast<P: Protocol> {
+    first: NodeId,
+    seats: Vec<Seat<P>>,
+    desk: Rc<Desk<P>>,
+    #[cfg(test)]
+    planted: Option<Planted>,
+}
+
+impl<P: Protocol> Cast<P> {
+    pub const BYTES_A_NODE: usize = size_of::<Seat<P>>() + MAILBOX_BYTES;
+
+    pub fn new(world: &Arc<World<P>>, nodes: Range<NodeId>, control: &Control) -> Self {
+        let desk = Rc::new(Desk::new(Arc::clone(world), control.probe.clone()));
+        let seats = nodes.clone().map(|id| {
+            // Capacity 0 is unbounded. One open call a node is what bounds the mail.
+            let (sender, mailbox) = channel(0);
+            let actor = Context::with_receiver(mailbox).into_future(NodeActor::new(&desk, id));
+            Seat { address: Addr::new(sender), actor }
+        });
+        Self {
+            first: nodes.start,
+            seats: seats.collect(),
+            desk,
+            #[cfg(test)]
+            planted: control.planted,
+        }
+    }
+
+    pub fn world(&self) -> &World<P> {
+        &self.desk.world
+    }
+
+    pub fn nodes(&self) -> Range<NodeId> {
+        self.first..self.first + self.seats.len() as u32
+    }
+
+    #[inline]
+    pub fn outbox(&self) -> RefMut<'_, Outbox<P>> {
+        self.desk.outbox.borrow_mut()
+    }
+
+    /// Shuffles a batch of deliveries if the stress test wants that.
+    pub fn disturb<T>(&self, batch: &mut [T]) {
+        if let Some(mut random) = self.desk.probe.as_ref().and_then(|probe| probe.disorder()) {
+            random.shuffle(batch);
+        }
+    }
+
+    #[inline]
+    fn address(&self, node: NodeId) -> &Addr<NodeActor<P>> {
+        &self.seats[(node - self.first) as usize].address
+    }
+
+    #[inline]
+    pub fn send_tick(&self, node: NodeId, tick: Tick) {
+        self.address(node).do_send(tick);
+    }
+
+    #[inline]
+    pub fn send_call(&self, call: Call<P::Push>) {
+        match call.bounce() {
+            Some(silence) => self.desk.answer(&call, silence),
+            None => self.address(call.callee).do_send(call),
+        }
+    }
+
+    #[inline]
+    pub fn send_reply(&self, reply: Reply<P::Answer>) {
+        #[cfg(test)]
+        if self.drops(&reply) {
+            return;
+        } else if self.planted == Some(Planted::DoubledDelivery) && reply.caller == 1 {
+            self.address(reply.caller).do_send(reply);
+        }
+        self.address(reply.caller).do_send(reply);
+    }
+
+    #[cfg(test)]
+    pub fn drops(&self, reply: &Reply<P::Answer>) -> bool {
+        self.planted == Some(Planted::DroppedReply) && reply.caller == 1
+    }
+
+    /// Lets `node` handle its mail.
+    #[inline]
+    pub fn run_mailbox(&mut self, node: NodeId) {
+        let actor = Pin::new(&mut self.seats[(node - self.first) as usize].actor);
+        let has_stopped = actor.poll(&mut task::Context::from_waker(Waker::noop())).is_ready();
+        debug_assert!(!has_stopped, "an actor runs for as long as its address is held");
+    }
+}
+
+impl<P: Protocol> Nodes<P> for Cast<P> {
+    fn tick(&mut self, node: NodeId, tick: Tick) -> Planned<P::Push> {
+        self.send_tick(node, tick);
+        self.run_mailbox(node);
+        self.outbox().planned.pop().expect("a node plans on every tick")
+    }
+
+    fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {
+        self.send_call(call);
+        self.run_mailbox(call.callee);
+        let mut outbox = self.outbox();
+        (outbox.replies.pop().expect("every call is closed"), outbox.news.pop())
+    }
+
+    fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
+        self.send_reply(reply);
+        self.run_mailbox(reply.caller);
+        self.outbox().news.drain(..).next()
+    }
+
+    fn warm(&mut self, nodes: &[NodeId]) {
+        for &node in nodes {
+            std::hint::black_box(self.address(node).connected());
+        }
+    }
+
+    fn into_states(mut self) -> Vec<P::Node> {
+        if size_of::<P::Node>() > 0 {
+            self.outbox().last_states.reserve_exact(self.seats.len());
+        }
+        for node in self.nodes() {
+            self.address(node).do_send(Retire);
+            self.run_mailbox(node);
+        }
+        std::mem::take(&mut self.outbox().last_states)
+    }
+}

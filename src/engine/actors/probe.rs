@@ -1,0 +1,74 @@
+//! A window on the node actors, through which the stress test watches and disturbs them.
+
+use crate::{
+    engine::world::Tick,
+    model::{Activity, NodeId, Payload, Random},
+    network::faults::Route,
+};
+
+pub(crate) trait Probe: Send + Sync {
+    /// Called on the thread of the actor concerned, before anything follows from the sighting.
+    /// It may yield or sleep.
+    fn see(&self, sighting: Sighting);
+
+    /// A stream by which to reorder a batch of deliveries, or `None` to leave it in order.
+    fn disorder(&self) -> Option<Random>;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Sighting {
+    ThreadStarted,
+    ThreadEnded,
+    ActorStarted,
+    ActorStopped,
+    /// The node has ended its last round and planned the tick's. Under the strict barrier the
+    /// observer may still end the rumor's run, and then the planned call is never placed.
+    Ticked {
+        node: NodeId,
+        tick: Tick,
+        /// `None` if it was down before this tick.
+        activity: Option<Activity>,
+        is_informed: bool,
+        answer: Option<Contents>,
+        call: Option<Dialled>,
+    },
+    /// A call has reached the callee's mailbox, or been lost on the way.
+    Called {
+        caller: NodeId,
+        callee: NodeId,
+        route: Route,
+        /// The push that the callee heard.
+        heard: Option<Contents>,
+        /// The answer that it sent.
+        sent: Option<Contents>,
+    },
+    /// The reply, or the silence, has reached the caller's mailbox.
+    Replied {
+        caller: NodeId,
+        callee: NodeId,
+        heard: Option<Contents>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Dialled {
+    pub callee: NodeId,
+    pub is_stored: bool,
+    pub push: Option<Contents>,
+}
+
+/// A message of any protocol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Contents {
+    pub has_rumor: bool,
+    pub pointer: Option<NodeId>,
+}
+
+impl Contents {
+    pub(super) fn of(message: impl Payload) -> Self {
+        Self {
+            has_rumor: message.rumor().is_some(),
+            pointer: message.pointer().map(|address| address.node()),
+        }
+    }
+}

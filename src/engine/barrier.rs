@@ -1,0 +1,74 @@
+//! The strict barrier, as a state machine that either engine drives.
+//!
+//! A round has two steps. On a *tick* every node ends its last round and plans the next, in one
+//! visit. The observer then decides whether that round takes place. If so, the planned calls are
+//! *exchanged*. If not, they are dropped and cost nothing.
+
+use super::{
+    Control,
+    observer::{Census, Observer, Spread, Tally},
+    series::Series,
+    world::Tick,
+};
+use crate::network::Network;
+
+pub(crate) struct Barrier {
+    control: Control,
+    round_time: f64,
+    opening: Tick,
+    observer: Option<Observer>,
+    series: Series,
+}
+
+/// What the engine has to do next.
+pub(crate) enum Order {
+    /// Exchange the planned calls, and then give this tick.
+    Exchange(Tick),
+    /// Drop the planned calls, and give this tick.
+    Restart(Tick),
+    Stop(Vec<Spread>),
+}
+
+impl Barrier {
+    /// The engine begins by giving [`Tick::FIRST`].
+    pub fn new(round_time: f64, control: &Control) -> Self {
+        Self {
+            control: control.clone(),
+            round_time,
+            opening: Tick::FIRST,
+            observer: None,
+            series: Series::default(),
+        }
+    }
+
+    /// Takes what each thread has counted, in the order of their nodes, once all have had the tick.
+    pub fn ticked(&mut self, network: &Network, tallies: impl Iterator<Item = Tally>) -> Order {
+        let mut observer = self.observer.take().unwrap_or_else(|| self.observe(network));
+        let time = (observer.frontier() + 1 - self.opening.round) as f64 * self.round_time;
+        let mut census = Census::default();
+        for tally in tallies {
+            census += tally.census;
+            observer.absorb(network, tally, time);
+        }
+        let Some(stop) = observer.turn_round(network, census, time) else {
+            let next = Tick::next(observer.frontier() + 1);
+            self.observer = Some(observer);
+            return Order::Exchange(next);
+        };
+        match self.series.push(network, observer.finish(stop, time, 0)) {
+            Some(opening) if !self.control.is_cancelled() => {
+                self.opening = opening;
+                Order::Restart(opening)
+            }
+            _ => Order::Stop(std::mem::take(&mut self.series.spreads)),
+        }
+    }
+
+    fn observe(&self, network: &Network) -> Observer {
+        let mut observer = Observer::new(network, self.opening, &self.control);
+        if network.faults.has_crashes() && network.conditions.faults.crash_until > 1 {
+            (0..network.nodes()).for_each(|node| observer.crash_with_the_frontier(network, node));
+        }
+        observer
+    }
+}

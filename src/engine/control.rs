@@ -1,0 +1,87 @@
+//! How a trial is run. Nothing here can change a seeded trial's result.
+
+use std::{
+    ops::ControlFlow,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+};
+
+use tokio_util::sync::CancellationToken;
+
+use super::{News, actors::Probe};
+use crate::{
+    model::Round,
+    network::{Conditions, timing::Mode},
+};
+
+#[derive(Clone)]
+pub(crate) struct Control {
+    pub threads: usize,
+    /// Whether to note who told whom.
+    pub tree: bool,
+    /// Whether to note the order of a live run's steps.
+    pub journal: bool,
+    /// Watches and disturbs the actors.
+    pub probe: Option<Arc<dyn Probe>>,
+    pub cancel: CancellationToken,
+    /// The rounds that trials under this control have run, brought up to date now and then.
+    pub rounds: Arc<AtomicU64>,
+    #[cfg(test)]
+    pub planted: Option<Planted>,
+}
+
+/// A defect that is put in on purpose, to show that the stress test finds it.
+#[cfg(test)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Planted {
+    EarlyBarrier,
+    DroppedReply,
+    DoubledDelivery,
+}
+
+/// How much work, in rounds times nodes, passes between two looks at state that threads share.
+const PULSE: u32 = 1 << 16;
+
+impl Control {
+    pub fn on(threads: usize) -> Self {
+        Self {
+            threads,
+            tree: false,
+            journal: false,
+            probe: None,
+            cancel: CancellationToken::new(),
+            rounds: Arc::default(),
+            #[cfg(test)]
+            planted: None,
+        }
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.is_cancelled()
+    }
+
+    /// An estimate of the memory that the tree and the journal take, if they are asked for.
+    pub fn memory(&self, conditions: &Conditions) -> u64 {
+        // Four steps of three bytes for each of JPP's 70 or so rounds.
+        const JOURNAL_BYTES_A_NODE: usize = 840;
+        let tree = if self.tree { size_of::<(Round, News)>() + size_of::<News>() } else { 0 };
+        let journal = if self.journal && conditions.timing.mode == Mode::Live {
+            JOURNAL_BYTES_A_NODE
+        } else {
+            0
+        };
+        (tree + journal) as u64 * u64::from(conditions.nodes)
+    }
+
+    /// Notes that `round` of a run over so many nodes is over, and says whether to go on.
+    pub(super) fn pulse(&self, round: Round, nodes: u32) -> ControlFlow<()> {
+        let interval = Round::from((PULSE / nodes).max(1));
+        if round == 0 || !round.is_multiple_of(interval) {
+            return ControlFlow::Continue(());
+        }
+        self.rounds.fetch_add(interval, Ordering::Relaxed);
+        if self.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}

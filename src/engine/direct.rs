@@ -1,0 +1,221 @@
+//! The direct engine under the strict barrier: the same rules, stepped over arrays.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{
+    Control, EngineError, Outcome,
+    barrier::{Barrier, Order},
+    observer::{Census, Ledger, Tally},
+    split::Split,
+    world::{Knowledge, Peer, Tick, World},
+};
+use crate::{
+    model::{NodeId, Protocol, Round},
+    network::partner::LastPartner,
+};
+
+/// How many nodes of each lane call before their pushes are delivered. This bounds the outboxes.
+const WAVE: usize = 1 << 15;
+
+/// How many callees are looked up in one tight loop, so that their cache misses overlap.
+const BATCH: usize = 256;
+
+/// The nodes of one thread. Aligned so that two threads never write to one cache line.
+#[repr(align(128))]
+struct Lane<P: Protocol> {
+    first: NodeId,
+    states: Vec<P::Node>,
+    knowledge: Vec<Knowledge>,
+    /// Empty unless the choice of partner has a memory.
+    last_partners: Vec<LastPartner>,
+    callees: Vec<NodeId>,
+    pushes: Vec<Option<P::Push>>,
+    tally: Tally,
+}
+
+/// In `Lane::callees`: the node makes no call. An `Option` would take twice the room.
+const NOBODY: NodeId = NodeId::MAX;
+
+/// The pushes that one lane has for another: the callee's place in its lane, the caller, the push.
+#[repr(align(128))]
+struct Outbox<Push>(Vec<(u32, NodeId, Push)>);
+
+pub(super) fn bytes_a_node<P: Protocol>(remembers_partner: bool) -> usize {
+    size_of::<P::Node>()
+        + size_of::<Knowledge>()
+        + size_of::<NodeId>()
+        + size_of::<Option<P::Push>>()
+        + size_of::<Option<P::Answer>>()
+        + if remembers_partner { size_of::<LastPartner>() } else { 0 }
+}
+
+pub(super) fn run<P: Protocol>(
+    world: &World<P>,
+    round_time: f64,
+    control: &Control,
+) -> Result<Outcome<P>, EngineError> {
+    let split = Split::new(world.network.nodes(), control.threads);
+    if split.parts() == 1 {
+        return Ok(run_lanes(world, split, round_time, control));
+    }
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(split.parts())
+        .build_scoped(
+            |thread| thread.run(),
+            |pool| pool.install(|| run_lanes(world, split, round_time, control)),
+        )
+        .map_err(|error| EngineError::Thread(std::io::Error::other(error)))
+}
+
+fn run_lanes<P: Protocol>(
+    world: &World<P>,
+    split: Split,
+    round_time: f64,
+    control: &Control,
+) -> Outcome<P> {
+    let parts = 0..split.parts();
+    let mut lanes =
+        in_parallel(parts.clone(), |part| Lane::new(world, split.range(part), control.tree));
+    let mut answers = vec![None; world.network.nodes() as usize];
+    let mut post: Vec<Vec<_>> =
+        parts.clone().map(|_| parts.clone().map(|_| Outbox(Vec::new())).collect()).collect();
+    let mut barrier = Barrier::new(round_time, control);
+    let mut tick = Tick::FIRST;
+    loop {
+        in_parallel(
+            lanes.iter_mut().zip(answers.chunks_mut(split.part_size())),
+            |(lane, answers)| {
+                lane.tick(world, tick, answers);
+            },
+        );
+        tick = match barrier.ticked(&world.network, lanes.iter_mut().map(|lane| lane.tally.take()))
+        {
+            Order::Exchange(next) => {
+                for start in (0..split.part_size()).step_by(WAVE) {
+                    in_parallel(lanes.iter_mut().zip(&mut post), |(lane, outboxes)| {
+                        lane.place_calls(world, tick.round, start, &answers, split, outboxes);
+                    });
+                    in_parallel(lanes.iter_mut().enumerate(), |(part, lane)| {
+                        post.iter().for_each(|outboxes| lane.take_pushes(world, &outboxes[part]));
+                    });
+                }
+                next
+            }
+            Order::Restart(opening) => opening,
+            Order::Stop(spreads) => {
+                return Outcome::new(spreads, lanes.into_iter().map(|lane| lane.states).collect());
+            }
+        };
+    }
+}
+
+/// Does `work` on each item, on the trial's threads unless there is only one item.
+fn in_parallel<T: Send, R: Send>(
+    items: impl ExactSizeIterator<Item = T>,
+    work: impl Fn(T) -> R + Send + Sync,
+) -> Vec<R> {
+    if items.len() == 1 {
+        items.map(work).collect()
+    } else {
+        Vec::from_iter(items).into_par_iter().map(work).collect()
+    }
+}
+
+impl<P: Protocol> Lane<P> {
+    fn new(world: &World<P>, range: Range<NodeId>, tree: bool) -> Self {
+        let size = range.len();
+        let remembered = if world.network.conditions.partner.remembers() { size } else { 0 };
+        let (states, knowledge) = range.clone().map(|id| world.birth(id)).unzip();
+        Self {
+            first: range.start,
+            states,
+            knowledge,
+            last_partners: vec![LastPartner::NONE; remembered],
+            callees: vec![NOBODY; size],
+            pushes: vec![None; size],
+            tally: Tally::new(tree),
+        }
+    }
+
+    #[inline(never)]
+    fn tick(&mut self, world: &World<P>, tick: Tick, answers: &mut [Option<P::Answer>]) {
+        let size = answers.len();
+        let (states, knowledge) = (&mut self.states[..size], &mut self.knowledge[..size]);
+        let (callees, pushes) = (&mut self.callees[..size], &mut self.pushes[..size]);
+        let mut census = Census::default();
+        for place in 0..size {
+            let peer = Peer {
+                id: self.first + place as u32,
+                state: &mut states[place],
+                knowledge: &mut knowledge[place],
+            };
+            let mut no_memory = LastPartner::NONE;
+            let intent =
+                world.tick(peer, self.last_partners.get_mut(place).unwrap_or(&mut no_memory), tick);
+            census.add(intent.activity);
+            answers[place] = intent.answer;
+            callees[place] = intent.callee.unwrap_or(NOBODY);
+            pushes[place] = intent.push;
+        }
+        self.tally.census = census;
+    }
+
+    /// Lets the wave of nodes from `start` call. Replies are heard at once, and pushes are posted.
+    #[inline(never)]
+    fn place_calls(
+        &mut self,
+        world: &World<P>,
+        round: Round,
+        start: usize,
+        answers: &[Option<P::Answer>],
+        split: Split,
+        outboxes: &mut [Outbox<P::Push>],
+    ) {
+        outboxes.iter_mut().for_each(|outbox| outbox.0.clear());
+        let end = self.callees.len().min(start + WAVE);
+        let mut ledger = Ledger::default();
+        let mut standing = [None; BATCH];
+        for batch in (start..end).step_by(BATCH) {
+            let callees = &self.callees[batch..end.min(batch + BATCH)];
+            for (answer, &callee) in standing.iter_mut().zip(callees) {
+                *answer = answers[(callee as usize).min(answers.len() - 1)];
+            }
+            for ((place, &callee), &answer) in (batch..).zip(callees).zip(&standing) {
+                if callee == NOBODY {
+                    continue;
+                }
+                let id = self.first + place as u32;
+                let caller = Peer {
+                    id,
+                    state: &mut self.states[place],
+                    knowledge: &mut self.knowledge[place],
+                };
+                let call = world.call(&caller, callee, self.pushes[place], round);
+                let (push, reply) = call.meet(answer);
+                ledger.call(&call);
+                ledger.reply(&reply);
+                self.tally.news(world.hear_reply(caller, &reply));
+                if let Some(push) = push {
+                    let (part, place) = split.locate(callee);
+                    outboxes[part].0.push((place as u32, id, push));
+                }
+            }
+        }
+        self.tally.ledger += &ledger;
+    }
+
+    #[inline(never)]
+    fn take_pushes(&mut self, world: &World<P>, outbox: &Outbox<P::Push>) {
+        for &(place, caller, push) in &outbox.0 {
+            let (state, knowledge) =
+                (&mut self.states[place as usize], &mut self.knowledge[place as usize]);
+            self.tally.news(world.hear_push(
+                Peer { id: self.first + place, state, knowledge },
+                push,
+                caller,
+            ));
+        }
+    }
+}

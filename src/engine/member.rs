@@ -1,0 +1,113 @@
+//! A node in one piece, as an actor holds it, and the way to step such nodes one event at a time.
+
+use super::world::{Call, Intent, Knowledge, News, Peer, Reply, Tick, World};
+use crate::{
+    model::{Activity, NodeId, Protocol},
+    network::partner::LastPartner,
+};
+
+pub(crate) struct Member<P: Protocol> {
+    pub id: NodeId,
+    pub state: P::Node,
+    pub knowledge: Knowledge,
+    last_partner: LastPartner,
+    standing_answer: Option<P::Answer>,
+}
+
+/// How a node has taken a tick.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Planned<Push> {
+    /// `None` if the node was down already.
+    pub activity: Option<Activity>,
+    pub call: Option<Call<Push>>,
+}
+
+impl<P: Protocol> Member<P> {
+    pub fn new(world: &World<P>, id: NodeId) -> Self {
+        let (state, knowledge) = world.birth(id);
+        Self { id, state, knowledge, last_partner: LastPartner::NONE, standing_answer: None }
+    }
+
+    #[inline]
+    fn peer(&mut self) -> Peer<'_, P> {
+        Peer { id: self.id, state: &mut self.state, knowledge: &mut self.knowledge }
+    }
+
+    #[inline]
+    pub fn tick(&mut self, world: &World<P>, tick: Tick) -> (Planned<P::Push>, Intent<P>) {
+        let peer = Peer { id: self.id, state: &mut self.state, knowledge: &mut self.knowledge };
+        let intent = world.tick(peer, &mut self.last_partner, tick);
+        self.standing_answer = intent.answer;
+        let call =
+            intent.callee.map(|callee| world.call(&self.peer(), callee, intent.push, tick.round));
+        (Planned { activity: intent.activity, call }, intent)
+    }
+
+    #[inline]
+    pub fn take_call(
+        &mut self,
+        world: &World<P>,
+        call: &Call<P::Push>,
+    ) -> (Reply<P::Answer>, Option<News>) {
+        let (push, reply) = call.meet(self.standing_answer);
+        (reply, push.and_then(|push| world.hear_push(self.peer(), push, call.caller)))
+    }
+
+    #[inline]
+    pub fn take_reply(&mut self, world: &World<P>, reply: &Reply<P::Answer>) -> Option<News> {
+        world.hear_reply(self.peer(), reply)
+    }
+}
+
+/// Nodes that take one event at a time, for the timing modes in which order matters.
+pub(crate) trait Nodes<P: Protocol> {
+    fn tick(&mut self, node: NodeId, tick: Tick) -> Planned<P::Push>;
+
+    fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>);
+
+    fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News>;
+
+    /// Pulls nodes that are about to be stepped into the cache, where their misses can overlap.
+    fn warm(&mut self, nodes: &[NodeId]);
+
+    fn into_states(self) -> Vec<P::Node>;
+}
+
+/// Members in a plain array, without actors.
+pub(crate) struct Members<'w, P: Protocol> {
+    world: &'w World<P>,
+    members: Vec<Member<P>>,
+}
+
+impl<'w, P: Protocol> Members<'w, P> {
+    pub fn new(world: &'w World<P>) -> Self {
+        Self {
+            world,
+            members: (0..world.network.nodes()).map(|id| Member::new(world, id)).collect(),
+        }
+    }
+}
+
+impl<P: Protocol> Nodes<P> for Members<'_, P> {
+    fn tick(&mut self, node: NodeId, tick: Tick) -> Planned<P::Push> {
+        self.members[node as usize].tick(self.world, tick).0
+    }
+
+    fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {
+        self.members[call.callee as usize].take_call(self.world, &call)
+    }
+
+    fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
+        self.members[reply.caller as usize].take_reply(self.world, &reply)
+    }
+
+    fn warm(&mut self, nodes: &[NodeId]) {
+        for &node in nodes {
+            std::hint::black_box(self.members[node as usize].knowledge);
+        }
+    }
+
+    fn into_states(self) -> Vec<P::Node> {
+        self.members.into_iter().map(|member| member.state).collect()
+    }
+}

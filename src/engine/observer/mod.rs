@@ -1,0 +1,264 @@
+//! The observer: it stands outside the protocol, follows one rumor, and ends its run.
+
+mod reach;
+mod tally;
+
+use std::{cmp::Reverse, collections::BinaryHeap};
+
+use fixedbitset::FixedBitSet;
+use reach::Reach;
+use serde::{Deserialize, Serialize};
+pub(crate) use tally::{Census, Ledger, MAX_PHASES, Tally};
+
+use super::{
+    Control,
+    world::{Cue, News, Tick},
+};
+use crate::{
+    model::{NodeId, Round},
+    network::{Conditions, Network, topology::Topology},
+};
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// Every live node is informed.
+    AllInformed,
+    /// Some live node is uninformed, and no informed live node has such a neighbour.
+    Unreachable,
+    /// The protocol has come to its own end.
+    Finished,
+    /// `max_rounds` is reached.
+    RoundLimit,
+}
+
+/// A point in a rumor's life, counted from its start.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Moment {
+    pub round: Round,
+    pub time: f64,
+}
+
+/// How one rumor spread.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Spread {
+    pub source: NodeId,
+    pub stop: Stop,
+    pub end: Moment,
+    /// When the last node that is live at the end was informed.
+    pub to_all: Option<Moment>,
+    pub max_lead: Round,
+    pub crashed: u32,
+    pub uninformed: u32,
+    pub ledger: Ledger,
+    pub informed_in_phase: [u32; MAX_PHASES],
+    /// The number informed at the end of each round from 0, and the time then.
+    pub curve: Vec<(u32, f64)>,
+    /// Who told whom in which round, tellers first. Empty unless it was asked for.
+    pub tree: Vec<(Round, News)>,
+}
+
+pub(crate) struct Observer {
+    pub ledger: Ledger,
+    control: Control,
+    source: NodeId,
+    /// The rounds that earlier rumors took.
+    rounds_before: Round,
+    /// The highest round that any node has started, counted from this rumor's start.
+    round: Round,
+    informed: FixedBitSet,
+    down: FixedBitSet,
+    informed_count: u32,
+    live_uninformed: u32,
+    informed_in_phase: [u32; MAX_PHASES],
+    /// When the last of the nodes that never crash was informed.
+    last_survivor: Moment,
+    /// Informed nodes that will crash if the run lasts, in the order in which they were informed.
+    informed_doomed: Vec<(NodeId, Moment)>,
+    /// Nodes that crash when the run as a whole reaches their round.
+    due: BinaryHeap<Reverse<(u32, NodeId)>>,
+    /// On the complete graph the source reaches everyone, so there is nothing to follow.
+    reach: Option<Reach>,
+    curve: Vec<(u32, f64)>,
+    tree: Vec<(Round, News)>,
+}
+
+impl Observer {
+    /// Starts to follow the rumor that `opening` sets off.
+    pub fn new(network: &Network, opening: Tick, control: &Control) -> Self {
+        let nodes = network.nodes();
+        let source =
+            if let Cue::NextRumor { source } = opening.cue { source } else { network.source };
+        let mut observer = Self {
+            ledger: Ledger::default(),
+            control: control.clone(),
+            source,
+            rounds_before: opening.round - 1,
+            round: 0,
+            informed: FixedBitSet::with_capacity(nodes as usize),
+            down: FixedBitSet::with_capacity(nodes as usize),
+            informed_count: 0,
+            live_uninformed: nodes,
+            informed_in_phase: [0; MAX_PHASES],
+            last_survivor: Moment::default(),
+            informed_doomed: Vec::new(),
+            due: BinaryHeap::new(),
+            reach: (!network.graph.is_complete()).then(Reach::default),
+            curve: Vec::new(),
+            tree: Vec::new(),
+        };
+        observer.inform(network, source, 0.0);
+        if network.faults.has_crashes() {
+            let is_down = |&node: &NodeId| network.faults.is_down(node, opening.round - 1);
+            (0..nodes).filter(is_down).for_each(|node| observer.crash(node));
+        }
+        observer
+    }
+
+    /// The highest round that any node has started, counted over all rumors.
+    pub fn frontier(&self) -> Round {
+        self.rounds_before + self.round
+    }
+
+    pub fn is_informed(&self, node: NodeId) -> bool {
+        self.informed[node as usize]
+    }
+
+    pub fn crash(&mut self, node: NodeId) {
+        if !self.down.put(node as usize) && !self.is_informed(node) {
+            self.live_uninformed -= 1;
+        }
+    }
+
+    /// Lets `node` crash when the frontier reaches its round: for a node with no round of its own.
+    pub fn crash_with_the_frontier(&mut self, network: &Network, node: NodeId) {
+        self.due.extend(network.faults.crash_round(node).map(|round| Reverse((round, node))));
+    }
+
+    /// Takes note of news at the instant at which it arrives.
+    pub fn news(&mut self, network: &Network, news: Option<News>, time: f64) {
+        let Some(news) = news.filter(|news| news.is_first) else { return };
+        self.inform(network, news.node, time);
+        self.informed_in_phase[usize::from(news.phase)] += 1;
+        if self.control.tree {
+            self.tree.push((self.round, news));
+        }
+    }
+
+    /// Takes note of a round under the barrier, as one thread saw it.
+    pub fn absorb(&mut self, network: &Network, tally: Tally, time: f64) {
+        self.ledger += &tally.ledger;
+        tally.informed.into_iter().for_each(|node| self.inform(network, node, time));
+        self.informed_in_phase
+            .iter_mut()
+            .zip(tally.informed_in_phase)
+            .for_each(|(sum, count)| *sum += count);
+        if let Some(mut tellings) = tally.tellings {
+            // All of a round's messages arrive at once, so the teller with the lowest number gets the credit.
+            tellings.sort_unstable_by_key(|news| (news.node, news.teller, news.via));
+            tellings.dedup_by_key(|news| news.node);
+            self.tree.extend(
+                tellings.into_iter().map(|news| (self.round, News { is_first: true, ..news })),
+            );
+        }
+    }
+
+    #[inline]
+    fn inform(&mut self, network: &Network, node: NodeId, time: f64) {
+        self.informed.insert(node as usize);
+        self.informed_count += 1;
+        self.live_uninformed -= 1;
+        let moment = Moment { round: self.round, time };
+        match network.faults.crash_round(node) {
+            None => self.last_survivor = moment,
+            Some(_) => self.informed_doomed.push((node, moment)),
+        }
+        if let Some(reach) = &mut self.reach {
+            reach.add(node);
+        }
+    }
+
+    /// Whether the run is over, at a round's end.
+    pub fn verdict(&mut self, network: &Network, census: Census) -> Option<Stop> {
+        if census.endless > 0 && self.live_uninformed == 0 {
+            Some(Stop::AllInformed)
+        } else if census.busy > 0 {
+            None
+        } else if census.endless == 0 {
+            Some(Stop::Finished)
+        } else {
+            let (down, informed) = (&self.down, &self.informed);
+            let reach = self.reach.as_mut()?;
+            let is_exhausted = reach.is_exhausted(
+                &network.graph,
+                |node| down[node as usize],
+                |node| informed[node as usize],
+            );
+            is_exhausted.then_some(Stop::Unreachable)
+        }
+    }
+
+    /// Ends the highest round at `time`, and opens the next unless the run is over.
+    pub fn turn_round(&mut self, network: &Network, census: Census, time: f64) -> Option<Stop> {
+        if let Some(stop) = self.verdict(network, census) {
+            return Some(stop);
+        }
+        if self.round == network.conditions.max_rounds
+            || self.control.pulse(self.round, network.nodes()).is_break()
+        {
+            return Some(Stop::RoundLimit);
+        }
+        self.curve.push((self.informed_count, time));
+        self.round += 1;
+        while let Some(&Reverse((round, node))) = self.due.peek()
+            && Round::from(round) <= self.frontier()
+        {
+            self.due.pop();
+            self.crash(node);
+        }
+        None
+    }
+
+    pub fn finish(mut self, stop: Stop, time: f64, max_lead: Round) -> Spread {
+        self.curve.push((self.informed_count, time));
+        let last_doomed =
+            self.informed_doomed.iter().rev().find(|(node, _)| !self.down[*node as usize]);
+        let last = last_doomed.map_or(self.last_survivor, |(_, moment)| Moment {
+            round: moment.round.max(self.last_survivor.round),
+            time: moment.time.max(self.last_survivor.time),
+        });
+        Spread {
+            source: self.source,
+            stop,
+            end: Moment { round: self.round, time },
+            to_all: (self.live_uninformed == 0).then_some(last),
+            max_lead,
+            crashed: self.down.count_ones(..) as u32,
+            uninformed: self.live_uninformed,
+            ledger: self.ledger,
+            informed_in_phase: self.informed_in_phase,
+            curve: self.curve,
+            tree: self.tree,
+        }
+    }
+}
+
+/// The memory that the observer and the faults take, on average over the nodes.
+pub(super) fn bytes_a_node(conditions: &Conditions) -> f64 {
+    let faults = &conditions.faults;
+    let bit_sets = (2 + faults.partitions.len()) as f64 / 8.0;
+    let news_of_a_round = size_of::<NodeId>() as f64;
+    let reach = if matches!(conditions.topology, Topology::Complete) {
+        0
+    } else {
+        size_of::<(NodeId, u32)>()
+    };
+    let doomed = if faults.crash_until > 1 {
+        size_of::<(NodeId, Moment)>() + size_of::<(u32, NodeId)>()
+    } else {
+        0
+    };
+    bit_sets + news_of_a_round + reach as f64 + faults.crash * doomed as f64
+}

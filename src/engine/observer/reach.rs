@@ -1,0 +1,34 @@
+//! Whether the rumor still has anywhere to go.
+
+use crate::{model::NodeId, network::topology::Graph};
+
+/// The informed nodes that may have an uninformed live neighbour, each with the number of its
+/// neighbours that are ruled out. Nodes neither forget nor recover, so no edge is looked at twice.
+#[derive(Default)]
+pub(super) struct Reach(Vec<(NodeId, u32)>);
+
+impl Reach {
+    pub fn add(&mut self, informed: NodeId) {
+        self.0.push((informed, 0));
+    }
+
+    pub fn is_exhausted(
+        &mut self,
+        graph: &Graph,
+        is_down: impl Fn(NodeId) -> bool,
+        is_informed: impl Fn(NodeId) -> bool,
+    ) -> bool {
+        while let Some((node, ruled_out)) = self.0.last_mut() {
+            if is_down(*node) || *ruled_out == graph.degree(*node) {
+                self.0.pop();
+                continue;
+            }
+            let neighbour = graph.neighbour(*node, *ruled_out);
+            if !is_down(neighbour) && !is_informed(neighbour) {
+                return false;
+            }
+            *ruled_out += 1;
+        }
+        true
+    }
+}

@@ -1,0 +1,118 @@
+//! The slack rule: how far a node may run ahead of the slowest.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use crate::model::Round;
+
+/// The highest rounds that any node may plan and start.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Clearance {
+    pub plan: Round,
+    pub start: Round,
+}
+
+/// Follows the slowest of the nodes that are still running.
+pub(super) struct Pace {
+    slack: Round,
+    rounds_before: Round,
+    pub planned: Slowest,
+    pub finished: Slowest,
+}
+
+impl Pace {
+    pub fn new(nodes: u32, slack: Round, rounds_before: Round) -> Self {
+        let everyone = || Slowest { round: rounds_before, counts: VecDeque::from([nodes]) };
+        Self { slack, rounds_before, planned: everyone(), finished: everyone() }
+    }
+
+    pub fn clearance(&self) -> Clearance {
+        // In the model a node plans at the very instant at which it may. Real threads lag, so a round
+        // starts only once the slowest have caught up: no call meets an answer that should be gone.
+        let all_have_a_plan = self.planned.round > self.rounds_before;
+        Clearance {
+            plan: self.finished.round.saturating_add(self.slack).saturating_add(1),
+            start: if all_have_a_plan { self.planned.round.saturating_add(self.slack) } else { 0 },
+        }
+    }
+}
+
+/// The lowest round in a collection whose members only move up or leave.
+pub(super) struct Slowest {
+    /// `Round::MAX` once all have left.
+    pub round: Round,
+    counts: VecDeque<u32>,
+}
+
+impl Slowest {
+    /// Moves one member from `round` to the next.
+    pub fn advance(&mut self, round: Round) {
+        let next = (round - self.round) as usize + 1;
+        if next == self.counts.len() {
+            self.counts.push_back(0);
+        }
+        self.counts[next] += 1;
+        self.remove(round);
+    }
+
+    pub fn remove(&mut self, round: Round) {
+        self.counts[(round - self.round) as usize] -= 1;
+        while self.counts.front() == Some(&0) {
+            self.counts.pop_front();
+            self.round = if self.counts.is_empty() { Round::MAX } else { self.round + 1 };
+        }
+    }
+}
+
+/// Those who wait for clearance for a round.
+pub(crate) struct Gate<T>(BTreeMap<Round, Vec<T>>);
+
+impl<T> Default for Gate<T> {
+    fn default() -> Self {
+        Self(BTreeMap::new())
+    }
+}
+
+impl<T> Gate<T> {
+    pub fn hold(&mut self, round: Round, waiter: T) {
+        self.0.entry(round).or_default().push(waiter);
+    }
+
+    /// Lets through all who wait for a round up to `cleared`.
+    pub fn release(&mut self, cleared: Round) -> impl Iterator<Item = T> {
+        let next_round = move || {
+            self.0.first_entry().filter(|entry| *entry.key() <= cleared).map(|entry| entry.remove())
+        };
+        std::iter::from_fn(next_round).flatten()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_node_may_plan_as_far_as_the_slack_beyond_the_slowest() {
+        let mut pace = Pace::new(2, 3, 0);
+        (0..4).for_each(|round| pace.finished.advance(round));
+        assert_eq!(pace.clearance().plan, 4);
+        pace.finished.advance(0);
+        assert_eq!(pace.clearance().plan, 5);
+    }
+
+    #[test]
+    fn a_node_that_has_left_holds_nobody_back() {
+        let mut pace = Pace::new(2, 1, 0);
+        (0..2).for_each(|round| pace.finished.advance(round));
+        pace.finished.remove(0);
+        assert_eq!(pace.clearance().plan, 4);
+    }
+
+    #[test]
+    fn even_without_a_barrier_nobody_starts_before_all_can_answer() {
+        let mut pace = Pace::new(2, Round::MAX, 0);
+        pace.planned.advance(0);
+        assert_eq!(pace.clearance().start, 0);
+        pace.planned.advance(0);
+        assert_eq!(pace.clearance().start, Round::MAX);
+    }
+}

@@ -1,0 +1,272 @@
+//! What happens to one node in a round. Every engine and timing mode goes through these rules.
+
+use crate::{
+    model::{
+        Activity, Address, Callee, NodeId, Payload, Protocol, Purpose, Round, Rumor, Streams, Turn,
+    },
+    network::{Network, faults::Route, partner::LastPartner},
+};
+
+/// The part of a trial that never changes, shared by all its nodes.
+pub(crate) struct World<P> {
+    pub protocol: P,
+    pub network: Network,
+    births: Streams,
+    plans: Streams,
+    endings: Streams,
+    partners: Streams,
+}
+
+/// Tells a node to end the round that it is in, if any, and to plan `round`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Tick {
+    pub round: Round,
+    pub cue: Cue,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cue {
+    FirstRumor,
+    NextRumor {
+        source: NodeId,
+    },
+    NextRound,
+    /// Act on what was heard and renew the standing answer, but make no call.
+    Refresh,
+}
+
+impl Tick {
+    pub const FIRST: Self = Self { round: 1, cue: Cue::FirstRumor };
+
+    pub fn next(round: Round) -> Self {
+        Self { round, cue: Cue::NextRound }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Knowledge {
+    Ignorant,
+    /// It has heard the rumor in this round, and can send it from the next.
+    Hearing,
+    Informed,
+}
+
+/// One node, wherever an engine keeps its parts.
+pub(crate) struct Peer<'a, P: Protocol> {
+    pub id: NodeId,
+    pub state: &'a mut P::Node,
+    pub knowledge: &'a mut Knowledge,
+}
+
+/// A plan with its partner drawn.
+pub(crate) struct Intent<P: Protocol> {
+    /// How the round before left the node, or `None` if it was down by then.
+    pub activity: Option<Activity>,
+    pub answer: Option<P::Answer>,
+    pub callee: Option<NodeId>,
+    pub callee_is_stored: bool,
+    pub push: Option<P::Push>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Call<Push> {
+    pub caller: NodeId,
+    pub callee: NodeId,
+    pub push: Option<Push>,
+    /// The caller's phase, to which the whole exchange is charged.
+    pub phase: u8,
+    pub route: Route,
+}
+
+/// What closes a call: the callee's answer, or silence.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reply<Answer> {
+    pub caller: NodeId,
+    pub callee: NodeId,
+    /// What the callee sent, which a one-way partition may still drop.
+    pub sent: Option<Answer>,
+    pub phase: u8,
+    route: Route,
+}
+
+impl<Push: Payload> Call<Push> {
+    /// Meets the callee's standing answer, giving the push that the callee hears and the reply.
+    #[inline]
+    pub fn meet<Answer>(&self, standing: Option<Answer>) -> (Option<Push>, Reply<Answer>) {
+        let Self { caller, callee, push, phase, route } = *self;
+        let sent = standing.filter(|_| route != Route::Lost);
+        (push.filter(|_| sent.is_some()), Reply { caller, callee, sent, phase, route })
+    }
+
+    /// The silence that a lost call ends in, without ever reaching the callee.
+    #[inline]
+    pub fn bounce<Answer>(&self) -> Option<Reply<Answer>> {
+        (self.route == Route::Lost).then(|| self.meet(None).1)
+    }
+}
+
+impl<Answer: Payload> Reply<Answer> {
+    /// What the caller hears.
+    #[inline]
+    pub fn heard(&self) -> Option<Answer> {
+        self.sent.filter(|_| self.route == Route::Open)
+    }
+}
+
+/// The rumor has reached a node that began its round without it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct News {
+    pub node: NodeId,
+    pub teller: NodeId,
+    pub via: Via,
+    pub phase: u8,
+    pub is_first: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Via {
+    Push,
+    Pull,
+}
+
+impl<P: Protocol> World<P> {
+    pub fn new(protocol: P, network: Network) -> Self {
+        Self {
+            births: network.streams(Purpose::Birth),
+            plans: network.streams(Purpose::Plan),
+            endings: network.streams(Purpose::EndRound),
+            partners: network.streams(Purpose::Partner),
+            protocol,
+            network,
+        }
+    }
+
+    pub fn birth(&self, id: NodeId) -> (P::Node, Knowledge) {
+        let knowledge = at_start(id, self.network.source);
+        (self.protocol.start(&mut turn(id, knowledge, self.births, 0)), knowledge)
+    }
+
+    #[inline(always)]
+    pub fn tick(&self, peer: Peer<P>, last_partner: &mut LastPartner, tick: Tick) -> Intent<P> {
+        let Peer { id, state, knowledge } = peer;
+        let Tick { round, cue } = tick;
+        let silent = |activity| Intent {
+            activity,
+            answer: None,
+            callee: None,
+            callee_is_stored: false,
+            push: None,
+        };
+        let is_down = self.network.faults.is_down(id, round);
+        if is_down && self.network.faults.is_down(id, round.saturating_sub(1)) {
+            return silent(None);
+        }
+
+        match cue {
+            Cue::NextRound | Cue::Refresh => self.end_round(Peer { id, state, knowledge }, round),
+            Cue::FirstRumor => {}
+            Cue::NextRumor { source } => {
+                (*knowledge, *last_partner) = (at_start(id, source), LastPartner::NONE);
+                self.protocol.next_rumor(state, &mut turn(id, *knowledge, self.births, round));
+            }
+        }
+        let activity = match self.protocol.activity(state) {
+            Activity::Offering if !self.network.has_live_neighbour(id, round.saturating_sub(1)) => {
+                Activity::Quiet
+            }
+            activity => activity,
+        };
+        if is_down || activity == Activity::Done {
+            return silent(Some(activity));
+        }
+
+        let plan = self.protocol.plan(state, &mut turn(id, *knowledge, self.plans, round));
+        let callee = match plan.callee.filter(|_| cue != Cue::Refresh) {
+            None => None,
+            Some(Callee::Stored(address)) => Some(address.node()),
+            Some(Callee::Random) => {
+                let random = self.partners.at(round).at(id).rng();
+                self.network.conditions.partner.choose(
+                    &self.network.graph,
+                    id,
+                    last_partner,
+                    random,
+                )
+            }
+        };
+        Intent {
+            activity: Some(activity),
+            answer: plan.answer,
+            callee,
+            callee_is_stored: matches!(plan.callee, Some(Callee::Stored(_))),
+            push: plan.push,
+        }
+    }
+
+    #[inline(always)]
+    fn end_round(&self, peer: Peer<P>, next_round: Round) {
+        if *peer.knowledge != Knowledge::Ignorant {
+            *peer.knowledge = Knowledge::Informed;
+        }
+        if self.protocol.activity(peer.state) != Activity::Done {
+            self.protocol.end_round(
+                peer.state,
+                &mut turn(peer.id, *peer.knowledge, self.endings, next_round),
+            );
+        }
+    }
+
+    /// The call that `caller` places in its `round`.
+    #[inline(always)]
+    pub fn call(
+        &self,
+        caller: &Peer<P>,
+        callee: NodeId,
+        push: Option<P::Push>,
+        round: Round,
+    ) -> Call<P::Push> {
+        let route = self.network.faults.route(caller.id, callee, round);
+        Call { caller: caller.id, callee, push, phase: self.protocol.phase(caller.state), route }
+    }
+
+    #[inline(always)]
+    pub fn hear_push(&self, callee: Peer<P>, push: P::Push, caller: NodeId) -> Option<News> {
+        self.protocol.hear_push(callee.state, push);
+        self.learn(callee, &push, caller, Via::Push)
+    }
+
+    #[inline(always)]
+    pub fn hear_reply(&self, caller: Peer<P>, reply: &Reply<P::Answer>) -> Option<News> {
+        let answer = reply.heard()?;
+        self.protocol.hear_reply(caller.state, answer);
+        self.learn(caller, &answer, reply.callee, Via::Pull)
+    }
+
+    #[inline(always)]
+    fn learn(
+        &self,
+        peer: Peer<P>,
+        message: &impl Payload,
+        teller: NodeId,
+        via: Via,
+    ) -> Option<News> {
+        if message.rumor().is_none() | (*peer.knowledge == Knowledge::Informed) {
+            return None;
+        }
+        let is_first = std::mem::replace(peer.knowledge, Knowledge::Hearing) == Knowledge::Ignorant;
+        Some(News { node: peer.id, teller, via, phase: self.protocol.phase(peer.state), is_first })
+    }
+}
+
+fn at_start(id: NodeId, source: NodeId) -> Knowledge {
+    if id == source { Knowledge::Informed } else { Knowledge::Ignorant }
+}
+
+#[inline(always)]
+fn turn(id: NodeId, knowledge: Knowledge, streams: Streams, round: Round) -> Turn {
+    Turn {
+        address: Address::of(id),
+        rumor: Rumor::if_informed(knowledge == Knowledge::Informed),
+        random: streams.at(round).at(id).rng(),
+    }
+}
