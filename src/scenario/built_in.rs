@@ -1,0 +1,50 @@
+//! The scenarios of `config/`, compiled in.
+
+pub(crate) struct BuiltInScenario {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! scenarios {
+    ($($name:literal),* $(,)?) => {
+        &[$(BuiltInScenario { name: $name, text: include_str!(concat!("../../config/", $name, ".toml")) }),*]
+    };
+}
+
+pub(crate) const BUILT_IN: &[BuiltInScenario] = scenarios![
+    "default",
+    "jpp",
+    "failures",
+    "scaling",
+    "slack",
+    "stragglers",
+    "poisson",
+    "live",
+    "partition",
+    "inexact-n",
+    "many-rumors",
+    "graphs",
+    "star",
+    "partners",
+    "mongering",
+];
+
+impl BuiltInScenario {
+    pub fn find(name: &str) -> Option<&'static Self> {
+        BUILT_IN.iter().find(|scenario| scenario.name == name)
+    }
+
+    /// The first line of the file's opening comment.
+    pub fn purpose(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
+    }
+
+    /// Help for someone who asked for a scenario that does not exist.
+    pub fn suggestion(name: &str) -> String {
+        let nearest = super::problem::nearest(name, BUILT_IN.iter().map(|scenario| scenario.name));
+        format!(
+            "the nearest built-in scenario is `{}`; `rumorlab scenarios` lists them",
+            nearest.unwrap_or_default()
+        )
+    }
+}

@@ -1,0 +1,76 @@
+//! The graph files that a scenario names, each loaded once.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    path::{Component, Path},
+    sync::Arc,
+};
+
+use serde_json::Value;
+
+use super::{kind::Kind, problem::Problem, settings::Setting, sweep::Sweep};
+use crate::network::topology::GraphFile;
+
+#[derive(Clone, Debug)]
+pub(super) struct GraphFiles {
+    /// How many trailing components it takes to tell the scenario's paths apart.
+    depth: usize,
+    loaded: BTreeMap<String, Arc<GraphFile>>,
+}
+
+fn tail(path: &str, depth: usize) -> String {
+    let names =
+        Path::new(path).components().filter(|component| matches!(component, Component::Normal(_)));
+    let names: Vec<_> = names.map(|name| name.as_os_str().to_string_lossy()).collect();
+    names[names.len().saturating_sub(depth)..].join("/")
+}
+
+fn path_of(setting: &Setting) -> Option<&str> {
+    setting.value.as_str().filter(|_| matches!(setting.key.kind, Kind::Path))
+}
+
+impl GraphFiles {
+    pub fn of(sweep: &Sweep) -> Result<Self, Problem> {
+        let paths: BTreeSet<_> = sweep.settings().filter_map(path_of).collect();
+        let deepest =
+            paths.iter().map(|path| Path::new(path).components().count()).max().unwrap_or(1);
+        let tells_apart = |&depth: &usize| {
+            BTreeSet::from_iter(paths.iter().map(|path| tail(path, depth))).len() == paths.len()
+        };
+        let depth = (1..=deepest).find(tells_apart).ok_or_else(|| {
+            let places = sweep
+                .settings()
+                .filter(|setting| path_of(setting).is_some())
+                .map(|setting| &setting.place);
+            Problem::new("two values of `topology.path` differ only in `..`")
+                .at(places)
+                .help("write them without")
+        })?;
+        Ok(Self { depth, loaded: BTreeMap::new() })
+    }
+
+    pub fn load(&mut self, setting: &Setting) -> Result<Arc<GraphFile>, Problem> {
+        let path = path_of(setting).unwrap_or_default();
+        let name = tail(path, self.depth);
+        if let Some(file) = self.loaded.get(&name) {
+            return Ok(Arc::clone(file));
+        }
+        let file = GraphFile::load(Path::new(path))
+            .map_err(|error| Problem::new(error.to_string()).on(&setting.place))?;
+        Ok(Arc::clone(self.loaded.entry(name).or_insert(Arc::new(file))))
+    }
+
+    /// Each file by its short name.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &GraphFile)> {
+        self.loaded.iter().map(|(name, file)| (name.as_str(), &**file))
+    }
+
+    /// A setting's value, with a path cut down to its short name, which stays the same wherever
+    /// the files are moved, and put behind `prefix`.
+    pub fn portable(&self, setting: &Setting, prefix: &str) -> Value {
+        path_of(setting).map_or_else(
+            || setting.value.clone(),
+            |path| format!("{prefix}{}", tail(path, self.depth)).into(),
+        )
+    }
+}

@@ -1,0 +1,182 @@
+//! Scenarios: reading them, checking them, and expanding their sweeps into points.
+
+mod built_in;
+mod effect;
+mod graph_files;
+mod keys;
+mod kind;
+mod point;
+mod problem;
+mod raw;
+mod resolved;
+mod settings;
+mod sweep;
+
+use std::{fs::File, io::Read, path::Path, str::FromStr};
+
+pub(crate) use built_in::{BUILT_IN, BuiltInScenario};
+use effect::Effects;
+use graph_files::GraphFiles;
+pub(crate) use point::{BuiltIn, Point, log_of};
+pub(crate) use problem::Problem;
+use problem::Source;
+use serde_json::Value;
+use sweep::Sweep;
+
+use crate::{Error, network::topology::GraphFile, text};
+
+/// The largest scenario file, in bytes.
+const MAX_FILE_BYTES: u64 = 4 << 20;
+
+/// Where [`Scenario::to_portable_toml`] expects graph files, relative to the scenario.
+pub(crate) const GRAPH_FOLDER: &str = "graphs";
+
+/// A checked scenario: what to run, at which points, and how often.
+///
+/// ```
+/// let scenario: rumorlab::Scenario = "protocol = 'push-pull'\nnodes = 1e3".parse()?;
+/// assert!(scenario.to_toml().contains("nodes = 1000"));
+/// # Ok::<(), rumorlab::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    sweep: Sweep,
+    graph_files: GraphFiles,
+    points: Vec<Point>,
+    warnings: Vec<Problem>,
+}
+
+impl Scenario {
+    /// Reads a scenario file, or else the built-in scenario of that name, and applies `overrides`,
+    /// each a `KEY=VALUE` as for `--set`.
+    pub fn load(file_or_name: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, Error> {
+        let path = file_or_name.as_ref();
+        let name = path.display().to_string();
+        // A result folder may well be named after the scenario that filled it.
+        match BuiltInScenario::find(&name).filter(|_| !path.is_file()) {
+            Some(built_in) => Self::built_in(built_in, overrides),
+            None => Self::read(&name, read_text(path)?, path.parent().unwrap_or(path), overrides),
+        }
+    }
+
+    pub(crate) fn built_in(scenario: &BuiltInScenario, overrides: &[&str]) -> Result<Self, Error> {
+        Self::read(scenario.name, scenario.text.to_owned(), Path::new("."), overrides)
+    }
+
+    /// Reads `text`, which errors call `name` and whose paths are relative to `folder`.
+    pub(crate) fn read(
+        name: &str,
+        text: String,
+        folder: &Path,
+        overrides: &[&str],
+    ) -> Result<Self, Error> {
+        let source = Source { name: name.into(), text, folder: folder.into(), is_override: false };
+        let mut sweep = Sweep::read(&raw::document(source)?)?;
+        for assignment in overrides {
+            sweep.set(&raw::assignment(assignment)?)?;
+        }
+        Ok(Self::expand(sweep)?)
+    }
+
+    fn expand(sweep: Sweep) -> Result<Self, Problem> {
+        let mut graph_files = GraphFiles::of(&sweep)?;
+        let (mut points, mut warnings, mut effects) = (Vec::new(), Vec::new(), Effects::default());
+        let sweeps_topology = sweep.sweeps("topology.kind");
+        for (choices, settings) in sweep.points()? {
+            let portable = |setting: &_| graph_files.portable(setting, "");
+            let swept = sweep
+                .axes
+                .iter()
+                .zip(choices)
+                .map(|(axis, choice)| (axis.name.clone(), axis.value(choice, &portable)));
+            let swept: serde_json::Map<_, _> = swept.collect();
+            let builder = point::Builder {
+                settings: &settings,
+                graph_files: &mut graph_files,
+                sweeps_topology,
+                warnings: &mut warnings,
+            };
+            let point = builder.build(swept.clone()).map_err(|problem| {
+                if swept.is_empty() {
+                    problem
+                } else {
+                    problem.help(format!("this is at the point {}", point::label(&swept)))
+                }
+            })?;
+            effects.note(&sweep, &settings, &point);
+            points.push(point);
+        }
+        warnings.extend(effects.warnings(&sweep));
+        Ok(Self { sweep, graph_files, points, warnings })
+    }
+
+    /// The scenario with every default written out. Running this text gives the same records.
+    pub fn to_toml(&self) -> String {
+        resolved::to_toml(&self.sweep, &|setting| setting.value.clone())
+    }
+
+    /// What may not do what its author meant, such as a setting with no effect.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.warnings.iter().map(Problem::to_string)
+    }
+
+    /// Like [`Scenario::to_toml`], with each graph file at its short name in [`GRAPH_FOLDER`].
+    pub(crate) fn to_portable_toml(&self) -> String {
+        let prefix = format!("{GRAPH_FOLDER}/");
+        resolved::to_toml(&self.sweep, &|setting| self.graph_files.portable(setting, &prefix))
+    }
+
+    /// The graph files in use, each with a short relative name that tells it from the others.
+    pub(crate) fn graph_files(&self) -> impl Iterator<Item = (&str, &GraphFile)> {
+        self.graph_files.iter()
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        self.sweep.base.value("name").as_str().unwrap_or_default()
+    }
+
+    /// At least one.
+    pub(crate) fn points(&self) -> &[Point] {
+        &self.points
+    }
+}
+
+impl FromStr for Scenario {
+    type Err = Error;
+
+    /// Reads TOML. Paths in it are relative to the current folder.
+    fn from_str(toml: &str) -> Result<Self, Error> {
+        Self::read("scenario", toml.to_owned(), Path::new("."), &[])
+    }
+}
+
+/// A swept value for people to read: a string as it is, and anything else as TOML.
+pub(crate) fn show(value: &Value) -> String {
+    value.as_str().map_or_else(|| resolved::inline(value), str::to_owned)
+}
+
+fn read_text(path: &Path) -> Result<String, Problem> {
+    let unreadable = |cause: &dyn std::fmt::Display| {
+        Problem::new(format!("cannot read the scenario {}: {cause}", path.display()))
+    };
+    let mut bytes = Vec::new();
+    if let Err(error) =
+        File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
+    {
+        return Err(match error.kind() {
+            std::io::ErrorKind::NotFound => unreadable(&"no such file")
+                .help(BuiltInScenario::suggestion(&path.to_string_lossy())),
+            _ if path.join("scenario.toml").is_file() => {
+                unreadable(&error).help("a result folder has its scenario in scenario.toml")
+            }
+            _ => unreadable(&error),
+        });
+    }
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(unreadable(&format_args!(
+            "it is larger than the limit of {} MiB",
+            MAX_FILE_BYTES >> 20
+        )));
+    }
+    text::decode(&bytes).map_err(|error| unreadable(&error))
+}

@@ -1,0 +1,93 @@
+//! One point of a sweep, with its keys checked against each other.
+
+mod network;
+mod protocol;
+mod timing;
+
+pub(crate) use protocol::BuiltIn;
+use serde_json::{Map, Value};
+
+use super::{graph_files::GraphFiles, problem::Problem, settings::Settings};
+use crate::network::{Conditions, timing::Mode};
+
+/// All that it takes to run the trials of one point.
+#[derive(Clone, Debug)]
+pub(crate) struct Point {
+    /// The swept values by dotted key, in the order written.
+    pub swept: Map<String, Value>,
+    pub trials: u64,
+    pub protocol_name: String,
+    pub protocol: BuiltIn,
+    pub rumor_bits: u64,
+    pub conditions: Conditions,
+}
+
+/// Makes a point from its settings.
+pub(super) struct Builder<'a> {
+    pub settings: &'a Settings,
+    pub graph_files: &'a mut GraphFiles,
+    /// Whether other points have another kind of graph.
+    pub sweeps_topology: bool,
+    pub warnings: &'a mut Vec<Problem>,
+}
+
+impl Builder<'_> {
+    pub fn build(mut self, swept: Map<String, Value>) -> Result<Point, Problem> {
+        let (topology, nodes) = self.topology()?;
+        let conditions = Conditions {
+            nodes,
+            seed: self.settings.get("seed"),
+            max_rounds: self.settings.get("max_rounds"),
+            source: self.source(&topology, nodes)?,
+            rumors: self.settings.get("rumor.count"),
+            topology,
+            partner: self.settings.get("partner"),
+            faults: self.faults(nodes),
+            timing: self.timing()?,
+        };
+        Ok(Point {
+            swept,
+            trials: self.settings.get("trials"),
+            protocol_name: self.settings.get("protocol"),
+            protocol: self.protocol(&conditions)?,
+            rumor_bits: self.settings.get("rumor.bits"),
+            conditions,
+        })
+    }
+
+    /// A problem that shows those of the keys that the user gave.
+    fn problem(&self, keys: &[&str], message: impl Into<String>) -> Problem {
+        Problem::new(message).at(self.settings.places(keys))
+    }
+
+    /// Warns once, however many points have the same cause.
+    fn warn(&mut self, warning: Problem) {
+        const MAX_WARNINGS: usize = 50;
+        if self.warnings.len() < MAX_WARNINGS
+            && self.warnings.iter().all(|other| other.message() != warning.message())
+        {
+            self.warnings.push(warning);
+        }
+    }
+}
+
+impl Point {
+    pub fn is_live(&self) -> bool {
+        self.conditions.timing.mode == Mode::Live
+    }
+
+    /// The swept values, as in `protocol = push, nodes = 100`.
+    pub fn label(&self) -> String {
+        label(&self.swept)
+    }
+}
+
+pub(super) fn label(swept: &Map<String, Value>) -> String {
+    Vec::from_iter(swept.iter().map(|(key, value)| format!("{key} = {}", super::show(value))))
+        .join(", ")
+}
+
+/// log n, for the formulas of the model.
+pub(crate) fn log_of(nodes: u32) -> f64 {
+    libm::log2(nodes.into())
+}

@@ -1,0 +1,124 @@
+//! A point's graph, source and faults.
+
+use serde_json::Value;
+
+use super::{Builder, log_of};
+use crate::{
+    model::{NodeId, paper_probability},
+    network::{
+        faults::FaultModel,
+        topology::{GraphFile, Topology},
+    },
+    scenario::{problem::Problem, settings::Setting},
+};
+
+impl<'a> Builder<'a> {
+    /// The kind of graph, and its number of nodes.
+    pub(super) fn topology(&mut self) -> Result<(Topology, u32), Problem> {
+        let nodes = self.settings.get("nodes");
+        let number = |key| self.needed_by_topology(key).map(|_| self.settings.get::<f64>(key));
+        let topology = match self.settings.get::<String>("topology.kind").as_str() {
+            "complete" => Topology::Complete,
+            "star" => Topology::Star,
+            "ring" => Topology::Ring,
+            "hypercube" => Topology::Hypercube,
+            "gnp" => Topology::Gnp { degree: number("topology.degree")? },
+            "regular" => Topology::Regular { degree: number("topology.degree")? },
+            "preferential" => Topology::Preferential { degree: number("topology.degree")? },
+            "power-law" => Topology::PowerLaw {
+                degree: number("topology.degree")?,
+                exponent: number("topology.exponent")?,
+            },
+            _ => return self.graph_file(),
+        };
+        topology.check(nodes).map_err(|impossible| {
+            let message = format!("`{}` is impossible: {}", impossible.key, impossible.reason);
+            self.problem(&[impossible.key, "topology.kind"], message).help(impossible.help)
+        })?;
+        Ok((topology, nodes))
+    }
+
+    fn needed_by_topology(&self, key: &str) -> Result<&'a Setting, Problem> {
+        let kind = self.settings.value("topology.kind");
+        let missing =
+            || self.problem(&["topology.kind"], format!("`topology.kind = {kind}` needs `{key}`"));
+        self.settings.given(key).ok_or_else(missing)
+    }
+
+    fn graph_file(&mut self) -> Result<(Topology, u32), Problem> {
+        let file = self.graph_files.load(self.needed_by_topology("topology.path")?)?;
+        let nodes = file.nodes();
+        if let Some(given) = self.settings.given("nodes")
+            && given.value != nodes
+            && Some(&given.value) != given.key.default()
+            && !self.sweeps_topology
+        {
+            let message = format!(
+                "`nodes` is {}, but the file of `topology.path` has {nodes} nodes",
+                given.value
+            );
+            return Err(self
+                .problem(&["nodes", "topology.path"], message)
+                .help("leave `nodes` out"));
+        }
+        Ok((Topology::File(file), nodes))
+    }
+
+    /// The first rumor's source, or `None` for a random one.
+    pub(super) fn source(
+        &mut self,
+        topology: &Topology,
+        nodes: u32,
+    ) -> Result<Option<NodeId>, Problem> {
+        let value = self.settings.value("rumor.source");
+        let by_number =
+            value.as_u64().filter(|&number| number < nodes.into()).map(|number| number as NodeId);
+        let (source, expected) = match topology {
+            _ if value.as_str().is_some_and(|text| text.trim().eq_ignore_ascii_case("random")) => {
+                return Ok(None);
+            }
+            Topology::File(file) => {
+                (self.source_in_file(file, value, by_number), "a label in the graph file, a")
+            }
+            _ => (by_number, "a"),
+        };
+        source.map(Some).ok_or_else(|| {
+            let message = format!("`rumor.source` is {value}, which is no node");
+            let help = format!("it takes {expected} number from 0 to {}, or \"random\"", nodes - 1);
+            self.problem(&["rumor.source", "nodes"], message).help(help)
+        })
+    }
+
+    /// A label goes before a node's number. Where the choice is not the obvious one, a warning says so.
+    fn source_in_file(
+        &mut self,
+        file: &GraphFile,
+        value: &Value,
+        by_number: Option<NodeId>,
+    ) -> Option<NodeId> {
+        let by_label = file.find(&crate::scenario::show(value));
+        if let Some(number) = by_number.filter(|&number| number != 0 && by_label.is_none()) {
+            let message = format!(
+                "no node is labelled {value}, so `rumor.source` counts nodes as they first appear and is `{}`",
+                file.label(number)
+            );
+            self.warn(
+                self.problem(&["rumor.source"], message).help("to name a label, put it in quotes"),
+            );
+        }
+        by_label.or(by_number)
+    }
+
+    pub(super) fn faults(&self, nodes: u32) -> FaultModel {
+        FaultModel {
+            crash: self
+                .settings
+                .value("faults.crash")
+                .as_f64()
+                .unwrap_or_else(|| paper_probability(log_of(nodes))),
+            crash_until: self.settings.get("faults.crash_until"),
+            loss: self.settings.get("faults.loss"),
+            partitions: self.settings.get("faults.partitions"),
+        }
+    }
+}

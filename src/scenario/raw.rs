@@ -1,0 +1,129 @@
+//! TOML as it was written, with the place of every key and value.
+
+use std::{ops::Range, sync::Arc};
+
+use toml::{
+    Spanned,
+    de::{DeTable, DeValue},
+};
+
+use super::problem::{Place, Problem, Source};
+
+/// The deepest that tables and lists may nest. A sweep over partitions, the deepest need, takes 6.
+const MAX_DEPTH: usize = 16;
+
+#[derive(Debug)]
+pub(super) struct Raw {
+    pub value: RawValue,
+    pub place: Place,
+}
+
+#[derive(Debug)]
+pub(super) enum RawValue {
+    Text(String),
+    Integer(i128),
+    Float(f64),
+    Boolean(bool),
+    Date,
+    List(Vec<Raw>),
+    Table(Vec<Field>),
+}
+
+#[derive(Debug)]
+pub(super) struct Field {
+    pub name: String,
+    pub name_place: Place,
+    pub raw: Raw,
+}
+
+/// The top-level fields of a TOML document.
+pub(super) fn document(source: Source) -> Result<Vec<Field>, Problem> {
+    let reader = Reader { source: Arc::new(source), offset: 0 };
+    let table = DeTable::parse(&reader.source.text).map_err(|error| reader.syntax_error(&error))?;
+    reader.fields(table.get_ref(), 0)
+}
+
+/// The field that `KEY=VALUE` stands for. A value that is no TOML and does not try to be is a string.
+pub(super) fn assignment(text: &str) -> Result<Field, Problem> {
+    let source =
+        Source { name: "--set".into(), text: text.into(), folder: ".".into(), is_override: true };
+    let mut reader = Reader { source: Arc::new(source), offset: 0 };
+    let Some((key, value)) = text.split_once('=') else {
+        let problem =
+            Problem::new("`--set` takes KEY=VALUE").help("for instance `--set faults.loss=0.1`");
+        return Err(problem.on(&reader.place(0..text.len())));
+    };
+    let name_place = reader.place(0..key.len());
+    reader.offset = text.len() - value.trim_start().len();
+    let value = value.trim();
+    let raw = match DeValue::parse(value) {
+        Ok(parsed) => reader.raw(&parsed, 0)?,
+        Err(error) if value.starts_with(['[', '{', '"', '\'']) => {
+            return Err(reader.syntax_error(&error));
+        }
+        Err(_) => Raw { value: RawValue::Text(value.into()), place: reader.place(0..value.len()) },
+    };
+    Ok(Field { name: key.trim().replace('"', ""), name_place, raw })
+}
+
+struct Reader {
+    source: Arc<Source>,
+    /// Where in the source the parsed text begins.
+    offset: usize,
+}
+
+impl Reader {
+    fn place(&self, span: Range<usize>) -> Place {
+        Place {
+            source: Arc::clone(&self.source),
+            span: self.offset + span.start..self.offset + span.end,
+        }
+    }
+
+    fn syntax_error(&self, error: &toml::de::Error) -> Problem {
+        let place = error.span().map(|span| self.place(span));
+        let problem = Problem::new(format!("not valid TOML: {}", error.message())).at(&place);
+        let rest = place.and_then(|place| self.source.text.get(place.span.start..)?.lines().next());
+        match rest {
+            Some(rest) if rest.contains(['“', '”', '‘', '’']) => {
+                problem.help("TOML takes straight quotes: \"…\"")
+            }
+            _ => problem,
+        }
+    }
+
+    fn fields(&self, table: &DeTable, depth: usize) -> Result<Vec<Field>, Problem> {
+        let field = |(name, value): (&Spanned<toml::de::DeString>, _)| {
+            Ok(Field {
+                name: name.get_ref().to_string(),
+                name_place: self.place(name.span()),
+                raw: self.raw(value, depth)?,
+            })
+        };
+        table.iter().map(field).collect()
+    }
+
+    fn raw(&self, value: &Spanned<DeValue>, depth: usize) -> Result<Raw, Problem> {
+        let place = self.place(value.span());
+        if depth >= MAX_DEPTH {
+            return Err(Problem::new(format!(
+                "tables and lists may nest at most {MAX_DEPTH} deep"
+            ))
+            .on(&place));
+        }
+        let value = match value.get_ref() {
+            DeValue::String(text) => RawValue::Text(text.to_string()),
+            // A number too large to hold is out of every key's range, which says so.
+            DeValue::Integer(integer) => i128::from_str_radix(integer.as_str(), integer.radix())
+                .map_or(RawValue::Float(f64::INFINITY), RawValue::Integer),
+            DeValue::Float(float) => RawValue::Float(float.as_str().parse().unwrap_or(f64::NAN)),
+            DeValue::Boolean(boolean) => RawValue::Boolean(*boolean),
+            DeValue::Datetime(_) => RawValue::Date,
+            DeValue::Array(items) => RawValue::List(
+                items.iter().map(|item| self.raw(item, depth + 1)).collect::<Result<_, _>>()?,
+            ),
+            DeValue::Table(table) => RawValue::Table(self.fields(table, depth + 1)?),
+        };
+        Ok(Raw { value, place })
+    }
+}

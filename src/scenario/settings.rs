@@ -1,0 +1,113 @@
+//! Keys with the values that a user gave them.
+
+use std::collections::BTreeMap;
+
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use super::{
+    keys::{self, DURATIONS, Key},
+    problem::{Place, Problem},
+    raw::{Raw, RawValue},
+};
+
+/// A key with a value that it can take.
+#[derive(Clone, Debug)]
+pub(super) struct Setting {
+    pub key: &'static Key,
+    /// Null for a duration that is given as a table, whose fields follow as settings of their own.
+    pub value: Value,
+    pub place: Place,
+}
+
+/// The settings that `raw` makes, as the value of the key or table `name`.
+pub(super) fn flatten(name: &str, name_place: &Place, raw: &Raw) -> Result<Vec<Setting>, Problem> {
+    let setting = |key, value| Setting { key, value, place: raw.place.clone() };
+    match (Key::find(name), keys::is_table(name), &raw.value) {
+        (key, true, RawValue::Table(fields)) => {
+            let mut settings = Vec::from_iter(key.map(|key| setting(key, Value::Null)));
+            for field in fields {
+                settings.extend(flatten(
+                    &format!("{name}.{}", field.name),
+                    &field.name_place,
+                    &field.raw,
+                )?);
+            }
+            Ok(settings)
+        }
+        (Some(key), is_duration, _) => {
+            match key.kind.read(name, raw) {
+                Ok(value) => Ok(vec![setting(key, value)]),
+                Err(problem) if is_duration => Err(problem
+                    .help("it also takes a table like `{ kind = \"exponential\", mean = 1.0 }`")),
+                Err(problem) => Err(problem),
+            }
+        }
+        (None, true, _) => {
+            let inside = keys::KEYS
+                .iter()
+                .map(|key| key.name)
+                .filter(|key| keys::within(name, key).is_some());
+            let problem =
+                Problem::new(format!("`{name}` is a table of keys, not a key")).on(name_place);
+            Err(problem.help(format!("set {}", super::problem::one_of(inside))))
+        }
+        (None, false, _) => Err(keys::unknown(name, name_place)),
+    }
+}
+
+/// The settings in force. A key without one has its default.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Settings(BTreeMap<&'static str, Setting>);
+
+impl Setting {
+    /// Whether this takes the place of `name`. A duration is a number or a table, never both.
+    pub fn replaces(&self, name: &str) -> bool {
+        let own = self.key.name;
+        own == name
+            || DURATIONS.contains(&own) && keys::within(own, name).is_some()
+            || keys::within(name, own).is_some()
+    }
+}
+
+impl Settings {
+    pub fn set(&mut self, setting: Setting) {
+        self.0.retain(|name, _| !setting.replaces(name));
+        self.0.insert(setting.key.name, setting);
+    }
+
+    pub fn unset(&mut self, name: &str) {
+        self.0.remove(name);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Setting> {
+        self.0.values()
+    }
+
+    pub fn given(&self, name: &str) -> Option<&Setting> {
+        self.0.get(name)
+    }
+
+    /// Where those of the keys that are given stand.
+    pub fn places<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = &'a Place> {
+        names.iter().filter_map(|name| Some(&self.given(name)?.place))
+    }
+
+    /// The key's value, or else its default, or else null.
+    pub fn value(&self, name: &str) -> &Value {
+        let default = || Key::find(name).expect("only known keys are looked up").default();
+        self.given(name).map(|setting| &setting.value).or_else(default).unwrap_or(&Value::Null)
+    }
+
+    pub fn get<T: DeserializeOwned>(&self, name: &str) -> T {
+        T::deserialize(self.value(name)).expect("a key's kind admits only values of its type")
+    }
+
+    /// The keys of a table, with defaults, as a structure that has a field for each.
+    pub fn table<T: DeserializeOwned>(&self, table: &str) -> T {
+        let fields = keys::KEYS
+            .iter()
+            .filter_map(|key| Some((keys::within(table, key.name)?, self.value(key.name).clone())));
+        T::deserialize(Value::from_iter(fields)).expect("a table's keys are the fields of its type")
+    }
+}

@@ -1,0 +1,216 @@
+//! A scenario's keys, some of them swept over lists of values.
+
+use serde_json::Value;
+
+use super::{
+    keys::{self, Key},
+    problem::{Place, Problem},
+    raw::{Field, RawValue},
+    settings::{Setting, Settings, flatten},
+};
+
+/// The most points in one sweep.
+const MAX_POINTS: usize = 100_000;
+
+/// A swept key, or a swept table of keys.
+#[derive(Clone, Debug)]
+pub(super) struct Axis {
+    pub name: String,
+    pub choices: Vec<Vec<Setting>>,
+    place: Place,
+}
+
+/// What a scenario's text and overrides say, before any point is checked as a whole.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Sweep {
+    pub base: Settings,
+    pub axes: Vec<Axis>,
+}
+
+impl Axis {
+    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
+        self.choices.iter().flatten()
+    }
+
+    /// One choice as a value, which is a table if the axis is one. `spell` gives each key's value.
+    pub fn value(&self, choice: usize, spell: &impl Fn(&Setting) -> Value) -> Value {
+        let mut value = Value::Object(serde_json::Map::new());
+        for key in keys::KEYS.iter() {
+            if let Some(setting) =
+                self.choices[choice].iter().find(|setting| setting.key.name == key.name)
+                && !setting.value.is_null()
+            {
+                let path =
+                    keys::within(&self.name, key.name).into_iter().flat_map(|path| path.split('.'));
+                *path.fold(&mut value, |table, word| &mut table[word]) = spell(setting);
+            }
+        }
+        value
+    }
+
+    fn read(name: &str, field: &Field, axes: &mut Vec<Self>) -> Result<(), Problem> {
+        let Field { name_place, raw, .. } = field;
+        if !name.is_empty() && Key::find(name).is_none() && !keys::is_table(name) {
+            return Err(keys::unknown(name, name_place));
+        }
+        match &raw.value {
+            RawValue::Table(fields) => fields.iter().try_for_each(|field| {
+                Self::read(format!("{name}.{}", field.name).trim_start_matches('.'), field, axes)
+            }),
+            _ if name.is_empty() => {
+                Err(Problem::new("`sweep` must be a table of keys, each with a list")
+                    .on(name_place))
+            }
+            RawValue::List(items) if items.len() > MAX_POINTS => {
+                Err(too_many_points(items.len() as f64).on(name_place))
+            }
+            RawValue::List(items) if !items.is_empty() => {
+                let choices = items
+                    .iter()
+                    .map(|item| flatten(name, name_place, item))
+                    .collect::<Result<_, _>>()?;
+                let axis = Self { name: name.into(), choices, place: raw.place.clone() };
+                let mut seen = std::collections::HashSet::new();
+                let value = |choice| axis.value(choice, &|setting| setting.value.clone());
+                if let Some(repeat) = (0..items.len()).find(|&choice| !seen.insert(value(choice))) {
+                    return Err(Problem::new(format!(
+                        "the sweep of `{name}` has this value twice"
+                    ))
+                    .on(&items[repeat].place));
+                }
+                axes.push(axis);
+                Ok(())
+            }
+            _ => Err(Problem::new(format!(
+                "under `[sweep]`, `{name}` needs a list of at least one value"
+            ))
+            .on(&raw.place)
+            .help("a key with one value for all points goes above `[sweep]`, in its own table")),
+        }
+    }
+
+    fn overlaps(&self, other: &Self) -> bool {
+        let mut names: Vec<_> = other.settings().map(|setting| setting.key.name).collect();
+        names.sort_unstable();
+        names.dedup();
+        self.settings().any(|setting| names.iter().any(|name| setting.replaces(name)))
+    }
+}
+
+fn too_many_points(points: f64) -> Problem {
+    Problem::new(format!("the sweep has {points} points, and at most {MAX_POINTS} are allowed"))
+        .help("for many runs of one point, raise `trials`")
+}
+
+/// The axes that `field` declares, if it is `sweep` or a key within.
+fn axes_of(field: &Field) -> Result<Option<Vec<Axis>>, Problem> {
+    let Some(name) = keys::within("sweep", &field.name).or((field.name == "sweep").then_some(""))
+    else {
+        return Ok(None);
+    };
+    let mut axes = Vec::new();
+    Axis::read(name, field, &mut axes)?;
+    Ok(Some(axes))
+}
+
+impl Sweep {
+    pub fn read(fields: &[Field]) -> Result<Self, Problem> {
+        let mut sweep = Self::default();
+        for field in fields {
+            if let Some(axes) = axes_of(field)? {
+                sweep.axes.extend(axes);
+                continue;
+            }
+            for setting in flatten(&field.name, &field.name_place, &field.raw)? {
+                // Quoted dotted keys get past TOML's own check for this.
+                if let Some(first) = sweep
+                    .base
+                    .iter()
+                    .find(|first| !first.value.is_null() && setting.replaces(first.key.name))
+                {
+                    let problem = Problem::new(format!("`{}` is set twice", first.key.name));
+                    return Err(problem.at([&first.place, &setting.place]));
+                }
+                sweep.base.set(setting);
+            }
+        }
+        // TOML groups dotted keys by table, and points go by the order written.
+        sweep.axes.sort_by_key(|axis| axis.place.span.start);
+        Ok(sweep)
+    }
+
+    /// Applies one `--set`, which pins a swept key.
+    pub fn set(&mut self, field: &Field) -> Result<(), Problem> {
+        if let Some(axes) = axes_of(field)? {
+            for axis in axes {
+                axis.settings().for_each(|setting| self.make_way_for(setting));
+                self.base.unset(&axis.name);
+                match self.axes.iter_mut().find(|old| old.name == axis.name) {
+                    Some(old) => *old = axis,
+                    None => self.axes.push(axis),
+                }
+            }
+            return Ok(());
+        }
+        self.axes.retain(|axis| axis.name != field.name);
+        for setting in flatten(&field.name, &field.name_place, &field.raw)? {
+            let name = setting.key.name;
+            self.axes.retain(|axis| axis.name != name && keys::within(name, &axis.name).is_none());
+            if let Some(axis) =
+                self.axes.iter().find(|axis| axis.settings().any(|swept| swept.replaces(name)))
+            {
+                let problem = Problem::new(format!(
+                    "`{name}` is part of `{}`, which is swept as a whole",
+                    axis.name
+                ));
+                return Err(problem
+                    .at([&setting.place, &axis.place])
+                    .help(format!("pin all of `{}`", axis.name)));
+            }
+            self.make_way_for(&setting);
+            self.base.set(setting);
+        }
+        Ok(())
+    }
+
+    /// An override of a length replaces the file's other way of giving it.
+    fn make_way_for(&mut self, setting: &Setting) {
+        if let Some(rival) = setting.key.rival()
+            && self.base.given(rival).is_some_and(|rival| !rival.place.source.is_override)
+        {
+            self.base.unset(rival);
+        }
+    }
+
+    pub fn sweeps(&self, name: &str) -> bool {
+        self.axes.iter().flat_map(Axis::settings).any(|setting| setting.key.name == name)
+    }
+
+    /// Every setting, swept or not.
+    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
+        self.base.iter().chain(self.axes.iter().flat_map(Axis::settings))
+    }
+
+    /// Each point's choice on each axis with its settings, the last axis varying fastest.
+    pub fn points(&self) -> Result<impl Iterator<Item = (Vec<usize>, Settings)>, Problem> {
+        let count: f64 = self.axes.iter().map(|axis| axis.choices.len() as f64).product();
+        if count > MAX_POINTS as f64 {
+            return Err(too_many_points(count).at(self.axes.last().map(|axis| &axis.place)));
+        }
+        for (index, axis) in self.axes.iter().enumerate() {
+            if let Some(other) = self.axes[..index].iter().find(|other| axis.overlaps(other)) {
+                return Err(Problem::new(format!("`{}` is swept twice", axis.name))
+                    .at([&other.place, &axis.place]));
+            }
+        }
+        Ok((0..count as usize).map(|mut rest| {
+            let mut choices = vec![0; self.axes.len()];
+            let mut settings = self.base.clone();
+            for (choice, axis) in choices.iter_mut().zip(&self.axes).rev() {
+                (*choice, rest) = (rest % axis.choices.len(), rest / axis.choices.len());
+                axis.choices[*choice].iter().for_each(|setting| settings.set(setting.clone()));
+            }
+            (choices, settings)
+        }))
+    }
+}
