@@ -1,0 +1,46 @@
+//! Results go to standard output and everything else to standard error, in colour only on a terminal.
+
+use std::{fmt::Display, io::Write};
+
+use anstyle::AnsiColor;
+
+use crate::{Error, Scenario};
+
+/// Prints text that may hold ANSI styles.
+pub(super) fn print_styled(text: &str) -> Result<(), Error> {
+    write(anstream::stdout(), text)
+}
+
+/// Prints text exactly as it is.
+pub(super) fn print(text: &str) -> Result<(), Error> {
+    write(std::io::stdout(), text)
+}
+
+fn write(mut stream: impl Write, text: &str) -> Result<(), Error> {
+    let written = stream.write_all(text.as_bytes()).and_then(|()| stream.flush());
+    written.map_err(|error| Error::io("write to standard output", &error))
+}
+
+pub(super) fn error(message: impl Display) {
+    remark("error", AnsiColor::Red, message);
+}
+
+pub(super) fn warning(message: impl Display) {
+    remark("warning", AnsiColor::Yellow, message);
+}
+
+pub(super) fn note(message: impl Display) {
+    remark("note", AnsiColor::Cyan, message);
+}
+
+/// Prints a scenario's warnings, and how its graph files were read.
+pub(super) fn remark_on(scenario: &Scenario) {
+    scenario.graph_files().flat_map(|(_, file)| file.notes()).for_each(note);
+    scenario.warnings().for_each(warning);
+}
+
+fn remark(label: &str, colour: AnsiColor, message: impl Display) {
+    let style = colour.on_default().bold();
+    // There is nowhere left to report a failure to write here.
+    let _ = writeln!(anstream::stderr(), "{style}{label}{style:#}: {message}");
+}

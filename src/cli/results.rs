@@ -1,0 +1,34 @@
+//! A command's results on standard output: records as they come, or a summary at the end.
+
+use super::console;
+use crate::{Error, Record, Scenario, experiment::summary::Summary, report};
+
+pub(super) struct Results<'a> {
+    scenario: &'a Scenario,
+    /// `None` if records are printed.
+    summary: Option<Summary>,
+}
+
+impl<'a> Results<'a> {
+    pub fn new(scenario: &'a Scenario, json: bool) -> Self {
+        Self { scenario, summary: (!json).then(|| Summary::new(scenario)) }
+    }
+
+    pub fn prints_records(&self) -> bool {
+        self.summary.is_none()
+    }
+
+    pub fn add(&mut self, point: usize, record: &Record) -> Result<(), Error> {
+        match &mut self.summary {
+            Some(summary) => summary.add(point, record),
+            None => console::print(&record.to_json_line())?,
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<(), Error> {
+        self.summary.map_or(Ok(()), |summary| {
+            console::print_styled(&report::terminal(self.scenario, &summary))
+        })
+    }
+}

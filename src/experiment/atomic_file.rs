@@ -1,0 +1,71 @@
+//! Output files that are whole or not there.
+
+use std::{
+    io::{self, BufWriter, Write},
+    path::{Path, PathBuf},
+};
+
+use tempfile::NamedTempFile;
+
+use crate::Error;
+
+/// A file that takes the place of any old one when it is committed, and vanishes if it is dropped.
+pub(crate) struct AtomicFile {
+    path: PathBuf,
+    draft: BufWriter<NamedTempFile>,
+}
+
+impl AtomicFile {
+    /// What the name of a draft begins with. A killed process leaves its draft behind.
+    pub const DRAFT_PREFIX: &str = ".rumorlab-draft-";
+
+    /// Fails now, before any long work, if the file will not be writable.
+    pub fn create(path: &Path) -> Result<Self, Error> {
+        let draft = || {
+            if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+                return Err(io::Error::other("it exists and is not an ordinary file"));
+            }
+            let folder = path
+                .parent()
+                .filter(|folder| !folder.as_os_str().is_empty())
+                .unwrap_or(Path::new("."));
+            // Opened as any new file is, so that it gets the usual permissions.
+            tempfile::Builder::new()
+                .prefix(Self::DRAFT_PREFIX)
+                .make_in(folder, |draft| std::fs::File::create_new(draft))
+        };
+        let draft = draft().map_err(|error| failure(path, &error))?;
+        Ok(Self { path: path.into(), draft: BufWriter::new(draft) })
+    }
+
+    /// Writes the rest of the file with `write`, and commits it.
+    pub fn fill(mut self, write: impl FnOnce(&mut Self) -> io::Result<()>) -> Result<(), Error> {
+        write(&mut self).map_err(|error| failure(&self.path, &error))?;
+        self.commit()
+    }
+
+    pub fn commit(self) -> Result<(), Error> {
+        let Self { path, draft } = self;
+        let commit = || -> io::Result<()> {
+            let draft = draft.into_inner()?;
+            draft.as_file().sync_all()?;
+            draft.persist(&path)?;
+            Ok(())
+        };
+        commit().map_err(|error| failure(&path, &error))
+    }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.draft.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.draft.flush()
+    }
+}
+
+fn failure(path: &Path, error: &io::Error) -> Error {
+    Error::io(format_args!("write {}", path.display()), error)
+}
