@@ -1,0 +1,163 @@
+//! `run`, `check`, `scenarios` and `completions`.
+
+use std::{
+    io::{BufRead, BufReader},
+    process::{Child, Stdio},
+};
+
+use serde_json::json;
+
+use crate::support::{Sandbox, assert_mentions};
+
+#[test]
+fn run_without_arguments_compares_jpp_with_its_baselines() {
+    let output = Sandbox::new().ok("run");
+    assert_mentions(&output.stdout, &["jpp", "push-pull", "median-counter", "seeding", "overlay"]);
+    assert_eq!((output.stdout.contains('\x1b'), output.stderr.as_str()), (false, ""));
+}
+
+#[test]
+fn every_built_in_scenario_is_listed_runs_and_draws_no_warning() {
+    let sandbox = Sandbox::new();
+    let listing = sandbox.ok("scenarios").stdout;
+    let names = Vec::from_iter(listing.lines().filter_map(|line| line.split(' ').next()));
+    assert_eq!(
+        names.len(),
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/config")).unwrap().count()
+    );
+    for name in names {
+        sandbox.write("copy.toml", sandbox.ok(&format!("scenarios {name}")).stdout);
+        let checked = sandbox.ok("check copy.toml");
+        assert_eq!(
+            (checked.stdout, checked.stderr),
+            (sandbox.ok(&format!("check {name}")).stdout, String::new())
+        );
+        assert!(!sandbox.ok(&format!("run {name} --set nodes=64 --trial 0")).stdout.is_empty());
+    }
+}
+
+#[test]
+fn a_record_has_the_documented_fields() {
+    let record =
+        Sandbox::new().records("run --set protocol=push --set nodes=2 --trial 4").remove(0);
+    let expected = json!({
+        "format": 1, "point": {}, "protocol": "push", "nodes": 2, "seed": 1, "trial": 4,
+        "stop": "all-informed", "rounds": 1, "rounds_to_all": 1, "time": 1.0, "time_to_all": 1.0, "max_lead": 0,
+        "crashed": 0, "uninformed": 0, "calls": 1, "lost_calls": 0, "rumor_messages": 1, "pointer_messages": 0,
+        "bits": { "channels": 1, "pointers": 0, "rumor": 1024, "tags": 0, "total": 1025 },
+        "informed": [1, 2], "times": [0.0, 1.0], "jpp": null, "phases": null, "rumors": null,
+    });
+    assert_eq!(record, expected);
+}
+
+#[test]
+fn one_trial_is_the_same_as_within_all() {
+    let sandbox = Sandbox::new();
+    let all = sandbox.records("run --set nodes=100 --set trials=3 --threads 3");
+    assert_eq!(
+        sandbox.records("run --set nodes=100 --trial 2 --engine direct"),
+        Vec::from_iter(all.into_iter().skip(2).step_by(3))
+    );
+}
+
+#[test]
+fn a_scenario_reads_the_same_however_it_was_saved() {
+    let text = "name = \"Elsässer’s test\"\nnodes = 10\n[faults]\nloss = 0.5\n";
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| {
+        format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect()
+    };
+    let sandbox = Sandbox::new();
+    for bytes in [
+        format!("\u{feff}{text}").into_bytes(),
+        text.replace('\n', "\r\n").into_bytes(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+        encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
+    ] {
+        sandbox.write("saved.toml", bytes);
+        assert_mentions(
+            &sandbox.ok("check saved.toml").stdout,
+            &["Elsässer’s test", "nodes = 10\n", "loss = 0.5\n"],
+        );
+    }
+}
+
+#[test]
+fn bad_calls_end_with_status_2_before_any_trial() {
+    let sandbox = Sandbox::new();
+    sandbox.write("typo.toml", "nodes = 10\n\n[faults]\nlos = 0.1\n");
+    sandbox.write("late.toml", "[sweep]\nnodes = [10, 1]\n");
+    sandbox.write("huge.toml", "#".repeat(5 << 20));
+    for (arguments, expected) in [
+        ("run typo.toml", &["typo.toml:4:1", "`faults.loss`"][..]),
+        ("run late.toml --json", &["late.toml:2:"]),
+        ("run huge.toml", &["4 MiB"]),
+        ("run failure", &["no such file", "`failures`"]),
+        ("run --set nodes", &["KEY=VALUE"]),
+        ("run --threads 0", &["--threads"]),
+        ("run live --engine direct", &["--engine actors"]),
+        ("scenarios slak", &["`slack`"]),
+    ] {
+        assert_mentions(&sandbox.refused(arguments), expected);
+    }
+}
+
+#[test]
+fn warnings_go_to_standard_error_and_the_run_goes_on() {
+    let output = Sandbox::new().ok("run jpp --set nodes=10 --set mongering.k=3 --json");
+    assert_eq!(output.stdout.lines().count(), 10);
+    assert_mentions(&output.stderr, &["warning: `mongering.k` has no effect"]);
+}
+
+#[test]
+fn a_graph_file_is_found_beside_its_scenario_and_its_labels_name_the_source() {
+    let sandbox = Sandbox::new();
+    sandbox.write("study/edges.csv", "Source,Target\n10,20\n20,30\n1,40\n");
+    sandbox.write(
+        "study/s.toml",
+        "protocol = 'push'\ntopology = { kind = 'file', path = 'edges.csv' }\n",
+    );
+    let missed = |source| {
+        sandbox.records(&format!("run study/s.toml --set rumor.source={source}"))[0]["uninformed"]
+            .clone()
+    };
+    assert_eq!([missed("0"), missed("30"), missed("1"), missed("'\"40\"'")], [2, 2, 3, 3]);
+    assert_mentions(
+        &sandbox.ok("check study/s.toml --set rumor.source=2").stderr,
+        &["no node is labelled 2", "`30`"],
+    );
+    assert_mentions(&sandbox.refused("run study/s.toml --set rumor.source=99"), &["label"]);
+    assert_mentions(&sandbox.refused("run study/s.toml --set nodes=9"), &["has 5 nodes"]);
+}
+
+#[test]
+fn completions_know_the_flags() {
+    assert_mentions(&Sandbox::new().ok("completions bash").stdout, &["--engine", "replay"]);
+}
+
+/// A run without end, once it has printed its first record.
+fn endless_run(sandbox: &Sandbox) -> Child {
+    let mut command = sandbox.command("run jpp --set nodes=50 --set trials=1e9 --json");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
+    child
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_quietly() {
+    let mut child = endless_run(&Sandbox::new());
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_ends_the_program_with_status_130() {
+    let child = endless_run(&Sandbox::new());
+    std::process::Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", child.id())])
+        .status()
+        .unwrap();
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(130));
+}

@@ -1,0 +1,90 @@
+//! Runs the commands and scenarios of the README and the manual, each page in an empty folder.
+//!
+//! - A `sh` block is run as it stands.
+//! - A `toml` block is a scenario, and is run. It is also saved if its first line is `# NAME.toml`,
+//!   as is a `text` block whose first line is `# NAME.txt`.
+//! - A `bash` block needs a checkout or a tool, so its lines have to be ones that CI runs.
+
+#![cfg(unix)]
+
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use crate::support::{BINARY, Sandbox};
+
+fn files_in(folder: &str) -> impl Iterator<Item = PathBuf> {
+    let entries =
+        fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).into_iter().flatten();
+    entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_file())
+}
+
+fn pages() -> Vec<(PathBuf, String)> {
+    let paths = files_in("docs")
+        .chain(files_in("."))
+        .filter(|path| path.extension().is_some_and(|end| end == "md"));
+    paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+}
+
+/// The language and the text of each fenced block.
+fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
+    page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+}
+
+#[test]
+fn every_command_and_scenario_runs() {
+    let binaries = Path::new(BINARY).parent().unwrap().display();
+    let search_path = format!("{binaries}:{}", std::env::var("PATH").unwrap());
+    for (path, page) in pages() {
+        let sandbox = Sandbox::new();
+        for (language, text) in blocks(&page) {
+            let name = text.lines().next().and_then(|line| line.strip_prefix("# "));
+            let name = name.filter(|name| name.ends_with(".toml") || name.ends_with(".txt"));
+            if name.is_some() || language == "toml" {
+                sandbox.write(name.unwrap_or("block.toml"), text);
+            }
+            let script = match language {
+                "toml" => format!("rumorlab run {} --trial 0", name.unwrap_or("block.toml")),
+                "sh" => text.replace("cargo run --release --", "rumorlab"),
+                _ => continue,
+            };
+            let mut shell = Command::new("sh");
+            shell.args(["-ec", &script]).env("PATH", &search_path).current_dir(sandbox.path("."));
+            let output = shell.output().unwrap();
+            assert!(
+                output.status.success(),
+                "{}:\n{text}\n{}",
+                path.display(),
+                String::from_utf8_lossy(&output.stderr)
+            );
+        }
+    }
+}
+
+#[test]
+fn every_other_command_is_one_that_ci_runs() {
+    let scripts: String = files_in(".ci").map(|path| fs::read_to_string(path).unwrap()).collect();
+    for (path, page) in pages() {
+        let lines = blocks(&page)
+            .filter(|(language, _)| *language == "bash")
+            .flat_map(|(_, text)| text.lines());
+        for command in lines
+            .map(|line| line.split(" # ").next().unwrap().trim())
+            .filter(|line| !line.starts_with('#'))
+        {
+            assert!(scripts.contains(command), "{}: CI does not run `{command}`", path.display());
+        }
+    }
+}
+
+#[test]
+fn every_link_between_pages_leads_to_a_file() {
+    for (path, page) in pages() {
+        let targets = page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
+        for target in targets.filter(|target| !target.starts_with("http")) {
+            assert!(path.with_file_name(target).exists(), "{}: {target}", path.display());
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Drives the real binary in a folder of its own.
+
+use std::{fs, path::PathBuf, process::Command};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_rumorlab");
+
+/// An empty working folder.
+pub struct Sandbox(TempDir);
+
+#[derive(Debug)]
+pub struct Output {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The binary with `arguments`, split as a shell would.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(BINARY);
+        command.args(shlex::split(arguments).unwrap()).current_dir(self.0.path());
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Output {
+        let output = self.command(arguments).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Output {
+            status: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+
+    /// Runs a command that must succeed.
+    #[track_caller]
+    pub fn ok(&self, arguments: &str) -> Output {
+        let output = self.run(arguments);
+        assert_eq!(output.status, Some(0), "rumorlab {arguments}\n{}", output.stderr);
+        output
+    }
+
+    /// Runs a command that must be refused with status 2 and no result, and gives its message.
+    #[track_caller]
+    pub fn refused(&self, arguments: &str) -> String {
+        let output = self.run(arguments);
+        assert_eq!(
+            (output.status, output.stdout.as_str()),
+            (Some(2), ""),
+            "rumorlab {arguments}\n{}",
+            output.stderr
+        );
+        output.stderr
+    }
+
+    /// The records of a command that must succeed, without what depends on the machine.
+    #[track_caller]
+    pub fn records(&self, arguments: &str) -> Vec<Value> {
+        results_in(&self.ok(&format!("{arguments} --json")).stdout)
+    }
+}
+
+/// The records in JSON Lines, without what depends on the machine.
+pub fn results_in(lines: &str) -> Vec<Value> {
+    let result = |line| {
+        let mut record: Value = serde_json::from_str(line).unwrap();
+        record.as_object_mut().unwrap().remove("run");
+        record
+    };
+    lines.lines().map(result).collect()
+}
+
+#[track_caller]
+pub fn assert_mentions(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is missing from:\n{text}");
+    }
+}

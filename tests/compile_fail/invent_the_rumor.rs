@@ -1,0 +1,5 @@
+fn invent() -> rumorlab::Rumor {
+    rumorlab::Rumor(())
+}
+
+fn main() {}

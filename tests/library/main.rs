@@ -1,0 +1,11 @@
+//! Tests through the library's public interface.
+
+mod accounting;
+mod asynchrony;
+mod engines;
+mod graphs;
+mod own_protocols;
+mod reference;
+mod rumors;
+mod scenarios;
+mod support;

@@ -1,0 +1,227 @@
+//! Reading, checking and resolving scenarios.
+
+use proptest::{prelude::*, sample::select, test_runner::RngSeed};
+use rumorlab::{ErrorKind, Scenario};
+
+use crate::support::*;
+
+#[track_caller]
+fn refusal(keys: &str) -> String {
+    let error = keys.replace("; ", "\n").parse::<Scenario>().expect_err(keys);
+    assert_eq!(error.kind(), ErrorKind::Input);
+    error.to_string()
+}
+
+fn warnings(keys: &str) -> Vec<String> {
+    scenario(keys).warnings().collect()
+}
+
+#[test]
+fn other_spellings_of_a_value_mean_the_same() {
+    let clean =
+        scenario("protocol = 'push-pull'; nodes = 1000000; jpp.c2 = 3.0; faults.loss = 0.0")
+            .to_toml();
+    for name in ["Push-Pull", "push_pull", " PUSH PULL "] {
+        assert_eq!(
+            scenario(&format!("protocol = '{name}'; nodes = 1e6; jpp.c2 = 3; faults.loss = -0.0"))
+                .to_toml(),
+            clean
+        );
+    }
+}
+
+#[test]
+fn mistakes_are_refused_with_their_key_line_and_cure() {
+    for (keys, expected) in [
+        ("seed = 1; nodse = 5", &["unknown key `nodse`", ":2:", "`nodes`"][..]),
+        ("loss = 0.1", &["`faults.loss`", "under `[faults]`"]),
+        ("[faults]; nodes = 9", &["`faults.nodes`", ":2:", "top level"]),
+        ("[median_counter]; rounds = 9", &["`median-counter`"]),
+        ("protocol = 'pushpul'", &["`protocol`", "did you mean `push-pull`"]),
+        ("nodes = '12'", &["`nodes` must be a whole number", "without quotes"]),
+        ("nodes = 2.5", &["`nodes` must be a whole number"]),
+        ("nodes = 1", &["from 2 to"]),
+        ("nodes = [2, 3]", &["`[sweep]`"]),
+        ("faults.loss = nan", &["`faults.loss`", "nan"]),
+        ("faults.loss = 1", &["below 1"]),
+        ("jpp.c2 = inf", &["`jpp.c2`"]),
+        ("topology = 'ring'", &["`topology.kind`"]),
+        ("jpp.c2 = 3; jpp.jumping_rounds = 4", &["`jpp.c2` and `jpp.jumping_rounds`"]),
+        ("nodes = 5; rumor.source = 5", &["`rumor.source`", "0 to 4"]),
+        ("rumor.source = 9; sweep.nodes = [10, 9]", &["at the point nodes = 9"]),
+        ("sweep.faults.loss = [0.1, 2]", &["`faults.loss`", "not 2"]),
+        ("sweep.nodes = []", &["at least one value"]),
+        ("sweep.nodes = [10, 1e1]", &["twice"]),
+        ("[sweep]; timing.slack = [1]; 'timing.slack' = [2]", &["swept twice"]),
+        ("faults.loss = 0.1; 'faults.loss' = 0.2", &["set twice"]),
+        ("timing.mode = 'poisson'", &["unbounded", "exponential"]),
+        ("timing.round_time = 0", &["above 0"]),
+        ("timing.round_time = {}", &["needs a `kind`"]),
+        (
+            "timing.latency = { kind = 'uniform', min = 2, max = 1 }",
+            &["`timing.latency.min` is above"],
+        ),
+        ("timing.latency = { kind = 'pareto', min = 2 }", &["needs `shape`"]),
+        (
+            "timing.latency = { kind = 'exponential', median = 2 }",
+            &["`timing.latency.median`", "`mean`"],
+        ),
+        ("rumor.count = 2; timing.slack = 1", &["strict barrier"]),
+        ("faults.partitions = [{ from = 5, until = 2, fraction = 0.5 }]", &["until"]),
+        (
+            "faults.partitions = [{ from = 1, untill = 2, fraction = 0.5 }]",
+            &["did you mean `until`"],
+        ),
+        ("topology.kind = 'gnp'", &["needs `topology.degree`"]),
+        ("nodes = 1000; topology.kind = 'hypercube'", &["1024"]),
+        (
+            "nodes = 1024; jpp.estimate_spread = 2; jpp.padding = 'auto'; max_rounds = 4667",
+            &["4668"],
+        ),
+        ("name = “x”", &["straight quotes"]),
+    ] {
+        let message = refusal(keys);
+        assert!(expected.iter().all(|part| message.contains(part)), "{keys}\n{message}");
+    }
+}
+
+#[test]
+fn limits_are_named() {
+    let list = Vec::from_iter((2..402).map(|number| number.to_string())).join(",");
+    assert!(
+        refusal(&format!("sweep = {{ nodes = [{list}], seed = [{list}] }}"))
+            .contains("160000 points")
+    );
+    assert!(refusal(&format!("nodes = {}{}", "[".repeat(20), "]".repeat(20))).contains("16 deep"));
+    assert!(refusal(&format!("nodes = {}", "[".repeat(100_000))).len() < 2000);
+}
+
+#[test]
+fn a_setting_without_effect_gets_one_warning() {
+    for (keys, key) in [
+        ("protocol = 'push'; jpp.c2 = 3", "jpp.c2"),
+        ("jpp.on_silence = 'retry'", "jpp.on_silence"),
+        ("sweep.mongering.k = [1, 2, 3]", "mongering.k"),
+        ("faults.crash_until = 9", "faults.crash_until"),
+        ("topology.degree = 4", "topology.degree"),
+        ("nodes = 50; sweep.nodes = [10, 20]", "nodes"),
+        ("timing.slack = 2", "timing.slack"),
+        (
+            "timing = { slack = 2, round_time = 3, stragglers = { fraction = 1, factor = 2 } }",
+            "timing.slack",
+        ),
+        ("timing = { mode = 'live', latency = 1 }", "timing.latency"),
+    ] {
+        let warnings = warnings(keys);
+        assert!(
+            warnings.len() == 1 && warnings[0].starts_with(&format!("`{key}` has no effect")),
+            "{warnings:?}"
+        );
+    }
+}
+
+#[test]
+fn defaults_and_settings_that_affect_some_point_get_no_warning() {
+    assert_eq!(warnings("protocol = 'push'; jpp.c2 = 2; timing.slack = 0"), [""; 0]);
+    assert_eq!(warnings("jpp.c2 = 3; sweep.protocol = ['push', 'jpp']"), [""; 0]);
+    assert_eq!(warnings("timing = { slack = 2, latency = 0.5 }"), [""; 0]);
+}
+
+#[test]
+fn too_little_padding_gets_a_warning_with_enough() {
+    let keys = "nodes = 1024; jpp.estimate_spread = 1.5";
+    assert!(warnings(&format!("{keys}; jpp.padding = 1.22"))[0].contains("1.23"));
+    assert_eq!(warnings(&format!("{keys}; jpp.padding = 1.23")), [""; 0]);
+}
+
+#[test]
+fn points_come_in_the_order_written_with_the_last_key_fastest() {
+    let records = run(
+        "protocol = 'push'; [sweep]; faults.loss = [0, 0.5]; nodes = [2, 3e0]; faults.crash = [0]",
+    );
+    let points =
+        Vec::from_iter(records.iter().map(|record| serde_json::to_string(&record.point).unwrap()));
+    let point =
+        |loss, nodes| format!(r#"{{"faults.loss":{loss},"nodes":{nodes},"faults.crash":0.0}}"#);
+    assert_eq!(points, [point("0.0", 2), point("0.0", 3), point("0.5", 2), point("0.5", 3)]);
+}
+
+#[test]
+fn overrides_pin_swept_keys_and_replace_rival_settings() {
+    let resolved = |name, overrides: &[&str]| Scenario::load(name, overrides).unwrap().to_toml();
+    assert!(!resolved("default", &["protocol=push"]).contains("[sweep]"));
+    assert!(!resolved("jpp", &["jpp.jumping_rounds=3"]).contains("\nc2"));
+    assert!(
+        resolved("slack", &["timing.round_time.mean=2"])
+            .contains("round_time.kind = \"exponential\"\nround_time.mean = 2.0")
+    );
+    assert!(!resolved("slack", &["timing.round_time=2"]).contains("exponential"));
+    assert!(resolved("jpp", &["name=2026-01-02"]).contains("name = \"2026-01-02\""));
+    assert!(Scenario::load("jpp", &["jpp.c2=3", "jpp.jumping_rounds=3"]).is_err());
+}
+
+/// Keys with values that suit them.
+const SETTINGS: &[(&str, &[&str])] = &[
+    ("name", &["'a \"b\" \\ é'", "\"x\\ny\""]),
+    ("protocol", &["'jpp'", "'Push'", "'mongering'", "'median_counter'"]),
+    ("nodes", &["8", "1.6e1"]),
+    ("rumor.source", &["1", "'random'"]),
+    ("jpp.c2", &["1", "2.5"]),
+    ("jpp.jumping_rounds", &["1", "3"]),
+    ("jpp.padding", &["'auto'", "1.1"]),
+    ("topology", &["{ kind = 'ring' }", "{ kind = 'gnp', degree = 3 }", "{}"]),
+    ("faults.crash", &["'paper'", "0.25"]),
+    ("faults.partitions", &["[]", "[{ from = 1, until = 2, fraction = 0.5 }]"]),
+    ("timing.slack", &["1", "'unbounded'"]),
+    (
+        "timing.round_time",
+        &["2", "{ kind = 'exponential' }", "{ kind = 'uniform', min = 1, max = 2 }"],
+    ),
+    ("timing.latency.kind", &["'exponential'"]),
+    ("timing.latency.mean", &["1", "2"]),
+    ("timing.stragglers", &["{ fraction = 0.5 }", "{ fraction = 0.5, factor = 3 }"]),
+];
+
+fn line() -> impl Strategy<Value = String> {
+    select(SETTINGS).prop_flat_map(|(key, values)| {
+        prop_oneof![
+            select(values).prop_map(move |value| format!("{key} = {value}")),
+            Just(format!("sweep.{key} = [{}]", values.join(", "))),
+        ]
+    })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn a_resolved_scenario_resolves_to_itself_and_gives_the_same_records(lines in prop::collection::vec(line(), 0..5)) {
+        let nodes = if lines.iter().any(|line| line.contains("nodes")) { "" } else { "nodes = 6\n" };
+        let text = format!("{nodes}{}", lines.join("\n"));
+        let original = text.parse::<Scenario>();
+        prop_assume!(original.is_ok());
+        let resolved = original.unwrap().to_toml();
+        prop_assert_eq!(&scenario(&resolved).to_toml(), &resolved);
+        assert_same(&run(&resolved), &run(&text));
+    }
+
+    #[test]
+    fn damaged_text_is_read_or_refused_as_bad_input(
+        lines in prop::collection::vec(line(), 1..4),
+        at: prop::sample::Index,
+        junk in "[\\PC\\[\\]{}=.,'\"\n]{0,3}",
+    ) {
+        let mut text = lines.join("\n");
+        text.insert_str(text.floor_char_boundary(at.index(text.len())), &junk);
+        if let Err(error) = text.parse::<Scenario>() {
+            prop_assert_eq!(error.kind(), ErrorKind::Input);
+        }
+    }
+
+    #[test]
+    fn any_override_is_applied_or_refused_as_bad_input((key, _) in select(SETTINGS), value in "\\PC{0,8}|[-+.e0-9\\[\\]{}= ]{0,8}") {
+        if let Err(error) = Scenario::load("jpp", &[&format!("{key}={value}")]) {
+            prop_assert_eq!(error.kind(), ErrorKind::Input);
+        }
+    }
+}
