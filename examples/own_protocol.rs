@@ -1,6 +1,6 @@
 //! A protocol of your own: push-pull in which a node pushes only for a few rounds after it is told.
 //!
-//! Run it with `cargo run --release --example own_protocol`.
+//! Run it with `cargo run --example own_protocol`.
 
 use rumorlab::{Callee, Error, Experiment, Plan, Protocol, Rumor, Scenario, Turn};
 
