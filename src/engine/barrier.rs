@@ -42,7 +42,11 @@ impl Barrier {
     }
 
     /// Takes what each thread has counted, in the order of their nodes, once all have had the tick.
-    pub fn ticked(&mut self, network: &Network, tallies: impl Iterator<Item = Tally>) -> Order {
+    pub fn ticked<'t>(
+        &mut self,
+        network: &Network,
+        tallies: impl Iterator<Item = &'t mut Tally>,
+    ) -> Order {
         let mut observer = self.observer.take().unwrap_or_else(|| self.observe(network));
         let time = (observer.frontier() + 1 - self.opening.round) as f64 * self.round_time;
         let mut census = Census::default();

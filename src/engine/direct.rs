@@ -1,6 +1,6 @@
 //! The direct engine under the strict barrier: the same rules, stepped over arrays.
 
-use std::ops::Range;
+use std::{hint::black_box, ops::Range};
 
 use rayon::prelude::*;
 
@@ -9,7 +9,7 @@ use super::{
     barrier::{Barrier, Order},
     observer::{Census, Ledger, Tally},
     split::Split,
-    world::{Knowledge, Peer, Tick, World},
+    world::{Cue, Knowledge, Peer, Tick, World},
 };
 use crate::{
     model::{NodeId, Protocol, Round},
@@ -90,8 +90,7 @@ fn run_lanes<P: Protocol>(
                 lane.tick(world, tick, answers);
             },
         );
-        tick = match barrier.ticked(&world.network, lanes.iter_mut().map(|lane| lane.tally.take()))
-        {
+        tick = match barrier.ticked(&world.network, lanes.iter_mut().map(|lane| &mut lane.tally)) {
             Order::Exchange(next) => {
                 for start in (0..split.part_size()).step_by(WAVE) {
                     in_parallel(lanes.iter_mut().zip(&mut post), |(lane, outboxes)| {
@@ -111,6 +110,14 @@ fn run_lanes<P: Protocol>(
     }
 }
 
+/// Compiles `$body` twice. In the copy for which `$is_common` holds, the optimiser can drop the
+/// tests for faults, graphs and so on from the loop. Both copies mean the same.
+macro_rules! specialised {
+    ($is_common:expr, $body:expr) => {
+        if $is_common { $body } else { $body }
+    };
+}
+
 /// Does `work` on each item, on the trial's threads unless there is only one item.
 fn in_parallel<T: Send, R: Send>(
     items: impl ExactSizeIterator<Item = T>,
@@ -128,6 +135,9 @@ impl<P: Protocol> Lane<P> {
         let size = range.len();
         let remembered = if world.network.conditions.partner.remembers() { size } else { 0 };
         let (states, knowledge) = range.clone().map(|id| world.birth(id)).unzip();
+        let mut tally = Tally::new(tree);
+        // Growing by doubling would leave the old copies resident. Untouched room costs nothing.
+        tally.informed.reserve_exact(size);
         Self {
             first: range.start,
             states,
@@ -135,12 +145,20 @@ impl<P: Protocol> Lane<P> {
             last_partners: vec![LastPartner::NONE; remembered],
             callees: vec![NOBODY; size],
             pushes: vec![None; size],
-            tally: Tally::new(tree),
+            tally,
         }
     }
 
     #[inline(never)]
     fn tick(&mut self, world: &World<P>, tick: Tick, answers: &mut [Option<P::Answer>]) {
+        let is_common = world.network.is_ideal()
+            && self.last_partners.is_empty()
+            && matches!(tick.cue, Cue::NextRound);
+        specialised!(is_common, self.tick_each(world, tick, answers));
+    }
+
+    #[inline(always)]
+    fn tick_each(&mut self, world: &World<P>, tick: Tick, answers: &mut [Option<P::Answer>]) {
         let size = answers.len();
         let (states, knowledge) = (&mut self.states[..size], &mut self.knowledge[..size]);
         let (callees, pushes) = (&mut self.callees[..size], &mut self.pushes[..size]);
@@ -178,37 +196,52 @@ impl<P: Protocol> Lane<P> {
         let mut ledger = Ledger::default();
         let mut standing = [None; BATCH];
         for batch in (start..end).step_by(BATCH) {
-            let callees = &self.callees[batch..end.min(batch + BATCH)];
+            let places = batch..end.min(batch + BATCH);
+            let callees = &self.callees[places.clone()];
             for (answer, &callee) in standing.iter_mut().zip(callees) {
                 *answer = answers[(callee as usize).min(answers.len() - 1)];
             }
-            for ((place, &callee), &answer) in (batch..).zip(callees).zip(&standing) {
-                if callee == NOBODY {
-                    continue;
+            let (states, knowledge) =
+                (&mut self.states[places.clone()], &mut self.knowledge[places.clone()]);
+            let (pushes, standing) = (&self.pushes[places], &standing[..callees.len()]);
+            specialised!(world.network.faults.are_absent(), {
+                for (index, &callee) in
+                    callees.iter().enumerate().filter(|(_, callee)| **callee != NOBODY)
+                {
+                    let id = self.first + (batch + index) as u32;
+                    let caller =
+                        Peer { id, state: &mut states[index], knowledge: &mut knowledge[index] };
+                    let call = world.call(&caller, callee, pushes[index], round);
+                    let (push, reply) = call.meet(standing[index]);
+                    ledger.call(&call);
+                    ledger.reply(&reply);
+                    self.tally.news(world.hear_reply(caller, &reply));
+                    if let Some(push) = push {
+                        let (part, place) = split.locate(callee);
+                        outboxes[part].0.push((place as u32, id, push));
+                    }
                 }
-                let id = self.first + place as u32;
-                let caller = Peer {
-                    id,
-                    state: &mut self.states[place],
-                    knowledge: &mut self.knowledge[place],
-                };
-                let call = world.call(&caller, callee, self.pushes[place], round);
-                let (push, reply) = call.meet(answer);
-                ledger.call(&call);
-                ledger.reply(&reply);
-                self.tally.news(world.hear_reply(caller, &reply));
-                if let Some(push) = push {
-                    let (part, place) = split.locate(callee);
-                    outboxes[part].0.push((place as u32, id, push));
-                }
-            }
+            });
         }
         self.tally.ledger += &ledger;
     }
 
     #[inline(never)]
     fn take_pushes(&mut self, world: &World<P>, outbox: &Outbox<P::Push>) {
-        for &(place, caller, push) in &outbox.0 {
+        for batch in outbox.0.chunks(BATCH) {
+            if size_of::<P::Node>() > 0 {
+                for &(place, ..) in batch {
+                    let place = place as usize;
+                    black_box((world.protocol.phase(&self.states[place]), self.knowledge[place]));
+                }
+            }
+            self.hear_pushes(world, batch);
+        }
+    }
+
+    #[inline(always)]
+    fn hear_pushes(&mut self, world: &World<P>, pushes: &[(u32, NodeId, P::Push)]) {
+        for &(place, caller, push) in pushes {
             let (state, knowledge) =
                 (&mut self.states[place as usize], &mut self.knowledge[place as usize]);
             self.tally.news(world.hear_push(

@@ -28,12 +28,12 @@ impl<P: Protocol> Member<P> {
         Self { id, state, knowledge, last_partner: LastPartner::NONE, standing_answer: None }
     }
 
-    #[inline]
+    #[inline(always)]
     fn peer(&mut self) -> Peer<'_, P> {
         Peer { id: self.id, state: &mut self.state, knowledge: &mut self.knowledge }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn tick(&mut self, world: &World<P>, tick: Tick) -> (Planned<P::Push>, Intent<P>) {
         let peer = Peer { id: self.id, state: &mut self.state, knowledge: &mut self.knowledge };
         let intent = world.tick(peer, &mut self.last_partner, tick);
@@ -43,7 +43,7 @@ impl<P: Protocol> Member<P> {
         (Planned { activity: intent.activity, call }, intent)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn take_call(
         &mut self,
         world: &World<P>,
@@ -53,7 +53,7 @@ impl<P: Protocol> Member<P> {
         (reply, push.and_then(|push| world.hear_push(self.peer(), push, call.caller)))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn take_reply(&mut self, world: &World<P>, reply: &Reply<P::Answer>) -> Option<News> {
         world.hear_reply(self.peer(), reply)
     }
@@ -68,7 +68,7 @@ pub(crate) trait Nodes<P: Protocol> {
     fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News>;
 
     /// Pulls nodes that are about to be stepped into the cache, where their misses can overlap.
-    fn warm(&mut self, nodes: &[NodeId]);
+    fn warm(&mut self, nodes: impl Iterator<Item = NodeId>);
 
     fn into_states(self) -> Vec<P::Node>;
 }
@@ -101,8 +101,8 @@ impl<P: Protocol> Nodes<P> for Members<'_, P> {
         self.members[reply.caller as usize].take_reply(self.world, &reply)
     }
 
-    fn warm(&mut self, nodes: &[NodeId]) {
-        for &node in nodes {
+    fn warm(&mut self, nodes: impl Iterator<Item = NodeId>) {
+        for node in nodes {
             std::hint::black_box(self.members[node as usize].knowledge);
         }
     }

@@ -9,11 +9,14 @@ use crate::model::NodeId;
 pub(crate) struct Split {
     nodes: u32,
     part_size: u32,
+    /// ⌈2⁶³ / `part_size`⌉, with which a multiplication divides any node's number exactly.
+    reciprocal: u64,
 }
 
 impl Split {
     pub fn new(nodes: u32, threads: usize) -> Self {
-        Self { nodes, part_size: (nodes as usize).div_ceil(threads) as u32 }
+        let part_size = (nodes as usize).div_ceil(threads) as u32;
+        Self { nodes, part_size, reciprocal: (1u64 << 63).div_ceil(part_size.into()) }
     }
 
     pub fn parts(self) -> usize {
@@ -32,6 +35,29 @@ impl Split {
     /// The part that `node` is in, and its place there.
     #[inline(always)]
     pub fn locate(self, node: NodeId) -> (usize, usize) {
-        ((node / self.part_size) as usize, (node % self.part_size) as usize)
+        let part = ((u128::from(2 * node) * u128::from(self.reciprocal)) >> 64) as u32;
+        (part as usize, (node - part * self.part_size) as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::model::MAX_NODES;
+
+    proptest! {
+        #![proptest_config(crate::seeded_cases(256))]
+
+        #[test]
+        fn the_ends_of_each_part_are_located_in_it(nodes in prop_oneof![2..50u32, 2..=MAX_NODES], threads in 1..100usize) {
+            let split = Split::new(nodes, threads);
+            for (part, range) in (0..split.parts()).map(|part| (part, split.range(part))) {
+                prop_assert_eq!(split.locate(range.start), (part, 0));
+                prop_assert_eq!(split.locate(range.end - 1), (part, range.len() - 1));
+            }
+            prop_assert_eq!(split.range(split.parts() - 1).end, nodes);
+        }
     }
 }

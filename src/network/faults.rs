@@ -37,6 +37,8 @@ pub(crate) struct Faults {
     crash: f64,
     crash_until: u32,
     loss: f64,
+    has_crashes: bool,
+    has_losses: bool,
     source: NodeId,
     crashes: Streams,
     losses: Streams,
@@ -54,6 +56,8 @@ impl FaultModel {
             crash: self.crash,
             crash_until: self.crash_until,
             loss: self.loss,
+            has_crashes: self.crash > 0.0,
+            has_losses: self.loss > 0.0,
             source,
             crashes: streams(Purpose::Crash),
             losses: streams(Purpose::Loss),
@@ -77,12 +81,18 @@ fn draw_group(fraction: f64, nodes: u32, source: NodeId, mut random: Random) -> 
 }
 
 impl Faults {
+    #[inline(always)]
+    pub fn are_absent(&self) -> bool {
+        !self.has_crashes() && !self.has_losses && self.cuts.is_empty()
+    }
+
+    #[inline(always)]
     pub fn has_crashes(&self) -> bool {
-        self.crash > 0.0
+        self.has_crashes
     }
 
     /// The round before which `node` crashes, if it ever does.
-    #[inline]
+    #[inline(always)]
     pub fn crash_round(&self, node: NodeId) -> Option<u32> {
         if !self.has_crashes() || node == self.source {
             return None;
@@ -92,15 +102,15 @@ impl Faults {
     }
 
     /// Whether `node` has crashed by `round`. One that crashes before round 1 is down in round 0 too.
-    #[inline]
+    #[inline(always)]
     pub fn is_down(&self, node: NodeId, round: Round) -> bool {
         self.crash_round(node).is_some_and(|crash| Round::from(crash) <= round.max(1))
     }
 
     /// The fate of the call that `caller` makes in its `round`.
-    #[inline]
+    #[inline(always)]
     pub fn route(&self, caller: NodeId, callee: NodeId, round: Round) -> Route {
-        if self.loss > 0.0 && self.losses.at(round).at(caller).rng().chance(self.loss) {
+        if self.has_losses && self.losses.at(round).at(caller).rng().chance(self.loss) {
             Route::Lost
         } else if self.cuts.is_empty() {
             Route::Open

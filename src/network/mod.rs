@@ -60,6 +60,14 @@ impl Network {
         self.conditions.nodes
     }
 
+    /// Whether this is the random phone call model with nothing added.
+    #[inline(always)]
+    pub fn is_ideal(&self) -> bool {
+        self.graph.is_complete()
+            && self.conditions.partner == Partner::Uniform
+            && self.faults.are_absent()
+    }
+
     pub fn streams(&self, purpose: Purpose) -> Streams {
         Streams::new(self.conditions.seed, self.trial, purpose)
     }

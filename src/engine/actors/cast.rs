@@ -16,7 +16,7 @@ use std::{
 
 use actix::{
     Addr, Context,
-    dev::{ContextFut, channel::channel},
+    dev::{AsyncContextParts, ContextFut, channel::channel},
 };
 
 use super::node::{Desk, NodeActor, Outbox, Retire};
@@ -30,9 +30,6 @@ use crate::{
     },
     model::{NodeId, Protocol},
 };
-
-/// Actix handles at most 256 messages in one poll, so a mailbox is run before it holds more.
-pub(super) const MAX_MAIL: usize = 100;
 
 /// What actix allocates for an idle mailbox and its address, as measured with actix 0.13.
 const MAILBOX_BYTES: usize = 208;
@@ -125,7 +122,7 @@ impl<P: Protocol> Cast<P> {
         self.planted == Some(Planted::DroppedReply) && reply.caller == 1
     }
 
-    /// Lets `node` handle its mail.
+    /// Lets `node` handle its mail, of which actix takes at most 256 messages at a time.
     #[inline]
     pub fn run_mailbox(&mut self, node: NodeId) {
         let actor = Pin::new(&mut self.seats[(node - self.first) as usize].actor);
@@ -154,9 +151,17 @@ impl<P: Protocol> Nodes<P> for Cast<P> {
         self.outbox().news.drain(..).next()
     }
 
-    fn warm(&mut self, nodes: &[NodeId]) {
-        for &node in nodes {
-            std::hint::black_box(self.address(node).connected());
+    fn warm(&mut self, nodes: impl Iterator<Item = NodeId>) {
+        for node in nodes {
+            // Between them, these read most of the actor and of its mailbox.
+            let Seat { address, actor } = &mut self.seats[(node - self.first) as usize];
+            std::hint::black_box((
+                address.connected(),
+                actor.alive(),
+                actor.ctx().handle(),
+                actor.ctx().parts().waiting(),
+                actor.ctx().parts().capacity(),
+            ));
         }
     }
 

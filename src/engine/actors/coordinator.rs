@@ -115,10 +115,7 @@ impl<P: Protocol> Coordinator<P> {
     }
 
     fn consult_barrier(&mut self) {
-        let command = match self
-            .barrier
-            .ticked(&self.world.network, self.tallies.iter_mut().map(Tally::take))
-        {
+        let command = match self.barrier.ticked(&self.world.network, self.tallies.iter_mut()) {
             Order::Exchange(next_tick) => {
                 self.next_tick = next_tick;
                 Command::Exchange

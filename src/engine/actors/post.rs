@@ -4,8 +4,9 @@ use crossbeam_channel::{Receiver, Sender};
 
 use crate::{engine::split::Split, model::NodeId};
 
-/// How many neighbouring nodes share a bag. Their actors fit in the cache together.
-pub(super) const WINDOW: usize = 256;
+/// How many neighbouring nodes share a bag: few enough to sort quickly, and enough that the bags
+/// being filled stay in the cache.
+pub(super) const WINDOW: usize = 1024;
 
 /// All that one shard sends another in one step: a bag for each window of the receiver's nodes.
 struct Batch<M> {
@@ -51,7 +52,7 @@ impl<M> Post<M> {
         if bag.len() == bag.capacity() {
             // Room for what uniform calls bring, and a little more.
             let share = WINDOW.min(self.split.part_size()) / self.senders.len();
-            bag.reserve_exact(bag.len().max(share + share / 4 + 2));
+            bag.reserve_exact(bag.len().max(share + share / 8 + 8));
         }
         bag.push(message);
     }

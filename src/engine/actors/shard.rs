@@ -6,7 +6,7 @@ use std::sync::Arc;
 use actix::{Actor, Addr, Context, Handler, Message};
 
 use super::{
-    cast::{Cast, MAX_MAIL},
+    cast::Cast,
     coordinator::{Coordinator, Report},
     post::{Post, WINDOW},
     stage::Curtain,
@@ -20,6 +20,10 @@ use crate::{
     },
     model::{NodeId, Protocol},
 };
+
+/// How many messages' actors are fetched from memory together. Sending takes atomic operations,
+/// which keep the processor from running ahead to the next actor by itself.
+const WARMED: usize = 32;
 
 #[derive(Clone, Copy)]
 pub(super) enum Command {
@@ -118,12 +122,15 @@ impl<P: Protocol> Troupe<P> {
             self.window_nodes.clear();
             self.window_nodes.extend((first..self.cast.nodes().end).take(WINDOW));
             self.cast.disturb(&mut self.window_nodes);
-            for &node in &self.window_nodes {
-                if let Some(reply) = self.window_replies[(node - first) as usize].take() {
-                    self.cast.send_reply(reply);
+            for nodes in self.window_nodes.chunks(WARMED) {
+                self.cast.warm(nodes.iter().copied());
+                for &node in nodes {
+                    if let Some(reply) = self.window_replies[(node - first) as usize].take() {
+                        self.cast.send_reply(reply);
+                    }
+                    self.cast.send_tick(node, tick);
+                    self.cast.run_mailbox(node);
                 }
-                self.cast.send_tick(node, tick);
-                self.cast.run_mailbox(node);
             }
             self.collect();
         }
@@ -138,16 +145,13 @@ impl<P: Protocol> Troupe<P> {
             self.calls.open(window).for_each(|bag| self.window_calls.extend(bag));
             self.window_calls.sort_unstable_by_key(|call| call.callee);
             self.cast.disturb(&mut self.window_calls);
-            for mail in self
-                .window_calls
-                .chunk_by(|a, b| a.callee == b.callee)
-                .flat_map(|mail| mail.chunks(MAX_MAIL))
-            {
-                for call in mail {
-                    self.tally.ledger.call(call);
-                    self.cast.send_call(*call);
+            for calls in self.window_calls.chunks(WARMED) {
+                self.cast.warm(calls.iter().map(|call| call.callee));
+                for &call in calls {
+                    self.tally.ledger.call(&call);
+                    self.cast.send_call(call);
+                    self.cast.run_mailbox(call.callee);
                 }
-                self.cast.run_mailbox(mail[0].callee);
             }
             self.collect();
         }

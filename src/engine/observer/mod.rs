@@ -3,7 +3,7 @@
 mod reach;
 mod tally;
 
-use std::{cmp::Reverse, collections::BinaryHeap};
+use std::{cmp::Reverse, collections::BinaryHeap, mem::take};
 
 use fixedbitset::FixedBitSet;
 use reach::Reach;
@@ -147,21 +147,19 @@ impl Observer {
         }
     }
 
-    /// Takes note of a round under the barrier, as one thread saw it.
-    pub fn absorb(&mut self, network: &Network, tally: Tally, time: f64) {
-        self.ledger += &tally.ledger;
-        tally.informed.into_iter().for_each(|node| self.inform(network, node, time));
-        self.informed_in_phase
-            .iter_mut()
-            .zip(tally.informed_in_phase)
-            .for_each(|(sum, count)| *sum += count);
-        if let Some(mut tellings) = tally.tellings {
-            // All of a round's messages arrive at once, so the teller with the lowest number gets the credit.
+    /// Empties one thread's tally of a round under the barrier.
+    pub fn absorb(&mut self, network: &Network, tally: &mut Tally, time: f64) {
+        self.ledger += &take(&mut tally.ledger);
+        tally.informed.drain(..).for_each(|node| self.inform(network, node, time));
+        for (sum, count) in self.informed_in_phase.iter_mut().zip(&mut tally.informed_in_phase) {
+            *sum += take(count);
+        }
+        if let Some(tellings) = &mut tally.tellings {
+            // A round's messages arrive at once, so the teller with the lowest number is credited.
             tellings.sort_unstable_by_key(|news| (news.node, news.teller, news.via));
             tellings.dedup_by_key(|news| news.node);
-            self.tree.extend(
-                tellings.into_iter().map(|news| (self.round, News { is_first: true, ..news })),
-            );
+            let branch = |news| (self.round, News { is_first: true, ..news });
+            self.tree.extend(tellings.drain(..).map(branch));
         }
     }
 

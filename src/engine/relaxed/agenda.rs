@@ -1,14 +1,11 @@
 //! The queue of future events in virtual time.
 
-use std::{
-    cmp::Reverse,
-    collections::{BinaryHeap, VecDeque},
-};
+use std::{cmp::Reverse, collections::BinaryHeap};
 
 use crate::model::NodeId;
 
-/// How many events are looked ahead, so that their nodes can be fetched from memory together.
-const LOOKAHEAD: usize = 32;
+/// How many events a bucket should get. Their nodes are fetched from memory together.
+const BUCKET_SIZE: usize = 16;
 
 /// At one instant, calls arrive before rounds finish.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,39 +37,102 @@ impl Event {
     }
 }
 
+/// A calendar queue. The earlier half of the events is dealt into buckets of equal spans of time,
+/// and only the current bucket is kept in order. One large heap spends most of its time on cache misses.
 #[derive(Default)]
 pub(super) struct Agenda {
-    /// Sorted, and all before any event of `later`.
-    soon: VecDeque<Event>,
-    later: BinaryHeap<Reverse<Event>>,
+    /// The events of the buckets that have been opened.
+    current: BinaryHeap<Reverse<Event>>,
+    buckets: Vec<Vec<Event>>,
+    opened: usize,
+    /// The buckets cover the times from `start` up to and including `horizon`.
+    start: f64,
+    horizon: f64,
+    buckets_a_time_unit: f64,
+    beyond: Vec<Event>,
 }
 
 impl Agenda {
     pub fn push(&mut self, event: Event) {
-        if self.soon.back().is_some_and(|&last| event < last) {
-            self.soon.insert(self.soon.partition_point(|&other| other < event), event);
-            // Keeps insertion cheap when many events fall before a distant one.
-            if self.soon.len() > 2 * LOOKAHEAD {
-                self.later.extend(self.soon.pop_back().map(Reverse));
-            }
-        } else {
-            self.later.push(Reverse(event));
+        if self.buckets.is_empty() || event.time() > self.horizon {
+            return self.beyond.push(event);
+        }
+        match self.bucket_of(event) {
+            bucket if bucket < self.opened => self.current.push(Reverse(event)),
+            bucket => self.buckets[bucket].push(event),
         }
     }
 
-    /// The earliest event. Events that have just come into sight are shown to `foresee`.
-    pub fn peek(&mut self, foresee: impl FnOnce(&VecDeque<Event>)) -> Option<Event> {
-        if self.soon.is_empty() {
-            self.soon.extend(
-                std::iter::from_fn(|| self.later.pop()).take(LOOKAHEAD).map(|Reverse(event)| event),
-            );
-            foresee(&self.soon);
+    /// The earliest event. A few that are coming up may be shown to `foresee` first.
+    pub fn peek(&mut self, mut foresee: impl FnMut(&[Event])) -> Option<Event> {
+        while self.current.is_empty() {
+            if self.opened == self.buckets.len() {
+                self.deal()?;
+            }
+            let bucket = std::mem::take(&mut self.buckets[self.opened]);
+            self.opened += 1;
+            if bucket.len() <= 8 * BUCKET_SIZE {
+                foresee(&bucket);
+            }
+            self.current.extend(bucket.into_iter().map(Reverse));
         }
-        self.soon.front().copied()
+        self.current.peek().map(|&Reverse(event)| event)
     }
 
     /// Removes the event that [`Agenda::peek`] gave.
     pub fn pop(&mut self) {
-        self.soon.pop_front();
+        self.current.pop();
+    }
+
+    fn bucket_of(&self, event: Event) -> usize {
+        (((event.time() - self.start) * self.buckets_a_time_unit) as usize)
+            .min(self.buckets.len() - 1)
+    }
+
+    /// Fills new buckets, unless no event is left.
+    fn deal(&mut self) -> Option<()> {
+        self.start = self.beyond.iter().min()?.time();
+        let half = self.beyond.len() / 2;
+        self.horizon = self.beyond.select_nth_unstable(half).1.time();
+        self.buckets.resize_with(half / BUCKET_SIZE + 1, Vec::new);
+        self.buckets_a_time_unit =
+            (self.buckets.len() as f64 / (self.horizon - self.start)).min(f64::MAX);
+        self.opened = 0;
+        let mut beyond = std::mem::take(&mut self.beyond);
+        let horizon = self.horizon;
+        beyond.extract_if(.., |event| event.time() <= horizon).for_each(|event| self.push(event));
+        self.beyond = beyond;
+        Some(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn delay() -> impl Strategy<Value = f64> {
+        prop_oneof![Just(0.0), Just(1.0), 0.0..1e-9, 0.0..10.0, 0.0..1e30]
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded_cases(64))]
+
+        #[test]
+        fn events_come_out_as_from_a_heap(bursts in prop::collection::vec(prop::collection::vec(delay(), 0..4), 0..600)) {
+            let (mut agenda, mut heap, mut now) = (Agenda::default(), BinaryHeap::new(), 0.0);
+            for (node, delays) in (0..).zip(bursts.into_iter().chain(vec![vec![]; 1800])) {
+                for delay in delays {
+                    let event = Event::new(now + delay, Happening::RoundFinishes, node);
+                    agenda.push(event);
+                    heap.push(Reverse(event));
+                }
+                let next = agenda.peek(|_| {});
+                agenda.pop();
+                prop_assert_eq!(next.map(Reverse), heap.pop());
+                now = next.map_or(now, Event::time);
+            }
+        }
     }
 }

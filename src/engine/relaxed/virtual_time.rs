@@ -35,7 +35,6 @@ struct Simulation<'a, P: Protocol, N> {
     /// Nodes that have finished at this instant, and then those that are cleared to plan.
     ready: Vec<NodeId>,
     starting: Vec<(NodeId, Option<Call<P::Push>>)>,
-    upcoming: Vec<NodeId>,
 }
 
 pub(super) fn bytes_a_node<P: Protocol>() -> usize {
@@ -64,7 +63,6 @@ pub(super) fn spread_all<P: Protocol>(
             gate: Gate::default(),
             ready: (0..network.nodes()).collect(),
             starting: Vec::new(),
-            upcoming: Vec::new(),
         };
         opening = series.push(network, simulation.run()).filter(|_| !control.is_cancelled());
     }
@@ -92,15 +90,15 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
 
     fn next_event(&mut self) -> Option<Event> {
         self.agenda.peek(|events| {
-            self.upcoming.clear();
-            for event in events {
-                std::hint::black_box(self.referee.round_of(event.node()));
-                self.upcoming.push(event.node());
-                if let Pending::Call { call, .. } = &self.pending[event.node() as usize] {
-                    self.upcoming.push(call.callee);
-                }
+            let nodes = || events.iter().map(|event| event.node());
+            let callee = |node| match &self.pending[node as usize] {
+                Pending::Call { call, .. } => call.callee,
+                Pending::Work | Pending::Reply(_) => node,
+            };
+            for node in nodes() {
+                std::hint::black_box((self.referee.round_of(node), callee(node)));
             }
-            self.nodes.warm(&self.upcoming);
+            self.nodes.warm(nodes().chain(nodes().map(callee)));
         })
     }
 

@@ -138,7 +138,7 @@ impl Protocol for Jpp {
         node
     }
 
-    #[inline]
+    #[inline(always)]
     fn plan(&self, node: &mut Node, turn: &mut Turn) -> Plan<Push, Answer> {
         let is_leader = node.is_leader();
         let own_address = Answer::Pointer(Pointer { address: turn.address, is_leader });
@@ -162,14 +162,14 @@ impl Protocol for Jpp {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn hear_push(&self, node: &mut Node, push: Push) {
         if let (Task::Count(_, counter), Some(tag)) = (&mut node.task, Answer::from(push).tag()) {
             counter.hear(tag);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn hear_reply(&self, node: &mut Node, answer: Answer) {
         match (&mut node.task, answer) {
             (Task::Search(search), Answer::Pointer(pointer)) => search.hear_reply(pointer),
@@ -181,7 +181,7 @@ impl Protocol for Jpp {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_round(&self, node: &mut Node, turn: &mut Turn) {
         match &mut node.task {
             Task::Search(search) => search.end_round(self.on_silence),
@@ -195,7 +195,7 @@ impl Protocol for Jpp {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn activity(&self, node: &Node) -> Activity {
         match &node.task {
             _ if node.stretch == Stretch::OVER => Activity::Done,
@@ -204,7 +204,7 @@ impl Protocol for Jpp {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn phase(&self, node: &Node) -> u8 {
         node.stretch.phase()
     }
