@@ -1,6 +1,6 @@
 //! Results go to standard output and everything else to standard error, in colour only on a terminal.
 
-use std::{fmt::Display, io::Write};
+use std::{collections::BTreeSet, fmt::Display, io::Write};
 
 use anstyle::AnsiColor;
 
@@ -37,6 +37,16 @@ pub(super) fn note(message: impl Display) {
 pub(super) fn remark_on(scenario: &Scenario) {
     scenario.graph_files().flat_map(|(_, file)| file.notes()).for_each(note);
     scenario.warnings().for_each(warning);
+}
+
+/// Warns if the trials of a result folder come from more than one version of the program.
+pub(super) fn remark_on_versions(versions: &BTreeSet<String>) {
+    if versions.len() > 1 {
+        let versions = Vec::from_iter(versions.iter().cloned()).join(", ");
+        warning(format_args!(
+            "several versions of rumorlab have written these results: {versions}"
+        ));
+    }
 }
 
 fn remark(label: &str, colour: AnsiColor, message: impl Display) {

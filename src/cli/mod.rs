@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod console;
+mod outputs;
 mod progress;
 mod replay;
 mod report;

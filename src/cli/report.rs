@@ -1,15 +1,58 @@
 //! `rumorlab report`
 
+use std::path::{Path, PathBuf};
+
 use clap::Args;
+use indicatif::HumanCount;
 use tokio_util::sync::CancellationToken;
 
-use crate::Error;
+use super::{console, results::Results};
+use crate::{Error, experiment::folder::Merge, report};
 
 #[derive(Args)]
-pub(super) struct Report {}
+pub(super) struct Report {
+    /// Result folders of one scenario, in any order
+    #[arg(required = true, value_name = "DIR")]
+    folders: Vec<PathBuf>,
+    /// Write the merged result folder here; it may be new, or hold trials of the same scenario
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print the merged records in place of the summary
+    #[arg(long)]
+    json: bool,
+}
 
 impl Report {
-    pub fn run(self, _cancel: &CancellationToken) -> Result<(), Error> {
-        Err(Error::input("`rumorlab report` is not available yet"))
+    pub fn run(self, cancel: &CancellationToken) -> Result<(), Error> {
+        let out = self.out.as_deref();
+        let merge = Merge::read(&self.folders, out, cancel)?;
+        if let Some(out) = out {
+            merge.write(out)?.finish(report::files)?;
+        }
+        console::remark_on_versions(&merge.versions());
+        warn_of_missing(&merge, out);
+        let mut results = Results::new(&merge.scenario, self.json);
+        for job in merge.log.jobs() {
+            results.add(job.point, &merge.log.record(job)?)?;
+        }
+        results.finish()
     }
+}
+
+fn warn_of_missing(merge: &Merge, out: Option<&Path>) {
+    let Some(first) = merge.missing().next() else { return };
+    let points = merge.scenario.points();
+    let total: u64 = points.iter().map(|point| point.trials).sum();
+    let missing = total - merge.log.jobs().count() as u64;
+    let commands = merge.remedy(out).into_iter().map(|arguments| {
+        let quoted = shlex::try_join(arguments.iter().map(String::as_str));
+        format!("\n  rumorlab {}", quoted.expect("a folder that exists has no NUL in its path"))
+    });
+    console::warning(format_args!(
+        "{} of {} trials are missing, starting with {}; to make them, run{}",
+        HumanCount(missing),
+        HumanCount(total),
+        first.describe(&merge.scenario),
+        String::from_iter(commands)
+    ));
 }

@@ -1,15 +1,23 @@
 //! `rumorlab run`
 
-use std::{io::IsTerminal, path::PathBuf};
+use std::{
+    collections::BTreeSet,
+    path::{self, Path, PathBuf},
+};
 
 use clap::{Args, builder::TypedValueParser, value_parser};
-use indicatif::ProgressBar;
+use indicatif::HumanCount;
 use tokio_util::sync::CancellationToken;
 
-use super::{ScenarioArgs, console, progress, results::Results};
+use super::{ScenarioArgs, console, outputs::Outputs, progress, results::Results};
 use crate::{
-    Engine, Error, Scenario,
-    experiment::{BuiltIns, Job, MAX_THREADS, Runner, Sink, Trial, recording::Recorder},
+    Engine, Error, ErrorKind, Scenario,
+    experiment::{
+        BuiltIns, Job, MAX_THREADS, Runner,
+        folder::{Claim, Folder},
+        recording::Recorder,
+        shard::{Selection, Shard},
+    },
     report::tree::TreeFile,
     scenario::Problem,
 };
@@ -30,6 +38,12 @@ pub(super) struct Run {
     /// Print a JSON record for each trial in place of the summary
     #[arg(long)]
     json: bool,
+    /// Keep the results in this folder, and go on from the trials that it has
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Run only the I-th (from 1) of N parts of about equal cost
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
     /// Write who told whom in one trial, as .csv or Graphviz .dot
     #[arg(long, value_name = "FILE")]
     tree: Option<PathBuf>,
@@ -43,49 +57,139 @@ fn engine_parser() -> impl TypedValueParser<Value = Engine> {
     names.try_map(|name| serde_json::from_value(name.into()))
 }
 
-/// Where finished trials go.
-struct Outputs<'a> {
-    scenario: &'a Scenario,
-    results: Results<'a>,
-    bar: ProgressBar,
-    tree: Option<TreeFile>,
-    recorder: Option<Recorder>,
-}
-
 impl Run {
     pub fn run(self, cancel: &CancellationToken) -> Result<(), Error> {
         let scenario = &self.scenario.load()?;
-        let jobs = Job::all(scenario, self.trial);
-        let mut runner = Runner::new(
-            scenario,
-            &BuiltIns,
-            self.engine,
-            self.threads.map(|threads| threads as usize),
-        );
-        runner.control.cancel = cancel.clone();
-        runner.control.journal = self.record.is_some();
-        runner.tree =
-            self.tree.as_ref().map(|_| job_for_tree(scenario, jobs.clone())).transpose()?;
-        runner.check()?;
+        let selection = Selection::new(scenario, self.trial, self.shard);
+        let jobs = selection.jobs();
+        let runner = self.runner(scenario, jobs.clone(), cancel)?;
 
-        let total =
-            scenario.points().iter().map(|point| self.trial.map_or(point.trials, |_| 1)).sum();
+        self.check_for_folder(scenario)?;
+        let tree = self.tree.as_deref().map(TreeFile::create).transpose()?;
+        let recorder =
+            self.record.as_deref().map(|path| Recorder::create(path, scenario)).transpose()?;
+        let (folder, stored) = self.open_folder(&runner, &selection)?;
+
+        let total = selection.count();
+        self.remark_on_progress(stored.len() as u64, total);
         let mut outputs = Outputs {
             scenario,
             results: Results::new(scenario, self.json),
-            tree: self.tree.as_deref().map(TreeFile::create).transpose()?,
-            recorder: self
-                .record
-                .as_deref()
-                .map(|path| Recorder::create(path, scenario))
-                .transpose()?,
-            bar: progress::bar(total, "trials", &runner.control.rounds),
+            bar: progress::bar(total, "trials", &runner.control.rounds)
+                .with_position(stored.len() as u64),
+            tree,
+            recorder,
+            folder,
+            stored: &stored,
+            due: jobs.clone().peekable(),
         };
-        runner.run(jobs, &mut outputs)?;
-        outputs.bar.finish_and_clear();
-        outputs.recorder.map(Recorder::finish).transpose()?;
-        outputs.results.finish()
+        outputs.catch_up()?;
+        let ended = runner.run(jobs.filter(|job| !stored.contains(job)), &mut outputs);
+        ended.and_then(|()| outputs.finish()).inspect_err(|error| self.remark_on_resuming(error))
     }
+
+    fn runner<'a>(
+        &self,
+        scenario: &'a Scenario,
+        jobs: impl Iterator<Item = Job>,
+        cancel: &CancellationToken,
+    ) -> Result<Runner<'a>, Error> {
+        let threads = self.threads.map(|threads| threads as usize);
+        let mut runner = Runner::new(scenario, &BuiltIns, self.engine, threads);
+        runner.control.cancel = cancel.clone();
+        runner.control.journal = self.record.is_some();
+        runner.tree = self.tree.as_ref().map(|_| job_for_tree(scenario, jobs)).transpose()?;
+        runner.check().map(|()| runner)
+    }
+
+    /// Refuses options that do not go with `--out`, and creates the folder if their files lie in it.
+    fn check_for_folder(&self, scenario: &Scenario) -> Result<(), Error> {
+        let Some(out) = &self.out else { return Ok(()) };
+        if let Some(trial) = self.trial
+            && let Some(point) = scenario.points().iter().find(|point| point.trials <= trial)
+        {
+            let problem = Problem::new(format!(
+                "a result folder holds only its scenario's trials, and trial {trial} is not among the {}",
+                point.trials
+            ));
+            return Err(problem.help(format!("add `--set trials={}`", trial + 1)).into());
+        }
+        [&self.tree, &self.record].into_iter().flatten().try_for_each(|file| make_room(file, out))
+    }
+
+    /// The folder of `--out`, and those of its trials that are asked for and need not be run again.
+    fn open_folder(
+        &self,
+        runner: &Runner,
+        selection: &Selection,
+    ) -> Result<(Option<Folder>, BTreeSet<Job>), Error> {
+        let Some(out) = &self.out else { return Ok((None, BTreeSet::new())) };
+        let claim = Claim::new(out, runner.scenario)?;
+        let mut stored: BTreeSet<_> = claim.jobs().filter(|&job| selection.contains(job)).collect();
+        let is_lost = |&&job: &&Job| {
+            runner.scenario.points()[job.point].is_live()
+                && (runner.control.journal || runner.tree == Some(job))
+        };
+        if let Some(job) = stored.iter().find(is_lost) {
+            let problem = Problem::new(format!(
+                "{} already has {}, and a live trial cannot be run again for `--tree` or `--record`",
+                out.display(),
+                job.describe(runner.scenario)
+            ));
+            return Err(problem.help("choose a new folder, or leave the option out").into());
+        }
+        stored.retain(|&job| runner.tree != Some(job));
+
+        let folder = claim.open(self.shard)?;
+        console::remark_on_versions(folder.versions());
+        let [kept, asked] =
+            [folder.scenario(), runner.scenario].map(|scenario| scenario.points()[0].trials);
+        if kept > asked {
+            console::note(format_args!(
+                "{} stays at `trials = {kept}`, and loses none",
+                out.display()
+            ));
+        }
+        Ok((Some(folder), stored))
+    }
+
+    fn remark_on_progress(&self, stored: u64, total: u64) {
+        if let Some(shard) = self.shard.filter(|_| total == 0) {
+            console::note(format_args!(
+                "shard {shard} is empty: there are more shards than trials"
+            ));
+        }
+        if let Some(out) = self.out.as_ref().filter(|_| stored > 0) {
+            let (stored, total) = (HumanCount(stored), HumanCount(total));
+            console::note(format_args!(
+                "{} already has {stored} of the {total} trials",
+                out.display()
+            ));
+        }
+    }
+
+    fn remark_on_resuming(&self, error: &Error) {
+        if let (Some(out), ErrorKind::Interrupted | ErrorKind::Io) = (&self.out, error.kind()) {
+            console::note(format_args!(
+                "{} keeps the finished trials, and the same command goes on from there",
+                out.display()
+            ));
+        }
+    }
+}
+
+/// If `file` is to lie in the result folder `out`, checks that it may and that the folder is there.
+fn make_room(file: &Path, out: &Path) -> Result<(), Error> {
+    let resolved = |folder: &Path| folder.canonicalize().or_else(|_| path::absolute(folder)).ok();
+    let parent = Path::new(".").join(file).parent().and_then(resolved);
+    let Some(name) = file.file_name().filter(|_| parent == resolved(out)) else { return Ok(()) };
+    if Folder::reserves(name) {
+        let problem =
+            Problem::new(format!("{} is one of the result folder's own files", file.display()));
+        return Err(problem.help("choose another name").into());
+    }
+    std::fs::create_dir_all(out)
+        .map_err(|error| Error::io(format_args!("create {}", out.display()), &error))
 }
 
 /// The trial whose tree is written: the first, of a scenario with one point.
@@ -107,29 +211,4 @@ fn job_for_tree(scenario: &Scenario, mut jobs: impl Iterator<Item = Job>) -> Res
         ));
     }
     Ok(job)
-}
-
-impl Sink for Outputs<'_> {
-    fn at_once(&mut self, job: Job, trial: &Trial) -> Result<(), Error> {
-        self.bar.inc(1);
-        match &trial.tree {
-            Some(tree) => self
-                .tree
-                .take()
-                .map_or(Ok(()), |file| file.write(&self.scenario.points()[job.point], tree)),
-            None => Ok(()),
-        }
-    }
-
-    fn in_order(&mut self, job: Job, trial: Trial) -> Result<(), Error> {
-        if let Some(recorder) = &mut self.recorder {
-            recorder.add(job, &trial)?;
-        }
-        if self.results.prints_records() && !self.bar.is_hidden() && std::io::stdout().is_terminal()
-        {
-            self.bar.suspend(|| self.results.add(job.point, &trial.record))
-        } else {
-            self.results.add(job.point, &trial.record)
-        }
-    }
 }

@@ -2,7 +2,7 @@
 
 use std::{
     io::{self, BufWriter, Write},
-    path::{Path, PathBuf},
+    path::{Component, Path, PathBuf},
 };
 
 use tempfile::NamedTempFile;
@@ -66,6 +66,11 @@ impl Write for AtomicFile {
     }
 }
 
-fn failure(path: &Path, error: &io::Error) -> Error {
+/// Whether a name that was read from a file stays within the folder that it is joined to.
+pub(super) fn stays_inside(name: &Path) -> bool {
+    name.components().all(|component| matches!(component, Component::Normal(_)))
+}
+
+pub(super) fn failure(path: &Path, error: &io::Error) -> Error {
     Error::io(format_args!("write {}", path.display()), error)
 }

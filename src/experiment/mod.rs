@@ -2,11 +2,13 @@
 
 pub(crate) mod atomic_file;
 mod bookkeeping;
+mod cost;
 pub(crate) mod folder;
 pub(crate) mod memory;
 mod record;
 pub(crate) mod recording;
 mod runner;
+pub(crate) mod shard;
 pub(crate) mod stress;
 pub(crate) mod summary;
 pub(crate) mod trial;

@@ -5,14 +5,17 @@
 use std::{
     fs::{self, File},
     io::{self, BufRead, BufReader, Read, Seek, Write},
-    path::{Component, Path, PathBuf},
+    path::{Path, PathBuf},
 };
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
-use super::{BuiltIns, Driver, Job, Protocols, Record, Trial, atomic_file::AtomicFile};
+use super::{
+    BuiltIns, Driver, Job, Protocols, Record, Trial,
+    atomic_file::{AtomicFile, stays_inside},
+};
 use crate::{
     Error,
     engine::{Control, Engine, Journal},
@@ -233,7 +236,7 @@ fn read_line<T: DeserializeOwned>(reader: &mut impl BufRead) -> io::Result<T> {
 }
 
 fn unpack(bytes: &mut impl Read, folder: &Path, name: &Path) -> io::Result<()> {
-    if !name.components().all(|component| matches!(component, Component::Normal(_))) {
+    if !stays_inside(name) {
         return Err(io::Error::other(format!("{} would lie outside their folder", name.display())));
     }
     let path = folder.join(name);

@@ -3,6 +3,7 @@
 use std::{
     collections::BTreeMap,
     iter::Peekable,
+    ops::Range,
     sync::{Condvar, Mutex, MutexGuard, PoisonError},
 };
 
@@ -36,10 +37,28 @@ impl Job {
         scenario: &Scenario,
         only: Option<u64>,
     ) -> impl Iterator<Item = Self> + Clone + Send {
-        scenario.points().iter().enumerate().flat_map(move |(point, Point { trials, .. })| {
-            only.map_or(0..*trials, |trial| trial..trial + 1)
-                .map(move |trial| Self { point, trial })
-        })
+        Self::trials(scenario, only)
+            .enumerate()
+            .flat_map(|(point, trials)| trials.map(move |trial| Self { point, trial }))
+    }
+
+    /// The trials that [`Job::all`] gives of each point.
+    pub fn trials(
+        scenario: &Scenario,
+        only: Option<u64>,
+    ) -> impl Iterator<Item = Range<u64>> + Clone + Send {
+        scenario
+            .points()
+            .iter()
+            .map(move |point| only.map_or(0..point.trials, |trial| trial..trial + 1))
+    }
+
+    /// As in `trial 3 at nodes = 100`.
+    pub fn describe(self, scenario: &Scenario) -> String {
+        match scenario.points()[self.point].label().as_str() {
+            "" => format!("trial {}", self.trial),
+            point => format!("trial {} at {point}", self.trial),
+        }
     }
 }
 

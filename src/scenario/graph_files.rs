@@ -25,7 +25,7 @@ fn tail(path: &str, depth: usize) -> String {
     names[names.len().saturating_sub(depth)..].join("/")
 }
 
-fn path_of(setting: &Setting) -> Option<&str> {
+pub(super) fn path_of(setting: &Setting) -> Option<&str> {
     setting.value.as_str().filter(|_| matches!(setting.key.kind, Kind::Path))
 }
 

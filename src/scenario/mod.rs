@@ -5,6 +5,7 @@ mod effect;
 mod graph_files;
 mod keys;
 mod kind;
+mod outline;
 mod point;
 mod problem;
 mod raw;
@@ -17,6 +18,7 @@ use std::{fs::File, io::Read, path::Path, str::FromStr};
 pub(crate) use built_in::{BUILT_IN, BuiltInScenario};
 use effect::Effects;
 use graph_files::GraphFiles;
+pub(crate) use outline::{Digests, Outline};
 pub(crate) use point::{BuiltIn, Point, log_of};
 pub(crate) use problem::Problem;
 use problem::Source;
@@ -131,6 +133,16 @@ impl Scenario {
         self.graph_files.iter()
     }
 
+    /// The scenario with at least so many trials. Swept numbers of trials stay as they are.
+    pub(crate) fn with_at_least(&self, trials: u64) -> Result<Self, Problem> {
+        let mut scenario = self.clone();
+        if !self.sweep.sweeps("trials") && self.points[0].trials < trials {
+            scenario.sweep.set(&raw::assignment(&format!("trials={trials}"))?)?;
+            scenario.points.iter_mut().for_each(|point| point.trials = trials);
+        }
+        Ok(scenario)
+    }
+
     pub(crate) fn name(&self) -> &str {
         self.sweep.base.value("name").as_str().unwrap_or_default()
     }
@@ -155,7 +167,7 @@ pub(crate) fn show(value: &Value) -> String {
     value.as_str().map_or_else(|| resolved::inline(value), str::to_owned)
 }
 
-fn read_text(path: &Path) -> Result<String, Problem> {
+pub(crate) fn read_text(path: &Path) -> Result<String, Problem> {
     let unreadable = |cause: &dyn std::fmt::Display| {
         Problem::new(format!("cannot read the scenario {}: {cause}", path.display()))
     };

@@ -44,7 +44,7 @@ impl GraphFile {
     }
 
     fn parse(path: &Path, bytes: Vec<u8>) -> Result<Self, Problem> {
-        let sha256 = Sha256::digest(&bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        let sha256 = Self::sha256_of(&bytes);
         // The text is freed before the neighbour lists are built.
         let builder = read_edges(&stored::unpack(bytes)?)?;
         let (labels, adjacency, notes) = builder.finish()?;
@@ -74,6 +74,11 @@ impl GraphFile {
     /// The digest of the file's bytes as stored, in hexadecimal.
     pub fn sha256(&self) -> &str {
         &self.sha256
+    }
+
+    /// The [`GraphFile::sha256`] of a file with these bytes.
+    pub fn sha256_of(bytes: &[u8]) -> String {
+        Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
     pub fn path(&self) -> &Path {

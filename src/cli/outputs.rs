@@ -1,0 +1,80 @@
+//! Where the trials of `rumorlab run` go.
+
+use std::{collections::BTreeSet, io::IsTerminal, iter::Peekable};
+
+use indicatif::ProgressBar;
+
+use super::results::Results;
+use crate::{
+    Error, Scenario,
+    experiment::{Job, Sink, Trial, folder::Folder, recording::Recorder},
+    report::{self, tree::TreeFile},
+};
+
+pub(super) struct Outputs<'a, J: Iterator> {
+    pub scenario: &'a Scenario,
+    pub results: Results<'a>,
+    pub bar: ProgressBar,
+    pub tree: Option<TreeFile>,
+    pub recorder: Option<Recorder>,
+    pub folder: Option<Folder>,
+    /// The trials that are taken from the folder instead of being run.
+    pub stored: &'a BTreeSet<Job>,
+    /// The trials, stored or not, that are yet to be passed on.
+    pub due: Peekable<J>,
+}
+
+impl<J: Iterator<Item = Job>> Outputs<'_, J> {
+    /// Passes on the stored trials that are next in order.
+    pub fn catch_up(&mut self) -> Result<(), Error> {
+        while let Some(folder) = &self.folder
+            && let Some(job) = self.due.next_if(|job| self.stored.contains(job))
+        {
+            let record = folder.log().record(job)?;
+            self.pass_on(job, &Trial { record, tree: None, journal: None })?;
+        }
+        Ok(())
+    }
+
+    fn pass_on(&mut self, job: Job, trial: &Trial) -> Result<(), Error> {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.add(job, trial)?;
+        }
+        if self.results.prints_records() && !self.bar.is_hidden() && std::io::stdout().is_terminal()
+        {
+            self.bar.suspend(|| self.results.add(job.point, &trial.record))
+        } else {
+            self.results.add(job.point, &trial.record)
+        }
+    }
+
+    /// Completes the files before the summary is printed, which nobody may be reading.
+    pub fn finish(self) -> Result<(), Error> {
+        self.bar.finish_and_clear();
+        self.recorder.map(Recorder::finish).transpose()?;
+        self.folder.map(|folder| folder.finish(report::files)).transpose()?;
+        self.results.finish()
+    }
+}
+
+impl<J: Iterator<Item = Job> + Send> Sink for Outputs<'_, J> {
+    fn at_once(&mut self, job: Job, trial: &Trial) -> Result<(), Error> {
+        if let Some(folder) = &mut self.folder {
+            folder.add(job, &trial.record)?;
+        }
+        self.bar.inc(1);
+        match &trial.tree {
+            Some(tree) => self
+                .tree
+                .take()
+                .map_or(Ok(()), |file| file.write(&self.scenario.points()[job.point], tree)),
+            None => Ok(()),
+        }
+    }
+
+    fn in_order(&mut self, job: Job, trial: Trial) -> Result<(), Error> {
+        self.due.next();
+        self.pass_on(job, &trial)?;
+        self.catch_up()
+    }
+}
