@@ -140,12 +140,7 @@ impl Effects {
             .filter(|setting| self.0.insert(Self::identity(sweep, setting)));
         idle.map(|setting| {
             let name = setting.key.name;
-            let is_replaced = !Self::identity(sweep, setting).1
-                && sweep.axes.iter().any(|axis| {
-                    axis.choices
-                        .iter()
-                        .all(|choice| choice.iter().any(|swept| swept.replaces(name)))
-                });
+            let is_replaced = !Self::identity(sweep, setting).1 && sweep.always_sets(name);
             let why = if is_replaced {
                 "`[sweep]` replaces it at every point"
             } else {

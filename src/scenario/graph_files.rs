@@ -31,7 +31,7 @@ pub(super) fn path_of(setting: &Setting) -> Option<&str> {
 
 impl GraphFiles {
     pub fn of(sweep: &Sweep) -> Result<Self, Problem> {
-        let paths: BTreeSet<_> = sweep.settings().filter_map(path_of).collect();
+        let paths: BTreeSet<_> = sweep.settings_in_use().filter_map(path_of).collect();
         let deepest =
             paths.iter().map(|path| Path::new(path).components().count()).max().unwrap_or(1);
         let tells_apart = |&depth: &usize| {

@@ -38,8 +38,7 @@ fn line(
     name: &str,
     spell: &impl Fn(&Setting) -> Value,
 ) -> Option<String> {
-    let sets_key = |choice: &Vec<Setting>| choice.iter().any(|setting| setting.replaces(key.name));
-    let is_swept = sweep.axes.iter().any(|axis| axis.choices.iter().all(sets_key));
+    let is_swept = sweep.always_sets(key.name);
     let is_given = |name| sweep.settings().any(|setting| setting.key.name == name);
     let reads_file = sweep.base.value("topology.kind") == "file" && !sweep.sweeps("topology.kind");
     match (sweep.base.given(key.name), &key.unset) {

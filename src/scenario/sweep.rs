@@ -186,6 +186,18 @@ impl Sweep {
         self.axes.iter().flat_map(Axis::settings).any(|setting| setting.key.name == name)
     }
 
+    /// Whether the sweep sets `name` at every point, so that no other value of it counts.
+    pub fn always_sets(&self, name: &str) -> bool {
+        let sets_it = |choice: &Vec<Setting>| choice.iter().any(|setting| setting.replaces(name));
+        self.axes.iter().any(|axis| axis.choices.iter().all(sets_it))
+    }
+
+    /// The settings that some point has.
+    pub fn settings_in_use(&self) -> impl Iterator<Item = &Setting> {
+        let base = self.base.iter().filter(|setting| !self.always_sets(setting.key.name));
+        base.chain(self.axes.iter().flat_map(Axis::settings))
+    }
+
     /// Every setting, swept or not.
     pub fn settings(&self) -> impl Iterator<Item = &Setting> {
         self.base.iter().chain(self.axes.iter().flat_map(Axis::settings))

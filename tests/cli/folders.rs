@@ -285,3 +285,13 @@ fn a_folder_of_format_1_is_read_and_extended() {
     assert_mentions(&sandbox.read(TRIALS), &Vec::from_iter(stored.lines()));
     assert_eq!(sandbox.records("report out"), sandbox.records("run out/scenario.toml"));
 }
+
+#[test]
+fn a_path_that_the_sweep_replaces_leaves_no_trace_in_a_folder() {
+    let sandbox = Sandbox::new();
+    sandbox.write("b/g.txt", "1 2\n");
+    sandbox.write("c/h.txt", "1 2\n2 3\n");
+    let topology = "topology = { kind = 'file', path = 'a/g.txt' }";
+    sandbox.write("s.toml", format!("{topology}\nsweep.topology.path = ['b/g.txt', 'c/h.txt']"));
+    assert_eq!(sandbox.records("run s.toml --out out"), sandbox.records("report out"));
+}

@@ -2,6 +2,8 @@
 
 mod commands;
 mod docs;
+mod folders;
 mod recordings;
+mod shards;
 mod support;
 mod trees;
