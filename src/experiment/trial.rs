@@ -142,3 +142,38 @@ pub(crate) fn run<P: Protocol>(
     });
     Ok((Trial { record, tree, journal: outcome.journal.take() }, outcome))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicU32, Ordering};
+
+    use super::*;
+    use crate::{
+        Random, Scenario,
+        engine::actors::{Probe, Sighting},
+    };
+
+    /// Counts the actors that have stopped.
+    impl Probe for AtomicU32 {
+        fn see(&self, sighting: Sighting) {
+            self.fetch_add(matches!(sighting, Sighting::ActorStopped).into(), Ordering::Relaxed);
+        }
+
+        fn disorder(&self) -> Option<Random> {
+            None
+        }
+    }
+
+    #[test]
+    fn every_node_actor_is_stopped_when_its_trial_ends() {
+        for timing in ["", "timing.mode = 'live'", "timing.mode = 'poisson'"] {
+            let scenario: Scenario =
+                format!("protocol = 'push'\nnodes = 5\n{timing}").parse().unwrap();
+            let stopped = Arc::new(AtomicU32::new(0));
+            let control = Control { probe: Some(stopped.clone()), ..Control::on(2) };
+            let driver = Driver::Engine(Engine::Actors);
+            BuiltIns.run(&scenario.points()[0], 0, driver, &control).unwrap();
+            assert_eq!(stopped.load(Ordering::Relaxed), 5, "{timing}");
+        }
+    }
+}

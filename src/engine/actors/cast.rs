@@ -35,9 +35,9 @@ use crate::{
 const MAILBOX_BYTES: usize = 208;
 
 struct Seat<P: Protocol> {
-    // The address goes first when dropped, so that the actor stops as one that nobody can reach.
-    address: Addr<NodeActor<P>>,
+    // The actor goes first when dropped: actix stops only one that still has an address.
     actor: ContextFut<NodeActor<P>, Context<NodeActor<P>>>,
+    address: Addr<NodeActor<P>>,
 }
 
 pub(super) struct Cast<P: Protocol> {
