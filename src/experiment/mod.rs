@@ -15,7 +15,7 @@ pub(crate) mod trial;
 pub(crate) mod verify;
 
 pub use record::{Bits, JppRecord, PhaseRecord, Record, RumorRecord, RunRecord};
-pub(crate) use runner::{Job, MAX_THREADS, Runner, Sink};
+pub(crate) use runner::{Job, MAX_THREADS, Runner, Sink, cores};
 pub(crate) use trial::{BuiltIns, Driver, Protocols, Tree, Trial};
 
 use crate::{Engine, Error, Protocol, Scenario, network::timing::Mode};

@@ -23,6 +23,11 @@ pub(crate) const MAX_THREADS: usize = 1024;
 /// How many finished trials a thread may wait behind a slow one. This keeps memory bounded.
 const BACKLOG: u64 = 64;
 
+/// How many threads the machine can run at once.
+pub(crate) fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_THREADS))
+}
+
 /// One trial of one point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Job {
@@ -117,8 +122,6 @@ impl<'a> Runner<'a> {
         engine: Engine,
         threads: Option<usize>,
     ) -> Self {
-        let cores =
-            || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_THREADS));
         let memory = super::memory::available().unwrap_or(u64::MAX);
         Self {
             scenario,

@@ -83,7 +83,8 @@ impl<P: Protocol> Cast<P> {
 
     /// Shuffles a batch of deliveries if the stress test wants that.
     pub fn disturb<T>(&self, batch: &mut [T]) {
-        if let Some(mut random) = self.desk.probe.as_ref().and_then(|probe| probe.disorder()) {
+        let probe = self.desk.probe.as_ref().filter(|_| batch.len() > 1);
+        if let Some(mut random) = probe.and_then(|probe| probe.disorder()) {
             random.shuffle(batch);
         }
     }
