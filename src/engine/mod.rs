@@ -92,14 +92,13 @@ impl Engine {
     ) -> Result<Outcome<P>, EngineError> {
         const { assert!(P::PHASES.len() <= observer::MAX_PHASES, "a protocol has at most 8 phases") };
         let timing = &world.network.conditions.timing;
-        let outcome = guarded(|| match (self, timing.plain_round_time()) {
+        watched(control, || match (self, timing.plain_round_time()) {
             _ if timing.mode == Mode::Live => actors::run_live(world, control),
             (Self::Actors, Some(round_time)) => actors::run_barrier(world, round_time, control),
             (Self::Actors, None) => actors::run_in_order(world, control),
             (Self::Direct, Some(round_time)) => direct::run(world, round_time, control),
             (Self::Direct, None) => Ok(relaxed::run(world, Members::new(world), control)),
-        })?;
-        if control.is_cancelled() { Err(EngineError::Cancelled) } else { outcome }
+        })
     }
 
     /// An estimate of the peak memory of one trial, in bytes.
@@ -125,7 +124,16 @@ pub(crate) fn replay<P: Protocol>(
     journal: &Journal,
     control: &Control,
 ) -> Result<Outcome<P>, EngineError> {
-    guarded(|| relaxed::replay(world, journal, control))?
+    watched(control, || relaxed::replay(world, journal, control))
+}
+
+/// A cancelled run stops as if at its round limit, so whatever it has come to must not get out.
+fn watched<T>(
+    control: &Control,
+    run: impl FnOnce() -> Result<T, EngineError>,
+) -> Result<T, EngineError> {
+    let result = guarded(run)?;
+    if control.is_cancelled() { Err(EngineError::Cancelled) } else { result }
 }
 
 /// Turns a panic in a protocol into the trial's error.

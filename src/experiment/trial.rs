@@ -165,6 +165,16 @@ mod tests {
     }
 
     #[test]
+    fn a_cancelled_replay_is_interrupted_and_not_blamed_on_its_journal() {
+        let scenario: Scenario = "nodes = 2\ntiming.mode = 'live'".parse().unwrap();
+        let control = Control::on(1);
+        control.cancel.cancel();
+        let result =
+            BuiltIns.run(&scenario.points()[0], 0, Driver::Replay(&Journal::default()), &control);
+        assert_eq!(result.err().map(|error| error.kind()), Some(crate::ErrorKind::Interrupted));
+    }
+
+    #[test]
     fn every_node_actor_is_stopped_when_its_trial_ends() {
         for timing in ["", "timing.mode = 'live'", "timing.mode = 'poisson'"] {
             let scenario: Scenario =

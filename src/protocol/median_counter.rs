@@ -2,7 +2,7 @@
 //! Spreading*: push-pull that stops by itself.
 
 use crate::model::{
-    Activity, Callee, Payload, Plan, Protocol, Round, Rumor, Turn, bits_for, whole_rounds,
+    Activity, Callee, Payload, Plan, Protocol, Rumor, Turn, bits_for, whole_rounds,
 };
 
 /// The counter's parameters. One that is not given follows from n.
@@ -140,10 +140,6 @@ pub(crate) struct MedianCounter {
 impl MedianCounter {
     pub fn new(log_n: f64, limits: Limits, rounds: Option<u32>) -> Self {
         Self { limits, log_n, rounds: rounds.unwrap_or(whole_rounds(3.0 * log_n) as u32) }
-    }
-
-    pub fn rounds(&self) -> Round {
-        self.rounds.into()
     }
 }
 

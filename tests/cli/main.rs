@@ -5,5 +5,6 @@ mod docs;
 mod folders;
 mod recordings;
 mod shards;
+mod stress;
 mod support;
 mod trees;

@@ -56,15 +56,18 @@ impl<P: Protocol> Coordinator<P> {
     ) {
         Self::create(|context| {
             let posts = Post::connect(split).into_iter().zip(Post::connect(split));
-            let shards = arbiters.iter().zip(posts).enumerate().map(|(index, (arbiter, post))| {
-                let (world, control) = (Arc::clone(world), control.clone());
-                let (coordinator, curtain) = (context.address(), curtain.clone());
-                Shard::start_in_arbiter(arbiter, move |_| {
-                    let troupe =
-                        curtain.guard(|| Troupe::new(&world, split.range(index), post, &control));
-                    Shard { index, coordinator, curtain, troupe }
-                })
-            });
+            let shards = arbiters.iter().zip(posts).enumerate().map(
+                |(index, (arbiter, (calls, replies)))| {
+                    let (world, control) = (Arc::clone(world), control.clone());
+                    let (coordinator, curtain) = (context.address(), curtain.clone());
+                    Shard::start_in_arbiter(arbiter, move |_| {
+                        let troupe = curtain.guard(|| {
+                            Troupe::new(&world, split.range(index), calls, replies, &control)
+                        });
+                        Shard { index, coordinator, curtain, troupe }
+                    })
+                },
+            );
             Self {
                 world: Arc::clone(world),
                 barrier: Barrier::new(round_time, control),

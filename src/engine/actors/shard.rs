@@ -1,7 +1,7 @@
 //! The shard actor under the strict barrier: it fans ticks out to one thread's nodes, and
 //! delivers their mail window by window.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use actix::{Actor, Addr, Context, Handler, Message};
 
@@ -92,8 +92,9 @@ pub(super) struct Troupe<P: Protocol> {
 impl<P: Protocol> Troupe<P> {
     pub fn new(
         world: &Arc<World<P>>,
-        nodes: std::ops::Range<NodeId>,
-        (calls, replies): (Post<Call<P::Push>>, Post<Reply<P::Answer>>),
+        nodes: Range<NodeId>,
+        calls: Post<Call<P::Push>>,
+        replies: Post<Reply<P::Answer>>,
         control: &Control,
     ) -> Self {
         Self {
