@@ -52,7 +52,7 @@ pub(super) struct Run {
     record: Option<PathBuf>,
 }
 
-fn engine_parser() -> impl TypedValueParser<Value = Engine> {
+pub(super) fn engine_parser() -> impl TypedValueParser<Value = Engine> {
     let names = clap::builder::PossibleValuesParser::new(["actors", "direct"]);
     names.try_map(|name| serde_json::from_value(name.into()))
 }

@@ -1,15 +1,61 @@
 //! `rumorlab verify`
 
-use clap::Args;
+use clap::{Args, value_parser};
 use tokio_util::sync::CancellationToken;
 
-use crate::Error;
+use super::{Overrides, console, progress, run::engine_parser};
+use crate::{
+    Engine, Error,
+    experiment::{
+        MAX_THREADS,
+        verify::{Claim, Setting, Verdict, Verifier},
+    },
+    report,
+};
 
 #[derive(Args)]
-pub(super) struct Verify {}
+#[command(after_help = "Without `--set`, it runs 10 trials of JPP on 65,536 nodes. \
+    The exit status is 1 if any claim fails.")]
+pub(super) struct Verify {
+    #[command(flatten)]
+    overrides: Overrides,
+    /// What runs the nodes; the results are the same on both
+    #[arg(long, default_value = "direct", value_parser = engine_parser())]
+    engine: Engine,
+    /// How many threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=MAX_THREADS as u64))]
+    threads: Option<u64>,
+    /// Print a line of JSON for each claim in place of the table
+    #[arg(long)]
+    json: bool,
+}
 
 impl Verify {
-    pub fn run(self, _cancel: &CancellationToken) -> Result<(), Error> {
-        Err(Error::input("`rumorlab verify` is not available yet"))
+    pub fn run(self, cancel: &CancellationToken) -> Result<(), Error> {
+        let setting = Setting::new(&self.overrides.as_slice())?;
+        console::remark_on(&setting.scenario);
+        let claims = self.measure(&setting, cancel)?;
+        if self.json {
+            let line = |claim| serde_json::to_string(claim).expect("its keys are strings") + "\n";
+            console::print(&claims.iter().map(line).collect::<String>())?;
+        } else {
+            console::print_styled(&report::claims::terminal(&setting, &claims))?;
+        }
+        let failed = claims.iter().filter(|claim| claim.check.verdict == Verdict::Fails);
+        match Vec::from_iter(failed.map(|claim| claim.claim)).as_slice() {
+            [] => Ok(()),
+            names => Err(Error::failed(format!("not every claim holds: {}", names.join(", ")))),
+        }
+    }
+
+    fn measure(&self, setting: &Setting, cancel: &CancellationToken) -> Result<Vec<Claim>, Error> {
+        let verifier = Verifier::new(setting);
+        let mut runner = verifier.runner(self.engine, self.threads.map(|threads| threads as usize));
+        runner.control.cancel = cancel.clone();
+        let bar = progress::bar(setting.point().trials, "trials", &runner.control.rounds);
+        verifier.claims(&runner, &mut |_, _| {
+            bar.inc(1);
+            Ok(())
+        })
     }
 }

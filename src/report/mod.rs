@@ -1,6 +1,7 @@
 //! Results in the forms that people read.
 
 mod cell;
+pub(crate) mod claims;
 pub(crate) mod tree;
 
 use std::path::PathBuf;
