@@ -15,6 +15,8 @@
 //!
 //! To run a protocol of your own, implement [`Protocol`] and call [`Experiment::run_protocol`].
 
+#![forbid(unsafe_code)]
+
 /// The program's entry point. It is public only for `main.rs`, and no part of the library's interface.
 #[doc(hidden)]
 pub mod cli;

@@ -1,8 +1,9 @@
 //! The `rumorlab` program.
 
-// Actix allocates twice for each message, and this allocator does that much faster than the system's.
+mod allocator;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::Recycling = allocator::Recycling;
 
 fn main() -> std::process::ExitCode {
     rumorlab::cli::main()

@@ -229,6 +229,7 @@ impl<P: Protocol> Lane<P> {
     #[inline(never)]
     fn take_pushes(&mut self, world: &World<P>, outbox: &Outbox<P::Push>) {
         for batch in outbox.0.chunks(BATCH) {
+            // Reading the callees first lets their cache misses overlap.
             if size_of::<P::Node>() > 0 {
                 for &(place, ..) in batch {
                     let place = place as usize;

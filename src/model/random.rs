@@ -51,7 +51,7 @@ impl Streams {
         Self(split_mix(self.0, index.into()))
     }
 
-    /// The stream of this subtree's root.
+    /// The stream of a leaf. It overlaps the streams below it, so use either this or those.
     #[inline]
     pub fn rng(self) -> Random {
         Random { seed: self.0, position: 0 }
@@ -98,7 +98,8 @@ impl Random {
     #[inline]
     fn bits(&mut self) -> u64 {
         self.position += 1;
-        split_mix(self.seed, self.position - 1)
+        // The seed is itself an output of the generator, and most streams are asked for no more.
+        if self.position == 1 { self.seed } else { split_mix(self.seed, self.position - 2) }
     }
 }
 
@@ -138,6 +139,7 @@ mod tests {
     fn the_generator_is_split_mix_64() {
         // The first outputs of Vigna's reference implementation for the seed 1234567.
         let mut rng = Streams(1_234_567).rng();
+        assert_eq!(rng.bits(), 1_234_567);
         assert_eq!(rng.bits(), 6_457_827_717_110_365_317);
         assert_eq!(rng.bits(), 3_203_168_211_198_807_973);
         assert_eq!(rng.bits(), 9_817_491_932_198_370_423);

@@ -26,8 +26,6 @@ impl Limits {
             counter_max: self.counter_max.unwrap_or(default),
             cooling_rounds: self.cooling_rounds.unwrap_or(default),
             votes: 0,
-            heard_b: false,
-            heard_c: false,
         }
     }
 }
@@ -76,10 +74,8 @@ pub(crate) struct Counter {
     state: State,
     counter_max: u16,
     cooling_rounds: u16,
-    /// In this round, the tags heard at or above the node's own level less those below it.
+    /// By how many the tags heard in this round argue for moving up a level.
     votes: i32,
-    heard_b: bool,
-    heard_c: bool,
 }
 
 impl Counter {
@@ -98,26 +94,28 @@ impl Counter {
 
     #[inline]
     pub fn hear(&mut self, tag: Tag) {
-        self.heard_c |= tag == Tag::C;
-        self.heard_b |= tag != Tag::A && tag != Tag::C;
-        if let State::B(level) = self.state {
-            self.votes += if tag >= Tag(level) { 1 } else { -1 };
+        match self.state {
+            // This round's plan is fixed, so the change shows only in the next. Its end takes off the 1.
+            State::A | State::B(_) if tag == Tag::C => {
+                self.state = State::C { rounds_left: self.cooling_rounds + 1 }
+            }
+            State::A => self.votes += i32::from(tag != Tag::A),
+            State::B(level) => self.votes += if tag >= Tag(level) { 1 } else { -1 },
+            State::C { .. } | State::D => {}
         }
     }
 
     #[inline]
     pub fn end_round(&mut self) {
-        let cooling = State::C { rounds_left: self.cooling_rounds };
+        let moves_up = std::mem::take(&mut self.votes) > 0;
         self.state = match self.state {
-            State::A | State::B(_) if self.heard_c => cooling,
-            State::A if self.heard_b => State::B(1),
-            State::B(level) if self.votes > 0 && level + 1 >= self.counter_max => cooling,
-            State::B(level) if self.votes > 0 => State::B(level + 1),
+            State::A if moves_up => State::B(1),
+            State::B(level) if moves_up && level + 1 < self.counter_max => State::B(level + 1),
+            State::B(_) if moves_up => State::C { rounds_left: self.cooling_rounds },
             State::C { rounds_left: 1 } => State::D,
             State::C { rounds_left } => State::C { rounds_left: rounds_left - 1 },
             unchanged => unchanged,
         };
-        (self.votes, self.heard_b, self.heard_c) = (0, false, false);
     }
 
     #[inline]

@@ -8,3 +8,4 @@ mod shards;
 mod stress;
 mod support;
 mod trees;
+mod verify;
