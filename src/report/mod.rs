@@ -2,21 +2,30 @@
 
 mod cell;
 pub(crate) mod claims;
+mod csv;
+mod label;
+mod number;
+mod study;
+mod tables;
+mod terminal;
 pub(crate) mod tree;
 
 use std::path::PathBuf;
 
+use study::Study;
+
 use crate::{Error, Scenario, experiment::summary::Summary};
 
 /// The summary for a terminal. It may hold ANSI styles.
-pub(crate) fn terminal(_scenario: &Scenario, _summary: &Summary) -> String {
-    String::new()
+pub(crate) fn terminal(scenario: &Scenario, summary: &Summary) -> String {
+    terminal::render(&Study::new(scenario, summary))
 }
 
 /// The files of a result folder that are made from its records, by their paths within it.
 pub(crate) fn files(
-    _scenario: &Scenario,
-    _summary: &Summary,
+    scenario: &Scenario,
+    summary: &Summary,
 ) -> Result<Vec<(PathBuf, Vec<u8>)>, Error> {
-    Ok(Vec::new())
+    let study = Study::new(scenario, summary);
+    Ok(vec![("summary.csv".into(), csv::render(&study)?)])
 }

@@ -1,16 +1,139 @@
 //! Statistics over the trials of each point.
 
-use super::Record;
-use crate::Scenario;
+mod curve;
+mod estimate;
+mod metric;
+mod overlay;
+
+pub(crate) use curve::Curve;
+pub(crate) use estimate::{Mean, Share};
+pub(crate) use metric::Metric;
+use metric::per_node;
+pub(crate) use overlay::Overlay;
+
+use super::{JppRecord, Record};
+use crate::{Scenario, Stop, model::Round};
 
 /// What a scenario's records add up to. Its size does not grow with the number of trials.
-pub(crate) struct Summary;
+pub(crate) struct Summary {
+    points: Vec<PointSummary>,
+}
+
+/// What the records of one point add up to. There may be none.
+#[derive(Clone)]
+pub(crate) struct PointSummary {
+    pub trials: u64,
+    /// The number of the first trial that has a record.
+    pub first_trial: Option<u64>,
+    /// The trials that ended at `max_rounds`.
+    pub round_limit: u64,
+    /// The trials that ended because the rumor had nowhere left to go.
+    pub unreachable: u64,
+    /// The rumors after each trial's first that informed all.
+    pub further_rumors: Share,
+    pub curve: Curve,
+    /// JPP's phases, and nothing for another protocol.
+    pub phases: Vec<PhaseSummary>,
+    /// [`JppRecord::leader_loads`], summed over the trials.
+    pub leader_loads: Vec<u64>,
+    means: [Mean; Metric::ALL.len()],
+}
+
+/// One phase. The costs are divided by the number of nodes.
+#[derive(Clone, Default)]
+pub(crate) struct PhaseSummary {
+    pub name: String,
+    /// The round in which it ends, in the longest schedule of any trial.
+    pub end: Round,
+    pub informed: Mean,
+    pub calls: Mean,
+    pub rumor_messages: Mean,
+    pub pointer_messages: Mean,
+    pub bits: Mean,
+}
 
 impl Summary {
-    pub fn new(_scenario: &Scenario) -> Self {
-        Self
+    pub fn new(scenario: &Scenario) -> Self {
+        let points = scenario.points().len();
+        // A huge sweep keeps coarser curves, which would otherwise take most of the memory.
+        let empty = PointSummary {
+            trials: 0,
+            first_trial: None,
+            round_limit: 0,
+            unreachable: 0,
+            further_rumors: Share::default(),
+            curve: Curve::new(if points <= 10_000 { 7 } else { 4 }),
+            phases: Vec::new(),
+            leader_loads: Vec::new(),
+            means: [Mean::default(); Metric::ALL.len()],
+        };
+        Self { points: vec![empty; points] }
     }
 
     /// Adds a record of the point with this index. Records come ordered by point, then trial.
-    pub fn add(&mut self, _point: usize, _record: &Record) {}
+    pub fn add(&mut self, point: usize, record: &Record) {
+        self.points[point].add(record);
+    }
+
+    /// One for each of [`Scenario::points`].
+    pub fn points(&self) -> &[PointSummary] {
+        &self.points
+    }
+}
+
+impl PointSummary {
+    pub fn mean(&self, metric: Metric) -> &Mean {
+        &self.means[metric as usize]
+    }
+
+    /// The trials whose first rumor reached every live node.
+    pub fn all_informed(&self) -> Share {
+        Share { hits: self.mean(Metric::RoundsToAll).count(), of: self.trials }
+    }
+
+    /// Whether the metric's mean leaves out some of the trials, or some of their rumors.
+    pub fn is_partial(&self, metric: Metric) -> bool {
+        let covers_rumors =
+            matches!(metric, Metric::FurtherRoundsToAll | Metric::AmortisedRoundsToAll);
+        self.mean(metric).count() < self.trials
+            || covers_rumors && self.further_rumors.hits < self.further_rumors.of
+    }
+
+    fn add(&mut self, record: &Record) {
+        self.trials += 1;
+        self.first_trial.get_or_insert(record.trial);
+        self.round_limit += u64::from(record.stop == Stop::RoundLimit);
+        self.unreachable += u64::from(record.stop == Stop::Unreachable);
+        for (metric, mean) in Metric::ALL.iter().zip(&mut self.means) {
+            if let Some(value) = metric.of(record) {
+                mean.add(value);
+            }
+        }
+        for rumor in record.rumors.iter().flatten().skip(1) {
+            self.further_rumors.hits += u64::from(rumor.rounds_to_all.is_some());
+            self.further_rumors.of += 1;
+        }
+        self.curve.add(&record.informed);
+        if let Some(jpp) = &record.jpp {
+            self.add_jpp(record, jpp);
+        }
+    }
+
+    fn add_jpp(&mut self, record: &Record, jpp: &JppRecord) {
+        let phases = record.phases.as_deref().unwrap_or_default();
+        if self.phases.is_empty() {
+            let named = |name: &str| PhaseSummary { name: name.into(), ..PhaseSummary::default() };
+            self.phases = phases.iter().map(|phase| named(&phase.name)).collect();
+        }
+        for ((summary, phase), &end) in self.phases.iter_mut().zip(phases).zip(&jpp.phase_ends) {
+            summary.end = summary.end.max(end);
+            summary.informed.add(phase.informed as f64);
+            summary.calls.add(per_node(record, phase.calls));
+            summary.rumor_messages.add(per_node(record, phase.rumor_messages));
+            summary.pointer_messages.add(per_node(record, phase.pointer_messages));
+            summary.bits.add(per_node(record, phase.bits.total));
+        }
+        self.leader_loads.resize(self.leader_loads.len().max(jpp.leader_loads.len()), 0);
+        self.leader_loads.iter_mut().zip(&jpp.leader_loads).for_each(|(sum, count)| *sum += count);
+    }
 }

@@ -1,0 +1,86 @@
+//! Users' text and swept values, made safe and short enough to show.
+
+use serde_json::{Map, Value};
+
+use crate::scenario::show;
+
+/// The most characters of a value in a table or a plot.
+const MAX_VALUE: usize = 60;
+
+/// The text without whatever could steer a terminal, reorder a line or break an XML file.
+pub(super) fn plain(text: &str) -> String {
+    let harmless = |letter: char| match letter {
+        _ if letter.is_whitespace() => ' ',
+        _ if letter.is_control() => char::REPLACEMENT_CHARACTER,
+        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}' => {
+            char::REPLACEMENT_CHARACTER
+        }
+        _ => letter,
+    };
+    text.chars().map(harmless).collect()
+}
+
+/// The text with its middle cut out if it has more than `limit` characters.
+pub(super) fn clipped(text: &str, limit: usize) -> String {
+    let letters = Vec::from_iter(text.chars());
+    if letters.len() <= limit {
+        return text.into();
+    }
+    let (head, tail) = (&letters[..limit / 2], &letters[letters.len() - limit / 2..]);
+    head.iter().chain(&['…']).chain(tail).collect()
+}
+
+/// A swept value in few words, as in `push, no feedback, coin`.
+pub(super) fn value(value: &Value) -> String {
+    clipped(&plain(&words(value)), MAX_VALUE)
+}
+
+fn words(value: &Value) -> String {
+    match value {
+        // The one key that takes a list is `faults.partitions`.
+        Value::Array(list) if list.is_empty() => "none".into(),
+        Value::Array(list) => Vec::from_iter(list.iter().map(partition)).join("; "),
+        Value::Object(fields) => table(fields),
+        _ => show(value),
+    }
+}
+
+fn table(fields: &Map<String, Value>) -> String {
+    let field = |(name, value): (&String, &Value)| match value {
+        Value::String(word) => word.clone(),
+        Value::Bool(true) => name.clone(),
+        Value::Bool(false) => format!("no {name}"),
+        _ => format!("{name} {}", words(value)),
+    };
+    if fields.is_empty() {
+        "defaults".into()
+    } else {
+        Vec::from_iter(fields.iter().map(field)).join(", ")
+    }
+}
+
+fn partition(cut: &Value) -> String {
+    let way = if cut["one_way"] == true { ", one-way" } else { "" };
+    format!("{} in rounds {}–{}{way}", cut["fraction"], cut["from"], cut["until"])
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn tables_and_partitions_read_as_words() {
+        let variant = json!({ "direction": "push", "feedback": false, "k": 2 });
+        let cuts = json!([{ "from": 1, "until": 25, "fraction": 0.5, "one_way": true }]);
+        assert_eq!(value(&variant), "push, no feedback, k 2");
+        assert_eq!(value(&cuts), "0.5 in rounds 1–25, one-way");
+    }
+
+    #[test]
+    fn control_characters_are_replaced_and_long_text_keeps_both_ends() {
+        assert_eq!(plain("a\x1b[2J\r\nb\u{9b}\u{202e}é"), "a�[2J  b��é");
+        assert_eq!(clipped("größer als gedacht", 6), "grö…cht");
+    }
+}

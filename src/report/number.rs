@@ -1,0 +1,98 @@
+//! Numbers for people to read. Nothing is rounded to 0 or to 100% that is not exactly that.
+
+use crate::experiment::summary::{Mean, Share};
+
+/// A whole number with commas.
+pub(super) fn count(count: u64) -> String {
+    indicatif::HumanCount(count).to_string()
+}
+
+/// A count with its noun, as in `1 trial` or `2,000 trials`.
+pub(super) fn counted(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
+}
+
+/// At least three significant digits.
+pub(super) fn figure(value: f64) -> String {
+    fixed(value, decimals(value, 3))
+}
+
+/// A figure without the zeros at the end of its decimals.
+pub(super) fn short(value: f64) -> String {
+    let text = figure(value);
+    if text.contains('.') && !text.contains('e') {
+        text.trim_end_matches('0').trim_end_matches('.').into()
+    } else {
+        text
+    }
+}
+
+/// A mean and its margin, with enough decimals to show the margin.
+pub(super) fn mean_and_margin(mean: &Mean) -> Option<(String, Option<String>)> {
+    let (value, margin) = (mean.value()?, mean.margin());
+    let decimals = decimals(value, 3).max(margin.map_or(0, |margin| decimals(margin, 1)));
+    Some((fixed(value, decimals), margin.map(|margin| format!("± {}", fixed(margin, decimals)))))
+}
+
+/// A part of 1 in percent, with at least so many decimals.
+pub(super) fn percent(share: f64, decimals: usize) -> String {
+    let percent = 100.0 * share;
+    let gaps = [percent, 100.0 - percent];
+    if gaps.contains(&0.0) {
+        return format!("{}%", percent.abs());
+    }
+    let needed = gaps.map(|gap| self::decimals(gap, 1));
+    format!("{percent:.*}%", decimals.max(needed[0]).max(needed[1]))
+}
+
+/// As in `70% (7/10)`.
+pub(super) fn share(share: Share) -> Option<String> {
+    Some(format!("{} ({}/{})", percent(share.value()?, 0), share.hits, share.of))
+}
+
+/// The decimals that it takes to show so many significant digits.
+fn decimals(value: f64, digits: i32) -> usize {
+    if value == 0.0 {
+        return 0;
+    }
+    // A value just short of a power of ten is printed as that power.
+    let magnitude = (value.abs() * 1.0005).log10().floor() as i32;
+    (digits - 1 - magnitude).max(0) as usize
+}
+
+fn fixed(value: f64, decimals: usize) -> String {
+    match value.abs() {
+        0.0 => "0".into(),
+        size if !(1e-5..1e10).contains(&size) => format!("{value:.2e}"),
+        _ if decimals == 0 && value > 0.0 => count(value.round() as u64),
+        _ => format!("{value:.decimals$}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_keep_three_digits_however_small_they_are() {
+        assert_eq!(
+            [0.0, 0.004, 4e-7, 1.5, 9.999, 57.04, 17_432.6, 3.2e12].map(figure),
+            ["0", "0.00400", "4.00e-7", "1.50", "10.0", "57.0", "17,433", "3.20e12"]
+        );
+        assert_eq!([0.004, 100.0, 2.0, 1e10].map(short), ["0.004", "100", "2", "1.00e10"]);
+    }
+
+    #[test]
+    fn only_all_is_a_hundred_percent_and_only_none_is_zero() {
+        assert_eq!(
+            [1.0, 0.99999, 0.996, 0.7, 0.00002, 0.0, -0.25].map(|share| percent(share, 0)),
+            ["100%", "99.999%", "99.6%", "70%", "0.002%", "0%", "-25%"]
+        );
+    }
+
+    #[test]
+    fn a_narrow_interval_brings_more_decimals() {
+        let mean = Mean::from_iter([50.001, 50.002, 50.003]);
+        assert_eq!(mean_and_margin(&mean), Some(("50.002".into(), Some("± 0.002".into()))));
+    }
+}

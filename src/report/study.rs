@@ -1,0 +1,185 @@
+//! A scenario's points beside their statistics, as tables and figures look at them.
+
+use std::collections::HashSet;
+
+use indexmap::IndexSet;
+use serde_json::Value;
+
+use super::{
+    label,
+    number::{count, counted},
+};
+use crate::{
+    Scenario,
+    experiment::summary::{Metric, PointSummary, Summary},
+    network::timing::Mode,
+    scenario::Point,
+};
+
+pub(super) const SLACK: &str = "timing.slack";
+
+pub(super) struct Study<'a> {
+    pub scenario: &'a Scenario,
+    pub keys: Vec<Key<'a>>,
+    /// One for each point.
+    pub rows: Vec<Row<'a>>,
+}
+
+/// A swept key.
+pub(super) struct Key<'a> {
+    pub name: &'a str,
+    pub values: IndexSet<&'a Value>,
+}
+
+pub(super) struct Row<'a> {
+    pub point: &'a Point,
+    pub stats: &'a PointSummary,
+    /// For each key the index of its value, or `None` if the key is another protocol's.
+    pub choices: Vec<Option<usize>>,
+}
+
+impl Key<'_> {
+    /// The one protocol on which the key has an effect, if there is only one.
+    pub fn owner(&self) -> Option<&str> {
+        self.name.split('.').next().filter(|table| ["jpp", "mongering"].contains(table))
+    }
+
+    /// As in `timing.slack = 8`, or without the key's table if it is to be `brief`.
+    pub fn setting(&self, choice: usize, brief: bool) -> String {
+        let value = self.values[choice];
+        let name = self.name.split_once('.').filter(|_| brief).map_or(self.name, |(_, name)| name);
+        if self.name == "protocol" || brief && value.is_object() {
+            label::value(value)
+        } else {
+            format!("{name} = {}", label::value(value))
+        }
+    }
+}
+
+impl Row<'_> {
+    pub fn value(&self, metric: Metric) -> Option<f64> {
+        self.stats.mean(metric).value()
+    }
+
+    pub fn is_jpp(&self) -> bool {
+        self.point.protocol.jpp().is_some()
+    }
+
+    pub fn has_many_rumors(&self) -> bool {
+        self.point.conditions.rumors > 1
+    }
+
+    pub fn is_poisson(&self) -> bool {
+        self.point.conditions.timing.mode == Mode::Poisson
+    }
+
+    /// Whether the timing is anything but the strict barrier with rounds of length 1.
+    pub fn is_timed(&self) -> bool {
+        self.point.conditions.timing.plain_round_time() != Some(1.0)
+    }
+}
+
+impl<'a> Study<'a> {
+    pub fn new(scenario: &'a Scenario, summary: &'a Summary) -> Self {
+        let names = scenario.points()[0].swept.keys();
+        let mut keys = Vec::from_iter(names.map(|name| Key { name, values: IndexSet::new() }));
+        let row = |(point, stats): (&'a Point, _)| {
+            let choices = keys.iter_mut().zip(point.swept.values()).map(|(key, value)| {
+                let (choice, _) = key.values.insert_full(value);
+                key.owner().is_none_or(|owner| owner == point.protocol_name).then_some(choice)
+            });
+            Row { point, stats, choices: choices.collect() }
+        };
+        let rows = scenario.points().iter().zip(summary.points()).map(row).collect();
+        Self { scenario, keys, rows }
+    }
+
+    pub fn key(&self, name: &str) -> Option<usize> {
+        self.keys.iter().position(|key| key.name == name)
+    }
+
+    /// The rows that have records and are `wanted`. Of those that differ only in another
+    /// protocol's keys, and so are the same experiment, it takes the first.
+    pub fn measured(&self, wanted: impl Fn(&Row<'a>) -> bool) -> Vec<&Row<'a>> {
+        let mut seen = HashSet::new();
+        let rows = self.rows.iter().filter(|row| row.stats.trials > 0 && wanted(row));
+        rows.filter(|row| seen.insert(&row.choices)).collect()
+    }
+
+    /// The row's settings of these keys.
+    pub fn settings(&self, row: &Row, keys: &[usize], brief: bool) -> String {
+        let setting = |&key: &usize| Some(self.keys[key].setting(row.choices[key]?, brief));
+        Vec::from_iter(keys.iter().filter_map(setting)).join(", ")
+    }
+
+    /// What tells the row from those with other values of these keys: at least its protocol.
+    pub fn name_by(&self, row: &Row, keys: &[usize]) -> String {
+        let settings = self.settings(row, keys, true);
+        if settings.is_empty() { row.point.protocol_name.clone() } else { settings }
+    }
+
+    pub fn name_of(&self, row: &Row) -> String {
+        self.name_by(row, &Vec::from_iter(0..self.keys.len()))
+    }
+
+    pub fn title(&self) -> String {
+        let name = label::clipped(&label::plain(self.scenario.name()), 200);
+        if name.trim().is_empty() { "Rumor spreading".into() } else { name }
+    }
+
+    /// The value that every point has, if there is one.
+    pub fn common<T: PartialEq>(&self, value: impl Fn(&Row<'a>) -> T) -> Option<T> {
+        let first = value(&self.rows[0]);
+        self.rows.iter().all(|row| value(row) == first).then_some(first)
+    }
+
+    /// What all points have in common, as in `jpp, 4,096 nodes, 10 trials, seed 1`.
+    pub fn subtitle(&self) -> String {
+        let each = if self.rows.len() > 1 { " a point" } else { "" };
+        let facts = [
+            self.common(|row| &row.point.protocol_name).cloned(),
+            self.common(|row| row.point.conditions.nodes).map(|n| counted(n.into(), "node")),
+            self.common(|row| row.point.conditions.rumors)
+                .filter(|&rumors| rumors > 1)
+                .map(|rumors| counted(rumors.into(), "rumor")),
+            (self.rows.len() > 1).then(|| counted(self.rows.len() as u64, "point")),
+            self.common(|row| row.stats.trials).map(|trials| counted(trials, "trial") + each),
+            self.common(|row| row.point.conditions.seed).map(|seed| format!("seed {seed}")),
+        ];
+        Vec::from_iter(facts.into_iter().flatten()).join(", ")
+    }
+
+    /// A warning, unless every trial of the scenario has its record.
+    pub fn shortfall(&self) -> Option<String> {
+        let planned: u64 = self.rows.iter().map(|row| row.point.trials).sum();
+        let done: u64 = self.rows.iter().map(|row| row.stats.trials.min(row.point.trials)).sum();
+        let empty = match self.rows.iter().filter(|row| row.stats.trials == 0).count() {
+            0 => String::new(),
+            empty => format!(", and has no record of {}", counted(empty as u64, "point")),
+        };
+        (done < planned).then(|| {
+            let planned = counted(planned, "trial");
+            format!("Incomplete: this covers {} of the scenario's {planned}{empty}.", count(done))
+        })
+    }
+}
+
+/// At most `limit` of the items, evenly spaced from the first to the last.
+pub(super) fn spaced<T>(items: Vec<T>, limit: usize) -> Vec<T> {
+    if items.len() <= limit {
+        return items;
+    }
+    let (last, steps) = (items.len() - 1, limit.saturating_sub(1).max(1));
+    let mut picks = (0..limit).map(|step| step * last / steps).peekable();
+    let picked = items.into_iter().enumerate().filter(|(at, _)| picks.next_if_eq(at).is_some());
+    picked.map(|(_, item)| item).collect()
+}
+
+/// [`spaced`], with a note if it leaves out any of the `things`.
+pub(super) fn selection<T>(items: Vec<T>, limit: usize, things: &str) -> (Vec<T>, Option<String>) {
+    let note = (items.len() > limit).then(|| {
+        let all = count(items.len() as u64);
+        format!("Shown are {limit} of {all} {things}, evenly spaced over the sweep.")
+    });
+    (spaced(items, limit), note)
+}

@@ -1,0 +1,161 @@
+//! The tables that the terminal and the HTML report share.
+
+mod jpp;
+mod results;
+mod rumors;
+mod timing;
+
+pub(super) use results::{Intervals, results};
+
+use super::{
+    label, number,
+    study::{Row, Study},
+};
+use crate::experiment::summary::Metric;
+
+/// Stands for a figure that is undefined.
+const NONE: &str = "–";
+const MARGIN: &str = "± 95%";
+
+pub(super) struct Table {
+    pub title: &'static str,
+    pub columns: Vec<Column>,
+    pub notes: Vec<String>,
+}
+
+pub(super) struct Column {
+    /// It may have a line break.
+    pub heading: String,
+    pub is_number: bool,
+    pub cells: Vec<String>,
+}
+
+impl Column {
+    /// Whether it holds the margins of the column before it.
+    pub fn is_margin(&self) -> bool {
+        self.heading == MARGIN
+    }
+}
+
+impl Table {
+    pub fn height(&self) -> usize {
+        self.columns.first().map_or(0, |column| column.cells.len())
+    }
+}
+
+/// The tables after the results that the study calls for, each of at most about `limit` rows.
+pub(super) fn details(study: &Study, limit: usize) -> impl Iterator<Item = Table> {
+    [rumors::rumors, timing::trade, jpp::phases, jpp::overlay]
+        .into_iter()
+        .map(move |table| table(study, limit))
+        .filter(|table| table.height() > 0)
+}
+
+/// Makes a table column by column. Each line is about a row and, in some tables, a part of it.
+pub(super) struct Builder<'a, Part> {
+    lines: Vec<(&'a Row<'a>, Part)>,
+    table: Table,
+}
+
+impl<'a> Builder<'a, ()> {
+    pub fn of_rows(title: &'static str, study: &Study, rows: &[&'a Row<'a>]) -> Self {
+        Self::of_parts(title, study, rows.iter().map(|&row| (row, ())).collect())
+    }
+}
+
+impl<'a, Part> Builder<'a, Part> {
+    /// Starts with the columns that tell the rows apart.
+    fn of_parts(title: &'static str, study: &Study, lines: Vec<(&'a Row<'a>, Part)>) -> Self {
+        let mut builder =
+            Self { lines, table: Table { title, columns: Vec::new(), notes: Vec::new() } };
+        if study.keys.is_empty() {
+            builder.key("protocol", |row| row.point.protocol_name.clone());
+        }
+        for key in &study.keys {
+            let words = Vec::from_iter(key.name.split('.'));
+            let heading = words[words.len().saturating_sub(2)..].join("\n");
+            builder.key(&heading, |row| label::value(&row.point.swept[key.name]));
+        }
+        builder
+    }
+
+    /// A column that speaks only on the first line of each row.
+    fn key(&mut self, heading: &str, cell: impl Fn(&Row) -> String) {
+        let cell = |at: usize| match (self.lines[at].0, at.checked_sub(1)) {
+            (row, Some(above)) if std::ptr::eq(row, self.lines[above].0) => String::new(),
+            (row, _) => cell(row),
+        };
+        let cells = (0..self.lines.len()).map(cell).collect();
+        self.table.columns.push(Column { heading: heading.into(), is_number: false, cells });
+    }
+
+    /// Adds a column, unless it has nothing to say on any line.
+    fn column(
+        &mut self,
+        heading: &str,
+        is_number: bool,
+        cell: impl Fn(&Row, &Part) -> Option<String>,
+    ) {
+        let cells = Vec::from_iter(self.lines.iter().map(|(row, part)| cell(row, part)));
+        if cells.iter().any(Option::is_some) {
+            let blank = if is_number { NONE } else { "" };
+            let cells = cells.into_iter().map(|cell| cell.unwrap_or(blank.into())).collect();
+            self.table.columns.push(Column { heading: heading.into(), is_number, cells });
+        }
+    }
+
+    pub fn text(&mut self, heading: &str, cell: impl Fn(&Row, &Part) -> Option<String>) {
+        self.column(heading, false, cell);
+    }
+
+    pub fn number(&mut self, heading: &str, cell: impl Fn(&Row, &Part) -> Option<String>) {
+        self.column(heading, true, cell);
+    }
+
+    fn mean(&mut self, heading: &str, metric: Metric) {
+        self.number(heading, |row, _| row.value(metric).map(number::figure));
+    }
+
+    /// A mean and its margin, with a star if it leaves anything out. The column stays even if no
+    /// trial has a value, since that is a result.
+    fn estimate(&mut self, heading: &str, metric: impl Fn(&Part) -> Metric) {
+        let texts = |row: &Row, part: &Part| number::mean_and_margin(row.stats.mean(metric(part)));
+        self.number(heading, |row, part| {
+            Some(texts(row, part).map_or(NONE.into(), |(mean, _)| mean))
+        });
+        self.text(MARGIN, |row, part| match texts(row, part)? {
+            (_, margin) if row.stats.is_partial(metric(part)) => {
+                Some(margin.unwrap_or_default() + "*")
+            }
+            (_, margin) => margin,
+        });
+    }
+
+    fn any(&self, holds: impl Fn(&Row<'a>) -> bool) -> bool {
+        self.lines.iter().any(|(row, _)| holds(row))
+    }
+
+    /// Explains the star, if a column has one.
+    fn star(&mut self, note: &str) {
+        let margins = self.table.columns.iter().filter(|column| column.is_margin());
+        if margins.flat_map(|column| &column.cells).any(|cell| cell.ends_with('*')) {
+            self.note(format!("* {note}"));
+        }
+    }
+
+    pub fn note(&mut self, note: impl Into<String>) {
+        self.table.notes.push(note.into());
+    }
+
+    fn note_if(&mut self, holds: impl Fn(&Row<'a>) -> bool, note: &str) {
+        if self.any(holds) {
+            self.note(note);
+        }
+    }
+
+    /// `left_out` says which rows are not shown.
+    pub fn finish(mut self, left_out: Option<String>) -> Table {
+        self.table.notes.extend(left_out);
+        self.table
+    }
+}
