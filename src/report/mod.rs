@@ -2,7 +2,10 @@
 
 mod cell;
 pub(crate) mod claims;
+mod chart;
 mod csv;
+mod figures;
+mod html;
 mod label;
 mod number;
 mod study;
@@ -27,5 +30,12 @@ pub(crate) fn files(
     summary: &Summary,
 ) -> Result<Vec<(PathBuf, Vec<u8>)>, Error> {
     let study = Study::new(scenario, summary);
-    Ok(vec![("summary.csv".into(), csv::render(&study)?)])
+    let sections = figures::sections(&study)?;
+    let mut files = vec![
+        ("summary.csv".into(), csv::render(&study)?),
+        ("report.html".into(), html::render(&study, &sections).into_bytes()),
+    ];
+    let plots = sections.into_iter().flat_map(|section| section.plots);
+    files.extend(plots.map(|plot| (plot.path().into(), plot.svg.into_bytes())));
+    Ok(files)
 }

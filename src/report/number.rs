@@ -17,14 +17,9 @@ pub(super) fn figure(value: f64) -> String {
     fixed(value, decimals(value, 3))
 }
 
-/// A figure without the zeros at the end of its decimals.
-pub(super) fn short(value: f64) -> String {
-    let text = figure(value);
-    if text.contains('.') && !text.contains('e') {
-        text.trim_end_matches('0').trim_end_matches('.').into()
-    } else {
-        text
-    }
+/// A number on an axis whose ticks are `step` apart.
+pub(super) fn tick(value: f64, step: f64) -> String {
+    fixed(value, decimals(step, 1))
 }
 
 /// A mean and its margin, with enough decimals to show the margin.
@@ -79,7 +74,6 @@ mod tests {
             [0.0, 0.004, 4e-7, 1.5, 9.999, 57.04, 17_432.6, 3.2e12].map(figure),
             ["0", "0.00400", "4.00e-7", "1.50", "10.0", "57.0", "17,433", "3.20e12"]
         );
-        assert_eq!([0.004, 100.0, 2.0, 1e10].map(short), ["0.004", "100", "2", "1.00e10"]);
     }
 
     #[test]

@@ -112,14 +112,10 @@ impl<'a> Study<'a> {
         Vec::from_iter(keys.iter().filter_map(setting)).join(", ")
     }
 
-    /// What tells the row from those with other values of these keys: at least its protocol.
-    pub fn name_by(&self, row: &Row, keys: &[usize]) -> String {
-        let settings = self.settings(row, keys, true);
-        if settings.is_empty() { row.point.protocol_name.clone() } else { settings }
-    }
-
+    /// What tells the row from the others, or else its protocol.
     pub fn name_of(&self, row: &Row) -> String {
-        self.name_by(row, &Vec::from_iter(0..self.keys.len()))
+        let settings = self.settings(row, &Vec::from_iter(0..self.keys.len()), true);
+        if settings.is_empty() { row.point.protocol_name.clone() } else { settings }
     }
 
     pub fn title(&self) -> String {

@@ -43,7 +43,8 @@ pub(crate) struct PointSummary {
 #[derive(Clone, Default)]
 pub(crate) struct PhaseSummary {
     pub name: String,
-    /// The round in which it ends, in the longest schedule of any trial.
+    /// The rounds that have passed at its start and its end, in the longest schedule of any trial.
+    pub start: Round,
     pub end: Round,
     pub informed: Mean,
     pub calls: Mean,
@@ -125,8 +126,10 @@ impl PointSummary {
             let named = |name: &str| PhaseSummary { name: name.into(), ..PhaseSummary::default() };
             self.phases = phases.iter().map(|phase| named(&phase.name)).collect();
         }
+        let mut start = 0;
         for ((summary, phase), &end) in self.phases.iter_mut().zip(phases).zip(&jpp.phase_ends) {
-            summary.end = summary.end.max(end);
+            (summary.start, summary.end) = (start, summary.end.max(end));
+            start = summary.end;
             summary.informed.add(phase.informed as f64);
             summary.calls.add(per_node(record, phase.calls));
             summary.rumor_messages.add(per_node(record, phase.rumor_messages));

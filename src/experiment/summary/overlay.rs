@@ -18,7 +18,7 @@ pub(crate) struct Overlay {
 
 impl Overlay {
     /// The most nodes for which a second run is quick, and a picture can still be read.
-    const MAX_NODES: u32 = 4096;
+    pub const MAX_NODES: u32 = 4096;
 
     /// Whether the point is a small one of JPP whose trials come out the same a second time.
     pub fn can_be_rebuilt(point: &Point) -> bool {

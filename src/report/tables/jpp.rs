@@ -9,21 +9,18 @@ use crate::{
     },
 };
 
-/// A phase takes a line, so this table has room for fewer points than the others.
-const LINES_A_POINT: usize = 8;
+/// A point takes four lines here, and they are read more slowly than those of other tables.
+const ROWS_A_POINT: usize = 8;
 
-pub(super) fn phases(study: &Study, limit: usize) -> Table {
+pub(in crate::report) fn phases(study: &Study, limit: usize) -> Table {
     let (rows, left_out) =
-        selection(study.measured(Row::is_jpp), limit / LINES_A_POINT, "points of JPP");
-    let lines = rows.iter().flat_map(|&row| {
-        let starts = std::iter::once(0).chain(row.stats.phases.iter().map(|phase| phase.end));
-        row.stats.phases.iter().zip(starts).map(move |part| (row, part))
-    });
+        selection(study.measured(Row::is_jpp), limit / ROWS_A_POINT, "points of JPP");
+    let lines = rows.iter().flat_map(|&row| row.stats.phases.iter().map(move |phase| (row, phase)));
     let mut table = Builder::of_parts("JPP's phases", study, lines.collect());
-    table.text("phase", |_, (phase, _)| Some(phase.name.clone()));
-    table.number("rounds", |_, (phase, start)| Some(format!("{}–{}", start + 1, phase.end)));
+    table.text("phase", |_, phase| Some(phase.name.clone()));
+    table.number("rounds", |_, phase| Some(format!("{}–{}", phase.start + 1, phase.end)));
     let mut mean = |heading, of: fn(&PhaseSummary) -> Mean| {
-        table.number(heading, |_, (phase, _)| of(phase).value().map(figure));
+        table.number(heading, |_, phase| of(phase).value().map(figure));
     };
     mean("newly\ninformed", |phase| phase.informed);
     mean("calls\na node", |phase| phase.calls);
@@ -38,7 +35,7 @@ pub(super) fn phases(study: &Study, limit: usize) -> Table {
     table.finish(left_out)
 }
 
-pub(super) fn overlay(study: &Study, limit: usize) -> Table {
+pub(in crate::report) fn overlay(study: &Study, limit: usize) -> Table {
     let (rows, left_out) = selection(study.measured(Row::is_jpp), limit, "points of JPP");
     let mut table = Builder::of_rows("JPP's overlay", study, &rows);
     let share = |metric| move |row: &Row, _: &()| row.value(metric).map(|share| percent(share, 1));

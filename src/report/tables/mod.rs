@@ -5,7 +5,10 @@ mod results;
 mod rumors;
 mod timing;
 
+pub(super) use jpp::{overlay, phases};
 pub(super) use results::{Intervals, results};
+pub(super) use rumors::{RUMORS, rumors};
+pub(super) use timing::trade;
 
 use super::{
     label, number,
@@ -45,7 +48,7 @@ impl Table {
 
 /// The tables after the results that the study calls for, each of at most about `limit` rows.
 pub(super) fn details(study: &Study, limit: usize) -> impl Iterator<Item = Table> {
-    [rumors::rumors, timing::trade, jpp::phases, jpp::overlay]
+    [rumors, trade, phases, overlay]
         .into_iter()
         .map(move |table| table(study, limit))
         .filter(|table| table.height() > 0)
@@ -71,10 +74,14 @@ impl<'a, Part> Builder<'a, Part> {
         if study.keys.is_empty() {
             builder.key("protocol", |row| row.point.protocol_name.clone());
         }
-        for key in &study.keys {
+        for (at, key) in study.keys.iter().enumerate() {
             let words = Vec::from_iter(key.name.split('.'));
             let heading = words[words.len().saturating_sub(2)..].join("\n");
-            builder.key(&heading, |row| label::value(&row.point.swept[key.name]));
+            builder.key(&heading, |row| {
+                let value = label::value(&row.point.swept[key.name]);
+                // Brackets mark another protocol's key, which has no effect here.
+                if row.choices[at].is_some() { value } else { format!("({value})") }
+            });
         }
         builder
     }

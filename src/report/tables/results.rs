@@ -69,6 +69,10 @@ fn stops(row: &Row) -> Option<String> {
 fn explain(table: &mut Builder<()>) {
     table.note("Means over the trials. A message carries the rumor or an address.");
     table.star("Covers only the trials that informed all. Every other mean covers all trials.");
+    table.note_if(
+        |row| row.choices.contains(&None),
+        "A value in brackets is another protocol's setting, and has no effect.",
+    );
     table.note_if(Row::is_poisson, "A Poisson clock ticks once in a unit of time, on average.");
     table.note_if(
         |row| row.value(Metric::Crashed) > Some(0.0),

@@ -45,7 +45,7 @@ pub(in crate::report) const RUMORS: [Rumors; 3] = [
     },
 ];
 
-pub(super) fn rumors(study: &Study, limit: usize) -> Table {
+pub(in crate::report) fn rumors(study: &Study, limit: usize) -> Table {
     let (rows, left_out) =
         selection(study.measured(Row::has_many_rumors), limit / RUMORS.len(), "points");
     let lines = rows.iter().flat_map(|&row| RUMORS.iter().map(move |rumors| (row, rumors)));

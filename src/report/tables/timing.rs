@@ -13,7 +13,7 @@ use crate::{
     },
 };
 
-pub(super) fn trade(study: &Study, limit: usize) -> Table {
+pub(in crate::report) fn trade(study: &Study, limit: usize) -> Table {
     let is_relaxed = study.rows.iter().any(|row| row.is_timed() && !row.is_poisson());
     let (rows, left_out) =
         selection(study.measured(|row| is_relaxed && !row.is_poisson()), limit, "points");

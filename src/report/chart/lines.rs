@@ -1,0 +1,145 @@
+//! Lines over two axes.
+
+use super::{
+    Canvas, Datum, Outline, Scale, Series, Spot, WIDTH,
+    canvas::{FAINT_INK, FONT, MARGIN, SMALL_FONT, text, text_width},
+    scale::Area,
+};
+
+const HEIGHT: f64 = 230.0;
+
+/// A line with more data than this has a band and a few markers, not a bar and a marker for each.
+const MAX_BARS: usize = 24;
+
+pub(in crate::report) struct Lines {
+    pub x: Scale,
+    pub y: Scale,
+    pub series: Vec<Series>,
+    /// Whether ranges are bands even where the data are few.
+    pub has_bands: bool,
+    pub regions: Vec<Region>,
+}
+
+/// A named stretch of the x axis.
+pub(in crate::report) struct Region {
+    pub name: String,
+    pub ends: [f64; 2],
+}
+
+impl Lines {
+    pub fn new(x: Scale, y: Scale, series: Vec<Series>) -> Self {
+        Self { x, y, series, has_bands: false, regions: Vec::new() }
+    }
+
+    pub fn draw(&self, canvas: &mut Canvas) {
+        canvas.series_legend(&self.series, true);
+        let (left, right) = (self.y.width(), WIDTH - MARGIN - 6.0);
+        self.name_regions(canvas, [left, right]);
+        let area = Area { left, right, top: canvas.top, bottom: canvas.top + HEIGHT };
+        for (region, shade) in self.regions.iter().zip(["#ececec", "#fafafa"].iter().cycle()) {
+            let [from, to] = region.ends.map(|end| self.x.place(end, area.across()));
+            canvas.add(Outline::rectangle([from, area.top], [to, area.bottom]).filled(shade));
+        }
+        self.y.draw_left(canvas, area);
+        self.x.draw_below(canvas, area);
+        self.series.iter().for_each(|series| self.draw_ranges(canvas, area, series));
+        self.series.iter().for_each(|series| self.draw_line(canvas, area, series));
+        self.draw_tags(canvas, area);
+    }
+
+    fn spot(&self, area: Area, x: f64, y: f64) -> Spot {
+        [self.x.place(x, area.across()), self.y.place(y, area.upward())]
+    }
+
+    fn is_dense(&self, series: &Series) -> bool {
+        self.has_bands || series.data.len() > MAX_BARS
+    }
+
+    /// Writes each name above its region, on a further line where it would run into another.
+    fn name_regions(&self, canvas: &mut Canvas, across: [f64; 2]) {
+        let mut taken: Vec<f64> = Vec::new();
+        for region in &self.regions {
+            let [from, to] = region.ends.map(|end| self.x.place(end, across));
+            let half = text_width(&region.name, SMALL_FONT) * 0.45;
+            let x = ((from + to) / 2.0).min(WIDTH - half - 2.0);
+            let line = taken.iter().position(|&end| end <= x - half).unwrap_or(taken.len());
+            taken.resize(taken.len().max(line + 1), 0.0);
+            taken[line] = x + half + 2.0;
+            let spot = [x, canvas.top + FONT * (line as f64 + 0.3)];
+            canvas.add(text(&region.name, spot, SMALL_FONT, "middle").set("fill", FAINT_INK));
+        }
+        canvas.top += FONT * taken.len() as f64;
+    }
+
+    fn draw_ranges(&self, canvas: &mut Canvas, area: Area, series: &Series) {
+        let ends = |datum: &Option<Datum>| {
+            let Datum { x, range, .. } = datum.as_ref()?;
+            Some((*range)?.map(|y| self.spot(area, *x, y)))
+        };
+        let ends = Vec::from_iter(series.data.iter().map(ends));
+        let (mut bands, mut bars) = (Outline::default(), Outline::default());
+        for run in runs(&ends) {
+            if self.is_dense(series) && run.len() > 1 {
+                let (lower, upper) =
+                    (run.iter().map(|ends| ends[0]), run.iter().map(|ends| ends[1]));
+                bands.polygon(lower.chain(upper.rev()));
+                continue;
+            }
+            for &&[low, high] in &run {
+                bars.line([low, high]);
+                [low, high].iter().for_each(|&[x, y]| bars.line([[x - 3.0, y], [x + 3.0, y]]));
+            }
+        }
+        canvas.add(bands.filled(series.style.colour()).set("fill-opacity", 0.18));
+        canvas.add(bars.stroked(series.style.colour(), 1.0));
+    }
+
+    fn draw_line(&self, canvas: &mut Canvas, area: Area, series: &Series) {
+        let (mut line, mut filled, mut hollow) = (Outline::default(), Vec::new(), Vec::new());
+        for run in runs(&series.data) {
+            let spots = Vec::from_iter(run.iter().map(|datum| self.spot(area, datum.x, datum.y)));
+            // Each series starts elsewhere, so that lines which coincide show all their markers.
+            let mut next = spots[0][0] + 20.0 + 9.0 * series.style.0 as f64;
+            for (at, (datum, &spot)) in run.iter().zip(&spots).enumerate() {
+                if datum.is_hollow {
+                    hollow.push(spot);
+                } else if !self.is_dense(series) || spot[0] >= next || at + 1 == run.len() {
+                    filled.push(spot);
+                    next = spot[0] + 70.0;
+                }
+            }
+            line.line(spots);
+        }
+        canvas.curve(series.style, line);
+        canvas.markers(series.style, &filled, false);
+        canvas.markers(series.style, &hollow, true);
+    }
+
+    fn draw_tags(&self, canvas: &mut Canvas, area: Area) {
+        let mut written: Vec<(Spot, f64)> = Vec::new();
+        for series in &self.series {
+            for datum in series.data.iter().flatten() {
+                let Some(tag) = &datum.tag else { continue };
+                let ([x, y], half) =
+                    (self.spot(area, datum.x, datum.y), text_width(tag, SMALL_FONT) / 2.0);
+                let spot = [(x + half + 4.0).min(WIDTH - half), y - 10.0];
+                let is_clear = |(other, other_half): &(Spot, f64)| {
+                    (other[0] - spot[0]).abs() > half + other_half + 3.0
+                        || (other[1] - spot[1]).abs() > SMALL_FONT
+                };
+                if written.iter().all(is_clear) {
+                    written.push((spot, half));
+                    canvas.add(
+                        text(tag, spot, SMALL_FONT, "middle").set("fill", series.style.colour()),
+                    );
+                }
+            }
+        }
+    }
+}
+
+/// The stretches between the gaps.
+fn runs<T>(items: &[Option<T>]) -> impl Iterator<Item = Vec<&T>> {
+    let runs = items.split(Option::is_none).filter(|run| !run.is_empty());
+    runs.map(|run| run.iter().flatten().collect())
+}

@@ -1,0 +1,150 @@
+//! JPP's overlay: the leaders' loads, and a picture of one trial.
+
+use std::f64::consts::TAU;
+
+use super::{Section, panels::subtitle};
+use crate::{
+    Error,
+    experiment::summary::Overlay,
+    report::{
+        chart::{self, Canvas, Outline, Spot, Style, WIDTH},
+        number::{count, counted},
+        study::{Row, Study, selection, spaced},
+    },
+};
+
+const MAX_HISTOGRAMS: usize = 6;
+const MAX_PICTURES: usize = 2;
+
+pub(super) fn with_plots(study: &Study, mut section: Section) -> Result<Section, Error> {
+    let about = |row: &Row| subtitle(study, &[row], &Vec::from_iter(0..study.keys.len()));
+    let rows = study.measured(|row| !row.stats.leader_loads.is_empty());
+    let (rows, left_out) = selection(rows, MAX_HISTOGRAMS, "histograms of leader loads");
+    section.notes.extend(left_out);
+    section.plot_each("leader-loads", &rows, |row| Some(loads(row, &about(row))));
+
+    let mut rows = study.measured(|row| Overlay::can_be_rebuilt(row.point));
+    let fewest = rows.iter().map(|row| row.point.conditions.nodes).min();
+    rows.retain(|row| Some(row.point.conditions.nodes) == fewest);
+    let mut pictures = Vec::new();
+    for row in spaced(rows, MAX_PICTURES) {
+        let trial = row.stats.first_trial.unwrap_or_default();
+        let overlay = Overlay::rebuild(row.point, trial)?;
+        pictures.push(picture(&overlay, &format!("The overlay of trial {trial}"), &about(row)));
+    }
+    section.plot_each("overlay", &pictures, |svg| Some(svg.clone()));
+    if pictures.is_empty() {
+        let most = count(Overlay::MAX_NODES.into());
+        section
+            .notes
+            .push(format!("The overlay is drawn for up to {most} nodes, outside live mode."));
+    }
+    Ok(section)
+}
+
+fn loads(row: &Row, subtitle: &str) -> String {
+    let bar = |(class, &leaders): (usize, &u64)| {
+        let name = match class {
+            0 | 1 => format!("load {class}"),
+            _ => format!("load {}–{}", count(1 << (class - 1)), count((1 << class) - 1)),
+        };
+        (name, vec![leaders as f64 / row.stats.trials as f64])
+    };
+    let bars = Vec::from_iter(row.stats.leader_loads.iter().enumerate().map(bar));
+    let longest = bars.iter().map(|(_, bar)| bar[0]).fold(0.0, f64::max);
+    let mut canvas = Canvas::new("Leader loads", subtitle);
+    chart::stacked_bars(&mut canvas, "mean number of leaders", longest, &[], bars);
+    canvas.finish(["A leader's load is the number of connectors that kept it."])
+}
+
+/// The colours of leaders, and of connectors that kept none, one or two of them.
+const LEADER: Style = Style(1);
+const CONNECTORS: [Style; 3] = [Style(4), Style(2), Style(0)];
+
+/// The leaders lie within the first radius, and nodes without one in a ring out to the second.
+const RADII: [f64; 2] = [190.0, 218.0];
+
+fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> String {
+    let keeping =
+        |kept: usize| overlay.connectors.iter().filter(move |leaders| leaders.len() == kept);
+    let [none, one, two] = [0, 1, 2].map(|kept| count(keeping(kept).count() as u64));
+    let mut canvas = Canvas::new(title, subtitle);
+    canvas.colour_legend([
+        (counted(overlay.leaders as u64, "leader").as_str(), LEADER),
+        (&format!("{two} connectors with two"), CONNECTORS[2]),
+        (&format!("{one} with one"), CONNECTORS[1]),
+        (&format!("{none} with none"), CONNECTORS[0]),
+    ]);
+    let centre = [WIDTH / 2.0, canvas.top + RADII[1] + 2.0];
+    let leaders = discs(overlay, centre);
+    let crowd = (overlay.connectors.len().max(100) as f64).sqrt();
+
+    let mut dots = [(); 3].map(|()| Outline::default());
+    // Lines of one path do not darken each other, so they are dealt out over several.
+    let mut links = vec![Outline::default(); 16];
+    for (at, kept) in keeping(2).enumerate() {
+        let [from, to] = [0, 1].map(|end| leaders[kept[end]].0);
+        links[at % 16].line([from, to]);
+        let part = 0.3 + 0.4 * scatter(at);
+        dots[2].dot([0, 1].map(|axis| from[axis] + part * (to[axis] - from[axis])));
+    }
+    for (at, kept) in keeping(1).enumerate() {
+        let (spot, radius) = leaders[kept[0]];
+        dots[1].dot(polar(spot, radius + 3.0, scatter(at)));
+    }
+    for at in 0..keeping(0).count() {
+        dots[0].dot(polar(centre, RADII[1] - (at % 5) as f64 * 3.0, scatter(at)));
+    }
+
+    for links in links {
+        canvas.add(
+            links
+                .stroked(CONNECTORS[2].colour(), 0.6)
+                .set("opacity", format!("{:.2}", 5.0 / crowd)),
+        );
+    }
+    let dotted = |kept: usize, size: f64| {
+        dots[kept].clone().stroked(CONNECTORS[kept].colour(), size).set("stroke-linecap", "round")
+    };
+    let size = (60.0 / crowd).clamp(1.4, 4.0).round();
+    canvas.add(dotted(2, size));
+    let mut outline = Outline::default();
+    leaders.iter().for_each(|&(spot, radius)| outline.circle(spot, radius));
+    canvas.add(outline.stroked("white", 0.7).set("fill", LEADER.colour()));
+    canvas.add(dotted(1, size.max(2.5)));
+    canvas.add(dotted(0, size.max(2.5)));
+    canvas.top = centre[1] + RADII[1] + 10.0;
+    canvas.finish([
+        "A leader's area grows with its load, and the heaviest are in the middle. A connector lies \
+         on the line between its two leaders, beside its only one, or on the rim if it has none \
+         or crashed before it chose.",
+    ])
+}
+
+/// Each leader's centre and radius, on a sunflower spiral that starts with the heaviest.
+fn discs(overlay: &Overlay, centre: Spot) -> Vec<(Spot, f64)> {
+    let loads = overlay.loads();
+    let mut order = Vec::from_iter(0..loads.len());
+    order.sort_by_key(|&leader| std::cmp::Reverse(loads[leader]));
+    // A leader's share of the picture is part equal and part by load, so large discs get room.
+    let base = 1.0 + loads.iter().sum::<u64>() as f64 / loads.len().max(1) as f64;
+    let whole: f64 = loads.iter().map(|&load| base + load as f64).sum();
+    let (mut discs, mut inside) = (vec![(centre, 0.0); loads.len()], 0.0);
+    for (rank, leader) in order.into_iter().enumerate() {
+        let load = loads[leader] as f64;
+        let distance = RADII[0] * ((inside + (base + load) / 2.0) / whole).sqrt();
+        let radius = 0.4 * RADII[0] * ((load + 1.0) / whole).sqrt();
+        discs[leader] = (polar(centre, distance, scatter(rank)), radius.max(1.2));
+        inside += base + load;
+    }
+    discs
+}
+
+/// Multiples of the golden ratio, which fill 0 to 1 evenly however many there are.
+fn scatter(at: usize) -> f64 {
+    (at as f64 * std::f64::consts::GOLDEN_RATIO).fract()
+}
+
+fn polar([x, y]: Spot, distance: f64, turns: f64) -> Spot {
+    [x + distance * (TAU * turns).cos(), y + distance * (TAU * turns).sin()]
+}

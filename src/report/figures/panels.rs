@@ -1,0 +1,138 @@
+//! Sorts points into lines and panels, so that no plot averages over a swept key.
+
+use std::collections::HashSet;
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::Section;
+use crate::report::{
+    chart::{Datum, Series, Style},
+    number::counted,
+    study::{Row, Study, selection},
+};
+
+pub(super) struct Panel<'a> {
+    /// What all its rows have in common.
+    pub subtitle: String,
+    pub lines: Vec<Line<'a>>,
+}
+
+pub(super) struct Line<'a> {
+    label: String,
+    style: Style,
+    /// They differ only in the key that the plot runs along.
+    pub rows: Vec<&'a Row<'a>>,
+}
+
+impl<'a> Panel<'a> {
+    pub fn rows(&self) -> impl Iterator<Item = &'a Row<'a>> + Clone {
+        self.lines.iter().flat_map(|line| line.rows.iter().copied())
+    }
+
+    pub fn series(&self, data: impl Fn(&[&'a Row<'a>]) -> Vec<Option<Datum>>) -> Vec<Series> {
+        let series = |line: &Line<'a>| Series {
+            label: line.label.clone(),
+            style: line.style,
+            data: data(&line.rows),
+        };
+        self.lines.iter().map(series).collect()
+    }
+}
+
+pub(super) struct Layout<'a> {
+    pub study: &'a Study<'a>,
+    pub rows: Vec<&'a Row<'a>>,
+    /// The key whose values lie along an axis.
+    pub along: Option<usize>,
+    pub max_panels: usize,
+}
+
+impl<'a> Layout<'a> {
+    /// The panels, with a note in the section if some are left out.
+    pub fn panels(&self, section: &mut Section) -> Vec<Panel<'a>> {
+        self.panels_where(section, |_| true)
+    }
+
+    /// As [`Layout::panels`], where rows share a panel only if they `go_together`.
+    pub fn panels_where(
+        &self,
+        section: &mut Section,
+        go_together: impl Fn(&[&Row]) -> bool,
+    ) -> Vec<Panel<'a>> {
+        let line_keys = self.line_keys(go_together);
+        let panel_keys = self.keys_besides(&line_keys);
+        let styles = IndexSet::<_>::from_iter(self.rows.iter().map(|row| choices(row, &line_keys)));
+        let line = |rows: Vec<&'a Row<'a>>| {
+            let label = match self.study.settings(rows[0], &line_keys, true) {
+                label if label.is_empty() && styles.len() > 1 => "other protocols".into(),
+                label => label,
+            };
+            let style = styles.get_index_of(&choices(rows[0], &line_keys)).unwrap_or_default();
+            Line { label, style: Style(style), rows }
+        };
+        let (panels, left_out) =
+            selection(groups(&self.rows, &panel_keys), self.max_panels, "panels");
+        section.notes.extend(left_out);
+        let panel = |rows: Vec<_>| Panel {
+            subtitle: subtitle(self.study, &rows, &panel_keys),
+            lines: groups(&rows, &line_keys).into_iter().map(&line).collect(),
+        };
+        panels.into_iter().map(panel).collect()
+    }
+
+    fn keys_besides(&self, taken: &[usize]) -> Vec<usize> {
+        let keys = 0..self.study.keys.len();
+        keys.filter(|key| Some(*key) != self.along && !taken.contains(key)).collect()
+    }
+
+    /// The protocol, and as many more keys as there are styles for. A protocol's own keys come
+    /// first, since they are variants of it.
+    fn line_keys(&self, go_together: impl Fn(&[&Row]) -> bool) -> Vec<usize> {
+        let mut taken =
+            Vec::from_iter(self.study.key("protocol").filter(|&key| Some(key) != self.along));
+        let mut candidates = self.keys_besides(&taken);
+        candidates.reverse();
+        candidates.sort_by_key(|&key| self.study.keys[key].owner().is_none());
+        for key in candidates {
+            taken.push(key);
+            let mut lines = HashSet::new();
+            let has_styles = self.rows.iter().all(|row| {
+                lines.insert(choices(row, &taken));
+                lines.len() <= Style::COUNT
+            });
+            let panels = || groups(&self.rows, &self.keys_besides(&taken));
+            if !has_styles || !panels().iter().all(|rows| go_together(rows)) {
+                taken.pop();
+            }
+        }
+        taken.sort_unstable();
+        taken
+    }
+}
+
+fn choices(row: &Row, keys: &[usize]) -> Vec<Option<usize>> {
+    keys.iter().map(|&key| row.choices[key]).collect()
+}
+
+/// The rows that agree in the keys, in the order of the sweep.
+fn groups<'a>(rows: &[&'a Row<'a>], keys: &[usize]) -> Vec<Vec<&'a Row<'a>>> {
+    let mut groups = IndexMap::<_, Vec<_>>::new();
+    rows.iter().for_each(|&row| groups.entry(choices(row, keys)).or_default().push(row));
+    groups.into_values().collect()
+}
+
+/// What a plot of the rows must say to stand alone, with their settings of the `shared` keys.
+pub(super) fn subtitle(study: &Study, rows: &[&Row], shared: &[usize]) -> String {
+    let common = |key: &str, fact: fn(&Row) -> String| {
+        let mut facts = rows.iter().map(|row| fact(row));
+        let is_said = study.key(key).is_some_and(|key| shared.contains(&key));
+        facts.next().filter(|first| !is_said && facts.all(|fact| fact == *first))
+    };
+    let facts = [
+        common("protocol", |row| row.point.protocol_name.clone()),
+        rows.first().map(|row| study.settings(row, shared, false)),
+        common("nodes", |row| counted(row.point.conditions.nodes.into(), "node")),
+        common("", |row| counted(row.stats.trials, "trial")),
+    ];
+    Vec::from_iter(facts.into_iter().flatten().filter(|fact| !fact.is_empty())).join(", ")
+}

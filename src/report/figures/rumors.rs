@@ -1,0 +1,38 @@
+//! The first of several rumors beside the further ones.
+
+use super::{
+    Section,
+    measure::{marks_explained, mean},
+    panels::{Layout, Panel},
+};
+use crate::{
+    experiment::summary::Metric,
+    report::{
+        chart::{self, Canvas, Scale},
+        study::Study,
+        tables::RUMORS,
+    },
+};
+
+pub(super) fn with_plots(study: &Study, mut section: Section) -> Section {
+    let rows = study.measured(|row| row.has_many_rumors());
+    let panels = Layout { study, rows, along: None, max_panels: 4 }.panels(&mut section);
+    section.plot_each("rounds-by-rumor", &panels, |panel| {
+        plot(panel, "Rounds to inform all", "rounds", RUMORS.map(|rumors| rumors.rounds_to_all))
+    });
+    section.plot_each("bits-by-rumor", &panels, |panel| {
+        plot(panel, "Bits", "bits a node for one rumor", RUMORS.map(|rumors| rumors.bits))
+    });
+    section
+}
+
+fn plot(panel: &Panel, title: &str, unit: &str, metrics: [Metric; 3]) -> Option<String> {
+    let series = panel.series(|rows| {
+        metrics.iter().enumerate().map(|(at, &metric)| mean(rows[0], metric, at as f64)).collect()
+    });
+    chart::data(&series).next()?;
+    let mut canvas = Canvas::new(&format!("{title}, rumor by rumor"), &panel.subtitle);
+    let names = RUMORS.map(|rumors| rumors.name.to_owned());
+    chart::dots(&mut canvas, &names, &Scale::of_data(unit, chart::data(&series)), &series);
+    Some(canvas.finish(marks_explained(&series)))
+}

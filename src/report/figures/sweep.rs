@@ -1,0 +1,149 @@
+//! Each main figure against each swept key.
+
+use super::{
+    Section,
+    measure::{MEASURES, Measure, marks_explained},
+    panels::{Layout, Panel},
+};
+use crate::report::{
+    chart::{self, Canvas, Lines, Scale, Series},
+    label, number,
+    study::{Key, Row, SLACK, Study, selection},
+};
+
+/// The panels of one figure over all keys, and for one key.
+const PANEL_BUDGET: usize = 12;
+const MAX_PANELS: usize = 4;
+
+/// The most values of a key that one plot shows.
+const MAX_NUMBERS: usize = 100;
+const MAX_CATEGORIES: usize = 16;
+
+pub(super) fn sections(study: &Study) -> Vec<Section> {
+    let mut keys =
+        Vec::from_iter((0..study.keys.len()).filter(|&key| study.keys[key].values.len() > 1));
+    // The protocols are the lines against any key that they all have.
+    let is_protocol = |key: usize| study.keys[key].name == "protocol";
+    if keys.iter().any(|&key| !is_protocol(key) && study.keys[key].owner().is_none()) {
+        keys.retain(|&key| !is_protocol(key));
+    }
+    let max_panels = (PANEL_BUDGET / keys.len().max(1)).clamp(1, MAX_PANELS);
+    keys.into_iter().map(|key| against(study, key, max_panels)).collect()
+}
+
+fn against(study: &Study, key: usize, max_panels: usize) -> Section {
+    let name = study.keys[key].name;
+    let mut section = Section::new(format!("By {name}"));
+    let axis = KeyAxis::new(study, key, &mut section);
+    let rows = study.measured(|row| row.choices[key].is_some());
+    let panels = Layout { study, rows, along: Some(key), max_panels }.panels(&mut section);
+    for measure in &MEASURES {
+        let file = format!("{}-by-{name}", measure.name());
+        if panels.iter().flat_map(Panel::rows).any(|row| (measure.matters)(row)) {
+            section.plot_each(&file, &panels, |panel| axis.plot(measure, panel));
+        }
+    }
+    section
+}
+
+/// A key's values as an axis.
+pub(super) struct KeyAxis<'a> {
+    index: usize,
+    key: &'a Key<'a>,
+    /// The indices of the values that are shown, in their order on the axis.
+    shown: Vec<usize>,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Numbers,
+    /// Numbers and a word, such as a slack that ends with "unbounded". They are evenly spaced.
+    Ordered,
+    Categories,
+}
+
+impl<'a> KeyAxis<'a> {
+    pub fn new(study: &'a Study, index: usize, section: &mut Section) -> Self {
+        let key = &study.keys[index];
+        let kind = match key.values.iter().filter(|value| value.is_number()).count() {
+            numbers if numbers == key.values.len() => Kind::Numbers,
+            numbers if numbers > 0 && key.name == SLACK => Kind::Ordered,
+            _ => Kind::Categories,
+        };
+        let mut shown = Vec::from_iter(0..key.values.len());
+        if kind != Kind::Categories {
+            let number = |choice: usize| key.values[choice].as_f64().unwrap_or(f64::INFINITY);
+            shown.sort_by(|&a, &b| number(a).total_cmp(&number(b)));
+        }
+        let limit = if kind == Kind::Categories { MAX_CATEGORIES } else { MAX_NUMBERS };
+        let (shown, left_out) = selection(shown, limit, &format!("values of {}", key.name));
+        section.notes.extend(left_out);
+        Self { index, key, shown, kind }
+    }
+
+    /// Each value that is shown: where it lies, and the one of the rows that has it.
+    pub fn stops<'r>(
+        &self,
+        rows: &[&'r Row<'r>],
+    ) -> impl Iterator<Item = (f64, Option<&'r Row<'r>>)> {
+        self.shown.iter().enumerate().map(move |(at, &choice)| {
+            let row = rows.iter().copied().find(|row| row.choices[self.index] == Some(choice));
+            (self.position(at), row)
+        })
+    }
+
+    fn position(&self, at: usize) -> f64 {
+        let number = self.key.values[self.shown[at]].as_f64();
+        number.filter(|_| self.kind == Kind::Numbers).unwrap_or(at as f64)
+    }
+
+    fn names(&self) -> Vec<String> {
+        let values = self.shown.iter().map(|&choice| self.key.values[choice]);
+        values
+            .map(|value| value.as_u64().map_or_else(|| label::value(value), number::count))
+            .collect()
+    }
+
+    fn label(&self) -> String {
+        let name = self.key.name;
+        match name.rsplit('.').next() {
+            Some("slack" | "crash_until") => format!("{name} (rounds)"),
+            Some("crash" | "loss") => format!("{name} (probability)"),
+            Some("latency" | "round_time") => format!("{name} (virtual time)"),
+            _ => name.into(),
+        }
+    }
+
+    /// Nothing if the measure is undefined all over the panel.
+    fn plot(&self, measure: &Measure, panel: &Panel) -> Option<String> {
+        let mut series =
+            panel.series(|rows| self.stops(rows).map(|(x, row)| measure.datum(row?, x)).collect());
+        chart::data(&series).next()?;
+        let has_gaps = panel.rows().any(|row| measure.has_failed(row));
+        if !has_gaps {
+            series.retain(|series| series.data.iter().any(Option::is_some));
+        }
+        let mut notes = Vec::from_iter(marks_explained(&series));
+        notes.extend(has_gaps.then_some("No marker: no trial informed all."));
+        notes.extend(panel.rows().find_map(|row| measure.caveat(row)));
+
+        let mut canvas =
+            Canvas::new(&format!("{}, by {}", measure.title, self.key.name), &panel.subtitle);
+        self.draw(&mut canvas, measure.scale(&series), series);
+        Some(canvas.finish(notes))
+    }
+
+    fn draw(&self, canvas: &mut Canvas, y: Scale, series: Vec<Series>) {
+        let names = self.names();
+        let x = match self.kind {
+            Kind::Categories => return chart::dots(canvas, &names, &y, &series),
+            Kind::Ordered => Scale::ordinal(&format!("{}, not to scale", self.label()), names),
+            Kind::Numbers => {
+                let positions = (0..names.len()).map(|at| self.position(at));
+                Scale::through(&self.label(), positions.zip(names).collect())
+            }
+        };
+        Lines::new(x, y, series).draw(canvas);
+    }
+}

@@ -1,0 +1,110 @@
+//! `report.html`: one page that needs no other file, no script and no network.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::{figures::Section, label::clipped, study::Study, tables::Table};
+
+/// The most characters of one line of the scenario. A sweep's list can have megabytes.
+const MAX_LINE: usize = 2000;
+
+pub(super) fn render(study: &Study, sections: &[Section]) -> String {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                meta name="generator" content={ "rumorlab " (env!("CARGO_PKG_VERSION")) };
+                title { (study.title()) }
+                style { (PreEscaped(include_str!("report.css"))) }
+            }
+            body {
+                h1 { (study.title()) }
+                p.subtitle { (study.subtitle()) }
+                @if let Some(warning) = study.shortfall() { p.warning { (warning) } }
+                nav {
+                    @for (at, section) in sections.iter().enumerate() {
+                        a href={ "#section-" (at) } { (section.title) } " "
+                    }
+                    a href="#scenario" { "Scenario" }
+                }
+                @for (at, content) in sections.iter().enumerate() {
+                    section id={ "section-" (at) } { (section(content)) }
+                }
+                section #scenario { (scenario(study)) }
+            }
+        }
+    };
+    page.into_string() + "\n"
+}
+
+fn section(section: &Section) -> Markup {
+    html! {
+        h2 { (section.title) }
+        @if let Some(content) = &section.table { (table(content)) }
+        @if !section.plots.is_empty() {
+            div.plots {
+                @for plot in &section.plots {
+                    figure {
+                        // The SVG library has escaped the text within.
+                        (PreEscaped(&plot.svg))
+                        figcaption { a href=(plot.path()) { (plot.path()) } }
+                    }
+                }
+            }
+        }
+        @for note in &section.notes { p.note { (note) } }
+    }
+}
+
+fn table(table: &Table) -> Markup {
+    html! {
+        div.scroll tabindex="0" {
+            table {
+                thead {
+                    tr {
+                        @for column in &table.columns {
+                            th.number[column.is_number].margin[column.is_margin()] scope="col" {
+                                (column.heading)
+                            }
+                        }
+                    }
+                }
+                tbody {
+                    @for line in 0..table.height() {
+                        tr {
+                            @for column in &table.columns {
+                                td.number[column.is_number].margin[column.is_margin()] {
+                                    (column.cells[line])
+                                }
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        p.note.narrow { "The table scrolls sideways." }
+        @for note in &table.notes { p.note { (note) } }
+    }
+}
+
+fn scenario(study: &Study) -> Markup {
+    let toml = study.scenario.to_portable_toml();
+    let lines = Vec::from_iter(toml.lines().map(|line| clipped(line, MAX_LINE)));
+    html! {
+        h2 { "Scenario" }
+        p {
+            "Made by rumorlab " (env!("CARGO_PKG_VERSION")) ". To repeat the experiment, run this "
+            "in the result folder:"
+        }
+        pre { "rumorlab run scenario.toml --out repeat" }
+        @if study.rows.iter().any(|row| row.point.is_live() && row.point.conditions.timing.slack > 0) {
+            p { "Live runs with slack are races, so their results will differ." }
+        }
+        p { "This is " code { "scenario.toml" } ", with every default written out:" }
+        pre { (lines.join("\n")) }
+        @if toml.lines().any(|line| line.chars().count() > MAX_LINE) {
+            p.note { "Very long lines are cut short here. The file has them whole." }
+        }
+    }
+}
