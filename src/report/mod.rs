@@ -11,6 +11,8 @@ mod number;
 mod study;
 mod tables;
 mod terminal;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tree;
 
 use std::path::PathBuf;

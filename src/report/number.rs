@@ -25,8 +25,9 @@ pub(super) fn tick(value: f64, step: f64) -> String {
 /// A mean and its margin, with enough decimals to show the margin.
 pub(super) fn mean_and_margin(mean: &Mean) -> Option<(String, Option<String>)> {
     let (value, margin) = (mean.value()?, mean.margin());
-    let decimals = decimals(value, 3).max(margin.map_or(0, |margin| decimals(margin, 1)));
-    Some((fixed(value, decimals), margin.map(|margin| format!("± {}", fixed(margin, decimals)))))
+    let places = decimals(value, 3).max(margin.map_or(0, |margin| decimals(margin, 1)));
+    let margin = margin.map(|margin| format!("± {}", fixed(margin, places)));
+    Some((fixed(value, places.min(decimals(value, 8))), margin))
 }
 
 /// A part of 1 in percent, with at least so many decimals.

@@ -48,7 +48,7 @@ impl Key<'_> {
     pub fn setting(&self, choice: usize, brief: bool) -> String {
         let value = self.values[choice];
         let name = self.name.split_once('.').filter(|_| brief).map_or(self.name, |(_, name)| name);
-        if self.name == "protocol" || brief && value.is_object() {
+        if self.name == "protocol" || value.is_object() && (brief || self.owner().is_some()) {
             label::value(value)
         } else {
             format!("{name} = {}", label::value(value))

@@ -44,6 +44,11 @@ impl Overlay {
         Ok(Self { leaders: numbers.len(), connectors: connectors.collect() })
     }
 
+    /// The connectors that kept so many leaders.
+    pub fn keeping(&self, leaders: usize) -> impl Iterator<Item = &[usize]> {
+        self.connectors.iter().map(Vec::as_slice).filter(move |kept| kept.len() == leaders)
+    }
+
     /// How many connectors kept each leader.
     pub fn loads(&self) -> Vec<u64> {
         let mut loads = vec![0; self.leaders];
@@ -62,7 +67,7 @@ mod tests {
         let scenario: Scenario = "nodes = 300\ntrials = 2\nrumor.count = 3".parse().unwrap();
         let recorded = Experiment::new(&scenario).run().unwrap().remove(1).jpp.unwrap();
         let overlay = Overlay::rebuild(&scenario.points()[0], 1).unwrap();
-        let with_two = overlay.connectors.iter().filter(|leaders| leaders.len() == 2).count();
+        let with_two = overlay.keeping(2).count();
         assert_eq!(
             (overlay.leaders as u64, with_two as u64, overlay.loads().into_iter().max()),
             (recorded.leaders, recorded.two_leaders, Some(recorded.max_leader_load))

@@ -18,7 +18,7 @@ pub(super) const FAINT_INK: &str = "#555";
 pub(super) const GRID: &str = "#e2e2e2";
 
 /// The mean width of a letter, with some to spare, as a part of the font's size.
-const LETTER: f64 = 0.55;
+const LETTER: f64 = 0.53;
 
 pub(in crate::report) type Spot = [f64; 2];
 
@@ -27,8 +27,10 @@ pub(super) fn text_width(text: &str, size: f64) -> f64 {
 }
 
 pub(super) fn wrap(text: &str, size: f64, width: f64) -> Vec<String> {
-    let lines = textwrap::wrap(text, (width / (size * LETTER)).round() as usize);
-    lines.into_iter().map(Into::into).collect()
+    // No-break spaces keep a setting such as `k = 1` on one line.
+    let text = text.replace(" = ", "\u{a0}=\u{a0}");
+    let lines = textwrap::wrap(&text, (width / (size * LETTER)).round() as usize);
+    lines.iter().map(|line| line.replace('\u{a0}', " ")).collect()
 }
 
 /// A line of text whose height is centred on `y`. The anchor is `start`, `middle` or `end`.
@@ -105,7 +107,7 @@ impl Canvas {
     }
 
     fn paragraph(&mut self, content: &str, size: f64, (attribute, value): (&str, &str)) {
-        for line in wrap(content, size, WIDTH).iter().filter(|line| !line.is_empty()) {
+        for line in wrap(content, size, WIDTH - MARGIN).iter().filter(|line| !line.is_empty()) {
             let spot = [MARGIN, self.top + 0.65 * size];
             self.add(text(line, spot, size, "start").set(attribute, value));
             self.top += 1.3 * size;

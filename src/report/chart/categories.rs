@@ -5,7 +5,6 @@ use super::{
     canvas::{FAINT_INK, FONT, GRID, MARGIN, SMALL_FONT, text, text_width, wrap},
     scale::Area,
 };
-use crate::report::number::figure;
 
 const NAME_FONT: f64 = 12.0;
 const MAX_NAME_WIDTH: f64 = 190.0;
@@ -59,25 +58,29 @@ pub(in crate::report) fn dots(
     }
 }
 
-/// A bar for each name, made of the `parts` in their order, with its total at its end.
-/// The axis ends at `longest`.
+/// A bar of several parts, with a caption at its end.
+pub(in crate::report) struct Bar {
+    pub name: String,
+    pub parts: Vec<f64>,
+    pub caption: String,
+}
+
+/// Stacks each bar's parts in their order, which is that of `legend`.
 pub(in crate::report) fn stacked_bars(
     canvas: &mut Canvas,
-    label: &str,
-    longest: f64,
-    parts: &[&str],
-    bars: Vec<(String, Vec<f64>)>,
+    legend: &[&str],
+    scale: &Scale,
+    bars: &[Bar],
 ) {
-    canvas.colour_legend(parts.iter().copied().zip((0..).map(Style)));
-    let (names, bars): (Vec<_>, Vec<_>) = bars.into_iter().unzip();
-    let right = WIDTH - MARGIN - text_width(&figure(longest), SMALL_FONT).max(34.0);
-    let (area, height) = rows(canvas, &names, 22.0, right);
-    let scale = Scale::up_to(label, longest);
+    canvas.colour_legend(legend.iter().copied().zip((0..).map(Style)));
+    let names = Vec::from_iter(bars.iter().map(|bar| bar.name.clone()));
+    let captions = bars.iter().map(|bar| text_width(&bar.caption, SMALL_FONT)).fold(34.0, f64::max);
+    let (area, height) = rows(canvas, &names, 22.0, WIDTH - MARGIN - captions);
     scale.draw_below(canvas, area);
 
     for (row, bar) in bars.iter().enumerate() {
         let (y, mut total) = (area.top + height * (row as f64 + 0.5), 0.0);
-        for (part, value) in bar.iter().enumerate().filter(|(_, value)| **value > 0.0) {
+        for (part, value) in bar.parts.iter().enumerate().filter(|(_, value)| **value > 0.0) {
             let [from, to] = [total, total + value].map(|end| scale.place(end, area.across()));
             canvas.add(
                 Outline::rectangle([from, y - 7.0], [to, y + 7.0]).filled(Style(part).colour()),
@@ -85,6 +88,6 @@ pub(in crate::report) fn stacked_bars(
             total += value;
         }
         let spot = [scale.place(total, area.across()) + 4.0, y];
-        canvas.add(text(&figure(total), spot, SMALL_FONT, "start").set("fill", FAINT_INK));
+        canvas.add(text(&bar.caption, spot, SMALL_FONT, "start").set("fill", FAINT_INK));
     }
 }

@@ -17,6 +17,8 @@ pub(in crate::report) struct Lines {
     pub series: Vec<Series>,
     /// Whether ranges are bands even where the data are few.
     pub has_bands: bool,
+    /// Whether the series are shifted a little sideways, so that equal values hide no marker.
+    pub is_dodged: bool,
     pub regions: Vec<Region>,
 }
 
@@ -28,7 +30,7 @@ pub(in crate::report) struct Region {
 
 impl Lines {
     pub fn new(x: Scale, y: Scale, series: Vec<Series>) -> Self {
-        Self { x, y, series, has_bands: false, regions: Vec::new() }
+        Self { x, y, series, has_bands: false, is_dodged: false, regions: Vec::new() }
     }
 
     pub fn draw(&self, canvas: &mut Canvas) {
@@ -42,9 +44,19 @@ impl Lines {
         }
         self.y.draw_left(canvas, area);
         self.x.draw_below(canvas, area);
-        self.series.iter().for_each(|series| self.draw_ranges(canvas, area, series));
-        self.series.iter().for_each(|series| self.draw_line(canvas, area, series));
+        for draw in [Self::draw_ranges, Self::draw_line] {
+            for (at, series) in self.series.iter().enumerate() {
+                draw(self, canvas, self.dodged(area, at), series);
+            }
+        }
         self.draw_tags(canvas, area);
+    }
+
+    /// The area as the series at this index sees it.
+    fn dodged(&self, area: Area, at: usize) -> Area {
+        let step = if self.is_dodged && !self.is_dense(&self.series[at]) { 3.5 } else { 0.0 };
+        let shift = step * (at as f64 - (self.series.len() as f64 - 1.0) / 2.0);
+        Area { left: area.left + shift, right: area.right + shift, ..area }
     }
 
     fn spot(&self, area: Area, x: f64, y: f64) -> Spot {
@@ -60,7 +72,7 @@ impl Lines {
         let mut taken: Vec<f64> = Vec::new();
         for region in &self.regions {
             let [from, to] = region.ends.map(|end| self.x.place(end, across));
-            let half = text_width(&region.name, SMALL_FONT) * 0.45;
+            let half = text_width(&region.name, SMALL_FONT) * 0.47;
             let x = ((from + to) / 2.0).min(WIDTH - half - 2.0);
             let line = taken.iter().position(|&end| end <= x - half).unwrap_or(taken.len());
             taken.resize(taken.len().max(line + 1), 0.0);

@@ -7,7 +7,7 @@ mod scale;
 mod style;
 
 pub(super) use canvas::{Canvas, Outline, Spot, WIDTH};
-pub(super) use categories::{dots, stacked_bars};
+pub(super) use categories::{Bar, dots, stacked_bars};
 pub(super) use lines::{Lines, Region};
 pub(super) use scale::Scale;
 pub(super) use style::Style;

@@ -67,14 +67,26 @@ impl Scale {
 
     /// An axis for the data's `y` and ranges: logarithmic if they are far apart, and else from 0.
     pub fn of_data<'a>(label: &str, data: impl Iterator<Item = &'a Datum> + Clone) -> Self {
-        let [low, high] = extent(data.clone().map(|datum| datum.y));
+        let values = data.clone().map(|datum| datum.y);
+        let [low, high] = extent(values.clone().filter(|&value| value > 0.0));
         let ends = data.flat_map(|datum| datum.range.unwrap_or([datum.y; 2]));
+        // An interval can reach below 0, where no logarithmic axis can follow.
         let [bottom, top] = extent(ends.filter(|&end| end > low / 10.0));
-        if low > 0.0 && high / low >= LOG_RATIO {
-            Self::log(label, [bottom / 1.3, top * 1.3])
-        } else {
+        if high / low < LOG_RATIO {
             Self::up_to(label, top * 1.06)
+        } else {
+            let scale = Self::log(label, [bottom / 1.3, top * 1.3]);
+            if values.into_iter().any(|value| value == 0.0) { scale.with_zero() } else { scale }
         }
+    }
+
+    /// Makes room for 0 below the lowest value of a logarithmic axis.
+    fn with_zero(mut self) -> Self {
+        let [low, high] = self.ends;
+        self.ends[0] = low / (high / low).powf(0.15);
+        self.ticks.insert(0, (0.0, "0".into()));
+        self.label += " but for 0";
+        self
     }
 
     /// An axis for values that were chosen, in rising order, which are its ticks if they are few.
@@ -190,6 +202,14 @@ mod tests {
         let wide = Scale::of_ratios("", [1.0, 10_000.0]);
         assert_eq!(ticks(&wide), ["1", "10", "100", "1,000", "10,000"]);
         assert!((Scale::log("", [1.0, 100.0]).place(10.0, [0.0, 8.0]) - 4.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn zero_has_its_own_tick_below_a_logarithmic_axis() {
+        let data = [0.0, 1.0, 1000.0].map(|y| Datum { y, ..Datum::default() });
+        let scale = Scale::of_data("", data.iter());
+        assert_eq!(ticks(&scale), ["0", "1", "10", "100", "1,000"]);
+        assert!(scale.place(0.0, [0.0, 1.0]) == 0.0 && scale.place(1.0, [0.0, 1.0]) > 0.1);
     }
 
     #[test]

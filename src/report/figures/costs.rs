@@ -4,13 +4,17 @@ use super::{Section, panels::subtitle};
 use crate::{
     experiment::summary::Metric,
     report::{
-        chart::{self, Canvas},
+        chart::{self, Bar, Canvas, Scale},
+        number::figure,
         study::{Row, Study, selection},
     },
 };
 
 const MAX_BARS: usize = 60;
 const BARS_A_PLOT: usize = 15;
+
+/// Beside a bar this many times as long, a bar's parts could not be seen.
+const MAX_RATIO: f64 = 25.0;
 
 const KINDS: [(&str, Metric); 4] = [
     ("the rumor", Metric::RumorBits),
@@ -46,7 +50,10 @@ impl Bars<'_> {
         let (rows, left_out) = selection(rows, MAX_BARS, "bars");
         section.notes.extend(left_out);
         // All plots get one scale, and about as many bars each.
-        let longest = rows.iter().filter_map(|row| row.value(Metric::Bits)).fold(0.0, f64::max);
+        let totals = rows.iter().filter_map(|row| row.value(Metric::Bits));
+        let longest = totals.clone().fold(0.0, f64::max);
+        let longest =
+            totals.into_iter().all(|total| total * MAX_RATIO >= longest).then_some(longest);
         let each = rows.len().div_ceil(rows.len().div_ceil(BARS_A_PLOT).max(1)).max(1);
         let parts = Vec::from_iter(rows.chunks(each));
         section.plot_each(&format!("bits-by-{}", self.by), &parts, |rows| {
@@ -55,13 +62,32 @@ impl Bars<'_> {
         section
     }
 
-    fn plot(&self, rows: &[&Row], longest: f64) -> String {
-        let bars = rows.iter().map(|row| (self.study.name_of(row), (self.bits)(row))).collect();
+    /// Bits on an axis up to `longest`, or without it each bar in percent of itself.
+    fn plot(&self, rows: &[&Row], longest: Option<f64>) -> String {
+        let bar = |row: &&Row| {
+            let mut parts = (self.bits)(row);
+            let total: f64 = parts.iter().sum();
+            if longest.is_none() && total > 0.0 {
+                parts.iter_mut().for_each(|part| *part *= 100.0 / total);
+            }
+            Bar { name: self.study.name_of(row), parts, caption: figure(total) }
+        };
+        let scale = match longest {
+            Some(longest) => Scale::up_to("mean bits a node", longest),
+            None => Scale::percent("share of the bits (%)"),
+        };
+        let notes = [
+            longest.is_none().then_some("The number beside a bar is its mean bits a node."),
+            rows.iter().any(|row| row.has_many_rumors()).then_some("Totals over all rumors."),
+        ];
         let mut canvas =
             Canvas::new(&format!("Bits by {}", self.by), &subtitle(self.study, rows, &[]));
-        chart::stacked_bars(&mut canvas, "mean bits a node", longest, &self.parts, bars);
-        canvas.finish(
-            rows.iter().any(|row| row.has_many_rumors()).then_some("Totals over all rumors."),
-        )
+        chart::stacked_bars(
+            &mut canvas,
+            &self.parts,
+            &scale,
+            &Vec::from_iter(rows.iter().map(bar)),
+        );
+        canvas.finish(notes.into_iter().flatten())
     }
 }

@@ -52,7 +52,7 @@ pub(super) const MEASURES: [Measure; 9] = [
     },
     Measure {
         title: "Nodes left uninformed",
-        unit: "live nodes without the rumor",
+        unit: "uninformed nodes",
         value: Value::Mean(Metric::Uninformed),
         matters: misses_nodes,
     },
@@ -64,7 +64,7 @@ pub(super) const MEASURES: [Measure; 9] = [
     },
     Measure {
         title: "Messages",
-        unit: "rumor and pointer messages a node",
+        unit: "messages a node",
         value: Value::Mean(Metric::Messages),
         matters: |_| true,
     },
@@ -82,7 +82,7 @@ pub(super) const MEASURES: [Measure; 9] = [
     },
 ];
 
-fn misses_nodes(row: &Row) -> bool {
+pub(super) fn misses_nodes(row: &Row) -> bool {
     row.value(Metric::Uninformed) > Some(0.0)
 }
 

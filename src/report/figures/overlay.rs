@@ -7,8 +7,8 @@ use crate::{
     Error,
     experiment::summary::Overlay,
     report::{
-        chart::{self, Canvas, Outline, Spot, Style, WIDTH},
-        number::{count, counted},
+        chart::{self, Bar, Canvas, Outline, Scale, Spot, Style, WIDTH},
+        number::{count, counted, figure},
         study::{Row, Study, selection, spaced},
     },
 };
@@ -30,7 +30,11 @@ pub(super) fn with_plots(study: &Study, mut section: Section) -> Result<Section,
     for row in spaced(rows, MAX_PICTURES) {
         let trial = row.stats.first_trial.unwrap_or_default();
         let overlay = Overlay::rebuild(row.point, trial)?;
-        pictures.push(picture(&overlay, &format!("The overlay of trial {trial}"), &about(row)));
+        pictures.push(picture(
+            &overlay,
+            &format!("The overlay in one trial, number {trial}"),
+            &about(row),
+        ));
     }
     section.plot_each("overlay", &pictures, |svg| Some(svg.clone()));
     if pictures.is_empty() {
@@ -48,12 +52,13 @@ fn loads(row: &Row, subtitle: &str) -> String {
             0 | 1 => format!("load {class}"),
             _ => format!("load {}–{}", count(1 << (class - 1)), count((1 << class) - 1)),
         };
-        (name, vec![leaders as f64 / row.stats.trials as f64])
+        let mean = leaders as f64 / row.stats.trials as f64;
+        Bar { name, parts: vec![mean], caption: figure(mean) }
     };
     let bars = Vec::from_iter(row.stats.leader_loads.iter().enumerate().map(bar));
-    let longest = bars.iter().map(|(_, bar)| bar[0]).fold(0.0, f64::max);
+    let longest = bars.iter().map(|bar| bar.parts[0]).fold(0.0, f64::max);
     let mut canvas = Canvas::new("Leader loads", subtitle);
-    chart::stacked_bars(&mut canvas, "mean number of leaders", longest, &[], bars);
+    chart::stacked_bars(&mut canvas, &[], &Scale::up_to("mean number of leaders", longest), &bars);
     canvas.finish(["A leader's load is the number of connectors that kept it."])
 }
 
@@ -65,9 +70,7 @@ const CONNECTORS: [Style; 3] = [Style(4), Style(2), Style(0)];
 const RADII: [f64; 2] = [190.0, 218.0];
 
 fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> String {
-    let keeping =
-        |kept: usize| overlay.connectors.iter().filter(move |leaders| leaders.len() == kept);
-    let [none, one, two] = [0, 1, 2].map(|kept| count(keeping(kept).count() as u64));
+    let [none, one, two] = [0, 1, 2].map(|kept| count(overlay.keeping(kept).count() as u64));
     let mut canvas = Canvas::new(title, subtitle);
     canvas.colour_legend([
         (counted(overlay.leaders as u64, "leader").as_str(), LEADER),
@@ -77,48 +80,56 @@ fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> String {
     ]);
     let centre = [WIDTH / 2.0, canvas.top + RADII[1] + 2.0];
     let leaders = discs(overlay, centre);
+    // The more connectors there are, the fainter and smaller each is drawn.
     let crowd = (overlay.connectors.len().max(100) as f64).sqrt();
-
-    let mut dots = [(); 3].map(|()| Outline::default());
-    // Lines of one path do not darken each other, so they are dealt out over several.
-    let mut links = vec![Outline::default(); 16];
-    for (at, kept) in keeping(2).enumerate() {
-        let [from, to] = [0, 1].map(|end| leaders[kept[end]].0);
-        links[at % 16].line([from, to]);
-        let part = 0.3 + 0.4 * scatter(at);
-        dots[2].dot([0, 1].map(|axis| from[axis] + part * (to[axis] - from[axis])));
+    for links in links(overlay, &leaders) {
+        let opacity = format!("{:.2}", 5.0 / crowd);
+        canvas.add(links.stroked(CONNECTORS[2].colour(), 0.6).set("opacity", opacity));
     }
-    for (at, kept) in keeping(1).enumerate() {
-        let (spot, radius) = leaders[kept[0]];
-        dots[1].dot(polar(spot, radius + 3.0, scatter(at)));
-    }
-    for at in 0..keeping(0).count() {
-        dots[0].dot(polar(centre, RADII[1] - (at % 5) as f64 * 3.0, scatter(at)));
-    }
-
-    for links in links {
-        canvas.add(
-            links
-                .stroked(CONNECTORS[2].colour(), 0.6)
-                .set("opacity", format!("{:.2}", 5.0 / crowd)),
-        );
-    }
-    let dotted = |kept: usize, size: f64| {
-        dots[kept].clone().stroked(CONNECTORS[kept].colour(), size).set("stroke-linecap", "round")
+    let size = (60.0 / crowd).clamp(1.0, 4.0).round();
+    let dots = |kept: usize, size: f64| {
+        let dots = dots(overlay, kept, &leaders, centre);
+        dots.stroked(CONNECTORS[kept].colour(), size).set("stroke-linecap", "round")
     };
-    let size = (60.0 / crowd).clamp(1.4, 4.0).round();
-    canvas.add(dotted(2, size));
+    canvas.add(dots(2, size));
     let mut outline = Outline::default();
     leaders.iter().for_each(|&(spot, radius)| outline.circle(spot, radius));
     canvas.add(outline.stroked("white", 0.7).set("fill", LEADER.colour()));
-    canvas.add(dotted(1, size.max(2.5)));
-    canvas.add(dotted(0, size.max(2.5)));
+    canvas.add(dots(1, size.max(2.5)));
+    canvas.add(dots(0, size.max(2.5)));
     canvas.top = centre[1] + RADII[1] + 10.0;
     canvas.finish([
         "A leader's area grows with its load, and the heaviest are in the middle. A connector lies \
          on the line between its two leaders, beside its only one, or on the rim if it has none \
          or crashed before it chose.",
     ])
+}
+
+/// A line for each connector with two leaders. Lines of one outline do not darken each other, so
+/// they are dealt out over several.
+fn links(overlay: &Overlay, leaders: &[(Spot, f64)]) -> [Outline; 16] {
+    let mut links: [Outline; 16] = Default::default();
+    for (at, kept) in overlay.keeping(2).enumerate() {
+        links[at % links.len()].line(kept.iter().map(|&leader| leaders[leader].0));
+    }
+    links
+}
+
+/// A dot for each connector that kept so many leaders.
+fn dots(overlay: &Overlay, kept: usize, leaders: &[(Spot, f64)], centre: Spot) -> Outline {
+    let mut dots = Outline::default();
+    for (at, kept) in overlay.keeping(kept).enumerate() {
+        dots.dot(match *kept {
+            [] => polar(centre, RADII[1] - (at % 5) as f64 * 3.0, scatter(at)),
+            [only] => polar(leaders[only].0, leaders[only].1 + 3.0, scatter(at)),
+            [first, second, ..] => {
+                let (from, to, part) =
+                    (leaders[first].0, leaders[second].0, 0.3 + 0.4 * scatter(at));
+                [0, 1].map(|axis| from[axis] + part * (to[axis] - from[axis]))
+            }
+        });
+    }
+    dots
 }
 
 /// Each leader's centre and radius, on a sunflower spiral that starts with the heaviest.

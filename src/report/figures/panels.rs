@@ -126,7 +126,8 @@ pub(super) fn subtitle(study: &Study, rows: &[&Row], shared: &[usize]) -> String
     let common = |key: &str, fact: fn(&Row) -> String| {
         let mut facts = rows.iter().map(|row| fact(row));
         let is_said = study.key(key).is_some_and(|key| shared.contains(&key));
-        facts.next().filter(|first| !is_said && facts.all(|fact| fact == *first))
+        let fact = facts.next().filter(|first| !is_said && facts.all(|fact| fact == *first));
+        fact.map(|fact| fact.replace(' ', "\u{a0}"))
     };
     let facts = [
         common("protocol", |row| row.point.protocol_name.clone()),

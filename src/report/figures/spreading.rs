@@ -7,10 +7,11 @@ use super::{
 use crate::experiment::summary::PhaseSummary;
 use crate::report::{
     chart::{Canvas, Datum, Lines, Region, Scale},
-    study::{Row, Study},
+    study::{Row, Study, spaced},
 };
 
 const MAX_PANELS: usize = 8;
+const MAX_SAMPLES: usize = 500;
 
 /// Runs whose lengths differ by this factor get a logarithmic axis.
 const LOG_RATIO: f64 = 15.0;
@@ -48,7 +49,8 @@ fn curves(panel: &Panel) -> String {
     } else {
         Scale::up_to(label, longest.max(5.0))
     };
-    let series = panel.series(|rows| curve(rows[0]).skip(is_log.into()).map(Some).collect());
+    let series = panel
+        .series(|rows| spaced(curve(rows[0]).skip(is_log.into()).map(Some).collect(), MAX_SAMPLES));
     let regions =
         panel.rows().find(|row| row.is_jpp()).map_or(Vec::new(), |row| phases(row, longest));
 

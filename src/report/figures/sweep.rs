@@ -115,12 +115,14 @@ impl<'a> KeyAxis<'a> {
         }
     }
 
-    /// Nothing if the measure is undefined all over the panel.
+    /// Nothing if the panel has nothing to compare.
     fn plot(&self, measure: &Measure, panel: &Panel) -> Option<String> {
         let mut series =
             panel.series(|rows| self.stops(rows).map(|(x, row)| measure.datum(row?, x)).collect());
-        chart::data(&series).next()?;
+
         let has_gaps = panel.rows().any(|row| measure.has_failed(row));
+        // One marker is no comparison, unless it stands against a failure.
+        chart::data(&series).nth(if has_gaps { 0 } else { 1 })?;
         if !has_gaps {
             series.retain(|series| series.data.iter().any(Option::is_some));
         }
@@ -144,6 +146,6 @@ impl<'a> KeyAxis<'a> {
                 Scale::through(&self.label(), positions.zip(names).collect())
             }
         };
-        Lines::new(x, y, series).draw(canvas);
+        Lines { is_dodged: true, ..Lines::new(x, y, series) }.draw(canvas);
     }
 }

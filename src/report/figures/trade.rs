@@ -2,7 +2,7 @@
 
 use super::{
     Section,
-    measure::{marks_explained, mean},
+    measure::{marks_explained, mean, misses_nodes},
     panels::{Layout, Panel},
     sweep::KeyAxis,
 };
@@ -26,17 +26,22 @@ pub(super) fn with_plots(study: &Study, mut section: Section) -> Section {
 
 fn plot(axis: &KeyAxis, panel: &Panel) -> String {
     // The time to inform all does not exist where nodes are missed, so this is the whole run's.
-    let datum = |row: &Row| {
-        let tag = Some(label::value(&row.point.swept[SLACK]));
+    let datum = |row: &Row, is_tagged: bool| {
+        let tag = is_tagged.then(|| label::value(&row.point.swept[SLACK]));
         Some(Datum { tag, ..mean(row, Metric::Uninformed, row.value(Metric::Time)?)? })
     };
-    let series = panel.series(|rows| axis.stops(rows).map(|(_, row)| datum(row?)).collect());
+    let any_misses = panel.rows().any(misses_nodes);
+    let series = panel.series(|rows| {
+        // The lines that miss nobody all lie on the axis, where their tags would be a jumble.
+        let is_tagged = !any_misses || rows.iter().any(|row| misses_nodes(row));
+        axis.stops(rows).map(|(_, row)| datum(row?, is_tagged)).collect()
+    });
     let x = Scale::of_ratios(
         "virtual time until the run ends",
         chart::data(&series).map(|datum| datum.x),
     );
-    let y = Scale::of_data("live nodes without the rumor", chart::data(&series));
-    let labels = "A marker is one slack, which is written beside it where there is room.";
+    let y = Scale::of_data("uninformed nodes", chart::data(&series));
+    let labels = "Each marker is one value of the slack, as its label says.";
     let notes = Vec::from_iter([labels].into_iter().chain(marks_explained(&series)));
 
     let mut canvas = Canvas::new("Time against nodes missed", &panel.subtitle);
