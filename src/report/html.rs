@@ -59,6 +59,7 @@ fn section(section: &Section) -> Markup {
 
 fn table(table: &Table) -> Markup {
     html! {
+        p.note.narrow { "A wide table scrolls sideways." }
         div.scroll tabindex="0" {
             table {
                 thead {
@@ -83,7 +84,6 @@ fn table(table: &Table) -> Markup {
                 }
             }
         }
-        p.note.narrow { "The table scrolls sideways." }
         @for note in &table.notes { p.note { (note) } }
     }
 }

@@ -133,8 +133,12 @@ impl Scale {
     pub(super) fn draw_below(&self, canvas: &mut Canvas, area: Area) {
         let (mut grid, mut axis, mut free) = (Outline::default(), Outline::default(), 0.0);
         axis.line([[area.left, area.bottom], [area.right, area.bottom]]);
+        // A short name such as 0 takes the room of a usual one, so crowded ticks thin out evenly.
+        let middle = self.ticks.get(self.ticks.len() / 2);
+        let usual = middle.map_or(0.0, |(_, name)| text_width(name, FONT));
         for (value, name) in &self.ticks {
-            let (x, half) = (self.place(*value, area.across()), text_width(name, FONT) / 2.0);
+            let x = self.place(*value, area.across());
+            let half = text_width(name, FONT).max(usual) / 2.0;
             if x - half >= free {
                 grid.line([[x, area.top], [x, area.bottom]]);
                 axis.line([[x, area.bottom], [x, area.bottom + 4.0]]);
