@@ -71,8 +71,10 @@ impl Case {
         let scenario =
             Scenario::load("default", &Vec::from_iter(settings.iter().map(String::as_str)));
         Some(
-            Experiment::new(&scenario.expect("the case is valid")).engine(engine).memory_estimate()
-                as f64,
+            Experiment::new(&scenario.expect("the case is valid"))
+                .engine(engine)
+                .threads(self.threads)
+                .memory_estimate() as f64,
         )
     }
 

@@ -16,8 +16,10 @@ use crate::{
     network::partner::LastPartner,
 };
 
-/// How many nodes of each lane call before their pushes are delivered. This bounds the outboxes.
-const WAVE: usize = 1 << 15;
+/// A lane's nodes call in waves, after each of which the pushes are delivered. More waves need
+/// smaller outboxes, and fewer make the threads wait less for each other.
+const MAX_WAVES: usize = 16;
+const MIN_WAVE: usize = 1 << 15;
 
 /// How many callees are looked up in one tight loop, so that their cache misses overlap.
 const BATCH: usize = 256;
@@ -81,6 +83,7 @@ fn run_lanes<P: Protocol>(
     let mut answers = vec![None; world.network.nodes() as usize];
     let mut post: Vec<Vec<_>> =
         parts.clone().map(|_| parts.clone().map(|_| Outbox(Vec::new())).collect()).collect();
+    let wave = split.part_size().div_ceil(MAX_WAVES).max(MIN_WAVE);
     let mut barrier = Barrier::new(round_time, control);
     let mut tick = Tick::FIRST;
     loop {
@@ -92,9 +95,16 @@ fn run_lanes<P: Protocol>(
         );
         tick = match barrier.ticked(&world.network, lanes.iter_mut().map(|lane| &mut lane.tally)) {
             Order::Exchange(next) => {
-                for start in (0..split.part_size()).step_by(WAVE) {
+                for start in (0..split.part_size()).step_by(wave) {
                     in_parallel(lanes.iter_mut().zip(&mut post), |(lane, outboxes)| {
-                        lane.place_calls(world, tick.round, start, &answers, split, outboxes);
+                        lane.place_calls(
+                            world,
+                            tick.round,
+                            start..start + wave,
+                            &answers,
+                            split,
+                            outboxes,
+                        );
                     });
                     in_parallel(lanes.iter_mut().enumerate(), |(part, lane)| {
                         post.iter().for_each(|outboxes| lane.take_pushes(world, &outboxes[part]));
@@ -180,22 +190,22 @@ impl<P: Protocol> Lane<P> {
         self.tally.census = census;
     }
 
-    /// Lets the wave of nodes from `start` call. Replies are heard at once, and pushes are posted.
+    /// Lets a wave of nodes call. Replies are heard at once, and pushes are posted.
     #[inline(never)]
     fn place_calls(
         &mut self,
         world: &World<P>,
         round: Round,
-        start: usize,
+        wave: Range<usize>,
         answers: &[Option<P::Answer>],
         split: Split,
         outboxes: &mut [Outbox<P::Push>],
     ) {
         outboxes.iter_mut().for_each(|outbox| outbox.0.clear());
-        let end = self.callees.len().min(start + WAVE);
+        let end = self.callees.len().min(wave.end);
         let mut ledger = Ledger::default();
         let mut standing = [None; BATCH];
-        for batch in (start..end).step_by(BATCH) {
+        for batch in (wave.start..end).step_by(BATCH) {
             let places = batch..end.min(batch + BATCH);
             let callees = &self.callees[places.clone()];
             for (answer, &callee) in standing.iter_mut().zip(callees) {

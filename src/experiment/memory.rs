@@ -2,6 +2,12 @@
 
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
+/// What the program takes before any trial, as measured on Linux, where each thread's heap
+/// begins with a few huge pages.
+pub(super) fn overhead(threads: usize) -> u64 {
+    (12 + 7 * threads.min(super::cores()) as u64) << 20
+}
+
 /// The bytes that are free on the machine and within the process's cgroup, if that can be told.
 pub(crate) fn available() -> Option<u64> {
     let mut system = System::new().ok()?;

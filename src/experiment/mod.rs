@@ -54,14 +54,13 @@ impl<'a> Experiment<'a> {
         Self { threads: Some(threads), ..self }
     }
 
-    /// An estimate of the peak memory of the scenario's largest trial, in bytes.
+    /// An estimate of the process's peak memory while the largest trial runs alone, in bytes.
     pub fn memory_estimate(&self) -> u64 {
-        self.scenario
-            .points()
-            .iter()
-            .map(|point| BuiltIns.memory(point, self.engine))
+        let trials = self.scenario.points().iter().map(|point| BuiltIns.memory(point, self.engine));
+        trials
             .max()
             .unwrap_or(0)
+            .saturating_add(memory::overhead(self.threads.unwrap_or_else(cores)))
     }
 
     /// Runs every trial, and gives the records ordered by point and then by trial.

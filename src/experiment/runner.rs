@@ -4,12 +4,15 @@ use std::{
     collections::BTreeMap,
     iter::Peekable,
     ops::Range,
-    sync::{Condvar, Mutex, MutexGuard, PoisonError},
+    sync::{Condvar, LazyLock, Mutex, MutexGuard, PoisonError},
 };
 
 use indicatif::HumanBytes;
 
-use super::trial::{Driver, Protocols, Trial};
+use super::{
+    memory,
+    trial::{Driver, Protocols, Trial},
+};
 use crate::{
     Error,
     engine::{Control, Engine, EngineError, guarded},
@@ -25,7 +28,11 @@ const BACKLOG: u64 = 64;
 
 /// How many threads the machine can run at once.
 pub(crate) fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_THREADS))
+    // Finding out reads several files.
+    static CORES: LazyLock<usize> = LazyLock::new(|| {
+        std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_THREADS))
+    });
+    *CORES
 }
 
 /// One trial of one point.
@@ -90,7 +97,7 @@ pub(crate) struct Runner<'a> {
     pub engine: Engine,
     /// Its threads are those of the whole run.
     pub control: Control,
-    /// The bytes that all running trials may take together.
+    /// The bytes that the process may take.
     pub memory: u64,
     /// The trial whose spreading tree is wanted.
     pub tree: Option<Job>,
@@ -122,7 +129,7 @@ impl<'a> Runner<'a> {
         engine: Engine,
         threads: Option<usize>,
     ) -> Self {
-        let memory = super::memory::available().unwrap_or(u64::MAX);
+        let memory = memory::available().unwrap_or(u64::MAX);
         Self {
             scenario,
             protocols,
@@ -151,7 +158,8 @@ impl<'a> Runner<'a> {
 
     pub fn check_memory(&self) -> Result<(), Error> {
         for (index, point) in self.scenario.points().iter().enumerate() {
-            let needed = self.memory_of(index, self.engine);
+            let overhead = memory::overhead(self.control.threads);
+            let needed = self.memory_of(index, self.engine).saturating_add(overhead);
             if needed > self.memory {
                 let problem = Problem::new(format!(
                     "a trial of {} with {} nodes needs about {} of memory, and only {} is available",
@@ -160,7 +168,7 @@ impl<'a> Runner<'a> {
                     HumanBytes(needed),
                     HumanBytes(self.memory)
                 ));
-                let direct = self.memory_of(index, Engine::Direct);
+                let direct = self.memory_of(index, Engine::Direct).saturating_add(overhead);
                 return Err(Error::from(if direct <= self.memory && !point.is_live() {
                     problem.help(format!(
                         "`--engine direct` gives the same records in about {}",
@@ -174,6 +182,11 @@ impl<'a> Runner<'a> {
         Ok(())
     }
 
+    /// The bytes that all running trials may take together.
+    fn budget(&self) -> u64 {
+        self.memory.saturating_sub(memory::overhead(self.control.threads))
+    }
+
     fn memory_of(&self, point: usize, engine: Engine) -> u64 {
         let is_traced = self.tree.is_some_and(|job| job.point == point);
         let point = &self.scenario.points()[point];
@@ -185,7 +198,7 @@ impl<'a> Runner<'a> {
     fn share(&self, point: usize, workers: usize) -> Resources {
         let memory = self.memory_of(point, self.engine);
         let timing = &self.scenario.points()[point].conditions.timing;
-        let side_by_side = (workers as u64).min(self.memory / memory.max(1)).max(1) as usize;
+        let side_by_side = (workers as u64).min(self.budget() / memory.max(1)).max(1) as usize;
         let threads = match timing.mode {
             Mode::Live => self.control.threads,
             _ if timing.plain_round_time().is_some() => self.control.threads / side_by_side,
@@ -207,7 +220,7 @@ impl<'a> Runner<'a> {
         let control = Control { cancel: self.control.cancel.child_token(), ..self.control.clone() };
         let board = Mutex::new(Board {
             jobs: jobs.peekable(),
-            free: Resources { threads: control.threads, memory: self.memory },
+            free: Resources { threads: control.threads, memory: self.budget() },
             started: 0,
             handed_over: 0,
             waiting: BTreeMap::new(),
@@ -238,7 +251,9 @@ impl<'a> Runner<'a> {
         // A token of its own spares each trial a lock that other workers hold.
         let mut control = Control { cancel: all.cancel.child_token(), ..all.clone() };
         let mut board = lock(shared);
-        while let (None, Some(&job)) = (board.error.as_ref().map(drop), board.jobs.peek()) {
+        while board.error.is_none()
+            && let Some(&job) = board.jobs.peek()
+        {
             let share = shares[job.point];
             let backlog_is_full = board.started - board.handed_over >= BACKLOG * all.threads as u64;
             if share.threads > board.free.threads
@@ -260,7 +275,8 @@ impl<'a> Runner<'a> {
             });
 
             board = lock(shared);
-            if let Err(error) = (|| board.finish(place, share, job, trial??))() {
+            let trial = trial.map_err(Error::from).flatten();
+            if let Err(error) = trial.and_then(|trial| board.finish(place, share, job, trial)) {
                 board.fail(error, all);
             }
             if board.sleepers > 0 {
@@ -308,4 +324,41 @@ impl<J: Iterator<Item = Job>> Board<'_, J> {
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::experiment::BuiltIns;
+
+    /// A runner on four threads with room for so many tenths of one actor trial.
+    fn with_room_for(scenario: &Scenario, tenths: u64) -> Runner<'_> {
+        let runner = Runner::new(scenario, &BuiltIns, Engine::Actors, Some(4));
+        Runner {
+            memory: memory::overhead(4) + runner.memory_of(0, Engine::Actors) * tenths / 10,
+            ..runner
+        }
+    }
+
+    #[test]
+    fn trials_that_do_not_fit_side_by_side_share_out_the_threads() {
+        let scenario = "protocol = 'push-pull'\nnodes = 100\ntrials = 8".parse().unwrap();
+        for (tenths, threads) in [(15, 4), (25, 2), (45, 1)] {
+            let mut seen = Vec::new();
+            let mut note = |job: Job, trial: Trial| {
+                seen.push((job.trial, trial.record.run.threads));
+                Ok(())
+            };
+            with_room_for(&scenario, tenths).run(Job::all(&scenario, None), &mut note).unwrap();
+            assert_eq!(seen, Vec::from_iter((0..8).map(|trial| (trial, threads))));
+        }
+    }
+
+    #[test]
+    fn a_refusal_suggests_the_direct_engine_only_where_that_would_fit() {
+        let scenario = "nodes = 1e6".parse().unwrap();
+        let refusal = |tenths| with_room_for(&scenario, tenths).check().unwrap_err().to_string();
+        assert!(refusal(9).contains("--engine direct"));
+        assert!(refusal(0).contains("lower `nodes`"));
+    }
 }

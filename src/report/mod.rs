@@ -1,8 +1,8 @@
 //! Results in the forms that people read.
 
 mod cell;
-pub(crate) mod claims;
 mod chart;
+pub(crate) mod claims;
 mod csv;
 mod figures;
 mod html;

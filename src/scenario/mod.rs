@@ -19,7 +19,7 @@ pub(crate) use built_in::{BUILT_IN, BuiltInScenario};
 use effect::Effects;
 use graph_files::GraphFiles;
 pub(crate) use outline::{Digests, Outline};
-pub(crate) use point::{BuiltIn, Point, log_of};
+pub(crate) use point::{BuiltIn, Point};
 pub(crate) use problem::Problem;
 use problem::Source;
 use serde_json::Value;

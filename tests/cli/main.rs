@@ -4,6 +4,7 @@ mod commands;
 mod docs;
 mod folders;
 mod recordings;
+mod reports;
 mod shards;
 mod stress;
 mod support;

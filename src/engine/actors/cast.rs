@@ -32,7 +32,7 @@ use crate::{
 };
 
 /// What actix allocates for an idle mailbox and its address, as measured with actix 0.13.
-const MAILBOX_BYTES: usize = 208;
+const MAILBOX_BYTES: usize = 240;
 
 struct Seat<P: Protocol> {
     // The actor goes first when dropped: actix stops only one that still has an address.

@@ -247,7 +247,8 @@ impl Observer {
 pub(super) fn bytes_a_node(conditions: &Conditions) -> f64 {
     let faults = &conditions.faults;
     let bit_sets = (2 + faults.partitions.len()) as f64 / 8.0;
-    let news_of_a_round = size_of::<NodeId>() as f64;
+    // The busiest round informs about half of the nodes.
+    let news_of_a_round = size_of::<NodeId>() as f64 / 2.0;
     let reach = if matches!(conditions.topology, Topology::Complete) {
         0
     } else {

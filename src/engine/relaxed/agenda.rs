@@ -7,6 +7,12 @@ use crate::model::NodeId;
 /// How many events a bucket should get. Their nodes are fetched from memory together.
 const BUCKET_SIZE: usize = 16;
 
+/// One in this many events is dealt at a time, so that the buckets stay in the cache.
+const DEALT_SHARE: usize = 8;
+
+/// About how many events are looked at to find the earliest share.
+const SAMPLE_SIZE: usize = 256;
+
 /// At one instant, calls arrive before rounds finish.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Happening {
@@ -37,15 +43,15 @@ impl Event {
     }
 }
 
-/// A calendar queue. The earlier half of the events is dealt into buckets of equal spans of time,
-/// and only the current bucket is kept in order. One large heap spends most of its time on cache misses.
+/// A calendar queue. The earliest of the events are dealt into buckets of equal spans of time, and
+/// only the current bucket is kept in order. One large heap spends most of its time on cache misses.
 #[derive(Default)]
 pub(super) struct Agenda {
     /// The events of the buckets that have been opened.
     current: BinaryHeap<Reverse<Event>>,
     buckets: Vec<Vec<Event>>,
     opened: usize,
-    /// The buckets cover the times from `start` up to and including `horizon`.
+    /// The buckets cover the times from `start` to `horizon`, and the first one all before.
     start: f64,
     horizon: f64,
     buckets_a_time_unit: f64,
@@ -69,12 +75,13 @@ impl Agenda {
             if self.opened == self.buckets.len() {
                 self.deal()?;
             }
-            let bucket = std::mem::take(&mut self.buckets[self.opened]);
+            let bucket = &mut self.buckets[self.opened];
             self.opened += 1;
             if bucket.len() <= 8 * BUCKET_SIZE {
-                foresee(&bucket);
+                foresee(bucket);
             }
-            self.current.extend(bucket.into_iter().map(Reverse));
+            self.current.extend(bucket.drain(..).map(Reverse));
+            bucket.shrink_to(2 * BUCKET_SIZE);
         }
         self.current.peek().map(|&Reverse(event)| event)
     }
@@ -91,10 +98,15 @@ impl Agenda {
 
     /// Fills new buckets, unless no event is left.
     fn deal(&mut self) -> Option<()> {
-        self.start = self.beyond.iter().min()?.time();
-        let half = self.beyond.len() / 2;
-        self.horizon = self.beyond.select_nth_unstable(half).1.time();
-        self.buckets.resize_with(half / BUCKET_SIZE + 1, Vec::new);
+        let stride = self.beyond.len() / SAMPLE_SIZE + 1;
+        let mut sample = Vec::from_iter(self.beyond.iter().step_by(stride).copied());
+        sample.sort_unstable();
+        let earliest = sample.first()?.time();
+        // Earlier events than those sampled come after the last horizon, which is usually close.
+        let latest = sample[sample.len() / DEALT_SHARE].time();
+        self.start = self.horizon.max(earliest - (latest - earliest));
+        self.horizon = latest;
+        self.buckets.resize_with(self.beyond.len() / (DEALT_SHARE * BUCKET_SIZE) + 1, Vec::new);
         self.buckets_a_time_unit =
             (self.buckets.len() as f64 / (self.horizon - self.start)).min(f64::MAX);
         self.opened = 0;

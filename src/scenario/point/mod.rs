@@ -88,6 +88,6 @@ pub(super) fn label(swept: &Map<String, Value>) -> String {
 }
 
 /// log n, for the formulas of the model.
-pub(crate) fn log_of(nodes: u32) -> f64 {
+fn log_of(nodes: u32) -> f64 {
     libm::log2(nodes.into())
 }

@@ -1,7 +1,7 @@
 //! Why a graph file cannot be read.
 
 use std::{
-    io::{self, ErrorKind},
+    io,
     path::{Path, PathBuf},
 };
 
@@ -21,16 +21,6 @@ pub(crate) struct LoadError {
 impl LoadError {
     pub(super) fn new(path: &Path, problem: Problem) -> Self {
         Self { path: path.to_owned(), problem }
-    }
-
-    /// Whether the path or the content is at fault, rather than the system that was to read it.
-    pub fn is_bad_input(&self) -> bool {
-        match &self.problem {
-            Problem::Io(error) => {
-                matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory)
-            }
-            _ => true,
-        }
     }
 }
 

@@ -222,10 +222,7 @@ fn a_loaded_file_knows_its_digest_and_finds_labels_in_any_spelling() {
     );
     for path in [folder.path(), &folder.path().join("missing")] {
         let error = GraphFile::load(path).unwrap_err();
-        assert!(
-            error.is_bad_input() && error.to_string().starts_with(path.to_str().unwrap()),
-            "{error}"
-        );
+        assert!(error.to_string().starts_with(path.to_str().unwrap()), "{error}");
     }
 }
 
