@@ -16,7 +16,7 @@ struct Options {
     #[arg(default_value = "")]
     filter: String,
     /// How often each case is measured; the median is reported
-    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     repeats: u32,
     /// Also run JPP on the direct engine with 2^LOG_N nodes, once
     #[arg(long, value_name = "LOG_N", value_parser = clap::value_parser!(u32).range(1..=30))]

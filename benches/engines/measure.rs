@@ -94,7 +94,6 @@ impl Case {
 
     pub fn measure(&self) -> Sample {
         let start = Instant::now();
-        #[expect(clippy::zombie_processes, reason = "`wait4` waits for it")]
         let mut child = self.command().stdout(Stdio::piped()).spawn().expect("the case starts");
         let lines =
             BufReader::new(child.stdout.take().expect("it is piped")).lines().map_while(Result::ok);

@@ -13,6 +13,11 @@ pub(super) fn print_styled(text: &str) -> Result<(), Error> {
 
 /// Prints text exactly as it is.
 pub(super) fn print(text: &str) -> Result<(), Error> {
+    if cfg!(test) {
+        // The test harness captures only what goes through this macro.
+        print!("{text}");
+        return Ok(());
+    }
     write(std::io::stdout(), text)
 }
 

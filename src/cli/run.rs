@@ -64,6 +64,7 @@ impl Run {
         let jobs = selection.jobs();
         let runner = self.runner(scenario, jobs.clone(), cancel)?;
 
+        self.check_files_differ(scenario)?;
         self.check_for_folder(scenario)?;
         let tree = self.tree.as_deref().map(TreeFile::create).transpose()?;
         let recorder =
@@ -100,6 +101,24 @@ impl Run {
         runner.control.journal = self.record.is_some();
         runner.tree = self.tree.as_ref().map(|_| job_for_tree(scenario, jobs)).transpose()?;
         runner.check().map(|()| runner)
+    }
+
+    /// Refuses to write over the run's own input, or to write two things to one file.
+    fn check_files_differ(&self, scenario: &Scenario) -> Result<(), Error> {
+        let graphs = scenario.graph_files().map(|(_, file)| file.path());
+        let inputs = self.scenario.scenario.as_deref().into_iter().chain(graphs);
+        let mut taken: Vec<_> = inputs.filter(|file| file.is_file()).map(resolved).collect();
+        for output in [&self.tree, &self.record].into_iter().flatten() {
+            if taken.contains(&resolved(output)) {
+                let problem = Problem::new(format!(
+                    "this run already uses {}, so it cannot write there",
+                    output.display()
+                ));
+                return Err(problem.help("choose another name").into());
+            }
+            taken.push(resolved(output));
+        }
+        Ok(())
     }
 
     /// Refuses options that do not go with `--out`, and creates the folder if their files lie in it.
@@ -178,9 +197,13 @@ impl Run {
     }
 }
 
+/// One spelling for all the paths to a file.
+fn resolved(file: &Path) -> Option<PathBuf> {
+    file.canonicalize().or_else(|_| path::absolute(file)).ok()
+}
+
 /// If `file` is to lie in the result folder `out`, checks that it may and that the folder is there.
 fn make_room(file: &Path, out: &Path) -> Result<(), Error> {
-    let resolved = |folder: &Path| folder.canonicalize().or_else(|_| path::absolute(folder)).ok();
     let parent = Path::new(".").join(file).parent().and_then(resolved);
     let Some(name) = file.file_name().filter(|_| parent == resolved(out)) else { return Ok(()) };
     if Folder::reserves(name) {

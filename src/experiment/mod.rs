@@ -1,9 +1,11 @@
 //! Experiments: running a scenario's trials, and keeping and checking what they give.
 
 pub(crate) mod atomic_file;
+mod board;
 mod bookkeeping;
 mod cost;
 pub(crate) mod folder;
+mod job;
 pub(crate) mod memory;
 mod record;
 pub(crate) mod recording;
@@ -14,8 +16,9 @@ pub(crate) mod summary;
 pub(crate) mod trial;
 pub(crate) mod verify;
 
+pub(crate) use job::{Job, Sink};
 pub use record::{Bits, JppRecord, PhaseRecord, Record, RumorRecord, RunRecord};
-pub(crate) use runner::{Job, MAX_THREADS, Runner, Sink, cores};
+pub(crate) use runner::{MAX_THREADS, Runner, cores};
 pub(crate) use trial::{BuiltIns, Driver, Protocols, Tree, Trial};
 
 use crate::{Engine, Error, Protocol, Scenario, network::timing::Mode};

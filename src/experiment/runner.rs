@@ -1,17 +1,14 @@
-//! Runs many trials, side by side as far as threads and memory allow, and hands them over in order.
+//! Runs many trials, side by side as far as threads and memory allow.
 
-use std::{
-    collections::BTreeMap,
-    iter::Peekable,
-    ops::Range,
-    sync::{Condvar, LazyLock, Mutex, MutexGuard, PoisonError},
-};
+use std::sync::LazyLock;
 
 use indicatif::HumanBytes;
 
 use super::{
+    Job, Sink,
+    board::{Board, Resources, Ticket},
     memory,
-    trial::{Driver, Protocols, Trial},
+    trial::{Driver, Protocols},
 };
 use crate::{
     Error,
@@ -23,9 +20,6 @@ use crate::{
 /// The most threads that can be asked for.
 pub(crate) const MAX_THREADS: usize = 1024;
 
-/// How many finished trials a thread may wait behind a slow one. This keeps memory bounded.
-const BACKLOG: u64 = 64;
-
 /// How many threads the machine can run at once.
 pub(crate) fn cores() -> usize {
     // Finding out reads several files.
@@ -33,62 +27,6 @@ pub(crate) fn cores() -> usize {
         std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_THREADS))
     });
     *CORES
-}
-
-/// One trial of one point.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Job {
-    /// An index into [`Scenario::points`].
-    pub point: usize,
-    pub trial: u64,
-}
-
-impl Job {
-    /// Every trial of the scenario in order, or of each point only trial `only`.
-    pub fn all(
-        scenario: &Scenario,
-        only: Option<u64>,
-    ) -> impl Iterator<Item = Self> + Clone + Send {
-        Self::trials(scenario, only)
-            .enumerate()
-            .flat_map(|(point, trials)| trials.map(move |trial| Self { point, trial }))
-    }
-
-    /// The trials that [`Job::all`] gives of each point.
-    pub fn trials(
-        scenario: &Scenario,
-        only: Option<u64>,
-    ) -> impl Iterator<Item = Range<u64>> + Clone + Send {
-        scenario
-            .points()
-            .iter()
-            .map(move |point| only.map_or(0..point.trials, |trial| trial..trial + 1))
-    }
-
-    /// As in `trial 3 at nodes = 100`.
-    pub fn describe(self, scenario: &Scenario) -> String {
-        match scenario.points()[self.point].label().as_str() {
-            "" => format!("trial {}", self.trial),
-            point => format!("trial {} at {point}", self.trial),
-        }
-    }
-}
-
-/// Takes finished trials. An error from either method ends the run.
-pub(crate) trait Sink: Send {
-    /// Called as soon as a trial is finished.
-    fn at_once(&mut self, _job: Job, _trial: &Trial) -> Result<(), Error> {
-        Ok(())
-    }
-
-    /// Called for each trial in the order of the jobs.
-    fn in_order(&mut self, job: Job, trial: Trial) -> Result<(), Error>;
-}
-
-impl<F: FnMut(Job, Trial) -> Result<(), Error> + Send> Sink for F {
-    fn in_order(&mut self, job: Job, trial: Trial) -> Result<(), Error> {
-        self(job, trial)
-    }
 }
 
 pub(crate) struct Runner<'a> {
@@ -101,24 +39,6 @@ pub(crate) struct Runner<'a> {
     pub memory: u64,
     /// The trial whose spreading tree is wanted.
     pub tree: Option<Job>,
-}
-
-#[derive(Clone, Copy)]
-struct Resources {
-    threads: usize,
-    memory: u64,
-}
-
-/// What the workers share.
-struct Board<'s, J: Iterator> {
-    jobs: Peekable<J>,
-    free: Resources,
-    started: u64,
-    handed_over: u64,
-    waiting: BTreeMap<u64, (Job, Trial)>,
-    sleepers: usize,
-    sink: &'s mut dyn Sink,
-    error: Option<Error>,
 }
 
 impl<'a> Runner<'a> {
@@ -218,118 +138,37 @@ impl<'a> Runner<'a> {
         let shares: Vec<_> =
             (0..self.scenario.points().len()).map(|point| self.share(point, workers)).collect();
         let control = Control { cancel: self.control.cancel.child_token(), ..self.control.clone() };
-        let board = Mutex::new(Board {
-            jobs: jobs.peekable(),
-            free: Resources { threads: control.threads, memory: self.budget() },
-            started: 0,
-            handed_over: 0,
-            waiting: BTreeMap::new(),
-            sleepers: 0,
-            sink,
-            error: None,
-        });
-        let change = Condvar::new();
+        let all = Resources { threads: control.threads, memory: self.budget() };
+        let board = Board::new(jobs, shares, all, sink, control.cancel.clone());
         // Even a lone trial gets a thread: an actix system cannot start within a caller's async runtime.
         std::thread::scope(|scope| {
             for _ in 0..workers {
-                let work = || self.work(&board, &change, &shares, &control);
+                let work = || self.work(&board, &control);
                 if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, work) {
-                    lock(&board).fail(EngineError::Thread(error).into(), &control);
+                    board.fail(EngineError::Thread(error).into());
                 }
             }
         });
-        lock(&board).error.take().map_or(Ok(()), Err)
+        board.into_result()
     }
 
-    fn work<J: Iterator<Item = Job>>(
-        &self,
-        shared: &Mutex<Board<J>>,
-        change: &Condvar,
-        shares: &[Resources],
-        all: &Control,
-    ) {
+    fn work(&self, board: &Board<impl Iterator<Item = Job>>, all: &Control) {
         // A token of its own spares each trial a lock that other workers hold.
         let mut control = Control { cancel: all.cancel.child_token(), ..all.clone() };
-        let mut board = lock(shared);
-        while board.error.is_none()
-            && let Some(&job) = board.jobs.peek()
-        {
-            let share = shares[job.point];
-            let backlog_is_full = board.started - board.handed_over >= BACKLOG * all.threads as u64;
-            if share.threads > board.free.threads
-                || share.memory > board.free.memory
-                || backlog_is_full
-            {
-                board.sleepers += 1;
-                board = change.wait(board).unwrap_or_else(PoisonError::into_inner);
-                board.sleepers -= 1;
-                continue;
-            }
-            let place = board.start(share);
-            drop(board);
-
+        while let Some(ticket) = board.take() {
+            let Ticket { job, share, .. } = ticket;
             (control.threads, control.tree) = (share.threads, self.tree == Some(job));
-            let point = &self.scenario.points()[job.point];
-            let trial = guarded(|| {
-                self.protocols.run(point, job.trial, Driver::Engine(self.engine), &control)
-            });
-
-            board = lock(shared);
-            let trial = trial.map_err(Error::from).flatten();
-            if let Err(error) = trial.and_then(|trial| board.finish(place, share, job, trial)) {
-                board.fail(error, all);
-            }
-            if board.sleepers > 0 {
-                change.notify_all();
-            }
+            let (point, driver) = (&self.scenario.points()[job.point], Driver::Engine(self.engine));
+            let trial = guarded(|| self.protocols.run(point, job.trial, driver, &control));
+            board.hand_in(ticket, trial.map_err(Error::from).flatten());
         }
     }
-}
-
-impl<J: Iterator<Item = Job>> Board<'_, J> {
-    /// Takes the next job, and gives its place in the order.
-    fn start(&mut self, share: Resources) -> u64 {
-        self.jobs.next();
-        self.free.threads -= share.threads;
-        self.free.memory -= share.memory;
-        self.started += 1;
-        self.started - 1
-    }
-
-    fn finish(
-        &mut self,
-        place: u64,
-        share: Resources,
-        job: Job,
-        trial: Trial,
-    ) -> Result<(), Error> {
-        self.free.threads += share.threads;
-        self.free.memory += share.memory;
-        self.sink.at_once(job, &trial)?;
-        self.waiting.insert(place, (job, trial));
-        while self.error.is_none()
-            && let Some((job, trial)) = self.waiting.remove(&self.handed_over)
-        {
-            self.handed_over += 1;
-            self.sink.in_order(job, trial)?;
-        }
-        Ok(())
-    }
-
-    fn fail(&mut self, error: Error, control: &Control) {
-        self.error.get_or_insert(error);
-        control.cancel.cancel();
-    }
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::experiment::BuiltIns;
+    use crate::experiment::{BuiltIns, Trial};
 
     /// A runner on four threads with room for so many tenths of one actor trial.
     fn with_room_for(scenario: &Scenario, tenths: u64) -> Runner<'_> {

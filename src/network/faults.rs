@@ -22,6 +22,13 @@ pub(crate) struct Partition {
     pub one_way: bool,
 }
 
+impl Partition {
+    /// How many of so many nodes are cut off. The source never is.
+    pub fn size(&self, nodes: u32) -> u32 {
+        ((self.fraction * f64::from(nodes)).round() as u32).min(nodes - 1)
+    }
+}
+
 /// What the network lets through of one call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Route {
@@ -50,7 +57,7 @@ impl FaultModel {
     pub fn draw(&self, nodes: u32, source: NodeId, streams: impl Fn(Purpose) -> Streams) -> Faults {
         let cuts = self.partitions.iter().zip(0u32..).map(|(&partition, index)| {
             let random = streams(Purpose::Partition).at(index).rng();
-            (partition, draw_group(partition.fraction, nodes, source, random))
+            (partition, draw_group(partition.size(nodes), nodes, source, random))
         });
         Faults {
             crash: self.crash,
@@ -66,10 +73,9 @@ impl FaultModel {
     }
 }
 
-/// A uniform choice of `fraction` of all nodes from those but the source, by selection sampling.
-fn draw_group(fraction: f64, nodes: u32, source: NodeId, mut random: Random) -> FixedBitSet {
+/// A uniform choice of `wanted` nodes from those but the source, by selection sampling.
+fn draw_group(mut wanted: u32, nodes: u32, source: NodeId, mut random: Random) -> FixedBitSet {
     let mut group = FixedBitSet::with_capacity(nodes as usize);
-    let mut wanted = (fraction * f64::from(nodes)).round() as u32;
     let others = (0..nodes).filter(|&node| node != source);
     for (node, left) in others.zip((1..nodes).rev()) {
         if random.below(left) < wanted {

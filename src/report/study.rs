@@ -155,7 +155,10 @@ impl<'a> Study<'a> {
         };
         (done < planned).then(|| {
             let planned = counted(planned, "trial");
-            format!("Incomplete: this covers {} of the scenario's {planned}{empty}.", count(done))
+            format!(
+                "Incomplete: this covers {} where the scenario has {planned}{empty}.",
+                counted(done, "trial")
+            )
         })
     }
 }

@@ -12,7 +12,7 @@ use crate::model::Round;
 
 const WIDTH: usize = 100;
 const MAX_DETAIL_ROWS: usize = 40;
-const MAX_CURVES: usize = 16;
+const MAX_CURVES: usize = 40;
 const CURVE_WIDTH: Round = 40;
 const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 

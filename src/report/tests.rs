@@ -117,7 +117,8 @@ fn time_saved_is_against_the_lowest_slack_of_the_same_point() {
 fn missing_records_are_owned_up_to() {
     let (scenario, records) = run("nodes = 16\ntrials = 3\nsweep.protocol = ['jpp', 'push']");
     let report = Report::of(&scenario, &records[1..3]);
-    let warning = "this covers 2 of the scenario's 6 trials, and has no record of 1 point.";
+    let warning =
+        "this covers 2 trials where the scenario has 6 trials, and has no record of 1 point.";
     report.shows(warning);
     report.shows("push – no records");
     assert!(report.html().contains(warning) && report.html().contains("one trial, number 1"));

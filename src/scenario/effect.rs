@@ -24,6 +24,7 @@ pub(super) enum Needs {
     GraphFile,
     NoGraphFile,
     Crashes,
+    CutOffNodes,
     VirtualTime,
     UnevenPace,
     Stragglers,
@@ -62,6 +63,7 @@ impl Needs {
             Self::GraphFile => matches!(topology, Topology::File(_)),
             Self::NoGraphFile => !Self::GraphFile.is_met(point),
             Self::Crashes => faults.crash > 0.0,
+            Self::CutOffNodes => faults.partitions.iter().any(|cut| cut.size(conditions.nodes) > 0),
             Self::VirtualTime => timing.mode == Mode::Rounds,
             Self::UnevenPace => {
                 timing.mode == Mode::Live || timing.mode == Mode::Rounds && !keeps_one_pace(point)
@@ -93,6 +95,7 @@ impl Needs {
             Self::GraphFile => "it needs `topology.kind = \"file\"`",
             Self::NoGraphFile => "the graph file sets the number of nodes",
             Self::Crashes => "it needs `faults.crash` above 0",
+            Self::CutOffNodes => "each `fraction` of the nodes rounds to none",
             Self::VirtualTime => "it needs `timing.mode = \"rounds\"`",
             Self::UnevenPace => {
                 "slack changes nothing in Poisson mode, or while all nodes keep the same pace: \

@@ -90,13 +90,13 @@ pub(super) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
 
         ("topology.kind", Name(&["complete", "star", "ring", "hypercube", "gnp", "regular", "preferential", "power-law", "file"]), is(json!("complete")), Nothing),
         ("topology.degree", Number(0.0, MAX_NODES.into()), Open("needed by gnp, regular, preferential and power-law"), RandomGraph),
-        ("topology.exponent", Number(0.0, 1000.0), Open("needed by power-law"), PowerLaw),
+        ("topology.exponent", Number(2.0, 1000.0), Open("needed by power-law"), PowerLaw),
         ("topology.path", Path, Open("needed by file"), GraphFile),
 
         ("faults.crash", Either(&PROBABILITY, &Name(&["paper"])), is(json!(0.0)), Nothing),
         ("faults.crash_until", Whole(0, 1_000_000_000), is(json!(0)), Crashes),
         ("faults.loss", BelowOne, is(json!(0.0)), Nothing),
-        ("faults.partitions", Partitions, is(json!([])), Nothing),
+        ("faults.partitions", Partitions, is(json!([])), CutOffNodes),
 
         ("timing.mode", Name(&["rounds", "poisson", "live"]), is(json!("rounds")), Nothing),
         ("timing.slack", Either(&Whole(0, 1_000_000_000), &Name(&["unbounded"])), is(json!(0)), UnevenPace),
@@ -161,7 +161,9 @@ pub(super) fn unknown(name: &str, place: &Place) -> Problem {
     let all: Vec<_> = KEYS.iter().map(|key| key.name).chain(tables).collect();
     let namesakes = all.iter().copied().filter(|known| last_word(known) == last_word(name));
     let problem = Problem::new(format!("unknown key `{name}`")).on(place);
-    let closest = nearest(name, all.iter().copied()).unwrap_or_default();
+    // The paper's name for the number of nodes is not spelled like the key at all.
+    let spelling = if name.eq_ignore_ascii_case("n") { "nodes" } else { name };
+    let closest = nearest(spelling, all.iter().copied()).unwrap_or_default();
     match nearest(name, namesakes).filter(|_| strsim::damerau_levenshtein(name, closest) > 2) {
         None => problem.help(format!("did you mean `{closest}`?")),
         Some(misplaced) => problem.help(match misplaced.rsplit_once('.') {

@@ -83,10 +83,17 @@ impl Reader {
     fn syntax_error(&self, error: &toml::de::Error) -> Problem {
         let place = error.span().map(|span| self.place(span));
         let problem = Problem::new(format!("not valid TOML: {}", error.message())).at(&place);
-        let rest = place.and_then(|place| self.source.text.get(place.span.start..)?.lines().next());
-        match rest {
-            Some(rest) if rest.contains(['“', '”', '‘', '’']) => {
+        let line = place.and_then(|place| {
+            let text = &self.source.text;
+            let start = text.get(..place.span.start)?.rfind('\n').map_or(0, |end| end + 1);
+            text[start..].lines().next()
+        });
+        match line {
+            Some(line) if line.contains(['“', '”', '‘', '’']) => {
                 problem.help("TOML takes straight quotes: \"…\"")
+            }
+            Some(line) if line.contains(['\u{a0}', '\u{200b}', '\u{202f}', '\u{feff}']) => {
+                problem.help("the line has a no-break or zero-width space: type it again")
             }
             _ => problem,
         }

@@ -76,8 +76,8 @@ impl Settings {
         self.0.insert(setting.key.name, setting);
     }
 
-    pub fn unset(&mut self, name: &str) {
-        self.0.remove(name);
+    pub fn retain(&mut self, keep: impl Fn(&Setting) -> bool) {
+        self.0.retain(|_, setting| keep(setting));
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Setting> {

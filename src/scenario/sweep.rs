@@ -144,7 +144,7 @@ impl Sweep {
         if let Some(axes) = axes_of(field)? {
             for axis in axes {
                 axis.settings().for_each(|setting| self.make_way_for(setting));
-                self.base.unset(&axis.name);
+                self.base.retain(|setting| setting.key.name != axis.name);
                 match self.axes.iter_mut().find(|old| old.name == axis.name) {
                     Some(old) => *old = axis,
                     None => self.axes.push(axis),
@@ -173,13 +173,19 @@ impl Sweep {
         Ok(())
     }
 
-    /// An override of a length replaces the file's other way of giving it.
+    /// Drops what the file says that an override would contradict: the other way of giving a
+    /// phase's length, or the parameters of another kind of duration.
     fn make_way_for(&mut self, setting: &Setting) {
-        if let Some(rival) = setting.key.rival()
-            && self.base.given(rival).is_some_and(|rival| !rival.place.source.is_override)
-        {
-            self.base.unset(rival);
-        }
+        let name = setting.key.name;
+        let duration = name.strip_suffix(".kind").filter(|table| keys::DURATIONS.contains(table));
+        let changed = duration.filter(|_| {
+            *self.base.value(name) != setting.value && !self.base.value(name).is_null()
+        });
+        self.base.retain(|old| {
+            let is_outdated = setting.key.rival() == Some(old.key.name)
+                || changed.is_some_and(|table| keys::within(table, old.key.name).is_some());
+            !is_outdated || old.place.source.is_override
+        });
     }
 
     pub fn sweeps(&self, name: &str) -> bool {

@@ -67,9 +67,11 @@ fn every_command_and_scenario_runs() {
 fn every_other_command_is_one_that_ci_runs() {
     let scripts: String = files_in(".ci").map(|path| fs::read_to_string(path).unwrap()).collect();
     for (path, page) in pages() {
-        let lines = blocks(&page)
-            .filter(|(language, _)| *language == "bash")
-            .flat_map(|(_, text)| text.lines());
+        let is_taken_whole =
+            |text: &str| scripts.contains(&format!("run_block '{}'", text.lines().next().unwrap()));
+        let blocks =
+            blocks(&page).filter(|(language, text)| *language == "bash" && !is_taken_whole(text));
+        let lines = blocks.flat_map(|(_, text)| text.lines());
         for command in lines
             .map(|line| line.split(" # ").next().unwrap().trim())
             .filter(|line| !line.starts_with('#'))

@@ -45,7 +45,7 @@ fn trials_that_were_cut_short_and_nodes_that_crashed_are_shown() {
 #[test]
 fn one_trial_has_no_interval_and_says_that_it_is_a_part() {
     let text = summary("star --set protocol=push-pull --trial 7");
-    assert_mentions(&text, &["1 of the scenario's 30 trials", "push-pull 2.00 100% (1/1)"]);
+    assert_mentions(&text, &["1 trial where the scenario has 30", "push-pull 2.00 100% (1/1)"]);
     assert!(!text.contains('±'));
 }
 

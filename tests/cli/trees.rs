@@ -46,3 +46,14 @@ fn a_tree_needs_a_known_extension_and_one_point() {
     assert_mentions(&sandbox.refused("run --tree tree.csv"), &["pin `protocol`"]);
     assert_eq!(std::fs::read_dir(sandbox.path(".")).unwrap().count(), 0);
 }
+
+#[test]
+fn no_output_overwrites_an_input_or_another_output() {
+    let sandbox = Sandbox::new();
+    sandbox.write("edges.csv", "1,2\n");
+    sandbox.write("s.toml", "topology = { kind = 'file', path = 'edges.csv' }\n");
+    for outputs in ["--tree ./edges.csv", "--record s.toml", "--tree t.csv --record t.csv"] {
+        assert_mentions(&sandbox.refused(&format!("run s.toml {outputs}")), &["already uses"]);
+    }
+    assert_eq!(sandbox.read("edges.csv"), "1,2\n");
+}

@@ -78,6 +78,8 @@ fn mistakes_are_refused_with_their_key_line_and_cure() {
             "nodes = 1024; jpp.estimate_spread = 2; jpp.padding = 'auto'; max_rounds = 4667",
             &["4668"],
         ),
+        ("n = 100", &["did you mean `nodes`"]),
+        ("nodes\u{a0}= 100", &["no-break"]),
         ("name = “x”", &["straight quotes"]),
     ] {
         let message = refusal(keys);
@@ -103,6 +105,7 @@ fn a_setting_without_effect_gets_one_warning() {
         ("jpp.on_silence = 'retry'", "jpp.on_silence"),
         ("sweep.mongering.k = [1, 2, 3]", "mongering.k"),
         ("faults.crash_until = 9", "faults.crash_until"),
+        ("faults.partitions = [{ from = 1, until = 2, fraction = 1e-4 }]", "faults.partitions"),
         ("topology.degree = 4", "topology.degree"),
         ("nodes = 50; sweep.nodes = [10, 20]", "nodes"),
         ("timing.slack = 2", "timing.slack"),
@@ -157,6 +160,9 @@ fn overrides_pin_swept_keys_and_replace_rival_settings() {
     );
     assert!(!resolved("slack", &["timing.round_time=2"]).contains("exponential"));
     assert!(resolved("jpp", &["name=2026-01-02"]).contains("name = \"2026-01-02\""));
+    let uniform =
+        ["timing.round_time.min=1", "timing.round_time.kind=uniform", "timing.round_time.max=2"];
+    assert!(!resolved("slack", &uniform).contains("round_time.mean"));
     assert!(Scenario::load("jpp", &["jpp.c2=3", "jpp.jumping_rounds=3"]).is_err());
 }
 

@@ -60,6 +60,11 @@ fn curves(panel: &Panel) -> String {
             "Line: the mean. Band: the lowest to the highest trial.",
         ),
         (!regions.is_empty(), "Shaded: JPP's phases."),
+        (
+            panel.rows().any(|row| row.is_jpp() && row.point.conditions.timing.slack > 0),
+            "With slack most nodes are in an earlier phase than the shaded one, and the last round \
+             holds all that happens after the leading node has ended.",
+        ),
         (panel.rows().any(|row| row.has_many_rumors()), "This is the first rumor."),
         (
             panel.rows().any(|row| row.point.conditions.faults.crash > 0.0),

@@ -84,6 +84,7 @@ fn explain(table: &mut Builder<()>) {
     );
     table.note_if(
         Row::has_many_rumors,
-        "With several rumors, the costs are totals, and the other columns are the first rumor's.",
+        "With several rumors, costs and crashes are totals, a round limit is any rumor's, and the \
+         rest is the first rumor's.",
     );
 }

@@ -84,7 +84,10 @@ impl<'a> Builder<'a> {
         };
         source.map(Some).ok_or_else(|| {
             let message = format!("`rumor.source` is {value}, which is no node");
-            let help = format!("it takes {expected} number from 0 to {}, or \"random\"", nodes - 1);
+            let help = format!(
+                "it takes {expected} number without quotes from 0 to {}, or \"random\"",
+                nodes - 1
+            );
             self.problem(&["rumor.source", "nodes"], message).help(help)
         })
     }
@@ -103,7 +106,8 @@ impl<'a> Builder<'a> {
                 file.label(number)
             );
             self.warn(
-                self.problem(&["rumor.source"], message).help("to name a label, put it in quotes"),
+                self.problem(&["rumor.source"], message)
+                    .help("a label that is in the file would go first"),
             );
         }
         by_label.or(by_number)

@@ -1,0 +1,62 @@
+//! A trial that is to be run, and where it goes when it is finished.
+
+use std::ops::Range;
+
+use super::Trial;
+use crate::{Error, Scenario};
+
+/// One trial of one point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Job {
+    /// An index into [`Scenario::points`].
+    pub point: usize,
+    pub trial: u64,
+}
+
+impl Job {
+    /// Every trial of the scenario in order, or of each point only trial `only`.
+    pub fn all(
+        scenario: &Scenario,
+        only: Option<u64>,
+    ) -> impl Iterator<Item = Self> + Clone + Send {
+        Self::trials(scenario, only)
+            .enumerate()
+            .flat_map(|(point, trials)| trials.map(move |trial| Self { point, trial }))
+    }
+
+    /// The trials that [`Job::all`] gives of each point.
+    pub fn trials(
+        scenario: &Scenario,
+        only: Option<u64>,
+    ) -> impl Iterator<Item = Range<u64>> + Clone + Send {
+        scenario
+            .points()
+            .iter()
+            .map(move |point| only.map_or(0..point.trials, |trial| trial..trial + 1))
+    }
+
+    /// As in `trial 3 at nodes = 100`.
+    pub fn describe(self, scenario: &Scenario) -> String {
+        match scenario.points()[self.point].label().as_str() {
+            "" => format!("trial {}", self.trial),
+            point => format!("trial {} at {point}", self.trial),
+        }
+    }
+}
+
+/// Takes finished trials. An error from either method ends the run.
+pub(crate) trait Sink: Send {
+    /// Called as soon as a trial is finished.
+    fn at_once(&mut self, _job: Job, _trial: &Trial) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Called for each trial in the order of the jobs.
+    fn in_order(&mut self, job: Job, trial: Trial) -> Result<(), Error>;
+}
+
+impl<F: FnMut(Job, Trial) -> Result<(), Error> + Send> Sink for F {
+    fn in_order(&mut self, job: Job, trial: Trial) -> Result<(), Error> {
+        self(job, trial)
+    }
+}
