@@ -7,6 +7,8 @@
 
 use std::convert::Infallible;
 
+use rand::distr::Distribution;
+
 const GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// The output at `position` of the SplitMix64 sequence that starts from `seed`.
@@ -59,8 +61,6 @@ impl Streams {
 }
 
 /// A seeded stream of random numbers that is the same on every platform.
-///
-/// It also implements `rand::Rng`, for distributions beyond those offered here.
 #[derive(Clone)]
 pub struct Random {
     seed: u64,
@@ -87,6 +87,12 @@ impl Random {
         self.unit() < probability
     }
 
+    /// A draw from one of `rand`'s distributions.
+    #[inline]
+    pub(crate) fn sample<T>(&mut self, distribution: impl Distribution<T>) -> T {
+        distribution.sample(&mut ForRand(self))
+    }
+
     /// Puts `items` in a uniformly random order.
     pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
@@ -110,22 +116,25 @@ impl std::fmt::Debug for Random {
     }
 }
 
-impl rand::TryRng for Random {
+/// Keeps `rand`, whose traits change between versions, out of the public interface.
+struct ForRand<'a>(&'a mut Random);
+
+impl rand::TryRng for ForRand<'_> {
     type Error = Infallible;
 
     #[inline]
     fn try_next_u32(&mut self) -> Result<u32, Infallible> {
-        Ok((self.bits() >> 32) as u32)
+        Ok((self.0.bits() >> 32) as u32)
     }
 
     #[inline]
     fn try_next_u64(&mut self) -> Result<u64, Infallible> {
-        Ok(self.bits())
+        Ok(self.0.bits())
     }
 
     fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
         for chunk in bytes.chunks_mut(8) {
-            chunk.copy_from_slice(&self.bits().to_le_bytes()[..chunk.len()]);
+            chunk.copy_from_slice(&self.0.bits().to_le_bytes()[..chunk.len()]);
         }
         Ok(())
     }

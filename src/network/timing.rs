@@ -1,6 +1,5 @@
 //! How far nodes may drift apart, and how long work and messages take.
 
-use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
 use serde::Deserialize;
 
@@ -56,10 +55,10 @@ impl Duration {
     fn draw(self, random: &mut Random) -> f64 {
         match self {
             Self::Constant(time) => time,
-            Self::Exponential { mean } => mean * random.sample::<f64, _>(Exp1),
+            Self::Exponential { mean } => mean * random.sample::<f64>(Exp1),
             Self::Uniform { min, max } => min + (max - min) * random.unit(),
             Self::LogNormal { median, sigma } => {
-                median * libm::exp(sigma * random.sample::<f64, _>(StandardNormal))
+                median * libm::exp(sigma * random.sample::<f64>(StandardNormal))
             }
             Self::Pareto { min, shape } => min * libm::pow(1.0 - random.unit(), -1.0 / shape),
         }

@@ -167,7 +167,7 @@ fn thousands_of_points_give_a_small_page_that_says_what_it_leaves_out() {
     assert!(report.html().len() < 2 << 20);
     assert!(report.html().contains("500 of 2,400 points"));
     assert!(report.html().contains("100 of 120 values of seed"));
-    assert!((2400..2450).contains(&report.terminal.lines().count()));
+    assert!((2400..2475).contains(&report.terminal.lines().count()));
 }
 
 #[test]

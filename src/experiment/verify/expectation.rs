@@ -1,6 +1,5 @@
 //! What probability theory says of a sub-phase at finite n. Nothing here runs the protocol.
 
-use rand::RngExt;
 use rand_distr::Binomial;
 
 use super::paths::Totals;
