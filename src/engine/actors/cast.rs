@@ -167,9 +167,7 @@ impl<P: Protocol> Nodes<P> for Cast<P> {
     }
 
     fn into_states(mut self) -> Vec<P::Node> {
-        if size_of::<P::Node>() > 0 {
-            self.outbox().last_states.reserve_exact(self.seats.len());
-        }
+        self.outbox().last_states.reserve_exact(self.seats.len());
         for node in self.nodes() {
             self.address(node).do_send(Retire);
             self.run_mailbox(node);

@@ -64,10 +64,10 @@ impl<P: Protocol> Handler<Command> for Shard<P> {
                 self.curtain.guard(|| troupe.exchange()).map(|()| Report::Exchanged)
             }
             Command::Retire => {
-                let states = self.curtain.guard(|| troupe.retire());
-                return states
-                    .into_iter()
-                    .for_each(|states| self.coordinator.do_send(Report::Retired(shard, states)));
+                if let Some(states) = self.curtain.guard(|| troupe.retire()) {
+                    self.coordinator.do_send(Report::Retired(shard, states));
+                }
+                return;
             }
         };
         if let Some(report) = report {
