@@ -10,7 +10,7 @@ use std::{
 
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, assert_mentions, results_in};
+use crate::support::{Sandbox, assert_mentions, in_tests, results_in};
 
 pub const SWEEP: &str = "trials = 4\n[sweep]\nprotocol = ['jpp', 'push-pull']\nnodes = [200, 16]\n";
 const GRAPH: &str = "protocol = 'push'\ntrials = 2\ntopology = { kind = 'file', path = 'g.txt' }";
@@ -275,10 +275,7 @@ fn a_tree_and_a_recording_cover_stored_trials_unless_they_were_live() {
 #[test]
 fn a_folder_of_format_1_is_read_and_extended() {
     let sandbox = Sandbox::new();
-    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/folder-format-1");
-    for (name, bytes) in snapshot(&fixture) {
-        sandbox.write(&format!("out/{}", name.display()), bytes);
-    }
+    sandbox.copy_folder(&in_tests("fixtures/folder-format-1"), "out");
     let stored = sandbox.read(TRIALS);
     assert_eq!(sandbox.records("report out").len(), 4);
     sandbox.ok("run out/scenario.toml --out out --set trials=3");

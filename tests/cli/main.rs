@@ -6,6 +6,7 @@ mod folders;
 mod recordings;
 mod reports;
 mod shards;
+mod snapshots;
 mod stress;
 mod support;
 mod trees;

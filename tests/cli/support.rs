@@ -1,11 +1,20 @@
 //! Drives the real binary in a folder of its own.
 
-use std::{fs, path::PathBuf, process::Command};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+    process::Command,
+};
 
 use serde_json::Value;
 use tempfile::TempDir;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_rumorlab");
+
+/// A path within the checkout's `tests/`.
+pub fn in_tests(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(name)
+}
 
 /// An empty working folder.
 pub struct Sandbox(TempDir);
@@ -29,6 +38,17 @@ impl Sandbox {
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn copy_folder(&self, original: &Path, name: &str) {
+        for entry in fs::read_dir(original).unwrap().map(Result::unwrap) {
+            let copy = format!("{name}/{}", entry.file_name().display());
+            if entry.path().is_dir() {
+                self.copy_folder(&entry.path(), &copy);
+            } else {
+                self.write(&copy, fs::read(entry.path()).unwrap());
+            }
+        }
     }
 
     pub fn read(&self, name: &str) -> String {
