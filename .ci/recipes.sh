@@ -1,21 +1,10 @@
 # shellcheck shell=bash
-# Runs the recipes of docs/clusters.md, as they are printed there, in a temporary folder.
+# What the tests of the recipes in docs/clusters.md share.
 
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-cd "$work" || exit
+page=clusters.md
+# shellcheck source-path=SCRIPTDIR source=blocks.sh
+source "$(dirname "${BASH_SOURCE[0]}")/blocks.sh"
 ln -s "$root/examples" examples
-
-# Prints the fenced block whose first line is $1.
-block() {
-    sed -n "/^$1\$/,/^\`\`\`\$/p" "$root/docs/clusters.md" | sed '$d' | grep ''
-}
-
-run_block() {
-    block "$1" >recipe.sh
-    bash -eu recipe.sh
-}
 
 without_machine() {
     sed 's/,"run":{[^}]*}//' "$@"

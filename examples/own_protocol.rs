@@ -40,7 +40,7 @@ fn main() -> Result<(), Error> {
         let messages: u64 = records.iter().map(|record| record.rumor_messages).sum();
         let nodes: u64 = records.iter().map(|record| record.nodes).sum();
         println!(
-            "{rounds} pushes: rounds {taken:?}, {:.2} rumor messages a node",
+            "{rounds} pushes: rounds {taken:?}, {:.2} rumor messages per node",
             messages as f64 / nodes as f64
         );
     }

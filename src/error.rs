@@ -2,8 +2,6 @@
 
 use std::{fmt, io};
 
-use crate::{engine::EngineError, scenario::Problem};
-
 /// Why something could not be done. Its message names the cause and, where there is one, the fix.
 #[derive(thiserror::Error)]
 #[error("{message}")]
@@ -24,7 +22,7 @@ pub enum ErrorKind {
     ClosedPipe,
     /// The work was stopped from outside.
     Interrupted,
-    /// A trial or a check has failed, for instance because a protocol panicked.
+    /// A trial or a check has failed, for instance because a protocol panicked or broke the model.
     Failed,
 }
 
@@ -42,6 +40,10 @@ impl Error {
         Self { kind: ErrorKind::Failed, message: message.to_string() }
     }
 
+    pub(crate) fn interrupted() -> Self {
+        Self { kind: ErrorKind::Interrupted, message: "interrupted".into() }
+    }
+
     /// An I/O error that came of trying `action`, as in "write results.csv".
     pub(crate) fn io(action: impl fmt::Display, error: &io::Error) -> Self {
         let kind = if error.kind() == io::ErrorKind::BrokenPipe {
@@ -57,23 +59,5 @@ impl Error {
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)
-    }
-}
-
-impl From<Problem> for Error {
-    fn from(problem: Problem) -> Self {
-        Self::input(problem)
-    }
-}
-
-impl From<EngineError> for Error {
-    fn from(error: EngineError) -> Self {
-        match error {
-            EngineError::ImpossibleStep(_) | EngineError::UnfinishedJournal => Self::input(error),
-            EngineError::Panic(_) | EngineError::Thread(_) => Self::failed(error),
-            EngineError::Cancelled => {
-                Self { kind: ErrorKind::Interrupted, message: "interrupted".into() }
-            }
-        }
     }
 }

@@ -13,27 +13,64 @@
 //! # Ok::<(), rumorlab::Error>(())
 //! ```
 //!
-//! To run a protocol of your own, implement [`Protocol`] and call [`Experiment::run_protocol`].
+//! For a protocol of your own, implement [`Protocol`], describe it with a [`Definition`], and
+//! register that with a [`Lab`].
 
 #![forbid(unsafe_code)]
+// Part of the core serves only the commands.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-/// The program's entry point. It is public only for `main.rs`, and no part of the library's interface.
+// Each module imports only from those above it.
+mod error;
+
+mod text;
+
+mod model;
+
+mod key;
+
+mod network;
+
+mod graph_file;
+
+mod engine;
+
+mod protocol;
+
+mod scenario;
+
+mod run;
+
+#[cfg(feature = "cli")]
+mod stats;
+
+#[cfg(feature = "cli")]
+mod store;
+
+#[cfg(feature = "cli")]
+mod stress;
+
+#[cfg(feature = "cli")]
+mod verify;
+
+#[cfg(feature = "cli")]
+mod report;
+
+/// It is public only for programs that were written before [`Lab::main`].
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod engine;
-mod error;
-mod experiment;
-mod model;
-mod network;
-mod protocol;
-mod report;
-mod scenario;
-mod text;
+
+mod lab;
 
 pub use engine::{Engine, Stop};
 pub use error::{Error, ErrorKind};
-pub use experiment::{Bits, Experiment, JppRecord, PhaseRecord, Record, RumorRecord, RunRecord};
+pub use key::Key;
+pub use lab::Lab;
 pub use model::{Activity, Address, Callee, Payload, Plan, Protocol, Random, Rumor, Turn};
+pub use network::timing::TimingMode;
+pub use protocol::{Definition, FinalStates, KeyError, Links, NodeState, Setup, jpp::JppRecord};
+pub use run::{Bits, Experiment, PhaseRecord, Record, RumorRecord, RunRecord};
 pub use scenario::Scenario;
 
 /// Property tests draw the same cases on every run.
@@ -43,6 +80,6 @@ fn seeded_cases(cases: u32) -> proptest::test_runner::Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
 }
 
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "cli"))]
 #[doc = include_str!("../docs/library.md")]
 struct Manual;

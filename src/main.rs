@@ -6,5 +6,5 @@ mod allocator;
 static ALLOCATOR: allocator::Recycling = allocator::Recycling;
 
 fn main() -> std::process::ExitCode {
-    rumorlab::cli::main()
+    rumorlab::Lab::new().main()
 }

@@ -1,4 +1,4 @@
-//! The limit: push-pull as a loop over one byte a node.
+//! The limit: push-pull as a loop over one byte per node.
 
 /// Runs until all are informed, and returns the number of calls.
 pub fn push_pull(nodes: u32, seed: u64) -> u64 {

@@ -90,19 +90,19 @@ fn main() {
 
 fn print_cases(medians: &BTreeMap<Case, Sample>) {
     println!(
-        "| Engine | Protocol | Nodes | Trials | Threads | Seconds | ns a call | Peak bytes a node | Estimate / peak |"
+        "| Engine | Protocol | Nodes | Trials | Threads | Seconds | ns per call | Peak bytes per node | Estimate / peak |"
     );
     println!("|---|---|--:|--:|--:|--:|--:|--:|--:|");
     for (case, sample) in medians {
         let Case { subject, protocol, nodes, trials, threads, .. } = case;
-        let Sample { seconds, nanoseconds_a_call, peak_bytes } = sample;
+        let Sample { seconds, nanoseconds_per_call, peak_bytes } = sample;
         let protocol = format!("{protocol}{}", if case.relaxed { ", no barrier" } else { "" });
-        let bytes_a_node = peak_bytes / f64::from(*nodes);
+        let bytes_per_node = peak_bytes / f64::from(*nodes);
         let estimate = case
             .estimate()
             .map_or(String::new(), |estimate| format!("{:.2}", estimate / peak_bytes));
         println!(
-            "| {subject:?} | {protocol} | {nodes} | {trials} | {threads} | {seconds:.2} | {nanoseconds_a_call:.1} | {bytes_a_node:.0} | {estimate} |"
+            "| {subject:?} | {protocol} | {nodes} | {trials} | {threads} | {seconds:.2} | {nanoseconds_per_call:.1} | {bytes_per_node:.0} | {estimate} |"
         );
     }
 }

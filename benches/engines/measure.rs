@@ -33,7 +33,7 @@ pub struct Case {
 #[derive(Clone, Copy, Debug)]
 pub struct Sample {
     pub seconds: f64,
-    pub nanoseconds_a_call: f64,
+    pub nanoseconds_per_call: f64,
     pub peak_bytes: f64,
 }
 
@@ -105,7 +105,7 @@ impl Case {
         assert!(end.status.success(), "{self:?} failed");
         Sample {
             seconds,
-            nanoseconds_a_call: seconds * 1e9 / calls as f64,
+            nanoseconds_per_call: seconds * 1e9 / calls as f64,
             peak_bytes: end.rusage.maxrss as f64,
         }
     }
@@ -121,7 +121,7 @@ impl Sample {
         };
         Self {
             seconds: median(|sample| sample.seconds),
-            nanoseconds_a_call: median(|sample| sample.nanoseconds_a_call),
+            nanoseconds_per_call: median(|sample| sample.nanoseconds_per_call),
             peak_bytes: median(|sample| sample.peak_bytes),
         }
     }

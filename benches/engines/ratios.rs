@@ -22,28 +22,28 @@ pub fn jpp(subject: Subject, log_n: u32, threads: usize) -> Case {
 
 #[rustfmt::skip]
 pub fn all() -> Vec<Ratio> {
-    let a_call = |name, cases| Ratio { name, figure: |sample| sample.nanoseconds_a_call, cases };
+    let per_call = |name, cases| Ratio { name, figure: |sample| sample.nanoseconds_per_call, cases };
     let time = |name, cases| Ratio { name, figure: |sample| sample.seconds, cases };
     let memory = |name, cases| Ratio { name, figure: |sample| sample.peak_bytes, cases };
     let tiny = |subject, trials| Case { nodes: 100, trials, ..jpp(subject, 0, 1) };
     let relaxed = Case { relaxed: true, ..jpp(Actors, 16, 1) };
     let ten_times = Case { nodes: 10 * relaxed.nodes, ..relaxed };
     vec![
-        a_call("actors: speed against textbook actix, push-pull, 2^17", [push_pull(Textbook, 17, 2), push_pull(Actors, 17, 2)]),
-        a_call("actors: speed of two threads against one, push-pull, 2^17", [push_pull(Actors, 17, 1), push_pull(Actors, 17, 2)]),
-        a_call("actors: speed of two threads against one, JPP, 2^17", [jpp(Actors, 17, 1), jpp(Actors, 17, 2)]),
-        a_call("actors: time a call at 2^20 against 2^17, push-pull", [push_pull(Actors, 20, 2), push_pull(Actors, 17, 2)]),
-        a_call("actors: time a call at 2^20 against 2^17, JPP", [jpp(Actors, 20, 2), jpp(Actors, 17, 2)]),
-        a_call("direct: time a call against the flat loop, push-pull, 2^20", [push_pull(Direct, 20, 1), push_pull(Flat, 20, 1)]),
-        a_call("direct: time a call against the flat loop, push-pull, 2^24", [push_pull(Direct, 24, 1), push_pull(Flat, 24, 1)]),
-        a_call("direct: speed of two threads against one, JPP, 2^22", [jpp(Direct, 22, 1), jpp(Direct, 22, 2)]),
-        a_call("small trials: time a call at n = 100 against 2^14, actors", [tiny(Actors, 10_000), jpp(Actors, 14, 1)]),
-        a_call("small trials: time a call at n = 100 against 2^14, direct", [tiny(Direct, 10_000), jpp(Direct, 14, 1)]),
+        per_call("actors: speed against textbook actix, push-pull, 2^17", [push_pull(Textbook, 17, 2), push_pull(Actors, 17, 2)]),
+        per_call("actors: speed of two threads against one, push-pull, 2^17", [push_pull(Actors, 17, 1), push_pull(Actors, 17, 2)]),
+        per_call("actors: speed of two threads against one, JPP, 2^17", [jpp(Actors, 17, 1), jpp(Actors, 17, 2)]),
+        per_call("actors: time per call at 2^20 against 2^17, push-pull", [push_pull(Actors, 20, 2), push_pull(Actors, 17, 2)]),
+        per_call("actors: time per call at 2^20 against 2^17, JPP", [jpp(Actors, 20, 2), jpp(Actors, 17, 2)]),
+        per_call("direct: time per call against the flat loop, push-pull, 2^20", [push_pull(Direct, 20, 1), push_pull(Flat, 20, 1)]),
+        per_call("direct: time per call against the flat loop, push-pull, 2^24", [push_pull(Direct, 24, 1), push_pull(Flat, 24, 1)]),
+        per_call("direct: speed of two threads against one, JPP, 2^22", [jpp(Direct, 22, 1), jpp(Direct, 22, 2)]),
+        per_call("small trials: time per call at n = 100 against 2^14, actors", [tiny(Actors, 10_000), jpp(Actors, 14, 1)]),
+        per_call("small trials: time per call at n = 100 against 2^14, direct", [tiny(Direct, 10_000), jpp(Direct, 14, 1)]),
         memory("small trials: memory of 10,000 against 1,000, actors", [tiny(Actors, 10_000), tiny(Actors, 1000)]),
         memory("small trials: memory of 10,000 against 1,000, direct", [tiny(Direct, 10_000), tiny(Direct, 1000)]),
         time("no barrier: time against the plain barrier, JPP, 2^16", [relaxed, jpp(Actors, 16, 1)]),
         time("no barrier: time at ten times the nodes", [ten_times, relaxed]),
-        a_call("no barrier: time a call at ten times the nodes", [ten_times, relaxed]),
+        per_call("no barrier: time per call at ten times the nodes", [ten_times, relaxed]),
         memory("no barrier: memory at ten times the nodes", [ten_times, relaxed]),
     ]
 }

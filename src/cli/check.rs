@@ -1,9 +1,12 @@
 //! `rumorlab check`
 
+use std::sync::Arc;
+
 use clap::Args;
 
 use super::{ScenarioArgs, console};
 use crate::Error;
+use crate::scenario::KeyTable;
 
 #[derive(Args)]
 pub(super) struct Check {
@@ -12,7 +15,7 @@ pub(super) struct Check {
 }
 
 impl Check {
-    pub fn run(self) -> Result<(), Error> {
-        console::print(&self.scenario.load()?.to_toml())
+    pub fn run(self, keys: &Arc<KeyTable>) -> Result<(), Error> {
+        console::print(&self.scenario.load(keys)?.to_toml())
     }
 }

@@ -3,7 +3,7 @@
 use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
-use super::{Cli, console};
+use super::{Cli, console, program_name};
 use crate::Error;
 
 #[derive(Args)]
@@ -16,12 +16,7 @@ impl Completions {
     pub fn run(self) -> Result<(), Error> {
         // The generator panics if a write fails, so it does not get to write to a pipe.
         let mut script = Vec::new();
-        clap_complete::generate(
-            self.shell,
-            &mut Cli::command(),
-            env!("CARGO_PKG_NAME"),
-            &mut script,
-        );
+        clap_complete::generate(self.shell, &mut Cli::command(), program_name(), &mut script);
         console::print(&String::from_utf8_lossy(&script))
     }
 }

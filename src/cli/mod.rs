@@ -1,10 +1,11 @@
-//! The command line, one file a command.
+//! The command line, one file per command.
 
 mod check;
 mod completions;
 mod console;
 mod outputs;
 mod progress;
+mod protocols;
 mod replay;
 mod report;
 mod results;
@@ -13,12 +14,19 @@ mod scenarios;
 mod stress;
 mod verify;
 
-use std::{path::PathBuf, process::ExitCode, time::Duration};
+use std::{path::PathBuf, process::ExitCode, sync::Arc, time::Duration};
 
 use clap::{Args, Parser, Subcommand};
 use tokio_util::sync::CancellationToken;
 
-use crate::{Error, ErrorKind, Scenario};
+use crate::{
+    Error, ErrorKind, Scenario,
+    protocol::Registry,
+    scenario::{BUILT_IN, KeyTable},
+    stats::Metric,
+};
+
+const STOCK_NAME: &str = env!("CARGO_PKG_NAME");
 
 const INTERRUPTED: u8 = 130;
 
@@ -44,6 +52,8 @@ enum Command {
     Check(check::Check),
     /// List the built-in scenarios, or print one
     Scenarios(scenarios::Scenarios),
+    /// List the protocols, or print one's keys and metrics
+    Protocols(protocols::Protocols),
     /// Measure the paper's claims on real runs
     Verify(verify::Verify),
     /// Run random scenarios under a disturbed schedule, and check the model's invariants
@@ -80,32 +90,26 @@ struct ScenarioArgs {
 
 impl ScenarioArgs {
     /// Reads the scenario, and prints its warnings.
-    fn load(&self) -> Result<Scenario, Error> {
+    fn load(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
         let overrides = self.overrides.as_slice();
         let scenario = match &self.scenario {
-            Some(file_or_name) => Scenario::load(file_or_name, &overrides)?,
-            None => Scenario::built_in(&crate::scenario::BUILT_IN[0], &overrides)?,
+            Some(file_or_name) => Scenario::load_with(keys, file_or_name, &overrides)?,
+            None => Scenario::built_in(keys, &BUILT_IN[0], &overrides)?,
         };
         console::remark_on(&scenario);
         Ok(scenario)
     }
 }
 
-/// The whole program.
+/// The stock program.
 pub fn main() -> ExitCode {
+    run(Ok(Arc::clone(KeyTable::built_in())))
+}
+
+/// The whole program, with the protocols of `keys`.
+pub(crate) fn run(keys: Result<Arc<KeyTable>, Error>) -> ExitCode {
     let command = Cli::parse().command;
-    let cancel = &cancel_on_interrupt();
-    let result = match command {
-        Command::Run(command) => command.run(cancel),
-        Command::Check(command) => command.run(),
-        Command::Scenarios(command) => command.run(),
-        Command::Verify(command) => command.run(cancel),
-        Command::Stress(command) => command.run(cancel),
-        Command::Replay(command) => command.run(cancel),
-        Command::Report(command) => command.run(cancel),
-        Command::Completions(command) => command.run(),
-    };
-    let Err(error) = result else { return ExitCode::SUCCESS };
+    let Err(error) = keys.and_then(|keys| command.run(&keys)) else { return ExitCode::SUCCESS };
     let status = match error.kind() {
         ErrorKind::ClosedPipe => return ExitCode::SUCCESS,
         ErrorKind::Io | ErrorKind::Failed => 1,
@@ -114,6 +118,46 @@ pub fn main() -> ExitCode {
     };
     console::error(error);
     status.into()
+}
+
+impl Command {
+    fn run(self, keys: &Arc<KeyTable>) -> Result<(), Error> {
+        check_metric_names(&keys.registry)?;
+        let cancel = &cancel_on_interrupt();
+        match self {
+            Self::Run(command) => command.run(keys, cancel),
+            Self::Check(command) => command.run(keys),
+            Self::Scenarios(command) => command.run(),
+            Self::Protocols(command) => command.run(keys),
+            Self::Verify(command) => command.run(cancel),
+            Self::Stress(command) => command.run(keys, cancel),
+            Self::Replay(command) => command.run(keys, cancel),
+            Self::Report(command) => command.run(keys, cancel),
+            Self::Completions(command) => command.run(),
+        }
+    }
+}
+
+fn check_metric_names(registry: &Registry) -> Result<(), Error> {
+    for protocol in registry.declarations() {
+        if let Some(metric) = protocol.metrics.iter().find(|it| Metric::reserves(&it.name)) {
+            let cause = format!("summary.csv has another use for the name `{}`", metric.name);
+            return Err(Registry::refusal(protocol, cause));
+        }
+    }
+    Ok(())
+}
+
+/// The program's name, by which it completes and is installed.
+fn program_name() -> String {
+    let path = PathBuf::from(std::env::args_os().next().unwrap_or_default());
+    path.file_stem().map_or(STOCK_NAME.into(), |name| name.to_string_lossy().into())
+}
+
+/// How to start this program in a command that it suggests. A user's own may not be on the PATH.
+fn program() -> String {
+    let called = std::env::args_os().next().filter(|_| program_name() != STOCK_NAME);
+    called.map_or(STOCK_NAME.into(), |path| path.to_string_lossy().into())
 }
 
 fn cancel_on_interrupt() -> CancellationToken {

@@ -7,8 +7,9 @@ use indicatif::ProgressBar;
 use super::results::Results;
 use crate::{
     Error, Scenario,
-    experiment::{Job, Sink, Trial, folder::Folder, recording::Recorder},
     report::{self, tree::TreeFile},
+    run::{Job, Sink, Trial},
+    store::{folder::Folder, recording::Recorder},
 };
 
 pub(super) struct Outputs<'a, J: Iterator> {

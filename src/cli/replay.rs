@@ -1,6 +1,7 @@
 //! `rumorlab replay`
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::Args;
 use tokio_util::sync::CancellationToken;
@@ -9,7 +10,9 @@ use super::results::Results;
 use crate::{
     Engine, Error,
     engine::Control,
-    experiment::{BuiltIns, Runner, recording::Recording},
+    run::{Registered, Runner},
+    scenario::KeyTable,
+    store::recording::Recording,
 };
 
 #[derive(Args)]
@@ -22,10 +25,10 @@ pub(super) struct Replay {
 }
 
 impl Replay {
-    pub fn run(self, cancel: &CancellationToken) -> Result<(), Error> {
-        let mut recording = Recording::open(&self.file)?;
+    pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
+        let mut recording = Recording::open(keys, &self.file)?;
         let scenario = recording.scenario.clone();
-        let runner = Runner::new(&scenario, &BuiltIns, Engine::Direct, None);
+        let runner = Runner::new(&scenario, &Registered, Engine::Direct, None);
         runner.check_memory()?;
         let control = Control { cancel: cancel.clone(), ..runner.control };
         let mut results = Results::new(&scenario, self.json);

@@ -1,13 +1,14 @@
 //! `rumorlab report`
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::Args;
 use indicatif::HumanCount;
 use tokio_util::sync::CancellationToken;
 
-use super::{console, results::Results};
-use crate::{Error, experiment::folder::Merge, report};
+use super::{console, program, results::Results};
+use crate::{Error, report, scenario::KeyTable, store::folder::Merge};
 
 #[derive(Args)]
 pub(super) struct Report {
@@ -23,9 +24,9 @@ pub(super) struct Report {
 }
 
 impl Report {
-    pub fn run(self, cancel: &CancellationToken) -> Result<(), Error> {
+    pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
         let out = self.out.as_deref();
-        let merge = Merge::read(&self.folders, out, cancel)?;
+        let merge = Merge::read(keys, &self.folders, out, cancel)?;
         if let Some(out) = out {
             merge.write(out)?.finish(report::files)?;
         }
@@ -44,9 +45,13 @@ fn warn_of_missing(merge: &Merge, out: Option<&Path>) {
     let points = merge.scenario.points();
     let total: u64 = points.iter().map(|point| point.trials).sum();
     let missing = total - merge.log.jobs().count() as u64;
-    let commands = merge.remedy(out).into_iter().map(|arguments| {
-        let quoted = shlex::try_join(arguments.iter().map(String::as_str));
-        format!("\n  rumorlab {}", quoted.expect("a folder that exists has no NUL in its path"))
+    let lacking = points.iter().find(|point| !point.protocol.has_rules());
+    // Only the program that has the protocol can make its trials.
+    let program =
+        lacking.map_or_else(program, |point| format!("PROGRAM-WITH-{}", point.protocol.name()));
+    let commands = merge.resume_commands(out).into_iter().map(|arguments| {
+        let quoted = shlex::try_join([&program].into_iter().chain(&arguments).map(String::as_str));
+        format!("\n  {}", quoted.expect("a folder that exists has no NUL in its path"))
     });
     console::warning(format_args!(
         "{} of {} trials are missing, starting with {}; to make them, run{}",

@@ -1,7 +1,7 @@
 //! A command's results on standard output: records as they come, or a summary at the end.
 
 use super::console;
-use crate::{Error, Record, Scenario, experiment::summary::Summary, report};
+use crate::{Error, Record, Scenario, report, stats::Summary};
 
 pub(super) struct Results<'a> {
     scenario: &'a Scenario,

@@ -1,5 +1,6 @@
 //! `rumorlab run`
 
+use std::sync::Arc;
 use std::{
     collections::BTreeSet,
     path::{self, Path, PathBuf},
@@ -12,14 +13,16 @@ use tokio_util::sync::CancellationToken;
 use super::{ScenarioArgs, console, outputs::Outputs, progress, results::Results};
 use crate::{
     Engine, Error, ErrorKind, Scenario,
-    experiment::{
-        BuiltIns, Job, MAX_THREADS, Runner,
-        folder::{Claim, Folder},
+    engine::MAX_THREADS,
+    report::tree::TreeFile,
+    run::{Job, Registered, Runner},
+    scenario::KeyTable,
+    scenario::Problem,
+    store::{
+        folder::{Folder, LockedFolder},
         recording::Recorder,
         shard::{Selection, Shard},
     },
-    report::tree::TreeFile,
-    scenario::Problem,
 };
 
 #[derive(Args)]
@@ -58,8 +61,8 @@ pub(super) fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 }
 
 impl Run {
-    pub fn run(self, cancel: &CancellationToken) -> Result<(), Error> {
-        let scenario = &self.scenario.load()?;
+    pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
+        let scenario = &self.scenario.load(keys)?;
         let selection = Selection::new(scenario, self.trial, self.shard);
         let jobs = selection.jobs();
         let runner = self.runner(scenario, jobs.clone(), cancel)?;
@@ -96,7 +99,7 @@ impl Run {
         cancel: &CancellationToken,
     ) -> Result<Runner<'a>, Error> {
         let threads = self.threads.map(|threads| threads as usize);
-        let mut runner = Runner::new(scenario, &BuiltIns, self.engine, threads);
+        let mut runner = Runner::new(scenario, &Registered, self.engine, threads);
         runner.control.cancel = cancel.clone();
         runner.control.journal = self.record.is_some();
         runner.tree = self.tree.as_ref().map(|_| job_for_tree(scenario, jobs)).transpose()?;
@@ -105,7 +108,7 @@ impl Run {
 
     /// Refuses to write over the run's own input, or to write two things to one file.
     fn check_files_differ(&self, scenario: &Scenario) -> Result<(), Error> {
-        let graphs = scenario.graph_files().map(|(_, file)| file.path());
+        let graphs = scenario.graph_files().map(|(_, file)| &*file.path);
         let inputs = self.scenario.scenario.as_deref().into_iter().chain(graphs);
         let mut taken: Vec<_> = inputs.filter(|file| file.is_file()).map(resolved).collect();
         for output in [&self.tree, &self.record].into_iter().flatten() {
@@ -143,8 +146,9 @@ impl Run {
         selection: &Selection,
     ) -> Result<(Option<Folder>, BTreeSet<Job>), Error> {
         let Some(out) = &self.out else { return Ok((None, BTreeSet::new())) };
-        let claim = Claim::new(out, runner.scenario)?;
-        let mut stored: BTreeSet<_> = claim.jobs().filter(|&job| selection.contains(job)).collect();
+        let locked = LockedFolder::new(out, runner.scenario)?;
+        let mut stored: BTreeSet<_> =
+            locked.jobs().filter(|&job| selection.contains(job)).collect();
         let is_lost = |&&job: &&Job| {
             runner.scenario.points()[job.point].is_live()
                 && (runner.control.journal || runner.tree == Some(job))
@@ -159,7 +163,7 @@ impl Run {
         }
         stored.retain(|&job| runner.tree != Some(job));
 
-        let folder = claim.open(self.shard)?;
+        let folder = locked.open(self.shard)?;
         console::remark_on_versions(folder.versions());
         let [kept, asked] =
             [folder.scenario(), runner.scenario].map(|scenario| scenario.points()[0].trials);

@@ -1,5 +1,6 @@
 //! `rumorlab stress`
 
+use std::sync::Arc;
 use std::{
     path::{Path, PathBuf},
     time::{Duration, Instant},
@@ -9,14 +10,13 @@ use clap::{Args, value_parser};
 use serde_json::json;
 use tokio_util::sync::CancellationToken;
 
-use super::{console, progress};
+use super::{console, program, progress, protocols::find};
 use crate::{
     Error,
     engine::Control,
-    experiment::{
-        cores,
-        stress::{Campaign, Cases, EVENTS, Examiner, Finding},
-    },
+    engine::cores,
+    scenario::KeyTable,
+    stress::{Campaign, CaseChecker, Cases, Drawing, Finding, OCCURRENCES},
 };
 
 #[derive(Args)]
@@ -31,6 +31,9 @@ pub(super) struct Stress {
     /// The seed from which the cases are drawn
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
+    /// Draw only this protocol
+    #[arg(long, value_name = "NAME", conflicts_with = "case")]
+    protocol: Option<String>,
     /// Run a saved case again and again, in place of drawing cases
     #[arg(long, value_name = "FILE", conflicts_with = "seed")]
     case: Option<PathBuf>,
@@ -45,16 +48,25 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 impl Stress {
-    pub fn run(self, cancel: &CancellationToken) -> Result<(), Error> {
+    pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
         let folder = std::env::current_dir().unwrap_or_default();
-        self.run_under(Control { cancel: cancel.clone(), ..Control::on(cores()) }, &folder)
+        self.run_under(keys, Control { cancel: cancel.clone(), ..Control::on(cores()) }, &folder)
     }
 
     /// Runs with a core for each of the control's threads, and saves a failing case in `folder`.
-    fn run_under(&self, control: Control, folder: &Path) -> Result<(), Error> {
-        let cases =
-            self.case.as_deref().map_or(Ok(Cases::Drawn { seed: self.seed }), Cases::load)?;
-        let mut campaign = Campaign::new(Examiner::new(control.clone()), cases, folder);
+    fn run_under(
+        &self,
+        keys: &Arc<KeyTable>,
+        control: Control,
+        folder: &Path,
+    ) -> Result<(), Error> {
+        let only = self.protocol.as_deref().map(|name| find(keys, name)).transpose()?;
+        let only = only.map(|protocol| protocol.name.clone());
+        let cases = match &self.case {
+            Some(file) => Cases::load(keys, file)?,
+            None => Cases::Drawn(Drawing { keys: Arc::clone(keys), seed: self.seed, only }),
+        };
+        let mut campaign = Campaign::new(CaseChecker::new(control.clone()), cases, folder);
         let outcome = self.drive(&mut campaign, &control);
         // Whatever has ended the runs, those that were made are worth their report.
         let finding = outcome.as_ref().ok().and_then(Option::as_ref);
@@ -87,7 +99,7 @@ impl Stress {
     fn table(&self, campaign: &Campaign, finding: Option<&Finding>) -> String {
         let mut lines = Vec::new();
         let mut missed = 0;
-        for (heading, events) in EVENTS {
+        for (heading, events) in OCCURRENCES {
             lines.push(format!("{heading:<48} {:>11} {:>8}", "times", "in runs"));
             for &(event, description) in events {
                 let frequency = campaign.coverage.of(event);
@@ -114,7 +126,7 @@ impl Stress {
 }
 
 fn json_lines(campaign: &Campaign, finding: Option<&Finding>) -> String {
-    let events = EVENTS.iter().flat_map(|(group, events)| {
+    let events = OCCURRENCES.iter().flat_map(|(group, events)| {
         events.iter().map(move |&(event, _)| {
             let frequency = campaign.coverage.of(event);
             json!({ "event": event, "group": group, "times": frequency.times, "in_runs": frequency.runs })
@@ -123,7 +135,7 @@ fn json_lines(campaign: &Campaign, finding: Option<&Finding>) -> String {
     let violation = finding.map(|finding| {
         let case = finding.file.as_ref().ok().map(|file| file.to_string_lossy());
         let violation = &finding.violation;
-        json!({ "rule": violation.rule, "detail": violation.detail, "case": case, "repeat": finding.command() })
+        json!({ "rule": violation.rule, "detail": violation.detail, "case": case, "repeat": finding.command(&program()) })
     });
     let total = json!({ "runs": campaign.runs, "violations": u8::from(finding.is_some()) });
     events.chain(violation).chain([total]).map(|line| format!("{line}\n")).collect()
@@ -131,7 +143,7 @@ fn json_lines(campaign: &Campaign, finding: Option<&Finding>) -> String {
 
 fn failure(finding: &Finding) -> Error {
     let sequel = match &finding.file {
-        Ok(_) => format!("to repeat it: {}", finding.command().unwrap_or_default()),
+        Ok(_) => format!("to repeat it: {}", finding.command(&program()).unwrap_or_default()),
         Err(error) => error.to_string(),
     };
     Error::failed(format!("{}\n  {sequel}", finding.violation))
@@ -154,7 +166,7 @@ mod tests {
         else {
             panic!("`{command}` is another command")
         };
-        stress.run_under(Control { planted, ..Control::on(2) }, folder)
+        stress.run_under(KeyTable::built_in(), Control { planted, ..Control::on(2) }, folder)
     }
 
     #[test]

@@ -6,11 +6,9 @@ use tokio_util::sync::CancellationToken;
 use super::{Overrides, console, progress, run::engine_parser};
 use crate::{
     Engine, Error,
-    experiment::{
-        MAX_THREADS,
-        verify::{Claim, Setting, Verdict, Verifier},
-    },
+    engine::MAX_THREADS,
     report,
+    verify::{Claim, Verdict, VerifiedScenario, Verifier},
 };
 
 #[derive(Args)]
@@ -32,7 +30,7 @@ pub(super) struct Verify {
 
 impl Verify {
     pub fn run(self, cancel: &CancellationToken) -> Result<(), Error> {
-        let setting = Setting::new(&self.overrides.as_slice())?;
+        let setting = VerifiedScenario::new(&self.overrides.as_slice())?;
         console::remark_on(&setting.scenario);
         let claims = self.measure(&setting, cancel)?;
         if self.json {
@@ -48,7 +46,11 @@ impl Verify {
         }
     }
 
-    fn measure(&self, setting: &Setting, cancel: &CancellationToken) -> Result<Vec<Claim>, Error> {
+    fn measure(
+        &self,
+        setting: &VerifiedScenario,
+        cancel: &CancellationToken,
+    ) -> Result<Vec<Claim>, Error> {
         let verifier = Verifier::new(setting);
         let mut runner = verifier.runner(self.engine, self.threads.map(|threads| threads as usize));
         runner.control.cancel = cancel.clone();

@@ -6,8 +6,8 @@
 
 use super::{
     Control,
-    observer::{Census, Observer, Spread, Tally},
-    series::Series,
+    observer::{ActivityCounts, Observer, Spread, Tally},
+    rumor_sequence::RumorSequence,
     world::Tick,
 };
 use crate::network::Network;
@@ -17,7 +17,7 @@ pub(crate) struct Barrier {
     round_time: f64,
     opening: Tick,
     observer: Option<Observer>,
-    series: Series,
+    rumors: RumorSequence,
 }
 
 /// What the engine has to do next.
@@ -37,7 +37,7 @@ impl Barrier {
             round_time,
             opening: Tick::FIRST,
             observer: None,
-            series: Series::default(),
+            rumors: RumorSequence::default(),
         }
     }
 
@@ -49,22 +49,22 @@ impl Barrier {
     ) -> Order {
         let mut observer = self.observer.take().unwrap_or_else(|| self.observe(network));
         let time = (observer.frontier() + 1 - self.opening.round) as f64 * self.round_time;
-        let mut census = Census::default();
+        let mut activities = ActivityCounts::default();
         for tally in tallies {
-            census += tally.census;
+            activities += tally.activities;
             observer.absorb(network, tally, time);
         }
-        let Some(stop) = observer.turn_round(network, census, time) else {
+        let Some(stop) = observer.turn_round(network, activities, time) else {
             let next = Tick::next(observer.frontier() + 1);
             self.observer = Some(observer);
             return Order::Exchange(next);
         };
-        match self.series.push(network, observer.finish(stop, time, 0)) {
+        match self.rumors.push(network, observer.finish(stop, time, 0)) {
             Some(opening) if !self.control.is_cancelled() => {
                 self.opening = opening;
                 Order::Restart(opening)
             }
-            _ => Order::Stop(std::mem::take(&mut self.series.spreads)),
+            _ => Order::Stop(std::mem::take(&mut self.rumors.spreads)),
         }
     }
 

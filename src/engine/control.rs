@@ -13,7 +13,7 @@ use tokio_util::sync::CancellationToken;
 use super::{News, actors::Probe};
 use crate::{
     model::Round,
-    network::{Conditions, timing::Mode},
+    network::{Conditions, timing::TimingMode},
 };
 
 #[derive(Clone)]
@@ -42,7 +42,7 @@ pub(crate) enum Planted {
 }
 
 /// How much work, in rounds times nodes, passes between two looks at state that threads share.
-const PULSE: u32 = 1 << 16;
+const CHECKPOINT_WORK: u32 = 1 << 16;
 
 impl Control {
     pub fn on(threads: usize) -> Self {
@@ -65,10 +65,10 @@ impl Control {
     /// An estimate of the memory that the tree and the journal take, if they are asked for.
     pub fn memory(&self, conditions: &Conditions) -> u64 {
         // Four steps of three bytes for each of JPP's 70 or so rounds.
-        const JOURNAL_BYTES_A_NODE: usize = 840;
+        const JOURNAL_BYTES_PER_NODE: usize = 840;
         let tree = if self.tree { size_of::<(Round, News)>() + size_of::<News>() } else { 0 };
-        let journal = if self.journal && conditions.timing.mode == Mode::Live {
-            JOURNAL_BYTES_A_NODE
+        let journal = if self.journal && conditions.timing.mode == TimingMode::Live {
+            JOURNAL_BYTES_PER_NODE
         } else {
             0
         };
@@ -76,8 +76,8 @@ impl Control {
     }
 
     /// Notes that `round` of a run over so many nodes is over, and says whether to go on.
-    pub(super) fn pulse(&self, round: Round, nodes: u32) -> ControlFlow<()> {
-        let interval = Round::from((PULSE / nodes).max(1));
+    pub(super) fn checkpoint(&self, round: Round, nodes: u32) -> ControlFlow<()> {
+        let interval = Round::from((CHECKPOINT_WORK / nodes).max(1));
         if round == 0 || !round.is_multiple_of(interval) {
             return ControlFlow::Continue(());
         }

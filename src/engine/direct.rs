@@ -2,14 +2,13 @@
 
 use std::{hint::black_box, ops::Range};
 
-use rayon::prelude::*;
-
 use super::{
     Control, EngineError, Outcome,
     barrier::{Barrier, Order},
-    observer::{Census, Ledger, Tally},
+    observer::{ActivityCounts, PhaseCosts, Tally},
     split::Split,
-    world::{Cue, Knowledge, Peer, Tick, World},
+    threads::{Threads, cores},
+    world::{Knowledge, Peer, Tick, TickKind, World},
 };
 use crate::{
     model::{NodeId, Protocol, Round},
@@ -34,6 +33,8 @@ struct Lane<P: Protocol> {
     last_partners: Vec<LastPartner>,
     callees: Vec<NodeId>,
     pushes: Vec<Option<P::Push>>,
+    /// The phase in which each call was planned. Empty unless the protocol has phases.
+    phases: Vec<u8>,
     tally: Tally,
 }
 
@@ -44,12 +45,13 @@ const NOBODY: NodeId = NodeId::MAX;
 #[repr(align(128))]
 struct Outbox<Push>(Vec<(u32, NodeId, Push)>);
 
-pub(super) fn bytes_a_node<P: Protocol>(remembers_partner: bool) -> usize {
+pub(super) fn bytes_per_node<P: Protocol>(remembers_partner: bool) -> usize {
     size_of::<P::Node>()
         + size_of::<Knowledge>()
         + size_of::<NodeId>()
         + size_of::<Option<P::Push>>()
         + size_of::<Option<P::Answer>>()
+        + usize::from(!P::PHASES.is_empty())
         + if remembers_partner { size_of::<LastPartner>() } else { 0 }
 }
 
@@ -58,36 +60,32 @@ pub(super) fn run<P: Protocol>(
     round_time: f64,
     control: &Control,
 ) -> Result<Outcome<P>, EngineError> {
-    let split = Split::new(world.network.nodes(), control.threads);
-    if split.parts() == 1 {
-        return Ok(run_lanes(world, split, round_time, control));
-    }
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(split.parts())
-        .build_scoped(
-            |thread| thread.run(),
-            |pool| pool.install(|| run_lanes(world, split, round_time, control)),
-        )
-        .map_err(|error| EngineError::Thread(std::io::Error::other(error)))
+    // Each pair of lanes has an outbox, so lanes far beyond the cores cost much and gain nothing.
+    let split = Split::new(world.network.nodes(), control.threads.min(cores().max(8)));
+    Ok(run_lanes(world, split, &Threads::start(split.parts())?, round_time, control))
 }
 
 fn run_lanes<P: Protocol>(
     world: &World<P>,
     split: Split,
+    threads: &Threads,
     round_time: f64,
     control: &Control,
 ) -> Outcome<P> {
     let parts = 0..split.parts();
-    let mut lanes =
-        in_parallel(parts.clone(), |part| Lane::new(world, split.range(part), control.tree));
+    let mut lanes = Vec::from_iter(parts.clone().map(|_| None));
+    threads.for_each(lanes.iter_mut().enumerate(), |(part, lane)| {
+        *lane = Some(Lane::new(world, split.range(part), control.tree))
+    });
+    let mut lanes = Vec::from_iter(lanes.into_iter().flatten());
     let mut answers = vec![None; world.network.nodes() as usize];
-    let mut post: Vec<Vec<_>> =
+    let mut outboxes: Vec<Vec<_>> =
         parts.clone().map(|_| parts.clone().map(|_| Outbox(Vec::new())).collect()).collect();
     let wave = split.part_size().div_ceil(MAX_WAVES).max(MIN_WAVE);
     let mut barrier = Barrier::new(round_time, control);
     let mut tick = Tick::FIRST;
     loop {
-        in_parallel(
+        threads.for_each(
             lanes.iter_mut().zip(answers.chunks_mut(split.part_size())),
             |(lane, answers)| {
                 lane.tick(world, tick, answers);
@@ -96,7 +94,7 @@ fn run_lanes<P: Protocol>(
         tick = match barrier.ticked(&world.network, lanes.iter_mut().map(|lane| &mut lane.tally)) {
             Order::Exchange(next) => {
                 for start in (0..split.part_size()).step_by(wave) {
-                    in_parallel(lanes.iter_mut().zip(&mut post), |(lane, outboxes)| {
+                    threads.for_each(lanes.iter_mut().zip(&mut outboxes), |(lane, outboxes)| {
                         lane.place_calls(
                             world,
                             tick.round,
@@ -106,8 +104,10 @@ fn run_lanes<P: Protocol>(
                             outboxes,
                         );
                     });
-                    in_parallel(lanes.iter_mut().enumerate(), |(part, lane)| {
-                        post.iter().for_each(|outboxes| lane.take_pushes(world, &outboxes[part]));
+                    threads.for_each(lanes.iter_mut().enumerate(), |(part, lane)| {
+                        outboxes
+                            .iter()
+                            .for_each(|outboxes| lane.take_pushes(world, &outboxes[part]));
                     });
                 }
                 next
@@ -128,18 +128,6 @@ macro_rules! specialised {
     };
 }
 
-/// Does `work` on each item, on the trial's threads unless there is only one item.
-fn in_parallel<T: Send, R: Send>(
-    items: impl ExactSizeIterator<Item = T>,
-    work: impl Fn(T) -> R + Send + Sync,
-) -> Vec<R> {
-    if items.len() == 1 {
-        items.map(work).collect()
-    } else {
-        Vec::from_iter(items).into_par_iter().map(work).collect()
-    }
-}
-
 impl<P: Protocol> Lane<P> {
     fn new(world: &World<P>, range: Range<NodeId>, tree: bool) -> Self {
         let size = range.len();
@@ -155,6 +143,7 @@ impl<P: Protocol> Lane<P> {
             last_partners: vec![LastPartner::NONE; remembered],
             callees: vec![NOBODY; size],
             pushes: vec![None; size],
+            phases: vec![0; if P::PHASES.is_empty() { 0 } else { size }],
             tally,
         }
     }
@@ -163,7 +152,7 @@ impl<P: Protocol> Lane<P> {
     fn tick(&mut self, world: &World<P>, tick: Tick, answers: &mut [Option<P::Answer>]) {
         let is_common = world.network.is_ideal()
             && self.last_partners.is_empty()
-            && matches!(tick.cue, Cue::NextRound);
+            && matches!(tick.kind, TickKind::NextRound);
         specialised!(is_common, self.tick_each(world, tick, answers));
     }
 
@@ -172,7 +161,7 @@ impl<P: Protocol> Lane<P> {
         let size = answers.len();
         let (states, knowledge) = (&mut self.states[..size], &mut self.knowledge[..size]);
         let (callees, pushes) = (&mut self.callees[..size], &mut self.pushes[..size]);
-        let mut census = Census::default();
+        let mut activities = ActivityCounts::default();
         for place in 0..size {
             let peer = Peer {
                 id: self.first + place as u32,
@@ -182,12 +171,15 @@ impl<P: Protocol> Lane<P> {
             let mut no_memory = LastPartner::NONE;
             let intent =
                 world.tick(peer, self.last_partners.get_mut(place).unwrap_or(&mut no_memory), tick);
-            census.add(intent.activity);
+            activities.add(intent.activity);
             answers[place] = intent.answer;
             callees[place] = intent.callee.unwrap_or(NOBODY);
             pushes[place] = intent.push;
+            if !P::PHASES.is_empty() {
+                self.phases[place] = intent.phase;
+            }
         }
-        self.tally.census = census;
+        self.tally.activities = activities;
     }
 
     /// Lets a wave of nodes call. Replies are heard at once, and pushes are posted.
@@ -203,12 +195,13 @@ impl<P: Protocol> Lane<P> {
     ) {
         outboxes.iter_mut().for_each(|outbox| outbox.0.clear());
         let end = self.callees.len().min(wave.end);
-        let mut ledger = Ledger::default();
+        let mut costs = PhaseCosts::default();
         let mut standing = [None; BATCH];
         for batch in (wave.start..end).step_by(BATCH) {
             let places = batch..end.min(batch + BATCH);
             let callees = &self.callees[places.clone()];
             for (answer, &callee) in standing.iter_mut().zip(callees) {
+                // For `NOBODY` any answer will do, and a branch would keep the misses apart.
                 *answer = answers[(callee as usize).min(answers.len() - 1)];
             }
             let (states, knowledge) =
@@ -221,10 +214,11 @@ impl<P: Protocol> Lane<P> {
                     let id = self.first + (batch + index) as u32;
                     let caller =
                         Peer { id, state: &mut states[index], knowledge: &mut knowledge[index] };
-                    let call = world.call(&caller, callee, pushes[index], round);
+                    let phase = if P::PHASES.is_empty() { 0 } else { self.phases[batch + index] };
+                    let call = world.call(id, callee, (pushes[index], phase), round);
                     let (push, reply) = call.meet(standing[index]);
-                    ledger.call(&call);
-                    ledger.reply(&reply);
+                    costs.call(&call);
+                    costs.reply(&reply);
                     self.tally.news(world.hear_reply(caller, &reply));
                     if let Some(push) = push {
                         let (part, place) = split.locate(callee);
@@ -233,7 +227,7 @@ impl<P: Protocol> Lane<P> {
                 }
             });
         }
-        self.tally.ledger += &ledger;
+        self.tally.costs += &costs;
     }
 
     #[inline(never)]

@@ -38,8 +38,9 @@ impl<P: Protocol> Member<P> {
         let peer = Peer { id: self.id, state: &mut self.state, knowledge: &mut self.knowledge };
         let intent = world.tick(peer, &mut self.last_partner, tick);
         self.standing_answer = intent.answer;
-        let call =
-            intent.callee.map(|callee| world.call(&self.peer(), callee, intent.push, tick.round));
+        let call = intent
+            .callee
+            .map(|callee| world.call(self.id, callee, (intent.push, intent.phase), tick.round));
         (Planned { activity: intent.activity, call }, intent)
     }
 

@@ -4,32 +4,32 @@ pub(crate) mod actors;
 mod barrier;
 mod control;
 mod direct;
+mod failure;
 mod member;
 mod observer;
 mod relaxed;
-mod series;
+mod rumor_sequence;
 mod split;
+mod threads;
 mod world;
 
-use std::{
-    any::Any,
-    panic::{AssertUnwindSafe, catch_unwind},
-    sync::Arc,
-};
+use std::sync::Arc;
 
 pub(crate) use control::Control;
 #[cfg(test)]
 pub(crate) use control::Planted;
+pub(crate) use failure::{EngineError, guarded};
 use member::{Member, Members};
 pub use observer::Stop;
-pub(crate) use observer::{Ledger, Spread};
+pub(crate) use observer::{PhaseCosts, Spread};
 pub(crate) use relaxed::Journal;
 use serde::{Deserialize, Serialize};
-pub(crate) use world::{Cue, News, Tick, Via, World};
+pub(crate) use threads::{MAX_THREADS, cores};
+pub(crate) use world::{News, Tick, TickKind, Via, World};
 
 use crate::{
     model::Protocol,
-    network::{Conditions, timing::Mode},
+    network::{Conditions, timing::TimingMode},
 };
 
 /// What runs the nodes. Both engines give the same records.
@@ -44,18 +44,12 @@ pub enum Engine {
     Direct,
 }
 
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum EngineError {
-    #[error("a node panicked: {0}")]
-    Panic(String),
-    #[error("cannot start a thread: {0}")]
-    Thread(#[source] std::io::Error),
-    #[error("the trial was cancelled")]
-    Cancelled,
-    #[error("step {0} of the recorded order cannot happen in this scenario")]
-    ImpossibleStep(u64),
-    #[error("the recorded order ends before the run does")]
-    UnfinishedJournal,
+/// How a trial's steps come to be taken.
+#[derive(Clone, Copy)]
+pub(crate) enum Driver<'a> {
+    Engine(Engine),
+    /// A live trial again, with its steps in the order of the journal.
+    Replay(&'a Journal),
 }
 
 /// All that a trial leaves behind.
@@ -84,21 +78,21 @@ impl<P: Protocol> Outcome<P> {
 }
 
 impl Engine {
-    /// Runs one trial. Live mode exists only on actors, so it runs there whatever the engine.
-    pub(crate) fn run<P: Protocol>(
+    /// Live mode exists only on actors, so it runs there whatever the engine.
+    fn run<P: Protocol>(
         self,
         world: &Arc<World<P>>,
         control: &Control,
     ) -> Result<Outcome<P>, EngineError> {
         const { assert!(P::PHASES.len() <= observer::MAX_PHASES, "a protocol has at most 8 phases") };
         let timing = &world.network.conditions.timing;
-        watched(control, || match (self, timing.plain_round_time()) {
-            _ if timing.mode == Mode::Live => actors::run_live(world, control),
+        match (self, timing.plain_round_time()) {
+            _ if timing.mode == TimingMode::Live => actors::run_live(world, control),
             (Self::Actors, Some(round_time)) => actors::run_barrier(world, round_time, control),
             (Self::Actors, None) => actors::run_in_order(world, control),
             (Self::Direct, Some(round_time)) => direct::run(world, round_time, control),
             (Self::Direct, None) => Ok(relaxed::run(world, Members::new(world), control)),
-        })
+        }
     }
 
     /// An estimate of the peak memory of one trial, in bytes.
@@ -106,42 +100,37 @@ impl Engine {
         let timing = &conditions.timing;
         let is_plain = timing.plain_round_time().is_some();
         let nodes = match self {
-            Self::Actors => actors::bytes_a_node::<P>(),
-            Self::Direct if is_plain => direct::bytes_a_node::<P>(conditions.partner.remembers()),
+            Self::Actors => actors::bytes_per_node::<P>(),
+            Self::Direct if is_plain => direct::bytes_per_node::<P>(conditions.partner.remembers()),
             Self::Direct => size_of::<Member<P>>(),
         };
-        let events = if is_plain { 0 } else { relaxed::bytes_a_node::<P>(timing.mode) };
-        let bytes_a_node = (nodes + events) as f64 + observer::bytes_a_node(conditions);
+        let events = if is_plain { 0 } else { relaxed::bytes_per_node::<P>(timing.mode) };
+        let bytes_per_node = (nodes + events) as f64 + observer::bytes_per_node(conditions);
         let rumors = u64::from(conditions.rumors) * 2 * size_of::<Spread>() as u64;
-        ((bytes_a_node * f64::from(conditions.nodes)) as u64 + rumors)
-            .saturating_add(conditions.topology.bytes_a_trial(conditions.nodes))
+        ((bytes_per_node * f64::from(conditions.nodes)) as u64 + rumors)
+            .saturating_add(conditions.topology.bytes_per_trial(conditions.nodes))
     }
 }
 
-/// Runs a live trial again, with its steps in the order of `journal`.
-pub(crate) fn replay<P: Protocol>(
-    world: &World<P>,
-    journal: &Journal,
-    control: &Control,
-) -> Result<Outcome<P>, EngineError> {
-    watched(control, || relaxed::replay(world, journal, control))
-}
-
-/// A cancelled run stops as if at its round limit, so whatever it has come to must not get out.
-fn watched<T>(
-    control: &Control,
-    run: impl FnOnce() -> Result<T, EngineError>,
-) -> Result<T, EngineError> {
-    let result = guarded(run)?;
-    if control.is_cancelled() { Err(EngineError::Cancelled) } else { result }
-}
-
-/// Turns a panic in a protocol into the trial's error.
-pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, EngineError> {
-    fn describe(panic: &(dyn Any + Send)) -> &str {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message")
+impl Driver<'_> {
+    pub fn engine(self) -> Engine {
+        match self {
+            Self::Engine(engine) => engine,
+            Self::Replay(_) => Engine::Direct,
+        }
     }
-    catch_unwind(AssertUnwindSafe(work))
-        .map_err(|panic| EngineError::Panic(describe(&*panic).to_owned()))
+
+    /// Runs one trial.
+    pub fn run<P: Protocol>(
+        self,
+        world: &Arc<World<P>>,
+        control: &Control,
+    ) -> Result<Outcome<P>, EngineError> {
+        let result = guarded(|| match self {
+            Self::Engine(engine) => engine.run(world, control),
+            Self::Replay(journal) => relaxed::replay(world, journal, control),
+        })?;
+        // A cancelled run stops as if at its round limit, so what it has come to must not get out.
+        if control.is_cancelled() { Err(EngineError::Cancelled) } else { result }
+    }
 }

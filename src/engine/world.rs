@@ -1,8 +1,10 @@
 //! What happens to one node in a round. Every engine and timing mode goes through these rules.
 
+use super::failure::BrokenRule;
 use crate::{
     model::{
-        Activity, Address, Callee, NodeId, Payload, Protocol, Purpose, Round, Rumor, Streams, Turn,
+        Activity, Address, Callee, NodeId, Payload, Plan, Protocol, Purpose, Round, Rumor, Streams,
+        Turn,
     },
     network::{Network, faults::Route, partner::LastPartner},
 };
@@ -21,25 +23,29 @@ pub(crate) struct World<P> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Tick {
     pub round: Round,
-    pub cue: Cue,
+    pub kind: TickKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Cue {
+pub(crate) enum TickKind {
     FirstRumor,
     NextRumor {
         source: NodeId,
     },
     NextRound,
-    /// Act on what was heard and renew the standing answer, but make no call.
+    /// Renew the standing answer with what has been heard, and leave the round as it is.
     Refresh,
 }
 
 impl Tick {
-    pub const FIRST: Self = Self { round: 1, cue: Cue::FirstRumor };
+    pub const FIRST: Self = Self { round: 1, kind: TickKind::FirstRumor };
+
+    pub fn of_first_rumor(round: Round) -> Self {
+        if round == 1 { Self::FIRST } else { Self::next(round) }
+    }
 
     pub fn next(round: Round) -> Self {
-        Self { round, cue: Cue::NextRound }
+        Self { round, kind: TickKind::NextRound }
     }
 }
 
@@ -49,6 +55,16 @@ pub(crate) enum Knowledge {
     /// It has heard the rumor in this round, and can send it from the next.
     Hearing,
     Informed,
+}
+
+impl Knowledge {
+    /// Lets the node send what it has heard.
+    #[inline(always)]
+    fn settle(&mut self) {
+        if *self != Self::Ignorant {
+            *self = Self::Informed;
+        }
+    }
 }
 
 /// One node, wherever an engine keeps its parts.
@@ -66,6 +82,7 @@ pub(crate) struct Intent<P: Protocol> {
     pub callee: Option<NodeId>,
     pub callee_is_stored: bool,
     pub push: Option<P::Push>,
+    pub phase: u8,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -129,6 +146,12 @@ pub(crate) enum Via {
     Pull,
 }
 
+impl<P> AsRef<Network> for World<P> {
+    fn as_ref(&self) -> &Network {
+        &self.network
+    }
+}
+
 impl<P: Protocol> World<P> {
     pub fn new(protocol: P, network: Network) -> Self {
         Self {
@@ -149,29 +172,33 @@ impl<P: Protocol> World<P> {
     #[inline(always)]
     pub fn tick(&self, peer: Peer<P>, last_partner: &mut LastPartner, tick: Tick) -> Intent<P> {
         let Peer { id, state, knowledge } = peer;
-        let Tick { round, cue } = tick;
+        let Tick { round, kind } = tick;
         let silent = |activity| Intent {
             activity,
             answer: None,
             callee: None,
             callee_is_stored: false,
             push: None,
+            phase: 0,
         };
         let is_down = self.network.faults.is_down(id, round);
         if is_down && self.network.faults.is_down(id, round.saturating_sub(1)) {
             return silent(None);
         }
 
-        match cue {
-            Cue::NextRound | Cue::Refresh => self.end_round(Peer { id, state, knowledge }, round),
-            Cue::FirstRumor => {}
-            Cue::NextRumor { source } => {
+        match kind {
+            TickKind::NextRound => self.end_round(Peer { id, state, knowledge }, round),
+            TickKind::Refresh => knowledge.settle(),
+            TickKind::FirstRumor => {}
+            TickKind::NextRumor { source } => {
                 (*knowledge, *last_partner) = (at_start(id, source), LastPartner::NONE);
                 self.protocol.next_rumor(state, &mut turn(id, *knowledge, self.births, round));
             }
         }
         let activity = match self.protocol.activity(state) {
-            Activity::Offering if !self.network.has_live_neighbour(id, round.saturating_sub(1)) => {
+            Activity::Offering
+                if !self.network.has_surviving_neighbour(id, round.saturating_sub(1)) =>
+            {
                 Activity::Quiet
             }
             activity => activity,
@@ -180,8 +207,14 @@ impl<P: Protocol> World<P> {
             return silent(Some(activity));
         }
 
-        let plan = self.protocol.plan(state, &mut turn(id, *knowledge, self.plans, round));
-        let callee = match plan.callee.filter(|_| cue != Cue::Refresh) {
+        let turn = &mut turn(id, *knowledge, self.plans, round);
+        let plan = if kind == TickKind::Refresh {
+            self.plan_on_a_copy(state, turn)
+        } else {
+            self.protocol.plan(state, turn)
+        };
+        self.enforce_model(&plan, *knowledge);
+        let callee = match plan.callee.filter(|_| kind != TickKind::Refresh) {
             None => None,
             Some(Callee::Stored(address)) => Some(address.node()),
             Some(Callee::Random) => {
@@ -200,14 +233,47 @@ impl<P: Protocol> World<P> {
             callee,
             callee_is_stored: matches!(plan.callee, Some(Callee::Stored(_))),
             push: plan.push,
+            phase: self.phase(state),
         }
+    }
+
+    /// A protocol may count its plans, and this one is no round's.
+    #[inline(never)]
+    fn plan_on_a_copy(&self, state: &P::Node, turn: &mut Turn) -> Plan<P::Push, P::Answer> {
+        self.protocol.plan(&mut state.clone(), turn)
+    }
+
+    #[inline(always)]
+    fn enforce_model(&self, plan: &Plan<P::Push, P::Answer>, knowledge: Knowledge) {
+        let sends_rumor = plan.push.rumor().is_some() | plan.answer.rumor().is_some();
+        if sends_rumor & (knowledge != Knowledge::Informed) {
+            BrokenRule::RumorNotHeard.end_trial();
+        }
+        if plan.calls_twice {
+            BrokenRule::SecondCall.end_trial();
+        }
+        let check = |address: Option<Address>| {
+            if address.is_some_and(|address| address.node() >= self.network.nodes()) {
+                BrokenRule::ForeignAddress.end_trial();
+            }
+        };
+        check(if let Some(Callee::Stored(address)) = plan.callee { Some(address) } else { None });
+        check(plan.push.pointer());
+        check(plan.answer.pointer());
+    }
+
+    #[inline(always)]
+    fn phase(&self, state: &P::Node) -> u8 {
+        let phase = self.protocol.phase(state);
+        if usize::from(phase) >= P::PHASES.len().max(1) {
+            BrokenRule::UnknownPhase.end_trial();
+        }
+        phase
     }
 
     #[inline(always)]
     fn end_round(&self, peer: Peer<P>, next_round: Round) {
-        if *peer.knowledge != Knowledge::Ignorant {
-            *peer.knowledge = Knowledge::Informed;
-        }
+        peer.knowledge.settle();
         if self.protocol.activity(peer.state) != Activity::Done {
             self.protocol.end_round(
                 peer.state,
@@ -216,17 +282,22 @@ impl<P: Protocol> World<P> {
         }
     }
 
-    /// The call that `caller` places in its `round`.
+    /// The call that `caller` places in its `round`, with the push and the phase of its plan.
     #[inline(always)]
     pub fn call(
         &self,
-        caller: &Peer<P>,
+        caller: NodeId,
         callee: NodeId,
-        push: Option<P::Push>,
+        (push, phase): (Option<P::Push>, u8),
         round: Round,
     ) -> Call<P::Push> {
-        let route = self.network.faults.route(caller.id, callee, round);
-        Call { caller: caller.id, callee, push, phase: self.protocol.phase(caller.state), route }
+        Call {
+            caller,
+            callee,
+            push,
+            phase,
+            route: self.network.faults.route(caller, callee, round),
+        }
     }
 
     #[inline(always)]
@@ -254,7 +325,7 @@ impl<P: Protocol> World<P> {
             return None;
         }
         let is_first = std::mem::replace(peer.knowledge, Knowledge::Hearing) == Knowledge::Ignorant;
-        Some(News { node: peer.id, teller, via, phase: self.protocol.phase(peer.state), is_first })
+        Some(News { node: peer.id, teller, via, phase: self.phase(peer.state), is_first })
     }
 }
 

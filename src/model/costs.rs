@@ -32,6 +32,7 @@ impl Costs {
 }
 
 impl AddAssign for Costs {
+    #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         self.calls += other.calls;
         self.lost_calls += other.lost_calls;

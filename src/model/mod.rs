@@ -24,3 +24,8 @@ pub(crate) fn whole_rounds(x: f64) -> Round {
 pub(crate) fn paper_probability(log_n: f64) -> f64 {
     libm::exp2(-log_n.sqrt())
 }
+
+/// log n, for the formulas of the model.
+pub(crate) fn log_of(nodes: u32) -> f64 {
+    libm::log2(nodes.into())
+}

@@ -22,7 +22,8 @@ pub trait Protocol: Send + Sync + 'static {
     /// What a callee sends back.
     type Answer: Payload;
 
-    /// The names of the protocol's phases, if it has any. Records give the costs of each.
+    /// The names of the protocol's phases, if it has any. There may be 8. Records give the costs
+    /// of each.
     const PHASES: &'static [&'static str] = &[];
 
     /// A node's state before the first round.
@@ -45,7 +46,7 @@ pub trait Protocol: Send + Sync + 'static {
         Activity::Endless
     }
 
-    /// The node's phase, as an index into [`Protocol::PHASES`].
+    /// The node's phase, as an index into [`Protocol::PHASES`]. Without phases it is 0.
     fn phase(&self, _node: &Self::Node) -> u8 {
         0
     }
@@ -75,6 +76,7 @@ pub struct Plan<Push, Answer> {
     pub(crate) callee: Option<Callee>,
     pub(crate) push: Option<Push>,
     pub(crate) answer: Option<Answer>,
+    pub(crate) calls_twice: bool,
 }
 
 impl<Push, Answer> Plan<Push, Answer> {
@@ -87,13 +89,15 @@ impl<Push, Answer> Plan<Push, Answer> {
     /// Answers nobody, and so hears no push. To callers this looks like a crash.
     #[inline]
     pub fn silent() -> Self {
-        Self { callee: None, push: None, answer: None }
+        Self { callee: None, push: None, answer: None, calls_twice: false }
     }
 
     /// Also calls `callee`. With no `push`, the callee answers but hears nothing.
+    ///
+    /// A plan has one call, and a second ends the trial with an error.
     #[inline]
     pub fn call(self, callee: Callee, push: Option<Push>) -> Self {
-        Self { callee: Some(callee), push, ..self }
+        Self { callee: Some(callee), push, calls_twice: self.callee.is_some(), ..self }
     }
 
     /// Wraps the messages of a protocol that is part of a larger one.
@@ -103,7 +107,8 @@ impl<Push, Answer> Plan<Push, Answer> {
         push: impl FnOnce(Push) -> P,
         answer: impl FnOnce(Answer) -> A,
     ) -> Plan<P, A> {
-        Plan { callee: self.callee, push: self.push.map(push), answer: self.answer.map(answer) }
+        let Self { callee, calls_twice, .. } = self;
+        Plan { callee, push: self.push.map(push), answer: self.answer.map(answer), calls_twice }
     }
 }
 
@@ -163,7 +168,7 @@ impl<M: Payload> Payload for Option<M> {
     }
 }
 
-/// What a node is up to. A run is `finished` once every live node is `Quiet` or `Done`.
+/// What a node is up to. A run is `finished` once every surviving node is `Quiet` or `Done`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Activity {
@@ -171,7 +176,7 @@ pub enum Activity {
     Endless,
     /// It sends the rumor, or has not begun its last phase.
     Busy,
-    /// It sends the rumor only when called, so without a live neighbour it counts as `Quiet`.
+    /// It sends the rumor only when called, so without a surviving neighbour it counts as `Quiet`.
     Offering,
     /// It does not send the rumor now, though it may once it hears it.
     Quiet,

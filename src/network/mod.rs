@@ -28,6 +28,14 @@ pub(crate) struct Conditions {
     pub timing: Timing,
 }
 
+impl Conditions {
+    /// Whether a call can fail, or meet a node that is in another round.
+    pub fn is_unreliable(&self) -> bool {
+        let FaultModel { crash, loss, partitions, .. } = &self.faults;
+        *crash > 0.0 || *loss > 0.0 || !partitions.is_empty() || self.timing.slack > 0
+    }
+}
+
 /// The conditions as they fall out in one trial.
 #[derive(Debug)]
 pub(crate) struct Network {
@@ -88,7 +96,7 @@ impl Network {
     }
 
     /// Whether any neighbour of `node` is up in `round`.
-    pub fn has_live_neighbour(&self, node: NodeId, round: Round) -> bool {
+    pub fn has_surviving_neighbour(&self, node: NodeId, round: Round) -> bool {
         (0..self.graph.degree(node))
             .any(|index| !self.faults.is_down(self.graph.neighbour(node, index), round))
     }

@@ -8,7 +8,7 @@ use crate::model::{NodeId, Purpose, Random, Round, Streams};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Timing {
-    pub mode: Mode,
+    pub mode: TimingMode,
     /// `Round::MAX` stands for no barrier at all.
     pub slack: Round,
     pub round_time: Duration,
@@ -16,12 +16,27 @@ pub(crate) struct Timing {
     pub stragglers: Stragglers,
 }
 
+/// What decides when a node acts: the scenario key `timing.mode`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Mode {
+#[non_exhaustive]
+pub enum TimingMode {
+    /// Rounds in seeded virtual time, under a barrier that may have slack.
     Rounds,
+    /// Each node acts at the ticks of its own Poisson clock.
     Poisson,
+    /// Rounds on threads that race.
     Live,
+}
+
+impl TimingMode {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Rounds => "rounds",
+            Self::Poisson => "poisson",
+            Self::Live => "live",
+        }
+    }
 }
 
 /// The distribution of a span of virtual time.
@@ -79,8 +94,9 @@ impl Timing {
 
     /// The length of a round if the run is the plain barrier, which needs no event queue.
     pub fn plain_round_time(&self) -> Option<f64> {
-        let is_plain =
-            self.mode == Mode::Rounds && self.slack == 0 && self.latency.constant() == Some(0.0);
+        let is_plain = self.mode == TimingMode::Rounds
+            && self.slack == 0
+            && self.latency.constant() == Some(0.0);
         self.common_work_time().filter(|_| is_plain)
     }
 }

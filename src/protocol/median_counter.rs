@@ -1,9 +1,39 @@
 //! The median-counter algorithm of Karp, Schindelhauer, Shenker and Vöcking, *Randomized Rumor
 //! Spreading*: push-pull that stops by itself.
 
-use crate::model::{
-    Activity, Callee, Payload, Plan, Protocol, Rumor, Turn, bits_for, whole_rounds,
+use super::{Definition, KeyError, Setup};
+use crate::{
+    key::{Key, ROUNDS},
+    model::{Activity, Callee, Payload, Plan, Protocol, Rumor, Turn, bits_for, whole_rounds},
 };
+
+pub(super) fn definition() -> Definition<MedianCounter> {
+    let build = |setup: &mut Setup| {
+        let (log_n, rounds) = (setup.log_n(), setup.get::<Option<u32>>("rounds")?);
+        let rounds = rounds.unwrap_or(whole_rounds(3.0 * log_n) as u32);
+        Ok(MedianCounter { limits: Limits::read(setup)?, log_n, rounds })
+    };
+    let log_log_n = "log log n, rounded up, at least 2";
+    Definition::new("median-counter", "push-pull that stops by itself", build)
+        .key(
+            Key::whole("counter_max", 2..=60_000)
+                .computed_default(log_log_n)
+                .doc("the level at which a node goes from state B to C")
+                .stress([2, 3, 6]),
+        )
+        .key(
+            Key::whole("cooling_rounds", 1..=60_000)
+                .computed_default(log_log_n)
+                .doc("the rounds for which a node in state C still sends")
+                .stress([1, 2, 5]),
+        )
+        .key(
+            Key::whole("rounds", ROUNDS)
+                .computed_default("3 * log n, rounded up")
+                .doc("the round after which every node is silent")
+                .stress([1, 4, 40]),
+        )
+}
 
 /// The counter's parameters. One that is not given follows from n.
 #[derive(Clone, Copy, Debug, Default)]
@@ -13,6 +43,13 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
+    pub const KEYS: [&str; 2] = ["median-counter.counter_max", "median-counter.cooling_rounds"];
+
+    pub fn read(setup: &Setup) -> Result<Self, KeyError> {
+        let [counter_max, cooling_rounds] = Self::KEYS.map(|key| setup.get(key));
+        Ok(Self { counter_max: counter_max?, cooling_rounds: cooling_rounds? })
+    }
+
     /// max(2, ⌈log log n⌉), the default of both parameters.
     pub fn default_for(log_n: f64) -> u16 {
         whole_rounds(libm::log2(log_n)).max(2) as u16
@@ -133,12 +170,6 @@ pub(crate) struct MedianCounter {
     limits: Limits,
     log_n: f64,
     rounds: u32,
-}
-
-impl MedianCounter {
-    pub fn new(log_n: f64, limits: Limits, rounds: Option<u32>) -> Self {
-        Self { limits, log_n, rounds: rounds.unwrap_or(whole_rounds(3.0 * log_n) as u32) }
-    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -1,9 +1,35 @@
-//! The built-in protocols. Each is one node's state machine and knows no engine.
+//! What a protocol declares, the registry of protocols, and a module for each built-in one.
+
+mod declaration;
+mod definition;
+mod instance;
+mod registry;
+mod setup;
+mod states;
 
 pub(crate) mod jpp;
 pub(crate) mod median_counter;
-pub(crate) mod mongering;
-pub(crate) mod uniform;
+mod mongering;
+mod uniform;
+
+pub(crate) use declaration::{Declaration, MetricLabel};
+pub use definition::Definition;
+pub(crate) use instance::{Instance, Measured, run_rules};
+pub(crate) use registry::{Entry, Registry};
+pub use setup::{KeyError, Setup};
+pub use states::{FinalStates, Links, NodeState};
+
+/// One line for each built-in protocol. The first is the default.
+fn built_in() -> Vec<Entry> {
+    vec![
+        jpp::definition().into(),
+        uniform::push().into(),
+        uniform::pull().into(),
+        uniform::push_pull().into(),
+        median_counter::definition().into(),
+        mongering::definition().into(),
+    ]
+}
 
 #[cfg(test)]
 pub(crate) fn turn_of(node: u32, informed: bool) -> crate::model::Turn {

@@ -3,9 +3,49 @@
 
 use serde::Deserialize;
 
-use crate::model::{Activity, Callee, Payload, Plan, Protocol, Rumor, Turn};
+use super::{Definition, Setup};
+use crate::{
+    key::Key,
+    model::{Activity, Callee, Payload, Plan, Protocol, Rumor, Turn},
+};
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+pub(super) fn definition() -> Definition<Mongering> {
+    let build = |setup: &mut Setup| {
+        Ok(Mongering {
+            direction: setup.get("direction")?,
+            feedback: setup.get("feedback")?,
+            stop: setup.get("stop")?,
+            k: setup.get("k")?,
+        })
+    };
+    Definition::new("mongering", "nodes spread the rumor until they lose interest", build)
+        .key(
+            Key::word("direction", &["push", "pull"])
+                .default("push")
+                .doc("whether hot nodes push the rumor, or answer with it")
+                .stress(["pull"]),
+        )
+        .key(
+            Key::boolean("feedback")
+                .default(true)
+                .doc("whether a receiver says if it knew the rumor")
+                .stress([false]),
+        )
+        .key(
+            Key::word("stop", &["counter", "coin"])
+                .default("counter")
+                .doc("how a node loses interest")
+                .stress(["counter", "coin", "coin"]),
+        )
+        .key(
+            Key::whole("k", 1..=1_000_000)
+                .default(2)
+                .doc("the counter's limit, or 1 over the coin's probability")
+                .stress([1, 4]),
+        )
+}
+
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Mongering {
     direction: Direction,
     feedback: bool,

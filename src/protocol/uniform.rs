@@ -1,6 +1,23 @@
 //! Push, pull and push-pull: the protocols of the random phone call model.
 
-use crate::model::{Callee, Plan, Protocol, Rumor, Turn};
+use super::{Definition, Setup};
+use crate::{
+    model::{Callee, Plan, Protocol, Rumor, Turn},
+    network::timing::TimingMode::{Live, Poisson, Rounds},
+};
+
+pub(super) fn push() -> Definition<Uniform> {
+    Uniform::PUSH.define("push", "informed nodes call a random partner and push the rumor")
+}
+
+pub(super) fn pull() -> Definition<Uniform> {
+    Uniform::PULL.define("pull", "uninformed nodes call a random partner and ask for the rumor")
+}
+
+pub(super) fn push_pull() -> Definition<Uniform> {
+    let description = "all nodes call a random partner, and the rumor goes both ways";
+    Uniform::PUSH_PULL.define("push-pull", description).always_calls()
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Uniform {
@@ -12,6 +29,20 @@ impl Uniform {
     pub const PUSH: Self = Self { pushes: true, pulls: false };
     pub const PULL: Self = Self { pushes: false, pulls: true };
     pub const PUSH_PULL: Self = Self { pushes: true, pulls: true };
+
+    fn define(self, name: &str, description: &str) -> Definition<Self> {
+        let build = move |setup: &mut Setup| {
+            let (nodes, log_n) = (setup.nodes(), u64::from(setup.nodes().ilog2()));
+            match (self, setup.get::<String>("topology.kind")?.as_str()) {
+                (_, "ring") => setup.expect_rounds(nodes),
+                (Self::PUSH, "star") => setup.expect_rounds(nodes * log_n),
+                (Self::PUSH_PULL, _) => setup.expect_rounds(log_n),
+                _ => {}
+            }
+            Ok(self)
+        };
+        Definition::new(name, description, build).modes([Rounds, Poisson, Live])
+    }
 }
 
 impl Protocol for Uniform {

@@ -3,10 +3,10 @@
 use anstyle::{AnsiColor, Style};
 use comfy_table::{CellAlignment, Table, presets::NOTHING};
 
-use crate::experiment::verify::{Check, Claim, Relation, Setting, Verdict};
+use crate::verify::{Check, Claim, Relation, Verdict, VerifiedScenario};
 
 /// The claims for a terminal, with ANSI styles.
-pub(crate) fn terminal(setting: &Setting, claims: &[Claim]) -> String {
+pub(crate) fn terminal(setting: &VerifiedScenario, claims: &[Claim]) -> String {
     let point = setting.point();
     let (nodes, seed, trials) = (point.conditions.nodes, point.conditions.seed, point.trials);
     let mut text = format!("JPP with nodes = {nodes}, trials = {trials}, seed = {seed}\n\n");

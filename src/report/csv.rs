@@ -1,11 +1,17 @@
-//! `summary.csv`: a row a point.
+//! `summary.csv`: a row per point.
+
+use indexmap::IndexSet;
 
 use super::{
     cell::as_text,
-    label::plain,
-    study::{Row, Study},
+    data::{ReportData, Row},
 };
-use crate::{Error, experiment::summary::Metric, scenario::show};
+use crate::{
+    Error,
+    scenario::show,
+    stats::{Mean, Metric, PhaseSummary},
+    text::plain,
+};
 
 /// The version of the columns' layout.
 const FORMAT: u32 = 1;
@@ -23,6 +29,11 @@ impl<'a> Columns<'a> {
         self.0.push((name.into(), Box::new(move |row| cell(row).to_string())));
     }
 
+    fn add_mean(&mut self, name: &str, mean: impl Fn(&Row) -> Option<Mean> + Copy + 'a) {
+        self.add(format!("{name}_mean"), move |row| real(mean(row).and_then(|mean| mean.value())));
+        self.add_interval(name, move |row| mean(row)?.interval());
+    }
+
     fn add_interval(&mut self, name: &str, ends: impl Fn(&Row) -> Option<[f64; 2]> + Copy + 'a) {
         for (end, suffix) in ["low", "high"].into_iter().enumerate() {
             self.add(format!("{name}_{suffix}"), move |row| real(ends(row).map(|ends| ends[end])));
@@ -30,26 +41,26 @@ impl<'a> Columns<'a> {
     }
 }
 
-pub(super) fn render(study: &Study) -> Result<Vec<u8>, Error> {
-    let Columns(columns) = columns(study);
+pub(super) fn render(report: &ReportData) -> Result<Vec<u8>, Error> {
+    let Columns(columns) = columns(report);
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(columns.iter().map(|(name, _)| name)).map_err(Error::failed)?;
-    for row in &study.rows {
+    for row in &report.rows {
         writer.write_record(columns.iter().map(|(_, cell)| cell(row))).map_err(Error::failed)?;
     }
     writer.into_inner().map_err(Error::failed)
 }
 
-fn columns<'a>(study: &'a Study) -> Columns<'a> {
+fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     let mut columns = Columns::default();
     columns.add("name", |row| {
         let swept = row.point.swept.get("name").and_then(|name| name.as_str());
-        text(swept.unwrap_or(study.scenario.name()))
+        text(swept.unwrap_or(report.scenario.name()))
     });
-    columns.add("protocol", |row| row.point.protocol_name.clone());
+    columns.add("protocol", |row| row.point.protocol.name().to_owned());
     columns.add("nodes", |row| row.point.conditions.nodes);
     columns.add("seed", |row| row.point.conditions.seed);
-    for key in study.keys.iter().filter(|key| !FIXED_KEYS.contains(&key.name)) {
+    for key in report.keys.iter().filter(|key| !FIXED_KEYS.contains(&key.name)) {
         columns
             .add(key.name.replace(['.', '-'], "_"), |row| text(&show(&row.point.swept[key.name])));
     }
@@ -61,8 +72,7 @@ fn columns<'a>(study: &'a Study) -> Columns<'a> {
     columns.add("all_informed_share", |row| real(row.stats.all_informed().value()));
     columns.add_interval("all_informed", |row| row.stats.all_informed().interval());
     for &metric in Metric::ALL {
-        columns.add(format!("{}_mean", metric.name()), move |row| real(row.value(metric)));
-        columns.add_interval(metric.name(), move |row| row.stats.mean(metric).interval());
+        columns.add_mean(metric.name(), move |row| Some(*row.stats.mean(metric)));
     }
     for metric in [Metric::FurtherRoundsToAll, Metric::AmortisedRoundsToAll] {
         columns.add(format!("{}_trials", metric.name()), move |row| row.stats.mean(metric).count());
@@ -70,7 +80,33 @@ fn columns<'a>(study: &'a Study) -> Columns<'a> {
     columns.add("further_rumors", |row| row.stats.further_rumors.of);
     columns.add("further_rumors_all_informed", |row| row.stats.further_rumors.hits);
     columns.add("format", |_| FORMAT);
+    add_protocols_own(&mut columns, report);
     columns
+}
+
+/// These follow the columns that every scenario has.
+fn add_protocols_own<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
+    type Figure = (&'static str, fn(&PhaseSummary) -> Mean);
+    const OF_A_PHASE: [Figure; 5] = [
+        ("informed", |phase| phase.informed),
+        ("calls_per_node", |phase| phase.calls),
+        ("rumor_messages_per_node", |phase| phase.rumor_messages),
+        ("pointer_messages_per_node", |phase| phase.pointer_messages),
+        ("bits_per_node", |phase| phase.bits),
+    ];
+    for name in report.own_metrics().into_iter().map(|metric| metric.name.as_str()) {
+        if Metric::ALL.iter().all(|released| released.name() != name) {
+            columns.add_mean(name, move |row| row.stats.own_mean(name).copied());
+        }
+    }
+    let phases = report.rows.iter().flat_map(|row| &row.stats.phases);
+    for name in IndexSet::<_>::from_iter(phases.map(|phase| phase.name.as_str())) {
+        for (figure, mean) in OF_A_PHASE {
+            columns.add_mean(&format!("phase_{}_{figure}", name.replace('-', "_")), move |row| {
+                row.stats.phases.iter().find(|phase| phase.name == name).map(mean)
+            });
+        }
+    }
 }
 
 fn text(text: &str) -> String {

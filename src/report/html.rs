@@ -2,12 +2,12 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::{figures::Section, label::clipped, study::Study, tables::Table};
+use super::{data::ReportData, figures::Section, label::clipped, tables::Table};
 
 /// The most characters of one line of the scenario. A sweep's list can have megabytes.
 const MAX_LINE: usize = 2000;
 
-pub(super) fn render(study: &Study, sections: &[Section]) -> String {
+pub(super) fn render(report: &ReportData, sections: &[Section]) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -15,13 +15,13 @@ pub(super) fn render(study: &Study, sections: &[Section]) -> String {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 meta name="generator" content={ "rumorlab " (env!("CARGO_PKG_VERSION")) };
-                title { (study.title()) }
+                title { (report.title()) }
                 style { (PreEscaped(include_str!("report.css"))) }
             }
             body {
-                h1 { (study.title()) }
-                p.subtitle { (study.subtitle()) }
-                @if let Some(warning) = study.shortfall() { p.warning { (warning) } }
+                h1 { (report.title()) }
+                p.subtitle { (report.subtitle()) }
+                @if let Some(warning) = report.shortfall() { p.warning { (warning) } }
                 nav {
                     @for (at, section) in sections.iter().enumerate() {
                         a href={ "#section-" (at) } { (section.title) } " "
@@ -31,7 +31,7 @@ pub(super) fn render(study: &Study, sections: &[Section]) -> String {
                 @for (at, content) in sections.iter().enumerate() {
                     section id={ "section-" (at) } { (section(content)) }
                 }
-                section #scenario { (scenario(study)) }
+                section #scenario { (scenario(report)) }
             }
         }
     };
@@ -88,8 +88,8 @@ fn table(table: &Table) -> Markup {
     }
 }
 
-fn scenario(study: &Study) -> Markup {
-    let toml = study.scenario.to_portable_toml();
+fn scenario(report: &ReportData) -> Markup {
+    let toml = report.scenario.to_portable_toml();
     let lines = Vec::from_iter(toml.lines().map(|line| clipped(line, MAX_LINE)));
     html! {
         h2 { "Scenario" }
@@ -98,7 +98,10 @@ fn scenario(study: &Study) -> Markup {
             "in the result folder:"
         }
         pre { "rumorlab run scenario.toml --out repeat" }
-        @if study.rows.iter().any(|row| row.point.is_live() && row.point.conditions.timing.slack > 0) {
+        @for protocol in report.scenario.own_protocols() {
+            p { "In place of " code { "rumorlab" } " that takes the program that has " code { (protocol.name) } "." }
+        }
+        @if report.rows.iter().any(|row| row.point.is_live() && row.point.conditions.timing.slack > 0) {
             p { "Live runs with slack are races, so their results will differ." }
         }
         p { "This is " code { "scenario.toml" } ", with every default written out:" }

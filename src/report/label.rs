@@ -2,23 +2,10 @@
 
 use serde_json::{Map, Value};
 
-use crate::scenario::show;
+use crate::{scenario::show, text::plain};
 
 /// The most characters of a value in a table or a plot.
 const MAX_VALUE: usize = 60;
-
-/// The text without whatever could steer a terminal, reorder a line or break an XML file.
-pub(super) fn plain(text: &str) -> String {
-    let harmless = |letter: char| match letter {
-        _ if letter.is_whitespace() => ' ',
-        _ if letter.is_control() => char::REPLACEMENT_CHARACTER,
-        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}' => {
-            char::REPLACEMENT_CHARACTER
-        }
-        _ => letter,
-    };
-    text.chars().map(harmless).collect()
-}
 
 /// The text with its middle cut out if it has more than `limit` characters.
 pub(super) fn clipped(text: &str, limit: usize) -> String {

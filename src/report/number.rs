@@ -1,6 +1,6 @@
 //! Numbers for people to read. Nothing is rounded to 0 or to 100% that is not exactly that.
 
-use crate::experiment::summary::{Mean, Share};
+use crate::stats::{Mean, Share};
 
 /// A whole number with commas.
 pub(super) fn count(count: u64) -> String {

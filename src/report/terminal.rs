@@ -4,8 +4,8 @@ use anstyle::Style;
 use comfy_table::{CellAlignment, presets};
 
 use super::{
+    data::{ReportData, Row, selection},
     number::count,
-    study::{Row, Study, selection},
     tables::{self, Builder, Intervals, Table},
 };
 use crate::model::Round;
@@ -19,12 +19,12 @@ const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█']
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
 
-pub(super) fn render(study: &Study) -> String {
-    let mut lines = vec![styled(BOLD, &study.title()), study.subtitle()];
-    lines.extend(study.shortfall().map(|warning| styled(BOLD, &warning)));
-    let results = tables::results(study, usize::MAX, Intervals::Main);
-    let first = [results, curves(study)].into_iter().filter(|table| table.height() > 0);
-    for table in first.chain(tables::details(study, MAX_DETAIL_ROWS)) {
+pub(super) fn render(report: &ReportData) -> String {
+    let mut lines = vec![styled(BOLD, &report.title()), report.subtitle()];
+    lines.extend(report.shortfall().map(|warning| styled(BOLD, &warning)));
+    let results = tables::results(report, usize::MAX, Intervals::Main);
+    let first = [results, curves(report)].into_iter().filter(|table| table.height() > 0);
+    for table in first.chain(tables::details(report, MAX_DETAIL_ROWS)) {
         lines.extend([String::new(), styled(BOLD, table.title)]);
         lines.extend(grid(&table));
         let notes = table.notes.iter().flat_map(|note| textwrap::wrap(note, WIDTH - 2));
@@ -61,8 +61,8 @@ fn grid(table: &Table) -> Vec<String> {
     lines
 }
 
-fn curves(study: &Study) -> Table {
-    let (rows, left_out) = selection(study.measured(|_| true), MAX_CURVES, "points");
+fn curves(report: &ReportData) -> Table {
+    let (rows, left_out) = selection(report.measured(|_| true), MAX_CURVES, "points");
     let end = |row: &Row| row.stats.curve.last_round();
     let step_for = |rounds: Round| rounds.div_ceil(CURVE_WIDTH).max(1);
     // One scale lets the curves be compared, unless it would leave next to nothing of some.
@@ -70,9 +70,9 @@ fn curves(study: &Study) -> Table {
     let shared = shared.filter(|&step| step == 1 || rows.iter().all(|row| end(row) >= 3 * step));
     let step = |row: &Row| shared.unwrap_or_else(|| step_for(end(row)));
 
-    let mut table = Builder::of_rows("Spreading", study, &rows);
+    let mut table = Builder::of_rows("Spreading", report, &rows);
     table.text("share of nodes informed", |row, ()| Some(sparkline(row, step(row))));
-    table.number("rounds\na bar", |row, ()| Some(count(step(row))));
+    table.number("rounds\nper bar", |row, ()| Some(count(step(row))));
     table.number("last\nround", |row, ()| Some(count(end(row))));
     table.note("The mean over the trials, until the longest has ended. A full bar is every node.");
     table.finish(left_out)

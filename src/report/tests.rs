@@ -194,7 +194,7 @@ fn every_built_in_scenario_has_its_plots_in_the_page_and_as_files() {
         ("many-rumors", "rounds-by-rumor"),
     ];
     for built_in in BUILT_IN {
-        let scenario = Scenario::built_in(built_in, &["nodes=32", "trials=1"]).unwrap();
+        let scenario = Scenario::load(built_in.name, &["nodes=32", "trials=1"]).unwrap();
         let report = Report::of(&scenario, &Experiment::new(&scenario).threads(1).run().unwrap());
         let plots =
             Vec::from_iter(report.files.iter().filter(|(file, _)| file.starts_with("plots/")));

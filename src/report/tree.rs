@@ -10,10 +10,11 @@ use super::cell::as_text;
 use crate::{
     Error,
     engine::{News, Via},
-    experiment::{Tree, atomic_file::AtomicFile},
     model::NodeId,
     network::topology::Topology,
+    run::Tree,
     scenario::Point,
+    store::atomic_file::AtomicFile,
 };
 
 enum Format {

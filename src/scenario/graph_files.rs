@@ -1,21 +1,22 @@
 //! The graph files that a scenario names, each loaded once.
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::HashSet,
     path::{Component, Path},
     sync::Arc,
 };
 
+use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{kind::Kind, problem::Problem, settings::Setting, sweep::Sweep};
-use crate::network::topology::GraphFile;
+use super::{problem::Problem, settings::Setting, sweep::Sweep};
+use crate::{graph_file, key::Kind, network::topology::GraphFile};
 
 #[derive(Clone, Debug)]
 pub(super) struct GraphFiles {
     /// How many trailing components it takes to tell the scenario's paths apart.
     depth: usize,
-    loaded: BTreeMap<String, Arc<GraphFile>>,
+    loaded: IndexMap<String, Arc<GraphFile>>,
 }
 
 fn tail(path: &str, depth: usize) -> String {
@@ -31,11 +32,11 @@ pub(super) fn path_of(setting: &Setting) -> Option<&str> {
 
 impl GraphFiles {
     pub fn of(sweep: &Sweep) -> Result<Self, Problem> {
-        let paths: BTreeSet<_> = sweep.settings_in_use().filter_map(path_of).collect();
+        let paths: HashSet<_> = sweep.settings_in_use().filter_map(path_of).collect();
         let deepest =
             paths.iter().map(|path| Path::new(path).components().count()).max().unwrap_or(1);
         let tells_apart = |&depth: &usize| {
-            BTreeSet::from_iter(paths.iter().map(|path| tail(path, depth))).len() == paths.len()
+            HashSet::<_>::from_iter(paths.iter().map(|path| tail(path, depth))).len() == paths.len()
         };
         let depth = (1..=deepest).find(tells_apart).ok_or_else(|| {
             let places = sweep
@@ -46,7 +47,7 @@ impl GraphFiles {
                 .at(places)
                 .help("write them without")
         })?;
-        Ok(Self { depth, loaded: BTreeMap::new() })
+        Ok(Self { depth, loaded: IndexMap::new() })
     }
 
     pub fn load(&mut self, setting: &Setting) -> Result<Arc<GraphFile>, Problem> {
@@ -55,7 +56,7 @@ impl GraphFiles {
         if let Some(file) = self.loaded.get(&name) {
             return Ok(Arc::clone(file));
         }
-        let file = GraphFile::load(Path::new(path))
+        let file = graph_file::load(Path::new(path))
             .map_err(|error| Problem::new(error.to_string()).on(&setting.place))?;
         Ok(Arc::clone(self.loaded.entry(name).or_insert(Arc::new(file))))
     }

@@ -1,170 +1,92 @@
-//! Every scenario key: what it takes, its default, and when it has an effect.
+//! The table of all keys, which is made from a program's protocols.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
-use serde_json::{Value, json};
+use indexmap::IndexMap;
 
 use super::{
-    effect::Needs,
-    kind::{Kind, PROBABILITY, ROUNDS},
+    general_keys::{self, FIRST_AFTER_PROTOCOLS},
     problem::{Place, Problem, nearest},
 };
-use crate::model::MAX_NODES;
+use crate::{
+    Error,
+    key::{Key, within},
+    protocol::{Entry, Registry},
+};
 
 #[derive(Debug)]
-pub(super) struct Key {
-    pub name: &'static str,
-    pub kind: Kind,
-    pub unset: Unset,
-    pub needs: Needs,
+pub(crate) struct KeyTable {
+    pub registry: Registry,
+    /// In the order in which a resolved scenario has them.
+    keys: IndexMap<String, Arc<Key>>,
 }
 
-/// What holds when a key is not given.
-#[derive(Debug)]
-pub(super) enum Unset {
-    Default(Value),
-    /// There is no fixed default, for the reason given.
-    Open(&'static str),
-    /// It is a parameter of a distribution.
-    Parameter,
-}
-
-/// Pairs of keys that each set the same length: a constant, or a number of rounds.
-pub(super) const RIVALS: [[&str; 2]; 4] = [
-    ["jpp.c0", "jpp.seeding_rounds"],
-    ["jpp.c2", "jpp.jumping_rounds"],
-    ["jpp.c3", "jpp.overlay_rounds"],
-    ["jpp.c4", "jpp.counter_rounds"],
-];
-
-/// The keys that take a number, or a table that describes a distribution.
-pub(super) const DURATIONS: [&str; 2] = ["timing.round_time", "timing.latency"];
-
-const LARGEST_INTEGER: u64 = i64::MAX as u64;
-const LONGEST_TIME: f64 = 1e12;
-
-#[rustfmt::skip]
-pub(super) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
-    use Kind::*;
-    use Needs::*;
-    use Unset::{Open, Parameter};
-    let is = Unset::Default;
-    let constant = Positive(1e6);
-    let (time, positive_time) = (Number(0.0, LONGEST_TIME), Positive(LONGEST_TIME));
-    let distribution = Name(&["exponential", "uniform", "log-normal", "pareto"]);
-    let (sigma, shape) = (Number(0.0, 20.0), Number(0.1, 1e6));
-    [
-        ("name", Text, is(json!("")), Nothing),
-        ("protocol", Name(&["jpp", "push", "pull", "push-pull", "median-counter", "mongering"]), is(json!("jpp")), Nothing),
-        ("nodes", Whole(2, MAX_NODES.into()), is(json!(4096)), NoGraphFile),
-        ("seed", Whole(0, LARGEST_INTEGER), is(json!(1)), Nothing),
-        ("trials", Whole(1, 1_000_000_000), is(json!(1)), Nothing),
-        ("max_rounds", ROUNDS, is(json!(100_000)), Nothing),
-        ("partner", Name(&["uniform", "quasirandom", "no-repeat"]), is(json!("uniform")), Nothing),
-
-        ("rumor.bits", Whole(1, 1_000_000_000_000), is(json!(1024)), Nothing),
-        ("rumor.source", Either(&Whole(0, LARGEST_INTEGER), &Text), is(json!(0)), Nothing),
-        ("rumor.count", Whole(1, 1_000_000), is(json!(1)), Nothing),
-
-        ("jpp.c0", constant, is(json!(2.0)), Jpp),
-        ("jpp.c2", constant, is(json!(2.0)), Jpp),
-        ("jpp.c3", constant, is(json!(2.0)), Jpp),
-        ("jpp.c4", constant, is(json!(3.0)), Jpp),
-        ("jpp.seeding_rounds", ROUNDS, Open("c0 * log log n, rounded up"), Jpp),
-        ("jpp.jumping_rounds", ROUNDS, Open("c2 * sqrt(log n), rounded up"), Jpp),
-        ("jpp.overlay_rounds", ROUNDS, Open("c3 * sqrt(log n), rounded up"), Jpp),
-        ("jpp.counter_rounds", ROUNDS, Open("c4 * sqrt(log n), rounded up"), Jpp),
-        ("jpp.leader_probability", PROBABILITY, Open("2^-sqrt(log n)"), Jpp),
-        ("jpp.on_silence", Name(&["give-up", "retry"]), is(json!("give-up")), JppWithSilence),
-        ("jpp.estimate_spread", Number(1.0, 1000.0), is(json!(1.0)), Jpp),
-        ("jpp.padding", Either(&Number(1.0, 1000.0), &Name(&["none", "auto"])), is(json!("none")), Jpp),
-
-        ("median-counter.counter_max", Whole(2, 60_000), Open("log log n, rounded up, at least 2"), Counter),
-        ("median-counter.cooling_rounds", Whole(1, 60_000), Open("log log n, rounded up, at least 2"), Counter),
-        ("median-counter.rounds", ROUNDS, Open("3 * log n, rounded up"), MedianCounter),
-
-        ("mongering.direction", Name(&["push", "pull"]), is(json!("push")), Mongering),
-        ("mongering.feedback", Boolean, is(json!(true)), Mongering),
-        ("mongering.stop", Name(&["counter", "coin"]), is(json!("counter")), Mongering),
-        ("mongering.k", Whole(1, 1_000_000), is(json!(2)), Mongering),
-
-        ("topology.kind", Name(&["complete", "star", "ring", "hypercube", "gnp", "regular", "preferential", "power-law", "file"]), is(json!("complete")), Nothing),
-        ("topology.degree", Number(0.0, MAX_NODES.into()), Open("needed by gnp, regular, preferential and power-law"), RandomGraph),
-        ("topology.exponent", Number(2.0, 1000.0), Open("needed by power-law"), PowerLaw),
-        ("topology.path", Path, Open("needed by file"), GraphFile),
-
-        ("faults.crash", Either(&PROBABILITY, &Name(&["paper"])), is(json!(0.0)), Nothing),
-        ("faults.crash_until", Whole(0, 1_000_000_000), is(json!(0)), Crashes),
-        ("faults.loss", BelowOne, is(json!(0.0)), Nothing),
-        ("faults.partitions", Partitions, is(json!([])), CutOffNodes),
-
-        ("timing.mode", Name(&["rounds", "poisson", "live"]), is(json!("rounds")), Nothing),
-        ("timing.slack", Either(&Whole(0, 1_000_000_000), &Name(&["unbounded"])), is(json!(0)), UnevenPace),
-        ("timing.round_time", positive_time, is(json!(1.0)), VirtualTime),
-        ("timing.round_time.kind", distribution, Parameter, VirtualTime),
-        ("timing.round_time.mean", positive_time, Parameter, Nothing),
-        ("timing.round_time.min", time, Parameter, Nothing),
-        ("timing.round_time.max", positive_time, Parameter, Nothing),
-        ("timing.round_time.median", positive_time, Parameter, Nothing),
-        ("timing.round_time.sigma", sigma, Parameter, Nothing),
-        ("timing.round_time.shape", shape, Parameter, Nothing),
-        ("timing.latency", time, is(json!(0.0)), VirtualTime),
-        ("timing.latency.kind", distribution, Parameter, VirtualTime),
-        ("timing.latency.mean", positive_time, Parameter, Nothing),
-        ("timing.latency.min", time, Parameter, Nothing),
-        ("timing.latency.max", time, Parameter, Nothing),
-        ("timing.latency.median", positive_time, Parameter, Nothing),
-        ("timing.latency.sigma", sigma, Parameter, Nothing),
-        ("timing.latency.shape", shape, Parameter, Nothing),
-        ("timing.stragglers.fraction", PROBABILITY, is(json!(0.0)), Stragglers),
-        ("timing.stragglers.factor", Positive(1e6), is(json!(1.0)), Stragglers),
-    ]
-    .into_iter()
-    .map(|(name, kind, unset, needs)| Key { name, kind, unset, needs })
-    .collect()
-});
-
-impl Key {
-    pub fn find(name: &str) -> Option<&'static Self> {
-        KEYS.iter().find(|key| key.name == name)
+impl KeyTable {
+    /// The keys of the stock program.
+    pub fn built_in() -> &'static Arc<Self> {
+        static TABLE: LazyLock<Arc<KeyTable>> =
+            LazyLock::new(|| Arc::new(KeyTable::of(Registry::built_in())));
+        &TABLE
     }
 
-    pub fn default(&self) -> Option<&Value> {
-        if let Unset::Default(value) = &self.unset { Some(value) } else { None }
+    fn of(registry: Registry) -> Self {
+        let names = Vec::from_iter(registry.declarations().map(|protocol| protocol.name.as_str()));
+        let mut keys = Vec::from_iter(general_keys::all(&names));
+        let at = keys.iter().take_while(|key| key.name != FIRST_AFTER_PROTOCOLS).count();
+        keys.splice(at..at, registry.declarations().flat_map(|protocol| protocol.keys.clone()));
+        let keys = keys.into_iter().map(|key| (key.name.clone(), Arc::new(key))).collect();
+        Self { registry, keys }
     }
 
-    /// The other key that sets the same length.
-    pub fn rival(&self) -> Option<&'static str> {
-        RIVALS
-            .iter()
-            .find(|pair| pair.contains(&self.name))?
-            .iter()
-            .copied()
-            .find(|&name| name != self.name)
+    /// The table with further protocols.
+    pub fn with(self: &Arc<Self>, entries: Vec<Entry>) -> Result<Arc<Self>, Error> {
+        if entries.is_empty() {
+            return Ok(Arc::clone(self));
+        }
+        for Entry { declaration, .. } in &entries {
+            let name = declaration.name.as_str();
+            let is_taken = name == "sweep" || self.find(name).is_some() || self.is_table(name);
+            if is_taken && self.registry.find(name).is_none() {
+                return Err(Registry::refusal(declaration, "its name is a key of every scenario"));
+            }
+        }
+        Ok(Arc::new(Self::of(self.registry.clone().with(entries)?)))
     }
-}
 
-/// What follows `table` and a dot in the dotted key `name`.
-pub(super) fn within<'a>(table: &str, name: &'a str) -> Option<&'a str> {
-    name.strip_prefix(table)?.strip_prefix('.')
-}
-
-pub(super) fn is_table(name: &str) -> bool {
-    KEYS.iter().any(|key| within(name, key.name).is_some())
-}
-
-pub(super) fn unknown(name: &str, place: &Place) -> Problem {
-    fn last_word(name: &str) -> &str {
-        name.rsplit('.').next().unwrap_or(name)
+    pub fn iter(&self) -> impl Iterator<Item = &Key> + Clone {
+        self.keys.values().map(|key| &**key)
     }
-    let tables = KEYS.iter().filter_map(|key| Some(key.name.rsplit_once('.')?.0)).chain(["sweep"]);
-    let all: Vec<_> = KEYS.iter().map(|key| key.name).chain(tables).collect();
-    let namesakes = all.iter().copied().filter(|known| last_word(known) == last_word(name));
-    let problem = Problem::new(format!("unknown key `{name}`")).on(place);
-    // The paper's name for the number of nodes is not spelled like the key at all.
-    let spelling = if name.eq_ignore_ascii_case("n") { "nodes" } else { name };
-    let closest = nearest(spelling, all.iter().copied()).unwrap_or_default();
-    match nearest(name, namesakes).filter(|_| strsim::damerau_levenshtein(name, closest) > 2) {
+
+    pub fn find(&self, name: &str) -> Option<&Arc<Key>> {
+        self.keys.get(name)
+    }
+
+    /// Whether a key, or a table of keys, is one that only some protocols read.
+    pub fn is_of_a_protocol(&self, name: &str) -> bool {
+        name.split('.').next().is_some_and(|table| self.registry.find(table).is_some())
+    }
+
+    pub(super) fn position(&self, name: &str) -> Option<usize> {
+        self.keys.get_index_of(name)
+    }
+
+    pub(super) fn is_table(&self, name: &str) -> bool {
+        self.iter().any(|key| within(name, &key.name).is_some())
+    }
+
+    pub(super) fn unknown(&self, name: &str, place: &Place) -> Problem {
+        fn last_word(name: &str) -> &str {
+            name.rsplit('.').next().unwrap_or(name)
+        }
+        let tables =
+            self.iter().filter_map(|key| Some(key.name.rsplit_once('.')?.0)).chain(["sweep"]);
+        let all: Vec<_> = self.iter().map(|key| &*key.name).chain(tables).collect();
+        let namesakes = all.iter().copied().filter(|known| last_word(known) == last_word(name));
+        let problem = Problem::new(format!("unknown key `{name}`")).on(place);
+        // The paper's name for the number of nodes is not spelled like the key at all.
+        let spelling = if name.eq_ignore_ascii_case("n") { "nodes" } else { name };
+        let closest = nearest(spelling, all.iter().copied()).unwrap_or_default();
+        match nearest(name, namesakes).filter(|_| strsim::damerau_levenshtein(name, closest) > 2) {
         None => problem.help(format!("did you mean `{closest}`?")),
         Some(misplaced) => problem.help(match misplaced.rsplit_once('.') {
             Some((table, word)) => {
@@ -174,5 +96,47 @@ pub(super) fn unknown(name: &str, place: &Place) -> Problem {
                 "did you mean `{misplaced}`? It belongs at the top level, above the first `[table]`"
             ),
         }),
+    }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::key::{Needs, Unset};
+
+    fn rows(page: &str) -> impl Iterator<Item = &str> {
+        page.lines().filter(|line| line.starts_with("| `"))
+    }
+
+    #[test]
+    fn the_manual_has_the_protocols_and_their_keys_as_they_are_declared() {
+        let protocols = KeyTable::built_in().registry.declarations();
+        let row = |key: &Key| {
+            let default = match &key.unset {
+                Unset::Default(value) => format!("`{value}`"),
+                Unset::Open(formula) => formula.clone(),
+                Unset::Parameter => unreachable!("no protocol has a distribution"),
+            };
+            format!("| `{}` | {default} | {} | {} |", key.name, key.kind, key.doc)
+        };
+        let listed = protocols.clone().map(|it| format!("| `{}` | {} |", it.name, it.description));
+        let expected = Vec::from_iter(listed.chain(protocols.flat_map(|it| &it.keys).map(row)));
+        let page = include_str!("../../docs/protocols.md").split("\n## Metrics").next().unwrap();
+        assert!(rows(page).eq(&expected), "the rows should be:\n{}", expected.join("\n"));
+    }
+
+    #[test]
+    fn the_manual_has_every_other_key_with_its_default_and_no_more() {
+        let page = include_str!("../../docs/scenarios.md").split("\nA duration is").next().unwrap();
+        let documented = rows(page).map(|row| Vec::from_iter(row.split(" | ").take(2)).join(" | "));
+        let row = |key: &Key| match &key.unset {
+            _ if key.needs == Needs::Protocol => None,
+            Unset::Default(value) => Some(format!("| `{}` | `{value}`", key.name)),
+            Unset::Open(_) => Some(format!("| `{}` | none", key.name)),
+            Unset::Parameter => None,
+        };
+        let expected = Vec::from_iter(KeyTable::built_in().iter().filter_map(row));
+        assert_eq!(Vec::from_iter(documented), expected);
     }
 }

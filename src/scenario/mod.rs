@@ -2,30 +2,35 @@
 
 mod built_in;
 mod effect;
+mod general_keys;
 mod graph_files;
+mod identity;
 mod keys;
-mod kind;
-mod outline;
 mod point;
 mod problem;
+mod protocol_names;
 mod raw;
 mod resolved;
 mod settings;
 mod sweep;
+mod value;
 
-use std::{fs::File, io::Read, path::Path, str::FromStr};
+use std::{fs::File, io::Read, path::Path, str::FromStr, sync::Arc};
 
 pub(crate) use built_in::{BUILT_IN, BuiltInScenario};
 use effect::Effects;
 use graph_files::GraphFiles;
-pub(crate) use outline::{Digests, Outline};
-pub(crate) use point::{BuiltIn, Point};
+pub(crate) use identity::{Digests, ScenarioIdentity};
+pub(crate) use keys::KeyTable;
+pub(crate) use point::Point;
 pub(crate) use problem::Problem;
 use problem::Source;
+pub(crate) use protocol_names::lacking_protocol;
+pub(crate) use resolved::inline;
 use serde_json::Value;
 use sweep::Sweep;
 
-use crate::{Error, network::topology::GraphFile, text};
+use crate::{Error, network::topology::GraphFile, protocol::Declaration, text};
 
 /// The largest scenario file, in bytes.
 const MAX_FILE_BYTES: u64 = 4 << 20;
@@ -51,29 +56,45 @@ pub struct Scenario {
 impl Scenario {
     /// Reads a scenario file, or else the built-in scenario of that name, and applies `overrides`,
     /// each a `KEY=VALUE` as for `--set`.
+    ///
+    /// It knows the built-in protocols, and [`Lab::load`](crate::Lab::load) yours too.
     pub fn load(file_or_name: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, Error> {
-        let path = file_or_name.as_ref();
+        Self::load_with(KeyTable::built_in(), file_or_name.as_ref(), overrides)
+    }
+
+    pub(crate) fn load_with(
+        keys: &Arc<KeyTable>,
+        path: &Path,
+        overrides: &[&str],
+    ) -> Result<Self, Error> {
         let name = path.display().to_string();
         // A result folder may well be named after the scenario that filled it.
         match BuiltInScenario::find(&name).filter(|_| !path.is_file()) {
-            Some(built_in) => Self::built_in(built_in, overrides),
-            None => Self::read(&name, read_text(path)?, path.parent().unwrap_or(path), overrides),
+            Some(built_in) => Self::built_in(keys, built_in, overrides),
+            None => {
+                Self::read(keys, &name, read_text(path)?, path.parent().unwrap_or(path), overrides)
+            }
         }
     }
 
-    pub(crate) fn built_in(scenario: &BuiltInScenario, overrides: &[&str]) -> Result<Self, Error> {
-        Self::read(scenario.name, scenario.text.to_owned(), Path::new("."), overrides)
+    pub(crate) fn built_in(
+        keys: &Arc<KeyTable>,
+        scenario: &BuiltInScenario,
+        overrides: &[&str],
+    ) -> Result<Self, Error> {
+        Self::read(keys, scenario.name, scenario.text.to_owned(), Path::new("."), overrides)
     }
 
     /// Reads `text`, which errors call `name` and whose paths are relative to `folder`.
     pub(crate) fn read(
+        keys: &Arc<KeyTable>,
         name: &str,
         text: String,
         folder: &Path,
         overrides: &[&str],
     ) -> Result<Self, Error> {
         let source = Source { name: name.into(), text, folder: folder.into(), is_override: false };
-        let mut sweep = Sweep::read(&raw::document(source)?)?;
+        let mut sweep = Sweep::read(keys, &raw::document(source)?)?;
         for assignment in overrides {
             sweep.set(&raw::assignment(assignment)?)?;
         }
@@ -143,6 +164,15 @@ impl Scenario {
         Ok(scenario)
     }
 
+    pub(crate) fn keys(&self) -> &Arc<KeyTable> {
+        &self.sweep.base.keys
+    }
+
+    /// The protocols of a user's program that it takes to read this scenario.
+    pub(crate) fn own_protocols(&self) -> impl Iterator<Item = &Declaration> {
+        self.keys().registry.declarations().filter(|it| !it.is_built_in && self.sweep.involves(it))
+    }
+
     pub(crate) fn name(&self) -> &str {
         self.sweep.base.value("name").as_str().unwrap_or_default()
     }
@@ -158,7 +188,7 @@ impl FromStr for Scenario {
 
     /// Reads TOML. Paths in it are relative to the current folder.
     fn from_str(toml: &str) -> Result<Self, Error> {
-        Self::read("scenario", toml.to_owned(), Path::new("."), &[])
+        Self::read(KeyTable::built_in(), "scenario", toml.to_owned(), Path::new("."), &[])
     }
 }
 

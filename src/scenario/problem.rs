@@ -4,6 +4,8 @@ use std::{fmt, ops::Range, path::PathBuf, sync::Arc};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use crate::error::Error;
+
 /// A scenario's text, or one `--set`.
 #[derive(Debug)]
 pub(super) struct Source {
@@ -84,6 +86,12 @@ impl fmt::Display for Problem {
 
 impl std::error::Error for Problem {}
 
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        Self::input(problem)
+    }
+}
+
 /// The candidate that is spelled most like `word`.
 pub(super) fn nearest<'a>(
     word: &str,
@@ -96,11 +104,4 @@ pub(super) fn nearest<'a>(
         (1e6 * (2.0 - likeness)) as u32
     };
     candidates.into_iter().min_by_key(distance)
-}
-
-/// The words in backticks, as in "`a`, `b` or `c`".
-pub(super) fn one_of<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
-    let mut words: Vec<_> = words.into_iter().map(|word| format!("`{word}`")).collect();
-    let last = words.pop().unwrap_or_default();
-    if words.is_empty() { last } else { format!("{} or {last}", words.join(", ")) }
 }

@@ -1,33 +1,45 @@
 //! Keys with the values that a user gave them.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::{
-    keys::{self, DURATIONS, Key},
+    general_keys::DURATIONS,
+    keys::KeyTable,
     problem::{Place, Problem},
     raw::{Raw, RawValue},
+    value,
+};
+use crate::{
+    key::{Key, within},
+    text::one_of,
 };
 
 /// A key with a value that it can take.
 #[derive(Clone, Debug)]
 pub(super) struct Setting {
-    pub key: &'static Key,
+    pub key: Arc<Key>,
     /// Null for a duration that is given as a table, whose fields follow as settings of their own.
     pub value: Value,
     pub place: Place,
 }
 
 /// The settings that `raw` makes, as the value of the key or table `name`.
-pub(super) fn flatten(name: &str, name_place: &Place, raw: &Raw) -> Result<Vec<Setting>, Problem> {
-    let setting = |key, value| Setting { key, value, place: raw.place.clone() };
-    match (Key::find(name), keys::is_table(name), &raw.value) {
+pub(super) fn flatten(
+    keys: &KeyTable,
+    name: &str,
+    name_place: &Place,
+    raw: &Raw,
+) -> Result<Vec<Setting>, Problem> {
+    let setting = |key, value| Setting { key: Arc::clone(key), value, place: raw.place.clone() };
+    match (keys.find(name), keys.is_table(name), &raw.value) {
         (key, true, RawValue::Table(fields)) => {
             let mut settings = Vec::from_iter(key.map(|key| setting(key, Value::Null)));
             for field in fields {
                 settings.extend(flatten(
+                    keys,
                     &format!("{name}.{}", field.name),
                     &field.name_place,
                     &field.raw,
@@ -36,7 +48,7 @@ pub(super) fn flatten(name: &str, name_place: &Place, raw: &Raw) -> Result<Vec<S
             Ok(settings)
         }
         (Some(key), is_duration, _) => {
-            match key.kind.read(name, raw) {
+            match value::read(&key.kind, name, raw) {
                 Ok(value) => Ok(vec![setting(key, value)]),
                 Err(problem) if is_duration => Err(problem
                     .help("it also takes a table like `{ kind = \"exponential\", mean = 1.0 }`")),
@@ -44,48 +56,58 @@ pub(super) fn flatten(name: &str, name_place: &Place, raw: &Raw) -> Result<Vec<S
             }
         }
         (None, true, _) => {
-            let inside = keys::KEYS
-                .iter()
-                .map(|key| key.name)
-                .filter(|key| keys::within(name, key).is_some());
+            let inside =
+                keys.iter().map(|key| &*key.name).filter(|key| within(name, key).is_some());
             let problem =
                 Problem::new(format!("`{name}` is a table of keys, not a key")).on(name_place);
-            Err(problem.help(format!("set {}", super::problem::one_of(inside))))
+            Err(problem.help(format!("set {}", one_of(inside))))
         }
-        (None, false, _) => Err(keys::unknown(name, name_place)),
+        (None, false, _) => Err(keys.unknown(name, name_place)),
     }
 }
 
 /// The settings in force. A key without one has its default.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Settings(BTreeMap<&'static str, Setting>);
+#[derive(Clone, Debug)]
+pub(super) struct Settings {
+    pub keys: Arc<KeyTable>,
+    given: Vec<Setting>,
+}
 
 impl Setting {
+    /// Whether it says anything that the key's default does not.
+    pub fn is_chosen(&self) -> bool {
+        !self.value.is_null() && self.key.default_value() != Some(&self.value)
+    }
+
     /// Whether this takes the place of `name`. A duration is a number or a table, never both.
     pub fn replaces(&self, name: &str) -> bool {
-        let own = self.key.name;
+        let own = self.key.name.as_str();
         own == name
-            || DURATIONS.contains(&own) && keys::within(own, name).is_some()
-            || keys::within(name, own).is_some()
+            || DURATIONS.contains(&own) && within(own, name).is_some()
+            || within(name, own).is_some()
     }
 }
 
 impl Settings {
+    pub fn new(keys: &Arc<KeyTable>) -> Self {
+        Self { keys: Arc::clone(keys), given: Vec::new() }
+    }
+
     pub fn set(&mut self, setting: Setting) {
-        self.0.retain(|name, _| !setting.replaces(name));
-        self.0.insert(setting.key.name, setting);
+        self.given.retain(|old| !setting.replaces(&old.key.name));
+        self.given.push(setting);
     }
 
     pub fn retain(&mut self, keep: impl Fn(&Setting) -> bool) {
-        self.0.retain(|_, setting| keep(setting));
+        self.given.retain(keep);
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Setting> {
-        self.0.values()
+        self.given.iter()
     }
 
     pub fn given(&self, name: &str) -> Option<&Setting> {
-        self.0.get(name)
+        self.given.iter().find(|setting| setting.key.name == name)
     }
 
     /// Where those of the keys that are given stand.
@@ -95,7 +117,8 @@ impl Settings {
 
     /// The key's value, or else its default, or else null.
     pub fn value(&self, name: &str) -> &Value {
-        let default = || Key::find(name).expect("only known keys are looked up").default();
+        let default =
+            || self.keys.find(name).expect("only known keys are looked up").default_value();
         self.given(name).map(|setting| &setting.value).or_else(default).unwrap_or(&Value::Null)
     }
 
@@ -105,9 +128,10 @@ impl Settings {
 
     /// The keys of a table, with defaults, as a structure that has a field for each.
     pub fn table<T: DeserializeOwned>(&self, table: &str) -> T {
-        let fields = keys::KEYS
+        let fields = self
+            .keys
             .iter()
-            .filter_map(|key| Some((keys::within(table, key.name)?, self.value(key.name).clone())));
+            .filter_map(|key| Some((within(table, &key.name)?, self.value(&key.name).clone())));
         T::deserialize(Value::from_iter(fields)).expect("a table's keys are the fields of its type")
     }
 }

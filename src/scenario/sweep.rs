@@ -1,13 +1,18 @@
 //! A scenario's keys, some of them swept over lists of values.
 
+use std::sync::Arc;
+
 use serde_json::Value;
 
 use super::{
-    keys::{self, Key},
+    general_keys::DURATIONS,
+    keys::KeyTable,
     problem::{Place, Problem},
-    raw::{Field, RawValue},
+    protocol_names::check_protocols,
+    raw::{Field, Raw, RawValue},
     settings::{Setting, Settings, flatten},
 };
+use crate::{key::within, protocol::Declaration};
 
 /// The most points in one sweep.
 const MAX_POINTS: usize = 100_000;
@@ -21,7 +26,7 @@ pub(super) struct Axis {
 }
 
 /// What a scenario's text and overrides say, before any point is checked as a whole.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Sweep {
     pub base: Settings,
     pub axes: Vec<Axis>,
@@ -35,27 +40,32 @@ impl Axis {
     /// One choice as a value, which is a table if the axis is one. `spell` gives each key's value.
     pub fn value(&self, choice: usize, spell: &impl Fn(&Setting) -> Value) -> Value {
         let mut value = Value::Object(serde_json::Map::new());
-        for key in keys::KEYS.iter() {
-            if let Some(setting) =
-                self.choices[choice].iter().find(|setting| setting.key.name == key.name)
-                && !setting.value.is_null()
-            {
-                let path =
-                    keys::within(&self.name, key.name).into_iter().flat_map(|path| path.split('.'));
-                *path.fold(&mut value, |table, word| &mut table[word]) = spell(setting);
-            }
+        for setting in self.choices[choice].iter().filter(|setting| !setting.value.is_null()) {
+            let path =
+                within(&self.name, &setting.key.name).into_iter().flat_map(|path| path.split('.'));
+            *path.fold(&mut value, |table, word| &mut table[word]) = spell(setting);
         }
         value
     }
 
-    fn read(name: &str, field: &Field, axes: &mut Vec<Self>) -> Result<(), Problem> {
+    fn read(
+        keys: &KeyTable,
+        name: &str,
+        field: &Field,
+        axes: &mut Vec<Self>,
+    ) -> Result<(), Problem> {
         let Field { name_place, raw, .. } = field;
-        if !name.is_empty() && Key::find(name).is_none() && !keys::is_table(name) {
-            return Err(keys::unknown(name, name_place));
+        if !name.is_empty() && keys.find(name).is_none() && !keys.is_table(name) {
+            return Err(keys.unknown(name, name_place));
         }
         match &raw.value {
             RawValue::Table(fields) => fields.iter().try_for_each(|field| {
-                Self::read(format!("{name}.{}", field.name).trim_start_matches('.'), field, axes)
+                Self::read(
+                    keys,
+                    format!("{name}.{}", field.name).trim_start_matches('.'),
+                    field,
+                    axes,
+                )
             }),
             _ if name.is_empty() => {
                 Err(Problem::new("`sweep` must be a table of keys, each with a list")
@@ -67,7 +77,7 @@ impl Axis {
             RawValue::List(items) if !items.is_empty() => {
                 let choices = items
                     .iter()
-                    .map(|item| flatten(name, name_place, item))
+                    .map(|item| read_choice(keys, name, name_place, item))
                     .collect::<Result<_, _>>()?;
                 let axis = Self { name: name.into(), choices, place: raw.place.clone() };
                 let mut seen = std::collections::HashSet::new();
@@ -90,11 +100,23 @@ impl Axis {
     }
 
     fn overlaps(&self, other: &Self) -> bool {
-        let mut names: Vec<_> = other.settings().map(|setting| setting.key.name).collect();
+        let mut names: Vec<_> = other.settings().map(|setting| &setting.key.name).collect();
         names.sort_unstable();
         names.dedup();
         self.settings().any(|setting| names.iter().any(|name| setting.replaces(name)))
     }
+}
+
+/// One value of a swept key or table, with its settings in the order of the table of keys.
+fn read_choice(
+    keys: &KeyTable,
+    name: &str,
+    place: &Place,
+    item: &Raw,
+) -> Result<Vec<Setting>, Problem> {
+    let mut settings = flatten(keys, name, place, item)?;
+    settings.sort_by_key(|setting| keys.position(&setting.key.name));
+    Ok(settings)
 }
 
 fn too_many_points(points: f64) -> Problem {
@@ -103,30 +125,31 @@ fn too_many_points(points: f64) -> Problem {
 }
 
 /// The axes that `field` declares, if it is `sweep` or a key within.
-fn axes_of(field: &Field) -> Result<Option<Vec<Axis>>, Problem> {
-    let Some(name) = keys::within("sweep", &field.name).or((field.name == "sweep").then_some(""))
-    else {
+fn axes_of(keys: &KeyTable, field: &Field) -> Result<Option<Vec<Axis>>, Problem> {
+    let Some(name) = within("sweep", &field.name).or((field.name == "sweep").then_some("")) else {
         return Ok(None);
     };
     let mut axes = Vec::new();
-    Axis::read(name, field, &mut axes)?;
+    Axis::read(keys, name, field, &mut axes)?;
     Ok(Some(axes))
 }
 
 impl Sweep {
-    pub fn read(fields: &[Field]) -> Result<Self, Problem> {
-        let mut sweep = Self::default();
+    pub fn read(keys: &Arc<KeyTable>, fields: &[Field]) -> Result<Self, Problem> {
+        // A protocol that this program lacks is the cause of any unknown keys of its own.
+        check_protocols(keys, "", fields)?;
+        let mut sweep = Self { base: Settings::new(keys), axes: Vec::new() };
         for field in fields {
-            if let Some(axes) = axes_of(field)? {
+            if let Some(axes) = axes_of(keys, field)? {
                 sweep.axes.extend(axes);
                 continue;
             }
-            for setting in flatten(&field.name, &field.name_place, &field.raw)? {
+            for setting in flatten(keys, &field.name, &field.name_place, &field.raw)? {
                 // Quoted dotted keys get past TOML's own check for this.
                 if let Some(first) = sweep
                     .base
                     .iter()
-                    .find(|first| !first.value.is_null() && setting.replaces(first.key.name))
+                    .find(|first| !first.value.is_null() && setting.replaces(&first.key.name))
                 {
                     let problem = Problem::new(format!("`{}` is set twice", first.key.name));
                     return Err(problem.at([&first.place, &setting.place]));
@@ -141,7 +164,9 @@ impl Sweep {
 
     /// Applies one `--set`, which pins a swept key.
     pub fn set(&mut self, field: &Field) -> Result<(), Problem> {
-        if let Some(axes) = axes_of(field)? {
+        let keys = &Arc::clone(&self.base.keys);
+        check_protocols(keys, "", std::slice::from_ref(field))?;
+        if let Some(axes) = axes_of(keys, field)? {
             for axis in axes {
                 axis.settings().for_each(|setting| self.make_way_for(setting));
                 self.base.retain(|setting| setting.key.name != axis.name);
@@ -153,9 +178,9 @@ impl Sweep {
             return Ok(());
         }
         self.axes.retain(|axis| axis.name != field.name);
-        for setting in flatten(&field.name, &field.name_place, &field.raw)? {
-            let name = setting.key.name;
-            self.axes.retain(|axis| axis.name != name && keys::within(name, &axis.name).is_none());
+        for setting in flatten(keys, &field.name, &field.name_place, &field.raw)? {
+            let name = setting.key.name.as_str();
+            self.axes.retain(|axis| axis.name != name && within(name, &axis.name).is_none());
             if let Some(axis) =
                 self.axes.iter().find(|axis| axis.settings().any(|swept| swept.replaces(name)))
             {
@@ -173,17 +198,17 @@ impl Sweep {
         Ok(())
     }
 
-    /// Drops what the file says that an override would contradict: the other way of giving a
-    /// phase's length, or the parameters of another kind of duration.
+    /// Drops what the file says that an override would contradict: a key that it excludes,
+    /// or the parameters of another kind of duration.
     fn make_way_for(&mut self, setting: &Setting) {
-        let name = setting.key.name;
-        let duration = name.strip_suffix(".kind").filter(|table| keys::DURATIONS.contains(table));
+        let name = setting.key.name.as_str();
+        let duration = name.strip_suffix(".kind").filter(|table| DURATIONS.contains(table));
         let changed = duration.filter(|_| {
             *self.base.value(name) != setting.value && !self.base.value(name).is_null()
         });
         self.base.retain(|old| {
-            let is_outdated = setting.key.rival() == Some(old.key.name)
-                || changed.is_some_and(|table| keys::within(table, old.key.name).is_some());
+            let is_outdated = setting.key.excludes.as_ref() == Some(&old.key.name)
+                || changed.is_some_and(|table| within(table, &old.key.name).is_some());
             !is_outdated || old.place.source.is_override
         });
     }
@@ -200,8 +225,25 @@ impl Sweep {
 
     /// The settings that some point has.
     pub fn settings_in_use(&self) -> impl Iterator<Item = &Setting> {
-        let base = self.base.iter().filter(|setting| !self.always_sets(setting.key.name));
+        let base = self.base.iter().filter(|setting| !self.always_sets(&setting.key.name));
         base.chain(self.axes.iter().flat_map(Axis::settings))
+    }
+
+    /// Whether the scenario uses the protocol or its keys. A built-in one always counts, and any
+    /// other is left out of a resolved scenario that does not, so that any program can run that.
+    pub fn involves(&self, protocol: &Declaration) -> bool {
+        let has_key = |name: &str| within(&protocol.name, name).is_some();
+        let runs_it = |name: &Value| {
+            let running = name.as_str().and_then(|name| self.base.keys.registry.find(name));
+            *name == *protocol.name
+                || running.is_some_and(|running| running.declaration.keys_read().any(has_key))
+        };
+        protocol.is_built_in
+            || self.axes.iter().any(|axis| axis.name == protocol.name || has_key(&axis.name))
+            || self.settings().any(|setting| match setting.key.name.as_str() {
+                "protocol" => runs_it(&setting.value),
+                name => has_key(name) && setting.is_chosen(),
+            })
     }
 
     /// Every setting, swept or not.

@@ -45,7 +45,7 @@ fn a_record_has_the_documented_fields() {
         "stop": "all-informed", "rounds": 1, "rounds_to_all": 1, "time": 1.0, "time_to_all": 1.0, "max_lead": 0,
         "crashed": 0, "uninformed": 0, "calls": 1, "lost_calls": 0, "rumor_messages": 1, "pointer_messages": 0,
         "bits": { "channels": 1, "pointers": 0, "rumor": 1024, "tags": 0, "total": 1025 },
-        "informed": [1, 2], "times": [0.0, 1.0], "jpp": null, "phases": null, "rumors": null,
+        "informed": [1, 2], "times": [0.0, 1.0], "jpp": null, "metrics": null, "phases": null, "rumors": null,
     });
     assert_eq!(record, expected);
 }

@@ -16,8 +16,7 @@ use std::{
 use crate::support::{BINARY, Sandbox};
 
 fn files_in(folder: &str) -> impl Iterator<Item = PathBuf> {
-    let entries =
-        fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).into_iter().flatten();
+    let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
     entries.map(|entry| entry.unwrap().path()).filter(|path| path.is_file())
 }
 
@@ -25,7 +24,11 @@ fn pages() -> Vec<(PathBuf, String)> {
     let paths = files_in("docs")
         .chain(files_in("."))
         .filter(|path| path.extension().is_some_and(|end| end == "md"));
-    paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
+    let pages = Vec::from_iter(paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap())));
+    let (_, readme) = pages.iter().find(|(path, _)| path.ends_with("README.md")).unwrap();
+    let listed = readme.lines().filter(|line| line.starts_with("| [")).count();
+    assert!(listed > 0 && listed == pages.len() - 1, "the README lists {listed} pages");
+    pages
 }
 
 /// The language and the text of each fenced block.
@@ -37,7 +40,12 @@ fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
 fn every_command_and_scenario_runs() {
     let binaries = Path::new(BINARY).parent().unwrap().display();
     let search_path = format!("{binaries}:{}", std::env::var("PATH").unwrap());
+    let mut scripts = 0;
     for (path, page) in pages() {
+        // That page's scenario is for the program that it builds, which `.ci/tutorial` does.
+        if path.ends_with("library.md") {
+            continue;
+        }
         let sandbox = Sandbox::new();
         for (language, text) in blocks(&page) {
             let name = text.lines().next().and_then(|line| line.strip_prefix("# "));
@@ -50,6 +58,7 @@ fn every_command_and_scenario_runs() {
                 "sh" => text.replace("cargo run --release --", "rumorlab"),
                 _ => continue,
             };
+            scripts += 1;
             let mut shell = Command::new("sh");
             shell.args(["-ec", &script]).env("PATH", &search_path).current_dir(sandbox.path("."));
             let output = shell.output().unwrap();
@@ -61,6 +70,7 @@ fn every_command_and_scenario_runs() {
             );
         }
     }
+    assert!(scripts >= 20, "only {scripts} blocks were found");
 }
 
 #[test]

@@ -3,6 +3,8 @@
 mod commands;
 mod docs;
 mod folders;
+mod layout;
+mod own_program;
 mod recordings;
 mod reports;
 mod shards;

@@ -14,7 +14,7 @@ fn push_pull_on_a_star_takes_two_rounds_in_every_trial() {
     // All nodes call in both rounds.
     assert_mentions(
         &summary("star --set trials=5 --set nodes=20"),
-        &["20 nodes, 3 points, 5 trials a point", "push-pull 2.00 ± 0 100% (5/5) 0 2.00", "█"],
+        &["20 nodes, 3 points, 5 trials per point", "push-pull 2.00 ± 0 100% (5/5) 0 2.00", "█"],
     );
 }
 

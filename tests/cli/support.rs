@@ -16,8 +16,8 @@ pub fn in_tests(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(name)
 }
 
-/// An empty working folder.
-pub struct Sandbox(TempDir);
+/// An empty working folder, and the program to run in it.
+pub struct Sandbox(TempDir, PathBuf);
 
 #[derive(Debug)]
 pub struct Output {
@@ -28,7 +28,14 @@ pub struct Output {
 
 impl Sandbox {
     pub fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self(TempDir::new().unwrap(), BINARY.into())
+    }
+
+    /// Changes between the stock program and `examples/push_then_pull.rs`, which `cargo test` builds.
+    pub fn use_example(&mut self, is_wanted: bool) {
+        let name = format!("examples/push_then_pull{}", std::env::consts::EXE_SUFFIX);
+        self.1 = if is_wanted { Path::new(BINARY).with_file_name(name) } else { BINARY.into() };
+        assert!(self.1.exists(), "run `cargo build --examples` first");
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -57,7 +64,7 @@ impl Sandbox {
 
     /// The binary with `arguments`, split as a shell would.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(BINARY);
+        let mut command = Command::new(&self.1);
         command.args(shlex::split(arguments).unwrap()).current_dir(self.0.path());
         command
     }

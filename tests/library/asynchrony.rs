@@ -75,7 +75,7 @@ fn slack_matches_the_independent_model() {
         );
         let records = run(&format!("{keys}; trials = 10"));
         assert_near(mean(&records, time_to_all), jpp, 0.1);
-        assert_near(mean_a_node(&records, two_leaders), overlay, 0.03);
+        assert_near(mean_per_node(&records, two_leaders), overlay, 0.03);
         assert!(records.iter().all(|record| record.max_lead == Some(slack)));
     }
 }
@@ -86,7 +86,7 @@ fn without_a_barrier_jpp_misses_nodes_and_push_pull_does_not() {
     assert_near(mean(&run(&format!("{keys}; protocol = 'push-pull'")), time_to_all), 9.3, 0.1);
     let records = run(&keys);
     assert_mean(&records, |record| record.uninformed as f64, 18.0);
-    assert_near(mean_a_node(&records, two_leaders), 0.56, 0.1);
+    assert_near(mean_per_node(&records, two_leaders), 0.56, 0.1);
 }
 
 #[test]
@@ -124,4 +124,14 @@ fn live_runs_keep_within_their_slack_and_have_no_times() {
 fn the_observer_ends_a_live_run_that_has_no_barrier() {
     let keys = "protocol = 'push'; nodes = 500; trials = 5; timing = { mode = 'live', slack = 'unbounded' }";
     assert!(run_on(Engine::Actors, 4, keys).iter().all(|record| record.stop == Stop::AllInformed));
+}
+
+/// With the feature `actix/mailbox_assert`, which CI switches on once, a flooded mailbox panics.
+#[test]
+fn a_coordinator_copes_with_a_flood_of_messages() {
+    let keys = "protocol = 'push-pull'; nodes = 3000; trials = 3";
+    for (threads, timing) in [(16, "timing = { mode = 'live', slack = 'unbounded' }"), (300, "")] {
+        let records = run_on(rumorlab::Engine::Actors, threads, &format!("{keys}; {timing}"));
+        assert!(records.iter().all(|record| record.uninformed == 0));
+    }
 }

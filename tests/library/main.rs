@@ -2,6 +2,8 @@
 
 mod accounting;
 mod asynchrony;
+mod broken_rules;
+mod definitions;
 mod engines;
 mod graphs;
 mod own_protocols;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rumorlab::{Callee, Engine, ErrorKind, Experiment, Plan, Protocol, Rumor, Turn};
+use rumorlab::{Callee, ErrorKind, Experiment, Plan, Protocol, Rumor, Turn};
 
 use crate::support::*;
 
@@ -56,17 +56,9 @@ impl Protocol for Fragile {
     }
 }
 
-const SETTINGS: [(Engine, &str); 5] = [
-    (Engine::Actors, ""),
-    (Engine::Actors, "timing.latency = 1"),
-    (Engine::Actors, "timing.mode = 'live'"),
-    (Engine::Direct, ""),
-    (Engine::Direct, "timing.latency = 1"),
-];
-
 #[test]
 fn a_users_push_pull_gives_the_built_in_records_and_no_node_outlives_the_run() {
-    for (engine, timing) in SETTINGS {
+    for (engine, timing) in ENGINES_AND_TIMINGS {
         let scenario = scenario(&format!("protocol = 'push-pull'; nodes = 300; {timing}"));
         let experiment = Experiment::new(&scenario).engine(engine).threads(3);
         let protocol = Fragile { panics_in: None, token: Arc::default() };
@@ -80,7 +72,7 @@ fn a_users_push_pull_gives_the_built_in_records_and_no_node_outlives_the_run() {
 
 #[test]
 fn a_panic_in_a_node_is_the_runs_error_and_leaves_no_node_behind() {
-    for (engine, timing) in SETTINGS {
+    for (engine, timing) in ENGINES_AND_TIMINGS {
         for step in [Step::Start, Step::Plan, Step::HearPush, Step::HearReply, Step::EndRound] {
             let scenario = scenario(&format!("nodes = 30; {timing}"));
             let protocol = Fragile { panics_in: Some(step), token: Arc::default() };
@@ -91,4 +83,13 @@ fn a_panic_in_a_node_is_the_runs_error_and_leaves_no_node_behind() {
             assert_eq!(Arc::strong_count(&protocol.token), 1, "{engine:?}, {timing}, {step:?}");
         }
     }
+}
+
+#[test]
+fn records_name_a_users_protocol_even_if_the_scenario_sweeps_others() {
+    let scenario = scenario("nodes = 30; sweep.protocol = ['jpp', 'push']");
+    let protocol = Fragile { panics_in: None, token: Arc::default() };
+    let records = Experiment::new(&scenario).run_protocol("mine", |_| protocol.clone()).unwrap();
+    let names = records.iter().map(|record| (&*record.protocol, record.point["protocol"].as_str()));
+    assert_eq!(Vec::from_iter(names), [("mine", Some("mine")); 2]);
 }

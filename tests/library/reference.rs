@@ -32,11 +32,11 @@ fn jpp_matches_the_independent_model() {
         let measured = [
             mean(&records, rounds_to_all),
             mean(&records, |record| record.rounds as f64),
-            mean_a_node(&records, two_leaders),
-            mean_a_node(&records, |record| record.jpp.as_ref().unwrap().informed_after_overlay),
-            mean_a_node(&records, |record| record.calls),
-            mean_a_node(&records, |record| record.rumor_messages),
-            mean_a_node(&records, |record| record.pointer_messages),
+            mean_per_node(&records, two_leaders),
+            mean_per_node(&records, |record| record.jpp.as_ref().unwrap().informed_after_overlay),
+            mean_per_node(&records, |record| record.calls),
+            mean_per_node(&records, |record| record.rumor_messages),
+            mean_per_node(&records, |record| record.pointer_messages),
         ];
         measured
             .into_iter()
@@ -52,7 +52,7 @@ fn jpp_under_the_papers_failures_matches_the_independent_model() {
         let records = run(&format!(
             "nodes = 1024; trials = 200; faults.crash = 'paper'; jpp.on_silence = '{rule}'"
         ));
-        assert_near(mean_a_node(&records, two_leaders), expected, 0.02);
+        assert_near(mean_per_node(&records, two_leaders), expected, 0.02);
         assert_mean(&records, |record| record.crashed as f64, 1023.0 * (-10f64.sqrt()).exp2());
     }
 }
@@ -62,26 +62,26 @@ fn the_median_counter_matches_the_independent_model() {
     let records = run("protocol = 'median-counter'; nodes = 1024; trials = 300");
     assert_near(mean(&records, rounds_to_all), 9.1, 0.02);
     assert_near(mean(&records, |record| record.rounds as f64), 16.0, 0.02);
-    assert_near(mean_a_node(&records, |record| record.rumor_messages), 16.7, 0.02);
+    assert_near(mean_per_node(&records, |record| record.rumor_messages), 16.7, 0.02);
 }
 
 #[test]
 fn jpp_with_inexact_n_matches_the_independent_model() {
     let at = |spread| run(&format!("nodes = 1024; trials = 100; jpp.estimate_spread = {spread}"));
-    assert_near(mean_a_node(&at(1.5), two_leaders), 0.84, 0.02);
-    assert_near(mean_a_node(&at(2.0), two_leaders), 0.72, 0.02);
+    assert_near(mean_per_node(&at(1.5), two_leaders), 0.84, 0.02);
+    assert_near(mean_per_node(&at(2.0), two_leaders), 0.72, 0.02);
     assert_near(mean(&at(4.0), |record| record.uninformed as f64), 23.0, 0.2);
 }
 
 #[test]
 fn padding_gives_inexact_n_the_overlay_of_exact_n() {
     let records = run("nodes = 1024; trials = 20; jpp.estimate_spread = 1.5; jpp.padding = 'auto'");
-    assert_near(mean_a_node(&records, two_leaders), 0.888, 0.02);
+    assert_near(mean_per_node(&records, two_leaders), 0.888, 0.02);
     assert!(records.iter().all(|record| record.uninformed == 0 && record.rounds <= 721));
 }
 
 /// Demers et al., *Epidemic Algorithms for Replicated Database Maintenance*, print the
-/// fraction left uninformed and the messages a node, for k from 1. Each is a sample mean, to two figures.
+/// fraction left uninformed and the messages per node, for k from 1. Each is a sample mean, to two figures.
 #[test]
 fn mongering_matches_the_published_table() {
     let table: [(&str, &[(f64, f64)]); 3] = [
@@ -103,7 +103,7 @@ fn mongering_matches_the_published_table() {
                 (missed as f64 - expected).abs() < 0.08 * expected + 4.0 * expected.sqrt(),
                 "{variant}, k = {k}: {missed}"
             );
-            let messages = mean_a_node(&records, |record| record.rumor_messages);
+            let messages = mean_per_node(&records, |record| record.rumor_messages);
             assert!(
                 (messages - traffic).abs() < 0.01 + 0.035 * traffic,
                 "{variant}, k = {k}: {messages}"

@@ -1,5 +1,7 @@
 //! Reading, checking and resolving scenarios.
 
+use std::collections::BTreeSet;
+
 use proptest::{prelude::*, sample::select, test_runner::RngSeed};
 use rumorlab::{ErrorKind, Scenario};
 
@@ -212,22 +214,39 @@ proptest! {
     }
 
     #[test]
-    fn damaged_text_is_read_or_refused_as_bad_input(
+    fn damaged_text_is_refused_with_its_place_or_read_as_the_toml_that_it_is(
         lines in prop::collection::vec(line(), 1..4),
         at: prop::sample::Index,
-        junk in "[\\PC\\[\\]{}=.,'\"\n]{0,3}",
+        junk in "[\\PC\\[\\]{}=.,'\"\n]{0,3}|[ 0-9#]",
     ) {
         let mut text = lines.join("\n");
         text.insert_str(text.floor_char_boundary(at.index(text.len())), &junk);
-        if let Err(error) = text.parse::<Scenario>() {
-            prop_assert_eq!(error.kind(), ErrorKind::Input);
+        match (text.parse::<Scenario>(), text.parse::<toml::Table>()) {
+            (Err(error), _) => prop_assert!(error.to_string().contains("--> scenario:"), "{}", error),
+            (Ok(_), Err(error)) => prop_assert!(false, "{} was read, but {}", text, error),
+            (Ok(read), Ok(table)) => {
+                // Writing a table out can reorder a sweep's keys, and so its lines.
+                let lines = |scenario: Scenario| {
+                    BTreeSet::from_iter(scenario.to_toml().lines().map(str::to_owned))
+                };
+                prop_assert_eq!(lines(read), lines(table.to_string().parse().unwrap()));
+            }
         }
     }
 
     #[test]
-    fn any_override_is_applied_or_refused_as_bad_input((key, _) in select(SETTINGS), value in "\\PC{0,8}|[-+.e0-9\\[\\]{}= ]{0,8}") {
-        if let Err(error) = Scenario::load("jpp", &[&format!("{key}={value}")]) {
-            prop_assert_eq!(error.kind(), ErrorKind::Input);
+    fn an_override_does_what_the_same_line_does_in_a_file(
+        (key, value) in select(SETTINGS).prop_flat_map(|(key, values)| {
+            (Just(key), prop_oneof![select(values).prop_map(String::from), "[-+.e0-9\\[\\]{}= ]{0,4}"])
+        }),
+    ) {
+        let empty = tempfile::NamedTempFile::new().unwrap();
+        let set = Scenario::load(empty.path(), &[&format!("{key}={value}")]);
+        match format!("{key} = {value}").parse::<Scenario>() {
+            Ok(written) => prop_assert_eq!(set.unwrap().to_toml(), written.to_toml()),
+            // On the command line a name needs no quotes.
+            Err(_) if key == "name" => {}
+            Err(_) => prop_assert!(set.unwrap_err().to_string().contains("--> --set:")),
         }
     }
 }

@@ -1,5 +1,14 @@
 use rumorlab::{Engine, Experiment, Record, Scenario};
 
+/// Each way in which a protocol that needs rounds can be run.
+pub const ENGINES_AND_TIMINGS: [(Engine, &str); 5] = [
+    (Engine::Actors, ""),
+    (Engine::Actors, "timing.latency = 1"),
+    (Engine::Actors, "timing.mode = 'live'"),
+    (Engine::Direct, ""),
+    (Engine::Direct, "timing.latency = 1"),
+];
+
 /// A scenario from lines of TOML that are joined by `; `.
 #[track_caller]
 pub fn scenario(keys: &str) -> Scenario {
@@ -26,7 +35,7 @@ pub fn mean(records: &[Record], value: impl Fn(&Record) -> f64) -> f64 {
     records.iter().map(value).sum::<f64>() / records.len() as f64
 }
 
-pub fn mean_a_node(records: &[Record], count: impl Fn(&Record) -> u64) -> f64 {
+pub fn mean_per_node(records: &[Record], count: impl Fn(&Record) -> u64) -> f64 {
     mean(records, |record| count(record) as f64 / record.nodes as f64)
 }
 

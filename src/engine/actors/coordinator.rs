@@ -1,90 +1,79 @@
 //! The coordinator actor, which broadcasts the round ticks and holds the strict barrier.
 
-use std::sync::Arc;
-
 use actix::{Actor, Addr, ArbiterHandle, AsyncContext, Context, Handler, Message};
 
 use super::{
-    post::Post,
-    shard::{Command, Shard, Troupe},
-    stage::Curtain,
+    AnyWorld,
+    system::{AnyOutcome, AnyStates, MessageCount, ResultSender, run_system},
+    worker::{Command, MakePart, Worker},
 };
-use crate::{
-    engine::{
-        Control, Outcome,
-        barrier::{Barrier, Order},
-        observer::{Spread, Tally},
-        split::Split,
-        world::{Tick, World},
-    },
-    model::Protocol,
+use crate::engine::{
+    Control, EngineError,
+    barrier::{Barrier, Order},
+    observer::Tally,
+    world::Tick,
 };
 
-/// A shard's word that it has carried out a [`Command`].
-pub(super) enum Report<P: Protocol> {
+/// A worker's word that it has carried out a [`Command`].
+pub(super) enum Report {
     Ticked(usize, Box<Tally>),
     Exchanged,
-    Retired(usize, Vec<P::Node>),
+    Retired(usize, AnyStates),
 }
 
-impl<P: Protocol> Message for Report<P> {
+impl Message for Report {
     type Result = ();
 }
 
-pub(super) struct Coordinator<P: Protocol> {
-    world: Arc<World<P>>,
-    curtain: Curtain<P>,
+pub(super) struct Coordinator {
+    world: AnyWorld,
+    result_sender: ResultSender,
+    messages: MessageCount,
     barrier: Barrier,
-    shards: Vec<Addr<Shard<P>>>,
-    /// The shards that have yet to report on the last command.
+    workers: Vec<Addr<Worker>>,
+    /// The workers that have yet to report on the last command.
     awaited: usize,
     tallies: Vec<Tally>,
     next_tick: Tick,
-    spreads: Vec<Spread>,
-    states: Vec<Vec<P::Node>>,
+    outcome: AnyOutcome,
 }
 
-impl<P: Protocol> Coordinator<P> {
-    /// Starts the coordinator on this thread and a shard on each arbiter, and gives the first tick.
-    pub fn launch(
-        world: &Arc<World<P>>,
-        split: Split,
-        round_time: f64,
-        control: &Control,
-        arbiters: &[ArbiterHandle],
-        curtain: Curtain<P>,
-    ) {
-        Self::create(|context| {
-            let posts = Post::connect(split).into_iter().zip(Post::connect(split));
-            let shards = arbiters.iter().zip(posts).enumerate().map(
-                |(index, (arbiter, (calls, replies)))| {
-                    let (world, control) = (Arc::clone(world), control.clone());
-                    let (coordinator, curtain) = (context.address(), curtain.clone());
-                    Shard::start_in_arbiter(arbiter, move |_| {
-                        let troupe = curtain.guard(|| {
-                            Troupe::new(&world, split.range(index), calls, replies, &control)
-                        });
-                        Shard { index, coordinator, curtain, troupe }
-                    })
-                },
-            );
-            Self {
-                world: Arc::clone(world),
+/// Starts the coordinator on this thread and a worker for each part, and runs them to the end.
+pub(super) fn run(
+    world: AnyWorld,
+    parts: Vec<MakePart>,
+    round_time: f64,
+    control: &Control,
+) -> Result<AnyOutcome, EngineError> {
+    let threads = parts.len();
+    let launch = |arbiters: &[ArbiterHandle], result_sender: ResultSender| {
+        Coordinator::create(|context| {
+            let workers = arbiters.iter().zip(parts).enumerate().map(|(index, (arbiter, make))| {
+                let (coordinator, result_sender) = (context.address(), result_sender.clone());
+                Worker::start_in_arbiter(arbiter, move |_| {
+                    Worker::new(index, make, coordinator, result_sender)
+                })
+            });
+            Coordinator {
+                world,
                 barrier: Barrier::new(round_time, control),
-                shards: shards.collect(),
-                curtain,
+                workers: workers.collect(),
+                result_sender,
+                messages: MessageCount::default(),
                 awaited: 0,
                 tallies: arbiters.iter().map(|_| Tally::default()).collect(),
                 next_tick: Tick::FIRST,
-                spreads: Vec::new(),
-                states: vec![Vec::new(); arbiters.len()],
+                outcome: AnyOutcome::default(),
             }
         });
-    }
+    };
+    run_system(threads, control, Box::new(launch))
+}
 
+impl Coordinator {
     fn broadcast(&mut self, command: Command) {
-        self.awaited = self.shards.len();
-        self.shards.iter().for_each(|shard| shard.do_send(command));
+        self.awaited = self.workers.len();
+        self.workers.iter().for_each(|worker| worker.do_send(command));
     }
 
     /// Counts a report, and says whether it was the last.
@@ -93,10 +82,10 @@ impl<P: Protocol> Coordinator<P> {
         self.awaited == 0
     }
 
-    fn take(&mut self, report: Report<P>) {
+    fn take(&mut self, report: Report) {
         match report {
-            Report::Ticked(shard, tally) => {
-                self.tallies[shard] = *tally;
+            Report::Ticked(worker, tally) => {
+                self.tallies[worker] = *tally;
                 if self.all_have_reported() {
                     self.consult_barrier();
                 }
@@ -106,26 +95,24 @@ impl<P: Protocol> Coordinator<P> {
                     self.broadcast(Command::Tick(self.next_tick));
                 }
             }
-            Report::Retired(shard, states) => {
-                self.states[shard] = states;
+            Report::Retired(worker, states) => {
+                self.outcome.states.push((worker, states));
                 if self.all_have_reported() {
-                    let (spreads, states) =
-                        (std::mem::take(&mut self.spreads), std::mem::take(&mut self.states));
-                    self.curtain.fall(Ok(Outcome::new(spreads, states)));
+                    self.result_sender.send(Ok(std::mem::take(&mut self.outcome)));
                 }
             }
         }
     }
 
     fn consult_barrier(&mut self) {
-        let command = match self.barrier.ticked(&self.world.network, self.tallies.iter_mut()) {
+        let command = match self.barrier.ticked((*self.world).as_ref(), self.tallies.iter_mut()) {
             Order::Exchange(next_tick) => {
                 self.next_tick = next_tick;
                 Command::Exchange
             }
             Order::Restart(opening) => Command::Tick(opening),
             Order::Stop(spreads) => {
-                self.spreads = spreads;
+                self.outcome.spreads = spreads;
                 Command::Retire
             }
         };
@@ -133,7 +120,7 @@ impl<P: Protocol> Coordinator<P> {
     }
 }
 
-impl<P: Protocol> Actor for Coordinator<P> {
+impl Actor for Coordinator {
     type Context = Context<Self>;
 
     fn started(&mut self, _: &mut Context<Self>) {
@@ -141,10 +128,11 @@ impl<P: Protocol> Actor for Coordinator<P> {
     }
 }
 
-impl<P: Protocol> Handler<Report<P>> for Coordinator<P> {
+impl Handler<Report> for Coordinator {
     type Result = ();
 
-    fn handle(&mut self, report: Report<P>, _: &mut Context<Self>) {
-        self.curtain.clone().guard(|| self.take(report));
+    fn handle(&mut self, report: Report, context: &mut Context<Self>) {
+        self.messages.add(context);
+        self.result_sender.clone().guard(|| self.take(report));
     }
 }

@@ -1,27 +1,37 @@
 //! The actor engine: every node is an actix actor, and every call and reply is a message to one.
 
-mod cast;
 mod coordinator;
 mod live;
+mod local;
+mod mail;
 mod node;
-mod post;
 mod probe;
-mod shard;
-mod stage;
+mod system;
+mod worker;
 
 use std::sync::Arc;
 
 use actix::{Actor, Context};
-use cast::Cast;
-pub(crate) use probe::{Contents, Dialled, Probe, Sighting};
-use stage::{Curtain, perform};
+use local::LocalActors;
+use mail::Mail;
+pub(crate) use mail::WINDOW;
+pub(crate) use probe::{Probe, ProbeEvent, SeenCall, SeenMessage};
+use system::{AnyOutcome, ResultSender, run_system};
+use worker::BarrierNodes;
 
-use super::{Control, EngineError, Outcome, relaxed, split::Split, world::Reply, world::World};
-use crate::model::Protocol;
+use super::{
+    Control, EngineError, Outcome, guarded, relaxed,
+    split::Split,
+    world::{Reply, World},
+};
+use crate::{model::Protocol, network::Network};
 
-pub(super) fn bytes_a_node<P: Protocol>() -> usize {
-    // A call turns into a reply, and the post's bags are not quite full.
-    Cast::<P>::BYTES_A_NODE + 2 * size_of::<Reply<P::Answer>>() + size_of::<P::Node>()
+/// A [`World`] of any protocol.
+type AnyWorld = Arc<dyn AsRef<Network> + Send + Sync>;
+
+pub(super) fn bytes_per_node<P: Protocol>() -> usize {
+    // A call turns into a reply, and the mail's bags are not quite full.
+    LocalActors::<P>::BYTES_PER_NODE + 2 * size_of::<Reply<P::Answer>>() + size_of::<P::Node>()
 }
 
 pub(super) fn run_barrier<P: Protocol>(
@@ -30,9 +40,15 @@ pub(super) fn run_barrier<P: Protocol>(
     control: &Control,
 ) -> Result<Outcome<P>, EngineError> {
     let split = Split::new(world.network.nodes(), control.threads);
-    perform(split.parts(), control, |arbiters, curtain| {
-        coordinator::Coordinator::launch(world, split, round_time, control, arbiters, curtain);
-    })
+    let mail = Mail::connect(split).into_iter().zip(Mail::connect(split));
+    let parts = mail.enumerate().map(|(index, (calls, replies))| -> worker::MakePart {
+        let (world, control) = (Arc::clone(world), control.clone());
+        Box::new(move || {
+            Box::new(BarrierNodes::new(&world, split.range(index), calls, replies, &control))
+        })
+    });
+    coordinator::run(world.clone(), parts.collect(), round_time, control)
+        .map(AnyOutcome::of_protocol)
 }
 
 pub(super) fn run_live<P: Protocol>(
@@ -40,9 +56,8 @@ pub(super) fn run_live<P: Protocol>(
     control: &Control,
 ) -> Result<Outcome<P>, EngineError> {
     let split = Split::new(world.network.nodes(), control.threads);
-    perform(split.parts(), control, |arbiters, curtain| {
-        live::Coordinator::launch(world, split, control, arbiters, curtain);
-    })
+    let parts = (0..split.parts()).map(|index| live::part(world, split, index, control));
+    live::run(world.clone(), parts.collect(), control).map(AnyOutcome::of_protocol)
 }
 
 /// Runs a trial in seeded time. With no latency nothing can be looked ahead, so that takes one thread.
@@ -50,24 +65,38 @@ pub(super) fn run_in_order<P: Protocol>(
     world: &Arc<World<P>>,
     control: &Control,
 ) -> Result<Outcome<P>, EngineError> {
-    perform(1, control, |_, curtain| {
-        Timekeeper { world: Arc::clone(world), control: control.clone(), curtain }.start();
-    })
+    let (world, own_control) = (Arc::clone(world), control.clone());
+    let run = move || {
+        let actors = LocalActors::new(&world, 0..world.network.nodes(), &own_control);
+        let Outcome { spreads, mut states, .. } = relaxed::run(&world, actors, &own_control);
+        AnyOutcome { spreads, journal: None, states: vec![(0, Box::new(states.remove(0)))] }
+    };
+    SeededCoordinator::run(Box::new(run), control).map(AnyOutcome::of_protocol)
 }
 
 /// The coordinator actor in seeded time, which releases ticks, calls and replies one by one.
-struct Timekeeper<P: Protocol> {
-    world: Arc<World<P>>,
-    control: Control,
-    curtain: Curtain<P>,
+struct SeededCoordinator {
+    run: Box<dyn FnMut() -> AnyOutcome>,
+    result_sender: ResultSender,
 }
 
-impl<P: Protocol> Actor for Timekeeper<P> {
+impl SeededCoordinator {
+    fn run(
+        run: Box<dyn FnMut() -> AnyOutcome>,
+        control: &Control,
+    ) -> Result<AnyOutcome, EngineError> {
+        run_system(
+            1,
+            control,
+            Box::new(|_, result_sender| drop(Self { run, result_sender }.start())),
+        )
+    }
+}
+
+impl Actor for SeededCoordinator {
     type Context = Context<Self>;
 
     fn started(&mut self, _: &mut Context<Self>) {
-        let Self { world, control, curtain } = self;
-        let cast = || Cast::new(world, 0..world.network.nodes(), control);
-        curtain.fall(super::guarded(|| relaxed::run(world, cast(), control)));
+        self.result_sender.send(guarded(&mut self.run));
     }
 }

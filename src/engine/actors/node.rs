@@ -4,7 +4,7 @@ use std::{cell::RefCell, rc::Rc, sync::Arc};
 
 use actix::{Actor, Context, Handler, Message};
 
-use super::probe::{Contents, Dialled, Probe, Sighting};
+use super::probe::{Probe, ProbeEvent, SeenCall, SeenMessage};
 use crate::{
     engine::{
         member::{Member, Planned},
@@ -15,17 +15,17 @@ use crate::{
 
 pub(super) struct NodeActor<P: Protocol> {
     member: Member<P>,
-    desk: Rc<Desk<P>>,
+    thread: Rc<ThreadContext<P>>,
 }
 
 /// What the nodes of one thread have in common.
-pub(super) struct Desk<P: Protocol> {
+pub(super) struct ThreadContext<P: Protocol> {
     pub world: Arc<World<P>>,
     pub probe: Option<Arc<dyn Probe>>,
     pub outbox: RefCell<Outbox<P>>,
 }
 
-/// Where nodes leave what they send, for their shard to pass on. No node reads from it.
+/// Where nodes leave what they send, for their worker to pass on. No node reads from it.
 pub(super) struct Outbox<P: Protocol> {
     pub planned: Vec<Planned<P::Push>>,
     pub replies: Vec<Reply<P::Answer>>,
@@ -52,7 +52,7 @@ impl Message for Retire {
     type Result = ();
 }
 
-impl<P: Protocol> Desk<P> {
+impl<P: Protocol> ThreadContext<P> {
     pub fn new(world: Arc<World<P>>, probe: Option<Arc<dyn Probe>>) -> Self {
         let outbox = Outbox {
             planned: Vec::new(),
@@ -64,21 +64,21 @@ impl<P: Protocol> Desk<P> {
     }
 
     #[inline]
-    fn show(&self, sighting: impl FnOnce() -> Sighting) {
+    fn show(&self, event: impl FnOnce() -> ProbeEvent) {
         if let Some(probe) = &self.probe {
-            probe.see(sighting());
+            probe.see(event());
         }
     }
 
     /// Sends off the reply that closes `call`.
     #[inline]
     pub fn answer(&self, call: &Call<P::Push>, reply: Reply<P::Answer>) {
-        self.show(|| Sighting::Called {
+        self.show(|| ProbeEvent::Called {
             caller: call.caller,
             callee: call.callee,
             route: call.route,
-            heard: call.meet(reply.sent).0.map(Contents::of),
-            sent: reply.sent.map(Contents::of),
+            heard: call.meet(reply.sent).0.map(SeenMessage::of),
+            sent: reply.sent.map(SeenMessage::of),
         });
         self.outbox.borrow_mut().replies.push(reply);
     }
@@ -92,8 +92,8 @@ impl<P: Protocol> Desk<P> {
 }
 
 impl<P: Protocol> NodeActor<P> {
-    pub fn new(desk: &Rc<Desk<P>>, id: NodeId) -> Self {
-        Self { member: Member::new(&desk.world, id), desk: Rc::clone(desk) }
+    pub fn new(thread: &Rc<ThreadContext<P>>, id: NodeId) -> Self {
+        Self { member: Member::new(&thread.world, id), thread: Rc::clone(thread) }
     }
 }
 
@@ -101,11 +101,11 @@ impl<P: Protocol> Actor for NodeActor<P> {
     type Context = Context<Self>;
 
     fn started(&mut self, _: &mut Context<Self>) {
-        self.desk.show(|| Sighting::ActorStarted);
+        self.thread.show(|| ProbeEvent::ActorStarted);
     }
 
     fn stopped(&mut self, _: &mut Context<Self>) {
-        self.desk.show(|| Sighting::ActorStopped);
+        self.thread.show(|| ProbeEvent::ActorStopped);
     }
 }
 
@@ -114,20 +114,20 @@ impl<P: Protocol> Handler<Tick> for NodeActor<P> {
 
     #[inline]
     fn handle(&mut self, tick: Tick, _: &mut Context<Self>) {
-        let (planned, intent) = self.member.tick(&self.desk.world, tick);
-        self.desk.show(|| Sighting::Ticked {
+        let (planned, intent) = self.member.tick(&self.thread.world, tick);
+        self.thread.show(|| ProbeEvent::Ticked {
             node: self.member.id,
             tick,
             activity: planned.activity,
             is_informed: self.member.knowledge != Knowledge::Ignorant,
-            answer: intent.answer.map(Contents::of),
-            call: planned.call.map(|call| Dialled {
+            answer: intent.answer.map(SeenMessage::of),
+            call: planned.call.map(|call| SeenCall {
                 callee: call.callee,
                 is_stored: intent.callee_is_stored,
-                push: call.push.map(Contents::of),
+                push: call.push.map(SeenMessage::of),
             }),
         });
-        self.desk.outbox.borrow_mut().planned.push(planned);
+        self.thread.outbox.borrow_mut().planned.push(planned);
     }
 }
 
@@ -136,9 +136,9 @@ impl<P: Protocol> Handler<Call<P::Push>> for NodeActor<P> {
 
     #[inline]
     fn handle(&mut self, call: Call<P::Push>, _: &mut Context<Self>) {
-        let (reply, news) = self.member.take_call(&self.desk.world, &call);
-        self.desk.answer(&call, reply);
-        self.desk.report(news);
+        let (reply, news) = self.member.take_call(&self.thread.world, &call);
+        self.thread.answer(&call, reply);
+        self.thread.report(news);
     }
 }
 
@@ -147,13 +147,13 @@ impl<P: Protocol> Handler<Reply<P::Answer>> for NodeActor<P> {
 
     #[inline]
     fn handle(&mut self, reply: Reply<P::Answer>, _: &mut Context<Self>) {
-        let news = self.member.take_reply(&self.desk.world, &reply);
-        self.desk.show(|| Sighting::Replied {
+        let news = self.member.take_reply(&self.thread.world, &reply);
+        self.thread.show(|| ProbeEvent::Replied {
             caller: self.member.id,
             callee: reply.callee,
-            heard: reply.heard().map(Contents::of),
+            heard: reply.heard().map(SeenMessage::of),
         });
-        self.desk.report(news);
+        self.thread.report(news);
     }
 }
 
@@ -161,6 +161,6 @@ impl<P: Protocol> Handler<Retire> for NodeActor<P> {
     type Result = ();
 
     fn handle(&mut self, _: Retire, _: &mut Context<Self>) {
-        self.desk.outbox.borrow_mut().last_states.push(self.member.state.clone());
+        self.thread.outbox.borrow_mut().last_states.push(self.member.state.clone());
     }
 }

@@ -7,16 +7,16 @@ use crate::{
 };
 
 pub(crate) trait Probe: Send + Sync {
-    /// Called on the thread of the actor concerned, before anything follows from the sighting.
+    /// Called on the thread of the actor concerned, before anything follows from the probe event.
     /// It may yield or sleep.
-    fn see(&self, sighting: Sighting);
+    fn see(&self, event: ProbeEvent);
 
     /// A stream by which to reorder a batch of deliveries, or `None` to leave it in order.
     fn disorder(&self) -> Option<Random>;
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Sighting {
+pub(crate) enum ProbeEvent {
     ThreadStarted,
     ThreadEnded,
     ActorStarted,
@@ -29,8 +29,8 @@ pub(crate) enum Sighting {
         /// `None` if it was down before this tick.
         activity: Option<Activity>,
         is_informed: bool,
-        answer: Option<Contents>,
-        call: Option<Dialled>,
+        answer: Option<SeenMessage>,
+        call: Option<SeenCall>,
     },
     /// A call has reached the callee's mailbox, or been lost on the way.
     Called {
@@ -38,33 +38,33 @@ pub(crate) enum Sighting {
         callee: NodeId,
         route: Route,
         /// The push that the callee heard.
-        heard: Option<Contents>,
+        heard: Option<SeenMessage>,
         /// The answer that it sent.
-        sent: Option<Contents>,
+        sent: Option<SeenMessage>,
     },
     /// The reply, or the silence, has reached the caller's mailbox.
     Replied {
         caller: NodeId,
         callee: NodeId,
-        heard: Option<Contents>,
+        heard: Option<SeenMessage>,
     },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Dialled {
+pub(crate) struct SeenCall {
     pub callee: NodeId,
     pub is_stored: bool,
-    pub push: Option<Contents>,
+    pub push: Option<SeenMessage>,
 }
 
 /// A message of any protocol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Contents {
+pub(crate) struct SeenMessage {
     pub has_rumor: bool,
     pub pointer: Option<NodeId>,
 }
 
-impl Contents {
+impl SeenMessage {
     pub(super) fn of(message: impl Payload) -> Self {
         Self {
             has_rumor: message.rumor().is_some(),

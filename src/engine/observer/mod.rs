@@ -1,18 +1,20 @@
 //! The observer: it stands outside the protocol, follows one rumor, and ends its run.
 
+mod activity;
 mod reach;
 mod tally;
 
 use std::{cmp::Reverse, collections::BinaryHeap, mem::take};
 
+pub(crate) use activity::{Activities, ActivityCounts};
 use fixedbitset::FixedBitSet;
 use reach::Reach;
 use serde::{Deserialize, Serialize};
-pub(crate) use tally::{Census, Ledger, MAX_PHASES, Tally};
+pub(crate) use tally::{Charge, MAX_PHASES, PhaseCosts, Tally};
 
 use super::{
     Control,
-    world::{Cue, News, Tick},
+    world::{News, Tick, TickKind},
 };
 use crate::{
     model::{NodeId, Round},
@@ -24,9 +26,9 @@ use crate::{
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Stop {
-    /// Every live node is informed.
+    /// Every surviving node is informed.
     AllInformed,
-    /// Some live node is uninformed, and no informed live node has such a neighbour.
+    /// Some surviving node is uninformed, and no informed surviving node has such a neighbour.
     Unreachable,
     /// The protocol has come to its own end.
     Finished,
@@ -47,12 +49,14 @@ pub(crate) struct Spread {
     pub source: NodeId,
     pub stop: Stop,
     pub end: Moment,
-    /// When the last node that is live at the end was informed.
+    /// When the last node that survives was informed.
     pub to_all: Option<Moment>,
     pub max_lead: Round,
     pub crashed: u32,
+    /// Which nodes those are. Empty unless this is the last rumor.
+    pub down: FixedBitSet,
     pub uninformed: u32,
-    pub ledger: Ledger,
+    pub costs: PhaseCosts,
     pub informed_in_phase: [u32; MAX_PHASES],
     /// The number informed at the end of each round from 0, and the time then.
     pub curve: Vec<(u32, f64)>,
@@ -61,7 +65,7 @@ pub(crate) struct Spread {
 }
 
 pub(crate) struct Observer {
-    pub ledger: Ledger,
+    pub costs: PhaseCosts,
     control: Control,
     source: NodeId,
     /// The rounds that earlier rumors took.
@@ -71,7 +75,7 @@ pub(crate) struct Observer {
     informed: FixedBitSet,
     down: FixedBitSet,
     informed_count: u32,
-    live_uninformed: u32,
+    surviving_uninformed: u32,
     informed_in_phase: [u32; MAX_PHASES],
     /// When the last of the nodes that never crash was informed.
     last_survivor: Moment,
@@ -90,9 +94,9 @@ impl Observer {
     pub fn new(network: &Network, opening: Tick, control: &Control) -> Self {
         let nodes = network.nodes();
         let source =
-            if let Cue::NextRumor { source } = opening.cue { source } else { network.source };
+            if let TickKind::NextRumor { source } = opening.kind { source } else { network.source };
         let mut observer = Self {
-            ledger: Ledger::default(),
+            costs: PhaseCosts::default(),
             control: control.clone(),
             source,
             rounds_before: opening.round - 1,
@@ -100,7 +104,7 @@ impl Observer {
             informed: FixedBitSet::with_capacity(nodes as usize),
             down: FixedBitSet::with_capacity(nodes as usize),
             informed_count: 0,
-            live_uninformed: nodes,
+            surviving_uninformed: nodes,
             informed_in_phase: [0; MAX_PHASES],
             last_survivor: Moment::default(),
             informed_doomed: Vec::new(),
@@ -128,7 +132,7 @@ impl Observer {
 
     pub fn crash(&mut self, node: NodeId) {
         if !self.down.put(node as usize) && !self.is_informed(node) {
-            self.live_uninformed -= 1;
+            self.surviving_uninformed -= 1;
         }
     }
 
@@ -149,7 +153,7 @@ impl Observer {
 
     /// Empties one thread's tally of a round under the barrier.
     pub fn absorb(&mut self, network: &Network, tally: &mut Tally, time: f64) {
-        self.ledger += &take(&mut tally.ledger);
+        self.costs += &take(&mut tally.costs);
         tally.informed.drain(..).for_each(|node| self.inform(network, node, time));
         for (sum, count) in self.informed_in_phase.iter_mut().zip(&mut tally.informed_in_phase) {
             *sum += take(count);
@@ -167,7 +171,7 @@ impl Observer {
     fn inform(&mut self, network: &Network, node: NodeId, time: f64) {
         self.informed.insert(node as usize);
         self.informed_count += 1;
-        self.live_uninformed -= 1;
+        self.surviving_uninformed -= 1;
         let moment = Moment { round: self.round, time };
         match network.faults.crash_round(node) {
             None => self.last_survivor = moment,
@@ -179,12 +183,12 @@ impl Observer {
     }
 
     /// Whether the run is over, at a round's end.
-    pub fn verdict(&mut self, network: &Network, census: Census) -> Option<Stop> {
-        if census.endless > 0 && self.live_uninformed == 0 {
+    pub fn verdict(&mut self, network: &Network, activities: ActivityCounts) -> Option<Stop> {
+        if activities.endless > 0 && self.surviving_uninformed == 0 {
             Some(Stop::AllInformed)
-        } else if census.busy > 0 {
+        } else if activities.busy > 0 {
             None
-        } else if census.endless == 0 {
+        } else if activities.endless == 0 {
             Some(Stop::Finished)
         } else {
             let (down, informed) = (&self.down, &self.informed);
@@ -199,12 +203,17 @@ impl Observer {
     }
 
     /// Ends the highest round at `time`, and opens the next unless the run is over.
-    pub fn turn_round(&mut self, network: &Network, census: Census, time: f64) -> Option<Stop> {
-        if let Some(stop) = self.verdict(network, census) {
+    pub fn turn_round(
+        &mut self,
+        network: &Network,
+        activities: ActivityCounts,
+        time: f64,
+    ) -> Option<Stop> {
+        if let Some(stop) = self.verdict(network, activities) {
             return Some(stop);
         }
         if self.round == network.conditions.max_rounds
-            || self.control.pulse(self.round, network.nodes()).is_break()
+            || self.control.checkpoint(self.round, network.nodes()).is_break()
         {
             return Some(Stop::RoundLimit);
         }
@@ -231,11 +240,12 @@ impl Observer {
             source: self.source,
             stop,
             end: Moment { round: self.round, time },
-            to_all: (self.live_uninformed == 0).then_some(last),
+            to_all: (self.surviving_uninformed == 0).then_some(last),
             max_lead,
             crashed: self.down.count_ones(..) as u32,
-            uninformed: self.live_uninformed,
-            ledger: self.ledger,
+            down: self.down,
+            uninformed: self.surviving_uninformed,
+            costs: self.costs,
             informed_in_phase: self.informed_in_phase,
             curve: self.curve,
             tree: self.tree,
@@ -244,7 +254,7 @@ impl Observer {
 }
 
 /// The memory that the observer and the faults take, on average over the nodes.
-pub(super) fn bytes_a_node(conditions: &Conditions) -> f64 {
+pub(super) fn bytes_per_node(conditions: &Conditions) -> f64 {
     let faults = &conditions.faults;
     let bit_sets = (2 + faults.partitions.len()) as f64 / 8.0;
     // The busiest round informs about half of the nodes.

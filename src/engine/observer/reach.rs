@@ -2,7 +2,7 @@
 
 use crate::{model::NodeId, network::topology::Graph};
 
-/// The informed nodes that may have an uninformed live neighbour, each with the number of its
+/// The informed nodes that may have an uninformed surviving neighbour, each with the number of its
 /// neighbours that are ruled out. Nodes neither forget nor recover, so no edge is looked at twice.
 #[derive(Default)]
 pub(super) struct Reach(Vec<(NodeId, u32)>);

@@ -2,9 +2,10 @@
 
 use std::ops::AddAssign;
 
+use super::ActivityCounts;
 use crate::{
     engine::world::{Call, News, Reply},
-    model::{Activity, Costs, NodeId, Payload},
+    model::{Costs, NodeId, Payload},
     network::faults::Route,
 };
 
@@ -13,17 +14,45 @@ pub(crate) const MAX_PHASES: usize = 8;
 
 /// Costs by the caller's phase.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Ledger(pub [Costs; MAX_PHASES]);
+pub(crate) struct PhaseCosts(pub [Costs; MAX_PHASES]);
 
-impl Ledger {
+/// What one call or reply costs, whatever the protocol, and the phase that pays.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Charge {
+    phase: u8,
+    costs: Costs,
+}
+
+impl Charge {
+    #[inline(always)]
+    pub fn of_call(call: &Call<impl Payload>) -> Self {
+        let mut costs = Costs::default();
+        costs.call(&call.push, call.route != Route::Open);
+        Self { phase: call.phase, costs }
+    }
+
+    #[inline(always)]
+    pub fn of_reply(reply: &Reply<impl Payload>) -> Self {
+        let mut costs = Costs::default();
+        costs.message(&reply.sent);
+        Self { phase: reply.phase, costs }
+    }
+}
+
+impl PhaseCosts {
+    #[inline(always)]
+    pub fn add(&mut self, Charge { phase, costs }: Charge) {
+        self.0[usize::from(phase)] += costs;
+    }
+
     #[inline(always)]
     pub fn call(&mut self, call: &Call<impl Payload>) {
-        self.0[usize::from(call.phase)].call(&call.push, call.route != Route::Open);
+        self.add(Charge::of_call(call));
     }
 
     #[inline(always)]
     pub fn reply(&mut self, reply: &Reply<impl Payload>) {
-        self.0[usize::from(reply.phase)].message(&reply.sent);
+        self.add(Charge::of_reply(reply));
     }
 
     pub fn total(&self) -> Costs {
@@ -33,46 +62,17 @@ impl Ledger {
     }
 }
 
-impl AddAssign<&Ledger> for Ledger {
+impl AddAssign<&PhaseCosts> for PhaseCosts {
     fn add_assign(&mut self, other: &Self) {
         self.0.iter_mut().zip(other.0).for_each(|(sum, costs)| *sum += costs);
-    }
-}
-
-/// How many live nodes keep a run going.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Census {
-    pub busy: u32,
-    pub endless: u32,
-}
-
-impl Census {
-    #[inline(always)]
-    pub fn add(&mut self, activity: Option<Activity>) {
-        self.busy += u32::from(matches!(activity, Some(Activity::Busy | Activity::Offering)));
-        self.endless += u32::from(activity == Some(Activity::Endless));
-    }
-
-    pub fn remove(&mut self, activity: Option<Activity>) {
-        let mut one = Self::default();
-        one.add(activity);
-        self.busy -= one.busy;
-        self.endless -= one.endless;
-    }
-}
-
-impl AddAssign for Census {
-    fn add_assign(&mut self, other: Self) {
-        self.busy += other.busy;
-        self.endless += other.endless;
     }
 }
 
 /// What one thread saw of one round under the barrier.
 #[derive(Debug, Default)]
 pub(crate) struct Tally {
-    pub ledger: Ledger,
-    pub census: Census,
+    pub costs: PhaseCosts,
+    pub activities: ActivityCounts,
     pub informed: Vec<NodeId>,
     pub informed_in_phase: [u32; MAX_PHASES],
     /// Every candidate for a place in the spreading tree, if that is asked for.

@@ -1,10 +1,11 @@
 //! The order in which a live run's steps fell, and running the protocol again in that order.
 
-use super::Referee;
+use super::{Answered, SlackTracker};
 use crate::{
     engine::{
         Control, EngineError, Outcome,
         member::{Members, Nodes},
+        observer::Charge,
         world::{Call, Reply, Tick, World},
     },
     model::{NodeId, Protocol},
@@ -64,50 +65,50 @@ pub(crate) fn replay<P: Protocol>(
 ) -> Result<Outcome<P>, EngineError> {
     let network = &world.network;
     let mut nodes = Members::new(world);
-    let mut referee = Referee::new(network, Tick::FIRST, control);
+    let mut tracker = SlackTracker::new(network, Tick::FIRST, control);
     let mut dues: Vec<Due<P>> = (0..network.nodes()).map(|_| Due::Plan).collect();
     for (index, entry) in (1..).zip(journal.steps()) {
         let impossible = EngineError::ImpossibleStep(index);
         let Some((step, node)) =
-            entry.filter(|&(_, node)| node < network.nodes() && !referee.is_over())
+            entry.filter(|&(_, node)| node < network.nodes() && !tracker.is_over())
         else {
             return Err(impossible);
         };
-        let (round, clearance) = (referee.round_of(node), referee.clearance());
+        let (round, clearance) = (tracker.round_of(node), tracker.clearance());
         let due = &mut dues[node as usize];
         *due = match (step, &*due) {
             (Step::Plan, Due::Plan) if round < clearance.plan => {
-                let planned = nodes.tick(node, referee.next_tick(node));
-                referee.planned(network, node, planned.activity);
-                if Referee::goes_on(planned.activity) {
+                let planned = nodes.tick(node, tracker.next_tick(node));
+                tracker.planned(network, node, planned.activity);
+                if SlackTracker::goes_on(planned.activity) {
                     Due::Start(planned.call)
                 } else {
                     Due::Nothing
                 }
             }
             (Step::Start, &Due::Start(call)) if round <= clearance.start => {
-                match (referee.started(network, node), call) {
+                match (tracker.started(network, node), call) {
                     (false, _) => Due::Nothing,
                     (true, None) => Due::Finish(None),
                     (true, Some(call)) => {
-                        referee.placed(&call);
+                        tracker.placed(Charge::of_call(&call));
                         Due::Answer(call)
                     }
                 }
             }
             (Step::Answer, &Due::Answer(call)) => {
                 let (reply, news) = nodes.call(call);
-                referee.answered(network, &reply, news);
+                tracker.answered(network, Answered::new(&reply, news));
                 Due::Finish(Some(reply))
             }
             (Step::Finish, &Due::Finish(reply)) => {
-                referee.finished(network, node, reply.and_then(|reply| nodes.reply(reply)));
+                tracker.finished(network, node, reply.and_then(|reply| nodes.reply(reply)));
                 Due::Plan
             }
             _ => return Err(impossible),
         };
     }
-    let spread = referee.into_spread().ok_or(EngineError::UnfinishedJournal)?;
+    let spread = tracker.into_spread().ok_or(EngineError::UnfinishedJournal)?;
     Ok(Outcome::new(vec![spread], vec![nodes.into_states()]))
 }
 

@@ -1,6 +1,6 @@
 //! The slack rule: how far a node may run ahead of the slowest.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
 use crate::model::Round;
 
@@ -63,26 +63,28 @@ impl Slowest {
     }
 }
 
-/// Those who wait for clearance for a round.
-pub(crate) struct Gate<T>(BTreeMap<Round, Vec<T>>);
+/// Those who wait for clearance, by round from the highest down. Few rounds are waited for at once.
+pub(crate) struct Gate<T>(Vec<(Round, Vec<T>)>);
 
 impl<T> Default for Gate<T> {
     fn default() -> Self {
-        Self(BTreeMap::new())
+        Self(Vec::new())
     }
 }
 
 impl<T> Gate<T> {
     pub fn hold(&mut self, round: Round, waiter: T) {
-        self.0.entry(round).or_default().push(waiter);
+        match self.0.binary_search_by(|(other, _)| round.cmp(other)) {
+            Ok(at) => self.0[at].1.push(waiter),
+            Err(at) => self.0.insert(at, (round, vec![waiter])),
+        }
     }
 
     /// Lets through all who wait for a round up to `cleared`.
-    pub fn release(&mut self, cleared: Round) -> impl Iterator<Item = T> {
-        let next_round = move || {
-            self.0.first_entry().filter(|entry| *entry.key() <= cleared).map(|entry| entry.remove())
-        };
-        std::iter::from_fn(next_round).flatten()
+    pub fn release(&mut self, cleared: Round, into: &mut impl Extend<T>) {
+        while let Some((_, waiters)) = self.0.pop_if(|(round, _)| *round <= cleared) {
+            into.extend(waiters);
+        }
     }
 }
 

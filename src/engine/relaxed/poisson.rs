@@ -4,14 +4,14 @@ use crate::{
     engine::{
         Control,
         member::Nodes,
-        observer::{Census, Observer, Spread},
-        world::{Cue, Tick},
+        observer::{Activities, Observer, Spread},
+        world::{Tick, TickKind},
     },
-    model::{Protocol, Round},
+    model::{Activity, Protocol, Round},
     network::{Network, timing::PoissonClocks},
 };
 
-pub(super) const BYTES_A_NODE: usize = size_of::<Round>();
+pub(super) const BYTES_PER_NODE: usize = size_of::<Round>() + size_of::<Option<Activity>>();
 
 pub(super) fn spread<P: Protocol>(
     network: &Network,
@@ -22,35 +22,39 @@ pub(super) fn spread<P: Protocol>(
     let mut clocks = PoissonClocks::of(network);
     // A node's own round, by which crashes and partitions go, is the number of its ticks.
     let mut own_rounds: Vec<Round> = vec![0; network.nodes() as usize];
-    // Only endless protocols run in this mode, so one census holds for good.
-    let mut census = Census::default();
+    let mut activities = Activities::new(network.nodes());
     for node in 0..network.nodes() {
-        census.add(nodes.tick(node, Tick { round: 0, cue: Cue::Refresh }).activity);
+        activities.set(node, nodes.tick(node, Tick { round: 0, kind: TickKind::Refresh }).activity);
     }
     loop {
         let (time, node) = clocks.tick();
         while let end = observer.frontier() as f64
             && end <= time
         {
-            if let Some(stop) = observer.turn_round(network, census, end) {
+            if let Some(stop) = observer.turn_round(network, activities.counts, end) {
                 return observer.finish(stop, end, 0);
             }
         }
         own_rounds[node as usize] += 1;
         let round = own_rounds[node as usize];
-        let planned = nodes.tick(node, Tick::next(round));
-        if network.faults.is_down(node, round) {
+        let planned = nodes.tick(node, Tick::of_first_rumor(round));
+        let is_down = network.faults.is_down(node, round);
+        if is_down {
             observer.crash(node);
         }
+        activities.set(node, planned.activity.filter(|_| !is_down));
         let Some(call) = planned.call else { continue };
         let (reply, pushed) = nodes.call(call);
         let pulled = nodes.reply(reply);
-        observer.ledger.call(&call);
-        observer.ledger.reply(&reply);
+        observer.costs.call(&call);
+        observer.costs.reply(&reply);
         for news in [pushed, pulled].into_iter().flatten() {
             observer.news(network, Some(news), time);
-            nodes
-                .tick(news.node, Tick { round: own_rounds[news.node as usize], cue: Cue::Refresh });
+            activities.hear_rumor(news.node);
+            nodes.tick(
+                news.node,
+                Tick { round: own_rounds[news.node as usize], kind: TickKind::Refresh },
+            );
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::model::NodeId;
 
 /// An undirected edge, its ends in either order.
-pub(super) type Edge = [NodeId; 2];
+pub(crate) type Edge = [NodeId; 2];
 
 /// Every node's neighbours in ascending order, as compressed sparse rows.
 #[derive(Debug)]
@@ -15,7 +15,7 @@ pub(crate) struct Adjacency {
 
 impl Adjacency {
     /// The graph of `edges`, none of which is a loop. Repeated edges count once.
-    pub(super) fn from_edges(nodes: u32, edges: &[Edge]) -> Self {
+    pub(crate) fn from_edges(nodes: u32, edges: &[Edge]) -> Self {
         let mut starts = vec![0; nodes as usize + 1];
         for &end in edges.as_flattened() {
             starts[end as usize] += 1;
@@ -35,7 +35,7 @@ impl Adjacency {
     }
 
     /// The graph that has exactly the edges that this one lacks.
-    pub(super) fn complement(&self) -> Self {
+    pub(crate) fn complement(&self) -> Self {
         let nodes = self.starts.len() - 1;
         let mut starts = Vec::with_capacity(nodes + 1);
         let mut neighbours = Vec::with_capacity(nodes * (nodes - 1) - self.neighbours.len());
@@ -52,16 +52,16 @@ impl Adjacency {
     }
 
     #[inline]
-    pub(super) fn neighbours(&self, node: NodeId) -> &[NodeId] {
+    pub(crate) fn neighbours(&self, node: NodeId) -> &[NodeId] {
         &self.neighbours[self.starts[node as usize]..self.starts[node as usize + 1]]
     }
 
-    pub(super) fn edges(&self) -> usize {
+    pub(crate) fn edges(&self) -> usize {
         self.neighbours.len() / 2
     }
 
     /// The memory that a graph with this mean degree holds.
-    pub(super) fn bytes(nodes: u32, degree: f64) -> f64 {
+    pub(crate) fn bytes(nodes: u32, degree: f64) -> f64 {
         f64::from(nodes) * (size_of::<usize>() as f64 + degree * size_of::<NodeId>() as f64)
     }
 

@@ -60,7 +60,7 @@ pub(super) fn file(nodes: u32, file: &GraphFile) -> Result<(), Impossible> {
     if nodes == file.nodes() {
         return Ok(());
     }
-    let reason = format!("{} has {} nodes, not {nodes}", file.path().display(), file.nodes());
+    let reason = format!("{} has {} nodes, not {nodes}", file.path.display(), file.nodes());
     Err(refuse("nodes", reason, [file.nodes()]))
 }
 

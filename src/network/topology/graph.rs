@@ -81,7 +81,7 @@ fn hypercube_neighbour(node: NodeId, index: u32) -> NodeId {
 
 #[cfg(test)]
 impl Graph {
-    pub(super) fn neighbours(&self, node: NodeId) -> Vec<NodeId> {
+    pub(crate) fn neighbours(&self, node: NodeId) -> Vec<NodeId> {
         (0..self.degree(node)).map(|index| self.neighbour(node, index)).collect()
     }
 }

@@ -1,10 +1,11 @@
 //! Who is whose neighbour.
 
-mod adjacency;
+pub(crate) mod adjacency;
 mod check;
 mod file;
 mod generate;
 mod graph;
+pub(crate) mod labels;
 
 use std::sync::Arc;
 
@@ -75,7 +76,7 @@ impl Topology {
     /// The peak memory that drawing and holding one trial's graph takes.
     ///
     /// A file's graph counts as nothing, since it is loaded already and the trials share it.
-    pub fn bytes_a_trial(&self, nodes: u32) -> u64 {
+    pub fn bytes_per_trial(&self, nodes: u32) -> u64 {
         let bytes = match *self {
             Self::Complete | Self::Star | Self::Ring | Self::Hypercube | Self::File(_) => 0.0,
             Self::Gnp { degree } | Self::Preferential { degree } => {

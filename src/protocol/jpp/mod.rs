@@ -4,14 +4,17 @@
 //! stretch is up to push, [`Search`], [`Relay`] and the median counter.
 
 mod jumping;
+mod keys;
 mod message;
 mod overlay;
+mod record;
 mod schedule;
 
-pub(crate) use jumping::OnSilence;
-use jumping::{Pointer, Search};
+use jumping::{OnSilence, Pointer, Search};
+pub(super) use keys::definition;
 pub(crate) use message::{Answer, Push};
 use overlay::{Leaders, Relay};
+pub use record::JppRecord;
 pub(crate) use schedule::{Length, Schedule, Stretch};
 
 use super::{

@@ -45,9 +45,9 @@ fn tenths(length: f64) -> f64 {
 
 /// Any number of shapes that are painted alike. One path for all keeps the file small.
 #[derive(Clone, Default)]
-pub(in crate::report) struct Outline(String);
+pub(in crate::report) struct PathData(String);
 
-impl Outline {
+impl PathData {
     pub fn line(&mut self, spots: impl IntoIterator<Item = Spot>) {
         for (at, [x, y]) in spots.into_iter().enumerate() {
             self.0 += &format!("{}{} {}", if at == 0 { 'M' } else { 'L' }, tenths(x), tenths(y));
@@ -72,9 +72,9 @@ impl Outline {
     }
 
     pub(super) fn rectangle([left, top]: Spot, [right, bottom]: Spot) -> Self {
-        let mut outline = Self::default();
-        outline.polygon([[left, top], [right, top], [right, bottom], [left, bottom]]);
-        outline
+        let mut path = Self::default();
+        path.polygon([[left, top], [right, top], [right, bottom], [left, bottom]]);
+        path
     }
 
     pub fn filled(self, colour: &str) -> Path {
@@ -116,17 +116,17 @@ impl Canvas {
 
     /// Markers in the style, filled or hollow.
     pub(super) fn markers(&mut self, style: Style, spots: &[Spot], is_hollow: bool) {
-        let mut outline = Outline::default();
-        spots.iter().for_each(|&spot| style.add_marker(&mut outline, spot));
+        let mut path = PathData::default();
+        spots.iter().for_each(|&spot| style.add_marker(&mut path, spot));
         if is_hollow && !spots.is_empty() {
-            self.add(outline.stroked(style.colour(), 1.3).set("fill", "white"));
+            self.add(path.stroked(style.colour(), 1.3).set("fill", "white"));
         } else if !spots.is_empty() {
-            self.add(outline.filled(style.colour()));
+            self.add(path.filled(style.colour()));
         }
     }
 
-    pub(super) fn curve(&mut self, style: Style, outline: Outline) {
-        let path = outline.stroked(style.colour(), 1.7).set("stroke-linejoin", "round");
+    pub(super) fn curve(&mut self, style: Style, path: PathData) {
+        let path = path.stroked(style.colour(), 1.7).set("stroke-linejoin", "round");
         self.add(path.set("stroke-dasharray", style.dashes()));
     }
 
@@ -134,7 +134,7 @@ impl Canvas {
         let entries = series.iter().map(|series| (series.label.as_str(), series.style));
         self.legend(entries, if with_lines { 30.0 } else { 10.0 }, |canvas, style, [x, y]| {
             if with_lines {
-                let mut line = Outline::default();
+                let mut line = PathData::default();
                 line.line([[x - 15.0, y], [x + 15.0, y]]);
                 canvas.curve(style, line);
             }
@@ -144,7 +144,7 @@ impl Canvas {
 
     pub fn colour_legend<'a>(&mut self, entries: impl IntoIterator<Item = (&'a str, Style)>) {
         self.legend(entries, 11.0, |canvas, style, [x, y]| {
-            let swatch = Outline::rectangle([x - 5.5, y - 5.5], [x + 5.5, y + 5.5]);
+            let swatch = PathData::rectangle([x - 5.5, y - 5.5], [x + 5.5, y + 5.5]);
             canvas.add(swatch.filled(style.colour()));
         });
     }

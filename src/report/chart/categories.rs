@@ -1,7 +1,7 @@
 //! Charts with a row for each category, which leaves room for long names.
 
 use super::{
-    Canvas, Outline, Scale, Series, Style, WIDTH,
+    Canvas, PathData, Scale, Series, Style, WIDTH,
     canvas::{FAINT_INK, FONT, GRID, MARGIN, SMALL_FONT, text, text_width, wrap},
     scale::Area,
 };
@@ -35,7 +35,7 @@ pub(in crate::report) fn dots(
     canvas.series_legend(series, false);
     let (area, height) =
         rows(canvas, names, 18.0 + STEP * series.len() as f64, WIDTH - 2.0 * MARGIN);
-    let mut dividers = Outline::default();
+    let mut dividers = PathData::default();
     for row in 0..names.len() {
         dividers.line(area.across().map(|x| [x, area.top + height * row as f64]));
     }
@@ -48,7 +48,7 @@ pub(in crate::report) fn dots(
             let y = area.top + height * (datum.x + 0.5) + shift;
             let place = |value| scale.place(value, area.across());
             if let Some(ends) = datum.range.map(|ends| ends.map(place)) {
-                let mut bar = Outline::default();
+                let mut bar = PathData::default();
                 bar.line(ends.map(|x| [x, y]));
                 ends.iter().for_each(|&x| bar.line([[x, y - 3.0], [x, y + 3.0]]));
                 canvas.add(bar.stroked(one.style.colour(), 1.0));
@@ -83,7 +83,7 @@ pub(in crate::report) fn stacked_bars(
         for (part, value) in bar.parts.iter().enumerate().filter(|(_, value)| **value > 0.0) {
             let [from, to] = [total, total + value].map(|end| scale.place(end, area.across()));
             canvas.add(
-                Outline::rectangle([from, y - 7.0], [to, y + 7.0]).filled(Style(part).colour()),
+                PathData::rectangle([from, y - 7.0], [to, y + 7.0]).filled(Style(part).colour()),
             );
             total += value;
         }

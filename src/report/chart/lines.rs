@@ -1,7 +1,7 @@
 //! Lines over two axes.
 
 use super::{
-    Canvas, Datum, Outline, Scale, Series, Spot, WIDTH,
+    Canvas, Datum, PathData, Scale, Series, Spot, WIDTH,
     canvas::{FAINT_INK, FONT, MARGIN, SMALL_FONT, text, text_width},
     scale::Area,
 };
@@ -40,7 +40,7 @@ impl Lines {
         let area = Area { left, right, top: canvas.top, bottom: canvas.top + HEIGHT };
         for (region, shade) in self.regions.iter().zip(["#ececec", "#fafafa"].iter().cycle()) {
             let [from, to] = region.ends.map(|end| self.x.place(end, area.across()));
-            canvas.add(Outline::rectangle([from, area.top], [to, area.bottom]).filled(shade));
+            canvas.add(PathData::rectangle([from, area.top], [to, area.bottom]).filled(shade));
         }
         self.y.draw_left(canvas, area);
         self.x.draw_below(canvas, area);
@@ -89,7 +89,7 @@ impl Lines {
             Some((*range)?.map(|y| self.spot(area, *x, y)))
         };
         let ends = Vec::from_iter(series.data.iter().map(ends));
-        let (mut bands, mut bars) = (Outline::default(), Outline::default());
+        let (mut bands, mut bars) = (PathData::default(), PathData::default());
         for run in runs(&ends) {
             if self.is_dense(series) && run.len() > 1 {
                 let (lower, upper) =
@@ -107,7 +107,7 @@ impl Lines {
     }
 
     fn draw_line(&self, canvas: &mut Canvas, area: Area, series: &Series) {
-        let (mut line, mut filled, mut hollow) = (Outline::default(), Vec::new(), Vec::new());
+        let (mut line, mut filled, mut hollow) = (PathData::default(), Vec::new(), Vec::new());
         for run in runs(&series.data) {
             let spots = Vec::from_iter(run.iter().map(|datum| self.spot(area, datum.x, datum.y)));
             // Each series starts elsewhere, so that lines which coincide show all their markers.

@@ -6,7 +6,7 @@ mod lines;
 mod scale;
 mod style;
 
-pub(super) use canvas::{Canvas, Outline, Spot, WIDTH};
+pub(super) use canvas::{Canvas, PathData, Spot, WIDTH};
 pub(super) use categories::{Bar, dots, stacked_bars};
 pub(super) use lines::{Lines, Region};
 pub(super) use scale::Scale;

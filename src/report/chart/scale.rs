@@ -1,7 +1,7 @@
 //! Axes: their range, their ticks, and where a value falls.
 
 use super::{
-    Canvas, Datum, Outline, Spot, WIDTH,
+    Canvas, Datum, PathData, Spot, WIDTH,
     canvas::{FONT, GRID, INK, MARGIN, text, text_width},
 };
 use crate::report::number;
@@ -131,7 +131,7 @@ impl Scale {
 
     /// Draws the grid, and the axis below the area. The canvas is then filled down to its label.
     pub(super) fn draw_below(&self, canvas: &mut Canvas, area: Area) {
-        let (mut grid, mut axis, mut free) = (Outline::default(), Outline::default(), 0.0);
+        let (mut grid, mut axis, mut free) = (PathData::default(), PathData::default(), 0.0);
         axis.line([[area.left, area.bottom], [area.right, area.bottom]]);
         // A short name such as 0 takes the room of a usual one, so crowded ticks thin out evenly.
         let middle = self.ticks.get(self.ticks.len() / 2);
@@ -155,7 +155,7 @@ impl Scale {
     }
 
     pub(super) fn draw_left(&self, canvas: &mut Canvas, area: Area) {
-        let (mut grid, mut axis) = (Outline::default(), Outline::default());
+        let (mut grid, mut axis) = (PathData::default(), PathData::default());
         axis.line([[area.left, area.top], [area.left, area.bottom]]);
         for (value, name) in self.ticks.iter().step_by(self.ticks.len() / 12 + 1) {
             let y = self.place(*value, area.upward());

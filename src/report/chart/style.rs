@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Outline, Spot};
+use super::{PathData, Spot};
 
 /// Okabe and Ito's palette for colour-blind readers, with grey for its yellow, which fades on white.
 const COLOURS: [&str; Style::COUNT] =
@@ -37,10 +37,10 @@ impl Style {
         DASHES[self.0 % Self::COUNT]
     }
 
-    pub(super) fn add_marker(self, outline: &mut Outline, [x, y]: Spot) {
+    pub(super) fn add_marker(self, path: &mut PathData, [x, y]: Spot) {
         match MARKERS[self.0 % Self::COUNT] {
-            (0, _, radius) => outline.circle([x, y], radius),
-            (corners, turn, radius) => outline.polygon((0..corners).map(|corner| {
+            (0, _, radius) => path.circle([x, y], radius),
+            (corners, turn, radius) => path.polygon((0..corners).map(|corner| {
                 let (sin, cos) = (TAU * (turn + f64::from(corner) / f64::from(corners))).sin_cos();
                 [x + radius * sin, y - radius * cos]
             })),

@@ -2,16 +2,16 @@
 
 use super::{Section, panels::subtitle};
 use crate::{
-    experiment::summary::Metric,
     report::{
         chart::{self, Bar, Canvas, Scale},
+        data::{ReportData, Row, by_protocol, selection},
         number::figure,
-        study::{Row, Study, selection},
     },
+    stats::Metric,
 };
 
 const MAX_BARS: usize = 60;
-const BARS_A_PLOT: usize = 15;
+const BARS_PER_PLOT: usize = 15;
 
 /// Beside a bar this many times as long, a bar's parts could not be seen.
 const MAX_RATIO: f64 = 25.0;
@@ -23,23 +23,28 @@ const KINDS: [(&str, Metric); 4] = [
     ("tags", Metric::TagBits),
 ];
 
-pub(super) fn by_kind(study: &Study) -> Section {
+pub(super) fn by_kind(report: &ReportData) -> Section {
     let bits = |row: &Row| KINDS.iter().filter_map(|&(_, metric)| row.value(metric)).collect();
-    let bars = Bars { study, by: "kind", parts: KINDS.map(|(name, _)| name).into(), bits };
-    bars.add_to(Section::new("Bits"), study.measured(|_| true))
+    let bars = Bars { report, by: "kind", parts: KINDS.map(|(name, _)| name).into(), bits };
+    bars.add_to(Section::new("Bits"), report.measured(|_| true))
 }
 
-pub(super) fn with_phases(study: &Study, section: Section) -> Section {
-    let rows = study.measured(|row| row.is_jpp());
-    let phases = rows.iter().take(1).flat_map(|row| &row.stats.phases);
-    let parts = phases.map(|phase| phase.name.as_str()).collect();
-    let bits = |row: &Row| row.stats.phases.iter().filter_map(|phase| phase.bits.value()).collect();
-    Bars { study, by: "phase", parts, bits }.add_to(section, rows)
+pub(super) fn with_phases(report: &ReportData, section: Section) -> Section {
+    let protocols = by_protocol(report.measured(Row::has_phases));
+    let are_several = protocols.len() > 1;
+    protocols.into_iter().fold(section, |section, rows| {
+        let parts = rows[0].stats.phases.iter().map(|phase| phase.name.as_str()).collect();
+        let bits =
+            |row: &Row| row.stats.phases.iter().filter_map(|phase| phase.bits.value()).collect();
+        let name = rows[0].point.protocol.name();
+        let by = if are_several { &format!("phase of {name}") } else { "phase" };
+        Bars { report, by, parts, bits }.add_to(section, rows)
+    })
 }
 
 /// A bar for each point, split into parts.
 struct Bars<'a> {
-    study: &'a Study<'a>,
+    report: &'a ReportData<'a>,
     by: &'a str,
     parts: Vec<&'a str>,
     bits: fn(&Row) -> Vec<f64>,
@@ -54,7 +59,7 @@ impl Bars<'_> {
         let longest = totals.clone().fold(0.0, f64::max);
         let longest =
             totals.into_iter().all(|total| total * MAX_RATIO >= longest).then_some(longest);
-        let each = rows.len().div_ceil(rows.len().div_ceil(BARS_A_PLOT).max(1)).max(1);
+        let each = rows.len().div_ceil(rows.len().div_ceil(BARS_PER_PLOT).max(1)).max(1);
         let parts = Vec::from_iter(rows.chunks(each));
         section.plot_each(&format!("bits-by-{}", self.by), &parts, |rows| {
             Some(self.plot(rows, longest))
@@ -70,18 +75,18 @@ impl Bars<'_> {
             if longest.is_none() && total > 0.0 {
                 parts.iter_mut().for_each(|part| *part *= 100.0 / total);
             }
-            Bar { name: self.study.name_of(row), parts, caption: figure(total) }
+            Bar { name: self.report.name_of(row), parts, caption: figure(total) }
         };
         let scale = match longest {
-            Some(longest) => Scale::up_to("mean bits a node", longest),
+            Some(longest) => Scale::up_to("mean bits per node", longest),
             None => Scale::percent("share of the bits (%)"),
         };
         let notes = [
-            longest.is_none().then_some("The number beside a bar is its mean bits a node."),
+            longest.is_none().then_some("The number beside a bar is its mean bits per node."),
             rows.iter().any(|row| row.has_many_rumors()).then_some("Totals over all rumors."),
         ];
         let mut canvas =
-            Canvas::new(&format!("Bits by {}", self.by), &subtitle(self.study, rows, &[]));
+            Canvas::new(&format!("Bits by {}", self.by), &subtitle(self.report, rows, &[]));
         chart::stacked_bars(
             &mut canvas,
             &self.parts,

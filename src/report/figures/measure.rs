@@ -1,96 +1,113 @@
 //! The main figures of a point, as plots show them.
 
+use std::borrow::Cow;
+
 use crate::{
-    experiment::summary::Metric,
+    protocol::MetricLabel,
     report::{
         chart::{self, Datum, Scale, Series},
-        study::Row,
+        data::{ReportData, Row},
+        label::clipped,
     },
+    stats::Metric,
+    text::plain,
 };
 
-pub(super) struct Measure {
-    pub title: &'static str,
+#[derive(Clone)]
+pub(super) struct Measure<'a> {
+    pub title: Cow<'a, str>,
     /// The axis' label.
-    unit: &'static str,
-    value: Value,
+    unit: Cow<'a, str>,
+    value: Value<'a>,
     /// Whether it says anything about a row. It is plotted if it does for any.
     pub matters: fn(&Row) -> bool,
 }
 
 #[derive(Clone, Copy)]
-enum Value {
+enum Value<'a> {
     Mean(Metric),
-    /// A mean share, in percent.
-    Percent(Metric),
+    /// A metric of a protocol's own.
+    Own(&'a MetricLabel),
     AllInformed,
 }
 
-pub(super) const MEASURES: [Measure; 9] = [
+const MEASURES: [Measure; 8] = [
     Measure {
-        title: "Rounds to inform all",
-        unit: "rounds",
+        title: Cow::Borrowed("Rounds to inform all"),
+        unit: Cow::Borrowed("rounds"),
         value: Value::Mean(Metric::RoundsToAll),
         matters: |row| !row.is_poisson(),
     },
     Measure {
-        title: "Time to inform all",
-        unit: "virtual time",
+        title: Cow::Borrowed("Time to inform all"),
+        unit: Cow::Borrowed("virtual time"),
         value: Value::Mean(Metric::TimeToAll),
         matters: |row| row.is_timed(),
     },
     Measure {
-        title: "Rounds for each further rumor",
-        unit: "rounds to inform all",
+        title: Cow::Borrowed("Rounds for each further rumor"),
+        unit: Cow::Borrowed("rounds to inform all"),
         value: Value::Mean(Metric::FurtherRoundsToAll),
         matters: |row| row.has_many_rumors(),
     },
     Measure {
-        title: "Trials that informed all",
-        unit: "trials (%)",
+        title: Cow::Borrowed("Trials that informed all"),
+        unit: Cow::Borrowed("trials (%)"),
         value: Value::AllInformed,
         matters: misses_nodes,
     },
     Measure {
-        title: "Nodes left uninformed",
-        unit: "uninformed nodes",
+        title: Cow::Borrowed("Nodes left uninformed"),
+        unit: Cow::Borrowed("uninformed nodes"),
         value: Value::Mean(Metric::Uninformed),
         matters: misses_nodes,
     },
     Measure {
-        title: "Calls",
-        unit: "calls a node",
+        title: Cow::Borrowed("Calls"),
+        unit: Cow::Borrowed("calls per node"),
         value: Value::Mean(Metric::Calls),
         matters: |_| true,
     },
     Measure {
-        title: "Messages",
-        unit: "messages a node",
+        title: Cow::Borrowed("Messages"),
+        unit: Cow::Borrowed("messages per node"),
         value: Value::Mean(Metric::Messages),
         matters: |_| true,
     },
     Measure {
-        title: "Bits",
-        unit: "bits a node",
+        title: Cow::Borrowed("Bits"),
+        unit: Cow::Borrowed("bits per node"),
         value: Value::Mean(Metric::Bits),
         matters: |_| true,
     },
-    Measure {
-        title: "JPP's overlay",
-        unit: "nodes with two leaders (%)",
-        value: Value::Percent(Metric::TwoLeaders),
-        matters: |row| row.is_jpp(),
-    },
 ];
+
+/// The measures of every scenario, and then those of its protocols.
+pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
+    let own = report.own_metrics().into_iter().filter(|metric| metric.is_plotted).map(|metric| {
+        let label = clipped(&plain(&metric.label), 60);
+        let mut letters = label.chars();
+        let title = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters);
+        Measure {
+            title: title.collect(),
+            unit: if metric.is_share() { format!("{label} (%)") } else { label }.into(),
+            value: Value::Own(metric),
+            matters: |_| true,
+        }
+    });
+    MEASURES.into_iter().chain(own).collect()
+}
 
 pub(super) fn misses_nodes(row: &Row) -> bool {
     row.value(Metric::Uninformed) > Some(0.0)
 }
 
-impl Measure {
+impl Measure<'_> {
     /// A word for a file's name.
-    pub fn name(&self) -> &'static str {
+    pub fn name(&self) -> &str {
         match self.value {
-            Value::Mean(metric) | Value::Percent(metric) => metric.name(),
+            Value::Mean(metric) => metric.name(),
+            Value::Own(metric) => &metric.name,
             Value::AllInformed => "all_informed",
         }
     }
@@ -98,7 +115,16 @@ impl Measure {
     pub fn datum(&self, row: &Row, x: f64) -> Option<Datum> {
         let share = match self.value {
             Value::Mean(metric) => return mean(row, metric, x),
-            Value::Percent(metric) => mean(row, metric, x)?,
+            Value::Own(metric) => {
+                let mean = row.stats.own_mean(&metric.name)?;
+                let is_hollow = mean.count() < row.stats.trials;
+                let datum =
+                    Datum { x, y: mean.value()?, range: mean.interval(), is_hollow, tag: None };
+                if !metric.is_share() {
+                    return Some(datum);
+                }
+                datum
+            }
             Value::AllInformed => {
                 let share = row.stats.all_informed();
                 Datum { x, y: share.value()?, range: share.interval(), ..Datum::default() }
@@ -123,8 +149,9 @@ impl Measure {
 
     pub fn scale(&self, series: &[Series]) -> Scale {
         match self.value {
-            Value::Mean(_) => Scale::of_data(self.unit, chart::data(series)),
-            Value::Percent(_) | Value::AllInformed => Scale::percent(self.unit),
+            Value::Own(metric) if metric.is_share() => Scale::percent(&self.unit),
+            Value::AllInformed => Scale::percent(&self.unit),
+            Value::Mean(_) | Value::Own(_) => Scale::of_data(&self.unit, chart::data(series)),
         }
     }
 
@@ -134,7 +161,7 @@ impl Measure {
             Value::Mean(Metric::RoundsToAll) if row.point.conditions.timing.slack > 0 => {
                 Some("With slack, rounds are those of the node that is furthest ahead.")
             }
-            Value::Mean(Metric::FurtherRoundsToAll) | Value::Percent(_) => None,
+            Value::Mean(Metric::FurtherRoundsToAll) | Value::Own(_) => None,
             _ if !row.has_many_rumors() => None,
             Value::Mean(Metric::Calls | Metric::Messages | Metric::Bits) => {
                 Some("Totals over all rumors.")
@@ -154,6 +181,7 @@ pub(super) fn mean(row: &Row, metric: Metric, x: f64) -> Option<Datum> {
 pub(super) fn marks_explained(series: &[Series]) -> impl Iterator<Item = &'static str> {
     let has_ranges = chart::data(series).any(|datum| datum.range.is_some());
     let has_hollows = chart::data(series).any(|datum| datum.is_hollow);
-    let hollow = "Hollow: over only the trials or rumors that informed all.";
+    let hollow =
+        "Hollow: over only the trials or rumors that informed all, or that have the figure.";
     has_ranges.then_some("With 95% intervals.").into_iter().chain(has_hollows.then_some(hollow))
 }

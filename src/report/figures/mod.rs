@@ -10,7 +10,7 @@ mod sweep;
 mod trade;
 
 use super::{
-    study::Study,
+    data::ReportData,
     tables::{self, Intervals, Table},
 };
 use crate::Error;
@@ -49,7 +49,7 @@ impl Section {
 
     /// Adds the plot of each item that has one. Their files are numbered if there are several.
     fn plot_each<T>(&mut self, name: &str, items: &[T], plot: impl Fn(&T) -> Option<String>) {
-        let name = name.replace(['.', '_'], "-");
+        let name = name.replace(['.', '_', ' '], "-");
         for (item, number) in items.iter().zip(1..) {
             let name = if items.len() > 1 { format!("{name}-{number}") } else { name.clone() };
             self.plots.extend(plot(item).map(|svg| Plot { name, svg }));
@@ -57,20 +57,20 @@ impl Section {
     }
 }
 
-pub(super) fn sections(study: &Study) -> Result<Vec<Section>, Error> {
+pub(super) fn sections(report: &ReportData) -> Result<Vec<Section>, Error> {
     let detail =
-        |table: fn(&Study, usize) -> Table| Section::of_table(table(study, MAX_DETAIL_ROWS));
+        |table: fn(&ReportData, usize) -> Table| Section::of_table(table(report, MAX_DETAIL_ROWS));
     let mut sections = vec![
-        Section::of_table(tables::results(study, MAX_RESULT_ROWS, Intervals::All)),
-        spreading::section(study),
+        Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All)),
+        spreading::section(report),
     ];
-    sections.extend(sweep::sections(study));
+    sections.extend(sweep::sections(report));
     sections.extend([
-        rumors::with_plots(study, detail(tables::rumors)),
-        trade::with_plots(study, detail(tables::trade)),
-        costs::by_kind(study),
-        costs::with_phases(study, detail(tables::phases)),
-        overlay::with_plots(study, detail(tables::overlay))?,
+        rumors::with_plots(report, detail(tables::rumors)),
+        trade::with_plots(report, detail(tables::trade)),
+        costs::by_kind(report),
+        costs::with_phases(report, detail(tables::phases)),
+        overlay::with_plots(report, detail(tables::metrics))?,
     ]);
     sections.retain(|section| section.table.is_some() || !section.plots.is_empty());
     Ok(sections)

@@ -1,29 +1,29 @@
-//! JPP's overlay: the leaders' loads, and a picture of one trial.
+//! An overlay: the leaders' loads, and a picture of one trial.
 
 use std::f64::consts::TAU;
 
 use super::{Section, panels::subtitle};
 use crate::{
     Error,
-    experiment::summary::Overlay,
     report::{
-        chart::{self, Bar, Canvas, Outline, Scale, Spot, Style, WIDTH},
+        chart::{self, Bar, Canvas, PathData, Scale, Spot, Style, WIDTH},
+        data::{ReportData, Row, selection, spaced},
         number::{count, counted, figure},
-        study::{Row, Study, selection, spaced},
     },
+    stats::Overlay,
 };
 
 const MAX_HISTOGRAMS: usize = 6;
 const MAX_PICTURES: usize = 2;
 
-pub(super) fn with_plots(study: &Study, mut section: Section) -> Result<Section, Error> {
-    let about = |row: &Row| subtitle(study, &[row], &Vec::from_iter(0..study.keys.len()));
-    let rows = study.measured(|row| !row.stats.leader_loads.is_empty());
+pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Result<Section, Error> {
+    let about = |row: &Row| subtitle(report, &[row], &Vec::from_iter(0..report.keys.len()));
+    let rows = report.measured(|row| !row.stats.leader_loads.is_empty());
     let (rows, left_out) = selection(rows, MAX_HISTOGRAMS, "histograms of leader loads");
     section.notes.extend(left_out);
     section.plot_each("leader-loads", &rows, |row| Some(loads(row, &about(row))));
 
-    let mut rows = study.measured(|row| Overlay::can_be_rebuilt(row.point));
+    let mut rows = report.measured(|row| Overlay::can_be_rebuilt(row.point));
     let fewest = rows.iter().map(|row| row.point.conditions.nodes).min();
     rows.retain(|row| Some(row.point.conditions.nodes) == fewest);
     let mut pictures = Vec::new();
@@ -37,7 +37,7 @@ pub(super) fn with_plots(study: &Study, mut section: Section) -> Result<Section,
         ));
     }
     section.plot_each("overlay", &pictures, |svg| Some(svg.clone()));
-    if pictures.is_empty() {
+    if pictures.is_empty() && report.rows.iter().any(|row| row.point.protocol.has_overlay()) {
         let most = count(Overlay::MAX_NODES.into());
         section
             .notes
@@ -92,9 +92,9 @@ fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> String {
         dots.stroked(CONNECTORS[kept].colour(), size).set("stroke-linecap", "round")
     };
     canvas.add(dots(2, size));
-    let mut outline = Outline::default();
-    leaders.iter().for_each(|&(spot, radius)| outline.circle(spot, radius));
-    canvas.add(outline.stroked("white", 0.7).set("fill", LEADER.colour()));
+    let mut path = PathData::default();
+    leaders.iter().for_each(|&(spot, radius)| path.circle(spot, radius));
+    canvas.add(path.stroked("white", 0.7).set("fill", LEADER.colour()));
     canvas.add(dots(1, size.max(2.5)));
     canvas.add(dots(0, size.max(2.5)));
     canvas.top = centre[1] + RADII[1] + 10.0;
@@ -105,10 +105,10 @@ fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> String {
     ])
 }
 
-/// A line for each connector with two leaders. Lines of one outline do not darken each other, so
+/// A line for each connector with two leaders. Lines of one path do not darken each other, so
 /// they are dealt out over several.
-fn links(overlay: &Overlay, leaders: &[(Spot, f64)]) -> [Outline; 16] {
-    let mut links: [Outline; 16] = Default::default();
+fn links(overlay: &Overlay, leaders: &[(Spot, f64)]) -> [PathData; 16] {
+    let mut links: [PathData; 16] = Default::default();
     for (at, kept) in overlay.keeping(2).enumerate() {
         links[at % links.len()].line(kept.iter().map(|&leader| leaders[leader].0));
     }
@@ -116,8 +116,8 @@ fn links(overlay: &Overlay, leaders: &[(Spot, f64)]) -> [Outline; 16] {
 }
 
 /// A dot for each connector that kept so many leaders.
-fn dots(overlay: &Overlay, kept: usize, leaders: &[(Spot, f64)], centre: Spot) -> Outline {
-    let mut dots = Outline::default();
+fn dots(overlay: &Overlay, kept: usize, leaders: &[(Spot, f64)], centre: Spot) -> PathData {
+    let mut dots = PathData::default();
     for (at, kept) in overlay.keeping(kept).enumerate() {
         dots.dot(match *kept {
             [] => polar(centre, RADII[1] - (at % 5) as f64 * 3.0, scatter(at)),

@@ -7,8 +7,8 @@ use indexmap::{IndexMap, IndexSet};
 use super::Section;
 use crate::report::{
     chart::{Datum, Series, Style},
+    data::{ReportData, Row, selection},
     number::counted,
-    study::{Row, Study, selection},
 };
 
 pub(super) struct Panel<'a> {
@@ -40,7 +40,7 @@ impl<'a> Panel<'a> {
 }
 
 pub(super) struct Layout<'a> {
-    pub study: &'a Study<'a>,
+    pub report: &'a ReportData<'a>,
     pub rows: Vec<&'a Row<'a>>,
     /// The key whose values lie along an axis.
     pub along: Option<usize>,
@@ -63,7 +63,7 @@ impl<'a> Layout<'a> {
         let panel_keys = self.keys_besides(&line_keys);
         let styles = IndexSet::<_>::from_iter(self.rows.iter().map(|row| choices(row, &line_keys)));
         let line = |rows: Vec<&'a Row<'a>>| {
-            let label = match self.study.settings(rows[0], &line_keys, true) {
+            let label = match self.report.settings(rows[0], &line_keys, true) {
                 label if label.is_empty() && styles.len() > 1 => "other protocols".into(),
                 label => label,
             };
@@ -74,14 +74,14 @@ impl<'a> Layout<'a> {
             selection(groups(&self.rows, &panel_keys), self.max_panels, "panels");
         section.notes.extend(left_out);
         let panel = |rows: Vec<_>| Panel {
-            subtitle: subtitle(self.study, &rows, &panel_keys),
+            subtitle: subtitle(self.report, &rows, &panel_keys),
             lines: groups(&rows, &line_keys).into_iter().map(&line).collect(),
         };
         panels.into_iter().map(panel).collect()
     }
 
     fn keys_besides(&self, taken: &[usize]) -> Vec<usize> {
-        let keys = 0..self.study.keys.len();
+        let keys = 0..self.report.keys.len();
         keys.filter(|key| Some(*key) != self.along && !taken.contains(key)).collect()
     }
 
@@ -89,10 +89,10 @@ impl<'a> Layout<'a> {
     /// first, since they are variants of it.
     fn line_keys(&self, go_together: impl Fn(&[&Row]) -> bool) -> Vec<usize> {
         let mut taken =
-            Vec::from_iter(self.study.key("protocol").filter(|&key| Some(key) != self.along));
+            Vec::from_iter(self.report.key("protocol").filter(|&key| Some(key) != self.along));
         let mut candidates = self.keys_besides(&taken);
         candidates.reverse();
-        candidates.sort_by_key(|&key| self.study.keys[key].owner().is_none());
+        candidates.sort_by_key(|&key| !self.report.keys[key].is_of_a_protocol);
         for key in candidates {
             taken.push(key);
             let mut lines = HashSet::new();
@@ -122,16 +122,16 @@ fn groups<'a>(rows: &[&'a Row<'a>], keys: &[usize]) -> Vec<Vec<&'a Row<'a>>> {
 }
 
 /// What a plot of the rows must say to stand alone, with their settings of the `shared` keys.
-pub(super) fn subtitle(study: &Study, rows: &[&Row], shared: &[usize]) -> String {
+pub(super) fn subtitle(report: &ReportData, rows: &[&Row], shared: &[usize]) -> String {
     let common = |key: &str, fact: fn(&Row) -> String| {
         let mut facts = rows.iter().map(|row| fact(row));
-        let is_said = study.key(key).is_some_and(|key| shared.contains(&key));
+        let is_said = report.key(key).is_some_and(|key| shared.contains(&key));
         let fact = facts.next().filter(|first| !is_said && facts.all(|fact| fact == *first));
         fact.map(|fact| fact.replace(' ', "\u{a0}"))
     };
     let facts = [
-        common("protocol", |row| row.point.protocol_name.clone()),
-        rows.first().map(|row| study.settings(row, shared, false)),
+        common("protocol", |row| row.point.protocol.name().to_owned()),
+        rows.first().map(|row| report.settings(row, shared, false)),
         common("nodes", |row| counted(row.point.conditions.nodes.into(), "node")),
         common("", |row| counted(row.stats.trials, "trial")),
     ];

@@ -6,22 +6,22 @@ use super::{
     panels::{Layout, Panel},
 };
 use crate::{
-    experiment::summary::Metric,
     report::{
         chart::{self, Canvas, Scale},
-        study::Study,
+        data::ReportData,
         tables::RUMORS,
     },
+    stats::Metric,
 };
 
-pub(super) fn with_plots(study: &Study, mut section: Section) -> Section {
-    let rows = study.measured(|row| row.has_many_rumors());
-    let panels = Layout { study, rows, along: None, max_panels: 4 }.panels(&mut section);
+pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
+    let rows = report.measured(|row| row.has_many_rumors());
+    let panels = Layout { report, rows, along: None, max_panels: 4 }.panels(&mut section);
     section.plot_each("rounds-by-rumor", &panels, |panel| {
         plot(panel, "Rounds to inform all", "rounds", RUMORS.map(|rumors| rumors.rounds_to_all))
     });
     section.plot_each("bits-by-rumor", &panels, |panel| {
-        plot(panel, "Bits", "bits a node for one rumor", RUMORS.map(|rumors| rumors.bits))
+        plot(panel, "Bits", "bits per node for one rumor", RUMORS.map(|rumors| rumors.bits))
     });
     section
 }

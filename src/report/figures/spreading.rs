@@ -4,11 +4,11 @@ use super::{
     Section,
     panels::{Layout, Panel},
 };
-use crate::experiment::summary::PhaseSummary;
 use crate::report::{
     chart::{Canvas, Datum, Lines, Region, Scale},
-    study::{Row, Study, spaced},
+    data::{ReportData, Row, spaced},
 };
+use crate::{model::Round, stats::PhaseSummary};
 
 const MAX_PANELS: usize = 8;
 const MAX_SAMPLES: usize = 500;
@@ -16,21 +16,34 @@ const MAX_SAMPLES: usize = 500;
 /// Runs whose lengths differ by this factor get a logarithmic axis.
 const LOG_RATIO: f64 = 15.0;
 
-pub(super) fn section(study: &Study) -> Section {
+pub(super) fn section(report: &ReportData) -> Section {
     let mut section = Section::new("Spreading");
     let layout =
-        Layout { study, rows: study.measured(|_| true), along: None, max_panels: MAX_PANELS };
+        Layout { report, rows: report.measured(|_| true), along: None, max_panels: MAX_PANELS };
     let panels = layout.panels_where(&mut section, have_one_schedule);
     section.plot_each("spreading", &panels, |panel| Some(curves(panel)));
     section
 }
 
-/// A panel can mark the phases of one schedule only.
+fn is_scheduled(row: &Row) -> bool {
+    row.stats.phases.iter().any(|phase| phase.rounds.is_some())
+}
+
+/// Each of the rows that have a schedule, with the rounds of its phases.
+fn schedules<'a>(
+    rows: impl Iterator<Item = &'a Row<'a>>,
+) -> impl Iterator<Item = (&'a Row<'a>, Vec<Option<[Round; 2]>>)> {
+    let rounds = |row: &Row| row.stats.phases.iter().map(|phase| phase.rounds).collect();
+    rows.filter(|row| is_scheduled(row)).map(move |row| (row, rounds(row)))
+}
+
+/// A panel marks the phases of its first protocol that has a schedule, and of one schedule only.
 fn have_one_schedule(rows: &[&Row]) -> bool {
-    let jpp = rows.iter().filter(|row| row.is_jpp());
-    let mut schedules =
-        jpp.map(|row| Vec::from_iter(row.stats.phases.iter().map(|phase| phase.end)));
-    schedules.next().is_none_or(|first| schedules.all(|other| other == first))
+    let mut schedules = schedules(rows.iter().copied());
+    let Some((marked, first)) = schedules.next() else { return true };
+    schedules.all(|(row, other)| {
+        other == first || row.point.protocol.name() != marked.point.protocol.name()
+    })
 }
 
 fn curves(panel: &Panel) -> String {
@@ -51,17 +64,19 @@ fn curves(panel: &Panel) -> String {
     };
     let series = panel
         .series(|rows| spaced(curve(rows[0]).skip(is_log.into()).map(Some).collect(), MAX_SAMPLES));
-    let regions =
-        panel.rows().find(|row| row.is_jpp()).map_or(Vec::new(), |row| phases(row, longest));
+    let marked = panel.rows().find(|row| is_scheduled(row));
+    let regions = marked.map_or(Vec::new(), |row| phases(row, longest));
+    let shaded =
+        format!("Shaded: the phases of {}.", marked.map_or("", |row| row.point.protocol.name()));
 
     let notes = [
         (
             panel.rows().any(|row| row.stats.trials > 1),
             "Line: the mean. Band: the lowest to the highest trial.",
         ),
-        (!regions.is_empty(), "Shaded: JPP's phases."),
+        (!regions.is_empty(), &shaded),
         (
-            panel.rows().any(|row| row.is_jpp() && row.point.conditions.timing.slack > 0),
+            marked.is_some_and(|row| row.point.conditions.timing.slack > 0),
             "With slack most nodes are in an earlier phase than the shaded one, and the last round \
              holds all that happens after the leading node has ended.",
         ),
@@ -89,9 +104,10 @@ fn curve(row: &Row) -> impl Iterator<Item = Datum> {
 
 /// The phases that begin before `last_round`.
 fn phases(row: &Row, last_round: f64) -> Vec<Region> {
-    let region = |phase: &PhaseSummary| Region {
-        name: phase.name.clone(),
-        ends: [phase.start as f64, phase.end as f64],
+    let region = |phase: &PhaseSummary| {
+        let [start, end] = phase.rounds?.map(|round| round as f64);
+        (start < end.min(last_round))
+            .then(|| Region { name: phase.name.clone(), ends: [start, end] })
     };
-    row.stats.phases.iter().map(region).filter(|region| region.ends[0] < last_round).collect()
+    row.stats.phases.iter().filter_map(region).collect()
 }

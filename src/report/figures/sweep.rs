@@ -2,13 +2,13 @@
 
 use super::{
     Section,
-    measure::{MEASURES, Measure, marks_explained},
+    measure::{Measure, marks_explained, measures},
     panels::{Layout, Panel},
 };
 use crate::report::{
     chart::{self, Canvas, Lines, Scale, Series},
+    data::{ReportData, Row, SLACK, SweptKey, selection},
     label, number,
-    study::{Key, Row, SLACK, Study, selection},
 };
 
 /// The panels of one figure over all keys, and for one key.
@@ -19,25 +19,25 @@ const MAX_PANELS: usize = 4;
 const MAX_NUMBERS: usize = 100;
 const MAX_CATEGORIES: usize = 16;
 
-pub(super) fn sections(study: &Study) -> Vec<Section> {
+pub(super) fn sections(report: &ReportData) -> Vec<Section> {
     let mut keys =
-        Vec::from_iter((0..study.keys.len()).filter(|&key| study.keys[key].values.len() > 1));
+        Vec::from_iter((0..report.keys.len()).filter(|&key| report.keys[key].values.len() > 1));
     // The protocols are the lines against any key that they all have.
-    let is_protocol = |key: usize| study.keys[key].name == "protocol";
-    if keys.iter().any(|&key| !is_protocol(key) && study.keys[key].owner().is_none()) {
+    let is_protocol = |key: usize| report.keys[key].name == "protocol";
+    if keys.iter().any(|&key| !is_protocol(key) && !report.keys[key].is_of_a_protocol) {
         keys.retain(|&key| !is_protocol(key));
     }
     let max_panels = (PANEL_BUDGET / keys.len().max(1)).clamp(1, MAX_PANELS);
-    keys.into_iter().map(|key| against(study, key, max_panels)).collect()
+    keys.into_iter().map(|key| against(report, key, max_panels)).collect()
 }
 
-fn against(study: &Study, key: usize, max_panels: usize) -> Section {
-    let name = study.keys[key].name;
+fn against(report: &ReportData, key: usize, max_panels: usize) -> Section {
+    let name = report.keys[key].name;
     let mut section = Section::new(format!("By {name}"));
-    let axis = KeyAxis::new(study, key, &mut section);
-    let rows = study.measured(|row| row.choices[key].is_some());
-    let panels = Layout { study, rows, along: Some(key), max_panels }.panels(&mut section);
-    for measure in &MEASURES {
+    let axis = KeyAxis::new(report, key, &mut section);
+    let rows = report.measured(|row| row.choices[key].is_some());
+    let panels = Layout { report, rows, along: Some(key), max_panels }.panels(&mut section);
+    for measure in &measures(report) {
         let file = format!("{}-by-{name}", measure.name());
         if panels.iter().flat_map(Panel::rows).any(|row| (measure.matters)(row)) {
             section.plot_each(&file, &panels, |panel| axis.plot(measure, panel));
@@ -49,7 +49,7 @@ fn against(study: &Study, key: usize, max_panels: usize) -> Section {
 /// A key's values as an axis.
 pub(super) struct KeyAxis<'a> {
     index: usize,
-    key: &'a Key<'a>,
+    key: &'a SweptKey<'a>,
     /// The indices of the values that are shown, in their order on the axis.
     shown: Vec<usize>,
     kind: Kind,
@@ -64,8 +64,8 @@ enum Kind {
 }
 
 impl<'a> KeyAxis<'a> {
-    pub fn new(study: &'a Study, index: usize, section: &mut Section) -> Self {
-        let key = &study.keys[index];
+    pub fn new(report: &'a ReportData, index: usize, section: &mut Section) -> Self {
+        let key = &report.keys[index];
         let kind = match key.values.iter().filter(|value| value.is_number()).count() {
             numbers if numbers == key.values.len() => Kind::Numbers,
             numbers if numbers > 0 && key.name == SLACK => Kind::Ordered,

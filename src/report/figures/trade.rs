@@ -7,19 +7,19 @@ use super::{
     sweep::KeyAxis,
 };
 use crate::{
-    experiment::summary::Metric,
     report::{
         chart::{self, Canvas, Datum, Lines, Scale},
+        data::{ReportData, Row, SLACK},
         label,
-        study::{Row, SLACK, Study},
     },
+    stats::Metric,
 };
 
-pub(super) fn with_plots(study: &Study, mut section: Section) -> Section {
-    let rows = study.measured(|row| !row.is_poisson() && !row.point.is_live());
-    let Some(key) = study.key(SLACK).filter(|_| !rows.is_empty()) else { return section };
-    let axis = KeyAxis::new(study, key, &mut section);
-    let panels = Layout { study, rows, along: Some(key), max_panels: 6 }.panels(&mut section);
+pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
+    let rows = report.measured(|row| !row.is_poisson() && !row.point.is_live());
+    let Some(key) = report.key(SLACK).filter(|_| !rows.is_empty()) else { return section };
+    let axis = KeyAxis::new(report, key, &mut section);
+    let panels = Layout { report, rows, along: Some(key), max_panels: 6 }.panels(&mut section);
     section.plot_each("time-against-missed", &panels, |panel| Some(plot(&axis, panel)));
     section
 }

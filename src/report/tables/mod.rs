@@ -1,20 +1,20 @@
 //! The tables that the terminal and the HTML report share.
 
-mod jpp;
+mod protocols;
 mod results;
 mod rumors;
 mod timing;
 
-pub(super) use jpp::{overlay, phases};
+pub(super) use protocols::{metrics, phases};
 pub(super) use results::{Intervals, results};
 pub(super) use rumors::{RUMORS, rumors};
 pub(super) use timing::trade;
 
 use super::{
+    data::{ReportData, Row},
     label, number,
-    study::{Row, Study},
 };
-use crate::experiment::summary::Metric;
+use crate::stats::Metric;
 
 /// Stands for a figure that is undefined.
 const NONE: &str = "–";
@@ -46,11 +46,11 @@ impl Table {
     }
 }
 
-/// The tables after the results that the study calls for, each of at most about `limit` rows.
-pub(super) fn details(study: &Study, limit: usize) -> impl Iterator<Item = Table> {
-    [rumors, trade, phases, overlay]
+/// The tables after the results that the report calls for, each of at most about `limit` rows.
+pub(super) fn details(report: &ReportData, limit: usize) -> impl Iterator<Item = Table> {
+    [rumors, trade, phases, metrics]
         .into_iter()
-        .map(move |table| table(study, limit))
+        .map(move |table| table(report, limit))
         .filter(|table| table.height() > 0)
 }
 
@@ -61,20 +61,20 @@ pub(super) struct Builder<'a, Part> {
 }
 
 impl<'a> Builder<'a, ()> {
-    pub fn of_rows(title: &'static str, study: &Study, rows: &[&'a Row<'a>]) -> Self {
-        Self::of_parts(title, study, rows.iter().map(|&row| (row, ())).collect())
+    pub fn of_rows(title: &'static str, report: &ReportData, rows: &[&'a Row<'a>]) -> Self {
+        Self::of_parts(title, report, rows.iter().map(|&row| (row, ())).collect())
     }
 }
 
 impl<'a, Part> Builder<'a, Part> {
     /// Starts with the columns that tell the rows apart.
-    fn of_parts(title: &'static str, study: &Study, lines: Vec<(&'a Row<'a>, Part)>) -> Self {
+    fn of_parts(title: &'static str, report: &ReportData, lines: Vec<(&'a Row<'a>, Part)>) -> Self {
         let mut builder =
             Self { lines, table: Table { title, columns: Vec::new(), notes: Vec::new() } };
-        if study.keys.is_empty() {
-            builder.key("protocol", |row| row.point.protocol_name.clone());
+        if report.keys.is_empty() {
+            builder.key("protocol", |row| row.point.protocol.name().to_owned());
         }
-        for (at, key) in study.keys.iter().enumerate() {
+        for (at, key) in report.keys.iter().enumerate() {
             let words = Vec::from_iter(key.name.split('.'));
             let heading = words[words.len().saturating_sub(2)..].join("\n");
             builder.key(&heading, |row| {
@@ -144,8 +144,9 @@ impl<'a, Part> Builder<'a, Part> {
 
     /// Explains the star, if a column has one.
     fn star(&mut self, note: &str) {
-        let margins = self.table.columns.iter().filter(|column| column.is_margin());
-        if margins.flat_map(|column| &column.cells).any(|cell| cell.ends_with('*')) {
+        let figures =
+            self.table.columns.iter().filter(|column| column.is_number || column.is_margin());
+        if figures.flat_map(|column| &column.cells).any(|cell| cell.ends_with('*')) {
             self.note(format!("* {note}"));
         }
     }

@@ -1,12 +1,12 @@
-//! The main table: a row a point.
+//! The main table: a row per point.
 
 use super::{Builder, Table};
 use crate::{
-    experiment::summary::Metric,
     report::{
+        data::{ReportData, Row, selection},
         number::{self, count, percent},
-        study::{Row, Study, selection},
     },
+    stats::Metric,
 };
 
 /// Which figures come with their interval.
@@ -17,10 +17,10 @@ pub(in crate::report) enum Intervals {
     All,
 }
 
-pub(in crate::report) fn results(study: &Study, limit: usize, intervals: Intervals) -> Table {
-    let (rows, left_out) = selection(study.rows.iter().collect(), limit, "points");
-    let mut table = Builder::of_rows("Results", study, &rows);
-    if study.key("nodes").is_none() && study.common(|row| row.point.conditions.nodes).is_none() {
+pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: Intervals) -> Table {
+    let (rows, left_out) = selection(report.rows.iter().collect(), limit, "points");
+    let mut table = Builder::of_rows("Results", report, &rows);
+    if report.key("nodes").is_none() && report.common(|row| row.point.conditions.nodes).is_none() {
         table.number("nodes", |row, ()| Some(count(row.point.conditions.nodes.into())));
     }
     if table.any(|row| !row.is_poisson()) {
@@ -42,9 +42,9 @@ pub(in crate::report) fn results(study: &Study, limit: usize, intervals: Interva
     let has_crashes = table.any(|row| row.value(Metric::Crashed) > Some(0.0));
     let crashed = has_crashes.then_some(("crashed\nnodes", Metric::Crashed));
     let costs = [
-        ("calls\na node", Metric::Calls),
-        ("messages\na node", Metric::Messages),
-        ("bits\na node", Metric::Bits),
+        ("calls\nper node", Metric::Calls),
+        ("messages\nper node", Metric::Messages),
+        ("bits\nper node", Metric::Bits),
     ];
     for (heading, metric) in
         [("uninformed\nnodes", Metric::Uninformed)].into_iter().chain(crashed).chain(costs)
@@ -76,7 +76,7 @@ fn explain(table: &mut Builder<()>) {
     table.note_if(Row::is_poisson, "A Poisson clock ticks once in a unit of time, on average.");
     table.note_if(
         |row| row.value(Metric::Crashed) > Some(0.0),
-        "\"All\" and \"uninformed\" count only the nodes that are live at the end.",
+        "\"All\" and \"uninformed\" count only the nodes that survive.",
     );
     table.note_if(
         |row| row.point.conditions.timing.slack > 0 && !row.is_poisson(),

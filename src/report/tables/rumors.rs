@@ -2,11 +2,11 @@
 
 use super::{Builder, Table};
 use crate::{
-    experiment::summary::{Metric, Share},
     report::{
+        data::{ReportData, Row, selection},
         number::{self, figure},
-        study::{Row, Study, selection},
     },
+    stats::{Metric, Share},
 };
 
 /// Some of a trial's rumors, with their metrics.
@@ -45,11 +45,11 @@ pub(in crate::report) const RUMORS: [Rumors; 3] = [
     },
 ];
 
-pub(in crate::report) fn rumors(study: &Study, limit: usize) -> Table {
+pub(in crate::report) fn rumors(report: &ReportData, limit: usize) -> Table {
     let (rows, left_out) =
-        selection(study.measured(Row::has_many_rumors), limit / RUMORS.len(), "points");
+        selection(report.measured(Row::has_many_rumors), limit / RUMORS.len(), "points");
     let lines = rows.iter().flat_map(|&row| RUMORS.iter().map(move |rumors| (row, rumors)));
-    let mut table = Builder::of_parts("Rumor by rumor", study, lines.collect());
+    let mut table = Builder::of_parts("Rumor by rumor", report, lines.collect());
     table.text("rumor", |_, rumors| Some(rumors.name.into()));
     table.estimate("rounds\nto all", |rumors| rumors.rounds_to_all);
     if table.any(|row| row.stats.mean(Metric::AmortisedRoundsToAll).count() < row.stats.trials) {
@@ -61,7 +61,7 @@ pub(in crate::report) fn rumors(study: &Study, limit: usize) -> Table {
         number::share((rumors.informed_all)(row))
     });
     table.number("rounds\nto its end", |row, rumors| row.value(rumors.rounds).map(figure));
-    table.number("bits\na node", |row, rumors| row.value(rumors.bits).map(figure));
+    table.number("bits\nper node", |row, rumors| row.value(rumors.bits).map(figure));
     table.note(
         "Amortised is the mean over all rumors, the first included. A rumor starts when the one \
          before has ended, which can be later than it informed all.",

@@ -6,18 +6,18 @@ use serde_json::Value;
 
 use super::{Builder, Table};
 use crate::{
-    experiment::summary::Metric,
     report::{
+        data::{ReportData, Row, SLACK, selection},
         number::percent,
-        study::{Row, SLACK, Study, selection},
     },
+    stats::Metric,
 };
 
-pub(in crate::report) fn trade(study: &Study, limit: usize) -> Table {
-    let is_relaxed = study.rows.iter().any(|row| row.is_timed() && !row.is_poisson());
+pub(in crate::report) fn trade(report: &ReportData, limit: usize) -> Table {
+    let is_relaxed = report.rows.iter().any(|row| row.is_timed() && !row.is_poisson());
     let (rows, left_out) =
-        selection(study.measured(|row| is_relaxed && !row.is_poisson()), limit, "points");
-    let strictest = if is_relaxed { strictest(study) } else { HashMap::new() };
+        selection(report.measured(|row| is_relaxed && !row.is_poisson()), limit, "points");
+    let strictest = if is_relaxed { strictest(report) } else { HashMap::new() };
     let lines = rows.iter().map(|&row| {
         (row, Some(strictest[&apart_from_slack(row)]).filter(|other| slack(other) < slack(row)))
     });
@@ -30,7 +30,7 @@ pub(in crate::report) fn trade(study: &Study, limit: usize) -> Table {
         }
     };
 
-    let mut table = Builder::of_parts("Timing", study, lines);
+    let mut table = Builder::of_parts("Timing", report, lines);
     if table.any(|row| !row.point.is_live()) {
         table.estimate("time\nto all", |_| Metric::TimeToAll);
         table.number("saved", lost(Metric::TimeToAll));
@@ -57,10 +57,10 @@ fn slack(row: &Row) -> u64 {
 }
 
 /// Among the rows that differ only in their slack, the one with the lowest.
-fn strictest<'s, 'a>(study: &'s Study<'a>) -> HashMap<Vec<Value>, &'s Row<'a>> {
+fn strictest<'s, 'a>(report: &'s ReportData<'a>) -> HashMap<Vec<Value>, &'s Row<'a>> {
     let rank = |row: &Row| (slack(row), row.stats.trials == 0);
     let mut strictest = HashMap::new();
-    for row in &study.rows {
+    for row in &report.rows {
         let best = strictest.entry(apart_from_slack(row)).or_insert(row);
         if rank(row) < rank(best) {
             *best = row;

@@ -4,11 +4,13 @@ mod network;
 mod protocol;
 mod timing;
 
-pub(crate) use protocol::BuiltIn;
 use serde_json::{Map, Value};
 
 use super::{graph_files::GraphFiles, problem::Problem, settings::Settings};
-use crate::network::{Conditions, timing::Mode};
+use crate::{
+    network::{Conditions, timing::TimingMode},
+    protocol::Instance,
+};
 
 /// All that it takes to run the trials of one point.
 #[derive(Clone, Debug)]
@@ -16,8 +18,9 @@ pub(crate) struct Point {
     /// The swept values by dotted key, in the order written.
     pub swept: Map<String, Value>,
     pub trials: u64,
-    pub protocol_name: String,
-    pub protocol: BuiltIn,
+    pub protocol: Instance,
+    /// The keys that the protocol reads to no effect here, each with what it needs.
+    pub without_effect: Vec<(String, String)>,
     pub rumor_bits: u64,
     pub conditions: Conditions,
 }
@@ -45,11 +48,12 @@ impl Builder<'_> {
             faults: self.faults(nodes),
             timing: self.timing()?,
         };
+        let (protocol, without_effect) = self.protocol(&conditions)?;
         Ok(Point {
             swept,
             trials: self.settings.get("trials"),
-            protocol_name: self.settings.get("protocol"),
-            protocol: self.protocol(&conditions)?,
+            protocol,
+            without_effect,
             rumor_bits: self.settings.get("rumor.bits"),
             conditions,
         })
@@ -73,7 +77,7 @@ impl Builder<'_> {
 
 impl Point {
     pub fn is_live(&self) -> bool {
-        self.conditions.timing.mode == Mode::Live
+        self.conditions.timing.mode == TimingMode::Live
     }
 
     /// The swept values, as in `protocol = push, nodes = 100`.
@@ -85,9 +89,4 @@ impl Point {
 pub(super) fn label(swept: &Map<String, Value>) -> String {
     Vec::from_iter(swept.iter().map(|(key, value)| format!("{key} = {}", super::show(value))))
         .join(", ")
-}
-
-/// log n, for the formulas of the model.
-fn log_of(nodes: u32) -> f64 {
-    libm::log2(nodes.into())
 }

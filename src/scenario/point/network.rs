@@ -2,9 +2,9 @@
 
 use serde_json::Value;
 
-use super::{Builder, log_of};
+use super::Builder;
 use crate::{
-    model::{NodeId, paper_probability},
+    model::{NodeId, log_of, paper_probability},
     network::{
         faults::FaultModel,
         topology::{GraphFile, Topology},
@@ -50,7 +50,7 @@ impl<'a> Builder<'a> {
         let nodes = file.nodes();
         if let Some(given) = self.settings.given("nodes")
             && given.value != nodes
-            && Some(&given.value) != given.key.default()
+            && Some(&given.value) != given.key.default_value()
             && !self.sweeps_topology
         {
             let message = format!(

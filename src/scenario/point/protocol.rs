@@ -1,131 +1,80 @@
 //! A point's protocol.
 
-use super::{Builder, log_of};
+use super::Builder;
 use crate::{
-    network::{Conditions, timing::Mode},
-    protocol::{
-        jpp::{Jpp, Length, Schedule},
-        median_counter::{Limits, MedianCounter},
-        mongering::Mongering,
-        uniform::Uniform,
-    },
-    scenario::{keys::RIVALS, problem::Problem},
+    engine::guarded,
+    network::{Conditions, timing::TimingMode},
+    protocol::{Declaration, Entry, Instance, KeyError, Setup},
+    scenario::problem::Problem,
+    text::one_of,
 };
 
-/// A built-in protocol with its parameters.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum BuiltIn {
-    Uniform(Uniform),
-    MedianCounter(MedianCounter),
-    Mongering(Mongering),
-    Jpp(Jpp),
-}
-
-impl BuiltIn {
-    pub fn jpp(&self) -> Option<&Jpp> {
-        if let Self::Jpp(jpp) = self { Some(jpp) } else { None }
-    }
-}
-
 impl Builder<'_> {
-    pub(super) fn protocol(&mut self, conditions: &Conditions) -> Result<BuiltIn, Problem> {
-        let settings = self.settings;
-        let log_n = log_of(conditions.nodes);
-        let lengths = self.lengths()?;
-        let limits = Limits {
-            counter_max: settings.get("median-counter.counter_max"),
-            cooling_rounds: settings.get("median-counter.cooling_rounds"),
-        };
-        let name: String = settings.get("protocol");
-        Ok(match name.as_str() {
-            "push" => BuiltIn::Uniform(Uniform::PUSH),
-            "pull" => BuiltIn::Uniform(Uniform::PULL),
-            "push-pull" => BuiltIn::Uniform(Uniform::PUSH_PULL),
-            _ if conditions.timing.mode == Mode::Poisson => {
-                let message = format!(
-                    "`timing.mode = \"poisson\"` is for push, pull and push-pull, and {name} needs rounds"
-                );
-                return Err(self.problem(&["timing.mode", "protocol"], message).help(
-                    "closest to it are `timing.mode = \"rounds\"`, `timing.slack = \"unbounded\"` and \
-                     `timing.round_time = { kind = \"exponential\", mean = 1.0 }`",
-                ));
-            }
-            "median-counter" => BuiltIn::MedianCounter(MedianCounter::new(
-                log_n,
-                limits,
-                settings.get("median-counter.rounds"),
-            )),
-            "mongering" => BuiltIn::Mongering(settings.table("mongering")),
-            _ => BuiltIn::Jpp(Jpp {
-                schedule: self.schedule(lengths, conditions)?,
-                leader_probability: settings.get("jpp.leader_probability"),
-                on_silence: settings.get("jpp.on_silence"),
-                limits,
-            }),
-        })
-    }
-
-    fn lengths(&self) -> Result<[Length; 4], Problem> {
-        if let Some(pair @ [constant, rounds]) =
-            RIVALS.iter().find(|pair| self.settings.places(*pair).count() == 2)
-        {
-            let message = format!("`{constant}` and `{rounds}` both set the length of one phase");
-            return Err(self.problem(pair, message).help("keep one of the two"));
-        }
-        Ok(RIVALS.map(|[constant, rounds]| {
-            let rounds: Option<u32> = self.settings.get(rounds);
-            rounds.map_or_else(|| Length::Constant(self.settings.get(constant)), Length::Rounds)
-        }))
-    }
-
-    fn schedule(
+    /// The protocol, and those of its keys that it says have no effect, each with what it needs.
+    pub(super) fn protocol(
         &mut self,
-        lengths: [Length; 4],
         conditions: &Conditions,
-    ) -> Result<Schedule, Problem> {
-        const INEXACT: [&str; 2] = ["jpp.padding", "jpp.estimate_spread"];
-        let [seeding, jumping, overlay, counter] = lengths;
-        let (nodes, estimate_spread) = (conditions.nodes, self.settings.get("jpp.estimate_spread"));
-        let padding = self.settings.value("jpp.padding");
-        let mut schedule = Schedule {
-            log_n: log_of(nodes),
-            seeding,
-            jumping,
-            overlay,
-            counter,
-            estimate_spread,
-            padding: padding.as_f64(),
+    ) -> Result<(Instance, Vec<(String, String)>), Problem> {
+        let (settings, name) = (self.settings, self.settings.get::<String>("protocol"));
+        let keys = &settings.keys;
+        let entry = keys.registry.find(&name).expect("`protocol` takes only registered names");
+        let declaration = &entry.declaration;
+        self.check_exclusions()?;
+        self.check_mode(entry, conditions.timing.mode)?;
+
+        let value = |key: &str| {
+            let may_read = !keys.is_of_a_protocol(key) || declaration.reads(key);
+            keys.find(key).filter(|_| may_read).map(|_| settings.value(key))
         };
-
-        let setting = format!("at n = {nodes} and `jpp.estimate_spread` = {estimate_spread}");
-        if padding == "auto" {
-            let hopeless = || {
-                self.problem(&INEXACT, format!("no `jpp.padding` keeps the phases apart {setting}"))
-            };
-            schedule.padding = Some(schedule.smallest_padding().ok_or_else(hopeless)?);
-        } else if let Some(rho) = schedule.padding.filter(|_| !schedule.keeps_phases_apart()) {
-            let help = match schedule.smallest_padding() {
-                Some(smallest) => {
-                    format!("the smallest that does is {smallest:.2}, which \"auto\" would take")
-                }
-                None => "none does: lower `jpp.estimate_spread`".into(),
-            };
-            let message = format!("`jpp.padding` = {rho} does not keep the phases apart {setting}");
-            self.warn(self.problem(&INEXACT, message).help(help));
+        let mut setup = Setup::new(declaration, conditions, &value);
+        let built = guarded(|| entry.build(&mut setup)).map_err(|error| {
+            self.problem(&["protocol"], format!("{name} cannot be built: {}", error.cause()))
+        })?;
+        let instance = built.map_err(|error| self.locate(&setup, &error))?;
+        for warning in &setup.warnings {
+            self.warn(self.locate(&setup, warning));
         }
+        Ok((instance, setup.without_effect))
+    }
 
-        let (longest, max_rounds) = (schedule.longest(), conditions.max_rounds);
-        if longest > max_rounds {
-            let keys = Vec::from_iter(
-                ["max_rounds"].into_iter().chain(INEXACT).chain(RIVALS.into_iter().flatten()),
-            );
-            let message = format!(
-                "JPP's schedule takes up to {longest} rounds at n = {nodes}, but `max_rounds` is {max_rounds}"
-            );
-            return Err(self
-                .problem(&keys, message)
-                .help("raise `max_rounds`, or shorten the phases or the padding"));
+    fn locate(&self, setup: &Setup, error: &KeyError) -> Problem {
+        let keys = Vec::from_iter(error.keys.iter().map(|key| setup.dotted(key)));
+        let keys = Vec::from_iter(keys.iter().map(String::as_str));
+        error.help.iter().fold(self.problem(&keys, &error.message), Problem::help)
+    }
+
+    fn check_exclusions(&self) -> Result<(), Problem> {
+        for setting in self.settings.iter() {
+            let (name, excluded) = (&setting.key.name, setting.key.excludes.as_deref());
+            if let Some(other) = excluded.filter(|other| self.settings.given(other).is_some()) {
+                let message = format!("`{name}` and `{other}` set the same thing");
+                return Err(self.problem(&[name, other], message).help("keep one of the two"));
+            }
         }
-        Ok(schedule)
+        Ok(())
+    }
+
+    fn check_mode(&self, entry: &Entry, mode: TimingMode) -> Result<(), Problem> {
+        let supports = |protocol: &Declaration| protocol.modes.contains(&mode);
+        let Declaration { name, modes, .. } = &*entry.declaration;
+        // The program that has the rules has checked this already.
+        if supports(&entry.declaration) || !entry.has_rules() {
+            return Ok(());
+        }
+        let others = self.settings.keys.registry.declarations().filter(|other| supports(other));
+        let message = format!(
+            "`timing.mode = \"{}\"` is for {}, and {name} needs {}",
+            mode.name(),
+            one_of(others.map(|other| &*other.name)),
+            one_of(modes.iter().map(|mode| mode.name()))
+        );
+        let problem = self.problem(&["timing.mode", "protocol"], message);
+        Err(match mode {
+            TimingMode::Poisson if modes.contains(&TimingMode::Rounds) => problem.help(
+                "closest to it are `timing.mode = \"rounds\"`, `timing.slack = \"unbounded\"` and \
+                 `timing.round_time = { kind = \"exponential\", mean = 1.0 }`",
+            ),
+            _ => problem,
+        })
     }
 }

@@ -2,12 +2,11 @@
 
 use super::Builder;
 use crate::{
+    key::within,
     model::Round,
-    network::timing::{Duration, Mode, Timing},
-    scenario::{
-        keys::within,
-        problem::{Problem, one_of},
-    },
+    network::timing::{Duration, Timing, TimingMode},
+    scenario::problem::Problem,
+    text::one_of,
 };
 
 impl Builder<'_> {
@@ -20,7 +19,7 @@ impl Builder<'_> {
             stragglers: self.settings.table("timing.stragglers"),
         };
         if self.settings.get::<u32>("rumor.count") > 1
-            && (timing.mode != Mode::Rounds || timing.slack > 0)
+            && (timing.mode != TimingMode::Rounds || timing.slack > 0)
         {
             let message = "`rumor.count` above 1 needs the strict barrier, so that one rumor ends before the next";
             let problem = self.problem(&["rumor.count", "timing.mode", "timing.slack"], message);
@@ -33,7 +32,7 @@ impl Builder<'_> {
         let fields = || {
             self.settings
                 .iter()
-                .filter_map(|setting| Some((within(key, setting.key.name)?, setting)))
+                .filter_map(|setting| Some((within(key, &setting.key.name)?, setting)))
         };
         if let (Some(time), None) = (self.settings.value(key).as_f64(), fields().next()) {
             return Ok(Duration::Constant(time));

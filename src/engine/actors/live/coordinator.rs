@@ -1,133 +1,128 @@
-//! The coordinator actor in live mode: it reads the shards' logs, and ticks them on.
-
-use std::sync::Arc;
+//! The coordinator actor in live mode: it reads the workers' logs, and ticks them on.
 
 use actix::{Actor, Addr, ArbiterHandle, AsyncContext, Context, Handler};
 
-use super::{Entry, ToCoordinator, ToShard, shard::Shard};
-use crate::{
-    engine::{
-        Control, Outcome,
-        actors::stage::Curtain,
-        relaxed::{Journal, Referee, Step},
-        split::Split,
-        world::{Tick, World},
+use super::{
+    Entry, ToCoordinator, ToWorker,
+    worker::{MakePart, Worker},
+};
+use crate::engine::{
+    Control, EngineError,
+    actors::{
+        AnyWorld,
+        system::{AnyOutcome, MessageCount, ResultSender, run_system},
     },
-    model::Protocol,
+    relaxed::{Journal, SlackTracker, Step},
+    world::Tick,
 };
 
-pub(in crate::engine::actors) struct Coordinator<P: Protocol> {
-    world: Arc<World<P>>,
-    curtain: Curtain<P>,
-    shards: Vec<Addr<Shard<P>>>,
+pub(in crate::engine::actors) struct Coordinator {
+    world: AnyWorld,
+    result_sender: ResultSender,
+    messages: MessageCount,
+    workers: Vec<Addr<Worker>>,
     /// `None` once the run is over. Steps that were taken after its end are no part of it.
-    referee: Option<Referee>,
-    outcome: Outcome<P>,
-    retired: usize,
+    tracker: Option<SlackTracker>,
+    outcome: AnyOutcome,
 }
 
-impl<P: Protocol> Coordinator<P> {
-    /// Starts the coordinator on this thread and a shard on each arbiter, and lets them go.
-    pub fn launch(
-        world: &Arc<World<P>>,
-        split: Split,
-        control: &Control,
-        arbiters: &[ArbiterHandle],
-        curtain: Curtain<P>,
-    ) {
-        Self::create(|context| {
-            let shards = arbiters.iter().enumerate().map(|(index, arbiter)| {
-                let (world, control) = (Arc::clone(world), control.clone());
-                let (coordinator, curtain) = (context.address(), curtain.clone());
-                Shard::start_in_arbiter(arbiter, move |_| {
-                    Shard::new(&world, (split, index), coordinator, curtain, &control)
+/// Starts the coordinator on this thread and a worker for each part, and runs them to the end.
+pub(in crate::engine::actors) fn run(
+    world: AnyWorld,
+    parts: Vec<MakePart>,
+    control: &Control,
+) -> Result<AnyOutcome, EngineError> {
+    let threads = parts.len();
+    let launch = |arbiters: &[ArbiterHandle], result_sender: ResultSender| {
+        Coordinator::create(|context| {
+            let workers = arbiters.iter().zip(parts).map(|(arbiter, make)| {
+                let (coordinator, result_sender) = (context.address(), result_sender.clone());
+                Worker::start_in_arbiter(arbiter, move |_| {
+                    Worker::new(make, coordinator, result_sender)
                 })
             });
-            let shards: Vec<_> = shards.collect();
-            let referee = Referee::new(&world.network, Tick::FIRST, control);
-            for shard in &shards {
-                shard.do_send(ToShard::Tick { clearance: referee.clearance(), receipt: false });
-                shard.do_send(ToShard::Peers(shards.clone()));
+            let workers: Vec<_> = workers.collect();
+            let tracker = SlackTracker::new((*world).as_ref(), Tick::FIRST, control);
+            for worker in &workers {
+                worker.do_send(ToWorker::Tick { clearance: tracker.clearance(), receipt: false });
+                worker.do_send(ToWorker::Peers(workers.clone()));
             }
-            let states = vec![Vec::new(); shards.len()];
-            let outcome = Outcome {
-                spreads: Vec::new(),
-                journal: control.journal.then(Journal::default),
-                states,
-            };
-            Self {
-                world: Arc::clone(world),
-                curtain,
-                shards,
-                referee: Some(referee),
-                outcome,
-                retired: 0,
+            let journal = control.journal.then(Journal::default);
+            Coordinator {
+                world,
+                result_sender,
+                messages: MessageCount::default(),
+                workers,
+                tracker: Some(tracker),
+                outcome: AnyOutcome { journal, ..AnyOutcome::default() },
             }
         });
-    }
+    };
+    run_system(threads, control, Box::new(launch))
+}
 
-    fn read(&mut self, author: usize, log: Vec<Entry<P>>) {
-        let Some(referee) = &mut self.referee else { return };
-        let network = &self.world.network;
-        let clearance_before = referee.clearance();
+impl Coordinator {
+    fn read(&mut self, author: usize, log: Vec<Entry>) {
+        let Some(tracker) = &mut self.tracker else { return };
+        let network = (*self.world).as_ref();
+        let clearance_before = tracker.clearance();
         for entry in log {
             let (step, node) = match entry {
                 Entry::Planned(node, activity) => {
-                    referee.planned(network, node, activity);
+                    tracker.planned(network, node, activity);
                     (Step::Plan, node)
                 }
                 Entry::Started(node, call) => {
-                    if let (true, Some(call)) = (referee.started(network, node), call) {
-                        referee.placed(&call);
+                    if let (true, Some(call)) = (tracker.started(network, node), call) {
+                        tracker.placed(call);
                     }
                     (Step::Start, node)
                 }
-                Entry::Answered(reply, news) => {
-                    referee.answered(network, &reply, news);
-                    (Step::Answer, reply.caller)
+                Entry::Answered(answer) => {
+                    tracker.answered(network, answer);
+                    (Step::Answer, answer.caller)
                 }
                 Entry::Finished(node, news) => {
-                    referee.finished(network, node, news);
+                    tracker.finished(network, node, news);
                     (Step::Finish, node)
                 }
             };
             if let Some(journal) = &mut self.outcome.journal {
                 journal.push(step, node);
             }
-            if referee.is_over() {
-                self.outcome.spreads.extend(self.referee.take().and_then(Referee::into_spread));
-                return self.shards.iter().for_each(|shard| shard.do_send(ToShard::Retire));
+            if tracker.is_over() {
+                self.outcome
+                    .spreads
+                    .extend(self.tracker.take().and_then(SlackTracker::into_spread));
+                return self.workers.iter().for_each(|worker| worker.do_send(ToWorker::Retire));
             }
         }
-        let clearance = referee.clearance();
-        for (index, shard) in self.shards.iter().enumerate() {
+        let clearance = tracker.clearance();
+        for (index, worker) in self.workers.iter().enumerate() {
             if index == author || clearance != clearance_before {
-                shard.do_send(ToShard::Tick { clearance, receipt: index == author });
+                worker.do_send(ToWorker::Tick { clearance, receipt: index == author });
             }
         }
     }
 }
 
-impl<P: Protocol> Actor for Coordinator<P> {
+impl Actor for Coordinator {
     type Context = Context<Self>;
 }
 
-impl<P: Protocol> Handler<ToCoordinator<P>> for Coordinator<P> {
+impl Handler<ToCoordinator> for Coordinator {
     type Result = ();
 
-    fn handle(&mut self, message: ToCoordinator<P>, _: &mut Context<Self>) {
+    fn handle(&mut self, message: ToCoordinator, context: &mut Context<Self>) {
+        self.messages.add(context);
         match message {
-            ToCoordinator::Log(shard, log) => {
-                self.curtain.clone().guard(|| self.read(shard, log));
+            ToCoordinator::Log(worker, log) => {
+                self.result_sender.clone().guard(|| self.read(worker, log));
             }
-            ToCoordinator::Retired(shard, states) => {
-                self.outcome.states[shard] = states;
-                self.retired += 1;
-                if self.retired == self.shards.len() {
-                    self.curtain.fall(Ok(std::mem::replace(
-                        &mut self.outcome,
-                        Outcome::new(Vec::new(), Vec::new()),
-                    )));
+            ToCoordinator::Retired(worker, states) => {
+                self.outcome.states.push((worker, states));
+                if self.outcome.states.len() == self.workers.len() {
+                    self.result_sender.send(Ok(std::mem::take(&mut self.outcome)));
                 }
             }
         }

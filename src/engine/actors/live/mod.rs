@@ -1,61 +1,59 @@
-//! Live mode: shards race on real threads, held only by the slack rule.
+//! Live mode: workers race on real threads, held only by the slack rule.
 //!
-//! Each shard sends the coordinator a log of its steps *before* it sends other shards the mail
+//! Each worker sends the coordinator a log of its steps *before* it sends other workers the mail
 //! that came of them. The order in the coordinator's mailbox therefore respects cause and effect.
 //! That order is the run: the record is made from it, and a recording stores it.
 
 mod coordinator;
-mod shard;
+mod nodes;
+mod worker;
+
+use std::any::Any;
 
 use actix::Message;
-pub(super) use coordinator::Coordinator;
+pub(super) use coordinator::run;
+pub(super) use nodes::part;
 
+use super::system::AnyStates;
 use crate::{
     engine::{
-        relaxed::Clearance,
-        world::{Call, News, Reply},
+        observer::Charge,
+        relaxed::{Answered, Clearance},
+        world::News,
     },
-    model::{Activity, NodeId, Protocol},
+    model::{Activity, NodeId},
 };
 
-/// A step that a shard has taken, with all that the referee needs to know of it.
-enum Entry<P: Protocol> {
+/// A step that a worker has taken, with all that the tracker needs to know of it.
+pub(in crate::engine::actors) enum Entry {
     Planned(NodeId, Option<Activity>),
-    Started(NodeId, Option<Call<P::Push>>),
-    Answered(Reply<P::Answer>, Option<News>),
+    Started(NodeId, Option<Charge>),
+    Answered(Answered),
     Finished(NodeId, Option<News>),
 }
 
-/// A step that a shard has yet to take.
-enum Task<P: Protocol> {
-    Plan(NodeId),
-    Start(NodeId, Option<Call<P::Push>>),
-    Answer(Call<P::Push>),
-    Finish(Reply<P::Answer>),
-}
-
-enum ToShard<P: Protocol> {
-    /// The other shards' addresses. Nothing runs before these have come.
-    Peers(Vec<actix::Addr<shard::Shard<P>>>),
-    /// The coordinator's tick. With `receipt`, it also answers one of this shard's logs.
+pub(in crate::engine::actors) enum ToWorker {
+    /// The other workers' addresses. Nothing runs before these have come.
+    Peers(Vec<actix::Addr<worker::Worker>>),
+    /// The coordinator's tick. With `receipt`, it also answers one of this worker's logs.
     Tick {
         clearance: Clearance,
         receipt: bool,
     },
-    /// Calls and replies from another shard.
-    Mail(Vec<Task<P>>),
+    /// Calls and replies from another worker: a `Vec<Task<P>>`.
+    Mail(Box<dyn Any + Send>),
     Retire,
 }
 
-enum ToCoordinator<P: Protocol> {
-    Log(usize, Vec<Entry<P>>),
-    Retired(usize, Vec<P::Node>),
+pub(in crate::engine::actors) enum ToCoordinator {
+    Log(usize, Vec<Entry>),
+    Retired(usize, AnyStates),
 }
 
-impl<P: Protocol> Message for ToShard<P> {
+impl Message for ToWorker {
     type Result = ();
 }
 
-impl<P: Protocol> Message for ToCoordinator<P> {
+impl Message for ToCoordinator {
     type Result = ();
 }

@@ -11,12 +11,12 @@ pub fn draw(nodes: u32, degree: u32, random: &mut Random) -> Adjacency {
 }
 
 fn draw_edges(nodes: u32, degree: u32, random: &mut Random) -> Vec<Edge> {
-    let edges_a_node = degree as usize / 2;
-    let mut edges = Vec::with_capacity(nodes as usize * edges_a_node);
+    let edges_per_node = degree as usize / 2;
+    let mut edges = Vec::with_capacity(nodes as usize * edges_per_node);
     edges.extend((0..=degree).flat_map(|node| (0..node).map(move |earlier| [earlier, node])));
     let mut last_picked_by = vec![0; nodes as usize];
     for node in degree + 1..nodes {
-        while edges.len() < (node as usize + 1) * edges_a_node {
+        while edges.len() < (node as usize + 1) * edges_per_node {
             // A uniform one of the node · degree ends so far, in two draws since that may pass 2^32.
             let end = random.below(node) as usize * degree as usize + random.below(degree) as usize;
             let picked = edges.as_flattened()[end];

@@ -1,0 +1,177 @@
+//! The node actors of one thread, and the running of their mailboxes.
+//!
+//! An actix actor is a future that drains its mailbox. `Actor::start` would spawn each as a task
+//! of the arbiter. Here they lie in one array and are polled when they have mail, which the sender
+//! knows anyway. That saves a task and a trip through the scheduler for each node, keeps
+//! neighbours together in memory, and means that dropping the array stops every actor.
+
+use std::{
+    cell::RefMut,
+    ops::Range,
+    pin::Pin,
+    rc::Rc,
+    sync::Arc,
+    task::{self, Waker},
+};
+
+use actix::{
+    Addr, Context,
+    dev::{AsyncContextParts, ContextFut, channel::channel},
+};
+
+use super::node::{NodeActor, Outbox, Retire, ThreadContext};
+#[cfg(test)]
+use crate::engine::Planted;
+use crate::{
+    engine::{
+        Control,
+        member::{Nodes, Planned},
+        world::{Call, News, Reply, Tick, World},
+    },
+    model::{NodeId, Protocol},
+};
+
+/// What actix allocates for an idle mailbox and its address, as measured with actix 0.13.
+const MAILBOX_BYTES: usize = 240;
+
+struct ActorSlot<P: Protocol> {
+    // The actor goes first when dropped: actix stops only one that still has an address.
+    actor: ContextFut<NodeActor<P>, Context<NodeActor<P>>>,
+    address: Addr<NodeActor<P>>,
+}
+
+pub(super) struct LocalActors<P: Protocol> {
+    first: NodeId,
+    slots: Vec<ActorSlot<P>>,
+    thread: Rc<ThreadContext<P>>,
+    #[cfg(test)]
+    planted: Option<Planted>,
+}
+
+impl<P: Protocol> LocalActors<P> {
+    pub const BYTES_PER_NODE: usize = size_of::<ActorSlot<P>>() + MAILBOX_BYTES;
+
+    pub fn new(world: &Arc<World<P>>, nodes: Range<NodeId>, control: &Control) -> Self {
+        let thread = Rc::new(ThreadContext::new(Arc::clone(world), control.probe.clone()));
+        let slots = nodes.clone().map(|id| {
+            // Capacity 0 is unbounded. One open call per node is what bounds the mail.
+            let (sender, mailbox) = channel(0);
+            let actor = Context::with_receiver(mailbox).into_future(NodeActor::new(&thread, id));
+            ActorSlot { address: Addr::new(sender), actor }
+        });
+        Self {
+            first: nodes.start,
+            slots: slots.collect(),
+            thread,
+            #[cfg(test)]
+            planted: control.planted,
+        }
+    }
+
+    pub fn world(&self) -> &World<P> {
+        &self.thread.world
+    }
+
+    pub fn nodes(&self) -> Range<NodeId> {
+        self.first..self.first + self.slots.len() as u32
+    }
+
+    #[inline]
+    pub fn outbox(&self) -> RefMut<'_, Outbox<P>> {
+        self.thread.outbox.borrow_mut()
+    }
+
+    /// Shuffles a batch of deliveries if the stress test wants that.
+    pub fn disturb<T>(&self, batch: &mut [T]) {
+        let probe = self.thread.probe.as_ref().filter(|_| batch.len() > 1);
+        if let Some(mut random) = probe.and_then(|probe| probe.disorder()) {
+            random.shuffle(batch);
+        }
+    }
+
+    #[inline]
+    fn address(&self, node: NodeId) -> &Addr<NodeActor<P>> {
+        &self.slots[(node - self.first) as usize].address
+    }
+
+    #[inline]
+    pub fn send_tick(&self, node: NodeId, tick: Tick) {
+        self.address(node).do_send(tick);
+    }
+
+    #[inline]
+    pub fn send_call(&self, call: Call<P::Push>) {
+        match call.bounce() {
+            Some(silence) => self.thread.answer(&call, silence),
+            None => self.address(call.callee).do_send(call),
+        }
+    }
+
+    #[inline]
+    pub fn send_reply(&self, reply: Reply<P::Answer>) {
+        #[cfg(test)]
+        if self.drops(&reply) {
+            return;
+        } else if self.planted == Some(Planted::DoubledDelivery) && reply.caller == 1 {
+            self.address(reply.caller).do_send(reply);
+        }
+        self.address(reply.caller).do_send(reply);
+    }
+
+    #[cfg(test)]
+    pub fn drops(&self, reply: &Reply<P::Answer>) -> bool {
+        self.planted == Some(Planted::DroppedReply) && reply.caller == 1
+    }
+
+    /// Lets `node` handle its mail, of which actix takes at most 256 messages at a time.
+    #[inline]
+    pub fn run_mailbox(&mut self, node: NodeId) {
+        let actor = Pin::new(&mut self.slots[(node - self.first) as usize].actor);
+        let has_stopped = actor.poll(&mut task::Context::from_waker(Waker::noop())).is_ready();
+        assert!(!has_stopped, "an actor runs for as long as its address is held");
+    }
+}
+
+impl<P: Protocol> Nodes<P> for LocalActors<P> {
+    fn tick(&mut self, node: NodeId, tick: Tick) -> Planned<P::Push> {
+        self.send_tick(node, tick);
+        self.run_mailbox(node);
+        self.outbox().planned.pop().expect("a node plans on every tick")
+    }
+
+    fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {
+        self.send_call(call);
+        self.run_mailbox(call.callee);
+        let mut outbox = self.outbox();
+        (outbox.replies.pop().expect("every call is closed"), outbox.news.pop())
+    }
+
+    fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
+        self.send_reply(reply);
+        self.run_mailbox(reply.caller);
+        self.outbox().news.drain(..).next()
+    }
+
+    fn warm(&mut self, nodes: impl Iterator<Item = NodeId>) {
+        for node in nodes {
+            // Between them, these read most of the actor and of its mailbox.
+            let ActorSlot { address, actor } = &mut self.slots[(node - self.first) as usize];
+            std::hint::black_box((
+                address.connected(),
+                actor.alive(),
+                actor.ctx().handle(),
+                actor.ctx().parts().waiting(),
+                actor.ctx().parts().capacity(),
+            ));
+        }
+    }
+
+    fn into_states(mut self) -> Vec<P::Node> {
+        self.outbox().last_states.reserve_exact(self.slots.len());
+        for node in self.nodes() {
+            self.address(node).do_send(Retire);
+            self.run_mailbox(node);
+        }
+        std::mem::take(&mut self.outbox().last_states)
+    }
+}

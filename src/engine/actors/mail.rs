@@ -1,0 +1,87 @@
+//! Carries calls and replies between workers, in batches over crossbeam channels.
+
+use crossbeam_channel::{Receiver, Sender};
+
+use crate::{engine::split::Split, model::NodeId};
+
+/// How many neighbouring nodes share a bag: few enough to sort quickly, and enough that the bags
+/// being filled stay in the cache.
+pub(crate) const WINDOW: usize = 1024;
+
+/// All that one worker sends another in one step: a bag for each window of the receiver's nodes.
+struct Batch<M> {
+    step: u64,
+    bags: Vec<Vec<M>>,
+}
+
+/// One worker's end of the mail for one kind of message.
+pub(super) struct Mail<M> {
+    split: Split,
+    senders: Vec<Sender<Batch<M>>>,
+    receiver: Receiver<Batch<M>>,
+    /// The bags that are being filled, by receiving worker. Empty for a worker that gets nothing.
+    outgoing: Vec<Vec<Vec<M>>>,
+    incoming: Vec<Vec<Vec<M>>>,
+    step: u64,
+}
+
+impl<M> Mail<M> {
+    /// The ends of all workers.
+    pub fn connect(split: Split) -> Vec<Self> {
+        let (senders, receivers): (Vec<_>, Vec<_>) =
+            (0..split.parts()).map(|_| crossbeam_channel::unbounded()).unzip();
+        let end = |receiver| Self {
+            split,
+            senders: senders.clone(),
+            receiver,
+            outgoing: senders.iter().map(|_| Vec::new()).collect(),
+            incoming: Vec::new(),
+            step: 0,
+        };
+        receivers.into_iter().map(end).collect()
+    }
+
+    #[inline]
+    pub fn put(&mut self, to: NodeId, message: M) {
+        let (worker, place) = self.split.locate(to);
+        let bags = &mut self.outgoing[worker];
+        if bags.is_empty() {
+            bags.resize_with(self.split.part_size().div_ceil(WINDOW), Vec::new);
+        }
+        let bag = &mut bags[place / WINDOW];
+        if bag.len() == bag.capacity() {
+            // Room for what uniform calls bring, and a little more.
+            let share = WINDOW.min(self.split.part_size()) / self.senders.len();
+            bag.reserve_exact(bag.len().max(share + share / 8 + 8));
+        }
+        bag.push(message);
+    }
+
+    /// Sends off what was put in since the last time.
+    pub fn send(&mut self) {
+        self.step += 1;
+        for (sender, bags) in
+            self.senders.iter().zip(&mut self.outgoing).filter(|(_, bags)| !bags.is_empty())
+        {
+            // A worker is gone only if the trial is being torn down.
+            let _ = sender.send(Batch { step: self.step, bags: std::mem::take(bags) });
+        }
+    }
+
+    /// Fetches what all workers have sent last. The barrier has to lie between their sending and
+    /// this. Older batches hold calls that were planned for a round that never took place.
+    pub fn fetch(&mut self) {
+        self.incoming.clear();
+        self.incoming.extend(
+            self.receiver
+                .try_iter()
+                .filter(|batch| batch.step == self.step)
+                .map(|batch| batch.bags),
+        );
+    }
+
+    /// Takes the fetched messages for one window.
+    pub fn open(&mut self, window: usize) -> impl Iterator<Item = Vec<M>> {
+        self.incoming.iter_mut().map(move |bags| std::mem::take(&mut bags[window]))
+    }
+}

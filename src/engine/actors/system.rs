@@ -1,0 +1,139 @@
+//! The actix system of one trial: its arbiters, and the one way for it to end.
+
+use std::{any::Any, io, sync::Arc};
+
+use actix::{Actor, Arbiter, ArbiterHandle, AsyncContext, Context, System, fut::wrap_future};
+use tokio::sync::mpsc;
+
+use super::{Probe, ProbeEvent};
+use crate::{
+    engine::{Control, EngineError, Journal, Outcome, Spread, guarded},
+    model::Protocol,
+};
+
+/// The last states of one thread's nodes: a `Vec<P::Node>`.
+pub(super) type AnyStates = Box<dyn Any + Send>;
+
+/// An [`Outcome`] of any protocol. Only the node actors are generic, since each type of actor is
+/// much code to compile.
+#[derive(Default)]
+pub(super) struct AnyOutcome {
+    pub spreads: Vec<Spread>,
+    pub journal: Option<Journal>,
+    /// Each with the index of its thread.
+    pub states: Vec<(usize, AnyStates)>,
+}
+
+impl AnyOutcome {
+    pub fn of_protocol<P: Protocol>(self) -> Outcome<P> {
+        let mut states = vec![Vec::new(); self.states.len()];
+        for (thread, part) in self.states {
+            states[thread] = *part.downcast().expect("a trial has one protocol");
+        }
+        Outcome { journal: self.journal, ..Outcome::new(self.spreads, states) }
+    }
+}
+
+/// Ends the trial, with its outcome or with an error. The first to do so decides.
+#[derive(Clone)]
+pub(super) struct ResultSender(mpsc::UnboundedSender<Result<AnyOutcome, EngineError>>);
+
+impl ResultSender {
+    pub fn send(&self, result: Result<AnyOutcome, EngineError>) {
+        // If nobody listens, the trial has ended already.
+        let _ = self.0.send(result);
+    }
+
+    /// Does `work`. If it panics, the trial ends with that error, where it would otherwise hang.
+    pub fn guard<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        guarded(work).map_err(|error| self.send(Err(error))).ok()
+    }
+}
+
+/// Makes an actor with a busy mailbox yield to the others on its thread.
+///
+/// actix would do so after 256 messages, but panics instead if any crate in the program has
+/// switched on its feature `mailbox_assert`.
+#[derive(Default)]
+pub(super) struct MessageCount(u8);
+
+impl MessageCount {
+    pub fn add<A: Actor<Context = Context<A>>>(&mut self, context: &mut Context<A>) {
+        self.0 = (self.0 + 1) % 128;
+        if self.0 == 0 {
+            context.wait(wrap_future(tokio::task::yield_now()));
+        }
+    }
+}
+
+/// Runs the actors that `open` starts until one sends a result, and leaves no actor or thread.
+///
+/// The first of the `threads` arbiters is the calling thread's own.
+pub(super) fn run_system(
+    threads: usize,
+    control: &Control,
+    open: Box<dyn FnOnce(&[ArbiterHandle], ResultSender) + '_>,
+) -> Result<AnyOutcome, EngineError> {
+    let runtime = bare_runtime().map_err(EngineError::Thread)?;
+    System::with_tokio_rt(|| runtime).block_on(async {
+        let mut spawned = Arbiters(Vec::new());
+        for _ in 1..threads {
+            spawned.spawn(control.probe.clone()).map_err(EngineError::Thread)?;
+        }
+        let arbiters = Vec::from_iter(
+            [Arbiter::current()].into_iter().chain(spawned.0.iter().map(Arbiter::handle)),
+        );
+        let (result_sender, mut result) = mpsc::unbounded_channel();
+        open(&arbiters, ResultSender(result_sender));
+        control
+            .cancel
+            .run_until_cancelled(result.recv())
+            .await
+            .flatten()
+            .unwrap_or(Err(EngineError::Cancelled))
+    })
+}
+
+/// A runtime without timers or I/O, which no actor here uses and which are slow to set up.
+fn bare_runtime() -> io::Result<tokio::runtime::Runtime> {
+    tokio::runtime::Builder::new_current_thread().build()
+}
+
+/// The arbiters that have a thread of their own. Dropping them stops and joins the threads.
+struct Arbiters(Vec<Arbiter>);
+
+impl Arbiters {
+    fn spawn(&mut self, probe: Option<Arc<dyn Probe>>) -> io::Result<()> {
+        let arbiter = Arbiter::try_with_tokio_rt(bare_runtime)?;
+        if let Some(probe) = probe {
+            probe.see(ProbeEvent::ThreadStarted);
+            let exit_guard = ThreadExitGuard(probe);
+            arbiter.spawn(async move {
+                let _held_until_the_arbiter_ends = exit_guard;
+                std::future::pending::<()>().await;
+            });
+        }
+        self.0.push(arbiter);
+        Ok(())
+    }
+}
+
+impl Drop for Arbiters {
+    fn drop(&mut self) {
+        for arbiter in &self.0 {
+            arbiter.stop();
+        }
+        for arbiter in self.0.drain(..) {
+            // Panics have been sent as the result already.
+            let _ = arbiter.join();
+        }
+    }
+}
+
+struct ThreadExitGuard(Arc<dyn Probe>);
+
+impl Drop for ThreadExitGuard {
+    fn drop(&mut self) {
+        self.0.see(ProbeEvent::ThreadEnded);
+    }
+}

@@ -1,0 +1,93 @@
+//! The ways in which a trial can fail.
+
+use std::{
+    any::Any,
+    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
+};
+
+use crate::error::Error;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum EngineError {
+    #[error("a node panicked: {0}")]
+    Panic(String),
+    #[error("the protocol breaks the model: {0}")]
+    BrokenRule(BrokenRule),
+    #[error("cannot start a thread: {0}")]
+    Thread(#[source] std::io::Error),
+    #[error("the trial was cancelled")]
+    Cancelled,
+    #[error("step {0} of the recorded order cannot happen in this scenario")]
+    ImpossibleStep(u64),
+    #[error("the recorded order ends before the run does")]
+    UnfinishedJournal,
+}
+
+/// A rule of the model that the types cannot enforce.
+///
+/// It names no node and no round, so that the error is the same in whatever order nodes are run.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+pub(crate) enum BrokenRule {
+    #[error(
+        "only an informed node may send the rumor, and an uninformed one has sent a `Rumor` that \
+         it kept from an earlier rumor or run; send `turn.rumor`"
+    )]
+    RumorNotHeard,
+    #[error(
+        "a node may use only the addresses of its own run, and one has called or sent an \
+         `Address` from a larger run"
+    )]
+    ForeignAddress,
+    #[error("a node makes at most one call per round, and one has used `Plan::call` twice")]
+    SecondCall,
+    #[error("`phase` must be an index into `PHASES`, and a node's is beyond them")]
+    UnknownPhase,
+}
+
+impl BrokenRule {
+    /// Unwinds to the nearest [`guarded`], which spares the hot loops a `Result`.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn end_trial(self) -> ! {
+        // Unlike a panic, unwinding prints nothing. A program that aborts instead must hear why.
+        if cfg!(panic = "abort") {
+            panic!("{}", EngineError::BrokenRule(self));
+        }
+        resume_unwind(Box::new(self))
+    }
+}
+
+impl EngineError {
+    /// The message, for a panic that was no node's.
+    pub fn cause(&self) -> String {
+        if let Self::Panic(message) = self {
+            format!("it panicked: {message}")
+        } else {
+            self.to_string()
+        }
+    }
+}
+
+impl From<EngineError> for Error {
+    fn from(error: EngineError) -> Self {
+        use EngineError::*;
+        match error {
+            ImpossibleStep(_) | UnfinishedJournal => Self::input(error),
+            Panic(_) | BrokenRule(_) | Thread(_) => Self::failed(error),
+            Cancelled => Self::interrupted(),
+        }
+    }
+}
+
+/// Turns a panic in a protocol, or a rule that it breaks, into the trial's error.
+pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, EngineError> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| from_payload(&*payload))
+}
+
+fn from_payload(payload: &(dyn Any + Send)) -> EngineError {
+    if let Some(&rule) = payload.downcast_ref() {
+        return EngineError::BrokenRule(rule);
+    }
+    let text = payload.downcast_ref::<String>().map(String::as_str);
+    EngineError::Panic(text.or(payload.downcast_ref().copied()).unwrap_or("no message").into())
+}

@@ -1,0 +1,50 @@
+//! The machine's threads, and those of one trial on the direct engine.
+
+use std::{
+    io,
+    sync::{LazyLock, Mutex, PoisonError},
+};
+
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
+
+use super::EngineError;
+
+/// The most threads that can be asked for.
+pub(crate) const MAX_THREADS: usize = 1024;
+
+/// How many threads the machine can run at once.
+pub(crate) fn cores() -> usize {
+    // Finding out reads several files.
+    static CORES: LazyLock<usize> = LazyLock::new(|| {
+        std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_THREADS))
+    });
+    *CORES
+}
+
+/// Without a pool, the caller's thread does all the work.
+pub(super) struct Threads(Option<ThreadPool>);
+
+impl Threads {
+    /// Threads for so many parts. More than the machine can run would only wait for each other.
+    pub fn start(parts: usize) -> Result<Self, EngineError> {
+        if parts == 1 {
+            return Ok(Self(None));
+        }
+        let pool = ThreadPoolBuilder::new().num_threads(parts.min(cores())).build();
+        Ok(Self(Some(pool.map_err(|error| EngineError::Thread(io::Error::other(error)))?)))
+    }
+
+    /// Does `work` on each item, and returns once all are done.
+    pub fn for_each<T>(&self, items: impl Iterator<Item = T> + Send, work: impl Fn(T) + Sync) {
+        let items = Mutex::new(items);
+        let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
+        self.on_each_thread(&|| std::iter::from_fn(next).for_each(&work));
+    }
+
+    fn on_each_thread(&self, work: &(dyn Fn() + Sync)) {
+        match &self.0 {
+            Some(pool) => _ = pool.broadcast(|_| work()),
+            None => work(),
+        }
+    }
+}

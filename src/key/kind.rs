@@ -1,0 +1,119 @@
+//! The kinds of value that keys take, and the one spelling in which each value is kept.
+
+use std::fmt;
+
+use serde_json::Value;
+
+use crate::text::one_of;
+
+/// The largest whole number that TOML has.
+pub(crate) const LARGEST_INTEGER: u64 = i64::MAX as u64;
+
+/// Above this a decimal number no longer stands for one whole number.
+const MAX_EXACT_FLOAT: f64 = (1u64 << 53) as f64;
+
+pub(crate) const PROBABILITY: Kind = Kind::Number(0.0, 1.0);
+
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    Text,
+    /// Kept absolute.
+    Path,
+    Boolean,
+    /// From the first to the second, both included.
+    Whole(u64, u64),
+    Number(f64, f64),
+    /// Above 0, up to the bound.
+    Positive(f64),
+    /// From 0 to below 1.
+    BelowOne,
+    Word(Vec<String>),
+    Either(Box<[Kind; 2]>),
+    Partitions,
+    /// Any one value as it stands: for a key of a protocol that this program lacks.
+    Unknown,
+}
+
+impl Kind {
+    pub fn rounds() -> Self {
+        Self::Whole(*super::ROUNDS.start(), *super::ROUNDS.end())
+    }
+
+    pub fn words(words: &[&str]) -> Self {
+        Self::Word(words.iter().map(|&word| word.into()).collect())
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        Self::Either(Box::new([self, other]))
+    }
+
+    /// The words among the values that it takes.
+    pub fn known_words(&self) -> Vec<&str> {
+        match self {
+            Self::Word(words) => words.iter().map(String::as_str).collect(),
+            Self::Either(kinds) => kinds.iter().flat_map(Self::known_words).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The one spelling of a number, a string or a boolean, if it is of this kind.
+    pub fn accept(&self, value: &Value) -> Option<Value> {
+        // Adding 0 turns −0 into 0.
+        let number = value.as_f64().map(|number| number + 0.0);
+        let number_if =
+            |fits: &dyn Fn(f64) -> bool| number.filter(|&number| fits(number)).map(Value::from);
+        match *self {
+            Self::Either(ref kinds) => kinds.iter().find_map(|kind| kind.accept(value)),
+            Self::Boolean => value.as_bool().map(Value::from),
+            Self::Text | Self::Path => value.as_str().map(Value::from),
+            Self::Word(ref words) => {
+                let text = value.as_str()?;
+                words.iter().find(|word| are_spelled_alike(word, text)).cloned().map(Value::from)
+            }
+            Self::Whole(min, max) => {
+                whole(value).filter(|whole| (min..=max).contains(whole)).map(Value::from)
+            }
+            Self::Number(min, max) => number_if(&|number| (min..=max).contains(&number)),
+            Self::Positive(max) => number_if(&|number| number > 0.0 && number <= max),
+            Self::BelowOne => number_if(&|number| (0.0..1.0).contains(&number)),
+            Self::Unknown => Some(value.clone()).filter(|value| {
+                value.is_i64() || value.is_f64() || value.is_string() || value.is_boolean()
+            }),
+            Self::Partitions => None,
+        }
+    }
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Text => f.write_str("a string"),
+            Self::Path => f.write_str("the path of a file"),
+            Self::Boolean => f.write_str("`true` or `false`"),
+            Self::Whole(min, max) => write!(f, "a whole number from {min} to {max}"),
+            Self::Number(min, max) => write!(f, "a number from {min} to {max}"),
+            Self::Positive(max) => write!(f, "a number above 0 and at most {max}"),
+            Self::BelowOne => f.write_str("a number from 0 to below 1"),
+            Self::Word(words) => f.write_str(&one_of(words.iter().map(String::as_str))),
+            Self::Either(kinds) => write!(f, "{}, or {}", kinds[0], kinds[1]),
+            Self::Partitions => {
+                f.write_str("a list like `[{ from = 1, until = 10, fraction = 0.5 }]`")
+            }
+            Self::Unknown => f.write_str("a number, a string, `true` or `false`"),
+        }
+    }
+}
+
+/// Whether two names are the same but for their case and what joins their words.
+pub(crate) fn are_spelled_alike(first: &str, second: &str) -> bool {
+    fn letters(name: &str) -> impl Iterator<Item = char> {
+        let is_letter = |&letter: &char| !letter.is_whitespace() && !"-_–".contains(letter);
+        name.chars().filter(is_letter).flat_map(char::to_lowercase)
+    }
+    letters(first).eq(letters(second))
+}
+
+fn whole(value: &Value) -> Option<u64> {
+    let is_whole = |float: &f64| float.fract() == 0.0 && (0.0..=MAX_EXACT_FLOAT).contains(float);
+    value.as_u64().or_else(|| value.as_f64().filter(is_whole).map(|float| float as u64))
+}

@@ -1,0 +1,18 @@
+//! When a key has an effect.
+
+/// What a point must have for a key to affect it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Needs {
+    Nothing,
+    /// The protocol that declares the key, or one that shares it.
+    Protocol,
+    RandomGraph,
+    PowerLaw,
+    GraphFile,
+    NoGraphFile,
+    Crashes,
+    CutOffNodes,
+    VirtualTime,
+    UnevenPace,
+    Stragglers,
+}

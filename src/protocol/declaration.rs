@@ -1,0 +1,135 @@
+//! All that is known of a protocol without its code.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    key::{Key, Unset, within},
+    network::timing::TimingMode,
+};
+
+/// The most characters in the name of a protocol, a key, a metric or a phase.
+const MAX_NAME: usize = 40;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Declaration {
+    pub name: String,
+    pub description: String,
+    /// Their names begin with the protocol's.
+    pub keys: Vec<Key>,
+    /// Other protocols' keys that this one reads too.
+    pub shared_keys: Vec<String>,
+    pub metrics: Vec<MetricLabel>,
+    pub phases: &'static [&'static str],
+    pub modes: Vec<TimingMode>,
+    pub always_calls: bool,
+    pub is_built_in: bool,
+}
+
+/// How reports name one of a protocol's own figures.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct MetricLabel {
+    pub name: String,
+    pub label: String,
+    pub is_plotted: bool,
+}
+
+impl MetricLabel {
+    /// Whether it is a part of 1, to be shown in percent.
+    pub fn is_share(&self) -> bool {
+        self.name.ends_with("_share")
+    }
+}
+
+impl Declaration {
+    pub fn new(name: &str, description: &str) -> Self {
+        Self {
+            name: name.into(),
+            description: description.into(),
+            keys: Vec::new(),
+            shared_keys: Vec::new(),
+            metrics: Vec::new(),
+            phases: &[],
+            modes: vec![TimingMode::Rounds, TimingMode::Live],
+            always_calls: false,
+            is_built_in: false,
+        }
+    }
+
+    /// Adds a key that is named as it is within the protocol's table.
+    pub fn add_key(&mut self, mut key: Key) {
+        key.name = format!("{}.{}", self.name, key.name);
+        key.excludes = key.excludes.map(|other| format!("{}.{other}", self.name));
+        self.keys.push(key);
+    }
+
+    /// The names of the keys that the protocol reads: its own, and those that it shares.
+    pub fn keys_read(&self) -> impl Iterator<Item = &str> {
+        self.keys.iter().map(|key| &key.name).chain(&self.shared_keys).map(String::as_str)
+    }
+
+    /// Whether it reads this dotted key, or a key of this table.
+    pub fn reads(&self, name: &str) -> bool {
+        self.keys_read().any(|key| key == name || within(name, key).is_some())
+    }
+
+    /// Brings values into their one spelling, or says what is wrong with the declaration.
+    pub(super) fn check(&mut self) -> Result<(), String> {
+        check_names("name", '-', [self.name.as_str()])?;
+        check_names("key", '_', self.keys.iter().map(|key| &key.name[self.name.len() + 1..]))?;
+        check_names("metric", '_', self.metrics.iter().map(|metric| metric.name.as_str()))?;
+        check_names("phase", '-', self.phases.iter().copied())?;
+        if self.modes.is_empty() {
+            return Err("it supports no timing mode".into());
+        }
+        self.keys.iter_mut().try_for_each(check_values)?;
+        self.make_exclusions_mutual()
+    }
+
+    fn make_exclusions_mutual(&mut self) -> Result<(), String> {
+        for at in 0..self.keys.len() {
+            let Key { name, excludes: Some(excluded), .. } = self.keys[at].clone() else {
+                continue;
+            };
+            let other = self.keys.iter_mut().find(|key| key.name == excluded && key.name != name);
+            let other =
+                other.ok_or(format!("`{name}` excludes `{excluded}`, no other key of it"))?;
+            if *other.excludes.get_or_insert(name.clone()) != name {
+                return Err(format!("`{excluded}` can exclude only one other key"));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Names become TOML keys, CSV columns and file names, so they are plain and distinct.
+fn check_names<'a>(
+    what: &str,
+    joiner: char,
+    names: impl IntoIterator<Item = &'a str>,
+) -> Result<(), String> {
+    let mut seen = Vec::new();
+    for name in names {
+        let is_plain = |letter| matches!(letter, 'a'..='z' | '0'..='9') || letter == joiner;
+        let starts_well = name.starts_with(|letter: char| letter.is_ascii_lowercase());
+        if !starts_well || !name.chars().all(is_plain) || name.len() > MAX_NAME {
+            return Err(format!(
+                "the {what} {name:?} must be up to {MAX_NAME} small letters, digits and \
+                 `{joiner}`, with a letter first"
+            ));
+        }
+        if seen.contains(&name) {
+            return Err(format!("it has the {what} `{name}` twice"));
+        }
+        seen.push(name);
+    }
+    Ok(())
+}
+
+fn check_values(key: &mut Key) -> Result<(), String> {
+    let Key { name, kind, unset, stress, .. } = key;
+    let default = if let Unset::Default(value) = unset { Some(value) } else { None };
+    for value in default.into_iter().chain(stress) {
+        *value = kind.accept(value).ok_or(format!("`{name}` must be {kind}, not {value}"))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,191 @@
+//! A protocol that is built for one point. Its type is erased, so dispatch happens once per trial.
+
+use std::{any::Any, fmt, sync::Arc};
+
+use super::{Declaration, FinalStates, Links, definition::Readers, jpp::JppRecord};
+use crate::{
+    engine::{Control, Driver, Engine, Journal, Outcome, Spread, World},
+    error::Error,
+    model::{Protocol, Round},
+    network::{Conditions, Network, timing::TimingMode},
+};
+
+#[derive(Clone)]
+pub(crate) struct Instance {
+    pub declaration: Arc<Declaration>,
+    /// About how many rounds a rumor takes.
+    pub expected_rounds: Round,
+    rules: Option<Arc<dyn Runnable>>,
+}
+
+/// What a trial leaves behind once its nodes are gone.
+pub(crate) struct Measured {
+    pub spreads: Vec<Spread>,
+    pub journal: Option<Journal>,
+    pub threads: usize,
+    pub phases: &'static [&'static str],
+    pub phase_ends: Option<Vec<Round>>,
+    pub metrics: Vec<(String, f64)>,
+    pub jpp: Option<JppRecord>,
+}
+
+impl Measured {
+    /// Takes all from `outcome` but its states.
+    pub fn of<P: Protocol>(outcome: &mut Outcome<P>) -> Self {
+        Self {
+            spreads: std::mem::take(&mut outcome.spreads),
+            journal: outcome.journal.take(),
+            threads: outcome.threads(),
+            phases: P::PHASES,
+            phase_ends: None,
+            metrics: Vec::new(),
+            jpp: None,
+        }
+    }
+}
+
+pub(super) trait Runnable: Send + Sync {
+    fn run(&self, network: Network, driver: Driver, control: &Control) -> Result<Measured, Error>;
+
+    fn memory(&self, conditions: &Conditions, engine: Engine, control: &Control) -> u64;
+
+    fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>>;
+
+    fn has_overlay(&self) -> bool;
+
+    fn rules(&self) -> &dyn Any;
+}
+
+impl Instance {
+    pub(super) fn new(
+        declaration: Arc<Declaration>,
+        rules: Option<Arc<dyn Runnable>>,
+        expected_rounds: Round,
+    ) -> Self {
+        Self { declaration, expected_rounds, rules }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.declaration.name
+    }
+
+    /// Whether this program can run it, and does not just know it from a result folder.
+    pub fn has_rules(&self) -> bool {
+        self.rules.is_some()
+    }
+
+    /// The rules, if they are of this type.
+    pub fn rules<P: Protocol>(&self) -> Option<&P> {
+        self.rules.as_ref()?.rules().downcast_ref()
+    }
+
+    pub fn run(
+        &self,
+        network: Network,
+        driver: Driver,
+        control: &Control,
+    ) -> Result<Measured, Error> {
+        let lacking = || Error::input(format!("this program lacks the protocol `{}`", self.name()));
+        self.rules.as_ref().ok_or_else(lacking)?.run(network, driver, control)
+    }
+
+    /// An estimate of one trial's peak memory in bytes, beside [`Control::memory`].
+    pub fn memory(&self, conditions: &Conditions, engine: Engine, control: &Control) -> u64 {
+        self.rules.as_ref().map_or(0, |rules| rules.memory(conditions, engine, control))
+    }
+
+    pub fn has_overlay(&self) -> bool {
+        self.rules.as_ref().is_some_and(|rules| rules.has_overlay())
+    }
+
+    /// Runs a seeded trial, and gives each node's links, unless the protocol declares none.
+    pub fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>> {
+        self.rules.as_ref()?.overlay(network)
+    }
+}
+
+impl fmt::Debug for Instance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// Runs a trial of rules that have no definition.
+pub(crate) fn run_rules<P: Protocol>(
+    rules: P,
+    network: Network,
+    driver: Driver,
+    control: &Control,
+) -> Result<Outcome<P>, Error> {
+    Ok(driver.run(&Arc::new(World::new(rules, network)), control)?)
+}
+
+struct Built<P: Protocol> {
+    rules: P,
+    readers: Arc<Readers<P>>,
+}
+
+impl<P: Protocol + Clone> Readers<P> {
+    pub fn attach(self: &Arc<Self>, rules: P) -> Arc<dyn Runnable> {
+        Arc::new(Built { rules, readers: Arc::clone(self) })
+    }
+}
+
+impl<P: Protocol> Built<P> {
+    /// Live threads run on a little past the end, so only a replay has the states at the end.
+    fn needs_replay(&self, conditions: &Conditions) -> bool {
+        conditions.timing.mode == TimingMode::Live && !self.readers.metrics.is_empty()
+    }
+}
+
+impl<P: Protocol + Clone> Runnable for Built<P> {
+    fn run(&self, network: Network, driver: Driver, control: &Control) -> Result<Measured, Error> {
+        let Self { rules, readers } = self;
+        let world = Arc::new(World::new(rules.clone(), network));
+        let mut outcome = match driver {
+            Driver::Engine(_) if self.needs_replay(&world.network.conditions) => {
+                driver.run(&world, &Control { journal: true, ..control.clone() })?
+            }
+            _ => driver.run(&world, control)?,
+        };
+        let threads = outcome.threads();
+        if let Some(journal) = outcome.journal.take_if(|_| !readers.metrics.is_empty()) {
+            drop(outcome);
+            outcome = Driver::Replay(&journal).run(&world, control)?;
+            outcome.journal = control.journal.then_some(journal);
+        }
+        let metrics = readers.metrics.iter();
+        Ok(Measured {
+            threads,
+            metrics: metrics
+                .map(|(name, measure)| (name.clone(), measure(rules, FinalStates(&outcome))))
+                .collect(),
+            phase_ends: readers.phase_ends.map(|ends| ends(rules)),
+            jpp: readers.jpp_record.map(|record| record(rules, &outcome)),
+            ..Measured::of(&mut outcome)
+        })
+    }
+
+    fn memory(&self, conditions: &Conditions, engine: Engine, control: &Control) -> u64 {
+        let journal = match self.needs_replay(conditions) && !control.journal {
+            true => Control { journal: true, ..Control::on(1) }.memory(conditions),
+            false => 0,
+        };
+        engine.memory::<P>(conditions).saturating_add(journal)
+    }
+
+    fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>> {
+        let links = self.readers.links?;
+        let driver = Driver::Engine(Engine::Direct);
+        let outcome = run_rules(self.rules.clone(), network, driver, &Control::on(1));
+        Some(outcome.map(|outcome| FinalStates(&outcome).iter().map(links).collect()))
+    }
+
+    fn has_overlay(&self) -> bool {
+        self.readers.links.is_some()
+    }
+
+    fn rules(&self) -> &dyn Any {
+        &self.rules
+    }
+}

@@ -1,0 +1,94 @@
+//! The protocols that a program knows.
+
+use std::{fmt, sync::Arc};
+
+use super::{Declaration, Definition, Instance, KeyError, Setup, instance::Runnable};
+use crate::{error::Error, key::are_spelled_alike, model::Protocol};
+
+type Build = dyn Fn(&mut Setup) -> Result<Arc<dyn Runnable>, KeyError> + Send + Sync;
+
+/// A [`Definition`] of any type.
+#[derive(Clone)]
+pub(crate) struct Entry {
+    pub declaration: Arc<Declaration>,
+    /// `None` for a protocol that is known only from a result folder.
+    build: Option<Arc<Build>>,
+}
+
+impl<P: Protocol + Clone> From<Definition<P>> for Entry {
+    fn from(Definition { declaration, build, readers }: Definition<P>) -> Self {
+        let readers = Arc::new(readers);
+        let build = move |setup: &mut Setup| Ok(readers.attach(build(setup)?));
+        Self { declaration: Arc::new(declaration), build: Some(Arc::new(build)) }
+    }
+}
+
+impl Entry {
+    /// A protocol whose results can be read, though this program lacks its rules.
+    pub fn without_rules(declaration: Declaration) -> Self {
+        Self { declaration: Arc::new(declaration), build: None }
+    }
+
+    pub fn has_rules(&self) -> bool {
+        self.build.is_some()
+    }
+
+    pub fn build(&self, setup: &mut Setup) -> Result<Instance, KeyError> {
+        let rules = self.build.as_ref().map(|build| build(setup)).transpose()?;
+        Ok(Instance::new(Arc::clone(&self.declaration), rules, setup.expected_rounds))
+    }
+}
+
+impl fmt::Debug for Entry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.declaration.name)
+    }
+}
+
+/// Protocols whose declarations have been checked.
+#[derive(Clone, Debug)]
+pub(crate) struct Registry(Vec<Entry>);
+
+impl Registry {
+    pub fn built_in() -> Self {
+        let mut entries = super::built_in();
+        for entry in &mut entries {
+            Arc::make_mut(&mut entry.declaration).is_built_in = true;
+        }
+        Self(Vec::new()).with(entries).expect("the built-in protocols are well declared")
+    }
+
+    pub fn with(mut self, entries: impl IntoIterator<Item = Entry>) -> Result<Self, Error> {
+        for mut entry in entries {
+            let declaration = Arc::make_mut(&mut entry.declaration);
+            declaration.check().map_err(|cause| Self::refusal(declaration, cause))?;
+            if let Some(other) =
+                self.declarations().find(|other| are_spelled_alike(&other.name, &declaration.name))
+            {
+                return Err(Self::refusal(declaration, format!("`{}` is taken", other.name)));
+            }
+            self.0.push(entry);
+        }
+        for declaration in self.declarations() {
+            let keys = || self.declarations().flat_map(|other| &other.keys);
+            let is_unknown = |name: &&String| keys().all(|key| key.name != **name);
+            if let Some(name) = declaration.shared_keys.iter().find(is_unknown) {
+                let cause = format!("it shares `{name}`, which is no protocol's key");
+                return Err(Self::refusal(declaration, cause));
+            }
+        }
+        Ok(self)
+    }
+
+    pub fn refusal(declaration: &Declaration, cause: impl fmt::Display) -> Error {
+        Error::input(format!("the protocol {:?} cannot be registered: {cause}", declaration.name))
+    }
+
+    pub fn find(&self, name: &str) -> Option<&Entry> {
+        self.0.iter().find(|entry| entry.declaration.name == name)
+    }
+
+    pub fn declarations(&self) -> impl Iterator<Item = &Declaration> + Clone {
+        self.0.iter().map(|entry| &*entry.declaration)
+    }
+}

@@ -1,0 +1,137 @@
+//! One point of a sweep, as a protocol sees it while it is built.
+
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use super::Declaration;
+use crate::{
+    model::{Round, log_of},
+    network::Conditions,
+};
+
+/// The keys and conditions of one point, from which a [`Definition`](crate::Definition) builds.
+///
+/// Wherever it takes a key, the protocol's own goes by its short name, and any other by its dotted one.
+pub struct Setup<'a> {
+    declaration: &'a Declaration,
+    conditions: &'a Conditions,
+    /// The value of a dotted key, unless it is unknown or another protocol's.
+    values: &'a dyn Fn(&str) -> Option<&'a Value>,
+    pub(crate) warnings: Vec<KeyError>,
+    /// The dotted keys that change nothing at this point, each with what it needs.
+    pub(crate) without_effect: Vec<(String, String)>,
+    pub(super) expected_rounds: Round,
+}
+
+/// What is wrong with a point's keys. Users see it with the lines that set them.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+#[must_use]
+pub struct KeyError {
+    pub(crate) message: String,
+    pub(crate) keys: Vec<String>,
+    pub(crate) help: Option<String>,
+}
+
+impl KeyError {
+    /// A problem with these keys.
+    pub fn new(keys: &[&str], message: impl Into<String>) -> Self {
+        let keys = keys.iter().map(|&key| key.into()).collect();
+        Self { message: message.into(), keys, help: None }
+    }
+
+    /// Adds how to mend it.
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+}
+
+impl<'a> Setup<'a> {
+    pub(crate) fn new(
+        declaration: &'a Declaration,
+        conditions: &'a Conditions,
+        values: &'a dyn Fn(&str) -> Option<&'a Value>,
+    ) -> Self {
+        let mut setup = Self {
+            declaration,
+            conditions,
+            values,
+            warnings: Vec::new(),
+            without_effect: Vec::new(),
+            expected_rounds: 0,
+        };
+        setup.expect_rounds(2 * setup.nodes().ilog2() as u64);
+        setup
+    }
+
+    /// A key's value or default, as any type that serde can make of it.
+    ///
+    /// A key without a fixed default is read as an `Option`, or else it has to be given.
+    pub fn get<T: DeserializeOwned>(&self, key: &str) -> Result<T, KeyError> {
+        let (protocol, name) = (&self.declaration.name, self.dotted(key));
+        let error = |message| KeyError::new(&[key, "protocol"], message);
+        let value = (self.values)(&name)
+            .ok_or_else(|| error(format!("{protocol} reads `{key}`, but declares no such key")))?;
+        T::deserialize(value).map_err(|cause| match value {
+            Value::Null => error(format!("{protocol} needs `{name}`")),
+            _ => error(format!("{protocol} cannot read `{name}`: {cause}")),
+        })
+    }
+
+    /// The number of nodes.
+    pub fn nodes(&self) -> u64 {
+        self.conditions.nodes.into()
+    }
+
+    /// The logarithm of the number of nodes, to base 2.
+    pub fn log_n(&self) -> f64 {
+        log_of(self.conditions.nodes)
+    }
+
+    /// Whether a call can fail, or meet a node that is in another round.
+    pub fn is_unreliable(&self) -> bool {
+        self.conditions.is_unreliable()
+    }
+
+    /// Lets the point run, with a warning.
+    pub fn warn(&mut self, warning: KeyError) {
+        self.warnings.push(warning);
+    }
+
+    /// Says that a key changes nothing here, and what it `needs`, as in "`feedback = true`".
+    ///
+    /// A user who has set it is warned if that holds for every point.
+    pub fn no_effect(&mut self, key: &str, needs: &str) {
+        self.without_effect.push((self.dotted(key), needs.into()));
+    }
+
+    /// About how many rounds a rumor takes without loss, by which `--shard` shares out the trials.
+    ///
+    /// Without this it is 2 log n.
+    pub fn expect_rounds(&mut self, rounds: u64) {
+        self.expected_rounds = (rounds as f64 / (1.0 - self.conditions.faults.loss)) as Round;
+    }
+
+    /// Says that the protocol keeps a schedule of up to so many rounds, which `keys` set, and
+    /// refuses one that is longer than `max_rounds`.
+    pub fn schedule(&mut self, rounds: u64, keys: &[&str]) -> Result<(), KeyError> {
+        let Conditions { max_rounds, nodes, .. } = *self.conditions;
+        self.expected_rounds = rounds;
+        if rounds <= max_rounds {
+            return Ok(());
+        }
+        let message = format!(
+            "the schedule of {} takes up to {rounds} rounds at n = {nodes}, but `max_rounds` is \
+             {max_rounds}",
+            self.declaration.name
+        );
+        let error = KeyError::new(&[&["max_rounds"], keys].concat(), message);
+        Err(error.help("raise `max_rounds`, or shorten the schedule"))
+    }
+
+    /// The whole name of a key.
+    pub(crate) fn dotted(&self, key: &str) -> String {
+        let own = format!("{}.{key}", self.declaration.name);
+        if self.declaration.reads(&own) { own } else { key.into() }
+    }
+}

@@ -1,0 +1,59 @@
+//! The nodes' last states, as metrics and pictures see them.
+
+use crate::{
+    engine::Outcome,
+    model::{Address, Protocol},
+};
+
+/// Every node's state at the end of a trial.
+///
+/// By then a node that is still running has planned one more round, which never takes place. So
+/// count what happened in [`Protocol::end_round`], and not in [`Protocol::plan`].
+pub struct FinalStates<'a, P: Protocol>(pub(super) &'a Outcome<P>);
+
+/// One node at the end of a trial.
+#[non_exhaustive]
+pub struct NodeState<'a, P: Protocol> {
+    /// The node's own address.
+    pub address: Address,
+    /// Its state. That of a crashed node is the one in which it crashed.
+    pub state: &'a P::Node,
+    /// Whether it has crashed.
+    pub has_crashed: bool,
+}
+
+impl<'a, P: Protocol> FinalStates<'a, P> {
+    /// The nodes, crashed ones too.
+    pub fn iter(&self) -> impl Iterator<Item = NodeState<'a, P>> + use<'a, P> {
+        let down = &self.0.spreads[self.0.spreads.len() - 1].down;
+        self.0.states().zip(0..).map(|(state, node)| NodeState {
+            address: Address::of(node),
+            state,
+            has_crashed: down[node as usize],
+        })
+    }
+
+    /// How many nodes, crashed ones too, are in a state for which `holds` is true.
+    pub fn count(&self, holds: impl Fn(&P::Node) -> bool) -> f64 {
+        self.0.states().filter(|state| holds(state)).count() as f64
+    }
+}
+
+/// A node's place in an overlay.
+#[derive(Clone, Debug)]
+pub struct Links {
+    pub(crate) is_leader: bool,
+    pub(crate) kept: Vec<Address>,
+}
+
+impl Links {
+    /// The node is a leader.
+    pub fn leader() -> Self {
+        Self { is_leader: true, kept: Vec::new() }
+    }
+
+    /// The node is no leader, and keeps the addresses of these. There may be none.
+    pub fn to(leaders: impl IntoIterator<Item = Address>) -> Self {
+        Self { is_leader: false, kept: leaders.into_iter().collect() }
+    }
+}

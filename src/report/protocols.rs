@@ -1,0 +1,57 @@
+//! What `rumorlab protocols` prints.
+
+use crate::{
+    key::{Key, Unset},
+    protocol::{Declaration, Registry},
+    scenario::{KeyTable, inline},
+};
+
+const WIDTH: usize = 100;
+
+/// A line for each protocol.
+pub(crate) fn list(registry: &Registry) -> String {
+    aligned(registry.declarations().map(|it| (it.name.clone(), it.description.clone())), "")
+}
+
+/// One protocol with all that it declares.
+pub(crate) fn describe(protocol: &Declaration, keys: &KeyTable) -> String {
+    let modes = Vec::from_iter(protocol.modes.iter().map(|mode| mode.name()));
+    let mut text = format!("{}: {}\n\n", protocol.name, protocol.description);
+    text += &format!("Timing modes: {}\n", modes.join(", "));
+    if !protocol.phases.is_empty() {
+        text += &format!("Phases: {}\n", protocol.phases.join(", "));
+    }
+    let read = protocol.keys_read().filter_map(|name| keys.find(name));
+    let metrics = protocol.metrics.iter().map(|it| (it.name.clone(), it.label.clone()));
+    for (heading, lines) in [
+        ("Keys", aligned(read.map(|key| (key.name.clone(), explain(key))), "  ")),
+        ("Metrics", aligned(metrics, "  ")),
+    ] {
+        text += &match lines.as_str() {
+            "" => format!("{heading}: none\n"),
+            lines => format!("{heading}:\n{lines}"),
+        };
+    }
+    text
+}
+
+fn explain(key: &Key) -> String {
+    let default = match &key.unset {
+        Unset::Default(value) => inline(value),
+        Unset::Open(formula) => formula.clone(),
+        Unset::Parameter => "none".into(),
+    };
+    format!("{}\ntakes {}; default: {default}", key.doc, key.kind).trim_start().into()
+}
+
+/// Names in one column, and their texts wrapped in another.
+fn aligned(rows: impl Iterator<Item = (String, String)>, indent: &str) -> String {
+    let rows = Vec::from_iter(rows);
+    let width = rows.iter().map(|(name, _)| name.len() + 2).max().unwrap_or(0);
+    let row = |(name, text): &(String, String)| {
+        let (first, further) = (format!("{indent}{name:width$}"), format!("{indent}{:width$}", ""));
+        let options = textwrap::Options::new(WIDTH).initial_indent(&first);
+        textwrap::fill(text, options.subsequent_indent(&further)) + "\n"
+    };
+    rows.iter().map(row).collect()
+}

@@ -1,0 +1,68 @@
+//! What the protocols' phases did and cost, and their own metrics.
+
+use super::{Builder, Table};
+use crate::{
+    report::{
+        data::{ReportData, Row, selection},
+        label::clipped,
+        number::{figure, percent},
+    },
+    stats::{Mean, PhaseSummary},
+    text::plain,
+};
+
+/// A point takes a line for each phase here, and they are read more slowly than those of other tables.
+const ROWS_PER_POINT: usize = 8;
+
+pub(in crate::report) fn phases(report: &ReportData, limit: usize) -> Table {
+    let (rows, left_out) =
+        selection(report.measured(Row::has_phases), limit / ROWS_PER_POINT, "points with phases");
+    let lines = rows.iter().flat_map(|&row| row.stats.phases.iter().map(move |phase| (row, phase)));
+    let mut table = Builder::of_parts("Phases", report, lines.collect());
+    table.text("phase", |_, phase| Some(phase.name.clone()));
+    table.number("rounds", |_, phase| {
+        let [start, end] = phase.rounds?;
+        Some(if start < end { format!("{}–{end}", start + 1) } else { "none".into() })
+    });
+    let mut mean = |heading, of: fn(&PhaseSummary) -> Mean| {
+        table.number(heading, |_, phase| of(phase).value().map(figure));
+    };
+    mean("newly\ninformed", |phase| phase.informed);
+    mean("calls\nper node", |phase| phase.calls);
+    mean("rumors\nper node", |phase| phase.rumor_messages);
+    mean("pointers\nper node", |phase| phase.pointer_messages);
+    mean("bits\nper node", |phase| phase.bits);
+    table.note("Rounds are those of the longest schedule. Rumors and pointers are messages.");
+    table.note_if(
+        Row::has_many_rumors,
+        "With several rumors, the costs are totals; rounds and informed nodes are the first rumor's.",
+    );
+    table.finish(left_out)
+}
+
+pub(in crate::report) fn metrics(report: &ReportData, limit: usize) -> Table {
+    let has_metrics = |row: &Row| !row.point.protocol.declaration.metrics.is_empty();
+    let (rows, left_out) = selection(report.measured(has_metrics), limit, "points with metrics");
+    let mut table = Builder::of_rows("The protocols' own figures", report, &rows);
+    for metric in report.own_metrics() {
+        table.number(&heading(&metric.label), |row, ()| {
+            let value = row.own_value(metric)?;
+            let is_partial = row.stats.own_mean(&metric.name)?.count() < row.stats.trials;
+            let text = if metric.is_share() { percent(value, 1) } else { figure(value) };
+            Some(if is_partial { text + "*" } else { text })
+        });
+    }
+    table.note("Means over the trials, taken from the nodes' states at the end.");
+    table.star("Covers only the trials in which the figure is defined.");
+    table.finish(left_out)
+}
+
+/// A label on at most two lines, as near in length as its words allow.
+fn heading(label: &str) -> String {
+    let mut label = clipped(plain(label).trim(), 60);
+    let spaces = label.match_indices(' ').map(|(at, _)| at);
+    if let Some(at) = spaces.min_by_key(|at| at.abs_diff(label.len() / 2)) {
+        label.replace_range(at..=at, "\n");
+    }
+    label
+}

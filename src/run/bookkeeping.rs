@@ -1,0 +1,111 @@
+//! Turns what an engine leaves behind into a record.
+
+use serde_json::Value;
+
+use super::record::{Bits, FORMAT, PhaseRecord, Record, RumorRecord, RunRecord};
+use crate::{
+    Error,
+    engine::{PhaseCosts, Spread, Stop},
+    model::{Costs, Round, bits_for},
+    network::timing::TimingMode,
+    protocol::Measured,
+    scenario::Point,
+};
+
+pub(super) fn record(
+    point: &Point,
+    trial: u64,
+    measured: &Measured,
+    run: RunRecord,
+) -> Result<Record, Error> {
+    let spreads = &measured.spreads;
+    let (first, last) = (&spreads[0], &spreads[spreads.len() - 1]);
+    let mode = point.conditions.timing.mode;
+    let has_time = mode != TimingMode::Live;
+    let mut by_phase = PhaseCosts::default();
+    spreads.iter().for_each(|spread| by_phase += &spread.costs);
+    let costs = by_phase.total();
+
+    let phase = |(index, name): (usize, &&str)| {
+        let costs = by_phase.0[index];
+        Ok(PhaseRecord {
+            name: name.to_string(),
+            last_round: measured.phase_ends.as_deref().map(|ends| phase_end(ends, index, first)),
+            informed: first.informed_in_phase[index].into(),
+            calls: costs.calls,
+            rumor_messages: costs.rumor_messages,
+            pointer_messages: costs.pointer_messages,
+            bits: bits(point, costs)?,
+        })
+    };
+    let rumor = |spread: &Spread| {
+        Ok(RumorRecord {
+            rounds: spread.end.round,
+            rounds_to_all: spread.to_all.map(|moment| moment.round),
+            uninformed: spread.uninformed.into(),
+            bits: bits(point, spread.costs.total())?,
+        })
+    };
+    Ok(Record {
+        format: FORMAT,
+        point: point.swept.clone(),
+        protocol: point.protocol.name().to_owned(),
+        nodes: point.conditions.nodes.into(),
+        seed: point.conditions.seed,
+        trial,
+        stop: if spreads.iter().any(|spread| spread.stop == Stop::RoundLimit) {
+            Stop::RoundLimit
+        } else {
+            first.stop
+        },
+        rounds: spreads.iter().map(|spread| spread.end.round).sum(),
+        rounds_to_all: first.to_all.map(|moment| moment.round),
+        time: has_time.then(|| spreads.iter().map(|spread| spread.end.time).sum()),
+        time_to_all: first.to_all.filter(|_| has_time).map(|moment| moment.time),
+        max_lead: (mode != TimingMode::Poisson).then_some(first.max_lead),
+        crashed: last.crashed.into(),
+        uninformed: first.uninformed.into(),
+        calls: costs.calls,
+        lost_calls: costs.lost_calls,
+        rumor_messages: costs.rumor_messages,
+        pointer_messages: costs.pointer_messages,
+        bits: bits(point, costs)?,
+        informed: first.curve.iter().map(|&(informed, _)| informed.into()).collect(),
+        times: has_time.then(|| first.curve.iter().map(|&(_, time)| time).collect()),
+        jpp: measured.jpp.clone(),
+        metrics: (!measured.metrics.is_empty())
+            .then(|| measured.metrics.iter().map(metric).collect()),
+        phases: (!measured.phases.is_empty())
+            .then(|| measured.phases.iter().enumerate().map(phase).collect::<Result<_, Error>>())
+            .transpose()?,
+        rumors: (spreads.len() > 1)
+            .then(|| spreads.iter().map(rumor).collect::<Result<_, Error>>())
+            .transpose()?,
+        run,
+    })
+}
+
+/// A phase without an end of its own lasts until the first rumor's run ends.
+fn phase_end(ends: &[Round], phase: usize, first: &Spread) -> Round {
+    let until_the_end = || first.end.round.max(ends.last().copied().unwrap_or(0));
+    ends.get(phase).copied().unwrap_or_else(until_the_end)
+}
+
+/// A count is written without a decimal point, and a value that is not finite as null.
+fn metric((name, value): &(String, f64)) -> (String, Value) {
+    let is_whole = *value as i64 as f64 == *value;
+    (name.clone(), if is_whole { (*value as i64).into() } else { (*value).into() })
+}
+
+fn bits(point: &Point, costs: Costs) -> Result<Bits, Error> {
+    let address = u64::from(bits_for(point.conditions.nodes));
+    let (channels, pointers, tags) =
+        (costs.calls * address, costs.pointer_messages * (address + 1), costs.tag_bits);
+    let rumor = costs.rumor_messages.checked_mul(point.rumor_bits);
+    match rumor.and_then(|rumor| Some((rumor, rumor.checked_add(channels + pointers + tags)?))) {
+        Some((rumor, total)) => Ok(Bits { channels, pointers, rumor, tags, total }),
+        None => {
+            Err(Error::input("the bits sent are too many to count in 64 bits: lower `rumor.bits`"))
+        }
+    }
+}

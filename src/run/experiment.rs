@@ -1,0 +1,95 @@
+//! Running a scenario from Rust.
+
+use super::{Job, Protocols, Record, Registered, Runner, Trial, memory, trial::Custom};
+use crate::{
+    Engine, Error, Protocol, Scenario, engine::Control, engine::cores, network::timing::TimingMode,
+};
+
+/// A scenario, and how to run it.
+///
+/// ```
+/// use rumorlab::{Engine, Experiment, Scenario};
+///
+/// let scenario: Scenario = "protocol = 'push-pull'\nnodes = 500\ntrials = 3".parse()?;
+/// let records = Experiment::new(&scenario).engine(Engine::Direct).run()?;
+/// assert!(records.iter().all(|record| record.uninformed == 0));
+/// # Ok::<(), rumorlab::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Experiment<'a> {
+    scenario: &'a Scenario,
+    engine: Engine,
+    threads: Option<usize>,
+}
+
+impl<'a> Experiment<'a> {
+    /// Runs on the actor engine and all cores, unless told otherwise.
+    pub fn new(scenario: &'a Scenario) -> Self {
+        Self { scenario, engine: Engine::default(), threads: None }
+    }
+
+    /// Chooses the engine.
+    pub fn engine(self, engine: Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Chooses the number of threads, from 1 to 1024.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// An estimate of the process's peak memory while the largest trial runs alone, in bytes.
+    pub fn memory_estimate(&self) -> u64 {
+        let control = Control::on(1);
+        let trials = self
+            .scenario
+            .points()
+            .iter()
+            .map(|point| Registered.memory(point, self.engine, &control));
+        trials
+            .max()
+            .unwrap_or(0)
+            .saturating_add(memory::overhead(self.threads.unwrap_or_else(cores)))
+    }
+
+    /// Runs every trial, and gives the records ordered by point and then by trial.
+    pub fn run(&self) -> Result<Vec<Record>, Error> {
+        self.collect(&Registered)
+    }
+
+    /// Like [`Experiment::run`], but with your own protocol in place of the scenario's.
+    ///
+    /// `make` is given the number of nodes, and records call the protocol `name`. So does their
+    /// `point` if the scenario sweeps `protocol`, whose values then all give the same trials.
+    ///
+    /// To give a protocol keys, metrics and reports, register it with a [`Lab`](crate::Lab).
+    pub fn run_protocol<P: Protocol>(
+        &self,
+        name: &str,
+        make: impl Fn(u64) -> P + Sync,
+    ) -> Result<Vec<Record>, Error> {
+        if self
+            .scenario
+            .points()
+            .iter()
+            .any(|point| point.conditions.timing.mode == TimingMode::Poisson)
+        {
+            return Err(Error::input(
+                "`timing.mode = \"poisson\"` needs a protocol whose `Definition` says that it supports it",
+            ));
+        }
+        self.collect(&Custom { name, make })
+    }
+
+    fn collect(&self, protocols: &dyn Protocols) -> Result<Vec<Record>, Error> {
+        let mut records = Vec::new();
+        let mut keep = |_, trial: Trial| {
+            records.push(trial.record);
+            Ok(())
+        };
+        Runner::new(self.scenario, protocols, self.engine, self.threads)
+            .run(Job::all(self.scenario, None), &mut keep)?;
+        Ok(records)
+    }
+}

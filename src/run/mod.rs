@@ -1,0 +1,16 @@
+//! Runs many trials, and makes their records.
+
+mod bookkeeping;
+mod experiment;
+mod job;
+mod job_queue;
+pub(crate) mod memory;
+pub(crate) mod record;
+mod runner;
+mod trial;
+
+pub use experiment::Experiment;
+pub(crate) use job::{Job, Sink};
+pub use record::{Bits, PhaseRecord, Record, RumorRecord, RunRecord};
+pub(crate) use runner::Runner;
+pub(crate) use trial::{Protocols, Registered, Tree, Trial};

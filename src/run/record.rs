@@ -1,0 +1,180 @@
+//! The record of one trial, as `--json` prints it.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::{
+    engine::{Engine, Stop},
+    protocol::jpp::JppRecord,
+};
+
+/// The version of the record's layout.
+pub(crate) const FORMAT: u32 = 1;
+
+/// What one trial came to.
+///
+/// All but [`Record::run`] is a function of the scenario and the trial's number, except in live
+/// mode with slack. With several rumors, `rounds`, `time` and the costs are totals, and the spread
+/// is the first rumor's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// The version of this layout.
+    pub format: u32,
+    /// The point's swept values by dotted key.
+    pub point: Map<String, Value>,
+    /// The protocol's name.
+    pub protocol: String,
+    /// The number of nodes.
+    pub nodes: u64,
+    /// The scenario's seed.
+    pub seed: u64,
+    /// The trial's number, from 0.
+    pub trial: u64,
+    /// Why the run ended.
+    pub stop: Stop,
+    /// The highest round that any node started.
+    pub rounds: u64,
+    /// The round in which the last node that survives was informed, if all were.
+    pub rounds_to_all: Option<u64>,
+    /// The virtual time at the end. Live mode has none.
+    pub time: Option<f64>,
+    /// The virtual time at which the last node that survives was informed.
+    pub time_to_all: Option<f64>,
+    /// The most rounds by which a node was ahead of the slowest. Poisson mode has none.
+    pub max_lead: Option<u64>,
+    /// The nodes that are down at the end.
+    pub crashed: u64,
+    /// The surviving nodes without the rumor.
+    pub uninformed: u64,
+    /// The channels opened, answered or not.
+    pub calls: u64,
+    /// The calls that loss or a partition hit.
+    pub lost_calls: u64,
+    /// The pushes and answers that carried the rumor, delivered or not.
+    pub rumor_messages: u64,
+    /// The messages that carried an address.
+    pub pointer_messages: u64,
+    /// The bits sent.
+    pub bits: Bits,
+    /// The nodes that have got the rumor by the end of round 0, 1, and so on.
+    pub informed: Vec<u64>,
+    /// The virtual time of each entry of `informed`.
+    pub times: Option<Vec<f64>>,
+    /// The overlay, for JPP.
+    pub jpp: Option<JppRecord>,
+    /// The protocol's own figures by name, if it declares any. JPP's are in [`Record::jpp`].
+    #[serde(default)]
+    pub metrics: Option<Map<String, Value>>,
+    /// What each phase did and cost, for a protocol that has phases.
+    pub phases: Option<Vec<PhaseRecord>>,
+    /// Each rumor on its own, if there are several.
+    pub rumors: Option<Vec<RumorRecord>>,
+    /// What depends on the machine.
+    pub run: RunRecord,
+}
+
+/// Bits by what they were spent on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bits {
+    /// An address for each call.
+    pub channels: u64,
+    /// An address and a flag for each pointer message.
+    pub pointers: u64,
+    /// The rumor's size for each rumor message.
+    pub rumor: u64,
+    /// Counter states and feedback.
+    pub tags: u64,
+    /// The sum of the four.
+    pub total: u64,
+}
+
+/// One phase. A call and both its messages are charged to the caller's phase.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PhaseRecord {
+    /// The phase's name.
+    pub name: String,
+    /// The round in which it ends, if the protocol declares that. JPP's are in [`Record::jpp`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_round: Option<u64>,
+    /// The nodes that first heard the rumor while they were in this phase.
+    pub informed: u64,
+    /// As [`Record::calls`].
+    pub calls: u64,
+    /// As [`Record::rumor_messages`].
+    pub rumor_messages: u64,
+    /// As [`Record::pointer_messages`].
+    pub pointer_messages: u64,
+    /// As [`Record::bits`].
+    pub bits: Bits,
+}
+
+/// One of several rumors, counted from its own start.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RumorRecord {
+    /// As [`Record::rounds`].
+    pub rounds: u64,
+    /// As [`Record::rounds_to_all`].
+    pub rounds_to_all: Option<u64>,
+    /// As [`Record::uninformed`].
+    pub uninformed: u64,
+    /// As [`Record::bits`].
+    pub bits: Bits,
+}
+
+/// How the trial was run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunRecord {
+    /// The engine.
+    pub engine: Engine,
+    /// The threads over which the nodes were spread.
+    pub threads: usize,
+    /// The real time that it took.
+    pub wall_seconds: f64,
+}
+
+impl Record {
+    /// Whether two records agree in everything but [`Record::run`].
+    ///
+    /// Of the protocol's metrics, only those are compared that both have.
+    pub fn same_result(&self, other: &Self) -> bool {
+        let agrees = |(name, value): (&String, &Value)| {
+            other
+                .metrics
+                .as_ref()
+                .and_then(|theirs| theirs.get(name))
+                .is_none_or(|theirs| theirs == value)
+        };
+        let (run, metrics) = (self.run.clone(), self.metrics.clone());
+        self.metrics.iter().flatten().all(agrees) && *self == Self { run, metrics, ..other.clone() }
+    }
+
+    /// One of the protocol's own figures by its name in `summary.csv`, JPP's included.
+    pub fn metric(&self, name: &str) -> Option<f64> {
+        self.own_metrics().find(|&(other, _)| other == name).map(|(_, value)| value)
+    }
+
+    /// The protocol's own figures that are defined for this trial.
+    pub(crate) fn own_metrics(&self) -> impl Iterator<Item = (&str, f64)> {
+        let declared = self.metrics.iter().flatten();
+        let declared = declared.filter_map(|(name, value)| Some((name.as_str(), value.as_f64()?)));
+        declared.chain(self.jpp.iter().flat_map(|jpp| jpp.metrics(self.nodes)))
+    }
+
+    /// The round in which the phase of this index ends, if the protocol has said.
+    pub(crate) fn phase_end(&self, phase: usize) -> Option<u64> {
+        match &self.jpp {
+            Some(jpp) => jpp.phase_ends.get(phase).copied(),
+            None => self.phases.as_ref()?.get(phase)?.last_round,
+        }
+    }
+
+    /// The record as a line of JSON, with its line end.
+    pub(crate) fn to_json_line(&self) -> String {
+        serde_json::to_string(self).expect("a record's keys are strings") + "\n"
+    }
+}

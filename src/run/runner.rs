@@ -1,0 +1,188 @@
+//! Runs many trials, side by side as far as threads and memory allow.
+
+use super::{
+    Job, Sink,
+    job_queue::{Assignment, JobQueue, Resources},
+    memory,
+    trial::Protocols,
+};
+use crate::{
+    Error,
+    engine::{Control, Driver, Engine, EngineError, MAX_THREADS, cores, guarded},
+    network::timing::TimingMode,
+    scenario::{Point, Problem, Scenario},
+    text::bytes,
+};
+
+pub(crate) struct Runner<'a> {
+    pub scenario: &'a Scenario,
+    pub protocols: &'a dyn Protocols,
+    pub engine: Engine,
+    /// Its threads are those of the whole run.
+    pub control: Control,
+    /// The bytes that the process may take.
+    pub memory: u64,
+    /// The trial whose spreading tree is wanted.
+    pub tree: Option<Job>,
+}
+
+impl<'a> Runner<'a> {
+    /// A runner with the machine's free memory, and all its cores unless `threads` says otherwise.
+    pub fn new(
+        scenario: &'a Scenario,
+        protocols: &'a dyn Protocols,
+        engine: Engine,
+        threads: Option<usize>,
+    ) -> Self {
+        let memory = memory::available().unwrap_or(u64::MAX);
+        Self {
+            scenario,
+            protocols,
+            engine,
+            control: Control::on(threads.unwrap_or_else(cores)),
+            memory,
+            tree: None,
+        }
+    }
+
+    /// Refuses, before any trial runs, what cannot be run here.
+    pub fn check(&self) -> Result<(), Error> {
+        if !(1..=MAX_THREADS).contains(&self.control.threads) {
+            return Err(Error::input(format!(
+                "the number of threads must be from 1 to {MAX_THREADS}"
+            )));
+        }
+        if self.engine == Engine::Direct && self.scenario.points().iter().any(Point::is_live) {
+            let problem = Problem::new(
+                "`timing.mode = \"live\"` lets actors race, and the direct engine has none",
+            );
+            return Err(problem.help("use `--engine actors`").into());
+        }
+        self.check_memory()
+    }
+
+    pub fn check_memory(&self) -> Result<(), Error> {
+        for (index, point) in self.scenario.points().iter().enumerate() {
+            let overhead = memory::overhead(self.control.threads);
+            let needed = self.memory_of(index, self.engine).saturating_add(overhead);
+            if needed > self.memory {
+                let problem = Problem::new(format!(
+                    "a trial of {} with {} nodes needs about {} of memory, and only {} is available",
+                    point.protocol.name(),
+                    point.conditions.nodes,
+                    bytes(needed),
+                    bytes(self.memory)
+                ));
+                let direct = self.memory_of(index, Engine::Direct).saturating_add(overhead);
+                return Err(Error::from(if direct <= self.memory && !point.is_live() {
+                    problem.help(format!(
+                        "`--engine direct` gives the same records in about {}",
+                        bytes(direct)
+                    ))
+                } else {
+                    problem.help("lower `nodes`")
+                }));
+            }
+        }
+        Ok(())
+    }
+
+    /// The bytes that all running trials may take together.
+    fn budget(&self) -> u64 {
+        self.memory.saturating_sub(memory::overhead(self.control.threads))
+    }
+
+    fn memory_of(&self, point: usize, engine: Engine) -> u64 {
+        let is_traced = self.tree.is_some_and(|job| job.point == point);
+        let point = &self.scenario.points()[point];
+        let extras = Control { tree: is_traced, ..self.control.clone() }.memory(&point.conditions);
+        self.protocols.memory(point, engine, &self.control).saturating_add(extras)
+    }
+
+    /// What a trial of the point gets when `workers` trials could run at once.
+    fn share(&self, point: usize, workers: usize) -> Resources {
+        let memory = self.memory_of(point, self.engine);
+        let timing = &self.scenario.points()[point].conditions.timing;
+        let side_by_side = (workers as u64).min(self.budget() / memory.max(1)).max(1) as usize;
+        let threads = match timing.mode {
+            TimingMode::Live => self.control.threads,
+            _ if timing.plain_round_time().is_some() => self.control.threads / side_by_side,
+            _ => 1,
+        };
+        Resources { threads, memory }
+    }
+
+    /// Runs the jobs. After an error, the trials that were still running are given up.
+    pub fn run(
+        &self,
+        jobs: impl Iterator<Item = Job> + Clone + Send,
+        sink: &mut dyn Sink,
+    ) -> Result<(), Error> {
+        self.check()?;
+        let workers = jobs.clone().take(self.control.threads).count();
+        let shares: Vec<_> =
+            (0..self.scenario.points().len()).map(|point| self.share(point, workers)).collect();
+        let control = Control { cancel: self.control.cancel.child_token(), ..self.control.clone() };
+        let all = Resources { threads: control.threads, memory: self.budget() };
+        let queue = JobQueue::new(jobs, shares, all, sink, control.cancel.clone());
+        // Even a lone trial gets a thread: an actix system cannot start within a caller's async runtime.
+        std::thread::scope(|scope| {
+            for _ in 0..workers {
+                let work = || self.work(&queue, &control);
+                if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, work) {
+                    queue.fail(EngineError::Thread(error).into());
+                }
+            }
+        });
+        queue.into_result()
+    }
+
+    fn work(&self, queue: &JobQueue<impl Iterator<Item = Job>>, all: &Control) {
+        // A token of its own spares each trial a lock that other workers hold.
+        let mut control = Control { cancel: all.cancel.child_token(), ..all.clone() };
+        while let Some(assignment) = queue.take() {
+            let Assignment { job, share, .. } = assignment;
+            (control.threads, control.tree) = (share.threads, self.tree == Some(job));
+            let (point, driver) = (&self.scenario.points()[job.point], Driver::Engine(self.engine));
+            let trial = guarded(|| self.protocols.run(point, job.trial, driver, &control));
+            queue.hand_in(assignment, trial.map_err(Error::from).flatten());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::run::{Registered, Trial};
+
+    /// A runner on four threads with room for so many tenths of one actor trial.
+    fn with_room_for(scenario: &Scenario, tenths: u64) -> Runner<'_> {
+        let runner = Runner::new(scenario, &Registered, Engine::Actors, Some(4));
+        Runner {
+            memory: memory::overhead(4) + runner.memory_of(0, Engine::Actors) * tenths / 10,
+            ..runner
+        }
+    }
+
+    #[test]
+    fn trials_that_do_not_fit_side_by_side_share_out_the_threads() {
+        let scenario = "protocol = 'push-pull'\nnodes = 100\ntrials = 8".parse().unwrap();
+        for (tenths, threads) in [(15, 4), (25, 2), (45, 1)] {
+            let mut seen = Vec::new();
+            let mut note = |job: Job, trial: Trial| {
+                seen.push((job.trial, trial.record.run.threads));
+                Ok(())
+            };
+            with_room_for(&scenario, tenths).run(Job::all(&scenario, None), &mut note).unwrap();
+            assert_eq!(seen, Vec::from_iter((0..8).map(|trial| (trial, threads))));
+        }
+    }
+
+    #[test]
+    fn a_refusal_suggests_the_direct_engine_only_where_that_would_fit() {
+        let scenario = "nodes = 1e6".parse().unwrap();
+        let refusal = |tenths| with_room_for(&scenario, tenths).check().unwrap_err().to_string();
+        assert!(refusal(9).contains("--engine direct"));
+        assert!(refusal(0).contains("lower `nodes`"));
+    }
+}

@@ -1,0 +1,174 @@
+//! Runs one trial of one point.
+
+use std::time::Instant;
+
+use super::{
+    bookkeeping,
+    record::{Record, RunRecord},
+};
+use crate::{
+    Error,
+    engine::{Control, Driver, Engine, Journal, News},
+    model::{NodeId, Protocol, Round},
+    network::Network,
+    protocol::{Measured, run_rules},
+    scenario::Point,
+};
+
+/// A finished trial.
+pub(crate) struct Trial {
+    pub record: Record,
+    /// Present if [`Control::tree`] asked for it.
+    pub tree: Option<Tree>,
+    /// Present if [`Control::journal`] asked for it and the run was live.
+    pub journal: Option<Journal>,
+}
+
+/// Who told whom the first rumor.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Tree {
+    pub source: NodeId,
+    pub phases: &'static [&'static str],
+    /// Each informed node but the source, after its teller.
+    pub branches: Vec<(Round, News)>,
+}
+
+/// The protocols of an experiment, whatever their types.
+pub(crate) trait Protocols: Sync {
+    fn run(
+        &self,
+        point: &Point,
+        trial: u64,
+        driver: Driver,
+        control: &Control,
+    ) -> Result<Trial, Error>;
+
+    /// An estimate of one trial's peak memory in bytes, beside [`Control::memory`].
+    fn memory(&self, point: &Point, engine: Engine, control: &Control) -> u64;
+}
+
+/// The protocol that each point names.
+pub(crate) struct Registered;
+
+impl Protocols for Registered {
+    fn run(
+        &self,
+        point: &Point,
+        trial: u64,
+        driver: Driver,
+        control: &Control,
+    ) -> Result<Trial, Error> {
+        Trial::make(point, trial, driver, control, |network| {
+            point.protocol.run(network, driver, control)
+        })
+    }
+
+    fn memory(&self, point: &Point, engine: Engine, control: &Control) -> u64 {
+        point.protocol.memory(&point.conditions, engine, control)
+    }
+}
+
+/// A user's protocol, made anew from the number of nodes for each trial.
+pub(super) struct Custom<'a, F> {
+    pub name: &'a str,
+    pub make: F,
+}
+
+impl<P: Protocol, F: Fn(u64) -> P + Sync> Protocols for Custom<'_, F> {
+    fn run(
+        &self,
+        point: &Point,
+        trial: u64,
+        driver: Driver,
+        control: &Control,
+    ) -> Result<Trial, Error> {
+        let mut trial = Trial::make(point, trial, driver, control, |network| {
+            let rules = (self.make)(point.conditions.nodes.into());
+            Ok(Measured::of(&mut run_rules(rules, network, driver, control)?))
+        })?;
+        self.name.clone_into(&mut trial.record.protocol);
+        if let Some(swept) = trial.record.point.get_mut("protocol") {
+            *swept = self.name.into();
+        }
+        Ok(trial)
+    }
+
+    fn memory(&self, point: &Point, engine: Engine, _: &Control) -> u64 {
+        engine.memory::<P>(&point.conditions)
+    }
+}
+
+impl Trial {
+    /// Draws the trial's network, lets `run` run it, and makes the record.
+    pub fn make(
+        point: &Point,
+        trial: u64,
+        driver: Driver,
+        control: &Control,
+        run: impl FnOnce(Network) -> Result<Measured, Error>,
+    ) -> Result<Self, Error> {
+        let start = Instant::now();
+        let mut measured = run(Network::draw(&point.conditions, trial))?;
+        let run = RunRecord {
+            engine: driver.engine(),
+            threads: measured.threads,
+            wall_seconds: start.elapsed().as_secs_f64(),
+        };
+        let record = bookkeeping::record(point, trial, &measured, run)?;
+        let first = &mut measured.spreads[0];
+        let tree = control.tree.then(|| Tree {
+            source: first.source,
+            phases: measured.phases,
+            branches: std::mem::take(&mut first.tree),
+        });
+        Ok(Self { record, tree, journal: measured.journal })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::{
+        Arc,
+        atomic::{AtomicU32, Ordering},
+    };
+
+    use super::*;
+    use crate::{
+        Random, Scenario,
+        engine::actors::{Probe, ProbeEvent},
+    };
+
+    /// Counts the actors that have stopped.
+    impl Probe for AtomicU32 {
+        fn see(&self, event: ProbeEvent) {
+            self.fetch_add(matches!(event, ProbeEvent::ActorStopped).into(), Ordering::Relaxed);
+        }
+
+        fn disorder(&self) -> Option<Random> {
+            None
+        }
+    }
+
+    #[test]
+    fn a_cancelled_replay_is_interrupted_and_not_blamed_on_its_journal() {
+        let scenario: Scenario = "nodes = 2\ntiming.mode = 'live'".parse().unwrap();
+        let control = Control::on(1);
+        control.cancel.cancel();
+        let result =
+            Registered.run(&scenario.points()[0], 0, Driver::Replay(&Journal::default()), &control);
+        assert_eq!(result.err().map(|error| error.kind()), Some(crate::ErrorKind::Interrupted));
+    }
+
+    #[test]
+    fn every_node_actor_is_stopped_when_its_trial_ends() {
+        for timing in ["", "timing.mode = 'live'", "timing.mode = 'poisson'"] {
+            let scenario: Scenario =
+                format!("protocol = 'push'\nnodes = 5\n{timing}").parse().unwrap();
+            let stopped = Arc::new(AtomicU32::new(0));
+            let control = Control { probe: Some(stopped.clone()), ..Control::on(2) };
+            let driver = Driver::Engine(Engine::Actors);
+            Registered.run(&scenario.points()[0], 0, driver, &control).unwrap();
+            assert_eq!(stopped.load(Ordering::Relaxed), 5, "{timing}");
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Reads a key's value from TOML.
+
+use serde_json::{Map, Value};
+
+use super::{
+    problem::{Problem, nearest},
+    raw::{Raw, RawValue},
+};
+use crate::key::{Kind, PROBABILITY};
+
+/// The most partitions in one scenario.
+const MAX_PARTITIONS: usize = 1000;
+
+/// The value of `raw` for the key `key`, in its one spelling.
+pub(super) fn read(kind: &Kind, key: &str, raw: &Raw) -> Result<Value, Problem> {
+    if let (Kind::Partitions, RawValue::List(items)) = (kind, &raw.value) {
+        return read_partitions(key, raw, items);
+    }
+    accept(kind, raw).ok_or_else(|| {
+        let problem =
+            Problem::new(format!("`{key}` must be {kind}, not {}", describe(raw))).on(&raw.place);
+        match &raw.value {
+            RawValue::List(_) => {
+                problem.help(format!("to try several values, put `{key} = [...]` under `[sweep]`"))
+            }
+            RawValue::Text(text) if text.trim().parse::<f64>().is_ok_and(f64::is_finite) => {
+                problem.help("a number goes without quotes, and has a digit before its point")
+            }
+            RawValue::Text(text) => match nearest(text, kind.known_words()) {
+                Some(word) => problem.help(format!("did you mean `{word}`?")),
+                None => problem,
+            },
+            _ => problem,
+        }
+    })
+}
+
+fn accept(kind: &Kind, raw: &Raw) -> Option<Value> {
+    match kind {
+        Kind::Either(kinds) => kinds.iter().find_map(|kind| accept(kind, raw)),
+        Kind::Text => text(raw).map(Value::from),
+        Kind::Path => {
+            let path = raw.place.source.folder.join(text(raw).filter(|path| !path.is_empty())?);
+            std::path::absolute(path).ok()?.to_str().map(Value::from)
+        }
+        _ => kind.accept(&scalar(raw)?),
+    }
+}
+
+fn scalar(raw: &Raw) -> Option<Value> {
+    Some(match raw.value {
+        RawValue::Text(ref text) => text.as_str().into(),
+        RawValue::Integer(integer) => {
+            i64::try_from(integer).map_or((integer as f64).into(), Value::from)
+        }
+        RawValue::Float(float) => float.into(),
+        RawValue::Boolean(boolean) => boolean.into(),
+        RawValue::Date | RawValue::List(_) | RawValue::Table(_) => return None,
+    })
+}
+
+/// A string. On the command line a bare word is one even if it looks like a number or a date.
+fn text(raw: &Raw) -> Option<&str> {
+    match &raw.value {
+        RawValue::Text(text) => Some(text),
+        RawValue::List(_) | RawValue::Table(_) => None,
+        _ => raw.place.source.is_override.then(|| raw.place.text()),
+    }
+}
+
+fn describe(raw: &Raw) -> String {
+    let shortened = |text: &str| text.chars().take(60).collect::<String>();
+    match &raw.value {
+        RawValue::Text(text) => format!("the string {:?}", shortened(text)),
+        RawValue::List(_) => "a list".into(),
+        RawValue::Table(_) => "a table".into(),
+        _ => shortened(raw.place.text()),
+    }
+}
+
+fn read_partitions(key: &str, list: &Raw, items: &[Raw]) -> Result<Value, Problem> {
+    if items.len() > MAX_PARTITIONS {
+        return Err(Problem::new(format!("`{key}` may hold at most {MAX_PARTITIONS} partitions"))
+            .on(&list.place));
+    }
+    items.iter().map(|item| read_partition(key, item)).collect()
+}
+
+fn read_partition(key: &str, item: &Raw) -> Result<Value, Problem> {
+    let known = [
+        ("from", Kind::rounds()),
+        ("until", Kind::rounds()),
+        ("fraction", PROBABILITY),
+        ("one_way", Kind::Boolean),
+    ];
+    let RawValue::Table(fields) = &item.value else {
+        return Err(Problem::new(format!("`{key}` must be {}", Kind::Partitions)).on(&item.place));
+    };
+    let names = known.each_ref().map(|&(name, _)| name);
+    if let Some(field) = fields.iter().find(|field| !names.contains(&field.name.as_str())) {
+        let help = format!("did you mean `{}`?", nearest(&field.name, names).unwrap_or_default());
+        return Err(Problem::new(format!("unknown key `{key}.{}`", field.name))
+            .on(&field.name_place)
+            .help(help));
+    }
+    let mut partition = Map::new();
+    for (name, kind) in known {
+        let value = match fields.iter().find(|field| field.name == name) {
+            Some(field) => read(&kind, &format!("{key}.{name}"), &field.raw)?,
+            None if name == "one_way" => false.into(),
+            None => {
+                return Err(Problem::new(format!("each of `{key}` needs `{name}`")).on(&item.place));
+            }
+        };
+        partition.insert(name.into(), value);
+    }
+    if partition["from"].as_u64() > partition["until"].as_u64() {
+        return Err(Problem::new(format!("`{key}.until` lies before `{key}.from`")).on(&item.place));
+    }
+    Ok(partition.into())
+}

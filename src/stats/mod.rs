@@ -1,0 +1,157 @@
+//! Statistics over the trials of each point.
+
+mod curve;
+mod estimate;
+mod metric;
+mod overlay;
+
+pub(crate) use curve::Curve;
+pub(crate) use estimate::{Mean, Share};
+use indexmap::IndexMap;
+pub(crate) use metric::Metric;
+use metric::per_node;
+pub(crate) use overlay::Overlay;
+
+use crate::{PhaseRecord, Record, Scenario, Stop, model::Round, text::plain};
+
+/// What a scenario's records add up to. Its size does not grow with the number of trials.
+pub(crate) struct Summary {
+    points: Vec<PointSummary>,
+}
+
+/// What the records of one point add up to. There may be none.
+#[derive(Clone)]
+pub(crate) struct PointSummary {
+    pub trials: u64,
+    /// The number of the first trial that has a record.
+    pub first_trial: Option<u64>,
+    /// The trials that ended at `max_rounds`.
+    pub round_limit: u64,
+    /// The trials that ended because the rumor had nowhere left to go.
+    pub unreachable: u64,
+    /// The rumors after each trial's first that informed all.
+    pub further_rumors: Share,
+    pub curve: Curve,
+    /// Empty unless the protocol has phases.
+    pub phases: Vec<PhaseSummary>,
+    /// [`crate::JppRecord::leader_loads`], summed over the trials.
+    pub leader_loads: Vec<u64>,
+    means: [Mean; Metric::ALL.len()],
+    /// The protocol's own metrics by name.
+    own_means: IndexMap<String, Mean>,
+}
+
+/// One phase. The costs are divided by the number of nodes.
+#[derive(Clone, Default)]
+pub(crate) struct PhaseSummary {
+    pub name: String,
+    /// The rounds that have passed at its start and its end, in the longest schedule of any trial.
+    pub rounds: Option<[Round; 2]>,
+    pub informed: Mean,
+    pub calls: Mean,
+    pub rumor_messages: Mean,
+    pub pointer_messages: Mean,
+    pub bits: Mean,
+}
+
+impl Summary {
+    pub fn new(scenario: &Scenario) -> Self {
+        let points = scenario.points().len();
+        // A huge sweep keeps coarser curves, which would otherwise take most of the memory.
+        let empty = PointSummary {
+            trials: 0,
+            first_trial: None,
+            round_limit: 0,
+            unreachable: 0,
+            further_rumors: Share::default(),
+            curve: Curve::new(if points <= 10_000 { 7 } else { 4 }),
+            phases: Vec::new(),
+            leader_loads: Vec::new(),
+            means: [Mean::default(); Metric::ALL.len()],
+            own_means: IndexMap::new(),
+        };
+        Self { points: vec![empty; points] }
+    }
+
+    /// Adds a record of the point with this index. Records come ordered by point, then trial.
+    pub fn add(&mut self, point: usize, record: &Record) {
+        self.points[point].add(record);
+    }
+
+    /// One for each of [`Scenario::points`].
+    pub fn points(&self) -> &[PointSummary] {
+        &self.points
+    }
+}
+
+impl PointSummary {
+    pub fn mean(&self, metric: Metric) -> &Mean {
+        &self.means[metric as usize]
+    }
+
+    /// The mean of one of the protocol's own metrics, unless no trial has it.
+    pub fn own_mean(&self, name: &str) -> Option<&Mean> {
+        self.own_means.get(name)
+    }
+
+    /// The trials whose first rumor reached every surviving node.
+    pub fn all_informed(&self) -> Share {
+        Share { hits: self.mean(Metric::RoundsToAll).count(), of: self.trials }
+    }
+
+    /// Whether the metric's mean leaves out some of the trials, or some of their rumors.
+    pub fn is_partial(&self, metric: Metric) -> bool {
+        let covers_rumors =
+            matches!(metric, Metric::FurtherRoundsToAll | Metric::AmortisedRoundsToAll);
+        self.mean(metric).count() < self.trials
+            || covers_rumors && self.further_rumors.hits < self.further_rumors.of
+    }
+
+    fn add(&mut self, record: &Record) {
+        self.trials += 1;
+        self.first_trial.get_or_insert(record.trial);
+        self.round_limit += u64::from(record.stop == Stop::RoundLimit);
+        self.unreachable += u64::from(record.stop == Stop::Unreachable);
+        for (metric, mean) in Metric::ALL.iter().zip(&mut self.means) {
+            if let Some(value) = metric.of(record) {
+                mean.add(value);
+            }
+        }
+        for rumor in record.rumors.iter().flatten().skip(1) {
+            self.further_rumors.hits += u64::from(rumor.rounds_to_all.is_some());
+            self.further_rumors.of += 1;
+        }
+        self.curve.add(&record.informed);
+        for (name, value) in record.own_metrics() {
+            self.own_means.entry(name.into()).or_default().add(value);
+        }
+        self.add_phases(record);
+        let loads = record.jpp.as_ref().map_or(&[][..], |jpp| &jpp.leader_loads);
+        self.leader_loads.resize(self.leader_loads.len().max(loads.len()), 0);
+        self.leader_loads.iter_mut().zip(loads).for_each(|(sum, count)| *sum += count);
+    }
+
+    fn add_phases(&mut self, record: &Record) {
+        let phases = record.phases.as_deref().unwrap_or_default();
+        if self.phases.is_empty() {
+            let named = |phase: &PhaseRecord| PhaseSummary {
+                name: plain(&phase.name),
+                ..PhaseSummary::default()
+            };
+            self.phases = phases.iter().map(named).collect();
+        }
+        let mut start = 0;
+        for (index, (summary, phase)) in self.phases.iter_mut().zip(phases).enumerate() {
+            if let Some(end) = record.phase_end(index) {
+                let end = summary.rounds.map_or(end, |[_, longest]| end.max(longest)).max(start);
+                summary.rounds = Some([start, end]);
+                start = end;
+            }
+            summary.informed.add(phase.informed as f64);
+            summary.calls.add(per_node(record, phase.calls));
+            summary.rumor_messages.add(per_node(record, phase.rumor_messages));
+            summary.pointer_messages.add(per_node(record, phase.pointer_messages));
+            summary.bits.add(per_node(record, phase.bits.total));
+        }
+    }
+}

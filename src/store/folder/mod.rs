@@ -1,0 +1,137 @@
+//! Result folders, which keep every finished trial whatever becomes of the process.
+//!
+//! The layout is in `docs/folders.md`. A folder is first locked, which checks it and changes
+//! nothing, and then opened. The manifest is written before any other file and tells what the others
+//! should be, so that the same command can complete a folder that was left at any step.
+
+mod existing;
+mod lines;
+mod locked;
+mod log;
+mod manifest;
+mod merge;
+mod protocols;
+mod resume;
+
+use std::{
+    collections::BTreeSet,
+    ffi::OsStr,
+    fs::{self, File},
+    io::{self, Write},
+    path::{Path, PathBuf},
+};
+
+pub(crate) use locked::LockedFolder;
+pub(crate) use log::Log;
+use manifest::Manifest;
+pub(crate) use merge::Merge;
+
+use super::atomic_file::{AtomicFile, failure};
+use crate::{Error, Record, Scenario, run::Job, stats::Summary};
+
+const MANIFEST: &str = "rumorlab.json";
+const SCENARIO: &str = "scenario.toml";
+const TRIALS: &str = "trials.jsonl";
+const LOCK: &str = ".rumorlab-lock";
+
+/// A result folder that this process alone may write to.
+pub(crate) struct Folder {
+    path: PathBuf,
+    manifest: Manifest,
+    /// It has the most trials that were ever asked of the folder.
+    scenario: Scenario,
+    log: Log,
+    _lock: File,
+}
+
+impl Folder {
+    /// Whether a file of this name in a result folder is the folder's own.
+    pub fn reserves(name: &OsStr) -> bool {
+        let names = [MANIFEST, SCENARIO, TRIALS, LOCK, "summary.csv", "report.html"];
+        names.iter().any(|reserved| name.eq_ignore_ascii_case(reserved))
+    }
+
+    pub fn scenario(&self) -> &Scenario {
+        &self.scenario
+    }
+
+    /// The versions of the program that have written to the folder, this one included.
+    pub fn versions(&self) -> &BTreeSet<String> {
+        &self.manifest.versions
+    }
+
+    pub fn log(&self) -> &Log {
+        &self.log
+    }
+
+    /// Hands a finished trial to the operating system.
+    pub fn add(&mut self, job: Job, record: &Record) -> Result<(), Error> {
+        self.log.add(&self.scenario, job, record.to_json_line().trim_end().as_bytes(), &self.path)
+    }
+
+    /// Puts the trials in order, and writes the files that `report` makes of them.
+    ///
+    /// Any draft in the folder is taken for that of a killed process, so the caller has none open.
+    pub fn finish(
+        mut self,
+        report: impl FnOnce(&Scenario, &Summary) -> Result<Vec<(PathBuf, Vec<u8>)>, Error>,
+    ) -> Result<(), Error> {
+        self.remove_drafts()?;
+        self.log.sort()?;
+        let mut summary = Summary::new(&self.scenario);
+        for job in self.log.jobs() {
+            summary.add(job.point, &self.log.record(job)?);
+        }
+        self.replace_reports(&report(&self.scenario, &summary)?)
+    }
+
+    /// A file is listed in the manifest for as long as it may exist, so none is ever orphaned.
+    fn replace_reports(&mut self, files: &[(PathBuf, Vec<u8>)]) -> Result<(), Error> {
+        let names: BTreeSet<_> = files.iter().map(|(name, _)| name.clone()).collect();
+        self.manifest.reports.extend(names.iter().cloned());
+        self.manifest.write(&self.path)?;
+        for (name, bytes) in files {
+            write(&self.path.join(name), bytes)?;
+        }
+        for outdated in self.manifest.reports.difference(&names) {
+            remove(&self.path.join(outdated))?;
+        }
+        self.manifest.reports = names;
+        self.manifest.write(&self.path)
+    }
+
+    fn remove_drafts(&self) -> Result<(), Error> {
+        let files = self.manifest.files().chain([MANIFEST.into()]);
+        let folders: BTreeSet<_> =
+            files.filter_map(|name| Some(self.path.join(name.parent()?))).collect();
+        let entries = folders.iter().flat_map(fs::read_dir).flatten().flatten();
+        entries.filter(is_draft).try_for_each(|draft| remove(&draft.path()))
+    }
+}
+
+fn is_draft(entry: &fs::DirEntry) -> bool {
+    entry.file_name().to_string_lossy().starts_with(AtomicFile::DRAFT_PREFIX)
+}
+
+fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    path.parent().map_or(Ok(()), fs::create_dir_all).map_err(|error| failure(path, &error))?;
+    AtomicFile::create(path)?.fill(|file| file.write_all(bytes))
+}
+
+fn remove(path: &Path) -> Result<(), Error> {
+    if_present(fs::remove_file(path))
+        .map(drop)
+        .map_err(|error| Error::io(format_args!("remove {}", path.display()), &error))
+}
+
+/// Turns "no such file" into `None`.
+fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        result => result.map(Some),
+    }
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Error {
+    Error::io(format_args!("read {}", path.display()), error)
+}

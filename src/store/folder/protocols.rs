@@ -1,0 +1,62 @@
+//! What a folder says of the protocols of a user's program, so that any program can read it.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::{
+    key::{Key, Kind, Unset, within},
+    protocol::{Declaration, Entry, MetricLabel},
+};
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct StoredProtocol {
+    pub name: String,
+    description: String,
+    keys: Vec<StoredKey>,
+    shared_keys: Vec<String>,
+    metrics: Vec<MetricLabel>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredKey {
+    name: String,
+    default: Option<Value>,
+    /// What holds without a fixed default.
+    computed_default: Option<String>,
+    excludes: Option<String>,
+}
+
+impl StoredProtocol {
+    pub fn of(declaration: &Declaration) -> Self {
+        let Declaration { name, description, keys, shared_keys, metrics, .. } = declaration.clone();
+        let short = |key: &str| within(&name, key).unwrap_or(key).to_owned();
+        let keys = keys.iter().map(|key| StoredKey {
+            name: short(&key.name),
+            default: key.default_value().cloned(),
+            computed_default: if let Unset::Open(it) = &key.unset {
+                Some(it.clone())
+            } else {
+                None
+            },
+            excludes: key.excludes.as_deref().map(short),
+        });
+        Self { keys: keys.collect(), name, description, shared_keys, metrics }
+    }
+
+    pub fn entry(&self) -> Entry {
+        let mut declaration = Declaration {
+            shared_keys: self.shared_keys.clone(),
+            metrics: self.metrics.clone(),
+            ..Declaration::new(&self.name, &self.description)
+        };
+        for StoredKey { name, default, computed_default, excludes } in &self.keys {
+            let key = Key { excludes: excludes.clone(), ..Key::new(name, Kind::Unknown) };
+            declaration.add_key(match (default, computed_default) {
+                (Some(value), _) => key.default(value.clone()),
+                (None, Some(formula)) => key.computed_default(formula),
+                (None, None) => key,
+            });
+        }
+        Entry::without_rules(declaration)
+    }
+}

@@ -1,0 +1,7 @@
+//! What is kept on disk: result folders and recordings, and how a sweep is split among them.
+
+pub(crate) mod atomic_file;
+mod cost;
+pub(crate) mod folder;
+pub(crate) mod recording;
+pub(crate) mod shard;

@@ -1,0 +1,245 @@
+//! Recordings: a scenario, its graph files, and the order of each live trial's steps, in one file.
+//!
+//! The layout is in `docs/asynchrony.md`.
+
+use std::{
+    fs::{self, File},
+    io::{self, BufRead, BufReader, Read, Seek, Write},
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use sha2::{Digest, Sha256};
+use tempfile::TempDir;
+
+use super::atomic_file::{AtomicFile, stays_inside};
+use crate::{
+    Error,
+    engine::{Control, Driver, Engine, Journal},
+    run::{Job, Protocols, Record, Registered, Trial},
+    scenario::{GRAPH_FOLDER, KeyTable, Scenario},
+};
+
+const MAGIC: &[u8] = b"rumorlab recording\n";
+const FORMAT: u32 = 1;
+const CHECKSUM_BYTES: u64 = 32;
+
+#[derive(Serialize, Deserialize)]
+struct Version {
+    format: u32,
+    version: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    scenario: String,
+    /// Each graph file's name and length. Their bytes follow the header.
+    graphs: Vec<(PathBuf, u64)>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct TrialHeader {
+    point: usize,
+    /// The length of the journal that follows. A seeded trial needs none.
+    journal: Option<u64>,
+    record: Record,
+}
+
+/// Passes bytes on, and keeps their checksum.
+struct Checksummed<W>(W, Sha256);
+
+impl<W: Write> Write for Checksummed<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.0.write(bytes)?;
+        self.1.update(&bytes[..written]);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+/// A recording that is being written. It appears under its name only once it is whole.
+pub(crate) struct Recorder {
+    path: PathBuf,
+    file: Checksummed<AtomicFile>,
+}
+
+impl Recorder {
+    pub fn create(path: &Path, scenario: &Scenario) -> Result<Self, Error> {
+        let mut recorder =
+            Self { path: path.into(), file: Checksummed(AtomicFile::create(path)?, Sha256::new()) };
+        recorder.write(|file| {
+            let sizes = scenario
+                .graph_files()
+                .map(|(name, graph)| Ok((name.into(), fs::metadata(&graph.path)?.len())));
+            file.write_all(MAGIC)?;
+            write_line(
+                file,
+                &Version { format: FORMAT, version: env!("CARGO_PKG_VERSION").into() },
+            )?;
+            write_line(
+                file,
+                &Header {
+                    scenario: scenario.to_portable_toml(),
+                    graphs: sizes.collect::<io::Result<_>>()?,
+                },
+            )?;
+            scenario
+                .graph_files()
+                .try_for_each(|(_, graph)| io::copy(&mut File::open(&graph.path)?, file).map(drop))
+        })?;
+        Ok(recorder)
+    }
+
+    pub fn add(&mut self, job: Job, trial: &Trial) -> Result<(), Error> {
+        let journal = trial.journal.as_ref().map(|journal| &journal.0[..]);
+        let header = TrialHeader {
+            point: job.point,
+            journal: journal.map(|bytes| bytes.len() as u64),
+            record: trial.record.clone(),
+        };
+        self.write(|file| {
+            write_line(file, &header).and_then(|()| file.write_all(journal.unwrap_or_default()))
+        })
+    }
+
+    pub fn finish(mut self) -> Result<(), Error> {
+        self.write(|Checksummed(file, checksum)| file.write_all(&checksum.finalize_reset()))?;
+        self.file.0.commit()
+    }
+
+    fn write(
+        &mut self,
+        write: impl FnOnce(&mut Checksummed<AtomicFile>) -> io::Result<()>,
+    ) -> Result<(), Error> {
+        write(&mut self.file)
+            .map_err(|error| Error::io(format_args!("write {}", self.path.display()), &error))
+    }
+}
+
+fn write_line(file: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *file, value)?;
+    file.write_all(b"\n")
+}
+
+/// A recording whose checksum is right.
+pub(crate) struct Recording {
+    pub scenario: Scenario,
+    path: PathBuf,
+    trials: io::Take<BufReader<File>>,
+    /// Holds the unpacked graph files.
+    _folder: Option<TempDir>,
+}
+
+impl Recording {
+    pub fn open(keys: &Arc<KeyTable>, path: &Path) -> Result<Self, Error> {
+        let unreadable = |error| unreadable(path, &error);
+        let mut body = checked_body(path).map_err(unreadable)?;
+        let header: Header = read_line(&mut body).map_err(unreadable)?;
+        let unpack_error =
+            |error| Error::io(format_args!("unpack the graph files of {}", path.display()), &error);
+        let folder =
+            (!header.graphs.is_empty()).then(TempDir::new).transpose().map_err(unpack_error)?;
+        let root = folder.as_ref().map_or(Path::new("."), TempDir::path);
+        for (name, length) in &header.graphs {
+            unpack(&mut (&mut body).take(*length), &root.join(GRAPH_FOLDER), name)
+                .map_err(unpack_error)?;
+        }
+        let scenario =
+            Scenario::read(keys, &path.display().to_string(), header.scenario, root, &[])?;
+        Ok(Self { scenario, path: path.into(), trials: body, _folder: folder })
+    }
+
+    /// Runs the next trial again, and checks that it comes to the recorded result.
+    pub fn replay_next(&mut self, control: &Control) -> Result<Option<(Job, Record)>, Error> {
+        if self.trials.limit() == 0 {
+            return Ok(None);
+        }
+        let (header, journal) =
+            self.read_trial().map_err(|error| unreadable(&self.path, &error))?;
+        let job = Job { point: header.point, trial: header.record.trial };
+        let driver = journal.as_ref().map_or(Driver::Engine(Engine::Direct), Driver::Replay);
+        let record =
+            Registered.run(&self.scenario.points()[job.point], job.trial, driver, control)?.record;
+        if !record.same_result(&header.record) {
+            let path = self.path.display();
+            return Err(Error::failed(format!(
+                "the replay of trial {} differs from the record in {path}",
+                job.trial
+            )));
+        }
+        Ok(Some((job, record)))
+    }
+
+    fn read_trial(&mut self) -> io::Result<(TrialHeader, Option<Journal>)> {
+        let header: TrialHeader = read_line(&mut self.trials)?;
+        if header.point >= self.scenario.points().len() {
+            return Err(io::Error::other("a trial belongs to no point of the scenario"));
+        }
+        let mut journal = Journal::default();
+        (&mut self.trials).take(header.journal.unwrap_or(0)).read_to_end(&mut journal.0)?;
+        let journal = header.journal.map(|_| journal);
+        Ok((header, journal))
+    }
+}
+
+fn unreadable(path: &Path, cause: &io::Error) -> Error {
+    Error::input(format!("cannot read the recording {}: {cause}", path.display()))
+}
+
+/// What lies between the version and the checksum, if both are right.
+fn checked_body(path: &Path) -> io::Result<io::Take<BufReader<File>>> {
+    let damaged =
+        || io::Error::other("it has been cut short or altered, since its checksum does not match");
+    let mut file = BufReader::new(File::open(path)?);
+    let mut magic = Vec::new();
+    (&mut file).take(MAGIC.len() as u64).read_to_end(&mut magic)?;
+    if magic != MAGIC {
+        return Err(io::Error::other(
+            "it does not begin like a file that `rumorlab run --record` wrote",
+        ));
+    }
+    let Version { format, version } =
+        read_line(&mut (&mut file).take(1024)).map_err(|_| damaged())?;
+    if format != FORMAT {
+        return Err(io::Error::other(format!(
+            "it has format {format}, from rumorlab {version}; this one reads format {FORMAT}"
+        )));
+    }
+
+    let start = file.stream_position()?;
+    let end = file
+        .get_ref()
+        .metadata()?
+        .len()
+        .checked_sub(CHECKSUM_BYTES)
+        .filter(|&end| end >= start)
+        .ok_or_else(damaged)?;
+    let (mut computed, mut stored) = (Checksummed(io::sink(), Sha256::new()), Vec::new());
+    file.rewind()?;
+    io::copy(&mut (&mut file).take(end), &mut computed)?;
+    file.read_to_end(&mut stored)?;
+    if computed.1.finalize()[..] != stored {
+        return Err(damaged());
+    }
+    file.seek(io::SeekFrom::Start(start))?;
+    Ok(file.take(end - start))
+}
+
+fn read_line<T: DeserializeOwned>(reader: &mut impl BufRead) -> io::Result<T> {
+    let mut line = Vec::new();
+    reader.read_until(b'\n', &mut line)?;
+    Ok(serde_json::from_slice(&line)?)
+}
+
+fn unpack(bytes: &mut impl Read, folder: &Path, name: &Path) -> io::Result<()> {
+    if !stays_inside(name) {
+        return Err(io::Error::other(format!("{} would lie outside their folder", name.display())));
+    }
+    let path = folder.join(name);
+    fs::create_dir_all(path.parent().unwrap_or(folder))?;
+    io::copy(bytes, &mut File::create(path)?).map(drop)
+}

@@ -1,0 +1,171 @@
+//! The auditor, which holds every probe event of one run against the model.
+//!
+//! It keeps its own books, and shares nothing with the engine's slack tracker and observer. Only the
+//! graph and the faults are drawn by the same code, since they are what the run is measured by.
+
+mod calls;
+mod closing;
+#[cfg(test)]
+mod tests;
+mod ticks;
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+
+use super::{Violation, coverage::Occurrences};
+use crate::{
+    engine::actors::{ProbeEvent, SeenCall, SeenMessage},
+    model::{Costs, NodeId, Round},
+    network::{
+        Conditions, Network,
+        faults::{FaultModel, Faults},
+        timing::TimingMode,
+    },
+};
+
+pub(super) struct Audit {
+    pub events: Occurrences,
+    network: Network,
+    /// The same faults without loss, to tell a call that was cut off from one that was lost.
+    partitions: Faults,
+    accounts: Vec<Account>,
+    /// The nodes that can hold others back, each after the last round that it has finished.
+    running: BTreeSet<(Round, NodeId)>,
+    /// Each node with an address that it has been sent.
+    addresses: HashSet<(NodeId, NodeId)>,
+    /// The index of the current rumor, and the rounds that those before it took.
+    rumor: u32,
+    rounds_before: Round,
+    told_first_rumor: u64,
+    calls_planned: u64,
+    /// What the calls that have arrived or been lost cost, by the caller's round.
+    costs: BTreeMap<Round, Costs>,
+    actors: Lives,
+    threads: Lives,
+}
+
+/// What is known of one node.
+#[derive(Clone, Copy, Default)]
+struct Account {
+    rumor: u32,
+    /// The last round that it has planned.
+    round: Round,
+    finished: Round,
+    is_informed: bool,
+    has_crashed: bool,
+    answer: Option<SeenMessage>,
+    call: Option<OpenCall>,
+    callers_this_round: u32,
+    /// The highest serial number of the calls that have reached it.
+    latest_call: u64,
+}
+
+#[derive(Clone, Copy)]
+struct OpenCall {
+    planned: SeenCall,
+    /// Its place in the order in which calls were planned.
+    serial: u64,
+    stage: Stage,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Planned,
+    /// This is on its way back to the caller.
+    Returning(Option<SeenMessage>),
+}
+
+#[derive(Default)]
+struct Lives {
+    begun: u64,
+    ended: u64,
+}
+
+impl Audit {
+    pub fn new(conditions: &Conditions, trial: u64) -> Self {
+        let network = Network::draw(conditions, trial);
+        let lossless = FaultModel { loss: 0.0, ..conditions.faults.clone() };
+        let mut audit = Self {
+            events: Occurrences::default(),
+            partitions: lossless
+                .draw(conditions.nodes, network.source, |purpose| network.streams(purpose)),
+            network,
+            accounts: vec![Account::default(); conditions.nodes as usize],
+            running: BTreeSet::new(),
+            addresses: HashSet::new(),
+            rumor: 0,
+            rounds_before: 0,
+            told_first_rumor: 1,
+            calls_planned: 0,
+            costs: BTreeMap::new(),
+            actors: Lives::default(),
+            threads: Lives::default(),
+        };
+        audit.line_up(audit.network.source);
+        audit
+    }
+
+    pub fn see(&mut self, event: ProbeEvent) -> Result<(), Violation> {
+        match event {
+            ProbeEvent::ThreadStarted => self.threads.begun += 1,
+            ProbeEvent::ThreadEnded => self.threads.ended += 1,
+            ProbeEvent::ActorStarted => self.actors.begun += 1,
+            ProbeEvent::ActorStopped => self.actors.ended += 1,
+            ProbeEvent::Ticked { node, tick, activity, is_informed, answer, call } => {
+                self.enter_round(node, tick)?;
+                self.check_state(node, activity, is_informed)?;
+                self.take_plan(node, activity, answer, call)?;
+            }
+            ProbeEvent::Called { caller, callee, route, heard, sent } => {
+                self.called(caller, callee, route, heard, sent)?;
+            }
+            ProbeEvent::Replied { caller, callee, heard } => self.replied(caller, callee, heard)?,
+        }
+        Ok(())
+    }
+
+    /// Puts every node before the first round of a rumor. Addresses stay known.
+    fn line_up(&mut self, source: NodeId) {
+        let round = self.rounds_before;
+        for (node, account) in (0..).zip(&mut self.accounts) {
+            *account = Account {
+                rumor: account.rumor,
+                has_crashed: account.has_crashed,
+                round,
+                finished: round,
+                is_informed: node == source,
+                ..Account::default()
+            };
+        }
+        self.running = (0..self.network.nodes()).map(|node| (round, node)).collect();
+    }
+
+    fn account(&mut self, node: NodeId) -> &mut Account {
+        &mut self.accounts[node as usize]
+    }
+
+    /// The slack, or `None` in Poisson mode, which has no such rule.
+    fn slack(&self) -> Option<Round> {
+        let timing = &self.network.conditions.timing;
+        (timing.mode != TimingMode::Poisson).then_some(timing.slack)
+    }
+
+    fn is_running(&self, node: NodeId) -> bool {
+        self.running.contains(&(self.accounts[node as usize].finished, node))
+    }
+
+    /// Notes that `node` has finished the round that it is in.
+    fn finish_round(&mut self, node: NodeId) {
+        let account = self.account(node);
+        let (before, round) = (account.finished, account.round);
+        account.finished = round;
+        if self.running.remove(&(before, node)) {
+            self.running.insert((round, node));
+        }
+    }
+
+    /// Each open call with its caller and the caller's round.
+    fn open_calls(&self) -> impl Iterator<Item = (NodeId, Round, OpenCall)> {
+        let accounts = (0..).zip(&self.accounts);
+        accounts.filter_map(|(node, account)| Some((node, account.round, account.call?)))
+    }
+}

@@ -1,0 +1,150 @@
+//! Puts one case through every check.
+
+use std::sync::{Arc, atomic::Ordering};
+
+use super::{
+    LoadedCase, Occurrence, Rule, Violation,
+    compare::Reference,
+    coverage::Occurrences,
+    probe::StressProbe,
+    watchdog::{Ending, Watchdog},
+};
+use crate::{
+    Error, Record,
+    engine::{Control, Driver, Engine, actors::WINDOW},
+    run::{Protocols, Registered, Trial},
+};
+
+#[derive(Clone)]
+pub(crate) struct CaseChecker {
+    /// Its threads are the machine's cores. Cancelling it interrupts the check.
+    pub control: Control,
+    pub(super) watchdog: Watchdog,
+}
+
+/// Why a check stops short.
+enum Failure {
+    Violation(Violation),
+    /// Something that says nothing about the engine.
+    Error(Error),
+}
+
+impl From<Violation> for Failure {
+    fn from(violation: Violation) -> Self {
+        Self::Violation(violation)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Error(error)
+    }
+}
+
+impl CaseChecker {
+    pub fn new(control: Control) -> Self {
+        Self { control, watchdog: Watchdog::PATIENT }
+    }
+
+    pub(super) fn cores(&self) -> usize {
+        self.control.threads
+    }
+
+    /// Runs the case once, and gives what happened in the run and the first rule that it broke.
+    pub(super) fn check(
+        &self,
+        loaded: &LoadedCase,
+    ) -> Result<(Occurrences, Option<Violation>), Error> {
+        let mut events = Occurrences::default();
+        let verdict = self.run_on_actors(loaded, &mut events).and_then(|trial| {
+            self.control.rounds.fetch_add(trial.record.rounds, Ordering::Relaxed);
+            events
+                .note_if(trial.record.run.threads > self.cores(), Occurrence::MoreThreadsThanCores);
+            let Record { nodes, ref run, .. } = trial.record;
+            let is_plain = loaded.point.conditions.timing.plain_round_time().is_some();
+            events.note_if(
+                is_plain && nodes > (run.threads * WINDOW) as u64,
+                Occurrence::SeveralWindows,
+            );
+            Reference::all_for(&loaded.point).try_for_each(|reference| {
+                events.note(reference.event());
+                Ok(reference.compare(&trial, &self.run_reference(loaded, reference, &trial)?)?)
+            })
+        });
+        match verdict {
+            // A run that is torn down breaks rules through no fault of the engine.
+            _ if self.control.is_cancelled() => Err(Error::interrupted()),
+            Ok(()) => Ok((events, None)),
+            Err(Failure::Violation(violation)) => Ok((events, Some(violation))),
+            Err(Failure::Error(error)) => Err(error),
+        }
+    }
+
+    fn run_on_actors(
+        &self,
+        loaded: &LoadedCase,
+        events: &mut Occurrences,
+    ) -> Result<Trial, Failure> {
+        let cancel = self.control.cancel.child_token();
+        let probe = Arc::new(StressProbe::new(loaded, cancel.clone()));
+        let control = Control {
+            threads: loaded.scheduling.threads,
+            tree: true,
+            journal: true,
+            probe: Some(probe.clone()),
+            cancel: cancel.clone(),
+            ..self.control.clone()
+        };
+        let point = loaded.point.clone();
+        let work = move || {
+            // Every worker and coordinator holds the probe, so one that is left shows in its count.
+            let holders = || control.probe.as_ref().map_or(0, Arc::strong_count);
+            let (before, driver) = (holders(), Driver::Engine(Engine::Actors));
+            let trial = Registered.run(&point, LoadedCase::TRIAL, driver, &control)?;
+            Ok((trial, holders() > before))
+        };
+        let ending = self.watchdog.watch(&cancel, || probe.notes().probe_events, work)?;
+
+        let mut notes = probe.notes();
+        let verdict = match (notes.violation.take(), ending) {
+            (Some(violation), _) => Err(violation),
+            (None, Ending::Hung) => {
+                Err(Rule::Ending.broken(format_args!("the run hangs: {}", notes.audit.waits())))
+            }
+            (None, Ending::Failed(error)) => Err(Rule::Ending.broken(error)),
+            (None, Ending::Done((_, true))) => {
+                Err(Rule::Leftovers.broken("an actor outlives the run"))
+            }
+            (None, Ending::Done((trial, false))) => {
+                notes.audit.close(&trial.record).map(|()| trial)
+            }
+        };
+        *events = std::mem::take(&mut notes.audit.events);
+        Ok(verdict?)
+    }
+
+    fn run_reference(
+        &self,
+        loaded: &LoadedCase,
+        reference: Reference,
+        original: &Trial,
+    ) -> Result<Trial, Failure> {
+        // From 1 to 4, and never as many as the actors had.
+        let threads = loaded.scheduling.threads % 4 + 1;
+        let cancel = self.control.cancel.child_token();
+        let control = Control { tree: true, cancel: cancel.clone(), ..Control::on(threads) };
+        let rounds = Arc::clone(&control.rounds);
+        let point = reference.point(&loaded.point);
+        let journal = original.journal.clone().unwrap_or_default();
+        let work =
+            move || Registered.run(&point, LoadedCase::TRIAL, reference.driver(&journal), &control);
+        let name = reference.name();
+        let violation =
+            match self.watchdog.watch(&cancel, || rounds.load(Ordering::Relaxed), work)? {
+                Ending::Done(trial) => return Ok(trial),
+                Ending::Failed(error) => reference.rule().broken(format!("{name} fails: {error}")),
+                Ending::Hung => Rule::Ending.broken(format_args!("{name} hangs")),
+            };
+        Err(violation.into())
+    }
+}

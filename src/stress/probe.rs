@@ -1,0 +1,95 @@
+//! The probe inside the actors: it passes each probe event to the audit, and disturbs the schedule.
+
+use std::{
+    sync::{Mutex, MutexGuard, PoisonError},
+    thread,
+    time::Duration,
+};
+
+use tokio_util::sync::CancellationToken;
+
+use super::{LoadedCase, Occurrence, Violation, audit::Audit};
+use crate::{
+    engine::actors::{Probe, ProbeEvent},
+    model::{Purpose, Random, Streams},
+};
+
+const LONGEST_PAUSE_MICROS: u32 = 400;
+
+pub(super) struct StressProbe {
+    /// How eager it is to yield, to pause and to shuffle.
+    yields: f64,
+    pauses: f64,
+    shuffles: f64,
+    /// Ends the run at its first violation.
+    cancel: CancellationToken,
+    notes: Mutex<Notes>,
+}
+
+pub(super) struct Notes {
+    pub audit: Audit,
+    /// The first one. After it the audit's books mean nothing.
+    pub violation: Option<Violation>,
+    pub probe_events: u64,
+    random: Random,
+}
+
+impl StressProbe {
+    pub fn new(loaded: &LoadedCase, cancel: CancellationToken) -> Self {
+        let mut random = Streams::new(loaded.scheduling.disturbance, 0, Purpose::Stress).rng();
+        let mut eagerness = |levels: [f64; 3]| levels[random.below(3) as usize];
+        // A lone thread has nobody to make way for.
+        let races = f64::from(loaded.races());
+        Self {
+            yields: races * eagerness([0.0, 0.05, 0.3]),
+            pauses: races * eagerness([0.0, 0.03, 0.15]),
+            shuffles: eagerness([0.0, 0.3, 1.0]),
+            cancel,
+            notes: Mutex::new(Notes {
+                audit: Audit::new(&loaded.point.conditions, LoadedCase::TRIAL),
+                violation: None,
+                probe_events: 0,
+                random,
+            }),
+        }
+    }
+
+    pub fn notes(&self) -> MutexGuard<'_, Notes> {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Probe for StressProbe {
+    fn see(&self, event: ProbeEvent) {
+        let mut notes = self.notes();
+        notes.probe_events += 1;
+        if notes.violation.is_some() {
+            return;
+        }
+        if let Err(violation) = notes.audit.see(event) {
+            notes.violation = Some(violation);
+            return self.cancel.cancel();
+        }
+        // Disturbances thin out, so that a short run gets some and a long one does not crawl.
+        let density = (notes.probe_events as f64).sqrt().recip();
+        // The lock goes first, or the other threads would stand still too.
+        if notes.random.chance(self.pauses * density) {
+            let micros = 1 + notes.random.below(LONGEST_PAUSE_MICROS);
+            notes.audit.events.note(Occurrence::Pause);
+            drop(notes);
+            thread::sleep(Duration::from_micros(micros.into()));
+        } else if notes.random.chance(self.yields * density) {
+            notes.audit.events.note(Occurrence::Yield);
+            drop(notes);
+            thread::yield_now();
+        }
+    }
+
+    fn disorder(&self) -> Option<Random> {
+        let mut notes = self.notes();
+        notes.random.chance(self.shuffles).then(|| {
+            notes.audit.events.note(Occurrence::Shuffle);
+            Streams::new(notes.random.below(u32::MAX).into(), 0, Purpose::Stress).rng()
+        })
+    }
+}

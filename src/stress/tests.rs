@@ -1,0 +1,201 @@
+use tempfile::TempDir;
+
+use super::{compare::Reference, watchdog::Watchdog, *};
+use crate::{
+    Engine, Record, Scenario,
+    engine::{Control, Driver, Planted},
+    network::timing::TimingMode,
+    run::{Protocols, Registered, Trial},
+    scenario::Point,
+};
+
+const CORES: usize = 2;
+
+fn drawing(seed: u64) -> Drawing {
+    Drawing { keys: KeyTable::built_in().clone(), seed, only: None }
+}
+
+fn drawn(seed: u64, count: u64) -> impl Iterator<Item = (Case, LoadedCase)> {
+    (0..count).map(move |index| drawing(seed).case(index, CORES).unwrap())
+}
+
+fn run(point: &Point, engine: Engine, threads: usize) -> Trial {
+    let control = Control { tree: true, ..Control::on(threads) };
+    Registered.run(point, 0, Driver::Engine(engine), &control).unwrap()
+}
+
+#[test]
+fn the_engines_give_the_same_record_and_tree_on_any_number_of_threads() {
+    for (case, loaded) in drawn(2, 200).filter(|(_, loaded)| !loaded.point.is_live()) {
+        let expected = run(&loaded.point, Engine::Direct, 1);
+        for (engine, threads) in [(Engine::Actors, 1), (Engine::Actors, 3), (Engine::Direct, 2)] {
+            let trial = run(&loaded.point, engine, threads);
+            let is_same = trial.record.same_result(&expected.record) && trial.tree == expected.tree;
+            assert!(is_same, "{engine:?} on {threads} threads:\n{}", case.text("case"));
+        }
+    }
+}
+
+#[test]
+fn with_slack_0_any_durations_and_live_mode_give_the_counts_of_the_plain_barrier() {
+    let timeless = |record| Record { time: None, time_to_all: None, times: None, ..record };
+    let mut modes = Vec::new();
+    for (case, LoadedCase { mut point, scheduling }) in drawn(3, 200) {
+        let timing = &mut point.conditions.timing;
+        timing.slack = 0;
+        if timing.mode == TimingMode::Poisson || timing.plain_round_time().is_some() {
+            continue;
+        }
+        modes.push(timing.mode);
+        let record = run(&point, Engine::Actors, scheduling.threads).record;
+        let plain = run(&Reference::PlainBarrier.point(&point), Engine::Direct, 1).record;
+        assert!(timeless(record).same_result(&timeless(plain)), "{}", case.text("case"));
+    }
+    assert!(modes.contains(&TimingMode::Live) && modes.contains(&TimingMode::Rounds));
+}
+
+#[test]
+fn the_cases_use_every_key_and_every_name() {
+    let texts = String::from_iter(drawn(1, 1000).map(|(case, _)| case.text("case")));
+    let mut table = String::new();
+    for line in "".parse::<Scenario>().unwrap().to_toml().lines().filter(|line| !line.is_empty()) {
+        let word = line.trim_start_matches("# ").split([' ', ':']).next().unwrap();
+        match word.strip_prefix('[') {
+            Some(name) => table = name.replace(']', "."),
+            None if ["name", "trials"].contains(&word) => {}
+            None => assert!(texts.contains(&format!("\n{table}{word} = ")), "{table}{word}"),
+        }
+    }
+    let names = "jpp push pull push-pull median-counter mongering quasirandom no-repeat random \
+                 retry auto counter coin complete star ring hypercube gnp regular preferential \
+                 power-law file paper poisson live unbounded exponential uniform log-normal pareto";
+    for name in names.split(' ') {
+        assert!(texts.replace('"', "'").contains(&format!("'{name}'")), "{name}");
+    }
+    assert!(texts.contains("\nnodes = 2\n"));
+}
+
+#[test]
+fn a_modest_batch_breaks_no_rule_and_reaches_every_event() {
+    let folder = TempDir::new().unwrap();
+    let checker = CaseChecker::new(Control::on(CORES));
+    let mut campaign = Campaign::new(checker, Cases::Drawn(drawing(1)), folder.path());
+    for _ in 0..150 {
+        if let Some(Finding { violation, file }) = campaign.run_next().unwrap() {
+            panic!("{violation}\n{}", std::fs::read_to_string(file.unwrap()).unwrap());
+        }
+    }
+    let listed = OCCURRENCES.iter().flat_map(|(_, events)| events.iter().map(|&(event, _)| event));
+    assert_eq!(campaign.coverage.reached(), Vec::from_iter(listed));
+}
+
+/// The first rule that the saved case breaks in up to 100 runs.
+fn repeat(checker: CaseChecker, file: &Path) -> Option<Rule> {
+    let mut campaign = Campaign::new(
+        checker,
+        Cases::load(KeyTable::built_in(), file).unwrap(),
+        file.parent().unwrap(),
+    );
+    (0..100).find_map(|_| campaign.run_next().unwrap()).map(|finding| finding.violation.rule)
+}
+
+fn with_defect(defect: Planted) -> CaseChecker {
+    CaseChecker::new(Control { planted: Some(defect), ..Control::on(CORES) })
+}
+
+#[test]
+fn each_planted_defect_is_caught_shrunk_and_repeatable() {
+    for (defect, rules) in [
+        (Planted::EarlyBarrier, &[Rule::Slack][..]),
+        // Either the caller or another node is the first to go on without the reply.
+        (Planted::DroppedReply, &[Rule::Calls, Rule::Slack]),
+        (Planted::DoubledDelivery, &[Rule::Calls]),
+    ] {
+        let (checker, folder) = (with_defect(defect), TempDir::new().unwrap());
+        // In live mode races decide which rule breaks first, so it has tests of its own.
+        let (case, violation) = drawn(1, 100)
+            .filter(|(_, loaded)| !loaded.point.is_live())
+            .find_map(|(case, loaded)| Some((case, checker.check(&loaded).unwrap().1?)))
+            .unwrap();
+        let campaign = Campaign::new(checker.clone(), Cases::Drawn(drawing(1)), folder.path());
+        let finding = campaign.preserve(case, violation, "case");
+        let rule = finding.violation.rule;
+        assert!(rules.contains(&rule), "{defect:?}: {}", finding.violation);
+
+        let file = finding.file.unwrap();
+        let text = std::fs::read_to_string(&file).unwrap();
+        let nodes = LoadedCase::load(KeyTable::built_in(), &file).unwrap().point.conditions.nodes;
+        assert!(nodes <= 4 && text.lines().count() <= 8, "{defect:?}:\n{text}");
+
+        assert_eq!(repeat(checker, &file), Some(rule));
+        assert_eq!(repeat(CaseChecker::new(Control::on(CORES)), &file), None);
+    }
+}
+
+fn case(settings: &[(&'static str, &str)]) -> Case {
+    let settings = [("protocol", "'push-pull'"), ("seed", "1")].iter().chain(settings);
+    let settings = settings.map(|&(key, value)| (key.to_owned(), value.to_owned())).collect();
+    Case {
+        keys: KeyTable::built_in().clone(),
+        settings,
+        scheduling: Scheduling { threads: 2, disturbance: 1 },
+    }
+}
+
+#[test]
+fn an_early_barrier_and_a_doubled_delivery_are_caught_in_live_mode() {
+    let loaded = case(&[("nodes", "20"), ("timing.mode", "'live'")]).load().unwrap();
+    for defect in [Planted::EarlyBarrier, Planted::DoubledDelivery] {
+        let checker = with_defect(defect);
+        assert!((0..100).any(|_| checker.check(&loaded).unwrap().1.is_some()), "{defect:?}");
+    }
+}
+
+#[test]
+fn a_reply_dropped_in_live_mode_is_a_hang_that_names_the_waiting_node() {
+    let checker =
+        CaseChecker { watchdog: Watchdog { patience: 50 }, ..with_defect(Planted::DroppedReply) };
+    let large = case(&[("nodes", "9"), ("timing.mode", "'live'")]);
+    let violation = checker.check(&large.load().unwrap()).unwrap().1.unwrap();
+    assert!(violation.detail.contains("7 more wait for node 1 to finish round 1"), "{violation}");
+
+    let (small, violation) = shrink::shrink(&checker, large, violation);
+    assert_eq!((small.number("nodes"), small.scheduling.threads), (Some(2), 1));
+    assert_eq!(violation.rule, Rule::Ending);
+    assert!(violation.detail.contains("node 1 waits for the reply of node 0"), "{violation}");
+}
+
+#[test]
+fn each_comparison_notices_a_difference() {
+    let point = case(&[("nodes", "8")]).load().unwrap().point;
+    let changed = |change: fn(&mut Trial)| {
+        let mut trial = run(&point, Engine::Direct, 1);
+        change(&mut trial);
+        trial
+    };
+    let original = changed(|_| ());
+    for (reference, rule, minds_timing) in [
+        (Reference::Direct, Rule::Engines, true),
+        (Reference::Replay, Rule::Replay, true),
+        (Reference::PlainBarrier, Rule::Barrier, false),
+    ] {
+        let compare = |change| reference.compare(&original, &changed(change));
+        let violation = compare(|trial| trial.record.crashed = 3).unwrap_err();
+        assert!(violation.rule == rule && violation.detail.starts_with("`crashed` is 0"));
+        assert_eq!(compare(|trial| trial.record.time = None).is_err(), minds_timing);
+        assert_eq!(compare(|trial| trial.tree = None).is_err(), minds_timing);
+    }
+}
+
+#[test]
+fn a_case_is_saved_with_its_graph_file_and_replaces_no_other() {
+    let (case, folder) = (case(&[("nodes", "30"), ("topology.kind", "'file'")]), TempDir::new());
+    let folder = folder.unwrap();
+    let [first, second] = [(); 2].map(|()| case.save(folder.path(), "case").unwrap());
+    assert!(first.ends_with("case.toml") && second.ends_with("case-2.toml"));
+
+    let loaded = [case.load(), LoadedCase::load(KeyTable::built_in(), &second)].map(Result::unwrap);
+    assert_eq!(loaded[1].scheduling, case.scheduling);
+    let [drawn, saved] = loaded.map(|loaded| run(&loaded.point, Engine::Direct, 1));
+    assert!(drawn.record.same_result(&saved.record) && drawn.tree == saved.tree);
+}

@@ -1,0 +1,67 @@
+//! The rules that a run is held to, and the ways to break them.
+
+use std::fmt;
+
+use serde::Serialize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Rule {
+    Calls,
+    Delivery,
+    Slack,
+    Rumor,
+    Crashes,
+    Addresses,
+    Counts,
+    Engines,
+    Replay,
+    Barrier,
+    Ending,
+    Leftovers,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub(crate) struct Violation {
+    pub rule: Rule,
+    pub detail: String,
+}
+
+impl Rule {
+    pub(super) fn broken(self, detail: impl fmt::Display) -> Violation {
+        Violation { rule: self, detail: detail.to_string() }
+    }
+
+    fn statement(self) -> &'static str {
+        match self {
+            Self::Calls => "every call is closed exactly once, and no node has two open",
+            Self::Delivery => "what arrives is what was sent, less what the faults take",
+            Self::Slack => "no node starts a round that the slack forbids",
+            Self::Rumor => "a node is informed exactly when an informed one has told it",
+            Self::Crashes => "a node is silent once it has crashed, and not down before",
+            Self::Addresses => "a node uses only its neighbours and addresses that it was sent",
+            Self::Counts => "the record counts what the nodes did",
+            Self::Engines => "a seeded run equals the direct engine's",
+            Self::Replay => "a live run equals its replay",
+            Self::Barrier => "with slack 0 the counts are the plain barrier's",
+            Self::Ending => "the run ends, and without an error",
+            Self::Leftovers => "no actor or thread is left",
+        }
+    }
+}
+
+impl fmt::Display for Violation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n  rule: {}", self.detail, self.rule.statement())
+    }
+}
+
+/// Returns a violation of the rule, with a formatted detail, unless the condition holds.
+macro_rules! require {
+    ($condition:expr, $rule:ident, $($detail:tt)+) => {
+        if !$condition {
+            return Err($crate::stress::Rule::$rule.broken(format_args!($($detail)+)));
+        }
+    };
+}
+pub(super) use require;

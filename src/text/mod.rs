@@ -1,0 +1,7 @@
+//! Text that comes from users, and text for them.
+
+mod decode;
+mod phrase;
+
+pub(crate) use decode::{DecodeError, decode, decode_large, is_code_page};
+pub(crate) use phrase::{bytes, one_of, plain};

@@ -1,0 +1,38 @@
+//! Pieces of messages.
+
+/// The words in backticks, as in "`a`, `b` or `c`".
+pub(crate) fn one_of<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
+    let mut words: Vec<_> = words.into_iter().map(|word| format!("`{word}`")).collect();
+    let last = words.pop().unwrap_or_default();
+    if words.is_empty() { last } else { format!("{} or {last}", words.join(", ")) }
+}
+
+/// The text without whatever could steer a terminal, reorder a line or break an XML file.
+pub(crate) fn plain(text: &str) -> String {
+    let harmless = |letter: char| match letter {
+        _ if letter.is_whitespace() => ' ',
+        _ if letter.is_control() => char::REPLACEMENT_CHARACTER,
+        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}' => {
+            char::REPLACEMENT_CHARACTER
+        }
+        _ => letter,
+    };
+    text.chars().map(harmless).collect()
+}
+
+/// An amount of memory, as in `1.50 GiB`.
+pub(crate) fn bytes(bytes: u64) -> String {
+    let power = (bytes.max(1).ilog2() / 10).clamp(2, 4);
+    let unit = ["MiB", "GiB", "TiB"][power as usize - 2];
+    format!("{:.2} {unit}", bytes as f64 / f64::from(1 << 10).powi(power as i32))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn memory_is_given_in_binary_units() {
+        assert_eq!([0, 3 << 29, 1 << 52].map(bytes), ["0.00 MiB", "1.50 GiB", "4096.00 TiB"]);
+    }
+}
