@@ -1,6 +1,6 @@
 //! The kinds of value that keys take, and the one spelling in which each value is kept.
 
-use std::fmt;
+use std::{fmt, ops::RangeInclusive};
 
 use serde_json::Value;
 
@@ -29,6 +29,8 @@ pub(crate) enum Kind {
     BelowOne,
     Word(Vec<String>),
     Either(Box<[Kind; 2]>),
+    /// Items of one kind, and how many there may be.
+    List(Box<Kind>, RangeInclusive<usize>),
     Partitions,
     /// Any one value as it stands: for a key of a protocol that this program lacks.
     Unknown,
@@ -47,6 +49,10 @@ impl Kind {
         Self::Either(Box::new([self, other]))
     }
 
+    pub fn list(self, length: RangeInclusive<usize>) -> Self {
+        Self::List(Box::new(self), length)
+    }
+
     /// The words among the values that it takes.
     pub fn known_words(&self) -> Vec<&str> {
         match self {
@@ -58,12 +64,16 @@ impl Kind {
 
     /// The one spelling of a number, a string or a boolean, if it is of this kind.
     pub fn accept(&self, value: &Value) -> Option<Value> {
+        self.accept_as_written(value).or_else(|| self.accept_as_written(&power(value)?.into()))
+    }
+
+    fn accept_as_written(&self, value: &Value) -> Option<Value> {
         // Adding 0 turns −0 into 0.
         let number = value.as_f64().map(|number| number + 0.0);
         let number_if =
             |fits: &dyn Fn(f64) -> bool| number.filter(|&number| fits(number)).map(Value::from);
         match *self {
-            Self::Either(ref kinds) => kinds.iter().find_map(|kind| kind.accept(value)),
+            Self::Either(ref kinds) => kinds.iter().find_map(|kind| kind.accept_as_written(value)),
             Self::Boolean => value.as_bool().map(Value::from),
             Self::Text | Self::Path => value.as_str().map(Value::from),
             Self::Word(ref words) => {
@@ -79,7 +89,7 @@ impl Kind {
             Self::Unknown => Some(value.clone()).filter(|value| {
                 value.is_i64() || value.is_f64() || value.is_string() || value.is_boolean()
             }),
-            Self::Partitions => None,
+            Self::List(..) | Self::Partitions => None,
         }
     }
 }
@@ -96,6 +106,10 @@ impl fmt::Display for Kind {
             Self::BelowOne => f.write_str("a number from 0 to below 1"),
             Self::Word(words) => f.write_str(&one_of(words.iter().map(String::as_str))),
             Self::Either(kinds) => write!(f, "{}, or {}", kinds[0], kinds[1]),
+            Self::List(item, length) => match (length.start(), length.end()) {
+                (min, max) if min == max => write!(f, "a list of {min} items, each {item}"),
+                (min, max) => write!(f, "a list of {min} to {max} items, each {item}"),
+            },
             Self::Partitions => {
                 f.write_str("a list like `[{ from = 1, until = 10, fraction = 0.5 }]`")
             }
@@ -116,4 +130,11 @@ pub(crate) fn are_spelled_alike(first: &str, second: &str) -> bool {
 fn whole(value: &Value) -> Option<u64> {
     let is_whole = |float: &f64| float.fract() == 0.0 && (0.0..=MAX_EXACT_FLOAT).contains(float);
     value.as_u64().or_else(|| value.as_f64().filter(is_whole).map(|float| float as u64))
+}
+
+/// The whole number that a string such as `"2^20"` stands for.
+fn power(value: &Value) -> Option<u64> {
+    let (base, exponent) = value.as_str()?.split_once('^')?;
+    let power = base.trim().parse::<u64>().ok()?.checked_pow(exponent.trim().parse().ok()?)?;
+    (power <= LARGEST_INTEGER).then_some(power)
 }

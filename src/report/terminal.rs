@@ -55,8 +55,9 @@ fn grid(table: &Table) -> Vec<String> {
         }
     }
     let mut lines = Vec::from_iter(grid.lines());
-    let rule = "─".repeat(textwrap::core::display_width(&lines[0]).saturating_sub(2));
     lines.iter_mut().for_each(|line| line.truncate(line.trim_end().len()));
+    let width = lines.iter().map(|line| textwrap::core::display_width(line)).max().unwrap_or(0);
+    let rule = "─".repeat(width.saturating_sub(2));
     lines.insert(heading_lines, styled(DIM, &format!("  {rule}")));
     lines
 }

@@ -1,6 +1,7 @@
 //! Runs many trials, and makes their records.
 
 mod bookkeeping;
+mod comparison;
 mod experiment;
 mod job;
 mod job_queue;

@@ -138,21 +138,6 @@ pub struct RunRecord {
 }
 
 impl Record {
-    /// Whether two records agree in everything but [`Record::run`].
-    ///
-    /// Of the protocol's metrics, only those are compared that both have.
-    pub fn same_result(&self, other: &Self) -> bool {
-        let agrees = |(name, value): (&String, &Value)| {
-            other
-                .metrics
-                .as_ref()
-                .and_then(|theirs| theirs.get(name))
-                .is_none_or(|theirs| theirs == value)
-        };
-        let (run, metrics) = (self.run.clone(), self.metrics.clone());
-        self.metrics.iter().flatten().all(agrees) && *self == Self { run, metrics, ..other.clone() }
-    }
-
     /// One of the protocol's own figures by its name in `summary.csv`, JPP's included.
     pub fn metric(&self, name: &str) -> Option<f64> {
         self.own_metrics().find(|&(other, _)| other == name).map(|(_, value)| value)

@@ -13,13 +13,18 @@ const MAX_PARTITIONS: usize = 1000;
 
 /// The value of `raw` for the key `key`, in its one spelling.
 pub(super) fn read(kind: &Kind, key: &str, raw: &Raw) -> Result<Value, Problem> {
-    if let (Kind::Partitions, RawValue::List(items)) = (kind, &raw.value) {
-        return read_partitions(key, raw, items);
+    match (kind, &raw.value) {
+        (Kind::Partitions, RawValue::List(items)) => return read_partitions(key, raw, items),
+        (Kind::List(item, length), RawValue::List(items)) if length.contains(&items.len()) => {
+            return items.iter().map(|raw| read_item(item, key, raw)).collect();
+        }
+        _ => {}
     }
     accept(kind, raw).ok_or_else(|| {
         let problem =
             Problem::new(format!("`{key}` must be {kind}, not {}", describe(raw))).on(&raw.place);
         match &raw.value {
+            RawValue::List(_) if matches!(kind, Kind::List(..)) => problem,
             RawValue::List(_) => {
                 problem.help(format!("to try several values, put `{key} = [...]` under `[sweep]`"))
             }
@@ -35,8 +40,20 @@ pub(super) fn read(kind: &Kind, key: &str, raw: &Raw) -> Result<Value, Problem> 
     })
 }
 
+fn read_item(kind: &Kind, key: &str, raw: &Raw) -> Result<Value, Problem> {
+    if matches!(kind, Kind::List(..)) && matches!(raw.value, RawValue::List(_)) {
+        return read(kind, key, raw);
+    }
+    accept(kind, raw).ok_or_else(|| {
+        Problem::new(format!("each item of `{key}` must be {kind}, not {}", describe(raw)))
+            .on(&raw.place)
+    })
+}
+
 fn accept(kind: &Kind, raw: &Raw) -> Option<Value> {
     match kind {
+        // Where a string is a value of its own, as a node's label is, "2^3" stays one.
+        Kind::Either(_) if matches!(raw.value, RawValue::Text(_)) => kind.accept(&scalar(raw)?),
         Kind::Either(kinds) => kinds.iter().find_map(|kind| accept(kind, raw)),
         Kind::Text => text(raw).map(Value::from),
         Kind::Path => {
@@ -72,7 +89,7 @@ fn describe(raw: &Raw) -> String {
     let shortened = |text: &str| text.chars().take(60).collect::<String>();
     match &raw.value {
         RawValue::Text(text) => format!("the string {:?}", shortened(text)),
-        RawValue::List(_) => "a list".into(),
+        RawValue::List(items) => format!("a list of {}", items.len()),
         RawValue::Table(_) => "a table".into(),
         _ => shortened(raw.place.text()),
     }

@@ -30,7 +30,9 @@ fn the_engines_give_the_same_record_and_tree_on_any_number_of_threads() {
         let expected = run(&loaded.point, Engine::Direct, 1);
         for (engine, threads) in [(Engine::Actors, 1), (Engine::Actors, 3), (Engine::Direct, 2)] {
             let trial = run(&loaded.point, engine, threads);
-            let is_same = trial.record.same_result(&expected.record) && trial.tree == expected.tree;
+            let is_same = Record { run: expected.record.run.clone(), ..trial.record }
+                == expected.record
+                && trial.tree == expected.tree;
             assert!(is_same, "{engine:?} on {threads} threads:\n{}", case.text("case"));
         }
     }
@@ -62,7 +64,7 @@ fn the_cases_use_every_key_and_every_name() {
         let word = line.trim_start_matches("# ").split([' ', ':']).next().unwrap();
         match word.strip_prefix('[') {
             Some(name) => table = name.replace(']', "."),
-            None if ["name", "trials"].contains(&word) => {}
+            None if ["name", "trials", "format", "columns", "header"].contains(&word) => {}
             None => assert!(texts.contains(&format!("\n{table}{word} = ")), "{table}{word}"),
         }
     }

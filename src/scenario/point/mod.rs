@@ -1,8 +1,9 @@
 //! One point of a sweep, with its keys checked against each other.
 
-mod network;
+mod faults;
 mod protocol;
 mod timing;
+mod topology;
 
 use serde_json::{Map, Value};
 

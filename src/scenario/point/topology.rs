@@ -1,14 +1,11 @@
-//! A point's graph, source and faults.
+//! A point's graph and source.
 
 use serde_json::Value;
 
 use super::Builder;
 use crate::{
-    model::{NodeId, log_of, paper_probability},
-    network::{
-        faults::FaultModel,
-        topology::{GraphFile, Topology},
-    },
+    model::NodeId,
+    network::topology::{GraphFile, Topology},
     scenario::{problem::Problem, settings::Setting},
 };
 
@@ -111,18 +108,5 @@ impl<'a> Builder<'a> {
             );
         }
         by_label.or(by_number)
-    }
-
-    pub(super) fn faults(&self, nodes: u32) -> FaultModel {
-        FaultModel {
-            crash: self
-                .settings
-                .value("faults.crash")
-                .as_f64()
-                .unwrap_or_else(|| paper_probability(log_of(nodes))),
-            crash_until: self.settings.get("faults.crash_until"),
-            loss: self.settings.get("faults.loss"),
-            partitions: self.settings.get("faults.partitions"),
-        }
     }
 }
