@@ -2,8 +2,8 @@
 
 use super::{
     Canvas, PathData, Scale, Series, Style, WIDTH,
+    axis::Area,
     canvas::{FAINT_INK, FONT, GRID, MARGIN, SMALL_FONT, text, text_width, wrap},
-    scale::Area,
 };
 
 const NAME_FONT: f64 = 12.0;

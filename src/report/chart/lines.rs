@@ -2,8 +2,8 @@
 
 use super::{
     Canvas, Datum, PathData, Scale, Series, Spot, WIDTH,
+    axis::Area,
     canvas::{FAINT_INK, FONT, MARGIN, SMALL_FONT, text, text_width},
-    scale::Area,
 };
 
 const HEIGHT: f64 = 230.0;

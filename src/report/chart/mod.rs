@@ -1,5 +1,6 @@
 //! Charts as SVG. They know nothing of rumors, and need no font to be installed.
 
+mod axis;
 mod canvas;
 mod categories;
 mod lines;

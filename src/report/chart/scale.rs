@@ -1,19 +1,25 @@
 //! Axes: their range, their ticks, and where a value falls.
 
-use super::{
-    Canvas, Datum, PathData, Spot, WIDTH,
-    canvas::{FONT, GRID, INK, MARGIN, text, text_width},
-};
+use super::Datum;
 use crate::report::number;
 
 /// Values whose largest is this many times their smallest get a logarithmic axis.
 const LOG_RATIO: f64 = 30.0;
 
+/// No axis goes further from 0, so that the distance between its ends is finite.
+const LARGEST: f64 = 1e307;
+
+/// No axis tells smaller numbers apart.
+const SMALLEST: f64 = 1e-307;
+
+/// A logarithmic axis over more powers of ten has ticks at only some of them.
+const MAX_POWERS: f64 = 40.0;
+
 pub(in crate::report) struct Scale {
-    label: String,
+    pub(super) label: String,
     is_log: bool,
     ends: [f64; 2],
-    ticks: Vec<(f64, String)>,
+    pub(super) ticks: Vec<(f64, String)>,
 }
 
 fn extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
@@ -23,12 +29,24 @@ fn extent(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
 
 /// 1, 2 and 5 times the powers of ten, from the power below `value` on.
 fn round_numbers(value: f64) -> impl Iterator<Item = f64> {
-    let powers = value.log10().floor() as i32..=f64::MAX_10_EXP;
+    let powers = value.max(SMALLEST).log10().floor() as i32..=f64::MAX_10_EXP;
     powers.flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10f64.powf(power.into())))
 }
 
+/// The ends, moved to where they are apart and no less than `least`.
+fn within_bounds([low, high]: [f64; 2], least: f64) -> [f64; 2] {
+    let low = low.clamp(least, LARGEST / 2.0);
+    [low, high.min(LARGEST).max(low + (low.abs() * 1e-12).max(SMALLEST))]
+}
+
+/// A power of `high / low`, which may itself be too large to hold.
+fn ratio_to_the(power: f64, [low, high]: [f64; 2]) -> f64 {
+    high.powf(power) / low.powf(power)
+}
+
 impl Scale {
-    fn linear(label: &str, [low, high]: [f64; 2]) -> Self {
+    fn linear(label: &str, ends: [f64; 2]) -> Self {
+        let [low, high] = within_bounds(ends, -LARGEST);
         let least = (high - low) / 7.0;
         let step = round_numbers(least).find(|&step| step >= least).unwrap_or(least);
         let ticks = (0..=8).map(|steps| ((low / step).ceil() + f64::from(steps)) * step);
@@ -47,8 +65,10 @@ impl Scale {
         Self::up_to(label, 103.0)
     }
 
-    pub fn log(label: &str, [low, high]: [f64; 2]) -> Self {
-        let every = if high / low > 300.0 { 3 } else { 1 };
+    pub fn log(label: &str, ends: [f64; 2]) -> Self {
+        let [low, high] = within_bounds(ends, SMALLEST);
+        let powers_per_tick = ((high.log10() - low.log10()) / MAX_POWERS).ceil() as usize;
+        let every = if high / low > 300.0 { 3 * powers_per_tick } else { 1 };
         let ticks = round_numbers(low).step_by(every).take_while(|&tick| tick <= high);
         let ticks = ticks.filter(|&tick| tick >= low).map(|tick| (tick, number::tick(tick, tick)));
         let label = format!("{label}, log scale");
@@ -83,7 +103,7 @@ impl Scale {
     /// Makes room for 0 below the lowest value of a logarithmic axis.
     fn with_zero(mut self) -> Self {
         let [low, high] = self.ends;
-        self.ends[0] = low / (high / low).powf(0.15);
+        self.ends[0] = (low / ratio_to_the(0.15, [low, high])).max(SMALLEST / 1e9);
         self.ticks.insert(0, (0.0, "0".into()));
         self.label += " but for 0";
         self
@@ -96,7 +116,7 @@ impl Scale {
         // Values that were chosen by doubling lie mostly in the lower part of their range.
         let is_geometric = middle < (low + high) / 2.5 && high / low >= 8.0;
         let mut scale = if low > 0.0 && is_geometric {
-            let room = (high / low).powf(0.05);
+            let room = ratio_to_the(0.05, [low, high]);
             Self::log(label, [low / room, high * room])
         } else {
             let room = if high > low { (high - low) * 0.05 } else { high.max(1.0) };
@@ -122,76 +142,14 @@ impl Scale {
             .map(|value| if self.is_log { value.ln() } else { value });
         from + (to - from) * (value - low) / (high - low)
     }
-
-    /// The room that the axis needs to the left of a chart.
-    pub(super) fn width(&self) -> f64 {
-        let [_, widest] = extent(self.ticks.iter().map(|(_, name)| text_width(name, FONT)));
-        MARGIN + FONT + 12.0 + widest
-    }
-
-    /// Draws the grid, and the axis below the area. The canvas is then filled down to its label.
-    pub(super) fn draw_below(&self, canvas: &mut Canvas, area: Area) {
-        let (mut grid, mut axis, mut free) = (PathData::default(), PathData::default(), 0.0);
-        axis.line([[area.left, area.bottom], [area.right, area.bottom]]);
-        // A short name such as 0 takes the room of a usual one, so crowded ticks thin out evenly.
-        let middle = self.ticks.get(self.ticks.len() / 2);
-        let usual = middle.map_or(0.0, |(_, name)| text_width(name, FONT));
-        for (value, name) in &self.ticks {
-            let x = self.place(*value, area.across());
-            let half = text_width(name, FONT).max(usual) / 2.0;
-            if x - half >= free {
-                grid.line([[x, area.top], [x, area.bottom]]);
-                axis.line([[x, area.bottom], [x, area.bottom + 4.0]]);
-                canvas.add(text(name, [x.min(WIDTH - half), area.bottom + 13.0], FONT, "middle"));
-                free = x + half + 5.0;
-            }
-        }
-        canvas.add(grid.stroked(GRID, 0.7));
-        canvas.add(axis.stroked(INK, 1.0));
-        let centre =
-            ((area.left + area.right) / 2.0).min(WIDTH - text_width(&self.label, FONT) / 2.0);
-        canvas.add(text(&self.label, [centre, area.bottom + 31.0], FONT, "middle"));
-        canvas.top = area.bottom + 45.0;
-    }
-
-    pub(super) fn draw_left(&self, canvas: &mut Canvas, area: Area) {
-        let (mut grid, mut axis) = (PathData::default(), PathData::default());
-        axis.line([[area.left, area.top], [area.left, area.bottom]]);
-        for (value, name) in self.ticks.iter().step_by(self.ticks.len() / 12 + 1) {
-            let y = self.place(*value, area.upward());
-            grid.line([[area.left, y], [area.right, y]]);
-            axis.line([[area.left - 4.0, y], [area.left, y]]);
-            canvas.add(text(name, [area.left - 7.0, y], FONT, "end"));
-        }
-        canvas.add(grid.stroked(GRID, 0.7));
-        canvas.add(axis.stroked(INK, 1.0));
-        let spot: Spot = [-(area.top + area.bottom) / 2.0, MARGIN + FONT / 2.0];
-        canvas.add(text(&self.label, spot, FONT, "middle").set("transform", "rotate(-90)"));
-    }
-}
-
-/// The part of a canvas that holds the data.
-#[derive(Clone, Copy)]
-pub(super) struct Area {
-    pub left: f64,
-    pub right: f64,
-    pub top: f64,
-    pub bottom: f64,
-}
-
-impl Area {
-    pub fn across(self) -> [f64; 2] {
-        [self.left, self.right]
-    }
-
-    pub fn upward(self) -> [f64; 2] {
-        [self.bottom, self.top]
-    }
 }
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
+    use crate::report::chart::{Canvas, Lines, Series, Style};
 
     fn ticks(scale: &Scale) -> Vec<&str> {
         scale.ticks.iter().map(|(_, name)| name.as_str()).collect()
@@ -222,6 +180,41 @@ mod tests {
             let scale = Scale::of_ratios("", values.clone());
             for value in values.into_iter().chain([-1.0]) {
                 assert!((0.0..=1.0).contains(&scale.place(value, [0.0, 1.0])), "{value}");
+            }
+        }
+    }
+
+    fn finite() -> impl Strategy<Value = f64> {
+        use prop::num::f64::{NEGATIVE, NORMAL, POSITIVE, SUBNORMAL, ZERO};
+        let edges = vec![f64::MIN, 0.0, 5e-324, 1e-300, 1.0, 1f64.next_up(), 1e12, f64::MAX];
+        prop_oneof![POSITIVE | NEGATIVE | NORMAL | SUBNORMAL | ZERO, prop::sample::select(edges)]
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded_cases(512))]
+
+        #[test]
+        fn any_finite_values_give_a_plot_of_bounded_size(
+            mut values in prop::collection::vec(finite(), 1..14), keep_signs: bool,
+        ) {
+            values.iter_mut().filter(|_| !keep_signs).for_each(|value| *value = value.abs());
+            values.sort_by(f64::total_cmp);
+            let ends = [values[0], values[values.len() - 1]];
+            let datum = |&x: &f64| Datum { x, y: x, range: Some([ends[0], x]), ..Datum::default() };
+            let data = Vec::from_iter(values.iter().map(datum));
+            let named = values.iter().map(|&value| (value, number::figure(value))).collect();
+            for x in [
+                Scale::through("", named),
+                Scale::of_ratios("", values.clone()),
+                Scale::up_to("", ends[1]),
+                Scale::log("", ends),
+            ] {
+                let y = Scale::of_data("", data.iter());
+                let data = data.iter().cloned().map(Some).collect();
+                let mut canvas = Canvas::new("", "");
+                Lines::new(x, y, vec![Series { label: String::new(), style: Style(0), data }]).draw(&mut canvas);
+                let svg = canvas.finish([]);
+                prop_assert!(svg.len() < 12_000 && !svg.contains("NaN") && !svg.contains("inf"), "{svg}");
             }
         }
     }
