@@ -1,7 +1,9 @@
 //! Scenarios: reading them, checking them, and expanding their sweeps into points.
 
+mod axis;
 mod built_in;
 mod effect;
+mod file;
 mod general_keys;
 mod graph_files;
 mod identity;
@@ -9,16 +11,19 @@ mod keys;
 mod point;
 mod problem;
 mod protocol_names;
+mod range;
 mod raw;
 mod resolved;
 mod settings;
 mod sweep;
 mod value;
 
-use std::{fs::File, io::Read, path::Path, str::FromStr, sync::Arc};
+use std::{path::Path, str::FromStr, sync::Arc};
 
 pub(crate) use built_in::{BUILT_IN, BuiltInScenario};
 use effect::Effects;
+use file::ScenarioFile;
+pub(crate) use file::read_text;
 use graph_files::GraphFiles;
 pub(crate) use identity::{Digests, ScenarioIdentity};
 pub(crate) use keys::KeyTable;
@@ -30,10 +35,7 @@ pub(crate) use resolved::inline;
 use serde_json::Value;
 use sweep::Sweep;
 
-use crate::{Error, network::topology::GraphFile, protocol::Declaration, text};
-
-/// The largest scenario file, in bytes.
-const MAX_FILE_BYTES: u64 = 4 << 20;
+use crate::{Error, network::topology::GraphFile, protocol::Declaration};
 
 /// Where [`Scenario::to_portable_toml`] expects graph files, relative to the scenario.
 pub(crate) const GRAPH_FOLDER: &str = "graphs";
@@ -69,12 +71,13 @@ impl Scenario {
     ) -> Result<Self, Error> {
         let name = path.display().to_string();
         // A result folder may well be named after the scenario that filled it.
-        match BuiltInScenario::find(&name).filter(|_| !path.is_file()) {
-            Some(built_in) => Self::built_in(keys, built_in, overrides),
-            None => {
-                Self::read(keys, &name, read_text(path)?, path.parent().unwrap_or(path), overrides)
-            }
+        if let Some(built_in) = BuiltInScenario::find(&name).filter(|_| !path.is_file()) {
+            return Self::built_in(keys, built_in, overrides);
         }
+        let ScenarioFile { text, warning } = ScenarioFile::read(path)?;
+        let mut scenario = Self::read(keys, &name, text, path.parent().unwrap_or(path), overrides)?;
+        scenario.warnings.extend(warning);
+        Ok(scenario)
     }
 
     pub(crate) fn built_in(
@@ -195,30 +198,4 @@ impl FromStr for Scenario {
 /// A swept value for people to read: a string as it is, and anything else as TOML.
 pub(crate) fn show(value: &Value) -> String {
     value.as_str().map_or_else(|| resolved::inline(value), str::to_owned)
-}
-
-pub(crate) fn read_text(path: &Path) -> Result<String, Problem> {
-    let unreadable = |cause: &dyn std::fmt::Display| {
-        Problem::new(format!("cannot read the scenario {}: {cause}", path.display()))
-    };
-    let mut bytes = Vec::new();
-    if let Err(error) =
-        File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes))
-    {
-        return Err(match error.kind() {
-            std::io::ErrorKind::NotFound => unreadable(&"no such file")
-                .help(BuiltInScenario::suggestion(&path.to_string_lossy())),
-            _ if path.join("scenario.toml").is_file() => {
-                unreadable(&error).help("a result folder has its scenario in scenario.toml")
-            }
-            _ => unreadable(&error),
-        });
-    }
-    if bytes.len() as u64 > MAX_FILE_BYTES {
-        return Err(unreadable(&format_args!(
-            "it is larger than the limit of {} MiB",
-            MAX_FILE_BYTES >> 20
-        )));
-    }
-    text::decode(&bytes).map_err(|error| unreadable(&error))
 }

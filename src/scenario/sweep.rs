@@ -5,133 +5,21 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::{
+    axis::{Axis, MAX_POINTS, axes_of, too_many_points},
     general_keys::DURATIONS,
     keys::KeyTable,
-    problem::{Place, Problem},
+    problem::Problem,
     protocol_names::check_protocols,
-    raw::{Field, Raw, RawValue},
+    raw::Field,
     settings::{Setting, Settings, flatten},
 };
 use crate::{key::within, protocol::Declaration};
-
-/// The most points in one sweep.
-const MAX_POINTS: usize = 100_000;
-
-/// A swept key, or a swept table of keys.
-#[derive(Clone, Debug)]
-pub(super) struct Axis {
-    pub name: String,
-    pub choices: Vec<Vec<Setting>>,
-    place: Place,
-}
 
 /// What a scenario's text and overrides say, before any point is checked as a whole.
 #[derive(Clone, Debug)]
 pub(super) struct Sweep {
     pub base: Settings,
     pub axes: Vec<Axis>,
-}
-
-impl Axis {
-    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
-        self.choices.iter().flatten()
-    }
-
-    /// One choice as a value, which is a table if the axis is one. `spell` gives each key's value.
-    pub fn value(&self, choice: usize, spell: &impl Fn(&Setting) -> Value) -> Value {
-        let mut value = Value::Object(serde_json::Map::new());
-        for setting in self.choices[choice].iter().filter(|setting| !setting.value.is_null()) {
-            let path =
-                within(&self.name, &setting.key.name).into_iter().flat_map(|path| path.split('.'));
-            *path.fold(&mut value, |table, word| &mut table[word]) = spell(setting);
-        }
-        value
-    }
-
-    fn read(
-        keys: &KeyTable,
-        name: &str,
-        field: &Field,
-        axes: &mut Vec<Self>,
-    ) -> Result<(), Problem> {
-        let Field { name_place, raw, .. } = field;
-        if !name.is_empty() && keys.find(name).is_none() && !keys.is_table(name) {
-            return Err(keys.unknown(name, name_place));
-        }
-        match &raw.value {
-            RawValue::Table(fields) => fields.iter().try_for_each(|field| {
-                Self::read(
-                    keys,
-                    format!("{name}.{}", field.name).trim_start_matches('.'),
-                    field,
-                    axes,
-                )
-            }),
-            _ if name.is_empty() => {
-                Err(Problem::new("`sweep` must be a table of keys, each with a list")
-                    .on(name_place))
-            }
-            RawValue::List(items) if items.len() > MAX_POINTS => {
-                Err(too_many_points(items.len() as f64).on(name_place))
-            }
-            RawValue::List(items) if !items.is_empty() => {
-                let choices = items
-                    .iter()
-                    .map(|item| read_choice(keys, name, name_place, item))
-                    .collect::<Result<_, _>>()?;
-                let axis = Self { name: name.into(), choices, place: raw.place.clone() };
-                let mut seen = std::collections::HashSet::new();
-                let value = |choice| axis.value(choice, &|setting| setting.value.clone());
-                if let Some(repeat) = (0..items.len()).find(|&choice| !seen.insert(value(choice))) {
-                    return Err(Problem::new(format!(
-                        "the sweep of `{name}` has this value twice"
-                    ))
-                    .on(&items[repeat].place));
-                }
-                axes.push(axis);
-                Ok(())
-            }
-            _ => Err(Problem::new(format!(
-                "under `[sweep]`, `{name}` needs a list of at least one value"
-            ))
-            .on(&raw.place)
-            .help("a key with one value for all points goes above `[sweep]`, in its own table")),
-        }
-    }
-
-    fn overlaps(&self, other: &Self) -> bool {
-        let mut names: Vec<_> = other.settings().map(|setting| &setting.key.name).collect();
-        names.sort_unstable();
-        names.dedup();
-        self.settings().any(|setting| names.iter().any(|name| setting.replaces(name)))
-    }
-}
-
-/// One value of a swept key or table, with its settings in the order of the table of keys.
-fn read_choice(
-    keys: &KeyTable,
-    name: &str,
-    place: &Place,
-    item: &Raw,
-) -> Result<Vec<Setting>, Problem> {
-    let mut settings = flatten(keys, name, place, item)?;
-    settings.sort_by_key(|setting| keys.position(&setting.key.name));
-    Ok(settings)
-}
-
-fn too_many_points(points: f64) -> Problem {
-    Problem::new(format!("the sweep has {points} points, and at most {MAX_POINTS} are allowed"))
-        .help("for many runs of one point, raise `trials`")
-}
-
-/// The axes that `field` declares, if it is `sweep` or a key within.
-fn axes_of(keys: &KeyTable, field: &Field) -> Result<Option<Vec<Axis>>, Problem> {
-    let Some(name) = within("sweep", &field.name).or((field.name == "sweep").then_some("")) else {
-        return Ok(None);
-    };
-    let mut axes = Vec::new();
-    Axis::read(keys, name, field, &mut axes)?;
-    Ok(Some(axes))
 }
 
 impl Sweep {

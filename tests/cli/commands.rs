@@ -74,11 +74,11 @@ fn a_scenario_reads_the_same_however_it_was_saved() {
         utf16(u16::to_be_bytes),
         encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
     ] {
+        let is_a_guess = bytes.starts_with(b"name") && str::from_utf8(&bytes).is_err();
         sandbox.write("saved.toml", bytes);
-        assert_mentions(
-            &sandbox.ok("check saved.toml").stdout,
-            &["Elsässer’s test", "nodes = 10\n", "loss = 0.5\n"],
-        );
+        let checked = sandbox.ok("check saved.toml");
+        assert_mentions(&checked.stdout, &["Elsässer’s test", "nodes = 10\n", "loss = 0.5\n"]);
+        assert_eq!(checked.stderr.contains("was read as Windows-1252"), is_a_guess);
     }
 }
 

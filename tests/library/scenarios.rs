@@ -250,3 +250,97 @@ proptest! {
         }
     }
 }
+
+/// The list that a swept key's range stands for.
+#[track_caller]
+fn listed(key: &str, range: &str) -> String {
+    let resolved = scenario(&format!("protocol = 'push'; sweep.{key} = {{ {range} }}")).to_toml();
+    resolved.trim_end().rsplit_once(" = ").unwrap().1.to_owned()
+}
+
+#[test]
+fn a_range_stands_for_the_list_that_one_would_write() {
+    for (key, range, expected) in [
+        ("nodes", "from = 256, to = '2^14', factor = 4", "[256, 1024, 4096, 16384]"),
+        ("nodes", "from = '2^3', to = 1e2, step = '2^5'", "[8, 40, 72]"),
+        ("nodes", "from = 64, to = 10, factor = 0.5", "[64, 32, 16]"),
+        ("nodes", "from = 5, to = 5, step = 1", "[5]"),
+        ("faults.loss", "from = 0, to = 0.35, step = 0.1", "[0.0, 0.1, 0.2, 0.3]"),
+        ("faults.loss", "from = 0.3, to = 0, step = -0.1", "[0.3, 0.2, 0.1, 0.0]"),
+        ("faults.crash", "from = 0.1, to = 0.9, factor = 3", "[0.1, 0.3, 0.9]"),
+        ("timing.latency", "from = 1, to = 0.001, factor = 0.1", "[1.0, 0.1, 0.01, 0.001]"),
+        ("timing.slack", "from = 0, to = 4, step = 2", "[0, 2, 4]"),
+        (
+            "seed",
+            "from = 9223372036854775806, to = 9223372036854775807, step = 1",
+            "[9223372036854775806, 9223372036854775807]",
+        ),
+    ] {
+        assert_eq!(listed(key, range), expected, "{range}");
+    }
+}
+
+#[test]
+fn a_duration_takes_a_range_and_so_do_its_parameters() {
+    let mean = "timing.latency.kind = 'exponential'; sweep.timing.latency.mean";
+    assert_eq!(
+        scenario(&format!("{mean} = {{ from = 1, to = 2, step = 1 }}")).to_toml(),
+        scenario(&format!("{mean} = [1, 2]")).to_toml()
+    );
+    let set = Scenario::load("jpp", &["sweep.nodes={ from = '2^4', to = 32, factor = 2 }"]);
+    assert!(set.unwrap().to_toml().ends_with("nodes = [16, 32]\n"));
+}
+
+#[test]
+fn a_faulty_range_is_refused_with_its_cause() {
+    for (range, expected) in [
+        ("nodes = { from = 2, to = 9 }", "either `step` or `factor`"),
+        ("nodes = { from = 2, to = 9, step = 1, factor = 2 }", "either `step` or `factor`"),
+        ("nodes = { from = 2, to = 9, stp = 1 }", "did you mean `step`"),
+        ("nodes = { from = 2, to = 9, step = 0 }", "does not lead"),
+        ("nodes = { from = 9, to = 2, step = 1 }", "does not lead"),
+        ("nodes = { from = 2, to = 9, factor = 1 }", "does not lead"),
+        ("nodes = { from = 2, to = inf, step = 1 }", "finite number as `to`"),
+        ("nodes = { from = 2, to = '2^64', step = 1 }", "finite number as `to`"),
+        ("nodes = { from = 2, to = 9, factor = 1.5 }", "reaches 4.5"),
+        ("seed = { from = 0, to = 9, factor = 2 }", "above 0"),
+        ("seed = { from = 0, to = 1e18, step = 1 }", "more than 100000 values"),
+        ("faults.loss = { from = 0, to = 1, step = 0.5 }", "below 1"),
+        ("faults.partitions = { from = 1, to = 2, step = 1 }", "must be a list"),
+        ("topology.columns = { from = 1, to = 2, step = 1 }", "must be a list"),
+        ("name = { from = 1, to = 2, step = 1 }", "must be a string"),
+    ] {
+        let message = refusal(&format!("sweep.{range}"));
+        assert!(message.contains(expected), "{range}: {message}");
+    }
+}
+
+#[test]
+fn a_whole_number_may_be_a_power_wherever_it_stands() {
+    let with = |number: &str| {
+        let cut = format!("faults.partitions = [{{ from = 1, until = {number}, fraction = 0.5 }}]");
+        scenario(&format!("nodes = {number}; {cut}; sweep.seed = [{number}]")).to_toml()
+    };
+    assert_eq!(with("'2^10'"), with("1024"));
+    assert!(refusal("nodes = '2^64'").contains("must be a whole number"));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 64,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn steps_in_thousandths_land_on_thousandths(from in 0..300, step in 1..70, steps in 0..10) {
+        let decimal = |thousandths: i32| format!("0.{thousandths:03}");
+        let list = Vec::from_iter((0..=steps).map(|at| decimal(from + at * step)));
+        let range = format!("from = {}, to = {}, step = {}", list[0], list[list.len() - 1], decimal(step));
+        prop_assert_eq!(
+            scenario(&format!("sweep.faults.loss = {{ {range} }}")).to_toml(),
+            scenario(&format!("sweep.faults.loss = [{}]", list.join(", "))).to_toml()
+        );
+    }
+}

@@ -1,0 +1,141 @@
+//! One swept key with its values.
+
+use std::{collections::HashSet, sync::Arc};
+
+use serde_json::Value;
+
+use super::{
+    keys::KeyTable,
+    problem::{Place, Problem},
+    range,
+    raw::{Field, Raw, RawValue},
+    settings::{Setting, flatten},
+};
+use crate::key::within;
+
+/// The most points in one sweep.
+pub(super) const MAX_POINTS: usize = 100_000;
+
+/// A swept key, or a swept table of keys.
+#[derive(Clone, Debug)]
+pub(super) struct Axis {
+    pub name: String,
+    pub choices: Vec<Vec<Setting>>,
+    pub place: Place,
+}
+
+impl Axis {
+    pub fn settings(&self) -> impl Iterator<Item = &Setting> {
+        self.choices.iter().flatten()
+    }
+
+    /// One choice as a value, which is a table if the axis is one. `spell` gives each key's value.
+    pub fn value(&self, choice: usize, spell: &impl Fn(&Setting) -> Value) -> Value {
+        let mut value = Value::Object(serde_json::Map::new());
+        for setting in self.choices[choice].iter().filter(|setting| !setting.value.is_null()) {
+            let path =
+                within(&self.name, &setting.key.name).into_iter().flat_map(|path| path.split('.'));
+            *path.fold(&mut value, |table, word| &mut table[word]) = spell(setting);
+        }
+        value
+    }
+
+    fn read(
+        keys: &KeyTable,
+        name: &str,
+        field: &Field,
+        axes: &mut Vec<Self>,
+    ) -> Result<(), Problem> {
+        let Field { name_place, raw, .. } = field;
+        if !name.is_empty() && keys.find(name).is_none() && !keys.is_table(name) {
+            return Err(keys.unknown(name, name_place));
+        }
+        // A duration is both a key and a table of keys.
+        let ranged_key =
+            |fields| keys.find(name).filter(|_| !keys.is_table(name) || range::is_range(fields));
+        let choices = match &raw.value {
+            RawValue::Table(fields) if let Some(key) = ranged_key(fields) => {
+                let place = &raw.place;
+                let choice =
+                    |value| vec![Setting { key: Arc::clone(key), value, place: place.clone() }];
+                range::values(key, fields, place, MAX_POINTS)?.into_iter().map(choice).collect()
+            }
+            RawValue::Table(fields) => {
+                return fields.iter().try_for_each(|field| {
+                    let name = format!("{name}.{}", field.name);
+                    Self::read(keys, name.trim_start_matches('.'), field, axes)
+                });
+            }
+            _ if name.is_empty() => {
+                let problem = Problem::new("`sweep` must be a table of keys, each with a list");
+                return Err(problem.on(name_place));
+            }
+            RawValue::List(items) if items.len() > MAX_POINTS => {
+                return Err(too_many_points(items.len() as f64).on(name_place));
+            }
+            RawValue::List(items) => {
+                let choices = items.iter().map(|item| read_choice(keys, name, name_place, item));
+                choices.collect::<Result<_, _>>()?
+            }
+            _ => Vec::new(),
+        };
+        let axis = Self { name: name.into(), choices, place: raw.place.clone() };
+        axis.check_choices(raw)?;
+        axes.push(axis);
+        Ok(())
+    }
+
+    /// Refuses an axis without values, or with one twice. `raw` is what it was read from.
+    fn check_choices(&self, raw: &Raw) -> Result<(), Problem> {
+        let name = &self.name;
+        if self.choices.is_empty() {
+            let problem = Problem::new(format!(
+                "under `[sweep]`, `{name}` needs a range, or a list of at least one value"
+            ));
+            let help = "a key with one value for all points goes above `[sweep]`, in its own table";
+            return Err(problem.on(&raw.place).help(help));
+        }
+        let mut seen = HashSet::new();
+        let value = |choice| self.value(choice, &|setting| setting.value.clone());
+        let Some(repeat) = (0..self.choices.len()).find(|&choice| !seen.insert(value(choice)))
+        else {
+            return Ok(());
+        };
+        let repeat = if let RawValue::List(items) = &raw.value { &items[repeat] } else { raw };
+        Err(Problem::new(format!("the sweep of `{name}` has this value twice")).on(&repeat.place))
+    }
+
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let mut names: Vec<_> = other.settings().map(|setting| &setting.key.name).collect();
+        names.sort_unstable();
+        names.dedup();
+        self.settings().any(|setting| names.iter().any(|name| setting.replaces(name)))
+    }
+}
+
+/// One value of a swept key or table, with its settings in the order of the table of keys.
+fn read_choice(
+    keys: &KeyTable,
+    name: &str,
+    place: &Place,
+    item: &Raw,
+) -> Result<Vec<Setting>, Problem> {
+    let mut settings = flatten(keys, name, place, item)?;
+    settings.sort_by_key(|setting| keys.position(&setting.key.name));
+    Ok(settings)
+}
+
+pub(super) fn too_many_points(points: f64) -> Problem {
+    Problem::new(format!("the sweep has {points} points, and at most {MAX_POINTS} are allowed"))
+        .help("for many runs of one point, raise `trials`")
+}
+
+/// The axes that `field` declares, if it is `sweep` or a key within.
+pub(super) fn axes_of(keys: &KeyTable, field: &Field) -> Result<Option<Vec<Axis>>, Problem> {
+    let Some(name) = within("sweep", &field.name).or((field.name == "sweep").then_some("")) else {
+        return Ok(None);
+    };
+    let mut axes = Vec::new();
+    Axis::read(keys, name, field, &mut axes)?;
+    Ok(Some(axes))
+}

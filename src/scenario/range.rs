@@ -1,0 +1,137 @@
+//! A range of numbers, which a sweep takes in place of a list.
+
+use std::iter::successors;
+
+use serde_json::Value;
+
+use super::{
+    problem::{Place, Problem, nearest},
+    raw::{Field, Raw, RawValue},
+};
+use crate::key::{Key, Kind, LARGEST_INTEGER};
+
+const FIELDS: [&str; 4] = ["from", "to", "step", "factor"];
+
+const EXAMPLES: &str = "a range is like `{ from = 0, to = 0.9, step = 0.1 }` or `{ from = 256, to = 4096, factor = 2 }`";
+
+/// Whether any of the fields is one that a range has.
+pub(super) fn is_range(fields: &[Field]) -> bool {
+    fields.iter().any(|field| FIELDS.contains(&field.name.as_str()))
+}
+
+/// The values of `key` in the range that `fields` describe, if there are at most `limit`.
+pub(super) fn values(
+    key: &Key,
+    fields: &[Field],
+    place: &Place,
+    limit: usize,
+) -> Result<Vec<Value>, Problem> {
+    let name = &key.name;
+    let problem = |cause: &str| Problem::new(format!("the range of `{name}` {cause}"));
+    if let Some(field) = fields.iter().find(|field| !FIELDS.contains(&field.name.as_str())) {
+        let help = format!("did you mean `{}`?", nearest(&field.name, FIELDS).unwrap_or_default());
+        let problem = problem(&format!("has the unknown key `{}`", field.name));
+        return Err(problem.on(&field.name_place).help(help).help(EXAMPLES));
+    }
+    let [from, to, step, factor] = FIELDS.map(|word| {
+        let raw = &fields.iter().find(|field| field.name == word)?.raw;
+        let unfit = || problem(&format!("needs a finite number as `{word}`")).on(&raw.place);
+        Some(Number::read(raw).ok_or_else(unfit))
+    });
+    let numbers = match (from, to, step, factor) {
+        (Some(from), Some(to), Some(step), None) => by_step(from?, to?, step?, limit + 1),
+        (Some(from), Some(to), None, Some(factor)) => by_factor(from?, to?, factor?, limit + 1),
+        _ => {
+            let problem = problem("needs `from`, `to`, and either `step` or `factor`");
+            return Err(problem.on(place).help(EXAMPLES));
+        }
+    };
+    let numbers = numbers.map_err(|cause| problem(cause).on(place))?;
+    if numbers.len() > limit {
+        return Err(problem(&format!("has more than {limit} values")).on(place));
+    }
+    let accept = |number: &Value| {
+        let unfit = || format!("reaches {number}, and `{name}` must be {}", key.kind);
+        key.kind.accept(number).ok_or_else(|| problem(&unfit()).on(place))
+    };
+    numbers.iter().map(accept).collect()
+}
+
+#[derive(Clone, Copy)]
+struct Number {
+    decimal: f64,
+    /// A seed has more digits than `decimal` holds.
+    whole: Option<i64>,
+}
+
+impl Number {
+    fn read(raw: &Raw) -> Option<Self> {
+        let whole = match raw.value {
+            RawValue::Integer(whole) => whole.try_into().ok()?,
+            RawValue::Text(ref power) => {
+                Kind::Whole(0, LARGEST_INTEGER).accept(&power.as_str().into())?.as_i64()?
+            }
+            RawValue::Float(decimal) if decimal.is_finite() => {
+                let whole = Some(decimal as i64).filter(|&whole| whole as f64 == decimal);
+                return Some(Self { decimal, whole });
+            }
+            _ => return None,
+        };
+        Some(Self { decimal: whole as f64, whole: Some(whole) })
+    }
+
+    fn decimal_places(self) -> usize {
+        self.decimal.to_string().split_once('.').map_or(0, |(_, places)| places.len())
+    }
+}
+
+/// The first `count` numbers at most, or why there are none.
+type Numbers = Result<Vec<Value>, &'static str>;
+
+fn by_step(from: Number, to: Number, step: Number, count: usize) -> Numbers {
+    if step.decimal == 0.0 || (to.decimal - from.decimal) * step.decimal.signum() < 0.0 {
+        return Err("has a `step` that does not lead from `from` to `to`");
+    }
+    let rises = step.decimal > 0.0;
+    if let (Some(from), Some(to), Some(step)) = (from.whole, to.whole, step.whole) {
+        let numbers = successors(Some(from), |number| number.checked_add(step));
+        return Ok(up_to(to, rises, numbers.take(count)));
+    }
+    // A sum has no more decimal places than its terms, so three steps of 0.1 are 0.3.
+    let places = from.decimal_places().max(step.decimal_places());
+    let number = |steps| parse(&format!("{:.places$}", from.decimal + steps as f64 * step.decimal));
+    Ok(up_to(to.decimal, rises, (0..count).map(number)))
+}
+
+fn by_factor(from: Number, to: Number, factor: Number, count: usize) -> Numbers {
+    if from.decimal <= 0.0 || to.decimal <= 0.0 || factor.decimal <= 0.0 {
+        return Err("has a `factor`, so its numbers must be above 0");
+    }
+    let rises = factor.decimal > 1.0;
+    if factor.decimal == 1.0 || from.decimal != to.decimal && rises != (from.decimal < to.decimal) {
+        return Err("has a `factor` that does not lead from `from` to `to`");
+    }
+    if let (Some(from), Some(to), Some(factor)) = (from.whole, to.whole, factor.whole) {
+        let numbers = successors(Some(from), |number| number.checked_mul(factor));
+        return Ok(up_to(to, rises, numbers.take(count)));
+    }
+    // Fifteen digits leave out the error of binary fractions, but keep the ends as they are written.
+    let rounded = |number: f64| parse(&format!("{number:.14e}"));
+    let number = |steps| {
+        let number = rounded(from.decimal * libm::pow(factor.decimal, steps as f64));
+        [from.decimal, to.decimal].into_iter().find(|&end| rounded(end) == number).unwrap_or(number)
+    };
+    Ok(up_to(to.decimal, rises, (0..count).map(number)))
+}
+
+fn up_to<T>(end: T, rises: bool, numbers: impl Iterator<Item = T>) -> Vec<Value>
+where
+    T: PartialOrd + Into<Value>,
+{
+    let is_within = |number: &T| if rises { *number <= end } else { *number >= end };
+    numbers.take_while(is_within).map(Into::into).collect()
+}
+
+fn parse(printed: &str) -> f64 {
+    printed.parse().expect("a number reads back")
+}
