@@ -140,7 +140,7 @@ impl Scale {
         let [low, high] = self.ends;
         let [low, value, high] = [low, value.max(low).min(high), high]
             .map(|value| if self.is_log { value.ln() } else { value });
-        from + (to - from) * (value - low) / (high - low)
+        from + (to - from) * ((value - low) / (high - low))
     }
 }
 
