@@ -4,7 +4,7 @@ use std::{collections::BTreeSet, fmt::Display, io::Write};
 
 use anstyle::AnsiColor;
 
-use crate::{Error, Scenario};
+use crate::{Error, Scenario, text::plain};
 
 /// Prints text that may hold ANSI styles.
 pub(super) fn print_styled(text: &str) -> Result<(), Error> {
@@ -56,6 +56,8 @@ pub(super) fn remark_on_versions(versions: &BTreeSet<String>) {
 
 fn remark(label: &str, colour: AnsiColor, message: impl Display) {
     let style = colour.on_default().bold();
+    // A message may quote a name, a label or a path.
+    let message = Vec::from_iter(message.to_string().split('\n').map(plain)).join("\n");
     // There is nowhere left to report a failure to write here.
     let _ = writeln!(anstream::stderr(), "{style}{label}{style:#}: {message}");
 }

@@ -3,7 +3,6 @@
 mod check;
 mod completions;
 mod console;
-mod outputs;
 mod progress;
 mod protocols;
 mod replay;
@@ -11,13 +10,13 @@ mod report;
 mod results;
 mod run;
 mod scenarios;
+mod signals;
 mod stress;
 mod verify;
 
-use std::{path::PathBuf, process::ExitCode, sync::Arc, time::Duration};
+use std::{path::PathBuf, process::ExitCode, sync::Arc};
 
 use clap::{Args, Parser, Subcommand};
-use tokio_util::sync::CancellationToken;
 
 use crate::{
     Error, ErrorKind, Scenario,
@@ -27,11 +26,6 @@ use crate::{
 };
 
 const STOCK_NAME: &str = env!("CARGO_PKG_NAME");
-
-const INTERRUPTED: u8 = 130;
-
-/// How long work gets to wind up after Ctrl-C before the process ends anyway.
-const GRACE: Duration = Duration::from_secs(2);
 
 /// An emulator of rumor spreading: Jumping-Push-Pull and its baselines on actix actors.
 #[derive(Parser)]
@@ -109,21 +103,27 @@ pub fn main() -> ExitCode {
 /// The whole program, with the protocols of `keys`.
 pub(crate) fn run(keys: Result<Arc<KeyTable>, Error>) -> ExitCode {
     let command = Cli::parse().command;
-    let Err(error) = keys.and_then(|keys| command.run(&keys)) else { return ExitCode::SUCCESS };
+    let status = keys.and_then(|keys| command.run(&keys)).map_or_else(report_failure, |()| 0);
+    signals::end_if_received();
+    status.into()
+}
+
+/// Prints the error, and gives its exit status.
+fn report_failure(error: Error) -> u8 {
     let status = match error.kind() {
-        ErrorKind::ClosedPipe => return ExitCode::SUCCESS,
+        ErrorKind::ClosedPipe => return 0,
         ErrorKind::Io | ErrorKind::Failed => 1,
         ErrorKind::Input => 2,
-        ErrorKind::Interrupted => INTERRUPTED,
+        ErrorKind::Interrupted => signals::INTERRUPTED,
     };
     console::error(error);
-    status.into()
+    status
 }
 
 impl Command {
     fn run(self, keys: &Arc<KeyTable>) -> Result<(), Error> {
         check_metric_names(&keys.registry)?;
-        let cancel = &cancel_on_interrupt();
+        let cancel = &signals::watch();
         match self {
             Self::Run(command) => command.run(keys, cancel),
             Self::Check(command) => command.run(keys),
@@ -158,16 +158,4 @@ fn program_name() -> String {
 fn program() -> String {
     let called = std::env::args_os().next().filter(|_| program_name() != STOCK_NAME);
     called.map_or(STOCK_NAME.into(), |path| path.to_string_lossy().into())
-}
-
-fn cancel_on_interrupt() -> CancellationToken {
-    let cancel = CancellationToken::new();
-    let handler = cancel.clone();
-    // Without a handler Ctrl-C still ends the program, only less tidily.
-    let _ = ctrlc::set_handler(move || {
-        handler.cancel();
-        std::thread::sleep(GRACE);
-        std::process::exit(INTERRUPTED.into());
-    });
-    cancel
 }

@@ -33,7 +33,8 @@ impl Replay {
         let control = Control { cancel: cancel.clone(), ..runner.control };
         let mut results = Results::new(&scenario, self.json);
         while let Some((job, record)) = recording.replay_next(&control)? {
-            results.add(job.point, &record)?;
+            // A closed pipe must not hide a later trial that differs.
+            results.add_if_read(job.point, &record)?;
         }
         results.finish()
     }

@@ -8,7 +8,7 @@ use indicatif::HumanCount;
 use tokio_util::sync::CancellationToken;
 
 use super::{console, program, results::Results};
-use crate::{Error, report, scenario::KeyTable, store::folder::Merge};
+use crate::{Error, report, scenario::KeyTable, store::folder::Merge, text::is_control};
 
 #[derive(Args)]
 pub(super) struct Report {
@@ -50,8 +50,8 @@ fn warn_of_missing(merge: &Merge, out: Option<&Path>) {
     let program =
         lacking.map_or_else(program, |point| format!("PROGRAM-WITH-{}", point.protocol.name()));
     let commands = merge.resume_commands(out).into_iter().map(|arguments| {
-        let quoted = shlex::try_join([&program].into_iter().chain(&arguments).map(String::as_str));
-        format!("\n  {}", quoted.expect("a folder that exists has no NUL in its path"))
+        let words = [&program].into_iter().chain(&arguments).map(|word| quoted(word));
+        format!("\n  {}", Vec::from_iter(words).join(" "))
     });
     console::warning(format_args!(
         "{} of {} trials are missing, starting with {}; to make them, run{}",
@@ -60,4 +60,12 @@ fn warn_of_missing(merge: &Merge, out: Option<&Path>) {
         first.describe(&merge.scenario),
         String::from_iter(commands)
     ));
+}
+
+/// A word as a shell needs it, with any control character spelled out.
+fn quoted(word: &str) -> String {
+    match shlex::try_quote(word) {
+        Ok(quoted) if !word.contains(is_control) => quoted.into(),
+        _ => format!("$'{}'", word.as_bytes().escape_ascii()),
+    }
 }

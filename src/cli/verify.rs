@@ -33,15 +33,16 @@ impl Verify {
         let setting = VerifiedScenario::new(&self.overrides.as_slice())?;
         console::remark_on(&setting.scenario);
         let claims = self.measure(&setting, cancel)?;
-        if self.json {
+        let printed = if self.json {
             let line = |claim| serde_json::to_string(claim).expect("its keys are strings") + "\n";
-            console::print(&claims.iter().map(line).collect::<String>())?;
+            console::print(&claims.iter().map(line).collect::<String>())
         } else {
-            console::print_styled(&report::claims::terminal(&setting, &claims))?;
-        }
+            console::print_styled(&report::claims::terminal(&setting, &claims))
+        };
+        // A closed pipe must not hide a failed claim.
         let failed = claims.iter().filter(|claim| claim.check.verdict == Verdict::Fails);
         match Vec::from_iter(failed.map(|claim| claim.claim)).as_slice() {
-            [] => Ok(()),
+            [] => printed,
             names => Err(Error::failed(format!("not every claim holds: {}", names.join(", ")))),
         }
     }

@@ -26,11 +26,15 @@ pub(crate) struct Control {
     /// Watches and disturbs the actors.
     pub probe: Option<Arc<dyn Probe>>,
     pub cancel: CancellationToken,
+    pub guard: Option<RoundGuard>,
     /// The rounds that trials under this control have run, brought up to date now and then.
     pub rounds: Arc<AtomicU64>,
     #[cfg(test)]
     pub planted: Option<Planted>,
 }
+
+/// Is asked now and then whether a trial may go on after a round. If not, it is cancelled.
+type RoundGuard = Arc<dyn Fn(Round) -> bool + Send + Sync>;
 
 /// A defect that is put in on purpose, to show that the stress test finds it.
 #[cfg(test)]
@@ -52,6 +56,7 @@ impl Control {
             journal: false,
             probe: None,
             cancel: CancellationToken::new(),
+            guard: None,
             rounds: Arc::default(),
             #[cfg(test)]
             planted: None,
@@ -64,15 +69,18 @@ impl Control {
 
     /// An estimate of the memory that the tree and the journal take, if they are asked for.
     pub fn memory(&self, conditions: &Conditions) -> u64 {
-        // Four steps of three bytes for each of JPP's 70 or so rounds.
-        const JOURNAL_BYTES_PER_NODE: usize = 840;
+        // About as many as JPP takes.
+        const USUAL_ROUNDS: u64 = 70;
         let tree = if self.tree { size_of::<(Round, News)>() + size_of::<News>() } else { 0 };
-        let journal = if self.journal && conditions.timing.mode == TimingMode::Live {
-            JOURNAL_BYTES_PER_NODE
-        } else {
-            0
-        };
-        (tree + journal) as u64 * u64::from(conditions.nodes)
+        tree as u64 * u64::from(conditions.nodes)
+            + USUAL_ROUNDS * self.journal_bytes_per_round(conditions)
+    }
+
+    pub fn journal_bytes_per_round(&self, conditions: &Conditions) -> u64 {
+        // Four steps of three bytes.
+        const PER_NODE: u64 = 12;
+        let is_kept = self.journal && conditions.timing.mode == TimingMode::Live;
+        if is_kept { PER_NODE * u64::from(conditions.nodes) } else { 0 }
     }
 
     /// Notes that `round` of a run over so many nodes is over, and says whether to go on.
@@ -82,6 +90,9 @@ impl Control {
             return ControlFlow::Continue(());
         }
         self.rounds.fetch_add(interval, Ordering::Relaxed);
+        if self.guard.as_ref().is_some_and(|allows| !allows(round)) {
+            self.cancel.cancel();
+        }
         if self.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }

@@ -14,8 +14,12 @@ use crate::{
     network::topology::Topology,
     run::Tree,
     scenario::Point,
-    store::atomic_file::AtomicFile,
+    store::{atomic_file::AtomicFile, output::OutputKind},
 };
+
+const CSV: OutputKind =
+    OutputKind { name: "a tree", beginning: "node,informed_by,round,phase,via" };
+const DOT: OutputKind = OutputKind { name: "a tree", beginning: "digraph rumor {" };
 
 enum Format {
     Csv,
@@ -30,13 +34,13 @@ pub(crate) struct TreeFile {
 
 impl TreeFile {
     pub fn create(path: &Path) -> Result<Self, Error> {
-        let format = match path
+        let (format, kind) = match path
             .extension()
             .map(|extension| extension.to_string_lossy().to_lowercase())
             .as_deref()
         {
-            Some("csv") => Format::Csv,
-            Some("dot" | "gv") => Format::Dot,
+            Some("csv") => (Format::Csv, CSV),
+            Some("dot" | "gv") => (Format::Dot, DOT),
             _ => {
                 return Err(Error::input(format!(
                     "`--tree {}` needs the extension .csv, .dot or .gv",
@@ -44,7 +48,7 @@ impl TreeFile {
                 )));
             }
         };
-        Ok(Self { file: AtomicFile::create(path)?, format })
+        Ok(Self { file: kind.create(path)?, format })
     }
 
     pub fn write(self, point: &Point, tree: &Tree) -> Result<(), Error> {
@@ -81,7 +85,7 @@ impl Named<'_> {
 
     fn write_csv(&self, file: impl Write) -> io::Result<()> {
         let mut csv = csv::Writer::from_writer(file);
-        csv.write_record(["node", "informed_by", "round", "phase", "via"])?;
+        csv.write_record(CSV.beginning.split(','))?;
         csv.write_record([&*as_text(&self.node(self.tree.source)), "", "0", "", ""])?;
         for (round, news) in &self.tree.branches {
             let ([phase, via], node, teller) =
@@ -100,7 +104,7 @@ impl Named<'_> {
     fn write_dot(&self, mut file: impl Write) -> io::Result<()> {
         let quoted =
             |node| format!("\"{}\"", self.node(node).replace('\\', "\\\\").replace('"', "\\\""));
-        writeln!(file, "digraph rumor {{")?;
+        writeln!(file, "{}", DOT.beginning)?;
         writeln!(file, "  {} [shape=doublecircle];", quoted(self.tree.source))?;
         for (round, news) in &self.tree.branches {
             let [phase, via] = self.how(news);

@@ -42,11 +42,10 @@ impl<'a> Experiment<'a> {
     /// An estimate of the process's peak memory while the largest trial runs alone, in bytes.
     pub fn memory_estimate(&self) -> u64 {
         let control = Control::on(1);
-        let trials = self
-            .scenario
-            .points()
-            .iter()
-            .map(|point| Registered.memory(point, self.engine, &control));
+        let trials = self.scenario.points().iter().map(|point| {
+            let rounds = memory::growth::certain_bytes(point, &control);
+            Registered.memory(point, self.engine, &control).saturating_add(rounds)
+        });
         trials
             .max()
             .unwrap_or(0)

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Trial;
-use crate::{Error, Scenario};
+use crate::{Error, Scenario, text::plain};
 
 /// One trial of one point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,7 +39,7 @@ impl Job {
     pub fn describe(self, scenario: &Scenario) -> String {
         match scenario.points()[self.point].label().as_str() {
             "" => format!("trial {}", self.trial),
-            point => format!("trial {} at {point}", self.trial),
+            point => format!("trial {} at {}", self.trial, plain(point)),
         }
     }
 }

@@ -1,9 +1,14 @@
 //! Runs many trials, side by side as far as threads and memory allow.
 
+use std::sync::Arc;
+
 use super::{
-    Job, Sink,
+    Job, Sink, Trial,
     job_queue::{Assignment, JobQueue, Resources},
-    memory,
+    memory::{
+        self, Room,
+        growth::{self, GrowthGuard},
+    },
     trial::Protocols,
 };
 use crate::{
@@ -24,6 +29,8 @@ pub(crate) struct Runner<'a> {
     pub memory: u64,
     /// The trial whose spreading tree is wanted.
     pub tree: Option<Job>,
+    /// For each point, whether any of its trials is run. The others need not fit in memory.
+    pub is_run: Vec<bool>,
 }
 
 impl<'a> Runner<'a> {
@@ -34,14 +41,15 @@ impl<'a> Runner<'a> {
         engine: Engine,
         threads: Option<usize>,
     ) -> Self {
-        let memory = memory::available().unwrap_or(u64::MAX);
+        let threads = threads.unwrap_or_else(cores);
         Self {
             scenario,
             protocols,
             engine,
-            control: Control::on(threads.unwrap_or_else(cores)),
-            memory,
+            control: Control::on(threads),
+            memory: Room::now(threads.min(MAX_THREADS)).free,
             tree: None,
+            is_run: vec![true; scenario.points().len()],
         }
     }
 
@@ -62,29 +70,29 @@ impl<'a> Runner<'a> {
     }
 
     pub fn check_memory(&self) -> Result<(), Error> {
-        for (index, point) in self.scenario.points().iter().enumerate() {
-            let overhead = memory::overhead(self.control.threads);
-            let needed = self.memory_of(index, self.engine).saturating_add(overhead);
-            if needed > self.memory {
-                let problem = Problem::new(format!(
-                    "a trial of {} with {} nodes needs about {} of memory, and only {} is available",
-                    point.protocol.name(),
-                    point.conditions.nodes,
-                    bytes(needed),
-                    bytes(self.memory)
-                ));
-                let direct = self.memory_of(index, Engine::Direct).saturating_add(overhead);
-                return Err(Error::from(if direct <= self.memory && !point.is_live() {
-                    problem.help(format!(
-                        "`--engine direct` gives the same records in about {}",
-                        bytes(direct)
-                    ))
-                } else {
-                    problem.help("lower `nodes`")
-                }));
-            }
-        }
-        Ok(())
+        let overhead = memory::overhead(self.control.threads);
+        let needed = |point, engine| self.memory_of(point, engine).saturating_add(overhead);
+        let mut points = (0..self.is_run.len()).filter(|&point| self.is_run[point]);
+        let Some(index) = points.find(|&point| needed(point, self.engine) > self.memory) else {
+            return Ok(());
+        };
+        let point = &self.scenario.points()[index];
+        let problem = Problem::new(format!(
+            "a trial of {} with {} nodes needs about {} of memory, and only {} is available",
+            point.protocol.name(),
+            point.conditions.nodes,
+            bytes(needed(index, self.engine)),
+            bytes(self.memory)
+        ));
+        let direct = needed(index, Engine::Direct);
+        let help = if direct <= self.memory && !point.is_live() {
+            format!("`--engine direct` gives the same records in about {}", bytes(direct))
+        } else if growth::certain_bytes(point, &self.control) > direct / 2 {
+            growth::HELP.into()
+        } else {
+            "lower `nodes`".into()
+        };
+        Err(problem.help(help).into())
     }
 
     /// The bytes that all running trials may take together.
@@ -96,7 +104,11 @@ impl<'a> Runner<'a> {
         let is_traced = self.tree.is_some_and(|job| job.point == point);
         let point = &self.scenario.points()[point];
         let extras = Control { tree: is_traced, ..self.control.clone() }.memory(&point.conditions);
-        self.protocols.memory(point, engine, &self.control).saturating_add(extras)
+        let rounds = growth::certain_bytes(point, &self.control);
+        self.protocols
+            .memory(point, engine, &self.control)
+            .saturating_add(extras)
+            .saturating_add(rounds)
     }
 
     /// What a trial of the point gets when `workers` trials could run at once.
@@ -143,17 +155,26 @@ impl<'a> Runner<'a> {
         while let Some(assignment) = queue.take() {
             let Assignment { job, share, .. } = assignment;
             (control.threads, control.tree) = (share.threads, self.tree == Some(job));
-            let (point, driver) = (&self.scenario.points()[job.point], Driver::Engine(self.engine));
-            let trial = guarded(|| self.protocols.run(point, job.trial, driver, &control));
-            queue.hand_in(assignment, trial.map_err(Error::from).flatten());
+            queue.hand_in(assignment, self.run_trial(job, share, &mut control));
         }
+    }
+
+    fn run_trial(&self, job: Job, share: Resources, control: &mut Control) -> Result<Trial, Error> {
+        let point = &self.scenario.points()[job.point];
+        let for_nodes = share.memory.saturating_sub(growth::certain_bytes(point, control));
+        let guard = Arc::new(GrowthGuard::new(point, control, self.budget() - for_nodes));
+        let asked = Arc::clone(&guard);
+        control.guard = Some(Arc::new(move |round| asked.allows(round)));
+        let driver = Driver::Engine(self.engine);
+        let trial = guarded(|| self.protocols.run(point, job.trial, driver, control))?;
+        trial.map_err(|error| guard.error(|| job.describe(self.scenario)).unwrap_or(error))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::run::{Registered, Trial};
+    use crate::run::Registered;
 
     /// A runner on four threads with room for so many tenths of one actor trial.
     fn with_room_for(scenario: &Scenario, tenths: u64) -> Runner<'_> {

@@ -3,7 +3,10 @@
 use serde_json::Value;
 
 use super::{settings::Setting, sweep::Sweep};
-use crate::key::{Key, Unset};
+use crate::{
+    key::{Key, Unset},
+    text::is_control,
+};
 
 /// TOML that reads back as the same scenario. `spell` gives each setting's value.
 pub(super) fn to_toml(sweep: &Sweep, spell: &impl Fn(&Setting) -> Value) -> String {
@@ -60,23 +63,33 @@ fn line(
     }
 }
 
-/// A value as TOML.
+/// A value as TOML on one line, which is safe to show in a terminal.
+///
+/// Not by way of serde, for which a number is a table if serde_json has `arbitrary_precision`.
 pub(crate) fn inline(value: &Value) -> String {
-    to_toml_value(value).to_string()
+    match value {
+        Value::Bool(boolean) => boolean.to_string(),
+        Value::Number(number) => {
+            let decimal = || toml::Value::from(number.as_f64().unwrap_or(f64::NAN));
+            number.as_i64().map_or_else(decimal, Into::into).to_string()
+        }
+        Value::String(text) if text.contains(is_control) => {
+            format!("\"{}\"", String::from_iter(text.chars().map(escaped)))
+        }
+        Value::String(text) => toml::Value::from(text.as_str()).to_string(),
+        Value::Array(items) => format!("[{}]", Vec::from_iter(items.iter().map(inline)).join(", ")),
+        Value::Object(fields) if !fields.is_empty() => {
+            let fields = fields.iter().map(|(name, value)| format!("{name} = {}", inline(value)));
+            format!("{{ {} }}", Vec::from_iter(fields).join(", "))
+        }
+        Value::Object(_) | Value::Null => "{}".into(),
+    }
 }
 
-/// Not by way of serde, for which a number is a table if serde_json has `arbitrary_precision`.
-fn to_toml_value(value: &Value) -> toml::Value {
-    match value {
-        Value::Null => toml::Table::new().into(),
-        Value::Bool(boolean) => (*boolean).into(),
-        Value::Number(number) => {
-            number.as_i64().map_or_else(|| number.as_f64().unwrap_or(f64::NAN).into(), Into::into)
-        }
-        Value::String(text) => text.as_str().into(),
-        Value::Array(items) => toml::Value::Array(items.iter().map(to_toml_value).collect()),
-        Value::Object(fields) => toml::Value::Table(
-            fields.iter().map(|(name, value)| (name.clone(), to_toml_value(value))).collect(),
-        ),
+fn escaped(letter: char) -> String {
+    match letter {
+        '"' | '\\' => format!("\\{letter}"),
+        _ if is_control(letter) => format!("\\u{:04X}", u32::from(letter)),
+        _ => letter.into(),
     }
 }

@@ -7,16 +7,18 @@ use std::{
 
 use tempfile::NamedTempFile;
 
+use super::drafts::Listed;
 use crate::Error;
 
 /// A file that takes the place of any old one when it is committed, and vanishes if it is dropped.
 pub(crate) struct AtomicFile {
     path: PathBuf,
     draft: BufWriter<NamedTempFile>,
+    listed: Listed,
 }
 
 impl AtomicFile {
-    /// What the name of a draft begins with. A killed process leaves its draft behind.
+    /// What the name of a draft begins with. After `kill -9` a process leaves its draft behind.
     pub const DRAFT_PREFIX: &str = ".rumorlab-draft-";
 
     /// Fails now, before any long work, if the file will not be writable.
@@ -34,8 +36,8 @@ impl AtomicFile {
                 .prefix(Self::DRAFT_PREFIX)
                 .make_in(folder, |draft| std::fs::File::create_new(draft))
         };
-        let draft = draft().map_err(|error| failure(path, &error))?;
-        Ok(Self { path: path.into(), draft: BufWriter::new(draft) })
+        let (draft, listed) = Listed::create(draft).map_err(|error| failure(path, &error))?;
+        Ok(Self { path: path.into(), draft: BufWriter::new(draft), listed })
     }
 
     /// Writes the rest of the file with `write`, and commits it.
@@ -45,7 +47,7 @@ impl AtomicFile {
     }
 
     pub fn commit(self) -> Result<(), Error> {
-        let Self { path, draft } = self;
+        let Self { path, draft, listed: _listed } = self;
         let commit = || -> io::Result<()> {
             let draft = draft.into_inner()?;
             draft.as_file().sync_all()?;

@@ -2,6 +2,8 @@
 
 pub(crate) mod atomic_file;
 mod cost;
+pub(crate) mod drafts;
 pub(crate) mod folder;
+pub(crate) mod output;
 pub(crate) mod recording;
 pub(crate) mod shard;

@@ -13,7 +13,11 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
-use super::atomic_file::{AtomicFile, stays_inside};
+use super::{
+    atomic_file::{AtomicFile, stays_inside},
+    drafts::Listed,
+    output::OutputKind,
+};
 use crate::{
     Error,
     engine::{Control, Driver, Engine, Journal},
@@ -21,7 +25,8 @@ use crate::{
     scenario::{GRAPH_FOLDER, KeyTable, Scenario},
 };
 
-const MAGIC: &[u8] = b"rumorlab recording\n";
+const KIND: OutputKind = OutputKind { name: "a recording", beginning: "rumorlab recording\n" };
+const MAGIC: &[u8] = KIND.beginning.as_bytes();
 const FORMAT: u32 = 1;
 const CHECKSUM_BYTES: u64 = 32;
 
@@ -70,7 +75,7 @@ pub(crate) struct Recorder {
 impl Recorder {
     pub fn create(path: &Path, scenario: &Scenario) -> Result<Self, Error> {
         let mut recorder =
-            Self { path: path.into(), file: Checksummed(AtomicFile::create(path)?, Sha256::new()) };
+            Self { path: path.into(), file: Checksummed(KIND.create(path)?, Sha256::new()) };
         recorder.write(|file| {
             let sizes = scenario
                 .graph_files()
@@ -131,7 +136,7 @@ pub(crate) struct Recording {
     path: PathBuf,
     trials: io::Take<BufReader<File>>,
     /// Holds the unpacked graph files.
-    _folder: Option<TempDir>,
+    _folder: Option<(TempDir, Listed)>,
 }
 
 impl Recording {
@@ -141,9 +146,9 @@ impl Recording {
         let header: Header = read_line(&mut body).map_err(unreadable)?;
         let unpack_error =
             |error| Error::io(format_args!("unpack the graph files of {}", path.display()), &error);
-        let folder =
-            (!header.graphs.is_empty()).then(TempDir::new).transpose().map_err(unpack_error)?;
-        let root = folder.as_ref().map_or(Path::new("."), TempDir::path);
+        let folder = (!header.graphs.is_empty()).then(|| Listed::create(TempDir::new));
+        let folder = folder.transpose().map_err(unpack_error)?;
+        let root = folder.as_ref().map_or(Path::new("."), |(folder, _)| folder.path());
         for (name, length) in &header.graphs {
             unpack(&mut (&mut body).take(*length), &root.join(GRAPH_FOLDER), name)
                 .map_err(unpack_error)?;

@@ -132,14 +132,13 @@ impl Selection {
         })
     }
 
-    /// How many jobs there are, without going through what may be billions.
-    pub fn count(&self) -> u64 {
-        let of_point = |shares: &PointShares| {
+    /// How many jobs each point has, without going through what may be billions.
+    pub fn counts(&self) -> impl Iterator<Item = u64> {
+        self.assignment.points.iter().map(|shares| {
             let turns =
                 (shares.in_turn.end - shares.in_turn.start) / u64::from(self.assignment.count);
             turns + self.left_over(shares).count() as u64
-        };
-        self.assignment.points.iter().map(of_point).sum()
+        })
     }
 
     pub fn contains(&self, job: Job) -> bool {
@@ -205,7 +204,7 @@ mod tests {
         ) {
             let selection = Selection { assignment: assignment(&costs, trials, number + others), number };
             let contained = Vec::from_iter(jobs(costs.len(), 30).filter(|&job| selection.contains(job)));
-            prop_assert_eq!(selection.count(), contained.len() as u64);
+            prop_assert_eq!(selection.counts().sum::<u64>(), contained.len() as u64);
             prop_assert_eq!(Vec::from_iter(selection.jobs()), contained);
         }
 

@@ -4,4 +4,4 @@ mod decode;
 mod phrase;
 
 pub(crate) use decode::{DecodeError, decode, decode_large, is_code_page};
-pub(crate) use phrase::{bytes, one_of, plain};
+pub(crate) use phrase::{bytes, is_control, one_of, plain};

@@ -7,14 +7,17 @@ pub(crate) fn one_of<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
     if words.is_empty() { last } else { format!("{} or {last}", words.join(", ")) }
 }
 
-/// The text without whatever could steer a terminal, reorder a line or break an XML file.
+/// Whether a character could steer a terminal, reorder a line or break an XML file.
+pub(crate) fn is_control(letter: char) -> bool {
+    letter.is_control()
+        || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// The text on one line, and without [control characters](is_control).
 pub(crate) fn plain(text: &str) -> String {
     let harmless = |letter: char| match letter {
         _ if letter.is_whitespace() => ' ',
-        _ if letter.is_control() => char::REPLACEMENT_CHARACTER,
-        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}' => {
-            char::REPLACEMENT_CHARACTER
-        }
+        _ if is_control(letter) => char::REPLACEMENT_CHARACTER,
         _ => letter,
     };
     text.chars().map(harmless).collect()

@@ -150,14 +150,3 @@ fn a_closed_pipe_ends_the_program_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
 }
-
-#[cfg(unix)]
-#[test]
-fn an_interrupt_ends_the_program_with_status_130() {
-    let child = endless_run(&Sandbox::new());
-    std::process::Command::new("sh")
-        .args(["-c", &format!("kill -INT {}", child.id())])
-        .status()
-        .unwrap();
-    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(130));
-}

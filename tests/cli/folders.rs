@@ -50,7 +50,7 @@ pub fn edit(sandbox: &Sandbox, name: &str, old: &str, new: &str) {
 }
 
 #[track_caller]
-fn assert_refused_untouched(sandbox: &Sandbox, arguments: &str, mentions: &[&str]) {
+pub fn assert_refused_untouched(sandbox: &Sandbox, arguments: &str, mentions: &[&str]) {
     let before = snapshot(&sandbox.path(""));
     assert_mentions(&sandbox.refused(arguments), mentions);
     assert_eq!(snapshot(&sandbox.path("")), before);

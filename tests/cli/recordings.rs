@@ -89,3 +89,17 @@ fn an_unwritable_recording_fails_before_the_run() {
     let output = Sandbox::new().run("run live --record missing/race.rec --json");
     assert_eq!((output.status, output.stdout.as_str()), (Some(1), ""));
 }
+
+#[test]
+fn a_replay_accepts_times_from_another_platform_and_no_closed_pipe_hides_other_differences() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("run jpp --set nodes=2 --set protocol=push --set trials=2 --record r.rec");
+    let whole = fs::read(sandbox.path("r.rec")).unwrap();
+    let (head, tail) =
+        str::from_utf8(&whole[..whole.len() - 32]).unwrap().rsplit_once("\"time\":1.0").unwrap();
+    for (time, status) in [("1.0000000000000004", 0), ("1.000001", 1)] {
+        let body = format!("{head}\"time\":{time}{tail}");
+        sandbox.write("other.rec", [body.as_bytes(), &Sha256::digest(&body)].concat());
+        assert_eq!(sandbox.unread("replay other.rec --json"), Some(status));
+    }
+}

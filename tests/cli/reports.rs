@@ -54,3 +54,11 @@ fn poisson_mode_reports_time_in_place_of_rounds() {
     let text = summary("poisson --set nodes=16 --set trials=2");
     assert_mentions(&text, &["Results time trials that"]);
 }
+
+#[test]
+fn a_sweep_over_extreme_values_has_a_small_report() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("run jpp --set nodes=8 --set sweep.timing.round_time=[1e-300,1,1e12] --out out");
+    let page = sandbox.read("out/report.html");
+    assert!(page.len() < 500_000 && !page.contains("NaN"));
+}

@@ -149,3 +149,20 @@ fn results_of_several_versions_merge_with_a_warning() {
     sandbox.ok("report a --out b");
     assert_mentions(&sandbox.ok("report b").stderr, &["several versions", "0.0.1"]);
 }
+
+#[test]
+fn times_that_differ_in_their_last_digits_merge() {
+    let sandbox = with_scenario("protocol = 'push'\nnodes = 16\ntiming.mode = 'poisson'");
+    sandbox.ok("run s.toml --out a");
+    sandbox.copy_folder(&sandbox.path("a"), "b");
+    for (factor, status) in [(1.0 + 4.0 * f64::EPSILON, 0), (1.0 + 1e-9, 2)] {
+        let mut record: Value = serde_json::from_str(&sandbox.read("a/trials.jsonl")).unwrap();
+        for time in ["/time", "/time_to_all", "/times/1"] {
+            let time = record.pointer_mut(time).unwrap();
+            *time = (time.as_f64().unwrap() * factor).into();
+        }
+        sandbox.write("b/trials.jsonl", record.to_string());
+        assert_eq!(sandbox.run("report a b").status, Some(status));
+        assert_eq!(sandbox.run("run s.toml --out b --tree t.csv").status, Some(status));
+    }
+}

@@ -79,6 +79,12 @@ impl Sandbox {
         }
     }
 
+    /// The status of a command whose output has no reader from the start.
+    pub fn unread(&self, arguments: &str) -> Option<i32> {
+        let (_, writer) = std::io::pipe().unwrap();
+        self.command(arguments).stdout(writer).output().unwrap().status.code()
+    }
+
     /// Runs a command that must succeed.
     #[track_caller]
     pub fn ok(&self, arguments: &str) -> Output {

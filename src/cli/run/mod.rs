@@ -1,25 +1,24 @@
 //! `rumorlab run`
 
-use std::sync::Arc;
-use std::{
-    collections::BTreeSet,
-    path::{self, Path, PathBuf},
-};
+mod files;
+mod memory_limit;
+mod outputs;
+
+use std::{collections::BTreeSet, path::PathBuf, sync::Arc};
 
 use clap::{Args, builder::TypedValueParser, value_parser};
 use indicatif::HumanCount;
 use tokio_util::sync::CancellationToken;
 
-use super::{ScenarioArgs, console, outputs::Outputs, progress, results::Results};
+use self::{memory_limit::MemoryLimit, outputs::Outputs};
+use super::{ScenarioArgs, console, progress, results::Results};
 use crate::{
     Engine, Error, ErrorKind, Scenario,
     engine::MAX_THREADS,
     report::tree::TreeFile,
     run::{Job, Registered, Runner},
-    scenario::KeyTable,
-    scenario::Problem,
+    scenario::{KeyTable, Problem},
     store::{
-        folder::{Folder, LockedFolder},
         recording::Recorder,
         shard::{Selection, Shard},
     },
@@ -34,7 +33,12 @@ pub(super) struct Run {
     engine: Engine,
     /// How many threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=MAX_THREADS as u64))]
+    // The last one counts, so that a script's user can overrule the script.
+    #[arg(overrides_with = "threads")]
     threads: Option<u64>,
+    /// Plan with at most this much memory, such as 4G or 25% [default: all that is free]
+    #[arg(long, value_name = "SIZE", overrides_with = "memory")]
+    memory: Option<MemoryLimit>,
     /// Run only trial K (from 0) of each point
     #[arg(long, value_name = "K", value_parser = value_parser!(u64).range(..i64::MAX as u64))]
     trial: Option<u64>,
@@ -65,16 +69,20 @@ impl Run {
         let scenario = &self.scenario.load(keys)?;
         let selection = Selection::new(scenario, self.trial, self.shard);
         let jobs = selection.jobs();
-        let runner = self.runner(scenario, jobs.clone(), cancel)?;
+        let mut runner = self.runner(scenario, jobs.clone(), cancel)?;
+        // What a folder has need not fit in memory, so an existing one is looked at first.
+        if !self.out.as_ref().is_some_and(|out| out.exists()) {
+            check_runner(&mut runner, &selection, &BTreeSet::new())?;
+        }
 
         self.check_files_differ(scenario)?;
         self.check_for_folder(scenario)?;
         let tree = self.tree.as_deref().map(TreeFile::create).transpose()?;
         let recorder =
             self.record.as_deref().map(|path| Recorder::create(path, scenario)).transpose()?;
-        let (folder, stored) = self.open_folder(&runner, &selection)?;
+        let (folder, stored) = self.open_folder(&mut runner, &selection)?;
 
-        let total = selection.count();
+        let total = selection.counts().sum();
         self.remark_on_progress(stored.len() as u64, total);
         let mut outputs = Outputs {
             scenario,
@@ -87,9 +95,10 @@ impl Run {
             stored: &stored,
             due: jobs.clone().peekable(),
         };
-        outputs.catch_up()?;
-        let ended = runner.run(jobs.filter(|job| !stored.contains(job)), &mut outputs);
-        ended.and_then(|()| outputs.finish()).inspect_err(|error| self.remark_on_resuming(error))
+        let new = jobs.filter(|job| !stored.contains(job));
+        let ended = outputs.catch_up().and_then(|()| runner.run(new, &mut outputs));
+        let results = ended.and_then(|()| outputs.finish());
+        results.inspect_err(|error| self.remark_on_stopping(error))?.finish()
     }
 
     fn runner<'a>(
@@ -103,77 +112,8 @@ impl Run {
         runner.control.cancel = cancel.clone();
         runner.control.journal = self.record.is_some();
         runner.tree = self.tree.as_ref().map(|_| job_for_tree(scenario, jobs)).transpose()?;
-        runner.check().map(|()| runner)
-    }
-
-    /// Refuses to write over the run's own input, or to write two things to one file.
-    fn check_files_differ(&self, scenario: &Scenario) -> Result<(), Error> {
-        let graphs = scenario.graph_files().map(|(_, file)| &*file.path);
-        let inputs = self.scenario.scenario.as_deref().into_iter().chain(graphs);
-        let mut taken: Vec<_> = inputs.filter(|file| file.is_file()).map(resolved).collect();
-        for output in [&self.tree, &self.record].into_iter().flatten() {
-            if taken.contains(&resolved(output)) {
-                let problem = Problem::new(format!(
-                    "this run already uses {}, so it cannot write there",
-                    output.display()
-                ));
-                return Err(problem.help("choose another name").into());
-            }
-            taken.push(resolved(output));
-        }
-        Ok(())
-    }
-
-    /// Refuses options that do not go with `--out`, and creates the folder if their files lie in it.
-    fn check_for_folder(&self, scenario: &Scenario) -> Result<(), Error> {
-        let Some(out) = &self.out else { return Ok(()) };
-        if let Some(trial) = self.trial
-            && let Some(point) = scenario.points().iter().find(|point| point.trials <= trial)
-        {
-            let problem = Problem::new(format!(
-                "a result folder holds only its scenario's trials, and trial {trial} is not among the {}",
-                point.trials
-            ));
-            return Err(problem.help(format!("add `--set trials={}`", trial + 1)).into());
-        }
-        [&self.tree, &self.record].into_iter().flatten().try_for_each(|file| make_room(file, out))
-    }
-
-    /// The folder of `--out`, and those of its trials that are asked for and need not be run again.
-    fn open_folder(
-        &self,
-        runner: &Runner,
-        selection: &Selection,
-    ) -> Result<(Option<Folder>, BTreeSet<Job>), Error> {
-        let Some(out) = &self.out else { return Ok((None, BTreeSet::new())) };
-        let locked = LockedFolder::new(out, runner.scenario)?;
-        let mut stored: BTreeSet<_> =
-            locked.jobs().filter(|&job| selection.contains(job)).collect();
-        let is_lost = |&&job: &&Job| {
-            runner.scenario.points()[job.point].is_live()
-                && (runner.control.journal || runner.tree == Some(job))
-        };
-        if let Some(job) = stored.iter().find(is_lost) {
-            let problem = Problem::new(format!(
-                "{} already has {}, and a live trial cannot be run again for `--tree` or `--record`",
-                out.display(),
-                job.describe(runner.scenario)
-            ));
-            return Err(problem.help("choose a new folder, or leave the option out").into());
-        }
-        stored.retain(|&job| runner.tree != Some(job));
-
-        let folder = locked.open(self.shard)?;
-        console::remark_on_versions(folder.versions());
-        let [kept, asked] =
-            [folder.scenario(), runner.scenario].map(|scenario| scenario.points()[0].trials);
-        if kept > asked {
-            console::note(format_args!(
-                "{} stays at `trials = {kept}`, and loses none",
-                out.display()
-            ));
-        }
-        Ok((Some(folder), stored))
+        runner.memory = runner.memory.min(self.memory.map_or(u64::MAX, MemoryLimit::bytes));
+        Ok(runner)
     }
 
     fn remark_on_progress(&self, stored: u64, total: u64) {
@@ -191,8 +131,15 @@ impl Run {
         }
     }
 
-    fn remark_on_resuming(&self, error: &Error) {
-        if let (Some(out), ErrorKind::Interrupted | ErrorKind::Io) = (&self.out, error.kind()) {
+    fn remark_on_stopping(&self, error: &Error) {
+        use ErrorKind::{ClosedPipe, Interrupted, Io};
+        if let (Some(record), Interrupted) = (&self.record, error.kind()) {
+            console::note(format_args!(
+                "{} is not written: it needs the whole run",
+                record.display()
+            ));
+        }
+        if let (Some(out), Interrupted | Io | ClosedPipe) = (&self.out, error.kind()) {
             console::note(format_args!(
                 "{} keeps the finished trials, and the same command goes on from there",
                 out.display()
@@ -201,22 +148,16 @@ impl Run {
     }
 }
 
-/// One spelling for all the paths to a file.
-fn resolved(file: &Path) -> Option<PathBuf> {
-    file.canonicalize().or_else(|_| path::absolute(file)).ok()
-}
-
-/// If `file` is to lie in the result folder `out`, checks that it may and that the folder is there.
-fn make_room(file: &Path, out: &Path) -> Result<(), Error> {
-    let parent = Path::new(".").join(file).parent().and_then(resolved);
-    let Some(name) = file.file_name().filter(|_| parent == resolved(out)) else { return Ok(()) };
-    if Folder::reserves(name) {
-        let problem =
-            Problem::new(format!("{} is one of the result folder's own files", file.display()));
-        return Err(problem.help("choose another name").into());
-    }
-    std::fs::create_dir_all(out)
-        .map_err(|error| Error::io(format_args!("create {}", out.display()), &error))
+/// Checks that the trials can be run which are selected and not `stored`.
+fn check_runner(
+    runner: &mut Runner,
+    selection: &Selection,
+    stored: &BTreeSet<Job>,
+) -> Result<(), Error> {
+    let mut due = Vec::from_iter(selection.counts());
+    stored.iter().for_each(|job| due[job.point] -= 1);
+    runner.is_run = due.iter().map(|&trials| trials > 0).collect();
+    runner.check()
 }
 
 /// The trial whose tree is written: the first, of a scenario with one point.

@@ -4,9 +4,9 @@ use std::{collections::BTreeSet, io::IsTerminal, iter::Peekable};
 
 use indicatif::ProgressBar;
 
-use super::results::Results;
 use crate::{
     Error, Scenario,
+    cli::results::Results,
     report::{self, tree::TreeFile},
     run::{Job, Sink, Trial},
     store::{folder::Folder, recording::Recorder},
@@ -25,7 +25,7 @@ pub(super) struct Outputs<'a, J: Iterator> {
     pub due: Peekable<J>,
 }
 
-impl<J: Iterator<Item = Job>> Outputs<'_, J> {
+impl<'a, J: Iterator<Item = Job>> Outputs<'a, J> {
     /// Passes on the stored trials that are next in order.
     pub fn catch_up(&mut self) -> Result<(), Error> {
         while let Some(folder) = &self.folder
@@ -41,20 +41,23 @@ impl<J: Iterator<Item = Job>> Outputs<'_, J> {
         if let Some(recorder) = &mut self.recorder {
             recorder.add(job, trial)?;
         }
+        // Unlike a folder, a recording or a tree is of no use unless the run gets that far.
+        let owes_a_file = self.recorder.is_some() || self.tree.is_some();
+        let add = if owes_a_file { Results::add_if_read } else { Results::add };
         if self.results.prints_records() && !self.bar.is_hidden() && std::io::stdout().is_terminal()
         {
-            self.bar.suspend(|| self.results.add(job.point, &trial.record))
+            self.bar.suspend(|| add(&mut self.results, job.point, &trial.record))
         } else {
-            self.results.add(job.point, &trial.record)
+            add(&mut self.results, job.point, &trial.record)
         }
     }
 
     /// Completes the files before the summary is printed, which nobody may be reading.
-    pub fn finish(self) -> Result<(), Error> {
+    pub fn finish(self) -> Result<Results<'a>, Error> {
         self.bar.finish_and_clear();
         self.recorder.map(Recorder::finish).transpose()?;
         self.folder.map(|folder| folder.finish(report::files)).transpose()?;
-        self.results.finish()
+        Ok(self.results)
     }
 }
 

@@ -40,6 +40,7 @@ struct Found {
 
 impl LockedFolder {
     pub fn new(path: &Path, scenario: &Scenario) -> Result<Self, Error> {
+        super::check_outside(path, None)?;
         // A folder that is refused must not even gain a lock file.
         if !path.join(LOCK).exists() {
             Found::inspect(path, scenario)?;
@@ -120,8 +121,9 @@ fn check_empty(path: &Path) -> Result<(), Error> {
 
 /// The operating system releases the lock however the process ends, so its file is never removed.
 fn lock(folder: &Path) -> Result<File, Error> {
+    // Windows cannot lock a file that is open only for appending.
     let file = fs::create_dir_all(folder)
-        .and_then(|()| File::options().append(true).create(true).open(folder.join(LOCK)))
+        .and_then(|()| File::options().read(true).append(true).create(true).open(folder.join(LOCK)))
         .map_err(|error| failure(folder, &error))?;
     match file.try_lock() {
         Ok(()) => Ok(file),

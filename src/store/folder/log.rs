@@ -150,20 +150,25 @@ impl Log {
     }
 
     /// Leaves on the disk nothing but a line for each trial, by point and then by trial.
-    pub(super) fn sort(&mut self) -> Result<(), Error> {
+    pub(super) fn sorted(self) -> Result<Self, Error> {
+        let Self { path, file, index } = self;
         let follows = |offset, span: &Span| (span.offset == offset).then(|| span.next());
-        if self.index.spans.values().try_fold(0, follows) == Some(self.index.end) {
-            return self.file.sync_all().map_err(|error| failure(&self.path, &error));
+        if index.spans.values().try_fold(0, follows) == Some(index.end) {
+            file.sync_all().map_err(|error| failure(&path, &error))?;
+            return Ok(Self { path, file, index });
         }
         let mut sorted = Index::default();
-        AtomicFile::create(&self.path)?.fill(|draft| {
-            self.index.spans.iter().try_for_each(|(&job, span)| {
+        AtomicFile::create(&path)?.fill(|draft| {
+            for (&job, span) in &index.spans {
                 sorted.push(job, span.length);
-                draft.write_all(&span.read(&self.file)?).and_then(|()| draft.write_all(b"\n"))
-            })
+                draft.write_all(&span.read(&file)?)?;
+                draft.write_all(b"\n")?;
+            }
+            // Windows does not replace a file that is open.
+            drop(file);
+            Ok(())
         })?;
-        *self = Self::resume(&self.path, sorted)?;
-        Ok(())
+        Self::resume(&path, sorted)
     }
 }
 

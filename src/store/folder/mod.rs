@@ -11,11 +11,11 @@ mod log;
 mod manifest;
 mod merge;
 mod protocols;
+mod reserved;
 mod resume;
 
 use std::{
     collections::BTreeSet,
-    ffi::OsStr,
     fs::{self, File},
     io::{self, Write},
     path::{Path, PathBuf},
@@ -25,6 +25,7 @@ pub(crate) use locked::LockedFolder;
 pub(crate) use log::Log;
 use manifest::Manifest;
 pub(crate) use merge::Merge;
+pub(crate) use reserved::check_outside;
 
 use super::atomic_file::{AtomicFile, failure};
 use crate::{Error, Record, Scenario, run::Job, stats::Summary};
@@ -45,12 +46,6 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// Whether a file of this name in a result folder is the folder's own.
-    pub fn reserves(name: &OsStr) -> bool {
-        let names = [MANIFEST, SCENARIO, TRIALS, LOCK, "summary.csv", "report.html"];
-        names.iter().any(|reserved| name.eq_ignore_ascii_case(reserved))
-    }
-
     pub fn scenario(&self) -> &Scenario {
         &self.scenario
     }
@@ -77,7 +72,7 @@ impl Folder {
         report: impl FnOnce(&Scenario, &Summary) -> Result<Vec<(PathBuf, Vec<u8>)>, Error>,
     ) -> Result<(), Error> {
         self.remove_drafts()?;
-        self.log.sort()?;
+        self.log = self.log.sorted()?;
         let mut summary = Summary::new(&self.scenario);
         for job in self.log.jobs() {
             summary.add(job.point, &self.log.record(job)?);

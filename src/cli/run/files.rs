@@ -1,0 +1,96 @@
+//! Checks the files and the folder that `rumorlab run` is to write.
+
+use std::collections::BTreeSet;
+
+use super::{Run, check_runner};
+use crate::{
+    Error, Scenario,
+    cli::console,
+    run::{Job, Runner},
+    scenario::Problem,
+    store::{
+        folder::{self, Folder, LockedFolder},
+        output::resolved,
+        shard::Selection,
+    },
+};
+
+impl Run {
+    /// Refuses to write over the run's own input, or to write two things to one file.
+    pub(super) fn check_files_differ(&self, scenario: &Scenario) -> Result<(), Error> {
+        let graphs = scenario.graph_files().map(|(_, file)| &*file.path);
+        let inputs = self.scenario.scenario.as_deref().into_iter().chain(graphs);
+        let mut taken: Vec<_> =
+            inputs.filter(|file| file.is_file()).chain(self.out.as_deref()).map(resolved).collect();
+        for output in [&self.tree, &self.record].into_iter().flatten() {
+            if taken.iter().any(|path| path.starts_with(resolved(output))) {
+                let problem = Problem::new(format!(
+                    "this run already uses {}, so it cannot write there",
+                    output.display()
+                ));
+                return Err(problem.help("choose another name").into());
+            }
+            taken.push(resolved(output));
+        }
+        Ok(())
+    }
+
+    /// Refuses options that do not go with `--out`, and creates the folder if their files lie in it.
+    pub(super) fn check_for_folder(&self, scenario: &Scenario) -> Result<(), Error> {
+        let Some(out) = &self.out else { return Ok(()) };
+        if let Some(trial) = self.trial
+            && let Some(point) = scenario.points().iter().find(|point| point.trials <= trial)
+        {
+            let problem = Problem::new(format!(
+                "a result folder holds only its scenario's trials, and trial {trial} is not among the {}",
+                point.trials
+            ));
+            return Err(problem.help(format!("add `--set trials={}`", trial + 1)).into());
+        }
+        let mut files = [&self.tree, &self.record].into_iter().flatten();
+        files.clone().try_for_each(|file| folder::check_outside(file, Some(out)))?;
+        if files.any(|file| resolved(file).parent() == Some(&resolved(out))) {
+            std::fs::create_dir_all(out)
+                .map_err(|error| Error::io(format_args!("create {}", out.display()), &error))?;
+        }
+        Ok(())
+    }
+
+    /// The folder of `--out`, and those of its trials that are asked for and need not be run again.
+    pub(super) fn open_folder(
+        &self,
+        runner: &mut Runner,
+        selection: &Selection,
+    ) -> Result<(Option<Folder>, BTreeSet<Job>), Error> {
+        let Some(out) = &self.out else { return Ok((None, BTreeSet::new())) };
+        let locked = LockedFolder::new(out, runner.scenario)?;
+        let mut stored: BTreeSet<_> =
+            locked.jobs().filter(|&job| selection.contains(job)).collect();
+        let is_lost = |&&job: &&Job| {
+            runner.scenario.points()[job.point].is_live()
+                && (runner.control.journal || runner.tree == Some(job))
+        };
+        if let Some(job) = stored.iter().find(is_lost) {
+            let problem = Problem::new(format!(
+                "{} already has {}, and a live trial cannot be run again for `--tree` or `--record`",
+                out.display(),
+                job.describe(runner.scenario)
+            ));
+            return Err(problem.help("choose a new folder, or leave the option out").into());
+        }
+        stored.retain(|&job| runner.tree != Some(job));
+        check_runner(runner, selection, &stored)?;
+
+        let folder = locked.open(self.shard)?;
+        console::remark_on_versions(folder.versions());
+        let [kept, asked] =
+            [folder.scenario(), runner.scenario].map(|scenario| scenario.points()[0].trials);
+        if kept > asked {
+            console::note(format_args!(
+                "{} stays at `trials = {kept}`, and loses none",
+                out.display()
+            ));
+        }
+        Ok((Some(folder), stored))
+    }
+}

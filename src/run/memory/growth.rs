@@ -1,0 +1,108 @@
+//! The memory that grows with a trial's rounds: its curves, and a live run's journal.
+//!
+//! Few trials come near `max_rounds`, so that is no estimate. What is known to last is counted
+//! beforehand, and any other trial is watched.
+
+use std::sync::{
+    OnceLock,
+    atomic::{AtomicU64, Ordering::Relaxed},
+};
+
+use super::Room;
+use crate::{
+    Error,
+    engine::Control,
+    model::Round,
+    network::topology::Topology,
+    scenario::{Point, Problem},
+    text::bytes,
+};
+
+/// A round's entries in the observer's curve, in the record and in its JSON, each with a copy.
+const CURVE_BYTES: u64 = 160;
+
+/// Less than this is not worth asking the system for.
+const HARMLESS_BYTES: u64 = 4 << 20;
+
+/// A trial that takes this many times its protocol's usual rounds is not going to end by itself.
+const OVERDUE: Round = 100;
+
+pub const HELP: &str =
+    "a record has an entry for each round: lower `max_rounds`, or end any partition sooner";
+
+/// The bytes for the rounds that a trial is known to last.
+pub fn certain_bytes(point: &Point, control: &Control) -> u64 {
+    // A protocol that always calls has no end of its own.
+    let rounds = if point.protocol.declaration.always_calls { cut_off_rounds(point) } else { 0 };
+    rounds.saturating_mul(bytes_per_round(point, control))
+}
+
+/// For how many rounds from the start a partition keeps the rumor from a node that it would reach.
+fn cut_off_rounds(point: &Point) -> Round {
+    let conditions = &point.conditions;
+    let faults = &conditions.faults;
+    let all_are_reachable =
+        matches!(conditions.topology, Topology::Complete) && faults.crash == 0.0;
+    let cuts = faults.partitions.iter();
+    let cuts =
+        cuts.filter(|cut| all_are_reachable && cut.from <= 1 && cut.size(conditions.nodes) > 0);
+    cuts.map(|cut| cut.until.min(conditions.max_rounds)).max().unwrap_or(0)
+}
+
+fn bytes_per_round(point: &Point, control: &Control) -> u64 {
+    CURVE_BYTES + control.journal_bytes_per_round(&point.conditions)
+}
+
+/// Ends one trial before its rounds have used up the memory.
+pub struct GrowthGuard {
+    bytes_per_round: u64,
+    /// What the run's budget leaves for the rounds of this trial.
+    budget: u64,
+    overdue_from: Round,
+    cut_off_rounds: Round,
+    /// The need at which the system is next asked what is free.
+    next_look: AtomicU64,
+    /// The rounds that did not fit, and the bytes that there were.
+    refused: OnceLock<(Round, u64)>,
+}
+
+impl GrowthGuard {
+    pub fn new(point: &Point, control: &Control, budget: u64) -> Self {
+        Self {
+            bytes_per_round: bytes_per_round(point, control),
+            budget,
+            overdue_from: point.protocol.expected_rounds.saturating_mul(OVERDUE),
+            cut_off_rounds: cut_off_rounds(point),
+            next_look: HARMLESS_BYTES.into(),
+            refused: OnceLock::new(),
+        }
+    }
+
+    /// Why it has ended the trial that `describe` names, if it has.
+    pub fn error(&self, describe: impl FnOnce() -> String) -> Option<Error> {
+        let &(rounds, free) = self.refused.get()?;
+        let problem = Problem::new(format!(
+            "{} goes on for {rounds} rounds or more, which need {} of memory, and only {} is available",
+            describe(),
+            bytes(rounds.saturating_mul(self.bytes_per_round)),
+            bytes(free)
+        ));
+        Some(problem.help(HELP).into())
+    }
+
+    /// Whether the trial may go on after this round.
+    pub fn allows(&self, round: Round) -> bool {
+        let rounds = if round < self.overdue_from { round } else { round.max(self.cut_off_rounds) };
+        let needed = rounds.saturating_mul(self.bytes_per_round);
+        if needed < self.next_look.load(Relaxed) {
+            return true;
+        }
+        self.next_look.store(needed.saturating_add(needed / 8), Relaxed);
+        // Other trials and other processes may have grown too.
+        let free = self.budget.min(Room::now(0).free);
+        if needed > free {
+            self.refused.get_or_init(|| (rounds, free));
+        }
+        needed <= free
+    }
+}

@@ -1,0 +1,43 @@
+//! The temporary files of this process, so that a signal can end it without leaving any.
+
+use std::{
+    fs, io,
+    path::{Path, PathBuf},
+    sync::{Mutex, MutexGuard, PoisonError},
+};
+
+static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn paths() -> MutexGuard<'static, Vec<PathBuf>> {
+    PATHS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Keeps a temporary file or folder on the list until it is dropped.
+pub(super) struct Listed(PathBuf);
+
+impl Listed {
+    /// Lists what `create` makes, with no moment between the two.
+    pub fn create<T: AsRef<Path>>(create: impl FnOnce() -> io::Result<T>) -> io::Result<(T, Self)> {
+        let mut paths = paths();
+        let draft = create()?;
+        let path = draft.as_ref().to_owned();
+        paths.push(path.clone());
+        Ok((draft, Self(path)))
+    }
+}
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        paths().retain(|path| *path != self.0);
+    }
+}
+
+/// Removes all that is listed, for a process that is about to end. No further draft can be made.
+pub(crate) fn remove_all() {
+    let paths = paths();
+    for path in paths.iter() {
+        // Nothing more can be done about one that stays.
+        let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
+    }
+    std::mem::forget(paths);
+}

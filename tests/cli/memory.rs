@@ -1,0 +1,65 @@
+//! Runs that would not fit in memory.
+
+use crate::{
+    folders::with_scenario,
+    support::{Sandbox, assert_mentions},
+};
+
+const CUT_OFF: &str =
+    "nodes = 2\nmax_rounds = 1e9\nfaults.partitions = [{ from = 1, until = 1e9, fraction = 0.5 }]";
+
+#[test]
+fn a_partition_is_refused_if_the_protocol_would_wait_for_it_too_long() {
+    let sandbox = with_scenario(CUT_OFF);
+    let run = |options| format!("run s.toml --engine direct --memory 1G {options}");
+    for options in ["--set protocol=push-pull", "--set protocol=push", "--set protocol=pull"] {
+        assert_mentions(&sandbox.refused(&run(options)), &["149.", "lower `max_rounds`"]);
+    }
+    for options in ["--set protocol=jpp", "--set protocol=push --set faults.partitions=[]"] {
+        assert!(sandbox.records(&run(options))[0]["rounds"].as_u64().unwrap() < 100);
+    }
+}
+
+#[test]
+fn a_trial_that_goes_on_and_on_is_ended_before_its_curve_fills_the_memory() {
+    let sandbox = with_scenario(
+        "protocol = 'push'\nnodes = 2\nmax_rounds = 1e9\nfaults.loss = 0.999999999999",
+    );
+    for options in ["--engine direct", "--set timing.latency.kind=exponential"] {
+        let message = sandbox.refused(&format!("run s.toml --threads 1 --memory 30M {options}"));
+        assert_mentions(&message, &["trial 0 goes on for", "lower `max_rounds`"]);
+    }
+}
+
+#[test]
+fn only_the_points_that_are_run_have_to_fit() {
+    let sandbox = with_scenario("protocol = 'push-pull'\nsweep.nodes = [16, 30000]");
+    let small = "run s.toml --threads 1 --memory 25M";
+    assert_mentions(&sandbox.refused(&format!("{small} --shard 1/2 --out out")), &["30000 nodes"]);
+    assert!(!sandbox.path("out").exists());
+    assert_eq!(sandbox.records(&format!("{small} --shard 2/2"))[0]["nodes"], 16);
+    sandbox.ok("run s.toml --engine direct --shard 1/2 --out out");
+    assert_eq!(sandbox.records(&format!("{small} --out out")).len(), 2);
+}
+
+#[test]
+fn the_last_limit_counts_and_many_threads_give_the_same_records() {
+    let (sandbox, run) = (Sandbox::new(), "run jpp --set nodes=5000 --trial 0 --engine direct");
+    assert_eq!(
+        sandbox.records(&format!("{run} --threads 1 --memory 1M --threads 1024 --memory 100%")),
+        sandbox.records(run)
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_ulimit_refuses_a_large_run_and_lets_a_small_one_through() {
+    for (limit, nodes, status) in [("-v", 1e6, 2), ("-d", 1e6, 2), ("-v", 1e3, 0), ("-d", 1e3, 0)] {
+        let script = format!(
+            "ulimit {limit} 400000; \"$0\" run jpp --trial 0 --threads 2 --set nodes={nodes}"
+        );
+        let mut shell = std::process::Command::new("sh");
+        let output = shell.args(["-c", &script, crate::support::BINARY]).output().unwrap();
+        assert_eq!(output.status.code(), Some(status), "{script}");
+    }
+}
