@@ -12,10 +12,10 @@ use crate::{Error, report, scenario::KeyTable, store::folder::Merge, text::is_co
 
 #[derive(Args)]
 pub(super) struct Report {
-    /// Result folders of one scenario, in any order
+    /// Result folders of one experiment, in any order
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
-    /// Write the merged result folder here; it may be new, or hold trials of the same scenario
+    /// Write the merged result folder here; it may be new, or hold trials of the same experiment
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Print the merged records in place of the summary
@@ -32,7 +32,7 @@ impl Report {
         }
         console::remark_on_versions(&merge.versions());
         warn_of_missing(&merge, out);
-        let mut results = Results::new(&merge.scenario, self.json);
+        let mut results = Results::new(&merge.study.all, self.json);
         for job in merge.log.jobs() {
             results.add(job.point, &merge.log.record(job)?)?;
         }
@@ -42,10 +42,11 @@ impl Report {
 
 fn warn_of_missing(merge: &Merge, out: Option<&Path>) {
     let Some(first) = merge.missing().next() else { return };
-    let points = merge.scenario.points();
+    let points = merge.study.all.points();
     let total: u64 = points.iter().map(|point| point.trials).sum();
-    let missing = total - merge.log.jobs().count() as u64;
-    let lacking = points.iter().find(|point| !point.protocol.has_rules());
+    let stored = merge.log.jobs().filter(|job| job.trial < points[job.point].trials);
+    let missing = total - stored.count() as u64;
+    let lacking = merge.study.asked().points().iter().find(|point| !point.protocol.has_rules());
     // Only the program that has the protocol can make its trials.
     let program =
         lacking.map_or_else(program, |point| format!("PROGRAM-WITH-{}", point.protocol.name()));
@@ -57,7 +58,7 @@ fn warn_of_missing(merge: &Merge, out: Option<&Path>) {
         "{} of {} trials are missing, starting with {}; to make them, run{}",
         HumanCount(missing),
         HumanCount(total),
-        first.describe(&merge.scenario),
+        first.describe(merge.study.asked()),
         String::from_iter(commands)
     ));
 }

@@ -2,11 +2,12 @@
 
 use std::{collections::BTreeMap, fmt, path::Path, sync::Arc};
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use super::{
-    GRAPH_FOLDER, KeyTable,
+    GRAPH_FOLDER, KeyTable, Scenario,
+    axis::Axis,
     graph_files::path_of,
     problem::{Problem, Source},
     raw, resolved,
@@ -22,10 +23,13 @@ pub(crate) type Digests = BTreeMap<String, String>;
 /// Spelling, comments and defaults left out make no difference to it, so a text that an earlier
 /// version wrote has the same identity as today's.
 pub(crate) struct ScenarioIdentity {
-    /// The default, if `trials` is swept.
-    pub trials: u64,
-    /// All other values by dotted key.
-    values: IndexMap<String, toml::Value>,
+    sweep: Sweep,
+    resolved: String,
+    /// By dotted key, the values that may not change. `sweep` lists the swept keys.
+    fixed: IndexMap<String, toml::Value>,
+    /// The values of each axis.
+    swept: Vec<IndexSet<Value>>,
+    graphs: Digests,
 }
 
 /// A key in which two identities differ.
@@ -35,6 +39,14 @@ pub(crate) struct Difference {
 }
 
 impl ScenarioIdentity {
+    pub fn of(
+        scenario: &Scenario,
+        keys: &Arc<KeyTable>,
+        digests: &Digests,
+    ) -> Result<Self, Problem> {
+        Self::read(keys, "the scenario", scenario.to_portable_toml(), digests)
+    }
+
     /// Reads `text`, which errors call `name`.
     pub fn read(
         keys: &Arc<KeyTable>,
@@ -51,29 +63,64 @@ impl ScenarioIdentity {
                 |path| describe_graph(path, digests, names_are_in_records),
             )
         };
-        let table = resolved::to_toml(&sweep, &spell).parse().map_err(|error| {
+        let resolved = resolved::to_toml(&sweep, &spell);
+        let mut table: toml::Table = resolved.parse().map_err(|error| {
             Problem::new(format!("{name} is no scenario that can be run: {error}"))
         })?;
-        let mut values = IndexMap::new();
-        flatten("", table, &mut values);
+        table.retain(|key, _| key != "name" && key != "trials");
         // The order of the swept keys is the order of the points.
-        values.insert(
-            "sweep".into(),
-            Vec::from_iter(sweep.axes.iter().map(|axis| &*axis.name)).into(),
-        );
-        let trials = values.shift_remove("trials").and_then(|trials| trials.as_integer());
-        Ok(Self { trials: trials.unwrap_or(1).unsigned_abs(), values })
+        let axes = Vec::from_iter(sweep.axes.iter().map(|axis| &*axis.name));
+        table.insert("sweep".into(), axes.into());
+        let mut fixed = IndexMap::new();
+        flatten("", table, &mut fixed);
+        let values =
+            |axis: &Axis| (0..axis.choices.len()).map(|at| axis.value(at, &spell)).collect();
+        let swept = sweep.axes.iter().map(values).collect();
+        Ok(Self { sweep, resolved, fixed, swept, graphs: digests.clone() })
     }
 
-    /// The first difference in anything but the number of trials.
+    /// The first difference in anything but `name`, `trials` and the swept values. Without one,
+    /// points with the same swept values have the same settings.
     pub fn difference(&self, other: &Self) -> Option<Difference> {
-        let values = |key: &String| [self, other].map(|identity| identity.values.get(key));
-        let key = self.values.keys().chain(other.values.keys()).find(|key| {
-            let [ours, theirs] = values(key);
-            ours != theirs
-        })?;
-        let values = values(key).map(|value| value.map(toml::Value::to_string));
-        Some(Difference { key: key.clone(), values })
+        let both = [self, other];
+        let in_value = |key: &String| {
+            let values = both.map(|it| it.fixed.get(key));
+            let differs =
+                values[0] != values[1] && !both.iter().any(|it| it.sweep.leaves_open(key));
+            let values = differs.then(|| values.map(|value| value.map(toml::Value::to_string)))?;
+            Some(Difference { key: key.clone(), values })
+        };
+        // A record names a swept graph file, so a name must stand for one file.
+        let in_graph = |(name, ours): (&String, &String)| {
+            let theirs = other.graphs.get(name).filter(|&theirs| theirs != ours)?;
+            let values = [ours, theirs].map(|digest| Some(format!("{name} with SHA-256 {digest}")));
+            Some(Difference { key: "topology.path".into(), values })
+        };
+        let mut keys = self.fixed.keys().chain(other.fixed.keys());
+        keys.find_map(in_value).or_else(|| self.graphs.iter().find_map(in_graph))
+    }
+
+    /// `None` if they are swept.
+    pub fn trials(&self) -> Option<u64> {
+        (!self.sweep.sweeps("trials")).then(|| self.sweep.base.get("trials"))
+    }
+
+    /// Whether it has the same swept values in the same order.
+    pub fn sweeps_like(&self, other: &Self) -> bool {
+        self.swept.iter().map(IndexSet::as_slice).eq(other.swept.iter().map(IndexSet::as_slice))
+    }
+
+    /// Whether it has every trial of another from which it has no difference.
+    pub fn covers(&self, other: &Self) -> bool {
+        self.trials() >= other.trials()
+            && self.swept.iter().zip(&other.swept).all(|(ours, theirs)| ours.is_superset(theirs))
+    }
+}
+
+/// The same in everything, even in `name`, `trials` and the order of the swept values.
+impl PartialEq for ScenarioIdentity {
+    fn eq(&self, other: &Self) -> bool {
+        self.resolved == other.resolved
     }
 }
 
@@ -81,7 +128,7 @@ impl Difference {
     /// A clause about the two identities, each in the place that it came from, such as "in a.toml".
     pub fn between(&self, first: impl fmt::Display, second: impl fmt::Display) -> String {
         let [ours, theirs] =
-            self.values.each_ref().map(|value| value.as_deref().unwrap_or("swept or not set"));
+            self.values.each_ref().map(|value| value.as_deref().unwrap_or("not set"));
         format!("`{}` is {ours} {first}, but {theirs} {second}", self.key)
     }
 }
@@ -109,7 +156,7 @@ fn flatten(prefix: &str, table: toml::Table, values: &mut IndexMap<String, toml:
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::scenario::{BUILT_IN, Scenario};
+    use crate::scenario::BUILT_IN;
 
     fn difference(first: &str, second: &str) -> Option<String> {
         let digests = [("a", "01"), ("b", "01"), ("c", "02")];
@@ -139,10 +186,6 @@ mod tests {
     fn a_difference_names_its_key_and_both_values() {
         assert_eq!(difference("", "seed = 2").unwrap(), "`seed` is 1 here, but 2 there");
         assert_eq!(
-            difference("sweep.trials = [1, 2]", "sweep.trials = [1, 3]").unwrap(),
-            "`sweep.trials` is [1, 2] here, but [1, 3] there"
-        );
-        assert_eq!(
             difference("[sweep]\nseed = [1]\nnodes = [9]", "[sweep]\nnodes = [9]\nseed = [1]")
                 .unwrap(),
             r#"`sweep` is ["seed", "nodes"] here, but ["nodes", "seed"] there"#
@@ -150,11 +193,22 @@ mod tests {
     }
 
     #[test]
-    fn a_graph_file_is_known_by_its_bytes_and_if_it_is_swept_by_its_name_too() {
+    fn a_graph_file_is_known_by_its_bytes() {
         let fixed = |name| format!("topology.path = 'graphs/{name}'");
-        let swept = |name| format!("sweep.topology.path = ['graphs/{name}']");
         assert_eq!(difference(&fixed("a"), &fixed("b")), None);
         assert!(difference(&fixed("a"), &fixed("c")).is_some());
-        assert!(difference(&swept("a"), &swept("b")).is_some());
+    }
+
+    #[test]
+    fn swept_values_may_differ_and_so_may_a_key_that_one_sweep_always_sets() {
+        assert_eq!(difference("name = 'a'\nsweep.nodes = [8]", "sweep.nodes = [16, 9]"), None);
+        let [always, sometimes] = ["[{ k = 1 }]", "[{ k = 1 }, { feedback = false }]"]
+            .map(|list| format!("sweep.mongering = {list}\n"));
+        let other_k = format!("{sometimes}mongering.k = 5");
+        assert_eq!(difference(&always, &other_k), None);
+        assert_eq!(
+            difference(&sometimes, &other_k).unwrap(),
+            "`mongering.k` is 2 here, but 5 there"
+        );
     }
 }

@@ -16,6 +16,7 @@ mod raw;
 mod resolved;
 mod settings;
 mod sweep;
+mod union;
 mod value;
 
 use std::{path::Path, str::FromStr, sync::Arc};
@@ -25,7 +26,7 @@ use effect::Effects;
 use file::ScenarioFile;
 pub(crate) use file::read_text;
 use graph_files::GraphFiles;
-pub(crate) use identity::{Digests, ScenarioIdentity};
+pub(crate) use identity::{Difference, Digests, ScenarioIdentity};
 pub(crate) use keys::KeyTable;
 pub(crate) use point::Point;
 pub(crate) use problem::Problem;
@@ -155,16 +156,6 @@ impl Scenario {
     /// The graph files in use, each with a short relative name that tells it from the others.
     pub(crate) fn graph_files(&self) -> impl Iterator<Item = (&str, &GraphFile)> {
         self.graph_files.iter()
-    }
-
-    /// The scenario with at least so many trials. Swept numbers of trials stay as they are.
-    pub(crate) fn with_at_least(&self, trials: u64) -> Result<Self, Problem> {
-        let mut scenario = self.clone();
-        if !self.sweep.sweeps("trials") && self.points[0].trials < trials {
-            scenario.sweep.set(&raw::assignment(&format!("trials={trials}"))?)?;
-            scenario.points.iter_mut().for_each(|point| point.trials = trials);
-        }
-        Ok(scenario)
     }
 
     pub(crate) fn keys(&self) -> &Arc<KeyTable> {

@@ -111,6 +111,17 @@ impl Sweep {
         self.axes.iter().any(|axis| axis.choices.iter().all(sets_it))
     }
 
+    /// Whether no point depends on a key's value outside the axes: they always set it, or it
+    /// belongs to a protocol that the scenario does not involve.
+    pub fn leaves_open(&self, name: &str) -> bool {
+        let (keys, table) = (&self.base.keys, name.split_once('.').map(|(table, _)| table));
+        let is_unused = |table| match keys.registry.find(table) {
+            Some(protocol) => !self.involves(&protocol.declaration),
+            None => !keys.is_table(table),
+        };
+        self.always_sets(name) || table.is_some_and(is_unused)
+    }
+
     /// The settings that some point has.
     pub fn settings_in_use(&self) -> impl Iterator<Item = &Setting> {
         let base = self.base.iter().filter(|setting| !self.always_sets(&setting.key.name));

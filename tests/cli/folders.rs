@@ -25,7 +25,7 @@ pub fn with_scenario(scenario: &str) -> Sandbox {
     sandbox
 }
 
-fn after_a_run(scenario: &str) -> Sandbox {
+pub fn after_a_run(scenario: &str) -> Sandbox {
     let sandbox = with_scenario(scenario);
     sandbox.ok(RUN);
     sandbox
@@ -58,7 +58,7 @@ pub fn assert_refused_untouched(sandbox: &Sandbox, arguments: &str, mentions: &[
 
 /// Runs into `out`, and checks that it keeps what it had and ends like a run without a folder.
 #[track_caller]
-fn assert_completes(sandbox: &Sandbox, options: &str) {
+pub fn assert_completes(sandbox: &Sandbox, options: &str) {
     let before = fs::read_to_string(sandbox.path(TRIALS)).unwrap_or_default();
     let printed = sandbox.ok(&format!("{RUN} {options} --json")).stdout;
     assert_eq!(results_in(&printed), sandbox.records(&format!("run s.toml {options}")));
@@ -220,8 +220,8 @@ fn what_is_not_a_sound_result_folder_is_refused() {
     assert_refused_untouched(&sandbox, "run s.toml --out g.txt", &["g.txt is a file"]);
     edit(&sandbox, TRIALS, "\"trial\":2", "\"trial\":two");
     assert_refused_untouched(&sandbox, RUN, &["trials.jsonl, line 3: this is no record"]);
-    edit(&sandbox, "out/rumorlab.json", "\"format\": 1", "\"format\": 2");
-    assert_refused_untouched(&sandbox, RUN, &["has format 2", "reads format 1"]);
+    edit(&sandbox, "out/rumorlab.json", "\"format\": 2", "\"format\": 3");
+    assert_refused_untouched(&sandbox, RUN, &["has format 3", "reads up to format 2"]);
 }
 
 #[test]

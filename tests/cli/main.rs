@@ -3,6 +3,7 @@
 mod commands;
 mod docs;
 mod folders;
+mod growth;
 mod layout;
 mod memory;
 mod outputs;

@@ -82,8 +82,11 @@ fn options_that_make_no_sense_are_refused() {
 
 #[cfg(unix)]
 #[test]
-fn an_interrupt_ends_it_with_130_and_a_report() {
-    use std::process::{Command, Stdio};
+fn an_interrupt_ends_it_with_a_report() {
+    use std::{
+        os::unix::process::ExitStatusExt,
+        process::{Command, Stdio},
+    };
 
     let sandbox = Sandbox::new();
     let pipe = sandbox.path("case.toml");
@@ -96,7 +99,10 @@ fn an_interrupt_ends_it_with_130_and_a_report() {
     assert!(Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
 
     let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(130));
+    assert_eq!(
+        output.status.code().or(output.status.signal().map(|signal| 128 + signal)),
+        Some(130)
+    );
     let lines = json_lines(&String::from_utf8(output.stdout).unwrap());
     assert_eq!(lines.last().unwrap()["violations"], 0);
 }

@@ -145,7 +145,7 @@ fn what_the_lemmas_do_not_cover_is_refused_by_name() {
 
 #[test]
 fn a_closed_pipe_does_not_hide_a_failed_claim() {
-    let verify = "verify --set nodes=1024 --set trials=3 --set jpp.jumping_rounds=1";
+    let verify = "verify --set nodes=1024 --set trials=3 --set jpp.jumping_rounds=20";
     let sandbox = Sandbox::new();
     assert_eq!([sandbox.run(verify).status, sandbox.unread(verify)], [Some(1); 2]);
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use indicatif::HumanCount;
+
 use super::{Run, check_runner};
 use crate::{
     Error, Scenario,
@@ -63,9 +65,10 @@ impl Run {
         selection: &Selection,
     ) -> Result<(Option<Folder>, BTreeSet<Job>), Error> {
         let Some(out) = &self.out else { return Ok((None, BTreeSet::new())) };
-        let locked = LockedFolder::new(out, runner.scenario)?;
-        let mut stored: BTreeSet<_> =
-            locked.jobs().filter(|&job| selection.contains(job)).collect();
+        let locked = LockedFolder::new(out, std::slice::from_ref(runner.scenario))?;
+        let mut stored = BTreeSet::from_iter(locked.jobs_of(runner.scenario));
+        let others = (locked.count() - stored.len()) as u64;
+        stored.retain(|&job| selection.contains(job));
         let is_lost = |&&job: &&Job| {
             runner.scenario.points()[job.point].is_live()
                 && (runner.control.journal || runner.tree == Some(job))
@@ -83,12 +86,11 @@ impl Run {
 
         let folder = locked.open(self.shard)?;
         console::remark_on_versions(folder.versions());
-        let [kept, asked] =
-            [folder.scenario(), runner.scenario].map(|scenario| scenario.points()[0].trials);
-        if kept > asked {
+        if others > 0 {
             console::note(format_args!(
-                "{} stays at `trials = {kept}`, and loses none",
-                out.display()
+                "{} keeps the trials that this scenario does not ask for, {} in all, and its report covers them",
+                out.display(),
+                HumanCount(others)
             ));
         }
         Ok((Some(folder), stored))

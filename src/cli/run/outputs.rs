@@ -31,7 +31,7 @@ impl<'a, J: Iterator<Item = Job>> Outputs<'a, J> {
         while let Some(folder) = &self.folder
             && let Some(job) = self.due.next_if(|job| self.stored.contains(job))
         {
-            let record = folder.log().record(job)?;
+            let record = folder.record(self.scenario, job)?;
             self.pass_on(job, &Trial { record, tree: None, journal: None })?;
         }
         Ok(())
@@ -64,7 +64,7 @@ impl<'a, J: Iterator<Item = Job>> Outputs<'a, J> {
 impl<J: Iterator<Item = Job> + Send> Sink for Outputs<'_, J> {
     fn at_once(&mut self, job: Job, trial: &Trial) -> Result<(), Error> {
         if let Some(folder) = &mut self.folder {
-            folder.add(job, &trial.record)?;
+            folder.add(self.scenario, job, &trial.record)?;
         }
         self.bar.inc(1);
         match &trial.tree {

@@ -1,26 +1,40 @@
 //! What an existing result folder says that it holds.
 
 use std::{
-    fs,
     path::{Path, PathBuf},
     sync::Arc,
 };
 
-use super::{MANIFEST, SCENARIO, if_present, manifest::Manifest, unreadable};
+use super::{MANIFEST, SCENARIO, manifest::Manifest};
 use crate::{
-    Error, graph_file,
-    scenario::{GRAPH_FOLDER, KeyTable, Problem, ScenarioIdentity, read_text},
+    Error, Scenario,
+    scenario::{Difference, KeyTable, Problem, ScenarioIdentity, read_text},
 };
 
-/// A folder whose `scenario.toml` agrees with its manifest in everything but `trials`.
+/// A folder whose `scenario.toml` is the experiment that its manifest names.
 pub(super) struct ExistingFolder {
     pub path: PathBuf,
     pub manifest: Manifest,
     /// The program's keys, and those of the folder's protocols that it lacks.
     pub keys: Arc<KeyTable>,
+    /// The manifest's scenario, and then its earlier ones.
+    pub scenarios: Vec<StoredScenario>,
+    /// `scenario.toml`, which a user may have edited or deleted.
+    pub copy: Option<StoredScenario>,
+}
+
+/// A scenario of a folder, with its graph files not yet loaded.
+pub(super) struct StoredScenario {
+    file: PathBuf,
+    text: String,
     pub identity: ScenarioIdentity,
-    /// The `trials` of `scenario.toml`, unless that file is missing.
-    pub shown_trials: Option<u64>,
+}
+
+impl StoredScenario {
+    pub fn load(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
+        let (name, folder) = (self.file.display().to_string(), self.file.with_file_name(""));
+        Scenario::read(keys, &name, self.text.clone(), &folder, &[])
+    }
 }
 
 impl ExistingFolder {
@@ -33,51 +47,46 @@ impl ExistingFolder {
         let keys = manifest.keys(keys).map_err(|error| {
             Error::input(format!("{} is damaged: {error}", path.join(MANIFEST).display()))
         })?;
-        let identity = manifest.identity(&keys).map_err(|problem| {
+        let mut existing =
+            Self { path: path.into(), manifest, keys, scenarios: Vec::new(), copy: None };
+        let texts = [&existing.manifest.scenario].into_iter().chain(&existing.manifest.earlier);
+        let scenarios = texts.map(|text| existing.stored(MANIFEST, text.clone()));
+        existing.scenarios = scenarios.collect::<Result<_, _>>().map_err(|problem| {
             problem.help(format!("this is the scenario of the result folder {}", path.display()))
         })?;
-        let mut existing = Self { path: path.into(), manifest, keys, identity, shown_trials: None };
         if path.join(SCENARIO).exists() {
             let repair = "undo the change, or delete the file: the next command with this `--out` writes it again";
-            existing.shown_trials =
-                Some(existing.check_copy().map_err(|problem| problem.help(repair))?);
+            existing.copy = Some(existing.read_copy().map_err(|problem| problem.help(repair))?);
         }
         Ok(Some(existing))
     }
 
-    /// Gives the `trials` of `scenario.toml`.
-    fn check_copy(&self) -> Result<u64, Problem> {
-        let path = self.path.join(SCENARIO);
-        let name = path.display().to_string();
-        let shown =
-            ScenarioIdentity::read(&self.keys, &name, read_text(&path)?, &self.manifest.graphs)?;
-        shown.difference(&self.identity).map_or(Ok(shown.trials), |difference| {
-            let difference = difference.between("now", "in the folder's records");
-            let problem =
-                Problem::new(format!("{name} was changed to a different scenario: {difference}"));
-            Err(problem
-                .help("only `trials` may be edited; another scenario needs a folder of its own"))
-        })
+    fn stored(&self, file: &str, text: String) -> Result<StoredScenario, Problem> {
+        let file = self.path.join(file);
+        let name = file.display().to_string();
+        let identity =
+            ScenarioIdentity::read(&self.keys, &name, text.clone(), &self.manifest.graphs)?;
+        Ok(StoredScenario { file, text, identity })
     }
 
-    /// The most trials that were asked of the folder, by a run or by an edit.
-    pub fn trials(&self) -> u64 {
-        self.identity.trials.max(self.shown_trials.unwrap_or(0))
+    fn read_copy(&self) -> Result<StoredScenario, Problem> {
+        let copy = self.stored(SCENARIO, read_text(&self.path.join(SCENARIO))?)?;
+        let Some(difference) = self.difference(&copy.identity) else { return Ok(copy) };
+        let problem = Problem::new(format!(
+            "{} was changed to a different scenario: {}",
+            copy.file.display(),
+            difference.between("in the folder's records", "now")
+        ));
+        Err(problem.help("only `name`, `trials` and swept values may be edited"))
     }
 
-    /// Refuses copies of graph files that are no longer what the records were made with.
-    pub fn check_graphs(&self) -> Result<(), Error> {
-        for (name, digest) in &self.manifest.graphs {
-            let path = self.path.join(GRAPH_FOLDER).join(name);
-            let bytes = if_present(fs::read(&path)).map_err(|error| unreadable(&path, &error))?;
-            if bytes.is_some_and(|bytes| graph_file::sha256_of(&bytes) != *digest) {
-                let problem = Problem::new(format!(
-                    "{} is not the graph file that the folder's records were made with",
-                    path.display()
-                ));
-                return Err(problem.help("put the original file back").into());
-            }
-        }
-        Ok(())
+    /// What keeps the trials of `other` out of the folder.
+    pub fn difference(&self, other: &ScenarioIdentity) -> Option<Difference> {
+        self.scenarios.iter().find_map(|ours| ours.identity.difference(other))
+    }
+
+    /// What was last asked of the folder, by a run or by an edit.
+    pub fn asked(&self) -> &StoredScenario {
+        self.copy.as_ref().unwrap_or(&self.scenarios[0])
     }
 }

@@ -1,7 +1,6 @@
-//! Reads `trials.jsonl` a line at a time, and checks that each is a record of the scenario.
+//! Reads `trials.jsonl` a line at a time, and checks that each is a record of the study.
 
 use std::{
-    collections::HashMap,
     fmt,
     fs::File,
     io::{BufRead, BufReader},
@@ -9,11 +8,10 @@ use std::{
 };
 
 use serde::{Deserialize, de::IgnoredAny};
-use serde_json::{Map, Value};
 
-use super::{if_present, unreadable};
+use super::{Study, if_present, unreadable};
 use crate::{
-    Error, Scenario,
+    Error,
     run::{Job, Record, record::FORMAT},
     scenario::Problem,
 };
@@ -27,18 +25,10 @@ pub(super) struct Line<'a> {
     pub json: &'a [u8],
 }
 
-/// Reads files of one scenario's records.
-pub(super) struct Reader<'a> {
-    scenario: &'a Scenario,
-    points: HashMap<&'a Map<String, Value>, usize>,
-}
+/// Reads files of one study's records.
+pub(super) struct Reader<'a>(pub &'a Study);
 
-impl<'a> Reader<'a> {
-    pub fn new(scenario: &'a Scenario) -> Self {
-        let points = scenario.points().iter().zip(0..).map(|(point, index)| (&point.swept, index));
-        Self { scenario, points: points.collect() }
-    }
-
+impl Reader<'_> {
     /// Hands over each record of the file, if there is one. A half-written last line is left out.
     pub fn read(
         &self,
@@ -69,7 +59,7 @@ impl<'a> Reader<'a> {
             if let Some(number) = cut_short {
                 return Err(damaged(path, number, "the record is cut short"));
             }
-            match self.job_of(json) {
+            match parse(json).and_then(|record| self.0.job_of(&record)) {
                 Ok(job) => take(Line { job, offset: (start + indent) as u64, json })?,
                 Err(_) if is_cut_short(json) => cut_short = Some(number),
                 Err(_) if number == 1 && (json.contains(&0) || json.contains(&b'\r')) => {
@@ -79,25 +69,6 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(())
-    }
-
-    fn job_of(&self, json: &[u8]) -> Result<Job, String> {
-        let record = parse(json)?;
-        let of_this_scenario = |&index: &usize| {
-            let point = &self.scenario.points()[index];
-            (&*record.protocol, record.nodes, record.seed)
-                == (point.protocol.name(), point.conditions.nodes.into(), point.conditions.seed)
-        };
-        let point = self.points.get(&record.point).copied().filter(of_this_scenario);
-        let point = point.ok_or("the record belongs to no point of the folder's scenario")?;
-        let trials = self.scenario.points()[point].trials;
-        if record.trial >= trials {
-            return Err(format!(
-                "the record is of trial {}, and `trials` is {trials}",
-                record.trial
-            ));
-        }
-        Ok(Job { point, trial: record.trial })
     }
 }
 
@@ -151,7 +122,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::{Engine, Experiment};
+    use crate::{Engine, Experiment, Scenario};
 
     /// A scenario whose records have fractions, exponents and wide letters, and its two lines.
     fn sample() -> (Scenario, [String; 2]) {
@@ -163,7 +134,8 @@ mod tests {
 
     fn trials_in(scenario: &Scenario, bytes: &[u8]) -> Result<Vec<u64>, String> {
         let mut trials = Vec::new();
-        let read = Reader::new(scenario).read_from(bytes, Path::new("file"), |line| {
+        let study = Study::new(vec![scenario.clone()]);
+        let read = Reader(&study).read_from(bytes, Path::new("file"), |line| {
             assert!(bytes[line.offset as usize..].starts_with(line.json));
             trials.push(line.job.trial);
             Ok(())

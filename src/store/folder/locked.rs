@@ -6,101 +6,131 @@ use std::{
 };
 
 use super::{
-    Folder, LOCK, SCENARIO, TRIALS,
+    Folder, LOCK, SCENARIO, Study, TRIALS,
     existing::ExistingFolder,
-    if_present, is_draft,
+    graphs, if_present, is_draft,
     log::{Index, Log},
     manifest::Manifest,
     unreadable, write,
 };
 use crate::{
-    Error, Scenario, graph_file,
-    network::topology::GraphFile,
+    Error, Scenario,
     run::Job,
-    scenario::{GRAPH_FOLDER, Problem},
+    scenario::{Digests, Problem, ScenarioIdentity},
     store::{atomic_file::failure, shard::Shard},
 };
 
 /// What may lie in a folder that counts as empty.
 const HARMLESS: [&str; 3] = [LOCK, ".DS_Store", "lost+found"];
 
-/// A locked folder that is empty or holds the scenario's trials. Nothing in it has been changed.
+/// A locked folder that is empty or holds trials of the same experiment. Nothing in it has been changed.
 pub(crate) struct LockedFolder {
     path: PathBuf,
+    digests: Digests,
     found: Found,
     lock: File,
 }
 
 struct Found {
     existing: Option<ExistingFolder>,
-    /// It has at least the folder's number of trials.
-    scenario: Scenario,
+    study: Study,
     index: Index,
 }
 
 impl LockedFolder {
-    pub fn new(path: &Path, scenario: &Scenario) -> Result<Self, Error> {
+    /// Locks a folder for trials of the `scenarios`, of which the first is asked for.
+    pub fn new(path: &Path, scenarios: &[Scenario]) -> Result<Self, Error> {
         super::check_outside(path, None)?;
+        let digests = graphs::digests(scenarios)?;
         // A folder that is refused must not even gain a lock file.
         if !path.join(LOCK).exists() {
-            Found::inspect(path, scenario)?;
+            Found::inspect(path, scenarios, &digests)?;
         }
         let lock = lock(path)?;
-        Ok(Self { path: path.into(), found: Found::inspect(path, scenario)?, lock })
+        Ok(Self {
+            path: path.into(),
+            found: Found::inspect(path, scenarios, &digests)?,
+            digests,
+            lock,
+        })
     }
 
-    /// The trials that the folder has.
-    pub fn jobs(&self) -> impl Iterator<Item = Job> {
-        self.found.index.jobs()
+    /// How many trials the folder has.
+    pub fn count(&self) -> usize {
+        self.found.index.jobs().count()
+    }
+
+    /// The jobs of `scenario` that the folder has, if it was locked for that.
+    pub fn jobs_of(&self, scenario: &Scenario) -> impl Iterator<Item = Job> {
+        let Found { study, index, .. } = &self.found;
+        scenario.points().iter().enumerate().flat_map(move |(number, point)| {
+            let first = study.job(scenario, Job { point: number, trial: 0 });
+            let stored = index.jobs_in(first..Job { trial: point.trials, ..first });
+            stored.map(move |job| Job { point: number, ..job })
+        })
     }
 
     /// Writes whatever is missing or out of date, for a run of `shard` or of all trials.
     pub fn open(self, shard: Option<Shard>) -> Result<Folder, Error> {
-        let Self { path, found: Found { existing, scenario, index }, lock } = self;
-        let mut manifest = Manifest::of(&scenario);
+        let Self { path, digests, found: Found { existing, study, mut index }, lock } = self;
+        let study = study.widened(&mut index);
+        let mut manifest = Manifest::new(&study, digests);
         manifest.shard = shard;
-        let shown_trials = existing.as_ref().and_then(|old| old.shown_trials);
-        if let Some(ExistingFolder { manifest: old, .. }) = existing {
+        let mut copy_is_current = false;
+        if let Some(ExistingFolder { manifest: old, keys, copy, .. }) = existing {
             manifest.versions.extend(old.versions);
             manifest.graphs.extend(old.graphs);
             manifest.reports = old.reports;
+            let asked = ScenarioIdentity::of(study.asked(), &keys, &manifest.graphs)?;
+            copy_is_current = copy.is_some_and(|copy| copy.identity == asked);
         }
         manifest.write(&path)?;
-        for (name, graph) in scenario.graph_files() {
-            copy_if_missing(graph, &path.join(GRAPH_FOLDER).join(name))?;
-        }
-        if shown_trials != Some(manifest.identity(scenario.keys())?.trials) {
+        graphs::copy_missing(&path, study.scenarios())?;
+        if !copy_is_current {
             write(&path.join(SCENARIO), manifest.scenario.as_bytes())?;
         }
         let log = Log::resume(&path.join(TRIALS), index)?;
-        Ok(Folder { path, manifest, scenario, log, _lock: lock })
+        Ok(Folder { path, manifest, study, log, _lock: lock })
     }
 }
 
 impl Found {
-    fn inspect(path: &Path, scenario: &Scenario) -> Result<Self, Error> {
-        let Some(existing) = ExistingFolder::read(scenario.keys(), path)? else {
+    fn inspect(path: &Path, scenarios: &[Scenario], digests: &Digests) -> Result<Self, Error> {
+        let mut scenarios = scenarios.to_vec();
+        let Some(existing) = ExistingFolder::read(scenarios[0].keys(), path)? else {
             check_empty(path)?;
             return Ok(Self {
                 existing: None,
-                scenario: scenario.clone(),
+                study: Study::new(scenarios),
                 index: Index::default(),
             });
         };
-        existing.check_graphs()?;
-        if let Some(difference) =
-            existing.identity.difference(&Manifest::of(scenario).identity(scenario.keys())?)
-        {
+        let identities =
+            scenarios.iter().map(|it| ScenarioIdentity::of(it, &existing.keys, digests));
+        let identities = identities.collect::<Result<Vec<_>, _>>()?;
+        graphs::check(path, &existing.manifest.graphs)?;
+        if let Some(difference) = identities.iter().find_map(|it| existing.difference(it)) {
             let problem = Problem::new(format!(
                 "{} holds the results of a different scenario: {}",
                 path.display(),
                 difference.between("there", "here")
             ));
-            return Err(problem.help("choose another folder for `--out`").into());
+            let help = "only `name`, `trials` and swept values may change; choose another folder for `--out`";
+            return Err(problem.help(help).into());
         }
-        let scenario = scenario.with_at_least(existing.trials())?;
-        let index = Index::read(&path.join(TRIALS), &scenario)?;
-        Ok(Self { existing: Some(existing), scenario, index })
+        let mut new_graphs = digests.clone();
+        new_graphs.retain(|name, _| !existing.manifest.graphs.contains_key(name));
+        graphs::check(path, &new_graphs)?;
+
+        // A folder without this file has no trials, and may still lack its graph files.
+        let trials = path.join(TRIALS);
+        for stored in existing.scenarios.iter().filter(|_| trials.exists()) {
+            if !identities.iter().any(|identity| identity.covers(&stored.identity)) {
+                scenarios.push(stored.load(&existing.keys)?);
+            }
+        }
+        let study = Study::new(scenarios);
+        Ok(Self { existing: Some(existing), index: Index::read(&trials, &study)?, study })
     }
 }
 
@@ -140,15 +170,4 @@ fn lock(folder: &Path) -> Result<File, Error> {
             Err(Error::io(format_args!("lock {}", folder.display()), &error))
         }
     }
-}
-
-fn copy_if_missing(graph: &GraphFile, copy: &Path) -> Result<(), Error> {
-    if copy.exists() {
-        return Ok(());
-    }
-    let bytes = fs::read(&graph.path).map_err(|error| unreadable(&graph.path, &error))?;
-    if graph_file::sha256_of(&bytes) != graph.sha256 {
-        return Err(Error::input(format!("{} changed while it was in use", graph.path.display())));
-    }
-    write(copy, &bytes)
 }

@@ -4,12 +4,15 @@ use std::{
     collections::BTreeMap,
     fs::File,
     io::{self, Read, Seek, SeekFrom, Write},
+    mem::take,
+    ops::Range,
     path::{Path, PathBuf},
 };
 
 use sha2::{Digest, Sha256};
 
 use super::{
+    Study,
     lines::{self, Reader},
     unreadable,
 };
@@ -37,13 +40,13 @@ pub(super) struct Index {
 pub(crate) struct Log {
     path: PathBuf,
     file: File,
-    index: Index,
+    pub(super) index: Index,
 }
 
 impl Index {
-    pub fn read(path: &Path, scenario: &Scenario) -> Result<Self, Error> {
-        let mut index = Self::default();
-        Reader::new(scenario).read(path, |line| {
+    pub fn read(path: &Path, study: &Study) -> Result<Self, Error> {
+        let (mut index, scenario) = (Self::default(), &study.all);
+        Reader(study).read(path, |line| {
             let stored = |span: &Span| {
                 let json = File::open(path).and_then(|file| span.read(&file));
                 json.map_err(|error| unreadable(path, &error))
@@ -61,6 +64,19 @@ impl Index {
 
     pub fn jobs(&self) -> impl Iterator<Item = Job> {
         self.spans.keys().copied()
+    }
+
+    pub fn jobs_in(&self, jobs: Range<Job>) -> impl Iterator<Item = Job> {
+        self.spans.range(jobs).map(|(&job, _)| job)
+    }
+
+    pub fn holds(&self, job: Job) -> bool {
+        self.spans.contains_key(&job)
+    }
+
+    pub fn renumber(&mut self, new: impl Fn(Job) -> Job) {
+        self.spans =
+            take(&mut self.spans).into_iter().map(|(job, span)| (new(job), span)).collect();
     }
 
     fn push(&mut self, job: Job, length: u64) {
@@ -112,7 +128,7 @@ impl Log {
     }
 
     pub fn holds(&self, job: Job) -> bool {
-        self.index.spans.contains_key(&job)
+        self.index.holds(job)
     }
 
     /// The record of a trial that is here.

@@ -7,18 +7,22 @@ use std::{
     sync::Arc,
 };
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{MANIFEST, if_present, protocols::StoredProtocol, unreadable};
+use super::{MANIFEST, Study, graphs, if_present, protocols::StoredProtocol, unreadable};
 use crate::{
     Error, Scenario,
-    scenario::{Digests, GRAPH_FOLDER, KeyTable, Problem, ScenarioIdentity},
+    scenario::{Digests, GRAPH_FOLDER, KeyTable, Problem},
     store::{atomic_file::stays_inside, shard::Shard},
     text,
 };
 
 /// The version of the folder's layout.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
+
+/// It has no earlier scenarios, and its digests depend on line ends.
+const FIRST_FORMAT: u32 = 1;
 
 /// What the manifest of every format has.
 #[derive(Deserialize)]
@@ -37,32 +41,50 @@ pub(super) struct Manifest {
     pub graphs: Digests,
     /// The files that were made from the records.
     pub reports: BTreeSet<PathBuf>,
-    /// The scenario's protocols that are not built in.
+    /// The scenarios' protocols that are not built in.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     protocols: Vec<StoredProtocol>,
     /// Portable TOML. `scenario.toml` is a copy, which a user might edit.
     pub scenario: String,
+    /// Scenarios with other swept values or more trials, which some of the records are of.
+    #[serde(default)]
+    pub earlier: Vec<String>,
 }
 
 impl Manifest {
-    pub fn of(scenario: &Scenario) -> Self {
-        let digests = scenario.graph_files().map(|(name, file)| (name.into(), file.sha256.clone()));
-        Self {
+    pub fn new(study: &Study, graphs: Digests) -> Self {
+        let mut manifest = Self {
             format: FORMAT,
             versions: [env!("CARGO_PKG_VERSION").into()].into(),
             shard: None,
-            graphs: digests.collect(),
+            graphs,
             reports: BTreeSet::new(),
-            protocols: scenario.own_protocols().map(StoredProtocol::of).collect(),
-            scenario: scenario.to_portable_toml(),
-        }
+            protocols: Vec::new(),
+            scenario: String::new(),
+            earlier: Vec::new(),
+        };
+        manifest.describe(study);
+        manifest
+    }
+
+    pub fn describe(&mut self, study: &Study) {
+        let protocols = study.scenarios().iter().flat_map(Scenario::own_protocols);
+        let protocols = IndexMap::<_, _>::from_iter(protocols.map(|it| (&it.name, it)));
+        self.protocols = protocols.into_values().map(StoredProtocol::of).collect();
+        self.scenario = study.asked().to_portable_toml();
+        self.earlier = study.scenarios()[1..].iter().map(Scenario::to_portable_toml).collect();
     }
 
     /// The folder's manifest, if it has one.
     pub fn read(folder: &Path) -> Result<Option<Self>, Error> {
         let path = folder.join(MANIFEST);
         let bytes = if_present(fs::read(&path)).map_err(|error| unreadable(&path, &error))?;
-        Ok(bytes.map(|bytes| Self::parse(&path, &bytes)).transpose()?)
+        let Some(bytes) = bytes else { return Ok(None) };
+        let mut manifest = Self::parse(&path, &bytes)?;
+        if manifest.format == FIRST_FORMAT {
+            graphs::upgrade(folder, &mut manifest.graphs)?;
+        }
+        Ok(Some(manifest))
     }
 
     fn parse(path: &Path, bytes: &[u8]) -> Result<Self, Problem> {
@@ -72,9 +94,9 @@ impl Manifest {
         let json = text::decode(bytes).map_err(|error| damaged(&error))?;
         let Stamp { format, versions } =
             serde_json::from_str(&json).map_err(|error| damaged(&error))?;
-        if format != FORMAT {
+        if !(FIRST_FORMAT..=FORMAT).contains(&format) {
             let problem = Problem::new(format!(
-                "{} has format {format}, from rumorlab {}; this one reads format {FORMAT}",
+                "{} has format {format}, from rumorlab {}; this one reads up to format {FORMAT}",
                 path.display(),
                 versions.join(" and ")
             ));
@@ -96,10 +118,6 @@ impl Manifest {
     pub fn keys(&self, keys: &Arc<KeyTable>) -> Result<Arc<KeyTable>, Error> {
         let lacking = self.protocols.iter().filter(|it| keys.registry.find(&it.name).is_none());
         keys.with(lacking.map(StoredProtocol::entry).collect())
-    }
-
-    pub fn identity(&self, keys: &Arc<KeyTable>) -> Result<ScenarioIdentity, Problem> {
-        ScenarioIdentity::read(keys, MANIFEST, self.scenario.clone(), &self.graphs)
     }
 
     /// The graph files and the reports, by their paths within the folder.

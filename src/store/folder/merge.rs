@@ -8,7 +8,12 @@ use std::{
 
 use tokio_util::sync::CancellationToken;
 
-use super::{Folder, LockedFolder, Log, MANIFEST, TRIALS, existing::ExistingFolder, lines::Reader};
+use super::{
+    Folder, LockedFolder, Log, MANIFEST, Study, TRIALS,
+    existing::{ExistingFolder, StoredScenario},
+    graphs,
+    lines::Reader,
+};
 use crate::{
     Error, Scenario,
     run::Job,
@@ -16,11 +21,11 @@ use crate::{
 };
 
 pub(crate) struct Merge {
-    /// It has the most trials that were asked of any of the folders.
-    pub scenario: Scenario,
+    /// It asks for the swept values of all the folders, and for their most trials.
+    pub study: Study,
     /// A copy of the records, since there may be more folders than files that can be open at once.
     pub log: Log,
-    /// At least one. The scenario is read from the first.
+    /// At least one.
     pub(super) folders: Vec<ExistingFolder>,
 }
 
@@ -36,21 +41,21 @@ impl Merge {
             paths.iter().map(|path| input(keys, path)).collect::<Result<Vec<_>, _>>()?;
         folders.extend(out.map(|out| ExistingFolder::read(keys, out)).transpose()?.flatten());
         // A folder that has its `scenario.toml` has its graph files too.
-        folders.sort_by(|a, b| b.shown_trials.cmp(&a.shown_trials).then(a.path.cmp(&b.path)));
+        folders.sort_by_cached_key(|folder| (folder.copy.is_none(), folder.path.clone()));
         folders.dedup_by(|a, b| a.path == b.path);
-        let scenario = common_scenario(&folders)?;
+        let study = common_study(keys, &folders)?;
 
-        let (mut log, reader) = (Log::temporary()?, Reader::new(&scenario));
+        let mut log = Log::temporary()?;
         for folder in &folders {
             let path = folder.path.join(TRIALS);
-            reader.read(&path, |line| {
+            Reader(&study).read(&path, |line| {
                 if cancel.is_cancelled() {
                     return Err(Error::interrupted());
                 }
-                log.add(&scenario, line.job, line.json, &path)
+                log.add(&study.all, line.job, line.json, &path)
             })?;
         }
-        Ok(Self { scenario, log, folders })
+        Ok(Self { study: study.narrowed(&mut log.index), log, folders })
     }
 
     /// The versions of the program that have written to any of the folders.
@@ -60,18 +65,19 @@ impl Merge {
 
     /// Adds all trials to the result folder at `path`.
     pub fn write(&self, path: &Path) -> Result<Folder, Error> {
-        let mut folder = LockedFolder::new(path, &self.scenario)?.open(None)?;
+        let mut folder = LockedFolder::new(path, self.study.scenarios())?.open(None)?;
         folder.manifest.versions.extend(self.versions());
         folder.manifest.write(path)?;
         for job in self.log.jobs() {
-            folder.log.add(&self.scenario, job, &self.log.json(job)?, path)?;
+            folder.add_json(&self.study.all, job, &self.log.json(job)?)?;
         }
         Ok(folder)
     }
 
-    /// The trials of the scenario that no folder has.
+    /// The jobs of the scenario that is asked for which no folder has.
     pub fn missing(&self) -> impl Iterator<Item = Job> {
-        Job::all(&self.scenario, None).filter(|&job| !self.log.holds(job))
+        let asked = self.study.asked();
+        Job::all(asked, None).filter(|&job| !self.log.holds(self.study.job(asked, job)))
     }
 }
 
@@ -84,26 +90,47 @@ fn input(keys: &Arc<KeyTable>, path: &Path) -> Result<ExistingFolder, Error> {
     })
 }
 
-pub(super) fn most_trials(folders: &[ExistingFolder]) -> u64 {
-    folders.iter().map(ExistingFolder::trials).max().unwrap_or(1)
+fn common_study(keys: &Arc<KeyTable>, folders: &[ExistingFolder]) -> Result<Study, Error> {
+    let keys = folders.iter().try_fold(Arc::clone(keys), |keys, it| it.manifest.keys(&keys))?;
+    let mut distinct = Vec::new();
+    folders.iter().try_for_each(|folder| admit(&mut distinct, folder, folder.asked()))?;
+    let asked = distinct.len();
+    for folder in folders {
+        folder.scenarios.iter().try_for_each(|stored| admit(&mut distinct, folder, stored))?;
+    }
+    let load = |&(folder, stored): &Sourced| {
+        graphs::check(&folder.path, &folder.manifest.graphs).and_then(|()| stored.load(&keys))
+    };
+    let mut scenarios = distinct.iter().map(load).collect::<Result<Vec<_>, _>>()?;
+    if scenarios.len() > 1 {
+        // An edited `scenario.toml` may name graph files that no manifest knows.
+        graphs::digests(&scenarios)?;
+    }
+    let widen = |all: Scenario, next: Scenario| all.widened_by(&next).unwrap_or(all);
+    let all = scenarios[..asked].iter().cloned().reduce(widen);
+    scenarios.insert(0, all.ok_or_else(|| Error::input("no folder is named"))?);
+    Ok(Study::new(scenarios))
 }
 
-fn common_scenario(folders: &[ExistingFolder]) -> Result<Scenario, Error> {
-    let (first, others) =
-        folders.split_first().ok_or_else(|| Error::input("no folder is named"))?;
-    for other in others {
-        if let Some(difference) = first.identity.difference(&other.identity) {
-            let [here, there] =
-                [first, other].map(|folder| format!("in {}", folder.path.display()));
+type Sourced<'a> = (&'a ExistingFolder, &'a StoredScenario);
+
+/// Adds a folder's scenario unless it is there, and refuses one of another experiment.
+fn admit<'a>(
+    distinct: &mut Vec<Sourced<'a>>,
+    folder: &'a ExistingFolder,
+    new: &'a StoredScenario,
+) -> Result<(), Error> {
+    for (source, known) in distinct.iter() {
+        if let Some(difference) = known.identity.difference(&new.identity) {
+            let [here, there] = [source, folder].map(|it| format!("in {}", it.path.display()));
             return Err(Error::input(format!(
                 "the folders hold different scenarios: {}",
                 difference.between(here, there)
             )));
         }
     }
-    first.check_graphs()?;
-    let name = first.path.join(MANIFEST).display().to_string();
-    let scenario =
-        Scenario::read(&first.keys, &name, first.manifest.scenario.clone(), &first.path, &[])?;
-    Ok(scenario.with_at_least(most_trials(folders))?)
+    if distinct.iter().all(|(_, known)| known.identity != new.identity) {
+        distinct.push((folder, new));
+    }
+    Ok(())
 }

@@ -5,6 +5,7 @@
 //! should be, so that the same command can complete a folder that was left at any step.
 
 mod existing;
+mod graphs;
 mod lines;
 mod locked;
 mod log;
@@ -13,6 +14,7 @@ mod merge;
 mod protocols;
 mod reserved;
 mod resume;
+mod study;
 
 use std::{
     collections::BTreeSet,
@@ -26,6 +28,7 @@ pub(crate) use log::Log;
 use manifest::Manifest;
 pub(crate) use merge::Merge;
 pub(crate) use reserved::check_outside;
+use study::Study;
 
 use super::atomic_file::{AtomicFile, failure};
 use crate::{Error, Record, Scenario, run::Job, stats::Summary};
@@ -39,29 +42,29 @@ const LOCK: &str = ".rumorlab-lock";
 pub(crate) struct Folder {
     path: PathBuf,
     manifest: Manifest,
-    /// It has the most trials that were ever asked of the folder.
-    scenario: Scenario,
+    study: Study,
     log: Log,
     _lock: File,
 }
 
 impl Folder {
-    pub fn scenario(&self) -> &Scenario {
-        &self.scenario
-    }
-
     /// The versions of the program that have written to the folder, this one included.
     pub fn versions(&self) -> &BTreeSet<String> {
         &self.manifest.versions
     }
 
-    pub fn log(&self) -> &Log {
-        &self.log
+    /// The stored record of a job of `scenario`, which the folder was locked for.
+    pub fn record(&self, scenario: &Scenario, job: Job) -> Result<Record, Error> {
+        self.log.record(self.study.job(scenario, job))
     }
 
-    /// Hands a finished trial to the operating system.
-    pub fn add(&mut self, job: Job, record: &Record) -> Result<(), Error> {
-        self.log.add(&self.scenario, job, record.to_json_line().trim_end().as_bytes(), &self.path)
+    /// Hands a finished trial of `scenario` to the operating system.
+    pub fn add(&mut self, scenario: &Scenario, job: Job, record: &Record) -> Result<(), Error> {
+        self.add_json(scenario, job, record.to_json_line().trim_end().as_bytes())
+    }
+
+    fn add_json(&mut self, scenario: &Scenario, job: Job, json: &[u8]) -> Result<(), Error> {
+        self.log.add(&self.study.all, self.study.job(scenario, job), json, &self.path)
     }
 
     /// Puts the trials in order, and writes the files that `report` makes of them.
@@ -72,12 +75,14 @@ impl Folder {
         report: impl FnOnce(&Scenario, &Summary) -> Result<Vec<(PathBuf, Vec<u8>)>, Error>,
     ) -> Result<(), Error> {
         self.remove_drafts()?;
+        self.study = self.study.narrowed(&mut self.log.index);
+        self.manifest.describe(&self.study);
         self.log = self.log.sorted()?;
-        let mut summary = Summary::new(&self.scenario);
+        let mut summary = Summary::new(&self.study.all);
         for job in self.log.jobs() {
             summary.add(job.point, &self.log.record(job)?);
         }
-        self.replace_reports(&report(&self.scenario, &summary)?)
+        self.replace_reports(&report(&self.study.all, &summary)?)
     }
 
     /// A file is listed in the manifest for as long as it may exist, so none is ever orphaned.

@@ -2,8 +2,11 @@
 
 use std::{collections::BTreeSet, path::Path};
 
-use super::{Merge, SCENARIO, existing::ExistingFolder, merge::most_trials};
-use crate::store::shard::{Shard, ShardAssignment};
+use super::{Merge, SCENARIO, existing::ExistingFolder};
+use crate::{
+    scenario::ScenarioIdentity,
+    store::shard::{Shard, ShardAssignment},
+};
 
 /// The most shards that are worth a command each.
 const MAX_SHARDS_TO_LIST: usize = 10;
@@ -15,21 +18,19 @@ impl Merge {
     /// Commands that run the missing trials, and add them to a folder of this merge.
     pub fn resume_commands(&self, out: Option<&Path>) -> Vec<Arguments> {
         let first = &self.folders[0];
-        match (out, self.incomplete_shards()) {
-            (Some(out), _) => vec![run_command(out, out)],
-            _ if self.folders.len() == 1 => vec![self.resume_command(first, None)],
-            (None, Some(shards)) => {
-                let folder_of = |shard| {
-                    let own =
-                        self.folders.iter().find(|folder| folder.manifest.shard == Some(shard));
-                    own.unwrap_or(first)
-                };
-                shards
-                    .into_iter()
-                    .map(|shard| self.resume_command(folder_of(shard), Some(shard)))
-                    .collect()
+        match (out, self.folder_with_the_sweep(), self.incomplete_shards()) {
+            (Some(out), ..) => vec![run_command(out, out)],
+            (None, Some(source), _) if self.folders.len() == 1 => {
+                vec![self.resume_command(source, first, None)]
             }
-            (None, None) => {
+            (None, Some(source), Some(shards)) => {
+                let command = |shard| {
+                    let own = self.folders.iter().find(|it| it.manifest.shard == shard);
+                    self.resume_command(source, own.unwrap_or(source), shard)
+                };
+                shards.into_iter().map(Some).map(command).collect()
+            }
+            _ => {
                 let paths = self.folders.iter().map(|folder| argument(&folder.path));
                 let tail = ["--out".into(), argument(&first.path)];
                 let gather = ["report".into()].into_iter().chain(paths).chain(tail).collect();
@@ -38,10 +39,28 @@ impl Merge {
         }
     }
 
-    fn resume_command(&self, into: &ExistingFolder, shard: Option<Shard>) -> Arguments {
-        let (first, trials) = (&self.folders[0], most_trials(&self.folders));
-        let mut command = run_command(&first.path, &into.path);
-        if first.shown_trials.is_some_and(|shown| shown < trials) {
+    /// A folder whose `scenario.toml` has the merge's points in their order, and so its shards.
+    fn folder_with_the_sweep(&self) -> Option<&ExistingFolder> {
+        let asked = self.study.asked();
+        self.folders.iter().find(|folder| {
+            let ours = ScenarioIdentity::of(asked, asked.keys(), &folder.manifest.graphs);
+            folder
+                .copy
+                .as_ref()
+                .zip(ours.ok())
+                .is_some_and(|(copy, ours)| copy.identity.sweeps_like(&ours))
+        })
+    }
+
+    fn resume_command(
+        &self,
+        source: &ExistingFolder,
+        into: &ExistingFolder,
+        shard: Option<Shard>,
+    ) -> Arguments {
+        let mut command = run_command(&source.path, &into.path);
+        let trials = self.study.asked().points()[0].trials;
+        if source.asked().identity.trials().is_some_and(|shown| shown < trials) {
             command.extend(["--set".into(), format!("trials={trials}")]);
         }
         command.extend(shard.into_iter().flat_map(|shard| ["--shard".into(), shard.to_string()]));
@@ -51,11 +70,11 @@ impl Merge {
     /// The shards that lack a trial, if the folders are of one split and those shards are few.
     fn incomplete_shards(&self) -> Option<Vec<Shard>> {
         // Without a protocol's rules there is no telling what its trials cost.
-        self.scenario.points().iter().all(|point| point.protocol.has_rules()).then_some(())?;
+        self.study.asked().points().iter().all(|point| point.protocol.has_rules()).then_some(())?;
         let mut counts = self.folders.iter().map(|folder| Some(folder.manifest.shard?.count));
         let count =
             counts.next().flatten().filter(|&count| counts.all(|other| other == Some(count)))?;
-        let assignment = ShardAssignment::new(&self.scenario, None, count);
+        let assignment = ShardAssignment::new(self.study.asked(), None, count);
         let mut numbers = BTreeSet::new();
         for job in self.missing() {
             numbers.extend(assignment.owner(job));

@@ -1,0 +1,102 @@
+//! Joins scenarios whose [identities](ScenarioIdentity) have no difference.
+//!
+//! The other scenario must have been read with all the keys that this one knows.
+
+use std::{collections::HashSet, sync::Arc};
+
+use indexmap::IndexMap;
+use serde_json::Value;
+
+use super::{Digests, Point, Scenario, ScenarioIdentity, settings::Setting, sweep::Sweep};
+
+/// An axis's choices by the value that each has in a record's `point`.
+type Choices<'a> = IndexMap<Value, &'a [Setting]>;
+
+impl Scenario {
+    /// The scenario with the swept values of both and the higher `trials`, if there is one. Two
+    /// values may be impossible together, or a graph file may need a longer name among the others.
+    pub(crate) fn widened_by(&self, other: &Self) -> Option<Self> {
+        let mut sweep = self.sweep.clone();
+        sweep.base.keys = Arc::clone(other.keys());
+        take_open_settings(&mut sweep, &other.sweep);
+        let trials = |sweep: &Sweep| sweep.base.get::<u64>("trials");
+        if let Some(more) =
+            other.sweep.base.given("trials").filter(|_| trials(&other.sweep) > trials(&sweep))
+        {
+            sweep.base.set(more.clone());
+        }
+        for (index, axis) in sweep.axes.iter_mut().enumerate() {
+            let choices = joined(self.choices(index), other.choices(index));
+            axis.choices = choices.into_values().map(<[_]>::to_vec).collect();
+        }
+        Self::expand(sweep).ok().filter(|wider| wider.includes(self) && wider.includes(other))
+    }
+
+    /// The scenario with those points of the `others` that are wanted too, for a report on them.
+    /// No trials are planned at these.
+    pub(crate) fn with_points_of(
+        &self,
+        others: &[Self],
+        is_wanted: impl Fn(&Point) -> bool,
+    ) -> Self {
+        let mut all = self.clone();
+        let mut seen = HashSet::<_>::from_iter(self.points.iter().map(|point| &point.swept));
+        let points = others.iter().flat_map(|other| &other.points);
+        let further = points.filter(|point| is_wanted(point) && seen.insert(&point.swept));
+        all.points.extend(further.map(|point| Point { trials: 0, ..point.clone() }));
+        if let Some(last) = others.last().filter(|_| all.points.len() > self.points.len()) {
+            all.sweep.base.keys = Arc::clone(last.keys());
+            let order = |axis| {
+                others.iter().map(|other| other.choices(axis)).fold(self.choices(axis), joined)
+            };
+            let orders = Vec::from_iter((0..self.sweep.axes.len()).map(order));
+            all.points.sort_by_cached_key(|point| {
+                let places = orders.iter().zip(point.swept.values());
+                Vec::from_iter(places.map(|(order, value)| order.get_index_of(value)))
+            });
+        }
+        all
+    }
+
+    fn choices(&self, axis: usize) -> Choices<'_> {
+        let axis = &self.sweep.axes[axis];
+        let value = |choice| axis.value(choice, &|setting| self.graph_files.portable(setting, ""));
+        (0..).map(value).zip(axis.choices.iter().map(Vec::as_slice)).collect()
+    }
+
+    /// Whether it has each of the other's trials, with the same settings.
+    fn includes(&self, other: &Self) -> bool {
+        // The graph files are known to be the same.
+        let identity = |scenario: &Self| {
+            let names = scenario.graph_files().map(|(name, _)| (name.into(), String::new()));
+            ScenarioIdentity::of(scenario, self.keys(), &Digests::from_iter(names))
+        };
+        matches!([self, other].map(identity), [Ok(ours), Ok(theirs)]
+            if ours.difference(&theirs).is_none() && ours.covers(&theirs))
+    }
+}
+
+/// Gives `sweep` the other's values of the keys that only the other's points depend on.
+fn take_open_settings(sweep: &mut Sweep, other: &Sweep) {
+    let before = sweep.clone();
+    let is_theirs = |setting: &Setting| {
+        before.leaves_open(&setting.key.name) && !other.leaves_open(&setting.key.name)
+    };
+    sweep.base.retain(|setting| !is_theirs(setting));
+    other.base.iter().filter(|it| is_theirs(it)).for_each(|it| sweep.base.set(it.clone()));
+}
+
+/// The longer list, and then what it lacks. Numbers that rise in both lists still rise.
+fn joined<'a>(ours: Choices<'a>, theirs: Choices<'a>) -> Choices<'a> {
+    let rises = |list: &Choices| {
+        list.keys().all(Value::is_number) && list.keys().is_sorted_by_key(Value::as_f64)
+    };
+    let both_rise = rises(&ours) && rises(&theirs);
+    let (mut all, rest) = if ours.len() >= theirs.len() { (ours, theirs) } else { (theirs, ours) };
+    rest.into_iter().for_each(|(value, choice)| _ = all.entry(value).or_insert(choice));
+    if both_rise {
+        let number = |value: &Value| value.as_f64().unwrap_or_default();
+        all.sort_by(|first, _, second, _| number(first).total_cmp(&number(second)));
+    }
+    all
+}

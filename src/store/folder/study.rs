@@ -1,0 +1,115 @@
+//! The scenarios that a folder's records are of. They differ only in `name`, `trials` and swept values.
+
+use std::collections::HashMap;
+
+use serde_json::{Map, Value};
+
+use super::log::Index;
+use crate::{Record, Scenario, run::Job, scenario::Point};
+
+type Swept = Map<String, Value>;
+
+/// A point is known by its swept values, and its number here may change with each scenario.
+pub(crate) struct Study {
+    /// The one that is asked for, and then earlier ones.
+    scenarios: Vec<Scenario>,
+    /// The first, with the others' points too. The jobs of a log refer to this.
+    pub all: Scenario,
+    numbers: HashMap<Swept, usize>,
+    /// For each point, the most trials that any of the scenarios has.
+    most_trials: Vec<u64>,
+}
+
+impl Study {
+    pub(super) fn new(scenarios: Vec<Scenario>) -> Self {
+        Self::with_points(scenarios, |_| true)
+    }
+
+    fn with_points(scenarios: Vec<Scenario>, is_wanted: impl Fn(&Point) -> bool) -> Self {
+        let all = scenarios[0].with_points_of(&scenarios[1..], is_wanted);
+        let numbers = HashMap::from_iter(all.points().iter().map(|it| it.swept.clone()).zip(0..));
+        let mut most_trials = vec![0; all.points().len()];
+        for point in scenarios.iter().flat_map(Scenario::points) {
+            if let Some(&number) = numbers.get(&point.swept) {
+                most_trials[number] = point.trials.max(most_trials[number]);
+            }
+        }
+        Self { scenarios, all, numbers, most_trials }
+    }
+
+    pub fn asked(&self) -> &Scenario {
+        &self.scenarios[0]
+    }
+
+    pub(super) fn scenarios(&self) -> &[Scenario] {
+        &self.scenarios
+    }
+
+    /// The job that is `job` in `scenario`, whose point must be here.
+    pub fn job(&self, scenario: &Scenario, job: Job) -> Job {
+        Job { point: self.numbers[&scenario.points()[job.point].swept], ..job }
+    }
+
+    /// The job that a record is of, or why there is none.
+    pub(super) fn job_of(&self, record: &Record) -> Result<Job, String> {
+        let is_its_point = |&number: &usize| {
+            let point = &self.all.points()[number];
+            (&*record.protocol, record.nodes, record.seed)
+                == (point.protocol.name(), point.conditions.nodes.into(), point.conditions.seed)
+        };
+        let point = self.numbers.get(&record.point).copied().filter(is_its_point);
+        let point = point.ok_or("the record belongs to no point of the folder's scenario")?;
+        let (trial, trials) = (record.trial, self.most_trials[point]);
+        if trial >= trials {
+            return Err(format!("the record is of trial {trial}, and `trials` is {trials}"));
+        }
+        Ok(Job { point, trial })
+    }
+
+    /// Asks for the earlier scenarios' values and trials too, where that adds only stored trials.
+    /// The folder's `scenario.toml` then repeats all of its records.
+    pub(super) fn widened(self, index: &mut Index) -> Self {
+        let adds_only_stored = |wider: &Scenario| {
+            wider.points().iter().all(|it| {
+                self.numbers.get(&it.swept).is_some_and(|&point| {
+                    let mut added = self.all.points()[point].trials..it.trials;
+                    added.all(|trial| index.holds(Job { point, trial }))
+                })
+            })
+        };
+        let mut scenarios = self.scenarios.clone();
+        for earlier in &self.scenarios[1..] {
+            if let Some(wider) = scenarios[0].widened_by(earlier).filter(adds_only_stored) {
+                scenarios[0] = wider;
+            }
+        }
+        self.hand_over(index, Self::new(scenarios))
+    }
+
+    /// Leaves out the earlier scenarios and points that no stored trial needs.
+    pub(super) fn narrowed(&self, index: &mut Index) -> Self {
+        let swept = |job: Job| &self.all.points()[job.point].swept;
+        let last_stored =
+            HashMap::<_, _>::from_iter(index.jobs().map(|job| (swept(job), job.trial)));
+        let mut lacking = last_stored.clone();
+        let mut scenarios = Vec::new();
+        for scenario in &self.scenarios {
+            let before = lacking.len();
+            for point in scenario.points() {
+                if lacking.get(&point.swept).is_some_and(|&trial| trial < point.trials) {
+                    lacking.remove(&point.swept);
+                }
+            }
+            if scenarios.is_empty() || lacking.len() < before {
+                scenarios.push(scenario.clone());
+            }
+        }
+        let is_stored = |point: &Point| last_stored.contains_key(&point.swept);
+        self.hand_over(index, Self::with_points(scenarios, is_stored))
+    }
+
+    fn hand_over(&self, index: &mut Index, next: Self) -> Self {
+        index.renumber(|job| next.job(&self.all, job));
+        next
+    }
+}
