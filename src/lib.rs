@@ -67,10 +67,13 @@ pub use engine::{Engine, Stop};
 pub use error::{Error, ErrorKind};
 pub use key::Key;
 pub use lab::Lab;
-pub use model::{Activity, Address, Callee, Payload, Plan, Protocol, Random, Rumor, Turn};
+pub use model::{
+    Activity, Address, AddressOrder, Callee, OrdersAddresses, Payload, Plan, Protocol, Random,
+    Rumor, Turn,
+};
 pub use network::timing::TimingMode;
 pub use protocol::{Definition, FinalStates, KeyError, Links, NodeState, Setup, jpp::JppRecord};
-pub use run::{Bits, Experiment, PhaseRecord, Record, RumorRecord, RunRecord};
+pub use run::{Bits, Experiment, PhaseRecord, Record, RumorRecord, RunRecord, TimeTo};
 pub use scenario::Scenario;
 
 /// Property tests draw the same cases on every run.

@@ -59,7 +59,7 @@ impl Barrier {
             self.observer = Some(observer);
             return Order::Exchange(next);
         };
-        match self.rumors.push(network, observer.finish(stop, time, 0)) {
+        match self.rumors.push(network, observer.finish(network, stop, time)) {
             Some(opening) if !self.control.is_cancelled() => {
                 self.opening = opening;
                 Order::Restart(opening)

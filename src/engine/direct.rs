@@ -2,17 +2,20 @@
 
 use std::{hint::black_box, ops::Range};
 
+use fixedbitset::FixedBitSet;
+
 use super::{
     Control, EngineError, Outcome,
     barrier::{Barrier, Order},
+    call::{Call, mark_excess},
     observer::{ActivityCounts, PhaseCosts, Tally},
     split::Split,
     threads::{Threads, cores},
     world::{Knowledge, Peer, Tick, TickKind, World},
 };
 use crate::{
-    model::{NodeId, Protocol, Round},
-    network::partner::LastPartner,
+    model::{CallId, NodeId, Protocol, Round},
+    network::{Conditions, Network, partner::LastPartner},
 };
 
 /// A lane's nodes call in waves, after each of which the pushes are delivered. More waves need
@@ -31,11 +34,21 @@ struct Lane<P: Protocol> {
     knowledge: Vec<Knowledge>,
     /// Empty unless the choice of partner has a memory.
     last_partners: Vec<LastPartner>,
+    /// Every node's first callee, then every node's second, and so on up to the fanout.
     callees: Vec<NodeId>,
+    /// Which of those calls `max_callers` shuts out. Empty without that limit.
+    excess: FixedBitSet,
     pushes: Vec<Option<P::Push>>,
     /// The phase in which each call was planned. Empty unless the protocol has phases.
     phases: Vec<u8>,
     tally: Tally,
+}
+
+/// The calls of one slot that the nodes at these places of each lane make in a round.
+struct Wave {
+    round: Round,
+    slot: u8,
+    places: Range<usize>,
 }
 
 /// In `Lane::callees`: the node makes no call. An `Option` would take twice the room.
@@ -45,14 +58,14 @@ const NOBODY: NodeId = NodeId::MAX;
 #[repr(align(128))]
 struct Outbox<Push>(Vec<(u32, NodeId, Push)>);
 
-pub(super) fn bytes_per_node<P: Protocol>(remembers_partner: bool) -> usize {
+pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
     size_of::<P::Node>()
         + size_of::<Knowledge>()
-        + size_of::<NodeId>()
+        + usize::from(conditions.fanout) * size_of::<NodeId>()
         + size_of::<Option<P::Push>>()
         + size_of::<Option<P::Answer>>()
         + usize::from(!P::PHASES.is_empty())
-        + if remembers_partner { size_of::<LastPartner>() } else { 0 }
+        + if conditions.partner.remembers() { size_of::<LastPartner>() } else { 0 }
 }
 
 pub(super) fn run<P: Protocol>(
@@ -93,16 +106,14 @@ fn run_lanes<P: Protocol>(
         );
         tick = match barrier.ticked(&world.network, lanes.iter_mut().map(|lane| &mut lane.tally)) {
             Order::Exchange(next) => {
-                for start in (0..split.part_size()).step_by(wave) {
+                apply_max_callers(&world.network, tick.round, split, &mut lanes);
+                let starts = (0..split.part_size()).step_by(wave);
+                let slots = 0..world.network.conditions.fanout;
+                for (slot, start) in slots.flat_map(|slot| starts.clone().map(move |at| (slot, at)))
+                {
+                    let wave = Wave { round: tick.round, slot, places: start..start + wave };
                     threads.for_each(lanes.iter_mut().zip(&mut outboxes), |(lane, outboxes)| {
-                        lane.place_calls(
-                            world,
-                            tick.round,
-                            start..start + wave,
-                            &answers,
-                            split,
-                            outboxes,
-                        );
+                        lane.place_calls(world, &wave, &answers, split, outboxes);
                     });
                     threads.for_each(lanes.iter_mut().enumerate(), |(part, lane)| {
                         outboxes
@@ -117,6 +128,34 @@ fn run_lanes<P: Protocol>(
                 return Outcome::new(spreads, lanes.into_iter().map(|lane| lane.states).collect());
             }
         };
+    }
+}
+
+/// A callee's callers lie in all lanes, so this takes one thread.
+fn apply_max_callers<P: Protocol>(
+    network: &Network,
+    round: Round,
+    split: Split,
+    lanes: &mut [Lane<P>],
+) {
+    if network.conditions.max_callers.is_none() {
+        return;
+    }
+    let mut calls = Vec::<Call<()>>::new();
+    for lane in &mut *lanes {
+        lane.excess = FixedBitSet::with_capacity(lane.callees.len());
+        for (callees, slot) in lane.callees.chunks(lane.states.len()).zip(0..) {
+            let placed = callees.iter().zip(lane.first..).filter(|&(&callee, _)| callee != NOBODY);
+            calls.extend(placed.map(|(&callee, caller)| {
+                Call::new(network, CallId { caller, slot }, callee, (None, 0), round)
+            }));
+        }
+    }
+    mark_excess(network, round, &mut calls);
+    for call in calls.iter().filter(|call| call.is_excess) {
+        let (part, place) = split.locate(call.caller);
+        let lane = &mut lanes[part];
+        lane.excess.insert(usize::from(call.slot) * lane.states.len() + place);
     }
 }
 
@@ -141,7 +180,8 @@ impl<P: Protocol> Lane<P> {
             states,
             knowledge,
             last_partners: vec![LastPartner::NONE; remembered],
-            callees: vec![NOBODY; size],
+            callees: vec![NOBODY; size * usize::from(world.network.conditions.fanout)],
+            excess: FixedBitSet::new(),
             pushes: vec![None; size],
             phases: vec![0; if P::PHASES.is_empty() { 0 } else { size }],
             tally,
@@ -160,17 +200,21 @@ impl<P: Protocol> Lane<P> {
     fn tick_each(&mut self, world: &World<P>, tick: Tick, answers: &mut [Option<P::Answer>]) {
         let size = answers.len();
         let (states, knowledge) = (&mut self.states[..size], &mut self.knowledge[..size]);
-        let (callees, pushes) = (&mut self.callees[..size], &mut self.pushes[..size]);
+        let ((callees, further), pushes) =
+            (self.callees.split_at_mut(size), &mut self.pushes[..size]);
+        further.fill(NOBODY);
         let mut activities = ActivityCounts::default();
         for place in 0..size {
-            let peer = Peer {
-                id: self.first + place as u32,
-                state: &mut states[place],
-                knowledge: &mut knowledge[place],
-            };
+            let id = self.first + place as u32;
+            let peer = Peer { id, state: &mut states[place], knowledge: &mut knowledge[place] };
             let mut no_memory = LastPartner::NONE;
-            let intent =
-                world.tick(peer, self.last_partners.get_mut(place).unwrap_or(&mut no_memory), tick);
+            let last_partner = self.last_partners.get_mut(place).unwrap_or(&mut no_memory);
+            let intent = world.tick(peer, last_partner, tick);
+            if world.fans_out(&intent) {
+                for (callee, slot) in world.further_callees(id, last_partner, tick.round) {
+                    further[usize::from(slot - 1) * size + place] = callee;
+                }
+            }
             activities.add(intent.activity);
             answers[place] = intent.answer;
             callees[place] = intent.callee.unwrap_or(NOBODY);
@@ -187,19 +231,19 @@ impl<P: Protocol> Lane<P> {
     fn place_calls(
         &mut self,
         world: &World<P>,
-        round: Round,
-        wave: Range<usize>,
+        wave: &Wave,
         answers: &[Option<P::Answer>],
         split: Split,
         outboxes: &mut [Outbox<P::Push>],
     ) {
         outboxes.iter_mut().for_each(|outbox| outbox.0.clear());
-        let end = self.callees.len().min(wave.end);
+        let size = self.states.len();
+        let (end, row) = (size.min(wave.places.end), usize::from(wave.slot) * size);
         let mut costs = PhaseCosts::default();
         let mut standing = [None; BATCH];
-        for batch in (wave.start..end).step_by(BATCH) {
+        for batch in (wave.places.start..end).step_by(BATCH) {
             let places = batch..end.min(batch + BATCH);
-            let callees = &self.callees[places.clone()];
+            let callees = &self.callees[row..][places.clone()];
             for (answer, &callee) in standing.iter_mut().zip(callees) {
                 // For `NOBODY` any answer will do, and a branch would keep the misses apart.
                 *answer = answers[(callee as usize).min(answers.len() - 1)];
@@ -207,7 +251,7 @@ impl<P: Protocol> Lane<P> {
             let (states, knowledge) =
                 (&mut self.states[places.clone()], &mut self.knowledge[places.clone()]);
             let (pushes, standing) = (&self.pushes[places], &standing[..callees.len()]);
-            specialised!(world.network.faults.are_absent(), {
+            specialised!(world.network.faults.are_absent() && self.excess.is_empty(), {
                 for (index, &callee) in
                     callees.iter().enumerate().filter(|(_, callee)| **callee != NOBODY)
                 {
@@ -215,7 +259,10 @@ impl<P: Protocol> Lane<P> {
                     let caller =
                         Peer { id, state: &mut states[index], knowledge: &mut knowledge[index] };
                     let phase = if P::PHASES.is_empty() { 0 } else { self.phases[batch + index] };
-                    let call = world.call(id, callee, (pushes[index], phase), round);
+                    let call_id = CallId { caller: id, slot: wave.slot };
+                    let plan = (pushes[index], phase);
+                    let mut call = Call::new(&world.network, call_id, callee, plan, wave.round);
+                    call.is_excess = self.excess.contains(row + batch + index);
                     let (push, reply) = call.meet(standing[index]);
                     costs.call(&call);
                     costs.reply(&reply);

@@ -1,8 +1,11 @@
 //! A node in one piece, as an actor holds it, and the way to step such nodes one event at a time.
 
-use super::world::{Call, Intent, Knowledge, News, Peer, Reply, Tick, World};
+use super::{
+    call::{Call, Reply},
+    world::{Intent, Knowledge, News, Peer, Tick, World},
+};
 use crate::{
-    model::{Activity, NodeId, Protocol},
+    model::{Activity, CallId, NodeId, Protocol},
     network::partner::LastPartner,
 };
 
@@ -12,14 +15,6 @@ pub(crate) struct Member<P: Protocol> {
     pub knowledge: Knowledge,
     last_partner: LastPartner,
     standing_answer: Option<P::Answer>,
-}
-
-/// How a node has taken a tick.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Planned<Push> {
-    /// `None` if the node was down already.
-    pub activity: Option<Activity>,
-    pub call: Option<Call<Push>>,
 }
 
 impl<P: Protocol> Member<P> {
@@ -33,15 +28,34 @@ impl<P: Protocol> Member<P> {
         Peer { id: self.id, state: &mut self.state, knowledge: &mut self.knowledge }
     }
 
+    /// Takes a tick, and adds the calls that it plans to `calls`.
     #[inline(always)]
-    pub fn tick(&mut self, world: &World<P>, tick: Tick) -> (Planned<P::Push>, Intent<P>) {
-        let peer = Peer { id: self.id, state: &mut self.state, knowledge: &mut self.knowledge };
+    pub fn tick(
+        &mut self,
+        world: &World<P>,
+        tick: Tick,
+        calls: &mut Vec<Call<P::Push>>,
+    ) -> Intent<P> {
+        let (caller, round) = (self.id, tick.round);
+        let peer = Peer { id: caller, state: &mut self.state, knowledge: &mut self.knowledge };
         let intent = world.tick(peer, &mut self.last_partner, tick);
         self.standing_answer = intent.answer;
-        let call = intent
-            .callee
-            .map(|callee| world.call(self.id, callee, (intent.push, intent.phase), tick.round));
-        (Planned { activity: intent.activity, call }, intent)
+        let call = |(callee, slot)| {
+            Call::new(
+                &world.network,
+                CallId { caller, slot },
+                callee,
+                (intent.push, intent.phase),
+                round,
+            )
+        };
+        if let Some(callee) = intent.callee {
+            calls.push(call((callee, 0)));
+        }
+        if world.fans_out(&intent) {
+            calls.extend(world.further_callees(caller, &mut self.last_partner, round).map(call));
+        }
+        intent
     }
 
     #[inline(always)]
@@ -62,7 +76,16 @@ impl<P: Protocol> Member<P> {
 
 /// Nodes that take one event at a time, for the timing modes in which order matters.
 pub(crate) trait Nodes<P: Protocol> {
-    fn tick(&mut self, node: NodeId, tick: Tick) -> Planned<P::Push>;
+    /// Tells whoever watches the nodes that the virtual time has moved on.
+    fn set_time(&mut self, _now: f64) {}
+
+    /// Adds the node's calls to `calls`, and gives its activity, unless it was down already.
+    fn tick(
+        &mut self,
+        node: NodeId,
+        tick: Tick,
+        calls: &mut Vec<Call<P::Push>>,
+    ) -> Option<Activity>;
 
     fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>);
 
@@ -90,8 +113,13 @@ impl<'w, P: Protocol> Members<'w, P> {
 }
 
 impl<P: Protocol> Nodes<P> for Members<'_, P> {
-    fn tick(&mut self, node: NodeId, tick: Tick) -> Planned<P::Push> {
-        self.members[node as usize].tick(self.world, tick).0
+    fn tick(
+        &mut self,
+        node: NodeId,
+        tick: Tick,
+        calls: &mut Vec<Call<P::Push>>,
+    ) -> Option<Activity> {
+        self.members[node as usize].tick(self.world, tick, calls).activity
     }
 
     fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {

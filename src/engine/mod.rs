@@ -2,6 +2,7 @@
 
 pub(crate) mod actors;
 mod barrier;
+mod call;
 mod control;
 mod direct;
 mod failure;
@@ -100,12 +101,14 @@ impl Engine {
         let timing = &conditions.timing;
         let is_plain = timing.plain_round_time().is_some();
         let nodes = match self {
-            Self::Actors => actors::bytes_per_node::<P>(),
-            Self::Direct if is_plain => direct::bytes_per_node::<P>(conditions.partner.remembers()),
+            Self::Actors => actors::bytes_per_node::<P>(conditions.fanout),
+            Self::Direct if is_plain => direct::bytes_per_node::<P>(conditions),
             Self::Direct => size_of::<Member<P>>(),
         };
-        let events = if is_plain { 0 } else { relaxed::bytes_per_node::<P>(timing.mode) };
-        let bytes_per_node = (nodes + events) as f64 + observer::bytes_per_node(conditions);
+        let events = if is_plain { 0 } else { relaxed::bytes_per_node::<P>(conditions) };
+        let bytes_per_node = (nodes + events + call::excess_bytes_per_node(conditions)) as f64
+            + conditions.faults.bytes_per_node()
+            + observer::bytes_per_node(conditions);
         let rumors = u64::from(conditions.rumors) * 2 * size_of::<Spread>() as u64;
         ((bytes_per_node * f64::from(conditions.nodes)) as u64 + rumors)
             .saturating_add(conditions.topology.bytes_per_trial(conditions.nodes))

@@ -1,12 +1,12 @@
 //! What happens to one node in a round. Every engine and timing mode goes through these rules.
 
-use super::failure::BrokenRule;
+use super::{call::Reply, failure::BrokenRule};
 use crate::{
     model::{
-        Activity, Address, Callee, NodeId, Payload, Plan, Protocol, Purpose, Round, Rumor, Streams,
-        Turn,
+        Activity, Address, AddressOrder, Callee, NodeId, Payload, Plan, Protocol, Purpose, Round,
+        Rumor, Streams, Turn,
     },
-    network::{Network, faults::Route, partner::LastPartner},
+    network::{Network, partner::LastPartner},
 };
 
 /// The part of a trial that never changes, shared by all its nodes.
@@ -17,6 +17,7 @@ pub(crate) struct World<P> {
     plans: Streams,
     endings: Streams,
     partners: Streams,
+    order: AddressOrder,
 }
 
 /// Tells a node to end the round that it is in, if any, and to plan `round`.
@@ -85,51 +86,6 @@ pub(crate) struct Intent<P: Protocol> {
     pub phase: u8,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Call<Push> {
-    pub caller: NodeId,
-    pub callee: NodeId,
-    pub push: Option<Push>,
-    /// The caller's phase, to which the whole exchange is charged.
-    pub phase: u8,
-    pub route: Route,
-}
-
-/// What closes a call: the callee's answer, or silence.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Reply<Answer> {
-    pub caller: NodeId,
-    pub callee: NodeId,
-    /// What the callee sent, which a one-way partition may still drop.
-    pub sent: Option<Answer>,
-    pub phase: u8,
-    route: Route,
-}
-
-impl<Push: Payload> Call<Push> {
-    /// Meets the callee's standing answer, giving the push that the callee hears and the reply.
-    #[inline]
-    pub fn meet<Answer>(&self, standing: Option<Answer>) -> (Option<Push>, Reply<Answer>) {
-        let Self { caller, callee, push, phase, route } = *self;
-        let sent = standing.filter(|_| route != Route::Lost);
-        (push.filter(|_| sent.is_some()), Reply { caller, callee, sent, phase, route })
-    }
-
-    /// The silence that a lost call ends in, without ever reaching the callee.
-    #[inline]
-    pub fn bounce<Answer>(&self) -> Option<Reply<Answer>> {
-        (self.route == Route::Lost).then(|| self.meet(None).1)
-    }
-}
-
-impl<Answer: Payload> Reply<Answer> {
-    /// What the caller hears.
-    #[inline]
-    pub fn heard(&self) -> Option<Answer> {
-        self.sent.filter(|_| self.route == Route::Open)
-    }
-}
-
 /// The rumor has reached a node that began its round without it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct News {
@@ -159,6 +115,7 @@ impl<P: Protocol> World<P> {
             plans: network.streams(Purpose::Plan),
             endings: network.streams(Purpose::EndRound),
             partners: network.streams(Purpose::Partner),
+            order: AddressOrder(network.streams(Purpose::Order)),
             protocol,
             network,
         }
@@ -166,7 +123,7 @@ impl<P: Protocol> World<P> {
 
     pub fn birth(&self, id: NodeId) -> (P::Node, Knowledge) {
         let knowledge = at_start(id, self.network.source);
-        (self.protocol.start(&mut turn(id, knowledge, self.births, 0)), knowledge)
+        (self.protocol.start(&mut self.turn(id, knowledge, self.births, 0)), knowledge)
     }
 
     #[inline(always)]
@@ -192,7 +149,7 @@ impl<P: Protocol> World<P> {
             TickKind::FirstRumor => {}
             TickKind::NextRumor { source } => {
                 (*knowledge, *last_partner) = (at_start(id, source), LastPartner::NONE);
-                self.protocol.next_rumor(state, &mut turn(id, *knowledge, self.births, round));
+                self.protocol.next_rumor(state, &mut self.turn(id, *knowledge, self.births, round));
             }
         }
         let activity = match self.protocol.activity(state) {
@@ -207,13 +164,17 @@ impl<P: Protocol> World<P> {
             return silent(Some(activity));
         }
 
-        let turn = &mut turn(id, *knowledge, self.plans, round);
+        let turn = &mut self.turn(id, *knowledge, self.plans, round);
         let plan = if kind == TickKind::Refresh {
             self.plan_on_a_copy(state, turn)
         } else {
             self.protocol.plan(state, turn)
         };
         self.enforce_model(&plan, *knowledge);
+        let phase = self.phase(state);
+        if self.network.faults.is_away(id, round) {
+            return silent(Some(activity));
+        }
         let callee = match plan.callee.filter(|_| kind != TickKind::Refresh) {
             None => None,
             Some(Callee::Stored(address)) => Some(address.node()),
@@ -233,7 +194,41 @@ impl<P: Protocol> World<P> {
             callee,
             callee_is_stored: matches!(plan.callee, Some(Callee::Stored(_))),
             push: plan.push,
-            phase: self.phase(state),
+            phase,
+        }
+    }
+
+    /// Whether a fanout adds calls to that of `intent`.
+    #[inline(always)]
+    pub fn fans_out(&self, intent: &Intent<P>) -> bool {
+        P::HEARS_SEVERAL_REPLIES
+            && self.network.conditions.fanout > 1
+            && intent.callee.is_some()
+            && !intent.callee_is_stored
+    }
+
+    /// The callees that a fanout adds, each with its slot.
+    pub fn further_callees(
+        &self,
+        id: NodeId,
+        last_partner: &mut LastPartner,
+        round: Round,
+    ) -> impl Iterator<Item = (NodeId, u8)> {
+        let Network { conditions, graph, .. } = &self.network;
+        let random = self.partners.at(round).at(id).rng();
+        conditions
+            .partner
+            .choose_further(graph, id, last_partner, random, conditions.fanout)
+            .zip(1..)
+    }
+
+    #[inline(always)]
+    fn turn(&self, id: NodeId, knowledge: Knowledge, streams: Streams, round: Round) -> Turn {
+        Turn {
+            address: Address::of(id),
+            rumor: Rumor::if_informed(knowledge == Knowledge::Informed),
+            random: streams.at(round).at(id).rng(),
+            order: self.order,
         }
     }
 
@@ -252,14 +247,16 @@ impl<P: Protocol> World<P> {
         if plan.calls_twice {
             BrokenRule::SecondCall.end_trial();
         }
-        let check = |address: Option<Address>| {
-            if address.is_some_and(|address| address.node() >= self.network.nodes()) {
+        let check = |address: Address| {
+            if address.node() >= self.network.nodes() {
                 BrokenRule::ForeignAddress.end_trial();
             }
         };
-        check(if let Some(Callee::Stored(address)) = plan.callee { Some(address) } else { None });
-        check(plan.push.pointer());
-        check(plan.answer.pointer());
+        if let Some(Callee::Stored(address)) = plan.callee {
+            check(address);
+        }
+        plan.push.pointers().for_each(check);
+        plan.answer.pointers().for_each(check);
     }
 
     #[inline(always)]
@@ -277,26 +274,8 @@ impl<P: Protocol> World<P> {
         if self.protocol.activity(peer.state) != Activity::Done {
             self.protocol.end_round(
                 peer.state,
-                &mut turn(peer.id, *peer.knowledge, self.endings, next_round),
+                &mut self.turn(peer.id, *peer.knowledge, self.endings, next_round),
             );
-        }
-    }
-
-    /// The call that `caller` places in its `round`, with the push and the phase of its plan.
-    #[inline(always)]
-    pub fn call(
-        &self,
-        caller: NodeId,
-        callee: NodeId,
-        (push, phase): (Option<P::Push>, u8),
-        round: Round,
-    ) -> Call<P::Push> {
-        Call {
-            caller,
-            callee,
-            push,
-            phase,
-            route: self.network.faults.route(caller, callee, round),
         }
     }
 
@@ -331,13 +310,4 @@ impl<P: Protocol> World<P> {
 
 fn at_start(id: NodeId, source: NodeId) -> Knowledge {
     if id == source { Knowledge::Informed } else { Knowledge::Ignorant }
-}
-
-#[inline(always)]
-fn turn(id: NodeId, knowledge: Knowledge, streams: Streams, round: Round) -> Turn {
-    Turn {
-        address: Address::of(id),
-        rumor: Rumor::if_informed(knowledge == Knowledge::Informed),
-        random: streams.at(round).at(id).rng(),
-    }
 }

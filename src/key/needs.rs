@@ -14,5 +14,6 @@ pub(crate) enum Needs {
     CutOffNodes,
     VirtualTime,
     UnevenPace,
+    BoundedSlack,
     Stragglers,
 }

@@ -1,4 +1,5 @@
-//! The two things that a protocol can hold but never make: an address and the rumor.
+//! How engines name nodes and calls, and the two things that a protocol can hold but never make:
+//! an address and the rumor.
 
 use std::{fmt, num::NonZeroU32};
 
@@ -8,10 +9,40 @@ pub(crate) type NodeId = u32;
 /// The most nodes that a network can have.
 pub(crate) const MAX_NODES: u32 = 2_000_000_000;
 
+/// One of a node's calls in one round.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct CallId {
+    pub caller: NodeId,
+    /// Its place among them, from 0. Only a fanout makes more than one.
+    pub slot: u8,
+}
+
+impl CallId {
+    #[inline(always)]
+    pub fn first(caller: NodeId) -> Self {
+        Self { caller, slot: 0 }
+    }
+
+    /// Its place in a table that has `fanout` entries per node.
+    #[inline(always)]
+    pub fn index(self, fanout: u8) -> usize {
+        self.caller as usize * usize::from(fanout) + usize::from(self.slot)
+    }
+}
+
+/// The index of its random streams. A first call has its caller's, whatever the fanout.
+impl From<CallId> for u64 {
+    #[inline(always)]
+    fn from(call: CallId) -> Self {
+        Self::from(call.slot) << 32 | Self::from(call.caller)
+    }
+}
+
 /// A handle by which a node can be called.
 ///
-/// A protocol can store, compare, send and call an address. It cannot make one from a number or
-/// read a number from one, which is why there is no `Ord`, no `Hash` and no telling `Debug`.
+/// A protocol can store, send and call an address, and tell two apart. It cannot make one
+/// from a number or read one from it, so there is no `Ord`, no `Hash` and no telling `Debug`.
+/// It can ask for a random order with [`OrdersAddresses`](crate::OrdersAddresses).
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Address(NonZeroU32);
 

@@ -9,8 +9,11 @@ use super::Payload;
 pub(crate) struct Costs {
     pub calls: u64,
     pub lost_calls: u64,
+    pub refused_calls: u64,
     pub rumor_messages: u64,
     pub pointer_messages: u64,
+    /// The addresses in those messages.
+    pub pointers: u64,
     pub tag_bits: u64,
 }
 
@@ -26,7 +29,9 @@ impl Costs {
     #[inline]
     pub fn message(&mut self, message: &impl Payload) {
         self.rumor_messages += u64::from(message.rumor().is_some());
-        self.pointer_messages += u64::from(message.pointer().is_some());
+        let pointers = message.pointers().count() as u64;
+        self.pointer_messages += u64::from(pointers > 0);
+        self.pointers += pointers;
         self.tag_bits += u64::from(message.tag_bits());
     }
 }
@@ -36,8 +41,10 @@ impl AddAssign for Costs {
     fn add_assign(&mut self, other: Self) {
         self.calls += other.calls;
         self.lost_calls += other.lost_calls;
+        self.refused_calls += other.refused_calls;
         self.rumor_messages += other.rumor_messages;
         self.pointer_messages += other.pointer_messages;
+        self.pointers += other.pointers;
         self.tag_bits += other.tag_bits;
     }
 }

@@ -2,12 +2,14 @@
 
 mod address;
 mod costs;
+mod order;
 mod protocol;
 mod random;
 
 pub use address::{Address, Rumor};
-pub(crate) use address::{MAX_NODES, NodeId};
+pub(crate) use address::{CallId, MAX_NODES, NodeId};
 pub(crate) use costs::{Costs, bits_for};
+pub use order::{AddressOrder, OrdersAddresses};
 pub use protocol::{Activity, Callee, Payload, Plan, Protocol, Turn};
 pub use random::Random;
 pub(crate) use random::{Purpose, Streams};

@@ -1,6 +1,6 @@
 //! The contract between a protocol and the engines.
 
-use super::{Address, Random, Rumor};
+use super::{Address, AddressOrder, Random, Rumor};
 
 /// The rules that every node follows.
 ///
@@ -25,6 +25,10 @@ pub trait Protocol: Send + Sync + 'static {
     /// The names of the protocol's phases, if it has any. There may be 8. Records give the costs
     /// of each.
     const PHASES: &'static [&'static str] = &[];
+
+    /// Whether a node can hear several replies in one round. Only then may a scenario set a
+    /// `fanout`, which turns a call to [`Callee::Random`] into calls to several neighbours.
+    const HEARS_SEVERAL_REPLIES: bool = false;
 
     /// A node's state before the first round.
     fn start(&self, turn: &mut Turn) -> Self::Node;
@@ -67,6 +71,7 @@ pub struct Turn {
     pub rumor: Option<Rumor>,
     /// The node's own random stream.
     pub random: Random,
+    pub(crate) order: AddressOrder,
 }
 
 /// What a node does in one round: at most one call, and one answer for every caller.
@@ -134,6 +139,14 @@ pub trait Payload: Copy + Send + Sync + Unpin + 'static {
         None
     }
 
+    /// Every address that the message carries, each of which is paid for.
+    ///
+    /// A message with several implements this in place of [`Payload::pointer`].
+    #[inline]
+    fn pointers(&self) -> impl Iterator<Item = Address> {
+        self.pointer().into_iter()
+    }
+
     /// The size of counters, feedback and whatever else rides along.
     fn tag_bits(&self) -> u32 {
         0
@@ -160,6 +173,11 @@ impl<M: Payload> Payload for Option<M> {
     #[inline]
     fn pointer(&self) -> Option<Address> {
         self.as_ref().and_then(M::pointer)
+    }
+
+    #[inline]
+    fn pointers(&self) -> impl Iterator<Item = Address> {
+        self.iter().flat_map(M::pointers)
     }
 
     #[inline]

@@ -37,6 +37,11 @@ pub(crate) enum Purpose {
     Straggler = 11,
     Clock = 12,
     Stress = 13,
+    Order = 14,
+    Sample = 15,
+    Churn = 16,
+    Admission = 17,
+    FirstRound = 18,
 }
 
 /// A tree of independent streams: each index leads to a subtree.
@@ -51,6 +56,12 @@ impl Streams {
     #[inline]
     pub fn at(self, index: impl Into<u64>) -> Self {
         Self(split_mix(self.0, index.into()))
+    }
+
+    /// A random number for a leaf. No two leaves under one parent have the same.
+    #[inline]
+    pub fn rank(self) -> u64 {
+        self.0
     }
 
     /// The stream of a leaf. It overlaps the streams below it, so use either this or those.

@@ -1,9 +1,12 @@
-//! Crashes, lost calls and partitions.
+//! Crashes, lost calls, partitions and churn.
 
-use fixedbitset::FixedBitSet;
-use serde::Deserialize;
+use std::sync::Arc;
 
-use crate::model::{NodeId, Purpose, Random, Round, Streams};
+use super::{
+    churn::{Absences, Churn},
+    partitions::{Cuts, Partitions},
+};
+use crate::model::{CallId, NodeId, Purpose, Round, Streams};
 
 /// How likely each fault is.
 #[derive(Clone, Debug)]
@@ -11,22 +14,8 @@ pub(crate) struct FaultModel {
     pub crash: f64,
     pub crash_until: u32,
     pub loss: f64,
-    pub partitions: Vec<Partition>,
-}
-
-#[derive(Clone, Copy, Debug, Deserialize)]
-pub(crate) struct Partition {
-    pub from: Round,
-    pub until: Round,
-    pub fraction: f64,
-    pub one_way: bool,
-}
-
-impl Partition {
-    /// How many of so many nodes are cut off. The source never is.
-    pub fn size(&self, nodes: u32) -> u32 {
-        ((self.fraction * f64::from(nodes)).round() as u32).min(nodes - 1)
-    }
+    pub partitions: Arc<Partitions>,
+    pub churn: Option<Churn>,
 }
 
 /// What the network lets through of one call.
@@ -49,16 +38,21 @@ pub(crate) struct Faults {
     source: NodeId,
     crashes: Streams,
     losses: Streams,
-    /// Each partition with the group that it cuts off.
-    cuts: Vec<(Partition, FixedBitSet)>,
+    cuts: Cuts,
+    absences: Option<Absences>,
 }
 
 impl FaultModel {
+    pub fn has_any(&self) -> bool {
+        self.crash > 0.0 || self.loss > 0.0 || !self.partitions.is_empty() || self.churn.is_some()
+    }
+
+    pub fn bytes_per_node(&self) -> f64 {
+        let churn = self.churn.map_or(0, |_| Absences::BYTES_PER_NODE);
+        self.partitions.iter().len() as f64 / 8.0 + churn as f64
+    }
+
     pub fn draw(&self, nodes: u32, source: NodeId, streams: impl Fn(Purpose) -> Streams) -> Faults {
-        let cuts = self.partitions.iter().zip(0u32..).map(|(&partition, index)| {
-            let random = streams(Purpose::Partition).at(index).rng();
-            (partition, draw_group(partition.size(nodes), nodes, source, random))
-        });
         Faults {
             crash: self.crash,
             crash_until: self.crash_until,
@@ -68,28 +62,16 @@ impl FaultModel {
             source,
             crashes: streams(Purpose::Crash),
             losses: streams(Purpose::Loss),
-            cuts: cuts.collect(),
+            cuts: Cuts::new(&self.partitions, nodes, source, streams(Purpose::Partition)),
+            absences: self.churn.map(|churn| Absences::new(churn, nodes, streams(Purpose::Churn))),
         }
     }
-}
-
-/// A uniform choice of `wanted` nodes from those but the source, by selection sampling.
-fn draw_group(mut wanted: u32, nodes: u32, source: NodeId, mut random: Random) -> FixedBitSet {
-    let mut group = FixedBitSet::with_capacity(nodes as usize);
-    let others = (0..nodes).filter(|&node| node != source);
-    for (node, left) in others.zip((1..nodes).rev()) {
-        if random.below(left) < wanted {
-            group.insert(node as usize);
-            wanted -= 1;
-        }
-    }
-    group
 }
 
 impl Faults {
     #[inline(always)]
     pub fn are_absent(&self) -> bool {
-        !self.has_crashes() && !self.has_losses && self.cuts.is_empty()
+        !self.has_crashes() && !self.has_losses && self.cuts.are_absent() && self.absences.is_none()
     }
 
     #[inline(always)]
@@ -113,68 +95,75 @@ impl Faults {
         self.crash_round(node).is_some_and(|crash| Round::from(crash) <= round.max(1))
     }
 
-    /// The fate of the call that `caller` makes in its `round`.
+    /// Whether churn has taken `node` away in its `round`. Round 0 is like round 1.
     #[inline(always)]
-    pub fn route(&self, caller: NodeId, callee: NodeId, round: Round) -> Route {
-        if self.has_losses && self.losses.at(round).at(caller).rng().chance(self.loss) {
-            Route::Lost
-        } else if self.cuts.is_empty() {
-            Route::Open
-        } else {
-            self.route_across_cuts(caller, callee, round)
-        }
+    pub fn is_away(&self, node: NodeId, round: Round) -> bool {
+        let absences = self.absences.as_ref().filter(|_| node != self.source);
+        absences.is_some_and(|absences| absences.is_away(node, round.max(1)))
     }
 
-    fn route_across_cuts(&self, caller: NodeId, callee: NodeId, round: Round) -> Route {
-        let in_force = self.cuts.iter().filter(|(cut, _)| (cut.from..=cut.until).contains(&round));
-        let routes =
-            in_force.map(|(cut, group)| match (group[caller as usize], group[callee as usize]) {
-                (true, true) | (false, false) => Route::Open,
-                (true, false) if cut.one_way => Route::OneWay,
-                (true, false) | (false, true) => Route::Lost,
-            });
-        routes.max().unwrap_or(Route::Open)
+    /// The fate of a call that is made in the caller's `round`.
+    #[inline(always)]
+    pub fn route(&self, call: CallId, callee: NodeId, round: Round) -> Route {
+        if self.has_losses && self.losses.at(round).at(call).rng().chance(self.loss) {
+            Route::Lost
+        } else if self.cuts.are_absent() {
+            Route::Open
+        } else {
+            self.cuts.route(call.caller, callee, round)
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::network::partitions::Partition;
 
     fn faults(model: &FaultModel, nodes: u32) -> Faults {
         model.draw(nodes, 3, |purpose| Streams::new(1, 0, purpose))
     }
 
     fn partitioned(fraction: f64, one_way: bool) -> Faults {
-        let partitions = vec![Partition { from: 2, until: 4, fraction, one_way }];
-        faults(&FaultModel { crash: 0.0, crash_until: 0, loss: 0.0, partitions }, 10)
+        let partitions =
+            Partitions::new(vec![Partition { from: 2, until: 4, fraction, one_way }]).into();
+        faults(&FaultModel { crash: 0.0, crash_until: 0, loss: 0.0, partitions, churn: None }, 10)
     }
 
     #[test]
     fn a_partition_cuts_off_the_rounded_fraction_but_never_the_source() {
         for (fraction, size) in [(0.0, 0), (0.24, 2), (0.26, 3), (1.0, 9)] {
-            let group = &partitioned(fraction, false).cuts[0].1;
+            let group = partitioned(fraction, false).cuts.group(0).clone();
             assert_eq!((group.count_ones(..), group[3]), (size, false));
         }
     }
 
     #[test]
     fn a_partition_holds_from_its_first_round_to_its_last_and_then_heals() {
-        let routes = [1, 2, 4, 5].map(|round| partitioned(1.0, false).route(0, 3, round));
+        let routes =
+            [1, 2, 4, 5].map(|round| partitioned(1.0, false).route(CallId::first(0), 3, round));
         assert_eq!(routes, [Route::Open, Route::Lost, Route::Lost, Route::Open]);
     }
 
     #[test]
     fn a_one_way_partition_drops_only_what_goes_into_the_group() {
-        let routes =
-            [(3, 0), (0, 3), (0, 1)].map(|(from, to)| partitioned(1.0, true).route(from, to, 3));
+        let routes = [(3, 0), (0, 3), (0, 1)]
+            .map(|(from, to)| partitioned(1.0, true).route(CallId::first(from), to, 3));
         assert_eq!(routes, [Route::Lost, Route::OneWay, Route::Open]);
     }
 
     #[test]
     fn crashes_fall_evenly_on_the_rounds_up_to_crash_until() {
-        let faults =
-            faults(&FaultModel { crash: 0.5, crash_until: 4, loss: 0.0, partitions: vec![] }, 8000);
+        let faults = faults(
+            &FaultModel {
+                crash: 0.5,
+                crash_until: 4,
+                loss: 0.0,
+                partitions: Arc::default(),
+                churn: None,
+            },
+            8000,
+        );
         let mut by_round = [0; 5];
         (0..8000).for_each(|node| by_round[faults.crash_round(node).unwrap_or(0) as usize] += 1);
         assert!(by_round[1..].iter().all(|count| (880..1120).contains(count)), "{by_round:?}");

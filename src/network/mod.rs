@@ -1,13 +1,16 @@
 //! The rules of the environment: neighbours, partners, faults and durations.
 
+pub(crate) mod churn;
 pub(crate) mod faults;
+pub(crate) mod partitions;
 pub(crate) mod partner;
+pub(crate) mod regions;
 pub(crate) mod timing;
 pub(crate) mod topology;
 
 use faults::{FaultModel, Faults};
 use partner::Partner;
-use timing::Timing;
+use timing::{Timing, TimingMode};
 use topology::{Graph, Topology};
 
 use crate::model::{NodeId, Purpose, Round, Streams};
@@ -24,15 +27,26 @@ pub(crate) struct Conditions {
     pub rumors: u32,
     pub topology: Topology,
     pub partner: Partner,
+    /// How many neighbours a random call goes to.
+    pub fanout: u8,
+    /// The most calls that a node serves in one round.
+    pub max_callers: Option<u32>,
     pub faults: FaultModel,
     pub timing: Timing,
 }
 
 impl Conditions {
+    /// Whether this is the random phone call model as it is analysed, in lockstep rounds.
+    pub fn is_textbook(&self) -> bool {
+        matches!(self.topology, Topology::Complete)
+            && (self.partner, self.fanout) == (Partner::Uniform, 1)
+            && self.timing.mode != TimingMode::Poisson
+            && !self.is_unreliable()
+    }
+
     /// Whether a call can fail, or meet a node that is in another round.
     pub fn is_unreliable(&self) -> bool {
-        let FaultModel { crash, loss, partitions, .. } = &self.faults;
-        *crash > 0.0 || *loss > 0.0 || !partitions.is_empty() || self.timing.slack > 0
+        self.faults.has_any() || self.max_callers.is_some() || self.timing.may_drift()
     }
 }
 
@@ -45,6 +59,7 @@ pub(crate) struct Network {
     pub faults: Faults,
     /// Where the first rumor starts.
     pub source: NodeId,
+    samples: Streams,
 }
 
 impl Network {
@@ -60,6 +75,7 @@ impl Network {
             graph: conditions.topology.draw(nodes, &mut streams(Purpose::Topology).rng()),
             faults: conditions.faults.draw(nodes, source, streams),
             source,
+            samples: streams(Purpose::Sample),
         }
     }
 
@@ -73,6 +89,7 @@ impl Network {
     pub fn is_ideal(&self) -> bool {
         self.graph.is_complete()
             && self.conditions.partner == Partner::Uniform
+            && self.conditions.fanout == 1
             && self.faults.are_absent()
     }
 
@@ -93,6 +110,14 @@ impl Network {
                 return node;
             }
         }
+    }
+
+    /// The neighbours that `node` polls once it has finished `round`, under `timing.sample`.
+    pub fn sample(&self, node: NodeId, round: Round) -> impl ExactSizeIterator<Item = NodeId> {
+        let degree = self.graph.degree(node);
+        let size = self.conditions.timing.sample.filter(|_| degree > 0).unwrap_or(0);
+        let mut random = self.samples.at(round).at(node).rng();
+        (0..size).map(move |_| self.graph.neighbour(node, random.below(degree)))
     }
 
     /// Whether any neighbour of `node` is up in `round`.

@@ -5,6 +5,9 @@ use serde::Deserialize;
 use super::topology::Graph;
 use crate::model::{NodeId, Random};
 
+/// The most neighbours that one random call can go to.
+pub(crate) const MAX_FANOUT: u8 = 100;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Partner {
@@ -47,6 +50,35 @@ impl Partner {
         };
         *last = LastPartner(index);
         Some(graph.neighbour(node, index))
+    }
+
+    /// The partners of a fanout that follow the one that [`Partner::choose`] has just drawn from
+    /// the same `random`. All are distinct.
+    pub fn choose_further(
+        self,
+        graph: &Graph,
+        node: NodeId,
+        last: &mut LastPartner,
+        mut random: Random,
+        fanout: u8,
+    ) -> impl Iterator<Item = NodeId> {
+        let degree = graph.degree(node);
+        // The places among the neighbours that are taken, in ascending order.
+        let mut taken = [0; MAX_FANOUT as usize];
+        taken[0] = random.below(degree);
+        (1..degree.min(fanout.into())).map(move |count| {
+            if self == Self::Quasirandom {
+                last.0 = (last.0 + 1) % degree;
+                return graph.neighbour(node, last.0);
+            }
+            let (mut index, mut at, count) = (random.below(degree - count), 0, count as usize);
+            while at < count && taken[at] <= index {
+                (index, at) = (index + 1, at + 1);
+            }
+            taken.copy_within(at..count, at + 1);
+            taken[at] = index;
+            graph.neighbour(node, index)
+        })
     }
 }
 

@@ -1,16 +1,23 @@
 //! How far nodes may drift apart, and how long work and messages take.
 
+use std::sync::Arc;
+
 use rand_distr::{Exp1, StandardNormal};
 use serde::Deserialize;
 
-use super::Network;
-use crate::model::{NodeId, Purpose, Random, Round, Streams};
+use super::{Network, regions::Regions};
+use crate::model::{CallId, NodeId, Purpose, Random, Round, Streams};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Timing {
     pub mode: TimingMode,
     /// `Round::MAX` stands for no barrier at all.
     pub slack: Round,
+    /// How many neighbours a node waits for, if not for all nodes. `None` without a barrier.
+    pub sample: Option<u32>,
+    /// Whether a node calls when its round begins, and not after its work.
+    pub periodic: bool,
+    pub regions: Option<Arc<Regions>>,
     pub round_time: Duration,
     pub latency: Duration,
     pub stragglers: Stragglers,
@@ -81,6 +88,28 @@ impl Duration {
 }
 
 impl Timing {
+    /// The paper's model.
+    pub const PLAIN: Self = Self {
+        mode: TimingMode::Rounds,
+        slack: 0,
+        sample: None,
+        periodic: false,
+        regions: None,
+        round_time: Duration::Constant(1.0),
+        latency: Duration::Constant(0.0),
+        stragglers: Stragglers { fraction: 0.0, factor: 1.0 },
+    };
+
+    /// Whether the barrier lets two nodes be in different rounds.
+    pub fn may_drift(&self) -> bool {
+        self.slack > 0 || self.sample.is_some()
+    }
+
+    /// Whether it is the strict barrier in virtual time, with any durations.
+    pub fn is_strict(&self) -> bool {
+        self.mode == TimingMode::Rounds && !self.may_drift()
+    }
+
     /// How long every node works in every round, if that is all the same.
     pub fn common_work_time(&self) -> Option<f64> {
         let Stragglers { fraction, factor } = self.stragglers;
@@ -94,8 +123,9 @@ impl Timing {
 
     /// The length of a round if the run is the plain barrier, which needs no event queue.
     pub fn plain_round_time(&self) -> Option<f64> {
-        let is_plain = self.mode == TimingMode::Rounds
-            && self.slack == 0
+        let is_plain = self.is_strict()
+            && !self.periodic
+            && self.regions.is_none()
             && self.latency.constant() == Some(0.0);
         self.common_work_time().filter(|_| is_plain)
     }
@@ -107,12 +137,14 @@ pub(crate) struct Durations {
     work: Streams,
     latency: Streams,
     stragglers: Streams,
+    first_rounds: Streams,
 }
 
 impl Durations {
     pub fn of(network: &Network) -> Self {
         Self {
-            timing: network.conditions.timing,
+            timing: network.conditions.timing.clone(),
+            first_rounds: network.streams(Purpose::FirstRound),
             work: network.streams(Purpose::Work),
             latency: network.streams(Purpose::Latency),
             stragglers: network.streams(Purpose::Straggler),
@@ -127,10 +159,33 @@ impl Durations {
         if self.stragglers.at(node).rng().chance(fraction) { time * factor } else { time }
     }
 
-    /// How long the call of `node` in its `round` takes to get there, and the reply to get back.
+    /// How long after it is planned the `round` of `node` begins: periodic nodes are out of step.
     #[inline]
-    pub fn legs(&self, node: NodeId, round: Round) -> [f64; 2] {
-        let mut random = self.latency.at(round).at(node).rng();
+    pub fn delay(&self, node: NodeId, round: Round) -> f64 {
+        if self.timing.periodic && round == 1 {
+            self.first_rounds.at(node).rng().unit() * self.work(node, round)
+        } else {
+            0.0
+        }
+    }
+
+    /// How long a call of the caller's `round` takes to get there, and its reply to get back.
+    #[inline]
+    pub fn legs(&self, call: CallId, callee: NodeId, round: Round) -> [f64; 2] {
+        let [there, back] = self.latencies(call, round);
+        match &self.timing.regions {
+            None => [there, back],
+            Some(regions) => [
+                there + regions.latency(call.caller, callee),
+                back + regions.latency(callee, call.caller),
+            ],
+        }
+    }
+
+    /// The draws of `timing.latency` for a call and its reply.
+    #[inline]
+    pub fn latencies(&self, call: CallId, round: Round) -> [f64; 2] {
+        let mut random = self.latency.at(round).at(call).rng();
         [(); 2].map(|()| self.timing.latency.draw(&mut random))
     }
 }

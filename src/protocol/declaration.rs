@@ -22,7 +22,16 @@ pub(crate) struct Declaration {
     pub phases: &'static [&'static str],
     pub modes: Vec<TimingMode>,
     pub always_calls: bool,
+    pub theory: Option<Theory>,
+    pub hears_several_replies: bool,
     pub is_built_in: bool,
+}
+
+/// The rounds to inform n nodes that analysis predicts.
+#[derive(Clone, Debug)]
+pub(crate) struct Theory {
+    pub formula: String,
+    pub rounds: fn(f64) -> f64,
 }
 
 /// How reports name one of a protocol's own figures.
@@ -51,6 +60,8 @@ impl Declaration {
             phases: &[],
             modes: vec![TimingMode::Rounds, TimingMode::Live],
             always_calls: false,
+            theory: None,
+            hears_several_replies: false,
             is_built_in: false,
         }
     }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{
-    Declaration, FinalStates, KeyError, Links, MetricLabel, NodeState, Setup, jpp::JppRecord,
+    Declaration, FinalStates, KeyError, Links, MetricLabel, NodeState, Setup, declaration::Theory,
+    jpp::JppRecord,
 };
 use crate::{engine::Outcome, key::Key, model::Protocol, network::timing::TimingMode};
 
@@ -40,7 +41,11 @@ impl<P: Protocol + Clone> Definition<P> {
         build: impl Fn(&mut Setup) -> Result<P, KeyError> + Send + Sync + 'static,
     ) -> Self {
         Self {
-            declaration: Declaration { phases: P::PHASES, ..Declaration::new(name, description) },
+            declaration: Declaration {
+                phases: P::PHASES,
+                hears_several_replies: P::HEARS_SEVERAL_REPLIES,
+                ..Declaration::new(name, description)
+            },
             build: Arc::new(build),
             readers: Readers {
                 metrics: Vec::new(),
@@ -99,6 +104,14 @@ impl<P: Protocol + Clone> Definition<P> {
     /// A last phase that lasts until the run ends is left out.
     pub fn phase_ends(mut self, ends: fn(&P) -> Vec<u64>) -> Self {
         self.readers.phase_ends = Some(ends);
+        self
+    }
+
+    /// The rounds to inform n nodes that analysis predicts, as a `formula` to print and a function.
+    ///
+    /// Plots against n show it where the graph is complete and nothing is added to the model.
+    pub fn theory(mut self, formula: &str, rounds: fn(f64) -> f64) -> Self {
+        self.declaration.theory = Some(Theory { formula: formula.into(), rounds });
         self
     }
 

@@ -117,6 +117,11 @@ pub(crate) fn run_rules<P: Protocol>(
     driver: Driver,
     control: &Control,
 ) -> Result<Outcome<P>, Error> {
+    if network.conditions.fanout > 1 && !P::HEARS_SEVERAL_REPLIES {
+        return Err(Error::input(
+            "`fanout` above 1 needs a protocol that sets `HEARS_SEVERAL_REPLIES`",
+        ));
+    }
     Ok(driver.run(&Arc::new(World::new(rules, network)), control)?)
 }
 

@@ -183,6 +183,8 @@ impl Protocol for MedianCounter {
     type Push = Tagged;
     type Answer = Tagged;
 
+    const HEARS_SEVERAL_REPLIES: bool = true;
+
     fn start(&self, turn: &mut Turn) -> Node {
         let counter = self.limits.counter(self.log_n, turn.rumor.is_some());
         Node { counter, rounds_left: self.rounds }

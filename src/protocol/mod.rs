@@ -7,6 +7,8 @@ mod registry;
 mod setup;
 mod states;
 
+mod cluster;
+mod eager_jpp;
 pub(crate) mod jpp;
 pub(crate) mod median_counter;
 mod mongering;
@@ -23,6 +25,8 @@ pub use states::{FinalStates, Links, NodeState};
 fn built_in() -> Vec<Entry> {
     vec![
         jpp::definition().into(),
+        eager_jpp::definition().into(),
+        cluster::definition().into(),
         uniform::push().into(),
         uniform::pull().into(),
         uniform::push_pull().into(),
@@ -33,10 +37,11 @@ fn built_in() -> Vec<Entry> {
 
 #[cfg(test)]
 pub(crate) fn turn_of(node: u32, informed: bool) -> crate::model::Turn {
-    use crate::model::{Address, Purpose, Rumor, Streams, Turn};
+    use crate::model::{Address, AddressOrder, Purpose, Rumor, Streams, Turn};
     Turn {
         address: Address::of(node),
         rumor: Rumor::if_informed(informed),
         random: Streams::new(1, 0, Purpose::Plan).at(node).rng(),
+        order: AddressOrder(Streams::new(1, 0, Purpose::Order)),
     }
 }

@@ -114,6 +114,8 @@ impl Protocol for Mongering {
     type Push = Message;
     type Answer = Message;
 
+    const HEARS_SEVERAL_REPLIES: bool = true;
+
     fn start(&self, turn: &mut Turn) -> Node {
         if turn.rumor.is_some() { Node::NEWLY_HOT } else { Node::Ignorant }
     }

@@ -37,6 +37,20 @@ impl<'a, P: Protocol> FinalStates<'a, P> {
     pub fn count(&self, holds: impl Fn(&P::Node) -> bool) -> f64 {
         self.0.states().filter(|state| holds(state)).count() as f64
     }
+
+    /// For each node, in the order of [`FinalStates::iter`], how many keep its address.
+    ///
+    /// `kept` gives the addresses in a node's state. Crashed nodes count too.
+    pub fn in_degrees<A>(&self, kept: impl Fn(&P::Node) -> A) -> Vec<u64>
+    where
+        A: IntoIterator<Item = Address>,
+    {
+        let mut degrees = vec![0; self.0.states().count()];
+        for address in self.0.states().flat_map(kept) {
+            *degrees.get_mut(address.node() as usize).expect("an `Address` is of its own run") += 1;
+        }
+        degrees
+    }
 }
 
 /// A node's place in an overlay.

@@ -16,7 +16,12 @@ pub(super) fn pull() -> Definition<Uniform> {
 
 pub(super) fn push_pull() -> Definition<Uniform> {
     let description = "all nodes call a random partner, and the rumor goes both ways";
-    Uniform::PUSH_PULL.define("push-pull", description).always_calls()
+    // Doerr and Kostrygin give this, up to an added constant.
+    let rounds = |n: f64| n.log(3.0) + n.ln().log2();
+    Uniform::PUSH_PULL
+        .define("push-pull", description)
+        .always_calls()
+        .theory("log₃ n + log ln n", rounds)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +54,8 @@ impl Protocol for Uniform {
     type Node = ();
     type Push = Rumor;
     type Answer = Option<Rumor>;
+
+    const HEARS_SEVERAL_REPLIES: bool = true;
 
     fn start(&self, _: &mut Turn) {}
 

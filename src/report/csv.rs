@@ -34,6 +34,12 @@ impl<'a> Columns<'a> {
         self.add_interval(name, move |row| mean(row)?.interval());
     }
 
+    fn add_metrics(&mut self, metrics: &[Metric]) {
+        for &metric in metrics {
+            self.add_mean(metric.name(), move |row| Some(*row.stats.mean(metric)));
+        }
+    }
+
     fn add_interval(&mut self, name: &str, ends: impl Fn(&Row) -> Option<[f64; 2]> + Copy + 'a) {
         for (end, suffix) in ["low", "high"].into_iter().enumerate() {
             self.add(format!("{name}_{suffix}"), move |row| real(ends(row).map(|ends| ends[end])));
@@ -71,15 +77,21 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     columns.add("trials_unreachable", |row| row.stats.unreachable);
     columns.add("all_informed_share", |row| real(row.stats.all_informed().value()));
     columns.add_interval("all_informed", |row| row.stats.all_informed().interval());
-    for &metric in Metric::ALL {
-        columns.add_mean(metric.name(), move |row| Some(*row.stats.mean(metric)));
-    }
+    let (before_format, after_format) = Metric::around_format();
+    columns.add_metrics(before_format);
     for metric in [Metric::FurtherRoundsToAll, Metric::AmortisedRoundsToAll] {
         columns.add(format!("{}_trials", metric.name()), move |row| row.stats.mean(metric).count());
     }
     columns.add("further_rumors", |row| row.stats.further_rumors.of);
     columns.add("further_rumors_all_informed", |row| row.stats.further_rumors.hits);
     columns.add("format", |_| FORMAT);
+    columns.add_metrics(after_format);
+    for (which, metric) in [Metric::RoundsToAll, Metric::TimeToAll].into_iter().enumerate() {
+        for (at, suffix) in ["sd", "median", "p95", "max"].into_iter().enumerate() {
+            let name = format!("{}_{suffix}", metric.name());
+            columns.add(name, move |row| real(row.stats.variation()[which].1[at]));
+        }
+    }
     add_protocols_own(&mut columns, report);
     columns
 }

@@ -101,7 +101,7 @@ fn scenario(report: &ReportData) -> Markup {
         @for protocol in report.scenario.own_protocols() {
             p { "In place of " code { "rumorlab" } " that takes the program that has " code { (protocol.name) } "." }
         }
-        @if report.rows.iter().any(|row| row.point.is_live() && row.point.conditions.timing.slack > 0) {
+        @if report.rows.iter().any(|row| row.point.is_live() && row.point.conditions.timing.may_drift()) {
             p { "Live runs with slack are races, so their results will differ." }
         }
         p { "This is " code { "scenario.toml" } ", with every default written out:" }

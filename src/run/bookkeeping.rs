@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::record::{Bits, FORMAT, PhaseRecord, Record, RumorRecord, RunRecord};
+use super::record::{Bits, FORMAT, PhaseRecord, Record, RumorRecord, RunRecord, TimeTo};
 use crate::{
     Error,
     engine::{PhaseCosts, Spread, Stop},
@@ -25,6 +25,7 @@ pub(super) fn record(
     let mut by_phase = PhaseCosts::default();
     spreads.iter().for_each(|spread| by_phase += &spread.costs);
     let costs = by_phase.total();
+    let [p50, p90, p99] = first.time_to;
 
     let phase = |(index, name): (usize, &&str)| {
         let costs = by_phase.0[index];
@@ -62,16 +63,20 @@ pub(super) fn record(
         rounds_to_all: first.to_all.map(|moment| moment.round),
         time: has_time.then(|| spreads.iter().map(|spread| spread.end.time).sum()),
         time_to_all: first.to_all.filter(|_| has_time).map(|moment| moment.time),
+        time_to: has_time.then_some(TimeTo { p50, p90, p99 }),
         max_lead: (mode != TimingMode::Poisson).then_some(first.max_lead),
         crashed: last.crashed.into(),
         uninformed: first.uninformed.into(),
         calls: costs.calls,
         lost_calls: costs.lost_calls,
+        refused_calls: costs.refused_calls,
+        barrier_polls: first.barrier_polls,
         rumor_messages: costs.rumor_messages,
         pointer_messages: costs.pointer_messages,
         bits: bits(point, costs)?,
         informed: first.curve.iter().map(|&(informed, _)| informed.into()).collect(),
         times: has_time.then(|| first.curve.iter().map(|&(_, time)| time).collect()),
+        reached_at: (has_time && !first.reached_at.is_empty()).then(|| first.reached_at.clone()),
         jpp: measured.jpp.clone(),
         metrics: (!measured.metrics.is_empty())
             .then(|| measured.metrics.iter().map(metric).collect()),
@@ -100,7 +105,7 @@ fn metric((name, value): &(String, f64)) -> (String, Value) {
 fn bits(point: &Point, costs: Costs) -> Result<Bits, Error> {
     let address = u64::from(bits_for(point.conditions.nodes));
     let (channels, pointers, tags) =
-        (costs.calls * address, costs.pointer_messages * (address + 1), costs.tag_bits);
+        (costs.calls * address, costs.pointers * (address + 1), costs.tag_bits);
     let rumor = costs.rumor_messages.checked_mul(point.rumor_bits);
     match rumor.and_then(|rumor| Some((rumor, rumor.checked_add(channels + pointers + tags)?))) {
         Some((rumor, total)) => Ok(Bits { channels, pointers, rumor, tags, total }),

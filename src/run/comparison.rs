@@ -18,26 +18,38 @@ impl Record {
             let theirs = other.metrics.as_ref().and_then(|metrics| metrics.get(name));
             theirs.is_none_or(|theirs| theirs == ours)
         };
+        let both_have = |times: fn(&Self) -> Option<Times>| {
+            let both = times(self).zip(times(other)).filter(|_| self.time.is_some());
+            both.is_none_or(|(ours, theirs)| are_close(&ours, &theirs))
+        };
+        let counts =
+            |record: &Self| Self { run: self.run.clone(), metrics: None, ..record.without_times() };
         self.metrics.iter().flatten().all(agrees)
-            && are_close(self.time.as_slice(), other.time.as_slice())
-            && are_close(self.time_to_all.as_slice(), other.time_to_all.as_slice())
-            && are_close(listed(&self.times), listed(&other.times))
-            && self.counts() == Self { run: self.run.clone(), ..other.counts() }
+            && are_close(&self.released_times(), &other.released_times())
+            && both_have(|record| record.time_to.map(|to| vec![to.p50, to.p90, to.p99]))
+            && both_have(|record| record.reached_at.clone())
+            && counts(self) == counts(other)
     }
 
-    /// The record without its times and metrics.
-    fn counts(&self) -> Self {
-        Self { time: None, time_to_all: None, times: None, metrics: None, ..self.clone() }
+    /// The times that every version has written.
+    fn released_times(&self) -> Times {
+        let curve = self.times.iter().flatten().copied().map(Some);
+        [self.time, self.time_to_all].into_iter().chain(curve).collect()
+    }
+
+    /// All that does not depend on durations under the strict barrier.
+    pub(crate) fn without_times(&self) -> Self {
+        let (time, time_to_all, time_to, times, reached_at) = Default::default();
+        Self { time, time_to_all, time_to, times, reached_at, ..self.clone() }
     }
 }
 
-fn listed(times: &Option<Vec<f64>>) -> &[f64] {
-    times.as_deref().unwrap_or_default()
-}
+type Times = Vec<Option<f64>>;
 
-fn are_close(ours: &[f64], theirs: &[f64]) -> bool {
-    let is_close = |(ours, theirs): (&f64, &f64)| {
-        ours == theirs || (ours - theirs).abs() <= TIME_TOLERANCE * ours.max(*theirs)
+fn are_close(ours: &Times, theirs: &Times) -> bool {
+    let is_close = |(&ours, &theirs): (&Option<f64>, &Option<f64>)| match (ours, theirs) {
+        (Some(a), Some(b)) => a == b || (a - b).abs() <= TIME_TOLERANCE * a.max(b),
+        _ => ours == theirs,
     };
     ours.len() == theirs.len() && ours.iter().zip(theirs).all(is_close)
 }

@@ -12,6 +12,6 @@ mod trial;
 
 pub use experiment::Experiment;
 pub(crate) use job::{Job, Sink};
-pub use record::{Bits, PhaseRecord, Record, RumorRecord, RunRecord};
+pub use record::{Bits, PhaseRecord, Record, RumorRecord, RunRecord, TimeTo};
 pub(crate) use runner::Runner;
 pub(crate) use trial::{Protocols, Registered, Tree, Trial};

@@ -41,6 +41,9 @@ pub struct Record {
     pub time: Option<f64>,
     /// The virtual time at which the last node that survives was informed.
     pub time_to_all: Option<f64>,
+    /// When half, 90% and 99% of the nodes that survive were informed. Live mode has none.
+    #[serde(default)]
+    pub time_to: Option<TimeTo>,
     /// The most rounds by which a node was ahead of the slowest. Poisson mode has none.
     pub max_lead: Option<u64>,
     /// The nodes that are down at the end.
@@ -51,9 +54,15 @@ pub struct Record {
     pub calls: u64,
     /// The calls that loss or a partition hit.
     pub lost_calls: u64,
+    /// The calls that `max_callers` shut out.
+    #[serde(default)]
+    pub refused_calls: u64,
+    /// The questions that nodes asked of their samples, under `timing.sample`.
+    #[serde(default)]
+    pub barrier_polls: u64,
     /// The pushes and answers that carried the rumor, delivered or not.
     pub rumor_messages: u64,
-    /// The messages that carried an address.
+    /// The messages that carried any addresses.
     pub pointer_messages: u64,
     /// The bits sent.
     pub bits: Bits,
@@ -61,6 +70,9 @@ pub struct Record {
     pub informed: Vec<u64>,
     /// The virtual time of each entry of `informed`.
     pub times: Option<Vec<f64>>,
+    /// As [`Record::time_to`], for 1%, 2% and so on to 100%. The plain barrier needs none.
+    #[serde(default)]
+    pub reached_at: Option<Vec<Option<f64>>>,
     /// The overlay, for JPP.
     pub jpp: Option<JppRecord>,
     /// The protocol's own figures by name, if it declares any. JPP's are in [`Record::jpp`].
@@ -74,13 +86,25 @@ pub struct Record {
     pub run: RunRecord,
 }
 
+/// The virtual times by which the rumor had reached a share of the nodes that survive, if it did.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TimeTo {
+    /// Half of them.
+    pub p50: Option<f64>,
+    /// 90% of them.
+    pub p90: Option<f64>,
+    /// 99% of them.
+    pub p99: Option<f64>,
+}
+
 /// Bits by what they were spent on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Bits {
     /// An address for each call.
     pub channels: u64,
-    /// An address and a flag for each pointer message.
+    /// An address and a flag for each address in a message.
     pub pointers: u64,
     /// The rumor's size for each rumor message.
     pub rumor: u64,

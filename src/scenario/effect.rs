@@ -10,6 +10,7 @@ use super::{
 };
 use crate::{
     key::{Key, Needs},
+    model::Round,
     network::{timing::TimingMode, topology::Topology},
     protocol::Registry,
     text::one_of,
@@ -40,6 +41,7 @@ fn has_effect(key: &Key, point: &Point) -> bool {
             timing.mode == TimingMode::Live
                 || timing.mode == TimingMode::Rounds && !keeps_one_pace(point)
         }
+        Needs::BoundedSlack => timing.slack < Round::MAX,
         Needs::Stragglers => {
             timing.mode == TimingMode::Rounds
                 && timing.stragglers.fraction > 0.0
@@ -68,6 +70,7 @@ fn explanation(key: &Key, registry: &Registry) -> String {
                 "slack changes nothing in Poisson mode, or while all nodes keep the same pace: \
                  give them a random `timing.round_time` or `timing.latency`, or `timing.stragglers`"
             }
+            Needs::BoundedSlack => "nobody waits for anyone at a `timing.slack` of \"unbounded\"",
             Needs::Stragglers => {
                 "stragglers need a `fraction` above 0, a `factor` other than 1, and `timing.mode = \"rounds\"`"
             }
@@ -78,8 +81,11 @@ fn explanation(key: &Key, registry: &Registry) -> String {
 fn keeps_one_pace(point: &Point) -> bool {
     let timing = &point.conditions.timing;
     let all_always_call = point.protocol.declaration.always_calls
-        && matches!(point.conditions.topology, Topology::Complete);
-    timing.common_work_time().is_some()
+        && matches!(point.conditions.topology, Topology::Complete)
+        && point.conditions.faults.churn.is_none();
+    !timing.periodic
+        && timing.regions.is_none()
+        && timing.common_work_time().is_some()
         && timing.latency.constant().is_some_and(|time| time == 0.0 || all_always_call)
 }
 

@@ -5,6 +5,7 @@ use serde_json::json;
 use crate::{
     key::{Key, Kind, LARGEST_INTEGER, Needs, PROBABILITY, Unset},
     model::MAX_NODES,
+    network::partner::MAX_FANOUT,
 };
 
 /// The keys that take a number, or a table that describes a distribution.
@@ -15,6 +16,8 @@ pub(super) const FIRST_AFTER_PROTOCOLS: &str = "topology.kind";
 
 const LONGEST_TIME: f64 = 1e12;
 
+const MAX_REGIONS: usize = 100;
+
 /// The keys of a program with the protocols of these `names`, of which the first is the default.
 #[rustfmt::skip]
 pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
@@ -24,6 +27,7 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
     let (is, open, words) = (Unset::Default, |reason: &str| Unset::Open(reason.into()), Kind::words);
     let (time, positive_time) = (|| Number(0.0, LONGEST_TIME), || Positive(LONGEST_TIME));
     let distribution = || words(&["exponential", "uniform", "log-normal", "pareto"]);
+    let (spell, per_region) = (|| Number(1.0, 1e9), |kind: Kind| kind.list(1..=MAX_REGIONS));
     let (sigma, shape) = (|| Number(0.0, 20.0), || Number(0.1, 1e6));
     [
         ("name", Text, is(json!("")), Nothing),
@@ -33,6 +37,8 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         ("trials", Whole(1, 1_000_000_000), is(json!(1)), Nothing),
         ("max_rounds", Kind::rounds(), is(json!(100_000)), Nothing),
         ("partner", words(&["uniform", "quasirandom", "no-repeat"]), is(json!("uniform")), Nothing),
+        ("fanout", Whole(1, MAX_FANOUT.into()), is(json!(1)), Nothing),
+        ("max_callers", Whole(1, MAX_NODES.into()).or(words(&["unlimited"])), is(json!("unlimited")), Nothing),
 
         ("rumor.bits", Whole(1, 1_000_000_000_000), is(json!(1024)), Nothing),
         ("rumor.source", Whole(0, LARGEST_INTEGER).or(Text), is(json!(0)), Nothing),
@@ -50,9 +56,13 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         ("faults.crash_until", Whole(0, 1_000_000_000), is(json!(0)), Crashes),
         ("faults.loss", BelowOne, is(json!(0.0)), Nothing),
         ("faults.partitions", Partitions, is(json!([])), CutOffNodes),
+        ("faults.churn.up", spell(), open("no churn"), Nothing),
+        ("faults.churn.down", spell(), open("no churn"), Nothing),
 
         ("timing.mode", words(&["rounds", "poisson", "live"]), is(json!("rounds")), Nothing),
         ("timing.slack", Whole(0, 1_000_000_000).or(words(&["unbounded"])), is(json!(0)), UnevenPace),
+        ("timing.sample", Whole(1, 1000).or(words(&["all"])), is(json!("all")), BoundedSlack),
+        ("timing.periodic", Boolean, is(json!(false)), Nothing),
         ("timing.round_time", positive_time(), is(json!(1.0)), VirtualTime),
         ("timing.round_time.kind", distribution(), Parameter, VirtualTime),
         ("timing.round_time.mean", positive_time(), Parameter, Nothing),
@@ -71,6 +81,9 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         ("timing.latency.shape", shape(), Parameter, Nothing),
         ("timing.stragglers.fraction", PROBABILITY, is(json!(0.0)), Stragglers),
         ("timing.stragglers.factor", Positive(1e6), is(json!(1.0)), Stragglers),
+        ("timing.regions.names", per_region(Text), open("no regions"), Nothing),
+        ("timing.regions.shares", per_region(PROBABILITY), open("no regions"), Nothing),
+        ("timing.regions.latency", per_region(per_region(time())), open("no regions"), Nothing),
     ]
     .into_iter()
     .map(|(name, kind, unset, needs)| Key { unset, needs, ..Key::new(name, kind) })

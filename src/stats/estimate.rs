@@ -32,6 +32,12 @@ impl Mean {
         (self.count > 0).then_some(self.mean)
     }
 
+    /// The standard deviation of one value, by the sample's variance. It takes two values.
+    pub fn deviation(&self) -> Option<f64> {
+        let variance = self.squared_deviations / self.count.checked_sub(1)? as f64;
+        Some(variance.sqrt()).filter(|deviation| deviation.is_finite())
+    }
+
     /// Half the width of Student's t interval. It takes two values.
     pub fn margin(&self) -> Option<f64> {
         let freedom = self.count.checked_sub(1).filter(|&freedom| freedom > 0)?;

@@ -64,9 +64,21 @@ metrics! { record;
     AmortisedRoundsToAll "amortised_rounds_to_all" amortised_rounds_to_all(record),
     AmortisedRounds "amortised_rounds" record.rounds as f64 / rumors(record)?,
     AmortisedBits "amortised_bits_per_node" per_node(record, record.bits.total) / rumors(record)?,
+
+    TimeToHalf "time_to_p50" record.time_to?.p50,
+    TimeTo90 "time_to_p90" record.time_to?.p90,
+    TimeTo99 "time_to_p99" record.time_to?.p99,
+    Redundancy "redundancy" redundancy(record),
+    RefusedCalls "refused_calls_per_node" per_node(record, record.refused_calls),
+    BarrierPolls "barrier_polls_per_node" per_node(record, record.barrier_polls),
 }
 
 impl Metric {
+    /// Those whose columns come before `format` in `summary.csv`, and those after it.
+    pub fn around_format() -> (&'static [Self], &'static [Self]) {
+        Self::ALL.split_at(Self::TimeToHalf as usize)
+    }
+
     /// Whether a protocol's own metric would get the CSV columns of another figure by this name.
     pub fn reserves(name: &str) -> bool {
         let shared = Self::SetupRounds as usize..=Self::AfterOverlay as usize;
@@ -77,6 +89,15 @@ impl Metric {
 
 pub(super) fn per_node(record: &Record, total: u64) -> f64 {
     total as f64 / record.nodes as f64
+}
+
+/// The first rumor's messages for each node that it newly informed, minus 1.
+fn redundancy(record: &Record) -> Option<f64> {
+    let informed = record.informed.last()?.checked_sub(1).filter(|&informed| informed > 0)?;
+    let first_bits = record.rumors.iter().flatten().next().map_or(record.bits, |first| first.bits);
+    let messages =
+        first_bits.rumor.checked_div(record.bits.rumor.checked_div(record.rumor_messages)?)?;
+    Some(messages as f64 / informed as f64 - 1.0)
 }
 
 fn rumors(record: &Record) -> Option<f64> {

@@ -1,20 +1,24 @@
 //! Statistics over the trials of each point.
 
 mod curve;
+mod distribution;
 mod estimate;
 mod metric;
 mod overlay;
+mod time_curve;
 
 pub(crate) use curve::Curve;
+use distribution::Distribution;
 pub(crate) use estimate::{Mean, Share};
 use indexmap::IndexMap;
 pub(crate) use metric::Metric;
 use metric::per_node;
 pub(crate) use overlay::Overlay;
+use time_curve::TimeCurve;
 
 use crate::{PhaseRecord, Record, Scenario, Stop, model::Round, text::plain};
 
-/// What a scenario's records add up to. Its size does not grow with the number of trials.
+/// What a scenario's records add up to. Its size is bounded, however many trials there are.
 pub(crate) struct Summary {
     points: Vec<PointSummary>,
 }
@@ -32,6 +36,10 @@ pub(crate) struct PointSummary {
     /// The rumors after each trial's first that informed all.
     pub further_rumors: Share,
     pub curve: Curve,
+    pub time_curve: TimeCurve,
+    /// Over the trials that informed all.
+    rounds_to_all: Distribution,
+    time_to_all: Distribution,
     /// Empty unless the protocol has phases.
     pub phases: Vec<PhaseSummary>,
     /// [`crate::JppRecord::leader_loads`], summed over the trials.
@@ -58,13 +66,17 @@ impl Summary {
     pub fn new(scenario: &Scenario) -> Self {
         let points = scenario.points().len();
         // A huge sweep keeps coarser curves, which would otherwise take most of the memory.
+        let (curve_detail, quantile_detail) = if points <= 10_000 { (7, 14) } else { (4, 10) };
         let empty = PointSummary {
             trials: 0,
             first_trial: None,
             round_limit: 0,
             unreachable: 0,
             further_rumors: Share::default(),
-            curve: Curve::new(if points <= 10_000 { 7 } else { 4 }),
+            curve: Curve::new(curve_detail),
+            time_curve: TimeCurve::new(curve_detail),
+            rounds_to_all: Distribution::new(quantile_detail),
+            time_to_all: Distribution::new(quantile_detail),
             phases: Vec::new(),
             leader_loads: Vec::new(),
             means: [Mean::default(); Metric::ALL.len()],
@@ -92,6 +104,24 @@ impl PointSummary {
     /// The mean of one of the protocol's own metrics, unless no trial has it.
     pub fn own_mean(&self, name: &str) -> Option<&Mean> {
         self.own_means.get(name)
+    }
+
+    /// The standard deviation, the median, the 95th percentile and the maximum of the rounds to all
+    /// and of the time to all.
+    pub fn variation(&self) -> [(Metric, [Option<f64>; 4]); 2] {
+        [(Metric::RoundsToAll, &self.rounds_to_all), (Metric::TimeToAll, &self.time_to_all)].map(
+            |(metric, all)| {
+                (
+                    metric,
+                    [
+                        self.mean(metric).deviation(),
+                        all.quantile(0.5),
+                        all.quantile(0.95),
+                        all.max(),
+                    ],
+                )
+            },
+        )
     }
 
     /// The trials whose first rumor reached every surviving node.
@@ -122,6 +152,9 @@ impl PointSummary {
             self.further_rumors.of += 1;
         }
         self.curve.add(&record.informed);
+        record.reached_at.iter().for_each(|times| self.time_curve.add(times));
+        record.rounds_to_all.iter().for_each(|&rounds| self.rounds_to_all.add(rounds as f64));
+        record.time_to_all.iter().for_each(|&time| self.time_to_all.add(time));
         for (name, value) in record.own_metrics() {
             self.own_means.entry(name.into()).or_default().add(value);
         }

@@ -6,7 +6,7 @@ use super::{Occurrence, Rule, Violation};
 use crate::{
     Record,
     engine::{Driver, Engine, Journal},
-    network::timing::{Duration, Stragglers, Timing, TimingMode},
+    network::timing::{Timing, TimingMode},
     run::Trial,
     scenario::Point,
 };
@@ -23,7 +23,7 @@ impl Reference {
     /// Those that a run of `point` on the actor engine has to agree with.
     pub fn all_for(point: &Point) -> impl Iterator<Item = Self> {
         let timing = &point.conditions.timing;
-        let is_strict = timing.mode != TimingMode::Poisson && timing.slack == 0;
+        let is_strict = timing.mode != TimingMode::Poisson && !timing.may_drift();
         let barrier = is_strict && timing.plain_round_time().is_none();
         std::iter::once(if point.is_live() { Self::Replay } else { Self::Direct })
             .chain(barrier.then_some(Self::PlainBarrier))
@@ -56,13 +56,7 @@ impl Reference {
     pub fn point(self, original: &Point) -> Point {
         let mut point = original.clone();
         if self == Self::PlainBarrier {
-            point.conditions.timing = Timing {
-                mode: TimingMode::Rounds,
-                slack: 0,
-                round_time: Duration::Constant(1.0),
-                latency: Duration::Constant(0.0),
-                stragglers: Stragglers { fraction: 0.0, factor: 1.0 },
-            };
+            point.conditions.timing = Timing::PLAIN;
         }
         point
     }
@@ -89,12 +83,9 @@ impl Reference {
 
 /// The fields that do not depend on the machine.
 fn fields(record: &Record, with_times: bool) -> impl Iterator<Item = (String, Value)> + use<> {
+    let record = if with_times { record } else { &record.without_times() };
     let Ok(Value::Object(fields)) = serde_json::to_value(record) else {
         unreachable!("a record is a JSON object")
     };
-    fields.into_iter().filter(move |(name, _)| match name.as_str() {
-        "run" => false,
-        "time" | "time_to_all" | "times" => with_times,
-        _ => true,
-    })
+    fields.into_iter().filter(|(name, _)| name != "run")
 }

@@ -101,6 +101,7 @@ impl Draft<'_> {
         self.faults();
         // Only the plain barrier delivers its mail in windows.
         let is_strict = is_large && self.supports(TimingMode::Rounds) || self.timing();
+        self.calls(is_strict, is_large);
         self.rumor(nodes, is_strict && !is_large);
         let scheduling = Scheduling { threads, disturbance: self.random.below(u32::MAX).into() };
         Case { keys: Arc::clone(self.keys), settings: self.settings, scheduling }
@@ -161,6 +162,10 @@ impl Draft<'_> {
             self.maybe(0.7, "faults.crash_until", &[1, 2, 5, 15, 50]);
         }
         self.maybe(0.35, "faults.loss", &[0.02, 0.2, 0.7]);
+        if self.random.chance(0.2) {
+            self.choose("faults.churn.up", &[1.0, 3.0, 20.0]);
+            self.choose("faults.churn.down", &[1.0, 2.5, 10.0]);
+        }
         if self.random.chance(0.35) {
             let partitions = Vec::from_iter((0..=self.random.below(2)).map(|_| self.partition()));
             self.set("faults.partitions", format!("[{}]", partitions.join(", ")));
@@ -190,7 +195,18 @@ impl Draft<'_> {
             _ => self.set_name("timing.mode", "live"),
         }
         self.set("timing.slack", slack);
-        slack == "0" && !self.settings.contains_key("timing.mode")
+        self.maybe(0.3, "timing.sample", &[1, 1, 2, 5]);
+        slack == "0"
+            && !["timing.mode", "timing.sample"].iter().any(|&it| self.settings.contains_key(it))
+    }
+
+    fn calls(&mut self, is_strict: bool, is_large: bool) {
+        if self.protocol.hears_several_replies {
+            self.maybe(0.4, "fanout", if is_large { &[2] } else { &[2, 3, 8] });
+        }
+        if is_strict {
+            self.maybe(0.3, "max_callers", &[1, 1, 2, 5]);
+        }
     }
 
     fn durations(&mut self) {
@@ -200,6 +216,12 @@ impl Draft<'_> {
             0 => self.choose("timing.latency", &DISTRIBUTIONS),
             1 => self.choose("timing.latency", &[0.1, 0.5, 1.0]),
             _ => {}
+        }
+        self.maybe(0.4, "timing.periodic", &[true]);
+        if self.random.chance(0.3) {
+            self.set("timing.regions.names", "['a', 'b', 'c']");
+            self.choose("timing.regions.shares", &["[0.5, 0.3, 0.2]", "[0.1, 0.0, 0.9]"]);
+            self.set("timing.regions.latency", "[[0, 0.5, 3], [1, 0.01, 0], [0.25, 2, 0]]");
         }
         if self.random.chance(0.5) {
             self.choose("timing.stragglers.fraction", &[0.05, 0.3, 1.0]);

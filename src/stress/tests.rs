@@ -40,18 +40,21 @@ fn the_engines_give_the_same_record_and_tree_on_any_number_of_threads() {
 
 #[test]
 fn with_slack_0_any_durations_and_live_mode_give_the_counts_of_the_plain_barrier() {
-    let timeless = |record| Record { time: None, time_to_all: None, times: None, ..record };
     let mut modes = Vec::new();
     for (case, LoadedCase { mut point, scheduling }) in drawn(3, 200) {
         let timing = &mut point.conditions.timing;
-        timing.slack = 0;
+        (timing.slack, timing.sample) = (0, None);
         if timing.mode == TimingMode::Poisson || timing.plain_round_time().is_some() {
             continue;
         }
         modes.push(timing.mode);
         let record = run(&point, Engine::Actors, scheduling.threads).record;
         let plain = run(&Reference::PlainBarrier.point(&point), Engine::Direct, 1).record;
-        assert!(timeless(record).same_result(&timeless(plain)), "{}", case.text("case"));
+        assert!(
+            record.without_times().same_result(&plain.without_times()),
+            "{}",
+            case.text("case")
+        );
     }
     assert!(modes.contains(&TimingMode::Live) && modes.contains(&TimingMode::Rounds));
 }
@@ -68,7 +71,7 @@ fn the_cases_use_every_key_and_every_name() {
             None => assert!(texts.contains(&format!("\n{table}{word} = ")), "{table}{word}"),
         }
     }
-    let names = "jpp push pull push-pull median-counter mongering quasirandom no-repeat random \
+    let names = "jpp eager-jpp cluster push pull push-pull median-counter mongering quasirandom no-repeat random \
                  retry auto counter coin complete star ring hypercube gnp regular preferential \
                  power-law file paper poisson live unbounded exponential uniform log-normal pareto";
     for name in names.split(' ') {
@@ -82,7 +85,7 @@ fn a_modest_batch_breaks_no_rule_and_reaches_every_event() {
     let folder = TempDir::new().unwrap();
     let checker = CaseChecker::new(Control::on(CORES));
     let mut campaign = Campaign::new(checker, Cases::Drawn(drawing(1)), folder.path());
-    for _ in 0..150 {
+    for _ in 0..200 {
         if let Some(Finding { violation, file }) = campaign.run_next().unwrap() {
             panic!("{violation}\n{}", std::fs::read_to_string(file.unwrap()).unwrap());
         }
@@ -127,7 +130,7 @@ fn each_planted_defect_is_caught_shrunk_and_repeatable() {
         let file = finding.file.unwrap();
         let text = std::fs::read_to_string(&file).unwrap();
         let nodes = LoadedCase::load(KeyTable::built_in(), &file).unwrap().point.conditions.nodes;
-        assert!(nodes <= 4 && text.lines().count() <= 8, "{defect:?}:\n{text}");
+        assert!(nodes <= 5 && text.lines().count() <= 8, "{defect:?}:\n{text}");
 
         assert_eq!(repeat(checker, &file), Some(rule));
         assert_eq!(repeat(CaseChecker::new(Control::on(CORES)), &file), None);

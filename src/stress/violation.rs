@@ -12,6 +12,10 @@ pub(crate) enum Rule {
     Slack,
     Rumor,
     Crashes,
+    Churn,
+    Fanout,
+    Callers,
+    Times,
     Addresses,
     Counts,
     Engines,
@@ -34,11 +38,17 @@ impl Rule {
 
     fn statement(self) -> &'static str {
         match self {
-            Self::Calls => "every call is closed exactly once, and no node has two open",
+            Self::Calls => "every call is closed exactly once, and before its caller's next round",
             Self::Delivery => "what arrives is what was sent, less what the faults take",
             Self::Slack => "no node starts a round that the slack forbids",
             Self::Rumor => "a node is informed exactly when an informed one has told it",
             Self::Crashes => "a node is silent once it has crashed, and not down before",
+            Self::Churn => "a node that is away neither calls nor answers",
+            Self::Fanout => "a random call goes to `fanout` distinct neighbours, with one push",
+            Self::Callers => "a node serves `max_callers` calls, and refuses only the rest",
+            Self::Times => {
+                "calls and rounds take the time that work, latency and regions give them"
+            }
             Self::Addresses => "a node uses only its neighbours and addresses that it was sent",
             Self::Counts => "the record counts what the nodes did",
             Self::Engines => "a seeded run equals the direct engine's",

@@ -3,11 +3,16 @@
 mod accounting;
 mod asynchrony;
 mod broken_rules;
+mod cluster;
+mod conditions;
 mod definitions;
+mod eager_jpp;
 mod engines;
+mod fanout;
 mod graphs;
 mod own_protocols;
 mod reference;
 mod rumors;
+mod sampled_barrier;
 mod scenarios;
 mod support;

@@ -85,3 +85,27 @@ pub fn assert_same(left: &[Record], right: &[Record]) {
         assert!(left.same_result(right), "{left:?}\n{right:?}");
     }
 }
+
+/// The scenario is refused, with all these words.
+#[track_caller]
+pub fn assert_refused(keys: &str, words: &[&str]) {
+    let message = keys.replace("; ", "\n").parse::<Scenario>().unwrap_err().to_string();
+    assert!(words.iter().all(|word| message.contains(word)), "{keys}:\n{message}");
+}
+
+/// The mean is within four standard errors of the mean of another program's `trials`.
+#[track_caller]
+pub fn assert_modelled(
+    records: &[Record],
+    value: impl Fn(&Record) -> f64,
+    modelled: f64,
+    deviation: f64,
+    trials: u32,
+) {
+    let error = deviation * (1.0 / records.len() as f64 + 1.0 / f64::from(trials)).sqrt();
+    let (measured, Record { protocol, nodes, .. }) = (mean(records, value), &records[0]);
+    assert!(
+        (measured - modelled).abs() <= 4.0 * error,
+        "{protocol}, n = {nodes}: {measured}, not {modelled} ± {error}"
+    );
+}

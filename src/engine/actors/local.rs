@@ -19,16 +19,21 @@ use actix::{
     dev::{AsyncContextParts, ContextFut, channel::channel},
 };
 
-use super::node::{NodeActor, Outbox, Retire, ThreadContext};
+use super::{
+    ProbeEvent,
+    node::{NodeActor, Outbox, Retire, ThreadContext},
+    polls::PollMessage,
+};
 #[cfg(test)]
 use crate::engine::Planted;
 use crate::{
     engine::{
         Control,
-        member::{Nodes, Planned},
-        world::{Call, News, Reply, Tick, World},
+        call::{Call, Reply},
+        member::Nodes,
+        world::{News, Tick, World},
     },
-    model::{NodeId, Protocol},
+    model::{Activity, NodeId, Protocol},
 };
 
 /// What actix allocates for an idle mailbox and its address, as measured with actix 0.13.
@@ -54,7 +59,7 @@ impl<P: Protocol> LocalActors<P> {
     pub fn new(world: &Arc<World<P>>, nodes: Range<NodeId>, control: &Control) -> Self {
         let thread = Rc::new(ThreadContext::new(Arc::clone(world), control.probe.clone()));
         let slots = nodes.clone().map(|id| {
-            // Capacity 0 is unbounded. One open call per node is what bounds the mail.
+            // Capacity 0 is unbounded. A node's open calls are few, which bounds the mail.
             let (sender, mailbox) = channel(0);
             let actor = Context::with_receiver(mailbox).into_future(NodeActor::new(&thread, id));
             ActorSlot { address: Addr::new(sender), actor }
@@ -123,6 +128,20 @@ impl<P: Protocol> LocalActors<P> {
         self.planted == Some(Planted::DroppedReply) && reply.caller == 1
     }
 
+    /// Adds the poll messages that `node` sends to `sent`, and says whether it is cleared.
+    pub fn poll(
+        &mut self,
+        node: NodeId,
+        message: PollMessage,
+        sent: &mut Vec<(NodeId, PollMessage)>,
+    ) -> bool {
+        self.address(node).do_send(message);
+        self.run_mailbox(node);
+        let mut outbox = self.outbox();
+        sent.append(&mut outbox.polls);
+        outbox.is_cleared
+    }
+
     /// Lets `node` handle its mail, of which actix takes at most 256 messages at a time.
     #[inline]
     pub fn run_mailbox(&mut self, node: NodeId) {
@@ -133,10 +152,21 @@ impl<P: Protocol> LocalActors<P> {
 }
 
 impl<P: Protocol> Nodes<P> for LocalActors<P> {
-    fn tick(&mut self, node: NodeId, tick: Tick) -> Planned<P::Push> {
+    fn set_time(&mut self, now: f64) {
+        self.thread.show(|| ProbeEvent::Time(now));
+    }
+
+    fn tick(
+        &mut self,
+        node: NodeId,
+        tick: Tick,
+        calls: &mut Vec<Call<P::Push>>,
+    ) -> Option<Activity> {
         self.send_tick(node, tick);
         self.run_mailbox(node);
-        self.outbox().planned.pop().expect("a node plans on every tick")
+        let mut outbox = self.outbox();
+        outbox.calls.drain(..).for_each(|call| calls.push(call));
+        outbox.activities.pop().expect("a node plans on every tick")
     }
 
     fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {

@@ -5,6 +5,7 @@ mod live;
 mod local;
 mod mail;
 mod node;
+mod polls;
 mod probe;
 mod system;
 mod worker;
@@ -20,18 +21,18 @@ use system::{AnyOutcome, ResultSender, run_system};
 use worker::BarrierNodes;
 
 use super::{
-    Control, EngineError, Outcome, guarded, relaxed,
-    split::Split,
-    world::{Reply, World},
+    Control, EngineError, Outcome, call::Reply, guarded, relaxed, split::Split, world::World,
 };
 use crate::{model::Protocol, network::Network};
 
 /// A [`World`] of any protocol.
 type AnyWorld = Arc<dyn AsRef<Network> + Send + Sync>;
 
-pub(super) fn bytes_per_node<P: Protocol>() -> usize {
+pub(super) fn bytes_per_node<P: Protocol>(fanout: u8) -> usize {
     // A call turns into a reply, and the mail's bags are not quite full.
-    LocalActors::<P>::BYTES_PER_NODE + 2 * size_of::<Reply<P::Answer>>() + size_of::<P::Node>()
+    LocalActors::<P>::BYTES_PER_NODE
+        + 2 * usize::from(fanout) * size_of::<Reply<P::Answer>>()
+        + size_of::<P::Node>()
 }
 
 pub(super) fn run_barrier<P: Protocol>(

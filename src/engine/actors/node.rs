@@ -4,17 +4,23 @@ use std::{cell::RefCell, rc::Rc, sync::Arc};
 
 use actix::{Actor, Context, Handler, Message};
 
-use super::probe::{Probe, ProbeEvent, SeenCall, SeenMessage};
+use super::{
+    polls::{PollMessage, Polls},
+    probe::{Probe, ProbeEvent, SeenCall, SeenMessage},
+};
 use crate::{
     engine::{
-        member::{Member, Planned},
-        world::{Call, Knowledge, News, Reply, Tick, World},
+        call::{Call, Reply},
+        member::Member,
+        world::{Knowledge, News, Tick, World},
     },
-    model::{NodeId, Protocol},
+    model::{Activity, NodeId, Protocol},
 };
 
 pub(super) struct NodeActor<P: Protocol> {
     member: Member<P>,
+    /// Only under `timing.sample` in live mode.
+    polls: Option<Box<Polls>>,
     thread: Rc<ThreadContext<P>>,
 }
 
@@ -27,9 +33,14 @@ pub(super) struct ThreadContext<P: Protocol> {
 
 /// Where nodes leave what they send, for their worker to pass on. No node reads from it.
 pub(super) struct Outbox<P: Protocol> {
-    pub planned: Vec<Planned<P::Push>>,
+    /// One for each tick: `None` from a node that was down already.
+    pub activities: Vec<Option<Activity>>,
+    pub calls: Vec<Call<P::Push>>,
     pub replies: Vec<Reply<P::Answer>>,
     pub news: Vec<News>,
+    pub polls: Vec<(NodeId, PollMessage)>,
+    /// Whether the last of the poll messages has cleared its node.
+    pub is_cleared: bool,
     pub last_states: Vec<P::Node>,
 }
 
@@ -48,6 +59,10 @@ impl<Answer> Message for Reply<Answer> {
     type Result = ();
 }
 
+impl Message for PollMessage {
+    type Result = ();
+}
+
 impl Message for Retire {
     type Result = ();
 }
@@ -55,16 +70,19 @@ impl Message for Retire {
 impl<P: Protocol> ThreadContext<P> {
     pub fn new(world: Arc<World<P>>, probe: Option<Arc<dyn Probe>>) -> Self {
         let outbox = Outbox {
-            planned: Vec::new(),
+            activities: Vec::new(),
+            calls: Vec::new(),
             replies: Vec::new(),
             news: Vec::new(),
+            polls: Vec::new(),
+            is_cleared: false,
             last_states: Vec::new(),
         };
         Self { world, probe, outbox: RefCell::new(outbox) }
     }
 
     #[inline]
-    fn show(&self, event: impl FnOnce() -> ProbeEvent) {
+    pub fn show(&self, event: impl FnOnce() -> ProbeEvent) {
         if let Some(probe) = &self.probe {
             probe.see(event());
         }
@@ -77,6 +95,7 @@ impl<P: Protocol> ThreadContext<P> {
             caller: call.caller,
             callee: call.callee,
             route: call.route,
+            is_refused: reply.is_refusal,
             heard: call.meet(reply.sent).0.map(SeenMessage::of),
             sent: reply.sent.map(SeenMessage::of),
         });
@@ -93,7 +112,7 @@ impl<P: Protocol> ThreadContext<P> {
 
 impl<P: Protocol> NodeActor<P> {
     pub fn new(thread: &Rc<ThreadContext<P>>, id: NodeId) -> Self {
-        Self { member: Member::new(&thread.world, id), thread: Rc::clone(thread) }
+        Self { member: Member::new(&thread.world, id), polls: None, thread: Rc::clone(thread) }
     }
 }
 
@@ -114,20 +133,25 @@ impl<P: Protocol> Handler<Tick> for NodeActor<P> {
 
     #[inline]
     fn handle(&mut self, tick: Tick, _: &mut Context<Self>) {
-        let (planned, intent) = self.member.tick(&self.thread.world, tick);
-        self.thread.show(|| ProbeEvent::Ticked {
-            node: self.member.id,
-            tick,
-            activity: planned.activity,
-            is_informed: self.member.knowledge != Knowledge::Ignorant,
-            answer: intent.answer.map(SeenMessage::of),
-            call: planned.call.map(|call| SeenCall {
+        let outbox = &mut *self.thread.outbox.borrow_mut();
+        let before = outbox.calls.len();
+        let intent = self.member.tick(&self.thread.world, tick, &mut outbox.calls);
+        outbox.activities.push(intent.activity);
+        self.thread.show(|| {
+            let seen = |call: &Call<P::Push>| SeenCall {
                 callee: call.callee,
                 is_stored: intent.callee_is_stored,
                 push: call.push.map(SeenMessage::of),
-            }),
+            };
+            ProbeEvent::Ticked {
+                node: self.member.id,
+                tick,
+                activity: intent.activity,
+                is_informed: self.member.knowledge != Knowledge::Ignorant,
+                answer: intent.answer.map(SeenMessage::of),
+                calls: outbox.calls[before..].iter().map(seen).collect(),
+            }
         });
-        self.thread.outbox.borrow_mut().planned.push(planned);
     }
 }
 
@@ -154,6 +178,16 @@ impl<P: Protocol> Handler<Reply<P::Answer>> for NodeActor<P> {
             heard: reply.heard().map(SeenMessage::of),
         });
         self.thread.report(news);
+    }
+}
+
+impl<P: Protocol> Handler<PollMessage> for NodeActor<P> {
+    type Result = ();
+
+    fn handle(&mut self, message: PollMessage, _: &mut Context<Self>) {
+        let (network, outbox) = (&self.thread.world.network, &mut *self.thread.outbox.borrow_mut());
+        let polls = self.polls.get_or_insert_default();
+        outbox.is_cleared = polls.take(network, self.member.id, message, &mut outbox.polls);
     }
 }
 

@@ -15,14 +15,16 @@ pub(crate) trait Probe: Send + Sync {
     fn disorder(&self) -> Option<Random>;
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum ProbeEvent {
     ThreadStarted,
     ThreadEnded,
     ActorStarted,
     ActorStopped,
+    /// The virtual time from here on. The plain barrier and live mode have no such event.
+    Time(f64),
     /// The node has ended its last round and planned the tick's. Under the strict barrier the
-    /// observer may still end the rumor's run, and then the planned call is never placed.
+    /// observer may still end the rumor's run, and then the planned calls are never placed.
     Ticked {
         node: NodeId,
         tick: Tick,
@@ -30,13 +32,15 @@ pub(crate) enum ProbeEvent {
         activity: Option<Activity>,
         is_informed: bool,
         answer: Option<SeenMessage>,
-        call: Option<SeenCall>,
+        calls: Vec<SeenCall>,
     },
     /// A call has reached the callee's mailbox, or been lost on the way.
     Called {
         caller: NodeId,
         callee: NodeId,
         route: Route,
+        /// Whether the callee had too many callers.
+        is_refused: bool,
         /// The push that the callee heard.
         heard: Option<SeenMessage>,
         /// The answer that it sent.
@@ -50,7 +54,7 @@ pub(crate) enum ProbeEvent {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct SeenCall {
     pub callee: NodeId,
     pub is_stored: bool,
@@ -58,17 +62,17 @@ pub(crate) struct SeenCall {
 }
 
 /// A message of any protocol.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct SeenMessage {
     pub has_rumor: bool,
-    pub pointer: Option<NodeId>,
+    pub pointers: Vec<NodeId>,
 }
 
 impl SeenMessage {
     pub(super) fn of(message: impl Payload) -> Self {
         Self {
             has_rumor: message.rumor().is_some(),
-            pointer: message.pointer().map(|address| address.node()),
+            pointers: message.pointers().map(|address| address.node()).collect(),
         }
     }
 }

@@ -14,11 +14,12 @@ use super::{
 use crate::{
     engine::{
         Control,
+        call::{Call, Reply, mark_excess},
         member::Nodes,
         observer::Tally,
-        world::{Call, Reply, Tick, World},
+        world::{Tick, World},
     },
-    model::{NodeId, Protocol},
+    model::{NodeId, Protocol, Round},
 };
 
 /// How many messages' actors are fetched from memory together. Sending takes atomic operations,
@@ -109,6 +110,7 @@ pub(super) struct BarrierNodes<P: Protocol> {
     calls: Mail<Call<P::Push>>,
     replies: Mail<Reply<P::Answer>>,
     tally: Tally,
+    round: Round,
     /// One window's mail.
     window_calls: Vec<Call<P::Push>>,
     window_replies: Vec<Option<Reply<P::Answer>>>,
@@ -125,12 +127,17 @@ impl<P: Protocol> BarrierNodes<P> {
     ) -> Self {
         Self {
             window_calls: Vec::new(),
-            window_replies: vec![None; nodes.len().min(WINDOW)],
+            window_replies: vec![
+                None;
+                nodes.len().min(WINDOW)
+                    * usize::from(world.network.conditions.fanout)
+            ],
             window_nodes: Vec::new(),
             actors: LocalActors::new(world, nodes, control),
             calls,
             replies,
             tally: Tally::new(control.tree),
+            round: 0,
         }
     }
 
@@ -142,12 +149,8 @@ impl<P: Protocol> BarrierNodes<P> {
     /// Counts what the nodes have sent, and puts it in the mail.
     fn collect(&mut self) {
         let mut outbox = self.actors.outbox();
-        for planned in outbox.planned.drain(..) {
-            self.tally.activities.add(planned.activity);
-            if let Some(call) = planned.call {
-                self.calls.put(call.callee, call);
-            }
-        }
+        outbox.activities.drain(..).for_each(|activity| self.tally.activities.add(activity));
+        outbox.calls.drain(..).for_each(|call| self.calls.put(call.callee, call));
         for reply in outbox.replies.drain(..) {
             self.tally.costs.reply(&reply);
             self.replies.put(reply.caller, reply);
@@ -157,12 +160,15 @@ impl<P: Protocol> BarrierNodes<P> {
 }
 
 impl<P: Protocol> Part for BarrierNodes<P> {
-    /// A node's reply and its next tick go into the mailbox together, so it wakes once for both.
+    /// A node's replies and its next tick go into the mailbox together, so it wakes once for all.
     fn tick(&mut self, tick: Tick) -> Tally {
+        self.round = tick.round;
+        let fanout = usize::from(self.actors.world().network.conditions.fanout);
         self.replies.fetch();
         for (window, first) in self.windows() {
             for reply in self.replies.open(window).flatten() {
-                self.window_replies[(reply.caller - first) as usize] = Some(reply);
+                let at = (reply.caller - first) as usize * fanout + usize::from(reply.slot);
+                self.window_replies[at] = Some(reply);
             }
             self.window_nodes.clear();
             self.window_nodes.extend((first..self.actors.nodes().end).take(WINDOW));
@@ -170,7 +176,9 @@ impl<P: Protocol> Part for BarrierNodes<P> {
             for nodes in self.window_nodes.chunks(WARMED) {
                 self.actors.warm(nodes.iter().copied());
                 for &node in nodes {
-                    if let Some(reply) = self.window_replies[(node - first) as usize].take() {
+                    let slots =
+                        &mut self.window_replies[(node - first) as usize * fanout..][..fanout];
+                    for reply in slots.iter_mut().filter_map(Option::take) {
                         self.actors.send_reply(reply);
                     }
                     self.actors.send_tick(node, tick);
@@ -189,6 +197,7 @@ impl<P: Protocol> Part for BarrierNodes<P> {
             self.window_calls.clear();
             self.calls.open(window).for_each(|bag| self.window_calls.extend(bag));
             self.window_calls.sort_unstable_by_key(|call| call.callee);
+            mark_excess(&self.actors.world().network, self.round, &mut self.window_calls);
             self.actors.disturb(&mut self.window_calls);
             for calls in self.window_calls.chunks(WARMED) {
                 self.actors.warm(calls.iter().map(|call| call.callee));

@@ -1,12 +1,14 @@
 //! The observer: it stands outside the protocol, follows one rumor, and ends its run.
 
 mod activity;
+mod arrivals;
 mod reach;
 mod tally;
 
 use std::{cmp::Reverse, collections::BinaryHeap, mem::take};
 
 pub(crate) use activity::{Activities, ActivityCounts};
+use arrivals::Arrivals;
 use fixedbitset::FixedBitSet;
 use reach::Reach;
 use serde::{Deserialize, Serialize};
@@ -51,7 +53,12 @@ pub(crate) struct Spread {
     pub end: Moment,
     /// When the last node that survives was informed.
     pub to_all: Option<Moment>,
+    /// When 50%, 90% and 99% of those nodes were.
+    pub time_to: [Option<f64>; 3],
+    /// The same for 1% to 100%. Empty where the curve tells that, and for a further rumor.
+    pub reached_at: Vec<Option<f64>>,
     pub max_lead: Round,
+    pub barrier_polls: u64,
     pub crashed: u32,
     /// Which nodes those are. Empty unless this is the last rumor.
     pub down: FixedBitSet,
@@ -77,10 +84,7 @@ pub(crate) struct Observer {
     informed_count: u32,
     surviving_uninformed: u32,
     informed_in_phase: [u32; MAX_PHASES],
-    /// When the last of the nodes that never crash was informed.
-    last_survivor: Moment,
-    /// Informed nodes that will crash if the run lasts, in the order in which they were informed.
-    informed_doomed: Vec<(NodeId, Moment)>,
+    arrivals: Arrivals,
     /// Nodes that crash when the run as a whole reaches their round.
     due: BinaryHeap<Reverse<(u32, NodeId)>>,
     /// On the complete graph the source reaches everyone, so there is nothing to follow.
@@ -106,8 +110,7 @@ impl Observer {
             informed_count: 0,
             surviving_uninformed: nodes,
             informed_in_phase: [0; MAX_PHASES],
-            last_survivor: Moment::default(),
-            informed_doomed: Vec::new(),
+            arrivals: Arrivals::default(),
             due: BinaryHeap::new(),
             reach: (!network.graph.is_complete()).then(Reach::default),
             curve: Vec::new(),
@@ -173,10 +176,7 @@ impl Observer {
         self.informed_count += 1;
         self.surviving_uninformed -= 1;
         let moment = Moment { round: self.round, time };
-        match network.faults.crash_round(node) {
-            None => self.last_survivor = moment,
-            Some(_) => self.informed_doomed.push((node, moment)),
-        }
+        self.arrivals.add(node, moment, network.faults.crash_round(node).is_some());
         if let Some(reach) = &mut self.reach {
             reach.add(node);
         }
@@ -228,21 +228,23 @@ impl Observer {
         None
     }
 
-    pub fn finish(mut self, stop: Stop, time: f64, max_lead: Round) -> Spread {
+    pub fn finish(mut self, network: &Network, stop: Stop, time: f64) -> Spread {
         self.curve.push((self.informed_count, time));
-        let last_doomed =
-            self.informed_doomed.iter().rev().find(|(node, _)| !self.down[*node as usize]);
-        let last = last_doomed.map_or(self.last_survivor, |(_, moment)| Moment {
-            round: moment.round.max(self.last_survivor.round),
-            time: moment.time.max(self.last_survivor.time),
-        });
+        self.arrivals.keep_survivors(&self.down);
+        let crashed = self.down.count_ones(..) as u32;
+        let time_to = |percent| self.arrivals.time_to(percent, network.nodes() - crashed);
+        let is_timed =
+            self.rounds_before == 0 && network.conditions.timing.plain_round_time().is_none();
         Spread {
             source: self.source,
             stop,
             end: Moment { round: self.round, time },
-            to_all: (self.surviving_uninformed == 0).then_some(last),
-            max_lead,
-            crashed: self.down.count_ones(..) as u32,
+            to_all: (self.surviving_uninformed == 0).then(|| self.arrivals.last()),
+            time_to: [50, 90, 99].map(time_to),
+            reached_at: if is_timed { (1..=100).map(time_to).collect() } else { Vec::new() },
+            max_lead: 0,
+            barrier_polls: 0,
+            crashed,
             down: self.down,
             uninformed: self.surviving_uninformed,
             costs: self.costs,
@@ -253,10 +255,11 @@ impl Observer {
     }
 }
 
-/// The memory that the observer and the faults take, on average over the nodes.
+/// The memory that the observer takes, on average over the nodes.
 pub(super) fn bytes_per_node(conditions: &Conditions) -> f64 {
     let faults = &conditions.faults;
-    let bit_sets = (2 + faults.partitions.len()) as f64 / 8.0;
+    let bit_sets = 2.0 / 8.0;
+    let arrivals = conditions.timing.plain_round_time().map_or(size_of::<(f64, u32)>(), |_| 0);
     // The busiest round informs about half of the nodes.
     let news_of_a_round = size_of::<NodeId>() as f64 / 2.0;
     let reach = if matches!(conditions.topology, Topology::Complete) {
@@ -269,5 +272,5 @@ pub(super) fn bytes_per_node(conditions: &Conditions) -> f64 {
     } else {
         0
     };
-    bit_sets + news_of_a_round + reach as f64 + faults.crash * doomed as f64
+    bit_sets + news_of_a_round + (reach + arrivals) as f64 + faults.crash * doomed as f64
 }

@@ -4,7 +4,10 @@ use std::ops::AddAssign;
 
 use super::ActivityCounts;
 use crate::{
-    engine::world::{Call, News, Reply},
+    engine::{
+        call::{Call, Reply},
+        world::News,
+    },
     model::{Costs, NodeId, Payload},
     network::faults::Route,
 };
@@ -33,7 +36,7 @@ impl Charge {
 
     #[inline(always)]
     pub fn of_reply(reply: &Reply<impl Payload>) -> Self {
-        let mut costs = Costs::default();
+        let mut costs = Costs { refused_calls: reply.is_refusal.into(), ..Costs::default() };
         costs.message(&reply.sent);
         Self { phase: reply.phase, costs }
     }

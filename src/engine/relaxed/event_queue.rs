@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use crate::model::NodeId;
+use crate::model::{CallId, NodeId};
 
 /// How many events a bucket should get. Their nodes are fetched from memory together.
 const BUCKET_SIZE: usize = 16;
@@ -13,33 +13,44 @@ const DEALT_SHARE: usize = 8;
 /// About how many events are looked at to find the earliest share.
 const SAMPLE_SIZE: usize = 256;
 
-/// At one instant, calls arrive before rounds finish.
+/// In the order in which they happen at one instant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum EventKind {
     CallArrives,
-    RoundFinishes,
+    ReplyArrives,
+    WorkEnds,
 }
 
-/// Something that happens in a node's round. Events are ordered by time, kind and node.
+/// Something that happens in a node's round. Events are ordered by time, kind, node and slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Event(u128);
 
 impl Event {
     /// `time` is not negative, so its bits are ordered as it is.
-    pub fn new(time: f64, kind: EventKind, node: NodeId) -> Self {
-        Self(u128::from(time.to_bits()) << 64 | (kind as u128) << 32 | u128::from(node))
+    #[inline]
+    pub fn new(time: f64, kind: EventKind, call: CallId) -> Self {
+        let what = (kind as u64) << 40 | u64::from(call.caller) << 8 | u64::from(call.slot);
+        Self(u128::from(time.to_bits()) << 64 | u128::from(what))
     }
 
+    #[inline]
     pub fn time(self) -> f64 {
         f64::from_bits((self.0 >> 64) as u64)
     }
 
+    #[inline]
     pub fn kind(self) -> EventKind {
-        if self.0 >> 32 & 1 == 0 { EventKind::CallArrives } else { EventKind::RoundFinishes }
+        match (self.0 >> 40) as u8 {
+            0 => EventKind::CallArrives,
+            1 => EventKind::ReplyArrives,
+            _ => EventKind::WorkEnds,
+        }
     }
 
-    pub fn node(self) -> NodeId {
-        self.0 as NodeId
+    /// For the end of work, only its caller counts.
+    #[inline]
+    pub fn call(self) -> CallId {
+        CallId { caller: (self.0 >> 8) as NodeId, slot: self.0 as u8 }
     }
 }
 
@@ -136,7 +147,7 @@ mod tests {
             let (mut queue, mut heap, mut now) = (EventQueue::default(), BinaryHeap::new(), 0.0);
             for (node, delays) in (0..).zip(bursts.into_iter().chain(vec![vec![]; 1800])) {
                 for delay in delays {
-                    let event = Event::new(now + delay, EventKind::RoundFinishes, node);
+                    let event = Event::new(now + delay, EventKind::WorkEnds, CallId::first(node));
                     queue.push(event);
                     heap.push(Reverse(event));
                 }

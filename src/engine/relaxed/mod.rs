@@ -1,6 +1,6 @@
 //! The timing modes in which nodes do not move in lockstep.
 //!
-//! With slack, a node's round has four steps. It *plans* on a tick, *starts*, has its call
+//! With slack, a node's round has four steps. It *plans* on a tick, *starts*, has its calls
 //! *answered*, and *finishes*. The [`SlackTracker`] follows these steps and says which may come next.
 //! Their order is up to virtual time, to racing threads, or to a [`Journal`] of such a race.
 
@@ -8,21 +8,27 @@ mod event_queue;
 mod journal;
 mod pace;
 mod poisson;
+mod replay;
 mod slack_tracker;
 mod virtual_time;
+mod waiting;
 
-pub(crate) use journal::{Journal, Step, replay};
-pub(crate) use pace::{Clearance, Gate};
+pub(crate) use journal::{Journal, Step};
+pub(crate) use pace::{Clearance, Gate, must_have_finished};
+pub(crate) use replay::replay;
 pub(crate) use slack_tracker::{Answered, SlackTracker};
 
 use super::{Control, Outcome, member::Nodes, world::World};
-use crate::{model::Protocol, network::timing::TimingMode};
+use crate::{
+    model::Protocol,
+    network::{Conditions, timing::TimingMode},
+};
 
 /// The memory that [`run`] takes beside the nodes themselves.
-pub(super) fn bytes_per_node<P: Protocol>(mode: TimingMode) -> usize {
-    match mode {
+pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
+    match conditions.timing.mode {
         TimingMode::Poisson => poisson::BYTES_PER_NODE,
-        TimingMode::Rounds | TimingMode::Live => virtual_time::bytes_per_node::<P>(),
+        TimingMode::Rounds | TimingMode::Live => virtual_time::bytes_per_node::<P>(conditions),
     }
 }
 

@@ -11,9 +11,19 @@ pub(crate) struct Clearance {
     pub start: Round,
 }
 
+impl Clearance {
+    /// With a sample, the slowest of all nodes holds nobody back.
+    pub const UNLIMITED: Self = Self { plan: Round::MAX, start: Round::MAX };
+}
+
+/// The round that those for whom a node waits must have finished, before it goes on from `finished`.
+pub(crate) fn must_have_finished(finished: Round, slack: Round) -> Round {
+    finished.saturating_sub(slack)
+}
+
 /// Follows the slowest of the nodes that are still running.
 pub(super) struct Pace {
-    slack: Round,
+    pub slack: Round,
     rounds_before: Round,
     pub planned: Slowest,
     pub finished: Slowest,

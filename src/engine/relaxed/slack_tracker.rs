@@ -1,13 +1,16 @@
 //! Follows each node through its rounds under the slack rule, and tells the observer when to look.
 
-use super::pace::{Clearance, Pace};
+use std::mem::{replace, take};
+
+use super::pace::{Clearance, Pace, must_have_finished};
 use crate::{
     engine::{
         Control,
+        call::Reply,
         observer::{Activities, Charge, Observer, Spread, Stop},
-        world::{News, Reply, Tick},
+        world::{News, Tick},
     },
-    model::{Activity, NodeId, Payload, Round},
+    model::{Activity, CallId, NodeId, Payload, Round},
     network::Network,
 };
 
@@ -19,7 +22,9 @@ pub(crate) struct SlackTracker {
     pace: Pace,
     nodes: Vec<Progress>,
     activities: Activities,
+    is_sampled: bool,
     max_lead: Round,
+    polls: u64,
     stop: Option<Stop>,
 }
 
@@ -29,12 +34,23 @@ pub(super) struct Progress {
     planned: u32,
     /// A reply is on its way that will inform the node, so the rumor is not dead yet.
     awaits_rumor: bool,
+    stage: Stage,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Stage {
+    /// It has finished every round that it has planned.
+    #[default]
+    BetweenRounds,
+    InRound,
+    /// It has crashed, or ended its schedule.
+    Left,
 }
 
 /// A call that has met its callee's answer, or silence, whatever the protocol.
 #[derive(Clone, Copy)]
 pub(crate) struct Answered {
-    pub caller: NodeId,
+    pub call: CallId,
     charge: Charge,
     brings_rumor: bool,
     /// What the push told the callee.
@@ -45,7 +61,7 @@ impl Answered {
     #[inline(always)]
     pub fn new(reply: &Reply<impl Payload>, news: Option<News>) -> Self {
         let brings_rumor = reply.heard().rumor().is_some();
-        Self { caller: reply.caller, charge: Charge::of_reply(reply), brings_rumor, news }
+        Self { call: reply.id(), charge: Charge::of_reply(reply), brings_rumor, news }
     }
 }
 
@@ -62,7 +78,9 @@ impl SlackTracker {
             pace: Pace::new(network.nodes(), slack, opening.round - 1),
             nodes: vec![Progress::default(); network.nodes() as usize],
             activities: Activities::new(network.nodes()),
+            is_sampled: network.conditions.timing.sample.is_some(),
             max_lead: 0,
+            polls: 0,
             stop: None,
         }
     }
@@ -72,7 +90,18 @@ impl SlackTracker {
     }
 
     pub fn clearance(&self) -> Clearance {
-        self.pace.clearance()
+        if self.is_sampled { Clearance::UNLIMITED } else { self.pace.clearance() }
+    }
+
+    /// A node in the sample of `node` that keeps it from planning its next round.
+    pub fn laggard_in_sample(&self, network: &Network, node: NodeId) -> Option<NodeId> {
+        let round = self.round_of(node);
+        let needed = must_have_finished(round, self.pace.slack);
+        network.sample(node, round).find(|&other| match self.nodes[other as usize].stage {
+            Stage::BetweenRounds => self.round_of(other) < needed,
+            Stage::InRound => self.round_of(other) - 1 < needed,
+            Stage::Left => false,
+        })
     }
 
     /// The last round that `node` has planned.
@@ -95,9 +124,11 @@ impl SlackTracker {
         let (ended, slowest) = (self.round_of(node), self.pace.planned.round);
         self.activities.set(node, activity);
         if Self::goes_on(activity) {
-            self.nodes[node as usize].planned += 1;
+            let progress = &mut self.nodes[node as usize];
+            (progress.planned, progress.stage) = (progress.planned + 1, Stage::InRound);
             self.pace.planned.advance(ended);
         } else {
+            self.nodes[node as usize].stage = Stage::Left;
             self.observer.crash_with_the_frontier(network, node);
             self.pace.planned.remove(ended);
             self.pace.finished.remove(ended);
@@ -116,6 +147,7 @@ impl SlackTracker {
         }
         if network.faults.is_down(node, round) {
             let slowest = self.pace.planned.round;
+            self.nodes[node as usize].stage = Stage::Left;
             self.observer.crash(node);
             self.activities.set(node, None);
             self.pace.planned.remove(round);
@@ -136,24 +168,33 @@ impl SlackTracker {
     pub fn answered(&mut self, network: &Network, answer: Answered) {
         self.observer.costs.add(answer.charge);
         self.heard(network, answer.news);
-        if answer.brings_rumor && !self.observer.is_informed(answer.caller) {
-            self.nodes[answer.caller as usize].awaits_rumor = true;
-            self.activities.counts.busy += 1;
+        let caller = answer.call.caller;
+        if answer.brings_rumor && !self.observer.is_informed(caller) {
+            let did_await = replace(&mut self.nodes[caller as usize].awaits_rumor, true);
+            self.activities.counts.busy += u32::from(!did_await);
         }
     }
 
-    pub fn finished(&mut self, network: &Network, node: NodeId, news: Option<News>) {
-        self.activities.counts.busy -=
-            u32::from(std::mem::take(&mut self.nodes[node as usize].awaits_rumor));
-        self.heard(network, news);
-        self.pace.finished.advance(self.round_of(node) - 1);
+    /// The work of `node` is over, and it has [heard](Self::heard) all its replies.
+    pub fn finished(&mut self, network: &Network, node: NodeId) {
+        let round = self.round_of(node);
+        let progress = &mut self.nodes[node as usize];
+        progress.stage = Stage::BetweenRounds;
+        self.activities.counts.busy -= u32::from(take(&mut progress.awaits_rumor));
+        self.pace.finished.advance(round - 1);
+        if self.is_sampled {
+            self.polls += network.sample(node, round).len() as u64;
+        }
     }
 
-    pub fn into_spread(self) -> Option<Spread> {
-        Some(self.observer.finish(self.stop?, self.now, self.max_lead))
+    pub fn into_spread(self, network: &Network) -> Option<Spread> {
+        let spread = self.observer.finish(network, self.stop?, self.now);
+        Some(Spread { max_lead: self.max_lead, barrier_polls: self.polls, ..spread })
     }
 
-    fn heard(&mut self, network: &Network, news: Option<News>) {
+    /// Takes note of what a push or a reply has told its hearer.
+    #[inline]
+    pub fn heard(&mut self, network: &Network, news: Option<News>) {
         self.observer.news(network, news, self.now);
         if let Some(news) = news {
             self.activities.hear_rumor(news.node);

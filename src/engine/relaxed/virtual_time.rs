@@ -1,25 +1,29 @@
 //! Rounds with slack, in seeded virtual time.
 
+use std::mem::{replace, take};
+
 use super::{
-    Answered, Gate, SlackTracker,
+    Answered, SlackTracker,
     event_queue::{Event, EventKind, EventQueue},
     slack_tracker::Progress,
+    waiting::Waiting,
 };
 use crate::{
     engine::{
         Control,
+        call::{Call, Reply, mark_excess},
         member::Nodes,
         observer::{Charge, Spread},
         rumor_sequence::RumorSequence,
-        world::{Call, Reply, Tick},
+        world::Tick,
     },
-    model::{Activity, NodeId, Protocol},
-    network::{Network, timing::Durations},
+    model::{Activity, CallId, NodeId, Protocol},
+    network::{Conditions, Network, timing::Durations},
 };
 
-/// What a node's round is waiting for.
+/// What is under way in one slot of a node's round.
 enum Pending<P: Protocol> {
-    Work,
+    Nothing,
     Call { call: Call<P::Push>, placed: f64, way_back: f64 },
     Reply(Reply<P::Answer>),
 }
@@ -30,20 +34,28 @@ struct Simulation<'a, P: Protocol, N> {
     durations: Durations,
     tracker: SlackTracker,
     queue: EventQueue,
+    /// By [`CallId::index`].
     pending: Vec<Pending<P>>,
-    gate: Gate<NodeId>,
-    /// Nodes that have finished at this instant, and then those that are cleared to plan.
+    /// How many replies, and ends of work, each node's round still needs.
+    awaited: Vec<u8>,
+    waiting: Waiting,
+    /// The calls whose replies arrive at this instant.
+    returning: Vec<CallId>,
+    /// Nodes that may be able to plan at this instant, and then those that are cleared to.
     ready: Vec<NodeId>,
-    starting: Vec<(NodeId, Option<Call<P::Push>>)>,
+    /// Nodes that have planned, each with the number of its `calls`.
+    starting: Vec<(NodeId, u8)>,
+    calls: Vec<Call<P::Push>>,
 }
 
-pub(super) fn bytes_per_node<P: Protocol>() -> usize {
-    size_of::<Pending<P>>()
-        + size_of::<Event>()
+pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
+    let per_call = size_of::<Pending<P>>() + size_of::<Event>() + size_of::<Call<P::Push>>();
+    usize::from(conditions.fanout) * per_call
+        + usize::from(conditions.timing.periodic) * size_of::<Event>()
         + size_of::<Progress>()
-        + size_of::<Option<Activity>>()
-        + size_of::<NodeId>()
-        + size_of::<(NodeId, Option<Call<P::Push>>)>()
+        + size_of::<(Option<Activity>, u8)>()
+        + Waiting::bytes_per_node(&conditions.timing)
+        + size_of::<(NodeId, u8)>()
 }
 
 pub(super) fn spread_all<P: Protocol>(
@@ -53,17 +65,22 @@ pub(super) fn spread_all<P: Protocol>(
 ) -> Vec<Spread> {
     let mut rumors = RumorSequence::default();
     let mut opening = Some(Tick::FIRST);
+    let size = network.nodes() as usize;
     while let Some(tick) = opening {
+        let slots = size * usize::from(network.conditions.fanout);
         let simulation = Simulation {
             network,
             nodes,
             durations: Durations::of(network),
             tracker: SlackTracker::new(network, tick, control),
             queue: EventQueue::default(),
-            pending: (0..network.nodes()).map(|_| Pending::Work).collect(),
-            gate: Gate::default(),
+            pending: (0..slots).map(|_| Pending::Nothing).collect(),
+            awaited: vec![0; size],
+            waiting: Waiting::new(network),
+            returning: Vec::new(),
             ready: (0..network.nodes()).collect(),
             starting: Vec::new(),
+            calls: Vec::new(),
         };
         opening = rumors.push(network, simulation.run()).filter(|_| !control.is_cancelled());
     }
@@ -72,10 +89,12 @@ pub(super) fn spread_all<P: Protocol>(
 
 impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
     fn run(mut self) -> Spread {
+        self.nodes.set_time(0.0);
         self.start_rounds();
         while !self.tracker.is_over() {
             self.tracker.now =
                 self.next_event().expect("the slowest node is never held back").time();
+            self.nodes.set_time(self.tracker.now);
             self.arrive_and_finish();
             self.start_rounds();
         }
@@ -86,20 +105,27 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
                 self.tracker.placed(Charge::of_call(call));
             }
         }
-        self.tracker.into_spread().expect("the loop ends with the run")
+        self.tracker.into_spread(self.network).expect("the loop ends with the run")
+    }
+
+    #[inline]
+    fn pending(&mut self, call: CallId) -> &mut Pending<P> {
+        &mut self.pending[call.index(self.network.conditions.fanout)]
     }
 
     fn next_event(&mut self) -> Option<Event> {
+        let fanout = self.network.conditions.fanout;
         self.queue.peek(|events| {
-            let nodes = || events.iter().map(|event| event.node());
-            let callee = |node| match &self.pending[node as usize] {
+            let calls = || events.iter().map(|event| event.call());
+            let callee = |id: CallId| match &self.pending[id.index(fanout)] {
                 Pending::Call { call, .. } => call.callee,
-                Pending::Work | Pending::Reply(_) => node,
+                Pending::Nothing | Pending::Reply(_) => id.caller,
             };
-            for node in nodes() {
-                std::hint::black_box((self.tracker.round_of(node), callee(node)));
+            for id in calls() {
+                let awaited = self.awaited[id.caller as usize];
+                std::hint::black_box((self.tracker.round_of(id.caller), awaited, callee(id)));
             }
-            self.nodes.warm(nodes().chain(nodes().map(callee)));
+            self.nodes.warm(calls().map(|id| id.caller).chain(calls().map(callee)));
         })
     }
 
@@ -110,90 +136,112 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         {
             self.queue.pop();
             match event.kind() {
-                EventKind::CallArrives => self.arrive(event.node()),
-                EventKind::RoundFinishes => self.ready.push(event.node()),
+                EventKind::CallArrives => self.arrive(event.call()),
+                EventKind::ReplyArrives => self.returning.push(event.call()),
+                EventKind::WorkEnds => self.count_down(event.call().caller),
             }
         }
-        for &node in &self.ready {
-            let news = match std::mem::replace(&mut self.pending[node as usize], Pending::Work) {
-                Pending::Reply(reply) => self.nodes.reply(reply),
-                Pending::Work | Pending::Call { .. } => None,
+        let mut returning = take(&mut self.returning);
+        for id in returning.drain(..) {
+            let Pending::Reply(reply) = replace(self.pending(id), Pending::Nothing) else {
+                unreachable!("only a reply returns")
             };
-            self.tracker.finished(self.network, node, news);
+            self.tracker.heard(self.network, self.nodes.reply(reply));
+            self.count_down(id.caller);
         }
+        self.returning = returning;
     }
 
-    fn arrive(&mut self, caller: NodeId) {
-        let pending = &mut self.pending[caller as usize];
-        let Pending::Call { call, way_back, .. } = *pending else {
+    fn arrive(&mut self, id: CallId) {
+        let Pending::Call { call, way_back, .. } = *self.pending(id) else {
             unreachable!("only a call arrives")
         };
         let (reply, news) = self.nodes.call(call);
-        *pending = Pending::Reply(reply);
+        *self.pending(id) = Pending::Reply(reply);
         self.tracker.placed(Charge::of_call(&call));
         self.tracker.answered(self.network, Answered::new(&reply, news));
         if way_back == 0.0 {
-            self.ready.push(caller);
+            self.returning.push(id);
         } else {
-            self.queue.push(Event::new(
-                self.tracker.now + way_back,
-                EventKind::RoundFinishes,
-                caller,
-            ));
+            self.queue.push(Event::new(self.tracker.now + way_back, EventKind::ReplyArrives, id));
+        }
+    }
+
+    /// Finishes the round of `node` if this was the last thing that it needed.
+    #[inline]
+    fn count_down(&mut self, node: NodeId) {
+        let awaited = &mut self.awaited[node as usize];
+        *awaited -= 1;
+        if *awaited == 0 {
+            self.tracker.finished(self.network, node);
+            self.ready.push(node);
+            self.waiting.wake(node, &mut self.ready);
         }
     }
 
     /// Starts every round that may start at this instant. A node that leaves can clear others.
     fn start_rounds(&mut self) {
         while !self.tracker.is_over() {
-            let cleared = self.tracker.clearance().plan;
-            self.ready.retain(|&node| {
-                let round = self.tracker.round_of(node) + 1;
-                if round > cleared {
-                    self.gate.hold(round, node);
-                }
-                round <= cleared
-            });
-            self.gate.release(cleared, &mut self.ready);
+            self.waiting.keep_cleared(self.network, &self.tracker, &mut self.ready);
             if self.ready.is_empty() {
                 return;
             }
             self.plan_all_ready();
+            let mut first = 0;
             for index in 0..self.starting.len() {
-                let (node, call) = self.starting[index];
+                let (node, count) = self.starting[index];
+                let calls = first..first + usize::from(count);
+                first = calls.end;
                 if !self.tracker.is_over() && self.tracker.started(self.network, node) {
-                    self.schedule(node, call);
+                    self.schedule(node, calls);
+                } else {
+                    self.waiting.wake(node, &mut self.ready);
                 }
             }
             self.starting.clear();
+            self.calls.clear();
         }
     }
 
+    /// Leaves in `ready` those who have waited for a node that turns out to be done.
     fn plan_all_ready(&mut self) {
         // In node order, a barrier's worth of nodes is read from memory front to back.
         self.ready.sort_unstable();
-        for node in self.ready.drain(..) {
-            let planned = self.nodes.tick(node, self.tracker.next_tick(node));
+        let (count, round) = (self.ready.len(), self.tracker.next_tick(self.ready[0]).round);
+        for index in 0..count {
+            let (node, before) = (self.ready[index], self.calls.len());
+            let activity = self.nodes.tick(node, self.tracker.next_tick(node), &mut self.calls);
             if !self.tracker.is_over() {
-                self.tracker.planned(self.network, node, planned.activity);
+                self.tracker.planned(self.network, node, activity);
             }
-            if SlackTracker::goes_on(planned.activity) {
-                self.starting.push((node, planned.call));
+            if SlackTracker::goes_on(activity) {
+                self.starting.push((node, (self.calls.len() - before) as u8));
+            } else {
+                self.waiting.wake(node, &mut self.ready);
             }
         }
+        self.ready.drain(..count);
+        // That limit needs the strict barrier, under which these are all the calls of the round.
+        mark_excess(self.network, round, &mut self.calls);
     }
 
-    fn schedule(&mut self, node: NodeId, call: Option<Call<P::Push>>) {
-        let (now, round) = (self.tracker.now, self.tracker.round_of(node));
+    fn schedule(&mut self, node: NodeId, calls: std::ops::Range<usize>) {
+        let round = self.tracker.round_of(node);
+        let begin = self.tracker.now + self.durations.delay(node, round);
         // Work always takes time, even where rounding would swallow it: this instant's calls are past.
-        let placed = (now + self.durations.work(node, round)).max(now.next_up());
-        self.queue.push(match call {
-            None => Event::new(placed, EventKind::RoundFinishes, node),
-            Some(call) => {
-                let [way_there, way_back] = self.durations.legs(node, round);
-                self.pending[node as usize] = Pending::Call { call, placed, way_back };
-                Event::new(placed + way_there, EventKind::CallArrives, node)
-            }
-        });
+        let end = (begin + self.durations.work(node, round)).max(begin.next_up());
+        let is_periodic = self.network.conditions.timing.periodic;
+        let awaits_work = is_periodic || calls.is_empty();
+        if awaits_work {
+            self.queue.push(Event::new(end, EventKind::WorkEnds, CallId::first(node)));
+        }
+        self.awaited[node as usize] = calls.len() as u8 + u8::from(awaits_work);
+        let placed = if is_periodic { begin } else { end };
+        for index in calls {
+            let call = self.calls[index];
+            let [way_there, way_back] = self.durations.legs(call.id(), call.callee, round);
+            *self.pending(call.id()) = Pending::Call { call, placed, way_back };
+            self.queue.push(Event::new(placed + way_there, EventKind::CallArrives, call.id()));
+        }
     }
 }

@@ -31,7 +31,7 @@ enum Value<'a> {
     AllInformed,
 }
 
-const MEASURES: [Measure; 8] = [
+const MEASURES: [Measure; 9] = [
     Measure {
         title: Cow::Borrowed("Rounds to inform all"),
         unit: Cow::Borrowed("rounds"),
@@ -43,6 +43,12 @@ const MEASURES: [Measure; 8] = [
         unit: Cow::Borrowed("virtual time"),
         value: Value::Mean(Metric::TimeToAll),
         matters: |row| row.is_timed(),
+    },
+    Measure {
+        title: Cow::Borrowed("Time to inform 99%"),
+        unit: Cow::Borrowed("virtual time"),
+        value: Value::Mean(Metric::TimeTo99),
+        matters: |row| row.is_timed() && row.point.conditions.faults.has_any(),
     },
     Measure {
         title: Cow::Borrowed("Rounds for each further rumor"),
@@ -134,6 +140,10 @@ impl Measure<'_> {
         Some(Datum { y: 100.0 * share.y, range, ..share })
     }
 
+    pub fn is_rounds_to_all(&self) -> bool {
+        matches!(self.value, Value::Mean(Metric::RoundsToAll))
+    }
+
     /// Whether the row has no value because nothing informed all.
     pub fn has_failed(&self, row: &Row) -> bool {
         match self.value {
@@ -158,7 +168,7 @@ impl Measure<'_> {
     /// What a reader must know about the measure of this row.
     pub fn caveat(&self, row: &Row) -> Option<&'static str> {
         match self.value {
-            Value::Mean(Metric::RoundsToAll) if row.point.conditions.timing.slack > 0 => {
+            Value::Mean(Metric::RoundsToAll) if row.point.conditions.timing.may_drift() => {
                 Some("With slack, rounds are those of the node that is furthest ahead.")
             }
             Value::Mean(Metric::FurtherRoundsToAll) | Value::Own(_) => None,

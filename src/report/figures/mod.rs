@@ -62,6 +62,8 @@ pub(super) fn sections(report: &ReportData) -> Result<Vec<Section>, Error> {
         |table: fn(&ReportData, usize) -> Table| Section::of_table(table(report, MAX_DETAIL_ROWS));
     let mut sections = vec![
         Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All)),
+        detail(tables::reach),
+        detail(tables::variation),
         spreading::section(report),
     ];
     sections.extend(sweep::sections(report));

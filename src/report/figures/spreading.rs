@@ -20,9 +20,25 @@ pub(super) fn section(report: &ReportData) -> Section {
     let mut section = Section::new("Spreading");
     let layout =
         Layout { report, rows: report.measured(|_| true), along: None, max_panels: MAX_PANELS };
-    let panels = layout.panels_where(&mut section, have_one_schedule);
+    let panels =
+        layout.panels_where(&mut section, |rows| goes_by_time(rows) || have_one_schedule(rows));
     section.plot_each("spreading", &panels, |panel| Some(curves(panel)));
     section
+}
+
+/// Whether the rows need time as their axis, and all have it.
+fn goes_by_time(rows: &[&Row]) -> bool {
+    let has_time = |row: &&Row| has_moments(row) || round_time(row).is_some();
+    rows.iter().any(|row| has_moments(row)) && rows.iter().all(has_time)
+}
+
+/// Whether every record of the row tells when its nodes heard.
+fn has_moments(row: &Row) -> bool {
+    row.stats.time_curve.trials == row.stats.trials
+}
+
+fn round_time(row: &Row) -> Option<f64> {
+    row.point.conditions.timing.plain_round_time()
 }
 
 fn is_scheduled(row: &Row) -> bool {
@@ -47,24 +63,38 @@ fn have_one_schedule(rows: &[&Row]) -> bool {
 }
 
 fn curves(panel: &Panel) -> String {
-    let ends = panel.rows().map(|row| row.stats.curve.last_round().max(1) as f64);
-    let (shortest, longest) = (ends.clone().fold(f64::MAX, f64::min), ends.fold(1.0, f64::max));
+    let by_time = goes_by_time(&Vec::from_iter(panel.rows()));
+    let ends = panel.rows().filter_map(|row| curve(row, by_time).last().map(|datum| datum.x));
+    let ends = ends.map(|end| if by_time && end > 0.0 { end } else { end.max(1.0) });
+    let (shortest, longest) = (ends.clone().fold(f64::MAX, f64::min), ends.fold(0.0, f64::max));
     let label = if panel.rows().all(|row| row.is_poisson()) {
         "time (mean ticks of a node's clock)"
-    } else if panel.rows().any(|row| row.point.conditions.timing.slack > 0) {
+    } else if by_time {
+        "time"
+    } else if panel.rows().any(|row| row.point.conditions.timing.may_drift()) {
         "round of the node that is furthest ahead"
     } else {
         "round"
     };
     let is_log = longest / shortest >= LOG_RATIO;
-    let x = if is_log {
-        Scale::log(label, [1.0, longest])
+    let start = if !is_log {
+        0.0
+    } else if by_time {
+        shortest / 10.0
     } else {
-        Scale::up_to(label, longest.max(5.0))
+        1.0
     };
-    let series = panel
-        .series(|rows| spaced(curve(rows[0]).skip(is_log.into()).map(Some).collect(), MAX_SAMPLES));
-    let marked = panel.rows().find(|row| is_scheduled(row));
+    let x = match is_log {
+        true => Scale::log(label, [start, longest]),
+        false => Scale::up_to(label, if by_time { longest } else { longest.max(5.0) }),
+    };
+    let series = panel.series(|rows| {
+        spaced(
+            curve(rows[0], by_time).into_iter().filter(|it| it.x >= start).map(Some).collect(),
+            MAX_SAMPLES,
+        )
+    });
+    let marked = panel.rows().find(|row| is_scheduled(row) && !by_time);
     let regions = marked.map_or(Vec::new(), |row| phases(row, longest));
     let shaded =
         format!("Shaded: the phases of {}.", marked.map_or("", |row| row.point.protocol.name()));
@@ -76,30 +106,49 @@ fn curves(panel: &Panel) -> String {
         ),
         (!regions.is_empty(), &shaded),
         (
-            marked.is_some_and(|row| row.point.conditions.timing.slack > 0),
+            marked.is_some_and(|row| row.point.conditions.timing.may_drift()),
             "With slack most nodes are in an earlier phase than the shaded one, and the last round \
              holds all that happens after the leading node has ended.",
         ),
         (panel.rows().any(|row| row.has_many_rumors()), "This is the first rumor."),
-        (
-            panel.rows().any(|row| row.point.conditions.faults.crash > 0.0),
-            "100% includes the nodes that crash.",
-        ),
     ];
+    let crashes = panel.rows().find(|row| row.point.conditions.faults.crash > 0.0).map(|row| {
+        if by_time && has_moments(row) {
+            "100% is the nodes that survive."
+        } else {
+            "100% includes the nodes that crash."
+        }
+    });
     let mut canvas = Canvas::new("How the rumor spreads", &panel.subtitle);
     let lines = Lines::new(x, Scale::percent("nodes informed (%)"), series);
     Lines { has_bands: true, regions, ..lines }.draw(&mut canvas);
-    canvas.finish(notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)))
+    canvas.finish(
+        notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).chain(crashes),
+    )
 }
 
-fn curve(row: &Row) -> impl Iterator<Item = Datum> {
-    let percent = 100.0 / f64::from(row.point.conditions.nodes);
-    row.stats.curve.samples().map(move |sample| Datum {
-        x: sample.round as f64,
-        y: sample.mean * percent,
-        range: (row.stats.trials > 1).then(|| sample.band.map(|end| end * percent)),
+fn curve(row: &Row, by_time: bool) -> Vec<Datum> {
+    let datum = |x, mean: f64, band: [f64; 2], whole: f64| Datum {
+        x,
+        y: 100.0 * mean / whole,
+        range: (row.stats.trials > 1).then(|| band.map(|end| 100.0 * end / whole)),
         ..Datum::default()
-    })
+    };
+    if by_time && has_moments(row) {
+        return row
+            .stats
+            .time_curve
+            .samples()
+            .map(|it| datum(it.time, it.mean, it.band, 1.0))
+            .collect();
+    }
+    let (step, nodes) =
+        (round_time(row).filter(|_| by_time).unwrap_or(1.0), row.point.conditions.nodes);
+    row.stats
+        .curve
+        .samples()
+        .map(|it| datum(it.round as f64 * step, it.mean, it.band, nodes.into()))
+        .collect()
 }
 
 /// The phases that begin before `last_round`.

@@ -1,15 +1,18 @@
 //! Each main figure against each swept key.
 
+use indexmap::IndexMap;
+
 use super::{
     Section,
     measure::{Measure, marks_explained, measures},
     panels::{Layout, Panel},
 };
 use crate::report::{
-    chart::{self, Canvas, Lines, Scale, Series},
+    chart::{self, Canvas, Datum, Lines, Scale, Series, Style},
     data::{ReportData, Row, SLACK, SweptKey, selection},
     label, number,
 };
+use crate::text::plain;
 
 /// The panels of one figure over all keys, and for one key.
 const PANEL_BUDGET: usize = 12;
@@ -68,7 +71,11 @@ impl<'a> KeyAxis<'a> {
         let key = &report.keys[index];
         let kind = match key.values.iter().filter(|value| value.is_number()).count() {
             numbers if numbers == key.values.len() => Kind::Numbers,
-            numbers if numbers > 0 && key.name == SLACK => Kind::Ordered,
+            numbers
+                if numbers > 0 && [SLACK, "timing.sample", "max_callers"].contains(&key.name) =>
+            {
+                Kind::Ordered
+            }
             _ => Kind::Categories,
         };
         let mut shown = Vec::from_iter(0..key.values.len());
@@ -126,6 +133,9 @@ impl<'a> KeyAxis<'a> {
         if !has_gaps {
             series.retain(|series| series.data.iter().any(Option::is_some));
         }
+        if measure.is_rounds_to_all() && self.key.name == "nodes" {
+            series.extend(self.theories(panel));
+        }
         let mut notes = Vec::from_iter(marks_explained(&series));
         notes.extend(has_gaps.then_some("No marker: no trial informed all."));
         notes.extend(panel.rows().find_map(|row| measure.caveat(row)));
@@ -134,6 +144,19 @@ impl<'a> KeyAxis<'a> {
             Canvas::new(&format!("{}, by {}", measure.title, self.key.name), &panel.subtitle);
         self.draw(&mut canvas, measure.scale(&series), series);
         Some(canvas.finish(notes))
+    }
+
+    /// A line for each protocol whose analysis covers the panel.
+    fn theories(&self, panel: &Panel) -> Vec<Series> {
+        let covered = panel.rows().filter(|row| row.point.conditions.is_textbook());
+        let theories = covered.filter_map(|row| row.point.protocol.declaration.theory.as_ref());
+        let theories = IndexMap::<_, _>::from_iter(theories.map(|it| (&it.formula, it.rounds)));
+        let line = |(formula, rounds): (&String, fn(f64) -> f64)| {
+            let datum = |x| Some(Datum { x, y: rounds(x), ..Datum::default() });
+            let data = (0..self.shown.len()).map(|at| datum(self.position(at))).collect();
+            Series { label: plain(formula), style: Style(Style::COUNT - 1), data }
+        };
+        theories.into_iter().map(line).collect()
     }
 
     fn draw(&self, canvas: &mut Canvas, y: Scale, series: Vec<Series>) {

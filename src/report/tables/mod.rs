@@ -1,11 +1,13 @@
 //! The tables that the terminal and the HTML report share.
 
 mod protocols;
+mod reach;
 mod results;
 mod rumors;
 mod timing;
 
 pub(super) use protocols::{metrics, phases};
+pub(super) use reach::{reach, variation};
 pub(super) use results::{Intervals, results};
 pub(super) use rumors::{RUMORS, rumors};
 pub(super) use timing::trade;
@@ -48,7 +50,7 @@ impl Table {
 
 /// The tables after the results that the report calls for, each of at most about `limit` rows.
 pub(super) fn details(report: &ReportData, limit: usize) -> impl Iterator<Item = Table> {
-    [rumors, trade, phases, metrics]
+    [reach, variation, rumors, trade, phases, metrics]
         .into_iter()
         .map(move |table| table(report, limit))
         .filter(|table| table.height() > 0)

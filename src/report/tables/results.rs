@@ -79,7 +79,7 @@ fn explain(table: &mut Builder<()>) {
         "\"All\" and \"uninformed\" count only the nodes that survive.",
     );
     table.note_if(
-        |row| row.point.conditions.timing.slack > 0 && !row.is_poisson(),
+        |row| row.point.conditions.timing.may_drift() && !row.is_poisson(),
         "With slack, rounds are those of the node that is furthest ahead.",
     );
     table.note_if(

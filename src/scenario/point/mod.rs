@@ -1,7 +1,9 @@
 //! One point of a sweep, with its keys checked against each other.
 
+mod calls;
 mod faults;
 mod protocol;
+mod regions;
 mod timing;
 mod topology;
 
@@ -38,6 +40,7 @@ pub(super) struct Builder<'a> {
 impl Builder<'_> {
     pub fn build(mut self, swept: Map<String, Value>) -> Result<Point, Problem> {
         let (topology, nodes) = self.topology()?;
+        let timing = self.timing(nodes)?;
         let conditions = Conditions {
             nodes,
             seed: self.settings.get("seed"),
@@ -46,8 +49,10 @@ impl Builder<'_> {
             rumors: self.settings.get("rumor.count"),
             topology,
             partner: self.settings.get("partner"),
-            faults: self.faults(nodes),
-            timing: self.timing()?,
+            fanout: self.fanout()?,
+            max_callers: self.max_callers(&timing)?,
+            faults: self.faults(nodes, timing.mode)?,
+            timing,
         };
         let (protocol, without_effect) = self.protocol(&conditions)?;
         Ok(Point {
@@ -63,6 +68,16 @@ impl Builder<'_> {
     /// A problem that shows those of the keys that the user gave.
     fn problem(&self, keys: &[&str], message: impl Into<String>) -> Problem {
         Problem::new(message).at(self.settings.places(keys))
+    }
+
+    /// Whether any of a table's `keys` is given. If so, all that are `needed` have to be.
+    fn has_all_or_none(&self, keys: &[&str], needed: &[&str]) -> Result<bool, Problem> {
+        let is_given = |key: &str| self.settings.given(key).is_some();
+        let Some(given) = keys.iter().find(|key| is_given(key)) else { return Ok(false) };
+        match needed.iter().find(|key| !is_given(key)) {
+            Some(missing) => Err(self.problem(&[given], format!("`{given}` needs `{missing}`"))),
+            None => Ok(true),
+        }
     }
 
     /// Warns once, however many points have the same cause.

@@ -21,6 +21,7 @@ impl Builder<'_> {
         let declaration = &entry.declaration;
         self.check_exclusions()?;
         self.check_mode(entry, conditions.timing.mode)?;
+        self.check_fanout(entry, conditions.fanout)?;
 
         let value = |key: &str| {
             let may_read = !keys.is_of_a_protocol(key) || declaration.reads(key);
@@ -52,6 +53,20 @@ impl Builder<'_> {
             }
         }
         Ok(())
+    }
+
+    fn check_fanout(&self, entry: &Entry, fanout: u8) -> Result<(), Problem> {
+        if fanout == 1 || entry.declaration.hears_several_replies || !entry.has_rules() {
+            return Ok(());
+        }
+        let others =
+            self.settings.keys.registry.declarations().filter(|it| it.hears_several_replies);
+        let message = format!(
+            "`fanout` above 1 is for {}, and {} hears only one reply per round",
+            one_of(others.map(|other| &*other.name)),
+            entry.declaration.name
+        );
+        Err(self.problem(&["fanout", "protocol"], message))
     }
 
     fn check_mode(&self, entry: &Entry, mode: TimingMode) -> Result<(), Problem> {

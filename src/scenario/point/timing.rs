@@ -1,6 +1,8 @@
 //! A point's timing.
 
-use super::Builder;
+use std::sync::Arc;
+
+use super::{Builder, regions};
 use crate::{
     key::within,
     model::Round,
@@ -10,22 +12,61 @@ use crate::{
 };
 
 impl Builder<'_> {
-    pub(super) fn timing(&self) -> Result<Timing, Problem> {
+    pub(super) fn timing(&mut self, nodes: u32) -> Result<Timing, Problem> {
+        let slack = self.settings.value("timing.slack").as_u64();
+        let sample = self.settings.value("timing.sample").as_u64().map(|size| size as u32);
         let timing = Timing {
             mode: self.settings.get("timing.mode"),
-            slack: self.settings.value("timing.slack").as_u64().unwrap_or(Round::MAX),
+            slack: slack.unwrap_or(Round::MAX),
+            sample: slack.and(sample),
+            periodic: self.settings.get("timing.periodic"),
+            regions: self.regions(nodes)?.map(Arc::new),
             round_time: self.duration("timing.round_time")?,
             latency: self.duration("timing.latency")?,
             stragglers: self.settings.table("timing.stragglers"),
         };
-        if self.settings.get::<u32>("rumor.count") > 1
-            && (timing.mode != TimingMode::Rounds || timing.slack > 0)
-        {
-            let message = "`rumor.count` above 1 needs the strict barrier, so that one rumor ends before the next";
-            let problem = self.problem(&["rumor.count", "timing.mode", "timing.slack"], message);
-            return Err(problem.help("keep `timing.mode = \"rounds\"` and `timing.slack = 0`"));
+        let refusal = |name: &str, keys: &[&str], needs: &str| {
+            let message =
+                format!("`{name}` has no meaning with `timing.mode = \"{}\"`", timing.mode.name());
+            Err(self
+                .problem(&[keys, &["timing.mode"]].concat(), message)
+                .help(format!("it needs {needs}")))
+        };
+        let (has_time, virtual_time) = (timing.mode == TimingMode::Rounds, "the mode \"rounds\"");
+        if sample.is_some() && timing.mode == TimingMode::Poisson {
+            return refusal("timing.sample", &["timing.sample"], "the mode \"rounds\" or \"live\"");
+        } else if timing.periodic && !has_time {
+            return refusal("timing.periodic", &["timing.periodic"], virtual_time);
+        } else if timing.regions.is_some() && !has_time {
+            return refusal("timing.regions", &regions::KEYS, virtual_time);
+        }
+        if self.settings.get::<u32>("rumor.count") > 1 {
+            self.require_strict_barrier(
+                &timing,
+                "rumor.count",
+                " above 1",
+                "one rumor ends before the next",
+            )?;
         }
         Ok(timing)
+    }
+
+    /// Refuses any other timing for `key`, with the value that `when` describes.
+    pub(super) fn require_strict_barrier(
+        &self,
+        timing: &Timing,
+        key: &str,
+        when: &str,
+        so_that: &str,
+    ) -> Result<(), Problem> {
+        if timing.is_strict() {
+            return Ok(());
+        }
+        let message = format!("`{key}`{when} needs the strict barrier, so that {so_that}");
+        let problem = self.problem(&[key, "timing.mode", "timing.slack", "timing.sample"], message);
+        Err(problem.help(
+            "keep `timing.mode = \"rounds\"`, `timing.slack = 0` and `timing.sample = \"all\"`",
+        ))
     }
 
     fn duration(&self, key: &str) -> Result<Duration, Problem> {

@@ -14,27 +14,32 @@ impl Audit {
         caller: NodeId,
         callee: NodeId,
         route: Route,
+        is_refused: bool,
         heard: Option<SeenMessage>,
         sent: Option<SeenMessage>,
     ) -> Result<(), Violation> {
-        let Account { round, call, .. } = *self.account(caller);
+        let round = self.account(caller).round;
         let name = format_args!("the call of node {caller} to node {callee} in round {round}");
-        let call = call
-            .filter(|call| call.planned.callee == callee)
-            .ok_or_else(|| Rule::Calls.broken(format_args!("{name} arrives, but is not open")))?;
+        let at = self.account(caller).call_to(callee);
+        let at =
+            at.ok_or_else(|| Rule::Calls.broken(format_args!("{name} arrives, but is not open")))?;
+        let call = self.account(caller).calls[at].clone();
         require!(call.stage == Stage::Planned, Calls, "{name} arrives twice");
-        let due = self.network.faults.route(caller, callee, round);
+        let due = self.network.faults.route(call.id, callee, round);
         require!(route == due, Delivery, "{name} is {route:?}, but the faults make it {due:?}");
+        self.check_arrival_time(&call, round)?;
 
-        let Account { answer, has_crashed, .. } = *self.account(callee);
-        require!(!has_crashed || sent.is_none(), Crashes, "a crashed node answers {name}");
-        let answer = answer.filter(|_| route != Route::Lost);
+        let Account { answer, has_crashed, .. } = self.account(callee);
+        require!(!*has_crashed || sent.is_none(), Crashes, "a crashed node answers {name}");
+        let answer = answer.clone().filter(|_| route != Route::Lost);
+        self.count_caller(callee, answer.is_some(), is_refused)?;
+        let answer = answer.filter(|_| !is_refused);
         require!(sent == answer, Delivery, "{name} is answered with {sent:?}, not {answer:?}");
-        let push = call.planned.push.filter(|_| sent.is_some());
+        let push = call.planned.push.clone().filter(|_| sent.is_some());
         require!(heard == push, Delivery, "{name} delivers {heard:?}, not {push:?}");
 
         if route == Route::Lost {
-            let is_cut_off = self.partitions.route(caller, callee, round) == Route::Lost;
+            let is_cut_off = self.partitions.route(call.id, callee, round) == Route::Lost;
             self.events.note(if is_cut_off {
                 Occurrence::CallCutOff
             } else {
@@ -42,15 +47,20 @@ impl Audit {
             });
         } else {
             self.check_age_of_answer(caller, callee)?;
-            self.note_races(caller, call);
+            self.note_races(&call);
             self.events.note_if(route == Route::OneWay && sent.is_some(), Occurrence::AnswerCutOff);
         }
+        // The plain barrier has no clock, and hands a node its replies together with its next tick.
+        let plain_round_time = self.network.conditions.timing.plain_round_time();
+        self.now = plain_round_time.map_or(self.now, |time| round as f64 * time);
         self.hear(callee, heard);
-        *self.costs.entry(round).or_default() += costs(route, [call.planned.push, sent]);
-        let stage = Stage::Returning(sent.filter(|_| route == Route::Open));
-        self.account(caller).call = Some(OpenCall { stage, ..call });
-        // The plain barrier hands a node its reply together with its next tick.
-        if self.network.conditions.timing.plain_round_time().is_some() {
+        let costs = costs(route, [&call.planned.push, &sent]);
+        *self.costs.entry(round).or_default() +=
+            Costs { refused_calls: is_refused.into(), ..costs };
+        let stage = Stage::Returning(sent.filter(|_| route == Route::Open), self.now);
+        let calls = &mut self.account(caller).calls;
+        calls[at].stage = stage;
+        if plain_round_time.is_some() && calls.iter().all(|call| call.stage != Stage::Planned) {
             self.finish_round(caller);
         }
         Ok(())
@@ -62,37 +72,65 @@ impl Audit {
         callee: NodeId,
         heard: Option<SeenMessage>,
     ) -> Result<(), Violation> {
-        let round = self.account(caller).round;
+        let account = self.account(caller);
+        let round = account.round;
         let name = format_args!("node {caller} gets a reply from node {callee} in round {round}");
-        let call = self.account(caller).call.take().filter(|call| call.planned.callee == callee);
-        let Some(OpenCall { stage: Stage::Returning(due), .. }) = call else {
+        let call = account.call_to(callee).map(|at| account.calls.swap_remove(at));
+        let Some(OpenCall { id, stage: Stage::Returning(due, since), .. }) = call else {
             return Err(Rule::Calls.broken(format_args!("{name}, but none is under way")));
         };
         require!(heard == due, Delivery, "{name} with {heard:?}, not {due:?}");
+        self.check_return_time(id, callee, round, since)?;
         self.hear(caller, heard);
-        self.finish_round(caller);
+        if self.account(caller).calls.is_empty() {
+            self.finish_round(caller);
+        }
         Ok(())
     }
 
-    /// A callee that is still running has begun, and is no further from the caller than the slack.
-    fn check_age_of_answer(&mut self, caller: NodeId, callee: NodeId) -> Result<(), Violation> {
-        let Some(slack) = self.slack().filter(|_| self.is_running(callee)) else { return Ok(()) };
-        let (asked, answered) = (self.account(caller).round, self.account(callee).round);
+    /// A node serves up to `max_callers`, and only one that has an answer refuses any.
+    fn count_caller(
+        &mut self,
+        callee: NodeId,
+        has_answer: bool,
+        is_refused: bool,
+    ) -> Result<(), Violation> {
+        let most = self.network.conditions.max_callers;
         require!(
-            answered > self.rounds_before && asked.abs_diff(answered) <= slack,
-            Slack,
-            "node {caller} calls in round {asked} at a slack of {slack}, \
-             and finds node {callee} in round {answered}"
+            !is_refused || has_answer && most.is_some(),
+            Callers,
+            "node {callee} refuses a call, though it is silent or has no limit"
         );
-        self.events.note_if(answered < asked, Occurrence::EarlierAnswer);
-        self.events.note_if(answered > asked, Occurrence::LaterAnswer);
+        self.events.note_if(is_refused, Occurrence::CallRefused);
+        let account = self.account(callee);
+        account.has_refused_this_round |= is_refused;
+        account.served_this_round += u32::from(has_answer && !is_refused);
+        let Account { served_this_round: served, round, .. } = *account;
+        require!(
+            most.is_none_or(|most| served <= most),
+            Callers,
+            "node {callee} serves {served} calls in round {round}"
+        );
         Ok(())
     }
 
-    fn note_races(&mut self, caller: NodeId, call: OpenCall) {
+    /// Once its round is over, a node that has refused a call has served as many as it may.
+    pub(super) fn check_refusals(&self, node: NodeId) -> Result<(), Violation> {
+        let Account { served_this_round: served, has_refused_this_round, round, .. } =
+            self.accounts[node as usize];
+        require!(
+            !has_refused_this_round || Some(served) == self.network.conditions.max_callers,
+            Callers,
+            "node {node} refuses a call in round {round}, and serves only {served}"
+        );
+        Ok(())
+    }
+
+    fn note_races(&mut self, call: &OpenCall) {
+        let caller = call.id.caller;
         let is_to_self = call.planned.callee == caller;
         let callee = &mut self.accounts[call.planned.callee as usize];
-        let calls_back = callee.call.is_some_and(|back| back.planned.callee == caller);
+        let calls_back = callee.call_to(caller).is_some();
         callee.callers_this_round += 1;
         for (has_happened, event) in [
             (callee.has_crashed, Occurrence::CallToCrashed),
@@ -108,24 +146,24 @@ impl Audit {
     }
 
     fn hear(&mut self, node: NodeId, message: Option<SeenMessage>) {
-        let Some(SeenMessage { has_rumor, pointer }) = message else { return };
-        self.addresses.extend(pointer.map(|address| (node, address)));
+        let Some(SeenMessage { has_rumor, pointers }) = message else { return };
+        self.addresses.extend(pointers.into_iter().map(|address| (node, address)));
         if has_rumor && !self.account(node).is_informed {
             self.account(node).is_informed = true;
-            self.told_first_rumor += u64::from(self.rumor == 0);
+            self.told_first_rumor.extend((self.rumor == 0).then_some(self.now));
         }
     }
 }
 
 /// What a call with these messages costs. Tags cannot be seen.
-pub(super) fn costs(route: Route, messages: [Option<SeenMessage>; 2]) -> Costs {
-    let count =
-        |has: fn(&&SeenMessage) -> bool| messages.iter().flatten().filter(has).count() as u64;
+pub(super) fn costs(route: Route, messages: [&Option<SeenMessage>; 2]) -> Costs {
+    let sum = |of: fn(&SeenMessage) -> u64| messages.into_iter().flatten().map(of).sum();
     Costs {
         calls: 1,
         lost_calls: u64::from(route != Route::Open),
-        rumor_messages: count(|message| message.has_rumor),
-        pointer_messages: count(|message| message.pointer.is_some()),
-        tag_bits: 0,
+        rumor_messages: sum(|message| message.has_rumor.into()),
+        pointer_messages: sum(|message| (!message.pointers.is_empty()).into()),
+        pointers: sum(|message| message.pointers.len() as u64),
+        ..Costs::default()
     }
 }

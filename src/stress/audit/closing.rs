@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::{Audit, OpenCall, Stage, calls::costs};
 use crate::{
     Record,
-    model::{Costs, NodeId, Round},
+    model::{Costs, Round, bits_for},
     network::timing::TimingMode,
     stress::{Occurrence, Rule, Violation, violation::require},
 };
@@ -16,21 +16,23 @@ const MAX_NAMED: usize = 4;
 impl Audit {
     pub fn close(&mut self, record: &Record) -> Result<(), Violation> {
         // With slack the end cuts off the rounds that the slowest did not have to finish.
-        let settled = match self.slack() {
+        let settled = match self.drift() {
             None => Round::MAX,
             Some(0) => record.rounds,
             Some(slack) => record.rounds.saturating_sub(slack).saturating_sub(1),
         };
         self.check_closed_up_to(settled)?;
-        let is_cut = self.open_calls().any(|(_, _, call)| call.stage != Stage::Planned);
-        self.events.note_if(is_cut && self.slack() > Some(0), Occurrence::OpenAtEnd);
+        let is_cut = self.open_calls().any(|(_, call)| call.stage != Stage::Planned);
+        self.events.note_if(is_cut && self.drift() > Some(0), Occurrence::OpenAtEnd);
         self.check_costs(record, settled)?;
         self.check_spread(record)?;
+        self.check_polls(record)?;
+        self.check_percentiles(record)?;
         self.check_leftovers()
     }
 
     pub(super) fn check_closed_up_to(&self, settled: Round) -> Result<(), Violation> {
-        match self.open_calls().find(|&(_, round, _)| round <= settled) {
+        match self.open_calls().find(|&(round, _)| round <= settled) {
             None => Ok(()),
             Some(call) => {
                 Err(Rule::Calls.broken(format_args!("the rumor's run is over, but {}", wait(call))))
@@ -47,12 +49,12 @@ impl Audit {
     fn check_costs(&self, record: &Record, settled: Round) -> Result<(), Violation> {
         let least = self.costs_up_to(if self.is_live() { settled } else { Round::MAX });
         let mut most = least;
-        if self.slack() > Some(0) {
+        if self.drift() > Some(0) {
             most = self.costs_up_to(Round::MAX);
-            for (caller, round, OpenCall { planned, stage, .. }) in self.open_calls() {
-                if stage == Stage::Planned {
-                    let route = self.network.faults.route(caller, planned.callee, round);
-                    most += costs(route, [planned.push, None]);
+            for (round, OpenCall { id, planned, stage, .. }) in self.open_calls() {
+                if *stage == Stage::Planned {
+                    let route = self.network.faults.route(*id, planned.callee, round);
+                    most += costs(route, [&planned.push, &None]);
                 }
             }
         }
@@ -61,8 +63,30 @@ impl Audit {
         };
         check("calls", record.calls, |costs| costs.calls)?;
         check("lost_calls", record.lost_calls, |costs| costs.lost_calls)?;
+        check("refused_calls", record.refused_calls, |costs| costs.refused_calls)?;
         check("rumor_messages", record.rumor_messages, |costs| costs.rumor_messages)?;
-        check("pointer_messages", record.pointer_messages, |costs| costs.pointer_messages)
+        check("pointer_messages", record.pointer_messages, |costs| costs.pointer_messages)?;
+        let bits = u64::from(bits_for(self.network.nodes()) + 1);
+        check_count(
+            "bits.pointers",
+            record.bits.pointers,
+            least.pointers * bits..=most.pointers * bits,
+        )
+    }
+
+    /// A node polls for each round that it finishes, and it may have finished its last or not.
+    fn check_polls(&self, record: &Record) -> Result<(), Violation> {
+        let size = u64::from(self.network.conditions.timing.sample.unwrap_or(0));
+        let pollers =
+            (0..).zip(&self.accounts).filter(|&(node, _)| self.network.graph.degree(node) > 0);
+        let polls = |unfinished| {
+            pollers.clone().map(|(_, it)| size * it.round.saturating_sub(unfinished)).sum()
+        };
+        check_count(
+            "barrier_polls",
+            record.barrier_polls,
+            if self.is_live() { 0 } else { polls(1) }..=polls(0),
+        )
     }
 
     fn costs_up_to(&self, round: Round) -> Costs {
@@ -72,11 +96,11 @@ impl Audit {
     }
 
     fn check_spread(&self, record: &Record) -> Result<(), Violation> {
-        let told = self.told_first_rumor;
+        let told = self.told_first_rumor.len() as u64;
         let informed = record.informed.last().copied().unwrap_or_default();
         check_count("informed", informed, if self.is_live() { 1..=told } else { told..=told })?;
-        let Some(slack) = self.slack() else { return Ok(()) };
-        check_count("max_lead", record.max_lead.unwrap_or_default(), 0..=slack)?;
+        let Some(drift) = self.drift() else { return Ok(()) };
+        check_count("max_lead", record.max_lead.unwrap_or_default(), 0..=drift)?;
         // The last tick can be for a round that never starts.
         let planned = self.accounts.iter().map(|account| account.round).max().unwrap_or_default();
         let least = if self.is_live() { 0 } else { planned.saturating_sub(1) };
@@ -109,16 +133,16 @@ impl Audit {
             return "every node has crashed or ended, and waits for the coordinator".into();
         };
         let mut calls = Vec::from_iter(self.open_calls());
-        calls.sort_by_key(|&(caller, round, call)| (round, call.stage == Stage::Planned, caller));
+        calls.sort_by_key(|&(round, call)| (round, call.stage == Stage::Planned, call.id.caller));
         let mut waits = Vec::from_iter(calls.iter().copied().take(MAX_NAMED).map(wait));
         if calls.len() > MAX_NAMED {
             waits.push(format!("{} more calls are open", calls.len() - MAX_NAMED));
         }
         let round = finished + 1;
-        if self.accounts[slowest as usize].call.is_none() {
+        if self.accounts[slowest as usize].calls.is_empty() {
             waits.push(format!("node {slowest} waits for its tick for round {round}"));
         }
-        let first_held = round.saturating_add(self.slack().unwrap_or(Round::MAX));
+        let first_held = round.saturating_add(self.drift().unwrap_or(Round::MAX));
         let mut held = self.running.range((first_held, 0)..);
         if let Some((_, node)) = held.next() {
             let others = held.count();
@@ -129,13 +153,13 @@ impl Audit {
     }
 }
 
-fn wait((caller, round, call): (NodeId, Round, OpenCall)) -> String {
-    let callee = call.planned.callee;
+fn wait((round, call): (Round, &OpenCall)) -> String {
+    let (caller, callee) = (call.id.caller, call.planned.callee);
     match call.stage {
         Stage::Planned => {
             format!("node {caller} waits for its call of round {round} to reach node {callee}")
         }
-        Stage::Returning(_) => {
+        Stage::Returning(..) => {
             format!("node {caller} waits for the reply of node {callee} in round {round}")
         }
     }

@@ -1,24 +1,26 @@
 //! The auditor, which holds every probe event of one run against the model.
 //!
 //! It keeps its own books, and shares nothing with the engine's slack tracker and observer. Only the
-//! graph and the faults are drawn by the same code, since they are what the run is measured by.
+//! graph, the faults and the durations are drawn by the same code, since they are what the run is measured by.
 
 mod calls;
 mod closing;
+mod slack;
 #[cfg(test)]
 mod tests;
 mod ticks;
+mod times;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use super::{Violation, coverage::Occurrences};
 use crate::{
     engine::actors::{ProbeEvent, SeenCall, SeenMessage},
-    model::{Costs, NodeId, Round},
+    model::{CallId, Costs, NodeId, Round},
     network::{
         Conditions, Network,
         faults::{FaultModel, Faults},
-        timing::TimingMode,
+        timing::{Durations, TimingMode},
     },
 };
 
@@ -27,6 +29,9 @@ pub(super) struct Audit {
     network: Network,
     /// The same faults without loss, to tell a call that was cut off from one that was lost.
     partitions: Faults,
+    durations: Durations,
+    /// The virtual time, where the engine tells it.
+    now: f64,
     accounts: Vec<Account>,
     /// The nodes that can hold others back, each after the last round that it has finished.
     running: BTreeSet<(Round, NodeId)>,
@@ -35,7 +40,8 @@ pub(super) struct Audit {
     /// The index of the current rumor, and the rounds that those before it took.
     rumor: u32,
     rounds_before: Round,
-    told_first_rumor: u64,
+    /// When each node that was told the first rumor heard it.
+    told_first_rumor: Vec<f64>,
     calls_planned: u64,
     /// What the calls that have arrived or been lost cost, by the caller's round.
     costs: BTreeMap<Round, Costs>,
@@ -44,7 +50,7 @@ pub(super) struct Audit {
 }
 
 /// What is known of one node.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 struct Account {
     rumor: u32,
     /// The last round that it has planned.
@@ -53,25 +59,30 @@ struct Account {
     is_informed: bool,
     has_crashed: bool,
     answer: Option<SeenMessage>,
-    call: Option<OpenCall>,
+    /// When its round was planned.
+    planned_at: f64,
+    calls: Vec<OpenCall>,
     callers_this_round: u32,
+    served_this_round: u32,
+    has_refused_this_round: bool,
     /// The highest serial number of the calls that have reached it.
     latest_call: u64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct OpenCall {
+    id: CallId,
     planned: SeenCall,
     /// Its place in the order in which calls were planned.
     serial: u64,
     stage: Stage,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, PartialEq)]
 enum Stage {
     Planned,
-    /// This is on its way back to the caller.
-    Returning(Option<SeenMessage>),
+    /// This has been on its way back to the caller since that time.
+    Returning(Option<SeenMessage>, f64),
 }
 
 #[derive(Default)]
@@ -88,13 +99,15 @@ impl Audit {
             events: Occurrences::default(),
             partitions: lossless
                 .draw(conditions.nodes, network.source, |purpose| network.streams(purpose)),
+            durations: Durations::of(&network),
+            now: 0.0,
             network,
             accounts: vec![Account::default(); conditions.nodes as usize],
             running: BTreeSet::new(),
             addresses: HashSet::new(),
             rumor: 0,
             rounds_before: 0,
-            told_first_rumor: 1,
+            told_first_rumor: vec![0.0],
             calls_planned: 0,
             costs: BTreeMap::new(),
             actors: Lives::default(),
@@ -110,13 +123,14 @@ impl Audit {
             ProbeEvent::ThreadEnded => self.threads.ended += 1,
             ProbeEvent::ActorStarted => self.actors.begun += 1,
             ProbeEvent::ActorStopped => self.actors.ended += 1,
-            ProbeEvent::Ticked { node, tick, activity, is_informed, answer, call } => {
+            ProbeEvent::Time(now) => self.now = now,
+            ProbeEvent::Ticked { node, tick, activity, is_informed, answer, calls } => {
                 self.enter_round(node, tick)?;
                 self.check_state(node, activity, is_informed)?;
-                self.take_plan(node, activity, answer, call)?;
+                self.take_plan(node, activity, answer, calls)?;
             }
-            ProbeEvent::Called { caller, callee, route, heard, sent } => {
-                self.called(caller, callee, route, heard, sent)?;
+            ProbeEvent::Called { caller, callee, route, is_refused, heard, sent } => {
+                self.called(caller, callee, route, is_refused, heard, sent)?;
             }
             ProbeEvent::Replied { caller, callee, heard } => self.replied(caller, callee, heard)?,
         }
@@ -163,9 +177,15 @@ impl Audit {
         }
     }
 
-    /// Each open call with its caller and the caller's round.
-    fn open_calls(&self) -> impl Iterator<Item = (NodeId, Round, OpenCall)> {
-        let accounts = (0..).zip(&self.accounts);
-        accounts.filter_map(|(node, account)| Some((node, account.round, account.call?)))
+    /// Each open call with the caller's round.
+    fn open_calls(&self) -> impl Iterator<Item = (Round, &OpenCall)> {
+        self.accounts.iter().flat_map(|it| it.calls.iter().map(|call| (it.round, call)))
+    }
+}
+
+impl Account {
+    /// The place among its open calls of the one to `callee`.
+    fn call_to(&self, callee: NodeId) -> Option<usize> {
+        self.calls.iter().position(|call| call.planned.callee == callee)
     }
 }

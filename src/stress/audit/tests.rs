@@ -2,51 +2,52 @@
 
 use super::*;
 use crate::{
-    Engine, Experiment, Record, Scenario,
+    Bits, Engine, Experiment, Record, Scenario, TimeTo,
     engine::{Tick, TickKind},
     model::Activity,
     network::faults::Route,
     stress::{Coverage, Occurrence, Rule},
 };
 
-const EMPTY: SeenMessage = SeenMessage { has_rumor: false, pointer: None };
-const RUMOR: SeenMessage = SeenMessage { has_rumor: true, pointer: None };
+const EMPTY: SeenMessage = SeenMessage { has_rumor: false, pointers: Vec::new() };
+const RUMOR: SeenMessage = SeenMessage { has_rumor: true, pointers: Vec::new() };
 
 const LIVE: &str = "timing.mode = 'live'";
 const SLACK_1: &str = "timing = { mode = 'live', slack = 1 }";
 
 fn pointer(node: NodeId) -> SeenMessage {
-    SeenMessage { pointer: Some(node), ..EMPTY }
+    SeenMessage { pointers: vec![node], has_rumor: false }
 }
 
 /// A node's plan for a round, with the source as the only informed node.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Plan {
     node: NodeId,
     tick: Tick,
     activity: Option<Activity>,
     is_informed: bool,
     answer: Option<SeenMessage>,
-    call: Option<SeenCall>,
+    calls: Vec<SeenCall>,
 }
 
 fn idle(node: NodeId, round: Round) -> Plan {
     let (tick, activity) = (Tick::next(round), Some(Activity::Endless));
-    Plan { node, tick, activity, is_informed: node == 0, answer: Some(EMPTY), call: None }
+    Plan { node, tick, activity, is_informed: node == 0, answer: Some(EMPTY), calls: Vec::new() }
 }
 
 impl Plan {
-    fn calling(self, callee: NodeId, push: Option<SeenMessage>) -> Self {
-        Self { call: Some(SeenCall { callee, is_stored: false, push }), ..self }
+    fn calling(mut self, callee: NodeId, push: Option<SeenMessage>) -> Self {
+        self.calls.push(SeenCall { callee, is_stored: false, push });
+        self
     }
 
     fn calling_stored(self, callee: NodeId) -> Self {
-        Self { call: Some(SeenCall { callee, is_stored: true, push: None }), ..self }
+        Self { calls: vec![SeenCall { callee, is_stored: true, push: None }], ..self }
     }
 
     fn seen(self) -> ProbeEvent {
-        let Self { node, tick, activity, is_informed, answer, call } = self;
-        ProbeEvent::Ticked { node, tick, activity, is_informed, answer, call }
+        let Self { node, tick, activity, is_informed, answer, calls } = self;
+        ProbeEvent::Ticked { node, tick, activity, is_informed, answer, calls }
     }
 }
 
@@ -56,7 +57,14 @@ fn called(
     heard: Option<SeenMessage>,
     sent: SeenMessage,
 ) -> ProbeEvent {
-    ProbeEvent::Called { caller, callee, route: Route::Open, heard, sent: Some(sent) }
+    ProbeEvent::Called {
+        caller,
+        callee,
+        route: Route::Open,
+        is_refused: false,
+        heard,
+        sent: Some(sent),
+    }
 }
 
 fn replied(caller: NodeId, callee: NodeId, heard: SeenMessage) -> ProbeEvent {
@@ -65,8 +73,12 @@ fn replied(caller: NodeId, callee: NodeId, heard: SeenMessage) -> ProbeEvent {
 
 /// Round 1 of push between two nodes: both plans, the call, and the reply.
 fn exchange() -> [ProbeEvent; 4] {
-    let plans = [idle(0, 1).calling(1, Some(RUMOR)), idle(1, 1)].map(Plan::seen);
-    [plans[0], plans[1], called(0, 1, Some(RUMOR), EMPTY), replied(0, 1, EMPTY)]
+    [
+        idle(0, 1).calling(1, Some(RUMOR)).seen(),
+        idle(1, 1).seen(),
+        called(0, 1, Some(RUMOR), EMPTY),
+        replied(0, 1, EMPTY),
+    ]
 }
 
 fn scenario(settings: &str) -> Scenario {
@@ -78,8 +90,8 @@ fn scenario(settings: &str) -> Scenario {
 #[track_caller]
 fn after(settings: &str, probe_events: &[ProbeEvent]) -> Audit {
     let mut audit = Audit::new(&scenario(settings).points()[0].conditions, 0);
-    for &event in probe_events {
-        assert_eq!(audit.see(event), Ok(()));
+    for event in probe_events {
+        assert_eq!(audit.see(event.clone()), Ok(()));
     }
     audit
 }
@@ -92,20 +104,21 @@ fn assert_breaks(verdict: Result<(), Violation>, rule: Rule, words: &str) {
 
 /// The audit of the whole run that `exchange` is, and that run's real record.
 fn whole_run(more: &[ProbeEvent]) -> (Audit, Record) {
-    let lives = [ProbeEvent::ActorStarted, ProbeEvent::ActorStopped].repeat(2);
+    let lives = [vec![ProbeEvent::ActorStarted; 2], vec![ProbeEvent::ActorStopped; 2]].concat();
     let records = Experiment::new(&scenario("")).engine(Engine::Direct).run().unwrap();
     (after("", &[&exchange(), &lives[..], more].concat()), records[0].clone())
 }
 
 #[test]
 fn a_call_is_closed_exactly_once() {
-    let steps @ [_, _, call, reply] = exchange();
-    let see = |seen: usize, event| after(LIVE, &steps[..seen]).see(event);
+    let steps = exchange();
+    let [_, _, call, reply] = &steps;
+    let see = |seen: usize, event: &ProbeEvent| after(LIVE, &steps[..seen]).see(event.clone());
     assert_breaks(see(0, call), Rule::Calls, "is not open");
     assert_breaks(see(3, call), Rule::Calls, "arrives twice");
     assert_breaks(see(2, reply), Rule::Calls, "none is under way");
     assert_breaks(see(4, reply), Rule::Calls, "none is under way");
-    assert_breaks(see(3, idle(0, 2).seen()), Rule::Calls, "call of round 1 is open");
+    assert_breaks(see(3, &idle(0, 2).seen()), Rule::Calls, "call of round 1 is open");
 }
 
 #[test]
@@ -115,7 +128,7 @@ fn only_a_call_planned_on_a_rumors_last_tick_may_stay_open() {
         let tick = Tick { round, kind: TickKind::NextRumor { source: 1 } };
         Plan { tick, is_informed: false, ..idle(0, round) }.seen()
     };
-    after("", &[steps[0], steps[1], next(1)]);
+    assert_eq!(after("", &steps[..2]).see(next(1)), Ok(()));
     assert_breaks(after("", &steps[..2]).see(next(2)), Rule::Calls, "to reach node 1");
     assert_breaks(after("", &steps[..3]).close(&whole_run(&[]).1), Rule::Calls, "for the reply");
 }
@@ -124,8 +137,14 @@ fn only_a_call_planned_on_a_rumors_last_tick_may_stay_open() {
 fn a_message_is_not_changed_or_lost_without_a_fault() {
     let steps = exchange();
     let see = |seen: usize, event| after("", &steps[..seen]).see(event);
-    let lost =
-        ProbeEvent::Called { caller: 0, callee: 1, route: Route::Lost, heard: None, sent: None };
+    let lost = ProbeEvent::Called {
+        caller: 0,
+        callee: 1,
+        route: Route::Lost,
+        is_refused: false,
+        heard: None,
+        sent: None,
+    };
     assert_breaks(see(2, lost), Rule::Delivery, "the faults make it Open");
     assert_breaks(see(2, called(0, 1, Some(RUMOR), RUMOR)), Rule::Delivery, "is answered with");
     assert_breaks(see(2, called(0, 1, None, EMPTY)), Rule::Delivery, "delivers None");
@@ -134,7 +153,7 @@ fn a_message_is_not_changed_or_lost_without_a_fault() {
 
 #[test]
 fn a_node_may_lead_by_the_slack_and_no_more() {
-    let mut audit = after(SLACK_1, &[exchange()[0], idle(1, 1).seen(), idle(1, 2).seen()]);
+    let mut audit = after(SLACK_1, &[exchange()[0].clone(), idle(1, 1).seen(), idle(1, 2).seen()]);
     assert_breaks(audit.see(idle(1, 3).seen()), Rule::Slack, "node 0 has not finished round 1");
     assert_breaks(
         after(SLACK_1, &[]).see(idle(1, 2).seen()),
@@ -146,7 +165,7 @@ fn a_node_may_lead_by_the_slack_and_no_more() {
 #[test]
 fn only_the_plain_barrier_lets_others_go_on_before_a_reply_has_arrived() {
     let next = Plan { is_informed: true, ..idle(1, 2) }.seen();
-    assert_eq!(after("", &exchange()[..3]).see(next), Ok(()));
+    assert_eq!(after("", &exchange()[..3]).see(next.clone()), Ok(()));
     assert_breaks(after(LIVE, &exchange()[..3]).see(next), Rule::Slack, "has not finished");
 }
 
@@ -154,7 +173,7 @@ fn only_the_plain_barrier_lets_others_go_on_before_a_reply_has_arrived() {
 fn a_call_does_not_meet_an_answer_that_should_be_gone() {
     let plans = [idle(0, 1), idle(1, 1), idle(0, 2).calling(1, None)].map(Plan::seen);
     let call = called(0, 1, None, EMPTY);
-    assert_breaks(after(LIVE, &plans).see(call), Rule::Slack, "finds node 1 in round 1");
+    assert_breaks(after(LIVE, &plans).see(call.clone()), Rule::Slack, "finds node 1 in round 1");
 
     let mut coverage = Coverage::default();
     coverage.add(after(SLACK_1, &[&plans[..], &[call]].concat()).events);
@@ -174,11 +193,15 @@ fn a_node_knows_and_sends_the_rumor_exactly_when_it_was_told() {
 fn a_crashed_node_is_silent_and_no_other_is_down() {
     const CRASH: &str = "faults.crash = 1.0";
     let silent = Plan { answer: None, ..idle(1, 1) };
-    for plan in [idle(1, 1), silent.calling(0, None)] {
+    for plan in [idle(1, 1), silent.clone().calling(0, None)] {
         assert_breaks(after(CRASH, &[]).see(plan.seen()), Rule::Crashes, "has crashed");
     }
     let [plan, _, answer, _] = exchange();
-    assert_breaks(after(CRASH, &[plan, silent.seen()]).see(answer), Rule::Crashes, "answers");
+    assert_breaks(
+        after(CRASH, &[plan, silent.clone().seen()]).see(answer),
+        Rule::Crashes,
+        "answers",
+    );
     let down = Plan { activity: None, ..silent }.seen();
     assert_breaks(after("", &[]).see(down), Rule::Crashes, "without a crash");
 }
@@ -195,6 +218,91 @@ fn a_node_uses_only_its_own_address_and_those_that_it_was_sent() {
     let messages = [called(0, 1, None, pointer(1)), replied(0, 1, pointer(1))];
     let mut audit = after("", &[plans.map(Plan::seen), messages].concat());
     assert_eq!(audit.see(idle(0, 2).calling_stored(1).seen()), Ok(()));
+}
+
+#[test]
+fn every_address_of_a_message_has_to_be_known() {
+    let answer = Some(SeenMessage { has_rumor: false, pointers: vec![0, 1] });
+    assert_breaks(
+        after("", &[]).see(Plan { answer, ..idle(0, 1) }.seen()),
+        Rule::Addresses,
+        "of node 1",
+    );
+}
+
+#[test]
+fn with_a_sample_only_the_sampled_node_holds_another_back() {
+    // The sample of a leaf of a star is the centre, node 0.
+    const STAR: &str = "nodes = 3\ntopology.kind = 'star'\ntiming = { mode = 'live', sample = 1 }";
+    let next = || idle(1, 2).seen();
+    let leaf_lags = [idle(0, 1), idle(1, 1), idle(2, 1).calling(0, None)].map(Plan::seen);
+    assert_eq!(after(STAR, &leaf_lags).see(next()), Ok(()));
+    let centre_lags = [idle(0, 1).calling(2, None), idle(1, 1), idle(2, 1)].map(Plan::seen);
+    assert_breaks(after(STAR, &centre_lags).see(next()), Rule::Slack, "node 0 has not finished");
+}
+
+#[test]
+fn a_node_that_is_away_is_silent() {
+    let mut audit = after("faults.churn = { up = 1, down = 1e9 }", &[idle(0, 1).seen()]);
+    assert_breaks(audit.see(idle(1, 1).seen()), Rule::Churn, "is away");
+}
+
+#[test]
+fn a_fanout_goes_to_so_many_distinct_nodes_with_one_push() {
+    let first = |plan: Plan| after("nodes = 4\nfanout = 2", &[]).see(plan.seen());
+    let once = || idle(0, 1).calling(1, None);
+    assert_eq!(first(once().calling(2, None)), Ok(()));
+    assert_breaks(first(once()), Rule::Fanout, "1 calls, not 2");
+    assert_breaks(first(once().calling(1, None)), Rule::Fanout, "twice");
+    assert_breaks(first(once().calling(2, Some(RUMOR))), Rule::Fanout, "differ");
+}
+
+#[test]
+fn a_node_serves_max_callers_and_no_more_or_fewer() {
+    const LIMIT: &str = "nodes = 3\nmax_callers = 1";
+    let plans =
+        [idle(0, 1), idle(1, 1).calling(0, None), idle(2, 1).calling(0, None)].map(Plan::seen);
+    let served = |caller| called(caller, 0, None, EMPTY);
+    let refused = |caller| ProbeEvent::Called {
+        caller,
+        callee: 0,
+        route: Route::Open,
+        is_refused: true,
+        heard: None,
+        sent: None,
+    };
+    let then = |calls: &[ProbeEvent], event| after(LIMIT, &[&plans, calls].concat()).see(event);
+    assert_eq!(then(&[refused(1), served(2)], idle(0, 2).seen()), Ok(()));
+    assert_breaks(then(&[served(1)], served(2)), Rule::Callers, "serves 2 calls");
+    assert_breaks(
+        then(&[refused(1), refused(2)], idle(0, 2).seen()),
+        Rule::Callers,
+        "serves only 0",
+    );
+    assert_breaks(after("nodes = 3", &plans).see(refused(1)), Rule::Callers, "no limit");
+}
+
+#[test]
+fn a_message_takes_the_latency_from_its_senders_region_to_its_receivers() {
+    const REGIONS: &str = "timing.regions = { shares = [0.5, 0.5], latency = [[0, 2], [5, 0]] }";
+    let [first, second, call, reply] = exchange();
+    let steps =
+        [first, second, ProbeEvent::Time(3.0), call.clone(), ProbeEvent::Time(8.0), reply.clone()];
+    after(REGIONS, &steps);
+    assert_breaks(after(REGIONS, &steps[..2]).see(call), Rule::Times, "at time 0, not 3");
+    assert_breaks(after(REGIONS, &steps[..4]).see(reply), Rule::Times, "at time 3, not 8");
+}
+
+#[test]
+fn a_periodic_node_calls_before_its_work_and_goes_on_after_it() {
+    const PERIODIC: &str = "timing = { periodic = true, slack = 1 }";
+    let [first, second, call, reply] = exchange();
+    let begin = after(PERIODIC, &[]).durations.delay(0, 1);
+    let at = |time, rest: &[ProbeEvent]| {
+        after(PERIODIC, &[&[first.clone(), second.clone(), ProbeEvent::Time(time)], rest].concat())
+    };
+    assert_breaks(at(begin + 1.0, &[]).see(call.clone()), Rule::Times, "reaches node 1");
+    assert_breaks(at(begin, &[call, reply]).see(idle(0, 2).seen()), Rule::Times, "its work lasts");
 }
 
 #[test]
@@ -222,6 +330,13 @@ fn each_count_of_the_record_is_checked() {
         ("`lost_calls`", Record { lost_calls: 1, ..right() }),
         ("`rumor_messages`", Record { rumor_messages: 2, ..right() }),
         ("`pointer_messages`", Record { pointer_messages: 1, ..right() }),
+        ("`refused_calls`", Record { refused_calls: 1, ..right() }),
+        ("`barrier_polls`", Record { barrier_polls: 1, ..right() }),
+        ("`bits.pointers`", Record { bits: Bits { pointers: 2, ..record.bits }, ..right() }),
+        (
+            "time to 90%",
+            Record { time_to: record.time_to.map(|it| TimeTo { p90: Some(0.0), ..it }), ..right() },
+        ),
         ("`informed`", Record { informed: vec![1, 1], ..right() }),
         ("`max_lead`", Record { max_lead: Some(1), ..right() }),
         ("`rounds`", Record { rounds: 2, ..right() }),

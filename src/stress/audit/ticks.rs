@@ -1,12 +1,14 @@
 //! The checks on a node that starts a round.
 
+use std::collections::HashSet;
+
 use super::{Account, Audit, OpenCall, Stage};
 use crate::{
     engine::{
         Tick, TickKind,
         actors::{SeenCall, SeenMessage},
     },
-    model::{Activity, NodeId, Round},
+    model::{Activity, CallId, NodeId, Round},
     stress::{Occurrence, Violation, violation::require},
 };
 
@@ -17,15 +19,16 @@ const OVERRUN: Round = 10_000;
 impl Audit {
     pub(super) fn enter_round(&mut self, node: NodeId, tick: Tick) -> Result<(), Violation> {
         let Tick { round, kind } = tick;
+        self.check_refusals(node)?;
         if let TickKind::NextRumor { source } = kind {
             self.account(node).rumor += 1;
             if self.account(node).rumor > self.rumor {
                 self.begin_rumor(source, round)?;
             }
         }
-        let Account { round: last, call, .. } = *self.account(node);
+        let last = self.account(node).round;
         require!(
-            call.is_none(),
+            self.account(node).calls.is_empty(),
             Calls,
             "node {node} starts round {round} while its call of round {last} is open"
         );
@@ -38,8 +41,10 @@ impl Audit {
             "node {node} starts round {round}, though `max_rounds` is {max_rounds}"
         );
         self.check_lead(node, round)?;
-        let account = self.account(node);
-        (account.round, account.callers_this_round) = (round, 0);
+        self.check_end_of_work(node)?;
+        let account = &mut self.accounts[node as usize];
+        (account.round, account.planned_at, account.callers_this_round) = (round, self.now, 0);
+        (account.served_this_round, account.has_refused_this_round) = (0, false);
         Ok(())
     }
 
@@ -49,22 +54,6 @@ impl Audit {
         self.rumor += 1;
         self.events.note(Occurrence::FurtherRumor);
         self.line_up(source);
-        Ok(())
-    }
-
-    fn check_lead(&mut self, node: NodeId, round: Round) -> Result<(), Violation> {
-        let (Some(slack), Some(&(finished, slowest))) = (self.slack(), self.running.first()) else {
-            return Ok(());
-        };
-        let lead = (round - 1).saturating_sub(finished);
-        require!(
-            lead <= slack,
-            Slack,
-            "node {node} starts round {round} at a slack of {slack}, \
-             while node {slowest} has not finished round {}",
-            finished + 1
-        );
-        self.events.note_if(lead == slack && slack > 0, Occurrence::LeadAtSlack);
         Ok(())
     }
 
@@ -99,36 +88,65 @@ impl Audit {
         node: NodeId,
         activity: Option<Activity>,
         answer: Option<SeenMessage>,
-        call: Option<SeenCall>,
+        calls: Vec<SeenCall>,
     ) -> Result<(), Violation> {
         let Account { round, finished, has_crashed, .. } = *self.account(node);
+        let is_silent = answer.is_none() && calls.is_empty();
         require!(
-            !has_crashed || answer.is_none() && call.is_none(),
+            !has_crashed || is_silent,
             Crashes,
             "node {node} has crashed, and yet calls or answers in round {round}"
         );
-        for message in [answer, call.and_then(|call| call.push)].into_iter().flatten() {
+        let is_away = self.network.faults.is_away(node, round);
+        require!(
+            !is_away || is_silent,
+            Churn,
+            "node {node} is away, and yet calls or answers in round {round}"
+        );
+        self.events.note_if(is_away && !has_crashed, Occurrence::NodeAway);
+        for message in answer.iter().chain(calls.iter().flat_map(|call| &call.push)) {
             self.check_message(node, message)?;
         }
         if has_crashed || activity == Some(Activity::Done) {
             self.running.remove(&(finished, node));
         }
         self.account(node).answer = answer;
-        match call {
-            Some(planned) => self.open_call(node, planned)?,
-            // The end of a round without a call cannot be seen, so it gets the benefit of the doubt.
-            None => self.finish_round(node),
+        // The end of a round without a call cannot be seen, so it gets the benefit of the doubt.
+        if calls.is_empty() {
+            self.finish_round(node);
         }
+        self.check_fanout(node, &calls)?;
+        calls
+            .into_iter()
+            .zip(0..)
+            .try_for_each(|(planned, slot)| self.open_call(CallId { caller: node, slot }, planned))
+    }
+
+    /// A random call goes to as many distinct neighbours as the fanout allows, with one push.
+    fn check_fanout(&mut self, node: NodeId, calls: &[SeenCall]) -> Result<(), Violation> {
+        let Some(first) = calls.first() else { return Ok(()) };
+        let fanout = self.network.graph.degree(node).min(self.network.conditions.fanout.into());
+        let (count, due) = (calls.len(), if first.is_stored { 1 } else { fanout as usize });
+        require!(count == due, Fanout, "node {node} makes {count} calls, not {due}");
+        let callees = HashSet::<_>::from_iter(calls.iter().map(|call| call.callee));
+        require!(callees.len() == count, Fanout, "node {node} calls one node twice");
+        require!(
+            calls.iter().all(|call| call.push == first.push),
+            Fanout,
+            "the pushes of node {node} differ"
+        );
+        self.events.note_if(count > 1, Occurrence::SeveralCalls);
         Ok(())
     }
 
-    fn check_message(&self, node: NodeId, message: SeenMessage) -> Result<(), Violation> {
+    fn check_message(&mut self, node: NodeId, message: &SeenMessage) -> Result<(), Violation> {
         require!(
             !message.has_rumor || self.accounts[node as usize].is_informed,
             Rumor,
             "node {node} sends the rumor, but nobody told it"
         );
-        message.pointer.map_or(Ok(()), |pointer| self.check_address(node, pointer))
+        self.events.note_if(message.pointers.len() > 1, Occurrence::SeveralAddresses);
+        message.pointers.iter().try_for_each(|&pointer| self.check_address(node, pointer))
     }
 
     fn check_address(&self, node: NodeId, address: NodeId) -> Result<(), Violation> {
@@ -140,8 +158,8 @@ impl Audit {
         Ok(())
     }
 
-    fn open_call(&mut self, node: NodeId, planned: SeenCall) -> Result<(), Violation> {
-        let (graph, callee) = (&self.network.graph, planned.callee);
+    fn open_call(&mut self, id: CallId, planned: SeenCall) -> Result<(), Violation> {
+        let (graph, node, callee) = (&self.network.graph, id.caller, planned.callee);
         if planned.is_stored {
             self.check_address(node, callee)?;
         } else {
@@ -153,8 +171,8 @@ impl Audit {
             );
         }
         self.calls_planned += 1;
-        self.account(node).call =
-            Some(OpenCall { planned, serial: self.calls_planned, stage: Stage::Planned });
+        let call = OpenCall { id, planned, serial: self.calls_planned, stage: Stage::Planned };
+        self.account(node).calls.push(call);
         Ok(())
     }
 }

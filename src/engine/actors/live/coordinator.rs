@@ -15,6 +15,7 @@ use crate::engine::{
     relaxed::{Journal, SlackTracker, Step},
     world::Tick,
 };
+use crate::model::CallId;
 
 pub(in crate::engine::actors) struct Coordinator {
     world: AnyWorld,
@@ -67,33 +68,37 @@ impl Coordinator {
         let network = (*self.world).as_ref();
         let clearance_before = tracker.clearance();
         for entry in log {
-            let (step, node) = match entry {
+            let (step, call) = match entry {
                 Entry::Planned(node, activity) => {
                     tracker.planned(network, node, activity);
-                    (Step::Plan, node)
+                    (Step::Plan, CallId::first(node))
                 }
-                Entry::Started(node, call) => {
-                    if let (true, Some(call)) = (tracker.started(network, node), call) {
-                        tracker.placed(call);
-                    }
-                    (Step::Start, node)
+                Entry::Started(node) => {
+                    tracker.started(network, node);
+                    (Step::Start, CallId::first(node))
+                }
+                Entry::Placed(call) => {
+                    tracker.placed(call);
+                    continue;
                 }
                 Entry::Answered(answer) => {
                     tracker.answered(network, answer);
-                    (Step::Answer, answer.caller)
+                    (Step::Answer, answer.call)
                 }
-                Entry::Finished(node, news) => {
-                    tracker.finished(network, node, news);
-                    (Step::Finish, node)
+                Entry::Returned { call, news, is_last } => {
+                    tracker.heard(network, news);
+                    if is_last {
+                        tracker.finished(network, call.caller);
+                    }
+                    (Step::Finish, call)
                 }
             };
             if let Some(journal) = &mut self.outcome.journal {
-                journal.push(step, node);
+                journal.push(step, call, network.conditions.fanout);
             }
             if tracker.is_over() {
-                self.outcome
-                    .spreads
-                    .extend(self.tracker.take().and_then(SlackTracker::into_spread));
+                let spread = self.tracker.take().and_then(|tracker| tracker.into_spread(network));
+                self.outcome.spreads.extend(spread);
                 return self.workers.iter().for_each(|worker| worker.do_send(ToWorker::Retire));
             }
         }

@@ -21,15 +21,22 @@ use crate::{
         relaxed::{Answered, Clearance},
         world::News,
     },
-    model::{Activity, NodeId},
+    model::{Activity, CallId, NodeId},
 };
 
 /// A step that a worker has taken, with all that the tracker needs to know of it.
 pub(in crate::engine::actors) enum Entry {
     Planned(NodeId, Option<Activity>),
-    Started(NodeId, Option<Charge>),
+    Started(NodeId),
+    /// A call of the round that has just started.
+    Placed(Charge),
     Answered(Answered),
-    Finished(NodeId, Option<News>),
+    /// A reply is heard, or a round has no call. The last of a round finishes it.
+    Returned {
+        call: CallId,
+        news: Option<News>,
+        is_last: bool,
+    },
 }
 
 pub(in crate::engine::actors) enum ToWorker {
@@ -40,7 +47,7 @@ pub(in crate::engine::actors) enum ToWorker {
         clearance: Clearance,
         receipt: bool,
     },
-    /// Calls and replies from another worker: a `Vec<Task<P>>`.
+    /// Calls, replies and polls from another worker: a `Vec<Task<P>>`.
     Mail(Box<dyn Any + Send>),
     Retire,
 }

@@ -1,6 +1,6 @@
 //! One thread's nodes in live mode, which step as fast as the thread and the slack allow.
 
-use std::{collections::VecDeque, sync::Arc};
+use std::{collections::VecDeque, mem::take, ops::Range, sync::Arc};
 
 use actix::Addr;
 
@@ -12,14 +12,15 @@ use super::{
 use crate::{
     engine::{
         Control,
-        actors::local::LocalActors,
+        actors::{local::LocalActors, polls::PollMessage},
+        call::{Call, Reply},
         member::Nodes,
         observer::Charge,
         relaxed::{Answered, Clearance, Gate, SlackTracker},
         split::Split,
-        world::{Call, News, Reply, Tick, World},
+        world::{News, Tick, World},
     },
-    model::{NodeId, Protocol, Round},
+    model::{CallId, NodeId, Protocol, Round},
 };
 
 /// The most steps that a worker takes before it sends its log and mail, and reads its own mailbox.
@@ -32,9 +33,17 @@ const LOGS_IN_FLIGHT: u32 = 4;
 /// A step that a worker has yet to take.
 enum Task<P: Protocol> {
     Plan(NodeId),
-    Start(NodeId, Option<Call<P::Push>>),
+    Start(NodeId, Vec<Call<P::Push>>),
     Answer(Call<P::Push>),
-    Finish(Reply<P::Answer>),
+    Return(Reply<P::Answer>),
+    Poll(NodeId, PollMessage),
+}
+
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    /// The last round that the node has planned.
+    round: Round,
+    replies_awaited: u8,
 }
 
 struct LiveNodes<P: Protocol> {
@@ -43,8 +52,11 @@ struct LiveNodes<P: Protocol> {
     index: usize,
     coordinator: Addr<Coordinator>,
     peers: Vec<Addr<Worker>>,
-    /// The last round that each node has planned.
-    rounds: Vec<Round>,
+    progress: Vec<Progress>,
+    /// The nodes without a first plan. They go before all tasks, so that every call meets a plan.
+    unplanned: Range<NodeId>,
+    /// Room for the calls of one plan.
+    calls: Vec<Call<P::Push>>,
     tasks: VecDeque<Task<P>>,
     clearance: Clearance,
     waiting_to_plan: Gate<Task<P>>,
@@ -69,8 +81,10 @@ pub(in crate::engine::actors) fn part<P: Protocol>(
             index,
             coordinator,
             peers: Vec::new(),
-            rounds: vec![0; nodes.len()],
-            tasks: nodes.map(Task::Plan).collect(),
+            progress: vec![Progress::default(); nodes.len()],
+            unplanned: nodes,
+            calls: Vec::new(),
+            tasks: VecDeque::new(),
             clearance: Clearance::default(),
             waiting_to_plan: Gate::default(),
             waiting_to_start: Gate::default(),
@@ -102,7 +116,7 @@ impl<P: Protocol> Part for LiveNodes<P> {
                 return None;
             }
         }
-        while !self.tasks.is_empty()
+        while !(self.tasks.is_empty() && self.unplanned.is_empty())
             && !self.peers.is_empty()
             && self.logs_in_flight < LOGS_IN_FLIGHT
         {
@@ -116,40 +130,30 @@ impl<P: Protocol> LiveNodes<P> {
     fn work(&mut self) {
         self.actors.disturb(self.tasks.as_mut_slices().0);
         while self.log.len() < STEPS_PER_LOG
-            && let Some(task) = self.tasks.pop_front()
+            && let Some(task) =
+                self.unplanned.next().map(Task::Plan).or_else(|| self.tasks.pop_front())
         {
             self.step(task);
         }
         if !self.log.is_empty() {
             self.logs_in_flight += 1;
-            self.coordinator.do_send(ToCoordinator::Log(self.index, std::mem::take(&mut self.log)));
+            self.coordinator.do_send(ToCoordinator::Log(self.index, take(&mut self.log)));
         }
         for (peer, mail) in
             self.peers.iter().zip(&mut self.mail).filter(|(_, mail)| !mail.is_empty())
         {
-            peer.do_send(ToWorker::Mail(Box::new(std::mem::take(mail))));
+            peer.do_send(ToWorker::Mail(Box::new(take(mail))));
         }
     }
 
-    fn round_of(&mut self, node: NodeId) -> &mut Round {
-        &mut self.rounds[(node - self.actors.nodes().start) as usize]
+    fn progress(&mut self, node: NodeId) -> &mut Progress {
+        &mut self.progress[(node - self.actors.nodes().start) as usize]
     }
 
     fn step(&mut self, task: Task<P>) {
         match task {
             Task::Plan(node) => self.plan(node),
-            Task::Start(node, call) => {
-                let round = *self.round_of(node);
-                if round > self.clearance.start {
-                    return self.waiting_to_start.hold(round, task);
-                }
-                self.log.push(Entry::Started(node, call.as_ref().map(Charge::of_call)));
-                match call {
-                    Some(call) => self.pass(call.callee, Task::Answer(call)),
-                    None if self.actors.world().network.faults.is_down(node, round) => {}
-                    None => self.finish(node, None),
-                }
-            }
+            Task::Start(node, mut calls) => self.start(node, &mut calls),
             Task::Answer(call) => {
                 let (reply, news) = self.actors.call(call);
                 self.log.push(Entry::Answered(Answered::new(&reply, news)));
@@ -157,31 +161,82 @@ impl<P: Protocol> LiveNodes<P> {
                 if self.actors.drops(&reply) {
                     return;
                 }
-                self.pass(reply.caller, Task::Finish(reply));
+                self.pass(reply.caller, Task::Return(reply));
             }
-            Task::Finish(reply) => {
+            Task::Return(reply) => {
                 let news = self.actors.reply(reply);
-                self.finish(reply.caller, news);
+                self.count_down(reply.id(), news);
             }
+            Task::Poll(node, message) => self.poll(node, message),
         }
     }
 
     fn plan(&mut self, node: NodeId) {
-        let round = *self.round_of(node) + 1;
+        let round = self.progress(node).round + 1;
         if round > self.clearance.plan {
             return self.waiting_to_plan.hold(round, Task::Plan(node));
         }
-        *self.round_of(node) = round;
-        let planned = self.actors.tick(node, Tick::of_first_rumor(round));
-        self.log.push(Entry::Planned(node, planned.activity));
-        if SlackTracker::goes_on(planned.activity) {
-            self.step(Task::Start(node, planned.call));
+        self.progress(node).round = round;
+        let mut calls = take(&mut self.calls);
+        let activity = self.actors.tick(node, Tick::of_first_rumor(round), &mut calls);
+        self.log.push(Entry::Planned(node, activity));
+        if SlackTracker::goes_on(activity) {
+            self.start(node, &mut calls);
+        } else {
+            self.leave(node);
+        }
+        self.calls = calls;
+    }
+
+    /// Empties `calls`.
+    fn start(&mut self, node: NodeId, calls: &mut Vec<Call<P::Push>>) {
+        let round = self.progress(node).round;
+        if round > self.clearance.start {
+            self.waiting_to_start.hold(round, Task::Start(node, calls.clone()));
+            return calls.clear();
+        }
+        self.log.push(Entry::Started(node));
+        self.progress(node).replies_awaited = calls.len().max(1) as u8;
+        if self.actors.world().network.faults.is_down(node, round) {
+            self.leave(node);
+        } else if calls.is_empty() {
+            self.count_down(CallId::first(node), None);
+        }
+        for call in calls.drain(..) {
+            self.log.push(Entry::Placed(Charge::of_call(&call)));
+            self.pass(call.callee, Task::Answer(call));
         }
     }
 
-    fn finish(&mut self, node: NodeId, news: Option<News>) {
-        self.log.push(Entry::Finished(node, news));
-        self.tasks.push_back(Task::Plan(node));
+    /// Finishes the caller's round if this was the last thing that it needed.
+    fn count_down(&mut self, call: CallId, news: Option<News>) {
+        let progress = self.progress(call.caller);
+        progress.replies_awaited -= 1;
+        let (round, is_last) = (progress.round, progress.replies_awaited == 0);
+        self.log.push(Entry::Returned { call, news, is_last });
+        if is_last && self.is_sampled() {
+            self.poll(call.caller, PollMessage::Finished(round));
+        } else if is_last {
+            self.tasks.push_back(Task::Plan(call.caller));
+        }
+    }
+
+    fn leave(&mut self, node: NodeId) {
+        if self.is_sampled() {
+            self.poll(node, PollMessage::Left);
+        }
+    }
+
+    fn is_sampled(&self) -> bool {
+        self.actors.world().network.conditions.timing.sample.is_some()
+    }
+
+    fn poll(&mut self, node: NodeId, message: PollMessage) {
+        let mut sent = Vec::new();
+        if self.actors.poll(node, message, &mut sent) {
+            self.tasks.push_back(Task::Plan(node));
+        }
+        sent.into_iter().for_each(|(to, message)| self.pass(to, Task::Poll(to, message)));
     }
 
     /// Passes a task to the worker of `node`.

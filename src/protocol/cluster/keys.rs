@@ -1,0 +1,74 @@
+//! The keys of `cluster`.
+
+use super::{
+    Cluster,
+    schedule::{Lengths, PHASES},
+};
+use crate::{
+    key::Key,
+    model::whole_rounds,
+    protocol::{Definition, KeyError, Setup},
+};
+
+pub(in crate::protocol) fn definition() -> Definition<Cluster> {
+    let description =
+        "Haeupler and Malkhi's O(log log n) algorithm: merges all nodes into one cluster";
+    Definition::new("cluster", description, build)
+        .key(
+            Key::number("leader_probability", 0.0..=1.0)
+                .computed_default("1 / (2 * log n)")
+                .doc("how likely a node is to start a cluster")
+                .stress([0.0, 0.05, 0.5, 1.0]),
+        )
+        .key(
+            Key::whole("grow_rounds", 0..=10_000)
+                .computed_default("log(2 * log n) + 2, rounded up")
+                .doc("the rounds in which clusters take in nodes that have none")
+                .stress([0, 1, 3, 8]),
+        )
+        .key(
+            Key::whole("size", 2..=1_000_000_000)
+                .computed_default("log n / 2, rounded up, at least 2")
+                .doc("the size into which clusters are split before they first recruit")
+                .stress([2, 3, 10]),
+        )
+        .key(
+            Key::whole("merges", 0..=10_000)
+                .default(2)
+                .doc("how often every cluster joins the lowest that it hears of")
+                .stress([0, 1, 4]),
+        )
+        .key(
+            Key::whole("pull_rounds", 0..=10_000)
+                .computed_default("log log n, rounded up")
+                .doc("the rounds in which nodes without a cluster look for one")
+                .stress([0, 1, 6]),
+        )
+        .metric("clusters", "clusters", |_, nodes| {
+            let surviving = nodes.iter().filter(|node| !node.has_crashed);
+            surviving.filter(|node| node.state.follow == Some(node.address)).count() as f64
+        })
+        .phase_ends(|cluster| {
+            let end = |phase| cluster.schedule.partition_point(|&(_, it)| it <= phase) as u64;
+            (0..PHASES.len() as u8).map(end).collect()
+        })
+}
+
+fn build(setup: &mut Setup) -> Result<Cluster, KeyError> {
+    let log_n = setup.log_n();
+    let or = |key, default| Ok(setup.get::<Option<u64>>(key)?.unwrap_or(default));
+    let lengths = Lengths {
+        grow_rounds: or("grow_rounds", whole_rounds(libm::log2(2.0 * log_n)) + 2)? as usize,
+        size: or("size", whole_rounds(log_n / 2.0).max(2))?,
+        largest_size: (setup.nodes() as f64).sqrt() / log_n,
+        merges: setup.get("merges")?,
+        pull_rounds: or("pull_rounds", whole_rounds(libm::log2(log_n)))? as usize,
+    };
+    let schedule = lengths.schedule();
+    setup.schedule(schedule.len() as u64, &["grow_rounds", "size", "merges", "pull_rounds"])?;
+    let probability: Option<f64> = setup.get("leader_probability")?;
+    Ok(Cluster {
+        leader_probability: probability.unwrap_or(0.5 / log_n),
+        schedule: schedule.into(),
+    })
+}

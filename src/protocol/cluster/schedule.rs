@@ -1,0 +1,73 @@
+//! What each round of `cluster` is for.
+
+/// One round. All nodes go through the same rounds, each at its own pace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Step {
+    Grow,
+    Count,
+    /// Only the first split dissolves the clusters that are smaller than `size`.
+    Split {
+        size: u64,
+        dissolves: bool,
+    },
+    Activate {
+        size: u64,
+    },
+    /// Clusters advertise themselves to random partners, ...
+    Advertise(Joining),
+    /// ... followers pass the lowest address that they heard to their leader, ...
+    Relay(Joining),
+    /// ... and learn from it whom they follow now.
+    Refresh,
+    Pull,
+    PushRumor,
+    PullRumor,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Joining {
+    /// Inactive clusters join active ones.
+    Recruit,
+    /// Every cluster joins the lowest that it hears of.
+    Merge,
+}
+
+pub(super) const PHASES: &[&str] = &["grow", "recruit", "merge", "pull", "share"];
+
+/// The rounds in order, each with its index into [`PHASES`].
+pub(super) type Schedule = Vec<(Step, u8)>;
+
+pub(super) struct Lengths {
+    pub grow_rounds: usize,
+    pub size: u64,
+    /// The largest size that a further pass of recruiting may have.
+    pub largest_size: f64,
+    pub merges: usize,
+    pub pull_rounds: usize,
+}
+
+impl Lengths {
+    pub fn schedule(&self) -> Schedule {
+        let join = |how| [Step::Advertise(how), Step::Relay(how), Step::Refresh];
+        let squared = |size: &u64| size.checked_pow(2).filter(|&it| it as f64 <= self.largest_size);
+        let recruit = |size| {
+            let split = Step::Split { size, dissolves: size == self.size };
+            [
+                [Step::Count, split, Step::Activate { size }],
+                join(Joining::Recruit),
+                join(Joining::Recruit),
+            ]
+            .concat()
+        };
+        let phases = [
+            vec![Step::Grow; self.grow_rounds],
+            std::iter::successors(Some(self.size), squared).flat_map(recruit).collect(),
+            join(Joining::Merge).repeat(self.merges),
+            vec![Step::Pull; self.pull_rounds],
+            vec![Step::PushRumor, Step::PullRumor],
+        ];
+        let in_phase =
+            |(steps, phase): (Vec<Step>, u8)| steps.into_iter().map(move |it| (it, phase));
+        phases.into_iter().zip(0..).flat_map(in_phase).collect()
+    }
+}

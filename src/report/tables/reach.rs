@@ -1,0 +1,65 @@
+//! How soon the rumor reached each share of the nodes, and how much trials differ in that.
+
+use super::{Builder, Table};
+use crate::{
+    report::{
+        data::{ReportData, Row, selection},
+        number::figure,
+    },
+    stats::Metric,
+};
+
+pub(in crate::report) fn reach(report: &ReportData, limit: usize) -> Table {
+    let (rows, left_out) = selection(report.measured(|_| true), limit, "points");
+    let mut table = Builder::of_rows("Reach and waste", report, &rows);
+    if table.any(|row| !row.point.is_live()) {
+        for (heading, metric) in
+            [("time\nto 50%", Metric::TimeToHalf), ("time\nto 90%", Metric::TimeTo90)]
+        {
+            table.number(heading, |row, ()| {
+                let star = if row.stats.is_partial(metric) { "*" } else { "" };
+                Some(figure(row.value(metric)?) + star)
+            });
+        }
+        table.estimate("time\nto 99%", |()| Metric::TimeTo99);
+        table.estimate("time\nto all", |()| Metric::TimeToAll);
+    }
+    table.estimate("redundancy", |()| Metric::Redundancy);
+    for (heading, metric) in [
+        ("refused calls\nper node", Metric::RefusedCalls),
+        ("polls\nper node", Metric::BarrierPolls),
+    ] {
+        if table.any(|row| row.value(metric) > Some(0.0)) {
+            table.mean(heading, metric);
+        }
+    }
+    table.note(
+        "Redundancy is the number of needless rumor messages for each one that informed a node.",
+    );
+    table.note_if(
+        Row::has_many_rumors,
+        "With several rumors, times and redundancy are the first rumor's.",
+    );
+    table.star("Covers only the trials that have the figure.");
+    table.finish(left_out)
+}
+
+pub(in crate::report) fn variation(report: &ReportData, limit: usize) -> Table {
+    let has_several = |row: &Row| row.stats.all_informed().hits > 1;
+    let has_time = report.rows.iter().any(|row| row.is_timed() && !row.point.is_live());
+    let (rows, left_out) = selection(report.measured(has_several), limit, "points");
+    let mut table = Builder::of_rows("How trials differ", report, &rows);
+    for (which, name) in ["rounds", "time"].into_iter().enumerate().take(1 + usize::from(has_time))
+    {
+        for (at, statistic) in ["SD", "median", "95%", "max"].into_iter().enumerate() {
+            table.number(&format!("{name}\n{statistic}"), |row, ()| {
+                row.stats.variation()[which].1[at].map(figure)
+            });
+        }
+    }
+    table.note(
+        "The standard deviation, median, 95th percentile and maximum of what it took to inform \
+         all, over the trials that did.",
+    );
+    table.finish(left_out)
+}

@@ -1,0 +1,109 @@
+//! The checks on when things happen in virtual time.
+
+use super::{Audit, OpenCall};
+use crate::{
+    Record,
+    model::{CallId, NodeId, Round},
+    network::timing::TimingMode,
+    stress::{Violation, violation::require},
+};
+
+/// The audit adds spans in another order than the engine.
+const ROUNDING: f64 = 1e-12;
+
+impl Audit {
+    /// A node calls when its work is over, or when its round begins if it is periodic.
+    pub(super) fn check_arrival_time(
+        &self,
+        call: &OpenCall,
+        round: Round,
+    ) -> Result<(), Violation> {
+        let (caller, callee) = (call.id.caller, call.planned.callee);
+        let [begin, end] = self.work_of(caller);
+        let placed = if self.network.conditions.timing.periodic { begin } else { end };
+        let due = placed
+            + self.durations.latencies(call.id, round)[0]
+            + self.between_regions(caller, callee);
+        require!(
+            !self.has_clock() || is_close(self.now, due),
+            Times,
+            "the call of node {caller} reaches node {callee} at time {}, not {due}",
+            self.now
+        );
+        Ok(())
+    }
+
+    pub(super) fn check_return_time(
+        &self,
+        id: CallId,
+        callee: NodeId,
+        round: Round,
+        since: f64,
+    ) -> Result<(), Violation> {
+        let due = since
+            + self.durations.latencies(id, round)[1]
+            + self.between_regions(callee, id.caller);
+        require!(
+            !self.has_clock() || is_close(self.now, due),
+            Times,
+            "the reply of node {callee} reaches node {} at time {}, not {due}",
+            id.caller,
+            self.now
+        );
+        Ok(())
+    }
+
+    /// No round begins before the work of the one before is over.
+    pub(super) fn check_end_of_work(&self, node: NodeId) -> Result<(), Violation> {
+        let has_worked = self.accounts[node as usize].round > self.rounds_before;
+        let [_, end] = self.work_of(node);
+        require!(
+            !self.has_clock() || !has_worked || self.now >= end || is_close(self.now, end),
+            Times,
+            "node {node} starts a round at time {}, though its work lasts until {end}",
+            self.now
+        );
+        Ok(())
+    }
+
+    /// It can be told only if every node that heard the rumor has survived.
+    pub(super) fn check_percentiles(&self, record: &Record) -> Result<(), Violation> {
+        let can_tell = record.crashed == 0 || self.network.conditions.faults.crash_until <= 1;
+        let Some(time_to) = record.time_to.filter(|_| can_tell) else { return Ok(()) };
+        let quoted = [(50, time_to.p50), (90, time_to.p90), (99, time_to.p99)];
+        let reached_at = (1..).zip(record.reached_at.iter().flatten().copied());
+        for (percent, recorded) in quoted.into_iter().chain(reached_at) {
+            let count = (percent * (record.nodes - record.crashed)).div_ceil(100);
+            let seen = self.told_first_rumor.get(count as usize - 1).copied();
+            require!(
+                recorded == seen,
+                Counts,
+                "the time to {percent}% is {recorded:?} in the record, and {seen:?} by the audit"
+            );
+        }
+        Ok(())
+    }
+
+    fn has_clock(&self) -> bool {
+        let timing = &self.network.conditions.timing;
+        timing.mode == TimingMode::Rounds && timing.plain_round_time().is_none()
+    }
+
+    /// When the work of the node's round begins, and when it ends.
+    fn work_of(&self, node: NodeId) -> [f64; 2] {
+        let account = &self.accounts[node as usize];
+        let begin = account.planned_at + self.durations.delay(node, account.round);
+        [begin, begin + self.durations.work(node, account.round)]
+    }
+
+    fn between_regions(&self, from: NodeId, to: NodeId) -> f64 {
+        self.network.conditions.timing.regions.as_ref().map_or(0.0, |regions| {
+            let region = |node| regions.ends.iter().filter(|&&end| end <= node).count();
+            regions.latency[region(from)][region(to)]
+        })
+    }
+}
+
+fn is_close(first: f64, second: f64) -> bool {
+    (first - second).abs() <= ROUNDING * first.max(second)
+}
