@@ -1,65 +1,155 @@
-//! Gathers the nodes, edges and notes of a file, in either format.
+//! Gathers the nodes, edges and notes of a file, in any format.
 
-use super::{error::ReadError, labels::Labels};
-use crate::network::topology::adjacency::{Adjacency, Edge};
+use std::{path::Path, sync::Arc};
 
-pub(super) const MAX_FILE_NODES: u32 = 100_000_000;
+use super::{error::ReadError, labels::Labels, options::Format};
+use crate::{
+    network::topology::counted,
+    network::topology::{
+        GraphFile, Reading,
+        adjacency::{Adjacency, Edge},
+    },
+};
 
-#[derive(Default)]
+const MAX_FILE_NODES: u64 = 100_000_000;
+
+/// The size that a file says it has.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct StatedSize {
+    pub line: usize,
+    pub nodes: u64,
+    pub edges: u64,
+}
+
 pub(super) struct Builder {
     pub labels: Labels,
-    pub notes: Vec<String>,
+    pub reading: Reading,
+    pub stated: Option<StatedSize>,
+    /// How many of the edges have the weight 0.
+    pub zero_weights: u64,
+    format: Format,
     edges: Vec<Edge>,
-    self_loops: usize,
+    self_loops: u64,
 }
 
 impl Builder {
+    /// `details` say how the format was applied, each as in `with a header`.
+    pub fn new(format: Format, details: impl IntoIterator<Item = String>) -> Self {
+        let manner = Vec::from_iter([format.name().to_owned()].into_iter().chain(details));
+        Self {
+            labels: Labels::default(),
+            reading: Reading { manner: manner.join(", "), ..Reading::default() },
+            stated: None,
+            zero_weights: 0,
+            format,
+            edges: Vec::new(),
+            self_loops: 0,
+        }
+    }
+
     /// Adds the edge between two labels. A self-loop adds only its node.
     pub fn add(&mut self, labels: [&str; 2]) -> Result<Edge, ReadError> {
         let edge = labels.map(|label| self.labels.node(label));
-        if self.labels.count() > MAX_FILE_NODES {
-            return Err(ReadError::File(too_many_nodes()));
-        }
+        checked_nodes(self.labels.count().into()).map_err(ReadError::File)?;
+        self.join(edge);
+        Ok(edge)
+    }
+
+    /// Adds the edge between two nodes that have their labels already.
+    pub fn join(&mut self, edge: Edge) {
         if edge[0] == edge[1] {
             self.self_loops += 1;
         } else {
             self.edges.push(edge);
         }
-        Ok(edge)
+    }
+
+    pub fn note(&mut self, note: String) {
+        self.reading.notes.push(note);
     }
 
     /// How many edges were added, with repeats and self-loops.
-    pub fn rows(&self) -> usize {
-        self.edges.len() + self.self_loops
+    pub fn entries(&self) -> u64 {
+        self.edges.len() as u64 + self.self_loops
     }
 
-    pub fn finish(self) -> Result<(Labels, Adjacency, Vec<String>), ReadError> {
-        let Self { labels, mut notes, edges, self_loops } = self;
-        if labels.count() < 2 {
-            let found = counted(labels.count() as usize, "node");
+    /// Whether each edge was added in both directions, and none is a self-loop.
+    pub fn has_each_edge_both_ways(self) -> bool {
+        let (mut up, mut down): (Vec<_>, Vec<_>) = self.edges.into_iter().partition(|[a, b]| a < b);
+        up.sort_unstable();
+        down.sort_unstable_by_key(|&[a, b]| [b, a]);
+        self.self_loops == 0 && up.into_iter().eq(down.into_iter().map(|[a, b]| [b, a]))
+    }
+
+    pub fn finish(mut self, path: &Path, sha256: String) -> Result<GraphFile, ReadError> {
+        let nodes = self.labels.count();
+        if nodes < 2 {
             return Err(ReadError::File(format!(
-                "found {found}, but a graph needs 2; write one edge a row, like `1 2`"
+                "found {}, but a graph needs 2; write one edge a row, like `1 2`",
+                counted(nodes.into(), "node")
             )));
         }
-        let adjacency = Adjacency::from_edges(labels.count(), &edges);
-        for (dropped, what) in [
-            (edges.len() - adjacency.edges(), "repeated or reversed edge"),
-            (self_loops, "self-loop"),
-        ] {
-            if dropped > 0 {
-                notes.push(format!("dropped {}", counted(dropped, what)));
-            }
+        let last = self.edges.as_flattened().iter().max();
+        let adjacency = Adjacency::from_edges(last.map_or(0, |last| last + 1), &self.edges);
+        self.note_what_was_dropped(adjacency.edges() as u64);
+        self.reading.wrong_size = self.wrong_size(adjacency.edges() as u64);
+        let mut file = GraphFile {
+            path: path.into(),
+            sha256,
+            components: adjacency.components(nodes),
+            adjacency: Arc::new(adjacency),
+            labels: self.labels,
+            reading: self.reading,
+            notes: Vec::new(),
+        };
+        let lines = [file.summary()].into_iter().chain(file.reading.notes.iter().cloned());
+        file.notes = lines.map(|line| format!("{}: {line}", path.display())).collect();
+        Ok(file)
+    }
+
+    /// Whether the format has an edge at both its ends, so that a repeat is no news.
+    fn lists_edges_twice(&self) -> bool {
+        matches!(self.format, Format::AdjacencyList | Format::Matrix | Format::Metis)
+    }
+
+    fn note_what_was_dropped(&mut self, edges: u64) {
+        let repeats = if self.lists_edges_twice() { 0 } else { self.edges.len() as u64 - edges };
+        let dropped = [(repeats, "repeated or reversed edge"), (self.self_loops, "self-loop")];
+        for (count, what) in dropped.into_iter().filter(|(count, _)| *count > 0) {
+            self.note(format!("dropped {}", counted(count, what)));
         }
-        Ok((labels, adjacency, notes))
+        if self.zero_weights > 0 {
+            let zeros = counted(self.zero_weights, "edge");
+            self.note(format!("kept {zeros} of weight 0, since weights are ignored"));
+        }
+    }
+
+    fn wrong_size(&self, edges: u64) -> Option<String> {
+        let (stated, nodes) = (self.stated?, u64::from(self.labels.count()));
+        // Some files count their rows, and some their distinct edges.
+        let has_its_edges = [edges, self.entries()].contains(&stated.edges);
+        let cause = match has_its_edges {
+            true if nodes == stated.nodes => return None,
+            true if nodes < stated.nodes => "an edge list cannot show a node without edges",
+            _ => "the file may be cut short or edited",
+        };
+        let size =
+            |nodes, edges| format!("{} and {}", counted(nodes, "node"), counted(edges, "edge"));
+        Some(format!(
+            "line {} states {}, but {} were read; {cause}",
+            stated.line,
+            size(stated.nodes, stated.edges),
+            size(nodes, edges)
+        ))
     }
 }
 
-pub(super) fn too_many_nodes() -> String {
-    format!(
+/// A number of nodes, or the complaint that it is too large.
+pub(super) fn checked_nodes(nodes: u64) -> Result<u32, String> {
+    if nodes <= MAX_FILE_NODES {
+        return Ok(nodes as u32);
+    }
+    Err(format!(
         "has more than the {MAX_FILE_NODES} nodes that a graph file may have; use a part of the graph"
-    )
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    ))
 }

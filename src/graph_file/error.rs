@@ -5,10 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use crate::text::DecodeError;
-
-pub(super) const ADJACENCY_MATRIX: &str =
-    "looks like a row of an adjacency matrix; export the graph as an edge list";
+use crate::text::{DecodeError, plain};
 
 /// A graph file that cannot be read, with the place, the cause and the fix.
 #[derive(Debug, thiserror::Error)]
@@ -25,7 +22,7 @@ impl LoadError {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum ReadError {
+pub(crate) enum ReadError {
     #[error("cannot be read: {0}")]
     Io(#[from] io::Error),
     #[error("{0} (unpack any archive but gzip, and export a workbook as CSV)")]
@@ -34,12 +31,15 @@ pub(super) enum ReadError {
     File(String),
     #[error("line {line}: {text} {complaint}")]
     Row { line: usize, text: String, complaint: String },
+    #[error("{problem} (the file was taken for {format}; if it is not, set `topology.format`)")]
+    TakenFor { format: &'static str, problem: Box<Self> },
 }
 
 /// A piece of the file for a message: in backticks, short, and with nothing that steers a terminal.
 pub(super) fn excerpt(text: &str) -> String {
-    let mut letters =
-        text.trim().chars().map(|letter| if letter.is_control() { ' ' } else { letter });
+    let text = text.trim();
+    let text = plain(&text[..text.floor_char_boundary(1000)]);
+    let mut letters = text.chars();
     let start: String = letters.by_ref().take(60).collect();
     format!("`{start}{}`", if letters.next().is_some() { "…" } else { "" })
 }

@@ -1,33 +1,47 @@
 //! Matrix Market coordinates: a banner, a size line, and an entry a row.
 
 use super::{
-    builder::{Builder, MAX_FILE_NODES, too_many_nodes},
+    builder::{Builder, checked_nodes},
+    comments,
     error::ReadError,
-    labels::whole_number,
-    rows::{Row, Rows, Separator},
+    labels::{is_zero, whole_number},
+    options::Format,
+    table::{Row, Rows, Separator},
 };
 
 /// The banner in lower case, if the comments at the top hold one. Some collections write just one `%`.
 pub(super) fn banner(text: &str) -> Option<String> {
-    let comments = text
-        .lines()
-        .map(str::trim)
-        .take_while(|line| line.is_empty() || line.starts_with(['%', '#']));
-    comments
-        .filter_map(|line| line.strip_prefix('%'))
-        .map(|line| line.trim_start_matches(['%', ' ']).to_lowercase())
-        .find(|line| line.starts_with("matrixmarket"))
+    let is_marked =
+        |line: usize| text.lines().nth(line - 1).is_some_and(|line| line.trim().starts_with('%'));
+    let mut comments = comments::at_top(text).map(|(line, comment)| (line, comment.to_lowercase()));
+    let first = comments.find(|(_, comment)| comment.starts_with("matrixmarket"));
+    first.filter(|(line, _)| is_marked(*line)).map(|(_, banner)| banner)
 }
 
-pub(super) fn read(text: &str, banner: &str) -> Result<Builder, ReadError> {
-    if !banner.contains("coordinate") {
+/// Whether the text is Matrix Market in all but its banner.
+pub(super) fn fits(text: &str) -> bool {
+    let mut rows = Rows::new(text, Separator::Blanks);
+    let first = rows.next_row().ok().flatten().and_then(|row| size(row).ok());
+    first.is_some_and(|(_, entries)| entries > 1 && entries == count_rows(text) - 1)
+        && read(text).is_ok()
+}
+
+pub(super) fn read(text: &str) -> Result<Builder, ReadError> {
+    if banner(text).is_some_and(|banner| !banner.contains("coordinate")) {
         return Err(ReadError::File(
             "this Matrix Market file is not in coordinate form; save it as a sparse matrix".into(),
         ));
     }
-    let mut builder = Builder::default();
+    let mut builder = Builder::new(Format::MatrixMarket, None);
     let mut rows = Rows::new(text, Separator::Blanks);
-    let Some(size_line) = rows.next_row()?.cloned() else { return Ok(builder) };
+    let Some(first) = rows.next_row()?.cloned() else { return Ok(builder) };
+    let size_line = match commented_size_line(text, &first) {
+        Some(comment) => {
+            rows = Rows::new(text, Separator::Blanks);
+            comment
+        }
+        None => first,
+    };
     let (nodes, entries) = size(&size_line)?;
     while let Some(row) = rows.next_row()? {
         let index = |column| {
@@ -40,30 +54,39 @@ pub(super) fn read(text: &str, banner: &str) -> Result<Builder, ReadError> {
                 })
         };
         builder.add([&index(0)?, &index(1)?])?;
+        builder.zero_weights += u64::from(row.cells.len() == 3 && is_zero(row.cell(2)));
     }
-    if builder.rows() != entries {
-        let found = builder.rows();
+    if builder.entries() != entries {
+        let found = builder.entries();
         return Err(size_line.problem(format!(
             "promises {entries} entries, but the file has {found}; fetch it again if it is cut short, or correct this line"
         )));
     }
-    // Nodes without an entry are isolated, and come last.
-    for index in 1..=nodes {
-        builder.labels.node(&index.to_string());
-    }
+    builder.labels.fill_up_to(nodes);
     Ok(builder)
 }
 
+/// The last comment of three numbers, unless the first row is the size line.
+fn commented_size_line<'a>(text: &'a str, first: &Row) -> Option<Row<'a>> {
+    let is_size = |comment| comments::numbers(comment).is_some_and(|all| all.len() == 3);
+    let (line, comment) = comments::at_top(text).filter(|(_, comment)| is_size(comment)).last()?;
+    let is_needed = !size(first).is_ok_and(|(_, entries)| entries == count_rows(text) - 1);
+    Row::split(line, comment, Separator::Blanks).filter(|_| is_needed)
+}
+
+fn count_rows(text: &str) -> u64 {
+    Rows::new(text, Separator::Blanks).count_up_to(usize::MAX) as u64
+}
+
 /// The numbers of nodes and of entries.
-fn size(row: &Row) -> Result<(usize, usize), ReadError> {
-    match [0, 1, 2].map(|column| row.cell(column).parse::<usize>()) {
+fn size(row: &Row) -> Result<(u32, u64), ReadError> {
+    match [0, 1, 2].map(|column| row.cell(column).parse::<u64>()) {
         [Ok(rows), Ok(columns), Ok(_)] if rows != columns => Err(row.problem(
             "gives a matrix that is not square; a graph has a row and a column for each node",
         )),
-        [Ok(nodes), Ok(_), Ok(_)] if nodes > MAX_FILE_NODES as usize => {
-            Err(row.problem(too_many_nodes()))
+        [Ok(nodes), Ok(_), Ok(entries)] => {
+            Ok((checked_nodes(nodes).map_err(|complaint| row.problem(complaint))?, entries))
         }
-        [Ok(nodes), Ok(_), Ok(entries)] => Ok((nodes, entries)),
         _ => Err(row.problem("is not a size line; write the numbers of rows, columns and entries")),
     }
 }

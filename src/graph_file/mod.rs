@@ -1,18 +1,21 @@
-//! Graphs from files: edge lists and Matrix Market coordinates.
+//! Graphs from files. `choose` decides how a file is read, and each format has a module that reads it.
 
+mod adjacency_list;
 mod builder;
+mod choose;
+mod comments;
 mod edge_list;
 mod error;
-mod header;
-mod layout;
+mod matrix;
 mod matrix_market;
-mod rows;
+mod metis;
+mod options;
 mod stored;
+mod table;
 #[cfg(test)]
 mod tests;
-mod warnings;
 
-use std::{path::Path, sync::Arc};
+use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
@@ -22,20 +25,14 @@ use crate::{
 };
 use builder::Builder;
 use error::{LoadError, ReadError};
+use options::Format;
+pub(crate) use options::{Options, Reader};
+use table::Table;
 
-pub(crate) fn load(path: &Path) -> Result<GraphFile, LoadError> {
+pub(crate) fn load(path: &Path, options: &Options, reader: Reader) -> Result<GraphFile, LoadError> {
     stored::read(path)
-        .and_then(|bytes| parse(path, bytes))
+        .and_then(|bytes| parse(path, bytes, options, reader))
         .map_err(|problem| LoadError::new(path, problem))
-}
-
-fn parse(path: &Path, bytes: Vec<u8>) -> Result<GraphFile, ReadError> {
-    let sha256 = sha256_of(&bytes);
-    // The text is freed before the neighbour lists are built.
-    let builder = read_edges(&stored::unpack(bytes)?)?;
-    let (labels, adjacency, notes) = builder.finish()?;
-    let notes = notes.iter().map(|note| format!("{}: {note}", path.display())).collect();
-    Ok(GraphFile { path: path.to_owned(), sha256, labels, adjacency: Arc::new(adjacency), notes })
 }
 
 /// The [`GraphFile::sha256`] of a file with these bytes.
@@ -43,14 +40,46 @@ pub(crate) fn sha256_of(bytes: &[u8]) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-fn read_edges(bytes: &[u8]) -> Result<Builder, ReadError> {
-    let text = text::decode_large(bytes)?;
-    let mut builder = match matrix_market::banner(&text) {
-        Some(banner) => matrix_market::read(&text, &banner)?,
-        None => edge_list::read(&text)?,
+fn parse(
+    path: &Path,
+    bytes: Vec<u8>,
+    options: &Options,
+    reader: Reader,
+) -> Result<GraphFile, ReadError> {
+    let sha256 = sha256_of(&bytes);
+    let bytes = stored::unpack(bytes)?;
+    let text = text::decode_large(&bytes)?;
+    let mut builder = match reader {
+        Reader::First => choose::read_as_at_first(&text)?,
+        Reader::Current => read(path, &text, options)?,
     };
-    if text::is_code_page(bytes) {
-        builder.notes.push("this is not UTF-8 throughout, and was read as Windows-1252".into());
+    if text::is_code_page(&bytes) {
+        builder.note("this is not UTF-8 throughout, and was read as Windows-1252".into());
     }
+    // The neighbour lists can then take the text's memory.
+    drop(text);
+    drop(bytes);
+    builder.finish(path, sha256)
+}
+
+fn read(path: &Path, text: &str, options: &Options) -> Result<Builder, ReadError> {
+    let format = choose::format(path, text, options)?;
+    let table = || Table::of(text, Reader::Current);
+    let read = match format {
+        Format::Edges => {
+            let table = table()?;
+            let layout = choose::layout(path, &table, options)?;
+            return edge_list::read_with_comments(&table, &layout);
+        }
+        Format::AdjacencyList | Format::Sif => adjacency_list::read(text, format, options.header),
+        Format::Matrix => matrix::read(&table()?, options.header),
+        Format::Metis => metis::read(text),
+        Format::MatrixMarket => matrix_market::read(text),
+    };
+    let mut builder = read.map_err(|problem| match options.format {
+        None => ReadError::TakenFor { format: format.name(), problem: problem.into() },
+        Some(_) => problem,
+    })?;
+    builder.reading.unused_keys = options.unused_by(format);
     Ok(builder)
 }

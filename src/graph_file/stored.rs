@@ -1,6 +1,10 @@
 //! Gets a file's bytes into memory, within limits.
 
-use std::{fs, io::Read, path::Path};
+use std::{
+    fs,
+    io::{self, Read},
+    path::Path,
+};
 
 use flate2::bufread::MultiGzDecoder;
 
@@ -19,7 +23,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, ReadError> {
     // A device or a pipe may never end, and could not be read again to repeat the run.
     if !metadata.is_file() {
         return Err(ReadError::File(
-            "this is a folder, a device or a pipe; give the path of a saved edge list".into(),
+            "this is a folder, a device or a pipe; give the path of a saved file".into(),
         ));
     }
     if metadata.len() > MAX_BYTES {
@@ -33,22 +37,41 @@ pub(super) fn unpack(bytes: Vec<u8>) -> Result<Vec<u8>, ReadError> {
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);
     }
+    // Measuring first takes no memory, so neither does a file that is refused.
+    let mut unpacked = Vec::with_capacity(unpacked_length(&bytes)? as usize);
+    MultiGzDecoder::new(bytes.as_slice()).read_to_end(&mut unpacked).map_err(damaged)?;
+    Ok(unpacked)
+}
+
+fn unpacked_length(bytes: &[u8]) -> Result<u64, ReadError> {
     let limit = (bytes.len() as u64 * MAX_EXPANSION).clamp(HARMLESS_BYTES, MAX_BYTES);
-    let mut unpacked = Vec::new();
-    MultiGzDecoder::new(bytes.as_slice()).take(limit + 1).read_to_end(&mut unpacked).map_err(
-        |error| {
-            ReadError::File(format!(
-                "the gzip data is damaged or cut short ({error}); fetch or pack the file again"
-            ))
-        },
-    )?;
-    match unpacked.len() as u64 {
-        length if length <= limit => Ok(unpacked),
-        length if length > MAX_BYTES => Err(too_large()),
-        _ => Err(ReadError::File(format!(
-            "this unpacks to over {MAX_EXPANSION} times its size; if it really is an edge list, unpack it first"
-        ))),
+    let (mut decoder, mut piece) = (MultiGzDecoder::new(bytes), vec![0; 1 << 16]);
+    let (mut length, mut last_line_end) = (0, 0);
+    loop {
+        let read = decoder.read(&mut piece).map_err(damaged)?;
+        length += read as u64;
+        if piece[..read].contains(&b'\n') || piece[..read].contains(&b'\r') {
+            last_line_end = length;
+        }
+        let complaint = match length {
+            _ if read == 0 => return Ok(length),
+            _ if length > MAX_BYTES => return Err(too_large()),
+            _ if length > limit => format!("over {MAX_EXPANSION} times its size"),
+            _ if length - last_line_end > HARMLESS_BYTES => {
+                format!("a line of over {} MiB", HARMLESS_BYTES >> 20)
+            }
+            _ => continue,
+        };
+        return Err(ReadError::File(format!(
+            "this unpacks to {complaint}; if it really is a graph, unpack it first"
+        )));
     }
+}
+
+fn damaged(error: io::Error) -> ReadError {
+    ReadError::File(format!(
+        "the gzip data is damaged or cut short ({error}); fetch or pack the file again"
+    ))
 }
 
 fn too_large() -> ReadError {

@@ -163,6 +163,18 @@ impl<'a> ReportData<'a> {
         Vec::from_iter(facts.into_iter().flatten()).join(", ")
     }
 
+    /// What was read from the graph files.
+    pub fn graph_notes(&self) -> Vec<String> {
+        const MAX_NOTES: usize = 40;
+        let mut notes = self.scenario.graph_notes();
+        if notes.len() > MAX_NOTES {
+            let more = counted((notes.len() - MAX_NOTES) as u64, "more line");
+            notes.truncate(MAX_NOTES);
+            notes.push(format!("`rumorlab check` gives {more} on the graph files."));
+        }
+        notes
+    }
+
     /// A warning, unless every trial of the scenario has its record.
     pub fn shortfall(&self) -> Option<String> {
         let planned: u64 = self.rows.iter().map(|row| row.point.trials).sum();

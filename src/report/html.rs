@@ -22,6 +22,8 @@ pub(super) fn render(report: &ReportData, sections: &[Section]) -> String {
                 h1 { (report.title()) }
                 p.subtitle { (report.subtitle()) }
                 @if let Some(warning) = report.shortfall() { p.warning { (warning) } }
+                @for warning in report.scenario.graph_warnings() { p.warning { (warning) } }
+                @for note in report.graph_notes() { p.note { (note) } }
                 nav {
                     @for (at, section) in sections.iter().enumerate() {
                         a href={ "#section-" (at) } { (section.title) } " "

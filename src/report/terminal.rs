@@ -22,6 +22,10 @@ const DIM: Style = Style::new().dimmed();
 pub(super) fn render(report: &ReportData) -> String {
     let mut lines = vec![styled(BOLD, &report.title()), report.subtitle()];
     lines.extend(report.shortfall().map(|warning| styled(BOLD, &warning)));
+    for (style, notes) in [(BOLD, report.scenario.graph_warnings()), (DIM, report.graph_notes())] {
+        let wrapped = notes.iter().flat_map(|note| textwrap::wrap(note, WIDTH));
+        lines.extend(wrapped.map(|line| styled(style, &line)));
+    }
     let results = tables::results(report, usize::MAX, Intervals::Main);
     let first = [results, curves(report)].into_iter().filter(|table| table.height() > 0);
     for table in first.chain(tables::details(report, MAX_DETAIL_ROWS)) {

@@ -1,4 +1,4 @@
-//! The graph files that a scenario names, each loaded once.
+//! The graph files that a scenario names, each loaded once for each way in which it is read.
 
 use std::{
     collections::HashSet,
@@ -6,17 +6,22 @@ use std::{
     sync::Arc,
 };
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
-use super::{problem::Problem, settings::Setting, sweep::Sweep};
-use crate::{graph_file, key::Kind, network::topology::GraphFile};
+use super::{Scenario, problem::Problem, settings::Setting, sweep::Sweep};
+use crate::{
+    graph_file::{self, Options, Reader},
+    key::Kind,
+    network::topology::GraphFile,
+    text::plain,
+};
 
 #[derive(Clone, Debug)]
 pub(super) struct GraphFiles {
     /// How many trailing components it takes to tell the scenario's paths apart.
     depth: usize,
-    loaded: IndexMap<String, Arc<GraphFile>>,
+    loaded: IndexMap<(String, Options), Arc<GraphFile>>,
 }
 
 fn tail(path: &str, depth: usize) -> String {
@@ -50,20 +55,25 @@ impl GraphFiles {
         Ok(Self { depth, loaded: IndexMap::new() })
     }
 
-    pub fn load(&mut self, setting: &Setting) -> Result<Arc<GraphFile>, Problem> {
+    pub fn load(&mut self, setting: &Setting, options: Options) -> Result<Arc<GraphFile>, Problem> {
         let path = path_of(setting).unwrap_or_default();
-        let name = tail(path, self.depth);
-        if let Some(file) = self.loaded.get(&name) {
+        let key = (tail(path, self.depth), options);
+        if let Some(file) = self.loaded.get(&key) {
             return Ok(Arc::clone(file));
         }
-        let file = graph_file::load(Path::new(path))
+        let file = graph_file::load(Path::new(path), &key.1, Reader::Current)
             .map_err(|error| Problem::new(error.to_string()).on(&setting.place))?;
-        Ok(Arc::clone(self.loaded.entry(name).or_insert(Arc::new(file))))
+        Ok(Arc::clone(self.loaded.entry(key).or_insert(Arc::new(file))))
     }
 
-    /// Each file by its short name.
+    /// Each file once, by its short name.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &GraphFile)> {
-        self.loaded.iter().map(|(name, file)| (name.as_str(), &**file))
+        let mut seen = HashSet::new();
+        self.readings().filter(move |(name, _)| seen.insert(*name))
+    }
+
+    fn readings(&self) -> impl Iterator<Item = (&str, &GraphFile)> {
+        self.loaded.iter().map(|((name, _), file)| (name.as_str(), &**file))
     }
 
     /// A setting's value, with a path cut down to its short name, which stays the same wherever
@@ -73,5 +83,24 @@ impl GraphFiles {
             || setting.value.clone(),
             |path| format!("{prefix}{}", tail(path, self.depth)).into(),
         )
+    }
+}
+
+impl Scenario {
+    /// For each way in which a graph file was read, a line on the graph and then the notes.
+    pub(crate) fn graph_notes(&self) -> Vec<String> {
+        let readings = self.graph_files.readings().map(|(name, file)| {
+            let lines = [file.summary()].into_iter().chain(file.reading.notes.iter().cloned());
+            Vec::from_iter(lines.map(|line| plain(&format!("{name}: {line}"))))
+        });
+        IndexSet::<_>::from_iter(readings).into_iter().flatten().collect()
+    }
+
+    /// Where a graph file states another size than it has.
+    pub(crate) fn graph_warnings(&self) -> Vec<String> {
+        let warnings = self.graph_files.readings().filter_map(|(name, file)| {
+            Some(plain(&format!("{name}: {}", file.reading.wrong_size.as_ref()?)))
+        });
+        IndexSet::<_>::from_iter(warnings).into_iter().collect()
     }
 }

@@ -89,3 +89,20 @@ fn a_random_graph_is_drawn_anew_for_each_trial_and_is_the_same_for_each_protocol
     assert_eq!(missed[..8], missed[8..]);
     assert!(missed.iter().any(|&count| count != missed[0]));
 }
+
+#[test]
+fn one_file_is_read_in_each_way_that_a_sweep_gives() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("g.txt");
+    std::fs::write(&path, "a b c\nd e f\ng h e\n").unwrap();
+    let file =
+        format!("protocol = 'push'; topology = {{ kind = 'file', path = '{}' }}", path.display());
+    let nodes = |sweep| Vec::from_iter(run(&format!("{file}; {sweep}")).iter().map(|it| it.nodes));
+    assert_eq!(nodes("sweep.topology.format = ['edges', 'adjacency-list']"), [6, 8]);
+    assert_eq!(nodes("sweep.topology.columns = [[1, 2], [2, 3]]"), [6, 5]);
+    assert_eq!(nodes("sweep.topology.header = [false, true]"), [6, 4]);
+
+    let idle = "sweep.topology.format = ['adjacency-list']; sweep.topology.columns = [[1, 3]]";
+    let warnings = String::from_iter(scenario(&format!("{file}; {idle}")).warnings());
+    assert!(warnings.contains("`topology.columns` has no effect"), "{warnings}");
+}

@@ -6,7 +6,9 @@ use crate::model::NodeId;
 pub(crate) type Edge = [NodeId; 2];
 
 /// Every node's neighbours in ascending order, as compressed sparse rows.
-#[derive(Debug)]
+///
+/// A node beyond the last row has no neighbours, and takes no memory.
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Adjacency {
     /// Where each node's row starts in `neighbours`, and where the last one ends.
     starts: Vec<usize>,
@@ -53,7 +55,33 @@ impl Adjacency {
 
     #[inline]
     pub(crate) fn neighbours(&self, node: NodeId) -> &[NodeId] {
-        &self.neighbours[self.starts[node as usize]..self.starts[node as usize + 1]]
+        match self.starts.get(node as usize..node as usize + 2) {
+            Some(&[start, end]) => &self.neighbours[start..end],
+            _ => &[],
+        }
+    }
+
+    /// How many connected components the graph has, if it has so many nodes.
+    pub(crate) fn components(&self, nodes: u32) -> u32 {
+        let rows = self.starts.len() - 1;
+        let (mut is_reached, mut open) = (vec![false; rows], Vec::new());
+        let mut components = nodes - rows as u32;
+        for start in 0..rows {
+            if std::mem::replace(&mut is_reached[start], true) {
+                continue;
+            }
+            components += 1;
+            open.push(start as NodeId);
+            while let Some(node) = open.pop() {
+                let neighbours = self.neighbours(node).iter();
+                open.extend(
+                    neighbours.filter(|&&other| {
+                        !std::mem::replace(&mut is_reached[other as usize], true)
+                    }),
+                );
+            }
+        }
+        components
     }
 
     pub(crate) fn edges(&self) -> usize {

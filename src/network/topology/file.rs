@@ -12,8 +12,23 @@ pub(crate) struct GraphFile {
     pub sha256: String,
     pub labels: Labels,
     pub adjacency: Arc<Adjacency>,
-    /// What was dropped, and how anything ambiguous was read. Each note starts with the path.
+    pub components: u32,
+    pub reading: Reading,
+    /// The summary and the notes of the reading, each behind the path.
     pub notes: Vec<String>,
+}
+
+/// How a file was read. None of it names the file, which may be moved.
+#[derive(Debug, Default)]
+pub(crate) struct Reading {
+    /// The format and how it was applied, as in `an edge list, columns 1 and 2`.
+    pub manner: String,
+    /// What was dropped, and how anything ambiguous was read.
+    pub notes: Vec<String>,
+    /// A warning that the file states another size than it has.
+    pub wrong_size: Option<String>,
+    /// The scenario's keys that say nothing about a file of this format.
+    pub unused_keys: Vec<&'static str>,
 }
 
 impl GraphFile {
@@ -22,8 +37,8 @@ impl GraphFile {
     }
 
     /// The label of `node`, without quotes, and in plain digits if it is a whole number.
-    pub fn label(&self, node: NodeId) -> &str {
-        self.labels.get(node)
+    pub fn label(&self, node: NodeId) -> String {
+        self.labels.get(node).into()
     }
 
     /// The node with this label, in any spelling of it if it is a number.
@@ -31,7 +46,27 @@ impl GraphFile {
         self.labels.find(label)
     }
 
+    /// What was read, as in `4 nodes, 3 edges, 1 component; read as METIS`.
+    pub fn summary(&self) -> String {
+        format!(
+            "{}, {}, {}; read as {}",
+            counted(self.nodes().into(), "node"),
+            counted(self.adjacency.edges() as u64, "edge"),
+            counted(self.components.into(), "component"),
+            self.reading.manner
+        )
+    }
+
     pub fn graph(&self) -> Graph {
         Graph::Stored(Arc::clone(&self.adjacency))
     }
+}
+
+/// A count with its noun, as in `1 node` or `1,380 nodes`.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    let mut digits = count.to_string();
+    for at in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(at, ',');
+    }
+    format!("{digits} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -14,6 +14,10 @@ const SMALL_NUMBERS: usize = 1 << 23;
 pub(crate) struct Labels {
     all: IndexSet<Box<str>>,
     by_small_number: Vec<Option<NodeId>>,
+    /// How many further nodes follow. Their labels are the numbers from 1 that `all` lacks.
+    unlisted: u32,
+    /// The numbers of `all` in ascending order, if further nodes follow.
+    listed: Vec<u32>,
 }
 
 impl Labels {
@@ -29,19 +33,41 @@ impl Labels {
         *self.by_small_number[number].get_or_insert_with(by_hash)
     }
 
-    pub fn find(&self, label: &str) -> Option<NodeId> {
-        let label = trim(label);
-        self.all
-            .get_index_of(&*whole_number(label).unwrap_or_else(|| plain_name(label)))
-            .map(|node| node as NodeId)
+    /// Adds the missing numbers from 1 to `last`, which takes no memory. All labels so far must be
+    /// among these numbers, and none may be added later.
+    pub fn fill_up_to(&mut self, last: u32) {
+        self.listed = self.all.iter().filter_map(|label| label.parse().ok()).collect();
+        self.listed.sort_unstable();
+        self.unlisted = last - self.all.len() as u32;
     }
 
-    pub fn get(&self, node: NodeId) -> &str {
-        &self.all[node as usize]
+    pub fn find(&self, label: &str) -> Option<NodeId> {
+        let label = trim(label);
+        let label = whole_number(label).unwrap_or_else(|| plain_name(label));
+        self.all.get_index_of(&*label).map(|node| node as NodeId).or_else(|| {
+            let number: u32 = label.parse().ok()?;
+            let listed_below = self.listed.partition_point(|&listed| listed < number) as u32;
+            let rank = number.checked_sub(listed_below + 1).filter(|&rank| rank < self.unlisted)?;
+            Some(self.all.len() as u32 + rank)
+        })
+    }
+
+    pub fn get(&self, node: NodeId) -> Cow<'_, str> {
+        if let Some(label) = self.all.get_index(node as usize) {
+            return Cow::Borrowed(label);
+        }
+        // The listed numbers below the label are those that have at most `rank` gaps below them.
+        let (rank, mut below) = (node - self.all.len() as u32, 0..self.listed.len());
+        while !below.is_empty() {
+            let middle = below.start.midpoint(below.end);
+            let gaps = self.listed[middle] - 1 - middle as u32;
+            below = if gaps <= rank { middle + 1..below.end } else { below.start..middle };
+        }
+        (rank + 1 + below.start as u32).to_string().into()
     }
 
     pub fn count(&self) -> u32 {
-        self.all.len() as u32
+        self.all.len() as u32 + self.unlisted
     }
 }
 
@@ -64,9 +90,17 @@ pub(crate) fn is_number(label: &str) -> bool {
     whole_number(label).is_some()
 }
 
-/// Whether `cell` could be a weight, with a decimal point or comma.
+/// The value of a cell that could be a weight, with a decimal point or comma.
+pub(crate) fn figure(cell: &str) -> Option<f64> {
+    cell.parse().or_else(|_| cell.replace(',', ".").parse()).ok()
+}
+
 pub(crate) fn is_figure(cell: &str) -> bool {
-    cell.replace(',', ".").parse::<f64>().is_ok()
+    figure(cell).is_some()
+}
+
+pub(crate) fn is_zero(cell: &str) -> bool {
+    cell.starts_with(['0', '-']) && figure(cell) == Some(0.0)
 }
 
 /// The plain spelling of a whole number of any size: `7` for `007`, `+7`, `7.0` or `7.000e+00`.

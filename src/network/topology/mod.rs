@@ -9,7 +9,7 @@ pub(crate) mod labels;
 
 use std::sync::Arc;
 
-pub(crate) use file::GraphFile;
+pub(crate) use file::{GraphFile, Reading, counted};
 pub(crate) use graph::Graph;
 
 use crate::model::Random;

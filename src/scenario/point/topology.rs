@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use super::Builder;
 use crate::{
+    graph_file::Options,
     model::NodeId,
     network::topology::{GraphFile, Topology},
     scenario::{problem::Problem, settings::Setting},
@@ -43,7 +44,11 @@ impl<'a> Builder<'a> {
     }
 
     fn graph_file(&mut self) -> Result<(Topology, u32), Problem> {
-        let file = self.graph_files.load(self.needed_by_topology("topology.path")?)?;
+        let [format, columns, header] = ["topology.format", "topology.columns", "topology.header"]
+            .map(|key| self.settings.value(key));
+        let options = Options::new(format, columns, header);
+        let file = self.graph_files.load(self.needed_by_topology("topology.path")?, options)?;
+        self.warn_of_reading(&file);
         let nodes = file.nodes();
         if let Some(given) = self.settings.given("nodes")
             && given.value != nodes
@@ -59,6 +64,17 @@ impl<'a> Builder<'a> {
                 .help("leave `nodes` out"));
         }
         Ok((Topology::File(file), nodes))
+    }
+
+    fn warn_of_reading(&mut self, file: &GraphFile) {
+        let (path, reading) = (file.path.display(), &file.reading);
+        if let Some(wrong_size) = &reading.wrong_size {
+            self.warn(Problem::new(format!("{path}: {wrong_size}")));
+        }
+        for key in &reading.unused_keys {
+            let problem = self.problem(&[key], format!("`{key}` has no effect on {path}"));
+            self.warn(problem.help(format!("the file is read as {}", reading.manner)));
+        }
     }
 
     /// The first rumor's source, or `None` for a random one.

@@ -1,18 +1,16 @@
 //! Watches an edge list for what its author may have meant otherwise, and says how it was read.
 
-use super::{
-    builder::Builder,
-    error::{ADJACENCY_MATRIX, ReadError, excerpt},
-    header::Header,
+use super::Layout;
+use crate::graph_file::{
+    error::excerpt,
     labels::{is_figure, is_number},
-    layout::Layout,
-    rows::Row,
+    table::{Header, Row},
 };
 use crate::network::topology::adjacency::Edge;
 
 /// Each kind of doubt is noted once, at the first row that raises it.
 #[derive(Default)]
-pub(super) struct ParseWarnings<'a> {
+pub(super) struct Notes<'a> {
     first_edge: Option<(Row<'a>, Edge)>,
     /// Whether a later edge has a node of the first.
     first_recurs: bool,
@@ -24,7 +22,7 @@ pub(super) struct ParseWarnings<'a> {
     new_numbers: usize,
 }
 
-impl<'a> ParseWarnings<'a> {
+impl<'a> Notes<'a> {
     pub fn see_row(&mut self, row: &Row<'a>, edge: Edge) {
         if self.several_lines.is_none()
             && row.cells.iter().any(|cell| cell.quoted && cell.text.contains('\n'))
@@ -71,46 +69,31 @@ impl<'a> ParseWarnings<'a> {
         }
     }
 
-    pub fn into_notes(self, builder: &Builder, layout: Layout) -> Result<Vec<String>, ReadError> {
-        let first_row = self.first_row_note(builder, &layout)?;
+    pub fn finish(self, layout: &Layout) -> impl Iterator<Item = String> {
+        let first_row = self.first_row_note(layout);
         let stray_name = self.first_name.filter(|_| self.new_names <= self.new_numbers);
-        let warnings =
-            [first_row, self.other_width, self.several_lines, self.respelled, stray_name];
-        Ok(layout.notes.into_iter().chain(warnings.into_iter().flatten()).collect())
+        [first_row, self.other_width, self.several_lines, self.respelled, stray_name]
+            .into_iter()
+            .flatten()
     }
 
     /// Says that the first row was read as an edge, if it could have been meant otherwise.
-    fn first_row_note(
-        &self,
-        builder: &Builder,
-        layout: &Layout,
-    ) -> Result<Option<String>, ReadError> {
-        let Some((row, edge)) = self.first_edge.as_ref().filter(|_| !layout.has_known_header)
-        else {
-            return Ok(None);
-        };
-        let (nodes, rows) = (builder.labels.count() as usize, builder.rows());
-        let is_bit = |cell: &str| cell.parse().is_ok_and(|value: f64| value == 0.0 || value == 1.0);
-        if rows > 2 && rows == row.cells.len() && nodes <= 2 && row.filled().all(is_bit) {
-            return Err(row.problem(ADJACENCY_MATRIX));
-        }
-        let [a, b] = edge.map(|node| builder.labels.get(node));
+    fn first_row_note(&self, layout: &Layout) -> Option<String> {
+        let (row, _) = self.first_edge.as_ref().filter(|_| layout.known_header.is_none())?;
+        let [a, b] = layout.columns.map(|column| row.cell(column));
         let holds_separator =
             a.contains([',', ';']) && !a.starts_with('(') || a.contains(' ') && is_figure(b);
-        let advice = match (a.parse::<usize>(), b.parse::<usize>()) {
-            (Ok(size), Ok(edges)) if edges == rows - 1 && size.abs_diff(nodes) <= 1 && size > 2 => {
-                "if it gives the numbers of nodes and edges, put `#` before it"
-            }
-            _ if is_number(a) && is_number(b) => return Ok(None),
-            _ if holds_separator && !row.cells[layout.columns[0]].quoted => {
-                "if that is the wrong split, name the separator in a first line like `sep=,`"
-            }
-            _ if !self.first_recurs || (Header::find(row).is_some() && a.len() > 1) => {
-                "if it is a header, put `#` before it"
-            }
-            _ => return Ok(None),
+        let may_be_header = !self.first_recurs || Header::find(row).is_some() && a.len() > 1;
+        let advice = if is_number(a) && is_number(b) {
+            return None;
+        } else if holds_separator && !row.cells[layout.columns[0]].quoted {
+            "if that is the wrong split, name the separator in a first line like `sep=,`"
+        } else if may_be_header && layout.top == 0 && !layout.is_top_settled {
+            "if it is a header, set `topology.header` to true"
+        } else {
+            return None;
         };
         let (a, b) = (excerpt(a), excerpt(b));
-        Ok(Some(row.note(&format!("was read as an edge between {a} and {b}; {advice}"))))
+        Some(row.note(&format!("was read as an edge between {a} and {b}; {advice}")))
     }
 }

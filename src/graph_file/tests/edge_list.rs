@@ -1,44 +1,4 @@
-use std::io::Write;
-
-use flate2::{Compression, write::GzEncoder};
-use proptest::{prelude::*, test_runner::RngSeed};
-
 use super::*;
-
-fn parse(bytes: impl AsRef<[u8]>) -> Result<GraphFile, ReadError> {
-    super::parse(Path::new("g"), bytes.as_ref().to_vec())
-}
-
-/// Each edge once as `a-b`, in the order of the nodes' numbers.
-fn edges(file: &GraphFile) -> String {
-    let pairs =
-        (0..file.nodes()).flat_map(|a| file.graph().neighbours(a).into_iter().map(move |b| (a, b)));
-    pairs
-        .filter(|(a, b)| a < b)
-        .map(|(a, b)| format!("{}-{}", file.label(a), file.label(b)))
-        .collect::<Vec<_>>()
-        .join("|")
-}
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
-
-#[track_caller]
-fn assert_read_quietly(expected: &str, texts: &[&str]) {
-    for text in texts {
-        let file = parse(text).unwrap_or_else(|problem| panic!("{text:?}: {problem}"));
-        assert_eq!((edges(&file).as_str(), file.notes.as_slice()), (expected, &[][..]), "{text:?}");
-    }
-}
-
-#[track_caller]
-fn assert_refused(bytes: impl AsRef<[u8]>, message: &str) {
-    let problem = parse(bytes).map(|file| edges(&file)).unwrap_err().to_string();
-    assert!(problem.contains(message), "{problem}");
-}
 
 #[test]
 fn numbered_edges_read_the_same_from_every_program() {
@@ -54,6 +14,7 @@ fn numbered_edges_read_the_same_from_every_program() {
             "\"# a, b\",\n\"5\", \"7\" # why\n7 , 9 #why\n",
             "  5    7 0,5\n\n  7    9 1,5 % why\n",
             "5\t\t7\n7\t\t9\n",
+            "# relationships\n5|7|-1\n7|9|-1\n",
             "5\t7\n7 9\n",
             "5 7\n7, 9\n",
             ",5,7\n,7,9\n",
@@ -84,6 +45,12 @@ fn names_keep_their_spaces_and_punctuation() {
             "a b\nb c",
             "a b {'w': 1, 'c': 2}\nb c {'w': 1, 'c': 2}",
             "from,to,tags\na,b,x;y\nb,c,x;z\n",
+            ",source,target\n0,a,b\n1,b,c\n",
+            "Id,Label,Source,Target\n0,,a,b\n1,,b,c\n",
+            "\"from\" \"to\"\n\"1\" \"a\" \"b\"\n\"2\" \"b\" \"c\"\n",
+            "a|b\nb|c\n",
+            "a | b\nb | c\n",
+            "a b x|y\nb c x|z\n",
         ],
     );
     assert_read_quietly("1.000-2.000|2.000-1e3", &["1.000 2.000\n2.000 1e3"]);
@@ -94,6 +61,7 @@ fn whatever_is_dropped_or_could_be_meant_otherwise_gets_a_note() {
     for (text, expected, note) in [
         ("1 2\n2 1\n1 2\n", "1-2", "dropped 2 repeated or reversed edges"),
         ("1 2\n3 3\n", "1-2", "dropped 1 self-loop"),
+        ("from,to,day,weight\na,b,0,1\na,c,0,0\nb,c,0,0.0\n", "a-b|a-c|b-c", "2 edges of weight 0"),
         ("left right\n1 2\n", "1-2", "line 1: `left right` was read as a title or header"),
         ("My own graph\np q\n1 2\n", "1-2", "line 2: `p q` was read as a title or header"),
         (
@@ -108,10 +76,6 @@ fn whatever_is_dropped_or_could_be_meant_otherwise_gets_a_note() {
         ),
         ("who,whom\nAnn,Bo\n", "who-whom|Ann-Bo", "line 1: `who,whom` was read as an edge"),
         ("node1 node2\nnode2 node3\n", "node1-node2|node2-node3", "was read as an edge"),
-        ("3 2\n0 1\n1 2\n", "3-2|2-1|0-1", "numbers of nodes and edges"),
-        (",source,target\n0,a,b\n1,b,c\n", "a-b|b-c", "columns 2 and 3"),
-        ("Id,Label,Source,Target\n0,,a,b\n", "a-b", "columns 3 and 4"),
-        ("\"from\" \"to\"\n\"1\" \"a\" \"b\"\n\"2\" \"b\" \"c\"\n", "a-b|b-c", "columns 2 and 3"),
         ("a b\nb New York\n", "a-b|b-New", "line 2: `b New York` has 3 columns"),
         ("1,2,\"x\n8,9\"\n2,3,y\n", "1-2|2-3", "runs over several lines"),
         ("a b 0,5\nb c 1,5\n", "a b 0-5|5-b c 1", "name the separator"),
@@ -123,9 +87,9 @@ fn whatever_is_dropped_or_could_be_meant_otherwise_gets_a_note() {
         let file = parse(text).unwrap_or_else(|problem| panic!("{text:?}: {problem}"));
         assert_eq!(edges(&file), expected, "{text:?}");
         assert!(
-            &file.notes.iter().any(|found| found.contains(note)),
+            &file.reading.notes.iter().any(|found| found.contains(note)),
             "{text:?}: {:?}",
-            &file.notes.as_slice()
+            &file.reading.notes.as_slice()
         );
     }
 }
@@ -134,7 +98,7 @@ fn whatever_is_dropped_or_could_be_meant_otherwise_gets_a_note() {
 fn a_guessed_code_page_gets_a_note() {
     let file = parse(b"Zo\xeb Bo\nBo Cy\n").unwrap();
     assert_eq!(edges(&file), "Zoë-Bo|Bo-Cy");
-    assert!(&file.notes[0].ends_with("read as Windows-1252"));
+    assert!(&file.reading.notes[0].ends_with("read as Windows-1252"));
 }
 
 #[test]
@@ -151,7 +115,6 @@ fn an_unreadable_row_is_refused_with_its_line() {
             "1,2\n2,1.23457E+11\n",
             "line 2: `2,1.23457E+11` has a number that a spreadsheet has rounded",
         ),
-        (";a;b\na;0;1\nb;1;0\n", "line 1: `;a;b` looks like a row of an adjacency matrix"),
         (",0,1\n0,5,7\n1,7,9\n", "line 1: `,0,1` has no label in column 1"),
     ] {
         assert_refused(text, message);
@@ -160,79 +123,71 @@ fn an_unreadable_row_is_refused_with_its_line() {
 }
 
 #[test]
-fn what_is_no_edge_list_is_refused() {
-    for (text, message) in [
-        ("", "found 0 nodes"),
-        ("source,target\n", "found 0 nodes"),
-        ("1 1\n", "found 1 node,"),
-        ("PK\x03\x04", "not text"),
-        ("<?xml version=\"1.0\"?>\n<graphml a=\"b\">\n", "GraphML"),
-        ("graph\n[\n node [\n", "GML"),
-        ("graph G {\n a -- b\n", "DOT"),
-        ("*Vertices 2\n1 \"a\"\n", "Pajek"),
-        ("c a graph\np edge 2 1\ne 1 2\n", "DIMACS"),
-        ("Id,Label\n0,a\n", "table of nodes"),
-        ("0 1 1\n1 0 0\n1 0 0\n", "adjacency matrix"),
+fn a_bar_separates_only_if_nothing_else_does_better() {
+    assert_read_quietly("Ann Lee-Bo Li|Bo Li-Cy Wu", &["Ann Lee|Bo Li\nBo Li|Cy Wu\n"]);
+    assert_read_quietly(
+        "sp|A-sp|B|sp|B-sp|C",
+        &["sp|A sp|B\nsp|B sp|C\n", "sp|A\tsp|B\nsp|B\tsp|C\n"],
+    );
+}
+
+#[test]
+fn a_bipartite_file_has_two_ranges_of_ids_unless_they_are_apart_already() {
+    assert_read_quietly(
+        "1-right:2|2-right:3|3-right:1",
+        &["% bip unweighted\n% 3 3 3\n1 2\n2 3\n3 1\n"],
+    );
+    assert_read_quietly("1-3|3-2", &["% bip unweighted\n1 3\n2 3\n"]);
+}
+
+#[test]
+fn a_stated_size_is_compared() {
+    let warning = |text| parse(text).unwrap().reading.wrong_size.unwrap_or_default();
+    assert!(
+        warning("# Nodes: 6 Edges: 2\n0 1\n1 2\n")
+            .starts_with("line 1 states 6 nodes and 2 edges, but 3 nodes")
+    );
+    assert!(
+        warning("% sym positive\n% 1200 3 3\n1 2\n2 3\n")
+            .contains("1,200 edges, but 3 nodes and 2 edges")
+    );
+    for right in [
+        "# Nodes: 2 Edges: 2\n0 1\n1 0\n",
+        "# Nodes: 2 Edges: 1\n0 1\n1 0\n",
+        "% bip posweighted\n% 2 1 2\n1 1\n1 2\n",
     ] {
-        assert_refused(text, message);
+        assert_eq!(warning(right), "");
     }
+    let headed = read("g", "4 2\n1 2\n2 3\n", json!({"header": true})).unwrap();
+    assert!(headed.reading.wrong_size.unwrap().contains("states 4 nodes"));
 }
 
 #[test]
-fn a_matrix_keeps_its_isolated_nodes_and_must_match_its_size_line() {
-    let matrix = |body: &str| format!("%MatrixMarket matrix coordinate pattern general\n{body}");
-    let file = parse(matrix("4 4 1\n3 1\n")).unwrap();
-    assert_eq!(
-        (0..file.nodes()).map(|node| file.label(node)).collect::<Vec<_>>(),
-        ["3", "1", "2", "4"]
-    );
-    assert_refused(
-        matrix("4 4 2\n3 1\n"),
-        "line 2: `4 4 2` promises 2 entries, but the file has 1",
-    );
-    assert_refused(matrix("4 4 1\n0 1\n"), "line 3: `0 1` is not an entry");
-    assert_refused(matrix("4 5 1\n3 1\n"), "not square");
-    assert_refused(matrix("3 1\n"), "not a size line");
-    assert_refused(matrix("1000000000000 1000000000000 1\n3 1\n"), "more than the 100000000 nodes");
-    assert_refused(
-        "%%MatrixMarket matrix array real general\n2 2\n0\n1\n1\n0\n",
-        "coordinate form",
-    );
-}
-
-#[test]
-fn gzip_is_read_to_its_end_unless_it_is_damaged_or_a_bomb() {
-    let joined = [gzip(b"1 2\n"), gzip(b"2 3\n")].concat();
-    assert_eq!(edges(&parse(&joined).unwrap()), "1-2|2-3");
-    assert_refused(&joined[..joined.len() - 5], "damaged or cut short");
-    assert_refused(gzip(&[b'\n'; 1 << 20]).repeat(200), "over 200 times its size");
-}
-
-#[test]
-fn a_loaded_file_knows_its_digest_and_finds_labels_in_any_spelling() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("edges.txt");
-    std::fs::write(&path, "18446744073709551617 7\n").unwrap();
-    let file = load(&path).unwrap();
-    // From sha256sum.
-    assert_eq!(file.sha256, "51e709a602b285530f9ecd0125a78db5a55a9c7b19ea45bf7481c5bd5aeaa10d");
-    assert_eq!(
-        ["18446744073709551617", " 007", "1"].map(|label| file.find(label)),
-        [Some(0), Some(1), None]
-    );
-    for path in [folder.path(), &folder.path().join("missing")] {
-        let error = load(path).unwrap_err();
-        assert!(error.to_string().starts_with(path.to_str().unwrap()), "{error}");
+fn the_keys_give_the_columns_and_the_header() {
+    let table = "day,who,whom\nMon,Ann,Bo\nTue,Bo,Cy\n";
+    for (text, keys, expected) in [
+        (table, json!({"columns": ["who", "Whom"]}), "Ann-Bo|Bo-Cy"),
+        (table, json!({"columns": [3, "who"]}), "Bo-Ann|Bo-Cy"),
+        (table, json!({"columns": [2, 3], "header": true}), "Ann-Bo|Bo-Cy"),
+        (table, json!({"columns": [2, 3], "header": false}), "who-whom|Ann-Bo|Bo-Cy"),
+        ("# t i j\n20 1 2\n", json!({"columns": ["i", "j"]}), "1-2"),
+        ("from,to\n1,2\n", json!({"header": false}), "from-to|1-2"),
+        ("0,1\n1,2\n0,1\n", json!({"header": true}), "1-2|1-0"),
+    ] {
+        assert_eq!(edges(&read("g", text, keys).unwrap()), expected, "{text:?}");
+    }
+    for (keys, message) in [
+        (json!({"columns": ["who", "what"]}), "has no heading `what`"),
+        (json!({"columns": [2, "who"]}), "names column 2 twice"),
+        (json!({"columns": [2, 9]}), "has no label in column 9"),
+        (json!({"columns": ["who", "whom"], "header": false}), "there is no header"),
+    ] {
+        assert_says(read("g", table, keys), message);
     }
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        cases: 1000,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded_cases(1000))]
 
     #[test]
     fn a_written_graph_reads_back(
@@ -265,13 +220,4 @@ proptest! {
         }
     }
 
-    #[test]
-    fn any_text_gives_an_error_or_labels_that_can_be_found(
-        text in "(sep=|from|to|e\\+|[-+.0-2aé \t,;\"'“”#%(){}\n\n\u{a0}]){0,30}",
-    ) {
-        if let Ok(file) = parse(&text) {
-            prop_assert!(file.nodes() >= 2);
-            prop_assert!((0..file.nodes()).all(|node| file.find(file.label(node)) == Some(node)));
-        }
-    }
 }

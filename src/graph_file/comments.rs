@@ -1,0 +1,59 @@
+//! What the comments at the top of a file say about it.
+
+use super::{builder::StatedSize, labels::trim, table::COMMENT_MARKS};
+
+/// Each comment above the first row, without its marks, and the number of its line.
+pub(super) fn at_top(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let lines = (1..).zip(text.lines().map(trim)).filter(|(_, line)| !line.is_empty());
+    lines
+        .take_while(|(_, line)| line.starts_with(COMMENT_MARKS))
+        .map(|(number, line)| (number, trim(line.trim_start_matches(COMMENT_MARKS))))
+}
+
+/// The words of `text`, if all are whole numbers.
+pub(super) fn numbers(text: &str) -> Option<Vec<u64>> {
+    text.split_whitespace().map(|word| word.parse().ok()).collect()
+}
+
+/// The first word of KONECT's line like `% bip unweighted`.
+fn konect_kind(text: &str) -> Option<&str> {
+    at_top(text).find_map(|(_, comment)| {
+        let mut words = comment.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty());
+        words.next().filter(|kind| ["sym", "asym", "bip"].contains(kind) && words.count() <= 2)
+    })
+}
+
+/// Whether the two columns number their nodes separately.
+pub(super) fn says_bipartite(text: &str) -> bool {
+    konect_kind(text) == Some("bip")
+}
+
+/// Whether the file is from KONECT or SNAP, whose edge lists begin with the two ends.
+pub(super) fn says_edge_list(text: &str) -> bool {
+    konect_kind(text).is_some()
+        || at_top(text).any(|(_, comment)| comment.starts_with("FromNodeId"))
+}
+
+/// Whether the file has the time stamp that networkx puts on adjacency lists alone.
+pub(super) fn says_adjacency_list(text: &str) -> bool {
+    at_top(text).nth(1).is_some_and(|(_, comment)| comment.starts_with("GMT "))
+}
+
+/// KONECT's `% EDGES LEFT RIGHT`, or SNAP's `# Nodes: 6 Edges: 3`.
+pub(super) fn stated_size(text: &str) -> Option<StatedSize> {
+    let kind = konect_kind(text);
+    at_top(text).find_map(|(line, comment)| {
+        let (nodes, edges) = match (kind, numbers(comment).as_deref()) {
+            (Some("bip"), Some(&[edges, left, right])) => (left.saturating_add(right), edges),
+            (Some(_), Some(&[edges, nodes, _])) => (nodes, edges),
+            _ => (number_after("nodes:", comment)?, number_after("edges:", comment)?),
+        };
+        Some(StatedSize { line, nodes, edges })
+    })
+}
+
+fn number_after(word: &str, comment: &str) -> Option<u64> {
+    let comment = comment.to_lowercase();
+    let number = comment.split_once(word)?.1.split_whitespace().next()?;
+    number.replace([',', ';'], "").parse().ok()
+}

@@ -1,0 +1,88 @@
+//! What a scenario says about how to read a graph file.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+/// `topology.format`, `topology.columns` and `topology.header`. `None` leaves the choice to the file.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Options {
+    pub(super) format: Option<Format>,
+    pub(super) columns: Option<[Column; 2]>,
+    pub(super) header: Option<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Format {
+    Edges,
+    AdjacencyList,
+    /// Cytoscape's adjacency list, which only its extension selects.
+    Sif,
+    Matrix,
+    Metis,
+    MatrixMarket,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Column {
+    /// Counted from 0.
+    At(usize),
+    Named(String),
+}
+
+/// The version of the rules by which a file becomes a graph.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Reader {
+    /// Takes all but Matrix Market for an edge list. It tells what graph old results were made on.
+    First,
+    #[default]
+    Current,
+}
+
+impl Options {
+    /// From the checked values of the three keys, which are null if they are not set.
+    pub fn new(format: &Value, columns: &Value, header: &Value) -> Self {
+        let column = |value: &Value| match value.as_u64() {
+            Some(number) => Column::At(number as usize - 1),
+            None => Column::Named(value.as_str().unwrap_or_default().into()),
+        };
+        Self {
+            format: (format != "auto")
+                .then(|| Format::deserialize(format).expect("the key admits only formats")),
+            columns: columns.as_array().map(|pair| [column(&pair[0]), column(&pair[1])]),
+            header: header.as_bool(),
+        }
+    }
+
+    /// The keys that are set, but say nothing about a file of this format.
+    pub(super) fn unused_by(&self, format: Format) -> Vec<&'static str> {
+        let has_size_line = matches!(format, Format::Metis | Format::MatrixMarket);
+        let keys = [
+            (self.columns.is_some() && format != Format::Edges).then_some("topology.columns"),
+            (self.header.is_some() && has_size_line).then_some("topology.header"),
+        ];
+        keys.into_iter().flatten().collect()
+    }
+}
+
+impl Column {
+    pub fn name(&self) -> Option<&str> {
+        match self {
+            Self::At(_) => None,
+            Self::Named(name) => Some(name),
+        }
+    }
+}
+
+impl Format {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Edges => "an edge list",
+            Self::AdjacencyList => "an adjacency list",
+            Self::Sif => "Cytoscape's SIF",
+            Self::Matrix => "an adjacency matrix",
+            Self::Metis => "METIS",
+            Self::MatrixMarket => "Matrix Market",
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! What `auto` reads, what it doubts, and what it leaves alone.
+
+use super::*;
+
+#[test]
+fn what_is_no_edge_list_is_refused() {
+    for (text, message) in [
+        ("", "found 0 nodes"),
+        ("source,target\n", "found 0 nodes"),
+        ("1 1\n", "found 1 node,"),
+        ("PK\x03\x04", "not text"),
+        ("<?xml version=\"1.0\"?>\n<graphml a=\"b\">\n", "nx.read_graphml(\"g\")"),
+        ("graph\n[\n node [\n", "nx.read_gml("),
+        ("graph G {\n a -- b\n", "DOT"),
+        ("*Vertices 2\n1 \"a\"\n", "nx.read_pajek("),
+        ("c a graph\np edge 2 1\ne 1 2\n", "DIMACS"),
+        ("Id,Label\n0,a\n", "table of nodes"),
+    ] {
+        assert_refused(text, message);
+    }
+}
+
+/// A row for each of so many numbers.
+fn rows(count: u32, row: impl Fn(u32) -> String) -> String {
+    (0..count).map(|at| row(at) + "\n").collect()
+}
+
+#[test]
+fn two_signs_that_agree_choose_the_columns_or_the_header() {
+    for (name, text, expected) in [
+        ("contacts-tij.dat", "20 1 2\n40 2 3\n60 3 4\n80 4 1\n", "1-2|1-4|2-3|3-4"),
+        (
+            "g",
+            "index,character1,character2\n0,Ada,Ben\n1,Ben,Cy\n2,Cy,Ada\n",
+            "Ada-Ben|Ada-Cy|Ben-Cy",
+        ),
+        ("g", "followed,following\nAda,Ben\nBen,Cy\n", "Ada-Ben|Ben-Cy"),
+    ] {
+        assert_eq!(edges(&read(name, text, json!({})).unwrap()), expected);
+    }
+}
+
+#[test]
+fn a_doubt_names_the_key_that_settles_it() {
+    let contacts =
+        rows(300, |at| format!("{} {} {}", 1000 + at / 3 * 20, at % 11, (at + 1 + at % 7) % 11));
+    let headed = "teacher pupil\n".to_owned()
+        + &rows(9, |at| format!("hub {}", "x".repeat(at as usize + 1)));
+    for (text, key, value, nodes) in [
+        (&*contacts, "columns", json!([2, 3]), 11),
+        ("20 1 2\n40 2 3\n60 3 4\n80 4 1\n", "columns", json!([2, 3]), 4),
+        ("a likes b\nb likes c\nc likes a\n", "columns", json!([1, 3]), 3),
+        ("1 -> 2\n3 -> 4\n", "columns", json!([1, 3]), 4),
+        ("2020-01-31 10:00 a b\n2020-02-01 11:00 b c\n", "columns", json!([3, 4]), 3),
+        ("time,p,q\n5,1,2\n5,3,4\n", "columns", json!([2, 3]), 4),
+        ("# t i j\n5 1 2\n5 3 4\n", "columns", json!([2, 3]), 4),
+        ("who,whom,start,end\nAl,Bo,1,2\nBo,Cy,3,4\n", "columns", json!([1, 2]), 3),
+        ("3 2\n0 1\n1 2\n", "header", json!(true), 3),
+        (&*headed, "header", json!(true), 10),
+        ("1 2 3 4\n2 1 3 4\n3 1 2 4\n4 1 2 3\n", "format", json!("adjacency-list"), 4),
+        ("1 2 3 4\n2 3 4\n3 5\n", "format", json!("adjacency-list"), 5),
+        (&*rows(6, |at| format!("{at} 2 3 4 5 6")), "format", json!("matrix"), 6),
+        (",x,y,z\na,1,0,1\nb,0,1,1\nc,1,1,1\n", "format", json!("matrix"), 3),
+    ] {
+        assert_refused(text, &format!("`topology.{key}`"));
+        assert_eq!(read("g", text, json!({key: value})).unwrap().nodes(), nodes, "{text:?}");
+    }
+    for not_square in
+        ["0 1 0 1 1\n1 0 1 0 0\n0 0 0 1 1\n", "a,b,c,why\n0,1,0,x\n1,0,1,y\n0,1,0,z\n"]
+    {
+        assert_refused(not_square, "looks like an adjacency matrix");
+    }
+}
+
+#[test]
+fn ordinary_lists_are_read_as_by_the_first_reader() {
+    for text in [
+        "1 2 3\n2 3 4\n3 4 5\n",
+        "1 2 3\n2 3 1\n3 1 2\n",
+        "0 1 5\n0 2 3\n0 3 1\n",
+        "4 2\n1 2\n2 3\n3 4\n",
+        "1 0 1 1\n2 0 1 1\n3 0 1 1\n4 0 1 1\n5 0 1 1\n6 0 1 1\n",
+        &rows(11, |at| format!("{},{},{at}", at + 1, at + 2)),
+        "1 2 1 1999\n2 3 1 2000\n3 4 2 2001\n4 1 1 2002\n",
+        "source,target,weight\n1,2,1\n2,3,1\n",
+        "a,b,2020-01-31\nb,c,2020-02-01\n",
+        "a b friend\nb c foe\nc a friend\n",
+        "1 2\n2 3 1\n3 4\n",
+        "a b\nc d\nd e\n",
+        &rows(200, |at| format!("{} {} {}", 100 + at / 4, 1 + at % 7, 1 + at * at % 5)),
+        &rows(20, |at| format!("n{} n{}", at.min(1) * 2, at * 2 + 1)),
+    ] {
+        let first =
+            super::super::parse(Path::new("g"), text.into(), &Options::default(), Reader::First);
+        for name in ["g.csv", "g.mtx"] {
+            let file =
+                read(name, text, json!({})).unwrap_or_else(|problem| panic!("{text:?}: {problem}"));
+            assert_eq!(edges(&file), edges(first.as_ref().unwrap()), "{text:?}");
+        }
+    }
+}

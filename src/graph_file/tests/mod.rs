@@ -1,0 +1,56 @@
+mod choice;
+mod edge_list;
+mod formats;
+mod round_trips;
+mod stored;
+
+use proptest::prelude::*;
+use serde_json::{Value, json};
+
+use super::*;
+use crate::seeded_cases;
+
+/// Reads a file of this name, with these keys of `[topology]`.
+fn read(name: &str, bytes: impl AsRef<[u8]>, keys: Value) -> Result<GraphFile, ReadError> {
+    let format = keys.get("format").cloned().unwrap_or("auto".into());
+    let options = Options::new(&format, &keys["columns"], &keys["header"]);
+    super::parse(Path::new(name), bytes.as_ref().to_vec(), &options, Reader::Current)
+}
+
+fn parse(bytes: impl AsRef<[u8]>) -> Result<GraphFile, ReadError> {
+    read("g", bytes, json!({}))
+}
+
+/// Each edge once as `a-b`, in the order of the nodes' numbers.
+fn edges(file: &GraphFile) -> String {
+    let pairs =
+        (0..file.nodes()).flat_map(|a| file.graph().neighbours(a).into_iter().map(move |b| (a, b)));
+    pairs
+        .filter(|(a, b)| a < b)
+        .map(|(a, b)| format!("{}-{}", file.label(a), file.label(b)))
+        .collect::<Vec<_>>()
+        .join("|")
+}
+
+#[track_caller]
+fn assert_read_quietly(expected: &str, texts: &[&str]) {
+    for text in texts {
+        let file = parse(text).unwrap_or_else(|problem| panic!("{text:?}: {problem}"));
+        assert_eq!(
+            (edges(&file).as_str(), file.reading.notes.as_slice()),
+            (expected, &[][..]),
+            "{text:?}"
+        );
+    }
+}
+
+#[track_caller]
+fn assert_refused(bytes: impl AsRef<[u8]>, message: &str) {
+    assert_says(parse(bytes), message);
+}
+
+#[track_caller]
+fn assert_says(result: Result<GraphFile, ReadError>, message: &str) {
+    let problem = result.map(|file| edges(&file)).unwrap_err().to_string();
+    assert!(problem.contains(message), "{problem}");
+}
