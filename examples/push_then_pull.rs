@@ -72,6 +72,7 @@ fn main() -> ExitCode {
             nodes.count(|node| node.informed_by_push)
         })
         .phase_ends(|protocol| vec![protocol.push_rounds])
+        .captions(["Informed nodes push the rumor.", "Uninformed nodes ask for the rumor."])
         .modes([TimingMode::Rounds, TimingMode::Poisson, TimingMode::Live]);
     Lab::new().with(definition).main()
 }

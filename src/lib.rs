@@ -56,6 +56,9 @@ mod verify;
 #[cfg(feature = "cli")]
 mod report;
 
+#[cfg(feature = "cli")]
+mod show;
+
 /// It is public only for programs that were written before [`Lab::main`].
 #[cfg(feature = "cli")]
 #[doc(hidden)]

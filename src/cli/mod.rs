@@ -10,6 +10,7 @@ mod report;
 mod results;
 mod run;
 mod scenarios;
+mod show;
 mod signals;
 mod stress;
 mod verify;
@@ -31,7 +32,7 @@ const STOCK_NAME: &str = env!("CARGO_PKG_NAME");
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Start with `rumorlab run`, which compares JPP with its baselines."
+    after_help = "Start with `rumorlab run`, which compares JPP with its baselines, or `rumorlab show`, which plays a trial."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -41,23 +42,41 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Run a scenario's trials and summarise them
+    #[command(after_help = example("run failures --set nodes=1000 --out results"))]
     Run(run::Run),
+    /// Write a page that plays one trial
+    #[command(after_help = example("show --set protocol=eager-jpp --set nodes=200 --out eager.html"))]
+    Show(show::Show),
     /// Check a scenario, and print it with every default as TOML
+    #[command(after_help = example("check failures --set faults.loss=0.1"))]
     Check(check::Check),
     /// List the built-in scenarios, or print one
+    #[command(after_help = example("scenarios failures > mine.toml"))]
     Scenarios(scenarios::Scenarios),
     /// List the protocols, or print one's keys and metrics
+    #[command(after_help = example("protocols jpp"))]
     Protocols(protocols::Protocols),
     /// Measure the paper's claims on real runs
+    #[command(after_help = example("verify --set nodes=1024 --set trials=3"))]
     Verify(verify::Verify),
     /// Run random scenarios under a disturbed schedule, and check the model's invariants
+    #[command(after_help = example("stress --runs 5 --protocol jpp"))]
     Stress(stress::Stress),
     /// Run a recording again, in the recorded order
+    #[command(after_help = example("run live --set nodes=100 --trial 0 --record race.rec\nreplay race.rec"))]
     Replay(replay::Replay),
     /// Merge result folders, and summarise them
+    #[command(after_help = example("run jpp --set nodes=256 --out first\nreport first --details"))]
     Report(report::Report),
     /// Print a completion script for a shell
+    #[command(after_help = example("completions bash > rumorlab.bash"))]
     Completions(completions::Completions),
+}
+
+/// The end of a command's help, from lines of arguments.
+fn example(lines: &str) -> String {
+    let name = program_name();
+    lines.lines().fold("Example:".into(), |text, arguments| format!("{text}\n  {name} {arguments}"))
 }
 
 /// Changes to a scenario from the command line.
@@ -126,6 +145,7 @@ impl Command {
         let cancel = &signals::watch();
         match self {
             Self::Run(command) => command.run(keys, cancel),
+            Self::Show(command) => command.run(keys, cancel),
             Self::Check(command) => command.run(keys),
             Self::Scenarios(command) => command.run(),
             Self::Protocols(command) => command.run(keys),

@@ -20,6 +20,8 @@ pub(crate) struct Declaration {
     pub shared_keys: Vec<String>,
     pub metrics: Vec<MetricLabel>,
     pub phases: &'static [&'static str],
+    /// One for each phase, or none.
+    pub captions: Vec<String>,
     pub modes: Vec<TimingMode>,
     pub always_calls: bool,
     pub theory: Option<Theory>,
@@ -58,6 +60,7 @@ impl Declaration {
             shared_keys: Vec::new(),
             metrics: Vec::new(),
             phases: &[],
+            captions: Vec::new(),
             modes: vec![TimingMode::Rounds, TimingMode::Live],
             always_calls: false,
             theory: None,
@@ -89,6 +92,10 @@ impl Declaration {
         check_names("key", '_', self.keys.iter().map(|key| &key.name[self.name.len() + 1..]))?;
         check_names("metric", '_', self.metrics.iter().map(|metric| metric.name.as_str()))?;
         check_names("phase", '-', self.phases.iter().copied())?;
+        let (captions, phases) = (self.captions.len(), self.phases.len().max(1));
+        if captions != 0 && captions != phases {
+            return Err(format!("it needs one caption per phase, {phases} in all, and has {captions}"));
+        }
         if self.modes.is_empty() {
             return Err("it supports no timing mode".into());
         }

@@ -22,11 +22,12 @@ pub struct Definition<P: Protocol> {
     pub(super) readers: Readers<P>,
 }
 
-/// What reads a finished trial.
+/// What reads a trial's nodes.
 pub(super) struct Readers<P: Protocol> {
     pub metrics: Vec<(String, Measure<P>)>,
     pub phase_ends: Option<fn(&P) -> Vec<u64>>,
     pub links: Option<fn(NodeState<P>) -> Links>,
+    pub role: Option<fn(NodeState<P>) -> &'static str>,
     pub jpp_record: Option<fn(&P, &Outcome<P>) -> JppRecord>,
 }
 
@@ -50,7 +51,7 @@ impl<P: Protocol + Clone> Definition<P> {
             readers: Readers {
                 metrics: Vec::new(),
                 phase_ends: None,
-                links: None,
+                links: None, role: None,
                 jpp_record: None,
             },
         }
@@ -115,9 +116,23 @@ impl<P: Protocol + Clone> Definition<P> {
         self
     }
 
-    /// Which nodes lead, and whose addresses the others keep, for the report's picture of that.
+    /// Which nodes lead, and whose addresses the others keep, for the report's picture and `show`.
     pub fn overlay(mut self, links: fn(NodeState<P>) -> Links) -> Self {
         self.readers.links = Some(links);
+        self
+    }
+
+    /// A word or two for what a node is at the moment, such as "leader", for `show`.
+    pub fn role(mut self, role: fn(NodeState<P>) -> &'static str) -> Self {
+        self.readers.role = Some(role);
+        self
+    }
+
+    /// What `show` says while each of [`Protocol::PHASES`] plays, or throughout if there are none.
+    ///
+    /// Without this it gives the protocol's description.
+    pub fn captions<'a>(mut self, captions: impl IntoIterator<Item = &'a str>) -> Self {
+        self.declaration.captions = captions.into_iter().map(String::from).collect();
         self
     }
 

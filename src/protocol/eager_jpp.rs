@@ -41,8 +41,18 @@ pub(super) fn definition() -> Definition<EagerJpp> {
         .metric("max_leader_load", "most nodes with one leader", |_, nodes| max_load(&nodes))
         .overlay(|node| match node.state.role {
             Role::Leader => Links::leader(),
+            Role::Searching(pointer) => Links::towards(pointer),
             _ => Links::to(node.state.leader()),
         })
+        .role(|node| match node.state.role {
+            Role::Leader => "leader",
+            Role::Searching(_) => "searching",
+            Role::Attached(_) => "attached",
+            Role::Alone => "alone",
+        })
+        .captions(["A searching node takes over the pointer of the node that it points at, so chains \
+                    halve until they are stars around leaders. The rumor rides on every message, \
+                    and each node shares it once with its leader."])
         .always_calls()
 }
 

@@ -2,11 +2,11 @@
 
 use std::{any::Any, fmt, sync::Arc};
 
-use super::{Declaration, FinalStates, Links, definition::Readers, jpp::JppRecord};
+use super::{Declaration, FinalStates, Links, NodeState, NodeView, definition::Readers, jpp::JppRecord};
 use crate::{
     engine::{Control, Driver, Engine, Journal, Outcome, Spread, World},
     error::Error,
-    model::{Protocol, Round},
+    model::{Address, NodeId, Protocol, Round},
     network::{Conditions, Network, timing::TimingMode},
 };
 
@@ -52,6 +52,7 @@ pub(super) trait Runnable: Send + Sync {
     fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>>;
 
     fn has_overlay(&self) -> bool;
+    fn view(&self, node: NodeId, state: &dyn Any) -> Option<NodeView>;
 
     fn rules(&self) -> &dyn Any;
 }
@@ -101,6 +102,11 @@ impl Instance {
     /// Runs a seeded trial, and gives each node's links, unless the protocol declares none.
     pub fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>> {
         self.rules.as_ref()?.overlay(network)
+    }
+
+    /// What the protocol tells of a state that is one of its own nodes'.
+    pub fn view(&self, node: NodeId, state: &dyn Any) -> Option<NodeView> {
+        self.rules.as_ref()?.view(node, state)
     }
 }
 
@@ -188,6 +194,16 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
 
     fn has_overlay(&self) -> bool {
         self.readers.links.is_some()
+    }
+
+    fn view(&self, node: NodeId, state: &dyn Any) -> Option<NodeView> {
+        let state = state.downcast_ref()?;
+        let node = || NodeState { address: Address::of(node), state, has_crashed: false };
+        Some(NodeView {
+            phase: self.rules.phase(state),
+            role: self.readers.role.map_or("", |role| role(node())),
+            links: self.readers.links.map_or_else(Links::default, |links| links(node())),
+        })
     }
 
     fn rules(&self) -> &dyn Any {

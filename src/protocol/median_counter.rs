@@ -33,6 +33,12 @@ pub(super) fn definition() -> Definition<MedianCounter> {
                 .doc("the round after which every node is silent")
                 .stress([1, 4, 40]),
         )
+        .role(|node| match node.state.counter.state {
+            State::A => "in state A",
+            State::B(_) => "in state B",
+            State::C { .. } => "in state C",
+            State::D => "in state D",
+        })
 }
 
 /// The counter's parameters. One that is not given follows from n.

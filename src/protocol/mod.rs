@@ -19,6 +19,7 @@ pub use definition::Definition;
 pub(crate) use instance::{Instance, Measured, run_rules};
 pub(crate) use registry::{Entry, Registry};
 pub use setup::{KeyError, Setup};
+pub(crate) use states::NodeView;
 pub use states::{FinalStates, Links, NodeState};
 
 /// One line for each built-in protocol. The first is the default.

@@ -43,6 +43,11 @@ pub(super) fn definition() -> Definition<Mongering> {
                 .doc("the counter's limit, or 1 over the coin's probability")
                 .stress([1, 4]),
         )
+        .role(|node| match node.state {
+            Node::Ignorant => "",
+            Node::Hot { .. } => "hot",
+            Node::Removed => "has lost interest",
+        })
 }
 
 #[derive(Clone, Copy, Debug)]

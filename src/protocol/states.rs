@@ -11,7 +11,7 @@ use crate::{
 /// count what happened in [`Protocol::end_round`], and not in [`Protocol::plan`].
 pub struct FinalStates<'a, P: Protocol>(pub(super) &'a Outcome<P>);
 
-/// One node at the end of a trial.
+/// One node at the end of a trial, or at a moment that `show` plays.
 #[non_exhaustive]
 pub struct NodeState<'a, P: Protocol> {
     /// The node's own address.
@@ -54,20 +54,34 @@ impl<'a, P: Protocol> FinalStates<'a, P> {
 }
 
 /// A node's place in an overlay.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Links {
     pub(crate) is_leader: bool,
     pub(crate) kept: Vec<Address>,
+    pub(crate) followed: Option<Address>,
 }
 
 impl Links {
     /// The node is a leader.
     pub fn leader() -> Self {
-        Self { is_leader: true, kept: Vec::new() }
+        Self { is_leader: true, ..Self::default() }
     }
 
     /// The node is no leader, and keeps the addresses of these. There may be none.
     pub fn to(leaders: impl IntoIterator<Item = Address>) -> Self {
-        Self { is_leader: false, kept: leaders.into_iter().collect() }
+        Self { kept: leaders.into_iter().collect(), ..Self::default() }
     }
+
+    /// The node is still looking for a leader, and follows this pointer for now.
+    pub fn towards(pointer: Option<Address>) -> Self {
+        Self { followed: pointer, ..Self::default() }
+    }
+}
+
+/// What a protocol tells of a node's state, whatever its type.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct NodeView {
+    pub phase: u8,
+    pub role: &'static str,
+    pub links: Links,
 }

@@ -134,7 +134,7 @@ mod tests {
 
     use super::*;
     use crate::{
-        Random, Scenario,
+        Scenario,
         engine::actors::{Probe, ProbeEvent},
     };
 
@@ -144,9 +144,6 @@ mod tests {
             self.fetch_add(matches!(event, ProbeEvent::ActorStopped).into(), Ordering::Relaxed);
         }
 
-        fn disorder(&self) -> Option<Random> {
-            None
-        }
     }
 
     #[test]

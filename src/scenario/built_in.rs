@@ -14,6 +14,7 @@ macro_rules! scenarios {
 pub(crate) const BUILT_IN: &[BuiltInScenario] = scenarios![
     "default",
     "jpp",
+    "pointer-jumping",
     "failures",
     "scaling",
     "log-barrier",

@@ -36,6 +36,25 @@ fn every_built_in_scenario_is_listed_runs_and_draws_no_warning() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn each_command_has_an_example_in_its_help_that_runs() {
+    let sandbox = Sandbox::new();
+    let overview = sandbox.ok("--help").stdout;
+    let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands = listed.map_while(|line| line.strip_prefix("  ")?.split(' ').next());
+    let commands = Vec::from_iter(commands.filter(|name| !["", "help"].contains(name)));
+    assert_eq!(commands.len(), 10);
+    for command in commands {
+        let help = sandbox.ok(&format!("{command} --help")).stdout;
+        let (_, example) = help.split_once("Example:\n").expect(command);
+        assert!(example.contains(&format!("rumorlab {command}")), "{example}");
+        for line in example.lines().map(|line| line.split(" > ").next().unwrap()) {
+            sandbox.ok(line.trim().strip_prefix("rumorlab").unwrap());
+        }
+    }
+}
+
 #[test]
 fn a_record_has_the_documented_fields() {
     let record =
@@ -43,6 +62,7 @@ fn a_record_has_the_documented_fields() {
     let expected = json!({
         "format": 1, "point": {}, "protocol": "push", "nodes": 2, "seed": 1, "trial": 4,
         "stop": "all-informed", "rounds": 1, "rounds_to_all": 1, "time": 1.0, "time_to_all": 1.0, "max_lead": 0,
+        "time_to": { "p50": 0.0, "p90": 1.0, "p99": 1.0 }, "reached_at": null, "refused_calls": 0, "barrier_polls": 0,
         "crashed": 0, "uninformed": 0, "calls": 1, "lost_calls": 0, "rumor_messages": 1, "pointer_messages": 0,
         "bits": { "channels": 1, "pointers": 0, "rumor": 1024, "tags": 0, "total": 1025 },
         "informed": [1, 2], "times": [0.0, 1.0], "jpp": null, "metrics": null, "phases": null, "rumors": null,

@@ -11,6 +11,7 @@ mod own_program;
 mod recordings;
 mod reports;
 mod shards;
+mod show;
 mod signals;
 mod snapshots;
 mod stress;

@@ -114,6 +114,13 @@ impl<P: Protocol> NodeActor<P> {
     pub fn new(thread: &Rc<ThreadContext<P>>, id: NodeId) -> Self {
         Self { member: Member::new(&thread.world, id), polls: None, thread: Rc::clone(thread) }
     }
+
+    #[inline]
+    fn show_state(&self) {
+        if let Some(probe) = &self.thread.probe {
+            probe.see_state(self.member.id, &self.member.state);
+        }
+    }
 }
 
 impl<P: Protocol> Actor for NodeActor<P> {
@@ -152,6 +159,7 @@ impl<P: Protocol> Handler<Tick> for NodeActor<P> {
                 calls: outbox.calls[before..].iter().map(seen).collect(),
             }
         });
+        self.show_state();
     }
 }
 
@@ -163,6 +171,7 @@ impl<P: Protocol> Handler<Call<P::Push>> for NodeActor<P> {
         let (reply, news) = self.member.take_call(&self.thread.world, &call);
         self.thread.answer(&call, reply);
         self.thread.report(news);
+        self.show_state();
     }
 }
 
@@ -178,6 +187,7 @@ impl<P: Protocol> Handler<Reply<P::Answer>> for NodeActor<P> {
             heard: reply.heard().map(SeenMessage::of),
         });
         self.thread.report(news);
+        self.show_state();
     }
 }
 

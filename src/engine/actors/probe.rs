@@ -1,4 +1,6 @@
-//! A window on the node actors, through which the stress test watches and disturbs them.
+//! A window on the node actors, through which `stress` and `show` watch them.
+
+use std::any::Any;
 
 use crate::{
     engine::world::Tick,
@@ -12,7 +14,12 @@ pub(crate) trait Probe: Send + Sync {
     fn see(&self, event: ProbeEvent);
 
     /// A stream by which to reorder a batch of deliveries, or `None` to leave it in order.
-    fn disorder(&self) -> Option<Random>;
+    fn disorder(&self) -> Option<Random> {
+        None
+    }
+
+    /// The `Protocol::Node` of a node that has just handled a tick, a call or a reply.
+    fn see_state(&self, _node: NodeId, _state: &dyn Any) {}
 }
 
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ use super::{
 use crate::{
     key::Key,
     model::whole_rounds,
-    protocol::{Definition, KeyError, Setup},
+    protocol::{Definition, KeyError, Links, Setup},
 };
 
 pub(in crate::protocol) fn definition() -> Definition<Cluster> {
@@ -48,6 +48,22 @@ pub(in crate::protocol) fn definition() -> Definition<Cluster> {
             let surviving = nodes.iter().filter(|node| !node.has_crashed);
             surviving.filter(|node| node.state.follow == Some(node.address)).count() as f64
         })
+        .overlay(|node| match node.state.follow {
+            Some(leader) if leader == node.address => Links::leader(),
+            leader => Links::to(leader),
+        })
+        .role(|node| match node.state.follow {
+            Some(leader) if leader == node.address => "leader",
+            Some(_) => "follower",
+            None => "without a cluster",
+        })
+        .captions([
+            "A few leaders start clusters, whose members recruit nodes that have none.",
+            "Clusters split to one size. A few become active, and the others join those.",
+            "Every cluster joins the one with the lowest address that it hears of.",
+            "Nodes without a cluster ask random partners for theirs.",
+            "Informed followers push the rumor to their leader, and all others pull it from there.",
+        ])
         .phase_ends(|cluster| {
             let end = |phase| cluster.schedule.partition_point(|&(_, it)| it <= phase) as u64;
             (0..PHASES.len() as u8).map(end).collect()

@@ -64,6 +64,10 @@ impl Search {
         }
     }
 
+    pub fn pointer(&self) -> Option<Address> {
+        self.pointer
+    }
+
     /// The leader that the current sub-phase has led to. Ending without one is being *black*.
     fn leader(&self) -> Option<Address> {
         self.pointer.filter(|_| self.progress == Progress::Arrived)

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::{Jpp, JppRecord, Length, Schedule};
+use super::{Jpp, JppRecord, Length, Schedule, view};
 use crate::{
     key::{Key, ROUNDS},
-    protocol::{Definition, KeyError, Links, Setup, median_counter::Limits},
+    protocol::{Definition, KeyError, Setup, median_counter::Limits},
 };
 
 /// The two keys for each phase's length: the constant of its formula, and a number of rounds.
@@ -22,15 +22,10 @@ pub(in crate::protocol) fn definition() -> Definition<Jpp> {
     let description = "Jumping-Push-Pull: builds an overlay of leaders by pointer jumping";
     let definition =
         keys().into_iter().fold(Definition::new("jpp", description, build), Definition::key);
-    JppRecord::declare(Limits::KEYS.into_iter().fold(definition, Definition::shares_key)).overlay(
-        |node| {
-            if node.state.is_leader() {
-                Links::leader()
-            } else {
-                Links::to(node.state.leaders().iter())
-            }
-        },
-    )
+    JppRecord::declare(Limits::KEYS.into_iter().fold(definition, Definition::shares_key))
+        .overlay(view::links)
+        .role(view::role)
+        .captions(view::CAPTIONS)
 }
 
 fn keys() -> Vec<Key> {

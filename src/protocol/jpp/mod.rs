@@ -9,6 +9,7 @@ mod message;
 mod overlay;
 mod record;
 mod schedule;
+mod view;
 
 use jumping::{OnSilence, Pointer, Search};
 pub(super) use keys::definition;

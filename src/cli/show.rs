@@ -1,0 +1,63 @@
+//! `rumorlab show`
+
+use std::{io::Write, path::PathBuf, sync::Arc};
+
+use clap::{Args, value_parser};
+use tokio_util::sync::CancellationToken;
+
+use super::{Overrides, console};
+use crate::{
+    Error, Scenario,
+    scenario::{BuiltInScenario, KeyTable},
+    show,
+    text::plain,
+};
+
+/// Where `--set protocol=…` starts from. The default has settings that would be of no effect.
+const ANY_PROTOCOL: BuiltInScenario = BuiltInScenario { name: "show", text: "nodes = 64" };
+
+#[derive(Args)]
+pub(super) struct Show {
+    /// A TOML file, or the name of a built-in scenario [default: pointer-jumping]
+    scenario: Option<PathBuf>,
+    #[command(flatten)]
+    overrides: Overrides,
+    /// The trial to play, from 0
+    #[arg(long, value_name = "K", default_value_t = 0)]
+    #[arg(value_parser = value_parser!(u64).range(..i64::MAX as u64))]
+    trial: u64,
+    /// The page to write
+    #[arg(long, value_name = "FILE", default_value = "show.html")]
+    out: PathBuf,
+}
+
+impl Show {
+    pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
+        let scenario = self.load(keys)?;
+        console::remark_on(&scenario);
+        let point = &scenario.points()[0];
+        let file = show::PAGE.create(&self.out)?;
+        let page = show::page(scenario.name(), point, self.trial, cancel)?;
+        file.fill(|file| file.write_all(page.as_bytes()))?;
+        if scenario.points().len() > 1 {
+            console::note(format_args!(
+                "this plays the sweep's first point, {}; `--set` chooses another",
+                plain(&point.label())
+            ));
+        }
+        if point.conditions.rumors > 1 {
+            console::note("this plays only the first rumor");
+        }
+        console::print(&format!("{}\n", self.out.display()))
+    }
+
+    fn load(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
+        let overrides = self.overrides.as_slice();
+        let chooses_protocol = overrides.iter().any(|it| it.trim_start().starts_with("protocol"));
+        let default = BuiltInScenario::find("pointer-jumping").filter(|_| !chooses_protocol);
+        match &self.scenario {
+            Some(file_or_name) => Scenario::load_with(keys, file_or_name, &overrides),
+            None => Scenario::built_in(keys, default.unwrap_or(&ANY_PROTOCOL), &overrides),
+        }
+    }
+}

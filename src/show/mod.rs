@@ -1,0 +1,69 @@
+//! A page that plays one trial, drawn from what the node actors saw.
+
+mod layout;
+mod page;
+mod trace;
+
+use std::sync::Arc;
+
+pub(crate) use page::PAGE;
+use tokio_util::sync::CancellationToken;
+use trace::Tracer;
+
+use crate::{
+    Engine, Error,
+    engine::{Control, Driver},
+    run::{Protocols, Registered},
+    scenario::{Point, Problem},
+};
+
+/// The most nodes that can be told apart on a screen, and drawn in one frame's time.
+const MAX_NODES: u32 = 2000;
+
+/// The most calls, rounds of nodes and changes of state, and also the most places, in one page.
+const MAX_ENTRIES: usize = 1_500_000;
+
+/// Runs the first rumor of a trial, and gives the page that plays it.
+pub(crate) fn page(
+    title: &str,
+    point: &Point,
+    trial: u64,
+    cancel: &CancellationToken,
+) -> Result<String, Error> {
+    check(point)?;
+    let mut point = point.clone();
+    point.conditions.rumors = 1;
+    let cancel = cancel.child_token();
+    let tracer = Arc::new(Tracer::new(&point, trial, cancel.clone()));
+    let control = Control { probe: Some(tracer.clone()), cancel, ..Control::on(1) };
+    let ended = Registered.run(&point, trial, Driver::Engine(Engine::Actors), &control);
+    let trace = tracer.take().ok_or_else(too_long)?;
+    let record = ended?.record;
+    let times = record.times.as_deref().expect("only live mode has no times");
+    let frames = layout::frames(&trace.nodes, times).ok_or_else(too_long)?;
+    Ok(page::render(title, &point, &record, &trace, &frames))
+}
+
+fn check(point: &Point) -> Result<(), Problem> {
+    let nodes = point.conditions.nodes;
+    if nodes > MAX_NODES {
+        let problem =
+            Problem::new(format!("`show` draws up to {MAX_NODES} nodes, and this trial has {nodes}"));
+        return Err(problem.help(
+            "try `--set nodes=200` or a smaller graph; `run --tree FILE` writes who told whom at \
+             any size",
+        ));
+    }
+    if point.is_live() {
+        let problem = Problem::new("`show` plays virtual time, and live mode has none");
+        return Err(problem.help(
+            "try `--set timing.mode=rounds --set timing.round_time.kind=exponential`",
+        ));
+    }
+    Ok(())
+}
+
+fn too_long() -> Problem {
+    Problem::new("this trial is too long for one page")
+        .help("use fewer nodes, or end it sooner with `--set max_rounds=100`")
+}

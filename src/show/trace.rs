@@ -1,0 +1,195 @@
+//! The probe that writes down all that happens in a trial.
+
+use std::{
+    any::Any,
+    sync::{Mutex, MutexGuard, PoisonError},
+};
+
+use tokio_util::sync::CancellationToken;
+
+use super::MAX_ENTRIES;
+use crate::{
+    engine::{
+        Tick, TickKind,
+        actors::{Probe, ProbeEvent, SeenMessage},
+    },
+    model::{NodeId, Round},
+    network::{Network, faults::Route},
+    protocol::{Instance, NodeView},
+    scenario::Point,
+};
+
+#[derive(Default)]
+pub(super) struct Trace {
+    pub nodes: Vec<History>,
+    /// In the order of their arrival.
+    pub calls: Vec<Exchange>,
+}
+
+/// What became of one node.
+#[derive(Clone, Default)]
+pub(super) struct History {
+    pub informed_at: Option<f64>,
+    pub teller: Option<NodeId>,
+    /// When it planned each of its rounds.
+    pub round_starts: Vec<f64>,
+    pub states: Vec<State>,
+}
+
+/// A node's state from some time on.
+#[derive(Clone)]
+pub(super) struct State {
+    pub time: f64,
+    /// Whether it came with the start of a round, and so only after all that arrived at that time.
+    pub is_from_tick: bool,
+    pub presence: Presence,
+    pub view: NodeView,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Presence {
+    Present,
+    Away,
+    Crashed,
+}
+
+/// A call with its reply.
+pub(super) struct Exchange {
+    pub time: f64,
+    pub caller: NodeId,
+    pub callee: NodeId,
+    /// The caller's.
+    pub round: Round,
+    pub route: Route,
+    pub is_refused: bool,
+    pub push: Option<SeenMessage>,
+    pub answer: Option<SeenMessage>,
+}
+
+pub(super) struct Tracer {
+    protocol: Instance,
+    network: Network,
+    /// Ends a trial that outgrows a page.
+    cancel: CancellationToken,
+    notes: Mutex<Notes>,
+}
+
+#[derive(Default)]
+struct Notes {
+    trace: Trace,
+    entries: usize,
+    now: f64,
+    last_was_tick: bool,
+}
+
+impl History {
+    /// Its state once all has arrived that does by `time`, and before a round starts then.
+    pub fn state_at(&self, time: f64) -> &State {
+        let is_past = |it: &State| it.time < time || it.time == time && !it.is_from_tick;
+        &self.states[self.states.partition_point(is_past).saturating_sub(1)]
+    }
+}
+
+impl State {
+    pub fn pointers(&self) -> impl Iterator<Item = NodeId> {
+        let links = &self.view.links;
+        links.followed.iter().chain(&links.kept).map(|address| address.node())
+    }
+}
+
+impl Tracer {
+    pub fn new(point: &Point, trial: u64, cancel: CancellationToken) -> Self {
+        let network = Network::draw(&point.conditions, trial);
+        let mut notes = Notes::default();
+        notes.trace.nodes = vec![History::default(); network.nodes() as usize];
+        notes.trace.nodes[network.source as usize].informed_at = Some(0.0);
+        Self { protocol: point.protocol.clone(), network, cancel, notes: Mutex::new(notes) }
+    }
+
+    /// The trace, unless it grew too long.
+    pub fn take(&self) -> Option<Trace> {
+        let notes = std::mem::take(&mut *self.notes());
+        (notes.entries <= MAX_ENTRIES).then_some(notes.trace)
+    }
+
+    fn notes(&self) -> MutexGuard<'_, Notes> {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The time at which `round` ends, under the plain barrier, which has no clock of its own.
+    fn end_of(&self, round: Round) -> Option<f64> {
+        self.network.conditions.timing.plain_round_time().map(|time| round as f64 * time)
+    }
+}
+
+impl Notes {
+    fn round_of(&self, node: NodeId) -> Round {
+        self.trace.nodes[node as usize].round_starts.len() as Round
+    }
+
+    /// A message arrives. One that a round has placed the moment it started comes after that start.
+    fn arrive(&mut self, time: Option<f64>) {
+        let has_started_now = std::mem::take(&mut self.last_was_tick);
+        self.now = time.unwrap_or(if has_started_now { self.now.next_up() } else { self.now });
+    }
+
+    fn hear(&mut self, node: NodeId, teller: NodeId, message: Option<&SeenMessage>) {
+        let history = &mut self.trace.nodes[node as usize];
+        if history.informed_at.is_none() && message.is_some_and(|message| message.has_rumor) {
+            (history.informed_at, history.teller) = (Some(self.now), Some(teller));
+        }
+    }
+}
+
+impl Probe for Tracer {
+    fn see(&self, event: ProbeEvent) {
+        let notes = &mut *self.notes();
+        if notes.entries > MAX_ENTRIES {
+            return self.cancel.cancel();
+        }
+        match event {
+            ProbeEvent::Time(now) => {
+                (notes.now, notes.last_was_tick) = (now.max(notes.now), false);
+            }
+            ProbeEvent::Ticked { node, tick: Tick { round, kind }, .. }
+                if kind != TickKind::Refresh =>
+            {
+                notes.now = self.end_of(round - 1).unwrap_or(notes.now);
+                notes.last_was_tick = true;
+                notes.trace.nodes[node as usize].round_starts.push(notes.now);
+                notes.entries += 1;
+            }
+            ProbeEvent::Called { caller, callee, route, is_refused, heard, sent } => {
+                let round = notes.round_of(caller);
+                notes.arrive(self.end_of(round));
+                notes.hear(callee, caller, heard.as_ref());
+                let (time, push, answer) = (notes.now, heard, sent);
+                let call = Exchange { time, caller, callee, round, route, is_refused, push, answer };
+                notes.trace.calls.push(call);
+                notes.entries += 1;
+            }
+            ProbeEvent::Replied { caller, callee, heard } => {
+                notes.arrive(self.end_of(notes.round_of(caller)));
+                notes.hear(caller, callee, heard.as_ref());
+            }
+            _ => {}
+        }
+    }
+
+    fn see_state(&self, node: NodeId, state: &dyn Any) {
+        let notes = &mut *self.notes();
+        let (faults, round) = (&self.network.faults, notes.round_of(node));
+        let presence = match () {
+            () if faults.is_down(node, round) => Presence::Crashed,
+            () if faults.is_away(node, round) => Presence::Away,
+            () => Presence::Present,
+        };
+        let view = self.protocol.view(node, state).expect("a trial has one protocol");
+        let states = &mut notes.trace.nodes[node as usize].states;
+        let is_new = states.last().is_none_or(|it| (it.presence, &it.view) != (presence, &view));
+        if is_new && notes.entries <= MAX_ENTRIES {
+            states.push(State { time: notes.now, is_from_tick: notes.last_was_tick, presence, view });
+            notes.entries += 1;
+        }
+    }
+}

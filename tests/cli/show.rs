@@ -1,0 +1,94 @@
+//! `show`: the trial in the page, against its record. `.ci/web` plays pages in a browser.
+
+use serde_json::Value;
+
+use crate::support::{Sandbox, assert_mentions};
+
+fn trial_in(page: &str) -> Value {
+    let (_, data) = page.split_once(r#"<script id="trial" type="application/json">"#).unwrap();
+    serde_json::from_str(data.split_once("</script>").unwrap().0).unwrap()
+}
+
+fn items(list: &Value) -> &[Value] {
+    list.as_array().unwrap()
+}
+
+#[test]
+fn the_page_has_the_informed_nodes_and_the_calls_of_the_record() {
+    let mut sandbox = Sandbox::new();
+    sandbox.use_example(true);
+    for settings in [
+        "protocol = 'jpp'\nfaults = { crash = 0.1, crash_until = 30, loss = 0.1 }",
+        "protocol = 'cluster'\nmax_callers = 8\ntiming.round_time = 0.1",
+        "protocol = 'eager-jpp'\ntiming = { slack = 3, round_time = { kind = 'exponential' } }",
+        "protocol = 'push'\nfanout = 2\ntiming.periodic = true\nfaults.churn = { up = 9, down = 2 }",
+        "protocol = 'pull'\ntiming.mode = 'poisson'",
+        "protocol = 'push-then-pull'\ntopology.kind = 'ring'",
+    ] {
+        sandbox.write("s.toml", format!("nodes = 50\n{settings}"));
+        assert_eq!(sandbox.ok("show s.toml --trial 3").stdout, "show.html\n");
+        let trial = trial_in(&sandbox.read("show.html"));
+        let record = sandbox.records("run s.toml --trial 3 --engine direct").remove(0);
+        let informed_by = |time: &Value| {
+            let times = items(&trial["nodes"]).iter().filter_map(|it| it["informedAt"].as_f64());
+            times.filter(|&at| at <= time.as_f64().unwrap()).count()
+        };
+        let curve = Value::from_iter(items(&trial["times"]).iter().map(informed_by));
+        assert_eq!(curve, record["informed"], "{settings}");
+        assert_eq!(items(&trial["calls"]).len(), record["calls"], "{settings}");
+    }
+    assert_mentions(&sandbox.read("show.html"), &["Uninformed nodes ask for the rumor."]);
+}
+
+#[test]
+fn without_arguments_it_shows_chains_that_halve() {
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.ok("show").stderr, "");
+    let trial = trial_in(&sandbox.read("show.html"));
+    let state = |node: usize, round: f64| {
+        let is_past = |it: &&Value| it[0].as_f64() < Some(round) || it[0] == round && it[1] == 0;
+        items(&trial["nodes"][node]["states"]).iter().rfind(is_past).unwrap()
+    };
+    let longest_chain = |round| {
+        let next = |&node: &usize| Some(state(node, round)[6][0].as_u64()? as usize);
+        let steps = |node| {
+            let mut chain = std::iter::successors(Some(node), next).take(64);
+            chain.position(|node| state(node, round)[4] == "leader")
+        };
+        (0..64).filter_map(steps).max().unwrap()
+    };
+    let chains = [2.0, 3.0, 4.0, 5.0, 6.0].map(longest_chain);
+    assert!(chains[0] >= 8 && chains[4] == 1, "{chains:?}");
+    assert!(chains.windows(2).all(|pair| pair[1] == pair[0].div_ceil(2)), "{chains:?}");
+}
+
+#[test]
+fn names_and_labels_stay_text() {
+    let sandbox = Sandbox::new();
+    sandbox.write("g.csv", "source,target\n</script><b>,<!--\n<!--,c\n");
+    sandbox.write("s.toml", "name = '</title><i>'\nprotocol = 'push'\ntopology.file = 'g.csv'");
+    sandbox.ok("show s.toml --out page.html");
+    let page = sandbox.read("page.html");
+    assert!(["<b>,", "<i>", "<!--"].iter().all(|markup| !page.contains(markup)));
+    let trial = trial_in(&page);
+    assert!(items(&trial["nodes"]).iter().any(|node| node["name"] == "</script><b>"));
+}
+
+#[test]
+fn what_cannot_be_played_is_refused_with_advice_and_leaves_no_file() {
+    let sandbox = Sandbox::new();
+    assert_mentions(&sandbox.refused("show --set nodes=2001"), &["2000", "--set nodes="]);
+    assert_mentions(&sandbox.refused("show live --set nodes=50"), &["timing.mode=rounds"]);
+    let endless = "show --set protocol=pull --set faults.loss=0.99999 --set max_rounds=1e9";
+    assert_mentions(&sandbox.refused(endless), &["too long", "max_rounds"]);
+    assert_eq!(std::fs::read_dir(sandbox.path(".")).unwrap().count(), 0);
+
+    sandbox.write("notes.html", "<!DOCTYPE html><html>mine");
+    assert_mentions(&sandbox.refused("show --out notes.html"), &["not replaced"]);
+}
+
+#[test]
+fn a_sweep_plays_its_first_point_and_says_so() {
+    let output = Sandbox::new().ok("show default --set nodes=20");
+    assert_mentions(&output.stderr, &["first point", "protocol = jpp"]);
+}
