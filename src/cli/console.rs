@@ -40,7 +40,7 @@ pub(super) fn note(message: impl Display) {
 
 /// Prints a scenario's warnings, and how its graph files were read.
 pub(super) fn remark_on(scenario: &Scenario) {
-    scenario.graph_files().flat_map(|(_, file)| &file.notes).for_each(note);
+    scenario.graph_notes().into_iter().for_each(note);
     scenario.warnings().for_each(warning);
 }
 

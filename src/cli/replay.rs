@@ -6,7 +6,7 @@ use std::sync::Arc;
 use clap::Args;
 use tokio_util::sync::CancellationToken;
 
-use super::results::Results;
+use super::{console, results::Results};
 use crate::{
     Engine, Error,
     engine::Control,
@@ -28,6 +28,11 @@ impl Replay {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
         let mut recording = Recording::open(keys, &self.file)?;
         let scenario = recording.scenario.clone();
+        if let Some(cause) = scenario.misreading() {
+            console::warning(format_args!(
+                "the trials on this graph cannot be run again, so their stored records are given: {cause}"
+            ));
+        }
         let runner = Runner::new(&scenario, &Registered, Engine::Direct, None);
         runner.check_memory()?;
         let control = Control { cancel: cancel.clone(), ..runner.control };

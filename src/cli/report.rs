@@ -31,7 +31,12 @@ impl Report {
             merge.write(out)?.finish(report::files)?;
         }
         console::remark_on_versions(&merge.versions());
-        warn_of_missing(&merge, out);
+        match merge.misreading() {
+            Some(cause) => {
+                console::warning(format_args!("no trial can be added to these results: {cause}"))
+            }
+            None => warn_of_missing(&merge, out),
+        }
         let mut results = Results::new(&merge.study.all, self.json);
         for job in merge.log.jobs() {
             results.add(job.point, &merge.log.record(job)?)?;

@@ -3,12 +3,10 @@
 use std::{path::Path, sync::Arc};
 
 use super::{error::ReadError, labels::Labels, options::Format};
-use crate::{
-    network::topology::counted,
-    network::topology::{
-        GraphFile, Reading,
-        adjacency::{Adjacency, Edge},
-    },
+use crate::network::topology::{
+    GraphFile, Reading,
+    adjacency::{Adjacency, Edge},
+    counted,
 };
 
 const MAX_FILE_NODES: u64 = 100_000_000;
@@ -93,18 +91,14 @@ impl Builder {
         let adjacency = Adjacency::from_edges(last.map_or(0, |last| last + 1), &self.edges);
         self.note_what_was_dropped(adjacency.edges() as u64);
         self.reading.wrong_size = self.wrong_size(adjacency.edges() as u64);
-        let mut file = GraphFile {
+        Ok(GraphFile {
             path: path.into(),
             sha256,
             components: adjacency.components(nodes),
             adjacency: Arc::new(adjacency),
             labels: self.labels,
             reading: self.reading,
-            notes: Vec::new(),
-        };
-        let lines = [file.summary()].into_iter().chain(file.reading.notes.iter().cloned());
-        file.notes = lines.map(|line| format!("{}: {line}", path.display())).collect();
-        Ok(file)
+        })
     }
 
     /// Whether the format has an edge at both its ends, so that a repeat is no news.

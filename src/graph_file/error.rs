@@ -12,7 +12,7 @@ use crate::text::{DecodeError, plain};
 #[error("{}: {problem}", path.display())]
 pub(crate) struct LoadError {
     path: PathBuf,
-    problem: ReadError,
+    pub(super) problem: ReadError,
 }
 
 impl LoadError {

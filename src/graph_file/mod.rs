@@ -6,6 +6,7 @@ mod choose;
 mod comments;
 mod edge_list;
 mod error;
+mod first_reader;
 mod matrix;
 mod matrix_market;
 mod metis;
@@ -30,6 +31,13 @@ pub(crate) use options::{Options, Reader};
 use table::Table;
 
 pub(crate) fn load(path: &Path, options: &Options, reader: Reader) -> Result<GraphFile, LoadError> {
+    match reader {
+        Reader::First => first_reader::load(path, options),
+        Reader::Current => load_as(path, options, reader),
+    }
+}
+
+fn load_as(path: &Path, options: &Options, reader: Reader) -> Result<GraphFile, LoadError> {
     stored::read(path)
         .and_then(|bytes| parse(path, bytes, options, reader))
         .map_err(|problem| LoadError::new(path, problem))
@@ -50,7 +58,7 @@ fn parse(
     let bytes = stored::unpack(bytes)?;
     let text = text::decode_large(&bytes)?;
     let mut builder = match reader {
-        Reader::First => choose::read_as_at_first(&text)?,
+        Reader::First => first_reader::read(&text)?,
         Reader::Current => read(path, &text, options)?,
     };
     if text::is_code_page(&bytes) {

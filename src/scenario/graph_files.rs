@@ -13,7 +13,7 @@ use super::{Scenario, problem::Problem, settings::Setting, sweep::Sweep};
 use crate::{
     graph_file::{self, Options, Reader},
     key::Kind,
-    network::topology::GraphFile,
+    network::topology::{GraphFile, Reading},
     text::plain,
 };
 
@@ -21,6 +21,7 @@ use crate::{
 pub(super) struct GraphFiles {
     /// How many trailing components it takes to tell the scenario's paths apart.
     depth: usize,
+    reader: Reader,
     loaded: IndexMap<(String, Options), Arc<GraphFile>>,
 }
 
@@ -36,7 +37,7 @@ pub(super) fn path_of(setting: &Setting) -> Option<&str> {
 }
 
 impl GraphFiles {
-    pub fn of(sweep: &Sweep) -> Result<Self, Problem> {
+    pub fn of(sweep: &Sweep, reader: Reader) -> Result<Self, Problem> {
         let paths: HashSet<_> = sweep.settings_in_use().filter_map(path_of).collect();
         let deepest =
             paths.iter().map(|path| Path::new(path).components().count()).max().unwrap_or(1);
@@ -52,7 +53,7 @@ impl GraphFiles {
                 .at(places)
                 .help("write them without")
         })?;
-        Ok(Self { depth, loaded: IndexMap::new() })
+        Ok(Self { depth, reader, loaded: IndexMap::new() })
     }
 
     pub fn load(&mut self, setting: &Setting, options: Options) -> Result<Arc<GraphFile>, Problem> {
@@ -61,7 +62,7 @@ impl GraphFiles {
         if let Some(file) = self.loaded.get(&key) {
             return Ok(Arc::clone(file));
         }
-        let file = graph_file::load(Path::new(path), &key.1, Reader::Current)
+        let file = graph_file::load(Path::new(path), &key.1, self.reader)
             .map_err(|error| Problem::new(error.to_string()).on(&setting.place))?;
         Ok(Arc::clone(self.loaded.entry(key).or_insert(Arc::new(file))))
     }
@@ -96,11 +97,28 @@ impl Scenario {
         IndexSet::<_>::from_iter(readings).into_iter().flatten().collect()
     }
 
-    /// Where a graph file states another size than it has.
+    /// Where a graph file was misread, or states another size than it has.
     pub(crate) fn graph_warnings(&self) -> Vec<String> {
-        let warnings = self.graph_files.readings().filter_map(|(name, file)| {
-            Some(plain(&format!("{name}: {}", file.reading.wrong_size.as_ref()?)))
-        });
-        IndexSet::<_>::from_iter(warnings).into_iter().collect()
+        let mut warnings = self.graph_lines(|reading| &reading.misread);
+        warnings.extend(self.graph_lines(|reading| &reading.wrong_size));
+        warnings.into_iter().collect()
     }
+
+    /// If this is the scenario of stored results whose graph file was misread, how it was.
+    pub(crate) fn misreading(&self) -> Option<String> {
+        self.graph_lines(|reading| &reading.misread).into_iter().next()
+    }
+
+    fn graph_lines(&self, line: impl Fn(&Reading) -> &Option<String>) -> IndexSet<String> {
+        let lines = self.graph_files.readings().filter_map(|(name, file)| {
+            Some(plain(&format!("{name}: {}", line(&file.reading).as_ref()?)))
+        });
+        lines.collect()
+    }
+}
+
+/// The reader that gives all these scenarios the graphs that they have.
+pub(crate) fn reader_of<'a>(scenarios: impl IntoIterator<Item = &'a Scenario>) -> Reader {
+    let is_misread = scenarios.into_iter().any(|scenario| scenario.misreading().is_some());
+    if is_misread { Reader::First } else { Reader::Current }
 }

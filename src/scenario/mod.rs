@@ -26,6 +26,7 @@ use effect::Effects;
 use file::ScenarioFile;
 pub(crate) use file::read_text;
 use graph_files::GraphFiles;
+pub(crate) use graph_files::reader_of;
 pub(crate) use identity::{Difference, Digests, ScenarioIdentity};
 pub(crate) use keys::KeyTable;
 pub(crate) use point::Point;
@@ -36,7 +37,7 @@ pub(crate) use resolved::inline;
 use serde_json::Value;
 use sweep::Sweep;
 
-use crate::{Error, network::topology::GraphFile, protocol::Declaration};
+use crate::{Error, graph_file::Reader, network::topology::GraphFile, protocol::Declaration};
 
 /// Where [`Scenario::to_portable_toml`] expects graph files, relative to the scenario.
 pub(crate) const GRAPH_FOLDER: &str = "graphs";
@@ -76,7 +77,12 @@ impl Scenario {
             return Self::built_in(keys, built_in, overrides);
         }
         let ScenarioFile { text, warning } = ScenarioFile::read(path)?;
-        let mut scenario = Self::read(keys, &name, text, path.parent().unwrap_or(path), overrides)?;
+        let read = Self::read(keys, &name, text, path.parent().unwrap_or(path), overrides);
+        // A wrong guess of the encoding may be the cause of the error.
+        let mut scenario = read.map_err(|error| match &warning {
+            Some(warning) => Error::input(format!("{error}\n{warning}")),
+            None => error,
+        })?;
         scenario.warnings.extend(warning);
         Ok(scenario)
     }
@@ -97,16 +103,26 @@ impl Scenario {
         folder: &Path,
         overrides: &[&str],
     ) -> Result<Self, Error> {
-        let source = Source { name: name.into(), text, folder: folder.into(), is_override: false };
-        let mut sweep = Sweep::read(keys, &raw::document(source)?)?;
+        let mut sweep = read_sweep(keys, name, text, folder)?;
         for assignment in overrides {
             sweep.set(&raw::assignment(assignment)?)?;
         }
-        Ok(Self::expand(sweep)?)
+        Ok(Self::expand(sweep, Reader::Current)?)
     }
 
-    fn expand(sweep: Sweep) -> Result<Self, Problem> {
-        let mut graph_files = GraphFiles::of(&sweep)?;
+    /// As [`Scenario::read`], for stored results whose graph files were read by `reader`.
+    pub(crate) fn read_stored(
+        keys: &Arc<KeyTable>,
+        name: &str,
+        text: String,
+        folder: &Path,
+        reader: Reader,
+    ) -> Result<Self, Error> {
+        Ok(Self::expand(read_sweep(keys, name, text, folder)?, reader)?)
+    }
+
+    fn expand(sweep: Sweep, reader: Reader) -> Result<Self, Problem> {
+        let mut graph_files = GraphFiles::of(&sweep, reader)?;
         let (mut points, mut warnings, mut effects) = (Vec::new(), Vec::new(), Effects::default());
         let sweeps_topology = sweep.sweeps("topology.kind");
         for (choices, settings) in sweep.points()? {
@@ -175,6 +191,16 @@ impl Scenario {
     pub(crate) fn points(&self) -> &[Point] {
         &self.points
     }
+}
+
+fn read_sweep(
+    keys: &Arc<KeyTable>,
+    name: &str,
+    text: String,
+    folder: &Path,
+) -> Result<Sweep, Problem> {
+    let source = Source { name: name.into(), text, folder: folder.into(), is_override: false };
+    Sweep::read(keys, &raw::document(source)?)
 }
 
 impl FromStr for Scenario {

@@ -7,7 +7,9 @@ use std::{collections::HashSet, sync::Arc};
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{Digests, Point, Scenario, ScenarioIdentity, settings::Setting, sweep::Sweep};
+use super::{
+    Digests, Point, Scenario, ScenarioIdentity, reader_of, settings::Setting, sweep::Sweep,
+};
 
 /// An axis's choices by the value that each has in a record's `point`.
 type Choices<'a> = IndexMap<Value, &'a [Setting]>;
@@ -29,7 +31,9 @@ impl Scenario {
             let choices = joined(self.choices(index), other.choices(index));
             axis.choices = choices.into_values().map(<[_]>::to_vec).collect();
         }
-        Self::expand(sweep).ok().filter(|wider| wider.includes(self) && wider.includes(other))
+        Self::expand(sweep, reader_of([self, other]))
+            .ok()
+            .filter(|wider| wider.includes(self) && wider.includes(other))
     }
 
     /// The scenario with those points of the `others` that are wanted too, for a report on them.

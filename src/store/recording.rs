@@ -21,13 +21,17 @@ use super::{
 use crate::{
     Error,
     engine::{Control, Driver, Engine, Journal},
+    graph_file::Reader,
+    network::topology::Topology,
     run::{Job, Protocols, Record, Registered, Trial},
     scenario::{GRAPH_FOLDER, KeyTable, Scenario},
 };
 
 const KIND: OutputKind = OutputKind { name: "a recording", beginning: "rumorlab recording\n" };
 const MAGIC: &[u8] = KIND.beginning.as_bytes();
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
+/// Its journals have one call per node and no sampled barrier, and its graphs are the first reader's.
+const FIRST_FORMAT: u32 = 1;
 const CHECKSUM_BYTES: u64 = 32;
 
 #[derive(Serialize, Deserialize)]
@@ -142,7 +146,7 @@ pub(crate) struct Recording {
 impl Recording {
     pub fn open(keys: &Arc<KeyTable>, path: &Path) -> Result<Self, Error> {
         let unreadable = |error| unreadable(path, &error);
-        let mut body = checked_body(path).map_err(unreadable)?;
+        let (format, mut body) = checked_body(path).map_err(unreadable)?;
         let header: Header = read_line(&mut body).map_err(unreadable)?;
         let unpack_error =
             |error| Error::io(format_args!("unpack the graph files of {}", path.display()), &error);
@@ -153,12 +157,14 @@ impl Recording {
             unpack(&mut (&mut body).take(*length), &root.join(GRAPH_FOLDER), name)
                 .map_err(unpack_error)?;
         }
-        let scenario =
-            Scenario::read(keys, &path.display().to_string(), header.scenario, root, &[])?;
+        let reader = if format == FIRST_FORMAT { Reader::First } else { Reader::Current };
+        let name = path.display().to_string();
+        let scenario = Scenario::read_stored(keys, &name, header.scenario, root, reader)?;
         Ok(Self { scenario, path: path.into(), trials: body, _folder: folder })
     }
 
-    /// Runs the next trial again, and checks that it comes to the recorded result.
+    /// Runs the next trial again, and checks that it comes to the recorded result. A trial on a
+    /// misread graph is given as it is stored.
     pub fn replay_next(&mut self, control: &Control) -> Result<Option<(Job, Record)>, Error> {
         if self.trials.limit() == 0 {
             return Ok(None);
@@ -166,9 +172,13 @@ impl Recording {
         let (header, journal) =
             self.read_trial().map_err(|error| unreadable(&self.path, &error))?;
         let job = Job { point: header.point, trial: header.record.trial };
+        let point = &self.scenario.points()[job.point];
+        if matches!(&point.conditions.topology, Topology::File(file) if file.reading.misread.is_some())
+        {
+            return Ok(Some((job, header.record)));
+        }
         let driver = journal.as_ref().map_or(Driver::Engine(Engine::Direct), Driver::Replay);
-        let record =
-            Registered.run(&self.scenario.points()[job.point], job.trial, driver, control)?.record;
+        let record = Registered.run(point, job.trial, driver, control)?.record;
         if !record.same_result(&header.record) {
             let path = self.path.display();
             return Err(Error::failed(format!(
@@ -195,8 +205,8 @@ fn unreadable(path: &Path, cause: &io::Error) -> Error {
     Error::input(format!("cannot read the recording {}: {cause}", path.display()))
 }
 
-/// What lies between the version and the checksum, if both are right.
-fn checked_body(path: &Path) -> io::Result<io::Take<BufReader<File>>> {
+/// The format, and what lies between the version and the checksum, if both are right.
+fn checked_body(path: &Path) -> io::Result<(u32, io::Take<BufReader<File>>)> {
     let damaged =
         || io::Error::other("it has been cut short or altered, since its checksum does not match");
     let mut file = BufReader::new(File::open(path)?);
@@ -209,9 +219,9 @@ fn checked_body(path: &Path) -> io::Result<io::Take<BufReader<File>>> {
     }
     let Version { format, version } =
         read_line(&mut (&mut file).take(1024)).map_err(|_| damaged())?;
-    if format != FORMAT {
+    if !(FIRST_FORMAT..=FORMAT).contains(&format) {
         return Err(io::Error::other(format!(
-            "it has format {format}, from rumorlab {version}; this one reads format {FORMAT}"
+            "it has format {format}, from rumorlab {version}; this one reads up to format {FORMAT}"
         )));
     }
 
@@ -231,7 +241,7 @@ fn checked_body(path: &Path) -> io::Result<io::Take<BufReader<File>>> {
         return Err(damaged());
     }
     file.seek(io::SeekFrom::Start(start))?;
-    Ok(file.take(end - start))
+    Ok((format, file.take(end - start)))
 }
 
 fn read_line<T: DeserializeOwned>(reader: &mut impl BufRead) -> io::Result<T> {

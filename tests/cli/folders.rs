@@ -280,7 +280,12 @@ fn a_folder_of_format_1_is_read_and_extended() {
     assert_eq!(sandbox.records("report out").len(), 4);
     sandbox.ok("run out/scenario.toml --out out --set trials=3");
     assert_mentions(&sandbox.read(TRIALS), &Vec::from_iter(stored.lines()));
-    assert_eq!(sandbox.records("report out"), sandbox.records("run out/scenario.toml"));
+    let mut expected = sandbox.records("run out/scenario.toml");
+    for stored in expected.iter_mut().filter(|record| record["trial"] != 2) {
+        // That version did not measure it.
+        stored["time_to"] = Value::Null;
+    }
+    assert_eq!(sandbox.records("report out"), expected);
 }
 
 #[test]

@@ -155,7 +155,13 @@ fn a_folder_with_a_graph_file_survives_other_line_ends() {
         convert_line_ends(&sandbox, "out", end);
         assert_eq!(sandbox.records("report out original"), sandbox.records("report original"));
         let more = "run original/scenario.toml --set trials=3";
-        assert_eq!(sandbox.records(&format!("{more} --out out")), sandbox.records(more));
+        // Stored records of the first release have no `time_to`.
+        let [extended, fresh] = [&format!("{more} --out out"), more].map(|command| {
+            let mut records = sandbox.records(command);
+            records.iter_mut().for_each(|record| record["time_to"] = Value::Null);
+            records
+        });
+        assert_eq!(extended, fresh);
         sandbox.ok("report out original --out original");
     }
 }

@@ -6,6 +6,7 @@ mod folders;
 mod growth;
 mod layout;
 mod memory;
+mod misread;
 mod outputs;
 mod own_program;
 mod recordings;

@@ -30,9 +30,9 @@ fn a_recording_carries_its_graph_file() {
 
 /// A replay fails unless it comes to the stored records, so this also pins the random streams.
 #[test]
-fn recordings_of_format_1_still_replay() {
-    for (name, trials) in [("live", 4), ("seeded", 24)] {
-        let path = format!("{}/tests/fixtures/{name}-format-1.rec", env!("CARGO_MANIFEST_DIR"));
+fn recordings_of_each_format_still_replay() {
+    for (name, trials) in [("live-format-1", 4), ("seeded-format-1", 24), ("live-format-2", 4)] {
+        let path = format!("{}/tests/fixtures/{name}.rec", env!("CARGO_MANIFEST_DIR"));
         assert_eq!(
             Sandbox::new().records(&format!("replay {}", shlex::try_quote(&path).unwrap())).len(),
             trials
@@ -61,6 +61,15 @@ fn a_cut_or_altered_recording_is_refused() {
             );
         }
     }
+}
+
+#[test]
+fn a_recording_has_its_format_and_a_later_one_is_refused() {
+    let sandbox = Sandbox::new();
+    let whole = recording(&sandbox);
+    let rest = whole.strip_prefix(b"rumorlab recording\n{\"format\":2").unwrap();
+    sandbox.write("later.rec", [b"rumorlab recording\n{\"format\":3", rest].concat());
+    assert_mentions(&sandbox.refused("replay later.rec"), &["has format 3", "up to format 2"]);
 }
 
 #[test]

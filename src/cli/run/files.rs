@@ -1,6 +1,6 @@
 //! Checks the files and the folder that `rumorlab run` is to write.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, sync::Arc};
 
 use indicatif::HumanCount;
 
@@ -9,7 +9,7 @@ use crate::{
     Error, Scenario,
     cli::console,
     run::{Job, Runner},
-    scenario::Problem,
+    scenario::{KeyTable, Problem},
     store::{
         folder::{self, Folder, LockedFolder},
         output::resolved,
@@ -18,6 +18,12 @@ use crate::{
 };
 
 impl Run {
+    /// Reads the scenario. Mending it is of no use if the folder of `--out` takes no more trials.
+    pub(super) fn load(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
+        let refusal = || folder::refusal_to_extend(self.out.as_ref()?, &[]);
+        self.scenario.load(keys).map_err(|error| refusal().unwrap_or(error))
+    }
+
     /// Refuses to write over the run's own input, or to write two things to one file.
     pub(super) fn check_files_differ(&self, scenario: &Scenario) -> Result<(), Error> {
         let graphs = scenario.graph_files().map(|(_, file)| &*file.path);

@@ -10,10 +10,8 @@ mod foreign;
 use std::{collections::HashSet, path::Path};
 
 use super::{
-    adjacency_list,
-    builder::Builder,
-    comments,
-    edge_list::{self, Layout},
+    adjacency_list, comments,
+    edge_list::Layout,
     error::ReadError,
     labels::{figure, is_zero},
     matrix::Square,
@@ -82,15 +80,6 @@ pub(super) fn layout<'a>(
         }
     }
     Ok(layout)
-}
-
-/// The graph of [`Reader::First`], which had no doubts.
-pub(super) fn read_as_at_first(text: &str) -> Result<Builder, ReadError> {
-    if matrix_market::banner(text).is_some() {
-        return matrix_market::read(text);
-    }
-    let table = Table::of(text, Reader::First)?;
-    edge_list::read(&table, &Layout::of(&table, &Options::default())?)
 }
 
 /// The file's name in lower case, without `.gz`.

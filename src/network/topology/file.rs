@@ -14,8 +14,6 @@ pub(crate) struct GraphFile {
     pub adjacency: Arc<Adjacency>,
     pub components: u32,
     pub reading: Reading,
-    /// The summary and the notes of the reading, each behind the path.
-    pub notes: Vec<String>,
 }
 
 /// How a file was read. None of it names the file, which may be moved.
@@ -27,6 +25,8 @@ pub(crate) struct Reading {
     pub notes: Vec<String>,
     /// A warning that the file states another size than it has.
     pub wrong_size: Option<String>,
+    /// A warning that this graph is how an earlier version read the file, for that version's results.
+    pub misread: Option<String>,
     /// The scenario's keys that say nothing about a file of this format.
     pub unused_keys: Vec<&'static str>,
 }
@@ -46,15 +46,28 @@ impl GraphFile {
         self.labels.find(label)
     }
 
-    /// What was read, as in `4 nodes, 3 edges, 1 component; read as METIS`.
-    pub fn summary(&self) -> String {
+    /// As in `4 nodes, 3 edges, 1 component`.
+    pub fn size(&self) -> String {
         format!(
-            "{}, {}, {}; read as {}",
+            "{}, {}, {}",
             counted(self.nodes().into(), "node"),
             counted(self.adjacency.edges() as u64, "edge"),
             counted(self.components.into(), "component"),
-            self.reading.manner
         )
+    }
+
+    /// What was read, as in `4 nodes, 3 edges, 1 component; read as METIS`.
+    pub fn summary(&self) -> String {
+        format!("{}; read as {}", self.size(), self.reading.manner)
+    }
+
+    /// Whether each node has the same label and neighbours in both.
+    pub fn has_the_graph_of(&self, other: &Self) -> bool {
+        let agrees = |node| {
+            self.labels.get(node) == other.labels.get(node)
+                && self.adjacency.neighbours(node) == other.adjacency.neighbours(node)
+        };
+        self.nodes() == other.nodes() && (0..self.nodes()).all(agrees)
     }
 
     pub fn graph(&self) -> Graph {

@@ -8,6 +8,7 @@ use std::{
 use super::{MANIFEST, SCENARIO, manifest::Manifest};
 use crate::{
     Error, Scenario,
+    graph_file::Reader,
     scenario::{Difference, KeyTable, Problem, ScenarioIdentity, read_text},
 };
 
@@ -27,13 +28,14 @@ pub(super) struct ExistingFolder {
 pub(super) struct StoredScenario {
     file: PathBuf,
     text: String,
+    pub reader: Reader,
     pub identity: ScenarioIdentity,
 }
 
 impl StoredScenario {
     pub fn load(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
         let (name, folder) = (self.file.display().to_string(), self.file.with_file_name(""));
-        Scenario::read(keys, &name, self.text.clone(), &folder, &[])
+        Scenario::read_stored(keys, &name, self.text.clone(), &folder, self.reader)
     }
 }
 
@@ -66,7 +68,7 @@ impl ExistingFolder {
         let name = file.display().to_string();
         let identity =
             ScenarioIdentity::read(&self.keys, &name, text.clone(), &self.manifest.graphs)?;
-        Ok(StoredScenario { file, text, identity })
+        Ok(StoredScenario { file, text, reader: self.manifest.graph_reader, identity })
     }
 
     fn read_copy(&self) -> Result<StoredScenario, Problem> {

@@ -11,12 +11,13 @@ use super::{
     graphs, if_present, is_draft,
     log::{Index, Log},
     manifest::Manifest,
-    unreadable, write,
+    refusal_to_extend, unreadable, write,
 };
 use crate::{
     Error, Scenario,
+    graph_file::Reader,
     run::Job,
-    scenario::{Digests, Problem, ScenarioIdentity},
+    scenario::{Digests, Problem, ScenarioIdentity, reader_of},
     store::{atomic_file::failure, shard::Shard},
 };
 
@@ -109,6 +110,10 @@ impl Found {
             scenarios.iter().map(|it| ScenarioIdentity::of(it, &existing.keys, digests));
         let identities = identities.collect::<Result<Vec<_>, _>>()?;
         graphs::check(path, &existing.manifest.graphs)?;
+        // Only a merge of stored trials brings a misread graph of its own.
+        if reader_of(&scenarios) == Reader::Current {
+            refusal_to_extend(path, &scenarios).map_or(Ok(()), Err)?;
+        }
         if let Some(difference) = identities.iter().find_map(|it| existing.difference(it)) {
             let problem = Problem::new(format!(
                 "{} holds the results of a different scenario: {}",

@@ -13,7 +13,8 @@ use serde::{Deserialize, Serialize};
 use super::{MANIFEST, Study, graphs, if_present, protocols::StoredProtocol, unreadable};
 use crate::{
     Error, Scenario,
-    scenario::{Digests, GRAPH_FOLDER, KeyTable, Problem},
+    graph_file::Reader,
+    scenario::{Digests, GRAPH_FOLDER, KeyTable, Problem, reader_of},
     store::{atomic_file::stays_inside, shard::Shard},
     text,
 };
@@ -21,7 +22,7 @@ use crate::{
 /// The version of the folder's layout.
 const FORMAT: u32 = 2;
 
-/// It has no earlier scenarios, and its digests depend on line ends.
+/// It has no earlier scenarios, its digests depend on line ends, and its graphs are the first reader's.
 const FIRST_FORMAT: u32 = 1;
 
 /// What the manifest of every format has.
@@ -39,6 +40,9 @@ pub(super) struct Manifest {
     /// What the latest run was given as `--shard`.
     pub shard: Option<Shard>,
     pub graphs: Digests,
+    /// The first one only if it made another graph of some file than the current one does.
+    #[serde(default)]
+    pub graph_reader: Reader,
     /// The files that were made from the records.
     pub reports: BTreeSet<PathBuf>,
     /// The scenarios' protocols that are not built in.
@@ -58,6 +62,7 @@ impl Manifest {
             versions: [env!("CARGO_PKG_VERSION").into()].into(),
             shard: None,
             graphs,
+            graph_reader: Reader::Current,
             reports: BTreeSet::new(),
             protocols: Vec::new(),
             scenario: String::new(),
@@ -71,6 +76,7 @@ impl Manifest {
         let protocols = study.scenarios().iter().flat_map(Scenario::own_protocols);
         let protocols = IndexMap::<_, _>::from_iter(protocols.map(|it| (&it.name, it)));
         self.protocols = protocols.into_values().map(StoredProtocol::of).collect();
+        self.graph_reader = reader_of(study.scenarios());
         self.scenario = study.asked().to_portable_toml();
         self.earlier = study.scenarios()[1..].iter().map(Scenario::to_portable_toml).collect();
     }
@@ -83,6 +89,7 @@ impl Manifest {
         let mut manifest = Self::parse(&path, &bytes)?;
         if manifest.format == FIRST_FORMAT {
             graphs::upgrade(folder, &mut manifest.graphs)?;
+            manifest.graph_reader = Reader::First;
         }
         Ok(Some(manifest))
     }

@@ -13,6 +13,7 @@ use super::{
     existing::{ExistingFolder, StoredScenario},
     graphs,
     lines::Reader,
+    misread,
 };
 use crate::{
     Error, Scenario,
@@ -63,6 +64,11 @@ impl Merge {
         self.folders.iter().flat_map(|folder| folder.manifest.versions.clone()).collect()
     }
 
+    /// If the trials were made on a graph that was misread, how it was.
+    pub fn misreading(&self) -> Option<String> {
+        self.study.scenarios().iter().find_map(Scenario::misreading)
+    }
+
     /// Adds all trials to the result folder at `path`.
     pub fn write(&self, path: &Path) -> Result<Folder, Error> {
         let mut folder = LockedFolder::new(path, self.study.scenarios())?.open(None)?;
@@ -102,6 +108,7 @@ fn common_study(keys: &Arc<KeyTable>, folders: &[ExistingFolder]) -> Result<Stud
         graphs::check(&folder.path, &folder.manifest.graphs).and_then(|()| stored.load(&keys))
     };
     let mut scenarios = distinct.iter().map(load).collect::<Result<Vec<_>, _>>()?;
+    misread::check_merge(folders, &scenarios)?;
     if scenarios.len() > 1 {
         // An edited `scenario.toml` may name graph files that no manifest knows.
         graphs::digests(&scenarios)?;
@@ -129,7 +136,10 @@ fn admit<'a>(
             )));
         }
     }
-    if distinct.iter().all(|(_, known)| known.identity != new.identity) {
+    if distinct
+        .iter()
+        .all(|(_, known)| known.identity != new.identity || known.reader != new.reader)
+    {
         distinct.push((folder, new));
     }
     Ok(())

@@ -11,6 +11,7 @@ mod locked;
 mod log;
 mod manifest;
 mod merge;
+mod misread;
 mod protocols;
 mod reserved;
 mod resume;
@@ -27,6 +28,7 @@ pub(crate) use locked::LockedFolder;
 pub(crate) use log::Log;
 use manifest::Manifest;
 pub(crate) use merge::Merge;
+pub(crate) use misread::refusal_to_extend;
 pub(crate) use reserved::check_outside;
 use study::Study;
 

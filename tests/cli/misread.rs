@@ -1,0 +1,77 @@
+//! What version 0.1.0 stored from graph files that it misread. The fixtures must never be written anew.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::{
+    folders::assert_refused_untouched,
+    support::{Sandbox, assert_mentions, in_tests, results_in},
+};
+
+/// A sandbox with a fixture as the folder `old`.
+fn with_folder(fixture: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.copy_folder(&in_tests(&format!("fixtures/{fixture}-format-1")), "old");
+    sandbox
+}
+
+#[track_caller]
+fn assert_has_every_stored_field(records: &[Value], stored: &str) {
+    let stored = results_in(stored);
+    assert_eq!(records.len(), stored.len());
+    for (record, stored) in records.iter().zip(&stored) {
+        assert!(stored.as_object().unwrap().iter().all(|(name, value)| record[name] == *value));
+    }
+}
+
+#[test]
+fn a_folder_reports_and_takes_no_more_trials_even_once_it_is_written_anew() {
+    for (fixture, cause) in [
+        ("misread", "misread this file, and made the stored results on a graph of 3 nodes"),
+        (
+            "doubted",
+            "may have misread this file, and made the stored results on a graph of 8 nodes",
+        ),
+    ] {
+        let sandbox = with_folder(fixture);
+        let stored = sandbox.read("old/trials.jsonl");
+        for (folder, report) in [
+            ("old", "report old"),
+            ("copy", "report old --out copy"),
+            ("old", "report old copy --out old"),
+        ] {
+            assert_mentions(&sandbox.ok(report).stderr, &[cause]);
+            assert_has_every_stored_field(&sandbox.records(&format!("report {folder}")), &stored);
+            for options in ["", "--set topology.columns=[1,2]"] {
+                let more = format!("run old/scenario.toml --set trials=3 --out {folder} {options}");
+                assert_refused_untouched(&sandbox, &more, &["no trial can be added", cause]);
+            }
+        }
+        assert_mentions(&sandbox.read("copy/report.html"), &[cause]);
+    }
+}
+
+#[test]
+fn trials_on_the_right_graph_never_join_those_on_the_misread_one() {
+    let sandbox = with_folder("misread");
+    assert_eq!(sandbox.records("run old/scenario.toml --out new")[0]["nodes"], 6);
+    for merge in ["report old new", "report new --out old", "report old --out new"] {
+        assert_refused_untouched(&sandbox, merge, &["new cannot be merged", "misread"]);
+    }
+    fs::remove_dir_all(sandbox.path("old/graphs")).unwrap();
+    assert_refused_untouched(&sandbox, "run new/scenario.toml --out old", &["misread"]);
+}
+
+#[test]
+fn a_recording_gives_its_stored_records() {
+    let sandbox = with_folder("misread");
+    sandbox.write("old.rec", fs::read(in_tests("fixtures/misread-format-1.rec")).unwrap());
+    assert_mentions(&sandbox.ok("replay old.rec").stderr, &["cannot be run again", "6 nodes"]);
+    let stored = sandbox.read("old/trials.jsonl");
+    assert_has_every_stored_field(&sandbox.records("replay old.rec"), &stored);
+
+    let records = sandbox.records("run old/scenario.toml --record new.rec");
+    assert_eq!(sandbox.records("replay new.rec"), records);
+    assert_eq!(sandbox.ok("replay new.rec").stderr, "");
+}
