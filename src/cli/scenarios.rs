@@ -24,8 +24,8 @@ impl Scenarios {
             return console::print(&BUILT_IN.iter().map(line).collect::<String>());
         };
         let unknown = || {
-            Problem::new(format!("no built-in scenario is called `{name}`"))
-                .help(BuiltInScenario::suggestion(&name))
+            let problem = Problem::new(format!("no built-in scenario is called `{name}`"));
+            BuiltInScenario::suggest(problem, &name)
         };
         console::print(BuiltInScenario::find(&name).ok_or_else(unknown)?.text)
     }

@@ -1,5 +1,7 @@
 //! The scenarios of `config/`, compiled in.
 
+use super::Problem;
+
 pub(crate) struct BuiltInScenario {
     pub name: &'static str,
     pub text: &'static str,
@@ -45,12 +47,10 @@ impl BuiltInScenario {
         self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
     }
 
-    /// Help for someone who asked for a scenario that does not exist.
-    pub fn suggestion(name: &str) -> String {
-        let nearest = super::problem::nearest(name, BUILT_IN.iter().map(|scenario| scenario.name));
-        format!(
-            "the nearest built-in scenario is `{}`; `rumorlab scenarios` lists them",
-            nearest.unwrap_or_default()
-        )
+    /// Adds help for someone who asked for a scenario that does not exist.
+    pub fn suggest(problem: Problem, name: &str) -> Problem {
+        let names = BUILT_IN.iter().map(|scenario| scenario.name);
+        let problem = problem.suggest(name.trim_end_matches(".toml"), names, None);
+        problem.help("`rumorlab scenarios` lists the built-in scenarios")
     }
 }

@@ -46,8 +46,7 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
             Err(unreadable(path, format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20)))
         }
         Err(error) if error.kind() == ErrorKind::NotFound => {
-            let help = BuiltInScenario::suggestion(&path.to_string_lossy());
-            Err(unreadable(path, "no such file").help(help))
+            Err(BuiltInScenario::suggest(unreadable(path, "no such file"), &path.to_string_lossy()))
         }
         Err(error) if path.join("scenario.toml").is_file() => {
             Err(unreadable(path, error).help("a result folder has its scenario in scenario.toml"))

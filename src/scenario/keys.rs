@@ -6,12 +6,13 @@ use indexmap::IndexMap;
 
 use super::{
     general_keys::{self, FIRST_AFTER_PROTOCOLS},
-    problem::{Place, Problem, nearest},
+    problem::{Place, Problem},
 };
 use crate::{
     Error,
     key::{Key, within},
     protocol::{Entry, Registry},
+    text::close_match,
 };
 
 #[derive(Debug)]
@@ -81,22 +82,23 @@ impl KeyTable {
         let tables =
             self.iter().filter_map(|key| Some(key.name.rsplit_once('.')?.0)).chain(["sweep"]);
         let all: Vec<_> = self.iter().map(|key| &*key.name).chain(tables).collect();
-        let namesakes = all.iter().copied().filter(|known| last_word(known) == last_word(name));
         let problem = Problem::new(format!("unknown key `{name}`")).on(place);
         // The paper's name for the number of nodes is not spelled like the key at all.
         let spelling = if name.eq_ignore_ascii_case("n") { "nodes" } else { name };
-        let closest = nearest(spelling, all.iter().copied()).unwrap_or_default();
-        match nearest(name, namesakes).filter(|_| strsim::damerau_levenshtein(name, closest) > 2) {
-        None => problem.help(format!("did you mean `{closest}`?")),
-        Some(misplaced) => problem.help(match misplaced.rsplit_once('.') {
-            Some((table, word)) => {
-                format!("did you mean `{misplaced}`? `{word}` belongs under `[{table}]`")
+
+        let word = close_match(last_word(name), all.iter().map(|known| last_word(known)));
+        let namesakes = all.iter().filter(|known| Some(last_word(known)) == word);
+        let misplaced = namesakes.min_by_key(|known| strsim::damerau_levenshtein(name, known));
+        let otherwise = match misplaced.map(|known| (known, known.rsplit_once('.'))) {
+            Some((known, Some((table, word)))) => {
+                format!("did you mean `{known}`? `{word}` belongs under `[{table}]`")
             }
-            None => format!(
-                "did you mean `{misplaced}`? It belongs at the top level, above the first `[table]`"
+            Some((known, None)) => format!(
+                "did you mean `{known}`? It belongs at the top level, above the first `[table]`"
             ),
-        }),
-    }
+            None => "`rumorlab check` prints a scenario with every key".into(),
+        };
+        problem.suggest(spelling, all, [otherwise])
     }
 }
 

@@ -4,7 +4,7 @@ use std::{fmt, ops::Range, path::PathBuf, sync::Arc};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use crate::error::Error;
+use crate::{error::Error, text::close_match};
 
 /// A scenario's text, or one `--set`.
 #[derive(Debug)]
@@ -62,6 +62,19 @@ impl Problem {
         self
     }
 
+    /// Suggests the candidate that `word` is a misspelling of, or else gives the help `otherwise`.
+    pub(crate) fn suggest<'a>(
+        self,
+        word: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+        otherwise: impl IntoIterator<Item = String>,
+    ) -> Self {
+        match close_match(word, candidates) {
+            Some(known) => self.help(format!("did you mean `{known}`?")),
+            None => otherwise.into_iter().fold(self, Self::help),
+        }
+    }
+
     pub(super) fn message(&self) -> &str {
         &self.message
     }
@@ -90,18 +103,4 @@ impl From<Problem> for Error {
     fn from(problem: Problem) -> Self {
         Self::input(problem)
     }
-}
-
-/// The candidate that is spelled most like `word`.
-pub(super) fn nearest<'a>(
-    word: &str,
-    candidates: impl IntoIterator<Item = &'a str>,
-) -> Option<&'a str> {
-    let word: String = word.to_lowercase().chars().take(64).collect();
-    let distance = |candidate: &&str| {
-        let likeness = strsim::normalized_damerau_levenshtein(&word, candidate)
-            + strsim::jaro_winkler(&word, candidate);
-        (1e6 * (2.0 - likeness)) as u32
-    };
-    candidates.into_iter().min_by_key(distance)
 }

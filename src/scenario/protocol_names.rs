@@ -2,7 +2,7 @@
 
 use super::{
     keys::KeyTable,
-    problem::{Problem, nearest},
+    problem::Problem,
     raw::{Field, Raw, RawValue},
 };
 use crate::{key::are_spelled_alike, protocol::Registry, text::one_of};
@@ -39,11 +39,9 @@ pub(crate) fn lacking_protocol(registry: &Registry, name: &str) -> Problem {
     let names = registry.declarations().map(|protocol| protocol.name.as_str());
     let shown = String::from_iter(name.chars().take(60));
     let problem = Problem::new(format!("this program lacks the `protocol` {shown:?}"));
-    let is_close = |known: &&str| strsim::damerau_levenshtein(&shown.to_lowercase(), known) <= 2;
-    match nearest(name, names.clone()).filter(is_close) {
-        Some(known) => problem.help(format!("did you mean `{known}`?")),
-        None => problem
-            .help(format!("it runs {}", one_of(names)))
-            .help("a protocol of your own runs only in the program that registers it"),
-    }
+    let otherwise = [
+        format!("it runs {}", one_of(names.clone())),
+        "a protocol of your own runs only in the program that registers it".into(),
+    ];
+    problem.suggest(name, names, otherwise)
 }

@@ -5,7 +5,7 @@ use std::iter::successors;
 use serde_json::Value;
 
 use super::{
-    problem::{Place, Problem, nearest},
+    problem::{Place, Problem},
     raw::{Field, Raw, RawValue},
 };
 use crate::key::{Key, Kind, LARGEST_INTEGER};
@@ -29,9 +29,11 @@ pub(super) fn values(
     let name = &key.name;
     let problem = |cause: &str| Problem::new(format!("the range of `{name}` {cause}"));
     if let Some(field) = fields.iter().find(|field| !FIELDS.contains(&field.name.as_str())) {
-        let help = format!("did you mean `{}`?", nearest(&field.name, FIELDS).unwrap_or_default());
         let problem = problem(&format!("has the unknown key `{}`", field.name));
-        return Err(problem.on(&field.name_place).help(help).help(EXAMPLES));
+        return Err(problem
+            .on(&field.name_place)
+            .suggest(&field.name, FIELDS, None)
+            .help(EXAMPLES));
     }
     let [from, to, step, factor] = FIELDS.map(|word| {
         let raw = &fields.iter().find(|field| field.name == word)?.raw;

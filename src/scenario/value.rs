@@ -3,10 +3,13 @@
 use serde_json::{Map, Value};
 
 use super::{
-    problem::{Problem, nearest},
+    problem::Problem,
     raw::{Raw, RawValue},
 };
-use crate::key::{Kind, PROBABILITY};
+use crate::{
+    key::{Kind, PROBABILITY},
+    text::one_of,
+};
 
 /// The most partitions in one scenario.
 const MAX_PARTITIONS: usize = 1000;
@@ -31,10 +34,7 @@ pub(super) fn read(kind: &Kind, key: &str, raw: &Raw) -> Result<Value, Problem> 
             RawValue::Text(text) if text.trim().parse::<f64>().is_ok_and(f64::is_finite) => {
                 problem.help("a number goes without quotes, and has a digit before its point")
             }
-            RawValue::Text(text) => match nearest(text, kind.known_words()) {
-                Some(word) => problem.help(format!("did you mean `{word}`?")),
-                None => problem,
-            },
+            RawValue::Text(text) => problem.suggest(text, kind.known_words(), None),
             _ => problem,
         }
     })
@@ -115,10 +115,10 @@ fn read_partition(key: &str, item: &Raw) -> Result<Value, Problem> {
     };
     let names = known.each_ref().map(|&(name, _)| name);
     if let Some(field) = fields.iter().find(|field| !names.contains(&field.name.as_str())) {
-        let help = format!("did you mean `{}`?", nearest(&field.name, names).unwrap_or_default());
+        let fields = format!("a partition takes {}", one_of(names));
         return Err(Problem::new(format!("unknown key `{key}.{}`", field.name))
             .on(&field.name_place)
-            .help(help));
+            .suggest(&field.name, names, [fields]));
     }
     let mut partition = Map::new();
     for (name, kind) in known {

@@ -90,6 +90,34 @@ fn mistakes_are_refused_with_their_key_line_and_cure() {
 }
 
 #[test]
+fn nothing_is_suggested_that_is_not_close() {
+    for keys in [
+        "colour = 1",
+        "timing.foo = 1",
+        "protocol = 'gossip'",
+        "partner = 'nearest'",
+        "faults.crash = 'often'",
+        "faults.partitions = [{ size = 1 }]",
+        "sweep.nodes = { from = 2, to = 9, by = 1 }",
+        "timing.latency = { kind = 'exponential', shape = 2 }",
+    ] {
+        assert!(!refusal(keys).contains("did you mean"), "{}", refusal(keys));
+    }
+    let missing = |name| rumorlab::Scenario::load(name, &[]).unwrap_err().to_string();
+    assert!(missing("falures.toml").contains("did you mean `failures`"));
+    assert!(!missing("thesis.toml").contains("did you mean"));
+}
+
+#[test]
+fn a_refusal_says_that_the_encoding_was_a_guess() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("s.toml");
+    std::fs::write(&path, b"topology = { kind = 'file', path = '\xf1\xe5\xf2\xfc.txt' }").unwrap();
+    let message = rumorlab::Scenario::load(&path, &[]).unwrap_err().to_string();
+    assert!(message.contains("cannot be read") && message.contains("Windows-1252"), "{message}");
+}
+
+#[test]
 fn limits_are_named() {
     let list = Vec::from_iter((2..402).map(|number| number.to_string())).join(",");
     assert!(

@@ -115,7 +115,7 @@ impl Builder<'_> {
         {
             let problem =
                 Problem::new(format!("`{}` is no parameter of the kind {kind}", stray.key.name));
-            return Err(problem.on(&stray.place).help(format!("did you mean {}?", one_of(used))));
+            return Err(problem.on(&stray.place).help(format!("that kind takes {}", one_of(used))));
         }
         match duration {
             Duration::Uniform { min, max } if min > max => {
