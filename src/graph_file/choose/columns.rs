@@ -6,8 +6,8 @@ use super::file_name;
 use crate::graph_file::{
     edge_list::Layout,
     error::ReadError,
-    labels::{figure, is_figure},
-    table::{Header, Row, Table, simplified, stem},
+    labels::{figure, is_figure, is_number},
+    table::{Header, Row, Table, most, simplified, stem},
 };
 
 /// Headings of columns that hold no nodes.
@@ -59,11 +59,15 @@ pub(super) fn choose(path: &Path, table: &Table, layout: &Layout) -> Result<[usi
             doubt("two other columns share their labels", ends)
         };
     }
+    let has_fractions =
+        |column| most(edges, |row| is_figure(row.cell(column)) && !is_number(row.cell(column)));
     let holds_no_nodes = |column| {
         let is_sign = |row: &Row| {
             is_date(row.cell(column)) || ["->", "--", "-", "<->"].contains(&row.cell(column))
         };
-        NOT_NODES.contains(&simplified(heading(column)).as_str()) || edges.iter().all(is_sign)
+        NOT_NODES.contains(&simplified(heading(column)).as_str())
+            || edges.iter().all(is_sign)
+            || has_fractions(column) && !columns.into_iter().all(has_fractions)
     };
     let [a, b] = columns;
     match columns.map(holds_no_nodes) {
@@ -94,6 +98,8 @@ struct Tally {
     /// For the first two columns, in how many rows they equal the third.
     loops: [u32; 2],
     first_column_rises: bool,
+    /// Whether the first two columns are equal in some row.
+    has_usual_loop: bool,
 }
 
 impl Tally {
@@ -108,6 +114,7 @@ impl Tally {
                 tally.counts.entry((*cell).into()).or_default()[column] += 1;
             }
             (0..2).for_each(|column| tally.loops[column] += u32::from(cells[column] == cells[2]));
+            tally.has_usual_loop |= cells[0] == cells[1];
             tally.first_column_rises &= figure(cells[0]) > previous;
             previous = figure(cells[0]);
             tally.rows += 1;
@@ -129,6 +136,18 @@ impl Tally {
         [1, 0].into_iter().find(|&column| self.pairs_with_third(column)).map(|column| [column, 2])
     }
 
+    /// Whether the last two columns use every number of a range, and the first, as ends of edges,
+    /// would add a self-loop or many nodes. So it is when both the rows and the nodes are numbered.
+    fn numbers_rows_and_nodes(&self) -> bool {
+        let labels = self.counts.iter().filter(|(_, [_, a, b])| a + b > 0);
+        let numbers: Option<Vec<u64>> = labels.map(|(label, _)| label.parse().ok()).collect();
+        let mut numbers = numbers.unwrap_or_default();
+        numbers.sort_unstable();
+        numbers.len() >= 15
+            && numbers.windows(2).all(|pair| pair[1] - pair[0] == 1)
+            && (self.has_usual_loop || 4 * numbers.len() <= 3 * self.rows as usize)
+    }
+
     fn pairs_with_third(&self, column: usize) -> bool {
         let (overlap, usual) = (self.overlap([column, 2]), self.overlap([0, 1]));
         let shared =
@@ -140,13 +159,12 @@ impl Tally {
             .sum::<f64>();
         let avoids_loops = by_chance >= 5.0 && loops <= by_chance / 10.0;
         let shares_names = loops <= rows / 10.0 && shared().any(|(label, _)| !is_figure(label));
-        let follows_an_index = column == 1
-            && self.first_column_rises
-            && loops == 0.0
-            && shared().count() >= 3
-            && 2.0 * self.labels(|[first, a, b]| first && (a || b)) < rows;
+        let may_follow_an_index = column == 1 && self.first_column_rises && loops == 0.0;
+        let index_is_apart = shared().count() >= 3
+            && 2.0 * self.labels(|[first, a, b]| first && (a || b)) < rows
+            && overlap > usual;
         overlap >= 0.25
             && (overlap > 2.0 * usual && (shares_names || avoids_loops)
-                || overlap > usual && follows_an_index)
+                || may_follow_an_index && (index_is_apart || self.numbers_rows_and_nodes()))
     }
 }

@@ -17,7 +17,7 @@ type Foreign = (&'static str, &'static [&'static str], Option<&'static str>);
 const GRAPHML: Foreign = ("GraphML", &["<graphml"], Some("nx.read_graphml(FILE)"));
 const GEXF: Foreign = ("GEXF", &["<gexf"], Some("nx.read_gexf(FILE)"));
 const DOT: Foreign = ("DOT", &["graph {", "digraph ", "strict graph ", "strict digraph "], None);
-const MARKUP: [Foreign; 9] = [
+const MARKUP: [Foreign; 10] = [
     GRAPHML,
     GEXF,
     DOT,
@@ -26,6 +26,7 @@ const MARKUP: [Foreign; 9] = [
     ("GML", &["graph [", "creator \""], Some("nx.read_gml(FILE, label='id')")),
     ("Pajek", &["*vertices", "*network"], Some("nx.read_pajek(FILE)")),
     ("GDF", &["nodedef>"], None),
+    ("UCINET's DL", &["dl n=", "dl n =", "dl nr="], None),
     ("DIMACS", &["p edge ", "p sp ", "p col "], None),
 ];
 
@@ -52,6 +53,16 @@ pub(super) fn refuse_markup(path: &Path, text: &str) -> Result<(), ReadError> {
         "this starts with {} and looks like {name}; {fix}",
         excerpt(&start)
     )))
+}
+
+/// Only their names tell these from edge lists.
+pub(super) fn refuse_extension(extension: &str) -> Result<(), ReadError> {
+    if ["tgf", "lgl"].contains(&extension) {
+        return Err(ReadError::File(format!(
+            "the format .{extension} is not read; export the graph as an edge list, or if this is one, set `topology.format` to \"edges\""
+        )));
+    }
+    Ok(())
 }
 
 pub(super) fn refuse_tables(table: &Table) -> Result<(), ReadError> {

@@ -13,11 +13,11 @@ use super::{
     adjacency_list, comments,
     edge_list::Layout,
     error::ReadError,
-    labels::{figure, is_zero},
+    labels::{figure, is_figure, is_zero},
     matrix::Square,
     matrix_market, metis,
     options::{Format, Options, Reader},
-    table::{Row, Table},
+    table::{MAX_TOP_ROWS, Row, Table},
 };
 
 pub(super) fn format(path: &Path, text: &str, options: &Options) -> Result<Format, ReadError> {
@@ -29,6 +29,7 @@ pub(super) fn format(path: &Path, text: &str, options: &Options) -> Result<Forma
         None if matrix_market::fits(text) => Ok(Format::MatrixMarket),
         None => {
             foreign::refuse_markup(path, text)?;
+            foreign::refuse_extension(&extension(path))?;
             format_of_table(path, &Table::of(text, Reader::Current)?, options)
         }
     }
@@ -53,7 +54,10 @@ fn format_of_table(path: &Path, table: &Table, options: &Options) -> Result<Form
         _ if comments::says_adjacency_list(text) => Format::AdjacencyList,
         _ if square.as_ref().is_some_and(Square::is_evident) => Format::Matrix,
         _ if options.columns.is_some() => Format::Edges,
-        _ if square.as_ref().is_some_and(Square::is_likely) || has_zeros_and_ones(table) => {
+        _ if square.as_ref().is_some_and(Square::is_likely)
+            || has_zeros_and_ones(table)
+            || repeats_its_headings(table) =>
+        {
             return Err(doubt(table, Format::Matrix, "matrix"));
         }
         _ if adjacency_list::resembles(table) => {
@@ -106,6 +110,19 @@ fn has_zeros_and_ones(table: &Table) -> bool {
         count(&|row| row.width() > 3 && is_zero(row.cell(0)) && is_zero(row.cell(1)));
     (0..2).any(is_binary) && (0..5).filter(|&column| is_binary(column)).count() >= 3
         || loops_at_zero > (rows.len() / 2).max(1)
+}
+
+/// Whether rows of numbers are named after the columns, as in a matrix with further rows.
+fn repeats_its_headings(table: &Table) -> bool {
+    let rows = &table.sample;
+    let names_a_row = |heading: &str| {
+        rows.iter().any(|row| {
+            row.cell(0) == heading && row.filled().skip(1).all(is_figure) && row.width() > 3
+        })
+    };
+    let is_header =
+        |row: &Row| !is_figure(row.cell(0)) && (1..4).all(|column| names_a_row(row.cell(column)));
+    rows.iter().take(MAX_TOP_ROWS).any(is_header)
 }
 
 fn doubt(table: &Table, format: Format, word: &str) -> ReadError {

@@ -9,7 +9,7 @@ use super::{
     error::ReadError,
     labels::Labels,
     options::Format,
-    table::{Cell, Row, Table},
+    table::{Cell, Row, Table, simplified},
 };
 use crate::model::NodeId;
 pub(super) use square::Square;
@@ -30,6 +30,11 @@ pub(super) fn read(table: &Table, header: Option<bool>) -> Result<Builder, ReadE
         let width = square.nodes + usize::from(square.has_row_names);
         if row.cells.len() < width || row.width() > width {
             return Err(row.problem(format!("does not have the {width} columns of the matrix")));
+        }
+        let is_named_total =
+            ["total", "grandtotal", "sum", "all"].contains(&&*simplified(row.cell(0)));
+        if is_named_total && square.value(row, node as usize).is_some_and(|sum| sum > 1.0) {
+            return Err(row.problem("holds totals; delete their row and column"));
         }
         for (column, &other) in columns.iter().enumerate() {
             match square.value(row, column) {

@@ -15,9 +15,14 @@ fn what_is_no_edge_list_is_refused() {
         ("*Vertices 2\n1 \"a\"\n", "nx.read_pajek("),
         ("c a graph\np edge 2 1\ne 1 2\n", "DIMACS"),
         ("Id,Label\n0,a\n", "table of nodes"),
+        ("DL n=2\nformat = edgelist1\ndata:\n1 2\n", "UCINET"),
+        ("name,a,b,c\na,0,2,3\nb,2,0,4\nc,3,4,0\nTotal,5,6,7\n", "looks like an adjacency matrix"),
+        ("node,0,1,2\n0,0,2,3\n1,2,0,4\n2,3,4,0\nSum,5,6,7\n", "looks like an adjacency matrix"),
+        (",a,b,Total\na,0,2,2\nb,2,0,2\nTotal,2,2,4\n", "line 4: `Total,2,2,4` holds totals"),
     ] {
         assert_refused(text, message);
     }
+    assert_says(read("g.tgf", "1 Ada\n2 Ben\n#\n1 2\n", json!({})), "set `topology.format`");
 }
 
 /// A row for each of so many numbers.
@@ -48,6 +53,13 @@ fn a_doubt_names_the_key_that_settles_it() {
         + &rows(9, |at| format!("hub {}", "x".repeat(at as usize + 1)));
     for (text, key, value, nodes) in [
         (&*contacts, "columns", json!([2, 3]), 11),
+        (
+            &*rows(40, |at| format!("{at},{},{}", at % 20, (at + 1 + at / 20) % 20)),
+            "columns",
+            json!([2, 3]),
+            20,
+        ),
+        ("0.25 1 2\n0.5 3 4\n", "columns", json!([2, 3]), 4),
         ("20 1 2\n40 2 3\n60 3 4\n80 4 1\n", "columns", json!([2, 3]), 4),
         ("a likes b\nb likes c\nc likes a\n", "columns", json!([1, 3]), 3),
         ("1 -> 2\n3 -> 4\n", "columns", json!([1, 3]), 4),
@@ -86,6 +98,9 @@ fn ordinary_lists_are_read_as_by_the_first_reader() {
         "a,b,2020-01-31\nb,c,2020-02-01\n",
         "a b friend\nb c foe\nc a friend\n",
         "1 2\n2 3 1\n3 4\n",
+        "0704.0001 0705.1234 1\n0705.1234 0801.0042 2\n",
+        &rows(30, |at| format!("{at} {} {}", (at + 1) % 30, (at + 7) % 30)),
+        &rows(60, |at| format!("{} {} {}", at + 1, at / 2, 1 + at * 7 % 9)),
         "a b\nc d\nd e\n",
         &rows(200, |at| format!("{} {} {}", 100 + at / 4, 1 + at % 7, 1 + at * at % 5)),
         &rows(20, |at| format!("n{} n{}", at.min(1) * 2, at * 2 + 1)),
