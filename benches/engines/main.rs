@@ -1,11 +1,11 @@
-//! Time a call and peak memory of both engines and two baselines, measured in one interleaved run.
+//! Time per call and peak memory of both engines and two baselines, measured in one interleaved run.
 
 mod flat;
 mod measure;
 mod ratios;
 mod textbook;
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, path::PathBuf};
 
 use clap::{Parser, Subcommand};
 use measure::{Case, Sample, Subject};
@@ -21,6 +21,9 @@ struct Options {
     /// Also run JPP on the direct engine with 2^LOG_N nodes, once
     #[arg(long, value_name = "LOG_N", value_parser = clap::value_parser!(u32).range(1..=30))]
     largest: Option<u32>,
+    /// Also compare with this other build of rumorlab
+    #[arg(long, value_name = "PROGRAM")]
+    against: Option<PathBuf>,
     /// Shrink every case, to check only that the benchmark works
     #[arg(long)]
     smoke: bool,
@@ -63,7 +66,10 @@ fn main() {
         return println!("{{\"calls\":{calls}}}");
     }
 
-    let mut ratios = ratios::all();
+    let (mut ratios, other_build) = (ratios::all(), options.against.as_deref());
+    ratios.retain(|ratio| {
+        other_build.is_some() || !ratio.cases.iter().any(|it| it.is_of_other_build)
+    });
     ratios.retain(|ratio| ratio.name.contains(&options.filter));
     for case in ratios.iter_mut().flat_map(|ratio| &mut ratio.cases).filter(|_| options.smoke) {
         (case.nodes, case.trials) = (case.nodes.div_ceil(256).max(10), case.trials.div_ceil(256));
@@ -72,10 +78,10 @@ fn main() {
         ratios.iter().flat_map(|ratio| ratio.cases).map(|case| (case, vec![])).collect();
     for repeat in 1..=options.repeats {
         eprintln!("pass {repeat} of {}", options.repeats);
-        samples.iter_mut().for_each(|(case, samples)| samples.push(case.measure()));
+        samples.iter_mut().for_each(|(case, samples)| samples.push(case.measure(other_build)));
     }
     if let Some(case) = options.largest.map(|log_n| ratios::jpp(Subject::Direct, log_n, 2)) {
-        samples.entry(case).or_default().push(case.measure());
+        samples.entry(case).or_default().push(case.measure(other_build));
     }
 
     let medians: BTreeMap<_, _> =
@@ -96,13 +102,14 @@ fn print_cases(medians: &BTreeMap<Case, Sample>) {
     for (case, sample) in medians {
         let Case { subject, protocol, nodes, trials, threads, .. } = case;
         let Sample { seconds, nanoseconds_per_call, peak_bytes } = sample;
-        let protocol = format!("{protocol}{}", if case.relaxed { ", no barrier" } else { "" });
+        let protocol = format!("{protocol}{}", case.condition.describe().0);
+        let build = if case.is_of_other_build { ", other build" } else { "" };
         let bytes_per_node = peak_bytes / f64::from(*nodes);
         let estimate = case
             .estimate()
             .map_or(String::new(), |estimate| format!("{:.2}", estimate / peak_bytes));
         println!(
-            "| {subject:?} | {protocol} | {nodes} | {trials} | {threads} | {seconds:.2} | {nanoseconds_per_call:.1} | {bytes_per_node:.0} | {estimate} |"
+            "| {subject:?}{build} | {protocol} | {nodes} | {trials} | {threads} | {seconds:.2} | {nanoseconds_per_call:.1} | {bytes_per_node:.0} | {estimate} |"
         );
     }
 }

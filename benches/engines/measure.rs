@@ -3,6 +3,7 @@
 use std::{
     env,
     io::{BufRead, BufReader},
+    path::Path,
     process::{Command, Stdio},
     time::Instant,
 };
@@ -20,14 +21,39 @@ pub enum Subject {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Condition {
+    Barrier,
+    /// With exponential rounds.
+    NoBarrier,
+    Poisson,
+    /// For 2,000 rounds, in which only the nodes near the source act.
+    Ring,
+}
+
+impl Condition {
+    /// What a case's name says of it, and its settings.
+    pub fn describe(self) -> (&'static str, &'static [&'static str]) {
+        match self {
+            Self::Barrier => ("", &[]),
+            Self::NoBarrier => {
+                (", no barrier", &["timing.slack=unbounded", "timing.round_time.kind=exponential"])
+            }
+            Self::Poisson => (", Poisson clocks", &["timing.mode=poisson"]),
+            Self::Ring => (", ring", &["topology.kind=ring", "max_rounds=2000"]),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Case {
     pub subject: Subject,
     pub protocol: &'static str,
-    /// No barrier, and exponential rounds.
-    pub relaxed: bool,
+    pub condition: Condition,
     pub nodes: u32,
     pub trials: u32,
     pub threads: usize,
+    /// Whether the program of `--against` runs it.
+    pub is_of_other_build: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -51,18 +77,14 @@ impl Case {
             format!("nodes={nodes}"),
             format!("trials={trials}"),
         ];
-        if self.relaxed {
-            settings.extend([
-                "timing.slack=unbounded".into(),
-                "timing.round_time.kind=exponential".into(),
-            ]);
-        }
+        settings.extend(self.condition.describe().1.iter().map(|&setting| setting.into()));
         settings
     }
 
     /// What rumorlab expects the peak memory to be.
     pub fn estimate(&self) -> Option<f64> {
         let engine = match self.subject {
+            _ if self.is_of_other_build => return None,
             Subject::Actors => Engine::Actors,
             Subject::Direct => Engine::Direct,
             Subject::Textbook | Subject::Flat => return None,
@@ -78,7 +100,7 @@ impl Case {
         )
     }
 
-    fn command(&self) -> Command {
+    fn command(&self, other_build: Option<&Path>) -> Command {
         let (name, threads) =
             (format!("{:?}", self.subject).to_lowercase(), self.threads.to_string());
         if matches!(self.subject, Subject::Textbook | Subject::Flat) {
@@ -86,15 +108,17 @@ impl Case {
             command.args(["baseline", &name, &self.nodes.to_string(), &threads]);
             return command;
         }
-        let mut command = Command::new(env!("CARGO_BIN_EXE_rumorlab"));
+        let program = other_build.filter(|_| self.is_of_other_build);
+        let mut command = Command::new(program.unwrap_or(env!("CARGO_BIN_EXE_rumorlab").as_ref()));
         command.args(["run", "--json", "--engine", &name, "--threads", &threads]);
         command.args(self.settings().iter().flat_map(|setting| ["--set", setting]));
         command
     }
 
-    pub fn measure(&self) -> Sample {
+    pub fn measure(&self, other_build: Option<&Path>) -> Sample {
         let start = Instant::now();
-        let mut child = self.command().stdout(Stdio::piped()).spawn().expect("the case starts");
+        let mut child =
+            self.command(other_build).stdout(Stdio::piped()).spawn().expect("the case starts");
         let lines =
             BufReader::new(child.stdout.take().expect("it is piped")).lines().map_while(Result::ok);
         let calls: u64 = lines

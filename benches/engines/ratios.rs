@@ -1,7 +1,9 @@
 //! The comparisons that the benchmark makes.
 
 use crate::measure::{
-    Case, Sample,
+    Case,
+    Condition::{Barrier, NoBarrier, Poisson, Ring},
+    Sample,
     Subject::{self, Actors, Direct, Flat, Textbook},
 };
 
@@ -13,7 +15,15 @@ pub struct Ratio {
 }
 
 fn push_pull(subject: Subject, log_n: u32, threads: usize) -> Case {
-    Case { subject, protocol: "push-pull", relaxed: false, nodes: 1 << log_n, trials: 1, threads }
+    Case {
+        subject,
+        protocol: "push-pull",
+        condition: Barrier,
+        nodes: 1 << log_n,
+        trials: 1,
+        threads,
+        is_of_other_build: false,
+    }
 }
 
 pub fn jpp(subject: Subject, log_n: u32, threads: usize) -> Case {
@@ -26,15 +36,23 @@ pub fn all() -> Vec<Ratio> {
     let time = |name, cases| Ratio { name, figure: |sample| sample.seconds, cases };
     let memory = |name, cases| Ratio { name, figure: |sample| sample.peak_bytes, cases };
     let tiny = |subject, trials| Case { nodes: 100, trials, ..jpp(subject, 0, 1) };
-    let relaxed = Case { relaxed: true, ..jpp(Actors, 16, 1) };
+    let relaxed = Case { condition: NoBarrier, ..jpp(Actors, 16, 1) };
     let ten_times = Case { nodes: 10 * relaxed.nodes, ..relaxed };
+    let and_flat = |subject, condition| [Case { condition, ..push_pull(subject, 20, 1) }, push_pull(Flat, 20, 1)];
+    let ring = |nodes| Case { protocol: "push", condition: Ring, nodes, ..push_pull(Direct, 0, 1) };
+    let other = |case| Case { is_of_other_build: true, ..case };
     vec![
         per_call("actors: speed against textbook actix, push-pull, 2^17", [push_pull(Textbook, 17, 2), push_pull(Actors, 17, 2)]),
         per_call("actors: speed of two threads against one, push-pull, 2^17", [push_pull(Actors, 17, 1), push_pull(Actors, 17, 2)]),
         per_call("actors: speed of two threads against one, JPP, 2^17", [jpp(Actors, 17, 1), jpp(Actors, 17, 2)]),
         per_call("actors: time per call at 2^20 against 2^17, push-pull", [push_pull(Actors, 20, 2), push_pull(Actors, 17, 2)]),
         per_call("actors: time per call at 2^20 against 2^17, JPP", [jpp(Actors, 20, 2), jpp(Actors, 17, 2)]),
-        per_call("direct: time per call against the flat loop, push-pull, 2^20", [push_pull(Direct, 20, 1), push_pull(Flat, 20, 1)]),
+        per_call("actors: time per call against the flat loop, push-pull, 2^20", and_flat(Actors, Barrier)),
+        per_call("actors: time per call against the flat loop, no barrier, 2^20", and_flat(Actors, NoBarrier)),
+        per_call("direct: time per call against the flat loop, push-pull, 2^20", and_flat(Direct, Barrier)),
+        per_call("direct: time per call against the flat loop, no barrier, 2^20", and_flat(Direct, NoBarrier)),
+        per_call("direct: time per call against the flat loop, Poisson clocks, 2^20", and_flat(Direct, Poisson)),
+        time("direct: time for 2,000 rounds of push on a ring, 10^6 against 10^4", [ring(1_000_000), ring(10_000)]),
         per_call("direct: time per call against the flat loop, push-pull, 2^24", [push_pull(Direct, 24, 1), push_pull(Flat, 24, 1)]),
         per_call("direct: speed of two threads against one, JPP, 2^22", [jpp(Direct, 22, 1), jpp(Direct, 22, 2)]),
         per_call("small trials: time per call at n = 100 against 2^14, actors", [tiny(Actors, 10_000), jpp(Actors, 14, 1)]),
@@ -45,5 +63,9 @@ pub fn all() -> Vec<Ratio> {
         time("no barrier: time at ten times the nodes", [ten_times, relaxed]),
         per_call("no barrier: time per call at ten times the nodes", [ten_times, relaxed]),
         memory("no barrier: memory at ten times the nodes", [ten_times, relaxed]),
+        time("other build: speed against it, JPP, 2^20, actors", [other(jpp(Actors, 20, 1)), jpp(Actors, 20, 1)]),
+        time("other build: speed against it, JPP, 2^20, direct", [other(jpp(Direct, 20, 1)), jpp(Direct, 20, 1)]),
+        memory("other build: memory against it, JPP, 2^20, actors", [jpp(Actors, 20, 2), other(jpp(Actors, 20, 2))]),
+        memory("other build: memory against it, JPP, 2^20, direct", [jpp(Direct, 20, 2), other(jpp(Direct, 20, 2))]),
     ]
 }

@@ -6,7 +6,10 @@ use std::sync::Arc;
 use clap::Args;
 use tokio_util::sync::CancellationToken;
 
-use super::{console, results::Results};
+use super::{
+    console,
+    results::{Form, Results},
+};
 use crate::{
     Engine, Error,
     engine::Control,
@@ -19,9 +22,8 @@ use crate::{
 pub(super) struct Replay {
     /// A file that `rumorlab run --record` wrote
     file: PathBuf,
-    /// Print a JSON record for each trial in place of the summary
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    form: Form,
 }
 
 impl Replay {
@@ -36,7 +38,7 @@ impl Replay {
         let runner = Runner::new(&scenario, &Registered, Engine::Direct, None);
         runner.check_memory()?;
         let control = Control { cancel: cancel.clone(), ..runner.control };
-        let mut results = Results::new(&scenario, self.json);
+        let mut results = Results::new(&scenario, self.form);
         while let Some((job, record)) = recording.replay_next(&control)? {
             // A closed pipe must not hide a later trial that differs.
             results.add_if_read(job.point, &record)?;

@@ -7,8 +7,11 @@ use clap::Args;
 use indicatif::HumanCount;
 use tokio_util::sync::CancellationToken;
 
-use super::{console, program, results::Results};
-use crate::{Error, report, scenario::KeyTable, store::folder::Merge, text::is_control};
+use super::{
+    console, program,
+    results::{Form, Results},
+};
+use crate::{Error, scenario::KeyTable, store::folder::Merge, text::is_control};
 
 #[derive(Args)]
 pub(super) struct Report {
@@ -18,9 +21,8 @@ pub(super) struct Report {
     /// Write the merged result folder here; it may be new, or hold trials of the same experiment
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Print the merged records in place of the summary
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    form: Form,
 }
 
 impl Report {
@@ -28,7 +30,7 @@ impl Report {
         let out = self.out.as_deref();
         let merge = Merge::read(keys, &self.folders, out, cancel)?;
         if let Some(out) = out {
-            merge.write(out)?.finish(report::files)?;
+            self.form.write_report(merge.write(out)?)?;
         }
         console::remark_on_versions(&merge.versions());
         match merge.misreading() {
@@ -37,11 +39,13 @@ impl Report {
             }
             None => warn_of_missing(&merge, out),
         }
-        let mut results = Results::new(&merge.study.all, self.json);
+        let mut results = Results::new(&merge.study.all, self.form);
         for job in merge.log.jobs() {
             results.add(job.point, &merge.log.record(job)?)?;
         }
-        results.finish()
+        results.finish()?;
+        self.form.remark_on_report(out);
+        Ok(())
     }
 }
 

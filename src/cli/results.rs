@@ -1,18 +1,62 @@
 //! A command's results on standard output: records as they come, or a summary at the end.
 
+use std::path::Path;
+
+use clap::Args;
+
 use super::console;
-use crate::{Error, ErrorKind, Record, Scenario, report, stats::Summary};
+use crate::{
+    Error, ErrorKind, Record, Scenario,
+    report::{self, Detail},
+    stats::Summary,
+    store::folder::Folder,
+};
+
+/// The options that choose the form of the results.
+#[derive(Args, Clone, Copy)]
+pub(super) struct Form {
+    /// Print a JSON record for each trial in place of the summary
+    #[arg(long)]
+    pub json: bool,
+    /// Print every table, and put every plot in a result folder's report
+    #[arg(long)]
+    details: bool,
+}
+
+impl Form {
+    fn detail(self) -> Detail {
+        if self.details { Detail::Full } else { Detail::Brief }
+    }
+
+    /// Completes a result folder with its report.
+    pub fn write_report(self, folder: Folder) -> Result<(), Error> {
+        folder.finish(|scenario, summary| report::files(scenario, summary, self.detail()))
+    }
+
+    /// Says where the plots are, or how to get them.
+    pub fn remark_on_report(self, out: Option<&Path>) {
+        match out {
+            _ if self.json => {}
+            Some(out) => {
+                console::note(format_args!("the report is {}", out.join(report::PAGE).display()))
+            }
+            None => console::note("add `--out DIR` for a report with plots"),
+        }
+    }
+}
 
 pub(super) struct Results<'a> {
     scenario: &'a Scenario,
+    pub form: Form,
     /// `None` if records are printed.
     summary: Option<Summary>,
     has_reader: bool,
 }
 
 impl<'a> Results<'a> {
-    pub fn new(scenario: &'a Scenario, json: bool) -> Self {
-        Self { scenario, summary: (!json).then(|| Summary::new(scenario)), has_reader: true }
+    pub fn new(scenario: &'a Scenario, form: Form) -> Self {
+        let summary = (!form.json).then(|| Summary::new(scenario));
+        Self { scenario, form, summary, has_reader: true }
     }
 
     pub fn prints_records(&self) -> bool {
@@ -39,7 +83,7 @@ impl<'a> Results<'a> {
 
     pub fn finish(self) -> Result<(), Error> {
         self.summary.map_or(Ok(()), |summary| {
-            console::print_styled(&report::terminal(self.scenario, &summary))
+            console::print_styled(&report::terminal(self.scenario, &summary, self.form.detail()))
         })
     }
 }

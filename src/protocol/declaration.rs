@@ -94,7 +94,9 @@ impl Declaration {
         check_names("phase", '-', self.phases.iter().copied())?;
         let (captions, phases) = (self.captions.len(), self.phases.len().max(1));
         if captions != 0 && captions != phases {
-            return Err(format!("it needs one caption per phase, {phases} in all, and has {captions}"));
+            return Err(format!(
+                "it needs one caption per phase, {phases} in all, and has {captions}"
+            ));
         }
         if self.modes.is_empty() {
             return Err("it supports no timing mode".into());

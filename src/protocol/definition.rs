@@ -51,7 +51,8 @@ impl<P: Protocol + Clone> Definition<P> {
             readers: Readers {
                 metrics: Vec::new(),
                 phase_ends: None,
-                links: None, role: None,
+                links: None,
+                role: None,
                 jpp_record: None,
             },
         }

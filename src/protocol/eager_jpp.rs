@@ -50,9 +50,11 @@ pub(super) fn definition() -> Definition<EagerJpp> {
             Role::Attached(_) => "attached",
             Role::Alone => "alone",
         })
-        .captions(["A searching node takes over the pointer of the node that it points at, so chains \
+        .captions([
+            "A searching node takes over the pointer of the node that it points at, so chains \
                     halve until they are stars around leaders. The rumor rides on every message, \
-                    and each node shares it once with its leader."])
+                    and each node shares it once with its leader.",
+        ])
         .always_calls()
 }
 

@@ -2,7 +2,9 @@
 
 use std::{any::Any, fmt, sync::Arc};
 
-use super::{Declaration, FinalStates, Links, NodeState, NodeView, definition::Readers, jpp::JppRecord};
+use super::{
+    Declaration, FinalStates, Links, NodeState, NodeView, definition::Readers, jpp::JppRecord,
+};
 use crate::{
     engine::{Control, Driver, Engine, Journal, Outcome, Spread, World},
     error::Error,

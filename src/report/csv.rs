@@ -89,7 +89,7 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     for (which, metric) in [Metric::RoundsToAll, Metric::TimeToAll].into_iter().enumerate() {
         for (at, suffix) in ["sd", "median", "p95", "max"].into_iter().enumerate() {
             let name = format!("{}_{suffix}", metric.name());
-            columns.add(name, move |row| real(row.stats.variation()[which].1[at]));
+            columns.add(name, move |row| real(row.stats.variation()[which].statistics[at]));
         }
     }
     add_protocols_own(&mut columns, report);

@@ -2,12 +2,15 @@
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use super::{data::ReportData, figures::Section, label::clipped, tables::Table};
+use super::{
+    data::ReportData, figures::Section, findings::findings, label::clipped, number::counted,
+    tables::Table,
+};
 
 /// The most characters of one line of the scenario. A sweep's list can have megabytes.
 const MAX_LINE: usize = 2000;
 
-pub(super) fn render(report: &ReportData, sections: &[Section]) -> String {
+pub(super) fn render(report: &ReportData, sections: &[Section], more_plots: usize) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -24,6 +27,7 @@ pub(super) fn render(report: &ReportData, sections: &[Section]) -> String {
                 @if let Some(warning) = report.shortfall() { p.warning { (warning) } }
                 @for warning in report.scenario.graph_warnings() { p.warning { (warning) } }
                 @for note in report.graph_notes() { p.note { (note) } }
+                ul.findings { @for finding in findings(report) { li { (finding) } } }
                 nav {
                     @for (at, section) in sections.iter().enumerate() {
                         a href={ "#section-" (at) } { (section.title) } " "
@@ -32,6 +36,12 @@ pub(super) fn render(report: &ReportData, sections: &[Section]) -> String {
                 }
                 @for (at, content) in sections.iter().enumerate() {
                     section id={ "section-" (at) } { (section(content)) }
+                }
+                @if more_plots > 0 {
+                    p.note {
+                        "In this folder, " code { "rumorlab report . --out . --details" } " adds "
+                        (counted(more_plots as u64, "more plot")) "."
+                    }
                 }
                 section #scenario { (scenario(report)) }
             }
@@ -49,8 +59,9 @@ fn section(section: &Section) -> Markup {
                 @for plot in &section.plots {
                     figure {
                         // The SVG library has escaped the text within.
-                        (PreEscaped(&plot.svg))
-                        figcaption { a href=(plot.path()) { (plot.path()) } }
+                        (PreEscaped(&plot.picture.svg))
+                        @let [path, bare] = plot.paths();
+                        figcaption { a href=(path) { (path) } " · " a href=(bare) { "without title and notes" } }
                     }
                 }
             }

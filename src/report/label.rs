@@ -17,6 +17,40 @@ pub(super) fn clipped(text: &str, limit: usize) -> String {
     head.iter().chain(&['…']).chain(tail).collect()
 }
 
+/// The words for those keys whose last part does not say enough.
+const KEYS: [(&str, &str); 16] = [
+    ("max_rounds", "round limit"),
+    ("partner", "choice of partner"),
+    ("max_callers", "callers served"),
+    ("rumor.bits", "rumor size"),
+    ("rumor.count", "rumors"),
+    ("topology.kind", "graph"),
+    ("topology.path", "graph file"),
+    ("faults.crash", "crash probability"),
+    ("faults.crash_until", "last round of crashes"),
+    ("faults.loss", "loss probability"),
+    ("faults.churn.up", "rounds between absences"),
+    ("faults.churn.down", "rounds per absence"),
+    ("timing.mode", "timing mode"),
+    ("timing.sample", "sample size"),
+    ("timing.stragglers.fraction", "share of stragglers"),
+    ("timing.stragglers.factor", "slowdown of stragglers"),
+];
+
+/// A dotted key in words, without its table.
+pub(super) fn key(name: &str) -> String {
+    match KEYS.iter().find(|&&(key, _)| key == name) {
+        Some(&(_, words)) => words.into(),
+        None => name.split_once('.').map_or(name, |(_, rest)| rest).replace(['.', '_'], " "),
+    }
+}
+
+/// The text with a capital first letter.
+pub(super) fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
 /// A swept value in few words, as in `push, no feedback, coin`.
 pub(super) fn value(value: &Value) -> String {
     clipped(&plain(&words(value)), MAX_VALUE)
@@ -24,9 +58,10 @@ pub(super) fn value(value: &Value) -> String {
 
 fn words(value: &Value) -> String {
     match value {
-        // The one key that takes a list is `faults.partitions`.
         Value::Array(list) if list.is_empty() => "none".into(),
-        Value::Array(list) => Vec::from_iter(list.iter().map(partition)).join("; "),
+        Value::Array(cuts) if cuts[0].is_object() => {
+            Vec::from_iter(cuts.iter().map(partition)).join("; ")
+        }
         Value::Object(fields) => table(fields),
         _ => show(value),
     }
@@ -34,10 +69,11 @@ fn words(value: &Value) -> String {
 
 fn table(fields: &Map<String, Value>) -> String {
     let field = |(name, value): (&String, &Value)| match value {
-        Value::String(word) => word.clone(),
-        Value::Bool(true) => name.clone(),
-        Value::Bool(false) => format!("no {name}"),
-        _ => format!("{name} {}", words(value)),
+        // "Unbounded" alone would not say what is.
+        Value::String(word) if name != "slack" => word.clone(),
+        Value::Bool(true) => key(name),
+        Value::Bool(false) => format!("no {}", key(name)),
+        _ => format!("{} {}", key(name), words(value)),
     };
     if fields.is_empty() {
         "defaults".into()
@@ -63,6 +99,16 @@ mod tests {
         let cuts = json!([{ "from": 1, "until": 25, "fraction": 0.5, "one_way": true }]);
         assert_eq!(value(&variant), "push, no feedback, k 2");
         assert_eq!(value(&cuts), "0.5 in rounds 1–25, one-way");
+    }
+
+    #[test]
+    fn keys_read_as_words() {
+        assert_eq!(
+            ["faults.loss", "jpp.on_silence", "timing.latency.mean", "nodes"].map(key),
+            ["loss probability", "on silence", "latency mean", "nodes"]
+        );
+        let keys = crate::scenario::KeyTable::built_in();
+        assert!(KEYS.iter().all(|(name, _)| keys.find(name).is_some()));
     }
 
     #[test]

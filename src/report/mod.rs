@@ -4,12 +4,16 @@ mod cell;
 mod chart;
 pub(crate) mod claims;
 mod csv;
+mod curve;
 mod data;
 mod figures;
+mod findings;
+mod focus;
 mod html;
 mod label;
 mod number;
 pub(crate) mod protocols;
+mod selection;
 mod tables;
 mod terminal;
 #[cfg(test)]
@@ -22,23 +26,39 @@ use data::ReportData;
 
 use crate::{Error, Scenario, stats::Summary};
 
+/// The page of a result folder.
+pub(crate) const PAGE: &str = "report.html";
+
+/// How much a summary and a report show.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// A screenful of text, and the main plots.
+    Brief,
+    Full,
+}
+
 /// The summary for a terminal. It may hold ANSI styles.
-pub(crate) fn terminal(scenario: &Scenario, summary: &Summary) -> String {
-    terminal::render(&ReportData::new(scenario, summary))
+pub(crate) fn terminal(scenario: &Scenario, summary: &Summary, detail: Detail) -> String {
+    terminal::render(&ReportData::new(scenario, summary), detail)
 }
 
 /// The files of a result folder that are made from its records, by their paths within it.
 pub(crate) fn files(
     scenario: &Scenario,
     summary: &Summary,
+    detail: Detail,
 ) -> Result<Vec<(PathBuf, Vec<u8>)>, Error> {
     let report = ReportData::new(scenario, summary);
-    let sections = figures::sections(&report)?;
+    let (sections, more_plots) = figures::sections(&report, detail)?;
     let mut files = vec![
         ("summary.csv".into(), csv::render(&report)?),
-        ("report.html".into(), html::render(&report, &sections).into_bytes()),
+        (PAGE.into(), html::render(&report, &sections, more_plots).into_bytes()),
     ];
-    let plots = sections.into_iter().flat_map(|section| section.plots);
-    files.extend(plots.map(|plot| (plot.path().into(), plot.svg.into_bytes())));
+    for plot in sections.into_iter().flat_map(|section| section.plots) {
+        let paths = plot.paths().map(PathBuf::from);
+        files.extend(
+            paths.into_iter().zip([plot.picture.svg, plot.picture.bare].map(String::into_bytes)),
+        );
+    }
     Ok(files)
 }

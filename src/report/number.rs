@@ -30,6 +30,17 @@ pub(super) fn mean_and_margin(mean: &Mean) -> Option<(String, Option<String>)> {
     Some((fixed(value, places.min(decimals(value, 8))), margin))
 }
 
+/// A mean and the ends of its interval, to two digits of the interval's width.
+pub(super) fn interval(mean: f64, [low, high]: [f64; 2]) -> [String; 3] {
+    let places = decimals((high - low) / 2.0, 2);
+    [mean, low, high].map(|value| fixed(value, places).replace('-', "−"))
+}
+
+/// A ratio of two means, whose further digits would be noise.
+pub(super) fn ratio(ratio: f64) -> String {
+    fixed(ratio, decimals(ratio, 2))
+}
+
 /// A part of 1 in percent, with at least so many decimals.
 pub(super) fn percent(share: f64, decimals: usize) -> String {
     let percent = 100.0 * share;

@@ -4,37 +4,97 @@ use anstyle::Style;
 use comfy_table::{CellAlignment, presets};
 
 use super::{
-    data::{ReportData, Row, selection},
-    number::count,
-    tables::{self, Builder, Intervals, Table},
+    Detail,
+    data::ReportData,
+    findings::findings,
+    tables::{self, Intervals, Table},
 };
-use crate::model::Round;
 
 const WIDTH: usize = 100;
+
+/// The most lines of a brief summary, of which the results take at most `MAX_BRIEF_ROWS`.
+const HEIGHT: usize = 60;
+const MAX_BRIEF_ROWS: usize = 36;
 const MAX_DETAIL_ROWS: usize = 40;
-const MAX_CURVES: usize = 40;
-const CURVE_WIDTH: Round = 40;
-const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+
+/// The tables after the results, the most telling first.
+const FURTHER: [fn(&ReportData, usize) -> Table; 7] = [
+    tables::spreading,
+    tables::reach,
+    tables::rumors,
+    tables::phases,
+    tables::metrics,
+    tables::variation,
+    tables::timing,
+];
 
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
 
-pub(super) fn render(report: &ReportData) -> String {
-    let mut lines = vec![styled(BOLD, &report.title()), report.subtitle()];
-    lines.extend(report.shortfall().map(|warning| styled(BOLD, &warning)));
-    for (style, notes) in [(BOLD, report.scenario.graph_warnings()), (DIM, report.graph_notes())] {
-        let wrapped = notes.iter().flat_map(|note| textwrap::wrap(note, WIDTH));
-        lines.extend(wrapped.map(|line| styled(style, &line)));
+pub(super) fn render(report: &ReportData, detail: Detail) -> String {
+    let is_brief = detail == Detail::Brief;
+    let mut lines = opening(report);
+    let rows = if is_brief { MAX_BRIEF_ROWS } else { usize::MAX };
+    let mut results = tables::results(report, rows, Intervals::Main);
+    let is_cut = is_brief && narrow(&mut results);
+    lines.extend(block(&results));
+
+    let mut left_out = Vec::from_iter(is_cut.then(|| "more columns".to_owned()));
+    for table in FURTHER.map(|table| table(report, MAX_DETAIL_ROWS)) {
+        let block = if table.height() > 0 { block(&table) } else { continue };
+        // The last two lines name what is left out.
+        if !is_brief || lines.len() + block.len() + 2 < HEIGHT && width(&block) <= WIDTH {
+            lines.extend(block);
+        } else {
+            left_out.push(table.title.to_lowercase());
+        }
     }
-    let results = tables::results(report, usize::MAX, Intervals::Main);
-    let first = [results, curves(report)].into_iter().filter(|table| table.height() > 0);
-    for table in first.chain(tables::details(report, MAX_DETAIL_ROWS)) {
-        lines.extend([String::new(), styled(BOLD, table.title)]);
-        lines.extend(grid(&table));
-        let notes = table.notes.iter().flat_map(|note| textwrap::wrap(note, WIDTH - 2));
-        lines.extend(notes.map(|line| styled(DIM, &format!("  {line}"))));
+    if !left_out.is_empty() {
+        lines.push(String::new());
+        lines.extend(wrapped(DIM, &format!("`--details` adds: {}.", left_out.join(", "))));
     }
     lines.join("\n") + "\n"
+}
+
+/// What was run, and what it found.
+fn opening(report: &ReportData) -> Vec<String> {
+    let mut lines = vec![styled(BOLD, &report.title()), report.subtitle()];
+    let warnings = report.shortfall().into_iter().chain(report.scenario.graph_warnings());
+    lines.extend(warnings.flat_map(|warning| wrapped(BOLD, &warning)));
+    lines.extend(report.graph_notes().iter().flat_map(|note| wrapped(DIM, note)));
+    lines.push(String::new());
+    let bullet = textwrap::Options::new(WIDTH).initial_indent("• ").subsequent_indent("  ");
+    let bullet = bullet.word_splitter(textwrap::WordSplitter::NoHyphenation);
+    lines.extend(
+        findings(report).iter().flat_map(|it| textwrap::wrap(it, &bullet)).map(String::from),
+    );
+    lines
+}
+
+/// Drops columns from the right until the table fits, and says whether it dropped any.
+fn narrow(table: &mut Table) -> bool {
+    let all = table.columns.len();
+    while table.columns.len() > table.main_columns.unwrap_or(all) && width(&grid(table)) > WIDTH {
+        while table.columns.pop().is_some_and(|column| column.is_margin()) {}
+    }
+    table.columns.len() < all
+}
+
+/// A table with its title and its notes, after an empty line.
+fn block(table: &Table) -> Vec<String> {
+    let mut lines = vec![String::new(), styled(BOLD, table.title)];
+    lines.extend(grid(table));
+    let notes = table.notes.iter().flat_map(|note| textwrap::wrap(note, WIDTH - 2));
+    lines.extend(notes.map(|line| styled(DIM, &format!("  {line}"))));
+    lines
+}
+
+fn width(lines: &[String]) -> usize {
+    lines.iter().map(|line| textwrap::core::display_width(line)).max().unwrap_or(0)
+}
+
+fn wrapped(style: Style, text: &str) -> Vec<String> {
+    textwrap::wrap(text, WIDTH).iter().map(|line| styled(style, line)).collect()
 }
 
 fn styled(style: Style, text: &str) -> String {
@@ -60,36 +120,7 @@ fn grid(table: &Table) -> Vec<String> {
     }
     let mut lines = Vec::from_iter(grid.lines());
     lines.iter_mut().for_each(|line| line.truncate(line.trim_end().len()));
-    let width = lines.iter().map(|line| textwrap::core::display_width(line)).max().unwrap_or(0);
-    let rule = "─".repeat(width.saturating_sub(2));
+    let rule = "─".repeat(width(&lines).saturating_sub(2));
     lines.insert(heading_lines, styled(DIM, &format!("  {rule}")));
     lines
-}
-
-fn curves(report: &ReportData) -> Table {
-    let (rows, left_out) = selection(report.measured(|_| true), MAX_CURVES, "points");
-    let end = |row: &Row| row.stats.curve.last_round();
-    let step_for = |rounds: Round| rounds.div_ceil(CURVE_WIDTH).max(1);
-    // One scale lets the curves be compared, unless it would leave next to nothing of some.
-    let shared = rows.iter().map(|row| step_for(end(row))).max();
-    let shared = shared.filter(|&step| step == 1 || rows.iter().all(|row| end(row) >= 3 * step));
-    let step = |row: &Row| shared.unwrap_or_else(|| step_for(end(row)));
-
-    let mut table = Builder::of_rows("Spreading", report, &rows);
-    table.text("share of nodes informed", |row, ()| Some(sparkline(row, step(row))));
-    table.number("rounds\nper bar", |row, ()| Some(count(step(row))));
-    table.number("last\nround", |row, ()| Some(count(end(row))));
-    table.note("The mean over the trials, until the longest has ended. A full bar is every node.");
-    table.finish(left_out)
-}
-
-/// A bar for the end of every `step` rounds.
-fn sparkline(row: &Row, step: Round) -> String {
-    let samples = Vec::from_iter(row.stats.curve.samples());
-    let bar = |bar: Round| {
-        let reached = samples.iter().take_while(|sample| sample.round <= bar * step).last()?;
-        let share = reached.mean / f64::from(row.point.conditions.nodes);
-        BARS.get((share * (BARS.len() - 1) as f64) as usize)
-    };
-    (1..=row.stats.curve.last_round().div_ceil(step).max(1)).filter_map(bar).collect()
 }

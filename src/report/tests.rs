@@ -28,7 +28,7 @@ impl Report {
         let mut summary = Summary::new(scenario);
         records.into_iter().for_each(|record| summary.add(points[&record.point], record));
 
-        let made = files(scenario, &summary).unwrap();
+        let made = files(scenario, &summary, Detail::Full).unwrap();
         let text = |(path, bytes): &(PathBuf, Vec<u8>)| {
             (path.to_str().unwrap().to_owned(), String::from_utf8(bytes.clone()).unwrap())
         };
@@ -37,7 +37,7 @@ impl Report {
         for (name, text) in &files {
             assert!(!text.contains("NaN") && !text.contains("inf "), "{name} has a broken number");
         }
-        Self { terminal: terminal(scenario, &summary), files }
+        Self { terminal: terminal(scenario, &summary, Detail::Full), files }
     }
 
     fn html(&self) -> &str {

@@ -143,7 +143,6 @@ mod tests {
         fn see(&self, event: ProbeEvent) {
             self.fetch_add(matches!(event, ProbeEvent::ActorStopped).into(), Ordering::Relaxed);
         }
-
     }
 
     #[test]

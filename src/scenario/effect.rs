@@ -89,6 +89,12 @@ fn keeps_one_pace(point: &Point) -> bool {
         && timing.latency.constant().is_some_and(|time| time == 0.0 || all_always_call)
 }
 
+/// Whether the setting changes anything at the point.
+pub(super) fn affects(setting: &Setting, point: &Point) -> bool {
+    has_effect(&setting.key, point)
+        && point.without_effect.iter().all(|(name, _)| *name != setting.key.name)
+}
+
 /// Finds the settings that affect no point.
 #[derive(Default)]
 pub(super) struct Effects {

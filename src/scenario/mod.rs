@@ -130,8 +130,8 @@ impl Scenario {
             let swept = sweep
                 .axes
                 .iter()
-                .zip(choices)
-                .map(|(axis, choice)| (axis.name.clone(), axis.value(choice, &portable)));
+                .zip(&choices)
+                .map(|(axis, &choice)| (axis.name.clone(), axis.value(choice, &portable)));
             let swept: serde_json::Map<_, _> = swept.collect();
             let builder = point::Builder {
                 settings: &settings,
@@ -139,13 +139,18 @@ impl Scenario {
                 sweeps_topology,
                 warnings: &mut warnings,
             };
-            let point = builder.build(swept.clone()).map_err(|problem| {
+            let mut point = builder.build(swept.clone()).map_err(|problem| {
                 if swept.is_empty() {
                     problem
                 } else {
                     problem.help(format!("this is at the point {}", point::label(&swept)))
                 }
             })?;
+            let has_effect = |(axis, choice): (&axis::Axis, usize)| {
+                let settings = &axis.choices[choice];
+                settings.is_empty() || settings.iter().any(|it| effect::affects(it, &point))
+            };
+            point.swept_has_effect = sweep.axes.iter().zip(choices).map(has_effect).collect();
             effects.note(&sweep, &settings, &point);
             points.push(point);
         }

@@ -84,7 +84,8 @@ impl Forest {
         let whole = Rectangle { corner: [0.0; 2], size: [WIDTH, HEIGHT] };
         whole.divide(&Vec::from_iter(self.trees.iter().map(Vec::len)), &mut rectangles);
 
-        let (mut places, mut sectors) = (vec![[0; 2]; angles.len()], vec![(0.0, TAU); angles.len()]);
+        let (mut places, mut sectors) =
+            (vec![[0; 2]; angles.len()], vec![(0.0, TAU); angles.len()]);
         for (tree, rectangle) in self.trees.iter().zip(rectangles) {
             let deepest = f64::from(tree[tree.len() - 1].1.max(1));
             for (rank, &(node, depth)) in tree.iter().enumerate() {

@@ -47,8 +47,9 @@ pub(crate) fn page(
 fn check(point: &Point) -> Result<(), Problem> {
     let nodes = point.conditions.nodes;
     if nodes > MAX_NODES {
-        let problem =
-            Problem::new(format!("`show` draws up to {MAX_NODES} nodes, and this trial has {nodes}"));
+        let problem = Problem::new(format!(
+            "`show` draws up to {MAX_NODES} nodes, and this trial has {nodes}"
+        ));
         return Err(problem.help(
             "try `--set nodes=200` or a smaller graph; `run --tree FILE` writes who told whom at \
              any size",
@@ -56,9 +57,9 @@ fn check(point: &Point) -> Result<(), Problem> {
     }
     if point.is_live() {
         let problem = Problem::new("`show` plays virtual time, and live mode has none");
-        return Err(problem.help(
-            "try `--set timing.mode=rounds --set timing.round_time.kind=exponential`",
-        ));
+        return Err(
+            problem.help("try `--set timing.mode=rounds --set timing.round_time.kind=exponential`")
+        );
     }
     Ok(())
 }

@@ -164,7 +164,8 @@ impl Probe for Tracer {
                 notes.arrive(self.end_of(round));
                 notes.hear(callee, caller, heard.as_ref());
                 let (time, push, answer) = (notes.now, heard, sent);
-                let call = Exchange { time, caller, callee, round, route, is_refused, push, answer };
+                let call =
+                    Exchange { time, caller, callee, round, route, is_refused, push, answer };
                 notes.trace.calls.push(call);
                 notes.entries += 1;
             }
@@ -188,7 +189,12 @@ impl Probe for Tracer {
         let states = &mut notes.trace.nodes[node as usize].states;
         let is_new = states.last().is_none_or(|it| (it.presence, &it.view) != (presence, &view));
         if is_new && notes.entries <= MAX_ENTRIES {
-            states.push(State { time: notes.now, is_from_tick: notes.last_was_tick, presence, view });
+            states.push(State {
+                time: notes.now,
+                is_from_tick: notes.last_was_tick,
+                presence,
+                view,
+            });
             notes.entries += 1;
         }
     }

@@ -2,26 +2,25 @@
 
 use crate::model::Round;
 
-/// The informed nodes at one round, over all trials. A trial that has ended keeps its last count.
+/// The share informed at one round, over all trials. A trial that has ended keeps its last share.
 #[derive(Clone, Copy, Debug)]
-struct Counts {
-    sum: u64,
-    lowest: u32,
-    highest: u32,
+struct Shares {
+    sum: f64,
+    lowest: f32,
+    highest: f32,
 }
 
-impl Counts {
-    const NONE: Self = Self { sum: 0, lowest: u32::MAX, highest: 0 };
+impl Shares {
+    const NONE: Self = Self { sum: 0.0, lowest: 1.0, highest: 0.0 };
 
-    fn add(&mut self, informed: u64) {
-        self.sum += informed;
-        // No network has more nodes than 32 bits can count.
-        self.lowest = self.lowest.min(informed as u32);
-        self.highest = self.highest.max(informed as u32);
+    fn add(&mut self, share: f64) {
+        self.sum += share;
+        self.lowest = self.lowest.min(share as f32);
+        self.highest = self.highest.max(share as f32);
     }
 }
 
-/// The informed nodes at the end of a round: the mean over the trials, and the two extremes.
+/// The share informed at the end of a round: the mean over the trials, and the two extremes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Sample {
     pub round: Round,
@@ -34,15 +33,15 @@ pub(crate) struct Sample {
 pub(crate) struct Curve {
     /// The step from round r to the next that is kept is r / 2^`detail`.
     detail: u32,
-    kept: Vec<Counts>,
-    at_end: Counts,
+    kept: Vec<Shares>,
+    at_end: Shares,
     last_round: Round,
     trials: u64,
 }
 
 impl Curve {
     pub(super) fn new(detail: u32) -> Self {
-        Self { detail, kept: Vec::new(), at_end: Counts::NONE, last_round: 0, trials: 0 }
+        Self { detail, kept: Vec::new(), at_end: Shares::NONE, last_round: 0, trials: 0 }
     }
 
     /// The rounds that are kept, short of the last.
@@ -52,30 +51,27 @@ impl Curve {
             .take_while(move |&round| round < last_round)
     }
 
-    pub(super) fn add(&mut self, informed: &[u64]) {
+    /// A node that crashed before it heard is not counted, so 1 means that no survivor is `uninformed`.
+    pub(super) fn add(&mut self, informed: &[u64], uninformed: u64) {
         let Some((&last, earlier)) = informed.split_last() else { return };
+        let share = |count: u64| count as f64 / (last + uninformed).max(1) as f64;
         if earlier.len() as Round > self.last_round {
             self.last_round = earlier.len() as Round;
             self.kept.resize(self.rounds().count(), self.at_end);
         }
-        for (round, counts) in self.rounds().zip(&mut self.kept) {
-            counts.add(earlier.get(round as usize).copied().unwrap_or(last));
+        for (round, shares) in self.rounds().zip(&mut self.kept) {
+            shares.add(share(earlier.get(round as usize).copied().unwrap_or(last)));
         }
-        self.at_end.add(last);
+        self.at_end.add(share(last));
         self.trials += 1;
-    }
-
-    /// The round in which the longest trial ended.
-    pub fn last_round(&self) -> Round {
-        self.last_round
     }
 
     pub fn samples(&self) -> impl Iterator<Item = Sample> {
         let end = (self.trials > 0).then_some((self.last_round, &self.at_end));
-        self.rounds().zip(&self.kept).chain(end).map(|(round, counts)| Sample {
+        self.rounds().zip(&self.kept).chain(end).map(|(round, shares)| Sample {
             round,
-            mean: counts.sum as f64 / self.trials as f64,
-            band: [counts.lowest, counts.highest].map(f64::from),
+            mean: shares.sum / self.trials as f64,
+            band: [shares.lowest, shares.highest].map(f64::from),
         })
     }
 }
@@ -85,14 +81,21 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_trial_that_has_ended_keeps_its_count_in_whichever_order_it_comes() {
+    fn a_trial_that_has_ended_keeps_its_share_in_whichever_order_it_comes() {
         let (short, long): (&[u64], &[u64]) = (&[1, 4], &[1, 2, 6, 8]);
         for trials in [[short, long], [long, short]] {
             let mut curve = Curve::new(7);
-            trials.iter().for_each(|informed| curve.add(informed));
+            trials
+                .iter()
+                .for_each(|informed| curve.add(informed, 8 - informed[informed.len() - 1]));
             assert_eq!(
                 Vec::from_iter(curve.samples().map(|sample| (sample.mean, sample.band))),
-                [(1.0, [1.0, 1.0]), (3.0, [2.0, 4.0]), (5.0, [4.0, 6.0]), (6.0, [4.0, 8.0])]
+                [
+                    (0.125, [0.125; 2]),
+                    (0.375, [0.25, 0.5]),
+                    (0.625, [0.5, 0.75]),
+                    (0.75, [0.5, 1.0])
+                ]
             );
         }
     }
@@ -100,9 +103,9 @@ mod tests {
     #[test]
     fn a_million_rounds_leave_few_samples_and_each_is_exact() {
         let mut curve = Curve::new(7);
-        curve.add(&Vec::from_iter(0..=1_000_000));
+        curve.add(&Vec::from_iter(0..=1_000_000), 0);
         assert!(curve.samples().count() < 1500);
-        assert!(curve.samples().all(|sample| sample.mean == sample.round as f64));
+        assert!(curve.samples().all(|sample| sample.mean == sample.round as f64 / 1e6));
         assert_eq!(curve.samples().last().unwrap().round, 1_000_000);
     }
 }

@@ -71,6 +71,8 @@ metrics! { record;
     Redundancy "redundancy" redundancy(record),
     RefusedCalls "refused_calls_per_node" per_node(record, record.refused_calls),
     BarrierPolls "barrier_polls_per_node" per_node(record, record.barrier_polls),
+    RoundsToLast "rounds_to_last" rounds_to_last(record),
+    Elapsed "elapsed_seconds" record.time.is_none().then_some(record.run.wall_seconds),
 }
 
 impl Metric {
@@ -89,6 +91,14 @@ impl Metric {
 
 pub(super) fn per_node(record: &Record, total: u64) -> f64 {
     total as f64 / record.nodes as f64
+}
+
+/// The round in which the last node heard, if at most 1% of the surviving nodes never did.
+fn rounds_to_last(record: &Record) -> Option<f64> {
+    let reached = record.informed.last()?;
+    let last =
+        record.rounds_to_all.unwrap_or(record.informed.partition_point(|it| it < reached) as u64);
+    (100 * record.uninformed <= record.nodes.checked_sub(record.crashed)?).then_some(last as f64)
 }
 
 /// The first rumor's messages for each node that it newly informed, minus 1.

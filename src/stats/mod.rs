@@ -5,6 +5,7 @@ mod distribution;
 mod estimate;
 mod metric;
 mod overlay;
+mod paired;
 mod time_curve;
 
 pub(crate) use curve::Curve;
@@ -14,9 +15,13 @@ use indexmap::IndexMap;
 pub(crate) use metric::Metric;
 use metric::per_node;
 pub(crate) use overlay::Overlay;
+use paired::TrialValues;
 use time_curve::TimeCurve;
 
 use crate::{PhaseRecord, Record, Scenario, Stop, model::Round, text::plain};
+
+/// The most trials, over all points, that are kept one by one for paired differences.
+const MAX_PAIRED: usize = 1 << 19;
 
 /// What a scenario's records add up to. Its size is bounded, however many trials there are.
 pub(crate) struct Summary {
@@ -37,6 +42,7 @@ pub(crate) struct PointSummary {
     pub further_rumors: Share,
     pub curve: Curve,
     pub time_curve: TimeCurve,
+    pub by_trial: TrialValues,
     /// Over the trials that informed all.
     rounds_to_all: Distribution,
     time_to_all: Distribution,
@@ -62,6 +68,15 @@ pub(crate) struct PhaseSummary {
     pub bits: Mean,
 }
 
+/// How a figure differs between the trials that informed all.
+pub(crate) struct Variation {
+    pub metric: Metric,
+    /// The standard deviation, the median, the 95th percentile and the maximum.
+    pub statistics: [Option<f64>; 4],
+    /// The lowest and the highest.
+    pub range: Option<(f64, f64)>,
+}
+
 impl Summary {
     pub fn new(scenario: &Scenario) -> Self {
         let points = scenario.points().len();
@@ -75,6 +90,7 @@ impl Summary {
             further_rumors: Share::default(),
             curve: Curve::new(curve_detail),
             time_curve: TimeCurve::new(curve_detail),
+            by_trial: TrialValues::new(MAX_PAIRED / points),
             rounds_to_all: Distribution::new(quantile_detail),
             time_to_all: Distribution::new(quantile_detail),
             phases: Vec::new(),
@@ -106,22 +122,19 @@ impl PointSummary {
         self.own_means.get(name)
     }
 
-    /// The standard deviation, the median, the 95th percentile and the maximum of the rounds to all
-    /// and of the time to all.
-    pub fn variation(&self) -> [(Metric, [Option<f64>; 4]); 2] {
-        [(Metric::RoundsToAll, &self.rounds_to_all), (Metric::TimeToAll, &self.time_to_all)].map(
-            |(metric, all)| {
-                (
-                    metric,
-                    [
-                        self.mean(metric).deviation(),
-                        all.quantile(0.5),
-                        all.quantile(0.95),
-                        all.max(),
-                    ],
-                )
-            },
-        )
+    /// How the trials differ in their rounds to all, and in their time to all.
+    pub fn variation(&self) -> [Variation; 2] {
+        let of = |metric, all: &Distribution| Variation {
+            metric,
+            statistics: [
+                self.mean(metric).deviation(),
+                all.quantile(0.5),
+                all.quantile(0.95),
+                all.max(),
+            ],
+            range: all.quantile(0.0).zip(all.max()),
+        };
+        [of(Metric::RoundsToAll, &self.rounds_to_all), of(Metric::TimeToAll, &self.time_to_all)]
     }
 
     /// The trials whose first rumor reached every surviving node.
@@ -151,7 +164,8 @@ impl PointSummary {
             self.further_rumors.hits += u64::from(rumor.rounds_to_all.is_some());
             self.further_rumors.of += 1;
         }
-        self.curve.add(&record.informed);
+        self.by_trial.add(record);
+        self.curve.add(&record.informed, record.uninformed);
         record.reached_at.iter().for_each(|times| self.time_curve.add(times));
         record.rounds_to_all.iter().for_each(|&rounds| self.rounds_to_all.add(rounds as f64));
         record.time_to_all.iter().for_each(|&time| self.time_to_all.add(time));

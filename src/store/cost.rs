@@ -3,7 +3,7 @@
 use crate::{network::topology::Topology, scenario::Point};
 
 /// A rough and positive cost of one trial. It is in whole numbers, so that all machines agree on it.
-pub(super) fn cost(point: &Point) -> u128 {
+pub(crate) fn cost(point: &Point) -> u128 {
     /// How much more a node's round costs if it goes through the event queue, or races.
     const RELAXED: u128 = 4;
     let conditions = &point.conditions;

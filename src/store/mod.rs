@@ -1,7 +1,7 @@
 //! What is kept on disk: result folders and recordings, and how a sweep is split among them.
 
 pub(crate) mod atomic_file;
-mod cost;
+pub(crate) mod cost;
 pub(crate) mod drafts;
 pub(crate) mod folder;
 pub(crate) mod output;

@@ -186,7 +186,11 @@ impl Recording {
                 job.trial
             )));
         }
-        Ok(Some((job, record)))
+        // A live trial's real time is that of the race, not of its replay.
+        Ok(Some((
+            job,
+            if point.is_live() { Record { run: header.record.run, ..record } } else { record },
+        )))
     }
 
     fn read_trial(&mut self) -> io::Result<(TrialHeader, Option<Journal>)> {

@@ -11,7 +11,10 @@ use indicatif::HumanCount;
 use tokio_util::sync::CancellationToken;
 
 use self::{memory_limit::MemoryLimit, outputs::Outputs};
-use super::{ScenarioArgs, console, progress, results::Results};
+use super::{
+    ScenarioArgs, console, progress,
+    results::{Form, Results},
+};
 use crate::{
     Engine, Error, ErrorKind, Scenario,
     engine::MAX_THREADS,
@@ -19,6 +22,7 @@ use crate::{
     run::{Job, Registered, Runner},
     scenario::{KeyTable, Problem},
     store::{
+        cost::cost,
         recording::Recorder,
         shard::{Selection, Shard},
     },
@@ -42,9 +46,8 @@ pub(super) struct Run {
     /// Run only trial K (from 0) of each point
     #[arg(long, value_name = "K", value_parser = value_parser!(u64).range(..i64::MAX as u64))]
     trial: Option<u64>,
-    /// Print a JSON record for each trial in place of the summary
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    form: Form,
     /// Keep the results in this folder, and go on from the trials that it has
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -84,9 +87,10 @@ impl Run {
 
         let total = selection.counts().sum();
         self.remark_on_progress(stored.len() as u64, total);
+        self.remark_on_length(scenario, due_counts(&selection, &stored));
         let mut outputs = Outputs {
             scenario,
-            results: Results::new(scenario, self.json),
+            results: Results::new(scenario, self.form),
             bar: progress::bar(total, "trials", &runner.control.rounds)
                 .with_position(stored.len() as u64),
             tree,
@@ -98,7 +102,9 @@ impl Run {
         let new = jobs.filter(|job| !stored.contains(job));
         let ended = outputs.catch_up().and_then(|()| runner.run(new, &mut outputs));
         let results = ended.and_then(|()| outputs.finish());
-        results.inspect_err(|error| self.remark_on_stopping(error))?.finish()
+        results.inspect_err(|error| self.remark_on_stopping(error))?.finish()?;
+        self.form.remark_on_report(self.out.as_deref());
+        Ok(())
     }
 
     fn runner<'a>(
@@ -131,6 +137,19 @@ impl Run {
         }
     }
 
+    /// Points to the faster engine if the trials that are `due` at each point are long work.
+    fn remark_on_length(&self, scenario: &Scenario, due: Vec<u64>) {
+        /// About half a minute's work for actors on two cores.
+        const LONG: u128 = 300_000_000;
+        let points = scenario.points().iter().zip(due).filter(|(point, _)| !point.is_live());
+        let costs = points.map(|(point, trials)| cost(point).saturating_mul(trials.into()));
+        if self.engine == Engine::Actors && costs.fold(0, u128::saturating_add) > LONG {
+            console::note(
+                "this is a long run; `--engine direct` gives the same records many times sooner",
+            );
+        }
+    }
+
     fn remark_on_stopping(&self, error: &Error) {
         use ErrorKind::{ClosedPipe, Interrupted, Io};
         if let (Some(record), Interrupted) = (&self.record, error.kind()) {
@@ -154,10 +173,15 @@ fn check_runner(
     selection: &Selection,
     stored: &BTreeSet<Job>,
 ) -> Result<(), Error> {
+    runner.is_run = due_counts(selection, stored).iter().map(|&trials| trials > 0).collect();
+    runner.check()
+}
+
+/// For each point, how many trials are selected and not `stored`.
+fn due_counts(selection: &Selection, stored: &BTreeSet<Job>) -> Vec<u64> {
     let mut due = Vec::from_iter(selection.counts());
     stored.iter().for_each(|job| due[job.point] -= 1);
-    runner.is_run = due.iter().map(|&trials| trials > 0).collect();
-    runner.check()
+    due
 }
 
 /// The trial whose tree is written: the first, of a scenario with one point.

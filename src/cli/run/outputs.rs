@@ -7,7 +7,7 @@ use indicatif::ProgressBar;
 use crate::{
     Error, Scenario,
     cli::results::Results,
-    report::{self, tree::TreeFile},
+    report::tree::TreeFile,
     run::{Job, Sink, Trial},
     store::{folder::Folder, recording::Recorder},
 };
@@ -56,7 +56,7 @@ impl<'a, J: Iterator<Item = Job>> Outputs<'a, J> {
     pub fn finish(self) -> Result<Results<'a>, Error> {
         self.bar.finish_and_clear();
         self.recorder.map(Recorder::finish).transpose()?;
-        self.folder.map(|folder| folder.finish(report::files)).transpose()?;
+        self.folder.map(|folder| self.results.form.write_report(folder)).transpose()?;
         Ok(self.results)
     }
 }

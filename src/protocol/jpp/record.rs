@@ -34,8 +34,8 @@ type Figure = (&'static str, &'static str, bool, fn(&JppRecord, f64) -> f64);
 const FIGURES: [Figure; 5] = [
     ("setup_rounds", "set-up rounds", false, |jpp, _| jpp.setup_rounds as f64),
     ("leaders", "leaders", false, |jpp, _| jpp.leaders as f64),
-    ("two_leaders_share", "nodes with two leaders", true, |jpp, nodes| jpp.two_leaders as f64 / nodes),
-    ("max_leader_load", "most nodes per leader", false, |jpp, _| jpp.max_leader_load as f64),
+    ("connectors_two_leaders_share", "connectors with two leaders", true, |jpp, nodes| jpp.two_leaders as f64 / (nodes - jpp.leaders as f64)),
+    ("max_leader_load", "most connectors per leader", false, |jpp, _| jpp.max_leader_load as f64),
     ("informed_after_overlay_share", "informed after overlay phase", false, |jpp, nodes| jpp.informed_after_overlay as f64 / nodes),
 ];
 
@@ -51,7 +51,11 @@ impl JppRecord {
 
     /// Its figures as metrics, for a run of so many nodes.
     pub(crate) fn metrics(&self, nodes: u64) -> impl Iterator<Item = (&str, f64)> {
-        FIGURES.iter().map(move |&(name, _, _, value)| (name, value(self, nodes as f64)))
+        let figures =
+            FIGURES.iter().map(move |&(name, _, _, value)| (name, value(self, nodes as f64)));
+        // This released column counts the leaders too, so reports leave it out.
+        let of_all_nodes = ("two_leaders_share", self.two_leaders as f64 / nodes as f64);
+        figures.chain([of_all_nodes]).filter(|(_, value)| value.is_finite())
     }
 }
 

@@ -13,6 +13,7 @@ pub(in crate::report) const WIDTH: f64 = 480.0;
 pub(super) const MARGIN: f64 = 10.0;
 pub(super) const FONT: f64 = 12.5;
 pub(super) const SMALL_FONT: f64 = 11.0;
+pub(super) const LINE_WIDTH: f64 = 1.7;
 pub(super) const INK: &str = "#222";
 pub(super) const FAINT_INK: &str = "#555";
 pub(super) const GRID: &str = "#e2e2e2";
@@ -86,30 +87,44 @@ impl PathData {
     }
 }
 
+/// A finished chart as two SVG files.
+#[derive(Clone)]
+pub(in crate::report) struct Picture {
+    pub svg: String,
+    /// Without title and notes, for a paper that has its own caption.
+    pub bare: String,
+}
+
 pub(in crate::report) struct Canvas {
     title: String,
-    content: Group,
+    /// The title and the notes.
+    words: Group,
+    chart: Group,
+    /// Where the chart begins.
+    chart_top: f64,
     /// The height that is filled.
     pub top: f64,
 }
 
 impl Canvas {
     pub fn new(title: &str, subtitle: &str) -> Self {
-        let mut canvas = Self { title: title.into(), content: Group::new(), top: MARGIN };
+        let (words, chart) = Default::default();
+        let mut canvas = Self { title: title.into(), words, chart, chart_top: 0.0, top: MARGIN };
         canvas.paragraph(title, 14.0, ("font-weight", "bold"));
         canvas.paragraph(subtitle, FONT, ("fill", FAINT_INK));
+        canvas.chart_top = canvas.top.floor();
         canvas.top += 4.0;
         canvas
     }
 
     pub fn add(&mut self, node: impl Node) {
-        self.content.append(node);
+        self.chart.append(node);
     }
 
     fn paragraph(&mut self, content: &str, size: f64, (attribute, value): (&str, &str)) {
         for line in wrap(content, size, WIDTH - MARGIN).iter().filter(|line| !line.is_empty()) {
             let spot = [MARGIN, self.top + 0.65 * size];
-            self.add(text(line, spot, size, "start").set(attribute, value));
+            self.words.append(text(line, spot, size, "start").set(attribute, value));
             self.top += 1.3 * size;
         }
     }
@@ -119,14 +134,14 @@ impl Canvas {
         let mut path = PathData::default();
         spots.iter().for_each(|&spot| style.add_marker(&mut path, spot));
         if is_hollow && !spots.is_empty() {
-            self.add(path.stroked(style.colour(), 1.3).set("fill", "white"));
+            self.add(path.stroked(style.colour, 1.3).set("fill", "white"));
         } else if !spots.is_empty() {
-            self.add(path.filled(style.colour()));
+            self.add(path.filled(style.colour));
         }
     }
 
-    pub(super) fn curve(&mut self, style: Style, path: PathData) {
-        let path = path.stroked(style.colour(), 1.7).set("stroke-linejoin", "round");
+    pub(super) fn curve(&mut self, style: Style, path: PathData, width: f64) {
+        let path = path.stroked(style.colour, width).set("stroke-linejoin", "round");
         self.add(path.set("stroke-dasharray", style.dashes()));
     }
 
@@ -136,7 +151,7 @@ impl Canvas {
             if with_lines {
                 let mut line = PathData::default();
                 line.line([[x - 15.0, y], [x + 15.0, y]]);
-                canvas.curve(style, line);
+                canvas.curve(style, line, LINE_WIDTH);
             }
             canvas.markers(style, &[[x, y]], false);
         });
@@ -145,7 +160,7 @@ impl Canvas {
     pub fn colour_legend<'a>(&mut self, entries: impl IntoIterator<Item = (&'a str, Style)>) {
         self.legend(entries, 11.0, |canvas, style, [x, y]| {
             let swatch = PathData::rectangle([x - 5.5, y - 5.5], [x + 5.5, y + 5.5]);
-            canvas.add(swatch.filled(style.colour()));
+            canvas.add(swatch.filled(style.colour));
         });
     }
 
@@ -174,17 +189,23 @@ impl Canvas {
     }
 
     /// The whole picture, with the notes at its foot.
-    pub fn finish<'a>(mut self, notes: impl IntoIterator<Item = &'a str>) -> String {
+    pub fn finish<'a>(mut self, notes: impl IntoIterator<Item = &'a str>) -> Picture {
+        let bare = self.document([self.chart_top, self.top.ceil()]).to_string() + "\n";
         self.paragraph(&Vec::from_iter(notes).join(" "), SMALL_FONT, ("fill", FAINT_INK));
-        let height = (self.top + MARGIN).ceil();
-        let document = Document::new()
-            .set("viewBox", (0.0, 0.0, WIDTH, height))
+        let whole = self.document([0.0, (self.top + MARGIN).ceil()]).add(self.words);
+        Picture { svg: whole.to_string() + "\n", bare }
+    }
+
+    fn document(&self, [top, bottom]: [f64; 2]) -> Document {
+        Document::new()
+            .set("viewBox", (0.0, top, WIDTH, bottom - top))
             .set("width", WIDTH)
-            .set("height", height)
+            .set("height", bottom - top)
             .set("role", "img")
             .set("font-family", "Helvetica, Arial, sans-serif")
-            .set("fill", INK);
-        let paper = Rectangle::new().set("width", WIDTH).set("height", height).set("fill", "white");
-        document.add(Title::new(self.title)).add(paper).add(self.content).to_string() + "\n"
+            .set("fill", INK)
+            .add(Title::new(&self.title))
+            .add(Rectangle::new().set("width", WIDTH).set("height", bottom).set("fill", "white"))
+            .add(self.chart.clone())
     }
 }

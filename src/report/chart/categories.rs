@@ -47,13 +47,15 @@ pub(in crate::report) fn dots(
         for datum in one.data.iter().flatten() {
             let y = area.top + height * (datum.x + 0.5) + shift;
             let place = |value| scale.place(value, area.across());
+            let mut style = one.style;
+            style.colour = datum.colour.unwrap_or(style.colour);
             if let Some(ends) = datum.range.map(|ends| ends.map(place)) {
                 let mut bar = PathData::default();
                 bar.line(ends.map(|x| [x, y]));
                 ends.iter().for_each(|&x| bar.line([[x, y - 3.0], [x, y + 3.0]]));
-                canvas.add(bar.stroked(one.style.colour(), 1.0));
+                canvas.add(bar.stroked(style.colour, 1.0));
             }
-            canvas.markers(one.style, &[[place(datum.y), y]], datum.is_hollow);
+            canvas.markers(style, &[[place(datum.y), y]], datum.is_hollow);
         }
     }
 }
@@ -72,7 +74,7 @@ pub(in crate::report) fn stacked_bars(
     scale: &Scale,
     bars: &[Bar],
 ) {
-    canvas.colour_legend(legend.iter().copied().zip((0..).map(Style)));
+    canvas.colour_legend(legend.iter().copied().zip((0..).map(Style::numbered)));
     let names = Vec::from_iter(bars.iter().map(|bar| bar.name.clone()));
     let captions = bars.iter().map(|bar| text_width(&bar.caption, SMALL_FONT)).fold(34.0, f64::max);
     let (area, height) = rows(canvas, &names, 22.0, WIDTH - MARGIN - captions);
@@ -83,7 +85,8 @@ pub(in crate::report) fn stacked_bars(
         for (part, value) in bar.parts.iter().enumerate().filter(|(_, value)| **value > 0.0) {
             let [from, to] = [total, total + value].map(|end| scale.place(end, area.across()));
             canvas.add(
-                PathData::rectangle([from, y - 7.0], [to, y + 7.0]).filled(Style(part).colour()),
+                PathData::rectangle([from, y - 7.0], [to, y + 7.0])
+                    .filled(Style::numbered(part).colour),
             );
             total += value;
         }

@@ -3,7 +3,7 @@
 use super::{
     Canvas, Datum, PathData, Scale, Series, Spot, WIDTH,
     axis::Area,
-    canvas::{FAINT_INK, FONT, MARGIN, SMALL_FONT, text, text_width},
+    canvas::{FAINT_INK, FONT, LINE_WIDTH, MARGIN, SMALL_FONT, text, text_width},
 };
 
 const HEIGHT: f64 = 230.0;
@@ -44,12 +44,28 @@ impl Lines {
         }
         self.y.draw_left(canvas, area);
         self.x.draw_below(canvas, area);
-        for draw in [Self::draw_ranges, Self::draw_line] {
-            for (at, series) in self.series.iter().enumerate() {
-                draw(self, canvas, self.dodged(area, at), series);
-            }
+        for (at, series) in self.series.iter().enumerate() {
+            self.draw_ranges(canvas, self.dodged(area, at), series);
+        }
+        for (at, series) in self.series.iter().enumerate() {
+            let above = self.series[at + 1..].iter().filter(|it| self.covers(area, it, series));
+            let width = LINE_WIDTH + 2.2 * above.count().min(3) as f64;
+            self.draw_line(canvas, self.dodged(area, at), series, width);
         }
         self.draw_tags(canvas, area);
+    }
+
+    /// Whether `upper` runs along most of `lower`, which then has to be wider to be seen.
+    fn covers(&self, area: Area, upper: &Series, lower: &Series) -> bool {
+        let spots = |series: &Series| {
+            Vec::from_iter(series.data.iter().flatten().map(|it| self.spot(area, it.x, it.y)))
+        };
+        let (upper, lower) = (spots(upper), spots(lower));
+        let is_covered = |&&[x, y]: &&Spot| {
+            let nearest = upper.get(upper.partition_point(|spot| spot[0] < x - 1.5));
+            nearest.is_some_and(|spot| (spot[0] - x).abs() < 1.5 && (spot[1] - y).abs() < 1.5)
+        };
+        2 * lower.iter().filter(is_covered).count() > lower.len()
     }
 
     /// The area as the series at this index sees it.
@@ -102,16 +118,16 @@ impl Lines {
                 [low, high].iter().for_each(|&[x, y]| bars.line([[x - 3.0, y], [x + 3.0, y]]));
             }
         }
-        canvas.add(bands.filled(series.style.colour()).set("fill-opacity", 0.18));
-        canvas.add(bars.stroked(series.style.colour(), 1.0));
+        canvas.add(bands.filled(series.style.colour).set("fill-opacity", 0.18));
+        canvas.add(bars.stroked(series.style.colour, 1.0));
     }
 
-    fn draw_line(&self, canvas: &mut Canvas, area: Area, series: &Series) {
+    fn draw_line(&self, canvas: &mut Canvas, area: Area, series: &Series, width: f64) {
         let (mut line, mut filled, mut hollow) = (PathData::default(), Vec::new(), Vec::new());
         for run in runs(&series.data) {
             let spots = Vec::from_iter(run.iter().map(|datum| self.spot(area, datum.x, datum.y)));
             // Each series starts elsewhere, so that lines which coincide show all their markers.
-            let mut next = spots[0][0] + 20.0 + 9.0 * series.style.0 as f64;
+            let mut next = spots[0][0] + 20.0 + 9.0 * series.style.shape.unwrap_or(0) as f64;
             for (at, (datum, &spot)) in run.iter().zip(&spots).enumerate() {
                 if datum.is_hollow {
                     hollow.push(spot);
@@ -122,7 +138,7 @@ impl Lines {
             }
             line.line(spots);
         }
-        canvas.curve(series.style, line);
+        canvas.curve(series.style, line, width);
         canvas.markers(series.style, &filled, false);
         canvas.markers(series.style, &hollow, true);
     }
@@ -142,7 +158,7 @@ impl Lines {
                 if written.iter().all(is_clear) {
                     written.push((spot, half));
                     canvas.add(
-                        text(tag, spot, SMALL_FONT, "middle").set("fill", series.style.colour()),
+                        text(tag, spot, SMALL_FONT, "middle").set("fill", series.style.colour),
                     );
                 }
             }

@@ -7,7 +7,7 @@ mod lines;
 mod scale;
 mod style;
 
-pub(super) use canvas::{Canvas, PathData, Spot, WIDTH};
+pub(super) use canvas::{Canvas, PathData, Picture, Spot, WIDTH};
 pub(super) use categories::{Bar, dots, stacked_bars};
 pub(super) use lines::{Lines, Region};
 pub(super) use scale::Scale;
@@ -29,6 +29,8 @@ pub(super) struct Datum {
     /// An interval or a band around `y`.
     pub range: Option<[f64; 2]>,
     pub is_hollow: bool,
+    /// In place of the series' colour, in a chart of dots.
+    pub colour: Option<&'static str>,
     /// Written beside the marker if there is room.
     pub tag: Option<String>,
 }

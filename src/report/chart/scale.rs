@@ -212,8 +212,8 @@ mod tests {
                 let y = Scale::of_data("", data.iter());
                 let data = data.iter().cloned().map(Some).collect();
                 let mut canvas = Canvas::new("", "");
-                Lines::new(x, y, vec![Series { label: String::new(), style: Style(0), data }]).draw(&mut canvas);
-                let svg = canvas.finish([]);
+                Lines::new(x, y, vec![Series { label: String::new(), style: Style::numbered(0), data }]).draw(&mut canvas);
+                let svg = canvas.finish([]).svg;
                 prop_assert!(svg.len() < 12_000 && !svg.contains("NaN") && !svg.contains("inf"), "{svg}");
             }
         }

@@ -1,11 +1,12 @@
 //! What the bits were spent on.
 
-use super::{Section, panels::subtitle};
+use super::{Priority, Section, panels::subtitle};
 use crate::{
     report::{
-        chart::{self, Bar, Canvas, Scale},
-        data::{ReportData, Row, by_protocol, selection},
+        chart::{self, Bar, Canvas, Picture, Scale},
+        data::{ReportData, Row, by_protocol},
         number::figure,
+        selection::selection,
     },
     stats::Metric,
 };
@@ -26,11 +27,11 @@ const KINDS: [(&str, Metric); 4] = [
 pub(super) fn by_kind(report: &ReportData) -> Section {
     let bits = |row: &Row| KINDS.iter().filter_map(|&(_, metric)| row.value(metric)).collect();
     let bars = Bars { report, by: "kind", parts: KINDS.map(|(name, _)| name).into(), bits };
-    bars.add_to(Section::new("Bits"), report.measured(|_| true))
+    bars.add_to(Section::new("Bits"), report.distinct(|_| true))
 }
 
 pub(super) fn with_phases(report: &ReportData, section: Section) -> Section {
-    let protocols = by_protocol(report.measured(Row::has_phases));
+    let protocols = by_protocol(report.distinct(Row::has_phases));
     let are_several = protocols.len() > 1;
     protocols.into_iter().fold(section, |section, rows| {
         let parts = rows[0].stats.phases.iter().map(|phase| phase.name.as_str()).collect();
@@ -61,14 +62,15 @@ impl Bars<'_> {
             totals.into_iter().all(|total| total * MAX_RATIO >= longest).then_some(longest);
         let each = rows.len().div_ceil(rows.len().div_ceil(BARS_PER_PLOT).max(1)).max(1);
         let parts = Vec::from_iter(rows.chunks(each));
-        section.plot_each(&format!("bits-by-{}", self.by), &parts, |rows| {
+        let priority = if parts.len() == 1 { Priority::Main } else { Priority::Detail };
+        section.plot_each(&format!("bits-by-{}", self.by), priority, &parts, |rows| {
             Some(self.plot(rows, longest))
         });
         section
     }
 
     /// Bits on an axis up to `longest`, or without it each bar in percent of itself.
-    fn plot(&self, rows: &[&Row], longest: Option<f64>) -> String {
+    fn plot(&self, rows: &[&Row], longest: Option<f64>) -> Picture {
         let bar = |row: &&Row| {
             let mut parts = (self.bits)(row);
             let total: f64 = parts.iter().sum();

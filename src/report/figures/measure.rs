@@ -7,7 +7,7 @@ use crate::{
     report::{
         chart::{self, Datum, Scale, Series},
         data::{ReportData, Row},
-        label::clipped,
+        label::{capitalised, clipped},
     },
     stats::Metric,
     text::plain,
@@ -31,7 +31,7 @@ enum Value<'a> {
     AllInformed,
 }
 
-const MEASURES: [Measure; 9] = [
+const MEASURES: [Measure; 10] = [
     Measure {
         title: Cow::Borrowed("Rounds to inform all"),
         unit: Cow::Borrowed("rounds"),
@@ -43,6 +43,12 @@ const MEASURES: [Measure; 9] = [
         unit: Cow::Borrowed("virtual time"),
         value: Value::Mean(Metric::TimeToAll),
         matters: |row| row.is_timed(),
+    },
+    Measure {
+        title: Cow::Borrowed("Real time per trial"),
+        unit: Cow::Borrowed("seconds"),
+        value: Value::Mean(Metric::Elapsed),
+        matters: |row| row.point.is_live(),
     },
     Measure {
         title: Cow::Borrowed("Time to inform 99%"),
@@ -88,20 +94,20 @@ const MEASURES: [Measure; 9] = [
     },
 ];
 
-/// The measures of every scenario, and then those of its protocols.
+/// The measure that the scenario asks for, the others of every scenario, and those of its protocols.
 pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
     let own = report.own_metrics().into_iter().filter(|metric| metric.is_plotted).map(|metric| {
         let label = clipped(&plain(&metric.label), 60);
-        let mut letters = label.chars();
-        let title = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters);
         Measure {
-            title: title.collect(),
+            title: capitalised(&label).into(),
             unit: if metric.is_share() { format!("{label} (%)") } else { label }.into(),
             value: Value::Own(metric),
             matters: |_| true,
         }
     });
-    MEASURES.into_iter().chain(own).collect()
+    let mut measures = Vec::from_iter(MEASURES.into_iter().chain(own));
+    measures.sort_by_key(|measure| !measure.is(report.focus.metric));
+    measures
 }
 
 pub(super) fn misses_nodes(row: &Row) -> bool {
@@ -120,12 +126,21 @@ impl Measure<'_> {
 
     pub fn datum(&self, row: &Row, x: f64) -> Option<Datum> {
         let share = match self.value {
+            Value::Mean(Metric::RoundsToAll) if let Some(mean) = row.nearly_all() => {
+                let (y, range) = (mean.value()?, mean.interval());
+                return Some(Datum { x, y, range, is_hollow: true, ..Datum::default() });
+            }
             Value::Mean(metric) => return mean(row, metric, x),
             Value::Own(metric) => {
                 let mean = row.stats.own_mean(&metric.name)?;
                 let is_hollow = mean.count() < row.stats.trials;
-                let datum =
-                    Datum { x, y: mean.value()?, range: mean.interval(), is_hollow, tag: None };
+                let datum = Datum {
+                    x,
+                    y: mean.value()?,
+                    range: mean.interval(),
+                    is_hollow,
+                    ..Datum::default()
+                };
                 if !metric.is_share() {
                     return Some(datum);
                 }
@@ -140,13 +155,19 @@ impl Measure<'_> {
         Some(Datum { y: 100.0 * share.y, range, ..share })
     }
 
-    pub fn is_rounds_to_all(&self) -> bool {
-        matches!(self.value, Value::Mean(Metric::RoundsToAll))
+    pub fn is(&self, metric: Metric) -> bool {
+        matches!(self.value, Value::Mean(own) if own == metric)
+    }
+
+    /// Whether a brief report has it: it says what a speed costs, or a protocol has asked for it.
+    pub fn is_main(&self) -> bool {
+        self.is(Metric::Uninformed) || self.is(Metric::Bits) || matches!(self.value, Value::Own(_))
     }
 
     /// Whether the row has no value because nothing informed all.
     pub fn has_failed(&self, row: &Row) -> bool {
         match self.value {
+            Value::Mean(Metric::RoundsToAll) if row.nearly_all().is_some() => false,
             Value::Mean(Metric::RoundsToAll | Metric::TimeToAll) => {
                 row.stats.all_informed().hits == 0
             }
@@ -168,6 +189,10 @@ impl Measure<'_> {
     /// What a reader must know about the measure of this row.
     pub fn caveat(&self, row: &Row) -> Option<&'static str> {
         match self.value {
+            Value::Mean(Metric::RoundsToAll) if row.nearly_all().is_some() => Some(
+                "Where no trial informed all but each informed 99%, the hollow marker is the round \
+                 in which the last node heard.",
+            ),
             Value::Mean(Metric::RoundsToAll) if row.point.conditions.timing.may_drift() => {
                 Some("With slack, rounds are those of the node that is furthest ahead.")
             }
@@ -184,7 +209,7 @@ impl Measure<'_> {
 pub(super) fn mean(row: &Row, metric: Metric, x: f64) -> Option<Datum> {
     let mean = row.stats.mean(metric);
     let is_hollow = row.stats.is_partial(metric);
-    Some(Datum { x, y: mean.value()?, range: mean.interval(), is_hollow, tag: None })
+    Some(Datum { x, y: mean.value()?, range: mean.interval(), is_hollow, ..Datum::default() })
 }
 
 /// What the bars and the hollow markers of the series mean, if they have any.

@@ -4,12 +4,15 @@ mod costs;
 mod measure;
 mod overlay;
 mod panels;
+mod ranking;
 mod rumors;
 mod spreading;
 mod sweep;
 mod trade;
 
 use super::{
+    Detail,
+    chart::Picture,
     data::ReportData,
     tables::{self, Intervals, Table},
 };
@@ -17,6 +20,9 @@ use crate::Error;
 
 const MAX_RESULT_ROWS: usize = 500;
 const MAX_DETAIL_ROWS: usize = 128;
+
+/// The most plots of a report without `--details`.
+const MAX_PLOTS: usize = 16;
 
 pub(super) struct Section {
     pub title: String,
@@ -27,13 +33,25 @@ pub(super) struct Section {
 
 pub(super) struct Plot {
     name: String,
-    pub svg: String,
+    priority: Priority,
+    /// How many panels of the same figure come before it.
+    panel: usize,
+    pub picture: Picture,
+}
+
+/// Which plots a report keeps if it has too many.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Priority {
+    /// It answers what the scenario asks.
+    Answer,
+    Main,
+    Detail,
 }
 
 impl Plot {
-    /// Its file within a result folder.
-    pub fn path(&self) -> String {
-        format!("plots/{}.svg", self.name)
+    /// Its two files within a result folder: with title and notes, and bare.
+    pub fn paths(&self) -> [String; 2] {
+        ["plots", "plots/bare"].map(|folder| format!("{folder}/{}.svg", self.name))
     }
 }
 
@@ -48,32 +66,53 @@ impl Section {
     }
 
     /// Adds the plot of each item that has one. Their files are numbered if there are several.
-    fn plot_each<T>(&mut self, name: &str, items: &[T], plot: impl Fn(&T) -> Option<String>) {
+    fn plot_each<T>(
+        &mut self,
+        name: &str,
+        priority: Priority,
+        items: &[T],
+        plot: impl Fn(&T) -> Option<Picture>,
+    ) {
         let name = name.replace(['.', '_', ' '], "-");
-        for (item, number) in items.iter().zip(1..) {
-            let name = if items.len() > 1 { format!("{name}-{number}") } else { name.clone() };
-            self.plots.extend(plot(item).map(|svg| Plot { name, svg }));
+        for (panel, item) in items.iter().enumerate() {
+            let name = if items.len() > 1 { format!("{name}-{}", panel + 1) } else { name.clone() };
+            self.plots.extend(plot(item).map(|picture| Plot { name, priority, panel, picture }));
         }
     }
 }
 
-pub(super) fn sections(report: &ReportData) -> Result<Vec<Section>, Error> {
-    let detail =
+/// The sections, and how many plots only `--details` would add to them.
+pub(super) fn sections(
+    report: &ReportData,
+    detail: Detail,
+) -> Result<(Vec<Section>, usize), Error> {
+    let table =
         |table: fn(&ReportData, usize) -> Table| Section::of_table(table(report, MAX_DETAIL_ROWS));
-    let mut sections = vec![
-        Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All)),
-        detail(tables::reach),
-        detail(tables::variation),
-        spreading::section(report),
-    ];
+    let results = Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All));
+    let mut sections = vec![ranking::with_plot(report, results)];
     sections.extend(sweep::sections(report));
     sections.extend([
-        rumors::with_plots(report, detail(tables::rumors)),
-        trade::with_plots(report, detail(tables::trade)),
+        rumors::with_plots(report, table(tables::rumors)),
+        trade::with_plots(report, table(tables::timing)),
+        spreading::section(report),
+        table(tables::reach),
+        table(tables::variation),
         costs::by_kind(report),
-        costs::with_phases(report, detail(tables::phases)),
-        overlay::with_plots(report, detail(tables::metrics))?,
+        costs::with_phases(report, table(tables::phases)),
+        overlay::with_plots(report, table(tables::metrics))?,
     ]);
+    let left_out = if detail == Detail::Brief { keep_main_plots(&mut sections) } else { 0 };
     sections.retain(|section| section.table.is_some() || !section.plots.is_empty());
-    Ok(sections)
+    Ok((sections, left_out))
+}
+
+/// Keeps [`MAX_PLOTS`], and counts the others. No figure takes the room with its many panels.
+fn keep_main_plots(sections: &mut [Section]) -> usize {
+    let mut plots = Vec::from_iter(sections.iter().flat_map(|section| &section.plots));
+    plots.sort_by_key(|plot| (plot.priority, plot.panel / 2));
+    let left_out = Vec::from_iter(plots.iter().skip(MAX_PLOTS).map(|plot| plot.name.clone()));
+    for section in sections {
+        section.plots.retain(|plot| !left_out.contains(&plot.name));
+    }
+    left_out.len()
 }

@@ -2,13 +2,14 @@
 
 use std::f64::consts::TAU;
 
-use super::{Section, panels::subtitle};
+use super::{Priority, Section, panels::subtitle};
 use crate::{
     Error,
     report::{
-        chart::{self, Bar, Canvas, PathData, Scale, Spot, Style, WIDTH},
-        data::{ReportData, Row, selection, spaced},
+        chart::{self, Bar, Canvas, PathData, Picture, Scale, Spot, Style, WIDTH},
+        data::{ReportData, Row},
         number::{count, counted, figure},
+        selection::{selection, spaced},
     },
     stats::Overlay,
 };
@@ -17,13 +18,13 @@ const MAX_HISTOGRAMS: usize = 6;
 const MAX_PICTURES: usize = 2;
 
 pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Result<Section, Error> {
-    let about = |row: &Row| subtitle(report, &[row], &Vec::from_iter(0..report.keys.len()));
-    let rows = report.measured(|row| !row.stats.leader_loads.is_empty());
+    let about = |row: &Row| subtitle(report, &[row], &report.keys_where(|_| true));
+    let rows = report.distinct(|row| !row.stats.leader_loads.is_empty());
     let (rows, left_out) = selection(rows, MAX_HISTOGRAMS, "histograms of leader loads");
     section.notes.extend(left_out);
-    section.plot_each("leader-loads", &rows, |row| Some(loads(row, &about(row))));
+    section.plot_each("leader-loads", Priority::Detail, &rows, |row| Some(loads(row, &about(row))));
 
-    let mut rows = report.measured(|row| Overlay::can_be_rebuilt(row.point));
+    let mut rows = report.distinct(|row| Overlay::can_be_rebuilt(row.point));
     let fewest = rows.iter().map(|row| row.point.conditions.nodes).min();
     rows.retain(|row| Some(row.point.conditions.nodes) == fewest);
     let mut pictures = Vec::new();
@@ -36,7 +37,7 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Result<Se
             &about(row),
         ));
     }
-    section.plot_each("overlay", &pictures, |svg| Some(svg.clone()));
+    section.plot_each("overlay", Priority::Main, &pictures, |picture| Some(picture.clone()));
     if pictures.is_empty() && report.rows.iter().any(|row| row.point.protocol.has_overlay()) {
         let most = count(Overlay::MAX_NODES.into());
         section
@@ -46,7 +47,7 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Result<Se
     Ok(section)
 }
 
-fn loads(row: &Row, subtitle: &str) -> String {
+fn loads(row: &Row, subtitle: &str) -> Picture {
     let bar = |(class, &leaders): (usize, &u64)| {
         let name = match class {
             0 | 1 => format!("load {class}"),
@@ -63,13 +64,13 @@ fn loads(row: &Row, subtitle: &str) -> String {
 }
 
 /// The colours of leaders, and of connectors that kept none, one or two of them.
-const LEADER: Style = Style(1);
-const CONNECTORS: [Style; 3] = [Style(4), Style(2), Style(0)];
+const LEADER: Style = Style::numbered(1);
+const CONNECTORS: [Style; 3] = [Style::numbered(3), Style::numbered(2), Style::numbered(0)];
 
 /// The leaders lie within the first radius, and nodes without one in a ring out to the second.
 const RADII: [f64; 2] = [190.0, 218.0];
 
-fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> String {
+fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> Picture {
     let [none, one, two] = [0, 1, 2].map(|kept| count(overlay.keeping(kept).count() as u64));
     let mut canvas = Canvas::new(title, subtitle);
     canvas.colour_legend([
@@ -84,17 +85,17 @@ fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> String {
     let crowd = (overlay.connectors.len().max(100) as f64).sqrt();
     for links in links(overlay, &leaders) {
         let opacity = format!("{:.2}", 5.0 / crowd);
-        canvas.add(links.stroked(CONNECTORS[2].colour(), 0.6).set("opacity", opacity));
+        canvas.add(links.stroked(CONNECTORS[2].colour, 0.6).set("opacity", opacity));
     }
     let size = (60.0 / crowd).clamp(1.0, 4.0).round();
     let dots = |kept: usize, size: f64| {
         let dots = dots(overlay, kept, &leaders, centre);
-        dots.stroked(CONNECTORS[kept].colour(), size).set("stroke-linecap", "round")
+        dots.stroked(CONNECTORS[kept].colour, size).set("stroke-linecap", "round")
     };
     canvas.add(dots(2, size));
     let mut path = PathData::default();
     leaders.iter().for_each(|&(spot, radius)| path.circle(spot, radius));
-    canvas.add(path.stroked("white", 0.7).set("fill", LEADER.colour()));
+    canvas.add(path.stroked("white", 0.7).set("fill", LEADER.colour));
     canvas.add(dots(1, size.max(2.5)));
     canvas.add(dots(0, size.max(2.5)));
     canvas.top = centre[1] + RADII[1] + 10.0;

@@ -2,13 +2,14 @@
 
 use std::collections::HashSet;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 
 use super::Section;
 use crate::report::{
     chart::{Datum, Series, Style},
-    data::{ReportData, Row, selection},
+    data::{ReportData, Row, by_protocol, groups},
     number::counted,
+    selection::selection,
 };
 
 pub(super) struct Panel<'a> {
@@ -61,14 +62,27 @@ impl<'a> Layout<'a> {
     ) -> Vec<Panel<'a>> {
         let line_keys = self.line_keys(go_together);
         let panel_keys = self.keys_besides(&line_keys);
-        let styles = IndexSet::<_>::from_iter(self.rows.iter().map(|row| choices(row, &line_keys)));
+        let lines =
+            IndexSet::<_>::from_iter(self.rows.iter().map(|row| row.choices_of(&line_keys)));
+        let protocols = by_protocol(self.rows.clone());
         let line = |rows: Vec<&'a Row<'a>>| {
-            let label = match self.report.settings(rows[0], &line_keys, true) {
-                label if label.is_empty() && styles.len() > 1 => "other protocols".into(),
+            let label = match self.report.settings(&rows[0].choices, &line_keys) {
+                label if label.is_empty() && lines.len() > 1 => "other protocols".into(),
                 label => label,
             };
-            let style = styles.get_index_of(&choices(rows[0], &line_keys)).unwrap_or_default();
-            Line { label, style: Style(style), rows }
+            let choices = rows[0].choices_of(&line_keys);
+            // A line has its protocol's colour, unless colours are needed to tell something else.
+            let style = match protocols.iter().find(|it| is_of_one_protocol(&[it[0], rows[0]])) {
+                Some(same)
+                    if is_of_one_protocol(&rows) && (protocols.len() > 1 || lines.len() == 1) =>
+                {
+                    let variants = same.iter().map(|row| row.choices_of(&line_keys));
+                    let variant = IndexSet::<_>::from_iter(variants).get_index_of(&choices);
+                    self.report.style(rows[0], variant.unwrap_or_default())
+                }
+                _ => Style::numbered(lines.get_index_of(&choices).unwrap_or_default()),
+            };
+            Line { label, style, rows }
         };
         let (panels, left_out) =
             selection(groups(&self.rows, &panel_keys), self.max_panels, "panels");
@@ -97,7 +111,7 @@ impl<'a> Layout<'a> {
             taken.push(key);
             let mut lines = HashSet::new();
             let has_styles = self.rows.iter().all(|row| {
-                lines.insert(choices(row, &taken));
+                lines.insert(row.choices_of(&taken));
                 lines.len() <= Style::COUNT
             });
             let panels = || groups(&self.rows, &self.keys_besides(&taken));
@@ -110,15 +124,8 @@ impl<'a> Layout<'a> {
     }
 }
 
-fn choices(row: &Row, keys: &[usize]) -> Vec<Option<usize>> {
-    keys.iter().map(|&key| row.choices[key]).collect()
-}
-
-/// The rows that agree in the keys, in the order of the sweep.
-fn groups<'a>(rows: &[&'a Row<'a>], keys: &[usize]) -> Vec<Vec<&'a Row<'a>>> {
-    let mut groups = IndexMap::<_, Vec<_>>::new();
-    rows.iter().for_each(|&row| groups.entry(choices(row, keys)).or_default().push(row));
-    groups.into_values().collect()
+fn is_of_one_protocol(rows: &[&Row]) -> bool {
+    rows.iter().all(|row| row.point.protocol.name() == rows[0].point.protocol.name())
 }
 
 /// What a plot of the rows must say to stand alone, with their settings of the `shared` keys.
@@ -131,7 +138,7 @@ pub(super) fn subtitle(report: &ReportData, rows: &[&Row], shared: &[usize]) -> 
     };
     let facts = [
         common("protocol", |row| row.point.protocol.name().to_owned()),
-        rows.first().map(|row| report.settings(row, shared, false)),
+        rows.first().map(|row| report.settings(&row.choices, shared)),
         common("nodes", |row| counted(row.point.conditions.nodes.into(), "node")),
         common("", |row| counted(row.stats.trials, "trial")),
     ];

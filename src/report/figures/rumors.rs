@@ -1,13 +1,13 @@
 //! The first of several rumors beside the further ones.
 
 use super::{
-    Section,
+    Priority, Section,
     measure::{marks_explained, mean},
     panels::{Layout, Panel},
 };
 use crate::{
     report::{
-        chart::{self, Canvas, Scale},
+        chart::{self, Canvas, Picture, Scale},
         data::ReportData,
         tables::RUMORS,
     },
@@ -17,16 +17,16 @@ use crate::{
 pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
     let rows = report.measured(|row| row.has_many_rumors());
     let panels = Layout { report, rows, along: None, max_panels: 4 }.panels(&mut section);
-    section.plot_each("rounds-by-rumor", &panels, |panel| {
+    section.plot_each("rounds-by-rumor", Priority::Main, &panels, |panel| {
         plot(panel, "Rounds to inform all", "rounds", RUMORS.map(|rumors| rumors.rounds_to_all))
     });
-    section.plot_each("bits-by-rumor", &panels, |panel| {
+    section.plot_each("bits-by-rumor", Priority::Detail, &panels, |panel| {
         plot(panel, "Bits", "bits per node for one rumor", RUMORS.map(|rumors| rumors.bits))
     });
     section
 }
 
-fn plot(panel: &Panel, title: &str, unit: &str, metrics: [Metric; 3]) -> Option<String> {
+fn plot(panel: &Panel, title: &str, unit: &str, metrics: [Metric; 3]) -> Option<Picture> {
     let series = panel.series(|rows| {
         metrics.iter().enumerate().map(|(at, &metric)| mean(rows[0], metric, at as f64)).collect()
     });

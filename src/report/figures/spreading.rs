@@ -1,12 +1,14 @@
 //! Spreading curves.
 
 use super::{
-    Section,
+    Priority, Section,
     panels::{Layout, Panel},
 };
 use crate::report::{
-    chart::{Canvas, Datum, Lines, Region, Scale},
-    data::{ReportData, Row, spaced},
+    chart::{Canvas, Lines, Picture, Region, Scale},
+    curve::{curve, goes_by_time},
+    data::{ReportData, Row},
+    selection::spaced,
 };
 use crate::{model::Round, stats::PhaseSummary};
 
@@ -22,23 +24,8 @@ pub(super) fn section(report: &ReportData) -> Section {
         Layout { report, rows: report.measured(|_| true), along: None, max_panels: MAX_PANELS };
     let panels =
         layout.panels_where(&mut section, |rows| goes_by_time(rows) || have_one_schedule(rows));
-    section.plot_each("spreading", &panels, |panel| Some(curves(panel)));
+    section.plot_each("spreading", Priority::Main, &panels, |panel| Some(curves(panel)));
     section
-}
-
-/// Whether the rows need time as their axis, and all have it.
-fn goes_by_time(rows: &[&Row]) -> bool {
-    let has_time = |row: &&Row| has_moments(row) || round_time(row).is_some();
-    rows.iter().any(|row| has_moments(row)) && rows.iter().all(has_time)
-}
-
-/// Whether every record of the row tells when its nodes heard.
-fn has_moments(row: &Row) -> bool {
-    row.stats.time_curve.trials == row.stats.trials
-}
-
-fn round_time(row: &Row) -> Option<f64> {
-    row.point.conditions.timing.plain_round_time()
 }
 
 fn is_scheduled(row: &Row) -> bool {
@@ -62,7 +49,7 @@ fn have_one_schedule(rows: &[&Row]) -> bool {
     })
 }
 
-fn curves(panel: &Panel) -> String {
+fn curves(panel: &Panel) -> Picture {
     let by_time = goes_by_time(&Vec::from_iter(panel.rows()));
     let ends = panel.rows().filter_map(|row| curve(row, by_time).last().map(|datum| datum.x));
     let ends = ends.map(|end| if by_time && end > 0.0 { end } else { end.max(1.0) });
@@ -112,43 +99,14 @@ fn curves(panel: &Panel) -> String {
         ),
         (panel.rows().any(|row| row.has_many_rumors()), "This is the first rumor."),
     ];
-    let crashes = panel.rows().find(|row| row.point.conditions.faults.crash > 0.0).map(|row| {
-        if by_time && has_moments(row) {
-            "100% is the nodes that survive."
-        } else {
-            "100% includes the nodes that crash."
-        }
-    });
+    let crashes = (panel.rows().any(|row| row.point.conditions.faults.crash > 0.0))
+        .then_some("100% means that every surviving node is informed.");
     let mut canvas = Canvas::new("How the rumor spreads", &panel.subtitle);
     let lines = Lines::new(x, Scale::percent("nodes informed (%)"), series);
     Lines { has_bands: true, regions, ..lines }.draw(&mut canvas);
     canvas.finish(
         notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).chain(crashes),
     )
-}
-
-fn curve(row: &Row, by_time: bool) -> Vec<Datum> {
-    let datum = |x, mean: f64, band: [f64; 2], whole: f64| Datum {
-        x,
-        y: 100.0 * mean / whole,
-        range: (row.stats.trials > 1).then(|| band.map(|end| 100.0 * end / whole)),
-        ..Datum::default()
-    };
-    if by_time && has_moments(row) {
-        return row
-            .stats
-            .time_curve
-            .samples()
-            .map(|it| datum(it.time, it.mean, it.band, 1.0))
-            .collect();
-    }
-    let (step, nodes) =
-        (round_time(row).filter(|_| by_time).unwrap_or(1.0), row.point.conditions.nodes);
-    row.stats
-        .curve
-        .samples()
-        .map(|it| datum(it.round as f64 * step, it.mean, it.band, nodes.into()))
-        .collect()
 }
 
 /// The phases that begin before `last_round`.

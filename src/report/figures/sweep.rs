@@ -1,18 +1,19 @@
 //! Each main figure against each swept key.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::{
-    Section,
+    Priority, Section,
     measure::{Measure, marks_explained, measures},
     panels::{Layout, Panel},
 };
 use crate::report::{
-    chart::{self, Canvas, Datum, Lines, Scale, Series, Style},
-    data::{ReportData, Row, SLACK, SweptKey, selection},
-    label, number,
+    chart::{self, Canvas, Datum, Lines, Picture, Scale, Series, Style},
+    data::{ReportData, Row, SLACK, SweptKey},
+    label,
+    selection::selection,
 };
-use crate::text::plain;
+use crate::{stats::Metric, text::plain};
 
 /// The panels of one figure over all keys, and for one key.
 const PANEL_BUDGET: usize = 12;
@@ -23,27 +24,36 @@ const MAX_NUMBERS: usize = 100;
 const MAX_CATEGORIES: usize = 16;
 
 pub(super) fn sections(report: &ReportData) -> Vec<Section> {
-    let mut keys =
-        Vec::from_iter((0..report.keys.len()).filter(|&key| report.keys[key].values.len() > 1));
+    let mut keys = report.keys_where(|key| key.values.len() > 1);
     // The protocols are the lines against any key that they all have.
     let is_protocol = |key: usize| report.keys[key].name == "protocol";
     if keys.iter().any(|&key| !is_protocol(key) && !report.keys[key].is_of_a_protocol) {
         keys.retain(|&key| !is_protocol(key));
     }
+    // The last key varies fastest, so it is most often what the scenario is about.
+    keys.reverse();
+    keys.sort_by_key(|&key| (report.keys[key].is_of_a_protocol, !report.keys[key].is_of_timing()));
     let max_panels = (PANEL_BUDGET / keys.len().max(1)).clamp(1, MAX_PANELS);
-    keys.into_iter().map(|key| against(report, key, max_panels)).collect()
+    keys.iter().map(|&key| against(report, key, max_panels, key == keys[0])).collect()
 }
 
-fn against(report: &ReportData, key: usize, max_panels: usize) -> Section {
+fn against(report: &ReportData, key: usize, max_panels: usize, is_first: bool) -> Section {
     let name = report.keys[key].name;
-    let mut section = Section::new(format!("By {name}"));
+    let mut section = Section::new(format!("By {}", label::key(name)));
     let axis = KeyAxis::new(report, key, &mut section);
     let rows = report.measured(|row| row.choices[key].is_some());
     let panels = Layout { report, rows, along: Some(key), max_panels }.panels(&mut section);
     for measure in &measures(report) {
+        let is_asked = measure.is(report.focus.metric);
+        let priority = match (is_first, is_asked) {
+            (true, true) => Priority::Answer,
+            (false, true) => Priority::Main,
+            (true, false) if measure.is_main() => Priority::Main,
+            _ => Priority::Detail,
+        };
         let file = format!("{}-by-{name}", measure.name());
         if panels.iter().flat_map(Panel::rows).any(|row| (measure.matters)(row)) {
-            section.plot_each(&file, &panels, |panel| axis.plot(measure, panel));
+            section.plot_each(&file, priority, &panels, |panel| axis.plot(measure, panel));
         }
     }
     section
@@ -51,6 +61,7 @@ fn against(report: &ReportData, key: usize, max_panels: usize) -> Section {
 
 /// A key's values as an axis.
 pub(super) struct KeyAxis<'a> {
+    report: &'a ReportData<'a>,
     index: usize,
     key: &'a SweptKey<'a>,
     /// The indices of the values that are shown, in their order on the axis.
@@ -84,9 +95,10 @@ impl<'a> KeyAxis<'a> {
             shown.sort_by(|&a, &b| number(a).total_cmp(&number(b)));
         }
         let limit = if kind == Kind::Categories { MAX_CATEGORIES } else { MAX_NUMBERS };
-        let (shown, left_out) = selection(shown, limit, &format!("values of {}", key.name));
+        let (shown, left_out) =
+            selection(shown, limit, &format!("values of {}", label::key(key.name)));
         section.notes.extend(left_out);
-        Self { index, key, shown, kind }
+        Self { report, index, key, shown, kind }
     }
 
     /// Each value that is shown: where it lies, and the one of the rows that has it.
@@ -106,26 +118,26 @@ impl<'a> KeyAxis<'a> {
     }
 
     fn names(&self) -> Vec<String> {
-        let values = self.shown.iter().map(|&choice| self.key.values[choice]);
-        values
-            .map(|value| value.as_u64().map_or_else(|| label::value(value), number::count))
-            .collect()
+        self.shown.iter().map(|&choice| self.key.value(choice)).collect()
     }
 
     fn label(&self) -> String {
-        let name = self.key.name;
-        match name.rsplit('.').next() {
-            Some("slack" | "crash_until") => format!("{name} (rounds)"),
-            Some("crash" | "loss") => format!("{name} (probability)"),
-            Some("latency" | "round_time") => format!("{name} (virtual time)"),
-            _ => name.into(),
+        let words = label::key(self.key.name);
+        match self.key.name.rsplit('.').next() {
+            Some("slack") => format!("{words} (rounds)"),
+            Some("latency" | "round_time") => format!("{words} (virtual time)"),
+            _ => words,
         }
     }
 
     /// Nothing if the panel has nothing to compare.
-    fn plot(&self, measure: &Measure, panel: &Panel) -> Option<String> {
+    fn plot(&self, measure: &Measure, panel: &Panel) -> Option<Picture> {
+        let datum = |x, row: &Row| {
+            let colour = (self.key.name == "protocol").then(|| self.report.style(row, 0).colour);
+            Some(Datum { colour, ..measure.datum(row, x)? })
+        };
         let mut series =
-            panel.series(|rows| self.stops(rows).map(|(x, row)| measure.datum(row?, x)).collect());
+            panel.series(|rows| self.stops(rows).map(|(x, row)| datum(x, row?)).collect());
 
         let has_gaps = panel.rows().any(|row| measure.has_failed(row));
         // One marker is no comparison, unless it stands against a failure.
@@ -133,15 +145,15 @@ impl<'a> KeyAxis<'a> {
         if !has_gaps {
             series.retain(|series| series.data.iter().any(Option::is_some));
         }
-        if measure.is_rounds_to_all() && self.key.name == "nodes" {
+        if measure.is(Metric::RoundsToAll) && self.key.name == "nodes" {
             series.extend(self.theories(panel));
         }
         let mut notes = Vec::from_iter(marks_explained(&series));
         notes.extend(has_gaps.then_some("No marker: no trial informed all."));
-        notes.extend(panel.rows().find_map(|row| measure.caveat(row)));
+        notes.extend(IndexSet::<_>::from_iter(panel.rows().filter_map(|row| measure.caveat(row))));
 
-        let mut canvas =
-            Canvas::new(&format!("{}, by {}", measure.title, self.key.name), &panel.subtitle);
+        let title = format!("{}, by {}", measure.title, label::key(self.key.name));
+        let mut canvas = Canvas::new(&title, &panel.subtitle);
         self.draw(&mut canvas, measure.scale(&series), series);
         Some(canvas.finish(notes))
     }
@@ -154,7 +166,7 @@ impl<'a> KeyAxis<'a> {
         let line = |(formula, rounds): (&String, fn(f64) -> f64)| {
             let datum = |x| Some(Datum { x, y: rounds(x), ..Datum::default() });
             let data = (0..self.shown.len()).map(|at| datum(self.position(at))).collect();
-            Series { label: plain(formula), style: Style(Style::COUNT - 1), data }
+            Series { label: plain(formula), style: Style::REFERENCE, data }
         };
         theories.into_iter().map(line).collect()
     }

@@ -1,14 +1,14 @@
 //! What a slack sweep trades: time against the nodes that are missed.
 
 use super::{
-    Section,
+    Priority, Section,
     measure::{marks_explained, mean, misses_nodes},
     panels::{Layout, Panel},
     sweep::KeyAxis,
 };
 use crate::{
     report::{
-        chart::{self, Canvas, Datum, Lines, Scale},
+        chart::{self, Canvas, Datum, Lines, Picture, Scale},
         data::{ReportData, Row, SLACK},
         label,
     },
@@ -20,11 +20,13 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
     let Some(key) = report.key(SLACK).filter(|_| !rows.is_empty()) else { return section };
     let axis = KeyAxis::new(report, key, &mut section);
     let panels = Layout { report, rows, along: Some(key), max_panels: 6 }.panels(&mut section);
-    section.plot_each("time-against-missed", &panels, |panel| Some(plot(&axis, panel)));
+    section.plot_each("time-against-missed", Priority::Main, &panels, |panel| {
+        Some(plot(&axis, panel))
+    });
     section
 }
 
-fn plot(axis: &KeyAxis, panel: &Panel) -> String {
+fn plot(axis: &KeyAxis, panel: &Panel) -> Picture {
     // The time to inform all does not exist where nodes are missed, so this is the whole run's.
     let datum = |row: &Row, is_tagged: bool| {
         let tag = is_tagged.then(|| label::value(&row.point.swept[SLACK]));

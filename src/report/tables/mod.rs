@@ -4,17 +4,19 @@ mod protocols;
 mod reach;
 mod results;
 mod rumors;
+mod spreading;
 mod timing;
 
 pub(super) use protocols::{metrics, phases};
 pub(super) use reach::{reach, variation};
 pub(super) use results::{Intervals, results};
 pub(super) use rumors::{RUMORS, rumors};
-pub(super) use timing::trade;
+pub(super) use spreading::spreading;
+pub(super) use timing::timing;
 
 use super::{
     data::{ReportData, Row},
-    label, number,
+    number,
 };
 use crate::stats::Metric;
 
@@ -22,9 +24,14 @@ use crate::stats::Metric;
 const NONE: &str = "–";
 const MARGIN: &str = "± 95%";
 
+/// Stands for all values of a key that has no effect.
+const ANY: &str = "any";
+
 pub(super) struct Table {
     pub title: &'static str,
     pub columns: Vec<Column>,
+    /// How many of the first columns a narrow screen must have too.
+    pub main_columns: Option<usize>,
     pub notes: Vec<String>,
 }
 
@@ -48,14 +55,6 @@ impl Table {
     }
 }
 
-/// The tables after the results that the report calls for, each of at most about `limit` rows.
-pub(super) fn details(report: &ReportData, limit: usize) -> impl Iterator<Item = Table> {
-    [reach, variation, rumors, trade, phases, metrics]
-        .into_iter()
-        .map(move |table| table(report, limit))
-        .filter(|table| table.height() > 0)
-}
-
 /// Makes a table column by column. Each line is about a row and, in some tables, a part of it.
 pub(super) struct Builder<'a, Part> {
     lines: Vec<(&'a Row<'a>, Part)>,
@@ -71,8 +70,10 @@ impl<'a> Builder<'a, ()> {
 impl<'a, Part> Builder<'a, Part> {
     /// Starts with the columns that tell the rows apart.
     fn of_parts(title: &'static str, report: &ReportData, lines: Vec<(&'a Row<'a>, Part)>) -> Self {
-        let mut builder =
-            Self { lines, table: Table { title, columns: Vec::new(), notes: Vec::new() } };
+        let mut builder = Self {
+            lines,
+            table: Table { title, columns: Vec::new(), main_columns: None, notes: Vec::new() },
+        };
         if report.keys.is_empty() {
             builder.key("protocol", |row| row.point.protocol.name().to_owned());
         }
@@ -80,9 +81,7 @@ impl<'a, Part> Builder<'a, Part> {
             let words = Vec::from_iter(key.name.split('.'));
             let heading = words[words.len().saturating_sub(2)..].join("\n");
             builder.key(&heading, |row| {
-                let value = label::value(&row.point.swept[key.name]);
-                // Brackets mark another protocol's key, which has no effect here.
-                if row.choices[at].is_some() { value } else { format!("({value})") }
+                row.effective[at].map_or(ANY.into(), |choice| key.value(choice))
             });
         }
         builder
@@ -125,31 +124,45 @@ impl<'a, Part> Builder<'a, Part> {
         self.number(heading, |row, _| row.value(metric).map(number::figure));
     }
 
+    /// A mean, with a star if it leaves anything out.
+    fn marked_mean(&mut self, heading: &str, metric: Metric) {
+        self.number(heading, |row, _| {
+            let star = if row.stats.is_partial(metric) { "*" } else { "" };
+            Some(number::figure(row.value(metric)?) + star)
+        });
+    }
+
     /// A mean and its margin, with a star if it leaves anything out. The column stays even if no
     /// trial has a value, since that is a result.
     fn estimate(&mut self, heading: &str, metric: impl Fn(&Part) -> Metric) {
-        let texts = |row: &Row, part: &Part| number::mean_and_margin(row.stats.mean(metric(part)));
+        let texts = |row: &Row, part: &Part| {
+            let (mean, mark) = match (metric(part), row.nearly_all()) {
+                (Metric::RoundsToAll, Some(mean)) => (mean, "†"),
+                (metric, _) => {
+                    (row.stats.mean(metric), if row.stats.is_partial(metric) { "*" } else { "" })
+                }
+            };
+            let (mean, margin) = number::mean_and_margin(mean)?;
+            Some((mean, margin.unwrap_or_default() + mark))
+        };
         self.number(heading, |row, part| {
             Some(texts(row, part).map_or(NONE.into(), |(mean, _)| mean))
         });
-        self.text(MARGIN, |row, part| match texts(row, part)? {
-            (_, margin) if row.stats.is_partial(metric(part)) => {
-                Some(margin.unwrap_or_default() + "*")
-            }
-            (_, margin) => margin,
-        });
+        self.text(MARGIN, |row, part| Some(texts(row, part)?.1).filter(|it| !it.is_empty()));
     }
 
     fn any(&self, holds: impl Fn(&Row<'a>) -> bool) -> bool {
         self.lines.iter().any(|(row, _)| holds(row))
     }
 
-    /// Explains the star, if a column has one.
+    /// Explains the star and the dagger, if a column has one.
     fn star(&mut self, note: &str) {
-        let figures =
-            self.table.columns.iter().filter(|column| column.is_number || column.is_margin());
-        if figures.flat_map(|column| &column.cells).any(|cell| cell.ends_with('*')) {
-            self.note(format!("* {note}"));
+        let dagger = "No trial informed all, but each 99%: the round in which the last node heard.";
+        for (mark, note) in [('*', note), ('†', dagger)] {
+            let figures = self.table.columns.iter().filter(|it| it.is_number || it.is_margin());
+            if figures.flat_map(|column| &column.cells).any(|cell| cell.ends_with(mark)) {
+                self.note(format!("{mark} {note}"));
+            }
         }
     }
 

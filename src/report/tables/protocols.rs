@@ -3,9 +3,10 @@
 use super::{Builder, Table};
 use crate::{
     report::{
-        data::{ReportData, Row, selection},
+        data::{ReportData, Row},
         label::clipped,
         number::{figure, percent},
+        selection::selection,
     },
     stats::{Mean, PhaseSummary},
     text::plain,
@@ -16,7 +17,7 @@ const ROWS_PER_POINT: usize = 8;
 
 pub(in crate::report) fn phases(report: &ReportData, limit: usize) -> Table {
     let (rows, left_out) =
-        selection(report.measured(Row::has_phases), limit / ROWS_PER_POINT, "points with phases");
+        selection(report.distinct(Row::has_phases), limit / ROWS_PER_POINT, "points with phases");
     let lines = rows.iter().flat_map(|&row| row.stats.phases.iter().map(move |phase| (row, phase)));
     let mut table = Builder::of_parts("Phases", report, lines.collect());
     table.text("phase", |_, phase| Some(phase.name.clone()));
@@ -42,7 +43,7 @@ pub(in crate::report) fn phases(report: &ReportData, limit: usize) -> Table {
 
 pub(in crate::report) fn metrics(report: &ReportData, limit: usize) -> Table {
     let has_metrics = |row: &Row| !row.point.protocol.declaration.metrics.is_empty();
-    let (rows, left_out) = selection(report.measured(has_metrics), limit, "points with metrics");
+    let (rows, left_out) = selection(report.distinct(has_metrics), limit, "points with metrics");
     let mut table = Builder::of_rows("The protocols' own figures", report, &rows);
     for metric in report.own_metrics() {
         table.number(&heading(&metric.label), |row, ()| {

@@ -3,24 +3,19 @@
 use super::{Builder, Table};
 use crate::{
     report::{
-        data::{ReportData, Row, selection},
+        data::{ReportData, Row},
         number::figure,
+        selection::selection,
     },
     stats::Metric,
 };
 
 pub(in crate::report) fn reach(report: &ReportData, limit: usize) -> Table {
-    let (rows, left_out) = selection(report.measured(|_| true), limit, "points");
+    let (rows, left_out) = selection(report.distinct(|_| true), limit, "points");
     let mut table = Builder::of_rows("Reach and waste", report, &rows);
     if table.any(|row| !row.point.is_live()) {
-        for (heading, metric) in
-            [("time\nto 50%", Metric::TimeToHalf), ("time\nto 90%", Metric::TimeTo90)]
-        {
-            table.number(heading, |row, ()| {
-                let star = if row.stats.is_partial(metric) { "*" } else { "" };
-                Some(figure(row.value(metric)?) + star)
-            });
-        }
+        table.marked_mean("time\nto 50%", Metric::TimeToHalf);
+        table.marked_mean("time\nto 90%", Metric::TimeTo90);
         table.estimate("time\nto 99%", |()| Metric::TimeTo99);
         table.estimate("time\nto all", |()| Metric::TimeToAll);
     }
@@ -47,13 +42,13 @@ pub(in crate::report) fn reach(report: &ReportData, limit: usize) -> Table {
 pub(in crate::report) fn variation(report: &ReportData, limit: usize) -> Table {
     let has_several = |row: &Row| row.stats.all_informed().hits > 1;
     let has_time = report.rows.iter().any(|row| row.is_timed() && !row.point.is_live());
-    let (rows, left_out) = selection(report.measured(has_several), limit, "points");
+    let (rows, left_out) = selection(report.distinct(has_several), limit, "points");
     let mut table = Builder::of_rows("How trials differ", report, &rows);
     for (which, name) in ["rounds", "time"].into_iter().enumerate().take(1 + usize::from(has_time))
     {
         for (at, statistic) in ["SD", "median", "95%", "max"].into_iter().enumerate() {
             table.number(&format!("{name}\n{statistic}"), |row, ()| {
-                row.stats.variation()[which].1[at].map(figure)
+                row.stats.variation()[which].statistics[at].map(figure)
             });
         }
     }

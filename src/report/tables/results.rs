@@ -1,10 +1,13 @@
 //! The main table: a row per point.
 
-use super::{Builder, Table};
+use std::collections::HashSet;
+
+use super::{Builder, MARGIN, Table, timing::add_speed_up};
 use crate::{
     report::{
-        data::{ReportData, Row, selection},
+        data::{ReportData, Row, distinct},
         number::{self, count, percent},
+        selection::selection,
     },
     stats::Metric,
 };
@@ -12,23 +15,32 @@ use crate::{
 /// Which figures come with their interval.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::report) enum Intervals {
-    /// Only the rounds or the time to inform all, to keep the table narrow.
+    /// Only the first, to keep the table narrow.
     Main,
     All,
 }
 
 pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: Intervals) -> Table {
-    let (rows, left_out) = selection(report.rows.iter().collect(), limit, "points");
-    let mut table = Builder::of_rows("Results", report, &rows);
+    let (focus, mut rows) = (report.focus, report.rows.iter().collect::<Vec<_>>());
+    // Of the points that are one experiment, one with records stands for all.
+    let measured =
+        HashSet::<_>::from_iter(report.measured(|_| true).into_iter().map(|it| &it.effective));
+    rows.retain(|row| row.stats.trials > 0 || !measured.contains(&row.effective));
+    let mut rows = distinct(rows);
+    if focus.is_ranking {
+        focus.rank(&mut rows);
+    }
+    let (rows, left_out) = selection(rows, limit, "points");
+    let title = if focus.is_ranking { "Results, the best first" } else { "Results" };
+    let mut table = Builder::of_rows(title, report, &rows);
     if report.key("nodes").is_none() && report.common(|row| row.point.conditions.nodes).is_none() {
         table.number("nodes", |row, ()| Some(count(row.point.conditions.nodes.into())));
     }
-    if table.any(|row| !row.is_poisson()) {
-        table.estimate("rounds\nto all", |()| Metric::RoundsToAll);
+    table.estimate(heading(focus.metric), |()| focus.metric);
+    if focus.is_ranking {
+        add_distance(&mut table, report, rows[0]);
     }
-    if table.any(Row::is_poisson) {
-        table.estimate("time\nto all", |()| Metric::TimeToAll);
-    }
+    add_context(&mut table, report);
     table.number("trials that\ninformed all", |row, ()| {
         number::share(row.stats.all_informed()).or(Some("no records".into()))
     });
@@ -39,24 +51,79 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
         });
     }
 
-    let has_crashes = table.any(|row| row.value(Metric::Crashed) > Some(0.0));
-    let crashed = has_crashes.then_some(("crashed\nnodes", Metric::Crashed));
-    let costs = [
-        ("calls\nper node", Metric::Calls),
-        ("messages\nper node", Metric::Messages),
-        ("bits\nper node", Metric::Bits),
-    ];
-    for (heading, metric) in
-        [("uninformed\nnodes", Metric::Uninformed)].into_iter().chain(crashed).chain(costs)
-    {
-        match intervals {
-            Intervals::Main => table.mean(heading, metric),
-            Intervals::All => table.estimate(heading, |()| metric),
-        }
+    let mean = |table: &mut Builder<()>, metric| match intervals {
+        _ if metric == focus.metric => {}
+        Intervals::Main => table.mean(heading(metric), metric),
+        Intervals::All => table.estimate(heading(metric), |()| metric),
+    };
+    mean(&mut table, Metric::Uninformed);
+    if table.any(|row| row.value(Metric::Crashed) > Some(0.0)) {
+        mean(&mut table, Metric::Crashed);
     }
     table.text("trials\ncut short", |row, ()| stops(row));
+    table.table.main_columns = Some(table.table.columns.len());
+
+    if focus.metric == Metric::FurtherRoundsToAll {
+        table.estimate("first\nrumor", |()| Metric::RoundsToAll);
+        table.mean("rounds\nin all", Metric::Rounds);
+    }
+    if focus.speed == Metric::TimeToAll && table.any(|row| row.stats.all_informed().hits == 0) {
+        table.marked_mean("time\nto 99%", Metric::TimeTo99);
+    }
+    let has_rounds =
+        table.any(|row| !row.is_poisson()) && focus.speed != Metric::FurtherRoundsToAll;
+    let speeds = [
+        Some(focus.speed),
+        has_rounds.then_some(Metric::RoundsToAll).filter(|&it| it != focus.speed),
+    ];
+    for metric in speeds.into_iter().flatten().filter(|&metric| metric != focus.metric) {
+        table.estimate(heading(metric), |()| metric);
+    }
+    for metric in [Metric::Bits, Metric::Calls, Metric::Messages] {
+        mean(&mut table, metric);
+    }
     explain(&mut table);
     table.finish(left_out)
+}
+
+fn heading(metric: Metric) -> &'static str {
+    match metric {
+        Metric::RoundsToAll => "rounds\nto all",
+        Metric::TimeToAll => "time\nto all",
+        Metric::FurtherRoundsToAll => "further rumor:\nrounds to all",
+        Metric::Elapsed => "seconds\nelapsed",
+        Metric::Uninformed => "uninformed\nnodes",
+        Metric::Crashed => "crashed\nnodes",
+        Metric::Calls => "calls\nper node",
+        Metric::Messages => "messages\nper node",
+        Metric::Bits => "bits\nper node",
+        other => other.name(),
+    }
+}
+
+/// Adds the paired difference to the `best` row.
+fn add_distance(table: &mut Builder<()>, report: &ReportData, best: &Row) {
+    let distance = |row: &Row| {
+        report.focus.score(row).filter(|_| !std::ptr::eq(row.stats, best.stats))?;
+        number::mean_and_margin(&report.focus.behind(row, best))
+    };
+    table.number("behind\nthe best", |row, ()| Some(distance(row)?.0));
+    table.text(MARGIN, |row, ()| distance(row)?.1);
+}
+
+/// Adds what the first figure has to be read with.
+fn add_context(table: &mut Builder<()>, report: &ReportData) {
+    match report.focus.metric {
+        Metric::FurtherRoundsToAll => {
+            if table.any(|row| row.stats.further_rumors.value() < Some(1.0)) {
+                table.number("those that\ninformed all", |row, ()| {
+                    Some(percent(row.stats.further_rumors.value()?, 0))
+                });
+            }
+        }
+        metric @ (Metric::TimeToAll | Metric::Elapsed) => add_speed_up(table, report, metric),
+        _ => {}
+    }
 }
 
 fn stops(row: &Row) -> Option<String> {
@@ -68,23 +135,23 @@ fn stops(row: &Row) -> Option<String> {
 
 fn explain(table: &mut Builder<()>) {
     table.note("Means over the trials. A message carries the rumor or an address.");
-    table.star("Covers only the trials that informed all. Every other mean covers all trials.");
+    table.star("Covers only the trials or rumors that have the figure. Other means cover all.");
+    table.note_if(Row::is_poisson, "A Poisson clock ticks once per unit of time, on average.");
     table.note_if(
-        |row| row.choices.contains(&None),
-        "A value in brackets is another protocol's setting, and has no effect.",
+        |row| row.is_poisson() && !row.point.conditions.faults.partitions.is_empty(),
+        "On Poisson clocks, a partition's rounds are the ticks of the caller's clock, not times.",
     );
-    table.note_if(Row::is_poisson, "A Poisson clock ticks once in a unit of time, on average.");
     table.note_if(
         |row| row.value(Metric::Crashed) > Some(0.0),
-        "\"All\" and \"uninformed\" count only the nodes that survive.",
+        "Only surviving nodes count: if the others crash, \"all\" can mean the source alone.",
     );
     table.note_if(
         |row| row.point.conditions.timing.may_drift() && !row.is_poisson(),
-        "With slack, rounds are those of the node that is furthest ahead.",
+        "With slack, rounds are the leading node's, and idle nodes use up `max_rounds` too.",
     );
     table.note_if(
         Row::has_many_rumors,
-        "With several rumors, costs and crashes are totals, a round limit is any rumor's, and the \
-         rest is the first rumor's.",
+        "With several rumors, costs and crashes are totals, a round limit is any rumor's, and trials \
+         and uninformed nodes go by the first rumor.",
     );
 }

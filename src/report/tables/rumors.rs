@@ -3,8 +3,9 @@
 use super::{Builder, Table};
 use crate::{
     report::{
-        data::{ReportData, Row, selection},
+        data::{ReportData, Row},
         number::{self, figure},
+        selection::selection,
     },
     stats::{Metric, Share},
 };
@@ -47,7 +48,7 @@ pub(in crate::report) const RUMORS: [Rumors; 3] = [
 
 pub(in crate::report) fn rumors(report: &ReportData, limit: usize) -> Table {
     let (rows, left_out) =
-        selection(report.measured(Row::has_many_rumors), limit / RUMORS.len(), "points");
+        selection(report.distinct(Row::has_many_rumors), limit / RUMORS.len(), "points");
     let lines = rows.iter().flat_map(|&row| RUMORS.iter().map(move |rumors| (row, rumors)));
     let mut table = Builder::of_parts("Rumor by rumor", report, lines.collect());
     table.text("rumor", |_, rumors| Some(rumors.name.into()));

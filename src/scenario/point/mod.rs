@@ -20,6 +20,8 @@ use crate::{
 pub(crate) struct Point {
     /// The swept values by dotted key, in the order written.
     pub swept: Map<String, Value>,
+    /// For each of them, whether it changes anything here.
+    pub swept_has_effect: Vec<bool>,
     pub trials: u64,
     pub protocol: Instance,
     /// The keys that the protocol reads to no effect here, each with what it needs.
@@ -57,6 +59,7 @@ impl Builder<'_> {
         let (protocol, without_effect) = self.protocol(&conditions)?;
         Ok(Point {
             swept,
+            swept_has_effect: Vec::new(),
             trials: self.settings.get("trials"),
             protocol,
             without_effect,

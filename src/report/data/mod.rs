@@ -1,22 +1,15 @@
 //! A scenario's points beside their statistics, as tables and figures look at them.
 
+mod row;
+
 use std::collections::HashSet;
 
 use indexmap::{IndexMap, IndexSet};
-use serde_json::Value;
+use row::drop_idle_choices;
+pub(super) use row::{Row, SweptKey, by_protocol, distinct, groups};
 
-use super::{
-    label,
-    number::{count, counted},
-};
-use crate::{
-    Scenario,
-    network::timing::TimingMode,
-    protocol::MetricLabel,
-    scenario::Point,
-    stats::{Metric, PointSummary, Summary},
-    text::plain,
-};
+use super::{chart::Style, focus::Focus, label, number::counted};
+use crate::{Scenario, protocol::MetricLabel, scenario::Point, stats::Summary, text::plain};
 
 pub(super) const SLACK: &str = "timing.slack";
 
@@ -25,62 +18,7 @@ pub(super) struct ReportData<'a> {
     pub keys: Vec<SweptKey<'a>>,
     /// One for each point.
     pub rows: Vec<Row<'a>>,
-}
-
-/// A swept key.
-pub(super) struct SweptKey<'a> {
-    pub name: &'a str,
-    pub values: IndexSet<&'a Value>,
-    /// Whether only some protocols read it.
-    pub is_of_a_protocol: bool,
-}
-
-pub(super) struct Row<'a> {
-    pub point: &'a Point,
-    pub stats: &'a PointSummary,
-    /// For each key the index of its value, or `None` if the key is another protocol's.
-    pub choices: Vec<Option<usize>>,
-}
-
-impl SweptKey<'_> {
-    /// As in `timing.slack = 8`, or without the key's table if it is to be `brief`.
-    pub fn setting(&self, choice: usize, brief: bool) -> String {
-        let value = self.values[choice];
-        let name = self.name.split_once('.').filter(|_| brief).map_or(self.name, |(_, name)| name);
-        if self.name == "protocol" || value.is_object() && (brief || self.is_of_a_protocol) {
-            label::value(value)
-        } else {
-            format!("{name} = {}", label::value(value))
-        }
-    }
-}
-
-impl Row<'_> {
-    pub fn value(&self, metric: Metric) -> Option<f64> {
-        self.stats.mean(metric).value()
-    }
-
-    /// The mean of one of its protocol's own metrics.
-    pub fn own_value(&self, metric: &MetricLabel) -> Option<f64> {
-        self.stats.own_mean(&metric.name)?.value()
-    }
-
-    pub fn has_phases(&self) -> bool {
-        !self.stats.phases.is_empty()
-    }
-
-    pub fn has_many_rumors(&self) -> bool {
-        self.point.conditions.rumors > 1
-    }
-
-    pub fn is_poisson(&self) -> bool {
-        self.point.conditions.timing.mode == TimingMode::Poisson
-    }
-
-    /// Whether the timing is anything but the strict barrier with rounds of length 1.
-    pub fn is_timed(&self) -> bool {
-        self.point.conditions.timing.plain_round_time() != Some(1.0)
-    }
+    pub focus: Focus,
 }
 
 impl<'a> ReportData<'a> {
@@ -92,27 +30,38 @@ impl<'a> ReportData<'a> {
             is_of_a_protocol: scenario.keys().is_of_a_protocol(name),
         }));
         let row = |(point, stats): (&'a Point, _)| {
-            let choices = keys.iter_mut().zip(point.swept.values()).map(|(key, value)| {
-                let (choice, _) = key.values.insert_full(value);
-                (!key.is_of_a_protocol || point.protocol.declaration.reads(key.name))
-                    .then_some(choice)
-            });
-            Row { point, stats, choices: choices.collect() }
+            let choices = keys.iter_mut().zip(point.swept.values());
+            let choices =
+                Vec::from_iter(choices.map(|(key, it)| Some(key.values.insert_full(it).0)));
+            Row { point, stats, effective: choices.clone(), choices }
         };
-        let rows = scenario.points().iter().zip(summary.points()).map(row).collect();
-        Self { scenario, keys, rows }
+        let mut rows = Vec::from_iter(scenario.points().iter().zip(summary.points()).map(row));
+        (0..keys.len()).for_each(|key| drop_idle_choices(&mut rows, key));
+        Self { scenario, focus: Focus::of(&keys, &rows), keys, rows }
     }
 
     pub fn key(&self, name: &str) -> Option<usize> {
         self.keys.iter().position(|key| key.name == name)
     }
 
-    /// The rows that have records and are `wanted`. Of those that differ only in another
-    /// protocol's keys, and so are the same experiment, it takes the first.
+    /// The rows that have records and are `wanted`. Of those that differ only in keys that never
+    /// affect their protocol, it takes the first.
     pub fn measured(&self, wanted: impl Fn(&Row<'a>) -> bool) -> Vec<&Row<'a>> {
         let mut seen = HashSet::new();
         let rows = self.rows.iter().filter(|row| row.stats.trials > 0 && wanted(row));
         rows.filter(|row| seen.insert(&row.choices)).collect()
+    }
+
+    /// As [`ReportData::measured`], with no experiment twice.
+    pub fn distinct(&self, wanted: impl Fn(&Row<'a>) -> bool) -> Vec<&Row<'a>> {
+        distinct(self.measured(wanted))
+    }
+
+    /// The look of the row's protocol, whose colour is the same in every report.
+    pub fn style(&self, row: &Row, variant: usize) -> Style {
+        let mut protocols = self.scenario.keys().registry.declarations();
+        let number = protocols.position(|it| it.name == row.point.protocol.name());
+        Style::of_protocol(number.unwrap_or_default(), variant)
     }
 
     /// The metrics of the scenario's protocols. Those of one name count as one.
@@ -124,16 +73,26 @@ impl<'a> ReportData<'a> {
         metrics.into_values().collect()
     }
 
-    /// The row's settings of these keys.
-    pub fn settings(&self, row: &Row, keys: &[usize], brief: bool) -> String {
-        let setting = |&key: &usize| Some(self.keys[key].setting(row.choices[key]?, brief));
+    /// These keys' settings among a row's `choices`.
+    pub fn settings(&self, choices: &[Option<usize>], keys: &[usize]) -> String {
+        let setting = |&key: &usize| Some(self.keys[key].setting(choices[key]?));
         Vec::from_iter(keys.iter().filter_map(setting)).join(", ")
     }
 
-    /// What tells the row from the others, or else its protocol.
-    pub fn name_of(&self, row: &Row) -> String {
-        let settings = self.settings(row, &Vec::from_iter(0..self.keys.len()), true);
+    /// The indices of the keys that are `wanted`.
+    pub fn keys_where(&self, wanted: impl Fn(&SweptKey) -> bool) -> Vec<usize> {
+        (0..self.keys.len()).filter(|&key| wanted(&self.keys[key])).collect()
+    }
+
+    /// The row's settings of these keys, or else its protocol.
+    pub fn name_by(&self, row: &Row, keys: &[usize]) -> String {
+        let settings = self.settings(&row.effective, keys);
         if settings.is_empty() { row.point.protocol.name().to_owned() } else { settings }
+    }
+
+    /// What tells the row from all others.
+    pub fn name_of(&self, row: &Row) -> String {
+        self.name_by(row, &self.keys_where(|_| true))
     }
 
     pub fn title(&self) -> String {
@@ -191,31 +150,4 @@ impl<'a> ReportData<'a> {
             )
         })
     }
-}
-
-/// The rows of each protocol, in the order of the sweep.
-pub(super) fn by_protocol<'r, 'a>(rows: Vec<&'r Row<'a>>) -> Vec<Vec<&'r Row<'a>>> {
-    let mut groups = IndexMap::<_, Vec<_>>::new();
-    rows.into_iter().for_each(|row| groups.entry(row.point.protocol.name()).or_default().push(row));
-    groups.into_values().collect()
-}
-
-/// At most `limit` of the items, evenly spaced from the first to the last.
-pub(super) fn spaced<T>(items: Vec<T>, limit: usize) -> Vec<T> {
-    if items.len() <= limit {
-        return items;
-    }
-    let (last, steps) = (items.len() - 1, limit.saturating_sub(1).max(1));
-    let mut picks = (0..limit).map(|step| step * last / steps).peekable();
-    let picked = items.into_iter().enumerate().filter(|(at, _)| picks.next_if_eq(at).is_some());
-    picked.map(|(_, item)| item).collect()
-}
-
-/// [`spaced`], with a note if it leaves out any of the `things`.
-pub(super) fn selection<T>(items: Vec<T>, limit: usize, things: &str) -> (Vec<T>, Option<String>) {
-    let note = (items.len() > limit).then(|| {
-        let all = count(items.len() as u64);
-        format!("Shown are {limit} of {all} {things}, evenly spaced over the sweep.")
-    });
-    (spaced(items, limit), note)
 }

@@ -1,0 +1,160 @@
+//! A point with its statistics, and the swept keys that tell it from others.
+
+use std::collections::HashSet;
+
+use indexmap::{IndexMap, IndexSet};
+use serde_json::Value;
+
+use crate::{
+    network::timing::TimingMode,
+    protocol::MetricLabel,
+    report::{label, number::count},
+    scenario::Point,
+    stats::{Mean, Metric, PointSummary},
+};
+
+/// A swept key.
+pub(in crate::report) struct SweptKey<'a> {
+    pub name: &'a str,
+    pub values: IndexSet<&'a Value>,
+    /// Whether only some protocols read it.
+    pub is_of_a_protocol: bool,
+}
+
+pub(in crate::report) struct Row<'a> {
+    pub point: &'a Point,
+    pub stats: &'a PointSummary,
+    /// For each key the index of its value, or `None` if it never affects the row's protocol.
+    pub choices: Vec<Option<usize>>,
+    /// As `choices`, and `None` too where the row's other settings leave a key without effect.
+    pub effective: Vec<Option<usize>>,
+}
+
+impl SweptKey<'_> {
+    /// As in `slack = 8`.
+    pub fn setting(&self, choice: usize) -> String {
+        let value = self.value(choice);
+        if self.name == "protocol" || self.values[choice].is_object() {
+            value
+        } else {
+            format!("{} = {value}", label::key(self.name))
+        }
+    }
+
+    /// The key as the subject of a sentence.
+    pub fn words(&self) -> String {
+        match label::key(self.name) {
+            words if ["nodes", "rumors"].contains(&&*words) => format!("the number of {words}"),
+            words => words,
+        }
+    }
+
+    pub fn value(&self, choice: usize) -> String {
+        let value = self.values[choice];
+        let whole =
+            value.as_f64().filter(|number| number.fract() == 0.0 && (0.0..1e15).contains(number));
+        value
+            .as_u64()
+            .or(whole.map(|number| number as u64))
+            .map_or_else(|| label::value(value), count)
+    }
+
+    /// Whether it says which protocol runs, or how, and not under what conditions.
+    pub fn chooses_protocol(&self) -> bool {
+        self.name == "protocol" || self.is_of_a_protocol
+    }
+
+    pub fn is_of_timing(&self) -> bool {
+        self.name.split('.').next() == Some("timing")
+    }
+}
+
+impl Row<'_> {
+    pub fn choices_of(&self, keys: &[usize]) -> Vec<Option<usize>> {
+        keys.iter().map(|&key| self.choices[key]).collect()
+    }
+
+    pub fn value(&self, metric: Metric) -> Option<f64> {
+        self.stats.mean(metric).value()
+    }
+
+    /// The mean of one of its protocol's own metrics.
+    pub fn own_value(&self, metric: &MetricLabel) -> Option<f64> {
+        self.stats.own_mean(&metric.name)?.value()
+    }
+
+    /// Whether every rumor of every trial informed all.
+    pub fn is_complete(&self) -> bool {
+        let (first, further) = (self.stats.all_informed(), self.stats.further_rumors);
+        first.hits == first.of && further.hits == further.of
+    }
+
+    /// The rounds until the last node heard, if no trial informed all but each very nearly did.
+    pub fn nearly_all(&self) -> Option<&Mean> {
+        let mean = self.stats.mean(Metric::RoundsToLast);
+        (self.stats.all_informed().hits == 0 && mean.count() == self.stats.trials).then_some(mean)
+    }
+
+    pub fn has_phases(&self) -> bool {
+        !self.stats.phases.is_empty()
+    }
+
+    pub fn has_many_rumors(&self) -> bool {
+        self.point.conditions.rumors > 1
+    }
+
+    pub fn is_poisson(&self) -> bool {
+        self.point.conditions.timing.mode == TimingMode::Poisson
+    }
+
+    /// Whether the timing is anything but the strict barrier with rounds of length 1.
+    pub fn is_timed(&self) -> bool {
+        self.point.conditions.timing.plain_round_time() != Some(1.0)
+    }
+}
+
+/// Takes back the rows' choices of a key where none of its values has an effect.
+pub(super) fn drop_idle_choices(rows: &mut [Row], key: usize) {
+    let others = |row: &Row| {
+        let values = row.point.swept.values().enumerate().filter(|&(other, _)| other != key);
+        Vec::from_iter(values.map(|(_, value)| value.clone()))
+    };
+    let affected = || rows.iter().filter(|row| row.point.swept_has_effect[key]);
+    if affected().count() == rows.len() {
+        return;
+    }
+    let settings = HashSet::<_>::from_iter(affected().map(others));
+    let protocols = HashSet::<_>::from_iter(affected().map(|row| row.point.protocol.name()));
+    for row in rows {
+        if !settings.contains(&others(row)) {
+            row.effective[key] = None;
+        }
+        if !protocols.contains(row.point.protocol.name()) {
+            row.choices[key] = None;
+        }
+    }
+}
+
+/// The first of the rows of each experiment.
+pub(in crate::report) fn distinct<'r, 'a>(mut rows: Vec<&'r Row<'a>>) -> Vec<&'r Row<'a>> {
+    let mut seen = HashSet::new();
+    rows.retain(|row| seen.insert(&row.effective));
+    rows
+}
+
+/// The rows that agree in the keys, in the order of the sweep.
+pub(in crate::report) fn groups<'r, 'a>(
+    rows: &[&'r Row<'a>],
+    keys: &[usize],
+) -> Vec<Vec<&'r Row<'a>>> {
+    let mut groups = IndexMap::<_, Vec<_>>::new();
+    rows.iter().for_each(|&row| groups.entry(row.choices_of(keys)).or_default().push(row));
+    groups.into_values().collect()
+}
+
+/// The rows of each protocol, in the order of the sweep.
+pub(in crate::report) fn by_protocol<'r, 'a>(rows: Vec<&'r Row<'a>>) -> Vec<Vec<&'r Row<'a>>> {
+    let mut groups = IndexMap::<_, Vec<_>>::new();
+    rows.into_iter().for_each(|row| groups.entry(row.point.protocol.name()).or_default().push(row));
+    groups.into_values().collect()
+}

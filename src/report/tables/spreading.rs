@@ -1,0 +1,49 @@
+//! Spreading curves as lines of bars, for the terminal.
+
+use super::{Builder, Table};
+use crate::report::{
+    curve::{curve, goes_by_time},
+    data::{ReportData, Row},
+    number::{count, figure},
+    selection::selection,
+};
+
+const MAX_BARS: f64 = 40.0;
+const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
+
+pub(in crate::report) fn spreading(report: &ReportData, limit: usize) -> Table {
+    let (rows, left_out) = selection(report.distinct(|_| true), limit, "points");
+    let by_time = goes_by_time(&rows);
+    let end = |row: &Row| curve(row, by_time).last().map_or(0.0, |datum| datum.x);
+    let step_for = |end: f64| match by_time && end > 0.0 {
+        true => end / MAX_BARS,
+        false => (end / MAX_BARS).ceil().max(1.0),
+    };
+    // One scale lets the curves be compared, unless it would leave next to nothing of some.
+    let shared = step_for(rows.iter().map(|row| end(row)).fold(0.0, f64::max));
+    let is_shared = shared == 1.0 || rows.iter().all(|row| end(row) >= 3.0 * shared);
+    let step = |row: &Row| if is_shared { shared } else { step_for(end(row)) };
+    let number = |value: f64| Some(if by_time { figure(value) } else { count(value as u64) });
+
+    let mut table = Builder::of_rows("Spreading", report, &rows);
+    table.text("share of nodes informed", |row, ()| Some(bars(row, by_time, step(row), end(row))));
+    let headings =
+        if by_time { ["time\nper bar", "last\nheard"] } else { ["rounds\nper bar", "last\nround"] };
+    table.number(headings[0], |row, ()| number(step(row)));
+    table.number(headings[1], |row, ()| number(end(row)));
+    table.note(
+        "The mean over the trials, to the end of the longest. A full bar is every surviving node.",
+    );
+    table.finish(left_out)
+}
+
+/// A bar for the end of every `step`.
+fn bars(row: &Row, by_time: bool, step: f64, end: f64) -> String {
+    let (curve, count) = (curve(row, by_time), (end / step - 1e-9).ceil().max(1.0) as u32);
+    let bar = |bar: u32| {
+        let until = if bar == count { end } else { f64::from(bar) * step };
+        let reached = curve.iter().take_while(|datum| datum.x <= until).last()?;
+        BARS.get((reached.y / 100.0 * (BARS.len() - 1) as f64) as usize)
+    };
+    (1..=count).filter_map(bar).collect()
+}
