@@ -17,7 +17,7 @@ use mimalloc::MiMalloc;
 const WORD: usize = 8;
 
 /// Blocks of up to this many words are cached, which covers actix's links and envelopes.
-const MAX_WORDS: usize = 5;
+const MAX_WORDS: usize = 6;
 
 /// How many blocks of one size a thread keeps.
 const DEPTH: usize = 32;

@@ -2,6 +2,7 @@
 
 use super::{
     call::{Call, Reply},
+    prefetch::prefetcher,
     world::{Intent, Knowledge, News, Peer, Tick, World},
 };
 use crate::{
@@ -10,7 +11,6 @@ use crate::{
 };
 
 pub(crate) struct Member<P: Protocol> {
-    pub id: NodeId,
     pub state: P::Node,
     pub knowledge: Knowledge,
     last_partner: LastPartner,
@@ -20,12 +20,12 @@ pub(crate) struct Member<P: Protocol> {
 impl<P: Protocol> Member<P> {
     pub fn new(world: &World<P>, id: NodeId) -> Self {
         let (state, knowledge) = world.birth(id);
-        Self { id, state, knowledge, last_partner: LastPartner::NONE, standing_answer: None }
+        Self { state, knowledge, last_partner: LastPartner::NONE, standing_answer: None }
     }
 
     #[inline(always)]
-    fn peer(&mut self) -> Peer<'_, P> {
-        Peer { id: self.id, state: &mut self.state, knowledge: &mut self.knowledge }
+    fn peer(&mut self, id: NodeId) -> Peer<'_, P> {
+        Peer { id, state: &mut self.state, knowledge: &mut self.knowledge }
     }
 
     /// Takes a tick, and adds the calls that it plans to `calls`.
@@ -33,10 +33,11 @@ impl<P: Protocol> Member<P> {
     pub fn tick(
         &mut self,
         world: &World<P>,
+        caller: NodeId,
         tick: Tick,
         calls: &mut Vec<Call<P::Push>>,
     ) -> Intent<P> {
-        let (caller, round) = (self.id, tick.round);
+        let round = tick.round;
         let peer = Peer { id: caller, state: &mut self.state, knowledge: &mut self.knowledge };
         let intent = world.tick(peer, &mut self.last_partner, tick);
         self.standing_answer = intent.answer;
@@ -65,12 +66,12 @@ impl<P: Protocol> Member<P> {
         call: &Call<P::Push>,
     ) -> (Reply<P::Answer>, Option<News>) {
         let (push, reply) = call.meet(self.standing_answer);
-        (reply, push.and_then(|push| world.hear_push(self.peer(), push, call.caller)))
+        (reply, push.and_then(|push| world.hear_push(self.peer(call.callee), push, call.caller)))
     }
 
     #[inline(always)]
     pub fn take_reply(&mut self, world: &World<P>, reply: &Reply<P::Answer>) -> Option<News> {
-        world.hear_reply(self.peer(), reply)
+        world.hear_reply(self.peer(reply.caller), reply)
     }
 }
 
@@ -91,8 +92,11 @@ pub(crate) trait Nodes<P: Protocol> {
 
     fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News>;
 
-    /// Pulls nodes that are about to be stepped into the cache, where their misses can overlap.
-    fn warm(&mut self, nodes: impl Iterator<Item = NodeId>);
+    /// Asks for the memory of a node that is about to be stepped.
+    fn prefetch(&self, node: NodeId);
+
+    /// Asks for what that memory points to, some steps after [`Nodes::prefetch`].
+    fn prefetch_mailbox(&self, _node: NodeId) {}
 
     fn into_states(self) -> Vec<P::Node>;
 }
@@ -113,27 +117,29 @@ impl<'w, P: Protocol> Members<'w, P> {
 }
 
 impl<P: Protocol> Nodes<P> for Members<'_, P> {
+    #[inline]
     fn tick(
         &mut self,
         node: NodeId,
         tick: Tick,
         calls: &mut Vec<Call<P::Push>>,
     ) -> Option<Activity> {
-        self.members[node as usize].tick(self.world, tick, calls).activity
+        self.members[node as usize].tick(self.world, node, tick, calls).activity
     }
 
+    #[inline]
     fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {
         self.members[call.callee as usize].take_call(self.world, &call)
     }
 
+    #[inline]
     fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
         self.members[reply.caller as usize].take_reply(self.world, &reply)
     }
 
-    fn warm(&mut self, nodes: impl Iterator<Item = NodeId>) {
-        for node in nodes {
-            std::hint::black_box(self.members[node as usize].knowledge);
-        }
+    #[inline(always)]
+    fn prefetch(&self, node: NodeId) {
+        prefetcher(&self.members)(node as usize);
     }
 
     fn into_states(self) -> Vec<P::Node> {

@@ -1,6 +1,7 @@
 //! The engines, which run one trial of any protocol and give the same outcome.
 
 pub(crate) mod actors;
+mod awake;
 mod barrier;
 mod call;
 mod control;
@@ -8,6 +9,7 @@ mod direct;
 mod failure;
 mod member;
 mod observer;
+mod prefetch;
 mod relaxed;
 mod rumor_sequence;
 mod split;
@@ -107,6 +109,7 @@ impl Engine {
         };
         let events = if is_plain { 0 } else { relaxed::bytes_per_node::<P>(conditions) };
         let bytes_per_node = (nodes + events + call::excess_bytes_per_node(conditions)) as f64
+            + awake::AwakeNodes::BYTES_PER_NODE
             + conditions.faults.bytes_per_node()
             + observer::bytes_per_node(conditions);
         let rumors = u64::from(conditions.rumors) * 2 * size_of::<Spread>() as u64;

@@ -84,6 +84,8 @@ pub(crate) struct Intent<P: Protocol> {
     pub callee_is_stored: bool,
     pub push: Option<P::Push>,
     pub phase: u8,
+    /// Unless it hears a push, ticks before this round would change nothing.
+    pub idle_until: Round,
 }
 
 /// The rumor has reached a node that began its round without it.
@@ -130,8 +132,9 @@ impl<P: Protocol> World<P> {
     pub fn tick(&self, peer: Peer<P>, last_partner: &mut LastPartner, tick: Tick) -> Intent<P> {
         let Peer { id, state, knowledge } = peer;
         let Tick { round, kind } = tick;
-        let silent = |activity| Intent {
+        let silent = |activity, idle_until| Intent {
             activity,
+            idle_until,
             answer: None,
             callee: None,
             callee_is_stored: false,
@@ -140,7 +143,7 @@ impl<P: Protocol> World<P> {
         };
         let is_down = self.network.faults.is_down(id, round);
         if is_down && self.network.faults.is_down(id, round.saturating_sub(1)) {
-            return silent(None);
+            return silent(None, Round::MAX);
         }
 
         match kind {
@@ -152,7 +155,8 @@ impl<P: Protocol> World<P> {
                 self.protocol.next_rumor(state, &mut self.turn(id, *knowledge, self.births, round));
             }
         }
-        let activity = match self.protocol.activity(state) {
+        let own_activity = self.protocol.activity(state);
+        let activity = match own_activity {
             Activity::Offering
                 if !self.network.has_surviving_neighbour(id, round.saturating_sub(1)) =>
             {
@@ -161,41 +165,51 @@ impl<P: Protocol> World<P> {
             activity => activity,
         };
         if is_down || activity == Activity::Done {
-            return silent(Some(activity));
+            return silent(Some(activity), if is_down { 0 } else { Round::MAX });
         }
 
-        let turn = &mut self.turn(id, *knowledge, self.plans, round);
         let plan = if kind == TickKind::Refresh {
-            self.plan_on_a_copy(state, turn)
+            self.plan_on_a_copy(id, state, *knowledge, round)
         } else {
-            self.protocol.plan(state, turn)
+            self.protocol.plan(state, &mut self.turn(id, *knowledge, self.plans, round))
         };
         self.enforce_model(&plan, *knowledge);
         let phase = self.phase(state);
         if self.network.faults.is_away(id, round) {
-            return silent(Some(activity));
+            return silent(Some(activity), 0);
         }
         let callee = match plan.callee.filter(|_| kind != TickKind::Refresh) {
             None => None,
             Some(Callee::Stored(address)) => Some(address.node()),
-            Some(Callee::Random) => {
-                let random = self.partners.at(round).at(id).rng();
-                self.network.conditions.partner.choose(
-                    &self.network.graph,
-                    id,
-                    last_partner,
-                    random,
-                )
-            }
+            Some(Callee::Random) => self.choose_partner(id, last_partner, round),
         };
+        // What an offer counts for depends on the node's neighbours.
+        let may_idle = plan.callee.is_none() && own_activity != Activity::Offering;
         Intent {
             activity: Some(activity),
+            idle_until: if may_idle {
+                plan.idle_until.min(self.network.faults.next_for(id))
+            } else {
+                0
+            },
             answer: plan.answer,
             callee,
             callee_is_stored: matches!(plan.callee, Some(Callee::Stored(_))),
             push: plan.push,
             phase,
         }
+    }
+
+    /// Whom `id` would most likely reach with a random call in `round`, to fetch that node early.
+    #[inline(always)]
+    pub fn likely_callee(&self, id: NodeId, round: Round) -> Option<NodeId> {
+        self.choose_partner(id, &mut { LastPartner::NONE }, round)
+    }
+
+    #[inline(always)]
+    fn choose_partner(&self, id: NodeId, last: &mut LastPartner, round: Round) -> Option<NodeId> {
+        let random = self.partners.at(round).at(id).rng();
+        self.network.conditions.partner.choose(&self.network.graph, id, last, random)
     }
 
     /// Whether a fanout adds calls to that of `intent`.
@@ -228,14 +242,21 @@ impl<P: Protocol> World<P> {
             address: Address::of(id),
             rumor: Rumor::if_informed(knowledge == Knowledge::Informed),
             random: streams.at(round).at(id).rng(),
+            round: round.max(1),
             order: self.order,
         }
     }
 
     /// A protocol may count its plans, and this one is no round's.
     #[inline(never)]
-    fn plan_on_a_copy(&self, state: &P::Node, turn: &mut Turn) -> Plan<P::Push, P::Answer> {
-        self.protocol.plan(&mut state.clone(), turn)
+    fn plan_on_a_copy(
+        &self,
+        id: NodeId,
+        state: &P::Node,
+        knowledge: Knowledge,
+        round: Round,
+    ) -> Plan<P::Push, P::Answer> {
+        self.protocol.plan(&mut state.clone(), &mut self.turn(id, knowledge, self.plans, round))
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! The contract between a protocol and the engines.
 
-use super::{Address, AddressOrder, Random, Rumor};
+use super::{Address, AddressOrder, Random, Round, Rumor};
 
 /// The rules that every node follows.
 ///
@@ -71,6 +71,9 @@ pub struct Turn {
     pub rumor: Option<Rumor>,
     /// The node's own random stream.
     pub random: Random,
+    /// The node's own round that it is planning, or plans next. It counts from 1, and runs on from
+    /// one rumor to the next.
+    pub round: u64,
     pub(crate) order: AddressOrder,
 }
 
@@ -82,6 +85,7 @@ pub struct Plan<Push, Answer> {
     pub(crate) push: Option<Push>,
     pub(crate) answer: Option<Answer>,
     pub(crate) calls_twice: bool,
+    pub(crate) idle_until: Round,
 }
 
 impl<Push, Answer> Plan<Push, Answer> {
@@ -94,7 +98,7 @@ impl<Push, Answer> Plan<Push, Answer> {
     /// Answers nobody, and so hears no push. To callers this looks like a crash.
     #[inline]
     pub fn silent() -> Self {
-        Self { callee: None, push: None, answer: None, calls_twice: false }
+        Self { callee: None, push: None, answer: None, calls_twice: false, idle_until: 0 }
     }
 
     /// Also calls `callee`. With no `push`, the callee answers but hears nothing.
@@ -105,6 +109,23 @@ impl<Push, Answer> Plan<Push, Answer> {
         Self { callee: Some(callee), push, calls_twice: self.callee.is_some(), ..self }
     }
 
+    /// Says that the node has nothing to do until it hears a push, which saves an engine its ticks.
+    ///
+    /// This promises that until then [`Protocol::plan`] would give this plan again, and that neither
+    /// it nor [`Protocol::end_round`] would change the node. An engine may call them all the same.
+    /// The command `stress` checks the promise. A plan with a call is never idle.
+    #[inline]
+    pub fn idle(self) -> Self {
+        self.idle_until(Round::MAX)
+    }
+
+    /// As [`Plan::idle`], until the node ends the round before `round` at the latest. It can tell
+    /// that moment by [`Turn::round`].
+    #[inline]
+    pub fn idle_until(self, round: u64) -> Self {
+        Self { idle_until: round, ..self }
+    }
+
     /// Wraps the messages of a protocol that is part of a larger one.
     #[inline]
     pub(crate) fn map<P, A>(
@@ -112,8 +133,9 @@ impl<Push, Answer> Plan<Push, Answer> {
         push: impl FnOnce(Push) -> P,
         answer: impl FnOnce(Answer) -> A,
     ) -> Plan<P, A> {
-        let Self { callee, calls_twice, .. } = self;
-        Plan { callee, push: self.push.map(push), answer: self.answer.map(answer), calls_twice }
+        let Self { callee, calls_twice, idle_until, .. } = self;
+        let (push, answer) = (self.push.map(push), self.answer.map(answer));
+        Plan { callee, push, answer, calls_twice, idle_until }
     }
 }
 

@@ -102,6 +102,16 @@ impl Faults {
         absences.is_some_and(|absences| absences.is_away(node, round.max(1)))
     }
 
+    /// A round before which no fault changes what `node` answers, if it is up now.
+    #[inline(always)]
+    pub fn next_for(&self, node: NodeId) -> Round {
+        if self.absences.is_some() {
+            0
+        } else {
+            self.crash_round(node).map_or(Round::MAX, Round::from)
+        }
+    }
+
     /// The fate of a call that is made in the caller's `round`.
     #[inline(always)]
     pub fn route(&self, call: CallId, callee: NodeId, round: Round) -> Route {

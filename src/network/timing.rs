@@ -73,7 +73,7 @@ impl Duration {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn draw(self, random: &mut Random) -> f64 {
         match self {
             Self::Constant(time) => time,
@@ -152,15 +152,16 @@ impl Durations {
     }
 
     /// How long `node` works in its `round`.
-    #[inline]
+    #[inline(always)]
     pub fn work(&self, node: NodeId, round: Round) -> f64 {
         let Stragglers { fraction, factor } = self.timing.stragglers;
         let time = self.timing.round_time.draw(&mut self.work.at(round).at(node).rng());
-        if self.stragglers.at(node).rng().chance(fraction) { time * factor } else { time }
+        let straggles = fraction > 0.0 && self.stragglers.at(node).rng().chance(fraction);
+        if straggles { time * factor } else { time }
     }
 
     /// How long after it is planned the `round` of `node` begins: periodic nodes are out of step.
-    #[inline]
+    #[inline(always)]
     pub fn delay(&self, node: NodeId, round: Round) -> f64 {
         if self.timing.periodic && round == 1 {
             self.first_rounds.at(node).rng().unit() * self.work(node, round)
@@ -170,7 +171,7 @@ impl Durations {
     }
 
     /// How long a call of the caller's `round` takes to get there, and its reply to get back.
-    #[inline]
+    #[inline(always)]
     pub fn legs(&self, call: CallId, callee: NodeId, round: Round) -> [f64; 2] {
         let [there, back] = self.latencies(call, round);
         match &self.timing.regions {
@@ -185,6 +186,9 @@ impl Durations {
     /// The draws of `timing.latency` for a call and its reply.
     #[inline]
     pub fn latencies(&self, call: CallId, round: Round) -> [f64; 2] {
+        if let Duration::Constant(time) = self.timing.latency {
+            return [time; 2];
+        }
         let mut random = self.latency.at(round).at(call).rng();
         [(); 2].map(|()| self.timing.latency.draw(&mut random))
     }
@@ -203,6 +207,7 @@ impl PoissonClocks {
     }
 
     /// The time of the next tick, and whose it is.
+    #[inline]
     pub fn tick(&mut self) -> (f64, NodeId) {
         self.now +=
             Duration::Exponential { mean: 1.0 / f64::from(self.nodes) }.draw(&mut self.random);

@@ -43,6 +43,7 @@ pub(crate) fn turn_of(node: u32, informed: bool) -> crate::model::Turn {
         address: Address::of(node),
         rumor: Rumor::if_informed(informed),
         random: Streams::new(1, 0, Purpose::Plan).at(node).rng(),
+        round: 1,
         order: AddressOrder(Streams::new(1, 0, Purpose::Order)),
     }
 }

@@ -139,7 +139,7 @@ impl Protocol for Mongering {
                 node.hear_receiver(Message::Empty);
                 Plan::answer(as_receiver).call(Callee::Random, Some(rumor))
             }
-            (Direction::Push, None) => Plan::answer(as_receiver),
+            (Direction::Push, None) => Plan::answer(as_receiver).idle(),
             (Direction::Pull, answer) => Plan::answer(answer.unwrap_or(Message::Empty))
                 .call(Callee::Random, Some(as_receiver)),
         }

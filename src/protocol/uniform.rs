@@ -63,6 +63,6 @@ impl Protocol for Uniform {
     fn plan(&self, (): &mut (), turn: &mut Turn) -> Plan<Rumor, Option<Rumor>> {
         let plan = Plan::answer(turn.rumor.filter(|_| self.pulls));
         let calls = if turn.rumor.is_some() { self.pushes } else { self.pulls };
-        if calls { plan.call(Callee::Random, turn.rumor) } else { plan }
+        if calls { plan.call(Callee::Random, turn.rumor) } else { plan.idle() }
     }
 }

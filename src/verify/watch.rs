@@ -21,7 +21,8 @@ pub(super) struct Node {
     pub inner: jpp::Node,
     pub sub_phases: [SubPhase; SUB_PHASES],
     pub sent_in_last_round: bool,
-    rounds_done: u32,
+    /// The last round in which it called.
+    round: u32,
 }
 
 /// What a connector heard in one sub-phase of jumping.
@@ -57,15 +58,16 @@ impl Protocol for Watched {
             inner: self.jpp.start(turn),
             sub_phases: Default::default(),
             sent_in_last_round: false,
-            rounds_done: 0,
+            round: 0,
         }
     }
 
     #[inline]
     fn plan(&self, node: &mut Node, turn: &mut Turn) -> Plan<Push, Answer> {
         let plan = self.jpp.plan(&mut node.inner, turn);
-        if Round::from(node.rounds_done) + 1 == self.last_round {
-            node.sent_in_last_round = plan.push.rumor().is_some();
+        if plan.callee.is_some() {
+            node.round = turn.round as u32;
+            node.sent_in_last_round |= turn.round == self.last_round && plan.push.rumor().is_some();
         }
         plan
     }
@@ -77,18 +79,17 @@ impl Protocol for Watched {
 
     #[inline]
     fn hear_reply(&self, node: &mut Node, answer: Answer) {
-        if let Answer::Pointer(pointer) = answer {
-            let index = (node.rounds_done - self.seeding_rounds) / self.jumping_rounds;
+        if let Answer::Pointer { address, is_leader } = answer {
+            let index = (node.round - 1 - self.seeding_rounds) / self.jumping_rounds;
             let sub_phase = &mut node.sub_phases[index as usize];
-            sub_phase.choice.get_or_insert(pointer.address);
-            sub_phase.leader = pointer.is_leader.then_some(pointer.address);
+            sub_phase.choice.get_or_insert(address);
+            sub_phase.leader = is_leader.then_some(address);
         }
         self.jpp.hear_reply(&mut node.inner, answer);
     }
 
     #[inline]
     fn end_round(&self, node: &mut Node, turn: &mut Turn) {
-        node.rounds_done += 1;
         self.jpp.end_round(&mut node.inner, turn);
     }
 

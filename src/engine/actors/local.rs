@@ -7,6 +7,7 @@
 
 use std::{
     cell::RefMut,
+    hash::{Hash, Hasher},
     ops::Range,
     pin::Pin,
     rc::Rc,
@@ -16,12 +17,12 @@ use std::{
 
 use actix::{
     Addr, Context,
-    dev::{AsyncContextParts, ContextFut, channel::channel},
+    dev::{ContextFut, channel::channel},
 };
 
 use super::{
     ProbeEvent,
-    node::{NodeActor, Outbox, Retire, ThreadContext},
+    node::{NodeActor, Outbox, ReplyAndTick, Retire, ThreadContext},
     polls::PollMessage,
 };
 #[cfg(test)]
@@ -31,6 +32,7 @@ use crate::{
         Control,
         call::{Call, Reply},
         member::Nodes,
+        prefetch::{prefetch, prefetcher},
         world::{News, Tick, World},
     },
     model::{Activity, NodeId, Protocol},
@@ -99,9 +101,20 @@ impl<P: Protocol> LocalActors<P> {
         &self.slots[(node - self.first) as usize].address
     }
 
+    /// Asks for the actors that come a few steps into `upcoming`.
+    #[inline(always)]
+    pub fn prefetch_ahead<T>(&self, upcoming: &[T], node: impl Fn(&T) -> NodeId) {
+        upcoming.get(6).into_iter().for_each(|it| self.prefetch(node(it)));
+        upcoming.get(3).into_iter().for_each(|it| self.prefetch_mailbox(node(it)));
+    }
+
+    /// Sends `node` its tick, with the last `reply` of the round that this ends.
     #[inline]
-    pub fn send_tick(&self, node: NodeId, tick: Tick) {
-        self.address(node).do_send(tick);
+    pub fn send_tick(&self, node: NodeId, reply: Option<Reply<P::Answer>>, tick: Tick) {
+        match reply.filter(|reply| self.lets_through(reply)) {
+            Some(reply) => self.address(node).do_send(ReplyAndTick(reply, tick)),
+            None => self.address(node).do_send(tick),
+        }
     }
 
     #[inline]
@@ -114,13 +127,24 @@ impl<P: Protocol> LocalActors<P> {
 
     #[inline]
     pub fn send_reply(&self, reply: Reply<P::Answer>) {
-        #[cfg(test)]
-        if self.drops(&reply) {
-            return;
-        } else if self.planted == Some(Planted::DoubledDelivery) && reply.caller == 1 {
+        if self.lets_through(&reply) {
             self.address(reply.caller).do_send(reply);
         }
-        self.address(reply.caller).do_send(reply);
+    }
+
+    #[cfg(not(test))]
+    #[inline(always)]
+    fn lets_through(&self, _: &Reply<P::Answer>) -> bool {
+        true
+    }
+
+    /// Acts out a planted defect.
+    #[cfg(test)]
+    fn lets_through(&self, reply: &Reply<P::Answer>) -> bool {
+        if self.planted == Some(Planted::DoubledDelivery) && reply.caller == 1 {
+            self.address(reply.caller).do_send(*reply);
+        }
+        !self.drops(reply)
     }
 
     #[cfg(test)]
@@ -162,11 +186,11 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
         tick: Tick,
         calls: &mut Vec<Call<P::Push>>,
     ) -> Option<Activity> {
-        self.send_tick(node, tick);
+        self.send_tick(node, None, tick);
         self.run_mailbox(node);
         let mut outbox = self.outbox();
         outbox.calls.drain(..).for_each(|call| calls.push(call));
-        outbox.activities.pop().expect("a node plans on every tick")
+        outbox.statuses.pop().expect("a node plans on every tick").activity
     }
 
     fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {
@@ -182,18 +206,16 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
         self.outbox().news.drain(..).next()
     }
 
-    fn warm(&mut self, nodes: impl Iterator<Item = NodeId>) {
-        for node in nodes {
-            // Between them, these read most of the actor and of its mailbox.
-            let ActorSlot { address, actor } = &mut self.slots[(node - self.first) as usize];
-            std::hint::black_box((
-                address.connected(),
-                actor.alive(),
-                actor.ctx().handle(),
-                actor.ctx().parts().waiting(),
-                actor.ctx().parts().capacity(),
-            ));
-        }
+    #[inline(always)]
+    fn prefetch(&self, node: NodeId) {
+        prefetcher(&self.slots)((node - self.first) as usize);
+    }
+
+    #[inline(always)]
+    fn prefetch_mailbox(&self, node: NodeId) {
+        let mut location = Location(0);
+        self.address(node).hash(&mut location);
+        prefetch(std::ptr::without_provenance::<[u8; 72]>(location.0));
     }
 
     fn into_states(mut self) -> Vec<P::Node> {
@@ -203,5 +225,22 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
             self.run_mailbox(node);
         }
         std::mem::take(&mut self.outbox().last_states)
+    }
+}
+
+/// Finds where a mailbox lies, which is what actix hashes an address by. If that changes, only
+/// speed is lost.
+struct Location(usize);
+
+impl Hasher for Location {
+    #[inline(always)]
+    fn write_usize(&mut self, location: usize) {
+        self.0 = location;
+    }
+
+    fn write(&mut self, _: &[u8]) {}
+
+    fn finish(&self) -> u64 {
+        self.0 as u64
     }
 }

@@ -1,5 +1,6 @@
 //! The actor engine: every node is an actix actor, and every call and reply is a message to one.
 
+mod barrier_nodes;
 mod coordinator;
 mod live;
 mod local;
@@ -13,12 +14,12 @@ mod worker;
 use std::sync::Arc;
 
 use actix::{Actor, Context};
+use barrier_nodes::BarrierNodes;
 use local::LocalActors;
 use mail::Mail;
 pub(crate) use mail::WINDOW;
 pub(crate) use probe::{Probe, ProbeEvent, SeenCall, SeenMessage};
 use system::{AnyOutcome, ResultSender, run_system};
-use worker::BarrierNodes;
 
 use super::{
     Control, EngineError, Outcome, call::Reply, guarded, relaxed, split::Split, world::World,

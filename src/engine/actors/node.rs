@@ -14,10 +14,11 @@ use crate::{
         member::Member,
         world::{Knowledge, News, Tick, World},
     },
-    model::{Activity, NodeId, Protocol},
+    model::{Activity, NodeId, Protocol, Round},
 };
 
 pub(super) struct NodeActor<P: Protocol> {
+    id: NodeId,
     member: Member<P>,
     /// Only under `timing.sample` in live mode.
     polls: Option<Box<Polls>>,
@@ -33,8 +34,8 @@ pub(super) struct ThreadContext<P: Protocol> {
 
 /// Where nodes leave what they send, for their worker to pass on. No node reads from it.
 pub(super) struct Outbox<P: Protocol> {
-    /// One for each tick: `None` from a node that was down already.
-    pub activities: Vec<Option<Activity>>,
+    /// One for each tick.
+    pub statuses: Vec<Status>,
     pub calls: Vec<Call<P::Push>>,
     pub replies: Vec<Reply<P::Answer>>,
     pub news: Vec<News>,
@@ -43,6 +44,17 @@ pub(super) struct Outbox<P: Protocol> {
     pub is_cleared: bool,
     pub last_states: Vec<P::Node>,
 }
+
+/// What a node says of itself after a tick.
+pub(super) struct Status {
+    pub node: NodeId,
+    /// `None` from a node that was down already.
+    pub activity: Option<Activity>,
+    pub idle_until: Round,
+}
+
+/// A reply that travels with the next tick, which saves a message.
+pub(super) struct ReplyAndTick<Answer>(pub Reply<Answer>, pub Tick);
 
 /// The last message: hand in your state.
 pub(super) struct Retire;
@@ -59,6 +71,10 @@ impl<Answer> Message for Reply<Answer> {
     type Result = ();
 }
 
+impl<Answer> Message for ReplyAndTick<Answer> {
+    type Result = ();
+}
+
 impl Message for PollMessage {
     type Result = ();
 }
@@ -70,7 +86,7 @@ impl Message for Retire {
 impl<P: Protocol> ThreadContext<P> {
     pub fn new(world: Arc<World<P>>, probe: Option<Arc<dyn Probe>>) -> Self {
         let outbox = Outbox {
-            activities: Vec::new(),
+            statuses: Vec::new(),
             calls: Vec::new(),
             replies: Vec::new(),
             news: Vec::new(),
@@ -112,13 +128,13 @@ impl<P: Protocol> ThreadContext<P> {
 
 impl<P: Protocol> NodeActor<P> {
     pub fn new(thread: &Rc<ThreadContext<P>>, id: NodeId) -> Self {
-        Self { member: Member::new(&thread.world, id), polls: None, thread: Rc::clone(thread) }
+        Self { id, member: Member::new(&thread.world, id), polls: None, thread: Rc::clone(thread) }
     }
 
     #[inline]
     fn show_state(&self) {
         if let Some(probe) = &self.thread.probe {
-            probe.see_state(self.member.id, &self.member.state);
+            probe.see_state(self.id, &self.member.state);
         }
     }
 }
@@ -142,8 +158,9 @@ impl<P: Protocol> Handler<Tick> for NodeActor<P> {
     fn handle(&mut self, tick: Tick, _: &mut Context<Self>) {
         let outbox = &mut *self.thread.outbox.borrow_mut();
         let before = outbox.calls.len();
-        let intent = self.member.tick(&self.thread.world, tick, &mut outbox.calls);
-        outbox.activities.push(intent.activity);
+        let intent = self.member.tick(&self.thread.world, self.id, tick, &mut outbox.calls);
+        let (node, activity, idle_until) = (self.id, intent.activity, intent.idle_until);
+        outbox.statuses.push(Status { node, activity, idle_until });
         self.thread.show(|| {
             let seen = |call: &Call<P::Push>| SeenCall {
                 callee: call.callee,
@@ -151,9 +168,9 @@ impl<P: Protocol> Handler<Tick> for NodeActor<P> {
                 push: call.push.map(SeenMessage::of),
             };
             ProbeEvent::Ticked {
-                node: self.member.id,
+                node,
                 tick,
-                activity: intent.activity,
+                activity,
                 is_informed: self.member.knowledge != Knowledge::Ignorant,
                 answer: intent.answer.map(SeenMessage::of),
                 calls: outbox.calls[before..].iter().map(seen).collect(),
@@ -182,12 +199,26 @@ impl<P: Protocol> Handler<Reply<P::Answer>> for NodeActor<P> {
     fn handle(&mut self, reply: Reply<P::Answer>, _: &mut Context<Self>) {
         let news = self.member.take_reply(&self.thread.world, &reply);
         self.thread.show(|| ProbeEvent::Replied {
-            caller: self.member.id,
+            caller: self.id,
             callee: reply.callee,
             heard: reply.heard().map(SeenMessage::of),
         });
         self.thread.report(news);
         self.show_state();
+    }
+}
+
+impl<P: Protocol> Handler<ReplyAndTick<P::Answer>> for NodeActor<P> {
+    type Result = ();
+
+    #[inline]
+    fn handle(
+        &mut self,
+        ReplyAndTick(reply, tick): ReplyAndTick<P::Answer>,
+        context: &mut Context<Self>,
+    ) {
+        self.handle(reply, context);
+        self.handle(tick, context);
     }
 }
 
@@ -197,7 +228,7 @@ impl<P: Protocol> Handler<PollMessage> for NodeActor<P> {
     fn handle(&mut self, message: PollMessage, _: &mut Context<Self>) {
         let (network, outbox) = (&self.thread.world.network, &mut *self.thread.outbox.borrow_mut());
         let polls = self.polls.get_or_insert_default();
-        outbox.is_cleared = polls.take(network, self.member.id, message, &mut outbox.polls);
+        outbox.is_cleared = polls.take(network, self.id, message, &mut outbox.polls);
     }
 }
 

@@ -1,8 +1,8 @@
 //! What the nodes are up to, from which the observer tells whether a run goes on.
 
-use std::ops::AddAssign;
+use std::ops::{AddAssign, SubAssign};
 
-use crate::model::{Activity, NodeId};
+use crate::model::Activity;
 
 /// How many surviving nodes keep a run going.
 #[derive(Clone, Copy, Debug, Default)]
@@ -12,50 +12,43 @@ pub(crate) struct ActivityCounts {
 }
 
 impl ActivityCounts {
+    /// What one node counts for. `None` stands for one that has crashed.
     #[inline(always)]
-    pub fn add(&mut self, activity: Option<Activity>) {
-        self.busy += u32::from(matches!(activity, Some(Activity::Busy | Activity::Offering)));
-        self.endless += u32::from(activity == Some(Activity::Endless));
+    pub fn of(activity: Option<Activity>) -> Self {
+        Self {
+            busy: matches!(activity, Some(Activity::Busy | Activity::Offering)).into(),
+            endless: (activity == Some(Activity::Endless)).into(),
+        }
     }
 
-    fn remove(&mut self, activity: Option<Activity>) {
-        let mut one = Self::default();
-        one.add(activity);
-        self.busy -= one.busy;
-        self.endless -= one.endless;
+    /// Changes one node's activity, in the timing modes in which nodes change one at a time.
+    #[inline(always)]
+    pub fn set(&mut self, current: &mut Option<Activity>, activity: Option<Activity>) {
+        *self -= Self::of(std::mem::replace(current, activity));
+        *self += Self::of(activity);
+    }
+
+    /// Until the node acts on the rumor at its next tick, assumes that it will pass it on.
+    #[inline]
+    pub fn hear_rumor(&mut self, current: &mut Option<Activity>) {
+        if *current == Some(Activity::Quiet) {
+            self.set(current, Some(Activity::Busy));
+        }
     }
 }
 
 impl AddAssign for ActivityCounts {
+    #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         self.busy += other.busy;
         self.endless += other.endless;
     }
 }
 
-/// Each node's activity, for the timing modes in which nodes change one at a time.
-pub(crate) struct Activities {
-    pub counts: ActivityCounts,
-    /// `None` for a node that has crashed.
-    each: Vec<Option<Activity>>,
-}
-
-impl Activities {
-    pub fn new(nodes: u32) -> Self {
-        Self { counts: ActivityCounts::default(), each: vec![None; nodes as usize] }
-    }
-
-    #[inline]
-    pub fn set(&mut self, node: NodeId, activity: Option<Activity>) {
-        self.counts.remove(std::mem::replace(&mut self.each[node as usize], activity));
-        self.counts.add(activity);
-    }
-
-    /// Until the node acts on the rumor at its next tick, assumes that it will pass it on.
-    #[inline]
-    pub fn hear_rumor(&mut self, node: NodeId) {
-        if self.each[node as usize] == Some(Activity::Quiet) {
-            self.set(node, Some(Activity::Busy));
-        }
+impl SubAssign for ActivityCounts {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: Self) {
+        self.busy -= other.busy;
+        self.endless -= other.endless;
     }
 }

@@ -16,6 +16,11 @@ pub(super) struct Arrivals {
 }
 
 impl Arrivals {
+    /// With room for so many distinct times. Growing by doubling would leave old copies resident.
+    pub fn with_room(times: usize) -> Self {
+        Self { certain: Vec::with_capacity(times), ..Self::default() }
+    }
+
     #[inline]
     pub fn add(&mut self, node: NodeId, moment: Moment, is_doomed: bool) {
         if is_doomed {

@@ -7,7 +7,7 @@ mod tally;
 
 use std::{cmp::Reverse, collections::BinaryHeap, mem::take};
 
-pub(crate) use activity::{Activities, ActivityCounts};
+pub(crate) use activity::ActivityCounts;
 use arrivals::Arrivals;
 use fixedbitset::FixedBitSet;
 use reach::Reach;
@@ -110,7 +110,9 @@ impl Observer {
             informed_count: 0,
             surviving_uninformed: nodes,
             informed_in_phase: [0; MAX_PHASES],
-            arrivals: Arrivals::default(),
+            arrivals: Arrivals::with_room(
+                network.conditions.timing.plain_round_time().map_or(nodes as usize, |_| 0),
+            ),
             due: BinaryHeap::new(),
             reach: (!network.graph.is_complete()).then(Reach::default),
             curve: Vec::new(),
@@ -125,10 +127,12 @@ impl Observer {
     }
 
     /// The highest round that any node has started, counted over all rumors.
+    #[inline]
     pub fn frontier(&self) -> Round {
         self.rounds_before + self.round
     }
 
+    #[inline]
     pub fn is_informed(&self, node: NodeId) -> bool {
         self.informed[node as usize]
     }
@@ -145,8 +149,10 @@ impl Observer {
     }
 
     /// Takes note of news at the instant at which it arrives.
-    pub fn news(&mut self, network: &Network, news: Option<News>, time: f64) {
-        let Some(news) = news.filter(|news| news.is_first) else { return };
+    pub fn news(&mut self, network: &Network, news: News, time: f64) {
+        if !news.is_first {
+            return;
+        }
         self.inform(network, news.node, time);
         self.informed_in_phase[usize::from(news.phase)] += 1;
         if self.control.tree {

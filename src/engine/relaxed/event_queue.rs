@@ -2,13 +2,19 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-use crate::model::{CallId, NodeId};
+use crate::{
+    engine::prefetch::prefetch,
+    model::{CallId, NodeId},
+};
 
-/// How many events a bucket should get. Their nodes are fetched from memory together.
-const BUCKET_SIZE: usize = 16;
+/// How many events a bucket should get. They are sorted together.
+const BUCKET_SIZE: usize = 24;
+
+/// How many events are kept in order ahead of their time, where that takes no dealing.
+pub(super) const UPCOMING: usize = 16;
 
 /// One in this many events is dealt at a time, so that the buckets stay in the cache.
-const DEALT_SHARE: usize = 8;
+const DEALT_SHARE: usize = 4;
 
 /// About how many events are looked at to find the earliest share.
 const SAMPLE_SIZE: usize = 256;
@@ -55,11 +61,14 @@ impl Event {
 }
 
 /// A calendar queue. The earliest of the events are dealt into buckets of equal spans of time, and
-/// only the current bucket is kept in order. One large heap spends most of its time on cache misses.
+/// only the current buckets are kept in order. One large heap spends most of its time on cache misses.
 #[derive(Default)]
 pub(super) struct EventQueue {
-    /// The events of the buckets that have been opened.
-    current: BinaryHeap<Reverse<Event>>,
+    /// The events of the buckets that have been opened, in order. The first `taken` are gone.
+    current: Vec<Event>,
+    taken: usize,
+    /// The events that have come for a bucket after it was opened.
+    late: BinaryHeap<Reverse<Event>>,
     buckets: Vec<Vec<Event>>,
     opened: usize,
     /// The buckets cover the times from `start` to `horizon`, and the first one all before.
@@ -70,40 +79,73 @@ pub(super) struct EventQueue {
 }
 
 impl EventQueue {
+    pub fn with_room(events: usize) -> Self {
+        Self { beyond: Vec::with_capacity(events), ..Self::default() }
+    }
+
+    #[inline(always)]
     pub fn push(&mut self, event: Event) {
         if self.buckets.is_empty() || event.time() > self.horizon {
             return self.beyond.push(event);
         }
         match self.bucket_of(event) {
-            bucket if bucket < self.opened => self.current.push(Reverse(event)),
+            bucket if bucket < self.opened => self.late.push(Reverse(event)),
             bucket => self.buckets[bucket].push(event),
         }
     }
 
-    /// The earliest event. A few that are coming up may be shown to `foresee` first.
-    pub fn peek(&mut self, mut foresee: impl FnMut(&[Event])) -> Option<Event> {
-        while self.current.is_empty() {
-            if self.opened == self.buckets.len() {
-                self.deal()?;
-            }
-            let bucket = &mut self.buckets[self.opened];
-            self.opened += 1;
-            if bucket.len() <= 8 * BUCKET_SIZE {
-                foresee(bucket);
-            }
-            self.current.extend(bucket.drain(..).map(Reverse));
-            bucket.shrink_to(2 * BUCKET_SIZE);
+    /// The earliest event.
+    #[inline(always)]
+    pub fn peek(&mut self) -> Option<Event> {
+        if self.upcoming().len() <= UPCOMING {
+            self.open_buckets();
         }
-        self.current.peek().map(|&Reverse(event)| event)
+        let (sorted, late) = (self.current.get(self.taken).copied(), self.late.peek());
+        late.map_or(sorted, |&Reverse(late)| Some(sorted.map_or(late, |sorted| sorted.min(late))))
     }
 
     /// Removes the event that [`EventQueue::peek`] gave.
-    pub fn pop(&mut self) {
-        self.current.pop();
+    #[inline(always)]
+    pub fn pop(&mut self, event: Event) {
+        if self.current.get(self.taken) == Some(&event) {
+            self.taken += 1;
+        } else {
+            self.late.pop();
+        }
     }
 
+    /// Most of the events that come next, in order.
+    #[inline(always)]
+    pub fn upcoming(&self) -> &[Event] {
+        &self.current[self.taken..]
+    }
+
+    fn open_buckets(&mut self) {
+        while self.upcoming().len() <= UPCOMING {
+            if self.opened == self.buckets.len() {
+                let has_events = !self.upcoming().is_empty() || !self.late.is_empty();
+                if has_events || self.deal().is_none() {
+                    return;
+                }
+            }
+            self.current.drain(..std::mem::take(&mut self.taken));
+            let bucket = &mut self.buckets[self.opened];
+            bucket.sort_unstable();
+            self.current.append(bucket);
+            bucket.shrink_to(4 * BUCKET_SIZE);
+            self.opened += 1;
+            self.buckets
+                .get(self.opened)
+                .into_iter()
+                .flatten()
+                .step_by(4)
+                .for_each(|it| prefetch(it));
+        }
+    }
+
+    #[inline]
     fn bucket_of(&self, event: Event) -> usize {
-        (((event.time() - self.start) * self.buckets_per_time_unit) as usize)
+        (((event.time() - self.start) * self.buckets_per_time_unit) as u32 as usize)
             .min(self.buckets.len() - 1)
     }
 
@@ -122,8 +164,19 @@ impl EventQueue {
             (self.buckets.len() as f64 / (self.horizon - self.start)).min(f64::MAX);
         self.opened = 0;
         let mut beyond = std::mem::take(&mut self.beyond);
-        let horizon = self.horizon;
-        beyond.extract_if(.., |event| event.time() <= horizon).for_each(|event| self.push(event));
+        // Each event is written to both places, and counted in one: there is no branch to mispredict.
+        let (mut dealt, mut staying) = ([Event(0); 256], 0);
+        for start in (0..beyond.len()).step_by(dealt.len()) {
+            let mut leaving = 0;
+            for index in start..beyond.len().min(start + dealt.len()) {
+                let event = beyond[index];
+                (beyond[staying], dealt[leaving]) = (event, event);
+                let stays = usize::from(event.time() > latest);
+                (staying, leaving) = (staying + stays, leaving + 1 - stays);
+            }
+            dealt[..leaving].iter().for_each(|&event| self.push(event));
+        }
+        beyond.truncate(staying);
         self.beyond = beyond;
         Some(())
     }
@@ -151,8 +204,8 @@ mod tests {
                     queue.push(event);
                     heap.push(Reverse(event));
                 }
-                let next = queue.peek(|_| {});
-                queue.pop();
+                let next = queue.peek();
+                next.into_iter().for_each(|event| queue.pop(event));
                 prop_assert_eq!(next.map(Reverse), heap.pop());
                 now = next.map_or(now, Event::time);
             }

@@ -39,7 +39,7 @@ pub(super) fn run<P: Protocol>(
     control: &Control,
 ) -> Outcome<P> {
     let spreads = if world.network.conditions.timing.mode == TimingMode::Poisson {
-        vec![poisson::spread(&world.network, &mut nodes, control)]
+        vec![poisson::spread(world, &mut nodes, control)]
     } else {
         virtual_time::spread_all(&world.network, &mut nodes, control)
     };

@@ -1,7 +1,5 @@
 //! The slack rule: how far a node may run ahead of the slowest.
 
-use std::collections::VecDeque;
-
 use crate::model::Round;
 
 /// The highest rounds that any node may plan and start.
@@ -31,10 +29,11 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn new(nodes: u32, slack: Round, rounds_before: Round) -> Self {
-        let everyone = || Slowest { round: rounds_before, counts: VecDeque::from([nodes]) };
+        let everyone = || Slowest { round: rounds_before, counts: vec![nodes], skipped: 0 };
         Self { slack, rounds_before, planned: everyone(), finished: everyone() }
     }
 
+    #[inline]
     pub fn clearance(&self) -> Clearance {
         // In the model a node plans at the very instant at which it may. Real threads lag, so a round
         // starts only once the slowest have caught up: no call meets an answer that should be gone.
@@ -50,25 +49,39 @@ impl Pace {
 pub(super) struct Slowest {
     /// `Round::MAX` once all have left.
     pub round: Round,
-    counts: VecDeque<u32>,
+    /// The members in each round, from `round` on after the first `skipped`.
+    counts: Vec<u32>,
+    skipped: usize,
 }
 
 impl Slowest {
     /// Moves one member from `round` to the next.
+    #[inline(always)]
     pub fn advance(&mut self, round: Round) {
-        let next = (round - self.round) as usize + 1;
+        let next = (round - self.round) as usize + self.skipped + 1;
         if next == self.counts.len() {
-            self.counts.push_back(0);
+            self.counts.push(0);
         }
         self.counts[next] += 1;
         self.remove(round);
     }
 
+    #[inline(always)]
     pub fn remove(&mut self, round: Round) {
-        self.counts[(round - self.round) as usize] -= 1;
-        while self.counts.front() == Some(&0) {
-            self.counts.pop_front();
-            self.round = if self.counts.is_empty() { Round::MAX } else { self.round + 1 };
+        let count = &mut self.counts[(round - self.round) as usize + self.skipped];
+        *count -= 1;
+        if *count == 0 {
+            self.move_up();
+        }
+    }
+
+    #[cold]
+    fn move_up(&mut self) {
+        let empty = self.counts[self.skipped..].iter().position(|&count| count > 0);
+        self.round = empty.map_or(Round::MAX, |rounds| self.round + rounds as Round);
+        self.skipped += empty.unwrap_or(0);
+        if 2 * self.skipped > self.counts.len() {
+            self.counts.drain(..std::mem::take(&mut self.skipped));
         }
     }
 }
@@ -88,6 +101,11 @@ impl<T> Gate<T> {
             Ok(at) => self.0[at].1.push(waiter),
             Err(at) => self.0.insert(at, (round, vec![waiter])),
         }
+    }
+
+    #[inline]
+    pub fn holds_any(&self, cleared: Round) -> bool {
+        self.0.last().is_some_and(|(round, _)| *round <= cleared)
     }
 
     /// Lets through all who wait for a round up to `cleared`.

@@ -4,58 +4,115 @@ use crate::{
     engine::{
         Control,
         member::Nodes,
-        observer::{Activities, Observer, Spread},
-        world::{Tick, TickKind},
+        observer::{ActivityCounts, Observer, Spread},
+        prefetch::prefetcher,
+        world::{Tick, TickKind, World},
     },
-    model::{Activity, Protocol, Round},
-    network::{Network, timing::PoissonClocks},
+    model::{Activity, NodeId, Protocol, Round},
+    network::timing::PoissonClocks,
 };
 
-pub(super) const BYTES_PER_NODE: usize = size_of::<Round>() + size_of::<Option<Activity>>();
+pub(super) const BYTES_PER_NODE: usize = size_of::<Progress>();
+
+/// How many ticks are drawn ahead, so that their nodes can be fetched from memory in time.
+const UPCOMING: usize = 32;
+
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    /// The node's own round, by which crashes and partitions go. `max_rounds` keeps it in range.
+    ticks: u32,
+    activity: Option<Activity>,
+}
 
 pub(super) fn spread<P: Protocol>(
-    network: &Network,
+    world: &World<P>,
     nodes: &mut impl Nodes<P>,
     control: &Control,
 ) -> Spread {
+    let network = &world.network;
     let mut observer = Observer::new(network, Tick::FIRST, control);
-    let mut clocks = PoissonClocks::of(network);
-    // A node's own round, by which crashes and partitions go, is the number of its ticks.
-    let mut own_rounds: Vec<Round> = vec![0; network.nodes() as usize];
-    let mut activities = Activities::new(network.nodes());
+    let mut clocks = Upcoming::new(PoissonClocks::of(network));
+    let mut progress = vec![Progress::default(); network.nodes() as usize];
+    let mut activities = ActivityCounts::default();
     let mut calls = Vec::new();
-    let refresh = |round| Tick { round, kind: TickKind::Refresh };
-    for node in 0..network.nodes() {
-        activities.set(node, nodes.tick(node, refresh(0), &mut calls));
+    let refresh = |ticks: u32| Tick { round: ticks.into(), kind: TickKind::Refresh };
+    for (node, progress) in (0..).zip(&mut progress) {
+        activities.set(&mut progress.activity, nodes.tick(node, refresh(0), &mut calls));
     }
+    let mut round_end = 0.0;
     loop {
-        let (time, node) = clocks.tick();
-        while let end = observer.frontier() as f64
-            && end <= time
-        {
-            if let Some(stop) = observer.turn_round(network, activities.counts, end) {
-                return observer.finish(network, stop, end);
+        let (time, node) = clocks.next(world, nodes, &progress);
+        while round_end <= time {
+            if let Some(stop) = observer.turn_round(network, activities, round_end) {
+                return observer.finish(network, stop, round_end);
             }
+            round_end = observer.frontier() as f64;
         }
-        own_rounds[node as usize] += 1;
-        let round = own_rounds[node as usize];
+        let own = &mut progress[node as usize];
+        own.ticks += 1;
+        let round = Round::from(own.ticks);
         nodes.set_time(time);
+        calls.clear();
         let activity = nodes.tick(node, Tick::of_first_rumor(round), &mut calls);
         let is_down = network.faults.is_down(node, round);
         if is_down {
             observer.crash(node);
         }
-        activities.set(node, activity.filter(|_| !is_down));
-        for call in calls.drain(..) {
+        activities.set(&mut own.activity, activity.filter(|_| !is_down));
+        for &call in &calls {
             let (reply, pushed) = nodes.call(call);
             let pulled = nodes.reply(reply);
             observer.costs.call(&call);
             observer.costs.reply(&reply);
-            for news in [pushed, pulled].into_iter().flatten() {
-                observer.news(network, Some(news), time);
-                activities.hear_rumor(news.node);
-                nodes.tick(news.node, refresh(own_rounds[news.node as usize]), &mut Vec::new());
+            for news in pushed.into_iter().chain(pulled) {
+                let hearer = &mut progress[news.node as usize];
+                observer.news(network, news, time);
+                activities.hear_rumor(&mut hearer.activity);
+                nodes.tick(news.node, refresh(hearer.ticks), &mut Vec::new());
             }
         }
+    }
+}
+
+/// The next ticks of the clocks in a ring, each with the node that it is likely to call.
+struct Upcoming {
+    clocks: PoissonClocks,
+    ticks: [(f64, NodeId); UPCOMING],
+    callees: [NodeId; UPCOMING],
+    first: usize,
+}
+
+impl Upcoming {
+    fn new(mut clocks: PoissonClocks) -> Self {
+        Self {
+            ticks: std::array::from_fn(|_| clocks.tick()),
+            clocks,
+            callees: [0; UPCOMING],
+            first: 0,
+        }
+    }
+
+    /// Gives the next tick, and asks for the memory of later ones in three stages.
+    #[inline(always)]
+    fn next<P: Protocol>(
+        &mut self,
+        world: &World<P>,
+        nodes: &impl Nodes<P>,
+        progress: &[Progress],
+    ) -> (f64, NodeId) {
+        let [first, next, near] =
+            [0, UPCOMING / 4, UPCOMING / 2].map(|at| (self.first + at) % UPCOMING);
+        let (far, caller) = (self.clocks.tick(), self.ticks[near].1);
+        prefetcher(progress)(far.1 as usize);
+        nodes.prefetch(far.1);
+
+        let round = Round::from(progress[caller as usize].ticks) + 1;
+        self.callees[near] = world.likely_callee(caller, round).unwrap_or(caller);
+        nodes.prefetch(self.callees[near]);
+        nodes.prefetch_mailbox(caller);
+        nodes.prefetch_mailbox(self.callees[next]);
+
+        self.first = first + 1;
+        std::mem::replace(&mut self.ticks[first], far)
     }
 }

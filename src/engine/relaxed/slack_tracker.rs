@@ -7,7 +7,8 @@ use crate::{
     engine::{
         Control,
         call::Reply,
-        observer::{Activities, Charge, Observer, Spread, Stop},
+        observer::{ActivityCounts, Charge, Observer, Spread, Stop},
+        prefetch::prefetcher,
         world::{News, Tick},
     },
     model::{Activity, CallId, NodeId, Payload, Round},
@@ -21,7 +22,7 @@ pub(crate) struct SlackTracker {
     opening: Tick,
     pace: Pace,
     nodes: Vec<Progress>,
-    activities: Activities,
+    activities: ActivityCounts,
     is_sampled: bool,
     max_lead: Round,
     polls: u64,
@@ -35,6 +36,9 @@ pub(super) struct Progress {
     /// A reply is on its way that will inform the node, so the rumor is not dead yet.
     awaits_rumor: bool,
     stage: Stage,
+    activity: Option<Activity>,
+    /// How many replies, and ends of work, its round still needs in virtual time.
+    awaited: u8,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -77,7 +81,7 @@ impl SlackTracker {
             opening,
             pace: Pace::new(network.nodes(), slack, opening.round - 1),
             nodes: vec![Progress::default(); network.nodes() as usize],
-            activities: Activities::new(network.nodes()),
+            activities: ActivityCounts::default(),
             is_sampled: network.conditions.timing.sample.is_some(),
             max_lead: 0,
             polls: 0,
@@ -85,10 +89,12 @@ impl SlackTracker {
         }
     }
 
+    #[inline]
     pub fn is_over(&self) -> bool {
         self.stop.is_some()
     }
 
+    #[inline]
     pub fn clearance(&self) -> Clearance {
         if self.is_sampled { Clearance::UNLIMITED } else { self.pace.clearance() }
     }
@@ -110,19 +116,33 @@ impl SlackTracker {
         self.opening.round - 1 + Round::from(self.nodes[node as usize].planned)
     }
 
+    #[inline(always)]
+    pub fn prefetch(&self, node: NodeId) {
+        prefetcher(&self.nodes)(node as usize);
+    }
+
+    /// A count for whoever orders the steps. It is kept here, where it costs no further cache miss.
+    #[inline]
+    pub fn awaited(&mut self, node: NodeId) -> &mut u8 {
+        &mut self.nodes[node as usize].awaited
+    }
+
+    #[inline]
     pub fn next_tick(&self, node: NodeId) -> Tick {
         let round = self.round_of(node) + 1;
         if round == self.opening.round { self.opening } else { Tick::next(round) }
     }
 
     /// Whether a node with this activity has any more rounds to run.
+    #[inline]
     pub fn goes_on(activity: Option<Activity>) -> bool {
         activity.is_some_and(|activity| activity != Activity::Done)
     }
 
+    #[inline(always)]
     pub fn planned(&mut self, network: &Network, node: NodeId, activity: Option<Activity>) {
         let (ended, slowest) = (self.round_of(node), self.pace.planned.round);
-        self.activities.set(node, activity);
+        self.activities.set(&mut self.nodes[node as usize].activity, activity);
         if Self::goes_on(activity) {
             let progress = &mut self.nodes[node as usize];
             (progress.planned, progress.stage) = (progress.planned + 1, Stage::InRound);
@@ -137,10 +157,11 @@ impl SlackTracker {
     }
 
     /// Returns whether the node is to go on, which it is not if it has crashed or the run is over.
+    #[inline(always)]
     pub fn started(&mut self, network: &Network, node: NodeId) -> bool {
         let round = self.round_of(node);
         if round > self.observer.frontier() {
-            self.stop = self.observer.turn_round(network, self.activities.counts, self.now);
+            self.stop = self.observer.turn_round(network, self.activities, self.now);
             if self.is_over() {
                 return false;
             }
@@ -149,7 +170,7 @@ impl SlackTracker {
             let slowest = self.pace.planned.round;
             self.nodes[node as usize].stage = Stage::Left;
             self.observer.crash(node);
-            self.activities.set(node, None);
+            self.activities.set(&mut self.nodes[node as usize].activity, None);
             self.pace.planned.remove(round);
             self.pace.finished.remove(round - 1);
             self.look_if_all_have_left(network, slowest);
@@ -164,23 +185,24 @@ impl SlackTracker {
         self.observer.costs.add(call);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn answered(&mut self, network: &Network, answer: Answered) {
         self.observer.costs.add(answer.charge);
         self.heard(network, answer.news);
         let caller = answer.call.caller;
         if answer.brings_rumor && !self.observer.is_informed(caller) {
             let did_await = replace(&mut self.nodes[caller as usize].awaits_rumor, true);
-            self.activities.counts.busy += u32::from(!did_await);
+            self.activities.busy += u32::from(!did_await);
         }
     }
 
     /// The work of `node` is over, and it has [heard](Self::heard) all its replies.
+    #[inline(always)]
     pub fn finished(&mut self, network: &Network, node: NodeId) {
         let round = self.round_of(node);
         let progress = &mut self.nodes[node as usize];
         progress.stage = Stage::BetweenRounds;
-        self.activities.counts.busy -= u32::from(take(&mut progress.awaits_rumor));
+        self.activities.busy -= u32::from(take(&mut progress.awaits_rumor));
         self.pace.finished.advance(round - 1);
         if self.is_sampled {
             self.polls += network.sample(node, round).len() as u64;
@@ -193,18 +215,19 @@ impl SlackTracker {
     }
 
     /// Takes note of what a push or a reply has told its hearer.
-    #[inline]
+    #[inline(always)]
     pub fn heard(&mut self, network: &Network, news: Option<News>) {
-        self.observer.news(network, news, self.now);
         if let Some(news) = news {
-            self.activities.hear_rumor(news.node);
+            self.observer.news(network, news, self.now);
+            self.activities.hear_rumor(&mut self.nodes[news.node as usize].activity);
         }
     }
 
     /// A round has ended for everyone once no node is left in it, and that is a time to look.
+    #[inline]
     fn look_if_all_have_left(&mut self, network: &Network, round: Round) {
         if self.pace.planned.round > round {
-            self.stop = self.observer.verdict(network, self.activities.counts);
+            self.stop = self.observer.verdict(network, self.activities);
         }
     }
 }

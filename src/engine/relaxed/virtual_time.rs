@@ -1,10 +1,8 @@
 //! Rounds with slack, in seeded virtual time.
 
-use std::mem::{replace, take};
-
 use super::{
     Answered, SlackTracker,
-    event_queue::{Event, EventKind, EventQueue},
+    event_queue::{Event, EventKind, EventQueue, UPCOMING},
     slack_tracker::Progress,
     waiting::Waiting,
 };
@@ -14,14 +12,15 @@ use crate::{
         call::{Call, Reply, mark_excess},
         member::Nodes,
         observer::{Charge, Spread},
+        prefetch::prefetcher,
         rumor_sequence::RumorSequence,
         world::Tick,
     },
-    model::{Activity, CallId, NodeId, Protocol},
+    model::{CallId, NodeId, Protocol},
     network::{Conditions, Network, timing::Durations},
 };
 
-/// What is under way in one slot of a node's round.
+/// What is under way, or was last, in one slot of a node's round.
 enum Pending<P: Protocol> {
     Nothing,
     Call { call: Call<P::Push>, placed: f64, way_back: f64 },
@@ -36,8 +35,6 @@ struct Simulation<'a, P: Protocol, N> {
     queue: EventQueue,
     /// By [`CallId::index`].
     pending: Vec<Pending<P>>,
-    /// How many replies, and ends of work, each node's round still needs.
-    awaited: Vec<u8>,
     waiting: Waiting,
     /// The calls whose replies arrive at this instant.
     returning: Vec<CallId>,
@@ -53,7 +50,6 @@ pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
     usize::from(conditions.fanout) * per_call
         + usize::from(conditions.timing.periodic) * size_of::<Event>()
         + size_of::<Progress>()
-        + size_of::<(Option<Activity>, u8)>()
         + Waiting::bytes_per_node(&conditions.timing)
         + size_of::<(NodeId, u8)>()
 }
@@ -73,14 +69,13 @@ pub(super) fn spread_all<P: Protocol>(
             nodes,
             durations: Durations::of(network),
             tracker: SlackTracker::new(network, tick, control),
-            queue: EventQueue::default(),
+            queue: EventQueue::with_room(slots),
             pending: (0..slots).map(|_| Pending::Nothing).collect(),
-            awaited: vec![0; size],
             waiting: Waiting::new(network),
             returning: Vec::new(),
             ready: (0..network.nodes()).collect(),
-            starting: Vec::new(),
-            calls: Vec::new(),
+            starting: Vec::with_capacity(size),
+            calls: Vec::with_capacity(slots),
         };
         opening = rumors.push(network, simulation.run()).filter(|_| !control.is_cancelled());
     }
@@ -92,9 +87,6 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         self.nodes.set_time(0.0);
         self.start_rounds();
         while !self.tracker.is_over() {
-            self.tracker.now =
-                self.next_event().expect("the slowest node is never held back").time();
-            self.nodes.set_time(self.tracker.now);
             self.arrive_and_finish();
             self.start_rounds();
         }
@@ -113,45 +105,56 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         &mut self.pending[call.index(self.network.conditions.fanout)]
     }
 
-    fn next_event(&mut self) -> Option<Event> {
+    /// Asks for the memory of coming events in three stages, each of which needs the one before.
+    #[inline(always)]
+    fn prefetch(&self) {
+        let Some(events) = self.queue.upcoming().first_chunk::<UPCOMING>() else { return };
+        let [far, near, next] =
+            [UPCOMING - 1, UPCOMING / 2, UPCOMING / 4].map(|at| events[at].call());
         let fanout = self.network.conditions.fanout;
-        self.queue.peek(|events| {
-            let calls = || events.iter().map(|event| event.call());
-            let callee = |id: CallId| match &self.pending[id.index(fanout)] {
-                Pending::Call { call, .. } => call.callee,
-                Pending::Nothing | Pending::Reply(_) => id.caller,
-            };
-            for id in calls() {
-                let awaited = self.awaited[id.caller as usize];
-                std::hint::black_box((self.tracker.round_of(id.caller), awaited, callee(id)));
-            }
-            self.nodes.warm(calls().map(|id| id.caller).chain(calls().map(callee)));
-        })
+        let callee = |id: CallId| match self.pending.get(id.index(fanout)) {
+            Some(Pending::Call { call, .. }) => call.callee,
+            _ => id.caller,
+        };
+        prefetcher(&self.pending)(far.index(fanout));
+        self.tracker.prefetch(far.caller);
+        self.nodes.prefetch(far.caller);
+        self.nodes.prefetch(callee(near));
+        self.nodes.prefetch_mailbox(near.caller);
+        self.nodes.prefetch_mailbox(callee(next));
     }
 
-    /// Lets the calls of this instant arrive, and then its replies.
+    /// Moves on to the next instant, and lets its calls arrive and then its replies.
+    #[inline(always)]
     fn arrive_and_finish(&mut self) {
-        while let Some(event) = self.next_event()
-            && event.time() == self.tracker.now
-        {
-            self.queue.pop();
+        let mut event = self.queue.peek().expect("the slowest node is never held back");
+        self.tracker.now = event.time();
+        self.nodes.set_time(self.tracker.now);
+        loop {
+            self.queue.pop(event);
+            self.prefetch();
             match event.kind() {
                 EventKind::CallArrives => self.arrive(event.call()),
                 EventKind::ReplyArrives => self.returning.push(event.call()),
                 EventKind::WorkEnds => self.count_down(event.call().caller),
             }
+            match self.queue.peek() {
+                Some(next) if next.time() == self.tracker.now => event = next,
+                _ => break,
+            }
         }
-        let mut returning = take(&mut self.returning);
-        for id in returning.drain(..) {
-            let Pending::Reply(reply) = replace(self.pending(id), Pending::Nothing) else {
+        for index in 0..self.returning.len() {
+            let id = self.returning[index];
+            let Pending::Reply(reply) = *self.pending(id) else {
                 unreachable!("only a reply returns")
             };
             self.tracker.heard(self.network, self.nodes.reply(reply));
             self.count_down(id.caller);
         }
-        self.returning = returning;
+        self.returning.clear();
     }
 
+    #[inline(always)]
     fn arrive(&mut self, id: CallId) {
         let Pending::Call { call, way_back, .. } = *self.pending(id) else {
             unreachable!("only a call arrives")
@@ -168,9 +171,9 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
     }
 
     /// Finishes the round of `node` if this was the last thing that it needed.
-    #[inline]
+    #[inline(always)]
     fn count_down(&mut self, node: NodeId) {
-        let awaited = &mut self.awaited[node as usize];
+        let awaited = self.tracker.awaited(node);
         *awaited -= 1;
         if *awaited == 0 {
             self.tracker.finished(self.network, node);
@@ -220,7 +223,11 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
                 self.waiting.wake(node, &mut self.ready);
             }
         }
-        self.ready.drain(..count);
+        if self.ready.len() == count {
+            self.ready.clear();
+        } else {
+            self.ready.drain(..count);
+        }
         // That limit needs the strict barrier, under which these are all the calls of the round.
         mark_excess(self.network, round, &mut self.calls);
     }
@@ -235,7 +242,7 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         if awaits_work {
             self.queue.push(Event::new(end, EventKind::WorkEnds, CallId::first(node)));
         }
-        self.awaited[node as usize] = calls.len() as u8 + u8::from(awaits_work);
+        *self.tracker.awaited(node) = calls.len() as u8 + u8::from(awaits_work);
         let placed = if is_periodic { begin } else { end };
         for index in calls {
             let call = self.calls[index];

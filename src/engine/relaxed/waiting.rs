@@ -29,8 +29,21 @@ impl Waiting {
     }
 
     /// Leaves in `ready` just the nodes that may plan now, those that have been waiting included.
-    #[inline]
+    #[inline(always)]
     pub fn keep_cleared(
+        &mut self,
+        network: &Network,
+        tracker: &SlackTracker,
+        ready: &mut Vec<NodeId>,
+    ) {
+        let cleared = tracker.clearance().plan;
+        let all_may_go = || ready.iter().all(|&node| tracker.round_of(node) < cleared);
+        if !matches!(self, Self::ForAll(gate) if !gate.holds_any(cleared) && all_may_go()) {
+            self.hold_and_release(network, tracker, ready);
+        }
+    }
+
+    fn hold_and_release(
         &mut self,
         network: &Network,
         tracker: &SlackTracker,

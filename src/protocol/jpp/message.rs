@@ -13,10 +13,12 @@ pub(crate) enum Push {
     Tagged(Tagged),
 }
 
+/// A tag byte of its own takes no more room, and is quicker to read than one that is folded into a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub(crate) enum Answer {
     Plain(Option<Rumor>),
-    Pointer(Pointer),
+    Pointer { is_leader: bool, address: Address },
     Tagged(Tagged),
 }
 
@@ -27,8 +29,15 @@ impl Answer {
         match self {
             Self::Tagged(tagged) => Some(tagged.tag),
             Self::Plain(Some(_)) => Some(Tag::B1),
-            Self::Plain(None) | Self::Pointer(_) => None,
+            Self::Plain(None) | Self::Pointer { .. } => None,
         }
+    }
+}
+
+impl From<Pointer> for Answer {
+    #[inline]
+    fn from(Pointer { address, is_leader }: Pointer) -> Self {
+        Self::Pointer { is_leader, address }
     }
 }
 
@@ -60,14 +69,14 @@ impl Payload for Answer {
         match self {
             Self::Plain(rumor) => *rumor,
             Self::Tagged(tagged) => tagged.rumor(),
-            Self::Pointer(_) => None,
+            Self::Pointer { .. } => None,
         }
     }
 
     #[inline]
     fn pointer(&self) -> Option<Address> {
         match self {
-            Self::Pointer(pointer) => Some(pointer.address),
+            Self::Pointer { address, .. } => Some(*address),
             Self::Plain(_) | Self::Tagged(_) => None,
         }
     }
@@ -76,7 +85,7 @@ impl Payload for Answer {
     fn tag_bits(&self) -> u32 {
         match self {
             Self::Tagged(tagged) => tagged.tag_bits(),
-            Self::Plain(_) | Self::Pointer(_) => 0,
+            Self::Plain(_) | Self::Pointer { .. } => 0,
         }
     }
 }

@@ -35,7 +35,8 @@ pub(crate) struct Jpp {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node {
     task: Task,
-    rounds_left: u32,
+    /// The low bits of the round in which the next stretch begins.
+    next_stretch_at: u32,
     /// Where the node's estimate of log n lies between the lowest and the highest.
     estimate: u16,
     stretch: Stretch,
@@ -72,6 +73,11 @@ impl Node {
         }
     }
 
+    #[inline(always)]
+    fn rounds_left(&self, turn: &Turn) -> u64 {
+        self.next_stretch_at.wrapping_sub(turn.round as u32).into()
+    }
+
     pub fn found_two_leaders(&self) -> bool {
         match self.task {
             Task::Search(search) => search.found_two(),
@@ -90,7 +96,7 @@ impl Jpp {
         let (log_n, leaders) = (self.log_n(node), node.leaders());
         node.stretch = stretch;
         // A schedule is refused unless it fits in `max_rounds`, which fits in 32 bits.
-        node.rounds_left = self.schedule.length(stretch, log_n) as u32;
+        node.next_stretch_at = (turn.round + self.schedule.length(stretch, log_n)) as u32;
         node.task = match (stretch, node.task) {
             (_, Task::Search(search)) => Task::Search(search),
             (Stretch::OVERLAY, _) => Task::Relay(leaders, Relay::default()),
@@ -99,6 +105,12 @@ impl Jpp {
             }
             _ => Task::Keep(leaders),
         };
+    }
+
+    #[inline(never)]
+    fn move_on(&self, node: &mut Node, mut turn: Turn) {
+        let next = self.leave(node, &mut turn);
+        self.enter(node, next, &turn);
     }
 
     /// Winds up the current stretch, and says which is next.
@@ -133,7 +145,7 @@ impl Protocol for Jpp {
     fn start(&self, turn: &mut Turn) -> Node {
         let mut node = Node {
             task: Task::Keep(Leaders::default()),
-            rounds_left: 0,
+            next_stretch_at: 0,
             estimate: turn.random.below(1 << u16::BITS) as u16,
             stretch: Stretch::SEEDING,
             role: Role::Undecided,
@@ -145,11 +157,11 @@ impl Protocol for Jpp {
     #[inline(always)]
     fn plan(&self, node: &mut Node, turn: &mut Turn) -> Plan<Push, Answer> {
         let is_leader = node.is_leader();
-        let own_address = Answer::Pointer(Pointer { address: turn.address, is_leader });
-        match &mut node.task {
+        let own_address = Answer::Pointer { address: turn.address, is_leader };
+        let plan = match &mut node.task {
             _ if node.stretch.is_wait() => Plan::answer(own_address),
             Task::Search(_) if is_leader => Plan::answer(own_address),
-            Task::Search(search) => search.plan(turn.address).map(Push::Rumor, Answer::Pointer),
+            Task::Search(search) => search.plan(turn.address).map(Push::Rumor, Answer::from),
             Task::Relay(..) if is_leader => Plan::answer(Answer::Plain(turn.rumor)),
             Task::Relay(leaders, relay) => {
                 relay.plan(*leaders, turn).map(Push::Rumor, Answer::Plain)
@@ -163,7 +175,9 @@ impl Protocol for Jpp {
                 };
                 uniform.plan(&mut (), turn).map(Push::Rumor, Answer::Plain)
             }
-        }
+        };
+        // Within a stretch, only a push makes a node call again once it has stopped.
+        plan.idle_until(turn.round + node.rounds_left(turn))
     }
 
     #[inline(always)]
@@ -176,7 +190,9 @@ impl Protocol for Jpp {
     #[inline(always)]
     fn hear_reply(&self, node: &mut Node, answer: Answer) {
         match (&mut node.task, answer) {
-            (Task::Search(search), Answer::Pointer(pointer)) => search.hear_reply(pointer),
+            (Task::Search(search), Answer::Pointer { address, is_leader }) => {
+                search.hear_reply(Pointer { address, is_leader })
+            }
             (Task::Relay(_, relay), _) if answer.rumor().is_some() => relay.pulled(),
             (Task::Count(_, counter), _) => {
                 answer.tag().into_iter().for_each(|tag| counter.hear(tag))
@@ -192,10 +208,9 @@ impl Protocol for Jpp {
             Task::Count(_, counter) => counter.end_round(),
             Task::Relay(..) | Task::Keep(_) => {}
         }
-        node.rounds_left -= 1;
-        if node.rounds_left == 0 {
-            let next = self.leave(node, turn);
-            self.enter(node, next, turn);
+        if node.rounds_left(turn) == 0 {
+            // With a copy, the turn's random stream is worked out only in this rare case.
+            self.move_on(node, Turn { random: turn.random.clone(), ..*turn });
         }
     }
 

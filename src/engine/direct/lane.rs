@@ -1,0 +1,241 @@
+//! One thread's nodes on the direct engine.
+
+use std::ops::Range;
+
+use fixedbitset::FixedBitSet;
+
+use crate::{
+    engine::{
+        awake::{AwakeNodes, BLOCK},
+        call::Call,
+        observer::{ActivityCounts, PhaseCosts, Tally},
+        prefetch::{ahead, prefetcher},
+        split::Split,
+        world::{Knowledge, Peer, Tick, TickKind, World},
+    },
+    model::{CallId, NodeId, Protocol, Round},
+    network::{Conditions, partner::LastPartner},
+};
+
+/// Aligned so that two threads never write to one cache line.
+#[repr(align(128))]
+pub(super) struct Lane<P: Protocol> {
+    pub first: NodeId,
+    pub states: Vec<P::Node>,
+    knowledge: Vec<Knowledge>,
+    /// Empty unless the choice of partner has a memory.
+    last_partners: Vec<LastPartner>,
+    /// Every node's first callee, then every node's second, and so on up to the fanout.
+    pub callees: Vec<NodeId>,
+    /// Which of those calls `max_callers` shuts out. Empty without that limit.
+    pub excess: FixedBitSet,
+    pushes: Vec<Option<P::Push>>,
+    /// The phase in which each call was planned. Empty unless the protocol has phases.
+    phases: Vec<u8>,
+    pub awake: AwakeNodes,
+    pub tally: Tally,
+}
+
+/// The calls of one slot that the nodes at these places of each lane make in a round.
+pub(super) struct Wave {
+    pub round: Round,
+    pub slot: u8,
+    pub places: Range<usize>,
+}
+
+/// In `Lane::callees`: the node makes no call. An `Option` would take twice the room.
+pub(super) const NOBODY: NodeId = NodeId::MAX;
+
+/// A callee, its caller, and the push that it hears.
+type Posted<Push> = (NodeId, NodeId, Option<Push>);
+
+/// The pushes that one lane has for another.
+#[repr(align(128))]
+pub(super) struct Outbox<Push>(pub Vec<Posted<Push>>);
+
+pub(in crate::engine) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
+    size_of::<P::Node>()
+        + size_of::<Knowledge>()
+        + usize::from(conditions.fanout) * size_of::<NodeId>()
+        + size_of::<Option<P::Push>>()
+        + size_of::<Option<P::Answer>>()
+        + usize::from(!P::PHASES.is_empty())
+        + if conditions.partner.remembers() { size_of::<LastPartner>() } else { 0 }
+}
+
+/// Compiles `$body` twice. In the copy for which `$is_common` holds, the optimiser can drop the
+/// tests for faults, graphs and so on from the loop. Both copies mean the same.
+macro_rules! specialised {
+    ($is_common:expr, $body:expr) => {
+        if $is_common { $body } else { $body }
+    };
+}
+
+impl<P: Protocol> Lane<P> {
+    pub fn new(world: &World<P>, range: Range<NodeId>, tree: bool) -> Self {
+        let size = range.len();
+        let remembered = if world.network.conditions.partner.remembers() { size } else { 0 };
+        let (states, knowledge) = range.clone().map(|id| world.birth(id)).unzip();
+        let mut tally = Tally::new(tree);
+        // Growing by doubling would leave the old copies resident. Untouched room costs nothing.
+        tally.informed.reserve_exact(size);
+        Self {
+            first: range.start,
+            states,
+            knowledge,
+            last_partners: vec![LastPartner::NONE; remembered],
+            callees: vec![NOBODY; size * usize::from(world.network.conditions.fanout)],
+            excess: FixedBitSet::new(),
+            pushes: vec![None; size],
+            phases: vec![0; if P::PHASES.is_empty() { 0 } else { size }],
+            awake: AwakeNodes::all(size),
+            tally,
+        }
+    }
+
+    pub fn tick(&mut self, world: &World<P>, tick: Tick, answers: &mut [Option<P::Answer>]) {
+        self.tally.activities = self.awake.wake_for(tick);
+        let (mut places, mut batch) = (0..answers.len(), Vec::with_capacity(BLOCK));
+        while self.awake.next_batch(&mut places, &mut batch) {
+            self.tick_batch(world, tick, &batch, answers);
+        }
+    }
+
+    #[inline(never)]
+    fn tick_batch(
+        &mut self,
+        world: &World<P>,
+        tick: Tick,
+        batch: &[u32],
+        answers: &mut [Option<P::Answer>],
+    ) {
+        let (size, first) = (answers.len(), self.first);
+        let (states, knowledge) = (&mut self.states[..size], &mut self.knowledge[..size]);
+        let ((callees, further), pushes) =
+            (self.callees.split_at_mut(size), &mut self.pushes[..size]);
+        let phases = &mut self.phases[..if P::PHASES.is_empty() { 0 } else { size }];
+        let last_partners = &mut self.last_partners[..];
+        let (mut activities, ask_for_state) = (ActivityCounts::default(), prefetcher(states));
+        let is_common = world.network.is_ideal() && matches!(tick.kind, TickKind::NextRound);
+        specialised!(
+            is_common && last_partners.is_empty(),
+            for place in ahead(batch, |place| ask_for_state(place as usize)) {
+                let (id, at) = (first + place, place as usize);
+                let peer = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
+                let mut no_memory = LastPartner::NONE;
+                let last_partner = last_partners.get_mut(at).unwrap_or(&mut no_memory);
+                let intent = world.tick(peer, last_partner, tick);
+                for slot in 1..usize::from(world.network.conditions.fanout) {
+                    further[(slot - 1) * size + at] = NOBODY;
+                }
+                if world.fans_out(&intent) {
+                    for (callee, slot) in world.further_callees(id, last_partner, tick.round) {
+                        further[usize::from(slot - 1) * size + at] = callee;
+                    }
+                }
+                activities += ActivityCounts::of(intent.activity);
+                answers[at] = intent.answer;
+                callees[at] = intent.callee.unwrap_or(NOBODY);
+                pushes[at] = intent.push;
+                if !P::PHASES.is_empty() {
+                    phases[at] = intent.phase;
+                }
+                if intent.idle_until > tick.round + 1 {
+                    self.awake.let_idle(at, intent.activity, intent.idle_until);
+                }
+            }
+        );
+        self.tally.activities += activities;
+    }
+
+    /// Lets a wave of nodes call. Replies are heard at once, and pushes are posted.
+    pub fn place_calls(
+        &mut self,
+        world: &World<P>,
+        wave: &Wave,
+        answers: &[Option<P::Answer>],
+        split: Split,
+        outboxes: &mut [Outbox<P::Push>],
+    ) {
+        outboxes.iter_mut().for_each(|outbox| outbox.0.clear());
+        let size = self.states.len();
+        let row = usize::from(wave.slot) * size..(usize::from(wave.slot) + 1) * size;
+        let (mut places, mut batch) = (wave.places.clone(), Vec::with_capacity(BLOCK));
+        let mut pushers = [0; BLOCK];
+        while self.awake.next_batch(&mut places, &mut batch) {
+            let count = self.meet(world, wave, &batch, answers, &mut pushers);
+            let (callees, pushes) = (&self.callees[row.clone()], &self.pushes[..size]);
+            let sent = pushers[..count].iter().map(|&place| {
+                (callees[place as usize], self.first + place, pushes[place as usize])
+            });
+            match outboxes {
+                [only] => only.0.extend(sent),
+                _ => sent.for_each(|push| outboxes[split.locate(push.0).0].0.push(push)),
+            }
+        }
+    }
+
+    /// Lets the calls of the nodes in `batch` meet the standing `answers`. It puts the places of
+    /// those whose push is heard in `pushers`, and counts them.
+    #[inline(never)]
+    fn meet(
+        &mut self,
+        world: &World<P>,
+        wave: &Wave,
+        batch: &[u32],
+        answers: &[Option<P::Answer>],
+        pushers: &mut [u32; BLOCK],
+    ) -> usize {
+        let (size, first) = (self.states.len(), self.first);
+        let row = usize::from(wave.slot) * size;
+        let (states, knowledge) = (&mut self.states[..size], &mut self.knowledge[..size]);
+        let (callees, pushes) = (&self.callees[row..][..size], &self.pushes[..size]);
+        let (mut costs, mut count) = (PhaseCosts::default(), 0);
+        let phases = &self.phases[..if P::PHASES.is_empty() { 0 } else { size }];
+        let (ask_for_answer, ask_for_state) = (prefetcher(answers), prefetcher(states));
+        let ask = |place: u32| {
+            ask_for_answer(callees[place as usize] as usize);
+            ask_for_state(place as usize);
+        };
+        let is_limited = !self.excess.is_empty();
+        specialised!(world.network.faults.are_absent() && !is_limited, {
+            for place in ahead(batch, ask) {
+                let (id, at) = (first + place, place as usize);
+                let callee = callees[at];
+                if callee == NOBODY {
+                    continue;
+                }
+                let phase = if P::PHASES.is_empty() { 0 } else { phases[at] };
+                let (call_id, plan) = (CallId { caller: id, slot: wave.slot }, (pushes[at], phase));
+                let mut call = Call::new(&world.network, call_id, callee, plan, wave.round);
+                call.is_excess = is_limited && self.excess.contains(row + at);
+                let (push, reply) = call.meet(answers[callee as usize]);
+                costs.call(&call);
+                costs.reply(&reply);
+                pushers[count % BLOCK] = place;
+                count += usize::from(push.is_some());
+                let caller = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
+                self.tally.news(world.hear_reply(caller, &reply));
+            }
+        });
+        self.tally.costs += &costs;
+        count
+    }
+
+    #[inline(never)]
+    pub fn take_pushes(&mut self, world: &World<P>, pushes: &[Posted<P::Push>]) {
+        let (size, first) = (self.states.len(), self.first);
+        let (states, knowledge) = (&mut self.states[..size], &mut self.knowledge[..size]);
+        let (ask_for_state, ask_for_knowledge) = (prefetcher(states), prefetcher(knowledge));
+        let ask = |(id, ..): Posted<P::Push>| {
+            ask_for_state((id - first) as usize);
+            ask_for_knowledge((id - first) as usize);
+        };
+        for (id, caller, push) in ahead(pushes, ask) {
+            let at = (id - first) as usize;
+            self.awake.wake(at);
+            let callee = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
+            self.tally.news(push.and_then(|push| world.hear_push(callee, push, caller)));
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The direct engine under the strict barrier: the same rules, stepped over arrays.
+
+mod lane;
+
+use fixedbitset::FixedBitSet;
+pub(super) use lane::bytes_per_node;
+use lane::{Lane, NOBODY, Outbox, Wave};
+
+use super::{
+    Control, EngineError, Outcome,
+    awake::BLOCK,
+    barrier::{Barrier, Order},
+    call::{Call, mark_excess},
+    split::Split,
+    threads::{Threads, cores},
+    world::{Tick, World},
+};
+use crate::{
+    model::{CallId, Protocol, Round},
+    network::Network,
+};
+
+/// A lane's nodes call in waves, after each of which the pushes are delivered. More waves need
+/// smaller outboxes, and fewer make the threads wait less for each other.
+const MAX_WAVES: usize = 16;
+const MIN_WAVE: usize = 1 << 15;
+
+pub(super) fn run<P: Protocol>(
+    world: &World<P>,
+    round_time: f64,
+    control: &Control,
+) -> Result<Outcome<P>, EngineError> {
+    // Each pair of lanes has an outbox, so lanes far beyond the cores cost much and gain nothing.
+    let split = Split::new(world.network.nodes(), control.threads.min(cores().max(8)));
+    Ok(run_lanes(world, split, &Threads::start(split.parts())?, round_time, control))
+}
+
+fn run_lanes<P: Protocol>(
+    world: &World<P>,
+    split: Split,
+    threads: &Threads,
+    round_time: f64,
+    control: &Control,
+) -> Outcome<P> {
+    let parts = 0..split.parts();
+    let mut lanes = Vec::from_iter(parts.clone().map(|_| None));
+    threads.for_each(lanes.iter_mut().enumerate(), |(part, lane)| {
+        *lane = Some(Lane::new(world, split.range(part), control.tree))
+    });
+    let mut lanes = Vec::from_iter(lanes.into_iter().flatten());
+    let mut answers = vec![None; world.network.nodes() as usize];
+    let mut outboxes: Vec<Vec<_>> =
+        parts.clone().map(|_| parts.clone().map(|_| Outbox(Vec::new())).collect()).collect();
+    let wave = split.part_size().div_ceil(MAX_WAVES).max(MIN_WAVE).next_multiple_of(BLOCK);
+    let mut barrier = Barrier::new(round_time, control);
+    let mut tick = Tick::FIRST;
+    loop {
+        threads.for_each(
+            lanes.iter_mut().zip(answers.chunks_mut(split.part_size())),
+            |(lane, answers)| {
+                lane.tick(world, tick, answers);
+            },
+        );
+        tick = match barrier.ticked(&world.network, lanes.iter_mut().map(|lane| &mut lane.tally)) {
+            Order::Exchange(next) => {
+                apply_max_callers(&world.network, tick.round, split, &mut lanes);
+                let starts = (0..split.part_size()).step_by(wave);
+                let slots = 0..world.network.conditions.fanout;
+                for (slot, start) in slots.flat_map(|slot| starts.clone().map(move |at| (slot, at)))
+                {
+                    let wave = Wave { round: tick.round, slot, places: start..start + wave };
+                    if !lanes.iter().any(|lane| lane.awake.has_any(&wave.places)) {
+                        continue;
+                    }
+                    threads.for_each(lanes.iter_mut().zip(&mut outboxes), |(lane, outboxes)| {
+                        lane.place_calls(world, &wave, &answers, split, outboxes);
+                    });
+                    threads.for_each(lanes.iter_mut().enumerate(), |(part, lane)| {
+                        outboxes
+                            .iter()
+                            .for_each(|outboxes| lane.take_pushes(world, &outboxes[part].0));
+                    });
+                }
+                next
+            }
+            Order::Restart(opening) => opening,
+            Order::Stop(spreads) => {
+                return Outcome::new(spreads, lanes.into_iter().map(|lane| lane.states).collect());
+            }
+        };
+    }
+}
+
+/// A callee's callers lie in all lanes, so this takes one thread.
+fn apply_max_callers<P: Protocol>(
+    network: &Network,
+    round: Round,
+    split: Split,
+    lanes: &mut [Lane<P>],
+) {
+    if network.conditions.max_callers.is_none() {
+        return;
+    }
+    let mut calls = Vec::<Call<()>>::new();
+    for lane in &mut *lanes {
+        lane.excess = FixedBitSet::with_capacity(lane.callees.len());
+        for (callees, slot) in lane.callees.chunks(lane.states.len()).zip(0..) {
+            let placed = callees.iter().zip(lane.first..).filter(|&(&callee, _)| callee != NOBODY);
+            calls.extend(placed.map(|(&callee, caller)| {
+                Call::new(network, CallId { caller, slot }, callee, (None, 0), round)
+            }));
+        }
+    }
+    mark_excess(network, round, &mut calls);
+    for call in calls.iter().filter(|call| call.is_excess) {
+        let (part, place) = split.locate(call.caller);
+        let lane = &mut lanes[part];
+        lane.excess.insert(usize::from(call.slot) * lane.states.len() + place);
+    }
+}

@@ -1,0 +1,33 @@
+//! Asks the processor for memory before it is needed. Large trials would otherwise spend most of
+//! their time waiting for it. Nothing here reads or changes anything.
+
+const CACHE_LINE: usize = 64;
+
+/// Asks for the `T` at an address, which need not be valid.
+#[inline(always)]
+pub(super) fn prefetch<T>(item: *const T) {
+    let ask = |offset| branches::prefetch_read_data::<_, 0>(item.wrapping_byte_add(offset));
+    (0..size_of::<T>()).step_by(CACHE_LINE).for_each(ask);
+    // Items of other sizes may lie across one more line.
+    if size_of::<T>() > 0 && !size_of::<T>().is_power_of_two() {
+        ask(size_of::<T>() - 1);
+    }
+}
+
+/// A function that asks for the item at any index. It holds no borrow of `items`.
+#[inline(always)]
+pub(super) fn prefetcher<T>(items: &[T]) -> impl Fn(usize) + Copy + use<T> {
+    let first = items.as_ptr();
+    move |index| prefetch(first.wrapping_add(index))
+}
+
+/// The items in order. Each is shown to `ask` some steps before its turn.
+#[inline(always)]
+pub(super) fn ahead<T: Copy>(items: &[T], ask: impl Fn(T)) -> impl Iterator<Item = T> {
+    const STEPS: usize = 24;
+    items.iter().take(STEPS).for_each(|&item| ask(item));
+    items.iter().enumerate().map(move |(index, &item)| {
+        items.get(index + STEPS).into_iter().for_each(|&later| ask(later));
+        item
+    })
+}
