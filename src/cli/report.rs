@@ -44,7 +44,7 @@ impl Report {
             results.add(job.point, &merge.log.record(job)?)?;
         }
         results.finish()?;
-        self.form.remark_on_report(out);
+        out.into_iter().for_each(|out| self.form.remark_on_report(Some(out)));
         Ok(())
     }
 }

@@ -31,3 +31,10 @@ pub(super) fn ahead<T: Copy>(items: &[T], ask: impl Fn(T)) -> impl Iterator<Item
         item
     })
 }
+
+/// Adds to one of many lists that grow in turn, and asks for the room that it will need next.
+#[inline(always)]
+pub(super) fn push_scattered<T>(list: &mut Vec<T>, item: T) {
+    list.push(item);
+    prefetch(list.as_ptr_range().end.cast::<u8>().wrapping_add(CACHE_LINE));
+}

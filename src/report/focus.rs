@@ -27,7 +27,8 @@ impl Focus {
             Metric::RoundsToAll
         };
         let mostly_miss = 2 * rows.iter().filter(|row| !row.is_complete()).count() > rows.len();
-        let counts_misses = mostly_miss && !varies_timing && speed != Metric::FurtherRoundsToAll;
+        let counts_misses =
+            mostly_miss && rows.len() > 1 && !varies_timing && speed != Metric::FurtherRoundsToAll;
         Self {
             speed,
             metric: if counts_misses { Metric::Uninformed } else { speed },

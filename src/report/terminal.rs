@@ -21,9 +21,9 @@ const MAX_DETAIL_ROWS: usize = 40;
 const FURTHER: [fn(&ReportData, usize) -> Table; 7] = [
     tables::spreading,
     tables::reach,
+    tables::metrics,
     tables::rumors,
     tables::phases,
-    tables::metrics,
     tables::variation,
     tables::timing,
 ];
@@ -36,19 +36,22 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
     let mut lines = opening(report);
     let rows = if is_brief { MAX_BRIEF_ROWS } else { usize::MAX };
     let mut results = tables::results(report, rows, Intervals::Main);
-    let is_cut = is_brief && narrow(&mut results);
+    let mut is_cut = is_brief && narrow(&mut results);
     lines.extend(block(&results));
 
-    let mut left_out = Vec::from_iter(is_cut.then(|| "more columns".to_owned()));
-    for table in FURTHER.map(|table| table(report, MAX_DETAIL_ROWS)) {
+    let mut left_out = Vec::new();
+    for mut table in FURTHER.map(|table| table(report, MAX_DETAIL_ROWS)) {
+        let is_narrowed = is_brief && narrow(&mut table);
         let block = if table.height() > 0 { block(&table) } else { continue };
         // The last two lines name what is left out.
         if !is_brief || lines.len() + block.len() + 2 < HEIGHT && width(&block) <= WIDTH {
             lines.extend(block);
+            is_cut |= is_narrowed;
         } else {
             left_out.push(table.title.to_lowercase());
         }
     }
+    left_out.extend(is_cut.then(|| "more columns".into()));
     if !left_out.is_empty() {
         lines.push(String::new());
         lines.extend(wrapped(DIM, &format!("`--details` adds: {}.", left_out.join(", "))));

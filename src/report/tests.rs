@@ -23,12 +23,20 @@ impl Report {
     }
 
     fn of<'a>(scenario: &Scenario, records: impl IntoIterator<Item = &'a Record>) -> Self {
+        Self::with_detail(scenario, records, Detail::Full)
+    }
+
+    fn with_detail<'a>(
+        scenario: &Scenario,
+        records: impl IntoIterator<Item = &'a Record>,
+        detail: Detail,
+    ) -> Self {
         let swept = scenario.points().iter().map(|point| &point.swept);
         let points: HashMap<_, _> = swept.zip(0..).collect();
         let mut summary = Summary::new(scenario);
         records.into_iter().for_each(|record| summary.add(points[&record.point], record));
 
-        let made = files(scenario, &summary, Detail::Full).unwrap();
+        let made = files(scenario, &summary, detail).unwrap();
         let text = |(path, bytes): &(PathBuf, Vec<u8>)| {
             (path.to_str().unwrap().to_owned(), String::from_utf8(bytes.clone()).unwrap())
         };
@@ -37,7 +45,7 @@ impl Report {
         for (name, text) in &files {
             assert!(!text.contains("NaN") && !text.contains("inf "), "{name} has a broken number");
         }
-        Self { terminal: terminal(scenario, &summary, Detail::Full), files }
+        Self { terminal: terminal(scenario, &summary, detail), files }
     }
 
     fn html(&self) -> &str {
@@ -70,9 +78,9 @@ fn a_failed_trial_is_counted_and_the_mean_that_lacks_it_is_marked() {
     }
     let report = Report::of(&scenario, &records);
     // The standard error is 1, and t is 12.71 for one degree of freedom.
-    report.shows("1 5.00 ± 12.71* 67% (2/3) 1.00");
-    report.shows("2 – 0% (0/3) 3.00");
-    report.shows("* Covers only the trials that informed all.");
+    report.shows("1 1.00 ± 4.30 67% (2/3) 5.00 ± 12.71*");
+    report.shows("2 3.00 ± 0 0% (0/3) –");
+    report.shows("* Covers only the trials or rumors that have the figure.");
     assert_eq!(report.column("rounds_to_all_mean"), ["5.0", ""]);
     assert_eq!(report.column("trials_all_informed"), ["2", "0"]);
     let plot = &report.files["plots/rounds-to-all-by-seed.svg"];
@@ -96,7 +104,7 @@ fn further_rumors_that_failed_are_counted_and_the_first_keeps_its_weight() {
 }
 
 #[test]
-fn time_saved_is_against_the_lowest_slack_of_the_same_point() {
+fn the_speed_up_is_against_the_lowest_slack_of_the_same_point() {
     for slack in ["'timing.slack' = [4, 1]", "timing = [{ slack = 4 }, { slack = 1 }]"] {
         let (scenario, mut records) = run(&format!(
             "nodes = 8\ntiming.latency = 0.5\n[sweep]\nprotocol = ['push', 'pull']\n{slack}"
@@ -105,11 +113,12 @@ fn time_saved_is_against_the_lowest_slack_of_the_same_point() {
             (record.time_to_all, record.time) = (Some(time), Some(time + 20.0));
         }
         let report = Report::of(&scenario, &records);
-        report.shows("4 20.0 75% 40.0 60%");
-        report.shows("4 30.0 40% 50.0 29%");
-        report.shows("1 80.0 – 100 –");
+        report.shows("4 20.0 4.0× 100%");
+        report.shows("4 30.0 1.7× 100%");
+        report.shows("1 80.0 – 100%");
+        report.shows("4 40.0 2.5×");
         // With no record of the lowest slack, there is nothing to compare with.
-        Report::of(&scenario, &records[..3]).shows("4 30.0 – 50.0 –");
+        Report::of(&scenario, &records[..3]).shows("4 30.0 – 100%");
     }
 }
 
@@ -149,9 +158,11 @@ fn a_users_text_stays_text_everywhere() {
 fn a_third_key_makes_lines_or_panels_and_is_not_averaged() {
     let sweep = "[sweep]\nprotocol = ['push', 'pull']\nnodes = [8, 16]\n'faults.loss' = ";
     let few = Report::of_run(&format!("{sweep}[0.1, 0.2]"));
-    assert!(few.files["plots/calls-per-node-by-nodes.svg"].contains("pull, loss = 0.2"));
+    assert!(
+        few.files["plots/calls-per-node-by-nodes.svg"].contains("pull, loss probability = 0.2")
+    );
     let many = Report::of_run(&format!("{sweep}[0.1, 0.2, 0.3, 0.4, 0.5]"));
-    assert!(many.files["plots/calls-per-node-by-nodes-2.svg"].contains("faults.loss = 0.2"));
+    assert!(many.files["plots/calls-per-node-by-nodes-2.svg"].contains("loss probability = 0.2"));
     assert!(many.html().contains("Shown are 4 of 5 panels"));
 }
 
@@ -167,7 +178,7 @@ fn thousands_of_points_give_a_small_page_that_says_what_it_leaves_out() {
     assert!(report.html().len() < 2 << 20);
     assert!(report.html().contains("500 of 2,400 points"));
     assert!(report.html().contains("100 of 120 values of seed"));
-    assert!((2400..2475).contains(&report.terminal.lines().count()));
+    assert!((2400..2700).contains(&report.terminal.lines().count()));
 }
 
 #[test]
@@ -185,23 +196,117 @@ fn overlays_with_no_leader_or_no_connector_are_drawn() {
 }
 
 #[test]
-fn every_built_in_scenario_has_its_plots_in_the_page_and_as_files() {
+fn every_built_in_scenario_fits_a_screen_and_has_its_main_plots() {
     let special = [
-        ("default", "bits-by-phase"),
+        ("default", "bits-by-phase-of-jpp"),
         ("jpp", "leader-loads"),
         ("slack", "time-against-missed"),
         ("poisson", "time-to-all-by-protocol"),
         ("many-rumors", "rounds-by-rumor"),
+        ("mongering", "ranking"),
     ];
     for built_in in BUILT_IN {
-        let scenario = Scenario::load(built_in.name, &["nodes=32", "trials=1"]).unwrap();
-        let report = Report::of(&scenario, &Experiment::new(&scenario).threads(1).run().unwrap());
-        let plots =
-            Vec::from_iter(report.files.iter().filter(|(file, _)| file.starts_with("plots/")));
-        assert!(plots.len() >= 2 && plots.iter().all(|(_, svg)| report.html().contains(*svg)));
+        let scenario = Scenario::load(built_in.name, &["nodes=32", "trials=2"]).unwrap();
+        let records = Experiment::new(&scenario).threads(1).run().unwrap();
+        let report = Report::with_detail(&scenario, &records, Detail::Brief);
+        let widths = Vec::from_iter(report.terminal.lines().map(textwrap::core::display_width));
+        assert!(widths.len() <= 60 && widths.iter().all(|&it| it <= 100), "{}", report.terminal);
+
+        let is_plot = |file: &str| file.starts_with("plots/") && !file.starts_with("plots/bare/");
+        let plots = Vec::from_iter(report.files.iter().filter(|(file, _)| is_plot(file)));
+        assert!((2..=16).contains(&plots.len()) && report.files.len() == 2 + 2 * plots.len());
+        assert!(plots.iter().all(|(_, svg)| report.html().contains(*svg)));
         assert!(!report.html().contains("src=") && !report.html().contains("href=\"http"));
         for (_, plot) in special.iter().filter(|(name, _)| *name == built_in.name) {
             assert!(report.files.contains_key(&format!("plots/{plot}.svg")), "{plot}");
         }
     }
+}
+
+/// A report on push and pull, with these rounds to inform all in their trials.
+fn with_rounds(push: &[u64], pull: &[u64]) -> Report {
+    let trials = push.len();
+    let (scenario, mut records) =
+        run(&format!("nodes = 8\ntrials = {trials}\nsweep.protocol = ['push', 'pull']"));
+    for (record, &rounds) in records.iter_mut().zip(push.iter().chain(pull)) {
+        record.rounds_to_all = Some(rounds);
+    }
+    Report::of(&scenario, &records)
+}
+
+/// Student's ten patients, in tenths of an hour and plus 20: R's paired `t.test` on its data set
+/// `sleep` gives 1.58 hours, from 0.70 to 2.46. Unpaired, the interval includes 0.
+#[test]
+fn the_finding_has_the_paired_difference_and_says_when_it_cannot_tell() {
+    let first = [27, 4, 18, 8, 19, 54, 57, 28, 20, 40];
+    let second = [39, 28, 31, 21, 19, 64, 75, 36, 66, 54];
+    with_rounds(&second, &first).shows(
+        "The best was pull, with 27.5 rounds to inform all. Next was push, with 43.3 (paired \
+         difference 15.8, 95% interval 7.0 to 24.6).",
+    );
+    with_rounds(&[5, 9], &[6, 12]).shows("2 trials are too few to tell");
+    with_rounds(&[5, 9], &[6, 10]).shows("1.00 in every trial: 2 trials are too few to tell");
+    with_rounds(&[5], &[9]).shows("(1 trial is too few to tell)");
+}
+
+#[test]
+fn a_point_that_misses_nodes_is_never_the_best_and_is_named() {
+    let (scenario, mut records) = run("nodes = 8\ntrials = 2\nsweep.protocol = ['push', 'pull']");
+    for (record, rounds) in records.iter_mut().zip([Some(1), None, Some(7), Some(9)]) {
+        (record.rounds_to_all, record.uninformed) = (rounds, if rounds.is_some() { 0 } else { 3 });
+    }
+    let report = Report::of(&scenario, &records);
+    report.shows("The only one that always informed all was pull, with 8.00 rounds");
+    report.shows("Nodes were missed only with push: in 1 of 2 trials, on average 1.50 of 8");
+}
+
+#[test]
+fn points_that_differ_only_in_a_key_without_effect_appear_once() {
+    let sweep = "[sweep]\nprotocol = ['jpp', 'push']\njpp.on_silence = ['give-up', 'retry']";
+    let report = Report::of_run(&format!("nodes = 16\n{sweep}\nfaults.loss = [0, 0.1]"));
+    let results = report.terminal.split("Means over the trials").next().unwrap();
+    let count = |name| results.lines().filter(|line| line.trim_start().starts_with(name)).count();
+    assert_eq!(
+        (count("jpp "), count("push "), report.column("protocol").len()),
+        (4, 2, 8),
+        "{results}"
+    );
+    report.shows("jpp any 0 ");
+}
+
+#[test]
+fn a_perfect_overlay_and_a_run_that_informs_all_survivors_read_100_percent() {
+    let (scenario, mut records) =
+        run("nodes = 200\nfaults.crash = 0.3\nmedian-counter.cooling_rounds = 9");
+    let jpp = records[0].jpp.as_mut().unwrap();
+    (jpp.leaders, jpp.two_leaders) = (18, 182);
+    let report = Report::of(&scenario, &records);
+    report.shows("18.0 100%");
+    assert_eq!(report.column("two_leaders_share_mean"), ["0.91"]);
+    assert!(records[0].uninformed == 0 && records[0].crashed > 40);
+    report.shows("█ ");
+}
+
+#[test]
+fn a_graph_with_a_few_unreachable_nodes_still_has_its_rounds() {
+    let (scenario, mut records) = run("protocol = 'push'\nnodes = 200");
+    (records[0].rounds_to_all, records[0].uninformed) = (None, 2);
+    records[0].informed = vec![1, 90, 198, 198];
+    Report::of(&scenario, &records).shows("push 2.00 † 0% (0/1)");
+    records[0].uninformed = 3;
+    assert!(!Report::of(&scenario, &records).terminal.contains('†'));
+}
+
+#[test]
+fn a_protocol_keeps_its_colour_and_a_bare_plot_has_no_words_but_its_own() {
+    let [alone, second] = ["protocol = 'pull'", "sweep.protocol = ['push', 'pull']"]
+        .map(|keys| Report::of_run(&format!("nodes = 16\ntrials = 2\n{keys}")));
+    let colour = chart::Style::of_protocol(4, 0).colour;
+    assert!([&alone, &second].iter().all(|it| it.files["plots/spreading.svg"].contains(colour)));
+    let [whole, bare] =
+        ["plots", "plots/bare"].map(|it| &alone.files[&format!("{it}/spreading.svg")]);
+    for words in ["16 nodes", "Line: the mean"] {
+        assert!(whole.contains(words) && !bare.contains(words), "{words}");
+    }
+    assert!(bare.contains("nodes informed (%)"));
 }

@@ -149,7 +149,9 @@ impl Probe for Tracer {
         }
         match event {
             ProbeEvent::Time(now) => {
-                (notes.now, notes.last_was_tick) = (now.max(notes.now), false);
+                // A periodic node's call may arrive at the instant at which the last round ended.
+                let least = if now > 0.0 { notes.now.next_up() } else { 0.0 };
+                (notes.now, notes.last_was_tick) = (now.max(least), false);
             }
             ProbeEvent::Ticked { node, tick: Tick { round, kind }, .. }
                 if kind != TickKind::Refresh =>

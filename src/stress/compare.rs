@@ -14,6 +14,8 @@ use crate::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Reference {
     Direct,
+    /// Actors that no probe watches, so that idle ones get no ticks.
+    Unwatched,
     Replay,
     /// The direct engine with no durations and no racing.
     PlainBarrier,
@@ -25,13 +27,15 @@ impl Reference {
         let timing = &point.conditions.timing;
         let is_strict = timing.mode != TimingMode::Poisson && !timing.may_drift();
         let barrier = is_strict && timing.plain_round_time().is_none();
-        std::iter::once(if point.is_live() { Self::Replay } else { Self::Direct })
+        (timing.plain_round_time().map(|_| Self::Unwatched).into_iter())
+            .chain([if point.is_live() { Self::Replay } else { Self::Direct }])
             .chain(barrier.then_some(Self::PlainBarrier))
     }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Direct => "the direct engine",
+            Self::Unwatched => "a run whose idle nodes get no ticks",
             Self::Replay => "the replay",
             Self::PlainBarrier => "the plain barrier",
         }
@@ -39,7 +43,7 @@ impl Reference {
 
     pub fn rule(self) -> Rule {
         match self {
-            Self::Direct => Rule::Engines,
+            Self::Direct | Self::Unwatched => Rule::Engines,
             Self::Replay => Rule::Replay,
             Self::PlainBarrier => Rule::Barrier,
         }
@@ -48,6 +52,7 @@ impl Reference {
     pub fn event(self) -> Occurrence {
         match self {
             Self::Direct => Occurrence::ComparedWithDirect,
+            Self::Unwatched => Occurrence::ComparedWithIdling,
             Self::Replay => Occurrence::ComparedWithReplay,
             Self::PlainBarrier => Occurrence::ComparedWithBarrier,
         }
@@ -62,7 +67,11 @@ impl Reference {
     }
 
     pub fn driver(self, journal: &Journal) -> Driver<'_> {
-        if self == Self::Replay { Driver::Replay(journal) } else { Driver::Engine(Engine::Direct) }
+        match self {
+            Self::Replay => Driver::Replay(journal),
+            Self::Unwatched => Driver::Engine(Engine::Actors),
+            Self::Direct | Self::PlainBarrier => Driver::Engine(Engine::Direct),
+        }
     }
 
     pub fn compare(self, actors: &Trial, reference: &Trial) -> Result<(), Violation> {

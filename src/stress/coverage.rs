@@ -33,6 +33,7 @@ pub(crate) enum Occurrence {
     Pause,
     Shuffle,
     MoreThreadsThanCores,
+    ComparedWithIdling,
     ComparedWithDirect,
     ComparedWithReplay,
     ComparedWithBarrier,
@@ -84,6 +85,7 @@ pub(crate) const OCCURRENCES: [(&str, &[(Occurrence, &str)]); 4] = [
     (
         "comparisons",
         &[
+            (Occurrence::ComparedWithIdling, "a run with one whose idle nodes get no ticks"),
             (Occurrence::ComparedWithDirect, "a seeded run with the direct engine"),
             (Occurrence::ComparedWithReplay, "a live run with its replay"),
             (Occurrence::ComparedWithBarrier, "a run of slack 0 with the plain barrier"),

@@ -2,7 +2,7 @@ use tempfile::TempDir;
 
 use super::{compare::Reference, watchdog::Watchdog, *};
 use crate::{
-    Engine, Record, Scenario,
+    Callee, Definition, Engine, Plan, Protocol, Record, Rumor, Scenario, Turn,
     engine::{Control, Driver, Planted},
     network::timing::TimingMode,
     run::{Protocols, Registered, Trial},
@@ -203,4 +203,35 @@ fn a_case_is_saved_with_its_graph_file_and_replaces_no_other() {
     assert_eq!(loaded[1].scheduling, case.scheduling);
     let [drawn, saved] = loaded.map(|loaded| run(&loaded.point, Engine::Direct, 1));
     assert!(drawn.record.same_result(&saved.record) && drawn.tree == saved.tree);
+}
+
+/// Push, by nodes that claim to be idle and still begin to pull in their third round.
+#[derive(Clone)]
+struct FalselyIdle;
+
+impl Protocol for FalselyIdle {
+    type Node = ();
+    type Push = Rumor;
+    type Answer = Option<Rumor>;
+
+    fn start(&self, _: &mut Turn) {}
+
+    fn plan(&self, (): &mut (), turn: &mut Turn) -> Plan<Rumor, Option<Rumor>> {
+        let plan = Plan::answer(turn.rumor).idle();
+        if turn.rumor.is_some() || turn.round >= 3 {
+            plan.call(Callee::Random, turn.rumor)
+        } else {
+            plan
+        }
+    }
+}
+
+#[test]
+fn a_false_promise_to_be_idle_is_caught() {
+    let definition = Definition::new("falsely-idle", "", |_| Ok(FalselyIdle));
+    let mut case = case(&[("nodes", "50"), ("protocol", "'falsely-idle'")]);
+    case.keys = KeyTable::built_in().with(vec![definition.into()]).unwrap();
+    let checked = CaseChecker::new(Control::on(CORES)).check(&case.load().unwrap());
+    let violation = checked.unwrap().1.unwrap();
+    assert!(violation.rule == Rule::Engines && violation.detail.contains("idle"), "{violation}");
 }

@@ -12,8 +12,11 @@ use crate::support::{Sandbox, assert_mentions};
 #[test]
 fn run_without_arguments_compares_jpp_with_its_baselines() {
     let output = Sandbox::new().ok("run");
-    assert_mentions(&output.stdout, &["jpp", "push-pull", "median-counter", "seeding", "overlay"]);
-    assert_eq!((output.stdout.contains('\x1b'), output.stderr.as_str()), (false, ""));
+    assert_mentions(
+        &output.stdout,
+        &["jpp", "push-pull", "median-counter", "The best was", "overlay"],
+    );
+    assert_eq!((output.stdout.contains('\x1b'), output.stderr.lines().count()), (false, 1));
 }
 
 #[test]
@@ -157,7 +160,8 @@ fn completions_know_the_flags() {
 
 /// A run without end, once it has printed its first record.
 fn endless_run(sandbox: &Sandbox) -> Child {
-    let mut command = sandbox.command("run jpp --set nodes=50 --set trials=1e9 --json");
+    let mut command =
+        sandbox.command("run jpp --set nodes=50 --set trials=1e9 --json --engine direct");
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
     child

@@ -17,7 +17,8 @@ fn example() -> Sandbox {
 fn its_key_is_swept_beside_jpp_and_gets_the_whole_report() {
     let sandbox = example();
     let summary = sandbox.ok(&format!("{RUN} --out out")).stdout;
-    assert_mentions(&summary, &["push_rounds", "by a push", "1–4", "two leaders"]);
+    assert_mentions(&summary, &["push_rounds", "by a push", "two leaders"]);
+    assert_mentions(&sandbox.ok("report out --details").stdout, &["1–4"]);
     let csv = sandbox.read("out/summary.csv");
     assert_mentions(&csv, &["push_then_pull_push_rounds", ",format,informed_by_push_mean,"]);
     assert_mentions(&csv, &["informed_by_push_high", "phase_pull_calls_per_node_mean"]);

@@ -11,10 +11,9 @@ fn summary(arguments: &str) -> String {
 
 #[test]
 fn push_pull_on_a_star_takes_two_rounds_in_every_trial() {
-    // All nodes call in both rounds.
     assert_mentions(
         &summary("star --set trials=5 --set nodes=20"),
-        &["20 nodes, 3 points, 5 trials per point", "push-pull 2.00 ± 0 100% (5/5) 0 2.00", "█"],
+        &["20 nodes, 3 points, 5 trials per point", "push-pull 2.00 ± 0 100% (5/5) 0 ", "█"],
     );
 }
 
@@ -61,4 +60,36 @@ fn a_sweep_over_extreme_values_has_a_small_report() {
     sandbox.ok("run jpp --set nodes=8 --set sweep.timing.round_time=[1e-300,1,1e12] --out out");
     let page = sandbox.read("out/report.html");
     assert!(page.len() < 500_000 && !page.contains("NaN"));
+}
+
+#[test]
+fn a_run_says_where_its_plots_are_and_details_adds_the_rest() {
+    let (sandbox, run) = (Sandbox::new(), "run slack --set nodes=16 --set trials=2");
+    let brief = sandbox.ok(run);
+    assert_mentions(&brief.stderr, &["`--out DIR`"]);
+    assert!(brief.stdout.contains("`--details` adds") && !brief.stdout.contains("Timing\n"));
+    assert_mentions(&sandbox.ok(&format!("{run} --out out")).stderr, &["out/report.html"]);
+
+    let plots = || sandbox.read("out/report.html").matches("<svg").count();
+    assert_eq!(plots(), 16);
+    assert_mentions(&sandbox.ok("report out --out out --details").stdout, &["Timing\n"]);
+    assert!(plots() > 16);
+}
+
+#[test]
+fn only_a_long_run_on_actors_mentions_the_direct_engine() {
+    // The cost goes by the rounds that a ring is expected to take, and this run ends at once.
+    let run = "run star --set protocol=push --set topology.kind=ring --set nodes=20000 --trial 0 --set faults.crash=1";
+    let mentions =
+        |more: &str| Sandbox::new().ok(&format!("{run} {more}")).stderr.contains("--engine direct");
+    assert_eq!(["", "--engine direct", "--set nodes=200"].map(mentions), [true, false, false]);
+}
+
+#[test]
+fn the_three_regions_get_both_answers_and_live_mode_its_real_time() {
+    assert_mentions(
+        &summary("three-regions --set nodes=200 --set trials=2"),
+        &["99% in", "were waste"],
+    );
+    assert_mentions(&summary("live --set nodes=20 --set trials=1"), &["seconds of real time"]);
 }

@@ -19,7 +19,7 @@ fn follow_advice(sandbox: &Sandbox, report: &str, whole_run: &str) -> Vec<String
     let commands = warning.lines().filter_map(|line| line.strip_prefix("  rumorlab "));
     let commands = Vec::from_iter(commands.map(String::from));
     commands.iter().for_each(|command| drop(sandbox.ok(command)));
-    assert_eq!(sandbox.ok(report).stderr, "");
+    assert!(!sandbox.ok(report).stderr.contains("warning"));
     assert_eq!(sandbox.records(report), sandbox.records(whole_run));
     commands
 }

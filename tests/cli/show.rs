@@ -66,7 +66,10 @@ fn without_arguments_it_shows_chains_that_halve() {
 fn names_and_labels_stay_text() {
     let sandbox = Sandbox::new();
     sandbox.write("g.csv", "source,target\n</script><b>,<!--\n<!--,c\n");
-    sandbox.write("s.toml", "name = '</title><i>'\nprotocol = 'push'\ntopology.file = 'g.csv'");
+    sandbox.write(
+        "s.toml",
+        "name = '</title><i>'\nprotocol = 'push'\ntopology = { kind = 'file', path = 'g.csv' }",
+    );
     sandbox.ok("show s.toml --out page.html");
     let page = sandbox.read("page.html");
     assert!(["<b>,", "<i>", "<!--"].iter().all(|markup| !page.contains(markup)));

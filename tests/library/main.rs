@@ -10,6 +10,7 @@ mod eager_jpp;
 mod engines;
 mod fanout;
 mod graphs;
+mod idle_nodes;
 mod own_protocols;
 mod reference;
 mod rumors;

@@ -2,7 +2,10 @@
 
 use crossbeam_channel::{Receiver, Sender};
 
-use crate::{engine::split::Split, model::NodeId};
+use crate::{
+    engine::{prefetch::push_scattered, split::Split},
+    model::NodeId,
+};
 
 /// How many neighbouring nodes share a bag: few enough to sort quickly, and enough that the bags
 /// being filled stay in the cache.
@@ -54,7 +57,7 @@ impl<M> Mail<M> {
             let share = WINDOW.min(self.split.part_size()) / self.senders.len();
             bag.reserve_exact(bag.len().max(share + share / 8 + 8));
         }
-        bag.push(message);
+        push_scattered(bag, message);
     }
 
     /// Sends off what was put in since the last time.

@@ -66,13 +66,15 @@ impl MessageCount {
     }
 }
 
+type Launch<'a> = Box<dyn FnOnce(&[ArbiterHandle], ResultSender) + 'a>;
+
 /// Runs the actors that `open` starts until one sends a result, and leaves no actor or thread.
 ///
 /// The first of the `threads` arbiters is the calling thread's own.
 pub(super) fn run_system(
     threads: usize,
     control: &Control,
-    open: Box<dyn FnOnce(&[ArbiterHandle], ResultSender) + '_>,
+    open: Launch,
 ) -> Result<AnyOutcome, EngineError> {
     let runtime = bare_runtime().map_err(EngineError::Thread)?;
     System::with_tokio_rt(|| runtime).block_on(async {

@@ -13,7 +13,7 @@ use crate::{
         split::Split,
         world::{Knowledge, Peer, Tick, TickKind, World},
     },
-    model::{CallId, NodeId, Protocol, Round},
+    model::{Activity, CallId, NodeId, Payload, Protocol, Round},
     network::{Conditions, partner::LastPartner},
 };
 
@@ -64,7 +64,7 @@ pub(in crate::engine) fn bytes_per_node<P: Protocol>(conditions: &Conditions) ->
 }
 
 /// Compiles `$body` twice. In the copy for which `$is_common` holds, the optimiser can drop the
-/// tests for faults, graphs and so on from the loop. Both copies mean the same.
+/// tests for faults, graphs and so on. Both copies mean the same.
 macro_rules! specialised {
     ($is_common:expr, $body:expr) => {
         if $is_common { $body } else { $body }
@@ -96,11 +96,16 @@ impl<P: Protocol> Lane<P> {
     pub fn tick(&mut self, world: &World<P>, tick: Tick, answers: &mut [Option<P::Answer>]) {
         self.tally.activities = self.awake.wake_for(tick);
         let (mut places, mut batch) = (0..answers.len(), Vec::with_capacity(BLOCK));
+        let mut idlers = Vec::new();
         while self.awake.next_batch(&mut places, &mut batch) {
-            self.tick_batch(world, tick, &batch, answers);
+            self.tick_batch(world, tick, &batch, answers, &mut idlers);
+            idlers.drain(..).for_each(|(at, activity, until)| {
+                self.awake.let_idle(at as usize, activity, until)
+            });
         }
     }
 
+    /// Adds the nodes that become idle to `idlers`.
     #[inline(never)]
     fn tick_batch(
         &mut self,
@@ -108,6 +113,7 @@ impl<P: Protocol> Lane<P> {
         tick: Tick,
         batch: &[u32],
         answers: &mut [Option<P::Answer>],
+        idlers: &mut Vec<(u32, Option<Activity>, Round)>,
     ) {
         let (size, first) = (answers.len(), self.first);
         let (states, knowledge) = (&mut self.states[..size], &mut self.knowledge[..size]);
@@ -141,7 +147,7 @@ impl<P: Protocol> Lane<P> {
                     phases[at] = intent.phase;
                 }
                 if intent.idle_until > tick.round + 1 {
-                    self.awake.let_idle(at, intent.activity, intent.idle_until);
+                    idlers.push((place, intent.activity, intent.idle_until));
                 }
             }
         );
@@ -209,13 +215,19 @@ impl<P: Protocol> Lane<P> {
                 let (call_id, plan) = (CallId { caller: id, slot: wave.slot }, (pushes[at], phase));
                 let mut call = Call::new(&world.network, call_id, callee, plan, wave.round);
                 call.is_excess = is_limited && self.excess.contains(row + at);
-                let (push, reply) = call.meet(answers[callee as usize]);
-                costs.call(&call);
-                costs.reply(&reply);
-                pushers[count % BLOCK] = place;
-                count += usize::from(push.is_some());
-                let caller = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
-                self.tally.news(world.hear_reply(caller, &reply));
+                let standing = answers[callee as usize];
+                // Most calls of a trial push nothing, and do not meet the rumor.
+                specialised!(call.push.is_none() & standing.rumor().is_none(), {
+                    let (push, reply) = call.meet(standing);
+                    costs.call(&call);
+                    costs.reply(&reply);
+                    if push.is_some() {
+                        pushers[count % BLOCK] = place;
+                        count += 1;
+                    }
+                    let caller = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
+                    self.tally.news(world.hear_reply(caller, &reply));
+                });
             }
         });
         self.tally.costs += &costs;

@@ -22,8 +22,8 @@ use crate::{
 
 /// A lane's nodes call in waves, after each of which the pushes are delivered. More waves need
 /// smaller outboxes, and fewer make the threads wait less for each other.
-const MAX_WAVES: usize = 16;
-const MIN_WAVE: usize = 1 << 15;
+const MAX_WAVES: usize = 32;
+const MIN_WAVE: usize = 1 << 13;
 
 pub(super) fn run<P: Protocol>(
     world: &World<P>,

@@ -3,12 +3,12 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use crate::{
-    engine::prefetch::prefetch,
+    engine::prefetch::{prefetch, push_scattered},
     model::{CallId, NodeId},
 };
 
 /// How many events a bucket should get. They are sorted together.
-const BUCKET_SIZE: usize = 24;
+const BUCKET_SIZE: usize = 96;
 
 /// How many events are kept in order ahead of their time, where that takes no dealing.
 pub(super) const UPCOMING: usize = 16;
@@ -90,7 +90,7 @@ impl EventQueue {
         }
         match self.bucket_of(event) {
             bucket if bucket < self.opened => self.late.push(Reverse(event)),
-            bucket => self.buckets[bucket].push(event),
+            bucket => push_scattered(&mut self.buckets[bucket], event),
         }
     }
 
@@ -132,7 +132,7 @@ impl EventQueue {
             let bucket = &mut self.buckets[self.opened];
             bucket.sort_unstable();
             self.current.append(bucket);
-            bucket.shrink_to(4 * BUCKET_SIZE);
+            bucket.shrink_to(3 * BUCKET_SIZE);
             self.opened += 1;
             self.buckets
                 .get(self.opened)

@@ -59,17 +59,27 @@ pub(super) fn spread<P: Protocol>(
             observer.crash(node);
         }
         activities.set(&mut own.activity, activity.filter(|_| !is_down));
+        let mut has_pulled = false;
         for &call in &calls {
             let (reply, pushed) = nodes.call(call);
             let pulled = nodes.reply(reply);
             observer.costs.call(&call);
             observer.costs.reply(&reply);
             for news in pushed.into_iter().chain(pulled) {
-                let hearer = &mut progress[news.node as usize];
                 observer.news(network, news, time);
-                activities.hear_rumor(&mut hearer.activity);
-                nodes.tick(news.node, refresh(hearer.ticks), &mut Vec::new());
+                activities.hear_rumor(&mut progress[news.node as usize].activity);
             }
+            if pushed.is_some() {
+                nodes.tick(
+                    call.callee,
+                    refresh(progress[call.callee as usize].ticks),
+                    &mut Vec::new(),
+                );
+            }
+            has_pulled |= pulled.is_some();
+        }
+        if has_pulled {
+            nodes.tick(node, refresh(progress[node as usize].ticks), &mut calls);
         }
     }
 }

@@ -45,6 +45,7 @@ pub(in crate::report) fn metrics(report: &ReportData, limit: usize) -> Table {
     let has_metrics = |row: &Row| !row.point.protocol.declaration.metrics.is_empty();
     let (rows, left_out) = selection(report.distinct(has_metrics), limit, "points with metrics");
     let mut table = Builder::of_rows("The protocols' own figures", report, &rows);
+    table.table.main_columns = Some(table.table.columns.len() + 1);
     for metric in report.own_metrics() {
         table.number(&heading(&metric.label), |row, ()| {
             let value = row.own_value(metric)?;

@@ -113,13 +113,10 @@ fn add_distance(table: &mut Builder<()>, report: &ReportData, best: &Row) {
 
 /// Adds what the first figure has to be read with.
 fn add_context(table: &mut Builder<()>, report: &ReportData) {
+    let further = |row: &Row| row.stats.further_rumors.value();
     match report.focus.metric {
-        Metric::FurtherRoundsToAll => {
-            if table.any(|row| row.stats.further_rumors.value() < Some(1.0)) {
-                table.number("those that\ninformed all", |row, ()| {
-                    Some(percent(row.stats.further_rumors.value()?, 0))
-                });
-            }
+        Metric::FurtherRoundsToAll if table.any(|row| further(row) < Some(1.0)) => {
+            table.number("those that\ninformed all", |row, ()| Some(percent(further(row)?, 0)));
         }
         metric @ (Metric::TimeToAll | Metric::Elapsed) => add_speed_up(table, report, metric),
         _ => {}

@@ -116,10 +116,8 @@ impl<P: Protocol> Part for LiveNodes<P> {
                 return None;
             }
         }
-        while !(self.tasks.is_empty() && self.unplanned.is_empty())
-            && !self.peers.is_empty()
-            && self.logs_in_flight < LOGS_IN_FLIGHT
-        {
+        let has_work = |nodes: &Self| !nodes.tasks.is_empty() || !nodes.unplanned.is_empty();
+        while has_work(&self) && !self.peers.is_empty() && self.logs_in_flight < LOGS_IN_FLIGHT {
             self.work();
         }
         Some(self)
