@@ -13,7 +13,7 @@ use crate::{
         split::Split,
         world::{Knowledge, Peer, Tick, TickKind, World},
     },
-    model::{Activity, CallId, NodeId, Payload, Protocol, Round},
+    model::{CallId, NodeId, Payload, Protocol, Round},
     network::{Conditions, partner::LastPartner},
 };
 
@@ -96,16 +96,11 @@ impl<P: Protocol> Lane<P> {
     pub fn tick(&mut self, world: &World<P>, tick: Tick, answers: &mut [Option<P::Answer>]) {
         self.tally.activities = self.awake.wake_for(tick);
         let (mut places, mut batch) = (0..answers.len(), Vec::with_capacity(BLOCK));
-        let mut idlers = Vec::new();
         while self.awake.next_batch(&mut places, &mut batch) {
-            self.tick_batch(world, tick, &batch, answers, &mut idlers);
-            idlers.drain(..).for_each(|(at, activity, until)| {
-                self.awake.let_idle(at as usize, activity, until)
-            });
+            self.tick_batch(world, tick, &batch, answers);
         }
     }
 
-    /// Adds the nodes that become idle to `idlers`.
     #[inline(never)]
     fn tick_batch(
         &mut self,
@@ -113,7 +108,6 @@ impl<P: Protocol> Lane<P> {
         tick: Tick,
         batch: &[u32],
         answers: &mut [Option<P::Answer>],
-        idlers: &mut Vec<(u32, Option<Activity>, Round)>,
     ) {
         let (size, first) = (answers.len(), self.first);
         let (states, knowledge) = (&mut self.states[..size], &mut self.knowledge[..size]);
@@ -147,7 +141,7 @@ impl<P: Protocol> Lane<P> {
                     phases[at] = intent.phase;
                 }
                 if intent.idle_until > tick.round + 1 {
-                    idlers.push((place, intent.activity, intent.idle_until));
+                    self.awake.let_idle(at, intent.activity, intent.idle_until);
                 }
             }
         );
