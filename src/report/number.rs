@@ -12,6 +12,13 @@ pub(super) fn counted(number: u64, noun: &str) -> String {
     format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
 }
 
+/// A power of two, as in `2²⁰`.
+pub(super) fn power_of_two(number: u64) -> String {
+    const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let digits = number.ilog2().to_string();
+    ['2'].into_iter().chain(digits.bytes().map(|digit| RAISED[usize::from(digit - b'0')])).collect()
+}
+
 /// At least three significant digits.
 pub(super) fn figure(value: f64) -> String {
     fixed(value, decimals(value, 3))

@@ -54,7 +54,7 @@ pub(super) struct Jumping {
     pub draws: Vec<Totals>,
     pub longest_path: u32,
     /// How often a connector ended a sub-phase otherwise than its path says it must.
-    pub astray: u64,
+    pub off_path: u64,
     pub expected_without_two_leaders: f64,
 }
 
@@ -171,7 +171,7 @@ impl Jumping {
             totals: Totals::default(),
             draws: (0..draws).map(|_| law.draw(&mut random)).collect(),
             longest_path: 0,
-            astray: 0,
+            off_path: 0,
             expected_without_two_leaders: 0.0,
         };
         let mut few_leaders = FewLeaders::among(nodes as usize);
@@ -200,7 +200,8 @@ impl Jumping {
                 None => self.totals.cyclic += 1.0,
             }
             self.longest_path = self.longest_path.max(path.steps);
-            self.astray += u64::from(found != path.leader.filter(|_| path.steps <= self.law.reach));
+            self.off_path +=
+                u64::from(found != path.leader.filter(|_| path.steps <= self.law.reach));
         }
         followers
     }
@@ -237,13 +238,13 @@ mod tests {
     }
 
     #[test]
-    fn jumping_that_is_one_round_behind_leads_connectors_astray() {
+    fn jumping_that_is_one_round_behind_leaves_connectors_off_their_paths() {
         let setting =
             VerifiedScenario::new(&["nodes=256", "jpp.jumping_rounds=3", "trials=400"]).unwrap();
         let (point, driver) = (setting.with(Failures::Never), Driver::Engine(Engine::Direct));
         let (_, outcome) =
             run_with_states(Watched::new(setting.jpp), &point, 0, driver, &Control::on(1)).unwrap();
-        let astray = |rounds| Jumping::of(&outcome, paths::reach(rounds), &setting, 0).astray;
-        assert_eq!((astray(3), astray(4) > 0), (0, true));
+        let off_path = |rounds| Jumping::of(&outcome, paths::reach(rounds), &setting, 0).off_path;
+        assert_eq!((off_path(3), off_path(4) > 0), (0, true));
     }
 }

@@ -102,12 +102,13 @@ impl Paper<'_> {
 
     /// This one is certain, so no trial is excused.
     fn pointer_jumping(&self) -> Claim {
-        let astray = self.sum(|trial| trial.jumping.astray as f64);
-        let check = Check::at_most(astray, 0.0, self.sum(|trial| trial.jumping.totals.connectors));
+        let off_path = self.sum(|trial| trial.jumping.off_path as f64);
+        let check =
+            Check::at_most(off_path, 0.0, self.sum(|trial| trial.jumping.totals.connectors));
         let remark = self.in_trials("a path to a leader was too long for its sub-phase", |trial| {
             trial.jumping.totals.black > trial.jumping.totals.cyclic
         });
-        Claim::new("pointer_jumping", "Observation 1", "none astray", check).remark(remark)
+        Claim::new("pointer_jumping", "Observation 1", "0", check).remark(remark)
     }
 
     fn two_leaders(&self) -> Claim {

@@ -13,7 +13,6 @@ pub(in crate::report) const WIDTH: f64 = 480.0;
 pub(super) const MARGIN: f64 = 10.0;
 pub(super) const FONT: f64 = 12.5;
 pub(super) const SMALL_FONT: f64 = 11.0;
-pub(super) const LINE_WIDTH: f64 = 1.7;
 pub(super) const INK: &str = "#222";
 pub(super) const FAINT_INK: &str = "#555";
 pub(super) const GRID: &str = "#e2e2e2";
@@ -140,8 +139,8 @@ impl Canvas {
         }
     }
 
-    pub(super) fn curve(&mut self, style: Style, path: PathData, width: f64) {
-        let path = path.stroked(style.colour, width).set("stroke-linejoin", "round");
+    pub(super) fn curve(&mut self, style: Style, path: PathData) {
+        let path = path.stroked(style.colour, 1.7).set("stroke-linejoin", "round");
         self.add(path.set("stroke-dasharray", style.dashes()));
     }
 
@@ -151,7 +150,7 @@ impl Canvas {
             if with_lines {
                 let mut line = PathData::default();
                 line.line([[x - 15.0, y], [x + 15.0, y]]);
-                canvas.curve(style, line, LINE_WIDTH);
+                canvas.curve(style, line);
             }
             canvas.markers(style, &[[x, y]], false);
         });

@@ -3,7 +3,7 @@
 use super::{
     Canvas, Datum, PathData, Scale, Series, Spot, WIDTH,
     axis::Area,
-    canvas::{FAINT_INK, FONT, LINE_WIDTH, MARGIN, SMALL_FONT, text, text_width},
+    canvas::{FAINT_INK, FONT, MARGIN, SMALL_FONT, text, text_width},
 };
 
 const HEIGHT: f64 = 230.0;
@@ -49,23 +49,23 @@ impl Lines {
         }
         for (at, series) in self.series.iter().enumerate() {
             let above = self.series[at + 1..].iter().filter(|it| self.covers(area, it, series));
-            let width = LINE_WIDTH + 2.2 * above.count().min(3) as f64;
-            self.draw_line(canvas, self.dodged(area, at), series, width);
+            self.draw_line(canvas, self.dodged(area, at), series, above.count());
         }
         self.draw_tags(canvas, area);
     }
 
-    /// Whether `upper` runs along most of `lower`, which then has to be wider to be seen.
+    /// Whether `upper` runs along most of `lower`, which then needs a halo to be seen.
     fn covers(&self, area: Area, upper: &Series, lower: &Series) -> bool {
         let spots = |series: &Series| {
             Vec::from_iter(series.data.iter().flatten().map(|it| self.spot(area, it.x, it.y)))
         };
+        let has_markers = upper.style.shape.is_some();
         let (upper, lower) = (spots(upper), spots(lower));
         let is_covered = |&&[x, y]: &&Spot| {
             let nearest = upper.get(upper.partition_point(|spot| spot[0] < x - 1.5));
             nearest.is_some_and(|spot| (spot[0] - x).abs() < 1.5 && (spot[1] - y).abs() < 1.5)
         };
-        2 * lower.iter().filter(is_covered).count() > lower.len()
+        has_markers && 2 * lower.iter().filter(is_covered).count() > lower.len()
     }
 
     /// The area as the series at this index sees it.
@@ -122,7 +122,7 @@ impl Lines {
         canvas.add(bars.stroked(series.style.colour, 1.0));
     }
 
-    fn draw_line(&self, canvas: &mut Canvas, area: Area, series: &Series, width: f64) {
+    fn draw_line(&self, canvas: &mut Canvas, area: Area, series: &Series, covered_by: usize) {
         let (mut line, mut filled, mut hollow) = (PathData::default(), Vec::new(), Vec::new());
         for run in runs(&series.data) {
             let spots = Vec::from_iter(run.iter().map(|datum| self.spot(area, datum.x, datum.y)));
@@ -138,7 +138,12 @@ impl Lines {
             }
             line.line(spots);
         }
-        canvas.curve(series.style, line, width);
+        if covered_by > 0 {
+            let halo =
+                line.clone().stroked(series.style.colour, 3.0 + 3.0 * covered_by.min(3) as f64);
+            canvas.add(halo.set("stroke-opacity", 0.3).set("stroke-linejoin", "round"));
+        }
+        canvas.curve(series.style, line);
         canvas.markers(series.style, &filled, false);
         canvas.markers(series.style, &hollow, true);
     }

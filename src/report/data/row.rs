@@ -41,6 +41,12 @@ impl SweptKey<'_> {
         }
     }
 
+    /// The key after "by". A protocol's may be any words, such as "on silence".
+    pub fn title(&self) -> String {
+        let words = label::key(self.name);
+        if self.is_of_a_protocol { format!("“{words}”") } else { words }
+    }
+
     /// The key as the subject of a sentence.
     pub fn words(&self) -> String {
         match label::key(self.name) {

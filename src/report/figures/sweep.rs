@@ -11,6 +11,7 @@ use crate::report::{
     chart::{self, Canvas, Datum, Lines, Picture, Scale, Series, Style},
     data::{ReportData, Row, SLACK, SweptKey},
     label,
+    number::power_of_two,
     selection::selection,
 };
 use crate::{stats::Metric, text::plain};
@@ -39,7 +40,7 @@ pub(super) fn sections(report: &ReportData) -> Vec<Section> {
 
 fn against(report: &ReportData, key: usize, max_panels: usize, is_first: bool) -> Section {
     let name = report.keys[key].name;
-    let mut section = Section::new(format!("By {}", label::key(name)));
+    let mut section = Section::new(format!("By {}", report.keys[key].title()));
     let axis = KeyAxis::new(report, key, &mut section);
     let rows = report.measured(|row| row.choices[key].is_some());
     let panels = Layout { report, rows, along: Some(key), max_panels }.panels(&mut section);
@@ -118,7 +119,16 @@ impl<'a> KeyAxis<'a> {
     }
 
     fn names(&self) -> Vec<String> {
-        self.shown.iter().map(|&choice| self.key.value(choice)).collect()
+        let numbers = self.shown.iter().map(|&choice| self.key.values[choice].as_u64());
+        match numbers.collect::<Option<Vec<_>>>() {
+            // Millions written out would leave room for few ticks.
+            Some(all)
+                if all.iter().all(|it| it.is_power_of_two()) && all.last() > Some(&(1 << 16)) =>
+            {
+                all.into_iter().map(power_of_two).collect()
+            }
+            _ => self.shown.iter().map(|&choice| self.key.value(choice)).collect(),
+        }
     }
 
     fn label(&self) -> String {
@@ -152,7 +162,7 @@ impl<'a> KeyAxis<'a> {
         notes.extend(has_gaps.then_some("No marker: no trial informed all."));
         notes.extend(IndexSet::<_>::from_iter(panel.rows().filter_map(|row| measure.caveat(row))));
 
-        let title = format!("{}, by {}", measure.title, label::key(self.key.name));
+        let title = format!("{}, by {}", measure.title, self.key.title());
         let mut canvas = Canvas::new(&title, &panel.subtitle);
         self.draw(&mut canvas, measure.scale(&series), series);
         Some(canvas.finish(notes))
