@@ -19,14 +19,14 @@ const WORDS: usize = 4;
 pub(super) const BLOCK: usize = WORD * WORDS;
 
 /// A bit for each of a block's nodes.
-type Bits = [u64; WORDS];
+type Mask = [u64; WORDS];
 
 #[derive(Clone, Copy)]
 struct Block {
-    awake: Bits,
+    awake: Mask,
     /// The idle nodes that count as busy, and as endless.
-    busy: Bits,
-    endless: Bits,
+    busy: Mask,
+    endless: Mask,
     /// The first round whose tick one of its idle nodes needs.
     due: Round,
 }
@@ -72,7 +72,7 @@ impl AwakeNodes {
     }
 
     fn wake_block(&mut self, index: usize) {
-        let count = |bits: Bits| bits.iter().map(|word| word.count_ones()).sum::<u32>();
+        let count = |bits: Mask| bits.iter().map(|word| word.count_ones()).sum::<u32>();
         let awake = Block::awake(self.size - index * BLOCK);
         let before = std::mem::replace(&mut self.blocks[index], awake);
         self.idle -= (count(awake.awake) - count(before.awake)) as usize;
@@ -90,7 +90,7 @@ impl AwakeNodes {
         let (block, word, bit) = locate(place);
         let Block { awake, busy, endless, .. } = &mut self.blocks[block];
         if awake[word] & bit == 0 {
-            let take = |bits: &mut Bits| {
+            let take = |bits: &mut Mask| {
                 let was_set = bits[word] & bit != 0;
                 bits[word] &= !bit;
                 u32::from(was_set)

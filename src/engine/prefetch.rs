@@ -1,7 +1,7 @@
 //! Asks the processor for memory before it is needed. Large trials would otherwise spend most of
 //! their time waiting for it. Nothing here reads or changes anything.
 
-const CACHE_LINE: usize = 64;
+pub(super) const CACHE_LINE: usize = 64;
 
 /// Asks for the `T` at an address, which need not be valid.
 #[inline(always)]

@@ -75,6 +75,9 @@ pub(crate) struct Peer<'a, P: Protocol> {
     pub knowledge: &'a mut Knowledge,
 }
 
+/// As [`Intent::idle_until`]: the node needs its next tick.
+const NOT_IDLE: Round = 0;
+
 /// A plan with its partner drawn.
 pub(crate) struct Intent<P: Protocol> {
     /// How the round before left the node, or `None` if it was down by then.
@@ -165,7 +168,8 @@ impl<P: Protocol> World<P> {
             activity => activity,
         };
         if is_down || activity == Activity::Done {
-            return silent(Some(activity), if is_down { 0 } else { Round::MAX });
+            // A node that has just crashed still counts for the round before, until its next tick.
+            return silent(Some(activity), if is_down { NOT_IDLE } else { Round::MAX });
         }
 
         let plan = if kind == TickKind::Refresh {
@@ -176,7 +180,7 @@ impl<P: Protocol> World<P> {
         self.enforce_model(&plan, *knowledge);
         let phase = self.phase(state);
         if self.network.faults.is_away(id, round) {
-            return silent(Some(activity), 0);
+            return silent(Some(activity), NOT_IDLE);
         }
         let callee = match plan.callee.filter(|_| kind != TickKind::Refresh) {
             None => None,
@@ -190,7 +194,7 @@ impl<P: Protocol> World<P> {
             idle_until: if may_idle {
                 plan.idle_until.min(self.network.faults.next_for(id))
             } else {
-                0
+                NOT_IDLE
             },
             answer: plan.answer,
             callee,

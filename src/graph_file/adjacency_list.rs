@@ -6,7 +6,7 @@ use std::{
 };
 
 use super::{
-    builder::Builder,
+    builder::GraphBuilder,
     error::ReadError,
     labels::{is_figure, is_number, trim},
     options::Format,
@@ -14,13 +14,27 @@ use super::{
 };
 
 /// Reads a plain list, or SIF, which has the kind of the relation before the neighbours.
-pub(super) fn read(text: &str, format: Format, header: Option<bool>) -> Result<Builder, ReadError> {
+pub(super) fn read(
+    text: &str,
+    format: Format,
+    header: Option<bool>,
+) -> Result<GraphBuilder, ReadError> {
     let table = &Table::of_lists(text)?;
     let has_header = header.unwrap_or_else(|| has_names_above_numbers(table));
-    let mut builder = Builder::new(format, has_header.then(|| "with a header".into()));
-    let mut rows = table.rows_from(has_header.into());
+    let mut builder = GraphBuilder::new(format, has_header.then(|| "with a header".into()));
+    let (mut rows, has_joined_lists) =
+        (table.rows_from(has_header.into()), joins_neighbours(table));
     while let Some(row) = rows.next_row()? {
         let mut cells = cells(row);
+        if let [_, list] = &cells[..]
+            && has_joined_lists
+        {
+            let names = list.text.split(',').map(trim).filter(|name| !name.is_empty());
+            let names = Vec::from_iter(
+                names.map(|name| Cell { text: name.to_owned().into(), quoted: false }),
+            );
+            cells.splice(1.., names);
+        }
         if format == Format::Sif && cells.len() > 1 {
             cells.remove(1);
             if cells.len() == 1 {
@@ -44,6 +58,15 @@ fn label<'c>(row: &Row, cell: &'c Cell) -> Result<Cow<'c, str>, ReadError> {
         return Err(row.problem("has weights or brackets; write only a node and its neighbours"));
     }
     cell.label().map_err(|flaw| row.problem(flaw))
+}
+
+/// Whether a second column holds all of a node's neighbours, joined by commas. A name may have a
+/// comma too, but its parts are then no nodes of their own.
+fn joins_neighbours(table: &Table) -> bool {
+    let nodes = HashSet::<_>::from_iter(table.sample.iter().map(|row| row.cell(0)));
+    let is_node = |name: &&str| nodes.contains(name.trim_matches(['[', ']', ' ', '\'']));
+    let is_list = |row: &Row| row.cell(1).split(',').filter(is_node).count() >= 2;
+    table.sample.iter().all(|row| row.width() <= 2) && table.sample.iter().any(is_list)
 }
 
 fn has_names_above_numbers(table: &Table) -> bool {
@@ -86,6 +109,9 @@ fn cells<'r>(row: &'r Row) -> Vec<Cell<'r>> {
 
 /// Whether the first rows could well be an adjacency list, and hardly an edge list with further columns.
 pub(super) fn resembles(table: &Table) -> bool {
+    if joins_neighbours(table) {
+        return true;
+    }
     let rows = Vec::from_iter(
         table.sample.iter().map(|row| Vec::from_iter(cells(row).into_iter().map(|cell| cell.text))),
     );

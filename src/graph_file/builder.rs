@@ -19,7 +19,7 @@ pub(super) struct StatedSize {
     pub edges: u64,
 }
 
-pub(super) struct Builder {
+pub(super) struct GraphBuilder {
     pub labels: Labels,
     pub reading: Reading,
     pub stated: Option<StatedSize>,
@@ -30,7 +30,7 @@ pub(super) struct Builder {
     self_loops: u64,
 }
 
-impl Builder {
+impl GraphBuilder {
     /// `details` say how the format was applied, each as in `with a header`.
     pub fn new(format: Format, details: impl IntoIterator<Item = String>) -> Self {
         let manner = Vec::from_iter([format.name().to_owned()].into_iter().chain(details));

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{
     Options, Reader,
-    builder::Builder,
+    builder::GraphBuilder,
     edge_list::{self, Layout},
     error::{LoadError, ReadError},
     matrix_market,
@@ -13,7 +13,7 @@ use super::{
 use crate::network::topology::GraphFile;
 
 /// Takes all but Matrix Market for an edge list, without any doubt.
-pub(super) fn read(text: &str) -> Result<Builder, ReadError> {
+pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     if matrix_market::banner(text).is_some() {
         return matrix_market::read(text);
     }

@@ -1,7 +1,7 @@
 //! Matrix Market coordinates: a banner, a size line, and an entry a row.
 
 use super::{
-    builder::{Builder, checked_nodes},
+    builder::{GraphBuilder, checked_nodes},
     comments,
     error::ReadError,
     labels::{is_zero, whole_number},
@@ -26,13 +26,13 @@ pub(super) fn fits(text: &str) -> bool {
         && read(text).is_ok()
 }
 
-pub(super) fn read(text: &str) -> Result<Builder, ReadError> {
+pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     if banner(text).is_some_and(|banner| !banner.contains("coordinate")) {
         return Err(ReadError::File(
             "this Matrix Market file is not in coordinate form; save it as a sparse matrix".into(),
         ));
     }
-    let mut builder = Builder::new(Format::MatrixMarket, None);
+    let mut builder = GraphBuilder::new(Format::MatrixMarket, None);
     let mut rows = Rows::new(text, Separator::Blanks);
     let Some(first) = rows.next_row()?.cloned() else { return Ok(builder) };
     let size_line = match commented_size_line(text, &first) {

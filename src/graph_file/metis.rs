@@ -1,7 +1,7 @@
 //! METIS: a size line, and then each node's neighbours on a line, by their numbers from 1.
 
 use super::{
-    builder::{Builder, StatedSize, checked_nodes},
+    builder::{GraphBuilder, StatedSize, checked_nodes},
     comments,
     error::ReadError,
     labels::trim,
@@ -65,9 +65,9 @@ pub(super) fn fits(text: &str) -> bool {
         && builder.has_each_edge_both_ways()
 }
 
-pub(super) fn read(text: &str) -> Result<Builder, ReadError> {
+pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     let mut lines = lines(text);
-    let Some(first) = lines.next() else { return Ok(Builder::new(Format::Metis, None)) };
+    let Some(first) = lines.next() else { return Ok(GraphBuilder::new(Format::Metis, None)) };
     let SizeLine { size, leading, has_edge_weights } =
         SizeLine::parse(&first).ok_or_else(|| {
             first
@@ -75,7 +75,7 @@ pub(super) fn read(text: &str) -> Result<Builder, ReadError> {
         })?;
     let nodes = checked_nodes(size.nodes).map_err(|complaint| first.problem(complaint))?;
     let weights = (has_edge_weights || leading > 0).then(|| "with weights that are ignored".into());
-    let mut builder = Builder::new(Format::Metis, weights);
+    let mut builder = GraphBuilder::new(Format::Metis, weights);
     builder.stated = Some(size);
     builder.labels.fill_up_to(nodes);
 

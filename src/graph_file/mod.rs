@@ -24,7 +24,7 @@ use crate::{
     network::topology::{GraphFile, labels},
     text,
 };
-use builder::Builder;
+use builder::GraphBuilder;
 use error::{LoadError, ReadError};
 use options::Format;
 pub(crate) use options::{Options, Reader};
@@ -70,7 +70,7 @@ fn parse(
     builder.finish(path, sha256)
 }
 
-fn read(path: &Path, text: &str, options: &Options) -> Result<Builder, ReadError> {
+fn read(path: &Path, text: &str, options: &Options) -> Result<GraphBuilder, ReadError> {
     let format = choose::format(path, text, options)?;
     let table = || Table::of(text, Reader::Current);
     let read = match format {

@@ -102,7 +102,7 @@ impl Faults {
         absences.is_some_and(|absences| absences.is_away(node, round.max(1)))
     }
 
-    /// A round before which no fault changes what `node` answers, if it is up now.
+    /// A round before which no fault changes what `node` answers, if it is up now. Churn may in any.
     #[inline(always)]
     pub fn next_for(&self, node: NodeId) -> Round {
         if self.absences.is_some() {

@@ -40,6 +40,11 @@ impl<'a> Columns<'a> {
         }
     }
 
+    /// How many trials have the figure.
+    fn add_count(&mut self, metric: Metric) {
+        self.add(format!("{}_trials", metric.name()), move |row| row.stats.mean(metric).count());
+    }
+
     fn add_interval(&mut self, name: &str, ends: impl Fn(&Row) -> Option<[f64; 2]> + Copy + 'a) {
         for (end, suffix) in ["low", "high"].into_iter().enumerate() {
             self.add(format!("{name}_{suffix}"), move |row| real(ends(row).map(|ends| ends[end])));
@@ -80,12 +85,15 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     let (before_format, after_format) = Metric::around_format();
     columns.add_metrics(before_format);
     for metric in [Metric::FurtherRoundsToAll, Metric::AmortisedRoundsToAll] {
-        columns.add(format!("{}_trials", metric.name()), move |row| row.stats.mean(metric).count());
+        columns.add_count(metric);
     }
     columns.add("further_rumors", |row| row.stats.further_rumors.of);
     columns.add("further_rumors_all_informed", |row| row.stats.further_rumors.hits);
     columns.add("format", |_| FORMAT);
     columns.add_metrics(after_format);
+    for metric in [Metric::TimeToHalf, Metric::TimeTo90, Metric::TimeTo99] {
+        columns.add_count(metric);
+    }
     for (which, metric) in [Metric::RoundsToAll, Metric::TimeToAll].into_iter().enumerate() {
         for (at, suffix) in ["sd", "median", "p95", "max"].into_iter().enumerate() {
             let name = format!("{}_{suffix}", metric.name());

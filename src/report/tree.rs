@@ -21,7 +21,7 @@ const CSV: OutputKind =
     OutputKind { name: "a tree", beginning: "node,informed_by,round,phase,via" };
 const DOT: OutputKind = OutputKind { name: "a tree", beginning: "digraph rumor {" };
 
-enum Format {
+enum TreeFormat {
     Csv,
     Dot,
 }
@@ -29,7 +29,7 @@ enum Format {
 /// A tree's file, opened before its trial runs.
 pub(crate) struct TreeFile {
     file: AtomicFile,
-    format: Format,
+    format: TreeFormat,
 }
 
 impl TreeFile {
@@ -39,8 +39,8 @@ impl TreeFile {
             .map(|extension| extension.to_string_lossy().to_lowercase())
             .as_deref()
         {
-            Some("csv") => (Format::Csv, CSV),
-            Some("dot" | "gv") => (Format::Dot, DOT),
+            Some("csv") => (TreeFormat::Csv, CSV),
+            Some("dot" | "gv") => (TreeFormat::Dot, DOT),
             _ => {
                 return Err(Error::input(format!(
                     "`--tree {}` needs the extension .csv, .dot or .gv",
@@ -54,8 +54,8 @@ impl TreeFile {
     pub fn write(self, point: &Point, tree: &Tree) -> Result<(), Error> {
         let named = Named { point, tree };
         self.file.fill(|file| match self.format {
-            Format::Csv => named.write_csv(file),
-            Format::Dot => named.write_dot(file),
+            TreeFormat::Csv => named.write_csv(file),
+            TreeFormat::Dot => named.write_dot(file),
         })
     }
 }

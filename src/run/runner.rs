@@ -90,7 +90,10 @@ impl<'a> Runner<'a> {
         } else if growth::certain_bytes(point, &self.control) > direct / 2 {
             growth::HELP.into()
         } else {
-            "lower `nodes`".into()
+            format!(
+                "lower `nodes`{}",
+                if point.conditions.rumors > 1 { " or `rumor.count`" } else { "" }
+            )
         };
         Err(problem.help(help).into())
     }

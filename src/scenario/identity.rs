@@ -34,7 +34,7 @@ pub(crate) struct ScenarioIdentity {
 
 /// A key in which two identities differ.
 pub(crate) struct Difference {
-    key: String,
+    pub key: String,
     values: [Option<String>; 2],
 }
 

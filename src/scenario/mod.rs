@@ -133,7 +133,7 @@ impl Scenario {
                 .zip(&choices)
                 .map(|(axis, &choice)| (axis.name.clone(), axis.value(choice, &portable)));
             let swept: serde_json::Map<_, _> = swept.collect();
-            let builder = point::Builder {
+            let builder = point::PointBuilder {
                 settings: &settings,
                 graph_files: &mut graph_files,
                 sweeps_topology,

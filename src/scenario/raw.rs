@@ -38,7 +38,7 @@ pub(super) struct Field {
 
 /// The top-level fields of a TOML document.
 pub(super) fn document(source: Source) -> Result<Vec<Field>, Problem> {
-    let reader = Reader { source: Arc::new(source), offset: 0 };
+    let reader = TomlReader { source: Arc::new(source), offset: 0 };
     let table = DeTable::parse(&reader.source.text).map_err(|error| reader.syntax_error(&error))?;
     reader.fields(table.get_ref(), 0)
 }
@@ -47,7 +47,7 @@ pub(super) fn document(source: Source) -> Result<Vec<Field>, Problem> {
 pub(super) fn assignment(text: &str) -> Result<Field, Problem> {
     let source =
         Source { name: "--set".into(), text: text.into(), folder: ".".into(), is_override: true };
-    let mut reader = Reader { source: Arc::new(source), offset: 0 };
+    let mut reader = TomlReader { source: Arc::new(source), offset: 0 };
     let Some((key, value)) = text.split_once('=') else {
         let problem =
             Problem::new("`--set` takes KEY=VALUE").help("for instance `--set faults.loss=0.1`");
@@ -66,13 +66,13 @@ pub(super) fn assignment(text: &str) -> Result<Field, Problem> {
     Ok(Field { name: key.trim().replace('"', ""), name_place, raw })
 }
 
-struct Reader {
+struct TomlReader {
     source: Arc<Source>,
     /// Where in the source the parsed text begins.
     offset: usize,
 }
 
-impl Reader {
+impl TomlReader {
     fn place(&self, span: Range<usize>) -> Place {
         Place {
             source: Arc::clone(&self.source),

@@ -89,6 +89,7 @@ fn describe(raw: &Raw) -> String {
     let shortened = |text: &str| text.chars().take(60).collect::<String>();
     match &raw.value {
         RawValue::Text(text) => format!("the string {:?}", shortened(text)),
+        RawValue::List(items) if items.is_empty() => "an empty list".into(),
         RawValue::List(items) => format!("a list of {}", items.len()),
         RawValue::Table(_) => "a table".into(),
         _ => shortened(raw.place.text()),

@@ -71,11 +71,11 @@ pub(super) struct Tracer {
     network: Network,
     /// Ends a trial that outgrows a page.
     cancel: CancellationToken,
-    notes: Mutex<Notes>,
+    notes: Mutex<TraceInProgress>,
 }
 
 #[derive(Default)]
-struct Notes {
+struct TraceInProgress {
     trace: Trace,
     entries: usize,
     now: f64,
@@ -100,7 +100,7 @@ impl State {
 impl Tracer {
     pub fn new(point: &Point, trial: u64, cancel: CancellationToken) -> Self {
         let network = Network::draw(&point.conditions, trial);
-        let mut notes = Notes::default();
+        let mut notes = TraceInProgress::default();
         notes.trace.nodes = vec![History::default(); network.nodes() as usize];
         notes.trace.nodes[network.source as usize].informed_at = Some(0.0);
         Self { protocol: point.protocol.clone(), network, cancel, notes: Mutex::new(notes) }
@@ -112,7 +112,7 @@ impl Tracer {
         (notes.entries <= MAX_ENTRIES).then_some(notes.trace)
     }
 
-    fn notes(&self) -> MutexGuard<'_, Notes> {
+    fn notes(&self) -> MutexGuard<'_, TraceInProgress> {
         self.notes.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -122,7 +122,7 @@ impl Tracer {
     }
 }
 
-impl Notes {
+impl TraceInProgress {
     fn round_of(&self, node: NodeId) -> Round {
         self.trace.nodes[node as usize].round_starts.len() as Round
     }

@@ -20,8 +20,8 @@ use time_curve::TimeCurve;
 
 use crate::{PhaseRecord, Record, Scenario, Stop, model::Round, text::plain};
 
-/// The most trials, over all points, that are kept one by one for paired differences.
-const MAX_PAIRED: usize = 1 << 19;
+/// The most trials, over all points, that are kept one by one for paired differences: 3 MB.
+const MAX_PAIRED: usize = 1 << 16;
 
 /// What a scenario's records add up to. Its size is bounded, however many trials there are.
 pub(crate) struct Summary {
@@ -90,7 +90,7 @@ impl Summary {
             further_rumors: Share::default(),
             curve: Curve::new(curve_detail),
             time_curve: TimeCurve::new(curve_detail),
-            by_trial: TrialValues::new(MAX_PAIRED / points),
+            by_trial: TrialValues::new(if points > 1 { MAX_PAIRED / points } else { 0 }),
             rounds_to_all: Distribution::new(quantile_detail),
             time_to_all: Distribution::new(quantile_detail),
             phases: Vec::new(),

@@ -4,7 +4,7 @@ use super::Distribution;
 
 /// The share of the surviving nodes that is informed at a time: the mean over the trials, and the
 /// two extremes.
-pub(crate) struct Reach {
+pub(crate) struct TimeSample {
     pub time: f64,
     pub mean: f64,
     pub band: [f64; 2],
@@ -36,14 +36,14 @@ impl TimeCurve {
     }
 
     /// From time 0 to the last at which the share grew.
-    pub fn samples(&self) -> impl Iterator<Item = Reach> {
+    pub fn samples(&self) -> impl Iterator<Item = TimeSample> {
         let steps = [(0.0, 0)].into_iter().chain(self.times.cumulative());
         steps.map(|(at, percents)| {
             let mean = percents as f64 / self.trials as f64 / 100.0;
             let share =
                 |end: usize| self.extremes.partition_point(|it| it[end] <= at) as f64 / 100.0;
             // Times may have been rounded, which must not move the mean out of its band.
-            Reach { time: at, mean, band: [share(1).min(mean), share(0).max(mean)] }
+            TimeSample { time: at, mean, band: [share(1).min(mean), share(0).max(mean)] }
         })
     }
 }

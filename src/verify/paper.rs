@@ -108,7 +108,8 @@ impl Paper<'_> {
         let remark = self.in_trials("a path to a leader was too long for its sub-phase", |trial| {
             trial.jumping.totals.black > trial.jumping.totals.cyclic
         });
-        Claim::new("pointer_jumping", "Observation 1", "0", check).remark(remark)
+        Claim::new("pointer_jumping", "Observation 1", "every path is followed", check)
+            .remark(remark)
     }
 
     fn two_leaders(&self) -> Claim {

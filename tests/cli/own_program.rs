@@ -20,7 +20,7 @@ fn its_key_is_swept_beside_jpp_and_gets_the_whole_report() {
     assert_mentions(&summary, &["push_rounds", "by a push", "two leaders"]);
     assert_mentions(&sandbox.ok("report out --details").stdout, &["1–4"]);
     let csv = sandbox.read("out/summary.csv");
-    assert_mentions(&csv, &["push_then_pull_push_rounds", ",format,informed_by_push_mean,"]);
+    assert_mentions(&csv, &["push_then_pull_push_rounds", ",informed_by_push_mean,"]);
     assert_mentions(&csv, &["informed_by_push_high", "phase_pull_calls_per_node_mean"]);
     for (plot, words) in [
         ("informed-by-push-by-push-then-pull-push-rounds", "nodes informed by a push"),

@@ -78,6 +78,7 @@ fn a_released_shard_is_still_the_same_trials_with_the_same_csv() {
     sandbox.ok("report new --out old");
     assert_records_extend(&sandbox.read("old/trials.jsonl"), &records);
     assert_columns_extend(&sandbox.read("old/summary.csv"), &csv);
+    assert!(sandbox.read("old/trials.jsonl").lines().all(|line| line.contains("time_to\"")));
 }
 
 #[test]

@@ -51,7 +51,7 @@ type Posted<Push> = (NodeId, NodeId, Option<Push>);
 
 /// The pushes that one lane has for another.
 #[repr(align(128))]
-pub(super) struct Outbox<Push>(pub Vec<Posted<Push>>);
+pub(super) struct PostedPushes<Push>(pub Vec<Posted<Push>>);
 
 pub(in crate::engine) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
     size_of::<P::Node>()
@@ -116,9 +116,12 @@ impl<P: Protocol> Lane<P> {
         let phases = &mut self.phases[..if P::PHASES.is_empty() { 0 } else { size }];
         let last_partners = &mut self.last_partners[..];
         let (mut activities, ask_for_state) = (ActivityCounts::default(), prefetcher(states));
-        let is_common = world.network.is_ideal() && matches!(tick.kind, TickKind::NextRound);
+        // The optimiser cannot tell that an ideal network remembers no partners.
+        let is_common = last_partners.is_empty()
+            && world.network.is_ideal()
+            && matches!(tick.kind, TickKind::NextRound);
         specialised!(
-            is_common && last_partners.is_empty(),
+            is_common,
             for place in ahead(batch, |place| ask_for_state(place as usize)) {
                 let (id, at) = (first + place, place as usize);
                 let peer = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
@@ -155,7 +158,7 @@ impl<P: Protocol> Lane<P> {
         wave: &Wave,
         answers: &[Option<P::Answer>],
         split: Split,
-        outboxes: &mut [Outbox<P::Push>],
+        outboxes: &mut [PostedPushes<P::Push>],
     ) {
         outboxes.iter_mut().for_each(|outbox| outbox.0.clear());
         let size = self.states.len();
@@ -216,7 +219,7 @@ impl<P: Protocol> Lane<P> {
                     costs.call(&call);
                     costs.reply(&reply);
                     if push.is_some() {
-                        pushers[count % BLOCK] = place;
+                        pushers[count] = place;
                         count += 1;
                     }
                     let caller = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };

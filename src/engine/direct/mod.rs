@@ -4,7 +4,7 @@ mod lane;
 
 use fixedbitset::FixedBitSet;
 pub(super) use lane::bytes_per_node;
-use lane::{Lane, NOBODY, Outbox, Wave};
+use lane::{Lane, NOBODY, PostedPushes, Wave};
 
 use super::{
     Control, EngineError, Outcome,
@@ -50,7 +50,7 @@ fn run_lanes<P: Protocol>(
     let mut lanes = Vec::from_iter(lanes.into_iter().flatten());
     let mut answers = vec![None; world.network.nodes() as usize];
     let mut outboxes: Vec<Vec<_>> =
-        parts.clone().map(|_| parts.clone().map(|_| Outbox(Vec::new())).collect()).collect();
+        parts.clone().map(|_| parts.clone().map(|_| PostedPushes(Vec::new())).collect()).collect();
     let wave = split.part_size().div_ceil(MAX_WAVES).max(MIN_WAVE).next_multiple_of(BLOCK);
     let mut barrier = Barrier::new(round_time, control);
     let mut tick = Tick::FIRST;

@@ -3,7 +3,7 @@
 use std::{cmp::Reverse, collections::BinaryHeap};
 
 use crate::{
-    engine::prefetch::{prefetch, push_scattered},
+    engine::prefetch::{CACHE_LINE, prefetch, push_scattered},
     model::{CallId, NodeId},
 };
 
@@ -132,14 +132,11 @@ impl EventQueue {
             let bucket = &mut self.buckets[self.opened];
             bucket.sort_unstable();
             self.current.append(bucket);
+            // A burst of events must not leave every bucket that large.
             bucket.shrink_to(3 * BUCKET_SIZE);
             self.opened += 1;
-            self.buckets
-                .get(self.opened)
-                .into_iter()
-                .flatten()
-                .step_by(4)
-                .for_each(|it| prefetch(it));
+            let next = self.buckets.get(self.opened).into_iter().flatten();
+            next.step_by(CACHE_LINE / size_of::<Event>()).for_each(|event| prefetch(event));
         }
     }
 

@@ -30,7 +30,7 @@ pub(super) fn choose(path: &Path, table: &Table, layout: &Layout) -> Result<[usi
     if let Some(header) = layout.known_header {
         let is_outdone = !header.certain
             && columns[0] >= 2
-            && Tally::of(table, layout.top, 0, FIRST_ROWS)?.overlap([0, 1]) >= 0.25;
+            && ColumnCounts::of(table, layout.top, 0, FIRST_ROWS)?.overlap([0, 1]) >= 0.25;
         return if is_outdone {
             doubt("the first two columns share labels", [0, 1])
         } else {
@@ -48,7 +48,9 @@ pub(super) fn choose(path: &Path, table: &Table, layout: &Layout) -> Result<[usi
     }
 
     let heading = |column| layout.header.as_ref().map_or("", |row| row.cell(column));
-    let ends = |limit| Tally::of(table, layout.top, columns[0], limit).map(|tally| tally.ends());
+    let ends = |limit| {
+        ColumnCounts::of(table, layout.top, columns[0], limit).map(|counted| counted.ends())
+    };
     let ends = if ends(FIRST_ROWS)?.is_some() { ends(usize::MAX)? } else { None };
     if let Some(ends) = ends.map(|pair| pair.map(|column| columns[0] + column)) {
         let [a, b] = ends.map(|column| stem(heading(column)));
@@ -91,7 +93,7 @@ fn is_date(cell: &str) -> bool {
 
 /// The labels of three neighbouring columns.
 #[derive(Default)]
-struct Tally {
+struct ColumnCounts {
     /// How often each label is in each column.
     counts: HashMap<String, [u32; 3]>,
     rows: u32,
@@ -102,24 +104,24 @@ struct Tally {
     has_usual_loop: bool,
 }
 
-impl Tally {
+impl ColumnCounts {
     fn of(table: &Table, top: usize, left: usize, limit: usize) -> Result<Self, ReadError> {
-        let mut tally = Self { first_column_rises: true, ..Self::default() };
+        let mut counted = Self { first_column_rises: true, ..Self::default() };
         let (mut rows, mut previous) = (table.rows_from(top), None);
-        while (tally.rows as usize) < limit
+        while (counted.rows as usize) < limit
             && let Some(row) = rows.next_row()?
         {
             let cells = [0, 1, 2].map(|column| row.cell(left + column));
             for (column, cell) in cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
-                tally.counts.entry((*cell).into()).or_default()[column] += 1;
+                counted.counts.entry((*cell).into()).or_default()[column] += 1;
             }
-            (0..2).for_each(|column| tally.loops[column] += u32::from(cells[column] == cells[2]));
-            tally.has_usual_loop |= cells[0] == cells[1];
-            tally.first_column_rises &= figure(cells[0]) > previous;
+            (0..2).for_each(|column| counted.loops[column] += u32::from(cells[column] == cells[2]));
+            counted.has_usual_loop |= cells[0] == cells[1];
+            counted.first_column_rises &= figure(cells[0]) > previous;
             previous = figure(cells[0]);
-            tally.rows += 1;
+            counted.rows += 1;
         }
-        Ok(tally)
+        Ok(counted)
     }
 
     fn labels(&self, test: impl Fn([bool; 3]) -> bool) -> f64 {
@@ -148,23 +150,31 @@ impl Tally {
             && (self.has_usual_loop || 4 * numbers.len() <= 3 * self.rows as usize)
     }
 
+    /// Whether `column` and the third are the ends of edges. Ends share many labels, and yet are
+    /// seldom equal in one row, where a weight or a rating would equal a node's number by chance.
     fn pairs_with_third(&self, column: usize) -> bool {
         let (overlap, usual) = (self.overlap([column, 2]), self.overlap([0, 1]));
         let shared =
             || self.counts.iter().filter(|(_, counts)| counts[column] > 0 && counts[2] > 0);
         let (loops, rows) = (f64::from(self.loops[column]), f64::from(self.rows));
-        // A weight or a rating equals a node's number by chance, where the other end would not.
         let by_chance = shared()
             .map(|(_, counts)| f64::from(counts[column]) * f64::from(counts[2]) / rows)
             .sum::<f64>();
-        let avoids_loops = by_chance >= 5.0 && loops <= by_chance / 10.0;
+        let has_few_loops = loops <= by_chance / 10.0;
+
+        // The other column has next to nothing in common with them, as a time or a relation has.
+        let other_is_apart = overlap > 10.0 * usual && shared().count() >= 10 && has_few_loops;
+        // With less of a gap, the loops have to be too few for chance, or the labels to be names.
         let shares_names = loops <= rows / 10.0 && shared().any(|(label, _)| !is_figure(label));
+        let is_closer =
+            overlap > 2.0 * usual && (shares_names || by_chance >= 5.0 && has_few_loops);
+        // Row numbers overlap with the nodes' numbers, but they only rise.
         let may_follow_an_index = column == 1 && self.first_column_rises && loops == 0.0;
         let index_is_apart = shared().count() >= 3
             && 2.0 * self.labels(|[first, a, b]| first && (a || b)) < rows
             && overlap > usual;
-        overlap >= 0.25
-            && (overlap > 2.0 * usual && (shares_names || avoids_loops)
-                || may_follow_an_index && (index_is_apart || self.numbers_rows_and_nodes()))
+        let follows_an_index =
+            may_follow_an_index && (index_is_apart || self.numbers_rows_and_nodes());
+        other_is_apart || overlap >= 0.25 && (is_closer || follows_an_index)
     }
 }

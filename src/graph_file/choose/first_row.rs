@@ -28,6 +28,10 @@ pub(super) fn is_header(table: &Table, layout: &Layout) -> Result<bool, ReadErro
     }
 
     let labels = || below.iter().flat_map(|row| layout.columns.map(|column| row.cell(column)));
+    // pandas numbers the columns that have no names.
+    if names == ["0", "1"] && below.len() >= 2 && !labels().any(is_figure) {
+        return Ok(true);
+    }
     let is_of_a_series = |label: &str| {
         names.iter().any(|&name| name == label || style(name).1 && stem(name) == stem(label))
     };

@@ -6,7 +6,7 @@ mod notes;
 use std::borrow::Cow;
 
 use super::{
-    builder::{Builder, StatedSize},
+    builder::{GraphBuilder, StatedSize},
     comments,
     error::{ReadError, excerpt},
     labels::is_zero,
@@ -14,13 +14,16 @@ use super::{
     table::{Row, Separator, Table},
 };
 pub(super) use layout::Layout;
-use notes::Notes;
+use notes::LoadingNotes;
 
 /// What the labels of the second column start with, if it numbers its nodes separately.
 const RIGHT: &str = "right:";
 
 /// Reads an edge list whose comments may give its size, or two ranges of ids.
-pub(super) fn read_with_comments(table: &Table, layout: &Layout) -> Result<Builder, ReadError> {
+pub(super) fn read_with_comments(
+    table: &Table,
+    layout: &Layout,
+) -> Result<GraphBuilder, ReadError> {
     let two_ranges = comments::says_bipartite(table.text).then(|| read_edges(table, layout, RIGHT));
     let mut builder = match two_ranges.transpose()?.filter(has_an_id_on_both_sides) {
         Some(builder) => builder,
@@ -34,20 +37,20 @@ pub(super) fn read_with_comments(table: &Table, layout: &Layout) -> Result<Build
     Ok(builder)
 }
 
-pub(super) fn read(table: &Table, layout: &Layout) -> Result<Builder, ReadError> {
+pub(super) fn read(table: &Table, layout: &Layout) -> Result<GraphBuilder, ReadError> {
     read_edges(table, layout, "")
 }
 
-fn has_an_id_on_both_sides(Builder { labels, .. }: &Builder) -> bool {
+fn has_an_id_on_both_sides(GraphBuilder { labels, .. }: &GraphBuilder) -> bool {
     (0..labels.count()).any(|node| {
         labels.get(node).strip_prefix(RIGHT).is_some_and(|id| labels.find(id).is_some())
     })
 }
 
 /// `prefix` is put before each label of the second column.
-fn read_edges(table: &Table, layout: &Layout, prefix: &str) -> Result<Builder, ReadError> {
-    let mut builder = Builder::new(Format::Edges, details(table, layout, prefix));
-    let (mut rows, mut notes) = (table.rows_from(layout.top), Notes::default());
+fn read_edges(table: &Table, layout: &Layout, prefix: &str) -> Result<GraphBuilder, ReadError> {
+    let mut builder = GraphBuilder::new(Format::Edges, details(table, layout, prefix));
+    let (mut rows, mut notes) = (table.rows_from(layout.top), LoadingNotes::default());
     let weight_column = layout.weight_column();
     while let Some(row) = rows.next_row()? {
         // Files that were joined repeat their header.

@@ -10,7 +10,7 @@ use crate::network::topology::adjacency::Edge;
 
 /// Each kind of doubt is noted once, at the first row that raises it.
 #[derive(Default)]
-pub(super) struct Notes<'a> {
+pub(super) struct LoadingNotes<'a> {
     first_edge: Option<(Row<'a>, Edge)>,
     /// Whether a later edge has a node of the first.
     first_recurs: bool,
@@ -22,7 +22,7 @@ pub(super) struct Notes<'a> {
     new_numbers: usize,
 }
 
-impl<'a> Notes<'a> {
+impl<'a> LoadingNotes<'a> {
     pub fn see_row(&mut self, row: &Row<'a>, edge: Edge) {
         if self.several_lines.is_none()
             && row.cells.iter().any(|cell| cell.quoted && cell.text.contains('\n'))

@@ -5,7 +5,7 @@ mod square;
 use std::collections::HashSet;
 
 use super::{
-    builder::Builder,
+    builder::GraphBuilder,
     error::ReadError,
     labels::Labels,
     options::Format,
@@ -14,7 +14,7 @@ use super::{
 use crate::model::NodeId;
 pub(super) use square::Square;
 
-pub(super) fn read(table: &Table, header: Option<bool>) -> Result<Builder, ReadError> {
+pub(super) fn read(table: &Table, header: Option<bool>) -> Result<GraphBuilder, ReadError> {
     let square = Square::find(table, header)?;
     let names = match (square.has_row_names, square.column_names.is_some()) {
         (true, true) => "with names for rows and columns",
@@ -22,7 +22,7 @@ pub(super) fn read(table: &Table, header: Option<bool>) -> Result<Builder, ReadE
         (false, true) => "with names for columns",
         (false, false) => "without names",
     };
-    let mut builder = Builder::new(Format::Matrix, [names.into()]);
+    let mut builder = GraphBuilder::new(Format::Matrix, [names.into()]);
     builder.labels = labels(table, &square)?;
     let columns = nodes_of_columns(&square, &builder.labels);
     let (mut rows, mut node) = (table.rows_from(square.top), 0);

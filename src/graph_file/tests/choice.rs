@@ -40,6 +40,7 @@ fn two_signs_that_agree_choose_the_columns_or_the_header() {
             "Ada-Ben|Ada-Cy|Ben-Cy",
         ),
         ("g", "followed,following\nAda,Ben\nBen,Cy\n", "Ada-Ben|Ben-Cy"),
+        ("g", "0,1\nAda,Ben\nBen,Cy\n", "Ada-Ben|Ben-Cy"),
     ] {
         assert_eq!(edges(&read(name, text, json!({})).unwrap()), expected);
     }
@@ -59,6 +60,20 @@ fn a_doubt_names_the_key_that_settles_it() {
             json!([2, 3]),
             20,
         ),
+        (
+            &*rows(90, |at| format!("{} {at} {}", 1385982020 + at / 9 * 20, at + 7)),
+            "columns",
+            json!([2, 3]),
+            97,
+        ),
+        (
+            &*rows(60, |at| format!("{} {at} {} 1", 1 + at % 2, at + 9)),
+            "columns",
+            json!([2, 3]),
+            69,
+        ),
+        (&*rows(30, |at| format!("{at} knows {}", at + 1)), "columns", json!([1, 3]), 31),
+        ("Al\tBo,Cy,Di\nBo\tAl\nCy\tAl,Di\n", "format", json!("adjacency-list"), 4),
         ("0.25 1 2\n0.5 3 4\n", "columns", json!([2, 3]), 4),
         ("20 1 2\n40 2 3\n60 3 4\n80 4 1\n", "columns", json!([2, 3]), 4),
         ("a likes b\nb likes c\nc likes a\n", "columns", json!([1, 3]), 3),
@@ -102,6 +117,7 @@ fn ordinary_lists_are_read_as_by_the_first_reader() {
         &rows(30, |at| format!("{at} {} {}", (at + 1) % 30, (at + 7) % 30)),
         &rows(60, |at| format!("{} {} {}", at + 1, at / 2, 1 + at * 7 % 9)),
         "a b\nc d\nd e\n",
+        "Li, Cy\tNg, Al\nNg, Al\tOh, Bo\nOh, Bo\tLi, Cy\n",
         &rows(200, |at| format!("{} {} {}", 100 + at / 4, 1 + at % 7, 1 + at * at % 5)),
         &rows(20, |at| format!("n{} n{}", at.min(1) * 2, at * 2 + 1)),
     ] {

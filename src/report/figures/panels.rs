@@ -40,7 +40,7 @@ impl<'a> Panel<'a> {
     }
 }
 
-pub(super) struct Layout<'a> {
+pub(super) struct PanelLayout<'a> {
     pub report: &'a ReportData<'a>,
     pub rows: Vec<&'a Row<'a>>,
     /// The key whose values lie along an axis.
@@ -48,13 +48,13 @@ pub(super) struct Layout<'a> {
     pub max_panels: usize,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> PanelLayout<'a> {
     /// The panels, with a note in the section if some are left out.
     pub fn panels(&self, section: &mut Section) -> Vec<Panel<'a>> {
         self.panels_where(section, |_| true)
     }
 
-    /// As [`Layout::panels`], where rows share a panel only if they `go_together`.
+    /// As [`PanelLayout::panels`], where rows share a panel only if they `go_together`.
     pub fn panels_where(
         &self,
         section: &mut Section,

@@ -2,7 +2,7 @@
 
 use super::{
     Priority, Section,
-    panels::{Layout, Panel},
+    panels::{Panel, PanelLayout},
 };
 use crate::report::{
     chart::{Canvas, Lines, Picture, Region, Scale},
@@ -20,8 +20,12 @@ const LOG_RATIO: f64 = 15.0;
 
 pub(super) fn section(report: &ReportData) -> Section {
     let mut section = Section::new("Spreading");
-    let layout =
-        Layout { report, rows: report.measured(|_| true), along: None, max_panels: MAX_PANELS };
+    let layout = PanelLayout {
+        report,
+        rows: report.measured(|_| true),
+        along: None,
+        max_panels: MAX_PANELS,
+    };
     let panels =
         layout.panels_where(&mut section, |rows| goes_by_time(rows) || have_one_schedule(rows));
     section.plot_each("spreading", Priority::Main, &panels, |panel| Some(curves(panel)));

@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::{
     Priority, Section,
     measure::{Measure, marks_explained, measures},
-    panels::{Layout, Panel},
+    panels::{Panel, PanelLayout},
 };
 use crate::report::{
     chart::{self, Canvas, Datum, Lines, Picture, Scale, Series, Style},
@@ -43,7 +43,7 @@ fn against(report: &ReportData, key: usize, max_panels: usize, is_first: bool) -
     let mut section = Section::new(format!("By {}", report.keys[key].title()));
     let axis = KeyAxis::new(report, key, &mut section);
     let rows = report.measured(|row| row.choices[key].is_some());
-    let panels = Layout { report, rows, along: Some(key), max_panels }.panels(&mut section);
+    let panels = PanelLayout { report, rows, along: Some(key), max_panels }.panels(&mut section);
     for measure in &measures(report) {
         let is_asked = measure.is(report.focus.metric);
         let priority = match (is_first, is_asked) {

@@ -3,7 +3,7 @@
 use super::{
     Priority, Section,
     measure::{marks_explained, mean, misses_nodes},
-    panels::{Layout, Panel},
+    panels::{Panel, PanelLayout},
     sweep::KeyAxis,
 };
 use crate::{
@@ -19,7 +19,7 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
     let rows = report.measured(|row| !row.is_poisson() && !row.point.is_live());
     let Some(key) = report.key(SLACK).filter(|_| !rows.is_empty()) else { return section };
     let axis = KeyAxis::new(report, key, &mut section);
-    let panels = Layout { report, rows, along: Some(key), max_panels: 6 }.panels(&mut section);
+    let panels = PanelLayout { report, rows, along: Some(key), max_panels: 6 }.panels(&mut section);
     section.plot_each("time-against-missed", Priority::Main, &panels, |panel| {
         Some(plot(&axis, panel))
     });

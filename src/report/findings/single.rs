@@ -3,7 +3,7 @@
 use crate::{
     report::{
         data::Row,
-        number::{counted, figure, mean_and_margin, percent},
+        number::{count, counted, figure, mean_and_margin, percent},
     },
     stats::Metric,
 };
@@ -34,11 +34,12 @@ fn reach(row: &Row) -> Option<String> {
     text.extend(steps.map(|(share, mean)| format!(", {share} in {mean}")));
     text += if row.stats.trials > 1 { " (95% intervals of the means)." } else { "." };
     if let Some((least, most)) = variation.range.filter(|(least, most)| least < most) {
+        let text_of = |value: f64| if by_time { figure(value) } else { count(value as u64) };
         let trials = counted(row.stats.all_informed().hits, "trial");
         text += &format!(
             " The {trials} that informed all took from {} to {}.",
-            figure(least),
-            figure(most)
+            text_of(least),
+            text_of(most)
         );
     }
     Some(text)

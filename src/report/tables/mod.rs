@@ -56,18 +56,18 @@ impl Table {
 }
 
 /// Makes a table column by column. Each line is about a row and, in some tables, a part of it.
-pub(super) struct Builder<'a, Part> {
+pub(super) struct TableBuilder<'a, Part> {
     lines: Vec<(&'a Row<'a>, Part)>,
     table: Table,
 }
 
-impl<'a> Builder<'a, ()> {
+impl<'a> TableBuilder<'a, ()> {
     pub fn of_rows(title: &'static str, report: &ReportData, rows: &[&'a Row<'a>]) -> Self {
         Self::of_parts(title, report, rows.iter().map(|&row| (row, ())).collect())
     }
 }
 
-impl<'a, Part> Builder<'a, Part> {
+impl<'a, Part> TableBuilder<'a, Part> {
     /// Starts with the columns that tell the rows apart.
     fn of_parts(title: &'static str, report: &ReportData, lines: Vec<(&'a Row<'a>, Part)>) -> Self {
         let mut builder = Self {

@@ -1,6 +1,6 @@
 //! What the protocols' phases did and cost, and their own metrics.
 
-use super::{Builder, Table};
+use super::{Table, TableBuilder};
 use crate::{
     report::{
         data::{ReportData, Row},
@@ -19,7 +19,7 @@ pub(in crate::report) fn phases(report: &ReportData, limit: usize) -> Table {
     let (rows, left_out) =
         selection(report.distinct(Row::has_phases), limit / ROWS_PER_POINT, "points with phases");
     let lines = rows.iter().flat_map(|&row| row.stats.phases.iter().map(move |phase| (row, phase)));
-    let mut table = Builder::of_parts("Phases", report, lines.collect());
+    let mut table = TableBuilder::of_parts("Phases", report, lines.collect());
     table.text("phase", |_, phase| Some(phase.name.clone()));
     table.number("rounds", |_, phase| {
         let [start, end] = phase.rounds?;
@@ -44,7 +44,7 @@ pub(in crate::report) fn phases(report: &ReportData, limit: usize) -> Table {
 pub(in crate::report) fn metrics(report: &ReportData, limit: usize) -> Table {
     let has_metrics = |row: &Row| !row.point.protocol.declaration.metrics.is_empty();
     let (rows, left_out) = selection(report.distinct(has_metrics), limit, "points with metrics");
-    let mut table = Builder::of_rows("The protocols' own figures", report, &rows);
+    let mut table = TableBuilder::of_rows("The protocols' own figures", report, &rows);
     table.table.main_columns = Some(table.table.columns.len() + 1);
     for metric in report.own_metrics() {
         table.number(&heading(&metric.label), |row, ()| {

@@ -1,6 +1,6 @@
 //! How soon the rumor reached each share of the nodes, and how much trials differ in that.
 
-use super::{Builder, Table};
+use super::{Table, TableBuilder};
 use crate::{
     report::{
         data::{ReportData, Row},
@@ -12,7 +12,7 @@ use crate::{
 
 pub(in crate::report) fn reach(report: &ReportData, limit: usize) -> Table {
     let (rows, left_out) = selection(report.distinct(|_| true), limit, "points");
-    let mut table = Builder::of_rows("Reach and waste", report, &rows);
+    let mut table = TableBuilder::of_rows("Reach and waste", report, &rows);
     if table.any(|row| !row.point.is_live()) {
         table.marked_mean("time\nto 50%", Metric::TimeToHalf);
         table.marked_mean("time\nto 90%", Metric::TimeTo90);
@@ -43,7 +43,7 @@ pub(in crate::report) fn variation(report: &ReportData, limit: usize) -> Table {
     let has_several = |row: &Row| row.stats.all_informed().hits > 1;
     let has_time = report.rows.iter().any(|row| row.is_timed() && !row.point.is_live());
     let (rows, left_out) = selection(report.distinct(has_several), limit, "points");
-    let mut table = Builder::of_rows("How trials differ", report, &rows);
+    let mut table = TableBuilder::of_rows("How trials differ", report, &rows);
     for (which, name) in ["rounds", "time"].into_iter().enumerate().take(1 + usize::from(has_time))
     {
         for (at, statistic) in ["SD", "median", "95%", "max"].into_iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Builder, MARGIN, Table, timing::add_speed_up};
+use super::{MARGIN, Table, TableBuilder, timing::add_speed_up};
 use crate::{
     report::{
         data::{ReportData, Row, distinct},
@@ -32,7 +32,7 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
     }
     let (rows, left_out) = selection(rows, limit, "points");
     let title = if focus.is_ranking { "Results, the best first" } else { "Results" };
-    let mut table = Builder::of_rows(title, report, &rows);
+    let mut table = TableBuilder::of_rows(title, report, &rows);
     if report.key("nodes").is_none() && report.common(|row| row.point.conditions.nodes).is_none() {
         table.number("nodes", |row, ()| Some(count(row.point.conditions.nodes.into())));
     }
@@ -51,7 +51,7 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
         });
     }
 
-    let mean = |table: &mut Builder<()>, metric| match intervals {
+    let mean = |table: &mut TableBuilder<()>, metric| match intervals {
         _ if metric == focus.metric => {}
         Intervals::Main => table.mean(heading(metric), metric),
         Intervals::All => table.estimate(heading(metric), |()| metric),
@@ -102,7 +102,7 @@ fn heading(metric: Metric) -> &'static str {
 }
 
 /// Adds the paired difference to the `best` row.
-fn add_distance(table: &mut Builder<()>, report: &ReportData, best: &Row) {
+fn add_distance(table: &mut TableBuilder<()>, report: &ReportData, best: &Row) {
     let distance = |row: &Row| {
         report.focus.score(row).filter(|_| !std::ptr::eq(row.stats, best.stats))?;
         number::mean_and_margin(&report.focus.behind(row, best))
@@ -112,7 +112,7 @@ fn add_distance(table: &mut Builder<()>, report: &ReportData, best: &Row) {
 }
 
 /// Adds what the first figure has to be read with.
-fn add_context(table: &mut Builder<()>, report: &ReportData) {
+fn add_context(table: &mut TableBuilder<()>, report: &ReportData) {
     let further = |row: &Row| row.stats.further_rumors.value();
     match report.focus.metric {
         Metric::FurtherRoundsToAll if table.any(|row| further(row) < Some(1.0)) => {
@@ -130,7 +130,7 @@ fn stops(row: &Row) -> Option<String> {
     (!seen.is_empty()).then(|| seen.join(", "))
 }
 
-fn explain(table: &mut Builder<()>) {
+fn explain(table: &mut TableBuilder<()>) {
     table.note("Means over the trials. A message carries the rumor or an address.");
     table.star("Covers only the trials or rumors that have the figure. Other means cover all.");
     table.note_if(Row::is_poisson, "A Poisson clock ticks once per unit of time, on average.");

@@ -1,6 +1,6 @@
 //! The first of several rumors, each further one, and all of them amortised.
 
-use super::{Builder, Table};
+use super::{Table, TableBuilder};
 use crate::{
     report::{
         data::{ReportData, Row},
@@ -50,7 +50,7 @@ pub(in crate::report) fn rumors(report: &ReportData, limit: usize) -> Table {
     let (rows, left_out) =
         selection(report.distinct(Row::has_many_rumors), limit / RUMORS.len(), "points");
     let lines = rows.iter().flat_map(|&row| RUMORS.iter().map(move |rumors| (row, rumors)));
-    let mut table = Builder::of_parts("Rumor by rumor", report, lines.collect());
+    let mut table = TableBuilder::of_parts("Rumor by rumor", report, lines.collect());
     table.text("rumor", |_, rumors| Some(rumors.name.into()));
     table.estimate("rounds\nto all", |rumors| rumors.rounds_to_all);
     if table.any(|row| row.stats.mean(Metric::AmortisedRoundsToAll).count() < row.stats.trials) {

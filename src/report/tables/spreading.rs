@@ -1,6 +1,6 @@
 //! Spreading curves as lines of bars, for the terminal.
 
-use super::{Builder, Table};
+use super::{Table, TableBuilder};
 use crate::report::{
     curve::{curve, goes_by_time},
     data::{ReportData, Row},
@@ -25,7 +25,7 @@ pub(in crate::report) fn spreading(report: &ReportData, limit: usize) -> Table {
     let step = |row: &Row| if is_shared { shared } else { step_for(end(row)) };
     let number = |value: f64| Some(if by_time { figure(value) } else { count(value as u64) });
 
-    let mut table = Builder::of_rows("Spreading", report, &rows);
+    let mut table = TableBuilder::of_rows("Spreading", report, &rows);
     table.text("share of nodes informed", |row, ()| Some(bars(row, by_time, step(row), end(row))));
     let headings =
         if by_time { ["time\nper bar", "last\nheard"] } else { ["rounds\nper bar", "last\nround"] };

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
-use super::{Builder, Table};
+use super::{Table, TableBuilder};
 use crate::{
     report::{
         data::{ReportData, Row},
@@ -18,7 +18,7 @@ pub(in crate::report) fn timing(report: &ReportData, limit: usize) -> Table {
     let is_relaxed = report.rows.iter().any(|row| row.is_timed() && !row.is_poisson());
     let (rows, left_out) =
         selection(report.distinct(|row| is_relaxed && !row.is_poisson()), limit, "points");
-    let mut table = Builder::of_rows("Timing", report, &rows);
+    let mut table = TableBuilder::of_rows("Timing", report, &rows);
     table.mean("time\nto end", Metric::Time);
     add_speed_up(&mut table, report, Metric::Time);
     table.mean("seconds\nelapsed", Metric::Elapsed);
@@ -29,7 +29,7 @@ pub(in crate::report) fn timing(report: &ReportData, limit: usize) -> Table {
 }
 
 /// Adds how many times lower the metric is than under the strictest barrier, if that is swept.
-pub(super) fn add_speed_up(table: &mut Builder<()>, report: &ReportData, metric: Metric) {
+pub(super) fn add_speed_up(table: &mut TableBuilder<()>, report: &ReportData, metric: Metric) {
     let (strictest, columns) = (strictest(report), table.table.columns.len());
     table.number("speed-up", |row, ()| {
         let strictest = strictest[&apart_from_barrier(row)];

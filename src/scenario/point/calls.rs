@@ -1,12 +1,12 @@
 //! How many calls a node of a point makes, and how many it serves.
 
-use super::Builder;
+use super::PointBuilder;
 use crate::{
     network::{partner::Partner, timing::Timing},
     scenario::problem::Problem,
 };
 
-impl Builder<'_> {
+impl PointBuilder<'_> {
     pub(super) fn fanout(&self) -> Result<u8, Problem> {
         let fanout = self.settings.get("fanout");
         if fanout > 1 && self.settings.get::<Partner>("partner") == Partner::NoRepeat {

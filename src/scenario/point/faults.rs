@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Builder;
+use super::PointBuilder;
 use crate::{
     model::{Round, log_of, paper_probability},
     network::{
@@ -14,7 +14,7 @@ use crate::{
     scenario::problem::Problem,
 };
 
-impl Builder<'_> {
+impl PointBuilder<'_> {
     pub(super) fn faults(&mut self, nodes: u32, mode: TimingMode) -> Result<FaultModel, Problem> {
         const CHURN: [&str; 2] = ["faults.churn.up", "faults.churn.down"];
         let crash = self.settings.value("faults.crash").as_f64();

@@ -31,7 +31,7 @@ pub(crate) struct Point {
 }
 
 /// Makes a point from its settings.
-pub(super) struct Builder<'a> {
+pub(super) struct PointBuilder<'a> {
     pub settings: &'a Settings,
     pub graph_files: &'a mut GraphFiles,
     /// Whether other points have another kind of graph.
@@ -39,7 +39,7 @@ pub(super) struct Builder<'a> {
     pub warnings: &'a mut Vec<Problem>,
 }
 
-impl Builder<'_> {
+impl PointBuilder<'_> {
     pub fn build(mut self, swept: Map<String, Value>) -> Result<Point, Problem> {
         let (topology, nodes) = self.topology()?;
         let timing = self.timing(nodes)?;

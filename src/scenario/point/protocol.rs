@@ -1,6 +1,6 @@
 //! A point's protocol.
 
-use super::Builder;
+use super::PointBuilder;
 use crate::{
     engine::guarded,
     network::{Conditions, timing::TimingMode},
@@ -9,7 +9,7 @@ use crate::{
     text::one_of,
 };
 
-impl Builder<'_> {
+impl PointBuilder<'_> {
     /// The protocol, and those of its keys that it says have no effect, each with what it needs.
     pub(super) fn protocol(
         &mut self,

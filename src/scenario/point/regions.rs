@@ -1,6 +1,6 @@
 //! A point's regions.
 
-use super::Builder;
+use super::PointBuilder;
 use crate::{network::regions::Regions, scenario::problem::Problem};
 
 pub(super) const KEYS: [&str; 3] = [NAMES, SHARES, LATENCY];
@@ -12,7 +12,7 @@ const LATENCY: &str = "timing.regions.latency";
 /// Enough for thirds that are written with six digits.
 const SUM_TOLERANCE: f64 = 1e-5;
 
-impl Builder<'_> {
+impl PointBuilder<'_> {
     pub(super) fn regions(&mut self, nodes: u32) -> Result<Option<Regions>, Problem> {
         if !self.has_all_or_none(&KEYS, &[SHARES, LATENCY])? {
             return Ok(None);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Builder, regions};
+use super::{PointBuilder, regions};
 use crate::{
     key::within,
     model::Round,
@@ -11,7 +11,7 @@ use crate::{
     text::one_of,
 };
 
-impl Builder<'_> {
+impl PointBuilder<'_> {
     pub(super) fn timing(&mut self, nodes: u32) -> Result<Timing, Problem> {
         let slack = self.settings.value("timing.slack").as_u64();
         let sample = self.settings.value("timing.sample").as_u64().map(|size| size as u32);

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::Builder;
+use super::PointBuilder;
 use crate::{
     graph_file::Options,
     model::NodeId,
@@ -10,7 +10,7 @@ use crate::{
     scenario::{problem::Problem, settings::Setting},
 };
 
-impl<'a> Builder<'a> {
+impl<'a> PointBuilder<'a> {
     /// The kind of graph, and its number of nodes.
     pub(super) fn topology(&mut self) -> Result<(Topology, u32), Problem> {
         let nodes = self.settings.get("nodes");

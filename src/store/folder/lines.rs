@@ -26,9 +26,9 @@ pub(super) struct Line<'a> {
 }
 
 /// Reads files of one study's records.
-pub(super) struct Reader<'a>(pub &'a Study);
+pub(super) struct RecordReader<'a>(pub &'a Study);
 
-impl Reader<'_> {
+impl RecordReader<'_> {
     /// Hands over each record of the file, if there is one. A half-written last line is left out.
     pub fn read(
         &self,
@@ -135,7 +135,7 @@ mod tests {
     fn trials_in(scenario: &Scenario, bytes: &[u8]) -> Result<Vec<u64>, String> {
         let mut trials = Vec::new();
         let study = Study::new(vec![scenario.clone()]);
-        let read = Reader(&study).read_from(bytes, Path::new("file"), |line| {
+        let read = RecordReader(&study).read_from(bytes, Path::new("file"), |line| {
             assert!(bytes[line.offset as usize..].starts_with(line.json));
             trials.push(line.job.trial);
             Ok(())

@@ -120,7 +120,14 @@ impl Found {
                 path.display(),
                 difference.between("there", "here")
             ));
-            let help = "only `name`, `trials` and swept values may change; choose another folder for `--out`";
+            let help = match difference.key.as_str() {
+                "sweep" => {
+                    "the swept keys must stay; for one value of a key, use `--set 'sweep.KEY=[VALUE]'`"
+                }
+                _ => {
+                    "only `name`, `trials` and swept values may change; choose another folder for `--out`"
+                }
+            };
             return Err(problem.help(help).into());
         }
         let mut new_graphs = digests.clone();

@@ -1,6 +1,7 @@
 //! A file of records that is appended to in any order. Only their places are kept in memory.
 
 use std::{
+    cmp::Reverse,
     collections::BTreeMap,
     fs::File,
     io::{self, Read, Seek, SeekFrom, Write},
@@ -9,11 +10,12 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
 use super::{
     Study,
-    lines::{self, Reader},
+    lines::{self, RecordReader},
     unreadable,
 };
 use crate::{
@@ -46,7 +48,7 @@ pub(crate) struct Log {
 impl Index {
     pub fn read(path: &Path, study: &Study) -> Result<Self, Error> {
         let (mut index, scenario) = (Self::default(), &study.all);
-        Reader(study).read(path, |line| {
+        RecordReader(study).read(path, |line| {
             let stored = |span: &Span| {
                 let json = File::open(path).and_then(|file| span.read(&file));
                 json.map_err(|error| unreadable(path, &error))
@@ -190,8 +192,8 @@ impl Log {
 
 /// Whether `new`, from `origin`, is to be kept in place of `old`, which is of the same trial.
 ///
-/// The lower digest wins. That depends neither on which came first nor on what they measured, which
-/// would bias the results of live runs.
+/// The one with more fields wins, as a later version writes it, and then the lower digest. That
+/// depends neither on which came first nor on what they measured, which would bias live results.
 fn prevails(
     scenario: &Scenario,
     job: Job,
@@ -200,11 +202,15 @@ fn prevails(
     origin: &Path,
 ) -> Result<bool, Error> {
     let point = &scenario.points()[job.point];
-    let may_differ = point.is_live() && point.conditions.timing.slack > 0;
+    let may_differ = point.is_live() && point.conditions.timing.may_drift();
     let agree =
         || matches!([new, old].map(lines::parse), [Ok(new), Ok(old)] if new.same_result(&old));
     if may_differ || new == old || agree() {
-        return Ok(Sha256::digest(new)[..] < Sha256::digest(old)[..]);
+        let rank = |json| {
+            let fields = serde_json::from_slice(json).map_or(0, |it: Map<String, Value>| it.len());
+            (Reverse(fields), <[u8; 32]>::from(Sha256::digest(json)))
+        };
+        return Ok(rank(new) < rank(old));
     }
     let problem = Problem::new(format!(
         "{} has two different results, one of them in {}",

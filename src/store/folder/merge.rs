@@ -12,7 +12,7 @@ use super::{
     Folder, LockedFolder, Log, MANIFEST, Study, TRIALS,
     existing::{ExistingFolder, StoredScenario},
     graphs,
-    lines::Reader,
+    lines::RecordReader,
     misread,
 };
 use crate::{
@@ -49,7 +49,7 @@ impl Merge {
         let mut log = Log::temporary()?;
         for folder in &folders {
             let path = folder.path.join(TRIALS);
-            Reader(&study).read(&path, |line| {
+            RecordReader(&study).read(&path, |line| {
                 if cancel.is_cancelled() {
                     return Err(Error::interrupted());
                 }
