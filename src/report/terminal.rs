@@ -12,9 +12,9 @@ use super::{
 
 const WIDTH: usize = 100;
 
-/// The most lines of a brief summary, of which the results take at most `MAX_BRIEF_ROWS`.
+/// A brief summary adds tables to its results for as long as they fit in so many lines.
 const HEIGHT: usize = 60;
-const MAX_BRIEF_ROWS: usize = 36;
+const MAX_BRIEF_ROWS: usize = 50;
 const MAX_DETAIL_ROWS: usize = 40;
 
 /// The tables after the results, the most telling first.
@@ -39,7 +39,8 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
     let mut is_cut = is_brief && narrow(&mut results);
     lines.extend(block(&results));
 
-    let mut left_out = Vec::new();
+    let lacks_points = results.height() == rows && report.distinct(|_| true).len() > rows;
+    let mut left_out = Vec::from_iter(lacks_points.then(|| "all points".to_owned()));
     for mut table in FURTHER.map(|table| table(report, MAX_DETAIL_ROWS)) {
         let is_narrowed = is_brief && narrow(&mut table);
         let block = if table.height() > 0 { block(&table) } else { continue };

@@ -25,6 +25,9 @@ use crate::{
 const MAX_WAVES: usize = 32;
 const MIN_WAVE: usize = 1 << 13;
 
+/// With fewer, one thread runs all lanes: waking others would take longer than a round.
+const MIN_NODES_FOR_THREADS: u32 = 1 << 10;
+
 pub(super) fn run<P: Protocol>(
     world: &World<P>,
     round_time: f64,
@@ -32,7 +35,8 @@ pub(super) fn run<P: Protocol>(
 ) -> Result<Outcome<P>, EngineError> {
     // Each pair of lanes has an outbox, so lanes far beyond the cores cost much and gain nothing.
     let split = Split::new(world.network.nodes(), control.threads.min(cores().max(8)));
-    Ok(run_lanes(world, split, &Threads::start(split.parts())?, round_time, control))
+    let threads = if world.network.nodes() < MIN_NODES_FOR_THREADS { 1 } else { split.parts() };
+    Ok(run_lanes(world, split, &Threads::start(threads)?, round_time, control))
 }
 
 fn run_lanes<P: Protocol>(
