@@ -46,7 +46,8 @@ struct Simulation<'a, P: Protocol, N> {
 }
 
 pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
-    let per_call = size_of::<Pending<P>>() + size_of::<Event>() + size_of::<Call<P::Push>>();
+    // The queue's buckets take about as much again as its events.
+    let per_call = size_of::<Pending<P>>() + 2 * size_of::<Event>() + size_of::<Call<P::Push>>();
     usize::from(conditions.fanout) * per_call
         + usize::from(conditions.timing.periodic) * size_of::<Event>()
         + size_of::<Progress>()
