@@ -6,7 +6,7 @@ use super::{
     Declaration, FinalStates, KeyError, Links, MetricLabel, NodeState, Setup, declaration::Theory,
     jpp::JppRecord,
 };
-use crate::{engine::Outcome, key::Key, model::Protocol, network::timing::TimingMode};
+use crate::{key::Key, model::Protocol, network::timing::TimingMode};
 
 type Build<P> = dyn Fn(&mut Setup) -> Result<P, KeyError> + Send + Sync;
 type Measure<P> = fn(&P, FinalStates<P>) -> f64;
@@ -28,7 +28,7 @@ pub(super) struct Readers<P: Protocol> {
     pub phase_ends: Option<fn(&P) -> Vec<u64>>,
     pub links: Option<fn(NodeState<P>) -> Links>,
     pub role: Option<fn(NodeState<P>) -> &'static str>,
-    pub jpp_record: Option<fn(&P, &Outcome<P>) -> JppRecord>,
+    pub jpp_record: Option<fn(&P, FinalStates<P>) -> JppRecord>,
 }
 
 impl<P: Protocol + Clone> Definition<P> {
@@ -138,7 +138,7 @@ impl<P: Protocol + Clone> Definition<P> {
     }
 
     /// Fills a record's released field `jpp`, whose figures are not in its `metrics`.
-    pub(super) fn jpp_record(mut self, record: fn(&P, &Outcome<P>) -> JppRecord) -> Self {
+    pub(super) fn jpp_record(mut self, record: fn(&P, FinalStates<P>) -> JppRecord) -> Self {
         self.readers.jpp_record = Some(record);
         self
     }

@@ -1,6 +1,6 @@
 //! A protocol that is built for one point. Its type is erased, so dispatch happens once per trial.
 
-use std::{any::Any, fmt, sync::Arc};
+use std::{any::Any, fmt, sync::Arc, time::Instant};
 
 use super::{
     Declaration, FinalStates, Links, NodeState, NodeView, definition::Readers, jpp::JppRecord,
@@ -25,6 +25,8 @@ pub(crate) struct Measured {
     pub spreads: Vec<Spread>,
     pub journal: Option<Journal>,
     pub threads: usize,
+    /// When the engine was through. Measuring what it left is no part of a trial's elapsed time.
+    pub ended: Instant,
     pub phases: &'static [&'static str],
     pub phase_ends: Option<Vec<Round>>,
     pub metrics: Vec<(String, f64)>,
@@ -38,6 +40,7 @@ impl Measured {
             spreads: std::mem::take(&mut outcome.spreads),
             journal: outcome.journal.take(),
             threads: outcome.threads(),
+            ended: Instant::now(),
             phases: P::PHASES,
             phase_ends: None,
             metrics: Vec::new(),
@@ -147,7 +150,8 @@ impl<P: Protocol + Clone> Readers<P> {
 impl<P: Protocol> Built<P> {
     /// Live threads run on a little past the end, so only a replay has the states at the end.
     fn needs_replay(&self, conditions: &Conditions) -> bool {
-        conditions.timing.mode == TimingMode::Live && !self.readers.metrics.is_empty()
+        let Readers { metrics, jpp_record, .. } = &*self.readers;
+        conditions.timing.mode == TimingMode::Live && (!metrics.is_empty() || jpp_record.is_some())
     }
 }
 
@@ -155,27 +159,23 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
     fn run(&self, network: Network, driver: Driver, control: &Control) -> Result<Measured, Error> {
         let Self { rules, readers } = self;
         let world = Arc::new(World::new(rules.clone(), network));
-        let mut outcome = match driver {
-            Driver::Engine(_) if self.needs_replay(&world.network.conditions) => {
-                driver.run(&world, &Control { journal: true, ..control.clone() })?
-            }
-            _ => driver.run(&world, control)?,
-        };
-        let threads = outcome.threads();
-        if let Some(journal) = outcome.journal.take_if(|_| !readers.metrics.is_empty()) {
+        let replays =
+            matches!(driver, Driver::Engine(_)) && self.needs_replay(&world.network.conditions);
+        let journal = control.journal || replays;
+        let mut outcome = driver.run(&world, &Control { journal, ..control.clone() })?;
+        let mut measured = Measured::of(&mut outcome);
+        if let Some(journal) = measured.journal.take_if(|_| replays) {
             drop(outcome);
             outcome = Driver::Replay(&journal).run(&world, control)?;
-            outcome.journal = control.journal.then_some(journal);
+            measured.journal = control.journal.then_some(journal);
         }
+        let states = || FinalStates::new(&outcome, &measured.spreads);
         let metrics = readers.metrics.iter();
         Ok(Measured {
-            threads,
-            metrics: metrics
-                .map(|(name, measure)| (name.clone(), measure(rules, FinalStates(&outcome))))
-                .collect(),
+            metrics: metrics.map(|(name, read)| (name.clone(), read(rules, states()))).collect(),
             phase_ends: readers.phase_ends.map(|ends| ends(rules)),
-            jpp: readers.jpp_record.map(|record| record(rules, &outcome)),
-            ..Measured::of(&mut outcome)
+            jpp: readers.jpp_record.map(|record| record(rules, states())),
+            ..measured
         })
     }
 
@@ -191,7 +191,7 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
         let links = self.readers.links?;
         let driver = Driver::Engine(Engine::Direct);
         let outcome = run_rules(self.rules.clone(), network, driver, &Control::on(1));
-        Some(outcome.map(|outcome| FinalStates(&outcome).iter().map(links).collect()))
+        Some(outcome.map(|it| FinalStates::new(&it, &it.spreads).iter().map(links).collect()))
     }
 
     fn has_overlay(&self) -> bool {

@@ -1,7 +1,7 @@
 //! The nodes' last states, as metrics and pictures see them.
 
 use crate::{
-    engine::Outcome,
+    engine::{Outcome, Spread},
     model::{Address, Protocol},
 };
 
@@ -9,7 +9,10 @@ use crate::{
 ///
 /// By then a node that is still running has planned one more round, which never takes place. So
 /// count what happened in [`Protocol::end_round`], and not in [`Protocol::plan`].
-pub struct FinalStates<'a, P: Protocol>(pub(super) &'a Outcome<P>);
+pub struct FinalStates<'a, P: Protocol> {
+    outcome: &'a Outcome<P>,
+    pub(super) spreads: &'a [Spread],
+}
 
 /// One node at the end of a trial, or at a moment that `show` plays.
 #[non_exhaustive]
@@ -23,10 +26,14 @@ pub struct NodeState<'a, P: Protocol> {
 }
 
 impl<'a, P: Protocol> FinalStates<'a, P> {
+    pub(super) fn new(outcome: &'a Outcome<P>, spreads: &'a [Spread]) -> Self {
+        Self { outcome, spreads }
+    }
+
     /// The nodes, crashed ones too.
     pub fn iter(&self) -> impl Iterator<Item = NodeState<'a, P>> + use<'a, P> {
-        let down = &self.0.spreads[self.0.spreads.len() - 1].down;
-        self.0.states().zip(0..).map(|(state, node)| NodeState {
+        let down = &self.spreads[self.spreads.len() - 1].down;
+        self.outcome.states().zip(0..).map(|(state, node)| NodeState {
             address: Address::of(node),
             state,
             has_crashed: down[node as usize],
@@ -35,7 +42,7 @@ impl<'a, P: Protocol> FinalStates<'a, P> {
 
     /// How many nodes, crashed ones too, are in a state for which `holds` is true.
     pub fn count(&self, holds: impl Fn(&P::Node) -> bool) -> f64 {
-        self.0.states().filter(|state| holds(state)).count() as f64
+        self.outcome.states().filter(|state| holds(state)).count() as f64
     }
 
     /// For each node, in the order of [`FinalStates::iter`], how many keep its address.
@@ -45,8 +52,8 @@ impl<'a, P: Protocol> FinalStates<'a, P> {
     where
         A: IntoIterator<Item = Address>,
     {
-        let mut degrees = vec![0; self.0.states().count()];
-        for address in self.0.states().flat_map(kept) {
+        let mut degrees = vec![0; self.outcome.states().count()];
+        for address in self.outcome.states().flat_map(kept) {
             *degrees.get_mut(address.node() as usize).expect("an `Address` is of its own run") += 1;
         }
         degrees

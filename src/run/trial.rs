@@ -112,7 +112,7 @@ impl Trial {
         let run = RunRecord {
             engine: driver.engine(),
             threads: measured.threads,
-            wall_seconds: start.elapsed().as_secs_f64(),
+            wall_seconds: (measured.ended - start).as_secs_f64(),
         };
         let record = bookkeeping::record(point, trial, &measured, run)?;
         let first = &mut measured.spreads[0];

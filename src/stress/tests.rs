@@ -60,6 +60,23 @@ fn with_slack_0_any_durations_and_live_mode_give_the_counts_of_the_plain_barrier
 }
 
 #[test]
+fn steps_that_live_threads_take_after_the_end_do_not_reach_the_record() {
+    // One thread can reach the round limit before the other has drawn its roles.
+    let scenario: Scenario = "seed = 568144\nnodes = 3\nmax_rounds = 37\n\
+         topology = { kind = 'power-law', degree = 0.8, exponent = 2.1 }\n\
+         faults.churn = { up = 1, down = 2.5 }\ntiming = { mode = 'live', sample = 1 }"
+        .parse()
+        .unwrap();
+    let (point, control) = (&scenario.points()[0], Control { journal: true, ..Control::on(2) });
+    for _ in 0..100 {
+        let live = Registered.run(point, 0, Driver::Engine(Engine::Actors), &control).unwrap();
+        let journal = live.journal.unwrap();
+        let replay = Registered.run(point, 0, Driver::Replay(&journal), &control).unwrap();
+        assert_eq!(live.record.jpp, replay.record.jpp);
+    }
+}
+
+#[test]
 fn the_cases_use_every_key_and_every_name() {
     let texts = String::from_iter(drawn(1, 1000).map(|(case, _)| case.text("case")));
     let mut table = String::new();

@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::Jpp;
-use crate::{engine::Outcome, model::bits_for, protocol::Definition};
+use crate::{
+    model::bits_for,
+    protocol::{Definition, FinalStates},
+};
 
 /// What JPP built. Nodes that crashed count with what they had done by then.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -59,24 +62,25 @@ impl JppRecord {
     }
 }
 
-fn measure(jpp: &Jpp, outcome: &Outcome<Jpp>) -> JppRecord {
-    let mut loads = vec![0u32; outcome.states().count()];
+fn measure(jpp: &Jpp, states: FinalStates<Jpp>) -> JppRecord {
+    let nodes = || states.iter().map(|node| node.state);
+    let mut loads = vec![0u32; nodes().count()];
     let mut two_leaders = 0;
     let mut highest_log_n = 1.0f64;
-    for node in outcome.states() {
+    for node in nodes() {
         node.leaders().iter().for_each(|leader| loads[leader.node() as usize] += 1);
         two_leaders += u64::from(node.found_two_leaders());
         highest_log_n = highest_log_n.max(jpp.log_n(node));
     }
 
     let mut leader_loads = Vec::new();
-    for (_, load) in outcome.states().zip(&loads).filter(|(node, _)| node.is_leader()) {
+    for (_, load) in nodes().zip(&loads).filter(|(node, _)| node.is_leader()) {
         let class = bits_for(load + 1) as usize;
         leader_loads.resize(leader_loads.len().max(class + 1), 0);
         leader_loads[class] += 1;
     }
     let informed_in = |phases: usize| {
-        1 + u64::from(outcome.spreads[0].informed_in_phase[..phases].iter().sum::<u32>())
+        1 + u64::from(states.spreads[0].informed_in_phase[..phases].iter().sum::<u32>())
     };
     let phase_ends = jpp.schedule.phase_ends(highest_log_n);
     JppRecord {
