@@ -13,7 +13,7 @@ use crate::{
     text::plain,
 };
 
-/// Where `--set protocol=…` starts from. The default has settings that would be of no effect.
+/// Where another protocol than the default's starts from, since the default has settings of its own.
 const ANY_PROTOCOL: BuiltInScenario = BuiltInScenario { name: "show", text: "nodes = 64" };
 
 #[derive(Args)]
@@ -53,11 +53,16 @@ impl Show {
 
     fn load(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
         let overrides = self.overrides.as_slice();
-        let chooses_protocol = overrides.iter().any(|it| it.trim_start().starts_with("protocol"));
-        let default = BuiltInScenario::find("pointer-jumping").filter(|_| !chooses_protocol);
-        match &self.scenario {
-            Some(file_or_name) => Scenario::load_with(keys, file_or_name, &overrides),
-            None => Scenario::built_in(keys, default.unwrap_or(&ANY_PROTOCOL), &overrides),
+        if let Some(file_or_name) = &self.scenario {
+            return Scenario::load_with(keys, file_or_name, &overrides);
+        }
+        let plain = Scenario::built_in(keys, &ANY_PROTOCOL, &overrides)?;
+        let Some(default) = BuiltInScenario::find("pointer-jumping") else { return Ok(plain) };
+        let protocol = |scenario: &Scenario| scenario.points()[0].protocol.name().to_owned();
+        if protocol(&plain) == protocol(&Scenario::built_in(keys, default, &[] as &[&str])?) {
+            Scenario::built_in(keys, default, &overrides)
+        } else {
+            Ok(plain)
         }
     }
 }

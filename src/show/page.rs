@@ -92,8 +92,10 @@ fn panels(nodes: u64) -> Markup {
             section.caption aria-live="polite" { h2 #phase {} p #caption {} }
             section {
                 p.informed { b #informed {} " of " (nodes) " nodes are informed" }
-                p.pointer.overlay { b #attached {} " know one of the " span #leaders {} " leaders" }
-                canvas #curves role="img" aria-label="Those counts over the whole trial" {}
+                p.pointer.overlay {
+                    span #leaders {} " lead, and " b #attached {} " of the other " span #others {} " point at one"
+                }
+                canvas #curves role="img" aria-label="Those shares over the whole trial" {}
                 p.note #roles {}
             }
             section #drift {

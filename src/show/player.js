@@ -82,10 +82,12 @@ function statesAt(time) {
 function counts(time, states) {
   /** @param {number} node */
   const leads = (node) => states[node][5] === 1;
+  const leaders = nodes.filter((_, node) => leads(node)).length;
   return {
     informed: nodes.filter((node) => isInformed(node, time)).length,
-    leaders: nodes.filter((_, node) => leads(node)).length,
-    attached: states.filter((state) => state[6].some(leads)).length,
+    leaders,
+    others: nodes.length - leaders,
+    attached: states.filter((state, node) => !leads(node) && state[6].some(leads)).length,
   };
 }
 
@@ -218,7 +220,8 @@ function drawCurves() {
     Object.assign(pen, { strokeStyle: count === "informed" ? RUMOR : POINTER, lineWidth: 2 });
     pen.beginPath();
     for (const at of curve.some((at) => at[count]) ? curve : []) {
-      pen.lineTo(x(at.time), 2 + (1 - at[count] / nodes.length) * (height - 4));
+      const all = count === "informed" ? nodes.length : Math.max(at.others, 1);
+      pen.lineTo(x(at.time), 2 + (1 - at[count] / all) * (height - 4));
     }
     pen.stroke();
   }

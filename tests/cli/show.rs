@@ -95,3 +95,11 @@ fn a_sweep_plays_its_first_point_and_says_so() {
     let output = Sandbox::new().ok("show default --set nodes=20");
     assert_mentions(&output.stderr, &["first point", "protocol = jpp"]);
 }
+
+#[test]
+fn naming_the_default_protocol_changes_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("show --out default.html");
+    sandbox.ok("show --set protocol=jpp --out named.html");
+    assert!(sandbox.read("default.html") == sandbox.read("named.html"));
+}

@@ -6,10 +6,10 @@ use crate::protocol::{Links, NodeState};
 pub(super) const CAPTIONS: [&str; 4] = [
     "Informed nodes push the rumor to random partners. Then a coin makes a few nodes leaders, and \
      all others connectors.",
-    "Each connector points at a random node, which makes chains that end at leaders. In each \
-     round it asks the node that it points at for that node's pointer, and takes it over. So the \
-     chains halve until they are stars. This is done five times, and a connector keeps two of the \
-     leaders that it finds.",
+    "Each connector points at a random node, which makes chains that end at a leader or in a \
+     loop. In each round it asks the node that it points at for that node's pointer, and takes it \
+     over. So the chains halve until they are stars. This is done five times, and a connector \
+     keeps two of the leaders that it finds.",
     "A connector pulls the rumor from one of its two leaders and pushes it to the other. So the \
      rumor crosses from leader to leader, and each informs its whole star.",
     "Push-pull with random partners informs the rest. Each node counts how widely the rumor is \
