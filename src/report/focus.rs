@@ -1,5 +1,7 @@
 //! The one figure that answers what a scenario asks.
 
+use std::cmp::Ordering;
+
 use super::data::{Row, SweptKey};
 use crate::stats::{Mean, Metric};
 
@@ -17,7 +19,7 @@ impl Focus {
     pub fn of(keys: &[SweptKey], rows: &[Row]) -> Self {
         let varied = || keys.iter().filter(|key| key.values.len() > 1);
         let varies_timing = varied().any(SweptKey::is_of_timing);
-        let speed = if rows.iter().all(Row::has_many_rumors) && !varies_timing {
+        let speed = if rows.iter().any(Row::has_many_rumors) && !varies_timing {
             Metric::FurtherRoundsToAll
         } else if rows.iter().all(|row| row.point.is_live()) {
             Metric::Elapsed
@@ -34,6 +36,21 @@ impl Focus {
             metric: if counts_misses { Metric::Uninformed } else { speed },
             is_ranking: varied().count() > 0 && varied().all(|key| key.is_of_a_protocol),
         }
+    }
+
+    /// Whether the row has the figure at all, however its trials go.
+    pub fn applies_to(self, row: &Row) -> bool {
+        match self.metric {
+            Metric::FurtherRoundsToAll => row.has_many_rumors(),
+            Metric::TimeToAll => !row.point.is_live(),
+            _ => true,
+        }
+    }
+
+    /// What decides among these rows: their speed, if several of them miss no node.
+    pub fn among(self, rows: &[&Row]) -> Self {
+        let complete = rows.iter().filter(|row| row.is_complete()).count();
+        if complete > 1 { Self { metric: self.speed, ..self } } else { self }
     }
 
     /// What follows a value of the metric in a sentence.
@@ -55,12 +72,10 @@ impl Focus {
     /// Puts the best row first, and those without a score last, by the nodes that they miss.
     pub fn rank(self, rows: &mut [&Row]) {
         let places = |row: &Row| {
-            [self.score(row), row.value(Metric::Uninformed)].map(|it| it.unwrap_or(f64::INFINITY))
+            [self.score(row), row.value(Metric::Uninformed), row.value(self.speed)]
+                .map(|it| it.unwrap_or(f64::INFINITY))
         };
-        rows.sort_by(|a, b| {
-            let ([a, a_missed], [b, b_missed]) = (places(a), places(b));
-            a.total_cmp(&b).then(a_missed.total_cmp(&b_missed))
-        });
+        rows.sort_by(|a, b| places(a).partial_cmp(&places(b)).unwrap_or(Ordering::Equal));
     }
 
     /// By how much `row` is behind `other`, trial by trial.

@@ -250,6 +250,63 @@ fn the_finding_has_the_paired_difference_and_says_when_it_cannot_tell() {
 }
 
 #[test]
+fn a_tie_is_called_a_tie_and_few_trials_do_not_prove_one() {
+    with_rounds(&[5, 9], &[5, 9]).shows(
+        "The best were push and pull, tied with 7.00 rounds to inform all (equal in every trial: 2 \
+         trials are too few to tell).",
+    );
+    with_rounds(&[5; 6], &[5; 6]).shows("(equal in every trial).");
+}
+
+/// A report on one trial per point, each with its rounds to inform all or else the nodes it missed.
+fn with_ends(toml: &str, ends: &[Result<u64, u64>]) -> Report {
+    let (scenario, mut records) = run(toml);
+    for (record, end) in records.iter_mut().zip(ends) {
+        (record.rounds_to_all, record.uninformed) = (end.ok(), end.err().unwrap_or(0));
+    }
+    Report::of(&scenario, &records)
+}
+
+#[test]
+fn points_that_are_left_out_of_a_comparison_are_owned_up_to() {
+    let loss = "nodes = 8\nprotocol = 'push'\nsweep.faults.loss = [0, 0.1, 0.9]";
+    with_ends(loss, &[Ok(4), Ok(8), Err(5)])
+        .shows("Among the points that always informed all, loss probability changed the result");
+    let both = "nodes = 8\n[sweep]\nfaults.loss = [0, 0.1, 0.9]\nprotocol = ['push', 'pull']";
+    with_ends(both, &[Ok(4), Ok(8), Ok(5), Ok(9), Err(1), Err(2)])
+        .shows("push was best in 2 of 3 settings. In 1, none always informed all.");
+}
+
+#[test]
+fn where_most_points_miss_nodes_speed_decides_between_those_that_miss_none() {
+    let five = "nodes = 8\nsweep.protocol = ['jpp', 'push', 'pull', 'push-pull', 'mongering']";
+    with_ends(five, &[Err(1), Ok(9), Ok(6), Err(2), Err(3)])
+        .shows("The best that always informed all was pull, with 6.00 rounds to inform all.");
+}
+
+#[test]
+fn missed_nodes_are_weighed_against_the_surviving_nodes() {
+    let (scenario, mut records) =
+        run("protocol = 'push'\nnodes = 100\nsweep.faults.crash = [0, 0.9]");
+    for (record, (crashed, missed)) in records.iter_mut().zip([(0, 20), (90, 5)]) {
+        (record.rounds_to_all, record.crashed, record.uninformed) = (None, crashed, missed);
+    }
+    let report = Report::of(&scenario, &records);
+    report.shows("= 0.9”: in 1 of 1 trial, on average 5.00 of 10 surviving nodes");
+    assert!(!report.terminal.contains("nodes missed at"), "{}", report.terminal);
+}
+
+#[test]
+fn a_sweep_from_one_rumor_to_many_is_judged_by_its_further_rumors() {
+    let report = Report::of_run(
+        "nodes = 64\n[sweep]\nprotocol = ['push', 'push-pull']\nrumor.count = [1, 3]",
+    );
+    report.shows("At rumors = 3, the best was push-pull");
+    report.shows("rounds to inform all of each further rumor");
+    assert!(!report.terminal.contains("always informed"), "{}", report.terminal);
+}
+
+#[test]
 fn a_point_that_misses_nodes_is_never_the_best_and_is_named() {
     let (scenario, mut records) = run("nodes = 8\ntrials = 2\nsweep.protocol = ['push', 'pull']");
     for (record, rounds) in records.iter_mut().zip([Some(1), None, Some(7), Some(9)]) {
@@ -257,7 +314,7 @@ fn a_point_that_misses_nodes_is_never_the_best_and_is_named() {
     }
     let report = Report::of(&scenario, &records);
     report.shows("The only one that always informed all was pull, with 8.00 rounds");
-    report.shows("Nodes were missed only with push: in 1 of 2 trials, on average 1.50 of 8");
+    report.shows("Nodes were missed only with push: in 1 of 2 trials, on average 1.50 of 8 nodes");
 }
 
 #[test]

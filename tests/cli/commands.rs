@@ -14,7 +14,13 @@ fn run_without_arguments_compares_jpp_with_its_baselines() {
     let output = Sandbox::new().ok("run");
     assert_mentions(
         &output.stdout,
-        &["jpp", "push-pull", "median-counter", "The best was", "overlay"],
+        &[
+            "jpp",
+            "push-pull",
+            "median-counter",
+            "The best were eager-jpp, push-pull and median-counter, tied",
+            "overlay",
+        ],
     );
     assert_eq!((output.stdout.contains('\x1b'), output.stderr.lines().count()), (false, 1));
 }

@@ -84,6 +84,15 @@ impl Row<'_> {
         self.stats.mean(metric).value()
     }
 
+    pub fn has_crashes(&self) -> bool {
+        self.value(Metric::Crashed) > Some(0.0)
+    }
+
+    /// The mean number of nodes that did not crash.
+    pub fn survivors(&self) -> f64 {
+        f64::from(self.point.conditions.nodes) - self.value(Metric::Crashed).unwrap_or(0.0)
+    }
+
     /// The mean of one of its protocol's own metrics.
     pub fn own_value(&self, metric: &MetricLabel) -> Option<f64> {
         self.stats.own_mean(&metric.name)?.value()

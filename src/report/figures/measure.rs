@@ -161,7 +161,12 @@ impl Measure<'_> {
 
     /// Whether a brief report has it: it says what a speed costs, or a protocol has asked for it.
     pub fn is_main(&self) -> bool {
-        self.is(Metric::Uninformed) || self.is(Metric::Bits) || matches!(self.value, Value::Own(_))
+        self.is(Metric::Uninformed) || self.is(Metric::Bits) || self.is_own()
+    }
+
+    /// Whether it is one of a protocol's own metrics.
+    pub fn is_own(&self) -> bool {
+        matches!(self.value, Value::Own(_))
     }
 
     /// Whether the row has no value because nothing informed all.

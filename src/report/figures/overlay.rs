@@ -27,6 +27,8 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Result<Se
     let mut rows = report.distinct(|row| Overlay::can_be_rebuilt(row.point));
     let fewest = rows.iter().map(|row| row.point.conditions.nodes).min();
     rows.retain(|row| Some(row.point.conditions.nodes) == fewest);
+    let protocol = rows.first().map(|row| row.point.protocol.name());
+    rows.retain(|row| Some(row.point.protocol.name()) == protocol);
     let mut pictures = Vec::new();
     for row in spaced(rows, MAX_PICTURES) {
         let trial = row.stats.first_trial.unwrap_or_default();

@@ -50,6 +50,9 @@ fn against(report: &ReportData, key: usize, max_panels: usize, is_first: bool) -
             (true, true) => Priority::Answer,
             (false, true) => Priority::Main,
             (true, false) if measure.is_main() => Priority::Main,
+            (false, false) if measure.is_own() && report.keys[key].is_of_a_protocol => {
+                Priority::Main
+            }
             _ => Priority::Detail,
         };
         let file = format!("{}-by-{name}", measure.name());

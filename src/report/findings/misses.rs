@@ -1,5 +1,6 @@
 //! What missed nodes.
 
+use super::{counted_nodes, quoted};
 use crate::{
     report::{
         data::{ReportData, Row},
@@ -12,24 +13,23 @@ pub(super) fn misses(report: &ReportData, rows: &[&Row]) -> Vec<String> {
     let sentences = [first_rumor(report, rows), further_rumors(report, rows)];
     let mut sentences = Vec::from_iter(sentences.into_iter().flatten());
     if sentences.is_empty() {
-        let has_crashes = rows.iter().any(|row| row.value(Metric::Crashed) > Some(0.0));
-        let nodes = if has_crashes { "surviving nodes" } else { "nodes" };
-        sentences.push(format!("Every trial informed all {nodes}."));
+        sentences.push(format!("Every trial informed all {}.", counted_nodes(rows)));
     }
     sentences
 }
 
 fn first_rumor(report: &ReportData, rows: &[&Row]) -> Option<String> {
     let missed = |row: &Row| row.value(Metric::Uninformed).unwrap_or(0.0);
-    let share = |row: &Row| missed(row) / f64::from(row.point.conditions.nodes);
+    let share = |row: &Row| missed(row) / row.survivors();
     let (subject, worst) = worst(report, rows, share)?;
     let Share { hits, of } = worst.stats.all_informed();
     Some(format!(
-        "Nodes were missed{subject} in {} of {}, on average {} of {} over all trials.",
+        "Nodes were missed{subject} in {} of {}, on average {} of {} {} over all trials.",
         count(of - hits),
         counted(of, "trial"),
         figure(missed(worst)),
-        count(worst.point.conditions.nodes.into())
+        count(worst.survivors().round() as u64),
+        counted_nodes(&[worst])
     ))
 }
 
@@ -52,7 +52,7 @@ fn worst<'r, 'a>(
 ) -> Option<(String, &'r Row<'a>)> {
     let harmed = rows.iter().copied().filter(|row| harm(row) > 0.0);
     let worst = harmed.clone().max_by(|a, b| harm(a).total_cmp(&harm(b)))?;
-    let name = super::comparison::quoted(report.name_of(worst));
+    let name = quoted(report.name_of(worst));
     let subject = match (harmed.count(), rows.len()) {
         (_, 1) => String::new(),
         (1, _) => format!(" only with {name}:"),

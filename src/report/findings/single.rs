@@ -1,5 +1,6 @@
-//! A scenario of one point: how soon the rumor spread, and how much was wasted.
+//! One point by itself: how soon the rumor spread, and how much was wasted.
 
+use super::counted_nodes;
 use crate::{
     report::{
         data::Row,
@@ -8,8 +9,8 @@ use crate::{
     stats::Metric,
 };
 
-pub(super) fn describe(row: &Row) -> Vec<String> {
-    [reach(row), further_rumors(row), waste(row)].into_iter().flatten().collect()
+pub(super) fn describe(row: &Row, name: &str) -> Vec<String> {
+    [reach(row, name), further_rumors(row), waste(row)].into_iter().flatten().collect()
 }
 
 /// A mean with its margin, if every trial has the figure.
@@ -19,7 +20,7 @@ fn whole_mean(row: &Row, metric: Metric) -> Option<String> {
         .then(|| margin.map_or(mean.clone(), |it| format!("{mean} {it}")))
 }
 
-fn reach(row: &Row) -> Option<String> {
+fn reach(row: &Row, name: &str) -> Option<String> {
     let by_time = row.is_timed() && !row.point.is_live();
     let (unit, variation) = match row.stats.variation() {
         [_, time] if by_time => ("time units", time),
@@ -29,8 +30,8 @@ fn reach(row: &Row) -> Option<String> {
         [("half", Metric::TimeToHalf), ("99%", Metric::TimeTo99), ("all", variation.metric)];
     let mut steps =
         steps.iter().filter_map(|&(share, metric)| Some((share, whole_mean(row, metric)?)));
-    let ((share, mean), protocol) = (steps.next()?, row.point.protocol.name());
-    let mut text = format!("On average, {protocol} informed {share} of the nodes in {mean} {unit}");
+    let ((share, mean), nodes) = (steps.next()?, counted_nodes(&[row]));
+    let mut text = format!("On average, {name} informed {share} of the {nodes} in {mean} {unit}");
     text.extend(steps.map(|(share, mean)| format!(", {share} in {mean}")));
     text += if row.stats.trials > 1 { " (95% intervals of the means)." } else { "." };
     if let Some((least, most)) = variation.range.filter(|(least, most)| least < most) {

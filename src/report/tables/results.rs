@@ -57,7 +57,7 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
         Intervals::All => table.estimate(heading(metric), |()| metric),
     };
     mean(&mut table, Metric::Uninformed);
-    if table.any(|row| row.value(Metric::Crashed) > Some(0.0)) {
+    if table.any(Row::has_crashes) {
         mean(&mut table, Metric::Crashed);
     }
     table.text("trials\ncut short", |row, ()| stops(row));
@@ -81,6 +81,10 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
     }
     for metric in [Metric::Bits, Metric::Calls, Metric::Messages] {
         mean(&mut table, metric);
+    }
+    if table.any(|row| !focus.applies_to(row)) {
+        table
+            .note("A point with one rumor has no further rumor, and one in live mode has no time.");
     }
     explain(&mut table);
     table.finish(left_out)
@@ -139,7 +143,7 @@ fn explain(table: &mut TableBuilder<()>) {
         "On Poisson clocks, a partition's rounds are the ticks of the caller's clock, not times.",
     );
     table.note_if(
-        |row| row.value(Metric::Crashed) > Some(0.0),
+        Row::has_crashes,
         "Only surviving nodes count: if the others crash, \"all\" can mean the source alone.",
     );
     table.note_if(
