@@ -87,12 +87,8 @@ pub(super) fn run_system(
         );
         let (result_sender, mut result) = mpsc::unbounded_channel();
         open(&arbiters, ResultSender(result_sender));
-        control
-            .cancel
-            .run_until_cancelled(result.recv())
-            .await
-            .flatten()
-            .unwrap_or(Err(EngineError::Cancelled))
+        let ending = control.cancel.run_until_cancelled(result.recv()).await;
+        ending.ok_or(EngineError::Cancelled)?.expect("the actors send a result before they stop")
     })
 }
 

@@ -17,6 +17,8 @@ pub(super) type MakePart = Box<dyn FnOnce(Addr<Coordinator>) -> Box<dyn Part> + 
 pub(in crate::engine::actors) struct Worker {
     result_sender: ResultSender,
     messages: MessageCount,
+    /// Held to the end: an actor whose last address is dropped may stop with a message unread.
+    _coordinator: Addr<Coordinator>,
     /// `None` once it has retired or panicked.
     running: Option<Box<dyn Part>>,
 }
@@ -27,8 +29,13 @@ impl Worker {
         coordinator: Addr<Coordinator>,
         result_sender: ResultSender,
     ) -> Self {
-        let running = result_sender.guard(|| make(coordinator));
-        Self { result_sender, messages: MessageCount::default(), running }
+        let running = result_sender.guard(|| make(coordinator.clone()));
+        Self {
+            result_sender,
+            messages: MessageCount::default(),
+            _coordinator: coordinator,
+            running,
+        }
     }
 }
 
