@@ -2,7 +2,10 @@
 
 use std::cmp::Ordering;
 
-use super::data::{Row, SweptKey};
+use super::{
+    data::{Row, SweptKey},
+    number::without_noise,
+};
 use crate::stats::{Mean, Metric};
 
 #[derive(Clone, Copy)]
@@ -66,14 +69,15 @@ impl Focus {
 
     /// The row's mean, unless it would flatter the row by leaving out trials that missed nodes.
     pub fn score(self, row: &Row) -> Option<f64> {
-        row.value(self.metric).filter(|_| self.metric == Metric::Uninformed || row.is_complete())
+        let mean = row.value(self.metric).map(without_noise);
+        mean.filter(|_| self.metric == Metric::Uninformed || row.is_complete())
     }
 
     /// Puts the best row first, and those without a score last, by the nodes that they miss.
     pub fn rank(self, rows: &mut [&Row]) {
         let places = |row: &Row| {
             [self.score(row), row.value(Metric::Uninformed), row.value(self.speed)]
-                .map(|it| it.unwrap_or(f64::INFINITY))
+                .map(|it| it.map_or(f64::INFINITY, without_noise))
         };
         rows.sort_by(|a, b| places(a).partial_cmp(&places(b)).unwrap_or(Ordering::Equal));
     }

@@ -24,6 +24,16 @@ pub(super) fn figure(value: f64) -> String {
     fixed(value, decimals(value, 3))
 }
 
+/// A mean to 12 digits. Beyond them, the order of the trials tells equal means apart.
+pub(super) fn without_noise(mean: f64) -> f64 {
+    format!("{mean:.11e}").parse().unwrap_or(mean)
+}
+
+/// A mean of values of both signs, or 0 if it is only what rounding has left of their sum.
+fn or_zero(mean: f64, margin: f64) -> f64 {
+    if mean.abs() < 1e-12 * margin { 0.0 } else { mean }
+}
+
 /// A number on an axis whose ticks are `step` apart.
 pub(super) fn tick(value: f64, step: f64) -> String {
     fixed(value, decimals(step, 1))
@@ -31,7 +41,8 @@ pub(super) fn tick(value: f64, step: f64) -> String {
 
 /// A mean and its margin, with enough decimals to show the margin.
 pub(super) fn mean_and_margin(mean: &Mean) -> Option<(String, Option<String>)> {
-    let (value, margin) = (mean.value()?, mean.margin());
+    let margin = mean.margin();
+    let value = or_zero(mean.value()?, margin.unwrap_or(0.0));
     let places = decimals(value, 3).max(margin.map_or(0, |margin| decimals(margin, 1)));
     let margin = margin.map(|margin| format!("± {}", fixed(margin, places)));
     Some((fixed(value, places.min(decimals(value, 8))), margin))
@@ -39,13 +50,20 @@ pub(super) fn mean_and_margin(mean: &Mean) -> Option<(String, Option<String>)> {
 
 /// A mean and the ends of its interval, to two digits of the interval's width.
 pub(super) fn interval(mean: f64, [low, high]: [f64; 2]) -> [String; 3] {
-    let places = decimals((high - low) / 2.0, 2);
-    [mean, low, high].map(|value| fixed(value, places).replace('-', "−"))
+    let margin = (high - low) / 2.0;
+    [or_zero(mean, margin), low, high]
+        .map(|value| fixed(value, decimals(margin, 2)).replace('-', "−"))
 }
 
 /// A ratio of two means, whose further digits would be noise.
 pub(super) fn ratio(ratio: f64) -> String {
     fixed(ratio, decimals(ratio, 2))
+}
+
+/// As [`ratio`], but never more than it is.
+pub(super) fn ratio_at_least(least: f64) -> String {
+    let unit = 10f64.powi(decimals(least, 2) as i32);
+    ratio((without_noise(least * unit)).floor() / unit)
 }
 
 /// A part of 1 in percent, with at least so many decimals.

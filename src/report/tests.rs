@@ -256,6 +256,12 @@ fn a_tie_is_called_a_tie_and_few_trials_do_not_prove_one() {
          trials are too few to tell).",
     );
     with_rounds(&[5; 6], &[5; 6]).shows("(equal in every trial).");
+    // Running means of these differ in their last digits.
+    let (push, pull) = ([2, 3, 3, 4, 2, 3, 5, 2, 3, 2], [5, 2, 2, 3, 3, 2, 3, 4, 2, 3]);
+    for turn in 0..pull.len() {
+        with_rounds(&push, &[&pull[turn..], &pull[..turn]].concat())
+            .shows("tied with 2.90 rounds to inform all (paired difference 0, 95%");
+    }
 }
 
 /// A report on one trial per point, each with its rounds to inform all or else the nodes it missed.
@@ -270,11 +276,20 @@ fn with_ends(toml: &str, ends: &[Result<u64, u64>]) -> Report {
 #[test]
 fn points_that_are_left_out_of_a_comparison_are_owned_up_to() {
     let loss = "nodes = 8\nprotocol = 'push'\nsweep.faults.loss = [0, 0.1, 0.9]";
-    with_ends(loss, &[Ok(4), Ok(8), Err(5)])
-        .shows("Among the points that always informed all, loss probability changed the result");
+    with_ends(loss, &[Ok(4), Ok(8), Err(5)]).shows(
+        "Among the points that always informed all, loss probability gave push a mean of 4.00",
+    );
     let both = "nodes = 8\n[sweep]\nfaults.loss = [0, 0.1, 0.9]\nprotocol = ['push', 'pull']";
     with_ends(both, &[Ok(4), Ok(8), Ok(5), Ok(9), Err(1), Err(2)])
         .shows("push was best in 2 of 3 settings. In 1, none always informed all.");
+}
+
+#[test]
+fn the_factor_elsewhere_is_between_the_same_two_values_and_rounded_down() {
+    let sweep = "nodes = 8\n[sweep]\nprotocol = ['push', 'pull']\nfaults.loss = [0, 0.1]";
+    with_ends(sweep, &[Ok(2), Ok(20), Ok(6), Ok(7)]).shows("Elsewhere the factor was 1.1 or more.");
+    with_ends(sweep, &[Ok(2), Ok(20), Ok(6), Ok(2)])
+        .shows("For pull the means were the other way round.");
 }
 
 #[test]
@@ -292,8 +307,9 @@ fn missed_nodes_are_weighed_against_the_surviving_nodes() {
         (record.rounds_to_all, record.crashed, record.uninformed) = (None, crashed, missed);
     }
     let report = Report::of(&scenario, &records);
-    report.shows("= 0.9”: in 1 of 1 trial, on average 5.00 of 10 surviving nodes");
-    assert!(!report.terminal.contains("nodes missed at"), "{}", report.terminal);
+    report.shows("a mean of 20.0% of the surviving nodes missed at 0, and 50.0% at 0.9.");
+    report
+        .shows("largest share with “crash probability = 0.9”: in the one trial, 5 of 10 surviving");
 }
 
 #[test]

@@ -8,7 +8,10 @@ use serde_json::Value;
 use crate::{
     network::timing::TimingMode,
     protocol::MetricLabel,
-    report::{label, number::count},
+    report::{
+        label,
+        number::{count, without_noise},
+    },
     scenario::Point,
     stats::{Mean, Metric, PointSummary},
 };
@@ -91,6 +94,11 @@ impl Row<'_> {
     /// The mean number of nodes that did not crash.
     pub fn survivors(&self) -> f64 {
         f64::from(self.point.conditions.nodes) - self.value(Metric::Crashed).unwrap_or(0.0)
+    }
+
+    /// The share of the surviving nodes that the first rumor missed.
+    pub fn missed_share(&self) -> f64 {
+        without_noise(self.value(Metric::Uninformed).unwrap_or(0.0) / self.survivors())
     }
 
     /// The mean of one of its protocol's own metrics.

@@ -11,6 +11,8 @@ use crate::{
     stats::Metric,
 };
 
+const NAMED_WINNERS: usize = 3;
+
 type Name<'n> = &'n dyn Fn(&Row) -> String;
 
 /// Compares the protocols and their variants under each setting of the other keys.
@@ -44,11 +46,14 @@ fn tally(rankings: &[Ranking], name: Name) -> String {
     }
     wins.sort_by(|_, a, _, b| b.cmp(a));
     let settings = count(rankings.len() as u64);
-    let mut winners = wins.iter().take(3).map(|(name, &wins)| (name, count(wins)));
+    let mut winners = wins.iter().take(NAMED_WINNERS).map(|(name, &wins)| (name, count(wins)));
     let mut sentence = winners.next().map_or(String::new(), |(name, wins)| {
         format!("By the means, {name} was best in {wins} of {settings} settings")
     });
     sentence.extend(winners.map(|(name, wins)| format!(", {name} in {wins}")));
+    if wins.len() > NAMED_WINNERS {
+        sentence += &format!(", and {} more in some", count((wins.len() - NAMED_WINNERS) as u64));
+    }
     let has_ties = rankings.iter().any(|ranking| ranking.winners().count() > 1);
     sentence += if has_ties { ", with ties." } else { "." };
     match rankings.iter().filter(|ranking| ranking.scores.is_empty()).count() {
@@ -65,7 +70,7 @@ fn leaders(ranking: &Ranking, name: Name) -> String {
         return format!("only one that always informed all was {first}, with {score} {unit}.");
     };
     let kind = if ranking.unranked > 0 { "best that always informed all" } else { "best" };
-    let (second, evidence) = (name(next), ranking.evidence(next, best));
+    let (second, evidence) = (name(next), ranking.evidence(next, best).text);
     match ranking.winners().count() {
         1 => format!(
             "{kind} was {first}, with {score} {unit}. Next was {second}, with {} ({evidence}).",

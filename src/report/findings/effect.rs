@@ -1,11 +1,11 @@
 //! What the swept keys changed, other than those that choose the protocol.
 
-use super::{quoted, ranking::Ranking};
+use super::{counted_nodes, quoted, ranking::Ranking};
 use crate::{
     report::{
         data::{ReportData, Row, SweptKey, groups},
         label::capitalised,
-        number::{figure, ratio},
+        number::{figure, percent, ratio, ratio_at_least},
     },
     stats::Metric,
 };
@@ -15,9 +15,6 @@ const MAX_KEYS: usize = 2;
 
 /// A smaller factor between two means is not named.
 const NOTABLE_RATIO: f64 = 1.1;
-
-/// Counts of missed nodes are compared only where the surviving nodes differ by less than this.
-const SAME_SIZE_RATIO: f64 = 1.01;
 
 /// What one key did where it mattered most.
 pub(super) struct Effect {
@@ -37,14 +34,35 @@ pub(super) fn largest(report: &ReportData) -> Vec<Effect> {
     effects
 }
 
-/// How far the worst row is from the best: a factor, or for missed nodes, often 0, a difference.
-fn size(ranking: &Ranking) -> Option<f64> {
-    let [(best, low), .., (worst, high)] = ranking.scores[..] else { return None };
-    if ranking.focus.metric != Metric::Uninformed {
-        return Some(high / low).filter(|factor| factor.is_finite());
+/// The best and the worst of the rows that differ only in one key.
+struct Span<'r, 'a> {
+    ranking: Ranking<'r, 'a>,
+    ends: [(&'r Row<'a>, f64); 2],
+    /// The factor between them. Missed nodes are often 0, so for those the difference in share.
+    size: f64,
+}
+
+impl<'r, 'a> Span<'r, 'a> {
+    fn of(mut ranking: Ranking<'r, 'a>) -> Option<Self> {
+        let counts_misses = ranking.focus.metric == Metric::Uninformed;
+        if counts_misses {
+            ranking.scores.sort_by(|a, b| a.0.missed_share().total_cmp(&b.0.missed_share()));
+        }
+        let [best, .., worst] = ranking.scores[..] else { return None };
+        let size = match counts_misses {
+            true => worst.0.missed_share() - best.0.missed_share(),
+            false => worst.1 / best.1,
+        };
+        size.is_finite().then_some(Self { ranking, ends: [best, worst], size })
     }
-    let (ours, theirs) = (best.survivors(), worst.survivors());
-    (ours.max(theirs) < SAME_SIZE_RATIO * ours.min(theirs)).then_some(high - low)
+
+    /// This line's factor between the two values of `key` that are the ends of `other`.
+    fn factor_like(&self, other: &Self, key: usize) -> Option<f64> {
+        let [low, high] = other.ends.map(|(end, _)| {
+            self.ranking.scores.iter().find(|(row, _)| row.choices[key] == end.choices[key])
+        });
+        Some(high?.1 / low?.1)
+    }
 }
 
 fn effect(report: &ReportData, key: usize) -> Option<Effect> {
@@ -52,41 +70,53 @@ fn effect(report: &ReportData, key: usize) -> Option<Effect> {
     let others = report.keys_where(|other| other.name != swept.name);
     let lines = groups(&report.measured(|row| row.choices[key].is_some()), &others);
     let lines = Vec::from_iter(lines.iter().map(|rows| Ranking::of(report.focus, rows)));
-    let is_partial = lines.iter().any(|line| line.unranked > 0);
-    let mut lines = Vec::from_iter(lines.into_iter().filter_map(|line| Some((size(&line)?, line))));
-    lines.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let (size, line) = lines.first()?;
-    let [(best, low), .., (worst, high)] = line.scores[..] else { return None };
-
-    let subject = match is_partial {
+    let subject = match lines.iter().any(|line| line.unranked > 0) {
         true => format!("Among the points that always informed all, {}", swept.words()),
         false => capitalised(&swept.words()),
     };
-    let (unit, evidence) = (report.focus.unit(), line.evidence(worst, best));
-    let is_notable = |size| report.focus.metric != Metric::Uninformed && size >= NOTABLE_RATIO;
-    let value = |row: &Row| row.choices[key].map(|choice| swept.value(choice));
-    let mut sentence = if low == high {
-        format!("{subject} made no difference to the mean of the {unit} ({evidence})")
-    } else {
+    let mut spans = Vec::from_iter(lines.into_iter().filter_map(Span::of));
+    spans.sort_by(|a, b| b.size.total_cmp(&a.size));
+    let (widest, rest) = spans.split_first()?;
+    let [(best, low), (worst, high)] = widest.ends;
+
+    let name = |span: &Span| quoted(report.name_by(span.ends[0].0, &others));
+    let [at_best, at_worst] = [best, worst].map(|row| row.choices[key].map(|it| swept.value(it)));
+    let (at_best, at_worst) = (at_best?, at_worst?);
+    let (unit, evidence) = (report.focus.unit(), widest.ranking.evidence(worst, best));
+    let is_factor = report.focus.metric != Metric::Uninformed;
+    let is_greatest = rest.first().is_some_and(|next| next.size < widest.size);
+    let mut sentence = if !is_factor && best.survivors() != worst.survivors() {
+        let [low, high] = [best, worst].map(|row| percent(row.missed_share(), 1));
         format!(
-            "{subject} {} for {}: {} {unit} at {}, and {} at {}{} ({evidence})",
-            if lines.len() > 1 { "mattered most" } else { "changed the result" },
-            quoted(report.name_by(best, &others)),
-            figure(low),
-            value(best)?,
-            figure(high),
-            value(worst)?,
-            if is_notable(*size) {
-                format!(", {} times as many", ratio(*size))
-            } else {
-                String::new()
-            },
+            "{subject} gave {} a mean of {low} of the {} missed at {at_best}, and {high} at {at_worst}.",
+            name(widest),
+            counted_nodes(&[best, worst])
+        )
+    } else if low == high {
+        format!("{subject} made no difference to the mean of the {unit} ({}).", evidence.text)
+    } else {
+        let verb = match is_greatest && evidence.is_clear {
+            true => format!("mattered most for {}:", name(widest)),
+            false => format!("gave {} a mean of", name(widest)),
+        };
+        let factor = match is_factor && widest.size >= NOTABLE_RATIO {
+            true => format!(", {} times as many", ratio(widest.size)),
+            false => String::new(),
+        };
+        let (low, high, evidence) = (figure(low), figure(high), evidence.text);
+        format!(
+            "{subject} {verb} {low} {unit} at {at_best}, and {high} at {at_worst}{factor} ({evidence})."
         )
     };
-    if let [_, .., (least, _)] = lines[..]
-        && is_notable(least)
-    {
-        sentence += &format!(". Elsewhere the factor was {} or more", ratio(least));
+    let factors = rest.iter().filter_map(|span| Some((span.factor_like(widest, key)?, span)));
+    match factors.filter(|_| is_factor).min_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((least, _)) if least >= NOTABLE_RATIO => {
+            sentence += &format!(" Elsewhere the factor was {} or more.", ratio_at_least(least));
+        }
+        Some((least, span)) if least * NOTABLE_RATIO <= 1.0 => {
+            sentence += &format!(" For {} the means were the other way round.", name(span));
+        }
+        _ => {}
     }
-    Some(Effect { sentence: sentence + ".", size: *size, is_of_timing: swept.is_of_timing() })
+    Some(Effect { sentence, size: widest.size, is_of_timing: swept.is_of_timing() })
 }

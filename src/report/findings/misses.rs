@@ -19,18 +19,22 @@ pub(super) fn misses(report: &ReportData, rows: &[&Row]) -> Vec<String> {
 }
 
 fn first_rumor(report: &ReportData, rows: &[&Row]) -> Option<String> {
-    let missed = |row: &Row| row.value(Metric::Uninformed).unwrap_or(0.0);
-    let share = |row: &Row| missed(row) / row.survivors();
-    let (subject, worst) = worst(report, rows, share)?;
+    let (subject, worst) = worst(report, rows, |row| row.missed_share())?;
     let Share { hits, of } = worst.stats.all_informed();
-    Some(format!(
-        "Nodes were missed{subject} in {} of {}, on average {} of {} {} over all trials.",
-        count(of - hits),
-        counted(of, "trial"),
-        figure(missed(worst)),
-        count(worst.survivors().round() as u64),
-        counted_nodes(&[worst])
-    ))
+    let missed = worst.value(Metric::Uninformed)?;
+    let all = format!("{} {}", count(worst.survivors().round() as u64), counted_nodes(&[worst]));
+    Some(match of {
+        1 => format!(
+            "Nodes were missed{subject} in the one trial, {} of {all}.",
+            count(missed as u64)
+        ),
+        _ => format!(
+            "Nodes were missed{subject} in {} of {}, on average {} of {all} over all trials.",
+            count(of - hits),
+            counted(of, "trial"),
+            figure(missed)
+        ),
+    })
 }
 
 fn further_rumors(report: &ReportData, rows: &[&Row]) -> Option<String> {
@@ -53,15 +57,14 @@ fn worst<'r, 'a>(
     let harmed = rows.iter().copied().filter(|row| harm(row) > 0.0);
     let worst = harmed.clone().max_by(|a, b| harm(a).total_cmp(&harm(b)))?;
     let name = quoted(report.name_of(worst));
-    let subject = match (harmed.count(), rows.len()) {
+    let subject = match (harmed.clone().count(), rows.len()) {
         (_, 1) => String::new(),
         (1, _) => format!(" only with {name}:"),
-        (harmed, all) => {
-            format!(
-                " at {} of {} points, most with {name}:",
-                count(harmed as u64),
-                count(all as u64)
-            )
+        (count_harmed, all) => {
+            let is_tied = harmed.filter(|row| harm(row) == harm(worst)).count() > 1;
+            let which = if is_tied { "for example" } else { "the largest share" };
+            let [harmed, all] = [count_harmed, all].map(|points| count(points as u64));
+            format!(" at {harmed} of {all} points, {which} with {name}:")
         }
     };
     Some((subject, worst))

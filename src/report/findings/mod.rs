@@ -10,18 +10,19 @@ use super::data::{ReportData, Row};
 
 pub(super) fn findings(report: &ReportData) -> Vec<String> {
     let rows = report.distinct(|_| true);
-    let Some(first) = rows.first() else { return Vec::new() };
+    let Some(first) = rows.iter().find(|row| report.focus.applies_to(row)).or(rows.first()) else {
+        return Vec::new();
+    };
     let (timing, others): (Vec<_>, Vec<_>) =
         effect::largest(report).into_iter().partition(|effect| effect.is_of_timing);
     let mut findings = Vec::from_iter(timing.into_iter().map(|effect| effect.sentence));
     findings.extend(best::best_protocol(report));
     findings.extend(others.into_iter().map(|effect| effect.sentence));
     if findings.is_empty() {
-        let name = match rows.len() {
-            1 => first.point.protocol.name().to_owned(),
-            _ => quoted(report.name_of(first)),
+        findings = match rows.len() {
+            1 => single::describe(first),
+            _ => Vec::from_iter(single::reach(first, &quoted(report.name_of(first)))),
         };
-        findings = single::describe(first, &name);
     }
     findings.extend(misses::misses(report, &rows));
     findings

@@ -17,6 +17,13 @@ pub(super) struct Ranking<'r, 'a> {
     pub unranked: usize,
 }
 
+/// What the trials say of a difference.
+pub(super) struct Evidence {
+    pub text: String,
+    /// Whether they are enough to tell.
+    pub is_clear: bool,
+}
+
 impl<'r, 'a> Ranking<'r, 'a> {
     pub fn of(focus: Focus, rows: &[&'r Row<'a>]) -> Self {
         let mut rows = distinct(rows.to_vec());
@@ -32,13 +39,14 @@ impl<'r, 'a> Ranking<'r, 'a> {
         best.map(|&(row, _)| row)
     }
 
-    /// The paired difference between two rows, and whether the trials are enough to tell.
-    pub fn evidence(&self, worse: &Row, better: &Row) -> String {
+    /// The paired difference between two rows.
+    pub fn evidence(&self, worse: &Row, better: &Row) -> Evidence {
         let difference = self.focus.behind(worse, better);
         let (pairs, trials) = (difference.count(), counted(difference.count(), "trial"));
         let too_few = format!("{trials} {} too few to tell", if pairs == 1 { "is" } else { "are" });
         let (Some(mean), Some([low, high])) = (difference.value(), difference.interval()) else {
-            return if pairs == 0 { "no trials to pair".into() } else { too_few };
+            let text = if pairs == 0 { "no trials to pair".into() } else { too_few };
+            return Evidence { text, is_clear: false };
         };
         let (found, is_clear) = if low == high && mean == 0.0 {
             ("equal in every trial".into(), pairs >= AGREEING_TRIALS)
@@ -51,6 +59,6 @@ impl<'r, 'a> Ranking<'r, 'a> {
             let [mean, low, high] = interval(mean, [low, high]);
             (format!("paired difference {mean}{over}, 95% interval {low} to {high}"), is_clear)
         };
-        if is_clear { found } else { format!("{found}: {too_few}") }
+        Evidence { text: if is_clear { found } else { format!("{found}: {too_few}") }, is_clear }
     }
 }

@@ -9,8 +9,11 @@ use crate::{
     stats::Metric,
 };
 
-pub(super) fn describe(row: &Row, name: &str) -> Vec<String> {
-    [reach(row, name), further_rumors(row), waste(row)].into_iter().flatten().collect()
+pub(super) fn describe(row: &Row) -> Vec<String> {
+    [reach(row, row.point.protocol.name()), further_rumors(row), waste(row)]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// A mean with its margin, if every trial has the figure.
@@ -20,7 +23,7 @@ fn whole_mean(row: &Row, metric: Metric) -> Option<String> {
         .then(|| margin.map_or(mean.clone(), |it| format!("{mean} {it}")))
 }
 
-fn reach(row: &Row, name: &str) -> Option<String> {
+pub(super) fn reach(row: &Row, name: &str) -> Option<String> {
     let by_time = row.is_timed() && !row.point.is_live();
     let (unit, variation) = match row.stats.variation() {
         [_, time] if by_time => ("time units", time),

@@ -83,8 +83,10 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
         mean(&mut table, metric);
     }
     if table.any(|row| !focus.applies_to(row)) {
-        table
-            .note("A point with one rumor has no further rumor, and one in live mode has no time.");
+        table.note(match focus.metric {
+            Metric::TimeToAll => "A point in live mode has no virtual time.",
+            _ => "A point with one rumor has no further rumor.",
+        });
     }
     explain(&mut table);
     table.finish(left_out)
