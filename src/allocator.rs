@@ -96,7 +96,10 @@ unsafe impl GlobalAlloc for Recycling {
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        unsafe { MiMalloc.alloc_zeroed(layout) }
+        // SAFETY: a cached block is free, and has the layout's size.
+        let cached = with_stack(layout, Stack::pop)
+            .inspect(|block| unsafe { block.write_bytes(0, layout.size()) });
+        cached.unwrap_or_else(|| unsafe { MiMalloc.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
@@ -115,6 +118,12 @@ mod tests {
             std::ptr::from_ref(&*std::hint::black_box(Box::new([3u64; 3]))).addr(),
             freed_last
         );
+    }
+
+    #[test]
+    fn a_block_that_is_handed_out_again_as_zeros_is_zeros() {
+        drop(std::hint::black_box(vec![u64::MAX; 3]));
+        assert_eq!(std::hint::black_box(vec![0u64; 3]), [0; 3]);
     }
 
     #[test]

@@ -7,7 +7,6 @@
 
 use std::{
     cell::RefMut,
-    hash::{Hash, Hasher},
     ops::Range,
     pin::Pin,
     rc::Rc,
@@ -22,6 +21,7 @@ use actix::{
 
 use super::{
     ProbeEvent,
+    mailbox_memory::MailboxLinks,
     node::{NodeActor, Outbox, ReplyAndTick, Retire, ThreadContext},
     polls::PollMessage,
 };
@@ -32,7 +32,7 @@ use crate::{
         Control,
         call::{Call, Reply},
         member::Nodes,
-        prefetch::{prefetch, prefetcher},
+        prefetch::prefetcher,
         world::{News, Tick, World},
     },
     model::{Activity, NodeId, Protocol},
@@ -45,6 +45,7 @@ struct ActorSlot<P: Protocol> {
     // The actor goes first when dropped: actix stops only one that still has an address.
     actor: ContextFut<NodeActor<P>, Context<NodeActor<P>>>,
     address: Addr<NodeActor<P>>,
+    links: MailboxLinks,
 }
 
 pub(super) struct LocalActors<P: Protocol> {
@@ -61,10 +62,11 @@ impl<P: Protocol> LocalActors<P> {
     pub fn new(world: &Arc<World<P>>, nodes: Range<NodeId>, control: &Control) -> Self {
         let thread = Rc::new(ThreadContext::new(Arc::clone(world), control.probe.clone()));
         let slots = nodes.clone().map(|id| {
+            let links = MailboxLinks::of_next_mailbox();
             // Capacity 0 is unbounded. A node's open calls are few, which bounds the mail.
             let (sender, mailbox) = channel(0);
             let actor = Context::with_receiver(mailbox).into_future(NodeActor::new(&thread, id));
-            ActorSlot { address: Addr::new(sender), actor }
+            ActorSlot { address: Addr::new(sender), actor, links }
         });
         Self {
             first: nodes.start,
@@ -99,6 +101,12 @@ impl<P: Protocol> LocalActors<P> {
     #[inline]
     fn address(&self, node: NodeId) -> &Addr<NodeActor<P>> {
         &self.slots[(node - self.first) as usize].address
+    }
+
+    /// Goes before a message. Under the barrier nodes get their mail in order, and it gains nothing.
+    #[inline(always)]
+    fn note_link(&mut self, node: NodeId) {
+        self.slots[(node - self.first) as usize].links.expect_message();
     }
 
     /// Asks for the actors that come a few steps into `upcoming`.
@@ -186,6 +194,7 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
         tick: Tick,
         calls: &mut Vec<Call<P::Push>>,
     ) -> Option<Activity> {
+        self.note_link(node);
         self.send_tick(node, None, tick);
         self.run_mailbox(node);
         let mut outbox = self.outbox();
@@ -194,6 +203,7 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
     }
 
     fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {
+        self.note_link(call.callee);
         self.send_call(call);
         self.run_mailbox(call.callee);
         let mut outbox = self.outbox();
@@ -201,6 +211,7 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
     }
 
     fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
+        self.note_link(reply.caller);
         self.send_reply(reply);
         self.run_mailbox(reply.caller);
         self.outbox().news.drain(..).next()
@@ -213,9 +224,8 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
 
     #[inline(always)]
     fn prefetch_mailbox(&self, node: NodeId) {
-        let mut location = Location(0);
-        self.address(node).hash(&mut location);
-        prefetch(std::ptr::without_provenance::<[u8; 72]>(location.0));
+        let slot = &self.slots[(node - self.first) as usize];
+        slot.links.prefetch(&slot.address);
     }
 
     fn into_states(mut self) -> Vec<P::Node> {
@@ -225,22 +235,5 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
             self.run_mailbox(node);
         }
         std::mem::take(&mut self.outbox().last_states)
-    }
-}
-
-/// Finds where a mailbox lies, which is what actix hashes an address by. If that changes, only
-/// speed is lost.
-struct Location(usize);
-
-impl Hasher for Location {
-    #[inline(always)]
-    fn write_usize(&mut self, location: usize) {
-        self.0 = location;
-    }
-
-    fn write(&mut self, _: &[u8]) {}
-
-    fn finish(&self) -> u64 {
-        self.0 as u64
     }
 }

@@ -5,6 +5,7 @@ mod coordinator;
 mod live;
 mod local;
 mod mail;
+mod mailbox_memory;
 mod node;
 mod polls;
 mod probe;
