@@ -18,6 +18,9 @@ const WORDS: usize = 4;
 /// How many neighbouring nodes are skipped, or woken, together.
 pub(super) const BLOCK: usize = WORD * WORDS;
 
+/// The most nodes of a batch. In a shorter one, more would be fetched from memory too late.
+pub(super) const BATCH: usize = 8 * BLOCK;
+
 /// A bit for each of a block's nodes.
 type Mask = [u64; WORDS];
 
@@ -140,12 +143,20 @@ impl AwakeNodes {
         self.first_active(places).is_some()
     }
 
-    /// Puts the next block's nodes that are awake in `batch`, and takes that block off `places`.
+    /// Puts the awake nodes of the next blocks in `batch`, and takes those blocks off `places`.
     /// It returns `false` once none is left.
     pub fn next_batch(&self, places: &mut Range<usize>, batch: &mut Vec<u32>) -> bool {
         batch.clear();
-        let Some(index) = self.first_active(places) else { return false };
-        places.start = (index + 1) * BLOCK;
+        while batch.len() + BLOCK <= BATCH
+            && let Some(index) = self.first_active(places)
+        {
+            places.start = (index + 1) * BLOCK;
+            self.add_awake(index, batch);
+        }
+        !batch.is_empty()
+    }
+
+    fn add_awake(&self, index: usize, batch: &mut Vec<u32>) {
         for (mut bits, first) in
             self.blocks[index].awake.into_iter().zip(((index * BLOCK) as u32..).step_by(WORD))
         {
@@ -159,7 +170,6 @@ impl AwakeNodes {
                 place
             }));
         }
-        true
     }
 }
 

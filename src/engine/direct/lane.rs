@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::{
     engine::{
-        awake::{AwakeNodes, BLOCK},
+        awake::{AwakeNodes, BATCH},
         call::Call,
         observer::{ActivityCounts, PhaseCosts, Tally},
         prefetch::{ahead, prefetcher},
@@ -95,7 +95,7 @@ impl<P: Protocol> Lane<P> {
 
     pub fn tick(&mut self, world: &World<P>, tick: Tick, answers: &mut [Option<P::Answer>]) {
         self.tally.activities = self.awake.wake_for(tick);
-        let (mut places, mut batch) = (0..answers.len(), Vec::with_capacity(BLOCK));
+        let (mut places, mut batch) = (0..answers.len(), Vec::with_capacity(BATCH));
         while self.awake.next_batch(&mut places, &mut batch) {
             self.tick_batch(world, tick, &batch, answers);
         }
@@ -163,8 +163,8 @@ impl<P: Protocol> Lane<P> {
         outboxes.iter_mut().for_each(|outbox| outbox.0.clear());
         let size = self.states.len();
         let row = usize::from(wave.slot) * size..(usize::from(wave.slot) + 1) * size;
-        let (mut places, mut batch) = (wave.places.clone(), Vec::with_capacity(BLOCK));
-        let mut pushers = [0; BLOCK];
+        let (mut places, mut batch) = (wave.places.clone(), Vec::with_capacity(BATCH));
+        let mut pushers = [0; BATCH];
         while self.awake.next_batch(&mut places, &mut batch) {
             let count = self.meet(world, wave, &batch, answers, &mut pushers);
             let (callees, pushes) = (&self.callees[row.clone()], &self.pushes[..size]);
@@ -187,7 +187,7 @@ impl<P: Protocol> Lane<P> {
         wave: &Wave,
         batch: &[u32],
         answers: &[Option<P::Answer>],
-        pushers: &mut [u32; BLOCK],
+        pushers: &mut [u32; BATCH],
     ) -> usize {
         let (size, first) = (self.states.len(), self.first);
         let row = usize::from(wave.slot) * size;

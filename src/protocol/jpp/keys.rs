@@ -82,6 +82,7 @@ fn build(setup: &mut Setup) -> Result<Jpp, KeyError> {
     }
     Ok(Jpp {
         schedule,
+        common_lengths: schedule.common_lengths(),
         leader_probability: setup.get("leader_probability")?,
         on_silence: setup.get("on_silence")?,
         limits: Limits::read(setup)?,

@@ -22,7 +22,7 @@ use super::{
     median_counter::{Counter, Limits},
     uniform::Uniform,
 };
-use crate::model::{Activity, Payload, Plan, Protocol, Turn, paper_probability};
+use crate::model::{Activity, Payload, Plan, Protocol, Round, Turn, paper_probability};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Jpp {
@@ -30,6 +30,8 @@ pub(crate) struct Jpp {
     pub leader_probability: Option<f64>,
     pub on_silence: OnSilence,
     pub limits: Limits,
+    /// The length of each stretch where all nodes know n, and so have one schedule.
+    pub common_lengths: Option<[Round; Stretch::COUNT]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -94,9 +96,13 @@ impl Jpp {
 
     fn enter(&self, node: &mut Node, stretch: Stretch, turn: &Turn) {
         let (log_n, leaders) = (self.log_n(node), node.leaders());
+        let length = match &self.common_lengths {
+            Some(lengths) => lengths[stretch.index()],
+            None => self.schedule.length(stretch, log_n),
+        };
         node.stretch = stretch;
         // A schedule is refused unless it fits in `max_rounds`, which fits in 32 bits.
-        node.next_stretch_at = (turn.round + self.schedule.length(stretch, log_n)) as u32;
+        node.next_stretch_at = (turn.round + length) as u32;
         node.task = match (stretch, node.task) {
             (_, Task::Search(search)) => Task::Search(search),
             (Stretch::OVERLAY, _) => Task::Relay(leaders, Relay::default()),

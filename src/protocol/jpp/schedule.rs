@@ -13,6 +13,11 @@ impl Stretch {
     pub const OVERLAY: Self = Self(12);
     pub const LAST: Self = Self(14);
     pub const OVER: Self = Self(15);
+    pub const COUNT: usize = Self::OVER.index() + 1;
+
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
 
     pub fn is_wait(self) -> bool {
         self.0 % 2 == 1 && self != Self::OVER
@@ -82,6 +87,12 @@ impl Schedule {
             _ => self.jumping.at(log_n.sqrt()),
         };
         whole_rounds(unpadded * self.padding.map_or(1.0, |rho| libm::pow(rho, stretch.0.into())))
+    }
+
+    /// The length of every stretch, if all nodes have the same estimate.
+    pub fn common_lengths(&self) -> Option<[Round; Stretch::COUNT]> {
+        let length = |index| self.length(Stretch(index as u8), self.log_n);
+        (self.estimate_spread == 1.0).then(|| std::array::from_fn(length))
     }
 
     /// Each stretch with the rounds that have passed at its start and at its end.
