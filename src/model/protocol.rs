@@ -199,7 +199,9 @@ impl<M: Payload> Payload for Option<M> {
 
     #[inline]
     fn pointers(&self) -> impl Iterator<Item = Address> {
-        self.iter().flat_map(M::pointers)
+        // This runs for every message, and `flat_map` is not always inlined.
+        let mut pointers = self.as_ref().map(M::pointers);
+        std::iter::from_fn(move || pointers.as_mut()?.next())
     }
 
     #[inline]

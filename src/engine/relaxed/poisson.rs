@@ -110,8 +110,8 @@ impl Upcoming {
         nodes: &impl Nodes<P>,
         progress: &[Progress],
     ) -> (f64, NodeId) {
-        let [first, next, near] =
-            [0, UPCOMING / 4, UPCOMING / 2].map(|at| (self.first + at) % UPCOMING);
+        let at = |steps| (self.first + steps) % UPCOMING;
+        let (first, next, near) = (at(0), at(UPCOMING / 4), at(UPCOMING / 2));
         let (far, caller) = (self.clocks.tick(), self.ticks[near].1);
         prefetcher(progress)(far.1 as usize);
         nodes.prefetch(far.1);

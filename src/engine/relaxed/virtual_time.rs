@@ -110,8 +110,8 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
     #[inline(always)]
     fn prefetch(&self) {
         let Some(events) = self.queue.upcoming().first_chunk::<UPCOMING>() else { return };
-        let [far, near, next] =
-            [UPCOMING - 1, UPCOMING / 2, UPCOMING / 4].map(|at| events[at].call());
+        let at = |index: usize| events[index].call();
+        let (far, near, next) = (at(UPCOMING - 1), at(UPCOMING / 2), at(UPCOMING / 4));
         let fanout = self.network.conditions.fanout;
         let callee = |id: CallId| match self.pending.get(id.index(fanout)) {
             Some(Pending::Call { call, .. }) => call.callee,
