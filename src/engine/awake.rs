@@ -18,7 +18,7 @@ const WORDS: usize = 4;
 /// How many neighbouring nodes are skipped, or woken, together.
 pub(super) const BLOCK: usize = WORD * WORDS;
 
-/// The most nodes of a batch. In a shorter one, more would be fetched from memory too late.
+/// The most nodes of a batch. It is long because prefetching starts anew with each batch.
 pub(super) const BATCH: usize = 8 * BLOCK;
 
 /// A bit for each of a block's nodes.

@@ -103,7 +103,8 @@ impl<P: Protocol> LocalActors<P> {
         &self.slots[(node - self.first) as usize].address
     }
 
-    /// Goes before a message. Under the barrier nodes get their mail in order, and it gains nothing.
+    /// Notes where the link of `node`'s next message will lie. The barrier skips this, since its
+    /// nodes get their mail in order.
     #[inline(always)]
     fn note_link(&mut self, node: NodeId) {
         self.slots[(node - self.first) as usize].links.expect_message();

@@ -17,7 +17,7 @@ use crate::engine::prefetch::prefetch;
 type MessageLink = [usize; 3];
 type SenderLink = [usize; 2];
 
-/// The newest links of a mailbox's two lists, which every message touches.
+/// The last noted links of a mailbox's two lists. Every message touches the newest of each.
 pub(super) struct MailboxLinks {
     message: usize,
     sender: usize,
