@@ -49,7 +49,7 @@ fn assert_columns_extend(now: &str, then: &str) {
 
 #[test]
 fn records_csv_and_summary_are_as_stored() {
-    for name in ["barrier", "keys", "poisson", "rumors", "slack"] {
+    for name in ["barrier", "cut-off", "keys", "overlays", "poisson", "rumors", "slack"] {
         let (sandbox, read) =
             (Sandbox::new(), |end| fs::read_to_string(stored(name, end)).unwrap());
         sandbox.write("s.toml", read("toml"));
