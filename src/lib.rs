@@ -25,6 +25,8 @@ mod error;
 
 mod text;
 
+mod memory;
+
 mod model;
 
 mod key;

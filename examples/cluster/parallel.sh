@@ -13,17 +13,21 @@ fi
 shards=$1 scenario=$2 folder=$3
 shift 3
 
-# The jobs that run at once share the memory.
-# shellcheck disable=SC2016 # This is Perl, for parallel to evaluate.
-slots=$(parallel --joblog /dev/null echo '{= $_ = $Global::max_jobs_running =}' ::: 1 | awk 'END { print $NF }')
-jobs=$((slots < shards ? slots : shards))
-share=$(printf '%d.%02d%%' $((100 / jobs)) $((10000 / jobs % 100)))
+# Runs shard $1, as one of $2 jobs that run at once and so share the memory.
+run_shard() {
+    local jobs=$(($2 < shards ? $2 : shards)) share
+    share=$(printf '%d.%02d%%' $((100 / jobs)) $((10000 / jobs % 100)))
+    eval "set -- $1 $options"
+    rumorlab run "$scenario" --shard "$1/$shards" --out "$folder/shard-$1" \
+        --threads 1 --memory "$share" "${@:2}"
+}
 
-# Parallel gets whole commands, since in a template it would replace any {} or {#} in an option.
-for ((shard = 1; shard <= shards; shard++)); do
-    printf '%q ' rumorlab run "$scenario" --shard "$shard/$shards" --out "$folder/shard-$shard" \
-        --threads 1 --memory "$share" "$@"
-    echo
-done | PARALLEL_SHELL=$BASH parallel >/dev/null
+# All else goes by way of the environment, since in a command parallel would replace any {} or {#}.
+options=${*@Q}
+export shards scenario folder options
+export -f run_shard
+# shellcheck disable=SC2016 # This is Perl, for parallel to evaluate.
+seq "$shards" | PARALLEL_SHELL=$BASH parallel --env run_shard,shards,scenario,folder,options \
+    run_shard {} '{= $_ = $Global::max_jobs_running =}' >/dev/null
 
 rumorlab report "$folder"/shard-* --out "$folder/merged"

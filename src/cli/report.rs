@@ -11,7 +11,14 @@ use super::{
     console, program,
     results::{Form, Results},
 };
-use crate::{Error, scenario::KeyTable, store::folder::Merge, text::is_control};
+use crate::{
+    Error,
+    memory::Room,
+    run::Outdated,
+    scenario::{KeyTable, Problem},
+    store::folder::Merge,
+    text::is_control,
+};
 
 #[derive(Args)]
 pub(super) struct Report {
@@ -29,17 +36,22 @@ impl Report {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
         let out = self.out.as_deref();
         let merge = Merge::read(keys, &self.folders, out, cancel)?;
+        let (all, free) = (&merge.study.all, Room::now(0).free);
+        let needed = self.form.bytes(all, out.is_some());
+        if needed > free {
+            return Err(Problem::too_large_for_memory(all.points().len(), needed, free).into());
+        }
         if let Some(out) = out {
             self.form.write_report(merge.write(out)?)?;
         }
         console::remark_on_versions(&merge.versions());
-        match merge.misreading() {
-            Some(cause) => {
+        match &merge.outdated {
+            Some(Outdated { cause, .. }) => {
                 console::warning(format_args!("no trial can be added to these results: {cause}"))
             }
             None => warn_of_missing(&merge, out),
         }
-        let mut results = Results::new(&merge.study.all, self.form);
+        let mut results = Results::new(all, merge.revision, self.form);
         for job in merge.log.jobs() {
             results.add(job.point, &merge.log.record(job)?)?;
         }

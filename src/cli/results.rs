@@ -8,6 +8,7 @@ use super::console;
 use crate::{
     Error, ErrorKind, Record, Scenario,
     report::{self, Detail},
+    run::Revision,
     stats::Summary,
     store::folder::Folder,
 };
@@ -26,6 +27,13 @@ pub(super) struct Form {
 impl Form {
     fn detail(self) -> Detail {
         if self.details { Detail::Full } else { Detail::Brief }
+    }
+
+    /// An estimate of the memory for the points' statistics and tables, and for a folder's files.
+    pub fn bytes(self, scenario: &Scenario, has_folder: bool) -> u64 {
+        let summary = Summary::bytes(scenario) + report::bytes(scenario);
+        let folder = summary + 2 * scenario.bytes();
+        u64::from(!self.json) * summary + u64::from(has_folder) * folder
     }
 
     /// Completes a result folder with its report.
@@ -54,8 +62,9 @@ pub(super) struct Results<'a> {
 }
 
 impl<'a> Results<'a> {
-    pub fn new(scenario: &'a Scenario, form: Form) -> Self {
-        let summary = (!form.json).then(|| Summary::new(scenario));
+    /// For trials of this `revision`.
+    pub fn new(scenario: &'a Scenario, revision: Revision, form: Form) -> Self {
+        let summary = (!form.json).then(|| Summary::new(scenario, revision));
         Self { scenario, form, summary, has_reader: true }
     }
 

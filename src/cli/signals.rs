@@ -39,16 +39,16 @@ mod platform {
     use tokio_util::sync::CancellationToken;
 
     /// What terminals, schedulers and `ulimit` send, and what would otherwise end the process.
-    const STOPPING: [Signal; 9] =
-        [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2, SIGALRM, SIGXCPU, SIGXFSZ];
+    const STOPPING: [Signal; 8] =
+        [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2, SIGALRM, SIGXCPU];
 
     /// Gives a token that a signal cancels. Only threads that start later are covered.
     pub fn watch() -> CancellationToken {
         let cancel = CancellationToken::new();
         let ignored = ignored();
-        // A script's background job inherits Ctrl-C as ignored, and `kill -INT` is to stop it still.
-        let is_wanted =
-            |&signal: &Signal| signal == SIGINT || ignored >> (signal as u32 - 1) & 1 == 0;
+        // While this is blocked, a write beyond `ulimit -f` fails like one to a full disk.
+        let _ = SigSet::from(SIGXFSZ).thread_block();
+        let is_wanted = |&signal: &Signal| ignored >> (signal as u32 - 1) & 1 == 0;
         let signals = SigSet::from_iter(STOPPING.into_iter().filter(is_wanted));
         let token = cancel.clone();
         let wait = move || signals.wait().map(|signal| super::stop(signal, &token));
@@ -59,8 +59,8 @@ mod platform {
         cancel
     }
 
-    /// A bit for each signal that is ignored, as SIGHUP is under `nohup`. Linux hands such a signal
-    /// to a thread that waits for it, and macOS drops it.
+    /// A bit for each signal that is ignored, as SIGHUP is under `nohup` and SIGINT in a script's
+    /// background job. Linux hands such a signal to a thread that waits for it, and macOS drops it.
     fn ignored() -> u64 {
         let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
         let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));

@@ -15,7 +15,6 @@ use crate::network::Network;
 pub(crate) struct Barrier {
     control: Control,
     round_time: f64,
-    opening: Tick,
     observer: Option<Observer>,
     rumors: RumorSequence,
 }
@@ -32,13 +31,7 @@ pub(crate) enum Order {
 impl Barrier {
     /// The engine begins by giving [`Tick::FIRST`].
     pub fn new(round_time: f64, control: &Control) -> Self {
-        Self {
-            control: control.clone(),
-            round_time,
-            opening: Tick::FIRST,
-            observer: None,
-            rumors: RumorSequence::default(),
-        }
+        Self { control: control.clone(), round_time, observer: None, rumors: RumorSequence::new() }
     }
 
     /// Takes what each thread has counted, in the order of their nodes, once all have had the tick.
@@ -48,29 +41,29 @@ impl Barrier {
         tallies: impl Iterator<Item = &'t mut Tally>,
     ) -> Order {
         let mut observer = self.observer.take().unwrap_or_else(|| self.observe(network));
-        let time = (observer.frontier() + 1 - self.opening.round) as f64 * self.round_time;
+        let time =
+            (observer.frontier() + 1 - self.rumors.opening.tick.round) as f64 * self.round_time;
         let mut activities = ActivityCounts::default();
         for tally in tallies {
             activities += tally.activities;
             observer.absorb(network, tally, time);
         }
-        let Some(stop) = observer.turn_round(network, activities, time) else {
+        let Some(stop) = observer.turn_round(network, activities, observer.frontier(), time) else {
             let next = Tick::next(observer.frontier() + 1);
             self.observer = Some(observer);
             return Order::Exchange(next);
         };
-        match self.rumors.push(network, observer.finish(network, stop, time)) {
-            Some(opening) if !self.control.is_cancelled() => {
-                self.opening = opening;
-                Order::Restart(opening)
-            }
-            _ => Order::Stop(std::mem::take(&mut self.rumors.spreads)),
+        let goes_on = self.rumors.push(network, observer.finish(network, stop, time));
+        if goes_on && !self.control.is_cancelled() {
+            Order::Restart(self.rumors.opening.tick)
+        } else {
+            Order::Stop(std::mem::take(&mut self.rumors.spreads))
         }
     }
 
     fn observe(&self, network: &Network) -> Observer {
-        let mut observer = Observer::new(network, self.opening, &self.control);
-        if network.faults.has_crashes() && network.conditions.faults.crash_until > 1 {
+        let mut observer = Observer::new(network, self.rumors.opening, &self.control);
+        if network.conditions.faults.has_late_crashes() {
             (0..network.nodes()).for_each(|node| observer.crash_with_the_frontier(network, node));
         }
         observer

@@ -10,7 +10,7 @@ use std::{
 
 use tokio_util::sync::CancellationToken;
 
-use super::{News, actors::Probe};
+use super::{News, actors::Probe, observer::Verdict};
 use crate::{
     model::Round,
     network::{Conditions, timing::TimingMode},
@@ -29,12 +29,22 @@ pub(crate) struct Control {
     pub guard: Option<RoundGuard>,
     /// The rounds that trials under this control have run, brought up to date now and then.
     pub rounds: Arc<AtomicU64>,
+    /// The tentative verdicts that an earlier run of this very trial has shown to be right.
+    pub confirmed: Vec<Verdict>,
     #[cfg(test)]
     pub planted: Option<Planted>,
 }
 
 /// Is asked now and then whether a trial may go on after a round. If not, it is cancelled.
-type RoundGuard = Arc<dyn Fn(Round) -> bool + Send + Sync>;
+type RoundGuard = Arc<dyn Fn(Checkpoint) -> bool + Send + Sync>;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Checkpoint {
+    /// The round that is over.
+    pub round: Round,
+    /// For how many rounds nobody has been informed, as `patience` counts them.
+    pub quiet_rounds: Round,
+}
 
 /// A defect that is put in on purpose, to show that the stress test finds it.
 #[cfg(test)]
@@ -58,6 +68,7 @@ impl Control {
             cancel: CancellationToken::new(),
             guard: None,
             rounds: Arc::default(),
+            confirmed: Vec::new(),
             #[cfg(test)]
             planted: None,
         }
@@ -79,18 +90,28 @@ impl Control {
     pub fn journal_bytes_per_round(&self, conditions: &Conditions) -> u64 {
         // Four steps of three bytes.
         const PER_NODE: u64 = 12;
-        let is_kept = self.journal && conditions.timing.mode == TimingMode::Live;
-        if is_kept { PER_NODE * u64::from(conditions.nodes) } else { 0 }
+        if self.keeps_journal(conditions) { PER_NODE * u64::from(conditions.nodes) } else { 0 }
+    }
+
+    /// Only its journal can take a live trial back to a tentative verdict.
+    pub(super) fn keeps_journal(&self, conditions: &Conditions) -> bool {
+        conditions.timing.mode == TimingMode::Live
+            && (self.journal || conditions.crashes_can_split_graph())
     }
 
     /// Notes that `round` of a run over so many nodes is over, and says whether to go on.
-    pub(super) fn checkpoint(&self, round: Round, nodes: u32) -> ControlFlow<()> {
+    pub(super) fn checkpoint(
+        &self,
+        round: Round,
+        quiet_rounds: Round,
+        nodes: u32,
+    ) -> ControlFlow<()> {
         let interval = Round::from((CHECKPOINT_WORK / nodes).max(1));
         if round == 0 || !round.is_multiple_of(interval) {
             return ControlFlow::Continue(());
         }
         self.rounds.fetch_add(interval, Ordering::Relaxed);
-        if self.guard.as_ref().is_some_and(|allows| !allows(round)) {
+        if self.guard.as_ref().is_some_and(|allows| !allows(Checkpoint { round, quiet_rounds })) {
             self.cancel.cancel();
         }
         if self.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

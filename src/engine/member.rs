@@ -59,19 +59,27 @@ impl<P: Protocol> Member<P> {
         intent
     }
 
+    /// `watch` is shown the push that the node hears, if it hears one.
     #[inline(always)]
     pub fn take_call(
         &mut self,
         world: &World<P>,
         call: &Call<P::Push>,
+        watch: impl FnOnce(P::Push),
     ) -> (Reply<P::Answer>, Option<News>) {
         let (push, reply) = call.meet(self.standing_answer);
-        (reply, push.and_then(|push| world.hear_push(self.peer(call.callee), push, call.caller)))
+        let hear = |push| world.hear_push(self.peer(call.callee), push, call.caller, watch);
+        (reply, push.and_then(hear))
     }
 
     #[inline(always)]
-    pub fn take_reply(&mut self, world: &World<P>, reply: &Reply<P::Answer>) -> Option<News> {
-        world.hear_reply(self.peer(reply.caller), reply)
+    pub fn take_reply(
+        &mut self,
+        world: &World<P>,
+        reply: &Reply<P::Answer>,
+        watch: impl FnOnce(P::Answer),
+    ) -> Option<News> {
+        world.hear_reply(self.peer(reply.caller), reply, watch)
     }
 }
 
@@ -129,12 +137,12 @@ impl<P: Protocol> Nodes<P> for Members<'_, P> {
 
     #[inline]
     fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {
-        self.members[call.callee as usize].take_call(self.world, &call)
+        self.members[call.callee as usize].take_call(self.world, &call, drop)
     }
 
     #[inline]
     fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
-        self.members[reply.caller as usize].take_reply(self.world, &reply)
+        self.members[reply.caller as usize].take_reply(self.world, &reply, drop)
     }
 
     #[inline(always)]

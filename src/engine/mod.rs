@@ -18,9 +18,9 @@ mod world;
 
 use std::sync::Arc;
 
-pub(crate) use control::Control;
 #[cfg(test)]
 pub(crate) use control::Planted;
+pub(crate) use control::{Checkpoint, Control};
 pub(crate) use failure::{EngineError, guarded};
 use member::{Member, Members};
 pub use observer::Stop;
@@ -61,13 +61,15 @@ pub(crate) struct Outcome<P: Protocol> {
     pub spreads: Vec<Spread>,
     /// The order of a live run's steps, if it was asked for.
     pub journal: Option<Journal>,
+    /// How many threads ran the nodes.
+    pub threads: usize,
     /// The nodes' last states, a vector for each thread that ran them.
     states: Vec<Vec<P::Node>>,
 }
 
 impl<P: Protocol> Outcome<P> {
     fn new(spreads: Vec<Spread>, states: Vec<Vec<P::Node>>) -> Self {
-        Self { spreads, journal: None, states }
+        Self { spreads, journal: None, threads: states.len(), states }
     }
 
     /// The nodes' last states, in node order.
@@ -75,8 +77,9 @@ impl<P: Protocol> Outcome<P> {
         self.states.iter().flatten()
     }
 
-    pub fn threads(&self) -> usize {
-        self.states.len()
+    /// The tentative verdict at which the trial should have ended a rumor, if there was one.
+    fn confirmed(&self) -> Option<observer::Verdict> {
+        self.spreads.last()?.confirmed
     }
 }
 
@@ -133,10 +136,51 @@ impl Driver<'_> {
         control: &Control,
     ) -> Result<Outcome<P>, EngineError> {
         let result = guarded(|| match self {
-            Self::Engine(engine) => engine.run(world, control),
-            Self::Replay(journal) => relaxed::replay(world, journal, control),
+            Self::Engine(Engine::Actors) if world.network.conditions.crashes_can_split_graph() => {
+                run_actors_to_verdicts(world, control)
+            }
+            _ => self.repeat_to_verdicts(world, &mut control.clone()),
         })?;
         // A cancelled run stops as if at its round limit, so what it has come to must not get out.
         if control.is_cancelled() { Err(EngineError::Cancelled) } else { result }
     }
+
+    /// Runs a trial anew for as long as it confirms a tentative verdict, and adds those to `control`.
+    fn repeat_to_verdicts<P: Protocol>(
+        self,
+        world: &Arc<World<P>>,
+        control: &mut Control,
+    ) -> Result<Outcome<P>, EngineError> {
+        loop {
+            let outcome = match self {
+                Self::Engine(engine) => engine.run(world, control),
+                Self::Replay(journal) => relaxed::replay(world, journal, control),
+            }?;
+            match outcome.confirmed().filter(|_| !control.is_cancelled()) {
+                Some(verdict) => control.confirmed.push(verdict),
+                None => return Ok(outcome),
+            }
+        }
+    }
+}
+
+/// Runs the actors just once, since a probe may be watching and a race cannot be repeated. The
+/// direct engine finds a seeded trial's verdicts beforehand, and takes a live one back to its own.
+fn run_actors_to_verdicts<P: Protocol>(
+    world: &Arc<World<P>>,
+    control: &Control,
+) -> Result<Outcome<P>, EngineError> {
+    let mut control = control.clone();
+    if world.network.conditions.timing.mode != TimingMode::Live {
+        Driver::Engine(Engine::Direct).repeat_to_verdicts(world, &mut control)?;
+    }
+    let mut outcome = Engine::Actors.run(world, &control)?;
+    let Some((verdict, journal)) =
+        outcome.confirmed().and_then(|verdict| Some((verdict, outcome.journal.take()?)))
+    else {
+        return Ok(outcome);
+    };
+    control.confirmed.push(verdict);
+    let replayed = relaxed::replay(world, &journal, &control)?;
+    Ok(Outcome { journal: Some(journal), threads: outcome.threads, ..replayed })
 }

@@ -4,28 +4,47 @@ use super::{
     observer::Spread,
     world::{Tick, TickKind},
 };
-use crate::{model::Round, network::Network};
+use crate::network::Network;
 
-#[derive(Default)]
+/// How a rumor's run begins.
+#[derive(Clone, Copy)]
+pub(crate) struct Opening {
+    pub tick: Tick,
+    /// The rumor's index.
+    pub rumor: u32,
+    /// Whether any message of an earlier rumor's run had an address.
+    pub addresses_were_sent: bool,
+}
+
+impl Opening {
+    pub const FIRST: Self = Self { tick: Tick::FIRST, rumor: 0, addresses_were_sent: false };
+}
+
 pub(crate) struct RumorSequence {
     pub spreads: Vec<Spread>,
-    rounds: Round,
+    /// That of the rumor that is spreading.
+    pub opening: Opening,
 }
 
 impl RumorSequence {
-    /// Adds a rumor that has ended, and gives the tick that opens the next, if one is left.
-    pub fn push(&mut self, network: &Network, mut spread: Spread) -> Option<Tick> {
+    pub fn new() -> Self {
+        Self { spreads: Vec::new(), opening: Opening::FIRST }
+    }
+
+    /// Adds a rumor that has ended, and says whether another is to be opened.
+    pub fn push(&mut self, network: &Network, mut spread: Spread) -> bool {
         if let Some(previous) = self.spreads.last_mut() {
             previous.down = Default::default();
             // Only the first rumor's spread is reported in full.
             (spread.curve, spread.tree) = (Vec::new(), Vec::new());
         }
-        self.rounds += spread.end.round;
+        let Opening { tick, rumor, addresses_were_sent } = &mut self.opening;
+        *rumor += 1;
+        *addresses_were_sent |= spread.costs.total().pointer_messages > 0;
+        tick.round += spread.end.round;
+        tick.kind = TickKind::NextRumor { source: network.source_of(*rumor) };
+        let goes_on = *rumor < network.conditions.rumors && spread.confirmed.is_none();
         self.spreads.push(spread);
-        let next = self.spreads.len() as u32;
-        (next < network.conditions.rumors).then(|| Tick {
-            round: self.rounds + 1,
-            kind: TickKind::NextRumor { source: network.source_of(next) },
-        })
+        goes_on
     }
 }

@@ -304,15 +304,29 @@ impl<P: Protocol> World<P> {
         }
     }
 
+    /// `watch` is shown what the protocol is given, here and in [`World::hear_reply`].
     #[inline(always)]
-    pub fn hear_push(&self, callee: Peer<P>, push: P::Push, caller: NodeId) -> Option<News> {
+    pub fn hear_push(
+        &self,
+        callee: Peer<P>,
+        push: P::Push,
+        caller: NodeId,
+        watch: impl FnOnce(P::Push),
+    ) -> Option<News> {
+        watch(push);
         self.protocol.hear_push(callee.state, push);
         self.learn(callee, &push, caller, Via::Push)
     }
 
     #[inline(always)]
-    pub fn hear_reply(&self, caller: Peer<P>, reply: &Reply<P::Answer>) -> Option<News> {
+    pub fn hear_reply(
+        &self,
+        caller: Peer<P>,
+        reply: &Reply<P::Answer>,
+        watch: impl FnOnce(P::Answer),
+    ) -> Option<News> {
         let answer = reply.heard()?;
+        watch(answer);
         self.protocol.hear_reply(caller.state, answer);
         self.learn(caller, &answer, reply.callee, Via::Pull)
     }

@@ -1,4 +1,4 @@
-//! The graph that version 0.1.0 made of a file, on which its stored results were measured.
+//! The graph that the first release made of a file, on which its stored results were measured.
 
 use std::path::Path;
 

@@ -1,6 +1,6 @@
 //! What a scenario says about how to read a graph file.
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::Value;
 
 /// `topology.format`, `topology.columns` and `topology.header`. `None` leaves the choice to the file.
@@ -31,12 +31,10 @@ pub(super) enum Column {
 }
 
 /// The version of the rules by which a file becomes a graph.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reader {
-    /// That of version 0.1.0. It tells what graph the results of that version were made on.
+    /// That of the first release. It tells what graph that release's results were made on.
     First,
-    #[default]
     Current,
 }
 

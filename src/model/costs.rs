@@ -10,6 +10,8 @@ pub(crate) struct Costs {
     pub calls: u64,
     pub lost_calls: u64,
     pub refused_calls: u64,
+    /// The pushes and answers that carry anything but tags.
+    pub messages: u64,
     pub rumor_messages: u64,
     pub pointer_messages: u64,
     /// The addresses in those messages.
@@ -28,8 +30,9 @@ impl Costs {
 
     #[inline]
     pub fn message(&mut self, message: &impl Payload) {
-        self.rumor_messages += u64::from(message.rumor().is_some());
-        let pointers = message.pointers().count() as u64;
+        let (has_rumor, pointers) = (message.rumor().is_some(), message.pointers().count() as u64);
+        self.messages += u64::from(has_rumor | (pointers > 0));
+        self.rumor_messages += u64::from(has_rumor);
         self.pointer_messages += u64::from(pointers > 0);
         self.pointers += pointers;
         self.tag_bits += u64::from(message.tag_bits());
@@ -42,6 +45,7 @@ impl AddAssign for Costs {
         self.calls += other.calls;
         self.lost_calls += other.lost_calls;
         self.refused_calls += other.refused_calls;
+        self.messages += other.messages;
         self.rumor_messages += other.rumor_messages;
         self.pointer_messages += other.pointer_messages;
         self.pointers += other.pointers;

@@ -47,6 +47,11 @@ impl FaultModel {
         self.crash > 0.0 || self.loss > 0.0 || !self.partitions.is_empty() || self.churn.is_some()
     }
 
+    /// Whether a node can crash after round 1.
+    pub fn has_late_crashes(&self) -> bool {
+        self.crash > 0.0 && self.crash_until > 1
+    }
+
     pub fn bytes_per_node(&self) -> f64 {
         let churn = self.churn.map_or(0, |_| Absences::BYTES_PER_NODE);
         self.partitions.iter().len() as f64 / 8.0 + churn as f64
@@ -110,6 +115,11 @@ impl Faults {
         } else {
             self.crash_round(node).map_or(Round::MAX, Round::from)
         }
+    }
+
+    /// Whether a partition cuts any node off in `round`.
+    pub fn is_partitioned(&self, round: Round) -> bool {
+        self.cuts.any_in_force(round)
     }
 
     /// The fate of a call that is made in the caller's `round`.

@@ -22,6 +22,8 @@ pub(crate) struct Conditions {
     pub seed: u64,
     /// The most rounds that one rumor may take.
     pub max_rounds: Round,
+    /// How many rounds in a row may inform nobody. `Round::MAX` stands for no limit.
+    pub patience: Round,
     /// Where the first rumor starts, or `None` for a random node.
     pub source: Option<NodeId>,
     pub rumors: u32,
@@ -42,6 +44,11 @@ impl Conditions {
             && (self.partner, self.fanout) == (Partner::Uniform, 1)
             && self.timing.mode != TimingMode::Poisson
             && !self.is_unreliable()
+    }
+
+    /// Whether a crash during the run can part nodes that have learnt each other's addresses.
+    pub fn crashes_can_split_graph(&self) -> bool {
+        self.faults.has_late_crashes() && !matches!(self.topology, Topology::Complete)
     }
 
     /// Whether a call can fail, or meet a node that is in another round.

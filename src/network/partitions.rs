@@ -79,6 +79,11 @@ impl Cuts {
         self.groups.is_empty()
     }
 
+    pub fn any_in_force(&self, round: Round) -> bool {
+        let cuts_off = |&index: &usize| self.partitions.list[index].size(self.nodes) > 0;
+        self.partitions.in_force(round).iter().any(cuts_off)
+    }
+
     pub fn route(&self, caller: NodeId, callee: NodeId, round: Round) -> Route {
         let routes = self.partitions.in_force(round).iter().map(|&index| {
             let group = self.group(index);

@@ -1,5 +1,7 @@
 //! Regions: runs of nodes, with a latency from each to each.
 
+use std::sync::Arc;
+
 use crate::model::NodeId;
 
 #[derive(Debug)]
@@ -7,12 +9,12 @@ pub(crate) struct Regions {
     /// The node after the last of each region.
     pub ends: Vec<NodeId>,
     /// By the sender's region, and then the receiver's.
-    pub latency: Vec<Vec<f64>>,
+    pub latency: Arc<Vec<Vec<f64>>>,
 }
 
 impl Regions {
     /// `shares` add up to 1, and `latency` has a row and a column for each.
-    pub fn new(nodes: u32, shares: &[f64], latency: Vec<Vec<f64>>) -> Self {
+    pub fn new(nodes: u32, shares: &[f64], latency: Arc<Vec<Vec<f64>>>) -> Self {
         let mut sum = 0.0;
         let end = |share: &f64| {
             sum += share;
@@ -37,7 +39,8 @@ mod tests {
     #[test]
     fn borders_lie_at_the_rounded_running_sums_and_latency_has_a_direction() {
         let latency = vec![vec![0.0, 1.0, 2.0], vec![3.0, 4.0, 5.0], vec![6.0, 7.0, 8.0]];
-        let regions = Regions::new(10, &[0.25, 0.3, 0.45], latency.clone());
+        let latency = Arc::new(latency);
+        let regions = Regions::new(10, &[0.25, 0.3, 0.45], Arc::clone(&latency));
         assert_eq!(regions.ends, [3, 6, 10]);
         assert_eq!(
             [(2, 3), (3, 2), (5, 6), (9, 9)].map(|(a, b)| regions.latency(a, b)),

@@ -24,6 +24,8 @@ pub(crate) struct Declaration {
     pub captions: Vec<String>,
     pub modes: Vec<TimingMode>,
     pub always_calls: bool,
+    /// Whether it is known that no node ever ends by itself.
+    pub is_endless: bool,
     pub theory: Option<Theory>,
     pub hears_several_replies: bool,
     pub is_built_in: bool,
@@ -63,6 +65,7 @@ impl Declaration {
             captions: Vec::new(),
             modes: vec![TimingMode::Rounds, TimingMode::Live],
             always_calls: false,
+            is_endless: false,
             theory: None,
             hears_several_replies: false,
             is_built_in: false,

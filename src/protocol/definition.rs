@@ -137,6 +137,12 @@ impl<P: Protocol + Clone> Definition<P> {
         self
     }
 
+    /// Says that no node ever ends by itself, so a run is sure to outlast a partition.
+    pub(super) fn endless(mut self) -> Self {
+        self.declaration.is_endless = true;
+        self
+    }
+
     /// Fills a record's released field `jpp`, whose figures are not in its `metrics`.
     pub(super) fn jpp_record(mut self, record: fn(&P, FinalStates<P>) -> JppRecord) -> Self {
         self.readers.jpp_record = Some(record);

@@ -56,6 +56,7 @@ pub(super) fn definition() -> Definition<EagerJpp> {
                     and each node shares it once with its leader.",
         ])
         .always_calls()
+        .endless()
 }
 
 fn max_load(nodes: &FinalStates<EagerJpp>) -> f64 {

@@ -39,7 +39,7 @@ impl Measured {
         Self {
             spreads: std::mem::take(&mut outcome.spreads),
             journal: outcome.journal.take(),
-            threads: outcome.threads(),
+            threads: outcome.threads,
             ended: Instant::now(),
             phases: P::PHASES,
             phase_ends: None,

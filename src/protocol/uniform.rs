@@ -46,7 +46,7 @@ impl Uniform {
             }
             Ok(self)
         };
-        Definition::new(name, description, build).modes([Rounds, Poisson, Live])
+        Definition::new(name, description, build).modes([Rounds, Poisson, Live]).endless()
     }
 }
 

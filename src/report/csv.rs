@@ -82,7 +82,7 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     columns.add("trials_unreachable", |row| row.stats.unreachable);
     columns.add("all_informed_share", |row| real(row.stats.all_informed().value()));
     columns.add_interval("all_informed", |row| row.stats.all_informed().interval());
-    let (before_format, after_format) = Metric::around_format();
+    let [before_format, after_format, last] = Metric::by_place();
     columns.add_metrics(before_format);
     for metric in [Metric::FurtherRoundsToAll, Metric::AmortisedRoundsToAll] {
         columns.add_count(metric);
@@ -101,10 +101,14 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
         }
     }
     add_protocols_own(&mut columns, report);
+    columns.add("trials_stalled", |row| row.stats.stalled);
+    let own = report.own_metrics();
+    for metric in last.chunks(1).filter(|it| own.iter().all(|own| own.name != it[0].name())) {
+        columns.add_metrics(metric);
+    }
     columns
 }
 
-/// These follow the columns that every scenario has.
 fn add_protocols_own<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
     type Figure = (&'static str, fn(&PhaseSummary) -> Mean);
     const OF_A_PHASE: [Figure; 5] = [
@@ -114,8 +118,9 @@ fn add_protocols_own<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
         ("pointer_messages_per_node", |phase| phase.pointer_messages),
         ("bits_per_node", |phase| phase.bits),
     ];
+    let [shared, ..] = Metric::by_place();
     for name in report.own_metrics().into_iter().map(|metric| metric.name.as_str()) {
-        if Metric::ALL.iter().all(|released| released.name() != name) {
+        if shared.iter().all(|metric| metric.name() != name) {
             columns.add_mean(name, move |row| row.stats.own_mean(name).copied());
         }
     }

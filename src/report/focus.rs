@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::{
     data::{Row, SweptKey},
     number::without_noise,
+    ranking::{ERROR_RATE, Ranking},
 };
 use crate::stats::{Mean, Metric};
 
@@ -12,7 +13,7 @@ use crate::stats::{Mean, Metric};
 pub(super) struct Focus {
     /// How fast a point is: in rounds, in time, per further rumor, or in real time.
     pub speed: Metric,
-    /// What points are ranked by, the lowest first: their speed, or the nodes that they miss.
+    /// What tables and plots go by: the speed, that to the last node reached, or the nodes missed.
     pub metric: Metric,
     /// Whether the sweep only tunes one protocol, and so asks for a ranking.
     pub is_ranking: bool,
@@ -32,45 +33,46 @@ impl Focus {
             Metric::RoundsToAll
         };
         let mostly_miss = 2 * rows.iter().filter(|row| !row.is_complete()).count() > rows.len();
-        let counts_misses =
-            mostly_miss && rows.len() > 1 && !varies_timing && speed != Metric::FurtherRoundsToAll;
+        let miss_alike = || {
+            let ranking = Ranking::of(speed, &rows.iter().collect::<Vec<_>>(), ERROR_RATE);
+            ranking.is_some_and(|ranking| !ranking.is_by_misses() && !ranking.is_partial)
+        };
+        let metric = if !mostly_miss || rows.len() == 1 || speed == Metric::FurtherRoundsToAll {
+            speed
+        } else if miss_alike() {
+            speed.to_last_heard()
+        } else if varies_timing {
+            speed
+        } else {
+            Metric::Uninformed
+        };
         Self {
             speed,
-            metric: if counts_misses { Metric::Uninformed } else { speed },
+            metric,
             is_ranking: varied().count() > 0 && varied().all(|key| key.is_of_a_protocol),
         }
     }
 
     /// Whether the row has the figure at all, however its trials go.
     pub fn applies_to(self, row: &Row) -> bool {
-        match self.metric {
+        match self.speed {
             Metric::FurtherRoundsToAll => row.has_many_rumors(),
             Metric::TimeToAll => !row.point.is_live(),
             _ => true,
         }
     }
 
-    /// What decides among these rows: their speed, if several of them miss no node.
-    pub fn among(self, rows: &[&Row]) -> Self {
-        let complete = rows.iter().filter(|row| row.is_complete()).count();
-        if complete > 1 { Self { metric: self.speed, ..self } } else { self }
-    }
-
-    /// What follows a value of the metric in a sentence.
-    pub fn unit(self) -> &'static str {
-        match self.metric {
-            Metric::TimeToAll => "time units to inform all",
-            Metric::FurtherRoundsToAll => "rounds to inform all of each further rumor",
-            Metric::Elapsed => "seconds of real time per trial",
-            Metric::Uninformed => "nodes missed",
-            _ => "rounds to inform all",
-        }
+    /// Whether the points miss nodes alike, and so go by the last node that was reached.
+    pub fn is_to_last_heard(self) -> bool {
+        matches!(self.metric, Metric::LastHeardRound | Metric::LastHeardTime)
     }
 
     /// The row's mean, unless it would flatter the row by leaving out trials that missed nodes.
     pub fn score(self, row: &Row) -> Option<f64> {
         let mean = row.value(self.metric).map(without_noise);
-        mean.filter(|_| self.metric == Metric::Uninformed || row.is_complete())
+        mean.filter(|_| {
+            !row.stats.is_partial(self.metric) && (self.metric != self.speed || row.is_complete())
+        })
     }
 
     /// Puts the best row first, and those without a score last, by the nodes that they miss.
@@ -84,6 +86,6 @@ impl Focus {
 
     /// By how much `row` is behind `other`, trial by trial.
     pub fn behind(self, row: &Row, other: &Row) -> Mean {
-        row.stats.by_trial.minus(&other.stats.by_trial, self.metric)
+        row.stats.by_trial.minus(&other.stats.by_trial, self.metric.to_last_heard()).mean
     }
 }

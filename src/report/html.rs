@@ -24,8 +24,7 @@ pub(super) fn render(report: &ReportData, sections: &[Section], more_plots: usiz
             body {
                 h1 { (report.title()) }
                 p.subtitle { (report.subtitle()) }
-                @if let Some(warning) = report.shortfall() { p.warning { (warning) } }
-                @for warning in report.scenario.graph_warnings() { p.warning { (warning) } }
+                @for warning in report.warnings() { p.warning { (warning) } }
                 @for note in report.graph_notes() { p.note { (note) } }
                 ul.findings { @for finding in findings(report) { li { (finding) } } }
                 nav {

@@ -13,6 +13,7 @@ mod html;
 mod label;
 mod number;
 pub(crate) mod protocols;
+mod ranking;
 mod selection;
 mod tables;
 mod terminal;
@@ -35,6 +36,12 @@ pub(crate) enum Detail {
     /// A screenful of text, and the main plots.
     Brief,
     Full,
+}
+
+/// An estimate of the memory that it takes to make the summary, or the files.
+pub(crate) fn bytes(scenario: &Scenario) -> u64 {
+    const PER_POINT: u64 = 2000;
+    PER_POINT * scenario.points().len() as u64
 }
 
 /// The summary for a terminal. It may hold ANSI styles.

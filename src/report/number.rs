@@ -60,12 +60,6 @@ pub(super) fn ratio(ratio: f64) -> String {
     fixed(ratio, decimals(ratio, 2))
 }
 
-/// As [`ratio`], but never more than it is.
-pub(super) fn ratio_at_least(least: f64) -> String {
-    let unit = 10f64.powi(decimals(least, 2) as i32);
-    ratio((without_noise(least * unit)).floor() / unit)
-}
-
 /// A part of 1 in percent, with at least so many decimals.
 pub(super) fn percent(share: f64, decimals: usize) -> String {
     let percent = 100.0 * share;

@@ -63,8 +63,7 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
 /// What was run, and what it found.
 fn opening(report: &ReportData) -> Vec<String> {
     let mut lines = vec![styled(BOLD, &report.title()), report.subtitle()];
-    let warnings = report.shortfall().into_iter().chain(report.scenario.graph_warnings());
-    lines.extend(warnings.flat_map(|warning| wrapped(BOLD, &warning)));
+    lines.extend(report.warnings().flat_map(|warning| wrapped(BOLD, &warning)));
     lines.extend(report.graph_notes().iter().flat_map(|note| wrapped(DIM, note)));
     lines.push(String::new());
     let bullet = textwrap::Options::new(WIDTH).initial_indent("• ").subsequent_indent("  ");

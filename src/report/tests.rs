@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::*;
-use crate::{Engine, Experiment, Record, scenario::BUILT_IN};
+use crate::{Engine, Experiment, Record, run::Revision, scenario::BUILT_IN};
 
 struct Report {
     terminal: String,
@@ -33,7 +33,7 @@ impl Report {
     ) -> Self {
         let swept = scenario.points().iter().map(|point| &point.swept);
         let points: HashMap<_, _> = swept.zip(0..).collect();
-        let mut summary = Summary::new(scenario);
+        let mut summary = Summary::new(scenario, Revision::CURRENT);
         records.into_iter().for_each(|record| summary.add(points[&record.point], record));
 
         let made = files(scenario, &summary, detail).unwrap();
@@ -229,7 +229,7 @@ fn with_rounds(push: &[u64], pull: &[u64]) -> Report {
     let (scenario, mut records) =
         run(&format!("nodes = 8\ntrials = {trials}\nsweep.protocol = ['push', 'pull']"));
     for (record, &rounds) in records.iter_mut().zip(push.iter().chain(pull)) {
-        record.rounds_to_all = Some(rounds);
+        (record.rounds_to_all, record.last_heard_round) = (Some(rounds), Some(rounds));
     }
     Report::of(&scenario, &records)
 }
@@ -241,75 +241,70 @@ fn the_finding_has_the_paired_difference_and_says_when_it_cannot_tell() {
     let first = [27, 4, 18, 8, 19, 54, 57, 28, 20, 40];
     let second = [39, 28, 31, 21, 19, 64, 75, 36, 66, 54];
     with_rounds(&second, &first).shows(
-        "The best was pull, with 27.5 rounds to inform all. Next was push, with 43.3 (paired \
-         difference 15.8, 95% interval 7.0 to 24.6).",
+        "pull did best, and took 27.5 rounds to inform all. Clearly behind was push, with 43.3 \
+         (paired difference 15.8, 95% interval 7.0 to 24.6).",
     );
-    with_rounds(&[5, 9], &[6, 12]).shows("2 trials are too few to tell");
-    with_rounds(&[5, 9], &[6, 10]).shows("1.00 in every trial: 2 trials are too few to tell");
-    with_rounds(&[5], &[9]).shows("(1 trial is too few to tell)");
-}
-
-#[test]
-fn a_tie_is_called_a_tie_and_few_trials_do_not_prove_one() {
-    with_rounds(&[5, 9], &[5, 9]).shows(
-        "The best were push and pull, tied with 7.00 rounds to inform all (equal in every trial: 2 \
-         trials are too few to tell).",
-    );
-    with_rounds(&[5; 6], &[5; 6]).shows("(equal in every trial).");
-    // Running means of these differ in their last digits.
-    let (push, pull) = ([2, 3, 3, 4, 2, 3, 5, 2, 3, 2], [5, 2, 2, 3, 3, 2, 3, 4, 2, 3]);
-    for turn in 0..pull.len() {
-        with_rounds(&push, &[&pull[turn..], &pull[..turn]].concat())
-            .shows("tied with 2.90 rounds to inform all (paired difference 0, 95%");
+    for (push, pull) in [(&[5, 9][..], &[6, 12][..]), (&[5, 9], &[6, 10]), (&[5], &[9])] {
+        with_rounds(push, pull).shows("the trials are too few to tell it from pull");
     }
 }
 
-/// A report on one trial per point, each with its rounds to inform all or else the nodes it missed.
-fn with_ends(toml: &str, ends: &[Result<u64, u64>]) -> Report {
-    let (scenario, mut records) = run(toml);
-    for (record, end) in records.iter_mut().zip(ends) {
-        (record.rounds_to_all, record.uninformed) = (end.ok(), end.err().unwrap_or(0));
+#[test]
+fn few_trials_do_not_prove_a_tie() {
+    with_rounds(&[5, 9], &[5, 9]).shows("too few to tell it from pull, with 7.00.");
+    with_rounds(&[5; 6], &[5; 6]).shows("the same as pull in every trial.");
+}
+
+/// A report on six trials per point, each with the round of its last news and the nodes it missed.
+fn with_ends(toml: &str, ends: &[(u64, u64)]) -> Report {
+    let (scenario, mut records) = run(&format!("nodes = 8\ntrials = 6\n{toml}"));
+    for (records, &(round, missed)) in records.chunks_mut(6).zip(ends) {
+        for record in records {
+            record.rounds_to_all = Some(round).filter(|_| missed == 0);
+            (record.last_heard_round, record.uninformed) = (Some(round), missed);
+        }
     }
     Report::of(&scenario, &records)
 }
 
 #[test]
-fn points_that_are_left_out_of_a_comparison_are_owned_up_to() {
-    let loss = "nodes = 8\nprotocol = 'push'\nsweep.faults.loss = [0, 0.1, 0.9]";
-    with_ends(loss, &[Ok(4), Ok(8), Err(5)]).shows(
-        "Among the points that always informed all, loss probability gave push a mean of 4.00",
+fn a_point_that_misses_more_nodes_does_not_compete_on_speed_and_is_named() {
+    let loss = "protocol = 'push'\nsweep.faults.loss = [0, 0.1, 0.9]";
+    let report = with_ends(loss, &[(4, 0), (8, 0), (1, 4)]);
+    report.shows(
+        "among the points that missed the fewest nodes, loss probability changed the rounds to \
+         inform all: 4.00 at 0, against 8.00 at 0.1",
     );
-    let both = "nodes = 8\n[sweep]\nfaults.loss = [0, 0.1, 0.9]\nprotocol = ['push', 'pull']";
-    with_ends(both, &[Ok(4), Ok(8), Ok(5), Ok(9), Err(1), Err(2)])
-        .shows("push was best in 2 of 3 settings. In 1, none always informed all.");
+    report.shows("The share missed was 50.0% for “loss probability = 0.9”, against 0%");
+    with_ends("sweep.protocol = ['push', 'pull']", &[(1, 2), (9, 0)])
+        .shows("pull did best, and missed 0% of the nodes. Clearly behind was push, with 25.0%");
 }
 
 #[test]
-fn the_factor_elsewhere_is_between_the_same_two_values_and_rounded_down() {
-    let sweep = "nodes = 8\n[sweep]\nprotocol = ['push', 'pull']\nfaults.loss = [0, 0.1]";
-    with_ends(sweep, &[Ok(2), Ok(20), Ok(6), Ok(7)]).shows("Elsewhere the factor was 1.1 or more.");
-    with_ends(sweep, &[Ok(2), Ok(20), Ok(6), Ok(2)])
-        .shows("For pull the means were the other way round.");
+fn points_that_miss_the_same_nodes_go_by_the_last_that_they_reached() {
+    let report = with_ends("sweep.protocol = ['push', 'pull']", &[(20, 3), (9, 3)]);
+    report.shows("pull did best, and took 9.00 rounds to the last node reached.");
+    report.shows("push 20.0 ± 0 0% (0/6) 3.00");
+    assert!(report.files.contains_key("plots/last-heard-round-by-protocol.svg"));
 }
 
 #[test]
-fn where_most_points_miss_nodes_speed_decides_between_those_that_miss_none() {
-    let five = "nodes = 8\nsweep.protocol = ['jpp', 'push', 'pull', 'push-pull', 'mongering']";
-    with_ends(five, &[Err(1), Ok(9), Ok(6), Err(2), Err(3)])
-        .shows("The best that always informed all was pull, with 6.00 rounds to inform all.");
-}
-
-#[test]
-fn missed_nodes_are_weighed_against_the_surviving_nodes() {
-    let (scenario, mut records) =
-        run("protocol = 'push'\nnodes = 100\nsweep.faults.crash = [0, 0.9]");
-    for (record, (crashed, missed)) in records.iter_mut().zip([(0, 20), (90, 5)]) {
-        (record.rounds_to_all, record.crashed, record.uninformed) = (None, crashed, missed);
+fn a_speed_up_that_leaves_out_trials_is_marked() {
+    let (scenario, mut records) = run(
+        "protocol = 'push'\nnodes = 8\ntrials = 2\ntiming.latency = 0.5\nsweep.timing.slack = [0, 4]",
+    );
+    for (record, time) in records.iter_mut().zip([Some(60.0), Some(80.0), Some(20.0), None]) {
+        record.time_to_all = time;
     }
-    let report = Report::of(&scenario, &records);
-    report.shows("a mean of 20.0% of the surviving nodes missed at 0, and 50.0% at 0.9.");
-    report
-        .shows("largest share with “crash probability = 0.9”: in the one trial, 5 of 10 surviving");
+    Report::of(&scenario, &records).shows("3.5×*");
+}
+
+#[test]
+fn the_shortest_rounds_that_there_are_get_their_summary_and_plots() {
+    for timing in ["periodic = true", "latency = 5e-324", "slack = 0"] {
+        let toml = format!("protocol = 'push'\nnodes = 8\n[timing]\nround_time = 5e-324\n{timing}");
+        Report::of_run(&toml).shows("Spreading");
+    }
 }
 
 #[test]
@@ -317,20 +312,7 @@ fn a_sweep_from_one_rumor_to_many_is_judged_by_its_further_rumors() {
     let report = Report::of_run(
         "nodes = 64\n[sweep]\nprotocol = ['push', 'push-pull']\nrumor.count = [1, 3]",
     );
-    report.shows("At rumors = 3, the best was push-pull");
-    report.shows("rounds to inform all of each further rumor");
-    assert!(!report.terminal.contains("always informed"), "{}", report.terminal);
-}
-
-#[test]
-fn a_point_that_misses_nodes_is_never_the_best_and_is_named() {
-    let (scenario, mut records) = run("nodes = 8\ntrials = 2\nsweep.protocol = ['push', 'pull']");
-    for (record, rounds) in records.iter_mut().zip([Some(1), None, Some(7), Some(9)]) {
-        (record.rounds_to_all, record.uninformed) = (rounds, if rounds.is_some() { 0 } else { 3 });
-    }
-    let report = Report::of(&scenario, &records);
-    report.shows("The only one that always informed all was pull, with 8.00 rounds");
-    report.shows("Nodes were missed only with push: in 1 of 2 trials, on average 1.50 of 8 nodes");
+    report.shows("At rumors = 3, push-pull took 6.00 rounds to inform all of a further rumor");
 }
 
 #[test]

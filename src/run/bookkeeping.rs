@@ -42,7 +42,10 @@ pub(super) fn record(
     let rumor = |spread: &Spread| {
         Ok(RumorRecord {
             rounds: spread.end.round,
-            rounds_to_all: spread.to_all.map(|moment| moment.round),
+            rounds_to_all: spread.to_all().map(|moment| moment.round),
+            last_heard_round: Some(spread.last_heard.round),
+            crashed: Some(spread.crashed.into()),
+            informed: Some(spread.informed.into()),
             uninformed: spread.uninformed.into(),
             bits: bits(point, spread.costs.total())?,
         })
@@ -54,15 +57,16 @@ pub(super) fn record(
         nodes: point.conditions.nodes.into(),
         seed: point.conditions.seed,
         trial,
-        stop: if spreads.iter().any(|spread| spread.stop == Stop::RoundLimit) {
-            Stop::RoundLimit
-        } else {
-            first.stop
-        },
+        stop: [Stop::RoundLimit, Stop::Stalled]
+            .into_iter()
+            .find(|&stop| spreads.iter().any(|spread| spread.stop == stop))
+            .unwrap_or(first.stop),
         rounds: spreads.iter().map(|spread| spread.end.round).sum(),
-        rounds_to_all: first.to_all.map(|moment| moment.round),
+        rounds_to_all: first.to_all().map(|moment| moment.round),
         time: has_time.then(|| spreads.iter().map(|spread| spread.end.time).sum()),
-        time_to_all: first.to_all.filter(|_| has_time).map(|moment| moment.time),
+        time_to_all: first.to_all().filter(|_| has_time).map(|moment| moment.time),
+        last_heard_round: Some(first.last_heard.round),
+        last_heard_time: has_time.then_some(first.last_heard.time),
         time_to: has_time.then_some(TimeTo { p50, p90, p99 }),
         max_lead: (mode != TimingMode::Poisson).then_some(first.max_lead),
         crashed: last.crashed.into(),
@@ -71,6 +75,7 @@ pub(super) fn record(
         lost_calls: costs.lost_calls,
         refused_calls: costs.refused_calls,
         barrier_polls: first.barrier_polls,
+        messages: Some(costs.messages),
         rumor_messages: costs.rumor_messages,
         pointer_messages: costs.pointer_messages,
         bits: bits(point, costs)?,

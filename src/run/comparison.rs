@@ -1,7 +1,5 @@
 //! When two records are the same result.
 
-use serde_json::Value;
-
 use super::Record;
 
 /// How far two times may differ, as a share of the greater. Platforms round `log` differently, and
@@ -14,42 +12,55 @@ impl Record {
     /// Times may differ in their last digits, as they do between platforms. A field or a metric
     /// that only one of the two has, because an earlier version wrote the other, is not compared.
     pub fn same_result(&self, other: &Self) -> bool {
-        let agrees = |(name, ours): (&String, &Value)| {
-            let theirs = other.metrics.as_ref().and_then(|metrics| metrics.get(name));
-            theirs.is_none_or(|theirs| theirs == ours)
+        let (ours, theirs) = (self.shared_with(other), other.shared_with(self));
+        let is_close = |times| match times {
+            (Some(a), Some(b)) => a == b || f64::abs(a - b) <= TIME_TOLERANCE * f64::max(a, b),
+            (ours, theirs) => ours == theirs,
         };
-        let both_have = |times: fn(&Self) -> Option<Times>| {
-            let both = times(self).zip(times(other)).filter(|_| self.time.is_some());
-            both.is_none_or(|(ours, theirs)| are_close(&ours, &theirs))
-        };
-        let counts =
-            |record: &Self| Self { run: self.run.clone(), metrics: None, ..record.without_times() };
-        self.metrics.iter().flatten().all(agrees)
-            && are_close(&self.released_times(), &other.released_times())
-            && both_have(|record| record.time_to.map(|to| vec![to.p50, to.p90, to.p99]))
-            && both_have(|record| record.reached_at.clone())
-            && counts(self) == counts(other)
+        ours.all_times().count() == theirs.all_times().count()
+            && ours.all_times().zip(theirs.all_times()).all(is_close)
+            && ours.without_times() == Self { run: ours.run.clone(), ..theirs.without_times() }
     }
 
-    /// The times that every version has written.
-    fn released_times(&self) -> Times {
-        let curve = self.times.iter().flatten().copied().map(Some);
-        [self.time, self.time_to_all].into_iter().chain(curve).collect()
+    /// Without the fields and metrics that the version which wrote `other` did not have.
+    fn shared_with(&self, other: &Self) -> Self {
+        fn keep_if_in<T>(ours: &mut Option<T>, theirs: &Option<T>) {
+            ours.take_if(|_| theirs.is_none());
+        }
+        let mut shared = self.clone();
+        // A program may clear the times that it knows of, to compare only the counts.
+        if self.time.is_none() {
+            (shared.time_to, shared.reached_at, shared.last_heard_time) = (None, None, None);
+        }
+        keep_if_in(&mut shared.time_to, &other.time_to);
+        keep_if_in(&mut shared.reached_at, &other.reached_at);
+        keep_if_in(&mut shared.messages, &other.messages);
+        keep_if_in(&mut shared.last_heard_round, &other.last_heard_round);
+        keep_if_in(&mut shared.last_heard_time, &other.last_heard_time);
+        keep_if_in(&mut shared.metrics, &other.metrics);
+        if let (Some(ours), Some(theirs)) = (&mut shared.metrics, &other.metrics) {
+            ours.retain(|name, _| theirs.contains_key(name));
+        }
+        for (ours, theirs) in shared.rumors.iter_mut().flatten().zip(other.rumors.iter().flatten())
+        {
+            keep_if_in(&mut ours.last_heard_round, &theirs.last_heard_round);
+            keep_if_in(&mut ours.crashed, &theirs.crashed);
+            keep_if_in(&mut ours.informed, &theirs.informed);
+        }
+        shared
+    }
+
+    fn all_times(&self) -> impl Iterator<Item = Option<f64>> {
+        [self.time, self.time_to_all, self.last_heard_time]
+            .into_iter()
+            .chain(self.time_to.iter().flat_map(|to| [to.p50, to.p90, to.p99]))
+            .chain(self.reached_at.iter().flatten().copied())
+            .chain(self.times.iter().flatten().copied().map(Some))
     }
 
     /// All that does not depend on durations under the strict barrier.
     pub(crate) fn without_times(&self) -> Self {
-        let (time, time_to_all, time_to, times, reached_at) = Default::default();
-        Self { time, time_to_all, time_to, times, reached_at, ..self.clone() }
+        let (time, time_to_all, last_heard_time, time_to, times, reached_at) = Default::default();
+        Self { time, time_to_all, last_heard_time, time_to, times, reached_at, ..self.clone() }
     }
-}
-
-type Times = Vec<Option<f64>>;
-
-fn are_close(ours: &Times, theirs: &Times) -> bool {
-    let is_close = |(&ours, &theirs): (&Option<f64>, &Option<f64>)| match (ours, theirs) {
-        (Some(a), Some(b)) => a == b || (a - b).abs() <= TIME_TOLERANCE * a.max(b),
-        _ => ours == theirs,
-    };
-    ours.len() == theirs.len() && ours.iter().zip(theirs).all(is_close)
 }

@@ -1,6 +1,6 @@
 //! Running a scenario from Rust.
 
-use super::{Job, Protocols, Record, Registered, Runner, Trial, memory, trial::Custom};
+use super::{Job, Protocols, Record, Registered, Runner, Trial, growth, runner, trial::Custom};
 use crate::{
     Engine, Error, Protocol, Scenario, engine::Control, engine::cores, network::timing::TimingMode,
 };
@@ -43,13 +43,12 @@ impl<'a> Experiment<'a> {
     pub fn memory_estimate(&self) -> u64 {
         let control = Control::on(1);
         let trials = self.scenario.points().iter().map(|point| {
-            let rounds = memory::growth::certain_bytes(point, &control);
+            let rounds = growth::certain_bytes(point, &control);
             Registered.memory(point, self.engine, &control).saturating_add(rounds)
         });
-        trials
-            .max()
-            .unwrap_or(0)
-            .saturating_add(memory::overhead(self.threads.unwrap_or_else(cores)))
+        trials.max().unwrap_or(0).saturating_add(
+            runner::overhead(self.threads.unwrap_or_else(cores)) + self.scenario.bytes(),
+        )
     }
 
     /// Runs every trial, and gives the records ordered by point and then by trial.

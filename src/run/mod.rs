@@ -2,14 +2,16 @@
 
 mod bookkeeping;
 mod comparison;
+mod corrections;
 mod experiment;
+mod growth;
 mod job;
 mod job_queue;
-pub(crate) mod memory;
 pub(crate) mod record;
 mod runner;
 mod trial;
 
+pub(crate) use corrections::{Outdated, Revision};
 pub use experiment::Experiment;
 pub(crate) use job::{Job, Sink};
 pub use record::{Bits, PhaseRecord, Record, RumorRecord, RunRecord, TimeTo};

@@ -15,7 +15,7 @@ pub(crate) const FORMAT: u32 = 1;
 ///
 /// All but [`Record::run`] is a function of the scenario and the trial's number, except in live
 /// mode with slack. With several rumors, `rounds`, `time` and the costs are totals, and the spread
-/// is the first rumor's.
+/// is the first rumor's. A stored record has `None` in the fields that its version lacked.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Record {
@@ -41,6 +41,12 @@ pub struct Record {
     pub time: Option<f64>,
     /// The virtual time at which the last node that survives was informed.
     pub time_to_all: Option<f64>,
+    /// The round in which the rumor last reached a node that survives, whether or not it missed others.
+    #[serde(default)]
+    pub last_heard_round: Option<u64>,
+    /// The virtual time of that.
+    #[serde(default)]
+    pub last_heard_time: Option<f64>,
     /// When half, 90% and 99% of the nodes that survive were informed. Live mode has none.
     #[serde(default)]
     pub time_to: Option<TimeTo>,
@@ -60,6 +66,9 @@ pub struct Record {
     /// The questions that nodes asked of their samples, under `timing.sample`.
     #[serde(default)]
     pub barrier_polls: u64,
+    /// The pushes and answers that carried anything but tags, each counted once.
+    #[serde(default)]
+    pub messages: Option<u64>,
     /// The pushes and answers that carried the rumor, delivered or not.
     pub rumor_messages: u64,
     /// The messages that carried any addresses.
@@ -143,6 +152,15 @@ pub struct RumorRecord {
     pub rounds: u64,
     /// As [`Record::rounds_to_all`].
     pub rounds_to_all: Option<u64>,
+    /// As [`Record::last_heard_round`].
+    #[serde(default)]
+    pub last_heard_round: Option<u64>,
+    /// The nodes that were down when its run ended.
+    #[serde(default)]
+    pub crashed: Option<u64>,
+    /// The nodes that got it, even if they crashed later.
+    #[serde(default)]
+    pub informed: Option<u64>,
     /// As [`Record::uninformed`].
     pub uninformed: u64,
     /// As [`Record::bits`].

@@ -4,20 +4,29 @@ use std::sync::Arc;
 
 use super::{
     Job, Sink, Trial,
+    growth::{self, GrowthGuard},
     job_queue::{Assignment, JobQueue, Resources},
-    memory::{
-        self, Room,
-        growth::{self, GrowthGuard},
-    },
     trial::Protocols,
 };
 use crate::{
     Error,
-    engine::{Control, Driver, Engine, EngineError, MAX_THREADS, cores, guarded},
+    engine::{Checkpoint, Control, Driver, Engine, EngineError, MAX_THREADS, cores, guarded},
+    memory::Room,
+    model::Round,
     network::timing::TimingMode,
+    protocol::Instance,
     scenario::{Point, Problem, Scenario},
     text::bytes,
 };
+
+/// After so many rounds that inform nobody, a trial is worth a remark.
+const LONG_QUIET: Round = 200;
+
+/// What the program takes before any trial, as measured on Linux, where each thread's heap
+/// begins with a few huge pages.
+pub(super) fn overhead(threads: usize) -> u64 {
+    (12 + 7 * threads.min(cores()) as u64) << 20
+}
 
 pub(crate) struct Runner<'a> {
     pub scenario: &'a Scenario,
@@ -27,6 +36,10 @@ pub(crate) struct Runner<'a> {
     pub control: Control,
     /// The bytes that the process may take.
     pub memory: u64,
+    /// The bytes that the caller needs for the points' statistics and reports.
+    pub results_bytes: u64,
+    /// Is told now and then of a trial without `patience` that has informed nobody for so many rounds.
+    pub on_long_quiet: Option<Arc<dyn Fn(Job, Round) + Send + Sync>>,
     /// The trial whose spreading tree is wanted.
     pub tree: Option<Job>,
     /// For each point, whether any of its trials is run. The others need not fit in memory.
@@ -48,6 +61,8 @@ impl<'a> Runner<'a> {
             engine,
             control: Control::on(threads),
             memory: Room::now(threads.min(MAX_THREADS)).free,
+            results_bytes: 0,
+            on_long_quiet: None,
             tree: None,
             is_run: vec![true; scenario.points().len()],
         }
@@ -70,7 +85,11 @@ impl<'a> Runner<'a> {
     }
 
     pub fn check_memory(&self) -> Result<(), Error> {
-        let overhead = memory::overhead(self.control.threads);
+        let overhead = self.overhead();
+        if overhead > self.memory && overhead > 2 * self::overhead(self.control.threads) {
+            let points = self.scenario.points().len();
+            return Err(Problem::too_large_for_memory(points, overhead, self.memory).into());
+        }
         let needed = |point, engine| self.memory_of(point, engine).saturating_add(overhead);
         let mut points = (0..self.is_run.len()).filter(|&point| self.is_run[point]);
         let Some(index) = points.find(|&point| needed(point, self.engine) > self.memory) else {
@@ -98,9 +117,14 @@ impl<'a> Runner<'a> {
         Err(problem.help(help).into())
     }
 
+    /// The bytes that the process takes beside its trials.
+    fn overhead(&self) -> u64 {
+        overhead(self.control.threads) + self.scenario.bytes() + self.results_bytes
+    }
+
     /// The bytes that all running trials may take together.
     fn budget(&self) -> u64 {
-        self.memory.saturating_sub(memory::overhead(self.control.threads))
+        self.memory.saturating_sub(self.overhead())
     }
 
     fn memory_of(&self, point: usize, engine: Engine) -> u64 {
@@ -167,7 +191,16 @@ impl<'a> Runner<'a> {
         let for_nodes = share.memory.saturating_sub(growth::certain_bytes(point, control));
         let guard = Arc::new(GrowthGuard::new(point, control, self.budget() - for_nodes));
         let asked = Arc::clone(&guard);
-        control.guard = Some(Arc::new(move |round| asked.allows(round)));
+        // A protocol with an end of its own may have long phases that are not meant to inform.
+        let Instance { declaration, expected_rounds, .. } = &point.protocol;
+        let long = LONG_QUIET.max(if declaration.is_endless { 0 } else { *expected_rounds });
+        let remark = self.on_long_quiet.clone().filter(|_| point.conditions.patience == Round::MAX);
+        control.guard = Some(Arc::new(move |Checkpoint { round, quiet_rounds }| {
+            if let Some(remark) = remark.as_ref().filter(|_| quiet_rounds >= long) {
+                remark(job, quiet_rounds);
+            }
+            asked.allows(round)
+        }));
         let driver = Driver::Engine(self.engine);
         let trial = guarded(|| self.protocols.run(point, job.trial, driver, control))?;
         trial.map_err(|error| guard.error(|| job.describe(self.scenario)).unwrap_or(error))
@@ -183,7 +216,7 @@ mod tests {
     fn with_room_for(scenario: &Scenario, tenths: u64) -> Runner<'_> {
         let runner = Runner::new(scenario, &Registered, Engine::Actors, Some(4));
         Runner {
-            memory: memory::overhead(4) + runner.memory_of(0, Engine::Actors) * tenths / 10,
+            memory: runner.overhead() + runner.memory_of(0, Engine::Actors) * tenths / 10,
             ..runner
         }
     }

@@ -1,6 +1,6 @@
 //! One swept key with its values.
 
-use std::{collections::HashSet, sync::Arc};
+use std::collections::HashSet;
 
 use serde_json::Value;
 
@@ -56,8 +56,7 @@ impl Axis {
         let choices = match &raw.value {
             RawValue::Table(fields) if let Some(key) = ranged_key(fields) => {
                 let place = &raw.place;
-                let choice =
-                    |value| vec![Setting { key: Arc::clone(key), value, place: place.clone() }];
+                let choice = |value| vec![Setting::new(key, value, place)];
                 range::values(key, fields, place, MAX_POINTS)?.into_iter().map(choice).collect()
             }
             RawValue::Table(fields) => {
@@ -96,7 +95,7 @@ impl Axis {
             return Err(problem.on(&raw.place).help(help));
         }
         let mut seen = HashSet::new();
-        let value = |choice| self.value(choice, &|setting| setting.value.clone());
+        let value = |choice| self.value(choice, &Setting::to_value);
         let Some(repeat) = (0..self.choices.len()).find(|&choice| !seen.insert(value(choice)))
         else {
             return Ok(());

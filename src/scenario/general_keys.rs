@@ -36,6 +36,7 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         ("seed", Whole(0, LARGEST_INTEGER), is(json!(1)), Nothing),
         ("trials", Whole(1, 1_000_000_000), is(json!(1)), Nothing),
         ("max_rounds", Kind::rounds(), is(json!(100_000)), Nothing),
+        ("patience", Kind::rounds().or(words(&["unlimited"])), open("unlimited"), Nothing),
         ("partner", words(&["uniform", "quasirandom", "no-repeat"]), is(json!("uniform")), Nothing),
         ("fanout", Whole(1, MAX_FANOUT.into()), is(json!(1)), Nothing),
         ("max_callers", Whole(1, MAX_NODES.into()).or(words(&["unlimited"])), is(json!("unlimited")), Nothing),

@@ -13,7 +13,7 @@ use super::{Scenario, problem::Problem, settings::Setting, sweep::Sweep};
 use crate::{
     graph_file::{self, Options, Reader},
     key::Kind,
-    network::topology::{GraphFile, Reading},
+    network::topology::GraphFile,
     text::plain,
 };
 
@@ -21,7 +21,7 @@ use crate::{
 pub(super) struct GraphFiles {
     /// How many trailing components it takes to tell the scenario's paths apart.
     depth: usize,
-    reader: Reader,
+    pub reader: Reader,
     loaded: IndexMap<(String, Options), Arc<GraphFile>>,
 }
 
@@ -81,7 +81,7 @@ impl GraphFiles {
     /// the files are moved, and put behind `prefix`.
     pub fn portable(&self, setting: &Setting, prefix: &str) -> Value {
         path_of(setting).map_or_else(
-            || setting.value.clone(),
+            || setting.to_value(),
             |path| format!("{prefix}{}", tail(path, self.depth)).into(),
         )
     }
@@ -97,28 +97,11 @@ impl Scenario {
         IndexSet::<_>::from_iter(readings).into_iter().flatten().collect()
     }
 
-    /// Where a graph file was misread, or states another size than it has.
+    /// Where a graph file states another size than it has.
     pub(crate) fn graph_warnings(&self) -> Vec<String> {
-        let mut warnings = self.graph_lines(|reading| &reading.misread);
-        warnings.extend(self.graph_lines(|reading| &reading.wrong_size));
-        warnings.into_iter().collect()
-    }
-
-    /// If this is the scenario of stored results whose graph file was misread, how it was.
-    pub(crate) fn misreading(&self) -> Option<String> {
-        self.graph_lines(|reading| &reading.misread).into_iter().next()
-    }
-
-    fn graph_lines(&self, line: impl Fn(&Reading) -> &Option<String>) -> IndexSet<String> {
-        let lines = self.graph_files.readings().filter_map(|(name, file)| {
-            Some(plain(&format!("{name}: {}", line(&file.reading).as_ref()?)))
+        let warnings = self.graph_files.readings().filter_map(|(name, file)| {
+            Some(plain(&format!("{name}: {}", file.reading.wrong_size.as_ref()?)))
         });
-        lines.collect()
+        warnings.collect::<IndexSet<_>>().into_iter().collect()
     }
-}
-
-/// The reader that gives all these scenarios the graphs that they have.
-pub(crate) fn reader_of<'a>(scenarios: impl IntoIterator<Item = &'a Scenario>) -> Reader {
-    let is_misread = scenarios.into_iter().any(|scenario| scenario.misreading().is_some());
-    if is_misread { Reader::First } else { Reader::Current }
 }

@@ -59,7 +59,7 @@ impl ScenarioIdentity {
         let names_are_in_records = sweep.sweeps("topology.path");
         let spell = |setting: &Setting| {
             path_of(setting).map_or_else(
-                || setting.value.clone(),
+                || setting.to_value(),
                 |path| describe_graph(path, digests, names_are_in_records),
             )
         };

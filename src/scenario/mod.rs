@@ -15,6 +15,7 @@ mod range;
 mod raw;
 mod resolved;
 mod settings;
+mod size;
 mod sweep;
 mod union;
 mod value;
@@ -26,7 +27,6 @@ use effect::Effects;
 use file::ScenarioFile;
 pub(crate) use file::read_text;
 use graph_files::GraphFiles;
-pub(crate) use graph_files::reader_of;
 pub(crate) use identity::{Difference, Digests, ScenarioIdentity};
 pub(crate) use keys::KeyTable;
 pub(crate) use point::Point;
@@ -53,7 +53,7 @@ pub(crate) const GRAPH_FOLDER: &str = "graphs";
 pub struct Scenario {
     sweep: Sweep,
     graph_files: GraphFiles,
-    points: Vec<Point>,
+    points: Arc<Vec<Point>>,
     warnings: Vec<Problem>,
 }
 
@@ -121,9 +121,15 @@ impl Scenario {
         Ok(Self::expand(read_sweep(keys, name, text, folder)?, reader)?)
     }
 
+    /// The same scenario with the graphs that `reader` makes of its files.
+    pub(crate) fn read_with(&self, reader: Reader) -> Result<Self, Problem> {
+        Self::expand(self.sweep.clone(), reader)
+    }
+
     fn expand(sweep: Sweep, reader: Reader) -> Result<Self, Problem> {
         let mut graph_files = GraphFiles::of(&sweep, reader)?;
         let (mut points, mut warnings, mut effects) = (Vec::new(), Vec::new(), Effects::default());
+        let mut shared = point::SharedValues::default();
         let sweeps_topology = sweep.sweeps("topology.kind");
         for (choices, settings) in sweep.points()? {
             let portable = |setting: &_| graph_files.portable(setting, "");
@@ -136,6 +142,7 @@ impl Scenario {
             let builder = point::PointBuilder {
                 settings: &settings,
                 graph_files: &mut graph_files,
+                shared: &mut shared,
                 sweeps_topology,
                 warnings: &mut warnings,
             };
@@ -155,12 +162,12 @@ impl Scenario {
             points.push(point);
         }
         warnings.extend(effects.warnings(&sweep));
-        Ok(Self { sweep, graph_files, points, warnings })
+        Ok(Self { sweep, graph_files, points: Arc::new(points), warnings })
     }
 
     /// The scenario with every default written out. Running this text gives the same records.
     pub fn to_toml(&self) -> String {
-        resolved::to_toml(&self.sweep, &|setting| setting.value.clone())
+        resolved::to_toml(&self.sweep, &settings::Setting::to_value)
     }
 
     /// What may not do what its author meant, such as a setting with no effect.

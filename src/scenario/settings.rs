@@ -22,7 +22,7 @@ use crate::{
 pub(super) struct Setting {
     pub key: Arc<Key>,
     /// Null for a duration that is given as a table, whose fields follow as settings of their own.
-    pub value: Value,
+    pub value: Arc<Value>,
     pub place: Place,
 }
 
@@ -33,7 +33,7 @@ pub(super) fn flatten(
     name_place: &Place,
     raw: &Raw,
 ) -> Result<Vec<Setting>, Problem> {
-    let setting = |key, value| Setting { key: Arc::clone(key), value, place: raw.place.clone() };
+    let setting = |key, value| Setting::new(key, value, &raw.place);
     match (keys.find(name), keys.is_table(name), &raw.value) {
         (key, true, RawValue::Table(fields)) => {
             let mut settings = Vec::from_iter(key.map(|key| setting(key, Value::Null)));
@@ -74,6 +74,14 @@ pub(super) struct Settings {
 }
 
 impl Setting {
+    pub fn new(key: &Arc<Key>, value: Value, place: &Place) -> Self {
+        Self { key: Arc::clone(key), value: Arc::new(value), place: place.clone() }
+    }
+
+    pub fn to_value(&self) -> Value {
+        Value::clone(&self.value)
+    }
+
     /// Whether it says anything that the key's default does not.
     pub fn is_chosen(&self) -> bool {
         !self.value.is_null() && self.key.default_value() != Some(&self.value)
@@ -119,7 +127,7 @@ impl Settings {
     pub fn value(&self, name: &str) -> &Value {
         let default =
             || self.keys.find(name).expect("only known keys are looked up").default_value();
-        self.given(name).map(|setting| &setting.value).or_else(default).unwrap_or(&Value::Null)
+        self.given(name).map(|setting| &*setting.value).or_else(default).unwrap_or(&Value::Null)
     }
 
     pub fn get<T: DeserializeOwned>(&self, name: &str) -> T {

@@ -92,7 +92,7 @@ impl Sweep {
         let name = setting.key.name.as_str();
         let duration = name.strip_suffix(".kind").filter(|table| DURATIONS.contains(table));
         let changed = duration.filter(|_| {
-            *self.base.value(name) != setting.value && !self.base.value(name).is_null()
+            *self.base.value(name) != *setting.value && !self.base.value(name).is_null()
         });
         self.base.retain(|old| {
             let is_outdated = setting.key.excludes.as_ref() == Some(&old.key.name)
@@ -162,6 +162,7 @@ impl Sweep {
                     .at([&other.place, &axis.place]));
             }
         }
+        self.check_memory()?;
         Ok((0..count as usize).map(|mut rest| {
             let mut choices = vec![0; self.axes.len()];
             let mut settings = self.base.clone();

@@ -7,9 +7,7 @@ use std::{collections::HashSet, sync::Arc};
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{
-    Digests, Point, Scenario, ScenarioIdentity, reader_of, settings::Setting, sweep::Sweep,
-};
+use super::{Digests, Point, Scenario, ScenarioIdentity, settings::Setting, sweep::Sweep};
 
 /// An axis's choices by the value that each has in a record's `point`.
 type Choices<'a> = IndexMap<Value, &'a [Setting]>;
@@ -31,7 +29,7 @@ impl Scenario {
             let choices = joined(self.choices(index), other.choices(index));
             axis.choices = choices.into_values().map(<[_]>::to_vec).collect();
         }
-        Self::expand(sweep, reader_of([self, other]))
+        Self::expand(sweep, self.graph_files.reader)
             .ok()
             .filter(|wider| wider.includes(self) && wider.includes(other))
     }
@@ -45,18 +43,20 @@ impl Scenario {
     ) -> Self {
         let mut all = self.clone();
         let mut seen = HashSet::<_>::from_iter(self.points.iter().map(|point| &point.swept));
-        let points = others.iter().flat_map(|other| &other.points);
-        let further = points.filter(|point| is_wanted(point) && seen.insert(&point.swept));
-        all.points.extend(further.map(|point| Point { trials: 0, ..point.clone() }));
-        if let Some(last) = others.last().filter(|_| all.points.len() > self.points.len()) {
+        let points = others.iter().flat_map(Self::points);
+        let mut further =
+            points.filter(|point| is_wanted(point) && seen.insert(&point.swept)).peekable();
+        if let Some(last) = others.last().filter(|_| further.peek().is_some()) {
             all.sweep.base.keys = Arc::clone(last.keys());
             let order = |axis| {
                 others.iter().map(|other| other.choices(axis)).fold(self.choices(axis), joined)
             };
-            let orders = Vec::from_iter((0..self.sweep.axes.len()).map(order));
-            all.points.sort_by_cached_key(|point| {
+            let orders: Vec<_> = (0..self.sweep.axes.len()).map(order).collect();
+            let points = Arc::make_mut(&mut all.points);
+            points.extend(further.map(|point| Point { trials: 0, ..point.clone() }));
+            points.sort_by_cached_key(|point| {
                 let places = orders.iter().zip(point.swept.values());
-                Vec::from_iter(places.map(|(order, value)| order.get_index_of(value)))
+                places.map(|(order, value)| order.get_index_of(value)).collect::<Vec<_>>()
             });
         }
         all

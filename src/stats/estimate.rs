@@ -83,6 +83,13 @@ pub(crate) struct Share {
     pub of: u64,
 }
 
+impl std::iter::Sum for Share {
+    fn sum<I: Iterator<Item = Self>>(shares: I) -> Self {
+        shares
+            .fold(Self::default(), |sum, it| Self { hits: sum.hits + it.hits, of: sum.of + it.of })
+    }
+}
+
 impl Share {
     pub fn value(self) -> Option<f64> {
         (self.of > 0).then(|| self.hits as f64 / self.of as f64)

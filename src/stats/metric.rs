@@ -39,7 +39,7 @@ metrics! { record;
     Crashed "crashed" record.crashed as f64,
     Calls "calls_per_node" per_node(record, record.calls),
     LostCalls "lost_calls_per_node" per_node(record, record.lost_calls),
-    Messages "messages_per_node" per_node(record, record.rumor_messages + record.pointer_messages),
+    Messages "messages_per_node" per_node(record, record.messages.unwrap_or(record.rumor_messages + record.pointer_messages)),
     RumorMessages "rumor_messages_per_node" per_node(record, record.rumor_messages),
     PointerMessages "pointer_messages_per_node" per_node(record, record.pointer_messages),
     Bits "bits_per_node" per_node(record, record.bits.total),
@@ -58,9 +58,9 @@ metrics! { record;
     FirstRounds "first_rounds" record.rumors.as_ref()?.first()?.rounds as f64,
     FirstBits "first_bits_per_node" per_node(record, record.rumors.as_ref()?.first()?.bits.total),
     FurtherRoundsToAll "further_rounds_to_all" further_rounds_to_all(record),
-    FurtherRounds "further_rounds" further(record, |rumor| Some(rumor.rounds)),
+    FurtherRounds "further_rounds" further(record, |rumor| Some(rumor.rounds as f64)),
     FurtherBits "further_bits_per_node"
-        further(record, |rumor| Some(rumor.bits.total))? / record.nodes as f64,
+        further(record, |rumor| Some(rumor.bits.total as f64))? / record.nodes as f64,
     AmortisedRoundsToAll "amortised_rounds_to_all" amortised_rounds_to_all(record),
     AmortisedRounds "amortised_rounds" record.rounds as f64 / rumors(record)?,
     AmortisedBits "amortised_bits_per_node" per_node(record, record.bits.total) / rumors(record)?,
@@ -73,18 +73,41 @@ metrics! { record;
     BarrierPolls "barrier_polls_per_node" per_node(record, record.barrier_polls),
     RoundsToLast "rounds_to_last" rounds_to_last(record),
     Elapsed "elapsed_seconds" record.time.is_none().then_some(record.run.wall_seconds),
+
+    // A protocol's own metric of one of these names keeps its columns.
+    LastHeardRound "last_heard_round" last_heard_round(record)? as f64,
+    LastHeardTime "last_heard_time" record.last_heard_time.or(record.time_to_all),
+    Survivors "survivors" survivors(record)? as f64,
+    MissedShare "missed_share" missed_share(record),
+    FurtherLastHeardRound "further_last_heard_round"
+        further(record, |rumor| Some(rumor.last_heard_round.or(rumor.rounds_to_all)? as f64)),
+    FurtherMissedShare "further_missed_share" further(record, |rumor| further_missed_share(record, rumor)),
+    WasteShare "waste_share" waste_share(record),
 }
 
 impl Metric {
-    /// Those whose columns come before `format` in `summary.csv`, and those after it.
-    pub fn around_format() -> (&'static [Self], &'static [Self]) {
-        Self::ALL.split_at(Self::TimeToHalf as usize)
+    /// By their place in `summary.csv`: before `format`, after it, and after the protocols' own.
+    pub fn by_place() -> [&'static [Self]; 3] {
+        let (released, last) = Self::ALL.split_at(Self::LastHeardRound as usize);
+        let (before, after) = released.split_at(Self::TimeToHalf as usize);
+        [before, after, last]
+    }
+
+    /// The figure that equals this one where all are informed, and exists where some are not.
+    pub fn to_last_heard(self) -> Self {
+        match self {
+            Self::RoundsToAll => Self::LastHeardRound,
+            Self::TimeToAll => Self::LastHeardTime,
+            Self::FurtherRoundsToAll => Self::FurtherLastHeardRound,
+            other => other,
+        }
     }
 
     /// Whether a protocol's own metric would get the CSV columns of another figure by this name.
     pub fn reserves(name: &str) -> bool {
         let shared = Self::SetupRounds as usize..=Self::AfterOverlay as usize;
-        let mut fixed = Self::ALL.iter().filter(|&&metric| !shared.contains(&(metric as usize)));
+        let early = Self::by_place().into_iter().take(2).flatten();
+        let mut fixed = early.filter(|&&metric| !shared.contains(&(metric as usize)));
         name == "all_informed" || name.starts_with("phase_") || fixed.any(|it| it.name() == name)
     }
 }
@@ -98,7 +121,52 @@ fn rounds_to_last(record: &Record) -> Option<f64> {
     let reached = record.informed.last()?;
     let last =
         record.rounds_to_all.unwrap_or(record.informed.partition_point(|it| it < reached) as u64);
-    (100 * record.uninformed <= record.nodes.checked_sub(record.crashed)?).then_some(last as f64)
+    (100 * record.uninformed <= survivors(record)?).then_some(last as f64)
+}
+
+/// Whether the first rumor's counts leave no room for a node that crashed after hearing it, or
+/// after its end. The fields that an older record lacks then follow from those that it has.
+fn has_only_early_crashes(record: &Record) -> bool {
+    let others = record.uninformed.saturating_add(record.crashed);
+    record.informed.last().copied() == record.nodes.checked_sub(others)
+}
+
+/// The nodes that were up when the first rumor's run ended.
+fn survivors(record: &Record) -> Option<u64> {
+    let crashed = match record.rumors.iter().flatten().next() {
+        Some(first) => first.crashed.or(has_only_early_crashes(record).then_some(record.crashed))?,
+        None => record.crashed,
+    };
+    record.nodes.checked_sub(crashed).filter(|&survivors| survivors > 0)
+}
+
+fn last_heard_round(record: &Record) -> Option<u64> {
+    record.last_heard_round.or(record.rounds_to_all).or_else(|| {
+        let reached = record.informed.last().filter(|_| has_only_early_crashes(record))?;
+        Some(record.informed.partition_point(|informed| informed < reached) as u64)
+    })
+}
+
+fn missed_share(record: &Record) -> Option<f64> {
+    let share = || Some(record.uninformed as f64 / survivors(record)? as f64);
+    if record.uninformed == 0 { Some(0.0) } else { share() }
+}
+
+fn further_missed_share(record: &Record, rumor: &RumorRecord) -> Option<f64> {
+    let crashed = rumor.crashed.or(has_only_early_crashes(record).then_some(record.crashed));
+    let share =
+        || Some(rumor.uninformed as f64 / record.nodes.checked_sub(crashed?)?.max(1) as f64);
+    if rumor.uninformed == 0 { Some(0.0) } else { share() }
+}
+
+/// The share of all rumors' messages that informed nobody.
+fn waste_share(record: &Record) -> Option<f64> {
+    let told = |informed: u64| informed.saturating_sub(1) as f64;
+    let useful = match &record.rumors {
+        Some(rumors) => rumors.iter().map(|rumor| rumor.informed.map(told)).sum::<Option<_>>()?,
+        None => told(*record.informed.last()?),
+    };
+    (record.rumor_messages > 0).then(|| 1.0 - useful / record.rumor_messages as f64)
 }
 
 /// The first rumor's messages for each node that it newly informed, minus 1.
@@ -116,13 +184,14 @@ fn rumors(record: &Record) -> Option<f64> {
 
 /// The mean over the rumors after the first. They share an overlay and their faults, so together
 /// they are one observation.
-fn further(record: &Record, value: fn(&RumorRecord) -> Option<u64>) -> Option<f64> {
-    let values = record.rumors.as_ref()?.iter().skip(1).filter_map(value);
-    Mean::from_iter(values.map(|value| value as f64)).value()
+fn further(record: &Record, value: impl Fn(&RumorRecord) -> Option<f64>) -> Option<f64> {
+    let values = record.rumors.as_ref()?.iter().skip(1).map(value);
+    values.collect::<Option<Mean>>()?.value()
 }
 
 fn further_rounds_to_all(record: &Record) -> Option<f64> {
-    further(record, |rumor| rumor.rounds_to_all)
+    let rounds = record.rumors.as_ref()?.iter().skip(1).filter_map(|rumor| rumor.rounds_to_all);
+    rounds.map(|rounds| rounds as f64).collect::<Mean>().value()
 }
 
 /// The first rumor always has its weight, so that its failure cannot make the set-up look free.

@@ -15,16 +15,27 @@ use indexmap::IndexMap;
 pub(crate) use metric::Metric;
 use metric::per_node;
 pub(crate) use overlay::Overlay;
+pub(crate) use paired::Difference;
 use paired::TrialValues;
 use time_curve::TimeCurve;
 
-use crate::{PhaseRecord, Record, Scenario, Stop, model::Round, text::plain};
+use crate::{
+    PhaseRecord, Record, Scenario, Stop,
+    model::Round,
+    run::{Outdated, Revision},
+    scenario::Point,
+    text::plain,
+};
 
-/// The most trials, over all points, that are kept one by one for paired differences: 3 MB.
+/// The most trials, over all points, that are kept one by one for paired differences: 4 MB.
 const MAX_PAIRED: usize = 1 << 16;
 
 /// What a scenario's records add up to. Its size is bounded, however many trials there are.
 pub(crate) struct Summary {
+    scenario: Scenario,
+    revision: Revision,
+    /// Why the first outdated trial is so, if there is one.
+    pub outdated: Option<Outdated>,
     points: Vec<PointSummary>,
 }
 
@@ -38,6 +49,10 @@ pub(crate) struct PointSummary {
     pub round_limit: u64,
     /// The trials that ended because the rumor had nowhere left to go.
     pub unreachable: u64,
+    /// The trials that ran out of `patience`.
+    pub stalled: u64,
+    /// Whether any record is from before `messages`, and has both the rumor and addresses in its sum.
+    pub may_count_messages_twice: bool,
     /// The rumors after each trial's first that informed all.
     pub further_rumors: Share,
     pub curve: Curve,
@@ -78,7 +93,8 @@ pub(crate) struct Variation {
 }
 
 impl Summary {
-    pub fn new(scenario: &Scenario) -> Self {
+    /// For trials of this `revision`.
+    pub fn new(scenario: &Scenario, revision: Revision) -> Self {
         let points = scenario.points().len();
         // A huge sweep keeps coarser curves, which would otherwise take most of the memory.
         let (curve_detail, quantile_detail) = if points <= 10_000 { (7, 14) } else { (4, 10) };
@@ -87,6 +103,8 @@ impl Summary {
             first_trial: None,
             round_limit: 0,
             unreachable: 0,
+            stalled: 0,
+            may_count_messages_twice: false,
             further_rumors: Share::default(),
             curve: Curve::new(curve_detail),
             time_curve: TimeCurve::new(curve_detail),
@@ -98,11 +116,24 @@ impl Summary {
             means: [Mean::default(); Metric::ALL.len()],
             own_means: IndexMap::new(),
         };
-        Self { points: vec![empty; points] }
+        Self { scenario: scenario.clone(), revision, outdated: None, points: vec![empty; points] }
+    }
+
+    /// An estimate of the memory that it takes with the scenario's trials.
+    pub fn bytes(scenario: &Scenario) -> u64 {
+        // Curves and distributions, of which those by time grow with the first trials.
+        let of = |point: &Point| match point.conditions.timing.plain_round_time() {
+            Some(_) => 3000,
+            None => 4000 + 3000 * point.trials.min(4),
+        };
+        scenario.points().iter().map(|point| size_of::<PointSummary>() as u64 + of(point)).sum()
     }
 
     /// Adds a record of the point with this index. Records come ordered by point, then trial.
     pub fn add(&mut self, point: usize, record: &Record) {
+        if self.outdated.is_none() {
+            self.outdated = self.revision.outdated(&self.scenario.points()[point], record);
+        }
         self.points[point].add(record);
     }
 
@@ -155,6 +186,8 @@ impl PointSummary {
         self.first_trial.get_or_insert(record.trial);
         self.round_limit += u64::from(record.stop == Stop::RoundLimit);
         self.unreachable += u64::from(record.stop == Stop::Unreachable);
+        self.stalled += u64::from(record.stop == Stop::Stalled);
+        self.may_count_messages_twice |= record.messages.is_none() && record.pointer_messages > 0;
         for (metric, mean) in Metric::ALL.iter().zip(&mut self.means) {
             if let Some(value) = metric.of(record) {
                 mean.add(value);

@@ -3,17 +3,27 @@
 //! Trials of one number share their random streams, so their difference varies less than two
 //! unrelated trials' would.
 
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
 use super::{Mean, Metric};
 use crate::Record;
 
-/// The figures by which points are ranked.
-const COMPARED: [Metric; 5] = [
-    Metric::RoundsToAll,
-    Metric::TimeToAll,
-    Metric::FurtherRoundsToAll,
+/// The figures by which points are compared.
+const COMPARED: [Metric; 7] = [
+    Metric::LastHeardRound,
+    Metric::LastHeardTime,
+    Metric::FurtherLastHeardRound,
     Metric::Elapsed,
     Metric::Uninformed,
+    Metric::MissedShare,
+    Metric::FurtherMissedShare,
 ];
+
+/// Two figures that are closer than this share of them differ only by rounding.
+const ROUNDING: f64 = 1e-9;
+
+/// So many trials that agree exactly pass a sign test at 5%.
+const AGREEING_TRIALS: u64 = 6;
 
 /// The compared figures of a point's first trials, in the order of the trials' numbers.
 #[derive(Clone, Debug)]
@@ -21,6 +31,13 @@ pub(crate) struct TrialValues {
     /// NaN stands for a figure that a trial lacks, in half the room of an `Option`.
     trials: Vec<(u64, [f64; COMPARED.len()])>,
     limit: usize,
+}
+
+/// One point's figure minus another's, over the trials in which both have it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Difference {
+    pub mean: Mean,
+    is_in_whole_rounds: bool,
 }
 
 impl TrialValues {
@@ -35,13 +52,77 @@ impl TrialValues {
         }
     }
 
-    /// These values minus `other`'s, over the trials in which both have the figure.
-    pub fn minus(&self, other: &Self, metric: Metric) -> Mean {
+    pub fn minus(&self, other: &Self, metric: Metric) -> Difference {
         let column = COMPARED.iter().position(|&compared| compared == metric);
+        let column = column.expect("points are compared only by these figures");
         let difference = |(trial, ours): &(u64, [f64; COMPARED.len()])| {
             let at = other.trials.binary_search_by_key(trial, |&(trial, _)| trial).ok()?;
-            Some(ours[column?] - other.trials[at].1[column?]).filter(|it| !it.is_nan())
+            let difference = Some(ours[column] - other.trials[at].1[column]);
+            let difference = difference.filter(|it| !it.is_nan())?;
+            Some(if difference.abs() > ROUNDING * ours[column] { difference } else { 0.0 })
         };
-        self.trials.iter().filter_map(difference).collect()
+        Difference {
+            mean: self.trials.iter().filter_map(difference).collect(),
+            is_in_whole_rounds: metric == Metric::LastHeardRound,
+        }
+    }
+}
+
+impl Difference {
+    /// Whether it is 0 in every trial, of which there are enough to say so.
+    pub fn is_none(&self) -> bool {
+        let mean = self.mean;
+        mean.count() >= AGREEING_TRIALS && [mean.value(), mean.deviation()] == [Some(0.0); 2]
+    }
+
+    /// Whether it is above 0 by a two-sided t test, which errs at this rate.
+    pub fn is_clear(&self, error_rate: f64) -> bool {
+        self.estimate()
+            .is_some_and(|(mean, error, t)| mean > 0.0 && 2.0 * t.cdf(-mean / error) < error_rate)
+    }
+
+    /// The interval that misses the true difference at this rate.
+    pub fn interval(&self, error_rate: f64) -> Option<[f64; 2]> {
+        let (mean, error, t) = self.estimate()?;
+        let margin = -t.inverse_cdf(error_rate / 2.0) * error;
+        Some([mean - margin, mean + margin])
+    }
+
+    /// The mean, its standard error, and the distribution of their ratio.
+    ///
+    /// A few trials can agree by chance. The error is then as if one of them had been off by a
+    /// round, or else had shown no difference.
+    fn estimate(&self) -> Option<(f64, f64, StudentsT)> {
+        let (mean, trials) = (self.mean.value()?, self.mean.count() as f64);
+        let error = match self.mean.deviation()? {
+            deviation if deviation > ROUNDING * mean.abs() => deviation / trials.sqrt(),
+            _ if self.is_in_whole_rounds => 1.0 / trials,
+            _ => mean.abs() / trials,
+        };
+        Some((mean, error, StudentsT::new(0.0, 1.0, trials - 1.0).ok()?))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rounds(differences: &[f64]) -> Difference {
+        Difference { mean: differences.iter().copied().collect(), is_in_whole_rounds: true }
+    }
+
+    /// R's paired `t.test` on Student's data set `sleep` gives p = 0.002833.
+    #[test]
+    fn the_test_and_the_interval_agree_with_the_known_p_value() {
+        let gains = rounds(&[1.2, 2.4, 1.3, 1.3, 0.0, 1.0, 1.8, 0.8, 4.6, 1.4]);
+        assert!(gains.is_clear(0.002_834) && !gains.is_clear(0.002_832));
+        assert!(gains.interval(0.002_833).unwrap()[0].abs() < 1e-4);
+    }
+
+    #[test]
+    fn trials_that_agree_count_for_no_more_than_those_that_nearly_do() {
+        let [agreeing, nearly] = [[3.0; 3], [3.0, 3.0, 4.0]].map(|it| rounds(&it).estimate());
+        assert!((agreeing.unwrap().1 - nearly.unwrap().1).abs() < 1e-12);
+        assert!(!rounds(&[1.0; 3]).is_clear(0.05) && !rounds(&[9.0]).is_clear(0.05));
     }
 }

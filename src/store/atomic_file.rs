@@ -1,6 +1,7 @@
 //! Output files that are whole or not there.
 
 use std::{
+    fs::{self, File},
     io::{self, BufWriter, Write},
     path::{Component, Path, PathBuf},
 };
@@ -10,7 +11,11 @@ use tempfile::NamedTempFile;
 use super::drafts::Listed;
 use crate::Error;
 
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
+
 /// A file that takes the place of any old one when it is committed, and vanishes if it is dropped.
+/// It has the old one's permissions.
 pub(crate) struct AtomicFile {
     path: PathBuf,
     draft: BufWriter<NamedTempFile>,
@@ -21,20 +26,28 @@ impl AtomicFile {
     /// What the name of a draft begins with. After `kill -9` a process leaves its draft behind.
     pub const DRAFT_PREFIX: &str = ".rumorlab-draft-";
 
-    /// Fails now, before any long work, if the file will not be writable.
+    /// Fails now, before any long work, if the file will not be writable. A symbolic link is followed.
     pub fn create(path: &Path) -> Result<Self, Error> {
+        Self::in_place_of(&link_target(path).map_err(|error| failure(path, &error))?)
+    }
+
+    /// As [`AtomicFile::create`], but a symbolic link is itself replaced.
+    pub fn in_place_of(path: &Path) -> Result<Self, Error> {
         let draft = || {
-            if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
+            let old = path.metadata().ok();
+            if old.as_ref().is_some_and(|old| !old.is_file()) {
                 return Err(io::Error::other("it exists and is not an ordinary file"));
             }
-            let folder = path
-                .parent()
-                .filter(|folder| !folder.as_os_str().is_empty())
-                .unwrap_or(Path::new("."));
+            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
             // Opened as any new file is, so that it gets the usual permissions.
-            tempfile::Builder::new()
+            let draft = tempfile::Builder::new()
                 .prefix(Self::DRAFT_PREFIX)
-                .make_in(folder, |draft| std::fs::File::create_new(draft))
+                .make_in(folder.unwrap_or(Path::new(".")), |draft| File::create_new(draft))?;
+            if let Some(old) = old {
+                // Some file systems have no permissions to keep.
+                let _ = draft.as_file().set_permissions(old.permissions());
+            }
+            Ok(draft)
         };
         let (draft, listed) = Listed::create(draft).map_err(|error| failure(path, &error))?;
         Ok(Self { path: path.into(), draft: BufWriter::new(draft), listed })
@@ -66,6 +79,17 @@ impl Write for AtomicFile {
     fn flush(&mut self) -> io::Result<()> {
         self.draft.flush()
     }
+}
+
+/// Where any symbolic links at `path` lead, whether or not a file is there.
+pub(super) fn link_target(path: &Path) -> io::Result<PathBuf> {
+    let mut target = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        let Ok(next) = fs::read_link(&target) else { return Ok(target) };
+        target.pop();
+        target.push(next);
+    }
+    Err(io::Error::other("its symbolic links go round in a circle"))
 }
 
 /// Whether a name that was read from a file stays within the folder that it is joined to.

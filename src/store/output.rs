@@ -6,7 +6,10 @@ use std::{
     path::{self, Component, Path, PathBuf},
 };
 
-use super::{atomic_file::AtomicFile, folder};
+use super::{
+    atomic_file::{AtomicFile, link_target},
+    folder,
+};
 use crate::{Error, scenario::Problem};
 
 /// A kind of file that a command writes.
@@ -42,7 +45,7 @@ impl OutputKind {
 
 /// One spelling for all the paths to a file, which need not exist yet.
 pub(crate) fn resolved(path: &Path) -> PathBuf {
-    let mut resolved = PathBuf::new();
+    let (mut resolved, path) = (PathBuf::new(), &link_target(path).unwrap_or(path.into()));
     for component in path::absolute(path).as_deref().unwrap_or(path).components() {
         match component {
             Component::ParentDir => _ = resolved.pop(),

@@ -21,16 +21,14 @@ use super::{
 use crate::{
     Error,
     engine::{Control, Driver, Engine, Journal},
-    graph_file::Reader,
-    network::topology::Topology,
-    run::{Job, Protocols, Record, Registered, Trial},
+    run::{Job, Protocols, Record, Registered, Revision, Trial},
     scenario::{GRAPH_FOLDER, KeyTable, Scenario},
 };
 
 const KIND: OutputKind = OutputKind { name: "a recording", beginning: "rumorlab recording\n" };
 const MAGIC: &[u8] = KIND.beginning.as_bytes();
-const FORMAT: u32 = 2;
-/// Its journals have one call per node and no sampled barrier, and its graphs are the first reader's.
+const FORMAT: u32 = 3;
+/// Its journals have one call per node and no sampled barrier.
 const FIRST_FORMAT: u32 = 1;
 const CHECKSUM_BYTES: u64 = 32;
 
@@ -42,6 +40,8 @@ struct Version {
 
 #[derive(Serialize, Deserialize)]
 struct Header {
+    /// The first two formats lack it, and came with the first two revisions.
+    revision: Option<Revision>,
     scenario: String,
     /// Each graph file's name and length. Their bytes follow the header.
     graphs: Vec<(PathBuf, u64)>,
@@ -92,6 +92,7 @@ impl Recorder {
             write_line(
                 file,
                 &Header {
+                    revision: Some(Revision::CURRENT),
                     scenario: scenario.to_portable_toml(),
                     graphs: sizes.collect::<io::Result<_>>()?,
                 },
@@ -137,6 +138,7 @@ fn write_line(file: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
 /// A recording whose checksum is right.
 pub(crate) struct Recording {
     pub scenario: Scenario,
+    pub revision: Revision,
     path: PathBuf,
     trials: io::Take<BufReader<File>>,
     /// Holds the unpacked graph files.
@@ -157,14 +159,15 @@ impl Recording {
             unpack(&mut (&mut body).take(*length), &root.join(GRAPH_FOLDER), name)
                 .map_err(unpack_error)?;
         }
-        let reader = if format == FIRST_FORMAT { Reader::First } else { Reader::Current };
+        let revision = header.revision.unwrap_or(Revision(format));
+        let reader = revision.graph_reader();
         let name = path.display().to_string();
         let scenario = Scenario::read_stored(keys, &name, header.scenario, root, reader)?;
-        Ok(Self { scenario, path: path.into(), trials: body, _folder: folder })
+        Ok(Self { scenario, revision, path: path.into(), trials: body, _folder: folder })
     }
 
-    /// Runs the next trial again, and checks that it comes to the recorded result. A trial on a
-    /// misread graph is given as it is stored.
+    /// Runs the next trial again, and checks that it comes to the recorded result. An outdated
+    /// trial is given as it is stored.
     pub fn replay_next(&mut self, control: &Control) -> Result<Option<(Job, Record)>, Error> {
         if self.trials.limit() == 0 {
             return Ok(None);
@@ -173,8 +176,7 @@ impl Recording {
             self.read_trial().map_err(|error| unreadable(&self.path, &error))?;
         let job = Job { point: header.point, trial: header.record.trial };
         let point = &self.scenario.points()[job.point];
-        if matches!(&point.conditions.topology, Topology::File(file) if file.reading.misread.is_some())
-        {
+        if self.revision.outdated(point, &header.record).is_some() {
             return Ok(Some((job, header.record)));
         }
         let driver = journal.as_ref().map_or(Driver::Engine(Engine::Direct), Driver::Replay);

@@ -97,6 +97,7 @@ impl Draft<'_> {
         // A protocol with a schedule is drawn anew until that fits.
         let rounds = self.pick(&[1, 2, 5, 12, 60, 150, 150, 800]);
         self.set("max_rounds", rounds.min((WORK / nodes).max(70)));
+        self.maybe(0.2, "patience", &[1, 3, 20]);
         self.protocol_keys();
         self.faults();
         // Only the plain barrier delivers its mail in windows.

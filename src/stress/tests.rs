@@ -102,7 +102,7 @@ fn a_modest_batch_breaks_no_rule_and_reaches_every_event() {
     let folder = TempDir::new().unwrap();
     let checker = CaseChecker::new(Control::on(CORES));
     let mut campaign = Campaign::new(checker, Cases::Drawn(drawing(1)), folder.path());
-    for _ in 0..200 {
+    for _ in 0..300 {
         if let Some(Finding { violation, file }) = campaign.run_next().unwrap() {
             panic!("{violation}\n{}", std::fs::read_to_string(file.unwrap()).unwrap());
         }

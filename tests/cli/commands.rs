@@ -18,7 +18,7 @@ fn run_without_arguments_compares_jpp_with_its_baselines() {
             "jpp",
             "push-pull",
             "median-counter",
-            "The best were eager-jpp, push-pull and median-counter, tied",
+            "eager-jpp took 10.6 rounds to inform all, but the trials are too few to tell",
             "overlay",
         ],
     );
@@ -75,6 +75,7 @@ fn a_record_has_the_documented_fields() {
         "crashed": 0, "uninformed": 0, "calls": 1, "lost_calls": 0, "rumor_messages": 1, "pointer_messages": 0,
         "bits": { "channels": 1, "pointers": 0, "rumor": 1024, "tags": 0, "total": 1025 },
         "informed": [1, 2], "times": [0.0, 1.0], "jpp": null, "metrics": null, "phases": null, "rumors": null,
+        "messages": 1, "last_heard_round": 1, "last_heard_time": 1.0,
     });
     assert_eq!(record, expected);
 }

@@ -10,7 +10,7 @@ use std::{
 
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, assert_mentions, in_tests, results_in};
+use crate::support::{Sandbox, assert_mentions, clear_added_fields, in_tests, results_in};
 
 pub const SWEEP: &str = "trials = 4\n[sweep]\nprotocol = ['jpp', 'push-pull']\nnodes = [200, 16]\n";
 const GRAPH: &str = "protocol = 'push'\ntrials = 2\ntopology = { kind = 'file', path = 'g.txt' }";
@@ -114,7 +114,7 @@ fn a_closed_pipe_ends_the_run_and_leaves_it_to_be_resumed() {
 #[test]
 fn a_failed_write_is_an_error_and_is_resumed() {
     let sandbox = with_scenario(LONG);
-    let limited = format!("trap '' XFSZ; ulimit -f 20; exec \"$0\" {RUN}");
+    let limited = format!("ulimit -f 20; exec \"$0\" {RUN}");
     let mut shell = std::process::Command::new("sh");
     shell.args(["-c", &limited, crate::support::BINARY]).current_dir(sandbox.path(""));
     let output = shell.output().unwrap();
@@ -220,8 +220,10 @@ fn what_is_not_a_sound_result_folder_is_refused() {
     assert_refused_untouched(&sandbox, "run s.toml --out g.txt", &["g.txt is a file"]);
     edit(&sandbox, TRIALS, "\"trial\":2", "\"trial\":two");
     assert_refused_untouched(&sandbox, RUN, &["trials.jsonl, line 3: this is no record"]);
-    edit(&sandbox, "out/rumorlab.json", "\"format\": 2", "\"format\": 3");
-    assert_refused_untouched(&sandbox, RUN, &["has format 3", "reads up to format 2"]);
+    edit(&sandbox, "out/rumorlab.json", "\"revision\": 3", "\"revision\": 99");
+    assert_refused_untouched(&sandbox, RUN, &["corrects results that this one does not"]);
+    edit(&sandbox, "out/rumorlab.json", "\"format\": 3", "\"format\": 4");
+    assert_refused_untouched(&sandbox, RUN, &["has format 4", "reads up to format 3"]);
 }
 
 #[test]
@@ -271,7 +273,7 @@ fn a_tree_and_a_recording_cover_stored_trials_unless_they_were_live() {
     }
 }
 
-/// The fixture was written by version 0.1.0, and must never be written anew.
+/// The fixture was written by the first release, and must never be written anew.
 #[test]
 fn a_folder_of_format_1_is_read_and_extended() {
     let sandbox = Sandbox::new();
@@ -281,10 +283,7 @@ fn a_folder_of_format_1_is_read_and_extended() {
     sandbox.ok("run out/scenario.toml --out out --set trials=3");
     assert_mentions(&sandbox.read(TRIALS), &Vec::from_iter(stored.lines()));
     let mut expected = sandbox.records("run out/scenario.toml");
-    for stored in expected.iter_mut().filter(|record| record["trial"] != 2) {
-        // That version did not measure it.
-        stored["time_to"] = Value::Null;
-    }
+    expected.iter_mut().filter(|record| record["trial"] != 2).for_each(clear_added_fields);
     assert_eq!(sandbox.records("report out"), expected);
 }
 

@@ -9,7 +9,7 @@ use crate::{
         SWEEP, after_a_run, assert_completes, assert_refused_untouched, edit, snapshot,
         with_scenario,
     },
-    support::{Sandbox, assert_mentions, in_tests, results_in},
+    support::{Sandbox, assert_mentions, clear_added_fields, in_tests, results_in},
 };
 
 const RUN: &str = "run s.toml --out out";
@@ -155,10 +155,9 @@ fn a_folder_with_a_graph_file_survives_other_line_ends() {
         convert_line_ends(&sandbox, "out", end);
         assert_eq!(sandbox.records("report out original"), sandbox.records("report original"));
         let more = "run original/scenario.toml --set trials=3";
-        // Stored records of the first release have no `time_to`.
         let [extended, fresh] = [&format!("{more} --out out"), more].map(|command| {
             let mut records = sandbox.records(command);
-            records.iter_mut().for_each(|record| record["time_to"] = Value::Null);
+            records.iter_mut().for_each(clear_added_fields);
             records
         });
         assert_eq!(extended, fresh);
@@ -169,7 +168,7 @@ fn a_folder_with_a_graph_file_survives_other_line_ends() {
 /// The fixtures must never be written anew.
 #[test]
 fn stored_folders_open_whole_and_grow() {
-    for fixture in ["folder-format-1", "folder-format-2", "shard-format-1"] {
+    for fixture in ["folder-format-1", "folder-format-2", "folder-format-3", "shard-format-1"] {
         let sandbox = Sandbox::new();
         sandbox.copy_folder(&in_tests(&format!("fixtures/{fixture}")), "out");
         let names = |records: Vec<Value>| {

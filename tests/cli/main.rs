@@ -1,12 +1,12 @@
 //! Tests that drive the real binary.
 
 mod commands;
+mod corrections;
 mod docs;
 mod folders;
 mod growth;
 mod layout;
 mod memory;
-mod misread;
 mod outputs;
 mod own_program;
 mod recordings;

@@ -32,6 +32,42 @@ fn a_trial_that_goes_on_and_on_is_ended_before_its_curve_fills_the_memory() {
 }
 
 #[test]
+fn a_run_that_informs_nobody_for_long_names_patience_once() {
+    let sandbox =
+        with_scenario("protocol = 'push'\nnodes = 99\ntrials = 2\nfaults.loss = 0.999999");
+    let notes = |options| {
+        let run = format!("run s.toml --engine direct --set max_rounds=3000 {options}");
+        sandbox.ok(&run).stderr.matches("`--set patience=").count()
+    };
+    assert_eq!(["", "--set patience=2000", "--set faults.loss=0.5"].map(notes), [1, 0, 0]);
+}
+
+#[test]
+fn a_sweep_whose_results_would_not_fit_is_refused() {
+    let sandbox = with_scenario(
+        "protocol = 'push'\nnodes = 2\nsweep.seed = { from = 1, to = 1e4, step = 1 }",
+    );
+    let message = sandbox.refused("run s.toml --threads 1 --memory 100M --out out");
+    assert_mentions(&message, &["the 10000 points of the sweep need"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn points_share_a_large_value_unless_it_is_swept_and_then_it_counts() {
+    let matrix = |latency| format!("{:?}", [[latency; 100]; 100]);
+    let regions = format!("[timing.regions]\nshares = {:?}\nlatency = {}", [0.01; 100], matrix(1));
+    let seeds = "[sweep]\nseed = { from = 1, to = 5000, step = 1 }";
+    let swept = format!("timing.regions.latency = [{}, {}]", matrix(1), matrix(2));
+    for (swept, status) in [("", 0), (&swept, 2)] {
+        let sandbox = with_scenario(&format!("{regions}\n{seeds}\n{swept}"));
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", "ulimit -v 400000; \"$0\" check s.toml", crate::support::BINARY]);
+        let output = shell.current_dir(sandbox.path("")).output().unwrap();
+        assert_eq!(output.status.code(), Some(status));
+    }
+}
+
+#[test]
 fn only_the_points_that_are_run_have_to_fit() {
     let sandbox = with_scenario("protocol = 'push-pull'\nsweep.nodes = [16, 30000]");
     let small = "run s.toml --threads 1 --memory 25M";

@@ -29,6 +29,24 @@ fn an_output_replaces_only_an_empty_file_or_one_of_its_kind() {
     assert_refused_untouched(&sandbox, &format!("{RUN} --record mine.csv"), &["not a recording"]);
 }
 
+#[cfg(unix)]
+#[test]
+fn an_output_goes_where_a_link_leads_and_keeps_its_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let sandbox = Sandbox::new();
+    fs::create_dir(sandbox.path("kept")).unwrap();
+    for (option, name) in [("--record", "r.rec"), ("--tree", "t.csv")] {
+        let (link, target) = (sandbox.path(name), sandbox.path("kept").join(name));
+        symlink(format!("kept/{name}"), &link).unwrap();
+        sandbox.ok(&format!("{RUN} {option} {name}"));
+        let first = fs::read(&target).unwrap();
+        fs::set_permissions(&target, fs::Permissions::from_mode(0o600)).unwrap();
+        sandbox.ok(&format!("{RUN} {option} {name} --set seed=2"));
+        assert!(link.is_symlink() && fs::read(&target).unwrap() != first);
+        assert_eq!(target.metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    }
+}
+
 #[test]
 fn no_output_is_part_of_any_result_folder() {
     let sandbox = with_scenario("topology = { kind = 'file', path = 'g.csv' }");

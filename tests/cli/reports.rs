@@ -89,7 +89,7 @@ fn only_a_long_run_on_actors_mentions_the_direct_engine() {
 fn the_three_regions_get_both_answers_and_live_mode_its_real_time() {
     assert_mentions(
         &summary("three-regions --set nodes=200 --set trials=2"),
-        &["99% in", "were waste"],
+        &["99% in", "messages informed nobody"],
     );
     assert_mentions(&summary("live --set nodes=20 --set trials=1"), &["seconds of real time"]);
 }

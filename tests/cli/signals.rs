@@ -83,3 +83,21 @@ fn a_hang_up_does_not_stop_a_run_under_nohup() {
     send(1, &child);
     assert_eq!(child.wait_with_output().unwrap().status.code(), Some(0));
 }
+
+#[test]
+fn ctrl_c_does_not_stop_a_run_that_a_script_has_put_in_the_background() {
+    let sandbox = Sandbox::new();
+    let child = start(&sandbox, &format!("trap '' INT; exec {ENDLESS} --set trials=300"));
+    send(2, &child);
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(0));
+}
+
+#[test]
+fn a_file_beyond_the_limit_on_its_size_is_an_error_like_any_other() {
+    let sandbox = Sandbox::new();
+    for output in [">records.jsonl", "--record r.rec >/dev/null"] {
+        let child = start(&sandbox, &format!("ulimit -f 9; exec {ENDLESS} {output}"));
+        assert_eq!(child.wait_with_output().unwrap().status.code(), Some(1), "{output}");
+    }
+    assert_eq!(files_in(&sandbox), ["records.jsonl"]);
+}

@@ -123,6 +123,13 @@ pub fn results_in(lines: &str) -> Vec<Value> {
     lines.lines().map(result).collect()
 }
 
+/// Clears the fields that the releases which wrote the fixtures did not have.
+pub fn clear_added_fields(record: &mut Value) {
+    for field in ["time_to", "messages", "last_heard_round", "last_heard_time"] {
+        record[field] = Value::Null;
+    }
+}
+
 #[track_caller]
 pub fn assert_mentions(text: &str, parts: &[&str]) {
     for part in parts {

@@ -7,6 +7,7 @@ mod cluster;
 mod conditions;
 mod definitions;
 mod eager_jpp;
+mod endings;
 mod engines;
 mod fanout;
 mod graphs;

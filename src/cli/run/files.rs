@@ -20,8 +20,11 @@ use crate::{
 impl Run {
     /// Reads the scenario. Mending it is of no use if the folder of `--out` takes no more trials.
     pub(super) fn load(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
-        let refusal = || folder::refusal_to_extend(self.out.as_ref()?, &[]);
-        self.scenario.load(keys).map_err(|error| refusal().unwrap_or(error))
+        let scenario = self.scenario.load(keys);
+        if let Some(out) = &self.out {
+            folder::check_extensible(keys, out, scenario.as_ref().ok())?;
+        }
+        scenario
     }
 
     /// Refuses to write over the run's own input, or to write two things to one file.

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use crate::run::memory::Room;
+use crate::memory::Room;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum MemoryLimit {

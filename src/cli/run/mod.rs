@@ -4,10 +4,14 @@ mod files;
 mod memory_limit;
 mod outputs;
 
-use std::{collections::BTreeSet, path::PathBuf, sync::Arc};
+use std::{
+    collections::BTreeSet,
+    path::PathBuf,
+    sync::{Arc, Once},
+};
 
 use clap::{Args, builder::TypedValueParser, value_parser};
-use indicatif::HumanCount;
+use indicatif::{HumanCount, ProgressBar};
 use tokio_util::sync::CancellationToken;
 
 use self::{memory_limit::MemoryLimit, outputs::Outputs};
@@ -18,8 +22,9 @@ use super::{
 use crate::{
     Engine, Error, ErrorKind, Scenario,
     engine::MAX_THREADS,
+    model::Round,
     report::tree::TreeFile,
-    run::{Job, Registered, Runner},
+    run::{Job, Registered, Revision, Runner},
     scenario::{KeyTable, Problem},
     store::{
         cost::cost,
@@ -88,11 +93,12 @@ impl Run {
         let total = selection.counts().sum();
         self.remark_on_progress(stored.len() as u64, total);
         self.remark_on_length(scenario, due_counts(&selection, &stored));
+        let bar = progress::bar(total, "trials", &runner.control.rounds);
+        runner.on_long_quiet = Some(Arc::new(remark_on_quiet(scenario.clone(), bar.clone())));
         let mut outputs = Outputs {
             scenario,
-            results: Results::new(scenario, self.form),
-            bar: progress::bar(total, "trials", &runner.control.rounds)
-                .with_position(stored.len() as u64),
+            results: Results::new(scenario, Revision::CURRENT, self.form),
+            bar: bar.with_position(stored.len() as u64),
             tree,
             recorder,
             folder,
@@ -118,6 +124,7 @@ impl Run {
         runner.control.cancel = cancel.clone();
         runner.control.journal = self.record.is_some();
         runner.tree = self.tree.as_ref().map(|_| job_for_tree(scenario, jobs)).transpose()?;
+        runner.results_bytes = self.form.bytes(scenario, self.out.is_some());
         runner.memory = runner.memory.min(self.memory.map_or(u64::MAX, MemoryLimit::bytes));
         Ok(runner)
     }
@@ -164,6 +171,22 @@ impl Run {
                 out.display()
             ));
         }
+    }
+}
+
+/// Names `patience` for the first trial that informs nobody for long.
+fn remark_on_quiet(scenario: Scenario, bar: ProgressBar) -> impl Fn(Job, Round) {
+    let once = Once::new();
+    move |job, rounds| {
+        once.call_once(|| {
+            let (trial, rounds) = (job.describe(&scenario), HumanCount(rounds));
+            bar.suspend(|| {
+                console::note(format_args!(
+                    "{trial} has informed nobody for {rounds} rounds; `--set patience=100` would \
+                     end it after 100 such rounds"
+                ));
+            });
+        });
     }
 }
 

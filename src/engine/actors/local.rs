@@ -129,7 +129,7 @@ impl<P: Protocol> LocalActors<P> {
     #[inline]
     pub fn send_call(&self, call: Call<P::Push>) {
         match call.bounce() {
-            Some(silence) => self.thread.answer(&call, silence),
+            Some(silence) => self.thread.answer(&call, None, silence),
             None => self.address(call.callee).do_send(call),
         }
     }

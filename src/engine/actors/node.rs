@@ -104,15 +104,15 @@ impl<P: Protocol> ThreadContext<P> {
         }
     }
 
-    /// Sends off the reply that closes `call`.
+    /// Sends off the reply that closes `call`, of which the callee has `heard` the push or not.
     #[inline]
-    pub fn answer(&self, call: &Call<P::Push>, reply: Reply<P::Answer>) {
+    pub fn answer(&self, call: &Call<P::Push>, heard: Option<P::Push>, reply: Reply<P::Answer>) {
         self.show(|| ProbeEvent::Called {
             caller: call.caller,
             callee: call.callee,
             route: call.route,
             is_refused: reply.is_refusal,
-            heard: call.meet(reply.sent).0.map(SeenMessage::of),
+            heard: heard.map(SeenMessage::of),
             sent: reply.sent.map(SeenMessage::of),
         });
         self.outbox.borrow_mut().replies.push(reply);
@@ -185,8 +185,9 @@ impl<P: Protocol> Handler<Call<P::Push>> for NodeActor<P> {
 
     #[inline]
     fn handle(&mut self, call: Call<P::Push>, _: &mut Context<Self>) {
-        let (reply, news) = self.member.take_call(&self.thread.world, &call);
-        self.thread.answer(&call, reply);
+        let mut heard = None;
+        let (reply, news) = self.member.take_call(&self.thread.world, &call, |it| heard = Some(it));
+        self.thread.answer(&call, heard, reply);
         self.thread.report(news);
         self.show_state();
     }
@@ -197,11 +198,12 @@ impl<P: Protocol> Handler<Reply<P::Answer>> for NodeActor<P> {
 
     #[inline]
     fn handle(&mut self, reply: Reply<P::Answer>, _: &mut Context<Self>) {
-        let news = self.member.take_reply(&self.thread.world, &reply);
+        let mut heard = None;
+        let news = self.member.take_reply(&self.thread.world, &reply, |it| heard = Some(it));
         self.thread.show(|| ProbeEvent::Replied {
             caller: self.id,
             callee: reply.callee,
-            heard: reply.heard().map(SeenMessage::of),
+            heard: heard.map(SeenMessage::of),
         });
         self.thread.report(news);
         self.show_state();

@@ -223,7 +223,7 @@ impl<P: Protocol> Lane<P> {
                         count += 1;
                     }
                     let caller = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
-                    self.tally.news(world.hear_reply(caller, &reply));
+                    self.tally.news(world.hear_reply(caller, &reply, drop));
                 });
             }
         });
@@ -244,7 +244,7 @@ impl<P: Protocol> Lane<P> {
             let at = (id - first) as usize;
             self.awake.wake(at);
             let callee = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
-            self.tally.news(push.and_then(|push| world.hear_push(callee, push, caller)));
+            self.tally.news(push.and_then(|push| world.hear_push(callee, push, caller, drop)));
         }
     }
 }

@@ -2,41 +2,32 @@
 
 mod activity;
 mod arrivals;
+mod quiet;
 mod reach;
 mod tally;
+mod verdict;
 
 use std::{cmp::Reverse, collections::BinaryHeap, mem::take};
 
 pub(crate) use activity::ActivityCounts;
 use arrivals::Arrivals;
 use fixedbitset::FixedBitSet;
+use quiet::QuietRounds;
 use reach::Reach;
-use serde::{Deserialize, Serialize};
 pub(crate) use tally::{Charge, MAX_PHASES, PhaseCosts, Tally};
+use verdict::ROUNDS_TO_CONFIRM;
+pub use verdict::Stop;
+pub(crate) use verdict::Verdict;
 
 use super::{
     Control,
-    world::{News, Tick, TickKind},
+    rumor_sequence::Opening,
+    world::{News, TickKind},
 };
 use crate::{
     model::{NodeId, Round},
     network::{Conditions, Network, topology::Topology},
 };
-
-/// Why a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Stop {
-    /// Every surviving node is informed.
-    AllInformed,
-    /// Some surviving node is uninformed, and no informed surviving node has such a neighbour.
-    Unreachable,
-    /// The protocol has come to its own end.
-    Finished,
-    /// `max_rounds` is reached.
-    RoundLimit,
-}
 
 /// A point in a rumor's life, counted from its start.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -51,8 +42,8 @@ pub(crate) struct Spread {
     pub source: NodeId,
     pub stop: Stop,
     pub end: Moment,
-    /// When the last node that survives was informed.
-    pub to_all: Option<Moment>,
+    /// When the rumor last reached a node that survives.
+    pub last_heard: Moment,
     /// When 50%, 90% and 99% of those nodes were.
     pub time_to: [Option<f64>; 3],
     /// The same for 1% to 100%. Empty where the curve tells that, and for a further rumor.
@@ -62,6 +53,8 @@ pub(crate) struct Spread {
     pub crashed: u32,
     /// Which nodes those are. Empty unless this is the last rumor.
     pub down: FixedBitSet,
+    /// The nodes that have heard the rumor, even if they have crashed since.
+    pub informed: u32,
     pub uninformed: u32,
     pub costs: PhaseCosts,
     pub informed_in_phase: [u32; MAX_PHASES],
@@ -69,11 +62,21 @@ pub(crate) struct Spread {
     pub curve: Vec<(u32, f64)>,
     /// Who told whom in which round, tellers first. Empty unless it was asked for.
     pub tree: Vec<(Round, News)>,
+    /// A tentative verdict that has proved right. The run went past it, so all else here is void.
+    pub confirmed: Option<Verdict>,
+}
+
+impl Spread {
+    /// When the last node that survives was informed, if all were.
+    pub fn to_all(&self) -> Option<Moment> {
+        (self.uninformed == 0).then_some(self.last_heard)
+    }
 }
 
 pub(crate) struct Observer {
     pub costs: PhaseCosts,
     control: Control,
+    opening: Opening,
     source: NodeId,
     /// The rounds that earlier rumors took.
     rounds_before: Round,
@@ -89,21 +92,27 @@ pub(crate) struct Observer {
     due: BinaryHeap<Reverse<(u32, NodeId)>>,
     /// On the complete graph the source reaches everyone, so there is nothing to follow.
     reach: Option<Reach>,
+    quiet: QuietRounds,
+    /// The tentative verdict that stands, with the quiet rounds since.
+    tentative: Option<QuietRounds>,
     curve: Vec<(u32, f64)>,
     tree: Vec<(Round, News)>,
 }
 
 impl Observer {
     /// Starts to follow the rumor that `opening` sets off.
-    pub fn new(network: &Network, opening: Tick, control: &Control) -> Self {
-        let nodes = network.nodes();
-        let source =
-            if let TickKind::NextRumor { source } = opening.kind { source } else { network.source };
+    pub fn new(network: &Network, opening: Opening, control: &Control) -> Self {
+        let (nodes, rounds_before) = (network.nodes(), opening.tick.round - 1);
+        let source = match opening.tick.kind {
+            TickKind::NextRumor { source } => source,
+            _ => network.source,
+        };
         let mut observer = Self {
             costs: PhaseCosts::default(),
             control: control.clone(),
+            opening,
             source,
-            rounds_before: opening.round - 1,
+            rounds_before,
             round: 0,
             informed: FixedBitSet::with_capacity(nodes as usize),
             down: FixedBitSet::with_capacity(nodes as usize),
@@ -115,12 +124,14 @@ impl Observer {
             ),
             due: BinaryHeap::new(),
             reach: (!network.graph.is_complete()).then(Reach::default),
+            quiet: QuietRounds::after(rounds_before, 1),
+            tentative: None,
             curve: Vec::new(),
             tree: Vec::new(),
         };
         observer.inform(network, source, 0.0);
         if network.faults.has_crashes() {
-            let is_down = |&node: &NodeId| network.faults.is_down(node, opening.round - 1);
+            let is_down = |&node: &NodeId| network.faults.is_down(node, rounds_before);
             (0..nodes).filter(is_down).for_each(|node| observer.crash(node));
         }
         observer
@@ -180,6 +191,7 @@ impl Observer {
     fn inform(&mut self, network: &Network, node: NodeId, time: f64) {
         self.informed.insert(node as usize);
         self.informed_count += 1;
+        self.tentative = None;
         self.surviving_uninformed -= 1;
         let moment = Moment { round: self.round, time };
         self.arrivals.add(node, moment, network.faults.crash_round(node).is_some());
@@ -188,24 +200,58 @@ impl Observer {
         }
     }
 
-    /// Whether the run is over, at a round's end.
-    pub fn verdict(&mut self, network: &Network, activities: ActivityCounts) -> Option<Stop> {
+    /// Whether the run is over, at a round's end. The slowest running node has ended `slowest`.
+    pub fn look(
+        &mut self,
+        network: &Network,
+        activities: ActivityCounts,
+        slowest: Round,
+    ) -> Option<Stop> {
+        let slowest = slowest.min(self.frontier());
+        self.quiet.advance(network, slowest, self.informed_count);
+        if let Some(since) = &mut self.tentative {
+            since.advance(network, slowest, self.informed_count);
+        }
         if activities.endless > 0 && self.surviving_uninformed == 0 {
             Some(Stop::AllInformed)
-        } else if activities.busy > 0 {
-            None
-        } else if activities.endless == 0 {
+        } else if activities.busy == 0 && activities.endless == 0 {
             Some(Stop::Finished)
+        } else if activities.busy == 0 && self.is_unreachable(network, slowest) {
+            Some(Stop::Unreachable)
         } else {
-            let (down, informed) = (&self.down, &self.informed);
-            let reach = self.reach.as_mut()?;
-            let is_exhausted = reach.is_exhausted(
-                &network.graph,
-                |node| down[node as usize],
-                |node| informed[node as usize],
-            );
-            is_exhausted.then_some(Stop::Unreachable)
+            (self.quiet.count >= network.conditions.patience).then_some(Stop::Stalled)
         }
+    }
+
+    fn is_unreachable(&mut self, network: &Network, slowest: Round) -> bool {
+        if let Some(since) = &self.tentative {
+            return since.count >= ROUNDS_TO_CONFIRM;
+        }
+        let (down, informed) = (&self.down, &self.informed);
+        let is_exhausted = self.reach.as_mut().is_some_and(|reach| {
+            let (is_down, is_informed) = (|it| down[it as usize], |it| informed[it as usize]);
+            reach.is_exhausted(&network.graph, is_down, is_informed)
+        });
+        if is_exhausted && self.is_tentative(network) {
+            self.tentative = Some(QuietRounds::after(slowest, self.informed_count));
+        }
+        is_exhausted && self.tentative.is_none()
+    }
+
+    /// Whether an address may have come by way of a node that has crashed since.
+    fn is_tentative(&self, network: &Network) -> bool {
+        let crashed_late = |node: usize| network.faults.crash_round(node as NodeId) > Some(1);
+        (self.opening.addresses_were_sent || self.costs.total().pointer_messages > 0)
+            && !self.control.confirmed.contains(&self.verdict())
+            && self.down.ones().any(crashed_late)
+    }
+
+    fn verdict(&self) -> Verdict {
+        Verdict { rumor: self.opening.rumor, informed: self.informed_count }
+    }
+
+    pub fn has_tentative_verdict(&self) -> bool {
+        self.tentative.is_some()
     }
 
     /// Ends the highest round at `time`, and opens the next unless the run is over.
@@ -213,13 +259,14 @@ impl Observer {
         &mut self,
         network: &Network,
         activities: ActivityCounts,
+        slowest: Round,
         time: f64,
     ) -> Option<Stop> {
-        if let Some(stop) = self.verdict(network, activities) {
+        if let Some(stop) = self.look(network, activities, slowest) {
             return Some(stop);
         }
         if self.round == network.conditions.max_rounds
-            || self.control.checkpoint(self.round, network.nodes()).is_break()
+            || self.control.checkpoint(self.round, self.quiet.count, network.nodes()).is_break()
         {
             return Some(Stop::RoundLimit);
         }
@@ -245,13 +292,15 @@ impl Observer {
             source: self.source,
             stop,
             end: Moment { round: self.round, time },
-            to_all: (self.surviving_uninformed == 0).then(|| self.arrivals.last()),
+            confirmed: self.has_tentative_verdict().then(|| self.verdict()),
+            last_heard: self.arrivals.last(),
             time_to: [50, 90, 99].map(time_to),
             reached_at: if is_timed { (1..=100).map(time_to).collect() } else { Vec::new() },
             max_lead: 0,
             barrier_polls: 0,
             crashed,
             down: self.down,
+            informed: self.informed_count,
             uninformed: self.surviving_uninformed,
             costs: self.costs,
             informed_in_phase: self.informed_in_phase,

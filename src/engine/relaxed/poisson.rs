@@ -1,11 +1,13 @@
 //! The asynchronous model of the literature: each node acts at the ticks of its own Poisson clock.
 
+use super::SlackTracker;
 use crate::{
     engine::{
         Control,
         member::Nodes,
         observer::{ActivityCounts, Observer, Spread},
         prefetch::prefetcher,
+        rumor_sequence::Opening,
         world::{Tick, TickKind, World},
     },
     model::{Activity, NodeId, Protocol, Round},
@@ -30,7 +32,7 @@ pub(super) fn spread<P: Protocol>(
     control: &Control,
 ) -> Spread {
     let network = &world.network;
-    let mut observer = Observer::new(network, Tick::FIRST, control);
+    let mut observer = Observer::new(network, Opening::FIRST, control);
     let mut clocks = Upcoming::new(PoissonClocks::of(network));
     let mut progress = vec![Progress::default(); network.nodes() as usize];
     let mut activities = ActivityCounts::default();
@@ -43,7 +45,8 @@ pub(super) fn spread<P: Protocol>(
     loop {
         let (time, node) = clocks.next(world, nodes, &progress);
         while round_end <= time {
-            if let Some(stop) = observer.turn_round(network, activities, round_end) {
+            let slowest = ended_by_all(&progress);
+            if let Some(stop) = observer.turn_round(network, activities, slowest, round_end) {
                 return observer.finish(network, stop, round_end);
             }
             round_end = observer.frontier() as f64;
@@ -82,6 +85,12 @@ pub(super) fn spread<P: Protocol>(
             nodes.tick(node, refresh(progress[node as usize].ticks), &mut calls);
         }
     }
+}
+
+/// The last round that every running node has ended, which it does at the tick that begins the next.
+fn ended_by_all(progress: &[Progress]) -> Round {
+    let running = progress.iter().filter(|node| SlackTracker::goes_on(node.activity));
+    running.map(|node| node.ticks.saturating_sub(1)).min().map_or(Round::MAX, Round::from)
 }
 
 /// The next ticks of the clocks in a ring, each with the node that it is likely to call.

@@ -7,7 +7,8 @@ use crate::{
         call::{Call, Reply},
         member::{Members, Nodes},
         observer::Charge,
-        world::{Tick, World},
+        rumor_sequence::Opening,
+        world::World,
     },
     model::{CallId, Protocol},
 };
@@ -41,11 +42,15 @@ pub(crate) fn replay<P: Protocol>(
     let mut replay = Replay {
         world,
         nodes: Members::new(world),
-        tracker: SlackTracker::new(network, Tick::FIRST, control),
+        tracker: SlackTracker::new(network, Opening::FIRST, control),
         dues: (0..network.nodes()).flat_map(|_| (0..fanout).map(at_first)).collect(),
         calls: Vec::new(),
     };
     for (index, entry) in (1..).zip(journal.steps(fanout)) {
+        // The race went on past a tentative verdict, to see whether it was right.
+        if replay.tracker.is_over() && !control.confirmed.is_empty() {
+            break;
+        }
         entry
             .filter(|(_, call)| call.caller < network.nodes() && !replay.tracker.is_over())
             .and_then(|(step, call)| replay.take(step, call))

@@ -9,6 +9,7 @@ use crate::{
         call::Reply,
         observer::{ActivityCounts, Charge, Observer, Spread, Stop},
         prefetch::prefetcher,
+        rumor_sequence::Opening,
         world::{News, Tick},
     },
     model::{Activity, CallId, NodeId, Payload, Round},
@@ -70,7 +71,7 @@ impl Answered {
 }
 
 impl SlackTracker {
-    pub fn new(network: &Network, opening: Tick, control: &Control) -> Self {
+    pub fn new(network: &Network, opening: Opening, control: &Control) -> Self {
         let slack = network.conditions.timing.slack;
         #[cfg(test)]
         let slack = slack
@@ -78,8 +79,8 @@ impl SlackTracker {
         Self {
             now: 0.0,
             observer: Observer::new(network, opening, control),
-            opening,
-            pace: Pace::new(network.nodes(), slack, opening.round - 1),
+            opening: opening.tick,
+            pace: Pace::new(network.nodes(), slack, opening.tick.round - 1),
             nodes: vec![Progress::default(); network.nodes() as usize],
             activities: ActivityCounts::default(),
             is_sampled: network.conditions.timing.sample.is_some(),
@@ -161,7 +162,8 @@ impl SlackTracker {
     pub fn started(&mut self, network: &Network, node: NodeId) -> bool {
         let round = self.round_of(node);
         if round > self.observer.frontier() {
-            self.stop = self.observer.turn_round(network, self.activities, self.now);
+            let slowest = self.ended_by_all();
+            self.stop = self.observer.turn_round(network, self.activities, slowest, self.now);
             if self.is_over() {
                 return false;
             }
@@ -209,8 +211,10 @@ impl SlackTracker {
         }
     }
 
+    /// `None` if the run is not over. A tentative verdict stands if no further step is taken.
     pub fn into_spread(self, network: &Network) -> Option<Spread> {
-        let spread = self.observer.finish(network, self.stop?, self.now);
+        let standing = self.observer.has_tentative_verdict().then_some(Stop::Unreachable);
+        let spread = self.observer.finish(network, self.stop.or(standing)?, self.now);
         Some(Spread { max_lead: self.max_lead, barrier_polls: self.polls, ..spread })
     }
 
@@ -227,7 +231,12 @@ impl SlackTracker {
     #[inline]
     fn look_if_all_have_left(&mut self, network: &Network, round: Round) {
         if self.pace.planned.round > round {
-            self.stop = self.observer.verdict(network, self.activities);
+            self.stop = self.observer.look(network, self.activities, self.ended_by_all());
         }
+    }
+
+    /// A node ends a round when it plans the next.
+    fn ended_by_all(&self) -> Round {
+        self.pace.planned.round.saturating_sub(1)
     }
 }

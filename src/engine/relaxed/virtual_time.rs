@@ -14,7 +14,6 @@ use crate::{
         observer::{Charge, Spread},
         prefetch::prefetcher,
         rumor_sequence::RumorSequence,
-        world::Tick,
     },
     model::{CallId, NodeId, Protocol},
     network::{Conditions, Network, timing::Durations},
@@ -60,16 +59,15 @@ pub(super) fn spread_all<P: Protocol>(
     nodes: &mut impl Nodes<P>,
     control: &Control,
 ) -> Vec<Spread> {
-    let mut rumors = RumorSequence::default();
-    let mut opening = Some(Tick::FIRST);
+    let mut rumors = RumorSequence::new();
     let size = network.nodes() as usize;
-    while let Some(tick) = opening {
+    loop {
         let slots = size * usize::from(network.conditions.fanout);
         let simulation = Simulation {
             network,
             nodes,
             durations: Durations::of(network),
-            tracker: SlackTracker::new(network, tick, control),
+            tracker: SlackTracker::new(network, rumors.opening, control),
             queue: EventQueue::with_room(slots),
             pending: (0..slots).map(|_| Pending::Nothing).collect(),
             waiting: Waiting::new(network),
@@ -78,9 +76,10 @@ pub(super) fn spread_all<P: Protocol>(
             starting: Vec::with_capacity(size),
             calls: Vec::with_capacity(slots),
         };
-        opening = rumors.push(network, simulation.run()).filter(|_| !control.is_cancelled());
+        if !rumors.push(network, simulation.run()) || control.is_cancelled() {
+            return rumors.spreads;
+        }
     }
-    rumors.spreads
 }
 
 impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {

@@ -19,6 +19,7 @@ pub(super) struct ReportData<'a> {
     /// One for each point.
     pub rows: Vec<Row<'a>>,
     pub focus: Focus,
+    summary: &'a Summary,
 }
 
 impl<'a> ReportData<'a> {
@@ -37,7 +38,7 @@ impl<'a> ReportData<'a> {
         };
         let mut rows = Vec::from_iter(scenario.points().iter().zip(summary.points()).map(row));
         (0..keys.len()).for_each(|key| drop_idle_choices(&mut rows, key));
-        Self { scenario, focus: Focus::of(&keys, &rows), keys, rows }
+        Self { scenario, focus: Focus::of(&keys, &rows), keys, rows, summary }
     }
 
     pub fn key(&self, name: &str) -> Option<usize> {
@@ -134,8 +135,14 @@ impl<'a> ReportData<'a> {
         notes
     }
 
+    /// What a reader has to know before the findings.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let outdated = self.summary.outdated.as_ref().map(|it| format!("Outdated: {}.", it.cause));
+        self.shortfall().into_iter().chain(outdated).chain(self.scenario.graph_warnings())
+    }
+
     /// A warning, unless every trial of the scenario has its record.
-    pub fn shortfall(&self) -> Option<String> {
+    fn shortfall(&self) -> Option<String> {
         let planned: u64 = self.rows.iter().map(|row| row.point.trials).sum();
         let done: u64 = self.rows.iter().map(|row| row.stats.trials.min(row.point.trials)).sum();
         let empty = match self.rows.iter().filter(|row| row.stats.trials == 0).count() {

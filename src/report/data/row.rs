@@ -8,10 +8,7 @@ use serde_json::Value;
 use crate::{
     network::timing::TimingMode,
     protocol::MetricLabel,
-    report::{
-        label,
-        number::{count, without_noise},
-    },
+    report::{label, number::count},
     scenario::Point,
     stats::{Mean, Metric, PointSummary},
 };
@@ -89,16 +86,6 @@ impl Row<'_> {
 
     pub fn has_crashes(&self) -> bool {
         self.value(Metric::Crashed) > Some(0.0)
-    }
-
-    /// The mean number of nodes that did not crash.
-    pub fn survivors(&self) -> f64 {
-        f64::from(self.point.conditions.nodes) - self.value(Metric::Crashed).unwrap_or(0.0)
-    }
-
-    /// The share of the surviving nodes that the first rumor missed.
-    pub fn missed_share(&self) -> f64 {
-        without_noise(self.value(Metric::Uninformed).unwrap_or(0.0) / self.survivors())
     }
 
     /// The mean of one of its protocol's own metrics.

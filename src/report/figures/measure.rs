@@ -31,7 +31,19 @@ enum Value<'a> {
     AllInformed,
 }
 
-const MEASURES: [Measure; 10] = [
+const MEASURES: [Measure; 12] = [
+    Measure {
+        title: Cow::Borrowed("Rounds to the last node reached"),
+        unit: Cow::Borrowed("rounds"),
+        value: Value::Mean(Metric::LastHeardRound),
+        matters: |_| true,
+    },
+    Measure {
+        title: Cow::Borrowed("Time to the last node reached"),
+        unit: Cow::Borrowed("virtual time"),
+        value: Value::Mean(Metric::LastHeardTime),
+        matters: |_| true,
+    },
     Measure {
         title: Cow::Borrowed("Rounds to inform all"),
         unit: Cow::Borrowed("rounds"),
@@ -106,6 +118,8 @@ pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
         }
     });
     let mut measures = Vec::from_iter(MEASURES.into_iter().chain(own));
+    let to_last_heard = [Metric::LastHeardRound, Metric::LastHeardTime];
+    measures.retain(|it| it.is(report.focus.metric) || !to_last_heard.iter().any(|&to| it.is(to)));
     measures.sort_by_key(|measure| !measure.is(report.focus.metric));
     measures
 }

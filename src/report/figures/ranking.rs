@@ -1,4 +1,4 @@
-//! The variants of a protocol, from the best to the worst.
+//! The variants of a protocol, by their means.
 
 use super::{
     Priority, Section,
@@ -16,13 +16,13 @@ pub(super) fn with_plot(report: &ReportData, mut section: Section) -> Section {
     let mut rows = report.distinct(|_| report.focus.is_ranking);
     report.focus.rank(&mut rows);
     let left_out =
-        (rows.len() > MAX_VARIANTS).then(|| format!("These are the best {MAX_VARIANTS}."));
+        (rows.len() > MAX_VARIANTS).then(|| format!("These are the first {MAX_VARIANTS}."));
     rows.truncate(MAX_VARIANTS);
     section.plot_each("ranking", Priority::Answer, &measures(report)[..1], |measure| {
         let data = rows.iter().zip(0..).map(|(row, at)| measure.datum(row, at.into())).collect();
         let series = [Series { label: String::new(), style: report.style(rows.first()?, 0), data }];
         chart::data(&series).next()?;
-        let title = format!("{}, the best first", measure.title);
+        let title = format!("{}, the lowest mean first", measure.title);
         let mut canvas = Canvas::new(&title, &subtitle(report, &rows, &[]));
         let names = Vec::from_iter(rows.iter().map(|row| report.name_of(row)));
         chart::dots(&mut canvas, &names, &measure.scale(&series), &series);

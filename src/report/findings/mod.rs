@@ -1,39 +1,79 @@
-//! The sentences with which a summary and a report open, computed from the records.
+//! The sentences with which a summary and a report open.
+//!
+//! Each is first a [`Finding`], which is computed from the rows, and is then put in words.
 
-mod best;
-mod effect;
-mod misses;
-mod ranking;
-mod single;
+mod comparisons;
+#[cfg(test)]
+mod tests;
+mod words;
 
-use super::data::{ReportData, Row};
+use super::{
+    data::{ReportData, Row},
+    ranking::Ranking,
+};
+use crate::stats::Metric;
+
+/// One thing that the records show.
+enum Finding<'r> {
+    /// How the protocols compare under one setting of the other keys.
+    Protocols(Ranking<'r>),
+    /// The first in a ranking by further rumors against another, over all rumors.
+    AllRumors([&'r Row<'r>; 2]),
+    /// A key changes a figure: `worse` is clearly behind the first of the ranking.
+    Effect {
+        key: usize,
+        ranking: Ranking<'r>,
+        worse: (&'r Row<'r>, f64),
+    },
+    /// No effect of a key can be shown. If `is_even`, it changed no trial's figure.
+    NoEffect {
+        key: usize,
+        rankings: Vec<Ranking<'r>>,
+        is_even: bool,
+    },
+    /// How soon one point's rumor spread.
+    Reach(&'r Row<'r>),
+    FurtherRumors(&'r Row<'r>),
+    Waste(&'r Row<'r>),
+    /// How often the first rumor missed nodes, with the rows by their misses unless that is said.
+    Misses(Vec<&'r Row<'r>>, Option<Ranking<'r>>),
+    FurtherMisses(Vec<&'r Row<'r>>),
+    AllInformed(Vec<&'r Row<'r>>),
+}
 
 pub(super) fn findings(report: &ReportData) -> Vec<String> {
+    find(report).iter().filter_map(|finding| finding.words(report)).collect()
+}
+
+fn find<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
     let rows = report.distinct(|_| true);
-    let Some(first) = rows.iter().find(|row| report.focus.applies_to(row)).or(rows.first()) else {
+    let Some(&first) = rows.iter().find(|row| report.focus.applies_to(row)).or(rows.first()) else {
         return Vec::new();
     };
-    let (timing, others): (Vec<_>, Vec<_>) =
-        effect::largest(report).into_iter().partition(|effect| effect.is_of_timing);
-    let mut findings = Vec::from_iter(timing.into_iter().map(|effect| effect.sentence));
-    findings.extend(best::best_protocol(report));
-    findings.extend(others.into_iter().map(|effect| effect.sentence));
-    if findings.is_empty() {
-        findings = match rows.len() {
-            1 => single::describe(first),
-            _ => Vec::from_iter(single::reach(first, &quoted(report.name_of(first)))),
-        };
+    let first_missed = rows.iter().any(|row| row.value(Metric::Uninformed) > Some(0.0));
+    let (mut findings, error_rate) = comparisons::compare(report, first_missed.into());
+    if rows.len() == 1 {
+        findings =
+            vec![Finding::Reach(first), Finding::FurtherRumors(first), Finding::Waste(first)];
+    } else if findings.is_empty() {
+        findings.push(Finding::Reach(first));
     }
-    findings.extend(misses::misses(report, &rows));
+    if first_missed {
+        let is_said = findings.iter().any(Finding::compares_misses);
+        let ranking = Ranking::by(Metric::MissedShare, &rows, error_rate).filter(|_| !is_said);
+        findings.push(Finding::Misses(rows.clone(), ranking));
+    }
+    if rows.iter().any(|row| row.stats.further_rumors.hits < row.stats.further_rumors.of) {
+        findings.push(Finding::FurtherMisses(rows));
+    } else if !first_missed {
+        findings.push(Finding::AllInformed(rows));
+    }
     findings
 }
 
-/// A name that has commas of its own, set off from the sentence.
-fn quoted(name: String) -> String {
-    if name.contains(' ') { format!("“{name}”") } else { name }
-}
-
-/// The nodes that the rows' figures count.
-fn counted_nodes(rows: &[&Row]) -> &'static str {
-    if rows.iter().any(|row| row.has_crashes()) { "surviving nodes" } else { "nodes" }
+impl Finding<'_> {
+    fn compares_misses(&self) -> bool {
+        let (Self::Protocols(ranking) | Self::Effect { ranking, .. }) = self else { return false };
+        ranking.metric == Metric::MissedShare
+    }
 }

@@ -31,7 +31,7 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
         focus.rank(&mut rows);
     }
     let (rows, left_out) = selection(rows, limit, "points");
-    let title = if focus.is_ranking { "Results, the best first" } else { "Results" };
+    let title = if focus.is_ranking { "Results, the lowest mean first" } else { "Results" };
     let mut table = TableBuilder::of_rows(title, report, &rows);
     if report.key("nodes").is_none() && report.common(|row| row.point.conditions.nodes).is_none() {
         table.number("nodes", |row, ()| Some(count(row.point.conditions.nodes.into())));
@@ -76,14 +76,15 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
         Some(focus.speed),
         has_rounds.then_some(Metric::RoundsToAll).filter(|&it| it != focus.speed),
     ];
-    for metric in speeds.into_iter().flatten().filter(|&metric| metric != focus.metric) {
+    let is_new = |&metric: &Metric| metric != focus.metric && !focus.is_to_last_heard();
+    for metric in speeds.into_iter().flatten().filter(is_new) {
         table.estimate(heading(metric), |()| metric);
     }
     for metric in [Metric::Bits, Metric::Calls, Metric::Messages] {
         mean(&mut table, metric);
     }
     if table.any(|row| !focus.applies_to(row)) {
-        table.note(match focus.metric {
+        table.note(match focus.speed {
             Metric::TimeToAll => "A point in live mode has no virtual time.",
             _ => "A point with one rumor has no further rumor.",
         });
@@ -97,6 +98,8 @@ fn heading(metric: Metric) -> &'static str {
         Metric::RoundsToAll => "rounds\nto all",
         Metric::TimeToAll => "time\nto all",
         Metric::FurtherRoundsToAll => "further rumor:\nrounds to all",
+        Metric::LastHeardRound => "rounds to last\nnode reached",
+        Metric::LastHeardTime => "time to last\nnode reached",
         Metric::Elapsed => "seconds\nelapsed",
         Metric::Uninformed => "uninformed\nnodes",
         Metric::Crashed => "crashed\nnodes",
@@ -113,7 +116,7 @@ fn add_distance(table: &mut TableBuilder<()>, report: &ReportData, best: &Row) {
         report.focus.score(row).filter(|_| !std::ptr::eq(row.stats, best.stats))?;
         number::mean_and_margin(&report.focus.behind(row, best))
     };
-    table.number("behind\nthe best", |row, ()| Some(distance(row)?.0));
+    table.number("behind\nthe first", |row, ()| Some(distance(row)?.0));
     table.text(MARGIN, |row, ()| distance(row)?.1);
 }
 
@@ -124,20 +127,30 @@ fn add_context(table: &mut TableBuilder<()>, report: &ReportData) {
         Metric::FurtherRoundsToAll if table.any(|row| further(row) < Some(1.0)) => {
             table.number("those that\ninformed all", |row, ()| Some(percent(further(row)?, 0)));
         }
-        metric @ (Metric::TimeToAll | Metric::Elapsed) => add_speed_up(table, report, metric),
+        metric @ (Metric::TimeToAll | Metric::LastHeardTime | Metric::Elapsed) => {
+            add_speed_up(table, report, metric)
+        }
         _ => {}
     }
 }
 
 fn stops(row: &Row) -> Option<String> {
-    let stops = [(row.stats.round_limit, "round-limit"), (row.stats.unreachable, "unreachable")];
+    let stops = [
+        (row.stats.round_limit, "round-limit"),
+        (row.stats.unreachable, "unreachable"),
+        (row.stats.stalled, "stalled"),
+    ];
     let seen = stops.iter().filter(|(trials, _)| *trials > 0);
     let seen = Vec::from_iter(seen.map(|(trials, stop)| format!("{trials} {stop}")));
     (!seen.is_empty()).then(|| seen.join(", "))
 }
 
 fn explain(table: &mut TableBuilder<()>) {
-    table.note("Means over the trials. A message carries the rumor or an address.");
+    table.note("Means over the trials. A message carries the rumor, addresses or both.");
+    table.note_if(
+        |row| row.stats.may_count_messages_twice,
+        "Records of an earlier version count a message with both as two.",
+    );
     table.star("Covers only the trials or rumors that have the figure. Other means cover all.");
     table.note_if(Row::is_poisson, "A Poisson clock ticks once per unit of time, on average.");
     table.note_if(

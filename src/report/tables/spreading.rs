@@ -16,7 +16,8 @@ pub(in crate::report) fn spreading(report: &ReportData, limit: usize) -> Table {
     let by_time = goes_by_time(&rows);
     let end = |row: &Row| curve(row, by_time).last().map_or(0.0, |datum| datum.x);
     let step_for = |end: f64| match by_time && end > 0.0 {
-        true => end / MAX_BARS,
+        // The smallest number that there is has no fortieth.
+        true => (end / MAX_BARS).max(0f64.next_up()),
         false => (end / MAX_BARS).ceil().max(1.0),
     };
     // One scale lets the curves be compared, unless it would leave next to nothing of some.
@@ -39,7 +40,8 @@ pub(in crate::report) fn spreading(report: &ReportData, limit: usize) -> Table {
 
 /// A bar for the end of every `step`.
 fn bars(row: &Row, by_time: bool, step: f64, end: f64) -> String {
-    let (curve, count) = (curve(row, by_time), (end / step - 1e-9).ceil().max(1.0) as u32);
+    let (curve, count) =
+        (curve(row, by_time), (end / step - 1e-9).ceil().clamp(1.0, MAX_BARS) as u32);
     let bar = |bar: u32| {
         let until = if bar == count { end } else { f64::from(bar) * step };
         let reached = curve.iter().take_while(|datum| datum.x <= until).last()?;

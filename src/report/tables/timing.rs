@@ -35,7 +35,9 @@ pub(super) fn add_speed_up(table: &mut TableBuilder<()>, report: &ReportData, me
         let strictest = strictest[&apart_from_barrier(row)];
         let factor = strictest.value(metric)? / row.value(metric)?;
         let is_relaxed = looseness(strictest) < looseness(row);
-        (is_relaxed && factor.is_finite()).then(|| ratio(factor) + "×")
+        let is_partial = [strictest, row].iter().any(|row| row.stats.is_partial(metric));
+        (is_relaxed && factor.is_finite())
+            .then(|| ratio(factor) + if is_partial { "×*" } else { "×" })
     });
     if table.table.columns.len() > columns {
         table.note("The speed-up is over the same point with the strictest barrier of the sweep.");

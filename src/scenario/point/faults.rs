@@ -23,13 +23,15 @@ impl PointBuilder<'_> {
             crash: crash.unwrap_or_else(|| paper_probability(log_of(nodes))),
             crash_until: self.settings.get("faults.crash_until"),
             loss: self.settings.get("faults.loss"),
-            partitions: Arc::new(Partitions::new(self.partitions(mode))),
+            partitions: self.partitions(mode),
             churn: has_churn.then(|| self.settings.table::<Churn>("faults.churn")),
         })
     }
 
-    fn partitions(&mut self, mode: TimingMode) -> Vec<Partition> {
-        let partitions: Vec<Partition> = self.settings.get("faults.partitions");
+    fn partitions(&mut self, mode: TimingMode) -> Arc<Partitions> {
+        const KEY: &str = "faults.partitions";
+        let settings = self.settings;
+        let partitions = self.shared(KEY, || Partitions::new(settings.get(KEY)));
         let [max_rounds, rumors] =
             ["max_rounds", "rumor.count"].map(|it| self.settings.get::<Round>(it));
         // A Poisson clock can tick more often than time passes.
@@ -39,7 +41,7 @@ impl PointBuilder<'_> {
             let message = format!(
                 "a partition starts in round {from}, after `max_rounds` = {max_rounds} has ended the run"
             );
-            let problem = self.problem(&["faults.partitions", "max_rounds"], message);
+            let problem = self.problem(&[KEY, "max_rounds"], message);
             self.warn(problem.help("lower its `from`, or raise `max_rounds`"));
         }
         partitions

@@ -4,13 +4,16 @@ mod calls;
 mod faults;
 mod protocol;
 mod regions;
+mod shared;
 mod timing;
 mod topology;
 
 use serde_json::{Map, Value};
+pub(super) use shared::SharedValues;
 
 use super::{graph_files::GraphFiles, problem::Problem, settings::Settings};
 use crate::{
+    model::Round,
     network::{Conditions, timing::TimingMode},
     protocol::Instance,
 };
@@ -34,6 +37,7 @@ pub(crate) struct Point {
 pub(super) struct PointBuilder<'a> {
     pub settings: &'a Settings,
     pub graph_files: &'a mut GraphFiles,
+    pub shared: &'a mut SharedValues,
     /// Whether other points have another kind of graph.
     pub sweeps_topology: bool,
     pub warnings: &'a mut Vec<Problem>,
@@ -47,6 +51,7 @@ impl PointBuilder<'_> {
             nodes,
             seed: self.settings.get("seed"),
             max_rounds: self.settings.get("max_rounds"),
+            patience: self.settings.value("patience").as_u64().unwrap_or(Round::MAX),
             source: self.source(&topology, nodes)?,
             rumors: self.settings.get("rumor.count"),
             topology,

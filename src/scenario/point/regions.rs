@@ -25,7 +25,8 @@ impl PointBuilder<'_> {
                 self.problem(&[SHARES], format!("`{SHARES}` must add up to 1, not to {sum}"))
             );
         }
-        let latency: Vec<Vec<f64>> = self.settings.get(LATENCY);
+        let settings = self.settings;
+        let latency = self.shared(LATENCY, || settings.get::<Vec<Vec<f64>>>(LATENCY));
         if latency.len() != count || latency.iter().any(|row| row.len() != count) {
             let message = format!(
                 "`{LATENCY}` must have {count} rows of {count} numbers, one for each share"

@@ -51,8 +51,8 @@ impl<'a> PointBuilder<'a> {
         self.warn_of_reading(&file);
         let nodes = file.nodes();
         if let Some(given) = self.settings.given("nodes")
-            && given.value != nodes
-            && Some(&given.value) != given.key.default_value()
+            && *given.value != nodes
+            && Some(&*given.value) != given.key.default_value()
             && !self.sweeps_topology
         {
             let message = format!(

@@ -68,7 +68,7 @@ impl ExistingFolder {
         let name = file.display().to_string();
         let identity =
             ScenarioIdentity::read(&self.keys, &name, text.clone(), &self.manifest.graphs)?;
-        Ok(StoredScenario { file, text, reader: self.manifest.graph_reader, identity })
+        Ok(StoredScenario { file, text, reader: self.manifest.revision.graph_reader(), identity })
     }
 
     fn read_copy(&self) -> Result<StoredScenario, Problem> {

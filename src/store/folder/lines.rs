@@ -21,6 +21,7 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// A record as it stands in the file, without the space around it.
 pub(super) struct Line<'a> {
     pub job: Job,
+    pub record: &'a Record,
     pub offset: u64,
     pub json: &'a [u8],
 }
@@ -59,8 +60,9 @@ impl RecordReader<'_> {
             if let Some(number) = cut_short {
                 return Err(damaged(path, number, "the record is cut short"));
             }
-            match parse(json).and_then(|record| self.0.job_of(&record)) {
-                Ok(job) => take(Line { job, offset: (start + indent) as u64, json })?,
+            let offset = (start + indent) as u64;
+            match parse(json).and_then(|record| Ok((self.0.job_of(&record)?, record))) {
+                Ok((job, record)) => take(Line { job, record: &record, offset, json })?,
                 Err(_) if is_cut_short(json) => cut_short = Some(number),
                 Err(_) if number == 1 && (json.contains(&0) || json.contains(&b'\r')) => {
                     return Err(wrongly_saved(path));

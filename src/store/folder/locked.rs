@@ -11,13 +11,12 @@ use super::{
     graphs, if_present, is_draft,
     log::{Index, Log},
     manifest::Manifest,
-    refusal_to_extend, unreadable, write,
+    unreadable, write,
 };
 use crate::{
     Error, Scenario,
-    graph_file::Reader,
     run::Job,
-    scenario::{Digests, Problem, ScenarioIdentity, reader_of},
+    scenario::{Digests, Problem, ScenarioIdentity},
     store::{atomic_file::failure, shard::Shard},
 };
 
@@ -81,7 +80,7 @@ impl LockedFolder {
         if let Some(ExistingFolder { manifest: old, keys, copy, .. }) = existing {
             manifest.versions.extend(old.versions);
             manifest.graphs.extend(old.graphs);
-            manifest.reports = old.reports;
+            (manifest.reports, manifest.revision) = (old.reports, old.revision);
             let asked = ScenarioIdentity::of(study.asked(), &keys, &manifest.graphs)?;
             copy_is_current = copy.is_some_and(|copy| copy.identity == asked);
         }
@@ -110,10 +109,6 @@ impl Found {
             scenarios.iter().map(|it| ScenarioIdentity::of(it, &existing.keys, digests));
         let identities = identities.collect::<Result<Vec<_>, _>>()?;
         graphs::check(path, &existing.manifest.graphs)?;
-        // Only a merge of stored trials brings a misread graph of its own.
-        if reader_of(&scenarios) == Reader::Current {
-            refusal_to_extend(path, &scenarios).map_or(Ok(()), Err)?;
-        }
         if let Some(difference) = identities.iter().find_map(|it| existing.difference(it)) {
             let problem = Problem::new(format!(
                 "{} holds the results of a different scenario: {}",

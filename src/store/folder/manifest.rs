@@ -9,20 +9,21 @@ use std::{
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
+use serde_json::Map;
 
-use super::{MANIFEST, Study, graphs, if_present, protocols::StoredProtocol, unreadable};
+use super::{MANIFEST, Study, TRIALS, graphs, if_present, protocols::StoredProtocol, unreadable};
 use crate::{
     Error, Scenario,
-    graph_file::Reader,
-    scenario::{Digests, GRAPH_FOLDER, KeyTable, Problem, reader_of},
+    run::Revision,
+    scenario::{Digests, GRAPH_FOLDER, KeyTable, Problem},
     store::{atomic_file::stays_inside, shard::Shard},
     text,
 };
 
 /// The version of the folder's layout.
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 
-/// It has no earlier scenarios, its digests depend on line ends, and its graphs are the first reader's.
+/// It has no earlier scenarios, and its digests depend on line ends.
 const FIRST_FORMAT: u32 = 1;
 
 /// What the manifest of every format has.
@@ -30,6 +31,8 @@ const FIRST_FORMAT: u32 = 1;
 struct Stamp {
     format: u32,
     versions: Vec<String>,
+    /// Format 2 has `first` here for trials of format 1 whose graph was misread.
+    graph_reader: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -40,9 +43,11 @@ pub(super) struct Manifest {
     /// What the latest run was given as `--shard`.
     pub shard: Option<Shard>,
     pub graphs: Digests,
-    /// The first one only if it made another graph of some file than the current one does.
-    #[serde(default)]
-    pub graph_reader: Reader,
+    /// That of the latest program that made any of its trials.
+    pub revision: Revision,
+    /// Whether the folder had any when this was read.
+    #[serde(skip)]
+    pub has_trials: bool,
     /// The files that were made from the records.
     pub reports: BTreeSet<PathBuf>,
     /// The scenarios' protocols that are not built in.
@@ -62,7 +67,8 @@ impl Manifest {
             versions: [env!("CARGO_PKG_VERSION").into()].into(),
             shard: None,
             graphs,
-            graph_reader: Reader::Current,
+            revision: Revision::CURRENT,
+            has_trials: false,
             reports: BTreeSet::new(),
             protocols: Vec::new(),
             scenario: String::new(),
@@ -76,7 +82,6 @@ impl Manifest {
         let protocols = study.scenarios().iter().flat_map(Scenario::own_protocols);
         let protocols = IndexMap::<_, _>::from_iter(protocols.map(|it| (&it.name, it)));
         self.protocols = protocols.into_values().map(StoredProtocol::of).collect();
-        self.graph_reader = reader_of(study.scenarios());
         self.scenario = study.asked().to_portable_toml();
         self.earlier = study.scenarios()[1..].iter().map(Scenario::to_portable_toml).collect();
     }
@@ -89,7 +94,10 @@ impl Manifest {
         let mut manifest = Self::parse(&path, &bytes)?;
         if manifest.format == FIRST_FORMAT {
             graphs::upgrade(folder, &mut manifest.graphs)?;
-            manifest.graph_reader = Reader::First;
+        }
+        manifest.has_trials = fs::metadata(folder.join(TRIALS)).is_ok_and(|file| file.len() > 0);
+        if !manifest.has_trials {
+            manifest.revision = Revision::CURRENT;
         }
         Ok(Some(manifest))
     }
@@ -99,7 +107,7 @@ impl Manifest {
             Problem::new(format!("{} is damaged: {cause}", path.display()))
         };
         let json = text::decode(bytes).map_err(|error| damaged(&error))?;
-        let Stamp { format, versions } =
+        let Stamp { format, versions, graph_reader } =
             serde_json::from_str(&json).map_err(|error| damaged(&error))?;
         if !(FIRST_FORMAT..=FORMAT).contains(&format) {
             let problem = Problem::new(format!(
@@ -109,7 +117,21 @@ impl Manifest {
             ));
             return Err(problem.help("use the version that wrote the folder, or a later one"));
         }
-        let manifest: Self = serde_json::from_str(&json).map_err(|error| damaged(&error))?;
+        let mut fields: Map<_, _> = serde_json::from_str(&json).map_err(|error| damaged(&error))?;
+        if format < FORMAT {
+            // The first two formats came with the first two revisions.
+            let revision = if graph_reader.as_deref() == Some("first") { 1 } else { format };
+            fields.insert("revision".into(), revision.into());
+        }
+        let manifest = Self::deserialize(fields).map_err(|error| damaged(&error))?;
+        if manifest.revision > Revision::CURRENT {
+            let problem = Problem::new(format!(
+                "{} is from rumorlab {}, which corrects results that this one does not",
+                path.display(),
+                versions.join(" and ")
+            ));
+            return Err(problem.help("use the version that wrote the folder, or a later one"));
+        }
         let stray = manifest.files().find(|name| !stays_inside(name));
         stray.map_or(Ok(manifest), |name| {
             Err(damaged(&format_args!("{} would lie outside the folder", name.display())))

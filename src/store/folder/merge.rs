@@ -13,11 +13,10 @@ use super::{
     existing::{ExistingFolder, StoredScenario},
     graphs,
     lines::RecordReader,
-    misread,
 };
 use crate::{
     Error, Scenario,
-    run::Job,
+    run::{Job, Outdated, Revision},
     scenario::{KeyTable, Problem},
 };
 
@@ -26,6 +25,10 @@ pub(crate) struct Merge {
     pub study: Study,
     /// A copy of the records, since there may be more folders than files that can be open at once.
     pub log: Log,
+    /// The latest among the trials.
+    pub revision: Revision,
+    /// Why the first outdated trial is so, if there is one.
+    pub outdated: Option<Outdated>,
     /// At least one.
     pub(super) folders: Vec<ExistingFolder>,
 }
@@ -41,22 +44,31 @@ impl Merge {
         let mut folders =
             paths.iter().map(|path| input(keys, path)).collect::<Result<Vec<_>, _>>()?;
         folders.extend(out.map(|out| ExistingFolder::read(keys, out)).transpose()?.flatten());
-        // A folder that has its `scenario.toml` has its graph files too.
-        folders.sort_by_cached_key(|folder| (folder.copy.is_none(), folder.path.clone()));
+        // An outdated trial has to show before it clashes with its corrected self. A folder that has
+        // its `scenario.toml` has its graph files too.
+        folders.sort_by_cached_key(|it| (it.manifest.revision, it.copy.is_none(), it.path.clone()));
         folders.dedup_by(|a, b| a.path == b.path);
         let study = common_study(keys, &folders)?;
 
-        let mut log = Log::temporary()?;
+        let latest =
+            folders.iter().rfind(|folder| folder.manifest.has_trials).unwrap_or(&folders[0]);
+        let (mut log, mut outdated) = (Log::temporary()?, None);
         for folder in &folders {
             let path = folder.path.join(TRIALS);
             RecordReader(&study).read(&path, |line| {
                 if cancel.is_cancelled() {
                     return Err(Error::interrupted());
                 }
+                let point = &study.all.points()[line.job.point];
+                if let Some(found) = folder.manifest.revision.outdated(point, line.record) {
+                    check_uncorrected(latest, &found)?;
+                    outdated.get_or_insert(found);
+                }
                 log.add(&study.all, line.job, line.json, &path)
             })?;
         }
-        Ok(Self { study: study.narrowed(&mut log.index), log, folders })
+        let revision = latest.manifest.revision;
+        Ok(Self { study: study.narrowed(&mut log.index), log, revision, outdated, folders })
     }
 
     /// The versions of the program that have written to any of the folders.
@@ -64,15 +76,11 @@ impl Merge {
         self.folders.iter().flat_map(|folder| folder.manifest.versions.clone()).collect()
     }
 
-    /// If the trials were made on a graph that was misread, how it was.
-    pub fn misreading(&self) -> Option<String> {
-        self.study.scenarios().iter().find_map(Scenario::misreading)
-    }
-
     /// Adds all trials to the result folder at `path`.
     pub fn write(&self, path: &Path) -> Result<Folder, Error> {
         let mut folder = LockedFolder::new(path, self.study.scenarios())?.open(None)?;
         folder.manifest.versions.extend(self.versions());
+        folder.manifest.revision = self.revision;
         folder.manifest.write(path)?;
         for job in self.log.jobs() {
             folder.add_json(&self.study.all, job, &self.log.json(job)?)?;
@@ -85,6 +93,19 @@ impl Merge {
         let asked = self.study.asked();
         Job::all(asked, None).filter(|&job| !self.log.holds(self.study.job(asked, job)))
     }
+}
+
+/// Refuses a folder whose trials have the correction that an outdated trial lacks.
+fn check_uncorrected(folder: &ExistingFolder, outdated: &Outdated) -> Result<(), Error> {
+    if folder.manifest.revision < outdated.corrected_in {
+        return Ok(());
+    }
+    let problem = Problem::new(format!(
+        "{} cannot be merged with outdated results: {}",
+        folder.path.display(),
+        outdated.cause
+    ));
+    Err(problem.help("report them apart").into())
 }
 
 fn input(keys: &Arc<KeyTable>, path: &Path) -> Result<ExistingFolder, Error> {
@@ -108,7 +129,6 @@ fn common_study(keys: &Arc<KeyTable>, folders: &[ExistingFolder]) -> Result<Stud
         graphs::check(&folder.path, &folder.manifest.graphs).and_then(|()| stored.load(&keys))
     };
     let mut scenarios = distinct.iter().map(load).collect::<Result<Vec<_>, _>>()?;
-    misread::check_merge(folders, &scenarios)?;
     if scenarios.len() > 1 {
         // An edited `scenario.toml` may name graph files that no manifest knows.
         graphs::digests(&scenarios)?;

@@ -11,7 +11,7 @@ mod locked;
 mod log;
 mod manifest;
 mod merge;
-mod misread;
+mod outdated;
 mod protocols;
 mod reserved;
 mod resume;
@@ -28,12 +28,16 @@ pub(crate) use locked::LockedFolder;
 pub(crate) use log::Log;
 use manifest::Manifest;
 pub(crate) use merge::Merge;
-pub(crate) use misread::refusal_to_extend;
+pub(crate) use outdated::check_extensible;
 pub(crate) use reserved::check_outside;
 use study::Study;
 
 use super::atomic_file::{AtomicFile, failure};
-use crate::{Error, Record, Scenario, run::Job, stats::Summary};
+use crate::{
+    Error, Record, Scenario,
+    run::{Job, Revision},
+    stats::Summary,
+};
 
 const MANIFEST: &str = "rumorlab.json";
 const SCENARIO: &str = "scenario.toml";
@@ -62,6 +66,10 @@ impl Folder {
 
     /// Hands a finished trial of `scenario` to the operating system.
     pub fn add(&mut self, scenario: &Scenario, job: Job, record: &Record) -> Result<(), Error> {
+        if self.manifest.revision < Revision::CURRENT {
+            self.manifest.revision = Revision::CURRENT;
+            self.manifest.write(&self.path)?;
+        }
         self.add_json(scenario, job, record.to_json_line().trim_end().as_bytes())
     }
 
@@ -80,7 +88,7 @@ impl Folder {
         self.study = self.study.narrowed(&mut self.log.index);
         self.manifest.describe(&self.study);
         self.log = self.log.sorted()?;
-        let mut summary = Summary::new(&self.study.all);
+        let mut summary = Summary::new(&self.study.all, self.manifest.revision);
         for job in self.log.jobs() {
             summary.add(job.point, &self.log.record(job)?);
         }
@@ -117,7 +125,8 @@ fn is_draft(entry: &fs::DirEntry) -> bool {
 
 fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     path.parent().map_or(Ok(()), fs::create_dir_all).map_err(|error| failure(path, &error))?;
-    AtomicFile::create(path)?.fill(|file| file.write_all(bytes))
+    // A folder may come from elsewhere, so a link in it must not lead a report to another file.
+    AtomicFile::in_place_of(path)?.fill(|file| file.write_all(bytes))
 }
 
 fn remove(path: &Path) -> Result<(), Error> {

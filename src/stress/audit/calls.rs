@@ -3,7 +3,7 @@
 use super::{Account, Audit, OpenCall, Stage};
 use crate::{
     engine::actors::SeenMessage,
-    model::{Costs, NodeId},
+    model::{Costs, NodeId, Round},
     network::faults::Route,
     stress::{Occurrence, Rule, Violation, violation::require},
 };
@@ -53,7 +53,7 @@ impl Audit {
         // The plain barrier has no clock, and hands a node its replies together with its next tick.
         let plain_round_time = self.network.conditions.timing.plain_round_time();
         self.now = plain_round_time.map_or(self.now, |time| round as f64 * time);
-        self.hear(callee, heard);
+        self.hear(callee, heard, round);
         let costs = costs(route, [&call.planned.push, &sent]);
         *self.costs.entry(round).or_default() +=
             Costs { refused_calls: is_refused.into(), ..costs };
@@ -81,7 +81,7 @@ impl Audit {
         };
         require!(heard == due, Delivery, "{name} with {heard:?}, not {due:?}");
         self.check_return_time(id, callee, round, since)?;
-        self.hear(caller, heard);
+        self.hear(caller, heard, round);
         if self.account(caller).calls.is_empty() {
             self.finish_round(caller);
         }
@@ -145,12 +145,16 @@ impl Audit {
         callee.latest_call = callee.latest_call.max(call.serial);
     }
 
-    fn hear(&mut self, node: NodeId, message: Option<SeenMessage>) {
+    /// `node` hears a message of a call of the caller's `round`.
+    fn hear(&mut self, node: NodeId, message: Option<SeenMessage>, round: Round) {
         let Some(SeenMessage { has_rumor, pointers }) = message else { return };
         self.addresses.extend(pointers.into_iter().map(|address| (node, address)));
         if has_rumor && !self.account(node).is_informed {
             self.account(node).is_informed = true;
-            self.told_first_rumor.extend((self.rumor == 0).then_some(self.now));
+            if self.rumor == 0 {
+                self.told_first_rumor.push(self.now);
+                self.first_rumor.heard[node as usize] = Some(self.rounds_of_hearing(round));
+            }
         }
     }
 }
@@ -161,6 +165,7 @@ pub(super) fn costs(route: Route, messages: [&Option<SeenMessage>; 2]) -> Costs 
     Costs {
         calls: 1,
         lost_calls: u64::from(route != Route::Open),
+        messages: sum(|message| (message.has_rumor || !message.pointers.is_empty()).into()),
         rumor_messages: sum(|message| message.has_rumor.into()),
         pointer_messages: sum(|message| (!message.pointers.is_empty()).into()),
         pointers: sum(|message| message.pointers.len() as u64),

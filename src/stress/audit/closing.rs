@@ -26,6 +26,7 @@ impl Audit {
         self.events.note_if(is_cut && self.drift() > Some(0), Occurrence::OpenAtEnd);
         self.check_costs(record, settled)?;
         self.check_spread(record)?;
+        self.check_outcome(record, settled)?;
         self.check_polls(record)?;
         self.check_percentiles(record)?;
         self.check_leftovers()
@@ -40,7 +41,7 @@ impl Audit {
         }
     }
 
-    fn is_live(&self) -> bool {
+    pub(super) fn is_live(&self) -> bool {
         self.network.conditions.timing.mode == TimingMode::Live
     }
 
@@ -64,6 +65,7 @@ impl Audit {
         check("calls", record.calls, |costs| costs.calls)?;
         check("lost_calls", record.lost_calls, |costs| costs.lost_calls)?;
         check("refused_calls", record.refused_calls, |costs| costs.refused_calls)?;
+        check("messages", record.messages.unwrap_or(u64::MAX), |costs| costs.messages)?;
         check("rumor_messages", record.rumor_messages, |costs| costs.rumor_messages)?;
         check("pointer_messages", record.pointer_messages, |costs| costs.pointer_messages)?;
         let bits = u64::from(bits_for(self.network.nodes()) + 1);
@@ -165,7 +167,11 @@ fn wait((round, call): (Round, &OpenCall)) -> String {
     }
 }
 
-fn check_count(field: &str, recorded: u64, seen: RangeInclusive<u64>) -> Result<(), Violation> {
+pub(super) fn check_count(
+    field: &str,
+    recorded: u64,
+    seen: RangeInclusive<u64>,
+) -> Result<(), Violation> {
     let (least, most) = (seen.start(), seen.end());
     let range = if least == most { least.to_string() } else { format!("{least} to {most}") };
     require!(

@@ -5,6 +5,7 @@
 
 mod calls;
 mod closing;
+mod outcome;
 mod slack;
 #[cfg(test)]
 mod tests;
@@ -13,10 +14,15 @@ mod times;
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
+use outcome::FirstRumor;
+
 use super::{Violation, coverage::Occurrences};
 use crate::{
-    engine::actors::{ProbeEvent, SeenCall, SeenMessage},
-    model::{CallId, Costs, NodeId, Round},
+    engine::{
+        TickKind,
+        actors::{ProbeEvent, SeenCall, SeenMessage},
+    },
+    model::{Activity, CallId, Costs, NodeId, Round},
     network::{
         Conditions, Network,
         faults::{FaultModel, Faults},
@@ -42,6 +48,7 @@ pub(super) struct Audit {
     rounds_before: Round,
     /// When each node that was told the first rumor heard it.
     told_first_rumor: Vec<f64>,
+    first_rumor: FirstRumor,
     calls_planned: u64,
     /// What the calls that have arrived or been lost cost, by the caller's round.
     costs: BTreeMap<Round, Costs>,
@@ -58,6 +65,7 @@ struct Account {
     finished: Round,
     is_informed: bool,
     has_crashed: bool,
+    activity: Option<Activity>,
     answer: Option<SeenMessage>,
     /// When its round was planned.
     planned_at: f64,
@@ -101,6 +109,7 @@ impl Audit {
                 .draw(conditions.nodes, network.source, |purpose| network.streams(purpose)),
             durations: Durations::of(&network),
             now: 0.0,
+            first_rumor: FirstRumor::new(conditions.nodes, network.source),
             network,
             accounts: vec![Account::default(); conditions.nodes as usize],
             running: BTreeSet::new(),
@@ -126,6 +135,9 @@ impl Audit {
             ProbeEvent::Time(now) => self.now = now,
             ProbeEvent::Ticked { node, tick, activity, is_informed, answer, calls } => {
                 self.enter_round(node, tick)?;
+                if self.rumor == 0 && tick.kind != TickKind::Refresh {
+                    self.first_rumor.planned(tick.round, activity);
+                }
                 self.check_state(node, activity, is_informed)?;
                 self.take_plan(node, activity, answer, calls)?;
             }

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::{
-    Bits, Engine, Experiment, Record, Scenario, TimeTo,
+    Bits, Engine, Experiment, Record, Scenario, Stop, TimeTo,
     engine::{Tick, TickKind},
     model::Activity,
     network::faults::Route,
@@ -106,7 +106,8 @@ fn assert_breaks(verdict: Result<(), Violation>, rule: Rule, words: &str) {
 fn whole_run(more: &[ProbeEvent]) -> (Audit, Record) {
     let lives = [vec![ProbeEvent::ActorStarted; 2], vec![ProbeEvent::ActorStopped; 2]].concat();
     let records = Experiment::new(&scenario("")).engine(Engine::Direct).run().unwrap();
-    (after("", &[&exchange(), &lives[..], more].concat()), records[0].clone())
+    let ends = [idle(0, 2), Plan { is_informed: true, ..idle(1, 2) }].map(Plan::seen);
+    (after("", &[&exchange(), &ends[..], &lives, more].concat()), records[0].clone())
 }
 
 #[test]
@@ -339,9 +340,28 @@ fn each_count_of_the_record_is_checked() {
         ),
         ("`informed`", Record { informed: vec![1, 1], ..right() }),
         ("`max_lead`", Record { max_lead: Some(1), ..right() }),
-        ("`rounds`", Record { rounds: 2, ..right() }),
+        ("`rounds`", Record { rounds: 3, ..right() }),
+        ("`messages`", Record { messages: Some(2), ..right() }),
+        ("`uninformed`", Record { uninformed: 1, ..right() }),
+        ("`last_heard_round`", Record { last_heard_round: Some(0), ..right() }),
+        ("`rounds_to_all`", Record { rounds_to_all: Some(0), ..right() }),
+        ("`rounds_to_all`", Record { rounds_to_all: None, ..right() }),
+        ("`stop`", Record { stop: Stop::Finished, ..right() }),
+        ("`stop`", Record { rounds: 2, ..right() }),
     ] {
         assert_breaks(audit.close(&wrong), Rule::Counts, field);
+    }
+}
+
+#[test]
+fn a_wrong_reason_to_stop_is_noticed_with_slack_too() {
+    let (mut audit, record) = whole_run(&[]);
+    audit.network.conditions.timing.slack = 1;
+    audit.first_rumor.heard[1] = Some(1..=1);
+    assert_eq!(audit.check_outcome(&record, 0), Ok(()));
+    for stop in [Stop::Unreachable, Stop::Finished, Stop::RoundLimit, Stop::Stalled] {
+        let verdict = audit.check_outcome(&Record { stop, ..record.clone() }, 0);
+        assert_breaks(verdict, Rule::Counts, "`stop`");
     }
 }
 

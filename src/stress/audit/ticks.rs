@@ -110,7 +110,8 @@ impl Audit {
         if has_crashed || activity == Some(Activity::Done) {
             self.running.remove(&(finished, node));
         }
-        self.account(node).answer = answer;
+        let account = self.account(node);
+        (account.answer, account.activity) = (answer, activity);
         // The end of a round without a call cannot be seen, so it gets the benefit of the doubt.
         if calls.is_empty() {
             self.finish_round(node);

@@ -13,7 +13,7 @@ use crate::engine::{
         system::{AnyOutcome, MessageCount, ResultSender, run_system},
     },
     relaxed::{Journal, SlackTracker, Step},
-    world::Tick,
+    rumor_sequence::Opening,
 };
 use crate::model::CallId;
 
@@ -43,12 +43,13 @@ pub(in crate::engine::actors) fn run(
                 })
             });
             let workers: Vec<_> = workers.collect();
-            let tracker = SlackTracker::new((*world).as_ref(), Tick::FIRST, control);
+            let tracker = SlackTracker::new((*world).as_ref(), Opening::FIRST, control);
             for worker in &workers {
                 worker.do_send(ToWorker::Tick { clearance: tracker.clearance(), receipt: false });
                 worker.do_send(ToWorker::Peers(workers.clone()));
             }
-            let journal = control.journal.then(Journal::default);
+            let journal =
+                control.keeps_journal(&(*world).as_ref().conditions).then(Journal::default);
             Coordinator {
                 world,
                 result_sender,

@@ -8,10 +8,10 @@ use std::sync::{
     atomic::{AtomicU64, Ordering::Relaxed},
 };
 
-use super::Room;
 use crate::{
     Error,
     engine::Control,
+    memory::{HARMLESS_BYTES, Room},
     model::Round,
     network::topology::Topology,
     scenario::{Point, Problem},
@@ -21,19 +21,12 @@ use crate::{
 /// A round's entries in the observer's curve, in the record and in its JSON, each with a copy.
 const CURVE_BYTES: u64 = 160;
 
-/// Less than this is not worth asking the system for.
-const HARMLESS_BYTES: u64 = 4 << 20;
-
-/// A trial that takes this many times its protocol's usual rounds is not going to end by itself.
-const OVERDUE: Round = 100;
-
 pub const HELP: &str =
     "a record has an entry for each round: lower `max_rounds`, or end any partition sooner";
 
 /// The bytes for the rounds that a trial is known to last.
 pub fn certain_bytes(point: &Point, control: &Control) -> u64 {
-    // A protocol that always calls has no end of its own.
-    let rounds = if point.protocol.declaration.always_calls { cut_off_rounds(point) } else { 0 };
+    let rounds = if point.protocol.declaration.is_endless { cut_off_rounds(point) } else { 0 };
     rounds.saturating_mul(bytes_per_round(point, control))
 }
 
@@ -58,8 +51,6 @@ pub struct GrowthGuard {
     bytes_per_round: u64,
     /// What the run's budget leaves for the rounds of this trial.
     budget: u64,
-    overdue_from: Round,
-    cut_off_rounds: Round,
     /// The need at which the system is next asked what is free.
     next_look: AtomicU64,
     /// The rounds that did not fit, and the bytes that there were.
@@ -71,8 +62,6 @@ impl GrowthGuard {
         Self {
             bytes_per_round: bytes_per_round(point, control),
             budget,
-            overdue_from: point.protocol.expected_rounds.saturating_mul(OVERDUE),
-            cut_off_rounds: cut_off_rounds(point),
             next_look: HARMLESS_BYTES.into(),
             refused: OnceLock::new(),
         }
@@ -90,9 +79,8 @@ impl GrowthGuard {
         Some(problem.help(HELP).into())
     }
 
-    /// Whether the trial may go on after this round.
-    pub fn allows(&self, round: Round) -> bool {
-        let rounds = if round < self.overdue_from { round } else { round.max(self.cut_off_rounds) };
+    /// Whether the trial may go on after so many rounds.
+    pub fn allows(&self, rounds: Round) -> bool {
         let needed = rounds.saturating_mul(self.bytes_per_round);
         if needed < self.next_look.load(Relaxed) {
             return true;

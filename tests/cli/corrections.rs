@@ -1,4 +1,4 @@
-//! What version 0.1.0 stored from graph files that it misread. The fixtures must never be written anew.
+//! What releases stored of results that have since been corrected. The fixtures must never be written anew.
 
 use std::fs;
 
@@ -74,4 +74,43 @@ fn a_recording_gives_its_stored_records() {
     let records = sandbox.records("run old/scenario.toml --record new.rec");
     assert_eq!(sandbox.records("replay new.rec"), records);
     assert_eq!(sandbox.ok("replay new.rec").stderr, "");
+}
+
+const EARLY: &str = "though a stored address might have led past a crashed node";
+
+#[test]
+fn a_trial_that_was_stopped_too_early_is_reported_with_a_warning_and_gets_no_company() {
+    let sandbox = Sandbox::new();
+    sandbox.copy_folder(&in_tests("fixtures/early-verdict-format-2"), "old");
+    let stored = sandbox.read("old/trials.jsonl");
+    let corrected = sandbox.records("run old/scenario.toml --out new");
+    assert_eq!([&results_in(&stored)[1]["uninformed"], &corrected[1]["uninformed"]], [37, 36]);
+
+    assert_mentions(&sandbox.ok("report old --out copy").stderr, &[EARLY]);
+    assert_mentions(&sandbox.read("copy/report.html"), &[EARLY]);
+    assert_has_every_stored_field(&sandbox.records("report copy old"), &stored);
+    for folder in ["old", "copy"] {
+        let more = format!("run old/scenario.toml --set trials=3 --out {folder}");
+        assert_refused_untouched(&sandbox, &more, &["no trial can be added", EARLY]);
+        assert_refused_untouched(
+            &sandbox,
+            &format!("report new {folder}"),
+            &["new cannot be merged"],
+        );
+    }
+    assert!(!sandbox.ok("report new").stdout.contains("Outdated"));
+
+    sandbox.write("old.rec", fs::read(in_tests("fixtures/early-verdict-format-2.rec")).unwrap());
+    assert_mentions(&sandbox.ok("replay old.rec").stderr, &["cannot be run again", EARLY]);
+    assert_has_every_stored_field(&sandbox.records("replay old.rec"), &stored);
+}
+
+#[test]
+fn a_live_trial_that_went_on_past_its_verdict_replays() {
+    let sandbox = Sandbox::new();
+    sandbox.copy_folder(&in_tests("fixtures/early-verdict-format-2"), "old");
+    let live = "run old/scenario.toml --set timing.mode=live --set timing.slack=2 --set trials=5";
+    let records = sandbox.records(&format!("{live} --record live.rec"));
+    assert!(records.iter().all(|record| record["rounds"].as_u64() < Some(100)));
+    assert_eq!(sandbox.records("replay live.rec"), records);
 }

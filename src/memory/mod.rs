@@ -1,18 +1,14 @@
-//! How much memory this process may use, and what takes it beside the nodes.
+//! How much memory this process may use.
 
 mod cgroup;
-pub(super) mod growth;
 mod ulimit;
 
 use std::{fs, path::Path};
 
 use sysinfo::System;
 
-/// What the program takes before any trial, as measured on Linux, where each thread's heap
-/// begins with a few huge pages.
-pub(super) fn overhead(threads: usize) -> u64 {
-    (12 + 7 * threads.min(crate::engine::cores()) as u64) << 20
-}
+/// Less than this is not worth asking the system for.
+pub(crate) const HARMLESS_BYTES: u64 = 4 << 20;
 
 /// Bytes under one limit, or under the tightest of several.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,8 +30,13 @@ impl Room {
     fn on_machine() -> Option<Self> {
         let mut system = System::new().ok()?;
         system.refresh_memory();
-        let room = Self { total: system.total_memory(), free: system.available_memory() };
+        let room = Self::of(system.total_memory(), system.available_memory(), system.used_memory());
         (room.free > 0).then_some(room)
+    }
+
+    /// On macOS, sysinfo's `available` includes the active pages, which are `used` too.
+    fn of(total: u64, available: u64, used: u64) -> Self {
+        Self { total, free: available.min(total.saturating_sub(used)) }
     }
 
     fn min(self, other: Self) -> Self {
@@ -55,4 +56,14 @@ fn number_after(name: &str, table: &str) -> Option<u64> {
 #[cfg(test)]
 fn reading(files: &[(&str, &str)]) -> impl Fn(&Path) -> Option<String> {
     |path| files.iter().find(|(name, _)| path == *name).map(|(_, text)| text.to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_in_use_is_never_free() {
+        assert_eq!([Room::of(16, 14, 9).free, Room::of(16, 7, 9).free], [7, 7]);
+    }
 }

@@ -10,7 +10,8 @@ struct Version {
     file_system: &'static str,
     /// Version 2 has one hierarchy for all controllers, which names none.
     controller: Option<&'static str>,
-    limit: &'static str,
+    /// The files with a limit. Beyond `memory.high` a process is not killed, but all but stopped.
+    limits: &'static [&'static str],
     /// The rows of `memory.stat` for what cannot be given up, as the page cache can. They count
     /// the cgroups below too.
     held: [&'static str; 2],
@@ -20,13 +21,13 @@ const VERSIONS: [Version; 2] = [
     Version {
         file_system: "cgroup",
         controller: Some("memory"),
-        limit: "memory.limit_in_bytes",
+        limits: &["memory.limit_in_bytes"],
         held: ["total_rss", "total_shmem"],
     },
     Version {
         file_system: "cgroup2",
         controller: None,
-        limit: "memory.max",
+        limits: &["memory.max", "memory.high"],
         held: ["anon", "shmem"],
     },
 ];
@@ -66,7 +67,8 @@ impl Version {
 
     /// `None` for a cgroup without a limit, or without the memory controller.
     fn room_in(&self, folder: &Path, read: Read) -> Option<Room> {
-        let total: u64 = read(&folder.join(self.limit))?.trim().parse().ok()?;
+        let limit = |file| read(&folder.join(file))?.trim().parse().ok();
+        let total: u64 = self.limits.iter().filter_map(limit).min()?;
         let stat = read(&folder.join("memory.stat")).unwrap_or_default();
         let held = self.held.iter().filter_map(|row| number_after(row, &stat)).sum();
         Some(Room { total, free: total.saturating_sub(held) })
@@ -88,6 +90,8 @@ mod tests {
         ];
         assert_eq!(room(&reading(&files)), Some(Room { total: 1000, free: 350 }));
         assert_eq!(room(&reading(&files[..3])), None);
+        let throttled = [&files[..], &[("/cg/job/memory.high", "800\n")]].concat();
+        assert_eq!(room(&reading(&throttled)), Some(Room { total: 800, free: 150 }));
     }
 
     #[test]

@@ -1,0 +1,36 @@
+//! Why a run ends, and the verdict that can be wrong.
+//!
+//! `unreachable` goes by the graph, but a stored address can lead past a node that has crashed.
+//! Such a verdict is *tentative*: the run goes on, and if that informs nobody, the trial is run
+//! again up to the verdict.
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::Round;
+
+/// For how many quiet rounds a run goes on after a tentative verdict.
+pub(super) const ROUNDS_TO_CONFIRM: Round = 100;
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// Every surviving node is informed.
+    AllInformed,
+    /// Some surviving node is uninformed, and the rumor has no way to any such node.
+    Unreachable,
+    /// The protocol has come to its own end.
+    Finished,
+    /// `max_rounds` is reached.
+    RoundLimit,
+    /// Nobody was informed for `patience` rounds.
+    Stalled,
+}
+
+/// A tentative `unreachable`. No two of a trial are for one rumor with as many nodes informed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Verdict {
+    pub rumor: u32,
+    pub informed: u32,
+}

@@ -1,0 +1,91 @@
+//! The findings that compare the points of a sweep.
+
+use super::Finding;
+use crate::{
+    report::{
+        data::{ReportData, Row, SweptKey, distinct, groups},
+        ranking::{ERROR_RATE, Ranking},
+    },
+    stats::Metric,
+};
+
+/// The most keys that get a sentence.
+const MAX_KEYS: usize = 2;
+
+/// Compares the protocols, and the values of each other key.
+///
+/// The error rate is split evenly over these questions and so many `further` ones, whose share it gives.
+pub(super) fn compare<'r>(report: &'r ReportData, further: usize) -> (Vec<Finding<'r>>, f64) {
+    let is_condition =
+        |key: &SweptKey| !key.chooses_protocol() && !["name", "seed", "trials"].contains(&key.name);
+    let settings = lines(report, |key| key.chooses_protocol(), |_| true);
+    let of_key = |key: usize| {
+        let is_it = |other: &SweptKey| other.name == report.keys[key].name;
+        Some((key, lines(report, is_it, |row| row.choices[key].is_some())))
+            .filter(|(_, lines)| !lines.is_empty())
+    };
+    let keys: Vec<_> = report.keys_where(is_condition).into_iter().filter_map(of_key).collect();
+    let error_rate = ERROR_RATE / (usize::from(!settings.is_empty()) + keys.len() + further) as f64;
+
+    let rank = |lines: &[Vec<&'r Row<'r>>]| -> Vec<_> {
+        let each = error_rate / lines.len() as f64;
+        lines.iter().filter_map(|rows| Ranking::of(report.focus.speed, rows, each)).collect()
+    };
+    let mut effects: Vec<_> = keys.iter().filter_map(|(key, it)| effect(*key, rank(it))).collect();
+    effects.sort_by_key(|finding| matches!(finding, Finding::NoEffect { .. }));
+    effects.truncate(MAX_KEYS);
+    let is_of_timing = |finding: &mut Finding| matches!(finding, Finding::Effect { key, .. } if report.keys[*key].is_of_timing());
+    let mut findings: Vec<_> = effects.extract_if(.., is_of_timing).collect();
+    let ends = match settings.as_slice() {
+        [first, .., last] => vec![first.clone(), last.clone()],
+        _ => settings,
+    };
+    findings.extend(protocols(rank(&ends)));
+    findings.extend(effects);
+    (findings, error_rate)
+}
+
+/// The sets of two or more `wanted` rows that differ only in the keys that are `varied`.
+fn lines<'r>(
+    report: &'r ReportData,
+    varied: impl Fn(&SweptKey) -> bool,
+    wanted: impl Fn(&Row) -> bool,
+) -> Vec<Vec<&'r Row<'r>>> {
+    let rows = report.measured(|row| report.focus.applies_to(row) && wanted(row));
+    let lines = groups(&rows, &report.keys_where(|key| !varied(key)));
+    lines.into_iter().map(distinct).filter(|rows| rows.len() > 1).collect()
+}
+
+/// The ranking at the last setting, after that at the first if another protocol clearly leads there.
+fn protocols(mut rankings: Vec<Ranking>) -> Vec<Finding> {
+    let Some(last) = rankings.pop() else { return Vec::new() };
+    let leader = |ranking: &Ranking| ranking.rows[0].0.point.protocol.name().to_owned();
+    let has_winner = |it: &Ranking| it.rows[1..].iter().all(|&(row, _)| it.is_behind(row));
+    let first = rankings.pop().filter(|first| leader(first) != leader(&last) && has_winner(first));
+    let all_rumors = all_rumors(&last);
+    first.into_iter().chain([last]).map(Finding::Protocols).chain(all_rumors).collect()
+}
+
+/// A lead on further rumors may not make up for the first, or for a long wait after each.
+fn all_rumors<'r>(ranking: &Ranking<'r>) -> Option<Finding<'r>> {
+    let rounds = |row: &Row| row.value(Metric::Rounds).unwrap_or_default();
+    let others = ranking.rows[1..].iter().map(|&(row, _)| row);
+    let other = others.min_by(|a, b| rounds(a).total_cmp(&rounds(b)))?;
+    (ranking.metric == Metric::FurtherLastHeardRound)
+        .then_some(Finding::AllRumors([ranking.rows[0].0, other]))
+}
+
+/// The widest clear difference in any of the rankings. One in misses goes before one in speed.
+fn effect(key: usize, rankings: Vec<Ranking>) -> Option<Finding> {
+    let clear = rankings.iter().filter_map(|ranking| {
+        let &worse = ranking.rows.iter().rfind(|&&(row, _)| ranking.is_behind(row))?;
+        let best = ranking.rows[0].1;
+        let width = if ranking.is_by_misses() { worse.1 - best } else { 1.0 - best / worse.1 };
+        Some((ranking, worse, width + f64::from(ranking.is_by_misses())))
+    });
+    if let Some((ranking, worse, _)) = clear.max_by(|a, b| a.2.total_cmp(&b.2)) {
+        return Some(Finding::Effect { key, ranking: ranking.clone(), worse });
+    }
+    let is_even = rankings.iter().all(Ranking::is_even);
+    (!rankings.is_empty()).then_some(Finding::NoEffect { key, rankings, is_even })
+}

@@ -1,0 +1,384 @@
+//! Findings against the records, by sums of this file's own.
+
+use proptest::{prelude::*, sample::subsequence};
+use statrs::distribution::{ContinuousCDF, StudentsT};
+
+use super::*;
+use crate::{Engine, Experiment, Record, Scenario, run::Revision, stats::Summary};
+
+/// Runs a scenario, and hands over its report and its records.
+fn with_report<T>(toml: &str, look: impl FnOnce(&ReportData, &[Record]) -> T) -> T {
+    let scenario: Scenario = toml.parse().unwrap();
+    let records = Experiment::new(&scenario).engine(Engine::Direct).threads(1).run().unwrap();
+    let mut summary = Summary::new(&scenario, Revision::CURRENT);
+    let trials = scenario.points()[0].trials as usize;
+    for (at, record) in records.iter().enumerate() {
+        summary.add(at / trials, record);
+    }
+    look(&ReportData::new(&scenario, &summary), &records)
+}
+
+fn text(toml: &str) -> String {
+    with_report(toml, |report, _| findings(report).join("\n"))
+}
+
+/// Of so many seeds, those on which a sweep claims that any point is behind another.
+fn claims(seeds: u32, sweep: &str) -> usize {
+    let has_claim = |seed: &u32| {
+        let text = text(&format!("seed = {seed}\n{sweep}"));
+        let has_claim = text.contains("paired difference");
+        assert!(has_claim || text.contains("too few to tell"), "{text}");
+        has_claim
+    };
+    (0..seeds).filter(has_claim).count()
+}
+
+/// At a true rate of 5%, more than 17 of 200 and more than 10 of 100 each have a chance of 1%.
+#[test]
+fn a_key_that_cannot_matter_has_an_effect_on_at_most_one_seed_in_twenty() {
+    let sources = |count| format!("sweep.rumor.source = {:?}", (0..count).collect::<Vec<_>>());
+    let push = "protocol = 'push'\nnodes = 64";
+    assert!(claims(200, &format!("{push}\ntrials = 10\n{}", sources(2))) <= 17);
+    assert!(claims(100, &format!("{push}\ntrials = 10\n{}", sources(10))) <= 10);
+    assert!(claims(100, &format!("{push}\ntrials = 3\n{}", sources(40))) <= 10);
+    let mongering = "protocol = 'mongering'\nnodes = 64\nmongering.k = 1\ntrials = 6";
+    assert!(claims(100, &format!("{mongering}\n{}", sources(10))) <= 10);
+}
+
+#[test]
+fn where_the_misses_do_not_differ_the_last_node_reached_decides() {
+    let gnp = "nodes = 2000\ntrials = 5\ntopology = { kind = 'gnp', degree = 6 }";
+    let protocols = text(&format!("{gnp}\nsweep.protocol = ['push', 'push-pull']"));
+    assert!(protocols.contains("push-pull did best"), "{protocols}");
+    assert!(protocols.contains("rounds to the last node reached"), "{protocols}");
+    let loss = text(&format!("{gnp}\nprotocol = 'push-pull'\nsweep.faults.loss = [0, 0.8]"));
+    assert!(loss.contains("loss probability changed the rounds to the last node"), "{loss}");
+}
+
+#[test]
+fn missed_nodes_are_counted_among_those_that_survived_the_same_rumor() {
+    let toml = "protocol = 'mongering'\nnodes = 300\nrumor.count = 30\nmongering.k = 1\n\
+                faults = { crash = 0.95, crash_until = 60 }";
+    with_report(toml, |report, records| {
+        let (record, first) = (&records[0], &records[0].rumors.as_ref().unwrap()[0]);
+        assert!(first.uninformed > 300 - record.crashed);
+        let counts = format!("{} of {} surviving", first.uninformed, 300 - first.crashed.unwrap());
+        assert!(findings(report).concat().contains(&counts), "{:?}", findings(report));
+    });
+}
+
+/// The numbers in a text, each with half a unit of its last digit.
+fn numbers(text: &str) -> Vec<(f64, f64)> {
+    let text = text.replace("95%", "").replace('−', "-");
+    let words = text.split(|it: char| !it.is_ascii_alphanumeric() && !"-.,".contains(it));
+    let number = |word: &str| {
+        let word = word.trim_end_matches(['.', ',']).replace(',', "");
+        let decimals = word.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+        Some((word.parse().ok()?, 0.5 * 0.1f64.powi(decimals as i32) + 1e-9))
+    };
+    words.filter_map(number).collect()
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// Half the width of Student's interval.
+fn margin(values: &[f64], error_rate: f64) -> f64 {
+    let (mean, n) = (mean(values), values.len() as f64);
+    let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (n - 1.0);
+    let t = StudentsT::new(0.0, 1.0, n - 1.0).unwrap().inverse_cdf(1.0 - error_rate / 2.0);
+    t * (variance / n).sqrt()
+}
+
+/// Gathers the numbers that a finding's sentence must have, and asserts its claims on the way.
+struct Witness<'a> {
+    report: &'a ReportData<'a>,
+    records: &'a [Record],
+    text: &'a str,
+    expected: Vec<f64>,
+}
+
+impl Witness<'_> {
+    fn records_of(&self, rows: &[&Row]) -> impl Iterator<Item = &Record> {
+        self.records.iter().filter(|record| rows.iter().any(|row| row.point.swept == record.point))
+    }
+
+    /// A figure of each of the row's trials. A share is in percent.
+    fn values(&self, row: &Row, metric: Metric) -> Vec<f64> {
+        let value = |record: &Record| {
+            let rumors = record.rumors.as_deref().unwrap_or_default();
+            let survivors =
+                record.nodes - rumors.first().map_or(record.crashed, |it| it.crashed.unwrap());
+            let further = |of: &dyn Fn(&crate::RumorRecord) -> f64| {
+                mean(&rumors[1..].iter().map(of).collect::<Vec<_>>())
+            };
+            match metric {
+                Metric::Rounds => record.rounds as f64,
+                Metric::Uninformed => record.uninformed as f64,
+                Metric::Survivors => survivors as f64,
+                Metric::TimeToHalf => record.time_to.unwrap().p50.unwrap(),
+                Metric::TimeTo99 => record.time_to.unwrap().p99.unwrap(),
+                Metric::LastHeardRound => record.last_heard_round.unwrap() as f64,
+                Metric::LastHeardTime => record.last_heard_time.unwrap(),
+                Metric::MissedShare => 100.0 * record.uninformed as f64 / survivors as f64,
+                Metric::FurtherLastHeardRound => further(&|it| it.last_heard_round.unwrap() as f64),
+                Metric::FurtherMissedShare => further(&|it| {
+                    100.0 * it.uninformed as f64 / (record.nodes - it.crashed.unwrap()) as f64
+                }),
+                Metric::WasteShare => {
+                    let others: u64 =
+                        rumors.iter().skip(1).map(|it| it.informed.unwrap() - 1).sum();
+                    let told = record.informed.last().unwrap() - 1 + others;
+                    100.0 * (1.0 - told as f64 / record.rumor_messages as f64)
+                }
+                other => panic!("no finding has {other:?}"),
+            }
+        };
+        self.records_of(&[row]).map(value).collect()
+    }
+
+    fn lags(&self, ranking: &Ranking, row: &Row) -> Vec<f64> {
+        let [first, other] = [ranking.rows[0].0, row].map(|row| self.values(row, ranking.metric));
+        other.iter().zip(first).map(|(other, first)| other - first).collect()
+    }
+
+    fn expect_mean(&mut self, row: &Row, metric: Metric) {
+        self.expected.push(mean(&self.values(row, metric)));
+    }
+
+    fn expect_estimate(&mut self, row: &Row, metric: Metric) {
+        let values = self.values(row, metric);
+        self.expected.push(mean(&values));
+        self.expected.extend((values.len() > 1).then(|| margin(&values, 0.05)));
+    }
+
+    fn expect_words(&mut self, words: &str) {
+        assert!(self.text.contains(words), "{words:?} is not in {:?}", self.text);
+        self.expected.extend(numbers(words).iter().map(|it| it.0));
+    }
+
+    fn expect_variant(&mut self, row: &Row) {
+        let report = self.report;
+        self.expect_words(&report.name_by(row, &report.keys_where(|key| key.chooses_protocol())));
+    }
+
+    /// The row is behind the first beyond doubt, and by the stated difference.
+    fn expect_behind(&mut self, ranking: &Ranking, row: &Row) {
+        let lags = self.lags(ranking, row);
+        let (lag, mut margin) = (mean(&lags), margin(&lags, ranking.error_rate));
+        if margin < 1e-9 {
+            let off = if ranking.metric == Metric::LastHeardRound { 1.0 } else { lag };
+            let mut one_off = vec![0.0; lags.len()];
+            one_off[0] = off;
+            margin = self::margin(&one_off, ranking.error_rate);
+        }
+        assert!(lag > margin, "{}", self.text);
+        self.expected.extend([lag, lag - margin, lag + margin]);
+    }
+
+    /// The order is that of the means, the error rate covers all pairs, and the figure is well named.
+    fn check_ranking(&self, ranking: &Ranking) {
+        let rows: Vec<_> = ranking.rows.iter().map(|it| it.0).collect();
+        let means = |metric| rows.iter().map(move |row| mean(&self.values(row, metric)));
+        assert!(means(ranking.metric).is_sorted_by(|a, b| *a <= b + 1e-9));
+        assert!(ranking.error_rate * (rows.len() * (rows.len() - 1) / 2) as f64 <= 0.05 + 1e-12);
+        let missed = match ranking.metric {
+            Metric::FurtherLastHeardRound => Metric::FurtherMissedShare,
+            Metric::LastHeardRound | Metric::LastHeardTime => Metric::MissedShare,
+            _ => return,
+        };
+        let [least, most] = [f64::min, f64::max].map(|end| means(missed).reduce(end).unwrap());
+        assert!(most - least <= 1.0 + 1e-9);
+        assert!(most == 0.0 || self.text.contains("last node"), "{}", self.text);
+    }
+
+    fn protocols(&mut self, ranking: &Ranking) {
+        self.check_ranking(ranking);
+        let (first, conditions) =
+            (ranking.rows[0].0, self.report.keys_where(|key| !key.chooses_protocol()));
+        self.expect_words(&self.report.settings(&first.choices, &conditions));
+        let rivals =
+            self.report.distinct(|it| it.choices_of(&conditions) == first.choices_of(&conditions));
+        assert_eq!(self.text.contains("mong the points"), rivals.len() > ranking.rows.len());
+        self.expect_variant(first);
+        self.expect_mean(first, ranking.metric);
+        let others = ranking.rows[1..].iter().map(|it| it.0);
+        let (behind, level): (Vec<_>, Vec<_>) = others.partition(|row| ranking.is_behind(row));
+        assert_eq!(self.text.contains("did best"), level.is_empty());
+        if let Some(next) = level.first() {
+            self.expect_variant(next);
+            self.expected.extend((level.len() > 1).then(|| level.len() as f64 - 1.0));
+        }
+        if self.text.contains("in every trial") {
+            assert!(level.iter().flat_map(|row| self.lags(ranking, row)).all(|it| it.abs() < 1e-9));
+        } else if let Some(next) = level.first() {
+            self.expect_mean(next, ranking.metric);
+        }
+        self.expected.extend((behind.len() > 1).then(|| behind.len() as f64 - 1.0));
+        for (at, row) in behind.iter().enumerate() {
+            let before = self.expected.len();
+            self.expect_behind(ranking, row);
+            self.expected.truncate(if at == 0 { usize::MAX } else { before });
+            if at == 0 || at == behind.len() - 1 {
+                self.expect_variant(row);
+                self.expect_mean(row, ranking.metric);
+            }
+        }
+    }
+
+    fn reach(&mut self, row: &Row) {
+        self.expect_words(&self.report.name_of(row));
+        let records: Vec<_> = self.records_of(&[row]).cloned().collect();
+        if records.iter().all(|record| record.time_to.unwrap().p50.is_some()) {
+            self.expect_estimate(row, Metric::TimeToHalf);
+        }
+        if records.iter().all(|record| record.time_to.unwrap().p99.is_some()) {
+            self.expected.push(99.0);
+            self.expect_estimate(row, Metric::TimeTo99);
+        }
+        let metric = if row.is_timed() { Metric::LastHeardTime } else { Metric::LastHeardRound };
+        self.expect_estimate(row, metric);
+        let to_all = self.values(row, metric).into_iter().zip(&records);
+        let to_all: Vec<_> = to_all.filter(|(_, it)| it.uninformed == 0).map(|it| it.0).collect();
+        assert_eq!(self.text.contains("that it reached"), to_all.len() < records.len());
+        let [least, most] = [f64::min, f64::max].map(|end| to_all.iter().copied().reduce(end));
+        if least < most {
+            self.expected.extend([to_all.len() as f64, least.unwrap(), most.unwrap()]);
+        }
+    }
+
+    fn misses(&mut self, rows: &[&Row], ranking: Option<&Ranking>) {
+        let has_missed = |row: &&Row| mean(&self.values(row, Metric::Uninformed)) > 0.0;
+        let missed: Vec<_> = rows.iter().copied().filter(has_missed).collect();
+        let failed = self.records_of(&missed).filter(|record| record.uninformed > 0).count();
+        self.expected.extend([failed as f64, self.records_of(&missed).count() as f64]);
+        if let [row] = rows {
+            self.expect_mean(row, Metric::Uninformed);
+            return self.expect_mean(row, Metric::Survivors);
+        }
+        self.expected.extend([missed.len() as f64, rows.len() as f64]);
+        let Some(ranking) = ranking else { return };
+        self.check_ranking(ranking);
+        self.expect_mean(ranking.rows[0].0, ranking.metric);
+        if let Some(&(row, _)) = ranking.rows.iter().rfind(|it| ranking.is_behind(it.0)) {
+            self.expect_words(&self.report.name_of(row));
+            self.expect_words(&self.report.name_of(ranking.rows[0].0));
+            self.expect_mean(row, ranking.metric);
+            return self.expect_behind(ranking, row);
+        }
+        let highest = mean(&self.values(ranking.rows[ranking.rows.len() - 1].0, ranking.metric));
+        if self.text.contains("at each") {
+            let (share, rounding) = *numbers(self.text).last().unwrap();
+            assert!((share - highest).abs() <= rounding);
+        } else {
+            self.expected.push(highest);
+        }
+    }
+
+    fn check(mut self, finding: &Finding) {
+        let report = self.report;
+        match finding {
+            Finding::Protocols(ranking) => self.protocols(ranking),
+            Finding::AllRumors(rows) => {
+                for row in rows {
+                    self.expect_variant(row);
+                    self.expect_mean(row, Metric::Rounds);
+                }
+            }
+            Finding::Effect { key, ranking, worse } => {
+                self.check_ranking(ranking);
+                let (swept, first) = (&report.keys[*key], ranking.rows[0].0);
+                let others = report.keys_where(|other| other.name != swept.name);
+                assert_eq!(first.choices_of(&others), worse.0.choices_of(&others));
+                self.expect_words(&report.name_by(worse.0, &others));
+                for row in [first, worse.0] {
+                    self.expect_words(&format!(" at {}", swept.value(row.choices[*key].unwrap())));
+                    self.expect_mean(row, ranking.metric);
+                }
+                self.expect_behind(ranking, worse.0);
+            }
+            Finding::NoEffect { rankings, .. } if self.text.contains("in no trial") => {
+                for ranking in rankings {
+                    let mut lags = ranking.rows.iter().flat_map(|it| self.lags(ranking, it.0));
+                    assert!(lags.all(|lag| lag.abs() < 1e-9));
+                }
+            }
+            Finding::NoEffect { .. } => self.expect_words("too few to tell"),
+            Finding::Reach(row) => self.reach(row),
+            Finding::FurtherRumors(row) => {
+                assert!(self.values(row, Metric::FurtherMissedShare).iter().all(|&it| it == 0.0));
+                self.expect_estimate(row, Metric::FurtherLastHeardRound);
+            }
+            Finding::Waste(row) => self.expect_mean(row, Metric::WasteShare),
+            Finding::Misses(rows, ranking) => self.misses(rows, ranking.as_ref()),
+            Finding::FurtherMisses(rows) => {
+                let further =
+                    self.records_of(rows).flat_map(|it| it.rumors.iter().flatten().skip(1));
+                let missed: Vec<_> = further.map(|rumor| f64::from(rumor.uninformed > 0)).collect();
+                self.expected.extend([missed.iter().sum(), missed.len() as f64]);
+            }
+            Finding::AllInformed(_) => {
+                let mut rumors = self.records.iter().flat_map(|it| it.rumors.iter().flatten());
+                assert!(rumors.all(|rumor| rumor.uninformed == 0));
+                assert!(self.records.iter().all(|record| record.uninformed == 0));
+            }
+        }
+        let mut stated = numbers(self.text);
+        stated.sort_by(|a, b| a.1.total_cmp(&b.1));
+        for (number, rounding) in stated {
+            let distance = |at: &usize| (self.expected[*at] - number).abs();
+            let nearest =
+                (0..self.expected.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            let at = nearest.filter(|at| distance(at) <= rounding * 1.001);
+            let at =
+                at.unwrap_or_else(|| panic!("{number} in {:?}: {:?}", self.text, self.expected));
+            self.expected.swap_remove(at);
+        }
+        assert!(self.expected.is_empty(), "{:?} lacks {:?}", self.text, self.expected);
+    }
+}
+
+const CONDITIONS: [&str; 6] = [
+    "topology = { kind = 'gnp', degree = 4 }",
+    "faults.crash = 0.3\nfaults.crash_until = 25",
+    "timing.latency.kind = 'exponential'",
+    "rumor.count = 3",
+    "partner = 'quasirandom'",
+    "patience = 6",
+];
+
+const AXES: [&str; 7] = [
+    "protocol = ['push', 'push-pull', 'mongering', 'eager-jpp']",
+    "mongering.k = [1, 5]",
+    "faults.loss = [0, 0.1, 0.7]",
+    "rumor.source = [0, 1, 2]",
+    "rumor.bits = [8, 64]",
+    "nodes = [16, 100]",
+    "seed = [1, 2]",
+];
+
+proptest! {
+    #![proptest_config(crate::seeded_cases(150))]
+
+    #[test]
+    fn every_claim_and_number_follows_from_the_records(
+        protocol in prop::sample::select(&["push", "pull", "mongering", "jpp"][..]),
+        conditions in subsequence(&CONDITIONS, 0..=3),
+        axes in subsequence(&AXES, 0..=2),
+        trials in prop::sample::select(&[1, 2, 6, 12][..]),
+        seed in 0..1000,
+    ) {
+        let (conditions, axes) = (conditions.join("\n"), axes.join("\n"));
+        let toml = format!(
+            "protocol = '{protocol}'\nnodes = 48\ntrials = {trials}\nseed = {seed}\n{conditions}\n[sweep]\n{axes}"
+        );
+        with_report(&toml, |report, records| {
+            for finding in find(report) {
+                if let Some(text) = &finding.words(report) {
+                    Witness { report, records, text, expected: Vec::new() }.check(&finding);
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,66 @@
+//! The faults of earlier versions that have since been corrected, and the results that they touch.
+//!
+//! A stored trial that a correction touches is *outdated*. It opens and reports with a warning, a
+//! replay gives its stored record, and no trial that was made with the correction may join it.
+
+use serde::{Deserialize, Serialize};
+
+use super::Record;
+use crate::{Stop, graph_file::Reader, network::topology::Topology, scenario::Point, text::plain};
+
+/// Which corrections a program had. Result folders and recordings say it of their trials.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Revision(pub u32);
+
+/// What is, or may be, wrong with a trial of a program that lacks a correction.
+type Fault = fn(&Point, &Record) -> Option<String>;
+
+/// Each fault, with the first revision that does not have it.
+const CORRECTIONS: [(Fault, Revision); 2] =
+    [(misread_graph, Revision(2)), (early_verdict, Revision(3))];
+
+/// Why a stored trial is outdated.
+#[derive(Clone, Debug)]
+pub(crate) struct Outdated {
+    pub cause: String,
+    pub corrected_in: Revision,
+}
+
+impl Revision {
+    pub const FIRST: Self = Self(1);
+    pub const CURRENT: Self = CORRECTIONS[CORRECTIONS.len() - 1].1;
+
+    /// The reader that gives the graphs on which its trials ran.
+    pub fn graph_reader(self) -> Reader {
+        if self == Self::FIRST { Reader::First } else { Reader::Current }
+    }
+
+    /// Whether one of its trials is outdated. The point's graph is that of [`Self::graph_reader`].
+    pub fn outdated(self, point: &Point, record: &Record) -> Option<Outdated> {
+        let mut lacking = CORRECTIONS.iter().filter(|&&(_, corrected_in)| self < corrected_in);
+        lacking.find_map(|&(fault, corrected_in)| {
+            Some(Outdated { cause: fault(point, record)?, corrected_in })
+        })
+    }
+}
+
+fn misread_graph(point: &Point, _: &Record) -> Option<String> {
+    let Topology::File(file) = &point.conditions.topology else { return None };
+    let (name, misreading) = (file.path.file_name()?.display(), file.reading.misread.as_ref()?);
+    Some(plain(&format!("{name}: {misreading}")))
+}
+
+fn early_verdict(point: &Point, record: &Record) -> Option<String> {
+    // A record does not say why a further rumor ended.
+    let further_missed = record.rumors.iter().flatten().any(|rumor| rumor.uninformed > 0);
+    let was_unreachable =
+        record.stop == Stop::Unreachable || record.stop != Stop::Finished && further_missed;
+    let could_go_on = record.pointer_messages > 0 && point.conditions.crashes_can_split_graph();
+    (was_unreachable && could_go_on).then(|| {
+        format!(
+            "an earlier version ended trials of {} as `unreachable` though a stored address might \
+             have led past a crashed node, so they may have missed too many nodes",
+            plain(&record.protocol)
+        )
+    })
+}

@@ -1,0 +1,24 @@
+//! The large values of a scenario, each built once for all the points that have it.
+
+use std::{any::Any, collections::HashMap, sync::Arc};
+
+use serde_json::Value;
+
+use super::PointBuilder;
+
+/// By the setting that a value was made from. The sweep keeps those alive, so no address recurs.
+#[derive(Default)]
+pub(in crate::scenario) struct SharedValues(HashMap<*const Value, Arc<dyn Any + Send + Sync>>);
+
+impl PointBuilder<'_> {
+    /// What `make` makes of the value of `key`, which must always be made into the same type.
+    pub(super) fn shared<T: Any + Send + Sync>(
+        &mut self,
+        key: &str,
+        make: impl FnOnce() -> T,
+    ) -> Arc<T> {
+        let made =
+            self.shared.0.entry(self.settings.value(key)).or_insert_with(|| Arc::new(make()));
+        Arc::clone(made).downcast().expect("a key's value has one type")
+    }
+}
