@@ -26,6 +26,8 @@ pub enum Condition {
     /// With exponential rounds.
     NoBarrier,
     Poisson,
+    /// At slack 0.
+    Live,
     /// For 2,000 rounds, in which only the nodes near the source act.
     Ring,
 }
@@ -39,6 +41,7 @@ impl Condition {
                 (", no barrier", &["timing.slack=unbounded", "timing.round_time.kind=exponential"])
             }
             Self::Poisson => (", Poisson clocks", &["timing.mode=poisson"]),
+            Self::Live => (", live", &["timing.mode=live"]),
             Self::Ring => (", ring", &["topology.kind=ring", "max_rounds=2000"]),
         }
     }

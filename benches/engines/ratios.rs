@@ -2,7 +2,7 @@
 
 use crate::measure::{
     Case,
-    Condition::{Barrier, NoBarrier, Poisson, Ring},
+    Condition::{Barrier, Live, NoBarrier, Poisson, Ring},
     Sample,
     Subject::{self, Actors, Direct, Flat, Textbook},
 };
@@ -40,9 +40,11 @@ pub fn all() -> Vec<Ratio> {
     let ten_times = Case { nodes: 10 * relaxed.nodes, ..relaxed };
     let and_flat = |subject, condition| [Case { condition, ..push_pull(subject, 20, 1) }, push_pull(Flat, 20, 1)];
     let ring = |nodes| Case { protocol: "push", condition: Ring, nodes, ..push_pull(Direct, 0, 1) };
+    let live = Case { condition: Live, ..push_pull(Actors, 17, 2) };
     let other = |case| Case { is_of_other_build: true, ..case };
     vec![
         per_call("actors: speed against textbook actix, push-pull, 2^17", [push_pull(Textbook, 17, 2), push_pull(Actors, 17, 2)]),
+        per_call("live mode: speed against textbook actix, push-pull, 2^17", [push_pull(Textbook, 17, 2), live]),
         per_call("actors: speed of two threads against one, push-pull, 2^17", [push_pull(Actors, 17, 1), push_pull(Actors, 17, 2)]),
         per_call("actors: speed of two threads against one, JPP, 2^17", [jpp(Actors, 17, 1), jpp(Actors, 17, 2)]),
         per_call("actors: time per call at 2^20 against 2^17, push-pull", [push_pull(Actors, 20, 2), push_pull(Actors, 17, 2)]),
@@ -63,6 +65,8 @@ pub fn all() -> Vec<Ratio> {
         time("no barrier: time at ten times the nodes", [ten_times, relaxed]),
         per_call("no barrier: time per call at ten times the nodes", [ten_times, relaxed]),
         memory("no barrier: memory at ten times the nodes", [ten_times, relaxed]),
+        per_call("other build: speed against it, live mode, push-pull, 2^17", [other(live), live]),
+        time("other build: speed against it, no barrier, JPP, 2^16, actors", [other(relaxed), relaxed]),
         time("other build: speed against it, JPP, 2^20, actors", [other(jpp(Actors, 20, 1)), jpp(Actors, 20, 1)]),
         time("other build: speed against it, JPP, 2^20, direct", [other(jpp(Direct, 20, 1)), jpp(Direct, 20, 1)]),
         memory("other build: memory against it, JPP, 2^20, actors", [jpp(Actors, 20, 2), other(jpp(Actors, 20, 2))]),

@@ -29,21 +29,36 @@ pub(crate) struct Reply<Answer> {
     pub phase: u8,
     /// Whether the callee had an answer, but too many callers.
     pub is_refusal: bool,
-    route: Route,
+    pub route: Route,
 }
 
-impl<Push: Payload> Call<Push> {
+/// The push that a callee with this answer hears: a silent node hears none.
+#[inline(always)]
+pub(super) fn heard_push<Push, Answer>(
+    push: Option<Push>,
+    answer: &Option<Answer>,
+) -> Option<Push> {
+    push.filter(|_| answer.is_some())
+}
+
+impl<Push> Call<Push> {
     /// A call of the caller's `round`, with the push and the phase of its plan.
     #[inline(always)]
     pub fn new(
         network: &Network,
         id: CallId,
         callee: NodeId,
-        (push, phase): (Option<Push>, u8),
+        plan: (Option<Push>, u8),
         round: Round,
     ) -> Self {
-        let route = network.faults.route(id, callee, round);
-        Self { caller: id.caller, slot: id.slot, callee, push, phase, route, is_excess: false }
+        Self { route: network.faults.route(id, callee, round), ..Self::open(id, callee, plan) }
+    }
+
+    /// A call that nothing hinders.
+    #[inline(always)]
+    pub fn open(id: CallId, callee: NodeId, (push, phase): (Option<Push>, u8)) -> Self {
+        let (CallId { caller, slot }, route) = (id, Route::Open);
+        Self { caller, slot, callee, push, phase, route, is_excess: false }
     }
 
     #[inline(always)]
@@ -51,22 +66,26 @@ impl<Push: Payload> Call<Push> {
         CallId { caller: self.caller, slot: self.slot }
     }
 
-    /// Meets the callee's standing answer, giving the push that the callee hears and the reply.
-    #[inline]
-    pub fn meet<Answer>(&self, standing: Option<Answer>) -> (Option<Push>, Reply<Answer>) {
-        let Self { caller, slot, callee, push, phase, route, is_excess } = *self;
-        let is_refusal = is_excess && standing.is_some();
-        let sent = standing.filter(|_| route != Route::Lost && !is_excess);
-        (
-            push.filter(|_| sent.is_some()),
-            Reply { caller, slot, callee, sent, phase, is_refusal, route },
-        )
+    /// The push, and the call without it.
+    #[inline(always)]
+    pub fn split(self) -> (Option<Push>, Call<()>) {
+        let Self { caller, slot, callee, push, phase, route, is_excess } = self;
+        (push, Call { caller, slot, callee, push: None, phase, route, is_excess })
     }
 
-    /// The silence that a lost call ends in, without ever reaching the callee.
-    #[inline]
-    pub fn bounce<Answer>(&self) -> Option<Reply<Answer>> {
-        (self.route == Route::Lost).then(|| self.meet(None).1)
+    /// Whether it is neither lost nor shut out.
+    #[inline(always)]
+    pub fn is_served(&self) -> bool {
+        self.route != Route::Lost && !self.is_excess
+    }
+
+    /// The reply, given the callee's standing answer.
+    #[inline(always)]
+    pub fn close<Answer>(&self, standing: Option<Answer>) -> Reply<Answer> {
+        let Self { caller, slot, callee, phase, route, is_excess, .. } = *self;
+        let is_refusal = is_excess && standing.is_some();
+        let sent = standing.filter(|_| self.is_served());
+        Reply { caller, slot, callee, sent, phase, is_refusal, route }
     }
 }
 

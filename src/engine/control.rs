@@ -32,7 +32,7 @@ pub(crate) struct Control {
     /// The tentative verdicts that an earlier run of this very trial has shown to be right.
     pub confirmed: Vec<Verdict>,
     #[cfg(test)]
-    pub planted: Option<Planted>,
+    pub planted: Option<super::Planted>,
 }
 
 /// Is asked now and then whether a trial may go on after a round. If not, it is cancelled.
@@ -44,15 +44,6 @@ pub(crate) struct Checkpoint {
     pub round: Round,
     /// For how many rounds nobody has been informed, as `patience` counts them.
     pub quiet_rounds: Round,
-}
-
-/// A defect that is put in on purpose, to show that the stress test finds it.
-#[cfg(test)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Planted {
-    EarlyBarrier,
-    DroppedReply,
-    DoubledDelivery,
 }
 
 /// How much work, in rounds times nodes, passes between two looks at state that threads share.

@@ -1,9 +1,9 @@
 //! A node in one piece, as an actor holds it, and the way to step such nodes one event at a time.
 
 use super::{
-    call::{Call, Reply},
+    call::{Call, Reply, heard_push},
     prefetch::prefetcher,
-    world::{Intent, Knowledge, News, Peer, Tick, World},
+    world::{Hearing, Intent, Knowledge, News, Peer, Tick, Via, World},
 };
 use crate::{
     model::{Activity, CallId, NodeId, Protocol},
@@ -39,7 +39,7 @@ impl<P: Protocol> Member<P> {
     ) -> Intent<P> {
         let round = tick.round;
         let peer = Peer { id: caller, state: &mut self.state, knowledge: &mut self.knowledge };
-        let intent = world.tick(peer, &mut self.last_partner, tick);
+        let intent = world.tick(&world.network, peer, &mut self.last_partner, tick);
         self.standing_answer = intent.answer;
         let call = |(callee, slot)| {
             Call::new(
@@ -53,13 +53,25 @@ impl<P: Protocol> Member<P> {
         if let Some(callee) = intent.callee {
             calls.push(call((callee, 0)));
         }
-        if world.fans_out(&intent) {
+        if intent.fans_out(world.network.conditions.fanout) {
             calls.extend(world.further_callees(caller, &mut self.last_partner, round).map(call));
         }
         intent
     }
 
-    /// `watch` is shown the push that the node hears, if it hears one.
+    /// Hears a caller's push, and gives the standing answer. `watch` is shown what the node hears.
+    #[inline(always)]
+    pub fn answer(
+        &mut self,
+        world: &World<P>,
+        id: NodeId,
+        push: Option<P::Push>,
+        watch: impl FnOnce(P::Push),
+    ) -> (Option<P::Answer>, Option<Hearing>) {
+        let push = heard_push(push, &self.standing_answer);
+        (self.standing_answer, push.and_then(|push| world.hear_push(self.peer(id), push, watch)))
+    }
+
     #[inline(always)]
     pub fn take_call(
         &mut self,
@@ -67,9 +79,9 @@ impl<P: Protocol> Member<P> {
         call: &Call<P::Push>,
         watch: impl FnOnce(P::Push),
     ) -> (Reply<P::Answer>, Option<News>) {
-        let (push, reply) = call.meet(self.standing_answer);
-        let hear = |push| world.hear_push(self.peer(call.callee), push, call.caller, watch);
-        (reply, push.and_then(hear))
+        let push = call.push.filter(|_| call.is_served());
+        let (answer, hearing) = self.answer(world, call.callee, push, watch);
+        (call.close(answer), hearing.map(|hearing| hearing.told_by(call.caller, Via::Push)))
     }
 
     #[inline(always)]
@@ -102,9 +114,6 @@ pub(crate) trait Nodes<P: Protocol> {
 
     /// Asks for the memory of a node that is about to be stepped.
     fn prefetch(&self, node: NodeId);
-
-    /// Asks for what that memory points to, some steps after [`Nodes::prefetch`].
-    fn prefetch_mailbox(&self, _node: NodeId) {}
 
     fn into_states(self) -> Vec<P::Node>;
 }

@@ -9,6 +9,8 @@ mod direct;
 mod failure;
 mod member;
 mod observer;
+#[cfg(test)]
+mod planted;
 mod prefetch;
 mod relaxed;
 mod rumor_sequence;
@@ -18,13 +20,13 @@ mod world;
 
 use std::sync::Arc;
 
-#[cfg(test)]
-pub(crate) use control::Planted;
 pub(crate) use control::{Checkpoint, Control};
 pub(crate) use failure::{EngineError, guarded};
 use member::{Member, Members};
 pub use observer::Stop;
 pub(crate) use observer::{PhaseCosts, Spread};
+#[cfg(test)]
+pub(crate) use planted::Planted;
 pub(crate) use relaxed::Journal;
 use serde::{Deserialize, Serialize};
 pub(crate) use threads::{MAX_THREADS, cores};
@@ -106,6 +108,7 @@ impl Engine {
         let timing = &conditions.timing;
         let is_plain = timing.plain_round_time().is_some();
         let nodes = match self {
+            _ if timing.mode == TimingMode::Live => actors::live_bytes_per_node::<P>(conditions),
             Self::Actors => actors::bytes_per_node::<P>(conditions.fanout),
             Self::Direct if is_plain => direct::bytes_per_node::<P>(conditions),
             Self::Direct => size_of::<Member<P>>(),

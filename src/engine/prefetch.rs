@@ -27,7 +27,9 @@ pub(super) fn ahead<T: Copy>(items: &[T], ask: impl Fn(T)) -> impl Iterator<Item
     const STEPS: usize = 24;
     items.iter().take(STEPS).for_each(|&item| ask(item));
     items.iter().enumerate().map(move |(index, &item)| {
-        items.get(index + STEPS).into_iter().for_each(|&later| ask(later));
+        if let Some(&later) = items.get(index + STEPS) {
+            ask(later);
+        }
         item
     })
 }

@@ -3,10 +3,10 @@
 use super::{call::Reply, failure::BrokenRule};
 use crate::{
     model::{
-        Activity, Address, AddressOrder, Callee, NodeId, Payload, Plan, Protocol, Purpose, Round,
-        Rumor, Streams, Turn,
+        Activity, Address, AddressOrder, Callee, NodeId, Payload, Plan, Protocol, Purpose, Random,
+        Round, Rumor, Streams, Turn,
     },
-    network::{Network, partner::LastPartner},
+    network::{Environment, Network, faults::Presence, partner::LastPartner},
 };
 
 /// The part of a trial that never changes, shared by all its nodes.
@@ -91,7 +91,36 @@ pub(crate) struct Intent<P: Protocol> {
     pub idle_until: Round,
 }
 
+impl<P: Protocol> Intent<P> {
+    fn silent(activity: Option<Activity>, idle_until: Round) -> Self {
+        let (answer, callee, push) = (None, None, None);
+        Self { activity, idle_until, answer, callee, callee_is_stored: false, push, phase: 0 }
+    }
+
+    /// Whether a `fanout` adds calls to this one.
+    #[inline(always)]
+    pub fn fans_out(&self, fanout: u8) -> bool {
+        P::HEARS_SEVERAL_REPLIES && fanout > 1 && self.callee.is_some() && !self.callee_is_stored
+    }
+}
+
 /// The rumor has reached a node that began its round without it.
+#[derive(Clone, Copy)]
+pub(crate) struct Hearing {
+    node: NodeId,
+    phase: u8,
+    is_first: bool,
+}
+
+impl Hearing {
+    #[inline(always)]
+    pub fn told_by(self, teller: NodeId, via: Via) -> News {
+        let Self { node, phase, is_first } = self;
+        News { node, teller, via, phase, is_first }
+    }
+}
+
+/// A [`Hearing`] as the observer sees it, with what the node itself never learns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct News {
     pub node: NodeId,
@@ -131,98 +160,114 @@ impl<P: Protocol> World<P> {
         (self.protocol.start(&mut self.turn(id, knowledge, self.births, 0)), knowledge)
     }
 
+    /// Ends the node's last round, and has it plan the tick's.
     #[inline(always)]
-    pub fn tick(&self, peer: Peer<P>, last_partner: &mut LastPartner, tick: Tick) -> Intent<P> {
-        let Peer { id, state, knowledge } = peer;
-        let Tick { round, kind } = tick;
-        let silent = |activity, idle_until| Intent {
-            activity,
-            idle_until,
-            answer: None,
-            callee: None,
-            callee_is_stored: false,
-            push: None,
-            phase: 0,
-        };
-        let is_down = self.network.faults.is_down(id, round);
-        if is_down && self.network.faults.is_down(id, round.saturating_sub(1)) {
-            return silent(None, Round::MAX);
+    pub fn tick(
+        &self,
+        network: &impl Environment,
+        mut peer: Peer<P>,
+        last_partner: &mut LastPartner,
+        tick: Tick,
+    ) -> Intent<P> {
+        let presence = network.presence(peer.id, tick.round);
+        if presence == Presence::Down {
+            return Intent::silent(None, Round::MAX);
+        }
+        self.wind_up(&mut peer, last_partner, tick);
+        let activity = self.protocol.activity(peer.state);
+        let counted = Some(self.as_counted(activity, peer.id, tick.round));
+        // A node that has just crashed still counts for the round before, until its next tick.
+        if presence == Presence::Crashing {
+            return Intent::silent(counted, NOT_IDLE);
+        }
+        if activity == Activity::Done {
+            return Intent::silent(counted, Round::MAX);
         }
 
-        match kind {
-            TickKind::NextRound => self.end_round(Peer { id, state, knowledge }, round),
-            TickKind::Refresh => knowledge.settle(),
-            TickKind::FirstRumor => {}
-            TickKind::NextRumor { source } => {
-                (*knowledge, *last_partner) = (at_start(id, source), LastPartner::NONE);
-                self.protocol.next_rumor(state, &mut self.turn(id, *knowledge, self.births, round));
-            }
+        let (plan, phase) = (self.plan(&mut peer, tick), self.phase(peer.state));
+        // A node that is away goes through its rounds, but nothing that it plans gets out.
+        if presence == Presence::Away {
+            return Intent::silent(counted, NOT_IDLE);
         }
-        let own_activity = self.protocol.activity(state);
-        let activity = match own_activity {
-            Activity::Offering
-                if !self.network.has_surviving_neighbour(id, round.saturating_sub(1)) =>
-            {
-                Activity::Quiet
-            }
-            activity => activity,
-        };
-        if is_down || activity == Activity::Done {
-            // A node that has just crashed still counts for the round before, until its next tick.
-            return silent(Some(activity), if is_down { NOT_IDLE } else { Round::MAX });
-        }
-
-        let plan = if kind == TickKind::Refresh {
-            self.plan_on_a_copy(id, state, *knowledge, round)
-        } else {
-            self.protocol.plan(state, &mut self.turn(id, *knowledge, self.plans, round))
-        };
-        self.enforce_model(&plan, *knowledge);
-        let phase = self.phase(state);
-        if self.network.faults.is_away(id, round) {
-            return silent(Some(activity), NOT_IDLE);
-        }
-        let callee = match plan.callee.filter(|_| kind != TickKind::Refresh) {
+        let callee = match plan.callee {
             None => None,
             Some(Callee::Stored(address)) => Some(address.node()),
-            Some(Callee::Random) => self.choose_partner(id, last_partner, round),
+            Some(Callee::Random) => {
+                network.partner(peer.id, last_partner, self.lots(peer.id, tick.round))
+            }
         };
         // What an offer counts for depends on the node's neighbours.
-        let may_idle = plan.callee.is_none() && own_activity != Activity::Offering;
+        let may_idle = plan.callee.is_none() && activity != Activity::Offering;
         Intent {
-            activity: Some(activity),
+            activity: counted,
             idle_until: if may_idle {
-                plan.idle_until.min(self.network.faults.next_for(id))
+                plan.idle_until.min(network.next_fault(peer.id))
             } else {
                 NOT_IDLE
             },
-            answer: plan.answer,
             callee,
             callee_is_stored: matches!(plan.callee, Some(Callee::Stored(_))),
+            answer: plan.answer,
             push: plan.push,
             phase,
         }
     }
 
+    /// Lets the node act on what it has heard since its last tick.
+    #[inline(always)]
+    fn wind_up(&self, peer: &mut Peer<P>, last_partner: &mut LastPartner, tick: Tick) {
+        let Peer { id, state, knowledge } = peer;
+        knowledge.settle();
+        match tick.kind {
+            TickKind::NextRound if self.protocol.activity(state) != Activity::Done => {
+                let turn = &mut self.turn(*id, **knowledge, self.endings, tick.round);
+                self.protocol.end_round(state, turn);
+            }
+            TickKind::NextRumor { source } => {
+                (**knowledge, *last_partner) = (at_start(*id, source), LastPartner::NONE);
+                let turn = &mut self.turn(*id, **knowledge, self.births, tick.round);
+                self.protocol.next_rumor(state, turn);
+            }
+            _ => {}
+        }
+    }
+
+    /// What an activity counts for at the start of `round`: nobody may be left to take up an offer.
+    #[inline(always)]
+    fn as_counted(&self, activity: Activity, id: NodeId, round: Round) -> Activity {
+        let is_in_vain = activity == Activity::Offering
+            && !self.network.has_surviving_neighbour(id, round.saturating_sub(1));
+        if is_in_vain { Activity::Quiet } else { activity }
+    }
+
+    #[inline(always)]
+    fn plan(&self, peer: &mut Peer<P>, tick: Tick) -> Plan<P::Push, P::Answer> {
+        let turn = &mut self.turn(peer.id, *peer.knowledge, self.plans, tick.round);
+        let plan = match tick.kind {
+            TickKind::Refresh => self.renew_answer(peer.state, turn),
+            _ => self.protocol.plan(peer.state, turn),
+        };
+        self.enforce_model(&plan, *peer.knowledge);
+        plan
+    }
+
+    /// A plan that is no round's, and so has no call. It is made on a copy, since a protocol may
+    /// count its plans.
+    #[inline(never)]
+    fn renew_answer(&self, state: &P::Node, turn: &mut Turn) -> Plan<P::Push, P::Answer> {
+        Plan { callee: None, push: None, ..self.protocol.plan(&mut state.clone(), turn) }
+    }
+
     /// Whom `id` would most likely reach with a random call in `round`, to fetch that node early.
     #[inline(always)]
     pub fn likely_callee(&self, id: NodeId, round: Round) -> Option<NodeId> {
-        self.choose_partner(id, &mut { LastPartner::NONE }, round)
+        self.network.partner(id, &mut { LastPartner::NONE }, self.lots(id, round))
     }
 
+    /// The stream from which the partners of `id` are drawn.
     #[inline(always)]
-    fn choose_partner(&self, id: NodeId, last: &mut LastPartner, round: Round) -> Option<NodeId> {
-        let random = self.partners.at(round).at(id).rng();
-        self.network.conditions.partner.choose(&self.network.graph, id, last, random)
-    }
-
-    /// Whether a fanout adds calls to that of `intent`.
-    #[inline(always)]
-    pub fn fans_out(&self, intent: &Intent<P>) -> bool {
-        P::HEARS_SEVERAL_REPLIES
-            && self.network.conditions.fanout > 1
-            && intent.callee.is_some()
-            && !intent.callee_is_stored
+    fn lots(&self, id: NodeId, round: Round) -> Random {
+        self.partners.at(round).at(id).rng()
     }
 
     /// The callees that a fanout adds, each with its slot.
@@ -233,7 +278,7 @@ impl<P: Protocol> World<P> {
         round: Round,
     ) -> impl Iterator<Item = (NodeId, u8)> {
         let Network { conditions, graph, .. } = &self.network;
-        let random = self.partners.at(round).at(id).rng();
+        let random = self.lots(id, round);
         conditions
             .partner
             .choose_further(graph, id, last_partner, random, conditions.fanout)
@@ -249,18 +294,6 @@ impl<P: Protocol> World<P> {
             round: round.max(1),
             order: self.order,
         }
-    }
-
-    /// A protocol may count its plans, and this one is no round's.
-    #[inline(never)]
-    fn plan_on_a_copy(
-        &self,
-        id: NodeId,
-        state: &P::Node,
-        knowledge: Knowledge,
-        round: Round,
-    ) -> Plan<P::Push, P::Answer> {
-        self.protocol.plan(&mut state.clone(), &mut self.turn(id, knowledge, self.plans, round))
     }
 
     #[inline(always)]
@@ -293,29 +326,17 @@ impl<P: Protocol> World<P> {
         phase
     }
 
-    #[inline(always)]
-    fn end_round(&self, peer: Peer<P>, next_round: Round) {
-        peer.knowledge.settle();
-        if self.protocol.activity(peer.state) != Activity::Done {
-            self.protocol.end_round(
-                peer.state,
-                &mut self.turn(peer.id, *peer.knowledge, self.endings, next_round),
-            );
-        }
-    }
-
     /// `watch` is shown what the protocol is given, here and in [`World::hear_reply`].
     #[inline(always)]
     pub fn hear_push(
         &self,
         callee: Peer<P>,
         push: P::Push,
-        caller: NodeId,
         watch: impl FnOnce(P::Push),
-    ) -> Option<News> {
+    ) -> Option<Hearing> {
         watch(push);
         self.protocol.hear_push(callee.state, push);
-        self.learn(callee, &push, caller, Via::Push)
+        self.learn(callee, &push)
     }
 
     #[inline(always)]
@@ -328,22 +349,16 @@ impl<P: Protocol> World<P> {
         let answer = reply.heard()?;
         watch(answer);
         self.protocol.hear_reply(caller.state, answer);
-        self.learn(caller, &answer, reply.callee, Via::Pull)
+        Some(self.learn(caller, &answer)?.told_by(reply.callee, Via::Pull))
     }
 
     #[inline(always)]
-    fn learn(
-        &self,
-        peer: Peer<P>,
-        message: &impl Payload,
-        teller: NodeId,
-        via: Via,
-    ) -> Option<News> {
-        if message.rumor().is_none() | (*peer.knowledge == Knowledge::Informed) {
+    fn learn(&self, peer: Peer<P>, message: &impl Payload) -> Option<Hearing> {
+        if message.rumor().is_none() || *peer.knowledge == Knowledge::Informed {
             return None;
         }
         let is_first = std::mem::replace(peer.knowledge, Knowledge::Hearing) == Knowledge::Ignorant;
-        Some(News { node: peer.id, teller, via, phase: self.phase(peer.state), is_first })
+        Some(Hearing { node: peer.id, phase: self.phase(peer.state), is_first })
     }
 }
 

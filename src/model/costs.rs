@@ -20,14 +20,13 @@ pub(crate) struct Costs {
 }
 
 impl Costs {
-    /// Charges for a channel and its push, delivered or not.
     #[inline]
-    pub fn call(&mut self, push: &impl Payload, lost: bool) {
+    pub fn channel(&mut self, is_lost: bool) {
         self.calls += 1;
-        self.lost_calls += u64::from(lost);
-        self.message(push);
+        self.lost_calls += u64::from(is_lost);
     }
 
+    /// Charges for a push or an answer, delivered or not.
     #[inline]
     pub fn message(&mut self, message: &impl Payload) {
         let (has_rumor, pointers) = (message.rumor().is_some(), message.pointers().count() as u64);

@@ -27,6 +27,17 @@ pub(crate) enum Route {
     Lost,
 }
 
+/// What crashes and churn make of a node in one round.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Presence {
+    Up,
+    /// Churn has taken it away for this round.
+    Away,
+    /// It was up in the round before.
+    Crashing,
+    Down,
+}
+
 /// The faults of one trial.
 #[derive(Debug)]
 pub(crate) struct Faults {
@@ -75,8 +86,16 @@ impl FaultModel {
 
 impl Faults {
     #[inline(always)]
-    pub fn are_absent(&self) -> bool {
-        !self.has_crashes() && !self.has_losses && self.cuts.are_absent() && self.absences.is_none()
+    pub fn presence(&self, node: NodeId, round: Round) -> Presence {
+        if !self.has_crashes && self.absences.is_none() {
+            Presence::Up
+        } else if !self.is_down(node, round) {
+            if self.is_away(node, round) { Presence::Away } else { Presence::Up }
+        } else if self.is_down(node, round.saturating_sub(1)) {
+            Presence::Down
+        } else {
+            Presence::Crashing
+        }
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! The rules of the environment: neighbours, partners, faults and durations.
 
 pub(crate) mod churn;
+mod environment;
 pub(crate) mod faults;
 pub(crate) mod partitions;
 pub(crate) mod partner;
@@ -8,12 +9,13 @@ pub(crate) mod regions;
 pub(crate) mod timing;
 pub(crate) mod topology;
 
+pub(crate) use environment::Environment;
 use faults::{FaultModel, Faults};
 use partner::Partner;
 use timing::{Timing, TimingMode};
 use topology::{Graph, Topology};
 
-use crate::model::{NodeId, Purpose, Round, Streams};
+use crate::model::{NodeId, Purpose, Random, Round, Streams};
 
 /// Everything about a trial but its number and its protocol.
 #[derive(Clone, Debug)]
@@ -69,6 +71,20 @@ pub(crate) struct Network {
     samples: Streams,
 }
 
+/// The neighbours that a node has yet to poll.
+pub(crate) struct Sample {
+    node: NodeId,
+    pub left: u32,
+    random: Random,
+}
+
+impl Sample {
+    pub fn next(&mut self, graph: &Graph) -> Option<NodeId> {
+        self.left = self.left.checked_sub(1)?;
+        Some(graph.neighbour(self.node, self.random.below(graph.degree(self.node))))
+    }
+}
+
 impl Network {
     pub fn draw(conditions: &Conditions, trial: u64) -> Self {
         let streams = |purpose| Streams::new(conditions.seed, trial, purpose);
@@ -91,15 +107,6 @@ impl Network {
         self.conditions.nodes
     }
 
-    /// Whether this is the random phone call model with nothing added.
-    #[inline(always)]
-    pub fn is_ideal(&self) -> bool {
-        self.graph.is_complete()
-            && self.conditions.partner == Partner::Uniform
-            && self.conditions.fanout == 1
-            && self.faults.are_absent()
-    }
-
     pub fn streams(&self, purpose: Purpose) -> Streams {
         Streams::new(self.conditions.seed, self.trial, purpose)
     }
@@ -120,11 +127,15 @@ impl Network {
     }
 
     /// The neighbours that `node` polls once it has finished `round`, under `timing.sample`.
-    pub fn sample(&self, node: NodeId, round: Round) -> impl ExactSizeIterator<Item = NodeId> {
-        let degree = self.graph.degree(node);
-        let size = self.conditions.timing.sample.filter(|_| degree > 0).unwrap_or(0);
-        let mut random = self.samples.at(round).at(node).rng();
-        (0..size).map(move |_| self.graph.neighbour(node, random.below(degree)))
+    pub fn draw_sample(&self, node: NodeId, round: Round) -> Sample {
+        let size = self.conditions.timing.sample.filter(|_| self.graph.degree(node) > 0);
+        Sample { node, left: size.unwrap_or(0), random: self.samples.at(round).at(node).rng() }
+    }
+
+    /// All of [`Network::draw_sample`].
+    pub fn sample(&self, node: NodeId, round: Round) -> impl Iterator<Item = NodeId> {
+        let mut sample = self.draw_sample(node, round);
+        std::iter::from_fn(move || sample.next(&self.graph))
     }
 
     /// Whether any neighbour of `node` is up in `round`.

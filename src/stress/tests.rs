@@ -174,6 +174,20 @@ fn an_early_barrier_and_a_doubled_delivery_are_caught_in_live_mode() {
 }
 
 #[test]
+fn a_call_that_overtakes_its_callees_tick_is_caught_in_live_mode() {
+    let loaded = case(&[("nodes", "200"), ("timing.mode", "'live'")]).load().unwrap();
+    let checker = with_defect(Planted::CallBeforeTick);
+    let violations = (0..100).filter_map(|_| checker.check(&loaded).unwrap().1);
+    let mut overtakings = violations.filter(|it| it.detail.contains("and finds node"));
+    assert_eq!(overtakings.next().map(|violation| violation.rule), Some(Rule::Slack));
+}
+
+#[test]
+fn a_third_of_the_cases_run_in_live_mode() {
+    assert!(drawn(1, 600).filter(|(_, loaded)| loaded.point.is_live()).count() >= 200);
+}
+
+#[test]
 fn a_reply_dropped_in_live_mode_is_a_hang_that_names_the_waiting_node() {
     let checker =
         CaseChecker { watchdog: Watchdog { patience: 50 }, ..with_defect(Planted::DroppedReply) };

@@ -67,6 +67,18 @@ fn points_share_a_large_value_unless_it_is_swept_and_then_it_counts() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn the_polls_of_a_large_sample_take_little_memory_in_live_mode() {
+    let keys =
+        "--set protocol=push --set nodes=2000 --set timing.mode=live --set timing.sample=1000";
+    let script =
+        format!("ulimit -d 200000; \"$0\" run jpp --trial 0 --threads 2 {keys} --set max_rounds=1");
+    let output =
+        std::process::Command::new("sh").args(["-c", &script, crate::support::BINARY]).output();
+    assert_eq!(output.unwrap().status.code(), Some(0));
+}
+
 #[test]
 fn only_the_points_that_are_run_have_to_fit() {
     let sandbox = with_scenario("protocol = 'push-pull'\nsweep.nodes = [16, 30000]");

@@ -105,7 +105,9 @@ impl<P: Protocol> Part for BarrierNodes<P> {
                     let (node, mut last) = (start + place, None);
                     let slots = &mut self.window_replies[(node - first) as usize * fanout..];
                     for reply in slots[..fanout].iter_mut().filter_map(Option::take) {
-                        last.replace(reply).into_iter().for_each(|it| self.actors.send_reply(it));
+                        if let Some(earlier) = last.replace(reply) {
+                            self.actors.send_reply(earlier);
+                        }
                     }
                     self.actors.send_tick(node, last, tick);
                     self.actors.run_mailbox(node);

@@ -20,10 +20,9 @@ use actix::{
 };
 
 use super::{
-    ProbeEvent,
-    mailbox_memory::MailboxLinks,
+    MAILBOX_BYTES, ProbeEvent,
     node::{NodeActor, Outbox, ReplyAndTick, Retire, ThreadContext},
-    polls::PollMessage,
+    probe::Watcher,
 };
 #[cfg(test)]
 use crate::engine::Planted;
@@ -36,16 +35,13 @@ use crate::{
         world::{News, Tick, World},
     },
     model::{Activity, NodeId, Protocol},
+    network::faults::Route,
 };
-
-/// What actix allocates for an idle mailbox and its address, as measured with actix 0.13.
-const MAILBOX_BYTES: usize = 240;
 
 struct ActorSlot<P: Protocol> {
     // The actor goes first when dropped: actix stops only one that still has an address.
     actor: ContextFut<NodeActor<P>, Context<NodeActor<P>>>,
     address: Addr<NodeActor<P>>,
-    links: MailboxLinks,
 }
 
 pub(super) struct LocalActors<P: Protocol> {
@@ -62,11 +58,10 @@ impl<P: Protocol> LocalActors<P> {
     pub fn new(world: &Arc<World<P>>, nodes: Range<NodeId>, control: &Control) -> Self {
         let thread = Rc::new(ThreadContext::new(Arc::clone(world), control.probe.clone()));
         let slots = nodes.clone().map(|id| {
-            let links = MailboxLinks::of_next_mailbox();
             // Capacity 0 is unbounded. A node's open calls are few, which bounds the mail.
             let (sender, mailbox) = channel(0);
             let actor = Context::with_receiver(mailbox).into_future(NodeActor::new(&thread, id));
-            ActorSlot { address: Addr::new(sender), actor, links }
+            ActorSlot { address: Addr::new(sender), actor }
         });
         Self {
             first: nodes.start,
@@ -90,12 +85,8 @@ impl<P: Protocol> LocalActors<P> {
         self.thread.outbox.borrow_mut()
     }
 
-    /// Shuffles a batch of deliveries if the stress test wants that.
     pub fn disturb<T>(&self, batch: &mut [T]) {
-        let probe = self.thread.probe.as_ref().filter(|_| batch.len() > 1);
-        if let Some(mut random) = probe.and_then(|probe| probe.disorder()) {
-            random.shuffle(batch);
-        }
+        self.thread.probe.disturb(batch);
     }
 
     #[inline]
@@ -103,18 +94,12 @@ impl<P: Protocol> LocalActors<P> {
         &self.slots[(node - self.first) as usize].address
     }
 
-    /// Notes where the link of `node`'s next message will lie. The barrier skips this, since its
-    /// nodes get their mail in order.
-    #[inline(always)]
-    fn note_link(&mut self, node: NodeId) {
-        self.slots[(node - self.first) as usize].links.expect_message();
-    }
-
-    /// Asks for the actors that come a few steps into `upcoming`.
-    #[inline(always)]
+    /// Asks for the actor that comes a few steps into `upcoming`.
+    #[inline]
     pub fn prefetch_ahead<T>(&self, upcoming: &[T], node: impl Fn(&T) -> NodeId) {
-        upcoming.get(6).into_iter().for_each(|it| self.prefetch(node(it)));
-        upcoming.get(3).into_iter().for_each(|it| self.prefetch_mailbox(node(it)));
+        if let Some(later) = upcoming.get(6) {
+            self.prefetch(node(later));
+        }
     }
 
     /// Sends `node` its tick, with the last `reply` of the round that this ends.
@@ -128,9 +113,9 @@ impl<P: Protocol> LocalActors<P> {
 
     #[inline]
     pub fn send_call(&self, call: Call<P::Push>) {
-        match call.bounce() {
-            Some(silence) => self.thread.answer(&call, None, silence),
-            None => self.address(call.callee).do_send(call),
+        match call.route {
+            Route::Lost => self.thread.answer(call.close(None), None),
+            _ => self.address(call.callee).do_send(call),
         }
     }
 
@@ -150,29 +135,11 @@ impl<P: Protocol> LocalActors<P> {
     /// Acts out a planted defect.
     #[cfg(test)]
     fn lets_through(&self, reply: &Reply<P::Answer>) -> bool {
-        if self.planted == Some(Planted::DoubledDelivery) && reply.caller == 1 {
+        let copies = Planted::copies(self.planted, reply);
+        if copies > 1 {
             self.address(reply.caller).do_send(*reply);
         }
-        !self.drops(reply)
-    }
-
-    #[cfg(test)]
-    pub fn drops(&self, reply: &Reply<P::Answer>) -> bool {
-        self.planted == Some(Planted::DroppedReply) && reply.caller == 1
-    }
-
-    /// Adds the poll messages that `node` sends to `sent`, and says whether it is cleared.
-    pub fn poll(
-        &mut self,
-        node: NodeId,
-        message: PollMessage,
-        sent: &mut Vec<(NodeId, PollMessage)>,
-    ) -> bool {
-        self.address(node).do_send(message);
-        self.run_mailbox(node);
-        let mut outbox = self.outbox();
-        sent.append(&mut outbox.polls);
-        outbox.is_cleared
+        copies > 0
     }
 
     /// Lets `node` handle its mail, of which actix takes at most 256 messages at a time.
@@ -186,7 +153,7 @@ impl<P: Protocol> LocalActors<P> {
 
 impl<P: Protocol> Nodes<P> for LocalActors<P> {
     fn set_time(&mut self, now: f64) {
-        self.thread.show(|| ProbeEvent::Time(now));
+        self.thread.probe.show(|| ProbeEvent::Time(now));
     }
 
     fn tick(
@@ -195,16 +162,14 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
         tick: Tick,
         calls: &mut Vec<Call<P::Push>>,
     ) -> Option<Activity> {
-        self.note_link(node);
         self.send_tick(node, None, tick);
         self.run_mailbox(node);
         let mut outbox = self.outbox();
-        outbox.calls.drain(..).for_each(|call| calls.push(call));
+        calls.append(&mut outbox.calls);
         outbox.statuses.pop().expect("a node plans on every tick").activity
     }
 
     fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {
-        self.note_link(call.callee);
         self.send_call(call);
         self.run_mailbox(call.callee);
         let mut outbox = self.outbox();
@@ -212,7 +177,6 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
     }
 
     fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
-        self.note_link(reply.caller);
         self.send_reply(reply);
         self.run_mailbox(reply.caller);
         self.outbox().news.drain(..).next()
@@ -221,12 +185,6 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
     #[inline(always)]
     fn prefetch(&self, node: NodeId) {
         prefetcher(&self.slots)((node - self.first) as usize);
-    }
-
-    #[inline(always)]
-    fn prefetch_mailbox(&self, node: NodeId) {
-        let slot = &self.slots[(node - self.first) as usize];
-        slot.links.prefetch(&slot.address);
     }
 
     fn into_states(mut self) -> Vec<P::Node> {

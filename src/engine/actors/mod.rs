@@ -1,13 +1,14 @@
 //! The actor engine: every node is an actix actor, and every call and reply is a message to one.
+//!
+//! In [`live`] mode actix schedules the nodes, and they send to each other. In the seeded modes
+//! the order of delivery must not be left to chance, so a worker relays what they send.
 
 mod barrier_nodes;
 mod coordinator;
 mod live;
 mod local;
 mod mail;
-mod mailbox_memory;
 mod node;
-mod polls;
 mod probe;
 mod system;
 mod worker;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 use actix::{Actor, Context};
 use barrier_nodes::BarrierNodes;
+pub(super) use live::bytes_per_node as live_bytes_per_node;
 use local::LocalActors;
 use mail::Mail;
 pub(crate) use mail::WINDOW;
@@ -26,6 +28,9 @@ use super::{
     Control, EngineError, Outcome, call::Reply, guarded, relaxed, split::Split, world::World,
 };
 use crate::{model::Protocol, network::Network};
+
+/// What actix allocates for an idle mailbox and its address, as measured with actix 0.13.
+const MAILBOX_BYTES: usize = 240;
 
 /// A [`World`] of any protocol.
 type AnyWorld = Arc<dyn AsRef<Network> + Send + Sync>;
@@ -58,9 +63,8 @@ pub(super) fn run_live<P: Protocol>(
     world: &Arc<World<P>>,
     control: &Control,
 ) -> Result<Outcome<P>, EngineError> {
-    let split = Split::new(world.network.nodes(), control.threads);
-    let parts = (0..split.parts()).map(|index| live::part(world, split, index, control));
-    live::run(world.clone(), parts.collect(), control).map(AnyOutcome::of_protocol)
+    let threads = control.threads.min(world.network.nodes() as usize);
+    live::run(world, threads, control).map(|outcome| Outcome { threads, ..outcome.of_protocol() })
 }
 
 /// Runs a trial in seeded time. With no latency nothing can be looked ahead, so that takes one thread.

@@ -1,18 +1,15 @@
-//! The node actor. It knows its own state, and all else only through its mailbox.
+//! The node actor of the seeded modes. It knows its own state, and all else only through its mailbox.
 
 use std::{cell::RefCell, rc::Rc, sync::Arc};
 
 use actix::{Actor, Context, Handler, Message};
 
-use super::{
-    polls::{PollMessage, Polls},
-    probe::{Probe, ProbeEvent, SeenCall, SeenMessage},
-};
+use super::probe::{Probe, ProbeEvent, Watcher};
 use crate::{
     engine::{
         call::{Call, Reply},
         member::Member,
-        world::{Knowledge, News, Tick, World},
+        world::{News, Tick, World},
     },
     model::{Activity, NodeId, Protocol, Round},
 };
@@ -20,8 +17,6 @@ use crate::{
 pub(super) struct NodeActor<P: Protocol> {
     id: NodeId,
     member: Member<P>,
-    /// Only under `timing.sample` in live mode.
-    polls: Option<Box<Polls>>,
     thread: Rc<ThreadContext<P>>,
 }
 
@@ -39,9 +34,6 @@ pub(super) struct Outbox<P: Protocol> {
     pub calls: Vec<Call<P::Push>>,
     pub replies: Vec<Reply<P::Answer>>,
     pub news: Vec<News>,
-    pub polls: Vec<(NodeId, PollMessage)>,
-    /// Whether the last of the poll messages has cleared its node.
-    pub is_cleared: bool,
     pub last_states: Vec<P::Node>,
 }
 
@@ -75,10 +67,6 @@ impl<Answer> Message for ReplyAndTick<Answer> {
     type Result = ();
 }
 
-impl Message for PollMessage {
-    type Result = ();
-}
-
 impl Message for Retire {
     type Result = ();
 }
@@ -90,31 +78,15 @@ impl<P: Protocol> ThreadContext<P> {
             calls: Vec::new(),
             replies: Vec::new(),
             news: Vec::new(),
-            polls: Vec::new(),
-            is_cleared: false,
             last_states: Vec::new(),
         };
         Self { world, probe, outbox: RefCell::new(outbox) }
     }
 
+    /// Sends off the reply that closes a call, of which the callee has `heard` the push or not.
     #[inline]
-    pub fn show(&self, event: impl FnOnce() -> ProbeEvent) {
-        if let Some(probe) = &self.probe {
-            probe.see(event());
-        }
-    }
-
-    /// Sends off the reply that closes `call`, of which the callee has `heard` the push or not.
-    #[inline]
-    pub fn answer(&self, call: &Call<P::Push>, heard: Option<P::Push>, reply: Reply<P::Answer>) {
-        self.show(|| ProbeEvent::Called {
-            caller: call.caller,
-            callee: call.callee,
-            route: call.route,
-            is_refused: reply.is_refusal,
-            heard: heard.map(SeenMessage::of),
-            sent: reply.sent.map(SeenMessage::of),
-        });
+    pub fn answer(&self, reply: Reply<P::Answer>, heard: Option<P::Push>) {
+        self.probe.show(|| ProbeEvent::called(&reply, heard));
         self.outbox.borrow_mut().replies.push(reply);
     }
 
@@ -128,7 +100,7 @@ impl<P: Protocol> ThreadContext<P> {
 
 impl<P: Protocol> NodeActor<P> {
     pub fn new(thread: &Rc<ThreadContext<P>>, id: NodeId) -> Self {
-        Self { id, member: Member::new(&thread.world, id), polls: None, thread: Rc::clone(thread) }
+        Self { id, member: Member::new(&thread.world, id), thread: Rc::clone(thread) }
     }
 
     #[inline]
@@ -143,11 +115,11 @@ impl<P: Protocol> Actor for NodeActor<P> {
     type Context = Context<Self>;
 
     fn started(&mut self, _: &mut Context<Self>) {
-        self.thread.show(|| ProbeEvent::ActorStarted);
+        self.thread.probe.show(|| ProbeEvent::ActorStarted);
     }
 
     fn stopped(&mut self, _: &mut Context<Self>) {
-        self.thread.show(|| ProbeEvent::ActorStopped);
+        self.thread.probe.show(|| ProbeEvent::ActorStopped);
     }
 }
 
@@ -161,21 +133,8 @@ impl<P: Protocol> Handler<Tick> for NodeActor<P> {
         let intent = self.member.tick(&self.thread.world, self.id, tick, &mut outbox.calls);
         let (node, activity, idle_until) = (self.id, intent.activity, intent.idle_until);
         outbox.statuses.push(Status { node, activity, idle_until });
-        self.thread.show(|| {
-            let seen = |call: &Call<P::Push>| SeenCall {
-                callee: call.callee,
-                is_stored: intent.callee_is_stored,
-                push: call.push.map(SeenMessage::of),
-            };
-            ProbeEvent::Ticked {
-                node,
-                tick,
-                activity,
-                is_informed: self.member.knowledge != Knowledge::Ignorant,
-                answer: intent.answer.map(SeenMessage::of),
-                calls: outbox.calls[before..].iter().map(seen).collect(),
-            }
-        });
+        let calls = &outbox.calls[before..];
+        self.thread.probe.show(|| ProbeEvent::ticked(node, tick, &self.member, &intent, calls));
         self.show_state();
     }
 }
@@ -187,7 +146,7 @@ impl<P: Protocol> Handler<Call<P::Push>> for NodeActor<P> {
     fn handle(&mut self, call: Call<P::Push>, _: &mut Context<Self>) {
         let mut heard = None;
         let (reply, news) = self.member.take_call(&self.thread.world, &call, |it| heard = Some(it));
-        self.thread.answer(&call, heard, reply);
+        self.thread.answer(reply, heard);
         self.thread.report(news);
         self.show_state();
     }
@@ -200,11 +159,7 @@ impl<P: Protocol> Handler<Reply<P::Answer>> for NodeActor<P> {
     fn handle(&mut self, reply: Reply<P::Answer>, _: &mut Context<Self>) {
         let mut heard = None;
         let news = self.member.take_reply(&self.thread.world, &reply, |it| heard = Some(it));
-        self.thread.show(|| ProbeEvent::Replied {
-            caller: self.id,
-            callee: reply.callee,
-            heard: heard.map(SeenMessage::of),
-        });
+        self.thread.probe.show(|| ProbeEvent::replied(&reply, heard));
         self.thread.report(news);
         self.show_state();
     }
@@ -221,16 +176,6 @@ impl<P: Protocol> Handler<ReplyAndTick<P::Answer>> for NodeActor<P> {
     ) {
         self.handle(reply, context);
         self.handle(tick, context);
-    }
-}
-
-impl<P: Protocol> Handler<PollMessage> for NodeActor<P> {
-    type Result = ();
-
-    fn handle(&mut self, message: PollMessage, _: &mut Context<Self>) {
-        let (network, outbox) = (&self.thread.world.network, &mut *self.thread.outbox.borrow_mut());
-        let polls = self.polls.get_or_insert_default();
-        outbox.is_cleared = polls.take(network, self.id, message, &mut outbox.polls);
     }
 }
 

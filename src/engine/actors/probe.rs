@@ -1,10 +1,14 @@
 //! A window on the node actors, through which `stress` and `show` watch them.
 
-use std::any::Any;
+use std::{any::Any, sync::Arc};
 
 use crate::{
-    engine::world::Tick,
-    model::{Activity, NodeId, Payload, Random},
+    engine::{
+        call::{Call, Reply},
+        member::Member,
+        world::{Intent, Knowledge, Tick},
+    },
+    model::{Activity, NodeId, Payload, Protocol, Random},
     network::faults::Route,
 };
 
@@ -20,6 +24,30 @@ pub(crate) trait Probe: Send + Sync {
 
     /// The `Protocol::Node` of a node that has just handled a tick, a call or a reply.
     fn see_state(&self, _node: NodeId, _state: &dyn Any) {}
+}
+
+/// A probe, or none.
+pub(super) trait Watcher {
+    fn show(&self, event: impl FnOnce() -> ProbeEvent);
+
+    /// Shuffles a batch of deliveries if the probe wants that.
+    fn disturb<T>(&self, batch: &mut [T]);
+}
+
+impl Watcher for Option<Arc<dyn Probe>> {
+    #[inline]
+    fn show(&self, event: impl FnOnce() -> ProbeEvent) {
+        if let Some(probe) = self {
+            probe.see(event());
+        }
+    }
+
+    fn disturb<T>(&self, batch: &mut [T]) {
+        let probe = self.as_ref().filter(|_| batch.len() > 1);
+        if let Some(mut random) = probe.and_then(|probe| probe.disorder()) {
+            random.shuffle(batch);
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -61,6 +89,42 @@ pub(crate) enum ProbeEvent {
     },
 }
 
+impl ProbeEvent {
+    pub(super) fn ticked<P: Protocol>(
+        node: NodeId,
+        tick: Tick,
+        member: &Member<P>,
+        intent: &Intent<P>,
+        calls: &[Call<P::Push>],
+    ) -> Self {
+        let seen = |call: &Call<P::Push>| SeenCall {
+            callee: call.callee,
+            is_stored: intent.callee_is_stored,
+            push: call.push.map(SeenMessage::of),
+        };
+        Self::Ticked {
+            node,
+            tick,
+            activity: intent.activity,
+            is_informed: member.knowledge != Knowledge::Ignorant,
+            answer: intent.answer.map(SeenMessage::of),
+            calls: calls.iter().map(seen).collect(),
+        }
+    }
+
+    /// The call that `reply` closes, of which the callee has `heard` the push or not.
+    pub(super) fn called(reply: &Reply<impl Payload>, heard: Option<impl Payload>) -> Self {
+        let Reply { caller, callee, route, is_refusal: is_refused, .. } = *reply;
+        let (heard, sent) = (heard.map(SeenMessage::of), reply.sent.map(SeenMessage::of));
+        Self::Called { caller, callee, route, is_refused, heard, sent }
+    }
+
+    pub(super) fn replied<Answer: Payload>(reply: &Reply<Answer>, heard: Option<Answer>) -> Self {
+        let Reply { caller, callee, .. } = *reply;
+        Self::Replied { caller, callee, heard: heard.map(SeenMessage::of) }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct SeenCall {
     pub callee: NodeId,
@@ -76,7 +140,7 @@ pub(crate) struct SeenMessage {
 }
 
 impl SeenMessage {
-    pub(super) fn of(message: impl Payload) -> Self {
+    fn of(message: impl Payload) -> Self {
         Self {
             has_rumor: message.rumor().is_some(),
             pointers: message.pointers().map(|address| address.node()).collect(),

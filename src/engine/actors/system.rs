@@ -61,9 +61,14 @@ impl MessageCount {
     pub fn add<A: Actor<Context = Context<A>>>(&mut self, context: &mut Context<A>) {
         self.0 = (self.0 + 1) % 128;
         if self.0 == 0 {
-            context.wait(wrap_future(tokio::task::yield_now()));
+            yield_to_others(context);
         }
     }
+}
+
+/// Lets the other actors of the thread run before this one takes its next message.
+pub(super) fn yield_to_others<A: Actor<Context = Context<A>>>(context: &mut Context<A>) {
+    context.wait(wrap_future(tokio::task::yield_now()));
 }
 
 type Launch<'a> = Box<dyn FnOnce(&[ArbiterHandle], ResultSender) + 'a>;

@@ -7,14 +7,14 @@ use fixedbitset::FixedBitSet;
 use crate::{
     engine::{
         awake::{AwakeNodes, BATCH},
-        call::Call,
+        call::{Call, heard_push},
         observer::{ActivityCounts, PhaseCosts, Tally},
         prefetch::{ahead, prefetcher},
         split::Split,
-        world::{Knowledge, Peer, Tick, TickKind, World},
+        world::{Knowledge, Peer, Tick, TickKind, Via, World},
     },
-    model::{CallId, NodeId, Payload, Protocol, Round},
-    network::{Conditions, partner::LastPartner},
+    model::{CallId, NodeId, Protocol, Round},
+    network::{Conditions, Environment, partner::LastPartner},
 };
 
 /// Aligned so that two threads never write to one cache line.
@@ -63,14 +63,6 @@ pub(in crate::engine) fn bytes_per_node<P: Protocol>(conditions: &Conditions) ->
         + if conditions.partner.remembers() { size_of::<LastPartner>() } else { 0 }
 }
 
-/// Compiles `$body` twice. In the copy for which `$is_common` holds, the optimiser can drop the
-/// tests for faults, graphs and so on. Both copies mean the same.
-macro_rules! specialised {
-    ($is_common:expr, $body:expr) => {
-        if $is_common { $body } else { $body }
-    };
-}
-
 impl<P: Protocol> Lane<P> {
     pub fn new(world: &World<P>, range: Range<NodeId>, tree: bool) -> Self {
         let size = range.len();
@@ -97,57 +89,58 @@ impl<P: Protocol> Lane<P> {
         self.tally.activities = self.awake.wake_for(tick);
         let (mut places, mut batch) = (0..answers.len(), Vec::with_capacity(BATCH));
         while self.awake.next_batch(&mut places, &mut batch) {
-            self.tick_batch(world, tick, &batch, answers);
+            match world.network.as_ideal() {
+                Some(ideal) if tick.kind == TickKind::NextRound => {
+                    self.tick_batch(world, &ideal, || Tick::next(tick.round), &batch, answers);
+                }
+                _ => self.tick_batch(world, &world.network, || tick, &batch, answers),
+            }
         }
     }
 
+    /// The `tick` comes from a function, so that the usual kind is a constant of the loop.
     #[inline(never)]
     fn tick_batch(
         &mut self,
         world: &World<P>,
-        tick: Tick,
+        network: &impl Environment,
+        tick: impl Fn() -> Tick,
         batch: &[u32],
         answers: &mut [Option<P::Answer>],
     ) {
-        let (size, first) = (answers.len(), self.first);
+        let (size, first, tick) = (answers.len(), self.first, tick());
         let (states, knowledge) = (&mut self.states[..size], &mut self.knowledge[..size]);
         let ((callees, further), pushes) =
             (self.callees.split_at_mut(size), &mut self.pushes[..size]);
         let phases = &mut self.phases[..if P::PHASES.is_empty() { 0 } else { size }];
-        let last_partners = &mut self.last_partners[..];
+        let last_partners =
+            if network.remembers_partners() { &mut self.last_partners[..] } else { &mut [] };
         let (mut activities, ask_for_state) = (ActivityCounts::default(), prefetcher(states));
-        // The optimiser cannot tell that an ideal network remembers no partners.
-        let is_common = last_partners.is_empty()
-            && world.network.is_ideal()
-            && matches!(tick.kind, TickKind::NextRound);
-        specialised!(
-            is_common,
-            for place in ahead(batch, |place| ask_for_state(place as usize)) {
-                let (id, at) = (first + place, place as usize);
-                let peer = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
-                let mut no_memory = LastPartner::NONE;
-                let last_partner = last_partners.get_mut(at).unwrap_or(&mut no_memory);
-                let intent = world.tick(peer, last_partner, tick);
-                for slot in 1..usize::from(world.network.conditions.fanout) {
-                    further[(slot - 1) * size + at] = NOBODY;
-                }
-                if world.fans_out(&intent) {
-                    for (callee, slot) in world.further_callees(id, last_partner, tick.round) {
-                        further[usize::from(slot - 1) * size + at] = callee;
-                    }
-                }
-                activities += ActivityCounts::of(intent.activity);
-                answers[at] = intent.answer;
-                callees[at] = intent.callee.unwrap_or(NOBODY);
-                pushes[at] = intent.push;
-                if !P::PHASES.is_empty() {
-                    phases[at] = intent.phase;
-                }
-                if intent.idle_until > tick.round + 1 {
-                    self.awake.let_idle(at, intent.activity, intent.idle_until);
+        for place in ahead(batch, |place| ask_for_state(place as usize)) {
+            let (id, at) = (first + place, place as usize);
+            let peer = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
+            let mut no_memory = LastPartner::NONE;
+            let last_partner = last_partners.get_mut(at).unwrap_or(&mut no_memory);
+            let intent = world.tick(network, peer, last_partner, tick);
+            for slot in 1..usize::from(network.fanout()) {
+                further[(slot - 1) * size + at] = NOBODY;
+            }
+            if intent.fans_out(network.fanout()) {
+                for (callee, slot) in world.further_callees(id, last_partner, tick.round) {
+                    further[usize::from(slot - 1) * size + at] = callee;
                 }
             }
-        );
+            activities += ActivityCounts::of(intent.activity);
+            answers[at] = intent.answer;
+            callees[at] = intent.callee.unwrap_or(NOBODY);
+            pushes[at] = intent.push;
+            if !P::PHASES.is_empty() {
+                phases[at] = intent.phase;
+            }
+            if intent.idle_until > tick.round + 1 {
+                self.awake.let_idle(at, intent.activity, intent.idle_until);
+            }
+        }
         self.tally.activities += activities;
     }
 
@@ -165,8 +158,12 @@ impl<P: Protocol> Lane<P> {
         let row = usize::from(wave.slot) * size..(usize::from(wave.slot) + 1) * size;
         let (mut places, mut batch) = (wave.places.clone(), Vec::with_capacity(BATCH));
         let mut pushers = [0; BATCH];
+        let is_hindered = world.network.conditions.faults.has_any() || !self.excess.is_empty();
         while self.awake.next_batch(&mut places, &mut batch) {
-            let count = self.meet(world, wave, &batch, answers, &mut pushers);
+            let count = match is_hindered {
+                true => self.meet::<true>(world, wave, &batch, answers, &mut pushers),
+                false => self.meet::<false>(world, wave, &batch, answers, &mut pushers),
+            };
             let (callees, pushes) = (&self.callees[row.clone()], &self.pushes[..size]);
             let sent = pushers[..count].iter().map(|&place| {
                 (callees[place as usize], self.first + place, pushes[place as usize])
@@ -179,9 +176,10 @@ impl<P: Protocol> Lane<P> {
     }
 
     /// Lets the calls of the nodes in `batch` meet the standing `answers`. It puts the places of
-    /// those whose push is heard in `pushers`, and counts them.
+    /// those whose push is heard in `pushers`, and counts them. Unless calls are hindered, by faults or
+    /// by `max_callers`, the loop is compiled without either.
     #[inline(never)]
-    fn meet(
+    fn meet<const IS_HINDERED: bool>(
         &mut self,
         world: &World<P>,
         wave: &Wave,
@@ -201,32 +199,34 @@ impl<P: Protocol> Lane<P> {
             ask_for_state(place as usize);
         };
         let is_limited = !self.excess.is_empty();
-        specialised!(world.network.faults.are_absent() && !is_limited, {
-            for place in ahead(batch, ask) {
-                let (id, at) = (first + place, place as usize);
-                let callee = callees[at];
-                if callee == NOBODY {
-                    continue;
-                }
-                let phase = if P::PHASES.is_empty() { 0 } else { phases[at] };
-                let (call_id, plan) = (CallId { caller: id, slot: wave.slot }, (pushes[at], phase));
-                let mut call = Call::new(&world.network, call_id, callee, plan, wave.round);
-                call.is_excess = is_limited && self.excess.contains(row + at);
-                let standing = answers[callee as usize];
-                // Most calls of a trial push nothing, and do not meet the rumor.
-                specialised!(call.push.is_none() & standing.rumor().is_none(), {
-                    let (push, reply) = call.meet(standing);
-                    costs.call(&call);
-                    costs.reply(&reply);
-                    if push.is_some() {
-                        pushers[count] = place;
-                        count += 1;
-                    }
-                    let caller = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
-                    self.tally.news(world.hear_reply(caller, &reply, drop));
-                });
+        for place in ahead(batch, ask) {
+            let (id, at) = (first + place, place as usize);
+            let callee = callees[at];
+            if callee == NOBODY {
+                continue;
             }
-        });
+            let phase = if P::PHASES.is_empty() { 0 } else { phases[at] };
+            let (call_id, plan) = (CallId { caller: id, slot: wave.slot }, (pushes[at], phase));
+            let mut call = Call::open(call_id, callee, plan);
+            if IS_HINDERED {
+                call.route = world.network.faults.route(call_id, callee, wave.round);
+                call.is_excess = is_limited && self.excess.contains(row + at);
+            }
+            let reply = call.close(answers[callee as usize]);
+            costs.channel(&reply);
+            if let Some(push) = &call.push {
+                costs.message(phase, push);
+                if heard_push(call.push, &reply.sent).is_some() {
+                    pushers[count] = place;
+                    count += 1;
+                }
+            }
+            if let Some(answer) = &reply.sent {
+                costs.message(phase, answer);
+                let caller = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
+                self.tally.news(world.hear_reply(caller, &reply, drop));
+            }
+        }
         self.tally.costs += &costs;
         count
     }
@@ -244,7 +244,8 @@ impl<P: Protocol> Lane<P> {
             let at = (id - first) as usize;
             self.awake.wake(at);
             let callee = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
-            self.tally.news(push.and_then(|push| world.hear_push(callee, push, caller, drop)));
+            let hearing = push.and_then(|push| world.hear_push(callee, push, drop));
+            self.tally.news(hearing.map(|hearing| hearing.told_by(caller, Via::Push)));
         }
     }
 }

@@ -30,7 +30,8 @@ impl Charge {
     #[inline(always)]
     pub fn of_call(call: &Call<impl Payload>) -> Self {
         let mut costs = Costs::default();
-        costs.call(&call.push, call.route != Route::Open);
+        costs.channel(call.route != Route::Open);
+        costs.message(&call.push);
         Self { phase: call.phase, costs }
     }
 
@@ -39,6 +40,12 @@ impl Charge {
         let mut costs = Costs { refused_calls: reply.is_refusal.into(), ..Costs::default() };
         costs.message(&reply.sent);
         Self { phase: reply.phase, costs }
+    }
+
+    /// With another of the same phase.
+    pub fn plus(mut self, other: Self) -> Self {
+        self.costs += other.costs;
+        self
     }
 }
 
@@ -56,6 +63,19 @@ impl PhaseCosts {
     #[inline(always)]
     pub fn reply(&mut self, reply: &Reply<impl Payload>) {
         self.add(Charge::of_reply(reply));
+    }
+
+    /// Charges for the call that `reply` closes, but for neither of its messages.
+    #[inline(always)]
+    pub fn channel<Answer>(&mut self, reply: &Reply<Answer>) {
+        let costs = &mut self.0[usize::from(reply.phase)];
+        costs.channel(reply.route != Route::Open);
+        costs.refused_calls += u64::from(reply.is_refusal);
+    }
+
+    #[inline(always)]
+    pub fn message(&mut self, phase: u8, message: &impl Payload) {
+        self.0[usize::from(phase)].message(message);
     }
 
     pub fn total(&self) -> Costs {

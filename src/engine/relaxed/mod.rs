@@ -14,7 +14,9 @@ mod virtual_time;
 mod waiting;
 
 pub(crate) use journal::{Journal, Step};
-pub(crate) use pace::{Clearance, Gate, must_have_finished};
+#[cfg(test)]
+pub(crate) use pace::Clearance;
+pub(crate) use pace::{Gate, must_have_finished};
 pub(crate) use replay::replay;
 pub(crate) use slack_tracker::{Answered, SlackTracker};
 

@@ -89,29 +89,24 @@ pub(super) fn spread<P: Protocol>(
 
 /// The last round that every running node has ended, which it does at the tick that begins the next.
 fn ended_by_all(progress: &[Progress]) -> Round {
-    let running = progress.iter().filter(|node| SlackTracker::goes_on(node.activity));
-    running.map(|node| node.ticks.saturating_sub(1)).min().map_or(Round::MAX, Round::from)
+    let ticks =
+        |node: &Progress| if SlackTracker::goes_on(node.activity) { node.ticks } else { u32::MAX };
+    progress.iter().map(ticks).fold(u32::MAX, u32::min).saturating_sub(1).into()
 }
 
-/// The next ticks of the clocks in a ring, each with the node that it is likely to call.
+/// The next ticks of the clocks in a ring.
 struct Upcoming {
     clocks: PoissonClocks,
     ticks: [(f64, NodeId); UPCOMING],
-    callees: [NodeId; UPCOMING],
     first: usize,
 }
 
 impl Upcoming {
     fn new(mut clocks: PoissonClocks) -> Self {
-        Self {
-            ticks: std::array::from_fn(|_| clocks.tick()),
-            clocks,
-            callees: [0; UPCOMING],
-            first: 0,
-        }
+        Self { ticks: std::array::from_fn(|_| clocks.tick()), clocks, first: 0 }
     }
 
-    /// Gives the next tick, and asks for the memory of later ones in three stages.
+    /// Gives the next tick, and asks for the memory of later ones and of their likely callees.
     #[inline(always)]
     fn next<P: Protocol>(
         &mut self,
@@ -120,16 +115,13 @@ impl Upcoming {
         progress: &[Progress],
     ) -> (f64, NodeId) {
         let at = |steps| (self.first + steps) % UPCOMING;
-        let (first, next, near) = (at(0), at(UPCOMING / 4), at(UPCOMING / 2));
+        let (first, near) = (at(0), at(UPCOMING / 2));
         let (far, caller) = (self.clocks.tick(), self.ticks[near].1);
         prefetcher(progress)(far.1 as usize);
         nodes.prefetch(far.1);
 
         let round = Round::from(progress[caller as usize].ticks) + 1;
-        self.callees[near] = world.likely_callee(caller, round).unwrap_or(caller);
-        nodes.prefetch(self.callees[near]);
-        nodes.prefetch_mailbox(caller);
-        nodes.prefetch_mailbox(self.callees[next]);
+        nodes.prefetch(world.likely_callee(caller, round).unwrap_or(caller));
 
         self.first = first + 1;
         std::mem::replace(&mut self.ticks[first], far)

@@ -207,7 +207,7 @@ impl SlackTracker {
         self.activities.busy -= u32::from(take(&mut progress.awaits_rumor));
         self.pace.finished.advance(round - 1);
         if self.is_sampled {
-            self.polls += network.sample(node, round).len() as u64;
+            self.polls += u64::from(network.draw_sample(node, round).left);
         }
     }
 

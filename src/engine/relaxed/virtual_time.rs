@@ -105,12 +105,12 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         &mut self.pending[call.index(self.network.conditions.fanout)]
     }
 
-    /// Asks for the memory of coming events in three stages, each of which needs the one before.
+    /// Asks for the memory of coming events in two stages, of which the second needs the first.
     #[inline(always)]
     fn prefetch(&self) {
         let Some(events) = self.queue.upcoming().first_chunk::<UPCOMING>() else { return };
         let at = |index: usize| events[index].call();
-        let (far, near, next) = (at(UPCOMING - 1), at(UPCOMING / 2), at(UPCOMING / 4));
+        let (far, near) = (at(UPCOMING - 1), at(UPCOMING / 2));
         let fanout = self.network.conditions.fanout;
         let callee = |id: CallId| match self.pending.get(id.index(fanout)) {
             Some(Pending::Call { call, .. }) => call.callee,
@@ -120,8 +120,6 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         self.tracker.prefetch(far.caller);
         self.nodes.prefetch(far.caller);
         self.nodes.prefetch(callee(near));
-        self.nodes.prefetch_mailbox(near.caller);
-        self.nodes.prefetch_mailbox(callee(next));
     }
 
     /// Moves on to the next instant, and lets its calls arrive and then its replies.

@@ -112,8 +112,10 @@ impl Audit {
     fn check_leftovers(&self) -> Result<(), Violation> {
         let nodes = u64::from(self.network.nodes());
         let (actors, threads) = (&self.actors, &self.threads);
+        // Without a barrier, a race can be over before a slow thread has started its nodes.
+        let may_lack = self.is_live() && self.drift() == Some(Round::MAX);
         require!(
-            actors.begun == nodes && actors.ended == nodes,
+            (actors.begun == nodes || may_lack && actors.begun < nodes) && actors.ended == actors.begun,
             Leftovers,
             "for {nodes} nodes, {} actors have started and {} have stopped",
             actors.begun,

@@ -1,114 +1,99 @@
-//! The coordinator actor in live mode: it reads the workers' logs, and ticks them on.
+//! The coordinator actor in live mode: it reads the nodes' steps, and ticks them on.
 
-use actix::{Actor, Addr, ArbiterHandle, AsyncContext, Context, Handler};
+use std::{collections::VecDeque, sync::Arc};
+
+use actix::{Actor, Context, Handler};
 
 use super::{
-    Entry, ToCoordinator, ToWorker,
-    worker::{MakePart, Worker},
+    node::Tick,
+    steps::{Inbox, ReadSteps, Step, StepReceiver},
 };
-use crate::engine::{
-    Control, EngineError,
-    actors::{
-        AnyWorld,
-        system::{AnyOutcome, MessageCount, ResultSender, run_system},
+use crate::{
+    engine::{
+        Control,
+        actors::{
+            AnyWorld, Probe,
+            probe::Watcher,
+            system::{AnyOutcome, ResultSender, yield_to_others},
+        },
+        relaxed::{self, Gate, Journal, SlackTracker},
+        rumor_sequence::Opening,
     },
-    relaxed::{Journal, SlackTracker, Step},
-    rumor_sequence::Opening,
+    model::{CallId, NodeId},
 };
-use crate::model::CallId;
 
-pub(in crate::engine::actors) struct Coordinator {
-    world: AnyWorld,
+/// The most nodes that are acting on a tick at once. Their messages then stay in the processor's
+/// cache, which speeds up a large trial by a third.
+const WINDOW: usize = 1024;
+
+/// Sends ticks to nodes, whatever their protocol.
+type SendTicks = Box<dyn Fn(Vec<(NodeId, Tick)>)>;
+
+pub(super) struct Coordinator {
+    steps: StepReceiver,
     result_sender: ResultSender,
-    messages: MessageCount,
-    workers: Vec<Addr<Worker>>,
-    /// `None` once the run is over. Steps that were taken after its end are no part of it.
-    tracker: Option<SlackTracker>,
-    outcome: AnyOutcome,
+    /// `None` once the run is over. Steps that are taken after its end are no part of it.
+    barrier: Option<SlackBarrier>,
 }
 
-/// Starts the coordinator on this thread and a worker for each part, and runs them to the end.
-pub(in crate::engine::actors) fn run(
+struct SlackBarrier {
     world: AnyWorld,
-    parts: Vec<MakePart>,
-    control: &Control,
-) -> Result<AnyOutcome, EngineError> {
-    let threads = parts.len();
-    let launch = |arbiters: &[ArbiterHandle], result_sender: ResultSender| {
-        Coordinator::create(|context| {
-            let workers = arbiters.iter().zip(parts).map(|(arbiter, make)| {
-                let (coordinator, result_sender) = (context.address(), result_sender.clone());
-                Worker::start_in_arbiter(arbiter, move |_| {
-                    Worker::new(make, coordinator, result_sender)
-                })
-            });
-            let workers: Vec<_> = workers.collect();
-            let tracker = SlackTracker::new((*world).as_ref(), Opening::FIRST, control);
-            for worker in &workers {
-                worker.do_send(ToWorker::Tick { clearance: tracker.clearance(), receipt: false });
-                worker.do_send(ToWorker::Peers(workers.clone()));
-            }
-            let journal =
-                control.keeps_journal(&(*world).as_ref().conditions).then(Journal::default);
-            Coordinator {
-                world,
-                result_sender,
-                messages: MessageCount::default(),
-                workers,
-                tracker: Some(tracker),
-                outcome: AnyOutcome { journal, ..AnyOutcome::default() },
-            }
-        });
-    };
-    run_system(threads, control, Box::new(launch))
+    tracker: SlackTracker,
+    journal: Option<Journal>,
+    waiting_to_plan: Gate<NodeId>,
+    waiting_to_start: Gate<NodeId>,
+    /// The nodes that the slack lets go on, each with the tick that it is to get.
+    cleared: VecDeque<(NodeId, Tick)>,
+    /// The nodes that are acting on a tick: they have not come to wait for the next, or left.
+    acting: usize,
+    send_ticks: SendTicks,
+    probe: Option<Arc<dyn Probe>>,
+    #[cfg(test)]
+    planted: Option<crate::engine::Planted>,
 }
 
 impl Coordinator {
-    fn read(&mut self, author: usize, log: Vec<Entry>) {
-        let Some(tracker) = &mut self.tracker else { return };
-        let network = (*self.world).as_ref();
-        let clearance_before = tracker.clearance();
-        for entry in log {
-            let (step, call) = match entry {
-                Entry::Planned(node, activity) => {
-                    tracker.planned(network, node, activity);
-                    (Step::Plan, CallId::first(node))
-                }
-                Entry::Started(node) => {
-                    tracker.started(network, node);
-                    (Step::Start, CallId::first(node))
-                }
-                Entry::Placed(call) => {
-                    tracker.placed(call);
-                    continue;
-                }
-                Entry::Answered(answer) => {
-                    tracker.answered(network, answer);
-                    (Step::Answer, answer.call)
-                }
-                Entry::Returned { call, news, is_last } => {
-                    tracker.heard(network, news);
-                    if is_last {
-                        tracker.finished(network, call.caller);
-                    }
-                    (Step::Finish, call)
-                }
-            };
-            if let Some(journal) = &mut self.outcome.journal {
-                journal.push(step, call, network.conditions.fanout);
-            }
-            if tracker.is_over() {
-                let spread = self.tracker.take().and_then(|tracker| tracker.into_spread(network));
-                self.outcome.spreads.extend(spread);
-                return self.workers.iter().for_each(|worker| worker.do_send(ToWorker::Retire));
+    /// Starts it on the current arbiter.
+    pub fn launch(
+        world: AnyWorld,
+        (mailbox, steps): Inbox,
+        send_ticks: SendTicks,
+        result_sender: ResultSender,
+        control: &Control,
+    ) {
+        let network = (*world).as_ref();
+        let mut barrier = SlackBarrier {
+            tracker: SlackTracker::new(network, Opening::FIRST, control),
+            journal: control.keeps_journal(&network.conditions).then(Journal::default),
+            waiting_to_plan: Gate::default(),
+            waiting_to_start: Gate::default(),
+            cleared: VecDeque::new(),
+            acting: 0,
+            send_ticks,
+            probe: control.probe.clone(),
+            #[cfg(test)]
+            planted: control.planted,
+            world: Arc::clone(&world),
+        };
+        if network.conditions.timing.sample.is_none() {
+            (0..network.nodes()).for_each(|node| barrier.waiting_to_plan.hold(1, node));
+            barrier.tick_cleared_nodes();
+        }
+        Context::with_receiver(mailbox).run(Self { steps, result_sender, barrier: Some(barrier) });
+    }
+
+    fn read_steps(&mut self) -> Option<AnyOutcome> {
+        let barrier = self.barrier.as_mut()?;
+        for step in self.steps.batch() {
+            barrier.take(step);
+            if barrier.tracker.is_over() {
+                let SlackBarrier { world, tracker, journal, .. } = self.barrier.take()?;
+                let spreads = tracker.into_spread((*world).as_ref()).into_iter().collect();
+                return Some(AnyOutcome { spreads, journal, states: Vec::new() });
             }
         }
-        let clearance = tracker.clearance();
-        for (index, worker) in self.workers.iter().enumerate() {
-            if index == author || clearance != clearance_before {
-                worker.do_send(ToWorker::Tick { clearance, receipt: index == author });
-            }
-        }
+        barrier.tick_cleared_nodes();
+        None
     }
 }
 
@@ -116,21 +101,87 @@ impl Actor for Coordinator {
     type Context = Context<Self>;
 }
 
-impl Handler<ToCoordinator> for Coordinator {
+impl Handler<ReadSteps> for Coordinator {
     type Result = ();
 
-    fn handle(&mut self, message: ToCoordinator, context: &mut Context<Self>) {
-        self.messages.add(context);
-        match message {
-            ToCoordinator::Log(worker, log) => {
-                self.result_sender.clone().guard(|| self.read(worker, log));
-            }
-            ToCoordinator::Retired(worker, states) => {
-                self.outcome.states.push((worker, states));
-                if self.outcome.states.len() == self.workers.len() {
-                    self.result_sender.send(Ok(std::mem::take(&mut self.outcome)));
-                }
-            }
+    fn handle(&mut self, _: ReadSteps, context: &mut Context<Self>) {
+        yield_to_others(context);
+        if let Some(Some(outcome)) = self.result_sender.clone().guard(|| self.read_steps()) {
+            self.result_sender.send(Ok(outcome));
         }
+    }
+}
+
+impl SlackBarrier {
+    /// Tells the tracker and the journal of a step, and notes whether its node now waits for a tick.
+    fn take(&mut self, step: Step) {
+        let (network, tracker) = ((*self.world).as_ref(), &mut self.tracker);
+        let is_sampled = network.conditions.timing.sample.is_some();
+        // With a sample, a node that has had a tick goes on by itself.
+        let mut has_acted = is_sampled;
+        let (kind, call) = match step {
+            Step::Planned { node, activity, waits } => {
+                tracker.planned(network, node, activity);
+                if waits {
+                    self.waiting_to_start.hold(tracker.round_of(node), node);
+                }
+                has_acted |= waits || !SlackTracker::goes_on(activity);
+                (relaxed::Step::Plan, CallId::first(node))
+            }
+            Step::Started { node, calls } => {
+                match (tracker.started(network, node), calls) {
+                    (true, Some(calls)) => tracker.placed(calls),
+                    (true, None) => {}
+                    (false, _) => has_acted = true,
+                }
+                (relaxed::Step::Start, CallId::first(node))
+            }
+            Step::Answered(answer) => {
+                tracker.answered(network, answer);
+                (relaxed::Step::Answer, answer.call)
+            }
+            Step::Closed { call, news, is_last } => {
+                tracker.heard(network, news);
+                if is_last {
+                    tracker.finished(network, call.caller);
+                }
+                if is_last && !is_sampled {
+                    self.waiting_to_plan.hold(tracker.round_of(call.caller) + 1, call.caller);
+                    has_acted = true;
+                }
+                (relaxed::Step::Finish, call)
+            }
+            Step::Paused(node) => {
+                return self.waiting_to_plan.hold(tracker.round_of(node) + 1, node);
+            }
+        };
+        self.acting = self.acting.saturating_sub(has_acted.into());
+        if let Some(journal) = &mut self.journal {
+            journal.push(kind, call, network.conditions.fanout);
+        }
+    }
+
+    /// Sends a tick to each waiting node that the slack now lets go on.
+    fn tick_cleared_nodes(&mut self) {
+        let clearance = self.tracker.clearance();
+        #[cfg(test)]
+        let clearance = crate::engine::Planted::clearance(self.planted, clearance);
+        let release = |gate: &mut Gate<NodeId>, round| {
+            let mut nodes = Vec::new();
+            gate.release(round, &mut nodes);
+            // In node order, their mailboxes are read from memory front to back.
+            nodes.sort_unstable();
+            self.probe.disturb(&mut nodes);
+            nodes
+        };
+        let starting = release(&mut self.waiting_to_start, clearance.start);
+        self.cleared.extend(starting.into_iter().map(|node| (node, Tick::Start)));
+        for node in release(&mut self.waiting_to_plan, clearance.plan) {
+            let may_start = self.tracker.round_of(node) < clearance.start;
+            self.cleared.push_back((node, Tick::Plan { may_start }));
+        }
+        let count = self.cleared.len().min(WINDOW - self.acting);
+        self.acting += count;
+        (self.send_ticks)(self.cleared.drain(..count).collect());
     }
 }
