@@ -22,7 +22,15 @@ const MAX_WORDS: usize = 6;
 /// How many blocks of one size a thread keeps.
 const DEPTH: usize = 32;
 
-pub struct Recycling;
+/// The stock program's allocator, with which the actor engine is far faster.
+///
+/// ```
+/// #[global_allocator]
+/// static ALLOCATOR: rumorlab::Allocator = rumorlab::Allocator;
+/// # fn main() {}
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Allocator;
 
 /// Free blocks that all have one layout.
 struct Stack {
@@ -82,7 +90,7 @@ fn with_stack<T>(layout: Layout, work: impl FnOnce(&Stack) -> Option<T>) -> Opti
 
 // SAFETY: every block comes from mimalloc, and a cached one is handed out again only once, and only
 // for the very layout with which it was freed. Nothing here allocates or unwinds.
-unsafe impl GlobalAlloc for Recycling {
+unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are those that mimalloc needs, here and below.
@@ -109,6 +117,9 @@ unsafe impl GlobalAlloc for Recycling {
 
 #[cfg(test)]
 mod tests {
+    #[global_allocator]
+    static ALLOCATOR: super::Allocator = super::Allocator;
+
     #[test]
     fn the_block_freed_last_is_handed_out_next() {
         let [first, second] = std::hint::black_box([Box::new([1u64; 3]), Box::new([2u64; 3])]);

@@ -16,11 +16,13 @@
 //! For a protocol of your own, implement [`Protocol`], describe it with a [`Definition`], and
 //! register that with a [`Lab`].
 
-#![forbid(unsafe_code)]
 // Part of the core serves only the commands.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Each module imports only from those above it.
+#[cfg(feature = "cli")]
+mod allocator;
+
 mod error;
 
 mod text;
@@ -68,16 +70,24 @@ pub mod cli;
 
 mod lab;
 
+#[cfg(any(test, feature = "testing"))]
+pub mod testing;
+
+#[cfg(feature = "cli")]
+pub use allocator::Allocator;
+
 pub use engine::{Engine, Stop};
 pub use error::{Error, ErrorKind};
 pub use key::Key;
 pub use lab::Lab;
 pub use model::{
-    Activity, Address, AddressOrder, Callee, OrdersAddresses, Payload, Plan, Protocol, Random,
-    Rumor, Turn,
+    Activity, Address, AddressOrder, AddressSet, Callee, FixedSum, OrdersAddresses, Payload, Plan,
+    Protocol, Random, Rumor, Turn, general,
 };
 pub use network::timing::TimingMode;
-pub use protocol::{Definition, FinalStates, KeyError, Links, NodeState, Setup, jpp::JppRecord};
+pub use protocol::{
+    Definition, FinalStates, KeyError, Links, NodeState, Setup, built_in, jpp::JppRecord,
+};
 pub use run::{Bits, Experiment, PhaseRecord, Record, RumorRecord, RunRecord, TimeTo};
 pub use scenario::Scenario;
 

@@ -1,9 +1,7 @@
 //! The `rumorlab` program.
 
-mod allocator;
-
 #[global_allocator]
-static ALLOCATOR: allocator::Recycling = allocator::Recycling;
+static ALLOCATOR: rumorlab::Allocator = rumorlab::Allocator;
 
 fn main() -> std::process::ExitCode {
     rumorlab::Lab::new().main()

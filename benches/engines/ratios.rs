@@ -54,6 +54,7 @@ pub fn all() -> Vec<Ratio> {
         per_call("direct: time per call against the flat loop, push-pull, 2^20", and_flat(Direct, Barrier)),
         per_call("direct: time per call against the flat loop, no barrier, 2^20", and_flat(Direct, NoBarrier)),
         per_call("direct: time per call against the flat loop, Poisson clocks, 2^20", and_flat(Direct, Poisson)),
+        per_call("direct: time per call of push-sum against push-pull, 2^20", [Case { protocol: "push-sum", ..push_pull(Direct, 20, 1) }, push_pull(Direct, 20, 1)]),
         time("direct: time for 2,000 rounds of push on a ring, 10^6 against 10^4", [ring(1_000_000), ring(10_000)]),
         per_call("direct: time per call against the flat loop, push-pull, 2^24", [push_pull(Direct, 24, 1), push_pull(Flat, 24, 1)]),
         per_call("direct: speed of two threads against one, JPP, 2^22", [jpp(Direct, 22, 1), jpp(Direct, 22, 2)]),

@@ -1,7 +1,7 @@
 //! A call, what it meets, and the reply that closes it.
 
 use crate::{
-    model::{CallId, NodeId, Payload, Purpose, Round},
+    model::{CallId, NodeId, Purpose, Round, general::Payload},
     network::{Conditions, Network, faults::Route},
 };
 
@@ -97,8 +97,8 @@ impl<Answer: Payload> Reply<Answer> {
 
     /// What the caller hears.
     #[inline]
-    pub fn heard(&self) -> Option<Answer> {
-        self.sent.filter(|_| self.route == Route::Open)
+    pub fn heard(&self) -> Option<&Answer> {
+        self.sent.as_ref().filter(|_| self.route == Route::Open)
     }
 }
 

@@ -1,4 +1,4 @@
-//! How a trial is run. Nothing here can change a seeded trial's result.
+//! How a trial is run and watched. No choice that is made here changes a seeded trial's result.
 
 use std::{
     ops::ControlFlow,
@@ -10,7 +10,11 @@ use std::{
 
 use tokio_util::sync::CancellationToken;
 
-use super::{News, actors::Probe, observer::Verdict};
+use super::{
+    News,
+    actors::Probe,
+    observer::{SeriesReader, Verdict},
+};
 use crate::{
     model::Round,
     network::{Conditions, timing::TimingMode},
@@ -29,6 +33,8 @@ pub(crate) struct Control {
     pub guard: Option<RoundGuard>,
     /// The rounds that trials under this control have run, brought up to date now and then.
     pub rounds: Arc<AtomicU64>,
+    /// Reads the protocol's series and goal, if it has any.
+    pub series: Option<SeriesReader>,
     /// The tentative verdicts that an earlier run of this very trial has shown to be right.
     pub confirmed: Vec<Verdict>,
     #[cfg(test)]
@@ -59,6 +65,7 @@ impl Control {
             cancel: CancellationToken::new(),
             guard: None,
             rounds: Arc::default(),
+            series: None,
             confirmed: Vec::new(),
             #[cfg(test)]
             planted: None,
@@ -81,13 +88,8 @@ impl Control {
     pub fn journal_bytes_per_round(&self, conditions: &Conditions) -> u64 {
         // Four steps of three bytes.
         const PER_NODE: u64 = 12;
-        if self.keeps_journal(conditions) { PER_NODE * u64::from(conditions.nodes) } else { 0 }
-    }
-
-    /// Only its journal can take a live trial back to a tentative verdict.
-    pub(super) fn keeps_journal(&self, conditions: &Conditions) -> bool {
-        conditions.timing.mode == TimingMode::Live
-            && (self.journal || conditions.crashes_can_split_graph())
+        let is_kept = self.journal && conditions.timing.mode == TimingMode::Live;
+        if is_kept { PER_NODE * u64::from(conditions.nodes) } else { 0 }
     }
 
     /// Notes that `round` of a run over so many nodes is over, and says whether to go on.

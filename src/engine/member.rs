@@ -3,10 +3,10 @@
 use super::{
     call::{Call, Reply, heard_push},
     prefetch::prefetcher,
-    world::{Hearing, Intent, Knowledge, News, Peer, Tick, Via, World},
+    world::{Hearing, Intent, Knowledge, News, Peer, Tick, Via, World, unwatched},
 };
 use crate::{
-    model::{Activity, CallId, NodeId, Protocol},
+    model::{Activity, CallId, NodeId, general::Protocol},
     network::partner::LastPartner,
 };
 
@@ -28,7 +28,12 @@ impl<P: Protocol> Member<P> {
         Peer { id, state: &mut self.state, knowledge: &mut self.knowledge }
     }
 
-    /// Takes a tick, and adds the calls that it plans to `calls`.
+    pub fn standing_answer(&self) -> Option<&P::Answer> {
+        self.standing_answer.as_ref()
+    }
+
+    /// Takes a tick, and adds the calls that it plans to `calls`. Its messages are no longer in
+    /// what it returns. `watch` is shown its state at the end of its last round.
     #[inline(always)]
     pub fn tick(
         &mut self,
@@ -36,17 +41,19 @@ impl<P: Protocol> Member<P> {
         caller: NodeId,
         tick: Tick,
         calls: &mut Vec<Call<P::Push>>,
+        watch: impl FnOnce(&P::Node),
     ) -> Intent<P> {
         let round = tick.round;
         let peer = Peer { id: caller, state: &mut self.state, knowledge: &mut self.knowledge };
-        let intent = world.tick(&world.network, peer, &mut self.last_partner, tick);
-        self.standing_answer = intent.answer;
+        let mut intent = world.tick(&world.network, peer, &mut self.last_partner, tick, watch);
+        self.standing_answer = intent.answer.take();
+        let push = intent.push.take();
         let call = |(callee, slot)| {
             Call::new(
                 &world.network,
                 CallId { caller, slot },
                 callee,
-                (intent.push, intent.phase),
+                (push.clone(), intent.phase),
                 round,
             )
         };
@@ -66,20 +73,22 @@ impl<P: Protocol> Member<P> {
         world: &World<P>,
         id: NodeId,
         push: Option<P::Push>,
-        watch: impl FnOnce(P::Push),
+        watch: impl FnOnce(&P::Push),
     ) -> (Option<P::Answer>, Option<Hearing>) {
         let push = heard_push(push, &self.standing_answer);
-        (self.standing_answer, push.and_then(|push| world.hear_push(self.peer(id), push, watch)))
+        let hearing = push.and_then(|push| world.hear_push(self.peer(id), push, watch));
+        (self.standing_answer.clone(), hearing)
     }
 
     #[inline(always)]
     pub fn take_call(
         &mut self,
         world: &World<P>,
-        call: &Call<P::Push>,
-        watch: impl FnOnce(P::Push),
+        call: Call<P::Push>,
+        watch: impl FnOnce(&P::Push),
     ) -> (Reply<P::Answer>, Option<News>) {
-        let push = call.push.filter(|_| call.is_served());
+        let (push, call) = call.split();
+        let push = push.filter(|_| call.is_served());
         let (answer, hearing) = self.answer(world, call.callee, push, watch);
         (call.close(answer), hearing.map(|hearing| hearing.told_by(call.caller, Via::Push)))
     }
@@ -89,7 +98,7 @@ impl<P: Protocol> Member<P> {
         &mut self,
         world: &World<P>,
         reply: &Reply<P::Answer>,
-        watch: impl FnOnce(P::Answer),
+        watch: impl FnOnce(&P::Answer),
     ) -> Option<News> {
         world.hear_reply(self.peer(reply.caller), reply, watch)
     }
@@ -141,17 +150,17 @@ impl<P: Protocol> Nodes<P> for Members<'_, P> {
         tick: Tick,
         calls: &mut Vec<Call<P::Push>>,
     ) -> Option<Activity> {
-        self.members[node as usize].tick(self.world, node, tick, calls).activity
+        self.members[node as usize].tick(self.world, node, tick, calls, unwatched).activity
     }
 
     #[inline]
     fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {
-        self.members[call.callee as usize].take_call(self.world, &call, drop)
+        self.members[call.callee as usize].take_call(self.world, call, unwatched)
     }
 
     #[inline]
     fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
-        self.members[reply.caller as usize].take_reply(self.world, &reply, drop)
+        self.members[reply.caller as usize].take_reply(self.world, &reply, unwatched)
     }
 
     #[inline(always)]

@@ -14,6 +14,7 @@ mod planted;
 mod prefetch;
 mod relaxed;
 mod rumor_sequence;
+mod snapshots;
 mod split;
 mod threads;
 mod world;
@@ -24,7 +25,7 @@ pub(crate) use control::{Checkpoint, Control};
 pub(crate) use failure::{EngineError, guarded};
 use member::{Member, Members};
 pub use observer::Stop;
-pub(crate) use observer::{PhaseCosts, Spread};
+pub(crate) use observer::{PhaseCosts, Reading, Spread};
 #[cfg(test)]
 pub(crate) use planted::Planted;
 pub(crate) use relaxed::Journal;
@@ -33,7 +34,7 @@ pub(crate) use threads::{MAX_THREADS, cores};
 pub(crate) use world::{News, Tick, TickKind, Via, World};
 
 use crate::{
-    model::Protocol,
+    model::{Address, general::Protocol},
     network::{Conditions, timing::TimingMode},
 };
 
@@ -72,6 +73,11 @@ pub(crate) struct Outcome<P: Protocol> {
 impl<P: Protocol> Outcome<P> {
     fn new(spreads: Vec<Spread>, states: Vec<Vec<P::Node>>) -> Self {
         Self { spreads, journal: None, threads: states.len(), states }
+    }
+
+    /// The nodes' last states, in runs that are in node order.
+    pub fn runs_of_states(&self) -> Vec<&[P::Node]> {
+        self.states.iter().map(Vec::as_slice).collect()
     }
 
     /// The nodes' last states, in node order.
@@ -139,7 +145,9 @@ impl Driver<'_> {
         control: &Control,
     ) -> Result<Outcome<P>, EngineError> {
         let result = guarded(|| match self {
-            Self::Engine(Engine::Actors) if world.network.conditions.crashes_can_split_graph() => {
+            Self::Engine(Engine::Actors)
+                if verdicts_may_be_tentative::<P>(&world.network.conditions) =>
+            {
                 run_actors_to_verdicts(world, control)
             }
             _ => self.repeat_to_verdicts(world, &mut control.clone()),
@@ -167,13 +175,19 @@ impl Driver<'_> {
     }
 }
 
+/// If so, a live trial keeps its journal. A message that is smaller than an address carries none.
+pub(crate) fn verdicts_may_be_tentative<P: Protocol>(conditions: &Conditions) -> bool {
+    let largest = size_of::<P::Push>().max(size_of::<P::Answer>());
+    largest >= size_of::<Address>() && conditions.crashes_can_split_graph()
+}
+
 /// Runs the actors just once, since a probe may be watching and a race cannot be repeated. The
 /// direct engine finds a seeded trial's verdicts beforehand, and takes a live one back to its own.
 fn run_actors_to_verdicts<P: Protocol>(
     world: &Arc<World<P>>,
     control: &Control,
 ) -> Result<Outcome<P>, EngineError> {
-    let mut control = control.clone();
+    let mut control = Control { journal: true, ..control.clone() };
     if world.network.conditions.timing.mode != TimingMode::Live {
         Driver::Engine(Engine::Direct).repeat_to_verdicts(world, &mut control)?;
     }

@@ -23,11 +23,11 @@ pub(super) fn prefetcher<T>(items: &[T]) -> impl Fn(usize) + Copy + use<T> {
 
 /// The items in order. Each is shown to `ask` some steps before its turn.
 #[inline(always)]
-pub(super) fn ahead<T: Copy>(items: &[T], ask: impl Fn(T)) -> impl Iterator<Item = T> {
+pub(super) fn ahead<T>(items: &[T], ask: impl Fn(&T)) -> impl Iterator<Item = &T> {
     const STEPS: usize = 24;
-    items.iter().take(STEPS).for_each(|&item| ask(item));
-    items.iter().enumerate().map(move |(index, &item)| {
-        if let Some(&later) = items.get(index + STEPS) {
+    items.iter().take(STEPS).for_each(&ask);
+    items.iter().enumerate().map(move |(index, item)| {
+        if let Some(later) = items.get(index + STEPS) {
             ask(later);
         }
         item

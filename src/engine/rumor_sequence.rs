@@ -36,7 +36,7 @@ impl RumorSequence {
         if let Some(previous) = self.spreads.last_mut() {
             previous.down = Default::default();
             // Only the first rumor's spread is reported in full.
-            (spread.curve, spread.tree) = (Vec::new(), Vec::new());
+            (spread.curve, spread.series, spread.tree) = Default::default();
         }
         let Opening { tick, rumor, addresses_were_sent } = &mut self.opening;
         *rumor += 1;

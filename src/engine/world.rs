@@ -1,18 +1,21 @@
 //! What happens to one node in a round. Every engine and timing mode goes through these rules.
 
-use super::{call::Reply, failure::BrokenRule};
+use super::{call::Reply, failure::BrokenRule, snapshots::Snapshots};
 use crate::{
     model::{
-        Activity, Address, AddressOrder, Callee, NodeId, Payload, Plan, Protocol, Purpose, Random,
-        Round, Rumor, Streams, Turn,
+        Activity, Address, AddressOrder, AddressSet, Callee, NodeId, Plan, Purpose, Random, Round,
+        Rumor, Streams, Turn,
+        general::{Payload, Protocol},
     },
     network::{Environment, Network, faults::Presence, partner::LastPartner},
 };
 
-/// The part of a trial that never changes, shared by all its nodes.
-pub(crate) struct World<P> {
+/// What all nodes of a trial share.
+pub(crate) struct World<P: Protocol> {
     pub protocol: P,
     pub network: Network,
+    /// Only for a protocol with series or a goal.
+    pub snapshots: Option<Snapshots<P::Node>>,
     births: Streams,
     plans: Streams,
     endings: Streams,
@@ -136,7 +139,7 @@ pub(crate) enum Via {
     Pull,
 }
 
-impl<P> AsRef<Network> for World<P> {
+impl<P: Protocol> AsRef<Network> for World<P> {
     fn as_ref(&self) -> &Network {
         &self.network
     }
@@ -150,17 +153,43 @@ impl<P: Protocol> World<P> {
             endings: network.streams(Purpose::EndRound),
             partners: network.streams(Purpose::Partner),
             order: AddressOrder(network.streams(Purpose::Order)),
+            snapshots: None,
             protocol,
             network,
         }
     }
 
-    pub fn birth(&self, id: NodeId) -> (P::Node, Knowledge) {
-        let knowledge = at_start(id, self.network.source);
-        (self.protocol.start(&mut self.turn(id, knowledge, self.births, 0)), knowledge)
+    pub fn with_snapshots(self) -> Self {
+        Self { snapshots: Some(Snapshots::new(self.network.nodes(), &self.birth(0).0)), ..self }
     }
 
-    /// Ends the node's last round, and has it plan the tick's.
+    pub fn birth(&self, id: NodeId) -> (P::Node, Knowledge) {
+        let knowledge = at_start(id, self.network.source);
+        let turn = &mut self.turn(id, knowledge, self.births, 0);
+        let mut state = self.protocol.start(turn);
+        self.introduce_neighbours(id, &mut state, turn);
+        self.take_snapshot(id, &state);
+        (state, knowledge)
+    }
+
+    fn introduce_neighbours(&self, id: NodeId, state: &mut P::Node, turn: &mut Turn) {
+        if P::KNOWS_NEIGHBOURS {
+            self.protocol.meet_neighbours(
+                state,
+                self.network.graph.addresses_of_neighbours(id),
+                turn,
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn take_snapshot(&self, id: NodeId, state: &P::Node) {
+        if let Some(snapshots) = &self.snapshots {
+            snapshots.take(id, state);
+        }
+    }
+
+    /// Ends the node's last round, and has it plan the tick's. `watch` is shown its state in between.
     #[inline(always)]
     pub fn tick(
         &self,
@@ -168,12 +197,18 @@ impl<P: Protocol> World<P> {
         mut peer: Peer<P>,
         last_partner: &mut LastPartner,
         tick: Tick,
+        watch: impl FnOnce(&P::Node),
     ) -> Intent<P> {
         let presence = network.presence(peer.id, tick.round);
         if presence == Presence::Down {
+            watch(peer.state);
             return Intent::silent(None, Round::MAX);
         }
         self.wind_up(&mut peer, last_partner, tick);
+        if tick.kind != TickKind::Refresh {
+            watch(peer.state);
+            self.take_snapshot(peer.id, peer.state);
+        }
         let activity = self.protocol.activity(peer.state);
         let counted = Some(self.as_counted(activity, peer.id, tick.round));
         // A node that has just crashed still counts for the round before, until its next tick.
@@ -227,6 +262,7 @@ impl<P: Protocol> World<P> {
                 (**knowledge, *last_partner) = (at_start(*id, source), LastPartner::NONE);
                 let turn = &mut self.turn(*id, **knowledge, self.births, tick.round);
                 self.protocol.next_rumor(state, turn);
+                self.introduce_neighbours(*id, state, turn);
             }
             _ => {}
         }
@@ -298,23 +334,36 @@ impl<P: Protocol> World<P> {
 
     #[inline(always)]
     fn enforce_model(&self, plan: &Plan<P::Push, P::Answer>, knowledge: Knowledge) {
-        let sends_rumor = plan.push.rumor().is_some() | plan.answer.rumor().is_some();
-        if sends_rumor & (knowledge != Knowledge::Informed) {
-            BrokenRule::RumorNotHeard.end_trial();
-        }
         if plan.calls_twice {
             BrokenRule::SecondCall.end_trial();
         }
-        let check = |address: Address| {
-            if address.node() >= self.network.nodes() {
-                BrokenRule::ForeignAddress.end_trial();
-            }
-        };
         if let Some(Callee::Stored(address)) = plan.callee {
-            check(address);
+            self.check_address(address);
         }
-        plan.push.pointers().for_each(check);
-        plan.answer.pointers().for_each(check);
+        if let Some(push) = &plan.push {
+            self.check_message(push, knowledge);
+        }
+        if let Some(answer) = &plan.answer {
+            self.check_message(answer, knowledge);
+        }
+    }
+
+    #[inline(always)]
+    fn check_message(&self, message: &impl Payload, knowledge: Knowledge) {
+        if message.rumor().is_some() & (knowledge != Knowledge::Informed) {
+            BrokenRule::RumorNotHeard.end_trial();
+        }
+        message.pointers().for_each(|address| self.check_address(address));
+        if let Some(highest) = message.address_set().and_then(AddressSet::highest) {
+            self.check_address(highest);
+        }
+    }
+
+    #[inline(always)]
+    fn check_address(&self, address: Address) {
+        if address.node() >= self.network.nodes() {
+            BrokenRule::ForeignAddress.end_trial();
+        }
     }
 
     #[inline(always)]
@@ -332,11 +381,12 @@ impl<P: Protocol> World<P> {
         &self,
         callee: Peer<P>,
         push: P::Push,
-        watch: impl FnOnce(P::Push),
+        watch: impl FnOnce(&P::Push),
     ) -> Option<Hearing> {
-        watch(push);
+        watch(&push);
+        let rumor = push.rumor();
         self.protocol.hear_push(callee.state, push);
-        self.learn(callee, &push)
+        self.learn(callee, rumor)
     }
 
     #[inline(always)]
@@ -344,23 +394,26 @@ impl<P: Protocol> World<P> {
         &self,
         caller: Peer<P>,
         reply: &Reply<P::Answer>,
-        watch: impl FnOnce(P::Answer),
+        watch: impl FnOnce(&P::Answer),
     ) -> Option<News> {
         let answer = reply.heard()?;
         watch(answer);
-        self.protocol.hear_reply(caller.state, answer);
-        Some(self.learn(caller, &answer)?.told_by(reply.callee, Via::Pull))
+        self.protocol.hear_reply(caller.state, answer.clone());
+        Some(self.learn(caller, answer.rumor())?.told_by(reply.callee, Via::Pull))
     }
 
     #[inline(always)]
-    fn learn(&self, peer: Peer<P>, message: &impl Payload) -> Option<Hearing> {
-        if message.rumor().is_none() || *peer.knowledge == Knowledge::Informed {
+    fn learn(&self, peer: Peer<P>, rumor: Option<Rumor>) -> Option<Hearing> {
+        if rumor.is_none() || *peer.knowledge == Knowledge::Informed {
             return None;
         }
         let is_first = std::mem::replace(peer.knowledge, Knowledge::Hearing) == Knowledge::Ignorant;
         Some(Hearing { node: peer.id, phase: self.phase(peer.state), is_first })
     }
 }
+
+/// A `watch` that looks at nothing.
+pub(super) fn unwatched<T>(_: &T) {}
 
 fn at_start(id: NodeId, source: NodeId) -> Knowledge {
     if id == source { Knowledge::Informed } else { Knowledge::Ignorant }

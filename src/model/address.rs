@@ -1,7 +1,7 @@
 //! How engines name nodes and calls, and the two things that a protocol can hold but never make:
 //! an address and the rumor.
 
-use std::{fmt, num::NonZeroU32};
+use std::{cell::Cell, fmt, num::NonZeroU32};
 
 /// A node's number, from 0. Only engines see it.
 pub(crate) type NodeId = u32;
@@ -60,13 +60,31 @@ impl Address {
 
 impl fmt::Debug for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Address(..)")
+        if SHOWS_NUMBERS.get() { write!(f, "#{}", self.node()) } else { f.write_str("Address(..)") }
     }
 }
 
+thread_local! {
+    static SHOWS_NUMBERS: Cell<bool> = const { Cell::new(false) };
+}
+
+/// What `Debug` makes of a value, with each address as its node's number. No protocol sees this.
+pub(crate) fn with_numbers(value: &dyn fmt::Debug) -> String {
+    SHOWS_NUMBERS.set(true);
+    let text = format!("{value:?}");
+    SHOWS_NUMBERS.set(false);
+    text
+}
+
 /// The rumor. A node is handed it once it is informed, so only an informed node can send it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Rumor(());
+
+impl fmt::Debug for Rumor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Rumor")
+    }
+}
 
 impl Rumor {
     #[inline]
@@ -82,5 +100,7 @@ mod tests {
     #[test]
     fn printing_an_address_reveals_nothing() {
         assert_eq!(format!("{:?}", Address::of(7)), format!("{:?}", Address::of(8)));
+        assert_eq!(with_numbers(&Some(Address::of(7))), "Some(#7)");
+        assert_eq!(format!("{:?}", Address::of(7)), "Address(..)");
     }
 }

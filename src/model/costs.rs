@@ -2,7 +2,7 @@
 
 use std::ops::AddAssign;
 
-use super::Payload;
+use super::general::Payload;
 
 /// Counts of what was sent. Bits follow from them, given the sizes of an address and the rumor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,6 +17,7 @@ pub(crate) struct Costs {
     /// The addresses in those messages.
     pub pointers: u64,
     pub tag_bits: u64,
+    pub data_bits: u64,
 }
 
 impl Costs {
@@ -29,8 +30,11 @@ impl Costs {
     /// Charges for a push or an answer, delivered or not.
     #[inline]
     pub fn message(&mut self, message: &impl Payload) {
-        let (has_rumor, pointers) = (message.rumor().is_some(), message.pointers().count() as u64);
-        self.messages += u64::from(has_rumor | (pointers > 0));
+        let (has_rumor, data_bits) = (message.rumor().is_some(), message.data_bits());
+        let in_set = message.address_set().map_or(0, |set| set.len());
+        let pointers = (message.pointers().count() + in_set) as u64;
+        self.messages += u64::from(has_rumor | (pointers > 0) | (data_bits > 0));
+        self.data_bits += u64::from(data_bits);
         self.rumor_messages += u64::from(has_rumor);
         self.pointer_messages += u64::from(pointers > 0);
         self.pointers += pointers;
@@ -49,6 +53,7 @@ impl AddAssign for Costs {
         self.pointer_messages += other.pointer_messages;
         self.pointers += other.pointers;
         self.tag_bits += other.tag_bits;
+        self.data_bits += other.data_bits;
     }
 }
 

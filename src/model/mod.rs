@@ -1,16 +1,23 @@
 //! The vocabulary of the model: addresses, protocols, costs and random streams.
 
 mod address;
+mod address_set;
 mod costs;
+mod fixed_sum;
+pub mod general;
 mod order;
+mod plan;
 mod protocol;
 mod random;
 
 pub use address::{Address, Rumor};
-pub(crate) use address::{CallId, MAX_NODES, NodeId};
+pub(crate) use address::{CallId, MAX_NODES, NodeId, with_numbers};
+pub use address_set::AddressSet;
 pub(crate) use costs::{Costs, bits_for};
+pub use fixed_sum::FixedSum;
 pub use order::{AddressOrder, OrdersAddresses};
-pub use protocol::{Activity, Callee, Payload, Plan, Protocol, Turn};
+pub use plan::{Activity, Callee, Plan, Turn};
+pub use protocol::{Payload, Protocol};
 pub use random::Random;
 pub(crate) use random::{Purpose, Streams};
 

@@ -2,7 +2,7 @@
 
 use std::{cmp::Ordering, fmt};
 
-use super::{Address, Protocol, Streams, Turn};
+use super::{Address, Protocol, Streams, Turn, general};
 
 /// Asks for an order on addresses, which the paper's model does not have.
 ///
@@ -40,7 +40,7 @@ impl fmt::Debug for AddressOrder {
 impl Turn {
     /// The trial's order on addresses. Pass the protocol itself, to show that it has asked for one.
     #[inline]
-    pub fn address_order(&self, _protocol: &impl OrdersAddresses) -> AddressOrder {
+    pub fn address_order(&self, _protocol: &impl general::OrdersAddresses) -> AddressOrder {
         self.order
     }
 }

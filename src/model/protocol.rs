@@ -1,6 +1,6 @@
 //! The contract between a protocol and the engines.
 
-use super::{Address, AddressOrder, Random, Round, Rumor};
+use super::{Activity, Address, AddressSet, Plan, Rumor, Turn};
 
 /// The rules that every node follows.
 ///
@@ -14,6 +14,8 @@ use super::{Address, AddressOrder, Random, Round, Rumor};
 ///
 /// Messages arrive in no fixed order. Results are reproducible only if hearing them in another
 /// order leaves the node in the same state.
+///
+/// Its messages are `Copy`. For those that own memory, implement [`general::Protocol`](super::general::Protocol).
 pub trait Protocol: Send + Sync + 'static {
     /// One node's state.
     type Node: Clone + Send + Unpin + 'static;
@@ -27,11 +29,18 @@ pub trait Protocol: Send + Sync + 'static {
     const PHASES: &'static [&'static str] = &[];
 
     /// Whether a node can hear several replies in one round. Only then may a scenario set a
-    /// `fanout`, which turns a call to [`Callee::Random`] into calls to several neighbours.
+    /// `fanout`, which turns a random call into calls to several neighbours.
     const HEARS_SEVERAL_REPLIES: bool = false;
+
+    /// Whether a node is given its neighbours' addresses, which the paper's model does not allow.
+    const KNOWS_NEIGHBOURS: bool = false;
 
     /// A node's state before the first round.
     fn start(&self, turn: &mut Turn) -> Self::Node;
+
+    /// Takes in the addresses of the node's neighbours, after [`Protocol::start`] and after
+    /// [`Protocol::next_rumor`]. It is called only with [`Protocol::KNOWS_NEIGHBOURS`].
+    fn meet_neighbours(&self, _node: &mut Self::Node, _neighbours: AddressSet, _turn: &mut Turn) {}
 
     /// Fixes this round's call and standing answer, before anything is heard.
     fn plan(&self, node: &mut Self::Node, turn: &mut Turn) -> Plan<Self::Push, Self::Answer>;
@@ -61,94 +70,6 @@ pub trait Protocol: Send + Sync + 'static {
     }
 }
 
-/// All that a node is given from outside.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Turn {
-    /// The node's own address.
-    pub address: Address,
-    /// The rumor, if the node is informed.
-    pub rumor: Option<Rumor>,
-    /// The node's own random stream.
-    pub random: Random,
-    /// The node's own round that it is planning, or plans next. It counts from 1, and runs on from
-    /// one rumor to the next.
-    pub round: u64,
-    pub(crate) order: AddressOrder,
-}
-
-/// What a node does in one round: at most one call, and one answer for every caller.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[must_use]
-pub struct Plan<Push, Answer> {
-    pub(crate) callee: Option<Callee>,
-    pub(crate) push: Option<Push>,
-    pub(crate) answer: Option<Answer>,
-    pub(crate) calls_twice: bool,
-    pub(crate) idle_until: Round,
-}
-
-impl<Push, Answer> Plan<Push, Answer> {
-    /// Gives `answer` to everyone who calls in this round.
-    #[inline]
-    pub fn answer(answer: Answer) -> Self {
-        Self { answer: Some(answer), ..Self::silent() }
-    }
-
-    /// Answers nobody, and so hears no push. To callers this looks like a crash.
-    #[inline]
-    pub fn silent() -> Self {
-        Self { callee: None, push: None, answer: None, calls_twice: false, idle_until: 0 }
-    }
-
-    /// Also calls `callee`. With no `push`, the callee answers but hears nothing.
-    ///
-    /// A plan has one call, and a second ends the trial with an error.
-    #[inline]
-    pub fn call(self, callee: Callee, push: Option<Push>) -> Self {
-        Self { callee: Some(callee), push, calls_twice: self.callee.is_some(), ..self }
-    }
-
-    /// Says that the node has nothing to do until it hears a push, which saves an engine its ticks.
-    ///
-    /// This promises that until then [`Protocol::plan`] would give this plan again, and that neither
-    /// it nor [`Protocol::end_round`] would change the node. An engine may call them all the same.
-    /// The command `stress` checks the promise. A plan with a call is never idle.
-    #[inline]
-    pub fn idle(self) -> Self {
-        self.idle_until(Round::MAX)
-    }
-
-    /// As [`Plan::idle`], until the node ends the round before `round` at the latest. It can tell
-    /// that moment by [`Turn::round`].
-    #[inline]
-    pub fn idle_until(self, round: u64) -> Self {
-        Self { idle_until: round, ..self }
-    }
-
-    /// Wraps the messages of a protocol that is part of a larger one.
-    #[inline]
-    pub(crate) fn map<P, A>(
-        self,
-        push: impl FnOnce(Push) -> P,
-        answer: impl FnOnce(Answer) -> A,
-    ) -> Plan<P, A> {
-        let Self { callee, calls_twice, idle_until, .. } = self;
-        let (push, answer) = (self.push.map(push), self.answer.map(answer));
-        Plan { callee, push, answer, calls_twice, idle_until }
-    }
-}
-
-/// Whom to call.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Callee {
-    /// A neighbour that the engine picks and does not name.
-    Random,
-    /// An address that the node has stored.
-    Stored(Address),
-}
-
 /// A message, as far as the model charges for it.
 pub trait Payload: Copy + Send + Sync + Unpin + 'static {
     /// The rumor, if the message carries it.
@@ -171,6 +92,11 @@ pub trait Payload: Copy + Send + Sync + Unpin + 'static {
 
     /// The size of counters, feedback and whatever else rides along.
     fn tag_bits(&self) -> u32 {
+        0
+    }
+
+    /// The size of the data that the message is sent for, such as the values to be averaged.
+    fn data_bits(&self) -> u32 {
         0
     }
 }
@@ -208,20 +134,9 @@ impl<M: Payload> Payload for Option<M> {
     fn tag_bits(&self) -> u32 {
         self.as_ref().map_or(0, M::tag_bits)
     }
-}
 
-/// What a node is up to. A run is `finished` once every surviving node is `Quiet` or `Done`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Activity {
-    /// It never stops by itself, so the run ends once nobody is left who could be informed.
-    Endless,
-    /// It sends the rumor, or has not begun its last phase.
-    Busy,
-    /// It sends the rumor only when called, so without a surviving neighbour it counts as `Quiet`.
-    Offering,
-    /// It does not send the rumor now, though it may once it hears it.
-    Quiet,
-    /// Its schedule is over: it stays silent, and holds nobody back.
-    Done,
+    #[inline]
+    fn data_bits(&self) -> u32 {
+        self.as_ref().map_or(0, M::data_bits)
+    }
 }

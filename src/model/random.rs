@@ -104,8 +104,18 @@ impl Random {
         distribution.sample(&mut ForRand(self))
     }
 
+    /// One of the `items`, each as likely as any other, unless there is none.
+    pub fn choose<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
+        items.get(((u128::from(self.bits()) * items.len() as u128) >> 64) as usize)
+    }
+
+    /// Further streams, whose numbers a copy of this one does not give.
+    pub(crate) fn hidden(&mut self) -> Streams {
+        Streams(self.bits()).at(u64::MAX - 1)
+    }
+
     /// Puts `items` in a uniformly random order.
-    pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
             let other = (u128::from(self.bits()) * (last as u128 + 1)) >> 64;
             items.swap(last, other as usize);

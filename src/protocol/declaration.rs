@@ -19,6 +19,9 @@ pub(crate) struct Declaration {
     /// Other protocols' keys that this one reads too.
     pub shared_keys: Vec<String>,
     pub metrics: Vec<MetricLabel>,
+    pub series: Vec<MetricLabel>,
+    /// What the nodes are to do, as in "agree".
+    pub goal: Option<String>,
     pub phases: &'static [&'static str],
     /// One for each phase, or none.
     pub captions: Vec<String>,
@@ -28,7 +31,10 @@ pub(crate) struct Declaration {
     pub is_endless: bool,
     pub theory: Option<Theory>,
     pub hears_several_replies: bool,
+    pub knows_neighbours: bool,
     pub is_built_in: bool,
+    /// Whether it was built in only after users could have taken its name, which they then keep.
+    pub yields_name: bool,
 }
 
 /// The rounds to inform n nodes that analysis predicts.
@@ -61,6 +67,8 @@ impl Declaration {
             keys: Vec::new(),
             shared_keys: Vec::new(),
             metrics: Vec::new(),
+            series: Vec::new(),
+            goal: None,
             phases: &[],
             captions: Vec::new(),
             modes: vec![TimingMode::Rounds, TimingMode::Live],
@@ -68,7 +76,9 @@ impl Declaration {
             is_endless: false,
             theory: None,
             hears_several_replies: false,
+            knows_neighbours: false,
             is_built_in: false,
+            yields_name: false,
         }
     }
 
@@ -84,6 +94,11 @@ impl Declaration {
         self.keys.iter().map(|key| &key.name).chain(&self.shared_keys).map(String::as_str)
     }
 
+    /// Whether the observer has to look at its nodes' states.
+    pub fn is_observed(&self) -> bool {
+        !self.series.is_empty() || self.goal.is_some()
+    }
+
     /// Whether it reads this dotted key, or a key of this table.
     pub fn reads(&self, name: &str) -> bool {
         self.keys_read().any(|key| key == name || within(name, key).is_some())
@@ -94,6 +109,7 @@ impl Declaration {
         check_names("name", '-', [self.name.as_str()])?;
         check_names("key", '_', self.keys.iter().map(|key| &key.name[self.name.len() + 1..]))?;
         check_names("metric", '_', self.metrics.iter().map(|metric| metric.name.as_str()))?;
+        check_names("series", '_', self.series.iter().map(|series| series.name.as_str()))?;
         check_names("phase", '-', self.phases.iter().copied())?;
         let (captions, phases) = (self.captions.len(), self.phases.len().max(1));
         if captions != 0 && captions != phases {

@@ -1,12 +1,16 @@
 //! A protocol's rules together with all that it declares.
 
-use std::sync::Arc;
+use std::{any::Any, fmt::Debug, sync::Arc};
 
 use super::{
     Declaration, FinalStates, KeyError, Links, MetricLabel, NodeState, Setup, declaration::Theory,
     jpp::JppRecord,
 };
-use crate::{key::Key, model::Protocol, network::timing::TimingMode};
+use crate::{
+    key::Key,
+    model::{general::Protocol, with_numbers},
+    network::timing::TimingMode,
+};
 
 type Build<P> = dyn Fn(&mut Setup) -> Result<P, KeyError> + Send + Sync;
 type Measure<P> = fn(&P, FinalStates<P>) -> f64;
@@ -25,6 +29,10 @@ pub struct Definition<P: Protocol> {
 /// What reads a trial's nodes.
 pub(super) struct Readers<P: Protocol> {
     pub metrics: Vec<(String, Measure<P>)>,
+    pub series: Vec<(String, Measure<P>)>,
+    pub goal: Option<fn(&P, FinalStates<P>) -> bool>,
+    /// Prints a state or a message.
+    pub debug: Option<fn(&dyn Any) -> Option<String>>,
     pub phase_ends: Option<fn(&P) -> Vec<u64>>,
     pub links: Option<fn(NodeState<P>) -> Links>,
     pub role: Option<fn(NodeState<P>) -> &'static str>,
@@ -45,11 +53,15 @@ impl<P: Protocol + Clone> Definition<P> {
             declaration: Declaration {
                 phases: P::PHASES,
                 hears_several_replies: P::HEARS_SEVERAL_REPLIES,
+                knows_neighbours: P::KNOWS_NEIGHBOURS,
                 ..Declaration::new(name, description)
             },
             build: Arc::new(build),
             readers: Readers {
                 metrics: Vec::new(),
+                series: Vec::new(),
+                goal: None,
+                debug: None,
                 phase_ends: None,
                 links: None,
                 role: None,
@@ -67,6 +79,56 @@ impl<P: Protocol + Clone> Definition<P> {
     /// Lets the protocol read another's key, given by its dotted name.
     pub fn shares_key(mut self, name: &str) -> Self {
         self.declaration.shared_keys.push(name.into());
+        self
+    }
+
+    /// Lets the protocol read all keys of another, whose rules it wraps. That one must be registered.
+    pub fn shares_keys_of<Other: Protocol>(mut self, other: &Definition<Other>) -> Self {
+        self.declaration.shared_keys.extend(other.declaration.keys_read().map(String::from));
+        self
+    }
+
+    /// This protocol's rules for one point, for another that [shares its keys](Self::shares_keys_of).
+    pub fn build(&self, setup: &mut Setup) -> Result<P, KeyError> {
+        setup.on_behalf_of(&self.declaration, |setup| (self.build)(setup))
+    }
+
+    /// Adds a figure that is taken from the nodes' states at the end of every round, from round 0 on.
+    ///
+    /// It is named and labelled like a [metric](Self::metric). Records have all its values, and reports plot them.
+    pub fn series(
+        mut self,
+        name: &str,
+        label: &str,
+        measure: fn(&P, FinalStates<P>) -> f64,
+    ) -> Self {
+        self.readers.series.push((name.into(), measure));
+        let label = MetricLabel { name: name.into(), label: label.into(), is_plotted: true };
+        self.declaration.series.push(label);
+        self
+    }
+
+    /// Ends a run at the first end of a round at which the goal `holds`, in place of when all are informed.
+    ///
+    /// `verb` completes "rounds to …", as "agree" does. Reports compare only protocols with the same.
+    pub fn goal(mut self, verb: &str, holds: fn(&P, FinalStates<P>) -> bool) -> Self {
+        (self.declaration.goal, self.readers.goal) = (Some(verb.into()), Some(holds));
+        self
+    }
+
+    /// Lets `run --trace` print whole states and messages, with each address as its node's number.
+    pub fn debug(mut self) -> Self
+    where
+        P: Protocol<Node: Debug, Push: Debug, Answer: Debug>,
+    {
+        fn text<T: Debug + 'static>(value: &dyn Any) -> Option<String> {
+            Some(with_numbers(value.downcast_ref::<T>()?))
+        }
+        self.readers.debug = Some(|value| {
+            [text::<P::Node>, text::<P::Push>, text::<P::Answer>]
+                .iter()
+                .find_map(|text| text(value))
+        });
         self
     }
 
@@ -88,7 +150,7 @@ impl<P: Protocol + Clone> Definition<P> {
     /// The timing modes that the protocol runs in. Without this they are rounds and live mode.
     ///
     /// On Poisson clocks a node begins a round at each tick of its clock. The rumor reaches
-    /// [`Turn::rumor`](crate::Turn::rumor) at once, and [`Protocol::plan`] is then asked for a new
+    /// [`Turn::rumor`](crate::Turn::rumor) at once, and the protocol is then asked for a new
     /// standing answer, on a copy of the node's state.
     pub fn modes(mut self, modes: impl IntoIterator<Item = TimingMode>) -> Self {
         self.declaration.modes = modes.into_iter().collect();

@@ -2,22 +2,27 @@
 
 use std::{any::Any, fmt, sync::Arc, time::Instant};
 
-use super::{
-    Declaration, FinalStates, Links, NodeState, NodeView, definition::Readers, jpp::JppRecord,
-};
+use fixedbitset::FixedBitSet;
+
+use super::{Declaration, Links, NodeView, jpp::JppRecord};
 use crate::{
-    engine::{Control, Driver, Engine, Journal, Outcome, Spread, World},
+    engine::{Control, Driver, Engine, Journal, Outcome, Reading, Spread},
     error::Error,
-    model::{Address, NodeId, Protocol, Round},
-    network::{Conditions, Network, timing::TimingMode},
+    model::{NodeId, Round, general::Protocol},
+    network::{Conditions, Network},
 };
+
+/// A node's state, whatever its protocol.
+pub(crate) type AnyState = Box<dyn Any + Send>;
 
 #[derive(Clone)]
 pub(crate) struct Instance {
     pub declaration: Arc<Declaration>,
     /// About how many rounds a rumor takes.
     pub expected_rounds: Round,
-    rules: Option<Arc<dyn Runnable>>,
+    /// The memory that a node's state and messages own.
+    pub(super) heap_per_node: u64,
+    pub(super) rules: Option<Arc<dyn Runnable>>,
 }
 
 /// What a trial leaves behind once its nodes are gone.
@@ -30,6 +35,8 @@ pub(crate) struct Measured {
     pub phases: &'static [&'static str],
     pub phase_ends: Option<Vec<Round>>,
     pub metrics: Vec<(String, f64)>,
+    /// The names of the first spread's series.
+    pub series: Vec<String>,
     pub jpp: Option<JppRecord>,
 }
 
@@ -44,33 +51,41 @@ impl Measured {
             phases: P::PHASES,
             phase_ends: None,
             metrics: Vec::new(),
+            series: Vec::new(),
             jpp: None,
         }
     }
 }
 
-pub(super) trait Runnable: Send + Sync {
+/// A protocol's rules with all that reads its nodes. Each state must be one of its own nodes'.
+pub(crate) trait Runnable: Any + Send + Sync {
     fn run(&self, network: Network, driver: Driver, control: &Control) -> Result<Measured, Error>;
 
-    fn memory(&self, conditions: &Conditions, engine: Engine, control: &Control) -> u64;
+    fn memory(&self, conditions: &Conditions, engine: Engine) -> u64;
 
+    /// Whether a live trial keeps its journal even if nobody has asked for it.
+    fn needs_journal(&self, conditions: &Conditions) -> bool;
+
+    /// Runs a seeded trial, and gives each node's links, unless the protocol declares none.
     fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>>;
 
     fn has_overlay(&self) -> bool;
-    fn view(&self, node: NodeId, state: &dyn Any) -> Option<NodeView>;
+
+    /// What the protocol tells of a state.
+    fn view(&self, node: NodeId, state: &dyn Any) -> NodeView;
+
+    /// A state or a message in full, if the protocol has allowed for that.
+    fn debug(&self, value: &dyn Any) -> Option<String>;
+
+    fn copy(&self, state: &dyn Any) -> AnyState;
+
+    /// The series and the goal of nodes in these states.
+    fn read(&self, states: &[&dyn Any], down: &FixedBitSet) -> Reading;
 
     fn rules(&self) -> &dyn Any;
 }
 
 impl Instance {
-    pub(super) fn new(
-        declaration: Arc<Declaration>,
-        rules: Option<Arc<dyn Runnable>>,
-        expected_rounds: Round,
-    ) -> Self {
-        Self { declaration, expected_rounds, rules }
-    }
-
     pub fn name(&self) -> &str {
         &self.declaration.name
     }
@@ -80,135 +95,39 @@ impl Instance {
         self.rules.is_some()
     }
 
+    pub fn runnable(&self) -> Result<&Arc<dyn Runnable>, Error> {
+        let lacking = || Error::input(format!("this program lacks the protocol `{}`", self.name()));
+        self.rules.as_ref().ok_or_else(lacking)
+    }
+
     /// The rules, if they are of this type.
     pub fn rules<P: Protocol>(&self) -> Option<&P> {
         self.rules.as_ref()?.rules().downcast_ref()
     }
 
-    pub fn run(
-        &self,
-        network: Network,
-        driver: Driver,
-        control: &Control,
-    ) -> Result<Measured, Error> {
-        let lacking = || Error::input(format!("this program lacks the protocol `{}`", self.name()));
-        self.rules.as_ref().ok_or_else(lacking)?.run(network, driver, control)
+    /// An estimate of one trial's peak memory in bytes, beside [`Control::memory`].
+    pub fn memory(&self, conditions: &Conditions, engine: Engine) -> u64 {
+        let fixed = self.rules.as_ref().map_or(0, |rules| rules.memory(conditions, engine));
+        self.heap_per_node.saturating_mul(conditions.nodes.into()).saturating_add(fixed)
     }
 
-    /// An estimate of one trial's peak memory in bytes, beside [`Control::memory`].
-    pub fn memory(&self, conditions: &Conditions, engine: Engine, control: &Control) -> u64 {
-        self.rules.as_ref().map_or(0, |rules| rules.memory(conditions, engine, control))
+    /// `control` as a trial will have it, as far as memory goes.
+    pub fn control(&self, conditions: &Conditions, control: &Control) -> Control {
+        let needs_journal = self.rules.as_ref().is_some_and(|it| it.needs_journal(conditions));
+        Control { journal: control.journal || needs_journal, ..control.clone() }
     }
 
     pub fn has_overlay(&self) -> bool {
         self.rules.as_ref().is_some_and(|rules| rules.has_overlay())
     }
 
-    /// Runs a seeded trial, and gives each node's links, unless the protocol declares none.
     pub fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>> {
         self.rules.as_ref()?.overlay(network)
-    }
-
-    /// What the protocol tells of a state that is one of its own nodes'.
-    pub fn view(&self, node: NodeId, state: &dyn Any) -> Option<NodeView> {
-        self.rules.as_ref()?.view(node, state)
     }
 }
 
 impl fmt::Debug for Instance {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())
-    }
-}
-
-/// Runs a trial of rules that have no definition.
-pub(crate) fn run_rules<P: Protocol>(
-    rules: P,
-    network: Network,
-    driver: Driver,
-    control: &Control,
-) -> Result<Outcome<P>, Error> {
-    if network.conditions.fanout > 1 && !P::HEARS_SEVERAL_REPLIES {
-        return Err(Error::input(
-            "`fanout` above 1 needs a protocol that sets `HEARS_SEVERAL_REPLIES`",
-        ));
-    }
-    Ok(driver.run(&Arc::new(World::new(rules, network)), control)?)
-}
-
-struct Built<P: Protocol> {
-    rules: P,
-    readers: Arc<Readers<P>>,
-}
-
-impl<P: Protocol + Clone> Readers<P> {
-    pub fn attach(self: &Arc<Self>, rules: P) -> Arc<dyn Runnable> {
-        Arc::new(Built { rules, readers: Arc::clone(self) })
-    }
-}
-
-impl<P: Protocol> Built<P> {
-    /// Live threads run on a little past the end, so only a replay has the states at the end.
-    fn needs_replay(&self, conditions: &Conditions) -> bool {
-        let Readers { metrics, jpp_record, .. } = &*self.readers;
-        conditions.timing.mode == TimingMode::Live && (!metrics.is_empty() || jpp_record.is_some())
-    }
-}
-
-impl<P: Protocol + Clone> Runnable for Built<P> {
-    fn run(&self, network: Network, driver: Driver, control: &Control) -> Result<Measured, Error> {
-        let Self { rules, readers } = self;
-        let world = Arc::new(World::new(rules.clone(), network));
-        let replays =
-            matches!(driver, Driver::Engine(_)) && self.needs_replay(&world.network.conditions);
-        let journal = control.journal || replays;
-        let mut outcome = driver.run(&world, &Control { journal, ..control.clone() })?;
-        let mut measured = Measured::of(&mut outcome);
-        if let Some(journal) = measured.journal.take_if(|_| replays) {
-            drop(outcome);
-            outcome = Driver::Replay(&journal).run(&world, control)?;
-            measured.journal = control.journal.then_some(journal);
-        }
-        let states = || FinalStates::new(&outcome, &measured.spreads);
-        let metrics = readers.metrics.iter();
-        Ok(Measured {
-            metrics: metrics.map(|(name, read)| (name.clone(), read(rules, states()))).collect(),
-            phase_ends: readers.phase_ends.map(|ends| ends(rules)),
-            jpp: readers.jpp_record.map(|record| record(rules, states())),
-            ..measured
-        })
-    }
-
-    fn memory(&self, conditions: &Conditions, engine: Engine, control: &Control) -> u64 {
-        let journal = match self.needs_replay(conditions) && !control.journal {
-            true => Control { journal: true, ..Control::on(1) }.memory(conditions),
-            false => 0,
-        };
-        engine.memory::<P>(conditions).saturating_add(journal)
-    }
-
-    fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>> {
-        let links = self.readers.links?;
-        let driver = Driver::Engine(Engine::Direct);
-        let outcome = run_rules(self.rules.clone(), network, driver, &Control::on(1));
-        Some(outcome.map(|it| FinalStates::new(&it, &it.spreads).iter().map(links).collect()))
-    }
-
-    fn has_overlay(&self) -> bool {
-        self.readers.links.is_some()
-    }
-
-    fn view(&self, node: NodeId, state: &dyn Any) -> Option<NodeView> {
-        let state = state.downcast_ref()?;
-        let node = || NodeState { address: Address::of(node), state, has_crashed: false };
-        Some(NodeView {
-            phase: self.rules.phase(state),
-            role: self.readers.role.map_or("", |role| role(node())),
-            links: self.readers.links.map_or_else(Links::default, |links| links(node())),
-        })
-    }
-
-    fn rules(&self) -> &dyn Any {
-        &self.rules
     }
 }

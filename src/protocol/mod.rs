@@ -1,5 +1,7 @@
 //! What a protocol declares, the registry of protocols, and a module for each built-in one.
 
+mod built;
+pub mod built_in;
 mod declaration;
 mod definition;
 mod instance;
@@ -12,38 +14,16 @@ mod eager_jpp;
 pub(crate) mod jpp;
 pub(crate) mod median_counter;
 mod mongering;
+mod name_dropper;
+mod push_sum;
 mod uniform;
 
+pub(crate) use built::run_rules;
+use built_in::all;
 pub(crate) use declaration::{Declaration, MetricLabel};
 pub use definition::Definition;
-pub(crate) use instance::{Instance, Measured, run_rules};
+pub(crate) use instance::{AnyState, Instance, Measured, Runnable};
 pub(crate) use registry::{Entry, Registry};
 pub use setup::{KeyError, Setup};
 pub(crate) use states::NodeView;
 pub use states::{FinalStates, Links, NodeState};
-
-/// One line for each built-in protocol. The first is the default.
-fn built_in() -> Vec<Entry> {
-    vec![
-        jpp::definition().into(),
-        eager_jpp::definition().into(),
-        cluster::definition().into(),
-        uniform::push().into(),
-        uniform::pull().into(),
-        uniform::push_pull().into(),
-        median_counter::definition().into(),
-        mongering::definition().into(),
-    ]
-}
-
-#[cfg(test)]
-pub(crate) fn turn_of(node: u32, informed: bool) -> crate::model::Turn {
-    use crate::model::{Address, AddressOrder, Purpose, Rumor, Streams, Turn};
-    Turn {
-        address: Address::of(node),
-        rumor: Rumor::if_informed(informed),
-        random: Streams::new(1, 0, Purpose::Plan).at(node).rng(),
-        round: 1,
-        order: AddressOrder(Streams::new(1, 0, Purpose::Order)),
-    }
-}

@@ -2,10 +2,13 @@
 
 use std::{fmt, sync::Arc};
 
-use super::{Declaration, Definition, Instance, KeyError, Setup, instance::Runnable};
-use crate::{error::Error, key::are_spelled_alike, model::Protocol};
+use super::{Declaration, Definition, Instance, KeyError, Setup, built::Built, instance::Runnable};
+use crate::{error::Error, key::are_spelled_alike, model::general::Protocol};
 
 type Build = dyn Fn(&mut Setup) -> Result<Arc<dyn Runnable>, KeyError> + Send + Sync;
+
+/// The names of so many built-in protocols were taken before users could register any.
+const RESERVED_NAMES: usize = 8;
 
 /// A [`Definition`] of any type.
 #[derive(Clone)]
@@ -18,7 +21,9 @@ pub(crate) struct Entry {
 impl<P: Protocol + Clone> From<Definition<P>> for Entry {
     fn from(Definition { declaration, build, readers }: Definition<P>) -> Self {
         let readers = Arc::new(readers);
-        let build = move |setup: &mut Setup| Ok(readers.attach(build(setup)?));
+        let build = move |setup: &mut Setup| -> Result<Arc<dyn Runnable>, _> {
+            Ok(Arc::new(Built { rules: build(setup)?, readers: Arc::clone(&readers) }))
+        };
         Self { declaration: Arc::new(declaration), build: Some(Arc::new(build)) }
     }
 }
@@ -34,8 +39,13 @@ impl Entry {
     }
 
     pub fn build(&self, setup: &mut Setup) -> Result<Instance, KeyError> {
-        let rules = self.build.as_ref().map(|build| build(setup)).transpose()?;
-        Ok(Instance::new(Arc::clone(&self.declaration), rules, setup.expected_rounds))
+        let rules = self.build.as_ref().map(|build| build(setup)).transpose();
+        Ok(Instance {
+            declaration: Arc::clone(&self.declaration),
+            rules: rules.map_err(|error| setup.with_dotted_keys(error))?,
+            expected_rounds: setup.expected_rounds,
+            heap_per_node: setup.heap_per_node,
+        })
     }
 }
 
@@ -51,9 +61,10 @@ pub(crate) struct Registry(Vec<Entry>);
 
 impl Registry {
     pub fn built_in() -> Self {
-        let mut entries = super::built_in();
-        for entry in &mut entries {
-            Arc::make_mut(&mut entry.declaration).is_built_in = true;
+        let mut entries = super::all();
+        for (index, entry) in entries.iter_mut().enumerate() {
+            let declaration = Arc::make_mut(&mut entry.declaration);
+            (declaration.is_built_in, declaration.yields_name) = (true, index >= RESERVED_NAMES);
         }
         Self(Vec::new()).with(entries).expect("the built-in protocols are well declared")
     }
@@ -62,9 +73,12 @@ impl Registry {
         for mut entry in entries {
             let declaration = Arc::make_mut(&mut entry.declaration);
             declaration.check().map_err(|cause| Self::refusal(declaration, cause))?;
-            if let Some(other) =
-                self.declarations().find(|other| are_spelled_alike(&other.name, &declaration.name))
-            {
+            let is_namesake =
+                |other: &Declaration| are_spelled_alike(&other.name, &declaration.name);
+            self.0.retain(|other| {
+                !(other.declaration.yields_name && is_namesake(&other.declaration))
+            });
+            if let Some(other) = self.declarations().find(|other| is_namesake(other)) {
                 return Err(Self::refusal(declaration, format!("`{}` is taken", other.name)));
             }
             self.0.push(entry);
@@ -78,6 +92,11 @@ impl Registry {
             }
         }
         Ok(self)
+    }
+
+    /// Without the protocols that are not `wanted`.
+    pub fn only(&self, wanted: impl Fn(&Declaration) -> bool) -> Self {
+        Self(self.0.iter().filter(|entry| wanted(&entry.declaration)).cloned().collect())
     }
 
     pub fn refusal(declaration: &Declaration, cause: impl fmt::Display) -> Error {

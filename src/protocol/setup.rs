@@ -1,5 +1,7 @@
 //! One point of a sweep, as a protocol sees it while it is built.
 
+use std::borrow::Cow;
+
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
@@ -13,7 +15,7 @@ use crate::{
 ///
 /// Wherever it takes a key, the protocol's own goes by its short name, and any other by its dotted one.
 pub struct Setup<'a> {
-    declaration: &'a Declaration,
+    declaration: Cow<'a, Declaration>,
     conditions: &'a Conditions,
     /// The value of a dotted key, unless it is unknown or another protocol's.
     values: &'a dyn Fn(&str) -> Option<&'a Value>,
@@ -21,6 +23,7 @@ pub struct Setup<'a> {
     /// The dotted keys that change nothing at this point, each with what it needs.
     pub(crate) without_effect: Vec<(String, String)>,
     pub(super) expected_rounds: Round,
+    pub(super) heap_per_node: u64,
 }
 
 /// What is wrong with a point's keys. Users see it with the lines that set them.
@@ -53,12 +56,13 @@ impl<'a> Setup<'a> {
         values: &'a dyn Fn(&str) -> Option<&'a Value>,
     ) -> Self {
         let mut setup = Self {
-            declaration,
+            declaration: Cow::Borrowed(declaration),
             conditions,
             values,
             warnings: Vec::new(),
             without_effect: Vec::new(),
             expected_rounds: 0,
+            heap_per_node: 0,
         };
         setup.expect_rounds(2 * setup.nodes().ilog2() as u64);
         setup
@@ -95,7 +99,7 @@ impl<'a> Setup<'a> {
 
     /// Lets the point run, with a warning.
     pub fn warn(&mut self, warning: KeyError) {
-        self.warnings.push(warning);
+        self.warnings.push(self.with_dotted_keys(warning));
     }
 
     /// Says that a key changes nothing here, and what it `needs`, as in "`feedback = true`".
@@ -110,6 +114,29 @@ impl<'a> Setup<'a> {
     /// Without this it is 2 log n.
     pub fn expect_rounds(&mut self, rounds: u64) {
         self.expected_rounds = (rounds as f64 / (1.0 - self.conditions.faults.loss)) as Round;
+    }
+
+    /// Adds to the memory that one node's state and messages own beyond their own size, at the most.
+    ///
+    /// A run that would not fit is then refused before it starts.
+    pub fn expect_memory(&mut self, bytes_per_node: u64) {
+        self.heap_per_node = self.heap_per_node.saturating_add(bytes_per_node);
+    }
+
+    /// Does `build` with the short names of another protocol's keys.
+    pub(super) fn on_behalf_of<T>(
+        &mut self,
+        other: &Declaration,
+        build: impl FnOnce(&mut Self) -> Result<T, KeyError>,
+    ) -> Result<T, KeyError> {
+        let own = std::mem::replace(&mut self.declaration, Cow::Owned(other.clone()));
+        let built = build(self).map_err(|error| self.with_dotted_keys(error));
+        self.declaration = own;
+        built
+    }
+
+    pub(crate) fn with_dotted_keys(&self, error: KeyError) -> KeyError {
+        KeyError { keys: error.keys.iter().map(|key| self.dotted(key)).collect(), ..error }
     }
 
     /// Says that the protocol keeps a schedule of up to so many rounds, which `keys` set, and
@@ -130,7 +157,7 @@ impl<'a> Setup<'a> {
     }
 
     /// The whole name of a key.
-    pub(crate) fn dotted(&self, key: &str) -> String {
+    fn dotted(&self, key: &str) -> String {
         let own = format!("{}.{key}", self.declaration.name);
         if self.declaration.reads(&own) { own } else { key.into() }
     }

@@ -1,20 +1,27 @@
-//! The nodes' last states, as metrics and pictures see them.
+//! The nodes' states, as metrics, series and pictures see them.
+
+use fixedbitset::FixedBitSet;
 
 use crate::{
-    engine::{Outcome, Spread},
-    model::{Address, Protocol},
+    engine::Spread,
+    model::{Address, general::Protocol},
 };
 
-/// Every node's state at the end of a trial.
+/// Every node's state: for a metric at the end of a trial, and for a series or a goal at the end of a round.
 ///
-/// By then a node that is still running has planned one more round, which never takes place. So
-/// count what happened in [`Protocol::end_round`], and not in [`Protocol::plan`].
+/// At the end of a trial a node that is still running has planned one more round, which never takes
+/// place. So count what happened in `end_round`, and not in `plan`. Series see a node before its plan.
 pub struct FinalStates<'a, P: Protocol> {
-    outcome: &'a Outcome<P>,
+    /// In runs that are in node order.
+    pub(super) states: &'a [&'a [P::Node]],
+    pub(super) down: &'a FixedBitSet,
+    /// The latest value of each series that has been taken.
+    pub(super) series: &'a [(&'a str, f64)],
+    /// Empty until the trial has ended.
     pub(super) spreads: &'a [Spread],
 }
 
-/// One node at the end of a trial, or at a moment that `show` plays.
+/// One node at the end of a round or a trial, or at a moment that `show` plays.
 #[non_exhaustive]
 pub struct NodeState<'a, P: Protocol> {
     /// The node's own address.
@@ -26,23 +33,37 @@ pub struct NodeState<'a, P: Protocol> {
 }
 
 impl<'a, P: Protocol> FinalStates<'a, P> {
-    pub(super) fn new(outcome: &'a Outcome<P>, spreads: &'a [Spread]) -> Self {
-        Self { outcome, spreads }
+    fn states(&self) -> impl Iterator<Item = &'a P::Node> + use<'a, P> {
+        self.states.iter().copied().flatten()
     }
 
     /// The nodes, crashed ones too.
     pub fn iter(&self) -> impl Iterator<Item = NodeState<'a, P>> + use<'a, P> {
-        let down = &self.spreads[self.spreads.len() - 1].down;
-        self.outcome.states().zip(0..).map(|(state, node)| NodeState {
-            address: Address::of(node),
+        let down = self.down;
+        self.states().enumerate().map(|(node, state)| NodeState {
+            address: Address::of(node as u32),
             state,
-            has_crashed: down[node as usize],
+            has_crashed: down[node],
         })
+    }
+
+    /// The states of the nodes that have not crashed. There is at least one.
+    pub fn survivors(&self) -> impl Iterator<Item = &'a P::Node> + use<'a, P> {
+        self.iter().filter(|node| !node.has_crashed).map(|node| node.state)
+    }
+
+    /// The latest value of one of the protocol's series. A series sees those declared before it.
+    ///
+    /// # Panics
+    /// If there is no such series.
+    pub fn series(&self, name: &str) -> f64 {
+        let value = self.series.iter().find(|(other, _)| *other == name);
+        value.unwrap_or_else(|| panic!("no series `{name}` is declared before its use")).1
     }
 
     /// How many nodes, crashed ones too, are in a state for which `holds` is true.
     pub fn count(&self, holds: impl Fn(&P::Node) -> bool) -> f64 {
-        self.outcome.states().filter(|state| holds(state)).count() as f64
+        self.states().filter(|state| holds(state)).count() as f64
     }
 
     /// For each node, in the order of [`FinalStates::iter`], how many keep its address.
@@ -52,8 +73,8 @@ impl<'a, P: Protocol> FinalStates<'a, P> {
     where
         A: IntoIterator<Item = Address>,
     {
-        let mut degrees = vec![0; self.outcome.states().count()];
-        for address in self.outcome.states().flat_map(kept) {
+        let mut degrees = vec![0; self.down.len()];
+        for address in self.states().flat_map(kept) {
             *degrees.get_mut(address.node() as usize).expect("an `Address` is of its own run") += 1;
         }
         degrees

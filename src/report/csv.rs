@@ -102,6 +102,7 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     }
     add_protocols_own(&mut columns, report);
     columns.add("trials_stalled", |row| row.stats.stalled);
+    columns.add("trials_goal", |row| row.stats.met_goal().hits);
     let own = report.own_metrics();
     for metric in last.chunks(1).filter(|it| own.iter().all(|own| own.name != it[0].name())) {
         columns.add_metrics(metric);

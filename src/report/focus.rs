@@ -11,7 +11,7 @@ use crate::stats::{Mean, Metric};
 
 #[derive(Clone, Copy)]
 pub(super) struct Focus {
-    /// How fast a point is: in rounds, in time, per further rumor, or in real time.
+    /// How fast a point is: in rounds or time, to inform all or to its goal; per further rumor; or in real time.
     pub speed: Metric,
     /// What tables and plots go by: the speed, that to the last node reached, or the nodes missed.
     pub metric: Metric,
@@ -23,7 +23,10 @@ impl Focus {
     pub fn of(keys: &[SweptKey], rows: &[Row]) -> Self {
         let varied = || keys.iter().filter(|key| key.values.len() > 1);
         let varies_timing = varied().any(SweptKey::is_of_timing);
-        let speed = if rows.iter().any(Row::has_many_rumors) && !varies_timing {
+        let has_goal = rows[0].goal().is_some();
+        let speed = if has_goal {
+            if rows.iter().any(Row::is_timed) { Metric::TimeToGoal } else { Metric::RoundsToGoal }
+        } else if rows.iter().any(Row::has_many_rumors) && !varies_timing {
             Metric::FurtherRoundsToAll
         } else if rows.iter().all(|row| row.point.is_live()) {
             Metric::Elapsed
@@ -37,15 +40,16 @@ impl Focus {
             let ranking = Ranking::of(speed, &rows.iter().collect::<Vec<_>>(), ERROR_RATE);
             ranking.is_some_and(|ranking| !ranking.is_by_misses() && !ranking.is_partial)
         };
-        let metric = if !mostly_miss || rows.len() == 1 || speed == Metric::FurtherRoundsToAll {
-            speed
-        } else if miss_alike() {
-            speed.to_last_heard()
-        } else if varies_timing {
-            speed
-        } else {
-            Metric::Uninformed
-        };
+        let metric =
+            if !mostly_miss || has_goal || rows.len() == 1 || speed == Metric::FurtherRoundsToAll {
+                speed
+            } else if miss_alike() {
+                speed.to_last_heard()
+            } else if varies_timing {
+                speed
+            } else {
+                Metric::Uninformed
+            };
         Self {
             speed,
             metric,
@@ -78,7 +82,8 @@ impl Focus {
     /// Puts the best row first, and those without a score last, by the nodes that they miss.
     pub fn rank(self, rows: &mut [&Row]) {
         let places = |row: &Row| {
-            [self.score(row), row.value(Metric::Uninformed), row.value(self.speed)]
+            let missed = row.value(Metric::Uninformed).filter(|_| row.goal().is_none());
+            [self.score(row), missed, row.value(self.speed)]
                 .map(|it| it.map_or(f64::INFINITY, without_noise))
         };
         rows.sort_by(|a, b| places(a).partial_cmp(&places(b)).unwrap_or(Ordering::Equal));

@@ -22,6 +22,13 @@ pub(crate) fn describe(protocol: &Declaration, keys: &KeyTable) -> String {
     if !protocol.phases.is_empty() {
         text += &format!("Phases: {}\n", protocol.phases.join(", "));
     }
+    if let Some(verb) = &protocol.goal {
+        text += &format!("Goal: that the nodes {verb}\n");
+    }
+    if !protocol.series.is_empty() {
+        let series = protocol.series.iter().map(|it| (it.name.clone(), it.label.clone()));
+        text += &format!("Series:\n{}", aligned(series, "  "));
+    }
     let read = protocol.keys_read().filter_map(|name| keys.find(name));
     let metrics = protocol.metrics.iter().map(|it| (it.name.clone(), it.label.clone()));
     for (heading, lines) in [

@@ -15,7 +15,7 @@ pub(super) struct Ranking<'r> {
     pub metric: Metric,
     /// At least two, each with its mean, the lowest first.
     pub rows: Vec<(&'r Row<'r>, f64)>,
-    /// Whether rows are left out because they missed more nodes.
+    /// Whether rows are left out because they missed more nodes, or their goal.
     pub is_partial: bool,
     /// That of each single test.
     pub error_rate: f64,
@@ -27,6 +27,10 @@ impl<'r> Ranking<'r> {
     /// Any pair might end up being compared, so `error_rate` is split evenly over all.
     pub fn of(speed: Metric, rows: &[&'r Row<'r>], error_rate: f64) -> Option<Self> {
         let [speed, missed] = match speed {
+            Metric::RoundsToGoal | Metric::TimeToGoal => {
+                let ranking = Self::by(speed, rows, error_rate)?;
+                return Some(Self { is_partial: ranking.rows.len() < rows.len(), ..ranking });
+            }
             Metric::FurtherRoundsToAll => {
                 [Metric::FurtherLastHeardRound, Metric::FurtherMissedShare]
             }

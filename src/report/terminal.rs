@@ -17,16 +17,20 @@ const HEIGHT: usize = 60;
 const MAX_BRIEF_ROWS: usize = 50;
 const MAX_DETAIL_ROWS: usize = 40;
 
+type MakeTable = fn(&ReportData, usize) -> Table;
+
 /// The tables after the results, the most telling first.
-const FURTHER: [fn(&ReportData, usize) -> Table; 7] = [
+const OF_A_RUMOR: &[MakeTable] = &[
     tables::spreading,
     tables::reach,
     tables::metrics,
+    tables::series,
     tables::rumors,
     tables::phases,
     tables::variation,
     tables::timing,
 ];
+const OF_A_GOAL: &[MakeTable] = &[tables::metrics, tables::series, tables::phases];
 
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
@@ -35,13 +39,20 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
     let is_brief = detail == Detail::Brief;
     let mut lines = opening(report);
     let rows = if is_brief { MAX_BRIEF_ROWS } else { usize::MAX };
-    let mut results = tables::results(report, rows, Intervals::Main);
-    let mut is_cut = is_brief && narrow(&mut results);
-    lines.extend(block(&results));
+    let (parts, mut is_cut, mut lacks_points) = (report.parts(), false, false);
+    for part in &parts {
+        let mut results = tables::results(part, rows, Intervals::Main);
+        is_cut |= is_brief && narrow(&mut results);
+        lacks_points |= results.height() == rows && part.distinct(|_| true).len() > rows;
+        lines.extend(block(&results));
+    }
 
-    let lacks_points = results.height() == rows && report.distinct(|_| true).len() > rows;
-    let mut left_out = Vec::from_iter(lacks_points.then(|| "all points".to_owned()));
-    for mut table in FURTHER.map(|table| table(report, MAX_DETAIL_ROWS)) {
+    let mut left_out: Vec<_> = lacks_points.then(|| "all points".to_owned()).into_iter().collect();
+    let further = |part| {
+        let tables = if ReportData::goal(part).is_some() { OF_A_GOAL } else { OF_A_RUMOR };
+        tables.iter().map(move |table| table(part, MAX_DETAIL_ROWS))
+    };
+    for mut table in parts.iter().flat_map(further) {
         let is_narrowed = is_brief && narrow(&mut table);
         let block = if table.height() > 0 { block(&table) } else { continue };
         // The last two lines name what is left out.

@@ -67,6 +67,8 @@ pub(super) fn record(
         time_to_all: first.to_all().filter(|_| has_time).map(|moment| moment.time),
         last_heard_round: Some(first.last_heard.round),
         last_heard_time: has_time.then_some(first.last_heard.time),
+        rounds_to_goal: (first.stop == Stop::Goal).then_some(first.end.round),
+        time_to_goal: (first.stop == Stop::Goal).then_some(first.end.time),
         time_to: has_time.then_some(TimeTo { p50, p90, p99 }),
         max_lead: (mode != TimingMode::Poisson).then_some(first.max_lead),
         crashed: last.crashed.into(),
@@ -82,6 +84,8 @@ pub(super) fn record(
         informed: first.curve.iter().map(|&(informed, _)| informed.into()).collect(),
         times: has_time.then(|| first.curve.iter().map(|&(_, time)| time).collect()),
         reached_at: (has_time && !first.reached_at.is_empty()).then(|| first.reached_at.clone()),
+        series: (!measured.series.is_empty())
+            .then(|| measured.series.iter().cloned().zip(first.series.iter().cloned()).collect()),
         jpp: measured.jpp.clone(),
         metrics: (!measured.metrics.is_empty())
             .then(|| measured.metrics.iter().map(metric).collect()),
@@ -109,11 +113,13 @@ fn metric((name, value): &(String, f64)) -> (String, Value) {
 
 fn bits(point: &Point, costs: Costs) -> Result<Bits, Error> {
     let address = u64::from(bits_for(point.conditions.nodes));
-    let (channels, pointers, tags) =
-        (costs.calls * address, costs.pointers * (address + 1), costs.tag_bits);
+    let (channels, pointers) = (costs.calls * address, costs.pointers * (address + 1));
+    let (tags, data) = (costs.tag_bits, costs.data_bits);
     let rumor = costs.rumor_messages.checked_mul(point.rumor_bits);
-    match rumor.and_then(|rumor| Some((rumor, rumor.checked_add(channels + pointers + tags)?))) {
-        Some((rumor, total)) => Ok(Bits { channels, pointers, rumor, tags, total }),
+    match rumor
+        .and_then(|rumor| Some((rumor, rumor.checked_add(channels + pointers + tags + data)?)))
+    {
+        Some((rumor, total)) => Ok(Bits { channels, pointers, rumor, tags, data, total }),
         None => {
             Err(Error::input("the bits sent are too many to count in 64 bits: lower `rumor.bits`"))
         }

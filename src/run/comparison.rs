@@ -30,13 +30,15 @@ impl Record {
         let mut shared = self.clone();
         // A program may clear the times that it knows of, to compare only the counts.
         if self.time.is_none() {
-            (shared.time_to, shared.reached_at, shared.last_heard_time) = (None, None, None);
+            (shared.time_to, shared.reached_at, shared.last_heard_time, shared.time_to_goal) =
+                Default::default();
         }
         keep_if_in(&mut shared.time_to, &other.time_to);
         keep_if_in(&mut shared.reached_at, &other.reached_at);
         keep_if_in(&mut shared.messages, &other.messages);
         keep_if_in(&mut shared.last_heard_round, &other.last_heard_round);
         keep_if_in(&mut shared.last_heard_time, &other.last_heard_time);
+        keep_if_in(&mut shared.series, &other.series);
         keep_if_in(&mut shared.metrics, &other.metrics);
         if let (Some(ours), Some(theirs)) = (&mut shared.metrics, &other.metrics) {
             ours.retain(|name, _| theirs.contains_key(name));
@@ -51,7 +53,7 @@ impl Record {
     }
 
     fn all_times(&self) -> impl Iterator<Item = Option<f64>> {
-        [self.time, self.time_to_all, self.last_heard_time]
+        [self.time, self.time_to_all, self.last_heard_time, self.time_to_goal]
             .into_iter()
             .chain(self.time_to.iter().flat_map(|to| [to.p50, to.p90, to.p99]))
             .chain(self.reached_at.iter().flatten().copied())
@@ -60,7 +62,17 @@ impl Record {
 
     /// All that does not depend on durations under the strict barrier.
     pub(crate) fn without_times(&self) -> Self {
-        let (time, time_to_all, last_heard_time, time_to, times, reached_at) = Default::default();
-        Self { time, time_to_all, last_heard_time, time_to, times, reached_at, ..self.clone() }
+        let (time, time_to_all, last_heard_time, time_to_goal) = Default::default();
+        let (time_to, times, reached_at) = Default::default();
+        Self {
+            time,
+            time_to_all,
+            last_heard_time,
+            time_to_goal,
+            time_to,
+            times,
+            reached_at,
+            ..self.clone()
+        }
     }
 }

@@ -16,8 +16,11 @@ pub(crate) struct Revision(pub u32);
 type Fault = fn(&Point, &Record) -> Option<String>;
 
 /// Each fault, with the first revision that does not have it.
-const CORRECTIONS: [(Fault, Revision); 2] =
-    [(misread_graph, Revision(2)), (early_verdict, Revision(3))];
+const CORRECTIONS: [(Fault, Revision); 3] = [
+    (misread_graph, Revision(2)),
+    (early_verdict, Revision(3)),
+    (verdict_before_source, Revision(3)),
+];
 
 /// Why a stored trial is outdated.
 #[derive(Clone, Debug)]
@@ -62,5 +65,15 @@ fn early_verdict(point: &Point, record: &Record) -> Option<String> {
              have led past a crashed node, so they may have missed too many nodes",
             plain(&record.protocol)
         )
+    })
+}
+
+fn verdict_before_source(point: &Point, record: &Record) -> Option<String> {
+    let could_race = point.is_live() && point.conditions.timing.sample.is_some();
+    let has_died = matches!(record.stop, Stop::Finished | Stop::Unreachable);
+    (could_race && has_died && record.informed.last() == Some(&1)).then(|| {
+        "an earlier version could end a live trial with `timing.sample` before its source had \
+         begun, and some of these informed nobody"
+            .into()
     })
 }

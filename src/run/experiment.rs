@@ -2,7 +2,10 @@
 
 use super::{Job, Protocols, Record, Registered, Runner, Trial, growth, runner, trial::Custom};
 use crate::{
-    Engine, Error, Protocol, Scenario, engine::Control, engine::cores, network::timing::TimingMode,
+    Engine, Error, Scenario,
+    engine::{Control, cores},
+    general::Protocol,
+    network::timing::TimingMode,
 };
 
 /// A scenario, and how to run it.
@@ -44,7 +47,9 @@ impl<'a> Experiment<'a> {
         let control = Control::on(1);
         let trials = self.scenario.points().iter().map(|point| {
             let rounds = growth::certain_bytes(point, &control);
-            Registered.memory(point, self.engine, &control).saturating_add(rounds)
+            let journal =
+                point.protocol.control(&point.conditions, &control).memory(&point.conditions);
+            Registered.memory(point, self.engine).saturating_add(rounds).saturating_add(journal)
         });
         trials.max().unwrap_or(0).saturating_add(
             runner::overhead(self.threads.unwrap_or_else(cores)) + self.scenario.bytes(),

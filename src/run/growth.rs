@@ -43,7 +43,12 @@ fn cut_off_rounds(point: &Point) -> Round {
 }
 
 fn bytes_per_round(point: &Point, control: &Control) -> u64 {
-    CURVE_BYTES + control.journal_bytes_per_round(&point.conditions)
+    let curves = 1 + point.protocol.declaration.series.len() as u64;
+    curves * CURVE_BYTES
+        + point
+            .protocol
+            .control(&point.conditions, control)
+            .journal_bytes_per_round(&point.conditions)
 }
 
 /// Ends one trial before its rounds have used up the memory.

@@ -1,5 +1,7 @@
 //! The record of one trial, as `--json` prints it.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -47,6 +49,12 @@ pub struct Record {
     /// The virtual time of that.
     #[serde(default)]
     pub last_heard_time: Option<f64>,
+    /// The round at whose end the protocol's goal first held, if it has one and it did.
+    #[serde(default)]
+    pub rounds_to_goal: Option<u64>,
+    /// The virtual time of that.
+    #[serde(default)]
+    pub time_to_goal: Option<f64>,
     /// When half, 90% and 99% of the nodes that survive were informed. Live mode has none.
     #[serde(default)]
     pub time_to: Option<TimeTo>,
@@ -82,6 +90,9 @@ pub struct Record {
     /// As [`Record::time_to`], for 1%, 2% and so on to 100%. The plain barrier needs none.
     #[serde(default)]
     pub reached_at: Option<Vec<Option<f64>>>,
+    /// Each of the protocol's series, with a value for each entry of `informed` unless it was not finite.
+    #[serde(default)]
+    pub series: Option<BTreeMap<String, Vec<Option<f64>>>>,
     /// The overlay, for JPP.
     pub jpp: Option<JppRecord>,
     /// The protocol's own figures by name, if it declares any. JPP's are in [`Record::jpp`].
@@ -119,7 +130,10 @@ pub struct Bits {
     pub rumor: u64,
     /// Counter states and feedback.
     pub tags: u64,
-    /// The sum of the four.
+    /// The data that messages declare.
+    #[serde(default)]
+    pub data: u64,
+    /// The sum of the five.
     pub total: u64,
 }
 

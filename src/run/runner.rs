@@ -130,12 +130,10 @@ impl<'a> Runner<'a> {
     fn memory_of(&self, point: usize, engine: Engine) -> u64 {
         let is_traced = self.tree.is_some_and(|job| job.point == point);
         let point = &self.scenario.points()[point];
-        let extras = Control { tree: is_traced, ..self.control.clone() }.memory(&point.conditions);
+        let control = point.protocol.control(&point.conditions, &self.control);
+        let extras = Control { tree: is_traced, ..control }.memory(&point.conditions);
         let rounds = growth::certain_bytes(point, &self.control);
-        self.protocols
-            .memory(point, engine, &self.control)
-            .saturating_add(extras)
-            .saturating_add(rounds)
+        self.protocols.memory(point, engine).saturating_add(extras).saturating_add(rounds)
     }
 
     /// What a trial of the point gets when `workers` trials could run at once.

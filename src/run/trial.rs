@@ -9,7 +9,7 @@ use super::{
 use crate::{
     Error,
     engine::{Control, Driver, Engine, Journal, News},
-    model::{NodeId, Protocol, Round},
+    model::{NodeId, Round, general::Protocol},
     network::Network,
     protocol::{Measured, run_rules},
     scenario::Point,
@@ -44,7 +44,7 @@ pub(crate) trait Protocols: Sync {
     ) -> Result<Trial, Error>;
 
     /// An estimate of one trial's peak memory in bytes, beside [`Control::memory`].
-    fn memory(&self, point: &Point, engine: Engine, control: &Control) -> u64;
+    fn memory(&self, point: &Point, engine: Engine) -> u64;
 }
 
 /// The protocol that each point names.
@@ -59,12 +59,12 @@ impl Protocols for Registered {
         control: &Control,
     ) -> Result<Trial, Error> {
         Trial::make(point, trial, driver, control, |network| {
-            point.protocol.run(network, driver, control)
+            point.protocol.runnable()?.run(network, driver, control)
         })
     }
 
-    fn memory(&self, point: &Point, engine: Engine, control: &Control) -> u64 {
-        point.protocol.memory(&point.conditions, engine, control)
+    fn memory(&self, point: &Point, engine: Engine) -> u64 {
+        point.protocol.memory(&point.conditions, engine)
     }
 }
 
@@ -93,7 +93,7 @@ impl<P: Protocol, F: Fn(u64) -> P + Sync> Protocols for Custom<'_, F> {
         Ok(trial)
     }
 
-    fn memory(&self, point: &Point, engine: Engine, _: &Control) -> u64 {
+    fn memory(&self, point: &Point, engine: Engine) -> u64 {
         engine.memory::<P>(&point.conditions)
     }
 }

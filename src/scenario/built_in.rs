@@ -35,6 +35,8 @@ pub(crate) const BUILT_IN: &[BuiltInScenario] = scenarios![
     "star",
     "partners",
     "mongering",
+    "averaging",
+    "discovery",
 ];
 
 impl BuiltInScenario {

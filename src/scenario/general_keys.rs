@@ -14,6 +14,9 @@ pub(super) const DURATIONS: [&str; 2] = ["timing.round_time", "timing.latency"];
 /// The protocols' tables are written before this key's.
 pub(super) const FIRST_AFTER_PROTOCOLS: &str = "topology.kind";
 
+/// The keys and tables that came after users could name protocols. A protocol keeps such a name.
+pub(super) const YIELDING: [&str; 1] = ["patience"];
+
 const LONGEST_TIME: f64 = 1e12;
 
 const MAX_REGIONS: usize = 100;
@@ -36,7 +39,7 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         ("seed", Whole(0, LARGEST_INTEGER), is(json!(1)), Nothing),
         ("trials", Whole(1, 1_000_000_000), is(json!(1)), Nothing),
         ("max_rounds", Kind::rounds(), is(json!(100_000)), Nothing),
-        ("patience", Kind::rounds().or(words(&["unlimited"])), open("unlimited"), Nothing),
+        ("patience", Kind::rounds().or(words(&["unlimited"])), open("100 for a protocol with a goal, and otherwise unlimited"), Nothing),
         ("partner", words(&["uniform", "quasirandom", "no-repeat"]), is(json!("uniform")), Nothing),
         ("fanout", Whole(1, MAX_FANOUT.into()), is(json!(1)), Nothing),
         ("max_callers", Whole(1, MAX_NODES.into()).or(words(&["unlimited"])), is(json!("unlimited")), Nothing),

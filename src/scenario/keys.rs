@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use indexmap::IndexMap;
 
 use super::{
-    general_keys::{self, FIRST_AFTER_PROTOCOLS},
+    general_keys::{self, FIRST_AFTER_PROTOCOLS, YIELDING},
     problem::{Place, Problem},
 };
 use crate::{
@@ -33,6 +33,8 @@ impl KeyTable {
     fn of(registry: Registry) -> Self {
         let names = Vec::from_iter(registry.declarations().map(|protocol| protocol.name.as_str()));
         let mut keys = Vec::from_iter(general_keys::all(&names));
+        let table = |key: &Key| key.name.split('.').next().unwrap_or_default().to_owned();
+        keys.retain(|key| !names.contains(&table(key).as_str()));
         let at = keys.iter().take_while(|key| key.name != FIRST_AFTER_PROTOCOLS).count();
         keys.splice(at..at, registry.declarations().flat_map(|protocol| protocol.keys.clone()));
         let keys = keys.into_iter().map(|key| (key.name.clone(), Arc::new(key))).collect();
@@ -47,11 +49,32 @@ impl KeyTable {
         for Entry { declaration, .. } in &entries {
             let name = declaration.name.as_str();
             let is_taken = name == "sweep" || self.find(name).is_some() || self.is_table(name);
-            if is_taken && self.registry.find(name).is_none() {
+            if is_taken && self.registry.find(name).is_none() && !YIELDING.contains(&name) {
                 return Err(Registry::refusal(declaration, "its name is a key of every scenario"));
             }
         }
         Ok(Arc::new(Self::of(self.registry.clone().with(entries)?)))
+    }
+
+    /// The table for stored results, in which these names are those of built-in protocols, whatever
+    /// this program has registered under them.
+    pub fn with_built_in(self: &Arc<Self>, names: &[String]) -> Result<Arc<Self>, Error> {
+        let is_replaced =
+            |name: &String| self.registry.find(name).is_some_and(|it| !it.declaration.is_built_in);
+        let stock = names.iter().filter(|name| is_replaced(name));
+        let stock: Vec<_> =
+            stock.filter_map(|name| Self::built_in().registry.find(name)).cloned().collect();
+        if stock.is_empty() {
+            return Ok(Arc::clone(self));
+        }
+        Ok(Arc::new(Self::of(
+            self.registry.only(|it| !names.contains(&it.name) || it.is_built_in).with(stock)?,
+        )))
+    }
+
+    /// Without the built-in protocols whose names users may have taken, but for these.
+    pub fn without_yielding(&self, names: &[String]) -> Arc<Self> {
+        Arc::new(Self::of(self.registry.only(|it| !it.yields_name || names.contains(&it.name))))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Key> + Clone {

@@ -195,6 +195,12 @@ impl Scenario {
         self.keys().registry.declarations().filter(|it| !it.is_built_in && self.sweep.involves(it))
     }
 
+    /// The names of its built-in protocols that a user's program may have other uses for.
+    pub(crate) fn yielding_protocols(&self) -> impl Iterator<Item = String> {
+        let protocols = self.keys().registry.declarations();
+        protocols.filter(|it| it.yields_name && self.sweep.involves(it)).map(|it| it.name.clone())
+    }
+
     pub(crate) fn name(&self) -> &str {
         self.sweep.base.value("name").as_str().unwrap_or_default()
     }

@@ -128,8 +128,8 @@ impl Sweep {
         base.chain(self.axes.iter().flat_map(Axis::settings))
     }
 
-    /// Whether the scenario uses the protocol or its keys. A built-in one always counts, and any
-    /// other is left out of a resolved scenario that does not, so that any program can run that.
+    /// Whether the scenario uses the protocol or its keys. One whose name is reserved always counts,
+    /// and any other is left out of a resolved scenario that does not, so that any program can run that.
     pub fn involves(&self, protocol: &Declaration) -> bool {
         let has_key = |name: &str| within(&protocol.name, name).is_some();
         let runs_it = |name: &Value| {
@@ -137,7 +137,7 @@ impl Sweep {
             *name == *protocol.name
                 || running.is_some_and(|running| running.declaration.keys_read().any(has_key))
         };
-        protocol.is_built_in
+        protocol.is_built_in && !protocol.yields_name
             || self.axes.iter().any(|axis| axis.name == protocol.name || has_key(&axis.name))
             || self.settings().any(|setting| match setting.key.name.as_str() {
                 "protocol" => runs_it(&setting.value),

@@ -1,11 +1,13 @@
-//! A page that plays one trial, drawn from what the node actors saw.
+//! One trial up close: a page that plays it, and one node's trace. Both are drawn from what the node actors saw.
 
 mod layout;
+mod node_trace;
 mod page;
 mod trace;
 
 use std::sync::Arc;
 
+pub(crate) use node_trace::node_trace;
 pub(crate) use page::PAGE;
 use tokio_util::sync::CancellationToken;
 use trace::Tracer;
@@ -34,7 +36,7 @@ pub(crate) fn page(
     let mut point = point.clone();
     point.conditions.rumors = 1;
     let cancel = cancel.child_token();
-    let tracer = Arc::new(Tracer::new(&point, trial, cancel.clone()));
+    let tracer = Arc::new(Tracer::new(&point, trial, cancel.clone())?);
     let control = Control { probe: Some(tracer.clone()), cancel, ..Control::on(1) };
     let ended = Registered.run(&point, trial, Driver::Engine(Engine::Actors), &control);
     let trace = tracer.take().ok_or_else(too_long)?;

@@ -2,20 +2,21 @@
 
 use std::{
     any::Any,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
 use tokio_util::sync::CancellationToken;
 
 use super::MAX_ENTRIES;
 use crate::{
+    Error,
     engine::{
         Tick, TickKind,
         actors::{Probe, ProbeEvent, SeenMessage},
     },
     model::{NodeId, Round},
     network::{Network, faults::Route},
-    protocol::{Instance, NodeView},
+    protocol::{NodeView, Runnable},
     scenario::Point,
 };
 
@@ -67,7 +68,7 @@ pub(super) struct Exchange {
 }
 
 pub(super) struct Tracer {
-    protocol: Instance,
+    protocol: Arc<dyn Runnable>,
     network: Network,
     /// Ends a trial that outgrows a page.
     cancel: CancellationToken,
@@ -98,12 +99,13 @@ impl State {
 }
 
 impl Tracer {
-    pub fn new(point: &Point, trial: u64, cancel: CancellationToken) -> Self {
+    pub fn new(point: &Point, trial: u64, cancel: CancellationToken) -> Result<Self, Error> {
         let network = Network::draw(&point.conditions, trial);
         let mut notes = TraceInProgress::default();
         notes.trace.nodes = vec![History::default(); network.nodes() as usize];
         notes.trace.nodes[network.source as usize].informed_at = Some(0.0);
-        Self { protocol: point.protocol.clone(), network, cancel, notes: Mutex::new(notes) }
+        let protocol = Arc::clone(point.protocol.runnable()?);
+        Ok(Self { protocol, network, cancel, notes: Mutex::new(notes) })
     }
 
     /// The trace, unless it grew too long.
@@ -187,7 +189,7 @@ impl Probe for Tracer {
             () if faults.is_away(node, round) => Presence::Away,
             () => Presence::Present,
         };
-        let view = self.protocol.view(node, state).expect("a trial has one protocol");
+        let view = self.protocol.view(node, state);
         let states = &mut notes.trace.nodes[node as usize].states;
         let is_new = states.last().is_none_or(|it| (it.presence, &it.view) != (presence, &view));
         if is_new && notes.entries <= MAX_ENTRIES {

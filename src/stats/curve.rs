@@ -1,26 +1,28 @@
-//! The spreading curves of a point's trials, laid over each other.
+//! A figure by round, such as the share informed, with all of a point's trials laid over each other.
 
 use crate::model::Round;
 
-/// The share informed at one round, over all trials. A trial that has ended keeps its last share.
+/// The figure at one round, over the trials that have it. A trial that has ended keeps its last value.
 #[derive(Clone, Copy, Debug)]
-struct Shares {
+struct Values {
     sum: f64,
+    count: u32,
     lowest: f32,
     highest: f32,
 }
 
-impl Shares {
-    const NONE: Self = Self { sum: 0.0, lowest: 1.0, highest: 0.0 };
+impl Values {
+    const NONE: Self = Self { sum: 0.0, count: 0, lowest: f32::MAX, highest: f32::MIN };
 
-    fn add(&mut self, share: f64) {
-        self.sum += share;
-        self.lowest = self.lowest.min(share as f32);
-        self.highest = self.highest.max(share as f32);
+    fn add(&mut self, value: Option<f64>) {
+        let Some(value) = value else { return };
+        (self.sum, self.count) = (self.sum + value, self.count + 1);
+        self.lowest = self.lowest.min(value as f32);
+        self.highest = self.highest.max(value as f32);
     }
 }
 
-/// The share informed at the end of a round: the mean over the trials, and the two extremes.
+/// The figure at the end of a round: the mean over the trials, and the two extremes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Sample {
     pub round: Round,
@@ -33,15 +35,19 @@ pub(crate) struct Sample {
 pub(crate) struct Curve {
     /// The step from round r to the next that is kept is r / 2^`detail`.
     detail: u32,
-    kept: Vec<Shares>,
-    at_end: Shares,
+    kept: Vec<Values>,
+    at_end: Values,
     last_round: Round,
-    trials: u64,
 }
 
 impl Curve {
     pub(super) fn new(detail: u32) -> Self {
-        Self { detail, kept: Vec::new(), at_end: Shares::NONE, last_round: 0, trials: 0 }
+        Self { detail, kept: Vec::new(), at_end: Values::NONE, last_round: 0 }
+    }
+
+    /// An empty curve that keeps the same rounds.
+    pub(super) fn emptied(&self) -> Self {
+        Self::new(self.detail)
     }
 
     /// The rounds that are kept, short of the last.
@@ -52,26 +58,30 @@ impl Curve {
     }
 
     /// A node that crashed before it heard is not counted, so 1 means that no survivor is `uninformed`.
-    pub(super) fn add(&mut self, informed: &[u64], uninformed: u64) {
-        let Some((&last, earlier)) = informed.split_last() else { return };
-        let share = |count: u64| count as f64 / (last + uninformed).max(1) as f64;
+    pub(super) fn add_shares(&mut self, informed: &[u64], uninformed: u64) {
+        let all = (informed.last().unwrap_or(&0) + uninformed).max(1);
+        self.add(informed, |&count| Some(count as f64 / all as f64));
+    }
+
+    /// Adds a trial, which has an entry for each round from 0.
+    pub(super) fn add<T>(&mut self, entries: &[T], value: impl Fn(&T) -> Option<f64>) {
+        let Some((last, earlier)) = entries.split_last() else { return };
         if earlier.len() as Round > self.last_round {
             self.last_round = earlier.len() as Round;
             self.kept.resize(self.rounds().count(), self.at_end);
         }
-        for (round, shares) in self.rounds().zip(&mut self.kept) {
-            shares.add(share(earlier.get(round as usize).copied().unwrap_or(last)));
+        for (round, values) in self.rounds().zip(&mut self.kept) {
+            values.add(value(earlier.get(round as usize).unwrap_or(last)));
         }
-        self.at_end.add(share(last));
-        self.trials += 1;
+        self.at_end.add(value(last));
     }
 
     pub fn samples(&self) -> impl Iterator<Item = Sample> {
-        let end = (self.trials > 0).then_some((self.last_round, &self.at_end));
-        self.rounds().zip(&self.kept).chain(end).map(|(round, shares)| Sample {
+        let all = self.rounds().zip(&self.kept).chain([(self.last_round, &self.at_end)]);
+        all.filter(|(_, values)| values.count > 0).map(|(round, values)| Sample {
             round,
-            mean: shares.sum / self.trials as f64,
-            band: [shares.lowest, shares.highest].map(f64::from),
+            mean: values.sum / f64::from(values.count),
+            band: [values.lowest, values.highest].map(f64::from),
         })
     }
 }
@@ -87,7 +97,7 @@ mod tests {
             let mut curve = Curve::new(7);
             trials
                 .iter()
-                .for_each(|informed| curve.add(informed, 8 - informed[informed.len() - 1]));
+                .for_each(|informed| curve.add_shares(informed, 8 - informed[informed.len() - 1]));
             assert_eq!(
                 Vec::from_iter(curve.samples().map(|sample| (sample.mean, sample.band))),
                 [
@@ -103,7 +113,7 @@ mod tests {
     #[test]
     fn a_million_rounds_leave_few_samples_and_each_is_exact() {
         let mut curve = Curve::new(7);
-        curve.add(&Vec::from_iter(0..=1_000_000), 0);
+        curve.add_shares(&(0..=1_000_000).collect::<Vec<_>>(), 0);
         assert!(curve.samples().count() < 1500);
         assert!(curve.samples().all(|sample| sample.mean == sample.round as f64 / 1e6));
         assert_eq!(curve.samples().last().unwrap().round, 1_000_000);

@@ -83,6 +83,9 @@ metrics! { record;
         further(record, |rumor| Some(rumor.last_heard_round.or(rumor.rounds_to_all)? as f64)),
     FurtherMissedShare "further_missed_share" further(record, |rumor| further_missed_share(record, rumor)),
     WasteShare "waste_share" waste_share(record),
+    RoundsToGoal "rounds_to_goal" record.rounds_to_goal? as f64,
+    TimeToGoal "time_to_goal" record.time_to_goal,
+    DataBits "data_bits_per_node" per_node(record, record.bits.data),
 }
 
 impl Metric {

@@ -8,7 +8,7 @@ mod overlay;
 mod paired;
 mod time_curve;
 
-pub(crate) use curve::Curve;
+pub(crate) use curve::{Curve, Sample};
 use distribution::Distribution;
 pub(crate) use estimate::{Mean, Share};
 use indexmap::IndexMap;
@@ -57,6 +57,9 @@ pub(crate) struct PointSummary {
     pub further_rumors: Share,
     pub curve: Curve,
     pub time_curve: TimeCurve,
+    /// The protocol's series by name, and the time at which their rounds ended.
+    pub series: IndexMap<String, Curve>,
+    pub series_times: Curve,
     pub by_trial: TrialValues,
     /// Over the trials that informed all.
     rounds_to_all: Distribution,
@@ -108,6 +111,8 @@ impl Summary {
             further_rumors: Share::default(),
             curve: Curve::new(curve_detail),
             time_curve: TimeCurve::new(curve_detail),
+            series: IndexMap::new(),
+            series_times: Curve::new(curve_detail),
             by_trial: TrialValues::new(if points > 1 { MAX_PAIRED / points } else { 0 }),
             rounds_to_all: Distribution::new(quantile_detail),
             time_to_all: Distribution::new(quantile_detail),
@@ -126,7 +131,14 @@ impl Summary {
             Some(_) => 3000,
             None => 4000 + 3000 * point.trials.min(4),
         };
-        scenario.points().iter().map(|point| size_of::<PointSummary>() as u64 + of(point)).sum()
+        scenario
+            .points()
+            .iter()
+            .map(|point| {
+                size_of::<PointSummary>() as u64
+                    + of(point) * (1 + point.protocol.declaration.series.len() as u64)
+            })
+            .sum()
     }
 
     /// Adds a record of the point with this index. Records come ordered by point, then trial.
@@ -173,6 +185,10 @@ impl PointSummary {
         Share { hits: self.mean(Metric::RoundsToAll).count(), of: self.trials }
     }
 
+    pub fn met_goal(&self) -> Share {
+        Share { hits: self.mean(Metric::RoundsToGoal).count(), of: self.trials }
+    }
+
     /// Whether the metric's mean leaves out some of the trials, or some of their rumors.
     pub fn is_partial(&self, metric: Metric) -> bool {
         let covers_rumors =
@@ -198,7 +214,14 @@ impl PointSummary {
             self.further_rumors.of += 1;
         }
         self.by_trial.add(record);
-        self.curve.add(&record.informed, record.uninformed);
+        self.curve.add_shares(&record.informed, record.uninformed);
+        for (name, values) in record.series.iter().flatten() {
+            let curve = self.series.entry(name.clone()).or_insert_with(|| self.curve.emptied());
+            curve.add(values, |&value| value);
+        }
+        if let (Some(times), Some(_)) = (&record.times, &record.series) {
+            self.series_times.add(times, |&time| Some(time));
+        }
         record.reached_at.iter().for_each(|times| self.time_curve.add(times));
         record.rounds_to_all.iter().for_each(|&rounds| self.rounds_to_all.add(rounds as f64));
         record.time_to_all.iter().for_each(|&time| self.time_to_all.add(time));

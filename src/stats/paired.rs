@@ -9,7 +9,9 @@ use super::{Mean, Metric};
 use crate::Record;
 
 /// The figures by which points are compared.
-const COMPARED: [Metric; 7] = [
+const COMPARED: [Metric; 9] = [
+    Metric::RoundsToGoal,
+    Metric::TimeToGoal,
     Metric::LastHeardRound,
     Metric::LastHeardTime,
     Metric::FurtherLastHeardRound,
@@ -63,7 +65,7 @@ impl TrialValues {
         };
         Difference {
             mean: self.trials.iter().filter_map(difference).collect(),
-            is_in_whole_rounds: metric == Metric::LastHeardRound,
+            is_in_whole_rounds: matches!(metric, Metric::LastHeardRound | Metric::RoundsToGoal),
         }
     }
 }
@@ -91,13 +93,13 @@ impl Difference {
     /// The mean, its standard error, and the distribution of their ratio.
     ///
     /// A few trials can agree by chance. The error is then as if one of them had been off by a
-    /// round, or else had shown no difference.
+    /// round, or else by a tenth of the difference.
     fn estimate(&self) -> Option<(f64, f64, StudentsT)> {
         let (mean, trials) = (self.mean.value()?, self.mean.count() as f64);
         let error = match self.mean.deviation()? {
             deviation if deviation > ROUNDING * mean.abs() => deviation / trials.sqrt(),
             _ if self.is_in_whole_rounds => 1.0 / trials,
-            _ => mean.abs() / trials,
+            _ => mean.abs() / 10.0 / trials,
         };
         Some((mean, error, StudentsT::new(0.0, 1.0, trials - 1.0).ok()?))
     }

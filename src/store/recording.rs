@@ -42,6 +42,9 @@ struct Version {
 struct Header {
     /// The first two formats lack it, and came with the first two revisions.
     revision: Option<Revision>,
+    /// The built-in protocols whose names a user's program may have other uses for.
+    #[serde(default)]
+    built_in: Vec<String>,
     scenario: String,
     /// Each graph file's name and length. Their bytes follow the header.
     graphs: Vec<(PathBuf, u64)>,
@@ -93,6 +96,7 @@ impl Recorder {
                 file,
                 &Header {
                     revision: Some(Revision::CURRENT),
+                    built_in: scenario.yielding_protocols().collect(),
                     scenario: scenario.to_portable_toml(),
                     graphs: sizes.collect::<io::Result<_>>()?,
                 },
@@ -162,6 +166,7 @@ impl Recording {
         let revision = header.revision.unwrap_or(Revision(format));
         let reader = revision.graph_reader();
         let name = path.display().to_string();
+        let keys = &keys.with_built_in(&header.built_in)?.without_yielding(&header.built_in);
         let scenario = Scenario::read_stored(keys, &name, header.scenario, root, reader)?;
         Ok(Self { scenario, revision, path: path.into(), trials: body, _folder: folder })
     }

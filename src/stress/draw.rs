@@ -83,13 +83,16 @@ impl Draft<'_> {
         self.set_name("protocol", &self.protocol.name);
         let seed = self.random.below(1_000_000);
         self.set("seed", seed);
-        let is_large = self.random.chance(LARGE_CASES);
+        // Nodes that are given addresses soon send as many as there are nodes.
+        let is_small = self.protocol.knows_neighbours;
+        let is_large = self.random.chance(LARGE_CASES) && !is_small;
         let (threads, nodes) = if is_large {
             let threads = self.pick(&[1, 2, 2, 3]);
             (threads, (threads * (WINDOW + 1)) as u32 + self.random.below(WINDOW as u32))
         } else {
             // The largest of these overfill a hub's mailbox.
-            let most = self.pick(&[3, 8, 8, 20, 20, 50, 50, 50, 130, 600]);
+            let most =
+                self.pick(&[3, 8, 8, 20, 20, 50, 50, 50, 130, if is_small { 130 } else { 600 }]);
             let threads = self.pick(&[1, 2, 2, 3, 4, 7, cores + 1, 2 * cores + 1]);
             (threads.min(MAX_THREADS), 2 + self.random.below(most - 1))
         };
@@ -187,13 +190,13 @@ impl Draft<'_> {
             return false;
         }
         let slack = self.pick(&["0", "0", "0", "1", "1", "2", "8", "'unbounded'"]);
-        match self.random.below(4) {
+        match self.random.below(5) {
             0 => {
                 self.maybe(0.2, "timing.round_time", &[0.1, 3.0]);
                 return true;
             }
-            1 => self.durations(),
-            _ => self.set_name("timing.mode", "live"),
+            2.. if self.supports(TimingMode::Live) => self.set_name("timing.mode", "live"),
+            _ => self.durations(),
         }
         self.set("timing.slack", slack);
         self.maybe(0.3, "timing.sample", &[1, 1, 2, 5]);

@@ -1,6 +1,7 @@
 //! The probe inside the actors: it passes each probe event to the audit, and disturbs the schedule.
 
 use std::{
+    any::Any,
     sync::{Mutex, MutexGuard, PoisonError},
     thread,
     time::Duration,
@@ -11,7 +12,7 @@ use tokio_util::sync::CancellationToken;
 use super::{LoadedCase, Occurrence, Violation, audit::Audit};
 use crate::{
     engine::actors::{Probe, ProbeEvent},
-    model::{Purpose, Random, Streams},
+    model::{NodeId, Purpose, Random, Streams},
 };
 
 const LONGEST_PAUSE_MICROS: u32 = 400;
@@ -46,7 +47,7 @@ impl StressProbe {
             shuffles: eagerness([0.0, 0.3, 1.0]),
             cancel,
             notes: Mutex::new(Notes {
-                audit: Audit::new(&loaded.point.conditions, LoadedCase::TRIAL),
+                audit: Audit::new(&loaded.point, LoadedCase::TRIAL),
                 violation: None,
                 probe_events: 0,
                 random,
@@ -83,6 +84,10 @@ impl Probe for StressProbe {
             drop(notes);
             thread::yield_now();
         }
+    }
+
+    fn see_ended(&self, node: NodeId, state: &dyn Any) {
+        self.notes().audit.see_ended(node, state);
     }
 
     fn disorder(&self) -> Option<Random> {

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use tempfile::TempDir;
 
 use super::{compare::Reference, watchdog::Watchdog, *};
@@ -88,7 +90,7 @@ fn the_cases_use_every_key_and_every_name() {
             None => assert!(texts.contains(&format!("\n{table}{word} = ")), "{table}{word}"),
         }
     }
-    let names = "jpp eager-jpp cluster push pull push-pull median-counter mongering quasirandom no-repeat random \
+    let names = "jpp eager-jpp cluster push pull push-pull median-counter mongering push-sum name-dropper quasirandom no-repeat random \
                  retry auto counter coin complete star ring hypercube gnp regular preferential \
                  power-law file paper poisson live unbounded exponential uniform log-normal pareto";
     for name in names.split(' ') {
@@ -199,6 +201,30 @@ fn a_reply_dropped_in_live_mode_is_a_hang_that_names_the_waiting_node() {
     assert_eq!((small.number("nodes"), small.scheduling.threads), (Some(2), 1));
     assert_eq!(violation.rule, Rule::Ending);
     assert!(violation.detail.contains("node 1 waits for the reply of node 0"), "{violation}");
+}
+
+#[test]
+fn a_wrong_series_and_a_goal_that_is_passed_over_are_noticed() {
+    let loaded = case(&[("nodes", "6"), ("protocol", "'push-sum'")]).load().unwrap();
+    let probe = Arc::new(probe::StressProbe::new(&loaded, Default::default()));
+    let control = Control { probe: Some(probe.clone()), ..Control::on(1) };
+    let record =
+        Registered.run(&loaded.point, 0, Driver::Engine(Engine::Actors), &control).unwrap().record;
+    let rule = |change: fn(&mut Record)| {
+        let mut record = record.clone();
+        change(&mut record);
+        probe.notes().audit.close(&record).err().map(|violation| violation.rule)
+    };
+    assert_eq!(rule(|_| ()), None);
+    assert_eq!(
+        rule(|it| it.series.as_mut().unwrap().get_mut("error").unwrap().swap(2, 9)),
+        Some(Rule::Series)
+    );
+    assert_eq!(rule(|it| it.rounds_to_goal = Some(1)), Some(Rule::Series));
+    let stall = |it: &mut Record| {
+        (it.stop, it.rounds_to_goal, it.time_to_goal) = (crate::Stop::Stalled, None, None)
+    };
+    assert_eq!(rule(stall), Some(Rule::Counts));
 }
 
 #[test]

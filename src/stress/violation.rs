@@ -18,6 +18,7 @@ pub(crate) enum Rule {
     Times,
     Addresses,
     Counts,
+    Series,
     Engines,
     Replay,
     Barrier,
@@ -51,6 +52,7 @@ impl Rule {
             }
             Self::Addresses => "a node uses only its neighbours and addresses that it was sent",
             Self::Counts => "the record counts what the nodes did",
+            Self::Series => "series and goals follow from the nodes' states at the ends of rounds",
             Self::Engines => "a seeded run equals the direct engine's",
             Self::Replay => "a live run equals its replay",
             Self::Barrier => "with slack 0 the counts are the plain barrier's",

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     Engine, Error, Record,
     engine::{Control, Driver, Outcome},
-    model::{Address, Protocol, Purpose, Round, Streams},
+    model::{Address, Purpose, Round, Streams, general::Protocol},
     protocol::{Measured, jpp, run_rules},
     run::Trial,
     scenario::Point,

@@ -65,7 +65,7 @@ impl Protocols for Verifier<'_> {
         Ok(finished)
     }
 
-    fn memory(&self, _: &Point, engine: Engine, _: &Control) -> u64 {
+    fn memory(&self, _: &Point, engine: Engine) -> u64 {
         measure::memory(self.setting, engine)
     }
 }

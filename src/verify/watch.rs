@@ -65,9 +65,10 @@ impl Protocol for Watched {
     #[inline]
     fn plan(&self, node: &mut Node, turn: &mut Turn) -> Plan<Push, Answer> {
         let plan = self.jpp.plan(&mut node.inner, turn);
-        if plan.callee.is_some() {
+        if plan.callee().is_some() {
             node.round = turn.round as u32;
-            node.sent_in_last_round |= turn.round == self.last_round && plan.push.rumor().is_some();
+            node.sent_in_last_round |= turn.round == self.last_round
+                && plan.push().is_some_and(|push| push.rumor().is_some());
         }
         plan
     }

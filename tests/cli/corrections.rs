@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use crate::{
     folders::assert_refused_untouched,
-    support::{Sandbox, assert_mentions, in_tests, results_in},
+    support::{Sandbox, assert_mentions, extends, in_tests, results_in},
 };
 
 /// A sandbox with a fixture as the folder `old`.
@@ -21,7 +21,7 @@ fn assert_has_every_stored_field(records: &[Value], stored: &str) {
     let stored = results_in(stored);
     assert_eq!(records.len(), stored.len());
     for (record, stored) in records.iter().zip(&stored) {
-        assert!(stored.as_object().unwrap().iter().all(|(name, value)| record[name] == *value));
+        assert!(extends(record, stored), "{record}\n{stored}");
     }
 }
 

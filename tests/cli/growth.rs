@@ -175,7 +175,7 @@ fn stored_folders_open_whole_and_grow() {
             Vec::from_iter(
                 records
                     .iter()
-                    .map(|it| [&it["point"], &it["trial"], &it["bits"]].map(Value::clone)),
+                    .map(|it| [&it["point"], &it["trial"], &it["bits"]["total"]].map(Value::clone)),
             )
         };
         let stored = sandbox.read(TRIALS);

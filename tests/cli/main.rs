@@ -4,6 +4,7 @@ mod commands;
 mod corrections;
 mod docs;
 mod folders;
+mod goals;
 mod growth;
 mod layout;
 mod memory;

@@ -5,29 +5,10 @@
 
 use std::{fs, path::PathBuf};
 
-use serde_json::Value;
-
-use crate::support::{Sandbox, assert_mentions, in_tests, results_in};
+use crate::support::{Sandbox, assert_mentions, extends, in_tests, results_in};
 
 fn stored(name: &str, extension: &str) -> PathBuf {
     in_tests(&format!("snapshots/{name}.{extension}"))
-}
-
-/// Whether `now` has all that `then` had. Only times may differ, by the platform's logarithm.
-fn extends(now: &Value, then: &Value) -> bool {
-    match (now, then) {
-        (Value::Object(now), Value::Object(then)) => {
-            then.iter().all(|(name, then)| now.get(name).is_some_and(|now| extends(now, then)))
-        }
-        (Value::Array(now), Value::Array(then)) => {
-            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| extends(now, then))
-        }
-        _ if now.is_f64() && then.is_f64() => {
-            let [now, then] = [now, then].map(|number| number.as_f64().unwrap());
-            (now - then).abs() <= 1e-12 * then
-        }
-        _ => now == then,
-    }
 }
 
 #[track_caller]

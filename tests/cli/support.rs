@@ -31,10 +31,15 @@ impl Sandbox {
         Self(TempDir::new().unwrap(), BINARY.into())
     }
 
-    /// Changes between the stock program and `examples/push_then_pull.rs`, which `cargo test` builds.
+    /// Changes between the stock program and `examples/push_then_pull.rs`.
     pub fn use_example(&mut self, is_wanted: bool) {
-        let name = format!("examples/push_then_pull{}", std::env::consts::EXE_SUFFIX);
-        self.1 = if is_wanted { Path::new(BINARY).with_file_name(name) } else { BINARY.into() };
+        self.use_program(is_wanted.then_some("push_then_pull"));
+    }
+
+    /// Changes to one of the examples, which `cargo test` builds, or else to the stock program.
+    pub fn use_program(&mut self, example: Option<&str>) {
+        let file = |name| format!("examples/{name}{}", std::env::consts::EXE_SUFFIX);
+        self.1 = example.map_or(BINARY.into(), |it| Path::new(BINARY).with_file_name(file(it)));
         assert!(self.1.exists(), "run `cargo build --examples` first");
     }
 
@@ -121,6 +126,23 @@ pub fn results_in(lines: &str) -> Vec<Value> {
         record
     };
     lines.lines().map(result).collect()
+}
+
+/// Whether `now` has all that `then` had. Only times may differ, by the platform's logarithm.
+pub fn extends(now: &Value, then: &Value) -> bool {
+    match (now, then) {
+        (Value::Object(now), Value::Object(then)) => {
+            then.iter().all(|(name, then)| now.get(name).is_some_and(|now| extends(now, then)))
+        }
+        (Value::Array(now), Value::Array(then)) => {
+            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| extends(now, then))
+        }
+        _ if now.is_f64() && then.is_f64() => {
+            let [now, then] = [now, then].map(|number| number.as_f64().unwrap());
+            (now - then).abs() <= 1e-12 * then
+        }
+        _ => now == then,
+    }
 }
 
 /// Clears the fields that the releases which wrote the fixtures did not have.

@@ -10,6 +10,7 @@ mod eager_jpp;
 mod endings;
 mod engines;
 mod fanout;
+mod goals;
 mod graphs;
 mod idle_nodes;
 mod own_protocols;

@@ -59,3 +59,10 @@ fn it_is_refused_where_it_has_no_meaning() {
     assert_refused("timing.sample = 1; rumor.count = 2", &["`rumor.count`", "strict barrier"]);
     assert_refused("timing.sample = 0", &["`timing.sample`", "from 1"]);
 }
+
+#[test]
+fn a_live_run_does_not_end_before_its_source_has_begun() {
+    let keys = "protocol = 'median-counter'; nodes = 200; trials = 40; rumor.source = 'random'; \
+                timing = { mode = 'live', sample = 1 }";
+    assert!(run_on(Engine::Actors, 3, keys).iter().all(|record| record.rounds > 0));
+}

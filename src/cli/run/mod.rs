@@ -23,9 +23,11 @@ use crate::{
     Engine, Error, ErrorKind, Scenario,
     engine::MAX_THREADS,
     model::Round,
+    network::topology::Topology,
     report::tree::TreeFile,
     run::{Job, Registered, Revision, Runner},
     scenario::{KeyTable, Problem},
+    show,
     store::{
         cost::cost,
         recording::Recorder,
@@ -65,6 +67,9 @@ pub(super) struct Run {
     /// Save the run, with the order of a live run's steps, for `rumorlab replay`
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
+    /// Print what this node planned, heard and held in each round of one trial, in place of the summary
+    #[arg(long, value_name = "NODE", conflicts_with_all = ["json", "details", "out", "shard", "tree", "record"])]
+    trace: Option<String>,
 }
 
 pub(super) fn engine_parser() -> impl TypedValueParser<Value = Engine> {
@@ -78,6 +83,9 @@ impl Run {
         let selection = Selection::new(scenario, self.trial, self.shard);
         let jobs = selection.jobs();
         let mut runner = self.runner(scenario, jobs.clone(), cancel)?;
+        if let Some(node) = &self.trace {
+            return trace(runner, jobs, node);
+        }
         // What a folder has need not fit in memory, so an existing one is looked at first.
         if !self.out.as_ref().is_some_and(|out| out.exists()) {
             check_runner(&mut runner, &selection, &BTreeSet::new())?;
@@ -123,7 +131,7 @@ impl Run {
         let mut runner = Runner::new(scenario, &Registered, self.engine, threads);
         runner.control.cancel = cancel.clone();
         runner.control.journal = self.record.is_some();
-        runner.tree = self.tree.as_ref().map(|_| job_for_tree(scenario, jobs)).transpose()?;
+        runner.tree = self.tree.as_ref().map(|_| only_job("--tree", scenario, jobs)).transpose()?;
         runner.results_bytes = self.form.bytes(scenario, self.out.is_some());
         runner.memory = runner.memory.min(self.memory.map_or(u64::MAX, MemoryLimit::bytes));
         Ok(runner)
@@ -207,21 +215,43 @@ fn due_counts(selection: &Selection, stored: &BTreeSet<Job>) -> Vec<u64> {
     due
 }
 
-/// The trial whose tree is written: the first, of a scenario with one point.
-fn job_for_tree(scenario: &Scenario, mut jobs: impl Iterator<Item = Job>) -> Result<Job, Error> {
+/// Prints the trace of a node, which goes by its label in a graph file or by its number.
+fn trace(mut runner: Runner, jobs: impl Iterator<Item = Job>, node: &str) -> Result<(), Error> {
+    let job = only_job("--trace", runner.scenario, jobs)?;
+    let point = &runner.scenario.points()[job.point];
+    let nodes = point.conditions.nodes;
+    let by_label = match &point.conditions.topology {
+        Topology::File(file) => file.find(node),
+        _ => None,
+    };
+    let by_number = node.trim_start_matches('#').parse().ok().filter(|&number| number < nodes);
+    let node = by_label.or(by_number).ok_or_else(|| {
+        Error::input(format!("`--trace {node}` names no node: they go from 0 to {}", nodes - 1))
+    })?;
+    runner.engine = Engine::Actors;
+    runner.check()?;
+    console::print(&show::node_trace(point, job.trial, node, &runner.control)?)
+}
+
+/// The trial that an `option` is for: the first, of a scenario with one point.
+fn only_job(
+    option: &str,
+    scenario: &Scenario,
+    mut jobs: impl Iterator<Item = Job>,
+) -> Result<Job, Error> {
     if let [first, _, ..] = scenario.points() {
         let problem = Problem::new(format!(
-            "`--tree` is for one trial, and this sweep has {} points",
+            "`{option}` is for one trial, and this sweep has {} points",
             scenario.points().len()
         ));
-        let keys = Vec::from_iter(first.swept.keys().map(|key| format!("`{key}`"))).join(", ");
-        return Err(problem.help(format!("pin {keys} with `--set`")).into());
+        let keys: Vec<_> = first.swept.keys().map(|key| format!("`{key}`")).collect();
+        return Err(problem.help(format!("pin {} with `--set`", keys.join(", "))).into());
     }
-    let job =
-        jobs.next().ok_or_else(|| Error::input("`--tree` is for one trial, and none is run"))?;
+    let none = || Error::input(format!("`{option}` is for one trial, and none is run"));
+    let job = jobs.next().ok_or_else(none)?;
     if jobs.next().is_some() {
         console::note(format_args!(
-            "`--tree` writes trial {}; `--trial` chooses another",
+            "`{option}` writes trial {}; `--trial` chooses another",
             job.trial
         ));
     }

@@ -18,7 +18,7 @@ use crate::{
         observer::{ActivityCounts, Tally},
         world::{Tick, World},
     },
-    model::{NodeId, Protocol, Round},
+    model::{NodeId, Round, general::Protocol},
 };
 
 /// A worker's nodes with their mail.
@@ -127,13 +127,13 @@ impl<P: Protocol> Part for BarrierNodes<P> {
             self.window_calls.sort_unstable_by_key(|call| call.callee);
             mark_excess(&self.actors.world().network, self.round, &mut self.window_calls);
             self.actors.disturb(&mut self.window_calls);
-            for (index, &call) in self.window_calls.iter().enumerate() {
+            for (index, call) in self.window_calls.iter().enumerate() {
                 self.actors.prefetch_ahead(&self.window_calls[index..], |call| call.callee);
-                self.tally.costs.call(&call);
+                self.tally.costs.call(call);
                 if call.push.is_some() {
                     self.awake.wake((call.callee - self.actors.nodes().start) as usize);
                 }
-                self.actors.send_call(call);
+                self.actors.send_call(call.clone());
                 self.actors.run_mailbox(call.callee);
             }
             self.collect();

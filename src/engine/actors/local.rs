@@ -34,7 +34,7 @@ use crate::{
         prefetch::prefetcher,
         world::{News, Tick, World},
     },
-    model::{Activity, NodeId, Protocol},
+    model::{Activity, NodeId, general::Protocol},
     network::faults::Route,
 };
 
@@ -137,7 +137,7 @@ impl<P: Protocol> LocalActors<P> {
     fn lets_through(&self, reply: &Reply<P::Answer>) -> bool {
         let copies = Planted::copies(self.planted, reply);
         if copies > 1 {
-            self.address(reply.caller).do_send(*reply);
+            self.address(reply.caller).do_send(reply.clone());
         }
         copies > 0
     }
@@ -170,15 +170,17 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
     }
 
     fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {
+        let callee = call.callee;
         self.send_call(call);
-        self.run_mailbox(call.callee);
+        self.run_mailbox(callee);
         let mut outbox = self.outbox();
         (outbox.replies.pop().expect("every call is closed"), outbox.news.pop())
     }
 
     fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
+        let caller = reply.caller;
         self.send_reply(reply);
-        self.run_mailbox(reply.caller);
+        self.run_mailbox(caller);
         self.outbox().news.drain(..).next()
     }
 

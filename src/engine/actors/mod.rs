@@ -27,7 +27,7 @@ use system::{AnyOutcome, ResultSender, run_system};
 use super::{
     Control, EngineError, Outcome, call::Reply, guarded, relaxed, split::Split, world::World,
 };
-use crate::{model::Protocol, network::Network};
+use crate::{model::general::Protocol, network::Network};
 
 /// What actix allocates for an idle mailbox and its address, as measured with actix 0.13.
 const MAILBOX_BYTES: usize = 240;

@@ -4,14 +4,14 @@ use std::{cell::RefCell, rc::Rc, sync::Arc};
 
 use actix::{Actor, Context, Handler, Message};
 
-use super::probe::{Probe, ProbeEvent, Watcher};
+use super::probe::{Probe, ProbeEvent, SeenMessage, Watcher};
 use crate::{
     engine::{
         call::{Call, Reply},
         member::Member,
         world::{News, Tick, World},
     },
-    model::{Activity, NodeId, Protocol, Round},
+    model::{Activity, NodeId, Round, general::Protocol},
 };
 
 pub(super) struct NodeActor<P: Protocol> {
@@ -85,7 +85,7 @@ impl<P: Protocol> ThreadContext<P> {
 
     /// Sends off the reply that closes a call, of which the callee has `heard` the push or not.
     #[inline]
-    pub fn answer(&self, reply: Reply<P::Answer>, heard: Option<P::Push>) {
+    pub fn answer(&self, reply: Reply<P::Answer>, heard: Option<SeenMessage>) {
         self.probe.show(|| ProbeEvent::called(&reply, heard));
         self.outbox.borrow_mut().replies.push(reply);
     }
@@ -130,7 +130,8 @@ impl<P: Protocol> Handler<Tick> for NodeActor<P> {
     fn handle(&mut self, tick: Tick, _: &mut Context<Self>) {
         let outbox = &mut *self.thread.outbox.borrow_mut();
         let before = outbox.calls.len();
-        let intent = self.member.tick(&self.thread.world, self.id, tick, &mut outbox.calls);
+        let watch = |state: &P::Node| self.thread.probe.show_ended(self.id, state);
+        let intent = self.member.tick(&self.thread.world, self.id, tick, &mut outbox.calls, watch);
         let (node, activity, idle_until) = (self.id, intent.activity, intent.idle_until);
         outbox.statuses.push(Status { node, activity, idle_until });
         let calls = &outbox.calls[before..];
@@ -145,7 +146,9 @@ impl<P: Protocol> Handler<Call<P::Push>> for NodeActor<P> {
     #[inline]
     fn handle(&mut self, call: Call<P::Push>, _: &mut Context<Self>) {
         let mut heard = None;
-        let (reply, news) = self.member.take_call(&self.thread.world, &call, |it| heard = Some(it));
+        let (reply, news) = self
+            .member
+            .take_call(&self.thread.world, call, |it| heard = self.thread.probe.seen(it));
         self.thread.answer(reply, heard);
         self.thread.report(news);
         self.show_state();
@@ -158,7 +161,9 @@ impl<P: Protocol> Handler<Reply<P::Answer>> for NodeActor<P> {
     #[inline]
     fn handle(&mut self, reply: Reply<P::Answer>, _: &mut Context<Self>) {
         let mut heard = None;
-        let news = self.member.take_reply(&self.thread.world, &reply, |it| heard = Some(it));
+        let news = self
+            .member
+            .take_reply(&self.thread.world, &reply, |it| heard = self.thread.probe.seen(it));
         self.thread.probe.show(|| ProbeEvent::replied(&reply, heard));
         self.thread.report(news);
         self.show_state();

@@ -8,7 +8,10 @@ use crate::{
         member::Member,
         world::{Intent, Knowledge, Tick},
     },
-    model::{Activity, NodeId, Payload, Protocol, Random},
+    model::{
+        Activity, Address, AddressSet, NodeId, Random,
+        general::{Payload, Protocol},
+    },
     network::faults::Route,
 };
 
@@ -24,11 +27,19 @@ pub(crate) trait Probe: Send + Sync {
 
     /// The `Protocol::Node` of a node that has just handled a tick, a call or a reply.
     fn see_state(&self, _node: NodeId, _state: &dyn Any) {}
+
+    /// The same between the end of its last round and its plan, ahead of [`ProbeEvent::Ticked`].
+    fn see_ended(&self, _node: NodeId, _state: &dyn Any) {}
 }
 
 /// A probe, or none.
 pub(super) trait Watcher {
     fn show(&self, event: impl FnOnce() -> ProbeEvent);
+
+    fn show_ended(&self, node: NodeId, state: &dyn Any);
+
+    /// What the probe is to see of a message, if there is one.
+    fn seen(&self, message: &impl Payload) -> Option<SeenMessage>;
 
     /// Shuffles a batch of deliveries if the probe wants that.
     fn disturb<T>(&self, batch: &mut [T]);
@@ -40,6 +51,18 @@ impl Watcher for Option<Arc<dyn Probe>> {
         if let Some(probe) = self {
             probe.see(event());
         }
+    }
+
+    #[inline]
+    fn show_ended(&self, node: NodeId, state: &dyn Any) {
+        if let Some(probe) = self {
+            probe.see_ended(node, state);
+        }
+    }
+
+    #[inline]
+    fn seen(&self, message: &impl Payload) -> Option<SeenMessage> {
+        self.is_some().then(|| SeenMessage::of(message))
     }
 
     fn disturb<T>(&self, batch: &mut [T]) {
@@ -100,32 +123,32 @@ impl ProbeEvent {
         let seen = |call: &Call<P::Push>| SeenCall {
             callee: call.callee,
             is_stored: intent.callee_is_stored,
-            push: call.push.map(SeenMessage::of),
+            push: call.push.as_ref().map(SeenMessage::of),
         };
         Self::Ticked {
             node,
             tick,
             activity: intent.activity,
             is_informed: member.knowledge != Knowledge::Ignorant,
-            answer: intent.answer.map(SeenMessage::of),
+            answer: member.standing_answer().map(SeenMessage::of),
             calls: calls.iter().map(seen).collect(),
         }
     }
 
     /// The call that `reply` closes, of which the callee has `heard` the push or not.
-    pub(super) fn called(reply: &Reply<impl Payload>, heard: Option<impl Payload>) -> Self {
+    pub(super) fn called(reply: &Reply<impl Payload>, heard: Option<SeenMessage>) -> Self {
         let Reply { caller, callee, route, is_refusal: is_refused, .. } = *reply;
-        let (heard, sent) = (heard.map(SeenMessage::of), reply.sent.map(SeenMessage::of));
+        let sent = reply.sent.as_ref().map(SeenMessage::of);
         Self::Called { caller, callee, route, is_refused, heard, sent }
     }
 
-    pub(super) fn replied<Answer: Payload>(reply: &Reply<Answer>, heard: Option<Answer>) -> Self {
+    pub(super) fn replied<Answer>(reply: &Reply<Answer>, heard: Option<SeenMessage>) -> Self {
         let Reply { caller, callee, .. } = *reply;
-        Self::Replied { caller, callee, heard: heard.map(SeenMessage::of) }
+        Self::Replied { caller, callee, heard }
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct SeenCall {
     pub callee: NodeId,
     pub is_stored: bool,
@@ -133,17 +156,36 @@ pub(crate) struct SeenCall {
 }
 
 /// A message of any protocol.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(crate) struct SeenMessage {
     pub has_rumor: bool,
     pub pointers: Vec<NodeId>,
+    pub data_bits: u32,
+    /// The message itself, which is not compared.
+    pub original: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl SeenMessage {
-    fn of(message: impl Payload) -> Self {
+    #[inline(never)]
+    fn of(message: &impl Payload) -> Self {
+        let in_set = message.address_set().into_iter().flat_map(AddressSet::nodes);
         Self {
             has_rumor: message.rumor().is_some(),
-            pointers: message.pointers().map(|address| address.node()).collect(),
+            pointers: message.pointers().map(Address::node).chain(in_set).collect(),
+            data_bits: message.data_bits(),
+            original: Some(Arc::new(message.clone())),
         }
+    }
+
+    /// Whether it counts as a message: it has more than tags.
+    pub fn has_content(&self) -> bool {
+        self.has_rumor || !self.pointers.is_empty() || self.data_bits > 0
+    }
+}
+
+impl PartialEq for SeenMessage {
+    fn eq(&self, other: &Self) -> bool {
+        (self.has_rumor, &self.pointers, self.data_bits)
+            == (other.has_rumor, &other.pointers, other.data_bits)
     }
 }

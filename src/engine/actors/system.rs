@@ -8,7 +8,7 @@ use tokio::sync::mpsc;
 use super::{Probe, ProbeEvent};
 use crate::{
     engine::{Control, EngineError, Journal, Outcome, Spread, guarded},
-    model::Protocol,
+    model::general::Protocol,
 };
 
 /// The last states of one thread's nodes: a `Vec<P::Node>`.

@@ -11,9 +11,9 @@ use crate::{
         observer::{ActivityCounts, PhaseCosts, Tally},
         prefetch::{ahead, prefetcher},
         split::Split,
-        world::{Knowledge, Peer, Tick, TickKind, Via, World},
+        world::{Knowledge, Peer, Tick, TickKind, Via, World, unwatched},
     },
-    model::{CallId, NodeId, Protocol, Round},
+    model::{CallId, NodeId, Round, general::Protocol},
     network::{Conditions, Environment, partner::LastPartner},
 };
 
@@ -116,12 +116,12 @@ impl<P: Protocol> Lane<P> {
         let last_partners =
             if network.remembers_partners() { &mut self.last_partners[..] } else { &mut [] };
         let (mut activities, ask_for_state) = (ActivityCounts::default(), prefetcher(states));
-        for place in ahead(batch, |place| ask_for_state(place as usize)) {
+        for &place in ahead(batch, |&place| ask_for_state(place as usize)) {
             let (id, at) = (first + place, place as usize);
             let peer = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
             let mut no_memory = LastPartner::NONE;
             let last_partner = last_partners.get_mut(at).unwrap_or(&mut no_memory);
-            let intent = world.tick(network, peer, last_partner, tick);
+            let intent = world.tick(network, peer, last_partner, tick, unwatched);
             for slot in 1..usize::from(network.fanout()) {
                 further[(slot - 1) * size + at] = NOBODY;
             }
@@ -166,7 +166,7 @@ impl<P: Protocol> Lane<P> {
             };
             let (callees, pushes) = (&self.callees[row.clone()], &self.pushes[..size]);
             let sent = pushers[..count].iter().map(|&place| {
-                (callees[place as usize], self.first + place, pushes[place as usize])
+                (callees[place as usize], self.first + place, pushes[place as usize].clone())
             });
             match outboxes {
                 [only] => only.0.extend(sent),
@@ -194,27 +194,28 @@ impl<P: Protocol> Lane<P> {
         let (mut costs, mut count) = (PhaseCosts::default(), 0);
         let phases = &self.phases[..if P::PHASES.is_empty() { 0 } else { size }];
         let (ask_for_answer, ask_for_state) = (prefetcher(answers), prefetcher(states));
-        let ask = |place: u32| {
+        let ask = |&place: &u32| {
             ask_for_answer(callees[place as usize] as usize);
             ask_for_state(place as usize);
         };
         let is_limited = !self.excess.is_empty();
-        for place in ahead(batch, ask) {
+        for &place in ahead(batch, ask) {
             let (id, at) = (first + place, place as usize);
             let callee = callees[at];
             if callee == NOBODY {
                 continue;
             }
             let phase = if P::PHASES.is_empty() { 0 } else { phases[at] };
-            let (call_id, plan) = (CallId { caller: id, slot: wave.slot }, (pushes[at], phase));
+            let (call_id, plan) =
+                (CallId { caller: id, slot: wave.slot }, (pushes[at].as_ref(), phase));
             let mut call = Call::open(call_id, callee, plan);
             if IS_HINDERED {
                 call.route = world.network.faults.route(call_id, callee, wave.round);
                 call.is_excess = is_limited && self.excess.contains(row + at);
             }
-            let reply = call.close(answers[callee as usize]);
+            let reply = call.close(answers[callee as usize].clone());
             costs.channel(&reply);
-            if let Some(push) = &call.push {
+            if let Some(push) = call.push {
                 costs.message(phase, push);
                 if heard_push(call.push, &reply.sent).is_some() {
                     pushers[count] = place;
@@ -224,7 +225,7 @@ impl<P: Protocol> Lane<P> {
             if let Some(answer) = &reply.sent {
                 costs.message(phase, answer);
                 let caller = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
-                self.tally.news(world.hear_reply(caller, &reply, drop));
+                self.tally.news(world.hear_reply(caller, &reply, unwatched));
             }
         }
         self.tally.costs += &costs;
@@ -236,15 +237,15 @@ impl<P: Protocol> Lane<P> {
         let (size, first) = (self.states.len(), self.first);
         let (states, knowledge) = (&mut self.states[..size], &mut self.knowledge[..size]);
         let (ask_for_state, ask_for_knowledge) = (prefetcher(states), prefetcher(knowledge));
-        let ask = |(id, ..): Posted<P::Push>| {
+        let ask = |&(id, ..): &Posted<P::Push>| {
             ask_for_state((id - first) as usize);
             ask_for_knowledge((id - first) as usize);
         };
-        for (id, caller, push) in ahead(pushes, ask) {
+        for &(id, caller, ref push) in ahead(pushes, ask) {
             let at = (id - first) as usize;
             self.awake.wake(at);
             let callee = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
-            let hearing = push.and_then(|push| world.hear_push(callee, push, drop));
+            let hearing = push.clone().and_then(|push| world.hear_push(callee, push, unwatched));
             self.tally.news(hearing.map(|hearing| hearing.told_by(caller, Via::Push)));
         }
     }

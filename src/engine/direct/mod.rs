@@ -16,7 +16,7 @@ use super::{
     world::{Tick, World},
 };
 use crate::{
-    model::{CallId, Protocol, Round},
+    model::{CallId, Round, general::Protocol},
     network::Network,
 };
 

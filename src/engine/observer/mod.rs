@@ -4,6 +4,7 @@ mod activity;
 mod arrivals;
 mod quiet;
 mod reach;
+mod series;
 mod tally;
 mod verdict;
 
@@ -14,6 +15,8 @@ use arrivals::Arrivals;
 use fixedbitset::FixedBitSet;
 use quiet::QuietRounds;
 use reach::Reach;
+use series::Series;
+pub(crate) use series::{Reading, SeriesReader};
 pub(crate) use tally::{Charge, MAX_PHASES, PhaseCosts, Tally};
 use verdict::ROUNDS_TO_CONFIRM;
 pub use verdict::Stop;
@@ -60,6 +63,8 @@ pub(crate) struct Spread {
     pub informed_in_phase: [u32; MAX_PHASES],
     /// The number informed at the end of each round from 0, and the time then.
     pub curve: Vec<(u32, f64)>,
+    /// Each of the protocol's series, with a value for each entry of the curve.
+    pub series: Vec<Vec<Option<f64>>>,
     /// Who told whom in which round, tellers first. Empty unless it was asked for.
     pub tree: Vec<(Round, News)>,
     /// A tentative verdict that has proved right. The run went past it, so all else here is void.
@@ -77,7 +82,7 @@ pub(crate) struct Observer {
     pub costs: PhaseCosts,
     control: Control,
     opening: Opening,
-    source: NodeId,
+    pub source: NodeId,
     /// The rounds that earlier rumors took.
     rounds_before: Round,
     /// The highest round that any node has started, counted from this rumor's start.
@@ -92,6 +97,7 @@ pub(crate) struct Observer {
     due: BinaryHeap<Reverse<(u32, NodeId)>>,
     /// On the complete graph the source reaches everyone, so there is nothing to follow.
     reach: Option<Reach>,
+    series: Option<Series>,
     quiet: QuietRounds,
     /// The tentative verdict that stands, with the quiet rounds since.
     tentative: Option<QuietRounds>,
@@ -124,6 +130,7 @@ impl Observer {
             ),
             due: BinaryHeap::new(),
             reach: (!network.graph.is_complete()).then(Reach::default),
+            series: control.series.clone().map(Series::new),
             quiet: QuietRounds::after(rounds_before, 1),
             tentative: None,
             curve: Vec::new(),
@@ -208,18 +215,32 @@ impl Observer {
         slowest: Round,
     ) -> Option<Stop> {
         let slowest = slowest.min(self.frontier());
-        self.quiet.advance(network, slowest, self.informed_count);
-        if let Some(since) = &mut self.tentative {
-            since.advance(network, slowest, self.informed_count);
+        if slowest == self.frontier() {
+            self.take_series();
         }
-        if activities.endless > 0 && self.surviving_uninformed == 0 {
+        let (informed, series) = (u64::from(self.informed_count), self.series.as_ref());
+        self.quiet.advance(network, slowest, informed + series.map_or(0, |it| it.changes));
+        if let Some(since) = &mut self.tentative {
+            since.advance(network, slowest, informed);
+        }
+        let meets_goal = series.and_then(|series| series.meets_goal);
+        let follows_rumor = meets_goal.is_none();
+        if meets_goal == Some(true) {
+            Some(Stop::Goal)
+        } else if follows_rumor && activities.endless > 0 && self.surviving_uninformed == 0 {
             Some(Stop::AllInformed)
         } else if activities.busy == 0 && activities.endless == 0 {
             Some(Stop::Finished)
-        } else if activities.busy == 0 && self.is_unreachable(network, slowest) {
+        } else if follows_rumor && activities.busy == 0 && self.is_unreachable(network, slowest) {
             Some(Stop::Unreachable)
         } else {
             (self.quiet.count >= network.conditions.patience).then_some(Stop::Stalled)
+        }
+    }
+
+    fn take_series(&mut self) {
+        if let Some(series) = &mut self.series {
+            series.take(self.round, &self.down);
         }
     }
 
@@ -233,7 +254,7 @@ impl Observer {
             reach.is_exhausted(&network.graph, is_down, is_informed)
         });
         if is_exhausted && self.is_tentative(network) {
-            self.tentative = Some(QuietRounds::after(slowest, self.informed_count));
+            self.tentative = Some(QuietRounds::after(slowest, self.informed_count.into()));
         }
         is_exhausted && self.tentative.is_none()
     }
@@ -262,6 +283,7 @@ impl Observer {
         slowest: Round,
         time: f64,
     ) -> Option<Stop> {
+        self.take_series();
         if let Some(stop) = self.look(network, activities, slowest) {
             return Some(stop);
         }
@@ -283,6 +305,8 @@ impl Observer {
 
     pub fn finish(mut self, network: &Network, stop: Stop, time: f64) -> Spread {
         self.curve.push((self.informed_count, time));
+        self.take_series();
+        let meets_goal = self.series.as_ref().is_some_and(|it| it.meets_goal == Some(true));
         self.arrivals.keep_survivors(&self.down);
         let crashed = self.down.count_ones(..) as u32;
         let time_to = |percent| self.arrivals.time_to(percent, network.nodes() - crashed);
@@ -290,7 +314,7 @@ impl Observer {
             self.rounds_before == 0 && network.conditions.timing.plain_round_time().is_none();
         Spread {
             source: self.source,
-            stop,
+            stop: if meets_goal { Stop::Goal } else { stop },
             end: Moment { round: self.round, time },
             confirmed: self.has_tentative_verdict().then(|| self.verdict()),
             last_heard: self.arrivals.last(),
@@ -305,6 +329,7 @@ impl Observer {
             costs: self.costs,
             informed_in_phase: self.informed_in_phase,
             curve: self.curve,
+            series: self.series.map_or(Vec::new(), |series| series.values),
             tree: self.tree,
         }
     }

@@ -1,26 +1,26 @@
-//! How long a run has gone on without informing anyone.
+//! How long a run has gone on without progress.
 
 use crate::{model::Round, network::Network};
 
-/// Counts the slowest running node's rounds since a node was last informed. Those in which a
-/// partition lasts do not count.
+/// Counts the slowest running node's rounds since a node was last informed, or a series changed.
+/// Those in which a partition lasts do not count.
 pub(super) struct QuietRounds {
     pub count: Round,
-    /// The last round that has been counted, and how many nodes were informed by then.
+    /// The last round that has been counted, and the progress by then.
     ended: Round,
-    informed: u32,
+    progress: u64,
 }
 
 impl QuietRounds {
-    /// For a rumor that starts after `round`, with so many nodes informed.
-    pub fn after(round: Round, informed: u32) -> Self {
-        Self { count: 0, ended: round, informed }
+    /// From the end of `round` on. `progress` is a count that grows with anything that is not quiet.
+    pub fn after(round: Round, progress: u64) -> Self {
+        Self { count: 0, ended: round, progress }
     }
 
     /// Takes note that the slowest running node has ended this round.
-    pub fn advance(&mut self, network: &Network, ended: Round, informed: u32) {
-        if informed != self.informed && ended > self.ended {
-            *self = Self::after(ended, informed);
+    pub fn advance(&mut self, network: &Network, ended: Round, progress: u64) {
+        if progress != self.progress && ended > self.ended {
+            *self = Self::after(ended, progress);
         }
         while self.ended < ended {
             self.ended += 1;

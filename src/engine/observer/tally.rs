@@ -8,7 +8,7 @@ use crate::{
         call::{Call, Reply},
         world::News,
     },
-    model::{Costs, NodeId, Payload},
+    model::{Costs, NodeId, general::Payload},
     network::faults::Route,
 };
 
@@ -31,14 +31,18 @@ impl Charge {
     pub fn of_call(call: &Call<impl Payload>) -> Self {
         let mut costs = Costs::default();
         costs.channel(call.route != Route::Open);
-        costs.message(&call.push);
+        if let Some(push) = &call.push {
+            costs.message(push);
+        }
         Self { phase: call.phase, costs }
     }
 
     #[inline(always)]
     pub fn of_reply(reply: &Reply<impl Payload>) -> Self {
         let mut costs = Costs { refused_calls: reply.is_refusal.into(), ..Costs::default() };
-        costs.message(&reply.sent);
+        if let Some(answer) = &reply.sent {
+            costs.message(answer);
+        }
         Self { phase: reply.phase, costs }
     }
 

@@ -24,8 +24,10 @@ pub enum Stop {
     Finished,
     /// `max_rounds` is reached.
     RoundLimit,
-    /// Nobody was informed for `patience` rounds.
+    /// Nobody was informed, and no series changed, for `patience` rounds.
     Stalled,
+    /// The protocol's goal holds.
+    Goal,
 }
 
 /// A tentative `unreachable`. No two of a trial are for one rumor with as many nodes informed.

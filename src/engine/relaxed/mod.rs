@@ -22,7 +22,7 @@ pub(crate) use slack_tracker::{Answered, SlackTracker};
 
 use super::{Control, Outcome, member::Nodes, world::World};
 use crate::{
-    model::Protocol,
+    model::general::Protocol,
     network::{Conditions, timing::TimingMode},
 };
 

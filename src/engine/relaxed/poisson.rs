@@ -10,7 +10,7 @@ use crate::{
         rumor_sequence::Opening,
         world::{Tick, TickKind, World},
     },
-    model::{Activity, NodeId, Protocol, Round},
+    model::{Activity, NodeId, Round, general::Protocol},
     network::timing::PoissonClocks,
 };
 
@@ -55,7 +55,6 @@ pub(super) fn spread<P: Protocol>(
         own.ticks += 1;
         let round = Round::from(own.ticks);
         nodes.set_time(time);
-        calls.clear();
         let activity = nodes.tick(node, Tick::of_first_rumor(round), &mut calls);
         let is_down = network.faults.is_down(node, round);
         if is_down {
@@ -63,21 +62,18 @@ pub(super) fn spread<P: Protocol>(
         }
         activities.set(&mut own.activity, activity.filter(|_| !is_down));
         let mut has_pulled = false;
-        for &call in &calls {
-            let (reply, pushed) = nodes.call(call);
-            let pulled = nodes.reply(reply);
+        for call in calls.drain(..) {
+            let callee = call.callee;
             observer.costs.call(&call);
+            let (reply, pushed) = nodes.call(call);
             observer.costs.reply(&reply);
+            let pulled = nodes.reply(reply);
             for news in pushed.into_iter().chain(pulled) {
                 observer.news(network, news, time);
                 activities.hear_rumor(&mut progress[news.node as usize].activity);
             }
             if pushed.is_some() {
-                nodes.tick(
-                    call.callee,
-                    refresh(progress[call.callee as usize].ticks),
-                    &mut Vec::new(),
-                );
+                nodes.tick(callee, refresh(progress[callee as usize].ticks), &mut Vec::new());
             }
             has_pulled |= pulled.is_some();
         }

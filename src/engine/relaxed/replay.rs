@@ -10,7 +10,7 @@ use crate::{
         rumor_sequence::Opening,
         world::World,
     },
-    model::{CallId, Protocol},
+    model::{CallId, general::Protocol},
 };
 
 /// The step that has to be taken next in one slot of a node's round.
@@ -68,7 +68,7 @@ impl<P: Protocol> Replay<'_, P> {
         let fanout = network.conditions.fanout;
         let dues = &mut dues[CallId::first(node).index(fanout)..][..fanout.into()];
         let (round, clearance) = (tracker.round_of(node), tracker.clearance());
-        match (step, &dues[slot]) {
+        match (step, std::mem::replace(&mut dues[slot], Due::Nothing)) {
             (Step::Plan, Due::Plan)
                 if round < clearance.plan && tracker.laggard_in_sample(network, node).is_none() =>
             {
@@ -78,10 +78,11 @@ impl<P: Protocol> Replay<'_, P> {
                     if SlackTracker::goes_on(activity) { Due::Start(None) } else { Due::Nothing };
                 calls.drain(..).zip(dues).for_each(|(call, due)| *due = Due::Start(Some(call)));
             }
-            (Step::Start, Due::Start(_)) if slot == 0 && round <= clearance.start => {
+            (Step::Start, first @ Due::Start(_)) if slot == 0 && round <= clearance.start => {
+                dues[0] = first;
                 let goes_on = tracker.started(network, node);
                 for due in dues {
-                    *due = match *due {
+                    *due = match std::mem::replace(due, Due::Nothing) {
                         Due::Start(None) if goes_on => Due::Finish(None),
                         Due::Start(Some(call)) if goes_on => {
                             tracker.placed(Charge::of_call(&call));
@@ -91,14 +92,13 @@ impl<P: Protocol> Replay<'_, P> {
                     };
                 }
             }
-            (Step::Answer, &Due::Answer(call)) => {
+            (Step::Answer, Due::Answer(call)) => {
                 let (reply, news) = nodes.call(call);
                 tracker.answered(network, Answered::new(&reply, news));
                 dues[slot] = Due::Finish(Some(reply));
             }
-            (Step::Finish, &Due::Finish(reply)) => {
+            (Step::Finish, Due::Finish(reply)) => {
                 tracker.heard(network, reply.and_then(|reply| nodes.reply(reply)));
-                dues[slot] = Due::Nothing;
                 if dues.iter().all(|due| matches!(due, Due::Nothing)) {
                     tracker.finished(network, node);
                     dues[0] = Due::Plan;

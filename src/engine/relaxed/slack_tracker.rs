@@ -12,7 +12,7 @@ use crate::{
         rumor_sequence::Opening,
         world::{News, Tick},
     },
-    model::{Activity, CallId, NodeId, Payload, Round},
+    model::{Activity, CallId, NodeId, Round, general::Payload},
     network::Network,
 };
 
@@ -65,7 +65,7 @@ pub(crate) struct Answered {
 impl Answered {
     #[inline(always)]
     pub fn new(reply: &Reply<impl Payload>, news: Option<News>) -> Self {
-        let brings_rumor = reply.heard().rumor().is_some();
+        let brings_rumor = reply.heard().is_some_and(|answer| answer.rumor().is_some());
         Self { call: reply.id(), charge: Charge::of_reply(reply), brings_rumor, news }
     }
 }
@@ -76,7 +76,7 @@ impl SlackTracker {
         #[cfg(test)]
         let slack = slack
             .saturating_add((control.planted == Some(crate::engine::Planted::EarlyBarrier)).into());
-        Self {
+        let mut tracker = Self {
             now: 0.0,
             observer: Observer::new(network, opening, control),
             opening: opening.tick,
@@ -87,7 +87,11 @@ impl SlackTracker {
             max_lead: 0,
             polls: 0,
             stop: None,
-        }
+        };
+        // Under a sample, others may start before the source has planned, and the rumor is not dead.
+        let source = &mut tracker.nodes[tracker.observer.source as usize];
+        tracker.activities.set(&mut source.activity, Some(Activity::Busy));
+        tracker
     }
 
     #[inline]

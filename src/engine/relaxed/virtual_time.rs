@@ -15,11 +15,11 @@ use crate::{
         prefetch::prefetcher,
         rumor_sequence::RumorSequence,
     },
-    model::{CallId, NodeId, Protocol},
+    model::{CallId, NodeId, general::Protocol},
     network::{Conditions, Network, timing::Durations},
 };
 
-/// What is under way, or was last, in one slot of a node's round.
+/// What is under way in one slot of a node's round.
 enum Pending<P: Protocol> {
     Nothing,
     Call { call: Call<P::Push>, placed: f64, way_back: f64 },
@@ -101,6 +101,11 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
     }
 
     #[inline]
+    fn take_pending(&mut self, call: CallId) -> Pending<P> {
+        std::mem::replace(self.pending(call), Pending::Nothing)
+    }
+
+    #[inline]
     fn pending(&mut self, call: CallId) -> &mut Pending<P> {
         &mut self.pending[call.index(self.network.conditions.fanout)]
     }
@@ -143,7 +148,7 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         }
         for index in 0..self.returning.len() {
             let id = self.returning[index];
-            let Pending::Reply(reply) = *self.pending(id) else {
+            let Pending::Reply(reply) = self.take_pending(id) else {
                 unreachable!("only a reply returns")
             };
             self.tracker.heard(self.network, self.nodes.reply(reply));
@@ -154,13 +159,13 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
 
     #[inline(always)]
     fn arrive(&mut self, id: CallId) {
-        let Pending::Call { call, way_back, .. } = *self.pending(id) else {
+        let Pending::Call { call, way_back, .. } = self.take_pending(id) else {
             unreachable!("only a call arrives")
         };
-        let (reply, news) = self.nodes.call(call);
-        *self.pending(id) = Pending::Reply(reply);
         self.tracker.placed(Charge::of_call(&call));
+        let (reply, news) = self.nodes.call(call);
         self.tracker.answered(self.network, Answered::new(&reply, news));
+        *self.pending(id) = Pending::Reply(reply);
         if way_back == 0.0 {
             self.returning.push(id);
         } else {
@@ -243,10 +248,11 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         *self.tracker.awaited(node) = calls.len() as u8 + u8::from(awaits_work);
         let placed = if is_periodic { begin } else { end };
         for index in calls {
-            let call = self.calls[index];
-            let [way_there, way_back] = self.durations.legs(call.id(), call.callee, round);
-            *self.pending(call.id()) = Pending::Call { call, placed, way_back };
-            self.queue.push(Event::new(placed + way_there, EventKind::CallArrives, call.id()));
+            let call = self.calls[index].clone();
+            let id = call.id();
+            let [way_there, way_back] = self.durations.legs(id, call.callee, round);
+            *self.pending(id) = Pending::Call { call, placed, way_back };
+            self.queue.push(Event::new(placed + way_there, EventKind::CallArrives, id));
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::adjacency::Adjacency;
-use crate::model::NodeId;
+use crate::model::{AddressSet, NodeId};
 
 /// One trial's undirected graph, with no loops and no repeated edges.
 #[derive(Clone, Debug)]
@@ -29,6 +29,13 @@ impl Graph {
             other_than(node, index)
         } else {
             self.neighbour_by_kind(node, index)
+        }
+    }
+
+    pub fn addresses_of_neighbours(&self, node: NodeId) -> AddressSet {
+        match *self {
+            Self::Complete { nodes } => AddressSet::all_but(node, nodes),
+            _ => AddressSet::of_sorted((0..self.degree(node)).map(|at| self.neighbour(node, at))),
         }
     }
 

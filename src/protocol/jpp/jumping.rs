@@ -106,7 +106,7 @@ impl Search {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::protocol::turn_of;
+    use crate::testing::turn;
 
     /// What stands at a place in a hand-built network.
     #[derive(Clone, Copy)]
@@ -191,7 +191,7 @@ mod tests {
 
     #[test]
     fn a_leader_found_five_times_is_kept_once() {
-        let kept = after_finding([7; 5]).keep_two(&mut turn_of(0, false).random);
+        let kept = after_finding([7; 5]).keep_two(&mut turn(0, false).random);
         assert_eq!(kept.0, [Some(Address::of(7)), None]);
     }
 
@@ -199,7 +199,7 @@ mod tests {
     fn each_distinct_leader_is_kept_equally_often() {
         let mut kept = [0; 4];
         for node in 0..4000 {
-            let leaders = after_finding([0, 1, 0, 2, 3]).keep_two(&mut turn_of(node, false).random);
+            let leaders = after_finding([0, 1, 0, 2, 3]).keep_two(&mut turn(node, false).random);
             leaders.iter().for_each(|leader| kept[leader.node() as usize] += 1);
         }
         assert!(kept.iter().all(|count| (1870..2130).contains(count)), "{kept:?}");

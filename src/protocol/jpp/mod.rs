@@ -201,7 +201,9 @@ impl Protocol for Jpp {
             }
             (Task::Relay(_, relay), _) if answer.rumor().is_some() => relay.pulled(),
             (Task::Count(_, counter), _) => {
-                answer.tag().into_iter().for_each(|tag| counter.hear(tag))
+                if let Some(tag) = answer.tag() {
+                    counter.hear(tag);
+                }
             }
             _ => {}
         }
@@ -216,7 +218,7 @@ impl Protocol for Jpp {
         }
         if node.rounds_left(turn) == 0 {
             // With a copy, the turn's random stream is worked out only in this rare case.
-            self.move_on(node, Turn { random: turn.random.clone(), ..*turn });
+            self.move_on(node, turn.clone());
         }
     }
 

@@ -58,7 +58,7 @@ impl Relay {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::protocol::turn_of;
+    use crate::testing::turn;
 
     fn leaders(count: u32) -> Leaders {
         Leaders([0, 1].map(|leader| (leader < count).then(|| Address::of(leader))))
@@ -68,24 +68,24 @@ mod tests {
     fn a_connector_pushes_once_to_the_leader_it_did_not_pull_from() {
         for node in 0..20 {
             let mut relay = Relay::default();
-            let pull = relay.plan(leaders(2), &mut turn_of(node, false));
+            let pull = relay.plan(leaders(2), &mut turn(node, false));
             relay.pulled();
-            let push = relay.plan(leaders(2), &mut turn_of(node, true));
+            let push = relay.plan(leaders(2), &mut turn(node, true));
             assert!(pull.push.is_none() && push.push.is_some());
             assert_ne!(pull.callee, push.callee);
-            assert_eq!(relay.plan(leaders(2), &mut turn_of(node, true)), Plan::answer(None));
+            assert_eq!(relay.plan(leaders(2), &mut turn(node, true)), Plan::answer(None));
         }
     }
 
     #[test]
     fn an_only_leader_is_pushed_to_unless_the_rumor_came_from_it() {
-        let seeded = Relay::default().plan(leaders(1), &mut turn_of(5, true));
+        let seeded = Relay::default().plan(leaders(1), &mut turn(5, true));
         assert_eq!(seeded.callee, Some(Callee::Stored(Address::of(0))));
-        assert_eq!(Relay::Pulled { slot: 0 }.plan(leaders(1), &mut turn_of(5, true)).callee, None);
+        assert_eq!(Relay::Pulled { slot: 0 }.plan(leaders(1), &mut turn(5, true)).callee, None);
     }
 
     #[test]
     fn a_connector_without_leaders_calls_nobody() {
-        assert_eq!(Relay::default().plan(leaders(0), &mut turn_of(5, false)).callee, None);
+        assert_eq!(Relay::default().plan(leaders(0), &mut turn(5, false)).callee, None);
     }
 }

@@ -88,6 +88,10 @@ impl Scale {
     /// An axis for the data's `y` and ranges: logarithmic if they are far apart, and else from 0.
     pub fn of_data<'a>(label: &str, data: impl Iterator<Item = &'a Datum> + Clone) -> Self {
         let values = data.clone().map(|datum| datum.y);
+        if values.clone().any(|value| value < 0.0) {
+            let [low, high] = extent(data.flat_map(|datum| datum.range.unwrap_or([datum.y; 2])));
+            return Self::linear(label, [low * 1.06, high * 1.06]);
+        }
         let [low, high] = extent(values.clone().filter(|&value| value > 0.0));
         let ends = data.flat_map(|datum| datum.range.unwrap_or([datum.y; 2]));
         // An interval can reach below 0, where no logarithmic axis can follow.

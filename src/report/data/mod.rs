@@ -9,7 +9,13 @@ use row::drop_idle_choices;
 pub(super) use row::{Row, SweptKey, by_protocol, distinct, groups};
 
 use super::{chart::Style, focus::Focus, label, number::counted};
-use crate::{Scenario, protocol::MetricLabel, scenario::Point, stats::Summary, text::plain};
+use crate::{
+    Scenario,
+    protocol::{Declaration, MetricLabel},
+    scenario::Point,
+    stats::Summary,
+    text::plain,
+};
 
 pub(super) const SLACK: &str = "timing.slack";
 
@@ -24,6 +30,28 @@ pub(super) struct ReportData<'a> {
 
 impl<'a> ReportData<'a> {
     pub fn new(scenario: &'a Scenario, summary: &'a Summary) -> Self {
+        Self::of_points(scenario, summary, |_| true)
+    }
+
+    /// One for the points that spread a rumor, and one for those of each goal, in the sweep's order.
+    /// No part is compared with another.
+    pub fn parts(&self) -> Vec<Self> {
+        let goal_of = |point: &'a Point| point.protocol.declaration.goal.as_deref();
+        let goals: IndexSet<_> = self.scenario.points().iter().map(goal_of).collect();
+        let part = |goal| Self::of_points(self.scenario, self.summary, |it| goal_of(it) == goal);
+        goals.into_iter().map(part).collect()
+    }
+
+    /// The goal of a part, made safe to show.
+    pub fn goal(&self) -> Option<String> {
+        Some(label::clipped(&plain(self.rows[0].goal()?), 40))
+    }
+
+    fn of_points(
+        scenario: &'a Scenario,
+        summary: &'a Summary,
+        wanted: impl Fn(&'a Point) -> bool,
+    ) -> Self {
         let names = scenario.points()[0].swept.keys();
         let mut keys = Vec::from_iter(names.map(|name| SweptKey {
             name,
@@ -36,7 +64,8 @@ impl<'a> ReportData<'a> {
                 Vec::from_iter(choices.map(|(key, it)| Some(key.values.insert_full(it).0)));
             Row { point, stats, effective: choices.clone(), choices }
         };
-        let mut rows = Vec::from_iter(scenario.points().iter().zip(summary.points()).map(row));
+        let points = scenario.points().iter().zip(summary.points());
+        let mut rows: Vec<_> = points.filter(|(point, _)| wanted(point)).map(row).collect();
         (0..keys.len()).for_each(|key| drop_idle_choices(&mut rows, key));
         Self { scenario, focus: Focus::of(&keys, &rows), keys, rows, summary }
     }
@@ -67,8 +96,16 @@ impl<'a> ReportData<'a> {
 
     /// The metrics of the scenario's protocols. Those of one name count as one.
     pub fn own_metrics(&self) -> Vec<&'a MetricLabel> {
+        self.declared(|protocol| &protocol.metrics)
+    }
+
+    pub fn series(&self) -> Vec<&'a MetricLabel> {
+        self.declared(|protocol| &protocol.series)
+    }
+
+    fn declared(&self, of: fn(&Declaration) -> &Vec<MetricLabel>) -> Vec<&'a MetricLabel> {
         let mut metrics = IndexMap::new();
-        for metric in self.rows.iter().flat_map(|row| &row.point.protocol.declaration.metrics) {
+        for metric in self.rows.iter().flat_map(|row| of(&row.point.protocol.declaration)) {
             metrics.entry(&metric.name).or_insert(metric);
         }
         metrics.into_values().collect()

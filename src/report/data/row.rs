@@ -10,7 +10,7 @@ use crate::{
     protocol::MetricLabel,
     report::{label, number::count},
     scenario::Point,
-    stats::{Mean, Metric, PointSummary},
+    stats::{Curve, Mean, Metric, PointSummary},
 };
 
 /// A swept key.
@@ -93,8 +93,20 @@ impl Row<'_> {
         self.stats.own_mean(&metric.name)?.value()
     }
 
-    /// Whether every rumor of every trial informed all.
+    pub fn series(&self, series: &MetricLabel) -> Option<&Curve> {
+        self.stats.series.get(&series.name)
+    }
+
+    /// What its protocol's nodes are to do, if not to learn the rumor.
+    pub fn goal(&self) -> Option<&str> {
+        self.point.protocol.declaration.goal.as_deref()
+    }
+
+    /// Whether every trial met its goal, or informed all of every rumor.
     pub fn is_complete(&self) -> bool {
+        if self.goal().is_some() {
+            return !self.stats.is_partial(Metric::RoundsToGoal);
+        }
         let (first, further) = (self.stats.all_informed(), self.stats.further_rumors);
         first.hits == first.of && further.hits == further.of
     }

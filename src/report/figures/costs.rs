@@ -17,16 +17,20 @@ const BARS_PER_PLOT: usize = 15;
 /// Beside a bar this many times as long, a bar's parts could not be seen.
 const MAX_RATIO: f64 = 25.0;
 
-const KINDS: [(&str, Metric); 4] = [
+const KINDS: [(&str, Metric); 5] = [
     ("the rumor", Metric::RumorBits),
     ("opening channels", Metric::ChannelBits),
     ("pointers", Metric::PointerBits),
     ("tags", Metric::TagBits),
+    ("data", Metric::DataBits),
 ];
 
 pub(super) fn by_kind(report: &ReportData) -> Section {
-    let bits = |row: &Row| KINDS.iter().filter_map(|&(_, metric)| row.value(metric)).collect();
-    let bars = Bars { report, by: "kind", parts: KINDS.map(|(name, _)| name).into(), bits };
+    let is_spent =
+        |&(_, metric): &(_, Metric)| report.rows.iter().any(|it| it.value(metric) > Some(0.0));
+    let (parts, kinds): (_, Vec<_>) = KINDS.into_iter().filter(is_spent).unzip();
+    let bits = &|row: &Row| kinds.iter().filter_map(|&metric| row.value(metric)).collect();
+    let bars = Bars { report, by: "kind", parts, bits };
     bars.add_to(Section::new("Bits"), report.distinct(|_| true))
 }
 
@@ -36,7 +40,7 @@ pub(super) fn with_phases(report: &ReportData, section: Section) -> Section {
     protocols.into_iter().fold(section, |section, rows| {
         let parts = rows[0].stats.phases.iter().map(|phase| phase.name.as_str()).collect();
         let bits =
-            |row: &Row| row.stats.phases.iter().filter_map(|phase| phase.bits.value()).collect();
+            &|row: &Row| row.stats.phases.iter().filter_map(|phase| phase.bits.value()).collect();
         let name = rows[0].point.protocol.name();
         let by = if are_several { &format!("phase of {name}") } else { "phase" };
         Bars { report, by, parts, bits }.add_to(section, rows)
@@ -48,7 +52,7 @@ struct Bars<'a> {
     report: &'a ReportData<'a>,
     by: &'a str,
     parts: Vec<&'a str>,
-    bits: fn(&Row) -> Vec<f64>,
+    bits: &'a dyn Fn(&Row) -> Vec<f64>,
 }
 
 impl Bars<'_> {

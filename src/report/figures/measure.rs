@@ -117,7 +117,18 @@ pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
             matters: |_| true,
         }
     });
-    let mut measures = Vec::from_iter(MEASURES.into_iter().chain(own));
+    let mut measures: Vec<_> = MEASURES.into_iter().chain(own).collect();
+    if let Some(verb) = report.goal() {
+        let costs = [Metric::Calls, Metric::Messages, Metric::Bits];
+        measures.retain(|it| it.is_own() || costs.iter().any(|&cost| it.is(cost)));
+        let by_time = report.focus.speed == Metric::TimeToGoal;
+        measures.push(Measure {
+            title: format!("{} to {verb}", if by_time { "Time" } else { "Rounds" }).into(),
+            unit: if by_time { "virtual time" } else { "rounds" }.into(),
+            value: Value::Mean(report.focus.speed),
+            matters: |_| true,
+        });
+    }
     let to_last_heard = [Metric::LastHeardRound, Metric::LastHeardTime];
     measures.retain(|it| it.is(report.focus.metric) || !to_last_heard.iter().any(|&to| it.is(to)));
     measures.sort_by_key(|measure| !measure.is(report.focus.metric));
@@ -183,12 +194,15 @@ impl Measure<'_> {
         matches!(self.value, Value::Own(_))
     }
 
-    /// Whether the row has no value because nothing informed all.
+    /// Whether the row has no value because no trial informed all, or met its goal.
     pub fn has_failed(&self, row: &Row) -> bool {
         match self.value {
             Value::Mean(Metric::RoundsToAll) if row.nearly_all().is_some() => false,
             Value::Mean(Metric::RoundsToAll | Metric::TimeToAll) => {
                 row.stats.all_informed().hits == 0
+            }
+            Value::Mean(Metric::RoundsToGoal | Metric::TimeToGoal) => {
+                row.stats.met_goal().hits == 0
             }
             Value::Mean(Metric::FurtherRoundsToAll) => {
                 row.stats.further_rumors.value() == Some(0.0)
@@ -235,7 +249,6 @@ pub(super) fn mean(row: &Row, metric: Metric, x: f64) -> Option<Datum> {
 pub(super) fn marks_explained(series: &[Series]) -> impl Iterator<Item = &'static str> {
     let has_ranges = chart::data(series).any(|datum| datum.range.is_some());
     let has_hollows = chart::data(series).any(|datum| datum.is_hollow);
-    let hollow =
-        "Hollow: over only the trials or rumors that informed all, or that have the figure.";
+    let hollow = "Hollow: over only the trials or rumors that have the figure.";
     has_ranges.then_some("With 95% intervals.").into_iter().chain(has_hollows.then_some(hollow))
 }

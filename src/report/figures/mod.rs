@@ -6,6 +6,7 @@ mod overlay;
 mod panels;
 mod ranking;
 mod rumors;
+mod series;
 mod spreading;
 mod sweep;
 mod trade;
@@ -86,24 +87,42 @@ pub(super) fn sections(
     report: &ReportData,
     detail: Detail,
 ) -> Result<(Vec<Section>, usize), Error> {
+    let mut sections = Vec::new();
+    for (index, part) in report.parts().iter().enumerate() {
+        let mut own = of_part(part)?;
+        // Two parts may have plots of one name.
+        for plot in own.iter_mut().flat_map(|section| &mut section.plots).filter(|_| index > 0) {
+            plot.name += &format!("-of-{}", part.rows[0].point.protocol.name());
+        }
+        sections.extend(own);
+    }
+    let left_out = if detail == Detail::Brief { keep_main_plots(&mut sections) } else { 0 };
+    sections.retain(|section| section.table.is_some() || !section.plots.is_empty());
+    Ok((sections, left_out))
+}
+
+fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
     let table =
         |table: fn(&ReportData, usize) -> Table| Section::of_table(table(report, MAX_DETAIL_ROWS));
     let results = Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All));
     let mut sections = vec![ranking::with_plot(report, results)];
     sections.extend(sweep::sections(report));
+    if report.goal().is_none() {
+        sections.extend([
+            rumors::with_plots(report, table(tables::rumors)),
+            trade::with_plots(report, table(tables::timing)),
+            spreading::section(report),
+            table(tables::reach),
+            table(tables::variation),
+        ]);
+    }
     sections.extend([
-        rumors::with_plots(report, table(tables::rumors)),
-        trade::with_plots(report, table(tables::timing)),
-        spreading::section(report),
-        table(tables::reach),
-        table(tables::variation),
+        series::with_plots(report, table(tables::series)),
         costs::by_kind(report),
         costs::with_phases(report, table(tables::phases)),
         overlay::with_plots(report, table(tables::metrics))?,
     ]);
-    let left_out = if detail == Detail::Brief { keep_main_plots(&mut sections) } else { 0 };
-    sections.retain(|section| section.table.is_some() || !section.plots.is_empty());
-    Ok((sections, left_out))
+    Ok(sections)
 }
 
 /// Keeps [`MAX_PLOTS`], and counts the others. No figure takes the room with its many panels.

@@ -162,7 +162,10 @@ impl<'a> KeyAxis<'a> {
             series.extend(self.theories(panel));
         }
         let mut notes = Vec::from_iter(marks_explained(&series));
-        notes.extend(has_gaps.then_some("No marker: no trial informed all."));
+        notes.extend(has_gaps.then_some(match self.report.goal() {
+            Some(_) => "No marker: no trial met the goal.",
+            None => "No marker: no trial informed all.",
+        }));
         notes.extend(IndexSet::<_>::from_iter(panel.rows().filter_map(|row| measure.caveat(row))));
 
         let title = format!("{}, by {}", measure.title, self.key.title());

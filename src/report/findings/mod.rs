@@ -7,6 +7,8 @@ mod comparisons;
 mod tests;
 mod words;
 
+use indexmap::IndexSet;
+
 use super::{
     data::{ReportData, Row},
     ranking::Ranking,
@@ -39,10 +41,26 @@ enum Finding<'r> {
     Misses(Vec<&'r Row<'r>>, Option<Ranking<'r>>),
     FurtherMisses(Vec<&'r Row<'r>>),
     AllInformed(Vec<&'r Row<'r>>),
+    /// How soon one point met its goal.
+    Goal(&'r Row<'r>),
+    /// How often the goal was met.
+    GoalsMet(Vec<&'r Row<'r>>),
 }
 
 pub(super) fn findings(report: &ReportData) -> Vec<String> {
-    find(report).iter().filter_map(|finding| finding.words(report)).collect()
+    let parts = report.parts();
+    let of_part = |part: &ReportData| -> Vec<_> {
+        let mut sentences: Vec<_> = find(part).iter().filter_map(|it| it.words(part)).collect();
+        // Each sentence would otherwise seem to be of all points.
+        if let Some(first) = sentences.first_mut().filter(|_| parts.len() > 1) {
+            let names: IndexSet<_> =
+                part.rows.iter().map(|row| row.point.protocol.name()).collect();
+            *first = format!("Of {}: {first}", names.into_iter().collect::<Vec<_>>().join(", "));
+            sentences = vec![sentences.join(" ")];
+        }
+        sentences
+    };
+    parts.iter().flat_map(of_part).collect()
 }
 
 fn find<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
@@ -50,6 +68,11 @@ fn find<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
     let Some(&first) = rows.iter().find(|row| report.focus.applies_to(row)).or(rows.first()) else {
         return Vec::new();
     };
+    if first.goal().is_some() {
+        let (comparisons, _) = comparisons::compare(report, 0);
+        let opening = rows.iter().find(|row| row.is_complete()).map(|&row| Finding::Goal(row));
+        return opening.into_iter().chain(comparisons).chain([Finding::GoalsMet(rows)]).collect();
+    }
     let first_missed = rows.iter().any(|row| row.value(Metric::Uninformed) > Some(0.0));
     let (mut findings, error_rate) = comparisons::compare(report, first_missed.into());
     if rows.len() == 1 {

@@ -67,6 +67,17 @@ fn missed_nodes_are_counted_among_those_that_survived_the_same_rumor() {
     });
 }
 
+#[test]
+fn a_goal_gets_no_word_on_informed_nodes_and_is_not_ranked_against_a_rumor() {
+    let alone = text("protocol = 'push-sum'\nnodes = 64\ntrials = 6");
+    assert!(alone.starts_with("On average, push-sum took") && alone.contains("rounds to agree"));
+    assert!(!alone.contains("inform") && !alone.contains("missed"), "{alone}");
+    let mixed = text("nodes = 64\ntrials = 6\nsweep.protocol = ['push', 'push-sum', 'pull']");
+    let [rumor, goal] = mixed.lines().collect::<Vec<_>>()[..] else { panic!("{mixed}") };
+    assert!(rumor.starts_with("Of push, pull:") && !rumor.contains("push-sum"), "{mixed}");
+    assert_eq!(goal, format!("Of push-sum: {}", alone.replace('\n', " ")));
+}
+
 /// The numbers in a text, each with half a unit of its last digit.
 fn numbers(text: &str) -> Vec<(f64, f64)> {
     let text = text.replace("95%", "").replace('−', "-");
@@ -115,6 +126,8 @@ impl Witness<'_> {
             };
             match metric {
                 Metric::Rounds => record.rounds as f64,
+                Metric::RoundsToGoal => record.rounds_to_goal.unwrap() as f64,
+                Metric::TimeToGoal => record.time_to_goal.unwrap(),
                 Metric::Uninformed => record.uninformed as f64,
                 Metric::Survivors => survivors as f64,
                 Metric::TimeToHalf => record.time_to.unwrap().p50.unwrap(),
@@ -168,13 +181,21 @@ impl Witness<'_> {
         let lags = self.lags(ranking, row);
         let (lag, mut margin) = (mean(&lags), margin(&lags, ranking.error_rate));
         if margin < 1e-9 {
-            let off = if ranking.metric == Metric::LastHeardRound { 1.0 } else { lag };
+            let off = if [Metric::LastHeardRound, Metric::RoundsToGoal].contains(&ranking.metric) {
+                1.0
+            } else {
+                lag / 10.0
+            };
             let mut one_off = vec![0.0; lags.len()];
             one_off[0] = off;
             margin = self::margin(&one_off, ranking.error_rate);
         }
         assert!(lag > margin, "{}", self.text);
-        self.expected.extend([lag, lag - margin, lag + margin]);
+        self.expected.extend([
+            lag,
+            lag - margin,
+            (lag + margin).min(if ranking.is_by_misses() { 100.0 } else { f64::MAX }),
+        ]);
     }
 
     /// The order is that of the means, the error rate covers all pairs, and the figure is well named.
@@ -206,16 +227,18 @@ impl Witness<'_> {
         let others = ranking.rows[1..].iter().map(|it| it.0);
         let (behind, level): (Vec<_>, Vec<_>) = others.partition(|row| ranking.is_behind(row));
         assert_eq!(self.text.contains("did best"), level.is_empty());
-        if let Some(next) = level.first() {
-            self.expect_variant(next);
-            self.expected.extend((level.len() > 1).then(|| level.len() as f64 - 1.0));
+        let is_even = self.text.contains("in every trial");
+        assert!(
+            !is_even
+                || level.iter().flat_map(|row| self.lags(ranking, row)).all(|it| it.abs() < 1e-9)
+        );
+        let named = if level.len() == 2 && !is_even { 2 } else { 1 };
+        for row in level.iter().take(named) {
+            self.expect_variant(row);
+            self.expected.extend((!is_even).then(|| mean(&self.values(row, ranking.metric))));
         }
-        if self.text.contains("in every trial") {
-            assert!(level.iter().flat_map(|row| self.lags(ranking, row)).all(|it| it.abs() < 1e-9));
-        } else if let Some(next) = level.first() {
-            self.expect_mean(next, ranking.metric);
-        }
-        self.expected.extend((behind.len() > 1).then(|| behind.len() as f64 - 1.0));
+        self.expected.extend((level.len() > named).then_some(level.len() as f64 - 1.0));
+        self.expected.extend((behind.len() > 1).then_some(behind.len() as f64));
         for (at, row) in behind.iter().enumerate() {
             let before = self.expected.len();
             self.expect_behind(ranking, row);
@@ -318,10 +341,20 @@ impl Witness<'_> {
                 let missed: Vec<_> = further.map(|rumor| f64::from(rumor.uninformed > 0)).collect();
                 self.expected.extend([missed.iter().sum(), missed.len() as f64]);
             }
-            Finding::AllInformed(_) => {
-                let mut rumors = self.records.iter().flat_map(|it| it.rumors.iter().flatten());
+            Finding::Goal(row) => {
+                let conditions = report.keys_where(|key| key.name != "protocol");
+                self.expect_words(&report.settings(&row.effective, &conditions));
+                self.expect_estimate(row, report.focus.speed);
+            }
+            Finding::GoalsMet(rows) => {
+                let all = self.records_of(rows).count() as f64;
+                let failed = self.records_of(rows).filter(|it| it.rounds_to_goal.is_none()).count();
+                self.expected.extend([failed as f64, all].into_iter().filter(|_| failed > 0));
+            }
+            Finding::AllInformed(rows) => {
+                let mut rumors = self.records_of(rows).flat_map(|it| it.rumors.iter().flatten());
                 assert!(rumors.all(|rumor| rumor.uninformed == 0));
-                assert!(self.records.iter().all(|record| record.uninformed == 0));
+                assert!(self.records_of(rows).all(|record| record.uninformed == 0));
             }
         }
         let mut stated = numbers(self.text);
@@ -349,7 +382,7 @@ const CONDITIONS: [&str; 6] = [
 ];
 
 const AXES: [&str; 7] = [
-    "protocol = ['push', 'push-pull', 'mongering', 'eager-jpp']",
+    "protocol = ['push', 'push-pull', 'mongering', 'eager-jpp', 'push-sum']",
     "mongering.k = [1, 5]",
     "faults.loss = [0, 0.1, 0.7]",
     "rumor.source = [0, 1, 2]",
@@ -363,7 +396,7 @@ proptest! {
 
     #[test]
     fn every_claim_and_number_follows_from_the_records(
-        protocol in prop::sample::select(&["push", "pull", "mongering", "jpp"][..]),
+        protocol in prop::sample::select(&["push", "pull", "mongering", "jpp", "push-sum"][..]),
         conditions in subsequence(&CONDITIONS, 0..=3),
         axes in subsequence(&AXES, 0..=2),
         trials in prop::sample::select(&[1, 2, 6, 12][..]),
@@ -373,8 +406,10 @@ proptest! {
         let toml = format!(
             "protocol = '{protocol}'\nnodes = 48\ntrials = {trials}\nseed = {seed}\n{conditions}\n[sweep]\n{axes}"
         );
-        with_report(&toml, |report, records| {
-            for finding in find(report) {
+        prop_assume!(!toml.contains("push-sum") || !toml.contains("rumor.count"));
+        with_report(&toml, |whole, records| {
+            let parts = whole.parts();
+            for (report, finding) in parts.iter().flat_map(|it| find(it).into_iter().map(move |finding| (it, finding))) {
                 if let Some(text) = &finding.words(report) {
                     Witness { report, records, text, expected: Vec::new() }.check(&finding);
                 }

@@ -9,10 +9,10 @@ use crate::{
         ranking::{ERROR_RATE, Ranking},
     },
     stats::{Metric, Share},
+    text::plain,
 };
 
 const TOO_FEW: &str = "the trials are too few to tell";
-const AMONG: &str = "among the points that missed the fewest nodes";
 
 impl Finding<'_> {
     /// `None` if the records lack a figure for it.
@@ -24,7 +24,7 @@ impl Finding<'_> {
                 let conditions = report.keys_where(|key| !key.chooses_protocol());
                 let setting = report.settings(&ranking.rows[0].0.choices, &conditions);
                 let place = (!setting.is_empty()).then(|| format!("at {setting}"));
-                Some(sentence(place, ranking.is_partial, &protocols(ranking, &variant)))
+                Some(sentence(place, ranking.scope(), &protocols(ranking, &variant)))
             }
             Self::AllRumors([first, other]) => Some(format!(
                 "With the first rumor, and each run to its end, the mean was {} rounds in all for {} and {} for {}.",
@@ -52,7 +52,10 @@ impl Finding<'_> {
             }
             Self::Misses(rows, ranking) => {
                 let name = |row: &Row| quoted(report.name_of(row));
-                Some(misses(rows) + &ranking.as_ref().map_or(String::new(), |it| shares(it, &name)))
+                Some(
+                    misses(rows, rows.len() < report.rows.len())
+                        + &ranking.as_ref().map_or(String::new(), |it| shares(it, &name)),
+                )
             }
             Self::FurtherMisses(rows) => {
                 let Share { hits, of } = rows.iter().map(|row| row.stats.further_rumors).sum();
@@ -62,6 +65,27 @@ impl Finding<'_> {
                     count(of)
                 ))
             }
+            Self::Goal(row) => {
+                let (metric, verb) = (report.focus.speed, report.goal()?);
+                let unit = if metric == Metric::TimeToGoal { "time units" } else { "rounds" };
+                let conditions = report.keys_where(|key| key.name != "protocol");
+                let setting = report.settings(&row.effective, &conditions);
+                let (name, mean) = (row.point.protocol.name(), whole_mean(row, metric)?);
+                let place = if setting.is_empty() { setting } else { format!(" at {setting}") };
+                let interval =
+                    if row.stats.trials > 1 { " (95% interval of the mean)" } else { "" };
+                Some(format!("On average, {name} took {mean} {unit} to {verb}{place}{interval}."))
+            }
+            Self::GoalsMet(rows) => Some(match rows.iter().map(|row| row.stats.met_goal()).sum() {
+                Share { hits, of } if hits == of => "Every trial met its goal.".into(),
+                Share { hits, of } => {
+                    format!(
+                        "The goal was not met in {} of {}.",
+                        count(of - hits),
+                        counted(of, "trial")
+                    )
+                }
+            }),
             Self::AllInformed(rows) => Some(format!("Every trial informed all {}.", nodes(rows))),
         }
     }
@@ -71,8 +95,8 @@ type Name<'n> = &'n dyn Fn(&Row) -> String;
 
 /// The `clause` after those that say where it holds. Only they can start with a capital, since
 /// the clause may start with a name.
-fn sentence(place: Option<String>, is_partial: bool, clause: &str) -> String {
-    let lead: Vec<_> = place.into_iter().chain(is_partial.then(|| AMONG.into())).collect();
+fn sentence(place: Option<String>, scope: Option<&str>, clause: &str) -> String {
+    let lead: Vec<_> = place.into_iter().chain(scope.map(String::from)).collect();
     let lead = if lead.is_empty() { "on average".into() } else { lead.join(", ") };
     format!("{}, {clause}.", capitalised(&lead))
 }
@@ -82,18 +106,28 @@ fn protocols(ranking: &Ranking, name: Name) -> String {
     let (behind, level): (Vec<&(&Row, f64)>, Vec<_>) =
         others.iter().partition(|it| ranking.is_behind(it.0));
     let with = |&(row, mean): &(&Row, f64)| format!("{}, with {}", name(row), ranking.value(mean));
-    let more = |all: usize| format!("and {} more", count(all as u64 - 1));
+    let others = |all: usize| counted(all as u64 - 1, "other");
     let (first, result) = (name(first), ranking.result(lowest));
     let leader = match level[..] {
         [] => format!("{first} did best, and {result}"),
         [next, ..] if level.iter().all(|it| ranking.lag(it.0).is_none()) => {
-            let others =
-                if level.len() > 1 { format!(" {}", more(level.len())) } else { String::new() };
+            let others = if level.len() > 1 {
+                format!(" and {}", others(level.len()))
+            } else {
+                String::new()
+            };
             format!("{first} {result}, the same as {}{others} in every trial", name(next.0))
         }
         [next] => format!("{first} {result}, but {TOO_FEW} it from {}", with(next)),
+        [next, last] => {
+            format!("{first} {result}, but {TOO_FEW} it from {}, or {}", with(next), with(last))
+        }
         [next, ..] => {
-            format!("{first} {result}, but {TOO_FEW} it from {}, {}", with(next), more(level.len()))
+            format!(
+                "{first} {result}, but {TOO_FEW} it from {}, or {}",
+                with(next),
+                others(level.len())
+            )
         }
     };
     let proof = |next: &(&Row, f64)| format!("{} ({})", with(next), ranking.evidence(next.0));
@@ -101,8 +135,8 @@ fn protocols(ranking: &Ranking, name: Name) -> String {
         [] => leader,
         [next] => format!("{leader}. Clearly behind was {}", proof(next)),
         [next, .., last] => {
-            let (next, more, last) = (proof(next), more(behind.len()), with(last));
-            format!("{leader}. Clearly behind were {next}, {more}, down to {last}")
+            let (all, next, last) = (count(behind.len() as u64), proof(next), with(last));
+            format!("{leader}. Clearly behind were {all} others, from {next}, to {last}")
         }
     }
 }
@@ -126,7 +160,7 @@ fn effect(
         at(worse)?,
         ranking.evidence(worse.0)
     );
-    Some(sentence(Some(format!("for {}", quoted(line))), ranking.is_partial, &clause))
+    Some(sentence(Some(format!("for {}", quoted(line))), ranking.scope(), &clause))
 }
 
 fn no_effect(key: &str, rankings: &[Ranking], is_even: bool) -> String {
@@ -138,13 +172,13 @@ fn no_effect(key: &str, rankings: &[Ranking], is_even: bool) -> String {
         true => format!("{key} changed the {figures} in no trial"),
         false => format!("{TOO_FEW} whether {key} changes the {figures}"),
     };
-    match rankings.iter().any(|ranking| ranking.is_partial) {
-        true => sentence(None, true, &clause),
-        false => capitalised(&clause) + ".",
+    match rankings.iter().find_map(Ranking::scope) {
+        Some(scope) => sentence(None, Some(scope), &clause),
+        None => capitalised(&clause) + ".",
     }
 }
 
-fn misses(rows: &[&Row]) -> String {
+fn misses(rows: &[&Row], are_fewer_than_points: bool) -> String {
     let missed = rows.iter().filter(|row| row.value(Metric::Uninformed) > Some(0.0));
     let Share { hits, of } = missed.clone().map(|row| row.stats.all_informed()).sum();
     let subject =
@@ -152,8 +186,9 @@ fn misses(rows: &[&Row]) -> String {
     let (failed, trials) = (count(of - hits), counted(of, "trial"));
     let [row] = rows else {
         let [missed, all] = [missed.count(), rows.len()].map(|points| count(points as u64));
+        let points = if are_fewer_than_points { "distinct points with records" } else { "points" };
         return format!(
-            "{subject} missed nodes at {missed} of {all} points, in {failed} of {trials} there."
+            "{subject} missed nodes at {missed} of {all} {points}, in {failed} of {trials} there."
         );
     };
     let amount = |metric| {
@@ -234,8 +269,20 @@ fn nodes(rows: &[&Row]) -> &'static str {
 }
 
 impl Ranking<'_> {
+    /// Which rows it has, unless it has all.
+    fn scope(&self) -> Option<&'static str> {
+        self.is_partial.then(|| match self.rows[0].0.goal() {
+            Some(_) => "among the points that always met the goal",
+            None => "among the points that missed the fewest nodes",
+        })
+    }
+
     /// What the rows are ranked by, to follow "the".
-    fn figure(&self) -> &'static str {
+    fn figure(&self) -> String {
+        if let Some(verb) = self.rows[0].0.goal() {
+            let unit = if self.metric == Metric::TimeToGoal { "time" } else { "rounds" };
+            return format!("{unit} to {}", plain(verb));
+        }
         let are_complete = self.rows.iter().all(|(row, _)| row.is_complete());
         match (self.metric, are_complete) {
             (Metric::MissedShare, _) => "share of nodes missed",
@@ -248,6 +295,7 @@ impl Ranking<'_> {
             (_, true) => "rounds to inform all",
             (_, false) => "rounds to the last node reached",
         }
+        .into()
     }
 
     /// As in "took 9.50 rounds to inform all".
@@ -258,7 +306,7 @@ impl Ranking<'_> {
             Metric::FurtherMissedShare => {
                 format!("missed {value} of the nodes with a further rumor")
             }
-            _ => format!("took {value} {}", self.figure().replace("time to", "time units to")),
+            _ => format!("took {value} {}", self.figure().replacen("time to", "time units to", 1)),
         }
     }
 
@@ -270,7 +318,9 @@ impl Ranking<'_> {
     fn evidence(&self, row: &Row) -> String {
         let (lag, (scale, unit)) =
             (self.lag(row), if self.is_by_misses() { (100.0, " points") } else { (1.0, "") });
-        let ends = lag.interval(self.error_rate).unwrap_or_default().map(|end| scale * end);
+        let most = if self.is_by_misses() { 1.0 } else { f64::MAX };
+        let ends =
+            lag.interval(self.error_rate).unwrap_or_default().map(|end| scale * end.min(most));
         let [mean, low, high] = interval(scale * lag.mean.value().unwrap_or_default(), ends);
         let pairs = lag.mean.count();
         let over = match pairs < row.stats.trials.max(self.rows[0].0.stats.trials) {

@@ -4,6 +4,7 @@ mod protocols;
 mod reach;
 mod results;
 mod rumors;
+mod series;
 mod spreading;
 mod timing;
 
@@ -11,6 +12,7 @@ pub(super) use protocols::{metrics, phases};
 pub(super) use reach::{reach, variation};
 pub(super) use results::{Intervals, results};
 pub(super) use rumors::{RUMORS, rumors};
+pub(super) use series::series;
 pub(super) use spreading::spreading;
 pub(super) use timing::timing;
 

@@ -28,9 +28,14 @@ pub(in crate::report) fn phases(report: &ReportData, limit: usize) -> Table {
     let mut mean = |heading, of: fn(&PhaseSummary) -> Mean| {
         table.number(heading, |_, phase| of(phase).value().map(figure));
     };
-    mean("newly\ninformed", |phase| phase.informed);
+    let has_rumor = report.goal().is_none();
+    if has_rumor {
+        mean("newly\ninformed", |phase| phase.informed);
+    }
     mean("calls\nper node", |phase| phase.calls);
-    mean("rumors\nper node", |phase| phase.rumor_messages);
+    if has_rumor {
+        mean("rumors\nper node", |phase| phase.rumor_messages);
+    }
     mean("pointers\nper node", |phase| phase.pointer_messages);
     mean("bits\nper node", |phase| phase.bits);
     table.note("Rounds are those of the longest schedule. Rumors and pointers are messages.");

@@ -9,7 +9,7 @@ use crate::{
         number::{self, count, percent},
         selection::selection,
     },
-    stats::Metric,
+    stats::{Metric, PointSummary, Share},
 };
 
 /// Which figures come with their interval.
@@ -36,27 +36,39 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
     if report.key("nodes").is_none() && report.common(|row| row.point.conditions.nodes).is_none() {
         table.number("nodes", |row, ()| Some(count(row.point.conditions.nodes.into())));
     }
-    table.estimate(heading(focus.metric), |()| focus.metric);
+    let goal = report.goal();
+    let heading = |metric| match (metric, &goal) {
+        (Metric::RoundsToGoal, Some(verb)) => format!("rounds to\n{verb}"),
+        (Metric::TimeToGoal, Some(verb)) => format!("time to\n{verb}"),
+        _ => heading(metric).into(),
+    };
+    table.estimate(&heading(focus.metric), |()| focus.metric);
     if focus.is_ranking {
         add_distance(&mut table, report, rows[0]);
     }
     add_context(&mut table, report);
-    table.number("trials that\ninformed all", |row, ()| {
-        number::share(row.stats.all_informed()).or(Some("no records".into()))
+    let (succeeded, successes): (_, fn(&PointSummary) -> Share) = match goal {
+        Some(_) => ("trials that\nmet the goal", PointSummary::met_goal),
+        None => ("trials that\ninformed all", PointSummary::all_informed),
+    };
+    table.number(succeeded, |row, ()| {
+        number::share(successes(row.stats)).or(Some("no records".into()))
     });
     if intervals == Intervals::All {
         table.text("95%", |row, ()| {
-            let [low, high] = row.stats.all_informed().interval()?.map(|end| percent(end, 0));
+            let [low, high] = successes(row.stats).interval()?.map(|end| percent(end, 0));
             Some(format!("{}–{high}", low.trim_end_matches('%')))
         });
     }
 
     let mean = |table: &mut TableBuilder<()>, metric| match intervals {
         _ if metric == focus.metric => {}
-        Intervals::Main => table.mean(heading(metric), metric),
-        Intervals::All => table.estimate(heading(metric), |()| metric),
+        Intervals::Main => table.mean(&heading(metric), metric),
+        Intervals::All => table.estimate(&heading(metric), |()| metric),
     };
-    mean(&mut table, Metric::Uninformed);
+    if goal.is_none() {
+        mean(&mut table, Metric::Uninformed);
+    }
     if table.any(Row::has_crashes) {
         mean(&mut table, Metric::Crashed);
     }
@@ -74,11 +86,13 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
         table.any(|row| !row.is_poisson()) && focus.speed != Metric::FurtherRoundsToAll;
     let speeds = [
         Some(focus.speed),
-        has_rounds.then_some(Metric::RoundsToAll).filter(|&it| it != focus.speed),
+        has_rounds
+            .then_some(if goal.is_some() { Metric::RoundsToGoal } else { Metric::RoundsToAll })
+            .filter(|&it| it != focus.speed),
     ];
     let is_new = |&metric: &Metric| metric != focus.metric && !focus.is_to_last_heard();
     for metric in speeds.into_iter().flatten().filter(is_new) {
-        table.estimate(heading(metric), |()| metric);
+        table.estimate(&heading(metric), |()| metric);
     }
     for metric in [Metric::Bits, Metric::Calls, Metric::Messages] {
         mean(&mut table, metric);
@@ -89,7 +103,7 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
             _ => "A point with one rumor has no further rumor.",
         });
     }
-    explain(&mut table);
+    explain(&mut table, goal.is_some());
     table.finish(left_out)
 }
 
@@ -127,9 +141,10 @@ fn add_context(table: &mut TableBuilder<()>, report: &ReportData) {
         Metric::FurtherRoundsToAll if table.any(|row| further(row) < Some(1.0)) => {
             table.number("those that\ninformed all", |row, ()| Some(percent(further(row)?, 0)));
         }
-        metric @ (Metric::TimeToAll | Metric::LastHeardTime | Metric::Elapsed) => {
-            add_speed_up(table, report, metric)
-        }
+        metric @ (Metric::TimeToAll
+        | Metric::LastHeardTime
+        | Metric::TimeToGoal
+        | Metric::Elapsed) => add_speed_up(table, report, metric),
         _ => {}
     }
 }
@@ -145,20 +160,22 @@ fn stops(row: &Row) -> Option<String> {
     (!seen.is_empty()).then(|| seen.join(", "))
 }
 
-fn explain(table: &mut TableBuilder<()>) {
-    table.note("Means over the trials. A message carries the rumor, addresses or both.");
+fn explain(table: &mut TableBuilder<()>, has_goal: bool) {
+    let contents = if has_goal { "addresses or data" } else { "the rumor, addresses or both" };
+    table.note(format!("Means over the trials. A message carries {contents}."));
     table.note_if(
         |row| row.stats.may_count_messages_twice,
         "Records of an earlier version count a message with both as two.",
     );
-    table.star("Covers only the trials or rumors that have the figure. Other means cover all.");
+    let covered = if has_goal { "that met the goal" } else { "or rumors that have the figure" };
+    table.star(&format!("Covers only the trials {covered}. Other means cover all."));
     table.note_if(Row::is_poisson, "A Poisson clock ticks once per unit of time, on average.");
     table.note_if(
         |row| row.is_poisson() && !row.point.conditions.faults.partitions.is_empty(),
         "On Poisson clocks, a partition's rounds are the ticks of the caller's clock, not times.",
     );
     table.note_if(
-        Row::has_crashes,
+        |row| row.has_crashes() && !has_goal,
         "Only surviving nodes count: if the others crash, \"all\" can mean the source alone.",
     );
     table.note_if(

@@ -13,7 +13,6 @@ pub(super) use shared::SharedValues;
 
 use super::{graph_files::GraphFiles, problem::Problem, settings::Settings};
 use crate::{
-    model::Round,
     network::{Conditions, timing::TimingMode},
     protocol::Instance,
 };
@@ -51,7 +50,7 @@ impl PointBuilder<'_> {
             nodes,
             seed: self.settings.get("seed"),
             max_rounds: self.settings.get("max_rounds"),
-            patience: self.settings.value("patience").as_u64().unwrap_or(Round::MAX),
+            patience: self.patience(),
             source: self.source(&topology, nodes)?,
             rumors: self.settings.get("rumor.count"),
             topology,

@@ -3,6 +3,7 @@
 use super::PointBuilder;
 use crate::{
     engine::guarded,
+    model::Round,
     network::{Conditions, timing::TimingMode},
     protocol::{Declaration, Entry, Instance, KeyError, Setup},
     scenario::problem::Problem,
@@ -20,6 +21,7 @@ impl PointBuilder<'_> {
         let entry = keys.registry.find(&name).expect("`protocol` takes only registered names");
         let declaration = &entry.declaration;
         self.check_exclusions()?;
+        self.check_observer(declaration, conditions)?;
         self.check_mode(entry, conditions.timing.mode)?;
         self.check_fanout(entry, conditions.fanout)?;
 
@@ -31,16 +33,50 @@ impl PointBuilder<'_> {
         let built = guarded(|| entry.build(&mut setup)).map_err(|error| {
             self.problem(&["protocol"], format!("{name} cannot be built: {}", error.cause()))
         })?;
-        let instance = built.map_err(|error| self.locate(&setup, &error))?;
+        let instance = built.map_err(|error| self.locate(&error))?;
         for warning in &setup.warnings {
-            self.warn(self.locate(&setup, warning));
+            self.warn(self.locate(warning));
         }
         Ok((instance, setup.without_effect))
     }
 
-    fn locate(&self, setup: &Setup, error: &KeyError) -> Problem {
-        let keys = Vec::from_iter(error.keys.iter().map(|key| setup.dotted(key)));
-        let keys = Vec::from_iter(keys.iter().map(String::as_str));
+    /// For a protocol with a goal it is limited by default, since nothing else may ever end the run.
+    pub(super) fn patience(&self) -> Round {
+        const WITH_GOAL: Round = 100;
+        let protocol = self.settings.keys.registry.find(&self.settings.get::<String>("protocol"));
+        match self.settings.given("patience") {
+            Some(given) => given.value.as_u64().unwrap_or(Round::MAX),
+            None if protocol.is_some_and(|it| it.declaration.goal.is_some()) => WITH_GOAL,
+            None => Round::MAX,
+        }
+    }
+
+    fn check_observer(
+        &self,
+        protocol: &Declaration,
+        conditions: &Conditions,
+    ) -> Result<(), Problem> {
+        let (name, has_goal) = (&protocol.name, protocol.goal.is_some());
+        if has_goal && conditions.rumors > 1 {
+            let message =
+                format!("`rumor.count` must be 1 for {name}, which has a goal of its own");
+            return Err(self.problem(&["rumor.count", "protocol"], message));
+        }
+        let ends_by_states = has_goal || protocol.is_observed() && conditions.patience < Round::MAX;
+        if ends_by_states && conditions.timing.mode == TimingMode::Live {
+            let what = if has_goal { "goal" } else { "series, which `patience` goes by," };
+            let message =
+                format!("live mode cannot watch the {what} of {name} while its nodes race");
+            let problem = self.problem(&["timing.mode", "protocol", "patience"], message);
+            return Err(problem.help(
+                "closest to it are `timing.mode = \"rounds\"` and a random `timing.round_time`",
+            ));
+        }
+        Ok(())
+    }
+
+    fn locate(&self, error: &KeyError) -> Problem {
+        let keys: Vec<_> = error.keys.iter().map(String::as_str).collect();
         error.help.iter().fold(self.problem(&keys, &error.message), Problem::help)
     }
 

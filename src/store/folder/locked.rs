@@ -105,6 +105,7 @@ impl Found {
                 index: Index::default(),
             });
         };
+        scenarios.iter().try_for_each(|it| existing.manifest.check_namesakes(path, it))?;
         let identities =
             scenarios.iter().map(|it| ScenarioIdentity::of(it, &existing.keys, digests));
         let identities = identities.collect::<Result<Vec<_>, _>>()?;

@@ -53,6 +53,9 @@ pub(super) struct Manifest {
     /// The scenarios' protocols that are not built in.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     protocols: Vec<StoredProtocol>,
+    /// Those that are built in, under names that a user's program may have other uses for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    built_in: Vec<String>,
     /// Portable TOML. `scenario.toml` is a copy, which a user might edit.
     pub scenario: String,
     /// Scenarios with other swept values or more trials, which some of the records are of.
@@ -71,6 +74,7 @@ impl Manifest {
             has_trials: false,
             reports: BTreeSet::new(),
             protocols: Vec::new(),
+            built_in: Vec::new(),
             scenario: String::new(),
             earlier: Vec::new(),
         };
@@ -82,6 +86,8 @@ impl Manifest {
         let protocols = study.scenarios().iter().flat_map(Scenario::own_protocols);
         let protocols = IndexMap::<_, _>::from_iter(protocols.map(|it| (&it.name, it)));
         self.protocols = protocols.into_values().map(StoredProtocol::of).collect();
+        let built_in = study.scenarios().iter().flat_map(Scenario::yielding_protocols);
+        self.built_in = built_in.collect::<BTreeSet<_>>().into_iter().collect();
         self.scenario = study.asked().to_portable_toml();
         self.earlier = study.scenarios()[1..].iter().map(Scenario::to_portable_toml).collect();
     }
@@ -143,10 +149,28 @@ impl Manifest {
         super::write(&folder.join(MANIFEST), json.as_bytes())
     }
 
-    /// A program's `keys`, with those of the folder's protocols that it lacks.
+    /// A program's `keys`, with those of the folder's protocols that it lacks or means otherwise.
     pub fn keys(&self, keys: &Arc<KeyTable>) -> Result<Arc<KeyTable>, Error> {
-        let lacking = self.protocols.iter().filter(|it| keys.registry.find(&it.name).is_none());
-        keys.with(lacking.map(StoredProtocol::entry).collect())
+        let lacks = |name| keys.registry.find(name).is_none_or(|it| it.declaration.yields_name);
+        let lacking = self.protocols.iter().filter(|it| lacks(&it.name));
+        keys.with(lacking.map(StoredProtocol::entry).collect())?.with_built_in(&self.built_in)
+    }
+
+    /// Refuses the trials of a `scenario` in which a protocol's name means another than in `folder`.
+    pub fn check_namesakes(&self, folder: &Path, scenario: &Scenario) -> Result<(), Error> {
+        let own = scenario.own_protocols().map(|it| it.name.clone());
+        let mut built_in = scenario.yielding_protocols();
+        let namesake = built_in.find(|name| self.protocols.iter().any(|it| it.name == *name));
+        let Some(name) =
+            namesake.into_iter().chain(own.filter(|it| self.built_in.contains(it))).next()
+        else {
+            return Ok(());
+        };
+        let problem = Problem::new(format!(
+            "{} holds trials of another protocol named {name}: one is built in, and one is a program's own",
+            folder.display()
+        ));
+        Err(problem.help("keep them in different folders").into())
     }
 
     /// The graph files and the reports, by their paths within the folder.

@@ -129,6 +129,9 @@ fn common_study(keys: &Arc<KeyTable>, folders: &[ExistingFolder]) -> Result<Stud
         graphs::check(&folder.path, &folder.manifest.graphs).and_then(|()| stored.load(&keys))
     };
     let mut scenarios = distinct.iter().map(load).collect::<Result<Vec<_>, _>>()?;
+    for folder in folders {
+        scenarios.iter().try_for_each(|it| folder.manifest.check_namesakes(&folder.path, it))?;
+    }
     if scenarios.len() > 1 {
         // An edited `scenario.toml` may name graph files that no manifest knows.
         graphs::digests(&scenarios)?;

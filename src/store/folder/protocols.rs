@@ -15,6 +15,10 @@ pub(super) struct StoredProtocol {
     keys: Vec<StoredKey>,
     shared_keys: Vec<String>,
     metrics: Vec<MetricLabel>,
+    #[serde(default)]
+    series: Vec<MetricLabel>,
+    #[serde(default)]
+    goal: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -28,7 +32,8 @@ struct StoredKey {
 
 impl StoredProtocol {
     pub fn of(declaration: &Declaration) -> Self {
-        let Declaration { name, description, keys, shared_keys, metrics, .. } = declaration.clone();
+        let Declaration { name, description, keys, shared_keys, metrics, series, goal, .. } =
+            declaration.clone();
         let short = |key: &str| within(&name, key).unwrap_or(key).to_owned();
         let keys = keys.iter().map(|key| StoredKey {
             name: short(&key.name),
@@ -40,13 +45,15 @@ impl StoredProtocol {
             },
             excludes: key.excludes.as_deref().map(short),
         });
-        Self { keys: keys.collect(), name, description, shared_keys, metrics }
+        Self { keys: keys.collect(), name, description, shared_keys, metrics, series, goal }
     }
 
     pub fn entry(&self) -> Entry {
         let mut declaration = Declaration {
             shared_keys: self.shared_keys.clone(),
             metrics: self.metrics.clone(),
+            series: self.series.clone(),
+            goal: self.goal.clone(),
             ..Declaration::new(&self.name, &self.description)
         };
         for StoredKey { name, default, computed_default, excludes } in &self.keys {

@@ -147,8 +147,8 @@ impl Audit {
 
     /// `node` hears a message of a call of the caller's `round`.
     fn hear(&mut self, node: NodeId, message: Option<SeenMessage>, round: Round) {
-        let Some(SeenMessage { has_rumor, pointers }) = message else { return };
-        self.addresses.extend(pointers.into_iter().map(|address| (node, address)));
+        let Some(SeenMessage { has_rumor, pointers, .. }) = message else { return };
+        self.addresses[node as usize].extend(pointers.into_iter().map(|address| address as usize));
         if has_rumor && !self.account(node).is_informed {
             self.account(node).is_informed = true;
             if self.rumor == 0 {
@@ -165,7 +165,8 @@ pub(super) fn costs(route: Route, messages: [&Option<SeenMessage>; 2]) -> Costs 
     Costs {
         calls: 1,
         lost_calls: u64::from(route != Route::Open),
-        messages: sum(|message| (message.has_rumor || !message.pointers.is_empty()).into()),
+        messages: sum(|message| message.has_content().into()),
+        data_bits: sum(|message| message.data_bits.into()),
         rumor_messages: sum(|message| message.has_rumor.into()),
         pointer_messages: sum(|message| (!message.pointers.is_empty()).into()),
         pointers: sum(|message| message.pointers.len() as u64),

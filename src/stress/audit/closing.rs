@@ -26,6 +26,7 @@ impl Audit {
         self.events.note_if(is_cut && self.drift() > Some(0), Occurrence::OpenAtEnd);
         self.check_costs(record, settled)?;
         self.check_spread(record)?;
+        self.check_series(record)?;
         self.check_outcome(record, settled)?;
         self.check_polls(record)?;
         self.check_percentiles(record)?;
@@ -68,6 +69,7 @@ impl Audit {
         check("messages", record.messages.unwrap_or(u64::MAX), |costs| costs.messages)?;
         check("rumor_messages", record.rumor_messages, |costs| costs.rumor_messages)?;
         check("pointer_messages", record.pointer_messages, |costs| costs.pointer_messages)?;
+        check("bits.data", record.bits.data, |costs| costs.data_bits)?;
         let bits = u64::from(bits_for(self.network.nodes()) + 1);
         check_count(
             "bits.pointers",
@@ -115,7 +117,8 @@ impl Audit {
         // Without a barrier, a race can be over before a slow thread has started its nodes.
         let may_lack = self.is_live() && self.drift() == Some(Round::MAX);
         require!(
-            (actors.begun == nodes || may_lack && actors.begun < nodes) && actors.ended == actors.begun,
+            (actors.begun == nodes || may_lack && actors.begun < nodes)
+                && actors.ended == actors.begun,
             Leftovers,
             "for {nodes} nodes, {} actors have started and {} have stopped",
             actors.begun,

@@ -6,13 +6,16 @@
 mod calls;
 mod closing;
 mod outcome;
+mod series;
 mod slack;
 #[cfg(test)]
 mod tests;
 mod ticks;
 mod times;
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
+
+use fixedbitset::FixedBitSet;
 
 use outcome::FirstRumor;
 
@@ -24,14 +27,17 @@ use crate::{
     },
     model::{Activity, CallId, Costs, NodeId, Round},
     network::{
-        Conditions, Network,
+        Network,
         faults::{FaultModel, Faults},
         timing::{Durations, TimingMode},
     },
+    protocol::Instance,
+    scenario::Point,
 };
 
 pub(super) struct Audit {
     pub events: Occurrences,
+    protocol: Instance,
     network: Network,
     /// The same faults without loss, to tell a call that was cut off from one that was lost.
     partitions: Faults,
@@ -41,8 +47,8 @@ pub(super) struct Audit {
     accounts: Vec<Account>,
     /// The nodes that can hold others back, each after the last round that it has finished.
     running: BTreeSet<(Round, NodeId)>,
-    /// Each node with an address that it has been sent.
-    addresses: HashSet<(NodeId, NodeId)>,
+    /// For each node, the addresses that it has been sent or given.
+    addresses: Vec<FixedBitSet>,
     /// The index of the current rumor, and the rounds that those before it took.
     rumor: u32,
     rounds_before: Round,
@@ -100,8 +106,13 @@ struct Lives {
 }
 
 impl Audit {
-    pub fn new(conditions: &Conditions, trial: u64) -> Self {
+    pub fn new(Point { conditions, protocol, .. }: &Point, trial: u64) -> Self {
         let network = Network::draw(conditions, trial);
+        let given = |node| {
+            let count =
+                if protocol.declaration.knows_neighbours { network.graph.degree(node) } else { 0 };
+            (0..count).map(|at| network.graph.neighbour(node, at) as usize).collect()
+        };
         let lossless = FaultModel { loss: 0.0, ..conditions.faults.clone() };
         let mut audit = Self {
             events: Occurrences::default(),
@@ -110,10 +121,11 @@ impl Audit {
             durations: Durations::of(&network),
             now: 0.0,
             first_rumor: FirstRumor::new(conditions.nodes, network.source),
+            addresses: (0..conditions.nodes).map(given).collect(),
+            protocol: protocol.clone(),
             network,
             accounts: vec![Account::default(); conditions.nodes as usize],
             running: BTreeSet::new(),
-            addresses: HashSet::new(),
             rumor: 0,
             rounds_before: 0,
             told_first_rumor: vec![0.0],
@@ -136,7 +148,7 @@ impl Audit {
             ProbeEvent::Ticked { node, tick, activity, is_informed, answer, calls } => {
                 self.enter_round(node, tick)?;
                 if self.rumor == 0 && tick.kind != TickKind::Refresh {
-                    self.first_rumor.planned(tick.round, activity);
+                    self.first_rumor.planned(node, tick.round, activity);
                 }
                 self.check_state(node, activity, is_informed)?;
                 self.take_plan(node, activity, answer, calls)?;

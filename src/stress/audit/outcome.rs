@@ -6,6 +6,7 @@ use super::{Audit, closing::check_count};
 use crate::{
     Record, Stop,
     model::{Activity, NodeId, Round},
+    protocol::AnyState,
     stress::{Violation, violation::require},
 };
 
@@ -17,16 +18,21 @@ pub(super) struct FirstRumor {
     left: Vec<[bool; 2]>,
     /// The highest round that any node has planned and may start.
     pub frontier: Round,
+    /// For a protocol with series or a goal, each node's states at the ends of its rounds from 0.
+    pub ended: Vec<Vec<AnyState>>,
+    pub just_ended: Vec<Option<AnyState>>,
 }
 
 impl FirstRumor {
     pub fn new(nodes: u32, source: NodeId) -> Self {
         let heard = (0..nodes).map(|node| (node == source).then_some(0..=0)).collect();
-        Self { heard, left: Vec::new(), frontier: 0 }
+        let (ended, just_ended) = (0..nodes).map(|_| (Vec::new(), None)).unzip();
+        Self { heard, left: Vec::new(), frontier: 0, ended, just_ended }
     }
 
     /// A node has planned `round`, and the one before has left it with this activity.
-    pub fn planned(&mut self, round: Round, activity: Option<Activity>) {
+    pub fn planned(&mut self, node: NodeId, round: Round, activity: Option<Activity>) {
+        self.ended[node as usize].extend(self.just_ended[node as usize].take());
         if activity.is_some_and(|activity| activity != Activity::Done) {
             self.frontier = self.frontier.max(round);
         }
@@ -109,8 +115,12 @@ impl Audit {
                     is_up(node).surely
                         && !matches!(activity, Some(Activity::Quiet | Activity::Done))
                 };
-                self.is_live() || !nodes().any(|node| is_active(&node))
+                match self.is_live() {
+                    true => rounds > 0 || self.first_rumor.left.first() == Some(&[false; 2]),
+                    false => !nodes().any(|node| is_active(&node)),
+                }
             }
+            Stop::Goal => true,
             Stop::RoundLimit => rounds == self.network.conditions.max_rounds,
             Stop::Stalled => rounds >= self.network.conditions.patience,
         };
@@ -126,9 +136,13 @@ impl Audit {
         let nodes = || 0..conditions.nodes;
         // A stored address may lead on from where the graph does not.
         let last_news = nodes().filter_map(heard_in).filter(|&round| round <= rounds).max();
-        let mut quiet = 0;
+        let (readings, mut quiet) = (self.readings(rounds), 0);
         let mut stop_after = |round: Round| {
-            let has_news = nodes().any(|node| heard_in(node) == Some(round));
+            let reading = |round: Round| readings.get(round as usize);
+            let meets_goal = reading(round).and_then(|reading| reading.meets_goal);
+            let [now, before] =
+                [round, round.saturating_sub(1)].map(|it| reading(it).map(|it| &it.values));
+            let has_news = now != before || nodes().any(|node| heard_in(node) == Some(round));
             let counts = !self.network.faults.is_partitioned(round);
             quiet = if has_news { 0 } else { quiet + Round::from(counts) };
             let is_up = |node| !self.network.faults.is_down(node, round);
@@ -136,10 +150,14 @@ impl Audit {
             let is_reached = |&node: &NodeId| is_up(node) && has_heard(node);
             let is_missed = |&node: &NodeId| is_up(node) && !has_heard(node);
             match self.first_rumor.left.get(round as usize).unwrap_or(&[false; 2]) {
-                [_, true] if !nodes().any(|node| is_missed(&node)) => Some(Stop::AllInformed),
+                _ if meets_goal == Some(true) => Some(Stop::Goal),
+                [_, true] if meets_goal.is_none() && !nodes().any(|node| is_missed(&node)) => {
+                    Some(Stop::AllInformed)
+                }
                 [false, false] => Some(Stop::Finished),
                 [false, true]
-                    if last_news <= Some(round)
+                    if meets_goal.is_none()
+                        && last_news <= Some(round)
                         && !self.has_edge_between(&is_reached, &is_missed) =>
                 {
                     Some(Stop::Unreachable)

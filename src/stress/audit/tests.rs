@@ -9,14 +9,18 @@ use crate::{
     stress::{Coverage, Occurrence, Rule},
 };
 
-const EMPTY: SeenMessage = SeenMessage { has_rumor: false, pointers: Vec::new() };
-const RUMOR: SeenMessage = SeenMessage { has_rumor: true, pointers: Vec::new() };
+const EMPTY: SeenMessage = message(false);
+const RUMOR: SeenMessage = message(true);
+
+const fn message(has_rumor: bool) -> SeenMessage {
+    SeenMessage { has_rumor, pointers: Vec::new(), data_bits: 0, original: None }
+}
 
 const LIVE: &str = "timing.mode = 'live'";
 const SLACK_1: &str = "timing = { mode = 'live', slack = 1 }";
 
 fn pointer(node: NodeId) -> SeenMessage {
-    SeenMessage { pointers: vec![node], has_rumor: false }
+    SeenMessage { pointers: vec![node], ..EMPTY }
 }
 
 /// A node's plan for a round, with the source as the only informed node.
@@ -89,7 +93,7 @@ fn scenario(settings: &str) -> Scenario {
 /// An audit that has found nothing wrong with `probe events`.
 #[track_caller]
 fn after(settings: &str, probe_events: &[ProbeEvent]) -> Audit {
-    let mut audit = Audit::new(&scenario(settings).points()[0].conditions, 0);
+    let mut audit = Audit::new(&scenario(settings).points()[0], 0);
     for event in probe_events {
         assert_eq!(audit.see(event.clone()), Ok(()));
     }
@@ -223,7 +227,7 @@ fn a_node_uses_only_its_own_address_and_those_that_it_was_sent() {
 
 #[test]
 fn every_address_of_a_message_has_to_be_known() {
-    let answer = Some(SeenMessage { has_rumor: false, pointers: vec![0, 1] });
+    let answer = Some(SeenMessage { pointers: vec![0, 1], ..EMPTY });
     assert_breaks(
         after("", &[]).see(Plan { answer, ..idle(0, 1) }.seen()),
         Rule::Addresses,
@@ -341,6 +345,7 @@ fn each_count_of_the_record_is_checked() {
         ("`informed`", Record { informed: vec![1, 1], ..right() }),
         ("`max_lead`", Record { max_lead: Some(1), ..right() }),
         ("`rounds`", Record { rounds: 3, ..right() }),
+        ("`bits.data`", Record { bits: Bits { data: 2, ..record.bits }, ..right() }),
         ("`messages`", Record { messages: Some(2), ..right() }),
         ("`uninformed`", Record { uninformed: 1, ..right() }),
         ("`last_heard_round`", Record { last_heard_round: Some(0), ..right() }),

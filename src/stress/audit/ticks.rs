@@ -152,7 +152,7 @@ impl Audit {
 
     fn check_address(&self, node: NodeId, address: NodeId) -> Result<(), Violation> {
         require!(
-            address == node || self.addresses.contains(&(node, address)),
+            address == node || self.addresses[node as usize].contains(address as usize),
             Addresses,
             "node {node} uses the address of node {address}, which it was never sent"
         );

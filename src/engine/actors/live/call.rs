@@ -6,11 +6,11 @@ use super::{Shared, steps::Step};
 use crate::{
     engine::{
         self,
-        actors::{ProbeEvent, probe::Watcher},
+        actors::{ProbeEvent, SeenMessage, probe::Watcher},
         relaxed::Answered,
         world::{Hearing, Via},
     },
-    model::Protocol,
+    model::general::Protocol,
 };
 
 pub(super) struct Call<Push> {
@@ -45,7 +45,7 @@ impl ReplyHandle {
         self,
         shared: &Shared<P>,
         answer: Option<P::Answer>,
-        heard: Option<P::Push>,
+        heard: Option<SeenMessage>,
         hearing: Option<Hearing>,
     ) {
         let reply = self.0.close(answer);
@@ -54,7 +54,8 @@ impl ReplyHandle {
         shared.steps.send(Step::Answered(Answered::new(&reply, news)));
         #[cfg(test)]
         if let copies @ (0 | 2..) = engine::Planted::copies(shared.planted, &reply) {
-            return (0..copies).for_each(|_| shared.address_of(reply.caller).do_send(reply));
+            return (0..copies)
+                .for_each(|_| shared.address_of(reply.caller).do_send(reply.clone()));
         }
         shared.address_of(reply.caller).do_send(reply);
     }

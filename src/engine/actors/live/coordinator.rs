@@ -64,7 +64,7 @@ impl Coordinator {
         let network = (*world).as_ref();
         let mut barrier = SlackBarrier {
             tracker: SlackTracker::new(network, Opening::FIRST, control),
-            journal: control.keeps_journal(&network.conditions).then(Journal::default),
+            journal: control.journal.then(Journal::default),
             waiting_to_plan: Gate::default(),
             waiting_to_start: Gate::default(),
             cleared: VecDeque::new(),

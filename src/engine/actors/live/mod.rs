@@ -42,7 +42,7 @@ use super::{
 };
 use crate::{
     engine::{Control, EngineError, world::World},
-    model::{NodeId, Protocol},
+    model::{NodeId, general::Protocol},
     network::Conditions,
 };
 

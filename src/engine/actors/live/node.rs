@@ -16,7 +16,7 @@ use crate::{
         relaxed::SlackTracker,
         world::News,
     },
-    model::{CallId, NodeId, Protocol, Round},
+    model::{CallId, NodeId, Round, general::Protocol},
 };
 
 /// The coordinator's word that the slack lets a node go on.
@@ -64,7 +64,8 @@ impl<P: Protocol> Handler<Call<P::Push>> for Node<P> {
     fn handle(&mut self, Call { push, reply_to }: Call<P::Push>, context: &mut Context<Self>) {
         self.act(context, |Self { id, member, shared, .. }| {
             let mut heard = None;
-            let (answer, hearing) = member.answer(&shared.world, *id, push, |it| heard = Some(it));
+            let (answer, hearing) =
+                member.answer(&shared.world, *id, push, |it| heard = shared.probe.seen(it));
             reply_to.send(shared, answer, heard, hearing);
         });
     }
@@ -76,7 +77,9 @@ impl<P: Protocol> Handler<Reply<P::Answer>> for Node<P> {
     fn handle(&mut self, reply: Reply<P::Answer>, context: &mut Context<Self>) {
         self.act(context, |node| {
             let mut heard = None;
-            let news = node.member.take_reply(&node.shared.world, &reply, |it| heard = Some(it));
+            let news = node
+                .member
+                .take_reply(&node.shared.world, &reply, |it| heard = node.shared.probe.seen(it));
             node.shared.probe.show(|| ProbeEvent::replied(&reply, heard));
             node.close(reply.id(), news);
         });
@@ -87,7 +90,8 @@ impl<P: Protocol> Node<P> {
     fn plan(&mut self, may_start: bool) {
         self.round += 1;
         let (node, tick) = (self.id, engine::Tick::of_first_rumor(self.round));
-        let intent = self.member.tick(&self.shared.world, node, tick, &mut self.calls);
+        let watch = |state: &P::Node| self.shared.probe.show_ended(node, state);
+        let intent = self.member.tick(&self.shared.world, node, tick, &mut self.calls, watch);
         self.shared
             .probe
             .show(|| ProbeEvent::ticked(node, tick, &self.member, &intent, &self.calls));

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     engine::relaxed::must_have_finished,
-    model::{NodeId, Protocol, Round},
+    model::{NodeId, Round, general::Protocol},
     network::Sample,
 };
 

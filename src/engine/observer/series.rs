@@ -1,0 +1,49 @@
+//! A protocol's series and its goal, as the observer follows them.
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+
+/// What the nodes' states show at one moment.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Reading {
+    /// One for each series. `None` stands for a value that is not finite.
+    pub values: Vec<Option<f64>>,
+    /// `None` without a goal.
+    pub meets_goal: Option<bool>,
+}
+
+/// Reads the nodes as they stood at the end of their last rounds, given which of them are down.
+pub(crate) type SeriesReader = Arc<dyn Fn(&FixedBitSet) -> Reading + Send + Sync>;
+
+pub(super) struct Series {
+    reader: SeriesReader,
+    /// Each series with its value at the end of each round from 0.
+    pub values: Vec<Vec<Option<f64>>>,
+    entries: u64,
+    /// In how many rounds any series has changed.
+    pub changes: u64,
+    pub meets_goal: Option<bool>,
+}
+
+impl Series {
+    pub fn new(reader: SeriesReader) -> Self {
+        Self { reader, values: Vec::new(), entries: 0, changes: 0, meets_goal: None }
+    }
+
+    /// Takes the entry for the end of `round`, unless it has been taken.
+    pub fn take(&mut self, round: u64, down: &FixedBitSet) {
+        if self.entries > round {
+            return;
+        }
+        let Reading { values, meets_goal } = (self.reader)(down);
+        self.values.resize(values.len(), Vec::new());
+        let mut has_changed = false;
+        for (series, value) in self.values.iter_mut().zip(values) {
+            has_changed |= series.last().is_some_and(|&last| last != value);
+            series.push(value);
+        }
+        self.changes += u64::from(has_changed);
+        (self.entries, self.meets_goal) = (round + 1, meets_goal);
+    }
+}

@@ -1,0 +1,172 @@
+//! [`Protocol`] and [`Payload`] for messages that own memory, such as a list or an [`AddressSet`].
+//!
+//! They have the methods of the two traits at the crate's root, and ask only that a message be
+//! `Clone`. To switch, change the import. Every protocol and message of the root's traits is one of
+//! these too, so code that wraps any protocol is written against these.
+
+use super::{Activity, Address, AddressSet, Plan, Rumor, Turn};
+
+/// As [`crate::Protocol`], with messages that need only be `Clone`.
+pub trait Protocol: Send + Sync + 'static {
+    /// One node's state.
+    type Node: Clone + Send + Unpin + 'static;
+    /// What a caller sends.
+    type Push: Payload;
+    /// What a callee sends back. It is cloned for each caller.
+    type Answer: Payload;
+
+    /// As [`crate::Protocol::PHASES`].
+    const PHASES: &'static [&'static str] = &[];
+
+    /// As [`crate::Protocol::HEARS_SEVERAL_REPLIES`].
+    const HEARS_SEVERAL_REPLIES: bool = false;
+
+    /// As [`crate::Protocol::KNOWS_NEIGHBOURS`].
+    const KNOWS_NEIGHBOURS: bool = false;
+
+    /// As [`crate::Protocol::start`].
+    fn start(&self, turn: &mut Turn) -> Self::Node;
+
+    /// As [`crate::Protocol::meet_neighbours`].
+    fn meet_neighbours(&self, _node: &mut Self::Node, _neighbours: AddressSet, _turn: &mut Turn) {}
+
+    /// As [`crate::Protocol::plan`].
+    fn plan(&self, node: &mut Self::Node, turn: &mut Turn) -> Plan<Self::Push, Self::Answer>;
+
+    /// As [`crate::Protocol::hear_push`].
+    fn hear_push(&self, _node: &mut Self::Node, _push: Self::Push) {}
+
+    /// As [`crate::Protocol::hear_reply`].
+    fn hear_reply(&self, _node: &mut Self::Node, _answer: Self::Answer) {}
+
+    /// As [`crate::Protocol::end_round`].
+    fn end_round(&self, _node: &mut Self::Node, _turn: &mut Turn) {}
+
+    /// As [`crate::Protocol::activity`].
+    fn activity(&self, _node: &Self::Node) -> Activity {
+        Activity::Endless
+    }
+
+    /// As [`crate::Protocol::phase`].
+    fn phase(&self, _node: &Self::Node) -> u8 {
+        0
+    }
+
+    /// As [`crate::Protocol::next_rumor`].
+    fn next_rumor(&self, node: &mut Self::Node, turn: &mut Turn) {
+        *node = self.start(turn);
+    }
+}
+
+/// As [`crate::Payload`], for a message that need only be `Clone`.
+pub trait Payload: Clone + Send + Sync + Unpin + 'static {
+    /// The rumor, if the message carries it.
+    fn rumor(&self) -> Option<Rumor> {
+        None
+    }
+
+    /// Every address that the message carries outside its [`Payload::address_set`].
+    fn pointers(&self) -> impl Iterator<Item = Address> {
+        std::iter::empty()
+    }
+
+    /// A set of addresses that the message carries. Each of them is paid for.
+    fn address_set(&self) -> Option<&AddressSet> {
+        None
+    }
+
+    /// As [`crate::Payload::tag_bits`].
+    fn tag_bits(&self) -> u32 {
+        0
+    }
+
+    /// As [`crate::Payload::data_bits`].
+    fn data_bits(&self) -> u32 {
+        0
+    }
+}
+
+/// As [`crate::OrdersAddresses`].
+pub trait OrdersAddresses: Protocol {}
+
+impl<P: super::OrdersAddresses> OrdersAddresses for P {}
+
+impl Payload for AddressSet {
+    fn address_set(&self) -> Option<&AddressSet> {
+        Some(self)
+    }
+}
+
+impl<M: super::Payload> Payload for M {
+    #[inline]
+    fn rumor(&self) -> Option<Rumor> {
+        super::Payload::rumor(self)
+    }
+
+    #[inline]
+    fn pointers(&self) -> impl Iterator<Item = Address> {
+        super::Payload::pointers(self)
+    }
+
+    #[inline]
+    fn tag_bits(&self) -> u32 {
+        super::Payload::tag_bits(self)
+    }
+
+    #[inline]
+    fn data_bits(&self) -> u32 {
+        super::Payload::data_bits(self)
+    }
+}
+
+impl<P: super::Protocol> Protocol for P {
+    type Node = P::Node;
+    type Push = P::Push;
+    type Answer = P::Answer;
+
+    const PHASES: &'static [&'static str] = <P as super::Protocol>::PHASES;
+    const HEARS_SEVERAL_REPLIES: bool = <P as super::Protocol>::HEARS_SEVERAL_REPLIES;
+    const KNOWS_NEIGHBOURS: bool = <P as super::Protocol>::KNOWS_NEIGHBOURS;
+
+    fn start(&self, turn: &mut Turn) -> P::Node {
+        super::Protocol::start(self, turn)
+    }
+
+    fn meet_neighbours(&self, node: &mut P::Node, neighbours: AddressSet, turn: &mut Turn) {
+        super::Protocol::meet_neighbours(self, node, neighbours, turn);
+    }
+
+    #[inline(always)]
+    fn plan(&self, node: &mut P::Node, turn: &mut Turn) -> Plan<P::Push, P::Answer> {
+        super::Protocol::plan(self, node, turn)
+    }
+
+    #[inline(always)]
+    fn hear_push(&self, node: &mut P::Node, push: P::Push) {
+        super::Protocol::hear_push(self, node, push);
+    }
+
+    #[inline(always)]
+    fn hear_reply(&self, node: &mut P::Node, answer: P::Answer) {
+        super::Protocol::hear_reply(self, node, answer);
+    }
+
+    #[inline(always)]
+    fn end_round(&self, node: &mut P::Node, turn: &mut Turn) {
+        super::Protocol::end_round(self, node, turn);
+    }
+
+    #[inline]
+    fn activity(&self, node: &P::Node) -> Activity {
+        super::Protocol::activity(self, node)
+    }
+
+    #[inline]
+    fn phase(&self, node: &P::Node) -> u8 {
+        super::Protocol::phase(self, node)
+    }
+
+    fn next_rumor(&self, node: &mut P::Node, turn: &mut Turn) {
+        super::Protocol::next_rumor(self, node, turn);
+    }
+}

@@ -1,0 +1,181 @@
+//! Runs a protocol's rules, and takes from its nodes all that its definition asks for.
+
+use std::{any::Any, sync::Arc};
+
+use fixedbitset::FixedBitSet;
+
+use super::{
+    FinalStates, Links, Measured, NodeState, NodeView,
+    definition::Readers,
+    instance::{AnyState, Runnable},
+};
+use crate::{
+    engine::{Control, Driver, Engine, Outcome, Reading, Spread, World, verdicts_may_be_tentative},
+    error::Error,
+    model::{Address, NodeId, general::Protocol},
+    network::{Conditions, Network, timing::TimingMode},
+};
+
+/// Runs a trial of rules that have no definition.
+pub(crate) fn run_rules<P: Protocol>(
+    rules: P,
+    network: Network,
+    driver: Driver,
+    control: &Control,
+) -> Result<Outcome<P>, Error> {
+    if network.conditions.fanout > 1 && !P::HEARS_SEVERAL_REPLIES {
+        return Err(Error::input(
+            "`fanout` above 1 needs a protocol that sets `HEARS_SEVERAL_REPLIES`",
+        ));
+    }
+    Ok(driver.run(&Arc::new(World::new(rules, network)), control)?)
+}
+
+pub(super) struct Built<P: Protocol> {
+    pub rules: P,
+    pub readers: Arc<Readers<P>>,
+}
+
+impl<P: Protocol> Readers<P> {
+    fn is_observed(&self) -> bool {
+        !self.series.is_empty() || self.goal.is_some()
+    }
+
+    /// Live threads run on a little past any moment, so only a replay has the states at that moment.
+    fn need_replay(&self, conditions: &Conditions) -> bool {
+        conditions.timing.mode == TimingMode::Live
+            && (!self.metrics.is_empty() || self.jpp_record.is_some() || self.is_observed())
+    }
+
+    fn read(&self, rules: &P, states: &[&[P::Node]], down: &FixedBitSet) -> Reading {
+        let mut series = Vec::new();
+        for (name, measure) in &self.series {
+            let value = measure(rules, FinalStates { states, down, series: &series, spreads: &[] });
+            series.push((name.as_str(), value));
+        }
+        let nodes = FinalStates { states, down, series: &series, spreads: &[] };
+        Reading {
+            meets_goal: self.goal.map(|holds| holds(rules, nodes)),
+            values: series.iter().map(|&(_, value)| value.is_finite().then_some(value)).collect(),
+        }
+    }
+
+    /// Hands `read` a way to get the states at the end of a trial, as often as it needs them.
+    fn at_end<T>(
+        &self,
+        outcome: &Outcome<P>,
+        spreads: &[Spread],
+        read: impl for<'a> FnOnce(&'a (dyn Fn() -> FinalStates<'a, P> + 'a)) -> T,
+    ) -> T {
+        let last = |values: &Vec<Option<f64>>| values.last().copied().flatten().unwrap_or(f64::NAN);
+        let names = self.series.iter().map(|(name, _)| name.as_str());
+        let series: Vec<_> = names.zip(spreads[0].series.iter().map(last)).collect();
+        let (states, down) = (outcome.runs_of_states(), &spreads[spreads.len() - 1].down);
+        read(&|| FinalStates { states: &states, down, series: &series, spreads })
+    }
+}
+
+impl<P: Protocol + Clone> Built<P> {
+    /// The trial's world, and `control` with what reads its series.
+    fn prepare(&self, network: Network, control: &Control) -> (Arc<World<P>>, Control) {
+        let world = World::new(self.rules.clone(), network);
+        if !self.readers.is_observed() {
+            return (Arc::new(world), control.clone());
+        }
+        let (world, readers) = (Arc::new(world.with_snapshots()), Arc::clone(&self.readers));
+        let observed = Arc::clone(&world);
+        let read = move |down: &FixedBitSet| {
+            let snapshots = observed.snapshots.as_ref().expect("it was made with them");
+            snapshots.read(|states| readers.read(&observed.protocol, states, down))
+        };
+        (world, Control { series: Some(Arc::new(read)), ..control.clone() })
+    }
+}
+
+fn state_of<P: Protocol>(state: &dyn Any) -> &P::Node {
+    state.downcast_ref().expect("a trial has one protocol")
+}
+
+impl<P: Protocol + Clone> Runnable for Built<P> {
+    fn run(&self, network: Network, driver: Driver, control: &Control) -> Result<Measured, Error> {
+        let Self { rules, readers } = self;
+        let (world, control) = self.prepare(network, control);
+        let (outcome, measured) = match driver {
+            Driver::Engine(_) if readers.need_replay(&world.network.conditions) => {
+                let racing = Control { journal: true, series: None, ..control.clone() };
+                let mut race = Measured::of(&mut driver.run(&world, &racing)?);
+                let journal = race.journal.take().expect("a live run keeps one if asked");
+                let mut replay = Driver::Replay(&journal).run(&world, &control)?;
+                let spreads = std::mem::take(&mut replay.spreads);
+                (replay, Measured { spreads, journal: control.journal.then_some(journal), ..race })
+            }
+            _ => {
+                let mut outcome = driver.run(&world, &control)?;
+                let measured = Measured::of(&mut outcome);
+                (outcome, measured)
+            }
+        };
+        let (metrics, jpp) = readers.at_end(&outcome, &measured.spreads, |states| {
+            let metrics = readers.metrics.iter();
+            let metrics = metrics.map(|(name, read)| (name.clone(), read(rules, states())));
+            (metrics.collect(), readers.jpp_record.map(|record| record(rules, states())))
+        });
+        Ok(Measured {
+            metrics,
+            series: readers.series.iter().map(|(name, _)| name.clone()).collect(),
+            phase_ends: readers.phase_ends.map(|ends| ends(rules)),
+            jpp,
+            ..measured
+        })
+    }
+
+    fn needs_journal(&self, conditions: &Conditions) -> bool {
+        self.readers.need_replay(conditions) || verdicts_may_be_tentative::<P>(conditions)
+    }
+
+    fn memory(&self, conditions: &Conditions, engine: Engine) -> u64 {
+        let snapshot = if self.readers.is_observed() { size_of::<P::Node>() as u64 } else { 0 };
+        engine.memory::<P>(conditions).saturating_add(snapshot * u64::from(conditions.nodes))
+    }
+
+    fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>> {
+        let links = self.readers.links?;
+        let (world, control) = self.prepare(network, &Control::on(1));
+        let outcome = Driver::Engine(Engine::Direct).run(&world, &control).map_err(Error::from);
+        let links_of = |outcome: Outcome<P>| {
+            self.readers.at_end(&outcome, &outcome.spreads, |it| it().iter().map(links).collect())
+        };
+        Some(outcome.map(links_of))
+    }
+
+    fn has_overlay(&self) -> bool {
+        self.readers.links.is_some()
+    }
+
+    fn view(&self, node: NodeId, state: &dyn Any) -> NodeView {
+        let state = state_of::<P>(state);
+        let node = || NodeState { address: Address::of(node), state, has_crashed: false };
+        NodeView {
+            phase: self.rules.phase(state),
+            role: self.readers.role.map_or("", |role| role(node())),
+            links: self.readers.links.map_or_else(Links::default, |links| links(node())),
+        }
+    }
+
+    fn debug(&self, value: &dyn Any) -> Option<String> {
+        self.readers.debug?(value)
+    }
+
+    fn copy(&self, state: &dyn Any) -> AnyState {
+        Box::new(state_of::<P>(state).clone())
+    }
+
+    fn read(&self, states: &[&dyn Any], down: &FixedBitSet) -> Reading {
+        let states: Vec<_> = states.iter().map(|&state| state_of::<P>(state).clone()).collect();
+        self.readers.read(&self.rules, &[&states], down)
+    }
+
+    fn rules(&self) -> &dyn Any {
+        &self.rules
+    }
+}

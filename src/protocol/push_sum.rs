@@ -1,0 +1,171 @@
+//! Push-sum, from Kempe, Dobra and Gehrke, *Gossip-Based Computation of Aggregate Information*.
+//!
+//! It uses only the public library.
+
+use serde::Deserialize;
+
+use crate::{
+    Callee, Definition, FinalStates, FixedSum, Key, Payload, Plan, Protocol, Setup, TimingMode,
+    Turn,
+};
+
+/// Below this weight a node keeps all that it has, since its estimate would turn into rounding noise.
+const LEAST_WEIGHT: f64 = 1.0 / (1u64 << 40) as f64;
+
+pub(super) fn definition() -> Definition<PushSum> {
+    let build = |setup: &mut Setup| {
+        setup.expect_rounds(25 + 2 * setup.log_n() as u64);
+        if !setup.is_unreliable() && setup.get::<String>("topology.kind")? == "complete" {
+            setup.no_effect("on_silence", "calls that can fail");
+        }
+        Ok(PushSum {
+            nodes: setup.nodes() as f64,
+            values: setup.get("values")?,
+            tolerance: setup.get("tolerance")?,
+            on_silence: setup.get("on_silence")?,
+        })
+    };
+    Definition::new("push-sum", "nodes agree on the mean of their values", build)
+        .key(
+            Key::word("values", &["peak", "uniform"])
+                .default("peak")
+                .doc("whether the source starts with n and all others with 0, or each with a draw from 0 to 2")
+                .stress(["uniform"]),
+        )
+        .key(
+            Key::positive("tolerance", 1e6)
+                .default(0.001)
+                .doc("the spread of the estimates, as a share of the mean, at which the nodes agree")
+                .stress([0.5, 0.05]),
+        )
+        .key(
+            Key::word("on_silence", &["keep", "lose"])
+                .default("keep")
+                .doc("whether a node takes back the half that it sent when no answer comes")
+                .stress(["lose"]),
+        )
+        .series("error", "largest error, relative to the mean", |_, nodes| {
+            let ([lowest, highest], mean) = extremes_and_mean(&nodes);
+            (highest - mean).max(mean - lowest) / mean
+        })
+        .series("spread", "spread of the estimates, relative to the mean", |_, nodes| {
+            let ([lowest, highest], mean) = extremes_and_mean(&nodes);
+            (highest - lowest) / mean
+        })
+        .goal("agree", |push_sum, nodes| nodes.series("spread") <= push_sum.tolerance)
+        .metric("error", "largest error at the end", |_, nodes| nodes.series("error"))
+        .modes([TimingMode::Rounds, TimingMode::Poisson])
+}
+
+/// The lowest and highest estimate of a surviving node, and the true mean.
+fn extremes_and_mean(nodes: &FinalStates<PushSum>) -> ([f64; 2], f64) {
+    let (mut lowest, mut highest, mut total, mut count) = (f64::MAX, f64::MIN, 0.0, 0.0);
+    nodes.iter().for_each(|node| {
+        if !node.has_crashed {
+            (lowest, highest) = (lowest.min(node.state.estimate), highest.max(node.state.estimate));
+        }
+        let has_run = !node.state.value.is_nan();
+        if has_run || !node.has_crashed {
+            total += if has_run { node.state.value } else { node.state.estimate };
+            count += 1.0;
+        }
+    });
+    ([lowest, highest], total / count)
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct PushSum {
+    nodes: f64,
+    values: Values,
+    tolerance: f64,
+    on_silence: OnSilence,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Values {
+    Peak,
+    Uniform,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum OnSilence {
+    Keep,
+    Lose,
+}
+
+/// It is as large as one cache line, which is why it has no `Option`.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub(super) struct Node {
+    /// What it started with, or NaN until it has ended a round.
+    value: f64,
+    /// Its sum over its weight, when its last round ended.
+    estimate: f64,
+    sum: FixedSum,
+    weight: FixedSum,
+    /// The half that it has pushed in this round, until an answer shows that it has arrived.
+    unanswered: Half,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Half {
+    sum: f64,
+    weight: f64,
+}
+
+impl Payload for Half {
+    fn data_bits(&self) -> u32 {
+        128
+    }
+}
+
+impl Protocol for PushSum {
+    type Node = Node;
+    type Push = Half;
+    type Answer = ();
+
+    fn start(&self, turn: &mut Turn) -> Node {
+        let value = match self.values {
+            Values::Peak => turn.rumor.map_or(0.0, |_| self.nodes),
+            Values::Uniform => 2.0 * turn.random.unit(),
+        };
+        let (sum, weight) = (FixedSum::of(value), FixedSum::of(1.0));
+        Node { value: f64::NAN, estimate: value, sum, weight, unanswered: Half::default() }
+    }
+
+    #[inline]
+    fn plan(&self, node: &mut Node, _: &mut Turn) -> Plan<Half, ()> {
+        if node.weight.value() < LEAST_WEIGHT {
+            return Plan::answer(());
+        }
+        let half = Half { sum: node.sum.value() / 2.0, weight: node.weight.value() / 2.0 };
+        node.sum += -half.sum;
+        node.weight += -half.weight;
+        node.unanswered = half;
+        Plan::answer(()).call(Callee::Random, Some(half))
+    }
+
+    #[inline]
+    fn hear_push(&self, node: &mut Node, half: Half) {
+        node.sum += half.sum;
+        node.weight += half.weight;
+    }
+
+    fn hear_reply(&self, node: &mut Node, (): ()) {
+        node.unanswered = Half::default();
+    }
+
+    #[inline]
+    fn end_round(&self, node: &mut Node, _: &mut Turn) {
+        let half = std::mem::take(&mut node.unanswered);
+        if half.weight > 0.0 && self.on_silence == OnSilence::Keep {
+            self.hear_push(node, half);
+        }
+        if node.value.is_nan() {
+            node.value = node.estimate;
+        }
+        node.estimate = node.sum.value() / node.weight.value();
+    }
+}

@@ -1,0 +1,40 @@
+//! The protocols' series, at a few rounds.
+
+use super::{Table, TableBuilder};
+use crate::{
+    report::{
+        data::{ReportData, Row},
+        number::{count, figure, percent},
+        selection::{selection, spaced},
+    },
+    stats::Curve,
+};
+
+/// How many rounds get a column.
+const ROUNDS: usize = 6;
+
+pub(in crate::report) fn series(report: &ReportData, limit: usize) -> Table {
+    let all = report.series();
+    let has_series = |row: &Row| !row.stats.series.is_empty();
+    let (rows, left_out) =
+        selection(report.distinct(has_series), limit / all.len().max(1), "points");
+    let of_row = |&row: &_| {
+        all.iter().filter_map(move |&label| Some((row, (label, Row::series(row, label)?))))
+    };
+    let lines: Vec<_> = rows.iter().flat_map(of_row).collect();
+    // Curves keep the same rounds, up to their last.
+    let last_round = |curve: &&Curve| curve.samples().last().map(|sample| sample.round);
+    let longest = lines.iter().map(|(_, (_, curve))| *curve).max_by_key(last_round);
+    let rounds = longest.into_iter().flat_map(Curve::samples).map(|sample| sample.round);
+
+    let mut table = TableBuilder::of_parts("Series", report, lines);
+    table.text("series", |_, (label, _)| Some(label.name.clone()));
+    for round in spaced(rounds.collect(), ROUNDS) {
+        table.number(&format!("round\n{}", count(round)), |_, (label, curve)| {
+            let mean = curve.samples().take_while(|sample| sample.round <= round).last()?.mean;
+            Some(if label.is_share() { percent(mean, 1) } else { figure(mean) })
+        });
+    }
+    table.note("Means over the trials. A trial that has ended keeps its last value.");
+    table.finish(left_out)
+}

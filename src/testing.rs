@@ -1,0 +1,146 @@
+//! Unit tests of a protocol: turns and addresses made to order, and a few nodes stepped by hand.
+//!
+//! It needs the feature `testing`. Ask for that under `[dev-dependencies]` only, since a protocol
+//! that could make addresses would be outside the model.
+//!
+//! ```
+//! use rumorlab::{Callee, Plan, Protocol, Rumor, Turn, testing::Nodes};
+//!
+//! struct Pull;
+//!
+//! impl Protocol for Pull {
+//!     type Node = ();
+//!     type Push = ();
+//!     type Answer = Option<Rumor>;
+//!
+//!     fn start(&self, _: &mut Turn) {}
+//!
+//!     fn plan(&self, _: &mut (), turn: &mut Turn) -> Plan<(), Option<Rumor>> {
+//!         let plan = Plan::answer(turn.rumor);
+//!         if turn.rumor.is_some() { plan } else { plan.call(Callee::Random, None) }
+//!     }
+//! }
+//!
+//! let mut nodes = Nodes::new(Pull, 3);
+//! nodes.call(1, 0);
+//! nodes.end_round();
+//! assert_eq!([1, 2].map(|node| nodes.plan(node).callee()), [None, Some(Callee::Random)]);
+//! ```
+
+use crate::model::{
+    Address, AddressOrder, AddressSet, Plan, Purpose, Rumor, Streams, Turn,
+    general::{Payload, Protocol},
+};
+
+/// The address of the node with this number.
+pub fn address(node: u32) -> Address {
+    Address::of(node)
+}
+
+/// A turn of this node in round 1, with a random stream of its own. Its fields can be changed.
+pub fn turn(node: u32, is_informed: bool) -> Turn {
+    Turn {
+        address: address(node),
+        rumor: Rumor::if_informed(is_informed),
+        random: Streams::new(1, 0, Purpose::Plan).at(node).rng(),
+        round: 1,
+        order: AddressOrder(Streams::new(1, 0, Purpose::Order)),
+    }
+}
+
+/// Nodes that are all neighbours, and in which only the calls take place that you ask for.
+///
+/// Node 0 starts informed. Every node has planned round 1.
+pub struct Nodes<P: Protocol> {
+    protocol: P,
+    nodes: Vec<Node<P>>,
+}
+
+struct Node<P: Protocol> {
+    state: P::Node,
+    plan: Plan<P::Push, P::Answer>,
+    /// Its random stream runs on through all rounds.
+    turn: Turn,
+    has_heard: bool,
+}
+
+impl<P: Protocol> Nodes<P> {
+    /// So many nodes that follow these rules.
+    pub fn new(protocol: P, count: u32) -> Self {
+        let node = |node| {
+            let mut turn = turn(node, node == 0);
+            let mut state = protocol.start(&mut turn);
+            if P::KNOWS_NEIGHBOURS {
+                protocol.meet_neighbours(&mut state, AddressSet::all_but(node, count), &mut turn);
+            }
+            Node { plan: protocol.plan(&mut state, &mut turn), state, turn, has_heard: node == 0 }
+        };
+        Self { nodes: (0..count).map(node).collect(), protocol }
+    }
+
+    /// A node's state.
+    pub fn state(&self, node: u32) -> &P::Node {
+        &self.nodes[node as usize].state
+    }
+
+    /// A node's plan for the current round.
+    pub fn plan(&self, node: u32) -> &Plan<P::Push, P::Answer> {
+        &self.nodes[node as usize].plan
+    }
+
+    /// Whether a node has heard the rumor.
+    pub fn is_informed(&self, node: u32) -> bool {
+        self.nodes[node as usize].has_heard
+    }
+
+    /// Lets the call that `caller` has planned reach `callee`, whose answer it then hears.
+    ///
+    /// # Panics
+    /// If it has planned no call.
+    pub fn call(&mut self, caller: u32, callee: u32) {
+        assert!(self.plan(caller).callee().is_some(), "node {caller} has planned no call");
+        let Some(answer) = self.plan(callee).standing_answer().cloned() else { return };
+        if let Some(push) = self.plan(caller).push().cloned() {
+            let callee = &mut self.nodes[callee as usize];
+            callee.has_heard |= push.rumor().is_some();
+            self.protocol.hear_push(&mut callee.state, push);
+        }
+        let caller = &mut self.nodes[caller as usize];
+        caller.has_heard |= answer.rumor().is_some();
+        self.protocol.hear_reply(&mut caller.state, answer);
+    }
+
+    /// Has every node end its round and plan the next. A call that has not taken place met silence.
+    pub fn end_round(&mut self) {
+        for Node { state, plan, turn, has_heard } in &mut self.nodes {
+            (turn.round, turn.rumor) = (turn.round + 1, Rumor::if_informed(*has_heard));
+            self.protocol.end_round(state, turn);
+            *plan = self.protocol.plan(state, turn);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Callee, Experiment, Lab, Setup, built_in};
+
+    #[test]
+    fn a_built_in_protocol_can_be_stepped_by_hand() {
+        // A definition gives its rules only for a point of a scenario.
+        let check = |setup: &mut Setup| {
+            let rules = built_in::push().build(setup)?;
+            let mut nodes = Nodes::new(rules.clone(), 3);
+            assert_eq!([0, 1].map(|it| nodes.plan(it).callee()), [Some(Callee::Random), None]);
+            nodes.call(0, 2);
+            assert_eq!([1, 2].map(|it| nodes.is_informed(it)), [false, true]);
+            assert!(nodes.plan(2).push().is_none());
+            nodes.end_round();
+            assert!(nodes.plan(2).push().is_some_and(|push| push.rumor().is_some()));
+            Ok(rules)
+        };
+        let lab = Lab::new().with(crate::Definition::new("stepped", "", check));
+        let scenario = lab.parse("protocol = 'stepped'\nnodes = 3").unwrap();
+        assert_eq!(Experiment::new(&scenario).run().unwrap()[0].uninformed, 0);
+    }
+}
