@@ -88,7 +88,9 @@ pub use network::timing::TimingMode;
 pub use protocol::{
     Definition, FinalStates, KeyError, Links, NodeState, Setup, built_in, jpp::JppRecord,
 };
-pub use run::{Bits, Experiment, PhaseRecord, Record, RumorRecord, RunRecord, TimeTo};
+pub use run::{
+    Bits, Delay, Experiment, PhaseRecord, Record, RumorRecord, RunRecord, StreamRecord, TimeTo,
+};
 pub use scenario::Scenario;
 
 /// Property tests draw the same cases on every run.

@@ -28,8 +28,8 @@
 //! ```
 
 use crate::model::{
-    Address, AddressOrder, AddressSet, Plan, Purpose, Rumor, Streams, Turn,
-    general::{Payload, Protocol},
+    Address, AddressOrder, AddressSet, Plan, Purpose, Rumor, Streams, Turn, first_rumor,
+    general::{Calls, Protocol, StreamRumor},
 };
 
 /// The address of the node with this number.
@@ -46,6 +46,16 @@ pub fn turn(node: u32, is_informed: bool) -> Turn {
         round: 1,
         order: AddressOrder(Streams::new(1, 0, Purpose::Order)),
     }
+}
+
+/// The rumor with this number in a stream.
+pub fn rumor(number: u32) -> StreamRumor {
+    StreamRumor(number)
+}
+
+/// No calls yet, of a node with so many neighbours, for [`Protocol::plan_calls`].
+pub fn calls<Push>(degree: u32) -> Calls<Push> {
+    Calls::new(degree)
 }
 
 /// Nodes that are all neighbours, and in which only the calls take place that you ask for.
@@ -102,11 +112,11 @@ impl<P: Protocol> Nodes<P> {
         let Some(answer) = self.plan(callee).standing_answer().cloned() else { return };
         if let Some(push) = self.plan(caller).push().cloned() {
             let callee = &mut self.nodes[callee as usize];
-            callee.has_heard |= push.rumor().is_some();
+            callee.has_heard |= first_rumor(&push).is_some();
             self.protocol.hear_push(&mut callee.state, push);
         }
         let caller = &mut self.nodes[caller as usize];
-        caller.has_heard |= answer.rumor().is_some();
+        caller.has_heard |= first_rumor(&answer).is_some();
         self.protocol.hear_reply(&mut caller.state, answer);
     }
 
@@ -123,7 +133,7 @@ impl<P: Protocol> Nodes<P> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Callee, Experiment, Lab, Setup, built_in};
+    use crate::{Callee, Experiment, Lab, Setup, built_in, general::Payload};
 
     #[test]
     fn a_built_in_protocol_can_be_stepped_by_hand() {

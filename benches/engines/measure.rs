@@ -26,6 +26,9 @@ pub enum Condition {
     /// With exponential rounds.
     NoBarrier,
     Poisson,
+    Timers,
+    /// 100 rumors 200 ms apart, with memberlist's defaults. Its copies count in place of its calls.
+    Stream,
     /// At slack 0.
     Live,
     /// For 2,000 rounds, in which only the nodes near the source act.
@@ -41,6 +44,15 @@ impl Condition {
                 (", no barrier", &["timing.slack=unbounded", "timing.round_time.kind=exponential"])
             }
             Self::Poisson => (", Poisson clocks", &["timing.mode=poisson"]),
+            Self::Timers => (", timers", &["timing.mode=timers"]),
+            Self::Stream => (
+                ", stream",
+                &[
+                    "fanout=3",
+                    "rumor={count=100, every='200ms'}",
+                    "timing={mode='timers', round_time='200ms', latency='100us'}",
+                ],
+            ),
             Self::Live => (", live", &["timing.mode=live"]),
             Self::Ring => (", ring", &["topology.kind=ring", "max_rounds=2000"]),
         }
@@ -66,10 +78,11 @@ pub struct Sample {
     pub peak_bytes: f64,
 }
 
-/// The one field of a record that is needed. The baselines print it too.
+/// The fields of a record that are needed. The baselines print `calls` too.
 #[derive(Deserialize)]
 struct Calls {
     calls: u64,
+    stream: Option<rumorlab::StreamRecord>,
 }
 
 impl Case {
@@ -125,7 +138,8 @@ impl Case {
         let lines =
             BufReader::new(child.stdout.take().expect("it is piped")).lines().map_while(Result::ok);
         let calls: u64 = lines
-            .map(|line| serde_json::from_str::<Calls>(&line).expect("it prints records").calls)
+            .map(|line| serde_json::from_str::<Calls>(&line).expect("it prints records"))
+            .map(|record| record.stream.map_or(record.calls, |stream| stream.copies))
             .sum();
         let end = child.wait4().expect("the case ends");
         let seconds = start.elapsed().as_secs_f64();

@@ -2,7 +2,7 @@
 
 use crate::measure::{
     Case,
-    Condition::{Barrier, Live, NoBarrier, Poisson, Ring},
+    Condition::{Barrier, Live, NoBarrier, Poisson, Ring, Stream, Timers},
     Sample,
     Subject::{self, Actors, Direct, Flat, Textbook},
 };
@@ -41,6 +41,7 @@ pub fn all() -> Vec<Ratio> {
     let and_flat = |subject, condition| [Case { condition, ..push_pull(subject, 20, 1) }, push_pull(Flat, 20, 1)];
     let ring = |nodes| Case { protocol: "push", condition: Ring, nodes, ..push_pull(Direct, 0, 1) };
     let live = Case { condition: Live, ..push_pull(Actors, 17, 2) };
+    let memberlist = Case { protocol: "memberlist", condition: Stream, nodes: 10_000, ..push_pull(Direct, 0, 1) };
     let other = |case| Case { is_of_other_build: true, ..case };
     vec![
         per_call("actors: speed against textbook actix, push-pull, 2^17", [push_pull(Textbook, 17, 2), push_pull(Actors, 17, 2)]),
@@ -54,6 +55,8 @@ pub fn all() -> Vec<Ratio> {
         per_call("direct: time per call against the flat loop, push-pull, 2^20", and_flat(Direct, Barrier)),
         per_call("direct: time per call against the flat loop, no barrier, 2^20", and_flat(Direct, NoBarrier)),
         per_call("direct: time per call against the flat loop, Poisson clocks, 2^20", and_flat(Direct, Poisson)),
+        per_call("direct: time per call against the flat loop, timers, 2^20", and_flat(Direct, Timers)),
+        per_call("direct: time per copy against the flat loop's call, memberlist, 10^4", [memberlist, push_pull(Flat, 20, 1)]),
         per_call("direct: time per call of push-sum against push-pull, 2^20", [Case { protocol: "push-sum", ..push_pull(Direct, 20, 1) }, push_pull(Direct, 20, 1)]),
         time("direct: time for 2,000 rounds of push on a ring, 10^6 against 10^4", [ring(1_000_000), ring(10_000)]),
         per_call("direct: time per call against the flat loop, push-pull, 2^24", [push_pull(Direct, 24, 1), push_pull(Flat, 24, 1)]),

@@ -40,6 +40,14 @@ pub(crate) enum BrokenRule {
     ForeignAddress,
     #[error("a node makes at most one call per round, and one has used `Plan::call` twice")]
     SecondCall,
+    #[error("a protocol with `PLANS_CALLS` calls only in `plan_calls`, and a `Plan` has a call")]
+    CallInPlan,
+    #[error("a node has made calls beyond `Calls::room`, or to more neighbours than it has")]
+    TooManyCalls,
+    #[error(
+        "a node may send only rumors that it has heard, and one has sent another `StreamRumor`"
+    )]
+    StreamRumorNotHeard,
     #[error("`phase` must be an index into `PHASES`, and a node's is beyond them")]
     UnknownPhase,
 }

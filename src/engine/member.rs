@@ -3,10 +3,11 @@
 use super::{
     call::{Call, Reply, heard_push},
     prefetch::prefetcher,
-    world::{Hearing, Intent, Knowledge, News, Peer, Tick, Via, World, unwatched},
+    relaxed::SlackTracker,
+    world::{Hearing, Intent, Knowledge, News, Peer, Tick, TickKind, Via, World, unwatched},
 };
 use crate::{
-    model::{Activity, CallId, NodeId, general::Protocol},
+    model::{Activity, CallId, NodeId, StreamRumor, general::Protocol},
     network::partner::LastPartner,
 };
 
@@ -63,6 +64,14 @@ impl<P: Protocol> Member<P> {
         if intent.fans_out(world.network.conditions.fanout) {
             calls.extend(world.further_callees(caller, &mut self.last_partner, round).map(call));
         }
+        if P::PLANS_CALLS
+            && tick.kind != TickKind::Refresh
+            && SlackTracker::goes_on(intent.activity)
+            && !world.network.faults.is_down(caller, round)
+        {
+            let peer = Peer { id: caller, state: &mut self.state, knowledge: &mut self.knowledge };
+            intent.stored_slots = world.plan_calls(peer, &mut self.last_partner, round, calls);
+        }
         intent
     }
 
@@ -102,6 +111,10 @@ impl<P: Protocol> Member<P> {
     ) -> Option<News> {
         world.hear_reply(self.peer(reply.caller), reply, watch)
     }
+
+    pub fn take_late_reply(&mut self, world: &World<P>, reply: &Reply<P::Answer>) -> Option<News> {
+        world.learn_from_reply(self.peer(reply.caller), reply)
+    }
 }
 
 /// Nodes that take one event at a time, for the timing modes in which order matters.
@@ -120,6 +133,11 @@ pub(crate) trait Nodes<P: Protocol> {
     fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>);
 
     fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News>;
+
+    /// A reply that is back only after its caller's next tick.
+    fn late_reply(&mut self, reply: Reply<P::Answer>) -> Option<News>;
+
+    fn publish(&mut self, node: NodeId, rumor: StreamRumor);
 
     /// Asks for the memory of a node that is about to be stepped.
     fn prefetch(&self, node: NodeId);
@@ -161,6 +179,14 @@ impl<P: Protocol> Nodes<P> for Members<'_, P> {
     #[inline]
     fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
         self.members[reply.caller as usize].take_reply(self.world, &reply, unwatched)
+    }
+
+    fn late_reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
+        self.members[reply.caller as usize].take_late_reply(self.world, &reply)
+    }
+
+    fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
+        self.world.protocol.publish(&mut self.members[node as usize].state, rumor);
     }
 
     #[inline(always)]

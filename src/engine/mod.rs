@@ -25,7 +25,7 @@ pub(crate) use control::{Checkpoint, Control};
 pub(crate) use failure::{EngineError, guarded};
 use member::{Member, Members};
 pub use observer::Stop;
-pub(crate) use observer::{PhaseCosts, Reading, Spread};
+pub(crate) use observer::{PhaseCosts, Reading, Spread, StreamOutcome};
 #[cfg(test)]
 pub(crate) use planted::Planted;
 pub(crate) use relaxed::Journal;

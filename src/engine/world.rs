@@ -1,10 +1,14 @@
 //! What happens to one node in a round. Every engine and timing mode goes through these rules.
 
-use super::{call::Reply, failure::BrokenRule, snapshots::Snapshots};
+use super::{
+    call::{Call, Reply},
+    failure::BrokenRule,
+    snapshots::Snapshots,
+};
 use crate::{
     model::{
-        Activity, Address, AddressOrder, AddressSet, Callee, NodeId, Plan, Purpose, Random, Round,
-        Rumor, Streams, Turn,
+        Activity, Address, AddressOrder, AddressSet, Aim, CallId, Callee, Calls, NodeId, Plan,
+        Purpose, Random, Round, Rumor, StreamRumor, Streams, Turn, first_rumor,
         general::{Payload, Protocol},
     },
     network::{Environment, Network, faults::Presence, partner::LastPartner},
@@ -18,6 +22,7 @@ pub(crate) struct World<P: Protocol> {
     pub snapshots: Option<Snapshots<P::Node>>,
     births: Streams,
     plans: Streams,
+    calls: Streams,
     endings: Streams,
     partners: Streams,
     order: AddressOrder,
@@ -87,7 +92,8 @@ pub(crate) struct Intent<P: Protocol> {
     pub activity: Option<Activity>,
     pub answer: Option<P::Answer>,
     pub callee: Option<NodeId>,
-    pub callee_is_stored: bool,
+    /// A bit for each of its calls that goes to a stored address.
+    pub stored_slots: u128,
     pub push: Option<P::Push>,
     pub phase: u8,
     /// Unless it hears a push, ticks before this round would change nothing.
@@ -97,13 +103,13 @@ pub(crate) struct Intent<P: Protocol> {
 impl<P: Protocol> Intent<P> {
     fn silent(activity: Option<Activity>, idle_until: Round) -> Self {
         let (answer, callee, push) = (None, None, None);
-        Self { activity, idle_until, answer, callee, callee_is_stored: false, push, phase: 0 }
+        Self { activity, idle_until, answer, callee, stored_slots: 0, push, phase: 0 }
     }
 
     /// Whether a `fanout` adds calls to this one.
     #[inline(always)]
     pub fn fans_out(&self, fanout: u8) -> bool {
-        P::HEARS_SEVERAL_REPLIES && fanout > 1 && self.callee.is_some() && !self.callee_is_stored
+        P::HEARS_SEVERAL_REPLIES && fanout > 1 && self.callee.is_some() && self.stored_slots == 0
     }
 }
 
@@ -150,6 +156,7 @@ impl<P: Protocol> World<P> {
         Self {
             births: network.streams(Purpose::Birth),
             plans: network.streams(Purpose::Plan),
+            calls: network.streams(Purpose::PlanCalls),
             endings: network.streams(Purpose::EndRound),
             partners: network.streams(Purpose::Partner),
             order: AddressOrder(network.streams(Purpose::Order)),
@@ -168,6 +175,9 @@ impl<P: Protocol> World<P> {
         let turn = &mut self.turn(id, knowledge, self.births, 0);
         let mut state = self.protocol.start(turn);
         self.introduce_neighbours(id, &mut state, turn);
+        if P::STREAMS && id == self.network.source {
+            self.protocol.publish(&mut state, StreamRumor::FIRST);
+        }
         self.take_snapshot(id, &state);
         (state, knowledge)
     }
@@ -241,7 +251,7 @@ impl<P: Protocol> World<P> {
                 NOT_IDLE
             },
             callee,
-            callee_is_stored: matches!(plan.callee, Some(Callee::Stored(_))),
+            stored_slots: matches!(plan.callee, Some(Callee::Stored(_))).into(),
             answer: plan.answer,
             push: plan.push,
             phase,
@@ -321,6 +331,52 @@ impl<P: Protocol> World<P> {
             .zip(1..)
     }
 
+    /// Adds the calls of a node that has just planned `round`, for a protocol that makes its own.
+    /// Gives [`Intent::stored_slots`].
+    pub fn plan_calls(
+        &self,
+        peer: Peer<P>,
+        last_partner: &mut LastPartner,
+        round: Round,
+        calls: &mut Vec<Call<P::Push>>,
+    ) -> u128 {
+        let (network, caller) = (&self.network, peer.id);
+        let (graph, phase) = (&network.graph, self.phase(peer.state));
+        let mut planned = Calls::new(graph.degree(caller));
+        let turn = &mut self.turn(caller, *peer.knowledge, self.calls, round);
+        self.protocol.plan_calls(peer.state, turn, &mut planned);
+        if planned.are_too_many() {
+            BrokenRule::TooManyCalls.end_trial();
+        }
+        if planned.planned.is_empty() || network.faults.is_away(caller, round) {
+            return 0;
+        }
+        let count = (planned.degree() - planned.neighbours_left()) as u8;
+        let (partner, lots) = (network.conditions.partner, self.lots(caller, round));
+        let mut distinct = partner.choose_several(graph, caller, last_partner, lots, count);
+        let mut stored_slots = 0;
+        for (slot, (aim, push)) in (0..).zip(planned.planned) {
+            let id = CallId { caller, slot };
+            let callee = match aim {
+                Aim::DistinctNeighbour => distinct.next().expect("they have been counted"),
+                Aim::AnyNeighbour => {
+                    let mut random = network.streams(Purpose::AnyNeighbour).at(round).at(id).rng();
+                    graph.neighbour(caller, random.below(graph.degree(caller)))
+                }
+                Aim::Stored(address) => {
+                    self.check_address(address);
+                    stored_slots |= 1 << slot;
+                    address.node()
+                }
+            };
+            if let Some(push) = &push {
+                self.check_message(push, *peer.knowledge);
+            }
+            calls.push(Call::new(network, id, callee, (push, phase), round));
+        }
+        stored_slots
+    }
+
     #[inline(always)]
     fn turn(&self, id: NodeId, knowledge: Knowledge, streams: Streams, round: Round) -> Turn {
         Turn {
@@ -336,6 +392,9 @@ impl<P: Protocol> World<P> {
     fn enforce_model(&self, plan: &Plan<P::Push, P::Answer>, knowledge: Knowledge) {
         if plan.calls_twice {
             BrokenRule::SecondCall.end_trial();
+        }
+        if P::PLANS_CALLS && plan.callee.is_some() {
+            BrokenRule::CallInPlan.end_trial();
         }
         if let Some(Callee::Stored(address)) = plan.callee {
             self.check_address(address);
@@ -384,7 +443,7 @@ impl<P: Protocol> World<P> {
         watch: impl FnOnce(&P::Push),
     ) -> Option<Hearing> {
         watch(&push);
-        let rumor = push.rumor();
+        let rumor = first_rumor(&push);
         self.protocol.hear_push(callee.state, push);
         self.learn(callee, rumor)
     }
@@ -399,7 +458,13 @@ impl<P: Protocol> World<P> {
         let answer = reply.heard()?;
         watch(answer);
         self.protocol.hear_reply(caller.state, answer.clone());
-        Some(self.learn(caller, answer.rumor())?.told_by(reply.callee, Via::Pull))
+        self.learn_from_reply(caller, reply)
+    }
+
+    /// All that a late reply does: the protocol has seen silence.
+    #[inline(always)]
+    pub fn learn_from_reply(&self, caller: Peer<P>, reply: &Reply<P::Answer>) -> Option<News> {
+        Some(self.learn(caller, first_rumor(reply.heard()?))?.told_by(reply.callee, Via::Pull))
     }
 
     #[inline(always)]

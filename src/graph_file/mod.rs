@@ -29,6 +29,7 @@ use error::{LoadError, ReadError};
 use options::Format;
 pub(crate) use options::{Options, Reader};
 use table::Table;
+pub(crate) use table::{Rows, Separator};
 
 pub(crate) fn load(path: &Path, options: &Options, reader: Reader) -> Result<GraphFile, LoadError> {
     match reader {

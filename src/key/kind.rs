@@ -4,7 +4,10 @@ use std::{fmt, ops::RangeInclusive};
 
 use serde_json::Value;
 
+use super::time;
 use crate::text::one_of;
+
+pub(crate) const LONGEST_TIME: f64 = 1e12;
 
 /// The largest whole number that TOML has.
 pub(crate) const LARGEST_INTEGER: u64 = i64::MAX as u64;
@@ -31,7 +34,11 @@ pub(crate) enum Kind {
     Either(Box<[Kind; 2]>),
     /// Items of one kind, and how many there may be.
     List(Box<Kind>, RangeInclusive<usize>),
+    /// A number of this kind, or as many milliseconds in any unit.
+    Time(Box<Kind>),
     Partitions,
+    /// A matrix of times, perhaps under a row of names. A file's table is kept as such a matrix.
+    Latencies,
     /// Any one value as it stands: for a key of a protocol that this program lacks.
     Unknown,
 }
@@ -39,6 +46,14 @@ pub(crate) enum Kind {
 impl Kind {
     pub fn rounds() -> Self {
         Self::Whole(*super::ROUNDS.start(), *super::ROUNDS.end())
+    }
+
+    pub fn time() -> Self {
+        Self::Time(Box::new(Self::Number(0.0, LONGEST_TIME)))
+    }
+
+    pub fn positive_time() -> Self {
+        Self::Time(Box::new(Self::Positive(LONGEST_TIME)))
     }
 
     pub fn words(words: &[&str]) -> Self {
@@ -89,7 +104,14 @@ impl Kind {
             Self::Unknown => Some(value.clone()).filter(|value| {
                 value.is_i64() || value.is_f64() || value.is_string() || value.is_boolean()
             }),
-            Self::List(..) | Self::Partitions => None,
+            Self::Time(ref kind) => match value.as_str() {
+                Some(text) => {
+                    let time = time::milliseconds(text)?;
+                    kind.accept_as_written(&time.into()).map(|_| time::with_unit(time))
+                }
+                None => kind.accept_as_written(value),
+            },
+            Self::List(..) | Self::Partitions | Self::Latencies => None,
         }
     }
 }
@@ -112,6 +134,10 @@ impl fmt::Display for Kind {
             },
             Self::Partitions => {
                 f.write_str("a list like `[{ from = 1, until = 10, fraction = 0.5 }]`")
+            }
+            Self::Time(kind) => write!(f, "{kind}, or a string with `us`, `ms`, `s` or `min`"),
+            Self::Latencies => {
+                f.write_str("the path of a CSV file, or a list with a row of times for each region")
             }
             Self::Unknown => f.write_str("a number, a string, `true` or `false`"),
         }

@@ -2,10 +2,11 @@
 
 mod kind;
 mod needs;
+pub(crate) mod time;
 
 use std::ops::RangeInclusive;
 
-pub(crate) use kind::{Kind, LARGEST_INTEGER, PROBABILITY, are_spelled_alike};
+pub(crate) use kind::{Kind, LARGEST_INTEGER, LONGEST_TIME, PROBABILITY, are_spelled_alike};
 pub(crate) use needs::Needs;
 use serde_json::Value;
 

@@ -5,7 +5,7 @@ mod ulimit;
 
 use std::{fs, path::Path};
 
-use sysinfo::System;
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
 /// Less than this is not worth asking the system for.
 pub(crate) const HARMLESS_BYTES: u64 = 4 << 20;
@@ -42,6 +42,14 @@ impl Room {
     fn min(self, other: Self) -> Self {
         Self { total: self.total.min(other.total), free: self.free.min(other.free) }
     }
+}
+
+/// The bytes that this process holds, if the system says.
+pub(crate) fn resident() -> Option<u64> {
+    let (mut system, id) = (System::new().ok()?, sysinfo::get_current_pid().ok()?);
+    let memory = ProcessRefreshKind::nothing().with_memory();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[id]), false, memory);
+    Some(system.process(id)?.memory())
 }
 
 /// Gives the text of one of the kernel's files. Other systems than Linux have none of them.

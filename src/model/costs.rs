@@ -2,7 +2,7 @@
 
 use std::ops::AddAssign;
 
-use super::general::Payload;
+use super::{all_rumors, general::Payload};
 
 /// Counts of what was sent. Bits follow from them, given the sizes of an address and the rumor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -13,6 +13,8 @@ pub(crate) struct Costs {
     /// The pushes and answers that carry anything but tags.
     pub messages: u64,
     pub rumor_messages: u64,
+    /// The rumors in those messages, beyond one in each.
+    pub further_copies: u64,
     pub pointer_messages: u64,
     /// The addresses in those messages.
     pub pointers: u64,
@@ -27,10 +29,17 @@ impl Costs {
         self.lost_calls += u64::from(is_lost);
     }
 
+    /// Each rumor in each message.
+    pub fn copies(&self) -> u64 {
+        self.rumor_messages + self.further_copies
+    }
+
     /// Charges for a push or an answer, delivered or not.
     #[inline]
     pub fn message(&mut self, message: &impl Payload) {
-        let (has_rumor, data_bits) = (message.rumor().is_some(), message.data_bits());
+        let (copies, data_bits) = (all_rumors(message).count() as u64, message.data_bits());
+        let has_rumor = copies > 0;
+        self.further_copies += copies.saturating_sub(1);
         let in_set = message.address_set().map_or(0, |set| set.len());
         let pointers = (message.pointers().count() + in_set) as u64;
         self.messages += u64::from(has_rumor | (pointers > 0) | (data_bits > 0));
@@ -50,6 +59,7 @@ impl AddAssign for Costs {
         self.refused_calls += other.refused_calls;
         self.messages += other.messages;
         self.rumor_messages += other.rumor_messages;
+        self.further_copies += other.further_copies;
         self.pointer_messages += other.pointer_messages;
         self.pointers += other.pointers;
         self.tag_bits += other.tag_bits;

@@ -16,7 +16,7 @@ const PLACES: i32 = 80;
 /// [0.3, 0.2, 0.1].into_iter().for_each(|term| down += term);
 /// assert_eq!(up.value(), down.value());
 /// ```
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct FixedSum(i128);
 
 impl FixedSum {

@@ -3,8 +3,11 @@
 //! They have the methods of the two traits at the crate's root, and ask only that a message be
 //! `Clone`. To switch, change the import. Every protocol and message of the root's traits is one of
 //! these too, so code that wraps any protocol is written against these.
+//!
+//! They also have what a protocol needs that runs on timers alone: streams, and several calls in a round.
 
 use super::{Activity, Address, AddressSet, Plan, Rumor, Turn};
+pub use super::{Calls, RumorSet, StreamRumor};
 
 /// As [`crate::Protocol`], with messages that need only be `Clone`.
 pub trait Protocol: Send + Sync + 'static {
@@ -24,6 +27,14 @@ pub trait Protocol: Send + Sync + 'static {
     /// As [`crate::Protocol::KNOWS_NEIGHBOURS`].
     const KNOWS_NEIGHBOURS: bool = false;
 
+    /// Whether it can spread a stream of rumors. It then runs on timers alone, is told of each rumor
+    /// that is [published](Protocol::publish) at a node, and sends them as [`Payload::rumors`].
+    const STREAMS: bool = false;
+
+    /// Whether it makes its calls in [`Protocol::plan_calls`]. It then runs on timers alone, and
+    /// the engine applies no `fanout`.
+    const PLANS_CALLS: bool = false;
+
     /// As [`crate::Protocol::start`].
     fn start(&self, turn: &mut Turn) -> Self::Node;
 
@@ -32,6 +43,14 @@ pub trait Protocol: Send + Sync + 'static {
 
     /// As [`crate::Protocol::plan`].
     fn plan(&self, node: &mut Self::Node, turn: &mut Turn) -> Plan<Self::Push, Self::Answer>;
+
+    /// Makes this round's calls, right after [`Protocol::plan`], whose plan then has only the answer.
+    /// It is called only with [`Protocol::PLANS_CALLS`].
+    fn plan_calls(&self, _node: &mut Self::Node, _turn: &mut Turn, _calls: &mut Calls<Self::Push>) {
+    }
+
+    /// Takes in a rumor that is published at this node. It is called only with [`Protocol::STREAMS`].
+    fn publish(&self, _node: &mut Self::Node, _rumor: StreamRumor) {}
 
     /// As [`crate::Protocol::hear_push`].
     fn hear_push(&self, _node: &mut Self::Node, _push: Self::Push) {}
@@ -63,6 +82,11 @@ pub trait Payload: Clone + Send + Sync + Unpin + 'static {
     /// The rumor, if the message carries it.
     fn rumor(&self) -> Option<Rumor> {
         None
+    }
+
+    /// The rumors of a stream that the message carries. Each of them is paid for.
+    fn rumors(&self) -> impl Iterator<Item = StreamRumor> {
+        std::iter::empty()
     }
 
     /// Every address that the message carries outside its [`Payload::address_set`].

@@ -2,6 +2,7 @@
 
 mod address;
 mod address_set;
+mod calls;
 mod costs;
 mod fixed_sum;
 pub mod general;
@@ -9,10 +10,13 @@ mod order;
 mod plan;
 mod protocol;
 mod random;
+mod stream;
 
 pub use address::{Address, Rumor};
 pub(crate) use address::{CallId, MAX_NODES, NodeId, with_numbers};
 pub use address_set::AddressSet;
+pub use calls::Calls;
+pub(crate) use calls::{Aim, MAX_CALLS};
 pub(crate) use costs::{Costs, bits_for};
 pub use fixed_sum::FixedSum;
 pub use order::{AddressOrder, OrdersAddresses};
@@ -20,6 +24,8 @@ pub use plan::{Activity, Callee, Plan, Turn};
 pub use protocol::{Payload, Protocol};
 pub use random::Random;
 pub(crate) use random::{Purpose, Streams};
+pub use stream::{RumorSet, StreamRumor};
+pub(crate) use stream::{all_rumors, first_rumor};
 
 /// A round's number, from 1. It runs on from one rumor to the next.
 pub(crate) type Round = u64;

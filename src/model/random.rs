@@ -42,6 +42,9 @@ pub(crate) enum Purpose {
     Churn = 16,
     Admission = 17,
     FirstRound = 18,
+    PlanCalls = 19,
+    AnyNeighbour = 20,
+    Publication = 21,
 }
 
 /// A tree of independent streams: each index leads to a subtree.

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::{
     churn::{Absences, Churn},
-    partitions::{Cuts, Partitions},
+    partitions::{Cuts, Partition, Partitions},
+    regions::Regions,
 };
 use crate::model::{CallId, NodeId, Purpose, Round, Streams};
 
@@ -15,6 +16,8 @@ pub(crate) struct FaultModel {
     pub crash_until: u32,
     pub loss: f64,
     pub partitions: Arc<Partitions>,
+    /// The regions that partitions may name.
+    pub regions: Option<Arc<Regions>>,
     pub churn: Option<Churn>,
 }
 
@@ -63,6 +66,11 @@ impl FaultModel {
         self.crash > 0.0 && self.crash_until > 1
     }
 
+    /// The partitions that cut off any of so many nodes.
+    pub fn cuts(&self, nodes: u32) -> impl Iterator<Item = &Partition> {
+        self.partitions.iter().filter(move |cut| cut.size(nodes, self.regions.as_deref()) > 0)
+    }
+
     pub fn bytes_per_node(&self) -> f64 {
         let churn = self.churn.map_or(0, |_| Absences::BYTES_PER_NODE);
         self.partitions.iter().len() as f64 / 8.0 + churn as f64
@@ -78,7 +86,12 @@ impl FaultModel {
             source,
             crashes: streams(Purpose::Crash),
             losses: streams(Purpose::Loss),
-            cuts: Cuts::new(&self.partitions, nodes, source, streams(Purpose::Partition)),
+            cuts: Cuts::new(
+                &self.partitions,
+                self.regions.clone(),
+                (nodes, source),
+                streams(Purpose::Partition),
+            ),
             absences: self.churn.map(|churn| Absences::new(churn, nodes, streams(Purpose::Churn))),
         }
     }
@@ -136,9 +149,15 @@ impl Faults {
         }
     }
 
-    /// Whether a partition cuts any node off in `round`.
-    pub fn is_partitioned(&self, round: Round) -> bool {
-        self.cuts.any_in_force(round)
+    /// Whether a partition cuts any node off in `round`, or at the moment `now`.
+    pub fn is_partitioned(&self, round: Round, now: f64) -> bool {
+        self.cuts.any_in_force(round, now)
+    }
+
+    /// What the partitions that go by moments make of a call that is placed `now`.
+    #[inline(always)]
+    pub fn route_at(&self, caller: NodeId, callee: NodeId, now: f64) -> Route {
+        if self.cuts.are_absent() { Route::Open } else { self.cuts.route_at(caller, callee, now) }
     }
 
     /// The fate of a call that is made in the caller's `round`.
@@ -157,16 +176,30 @@ impl Faults {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::network::partitions::Partition;
+    use crate::network::partitions::{Group, Span};
 
     fn faults(model: &FaultModel, nodes: u32) -> Faults {
         model.draw(nodes, 3, |purpose| Streams::new(1, 0, purpose))
     }
 
     fn partitioned(fraction: f64, one_way: bool) -> Faults {
-        let partitions =
-            Partitions::new(vec![Partition { from: 2, until: 4, fraction, one_way }]).into();
-        faults(&FaultModel { crash: 0.0, crash_until: 0, loss: 0.0, partitions, churn: None }, 10)
+        let partitions = Partitions::new(vec![Partition {
+            span: Span::Rounds(2..5),
+            group: Group::Fraction(fraction),
+            one_way,
+        }])
+        .into();
+        faults(
+            &FaultModel {
+                crash: 0.0,
+                crash_until: 0,
+                loss: 0.0,
+                partitions,
+                regions: None,
+                churn: None,
+            },
+            10,
+        )
     }
 
     #[test]
@@ -199,6 +232,7 @@ mod tests {
                 crash_until: 4,
                 loss: 0.0,
                 partitions: Arc::default(),
+                regions: None,
                 churn: None,
             },
             8000,

@@ -12,7 +12,7 @@ pub(crate) mod topology;
 pub(crate) use environment::Environment;
 use faults::{FaultModel, Faults};
 use partner::Partner;
-use timing::{Timing, TimingMode};
+use timing::{Duration, Timing, TimingMode};
 use topology::{Graph, Topology};
 
 use crate::model::{NodeId, Purpose, Random, Round, Streams};
@@ -28,7 +28,9 @@ pub(crate) struct Conditions {
     pub patience: Round,
     /// Where the first rumor starts, or `None` for a random node.
     pub source: Option<NodeId>,
+    /// How many rumors follow each other. A stream counts as one.
     pub rumors: u32,
+    pub stream: Option<Stream>,
     pub topology: Topology,
     pub partner: Partner,
     /// How many neighbours a random call goes to.
@@ -39,12 +41,25 @@ pub(crate) struct Conditions {
     pub timing: Timing,
 }
 
+/// Rumors that overlap.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stream {
+    pub rumors: u32,
+    /// The time from one publication to the next.
+    pub every: Duration,
+}
+
 impl Conditions {
+    /// How many rumors a protocol that declares streams is given.
+    pub fn stream_length(&self) -> u32 {
+        self.stream.map_or(1, |stream| stream.rumors)
+    }
+
     /// Whether this is the random phone call model as it is analysed, in lockstep rounds.
     pub fn is_textbook(&self) -> bool {
         matches!(self.topology, Topology::Complete)
             && (self.partner, self.fanout) == (Partner::Uniform, 1)
-            && self.timing.mode != TimingMode::Poisson
+            && matches!(self.timing.mode, TimingMode::Rounds | TimingMode::Live)
             && !self.is_unreliable()
     }
 

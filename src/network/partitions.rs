@@ -1,46 +1,92 @@
-//! Partitions, which cut a random group of nodes off for some rounds.
+//! Partitions, which cut a group of nodes off for some rounds, or from one moment to another.
 
-use std::sync::{Arc, OnceLock};
+use std::{
+    ops::Range,
+    sync::{Arc, OnceLock},
+};
 
 use fixedbitset::FixedBitSet;
-use serde::Deserialize;
 
-use super::faults::Route;
+use super::{faults::Route, regions::Regions};
 use crate::model::{NodeId, Random, Round, Streams};
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Partition {
-    pub from: Round,
-    pub until: Round,
-    pub fraction: f64,
+    pub span: Span,
+    pub group: Group,
     pub one_way: bool,
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Span {
+    /// Of the caller.
+    Rounds(Range<Round>),
+    /// At which a call is placed.
+    Moments(Range<f64>),
+}
+
+/// The nodes that are cut off.
+#[derive(Clone, Debug)]
+pub(crate) enum Group {
+    /// A random share of them, without the source.
+    Fraction(f64),
+    Region(String),
+}
+
 impl Partition {
-    /// How many of so many nodes are cut off. The source never is.
-    pub fn size(&self, nodes: u32) -> u32 {
-        ((self.fraction * f64::from(nodes)).round() as u32).min(nodes - 1)
+    /// How many of so many nodes are cut off from any others.
+    pub fn size(&self, nodes: u32, regions: Option<&Regions>) -> u32 {
+        match &self.group {
+            Group::Fraction(share) => ((share * f64::from(nodes)).round() as u32).min(nodes - 1),
+            Group::Region(name) => nodes_of(name, regions).len() as u32 % nodes,
+        }
     }
+}
+
+fn nodes_of(name: &str, regions: Option<&Regions>) -> Range<NodeId> {
+    regions.and_then(|regions| regions.nodes_of(name)).expect("a scenario names only its regions")
 }
 
 /// A scenario's partitions, arranged so that one costs nothing while it is not in force.
 #[derive(Debug, Default)]
 pub(crate) struct Partitions {
     list: Vec<Partition>,
-    /// Each round in which one begins or is over, with the indices of those in force from then on.
-    changes: Vec<(Round, Vec<usize>)>,
+    by_round: Changes<Round>,
+    by_moment: Changes<f64>,
+}
+
+/// Each point at which a partition begins or is over, with the indices of those in force from then on.
+#[derive(Debug, Default)]
+struct Changes<T>(Vec<(T, Vec<usize>)>);
+
+impl<T: Copy + PartialOrd> Changes<T> {
+    fn new(list: &[Partition], span: impl Fn(&Span) -> Option<&Range<T>>) -> Self {
+        let spans = || list.iter().enumerate().filter_map(|(at, cut)| Some((at, span(&cut.span)?)));
+        let mut ends: Vec<_> = spans().flat_map(|(_, span)| [span.start, span.end]).collect();
+        ends.sort_by(|a, b| a.partial_cmp(b).expect("no moment is NaN"));
+        ends.dedup();
+        let in_force = |end| spans().filter(|it| it.1.contains(&end)).map(|it| it.0).collect();
+        Self(ends.into_iter().map(|end| (end, in_force(end))).collect())
+    }
+
+    fn in_force(&self, at: T) -> &[usize] {
+        let past = self.0.partition_point(|&(from, _)| from <= at);
+        self.0[..past].last().map_or(&[], |(_, indices)| indices)
+    }
 }
 
 impl Partitions {
     pub fn new(list: Vec<Partition>) -> Self {
-        let mut rounds = Vec::from_iter(list.iter().flat_map(|cut| [cut.from, cut.until + 1]));
-        rounds.sort_unstable();
-        rounds.dedup();
-        let change = |round| {
-            let is_in_force = |&at: &usize| (list[at].from..=list[at].until).contains(&round);
-            (round, (0..list.len()).filter(is_in_force).collect())
-        };
-        Self { changes: rounds.into_iter().map(change).collect(), list }
+        Self {
+            by_round: Changes::new(
+                &list,
+                |it| if let Span::Rounds(it) = it { Some(it) } else { None },
+            ),
+            by_moment: Changes::new(&list, |it| {
+                if let Span::Moments(it) = it { Some(it) } else { None }
+            }),
+            list,
+        }
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &Partition> {
@@ -50,17 +96,13 @@ impl Partitions {
     pub fn is_empty(&self) -> bool {
         self.list.is_empty()
     }
-
-    fn in_force(&self, round: Round) -> &[usize] {
-        let past = self.changes.partition_point(|&(from, _)| from <= round);
-        self.changes[..past].last().map_or(&[], |(_, indices)| indices)
-    }
 }
 
 /// The partitions of one trial.
 #[derive(Debug)]
 pub(super) struct Cuts {
     partitions: Arc<Partitions>,
+    regions: Option<Arc<Regions>>,
     nodes: u32,
     source: NodeId,
     streams: Streams,
@@ -69,9 +111,14 @@ pub(super) struct Cuts {
 }
 
 impl Cuts {
-    pub fn new(partitions: &Arc<Partitions>, nodes: u32, source: NodeId, streams: Streams) -> Self {
+    pub fn new(
+        partitions: &Arc<Partitions>,
+        regions: Option<Arc<Regions>>,
+        (nodes, source): (u32, NodeId),
+        streams: Streams,
+    ) -> Self {
         let groups = vec![OnceLock::new(); partitions.list.len()];
-        Self { partitions: Arc::clone(partitions), nodes, source, streams, groups }
+        Self { partitions: Arc::clone(partitions), regions, nodes, source, streams, groups }
     }
 
     #[inline(always)]
@@ -79,13 +126,25 @@ impl Cuts {
         self.groups.is_empty()
     }
 
-    pub fn any_in_force(&self, round: Round) -> bool {
-        let cuts_off = |&index: &usize| self.partitions.list[index].size(self.nodes) > 0;
-        self.partitions.in_force(round).iter().any(cuts_off)
+    fn size(&self, index: usize) -> u32 {
+        self.partitions.list[index].size(self.nodes, self.regions.as_deref())
+    }
+
+    pub fn any_in_force(&self, round: Round, now: f64) -> bool {
+        let Partitions { by_round, by_moment, .. } = &*self.partitions;
+        by_round.in_force(round).iter().chain(by_moment.in_force(now)).any(|&at| self.size(at) > 0)
     }
 
     pub fn route(&self, caller: NodeId, callee: NodeId, round: Round) -> Route {
-        let routes = self.partitions.in_force(round).iter().map(|&index| {
+        self.route_through(self.partitions.by_round.in_force(round), caller, callee)
+    }
+
+    pub fn route_at(&self, caller: NodeId, callee: NodeId, now: f64) -> Route {
+        self.route_through(self.partitions.by_moment.in_force(now), caller, callee)
+    }
+
+    fn route_through(&self, in_force: &[usize], caller: NodeId, callee: NodeId) -> Route {
+        let routes = in_force.iter().map(|&index| {
             let group = self.group(index);
             match (group[caller as usize], group[callee as usize]) {
                 (true, true) | (false, false) => Route::Open,
@@ -98,23 +157,35 @@ impl Cuts {
 
     pub fn group(&self, index: usize) -> &FixedBitSet {
         self.groups[index].get_or_init(|| {
-            let size = self.partitions.list[index].size(self.nodes);
-            draw_group(size, self.nodes, self.source, self.streams.at(index as u64).rng())
+            let mut group = FixedBitSet::with_capacity(self.nodes as usize);
+            let mut add = |node| group.insert(node as usize);
+            match &self.partitions.list[index].group {
+                Group::Region(name) => nodes_of(name, self.regions.as_deref()).for_each(add),
+                Group::Fraction(_) => {
+                    let random = self.streams.at(index as u64).rng();
+                    draw_group(self.size(index), self.nodes, self.source, random, &mut add);
+                }
+            }
+            group
         })
     }
 }
 
 /// A uniform choice of `wanted` nodes from those but the source, by selection sampling.
-fn draw_group(mut wanted: u32, nodes: u32, source: NodeId, mut random: Random) -> FixedBitSet {
-    let mut group = FixedBitSet::with_capacity(nodes as usize);
+fn draw_group(
+    mut wanted: u32,
+    nodes: u32,
+    source: NodeId,
+    mut random: Random,
+    add: &mut impl FnMut(NodeId),
+) {
     let others = (0..nodes).filter(|&node| node != source);
     for (node, left) in others.zip((1..nodes).rev()) {
         if random.below(left) < wanted {
-            group.insert(node as usize);
+            add(node);
             wanted -= 1;
         }
     }
-    group
 }
 
 #[cfg(test)]
@@ -124,14 +195,18 @@ mod tests {
 
     #[test]
     fn only_the_partitions_in_force_are_looked_at_or_drawn() {
-        let cut = |from, until| Partition { from, until, fraction: 0.5, one_way: false };
-        let partitions = Arc::new(Partitions::new(vec![cut(3, 5), cut(5, 6), cut(900, 901)]));
-        let in_force = Vec::from_iter((2..=7).map(|round| partitions.in_force(round)));
+        let cut = |span| Partition { span, group: Group::Fraction(0.5), one_way: false };
+        let spans =
+            [3..6, 5..7, 900..902].map(Span::Rounds).into_iter().chain([Span::Moments(2.5..4.0)]);
+        let partitions = Arc::new(Partitions::new(spans.map(cut).collect()));
+        let in_force: Vec<_> = (2..=7).map(|round| partitions.by_round.in_force(round)).collect();
         assert_eq!(in_force, [&[][..], &[0], &[0], &[0, 1], &[1], &[]]);
+        let in_force = [2.4, 2.5, 3.9, 4.0].map(|now| partitions.by_moment.in_force(now));
+        assert_eq!(in_force, [&[][..], &[3], &[3], &[]]);
 
-        let cuts = Cuts::new(&partitions, 10, 0, Streams::new(1, 0, Purpose::Partition));
+        let cuts = Cuts::new(&partitions, None, (10, 0), Streams::new(1, 0, Purpose::Partition));
         (1..100).for_each(|round| _ = cuts.route(1, 2, round));
-        let drawn = Vec::from_iter(cuts.groups.iter().map(|group| group.get().is_some()));
-        assert_eq!(drawn, [true, true, false]);
+        let drawn: Vec<_> = cuts.groups.iter().map(|group| group.get().is_some()).collect();
+        assert_eq!(drawn, [true, true, false, false]);
     }
 }

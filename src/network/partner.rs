@@ -3,10 +3,7 @@
 use serde::Deserialize;
 
 use super::topology::Graph;
-use crate::model::{NodeId, Random};
-
-/// The most neighbours that one random call can go to.
-pub(crate) const MAX_FANOUT: u8 = 100;
+use crate::model::{MAX_CALLS, NodeId, Random};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -52,6 +49,19 @@ impl Partner {
         Some(graph.neighbour(node, index))
     }
 
+    /// So many distinct partners, or all neighbours if they are fewer.
+    pub fn choose_several(
+        self,
+        graph: &Graph,
+        node: NodeId,
+        last: &mut LastPartner,
+        random: Random,
+        count: u8,
+    ) -> impl Iterator<Item = NodeId> {
+        let first = (count > 0).then(|| self.choose(graph, node, last, random.clone())).flatten();
+        first.into_iter().chain(self.choose_further(graph, node, last, random, count))
+    }
+
     /// The partners of a fanout that follow the one that [`Partner::choose`] has just drawn from
     /// the same `random`. All are distinct.
     pub fn choose_further(
@@ -64,7 +74,7 @@ impl Partner {
     ) -> impl Iterator<Item = NodeId> {
         let degree = graph.degree(node);
         // The places among the neighbours that are taken, in ascending order.
-        let mut taken = [0; MAX_FANOUT as usize];
+        let mut taken = [0; MAX_CALLS as usize];
         taken[0] = random.below(degree);
         (1..degree.min(fanout.into())).map(move |count| {
             if self == Self::Quasirandom {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rand_distr::{Exp1, StandardNormal};
 use serde::Deserialize;
 
-use super::{Network, regions::Regions};
-use crate::model::{CallId, NodeId, Purpose, Random, Round, Streams};
+use super::{Network, Stream, regions::Regions};
+use crate::model::{CallId, NodeId, Purpose, Random, Round, StreamRumor, Streams};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Timing {
@@ -21,6 +21,8 @@ pub(crate) struct Timing {
     pub round_time: Duration,
     pub latency: Duration,
     pub stragglers: Stragglers,
+    /// Whether times are in milliseconds, and not in units of the scenario's own.
+    pub is_in_ms: bool,
 }
 
 /// What decides when a node acts: the scenario key `timing.mode`.
@@ -34,6 +36,8 @@ pub enum TimingMode {
     Poisson,
     /// Rounds on threads that race.
     Live,
+    /// Each node acts at the ticks of its own timer, in seeded virtual time, and waits for nothing.
+    Timers,
 }
 
 impl TimingMode {
@@ -42,7 +46,13 @@ impl TimingMode {
             Self::Rounds => "rounds",
             Self::Poisson => "poisson",
             Self::Live => "live",
+            Self::Timers => "timers",
         }
+    }
+
+    /// Whether work and messages take the time that the scenario gives them.
+    pub(crate) fn has_durations(self) -> bool {
+        matches!(self, Self::Rounds | Self::Timers)
     }
 }
 
@@ -73,6 +83,16 @@ impl Duration {
         }
     }
 
+    /// It is infinite for a Pareto distribution of shape 1 or less.
+    pub fn mean(self) -> f64 {
+        match self {
+            Self::Constant(mean) | Self::Exponential { mean } => mean,
+            Self::Uniform { min, max } => min.midpoint(max),
+            Self::LogNormal { median, sigma } => median * libm::exp(sigma * sigma / 2.0),
+            Self::Pareto { min, shape } => min * shape / (shape - 1.0).max(0.0),
+        }
+    }
+
     #[inline(always)]
     fn draw(self, random: &mut Random) -> f64 {
         match self {
@@ -98,7 +118,13 @@ impl Timing {
         round_time: Duration::Constant(1.0),
         latency: Duration::Constant(0.0),
         stragglers: Stragglers { fraction: 0.0, factor: 1.0 },
+        is_in_ms: false,
     };
+
+    /// Whether messages take no time.
+    pub fn is_instant(&self) -> bool {
+        self.regions.is_none() && self.latency.constant() == Some(0.0)
+    }
 
     /// Whether the barrier lets two nodes be in different rounds.
     pub fn may_drift(&self) -> bool {
@@ -123,10 +149,7 @@ impl Timing {
 
     /// The length of a round if the run is the plain barrier, which needs no event queue.
     pub fn plain_round_time(&self) -> Option<f64> {
-        let is_plain = self.is_strict()
-            && !self.periodic
-            && self.regions.is_none()
-            && self.latency.constant() == Some(0.0);
+        let is_plain = self.is_strict() && !self.periodic && self.is_instant();
         self.common_work_time().filter(|_| is_plain)
     }
 }
@@ -170,6 +193,11 @@ impl Durations {
         }
     }
 
+    /// When the timer of `node` first ticks. Its round k then lasts as long as its work in round k.
+    pub fn first_tick(&self, node: NodeId) -> f64 {
+        self.first_rounds.at(node).rng().unit() * self.work(node, 0)
+    }
+
     /// How long a call of the caller's `round` takes to get there, and its reply to get back.
     #[inline(always)]
     pub fn legs(&self, call: CallId, callee: NodeId, round: Round) -> [f64; 2] {
@@ -191,6 +219,33 @@ impl Durations {
         }
         let mut random = self.latency.at(round).at(call).rng();
         [(); 2].map(|()| self.timing.latency.draw(&mut random))
+    }
+}
+
+/// When the rumors of a stream are published, after the first.
+pub(crate) struct Publications {
+    stream: Option<Stream>,
+    random: Random,
+    /// The next rumor, and its time.
+    next: (f64, u32),
+}
+
+impl Publications {
+    pub fn of(network: &Network) -> Self {
+        let (stream, random) =
+            (network.conditions.stream, network.streams(Purpose::Publication).rng());
+        let mut publications = Self { stream, random, next: (0.0, 0) };
+        publications.next_by(0.0);
+        publications
+    }
+
+    /// The next rumor with its time, if it is published by `time`.
+    #[inline]
+    pub fn next_by(&mut self, time: f64) -> Option<(f64, StreamRumor)> {
+        let (due, rumor) = self.next;
+        let stream = self.stream.filter(|stream| due <= time && rumor < stream.rumors)?;
+        self.next = (due + stream.every.draw(&mut self.random), rumor + 1);
+        Some((due, StreamRumor(rumor)))
     }
 }
 
@@ -227,6 +282,7 @@ mod tests {
             (Duration::LogNormal { median: 2.0, sigma: 0.5 }, 2.0 * 0.125f64.exp()),
             (Duration::Pareto { min: 3.0, shape: 4.0 }, 4.0),
         ] {
+            assert!((duration.mean() - mean).abs() < 1e-12);
             let mut random = Streams::new(1, 0, Purpose::Work).rng();
             let measured = (0..40_000).map(|_| duration.draw(&mut random)).sum::<f64>() / 40_000.0;
             assert!((measured - mean).abs() < 0.04, "{duration:?}: {measured}");

@@ -13,7 +13,7 @@ use crate::{
     engine::{Control, Driver, Engine, Outcome, Reading, Spread, World, verdicts_may_be_tentative},
     error::Error,
     model::{Address, NodeId, general::Protocol},
-    network::{Conditions, Network, timing::TimingMode},
+    network::{Conditions, Network, partner::Partner, timing::TimingMode},
 };
 
 /// Runs a trial of rules that have no definition.
@@ -23,10 +23,17 @@ pub(crate) fn run_rules<P: Protocol>(
     driver: Driver,
     control: &Control,
 ) -> Result<Outcome<P>, Error> {
-    if network.conditions.fanout > 1 && !P::HEARS_SEVERAL_REPLIES {
+    let conditions = &network.conditions;
+    if conditions.fanout > 1 && !P::HEARS_SEVERAL_REPLIES && !P::PLANS_CALLS {
         return Err(Error::input(
             "`fanout` above 1 needs a protocol that sets `HEARS_SEVERAL_REPLIES`",
         ));
+    } else if conditions.stream.is_some() && !P::STREAMS {
+        return Err(Error::input("`rumor.every` needs a protocol that sets `STREAMS`"));
+    } else if (P::STREAMS || P::PLANS_CALLS) && conditions.timing.mode != TimingMode::Timers {
+        return Err(Error::input("`STREAMS` and `PLANS_CALLS` need `timing.mode = \"timers\"`"));
+    } else if P::PLANS_CALLS && conditions.partner == Partner::NoRepeat {
+        return Err(Error::input("`PLANS_CALLS` has no meaning with `partner = \"no-repeat\"`"));
     }
     Ok(driver.run(&Arc::new(World::new(rules, network)), control)?)
 }

@@ -34,4 +34,5 @@ protocols! {
     mongering = super::mongering::definition();
     push_sum = super::push_sum::definition();
     name_dropper = super::name_dropper::definition();
+    memberlist = super::memberlist::definition();
 }

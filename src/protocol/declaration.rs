@@ -32,6 +32,8 @@ pub(crate) struct Declaration {
     pub theory: Option<Theory>,
     pub hears_several_replies: bool,
     pub knows_neighbours: bool,
+    pub streams: bool,
+    pub plans_calls: bool,
     pub is_built_in: bool,
     /// Whether it was built in only after users could have taken its name, which they then keep.
     pub yields_name: bool,
@@ -77,6 +79,8 @@ impl Declaration {
             theory: None,
             hears_several_replies: false,
             knows_neighbours: false,
+            streams: false,
+            plans_calls: false,
             is_built_in: false,
             yields_name: false,
         }
@@ -117,6 +121,14 @@ impl Declaration {
                 "it needs one caption per phase, {phases} in all, and has {captions}"
             ));
         }
+        if self.streams || self.plans_calls {
+            self.modes = vec![TimingMode::Timers];
+        } else if self.modes.contains(&TimingMode::Rounds)
+            && !self.modes.contains(&TimingMode::Timers)
+        {
+            self.modes.push(TimingMode::Timers);
+        }
+        self.modes.retain(|&mode| mode != TimingMode::Live || self.goal.is_none());
         if self.modes.is_empty() {
             return Err("it supports no timing mode".into());
         }

@@ -54,6 +54,8 @@ impl<P: Protocol + Clone> Definition<P> {
                 phases: P::PHASES,
                 hears_several_replies: P::HEARS_SEVERAL_REPLIES,
                 knows_neighbours: P::KNOWS_NEIGHBOURS,
+                streams: P::STREAMS,
+                plans_calls: P::PLANS_CALLS,
                 ..Declaration::new(name, description)
             },
             build: Arc::new(build),
@@ -148,6 +150,8 @@ impl<P: Protocol + Clone> Definition<P> {
     }
 
     /// The timing modes that the protocol runs in. Without this they are rounds and live mode.
+    ///
+    /// Rounds include timers. A goal rules out live mode, and streams or several calls all but timers.
     ///
     /// On Poisson clocks a node begins a round at each tick of its clock. The rumor reaches
     /// [`Turn::rumor`](crate::Turn::rumor) at once, and the protocol is then asked for a new

@@ -212,7 +212,11 @@ impl Protocol for MedianCounter {
     }
 
     #[inline]
-    fn end_round(&self, node: &mut Node, _: &mut Turn) {
+    fn end_round(&self, node: &mut Node, turn: &mut Turn) {
+        // On timers the rumor can come without a tag: in a late reply, or from a node in its first round.
+        if turn.rumor.is_some() && node.counter.state == State::A {
+            node.counter.hear(Tag::B1);
+        }
         node.counter.end_round();
         node.rounds_left -= 1;
     }

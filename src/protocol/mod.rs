@@ -13,6 +13,7 @@ mod cluster;
 mod eager_jpp;
 pub(crate) mod jpp;
 pub(crate) mod median_counter;
+mod memberlist;
 mod mongering;
 mod name_dropper;
 mod push_sum;

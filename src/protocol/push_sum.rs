@@ -12,6 +12,9 @@ use crate::{
 /// Below this weight a node keeps all that it has, since its estimate would turn into rounding noise.
 const LEAST_WEIGHT: f64 = 1.0 / (1u64 << 40) as f64;
 
+/// With a greater sum or weight a node takes in no more. Only halves that count twice can lead there.
+const MOST_MASS: f64 = (1u64 << 45) as f64;
+
 pub(super) fn definition() -> Definition<PushSum> {
     let build = |setup: &mut Setup| {
         setup.expect_rounds(25 + 2 * setup.log_n() as u64);
@@ -149,8 +152,10 @@ impl Protocol for PushSum {
 
     #[inline]
     fn hear_push(&self, node: &mut Node, half: Half) {
-        node.sum += half.sum;
-        node.weight += half.weight;
+        if node.sum.max(node.weight) < FixedSum::of(MOST_MASS) {
+            node.sum += half.sum;
+            node.weight += half.weight;
+        }
     }
 
     fn hear_reply(&self, node: &mut Node, (): ()) {

@@ -19,6 +19,7 @@ pub struct Setup<'a> {
     conditions: &'a Conditions,
     /// The value of a dotted key, unless it is unknown or another protocol's.
     values: &'a dyn Fn(&str) -> Option<&'a Value>,
+    is_given: &'a dyn Fn(&str) -> bool,
     pub(crate) warnings: Vec<KeyError>,
     /// The dotted keys that change nothing at this point, each with what it needs.
     pub(crate) without_effect: Vec<(String, String)>,
@@ -54,11 +55,13 @@ impl<'a> Setup<'a> {
         declaration: &'a Declaration,
         conditions: &'a Conditions,
         values: &'a dyn Fn(&str) -> Option<&'a Value>,
+        is_given: &'a dyn Fn(&str) -> bool,
     ) -> Self {
         let mut setup = Self {
             declaration: Cow::Borrowed(declaration),
             conditions,
             values,
+            is_given,
             warnings: Vec::new(),
             without_effect: Vec::new(),
             expected_rounds: 0,
@@ -80,6 +83,11 @@ impl<'a> Setup<'a> {
             Value::Null => error(format!("{protocol} needs `{name}`")),
             _ => error(format!("{protocol} cannot read `{name}`: {cause}")),
         })
+    }
+
+    /// Whether the scenario gives this key. Use it only for warnings, since a stored scenario gives all.
+    pub fn is_set(&self, key: &str) -> bool {
+        (self.is_given)(&self.dotted(key))
     }
 
     /// The number of nodes.

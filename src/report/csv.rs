@@ -107,6 +107,11 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     for metric in last.chunks(1).filter(|it| own.iter().all(|own| own.name != it[0].name())) {
         columns.add_metrics(metric);
     }
+    use Metric::{Delay50, Delay90, Delay99, Delay999, DelayAll, TimeTo999};
+    for metric in [TimeTo999, Delay50, Delay90, Delay99, Delay999, DelayAll] {
+        columns.add_count(metric);
+    }
+    columns.add("time_unit", |row| if row.point.conditions.timing.is_in_ms { "ms" } else { "" });
     columns
 }
 

@@ -11,7 +11,7 @@ use crate::stats::{Mean, Metric};
 
 #[derive(Clone, Copy)]
 pub(super) struct Focus {
-    /// How fast a point is: in rounds or time, to inform all or to its goal; per further rumor; or in real time.
+    /// How fast a point is: in rounds or time, to inform all or to its goal; per further rumor; in real time; or by a stream's delay.
     pub speed: Metric,
     /// What tables and plots go by: the speed, that to the last node reached, or the nodes missed.
     pub metric: Metric,
@@ -26,6 +26,8 @@ impl Focus {
         let has_goal = rows[0].goal().is_some();
         let speed = if has_goal {
             if rows.iter().any(Row::is_timed) { Metric::TimeToGoal } else { Metric::RoundsToGoal }
+        } else if rows[0].has_stream() {
+            Metric::Delay99
         } else if rows.iter().any(Row::has_many_rumors) && !varies_timing {
             Metric::FurtherRoundsToAll
         } else if rows.iter().all(|row| row.point.is_live()) {
@@ -40,16 +42,19 @@ impl Focus {
             let ranking = Ranking::of(speed, &rows.iter().collect::<Vec<_>>(), ERROR_RATE);
             ranking.is_some_and(|ranking| !ranking.is_by_misses() && !ranking.is_partial)
         };
-        let metric =
-            if !mostly_miss || has_goal || rows.len() == 1 || speed == Metric::FurtherRoundsToAll {
-                speed
-            } else if miss_alike() {
-                speed.to_last_heard()
-            } else if varies_timing {
-                speed
-            } else {
-                Metric::Uninformed
-            };
+        let metric = if !mostly_miss
+            || !rows[0].follows_rumor()
+            || rows.len() == 1
+            || speed == Metric::FurtherRoundsToAll
+        {
+            speed
+        } else if miss_alike() {
+            speed.to_last_heard()
+        } else if varies_timing {
+            speed
+        } else {
+            Metric::Uninformed
+        };
         Self {
             speed,
             metric,
@@ -82,7 +87,7 @@ impl Focus {
     /// Puts the best row first, and those without a score last, by the nodes that they miss.
     pub fn rank(self, rows: &mut [&Row]) {
         let places = |row: &Row| {
-            let missed = row.value(Metric::Uninformed).filter(|_| row.goal().is_none());
+            let missed = row.value(Metric::Uninformed).filter(|_| row.follows_rumor());
             [self.score(row), missed, row.value(self.speed)]
                 .map(|it| it.map_or(f64::INFINITY, without_noise))
         };

@@ -18,7 +18,9 @@ pub(super) fn clipped(text: &str, limit: usize) -> String {
 }
 
 /// The words for those keys whose last part does not say enough.
-const KEYS: [(&str, &str); 16] = [
+const KEYS: [(&str, &str); 18] = [
+    ("rumor.every", "time between rumors"),
+    ("rumor.every.mean", "mean time between rumors"),
     ("max_rounds", "round limit"),
     ("partner", "choice of partner"),
     ("max_callers", "callers served"),
@@ -70,7 +72,7 @@ fn words(value: &Value) -> String {
 fn table(fields: &Map<String, Value>) -> String {
     let field = |(name, value): (&String, &Value)| match value {
         // "Unbounded" alone would not say what is.
-        Value::String(word) if name != "slack" => word.clone(),
+        Value::String(word) if name != "slack" && !word.ends_with(" ms") => word.clone(),
         Value::Bool(true) => key(name),
         Value::Bool(false) => format!("no {}", key(name)),
         _ => format!("{} {}", key(name), words(value)),
@@ -84,7 +86,12 @@ fn table(fields: &Map<String, Value>) -> String {
 
 fn partition(cut: &Value) -> String {
     let way = if cut["one_way"] == true { ", one-way" } else { "" };
-    format!("{} in rounds {}–{}{way}", cut["fraction"], cut["from"], cut["until"])
+    let group = show(cut.get("region").unwrap_or(&cut["fraction"]));
+    let (when, [from, until]) = (
+        if cut["from"].is_string() { "at" } else { "in rounds" },
+        ["from", "until"].map(|end| show(&cut[end])),
+    );
+    format!("{group} {when} {from}–{until}{way}")
 }
 
 #[cfg(test)]

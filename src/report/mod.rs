@@ -1,5 +1,6 @@
 //! Results in the forms that people read.
 
+mod capacity;
 mod cell;
 mod chart;
 pub(crate) mod claims;

@@ -18,7 +18,13 @@ pub(crate) fn describe(protocol: &Declaration, keys: &KeyTable) -> String {
     let modes = Vec::from_iter(protocol.modes.iter().map(|mode| mode.name()));
     let mut text = format!("{}: {}\n\n", protocol.name, protocol.description);
     text += &format!("Timing modes: {}\n", modes.join(", "));
-    text += &format!("Fanout: {}\n", if protocol.hears_several_replies { "any" } else { "only 1" });
+    text += &format!(
+        "Fanout: {}\n",
+        if protocol.hears_several_replies || protocol.plans_calls { "any" } else { "only 1" }
+    );
+    if protocol.streams {
+        text += "Streams: yes\n";
+    }
     if !protocol.phases.is_empty() {
         text += &format!("Phases: {}\n", protocol.phases.join(", "));
     }

@@ -27,7 +27,7 @@ impl<'r> Ranking<'r> {
     /// Any pair might end up being compared, so `error_rate` is split evenly over all.
     pub fn of(speed: Metric, rows: &[&'r Row<'r>], error_rate: f64) -> Option<Self> {
         let [speed, missed] = match speed {
-            Metric::RoundsToGoal | Metric::TimeToGoal => {
+            Metric::RoundsToGoal | Metric::TimeToGoal | Metric::Delay99 => {
                 let ranking = Self::by(speed, rows, error_rate)?;
                 return Some(Self { is_partial: ranking.rows.len() < rows.len(), ..ranking });
             }

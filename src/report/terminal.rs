@@ -30,7 +30,7 @@ const OF_A_RUMOR: &[MakeTable] = &[
     tables::variation,
     tables::timing,
 ];
-const OF_A_GOAL: &[MakeTable] = &[tables::metrics, tables::series, tables::phases];
+const OF_A_GOAL_OR_STREAM: &[MakeTable] = &[tables::metrics, tables::series, tables::phases];
 
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
@@ -49,7 +49,8 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
 
     let mut left_out: Vec<_> = lacks_points.then(|| "all points".to_owned()).into_iter().collect();
     let further = |part| {
-        let tables = if ReportData::goal(part).is_some() { OF_A_GOAL } else { OF_A_RUMOR };
+        let part: &ReportData = part;
+        let tables = if part.rows[0].follows_rumor() { OF_A_RUMOR } else { OF_A_GOAL_OR_STREAM };
         tables.iter().map(move |table| table(part, MAX_DETAIL_ROWS))
     };
     for mut table in parts.iter().flat_map(further) {

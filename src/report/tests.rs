@@ -241,7 +241,7 @@ fn the_finding_has_the_paired_difference_and_says_when_it_cannot_tell() {
     let first = [27, 4, 18, 8, 19, 54, 57, 28, 20, 40];
     let second = [39, 28, 31, 21, 19, 64, 75, 36, 66, 54];
     with_rounds(&second, &first).shows(
-        "pull did best, and took 27.5 rounds to inform all. Clearly behind was push, with 43.3 \
+        "pull was quickest, and took 27.5 rounds to inform all. Clearly behind was push, with 43.3 \
          (paired difference 15.8, 95% interval 7.0 to 24.6).",
     );
     for (push, pull) in [(&[5, 9][..], &[6, 12][..]), (&[5, 9], &[6, 10]), (&[5], &[9])] {
@@ -283,7 +283,7 @@ fn a_point_that_misses_more_nodes_does_not_compete_on_speed_and_is_named() {
 #[test]
 fn points_that_miss_the_same_nodes_go_by_the_last_that_they_reached() {
     let report = with_ends("sweep.protocol = ['push', 'pull']", &[(20, 3), (9, 3)]);
-    report.shows("pull did best, and took 9.00 rounds to the last node reached.");
+    report.shows("pull was quickest, and took 9.00 rounds to the last node reached.");
     report.shows("push 20.0 ± 0 0% (0/6) 3.00");
     assert!(report.files.contains_key("plots/last-heard-round-by-protocol.svg"));
 }

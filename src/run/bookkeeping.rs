@@ -2,12 +2,14 @@
 
 use serde_json::Value;
 
-use super::record::{Bits, FORMAT, PhaseRecord, Record, RumorRecord, RunRecord, TimeTo};
+use super::record::{
+    Bits, Delay, FORMAT, PhaseRecord, Record, RumorRecord, RunRecord, StreamRecord, TimeTo,
+};
 use crate::{
     Error,
-    engine::{PhaseCosts, Spread, Stop},
+    engine::{PhaseCosts, Spread, Stop, StreamOutcome},
     model::{Costs, Round, bits_for},
-    network::timing::TimingMode,
+    network::{Stream, timing::TimingMode},
     protocol::Measured,
     scenario::Point,
 };
@@ -25,7 +27,17 @@ pub(super) fn record(
     let mut by_phase = PhaseCosts::default();
     spreads.iter().for_each(|spread| by_phase += &spread.costs);
     let costs = by_phase.total();
-    let [p50, p90, p99] = first.time_to;
+    let [p50, p90, p99, p999] = first.time_to;
+    let stream = |(stream, outcome): (Stream, &StreamOutcome)| {
+        let [p50, p90, p99, p999, all] = outcome.delays;
+        StreamRecord {
+            rumors: stream.rumors.into(),
+            delivered_share: outcome.delivered_share,
+            complete_share: outcome.complete_share,
+            copies: costs.copies(),
+            delay: Delay { p50, p90, p99, p999, all },
+        }
+    };
 
     let phase = |(index, name): (usize, &&str)| {
         let costs = by_phase.0[index];
@@ -69,7 +81,8 @@ pub(super) fn record(
         last_heard_time: has_time.then_some(first.last_heard.time),
         rounds_to_goal: (first.stop == Stop::Goal).then_some(first.end.round),
         time_to_goal: (first.stop == Stop::Goal).then_some(first.end.time),
-        time_to: has_time.then_some(TimeTo { p50, p90, p99 }),
+        time_unit: point.conditions.timing.is_in_ms.then(|| "ms".into()),
+        time_to: has_time.then_some(TimeTo { p50, p90, p99, p999 }),
         max_lead: (mode != TimingMode::Poisson).then_some(first.max_lead),
         crashed: last.crashed.into(),
         uninformed: first.uninformed.into(),
@@ -78,6 +91,7 @@ pub(super) fn record(
         refused_calls: costs.refused_calls,
         barrier_polls: first.barrier_polls,
         messages: Some(costs.messages),
+        late_replies: Some(first.late_replies),
         rumor_messages: costs.rumor_messages,
         pointer_messages: costs.pointer_messages,
         bits: bits(point, costs)?,
@@ -95,6 +109,7 @@ pub(super) fn record(
         rumors: (spreads.len() > 1)
             .then(|| spreads.iter().map(rumor).collect::<Result<_, Error>>())
             .transpose()?,
+        stream: point.conditions.stream.zip(first.stream.as_deref()).map(stream),
         run,
     })
 }
@@ -115,7 +130,7 @@ fn bits(point: &Point, costs: Costs) -> Result<Bits, Error> {
     let address = u64::from(bits_for(point.conditions.nodes));
     let (channels, pointers) = (costs.calls * address, costs.pointers * (address + 1));
     let (tags, data) = (costs.tag_bits, costs.data_bits);
-    let rumor = costs.rumor_messages.checked_mul(point.rumor_bits);
+    let rumor = costs.copies().checked_mul(point.rumor_bits);
     match rumor
         .and_then(|rumor| Some((rumor, rumor.checked_add(channels + pointers + tags + data)?)))
     {

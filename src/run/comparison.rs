@@ -1,6 +1,6 @@
 //! When two records are the same result.
 
-use super::Record;
+use super::{Delay, Record, StreamRecord};
 
 /// How far two times may differ, as a share of the greater. Platforms round `log` differently, and
 /// a time is a sum of many such draws.
@@ -35,6 +35,11 @@ impl Record {
         }
         keep_if_in(&mut shared.time_to, &other.time_to);
         keep_if_in(&mut shared.reached_at, &other.reached_at);
+        // `time_to.p999` came with `late_replies`.
+        if let Some(time_to) = shared.time_to.as_mut().filter(|_| other.late_replies.is_none()) {
+            time_to.p999 = None;
+        }
+        keep_if_in(&mut shared.late_replies, &other.late_replies);
         keep_if_in(&mut shared.messages, &other.messages);
         keep_if_in(&mut shared.last_heard_round, &other.last_heard_round);
         keep_if_in(&mut shared.last_heard_time, &other.last_heard_time);
@@ -55,7 +60,13 @@ impl Record {
     fn all_times(&self) -> impl Iterator<Item = Option<f64>> {
         [self.time, self.time_to_all, self.last_heard_time, self.time_to_goal]
             .into_iter()
-            .chain(self.time_to.iter().flat_map(|to| [to.p50, to.p90, to.p99]))
+            .chain(self.time_to.iter().flat_map(|to| [to.p50, to.p90, to.p99, to.p999]))
+            .chain(
+                self.stream
+                    .iter()
+                    .map(|it| it.delay)
+                    .flat_map(|it| [it.p50, it.p90, it.p99, it.p999, it.all]),
+            )
             .chain(self.reached_at.iter().flatten().copied())
             .chain(self.times.iter().flatten().copied().map(Some))
     }
@@ -64,7 +75,9 @@ impl Record {
     pub(crate) fn without_times(&self) -> Self {
         let (time, time_to_all, last_heard_time, time_to_goal) = Default::default();
         let (time_to, times, reached_at) = Default::default();
+        let delay = Delay { p50: None, p90: None, p99: None, p999: None, all: None };
         Self {
+            stream: self.stream.map(|stream| StreamRecord { delay, ..stream }),
             time,
             time_to_all,
             last_heard_time,

@@ -1,4 +1,5 @@
-//! The memory that grows with a trial's rounds: its curves, and a live run's journal.
+//! The memory that grows with a trial's rounds: its curves, a live run's journal, and on timers
+//! the nodes' queues and the messages under way.
 //!
 //! Few trials come near `max_rounds`, so that is no estimate. What is known to last is counted
 //! beforehand, and any other trial is watched.
@@ -11,9 +12,13 @@ use std::sync::{
 use crate::{
     Error,
     engine::Control,
-    memory::{HARMLESS_BYTES, Room},
+    memory::{HARMLESS_BYTES, Room, resident},
     model::Round,
-    network::topology::Topology,
+    network::{
+        partitions::{Partition, Span},
+        timing::TimingMode,
+        topology::Topology,
+    },
     scenario::{Point, Problem},
     text::bytes,
 };
@@ -36,10 +41,11 @@ fn cut_off_rounds(point: &Point) -> Round {
     let faults = &conditions.faults;
     let all_are_reachable =
         matches!(conditions.topology, Topology::Complete) && faults.crash == 0.0;
-    let cuts = faults.partitions.iter();
-    let cuts =
-        cuts.filter(|cut| all_are_reachable && cut.from <= 1 && cut.size(conditions.nodes) > 0);
-    cuts.map(|cut| cut.until.min(conditions.max_rounds)).max().unwrap_or(0)
+    let from_the_start = |cut: &Partition| match &cut.span {
+        Span::Rounds(rounds) if all_are_reachable && rounds.start <= 1 => rounds.end - 1,
+        _ => 0,
+    };
+    faults.cuts(conditions.nodes).map(from_the_start).max().unwrap_or(0).min(conditions.max_rounds)
 }
 
 fn bytes_per_round(point: &Point, control: &Control) -> u64 {
@@ -60,11 +66,18 @@ pub struct GrowthGuard {
     next_look: AtomicU64,
     /// The rounds that did not fit, and the bytes that there were.
     refused: OnceLock<(Round, u64)>,
+    /// On timers, what the process may come to hold in all, and what it held at the last look.
+    process: Option<(u64, AtomicU64)>,
+    /// The round after which the process could grow no further, and what it held then.
+    outgrown: OnceLock<(Round, u64)>,
 }
 
 impl GrowthGuard {
-    pub fn new(point: &Point, control: &Control, budget: u64) -> Self {
+    pub fn new(point: &Point, control: &Control, budget: u64, process_limit: u64) -> Self {
+        let is_on_timers = point.conditions.timing.mode == TimingMode::Timers;
         Self {
+            process: is_on_timers.then(|| (process_limit, HARMLESS_BYTES.into())),
+            outgrown: OnceLock::new(),
             bytes_per_round: bytes_per_round(point, control),
             budget,
             next_look: HARMLESS_BYTES.into(),
@@ -74,6 +87,16 @@ impl GrowthGuard {
 
     /// Why it has ended the trial that `describe` names, if it has.
     pub fn error(&self, describe: impl FnOnce() -> String) -> Option<Error> {
+        if let Some(&(round, held)) = self.outgrown.get() {
+            let problem = Problem::new(format!(
+                "{} has grown to {} by round {round}, and memory is running out",
+                describe(),
+                bytes(held)
+            ));
+            let help = "queues and messages under way pile up: lower `nodes`, `rumor.count` or the \
+                        latency, or run one trial at a time with `--threads 1`";
+            return Some(problem.help(help).into());
+        }
         let &(rounds, free) = self.refused.get()?;
         let problem = Problem::new(format!(
             "{} goes on for {rounds} rounds or more, which need {} of memory, and only {} is available",
@@ -86,6 +109,26 @@ impl GrowthGuard {
 
     /// Whether the trial may go on after so many rounds.
     pub fn allows(&self, rounds: Round) -> bool {
+        self.allows_process(rounds) && self.allows_rounds(rounds)
+    }
+
+    /// No estimate tells what a protocol's queues will come to, so the system is asked.
+    fn allows_process(&self, round: Round) -> bool {
+        let Some(((limit, last), held)) =
+            self.process.as_ref().and_then(|it| Some((it, resident()?)))
+        else {
+            return true;
+        };
+        let has_grown = last.fetch_max(held, Relaxed) < held;
+        // Queues that double may all do so within a few rounds.
+        let is_full = has_grown && held / 4 > Room::now(0).free.min(limit.saturating_sub(held));
+        if is_full {
+            self.outgrown.get_or_init(|| (round, held));
+        }
+        !is_full
+    }
+
+    fn allows_rounds(&self, rounds: Round) -> bool {
         let needed = rounds.saturating_mul(self.bytes_per_round);
         if needed < self.next_look.load(Relaxed) {
             return true;

@@ -14,6 +14,6 @@ mod trial;
 pub(crate) use corrections::{Outdated, Revision};
 pub use experiment::Experiment;
 pub(crate) use job::{Job, Sink};
-pub use record::{Bits, PhaseRecord, Record, RumorRecord, RunRecord, TimeTo};
+pub use record::{Bits, Delay, PhaseRecord, Record, RumorRecord, RunRecord, StreamRecord, TimeTo};
 pub(crate) use runner::Runner;
 pub(crate) use trial::{Protocols, Registered, Tree, Trial};

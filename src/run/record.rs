@@ -55,7 +55,10 @@ pub struct Record {
     /// The virtual time of that.
     #[serde(default)]
     pub time_to_goal: Option<f64>,
-    /// When half, 90% and 99% of the nodes that survive were informed. Live mode has none.
+    /// `"ms"` if the scenario's durations have units. All times are then in milliseconds.
+    #[serde(default)]
+    pub time_unit: Option<String>,
+    /// When half, 90%, 99% and 99.9% of the nodes that survive were informed. Live mode has none.
     #[serde(default)]
     pub time_to: Option<TimeTo>,
     /// The most rounds by which a node was ahead of the slowest. Poisson mode has none.
@@ -77,6 +80,9 @@ pub struct Record {
     /// The pushes and answers that carried anything but tags, each counted once.
     #[serde(default)]
     pub messages: Option<u64>,
+    /// On timers, the answers among those that were back only after their caller's next tick.
+    #[serde(default)]
+    pub late_replies: Option<u64>,
     /// The pushes and answers that carried the rumor, delivered or not.
     pub rumor_messages: u64,
     /// The messages that carried any addresses.
@@ -102,6 +108,9 @@ pub struct Record {
     pub phases: Option<Vec<PhaseRecord>>,
     /// Each rumor on its own, if there are several.
     pub rumors: Option<Vec<RumorRecord>>,
+    /// What came of a stream, if `rumor.every` is set.
+    #[serde(default)]
+    pub stream: Option<StreamRecord>,
     /// What depends on the machine.
     pub run: RunRecord,
 }
@@ -116,6 +125,41 @@ pub struct TimeTo {
     pub p90: Option<f64>,
     /// 99% of them.
     pub p99: Option<f64>,
+    /// 99.9% of them.
+    #[serde(default)]
+    pub p999: Option<f64>,
+}
+
+/// A stream of rumors. A *delivery* is a pair of a rumor and a node that survives, other than its publisher.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StreamRecord {
+    /// How many rumors it has.
+    pub rumors: u64,
+    /// The share of the deliveries that took place.
+    pub delivered_share: f64,
+    /// The share of the rumors that reached every node that survives.
+    pub complete_share: f64,
+    /// Each rumor in each message sent.
+    pub copies: u64,
+    /// How long the deliveries took.
+    pub delay: Delay,
+}
+
+/// The time from publication within which a share of all deliveries took place, if it did, to within 0.5%.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Delay {
+    /// Half of them.
+    pub p50: Option<f64>,
+    /// 90% of them.
+    pub p90: Option<f64>,
+    /// 99% of them.
+    pub p99: Option<f64>,
+    /// 99.9% of them.
+    pub p999: Option<f64>,
+    /// All of them.
+    pub all: Option<f64>,
 }
 
 /// Bits by what they were spent on.
@@ -126,7 +170,7 @@ pub struct Bits {
     pub channels: u64,
     /// An address and a flag for each address in a message.
     pub pointers: u64,
-    /// The rumor's size for each rumor message.
+    /// The rumor's size for each rumor in a message.
     pub rumor: u64,
     /// Counter states and feedback.
     pub tags: u64,

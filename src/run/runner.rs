@@ -11,7 +11,7 @@ use super::{
 use crate::{
     Error,
     engine::{Checkpoint, Control, Driver, Engine, EngineError, MAX_THREADS, cores, guarded},
-    memory::Room,
+    memory::{Room, resident},
     model::Round,
     network::timing::TimingMode,
     protocol::Instance,
@@ -111,7 +111,11 @@ impl<'a> Runner<'a> {
         } else {
             format!(
                 "lower `nodes`{}",
-                if point.conditions.rumors > 1 { " or `rumor.count`" } else { "" }
+                if point.conditions.rumors.max(point.conditions.stream_length()) > 1 {
+                    " or `rumor.count`"
+                } else {
+                    ""
+                }
             )
         };
         Err(problem.help(help).into())
@@ -162,10 +166,15 @@ impl<'a> Runner<'a> {
         let control = Control { cancel: self.control.cancel.child_token(), ..self.control.clone() };
         let all = Resources { threads: control.threads, memory: self.budget() };
         let queue = JobQueue::new(jobs, shares, all, sink, control.cancel.clone());
+        // A program that uses the library may hold much memory of its own.
+        let has_timers =
+            self.scenario.points().iter().any(|it| it.conditions.timing.mode == TimingMode::Timers);
+        let process_limit =
+            self.memory.saturating_add(has_timers.then(resident).flatten().unwrap_or(0));
         // Even a lone trial gets a thread: an actix system cannot start within a caller's async runtime.
         std::thread::scope(|scope| {
             for _ in 0..workers {
-                let work = || self.work(&queue, &control);
+                let work = || self.work(&queue, &control, process_limit);
                 if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, work) {
                     queue.fail(EngineError::Thread(error).into());
                 }
@@ -174,20 +183,27 @@ impl<'a> Runner<'a> {
         queue.into_result()
     }
 
-    fn work(&self, queue: &JobQueue<impl Iterator<Item = Job>>, all: &Control) {
+    fn work(&self, queue: &JobQueue<impl Iterator<Item = Job>>, all: &Control, process_limit: u64) {
         // A token of its own spares each trial a lock that other workers hold.
         let mut control = Control { cancel: all.cancel.child_token(), ..all.clone() };
         while let Some(assignment) = queue.take() {
             let Assignment { job, share, .. } = assignment;
             (control.threads, control.tree) = (share.threads, self.tree == Some(job));
-            queue.hand_in(assignment, self.run_trial(job, share, &mut control));
+            queue.hand_in(assignment, self.run_trial(job, share, &mut control, process_limit));
         }
     }
 
-    fn run_trial(&self, job: Job, share: Resources, control: &mut Control) -> Result<Trial, Error> {
+    fn run_trial(
+        &self,
+        job: Job,
+        share: Resources,
+        control: &mut Control,
+        process_limit: u64,
+    ) -> Result<Trial, Error> {
         let point = &self.scenario.points()[job.point];
         let for_nodes = share.memory.saturating_sub(growth::certain_bytes(point, control));
-        let guard = Arc::new(GrowthGuard::new(point, control, self.budget() - for_nodes));
+        let guard =
+            Arc::new(GrowthGuard::new(point, control, self.budget() - for_nodes, process_limit));
         let asked = Arc::clone(&guard);
         // A protocol with an end of its own may have long phases that are not meant to inform.
         let Instance { declaration, expected_rounds, .. } = &point.protocol;

@@ -95,7 +95,7 @@ impl Axis {
             return Err(problem.on(&raw.place).help(help));
         }
         let mut seen = HashSet::new();
-        let value = |choice| self.value(choice, &Setting::to_value);
+        let value = |choice| self.value(choice, &Setting::without_unit);
         let Some(repeat) = (0..self.choices.len()).find(|&choice| !seen.insert(value(choice)))
         else {
             return Ok(());

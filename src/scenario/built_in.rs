@@ -22,6 +22,7 @@ pub(crate) const BUILT_IN: &[BuiltInScenario] = scenarios![
     "log-barrier",
     "barriers",
     "three-regions",
+    "memberlist",
     "leader-load",
     "churn",
     "slack",

@@ -35,15 +35,15 @@ fn has_effect(key: &Key, point: &Point) -> bool {
         Needs::GraphFile => matches!(topology, Topology::File(_)),
         Needs::NoGraphFile => !matches!(topology, Topology::File(_)),
         Needs::Crashes => faults.crash > 0.0,
-        Needs::CutOffNodes => faults.partitions.iter().any(|cut| cut.size(conditions.nodes) > 0),
-        Needs::VirtualTime => timing.mode == TimingMode::Rounds,
+        Needs::CutOffNodes => faults.cuts(conditions.nodes).next().is_some(),
+        Needs::VirtualTime => timing.mode.has_durations(),
         Needs::UnevenPace => {
             timing.mode == TimingMode::Live
                 || timing.mode == TimingMode::Rounds && !keeps_one_pace(point)
         }
         Needs::BoundedSlack => timing.slack < Round::MAX,
         Needs::Stragglers => {
-            timing.mode == TimingMode::Rounds
+            timing.mode.has_durations()
                 && timing.stragglers.fraction > 0.0
                 && timing.stragglers.factor != 1.0
         }
@@ -64,15 +64,15 @@ fn explanation(key: &Key, registry: &Registry) -> String {
             Needs::GraphFile => "it needs `topology.kind = \"file\"`",
             Needs::NoGraphFile => "the graph file sets the number of nodes",
             Needs::Crashes => "it needs `faults.crash` above 0",
-            Needs::CutOffNodes => "each `fraction` of the nodes rounds to none",
-            Needs::VirtualTime => "it needs `timing.mode = \"rounds\"`",
+            Needs::CutOffNodes => "each partition cuts off none of the nodes, or all",
+            Needs::VirtualTime => "it needs a `timing.mode` of rounds or timers",
             Needs::UnevenPace => {
                 "slack changes nothing in Poisson mode, or while all nodes keep the same pace: \
                  give them a random `timing.round_time` or `timing.latency`, or `timing.stragglers`"
             }
             Needs::BoundedSlack => "nobody waits for anyone at a `timing.slack` of \"unbounded\"",
             Needs::Stragglers => {
-                "stragglers need a `fraction` above 0, a `factor` other than 1, and `timing.mode = \"rounds\"`"
+                "stragglers need a `fraction` above 0, a `factor` other than 1, and a `timing.mode` of rounds or timers"
             }
         }.into()
 }

@@ -38,21 +38,25 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Problem> {
     Ok(ScenarioFile::read(path)?.text)
 }
 
-fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
+/// The bytes of a file that is part of a scenario, or why there are none.
+pub(super) fn read_file(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
     match File::open(path).and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes)) {
         Ok(length) if length as u64 <= MAX_BYTES => Ok(bytes),
-        Ok(_) => {
-            Err(unreadable(path, format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20)))
-        }
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            Err(BuiltInScenario::suggest(unreadable(path, "no such file"), &path.to_string_lossy()))
-        }
-        Err(error) if path.join("scenario.toml").is_file() => {
-            Err(unreadable(path, error).help("a result folder has its scenario in scenario.toml"))
-        }
-        Err(error) => Err(unreadable(path, error)),
+        Ok(_) => Err(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20)),
+        Err(error) if error.kind() == ErrorKind::NotFound => Err("no such file".into()),
+        Err(error) => Err(error.to_string()),
     }
+}
+
+fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
+    read_file(path).map_err(|cause| match unreadable(path, cause) {
+        problem if !path.exists() => BuiltInScenario::suggest(problem, &path.to_string_lossy()),
+        problem if path.join("scenario.toml").is_file() => {
+            problem.help("a result folder has its scenario in scenario.toml")
+        }
+        problem => problem,
+    })
 }
 
 fn unreadable(path: &Path, cause: impl Display) -> Problem {

@@ -77,6 +77,11 @@ impl GraphFiles {
         self.loaded.iter().map(|((name, _), file)| (name.as_str(), &**file))
     }
 
+    /// A setting's value as a record's `point` has it.
+    pub fn in_record(&self, setting: &Setting) -> Value {
+        path_of(setting).map_or_else(|| setting.without_unit(), |_| self.portable(setting, ""))
+    }
+
     /// A setting's value, with a path cut down to its short name, which stays the same wherever
     /// the files are moved, and put behind `prefix`.
     pub fn portable(&self, setting: &Setting, prefix: &str) -> Value {

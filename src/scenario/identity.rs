@@ -71,6 +71,8 @@ impl ScenarioIdentity {
         // The order of the swept keys is the order of the points.
         let axes = Vec::from_iter(sweep.axes.iter().map(|axis| &*axis.name));
         table.insert("sweep".into(), axes.into());
+        // Records have a swept time as a number, whatever its unit.
+        table.extend(sweep.setting_with_unit().map(|_| ("time_unit".into(), "ms".into())));
         let mut fixed = IndexMap::new();
         flatten("", table, &mut fixed);
         let values =

@@ -8,6 +8,7 @@ mod general_keys;
 mod graph_files;
 mod identity;
 mod keys;
+mod latency_table;
 mod point;
 mod problem;
 mod protocol_names;
@@ -131,8 +132,9 @@ impl Scenario {
         let (mut points, mut warnings, mut effects) = (Vec::new(), Vec::new(), Effects::default());
         let mut shared = point::SharedValues::default();
         let sweeps_topology = sweep.sweeps("topology.kind");
+        let with_unit = sweep.setting_with_unit();
         for (choices, settings) in sweep.points()? {
-            let portable = |setting: &_| graph_files.portable(setting, "");
+            let portable = |setting: &_| graph_files.in_record(setting);
             let swept = sweep
                 .axes
                 .iter()
@@ -144,6 +146,7 @@ impl Scenario {
                 graph_files: &mut graph_files,
                 shared: &mut shared,
                 sweeps_topology,
+                with_unit,
                 warnings: &mut warnings,
             };
             let mut point = builder.build(swept.clone()).map_err(|problem| {

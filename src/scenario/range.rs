@@ -8,7 +8,7 @@ use super::{
     problem::{Place, Problem},
     raw::{Field, Raw, RawValue},
 };
-use crate::key::{Key, Kind, LARGEST_INTEGER};
+use crate::key::{Key, Kind, LARGEST_INTEGER, time};
 
 const FIELDS: [&str; 4] = ["from", "to", "step", "factor"];
 
@@ -35,10 +35,21 @@ pub(super) fn values(
             .suggest(&field.name, FIELDS, None)
             .help(EXAMPLES));
     }
+    let unit_of = |field: &Field| match &field.raw.value {
+        RawValue::Text(text) if field.name != "factor" && matches!(key.kind, Kind::Time(_)) => {
+            time::milliseconds(text)
+        }
+        _ => None,
+    };
+    let has_unit = fields.iter().any(|field| unit_of(field).is_some());
     let [from, to, step, factor] = FIELDS.map(|word| {
-        let raw = &fields.iter().find(|field| field.name == word)?.raw;
-        let unfit = || problem(&format!("needs a finite number as `{word}`")).on(&raw.place);
-        Some(Number::read(raw).ok_or_else(unfit))
+        let field = fields.iter().find(|field| field.name == word)?;
+        let needs_unit = has_unit && word != "factor";
+        let bare =
+            || Number::read(&field.raw).filter(|number| !needs_unit || number.decimal == 0.0);
+        let wanted = if needs_unit { "a time with a unit" } else { "a finite number" };
+        let unfit = || problem(&format!("needs {wanted} as `{word}`")).on(&field.raw.place);
+        Some(unit_of(field).map(Number::of).or_else(bare).ok_or_else(unfit))
     });
     let numbers = match (from, to, step, factor) {
         (Some(from), Some(to), Some(step), None) => by_step(from?, to?, step?, limit + 1),
@@ -54,7 +65,8 @@ pub(super) fn values(
     }
     let accept = |number: &Value| {
         let unfit = || format!("reaches {number}, and `{name}` must be {}", key.kind);
-        key.kind.accept(number).ok_or_else(|| problem(&unfit()).on(place))
+        let time = number.as_f64().filter(|_| has_unit).map(time::with_unit);
+        key.kind.accept(time.as_ref().unwrap_or(number)).ok_or_else(|| problem(&unfit()).on(place))
     };
     numbers.iter().map(accept).collect()
 }
@@ -67,16 +79,17 @@ struct Number {
 }
 
 impl Number {
+    fn of(decimal: f64) -> Self {
+        Self { decimal, whole: Some(decimal as i64).filter(|&whole| whole as f64 == decimal) }
+    }
+
     fn read(raw: &Raw) -> Option<Self> {
         let whole = match raw.value {
             RawValue::Integer(whole) => whole.try_into().ok()?,
             RawValue::Text(ref power) => {
                 Kind::Whole(0, LARGEST_INTEGER).accept(&power.as_str().into())?.as_i64()?
             }
-            RawValue::Float(decimal) if decimal.is_finite() => {
-                let whole = Some(decimal as i64).filter(|&whole| whole as f64 == decimal);
-                return Some(Self { decimal, whole });
-            }
+            RawValue::Float(decimal) if decimal.is_finite() => return Some(Self::of(decimal)),
             _ => return None,
         };
         Some(Self { decimal: whole as f64, whole: Some(whole) })

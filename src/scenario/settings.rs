@@ -13,7 +13,7 @@ use super::{
     value,
 };
 use crate::{
-    key::{Key, within},
+    key::{Key, Kind, time, within},
     text::one_of,
 };
 
@@ -80,6 +80,27 @@ impl Setting {
 
     pub fn to_value(&self) -> Value {
         Value::clone(&self.value)
+    }
+
+    /// Its value, with a time as a number.
+    pub fn without_unit(&self) -> Value {
+        let time = time::number_of(&self.value).filter(|_| self.is_time());
+        time.map_or_else(|| self.to_value(), Value::from)
+    }
+
+    pub fn is_time(&self) -> bool {
+        matches!(self.key.kind, Kind::Time(_))
+    }
+
+    /// Whether it has a time with a unit. A latency table has one in its row of names.
+    pub fn has_unit(&self) -> bool {
+        let items = || self.value.as_array().into_iter().flatten();
+        match self.key.kind {
+            Kind::Time(_) => self.value.is_string(),
+            Kind::Partitions => items().any(|cut| cut["from"].is_string()),
+            Kind::Latencies => items().filter_map(Value::as_array).flatten().any(Value::is_string),
+            _ => false,
+        }
     }
 
     /// Whether it says anything that the key's default does not.

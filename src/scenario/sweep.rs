@@ -128,6 +128,11 @@ impl Sweep {
         base.chain(self.axes.iter().flat_map(Axis::settings))
     }
 
+    /// The first setting that makes the scenario's times milliseconds, if any does.
+    pub fn setting_with_unit(&self) -> Option<&Setting> {
+        self.settings_in_use().find(|setting| setting.has_unit())
+    }
+
     /// Whether the scenario uses the protocol or its keys. One whose name is reserved always counts,
     /// and any other is left out of a resolved scenario that does not, so that any program can run that.
     pub fn involves(&self, protocol: &Declaration) -> bool {

@@ -3,11 +3,13 @@
 use serde_json::{Map, Value};
 
 use super::{
+    latency_table,
     problem::Problem,
     raw::{Raw, RawValue},
 };
 use crate::{
-    key::{Kind, PROBABILITY},
+    key::{Kind, PROBABILITY, time},
+    network::regions::MAX_REGIONS,
     text::one_of,
 };
 
@@ -18,6 +20,11 @@ const MAX_PARTITIONS: usize = 1000;
 pub(super) fn read(kind: &Kind, key: &str, raw: &Raw) -> Result<Value, Problem> {
     match (kind, &raw.value) {
         (Kind::Partitions, RawValue::List(items)) => return read_partitions(key, raw, items),
+        (Kind::Latencies, RawValue::List(rows)) => return read_latencies(key, raw, rows),
+        (Kind::Latencies, RawValue::Text(path)) => {
+            let table = latency_table::read(&raw.place.source.folder.join(path));
+            return table.map_err(|problem| problem.on(&raw.place));
+        }
         (Kind::List(item, length), RawValue::List(items)) if length.contains(&items.len()) => {
             return items.iter().map(|raw| read_item(item, key, raw)).collect();
         }
@@ -96,6 +103,22 @@ fn describe(raw: &Raw) -> String {
     }
 }
 
+/// Rows of times. Under a first row of names it is a table written out, whose cells may be `""`.
+fn read_latencies(key: &str, matrix: &Raw, rows: &[Raw]) -> Result<Value, Problem> {
+    let row_of = |kind: Kind| kind.list(1..=MAX_REGIONS);
+    let is_name = |cell: &Raw| matches!(&cell.value, RawValue::Text(text) if time::milliseconds(text).is_none());
+    match rows {
+        [names @ Raw { value: RawValue::List(cells), .. }, rows @ ..]
+            if !rows.is_empty() && cells.iter().all(is_name) =>
+        {
+            let rows =
+                rows.iter().map(|row| read(&row_of(Kind::time().or(Kind::words(&[""]))), key, row));
+            [read(&row_of(Kind::Text), key, names)].into_iter().chain(rows).collect()
+        }
+        _ => read(&row_of(row_of(Kind::time())), key, matrix),
+    }
+}
+
 fn read_partitions(key: &str, list: &Raw, items: &[Raw]) -> Result<Value, Problem> {
     if items.len() > MAX_PARTITIONS {
         return Err(Problem::new(format!("`{key}` may hold at most {MAX_PARTITIONS} partitions"))
@@ -105,10 +128,12 @@ fn read_partitions(key: &str, list: &Raw, items: &[Raw]) -> Result<Value, Proble
 }
 
 fn read_partition(key: &str, item: &Raw) -> Result<Value, Problem> {
+    let end = || Kind::rounds().or(Kind::time());
     let known = [
-        ("from", Kind::rounds()),
-        ("until", Kind::rounds()),
+        ("from", end()),
+        ("until", end()),
         ("fraction", PROBABILITY),
+        ("region", Kind::Text),
         ("one_way", Kind::Boolean),
     ];
     let RawValue::Table(fields) = &item.value else {
@@ -126,14 +151,29 @@ fn read_partition(key: &str, item: &Raw) -> Result<Value, Problem> {
         let value = match fields.iter().find(|field| field.name == name) {
             Some(field) => read(&kind, &format!("{key}.{name}"), &field.raw)?,
             None if name == "one_way" => false.into(),
+            None if ["fraction", "region"].contains(&name) => continue,
             None => {
                 return Err(Problem::new(format!("each of `{key}` needs `{name}`")).on(&item.place));
             }
         };
         partition.insert(name.into(), value);
     }
-    if partition["from"].as_u64() > partition["until"].as_u64() {
-        return Err(Problem::new(format!("`{key}.until` lies before `{key}.from`")).on(&item.place));
+    let refusal = |message: String| Err(Problem::new(message).on(&item.place));
+    if partition.contains_key("fraction") == partition.contains_key("region") {
+        return refusal(format!("each of `{key}` needs either `fraction` or `region`"));
+    }
+    if partition["from"] == 0.0 && partition["until"].is_string() {
+        partition["from"] = time::with_unit(0.0);
+    }
+    let ends = ["from", "until"].map(|end| &partition[end]);
+    let [from, until] = ends.map(time::number_of);
+    if !ends.iter().all(|end| end.is_u64()) && !ends.iter().all(|end| end.is_string()) {
+        let rounds = Kind::rounds();
+        return refusal(format!(
+            "`{key}.from` and `until` must both be rounds, each {rounds}, or both be moments like \"10s\""
+        ));
+    } else if from > until || from == until && ends[0].is_string() {
+        return refusal(format!("`{key}.until` lies before `{key}.from`, or at the same moment"));
     }
     Ok(partition.into())
 }

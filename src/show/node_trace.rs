@@ -26,6 +26,7 @@ struct NodeTracer {
     node: NodeId,
     rules: Arc<dyn Runnable>,
     phases: &'static [&'static str],
+    follows_rumor: bool,
     notes: Mutex<Notes>,
 }
 
@@ -48,7 +49,9 @@ pub(crate) fn node_trace(
 ) -> Result<String, Error> {
     let (rules, phases) =
         (Arc::clone(point.protocol.runnable()?), point.protocol.declaration.phases);
-    let tracer = Arc::new(NodeTracer { node, rules, phases, notes: Mutex::default() });
+    let follows_rumor = point.protocol.declaration.goal.is_none();
+    let notes = Mutex::new(Notes { rounds: vec![(0, Vec::new())], ..Notes::default() });
+    let tracer = Arc::new(NodeTracer { node, rules, phases, follows_rumor, notes });
     let control = Control { probe: Some(tracer.clone()), ..control.clone() };
     let record = Registered.run(point, trial, Driver::Engine(Engine::Actors), &control)?.record;
 
@@ -83,7 +86,12 @@ impl NodeTracer {
     fn message(&self, message: &SeenMessage) -> String {
         let in_full = message.original.as_ref().and_then(|it| self.rules.debug(&**it));
         let parts = [
-            message.has_rumor.then(|| "the rumor".into()),
+            match message.rumors[..] {
+                [] => None,
+                [0] => Some("the rumor".into()),
+                [one] => Some(format!("rumor {one}")),
+                ref many => Some(format!("{} rumors", many.len())),
+            },
             match &message.pointers[..] {
                 [] => None,
                 many if many.len() > MAX_ADDRESSES => Some(format!("{} addresses", many.len())),
@@ -118,12 +126,16 @@ impl Probe for NodeTracer {
             ProbeEvent::Ticked { node, tick, activity, is_informed, answer, calls }
                 if node == self.node && tick.kind != TickKind::Refresh && !notes.is_down =>
             {
-                if tick.kind != TickKind::NextRound {
+                if let TickKind::NextRumor { .. } = tick.kind {
                     notes.rounds.pop_if(|(round, _)| *round == tick.round);
                     notes.rounds.push((0, Vec::new()));
                 }
                 let rumor = if is_informed { "the rumor" } else { "no rumor" };
-                let held = [rumor.into()].into_iter().chain(notes.held.drain(..));
+                let held = self
+                    .follows_rumor
+                    .then(|| rumor.into())
+                    .into_iter()
+                    .chain(notes.held.drain(..));
                 let held = format!("holds {}", held.collect::<Vec<_>>().join("; "));
                 notes.is_down = activity.is_none();
                 notes.add(if notes.is_down { "is down".into() } else { held });
@@ -138,7 +150,7 @@ impl Probe for NodeTracer {
                     (None, None) => {}
                 }
             }
-            ProbeEvent::Called { caller, callee, route, is_refused, heard, sent }
+            ProbeEvent::Called { caller, callee, route, is_refused, heard, sent, .. }
                 if callee == self.node && route != Route::Lost && !notes.is_down =>
             {
                 notes.add(match (heard, sent) {
@@ -148,9 +160,13 @@ impl Probe for NodeTracer {
                     (None, None) => format!("leaves a call of #{caller} unanswered"),
                 });
             }
-            ProbeEvent::Replied { caller, callee, heard } if caller == self.node => {
+            ProbeEvent::Published { node, rumor } if node == self.node => {
+                notes.add(format!("publishes rumor {rumor}"));
+            }
+            ProbeEvent::Replied { caller, callee, heard, is_late, .. } if caller == self.node => {
                 let heard = heard.map_or("silence".into(), |answer| self.message(&answer));
-                notes.add(format!("hears back from #{callee}: {heard}"));
+                let late = if is_late { ", too late for its protocol" } else { "" };
+                notes.add(format!("hears back from #{callee}{late}: {heard}"));
             }
             _ => {}
         }

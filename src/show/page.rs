@@ -165,7 +165,7 @@ fn call(call: &Exchange) -> Value {
     };
     // The rumor is −1, and an address the number of its node.
     let contents = |message: Option<&SeenMessage>| {
-        let rumor = message.filter(|message| message.has_rumor).map(|_| -1);
+        let rumor = message.filter(|message| message.has_rumor()).map(|_| -1);
         let pointers = message.into_iter().flat_map(|message| &message.pointers);
         Vec::from_iter(rumor.into_iter().chain(pointers.map(|&node| i64::from(node))))
     };

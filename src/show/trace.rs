@@ -137,7 +137,7 @@ impl TraceInProgress {
 
     fn hear(&mut self, node: NodeId, teller: NodeId, message: Option<&SeenMessage>) {
         let history = &mut self.trace.nodes[node as usize];
-        if history.informed_at.is_none() && message.is_some_and(|message| message.has_rumor) {
+        if history.informed_at.is_none() && message.is_some_and(SeenMessage::has_rumor) {
             (history.informed_at, history.teller) = (Some(self.now), Some(teller));
         }
     }
@@ -163,7 +163,7 @@ impl Probe for Tracer {
                 notes.trace.nodes[node as usize].round_starts.push(notes.now);
                 notes.entries += 1;
             }
-            ProbeEvent::Called { caller, callee, route, is_refused, heard, sent } => {
+            ProbeEvent::Called { caller, callee, route, is_refused, heard, sent, .. } => {
                 let round = notes.round_of(caller);
                 notes.arrive(self.end_of(round));
                 notes.hear(callee, caller, heard.as_ref());
@@ -173,7 +173,7 @@ impl Probe for Tracer {
                 notes.trace.calls.push(call);
                 notes.entries += 1;
             }
-            ProbeEvent::Replied { caller, callee, heard } => {
+            ProbeEvent::Replied { caller, callee, heard, .. } => {
                 notes.arrive(self.end_of(notes.round_of(caller)));
                 notes.hear(caller, callee, heard.as_ref());
             }

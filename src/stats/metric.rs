@@ -86,6 +86,17 @@ metrics! { record;
     RoundsToGoal "rounds_to_goal" record.rounds_to_goal? as f64,
     TimeToGoal "time_to_goal" record.time_to_goal,
     DataBits "data_bits_per_node" per_node(record, record.bits.data),
+    TimeTo999 "time_to_p999" record.time_to?.p999,
+    LateReplies "late_replies_per_node" per_node(record, record.late_replies?),
+    BytesPerSecond "bytes_per_node_per_second" bytes_per_second(record),
+    DeliveredShare "delivered_share" record.stream?.delivered_share,
+    CompleteShare "complete_share" record.stream?.complete_share,
+    Copies "copies_per_node_and_rumor" per_node(record, record.stream?.copies) / record.stream?.rumors as f64,
+    Delay50 "delay_p50" record.stream?.delay.p50,
+    Delay90 "delay_p90" record.stream?.delay.p90,
+    Delay99 "delay_p99" record.stream?.delay.p99,
+    Delay999 "delay_p999" record.stream?.delay.p999,
+    DelayAll "delay_all" record.stream?.delay.all,
 }
 
 impl Metric {
@@ -117,6 +128,12 @@ impl Metric {
 
 pub(super) fn per_node(record: &Record, total: u64) -> f64 {
     total as f64 / record.nodes as f64
+}
+
+/// Over the whole run, if its times have a unit.
+fn bytes_per_second(record: &Record) -> Option<f64> {
+    let seconds = record.time.filter(|&time| time > 0.0 && record.time_unit.is_some())? / 1000.0;
+    Some(per_node(record, record.bits.total) / 8.0 / seconds).filter(|rate| rate.is_finite())
 }
 
 /// The round in which the last node heard, if at most 1% of the surviving nodes never did.
@@ -167,14 +184,18 @@ fn waste_share(record: &Record) -> Option<f64> {
     let told = |informed: u64| informed.saturating_sub(1) as f64;
     let useful = match &record.rumors {
         Some(rumors) => rumors.iter().map(|rumor| rumor.informed.map(told)).sum::<Option<_>>()?,
-        None => told(*record.informed.last()?),
+        None => told(*record.informed.last().filter(|_| record.stream.is_none())?),
     };
     (record.rumor_messages > 0).then(|| 1.0 - useful / record.rumor_messages as f64)
 }
 
 /// The first rumor's messages for each node that it newly informed, minus 1.
 fn redundancy(record: &Record) -> Option<f64> {
-    let informed = record.informed.last()?.checked_sub(1).filter(|&informed| informed > 0)?;
+    let informed = record
+        .informed
+        .last()?
+        .checked_sub(1)
+        .filter(|&informed| informed > 0 && record.stream.is_none())?;
     let first_bits = record.rumors.iter().flatten().next().map_or(record.bits, |first| first.bits);
     let messages =
         first_bits.rumor.checked_div(record.bits.rumor.checked_div(record.rumor_messages)?)?;

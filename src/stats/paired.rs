@@ -9,7 +9,8 @@ use super::{Mean, Metric};
 use crate::Record;
 
 /// The figures by which points are compared.
-const COMPARED: [Metric; 9] = [
+const COMPARED: [Metric; 10] = [
+    Metric::Delay99,
     Metric::RoundsToGoal,
     Metric::TimeToGoal,
     Metric::LastHeardRound,

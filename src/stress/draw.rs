@@ -106,6 +106,10 @@ impl Draft<'_> {
         // Only the plain barrier delivers its mail in windows.
         let is_strict = is_large && self.supports(TimingMode::Rounds) || self.timing();
         self.calls(is_strict, is_large);
+        if self.protocol.streams && self.random.chance(0.8) {
+            self.choose("rumor.count", if is_large { &[2] } else { &[2, 5, 12, 70] });
+            self.choose("rumor.every", &["0", "0.3", "2.0", DISTRIBUTIONS[0]]);
+        }
         self.rumor(nodes, is_strict && !is_large);
         let scheduling = Scheduling { threads, disturbance: self.random.below(u32::MAX).into() };
         Case { keys: Arc::clone(self.keys), settings: self.settings, scheduling }
@@ -189,14 +193,23 @@ impl Draft<'_> {
             self.set_name("timing.mode", "poisson");
             return false;
         }
+        if self.supports(TimingMode::Timers)
+            && (!self.supports(TimingMode::Rounds) || self.random.chance(0.15))
+        {
+            self.timers();
+            return false;
+        }
         let slack = self.pick(&["0", "0", "0", "1", "1", "2", "8", "'unbounded'"]);
-        match self.random.below(5) {
+        match self.random.below(7) {
             0 => {
                 self.maybe(0.2, "timing.round_time", &[0.1, 3.0]);
                 return true;
             }
             2.. if self.supports(TimingMode::Live) => self.set_name("timing.mode", "live"),
-            _ => self.durations(),
+            _ => {
+                self.durations();
+                self.maybe(0.4, "timing.periodic", &[true]);
+            }
         }
         self.set("timing.slack", slack);
         self.maybe(0.3, "timing.sample", &[1, 1, 2, 5]);
@@ -204,8 +217,19 @@ impl Draft<'_> {
             && !["timing.mode", "timing.sample"].iter().any(|&it| self.settings.contains_key(it))
     }
 
+    fn timers(&mut self) {
+        self.set_name("timing.mode", "timers");
+        if self.random.chance(0.85) {
+            return self.durations();
+        }
+        // With units, which a stream's `rumor.every` then has to go along with.
+        self.set_name("timing.round_time", "1ms");
+        self.maybe(0.7, "timing.latency", &["'300us'", "'2ms'"]);
+        self.set("faults.partitions", "[{ from = '1.5ms', until = '9ms', fraction = 0.5 }]");
+    }
+
     fn calls(&mut self, is_strict: bool, is_large: bool) {
-        if self.protocol.hears_several_replies {
+        if self.protocol.hears_several_replies || self.protocol.plans_calls {
             self.maybe(0.4, "fanout", if is_large { &[2] } else { &[2, 3, 8] });
         }
         if is_strict {
@@ -221,11 +245,12 @@ impl Draft<'_> {
             1 => self.choose("timing.latency", &[0.1, 0.5, 1.0]),
             _ => {}
         }
-        self.maybe(0.4, "timing.periodic", &[true]);
         if self.random.chance(0.3) {
             self.set("timing.regions.names", "['a', 'b', 'c']");
             self.choose("timing.regions.shares", &["[0.5, 0.3, 0.2]", "[0.1, 0.0, 0.9]"]);
             self.set("timing.regions.latency", "[[0, 0.5, 3], [1, 0.01, 0], [0.25, 2, 0]]");
+            self.maybe(0.3, "timing.regions.round_trip", &[true]);
+            self.maybe(0.3, "faults.partitions", &["[{ from = 2, until = 9, region = 'a' }]"]);
         }
         if self.random.chance(0.5) {
             self.choose("timing.stragglers.fraction", &[0.05, 0.3, 1.0]);

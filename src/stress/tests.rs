@@ -46,7 +46,9 @@ fn with_slack_0_any_durations_and_live_mode_give_the_counts_of_the_plain_barrier
     for (case, LoadedCase { mut point, scheduling }) in drawn(3, 200) {
         let timing = &mut point.conditions.timing;
         (timing.slack, timing.sample) = (0, None);
-        if timing.mode == TimingMode::Poisson || timing.plain_round_time().is_some() {
+        if matches!(timing.mode, TimingMode::Poisson | TimingMode::Timers)
+            || timing.plain_round_time().is_some()
+        {
             continue;
         }
         modes.push(timing.mode);
@@ -90,7 +92,7 @@ fn the_cases_use_every_key_and_every_name() {
             None => assert!(texts.contains(&format!("\n{table}{word} = ")), "{table}{word}"),
         }
     }
-    let names = "jpp eager-jpp cluster push pull push-pull median-counter mongering push-sum name-dropper quasirandom no-repeat random \
+    let names = "jpp eager-jpp cluster push pull push-pull median-counter mongering push-sum name-dropper memberlist timers quasirandom no-repeat random \
                  retry auto counter coin complete star ring hypercube gnp regular preferential \
                  power-law file paper poisson live unbounded exponential uniform log-normal pareto";
     for name in names.split(' ') {
@@ -203,18 +205,22 @@ fn a_reply_dropped_in_live_mode_is_a_hang_that_names_the_waiting_node() {
     assert!(violation.detail.contains("node 1 waits for the reply of node 0"), "{violation}");
 }
 
-#[test]
-fn a_wrong_series_and_a_goal_that_is_passed_over_are_noticed() {
-    let loaded = case(&[("nodes", "6"), ("protocol", "'push-sum'")]).load().unwrap();
-    let probe = Arc::new(probe::StressProbe::new(&loaded, Default::default()));
+/// Runs the case, and gives the rule that the audit finds broken once its record is changed.
+fn audited(loaded: &LoadedCase) -> impl Fn(fn(&mut Record)) -> Option<Rule> + use<> {
+    let probe = Arc::new(probe::StressProbe::new(loaded, Default::default()));
     let control = Control { probe: Some(probe.clone()), ..Control::on(1) };
     let record =
         Registered.run(&loaded.point, 0, Driver::Engine(Engine::Actors), &control).unwrap().record;
-    let rule = |change: fn(&mut Record)| {
+    move |change| {
         let mut record = record.clone();
         change(&mut record);
         probe.notes().audit.close(&record).err().map(|violation| violation.rule)
-    };
+    }
+}
+
+#[test]
+fn a_wrong_series_and_a_goal_that_is_passed_over_are_noticed() {
+    let rule = audited(&case(&[("nodes", "6"), ("protocol", "'push-sum'")]).load().unwrap());
     assert_eq!(rule(|_| ()), None);
     assert_eq!(
         rule(|it| it.series.as_mut().unwrap().get_mut("error").unwrap().swap(2, 9)),
@@ -225,6 +231,21 @@ fn a_wrong_series_and_a_goal_that_is_passed_over_are_noticed() {
         (it.stop, it.rounds_to_goal, it.time_to_goal) = (crate::Stop::Stalled, None, None)
     };
     assert_eq!(rule(stall), Some(Rule::Counts));
+}
+
+#[test]
+fn wrong_figures_of_a_stream_are_noticed() {
+    let stream = [("protocol", "'memberlist'"), ("rumor.count", "5"), ("rumor.every", "1")];
+    let loaded = case(&[&stream[..], &[("nodes", "9"), ("timing.mode", "'timers'")]].concat());
+    let check = audited(&loaded.load().unwrap());
+    assert_eq!(check(|_| ()), None);
+    assert_eq!(check(|it| it.stream.as_mut().unwrap().delivered_share -= 0.01), Some(Rule::Stream));
+    assert_eq!(
+        check(|it| *it.stream.as_mut().unwrap().delay.p90.as_mut().unwrap() *= 1.01),
+        Some(Rule::Stream)
+    );
+    assert_eq!(check(|it| it.stream.as_mut().unwrap().copies += 9), Some(Rule::Counts));
+    assert_eq!(check(|it| it.late_replies = Some(1)), Some(Rule::Counts));
 }
 
 #[test]

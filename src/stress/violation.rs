@@ -16,6 +16,8 @@ pub(crate) enum Rule {
     Fanout,
     Callers,
     Times,
+    Timers,
+    Stream,
     Addresses,
     Counts,
     Series,
@@ -39,7 +41,9 @@ impl Rule {
 
     fn statement(self) -> &'static str {
         match self {
-            Self::Calls => "every call is closed exactly once, and before its caller's next round",
+            Self::Calls => {
+                "every call is closed exactly once: on timers when it is due, and otherwise before its caller's next round"
+            }
             Self::Delivery => "what arrives is what was sent, less what the faults take",
             Self::Slack => "no node starts a round that the slack forbids",
             Self::Rumor => "a node is informed exactly when an informed one has told it",
@@ -49,6 +53,10 @@ impl Rule {
             Self::Callers => "a node serves `max_callers` calls, and refuses only the rest",
             Self::Times => {
                 "calls and rounds take the time that work, latency and regions give them"
+            }
+            Self::Timers => "a timer waits for nothing, and a reply after the next tick is late",
+            Self::Stream => {
+                "a node sends only rumors that it has, and the record counts their deliveries"
             }
             Self::Addresses => "a node uses only its neighbours and addresses that it was sent",
             Self::Counts => "the record counts what the nodes did",

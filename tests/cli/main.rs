@@ -16,6 +16,7 @@ mod shards;
 mod show;
 mod signals;
 mod snapshots;
+mod streams;
 mod stress;
 mod support;
 mod trees;

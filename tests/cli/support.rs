@@ -147,7 +147,7 @@ pub fn extends(now: &Value, then: &Value) -> bool {
 
 /// Clears the fields that the releases which wrote the fixtures did not have.
 pub fn clear_added_fields(record: &mut Value) {
-    for field in ["time_to", "messages", "last_heard_round", "last_heard_time"] {
+    for field in ["time_to", "messages", "late_replies", "last_heard_round", "last_heard_time"] {
         record[field] = Value::Null;
     }
 }

@@ -126,9 +126,10 @@ fn bad_values_are_refused_with_their_line() {
     let regions = |rest: &str| format!("timing.regions = {{ shares = [0.5, 0.5], {rest} }}");
     let square = "latency = [[0, 1], [1, 0]]";
     for (keys, words) in [
-        (regions(square).replace("0.5]", "0.4]"), "add up to 1, not to 0.9"),
-        (regions("latency = [[0, 1]]"), "2 rows of 2"),
-        (regions("latency = [[0, 1], [1]]"), "2 rows of 2"),
+        (regions(square).replace("0.5", "0"), "not only 0"),
+        (regions(square).replace("0.5]", "0.2, 0.3]"), "2 numbers, one for each region"),
+        (regions("latency = [[0, 1]]"), "must be square"),
+        (regions("latency = [[0, 1], [1]]"), "must be square"),
         (regions("latency = [0, 1]"), "each item"),
         (regions("latency = [[0, -1], [1, 0]]"), "not -1"),
         (regions("names = ['a', 'b']"), "needs `timing.regions.latency`"),

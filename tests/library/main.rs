@@ -19,3 +19,4 @@ mod rumors;
 mod sampled_barrier;
 mod scenarios;
 mod support;
+mod timers;

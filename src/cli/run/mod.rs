@@ -190,8 +190,12 @@ fn remark_on_quiet(scenario: Scenario, bar: ProgressBar) -> impl Fn(Job, Round) 
             let (trial, rounds) = (job.describe(&scenario), HumanCount(rounds));
             bar.suspend(|| {
                 console::note(format_args!(
-                    "{trial} has informed nobody for {rounds} rounds; `--set patience=100` would \
-                     end it after 100 such rounds"
+                    "{trial} has {} for {rounds} rounds; `--set patience=100` would \
+                     end it after 100 such rounds",
+                    match scenario.points()[job.point].protocol.declaration.goal {
+                        Some(_) => "changed no series",
+                        None => "informed nobody",
+                    }
                 ));
             });
         });

@@ -21,7 +21,7 @@ use actix::{
 
 use super::{
     MAILBOX_BYTES, ProbeEvent,
-    node::{NodeActor, Outbox, ReplyAndTick, Retire, ThreadContext},
+    node::{LateReply, NodeActor, Outbox, Publish, ReplyAndTick, Retire, ThreadContext},
     probe::Watcher,
 };
 #[cfg(test)]
@@ -34,7 +34,7 @@ use crate::{
         prefetch::prefetcher,
         world::{News, Tick, World},
     },
-    model::{Activity, NodeId, general::Protocol},
+    model::{Activity, NodeId, StreamRumor, general::Protocol},
     network::faults::Route,
 };
 
@@ -182,6 +182,18 @@ impl<P: Protocol> Nodes<P> for LocalActors<P> {
         self.send_reply(reply);
         self.run_mailbox(caller);
         self.outbox().news.drain(..).next()
+    }
+
+    fn late_reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
+        let caller = reply.caller;
+        self.address(caller).do_send(LateReply(reply));
+        self.run_mailbox(caller);
+        self.outbox().news.pop()
+    }
+
+    fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
+        self.address(node).do_send(Publish(rumor));
+        self.run_mailbox(node);
     }
 
     #[inline(always)]

@@ -11,7 +11,7 @@ use crate::{
         member::Member,
         world::{News, Tick, World},
     },
-    model::{Activity, NodeId, Round, general::Protocol},
+    model::{Activity, NodeId, Round, StreamRumor, general::Protocol},
 };
 
 pub(super) struct NodeActor<P: Protocol> {
@@ -48,6 +48,12 @@ pub(super) struct Status {
 /// A reply that travels with the next tick, which saves a message.
 pub(super) struct ReplyAndTick<Answer>(pub Reply<Answer>, pub Tick);
 
+/// On timers, a reply that is back only after the caller's next tick.
+pub(super) struct LateReply<Answer>(pub Reply<Answer>);
+
+/// A rumor of a stream starts at this node.
+pub(super) struct Publish(pub StreamRumor);
+
 /// The last message: hand in your state.
 pub(super) struct Retire;
 
@@ -64,6 +70,14 @@ impl<Answer> Message for Reply<Answer> {
 }
 
 impl<Answer> Message for ReplyAndTick<Answer> {
+    type Result = ();
+}
+
+impl<Answer> Message for LateReply<Answer> {
+    type Result = ();
+}
+
+impl Message for Publish {
     type Result = ();
 }
 
@@ -181,6 +195,26 @@ impl<P: Protocol> Handler<ReplyAndTick<P::Answer>> for NodeActor<P> {
     ) {
         self.handle(reply, context);
         self.handle(tick, context);
+    }
+}
+
+impl<P: Protocol> Handler<LateReply<P::Answer>> for NodeActor<P> {
+    type Result = ();
+
+    fn handle(&mut self, LateReply(reply): LateReply<P::Answer>, _: &mut Context<Self>) {
+        let news = self.member.take_late_reply(&self.thread.world, &reply);
+        self.thread.probe.show(|| ProbeEvent::replied_late(&reply));
+        self.thread.report(news);
+    }
+}
+
+impl<P: Protocol> Handler<Publish> for NodeActor<P> {
+    type Result = ();
+
+    fn handle(&mut self, Publish(rumor): Publish, _: &mut Context<Self>) {
+        self.thread.world.protocol.publish(&mut self.member.state, rumor);
+        self.thread.probe.show(|| ProbeEvent::Published { node: self.id, rumor: rumor.0 });
+        self.show_state();
     }
 }
 

@@ -9,7 +9,7 @@ use crate::{
         world::{Intent, Knowledge, Tick},
     },
     model::{
-        Activity, Address, AddressSet, NodeId, Random,
+        Activity, Address, AddressSet, NodeId, Random, all_rumors,
         general::{Payload, Protocol},
     },
     network::faults::Route,
@@ -95,6 +95,7 @@ pub(crate) enum ProbeEvent {
     /// A call has reached the callee's mailbox, or been lost on the way.
     Called {
         caller: NodeId,
+        slot: u8,
         callee: NodeId,
         route: Route,
         /// Whether the callee had too many callers.
@@ -107,8 +108,16 @@ pub(crate) enum ProbeEvent {
     /// The reply, or the silence, has reached the caller's mailbox.
     Replied {
         caller: NodeId,
+        slot: u8,
         callee: NodeId,
         heard: Option<SeenMessage>,
+        /// Whether it is back only after the caller's next tick, so that the protocol is not given it.
+        is_late: bool,
+    },
+    /// A further rumor of a stream starts at this node.
+    Published {
+        node: NodeId,
+        rumor: u32,
     },
 }
 
@@ -122,7 +131,7 @@ impl ProbeEvent {
     ) -> Self {
         let seen = |call: &Call<P::Push>| SeenCall {
             callee: call.callee,
-            is_stored: intent.callee_is_stored,
+            is_stored: intent.stored_slots >> call.slot & 1 == 1,
             push: call.push.as_ref().map(SeenMessage::of),
         };
         Self::Ticked {
@@ -137,14 +146,25 @@ impl ProbeEvent {
 
     /// The call that `reply` closes, of which the callee has `heard` the push or not.
     pub(super) fn called(reply: &Reply<impl Payload>, heard: Option<SeenMessage>) -> Self {
-        let Reply { caller, callee, route, is_refusal: is_refused, .. } = *reply;
+        let Reply { caller, slot, callee, route, is_refusal: is_refused, .. } = *reply;
         let sent = reply.sent.as_ref().map(SeenMessage::of);
-        Self::Called { caller, callee, route, is_refused, heard, sent }
+        Self::Called { caller, slot, callee, route, is_refused, heard, sent }
     }
 
     pub(super) fn replied<Answer>(reply: &Reply<Answer>, heard: Option<SeenMessage>) -> Self {
-        let Reply { caller, callee, .. } = *reply;
-        Self::Replied { caller, callee, heard }
+        let Reply { caller, slot, callee, .. } = *reply;
+        Self::Replied { caller, slot, callee, heard, is_late: false }
+    }
+
+    pub(super) fn replied_late(reply: &Reply<impl Payload>) -> Self {
+        let Reply { caller, slot, callee, .. } = *reply;
+        Self::Replied {
+            caller,
+            slot,
+            callee,
+            heard: reply.heard().map(SeenMessage::of),
+            is_late: true,
+        }
     }
 }
 
@@ -158,7 +178,8 @@ pub(crate) struct SeenCall {
 /// A message of any protocol.
 #[derive(Clone, Debug)]
 pub(crate) struct SeenMessage {
-    pub has_rumor: bool,
+    /// Their numbers in the stream. Without a stream, the rumor is number 0.
+    pub rumors: Vec<u32>,
     pub pointers: Vec<NodeId>,
     pub data_bits: u32,
     /// The message itself, which is not compared.
@@ -170,22 +191,27 @@ impl SeenMessage {
     fn of(message: &impl Payload) -> Self {
         let in_set = message.address_set().into_iter().flat_map(AddressSet::nodes);
         Self {
-            has_rumor: message.rumor().is_some(),
+            rumors: all_rumors(message).map(|rumor| rumor.0).collect(),
             pointers: message.pointers().map(Address::node).chain(in_set).collect(),
             data_bits: message.data_bits(),
             original: Some(Arc::new(message.clone())),
         }
     }
 
+    /// Whether it has the rumor, or a stream's first.
+    pub fn has_rumor(&self) -> bool {
+        self.rumors.contains(&0)
+    }
+
     /// Whether it counts as a message: it has more than tags.
     pub fn has_content(&self) -> bool {
-        self.has_rumor || !self.pointers.is_empty() || self.data_bits > 0
+        !self.rumors.is_empty() || !self.pointers.is_empty() || self.data_bits > 0
     }
 }
 
 impl PartialEq for SeenMessage {
     fn eq(&self, other: &Self) -> bool {
-        (self.has_rumor, &self.pointers, self.data_bits)
-            == (other.has_rumor, &other.pointers, other.data_bits)
+        (&self.rumors, &self.pointers, self.data_bits)
+            == (&other.rumors, &other.pointers, other.data_bits)
     }
 }

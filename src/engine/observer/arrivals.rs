@@ -48,9 +48,9 @@ impl Arrivals {
         })
     }
 
-    /// The earliest time by which this percentage of `nodes`, rounded up, was informed.
-    pub fn time_to(&self, percent: u64, nodes: u32) -> Option<f64> {
-        let count = (percent * u64::from(nodes)).div_ceil(100);
+    /// The earliest time by which so many thousandths of `nodes`, rounded up, were informed.
+    pub fn time_to(&self, thousandths: u64, nodes: u32) -> Option<f64> {
+        let count = (thousandths * u64::from(nodes)).div_ceil(1000);
         let is_too_early = |time: f64| {
             let past = self.certain.partition_point(|&(other, _)| other <= time);
             let certain = self.certain[..past].last().map_or(0, |&(_, count)| count);
@@ -80,7 +80,7 @@ mod tests {
         // Five of eight surviving nodes were informed, which is 62.5%.
         let expected = [&[0.0; 12][..], &[2.0; 13], &[3.0; 25], &[4.0; 12]].concat();
         assert_eq!(
-            Vec::from_iter((1..=100).filter_map(|percent| arrivals.time_to(percent, 8))),
+            Vec::from_iter((1..=100).filter_map(|percent| arrivals.time_to(10 * percent, 8))),
             expected
         );
     }

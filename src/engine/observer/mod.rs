@@ -5,6 +5,7 @@ mod arrivals;
 mod quiet;
 mod reach;
 mod series;
+mod stream;
 mod tally;
 mod verdict;
 
@@ -17,6 +18,8 @@ use quiet::QuietRounds;
 use reach::Reach;
 use series::Series;
 pub(crate) use series::{Reading, SeriesReader};
+use stream::Deliveries;
+pub(crate) use stream::StreamOutcome;
 pub(crate) use tally::{Charge, MAX_PHASES, PhaseCosts, Tally};
 use verdict::ROUNDS_TO_CONFIRM;
 pub use verdict::Stop;
@@ -28,7 +31,7 @@ use super::{
     world::{News, TickKind},
 };
 use crate::{
-    model::{NodeId, Round},
+    model::{NodeId, Round, StreamRumor},
     network::{Conditions, Network, topology::Topology},
 };
 
@@ -47,12 +50,15 @@ pub(crate) struct Spread {
     pub end: Moment,
     /// When the rumor last reached a node that survives.
     pub last_heard: Moment,
-    /// When 50%, 90% and 99% of those nodes were.
-    pub time_to: [Option<f64>; 3],
+    /// When 50%, 90%, 99% and 99.9% of those nodes were.
+    pub time_to: [Option<f64>; 4],
     /// The same for 1% to 100%. Empty where the curve tells that, and for a further rumor.
     pub reached_at: Vec<Option<f64>>,
     pub max_lead: Round,
     pub barrier_polls: u64,
+    pub late_replies: u64,
+    /// For a protocol that declares streams, whose first rumor this is.
+    pub stream: Option<Box<StreamOutcome>>,
     pub crashed: u32,
     /// Which nodes those are. Empty unless this is the last rumor.
     pub down: FixedBitSet,
@@ -98,6 +104,7 @@ pub(crate) struct Observer {
     /// On the complete graph the source reaches everyone, so there is nothing to follow.
     reach: Option<Reach>,
     series: Option<Series>,
+    stream: Option<Deliveries>,
     quiet: QuietRounds,
     /// The tentative verdict that stands, with the quiet rounds since.
     tentative: Option<QuietRounds>,
@@ -131,6 +138,7 @@ impl Observer {
             due: BinaryHeap::new(),
             reach: (!network.graph.is_complete()).then(Reach::default),
             series: control.series.clone().map(Series::new),
+            stream: None,
             quiet: QuietRounds::after(rounds_before, 1),
             tentative: None,
             curve: Vec::new(),
@@ -153,6 +161,55 @@ impl Observer {
     #[inline]
     pub fn is_informed(&self, node: NodeId) -> bool {
         self.informed[node as usize]
+    }
+
+    pub fn is_down(&self, node: NodeId) -> bool {
+        self.down[node as usize]
+    }
+
+    pub fn follow_stream(&mut self, network: &Network) {
+        self.stream = Some(Deliveries::new(network));
+    }
+
+    #[inline(always)]
+    pub fn has(&self, node: NodeId, rumor: StreamRumor) -> bool {
+        self.stream.as_ref().map_or_else(|| self.is_informed(node), |it| it.has(node, rumor))
+    }
+
+    pub fn has_any_rumor(&self, node: NodeId) -> bool {
+        let in_stream = |stream: &Deliveries| stream.row(node).iter().any(|&word| word != 0);
+        self.is_informed(node) || self.stream.as_ref().is_some_and(in_stream)
+    }
+
+    pub fn publish(&mut self, node: NodeId, rumor: StreamRumor, time: f64) {
+        if let Some(stream) = &mut self.stream {
+            stream.publish(node, rumor, time);
+        }
+    }
+
+    /// A node hears these rumors of a stream. Says whether any is new to it.
+    #[inline(always)]
+    pub fn deliver(
+        &mut self,
+        network: &Network,
+        node: NodeId,
+        rumors: &[StreamRumor],
+        time: f64,
+    ) -> bool {
+        let Some(stream) = &mut self.stream else { return false };
+        let before = stream.count;
+        for &rumor in rumors {
+            if !stream.has(node, rumor) {
+                stream.deliver(network, node, rumor, time);
+                self.tentative = None;
+            }
+        }
+        stream.count > before
+    }
+
+    /// A count that grows whenever a node hears a rumor that is new to it.
+    fn deliveries(&self) -> u64 {
+        self.stream.as_ref().map_or(self.informed_count.into(), |stream| stream.count + 1)
     }
 
     pub fn crash(&mut self, node: NodeId) {
@@ -213,21 +270,22 @@ impl Observer {
         network: &Network,
         activities: ActivityCounts,
         slowest: Round,
+        now: f64,
     ) -> Option<Stop> {
         let slowest = slowest.min(self.frontier());
         if slowest == self.frontier() {
             self.take_series();
         }
-        let (informed, series) = (u64::from(self.informed_count), self.series.as_ref());
-        self.quiet.advance(network, slowest, informed + series.map_or(0, |it| it.changes));
+        let (deliveries, series) = (self.deliveries(), self.series.as_ref());
+        self.quiet.advance(network, (slowest, now), deliveries + series.map_or(0, |it| it.changes));
         if let Some(since) = &mut self.tentative {
-            since.advance(network, slowest, informed);
+            since.advance(network, (slowest, now), deliveries);
         }
         let meets_goal = series.and_then(|series| series.meets_goal);
         let follows_rumor = meets_goal.is_none();
         if meets_goal == Some(true) {
             Some(Stop::Goal)
-        } else if follows_rumor && activities.endless > 0 && self.surviving_uninformed == 0 {
+        } else if follows_rumor && activities.endless > 0 && self.are_all_informed(activities) {
             Some(Stop::AllInformed)
         } else if activities.busy == 0 && activities.endless == 0 {
             Some(Stop::Finished)
@@ -236,6 +294,13 @@ impl Observer {
         } else {
             (self.quiet.count >= network.conditions.patience).then_some(Stop::Stalled)
         }
+    }
+
+    /// A stream's costs would be cut short by the last delivery, so it first has to calm down.
+    fn are_all_informed(&self, activities: ActivityCounts) -> bool {
+        let is_through =
+            |stream: &Deliveries| activities.busy == 0 && stream.are_complete(&self.down);
+        self.surviving_uninformed == 0 && self.stream.as_ref().is_none_or(is_through)
     }
 
     fn take_series(&mut self) {
@@ -249,12 +314,14 @@ impl Observer {
             return since.count >= ROUNDS_TO_CONFIRM;
         }
         let (down, informed) = (&self.down, &self.informed);
-        let is_exhausted = self.reach.as_mut().is_some_and(|reach| {
-            let (is_down, is_informed) = (|it| down[it as usize], |it| informed[it as usize]);
-            reach.is_exhausted(&network.graph, is_down, is_informed)
-        });
+        let (is_down, is_informed) = (|it| down[it as usize], |it| informed[it as usize]);
+        let is_exhausted = match (&self.stream, &mut self.reach) {
+            (Some(stream), _) => stream.are_exhausted(network, down),
+            (None, Some(reach)) => reach.is_exhausted(&network.graph, is_down, is_informed),
+            (None, None) => false,
+        };
         if is_exhausted && self.is_tentative(network) {
-            self.tentative = Some(QuietRounds::after(slowest, self.informed_count.into()));
+            self.tentative = Some(QuietRounds::after(slowest, self.deliveries()));
         }
         is_exhausted && self.tentative.is_none()
     }
@@ -268,7 +335,7 @@ impl Observer {
     }
 
     fn verdict(&self) -> Verdict {
-        Verdict { rumor: self.opening.rumor, informed: self.informed_count }
+        Verdict { rumor: self.opening.rumor, deliveries: self.deliveries() }
     }
 
     pub fn has_tentative_verdict(&self) -> bool {
@@ -284,7 +351,7 @@ impl Observer {
         time: f64,
     ) -> Option<Stop> {
         self.take_series();
-        if let Some(stop) = self.look(network, activities, slowest) {
+        if let Some(stop) = self.look(network, activities, slowest, time) {
             return Some(stop);
         }
         if self.round == network.conditions.max_rounds
@@ -309,7 +376,7 @@ impl Observer {
         let meets_goal = self.series.as_ref().is_some_and(|it| it.meets_goal == Some(true));
         self.arrivals.keep_survivors(&self.down);
         let crashed = self.down.count_ones(..) as u32;
-        let time_to = |percent| self.arrivals.time_to(percent, network.nodes() - crashed);
+        let time_to = |thousandths| self.arrivals.time_to(thousandths, network.nodes() - crashed);
         let is_timed =
             self.rounds_before == 0 && network.conditions.timing.plain_round_time().is_none();
         Spread {
@@ -318,10 +385,16 @@ impl Observer {
             end: Moment { round: self.round, time },
             confirmed: self.has_tentative_verdict().then(|| self.verdict()),
             last_heard: self.arrivals.last(),
-            time_to: [50, 90, 99].map(time_to),
-            reached_at: if is_timed { (1..=100).map(time_to).collect() } else { Vec::new() },
+            time_to: [500, 900, 990, 999].map(time_to),
+            reached_at: if is_timed {
+                (10..=1000).step_by(10).map(time_to).collect()
+            } else {
+                Vec::new()
+            },
             max_lead: 0,
             barrier_polls: 0,
+            late_replies: 0,
+            stream: self.stream.map(|stream| Box::new(stream.finish(&self.down))),
             crashed,
             down: self.down,
             informed: self.informed_count,
@@ -352,5 +425,9 @@ pub(super) fn bytes_per_node(conditions: &Conditions) -> f64 {
     } else {
         0
     };
-    bit_sets + news_of_a_round + (reach + arrivals) as f64 + faults.crash * doomed as f64
+    bit_sets
+        + news_of_a_round
+        + (reach + arrivals) as f64
+        + faults.crash * doomed as f64
+        + Deliveries::bytes_per_node(conditions)
 }

@@ -17,14 +17,14 @@ impl QuietRounds {
         Self { count: 0, ended: round, progress }
     }
 
-    /// Takes note that the slowest running node has ended this round.
-    pub fn advance(&mut self, network: &Network, ended: Round, progress: u64) {
+    /// Takes note that the slowest running node has ended this round by `now`.
+    pub fn advance(&mut self, network: &Network, (ended, now): (Round, f64), progress: u64) {
         if progress != self.progress && ended > self.ended {
             *self = Self::after(ended, progress);
         }
         while self.ended < ended {
             self.ended += 1;
-            self.count += Round::from(!network.faults.is_partitioned(self.ended));
+            self.count += Round::from(!network.faults.is_partitioned(self.ended, now));
         }
     }
 }

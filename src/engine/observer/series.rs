@@ -13,6 +13,13 @@ pub(crate) struct Reading {
     pub meets_goal: Option<bool>,
 }
 
+impl Reading {
+    /// Whether any series has changed since the reading `before`.
+    pub fn differs_from(&self, before: &Self) -> bool {
+        before.values.iter().zip(&self.values).any(|(&before, &now)| differ(before, now))
+    }
+}
+
 /// Reads the nodes as they stood at the end of their last rounds, given which of them are down.
 pub(crate) type SeriesReader = Arc<dyn Fn(&FixedBitSet) -> Reading + Send + Sync>;
 
@@ -40,10 +47,18 @@ impl Series {
         self.values.resize(values.len(), Vec::new());
         let mut has_changed = false;
         for (series, value) in self.values.iter_mut().zip(values) {
-            has_changed |= series.last().is_some_and(|&last| last != value);
+            has_changed |= series.last().is_some_and(|&last| differ(last, value));
             series.push(value);
         }
         self.changes += u64::from(has_changed);
         (self.entries, self.meets_goal) = (round + 1, meets_goal);
+    }
+}
+
+/// Whether two values of a series differ by more than rounding, which can flicker for ever.
+fn differ(first: Option<f64>, second: Option<f64>) -> bool {
+    match first.zip(second) {
+        Some((first, second)) => (first - second).abs() > 1e-12 * first.abs(),
+        None => first != second,
     }
 }

@@ -46,6 +46,10 @@ impl Charge {
         Self { phase: reply.phase, costs }
     }
 
+    pub fn is_message(&self) -> bool {
+        self.costs.messages > 0
+    }
+
     /// With another of the same phase.
     pub fn plus(mut self, other: Self) -> Self {
         self.costs += other.costs;

@@ -30,9 +30,9 @@ pub enum Stop {
     Goal,
 }
 
-/// A tentative `unreachable`. No two of a trial are for one rumor with as many nodes informed.
+/// A tentative `unreachable`. No two of a trial are for one rumor after as many deliveries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Verdict {
     pub rumor: u32,
-    pub informed: u32,
+    pub deliveries: u64,
 }

@@ -24,18 +24,28 @@ const SAMPLE_SIZE: usize = 256;
 pub(super) enum EventKind {
     CallArrives,
     ReplyArrives,
+    /// On timers, that is the node's tick.
     WorkEnds,
 }
 
-/// Something that happens in a node's round. Events are ordered by time, kind, node and slot.
+/// Something that happens to a node. Events are ordered by time, kind, node and index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Event(u128);
 
+/// A node's number and an event's index each take 31 bits.
+pub(super) const MAX_INDEX: u32 = u32::MAX >> 1;
+
 impl Event {
+    /// With the call's slot as its index.
+    #[inline]
+    pub fn of_call(time: f64, kind: EventKind, call: CallId) -> Self {
+        Self::new(time, kind, call.caller, call.slot.into())
+    }
+
     /// `time` is not negative, so its bits are ordered as it is.
     #[inline]
-    pub fn new(time: f64, kind: EventKind, call: CallId) -> Self {
-        let what = (kind as u64) << 40 | u64::from(call.caller) << 8 | u64::from(call.slot);
+    pub fn new(time: f64, kind: EventKind, node: NodeId, index: u32) -> Self {
+        let what = (kind as u64) << 62 | u64::from(node) << 31 | u64::from(index);
         Self(u128::from(time.to_bits()) << 64 | u128::from(what))
     }
 
@@ -46,17 +56,27 @@ impl Event {
 
     #[inline]
     pub fn kind(self) -> EventKind {
-        match (self.0 >> 40) as u8 {
+        match self.0 as u64 >> 62 {
             0 => EventKind::CallArrives,
             1 => EventKind::ReplyArrives,
             _ => EventKind::WorkEnds,
         }
     }
 
+    #[inline]
+    pub fn node(self) -> NodeId {
+        (self.0 >> 31) as NodeId & MAX_INDEX
+    }
+
+    #[inline]
+    pub fn index(self) -> u32 {
+        self.0 as u32 & MAX_INDEX
+    }
+
     /// For the end of work, only its caller counts.
     #[inline]
     pub fn call(self) -> CallId {
-        CallId { caller: (self.0 >> 8) as NodeId, slot: self.0 as u8 }
+        CallId { caller: self.node(), slot: self.0 as u8 }
     }
 }
 
@@ -197,7 +217,7 @@ mod tests {
             let (mut queue, mut heap, mut now) = (EventQueue::default(), BinaryHeap::new(), 0.0);
             for (node, delays) in (0..).zip(bursts.into_iter().chain(vec![vec![]; 1800])) {
                 for delay in delays {
-                    let event = Event::new(now + delay, EventKind::WorkEnds, CallId::first(node));
+                    let event = Event::new(now + delay, EventKind::WorkEnds, node, 0);
                     queue.push(event);
                     heap.push(Reverse(event));
                 }

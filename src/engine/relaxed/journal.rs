@@ -48,13 +48,13 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::network::partner::MAX_FANOUT;
+    use crate::model::MAX_CALLS;
 
     proptest! {
         #![proptest_config(crate::seeded_cases(256))]
 
         #[test]
-        fn steps_are_read_as_they_were_written(calls: Vec<(NodeId, u8)>, fanout in 1..=MAX_FANOUT) {
+        fn steps_are_read_as_they_were_written(calls: Vec<(NodeId, u8)>, fanout in 1..=MAX_CALLS) {
             let kinds = [Step::Plan, Step::Start, Step::Answer, Step::Finish];
             let calls = calls.into_iter().map(|(caller, slot)| CallId { caller, slot: slot % fanout });
             let steps: Vec<_> = kinds.into_iter().cycle().zip(calls).collect();

@@ -3,6 +3,7 @@
 //! With slack, a node's round has four steps. It *plans* on a tick, *starts*, has its calls
 //! *answered*, and *finishes*. The [`SlackTracker`] follows these steps and says which may come next.
 //! Their order is up to virtual time, to racing threads, or to a [`Journal`] of such a race.
+//! On timers a node takes all but the answers at one tick, and the slack is unbounded.
 
 mod event_queue;
 mod journal;
@@ -10,6 +11,7 @@ mod pace;
 mod poisson;
 mod replay;
 mod slack_tracker;
+mod timers;
 mod virtual_time;
 mod waiting;
 
@@ -30,6 +32,7 @@ use crate::{
 pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
     match conditions.timing.mode {
         TimingMode::Poisson => poisson::BYTES_PER_NODE,
+        TimingMode::Timers => timers::bytes_per_node::<P>(conditions),
         TimingMode::Rounds | TimingMode::Live => virtual_time::bytes_per_node::<P>(conditions),
     }
 }
@@ -40,10 +43,12 @@ pub(super) fn run<P: Protocol>(
     mut nodes: impl Nodes<P>,
     control: &Control,
 ) -> Outcome<P> {
-    let spreads = if world.network.conditions.timing.mode == TimingMode::Poisson {
-        vec![poisson::spread(world, &mut nodes, control)]
-    } else {
-        virtual_time::spread_all(&world.network, &mut nodes, control)
+    let spreads = match world.network.conditions.timing.mode {
+        TimingMode::Poisson => vec![poisson::spread(world, &mut nodes, control)],
+        TimingMode::Timers => vec![timers::spread(world, &mut nodes, control)],
+        TimingMode::Rounds | TimingMode::Live => {
+            virtual_time::spread_all(&world.network, &mut nodes, control)
+        }
     };
     Outcome::new(spreads, vec![nodes.into_states()])
 }

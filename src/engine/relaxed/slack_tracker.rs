@@ -1,5 +1,7 @@
 //! Follows each node through its rounds under the slack rule, and tells the observer when to look.
 
+mod timers;
+
 use std::mem::{replace, take};
 
 use super::pace::{Clearance, Pace, must_have_finished};
@@ -12,7 +14,7 @@ use crate::{
         rumor_sequence::Opening,
         world::{News, Tick},
     },
-    model::{Activity, CallId, NodeId, Round, general::Payload},
+    model::{Activity, CallId, NodeId, Round, StreamRumor, general::Payload},
     network::Network,
 };
 
@@ -27,6 +29,8 @@ pub(crate) struct SlackTracker {
     is_sampled: bool,
     max_lead: Round,
     polls: u64,
+    /// The rumors of a stream in the message that is being delivered.
+    noted: Vec<StreamRumor>,
     stop: Option<Stop>,
 }
 
@@ -86,6 +90,7 @@ impl SlackTracker {
             is_sampled: network.conditions.timing.sample.is_some(),
             max_lead: 0,
             polls: 0,
+            noted: Vec::new(),
             stop: None,
         };
         // Under a sample, others may start before the source has planned, and the rumor is not dead.
@@ -235,8 +240,12 @@ impl SlackTracker {
     #[inline]
     fn look_if_all_have_left(&mut self, network: &Network, round: Round) {
         if self.pace.planned.round > round {
-            self.stop = self.observer.look(network, self.activities, self.ended_by_all());
+            self.look(network);
         }
+    }
+
+    pub fn look(&mut self, network: &Network) {
+        self.stop = self.observer.look(network, self.activities, self.ended_by_all(), self.now);
     }
 
     /// A node ends a round when it plans the next.

@@ -169,7 +169,11 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         if way_back == 0.0 {
             self.returning.push(id);
         } else {
-            self.queue.push(Event::new(self.tracker.now + way_back, EventKind::ReplyArrives, id));
+            self.queue.push(Event::of_call(
+                self.tracker.now + way_back,
+                EventKind::ReplyArrives,
+                id,
+            ));
         }
     }
 
@@ -243,7 +247,7 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         let is_periodic = self.network.conditions.timing.periodic;
         let awaits_work = is_periodic || calls.is_empty();
         if awaits_work {
-            self.queue.push(Event::new(end, EventKind::WorkEnds, CallId::first(node)));
+            self.queue.push(Event::of_call(end, EventKind::WorkEnds, CallId::first(node)));
         }
         *self.tracker.awaited(node) = calls.len() as u8 + u8::from(awaits_work);
         let placed = if is_periodic { begin } else { end };
@@ -252,7 +256,7 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
             let id = call.id();
             let [way_there, way_back] = self.durations.legs(id, call.callee, round);
             *self.pending(id) = Pending::Call { call, placed, way_back };
-            self.queue.push(Event::new(placed + way_there, EventKind::CallArrives, id));
+            self.queue.push(Event::of_call(placed + way_there, EventKind::CallArrives, id));
         }
     }
 }

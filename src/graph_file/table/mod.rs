@@ -6,10 +6,11 @@ mod row;
 mod rows;
 mod separator;
 
-pub(super) use cell::{COMMENT_MARKS, Cell, Separator};
+pub(crate) use cell::Separator;
+pub(super) use cell::{COMMENT_MARKS, Cell};
 pub(super) use header::{Header, MAX_TOP_ROWS, simplified, stem};
 pub(super) use row::Row;
-pub(super) use rows::Rows;
+pub(crate) use rows::Rows;
 
 use super::{comments, error::ReadError, options::Reader};
 

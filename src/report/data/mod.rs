@@ -33,13 +33,35 @@ impl<'a> ReportData<'a> {
         Self::of_points(scenario, summary, |_| true)
     }
 
-    /// One for the points that spread a rumor, and one for those of each goal, in the sweep's order.
-    /// No part is compared with another.
+    /// One for the points that spread a rumor, one for those with a stream, and one for those of each
+    /// goal, in the sweep's order. No part is compared with another.
     pub fn parts(&self) -> Vec<Self> {
-        let goal_of = |point: &'a Point| point.protocol.declaration.goal.as_deref();
-        let goals: IndexSet<_> = self.scenario.points().iter().map(goal_of).collect();
-        let part = |goal| Self::of_points(self.scenario, self.summary, |it| goal_of(it) == goal);
-        goals.into_iter().map(part).collect()
+        let kind_of = |point: &'a Point| {
+            let goal = point.protocol.declaration.goal.as_deref();
+            (goal, goal.is_none() && point.conditions.stream.is_some())
+        };
+        let kinds: IndexSet<_> = self.scenario.points().iter().map(kind_of).collect();
+        let part = |kind| Self::of_points(self.scenario, self.summary, |it| kind_of(it) == kind);
+        kinds.into_iter().map(part).collect()
+    }
+
+    /// Whether a part's points have a stream, and no goal.
+    pub fn has_stream(&self) -> bool {
+        self.rows[0].has_stream() && self.rows[0].goal().is_none()
+    }
+
+    pub fn is_in_ms(&self) -> bool {
+        self.rows[0].point.conditions.timing.is_in_ms
+    }
+
+    /// What an axis of times is labelled with.
+    pub fn time_label(&self) -> &'static str {
+        if self.is_in_ms() { "time (ms)" } else { "virtual time" }
+    }
+
+    /// What a stream's rate is counted in.
+    pub fn rate_unit(&self) -> &'static str {
+        if self.is_in_ms() { "per second" } else { "per time unit" }
     }
 
     /// The goal of a part, made safe to show.
@@ -57,6 +79,7 @@ impl<'a> ReportData<'a> {
             name,
             values: IndexSet::new(),
             is_of_a_protocol: scenario.keys().is_of_a_protocol(name),
+            keys_in_ms: scenario.points()[0].conditions.timing.is_in_ms.then(|| &**scenario.keys()),
         }));
         let row = |(point, stats): (&'a Point, _)| {
             let choices = keys.iter_mut().zip(point.swept.values());
@@ -135,7 +158,11 @@ impl<'a> ReportData<'a> {
 
     pub fn title(&self) -> String {
         let name = label::clipped(&plain(self.scenario.name()), 200);
-        if name.trim().is_empty() { "Rumor spreading".into() } else { name }
+        let spreads = self.rows.iter().all(|row| row.goal().is_none());
+        match name.trim() {
+            "" => if spreads { "Rumor spreading" } else { "Gossip" }.into(),
+            _ => name,
+        }
     }
 
     /// The value that every point has, if there is one.
@@ -150,9 +177,11 @@ impl<'a> ReportData<'a> {
         let facts = [
             self.common(|row| row.point.protocol.name()).map(str::to_owned),
             self.common(|row| row.point.conditions.nodes).map(|n| counted(n.into(), "node")),
-            self.common(|row| row.point.conditions.rumors)
-                .filter(|&rumors| rumors > 1)
-                .map(|rumors| counted(rumors.into(), "rumor")),
+            self.common(|row| {
+                row.point.conditions.rumors.max(row.point.conditions.stream_length())
+            })
+            .filter(|&rumors| rumors > 1)
+            .map(|rumors| counted(rumors.into(), "rumor")),
             (self.rows.len() > 1).then(|| counted(self.rows.len() as u64, "point")),
             self.common(|row| row.stats.trials).map(|trials| counted(trials, "trial") + each),
             self.common(|row| row.point.conditions.seed).map(|seed| format!("seed {seed}")),

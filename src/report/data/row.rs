@@ -6,10 +6,11 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use crate::{
+    key::Kind,
     network::timing::TimingMode,
     protocol::MetricLabel,
     report::{label, number::count},
-    scenario::Point,
+    scenario::{KeyTable, Point},
     stats::{Curve, Mean, Metric, PointSummary},
 };
 
@@ -19,6 +20,8 @@ pub(in crate::report) struct SweptKey<'a> {
     pub values: IndexSet<&'a Value>,
     /// Whether only some protocols read it.
     pub is_of_a_protocol: bool,
+    /// The scenario's keys, if its times are in milliseconds.
+    pub keys_in_ms: Option<&'a KeyTable>,
 }
 
 pub(in crate::report) struct Row<'a> {
@@ -56,13 +59,36 @@ impl SweptKey<'_> {
     }
 
     pub fn value(&self, choice: usize) -> String {
-        let value = self.values[choice];
+        let value = &self.with_units(self.name, self.values[choice]);
         let whole =
             value.as_f64().filter(|number| number.fract() == 0.0 && (0.0..1e15).contains(number));
         value
             .as_u64()
             .or(whole.map(|number| number as u64))
             .map_or_else(|| label::value(value), count)
+    }
+
+    /// The value of the key or table `name`, with the unit behind each time.
+    fn with_units(&self, name: &str, value: &Value) -> Value {
+        let field = |(field, value): (&String, _)| {
+            (field.clone(), self.with_units(&format!("{name}.{field}"), value))
+        };
+        match (value, value.as_f64()) {
+            (Value::Object(fields), _) => fields.iter().map(field).collect(),
+            (_, Some(time)) if self.is_in_ms(name) => format!("{time} ms").into(),
+            _ => value.clone(),
+        }
+    }
+
+    pub fn is_in_ms(&self, name: &str) -> bool {
+        self.keys_in_ms
+            .and_then(|keys| keys.find(name))
+            .is_some_and(|key| matches!(key.kind, Kind::Time(_)))
+    }
+
+    /// Whether it sets how often the rumors of a stream are published.
+    pub fn is_of_rate(&self) -> bool {
+        self.name.starts_with("rumor.every")
     }
 
     /// Whether it says which protocol runs, or how, and not under what conditions.
@@ -102,10 +128,34 @@ impl Row<'_> {
         self.point.protocol.declaration.goal.as_deref()
     }
 
-    /// Whether every trial met its goal, or informed all of every rumor.
+    pub fn has_stream(&self) -> bool {
+        self.point.conditions.stream.is_some()
+    }
+
+    /// Whether its result is how soon a rumor informs all, and not a goal or a stream's delays.
+    pub fn follows_rumor(&self) -> bool {
+        self.goal().is_none() && !self.has_stream()
+    }
+
+    /// How many rumors of its stream are published per second, or else per unit of time.
+    pub fn rate(&self) -> Option<f64> {
+        let conditions = &self.point.conditions;
+        Some(
+            if conditions.timing.is_in_ms { 1000.0 } else { 1.0 } / conditions.stream?.every.mean(),
+        )
+    }
+
+    /// What follows a time in a sentence.
+    pub fn time_unit(&self) -> &'static str {
+        if self.point.conditions.timing.is_in_ms { "ms" } else { "time units" }
+    }
+
+    /// Whether every trial met its goal, made 99% of its deliveries, or informed all of every rumor.
     pub fn is_complete(&self) -> bool {
         if self.goal().is_some() {
             return !self.stats.is_partial(Metric::RoundsToGoal);
+        } else if self.has_stream() {
+            return !self.stats.is_partial(Metric::Delay99);
         }
         let (first, further) = (self.stats.all_informed(), self.stats.further_rumors);
         first.hits == first.of && further.hits == further.of

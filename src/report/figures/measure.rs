@@ -118,7 +118,22 @@ pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
         }
     });
     let mut measures: Vec<_> = MEASURES.into_iter().chain(own).collect();
-    if let Some(verb) = report.goal() {
+    if report.has_stream() {
+        measures.retain(|it| it.is_own() || it.is(Metric::Bits));
+        let delay = if report.is_in_ms() { "delay (ms)" } else { "delay (virtual time)" };
+        let of_stream = [
+            ("The p99 delay", delay, Metric::Delay99),
+            ("The p50 delay", delay, Metric::Delay50),
+            ("Deliveries made", "share of the deliveries", Metric::DeliveredShare),
+            ("Traffic", "bytes per node per second", Metric::BytesPerSecond),
+        ];
+        measures.extend(of_stream.map(|(title, unit, metric)| Measure {
+            title: title.into(),
+            unit: unit.into(),
+            value: Value::Mean(metric),
+            matters: |_| true,
+        }));
+    } else if let Some(verb) = report.goal() {
         let costs = [Metric::Calls, Metric::Messages, Metric::Bits];
         measures.retain(|it| it.is_own() || costs.iter().any(|&cost| it.is(cost)));
         let by_time = report.focus.speed == Metric::TimeToGoal;
@@ -128,6 +143,9 @@ pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
             value: Value::Mean(report.focus.speed),
             matters: |_| true,
         });
+    }
+    for measure in measures.iter_mut().filter(|it| it.unit == "virtual time") {
+        measure.unit = report.time_label().into();
     }
     let to_last_heard = [Metric::LastHeardRound, Metric::LastHeardTime];
     measures.retain(|it| it.is(report.focus.metric) || !to_last_heard.iter().any(|&to| it.is(to)));
@@ -186,7 +204,8 @@ impl Measure<'_> {
 
     /// Whether a brief report has it: it says what a speed costs, or a protocol has asked for it.
     pub fn is_main(&self) -> bool {
-        self.is(Metric::Uninformed) || self.is(Metric::Bits) || self.is_own()
+        let main = [Metric::Uninformed, Metric::Bits, Metric::BytesPerSecond, Metric::Delay50];
+        main.into_iter().any(|metric| self.is(metric)) || self.is_own()
     }
 
     /// Whether it is one of a protocol's own metrics.
@@ -203,6 +222,9 @@ impl Measure<'_> {
             }
             Value::Mean(Metric::RoundsToGoal | Metric::TimeToGoal) => {
                 row.stats.met_goal().hits == 0
+            }
+            Value::Mean(metric @ (Metric::Delay50 | Metric::Delay99)) => {
+                row.value(metric).is_none()
             }
             Value::Mean(Metric::FurtherRoundsToAll) => {
                 row.stats.further_rumors.value() == Some(0.0)

@@ -107,7 +107,7 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
     let results = Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All));
     let mut sections = vec![ranking::with_plot(report, results)];
     sections.extend(sweep::sections(report));
-    if report.goal().is_none() {
+    if report.rows[0].follows_rumor() {
         sections.extend([
             rumors::with_plots(report, table(tables::rumors)),
             trade::with_plots(report, table(tables::timing)),

@@ -59,6 +59,11 @@ fn plot(series: &MetricLabel, panel: &Panel, by_time: bool) -> Option<Picture> {
     let last = chart::data(&lines).map(|datum| datum.x).reduce(f64::max)?;
     let (label, along) =
         (clipped(&plain(&series.label), 60), if by_time { "time" } else { "round" });
+    let x = if by_time && panel.rows().any(|row| row.time_unit() == "ms") {
+        "time (ms)"
+    } else {
+        along
+    };
     let unit = if series.is_share() { format!("{} (%)", series.name) } else { series.name.clone() };
     let y = Scale::of_data(&unit.replace('_', " "), chart::data(&lines));
     let notes = [
@@ -68,6 +73,6 @@ fn plot(series: &MetricLabel, panel: &Panel, by_time: bool) -> Option<Picture> {
         by_time.then_some("Each round's end lies at its mean time."),
     ];
     let mut canvas = Canvas::new(&format!("{}, by {along}", capitalised(&label)), &panel.subtitle);
-    Lines { has_bands: true, ..Lines::new(Scale::up_to(along, last), y, lines) }.draw(&mut canvas);
+    Lines { has_bands: true, ..Lines::new(Scale::up_to(x, last), y, lines) }.draw(&mut canvas);
     Some(canvas.finish(notes.into_iter().flatten()))
 }

@@ -61,7 +61,7 @@ fn curves(panel: &Panel) -> Picture {
     let label = if panel.rows().all(|row| row.is_poisson()) {
         "time (mean ticks of a node's clock)"
     } else if by_time {
-        "time"
+        if panel.rows().any(|row| row.time_unit() == "ms") { "time (ms)" } else { "time" }
     } else if panel.rows().any(|row| row.point.conditions.timing.may_drift()) {
         "round of the node that is furthest ahead"
     } else {

@@ -8,10 +8,11 @@ use super::{
     panels::{Panel, PanelLayout},
 };
 use crate::report::{
-    chart::{self, Canvas, Datum, Lines, Picture, Scale, Series, Style},
+    capacity::Capacity,
+    chart::{self, Canvas, Datum, Lines, Picture, Region, Scale, Series, Style},
     data::{ReportData, Row, SLACK, SweptKey},
     label,
-    number::power_of_two,
+    number::{figure, power_of_two},
     selection::selection,
 };
 use crate::{stats::Metric, text::plain};
@@ -33,7 +34,10 @@ pub(super) fn sections(report: &ReportData) -> Vec<Section> {
     }
     // The last key varies fastest, so it is most often what the scenario is about.
     keys.reverse();
-    keys.sort_by_key(|&key| (report.keys[key].is_of_a_protocol, !report.keys[key].is_of_timing()));
+    keys.sort_by_key(|&key| {
+        let key = &report.keys[key];
+        (key.is_of_a_protocol, !key.is_of_rate(), !key.is_of_timing())
+    });
     let max_panels = (PANEL_BUDGET / keys.len().max(1)).clamp(1, MAX_PANELS);
     keys.iter().map(|&key| against(report, key, max_panels, key == keys[0])).collect()
 }
@@ -76,6 +80,8 @@ pub(super) struct KeyAxis<'a> {
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Numbers,
+    /// The times between the rumors of a stream, shown as rumors per second.
+    Rates,
     /// Numbers and a word, such as a slack that ends with "unbounded". They are evenly spaced.
     Ordered,
     Categories,
@@ -84,7 +90,10 @@ enum Kind {
 impl<'a> KeyAxis<'a> {
     pub fn new(report: &'a ReportData, index: usize, section: &mut Section) -> Self {
         let key = &report.keys[index];
+        let is_mean_gap = ["rumor.every", "rumor.every.mean"].contains(&key.name)
+            && key.values.iter().all(|value| value.as_f64() >= Some(1e-9));
         let kind = match key.values.iter().filter(|value| value.is_number()).count() {
+            _ if is_mean_gap => Kind::Rates,
             numbers if numbers == key.values.len() => Kind::Numbers,
             numbers
                 if numbers > 0 && [SLACK, "timing.sample", "max_callers"].contains(&key.name) =>
@@ -97,6 +106,9 @@ impl<'a> KeyAxis<'a> {
         if kind != Kind::Categories {
             let number = |choice: usize| key.values[choice].as_f64().unwrap_or(f64::INFINITY);
             shown.sort_by(|&a, &b| number(a).total_cmp(&number(b)));
+        }
+        if kind == Kind::Rates {
+            shown.reverse();
         }
         let limit = if kind == Kind::Categories { MAX_CATEGORIES } else { MAX_NUMBERS };
         let (shown, left_out) =
@@ -118,12 +130,19 @@ impl<'a> KeyAxis<'a> {
 
     fn position(&self, at: usize) -> f64 {
         let number = self.key.values[self.shown[at]].as_f64();
-        number.filter(|_| self.kind == Kind::Numbers).unwrap_or(at as f64)
+        match (self.kind, number) {
+            (Kind::Numbers, Some(number)) => number,
+            (Kind::Rates, Some(gap)) => (if self.report.is_in_ms() { 1000.0 } else { 1.0 }) / gap,
+            _ => at as f64,
+        }
     }
 
     fn names(&self) -> Vec<String> {
         let numbers = self.shown.iter().map(|&choice| self.key.values[choice].as_u64());
         match numbers.collect::<Option<Vec<_>>>() {
+            _ if self.kind == Kind::Rates => {
+                (0..self.shown.len()).map(|at| figure(self.position(at))).collect()
+            }
             // Millions written out would leave room for few ticks.
             Some(all)
                 if all.iter().all(|it| it.is_power_of_two()) && all.last() > Some(&(1 << 16)) =>
@@ -137,6 +156,8 @@ impl<'a> KeyAxis<'a> {
     fn label(&self) -> String {
         let words = label::key(self.key.name);
         match self.key.name.rsplit('.').next() {
+            _ if self.kind == Kind::Rates => format!("rumors {}", self.report.rate_unit()),
+            _ if self.key.is_in_ms(self.key.name) => format!("{words} (ms)"),
             Some("slack") => format!("{words} (rounds)"),
             Some("latency" | "round_time") => format!("{words} (virtual time)"),
             _ => words,
@@ -164,14 +185,37 @@ impl<'a> KeyAxis<'a> {
         let mut notes = Vec::from_iter(marks_explained(&series));
         notes.extend(has_gaps.then_some(match self.report.goal() {
             Some(_) => "No marker: no trial met the goal.",
+            None if self.report.has_stream() => "No marker: no trial made so many deliveries.",
             None => "No marker: no trial informed all.",
         }));
         notes.extend(IndexSet::<_>::from_iter(panel.rows().filter_map(|row| measure.caveat(row))));
 
-        let title = format!("{}, by {}", measure.title, self.key.title());
+        let regions = if measure.is(Metric::Delay99) { self.keeping_up(panel) } else { Vec::new() };
+        notes.extend(
+            regions
+                .first()
+                .map(|_| "It keeps up while the p99 delay is within twice its lowest value."),
+        );
+
+        let along = if self.kind == Kind::Rates { "rate".into() } else { self.key.title() };
+        let title = format!("{}, by {along}", measure.title);
         let mut canvas = Canvas::new(&title, &panel.subtitle);
-        self.draw(&mut canvas, measure.scale(&series), series);
+        self.draw(&mut canvas, measure.scale(&series), series, regions);
         Some(canvas.finish(notes))
+    }
+
+    /// The rates with which a panel's only line keeps up.
+    fn keeping_up(&self, panel: &Panel) -> Vec<Region> {
+        let region = |capacity: Capacity| {
+            let ends = [capacity.quickest.rate()?, capacity.last.rate()?];
+            Some(Region { name: format!("keeps up to {}", figure(ends[1])), ends })
+        };
+        match &panel.lines[..] {
+            [line] if self.kind == Kind::Rates => {
+                Capacity::of(&line.rows).and_then(region).into_iter().collect()
+            }
+            _ => Vec::new(),
+        }
     }
 
     /// A line for each protocol whose analysis covers the panel.
@@ -187,16 +231,16 @@ impl<'a> KeyAxis<'a> {
         theories.into_iter().map(line).collect()
     }
 
-    fn draw(&self, canvas: &mut Canvas, y: Scale, series: Vec<Series>) {
+    fn draw(&self, canvas: &mut Canvas, y: Scale, series: Vec<Series>, regions: Vec<Region>) {
         let names = self.names();
         let x = match self.kind {
             Kind::Categories => return chart::dots(canvas, &names, &y, &series),
             Kind::Ordered => Scale::ordinal(&format!("{}, not to scale", self.label()), names),
-            Kind::Numbers => {
+            Kind::Numbers | Kind::Rates => {
                 let positions = (0..names.len()).map(|at| self.position(at));
                 Scale::through(&self.label(), positions.zip(names).collect())
             }
         };
-        Lines { is_dodged: true, ..Lines::new(x, y, series) }.draw(canvas);
+        Lines { is_dodged: true, regions, ..Lines::new(x, y, series) }.draw(canvas);
     }
 }

@@ -21,12 +21,12 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
     let axis = KeyAxis::new(report, key, &mut section);
     let panels = PanelLayout { report, rows, along: Some(key), max_panels: 6 }.panels(&mut section);
     section.plot_each("time-against-missed", Priority::Main, &panels, |panel| {
-        Some(plot(&axis, panel))
+        Some(plot(&axis, panel, report.time_label()))
     });
     section
 }
 
-fn plot(axis: &KeyAxis, panel: &Panel) -> Picture {
+fn plot(axis: &KeyAxis, panel: &Panel, time: &str) -> Picture {
     // The time to inform all does not exist where nodes are missed, so this is the whole run's.
     let datum = |row: &Row, is_tagged: bool| {
         let tag = is_tagged.then(|| label::value(&row.point.swept[SLACK]));
@@ -39,7 +39,7 @@ fn plot(axis: &KeyAxis, panel: &Panel) -> Picture {
         axis.stops(rows).map(|(_, row)| datum(row?, is_tagged)).collect()
     });
     let x = Scale::of_ratios(
-        "virtual time until the run ends",
+        &format!("{time} until the run ends"),
         chart::data(&series).map(|datum| datum.x),
     );
     let y = Scale::of_data("uninformed nodes", chart::data(&series));

@@ -16,8 +16,11 @@ const MAX_KEYS: usize = 2;
 ///
 /// The error rate is split evenly over these questions and so many `further` ones, whose share it gives.
 pub(super) fn compare<'r>(report: &'r ReportData, further: usize) -> (Vec<Finding<'r>>, f64) {
-    let is_condition =
-        |key: &SweptKey| !key.chooses_protocol() && !["name", "seed", "trials"].contains(&key.name);
+    let is_condition = |key: &SweptKey| {
+        !key.chooses_protocol()
+            && !key.is_of_rate()
+            && !["name", "seed", "trials"].contains(&key.name)
+    };
     let settings = lines(report, |key| key.chooses_protocol(), |_| true);
     let of_key = |key: usize| {
         let is_it = |other: &SweptKey| other.name == report.keys[key].name;
@@ -46,7 +49,7 @@ pub(super) fn compare<'r>(report: &'r ReportData, further: usize) -> (Vec<Findin
 }
 
 /// The sets of two or more `wanted` rows that differ only in the keys that are `varied`.
-fn lines<'r>(
+pub(super) fn lines<'r>(
     report: &'r ReportData,
     varied: impl Fn(&SweptKey) -> bool,
     wanted: impl Fn(&Row) -> bool,

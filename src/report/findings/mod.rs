@@ -3,6 +3,7 @@
 //! Each is first a [`Finding`], which is computed from the rows, and is then put in words.
 
 mod comparisons;
+mod stream_words;
 #[cfg(test)]
 mod tests;
 mod words;
@@ -10,10 +11,14 @@ mod words;
 use indexmap::IndexSet;
 
 use super::{
+    capacity::Capacity,
     data::{ReportData, Row},
     ranking::Ranking,
 };
-use crate::stats::Metric;
+use crate::{protocol::MetricLabel, stats::Metric};
+
+/// The most lines of a sweep of rates that get a sentence.
+const MAX_CAPACITIES: usize = 3;
 
 /// One thing that the records show.
 enum Finding<'r> {
@@ -41,10 +46,17 @@ enum Finding<'r> {
     Misses(Vec<&'r Row<'r>>, Option<Ranking<'r>>),
     FurtherMisses(Vec<&'r Row<'r>>),
     AllInformed(Vec<&'r Row<'r>>),
-    /// How soon one point met its goal.
+    /// How soon one point met its goal, in the trials that did.
     Goal(&'r Row<'r>),
     /// How often the goal was met.
     GoalsMet(Vec<&'r Row<'r>>),
+    /// The rows with the lowest and the highest mean of a goal's first metric, which may tell how well it was met.
+    Metric(&'r MetricLabel, [&'r Row<'r>; 2]),
+    Capacity(Capacity<'r>),
+    /// One point's stream.
+    Delays(&'r Row<'r>),
+    /// The point whose stream delivered the least.
+    Delivered(&'r Row<'r>),
 }
 
 pub(super) fn findings(report: &ReportData) -> Vec<String> {
@@ -55,7 +67,11 @@ pub(super) fn findings(report: &ReportData) -> Vec<String> {
         if let Some(first) = sentences.first_mut().filter(|_| parts.len() > 1) {
             let names: IndexSet<_> =
                 part.rows.iter().map(|row| row.point.protocol.name()).collect();
-            *first = format!("Of {}: {first}", names.into_iter().collect::<Vec<_>>().join(", "));
+            let names = names.into_iter().collect::<Vec<_>>().join(", ");
+            *first = format!(
+                "Of {names}{}: {first}",
+                if part.has_stream() { " with a stream" } else { "" }
+            );
             sentences = vec![sentences.join(" ")];
         }
         sentences
@@ -70,8 +86,22 @@ fn find<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
     };
     if first.goal().is_some() {
         let (comparisons, _) = comparisons::compare(report, 0);
-        let opening = rows.iter().find(|row| row.is_complete()).map(|&row| Finding::Goal(row));
-        return opening.into_iter().chain(comparisons).chain([Finding::GoalsMet(rows)]).collect();
+        let has_met = |row: &&&Row| row.stats.met_goal().hits > 0;
+        let opening = rows.iter().find(|row| row.is_complete()).or(rows.iter().find(has_met));
+        let metric = report.own_metrics().into_iter().find(|metric| metric.is_plotted);
+        let metric = metric
+            .and_then(|it| Some(Finding::Metric(it, extremes(&rows, |row| row.own_value(it))?)));
+        let opening = opening.map(|&row| Finding::Goal(row)).into_iter();
+        return opening.chain(comparisons).chain([Finding::GoalsMet(rows)]).chain(metric).collect();
+    }
+    if report.has_stream() {
+        let by_rate = comparisons::lines(report, |key| key.is_of_rate(), |_| true);
+        let capacities = by_rate.iter().filter_map(|rows| Capacity::of(rows)).take(MAX_CAPACITIES);
+        let least =
+            extremes(&rows, |row| row.value(Metric::DeliveredShare)).filter(|_| rows.len() > 1);
+        let findings = capacities.map(Finding::Capacity).chain([Finding::Delays(first)]);
+        let findings = findings.chain(comparisons::compare(report, 0).0);
+        return findings.chain(least.map(|[least, _]| Finding::Delivered(least))).collect();
     }
     let first_missed = rows.iter().any(|row| row.value(Metric::Uninformed) > Some(0.0));
     let (mut findings, error_rate) = comparisons::compare(report, first_missed.into());
@@ -92,6 +122,16 @@ fn find<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
         findings.push(Finding::AllInformed(rows));
     }
     findings
+}
+
+/// Of the rows that have the figure, those with the lowest and the highest.
+fn extremes<'r>(
+    rows: &[&'r Row<'r>],
+    figure: impl Fn(&Row) -> Option<f64>,
+) -> Option<[&'r Row<'r>; 2]> {
+    let mut rows: Vec<_> = rows.iter().filter_map(|&row| Some((row, figure(row)?))).collect();
+    rows.sort_by(|a, b| a.1.total_cmp(&b.1));
+    Some([rows.first()?.0, rows.last()?.0])
 }
 
 impl Finding<'_> {

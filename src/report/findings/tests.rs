@@ -49,7 +49,7 @@ fn a_key_that_cannot_matter_has_an_effect_on_at_most_one_seed_in_twenty() {
 fn where_the_misses_do_not_differ_the_last_node_reached_decides() {
     let gnp = "nodes = 2000\ntrials = 5\ntopology = { kind = 'gnp', degree = 6 }";
     let protocols = text(&format!("{gnp}\nsweep.protocol = ['push', 'push-pull']"));
-    assert!(protocols.contains("push-pull did best"), "{protocols}");
+    assert!(protocols.contains("push-pull was quickest"), "{protocols}");
     assert!(protocols.contains("rounds to the last node reached"), "{protocols}");
     let loss = text(&format!("{gnp}\nprotocol = 'push-pull'\nsweep.faults.loss = [0, 0.8]"));
     assert!(loss.contains("loss probability changed the rounds to the last node"), "{loss}");
@@ -80,10 +80,13 @@ fn a_goal_gets_no_word_on_informed_nodes_and_is_not_ranked_against_a_rumor() {
 
 /// The numbers in a text, each with half a unit of its last digit.
 fn numbers(text: &str) -> Vec<(f64, f64)> {
-    let text = text.replace("95%", "").replace('−', "-");
+    let text = text.replace("95% interval", "").replace('−', "-");
     let words = text.split(|it: char| !it.is_ascii_alphanumeric() && !"-.,".contains(it));
     let number = |word: &str| {
         let word = word.trim_end_matches(['.', ',']).replace(',', "");
+        if let Some((_, power)) = word.split_once('e') {
+            return Some((word.parse().ok()?, 0.005 * 10f64.powi(power.parse().ok()?)));
+        }
         let decimals = word.split_once('.').map_or(0, |(_, decimals)| decimals.len());
         Some((word.parse().ok()?, 0.5 * 0.1f64.powi(decimals as i32) + 1e-9))
     };
@@ -117,6 +120,10 @@ impl Witness<'_> {
 
     /// A figure of each of the row's trials. A share is in percent.
     fn values(&self, row: &Row, metric: Metric) -> Vec<f64> {
+        let has_it = |record: &&Record| {
+            record.rounds_to_goal.is_some()
+                || ![Metric::RoundsToGoal, Metric::TimeToGoal].contains(&metric)
+        };
         let value = |record: &Record| {
             let rumors = record.rumors.as_deref().unwrap_or_default();
             let survivors =
@@ -128,6 +135,16 @@ impl Witness<'_> {
                 Metric::Rounds => record.rounds as f64,
                 Metric::RoundsToGoal => record.rounds_to_goal.unwrap() as f64,
                 Metric::TimeToGoal => record.time_to_goal.unwrap(),
+                Metric::Delay50 => record.stream.unwrap().delay.p50.unwrap_or(f64::INFINITY),
+                Metric::Delay99 => record.stream.unwrap().delay.p99.unwrap_or(f64::INFINITY),
+                Metric::DeliveredShare => 100.0 * record.stream.unwrap().delivered_share,
+                Metric::Copies => record
+                    .stream
+                    .map(|it| it.copies as f64 / (it.rumors * record.nodes) as f64)
+                    .unwrap(),
+                Metric::BytesPerSecond => {
+                    125.0 * record.bits.total as f64 / record.nodes as f64 / record.time.unwrap()
+                }
                 Metric::Uninformed => record.uninformed as f64,
                 Metric::Survivors => survivors as f64,
                 Metric::TimeToHalf => record.time_to.unwrap().p50.unwrap(),
@@ -148,7 +165,7 @@ impl Witness<'_> {
                 other => panic!("no finding has {other:?}"),
             }
         };
-        self.records_of(&[row]).map(value).collect()
+        self.records_of(&[row]).filter(has_it).map(value).collect()
     }
 
     fn lags(&self, ranking: &Ranking, row: &Row) -> Vec<f64> {
@@ -226,7 +243,8 @@ impl Witness<'_> {
         self.expect_mean(first, ranking.metric);
         let others = ranking.rows[1..].iter().map(|it| it.0);
         let (behind, level): (Vec<_>, Vec<_>) = others.partition(|row| ranking.is_behind(row));
-        assert_eq!(self.text.contains("did best"), level.is_empty());
+        let best = if ranking.is_by_misses() { "did best" } else { "was quickest" };
+        assert_eq!(self.text.contains(best), level.is_empty());
         let is_even = self.text.contains("in every trial");
         assert!(
             !is_even
@@ -299,6 +317,30 @@ impl Witness<'_> {
         }
     }
 
+    fn capacity(&mut self, &Capacity { quickest, last, overloaded }: &Capacity) {
+        let others = self.report.keys_where(|key| key.name != "rumor.every");
+        let rate = |row: &Row| 1000.0 / row.point.swept["rumor.every"].as_f64().unwrap();
+        let delay = |row: &Row| mean(&self.values(row, Metric::Delay99));
+        for row in
+            self.report.rows.iter().filter(|it| it.choices_of(&others) == last.choices_of(&others))
+        {
+            assert!(delay(row) >= delay(quickest) - 1e-9);
+            assert!(
+                delay(row) <= 2.0 * delay(quickest)
+                    || !(rate(quickest)..=rate(last)).contains(&rate(row))
+            );
+            assert!(
+                rate(row) <= rate(last) || overloaded.is_some_and(|next| rate(next) <= rate(row))
+            );
+        }
+        assert!(overloaded.is_none_or(|row| delay(row) > 2.0 * delay(quickest)));
+        let beyond = overloaded
+            .map(|row| [rate(row), if delay(row).is_finite() { delay(row) } else { 99.0 }]);
+        self.expected
+            .extend([rate(last), delay(quickest)].into_iter().chain(beyond.into_iter().flatten()));
+        self.expect_words(&self.report.name_by(last, &others));
+    }
+
     fn check(mut self, finding: &Finding) {
         let report = self.report;
         match finding {
@@ -345,6 +387,53 @@ impl Witness<'_> {
                 let conditions = report.keys_where(|key| key.name != "protocol");
                 self.expect_words(&report.settings(&row.effective, &conditions));
                 self.expect_estimate(row, report.focus.speed);
+                let met = self.values(row, report.focus.speed).len();
+                self.expected.extend((met < self.records_of(&[row]).count()).then_some(met as f64));
+            }
+            Finding::Metric(metric, ends) => {
+                let of = |row: &Row| {
+                    mean(
+                        &self
+                            .records_of(&[row])
+                            .map(|it| it.metric(&metric.name).unwrap())
+                            .collect::<Vec<_>>(),
+                    )
+                };
+                let [lowest, highest] = ends.map(of);
+                assert!(
+                    report
+                        .rows
+                        .iter()
+                        .all(|row| (lowest - 1e-9..=highest + 1e-9).contains(&of(row)))
+                );
+                self.expected.push(lowest);
+                if self.text.contains("ran from") {
+                    self.expected.push(highest);
+                    ends.iter().for_each(|row| self.expect_words(&report.name_of(row)));
+                }
+            }
+            Finding::Capacity(capacity) => self.capacity(capacity),
+            Finding::Delays(row) => {
+                self.expect_words(&report.settings(&row.effective, &report.keys_where(|_| true)));
+                for metric in [Metric::DeliveredShare, Metric::Copies, Metric::BytesPerSecond] {
+                    self.expect_mean(row, metric);
+                }
+                for (metric, words) in
+                    [(Metric::Delay50, "half within"), (Metric::Delay99, "99% within")]
+                {
+                    if mean(&self.values(row, metric)).is_finite() {
+                        self.expect_words(words);
+                        self.expect_estimate(row, metric);
+                    }
+                }
+            }
+            Finding::Delivered(least) => {
+                let share = |row: &Row| mean(&self.values(row, Metric::DeliveredShare));
+                assert!(report.rows.iter().all(|row| share(row) >= share(least) - 1e-9));
+                if share(least) < 100.0 {
+                    self.expect_words(&report.name_of(least));
+                    self.expect_mean(least, Metric::DeliveredShare);
+                }
             }
             Finding::GoalsMet(rows) => {
                 let all = self.records_of(rows).count() as f64;
@@ -407,13 +496,35 @@ proptest! {
             "protocol = '{protocol}'\nnodes = 48\ntrials = {trials}\nseed = {seed}\n{conditions}\n[sweep]\n{axes}"
         );
         prop_assume!(!toml.contains("push-sum") || !toml.contains("rumor.count"));
-        with_report(&toml, |whole, records| {
-            let parts = whole.parts();
-            for (report, finding) in parts.iter().flat_map(|it| find(it).into_iter().map(move |finding| (it, finding))) {
+        check_findings(&toml);
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::seeded_cases(24))]
+
+    #[test]
+    fn so_does_each_on_a_stream(
+        axes in subsequence(&["rumor.every = ['1s', '50ms', '2s', '10ms']", "fanout = [1, 3]", "faults.loss = [0, 0.8]"], 0..=2),
+        trials in prop::sample::select(&[1, 4][..]),
+        seed in 0..1000,
+    ) {
+        check_findings(&format!(
+            "protocol = 'memberlist'\nnodes = 24\ntrials = {trials}\nseed = {seed}\nmemberlist.packet_bytes = 300\n\
+             rumor = {{ count = 20, every = '1s' }}\ntiming = {{ mode = 'timers', round_time = '200ms' }}\n[sweep]\n{}",
+            axes.join("\n")
+        ));
+    }
+}
+
+fn check_findings(toml: &str) {
+    with_report(toml, |whole, records| {
+        for report in &whole.parts() {
+            for finding in find(report) {
                 if let Some(text) = &finding.words(report) {
                     Witness { report, records, text, expected: Vec::new() }.check(&finding);
                 }
             }
-        });
-    }
+        }
+    });
 }

@@ -1,10 +1,10 @@
 //! Findings in words.
 
-use super::Finding;
+use super::{Finding, stream_words};
 use crate::{
     report::{
         data::{ReportData, Row},
-        label::capitalised,
+        label::{capitalised, clipped},
         number::{count, counted, figure, interval, mean_and_margin, percent},
         ranking::{ERROR_RATE, Ranking},
     },
@@ -67,14 +67,21 @@ impl Finding<'_> {
             }
             Self::Goal(row) => {
                 let (metric, verb) = (report.focus.speed, report.goal()?);
-                let unit = if metric == Metric::TimeToGoal { "time units" } else { "rounds" };
+                let unit = if metric == Metric::TimeToGoal { row.time_unit() } else { "rounds" };
                 let conditions = report.keys_where(|key| key.name != "protocol");
                 let setting = report.settings(&row.effective, &conditions);
-                let (name, mean) = (row.point.protocol.name(), whole_mean(row, metric)?);
+                let (name, mean) = (row.point.protocol.name(), estimate(row, metric)?);
+                let (met, trials) = (row.stats.met_goal().hits, row.stats.trials);
+                let over = if met < trials {
+                    format!(" over the {} that met the goal", counted(met, "trial"))
+                } else {
+                    String::new()
+                };
                 let place = if setting.is_empty() { setting } else { format!(" at {setting}") };
-                let interval =
-                    if row.stats.trials > 1 { " (95% interval of the mean)" } else { "" };
-                Some(format!("On average, {name} took {mean} {unit} to {verb}{place}{interval}."))
+                let interval = if met > 1 { " (95% interval of the mean)" } else { "" };
+                Some(format!(
+                    "On average{over}, {name} took {mean} {unit} to {verb}{place}{interval}."
+                ))
             }
             Self::GoalsMet(rows) => Some(match rows.iter().map(|row| row.stats.met_goal()).sum() {
                 Share { hits, of } if hits == of => "Every trial met its goal.".into(),
@@ -86,6 +93,26 @@ impl Finding<'_> {
                     )
                 }
             }),
+            Self::Metric(metric, ends) => {
+                let value = |row: &Row| {
+                    let mean = row.own_value(metric)?;
+                    Some(if metric.is_share() { percent(mean, 1) } else { figure(mean) })
+                };
+                let (label, [lowest, highest]) =
+                    (clipped(&plain(&metric.label), 60), ends.map(value));
+                let [low_name, high_name] = ends.map(|row| quoted(report.name_of(row)));
+                Some(match (lowest?, highest?) {
+                    (lowest, highest) if lowest == highest => {
+                        format!("The mean of “{label}” was {lowest}.")
+                    }
+                    (lowest, highest) => format!(
+                        "The mean of “{label}” ran from {lowest} for {low_name} to {highest} for {high_name}."
+                    ),
+                })
+            }
+            Self::Capacity(capacity) => stream_words::capacity(report, capacity),
+            Self::Delays(row) => stream_words::delays(report, row),
+            Self::Delivered(row) => stream_words::delivered(report, row),
             Self::AllInformed(rows) => Some(format!("Every trial informed all {}.", nodes(rows))),
         }
     }
@@ -109,7 +136,8 @@ fn protocols(ranking: &Ranking, name: Name) -> String {
     let others = |all: usize| counted(all as u64 - 1, "other");
     let (first, result) = (name(first), ranking.result(lowest));
     let leader = match level[..] {
-        [] => format!("{first} did best, and {result}"),
+        [] if ranking.is_by_misses() => format!("{first} did best, and {result}"),
+        [] => format!("{first} was quickest, and {result}"),
         [next, ..] if level.iter().all(|it| ranking.lag(it.0).is_none()) => {
             let others = if level.len() > 1 {
                 format!(" and {}", others(level.len()))
@@ -225,7 +253,7 @@ fn shares(ranking: &Ranking, name: Name) -> String {
 fn reach(row: &Row, name: &str) -> Option<String> {
     let by_time = row.is_timed() && !row.point.is_live();
     let (unit, variation) = match row.stats.variation() {
-        [_, time] if by_time => ("time units", time),
+        [_, time] if by_time => (row.time_unit(), time),
         [rounds, _] => ("rounds", rounds),
     };
     let nodes = nodes(&[row]);
@@ -252,14 +280,17 @@ fn reach(row: &Row, name: &str) -> Option<String> {
 }
 
 /// A mean with its margin, if every trial has the figure.
-fn whole_mean(row: &Row, metric: Metric) -> Option<String> {
+pub(super) fn whole_mean(row: &Row, metric: Metric) -> Option<String> {
+    estimate(row, metric).filter(|_| !row.stats.is_partial(metric))
+}
+
+fn estimate(row: &Row, metric: Metric) -> Option<String> {
     let (mean, margin) = mean_and_margin(row.stats.mean(metric))?;
-    (!row.stats.is_partial(metric))
-        .then(|| margin.map_or(mean.clone(), |it| format!("{mean} {it}")))
+    Some(margin.map_or(mean.clone(), |it| format!("{mean} {it}")))
 }
 
 /// A name that has commas of its own, set off from the sentence.
-fn quoted(name: String) -> String {
+pub(super) fn quoted(name: String) -> String {
     if name.contains(' ') { format!("“{name}”") } else { name }
 }
 
@@ -273,6 +304,7 @@ impl Ranking<'_> {
     fn scope(&self) -> Option<&'static str> {
         self.is_partial.then(|| match self.rows[0].0.goal() {
             Some(_) => "among the points that always met the goal",
+            None if self.metric == Metric::Delay99 => "among the points that always made their p99",
             None => "among the points that missed the fewest nodes",
         })
     }
@@ -287,6 +319,7 @@ impl Ranking<'_> {
         match (self.metric, are_complete) {
             (Metric::MissedShare, _) => "share of nodes missed",
             (Metric::FurtherMissedShare, _) => "share of nodes that a further rumor missed",
+            (Metric::Delay99, _) => "p99 delay",
             (Metric::Elapsed, _) => "seconds of real time per trial",
             (Metric::LastHeardTime, true) => "time to inform all",
             (Metric::LastHeardTime, false) => "time to the last node reached",
@@ -306,18 +339,34 @@ impl Ranking<'_> {
             Metric::FurtherMissedShare => {
                 format!("missed {value} of the nodes with a further rumor")
             }
+            Metric::Delay99 => format!("had a p99 delay of {value}"),
+            _ if self.is_in_ms() => {
+                format!("took {value} {}", self.figure().trim_start_matches("time "))
+            }
             _ => format!("took {value} {}", self.figure().replacen("time to", "time units to", 1)),
         }
     }
 
     fn value(&self, mean: f64) -> String {
-        if self.is_by_misses() { percent(mean, 1) } else { figure(mean) }
+        let unit = if self.is_in_ms() { " ms" } else { "" };
+        if self.is_by_misses() { percent(mean, 1) } else { figure(mean) + unit }
+    }
+
+    fn is_in_ms(&self) -> bool {
+        matches!(self.metric, Metric::LastHeardTime | Metric::TimeToGoal | Metric::Delay99)
+            && self.rows[0].0.point.conditions.timing.is_in_ms
     }
 
     /// The difference by which a row is clearly behind the first.
     fn evidence(&self, row: &Row) -> String {
-        let (lag, (scale, unit)) =
-            (self.lag(row), if self.is_by_misses() { (100.0, " points") } else { (1.0, "") });
+        let (lag, (scale, unit)) = (
+            self.lag(row),
+            if self.is_by_misses() {
+                (100.0, " points")
+            } else {
+                (1.0, if self.is_in_ms() { " ms" } else { "" })
+            },
+        );
         let most = if self.is_by_misses() { 1.0 } else { f64::MAX };
         let ends =
             lag.interval(self.error_rate).unwrap_or_default().map(|end| scale * end.min(most));

@@ -6,6 +6,7 @@ mod results;
 mod rumors;
 mod series;
 mod spreading;
+mod stream;
 mod timing;
 
 pub(super) use protocols::{metrics, phases};
@@ -61,6 +62,7 @@ impl Table {
 pub(super) struct TableBuilder<'a, Part> {
     lines: Vec<(&'a Row<'a>, Part)>,
     table: Table,
+    is_in_ms: bool,
 }
 
 impl<'a> TableBuilder<'a, ()> {
@@ -74,6 +76,7 @@ impl<'a, Part> TableBuilder<'a, Part> {
     fn of_parts(title: &'static str, report: &ReportData, lines: Vec<(&'a Row<'a>, Part)>) -> Self {
         let mut builder = Self {
             lines,
+            is_in_ms: report.is_in_ms(),
             table: Table { title, columns: Vec::new(), main_columns: None, notes: Vec::new() },
         };
         if report.keys.is_empty() {
@@ -99,7 +102,7 @@ impl<'a, Part> TableBuilder<'a, Part> {
         self.table.columns.push(Column { heading: heading.into(), is_number: false, cells });
     }
 
-    /// Adds a column, unless it has nothing to say on any line.
+    /// Adds a column, unless it has nothing to say on any line. One of times gets their unit.
     fn column(
         &mut self,
         heading: &str,
@@ -110,7 +113,12 @@ impl<'a, Part> TableBuilder<'a, Part> {
         if cells.iter().any(Option::is_some) {
             let blank = if is_number { NONE } else { "" };
             let cells = cells.into_iter().map(|cell| cell.unwrap_or(blank.into())).collect();
-            self.table.columns.push(Column { heading: heading.into(), is_number, cells });
+            let unit = if self.is_in_ms && heading.starts_with("time") { " (ms)" } else { "" };
+            self.table.columns.push(Column {
+                heading: format!("{heading}{unit}"),
+                is_number,
+                cells,
+            });
         }
     }
 

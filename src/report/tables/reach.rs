@@ -17,12 +17,17 @@ pub(in crate::report) fn reach(report: &ReportData, limit: usize) -> Table {
         table.marked_mean("time\nto 50%", Metric::TimeToHalf);
         table.marked_mean("time\nto 90%", Metric::TimeTo90);
         table.estimate("time\nto 99%", |()| Metric::TimeTo99);
+        // Among fewer nodes, that is all of them.
+        if table.any(|row| row.is_timed() && row.point.conditions.nodes >= 1000) {
+            table.marked_mean("time\nto 99.9%", Metric::TimeTo999);
+        }
         table.estimate("time\nto all", |()| Metric::TimeToAll);
     }
     table.estimate("redundancy", |()| Metric::Redundancy);
     for (heading, metric) in [
         ("refused calls\nper node", Metric::RefusedCalls),
         ("polls\nper node", Metric::BarrierPolls),
+        ("late replies\nper node", Metric::LateReplies),
     ] {
         if table.any(|row| row.value(metric) > Some(0.0)) {
             table.mean(heading, metric);

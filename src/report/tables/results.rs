@@ -36,6 +36,9 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
     if report.key("nodes").is_none() && report.common(|row| row.point.conditions.nodes).is_none() {
         table.number("nodes", |row, ()| Some(count(row.point.conditions.nodes.into())));
     }
+    if report.has_stream() {
+        return super::stream::results(table, report, left_out);
+    }
     let goal = report.goal();
     let heading = |metric| match (metric, &goal) {
         (Metric::RoundsToGoal, Some(verb)) => format!("rounds to\n{verb}"),
@@ -149,7 +152,7 @@ fn add_context(table: &mut TableBuilder<()>, report: &ReportData) {
     }
 }
 
-fn stops(row: &Row) -> Option<String> {
+pub(super) fn stops(row: &Row) -> Option<String> {
     let stops = [
         (row.stats.round_limit, "round-limit"),
         (row.stats.unreachable, "unreachable"),
@@ -180,7 +183,7 @@ fn explain(table: &mut TableBuilder<()>, has_goal: bool) {
     );
     table.note_if(
         |row| row.point.conditions.timing.may_drift() && !row.is_poisson(),
-        "With slack, rounds are the leading node's, and idle nodes use up `max_rounds` too.",
+        "Where nodes drift apart, rounds are the leading node's, and idle nodes use up `max_rounds` too.",
     );
     table.note_if(
         Row::has_many_rumors,

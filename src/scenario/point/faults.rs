@@ -2,20 +2,23 @@
 
 use std::sync::Arc;
 
+use serde_json::Value;
+
 use super::PointBuilder;
 use crate::{
+    key::time,
     model::{Round, log_of, paper_probability},
     network::{
         churn::Churn,
         faults::FaultModel,
-        partitions::{Partition, Partitions},
-        timing::TimingMode,
+        partitions::{Group, Partition, Partitions, Span},
+        timing::{Timing, TimingMode},
     },
     scenario::problem::Problem,
 };
 
 impl PointBuilder<'_> {
-    pub(super) fn faults(&mut self, nodes: u32, mode: TimingMode) -> Result<FaultModel, Problem> {
+    pub(super) fn faults(&mut self, nodes: u32, timing: &Timing) -> Result<FaultModel, Problem> {
         const CHURN: [&str; 2] = ["faults.churn.up", "faults.churn.down"];
         let crash = self.settings.value("faults.crash").as_f64();
         let has_churn = self.has_all_or_none(&CHURN, &CHURN)?;
@@ -23,27 +26,66 @@ impl PointBuilder<'_> {
             crash: crash.unwrap_or_else(|| paper_probability(log_of(nodes))),
             crash_until: self.settings.get("faults.crash_until"),
             loss: self.settings.get("faults.loss"),
-            partitions: self.partitions(mode),
+            partitions: self.partitions(timing)?,
+            regions: timing.regions.clone(),
             churn: has_churn.then(|| self.settings.table::<Churn>("faults.churn")),
         })
     }
 
-    fn partitions(&mut self, mode: TimingMode) -> Arc<Partitions> {
+    fn partitions(&mut self, timing: &Timing) -> Result<Arc<Partitions>, Problem> {
         const KEY: &str = "faults.partitions";
-        let settings = self.settings;
-        let partitions = self.shared(KEY, || Partitions::new(settings.get(KEY)));
+        let listed = self.settings.value(KEY).as_array().into_iter().flatten();
+        let partitions = self.shared(&[KEY], || Partitions::new(listed.map(partition).collect()));
         let [max_rounds, rumors] =
             ["max_rounds", "rumor.count"].map(|it| self.settings.get::<Round>(it));
-        // A Poisson clock can tick more often than time passes.
-        let is_late =
-            |cut: &&Partition| cut.from > max_rounds * rumors && mode != TimingMode::Poisson;
-        if let Some(Partition { from, .. }) = partitions.iter().find(is_late) {
-            let message = format!(
-                "a partition starts in round {from}, after `max_rounds` = {max_rounds} has ended the run"
-            );
-            let problem = self.problem(&[KEY, "max_rounds"], message);
-            self.warn(problem.help("lower its `from`, or raise `max_rounds`"));
+        let regions = timing.regions.iter().flat_map(|regions| &regions.map.names);
+        for Partition { span, group, .. } in partitions.iter() {
+            if let Group::Region(name) = group
+                && regions.clone().all(|other| other != name)
+            {
+                let problem = self.problem(
+                    &[KEY],
+                    format!("a partition names the region {name:?}, and there is none such"),
+                );
+                let otherwise = "`timing.regions` has the regions and their names".into();
+                return Err(problem.suggest(name, regions.map(String::as_str), [otherwise]));
+            }
+            match span {
+                Span::Moments(_) if timing.mode != TimingMode::Timers => {
+                    let message =
+                        "a partition from one moment to another needs `timing.mode = \"timers\"`";
+                    let problem = self.problem(&[KEY, "timing.mode"], message);
+                    return Err(problem.help("without units, `from` and `until` are rounds"));
+                }
+                // A Poisson clock can tick more often than time passes.
+                Span::Rounds(rounds)
+                    if rounds.start > max_rounds * rumors && timing.mode != TimingMode::Poisson =>
+                {
+                    let message = format!(
+                        "a partition starts in round {}, after `max_rounds` = {max_rounds} has ended the run",
+                        rounds.start
+                    );
+                    let problem = self.problem(&[KEY, "max_rounds"], message);
+                    self.warn(problem.help("lower its `from`, or raise `max_rounds`"));
+                }
+                _ => {}
+            }
         }
-        partitions
+        Ok(partitions)
+    }
+}
+
+fn partition(cut: &Value) -> Partition {
+    let [from, until] = ["from", "until"].map(|end| time::number_of(&cut[end]).unwrap_or_default());
+    Partition {
+        span: match cut["from"].is_string() {
+            true => Span::Moments(from..until),
+            false => Span::Rounds(from as Round..until as Round + 1),
+        },
+        group: match cut["region"].as_str() {
+            Some(name) => Group::Region(name.into()),
+            None => Group::Fraction(cut["fraction"].as_f64().unwrap_or_default()),
+        },
+        one_way: cut["one_way"] == true,
     }
 }

@@ -7,11 +7,16 @@ mod regions;
 mod shared;
 mod timing;
 mod topology;
+mod units;
 
 use serde_json::{Map, Value};
 pub(super) use shared::SharedValues;
 
-use super::{graph_files::GraphFiles, problem::Problem, settings::Settings};
+use super::{
+    graph_files::GraphFiles,
+    problem::Problem,
+    settings::{Setting, Settings},
+};
 use crate::{
     network::{Conditions, timing::TimingMode},
     protocol::Instance,
@@ -39,6 +44,8 @@ pub(super) struct PointBuilder<'a> {
     pub shared: &'a mut SharedValues,
     /// Whether other points have another kind of graph.
     pub sweeps_topology: bool,
+    /// What makes the scenario's times milliseconds, if anything does.
+    pub with_unit: Option<&'a Setting>,
     pub warnings: &'a mut Vec<Problem>,
 }
 
@@ -46,18 +53,20 @@ impl PointBuilder<'_> {
     pub fn build(mut self, swept: Map<String, Value>) -> Result<Point, Problem> {
         let (topology, nodes) = self.topology()?;
         let timing = self.timing(nodes)?;
+        let stream = self.stream(&timing)?;
         let conditions = Conditions {
             nodes,
             seed: self.settings.get("seed"),
             max_rounds: self.settings.get("max_rounds"),
             patience: self.patience(),
             source: self.source(&topology, nodes)?,
-            rumors: self.settings.get("rumor.count"),
+            rumors: stream.map_or_else(|| self.settings.get("rumor.count"), |_| 1),
+            stream,
             topology,
             partner: self.settings.get("partner"),
             fanout: self.fanout()?,
             max_callers: self.max_callers(&timing)?,
-            faults: self.faults(nodes, timing.mode)?,
+            faults: self.faults(nodes, &timing)?,
             timing,
         };
         let (protocol, without_effect) = self.protocol(&conditions)?;

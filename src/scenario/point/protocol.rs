@@ -4,7 +4,7 @@ use super::PointBuilder;
 use crate::{
     engine::guarded,
     model::Round,
-    network::{Conditions, timing::TimingMode},
+    network::{Conditions, partner::Partner, timing::TimingMode},
     protocol::{Declaration, Entry, Instance, KeyError, Setup},
     scenario::problem::Problem,
     text::one_of,
@@ -23,13 +23,15 @@ impl PointBuilder<'_> {
         self.check_exclusions()?;
         self.check_observer(declaration, conditions)?;
         self.check_mode(entry, conditions.timing.mode)?;
-        self.check_fanout(entry, conditions.fanout)?;
+        self.check_fanout(entry, conditions)?;
+        self.check_stream(entry, conditions)?;
 
         let value = |key: &str| {
             let may_read = !keys.is_of_a_protocol(key) || declaration.reads(key);
             keys.find(key).filter(|_| may_read).map(|_| settings.value(key))
         };
-        let mut setup = Setup::new(declaration, conditions, &value);
+        let is_given = |key: &str| settings.given(key).is_some();
+        let mut setup = Setup::new(declaration, conditions, &value, &is_given);
         let built = guarded(|| entry.build(&mut setup)).map_err(|error| {
             self.problem(&["protocol"], format!("{name} cannot be built: {}", error.cause()))
         })?;
@@ -57,7 +59,7 @@ impl PointBuilder<'_> {
         conditions: &Conditions,
     ) -> Result<(), Problem> {
         let (name, has_goal) = (&protocol.name, protocol.goal.is_some());
-        if has_goal && conditions.rumors > 1 {
+        if has_goal && conditions.rumors.max(conditions.stream_length()) > 1 {
             let message =
                 format!("`rumor.count` must be 1 for {name}, which has a goal of its own");
             return Err(self.problem(&["rumor.count", "protocol"], message));
@@ -91,12 +93,36 @@ impl PointBuilder<'_> {
         Ok(())
     }
 
-    fn check_fanout(&self, entry: &Entry, fanout: u8) -> Result<(), Problem> {
-        if fanout == 1 || entry.declaration.hears_several_replies || !entry.has_rules() {
+    fn check_stream(&self, entry: &Entry, conditions: &Conditions) -> Result<(), Problem> {
+        if conditions.stream.is_none() || entry.declaration.streams || !entry.has_rules() {
             return Ok(());
         }
-        let others =
-            self.settings.keys.registry.declarations().filter(|it| it.hears_several_replies);
+        let others = self.settings.keys.registry.declarations().filter(|it| it.streams);
+        let message = format!(
+            "`rumor.every` is for a protocol that declares streams, as {} does, and {} cannot tell rumors apart",
+            one_of(others.map(|other| &*other.name)),
+            entry.declaration.name
+        );
+        Err(self.problem(&["rumor.every", "protocol"], message))
+    }
+
+    fn check_fanout(&self, entry: &Entry, conditions: &Conditions) -> Result<(), Problem> {
+        let Declaration { name, plans_calls, hears_several_replies, .. } = &*entry.declaration;
+        if *plans_calls && conditions.partner == Partner::NoRepeat {
+            let message = format!(
+                "`partner = \"no-repeat\"` has no meaning for {name}, which makes several calls per round"
+            );
+            return Err(self.problem(&["partner", "protocol"], message));
+        }
+        if conditions.fanout == 1 || *hears_several_replies || *plans_calls || !entry.has_rules() {
+            return Ok(());
+        }
+        let others = self
+            .settings
+            .keys
+            .registry
+            .declarations()
+            .filter(|it| it.hears_several_replies || it.plans_calls);
         let message = format!(
             "`fanout` above 1 is for {}, and {} hears only one reply per round",
             one_of(others.map(|other| &*other.name)),
@@ -125,6 +151,7 @@ impl PointBuilder<'_> {
                 "closest to it are `timing.mode = \"rounds\"`, `timing.slack = \"unbounded\"` and \
                  `timing.round_time = { kind = \"exponential\", mean = 1.0 }`",
             ),
+            _ if modes == &[TimingMode::Timers] => problem.help("set `timing.mode = \"timers\"`"),
             _ => problem,
         })
     }

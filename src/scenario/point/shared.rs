@@ -6,19 +6,19 @@ use serde_json::Value;
 
 use super::PointBuilder;
 
-/// By the setting that a value was made from. The sweep keeps those alive, so no address recurs.
+/// By the settings that a value was made from. The sweep keeps those alive, so no address recurs.
 #[derive(Default)]
-pub(in crate::scenario) struct SharedValues(HashMap<*const Value, Arc<dyn Any + Send + Sync>>);
+pub(in crate::scenario) struct SharedValues(HashMap<Vec<*const Value>, Arc<dyn Any + Send + Sync>>);
 
 impl PointBuilder<'_> {
-    /// What `make` makes of the value of `key`, which must always be made into the same type.
+    /// What `make` makes of the values of `keys`, which must always be made into the same type.
     pub(super) fn shared<T: Any + Send + Sync>(
         &mut self,
-        key: &str,
+        keys: &[&str],
         make: impl FnOnce() -> T,
     ) -> Arc<T> {
-        let made =
-            self.shared.0.entry(self.settings.value(key)).or_insert_with(|| Arc::new(make()));
+        let values = keys.iter().map(|key| std::ptr::from_ref(self.settings.value(key))).collect();
+        let made = self.shared.0.entry(values).or_insert_with(|| Arc::new(make()));
         Arc::clone(made).downcast().expect("a key's value has one type")
     }
 }

@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use super::{PointBuilder, regions};
 use crate::{
-    key::within,
+    key::{time, within},
     model::Round,
-    network::timing::{Duration, Timing, TimingMode},
+    network::{
+        Stream,
+        timing::{Duration, Timing, TimingMode},
+    },
     scenario::problem::Problem,
     text::one_of,
 };
@@ -15,15 +18,18 @@ impl PointBuilder<'_> {
     pub(super) fn timing(&mut self, nodes: u32) -> Result<Timing, Problem> {
         let slack = self.settings.value("timing.slack").as_u64();
         let sample = self.settings.value("timing.sample").as_u64().map(|size| size as u32);
+        let mode = self.settings.get("timing.mode");
+        self.check_units(mode)?;
         let timing = Timing {
-            mode: self.settings.get("timing.mode"),
-            slack: slack.unwrap_or(Round::MAX),
+            mode,
+            slack: slack.filter(|_| mode != TimingMode::Timers).unwrap_or(Round::MAX),
             sample: slack.and(sample),
             periodic: self.settings.get("timing.periodic"),
             regions: self.regions(nodes)?.map(Arc::new),
             round_time: self.duration("timing.round_time")?,
             latency: self.duration("timing.latency")?,
             stragglers: self.settings.table("timing.stragglers"),
+            is_in_ms: self.with_unit.is_some(),
         };
         let refusal = |name: &str, keys: &[&str], needs: &str| {
             let message =
@@ -32,23 +38,52 @@ impl PointBuilder<'_> {
                 .problem(&[keys, &["timing.mode"]].concat(), message)
                 .help(format!("it needs {needs}")))
         };
-        let (has_time, virtual_time) = (timing.mode == TimingMode::Rounds, "the mode \"rounds\"");
-        if sample.is_some() && timing.mode == TimingMode::Poisson {
-            return refusal("timing.sample", &["timing.sample"], "the mode \"rounds\" or \"live\"");
-        } else if timing.periodic && !has_time {
-            return refusal("timing.periodic", &["timing.periodic"], virtual_time);
-        } else if timing.regions.is_some() && !has_time {
-            return refusal("timing.regions", &regions::KEYS, virtual_time);
+        let (has_barrier, barrier) = (
+            matches!(mode, TimingMode::Rounds | TimingMode::Live),
+            "the mode \"rounds\" or \"live\"",
+        );
+        if sample.is_some() && !has_barrier {
+            return refusal("timing.sample", &["timing.sample"], barrier);
+        } else if slack != Some(0) && mode == TimingMode::Timers {
+            return refusal("timing.slack", &["timing.slack"], barrier);
+        } else if timing.periodic && mode != TimingMode::Rounds {
+            return refusal("timing.periodic", &["timing.periodic"], "the mode \"rounds\"");
+        } else if timing.regions.is_some() && !mode.has_durations() {
+            return refusal("timing.regions", &regions::KEYS, "the mode \"rounds\" or \"timers\"");
         }
-        if self.settings.get::<u32>("rumor.count") > 1 {
-            self.require_strict_barrier(
-                &timing,
-                "rumor.count",
-                " above 1",
-                "one rumor ends before the next",
-            )?;
+        if timing.periodic && slack.is_none() {
+            let message = "`timing.periodic` without a barrier is slower than a real cluster: a node \
+                           plans its first round at time 0, and waits for its replies";
+            let help = "in place of both keys, set `timing.mode = \"timers\"`";
+            self.warn(self.problem(&["timing.periodic", "timing.slack"], message).help(help));
         }
         Ok(timing)
+    }
+
+    /// The rumors if they overlap. If they follow each other, it checks that the timing allows for that.
+    pub(super) fn stream(&self, timing: &Timing) -> Result<Option<Stream>, Problem> {
+        const EVERY: &str = "rumor.every";
+        let (rumors, is_on_timers) =
+            (self.settings.get("rumor.count"), timing.mode == TimingMode::Timers);
+        let Some(every) = self
+            .settings
+            .iter()
+            .find(|it| it.key.name == EVERY || within(EVERY, &it.key.name).is_some())
+        else {
+            if rumors > 1 {
+                let so_that = "one rumor ends before the next";
+                let help = is_on_timers
+                    .then_some("or set `rumor.every`, for a stream of rumors that overlap");
+                self.require_strict_barrier(timing, "rumor.count", " above 1", so_that)
+                    .map_err(|problem| help.into_iter().fold(problem, Problem::help))?;
+            }
+            return Ok(None);
+        };
+        if !is_on_timers {
+            let message = "`rumor.every` needs `timing.mode = \"timers\"`";
+            return Err(self.problem(&["timing.mode"], message).on(&every.place));
+        }
+        Ok(Some(Stream { rumors, every: self.duration(EVERY)? }))
     }
 
     /// Refuses any other timing for `key`, with the value that `when` describes.
@@ -75,7 +110,7 @@ impl PointBuilder<'_> {
                 .iter()
                 .filter_map(|setting| Some((within(key, &setting.key.name)?, setting)))
         };
-        if let (Some(time), None) = (self.settings.value(key).as_f64(), fields().next()) {
+        if let (Some(time), None) = (time::number_of(self.settings.value(key)), fields().next()) {
             return Ok(Duration::Constant(time));
         }
         let problem = |message: String| {
@@ -92,9 +127,8 @@ impl PointBuilder<'_> {
         let mut used = Vec::new();
         let mut parameter = |field, default: Option<f64>| {
             used.push(field);
-            value(field)
-                .as_f64()
-                .or(default)
+            time::number_of(value(field))
+                .or(default.filter(|_| self.with_unit.is_none()))
                 .ok_or_else(|| problem(format!("`{key}` of kind {kind} needs `{field}`")))
         };
         let duration = match kind {

@@ -2,30 +2,40 @@
 
 use super::{Account, Audit, OpenCall, Stage};
 use crate::{
-    engine::actors::SeenMessage,
-    model::{Costs, NodeId, Round},
-    network::faults::Route,
+    engine::actors::{SeenCall, SeenMessage},
+    model::{CallId, Costs, NodeId, Round},
+    network::faults::{Faults, Route},
     stress::{Occurrence, Rule, Violation, violation::require},
 };
 
 impl Audit {
     pub(super) fn called(
         &mut self,
-        caller: NodeId,
+        id: CallId,
         callee: NodeId,
         route: Route,
         is_refused: bool,
         heard: Option<SeenMessage>,
         sent: Option<SeenMessage>,
     ) -> Result<(), Violation> {
-        let round = self.account(caller).round;
-        let name = format_args!("the call of node {caller} to node {callee} in round {round}");
-        let at = self.account(caller).call_to(callee);
-        let at =
-            at.ok_or_else(|| Rule::Calls.broken(format_args!("{name} arrives, but is not open")))?;
+        let caller = id.caller;
+        let fits = |call: &OpenCall| {
+            self.route_of(call) == route && (sent.is_none() || call.planned.push == heard)
+        };
+        let not_open = || {
+            Rule::Calls.broken(format_args!(
+                "a call of node {caller} reaches node {callee}, but is not open"
+            ))
+        };
+        let at = match self.is_on_timers() {
+            true => self.call_due_now((id, callee), false, fits)?,
+            false => self.account(caller).call_to(callee).ok_or_else(not_open)?,
+        };
         let call = self.account(caller).calls[at].clone();
+        let round = call.round;
+        let name = format_args!("the call of node {caller} to node {callee} in round {round}");
         require!(call.stage == Stage::Planned, Calls, "{name} arrives twice");
-        let due = self.network.faults.route(call.id, callee, round);
+        let due = self.route_of(&call);
         require!(route == due, Delivery, "{name} is {route:?}, but the faults make it {due:?}");
         self.check_arrival_time(&call, round)?;
 
@@ -39,7 +49,7 @@ impl Audit {
         require!(heard == push, Delivery, "{name} delivers {heard:?}, not {push:?}");
 
         if route == Route::Lost {
-            let is_cut_off = self.partitions.route(call.id, callee, round) == Route::Lost;
+            let is_cut_off = call.route(&self.partitions) == Route::Lost;
             self.events.note(if is_cut_off {
                 Occurrence::CallCutOff
             } else {
@@ -68,24 +78,40 @@ impl Audit {
 
     pub(super) fn replied(
         &mut self,
-        caller: NodeId,
+        id: CallId,
         callee: NodeId,
         heard: Option<SeenMessage>,
+        is_late: bool,
     ) -> Result<(), Violation> {
-        let account = self.account(caller);
-        let round = account.round;
+        let caller = id.caller;
+        let round = self.account(caller).round;
         let name = format_args!("node {caller} gets a reply from node {callee} in round {round}");
-        let call = account.call_to(callee).map(|at| account.calls.swap_remove(at));
-        let Some(OpenCall { id, stage: Stage::Returning(due, since), .. }) = call else {
+        let fits = |call: &OpenCall| {
+            (call.round < round) == is_late
+                && matches!(&call.stage, Stage::Returning(due, _) if *due == heard)
+        };
+        let at = match self.is_on_timers() {
+            true => Some(self.call_due_now((id, callee), true, fits)?),
+            false => self.account(caller).call_to(callee),
+        };
+        let call = at.map(|at| self.account(caller).calls.swap_remove(at));
+        let Some(call @ OpenCall { id, stage: Stage::Returning(due, since), .. }) = &call else {
             return Err(Rule::Calls.broken(format_args!("{name}, but none is under way")));
         };
-        require!(heard == due, Delivery, "{name} with {heard:?}, not {due:?}");
-        self.check_return_time(id, callee, round, since)?;
+        if self.is_on_timers() {
+            self.check_lateness(call, is_late, heard.as_ref())?;
+        }
+        require!(heard == *due, Delivery, "{name} with {heard:?}, not {due:?}");
+        self.check_return_time(*id, callee, round, *since)?;
         self.hear(caller, heard, round);
         if self.account(caller).calls.is_empty() {
             self.finish_round(caller);
         }
         Ok(())
+    }
+
+    pub(super) fn route_of(&self, call: &OpenCall) -> Route {
+        call.route(&self.network.faults)
     }
 
     /// A node serves up to `max_callers`, and only one that has an answer refuses any.
@@ -147,7 +173,9 @@ impl Audit {
 
     /// `node` hears a message of a call of the caller's `round`.
     fn hear(&mut self, node: NodeId, message: Option<SeenMessage>, round: Round) {
-        let Some(SeenMessage { has_rumor, pointers, .. }) = message else { return };
+        let Some(SeenMessage { rumors, pointers, .. }) = message else { return };
+        let has_rumor = rumors.contains(&0);
+        rumors.into_iter().for_each(|rumor| self.stream.hear(node, rumor, self.now));
         self.addresses[node as usize].extend(pointers.into_iter().map(|address| address as usize));
         if has_rumor && !self.account(node).is_informed {
             self.account(node).is_informed = true;
@@ -159,6 +187,13 @@ impl Audit {
     }
 }
 
+impl OpenCall {
+    fn route(&self, faults: &Faults) -> Route {
+        let Self { id, round, placed, planned: SeenCall { callee, .. }, .. } = *self;
+        faults.route(id, callee, round).max(faults.route_at(id.caller, callee, placed))
+    }
+}
+
 /// What a call with these messages costs. Tags cannot be seen.
 pub(super) fn costs(route: Route, messages: [&Option<SeenMessage>; 2]) -> Costs {
     let sum = |of: fn(&SeenMessage) -> u64| messages.into_iter().flatten().map(of).sum();
@@ -167,7 +202,8 @@ pub(super) fn costs(route: Route, messages: [&Option<SeenMessage>; 2]) -> Costs 
         lost_calls: u64::from(route != Route::Open),
         messages: sum(|message| message.has_content().into()),
         data_bits: sum(|message| message.data_bits.into()),
-        rumor_messages: sum(|message| message.has_rumor.into()),
+        rumor_messages: sum(|message| (!message.rumors.is_empty()).into()),
+        further_copies: sum(|message| message.rumors.len().saturating_sub(1) as u64),
         pointer_messages: sum(|message| (!message.pointers.is_empty()).into()),
         pointers: sum(|message| message.pointers.len() as u64),
         ..Costs::default()

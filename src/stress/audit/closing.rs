@@ -28,6 +28,8 @@ impl Audit {
         self.check_spread(record)?;
         self.check_series(record)?;
         self.check_outcome(record, settled)?;
+        self.check_end_on_timers(record)?;
+        self.check_stream(record)?;
         self.check_polls(record)?;
         self.check_percentiles(record)?;
         self.check_leftovers()
@@ -53,11 +55,8 @@ impl Audit {
         let mut most = least;
         if self.drift() > Some(0) {
             most = self.costs_up_to(Round::MAX);
-            for (round, OpenCall { id, planned, stage, .. }) in self.open_calls() {
-                if *stage == Stage::Planned {
-                    let route = self.network.faults.route(*id, planned.callee, round);
-                    most += costs(route, [&planned.push, &None]);
-                }
+            for (_, call) in self.open_calls().filter(|(_, call)| call.stage == Stage::Planned) {
+                most += costs(self.route_of(call), [&call.planned.push, &None]);
             }
         }
         let check = |field, recorded, of: fn(Costs) -> u64| {
@@ -69,6 +68,9 @@ impl Audit {
         check("messages", record.messages.unwrap_or(u64::MAX), |costs| costs.messages)?;
         check("rumor_messages", record.rumor_messages, |costs| costs.rumor_messages)?;
         check("pointer_messages", record.pointer_messages, |costs| costs.pointer_messages)?;
+        if let Some(stream) = record.stream {
+            check("stream.copies", stream.copies, |costs| costs.copies())?;
+        }
         check("bits.data", record.bits.data, |costs| costs.data_bits)?;
         let bits = u64::from(bits_for(self.network.nodes()) + 1);
         check_count(

@@ -8,9 +8,11 @@ mod closing;
 mod outcome;
 mod series;
 mod slack;
+mod stream;
 #[cfg(test)]
 mod tests;
 mod ticks;
+mod timers;
 mod times;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -18,6 +20,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use fixedbitset::FixedBitSet;
 
 use outcome::FirstRumor;
+use stream::StreamBooks;
 
 use super::{Violation, coverage::Occurrences};
 use crate::{
@@ -55,6 +58,8 @@ pub(super) struct Audit {
     /// When each node that was told the first rumor heard it.
     told_first_rumor: Vec<f64>,
     first_rumor: FirstRumor,
+    stream: StreamBooks,
+    late_replies: u64,
     calls_planned: u64,
     /// What the calls that have arrived or been lost cost, by the caller's round.
     costs: BTreeMap<Round, Costs>,
@@ -87,6 +92,9 @@ struct Account {
 struct OpenCall {
     id: CallId,
     planned: SeenCall,
+    /// The caller's round, and when that was planned.
+    round: Round,
+    placed: f64,
     /// Its place in the order in which calls were planned.
     serial: u64,
     stage: Stage,
@@ -122,6 +130,8 @@ impl Audit {
             now: 0.0,
             first_rumor: FirstRumor::new(conditions.nodes, network.source),
             addresses: (0..conditions.nodes).map(given).collect(),
+            stream: StreamBooks::new(&network),
+            late_replies: 0,
             protocol: protocol.clone(),
             network,
             accounts: vec![Account::default(); conditions.nodes as usize],
@@ -153,10 +163,13 @@ impl Audit {
                 self.check_state(node, activity, is_informed)?;
                 self.take_plan(node, activity, answer, calls)?;
             }
-            ProbeEvent::Called { caller, callee, route, is_refused, heard, sent } => {
-                self.called(caller, callee, route, is_refused, heard, sent)?;
+            ProbeEvent::Called { caller, slot, callee, route, is_refused, heard, sent } => {
+                self.called(CallId { caller, slot }, callee, route, is_refused, heard, sent)?;
             }
-            ProbeEvent::Replied { caller, callee, heard } => self.replied(caller, callee, heard)?,
+            ProbeEvent::Replied { caller, slot, callee, heard, is_late } => {
+                self.replied(CallId { caller, slot }, callee, heard, is_late)?;
+            }
+            ProbeEvent::Published { node, rumor } => self.published(node, rumor)?,
         }
         Ok(())
     }
@@ -203,7 +216,7 @@ impl Audit {
 
     /// Each open call with the caller's round.
     fn open_calls(&self) -> impl Iterator<Item = (Round, &OpenCall)> {
-        self.accounts.iter().flat_map(|it| it.calls.iter().map(|call| (it.round, call)))
+        self.accounts.iter().flat_map(|it| it.calls.iter().map(|call| (call.round, call)))
     }
 }
 

@@ -106,7 +106,8 @@ impl Audit {
             _ if self.drift() == Some(0) => return self.check_end_in_lockstep(record, rounds),
             Stop::AllInformed => record.uninformed == 0,
             Stop::Unreachable => {
-                record.uninformed > 0 && !self.has_edge_between(&surely_reached, &surely_missed)
+                (record.uninformed > 0 || record.stream.is_some())
+                    && !self.has_edge_between(&surely_reached, &surely_missed)
             }
             // Live threads run on after the end.
             Stop::Finished => {
@@ -140,10 +141,10 @@ impl Audit {
         let mut stop_after = |round: Round| {
             let reading = |round: Round| readings.get(round as usize);
             let meets_goal = reading(round).and_then(|reading| reading.meets_goal);
-            let [now, before] =
-                [round, round.saturating_sub(1)].map(|it| reading(it).map(|it| &it.values));
-            let has_news = now != before || nodes().any(|node| heard_in(node) == Some(round));
-            let counts = !self.network.faults.is_partitioned(round);
+            let readings = reading(round).zip(reading(round.saturating_sub(1)));
+            let has_news = readings.is_some_and(|(now, before)| now.differs_from(before))
+                || nodes().any(|node| heard_in(node) == Some(round));
+            let counts = !self.network.faults.is_partitioned(round, self.now);
             quiet = if has_news { 0 } else { quiet + Round::from(counts) };
             let is_up = |node| !self.network.faults.is_down(node, round);
             let has_heard = |node| heard_in(node).is_some_and(|heard| heard <= round);
@@ -178,7 +179,7 @@ impl Audit {
         Ok(())
     }
 
-    fn has_edge_between(
+    pub(super) fn has_edge_between(
         &self,
         is_start: &dyn Fn(&NodeId) -> bool,
         is_end: &dyn Fn(&NodeId) -> bool,

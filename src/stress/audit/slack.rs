@@ -38,7 +38,8 @@ impl Audit {
         caller: NodeId,
         callee: NodeId,
     ) -> Result<(), Violation> {
-        let Some(drift) = self.drift().filter(|_| self.is_running(callee)) else { return Ok(()) };
+        let has_barrier = self.is_running(callee) && !self.is_on_timers();
+        let Some(drift) = self.drift().filter(|_| has_barrier) else { return Ok(()) };
         let (asked, answered) = (self.account(caller).round, self.account(callee).round);
         require!(
             answered > self.rounds_before && asked.abs_diff(answered) <= drift,

@@ -9,11 +9,11 @@ use crate::{
     stress::{Coverage, Occurrence, Rule},
 };
 
-const EMPTY: SeenMessage = message(false);
-const RUMOR: SeenMessage = message(true);
+const EMPTY: SeenMessage =
+    SeenMessage { rumors: Vec::new(), pointers: Vec::new(), data_bits: 0, original: None };
 
-const fn message(has_rumor: bool) -> SeenMessage {
-    SeenMessage { has_rumor, pointers: Vec::new(), data_bits: 0, original: None }
+fn rumor(number: u32) -> SeenMessage {
+    SeenMessage { rumors: vec![number], ..EMPTY }
 }
 
 const LIVE: &str = "timing.mode = 'live'";
@@ -63,6 +63,7 @@ fn called(
 ) -> ProbeEvent {
     ProbeEvent::Called {
         caller,
+        slot: 0,
         callee,
         route: Route::Open,
         is_refused: false,
@@ -72,15 +73,15 @@ fn called(
 }
 
 fn replied(caller: NodeId, callee: NodeId, heard: SeenMessage) -> ProbeEvent {
-    ProbeEvent::Replied { caller, callee, heard: Some(heard) }
+    ProbeEvent::Replied { caller, slot: 0, callee, heard: Some(heard), is_late: false }
 }
 
 /// Round 1 of push between two nodes: both plans, the call, and the reply.
 fn exchange() -> [ProbeEvent; 4] {
     [
-        idle(0, 1).calling(1, Some(RUMOR)).seen(),
+        idle(0, 1).calling(1, Some(rumor(0))).seen(),
         idle(1, 1).seen(),
-        called(0, 1, Some(RUMOR), EMPTY),
+        called(0, 1, Some(rumor(0)), EMPTY),
         replied(0, 1, EMPTY),
     ]
 }
@@ -143,6 +144,7 @@ fn a_message_is_not_changed_or_lost_without_a_fault() {
     let steps = exchange();
     let see = |seen: usize, event| after("", &steps[..seen]).see(event);
     let lost = ProbeEvent::Called {
+        slot: 0,
         caller: 0,
         callee: 1,
         route: Route::Lost,
@@ -151,9 +153,13 @@ fn a_message_is_not_changed_or_lost_without_a_fault() {
         sent: None,
     };
     assert_breaks(see(2, lost), Rule::Delivery, "the faults make it Open");
-    assert_breaks(see(2, called(0, 1, Some(RUMOR), RUMOR)), Rule::Delivery, "is answered with");
+    assert_breaks(
+        see(2, called(0, 1, Some(rumor(0)), rumor(0))),
+        Rule::Delivery,
+        "is answered with",
+    );
     assert_breaks(see(2, called(0, 1, None, EMPTY)), Rule::Delivery, "delivers None");
-    assert_breaks(see(3, replied(0, 1, RUMOR)), Rule::Delivery, "gets a reply");
+    assert_breaks(see(3, replied(0, 1, rumor(0))), Rule::Delivery, "gets a reply");
 }
 
 #[test]
@@ -189,8 +195,8 @@ fn a_call_does_not_meet_an_answer_that_should_be_gone() {
 fn a_node_knows_and_sends_the_rumor_exactly_when_it_was_told() {
     let first = |plan: Plan| after("", &[]).see(plan.seen());
     assert_breaks(first(Plan { is_informed: true, ..idle(1, 1) }), Rule::Rumor, "is informed");
-    assert_breaks(first(Plan { answer: Some(RUMOR), ..idle(1, 1) }), Rule::Rumor, "sends");
-    assert_breaks(first(idle(1, 1).calling(0, Some(RUMOR))), Rule::Rumor, "sends");
+    assert_breaks(first(Plan { answer: Some(rumor(0)), ..idle(1, 1) }), Rule::Rumor, "sends");
+    assert_breaks(first(idle(1, 1).calling(0, Some(rumor(0)))), Rule::Rumor, "sends");
     assert_breaks(after("", &exchange()).see(idle(1, 2).seen()), Rule::Rumor, "was told");
 }
 
@@ -259,7 +265,7 @@ fn a_fanout_goes_to_so_many_distinct_nodes_with_one_push() {
     assert_eq!(first(once().calling(2, None)), Ok(()));
     assert_breaks(first(once()), Rule::Fanout, "1 calls, not 2");
     assert_breaks(first(once().calling(1, None)), Rule::Fanout, "twice");
-    assert_breaks(first(once().calling(2, Some(RUMOR))), Rule::Fanout, "differ");
+    assert_breaks(first(once().calling(2, Some(rumor(0)))), Rule::Fanout, "differ");
 }
 
 #[test]
@@ -269,6 +275,7 @@ fn a_node_serves_max_callers_and_no_more_or_fewer() {
         [idle(0, 1), idle(1, 1).calling(0, None), idle(2, 1).calling(0, None)].map(Plan::seen);
     let served = |caller| called(caller, 0, None, EMPTY);
     let refused = |caller| ProbeEvent::Called {
+        slot: 0,
         caller,
         callee: 0,
         route: Route::Open,
@@ -387,4 +394,49 @@ fn the_account_of_a_hung_run_names_who_waits_for_whom() {
         "node 0 waits for the reply of node 1 in round 1; node 1 waits for node 0 to finish round 1"
     );
     assert_eq!(after(LIVE, &exchange()).waits(), "node 0 waits for its tick for round 2");
+}
+
+#[test]
+fn a_timer_ticks_on_time_and_a_reply_after_that_is_late() {
+    let timers = "timing = { mode = 'timers', latency = 0.75 }";
+    let first =
+        Durations::of(&Network::draw(&scenario(timers).points()[0].conditions, 0)).first_tick(0);
+    let steps = [
+        ProbeEvent::Time(first),
+        idle(0, 1).calling(1, None).seen(),
+        ProbeEvent::Time(first + 0.75),
+        ProbeEvent::Called {
+            caller: 0,
+            slot: 0,
+            callee: 1,
+            route: Route::Open,
+            is_refused: false,
+            heard: None,
+            sent: None,
+        },
+        ProbeEvent::Time(first + 1.0),
+        idle(0, 2).seen(),
+        ProbeEvent::Time(first + 0.75 + 0.75),
+    ];
+    let see = |seen: usize, event: &ProbeEvent| after(timers, &steps[..seen]).see(event.clone());
+    let reply =
+        |is_late| ProbeEvent::Replied { caller: 0, slot: 0, callee: 1, heard: None, is_late };
+    assert_eq!(see(7, &reply(true)), Ok(()));
+    assert_breaks(see(7, &reply(false)), Rule::Timers, "counts as in time");
+    assert_breaks(see(6, &reply(true)), Rule::Calls, "is due at time");
+    assert_breaks(see(4, &steps[5]), Rule::Timers, "node 0 ticks at time");
+    let without_arrival = [&steps[..2], &steps[4..5]].concat();
+    assert_breaks(after(timers, &without_arrival).see(steps[5].clone()), Rule::Calls, "was due");
+}
+
+#[test]
+fn a_rumor_of_a_stream_is_published_when_it_is_due_and_sent_only_by_those_who_have_it() {
+    let toml = "protocol = 'memberlist'\nnodes = 2\nrumor = { count = 2, every = 5 }\ntiming.mode = 'timers'";
+    let scenario: Scenario = toml.parse().unwrap();
+    let audit = || Audit::new(&scenario.points()[0], 0);
+    let publication = ProbeEvent::Published { node: audit().network.source_of(1), rumor: 1 };
+    assert_breaks(audit().see(publication), Rule::Stream, "publishes rumor 1 at time 0");
+    let tick = Tick { round: 1, kind: TickKind::Refresh };
+    let offer = Plan { tick, answer: Some(rumor(1)), ..idle(0, 1) };
+    assert_breaks(audit().see(offer.seen()), Rule::Stream, "sends rumor 1, but nobody told it");
 }

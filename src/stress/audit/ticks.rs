@@ -26,9 +26,15 @@ impl Audit {
                 self.begin_rumor(source, round)?;
             }
         }
+        if self.is_on_timers() && kind == TickKind::Refresh {
+            require!(self.now == 0.0, Timers, "node {node} renews its answer between two ticks");
+            return Ok(());
+        } else if self.is_on_timers() {
+            self.check_timer(node)?;
+        }
         let last = self.account(node).round;
         require!(
-            self.account(node).calls.is_empty(),
+            self.account(node).calls.is_empty() || self.is_on_timers(),
             Calls,
             "node {node} starts round {round} while its call of round {last} is open"
         );
@@ -125,7 +131,9 @@ impl Audit {
 
     /// A random call goes to as many distinct neighbours as the fanout allows, with one push.
     fn check_fanout(&mut self, node: NodeId, calls: &[SeenCall]) -> Result<(), Violation> {
-        let Some(first) = calls.first() else { return Ok(()) };
+        let Some(first) = calls.first().filter(|_| !self.protocol.declaration.plans_calls) else {
+            return Ok(());
+        };
         let fanout = self.network.graph.degree(node).min(self.network.conditions.fanout.into());
         let (count, due) = (calls.len(), if first.is_stored { 1 } else { fanout as usize });
         require!(count == due, Fanout, "node {node} makes {count} calls, not {due}");
@@ -142,10 +150,18 @@ impl Audit {
 
     fn check_message(&mut self, node: NodeId, message: &SeenMessage) -> Result<(), Violation> {
         require!(
-            !message.has_rumor || self.accounts[node as usize].is_informed,
+            !message.has_rumor() || self.accounts[node as usize].is_informed,
             Rumor,
             "node {node} sends the rumor, but nobody told it"
         );
+        for &rumor in message.rumors.iter().filter(|&&rumor| rumor > 0) {
+            require!(
+                self.stream.has(node, rumor),
+                Stream,
+                "node {node} sends rumor {rumor}, but nobody told it"
+            );
+        }
+        self.events.note_if(message.rumors.len() > 1, Occurrence::SeveralRumors);
         self.events.note_if(message.pointers.len() > 1, Occurrence::SeveralAddresses);
         message.pointers.iter().try_for_each(|&pointer| self.check_address(node, pointer))
     }
@@ -172,7 +188,15 @@ impl Audit {
             );
         }
         self.calls_planned += 1;
-        let call = OpenCall { id, planned, serial: self.calls_planned, stage: Stage::Planned };
+        let (round, placed) = (self.account(node).round, self.now);
+        let call = OpenCall {
+            id,
+            planned,
+            round,
+            placed,
+            serial: self.calls_planned,
+            stage: Stage::Planned,
+        };
         self.account(node).calls.push(call);
         Ok(())
     }

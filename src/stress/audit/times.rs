@@ -70,10 +70,12 @@ impl Audit {
     pub(super) fn check_percentiles(&self, record: &Record) -> Result<(), Violation> {
         let can_tell = record.crashed == 0 || self.network.conditions.faults.crash_until <= 1;
         let Some(time_to) = record.time_to.filter(|_| can_tell) else { return Ok(()) };
-        let quoted = [(50, time_to.p50), (90, time_to.p90), (99, time_to.p99)];
-        let reached_at = (1..).zip(record.reached_at.iter().flatten().copied());
-        for (percent, recorded) in quoted.into_iter().chain(reached_at) {
-            let count = (percent * (record.nodes - record.crashed)).div_ceil(100);
+        let quoted =
+            [(500, time_to.p50), (900, time_to.p90), (990, time_to.p99), (999, time_to.p999)];
+        let reached_at = (10..).step_by(10).zip(record.reached_at.iter().flatten().copied());
+        for (thousandths, recorded) in quoted.into_iter().chain(reached_at) {
+            let count = (thousandths * (record.nodes - record.crashed)).div_ceil(1000);
+            let percent = thousandths as f64 / 10.0;
             let seen = self.told_first_rumor.get(count as usize - 1).copied();
             require!(
                 recorded == seen,
@@ -96,10 +98,10 @@ impl Audit {
         [begin, begin + self.durations.work(node, account.round)]
     }
 
-    fn between_regions(&self, from: NodeId, to: NodeId) -> f64 {
+    pub(super) fn between_regions(&self, from: NodeId, to: NodeId) -> f64 {
         self.network.conditions.timing.regions.as_ref().map_or(0.0, |regions| {
             let region = |node| regions.ends.iter().filter(|&&end| end <= node).count();
-            regions.latency[region(from)][region(to)]
+            regions.map.latency[region(from)][region(to)]
         })
     }
 }

@@ -1,0 +1,163 @@
+//! Which node has which rumor of a stream, and how long the deliveries took.
+
+use std::collections::BTreeMap;
+
+use fixedbitset::FixedBitSet;
+
+use crate::{
+    model::{NodeId, StreamRumor},
+    network::{Conditions, Network},
+};
+
+/// The shares of the deliveries whose delays are reported, in parts per thousand.
+const SHARES: [u64; 5] = [500, 900, 990, 999, 1000];
+
+/// Delays that agree in so many binary places, and so to 0.4%, are counted together.
+const PLACES: u32 = 8;
+
+/// What came of a stream. A delivery is a pair of a rumor and a surviving node other than its publisher.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct StreamOutcome {
+    pub delivered_share: f64,
+    pub complete_share: f64,
+    /// For 50%, 90%, 99%, 99.9% and all of the deliveries, if so many took place.
+    pub delays: [Option<f64>; 5],
+}
+
+pub(super) struct Deliveries {
+    rumors: u32,
+    /// For each node a row of `words`, with a bit for each rumor that it has.
+    held: Vec<u64>,
+    words: usize,
+    published_at: Vec<f64>,
+    /// The deliveries so far, to nodes that have crashed since too.
+    pub count: u64,
+    delays: Delays,
+    /// The delays at nodes that will crash if the run lasts.
+    doomed: Vec<(NodeId, f32)>,
+}
+
+/// By the leading bits of a delay, how many there are and the longest of them.
+#[derive(Default)]
+struct Delays(BTreeMap<u32, (u64, f64)>);
+
+impl Delays {
+    fn add(&mut self, delay: f64) {
+        let leading = delay.to_bits() >> (f64::MANTISSA_DIGITS - 1 - PLACES);
+        let (count, longest) = self.0.entry(leading as u32).or_default();
+        (*count, *longest) = (*count + 1, longest.max(delay));
+    }
+
+    /// The time within which so many took place, if they did.
+    fn of_the_first(&self, wanted: u64) -> Option<f64> {
+        let mut so_far = 0;
+        let is_enough = |(count, _): &&(u64, f64)| {
+            so_far += count;
+            so_far >= wanted
+        };
+        if wanted == 0 { Some(0.0) } else { Some(self.0.values().find(is_enough)?.1) }
+    }
+}
+
+impl Deliveries {
+    pub fn new(network: &Network) -> Self {
+        let rumors = network.conditions.stream_length();
+        let words = rumors.div_ceil(u64::BITS) as usize;
+        let mut deliveries = Self {
+            rumors,
+            held: vec![0; words * network.nodes() as usize],
+            words,
+            published_at: Vec::new(),
+            count: 0,
+            delays: Delays::default(),
+            doomed: Vec::new(),
+        };
+        deliveries.publish(network.source, StreamRumor::FIRST, 0.0);
+        deliveries
+    }
+
+    pub fn bytes_per_node(conditions: &Conditions) -> f64 {
+        let faults = &conditions.faults;
+        let doomed = if faults.has_late_crashes() { faults.crash } else { 0.0 };
+        // A list that grows by doubling.
+        let per_rumor = 1.0 / 8.0 + doomed * 2.0 * size_of::<(NodeId, f32)>() as f64;
+        f64::from(conditions.stream_length()) * per_rumor
+    }
+
+    #[inline(always)]
+    pub fn row(&self, node: NodeId) -> &[u64] {
+        &self.held[node as usize * self.words..][..self.words]
+    }
+
+    #[inline(always)]
+    pub fn has(&self, node: NodeId, StreamRumor(rumor): StreamRumor) -> bool {
+        let word = self.row(node).get((rumor / u64::BITS) as usize);
+        word.is_some_and(|word| word >> (rumor % u64::BITS) & 1 == 1)
+    }
+
+    fn give(&mut self, node: NodeId, StreamRumor(rumor): StreamRumor) {
+        self.held[node as usize * self.words + (rumor / u64::BITS) as usize] |=
+            1 << (rumor % u64::BITS);
+    }
+
+    /// Rumors are published in the order of their numbers.
+    pub fn publish(&mut self, node: NodeId, rumor: StreamRumor, time: f64) {
+        self.published_at.push(time);
+        self.give(node, rumor);
+    }
+
+    /// Of a rumor that the node does not have.
+    #[inline(never)]
+    pub fn deliver(&mut self, network: &Network, node: NodeId, rumor: StreamRumor, time: f64) {
+        self.give(node, rumor);
+        self.count += 1;
+        let delay = time - self.published_at[rumor.0 as usize];
+        match network.faults.crash_round(node) {
+            Some(_) => self.doomed.push((node, delay as f32)),
+            None => self.delays.add(delay),
+        }
+    }
+
+    fn held_by(&self, node: usize) -> u32 {
+        self.row(node as NodeId).iter().map(|word| word.count_ones()).sum()
+    }
+
+    /// Whether every surviving node has every rumor.
+    pub fn are_complete(&self, down: &FixedBitSet) -> bool {
+        down.zeroes().all(|node| self.held_by(node) == self.rumors)
+    }
+
+    /// Whether no surviving node has a rumor that a surviving neighbour lacks.
+    pub fn are_exhausted(&self, network: &Network, down: &FixedBitSet) -> bool {
+        let graph = &network.graph;
+        let agrees_with_neighbours = |node: NodeId| {
+            let neighbours = (0..graph.degree(node)).map(|at| graph.neighbour(node, at));
+            neighbours
+                .filter(|&other| !down[other as usize])
+                .all(|other| self.row(other) == self.row(node))
+        };
+        match graph.is_complete() {
+            true => agrees_with_neighbours(network.source),
+            false => down.zeroes().all(|node| agrees_with_neighbours(node as NodeId)),
+        }
+    }
+
+    /// A rumor that was never published has none of its deliveries.
+    pub fn finish(mut self, down: &FixedBitSet) -> StreamOutcome {
+        for &(_, delay) in self.doomed.iter().filter(|(node, _)| !down[*node as usize]) {
+            self.delays.add(delay.into());
+        }
+        let mut everywhere = vec![u64::MAX; self.words];
+        for node in down.zeroes() {
+            everywhere.iter_mut().zip(self.row(node as NodeId)).for_each(|(all, own)| *all &= own);
+        }
+        let complete: u32 = everywhere.iter().map(|word| word.count_ones()).sum();
+        let due = u64::from(self.rumors) * (down.count_zeroes(..) as u64 - 1);
+        let made: u64 = self.delays.0.values().map(|(count, _)| count).sum();
+        StreamOutcome {
+            delivered_share: if due == 0 { 1.0 } else { made as f64 / due as f64 },
+            complete_share: f64::from(complete) / f64::from(self.rumors),
+            delays: SHARES.map(|share| self.delays.of_the_first((share * due).div_ceil(1000))),
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! What the tracker follows on timers besides rounds: messages under way, and the rumors of a stream.
+
+use super::{SlackTracker, Stage};
+use crate::{
+    engine::failure::BrokenRule,
+    model::{Activity, NodeId, Round, StreamRumor, all_rumors, general::Payload},
+    network::Network,
+};
+
+impl SlackTracker {
+    pub fn awaits_first_tick(&mut self, node: NodeId, activity: Option<Activity>) {
+        self.activities.set(&mut self.nodes[node as usize].activity, activity);
+    }
+
+    /// The node has ended its round and planned the next. Says whether that one starts.
+    #[inline(always)]
+    pub fn ticked(
+        &mut self,
+        network: &Network,
+        node: NodeId,
+        mut activity: Option<Activity>,
+    ) -> bool {
+        if self.round_of(node) > 0 {
+            self.finished(network, node);
+        } else if node != self.observer.source && self.observer.has_any_rumor(node) {
+            // The first tick ends no round, so the node has yet to act on what it has heard.
+            activity = activity.map(|it| if it == Activity::Quiet { Activity::Busy } else { it });
+        }
+        self.planned(network, node, activity);
+        !self.is_over() && Self::goes_on(activity) && self.started(network, node)
+    }
+
+    #[inline(always)]
+    pub fn is_in_round(&self, node: NodeId, round: Round) -> bool {
+        matches!(self.nodes[node as usize].stage, Stage::InRound) && self.round_of(node) == round
+    }
+
+    pub fn has_crashed(&self, node: NodeId) -> bool {
+        self.observer.is_down(node)
+    }
+
+    /// Keeps the run going while a message with a rumor is under way, and says whether it does.
+    ///
+    /// An endless node always has some under way, so its own count only if they may be news.
+    #[inline(always)]
+    pub fn await_message(
+        &mut self,
+        message: &impl Payload,
+        [from, to]: [NodeId; 2],
+        arrives: bool,
+    ) -> bool {
+        let mut rumors = all_rumors(message);
+        let is_awaited = if self.nodes[from as usize].activity == Some(Activity::Endless) {
+            arrives && rumors.any(|rumor| !self.observer.has(to, rumor)) && !self.has_crashed(to)
+        } else {
+            rumors.next().is_some()
+        };
+        self.activities.busy += u32::from(is_awaited);
+        is_awaited
+    }
+
+    #[inline(always)]
+    pub fn stop_awaiting(&mut self, is_awaited: bool) {
+        self.activities.busy -= u32::from(is_awaited);
+    }
+
+    /// Each rumor that is yet to be published keeps the run going.
+    pub fn follow_stream(&mut self, network: &Network) {
+        self.observer.follow_stream(network);
+        self.activities.busy += network.conditions.stream_length() - 1;
+    }
+
+    pub fn published(&mut self, node: NodeId, rumor: StreamRumor) {
+        self.observer.publish(node, rumor, self.now);
+        self.activities.busy -= 1;
+        self.expect_work_of(node);
+    }
+
+    #[inline(always)]
+    pub fn check_sender(&self, node: NodeId, message: &impl Payload) {
+        if !message.rumors().all(|rumor| self.observer.has(node, rumor)) {
+            BrokenRule::StreamRumorNotHeard.end_trial();
+        }
+    }
+
+    /// Takes note of the rumors in a message that is about to be handed to a node, who may not hear it.
+    #[inline(always)]
+    pub fn note_rumors(&mut self, message: Option<&impl Payload>) {
+        self.noted.clear();
+        if let Some(message) = message {
+            self.noted.extend(all_rumors(message));
+        }
+    }
+
+    #[inline(always)]
+    pub fn deliver_noted(&mut self, network: &Network, node: NodeId) {
+        if self.observer.deliver(network, node, &self.noted, self.now) {
+            self.expect_work_of(node);
+        }
+    }
+
+    /// Until its next tick, assumes that the node will pass on the rumor that it has got.
+    fn expect_work_of(&mut self, node: NodeId) {
+        let activity = &mut self.nodes[node as usize].activity;
+        if Self::goes_on(*activity) {
+            self.activities.set(activity, Some(Activity::Busy));
+        }
+    }
+}

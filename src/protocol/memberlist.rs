@@ -1,0 +1,261 @@
+//! How HashiCorp's memberlist, and so Serf and Consul, spreads a user's broadcasts, if the
+//! application passes each on when it first hears it. Failure detection is left out.
+//!
+//! It uses only the public library.
+
+use std::{cmp::Reverse, collections::VecDeque};
+
+use serde_json::Value;
+
+use crate::{
+    Activity, Address, Definition, Key, KeyError, Plan, Setup, Turn,
+    general::{Calls, Payload, Protocol, RumorSet, StreamRumor},
+};
+
+/// The bytes that frame a packet, and each rumor in it.
+const PACKET_FRAME: u64 = 2;
+const RUMOR_FRAME: u64 = 3;
+
+pub(super) fn definition() -> Definition<Memberlist> {
+    Definition::new(
+        "memberlist",
+        "how memberlist, Serf and Consul spread a stream of broadcasts",
+        build,
+    )
+    .key(
+        Key::whole("retransmit_mult", 1..=1000)
+            .default(4)
+            .excludes("transmit_limit")
+            .doc("the transmit limit for each decimal digit of n")
+            .stress([1, 2]),
+    )
+    .key(
+        Key::whole("transmit_limit", 1..=1_000_000)
+            .computed_default("`retransmit_mult` times the decimal digits of n")
+            .doc("the packets in which a node sends each rumor")
+            .stress([1, 3]),
+    )
+    .key(
+        Key::number("piggyback", 0.0..=50.0)
+            .default(0.4)
+            .doc("the packets per round beyond `fanout`, which stand for probes and acks")
+            .stress([0.0, 1.5]),
+    )
+    .key(
+        Key::whole("packet_bytes", 1..=1_000_000_000_000)
+            .default(1400)
+            .doc("the size of a packet, which limits the rumors in it")
+            .stress([140, 300]),
+    )
+    .key(
+        Key::whole("sync_rounds", 1..=1_000_000_000)
+            .or_word(&["never"])
+            .default("never")
+            .doc("every how many rounds a node exchanges all rumors with a random partner")
+            .stress([1, 4]),
+    )
+    .series("queue", "rumors in a node's queue", |_, nodes| {
+        let queued: usize = nodes.survivors().map(|node| node.queue.len()).sum();
+        queued as f64 / nodes.survivors().count() as f64
+    })
+}
+
+fn build(setup: &mut Setup) -> Result<Memberlist, KeyError> {
+    let rumor_bytes = setup.get::<u64>("rumor.bits")?.div_ceil(8) + RUMOR_FRAME;
+    let packet_bytes: u64 = setup.get("packet_bytes")?;
+    let by_size = setup.get::<u32>("retransmit_mult")? * (setup.nodes().ilog10() + 1);
+    let memberlist = Memberlist {
+        fanout: setup.get("fanout")?,
+        piggyback: setup.get("piggyback")?,
+        rumors_per_packet: (packet_bytes.saturating_sub(PACKET_FRAME) / rumor_bytes) as usize,
+        transmit_limit: setup.get::<Option<u32>>("transmit_limit")?.unwrap_or(by_size),
+        sync_rounds: setup.get::<Value>("sync_rounds")?.as_u64(),
+    };
+    if memberlist.rumors_per_packet == 0 {
+        let needed = rumor_bytes + PACKET_FRAME;
+        let message =
+            format!("a rumor needs a packet of {needed} bytes, and packets have {packet_bytes}");
+        return Err(KeyError::new(&["rumor.bits", "packet_bytes"], message));
+    }
+    let for_syncs = 2 * u32::from(memberlist.sync_rounds.is_some());
+    if memberlist.fanout + memberlist.piggyback.ceil() as u32 + for_syncs > 100 {
+        let message = "a round has up to 100 calls for `fanout`, `piggyback` and two for syncs";
+        return Err(KeyError::new(&["fanout", "piggyback", "sync_rounds"], message));
+    }
+    if !setup.is_set("fanout") {
+        let warning =
+            KeyError::new(&["protocol"], "`fanout` is 1 here, and 3 in the library memberlist");
+        setup.warn(warning.help("set `fanout = 3` for the library's default"));
+    }
+    // A node's set, its snapshot's, and queues that it keeps up with.
+    setup.expect_memory(2 * RumorSet::bytes(setup.get("rumor.count")?) + 600);
+    Ok(memberlist)
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Memberlist {
+    fanout: u32,
+    piggyback: f64,
+    rumors_per_packet: usize,
+    transmit_limit: u32,
+    sync_rounds: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Node {
+    has: RumorSet,
+    /// In the order of [`Queued::urgency`], so the next to be sent is the last.
+    queue: Vec<Queued>,
+    queued_so_far: u32,
+    /// It syncs in the rounds that leave this remainder.
+    sync_turn: u64,
+    /// The nodes whose syncs it has yet to answer.
+    syncing: VecDeque<Address>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Queued {
+    rumor: StreamRumor,
+    transmits: u32,
+    serial: u32,
+}
+
+impl Queued {
+    /// The rumor that has been sent least often goes first, and among those the one queued last.
+    fn urgency(&self) -> (Reverse<u32>, u32) {
+        (Reverse(self.transmits), self.serial)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Message {
+    Packet(Vec<StreamRumor>),
+    /// All of a node's rumors, with its address if it wants the other's in return.
+    Sync(RumorSet, Option<Address>),
+}
+
+impl Payload for Message {
+    #[inline]
+    fn rumors(&self) -> impl Iterator<Item = StreamRumor> {
+        match self {
+            Self::Packet(rumors) => either::Left(rumors.iter().copied()),
+            Self::Sync(rumors, _) => either::Right(rumors.iter()),
+        }
+    }
+
+    fn pointers(&self) -> impl Iterator<Item = Address> {
+        if let Self::Sync(_, sender) = self { *sender } else { None }.into_iter()
+    }
+}
+
+impl Memberlist {
+    /// Takes the most urgent rumors of a queue that is not empty.
+    fn fill_packet(&self, queue: &mut Vec<Queued>) -> Message {
+        let first = queue.len().saturating_sub(self.rumors_per_packet);
+        let packet = queue[first..].iter().rev().map(|queued| queued.rumor).collect();
+        queue[first..].iter_mut().for_each(|queued| queued.transmits += 1);
+        let spent = queue[first..].partition_point(|it| it.transmits == self.transmit_limit);
+        queue.drain(first..first + spent);
+        if let Some(lowest) = queue.get(first).map(Queued::urgency) {
+            let overtaking = queue[..first].partition_point(|other| other.urgency() < lowest);
+            queue[overtaking..].sort_by_key(Queued::urgency);
+        }
+        Message::Packet(packet)
+    }
+}
+
+impl Protocol for Memberlist {
+    type Node = Node;
+    type Push = Message;
+    type Answer = ();
+
+    const STREAMS: bool = true;
+    const PLANS_CALLS: bool = true;
+
+    fn start(&self, turn: &mut Turn) -> Node {
+        let sync_turn = turn.random.below(self.sync_rounds.unwrap_or(0) as u32).into();
+        Node {
+            has: RumorSet::new(),
+            queue: Vec::new(),
+            queued_so_far: 0,
+            sync_turn,
+            syncing: VecDeque::new(),
+        }
+    }
+
+    #[inline]
+    fn publish(&self, node: &mut Node, rumor: StreamRumor) {
+        if node.has.insert(rumor) {
+            node.queued_so_far += 1;
+            node.queue.push(Queued { rumor, transmits: 0, serial: node.queued_so_far });
+        }
+    }
+
+    fn plan(&self, _: &mut Node, _: &mut Turn) -> Plan<Message, ()> {
+        Plan::answer(())
+    }
+
+    fn plan_calls(&self, node: &mut Node, turn: &mut Turn, calls: &mut Calls<Message>) {
+        if calls.degree() == 0 {
+            // It could never send them, and the run would never finish.
+            return node.queue.clear();
+        }
+        let further = self.piggyback as u32 + u32::from(turn.random.chance(self.piggyback.fract()));
+        for _ in 0..calls.degree().min(self.fanout + further) {
+            if !node.queue.is_empty() {
+                calls.random(Some(self.fill_packet(&mut node.queue)));
+            }
+        }
+        if self.sync_rounds.is_some_and(|rounds| turn.round % rounds == node.sync_turn) {
+            calls.any_neighbour(Some(Message::Sync(node.has.clone(), Some(turn.address))));
+        }
+        while calls.room() > 0
+            && let Some(partner) = node.syncing.pop_front()
+        {
+            calls.stored(partner, Some(Message::Sync(node.has.clone(), None)));
+        }
+    }
+
+    fn hear_push(&self, node: &mut Node, message: Message) {
+        match message {
+            Message::Packet(rumors) => rumors.into_iter().for_each(|it| self.publish(node, it)),
+            Message::Sync(rumors, sender) => {
+                node.has.union_with(&rumors);
+                node.syncing.extend(sender);
+            }
+        }
+    }
+
+    fn activity(&self, node: &Node) -> Activity {
+        match self.sync_rounds {
+            _ if !node.queue.is_empty() => Activity::Busy,
+            Some(_) => Activity::Endless,
+            None => Activity::Quiet,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing;
+
+    #[test]
+    fn a_packet_takes_the_rumors_sent_least_often_and_among_them_those_queued_last() {
+        let rules = Memberlist {
+            fanout: 4,
+            piggyback: 0.0,
+            rumors_per_packet: 2,
+            transmit_limit: 2,
+            sync_rounds: None,
+        };
+        let (turn, mut calls) = (&mut testing::turn(0, false), testing::calls(9));
+        let mut node = rules.start(turn);
+        rules.hear_push(&mut node, Message::Packet([7, 8, 7, 9].map(testing::rumor).into()));
+        rules.plan_calls(&mut node, turn, &mut calls);
+        let packets: Vec<Vec<_>> =
+            calls.pushes().flatten().map(|it| it.rumors().collect()).collect();
+        assert_eq!(packets, [[9, 8], [7, 9], [8, 7]].map(|packet| packet.map(testing::rumor)));
+        assert_eq!(rules.activity(&node), Activity::Quiet);
+    }
+}

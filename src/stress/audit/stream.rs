@@ -1,0 +1,124 @@
+//! The checks on a stream: who publishes, who may send a rumor, and what the record makes of the deliveries.
+
+use std::collections::BTreeMap;
+
+use super::Audit;
+use crate::{
+    Record, Stop,
+    model::NodeId,
+    network::{Network, timing::Publications},
+    stress::{Occurrence, Violation, violation::require},
+};
+
+pub(super) struct StreamBooks {
+    publications: Publications,
+    published_at: Vec<f64>,
+    /// For each node its rumors, each with its delay unless it was published there.
+    held: Vec<BTreeMap<u32, Option<f64>>>,
+}
+
+impl StreamBooks {
+    pub fn new(network: &Network) -> Self {
+        let mut held = vec![BTreeMap::new(); network.nodes() as usize];
+        held[network.source as usize].insert(0, None);
+        Self { publications: Publications::of(network), published_at: vec![0.0], held }
+    }
+
+    pub fn has(&self, node: NodeId, rumor: u32) -> bool {
+        self.held[node as usize].contains_key(&rumor)
+    }
+
+    /// Of a rumor that has been published.
+    pub fn hear(&mut self, node: NodeId, rumor: u32, now: f64) {
+        self.held[node as usize]
+            .entry(rumor)
+            .or_insert(Some(now - self.published_at[rumor as usize]));
+    }
+}
+
+impl Audit {
+    pub(super) fn published(&mut self, node: NodeId, rumor: u32) -> Result<(), Violation> {
+        let due = self.stream.publications.next_by(f64::MAX);
+        let due = due.map(|(time, rumor)| (self.network.source_of(rumor.0), rumor.0, time));
+        require!(
+            due == Some((node, rumor, self.now)),
+            Stream,
+            "node {node} publishes rumor {rumor} at time {}, and due is {due:?}",
+            self.now
+        );
+        self.stream.published_at.push(self.now);
+        self.stream.held[node as usize].insert(rumor, None);
+        self.events.note(Occurrence::Publication);
+        Ok(())
+    }
+
+    pub(super) fn check_stream(&self, record: &Record) -> Result<(), Violation> {
+        let rumors = self.network.conditions.stream_length() as usize;
+        let is_cut_short = matches!(record.stop, Stop::RoundLimit | Stop::Stalled | Stop::Goal);
+        let published = self.stream.published_at.len();
+        require!(
+            is_cut_short || published == rumors,
+            Stream,
+            "the run ends with {published} of {rumors} rumors published"
+        );
+        let is_up = |node: &NodeId| !self.accounts[*node as usize].has_crashed;
+        let survivors: Vec<_> = (0..self.network.nodes()).filter(is_up).collect();
+        // A crash that falls on the very end may count or not.
+        let Some(stream) =
+            record.stream.filter(|_| survivors.len() as u64 == record.nodes - record.crashed)
+        else {
+            return Ok(());
+        };
+        let held = |node: &NodeId| &self.stream.held[*node as usize];
+        let mut delays: Vec<f64> =
+            survivors.iter().flat_map(|node| held(node).values()).flatten().copied().collect();
+        delays.sort_by(f64::total_cmp);
+        let due = rumors * (survivors.len() - 1);
+        let complete = (0..rumors as u32)
+            .filter(|rumor| survivors.iter().all(|node| held(node).contains_key(rumor)));
+        let delay = |thousandths: usize| match (thousandths * due).div_ceil(1000) {
+            0 => Some(0.0),
+            count => delays.get(count - 1).copied(),
+        };
+        let delivered = if due == 0 { 1.0 } else { delays.len() as f64 / due as f64 };
+        for (field, recorded, seen, tolerance) in [
+            ("delivered_share", Some(stream.delivered_share), Some(delivered), 0.0),
+            (
+                "complete_share",
+                Some(stream.complete_share),
+                Some(complete.count() as f64 / rumors as f64),
+                0.0,
+            ),
+            ("delay.p50", stream.delay.p50, delay(500), 0.005),
+            ("delay.p90", stream.delay.p90, delay(900), 0.005),
+            ("delay.p99", stream.delay.p99, delay(990), 0.005),
+            ("delay.p999", stream.delay.p999, delay(999), 0.005),
+            ("delay.all", stream.delay.all, delay(1000), 0.005),
+        ] {
+            let agrees = recorded
+                .zip(seen)
+                .map_or(recorded == seen, |(a, b)| (a - b).abs() <= tolerance * b);
+            require!(
+                agrees,
+                Stream,
+                "`{field}` is {recorded:?} in the record, and {seen:?} by the audit"
+            );
+        }
+        let can_spread = |rumor: u32| {
+            let has = |node: &NodeId| is_up(node) && self.stream.has(*node, rumor);
+            self.has_edge_between(&has, &|node| is_up(node) && !has(node))
+        };
+        let is_possible = match record.stop {
+            Stop::AllInformed => delivered == 1.0,
+            Stop::Unreachable => delivered < 1.0 && !(0..rumors as u32).any(can_spread),
+            _ => true,
+        };
+        require!(
+            is_possible,
+            Stream,
+            "`stop` is {:?} in the record, which the deliveries belie",
+            record.stop
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,80 @@
+//! What an operator brings, and what a stream's summary and report say.
+
+use std::fs;
+
+use crate::support::{Sandbox, assert_mentions};
+
+const SMALL: &str =
+    "run memberlist --set nodes=24 --set trials=2 --set rumor.count=300 --engine direct";
+
+#[test]
+fn the_summary_and_the_first_plot_say_up_to_which_rate_the_cluster_keeps_up() {
+    let sandbox = Sandbox::new();
+    let rates = "--set 'sweep.rumor.every=[\"200ms\", \"100ms\", \"5ms\"]'";
+    let summary = sandbox.ok(&format!("{SMALL} {rates} --out out")).stdout;
+    assert_mentions(
+        &summary,
+        &["• Up to 10.0 rumors per second, memberlist", "With 200 rumors", "delay (ms)"],
+    );
+    assert!(!summary.contains("informed"), "{summary}");
+    let page = sandbox.read("out/report.html");
+    let first_plot = page.split("<svg").nth(1).unwrap();
+    assert_mentions(
+        first_plot,
+        &["The p99 delay, by rate", "keeps up to 10.0", "rumors per second", "delay (ms)"],
+    );
+    assert_mentions(
+        &sandbox.read("out/summary.csv"),
+        &[",rumor_every,", ",delay_p99_mean,", ",200.0,", ",ms\n"],
+    );
+}
+
+#[test]
+fn a_stream_that_outgrows_the_memory_ends_with_status_2() {
+    let long = "--set nodes=1e5 --set rumor.count=1e6 --memory 1G";
+    assert_mentions(
+        &Sandbox::new().refused(&format!("{SMALL} {long}")),
+        &["needs about", "`rumor.count`"],
+    );
+    let slow =
+        "--set nodes=20000 --set rumor.every=0 --set rumor.count=1000 --memory 90M --threads 1";
+    assert_mentions(
+        &Sandbox::new().refused(&format!("{SMALL} {slow}")),
+        &["has grown to", "memory is running out"],
+    );
+}
+
+#[test]
+fn a_folder_and_a_recording_keep_a_latency_tables_values() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("in/pings.csv", "Round trips;;\nfrom/to;north;south\nnorth;;62,5\nsouth;;0,1 s\n");
+    let scenario = |regions: &str| {
+        format!(
+            "protocol = 'push'\nnodes = 9\n[timing]\nmode = 'timers'\nround_time = '20ms'\nregions = {{ {regions} }}"
+        )
+    };
+    sandbox.write("in/table.toml", scenario("latency = 'pings.csv', round_trip = true"));
+    sandbox.write(
+        "in/matrix.toml",
+        scenario("shares = [0.5, 0.5], latency = [[0, 31.25], [31.25, 50]]"),
+    );
+    sandbox.write("in/unsaid.toml", scenario("latency = 'pings.csv'"));
+    assert_mentions(
+        &sandbox.refused("check in/unsaid.toml"),
+        &["needs `timing.regions.round_trip`"],
+    );
+    assert_mentions(&sandbox.ok("check in/table.toml").stderr, &["empty cells, 2 in all"]);
+
+    let expected = sandbox.records("run in/matrix.toml");
+    assert_eq!(sandbox.records("run in/table.toml --out out"), expected);
+    assert_eq!(sandbox.records("run in/table.toml --record r.rec"), expected);
+    fs::remove_file(sandbox.path("in/pings.csv")).unwrap();
+    for command in ["replay r.rec", "report out", "run out/scenario.toml"] {
+        assert_eq!(sandbox.records(command), expected, "{command}");
+    }
+    assert_mentions(
+        &sandbox.refused("check in/table.toml"),
+        &["cannot read the latency table", "no such file"],
+    );
+}
