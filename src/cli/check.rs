@@ -3,10 +3,13 @@
 use std::sync::Arc;
 
 use clap::Args;
+use indexmap::IndexSet;
 
 use super::{ScenarioArgs, console};
-use crate::Error;
-use crate::scenario::KeyTable;
+use crate::{
+    Error, Scenario,
+    scenario::{KeyTable, Point},
+};
 
 #[derive(Args)]
 pub(super) struct Check {
@@ -16,6 +19,31 @@ pub(super) struct Check {
 
 impl Check {
     pub fn run(self, keys: &Arc<KeyTable>) -> Result<(), Error> {
-        console::print(&self.scenario.load(keys)?.to_toml())
+        let scenario = self.scenario.load(keys)?;
+        console::print(&(scenario.to_toml() + &phases(&scenario)))
     }
+}
+
+/// Comments with the lengths of the phases, one for each distinct schedule among the points.
+fn phases(scenario: &Scenario) -> String {
+    const MAX_LINES: usize = 40;
+    let line = |point: &Point| {
+        let ends = point.protocol.runnable().ok()?.phase_ends()?;
+        let spans =
+            point.protocol.declaration.phases.iter().zip([0].iter().chain(&ends).zip(&ends));
+        let lengths: Vec<_> = spans
+            .map(|(name, (start, end))| format!("{name} {}", end.saturating_sub(*start)))
+            .collect();
+        Some(format!(
+            "# {} at n = {}: {}\n",
+            point.protocol.name(),
+            point.conditions.nodes,
+            lengths.join(", ")
+        ))
+    };
+    let lines: IndexSet<_> = scenario.points().iter().filter_map(line).collect();
+    let more =
+        lines.len().checked_sub(MAX_LINES + 1).map(|more| format!("# and {} more\n", more + 1));
+    let heading = lines.first().map(|_| "\n# The rounds of each phase:\n".to_owned());
+    heading.into_iter().chain(lines.into_iter().take(MAX_LINES)).chain(more).collect()
 }

@@ -59,13 +59,14 @@ pub(super) struct Results<'a> {
     /// `None` if records are printed.
     summary: Option<Summary>,
     has_reader: bool,
+    has_noted_attack: bool,
 }
 
 impl<'a> Results<'a> {
     /// For trials of this `revision`.
     pub fn new(scenario: &'a Scenario, revision: Revision, form: Form) -> Self {
         let summary = (!form.json).then(|| Summary::new(scenario, revision));
-        Self { scenario, form, summary, has_reader: true }
+        Self { scenario, form, summary, has_reader: true, has_noted_attack: false }
     }
 
     pub fn prints_records(&self) -> bool {
@@ -75,7 +76,17 @@ impl<'a> Results<'a> {
     pub fn add(&mut self, point: usize, record: &Record) -> Result<(), Error> {
         match &mut self.summary {
             Some(summary) => summary.add(point, record),
-            None => console::print(&record.to_json_line())?,
+            None => {
+                if self.scenario.points()[point].attacks_in_vain(record.attacked)
+                    && !std::mem::replace(&mut self.has_noted_attack, true)
+                {
+                    console::note(format_args!(
+                        "the attack found no leader in trial {} of {}",
+                        record.trial, record.protocol
+                    ));
+                }
+                console::print(&record.to_json_line())?;
+            }
         }
         Ok(())
     }

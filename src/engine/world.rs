@@ -171,11 +171,11 @@ impl<P: Protocol> World<P> {
     }
 
     pub fn birth(&self, id: NodeId) -> (P::Node, Knowledge) {
-        let knowledge = at_start(id, self.network.source);
+        let knowledge = at_start(self.network.is_source(id));
         let turn = &mut self.turn(id, knowledge, self.births, 0);
         let mut state = self.protocol.start(turn);
         self.introduce_neighbours(id, &mut state, turn);
-        if P::STREAMS && id == self.network.source {
+        if P::STREAMS && knowledge == Knowledge::Informed {
             self.protocol.publish(&mut state, StreamRumor::FIRST);
         }
         self.take_snapshot(id, &state);
@@ -269,7 +269,7 @@ impl<P: Protocol> World<P> {
                 self.protocol.end_round(state, turn);
             }
             TickKind::NextRumor { source } => {
-                (**knowledge, *last_partner) = (at_start(*id, source), LastPartner::NONE);
+                (**knowledge, *last_partner) = (at_start(*id == source), LastPartner::NONE);
                 let turn = &mut self.turn(*id, **knowledge, self.births, tick.round);
                 self.protocol.next_rumor(state, turn);
                 self.introduce_neighbours(*id, state, turn);
@@ -480,6 +480,6 @@ impl<P: Protocol> World<P> {
 /// A `watch` that looks at nothing.
 pub(super) fn unwatched<T>(_: &T) {}
 
-fn at_start(id: NodeId, source: NodeId) -> Knowledge {
-    if id == source { Knowledge::Informed } else { Knowledge::Ignorant }
+fn at_start(is_source: bool) -> Knowledge {
+    if is_source { Knowledge::Informed } else { Knowledge::Ignorant }
 }

@@ -30,6 +30,9 @@ pub(crate) use stream::{all_rumors, first_rumor};
 /// A round's number, from 1. It runs on from one rumor to the next.
 pub(crate) type Round = u64;
 
+/// The 97.5% quantile of the standard normal distribution.
+pub(crate) const Z: f64 = 1.959_963_984_540_054;
+
 /// ⌈`x`⌉ as a number of rounds: at least 1, and not thrown off by rounding just above an integer.
 pub(crate) fn whole_rounds(x: f64) -> Round {
     (x - 1e-9).ceil().max(1.0) as Round

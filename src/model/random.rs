@@ -45,6 +45,8 @@ pub(crate) enum Purpose {
     PlanCalls = 19,
     AnyNeighbour = 20,
     Publication = 21,
+    FurtherSources = 22,
+    Attack = 23,
 }
 
 /// A tree of independent streams: each index leads to a subtree.

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+
 use super::{
+    attack::Attack,
     churn::{Absences, Churn},
     partitions::{Cuts, Partition, Partitions},
     regions::Regions,
@@ -19,6 +22,7 @@ pub(crate) struct FaultModel {
     /// The regions that partitions may name.
     pub regions: Option<Arc<Regions>>,
     pub churn: Option<Churn>,
+    pub attack: Option<Attack>,
 }
 
 /// What the network lets through of one call.
@@ -54,16 +58,28 @@ pub(crate) struct Faults {
     losses: Streams,
     cuts: Cuts,
     absences: Option<Absences>,
+    /// The nodes that an attack crashes, and before which round.
+    attacked: Option<(FixedBitSet, u32)>,
 }
 
 impl FaultModel {
     pub fn has_any(&self) -> bool {
-        self.crash > 0.0 || self.loss > 0.0 || !self.partitions.is_empty() || self.churn.is_some()
+        self.has_crashes() || self.loss > 0.0 || !self.partitions.is_empty() || self.churn.is_some()
     }
 
     /// Whether a node can crash after round 1.
     pub fn has_late_crashes(&self) -> bool {
-        self.crash > 0.0 && self.crash_until > 1
+        self.late_crash_share() > 0.0
+    }
+
+    /// At most this share of the nodes crashes after round 1, on average.
+    pub fn late_crash_share(&self) -> f64 {
+        let attacked = self.attack.filter(|attack| attack.round > 1).map_or(0.0, |it| it.share);
+        (attacked + if self.crash_until > 1 { self.crash } else { 0.0 }).min(1.0)
+    }
+
+    pub fn has_crashes(&self) -> bool {
+        self.crash > 0.0 || self.attack.is_some_and(|attack| attack.share > 0.0)
     }
 
     /// The partitions that cut off any of so many nodes.
@@ -73,7 +89,8 @@ impl FaultModel {
 
     pub fn bytes_per_node(&self) -> f64 {
         let churn = self.churn.map_or(0, |_| Absences::BYTES_PER_NODE);
-        self.partitions.iter().len() as f64 / 8.0 + churn as f64
+        let attack = self.attack.map_or(0, |_| 2 * size_of::<NodeId>());
+        self.partitions.iter().len() as f64 / 8.0 + (churn + attack) as f64
     }
 
     pub fn draw(&self, nodes: u32, source: NodeId, streams: impl Fn(Purpose) -> Streams) -> Faults {
@@ -93,11 +110,24 @@ impl FaultModel {
                 streams(Purpose::Partition),
             ),
             absences: self.churn.map(|churn| Absences::new(churn, nodes, streams(Purpose::Churn))),
+            attacked: None,
         }
     }
 }
 
 impl Faults {
+    pub(super) fn attack(&mut self, nodes: u32, victims: &[NodeId], round: u32) {
+        let mut set = FixedBitSet::with_capacity(nodes as usize);
+        set.extend(victims.iter().map(|&node| node as usize));
+        self.has_crashes |= !victims.is_empty();
+        self.attacked = Some((set, round));
+    }
+
+    /// The nodes that the attack takes, if there is one.
+    pub fn attacked(&self) -> Option<&FixedBitSet> {
+        self.attacked.as_ref().map(|(victims, _)| victims)
+    }
+
     #[inline(always)]
     pub fn presence(&self, node: NodeId, round: Round) -> Presence {
         if !self.has_crashes && self.absences.is_none() {
@@ -123,7 +153,13 @@ impl Faults {
             return None;
         }
         let mut random = self.crashes.at(node).rng();
-        random.chance(self.crash).then(|| 1 + random.below(self.crash_until))
+        let by_chance = random.chance(self.crash).then(|| 1 + random.below(self.crash_until));
+        match &self.attacked {
+            Some((victims, round)) if victims[node as usize] => {
+                Some(by_chance.unwrap_or(*round).min(*round))
+            }
+            _ => by_chance,
+        }
     }
 
     /// Whether `node` has crashed by `round`. One that crashes before round 1 is down in round 0 too.
@@ -197,6 +233,7 @@ mod tests {
                 partitions,
                 regions: None,
                 churn: None,
+                attack: None,
             },
             10,
         )
@@ -234,6 +271,7 @@ mod tests {
                 partitions: Arc::default(),
                 regions: None,
                 churn: None,
+                attack: None,
             },
             8000,
         );

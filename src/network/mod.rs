@@ -1,5 +1,6 @@
 //! The rules of the environment: neighbours, partners, faults and durations.
 
+pub(crate) mod attack;
 pub(crate) mod churn;
 mod environment;
 pub(crate) mod faults;
@@ -9,6 +10,7 @@ pub(crate) mod regions;
 pub(crate) mod timing;
 pub(crate) mod topology;
 
+use attack::Victims;
 pub(crate) use environment::Environment;
 use faults::{FaultModel, Faults};
 use partner::Partner;
@@ -28,6 +30,8 @@ pub(crate) struct Conditions {
     pub patience: Round,
     /// Where the first rumor starts, or `None` for a random node.
     pub source: Option<NodeId>,
+    /// How many nodes start with it, that one included.
+    pub sources: u32,
     /// How many rumors follow each other. A stream counts as one.
     pub rumors: u32,
     pub stream: Option<Stream>,
@@ -58,7 +62,7 @@ impl Conditions {
     /// Whether this is the random phone call model as it is analysed, in lockstep rounds.
     pub fn is_textbook(&self) -> bool {
         matches!(self.topology, Topology::Complete)
-            && (self.partner, self.fanout) == (Partner::Uniform, 1)
+            && (self.partner, self.fanout, self.sources) == (Partner::Uniform, 1, 1)
             && matches!(self.timing.mode, TimingMode::Rounds | TimingMode::Live)
             && !self.is_unreliable()
     }
@@ -83,6 +87,8 @@ pub(crate) struct Network {
     pub faults: Faults,
     /// Where the first rumor starts.
     pub source: NodeId,
+    /// The other nodes that start with it, in node order.
+    pub further_sources: Vec<NodeId>,
     samples: Streams,
 }
 
@@ -101,20 +107,45 @@ impl Sample {
 }
 
 impl Network {
+    /// An attack on leaders takes the protocol to find them, and is left to [`Network::attack_leaders`].
     pub fn draw(conditions: &Conditions, trial: u64) -> Self {
         let streams = |purpose| Streams::new(conditions.seed, trial, purpose);
         let nodes = conditions.nodes;
         let source = conditions
             .source
             .unwrap_or_else(|| streams(Purpose::Source).at(0u32).rng().below(nodes));
-        Self {
+        let mut network = Self {
             conditions: conditions.clone(),
             trial,
             graph: conditions.topology.draw(nodes, &mut streams(Purpose::Topology).rng()),
             faults: conditions.faults.draw(nodes, source, streams),
             source,
+            further_sources: Vec::new(),
             samples: streams(Purpose::Sample),
+        };
+        if conditions.sources > 1 {
+            let is_spared =
+                |&node: &NodeId| node != source && network.faults.crash_round(node).is_none();
+            let mut spared: Vec<_> = (0..nodes).filter(is_spared).collect();
+            streams(Purpose::FurtherSources).rng().shuffle(&mut spared);
+            network.further_sources =
+                spared.into_iter().take(conditions.sources as usize - 1).collect();
+            network.further_sources.sort_unstable();
         }
+        if let Some(attack) = conditions.faults.attack.filter(|it| it.victims == Victims::Hubs) {
+            network.attack_hubs(attack);
+        }
+        network
+    }
+
+    /// Whether the node starts with the first rumor.
+    #[inline]
+    pub fn is_source(&self, node: NodeId) -> bool {
+        node == self.source || self.further_sources.binary_search(&node).is_ok()
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = NodeId> {
+        [self.source].into_iter().chain(self.further_sources.iter().copied())
     }
 
     #[inline]

@@ -130,7 +130,8 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
         Ok(Measured {
             metrics,
             series: readers.series.iter().map(|(name, _)| name.clone()).collect(),
-            phase_ends: readers.phase_ends.map(|ends| ends(rules)),
+            // JPP's were released in a field of its own.
+            phase_ends: self.phase_ends().filter(|_| jpp.is_none()),
             jpp,
             ..measured
         })
@@ -157,6 +158,10 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
 
     fn has_overlay(&self) -> bool {
         self.readers.links.is_some()
+    }
+
+    fn phase_ends(&self) -> Option<Vec<u64>> {
+        self.readers.phase_ends.map(|ends| ends(&self.rules))
     }
 
     fn view(&self, node: NodeId, state: &dyn Any) -> NodeView {

@@ -22,6 +22,8 @@ pub(crate) struct Instance {
     pub expected_rounds: Round,
     /// The memory that a node's state and messages own.
     pub(super) heap_per_node: u64,
+    /// Whether the protocol's theory, if it has one, is for these settings.
+    pub fits_theory: bool,
     pub(super) rules: Option<Arc<dyn Runnable>>,
 }
 
@@ -70,6 +72,9 @@ pub(crate) trait Runnable: Any + Send + Sync {
     fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>>;
 
     fn has_overlay(&self) -> bool;
+
+    /// The round in which each phase ends, if the protocol declares that.
+    fn phase_ends(&self) -> Option<Vec<Round>>;
 
     /// What the protocol tells of a state.
     fn view(&self, node: NodeId, state: &dyn Any) -> NodeView;

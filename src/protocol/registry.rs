@@ -45,6 +45,7 @@ impl Entry {
             rules: rules.map_err(|error| setup.with_dotted_keys(error))?,
             expected_rounds: setup.expected_rounds,
             heap_per_node: setup.heap_per_node,
+            fits_theory: setup.fits_theory,
         })
     }
 }

@@ -25,6 +25,7 @@ pub struct Setup<'a> {
     pub(crate) without_effect: Vec<(String, String)>,
     pub(super) expected_rounds: Round,
     pub(super) heap_per_node: u64,
+    pub(super) fits_theory: bool,
 }
 
 /// What is wrong with a point's keys. Users see it with the lines that set them.
@@ -66,6 +67,7 @@ impl<'a> Setup<'a> {
             without_effect: Vec::new(),
             expected_rounds: 0,
             heap_per_node: 0,
+            fits_theory: true,
         };
         setup.expect_rounds(2 * setup.nodes().ilog2() as u64);
         setup
@@ -129,6 +131,11 @@ impl<'a> Setup<'a> {
     /// A run that would not fit is then refused before it starts.
     pub fn expect_memory(&mut self, bytes_per_node: u64) {
         self.heap_per_node = self.heap_per_node.saturating_add(bytes_per_node);
+    }
+
+    /// Says that the protocol's [theory](crate::Definition::theory) is not for these settings, so that plots leave it out.
+    pub fn no_theory(&mut self) {
+        self.fits_theory = false;
     }
 
     /// Does `build` with the short names of another protocol's keys.

@@ -10,7 +10,8 @@ const FACTOR: f64 = 2.0;
 pub(super) struct Capacity<'r> {
     /// The one with the lowest p99 delay.
     pub quickest: &'r Row<'r>,
-    /// The last that keeps up, from there on.
+    /// The first and the last of those around it that keep up.
+    pub first: &'r Row<'r>,
     pub last: &'r Row<'r>,
     /// The one with the next rate, unless that was the highest.
     pub overloaded: Option<&'r Row<'r>>,
@@ -26,13 +27,30 @@ impl<'r> Capacity<'r> {
         let mut rows = rows.to_vec();
         rows.sort_by(|a, b| rate(a).total_cmp(&rate(b)));
         let are_distinct = rows.len() > 1 && rows.is_sorted_by(|a, b| rate(a) < rate(b));
-        let first = (0..rows.len()).min_by(|&a, &b| delay(rows[a]).total_cmp(&delay(rows[b])))?;
-        let (quickest, rows) = (rows[first], &rows[first..]);
-        let kept_up = rows.iter().take_while(|row| delay(row) <= FACTOR * delay(quickest)).count();
-        (are_distinct && quickest.is_complete()).then(|| Self {
-            quickest,
-            last: rows[kept_up - 1],
-            overloaded: rows.get(kept_up).copied(),
+        let best = (0..rows.len()).min_by(|&a, &b| delay(rows[a]).total_cmp(&delay(rows[b])))?;
+        let keeps_up = |row: &&&Row| delay(row) <= FACTOR * delay(rows[best]);
+        let first = best - rows[..best].iter().rev().take_while(keeps_up).count();
+        let beyond = best + rows[best..].iter().take_while(keeps_up).count();
+        (are_distinct && rows[best].is_complete()).then(|| Self {
+            quickest: rows[best],
+            first: rows[first],
+            last: rows[beyond - 1],
+            overloaded: rows.get(beyond).copied(),
         })
+    }
+
+    /// Whether even the lowest p99 is so far above its median that no rate may have been low enough.
+    pub fn is_doubtful(&self) -> bool {
+        let [median, p99] = [Metric::Delay50, Metric::Delay99].map(|it| self.quickest.value(it));
+        p99 > median.map(|median| 5.0 * median)
+    }
+
+    /// The p99.9 delay at the last rate that keeps up, if that has more than doubled, as it does once queues grow.
+    pub fn long_tail(&self) -> Option<f64> {
+        let tail = |row: &Row| {
+            row.value(Metric::Delay999).filter(|_| !row.stats.is_partial(Metric::Delay999))
+        };
+        let lowest = tail(self.quickest)?;
+        tail(self.last).filter(|&tail| tail > FACTOR * lowest)
     }
 }

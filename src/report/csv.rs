@@ -1,5 +1,7 @@
 //! `summary.csv`: a row per point.
 
+use std::collections::HashMap;
+
 use indexmap::IndexSet;
 
 use super::{
@@ -71,9 +73,11 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     columns.add("protocol", |row| row.point.protocol.name().to_owned());
     columns.add("nodes", |row| row.point.conditions.nodes);
     columns.add("seed", |row| row.point.conditions.seed);
-    for key in report.keys.iter().filter(|key| !FIXED_KEYS.contains(&key.name)) {
-        columns
-            .add(key.name.replace(['.', '-'], "_"), |row| text(&show(&row.point.swept[key.name])));
+    let keys: IndexSet<_> = report.rows.iter().flat_map(|row| row.point.swept.keys()).collect();
+    for key in keys.into_iter().filter(|key| !FIXED_KEYS.contains(&key.as_str())) {
+        let cell =
+            move |row: &Row| row.point.swept.get(key).map_or(String::new(), |it| text(&show(it)));
+        columns.add(key.replace(['.', '-'], "_"), cell);
     }
     columns.add("trials", |row| row.stats.trials);
     columns.add("trials_planned", |row| row.point.trials);
@@ -112,6 +116,16 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
         columns.add_count(metric);
     }
     columns.add("time_unit", |row| if row.point.conditions.timing.is_in_ms { "ms" } else { "" });
+    let rows = report.rows.iter().map(|row| std::ptr::from_ref(row.point));
+    let repeats: HashMap<_, _> = rows.zip(report.scenario.repeats()).collect();
+    columns.add("same_as", move |row| {
+        repeats[&std::ptr::from_ref(row.point)]
+            .map_or(String::new(), |first| (first + 1).to_string())
+    });
+    if let Some(target) = report.scenario.target() {
+        columns.add("target_share", |row| real(row.stats.passes.share.value()));
+        columns.add("target", move |row| row.stats.passes.verdict(&target).name());
+    }
     columns
 }
 

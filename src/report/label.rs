@@ -18,7 +18,9 @@ pub(super) fn clipped(text: &str, limit: usize) -> String {
 }
 
 /// The words for those keys whose last part does not say enough.
-const KEYS: [(&str, &str); 18] = [
+const KEYS: [(&str, &str); 20] = [
+    ("faults.attack.share", "share attacked"),
+    ("faults.attack.round", "round of the attack"),
     ("rumor.every", "time between rumors"),
     ("rumor.every.mean", "mean time between rumors"),
     ("max_rounds", "round limit"),

@@ -17,6 +17,7 @@ pub(crate) mod protocols;
 mod ranking;
 mod selection;
 mod tables;
+mod target;
 mod terminal;
 #[cfg(test)]
 mod tests;

@@ -15,6 +15,7 @@ const WIDTH: usize = 100;
 /// A brief summary adds tables to its results for as long as they fit in so many lines.
 const HEIGHT: usize = 60;
 const MAX_BRIEF_ROWS: usize = 50;
+const MAX_BRIEF_TARGETS: usize = 20;
 const MAX_DETAIL_ROWS: usize = 40;
 
 type MakeTable = fn(&ReportData, usize) -> Table;
@@ -38,16 +39,25 @@ const DIM: Style = Style::new().dimmed();
 pub(super) fn render(report: &ReportData, detail: Detail) -> String {
     let is_brief = detail == Detail::Brief;
     let mut lines = opening(report);
-    let rows = if is_brief { MAX_BRIEF_ROWS } else { usize::MAX };
+    let rows = if is_brief { MAX_BRIEF_ROWS } else { usize::MAX / 2 };
     let (parts, mut is_cut, mut lacks_points) = (report.parts(), false, false);
     for part in &parts {
+        if let Some(target) = tables::target(part, if is_brief { MAX_BRIEF_TARGETS } else { rows })
+        {
+            lines.extend(block(&target));
+            if is_brief {
+                lacks_points = true;
+                continue;
+            }
+        }
         let mut results = tables::results(part, rows, Intervals::Main);
         is_cut |= is_brief && narrow(&mut results);
         lacks_points |= results.height() == rows && part.distinct(|_| true).len() > rows;
         lines.extend(block(&results));
     }
 
-    let mut left_out: Vec<_> = lacks_points.then(|| "all points".to_owned()).into_iter().collect();
+    let mut left_out: Vec<_> =
+        lacks_points.then(|| "the results of all points".to_owned()).into_iter().collect();
     let further = |part| {
         let part: &ReportData = part;
         let tables = if part.rows[0].follows_rumor() { OF_A_RUMOR } else { OF_A_GOAL_OR_STREAM };

@@ -86,7 +86,9 @@ impl Named<'_> {
     fn write_csv(&self, file: impl Write) -> io::Result<()> {
         let mut csv = csv::Writer::from_writer(file);
         csv.write_record(CSV.beginning.split(','))?;
-        csv.write_record([&*as_text(&self.node(self.tree.source)), "", "0", "", ""])?;
+        for &source in &self.tree.sources {
+            csv.write_record([&*as_text(&self.node(source)), "", "0", "", ""])?;
+        }
         for (round, news) in &self.tree.branches {
             let ([phase, via], node, teller) =
                 (self.how(news), self.node(news.node), self.node(news.teller));
@@ -105,7 +107,9 @@ impl Named<'_> {
         let quoted =
             |node| format!("\"{}\"", self.node(node).replace('\\', "\\\\").replace('"', "\\\""));
         writeln!(file, "{}", DOT.beginning)?;
-        writeln!(file, "  {} [shape=doublecircle];", quoted(self.tree.source))?;
+        for &source in &self.tree.sources {
+            writeln!(file, "  {} [shape=doublecircle];", quoted(source))?;
+        }
         for (round, news) in &self.tree.branches {
             let [phase, via] = self.how(news);
             let style = if news.via == Via::Push { "solid" } else { "dashed" };

@@ -85,6 +85,7 @@ pub(super) fn record(
         time_to: has_time.then_some(TimeTo { p50, p90, p99, p999 }),
         max_lead: (mode != TimingMode::Poisson).then_some(first.max_lead),
         crashed: last.crashed.into(),
+        attacked: None,
         uninformed: first.uninformed.into(),
         calls: costs.calls,
         lost_calls: costs.lost_calls,

@@ -39,8 +39,9 @@ pub fn certain_bytes(point: &Point, control: &Control) -> u64 {
 fn cut_off_rounds(point: &Point) -> Round {
     let conditions = &point.conditions;
     let faults = &conditions.faults;
-    let all_are_reachable =
-        matches!(conditions.topology, Topology::Complete) && faults.crash == 0.0;
+    let all_are_reachable = matches!(conditions.topology, Topology::Complete)
+        && !faults.has_crashes()
+        && conditions.sources == 1;
     let from_the_start = |cut: &Partition| match &cut.span {
         Span::Rounds(rounds) if all_are_reachable && rounds.start <= 1 => rounds.end - 1,
         _ => 0,

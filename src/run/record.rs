@@ -65,6 +65,9 @@ pub struct Record {
     pub max_lead: Option<u64>,
     /// The nodes that are down at the end.
     pub crashed: u64,
+    /// The nodes that `faults.attack` chose, if there is one. The run may have ended before it.
+    #[serde(default)]
+    pub attacked: Option<u64>,
     /// The surviving nodes without the rumor.
     pub uninformed: u64,
     /// The channels opened, answered or not.

@@ -10,7 +10,7 @@ use crate::{
     Error,
     engine::{Control, Driver, Engine, Journal, News},
     model::{NodeId, Round, general::Protocol},
-    network::Network,
+    network::{Network, attack::Victims},
     protocol::{Measured, run_rules},
     scenario::Point,
 };
@@ -27,9 +27,9 @@ pub(crate) struct Trial {
 /// Who told whom the first rumor.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Tree {
-    pub source: NodeId,
+    pub sources: Vec<NodeId>,
     pub phases: &'static [&'static str],
-    /// Each informed node but the source, after its teller.
+    /// Each informed node but those, after its teller.
     pub branches: Vec<(Round, News)>,
 }
 
@@ -82,6 +82,11 @@ impl<P: Protocol, F: Fn(u64) -> P + Sync> Protocols for Custom<'_, F> {
         driver: Driver,
         control: &Control,
     ) -> Result<Trial, Error> {
+        if point.conditions.faults.attack.is_some_and(|attack| attack.victims == Victims::Leaders) {
+            return Err(Error::input(
+                "an attack on leaders needs a `Definition` with an `overlay`",
+            ));
+        }
         let mut trial = Trial::make(point, trial, driver, control, |network| {
             let rules = (self.make)(point.conditions.nodes.into());
             Ok(Measured::of(&mut run_rules(rules, network, driver, control)?))
@@ -108,16 +113,19 @@ impl Trial {
         run: impl FnOnce(Network) -> Result<Measured, Error>,
     ) -> Result<Self, Error> {
         let start = Instant::now();
-        let mut measured = run(Network::draw(&point.conditions, trial))?;
+        let network = point.network(trial)?;
+        let sources = if control.tree { network.sources().collect() } else { Vec::new() };
+        let attacked = network.faults.attacked().map(|victims| victims.count_ones(..) as u64);
+        let mut measured = run(network)?;
         let run = RunRecord {
             engine: driver.engine(),
             threads: measured.threads,
             wall_seconds: (measured.ended - start).as_secs_f64(),
         };
-        let record = bookkeeping::record(point, trial, &measured, run)?;
+        let record = Record { attacked, ..bookkeeping::record(point, trial, &measured, run)? };
         let first = &mut measured.spreads[0];
         let tree = control.tree.then(|| Tree {
-            source: first.source,
+            sources,
             phases: measured.phases,
             branches: std::mem::take(&mut first.tree),
         });

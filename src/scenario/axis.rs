@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use serde_json::Value;
 
 use super::{
+    cases::{CASE, CASES},
     keys::KeyTable,
     problem::{Place, Problem},
     range,
@@ -16,10 +17,11 @@ use crate::key::within;
 /// The most points in one sweep.
 pub(super) const MAX_POINTS: usize = 100_000;
 
-/// A swept key, or a swept table of keys.
+/// A swept key, a swept table of keys, or the cases.
 #[derive(Clone, Debug)]
 pub(super) struct Axis {
     pub name: String,
+    pub is_of_cases: bool,
     pub choices: Vec<Vec<Setting>>,
     pub place: Place,
 }
@@ -33,8 +35,12 @@ impl Axis {
     pub fn value(&self, choice: usize, spell: &impl Fn(&Setting) -> Value) -> Value {
         let mut value = Value::Object(serde_json::Map::new());
         for setting in self.choices[choice].iter().filter(|setting| !setting.value.is_null()) {
-            let path =
-                within(&self.name, &setting.key.name).into_iter().flat_map(|path| path.split('.'));
+            let path = match setting.key.name.as_str() {
+                CASE if self.is_of_cases => Some("name"),
+                name if self.is_of_cases => Some(name),
+                name => within(&self.name, name),
+            };
+            let path = path.into_iter().flat_map(|path| path.split('.'));
             *path.fold(&mut value, |table, word| &mut table[word]) = spell(setting);
         }
         value
@@ -47,18 +53,25 @@ impl Axis {
         axes: &mut Vec<Self>,
     ) -> Result<(), Problem> {
         let Field { name_place, raw, .. } = field;
-        if !name.is_empty() && keys.find(name).is_none() && !keys.is_table(name) {
+        if name == CASES && !keys.is_table(name) {
+            let axis = Self::of_cases(keys, raw)?;
+            axis.check_choices(raw)?;
+            axes.push(axis);
+            return Ok(());
+        } else if !name.is_empty() && keys.find(name).is_none() && !keys.is_table(name) {
             return Err(keys.unknown(name, name_place));
         }
         // A duration is both a key and a table of keys.
-        let ranged_key =
-            |fields| keys.find(name).filter(|_| !keys.is_table(name) || range::is_range(fields));
+        let range = |raw: &Raw| {
+            let RawValue::Table(fields) = &raw.value else { return None };
+            let key =
+                keys.find(name).filter(|_| !keys.is_table(name) || range::is_range(fields))?;
+            let choice = |value| vec![Setting::new(key, value, &raw.place)];
+            let values = range::values(key, fields, &raw.place, MAX_POINTS);
+            Some(values.map(|values| values.into_iter().map(choice).collect::<Vec<_>>()))
+        };
         let choices = match &raw.value {
-            RawValue::Table(fields) if let Some(key) = ranged_key(fields) => {
-                let place = &raw.place;
-                let choice = |value| vec![Setting::new(key, value, place)];
-                range::values(key, fields, place, MAX_POINTS)?.into_iter().map(choice).collect()
-            }
+            _ if let Some(choices) = range(raw) => choices?,
             RawValue::Table(fields) => {
                 return fields.iter().try_for_each(|field| {
                     let name = format!("{name}.{}", field.name);
@@ -69,16 +82,27 @@ impl Axis {
                 let problem = Problem::new("`sweep` must be a table of keys, each with a list");
                 return Err(problem.on(name_place));
             }
-            RawValue::List(items) if items.len() > MAX_POINTS => {
-                return Err(too_many_points(items.len() as f64).on(name_place));
-            }
             RawValue::List(items) => {
-                let choices = items.iter().map(|item| read_choice(keys, name, name_place, item));
-                choices.collect::<Result<_, _>>()?
+                let mut choices = Vec::new();
+                for item in items {
+                    let is_range =
+                        matches!(&item.value, RawValue::Table(fields) if range::is_range(fields));
+                    match range(item).filter(|_| is_range) {
+                        Some(values) => choices.extend(values?),
+                        None => choices.push(read_choice(keys, name, name_place, item)?),
+                    }
+                    if choices.len() > MAX_POINTS {
+                        return Err(
+                            too_many_points(choices.len().max(items.len()) as f64).on(name_place)
+                        );
+                    }
+                }
+                choices
             }
             _ => Vec::new(),
         };
-        let axis = Self { name: name.into(), choices, place: raw.place.clone() };
+        let axis =
+            Self { name: name.into(), is_of_cases: false, choices, place: raw.place.clone() };
         axis.check_choices(raw)?;
         axes.push(axis);
         Ok(())
@@ -86,8 +110,11 @@ impl Axis {
 
     /// Refuses an axis without values, or with one twice. `raw` is what it was read from.
     fn check_choices(&self, raw: &Raw) -> Result<(), Problem> {
-        let name = &self.name;
-        if self.choices.is_empty() {
+        let name = if self.is_of_cases { CASES } else { &self.name };
+        if let Some(setting) = self.settings().find(|setting| setting.is_of_target()) {
+            return Err(Problem::new("the target cannot be swept: all points are held to one")
+                .on(&setting.place));
+        } else if self.choices.is_empty() {
             let problem = Problem::new(format!(
                 "under `[sweep]`, `{name}` needs a range, or a list of at least one value"
             ));
@@ -100,8 +127,11 @@ impl Axis {
         else {
             return Ok(());
         };
-        let repeat = if let RawValue::List(items) = &raw.value { &items[repeat] } else { raw };
-        Err(Problem::new(format!("the sweep of `{name}` has this value twice")).on(&repeat.place))
+        let place = match (&raw.value, self.choices[repeat].first()) {
+            (RawValue::List(items), _) if items.len() == self.choices.len() => &items[repeat].place,
+            (_, first) => first.map_or(&raw.place, |setting| &setting.place),
+        };
+        Err(Problem::new(format!("the sweep of `{name}` has this value twice")).on(place))
     }
 
     pub fn overlaps(&self, other: &Self) -> bool {

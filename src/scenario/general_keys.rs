@@ -15,7 +15,7 @@ pub(super) const DURATIONS: [&str; 3] = ["timing.round_time", "timing.latency", 
 pub(super) const FIRST_AFTER_PROTOCOLS: &str = "topology.kind";
 
 /// The keys and tables that came after users could name protocols. A protocol keeps such a name.
-pub(super) const YIELDING: [&str; 1] = ["patience"];
+pub(super) const YIELDING: [&str; 2] = ["patience", "target"];
 
 /// The keys of a program with the protocols of these `names`, of which the first is the default.
 #[rustfmt::skip]
@@ -38,6 +38,7 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
 
         ("rumor.bits", Whole(1, 1_000_000_000_000), is(json!(1024)), Nothing),
         ("rumor.source", Whole(0, LARGEST_INTEGER).or(Text), is(json!(0)), Nothing),
+        ("rumor.sources", Whole(1, MAX_NODES.into()), is(json!(1)), Nothing),
         ("rumor.count", Whole(1, 1_000_000), is(json!(1)), Nothing),
         ("rumor.every", Kind::time(), open("each rumor starts when the one before has ended"), Nothing),
 
@@ -56,6 +57,10 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         ("faults.churn.up", spell(), open("no churn"), Nothing),
         ("faults.churn.down", spell(), open("no churn"), Nothing),
 
+        ("faults.attack.target", words(&["leaders", "hubs"]), open("no attack"), Nothing),
+        ("faults.attack.share", PROBABILITY, open("no attack"), Nothing),
+        ("faults.attack.round", Kind::rounds(), open("1 for hubs"), Nothing),
+
         ("timing.mode", words(&["rounds", "poisson", "live", "timers"]), is(json!("rounds")), Nothing),
         ("timing.slack", Whole(0, 1_000_000_000).or(words(&["unbounded"])), is(json!(0)), UnevenPace),
         ("timing.sample", Whole(1, 1000).or(words(&["all"])), is(json!("all")), BoundedSlack),
@@ -68,6 +73,11 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         ("timing.regions.shares", per_region(Number(0.0, 1e12)), open("equal"), Nothing),
         ("timing.regions.latency", Latencies, open("no regions"), Nothing),
         ("timing.regions.round_trip", Boolean, open("needed by a latency table"), Nothing),
+
+        ("target.reach", PROBABILITY, is(json!(1.0)), Nothing),
+        ("target.within", Kind::positive_time(), open("by the end of the run"), Nothing),
+        ("target.reliability", BelowOne, is(json!(0.9)), Nothing),
+        ("target.least", words(&["bits", "calls", "messages", "time"]), is(json!("bits")), Nothing),
     ]
     .into_iter()
     .map(|(name, kind, unset, needs)| Key { unset, needs, ..Key::new(name, kind) })

@@ -67,7 +67,8 @@ impl ScenarioIdentity {
         let mut table: toml::Table = resolved.parse().map_err(|error| {
             Problem::new(format!("{name} is no scenario that can be run: {error}"))
         })?;
-        table.retain(|key, _| key != "name" && key != "trials");
+        let is_of_results = |key: &str| key != "target" || keys.is_of_a_protocol(key);
+        table.retain(|key, _| key != "name" && key != "trials" && is_of_results(key));
         // The order of the swept keys is the order of the points.
         let axes = Vec::from_iter(sweep.axes.iter().map(|axis| &*axis.name));
         table.insert("sweep".into(), axes.into());
@@ -81,7 +82,7 @@ impl ScenarioIdentity {
         Ok(Self { sweep, resolved, fixed, swept, graphs: digests.clone() })
     }
 
-    /// The first difference in anything but `name`, `trials` and the swept values. Without one,
+    /// The first difference in anything but `name`, `trials`, the target and the swept values. Without one,
     /// points with the same swept values have the same settings.
     pub fn difference(&self, other: &Self) -> Option<Difference> {
         let both = [self, other];

@@ -15,6 +15,8 @@ use crate::{
 /// A row's line in the file, and its cells up to the last that is filled.
 struct Row {
     line: usize,
+    /// Whether runs of blanks part its cells, so that an empty one would shift the others.
+    is_spaced: bool,
     cells: Vec<String>,
 }
 
@@ -46,6 +48,7 @@ fn split(text: &str, separator: Separator) -> Result<Vec<Row>, String> {
         let cell = |at| if ["-", "–", "—"].contains(&row.cell(at)) { "" } else { row.cell(at) };
         rows.push(Row {
             line: row.line,
+            is_spaced: separator == Separator::Blanks,
             cells: (0..row.width()).map(|at| cell(at).into()).collect(),
         });
     }
@@ -72,14 +75,42 @@ fn below_titles(rows: &[Row]) -> Result<Value, String> {
     let fullest = rows.iter().map(Row::filled).max().ok_or("it is empty")?;
     let titles =
         rows.iter().take_while(|row| row.filled() < fullest.saturating_sub(1).max(2)).count();
-    let mut readings = (0..=titles.min(rows.len() - 1)).rev().map(|first| table(&rows[first..]));
-    let likeliest = readings.next().expect("there is a row");
-    likeliest.or_else(|error| readings.take(3).find_map(Result::ok).ok_or(error))
+    let (titles, rows) = rows.split_at(titles.min(rows.len() - 1));
+    let texts = titles.iter().flat_map(|row| &row.cells).chain(rows[0].cells.first());
+    if let Some(text) = texts.into_iter().find(|text| names_another_unit(text)) {
+        return Err(format!(
+            "it says {text:?}, and a cell without a unit is in milliseconds; give each its unit there instead"
+        ));
+    }
+    // The first rows of a triangle are as short as titles.
+    let mut short =
+        titles.iter().rev().take_while(|row| row.cells.iter().any(|cell| is_number(cell)));
+    if let Some(row) = short
+        .next()
+        .or(titles.last().filter(|_| rows[0].cells.len() < fullest && !is_header(&rows[0])))
+    {
+        return Err(format!(
+            "line {} may be a title or a region; name the regions along the top too",
+            row.line
+        ));
+    }
+    table(rows)
+}
+
+fn names_another_unit(text: &str) -> bool {
+    let text = text.to_lowercase().replace("milliseconds", "").replace('[', "(").replace(']', ")");
+    ["seconds", "(s)", "(sec)", "(us)", "(µs)", "(μs)", "(ns)"]
+        .iter()
+        .any(|unit| text.contains(unit))
+}
+
+fn is_header(row: &Row) -> bool {
+    row.filled() > 1 && !row.cells.iter().any(|cell| is_number(cell))
 }
 
 fn table(rows: &[Row]) -> Result<Value, String> {
     let is_name = |cell: &str| !cell.is_empty() && !is_number(cell);
-    let has_top = rows[0].filled() > 1 && !rows[0].cells.iter().any(|cell| is_number(cell));
+    let has_top = is_header(&rows[0]);
     let (top, mut body) = rows.split_at(has_top.into());
     let top: Vec<&str> = top.iter().flat_map(|row| &row.cells).map(String::as_str).collect();
     while let [above @ .., last] = body
@@ -121,7 +152,7 @@ fn table(rows: &[Row]) -> Result<Value, String> {
         let row =
             row.ok_or_else(|| format!("{name:?} is along its top, and not along its side"))?;
         let (line, first) = (row.line, usize::from(has_side));
-        if row.cells.len() > first + count {
+        if row.cells.len() > first + count || row.is_spaced && row.cells.len() < first + count {
             return Err(format!(
                 "line {line} has {} latencies for {count} regions",
                 row.cells.len() - first
@@ -207,6 +238,12 @@ mod tests {
             (",a,b\na,0,-1\nb,1,0", "no latency"),
             (";a;b\na;0;1,200\nb;1;0", "thousands or decimals"),
             (";a;b\na;0,5;1.200\nb;1;0", "thousands or decimals"),
+            ("a,,,\nb,10,,\nc,20,30,", "may be a title or a region"),
+            (
+                "   a   b   c\na      10  20\nb  11      30\nc  21  31",
+                "line 2 has 2 latencies for 3",
+            ),
+            ("RTT (us),a,b\na,0,500\nb,500,0", "in milliseconds"),
             ("from,to,ms\na,b,5\nb,c,6\na,c,7", "along its top"),
         ] {
             assert!(

@@ -2,6 +2,7 @@
 
 mod axis;
 mod built_in;
+mod cases;
 mod effect;
 mod file;
 mod general_keys;
@@ -21,16 +22,17 @@ mod sweep;
 mod union;
 mod value;
 
-use std::{path::Path, str::FromStr, sync::Arc};
+use std::{collections::HashMap, path::Path, str::FromStr, sync::Arc};
 
 pub(crate) use built_in::{BUILT_IN, BuiltInScenario};
+pub(crate) use cases::CASE;
 use effect::Effects;
 use file::ScenarioFile;
 pub(crate) use file::read_text;
 use graph_files::GraphFiles;
 pub(crate) use identity::{Difference, Digests, ScenarioIdentity};
 pub(crate) use keys::KeyTable;
-pub(crate) use point::Point;
+pub(crate) use point::{Cost, Point, REACHES, Target};
 pub(crate) use problem::Problem;
 use problem::Source;
 pub(crate) use protocol_names::lacking_protocol;
@@ -55,6 +57,7 @@ pub struct Scenario {
     sweep: Sweep,
     graph_files: GraphFiles,
     points: Arc<Vec<Point>>,
+    target: Option<Target>,
     warnings: Vec<Problem>,
 }
 
@@ -132,21 +135,30 @@ impl Scenario {
         let (mut points, mut warnings, mut effects) = (Vec::new(), Vec::new(), Effects::default());
         let mut shared = point::SharedValues::default();
         let sweeps_topology = sweep.sweeps("topology.kind");
-        let with_unit = sweep.setting_with_unit();
+        let (with_unit, mut target) = (sweep.setting_with_unit(), None);
         for (choices, settings) in sweep.points()? {
             let portable = |setting: &_| graph_files.in_record(setting);
-            let swept = sweep
-                .axes
-                .iter()
-                .zip(&choices)
-                .map(|(axis, &choice)| (axis.name.clone(), axis.value(choice, &portable)));
-            let swept: serde_json::Map<_, _> = swept.collect();
+            let chosen = || sweep.axes.iter().zip(choices.iter().copied());
+            let of_axis = |(axis, choice): (&axis::Axis, usize)| {
+                let value = if axis.is_of_cases {
+                    axis.case(choice)
+                } else {
+                    axis.value(choice, &portable)
+                };
+                (axis.name.clone(), value)
+            };
+            let of_case = chosen().flat_map(|(axis, choice)| axis.settings_of_case(choice));
+            let of_case = of_case
+                .filter(|it| !it.value.is_null())
+                .map(|it| (it.key.name.clone(), portable(it)));
+            let swept: serde_json::Map<_, _> = chosen().map(of_axis).chain(of_case).collect();
             let builder = point::PointBuilder {
                 settings: &settings,
                 graph_files: &mut graph_files,
                 shared: &mut shared,
                 sweeps_topology,
                 with_unit,
+                target: &mut target,
                 warnings: &mut warnings,
             };
             let mut point = builder.build(swept.clone()).map_err(|problem| {
@@ -158,14 +170,16 @@ impl Scenario {
             })?;
             let has_effect = |(axis, choice): (&axis::Axis, usize)| {
                 let settings = &axis.choices[choice];
-                settings.is_empty() || settings.iter().any(|it| effect::affects(it, &point))
+                axis.is_of_cases
+                    || settings.is_empty()
+                    || settings.iter().any(|it| effect::affects(it, &point))
             };
-            point.swept_has_effect = sweep.axes.iter().zip(choices).map(has_effect).collect();
+            point.swept_has_effect = chosen().map(has_effect).collect();
             effects.note(&sweep, &settings, &point);
             points.push(point);
         }
         warnings.extend(effects.warnings(&sweep));
-        Ok(Self { sweep, graph_files, points: Arc::new(points), warnings })
+        Ok(Self { sweep, graph_files, points: Arc::new(points), target, warnings })
     }
 
     /// The scenario with every default written out. Running this text gives the same records.
@@ -204,8 +218,26 @@ impl Scenario {
         protocols.filter(|it| it.yields_name && self.sweep.involves(it)).map(|it| it.name.clone())
     }
 
+    pub(crate) fn target(&self) -> Option<Target> {
+        self.target
+    }
+
     pub(crate) fn name(&self) -> &str {
         self.sweep.base.value("name").as_str().unwrap_or_default()
+    }
+
+    /// For each point, the earlier one that it repeats, since they differ only in keys without effect.
+    pub(crate) fn repeats(&self) -> impl Iterator<Item = Option<usize>> {
+        let mut first = HashMap::new();
+        self.points.iter().enumerate().map(move |(at, point)| {
+            let axes = point
+                .swept
+                .values()
+                .zip(point.swept_has_effect.iter().chain([&true].into_iter().cycle()));
+            let effective: Vec<_> =
+                axes.map(|(value, has_effect)| has_effect.then_some(value)).collect();
+            Some(*first.entry(effective).or_insert(at)).filter(|&first| first < at)
+        })
     }
 
     /// At least one.

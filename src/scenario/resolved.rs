@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{settings::Setting, sweep::Sweep};
+use super::{cases::CASES, settings::Setting, sweep::Sweep};
 use crate::{
     key::{Key, Unset},
     text::is_control,
@@ -16,7 +16,10 @@ pub(super) fn to_toml(sweep: &Sweep, spell: &impl Fn(&Setting) -> Value) -> Stri
     let unused = Vec::from_iter(keys.registry.declarations().filter(|it| !sweep.involves(it)));
     for key in keys.iter() {
         let (table, name) = key.name.split_once('.').unwrap_or(("", &key.name));
-        if unused.iter().any(|protocol| protocol.name == table) {
+        let is_absent_target = table == "target"
+            && !keys.is_of_a_protocol(table)
+            && !sweep.base.iter().any(Setting::is_of_target);
+        if is_absent_target || unused.iter().any(|protocol| protocol.name == table) {
             continue;
         }
         if table != current_table {
@@ -30,8 +33,11 @@ pub(super) fn to_toml(sweep: &Sweep, spell: &impl Fn(&Setting) -> Value) -> Stri
     }
     for axis in &sweep.axes {
         let values = (0..axis.choices.len()).map(|choice| axis.value(choice, spell));
-        let name =
-            if axis.name.contains('.') { format!("\"{}\"", axis.name) } else { axis.name.clone() };
+        let name = match axis.name.as_str() {
+            _ if axis.is_of_cases => CASES.into(),
+            dotted if dotted.contains('.') => format!("\"{dotted}\""),
+            name => name.to_owned(),
+        };
         lines.push(format!("{name} = {}", inline(&values.collect())));
     }
     lines.join("\n") + "\n"

@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::{
     axis::{Axis, MAX_POINTS, axes_of, too_many_points},
+    cases::CASE,
     general_keys::DURATIONS,
     keys::KeyTable,
     problem::Problem,
@@ -65,6 +66,12 @@ impl Sweep {
             }
             return Ok(());
         }
+        if let Some(at) = self.axes.iter().position(|axis| axis.is_of_cases && field.name == CASE) {
+            let axis = self.axes.remove(at);
+            let case = axis.settings_of_case(axis.find_case(&field.raw)?);
+            case.for_each(|setting| self.base.set(setting.clone()));
+            return Ok(());
+        }
         self.axes.retain(|axis| axis.name != field.name);
         for setting in flatten(keys, &field.name, &field.name_place, &field.raw)? {
             let name = setting.key.name.as_str();
@@ -76,9 +83,14 @@ impl Sweep {
                     "`{name}` is part of `{}`, which is swept as a whole",
                     axis.name
                 ));
-                return Err(problem
-                    .at([&setting.place, &axis.place])
-                    .help(format!("pin all of `{}`", axis.name)));
+                return Err(problem.at([&setting.place, &axis.place]).help(
+                    match axis.is_of_cases {
+                        true => {
+                            "first pin one case, by its name or number, as in `--set case=1`".into()
+                        }
+                        false => format!("pin all of `{}`", axis.name),
+                    },
+                ));
             }
             self.make_way_for(&setting);
             self.base.set(setting);
@@ -163,7 +175,8 @@ impl Sweep {
         }
         for (index, axis) in self.axes.iter().enumerate() {
             if let Some(other) = self.axes[..index].iter().find(|other| axis.overlaps(other)) {
-                return Err(Problem::new(format!("`{}` is swept twice", axis.name))
+                let name = if axis.is_of_cases { &other.name } else { &axis.name };
+                return Err(Problem::new(format!("`{name}` is swept twice"))
                     .at([&other.place, &axis.place]));
             }
         }

@@ -37,6 +37,7 @@ struct Notes {
     /// What the node holds, ahead of the tick that says whether it is informed.
     held: Vec<String>,
     now: Option<f64>,
+    unit: &'static str,
     is_down: bool,
 }
 
@@ -50,7 +51,8 @@ pub(crate) fn node_trace(
     let (rules, phases) =
         (Arc::clone(point.protocol.runnable()?), point.protocol.declaration.phases);
     let follows_rumor = point.protocol.declaration.goal.is_none();
-    let notes = Mutex::new(Notes { rounds: vec![(0, Vec::new())], ..Notes::default() });
+    let unit = if point.conditions.timing.is_in_ms { " ms" } else { "" };
+    let notes = Mutex::new(Notes { unit, rounds: vec![(0, Vec::new())], ..Notes::default() });
     let tracer = Arc::new(NodeTracer { node, rules, phases, follows_rumor, notes });
     let control = Control { probe: Some(tracer.clone()), ..control.clone() };
     let record = Registered.run(point, trial, Driver::Engine(Engine::Actors), &control)?.record;
@@ -70,7 +72,8 @@ pub(crate) fn node_trace(
 
 impl Notes {
     fn add(&mut self, line: String) {
-        let line = self.now.map_or(line.clone(), |now| format!("{line} (time {now:.3})"));
+        let line =
+            self.now.map_or(line.clone(), |now| format!("{line} (time {now:.3}{})", self.unit));
         if let Some((_, lines)) = self.rounds.last_mut() {
             lines.push(line);
         }

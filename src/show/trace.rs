@@ -100,10 +100,10 @@ impl State {
 
 impl Tracer {
     pub fn new(point: &Point, trial: u64, cancel: CancellationToken) -> Result<Self, Error> {
-        let network = Network::draw(&point.conditions, trial);
+        let network = point.network(trial)?;
         let mut notes = TraceInProgress::default();
         notes.trace.nodes = vec![History::default(); network.nodes() as usize];
-        notes.trace.nodes[network.source as usize].informed_at = Some(0.0);
+        network.sources().for_each(|node| notes.trace.nodes[node as usize].informed_at = Some(0.0));
         let protocol = Arc::clone(point.protocol.runnable()?);
         Ok(Self { protocol, network, cancel, notes: Mutex::new(notes) })
     }

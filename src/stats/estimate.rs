@@ -4,8 +4,7 @@ use std::sync::OnceLock;
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-/// The 97.5% quantile of the standard normal distribution.
-const Z: f64 = 1.959_963_984_540_054;
+use crate::model::Z;
 
 /// A running mean, by Welford's method.
 #[derive(Clone, Copy, Debug, Default)]

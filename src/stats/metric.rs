@@ -152,7 +152,7 @@ fn has_only_early_crashes(record: &Record) -> bool {
 }
 
 /// The nodes that were up when the first rumor's run ended.
-fn survivors(record: &Record) -> Option<u64> {
+pub(super) fn survivors(record: &Record) -> Option<u64> {
     let crashed = match record.rumors.iter().flatten().next() {
         Some(first) => first.crashed.or(has_only_early_crashes(record).then_some(record.crashed))?,
         None => record.crashed,
@@ -181,7 +181,8 @@ fn further_missed_share(record: &Record, rumor: &RumorRecord) -> Option<f64> {
 
 /// The share of all rumors' messages that informed nobody.
 fn waste_share(record: &Record) -> Option<f64> {
-    let told = |informed: u64| informed.saturating_sub(1) as f64;
+    let sources = *record.informed.first()?;
+    let told = |informed: u64| informed.saturating_sub(sources) as f64;
     let useful = match &record.rumors {
         Some(rumors) => rumors.iter().map(|rumor| rumor.informed.map(told)).sum::<Option<_>>()?,
         None => told(*record.informed.last().filter(|_| record.stream.is_none())?),
@@ -194,7 +195,7 @@ fn redundancy(record: &Record) -> Option<f64> {
     let informed = record
         .informed
         .last()?
-        .checked_sub(1)
+        .checked_sub(*record.informed.first()?)
         .filter(|&informed| informed > 0 && record.stream.is_none())?;
     let first_bits = record.rumors.iter().flatten().next().map_or(record.bits, |first| first.bits);
     let messages =

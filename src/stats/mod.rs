@@ -6,6 +6,7 @@ mod estimate;
 mod metric;
 mod overlay;
 mod paired;
+mod target;
 mod time_curve;
 
 pub(crate) use curve::{Curve, Sample};
@@ -17,6 +18,8 @@ use metric::per_node;
 pub(crate) use overlay::Overlay;
 pub(crate) use paired::Difference;
 use paired::TrialValues;
+use target::Passes;
+pub(crate) use target::Verdict;
 use time_curve::TimeCurve;
 
 use crate::{
@@ -51,6 +54,10 @@ pub(crate) struct PointSummary {
     pub unreachable: u64,
     /// The trials that ran out of `patience`.
     pub stalled: u64,
+    /// The trials in which an attack on leaders took none.
+    pub attacks_in_vain: u64,
+    /// Empty without a target.
+    pub passes: Passes,
     /// Whether any record is from before `messages`, and has both the rumor and addresses in its sum.
     pub may_count_messages_twice: bool,
     /// The rumors after each trial's first that informed all.
@@ -107,6 +114,8 @@ impl Summary {
             round_limit: 0,
             unreachable: 0,
             stalled: 0,
+            attacks_in_vain: 0,
+            passes: Passes::default(),
             may_count_messages_twice: false,
             further_rumors: Share::default(),
             curve: Curve::new(curve_detail),
@@ -143,10 +152,15 @@ impl Summary {
 
     /// Adds a record of the point with this index. Records come ordered by point, then trial.
     pub fn add(&mut self, point: usize, record: &Record) {
+        let (summary, point) = (&mut self.points[point], &self.scenario.points()[point]);
         if self.outdated.is_none() {
-            self.outdated = self.revision.outdated(&self.scenario.points()[point], record);
+            self.outdated = self.revision.outdated(point, record);
         }
-        self.points[point].add(record);
+        summary.add(record);
+        summary.attacks_in_vain += u64::from(point.attacks_in_vain(record.attacked));
+        if let Some(target) = &self.scenario.target() {
+            summary.passes.add(target, record, point.protocol.declaration.goal.is_some());
+        }
     }
 
     /// One for each of [`Scenario::points`].

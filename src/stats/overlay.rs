@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::{Error, Links, network::Network, scenario::Point};
+use crate::{Error, Links, scenario::Point};
 
 /// The overlay that a protocol built in one trial.
 pub(crate) struct Overlay {
@@ -23,10 +23,10 @@ impl Overlay {
     }
 
     pub fn rebuild(point: &Point, trial: u64) -> Result<Self, Error> {
-        let mut conditions = point.conditions.clone();
+        let mut network = point.network(trial)?;
         // Further rumors only use what the first has built.
-        conditions.rumors = 1;
-        let links = point.protocol.overlay(Network::draw(&conditions, trial)).transpose()?;
+        network.conditions.rumors = 1;
+        let links = point.protocol.overlay(network).transpose()?;
         let links = links.unwrap_or_default();
 
         let leaders = links.iter().zip(0..).filter(|(links, _)| links.is_leader);

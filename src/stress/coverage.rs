@@ -9,6 +9,7 @@ use serde::Serialize;
 pub(crate) enum Occurrence {
     CrashAtStart,
     CrashMidRun,
+    Attacked,
     CallToCrashed,
     CallLost,
     CallCutOff,
@@ -50,6 +51,7 @@ pub(crate) const OCCURRENCES: [(&str, &[(Occurrence, &str)]); 4] = [
         &[
             (Occurrence::CrashAtStart, "a node crashed before round 1"),
             (Occurrence::CrashMidRun, "a node crashed during the run"),
+            (Occurrence::Attacked, "an attack crashed a leader or a hub"),
             (Occurrence::CallToCrashed, "a call hit a crashed node"),
             (Occurrence::CallLost, "a call was lost"),
             (Occurrence::CallCutOff, "a partition stopped a call"),

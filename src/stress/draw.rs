@@ -169,6 +169,11 @@ impl Draft<'_> {
             self.choose("faults.crash", &["0.05", "0.2", "0.6", "1.0", "'paper'"]);
             self.maybe(0.7, "faults.crash_until", &[1, 2, 5, 15, 50]);
         }
+        if self.random.chance(0.15) {
+            self.choose("faults.attack.target", &["'leaders'", "'leaders'", "'hubs'"]);
+            self.choose("faults.attack.share", &[0.1, 0.5, 1.0]);
+            self.choose("faults.attack.round", &[1, 3, 9, 25]);
+        }
         self.maybe(0.35, "faults.loss", &[0.02, 0.2, 0.7]);
         if self.random.chance(0.2) {
             self.choose("faults.churn.up", &[1.0, 3.0, 20.0]);
@@ -264,6 +269,9 @@ impl Draft<'_> {
         self.maybe(0.2, "rumor.bits", &[1, 1_000_000]);
         if is_strict {
             self.maybe(0.4, "rumor.count", &[2, 3, 5]);
+        }
+        if !self.settings.contains_key("rumor.count") {
+            self.maybe(0.2, "rumor.sources", &[2, nodes / 2, nodes]);
         }
     }
 

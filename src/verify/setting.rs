@@ -114,6 +114,8 @@ fn refuse_what_is_not_covered(point: &Point, jpp: &Jpp) -> Result<(), Problem> {
         (matches!(conditions.topology, Topology::Complete), "topology.kind", "the complete graph"),
         (conditions.partner == Partner::Uniform, "partner", "uniformly random partners"),
         (conditions.rumors == 1, "rumor.count", "one rumor"),
+        (conditions.sources == 1, "rumor.sources", "one source"),
+        (conditions.faults.attack.is_none(), "faults.attack", "random failures"),
         (conditions.faults.loss == 0.0, "faults.loss", "failures of nodes only"),
         (conditions.faults.partitions.is_empty(), "faults.partitions", "failures of nodes only"),
         (conditions.faults.churn.is_none(), "faults.churn", "nodes that fail for good"),

@@ -25,7 +25,7 @@ fn the_summary_and_the_first_plot_say_up_to_which_rate_the_cluster_keeps_up() {
     );
     assert_mentions(
         &sandbox.read("out/summary.csv"),
-        &[",rumor_every,", ",delay_p99_mean,", ",200.0,", ",ms\n"],
+        &[",rumor_every,", ",delay_p99_mean,", ",200.0,", ",ms,"],
     );
 }
 

@@ -2,6 +2,7 @@
 
 mod accounting;
 mod asynchrony;
+mod attacks;
 mod broken_rules;
 mod cluster;
 mod conditions;

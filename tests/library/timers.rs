@@ -5,18 +5,18 @@ use rumorlab::{
     general::{Calls, Protocol, RumorSet, StreamRumor},
 };
 
-fn run(toml: &str) -> Vec<Record> {
+pub fn run(toml: &str) -> Vec<Record> {
     let scenario: Scenario = toml.parse().unwrap_or_else(|error| panic!("{error}"));
     Experiment::new(&scenario).engine(Engine::Direct).run().unwrap()
 }
 
-fn mean(records: &[Record], figure: impl Fn(&Record) -> Option<f64>) -> f64 {
+pub fn mean(records: &[Record], figure: impl Fn(&Record) -> Option<f64>) -> f64 {
     let values: Vec<_> = records.iter().filter_map(figure).collect();
     values.iter().sum::<f64>() / values.len() as f64
 }
 
 #[track_caller]
-fn assert_near(measured: f64, expected: f64, tolerance: f64) {
+pub fn assert_near(measured: f64, expected: f64, tolerance: f64) {
     assert!((measured / expected - 1.0).abs() <= tolerance, "{measured}, not {expected}");
 }
 
@@ -117,6 +117,12 @@ fn a_stream_has_the_real_librarys_delays_under_load_too() {
         }
         assert!(records.iter().all(|it| it.bits.rumor == 1024 * it.stream.unwrap().copies));
     }
+}
+
+#[test]
+fn a_stream_that_waits_for_its_next_rumor_has_not_stalled() {
+    let record = &memberlist("patience = 10\nrumor = { count = 3, every = '10s' }", "1ms")[0];
+    assert_eq!(record.stop, Stop::Finished);
 }
 
 #[test]

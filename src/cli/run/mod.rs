@@ -33,6 +33,7 @@ use crate::{
         recording::Recorder,
         shard::{Selection, Shard},
     },
+    text::plain,
 };
 
 #[derive(Args)]
@@ -100,6 +101,7 @@ impl Run {
 
         let total = selection.counts().sum();
         self.remark_on_progress(stored.len() as u64, total);
+        self.remark_on_repeats(scenario);
         self.remark_on_length(scenario, due_counts(&selection, &stored));
         let bar = progress::bar(total, "trials", &runner.control.rounds);
         runner.on_long_quiet = Some(Arc::new(remark_on_quiet(scenario.clone(), bar.clone())));
@@ -148,6 +150,24 @@ impl Run {
             console::note(format_args!(
                 "{} already has {stored} of the {total} trials",
                 out.display()
+            ));
+        }
+    }
+
+    /// Whoever groups such records takes each repeat for a further trial.
+    fn remark_on_repeats(&self, scenario: &Scenario) {
+        let mut repeats =
+            scenario.repeats().enumerate().filter_map(|(at, first)| Some([at, first?]));
+        if (self.form.json || self.out.is_some())
+            && let Some(pair) = repeats.next()
+        {
+            let [repeat, first] = pair.map(|at| plain(&scenario.points()[at].label()));
+            console::warning(format_args!(
+                "{} of the {} points only repeat the trials of another, as ({repeat}) does those of ({first}); \
+                 grouping their records makes errors too small. Sweep with `cases`, or drop the rows of \
+                 summary.csv that have `same_as`",
+                repeats.count() + 1,
+                scenario.points().len()
             ));
         }
     }
@@ -248,7 +268,7 @@ fn only_job(
             "`{option}` is for one trial, and this sweep has {} points",
             scenario.points().len()
         ));
-        let keys: Vec<_> = first.swept.keys().map(|key| format!("`{key}`")).collect();
+        let keys: Vec<_> = first.axes().map(|(key, _)| format!("`{key}`")).collect();
         return Err(problem.help(format!("pin {} with `--set`", keys.join(", "))).into());
     }
     let none = || Error::input(format!("`{option}` is for one trial, and none is run"));

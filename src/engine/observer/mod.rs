@@ -139,12 +139,14 @@ impl Observer {
             reach: (!network.graph.is_complete()).then(Reach::default),
             series: control.series.clone().map(Series::new),
             stream: None,
-            quiet: QuietRounds::after(rounds_before, 1),
+            quiet: QuietRounds::after(rounds_before, network.sources().count() as u64),
             tentative: None,
             curve: Vec::new(),
             tree: Vec::new(),
         };
-        observer.inform(network, source, 0.0);
+        for &source in [source].iter().chain(&network.further_sources) {
+            observer.inform(network, source, 0.0);
+        }
         if network.faults.has_crashes() {
             let is_down = |&node: &NodeId| network.faults.is_down(node, rounds_before);
             (0..nodes).filter(is_down).for_each(|node| observer.crash(node));
@@ -209,7 +211,7 @@ impl Observer {
 
     /// A count that grows whenever a node hears a rumor that is new to it.
     fn deliveries(&self) -> u64 {
-        self.stream.as_ref().map_or(self.informed_count.into(), |stream| stream.count + 1)
+        self.stream.as_ref().map_or(self.informed_count.into(), |stream| stream.count)
     }
 
     pub fn crash(&mut self, node: NodeId) {
@@ -278,6 +280,10 @@ impl Observer {
         }
         let (deliveries, series) = (self.deliveries(), self.series.as_ref());
         self.quiet.advance(network, (slowest, now), deliveries + series.map_or(0, |it| it.changes));
+        // To wait for the next publication is no stall.
+        if self.stream.as_ref().is_some_and(|stream| !stream.are_all_published()) {
+            self.quiet.count = 0;
+        }
         if let Some(since) = &mut self.tentative {
             since.advance(network, (slowest, now), deliveries);
         }
@@ -420,14 +426,10 @@ pub(super) fn bytes_per_node(conditions: &Conditions) -> f64 {
     } else {
         size_of::<(NodeId, u32)>()
     };
-    let doomed = if faults.crash_until > 1 {
-        size_of::<(NodeId, Moment)>() + size_of::<(u32, NodeId)>()
-    } else {
-        0
-    };
+    let doomed = size_of::<(NodeId, Moment)>() + size_of::<(u32, NodeId)>();
     bit_sets
         + news_of_a_round
         + (reach + arrivals) as f64
-        + faults.crash * doomed as f64
+        + faults.late_crash_share() * doomed as f64
         + Deliveries::bytes_per_node(conditions)
 }

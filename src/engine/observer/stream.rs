@@ -30,7 +30,7 @@ pub(super) struct Deliveries {
     held: Vec<u64>,
     words: usize,
     published_at: Vec<f64>,
-    /// The deliveries so far, to nodes that have crashed since too.
+    /// The sources, and the deliveries so far, to nodes that have crashed since too.
     pub count: u64,
     delays: Delays,
     /// The delays at nodes that will crash if the run lasts.
@@ -67,18 +67,17 @@ impl Deliveries {
             rumors,
             held: vec![0; words * network.nodes() as usize],
             words,
-            published_at: Vec::new(),
-            count: 0,
+            published_at: vec![0.0],
+            count: network.sources().count() as u64,
             delays: Delays::default(),
             doomed: Vec::new(),
         };
-        deliveries.publish(network.source, StreamRumor::FIRST, 0.0);
+        network.sources().for_each(|source| deliveries.give(source, StreamRumor::FIRST));
         deliveries
     }
 
     pub fn bytes_per_node(conditions: &Conditions) -> f64 {
-        let faults = &conditions.faults;
-        let doomed = if faults.has_late_crashes() { faults.crash } else { 0.0 };
+        let doomed = conditions.faults.late_crash_share();
         // A list that grows by doubling.
         let per_rumor = 1.0 / 8.0 + doomed * 2.0 * size_of::<(NodeId, f32)>() as f64;
         f64::from(conditions.stream_length()) * per_rumor
@@ -120,6 +119,10 @@ impl Deliveries {
 
     fn held_by(&self, node: usize) -> u32 {
         self.row(node as NodeId).iter().map(|word| word.count_ones()).sum()
+    }
+
+    pub fn are_all_published(&self) -> bool {
+        self.published_at.len() == self.rumors as usize
     }
 
     /// Whether every surviving node has every rumor.

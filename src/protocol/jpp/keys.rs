@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::{Jpp, JppRecord, Length, Schedule, view};
 use crate::{
     key::{Key, ROUNDS},
+    model::whole_rounds,
     protocol::{Definition, KeyError, Setup, median_counter::Limits},
 };
 
@@ -23,9 +24,18 @@ pub(in crate::protocol) fn definition() -> Definition<Jpp> {
     let definition =
         keys().into_iter().fold(Definition::new("jpp", description, build), Definition::key);
     JppRecord::declare(Limits::KEYS.into_iter().fold(definition, Definition::shares_key))
+        .phase_ends(|jpp| jpp.schedule.phase_ends(jpp.schedule.estimate(0.5)).into())
+        .theory("⌈2 log log n⌉ + 6 ⌈2 √log n⌉", |n| {
+            rounds_to_end_of_overlay(n.log2()) as f64
+        })
         .overlay(view::links)
         .role(view::role)
         .captions(view::CAPTIONS)
+}
+
+/// At the default constants. The overlay phase informs all but a few nodes.
+fn rounds_to_end_of_overlay(log_n: f64) -> u64 {
+    whole_rounds(2.0 * libm::log2(log_n)) + 6 * whole_rounds(2.0 * log_n.sqrt())
 }
 
 fn keys() -> Vec<Key> {
@@ -77,13 +87,18 @@ fn build(setup: &mut Setup) -> Result<Jpp, KeyError> {
     if !setup.is_unreliable() && schedule.estimate_spread == 1.0 {
         setup.no_effect("on_silence", "a cause of silence: a fault, slack or inexact n");
     }
+    let leader_probability: Option<f64> = setup.get("leader_probability")?;
+    let [.., overlay_end, _] = schedule.phase_ends(schedule.estimate(0.5));
+    if overlay_end != rounds_to_end_of_overlay(setup.log_n()) || leader_probability.is_some() {
+        setup.no_theory();
+    }
     if schedule.padding.is_some() {
         Limits::KEYS.iter().for_each(|key| setup.no_effect(key, "JPP without padding"));
     }
     Ok(Jpp {
         schedule,
         common_lengths: schedule.common_lengths(),
-        leader_probability: setup.get("leader_probability")?,
+        leader_probability,
         on_silence: setup.get("on_silence")?,
         limits: Limits::read(setup)?,
     })

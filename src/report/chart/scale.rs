@@ -55,6 +55,10 @@ impl Scale {
         Self { label: label.into(), is_log: false, ends: [low, high], ticks }
     }
 
+    pub fn is_log(&self) -> bool {
+        self.is_log
+    }
+
     /// A linear axis that starts at 0.
     pub fn up_to(label: &str, high: f64) -> Self {
         Self::linear(label, [0.0, if high > 0.0 { high } else { 1.0 }])

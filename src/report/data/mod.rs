@@ -12,7 +12,7 @@ use super::{chart::Style, focus::Focus, label, number::counted};
 use crate::{
     Scenario,
     protocol::{Declaration, MetricLabel},
-    scenario::Point,
+    scenario::{CASE, Point},
     stats::Summary,
     text::plain,
 };
@@ -74,17 +74,21 @@ impl<'a> ReportData<'a> {
         summary: &'a Summary,
         wanted: impl Fn(&'a Point) -> bool,
     ) -> Self {
-        let names = scenario.points()[0].swept.keys();
+        let names = scenario.points()[0].axes().map(|(name, _)| name);
         let mut keys = Vec::from_iter(names.map(|name| SweptKey {
             name,
             values: IndexSet::new(),
+            cases: Vec::new(),
             is_of_a_protocol: scenario.keys().is_of_a_protocol(name),
             keys_in_ms: scenario.points()[0].conditions.timing.is_in_ms.then(|| &**scenario.keys()),
         }));
         let row = |(point, stats): (&'a Point, _)| {
-            let choices = keys.iter_mut().zip(point.swept.values());
-            let choices =
-                Vec::from_iter(choices.map(|(key, it)| Some(key.values.insert_full(it).0)));
+            let choose = |(key, value): (&mut SweptKey<'a>, _)| {
+                let (choice, is_new) = key.values.insert_full(value);
+                key.cases.extend((is_new && key.name == CASE).then_some(point));
+                Some(choice)
+            };
+            let choices: Vec<_> = keys.iter_mut().zip(point.swept.values()).map(choose).collect();
             Row { point, stats, effective: choices.clone(), choices }
         };
         let points = scenario.points().iter().zip(summary.points());

@@ -10,7 +10,7 @@ use crate::{
     network::timing::TimingMode,
     protocol::MetricLabel,
     report::{label, number::count},
-    scenario::{KeyTable, Point},
+    scenario::{CASE, KeyTable, Point},
     stats::{Curve, Mean, Metric, PointSummary},
 };
 
@@ -18,6 +18,8 @@ use crate::{
 pub(in crate::report) struct SweptKey<'a> {
     pub name: &'a str,
     pub values: IndexSet<&'a Value>,
+    /// For the cases, a point of each.
+    pub cases: Vec<&'a Point>,
     /// Whether only some protocols read it.
     pub is_of_a_protocol: bool,
     /// The scenario's keys, if its times are in milliseconds.
@@ -37,7 +39,7 @@ impl SweptKey<'_> {
     /// As in `slack = 8`.
     pub fn setting(&self, choice: usize) -> String {
         let value = self.value(choice);
-        if self.name == "protocol" || self.values[choice].is_object() {
+        if ["protocol", CASE].contains(&self.name) || self.values[choice].is_object() {
             value
         } else {
             format!("{} = {value}", label::key(self.name))
@@ -59,6 +61,13 @@ impl SweptKey<'_> {
     }
 
     pub fn value(&self, choice: usize) -> String {
+        // A case without a name goes by what it sets.
+        if let Some(point) = self.cases.get(choice).filter(|_| self.values[choice].is_number()) {
+            let settings = point.swept.iter().skip(point.axes().count());
+            return label::value(
+                &settings.map(|(name, it)| (name.clone(), self.with_units(name, it))).collect(),
+            );
+        }
         let value = &self.with_units(self.name, self.values[choice]);
         let whole =
             value.as_f64().filter(|number| number.fract() == 0.0 && (0.0..1e15).contains(number));
@@ -93,7 +102,7 @@ impl SweptKey<'_> {
 
     /// Whether it says which protocol runs, or how, and not under what conditions.
     pub fn chooses_protocol(&self) -> bool {
-        self.name == "protocol" || self.is_of_a_protocol
+        ["protocol", CASE].contains(&self.name) || self.is_of_a_protocol
     }
 
     pub fn is_of_timing(&self) -> bool {

@@ -9,6 +9,7 @@ mod rumors;
 mod series;
 mod spreading;
 mod sweep;
+mod target;
 mod trade;
 
 use super::{
@@ -105,7 +106,10 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
     let table =
         |table: fn(&ReportData, usize) -> Table| Section::of_table(table(report, MAX_DETAIL_ROWS));
     let results = Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All));
-    let mut sections = vec![ranking::with_plot(report, results)];
+    let target = tables::target(report, MAX_DETAIL_ROWS)
+        .map(|it| target::with_plot(report, Section::of_table(it)));
+    let mut sections: Vec<_> =
+        target.into_iter().chain([ranking::with_plot(report, results)]).collect();
     sections.extend(sweep::sections(report));
     if report.rows[0].follows_rumor() {
         sections.extend([

@@ -102,11 +102,15 @@ impl<'a> PanelLayout<'a> {
     /// The protocol, and as many more keys as there are styles for. A protocol's own keys come
     /// first, since they are variants of it.
     fn line_keys(&self, go_together: impl Fn(&[&Row]) -> bool) -> Vec<usize> {
-        let mut taken =
-            Vec::from_iter(self.report.key("protocol").filter(|&key| Some(key) != self.along));
+        let mut taken: Vec<_> = self
+            .report
+            .key("protocol")
+            .filter(|&key| Some(key) != self.along)
+            .into_iter()
+            .collect();
         let mut candidates = self.keys_besides(&taken);
         candidates.reverse();
-        candidates.sort_by_key(|&key| !self.report.keys[key].is_of_a_protocol);
+        candidates.sort_by_key(|&key| !self.report.keys[key].chooses_protocol());
         for key in candidates {
             taken.push(key);
             let mut lines = HashSet::new();

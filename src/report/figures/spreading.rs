@@ -103,7 +103,7 @@ fn curves(panel: &Panel) -> Picture {
         ),
         (panel.rows().any(|row| row.has_many_rumors()), "This is the first rumor."),
     ];
-    let crashes = (panel.rows().any(|row| row.point.conditions.faults.crash > 0.0))
+    let crashes = (panel.rows().any(|row| row.point.conditions.faults.has_crashes()))
         .then_some("100% means that every surviving node is informed.");
     let mut canvas = Canvas::new("How the rumor spreads", &panel.subtitle);
     let lines = Lines::new(x, Scale::percent("nodes informed (%)"), series);

@@ -15,7 +15,7 @@ use crate::report::{
     number::{figure, power_of_two},
     selection::selection,
 };
-use crate::{stats::Metric, text::plain};
+use crate::{scenario::CASE, stats::Metric, text::plain};
 
 /// The panels of one figure over all keys, and for one key.
 const PANEL_BUDGET: usize = 12;
@@ -28,7 +28,7 @@ const MAX_CATEGORIES: usize = 16;
 pub(super) fn sections(report: &ReportData) -> Vec<Section> {
     let mut keys = report.keys_where(|key| key.values.len() > 1);
     // The protocols are the lines against any key that they all have.
-    let is_protocol = |key: usize| report.keys[key].name == "protocol";
+    let is_protocol = |key: usize| ["protocol", CASE].contains(&report.keys[key].name);
     if keys.iter().any(|&key| !is_protocol(key) && !report.keys[key].is_of_a_protocol) {
         keys.retain(|&key| !is_protocol(key));
     }
@@ -93,6 +93,7 @@ impl<'a> KeyAxis<'a> {
         let is_mean_gap = ["rumor.every", "rumor.every.mean"].contains(&key.name)
             && key.values.iter().all(|value| value.as_f64() >= Some(1e-9));
         let kind = match key.values.iter().filter(|value| value.is_number()).count() {
+            _ if key.name == CASE => Kind::Categories,
             _ if is_mean_gap => Kind::Rates,
             numbers if numbers == key.values.len() => Kind::Numbers,
             numbers
@@ -207,7 +208,8 @@ impl<'a> KeyAxis<'a> {
     /// The rates with which a panel's only line keeps up.
     fn keeping_up(&self, panel: &Panel) -> Vec<Region> {
         let region = |capacity: Capacity| {
-            let ends = [capacity.quickest.rate()?, capacity.last.rate()?];
+            let ends =
+                [capacity.first.rate().filter(|_| !capacity.is_doubtful())?, capacity.last.rate()?];
             Some(Region { name: format!("keeps up to {}", figure(ends[1])), ends })
         };
         match &panel.lines[..] {
@@ -220,7 +222,10 @@ impl<'a> KeyAxis<'a> {
 
     /// A line for each protocol whose analysis covers the panel.
     fn theories(&self, panel: &Panel) -> Vec<Series> {
-        let covered = panel.rows().filter(|row| row.point.conditions.is_textbook());
+        let fits =
+            |row: &&Row| row.point.conditions.is_textbook() && row.point.protocol.fits_theory;
+        let lines = panel.lines.iter().filter(|line| line.rows.iter().all(fits));
+        let covered = lines.flat_map(|line| &line.rows);
         let theories = covered.filter_map(|row| row.point.protocol.declaration.theory.as_ref());
         let theories = IndexMap::<_, _>::from_iter(theories.map(|it| (&it.formula, it.rounds)));
         let line = |(formula, rounds): (&String, fn(f64) -> f64)| {

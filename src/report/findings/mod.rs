@@ -4,6 +4,7 @@
 
 mod comparisons;
 mod stream_words;
+mod target_words;
 #[cfg(test)]
 mod tests;
 mod words;
@@ -14,6 +15,7 @@ use super::{
     capacity::Capacity,
     data::{ReportData, Row},
     ranking::Ranking,
+    target::Standings,
 };
 use crate::{protocol::MetricLabel, stats::Metric};
 
@@ -22,6 +24,7 @@ const MAX_CAPACITIES: usize = 3;
 
 /// One thing that the records show.
 enum Finding<'r> {
+    Target(Standings<'r>),
     /// How the protocols compare under one setting of the other keys.
     Protocols(Ranking<'r>),
     /// The first in a ranking by further rumors against another, over all rumors.
@@ -80,6 +83,10 @@ pub(super) fn findings(report: &ReportData) -> Vec<String> {
 }
 
 fn find<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
+    Standings::of(report).map(Finding::Target).into_iter().chain(find_in_results(report)).collect()
+}
+
+fn find_in_results<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
     let rows = report.distinct(|_| true);
     let Some(&first) = rows.iter().find(|row| report.focus.applies_to(row)).or(rows.first()) else {
         return Vec::new();

@@ -5,13 +5,13 @@ use crate::{
     report::{
         capacity::Capacity,
         data::{ReportData, Row},
-        number::{figure, percent},
+        number::{counted, figure, percent},
     },
     stats::Metric,
 };
 
 pub(super) fn capacity(report: &ReportData, capacity: &Capacity) -> Option<String> {
-    let Capacity { quickest, last, overloaded } = *capacity;
+    let Capacity { quickest, last, overloaded, .. } = *capacity;
     let name = quoted(report.name_by(last, &report.keys_where(|key| !key.is_of_rate())));
     let delay =
         |row: &Row| Some(format!("{} {}", figure(row.value(Metric::Delay99)?), row.time_unit()));
@@ -19,12 +19,18 @@ pub(super) fn capacity(report: &ReportData, capacity: &Capacity) -> Option<Strin
         f64::INFINITY => Some("all rumors at once".into()),
         rate => Some(format!("{} rumors {}", figure(rate), report.rate_unit())),
     };
-    let kept_up = format!(
+    let mut kept_up = format!(
         "Up to {}, {name} kept its mean p99 delay within twice its lowest value, {}.",
         rate(last)?,
         delay(quickest)?
     );
+    if let Some(tail) = capacity.long_tail() {
+        kept_up += &format!(" Its p99.9 there was already {} {}.", figure(tail), last.time_unit());
+    }
     Some(match overloaded {
+        _ if capacity.is_doubtful() => format!(
+            "{kept_up} Even that is over five times its median, so every rate that was tried may be too high."
+        ),
         None => format!("{kept_up} No higher rate was tried."),
         Some(row) if row.is_complete() => {
             format!("{kept_up} With {} it was {}.", rate(row)?, delay(row)?)
@@ -50,8 +56,12 @@ pub(super) fn delays(report: &ReportData, row: &Row) -> Option<String> {
     };
     let bytes =
         row.value(Metric::BytesPerSecond).filter(|_| !row.stats.is_partial(Metric::BytesPerSecond));
+    let cut_short = match row.stats.round_limit + row.stats.stalled {
+        0 => String::new(),
+        trials => format!(" `max_rounds` or `patience` cut {} short.", counted(trials, "trial")),
+    };
     Some(format!(
-        "On average{place}, {} made {} of the deliveries{steps}{interval}. Each node sent {} copies of each rumor{}.",
+        "On average{place}, {} made {} of the deliveries{steps}{interval}. Each node sent {} copies of each rumor{}.{cut_short}",
         row.point.protocol.name(),
         percent(row.value(Metric::DeliveredShare)?, 1),
         figure(row.value(Metric::Copies)?),

@@ -137,6 +137,7 @@ impl Witness<'_> {
                 Metric::TimeToGoal => record.time_to_goal.unwrap(),
                 Metric::Delay50 => record.stream.unwrap().delay.p50.unwrap_or(f64::INFINITY),
                 Metric::Delay99 => record.stream.unwrap().delay.p99.unwrap_or(f64::INFINITY),
+                Metric::Delay999 => record.stream.unwrap().delay.p999.unwrap_or(f64::INFINITY),
                 Metric::DeliveredShare => 100.0 * record.stream.unwrap().delivered_share,
                 Metric::Copies => record
                     .stream
@@ -317,7 +318,67 @@ impl Witness<'_> {
         }
     }
 
-    fn capacity(&mut self, &Capacity { quickest, last, overloaded }: &Capacity) {
+    /// That of [`CONDITIONS`]: 90% of the nodes, or the goal, within 9 in 60% of trials, for the fewest calls.
+    fn target(&mut self, standings: &Standings) {
+        let passes = |it: &Record| {
+            let time =
+                if it.protocol == "push-sum" { it.time_to_goal } else { it.time_to.unwrap().p90 };
+            time.is_some_and(|time| time <= 9.0)
+        };
+        // Wilson's interval has exactly the shares that the score test accepts.
+        let score = |row: &Row| {
+            let (n, hits) = (
+                self.records_of(&[row]).count() as f64,
+                self.records_of(&[row]).filter(|it| passes(it)).count(),
+            );
+            (hits as f64 - 0.6 * n) / (n * 0.6 * 0.4).sqrt()
+        };
+        let calls = |row: &Row| {
+            mean(
+                &self
+                    .records_of(&[row])
+                    .map(|it| it.calls as f64 / it.nodes as f64)
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let mut rows: Vec<_> = self
+            .report
+            .distinct(|_| true)
+            .into_iter()
+            .map(|row| (row, score(row), calls(row)))
+            .collect();
+        rows.sort_by(|a, b| (a.2 as f32).total_cmp(&(b.2 as f32)));
+        let [met, missed] =
+            [1.0, -1.0].map(|sign| rows.iter().filter(|it| sign * it.1 > 1.96).count());
+        self.expected
+            .extend([rows.len(), met, missed, rows.len() - met - missed, 60].map(|it| it as f64));
+        self.expect_words(&standings.demand(self.report));
+        let answer = rows.iter().find(|it| it.1 > 1.96);
+        let rivals = rows
+            .iter()
+            .filter(|it| it.1.abs() < 1.96 && answer.is_none_or(|best| it.2 < best.2 - 1e-9));
+        for &(row, _, calls) in
+            answer.into_iter().chain(rivals.clone().take(target_words::MAX_RIVALS))
+        {
+            self.expect_words(&self.report.name_of(row));
+            self.expected.push(calls);
+        }
+        self.expected.extend(
+            rivals
+                .count()
+                .checked_sub(target_words::MAX_RIVALS)
+                .filter(|&more| more > 0)
+                .map(|it| it as f64),
+        );
+    }
+
+    fn capacity(&mut self, &Capacity { quickest, last, overloaded, .. }: &Capacity) {
+        let tail = |row: &Row| mean(&self.values(row, Metric::Delay999));
+        let long_tail = Some(tail(last)).filter(|&it| it.is_finite() && it > 2.0 * tail(quickest));
+        let [median, p99] =
+            [Metric::Delay50, Metric::Delay99].map(|it| mean(&self.values(quickest, it)));
+        let is_doubtful = self.text.contains("over five times");
+        assert_eq!(is_doubtful, p99 > 5.0 * median);
         let others = self.report.keys_where(|key| key.name != "rumor.every");
         let rate = |row: &Row| 1000.0 / row.point.swept["rumor.every"].as_f64().unwrap();
         let delay = |row: &Row| mean(&self.values(row, Metric::Delay99));
@@ -335,15 +396,18 @@ impl Witness<'_> {
         }
         assert!(overloaded.is_none_or(|row| delay(row) > 2.0 * delay(quickest)));
         let beyond = overloaded
+            .filter(|_| !is_doubtful)
             .map(|row| [rate(row), if delay(row).is_finite() { delay(row) } else { 99.0 }]);
         self.expected
             .extend([rate(last), delay(quickest)].into_iter().chain(beyond.into_iter().flatten()));
+        self.expected.extend(long_tail);
         self.expect_words(&self.report.name_by(last, &others));
     }
 
     fn check(mut self, finding: &Finding) {
         let report = self.report;
         match finding {
+            Finding::Target(standings) => self.target(standings),
             Finding::Protocols(ranking) => self.protocols(ranking),
             Finding::AllRumors(rows) => {
                 for row in rows {
@@ -461,7 +525,8 @@ impl Witness<'_> {
     }
 }
 
-const CONDITIONS: [&str; 6] = [
+const CONDITIONS: [&str; 7] = [
+    "target = { reach = 0.9, within = 9, reliability = 0.6, least = 'calls' }",
     "topology = { kind = 'gnp', degree = 4 }",
     "faults.crash = 0.3\nfaults.crash_until = 25",
     "timing.latency.kind = 'exponential'",

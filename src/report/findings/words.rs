@@ -1,6 +1,6 @@
 //! Findings in words.
 
-use super::{Finding, stream_words};
+use super::{Finding, stream_words, target_words};
 use crate::{
     report::{
         data::{ReportData, Row},
@@ -20,6 +20,7 @@ impl Finding<'_> {
         let variants = report.keys_where(|key| key.chooses_protocol());
         let variant = |row: &Row| quoted(report.name_by(row, &variants));
         match self {
+            Self::Target(standings) => Some(target_words::answer(report, standings)),
             Self::Protocols(ranking) => {
                 let conditions = report.keys_where(|key| !key.chooses_protocol());
                 let setting = report.settings(&ranking.rows[0].0.choices, &conditions);

@@ -7,14 +7,17 @@ mod rumors;
 mod series;
 mod spreading;
 mod stream;
+mod target;
 mod timing;
 
+use indexmap::IndexSet;
 pub(super) use protocols::{metrics, phases};
 pub(super) use reach::{reach, variation};
 pub(super) use results::{Intervals, results};
 pub(super) use rumors::{RUMORS, rumors};
 pub(super) use series::series;
 pub(super) use spreading::spreading;
+pub(super) use target::target;
 pub(super) use timing::timing;
 
 use super::{
@@ -163,6 +166,12 @@ impl<'a, Part> TableBuilder<'a, Part> {
 
     fn any(&self, holds: impl Fn(&Row<'a>) -> bool) -> bool {
         self.lines.iter().any(|(row, _)| holds(row))
+    }
+
+    fn protocols_where(&self, holds: impl Fn(&Row<'a>) -> bool) -> String {
+        let rows = self.lines.iter().filter(|(row, _)| holds(row));
+        let names: IndexSet<_> = rows.map(|(row, _)| row.point.protocol.name()).collect();
+        names.into_iter().collect::<Vec<_>>().join(", ")
     }
 
     /// Explains the star and the dagger, if a column has one.

@@ -170,6 +170,13 @@ fn explain(table: &mut TableBuilder<()>, has_goal: bool) {
         |row| row.stats.may_count_messages_twice,
         "Records of an earlier version count a message with both as two.",
     );
+    table.note_if(
+        |row| row.stats.attacks_in_vain > 0,
+        &format!(
+            "The attack found no leader to take in trials of {}.",
+            table.protocols_where(|row| row.stats.attacks_in_vain > 0)
+        ),
+    );
     let covered = if has_goal { "that met the goal" } else { "or rumors that have the figure" };
     table.star(&format!("Covers only the trials {covered}. Other means cover all."));
     table.note_if(Row::is_poisson, "A Poisson clock ticks once per unit of time, on average.");

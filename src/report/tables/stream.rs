@@ -21,15 +21,15 @@ pub(super) fn results(
     };
     table.number(&format!("rumors\n{}", report.rate_unit()), rate);
     table.estimate(&format!("p99\ndelay{unit}"), |()| Metric::Delay99);
-    table.marked_mean("p50", Metric::Delay50);
-    table.marked_mean("p90", Metric::Delay90);
+    table.marked_mean(&format!("p50\n{}", unit.trim()), Metric::Delay50);
+    table.marked_mean(&format!("p90\n{}", unit.trim()), Metric::Delay90);
+    table.marked_mean(&format!("p99.9\n{}", unit.trim()), Metric::Delay999);
     table.number("deliveries\nmade", share(Metric::DeliveredShare));
     table.text("trials\ncut short", |row, ()| stops(row));
     table.mean("copies", Metric::Copies);
     table.mean("bytes per node\nper second", Metric::BytesPerSecond);
     table.table.main_columns = Some(table.table.columns.len());
-    table.marked_mean("p99.9", Metric::Delay999);
-    table.marked_mean("all", Metric::DelayAll);
+    table.marked_mean(&format!("longest\ndelay{unit}"), Metric::DelayAll);
     table.number("rumors that\nreached all", share(Metric::CompleteShare));
     table.mean("bits\nper node", Metric::Bits);
     table.note(

@@ -9,6 +9,7 @@ use crate::{
     key::time,
     model::{Round, log_of, paper_probability},
     network::{
+        attack::{Attack, Victims},
         churn::Churn,
         faults::FaultModel,
         partitions::{Group, Partition, Partitions, Span},
@@ -29,7 +30,28 @@ impl PointBuilder<'_> {
             partitions: self.partitions(timing)?,
             regions: timing.regions.clone(),
             churn: has_churn.then(|| self.settings.table::<Churn>("faults.churn")),
+            attack: self.attack()?,
         })
+    }
+
+    fn attack(&mut self) -> Result<Option<Attack>, Problem> {
+        const KEYS: [&str; 3] =
+            ["faults.attack.target", "faults.attack.share", "faults.attack.round"];
+        let [victims, share, round] = KEYS;
+        let needed = if self.settings.get::<Option<Victims>>(victims) == Some(Victims::Hubs) {
+            2
+        } else {
+            3
+        };
+        if !self.has_all_or_none(&KEYS, &KEYS[..needed])? {
+            return Ok(None);
+        }
+        let round = self.settings.get::<Option<u32>>(round).unwrap_or(1);
+        Ok(Some(Attack {
+            victims: self.settings.get(victims),
+            share: self.settings.get(share),
+            round,
+        }))
     }
 
     fn partitions(&mut self, timing: &Timing) -> Result<Arc<Partitions>, Problem> {

@@ -5,12 +5,14 @@ mod faults;
 mod protocol;
 mod regions;
 mod shared;
+mod target;
 mod timing;
 mod topology;
 mod units;
 
 use serde_json::{Map, Value};
 pub(super) use shared::SharedValues;
+pub(crate) use target::{Cost, REACHES, Target};
 
 use super::{
     graph_files::GraphFiles,
@@ -18,16 +20,21 @@ use super::{
     settings::{Setting, Settings},
 };
 use crate::{
-    network::{Conditions, timing::TimingMode},
+    Error,
+    network::{
+        Conditions, Network,
+        attack::Victims,
+        timing::{Timing, TimingMode},
+    },
     protocol::Instance,
 };
 
 /// All that it takes to run the trials of one point.
 #[derive(Clone, Debug)]
 pub(crate) struct Point {
-    /// The swept values by dotted key, in the order written.
+    /// The swept values by dotted key: one for each axis in the order written, and then those of its case.
     pub swept: Map<String, Value>,
-    /// For each of them, whether it changes anything here.
+    /// For each axis, whether it changes anything here.
     pub swept_has_effect: Vec<bool>,
     pub trials: u64,
     pub protocol: Instance,
@@ -46,6 +53,8 @@ pub(super) struct PointBuilder<'a> {
     pub sweeps_topology: bool,
     /// What makes the scenario's times milliseconds, if anything does.
     pub with_unit: Option<&'a Setting>,
+    /// Is set to the scenario's, once that is known to suit the point.
+    pub target: &'a mut Option<Target>,
     pub warnings: &'a mut Vec<Problem>,
 }
 
@@ -61,6 +70,7 @@ impl PointBuilder<'_> {
             patience: self.patience(),
             source: self.source(&topology, nodes)?,
             rumors: stream.map_or_else(|| self.settings.get("rumor.count"), |_| 1),
+            sources: self.sources(nodes, stream.is_some())?,
             stream,
             topology,
             partner: self.settings.get("partner"),
@@ -69,6 +79,7 @@ impl PointBuilder<'_> {
             faults: self.faults(nodes, &timing)?,
             timing,
         };
+        *self.target = self.target(conditions.timing.mode)?;
         let (protocol, without_effect) = self.protocol(&conditions)?;
         Ok(Point {
             swept,
@@ -79,6 +90,22 @@ impl PointBuilder<'_> {
             rumor_bits: self.settings.get("rumor.bits"),
             conditions,
         })
+    }
+
+    fn sources(&self, nodes: u32, has_stream: bool) -> Result<u32, Problem> {
+        let sources = self.settings.get("rumor.sources");
+        if sources > nodes {
+            let message = format!("`rumor.sources` is {sources}, and there are only {nodes} nodes");
+            Err(self.problem(&["rumor.sources", "nodes"], message))
+        } else if sources > 1 && (has_stream || self.settings.get::<u32>("rumor.count") > 1) {
+            let keys = ["rumor.sources", "rumor.count", "rumor.every"];
+            Err(self.problem(
+                &keys,
+                "`rumor.sources` above 1 needs a `rumor.count` of 1, and no stream",
+            ))
+        } else {
+            Ok(sources)
+        }
     }
 
     /// A problem that shows those of the keys that the user gave.
@@ -110,6 +137,42 @@ impl PointBuilder<'_> {
 impl Point {
     pub fn is_live(&self) -> bool {
         self.conditions.timing.mode == TimingMode::Live
+    }
+
+    /// The conditions as they fall out in a trial, with every crash known.
+    ///
+    /// The leaders that an attack takes are those of the same trial without it, under the plain barrier.
+    pub fn network(&self, trial: u64) -> Result<Network, Error> {
+        let mut network = Network::draw(&self.conditions, trial);
+        if let Some(attack) =
+            self.conditions.faults.attack.filter(|it| it.victims == Victims::Leaders)
+        {
+            let max_rounds = self.conditions.max_rounds.min(u64::from(attack.round) - 1);
+            let mut calm = Conditions {
+                max_rounds,
+                rumors: 1,
+                timing: Timing::PLAIN,
+                ..self.conditions.clone()
+            };
+            calm.faults.attack = None;
+            let links = self.protocol.overlay(Network::draw(&calm, trial)).transpose()?;
+            let leaders =
+                (0..).zip(links.into_iter().flatten()).filter(|(_, links)| links.is_leader);
+            network.attack_leaders(attack, leaders.map(|(node, _)| node).collect());
+        }
+        Ok(network)
+    }
+
+    /// Whether a trial in which an attack took so many nodes was meant to lose leaders, and lost none.
+    pub fn attacks_in_vain(&self, attacked: Option<u64>) -> bool {
+        let attack = self.conditions.faults.attack;
+        attacked == Some(0)
+            && attack.is_some_and(|it| it.victims == Victims::Leaders && it.share > 0.0)
+    }
+
+    /// The value of each axis, by its name.
+    pub fn axes(&self) -> impl Iterator<Item = (&String, &Value)> {
+        self.swept.iter().take(self.swept_has_effect.len())
     }
 
     /// The swept values, as in `protocol = push, nodes = 100`.

@@ -4,7 +4,7 @@ use super::PointBuilder;
 use crate::{
     engine::guarded,
     model::Round,
-    network::{Conditions, partner::Partner, timing::TimingMode},
+    network::{Conditions, attack::Victims, partner::Partner, timing::TimingMode},
     protocol::{Declaration, Entry, Instance, KeyError, Setup},
     scenario::problem::Problem,
     text::one_of,
@@ -36,6 +36,17 @@ impl PointBuilder<'_> {
             self.problem(&["protocol"], format!("{name} cannot be built: {}", error.cause()))
         })?;
         let instance = built.map_err(|error| self.locate(&error))?;
+        let attacks_leaders =
+            conditions.faults.attack.is_some_and(|it| it.victims == Victims::Leaders);
+        if attacks_leaders
+            && instance.has_overlay()
+            && !declaration.modes.contains(&TimingMode::Rounds)
+        {
+            let message = format!(
+                "an attack finds the leaders under the plain barrier, where {name} does not run"
+            );
+            return Err(self.problem(&["faults.attack.target", "protocol"], message));
+        }
         for warning in &setup.warnings {
             self.warn(self.locate(warning));
         }

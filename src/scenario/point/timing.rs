@@ -61,7 +61,7 @@ impl PointBuilder<'_> {
     }
 
     /// The rumors if they overlap. If they follow each other, it checks that the timing allows for that.
-    pub(super) fn stream(&self, timing: &Timing) -> Result<Option<Stream>, Problem> {
+    pub(super) fn stream(&mut self, timing: &Timing) -> Result<Option<Stream>, Problem> {
         const EVERY: &str = "rumor.every";
         let (rumors, is_on_timers) =
             (self.settings.get("rumor.count"), timing.mode == TimingMode::Timers);
@@ -83,7 +83,18 @@ impl PointBuilder<'_> {
             let message = "`rumor.every` needs `timing.mode = \"timers\"`";
             return Err(self.problem(&["timing.mode"], message).on(&every.place));
         }
-        Ok(Some(Stream { rumors, every: self.duration(EVERY)? }))
+        let every = self.duration(EVERY)?;
+        if every.mean() * f64::from(rumors - 1)
+            > timing.round_time.mean() * self.settings.get::<f64>("max_rounds")
+        {
+            let message =
+                "`max_rounds` will end the run before the stream's last rumors are published";
+            self.warn(
+                self.problem(&["max_rounds", "rumor.count", EVERY], message)
+                    .help("raise `max_rounds`"),
+            );
+        }
+        Ok(Some(Stream { rumors, every }))
     }
 
     /// Refuses any other timing for `key`, with the value that `when` describes.

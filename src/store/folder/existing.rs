@@ -79,7 +79,7 @@ impl ExistingFolder {
             copy.file.display(),
             difference.between("in the folder's records", "now")
         ));
-        Err(problem.help("only `name`, `trials` and swept values may be edited"))
+        Err(problem.help("only `name`, `trials`, the target and swept values may be edited"))
     }
 
     /// What keeps the trials of `other` out of the folder.

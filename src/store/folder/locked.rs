@@ -121,7 +121,7 @@ impl Found {
                     "the swept keys must stay; for one value of a key, use `--set 'sweep.KEY=[VALUE]'`"
                 }
                 _ => {
-                    "only `name`, `trials` and swept values may change; choose another folder for `--out`"
+                    "only `name`, `trials`, the target and swept values may change; choose another folder for `--out`"
                 }
             };
             return Err(problem.help(help).into());

@@ -1,4 +1,4 @@
-//! The scenarios that a folder's records are of. They differ only in `name`, `trials` and swept values.
+//! The scenarios that a folder's records are of. They differ only in `name`, `trials`, the target and swept values.
 
 use std::collections::HashMap;
 

@@ -114,8 +114,9 @@ struct Lives {
 }
 
 impl Audit {
-    pub fn new(Point { conditions, protocol, .. }: &Point, trial: u64) -> Self {
-        let network = Network::draw(conditions, trial);
+    pub fn new(point @ Point { conditions, protocol, .. }: &Point, trial: u64) -> Self {
+        // If the leaders cannot be found, the audited run fails in the same way.
+        let network = point.network(trial).unwrap_or_else(|_| Network::draw(conditions, trial));
         let given = |node| {
             let count =
                 if protocol.declaration.knows_neighbours { network.graph.degree(node) } else { 0 };
@@ -128,7 +129,8 @@ impl Audit {
                 .draw(conditions.nodes, network.source, |purpose| network.streams(purpose)),
             durations: Durations::of(&network),
             now: 0.0,
-            first_rumor: FirstRumor::new(conditions.nodes, network.source),
+            first_rumor: FirstRumor::new(&network),
+            told_first_rumor: network.sources().map(|_| 0.0).collect(),
             addresses: (0..conditions.nodes).map(given).collect(),
             stream: StreamBooks::new(&network),
             late_replies: 0,
@@ -138,7 +140,6 @@ impl Audit {
             running: BTreeSet::new(),
             rumor: 0,
             rounds_before: 0,
-            told_first_rumor: vec![0.0],
             calls_planned: 0,
             costs: BTreeMap::new(),
             actors: Lives::default(),
@@ -183,7 +184,7 @@ impl Audit {
                 has_crashed: account.has_crashed,
                 round,
                 finished: round,
-                is_informed: node == source,
+                is_informed: node == source || self.network.further_sources.contains(&node),
                 ..Account::default()
             };
         }

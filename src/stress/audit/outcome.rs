@@ -6,6 +6,7 @@ use super::{Audit, closing::check_count};
 use crate::{
     Record, Stop,
     model::{Activity, NodeId, Round},
+    network::Network,
     protocol::AnyState,
     stress::{Violation, violation::require},
 };
@@ -24,8 +25,9 @@ pub(super) struct FirstRumor {
 }
 
 impl FirstRumor {
-    pub fn new(nodes: u32, source: NodeId) -> Self {
-        let heard = (0..nodes).map(|node| (node == source).then_some(0..=0)).collect();
+    pub fn new(network: &Network) -> Self {
+        let nodes = network.nodes();
+        let heard = (0..nodes).map(|node| network.is_source(node).then_some(0..=0)).collect();
         let (ended, just_ended) = (0..nodes).map(|_| (Vec::new(), None)).unzip();
         Self { heard, left: Vec::new(), frontier: 0, ended, just_ended }
     }

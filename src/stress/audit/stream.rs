@@ -20,7 +20,7 @@ pub(super) struct StreamBooks {
 impl StreamBooks {
     pub fn new(network: &Network) -> Self {
         let mut held = vec![BTreeMap::new(); network.nodes() as usize];
-        held[network.source as usize].insert(0, None);
+        network.sources().for_each(|source| _ = held[source as usize].insert(0, None));
         Self { publications: Publications::of(network), published_at: vec![0.0], held }
     }
 

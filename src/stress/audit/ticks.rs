@@ -77,6 +77,13 @@ impl Audit {
             } else {
                 Occurrence::CrashMidRun
             });
+            let is_victim = self.network.faults.attacked().is_some_and(|it| it[node as usize]);
+            self.events.note_if(is_victim, Occurrence::Attacked);
+            require!(
+                !self.network.is_source(node),
+                Crashes,
+                "node {node} crashes, though it is a source"
+            );
             self.account(node).has_crashed = true;
         }
         if activity.is_none() {

@@ -68,7 +68,7 @@ impl Audit {
 
     /// It can be told only if every node that heard the rumor has survived.
     pub(super) fn check_percentiles(&self, record: &Record) -> Result<(), Violation> {
-        let can_tell = record.crashed == 0 || self.network.conditions.faults.crash_until <= 1;
+        let can_tell = record.crashed == 0 || !self.network.conditions.faults.has_late_crashes();
         let Some(time_to) = record.time_to.filter(|_| can_tell) else { return Ok(()) };
         let quoted =
             [(500, time_to.p50), (900, time_to.p90), (990, time_to.p99), (999, time_to.p999)];

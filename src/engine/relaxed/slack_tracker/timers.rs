@@ -22,7 +22,7 @@ impl SlackTracker {
     ) -> bool {
         if self.round_of(node) > 0 {
             self.finished(network, node);
-        } else if node != self.observer.source && self.observer.has_any_rumor(node) {
+        } else if !network.is_source(node) && self.observer.has_any_rumor(node) {
             // The first tick ends no round, so the node has yet to act on what it has heard.
             activity = activity.map(|it| if it == Activity::Quiet { Activity::Busy } else { it });
         }

@@ -1,0 +1,49 @@
+//! An attack, which crashes chosen nodes before one round.
+
+use std::cmp::Reverse;
+
+use serde::Deserialize;
+
+use super::Network;
+use crate::model::{NodeId, Purpose};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Attack {
+    pub victims: Victims,
+    pub share: f64,
+    pub round: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Victims {
+    Leaders,
+    Hubs,
+}
+
+impl Attack {
+    /// Its share of so many, rounded half up.
+    fn count(&self, of: usize) -> usize {
+        // A product that is a hair below its decimal value must not round a half down.
+        (self.share * of as f64 * (1.0 + 1e-14)).round() as usize
+    }
+}
+
+impl Network {
+    /// Takes the attack's share of n, by falling degree and then in node order.
+    pub(super) fn attack_hubs(&mut self, attack: Attack) {
+        let mut nodes: Vec<_> = (0..self.nodes()).filter(|&node| !self.is_source(node)).collect();
+        nodes.sort_by_key(|&node| Reverse(self.graph.degree(node)));
+        nodes.truncate(attack.count(self.nodes() as usize));
+        self.faults.attack(self.conditions.nodes, &nodes, attack.round);
+    }
+
+    /// Takes the attack's share of those `leaders` that are neither a source nor down, uniformly.
+    pub fn attack_leaders(&mut self, attack: Attack, mut leaders: Vec<NodeId>) {
+        let round_before = u64::from(attack.round) - 1;
+        leaders.retain(|&node| !self.is_source(node) && !self.faults.is_down(node, round_before));
+        self.streams(Purpose::Attack).rng().shuffle(&mut leaders);
+        leaders.truncate(attack.count(leaders.len()));
+        self.faults.attack(self.conditions.nodes, &leaders, attack.round);
+    }
+}

@@ -1,0 +1,69 @@
+//! How a point's trials fare against the scenario's target.
+
+use super::{Mean, Metric, Share, metric::survivors};
+use crate::{
+    Record,
+    scenario::{REACHES, Target},
+};
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Passes {
+    /// Of the trials whose records tell. An early one may lack the time to a share.
+    pub share: Share,
+    /// The time to the target's reach, over the trials that got that far.
+    pub time: Mean,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Verdict {
+    Met,
+    Undecided,
+    Missed,
+}
+
+impl Verdict {
+    pub const ALL: [Self; 3] = [Self::Met, Self::Undecided, Self::Missed];
+
+    pub fn name(self) -> &'static str {
+        ["met", "undecided", "missed"][self as usize]
+    }
+}
+
+impl Passes {
+    pub(super) fn add(&mut self, target: &Target, record: &Record, has_goal: bool) {
+        use Metric::*;
+        let at =
+            REACHES.iter().position(|&reach| reach == target.reach).expect("no other is accepted");
+        let time = match record.stream {
+            _ if has_goal => TimeToGoal,
+            Some(_) => [Delay50, Delay90, Delay99, Delay999, DelayAll][at],
+            None => [TimeToHalf, TimeTo90, TimeTo99, TimeTo999, TimeToAll][at],
+        };
+        let time = time.of(record);
+        let thousandths = (1000.0 * target.reach).round() as u64;
+        let by_count = |survivors: u64| {
+            survivors.saturating_sub(record.uninformed) >= (thousandths * survivors).div_ceil(1000)
+        };
+        let has_reached = time.is_some()
+            || !has_goal
+                && record.stream.is_none()
+                && (record.uninformed == 0 || survivors(record).is_some_and(by_count));
+        let passes = match (target.within, time) {
+            (Some(within), Some(time)) => time <= within,
+            (Some(_), None) if has_reached => return,
+            _ => has_reached,
+        };
+        self.share = Share { hits: self.share.hits + u64::from(passes), of: self.share.of + 1 };
+        if let Some(time) = time {
+            self.time.add(time);
+        }
+    }
+
+    pub fn verdict(&self, target: &Target) -> Verdict {
+        match self.share.interval() {
+            Some([low, _]) if low >= target.reliability => Verdict::Met,
+            Some([_, high]) if high < target.reliability => Verdict::Missed,
+            _ => Verdict::Undecided,
+        }
+    }
+}
