@@ -10,11 +10,14 @@ chromium=$(command -v chromium || command -v chromium-browser) || fail "no Chrom
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-# Opens the page $work/$1 in headless Chromium, and prints the verdict that its script leaves.
+# Headless Chromium has no narrower window. It is well within the pages' layouts for phones.
+export phone=500,900
+
+# Opens the page $work/$1 in headless Chromium, at the size $window if that is set, and prints the verdict that its script leaves.
 verdict_of() {
     local flags=(
         --headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
-        --disable-component-update --disable-sync "--user-data-dir=$work/profile" "--window-size=1300,2000"
+        --disable-component-update --disable-sync "--user-data-dir=$work/profile" "--window-size=${window:-1300,2000}"
     )
     # Chromium does not start as root with its sandbox on.
     if [[ $EUID -eq 0 ]]; then

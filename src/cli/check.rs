@@ -9,6 +9,7 @@ use super::{ScenarioArgs, console};
 use crate::{
     Error, Scenario,
     scenario::{KeyTable, Point},
+    text::plain,
 };
 
 #[derive(Args)]
@@ -34,12 +35,11 @@ fn phases(scenario: &Scenario) -> String {
         let lengths: Vec<_> = spans
             .map(|(name, (start, end))| format!("{name} {}", end.saturating_sub(*start)))
             .collect();
-        Some(format!(
-            "# {} at n = {}: {}\n",
-            point.protocol.name(),
-            point.conditions.nodes,
-            lengths.join(", ")
-        ))
+        let declaration = &point.protocol.declaration;
+        let own = point.swept.iter().filter(|(key, _)| key.contains('.') && declaration.reads(key));
+        let own = String::from_iter(own.map(|(key, value)| plain(&format!(", {key} = {value}"))));
+        let (name, nodes) = (&declaration.name, point.conditions.nodes);
+        Some(format!("# {name} at n = {nodes}{own}: {}\n", lengths.join(", ")))
     };
     let lines: IndexSet<_> = scenario.points().iter().filter_map(line).collect();
     let more =

@@ -45,6 +45,13 @@ impl Report {
             self.form.write_report(merge.write(out)?)?;
         }
         console::remark_on_versions(&merge.versions());
+        if merge.study.scenarios().iter().any(|it| it.target() != all.target())
+            && self.folders.len() > 1
+        {
+            console::note(
+                "the folders have different targets, and the summary names the one that it uses",
+            );
+        }
         match &merge.outdated {
             Some(Outdated { cause, .. }) => {
                 console::warning(format_args!("no trial can be added to these results: {cause}"))

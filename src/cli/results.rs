@@ -77,11 +77,11 @@ impl<'a> Results<'a> {
         match &mut self.summary {
             Some(summary) => summary.add(point, record),
             None => {
-                if self.scenario.points()[point].attacks_in_vain(record.attacked)
+                if self.scenario.points()[point].attacks_in_vain(record)
                     && !std::mem::replace(&mut self.has_noted_attack, true)
                 {
                     console::note(format_args!(
-                        "the attack found no leader in trial {} of {}",
+                        "the attack found no leader or hub, or came after the last round, in trial {} of {}",
                         record.trial, record.protocol
                     ));
                 }

@@ -16,6 +16,9 @@ use crate::{
 /// Where another protocol than the default's starts from, since the default has settings of its own.
 const ANY_PROTOCOL: BuiltInScenario = BuiltInScenario { name: "show", text: "nodes = 64" };
 
+/// What a built-in scenario is cut down to if it is too large.
+const FEWER_NODES: &str = "nodes=256";
+
 #[derive(Args)]
 pub(super) struct Show {
     /// A TOML file, or the name of a built-in scenario [default: pointer-jumping]
@@ -33,29 +36,48 @@ pub(super) struct Show {
 
 impl Show {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
-        let scenario = self.load(keys)?;
+        let (scenario, has_other_points) = self.load(keys)?;
         console::remark_on(&scenario);
         let point = &scenario.points()[0];
         let file = show::PAGE.create(&self.out)?;
-        let page = show::page(scenario.name(), point, self.trial, cancel)?;
+        let page =
+            show::page(scenario.name(), &self.overrides.as_slice(), point, self.trial, cancel)?;
         file.fill(|file| file.write_all(page.as_bytes()))?;
-        if scenario.points().len() > 1 {
+        if has_other_points || scenario.points().len() > 1 {
             console::note(format_args!(
                 "this plays the sweep's first point, {}; `--set` chooses another",
                 plain(&point.label())
             ));
         }
-        if point.conditions.rumors > 1 {
+        if point.conditions.rumors.max(point.conditions.stream_length()) > 1 {
             console::note("this plays only the first rumor");
         }
         console::print(&format!("{}\n", self.out.display()))
     }
 
-    fn load(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
-        let overrides = self.overrides.as_slice();
-        if let Some(file_or_name) = &self.scenario {
-            return Scenario::load_with(keys, file_or_name, &overrides);
+    /// The point to play, and whether its sweep has others.
+    fn load(&self, keys: &Arc<KeyTable>) -> Result<(Scenario, bool), Error> {
+        let mut overrides = self.overrides.as_slice();
+        let Some(path) = &self.scenario else { return Ok((self.default_scenario(keys)?, false)) };
+        let loaded = Scenario::load_first_point(keys, path, &overrides)?;
+        let nodes = loaded.0.points()[0].conditions.nodes;
+        if nodes > show::MAX_NODES && BuiltInScenario::at(path).is_some() {
+            overrides.insert(0, FEWER_NODES);
+            let smaller = Scenario::load_first_point(keys, path, &overrides);
+            if let Some(smaller) =
+                smaller.ok().filter(|(it, _)| it.points()[0].conditions.nodes < nodes)
+            {
+                console::note(format_args!(
+                    "{nodes} nodes are too many to draw, so this has `--set {FEWER_NODES}`"
+                ));
+                return Ok(smaller);
+            }
         }
+        Ok(loaded)
+    }
+
+    fn default_scenario(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
+        let overrides = self.overrides.as_slice();
         let plain = Scenario::built_in(keys, &ANY_PROTOCOL, &overrides)?;
         let Some(default) = BuiltInScenario::find("pointer-jumping") else { return Ok(plain) };
         let protocol = |scenario: &Scenario| scenario.points()[0].protocol.name().to_owned();

@@ -190,6 +190,11 @@ impl Faults {
         self.cuts.any_in_force(round, now)
     }
 
+    /// The nodes that the partition with this index cuts off.
+    pub fn cut_off_by(&self, partition: usize) -> &FixedBitSet {
+        self.cuts.group(partition)
+    }
+
     /// What the partitions that go by moments make of a call that is placed `now`.
     #[inline(always)]
     pub fn route_at(&self, caller: NodeId, callee: NodeId, now: f64) -> Route {

@@ -169,6 +169,8 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
         let node = || NodeState { address: Address::of(node), state, has_crashed: false };
         NodeView {
             phase: self.rules.phase(state),
+            sub_phase: self.readers.sub_phase.map_or("", |words| words(node())),
+            shade: self.readers.shade.map(|shade| shade(node())).filter(|it| it.is_finite()),
             role: self.readers.role.map_or("", |role| role(node())),
             links: self.readers.links.map_or_else(Links::default, |links| links(node())),
         }

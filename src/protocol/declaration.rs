@@ -25,6 +25,8 @@ pub(crate) struct Declaration {
     pub phases: &'static [&'static str],
     /// One for each phase, or none.
     pub captions: Vec<String>,
+    /// The label of the figure by which `show` shades the nodes.
+    pub shade: Option<String>,
     pub modes: Vec<TimingMode>,
     pub always_calls: bool,
     /// Whether it is known that no node ever ends by itself.
@@ -73,6 +75,7 @@ impl Declaration {
             goal: None,
             phases: &[],
             captions: Vec::new(),
+            shade: None,
             modes: vec![TimingMode::Rounds, TimingMode::Live],
             always_calls: false,
             is_endless: false,

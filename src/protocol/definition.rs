@@ -36,6 +36,8 @@ pub(super) struct Readers<P: Protocol> {
     pub phase_ends: Option<fn(&P) -> Vec<u64>>,
     pub links: Option<fn(NodeState<P>) -> Links>,
     pub role: Option<fn(NodeState<P>) -> &'static str>,
+    pub sub_phase: Option<fn(NodeState<P>) -> &'static str>,
+    pub shade: Option<fn(NodeState<P>) -> f64>,
     pub jpp_record: Option<fn(&P, FinalStates<P>) -> JppRecord>,
 }
 
@@ -67,6 +69,8 @@ impl<P: Protocol + Clone> Definition<P> {
                 phase_ends: None,
                 links: None,
                 role: None,
+                sub_phase: None,
+                shade: None,
                 jpp_record: None,
             },
         }
@@ -192,6 +196,18 @@ impl<P: Protocol + Clone> Definition<P> {
     /// A word or two for what a node is at the moment, such as "leader", for `show`.
     pub fn role(mut self, role: fn(NodeState<P>) -> &'static str) -> Self {
         self.readers.role = Some(role);
+        self
+    }
+
+    /// A few words for where within its phase a node is, such as "sub-phase 2 of 5", for `show`.
+    pub fn sub_phase(mut self, words: fn(NodeState<P>) -> &'static str) -> Self {
+        self.readers.sub_phase = Some(words);
+        self
+    }
+
+    /// The figure by which `show` shades the nodes of a protocol with a goal. Its first series is the curve.
+    pub fn shade(mut self, label: &str, figure: fn(NodeState<P>) -> f64) -> Self {
+        (self.declaration.shade, self.readers.shade) = (Some(label.into()), Some(figure));
         self
     }
 

@@ -26,6 +26,7 @@ pub(super) fn definition() -> Definition<NameDropper> {
     )
     .series("known_share", "pairs of nodes in which the first knows the second", known_share)
     .goal("know each other", |_, nodes| nodes.series("known_share") == 1.0)
+    .shade("other nodes known", |node| (node.state.len() - 1) as f64)
     .modes([TimingMode::Rounds, TimingMode::Poisson])
 }
 

@@ -57,6 +57,7 @@ pub(super) fn definition() -> Definition<PushSum> {
         })
         .goal("agree", |push_sum, nodes| nodes.series("spread") <= push_sum.tolerance)
         .metric("error", "largest error at the end", |_, nodes| nodes.series("error"))
+        .shade("estimate", |node| node.state.estimate)
         .modes([TimingMode::Rounds, TimingMode::Poisson])
 }
 

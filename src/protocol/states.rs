@@ -107,8 +107,10 @@ impl Links {
 }
 
 /// What a protocol tells of a node's state, whatever its type.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct NodeView {
+    pub sub_phase: &'static str,
+    pub shade: Option<f64>,
     pub phase: u8,
     pub role: &'static str,
     pub links: Links,

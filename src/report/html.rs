@@ -3,8 +3,12 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::{
-    data::ReportData, figures::Section, findings::findings, label::clipped, number::counted,
-    tables::Table,
+    data::ReportData,
+    figures::Section,
+    findings::findings,
+    label::clipped,
+    number::counted,
+    tables::{Column, Table},
 };
 
 /// The most characters of one line of the scenario. A sweep's list can have megabytes.
@@ -70,13 +74,25 @@ fn section(section: &Section) -> Markup {
 }
 
 fn table(table: &Table) -> Markup {
+    let width = |column: &Column| {
+        let lines = column.heading.lines().chain(column.cells.iter().map(String::as_str));
+        lines.map(|line| line.chars().count()).max().unwrap_or(0) + 2
+    };
+    let (keys, figures) = table.columns.split_at(table.key_columns);
+    // The keys share one cell, so that they stay in view together.
+    let names = |text: &dyn Fn(&Column) -> &str| {
+        html! { @for key in keys { span style={ "width: " (width(key)) "ch" } { (text(key)) } } }
+    };
     html! {
-        p.note.narrow { "A wide table scrolls sideways." }
+        p.note.hint style={ "--width: " (table.columns.iter().map(width).sum::<usize>()) "ch" } {
+            "Scroll sideways for any further columns →"
+        }
         div.scroll tabindex="0" {
             table {
                 thead {
                     tr {
-                        @for column in &table.columns {
+                        th.names scope="col" { (names(&|key| &key.heading)) }
+                        @for column in figures {
                             th.number[column.is_number].margin[column.is_margin()] scope="col" {
                                 (column.heading)
                             }
@@ -86,7 +102,8 @@ fn table(table: &Table) -> Markup {
                 tbody {
                     @for line in 0..table.height() {
                         tr {
-                            @for column in &table.columns {
+                            th.names scope="row" { (names(&|key| &key.cells[line])) }
+                            @for column in figures {
                                 td.number[column.is_number].margin[column.is_margin()] {
                                     (column.cells[line])
                                 }

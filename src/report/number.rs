@@ -14,9 +14,19 @@ pub(super) fn counted(number: u64, noun: &str) -> String {
 
 /// A power of two, as in `2²⁰`.
 pub(super) fn power_of_two(number: u64) -> String {
+    format!("2{}", raised(&number.ilog2().to_string()))
+}
+
+/// A round number with its power of ten, as in `10⁻⁷` or `2·10⁹`.
+pub(super) fn with_power(number: f64) -> String {
+    let text = format!("{number:.0e}");
+    let (digit, power) = text.split_once('e').unwrap_or((&text, "0"));
+    format!("{}10{}", if digit == "1" { String::new() } else { format!("{digit}·") }, raised(power))
+}
+
+fn raised(digits: &str) -> String {
     const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-    let digits = number.ilog2().to_string();
-    ['2'].into_iter().chain(digits.bytes().map(|digit| RAISED[usize::from(digit - b'0')])).collect()
+    digits.chars().map(|digit| digit.to_digit(10).map_or('⁻', |it| RAISED[it as usize])).collect()
 }
 
 /// At least three significant digits.
@@ -36,7 +46,10 @@ fn or_zero(mean: f64, margin: f64) -> f64 {
 
 /// A number on an axis whose ticks are `step` apart.
 pub(super) fn tick(value: f64, step: f64) -> String {
-    fixed(value, decimals(step, 1))
+    match value {
+        _ if value != 0.0 && !(1e-5..1e9).contains(&step) => format!("{value:.2e}"),
+        _ => fixed(value, decimals(step, 1)),
+    }
 }
 
 /// A mean and its margin, with enough decimals to show the margin.
@@ -113,6 +126,11 @@ mod tests {
             [1.0, 0.99999, 0.996, 0.7, 0.00002, 0.0, -0.25].map(|share| percent(share, 0)),
             ["100%", "99.999%", "99.6%", "70%", "0.002%", "0%", "-25%"]
         );
+    }
+
+    #[test]
+    fn a_round_number_has_its_power_of_ten() {
+        assert_eq!([1e-7, 0.001, 1.0, 5e12].map(with_power), ["10⁻⁷", "10⁻³", "10⁰", "5·10¹²"]);
     }
 
     #[test]

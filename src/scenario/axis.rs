@@ -46,6 +46,11 @@ impl Axis {
         value
     }
 
+    /// One choice as a record's `point` has it.
+    pub fn in_record(&self, choice: usize, spell: &impl Fn(&Setting) -> Value) -> Value {
+        if self.is_of_cases { self.case(choice) } else { self.value(choice, spell) }
+    }
+
     fn read(
         keys: &KeyTable,
         name: &str,

@@ -1,5 +1,7 @@
 //! The scenarios of `config/`, compiled in.
 
+use std::path::Path;
+
 use super::Problem;
 
 pub(crate) struct BuiltInScenario {
@@ -46,6 +48,11 @@ pub(crate) const BUILT_IN: &[BuiltInScenario] = scenarios![
 impl BuiltInScenario {
     pub fn find(name: &str) -> Option<&'static Self> {
         BUILT_IN.iter().find(|scenario| scenario.name == name)
+    }
+
+    /// The one that `path` names, unless it is a file. A result folder may well be named after its scenario.
+    pub fn at(path: &Path) -> Option<&'static Self> {
+        Self::find(path.to_str()?).filter(|_| !path.is_file())
     }
 
     /// The first line of the file's opening comment.

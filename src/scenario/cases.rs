@@ -57,6 +57,13 @@ impl Axis {
         name.map_or((choice + 1).into(), Setting::to_value)
     }
 
+    /// Each case's name or number with a table of what it sets, unless this is another axis.
+    pub(super) fn cases(&self, spell: &impl Fn(&Setting) -> Value) -> Vec<(Value, Value)> {
+        let table = |at| self.settings_of_case(at).map(|it| (&it.key.name, spell(it))).collect();
+        let choices = (0..self.choices.len()).filter(|_| self.is_of_cases);
+        choices.map(|at| (self.case(at), table(at))).collect()
+    }
+
     /// What a case sets, unless this is another axis.
     pub(super) fn settings_of_case(&self, choice: usize) -> impl Iterator<Item = &Setting> {
         self.choices[choice].iter().filter(|it| self.is_of_cases && it.key.name != CASE)

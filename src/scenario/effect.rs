@@ -124,6 +124,7 @@ impl Effects {
         let Self { mut effective, needs } = self;
         let idle = sweep
             .settings()
+            .filter(|setting| !sweep.is_partial || setting.place.source.is_override)
             .filter(|setting| setting.is_chosen() && effective.insert(identity(sweep, setting)));
         idle.map(|setting| {
             let name = &setting.key.name;

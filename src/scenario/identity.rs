@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use super::{
-    GRAPH_FOLDER, KeyTable, Scenario,
+    CASE, GRAPH_FOLDER, KeyTable, Scenario,
     axis::Axis,
     graph_files::path_of,
     problem::{Problem, Source},
@@ -29,6 +29,8 @@ pub(crate) struct ScenarioIdentity {
     fixed: IndexMap<String, toml::Value>,
     /// The values of each axis.
     swept: Vec<IndexSet<Value>>,
+    /// Each case's name or number, and what it sets.
+    cases: Vec<(Value, Value)>,
     graphs: Digests,
 }
 
@@ -79,7 +81,8 @@ impl ScenarioIdentity {
         let values =
             |axis: &Axis| (0..axis.choices.len()).map(|at| axis.value(at, &spell)).collect();
         let swept = sweep.axes.iter().map(values).collect();
-        Ok(Self { sweep, resolved, fixed, swept, graphs: digests.clone() })
+        let cases = sweep.axes.iter().flat_map(|axis| axis.cases(&spell)).collect();
+        Ok(Self { sweep, resolved, fixed, swept, cases, graphs: digests.clone() })
     }
 
     /// The first difference in anything but `name`, `trials`, the target and the swept values. Without one,
@@ -99,8 +102,25 @@ impl ScenarioIdentity {
             let values = [ours, theirs].map(|digest| Some(format!("{name} with SHA-256 {digest}")));
             Some(Difference { key: "topology.path".into(), values })
         };
-        let mut keys = self.fixed.keys().chain(other.fixed.keys());
-        keys.find_map(in_value).or_else(|| self.graphs.iter().find_map(in_graph))
+        // A record names its case, so a name must stand for one case, and a case have one name.
+        let in_case = |ours: &(Value, Value)| {
+            let theirs =
+                other.cases.iter().find(|it| it.0 == ours.0 && it.1 != ours.1).or_else(|| {
+                    other
+                        .cases
+                        .iter()
+                        .find(|it| it.1 == ours.1)
+                        .filter(|_| !other.cases.contains(ours))
+                })?;
+            let values = [ours, theirs].map(|(name, keys)| Some(format!("{name} with {keys}")));
+            Some(Difference { key: CASE.into(), values })
+        };
+        // What is swept decides which of the other keys count.
+        let swept_keys = "sweep".to_owned();
+        let mut keys = [&swept_keys].into_iter().chain(self.fixed.keys()).chain(other.fixed.keys());
+        keys.find_map(in_value)
+            .or_else(|| self.graphs.iter().find_map(in_graph))
+            .or_else(|| self.cases.iter().find_map(in_case))
     }
 
     /// `None` if they are swept.

@@ -75,17 +75,47 @@ impl Scenario {
         path: &Path,
         overrides: &[&str],
     ) -> Result<Self, Error> {
-        let name = path.display().to_string();
-        // A result folder may well be named after the scenario that filled it.
-        if let Some(built_in) = BuiltInScenario::find(&name).filter(|_| !path.is_file()) {
-            return Self::built_in(keys, built_in, overrides);
-        }
-        let ScenarioFile { text, warning } = ScenarioFile::read(path)?;
-        let read = Self::read(keys, &name, text, path.parent().unwrap_or(path), overrides);
+        Self::load_and(keys, path, overrides, |_| ())
+    }
+
+    /// Only the first point, whatever is wrong with the others, and whether there were any.
+    pub(crate) fn load_first_point(
+        keys: &Arc<KeyTable>,
+        path: &Path,
+        overrides: &[&str],
+    ) -> Result<(Self, bool), Error> {
+        let mut has_others = false;
+        let scenario = Self::load_and(keys, path, overrides, |sweep| {
+            has_others = sweep.axes.iter().any(|axis| axis.choices.len() > 1);
+            sweep.axes.iter_mut().for_each(|axis| axis.choices.truncate(1));
+            sweep.is_partial = has_others;
+        })?;
+        Ok((scenario, has_others))
+    }
+
+    fn load_and(
+        keys: &Arc<KeyTable>,
+        path: &Path,
+        overrides: &[&str],
+        change: impl FnOnce(&mut Sweep),
+    ) -> Result<Self, Error> {
+        let (text, warning, folder) = match BuiltInScenario::at(path) {
+            Some(built_in) => (built_in.text.to_owned(), None, Path::new(".")),
+            None => {
+                let ScenarioFile { text, warning } = ScenarioFile::read(path)?;
+                (text, warning, path.parent().unwrap_or(path))
+            }
+        };
+        let read = read_sweep(keys, &path.display().to_string(), text, folder, overrides).and_then(
+            |mut sweep| {
+                change(&mut sweep);
+                Self::expand(sweep, Reader::Current)
+            },
+        );
         // A wrong guess of the encoding may be the cause of the error.
-        let mut scenario = read.map_err(|error| match &warning {
-            Some(warning) => Error::input(format!("{error}\n{warning}")),
-            None => error,
+        let mut scenario = read.map_err(|problem| match &warning {
+            Some(warning) => Error::input(format!("{}\n{warning}", Error::from(problem))),
+            None => problem.into(),
         })?;
         scenario.warnings.extend(warning);
         Ok(scenario)
@@ -107,11 +137,7 @@ impl Scenario {
         folder: &Path,
         overrides: &[&str],
     ) -> Result<Self, Error> {
-        let mut sweep = read_sweep(keys, name, text, folder)?;
-        for assignment in overrides {
-            sweep.set(&raw::assignment(assignment)?)?;
-        }
-        Ok(Self::expand(sweep, Reader::Current)?)
+        Ok(Self::expand(read_sweep(keys, name, text, folder, overrides)?, Reader::Current)?)
     }
 
     /// As [`Scenario::read`], for stored results whose graph files were read by `reader`.
@@ -122,7 +148,7 @@ impl Scenario {
         folder: &Path,
         reader: Reader,
     ) -> Result<Self, Error> {
-        Ok(Self::expand(read_sweep(keys, name, text, folder)?, reader)?)
+        Ok(Self::expand(read_sweep(keys, name, text, folder, &[])?, reader)?)
     }
 
     /// The same scenario with the graphs that `reader` makes of its files.
@@ -140,12 +166,7 @@ impl Scenario {
             let portable = |setting: &_| graph_files.in_record(setting);
             let chosen = || sweep.axes.iter().zip(choices.iter().copied());
             let of_axis = |(axis, choice): (&axis::Axis, usize)| {
-                let value = if axis.is_of_cases {
-                    axis.case(choice)
-                } else {
-                    axis.value(choice, &portable)
-                };
-                (axis.name.clone(), value)
+                (axis.name.clone(), axis.in_record(choice, &portable))
             };
             let of_case = chosen().flat_map(|(axis, choice)| axis.settings_of_case(choice));
             let of_case = of_case
@@ -230,12 +251,11 @@ impl Scenario {
     pub(crate) fn repeats(&self) -> impl Iterator<Item = Option<usize>> {
         let mut first = HashMap::new();
         self.points.iter().enumerate().map(move |(at, point)| {
-            let axes = point
-                .swept
-                .values()
-                .zip(point.swept_has_effect.iter().chain([&true].into_iter().cycle()));
+            // What a case sets follows the axes, and its name changes nothing.
+            let has_effect = point.swept_has_effect.iter().copied().chain(std::iter::repeat(true));
+            let swept = point.swept.iter().zip(has_effect);
             let effective: Vec<_> =
-                axes.map(|(value, has_effect)| has_effect.then_some(value)).collect();
+                swept.filter_map(|(it, counts)| (counts && it.0 != CASE).then_some(it)).collect();
             Some(*first.entry(effective).or_insert(at)).filter(|&first| first < at)
         })
     }
@@ -251,9 +271,12 @@ fn read_sweep(
     name: &str,
     text: String,
     folder: &Path,
+    overrides: &[&str],
 ) -> Result<Sweep, Problem> {
     let source = Source { name: name.into(), text, folder: folder.into(), is_override: false };
-    Sweep::read(keys, &raw::document(source)?)
+    let mut sweep = Sweep::read(keys, &raw::document(source)?)?;
+    overrides.iter().try_for_each(|assignment| sweep.set(&raw::assignment(assignment)?))?;
+    Ok(sweep)
 }
 
 impl FromStr for Scenario {

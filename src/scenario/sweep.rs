@@ -21,13 +21,15 @@ use crate::{key::within, protocol::Declaration};
 pub(super) struct Sweep {
     pub base: Settings,
     pub axes: Vec<Axis>,
+    /// Whether points are left out, at which a key of the file might have an effect.
+    pub is_partial: bool,
 }
 
 impl Sweep {
     pub fn read(keys: &Arc<KeyTable>, fields: &[Field]) -> Result<Self, Problem> {
         // A protocol that this program lacks is the cause of any unknown keys of its own.
         check_protocols(keys, "", fields)?;
-        let mut sweep = Self { base: Settings::new(keys), axes: Vec::new() };
+        let mut sweep = Self { base: Settings::new(keys), axes: Vec::new(), is_partial: false };
         for field in fields {
             if let Some(axes) = axes_of(keys, field)? {
                 sweep.axes.extend(axes);

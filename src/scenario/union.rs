@@ -64,7 +64,7 @@ impl Scenario {
 
     fn choices(&self, axis: usize) -> Choices<'_> {
         let axis = &self.sweep.axes[axis];
-        let value = |choice| axis.value(choice, &|setting| self.graph_files.in_record(setting));
+        let value = |choice| axis.in_record(choice, &|setting| self.graph_files.in_record(setting));
         (0..).map(value).zip(axis.choices.iter().map(Vec::as_slice)).collect()
     }
 

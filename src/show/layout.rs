@@ -2,10 +2,18 @@
 //!
 //! Each node hangs from the one that it points at, or while nobody points anywhere, from the one
 //! that told it the rumor. Each tree gets a rectangle by its size, with its root in the middle.
+//! A graph's nodes stay where its edges put them. Each region has a part of the page to itself.
 
-use std::{cmp::Reverse, f64::consts::TAU};
+use std::{cmp::Reverse, f64::consts::TAU, ops::Range};
 
-use super::{MAX_ENTRIES, trace::History};
+use super::{MAX_ENTRIES, graph_layout, trace::History};
+use crate::{
+    model::{NodeId, Purpose},
+    network::Network,
+};
+
+/// With more, a graph is laid out as if it were complete.
+const MAX_EDGES: u64 = 50_000;
 
 pub(super) const WIDTH: f64 = 1500.0;
 pub(super) const HEIGHT: f64 = 1000.0;
@@ -19,25 +27,92 @@ pub(super) struct Frame {
     pub places: Vec<[u16; 2]>,
 }
 
-/// A frame for each step at which the trees change, unless those are too many.
-pub(super) fn frames(nodes: &[History], times: &[f64]) -> Option<Vec<Frame>> {
-    let tellers = Vec::from_iter(nodes.iter().map(|node| node.teller.map(|it| it as usize)));
-    let (mut frames, mut before, mut angles) = (Vec::new(), Vec::new(), vec![0.0; nodes.len()]);
-    for (step, &time) in times.iter().enumerate() {
-        let pointer = |node: &History| Some(node.state_at(time).pointers().next()? as usize);
-        let mut parents = Vec::from_iter(nodes.iter().map(pointer));
-        if parents.iter().all(Option::is_none) {
-            parents.clone_from(&tellers);
-        }
-        if parents != before {
-            frames.push(Frame { step, places: Forest::new(&parents, &angles).places(&mut angles) });
-            before = parents;
-        }
-        if frames.len() * nodes.len() > MAX_ENTRIES {
-            return None;
-        }
+pub(super) struct Layout {
+    /// Each region that has nodes, or else one without a name.
+    pub regions: Vec<(String, Range<NodeId>, Rectangle)>,
+    /// Empty if the graph is complete, or nearly so.
+    pub edges: Vec<[NodeId; 2]>,
+    pub frames: Vec<Frame>,
+}
+
+impl Layout {
+    /// `None` if it takes too many frames.
+    pub fn of(network: &Network, nodes: &[History], times: &[f64]) -> Option<Self> {
+        let (graph, all) = (&network.graph, 0..network.nodes());
+        let is_sparse = !graph.is_complete()
+            && all.clone().map(|it| u64::from(graph.degree(it))).sum::<u64>() <= 2 * MAX_EDGES;
+        let edges_of =
+            |node| (0..graph.degree(node)).map(move |at| [node, graph.neighbour(node, at)]);
+        let edges =
+            all.filter(|_| is_sparse).flat_map(edges_of).filter(|[from, to]| from < to).collect();
+        let mut layout = Self { regions: regions(network), edges, frames: Vec::new() };
+        layout.frames = match is_sparse {
+            true => vec![Frame { step: 0, places: layout.by_edges(network) }],
+            false => layout.by_trees(nodes, times)?,
+        };
+        Some(layout)
     }
-    Some(frames)
+
+    fn by_edges(&self, network: &Network) -> Vec<[u16; 2]> {
+        let of_region = |(_, nodes, rectangle): &(_, Range<NodeId>, Rectangle)| {
+            let within =
+                self.edges.iter().filter(|ends| ends.iter().all(|end| nodes.contains(end)));
+            let edges: Vec<_> = within.map(|ends| ends.map(|end| end - nodes.start)).collect();
+            let places =
+                graph_layout::places(nodes.len(), &edges, network.streams(Purpose::Topology).rng());
+            places.into_iter().map(|place| rectangle.within(place)).collect::<Vec<_>>()
+        };
+        self.regions.iter().flat_map(of_region).collect()
+    }
+
+    /// A frame for each step at which the trees change.
+    fn by_trees(&self, nodes: &[History], times: &[f64]) -> Option<Vec<Frame>> {
+        let tellers: Vec<_> = nodes.iter().map(|node| node.teller).collect();
+        let (mut frames, mut before, mut angles) = (Vec::new(), Vec::new(), vec![0.0; nodes.len()]);
+        for (step, &time) in times.iter().enumerate() {
+            let mut parents: Vec<_> =
+                nodes.iter().map(|node| node.state_at(time).pointers().next()).collect();
+            if parents.iter().all(Option::is_none) {
+                parents.clone_from(&tellers);
+            }
+            if parents != before {
+                let of_region = |(_, nodes, rectangle): &(_, Range<NodeId>, Rectangle)| {
+                    let local = |parent: NodeId| {
+                        nodes.contains(&parent).then(|| (parent - nodes.start) as usize)
+                    };
+                    let parents: Vec<_> =
+                        nodes.clone().map(|node| local(parents[node as usize]?)).collect();
+                    let angles = &mut angles[nodes.start as usize..nodes.end as usize];
+                    Forest::new(&parents, angles).places(*rectangle, angles)
+                };
+                frames.push(Frame {
+                    step,
+                    places: self.regions.iter().flat_map(of_region).collect(),
+                });
+                before = parents;
+            }
+            if frames.len() * nodes.len() > MAX_ENTRIES {
+                return None;
+            }
+        }
+        Some(frames)
+    }
+}
+
+fn regions(network: &Network) -> Vec<(String, Range<NodeId>, Rectangle)> {
+    let Some(regions) = &network.conditions.timing.regions else {
+        return vec![(String::new(), 0..network.nodes(), Rectangle::WHOLE)];
+    };
+    let named = regions.map.names.iter().filter_map(|name| Some((name, regions.nodes_of(name)?)));
+    let named: Vec<_> = named.filter(|(_, nodes)| !nodes.is_empty()).collect();
+    let mut rectangles = Vec::new();
+    Rectangle::WHOLE
+        .divide(&named.iter().map(|(_, nodes)| nodes.len()).collect::<Vec<_>>(), &mut rectangles);
+    named
+        .into_iter()
+        .zip(rectangles)
+        .map(|((name, nodes), it)| (name.clone(), nodes, it.shrunk()))
+        .collect()
 }
 
 struct Forest {
@@ -47,9 +122,9 @@ struct Forest {
 }
 
 #[derive(Clone, Copy)]
-struct Rectangle {
-    corner: [f64; 2],
-    size: [f64; 2],
+pub(super) struct Rectangle {
+    pub corner: [f64; 2],
+    pub size: [f64; 2],
 }
 
 impl Forest {
@@ -75,13 +150,12 @@ impl Forest {
         Self { trees, children }
     }
 
-    fn places(&self, angles: &mut [f64]) -> Vec<[u16; 2]> {
+    fn places(&self, whole: Rectangle, angles: &mut [f64]) -> Vec<[u16; 2]> {
         let mut sizes = vec![1.0; angles.len()];
         for &(node, _) in self.trees.iter().flatten().rev() {
             sizes[node] += self.children[node].iter().map(|&child| sizes[child]).sum::<f64>();
         }
         let mut rectangles = Vec::new();
-        let whole = Rectangle { corner: [0.0; 2], size: [WIDTH, HEIGHT] };
         whole.divide(&Vec::from_iter(self.trees.iter().map(Vec::len)), &mut rectangles);
 
         let (mut places, mut sectors) =
@@ -120,6 +194,24 @@ fn without_cycles(parents: &[Option<usize>]) -> Vec<Option<usize>> {
 }
 
 impl Rectangle {
+    const WHOLE: Self = Self { corner: [0.0; 2], size: [WIDTH, HEIGHT] };
+
+    /// With a gap on each side, and above it room for a name.
+    fn shrunk(self) -> Self {
+        let [side, top] = [(self.size[0] / 10.0).min(12.0), (self.size[1] / 5.0).min(50.0)];
+        Self {
+            corner: [self.corner[0] + side, self.corner[1] + top],
+            size: [self.size[0] - 2.0 * side, self.size[1] - top],
+        }
+    }
+
+    /// The place that lies here as the given one does in the unit square.
+    fn within(self, place: [f64; 2]) -> [u16; 2] {
+        [0, 1].map(|axis| {
+            (self.corner[axis] + self.size[axis] * (0.04 + 0.92 * place[axis])).round() as u16
+        })
+    }
+
     /// Adds a part for each weight, by cutting across the longer side into halves of like weight.
     fn divide(self, weights: &[usize], parts: &mut Vec<Self>) {
         if weights.len() == 1 {
@@ -157,7 +249,7 @@ mod tests {
 
     fn places(parents: &[Option<usize>]) -> Vec<[u16; 2]> {
         let mut angles = vec![0.0; parents.len()];
-        Forest::new(parents, &angles).places(&mut angles)
+        Forest::new(parents, &angles).places(Rectangle::WHOLE, &mut angles)
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! One trial up close: a page that plays it, and one node's trace. Both are drawn from what the node actors saw.
 
+mod data;
+mod graph_layout;
 mod layout;
 mod node_trace;
 mod page;
@@ -7,6 +9,7 @@ mod trace;
 
 use std::sync::Arc;
 
+use layout::Layout;
 pub(crate) use node_trace::node_trace;
 pub(crate) use page::PAGE;
 use tokio_util::sync::CancellationToken;
@@ -15,19 +18,20 @@ use trace::Tracer;
 use crate::{
     Engine, Error,
     engine::{Control, Driver},
-    run::{Protocols, Registered},
+    run::{Protocols, Registered, Trial},
     scenario::{Point, Problem},
 };
 
 /// The most nodes that can be told apart on a screen, and drawn in one frame's time.
-const MAX_NODES: u32 = 2000;
+pub(crate) const MAX_NODES: u32 = 2000;
 
 /// The most calls, rounds of nodes and changes of state, and also the most places, in one page.
 const MAX_ENTRIES: usize = 1_500_000;
 
-/// Runs the first rumor of a trial, and gives the page that plays it.
+/// Runs the first rumor of a trial, and gives the page that plays it. `settings` are those of `--set`.
 pub(crate) fn page(
     title: &str,
+    settings: &[&str],
     point: &Point,
     trial: u64,
     cancel: &CancellationToken,
@@ -37,13 +41,21 @@ pub(crate) fn page(
     point.conditions.rumors = 1;
     let cancel = cancel.child_token();
     let tracer = Arc::new(Tracer::new(&point, trial, cancel.clone())?);
-    let control = Control { probe: Some(tracer.clone()), cancel, ..Control::on(1) };
+    let control = Control { probe: Some(tracer.clone()), tree: true, cancel, ..Control::on(1) };
     let ended = Registered.run(&point, trial, Driver::Engine(Engine::Actors), &control);
-    let trace = tracer.take().ok_or_else(too_long)?;
-    let record = ended?.record;
-    let times = record.times.as_deref().expect("only live mode has no times");
-    let frames = layout::frames(&trace.nodes, times).ok_or_else(too_long)?;
-    Ok(page::render(title, &point, &record, &trace, &frames))
+    let mut trace = tracer.take().ok_or_else(too_long)?;
+    let Trial { record, tree, .. } = ended?;
+    for (_, news) in tree.iter().flat_map(|tree| &tree.branches) {
+        trace.nodes[news.node as usize].teller = Some(news.teller);
+    }
+    let mut times = record.times.as_deref().expect("only live mode has no times");
+    if record.stream.is_some() {
+        let last_call = trace.calls.last().map_or(0.0, |call| call.time);
+        times = &times[..times.len().min(times.partition_point(|&time| time < last_call) + 1)];
+    }
+    let layout = Layout::of(&tracer.network, &trace.nodes, times).ok_or_else(too_long)?;
+    let data = data::trial(&point, &tracer.network, &record, &trace, times, &layout);
+    Ok(page::render(title, settings, &point, &record, &data))
 }
 
 fn check(point: &Point) -> Result<(), Problem> {

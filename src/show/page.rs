@@ -1,20 +1,9 @@
-//! The page itself: its markup, and the trial as `player.js` reads it.
+//! The page's markup.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::{
-    layout::{Frame, HEIGHT, WIDTH},
-    trace::{Exchange, History, Presence, State, Trace},
-};
-use crate::{
-    Record,
-    engine::actors::SeenMessage,
-    network::{faults::Route, topology::Topology},
-    scenario::Point,
-    store::output::OutputKind,
-    text::plain,
-};
+use crate::{Record, scenario::Point, store::output::OutputKind, text::plain};
 
 pub(crate) const PAGE: OutputKind = OutputKind {
     name: "a page of `show`",
@@ -23,16 +12,17 @@ pub(crate) const PAGE: OutputKind = OutputKind {
 
 pub(super) fn render(
     title: &str,
+    settings: &[&str],
     point: &Point,
     record: &Record,
-    trace: &Trace,
-    frames: &[Frame],
+    trial: &Value,
 ) -> String {
-    let Record { protocol, nodes, seed, trial, .. } = record;
+    let Record { protocol, nodes, seed, .. } = record;
     let title = plain(if title.is_empty() { protocol } else { title });
     let swept = Some(plain(&point.label())).filter(|label| !label.is_empty());
+    let has_goal = point.protocol.declaration.goal.is_some();
     // Within a script only `<` can end the data, and JSON has it only in strings.
-    let data = data(point, record, trace, frames).to_string().replace('<', "\\u003c");
+    let data = trial.to_string().replace('<', "\\u003c");
     let page = html! {
         (DOCTYPE)
         html lang="en" data-rumorlab="show" {
@@ -46,12 +36,14 @@ pub(super) fn render(
                 header {
                     h1 { (title) }
                     p.note {
-                        (protocol) " on " (nodes) " nodes, seed " (seed) ", trial " (trial)
+                        (protocol) " on " (nodes) " nodes, seed " (seed) ", trial " (record.trial)
                         @if let Some(swept) = swept { ", at " (swept) }
+                        @if !settings.is_empty() { ", with " (plain(&settings.join(", "))) }
+                        @if record.stream.is_some() { ". Shown are the stream's first rumor, and the calls that deliver it" }
                     }
                 }
                 noscript { "Playing the trial needs JavaScript." }
-                main { (controls()) (network()) (panels(*nodes)) }
+                main { (controls()) (network(has_goal)) (panels(has_goal)) }
                 script #trial type="application/json" { (PreEscaped(data)) }
                 script type="module" { (PreEscaped(include_str!("player.js"))) }
             }
@@ -72,37 +64,52 @@ fn controls() -> Markup {
     }
 }
 
-fn network() -> Markup {
+fn network(has_goal: bool) -> Markup {
     html! {
         figure {
             canvas #network role="img" aria-label="The nodes, their pointers and their calls" {}
             figcaption.note {
-                span.key.node { "uninformed" } span.key.node.informed { "informed" }
+                @if has_goal {
+                    span.key.scale #shade {}
+                    span.key.line { "call" }
+                } @else {
+                    span.key.node { "uninformed" } span.key.node.informed { "informed" }
+                    span.key.line.rumor { "call with the rumor" } span.key.line { "other call" }
+                }
                 span.key.node.leader.overlay { "leader" } span.key.line.pointer.overlay { "pointer" }
-                span.key.line.rumor { "call with the rumor" } span.key.line { "other call" }
-                span.key #absent { "× crashed, ◌ away" }
+                span.key.line.edge #has-edges { "edge" }
+                span.key.line.lost #has-losses { "lost call" }
+                span.key.node.cut #has-partitions { "cut off" }
+                span.key #has-away { "◌ away" }
+                span.key #has-crashed { "× crashed" }
+                span.key #has-attacked { b.attacked { "✕" } " attacked" }
             }
         }
     }
 }
 
-fn panels(nodes: u64) -> Markup {
+fn panels(has_goal: bool) -> Markup {
     html! {
         aside {
             section.caption aria-live="polite" { h2 #phase {} p #caption {} }
             section {
-                p.informed { b #informed {} " of " (nodes) " nodes are informed" }
+                @if has_goal {
+                    p.informed { span #series-name {} b #series {} }
+                } @else {
+                    p.informed { b #informed {} " of " span #survivors {} " are informed" span #fallen {} }
+                }
                 p.pointer.overlay {
                     span #leaders {} " lead, and " b #attached {} " of the other " span #others {} " point at one"
                 }
-                canvas #curves role="img" aria-label="Those shares over the whole trial" {}
+                canvas #curves role="img" aria-label="Those figures over the whole trial" {}
                 p.note #roles {}
+                p #partition {}
             }
             section #drift {
                 p #rounds {}
                 canvas #histogram role="img" aria-label="How many nodes are in each round" {}
             }
-            section {
+            section #follow {
                 label { "Follow node " input #chosen size="10" placeholder="or click one"; }
                 p #state {}
                 ul #log {}
@@ -110,66 +117,4 @@ fn panels(nodes: u64) -> Markup {
             p.note { "Space plays and pauses, ← and → step, Home and End jump, and ↑ and ↓ choose a node." }
         }
     }
-}
-
-/// The `Trial` of `player.js`.
-fn data(point: &Point, record: &Record, trace: &Trace, frames: &[Frame]) -> Value {
-    let declaration = &point.protocol.declaration;
-    let phase = |index: usize| {
-        let name = declaration.phases.get(index).copied().unwrap_or(&declaration.name);
-        json!([name, declaration.captions.get(index).unwrap_or(&declaration.description)])
-    };
-    let node = |(id, history): (u32, &History)| {
-        let name = match &point.conditions.topology {
-            Topology::File(file) => plain(&file.label(id)),
-            _ => id.to_string(),
-        };
-        json!({
-            "name": name,
-            "informedAt": history.informed_at,
-            "teller": history.teller,
-            "roundStarts": history.round_starts,
-            "states": Vec::from_iter(history.states.iter().map(state)),
-        })
-    };
-    json!({
-        "size": [WIDTH, HEIGHT],
-        "isTimed": point.conditions.timing.plain_round_time().is_none(),
-        "times": record.times,
-        "phases": Vec::from_iter((0..declaration.phases.len().max(1)).map(phase)),
-        "nodes": Vec::from_iter((0..).zip(&trace.nodes).map(node)),
-        "calls": Vec::from_iter(trace.calls.iter().map(call)),
-        "frames": Vec::from_iter(frames.iter().map(|it| json!([it.step, it.places.as_flattened()]))),
-    })
-}
-
-fn state(state: &State) -> Value {
-    let State { time, is_from_tick, presence, view } = state;
-    let role = match presence {
-        Presence::Present => view.role,
-        Presence::Away => "away",
-        Presence::Crashed => "crashed",
-    };
-    let [is_from_tick, is_leader] = [*is_from_tick, view.links.is_leader].map(u8::from);
-    let pointers = Vec::from_iter(state.pointers());
-    json!([time, is_from_tick, *presence as u8, view.phase, role, is_leader, pointers])
-}
-
-fn call(call: &Exchange) -> Value {
-    let fate = match call.route {
-        Route::Lost => "lost",
-        _ if call.is_refused => "refused",
-        _ if call.answer.is_none() => "unanswered",
-        Route::OneWay => "answer lost",
-        Route::Open => "",
-    };
-    // The rumor is −1, and an address the number of its node.
-    let contents = |message: Option<&SeenMessage>| {
-        let rumor = message.filter(|message| message.has_rumor()).map(|_| -1);
-        let pointers = message.into_iter().flat_map(|message| &message.pointers);
-        Vec::from_iter(rumor.into_iter().chain(pointers.map(|&node| i64::from(node))))
-    };
-    let heard = call.answer.as_ref().filter(|_| call.route == Route::Open);
-    let (push, answer) = (contents(call.push.as_ref()), contents(heard));
-    json!([call.time, call.caller, call.callee, call.round, push, answer, fate])
 }

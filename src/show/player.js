@@ -1,14 +1,18 @@
-// Plays the trial that `page.rs` has put in the page. Text reaches the page only by `textContent`.
+// Plays the trial that `data.rs` has put in the page. Text reaches the page only by `textContent`.
 
 /**
  * @typedef {[time: number, isFromTick: number, presence: number, phase: number, role: string,
- *   isLeader: number, pointers: number[]]} State
- * @typedef {[time: number, caller: number, callee: number, round: number, push: number[],
- *   answer: number[], fate: string]} Call
+ *   isLeader: number, pointers: number[], subPhase: string, shade: number | null]} State
+ * @typedef {(number | string)[]} Contents
+ * @typedef {[time: number, caller: number, callee: number, round: number, push: Contents,
+ *   answer: Contents, fate: string]} Call
  * @typedef {{name: string, informedAt: number | null, teller: number | null, roundStarts: number[],
  *   states: State[]}} History
- * @typedef {{size: [number, number], isTimed: boolean, times: number[],
- *   phases: [name: string, caption: string][], nodes: History[], calls: Call[],
+ * @typedef {{size: [number, number], isTimed: boolean, unit: string, times: number[], hasGoal: boolean,
+ *   series: [label: string, values: (number | null)[]] | null, shade: string | null,
+ *   phases: [name: string, caption: string][], nodes: History[], calls: Call[], edges: number[][],
+ *   regions: [name: string, corner: Place, size: Place][],
+ *   partitions: [from: number, until: number, isByMoments: number, nodes: number[]][],
  *   frames: [step: number, places: number[]][]}} Trial
  * @typedef {[x: number, y: number]} Place
  * @typedef {CanvasRenderingContext2D} Pen
@@ -27,14 +31,15 @@ function element(id, type) {
 
 /** @type {Trial} */
 const trial = JSON.parse(element("trial", HTMLScriptElement).text);
-const { nodes, times, calls, frames, isTimed } = trial;
+const { nodes, times, calls, frames, isTimed, hasGoal } = trial;
 const slider = element("slider", HTMLInputElement);
 const chooser = element("chosen", HTMLInputElement);
 const network = element("network", HTMLCanvasElement);
-const [RUMOR, POINTER, CALL, INK] = ["rumor", "pointer", "call", "ink"].map((name) =>
+const [RUMOR, POINTER, CALL, INK, EDGE, CUT] = ["rumor", "pointer", "call", "ink", "edge", "cut"].map((name) =>
   getComputedStyle(document.body).getPropertyValue(`--${name}`),
 );
-const [THE_RUMOR, AWAY, CRASHED] = [-1, 1, 2];
+const [THE_RUMOR, AWAY, CRASHED, ATTACKED] = [-1, 1, 2, 3];
+const PRESENCES = ["", "away", "crashed", "attacked"];
 const lastStep = times.length - 1;
 const end = times[lastStep];
 const meanRound = end / Math.max(lastStep, 1);
@@ -43,6 +48,8 @@ const roundsPerSecond = Math.max(1, lastStep / 90);
 let now = 0;
 let chosen = -1;
 let animation = 0;
+/** The chosen node's calls. @type {Call[]} */
+let ownCalls = [];
 /** @type {Place[]} */
 let places = [];
 
@@ -68,8 +75,12 @@ const stepAt = (time) => countPast(times, (other) => other < time);
 const isInformed = (node, time) => node.informedAt !== null && node.informedAt <= time;
 /** @param {History} node */
 const roundOf = (node) => countPast(node.roundStarts, (start) => start < now);
+/** @param {number} value */
+const figure = (value) => String(Number(value.toPrecision(4)));
 /** @param {number} time */
-const timeText = (time) => String(Number(time.toPrecision(4)));
+const timeText = (time) => figure(time) + trial.unit;
+/** @param {State} state */
+const survives = (state) => state[2] < CRASHED;
 
 /** @param {number} time */
 function statesAt(time) {
@@ -81,13 +92,17 @@ function statesAt(time) {
 /** @param {number} time @param {State[]} states */
 function counts(time, states) {
   /** @param {number} node */
-  const leads = (node) => states[node][5] === 1;
-  const leaders = nodes.filter((_, node) => leads(node)).length;
+  const leads = (node) => states[node][5] === 1 && survives(states[node]);
+  const survivors = [...nodes.keys()].filter((node) => survives(states[node]));
+  const others = survivors.filter((node) => !leads(node));
+  const informed = survivors.filter((node) => isInformed(nodes[node], time)).length;
   return {
-    informed: nodes.filter((node) => isInformed(node, time)).length,
-    leaders,
-    others: nodes.length - leaders,
-    attached: states.filter((state, node) => !leads(node) && state[6].some(leads)).length,
+    survivors: survivors.length,
+    informed,
+    fallen: nodes.filter((node) => isInformed(node, time)).length - informed,
+    leaders: survivors.length - others.length,
+    others: others.length,
+    attached: others.filter((node) => states[node][6].some(leads)).length,
   };
 }
 
@@ -98,9 +113,39 @@ function tally(items) {
   return [...found].sort((first, second) => second[1] - first[1]);
 }
 
-const curve = times
-  .filter((_, step) => step % Math.ceil(times.length / 400) === 0 || step === lastStep)
-  .map((time) => ({ time, ...counts(time, statesAt(time)) }));
+const curve = [...times.keys()]
+  .filter((step) => step % Math.ceil(times.length / 400) === 0 || step === lastStep)
+  .map((step) => ({ step, time: times[step], ...counts(times[step], statesAt(times[step])) }));
+
+/** The lowest figure that a node is shaded by, the median at the end, and the highest. */
+const shades = (() => {
+  /** @param {State[]} states */
+  const sorted = (states) => states.flatMap((state) => state[8] ?? []).sort((a, b) => a - b);
+  const [all, last] = [sorted(nodes.flatMap((node) => node.states)), sorted(statesAt(end))];
+  return [all[0], last[last.length >> 1], all[all.length - 1]];
+})();
+
+/** From white to the rumor's colour at the final median, and on to black. @param {number | null} value */
+function shadeOf(value) {
+  const [low, middle, high] = shades;
+  if (value === null) return "white";
+  const [other, share] =
+    value > middle
+      ? ["black", Math.log1p(value - middle) / Math.log1p(high - middle)]
+      : ["white", (middle - value) / (middle - low) || 0];
+  return `color-mix(in srgb, ${other} ${Math.round(100 * share)}%, ${RUMOR})`;
+}
+
+/** The nodes that a partition cuts off now. One by rounds goes by each node's own. */
+function cutOff() {
+  const cut = trial.partitions.flatMap(([from, until, isByMoments, group]) =>
+    group.filter((node) => {
+      const at = isByMoments ? now : roundOf(nodes[node]);
+      return from <= at && at < until;
+    }),
+  );
+  return new Set(cut);
+}
 
 /** Clears a canvas, and gives its pen and its size on the page. @param {string} id */
 function blank(id) {
@@ -109,8 +154,12 @@ function blank(id) {
   [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
   const pen = /** @type {Pen} */ (canvas.getContext("2d"));
   pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.font = "12px Helvetica, Arial, sans-serif";
   return { pen, width, height };
 }
+
+/** Where a coordinate of the layout lies on a canvas. @param {number} value @param {number} axis @param {number} extent */
+const scaled = (value, axis, extent) => 10 + (value * (extent - 20)) / trial.size[axis];
 
 /** Nodes glide from one step's frame to the next. @param {number} width @param {number} height */
 function placeNodes(width, height) {
@@ -122,7 +171,7 @@ function placeNodes(width, height) {
   const eased = isTimed ? share : Math.min(1, 1.8 * share);
   /** @param {number} at @param {number} extent */
   const along = (at, extent) =>
-    10 + ((from[at] + (to[at] - from[at]) * eased) * (extent - 20)) / trial.size[at % 2];
+    scaled(from[at] + (to[at] - from[at]) * eased, at % 2, extent);
   places = nodes.map((_, node) => [along(2 * node, width), along(2 * node + 1, height)]);
 }
 
@@ -130,9 +179,11 @@ function placeNodes(width, height) {
  * Draws lines between nodes, with heads of this size that end at that distance from the node.
  * @param {Pen} pen
  * @param {number[][]} pairs
- * @param {{colour: string, alpha: number, width?: number, head?: number, gap?: number}} style
+ * @param {{colour: string, alpha: number, width?: number, head?: number, gap?: number,
+ *   isDashed?: boolean}} style
  */
-function drawLines(pen, pairs, { colour, alpha, width = 1, head = 0, gap = 0 }) {
+function drawLines(pen, pairs, { colour, alpha, width = 1, head = 0, gap = 0, isDashed = false }) {
+  pen.setLineDash(isDashed ? [4, 4] : []);
   Object.assign(pen, { strokeStyle: colour, globalAlpha: alpha, lineWidth: width });
   for (const [from, to] of pairs.filter(([from, to]) => from !== to)) {
     const [[x0, y0], [x1, y1]] = [places[from], places[to]];
@@ -149,16 +200,50 @@ function drawLines(pen, pairs, { colour, alpha, width = 1, head = 0, gap = 0 }) 
     pen.stroke();
   }
   pen.globalAlpha = 1;
+  pen.setLineDash([]);
+}
+
+/** @param {Pen} pen @param {number} node @param {number} radius @param {string} colour */
+function drawDisc(pen, node, radius, colour) {
+  pen.fillStyle = colour;
+  pen.beginPath();
+  pen.arc(...places[node], radius, 0, 2 * Math.PI);
+  pen.fill();
+}
+
+/** @param {Pen} pen @param {number} width @param {number} height */
+function drawRegions(pen, width, height) {
+  for (const [name, [left, top], [across, down]] of trial.regions) {
+    const [x, y] = [scaled(left, 0, width), scaled(top, 1, height)];
+    const size = [scaled(left + across, 0, width) - x, scaled(top + down, 1, height) - y];
+    pen.fillStyle = "#f4f4f4";
+    pen.fillRect(x, y, size[0], size[1]);
+    pen.fillStyle = INK;
+    pen.fillText(name, x, y - 4, size[0]);
+  }
+}
+
+/** Names the chosen node and its partners. @param {Pen} pen @param {Set<number>} named @param {number} radius */
+function drawNames(pen, named, radius) {
+  Object.assign(pen, { globalAlpha: 1, fillStyle: INK, strokeStyle: "white", lineWidth: 3, textAlign: "center" });
+  for (const node of named) {
+    const [x, y] = [places[node][0], Math.max(places[node][1] - 1.4 * radius - 4, 11)];
+    pen.strokeText(nodes[node].name, x, y, 120);
+    pen.fillText(nodes[node].name, x, y, 120);
+  }
+  network.dataset.named = [...named].join(" ");
 }
 
 /** @param {Pen} pen @param {State} state @param {number} node @param {number} radius */
-function drawNode(pen, [, , presence, , , isLeader], node, radius) {
+function drawNode(pen, [, , presence, , , isLeader, , , shade], node, radius) {
   const [x, y] = places[node];
-  pen.fillStyle = isInformed(nodes[node], shownTime()) ? RUMOR : "white";
+  if (hasGoal) pen.fillStyle = shadeOf(shade);
+  else pen.fillStyle = isInformed(nodes[node], shownTime()) ? RUMOR : "white";
   Object.assign(pen, { strokeStyle: INK, lineWidth: Math.min(isLeader ? 2 : 1, radius / 3) });
   pen.globalAlpha = presence === AWAY ? 0.25 : 1;
   pen.beginPath();
-  if (presence === CRASHED) {
+  if (presence === ATTACKED) Object.assign(pen, { strokeStyle: CUT, lineWidth: 1 + radius / 3 });
+  if (presence >= CRASHED) {
     for (const side of [-radius, radius]) {
       pen.moveTo(x - radius, y - side);
       pen.lineTo(x + radius, y + side);
@@ -172,11 +257,12 @@ function drawNode(pen, [, , presence, , , isLeader], node, radius) {
 /** Under the plain barrier all of a round happens at once, and shows while the round plays. */
 const shownTime = () => (isTimed ? now : times[stepAt(now)]);
 
-/** @param {State[]} states */
-function drawNetwork(states) {
+/** @param {State[]} states @param {Set<number>} cut */
+function drawNetwork(states, cut) {
   const { pen, width, height } = blank("network");
   placeNodes(width, height);
-  const radius = Math.min(8, Math.max(1.5, Math.sqrt((width * height) / nodes.length) / 9));
+  const room = Math.sqrt((width * height) / nodes.length);
+  const radius = Math.min(8, Math.max(1.5, room / (trial.edges.length ? 12 : 9)));
   const faint = Math.min(1, 8 / Math.sqrt(nodes.length)) * (chosen < 0 ? 1 : 0.4);
   const [first, last] = [shownTime() - 0.99 * meanRound, shownTime()].map((until) =>
     countPast(calls, ([time]) => time <= until),
@@ -191,50 +277,81 @@ function drawNetwork(states) {
     states.flatMap((state, node) => state[6].slice(from, to).map((target) => [node, target]));
   const arrow = { head: radius < 4 ? 0 : radius, gap: radius + 2 };
 
-  drawLines(pen, pairs((call) => !hasRumor(call)), { colour: CALL, alpha: 0.35 * faint });
+  /** @param {Call} call */
+  const isLost = (call) => call[6] === "lost";
+  /** @param {Call} call */
+  const isOwn = (call) => call[1] === chosen || call[2] === chosen;
+
+  drawRegions(pen, width, height);
+  cut.forEach((node) => drawDisc(pen, node, 1.5 * radius + 3, "#c9a9d6"));
+  drawLines(pen, trial.edges, { colour: EDGE, alpha: Math.min(1, 25 / Math.sqrt(trial.edges.length)) });
+  drawLines(pen, pairs((call) => !hasRumor(call) && !isLost(call)), { colour: CALL, alpha: 0.35 * faint });
+  drawLines(pen, pairs(isLost), { colour: CUT, alpha: 0.6 * faint, isDashed: true });
   drawLines(pen, pointers(1), { colour: POINTER, alpha: 0.15 * faint });
   drawLines(pen, pointers(0, 1), { colour: POINTER, alpha: Math.sqrt(faint), ...arrow });
   drawLines(pen, pairs(hasRumor), { colour: RUMOR, alpha: 0.7 * faint, width: radius / 4 });
   if (chosen >= 0) {
     const own = { alpha: 1, width: 2.5, head: 9, gap: radius + 2 };
-    /** @param {Call} call */
-    const isOwn = (call) => call[1] === chosen || call[2] === chosen;
-    drawLines(pen, pairs((call) => isOwn(call) && !hasRumor(call)), { colour: INK, ...own });
+    drawLines(pen, pairs((call) => isOwn(call) && !hasRumor(call) && !isLost(call)), { colour: INK, ...own });
+    drawLines(pen, pairs((call) => isOwn(call) && isLost(call)), { colour: CUT, isDashed: true, ...own });
     drawLines(pen, states[chosen][6].map((to) => [chosen, to]), { colour: POINTER, ...own });
     drawLines(pen, pairs((call) => isOwn(call) && hasRumor(call)), { colour: RUMOR, ...own });
-    pen.fillStyle = "#f0e442";
-    pen.beginPath();
-    pen.arc(...places[chosen], 1.5 * radius + 8, 0, 2 * Math.PI);
-    pen.fill();
+    drawDisc(pen, chosen, 1.5 * radius + 8, "#f0e442");
   }
   states.forEach((state, node) => drawNode(pen, state, node, radius));
+  const latest = ownCalls[countPast(ownCalls, ([time]) => time <= shownTime()) - 1]?.slice(1, 3) ?? [];
+  const partners = [.../** @type {number[]} */ (latest), ...pairs(isOwn).flat()];
+  drawNames(pen, new Set(chosen < 0 ? [] : [chosen, ...partners, ...states[chosen][6]]), radius);
+}
+
+/**
+ * The names of the two ends of the curves' axis, and each curve's colour and heights from 0 to 1.
+ * @returns {[string[], [string, (number | null)[]][]]}
+ */
+function curves() {
+  if (!hasGoal) {
+    const attached = curve.some((at) => at.attached) ? curve.map((at) => at.attached / Math.max(at.others, 1)) : [];
+    return [["0%", "100%"], [[POINTER, attached], [RUMOR, curve.map((at) => at.informed / at.survivors)]]];
+  }
+  const values = curve.map((at) => trial.series?.[1][at.step] ?? null);
+  const known = values.flatMap((value) => value ?? []);
+  const [low, high] = known.length ? [Math.min(...known), Math.max(...known)] : [0, 0];
+  const isLog = low > 0 && high / low >= 30;
+  const along = isLog ? Math.log : (/** @type {number} */ value) => value;
+  const heights = values.map((it) => (it === null ? null : (along(it) - along(low)) / (along(high) - along(low)) || 0));
+  return [[low.toPrecision(2), figure(high) + (isLog ? ", log" : "")], [[RUMOR, heights]]];
 }
 
 function drawCurves() {
   const { pen, width, height } = blank("curves");
+  const [ends, lines] = curves();
+  const [left, top, bottom] = [6 + Math.max(...ends.map((it) => pen.measureText(it).width)), 6, height - 18];
   /** @param {number} time */
-  const x = (time) => 1 + (end ? time / end : 0) * (width - 2);
+  const x = (time) => left + (end ? time / end : 0) * (width - left - 1);
   pen.fillStyle = "#f4f4f4";
-  pen.fillRect(0, 0, width, height);
-  for (const count of /** @type {const} */ (["attached", "informed"])) {
-    Object.assign(pen, { strokeStyle: count === "informed" ? RUMOR : POINTER, lineWidth: 2 });
+  pen.fillRect(left, top, width - left, bottom - top);
+  for (const [colour, heights] of lines) {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: 2 });
     pen.beginPath();
-    for (const at of curve.some((at) => at[count]) ? curve : []) {
-      const all = count === "informed" ? nodes.length : Math.max(at.others, 1);
-      pen.lineTo(x(at.time), 2 + (1 - at[count] / all) * (height - 4));
-    }
+    heights.forEach((it, at) => it === null || pen.lineTo(x(curve[at].time), bottom - it * (bottom - top)));
     pen.stroke();
   }
-  pen.fillStyle = INK;
-  pen.fillRect(x(now) - 0.5, 0, 1, height);
+  Object.assign(pen, { fillStyle: INK, textAlign: "right" });
+  pen.fillRect(x(now) - 0.5, top, 1, bottom - top);
+  pen.fillText(ends[0], left - 4, bottom);
+  pen.fillText(ends[1], left - 4, top + 6);
+  pen.fillText(isTimed ? timeText(end) : String(lastStep), width, height - 4);
+  pen.textAlign = "center";
+  pen.fillText("0", left, height - 4);
+  pen.fillText(isTimed ? "time" : "round", (left + width) / 2, height - 4);
 }
 
 /** @param {State[]} states */
 function drawDrift(states) {
-  const rounds = nodes.filter((_, node) => states[node][2] !== CRASHED).map(roundOf);
+  const rounds = nodes.filter((_, node) => survives(states[node])).map(roundOf);
   const { pen, width, height } = blank("histogram");
   const bars = tally(rounds);
-  const barWidth = width / (Math.max(...nodes.map((node) => node.roundStarts.length)) + 1);
+  const barWidth = width / (Math.max(...nodes.map((node) => countPast(node.roundStarts, (it) => it <= end))) + 1);
   pen.fillStyle = "#f4f4f4";
   pen.fillRect(0, 0, width, height);
   pen.fillStyle = INK;
@@ -254,9 +371,11 @@ function write(id, text) {
 
 /** One of the chosen node's calls, in words. @param {Call} call */
 function describe([time, caller, callee, round, push, answer, fate]) {
-  /** @param {string} verb @param {number[]} contents */
+  /** @param {number} item */
+  const named = (item) => (item === THE_RUMOR ? "the rumor" : `address ${nodes[item].name}`);
+  /** @param {string} verb @param {Contents} contents */
   const clause = (verb, contents) => {
-    const items = contents.map((it) => (it === THE_RUMOR ? "the rumor" : `address ${nodes[it].name}`));
+    const items = contents.map((it) => (typeof it === "string" ? it : named(it)));
     return items.length ? `, ${verb} ${items.join(" and ")}` : "";
   };
   const story =
@@ -269,36 +388,57 @@ function describe([time, caller, callee, round, push, answer, fate]) {
 /** @param {State[]} states */
 function follow(states) {
   const time = shownTime();
-  const isOwn = (/** @type {Call} */ call) => call[0] <= time && (call[1] === chosen || call[2] === chosen);
-  const lines = (chosen < 0 ? [] : calls.filter(isOwn).slice(-8).reverse()).map(describe);
-  element("log", HTMLElement).replaceChildren(
-    ...lines.map((textContent) => Object.assign(document.createElement("li"), { textContent })),
-  );
+  const [log, count] = [element("log", HTMLElement), countPast(ownCalls, (call) => call[0] <= time)];
+  // The newest call is first, and the list changes only there.
+  while (log.children.length > count) log.firstChild?.remove();
+  for (const call of ownCalls.slice(log.children.length, count)) {
+    log.prepend(Object.assign(document.createElement("li"), { textContent: describe(call) }));
+  }
   if (chosen < 0) return write("state", chooser.value && "No node has that name.");
   const node = nodes[chosen];
-  const [, , , , role, , pointers] = states[chosen];
+  const [, , presence, , role, , pointers, , shade] = states[chosen];
   const told = node.teller === null ? "the source" : `told by ${nodes[node.teller].name}`;
   const facts = [
+    PRESENCES[presence],
     role,
     `in round ${roundOf(node)}`,
-    isInformed(node, time) ? told : "uninformed",
+    hasGoal ? shade !== null && `${trial.shade} ${figure(shade)}` : isInformed(node, time) ? told : "uninformed",
     pointers.length ? `points at ${pointers.map((it) => nodes[it].name).join(" and ")}` : "",
   ];
   write("state", `${node.name}: ${facts.filter(Boolean).join(", ")}`);
 }
 
+/** @param {State[]} states */
+function writeCounts(states) {
+  const { survivors, informed, fallen, ...ofLeaders } = counts(shownTime(), states);
+  for (const [id, count] of Object.entries(ofLeaders)) write(id, count);
+  if (hasGoal) {
+    // A value is that of the last round that has ended.
+    const value = trial.series?.[1][countPast(times, (time) => time <= shownTime()) - 1] ?? null;
+    write("series-name", trial.series ? `${trial.series[0]}: ` : "");
+    return write("series", value === null ? "" : figure(value));
+  }
+  write("informed", informed);
+  write("survivors", `${survivors} ${survivors < nodes.length ? "surviving " : ""}nodes`);
+  write("fallen", fallen ? `, and ${fallen} heard before they crashed` : "");
+}
+
 function draw() {
-  const states = statesAt(shownTime());
-  for (const [id, count] of Object.entries(counts(shownTime(), states))) write(id, count);
-  const running = states.filter((state) => state[2] !== CRASHED);
-  const [name, caption] = trial.phases[tally(running.map((state) => state[3]))[0][0]];
-  const roles = tally(states.map((state) => state[4]).filter(Boolean)).sort();
-  write("phase", name);
+  const [states, cut] = [statesAt(shownTime()), cutOff()];
+  writeCounts(states);
+  const running = states.filter(survives);
+  const phase = tally(running.map((state) => state[3]))[0][0];
+  const subPhase = tally(running.filter((state) => state[3] === phase).map((state) => state[7]))[0][0];
+  const [name, caption] = trial.phases[phase];
+  const words = [...running.map((state) => state[4]), ...states.map((state) => PRESENCES[state[2]])];
+  const roles = tally(words.filter(Boolean)).sort();
+  write("phase", subPhase ? `${name}, ${subPhase}` : name);
+  write("partition", cut.size ? `A partition cuts off ${cut.size} of the nodes.` : "");
   write("caption", caption);
   write("roles", roles.map(([role, count]) => `${role}: ${count}`).join(" · "));
-  write("clock", isTimed ? `time ${timeText(now)} of ${timeText(end)}` : `round ${stepAt(now)} of ${lastStep}`);
+  write("clock", isTimed ? `time ${figure(now)} of ${timeText(end)}` : `round ${stepAt(now)} of ${lastStep}`);
   slider.value = String(now);
-  drawNetwork(states);
+  drawNetwork(states, cut);
   drawCurves();
   if (isTimed) drawDrift(states);
   follow(states);
@@ -331,9 +471,11 @@ function playOrPause() {
 }
 
 /** @param {number} node −1 for none */
-function choose(node) {
+function choose(node, text = nodes[node]?.name ?? "") {
   chosen = node;
-  chooser.value = nodes[node]?.name ?? "";
+  if (chooser.value !== text) chooser.value = text;
+  ownCalls = calls.filter((call) => call[1] === node || call[2] === node);
+  element("log", HTMLElement).replaceChildren();
   draw();
 }
 
@@ -353,21 +495,23 @@ const KEYS = {
 };
 
 addEventListener("keydown", (event) => {
-  const isTyping = event.target === chooser && !["ArrowUp", "ArrowDown", "Escape"].includes(event.key);
-  const pressesButton = event.target instanceof HTMLButtonElement && event.key === " ";
+  // A name may have spaces.
+  const isTyping = event.target === chooser && event.key === " " && nodes.some((node) => node.name.startsWith(`${chooser.value} `));
   const action = KEYS[event.key];
-  if (!action || isTyping || pressesButton || event.altKey || event.ctrlKey || event.metaKey) return;
+  if (!action || isTyping || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
   action();
 });
+// Some browsers press the last button that was clicked when the space bar comes up.
+addEventListener("keyup", (event) => event.key === " " && event.preventDefault());
 network.addEventListener("click", ({ offsetX, offsetY }) => {
   const distances = places.map(([x, y]) => Math.hypot(x - offsetX, y - offsetY));
   const nearest = Math.min(...distances);
   choose(nearest < 20 ? distances.indexOf(nearest) : -1);
+  if (chosen >= 0) element("state", HTMLElement).scrollIntoView({ block: "nearest" });
 });
 chooser.addEventListener("input", () => {
-  chosen = nodes.findIndex((node) => node.name === chooser.value.trim());
-  draw();
+  choose(nodes.findIndex((node) => node.name === chooser.value.trim()), chooser.value);
 });
 slider.addEventListener("input", () => {
   // The browser rounds the value, so the last position has to be recognised.
@@ -381,7 +525,21 @@ addEventListener("resize", draw);
 
 slider.max = String(end);
 element("drift", HTMLElement).hidden = !isTimed;
-element("absent", HTMLElement).hidden = nodes.every(({ states }) => states.every((state) => !state[2]));
+/** @param {number} presence */
+const occurs = (presence) => nodes.some(({ states }) => states.some((state) => state[2] === presence));
+const legend = {
+  edges: trial.edges.length > 0,
+  losses: calls.some((call) => call[6] === "lost"),
+  partitions: trial.partitions.length > 0,
+  away: occurs(AWAY),
+  crashed: occurs(CRASHED),
+  attacked: occurs(ATTACKED),
+};
+for (const [name, applies] of Object.entries(legend)) element(`has-${name}`, HTMLElement).hidden = !applies;
+if (hasGoal) {
+  element("shade", HTMLElement).hidden = shades[1] === undefined;
+  if (shades[1] !== undefined) write("shade", `${trial.shade}: ${shades.map(figure).join(", ")}`);
+}
 for (const part of document.querySelectorAll(".overlay")) {
   part.toggleAttribute("hidden", !curve.some((at) => at.leaders));
 }

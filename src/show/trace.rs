@@ -52,6 +52,7 @@ pub(super) enum Presence {
     Present,
     Away,
     Crashed,
+    Attacked,
 }
 
 /// A call with its reply.
@@ -69,7 +70,7 @@ pub(super) struct Exchange {
 
 pub(super) struct Tracer {
     protocol: Arc<dyn Runnable>,
-    network: Network,
+    pub network: Network,
     /// Ends a trial that outgrows a page.
     cancel: CancellationToken,
     notes: Mutex<TraceInProgress>,
@@ -135,10 +136,10 @@ impl TraceInProgress {
         self.now = time.unwrap_or(if has_started_now { self.now.next_up() } else { self.now });
     }
 
-    fn hear(&mut self, node: NodeId, teller: NodeId, message: Option<&SeenMessage>) {
+    fn hear(&mut self, node: NodeId, message: Option<&SeenMessage>) {
         let history = &mut self.trace.nodes[node as usize];
         if history.informed_at.is_none() && message.is_some_and(SeenMessage::has_rumor) {
-            (history.informed_at, history.teller) = (Some(self.now), Some(teller));
+            history.informed_at = Some(self.now);
         }
     }
 }
@@ -166,16 +167,21 @@ impl Probe for Tracer {
             ProbeEvent::Called { caller, callee, route, is_refused, heard, sent, .. } => {
                 let round = notes.round_of(caller);
                 notes.arrive(self.end_of(round));
-                notes.hear(callee, caller, heard.as_ref());
+                notes.hear(callee, heard.as_ref());
+                // Of a stream, only the first rumor is played.
+                let has_rumor = [&heard, &sent].into_iter().flatten().any(SeenMessage::has_rumor);
+                if self.network.conditions.stream.is_some() && !has_rumor {
+                    return;
+                }
                 let (time, push, answer) = (notes.now, heard, sent);
                 let call =
                     Exchange { time, caller, callee, round, route, is_refused, push, answer };
                 notes.trace.calls.push(call);
                 notes.entries += 1;
             }
-            ProbeEvent::Replied { caller, callee, heard, .. } => {
+            ProbeEvent::Replied { caller, heard, .. } => {
                 notes.arrive(self.end_of(notes.round_of(caller)));
-                notes.hear(caller, callee, heard.as_ref());
+                notes.hear(caller, heard.as_ref());
             }
             _ => {}
         }
@@ -185,7 +191,16 @@ impl Probe for Tracer {
         let notes = &mut *self.notes();
         let (faults, round) = (&self.network.faults, notes.round_of(node));
         let presence = match () {
-            () if faults.is_down(node, round) => Presence::Crashed,
+            () if faults.is_down(node, round) => {
+                let has_begun = self
+                    .network
+                    .conditions
+                    .faults
+                    .attack
+                    .is_some_and(|it| Round::from(it.round) <= round.max(1));
+                let is_victim = has_begun && faults.attacked().is_some_and(|it| it[node as usize]);
+                if is_victim { Presence::Attacked } else { Presence::Crashed }
+            }
             () if faults.is_away(node, round) => Presence::Away,
             () => Presence::Present,
         };

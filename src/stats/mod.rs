@@ -157,7 +157,7 @@ impl Summary {
             self.outdated = self.revision.outdated(point, record);
         }
         summary.add(record);
-        summary.attacks_in_vain += u64::from(point.attacks_in_vain(record.attacked));
+        summary.attacks_in_vain += u64::from(point.attacks_in_vain(record));
         if let Some(target) = &self.scenario.target() {
             summary.passes.add(target, record, point.protocol.declaration.goal.is_some());
         }

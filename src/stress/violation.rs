@@ -79,7 +79,8 @@ impl fmt::Display for Violation {
 /// Returns a violation of the rule, with a formatted detail, unless the condition holds.
 macro_rules! require {
     ($condition:expr, $rule:ident, $($detail:tt)+) => {
-        if !$condition {
+        let holds: bool = $condition;
+        if !holds {
             return Err($crate::stress::Rule::$rule.broken(format_args!($($detail)+)));
         }
     };

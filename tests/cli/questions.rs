@@ -47,6 +47,32 @@ fn cases_set_keys_together_and_a_list_may_have_ranges() {
 }
 
 #[test]
+fn in_a_folder_a_case_keeps_its_keys_and_its_name() {
+    let sandbox = Sandbox::new();
+    let run = |cases: &str| {
+        sandbox.write("s.toml", format!("nodes = 16\ntrials = 1\nsweep.cases = [{cases}]"));
+        "run s.toml --out out"
+    };
+    sandbox.ok(run("{ seed = 1 }, { name = 'x', seed = 2 }, { seed = 3 }"));
+    for changed in [
+        "{ seed = 1 }, { seed = 3 }",
+        "{ seed = 4 }, { seed = 1 }",
+        "{ name = 'y', seed = 2 }",
+        "{ name = 'x', seed = 4 }",
+    ] {
+        assert_mentions(&sandbox.refused(run(changed)), &["add new cases at the end"]);
+    }
+    sandbox.ok(run("{ name = 'x', seed = 2 }, { name = 'z', seed = 5 }"));
+    sandbox.ok(run("{ seed = 1 }, { name = 'x', seed = 2 }, { seed = 3 }, { seed = 4 }"));
+    assert_eq!(column(&sandbox.read("out/summary.csv"), "seed"), ["1", "2", "3", "4", "5"]);
+    assert_mentions(&sandbox.refused("run s.toml --out out --set case=x"), &["`cases` must stay"]);
+
+    run("{ name = 'a', seed = 2 }, { fanout = 2, protocol = 'push' }, { name = 'b', seed = 2 }");
+    sandbox.ok("run s.toml --out twice");
+    assert_eq!(column(&sandbox.read("twice/summary.csv"), "same_as"), ["", "", "1"]);
+}
+
+#[test]
 fn points_that_repeat_another_get_a_warning_where_records_are_written() {
     let sandbox = Sandbox::new();
     sandbox.write(
@@ -110,4 +136,6 @@ fn check_gives_the_lengths_of_the_phases_and_an_attack_that_finds_no_leader_gets
         "run jpp --set nodes=64 --set 'faults.attack={target=\"leaders\", share=1, round=2}'";
     assert_mentions(&sandbox.ok(early).stdout, &["The attack found no leader"]);
     assert_mentions(&sandbox.ok(&format!("{early} --json")).stderr, &["found no leader"]);
+    let late = "run attack --set case=cluster --set nodes=256 --set trials=1 --engine direct";
+    assert_mentions(&sandbox.ok(late).stdout, &["after the last round"]);
 }

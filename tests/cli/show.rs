@@ -23,6 +23,7 @@ fn the_page_has_the_informed_nodes_and_the_calls_of_the_record() {
         "protocol = 'eager-jpp'\ntiming = { slack = 3, round_time = { kind = 'exponential' } }",
         "protocol = 'push'\nfanout = 2\ntiming.periodic = true\nfaults.churn = { up = 9, down = 2 }",
         "protocol = 'pull'\ntiming.mode = 'poisson'",
+        "protocol = 'push-pull'\nrumor.sources = 3\ntiming.mode = 'timers'",
         "protocol = 'push-then-pull'\ntopology.kind = 'ring'",
     ] {
         sandbox.write("s.toml", format!("nodes = 50\n{settings}"));
@@ -97,9 +98,27 @@ fn a_sweep_plays_its_first_point_and_says_so() {
 }
 
 #[test]
+fn only_the_point_that_is_played_is_checked_and_a_built_in_scenario_is_cut_down() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.toml", "nodes = 10\nsweep.topology.kind = ['ring', 'hypercube']");
+    sandbox.refused("check s.toml");
+    sandbox.ok("show s.toml");
+    assert_eq!(items(&trial_in(&sandbox.read("show.html"))["edges"]).len(), 10);
+    assert_mentions(
+        &sandbox.ok("show three-regions").stderr,
+        &["5000 nodes are too many", "nodes=256"],
+    );
+    assert_eq!(trial_in(&sandbox.read("show.html"))["regions"][2][0], "asia");
+    assert_mentions(&sandbox.refused("show three-regions --set nodes=3000"), &["2000"]);
+}
+
+#[test]
 fn naming_the_default_protocol_changes_nothing() {
     let sandbox = Sandbox::new();
     sandbox.ok("show --out default.html");
     sandbox.ok("show --set protocol=jpp --out named.html");
-    assert!(sandbox.read("default.html") == sandbox.read("named.html"));
+    assert!(
+        sandbox.read("default.html")
+            == sandbox.read("named.html").replace(", with protocol=jpp", "")
+    );
 }

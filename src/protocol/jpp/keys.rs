@@ -30,6 +30,7 @@ pub(in crate::protocol) fn definition() -> Definition<Jpp> {
         })
         .overlay(view::links)
         .role(view::role)
+        .sub_phase(view::sub_phase)
         .captions(view::CAPTIONS)
 }
 

@@ -24,6 +24,20 @@ pub(super) fn links(node: NodeState<Jpp>) -> Links {
     }
 }
 
+pub(super) fn sub_phase(node: NodeState<Jpp>) -> &'static str {
+    const JUMPS: [&str; 5] = [
+        "sub-phase 1 of 5",
+        "sub-phase 2 of 5",
+        "sub-phase 3 of 5",
+        "sub-phase 4 of 5",
+        "sub-phase 5 of 5",
+    ];
+    match node.state.stretch {
+        stretch if stretch.is_wait() => "waiting",
+        stretch => (stretch.index() / 2).checked_sub(1).and_then(|at| JUMPS.get(at)).unwrap_or(&""),
+    }
+}
+
 pub(super) fn role(node: NodeState<Jpp>) -> &'static str {
     match node.state.role {
         Role::Undecided => "",

@@ -34,8 +34,10 @@ impl Lines {
     }
 
     pub fn draw(&self, canvas: &mut Canvas) {
-        canvas.series_legend(&self.series, true);
         let (left, right) = (self.y.width(), WIDTH - MARGIN - 6.0);
+        let legend = self.legend(Area { left, right, top: 0.0, bottom: HEIGHT });
+        let has_lines = self.series.iter().any(|it| runs(&it.data).any(|run| run.len() > 1));
+        canvas.series_legend(&legend, has_lines);
         self.name_regions(canvas, [left, right]);
         let area = Area { left, right, top: canvas.top, bottom: canvas.top + HEIGHT };
         for (region, shade) in self.regions.iter().zip(["#ececec", "#fafafa"].iter().cycle()) {
@@ -48,13 +50,25 @@ impl Lines {
             self.draw_ranges(canvas, self.dodged(area, at), series);
         }
         for (at, series) in self.series.iter().enumerate() {
-            let above = self.series[at + 1..].iter().filter(|it| self.covers(area, it, series));
-            self.draw_line(canvas, self.dodged(area, at), series, above.count());
+            self.draw_line(canvas, self.dodged(area, at), series);
         }
         self.draw_tags(canvas, area);
     }
 
-    /// Whether `upper` runs along most of `lower`, which then needs a halo to be seen.
+    /// The series without their data, each of which says if it lies under another.
+    fn legend(&self, area: Area) -> Vec<Series> {
+        let entry = |(at, series): (usize, &Series)| {
+            let mut above = self.series[at + 1..].iter().filter(|_| !series.label.is_empty());
+            let upper = above.rfind(|it| self.is_dense(it) && self.covers(area, it, series));
+            let label = upper.map_or(series.label.clone(), |it| {
+                format!("{} (under {})", series.label, it.label)
+            });
+            Series { label, style: series.style, data: Vec::new() }
+        };
+        self.series.iter().enumerate().map(entry).collect()
+    }
+
+    /// Whether `upper` runs along nearly all of `lower`.
     fn covers(&self, area: Area, upper: &Series, lower: &Series) -> bool {
         let spots = |series: &Series| {
             Vec::from_iter(series.data.iter().flatten().map(|it| self.spot(area, it.x, it.y)))
@@ -62,10 +76,10 @@ impl Lines {
         let has_markers = upper.style.shape.is_some();
         let (upper, lower) = (spots(upper), spots(lower));
         let is_covered = |&&[x, y]: &&Spot| {
-            let nearest = upper.get(upper.partition_point(|spot| spot[0] < x - 1.5));
-            nearest.is_some_and(|spot| (spot[0] - x).abs() < 1.5 && (spot[1] - y).abs() < 1.5)
+            let near = upper[upper.partition_point(|spot| spot[0] < x - 1.5)..].iter();
+            near.take_while(|spot| spot[0] < x + 1.5).any(|spot| (spot[1] - y).abs() < 1.5)
         };
-        has_markers && 2 * lower.iter().filter(is_covered).count() > lower.len()
+        has_markers && 10 * lower.iter().filter(is_covered).count() > 9 * lower.len()
     }
 
     /// The area as the series at this index sees it.
@@ -122,7 +136,7 @@ impl Lines {
         canvas.add(bars.stroked(series.style.colour, 1.0));
     }
 
-    fn draw_line(&self, canvas: &mut Canvas, area: Area, series: &Series, covered_by: usize) {
+    fn draw_line(&self, canvas: &mut Canvas, area: Area, series: &Series) {
         let (mut line, mut filled, mut hollow) = (PathData::default(), Vec::new(), Vec::new());
         for run in runs(&series.data) {
             let spots = Vec::from_iter(run.iter().map(|datum| self.spot(area, datum.x, datum.y)));
@@ -137,11 +151,6 @@ impl Lines {
                 }
             }
             line.line(spots);
-        }
-        if covered_by > 0 {
-            let halo =
-                line.clone().stroked(series.style.colour, 3.0 + 3.0 * covered_by.min(3) as f64);
-            canvas.add(halo.set("stroke-opacity", 0.3).set("stroke-linejoin", "round"));
         }
         canvas.curve(series.style, line);
         canvas.markers(series.style, &filled, false);

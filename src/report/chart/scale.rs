@@ -64,6 +64,12 @@ impl Scale {
         Self::linear(label, [0.0, if high > 0.0 { high } else { 1.0 }])
     }
 
+    /// A linear axis that has just the data and their ranges.
+    pub fn close_up<'a>(label: &str, data: impl Iterator<Item = &'a Datum>) -> Self {
+        let [low, high] = extent(data.flat_map(|datum| datum.range.unwrap_or([datum.y; 2])));
+        Self::linear(label, [low - 0.06 * (high - low), high + 0.06 * (high - low)])
+    }
+
     /// From 0 to a little above 100, so that a line at 100 is clear of the frame.
     pub fn percent(label: &str) -> Self {
         Self::up_to(label, 103.0)
@@ -74,7 +80,10 @@ impl Scale {
         let powers_per_tick = ((high.log10() - low.log10()) / MAX_POWERS).ceil() as usize;
         let every = if high / low > 300.0 { 3 * powers_per_tick } else { 1 };
         let ticks = round_numbers(low).step_by(every).take_while(|&tick| tick <= high);
-        let ticks = ticks.filter(|&tick| tick >= low).map(|tick| (tick, number::tick(tick, tick)));
+        let has_powers = low < 1e-4 || high >= 1e9;
+        let name =
+            |tick| if has_powers { number::with_power(tick) } else { number::tick(tick, tick) };
+        let ticks = ticks.filter(|&tick| tick >= low).map(|tick| (tick, name(tick)));
         let label = format!("{label}, log scale");
         Self { label, is_log: true, ends: [low, high], ticks: ticks.collect() }
     }

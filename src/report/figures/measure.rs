@@ -17,7 +17,7 @@ use crate::{
 pub(super) struct Measure<'a> {
     pub title: Cow<'a, str>,
     /// The axis' label.
-    unit: Cow<'a, str>,
+    pub unit: Cow<'a, str>,
     value: Value<'a>,
     /// Whether it says anything about a row. It is plotted if it does for any.
     pub matters: fn(&Row) -> bool,

@@ -5,7 +5,7 @@ use super::{
     panels::{Panel, PanelLayout},
 };
 use crate::report::{
-    chart::{Canvas, Lines, Picture, Region, Scale},
+    chart::{Canvas, Datum, Lines, Picture, Region, Scale},
     curve::{curve, goes_by_time},
     data::{ReportData, Row},
     selection::spaced,
@@ -56,6 +56,9 @@ fn have_one_schedule(rows: &[&Row]) -> bool {
 fn curves(panel: &Panel) -> Picture {
     let by_time = goes_by_time(&Vec::from_iter(panel.rows()));
     let ends = panel.rows().filter_map(|row| curve(row, by_time).last().map(|datum| datum.x));
+    // A curve that never rises is drawn as long as the others.
+    let has_any_end = ends.clone().any(|end| end > 0.0);
+    let ends = ends.filter(|&end| end > 0.0 || !has_any_end);
     let ends = ends.map(|end| if by_time && end > 0.0 { end } else { end.max(1.0) });
     let (shortest, longest) = (ends.clone().fold(f64::MAX, f64::min), ends.fold(0.0, f64::max));
     let label = if panel.rows().all(|row| row.is_poisson()) {
@@ -80,10 +83,9 @@ fn curves(panel: &Panel) -> Picture {
         false => Scale::up_to(label, if by_time { longest } else { longest.max(5.0) }),
     };
     let series = panel.series(|rows| {
-        spaced(
-            curve(rows[0], by_time).into_iter().filter(|it| it.x >= start).map(Some).collect(),
-            MAX_SAMPLES,
-        )
+        let curve = spaced(curve(rows[0], by_time), MAX_SAMPLES);
+        let curve = if by_time { steps(&curve, [start, longest]) } else { curve };
+        curve.into_iter().filter(|datum| datum.x >= start).map(Some).collect()
     });
     let marked = panel.rows().find(|row| is_scheduled(row) && !by_time);
     let regions = marked.map_or(Vec::new(), |row| phases(row, longest));
@@ -111,6 +113,16 @@ fn curves(panel: &Panel) -> Picture {
     canvas.finish(
         notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).chain(crashes),
     )
+}
+
+/// A share holds until the next moment at which a node hears, and one short of all to the `end`.
+fn steps(curve: &[Datum], [start, end]: [f64; 2]) -> Vec<Datum> {
+    let step = |(at, datum): (usize, &Datum)| {
+        let last = if datum.y < 100.0 { end.max(datum.x) } else { datum.x };
+        let until = curve.get(at + 1).map_or(last, |next| next.x);
+        [datum.x.max(start.min(until)), until].map(|x| Datum { x, ..datum.clone() })
+    };
+    curve.iter().enumerate().flat_map(step).collect()
 }
 
 /// The phases that begin before `last_round`.

@@ -61,7 +61,12 @@ fn against(report: &ReportData, key: usize, max_panels: usize, is_first: bool) -
         };
         let file = format!("{}-by-{name}", measure.name());
         if panels.iter().flat_map(Panel::rows).any(|row| (measure.matters)(row)) {
-            section.plot_each(&file, priority, &panels, |panel| axis.plot(measure, panel));
+            section.plot_each(&file, priority, &panels, |panel| axis.plot(measure, panel, false));
+        }
+        if is_asked && is_first {
+            section.plot_each(&format!("{file}-close-up"), Priority::Answer, &panels, |panel| {
+                axis.plot(measure, panel, true)
+            });
         }
     }
     section
@@ -165,8 +170,8 @@ impl<'a> KeyAxis<'a> {
         }
     }
 
-    /// Nothing if the panel has nothing to compare.
-    fn plot(&self, measure: &Measure, panel: &Panel) -> Option<Picture> {
+    /// Nothing if the panel has nothing to compare, or a close-up would show no more.
+    fn plot(&self, measure: &Measure, panel: &Panel, is_close_up: bool) -> Option<Picture> {
         let datum = |x, row: &Row| {
             let colour = (self.key.name == "protocol").then(|| self.report.style(row, 0).colour);
             Some(Datum { colour, ..measure.datum(row, x)? })
@@ -180,7 +185,9 @@ impl<'a> KeyAxis<'a> {
         if !has_gaps {
             series.retain(|series| series.data.iter().any(Option::is_some));
         }
-        if measure.is(Metric::RoundsToAll) && self.key.name == "nodes" {
+        if is_close_up {
+            series = lowest_lines(series).filter(|_| self.kind != Kind::Categories && !has_gaps)?;
+        } else if measure.is(Metric::RoundsToAll) && self.key.name == "nodes" {
             series.extend(self.theories(panel));
         }
         let mut notes = Vec::from_iter(marks_explained(&series));
@@ -199,9 +206,18 @@ impl<'a> KeyAxis<'a> {
         );
 
         let along = if self.kind == Kind::Rates { "rate".into() } else { self.key.title() };
-        let title = format!("{}, by {along}", measure.title);
+        let title = format!(
+            "{}, by {along}{}",
+            measure.title,
+            if is_close_up { ": the lowest lines" } else { "" }
+        );
         let mut canvas = Canvas::new(&title, &panel.subtitle);
-        self.draw(&mut canvas, measure.scale(&series), series, regions);
+        let y = if is_close_up {
+            Scale::close_up(&measure.unit, chart::data(&series))
+        } else {
+            measure.scale(&series)
+        };
+        self.draw(&mut canvas, y, series, regions);
         Some(canvas.finish(notes))
     }
 
@@ -248,4 +264,12 @@ impl<'a> KeyAxis<'a> {
         };
         Lines { is_dodged: true, regions, ..Lines::new(x, y, series) }.draw(canvas);
     }
+}
+
+/// The lines that higher ones press into the lowest third of a plot, if there are several.
+fn lowest_lines(mut series: Vec<Series>) -> Option<Vec<Series>> {
+    let top = |series: &[Series]| chart::data(series).map(|datum| datum.y).fold(0.0, f64::max);
+    let highest = top(&series);
+    series.retain(|line| top(std::slice::from_ref(line)) < highest / 3.0);
+    (series.len() > 1).then_some(series)
 }

@@ -27,7 +27,6 @@ fn plot(report: &ReportData, standings: &Standings) -> Option<Picture> {
     let within = target.within.filter(|_| target.least != Cost::Time);
     let datum = |row: &Row| {
         let (passes, cost) = (&row.stats.passes, standings.cost(row));
-        let is_answer = standings.answer().is_some_and(|answer| std::ptr::eq(answer, row));
         Some(Datum {
             x: if within.is_some() {
                 passes.time.value()?
@@ -37,17 +36,21 @@ fn plot(report: &ReportData, standings: &Standings) -> Option<Picture> {
             y: cost.value()?,
             is_hollow: passes.time.count() < row.stats.trials
                 && (within.is_some() || target.least == Cost::Time),
-            tag: is_answer.then(|| clipped(&report.name_of(row), 50)),
             ..Datum::default()
         })
     };
-    let series = |(verdict, look): (Verdict, usize)| {
-        let data = spaced(standings.with(verdict).filter_map(datum).collect(), MAX_MARKERS);
+    let markers = |label: &str, look: usize, rows: Vec<&Row>| {
+        let data = spaced(rows.into_iter().filter_map(datum).collect(), MAX_MARKERS);
         // A gap after each marker keeps them from being joined.
         let data = data.into_iter().flat_map(|datum| [Some(datum), None]).collect();
-        Series { label: verdict.name().into(), style: Style::numbered(look), data }
+        Series { label: label.into(), style: Style::numbered(look), data }
     };
-    let series: Vec<_> = Verdict::ALL.into_iter().zip([2, 0, 1]).map(series).collect();
+    let answer = standings.answer();
+    let is_other = |row: &&Row| answer.is_none_or(|answer| !std::ptr::eq(answer, *row));
+    let others = Verdict::ALL.into_iter().zip([2, 0, 1]).map(|(verdict, look)| {
+        markers(verdict.name(), look, standings.with(verdict).filter(is_other).collect())
+    });
+    let series = Vec::from_iter(others.chain(answer.map(|it| markers("cheapest", 3, vec![it]))));
     let (x, ends) = match within {
         Some(within) => {
             let times = chart::data(&series).map(|datum| datum.x).chain([within]);
@@ -59,8 +62,12 @@ fn plot(report: &ReportData, standings: &Standings) -> Option<Picture> {
         None => (Scale::percent("trials that passed (%)"), [100.0 * target.reliability, 100.0]),
     };
     chart::data(&series).next()?;
+    let cheapest = answer.map(|row| {
+        format!("The cheapest that met the target: {}.", clipped(&report.name_of(row), 120))
+    });
     let notes = [
-        Some("Each marker is a point, and the named one the cheapest that met the target."),
+        Some("Each marker is a point."),
+        cheapest.as_deref(),
         within.map(
             |_| "A verdict goes by the single trials, so a mean within the shade may still miss.",
         ),

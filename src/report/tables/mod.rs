@@ -36,6 +36,8 @@ const ANY: &str = "any";
 pub(super) struct Table {
     pub title: &'static str,
     pub columns: Vec<Column>,
+    /// How many of the first columns name the rows.
+    pub key_columns: usize,
     /// How many of the first columns a narrow screen must have too.
     pub main_columns: Option<usize>,
     pub notes: Vec<String>,
@@ -80,7 +82,13 @@ impl<'a, Part> TableBuilder<'a, Part> {
         let mut builder = Self {
             lines,
             is_in_ms: report.is_in_ms(),
-            table: Table { title, columns: Vec::new(), main_columns: None, notes: Vec::new() },
+            table: Table {
+                title,
+                columns: Vec::new(),
+                key_columns: 0,
+                main_columns: None,
+                notes: Vec::new(),
+            },
         };
         if report.keys.is_empty() {
             builder.key("protocol", |row| row.point.protocol.name().to_owned());
@@ -102,6 +110,7 @@ impl<'a, Part> TableBuilder<'a, Part> {
             (row, _) => cell(row),
         };
         let cells = (0..self.lines.len()).map(cell).collect();
+        self.table.key_columns += 1;
         self.table.columns.push(Column { heading: heading.into(), is_number: false, cells });
     }
 

@@ -173,7 +173,7 @@ fn explain(table: &mut TableBuilder<()>, has_goal: bool) {
     table.note_if(
         |row| row.stats.attacks_in_vain > 0,
         &format!(
-            "The attack found no leader to take in trials of {}.",
+            "The attack found no leader or hub, or came after the last round, in trials of {}.",
             table.protocols_where(|row| row.stats.attacks_in_vain > 0)
         ),
     );

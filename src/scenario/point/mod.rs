@@ -20,7 +20,7 @@ use super::{
     settings::{Setting, Settings},
 };
 use crate::{
-    Error,
+    Error, Record,
     network::{
         Conditions, Network,
         attack::Victims,
@@ -163,11 +163,10 @@ impl Point {
         Ok(network)
     }
 
-    /// Whether a trial in which an attack took so many nodes was meant to lose leaders, and lost none.
-    pub fn attacks_in_vain(&self, attacked: Option<u64>) -> bool {
-        let attack = self.conditions.faults.attack;
-        attacked == Some(0)
-            && attack.is_some_and(|it| it.victims == Victims::Leaders && it.share > 0.0)
+    /// Whether the trial was meant to lose nodes to an attack, which found none or came too late.
+    pub fn attacks_in_vain(&self, record: &Record) -> bool {
+        let attack = self.conditions.faults.attack.filter(|attack| attack.share > 0.0);
+        attack.is_some_and(|it| record.attacked == Some(0) || record.rounds < it.round.into())
     }
 
     /// The value of each axis, by its name.

@@ -139,7 +139,8 @@ impl PointBuilder<'_> {
             one_of(others.map(|other| &*other.name)),
             entry.declaration.name
         );
-        Err(self.problem(&["fanout", "protocol"], message))
+        let help = "to sweep it for only some protocols, use `sweep.cases`";
+        Err(self.problem(&["fanout", "protocol"], message).help(help))
     }
 
     fn check_mode(&self, entry: &Entry, mode: TimingMode) -> Result<(), Problem> {

@@ -13,7 +13,7 @@ use crate::{
 /// The shares of the nodes, or of a stream's deliveries, whose times a record has.
 pub(crate) const REACHES: [f64; 5] = [0.5, 0.9, 0.99, 0.999, 1.0];
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Target {
     /// One of [`REACHES`].
     pub reach: f64,

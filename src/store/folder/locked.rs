@@ -16,7 +16,7 @@ use super::{
 use crate::{
     Error, Scenario,
     run::Job,
-    scenario::{Digests, Problem, ScenarioIdentity},
+    scenario::{CASE, Digests, Problem, ScenarioIdentity},
     store::{atomic_file::failure, shard::Shard},
 };
 
@@ -118,7 +118,10 @@ impl Found {
             ));
             let help = match difference.key.as_str() {
                 "sweep" => {
-                    "the swept keys must stay; for one value of a key, use `--set 'sweep.KEY=[VALUE]'`"
+                    "the swept keys and `cases` must stay; for one value of a key, use `--set 'sweep.KEY=[VALUE]'`"
+                }
+                CASE => {
+                    "a case keeps its keys and its name, or its number if it has no name: add new cases at the end"
                 }
                 _ => {
                     "only `name`, `trials`, the target and swept values may change; choose another folder for `--out`"

@@ -41,7 +41,7 @@ impl Study {
         &self.scenarios[0]
     }
 
-    pub(super) fn scenarios(&self) -> &[Scenario] {
+    pub fn scenarios(&self) -> &[Scenario] {
         &self.scenarios
     }
 
