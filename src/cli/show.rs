@@ -34,15 +34,31 @@ pub(super) struct Show {
     out: PathBuf,
 }
 
+/// A scenario whose first point is the one to play.
+struct Choice {
+    scenario: Scenario,
+    has_other_points: bool,
+    /// The number of nodes that it had, if that was too many.
+    cut_from: Option<u32>,
+}
+
 impl Show {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
-        let (scenario, has_other_points) = self.load(keys)?;
+        let Choice { scenario, has_other_points, cut_from } = self.load(keys)?;
         console::remark_on(&scenario);
         let point = &scenario.points()[0];
         let file = show::PAGE.create(&self.out)?;
-        let page =
-            show::page(scenario.name(), &self.overrides.as_slice(), point, self.trial, cancel)?;
+        let title = match cut_from {
+            Some(_) => format!("{}, cut down to {} nodes", scenario.name(), point.conditions.nodes),
+            None => scenario.name().into(),
+        };
+        let page = show::page(&title, &self.overrides.as_slice(), point, self.trial, cancel)?;
         file.fill(|file| file.write_all(page.as_bytes()))?;
+        if let Some(nodes) = cut_from {
+            console::note(format_args!(
+                "{nodes} nodes are too many to draw, so this has `--set {FEWER_NODES}`"
+            ));
+        }
         if has_other_points || scenario.points().len() > 1 {
             console::note(format_args!(
                 "this plays the sweep's first point, {}; `--set` chooses another",
@@ -55,10 +71,13 @@ impl Show {
         console::print(&format!("{}\n", self.out.display()))
     }
 
-    /// The point to play, and whether its sweep has others.
-    fn load(&self, keys: &Arc<KeyTable>) -> Result<(Scenario, bool), Error> {
+    fn load(&self, keys: &Arc<KeyTable>) -> Result<Choice, Error> {
+        let choice =
+            |(scenario, has_other_points)| Choice { scenario, has_other_points, cut_from: None };
         let mut overrides = self.overrides.as_slice();
-        let Some(path) = &self.scenario else { return Ok((self.default_scenario(keys)?, false)) };
+        let Some(path) = &self.scenario else {
+            return Ok(choice((self.default_scenario(keys)?, false)));
+        };
         let loaded = Scenario::load_first_point(keys, path, &overrides)?;
         let nodes = loaded.0.points()[0].conditions.nodes;
         if nodes > show::MAX_NODES && BuiltInScenario::at(path).is_some() {
@@ -67,13 +86,10 @@ impl Show {
             if let Some(smaller) =
                 smaller.ok().filter(|(it, _)| it.points()[0].conditions.nodes < nodes)
             {
-                console::note(format_args!(
-                    "{nodes} nodes are too many to draw, so this has `--set {FEWER_NODES}`"
-                ));
-                return Ok(smaller);
+                return Ok(Choice { cut_from: Some(nodes), ..choice(smaller) });
             }
         }
-        Ok(loaded)
+        Ok(choice(loaded))
     }
 
     fn default_scenario(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {

@@ -80,8 +80,8 @@ fn table(table: &Table) -> Markup {
     };
     let (keys, figures) = table.columns.split_at(table.key_columns);
     // The keys share one cell, so that they stay in view together.
-    let names = |text: &dyn Fn(&Column) -> &str| {
-        html! { @for key in keys { span style={ "width: " (width(key)) "ch" } { (text(key)) } } }
+    let names = |text: &dyn Fn(&Column) -> Markup| {
+        html! { div { @for key in keys { span style={ "width: " (width(key)) "ch" } { (text(key)) } } } }
     };
     html! {
         p.note.hint style={ "--width: " (table.columns.iter().map(width).sum::<usize>()) "ch" } {
@@ -91,7 +91,7 @@ fn table(table: &Table) -> Markup {
             table {
                 thead {
                     tr {
-                        th.names scope="col" { (names(&|key| &key.heading)) }
+                        th.names scope="col" { (names(&|key| html! { b { (key.heading) } })) }
                         @for column in figures {
                             th.number[column.is_number].margin[column.is_margin()] scope="col" {
                                 (column.heading)
@@ -102,7 +102,7 @@ fn table(table: &Table) -> Markup {
                 tbody {
                     @for line in 0..table.height() {
                         tr {
-                            th.names scope="row" { (names(&|key| &key.cells[line])) }
+                            th.names scope="row" { (names(&|key| html! { (key.cells[line]) })) }
                             @for column in figures {
                                 td.number[column.is_number].margin[column.is_margin()] {
                                     (column.cells[line])

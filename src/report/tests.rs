@@ -365,3 +365,15 @@ fn a_protocol_keeps_its_colour_and_a_bare_plot_has_no_words_but_its_own() {
     }
     assert!(bare.contains("nodes informed (%)"));
 }
+
+#[test]
+fn slow_lines_leave_the_quick_ones_a_close_up() {
+    let close_up = |protocols: &str| {
+        let toml = format!("trials = 2\n[sweep]\nnodes = [64, 256, 1024]\nprotocol = {protocols}");
+        Report::of_run(&toml).files.remove("plots/rounds-to-all-by-nodes-close-up.svg")
+    };
+    let plot = close_up("['jpp', 'eager-jpp', 'push-pull']").unwrap();
+    assert!(plot.contains("eager-jpp") && plot.contains("push-pull"));
+    assert_eq!(plot.matches("jpp").count(), plot.matches("eager-jpp").count());
+    assert_eq!(close_up("['eager-jpp', 'push-pull']"), None);
+}

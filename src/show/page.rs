@@ -43,7 +43,7 @@ pub(super) fn render(
                     }
                 }
                 noscript { "Playing the trial needs JavaScript." }
-                main { (controls()) (network(has_goal)) (panels(has_goal)) }
+                main { (controls()) (network(has_goal, record.stream.is_some())) (panels(has_goal)) }
                 script #trial type="application/json" { (PreEscaped(data)) }
                 script type="module" { (PreEscaped(include_str!("player.js"))) }
             }
@@ -64,7 +64,7 @@ fn controls() -> Markup {
     }
 }
 
-fn network(has_goal: bool) -> Markup {
+fn network(has_goal: bool, has_stream: bool) -> Markup {
     html! {
         figure {
             canvas #network role="img" aria-label="The nodes, their pointers and their calls" {}
@@ -74,7 +74,8 @@ fn network(has_goal: bool) -> Markup {
                     span.key.line { "call" }
                 } @else {
                     span.key.node { "uninformed" } span.key.node.informed { "informed" }
-                    span.key.line.rumor { "call with the rumor" } span.key.line { "other call" }
+                    span.key.line.rumor { "call with the rumor" }
+                        @if !has_stream { span.key.line { "other call" } }
                 }
                 span.key.node.leader.overlay { "leader" } span.key.line.pointer.overlay { "pointer" }
                 span.key.line.edge #has-edges { "edge" }

@@ -136,12 +136,15 @@ function shadeOf(value) {
   return `color-mix(in srgb, ${other} ${Math.round(100 * share)}%, ${RUMOR})`;
 }
 
-/** The nodes that a partition cuts off now. One by rounds goes by each node's own. */
-function cutOff() {
+/** The surviving nodes that a partition cuts off now. @param {State[]} states */
+function cutOff(states) {
+  // One by rounds goes by each node's own, and after its last by the leading node's.
+  /** @param {History} node */
+  const round = (node) => (roundOf(node) < node.roundStarts.length ? roundOf(node) : stepAt(now));
   const cut = trial.partitions.flatMap(([from, until, isByMoments, group]) =>
     group.filter((node) => {
-      const at = isByMoments ? now : roundOf(nodes[node]);
-      return from <= at && at < until;
+      const at = isByMoments ? now : round(nodes[node]);
+      return from <= at && at < until && survives(states[node]);
     }),
   );
   return new Set(cut);
@@ -216,9 +219,10 @@ function drawRegions(pen, width, height) {
   for (const [name, [left, top], [across, down]] of trial.regions) {
     const [x, y] = [scaled(left, 0, width), scaled(top, 1, height)];
     const size = [scaled(left + across, 0, width) - x, scaled(top + down, 1, height) - y];
-    pen.fillStyle = "#f4f4f4";
-    pen.fillRect(x, y, size[0], size[1]);
-    pen.fillStyle = INK;
+    Object.assign(pen, { fillStyle: INK, strokeStyle: "#777", lineWidth: 1 });
+    pen.strokeRect(x, y, size[0], size[1]);
+    Object.assign(pen, { strokeStyle: "white", lineWidth: 5 });
+    pen.strokeText(name, x, y - 4, size[0]);
     pen.fillText(name, x, y - 4, size[0]);
   }
 }
@@ -262,7 +266,7 @@ function drawNetwork(states, cut) {
   const { pen, width, height } = blank("network");
   placeNodes(width, height);
   const room = Math.sqrt((width * height) / nodes.length);
-  const radius = Math.min(8, Math.max(1.5, room / (trial.edges.length ? 12 : 9)));
+  const radius = Math.min(8, Math.max(1.5, room / (trial.edges.length ? 12 : hasGoal ? 4 : 9)));
   const faint = Math.min(1, 8 / Math.sqrt(nodes.length)) * (chosen < 0 ? 1 : 0.4);
   const [first, last] = [shownTime() - 0.99 * meanRound, shownTime()].map((until) =>
     countPast(calls, ([time]) => time <= until),
@@ -282,7 +286,6 @@ function drawNetwork(states, cut) {
   /** @param {Call} call */
   const isOwn = (call) => call[1] === chosen || call[2] === chosen;
 
-  drawRegions(pen, width, height);
   cut.forEach((node) => drawDisc(pen, node, 1.5 * radius + 3, "#c9a9d6"));
   drawLines(pen, trial.edges, { colour: EDGE, alpha: Math.min(1, 25 / Math.sqrt(trial.edges.length)) });
   drawLines(pen, pairs((call) => !hasRumor(call) && !isLost(call)), { colour: CALL, alpha: 0.35 * faint });
@@ -298,6 +301,7 @@ function drawNetwork(states, cut) {
     drawLines(pen, pairs((call) => isOwn(call) && hasRumor(call)), { colour: RUMOR, ...own });
     drawDisc(pen, chosen, 1.5 * radius + 8, "#f0e442");
   }
+  drawRegions(pen, width, height);
   states.forEach((state, node) => drawNode(pen, state, node, radius));
   const latest = ownCalls[countPast(ownCalls, ([time]) => time <= shownTime()) - 1]?.slice(1, 3) ?? [];
   const partners = [.../** @type {number[]} */ (latest), ...pairs(isOwn).flat()];
@@ -305,7 +309,7 @@ function drawNetwork(states, cut) {
 }
 
 /**
- * The names of the two ends of the curves' axis, and each curve's colour and heights from 0 to 1.
+ * The names of the two ends of the curves' axis and of its scale, and each curve's colour and heights from 0 to 1.
  * @returns {[string[], [string, (number | null)[]][]]}
  */
 function curves() {
@@ -319,7 +323,7 @@ function curves() {
   const isLog = low > 0 && high / low >= 30;
   const along = isLog ? Math.log : (/** @type {number} */ value) => value;
   const heights = values.map((it) => (it === null ? null : (along(it) - along(low)) / (along(high) - along(low)) || 0));
-  return [[low.toPrecision(2), figure(high) + (isLog ? ", log" : "")], [[RUMOR, heights]]];
+  return [[low.toPrecision(2), figure(high), isLog ? "log scale" : ""], [[RUMOR, heights]]];
 }
 
 function drawCurves() {
@@ -340,6 +344,7 @@ function drawCurves() {
   pen.fillRect(x(now) - 0.5, top, 1, bottom - top);
   pen.fillText(ends[0], left - 4, bottom);
   pen.fillText(ends[1], left - 4, top + 6);
+  pen.fillText(ends[2] ?? "", left - 4, (top + bottom) / 2 + 4);
   pen.fillText(isTimed ? timeText(end) : String(lastStep), width, height - 4);
   pen.textAlign = "center";
   pen.fillText("0", left, height - 4);
@@ -378,10 +383,11 @@ function describe([time, caller, callee, round, push, answer, fate]) {
     const items = contents.map((it) => (typeof it === "string" ? it : named(it)));
     return items.length ? `, ${verb} ${items.join(" and ")}` : "";
   };
+  const called = fate === "lost" ? "misses a call from" : "is called by";
   const story =
     caller === chosen
       ? `calls ${nodes[callee].name}${clause("pushes", push)}${clause("hears", answer)}`
-      : `is called by ${nodes[caller].name}${clause("hears", push)}${clause("answers", answer)}`;
+      : `${called} ${nodes[caller].name}${clause("hears", push)}${clause("answers", answer)}`;
   return `${isTimed ? `Time ${timeText(time)}` : `Round ${round}`}: ${story}${fate && ` (${fate})`}`;
 }
 
@@ -424,7 +430,8 @@ function writeCounts(states) {
 }
 
 function draw() {
-  const [states, cut] = [statesAt(shownTime()), cutOff()];
+  const states = statesAt(shownTime());
+  const cut = cutOff(states);
   writeCounts(states);
   const running = states.filter(survives);
   const phase = tally(running.map((state) => state[3]))[0][0];
@@ -538,7 +545,10 @@ const legend = {
 for (const [name, applies] of Object.entries(legend)) element(`has-${name}`, HTMLElement).hidden = !applies;
 if (hasGoal) {
   element("shade", HTMLElement).hidden = shades[1] === undefined;
-  if (shades[1] !== undefined) write("shade", `${trial.shade}: ${shades.map(figure).join(", ")}`);
+  if (shades[1] !== undefined) {
+    const [low, middle, high] = shades.map(figure);
+    write("shade", `${trial.shade}: lowest ${low}, final median ${middle}, highest ${high}`);
+  }
 }
 for (const part of document.querySelectorAll(".overlay")) {
   part.toggleAttribute("hidden", !curve.some((at) => at.leaders));

@@ -108,6 +108,7 @@ fn only_the_point_that_is_played_is_checked_and_a_built_in_scenario_is_cut_down(
         &sandbox.ok("show three-regions").stderr,
         &["5000 nodes are too many", "nodes=256"],
     );
+    assert_mentions(&sandbox.read("show.html"), &["cut down to 256 nodes"]);
     assert_eq!(trial_in(&sandbox.read("show.html"))["regions"][2][0], "asia");
     assert_mentions(&sandbox.refused("show three-regions --set nodes=3000"), &["2000"]);
 }

@@ -75,11 +75,15 @@ impl Lines {
         };
         let has_markers = upper.style.shape.is_some();
         let (upper, lower) = (spots(upper), spots(lower));
-        let is_covered = |&&[x, y]: &&Spot| {
+        let is_covered = |[x, y]: Spot| {
             let near = upper[upper.partition_point(|spot| spot[0] < x - 1.5)..].iter();
             near.take_while(|spot| spot[0] < x + 1.5).any(|spot| (spot[1] - y).abs() < 1.5)
         };
-        has_markers && 10 * lower.iter().filter(is_covered).count() > 9 * lower.len()
+        // By length, since a long flat stretch has few spots.
+        let length = |ends: &[Spot]| (ends[1][0] - ends[0][0]).hypot(ends[1][1] - ends[0][1]);
+        let covered = lower.windows(2).filter(|ends| ends.iter().copied().all(is_covered));
+        has_markers
+            && covered.map(length).sum::<f64>() > 0.9 * lower.windows(2).map(length).sum::<f64>()
     }
 
     /// The area as the series at this index sees it.
@@ -184,4 +188,24 @@ impl Lines {
 fn runs<T>(items: &[Option<T>]) -> impl Iterator<Item = Vec<&T>> {
     let runs = items.split(Option::is_none).filter(|run| !run.is_empty());
     runs.map(|run| run.iter().flatten().collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{super::Style, *};
+
+    #[test]
+    fn a_line_is_said_to_lie_under_another_only_if_most_of_its_length_does() {
+        let line = |label: &str, last: f64| {
+            let data = (0..40).map(|at| [f64::from(at) / 4.0; 2]).chain([[100.0, last]]);
+            let data = data.map(|[x, y]| Some(Datum { x, y, ..Datum::default() })).collect();
+            Series { label: label.into(), style: Style::numbered(0), data }
+        };
+        let label = |last| {
+            let series = vec![line("a", last), line("b", 100.0)];
+            let lines = Lines::new(Scale::percent("x"), Scale::percent("y"), series);
+            lines.legend(Area { left: 0.0, right: WIDTH, top: 0.0, bottom: HEIGHT }).remove(0).label
+        };
+        assert_eq!([label(100.0), label(10.0)], ["a (under b)", "a"]);
+    }
 }

@@ -84,7 +84,9 @@ fn curves(panel: &Panel) -> Picture {
     };
     let series = panel.series(|rows| {
         let curve = spaced(curve(rows[0], by_time), MAX_SAMPLES);
-        let curve = if by_time { steps(&curve, [start, longest]) } else { curve };
+        // Of trials that were cut short, nobody knows how they would have gone on.
+        let end = if rows[0].stats.round_limit > 0 { 0.0 } else { longest };
+        let curve = if by_time { steps(&curve, [start, end]) } else { curve };
         curve.into_iter().filter(|datum| datum.x >= start).map(Some).collect()
     });
     let marked = panel.rows().find(|row| is_scheduled(row) && !by_time);
@@ -133,4 +135,16 @@ fn phases(row: &Row, last_round: f64) -> Vec<Region> {
             .then(|| Region { name: phase.name.clone(), ends: [start, end] })
     };
     row.stats.phases.iter().filter_map(region).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_share_holds_until_the_next_node_hears() {
+        let curve = [(0.0, 1.0), (8.0, 50.0)].map(|(x, y)| Datum { x, y, ..Datum::default() });
+        let drawn = Vec::from_iter(steps(&curve, [0.0, 20.0]).iter().map(|it| (it.x, it.y)));
+        assert_eq!(drawn, [(0.0, 1.0), (8.0, 1.0), (8.0, 50.0), (20.0, 50.0)]);
+    }
 }
