@@ -9,8 +9,8 @@ use super::{
     builder::GraphBuilder,
     error::ReadError,
     labels::{is_figure, is_number, trim},
-    options::Format,
-    table::{Cell, Row, Table},
+    options::{Format, Reader},
+    table::{Cell, CutNames, Row, Table},
 };
 
 /// Reads a plain list, or SIF, which has the kind of the relation before the neighbours.
@@ -18,8 +18,10 @@ pub(super) fn read(
     text: &str,
     format: Format,
     header: Option<bool>,
+    reader: Reader,
 ) -> Result<GraphBuilder, ReadError> {
-    let table = &Table::of_lists(text)?;
+    let table = &Table::of_lists(text, reader)?;
+    let mut cut_names = CutNames::new(table);
     let has_header = header.unwrap_or_else(|| has_names_above_numbers(table));
     let mut builder = GraphBuilder::new(format, has_header.then(|| "with a header".into()));
     let (mut rows, has_joined_lists) =
@@ -41,6 +43,9 @@ pub(super) fn read(
                 return Err(row.problem("has a relation, but no second node"));
             }
         }
+        for (cell, count) in cells.iter().zip(1..) {
+            cut_names.see(row, &label(row, cell)?, count == cells.len(), &builder.labels)?;
+        }
         let Some((node, neighbours)) = cells.split_first() else { continue };
         let node = label(row, node)?;
         builder.labels.node(&node);
@@ -48,7 +53,7 @@ pub(super) fn read(
             builder.add([&node, &label(row, neighbour)?])?;
         }
     }
-    builder.reading.notes.extend(rows.doubtful_comment);
+    builder.reading.notes.extend(rows.doubtful_comment.into_iter().chain(cut_names.note));
     Ok(builder)
 }
 

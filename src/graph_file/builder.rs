@@ -82,8 +82,10 @@ impl GraphBuilder {
     pub fn finish(mut self, path: &Path, sha256: String) -> Result<GraphFile, ReadError> {
         let nodes = self.labels.count();
         if nodes < 2 {
+            let advice =
+                if self.format.is_declared() { "" } else { "; write one edge a row, like `1 2`" };
             return Err(ReadError::File(format!(
-                "found {}, but a graph needs 2; write one edge a row, like `1 2`",
+                "found {}, but a graph needs 2{advice}",
                 counted(nodes.into(), "node")
             )));
         }

@@ -15,17 +15,27 @@ pub(super) fn numbers(text: &str) -> Option<Vec<u64>> {
     text.split_whitespace().map(|word| word.parse().ok()).collect()
 }
 
-/// The first word of KONECT's line like `% bip unweighted`.
-fn konect_kind(text: &str) -> Option<&str> {
+/// The kind of graph and of weights, from KONECT's line like `% bip unweighted`.
+fn konect_line(text: &str) -> Option<(&str, Option<&str>)> {
     at_top(text).find_map(|(_, comment)| {
         let mut words = comment.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty());
-        words.next().filter(|kind| ["sym", "asym", "bip"].contains(kind) && words.count() <= 2)
+        let (kind, weights) = (words.next()?, words.next());
+        (["sym", "asym", "bip"].contains(&kind) && words.count() <= 1).then_some((kind, weights))
     })
+}
+
+fn konect_kind(text: &str) -> Option<&str> {
+    konect_line(text).map(|(kind, _)| kind)
 }
 
 /// Whether the two columns number their nodes separately.
 pub(super) fn says_bipartite(text: &str) -> bool {
     konect_kind(text) == Some("bip")
+}
+
+/// Whether the third column says if an edge is added or removed.
+pub(super) fn says_dynamic(text: &str) -> bool {
+    konect_line(text).is_some_and(|(_, weights)| weights == Some("dynamic"))
 }
 
 /// Whether the file is from KONECT or SNAP, whose edge lists begin with the two ends.

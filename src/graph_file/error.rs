@@ -33,6 +33,21 @@ pub(crate) enum ReadError {
     Row { line: usize, text: String, complaint: String },
     #[error("{problem} (the file was taken for {format}; if it is not, set `topology.format`)")]
     TakenFor { format: &'static str, problem: Box<Self> },
+    #[error("{problem} (the file was read as {format})")]
+    As { format: &'static str, problem: Box<Self> },
+}
+
+impl ReadError {
+    /// A complaint about what starts at this byte of the `text`.
+    pub(super) fn at(text: &str, byte: usize, complaint: String) -> Self {
+        let (before, rest) = text.split_at(text.floor_char_boundary(byte));
+        let line = before.matches('\n').count() + 1;
+        Self::Row { line, text: excerpt(rest.lines().next().unwrap_or_default()), complaint }
+    }
+
+    pub(super) fn cut_short(inside: &str) -> Self {
+        Self::File(format!("this ends inside {inside}, so it is cut short; fetch or save it again"))
+    }
 }
 
 /// A piece of the file for a message: in backticks, short, and with nothing that steers a terminal.

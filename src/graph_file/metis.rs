@@ -39,7 +39,7 @@ fn lines(text: &str) -> impl Iterator<Item = Row<'_>> {
     let rows = (1..).zip(text.lines()).map(|(line, text)| Row {
         line,
         text: trim(text),
-        cells: Vec::new(),
+        ..Row::default()
     });
     rows.filter(|row| !row.text.starts_with(COMMENT_MARKS)).skip_while(|row| row.text.is_empty())
 }

@@ -4,9 +4,10 @@ mod adjacency_list;
 mod builder;
 mod choose;
 mod comments;
+mod declared;
+mod earlier;
 mod edge_list;
 mod error;
-mod first_reader;
 mod matrix;
 mod matrix_market;
 mod metis;
@@ -25,6 +26,7 @@ use crate::{
     text,
 };
 use builder::GraphBuilder;
+use declared::{gml, node_link, pajek, xml};
 use error::{LoadError, ReadError};
 use options::Format;
 pub(crate) use options::{Options, Reader};
@@ -33,7 +35,7 @@ pub(crate) use table::{Rows, Separator};
 
 pub(crate) fn load(path: &Path, options: &Options, reader: Reader) -> Result<GraphFile, LoadError> {
     match reader {
-        Reader::First => first_reader::load(path, options),
+        Reader::First | Reader::Second => earlier::load(path, options, reader),
         Reader::Current => load_as(path, options, reader),
     }
 }
@@ -59,8 +61,8 @@ fn parse(
     let bytes = stored::unpack(bytes)?;
     let text = text::decode_large(&bytes)?;
     let mut builder = match reader {
-        Reader::First => first_reader::read(&text)?,
-        Reader::Current => read(path, &text, options)?,
+        Reader::First => earlier::read_as_first(&text)?,
+        Reader::Second | Reader::Current => read(path, &text, options, reader)?,
     };
     if text::is_code_page(&bytes) {
         builder.note("this is not UTF-8 throughout, and was read as Windows-1252".into());
@@ -71,22 +73,36 @@ fn parse(
     builder.finish(path, sha256)
 }
 
-fn read(path: &Path, text: &str, options: &Options) -> Result<GraphBuilder, ReadError> {
-    let format = choose::format(path, text, options)?;
-    let table = || Table::of(text, Reader::Current);
+fn read(
+    path: &Path,
+    text: &str,
+    options: &Options,
+    reader: Reader,
+) -> Result<GraphBuilder, ReadError> {
+    let format = choose::format(path, text, options, reader)?;
+    let table = || Table::of(text, reader);
     let read = match format {
         Format::Edges => {
             let table = table()?;
             let layout = choose::layout(path, &table, options)?;
             return edge_list::read_with_comments(&table, &layout);
         }
-        Format::AdjacencyList | Format::Sif => adjacency_list::read(text, format, options.header),
+        Format::AdjacencyList | Format::Sif => {
+            adjacency_list::read(text, format, options.header, reader)
+        }
         Format::Matrix => matrix::read(&table()?, options.header),
         Format::Metis => metis::read(text),
         Format::MatrixMarket => matrix_market::read(text),
+        Format::Graphml | Format::Gexf => xml::read(text, format),
+        Format::Gml => gml::read(text),
+        Format::Pajek => pajek::read(text),
+        Format::NodeLink => node_link::read(text),
     };
     let mut builder = read.map_err(|problem| match options.format {
-        None => ReadError::TakenFor { format: format.name(), problem: problem.into() },
+        None if !format.is_declared() => {
+            ReadError::TakenFor { format: format.name(), problem: problem.into() }
+        }
+        None => ReadError::As { format: format.name(), problem: problem.into() },
         Some(_) => problem,
     })?;
     builder.reading.unused_keys = options.unused_by(format);

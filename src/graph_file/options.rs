@@ -21,6 +21,11 @@ pub(super) enum Format {
     Matrix,
     Metis,
     MatrixMarket,
+    Graphml,
+    Gexf,
+    Gml,
+    Pajek,
+    NodeLink,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -30,11 +35,13 @@ pub(super) enum Column {
     Named(String),
 }
 
-/// The version of the rules by which a file becomes a graph.
+/// The version of the rules by which a file becomes a graph. An earlier one tells what graph its
+/// release's results were made on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reader {
-    /// That of the first release. It tells what graph that release's results were made on.
     First,
+    /// It lacks some of today's refusals.
+    Second,
     Current,
 }
 
@@ -55,10 +62,11 @@ impl Options {
 
     /// The keys that are set, but say nothing about a file of this format.
     pub(super) fn unused_by(&self, format: Format) -> Vec<&'static str> {
-        let has_size_line = matches!(format, Format::Metis | Format::MatrixMarket);
+        let is_table =
+            matches!(format, Format::Edges | Format::AdjacencyList | Format::Sif | Format::Matrix);
         let keys = [
             (self.columns.is_some() && format != Format::Edges).then_some("topology.columns"),
-            (self.header.is_some() && has_size_line).then_some("topology.header"),
+            (self.header.is_some() && !is_table).then_some("topology.header"),
         ];
         keys.into_iter().flatten().collect()
     }
@@ -74,6 +82,11 @@ impl Column {
 }
 
 impl Format {
+    /// Whether its files say what they are.
+    pub fn is_declared(self) -> bool {
+        matches!(self, Self::Graphml | Self::Gexf | Self::Gml | Self::Pajek | Self::NodeLink)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Edges => "an edge list",
@@ -82,6 +95,11 @@ impl Format {
             Self::Matrix => "an adjacency matrix",
             Self::Metis => "METIS",
             Self::MatrixMarket => "Matrix Market",
+            Self::Graphml => "GraphML",
+            Self::Gexf => "GEXF",
+            Self::Gml => "GML",
+            Self::Pajek => "Pajek",
+            Self::NodeLink => "node-link JSON",
         }
     }
 }

@@ -16,8 +16,9 @@ pub(crate) struct Revision(pub u32);
 type Fault = fn(&Point, &Record) -> Option<String>;
 
 /// Each fault, with the first revision that does not have it.
-const CORRECTIONS: [(Fault, Revision); 3] = [
+const CORRECTIONS: [(Fault, Revision); 4] = [
     (misread_graph, Revision(2)),
+    (misread_graph, Revision(3)),
     (early_verdict, Revision(3)),
     (verdict_before_source, Revision(3)),
 ];
@@ -30,12 +31,15 @@ pub(crate) struct Outdated {
 }
 
 impl Revision {
-    pub const FIRST: Self = Self(1);
     pub const CURRENT: Self = CORRECTIONS[CORRECTIONS.len() - 1].1;
 
     /// The reader that gives the graphs on which its trials ran.
     pub fn graph_reader(self) -> Reader {
-        if self == Self::FIRST { Reader::First } else { Reader::Current }
+        match self.0 {
+            1 => Reader::First,
+            2 => Reader::Second,
+            _ => Reader::Current,
+        }
     }
 
     /// Whether one of its trials is outdated. The point's graph is that of [`Self::graph_reader`].

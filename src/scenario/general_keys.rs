@@ -46,7 +46,7 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         ("topology.degree", Number(0.0, MAX_NODES.into()), open("needed by gnp, regular, preferential and power-law"), RandomGraph),
         ("topology.exponent", Number(2.0, 1000.0), open("needed by power-law"), PowerLaw),
         ("topology.path", Path, open("needed by file"), GraphFile),
-        ("topology.format", words(&["auto", "edges", "adjacency-list", "matrix", "metis", "matrix-market"]), is(json!("auto")), GraphFile),
+        ("topology.format", words(&["auto", "edges", "adjacency-list", "matrix", "metis", "matrix-market", "graphml", "gexf", "gml", "pajek", "node-link"]), is(json!("auto")), GraphFile),
         ("topology.columns", Whole(1, 1_000_000).or(Text).list(2..=2), open("found from the file"), GraphFile),
         ("topology.header", Boolean, open("found from the file"), GraphFile),
 

@@ -183,3 +183,18 @@ fn a_closed_pipe_ends_the_program_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
 }
+
+#[test]
+fn a_label_beside_an_id_names_the_source_if_it_is_unique() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "g.net",
+        "*Vertices 5\n1 Oslo\n2 Bergen\n3 hub\n4 hub\n5 Svalbard\n*Edges\n1 2\n2 3\n3 4\n",
+    );
+    sandbox.write("s.toml", "protocol = 'push'\ntopology = { kind = 'file', path = 'g.net' }");
+    let run = |source| format!("run s.toml --set rumor.source={source}");
+    let missed =
+        ["Bergen", "Svalbard", "5"].map(|it| sandbox.records(&run(it))[0]["uninformed"].clone());
+    assert_eq!(missed, [1, 4, 4]);
+    assert_mentions(&sandbox.refused(&run("hub")), &["label of several nodes", "give the id"]);
+}

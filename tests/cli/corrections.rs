@@ -12,7 +12,7 @@ use crate::{
 /// A sandbox with a fixture as the folder `old`.
 fn with_folder(fixture: &str) -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.copy_folder(&in_tests(&format!("fixtures/{fixture}-format-1")), "old");
+    sandbox.copy_folder(&in_tests(&format!("fixtures/{fixture}")), "old");
     sandbox
 }
 
@@ -28,9 +28,16 @@ fn assert_has_every_stored_field(records: &[Value], stored: &str) {
 #[test]
 fn a_folder_reports_and_takes_no_more_trials_even_once_it_is_written_anew() {
     for (fixture, cause) in [
-        ("misread", "misread this file, and made the stored results on a graph of 3 nodes"),
         (
-            "doubted",
+            "misread-format-1",
+            "misread this file, and made the stored results on a graph of 3 nodes",
+        ),
+        (
+            "cut-names-format-2",
+            "may have misread this file, and made the stored results on a graph of 4 nodes",
+        ),
+        (
+            "doubted-format-1",
             "may have misread this file, and made the stored results on a graph of 8 nodes",
         ),
     ] {
@@ -54,7 +61,7 @@ fn a_folder_reports_and_takes_no_more_trials_even_once_it_is_written_anew() {
 
 #[test]
 fn trials_on_the_right_graph_never_join_those_on_the_misread_one() {
-    let sandbox = with_folder("misread");
+    let sandbox = with_folder("misread-format-1");
     assert_eq!(sandbox.records("run old/scenario.toml --out new")[0]["nodes"], 6);
     for merge in ["report old new", "report new --out old", "report old --out new"] {
         assert_refused_untouched(&sandbox, merge, &["new cannot be merged", "misread"]);
@@ -65,7 +72,7 @@ fn trials_on_the_right_graph_never_join_those_on_the_misread_one() {
 
 #[test]
 fn a_recording_gives_its_stored_records() {
-    let sandbox = with_folder("misread");
+    let sandbox = with_folder("misread-format-1");
     sandbox.write("old.rec", fs::read(in_tests("fixtures/misread-format-1.rec")).unwrap());
     assert_mentions(&sandbox.ok("replay old.rec").stderr, &["cannot be run again", "6 nodes"]);
     let stored = sandbox.read("old/trials.jsonl");

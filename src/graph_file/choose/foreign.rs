@@ -1,68 +1,67 @@
 //! Formats that are not read, but whose rows would pass for edges.
 
-use std::path::Path;
-
-use crate::{
-    graph_file::{
-        error::{ReadError, excerpt},
-        labels::trim,
-        table::{COMMENT_MARKS, Header, Table},
-    },
-    text::plain,
+use crate::graph_file::{
+    error::{ReadError, excerpt},
+    labels::trim,
+    options::Reader,
+    table::{COMMENT_MARKS, Header, Table},
 };
 
-/// A format's name, how its files begin, and how networkx reads the file `FILE`.
-type Foreign = (&'static str, &'static [&'static str], Option<&'static str>);
-
-const GRAPHML: Foreign = ("GraphML", &["<graphml"], Some("nx.read_graphml(FILE)"));
-const GEXF: Foreign = ("GEXF", &["<gexf"], Some("nx.read_gexf(FILE)"));
-const DOT: Foreign = ("DOT", &["graph {", "digraph ", "strict graph ", "strict digraph "], None);
-const MARKUP: [Foreign; 10] = [
-    GRAPHML,
-    GEXF,
-    DOT,
-    ("XML", &["<?xml", "<!doctype", "<html"], None),
-    ("JSON", &["{\"", "{ \"", "[{", "[ {", "[[", "[ ["], None),
-    ("GML", &["graph [", "creator \""], Some("nx.read_gml(FILE, label='id')")),
-    ("Pajek", &["*vertices", "*network"], Some("nx.read_pajek(FILE)")),
-    ("GDF", &["nodedef>"], None),
-    ("UCINET's DL", &["dl n=", "dl n =", "dl nr="], None),
-    ("DIMACS", &["p edge ", "p sp ", "p col "], None),
+/// Each format's name, and how its files begin.
+const BEGINNINGS: [(&str, &[&str]); 5] = [
+    ("XML, but neither GraphML nor GEXF", &["<?xml", "<!doctype", "<html"]),
+    ("JSON, but not node-link JSON", &["[{", "[ {", "[[", "[ ["]),
+    ("GDF", &["nodedef>"]),
+    ("UCINET's DL", &["dl n=", "dl n =", "dl nr="]),
+    ("DIMACS", &["p edge ", "p sp ", "p col "]),
 ];
 
-pub(super) fn refuse_markup(path: &Path, text: &str) -> Result<(), ReadError> {
+/// Formats that an edge list could resemble by chance, each with its sign in a file's first lines.
+type Sign = fn(&[&str]) -> bool;
+const SIGNS: [(&str, Sign); 4] = [
+    ("DOT", is_dot),
+    ("YAML", is_yaml),
+    ("multinet's format for layers", |lines| {
+        lines.iter().any(|line| ["#LAYERS", "#ACTORS", "#VERTICES"].contains(&line.trim_end()))
+    }),
+    ("a graph as igraph prints it", |lines| {
+        let is_numbered =
+            |line: &&&str| ["[0] ", "[1] "].iter().any(|it| trim(line).starts_with(it));
+        lines.iter().filter(is_numbered).any(|line| line.contains("--") || line.contains("->"))
+    }),
+];
+
+const FIX: &str = "export the graph as an edge list or as GraphML";
+
+/// Refuses what is certainly no table.
+pub(super) fn refuse_beginning(text: &str, reader: Reader) -> Result<(), ReadError> {
     let start = first_words(text);
-    let is_xml = start.starts_with("<?xml");
-    let head = &text[..text.floor_char_boundary(4096)];
-    let format = ([GRAPHML, GEXF]
-        .into_iter()
-        .find(|(_, marks, _)| is_xml && head.contains(marks[0])))
-    .or(MARKUP.into_iter().find(|(_, marks, _)| marks.iter().any(|mark| start.starts_with(mark))))
-    .or((start.starts_with("graph ") && start.ends_with('{')).then_some(DOT));
-    let Some((name, _, reader)) = format else { return Ok(()) };
-    let fix = reader.map_or("export the graph as an edge list".into(), |reader| {
-        // JSON's strings are Python's too.
-        let file = serde_json::Value::from(plain(&path.to_string_lossy())).to_string();
-        format!(
-            "convert it in Python, and give the path of converted.adjlist:\n\
-             import networkx as nx; nx.write_adjlist(nx.relabel_nodes({}, lambda v: '\"%s\"' % str(v).replace('\"', '\"\"')), 'converted.adjlist')",
-            reader.replace("FILE", &file)
-        )
-    });
-    Err(ReadError::File(format!(
-        "this starts with {} and looks like {name}; {fix}",
-        excerpt(&start)
-    )))
+    if reader == Reader::Current && start.starts_with("version https://git-lfs.") {
+        let cause = "this is a Git LFS pointer, not the file; fetch that with `git lfs pull`";
+        return Err(ReadError::File(cause.into()));
+    }
+    let begins = |(_, marks): &(_, &[&str])| marks.iter().any(|mark| start.starts_with(mark));
+    BEGINNINGS.into_iter().find(begins).map_or(Ok(()), |(name, _)| {
+        Err(ReadError::File(format!(
+            "this starts with {} and looks like {name}; {FIX}",
+            excerpt(&start)
+        )))
+    })
 }
 
-/// Only their names tell these from edge lists.
-pub(super) fn refuse_extension(extension: &str) -> Result<(), ReadError> {
-    if ["tgf", "lgl"].contains(&extension) {
-        return Err(ReadError::File(format!(
-            "the format .{extension} is not read; export the graph as an edge list, or if this is one, set `topology.format` to \"edges\""
-        )));
-    }
-    Ok(())
+/// Refuses what is probably no table, unless the scenario says that it is one.
+pub(super) fn refuse_likeness(text: &str, extension: &str) -> Result<(), ReadError> {
+    let head = text[..text.floor_char_boundary(1 << 16)].lines();
+    let lines: Vec<_> = head.filter(|line| !trim(line).is_empty()).collect();
+    let name = match SIGNS.into_iter().find(|(_, sign)| sign(&lines)) {
+        Some((name, _)) => name,
+        None if extension == "tgf" => "TGF",
+        None if extension == "lgl" => "LGL",
+        None => return Ok(()),
+    };
+    Err(ReadError::File(format!(
+        "this looks like {name}, which is not read; {FIX}, or if it is an edge list, set `topology.format` to \"edges\""
+    )))
 }
 
 pub(super) fn refuse_tables(table: &Table) -> Result<(), ReadError> {
@@ -74,6 +73,41 @@ pub(super) fn refuse_tables(table: &Table) -> Result<(), ReadError> {
         ));
     }
     Ok(())
+}
+
+/// Below any comments, `strict`, `graph` or `digraph`, a name and a brace. The first and third may lack.
+fn is_dot(lines: &[&str]) -> bool {
+    let code = lines.iter().filter(|line| !trim(line).starts_with('#'));
+    let code = Vec::from_iter(code.copied()).join("\n").to_lowercase();
+    let mut rest = code.trim_start();
+    while let Some(end) = [("//", "\n"), ("/*", "*/")].iter().find(|it| rest.starts_with(it.0)) {
+        rest = rest.split_once(end.1).map_or("", |(_, after)| after.trim_start());
+    }
+    let rest = rest.trim_start_matches("strict").trim_start().trim_start_matches("di");
+    let Some((name, body)) = rest.strip_prefix("graph").and_then(|it| it.split_once('{')) else {
+        return false;
+    };
+    let is_name = name.is_empty()
+        || name.starts_with([' ', '\t', '\n', '"'])
+            && (name.split_whitespace().count() <= 1 || trim(name).starts_with(['"', '/']));
+    // networkx ends an edge with a dictionary.
+    is_name && !body.starts_with(['}', '\''])
+}
+
+/// A key that holds further keys or items, or a list of such keys.
+fn is_yaml(lines: &[&str]) -> bool {
+    let has_key = |line: &str| line.split_whitespace().next().is_some_and(|it| it.ends_with(':'));
+    let nests = |pair: &[&str]| {
+        let (outer, inner) = (pair[0].trim_end(), pair[1].trim_start());
+        outer.ends_with(':')
+            && (inner.starts_with("- ") || pair[1].starts_with("  ") && has_key(inner))
+    };
+    lines.windows(2).any(nests)
+        || lines
+            .iter()
+            .any(|line| line.starts_with("%YAML") || line.strip_prefix("- ").is_some_and(has_key))
+        || lines.len() > 1 && trim(lines[0]) == "---" && has_key(lines[1])
+        || lines.iter().take(3).any(|line| line.contains(": [") && has_key(line))
 }
 
 /// The first three words below any comments, in lower case and with single spaces.

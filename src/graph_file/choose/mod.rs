@@ -4,6 +4,7 @@
 //! list refuses the file, and names the key that settles the doubt.
 
 mod columns;
+mod ends;
 mod first_row;
 mod foreign;
 
@@ -11,6 +12,7 @@ use std::{collections::HashSet, path::Path};
 
 use super::{
     adjacency_list, comments,
+    declared::{gml, node_link, pajek, xml},
     edge_list::Layout,
     error::ReadError,
     labels::{figure, is_figure, is_zero},
@@ -20,19 +22,44 @@ use super::{
     table::{MAX_TOP_ROWS, Row, Table},
 };
 
-pub(super) fn format(path: &Path, text: &str, options: &Options) -> Result<Format, ReadError> {
+pub(super) fn format(
+    path: &Path,
+    text: &str,
+    options: &Options,
+    reader: Reader,
+) -> Result<Format, ReadError> {
+    match (options.format, declared_format(text)) {
+        (Some(given), Some(declared)) if given != declared => {
+            return Err(ReadError::File(format!(
+                "this is {}, but `topology.format` says that it is {}",
+                declared.name(),
+                given.name()
+            )));
+        }
+        (_, Some(declared)) => return Ok(declared),
+        _ => {}
+    }
     match options.format {
-        Some(format) => foreign::refuse_markup(path, text).map(|()| format),
+        Some(format) => foreign::refuse_beginning(text, reader).map(|()| format),
         None if matrix_market::banner(text).is_some() => Ok(Format::MatrixMarket),
         None if comments::says_edge_list(text) => Ok(Format::Edges),
         None if metis::fits(text) => Ok(Format::Metis),
         None if matrix_market::fits(text) => Ok(Format::MatrixMarket),
         None => {
-            foreign::refuse_markup(path, text)?;
-            foreign::refuse_extension(&extension(path))?;
-            format_of_table(path, &Table::of(text, Reader::Current)?, options)
+            foreign::refuse_beginning(text, reader)?;
+            if reader == Reader::Current {
+                foreign::refuse_likeness(text, &extension(path))?;
+            }
+            format_of_table(path, &Table::of(text, reader)?, options)
         }
     }
+}
+
+fn declared_format(text: &str) -> Option<Format> {
+    xml::format_of(text)
+        .or_else(|| node_link::fits(text).then_some(Format::NodeLink))
+        .or_else(|| pajek::fits(text).then_some(Format::Pajek))
+        .or_else(|| gml::fits(text).then_some(Format::Gml))
 }
 
 fn format_of_table(path: &Path, table: &Table, options: &Options) -> Result<Format, ReadError> {
@@ -54,6 +81,12 @@ fn format_of_table(path: &Path, table: &Table, options: &Options) -> Result<Form
         _ if comments::says_adjacency_list(text) => Format::AdjacencyList,
         _ if square.as_ref().is_some_and(Square::is_evident) => Format::Matrix,
         _ if options.columns.is_some() => Format::Edges,
+        _ if square.is_none() && has_zeros_and_ones(table) => {
+            return Err(table.sample[0].problem(
+                "starts what looks like an adjacency matrix but is not square, as a table of two kinds of node is; \
+                 list its edges, one in each row, or if it is such a list, set `topology.format` to \"edges\"",
+            ));
+        }
         _ if square.as_ref().is_some_and(Square::is_likely)
             || has_zeros_and_ones(table)
             || repeats_its_headings(table) =>

@@ -11,7 +11,8 @@ use super::{
     error::{ReadError, excerpt},
     labels::is_zero,
     options::Format,
-    table::{Row, Separator, Table},
+    options::Reader,
+    table::{CutNames, Row, Separator, Table},
 };
 pub(super) use layout::Layout;
 use notes::LoadingNotes;
@@ -51,7 +52,8 @@ fn has_an_id_on_both_sides(GraphBuilder { labels, .. }: &GraphBuilder) -> bool {
 fn read_edges(table: &Table, layout: &Layout, prefix: &str) -> Result<GraphBuilder, ReadError> {
     let mut builder = GraphBuilder::new(Format::Edges, details(table, layout, prefix));
     let (mut rows, mut notes) = (table.rows_from(layout.top), LoadingNotes::default());
-    let weight_column = layout.weight_column();
+    let (weight_column, mut cut_names) = (layout.weight_column(), CutNames::new(table));
+    let has_removals = table.reader == Reader::Current && comments::says_dynamic(table.text);
     while let Some(row) = rows.next_row()? {
         // Files that were joined repeat their header.
         if layout
@@ -65,6 +67,14 @@ fn read_edges(table: &Table, layout: &Layout, prefix: &str) -> Result<GraphBuild
         let row = split_again.as_ref().unwrap_or(row);
         let [a, b] = layout.columns.map(|column| label(row, column, table.separator));
         let labels = [a?, b?];
+        if has_removals && row.cell(2).starts_with('-') {
+            return Err(row.problem(
+                "removes an edge, so this is the history of a graph; give the edges of one moment",
+            ));
+        }
+        for (label, column) in labels.iter().zip(layout.columns) {
+            cut_names.see(row, label, column + 1 == row.cells.len(), &builder.labels)?;
+        }
         let known_nodes = builder.labels.count();
         let edge = match prefix {
             "" => builder.add([&labels[0], &labels[1]])?,
@@ -82,7 +92,7 @@ fn read_edges(table: &Table, layout: &Layout, prefix: &str) -> Result<GraphBuild
             );
         }
     }
-    let notes = notes.finish(layout).chain(rows.doubtful_comment);
+    let notes = notes.finish(layout).chain(rows.doubtful_comment).chain(cut_names.note);
     builder.reading.notes = layout.notes(table).into_iter().chain(notes).collect();
     Ok(builder)
 }
@@ -104,6 +114,10 @@ fn details(table: &Table, layout: &Layout, prefix: &str) -> Vec<String> {
 fn label<'r>(row: &'r Row, column: usize, separator: Separator) -> Result<Cow<'r, str>, ReadError> {
     match row.cells.get(column).filter(|cell| !cell.text.is_empty()) {
         Some(cell) => cell.label().map_err(|flaw| row.problem(flaw)),
+        None if !row.cut.is_empty() => Err(row.problem(format!(
+            "has no edge before the comment {}; if that is part of a name, put the name in quotes",
+            excerpt(row.cut)
+        ))),
         None if row.cells.len() == 1 => Err(row.problem(format!(
             "is not an edge; write two labels with {} between them, or set `topology.format` or `topology.header`",
             separator.name()

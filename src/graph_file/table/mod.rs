@@ -1,6 +1,7 @@
 //! Text as rows of cells, which edge lists, adjacency lists and matrices all are.
 
 mod cell;
+mod cut_names;
 mod header;
 mod row;
 mod rows;
@@ -8,6 +9,7 @@ mod separator;
 
 pub(crate) use cell::Separator;
 pub(super) use cell::{COMMENT_MARKS, Cell};
+pub(super) use cut_names::CutNames;
 pub(super) use header::{Header, MAX_TOP_ROWS, simplified, stem};
 pub(super) use row::Row;
 pub(crate) use rows::Rows;
@@ -17,6 +19,7 @@ use super::{comments, error::ReadError, options::Reader};
 pub(super) struct Table<'a> {
     pub text: &'a str,
     pub separator: Separator,
+    pub reader: Reader,
     /// The first rows, from which all else is judged.
     pub sample: Vec<Row<'a>>,
 }
@@ -25,17 +28,17 @@ impl<'a> Table<'a> {
     pub fn of(text: &'a str, reader: Reader) -> Result<Self, ReadError> {
         let (separator, sample) = separator::choose(text, reader)?;
         let sample = sample.into_iter().map(|row| row.split_another_way().unwrap_or(row));
-        Ok(Self { text, separator, sample: sample.collect() })
+        Ok(Self { text, separator, reader, sample: sample.collect() })
     }
 
     /// A table in which most rows may have just one cell, and so show no separator.
-    pub fn of_lists(text: &'a str) -> Result<Self, ReadError> {
-        let table = Self::of(text, Reader::Current)?;
+    pub fn of_lists(text: &'a str, reader: Reader) -> Result<Self, ReadError> {
+        let table = Self::of(text, reader)?;
         if table.separator != Separator::Blanks {
             return Ok(table);
         }
         let (separator, sample) = separator::choose_among_lone_rows(text)?;
-        Ok(Self { text, separator, sample })
+        Ok(Self { text, separator, reader, sample })
     }
 
     /// All rows but the first `top`.

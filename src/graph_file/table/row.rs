@@ -12,6 +12,8 @@ pub(crate) struct Row<'a> {
     pub line: usize,
     pub text: &'a str,
     pub cells: Vec<Cell<'a>>,
+    /// The comment that ended the last cell, if that is unquoted and could have spaces in it.
+    pub cut: &'a str,
 }
 
 impl<'a> Row<'a> {

@@ -4,7 +4,10 @@
 //! Python tuples and dictionaries that networkx writes.
 
 use super::{COMMENT_MARKS, Cell, Row, Separator};
-use crate::graph_file::{error::ReadError, labels::is_spreadsheet_error};
+use crate::graph_file::{
+    error::ReadError,
+    labels::{is_spreadsheet_error, trim},
+};
 
 const MAX_ROW_MIB: usize = 1;
 const MAX_ROW_BYTES: usize = MAX_ROW_MIB << 20;
@@ -50,7 +53,7 @@ impl<'a> Rows<'a> {
         while !self.rest.is_empty() {
             let start = self.rest;
             self.row.cells.clear();
-            self.row.line = self.next_line;
+            (self.row.line, self.row.cut) = (self.next_line, "");
             let content = Separator::Blanks.skip_padding(start);
             let comment =
                 content.strip_prefix(COMMENT_MARKS).filter(|_| !is_spreadsheet_error(content));
@@ -88,6 +91,10 @@ impl<'a> Rows<'a> {
             return false;
         }
         let (cell, rest) = Cell::read(text, separator);
+        if separator != Separator::Blanks && !cell.quoted && rest.starts_with(COMMENT_MARKS) {
+            self.row.cut =
+                trim(rest.split(|letter| separator.ends_cell(letter)).next().unwrap_or(rest));
+        }
         self.row.cells.push(cell);
         let after_separator =
             rest.strip_prefix(|letter| letter != '\n' && separator.ends_cell(letter));

@@ -22,7 +22,7 @@ pub(super) fn choose(text: &str, reader: Reader) -> Result<(Separator, Vec<Row<'
             best = (separator, rows);
         }
     }
-    if reader == Reader::Current {
+    if reader != Reader::First {
         // Names like `sp|P04637` hold a bar, so it has to do better than the others.
         let bar = (Separator::Mark('|'), sample(text, Separator::Mark('|'))?);
         let merit = |(separator, rows): &(_, Vec<_>)| {

@@ -1,4 +1,5 @@
 mod choice;
+mod declared;
 mod edge_list;
 mod formats;
 mod round_trips;

@@ -1,6 +1,6 @@
 //! Node labels, and which spellings mean the same node.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::HashMap};
 
 use indexmap::IndexSet;
 
@@ -18,6 +18,8 @@ pub(crate) struct Labels {
     unlisted: u32,
     /// The numbers of `all` in ascending order, if further nodes follow.
     listed: Vec<u32>,
+    /// What a file calls its nodes besides their ids: the node of each name, unless several have it.
+    names: HashMap<Box<str>, Option<NodeId>>,
 }
 
 impl Labels {
@@ -33,6 +35,27 @@ impl Labels {
         *self.by_small_number[number].get_or_insert_with(by_hash)
     }
 
+    /// As [`Self::node`], for a format in which `7` and `007` are two ids.
+    pub fn node_as_written(&mut self, id: &str) -> NodeId {
+        self.all.insert_full(id.into()).0 as NodeId
+    }
+
+    pub fn find_as_written(&self, id: &str) -> Option<NodeId> {
+        self.all.get_index_of(id).map(|node| node as NodeId)
+    }
+
+    pub fn name(&mut self, node: NodeId, name: &str) {
+        if !trim(name).is_empty() {
+            let owner = self.names.entry(plain_name(trim(name)).into()).or_insert(Some(node));
+            *owner = owner.filter(|&owner| owner == node);
+        }
+    }
+
+    /// Whether a node has this name, and if only one has, which.
+    pub fn named(&self, name: &str) -> Option<Option<NodeId>> {
+        self.names.get(&*plain_name(trim(name))).copied()
+    }
+
     /// Adds the missing numbers from 1 to `last`, which takes no memory. All labels so far must be
     /// among these numbers, and none may be added later.
     pub fn fill_up_to(&mut self, last: u32) {
@@ -42,9 +65,9 @@ impl Labels {
     }
 
     pub fn find(&self, label: &str) -> Option<NodeId> {
-        let label = trim(label);
-        let label = whole_number(label).unwrap_or_else(|| plain_name(label));
-        self.all.get_index_of(&*label).map(|node| node as NodeId).or_else(|| {
+        let written = self.find_as_written(label);
+        let label = whole_number(trim(label)).unwrap_or_else(|| plain_name(trim(label)));
+        written.or_else(|| self.find_as_written(&label)).or_else(|| {
             let number: u32 = label.parse().ok()?;
             let listed_below = self.listed.partition_point(|&listed| listed < number) as u32;
             let rank = number.checked_sub(listed_below + 1).filter(|&rank| rank < self.unlisted)?;

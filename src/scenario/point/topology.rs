@@ -91,7 +91,7 @@ impl<'a> PointBuilder<'a> {
                 return Ok(None);
             }
             Topology::File(file) => {
-                (self.source_in_file(file, value, by_number), "a label in the graph file, a")
+                (self.source_in_file(file, value, by_number)?, "a label in the graph file, a")
             }
             _ => (by_number, "a"),
         };
@@ -105,14 +105,33 @@ impl<'a> PointBuilder<'a> {
         })
     }
 
-    /// A label goes before a node's number. Where the choice is not the obvious one, a warning says so.
+    /// An id goes before a name, and that before a node's number. Where the choice is not the obvious
+    /// one, a warning says so.
     fn source_in_file(
         &mut self,
         file: &GraphFile,
         value: &Value,
         by_number: Option<NodeId>,
-    ) -> Option<NodeId> {
-        let by_label = file.find(&crate::scenario::show(value));
+    ) -> Result<Option<NodeId>, Problem> {
+        let text = crate::scenario::show(value);
+        let by_label = match (file.find(&text), file.labels.named(&text)) {
+            (Some(node), Some(Some(named))) if node != named => {
+                let message = format!(
+                    "`rumor.source` is the node with the id {value}, not the one with that label, whose id is `{}`",
+                    file.label(named)
+                );
+                if self.settings.given("rumor.source").is_some_and(|it| it.is_chosen()) {
+                    self.warn(self.problem(&["rumor.source"], message));
+                }
+                Some(node)
+            }
+            (None, Some(None)) if value != 0 => {
+                let message =
+                    format!("`rumor.source` is {value}, which is the label of several nodes");
+                return Err(self.problem(&["rumor.source"], message).help("give the id of one"));
+            }
+            (by_id, by_name) => by_id.or(by_name.flatten()),
+        };
         if let Some(number) = by_number.filter(|&number| number != 0 && by_label.is_none()) {
             let message = format!(
                 "no node is labelled {value}, so `rumor.source` counts nodes as they first appear and is `{}`",
@@ -123,6 +142,6 @@ impl<'a> PointBuilder<'a> {
                     .help("a label that is in the file would go first"),
             );
         }
-        by_label.or(by_number)
+        Ok(by_label.or(by_number))
     }
 }

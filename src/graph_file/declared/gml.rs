@@ -1,0 +1,121 @@
+//! GML: pairs of a key and a value, which is a word, a string, or more pairs in brackets.
+
+use std::borrow::Cow;
+
+use quick_xml::escape::unescape;
+
+use super::{Declarations, MAX_DEPTH, SECOND_GRAPH, TOO_DEEP};
+use crate::graph_file::{
+    builder::GraphBuilder, error::ReadError, labels::whole_number, options::Format,
+};
+
+/// Whether `graph [` follows at most a few pairs such as `Creator "yEd"`.
+pub(crate) fn fits(text: &str) -> bool {
+    let mut tokens = Tokens(text);
+    let mut pairs = std::iter::from_fn(|| Some([tokens.next()?, tokens.next()?])).take(9);
+    pairs.find(|[_, value]| *value == "[").is_some_and(|[key, _]| key.eq_ignore_ascii_case("graph"))
+}
+
+/// What a node or an edge has said of itself.
+#[derive(Default)]
+struct Item<'a> {
+    id: Option<Cow<'a, str>>,
+    names: Vec<Cow<'a, str>>,
+    ends: [Option<Cow<'a, str>>; 2],
+}
+
+pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
+    let (mut graph, mut has_graph) = (Declarations::new(Format::Gml, None), false);
+    // The keys of the open lists, which as parts of the text know their places.
+    let (mut tokens, mut open, mut item) = (Tokens(text), Vec::<&str>::new(), Item::default());
+    let problem = |token: &str, complaint: &str| {
+        ReadError::at(text, token.as_ptr().addr() - text.as_ptr().addr(), complaint.into())
+    };
+    let is = |key: &str, name| key.eq_ignore_ascii_case(name);
+    while let Some(key) = tokens.next() {
+        let is_in_item = open.len() == 2 && is(open[0], "graph");
+        if key == "]" {
+            let list = open.pop().ok_or_else(|| problem(key, "closes a list that is not open"))?;
+            let Item { id, names, ends } =
+                if is_in_item { std::mem::take(&mut item) } else { continue };
+            if is(list, "node") {
+                let node = graph.node(&id.ok_or_else(|| problem(list, "has no `id`"))?)?;
+                names.iter().for_each(|name| graph.name(node, name));
+            } else if is(list, "edge") {
+                let [Some(source), Some(target)] = &ends else {
+                    return Err(problem(list, "needs a `source` and a `target`"));
+                };
+                graph.edge([source, target]);
+            }
+            continue;
+        }
+        // A value in a key's place would shift all later pairs.
+        if key.starts_with(['[', '"']) {
+            return Err(problem(key, "has a value in place of a key"));
+        }
+        match tokens.next().ok_or(ReadError::cut_short("a pair"))? {
+            "]" => return Err(problem(key, "has a key without a value")),
+            "[" if open.len() == MAX_DEPTH => return Err(problem(key, TOO_DEEP)),
+            "[" if open.is_empty() && is(key, "graph") && has_graph => {
+                return Err(problem(key, SECOND_GRAPH));
+            }
+            "[" if open.len() > 1
+                && (is(key, "node") || is(key, "edge"))
+                && is(open[0], "graph") =>
+            {
+                return Err(problem(key, "is inside another list, which may lack its `]`"));
+            }
+            "[" => {
+                has_graph |= open.is_empty() && is(key, "graph");
+                open.push(key);
+            }
+            value if is_in_item => match &*key.to_ascii_lowercase() {
+                "id" => item.id = Some(plain(value)),
+                "label" | "name" => item.names.push(plain(value)),
+                "source" => item.ends[0] = Some(plain(value)),
+                "target" => item.ends[1] = Some(plain(value)),
+                _ => {}
+            },
+            _ => {}
+        }
+    }
+    if open.is_empty() { graph.finish() } else { Err(ReadError::cut_short("a list")) }
+}
+
+/// A string without its quotes and references like `&#228;`, or a number in its plain spelling.
+fn plain(value: &str) -> Cow<'_, str> {
+    match value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(text) => unescape(text).unwrap_or(text.into()),
+        None => whole_number(value).unwrap_or(value.into()),
+    }
+}
+
+/// The brackets, strings and words of a text, without its comments.
+struct Tokens<'a>(&'a str);
+
+impl<'a> Iterator for Tokens<'a> {
+    type Item = &'a str;
+
+    fn next(&mut self) -> Option<&'a str> {
+        let mut rest = self.0.trim_start();
+        while rest.starts_with('#') {
+            rest = rest.split_once('\n')?.1.trim_start();
+        }
+        let length = match rest.chars().next()? {
+            '[' | ']' => Some(1),
+            '"' => {
+                // Some programs write `\"` inside a string, where the format has `&quot;`.
+                let is_escaped =
+                    |at: usize| rest[..at].ends_with('\\') && !rest[at + 1..].starts_with('\n');
+                rest.match_indices('"')
+                    .skip(1)
+                    .find(|&(at, _)| !is_escaped(at))
+                    .map(|(at, _)| at + 1)
+            }
+            _ => rest.find(|letter: char| letter.is_whitespace() || "[]\"".contains(letter)),
+        };
+        let token;
+        (token, self.0) = rest.split_at(length.unwrap_or(rest.len()));
+        Some(token)
+    }
+}

@@ -1,0 +1,182 @@
+//! GraphML, GEXF, GML, Pajek and node-link JSON.
+
+use super::*;
+
+/// A path of the three nodes `Zoë`, `x` and `x`, with a parallel edge, and then an isolated node.
+const PATHS: [(&str, &str); 9] = [
+    (
+        "GraphML",
+        r#"<?xml version="1.0"?><!-- <gexf> --><!DOCTYPE graphml SYSTEM "graphml.dtd">
+        <g:graphml xmlns:g="g"><g:key id="d" for="node" attr.name="Label"/><g:graph>
+        <g:edge source="1" target="2"><g:data key="d">w</g:data></g:edge>
+        <g:node id="1"><g:data key="d">Zo&#235;</g:data><g:data key="e"><nodes><node id="9"/></nodes></g:data></g:node>
+        <g:node id="2"><g:data key="d"><![CDATA[x]]></g:data><g:graph>
+          <g:node id="3"><g:data key="y"><y:Shape><y:NodeLabel>x</y:NodeLabel></y:Shape></g:data></g:node>
+        </g:graph></g:node><g:node id="4"/>
+        <g:edge source="2" target="1"/><g:edge source="2" target="3"/></g:graph></g:graphml>"#,
+    ),
+    (
+        "GEXF",
+        r#"<gexf><meta/><graph><nodes><node id="1" label="Zoë"/><node id="2" label="x">
+        <nodes><node id="3" label="x"/></nodes></node><node id="4"/></nodes><edges>
+        <edge source="1" target="2"/><edge source="2" target="1"/><edge source="2" target="3"/></edges></graph></gexf>"#,
+    ),
+    (
+        "GML",
+        "# why\nCreator \"a [ b\"\ngraph[ id 7 node[id 1 label\"Zo&#235;\" graphics [ id 8 ] ]\n\
+         node [ id 2 label \"x\" note \"a \\\"b\\\" #\nc\" ] node [ id 3.0 label \"x\" ] node [ id 4 ]\n\
+         edge [ id 9 source 1 target 2 ] edge [ source 1 target 2 ] edge [ target 2 source 3 ] ]",
+    ),
+    (
+        "Pajek",
+        "% why\n*Network n\n*Vertices 4\n1 \"Zoë\" 0.1 0.2\n2 x\n3 \"x\"\n*Arcs :1 \"likes\"\n1 2 5 c Red\n*EDGES\n2 1\n2 3\n\
+         *Partition p\n*Vertices 4\n1\n1\n2\n2\n",
+    ),
+    (
+        "Pajek",
+        "From a survey of 1968\n\n*vertices 4\n1 Zoë\n2 x\n3 x\n*Edgeslist\n2 1 -3\n*Arcslist\n1 2\n4\n",
+    ),
+    ("Pajek", "*Vertices 4\n1 Zoë\n2 x\n3 x\n*Matrix\n0 1 0 0\n1 0 0.5\n0\n0 0 0 0\n0 0 0 0\n"),
+    (
+        "node-link JSON",
+        r#"{"graph": {"a\"NaN": NaN}, "nodes": [{"id": 1, "label": "Zoë"}, {"id": 2, "name": "x"}, {"id": 3, "name": "x"}, {"id": 4}],
+        "edges": [{"source": 1, "target": 2, "w": -Infinity}, {"source": 2, "target": 1}, {"source": 2, "target": 3}]}"#,
+    ),
+    (
+        "node-link JSON",
+        r#"{"links": [{"source": "1", "target": {"id": "2"}}, {"source": "2", "target": "1"}, {"source": "2", "target": "3"}],
+        "nodes": [{"id": "1", "name": "Zoë"}, {"id": "2", "name": "x"}, {"id": "3", "name": "x"}, "4"]}"#,
+    ),
+    (
+        "node-link JSON, with edges by the nodes' positions, from 0",
+        r#"{"nodes": [{"id": 1, "name": "Zoë"}, {"id": 2, "name": "x"}, {"id": 3, "name": "x"}, {"id": 4}],
+        "links": [{"source": 0, "target": 1}, {"source": 1, "target": 0}, {"source": 1, "target": 2}]}"#,
+    ),
+];
+
+#[test]
+fn nodes_go_by_their_ids_and_a_unique_label_names_one() {
+    for (manner, text) in PATHS {
+        let file = parse(text).unwrap_or_else(|problem| panic!("{text}: {problem}"));
+        assert_eq!((file.nodes(), &*edges(&file), &*file.reading.manner), (4, "1-2|2-3", manner));
+        assert_eq!(file.reading.notes, ["dropped 1 repeated or reversed edge"], "{text}");
+        let named = ["Zoë", "x", "w"].map(|name| file.labels.named(name));
+        assert_eq!(named, [Some(Some(0)), Some(None), None], "{text}");
+        assert_says(read("g", text, json!({"format": "edges"})), "says that it is an edge list");
+    }
+}
+
+#[test]
+fn other_ways_to_number_nodes_are_read() {
+    for (text, expected) in [
+        ("*Vertices 5 2\n*Matrix\n1 0 1\n0 1 0\n", "1-3|1-5|2-4"),
+        ("*Vertices 2\n0 a\n1 b\n*Edges\n0 1\n", "0-1"),
+        (
+            r#"{"nodes": [{"name": "1"}, {"name": "2"}, {}], "links": [{"source": 1, "target": 2}]}"#,
+            "1-2",
+        ),
+        (
+            r#"{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": "a", "target": "b"}]}"#,
+            "a-b",
+        ),
+        (
+            r#"{"nodes": [{"id": [0, 1]}, {"id": 1}], "links": [{"source": [0, 1], "target": 1}]}"#,
+            "[0,1]-1",
+        ),
+        (r#"{"nodes": ["7", "007"], "links": [{"source": "7", "target": "007"}]}"#, "7-007"),
+    ] {
+        assert_eq!(edges(&parse(text).unwrap()), expected);
+    }
+}
+
+#[test]
+fn what_is_not_one_whole_graph_is_refused() {
+    let graphml =
+        |inside: &str| format!("<graphml>\n<graph><node id='a'/>{inside}</graph></graphml>");
+    for (text, message) in [
+        (&*graphml("<edge source='a' target='b'/>"), "ends at `b`, which is no node's id"),
+        (
+            &graphml("<edge source='a'/>"),
+            "line 2: `<edge source='a'/></graph></graphml>` has no `target`",
+        ),
+        (&graphml("<hyperedge/>"), "hyperedge"),
+        (&graphml("</graph><graph>"), "second graph"),
+        (&graphml("<node id='&b;'/>"), "is not XML"),
+        (&graphml(&"<a>".repeat(1 << 20)), "100 levels"),
+        (&format!("<!DOCTYPE a [<!ENTITY b \"c\">]>{}", graphml("")), "entities"),
+        ("<gexf><graph><nodes><node id='a'/><node id='b'/>", "cut short"),
+        ("graph [ node [ id 1 ] node [ id 2 ]", "cut short"),
+        ("graph [ node [ id 1 node [ id 2 ] ] ]", "lack its `]`"),
+        ("graph [ node [ label \"a\" ] ]", "has no `id`"),
+        ("graph [ ] graph [ ]", "second graph"),
+        (&"graph [ ".repeat(1 << 20), "100 levels"),
+        ("*Vertices 3\n*Edges\n1 4\n", "line 3: `1 4` needs vertices' numbers, from 1 to 3"),
+        ("*Vertices 3\n0 a\n*Edges\n0 1\n", "not numbered from 1 to 3"),
+        ("*Vertices 2\n*Matrix\n0 1\n", "2 values, not 2 × 2"),
+        ("*Vertices 2\n*Edges\n1 2\n*Network b\n", "second graph"),
+        ("*Vertices 999999999999\n", "more than the"),
+        (r#"{"nodes": []}"#, "missing field `edges`"),
+        (&format!("{{\"nodes\": {}", "[".repeat(1 << 20)), "recursion limit"),
+    ] {
+        assert_refused(text, message);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded_cases(300))]
+
+    #[test]
+    fn a_written_graph_reads_back(
+        names in prop::collection::vec("[a-cé][a-c #%*<&\\[\\]']{0,4}[a-c]", 2..7),
+        picks in prop::collection::vec(any::<[prop::sample::Index; 2]>(), 0..12),
+    ) {
+        let pairs = Vec::from_iter(picks.iter().map(|ends| ends.map(|end| end.index(names.len()) + 1)));
+        let write = |[start, middle, end]: [&str; 3], node: fn(usize, &str) -> String, edge: fn(&[usize; 2]) -> String| {
+            let nodes = String::from_iter((1..).zip(&names).map(|(id, name)| node(id, name)));
+            format!("{start}{nodes}{middle}{}{end}", String::from_iter(pairs.iter().map(edge)))
+        };
+        use quick_xml::escape::escape;
+        let texts = [
+            write(
+                ["<gexf><graph><nodes>", "</nodes><edges>", "</edges></graph></gexf>"],
+                |id, name| format!("<node id='{id}' label='{}'/>", escape(name)),
+                |[a, b]| format!("<edge source='{a}' target='{b}'/>"),
+            ),
+            write(
+                ["graph [", "", "]"],
+                |id, name| format!("node [ id {id} label \"{}\" ]", escape(name)),
+                |[a, b]| format!("edge [ source {a} target {b} ]"),
+            ),
+            write(
+                [&format!("*Vertices {}\n", names.len()), "*Edges\n", ""],
+                |id, name| format!("{id} \"{name}\"\n"),
+                |[a, b]| format!("{a} {b}\n"),
+            ),
+            json!({
+                "nodes": Vec::from_iter((1..).zip(&names).map(|(id, name)| json!({"id": id, "name": name}))),
+                "links": Vec::from_iter(pairs.iter().map(|[a, b]| json!({"source": a, "target": b}))),
+            }).to_string(),
+        ];
+        let proper = pairs.iter().filter(|[a, b]| a != b);
+        let expected = std::collections::BTreeSet::from_iter(proper.map(|&[a, b]| format!("{}-{}", a.min(b), a.max(b))));
+        for text in texts {
+            let file = parse(&text).unwrap();
+            prop_assert_eq!(file.nodes() as usize, names.len());
+            prop_assert_eq!(edges(&file), Vec::from_iter(expected.iter().cloned()).join("|"));
+            prop_assert!(names.iter().all(|name| file.labels.named(name).is_some()), "{}", text);
+        }
+    }
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused_and_a_cut_one_refused(
+        (manner, text) in prop::sample::select(&PATHS[..]),
+        at: prop::sample::Index,
+        stray in "[\\[\\]<>\"&*\\\\{} \n0é-]{0,3}",
+    ) {
+        let (start, end) = text.split_at(text.floor_char_boundary(at.index(text.len())));
+        let nodes = parse(format!("{start}{stray}{end}")).map(|file| file.nodes());
+        prop_assert!(nodes.is_ok_and(|nodes| nodes >= 2) || !stray.is_empty());
+        // Pajek has no mark of its end.
+        prop_assert!(manner == "Pajek" || !parse(start).is_ok_and(|file| file.reading.manner == manner));
+    }
+}
