@@ -27,6 +27,8 @@ mod error;
 
 mod text;
 
+mod sorting;
+
 mod memory;
 
 mod model;

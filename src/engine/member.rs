@@ -46,6 +46,10 @@ impl<P: Protocol> Member<P> {
     ) -> Intent<P> {
         let round = tick.round;
         let peer = Peer { id: caller, state: &mut self.state, knowledge: &mut self.knowledge };
+        let watch = |state: &P::Node| {
+            watch(state);
+            world.take_snapshot(caller, state);
+        };
         let mut intent = world.tick(&world.network, peer, &mut self.last_partner, tick, watch);
         self.standing_answer = intent.answer.take();
         let push = intent.push.take();

@@ -101,6 +101,12 @@ impl Engine {
         const { assert!(P::PHASES.len() <= observer::MAX_PHASES, "a protocol has at most 8 phases") };
         let timing = &world.network.conditions.timing;
         match (self, timing.plain_round_time()) {
+            (Self::Actors, _) if const { needs_timers::<P>() } => {
+                actors::run_in_order(world, control)
+            }
+            (Self::Direct, _) if const { needs_timers::<P>() } => {
+                Ok(relaxed::run(world, Members::new(world), control))
+            }
             _ if timing.mode == TimingMode::Live => actors::run_live(world, control),
             (Self::Actors, Some(round_time)) => actors::run_barrier(world, round_time, control),
             (Self::Actors, None) => actors::run_in_order(world, control),
@@ -173,6 +179,11 @@ impl Driver<'_> {
             }
         }
     }
+}
+
+/// Asked in a constant, it keeps the other timing modes from being compiled for such a protocol.
+pub(crate) const fn needs_timers<P: Protocol>() -> bool {
+    P::STREAMS || P::PLANS_CALLS
 }
 
 /// If so, a live trial keeps its journal. A message that is smaller than an address carries none.

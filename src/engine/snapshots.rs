@@ -1,8 +1,8 @@
 //! Each node's state as it stood at the end of its last round, for a protocol's series and goal.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
-use super::prefetch::prefetcher;
+use super::{prefetch::prefetcher, threads::locked};
 use crate::model::NodeId;
 
 /// How many neighbouring nodes share a lock.
@@ -19,12 +19,13 @@ impl<Node: Clone> Snapshots<Node> {
         Self((0..nodes).step_by(CHUNK).map(chunk).collect())
     }
 
+    pub fn writer(&self) -> SnapshotWriter<'_, Node> {
+        SnapshotWriter { chunks: &self.0, open: None }
+    }
+
     #[inline(never)]
     pub fn take(&self, node: NodeId, state: &Node) {
-        let (mut chunk, at) = (locked(&self.0[node as usize / CHUNK]), node as usize % CHUNK);
-        // Unlocking waits for the write, so the memory of a later node is asked for now.
-        prefetcher(&chunk)(at + 16);
-        chunk[at].clone_from(state);
+        self.writer().take(node, state);
     }
 
     /// Hands over all of them, in runs that are in node order.
@@ -34,6 +35,19 @@ impl<Node: Clone> Snapshots<Node> {
     }
 }
 
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+/// Keeps a chunk locked from one node to the next, since a lock costs more than a copy.
+pub(crate) struct SnapshotWriter<'a, Node> {
+    chunks: &'a [Mutex<Vec<Node>>],
+    open: Option<(usize, MutexGuard<'a, Vec<Node>>)>,
+}
+
+impl<Node: Clone> SnapshotWriter<'_, Node> {
+    #[inline]
+    pub fn take(&mut self, node: NodeId, state: &Node) {
+        let (index, at) = (node as usize / CHUNK, node as usize % CHUNK);
+        self.open.take_if(|(open, _)| *open != index);
+        let (_, chunk) = self.open.get_or_insert_with(|| (index, locked(&self.chunks[index])));
+        prefetcher(chunk)(at + 16);
+        chunk[at].clone_from(state);
+    }
 }

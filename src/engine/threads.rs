@@ -2,7 +2,7 @@
 
 use std::{
     io,
-    sync::{LazyLock, Mutex, PoisonError},
+    sync::{LazyLock, Mutex, MutexGuard, PoisonError},
 };
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
@@ -21,6 +21,11 @@ pub(crate) fn cores() -> usize {
     *CORES
 }
 
+/// A panic on another thread ends the trial anyway, and is reported from there.
+pub(super) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// Without a pool, the caller's thread does all the work.
 pub(super) struct Threads(Option<ThreadPool>);
 
@@ -37,7 +42,7 @@ impl Threads {
     /// Does `work` on each item, and returns once all are done.
     pub fn for_each<T>(&self, items: impl Iterator<Item = T> + Send, work: impl Fn(T) + Sync) {
         let items = Mutex::new(items);
-        let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let next = || locked(&items).next();
         self.on_each_thread(&|| std::iter::from_fn(next).for_each(&work));
     }
 

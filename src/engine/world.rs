@@ -193,13 +193,14 @@ impl<P: Protocol> World<P> {
     }
 
     #[inline(always)]
-    fn take_snapshot(&self, id: NodeId, state: &P::Node) {
+    pub fn take_snapshot(&self, id: NodeId, state: &P::Node) {
         if let Some(snapshots) = &self.snapshots {
             snapshots.take(id, state);
         }
     }
 
-    /// Ends the node's last round, and has it plan the tick's. `watch` is shown its state in between.
+    /// Ends the node's last round, and has it plan the tick's. `watch` is shown its state in between,
+    /// of which it has to take any snapshot.
     #[inline(always)]
     pub fn tick(
         &self,
@@ -217,7 +218,6 @@ impl<P: Protocol> World<P> {
         self.wind_up(&mut peer, last_partner, tick);
         if tick.kind != TickKind::Refresh {
             watch(peer.state);
-            self.take_snapshot(peer.id, peer.state);
         }
         let activity = self.protocol.activity(peer.state);
         let counted = Some(self.as_counted(activity, peer.id, tick.round));

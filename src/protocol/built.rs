@@ -10,7 +10,10 @@ use super::{
     instance::{AnyState, Runnable},
 };
 use crate::{
-    engine::{Control, Driver, Engine, Outcome, Reading, Spread, World, verdicts_may_be_tentative},
+    engine::{
+        Control, Driver, Engine, Outcome, Reading, Spread, World, needs_timers,
+        verdicts_may_be_tentative,
+    },
     error::Error,
     model::{Address, NodeId, general::Protocol},
     network::{Conditions, Network, partner::Partner, timing::TimingMode},
@@ -30,7 +33,7 @@ pub(crate) fn run_rules<P: Protocol>(
         ));
     } else if conditions.stream.is_some() && !P::STREAMS {
         return Err(Error::input("`rumor.every` needs a protocol that sets `STREAMS`"));
-    } else if (P::STREAMS || P::PLANS_CALLS) && conditions.timing.mode != TimingMode::Timers {
+    } else if needs_timers::<P>() && conditions.timing.mode != TimingMode::Timers {
         return Err(Error::input("`STREAMS` and `PLANS_CALLS` need `timing.mode = \"timers\"`"));
     } else if P::PLANS_CALLS && conditions.partner == Partner::NoRepeat {
         return Err(Error::input("`PLANS_CALLS` has no meaning with `partner = \"no-repeat\"`"));

@@ -139,7 +139,7 @@ impl Protocol for PushSum {
         Node { value: f64::NAN, estimate: value, sum, weight, unanswered: Half::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     fn plan(&self, node: &mut Node, _: &mut Turn) -> Plan<Half, ()> {
         if node.weight.value() < LEAST_WEIGHT {
             return Plan::answer(());
@@ -151,7 +151,7 @@ impl Protocol for PushSum {
         Plan::answer(()).call(Callee::Random, Some(half))
     }
 
-    #[inline]
+    #[inline(always)]
     fn hear_push(&self, node: &mut Node, half: Half) {
         if node.sum.max(node.weight) < FixedSum::of(MOST_MASS) {
             node.sum += half.sum;
@@ -163,7 +163,7 @@ impl Protocol for PushSum {
         node.unanswered = Half::default();
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_round(&self, node: &mut Node, _: &mut Turn) {
         let half = std::mem::take(&mut node.unanswered);
         if half.weight > 0.0 && self.on_silence == OnSilence::Keep {

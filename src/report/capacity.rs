@@ -1,7 +1,7 @@
 //! Up to which rate of rumors a cluster keeps up with a stream.
 
 use super::data::Row;
-use crate::stats::Metric;
+use crate::{sorting, stats::Metric};
 
 /// A cluster keeps up while its p99 delay is within so many times the lowest.
 const FACTOR: f64 = 2.0;
@@ -25,7 +25,7 @@ impl<'r> Capacity<'r> {
             row.value(Metric::Delay99).filter(|_| row.is_complete()).unwrap_or(f64::INFINITY)
         };
         let mut rows = rows.to_vec();
-        rows.sort_by(|a, b| rate(a).total_cmp(&rate(b)));
+        sorting::sort_by(&mut rows, |a, b| rate(a).total_cmp(&rate(b)));
         let are_distinct = rows.len() > 1 && rows.is_sorted_by(|a, b| rate(a) < rate(b));
         let best = (0..rows.len()).min_by(|&a, &b| delay(rows[a]).total_cmp(&delay(rows[b])))?;
         let keeps_up = |row: &&&Row| delay(row) <= FACTOR * delay(rows[best]);

@@ -7,7 +7,10 @@ use super::{
     number::without_noise,
     ranking::{ERROR_RATE, Ranking},
 };
-use crate::stats::{Mean, Metric};
+use crate::{
+    sorting,
+    stats::{Mean, Metric},
+};
 
 #[derive(Clone, Copy)]
 pub(super) struct Focus {
@@ -91,7 +94,7 @@ impl Focus {
             [self.score(row), missed, row.value(self.speed)]
                 .map(|it| it.map_or(f64::INFINITY, without_noise))
         };
-        rows.sort_by(|a, b| places(a).partial_cmp(&places(b)).unwrap_or(Ordering::Equal));
+        sorting::sort_by(rows, |a, b| places(a).partial_cmp(&places(b)).unwrap_or(Ordering::Equal));
     }
 
     /// By how much `row` is behind `other`, trial by trial.

@@ -1,7 +1,10 @@
 //! Rows that are compared with each other, and how far the trials bear out their order.
 
 use super::{data::Row, number::without_noise};
-use crate::stats::{Difference, Metric};
+use crate::{
+    sorting,
+    stats::{Difference, Metric},
+};
 
 /// The most often that a summary claims a difference where there is none.
 pub(super) const ERROR_RATE: f64 = 0.05;
@@ -54,7 +57,7 @@ impl<'r> Ranking<'r> {
         let whole = rows.iter().filter(|row| !row.stats.is_partial(metric));
         let mut rows: Vec<_> =
             whole.filter_map(|&row| Some((row, without_noise(row.value(metric)?)))).collect();
-        rows.sort_by(|a, b| a.1.total_cmp(&b.1));
+        sorting::sort_by(&mut rows, |a, b| a.1.total_cmp(&b.1));
         (rows.len() > 1).then(|| Self {
             metric,
             rows,

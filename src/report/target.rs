@@ -6,6 +6,7 @@ use super::{
 };
 use crate::{
     scenario::{Cost, Target},
+    sorting,
     stats::{Mean, Metric, Verdict},
 };
 
@@ -20,7 +21,7 @@ impl<'r> Standings<'r> {
     pub fn of(report: &'r ReportData) -> Option<Self> {
         let mut standings = Self { target: report.scenario.target()?, rows: Vec::new() };
         let mut rows = report.distinct(|_| true);
-        rows.sort_by(|a, b| standings.price(a).total_cmp(&standings.price(b)));
+        sorting::sort_by(&mut rows, |a, b| standings.price(a).total_cmp(&standings.price(b)));
         standings.rows = rows;
         (!standings.rows.is_empty()).then_some(standings)
     }

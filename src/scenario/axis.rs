@@ -12,7 +12,7 @@ use super::{
     raw::{Field, Raw, RawValue},
     settings::{Setting, flatten},
 };
-use crate::key::within;
+use crate::{key::within, sorting};
 
 /// The most points in one sweep.
 pub(super) const MAX_POINTS: usize = 100_000;
@@ -155,7 +155,7 @@ fn read_choice(
     item: &Raw,
 ) -> Result<Vec<Setting>, Problem> {
     let mut settings = flatten(keys, name, place, item)?;
-    settings.sort_by_key(|setting| keys.position(&setting.key.name));
+    sorting::sort_by_key(&mut settings, |setting| keys.position(&setting.key.name));
     Ok(settings)
 }
 

@@ -12,7 +12,10 @@ use super::{
     settings::{Setting, flatten},
     value,
 };
-use crate::key::{Key, Kind, Needs};
+use crate::{
+    key::{Key, Kind, Needs},
+    sorting,
+};
 
 /// The key under `[sweep]`, and what a record's `point` calls the axis.
 pub(super) const CASES: &str = "cases";
@@ -38,7 +41,7 @@ impl Axis {
                     settings.extend(flatten(keys, &field.name, &field.name_place, &field.raw)?);
                 }
             }
-            settings.sort_by_key(|setting| keys.position(&setting.key.name));
+            sorting::sort_by_key(&mut settings, |setting| keys.position(&setting.key.name));
             Ok(settings)
         };
         let choices = items.iter().map(case).collect::<Result<_, _>>()?;

@@ -14,7 +14,7 @@ use super::{
     raw::Field,
     settings::{Setting, Settings, flatten},
 };
-use crate::{key::within, protocol::Declaration};
+use crate::{key::within, protocol::Declaration, sorting};
 
 /// What a scenario's text and overrides say, before any point is checked as a whole.
 #[derive(Clone, Debug)]
@@ -49,7 +49,7 @@ impl Sweep {
             }
         }
         // TOML groups dotted keys by table, and points go by the order written.
-        sweep.axes.sort_by_key(|axis| axis.place.span.start);
+        sorting::sort_by_key(&mut sweep.axes, |axis| axis.place.span.start);
         Ok(sweep)
     }
 

@@ -1,5 +1,6 @@
 //! A row of the result, and how it gets its verdict.
 
+use crate::sorting;
 use std::ops::RangeInclusive;
 
 use serde::Serialize;
@@ -97,7 +98,9 @@ impl Check {
     /// The check of the worst trial, once the `excused` very worst are set aside.
     pub(super) fn worst(checks: impl Iterator<Item = Self>, excused: usize) -> Self {
         let mut checks = Vec::from_iter(checks);
-        checks.sort_by(|a, b| a.verdict.cmp(&b.verdict).then(a.room().total_cmp(&b.room())));
+        sorting::sort_by(&mut checks, |a, b| {
+            a.verdict.cmp(&b.verdict).then(a.room().total_cmp(&b.room()))
+        });
         checks[excused]
     }
 

@@ -1,9 +1,9 @@
-//! Carries calls and replies between workers, in batches over crossbeam channels.
+//! Carries calls and replies between workers, in batches.
 
-use crossbeam_channel::{Receiver, Sender};
+use std::sync::{Arc, Mutex};
 
 use crate::{
-    engine::{prefetch::push_scattered, split::Split},
+    engine::{prefetch::push_scattered, split::Split, threads::locked},
     model::NodeId,
 };
 
@@ -20,8 +20,9 @@ struct Batch<M> {
 /// One worker's end of the mail for one kind of message.
 pub(super) struct Mail<M> {
     split: Split,
-    senders: Vec<Sender<Batch<M>>>,
-    receiver: Receiver<Batch<M>>,
+    /// One for each worker.
+    inboxes: Arc<[Mutex<Vec<Batch<M>>>]>,
+    worker: usize,
     /// The bags that are being filled, by receiving worker. Empty for a worker that gets nothing.
     outgoing: Vec<Vec<Vec<M>>>,
     incoming: Vec<Vec<Vec<M>>>,
@@ -31,17 +32,16 @@ pub(super) struct Mail<M> {
 impl<M> Mail<M> {
     /// The ends of all workers.
     pub fn connect(split: Split) -> Vec<Self> {
-        let (senders, receivers): (Vec<_>, Vec<_>) =
-            (0..split.parts()).map(|_| crossbeam_channel::unbounded()).unzip();
-        let end = |receiver| Self {
+        let inboxes = Arc::from_iter((0..split.parts()).map(|_| Mutex::default()));
+        let end = |worker| Self {
             split,
-            senders: senders.clone(),
-            receiver,
-            outgoing: senders.iter().map(|_| Vec::new()).collect(),
+            inboxes: Arc::clone(&inboxes),
+            worker,
+            outgoing: inboxes.iter().map(|_| Vec::new()).collect(),
             incoming: Vec::new(),
             step: 0,
         };
-        receivers.into_iter().map(end).collect()
+        (0..split.parts()).map(end).collect()
     }
 
     #[inline]
@@ -54,7 +54,7 @@ impl<M> Mail<M> {
         let bag = &mut bags[place / WINDOW];
         if bag.len() == bag.capacity() {
             // Room for what uniform calls bring, and a little more.
-            let share = WINDOW.min(self.split.part_size()) / self.senders.len();
+            let share = WINDOW.min(self.split.part_size()) / self.inboxes.len();
             bag.reserve_exact(bag.len().max(share + share / 8 + 8));
         }
         push_scattered(bag, message);
@@ -63,11 +63,10 @@ impl<M> Mail<M> {
     /// Sends off what was put in since the last time.
     pub fn send(&mut self) {
         self.step += 1;
-        for (sender, bags) in
-            self.senders.iter().zip(&mut self.outgoing).filter(|(_, bags)| !bags.is_empty())
+        for (inbox, bags) in
+            self.inboxes.iter().zip(&mut self.outgoing).filter(|(_, bags)| !bags.is_empty())
         {
-            // A worker is gone only if the trial is being torn down.
-            let _ = sender.send(Batch { step: self.step, bags: std::mem::take(bags) });
+            locked(inbox).push(Batch { step: self.step, bags: std::mem::take(bags) });
         }
     }
 
@@ -76,8 +75,8 @@ impl<M> Mail<M> {
     pub fn fetch(&mut self) {
         self.incoming.clear();
         self.incoming.extend(
-            self.receiver
-                .try_iter()
+            locked(&self.inboxes[self.worker])
+                .drain(..)
                 .filter(|batch| batch.step == self.step)
                 .map(|batch| batch.bags),
         );

@@ -89,11 +89,24 @@ impl<P: Protocol> Lane<P> {
         self.tally.activities = self.awake.wake_for(tick);
         let (mut places, mut batch) = (0..answers.len(), Vec::with_capacity(BATCH));
         while self.awake.next_batch(&mut places, &mut batch) {
-            match world.network.as_ideal() {
-                Some(ideal) if tick.kind == TickKind::NextRound => {
-                    self.tick_batch(world, &ideal, || Tick::next(tick.round), &batch, answers);
+            let (network, unwatched) = (&world.network, |_, _: &P::Node| {});
+            match (&world.snapshots, network.as_ideal()) {
+                (Some(snapshots), _) => {
+                    let mut writer = snapshots.writer();
+                    let watch = |id, state: &P::Node| writer.take(id, state);
+                    self.tick_batch(world, network, || tick, watch, &batch, answers);
                 }
-                _ => self.tick_batch(world, &world.network, || tick, &batch, answers),
+                (None, Some(ideal)) if tick.kind == TickKind::NextRound => {
+                    self.tick_batch(
+                        world,
+                        &ideal,
+                        || Tick::next(tick.round),
+                        unwatched,
+                        &batch,
+                        answers,
+                    );
+                }
+                _ => self.tick_batch(world, network, || tick, unwatched, &batch, answers),
             }
         }
     }
@@ -105,6 +118,7 @@ impl<P: Protocol> Lane<P> {
         world: &World<P>,
         network: &impl Environment,
         tick: impl Fn() -> Tick,
+        mut watch: impl FnMut(NodeId, &P::Node),
         batch: &[u32],
         answers: &mut [Option<P::Answer>],
     ) {
@@ -121,7 +135,7 @@ impl<P: Protocol> Lane<P> {
             let peer = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
             let mut no_memory = LastPartner::NONE;
             let last_partner = last_partners.get_mut(at).unwrap_or(&mut no_memory);
-            let intent = world.tick(network, peer, last_partner, tick, unwatched);
+            let intent = world.tick(network, peer, last_partner, tick, |state| watch(id, state));
             for slot in 1..usize::from(network.fanout()) {
                 further[(slot - 1) * size + at] = NOBODY;
             }

@@ -22,7 +22,7 @@ pub(crate) use pace::{Gate, must_have_finished};
 pub(crate) use replay::replay;
 pub(crate) use slack_tracker::{Answered, SlackTracker};
 
-use super::{Control, Outcome, member::Nodes, world::World};
+use super::{Control, Outcome, member::Nodes, needs_timers, world::World};
 use crate::{
     model::general::Protocol,
     network::{Conditions, timing::TimingMode},
@@ -44,6 +44,7 @@ pub(super) fn run<P: Protocol>(
     control: &Control,
 ) -> Outcome<P> {
     let spreads = match world.network.conditions.timing.mode {
+        _ if const { needs_timers::<P>() } => vec![timers::spread(world, &mut nodes, control)],
         TimingMode::Poisson => vec![poisson::spread(world, &mut nodes, control)],
         TimingMode::Timers => vec![timers::spread(world, &mut nodes, control)],
         TimingMode::Rounds | TimingMode::Live => {

@@ -9,6 +9,7 @@ use crate::{
         data::{ReportData, Row},
         label::{capitalised, clipped},
     },
+    sorting,
     stats::Metric,
     text::plain,
 };
@@ -149,7 +150,7 @@ pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
     }
     let to_last_heard = [Metric::LastHeardRound, Metric::LastHeardTime];
     measures.retain(|it| it.is(report.focus.metric) || !to_last_heard.iter().any(|&to| it.is(to)));
-    measures.sort_by_key(|measure| !measure.is(report.focus.metric));
+    sorting::sort_by_key(&mut measures, |measure| !measure.is(report.focus.metric));
     measures
 }
 

@@ -18,7 +18,7 @@ use super::{
     data::ReportData,
     tables::{self, Intervals, Table},
 };
-use crate::Error;
+use crate::{Error, sorting};
 
 const MAX_RESULT_ROWS: usize = 500;
 const MAX_DETAIL_ROWS: usize = 128;
@@ -132,7 +132,7 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
 /// Keeps [`MAX_PLOTS`], and counts the others. No figure takes the room with its many panels.
 fn keep_main_plots(sections: &mut [Section]) -> usize {
     let mut plots = Vec::from_iter(sections.iter().flat_map(|section| &section.plots));
-    plots.sort_by_key(|plot| (plot.priority, plot.panel / 2));
+    sorting::sort_by_key(&mut plots, |plot| (plot.priority, plot.panel / 2));
     let left_out = Vec::from_iter(plots.iter().skip(MAX_PLOTS).map(|plot| plot.name.clone()));
     for section in sections {
         section.plots.retain(|plot| !left_out.contains(&plot.name));

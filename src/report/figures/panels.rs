@@ -11,6 +11,7 @@ use crate::report::{
     number::counted,
     selection::selection,
 };
+use crate::sorting;
 
 pub(super) struct Panel<'a> {
     /// What all its rows have in common.
@@ -110,7 +111,7 @@ impl<'a> PanelLayout<'a> {
             .collect();
         let mut candidates = self.keys_besides(&taken);
         candidates.reverse();
-        candidates.sort_by_key(|&key| !self.report.keys[key].chooses_protocol());
+        sorting::sort_by_key(&mut candidates, |&key| !self.report.keys[key].chooses_protocol());
         for key in candidates {
             taken.push(key);
             let mut lines = HashSet::new();

@@ -15,7 +15,7 @@ use crate::report::{
     number::{figure, power_of_two},
     selection::selection,
 };
-use crate::{scenario::CASE, stats::Metric, text::plain};
+use crate::{scenario::CASE, sorting, stats::Metric, text::plain};
 
 /// The panels of one figure over all keys, and for one key.
 const PANEL_BUDGET: usize = 12;
@@ -34,7 +34,7 @@ pub(super) fn sections(report: &ReportData) -> Vec<Section> {
     }
     // The last key varies fastest, so it is most often what the scenario is about.
     keys.reverse();
-    keys.sort_by_key(|&key| {
+    sorting::sort_by_key(&mut keys, |&key| {
         let key = &report.keys[key];
         (key.is_of_a_protocol, !key.is_of_rate(), !key.is_of_timing())
     });
@@ -111,7 +111,7 @@ impl<'a> KeyAxis<'a> {
         let mut shown = Vec::from_iter(0..key.values.len());
         if kind != Kind::Categories {
             let number = |choice: usize| key.values[choice].as_f64().unwrap_or(f64::INFINITY);
-            shown.sort_by(|&a, &b| number(a).total_cmp(&number(b)));
+            sorting::sort_by(&mut shown, |&a, &b| number(a).total_cmp(&number(b)));
         }
         if kind == Kind::Rates {
             shown.reverse();

@@ -6,6 +6,7 @@ use crate::{
         data::{ReportData, Row, SweptKey, distinct, groups},
         ranking::{ERROR_RATE, Ranking},
     },
+    sorting,
     stats::Metric,
 };
 
@@ -35,7 +36,7 @@ pub(super) fn compare<'r>(report: &'r ReportData, further: usize) -> (Vec<Findin
         lines.iter().filter_map(|rows| Ranking::of(report.focus.speed, rows, each)).collect()
     };
     let mut effects: Vec<_> = keys.iter().filter_map(|(key, it)| effect(*key, rank(it))).collect();
-    effects.sort_by_key(|finding| matches!(finding, Finding::NoEffect { .. }));
+    sorting::sort_by_key(&mut effects, |finding| matches!(finding, Finding::NoEffect { .. }));
     effects.truncate(MAX_KEYS);
     let is_of_timing = |finding: &mut Finding| matches!(finding, Finding::Effect { key, .. } if report.keys[*key].is_of_timing());
     let mut findings: Vec<_> = effects.extract_if(.., is_of_timing).collect();

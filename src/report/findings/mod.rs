@@ -17,7 +17,7 @@ use super::{
     ranking::Ranking,
     target::Standings,
 };
-use crate::{protocol::MetricLabel, stats::Metric};
+use crate::{protocol::MetricLabel, sorting, stats::Metric};
 
 /// The most lines of a sweep of rates that get a sentence.
 const MAX_CAPACITIES: usize = 3;
@@ -137,7 +137,7 @@ fn extremes<'r>(
     figure: impl Fn(&Row) -> Option<f64>,
 ) -> Option<[&'r Row<'r>; 2]> {
     let mut rows: Vec<_> = rows.iter().filter_map(|&row| Some((row, figure(row)?))).collect();
-    rows.sort_by(|a, b| a.1.total_cmp(&b.1));
+    sorting::sort_by(&mut rows, |a, b| a.1.total_cmp(&b.1));
     Some([rows.first()?.0, rows.last()?.0])
 }
 

@@ -8,6 +8,7 @@ use crate::{
         target::Standings,
     },
     scenario::Cost,
+    sorting,
 };
 
 pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Table> {
@@ -16,7 +17,7 @@ pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Tab
     // The answer and its rivals must not be cut off by the many cheap points that miss.
     let is_rival = |row: &&_| standings.rivals().any(|rival| std::ptr::eq(rival, *row));
     let (rivals, mut others): (Vec<_>, Vec<_>) = rows.drain(..).partition(is_rival);
-    others.sort_by_key(|row| standings.verdict(row));
+    sorting::sort_by_key(&mut others, |row| standings.verdict(row));
     rows.extend(rivals.into_iter().chain(others));
     let left_out = rows
         .len()
