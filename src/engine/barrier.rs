@@ -1,4 +1,4 @@
-//! The strict barrier, as a state machine that either engine drives.
+//! The plain barrier, as a state machine that either engine drives.
 //!
 //! A round has two steps. On a *tick* every node ends its last round and plans the next, in one
 //! visit. The observer then decides whether that round takes place. If so, the planned calls are

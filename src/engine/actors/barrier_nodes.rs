@@ -1,4 +1,4 @@
-//! One thread's nodes under the strict barrier, which get their mail window by window.
+//! One thread's nodes under the plain barrier, which get their mail window by window.
 
 use std::{ops::Range, sync::Arc};
 

@@ -1,4 +1,4 @@
-//! The coordinator actor, which broadcasts the round ticks and holds the strict barrier.
+//! The coordinator actor, which broadcasts the round ticks and holds the plain barrier.
 
 use actix::{Actor, Addr, ArbiterHandle, AsyncContext, Context, Handler, Message};
 

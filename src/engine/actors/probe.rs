@@ -81,7 +81,7 @@ pub(crate) enum ProbeEvent {
     ActorStopped,
     /// The virtual time from here on. The plain barrier and live mode have no such event.
     Time(f64),
-    /// The node has ended its last round and planned the tick's. Under the strict barrier the
+    /// The node has ended its last round and planned the tick's. Under the plain barrier the
     /// observer may still end the rumor's run, and then the planned calls are never placed.
     Ticked {
         node: NodeId,

@@ -1,4 +1,4 @@
-//! The worker actor under the strict barrier, which holds one thread's nodes.
+//! The worker actor under the plain barrier, which holds one thread's nodes.
 
 use actix::{Actor, Addr, Context, Handler, Message};
 

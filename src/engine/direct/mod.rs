@@ -1,4 +1,4 @@
-//! The direct engine under the strict barrier: the same rules, stepped over arrays.
+//! The direct engine under the plain barrier: the same rules, stepped over arrays.
 
 mod lane;
 
