@@ -17,6 +17,7 @@ type Fault = fn(&Point, &Record) -> Option<String>;
 
 /// Each fault, with the first revision that does not have it.
 const CORRECTIONS: [(Fault, Revision); 4] = [
+    // Each of these revisions has a reader of its own.
     (misread_graph, Revision(2)),
     (misread_graph, Revision(3)),
     (early_verdict, Revision(3)),

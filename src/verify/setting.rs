@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::tolerance;
 use crate::{
-    Error, Scenario,
+    Error, Scenario, TimingMode,
     model::{Round, paper_probability},
     network::{partner::Partner, topology::Topology},
     protocol::jpp::{Jpp, Length, Schedule},
@@ -120,6 +120,7 @@ fn refuse_what_is_not_covered(point: &Point, jpp: &Jpp) -> Result<(), Problem> {
         (conditions.faults.partitions.is_empty(), "faults.partitions", "failures of nodes only"),
         (conditions.faults.churn.is_none(), "faults.churn", "nodes that fail for good"),
         (conditions.max_callers.is_none(), "max_callers", "nodes that serve every caller"),
+        (conditions.timing.mode != TimingMode::Timers, "timing.mode", "synchronous rounds"),
         (conditions.timing.sample.is_none(), "timing.sample", "synchronous rounds"),
         (conditions.timing.slack == 0, "timing.slack", "synchronous rounds"),
         (jpp.schedule.estimate_spread == 1.0, "jpp.estimate_spread", "nodes that know n exactly"),

@@ -139,3 +139,11 @@ fn check_gives_the_lengths_of_the_phases_and_an_attack_that_finds_no_leader_gets
     let late = "run attack --set case=cluster --set nodes=256 --set trials=1 --engine direct";
     assert_mentions(&sandbox.ok(late).stdout, &["after the last round"]);
 }
+
+#[test]
+fn a_reach_that_a_goal_overrules_gets_a_warning() {
+    let check =
+        |reach| Sandbox::new().ok(&format!("check averaging --set target.reach={reach}")).stderr;
+    assert_mentions(&check(0.5), &["`target.reach` has no effect on push-sum"]);
+    assert!(!check(1.0).contains("no effect"));
+}

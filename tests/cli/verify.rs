@@ -133,6 +133,7 @@ fn what_the_lemmas_do_not_cover_is_refused_by_name() {
         "faults.loss=0.1",
         "faults.partitions=[{from=1,until=2,fraction=0.5}]",
         "timing.slack=1",
+        "timing.mode=timers",
         "jpp.estimate_spread=2",
         "jpp.padding=auto",
         "trials=10001",

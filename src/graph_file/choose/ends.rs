@@ -1,4 +1,4 @@
-//! The one sign of where an edge list has its nodes: the two ends of edges share many labels, and
+//! The sign of where an edge list has its nodes: the two ends of edges share many labels, and
 //! yet are seldom equal in one row. A weight or a time equals a node's number as often as chance has it.
 
 use std::collections::HashMap;
@@ -20,6 +20,10 @@ pub(super) struct Columns {
     loops: [f64; 3],
     /// Whether the first column only rises, as row numbers do.
     pub numbers_rows: bool,
+    /// Whether it never falls, as a time does not.
+    is_sorted: bool,
+    /// Whether a row has the same first two cells as the one before, which edges seldom have.
+    repeats_pair: bool,
 }
 
 /// Two columns, taken for the ends of edges.
@@ -35,8 +39,8 @@ pub(super) struct Pair {
 impl Columns {
     /// Of at most `limit` rows below the `top` ones, from the column `left`.
     pub fn of(table: &Table, top: usize, left: usize, limit: usize) -> Result<Self, ReadError> {
-        let mut columns = Self { numbers_rows: true, ..Self::default() };
-        let (mut rows, mut previous) = (table.rows_from(top), None);
+        let mut columns = Self { numbers_rows: true, is_sorted: true, ..Self::default() };
+        let (mut rows, mut previous, mut second) = (table.rows_from(top), None, None);
         while (columns.rows as usize) < limit
             && let Some(row) = rows.next_row()?
         {
@@ -47,7 +51,10 @@ impl Columns {
                     f64::from(cells[(column + 1) % 3] == cells[(column + 2) % 3]);
             }
             columns.numbers_rows &= figure(cells[0]) > previous;
-            previous = figure(cells[0]);
+            columns.is_sorted &= figure(cells[0]) >= previous;
+            let pair = (figure(cells[0]), figure(cells[1]));
+            columns.repeats_pair |= pair.0.is_some() && pair == (previous, second);
+            (previous, second) = pair;
             columns.rows += 1.0;
         }
         columns.counts.remove("");
@@ -85,8 +92,10 @@ impl Columns {
                 && (usual.loops > 0.0 && other.shared >= 10
                     || other.overlap > usual.overlap && 4.0 * only_in_first >= self.rows);
             let alone_avoids_loops = reader == Reader::Current
+                && self.is_sorted
+                && columns == [1, 2]
                 && usual.loops >= (usual.loops_by_chance / 2.0).max(2.0)
-                && other.loops_by_chance >= 1.5
+                && other.loops_by_chance >= if self.repeats_pair { 1.5 } else { 5.0 }
                 && other.overlap >= 0.5;
             is_far_closer && has_few_loops
                 || other.overlap >= 0.25

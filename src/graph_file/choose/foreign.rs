@@ -22,7 +22,7 @@ const SIGNS: [(&str, Sign); 4] = [
     ("DOT", is_dot),
     ("YAML", is_yaml),
     ("multinet's format for layers", |lines| {
-        lines.iter().any(|line| ["#LAYERS", "#ACTORS", "#VERTICES"].contains(&line.trim_end()))
+        lines.iter().any(|line| ["#LAYERS", "#ACTORS"].contains(&line.trim_end()))
     }),
     ("a graph as igraph prints it", |lines| {
         let is_numbered =
@@ -55,9 +55,13 @@ pub(super) fn refuse_likeness(text: &str, extension: &str) -> Result<(), ReadErr
     let lines: Vec<_> = head.filter(|line| !trim(line).is_empty()).collect();
     let name = match SIGNS.into_iter().find(|(_, sign)| sign(&lines)) {
         Some((name, _)) => name,
-        None if extension == "tgf" => "TGF",
-        None if extension == "lgl" => "LGL",
-        None => return Ok(()),
+        None => match extension {
+            "dot" | "gv" => "DOT",
+            "yaml" | "yml" => "YAML",
+            "tgf" => "TGF",
+            "lgl" => "LGL",
+            _ => return Ok(()),
+        },
     };
     Err(ReadError::File(format!(
         "this looks like {name}, which is not read; {FIX}, or if it is an edge list, set `topology.format` to \"edges\""
@@ -75,23 +79,35 @@ pub(super) fn refuse_tables(table: &Table) -> Result<(), ReadError> {
     Ok(())
 }
 
-/// Below any comments, `strict`, `graph` or `digraph`, a name and a brace. The first and third may lack.
+/// Whether it begins like `strict digraph G {`, in which `strict`, `di` and the name are optional.
 fn is_dot(lines: &[&str]) -> bool {
     let code = lines.iter().filter(|line| !trim(line).starts_with('#'));
     let code = Vec::from_iter(code.copied()).join("\n").to_lowercase();
-    let mut rest = code.trim_start();
-    while let Some(end) = [("//", "\n"), ("/*", "*/")].iter().find(|it| rest.starts_with(it.0)) {
-        rest = rest.split_once(end.1).map_or("", |(_, after)| after.trim_start());
-    }
-    let rest = rest.trim_start_matches("strict").trim_start().trim_start_matches("di");
+    let code = without_dot_comments(&code);
+    let rest = code.trim_start().trim_start_matches("strict").trim_start().trim_start_matches("di");
     let Some((name, body)) = rest.strip_prefix("graph").and_then(|it| it.split_once('{')) else {
         return false;
     };
     let is_name = name.is_empty()
         || name.starts_with([' ', '\t', '\n', '"'])
-            && (name.split_whitespace().count() <= 1 || trim(name).starts_with(['"', '/']));
+            && (name.split_whitespace().count() <= 1 || trim(name).starts_with('"'));
     // networkx ends an edge with a dictionary.
-    is_name && !body.starts_with(['}', '\''])
+    let has_key = body.split_whitespace().next().is_some_and(|word| word.ends_with(':'));
+    is_name && !body.starts_with('}') && !has_key
+}
+
+fn without_dot_comments(mut code: &str) -> String {
+    let mut kept = String::new();
+    while let Some((before, after)) = code.split_once('/') {
+        kept += before;
+        kept.push(' ');
+        code = match after.split_at_checked(1) {
+            Some(("/", comment)) => comment.split_once('\n').map_or("", |it| it.1),
+            Some(("*", comment)) => comment.split_once("*/").map_or("", |it| it.1),
+            _ => after,
+        };
+    }
+    kept + code
 }
 
 /// A key that holds further keys or items, or a list of such keys.

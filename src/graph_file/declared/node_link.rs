@@ -30,20 +30,40 @@ pub(crate) fn fits(text: &str) -> bool {
 pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     let Document { nodes, edges } = serde_json::from_str(text)
         .or_else(|_| serde_json::from_str(&without_python_floats(text)))
-        .map_err(|error| ReadError::File(error.to_string()))?;
+        .map_err(|error| {
+            let advice = if error.is_data() {
+                "; it needs `nodes`, and `edges` or `links` with a `source` and a `target`"
+            } else {
+                ""
+            };
+            ReadError::File(format!("{error}{advice}"))
+        })?;
     let ends = || edges.iter().flat_map(|link| [&link.source, &link.target]);
     let has_ids = nodes.iter().all(|node| !node.is_object() || node.get("id").is_some());
     let ids: HashSet<_> = nodes.iter().filter(|_| has_ids).filter_map(id).collect();
     let position = |end: &Value| end.as_u64().filter(|&at| at < nodes.len() as u64);
     // d3 numbers the nodes by their places in the list, unless it is told of their ids.
-    let by_position = ends().all(|end| position(end).is_some())
-        && !(has_ids && ends().all(|end| id(end).is_some_and(|id| ids.contains(&id))));
+    let is_id = |end: &Value| id(end).is_some_and(|id| ids.contains(&id));
+    let may_be_positions = ends().all(|end| position(end).is_some());
+    let by_position = may_be_positions && !(has_ids && ends().all(is_id));
     let detail = by_position.then_some("with edges by the nodes' positions, from 0");
     let mut graph = Declarations::new(Format::NodeLink, detail);
+    let is_at_its_place =
+        |end: &Value| position(end).is_some_and(|at| id(&nodes[at as usize]) == id(end));
+    if may_be_positions && ends().any(is_id) && !ends().all(is_at_its_place) {
+        let [taken, other] = if by_position { ["positions", "ids"] } else { ["ids", "positions"] };
+        graph.builder.note(format!(
+            "the ends of edges were read as the nodes' {taken}; if they are {other}, this is the wrong graph"
+        ));
+    }
     let lacking = |what| ReadError::File(format!("{what} has neither an `id` nor a `name`"));
     let mut declared = Vec::new();
     for (at, node) in nodes.iter().enumerate() {
-        let id = if by_position && !has_ids { Some(at.to_string().into()) } else { id(node) };
+        let id = if by_position && ids.len() < nodes.len() {
+            Some(at.to_string().into())
+        } else {
+            id(node)
+        };
         let number = graph.node(&id.ok_or_else(|| lacking(format!("node {}", at + 1)))?)?;
         let names = ["label", "name"].into_iter().filter_map(|key| node.get(key)?.as_str());
         names.for_each(|name| graph.name(number, name));

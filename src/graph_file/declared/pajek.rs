@@ -30,23 +30,35 @@ struct Network {
     nodes: u32,
     /// In a network with two kinds of node, how many are of the first.
     first_kind: Option<u32>,
+    has_edge_section: bool,
 }
 
 /// Whether the vertices are declared at the top, below any title.
 pub(crate) fn fits(text: &str) -> bool {
     let mut rows = Rows::new(text, Separator::Blanks);
-    let declares =
-        |row: &Row| keyword(row).is_some_and(|word| word == "vertices") && is_number(row.cell(1));
+    let declares = |row: &Row| {
+        let heading = row.text.strip_prefix('*').unwrap_or_default().to_lowercase();
+        heading
+            .trim_start()
+            .strip_prefix("vertices")
+            .is_some_and(|rest| rest.split_whitespace().next().is_some_and(is_number))
+    };
     std::iter::from_fn(|| rows.next_row().ok()?.map(declares)).take(MAX_TOP_ROWS).any(|it| it)
 }
 
 fn keyword(row: &Row) -> Option<String> {
-    row.cell(0).strip_prefix('*').map(|word| word.trim_end_matches(':').to_lowercase())
+    Some(row.cell(0).strip_prefix('*')?.split(':').next()?.to_lowercase())
 }
 
 pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     let builder = GraphBuilder::new(Format::Pajek, None);
-    let mut network = Network { builder, section: Section::Top, nodes: 0, first_kind: None };
+    let mut network = Network {
+        builder,
+        section: Section::Top,
+        nodes: 0,
+        first_kind: None,
+        has_edge_section: false,
+    };
     let mut rows = Rows::new(text, Separator::Blanks);
     while let Some(row) = rows.next_row()? {
         match keyword(row) {
@@ -61,7 +73,8 @@ impl Network {
     fn begin(&mut self, word: &str, row: &Row) -> Result<(), ReadError> {
         self.check_matrix()?;
         self.section = match (word, self.section) {
-            ("network", Section::Top) => Section::Top,
+            ("", _) => return Err(row.problem("has a space after its `*`; take that out")),
+            ("network" | "description", Section::Top) => Section::Top,
             ("vertices", Section::Top) => {
                 let complaint = "needs the number of vertices";
                 let nodes = row.cell(1).parse().map_err(|_| row.problem(complaint))?;
@@ -73,7 +86,7 @@ impl Network {
             ("vertices", Section::Attributes)
             | ("partition" | "vector" | "permutation" | "cluster", _) => Section::Attributes,
             ("network" | "vertices", _) => return Err(row.problem(SECOND_GRAPH)),
-            ("edges" | "arcs", _) => Section::Edges,
+            ("edges" | "arcs" | "links", _) => Section::Edges,
             ("edgeslist" | "arcslist", _) => Section::Lists,
             ("matrix", _) => Section::Matrix(0),
             _ => {
@@ -82,6 +95,8 @@ impl Network {
                 );
             }
         };
+        self.has_edge_section |=
+            matches!(self.section, Section::Edges | Section::Lists | Section::Matrix(_));
         Ok(())
     }
 
@@ -98,9 +113,11 @@ impl Network {
                 self.builder.labels.name(node, row.cell(1));
             }
             Section::Edges => {
-                let edge = [self.vertex(row, row.cell(0))?, self.vertex(row, row.cell(1))?];
+                // The number of a relation may come first.
+                let cell = |at| row.cell(at + usize::from(row.cell(0).ends_with(':')));
+                let edge = [self.vertex(row, cell(0))?, self.vertex(row, cell(1))?];
                 self.builder.join(edge);
-                self.builder.zero_weights += u64::from(is_zero(row.cell(2)));
+                self.builder.zero_weights += u64::from(is_zero(cell(2)));
             }
             Section::Lists => {
                 let node = self.vertex(row, row.cell(0))?;
@@ -154,6 +171,10 @@ impl Network {
 
     fn finish(mut self) -> Result<GraphBuilder, ReadError> {
         self.check_matrix()?;
+        if !self.has_edge_section {
+            let cause = "there is no section of edges, such as `*Edges`; the file may be cut short";
+            return Err(ReadError::File(cause.into()));
+        }
         let labels = &mut self.builder.labels;
         // Some programs number from 0, which is clear only if every vertex has its row.
         if (0..labels.count()).all(|node| is_numbered(&labels.get(node), self.nodes)) {

@@ -114,9 +114,9 @@ fn details(table: &Table, layout: &Layout, prefix: &str) -> Vec<String> {
 fn label<'r>(row: &'r Row, column: usize, separator: Separator) -> Result<Cow<'r, str>, ReadError> {
     match row.cells.get(column).filter(|cell| !cell.text.is_empty()) {
         Some(cell) => cell.label().map_err(|flaw| row.problem(flaw)),
-        None if !row.cut.is_empty() => Err(row.problem(format!(
+        None if let Some(at) = row.text.find(" #").or_else(|| row.text.find(" %")) => Err(row.problem(format!(
             "has no edge before the comment {}; if that is part of a name, put the name in quotes",
-            excerpt(row.cut)
+            excerpt(&row.text[at + 1..])
         ))),
         None if row.cells.len() == 1 => Err(row.problem(format!(
             "is not an edge; write two labels with {} between them, or set `topology.format` or `topology.header`",

@@ -36,10 +36,12 @@ impl CutNames {
         let earlier = self.comments.get(label).map(String::as_str);
         let earlier = earlier.or_else(|| known.find_as_written(label).map(|_| ""));
         // `b # why` beside a plain `b` is a remark, but `Ward # 2` beside `Ward` is another name.
+        // A comment of several words is always a remark.
+        let is_word = |comment: &str| comment.get(1..).is_some_and(|it| !it.trim().contains(' '));
         let is_numbered = |comment: &str| comment.get(1..).is_some_and(|it| is_number(it.trim()));
         let differs = |earlier: &&str| match [*earlier, comment] {
             [only, ""] | ["", only] => is_numbered(only),
-            [earlier, comment] => earlier != comment,
+            [earlier, comment] => earlier != comment && is_word(earlier) && is_word(comment),
         };
         if let Some(earlier) = earlier.filter(differs).filter(|_| self.refuses) {
             let [a, b] = [earlier, comment].map(|comment| excerpt(&format!("{label} {comment}")));

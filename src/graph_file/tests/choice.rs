@@ -15,6 +15,7 @@ fn what_is_no_edge_list_is_refused() {
         ("Strict DiGraph\n{\na -> b\n}", "DOT"),
         ("digraph \"two words\" { a -> b }", "DOT"),
         ("graph{a--b}", "DOT"),
+        ("digraph G // of calls\n{ a -> b\n b -> c }", "DOT"),
         ("peers:\n  a:\n    - b\n", "YAML"),
         ("- id: a\n  peers: b c\n", "YAML"),
         ("a: [b, c]\nb: [c]\n", "YAML"),
@@ -32,6 +33,7 @@ fn what_is_no_edge_list_is_refused() {
     ] {
         assert_refused(text, message);
     }
+    assert_says(read("g.yml", "a: b\nb: c\n", json!({})), "YAML");
     assert_says(read("g.tgf", "1 Ada\n2 Ben\n#\n1 2\n", json!({})), "set `topology.format`");
 }
 
@@ -87,7 +89,9 @@ fn a_doubt_names_the_key_that_settles_it() {
         ("Al\tBo,Cy,Di\nBo\tAl\nCy\tAl,Di\n", "format", json!("adjacency-list"), 4),
         // A step of time in the range of the nodes' numbers.
         (
-            &*rows(36, |at| format!("{},{},{},9", at / 4, at * 5 % 9, (at * 5 + 1 + at / 9) % 9)),
+            &*rows(36, |at| {
+                format!("{},{},{},9", at / 4, at / 2 * 5 % 9, (at / 2 * 5 + 1 + at % 5) % 9)
+            }),
             "columns",
             json!([2, 3]),
             9,
@@ -136,6 +140,10 @@ fn ordinary_lists_are_read_as_by_the_first_reader() {
         &rows(60, |at| format!("{} {} {}", at + 1, at / 2, 1 + at * 7 % 9)),
         "a b\nc d\nd e\n",
         "graph tree {}\ntree root {'w': 1}\n",
+        "graph tree {\"w\": 1}\ntree root {}\n",
+        "#VERTICES\n1 2\n2 3\n",
+        "1,2,3\n1,3,2\n2,3,1\n3,4,2\n4,5,3\n1,5,4\n2,2,1\n4,4,5\n",
+        "al,bo # met at work\ncy,bo # siblings\ncy,al\n",
         "Edges:\n  1 2\n  2 3\n",
         "% sym dynamic\n1 2 +1 10\n2 3 +1 11\n",
         "Li, Cy\tNg, Al\nNg, Al\tOh, Bo\nOh, Bo\tLi, Cy\n",

@@ -59,7 +59,9 @@ fn nodes_go_by_their_ids_and_a_unique_label_names_one() {
     for (manner, text) in PATHS {
         let file = parse(text).unwrap_or_else(|problem| panic!("{text}: {problem}"));
         assert_eq!((file.nodes(), &*edges(&file), &*file.reading.manner), (4, "1-2|2-3", manner));
-        assert_eq!(file.reading.notes, ["dropped 1 repeated or reversed edge"], "{text}");
+        let notes =
+            Vec::from_iter(file.reading.notes.iter().filter(|it| !it.contains("positions")));
+        assert_eq!(notes, ["dropped 1 repeated or reversed edge"], "{text}");
         let named = ["Zoë", "x", "w"].map(|name| file.labels.named(name));
         assert_eq!(named, [Some(Some(0)), Some(None), None], "{text}");
         assert_says(read("g", text, json!({"format": "edges"})), "says that it is an edge list");
@@ -71,6 +73,8 @@ fn other_ways_to_number_nodes_are_read() {
     for (text, expected) in [
         ("*Vertices 5 2\n*Matrix\n1 0 1\n0 1 0\n", "1-3|1-5|2-4"),
         ("*Vertices 2\n0 a\n1 b\n*Edges\n0 1\n", "0-1"),
+        ("*Description d\n*Vertices 3\n*Edges:1\n1: 1 2\n*Links\n2 3\n", "1-2|2-3"),
+        (r#"{"nodes": [{"id": "a"}, {"id": "a"}], "links": [{"source": 0, "target": 1}]}"#, "0-1"),
         (
             r#"{"nodes": [{"name": "1"}, {"name": "2"}, {}], "links": [{"source": 1, "target": 2}]}"#,
             "1-2",
@@ -87,6 +91,17 @@ fn other_ways_to_number_nodes_are_read() {
     ] {
         assert_eq!(edges(&parse(text).unwrap()), expected);
     }
+}
+
+#[test]
+fn ends_that_could_be_ids_or_positions_get_a_note() {
+    let notes = |ids: [u32; 3]| {
+        let graph = json!({"nodes": ids.map(|id| json!({"id": id})), "links": [{"source": 0, "target": 2}]});
+        parse(graph.to_string()).unwrap().reading.notes.join("\n")
+    };
+    assert!(notes([1, 0, 2]).contains("read as the nodes' ids"));
+    assert!(notes([1, 2, 3]).contains("read as the nodes' positions"));
+    assert_eq!([notes([0, 1, 2]), notes([7, 8, 9])], ["", ""]);
 }
 
 #[test]
@@ -112,6 +127,8 @@ fn what_is_not_one_whole_graph_is_refused() {
         (&"graph [ ".repeat(1 << 20), "100 levels"),
         ("*Vertices 3\n*Edges\n1 4\n", "line 3: `1 4` needs vertices' numbers, from 1 to 3"),
         ("*Vertices 3\n0 a\n*Edges\n0 1\n", "not numbered from 1 to 3"),
+        ("*Vertices 2\n1 a\n", "no section of edges"),
+        ("* Vertices 2\n* Edges\n1 2\n", "space after its `*`"),
         ("*Vertices 2\n*Matrix\n0 1\n", "2 values, not 2 × 2"),
         ("*Vertices 2\n*Edges\n1 2\n*Network b\n", "second graph"),
         ("*Vertices 999999999999\n", "more than the"),

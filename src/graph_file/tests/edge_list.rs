@@ -112,7 +112,8 @@ fn an_unreadable_row_is_refused_with_its_line() {
         ("a,b\n\"c,d\ne,f\n", "line 2: `\"c,d` has a quote"),
         ("a,Ward # 1\nb,Ward # 2\n", "one node of `Ward # 1` and `Ward # 2`"),
         ("a\tWard # 1\nWard\tb\n", "one node of `Ward # 1` and `Ward`"),
-        ("a,b\nb,c\nWard # 1,a\n", "line 3: `Ward # 1,a` has no edge before the comment `# 1`"),
+        ("a,b\nb,c\nWard # 1,a\n", "line 3: `Ward # 1,a` has no edge before the comment `# 1,a`"),
+        ("source,target\nWard # 1,a\nWard # 2,b\n", "put the name in quotes"),
         ("#N/A,2\n2,3\n", "line 1: `#N/A,2` has a spreadsheet's error"),
         ("a,b\nb,#c\n", "line 2: `b,#c` has a label that starts like a comment"),
         (

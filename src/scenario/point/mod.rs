@@ -81,6 +81,13 @@ impl PointBuilder<'_> {
         };
         *self.target = self.target(conditions.timing.mode)?;
         let (protocol, without_effect) = self.protocol(&conditions)?;
+        if protocol.declaration.goal.is_some() && self.target.is_some_and(|it| it.reach < 1.0) {
+            let message = format!(
+                "`target.reach` has no effect on {}, which passes by meeting its goal",
+                protocol.name()
+            );
+            self.warn(self.problem(&["target.reach"], message));
+        }
         Ok(Point {
             swept,
             swept_has_effect: Vec::new(),
