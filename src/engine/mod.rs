@@ -30,7 +30,7 @@ pub(crate) use observer::{PhaseCosts, Reading, Spread, StreamOutcome};
 pub(crate) use planted::Planted;
 pub(crate) use relaxed::Journal;
 use serde::{Deserialize, Serialize};
-pub(crate) use threads::{MAX_THREADS, cores};
+pub(crate) use threads::{MAX_THREADS, cores, locked};
 pub(crate) use world::{News, Tick, TickKind, Via, World};
 
 use crate::{

@@ -21,8 +21,8 @@ pub(crate) fn cores() -> usize {
     *CORES
 }
 
-/// A panic on another thread ends the trial anyway, and is reported from there.
-pub(super) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// Ignores poisoning, since a panic on another thread is reported from there.
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -11,6 +11,8 @@ use tokio_util::sync::CancellationToken;
 use super::{Job, Sink, Trial};
 use crate::Error;
 
+use crate::engine::locked;
+
 /// How many finished trials a thread may have waiting behind a slow one. This bounds memory.
 const BACKLOG: u64 = 64;
 
@@ -119,7 +121,7 @@ impl<'s, J: Iterator<Item = Job>> JobQueue<'s, J> {
     }
 
     fn lock(&self) -> MutexGuard<'_, State<'s, J>> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.state)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::{
     any::Any,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard},
 };
 
 use crate::{
@@ -10,6 +10,7 @@ use crate::{
     engine::{
         Control, Driver, TickKind,
         actors::{Probe, ProbeEvent, SeenCall, SeenMessage},
+        locked,
     },
     model::{Activity, NodeId, Round},
     network::faults::Route,
@@ -82,7 +83,7 @@ impl Notes {
 
 impl NodeTracer {
     fn notes(&self) -> MutexGuard<'_, Notes> {
-        self.notes.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.notes)
     }
 
     /// In full if the protocol allows for that, and otherwise what the model charges for.

@@ -2,7 +2,7 @@
 
 use std::{
     any::Any,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{Arc, Mutex, MutexGuard},
 };
 
 use tokio_util::sync::CancellationToken;
@@ -13,6 +13,7 @@ use crate::{
     engine::{
         Tick, TickKind,
         actors::{Probe, ProbeEvent, SeenMessage},
+        locked,
     },
     model::{NodeId, Round},
     network::{Network, faults::Route},
@@ -116,7 +117,7 @@ impl Tracer {
     }
 
     fn notes(&self) -> MutexGuard<'_, TraceInProgress> {
-        self.notes.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.notes)
     }
 
     /// The time at which `round` ends, under the plain barrier, which has no clock of its own.

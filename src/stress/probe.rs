@@ -2,7 +2,7 @@
 
 use std::{
     any::Any,
-    sync::{Mutex, MutexGuard, PoisonError},
+    sync::{Mutex, MutexGuard},
     thread,
     time::Duration,
 };
@@ -12,6 +12,7 @@ use tokio_util::sync::CancellationToken;
 use super::{LoadedCase, Occurrence, Violation, audit::Audit};
 use crate::{
     engine::actors::{Probe, ProbeEvent},
+    engine::locked,
     model::{NodeId, Purpose, Random, Streams},
 };
 
@@ -56,7 +57,7 @@ impl StressProbe {
     }
 
     pub fn notes(&self) -> MutexGuard<'_, Notes> {
-        self.notes.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.notes)
     }
 }
 

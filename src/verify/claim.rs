@@ -1,8 +1,8 @@
 //! A row of the result, and how it gets its verdict.
 
-use crate::sorting;
 use std::ops::RangeInclusive;
 
+use crate::sorting;
 use serde::Serialize;
 
 /// The version of a claim's layout in JSON.

@@ -10,10 +10,7 @@ mod setting;
 mod tolerance;
 mod watch;
 
-use std::{
-    collections::BTreeMap,
-    sync::{Mutex, PoisonError},
-};
+use std::{collections::BTreeMap, sync::Mutex};
 
 pub(crate) use claim::{Check, Claim, Relation, Verdict};
 use measure::Measurement;
@@ -21,7 +18,7 @@ pub(crate) use setting::VerifiedScenario;
 
 use crate::{
     Engine, Error,
-    engine::{Control, Driver},
+    engine::{Control, Driver, locked},
     run::{Job, Protocols, Runner, Sink, Trial},
     scenario::Point,
 };
@@ -44,7 +41,7 @@ impl<'a> Verifier<'a> {
     /// Runs every trial on this verifier's [`Verifier::runner`], and judges the claims.
     pub fn claims(&self, runner: &Runner, progress: &mut dyn Sink) -> Result<Vec<Claim>, Error> {
         runner.run(Job::all(runner.scenario, None), progress)?;
-        let mut by_trial = self.by_trial.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut by_trial = locked(&self.by_trial);
         let trials = Vec::from_iter(std::mem::take(&mut *by_trial).into_values());
         let mut claims = paper::claims(self.setting, &trials);
         claims.extend(finite::claims(self.setting, &trials));
@@ -61,7 +58,7 @@ impl Protocols for Verifier<'_> {
         control: &Control,
     ) -> Result<Trial, Error> {
         let (finished, measurement) = measure::trial(self.setting, trial, driver, control)?;
-        self.by_trial.lock().unwrap_or_else(PoisonError::into_inner).insert(trial, measurement);
+        locked(&self.by_trial).insert(trial, measurement);
         Ok(finished)
     }
 
