@@ -28,7 +28,7 @@
 //! ```
 
 use crate::model::{
-    Address, AddressOrder, AddressSet, Plan, Purpose, Rumor, Streams, Turn, first_rumor,
+    Address, AddressOrder, AddressSet, Plan, Purpose, Rumor, Seeds, Turn, first_rumor,
     general::{Calls, Protocol, StreamRumor},
 };
 
@@ -42,9 +42,9 @@ pub fn turn(node: u32, is_informed: bool) -> Turn {
     Turn {
         address: address(node),
         rumor: Rumor::if_informed(is_informed),
-        random: Streams::new(1, 0, Purpose::Plan).at(node).rng(),
+        random: Seeds::new(1, 0, Purpose::Plan).at(node).rng(),
         round: 1,
-        order: AddressOrder(Streams::new(1, 0, Purpose::Order)),
+        order: AddressOrder(Seeds::new(1, 0, Purpose::Order)),
     }
 }
 

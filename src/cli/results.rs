@@ -77,7 +77,7 @@ impl<'a> Results<'a> {
         match &mut self.summary {
             Some(summary) => summary.add(point, record),
             None => {
-                if self.scenario.points()[point].attacks_in_vain(record)
+                if record.was_attacked_in_vain(&self.scenario.points()[point].conditions)
                     && !std::mem::replace(&mut self.has_noted_attack, true)
                 {
                     console::note(format_args!(

@@ -8,7 +8,7 @@ use crate::{
     Engine, Error,
     engine::MAX_THREADS,
     report,
-    verify::{Claim, Verdict, VerifiedScenario, Verifier},
+    verify::{Claim, Judgement, VerifiedScenario, Verifier},
 };
 
 #[derive(Args)]
@@ -40,7 +40,7 @@ impl Verify {
             console::print_styled(&report::claims::terminal(&setting, &claims))
         };
         // A closed pipe must not hide a failed claim.
-        let failed = claims.iter().filter(|claim| claim.check.verdict == Verdict::Fails);
+        let failed = claims.iter().filter(|claim| claim.check.verdict == Judgement::Fails);
         match Vec::from_iter(failed.map(|claim| claim.claim)).as_slice() {
             [] => printed,
             names => Err(Error::failed(format!("not every claim holds: {}", names.join(", ")))),

@@ -116,7 +116,7 @@ pub(crate) fn mark_excess<Push: Payload>(
     calls: &mut [Call<Push>],
 ) {
     let Some(most) = network.conditions.max_callers else { return };
-    let lots = network.streams(Purpose::Admission).at(round);
+    let lots = network.seeds(Purpose::Admission).at(round);
     let arriving = calls.iter().enumerate().filter(|(_, call)| call.route != Route::Lost);
     let queue = arriving.map(|(at, call)| (call.callee, lots.at(call.id()).rank(), at));
     beyond_the_first(most, queue.collect(), &mut |at| calls[at].is_excess = true);

@@ -3,7 +3,7 @@
 use super::{
     call::{Call, Reply, heard_push},
     prefetch::prefetcher,
-    relaxed::SlackTracker,
+    schedules::SlackTracker,
     world::{Hearing, Intent, Knowledge, News, Peer, Tick, TickKind, Via, World, unwatched},
 };
 use crate::{

@@ -12,8 +12,8 @@ mod observer;
 #[cfg(test)]
 mod planted;
 mod prefetch;
-mod relaxed;
 mod rumor_sequence;
+mod schedules;
 mod snapshots;
 mod split;
 mod threads;
@@ -28,7 +28,7 @@ pub use observer::Stop;
 pub(crate) use observer::{PhaseCosts, Reading, Spread, StreamOutcome};
 #[cfg(test)]
 pub(crate) use planted::Planted;
-pub(crate) use relaxed::Journal;
+pub(crate) use schedules::Journal;
 use serde::{Deserialize, Serialize};
 pub(crate) use threads::{MAX_THREADS, cores, locked};
 pub(crate) use world::{News, Tick, TickKind, Via, World};
@@ -105,13 +105,13 @@ impl Engine {
                 actors::run_in_order(world, control)
             }
             (Self::Direct, _) if const { needs_timers::<P>() } => {
-                Ok(relaxed::run(world, Members::new(world), control))
+                Ok(schedules::run(world, Members::new(world), control))
             }
             _ if timing.mode == TimingMode::Live => actors::run_live(world, control),
             (Self::Actors, Some(round_time)) => actors::run_barrier(world, round_time, control),
             (Self::Actors, None) => actors::run_in_order(world, control),
             (Self::Direct, Some(round_time)) => direct::run(world, round_time, control),
-            (Self::Direct, None) => Ok(relaxed::run(world, Members::new(world), control)),
+            (Self::Direct, None) => Ok(schedules::run(world, Members::new(world), control)),
         }
     }
 
@@ -125,7 +125,7 @@ impl Engine {
             Self::Direct if is_plain => direct::bytes_per_node::<P>(conditions),
             Self::Direct => size_of::<Member<P>>(),
         };
-        let events = if is_plain { 0 } else { relaxed::bytes_per_node::<P>(conditions) };
+        let events = if is_plain { 0 } else { schedules::bytes_per_node::<P>(conditions) };
         let bytes_per_node = (nodes + events + call::excess_bytes_per_node(conditions)) as f64
             + awake::AwakeNodes::BYTES_PER_NODE
             + conditions.faults.bytes_per_node()
@@ -171,7 +171,7 @@ impl Driver<'_> {
         loop {
             let outcome = match self {
                 Self::Engine(engine) => engine.run(world, control),
-                Self::Replay(journal) => relaxed::replay(world, journal, control),
+                Self::Replay(journal) => schedules::replay(world, journal, control),
             }?;
             match outcome.confirmed().filter(|_| !control.is_cancelled()) {
                 Some(verdict) => control.confirmed.push(verdict),
@@ -209,6 +209,6 @@ fn run_actors_to_verdicts<P: Protocol>(
         return Ok(outcome);
     };
     control.confirmed.push(verdict);
-    let replayed = relaxed::replay(world, &journal, &control)?;
+    let replayed = schedules::replay(world, &journal, &control)?;
     Ok(Outcome { journal: Some(journal), threads: outcome.threads, ..replayed })
 }

@@ -1,6 +1,6 @@
 //! Defects that are put in on purpose, to show that the stress test finds them.
 
-use super::{call::Reply, relaxed::Clearance};
+use super::{call::Reply, schedules::Clearance};
 use crate::model::Round;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     model::{
         Activity, Address, AddressOrder, AddressSet, Aim, CallId, Callee, Calls, NodeId, Plan,
-        Purpose, Random, Round, Rumor, StreamRumor, Streams, Turn, first_rumor,
+        Purpose, Random, Round, Rumor, Seeds, StreamRumor, Turn, first_rumor,
         general::{Payload, Protocol},
     },
     network::{Environment, Network, faults::Presence, partner::LastPartner},
@@ -20,11 +20,11 @@ pub(crate) struct World<P: Protocol> {
     pub network: Network,
     /// Only for a protocol with series or a goal.
     pub snapshots: Option<Snapshots<P::Node>>,
-    births: Streams,
-    plans: Streams,
-    calls: Streams,
-    endings: Streams,
-    partners: Streams,
+    births: Seeds,
+    plans: Seeds,
+    calls: Seeds,
+    endings: Seeds,
+    partners: Seeds,
     order: AddressOrder,
 }
 
@@ -154,12 +154,12 @@ impl<P: Protocol> AsRef<Network> for World<P> {
 impl<P: Protocol> World<P> {
     pub fn new(protocol: P, network: Network) -> Self {
         Self {
-            births: network.streams(Purpose::Birth),
-            plans: network.streams(Purpose::Plan),
-            calls: network.streams(Purpose::PlanCalls),
-            endings: network.streams(Purpose::EndRound),
-            partners: network.streams(Purpose::Partner),
-            order: AddressOrder(network.streams(Purpose::Order)),
+            births: network.seeds(Purpose::Birth),
+            plans: network.seeds(Purpose::Plan),
+            calls: network.seeds(Purpose::PlanCalls),
+            endings: network.seeds(Purpose::EndRound),
+            partners: network.seeds(Purpose::Partner),
+            order: AddressOrder(network.seeds(Purpose::Order)),
             snapshots: None,
             protocol,
             network,
@@ -360,7 +360,7 @@ impl<P: Protocol> World<P> {
             let callee = match aim {
                 Aim::DistinctNeighbour => distinct.next().expect("they have been counted"),
                 Aim::AnyNeighbour => {
-                    let mut random = network.streams(Purpose::AnyNeighbour).at(round).at(id).rng();
+                    let mut random = network.seeds(Purpose::AnyNeighbour).at(round).at(id).rng();
                     graph.neighbour(caller, random.below(graph.degree(caller)))
                 }
                 Aim::Stored(address) => {
@@ -378,11 +378,11 @@ impl<P: Protocol> World<P> {
     }
 
     #[inline(always)]
-    fn turn(&self, id: NodeId, knowledge: Knowledge, streams: Streams, round: Round) -> Turn {
+    fn turn(&self, id: NodeId, knowledge: Knowledge, seeds: Seeds, round: Round) -> Turn {
         Turn {
             address: Address::of(id),
             rumor: Rumor::if_informed(knowledge == Knowledge::Informed),
-            random: streams.at(round).at(id).rng(),
+            random: seeds.at(round).at(id).rng(),
             round: round.max(1),
             order: self.order,
         }

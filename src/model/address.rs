@@ -30,7 +30,7 @@ impl CallId {
     }
 }
 
-/// The index of its random streams. A first call has its caller's, whatever the fanout.
+/// The index of its seeds. A first call has its caller's, whatever the fanout.
 impl From<CallId> for u64 {
     #[inline(always)]
     fn from(call: CallId) -> Self {

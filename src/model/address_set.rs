@@ -126,10 +126,10 @@ impl fmt::Debug for AddressSet {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Purpose, Streams};
+    use crate::model::{Purpose, Seeds};
 
     fn stream(index: u32) -> Random {
-        Streams::new(1, 0, Purpose::Plan).at(index).rng()
+        Seeds::new(1, 0, Purpose::Plan).at(index).rng()
     }
 
     #[test]

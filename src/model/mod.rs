@@ -1,4 +1,4 @@
-//! The vocabulary of the model: addresses, protocols, costs and random streams.
+//! The vocabulary of the model: addresses, protocols, costs and random numbers.
 
 mod address;
 mod address_set;
@@ -23,7 +23,7 @@ pub use order::{AddressOrder, OrdersAddresses};
 pub use plan::{Activity, Callee, Plan, Turn};
 pub use protocol::{Payload, Protocol};
 pub use random::Random;
-pub(crate) use random::{Purpose, Streams};
+pub(crate) use random::{Purpose, Seeds};
 pub use stream::{RumorSet, StreamRumor};
 pub(crate) use stream::{all_rumors, first_rumor};
 

@@ -2,7 +2,7 @@
 
 use std::{cmp::Ordering, fmt};
 
-use super::{Address, Protocol, Streams, Turn, general};
+use super::{Address, Protocol, Seeds, Turn, general};
 
 /// Asks for an order on addresses, which the paper's model does not have.
 ///
@@ -14,7 +14,7 @@ pub trait OrdersAddresses: Protocol {}
 /// It is a random permutation that is drawn for each trial, so it says nothing of node numbers or
 /// of the source. A node that compares while it hears keeps a copy in its state.
 #[derive(Clone, Copy)]
-pub struct AddressOrder(pub(crate) Streams);
+pub struct AddressOrder(pub(crate) Seeds);
 
 impl AddressOrder {
     /// Whether `first` is below `second`, above it, or the same address.
@@ -56,7 +56,7 @@ mod tests {
     fn every_permutation_of_four_nodes_is_equally_likely() {
         let mut counts = BTreeMap::<_, u32>::new();
         for trial in 0..24_000 {
-            let order = AddressOrder(Streams::new(1, trial, Purpose::Order));
+            let order = AddressOrder(Seeds::new(1, trial, Purpose::Order));
             let mut nodes = [0, 1, 2, 3];
             nodes.sort_by(|&a, &b| order.compare(Address::of(a), Address::of(b)));
             *counts.entry(nodes).or_default() += 1;

@@ -10,7 +10,7 @@ pub struct Turn {
     pub address: Address,
     /// The rumor, if the node is informed.
     pub rumor: Option<Rumor>,
-    /// The node's own random stream.
+    /// The node's own random numbers.
     pub random: Random,
     /// The node's own round that it is planning, or plans next. It counts from 1, and runs on from
     /// one rumor to the next.

@@ -1,9 +1,9 @@
-//! Random streams.
+//! Random numbers.
 //!
 //! Every draw is a pure function of (seed, trial, purpose, round, node). No generator is stored,
 //! and no draw depends on the order in which an engine visits the nodes. The generator is
 //! SplitMix64 (Steele, Lea and Flood, *Fast Splittable Pseudorandom Number Generators*), spelled
-//! out here because records depend on it and streams need to jump to any position.
+//! out here because records depend on it and it has to jump to any position.
 
 use std::convert::Infallible;
 
@@ -20,7 +20,7 @@ fn split_mix(seed: u64, position: u64) -> u64 {
     z ^ (z >> 31)
 }
 
-/// What a stream is for. The numbers are part of every result: never change one.
+/// What a draw is for. The numbers are part of every result: never change one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Purpose {
     Birth = 0,
@@ -49,11 +49,11 @@ pub(crate) enum Purpose {
     Attack = 23,
 }
 
-/// A tree of independent streams: each index leads to a subtree.
+/// A tree of independent seeds. Each index, such as a round or a node, leads to a subtree.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Streams(u64);
+pub(crate) struct Seeds(u64);
 
-impl Streams {
+impl Seeds {
     pub fn new(seed: u64, trial: u64, purpose: Purpose) -> Self {
         Self(split_mix(0, seed)).at(trial).at(purpose as u64)
     }
@@ -69,14 +69,14 @@ impl Streams {
         self.0
     }
 
-    /// The stream of a leaf. It overlaps the streams below it, so use either this or those.
+    /// The generator of a leaf. Its numbers are the seeds below it, so use either this or those.
     #[inline]
     pub fn rng(self) -> Random {
         Random { seed: self.0, position: 0 }
     }
 }
 
-/// A seeded stream of random numbers that is the same on every platform.
+/// A seeded generator of random numbers that is the same on every platform.
 #[derive(Clone)]
 pub struct Random {
     seed: u64,
@@ -114,9 +114,9 @@ impl Random {
         items.get(((u128::from(self.bits()) * items.len() as u128) >> 64) as usize)
     }
 
-    /// Further streams, whose numbers a copy of this one does not give.
-    pub(crate) fn hidden(&mut self) -> Streams {
-        Streams(self.bits()).at(u64::MAX - 1)
+    /// Seeds that a protocol cannot work out by drawing from a copy of this generator.
+    pub(crate) fn hidden(&mut self) -> Seeds {
+        Seeds(self.bits()).at(u64::MAX - 1)
     }
 
     /// Puts `items` in a uniformly random order.
@@ -130,7 +130,7 @@ impl Random {
     #[inline]
     fn bits(&mut self) -> u64 {
         self.position += 1;
-        // The seed is itself an output of the generator, and most streams are asked for no more.
+        // The seed is itself an output of the generator, and most generators are asked for no more.
         if self.position == 1 { self.seed } else { split_mix(self.seed, self.position - 2) }
     }
 }
@@ -173,7 +173,7 @@ mod tests {
     #[test]
     fn the_generator_is_split_mix_64() {
         // The first outputs of Vigna's reference implementation for the seed 1234567.
-        let mut rng = Streams(1_234_567).rng();
+        let mut rng = Seeds(1_234_567).rng();
         assert_eq!(rng.bits(), 1_234_567);
         assert_eq!(rng.bits(), 6_457_827_717_110_365_317);
         assert_eq!(rng.bits(), 3_203_168_211_198_807_973);
@@ -182,8 +182,8 @@ mod tests {
 
     #[test]
     fn draws_of_neighbouring_nodes_and_rounds_are_uniform_and_unrelated() {
-        let streams = Streams::new(1, 0, Purpose::Partner);
-        let draw = |round: u32, node: u32| streams.at(round).at(node).rng().below(4) as usize;
+        let seeds = Seeds::new(1, 0, Purpose::Partner);
+        let draw = |round: u32, node: u32| seeds.at(round).at(node).rng().below(4) as usize;
         let mut cells = [0.0f64; 64];
         for round in 0..160 {
             for node in 0..400 {

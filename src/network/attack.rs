@@ -42,7 +42,7 @@ impl Network {
     pub fn attack_leaders(&mut self, attack: Attack, mut leaders: Vec<NodeId>) {
         let round_before = u64::from(attack.round) - 1;
         leaders.retain(|&node| !self.is_source(node) && !self.faults.is_down(node, round_before));
-        self.streams(Purpose::Attack).rng().shuffle(&mut leaders);
+        self.seeds(Purpose::Attack).rng().shuffle(&mut leaders);
         leaders.truncate(attack.count(leaders.len()));
         self.faults.attack(self.conditions.nodes, &leaders, attack.round);
     }

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use serde::Deserialize;
 
-use crate::model::{NodeId, Round, Streams};
+use crate::model::{NodeId, Round, Seeds};
 
 /// The mean lengths in rounds of a spell of being present, and of being away.
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -17,7 +17,7 @@ pub(crate) struct Churn {
 #[derive(Debug)]
 pub(super) struct Absences {
     churn: Churn,
-    streams: Streams,
+    seeds: Seeds,
     /// For each node, twice the round last asked about, plus 1 if it was away then. This only
     /// saves going through its rounds from the first again, and cannot change an answer.
     latest: Vec<AtomicU64>,
@@ -26,8 +26,8 @@ pub(super) struct Absences {
 impl Absences {
     pub const BYTES_PER_NODE: usize = size_of::<AtomicU64>();
 
-    pub fn new(churn: Churn, nodes: u32, streams: Streams) -> Self {
-        Self { churn, streams, latest: (0..nodes).map(|_| AtomicU64::new(0)).collect() }
+    pub fn new(churn: Churn, nodes: u32, seeds: Seeds) -> Self {
+        Self { churn, seeds, latest: (0..nodes).map(|_| AtomicU64::new(0)).collect() }
     }
 
     pub fn is_away(&self, node: NodeId, round: Round) -> bool {
@@ -35,7 +35,7 @@ impl Absences {
         let latest = &self.latest[node as usize];
         let known = Some(latest.load(Relaxed)).filter(|known| known / 2 <= round).unwrap_or(0);
         let is_away = (known / 2 + 1..=round).fold(known % 2 == 1, |was_away, round| {
-            let mut random = self.streams.at(round).at(node).rng();
+            let mut random = self.seeds.at(round).at(node).rng();
             match was_away {
                 _ if round == 1 => random.chance(down / (up + down)),
                 true => !random.chance(1.0 / down),
@@ -53,7 +53,7 @@ mod tests {
     use crate::model::Purpose;
 
     fn absences(up: f64, down: f64, nodes: u32) -> Absences {
-        Absences::new(Churn { up, down }, nodes, Streams::new(1, 0, Purpose::Churn))
+        Absences::new(Churn { up, down }, nodes, Seeds::new(1, 0, Purpose::Churn))
     }
 
     #[test]

@@ -10,7 +10,7 @@ use super::{
     partitions::{Cuts, Partition, Partitions},
     regions::Regions,
 };
-use crate::model::{CallId, NodeId, Purpose, Round, Streams};
+use crate::model::{CallId, NodeId, Purpose, Round, Seeds};
 
 /// How likely each fault is.
 #[derive(Clone, Debug)]
@@ -54,8 +54,8 @@ pub(crate) struct Faults {
     has_crashes: bool,
     has_losses: bool,
     source: NodeId,
-    crashes: Streams,
-    losses: Streams,
+    crashes: Seeds,
+    losses: Seeds,
     cuts: Cuts,
     absences: Option<Absences>,
     /// The nodes that an attack crashes, and before which round.
@@ -93,7 +93,7 @@ impl FaultModel {
         self.partitions.iter().len() as f64 / 8.0 + (churn + attack) as f64
     }
 
-    pub fn draw(&self, nodes: u32, source: NodeId, streams: impl Fn(Purpose) -> Streams) -> Faults {
+    pub fn draw(&self, nodes: u32, source: NodeId, seeds: impl Fn(Purpose) -> Seeds) -> Faults {
         Faults {
             crash: self.crash,
             crash_until: self.crash_until,
@@ -101,15 +101,15 @@ impl FaultModel {
             has_crashes: self.crash > 0.0,
             has_losses: self.loss > 0.0,
             source,
-            crashes: streams(Purpose::Crash),
-            losses: streams(Purpose::Loss),
+            crashes: seeds(Purpose::Crash),
+            losses: seeds(Purpose::Loss),
             cuts: Cuts::new(
                 &self.partitions,
                 self.regions.clone(),
                 (nodes, source),
-                streams(Purpose::Partition),
+                seeds(Purpose::Partition),
             ),
-            absences: self.churn.map(|churn| Absences::new(churn, nodes, streams(Purpose::Churn))),
+            absences: self.churn.map(|churn| Absences::new(churn, nodes, seeds(Purpose::Churn))),
             attacked: None,
         }
     }
@@ -220,7 +220,7 @@ mod tests {
     use crate::network::partitions::{Group, Span};
 
     fn faults(model: &FaultModel, nodes: u32) -> Faults {
-        model.draw(nodes, 3, |purpose| Streams::new(1, 0, purpose))
+        model.draw(nodes, 3, |purpose| Seeds::new(1, 0, purpose))
     }
 
     fn partitioned(fraction: f64, one_way: bool) -> Faults {

@@ -17,7 +17,7 @@ use partner::Partner;
 use timing::{Duration, Timing, TimingMode};
 use topology::{Graph, Topology};
 
-use crate::model::{NodeId, Purpose, Random, Round, Streams};
+use crate::model::{NodeId, Purpose, Random, Round, Seeds};
 
 /// Everything about a trial but its number and its protocol.
 #[derive(Clone, Debug)]
@@ -89,7 +89,7 @@ pub(crate) struct Network {
     pub source: NodeId,
     /// The other nodes that start with it, in node order.
     pub further_sources: Vec<NodeId>,
-    samples: Streams,
+    samples: Seeds,
 }
 
 /// The neighbours that a node has yet to poll.
@@ -109,25 +109,24 @@ impl Sample {
 impl Network {
     /// An attack on leaders takes the protocol to find them, and is left to [`Network::attack_leaders`].
     pub fn draw(conditions: &Conditions, trial: u64) -> Self {
-        let streams = |purpose| Streams::new(conditions.seed, trial, purpose);
+        let seeds = |purpose| Seeds::new(conditions.seed, trial, purpose);
         let nodes = conditions.nodes;
-        let source = conditions
-            .source
-            .unwrap_or_else(|| streams(Purpose::Source).at(0u32).rng().below(nodes));
+        let source =
+            conditions.source.unwrap_or_else(|| seeds(Purpose::Source).at(0u32).rng().below(nodes));
         let mut network = Self {
             conditions: conditions.clone(),
             trial,
-            graph: conditions.topology.draw(nodes, &mut streams(Purpose::Topology).rng()),
-            faults: conditions.faults.draw(nodes, source, streams),
+            graph: conditions.topology.draw(nodes, &mut seeds(Purpose::Topology).rng()),
+            faults: conditions.faults.draw(nodes, source, seeds),
             source,
             further_sources: Vec::new(),
-            samples: streams(Purpose::Sample),
+            samples: seeds(Purpose::Sample),
         };
         if conditions.sources > 1 {
             let is_spared =
                 |&node: &NodeId| node != source && network.faults.crash_round(node).is_none();
             let mut spared: Vec<_> = (0..nodes).filter(is_spared).collect();
-            streams(Purpose::FurtherSources).rng().shuffle(&mut spared);
+            seeds(Purpose::FurtherSources).rng().shuffle(&mut spared);
             network.further_sources =
                 spared.into_iter().take(conditions.sources as usize - 1).collect();
             network.further_sources.sort_unstable();
@@ -153,8 +152,8 @@ impl Network {
         self.conditions.nodes
     }
 
-    pub fn streams(&self, purpose: Purpose) -> Streams {
-        Streams::new(self.conditions.seed, self.trial, purpose)
+    pub fn seeds(&self, purpose: Purpose) -> Seeds {
+        Seeds::new(self.conditions.seed, self.trial, purpose)
     }
 
     /// Where the rumor with this index starts. After the first, at a node that never crashes.
@@ -162,7 +161,7 @@ impl Network {
         if rumor == 0 {
             return self.source;
         }
-        let mut random = self.streams(Purpose::Source).at(rumor).rng();
+        let mut random = self.seeds(Purpose::Source).at(rumor).rng();
         // The first source never crashes, so this ends.
         loop {
             let node = random.below(self.nodes());

@@ -8,7 +8,7 @@ use std::{
 use fixedbitset::FixedBitSet;
 
 use super::{faults::Route, regions::Regions};
-use crate::model::{NodeId, Random, Round, Streams};
+use crate::model::{NodeId, Random, Round, Seeds};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Partition {
@@ -105,7 +105,7 @@ pub(super) struct Cuts {
     regions: Option<Arc<Regions>>,
     nodes: u32,
     source: NodeId,
-    streams: Streams,
+    seeds: Seeds,
     /// The group that each cuts off, drawn when it is first needed.
     groups: Vec<OnceLock<FixedBitSet>>,
 }
@@ -115,10 +115,10 @@ impl Cuts {
         partitions: &Arc<Partitions>,
         regions: Option<Arc<Regions>>,
         (nodes, source): (u32, NodeId),
-        streams: Streams,
+        seeds: Seeds,
     ) -> Self {
         let groups = vec![OnceLock::new(); partitions.list.len()];
-        Self { partitions: Arc::clone(partitions), regions, nodes, source, streams, groups }
+        Self { partitions: Arc::clone(partitions), regions, nodes, source, seeds, groups }
     }
 
     #[inline(always)]
@@ -162,7 +162,7 @@ impl Cuts {
             match &self.partitions.list[index].group {
                 Group::Region(name) => nodes_of(name, self.regions.as_deref()).for_each(add),
                 Group::Fraction(_) => {
-                    let random = self.streams.at(index as u64).rng();
+                    let random = self.seeds.at(index as u64).rng();
                     draw_group(self.size(index), self.nodes, self.source, random, &mut add);
                 }
             }
@@ -204,7 +204,7 @@ mod tests {
         let in_force = [2.4, 2.5, 3.9, 4.0].map(|now| partitions.by_moment.in_force(now));
         assert_eq!(in_force, [&[][..], &[3], &[3], &[]]);
 
-        let cuts = Cuts::new(&partitions, None, (10, 0), Streams::new(1, 0, Purpose::Partition));
+        let cuts = Cuts::new(&partitions, None, (10, 0), Seeds::new(1, 0, Purpose::Partition));
         (1..100).for_each(|round| _ = cuts.route(1, 2, round));
         let drawn: Vec<_> = cuts.groups.iter().map(|group| group.get().is_some()).collect();
         assert_eq!(drawn, [true, true, false, false]);

@@ -96,16 +96,16 @@ impl Partner {
 mod tests {
     use super::*;
     use crate::{
-        model::{Purpose, Streams},
+        model::{Purpose, Seeds},
         network::topology::Topology,
     };
 
     fn partners_of_node_1(partner: Partner, nodes: u32) -> Vec<NodeId> {
-        let streams = Streams::new(1, 0, Purpose::Partner);
-        let graph = Topology::Complete.draw(nodes, &mut streams.rng());
+        let seeds = Seeds::new(1, 0, Purpose::Partner);
+        let graph = Topology::Complete.draw(nodes, &mut seeds.rng());
         let mut last = LastPartner::NONE;
         (0..200u32)
-            .filter_map(|round| partner.choose(&graph, 1, &mut last, streams.at(round).rng()))
+            .filter_map(|round| partner.choose(&graph, 1, &mut last, seeds.at(round).rng()))
             .collect()
     }
 

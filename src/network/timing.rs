@@ -6,7 +6,7 @@ use rand_distr::{Exp1, StandardNormal};
 use serde::Deserialize;
 
 use super::{Network, Stream, regions::Regions};
-use crate::model::{CallId, NodeId, Purpose, Random, Round, StreamRumor, Streams};
+use crate::model::{CallId, NodeId, Purpose, Random, Round, Seeds, StreamRumor};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Timing {
@@ -157,20 +157,20 @@ impl Timing {
 /// The durations of one trial.
 pub(crate) struct Durations {
     timing: Timing,
-    work: Streams,
-    latency: Streams,
-    stragglers: Streams,
-    first_rounds: Streams,
+    work: Seeds,
+    latency: Seeds,
+    stragglers: Seeds,
+    first_rounds: Seeds,
 }
 
 impl Durations {
     pub fn of(network: &Network) -> Self {
         Self {
             timing: network.conditions.timing.clone(),
-            first_rounds: network.streams(Purpose::FirstRound),
-            work: network.streams(Purpose::Work),
-            latency: network.streams(Purpose::Latency),
-            stragglers: network.streams(Purpose::Straggler),
+            first_rounds: network.seeds(Purpose::FirstRound),
+            work: network.seeds(Purpose::Work),
+            latency: network.seeds(Purpose::Latency),
+            stragglers: network.seeds(Purpose::Straggler),
         }
     }
 
@@ -233,7 +233,7 @@ pub(crate) struct Publications {
 impl Publications {
     pub fn of(network: &Network) -> Self {
         let (stream, random) =
-            (network.conditions.stream, network.streams(Purpose::Publication).rng());
+            (network.conditions.stream, network.seeds(Purpose::Publication).rng());
         let mut publications = Self { stream, random, next: (0.0, 0) };
         publications.next_by(0.0);
         publications
@@ -258,7 +258,7 @@ pub(crate) struct PoissonClocks {
 
 impl PoissonClocks {
     pub fn of(network: &Network) -> Self {
-        Self { nodes: network.nodes(), now: 0.0, random: network.streams(Purpose::Clock).rng() }
+        Self { nodes: network.nodes(), now: 0.0, random: network.seeds(Purpose::Clock).rng() }
     }
 
     /// The time of the next tick, and whose it is.
@@ -283,7 +283,7 @@ mod tests {
             (Duration::Pareto { min: 3.0, shape: 4.0 }, 4.0),
         ] {
             assert!((duration.mean() - mean).abs() < 1e-12);
-            let mut random = Streams::new(1, 0, Purpose::Work).rng();
+            let mut random = Seeds::new(1, 0, Purpose::Work).rng();
             let measured = (0..40_000).map(|_| duration.draw(&mut random)).sum::<f64>() / 40_000.0;
             assert!((measured - mean).abs() < 0.04, "{duration:?}: {measured}");
         }

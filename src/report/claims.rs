@@ -3,7 +3,7 @@
 use anstyle::{AnsiColor, Style};
 use comfy_table::{CellAlignment, Table, presets::NOTHING};
 
-use crate::verify::{Check, Claim, Relation, Verdict, VerifiedScenario};
+use crate::verify::{Check, Claim, Judgement, Relation, VerifiedScenario};
 
 /// The claims for a terminal, with ANSI styles.
 pub(crate) fn terminal(setting: &VerifiedScenario, claims: &[Claim]) -> String {
@@ -45,11 +45,11 @@ fn table(claims: &[Claim]) -> Table {
     table
 }
 
-fn verdict(verdict: Verdict) -> (&'static str, Style) {
+fn verdict(verdict: Judgement) -> (&'static str, Style) {
     match verdict {
-        Verdict::Holds => ("holds", Style::new()),
-        Verdict::Fails => ("fails", AnsiColor::Red.on_default().bold()),
-        Verdict::Vacuous => ("vacuous", Style::new().dimmed()),
+        Judgement::Holds => ("holds", Style::new()),
+        Judgement::Fails => ("fails", AnsiColor::Red.on_default().bold()),
+        Judgement::Vacuous => ("vacuous", Style::new().dimmed()),
     }
 }
 

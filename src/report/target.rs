@@ -7,7 +7,7 @@ use super::{
 use crate::{
     scenario::{Cost, Target},
     sorting,
-    stats::{Mean, Metric, Verdict},
+    stats::{Attainment, Mean, Metric},
 };
 
 /// The distinct points of one part of a report, held to the target.
@@ -26,22 +26,22 @@ impl<'r> Standings<'r> {
         (!standings.rows.is_empty()).then_some(standings)
     }
 
-    pub fn verdict(&self, row: &Row) -> Verdict {
+    pub fn verdict(&self, row: &Row) -> Attainment {
         row.stats.passes.verdict(&self.target)
     }
 
-    pub fn with(&self, verdict: Verdict) -> impl Iterator<Item = &'r Row<'r>> {
+    pub fn with(&self, verdict: Attainment) -> impl Iterator<Item = &'r Row<'r>> {
         self.rows.iter().copied().filter(move |row| self.verdict(row) == verdict)
     }
 
     pub fn answer(&self) -> Option<&'r Row<'r>> {
-        self.with(Verdict::Met).next()
+        self.with(Attainment::Met).next()
     }
 
     /// The undecided points that would be the answer if they met the target.
     pub fn rivals(&self) -> impl Iterator<Item = &'r Row<'r>> {
         let to_beat = self.answer().map_or(f64::INFINITY, |row| self.price(row));
-        self.with(Verdict::Undecided).filter(move |row| self.price(row) < to_beat)
+        self.with(Attainment::Undecided).filter(move |row| self.price(row) < to_beat)
     }
 
     pub fn cost<'s>(&self, row: &'s Row) -> &'s Mean {

@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 
 use crate::{
     engine::{Engine, Stop},
+    network::Conditions,
     protocol::jpp::JppRecord,
 };
 
@@ -259,6 +260,12 @@ impl Record {
             Some(jpp) => jpp.phase_ends.get(phase).copied(),
             None => self.phases.as_ref()?.get(phase)?.last_round,
         }
+    }
+
+    /// Whether the trial was meant to lose nodes to an attack, which found none or came too late.
+    pub(crate) fn was_attacked_in_vain(&self, conditions: &Conditions) -> bool {
+        let attack = conditions.faults.attack.filter(|attack| attack.share > 0.0);
+        attack.is_some_and(|attack| self.attacked == Some(0) || self.rounds < attack.round.into())
     }
 
     /// The record as a line of JSON, with its line end.

@@ -70,12 +70,12 @@ fn distances(nodes: usize, edges: &[[NodeId; 2]]) -> Vec<(u16, u16, f64)> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Purpose, Streams};
+    use crate::model::{Purpose, Seeds};
 
     #[test]
     fn a_ring_is_drawn_as_a_circle() {
         let edges: Vec<_> = (0..100).map(|node| [node, (node + 1) % 100]).collect();
-        let places = places(100, &edges, Streams::new(1, 0, Purpose::Topology).rng());
+        let places = places(100, &edges, Seeds::new(1, 0, Purpose::Topology).rng());
         let length = |[x, y]: [f64; 2], [u, v]: [f64; 2]| (x - u).hypot(y - v);
         assert!(places.iter().all(|&place| (length(place, [0.5; 2]) - 0.5).abs() < 0.02));
         assert!(edges.iter().all(|&[a, b]| length(places[a as usize], places[b as usize]) < 0.04));

@@ -60,7 +60,7 @@ impl Layout {
                 self.edges.iter().filter(|ends| ends.iter().all(|end| nodes.contains(end)));
             let edges: Vec<_> = within.map(|ends| ends.map(|end| end - nodes.start)).collect();
             let places =
-                graph_layout::places(nodes.len(), &edges, network.streams(Purpose::Topology).rng());
+                graph_layout::places(nodes.len(), &edges, network.seeds(Purpose::Topology).rng());
             places.into_iter().map(|place| rectangle.within(place)).collect::<Vec<_>>()
         };
         self.regions.iter().flat_map(of_region).collect()

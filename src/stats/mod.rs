@@ -18,8 +18,8 @@ use metric::per_node;
 pub(crate) use overlay::Overlay;
 pub(crate) use paired::Difference;
 use paired::TrialValues;
+pub(crate) use target::Attainment;
 use target::Passes;
-pub(crate) use target::Verdict;
 use time_curve::TimeCurve;
 
 use crate::{
@@ -157,7 +157,7 @@ impl Summary {
             self.outdated = self.revision.outdated(point, record);
         }
         summary.add(record);
-        summary.attacks_in_vain += u64::from(point.attacks_in_vain(record));
+        summary.attacks_in_vain += u64::from(record.was_attacked_in_vain(&point.conditions));
         if let Some(target) = &self.scenario.target() {
             summary.passes.add(target, record, point.protocol.declaration.goal.is_some());
         }

@@ -15,13 +15,13 @@ pub(crate) struct Passes {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Verdict {
+pub(crate) enum Attainment {
     Met,
     Undecided,
     Missed,
 }
 
-impl Verdict {
+impl Attainment {
     pub const ALL: [Self; 3] = [Self::Met, Self::Undecided, Self::Missed];
 
     pub fn name(self) -> &'static str {
@@ -59,11 +59,11 @@ impl Passes {
         }
     }
 
-    pub fn verdict(&self, target: &Target) -> Verdict {
+    pub fn verdict(&self, target: &Target) -> Attainment {
         match self.share.interval() {
-            Some([low, _]) if low >= target.reliability => Verdict::Met,
-            Some([_, high]) if high < target.reliability => Verdict::Missed,
-            _ => Verdict::Undecided,
+            Some([low, _]) if low >= target.reliability => Attainment::Met,
+            Some([_, high]) if high < target.reliability => Attainment::Missed,
+            _ => Attainment::Undecided,
         }
     }
 }

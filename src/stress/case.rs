@@ -14,7 +14,7 @@ use tempfile::TempDir;
 use crate::{
     Engine, Error, Scenario,
     engine::MAX_THREADS,
-    model::{Purpose, Streams},
+    model::{Purpose, Seeds},
     run::{Registered, Runner},
     scenario::{KeyTable, Point, Problem, read_text},
     store::atomic_file::AtomicFile,
@@ -110,7 +110,7 @@ impl Case {
     /// An edge or two for each node. They follow from `nodes` and `seed`, so they shrink with them.
     fn graph_file(&self) -> Option<String> {
         let nodes = self.number("nodes").filter(|_| self.has_graph_file())?;
-        let mut random = Streams::new(self.number("seed")?.into(), 0, Purpose::Stress).rng();
+        let mut random = Seeds::new(self.number("seed")?.into(), 0, Purpose::Stress).rng();
         let mut edges = String::new();
         for node in 0..nodes {
             for _ in 0..=random.below(2) {

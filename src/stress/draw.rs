@@ -9,7 +9,7 @@ use crate::{
     Error, ErrorKind, TimingMode,
     engine::MAX_THREADS,
     engine::actors::WINDOW,
-    model::{Purpose, Random, Streams},
+    model::{Purpose, Random, Seeds},
     protocol::Declaration,
     scenario::{KeyTable, inline},
 };
@@ -43,7 +43,7 @@ pub(crate) struct Drawing {
 impl Drawing {
     /// The case at `index`. Only its threads depend on `cores`.
     pub fn case(&self, index: u64, cores: usize) -> Result<(Case, LoadedCase), Error> {
-        let mut random = Streams::new(self.seed, index, Purpose::Stress).rng();
+        let mut random = Seeds::new(self.seed, index, Purpose::Stress).rng();
         let protocol = self.protocol(&mut random);
         let mut redraws = 0..REDRAWS;
         loop {

@@ -13,7 +13,7 @@ use super::{LoadedCase, Occurrence, Violation, audit::Audit};
 use crate::{
     engine::actors::{Probe, ProbeEvent},
     engine::locked,
-    model::{NodeId, Purpose, Random, Streams},
+    model::{NodeId, Purpose, Random, Seeds},
 };
 
 const LONGEST_PAUSE_MICROS: u32 = 400;
@@ -38,7 +38,7 @@ pub(super) struct Notes {
 
 impl StressProbe {
     pub fn new(loaded: &LoadedCase, cancel: CancellationToken) -> Self {
-        let mut random = Streams::new(loaded.scheduling.disturbance, 0, Purpose::Stress).rng();
+        let mut random = Seeds::new(loaded.scheduling.disturbance, 0, Purpose::Stress).rng();
         let mut eagerness = |levels: [f64; 3]| levels[random.below(3) as usize];
         // A lone thread has nobody to make way for.
         let races = f64::from(loaded.races());
@@ -95,7 +95,7 @@ impl Probe for StressProbe {
         let mut notes = self.notes();
         notes.random.chance(self.shuffles).then(|| {
             notes.audit.events.note(Occurrence::Shuffle);
-            Streams::new(notes.random.below(u32::MAX).into(), 0, Purpose::Stress).rng()
+            Seeds::new(notes.random.below(u32::MAX).into(), 0, Purpose::Stress).rng()
         })
     }
 }

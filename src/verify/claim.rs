@@ -27,7 +27,7 @@ pub(crate) struct Claim {
 pub(crate) struct Check {
     pub measured: f64,
     pub bound: f64,
-    pub verdict: Verdict,
+    pub verdict: Judgement,
     #[serde(flatten)]
     pub relation: Relation,
 }
@@ -35,7 +35,7 @@ pub(crate) struct Check {
 /// From the most telling to the least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Verdict {
+pub(crate) enum Judgement {
     Fails,
     Holds,
     /// No outcome could have broken the bound.
@@ -72,13 +72,13 @@ impl Claim {
 impl Check {
     /// No outcome exceeds `highest`.
     pub(super) fn at_most(measured: f64, bound: f64, highest: f64) -> Self {
-        let verdict = Verdict::of(measured <= bound, highest <= bound);
+        let verdict = Judgement::of(measured <= bound, highest <= bound);
         Self { measured, bound, verdict, relation: Relation::AtMost }
     }
 
     /// No outcome is below `lowest`.
     pub(super) fn at_least(measured: f64, bound: f64, lowest: f64) -> Self {
-        let verdict = Verdict::of(measured >= bound, lowest >= bound);
+        let verdict = Judgement::of(measured >= bound, lowest >= bound);
         Self { measured, bound, verdict, relation: Relation::AtLeast }
     }
 
@@ -91,7 +91,7 @@ impl Check {
     ) -> Self {
         let [low, high] =
             errors.map(|error| (expected + error).clamp(*possible.start(), *possible.end()));
-        let verdict = Verdict::of((low..=high).contains(&measured), (low..=high) == possible);
+        let verdict = Judgement::of((low..=high).contains(&measured), (low..=high) == possible);
         Self { measured, bound: expected, verdict, relation: Relation::Near { low, high } }
     }
 
@@ -111,7 +111,7 @@ impl Check {
     }
 }
 
-impl Verdict {
+impl Judgement {
     fn of(is_met: bool, is_always_met: bool) -> Self {
         match (is_met, is_always_met) {
             (false, _) => Self::Fails,
@@ -123,7 +123,7 @@ impl Verdict {
 
 #[cfg(test)]
 mod tests {
-    use super::{Verdict::*, *};
+    use super::{Judgement::*, *};
 
     #[test]
     fn a_bound_that_nothing_could_break_is_vacuous() {

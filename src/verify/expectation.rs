@@ -86,7 +86,7 @@ impl FewLeaders {
 mod tests {
     use super::*;
     use crate::{
-        model::{Purpose, Streams},
+        model::{Purpose, Seeds},
         verify::paths::follow,
     };
 
@@ -117,7 +117,7 @@ mod tests {
 
     #[test]
     fn layered_draws_have_the_exact_mean() {
-        let mut random = Streams::new(1, 0, Purpose::Topology).rng();
+        let mut random = Seeds::new(1, 0, Purpose::Topology).rng();
         let draws = (0..100_000).map(|_| LAW.draw(&mut random));
         assert_mean_of(&Vec::from_iter(draws.map(|all| [all.cyclic, all.black, all.steps])), 0.05);
     }

@@ -69,7 +69,7 @@ mod tests {
         Engine,
         engine::Control,
         engine::Driver,
-        verify::{Verdict, measure},
+        verify::{Judgement, measure},
     };
 
     #[test]
@@ -81,12 +81,12 @@ mod tests {
         let all_are = |verdict, trials: &[Measurement]| {
             claims(&setting, trials).iter().all(|claim| claim.check.verdict == verdict)
         };
-        assert!(all_are(Verdict::Holds, &trials));
+        assert!(all_are(Judgement::Holds, &trials));
 
         // Half the leaders now pass for connectors.
         for law in trials.iter_mut().map(|trial| &mut trial.jumping.law) {
             (law.leaders, law.connectors) = (law.leaders / 2, law.connectors + law.leaders / 2);
         }
-        assert!(all_are(Verdict::Fails, &trials));
+        assert!(all_are(Judgement::Fails, &trials));
     }
 }

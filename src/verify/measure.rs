@@ -9,7 +9,7 @@ use super::{
 use crate::{
     Engine, Error, Record,
     engine::{Control, Driver, Outcome},
-    model::{Address, Purpose, Round, Streams, general::Protocol},
+    model::{Address, Purpose, Round, Seeds, general::Protocol},
     protocol::{Measured, jpp, run_rules},
     run::Trial,
     scenario::Point,
@@ -164,7 +164,7 @@ impl Jumping {
         let leaders = outcome.states().filter(|node| node.inner.is_leader()).count() as u32;
         let law = Law { leaders, connectors: nodes - leaders, reach };
         // The complete graph takes nothing from this stream, so the draws are independent of the run.
-        let mut random = Streams::new(point.conditions.seed, trial, Purpose::Topology).rng();
+        let mut random = Seeds::new(point.conditions.seed, trial, Purpose::Topology).rng();
         let draws = (DRAWS / point.trials).max(MIN_DRAWS_PER_TRIAL);
         let mut jumping = Self {
             law,

@@ -12,7 +12,7 @@ mod watch;
 
 use std::{collections::BTreeMap, sync::Mutex};
 
-pub(crate) use claim::{Check, Claim, Relation, Verdict};
+pub(crate) use claim::{Check, Claim, Judgement, Relation};
 use measure::Measurement;
 pub(crate) use setting::VerifiedScenario;
 

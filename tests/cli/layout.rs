@@ -10,7 +10,7 @@ fn sources(path: &Path) -> Vec<String> {
     }
 }
 
-/// The modules that the paths from `crate::` in `code` begin with.
+/// The names that the paths from `crate::` in `code` begin with.
 fn imports(code: &str) -> Vec<&str> {
     let mut found = Vec::new();
     for path in code.split("crate::").skip(1) {
@@ -30,6 +30,24 @@ fn imports(code: &str) -> Vec<&str> {
     found
 }
 
+/// The module behind a name at the crate's root: itself, or the one that it is re-exported from.
+fn module_of(name: &str) -> &str {
+    let exports = include_str!("../../src/lib.rs").split("\npub use ").skip(1);
+    let has_name =
+        |items: &str| items.split([' ', '\n', ',', '{', '}', ':']).any(|item| item == name);
+    let mut exports = exports.filter_map(|export| export.split(';').next()?.split_once("::"));
+    exports
+        .find(|(_, items)| !name.is_empty() && has_name(items))
+        .map_or(name, |(module, _)| module)
+}
+
+#[test]
+fn imports_through_the_root_are_traced_to_their_modules() {
+    let code = "use crate::{Record, engine::Control, general::Protocol}; crate::Lab::new()";
+    let modules = Vec::from_iter(imports(code).into_iter().map(module_of));
+    assert_eq!(modules, ["run", "engine", "model", "lab"]);
+}
+
 #[test]
 fn each_module_imports_only_from_those_above_it() {
     let manual = include_str!("../../docs/architecture.md").split("\n## ").next().unwrap();
@@ -40,7 +58,11 @@ fn each_module_imports_only_from_those_above_it() {
     for (at, module) in modules.iter().enumerate() {
         for source in sources(&src.join(module)) {
             let code = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
-            for import in imports(code).into_iter().filter(|import| modules.contains(import)) {
+            // Links in comments may point anywhere.
+            let code =
+                String::from_iter(code.lines().filter(|line| !line.trim_start().starts_with("//")));
+            for import in imports(&code).into_iter().map(module_of).filter(|name| !name.is_empty())
+            {
                 assert!(modules[..=at].contains(&import), "`{module}` imports from `{import}`");
                 seen += 1;
             }

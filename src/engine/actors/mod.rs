@@ -25,7 +25,7 @@ pub(crate) use probe::{Probe, ProbeEvent, SeenCall, SeenMessage};
 use system::{AnyOutcome, ResultSender, run_system};
 
 use super::{
-    Control, EngineError, Outcome, call::Reply, guarded, relaxed, split::Split, world::World,
+    Control, EngineError, Outcome, call::Reply, guarded, schedules, split::Split, world::World,
 };
 use crate::{model::general::Protocol, network::Network};
 
@@ -75,7 +75,7 @@ pub(super) fn run_in_order<P: Protocol>(
     let (world, own_control) = (Arc::clone(world), control.clone());
     let run = move || {
         let actors = LocalActors::new(&world, 0..world.network.nodes(), &own_control);
-        let Outcome { spreads, mut states, .. } = relaxed::run(&world, actors, &own_control);
+        let Outcome { spreads, mut states, .. } = schedules::run(&world, actors, &own_control);
         AnyOutcome { spreads, journal: None, states: vec![(0, Box::new(states.remove(0)))] }
     };
     SeededCoordinator::run(Box::new(run), control).map(AnyOutcome::of_protocol)

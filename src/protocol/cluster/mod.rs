@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub(super) use keys::definition;
 use message::{Answer, MAX_PARTS, Members, Push};
-use schedule::{Joining, PHASES, Step};
+use schedule::{Joining, PHASES, Task};
 
 use crate::model::{
     Activity, Address, AddressOrder, Callee, OrdersAddresses, Plan, Protocol, Turn,
@@ -20,7 +20,7 @@ use crate::model::{
 #[derive(Clone, Debug)]
 pub(crate) struct Cluster {
     leader_probability: f64,
-    schedule: Arc<[(Step, u8)]>,
+    schedule: Arc<[(Task, u8)]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -65,14 +65,14 @@ impl Node {
 
 impl Cluster {
     #[inline]
-    fn step(&self, node: &Node) -> Step {
+    fn task(&self, node: &Node) -> Task {
         self.schedule[usize::from(node.round)].0
     }
 
-    /// The hearer's step, unless the message was sent in another round of the schedule.
+    /// The hearer's task, unless the message was sent in another round of the schedule.
     #[inline]
-    fn step_of_message(&self, node: &Node, round: u16) -> Option<Step> {
-        (round == node.round).then(|| self.step(node))
+    fn task_of_message(&self, node: &Node, round: u16) -> Option<Task> {
+        (round == node.round).then(|| self.task(node))
     }
 }
 
@@ -99,16 +99,16 @@ impl Protocol for Cluster {
 
     #[inline]
     fn plan(&self, node: &mut Node, turn: &mut Turn) -> Plan<Push, Answer> {
-        let (step, round, follow) = (self.step(node), node.round, node.follow);
+        let (task, round, follow) = (self.task(node), node.round, node.follow);
         let leads = follow == Some(turn.address);
-        let answer = match step {
-            Step::Split { size, dissolves } => {
+        let answer = match task {
+            Task::Split { size, dissolves } => {
                 node.lowest = leads.then(|| node.parts(size, dissolves));
                 Answer::Parts { round, leaders: node.lowest.unwrap_or(Members::only(follow)) }
             }
-            Step::PushRumor | Step::PullRumor => Answer::Rumor(turn.rumor),
+            Task::PushRumor | Task::PullRumor => Answer::Rumor(turn.rumor),
             _ => {
-                if let Step::Activate { size } = step {
+                if let Task::Activate { size } = task {
                     node.is_active = leads && turn.random.chance(1.0 / size as f64);
                 }
                 Answer::Follow { round, follow, is_active: node.is_active && follow.is_some() }
@@ -117,17 +117,17 @@ impl Protocol for Cluster {
 
         let push = |address| Some(Push::Address { round, address });
         let to_leader = |push| Some((Callee::Stored(follow.filter(|_| !leads)?), push));
-        let call = match step {
-            Step::Advertise(Joining::Recruit) if !node.is_active => None,
-            Step::Grow | Step::Advertise(_) => follow.map(|it| (Callee::Random, push(it))),
-            Step::Count => to_leader(push(turn.address)),
-            Step::Relay(_) => node.noted.and_then(|noted| to_leader(push(noted))),
-            Step::Pull if follow.is_none() => Some((Callee::Random, None)),
-            Step::Split { .. } | Step::Activate { .. } | Step::Refresh | Step::Pull => {
+        let call = match task {
+            Task::Advertise(Joining::Recruit) if !node.is_active => None,
+            Task::Grow | Task::Advertise(_) => follow.map(|it| (Callee::Random, push(it))),
+            Task::Count => to_leader(push(turn.address)),
+            Task::Relay(_) => node.noted.and_then(|noted| to_leader(push(noted))),
+            Task::Pull if follow.is_none() => Some((Callee::Random, None)),
+            Task::Split { .. } | Task::Activate { .. } | Task::Refresh | Task::Pull => {
                 to_leader(None)
             }
-            Step::PushRumor => turn.rumor.and_then(|rumor| to_leader(Some(Push::Rumor(rumor)))),
-            Step::PullRumor => to_leader(None).filter(|_| turn.rumor.is_none()),
+            Task::PushRumor => turn.rumor.and_then(|rumor| to_leader(Some(Push::Rumor(rumor)))),
+            Task::PullRumor => to_leader(None).filter(|_| turn.rumor.is_none()),
         };
         call.into_iter().fold(Plan::answer(answer), |plan, (callee, push)| plan.call(callee, push))
     }
@@ -135,10 +135,10 @@ impl Protocol for Cluster {
     #[inline]
     fn hear_push(&self, node: &mut Node, push: Push) {
         let Push::Address { round, address } = push else { return };
-        let is_noted = match self.step_of_message(node, round) {
-            Some(Step::Count) => return node.count(address),
-            Some(Step::Grow) => node.follow.is_none(),
-            Some(Step::Advertise(how) | Step::Relay(how)) => {
+        let is_noted = match self.task_of_message(node, round) {
+            Some(Task::Count) => return node.count(address),
+            Some(Task::Grow) => node.follow.is_none(),
+            Some(Task::Advertise(how) | Task::Relay(how)) => {
                 node.follow.is_some() && (how == Joining::Merge || !node.is_active)
             }
             _ => false,
@@ -152,11 +152,11 @@ impl Protocol for Cluster {
     fn hear_reply(&self, node: &mut Node, answer: Answer) {
         match answer {
             Answer::Follow { round, follow, is_active } => {
-                match self.step_of_message(node, round) {
-                    Some(Step::Activate { .. } | Step::Refresh | Step::Pull) => {
+                match self.task_of_message(node, round) {
+                    Some(Task::Activate { .. } | Task::Refresh | Task::Pull) => {
                         (node.follow, node.is_active) = (follow, is_active);
                     }
-                    Some(Step::Advertise(Joining::Merge)) => node.note(follow),
+                    Some(Task::Advertise(Joining::Merge)) => node.note(follow),
                     _ => {}
                 }
             }
@@ -168,22 +168,22 @@ impl Protocol for Cluster {
     #[inline]
     fn end_round(&self, node: &mut Node, turn: &mut Turn) {
         let leads = node.follow == Some(turn.address);
-        match self.step(node) {
-            Step::Grow => node.follow = node.follow.or(node.noted.take()),
-            Step::Count if leads => node.count(turn.address),
-            Step::Split { .. } => {
+        match self.task(node) {
+            Task::Grow => node.follow = node.follow.or(node.noted.take()),
+            Task::Count if leads => node.count(turn.address),
+            Task::Split { .. } => {
                 node.members = 0;
                 if let Some(leaders) = node.lowest.take() {
                     node.join_one_of(leaders, turn);
                 }
             }
-            Step::Relay(Joining::Recruit) if leads && node.noted.is_some() => {
+            Task::Relay(Joining::Recruit) if leads && node.noted.is_some() => {
                 (node.follow, node.is_active) = (node.noted, true);
             }
-            Step::Relay(Joining::Merge) if leads => {
+            Task::Relay(Joining::Merge) if leads => {
                 node.follow = node.order.lowest(node.noted.into_iter().chain(node.follow));
             }
-            Step::Refresh => node.noted = None,
+            Task::Refresh => node.noted = None,
             _ => {}
         }
         node.round += 1;

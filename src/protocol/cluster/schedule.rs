@@ -2,7 +2,7 @@
 
 /// One round. All nodes go through the same rounds, each at its own pace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Step {
+pub(super) enum Task {
     Grow,
     Count,
     /// Only the first split dissolves the clusters that are smaller than `size`.
@@ -35,7 +35,7 @@ pub(super) enum Joining {
 pub(super) const PHASES: &[&str] = &["grow", "recruit", "merge", "pull", "share"];
 
 /// The rounds in order, each with its index into [`PHASES`].
-pub(super) type Schedule = Vec<(Step, u8)>;
+pub(super) type Schedule = Vec<(Task, u8)>;
 
 pub(super) struct Lengths {
     pub grow_rounds: usize,
@@ -48,26 +48,26 @@ pub(super) struct Lengths {
 
 impl Lengths {
     pub fn schedule(&self) -> Schedule {
-        let join = |how| [Step::Advertise(how), Step::Relay(how), Step::Refresh];
+        let join = |how| [Task::Advertise(how), Task::Relay(how), Task::Refresh];
         let squared = |size: &u64| size.checked_pow(2).filter(|&it| it as f64 <= self.largest_size);
         let recruit = |size| {
-            let split = Step::Split { size, dissolves: size == self.size };
+            let split = Task::Split { size, dissolves: size == self.size };
             [
-                [Step::Count, split, Step::Activate { size }],
+                [Task::Count, split, Task::Activate { size }],
                 join(Joining::Recruit),
                 join(Joining::Recruit),
             ]
             .concat()
         };
         let phases = [
-            vec![Step::Grow; self.grow_rounds],
+            vec![Task::Grow; self.grow_rounds],
             std::iter::successors(Some(self.size), squared).flat_map(recruit).collect(),
             join(Joining::Merge).repeat(self.merges),
-            vec![Step::Pull; self.pull_rounds],
-            vec![Step::PushRumor, Step::PullRumor],
+            vec![Task::Pull; self.pull_rounds],
+            vec![Task::PushRumor, Task::PullRumor],
         ];
         let in_phase =
-            |(steps, phase): (Vec<Step>, u8)| steps.into_iter().map(move |it| (it, phase));
+            |(tasks, phase): (Vec<Task>, u8)| tasks.into_iter().map(move |it| (it, phase));
         phases.into_iter().zip(0..).flat_map(in_phase).collect()
     }
 }

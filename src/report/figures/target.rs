@@ -10,7 +10,7 @@ use crate::{
         target::Standings,
     },
     scenario::Cost,
-    stats::Verdict,
+    stats::Attainment,
 };
 
 const MAX_MARKERS: usize = 300;
@@ -47,7 +47,7 @@ fn plot(report: &ReportData, standings: &Standings) -> Option<Picture> {
     };
     let answer = standings.answer();
     let is_other = |row: &&Row| answer.is_none_or(|answer| !std::ptr::eq(answer, *row));
-    let others = Verdict::ALL.into_iter().zip([2, 0, 1]).map(|(verdict, look)| {
+    let others = Attainment::ALL.into_iter().zip([2, 0, 1]).map(|(verdict, look)| {
         markers(verdict.name(), look, standings.with(verdict).filter(is_other).collect())
     });
     let series = Vec::from_iter(others.chain(answer.map(|it| markers("cheapest", 3, vec![it]))));

@@ -7,7 +7,7 @@ use crate::{
         number::{count, counted, figure, percent},
         target::Standings,
     },
-    stats::Verdict,
+    stats::Attainment,
 };
 
 /// The most undecided points that are named. The table has the others.
@@ -31,7 +31,7 @@ pub(super) fn answer(report: &ReportData, standings: &Standings) -> String {
         None => format!("No point is shown {target}."),
     };
     let [met, undecided, missed] =
-        Verdict::ALL.map(|verdict| count(standings.with(verdict).count() as u64));
+        Attainment::ALL.map(|verdict| count(standings.with(verdict).count() as u64));
     let points = counted(standings.rows.len() as u64, "point");
     let mut text = format!(
         "{opening} Of {points}, {met} met that target, {missed} missed it, and {undecided} remained undecided."

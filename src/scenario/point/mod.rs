@@ -20,7 +20,7 @@ use super::{
     settings::{Setting, Settings},
 };
 use crate::{
-    Error, Record,
+    Error,
     network::{
         Conditions, Network,
         attack::Victims,
@@ -168,12 +168,6 @@ impl Point {
             network.attack_leaders(attack, leaders.map(|(node, _)| node).collect());
         }
         Ok(network)
-    }
-
-    /// Whether the trial was meant to lose nodes to an attack, which found none or came too late.
-    pub fn attacks_in_vain(&self, record: &Record) -> bool {
-        let attack = self.conditions.faults.attack.filter(|attack| attack.share > 0.0);
-        attack.is_some_and(|it| record.attacked == Some(0) || record.rounds < it.round.into())
     }
 
     /// The value of each axis, by its name.

@@ -126,7 +126,7 @@ impl Audit {
         let mut audit = Self {
             events: Occurrences::default(),
             partitions: lossless
-                .draw(conditions.nodes, network.source, |purpose| network.streams(purpose)),
+                .draw(conditions.nodes, network.source, |purpose| network.seeds(purpose)),
             durations: Durations::of(&network),
             now: 0.0,
             first_rumor: FirstRumor::new(&network),

@@ -7,7 +7,7 @@ use crate::{
     engine::{
         self,
         actors::{ProbeEvent, SeenMessage, probe::Watcher},
-        relaxed::Answered,
+        schedules::Answered,
         world::{Hearing, Via},
     },
     model::general::Protocol,

@@ -16,8 +16,8 @@ use crate::{
             probe::Watcher,
             system::{AnyOutcome, ResultSender, yield_to_others},
         },
-        relaxed::{self, Gate, Journal, SlackTracker},
         rumor_sequence::Opening,
+        schedules::{self, Gate, Journal, SlackTracker},
     },
     model::{CallId, NodeId},
 };
@@ -126,7 +126,7 @@ impl SlackBarrier {
                     self.waiting_to_start.hold(tracker.round_of(node), node);
                 }
                 has_acted |= waits || !SlackTracker::goes_on(activity);
-                (relaxed::Step::Plan, CallId::first(node))
+                (schedules::Step::Plan, CallId::first(node))
             }
             Step::Started { node, calls } => {
                 match (tracker.started(network, node), calls) {
@@ -134,11 +134,11 @@ impl SlackBarrier {
                     (true, None) => {}
                     (false, _) => has_acted = true,
                 }
-                (relaxed::Step::Start, CallId::first(node))
+                (schedules::Step::Start, CallId::first(node))
             }
             Step::Answered(answer) => {
                 tracker.answered(network, answer);
-                (relaxed::Step::Answer, answer.call)
+                (schedules::Step::Answer, answer.call)
             }
             Step::Closed { call, news, is_last } => {
                 tracker.heard(network, news);
@@ -149,7 +149,7 @@ impl SlackBarrier {
                     self.waiting_to_plan.hold(tracker.round_of(call.caller) + 1, call.caller);
                     has_acted = true;
                 }
-                (relaxed::Step::Finish, call)
+                (schedules::Step::Finish, call)
             }
             Step::Paused(node) => {
                 return self.waiting_to_plan.hold(tracker.round_of(node) + 1, node);

@@ -13,7 +13,7 @@ use crate::{
         guarded,
         member::Member,
         observer::Charge,
-        relaxed::SlackTracker,
+        schedules::SlackTracker,
         world::News,
     },
     model::{CallId, NodeId, Round, general::Protocol},

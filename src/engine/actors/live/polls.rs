@@ -9,7 +9,7 @@ use super::{
     steps::Step,
 };
 use crate::{
-    engine::relaxed::must_have_finished,
+    engine::schedules::must_have_finished,
     model::{NodeId, Round, general::Protocol},
     network::Sample,
 };

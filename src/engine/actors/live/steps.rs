@@ -13,7 +13,7 @@ use crossbeam_channel::{Receiver, Sender};
 
 use super::coordinator::Coordinator;
 use crate::{
-    engine::{observer::Charge, relaxed::Answered, world::News},
+    engine::{observer::Charge, schedules::Answered, world::News},
     model::{Activity, CallId, NodeId},
 };
 

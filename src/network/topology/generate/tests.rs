@@ -1,10 +1,10 @@
 use super::super::{Topology, Topology::*};
-use crate::model::{NodeId, Purpose, Streams};
+use crate::model::{NodeId, Purpose, Seeds};
 
 /// Every node's neighbours in one trial, checked to be a sorted, simple, undirected graph.
 fn rows(topology: &Topology, nodes: u32, trial: u64) -> Vec<Vec<NodeId>> {
     topology.check(nodes).unwrap();
-    let graph = topology.draw(nodes, &mut Streams::new(1, trial, Purpose::Topology).rng());
+    let graph = topology.draw(nodes, &mut Seeds::new(1, trial, Purpose::Topology).rng());
     let rows: Vec<_> = (0..nodes).map(|node| graph.neighbours(node)).collect();
     for (node, row) in (0..).zip(&rows) {
         assert!(row.is_sorted_by(|a, b| a < b), "{topology:?}");
