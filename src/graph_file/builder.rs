@@ -103,7 +103,7 @@ impl GraphBuilder {
         })
     }
 
-    /// Whether the format has an edge at both its ends, so that a repeat is no news.
+    /// Whether the format lists each edge at both its ends, so that repeats need no note.
     fn lists_edges_twice(&self) -> bool {
         matches!(self.format, Format::AdjacencyList | Format::Matrix | Format::Metis)
     }

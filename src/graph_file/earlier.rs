@@ -12,7 +12,8 @@ use super::{
 };
 use crate::network::topology::GraphFile;
 
-/// The first release took all but Matrix Market for an edge list, without any doubt.
+/// Reads as the first release did: anything but Matrix Market is an edge list, with no check that
+/// it is one.
 pub(super) fn read_as_first(text: &str) -> Result<GraphBuilder, ReadError> {
     if matrix_market::banner(text).is_some() {
         return matrix_market::read(text);
@@ -21,7 +22,8 @@ pub(super) fn read_as_first(text: &str) -> Result<GraphBuilder, ReadError> {
     edge_list::read(&table, &Layout::of(&table, &Options::default())?)
 }
 
-/// Today's graph if the earlier `reader`'s is the same, and otherwise that one's with a warning.
+/// The graph that the earlier `reader` makes of the file, with a warning if the current reader
+/// makes another or refuses the file.
 pub(super) fn load(path: &Path, options: &Options, reader: Reader) -> Result<GraphFile, LoadError> {
     let current = super::load_as(path, options, Reader::Current);
     // No result was measured on a file that the earlier reader refuses.

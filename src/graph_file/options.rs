@@ -35,12 +35,12 @@ pub(super) enum Column {
     Named(String),
 }
 
-/// The version of the rules by which a file becomes a graph. An earlier one tells what graph its
-/// release's results were made on.
+/// The version of the rules by which a file becomes a graph. Earlier versions are kept to rebuild
+/// the graphs on which stored results were measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reader {
     First,
-    /// It lacks some of today's refusals.
+    /// Like `Current`, but it accepts some files that are now refused.
     Second,
     Current,
 }
@@ -82,7 +82,7 @@ impl Column {
 }
 
 impl Format {
-    /// Whether its files say what they are.
+    /// Whether a file of this format identifies itself, so that the format is no guess.
     pub fn is_declared(self) -> bool {
         matches!(self, Self::Graphml | Self::Gexf | Self::Gml | Self::Pajek | Self::NodeLink)
     }

@@ -37,7 +37,7 @@ pub(super) fn unpack(bytes: Vec<u8>) -> Result<Vec<u8>, ReadError> {
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);
     }
-    // Measuring first takes no memory, so neither does a file that is refused.
+    // A first pass only measures the size, so a file that is refused takes no memory.
     let mut unpacked = Vec::with_capacity(unpacked_length(&bytes)? as usize);
     MultiGzDecoder::new(bytes.as_slice()).read_to_end(&mut unpacked).map_err(damaged)?;
     Ok(unpacked)

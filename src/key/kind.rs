@@ -20,7 +20,7 @@ pub(crate) const PROBABILITY: Kind = Kind::Number(0.0, 1.0);
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
     Text,
-    /// Kept absolute.
+    /// A file's path, which is stored as an absolute one.
     Path,
     Boolean,
     /// From the first to the second, both included.
@@ -39,7 +39,8 @@ pub(crate) enum Kind {
     Partitions,
     /// A matrix of times, perhaps under a row of names. A file's table is kept as such a matrix.
     Latencies,
-    /// Any one value as it stands: for a key of a protocol that this program lacks.
+    /// Any number, string or boolean, unchecked. It is for the keys of a protocol that this program
+    /// knows only from a result folder.
     Unknown,
 }
 
@@ -68,7 +69,7 @@ impl Kind {
         Self::List(Box::new(self), length)
     }
 
-    /// The words among the values that it takes.
+    /// The words that this kind accepts, such as `auto`.
     pub fn known_words(&self) -> Vec<&str> {
         match self {
             Self::Word(words) => words.iter().map(String::as_str).collect(),

@@ -26,7 +26,7 @@ pub(crate) const ROUNDS: RangeInclusive<u64> = 1..=1_000_000_000;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Key {
-    /// In a registry it is the whole dotted name.
+    /// Once its protocol is registered, this is the whole dotted name, such as `mongering.k`.
     pub(crate) name: String,
     pub(crate) kind: Kind,
     pub(crate) unset: Unset,
@@ -43,7 +43,7 @@ pub(crate) enum Unset {
     Default(Value),
     /// There is no fixed default, for the reason given.
     Open(String),
-    /// It is a parameter of a distribution.
+    /// The key is a parameter of a distribution, and has no default of its own.
     Parameter,
 }
 

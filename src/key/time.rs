@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-/// Each unit in milliseconds. Of two that end alike, the longer comes first.
+/// Each unit in milliseconds. They are tried as suffixes in order, so `ms` comes before `s`.
 const UNITS: [(&str, f64); 6] =
     [("us", 1e-3), ("µs", 1e-3), ("μs", 1e-3), ("ms", 1.0), ("s", 1e3), ("min", 6e4)];
 
@@ -11,7 +11,7 @@ pub(crate) fn milliseconds(text: &str) -> Option<f64> {
     let split = |&(unit, size): &(&str, f64)| Some((text.trim().strip_suffix(unit)?, size));
     let (number, size) = UNITS.iter().find_map(split)?;
     let time = number.trim().parse::<f64>().ok()? * size;
-    // Fifteen digits leave out the error of binary fractions, so 1.1 s is 1100 ms.
+    // Rounding to fifteen digits removes floating-point error, so 1.1 s is exactly 1100 ms.
     let time = if size == 1.0 { time } else { format!("{time:.14e}").parse().ok()? };
     time.is_finite().then_some(time)
 }

@@ -5,15 +5,15 @@ use std::path::{Path, PathBuf};
 
 use super::{Read, Room, number_after};
 
-/// The names in one version of the kernel's interface.
+/// The names of the files and rows in one version of the kernel's cgroup interface.
 struct Version {
     file_system: &'static str,
-    /// Version 2 has one hierarchy for all controllers, which names none.
+    /// The controller that identifies the hierarchy. Version 2 has only one, which is unnamed.
     controller: Option<&'static str>,
     /// The files with a limit. Beyond `memory.high` a process is not killed, but all but stopped.
     limits: &'static [&'static str],
-    /// The rows of `memory.stat` for what cannot be given up, as the page cache can. They count
-    /// the cgroups below too.
+    /// The rows of `memory.stat` for memory that, unlike the page cache, cannot be reclaimed. They
+    /// include the child cgroups.
     held: [&'static str; 2],
 }
 

@@ -7,10 +7,10 @@ use std::{fs, path::Path};
 
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
 
-/// Less than this is not worth asking the system for.
+/// A need below this many bytes is assumed to fit, without asking the system.
 pub(crate) const HARMLESS_BYTES: u64 = 4 << 20;
 
-/// Bytes under one limit, or under the tightest of several.
+/// The total and the free bytes under one memory limit, or under the tightest of several.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Room {
     pub total: u64,

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::{Read, Room, number_after};
 
-/// The addresses that glibc sets aside for each thread's heap, as long as it finds twice as many.
+/// The address space that glibc reserves for each thread's heap, provided that twice as much is
+/// free.
 const THREAD_HEAP: u64 = 64 << 20;
 
 const THREAD_STACK: u64 = 2 << 20;

@@ -22,15 +22,16 @@ pub(crate) enum Victims {
 }
 
 impl Attack {
-    /// Its share of so many, rounded half up.
+    /// The number of victims among `of` candidates, rounded half up.
     fn count(&self, of: usize) -> usize {
-        // A product that is a hair below its decimal value must not round a half down.
+        // The factor keeps floating-point error from rounding an exact half down.
         (self.share * of as f64 * (1.0 + 1e-14)).round() as usize
     }
 }
 
 impl Network {
-    /// Takes the attack's share of n, by falling degree and then in node order.
+    /// Crashes the attack's share of all nodes, highest degree first and ties in node order.
+    /// Sources are spared.
     pub(super) fn attack_hubs(&mut self, attack: Attack) {
         let mut nodes: Vec<_> = (0..self.nodes()).filter(|&node| !self.is_source(node)).collect();
         nodes.sort_by_key(|&node| Reverse(self.graph.degree(node)));
@@ -38,7 +39,7 @@ impl Network {
         self.faults.attack(self.conditions.nodes, &nodes, attack.round);
     }
 
-    /// Takes the attack's share of those `leaders` that are neither a source nor down, uniformly.
+    /// Crashes a uniformly random share of those `leaders` that are neither a source nor down.
     pub fn attack_leaders(&mut self, attack: Attack, mut leaders: Vec<NodeId>) {
         let round_before = u64::from(attack.round) - 1;
         leaders.retain(|&node| !self.is_source(node) && !self.faults.is_down(node, round_before));

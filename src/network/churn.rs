@@ -18,8 +18,8 @@ pub(crate) struct Churn {
 pub(super) struct Absences {
     churn: Churn,
     seeds: Seeds,
-    /// For each node, twice the round last asked about, plus 1 if it was away then. This only
-    /// saves going through its rounds from the first again, and cannot change an answer.
+    /// A cache with an entry for each node: twice the round last asked about, plus 1 if the node
+    /// was away then. It saves replaying the node's rounds from the first, and changes no answer.
     latest: Vec<AtomicU64>,
 }
 

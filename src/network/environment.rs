@@ -8,8 +8,9 @@ use super::{
 };
 use crate::model::{NodeId, Random, Round};
 
-/// Any [`Network`] answers these. A loop that is compiled for an [`Ideal`] one as well has no test
-/// for faults or graphs there, and takes half the instructions.
+/// The faults and partners that a node's round depends on. It is a trait so that a loop can also be
+/// compiled for [`Ideal`], where it has no test for faults or graphs and takes half the
+/// instructions.
 pub(crate) trait Environment {
     fn presence(&self, node: NodeId, round: Round) -> Presence;
 

@@ -40,7 +40,7 @@ pub(crate) enum Presence {
     Up,
     /// Churn has taken it away for this round.
     Away,
-    /// It was up in the round before.
+    /// The node crashes now: it was up in the round before.
     Crashing,
     Down,
 }
@@ -74,7 +74,8 @@ impl FaultModel {
 
     /// At most this share of the nodes crashes after round 1, on average.
     pub fn late_crash_share(&self) -> f64 {
-        let attacked = self.attack.filter(|attack| attack.round > 1).map_or(0.0, |it| it.share);
+        let attacked =
+            self.attack.filter(|attack| attack.round > 1).map_or(0.0, |attack| attack.share);
         (attacked + if self.crash_until > 1 { self.crash } else { 0.0 }).min(1.0)
     }
 
@@ -82,7 +83,7 @@ impl FaultModel {
         self.crash > 0.0 || self.attack.is_some_and(|attack| attack.share > 0.0)
     }
 
-    /// The partitions that cut off any of so many nodes.
+    /// The partitions that cut off at least one node in a network of `nodes` nodes.
     pub fn cuts(&self, nodes: u32) -> impl Iterator<Item = &Partition> {
         self.partitions.iter().filter(move |cut| cut.size(nodes, self.regions.as_deref()) > 0)
     }
@@ -175,7 +176,8 @@ impl Faults {
         absences.is_some_and(|absences| absences.is_away(node, round.max(1)))
     }
 
-    /// A round before which no fault changes what `node` answers, if it is up now. Churn may in any.
+    /// A round before which no fault changes what `node` answers, if it is up now. With churn that
+    /// is 0, since the node may leave in any round.
     #[inline(always)]
     pub fn next_for(&self, node: NodeId) -> Round {
         if self.absences.is_some() {
@@ -195,7 +197,8 @@ impl Faults {
         self.cuts.group(partition)
     }
 
-    /// What the partitions that go by moments make of a call that is placed `now`.
+    /// The fate of a call that is placed `now`, under the partitions that are given in time and not
+    /// in rounds.
     #[inline(always)]
     pub fn route_at(&self, caller: NodeId, callee: NodeId, now: f64) -> Route {
         if self.cuts.are_absent() { Route::Open } else { self.cuts.route_at(caller, callee, now) }

@@ -30,7 +30,7 @@ pub(crate) struct Conditions {
     pub patience: Round,
     /// Where the first rumor starts, or `None` for a random node.
     pub source: Option<NodeId>,
-    /// How many nodes start with it, that one included.
+    /// How many nodes start with the first rumor, `source` included.
     pub sources: u32,
     /// How many rumors follow each other. A stream counts as one.
     pub rumors: u32,
@@ -67,7 +67,7 @@ impl Conditions {
             && !self.is_unreliable()
     }
 
-    /// Whether a crash during the run can part nodes that have learnt each other's addresses.
+    /// Whether a crash during the run can disconnect nodes that know each other's addresses.
     pub fn crashes_can_split_graph(&self) -> bool {
         self.faults.has_late_crashes() && !matches!(self.topology, Topology::Complete)
     }
@@ -78,7 +78,7 @@ impl Conditions {
     }
 }
 
-/// The conditions as they fall out in one trial.
+/// One trial's draw from the conditions: its graph, faults and sources.
 #[derive(Debug)]
 pub(crate) struct Network {
     pub conditions: Conditions,
@@ -87,7 +87,7 @@ pub(crate) struct Network {
     pub faults: Faults,
     /// Where the first rumor starts.
     pub source: NodeId,
-    /// The other nodes that start with it, in node order.
+    /// The other nodes that start with the first rumor, in node order.
     pub further_sources: Vec<NodeId>,
     samples: Seeds,
 }
@@ -107,7 +107,8 @@ impl Sample {
 }
 
 impl Network {
-    /// An attack on leaders takes the protocol to find them, and is left to [`Network::attack_leaders`].
+    /// Draws one trial's network. An attack on leaders is left to [`Network::attack_leaders`],
+    /// since the protocol has to run before they are known.
     pub fn draw(conditions: &Conditions, trial: u64) -> Self {
         let seeds = |purpose| Seeds::new(conditions.seed, trial, purpose);
         let nodes = conditions.nodes;
@@ -131,7 +132,9 @@ impl Network {
                 spared.into_iter().take(conditions.sources as usize - 1).collect();
             network.further_sources.sort_unstable();
         }
-        if let Some(attack) = conditions.faults.attack.filter(|it| it.victims == Victims::Hubs) {
+        if let Some(attack) =
+            conditions.faults.attack.filter(|attack| attack.victims == Victims::Hubs)
+        {
             network.attack_hubs(attack);
         }
         network
@@ -177,7 +180,7 @@ impl Network {
         Sample { node, left: size.unwrap_or(0), random: self.samples.at(round).at(node).rng() }
     }
 
-    /// All of [`Network::draw_sample`].
+    /// The nodes of [`Network::draw_sample`], as an iterator.
     pub fn sample(&self, node: NodeId, round: Round) -> impl Iterator<Item = NodeId> {
         let mut sample = self.draw_sample(node, round);
         std::iter::from_fn(move || sample.next(&self.graph))

@@ -19,9 +19,9 @@ pub(crate) struct Partition {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Span {
-    /// Of the caller.
+    /// In force for calls that are made in these rounds, by the caller's count.
     Rounds(Range<Round>),
-    /// At which a call is placed.
+    /// In force for calls that are placed within this span of virtual time.
     Moments(Range<f64>),
 }
 
@@ -34,7 +34,8 @@ pub(crate) enum Group {
 }
 
 impl Partition {
-    /// How many of so many nodes are cut off from any others.
+    /// How many of `nodes` nodes the partition cuts off. A region that holds all of them counts as
+    /// 0.
     pub fn size(&self, nodes: u32, regions: Option<&Regions>) -> u32 {
         match &self.group {
             Group::Fraction(share) => ((share * f64::from(nodes)).round() as u32).min(nodes - 1),
@@ -65,7 +66,8 @@ impl<T: Copy + PartialOrd> Changes<T> {
         let mut ends: Vec<_> = spans().flat_map(|(_, span)| [span.start, span.end]).collect();
         ends.sort_by(|a, b| a.partial_cmp(b).expect("no moment is NaN"));
         ends.dedup();
-        let in_force = |end| spans().filter(|it| it.1.contains(&end)).map(|it| it.0).collect();
+        let in_force =
+            |end| spans().filter(|(_, span)| span.contains(&end)).map(|(at, _)| at).collect();
         Self(ends.into_iter().map(|end| (end, in_force(end))).collect())
     }
 
@@ -78,12 +80,11 @@ impl<T: Copy + PartialOrd> Changes<T> {
 impl Partitions {
     pub fn new(list: Vec<Partition>) -> Self {
         Self {
-            by_round: Changes::new(
-                &list,
-                |it| if let Span::Rounds(it) = it { Some(it) } else { None },
-            ),
-            by_moment: Changes::new(&list, |it| {
-                if let Span::Moments(it) = it { Some(it) } else { None }
+            by_round: Changes::new(&list, |span| {
+                if let Span::Rounds(rounds) = span { Some(rounds) } else { None }
+            }),
+            by_moment: Changes::new(&list, |span| {
+                if let Span::Moments(moments) = span { Some(moments) } else { None }
             }),
             list,
         }
@@ -106,7 +107,7 @@ pub(super) struct Cuts {
     nodes: u32,
     source: NodeId,
     seeds: Seeds,
-    /// The group that each cuts off, drawn when it is first needed.
+    /// The group that each partition cuts off, drawn when it is first needed.
     groups: Vec<OnceLock<FixedBitSet>>,
 }
 

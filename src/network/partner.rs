@@ -49,7 +49,7 @@ impl Partner {
         Some(graph.neighbour(node, index))
     }
 
-    /// So many distinct partners, or all neighbours if they are fewer.
+    /// `count` distinct partners, or all neighbours if they are fewer.
     pub fn choose_several(
         self,
         graph: &Graph,

@@ -1,4 +1,4 @@
-//! Regions: runs of nodes, with a latency from each to each.
+//! Regions: ranges of consecutive nodes, with a latency for each pair of regions.
 
 use std::{ops::Range, sync::Arc};
 
@@ -14,7 +14,7 @@ pub(crate) struct Regions {
     pub map: Arc<RegionMap>,
 }
 
-/// What holds of regions for any number of nodes.
+/// The regions' names and latencies, which do not depend on the number of nodes.
 #[derive(Debug)]
 pub(crate) struct RegionMap {
     pub names: Vec<String>,
@@ -28,7 +28,7 @@ impl Regions {
         let mut sum = 0.0;
         let end = |share: &f64| {
             sum += share;
-            // A sum that is a hair below its decimal value must not round a half down.
+            // The factor keeps floating-point error from rounding an exact half down.
             ((sum * f64::from(nodes) * (1.0 + 1e-14)).round() as NodeId).min(nodes)
         };
         let ends = shares[..shares.len() - 1].iter().map(end).chain([nodes]).collect();
@@ -66,7 +66,10 @@ mod tests {
     #[test]
     fn borders_lie_at_the_rounded_running_sums_and_latency_has_a_direction() {
         let regions = of_ten_nodes([0.25, 0.3, 0.45]);
-        assert_eq!(["a", "b", "d"].map(|it| regions.nodes_of(it)), [Some(0..3), Some(3..6), None]);
+        assert_eq!(
+            ["a", "b", "d"].map(|name| regions.nodes_of(name)),
+            [Some(0..3), Some(3..6), None]
+        );
         assert_eq!(
             [(2, 3), (3, 2), (5, 6), (9, 9)].map(|(a, b)| regions.latency(a, b)),
             [1.0, 3.0, 5.0, 8.0]

@@ -117,7 +117,8 @@ pub(crate) struct Counter {
     state: State,
     counter_max: u16,
     cooling_rounds: u16,
-    /// By how many the tags heard in this round argue for moving up a level.
+    /// The tags heard in this round that count for moving up a level, minus those that count
+    /// against.
     votes: i32,
 }
 
@@ -138,7 +139,8 @@ impl Counter {
     #[inline]
     pub fn hear(&mut self, tag: Tag) {
         match self.state {
-            // This round's plan is fixed, so the change shows only in the next. Its end takes off the 1.
+            // This round's plan is fixed, so cooling starts in the next. The extra 1 is for
+            // `end_round`, which counts this round off too.
             State::A | State::B(_) if tag == Tag::C => {
                 self.state = State::C { rounds_left: self.cooling_rounds + 1 }
             }

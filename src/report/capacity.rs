@@ -6,14 +6,15 @@ use crate::{sorting, stats::Metric};
 /// A cluster keeps up while its p99 delay is within so many times the lowest.
 const FACTOR: f64 = 2.0;
 
-/// Of rows that differ only in their rate.
+/// The rates that a cluster keeps up with, found from rows that differ only in their rate.
 pub(super) struct Capacity<'r> {
-    /// The one with the lowest p99 delay.
+    /// The row with the lowest p99 delay.
     pub quickest: &'r Row<'r>,
-    /// The first and the last of those around it that keep up.
+    /// The rows with the lowest and the highest rate in the unbroken run around `quickest` that
+    /// keeps up.
     pub first: &'r Row<'r>,
     pub last: &'r Row<'r>,
-    /// The one with the next rate, unless that was the highest.
+    /// The row with the next rate above `last`, if there is one.
     pub overloaded: Option<&'r Row<'r>>,
 }
 
@@ -41,7 +42,8 @@ impl<'r> Capacity<'r> {
 
     /// Whether even the lowest p99 is so far above its median that no rate may have been low enough.
     pub fn is_doubtful(&self) -> bool {
-        let [median, p99] = [Metric::Delay50, Metric::Delay99].map(|it| self.quickest.value(it));
+        let [median, p99] =
+            [Metric::Delay50, Metric::Delay99].map(|metric| self.quickest.value(metric));
         p99 > median.map(|median| 5.0 * median)
     }
 

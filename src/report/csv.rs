@@ -75,8 +75,9 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     columns.add("seed", |row| row.point.conditions.seed);
     let keys: IndexSet<_> = report.rows.iter().flat_map(|row| row.point.swept.keys()).collect();
     for key in keys.into_iter().filter(|key| !FIXED_KEYS.contains(&key.as_str())) {
-        let cell =
-            move |row: &Row| row.point.swept.get(key).map_or(String::new(), |it| text(&show(it)));
+        let cell = move |row: &Row| {
+            row.point.swept.get(key).map_or(String::new(), |value| text(&show(value)))
+        };
         columns.add(key.replace(['.', '-'], "_"), cell);
     }
     columns.add("trials", |row| row.stats.trials);
@@ -108,7 +109,7 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     columns.add("trials_stalled", |row| row.stats.stalled);
     columns.add("trials_goal", |row| row.stats.met_goal().hits);
     let own = report.own_metrics();
-    for metric in last.chunks(1).filter(|it| own.iter().all(|own| own.name != it[0].name())) {
+    for metric in last.chunks(1).filter(|chunk| own.iter().all(|own| own.name != chunk[0].name())) {
         columns.add_metrics(metric);
     }
     use Metric::{Delay50, Delay90, Delay99, Delay999, DelayAll, TimeTo999};
@@ -124,7 +125,7 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     });
     if let Some(target) = report.scenario.target() {
         columns.add("target_share", |row| real(row.stats.passes.share.value()));
-        columns.add("target", move |row| row.stats.passes.verdict(&target).name());
+        columns.add("target", move |row| row.stats.passes.attainment(&target).name());
     }
     columns
 }

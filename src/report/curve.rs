@@ -26,8 +26,17 @@ pub(super) fn curve(row: &Row, by_time: bool) -> Vec<Datum> {
         ..Datum::default()
     };
     if by_time && has_moments(row) {
-        return row.stats.time_curve.samples().map(|it| datum(it.time, it.mean, it.band)).collect();
+        return row
+            .stats
+            .time_curve
+            .samples()
+            .map(|sample| datum(sample.time, sample.mean, sample.band))
+            .collect();
     }
     let step = round_time(row).filter(|_| by_time).unwrap_or(1.0);
-    row.stats.curve.samples().map(|it| datum(it.round as f64 * step, it.mean, it.band)).collect()
+    row.stats
+        .curve
+        .samples()
+        .map(|sample| datum(sample.round as f64 * step, sample.mean, sample.band))
+        .collect()
 }

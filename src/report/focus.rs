@@ -16,7 +16,8 @@ use crate::{
 pub(super) struct Focus {
     /// How fast a point is: in rounds or time, to inform all or to its goal; per further rumor; in real time; or by a stream's delay.
     pub speed: Metric,
-    /// What tables and plots go by: the speed, that to the last node reached, or the nodes missed.
+    /// What tables and plots show: `speed`, or if most points miss nodes, perhaps the speed to the
+    /// last node reached or the number of nodes missed.
     pub metric: Metric,
     /// Whether the sweep only tunes one protocol, and so asks for a ranking.
     pub is_ranking: bool,
@@ -74,7 +75,8 @@ impl Focus {
         }
     }
 
-    /// Whether the points miss nodes alike, and so go by the last node that was reached.
+    /// Whether the points miss about as many nodes, and so are compared by when their last node
+    /// heard.
     pub fn is_to_last_heard(self) -> bool {
         matches!(self.metric, Metric::LastHeardRound | Metric::LastHeardTime)
     }
@@ -92,7 +94,7 @@ impl Focus {
         let places = |row: &Row| {
             let missed = row.value(Metric::Uninformed).filter(|_| row.follows_rumor());
             [self.score(row), missed, row.value(self.speed)]
-                .map(|it| it.map_or(f64::INFINITY, without_noise))
+                .map(|figure| figure.map_or(f64::INFINITY, without_noise))
         };
         sorting::sort_by(rows, |a, b| places(a).partial_cmp(&places(b)).unwrap_or(Ordering::Equal));
     }

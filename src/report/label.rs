@@ -73,7 +73,8 @@ fn words(value: &Value) -> String {
 
 fn table(fields: &Map<String, Value>) -> String {
     let field = |(name, value): (&String, &Value)| match value {
-        // "Unbounded" alone would not say what is.
+        // A word stands without its key, except for a slack or a time, which would be unclear
+        // alone.
         Value::String(word) if name != "slack" && !word.ends_with(" ms") => word.clone(),
         Value::Bool(true) => key(name),
         Value::Bool(false) => format!("no {}", key(name)),

@@ -26,7 +26,10 @@ pub(super) fn with_power(number: f64) -> String {
 
 fn raised(digits: &str) -> String {
     const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-    digits.chars().map(|digit| digit.to_digit(10).map_or('⁻', |it| RAISED[it as usize])).collect()
+    digits
+        .chars()
+        .map(|digit| digit.to_digit(10).map_or('⁻', |value| RAISED[value as usize]))
+        .collect()
 }
 
 /// At least three significant digits.
@@ -34,7 +37,8 @@ pub(super) fn figure(value: f64) -> String {
     fixed(value, decimals(value, 3))
 }
 
-/// A mean to 12 digits. Beyond them, the order of the trials tells equal means apart.
+/// A mean rounded to 12 digits. Further digits depend on the order of the trials, and would make
+/// equal means differ.
 pub(super) fn without_noise(mean: f64) -> f64 {
     format!("{mean:.11e}").parse().unwrap_or(mean)
 }

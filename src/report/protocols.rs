@@ -10,7 +10,12 @@ const WIDTH: usize = 100;
 
 /// A line for each protocol.
 pub(crate) fn list(registry: &Registry) -> String {
-    aligned(registry.declarations().map(|it| (it.name.clone(), it.description.clone())), "")
+    aligned(
+        registry
+            .declarations()
+            .map(|protocol| (protocol.name.clone(), protocol.description.clone())),
+        "",
+    )
 }
 
 /// One protocol with all that it declares.
@@ -32,11 +37,12 @@ pub(crate) fn describe(protocol: &Declaration, keys: &KeyTable) -> String {
         text += &format!("Goal: that the nodes {verb}\n");
     }
     if !protocol.series.is_empty() {
-        let series = protocol.series.iter().map(|it| (it.name.clone(), it.label.clone()));
+        let series =
+            protocol.series.iter().map(|series| (series.name.clone(), series.label.clone()));
         text += &format!("Series:\n{}", aligned(series, "  "));
     }
     let read = protocol.keys_read().filter_map(|name| keys.find(name));
-    let metrics = protocol.metrics.iter().map(|it| (it.name.clone(), it.label.clone()));
+    let metrics = protocol.metrics.iter().map(|metric| (metric.name.clone(), metric.label.clone()));
     for (heading, lines) in [
         ("Keys", aligned(read.map(|key| (key.name.clone(), explain(key))), "  ")),
         ("Metrics", aligned(metrics, "  ")),

@@ -6,7 +6,7 @@ use crate::{
     stats::{Difference, Metric},
 };
 
-/// The most often that a summary claims a difference where there is none.
+/// The highest chance that a summary claims a difference where there is none.
 pub(super) const ERROR_RATE: f64 = 0.05;
 
 /// A row that misses more than this share of the nodes beyond another does not compete on speed.
@@ -20,12 +20,13 @@ pub(super) struct Ranking<'r> {
     pub rows: Vec<(&'r Row<'r>, f64)>,
     /// Whether rows are left out because they missed more nodes, or their goal.
     pub is_partial: bool,
-    /// That of each single test.
+    /// The error rate of each single comparison of two rows.
     pub error_rate: f64,
 }
 
 impl<'r> Ranking<'r> {
-    /// By speed among the rows that miss the fewest nodes. If only one does, it goes by the misses.
+    /// Ranks by speed the rows that miss the fewest nodes. If there is only one such row, it ranks
+    /// all by the nodes that they miss.
     ///
     /// Any pair might end up being compared, so `error_rate` is split evenly over all.
     pub fn of(speed: Metric, rows: &[&'r Row<'r>], error_rate: f64) -> Option<Self> {
@@ -51,7 +52,8 @@ impl<'r> Ranking<'r> {
         Some(Self { is_partial, error_rate: by_misses.error_rate, ..by_speed })
     }
 
-    /// Of those rows that have the figure in every trial, if there are two.
+    /// Ranks the rows that have `metric` in every trial, or gives `None` if they are fewer than
+    /// two.
     pub fn by(metric: Metric, rows: &[&'r Row<'r>], error_rate: f64) -> Option<Self> {
         let pairs = (rows.len() * rows.len().saturating_sub(1) / 2) as f64;
         let whole = rows.iter().filter(|row| !row.stats.is_partial(metric));

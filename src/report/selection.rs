@@ -1,4 +1,4 @@
-//! What is shown of too many things.
+//! Picks which items to show when there are too many.
 
 use super::number::count;
 

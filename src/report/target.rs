@@ -26,12 +26,12 @@ impl<'r> Standings<'r> {
         (!standings.rows.is_empty()).then_some(standings)
     }
 
-    pub fn verdict(&self, row: &Row) -> Attainment {
-        row.stats.passes.verdict(&self.target)
+    pub fn attainment(&self, row: &Row) -> Attainment {
+        row.stats.passes.attainment(&self.target)
     }
 
-    pub fn with(&self, verdict: Attainment) -> impl Iterator<Item = &'r Row<'r>> {
-        self.rows.iter().copied().filter(move |row| self.verdict(row) == verdict)
+    pub fn with(&self, attainment: Attainment) -> impl Iterator<Item = &'r Row<'r>> {
+        self.rows.iter().copied().filter(move |row| self.attainment(row) == attainment)
     }
 
     pub fn answer(&self) -> Option<&'r Row<'r>> {

@@ -91,7 +91,10 @@ fn opening(report: &ReportData) -> Vec<String> {
     let bullet = textwrap::Options::new(WIDTH).initial_indent("• ").subsequent_indent("  ");
     let bullet = bullet.word_splitter(textwrap::WordSplitter::NoHyphenation);
     lines.extend(
-        findings(report).iter().flat_map(|it| textwrap::wrap(it, &bullet)).map(String::from),
+        findings(report)
+            .iter()
+            .flat_map(|finding| textwrap::wrap(finding, &bullet))
+            .map(String::from),
     );
     lines
 }

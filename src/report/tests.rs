@@ -210,7 +210,11 @@ fn every_built_in_scenario_fits_a_screen_and_has_its_main_plots() {
         let records = Experiment::new(&scenario).threads(1).run().unwrap();
         let report = Report::with_detail(&scenario, &records, Detail::Brief);
         let widths = Vec::from_iter(report.terminal.lines().map(textwrap::core::display_width));
-        assert!(widths.len() <= 60 && widths.iter().all(|&it| it <= 100), "{}", report.terminal);
+        assert!(
+            widths.len() <= 60 && widths.iter().all(|&width| width <= 100),
+            "{}",
+            report.terminal
+        );
 
         let is_plot = |file: &str| file.starts_with("plots/") && !file.starts_with("plots/bare/");
         let plots = Vec::from_iter(report.files.iter().filter(|(file, _)| is_plot(file)));
@@ -357,9 +361,11 @@ fn a_protocol_keeps_its_colour_and_a_bare_plot_has_no_words_but_its_own() {
     let [alone, second] = ["protocol = 'pull'", "sweep.protocol = ['push', 'pull']"]
         .map(|keys| Report::of_run(&format!("nodes = 16\ntrials = 2\n{keys}")));
     let colour = chart::Style::of_protocol(4, 0).colour;
-    assert!([&alone, &second].iter().all(|it| it.files["plots/spreading.svg"].contains(colour)));
+    assert!(
+        [&alone, &second].iter().all(|report| report.files["plots/spreading.svg"].contains(colour))
+    );
     let [whole, bare] =
-        ["plots", "plots/bare"].map(|it| &alone.files[&format!("{it}/spreading.svg")]);
+        ["plots", "plots/bare"].map(|folder| &alone.files[&format!("{folder}/spreading.svg")]);
     for words in ["16 nodes", "Line: the mean"] {
         assert!(whole.contains(words) && !bare.contains(words), "{words}");
     }

@@ -66,7 +66,8 @@ impl Axis {
         } else if !name.is_empty() && keys.find(name).is_none() && !keys.is_table(name) {
             return Err(keys.unknown(name, name_place));
         }
-        // A duration is both a key and a table of keys.
+        // A duration is both a key and a table of keys, so its table is a range only if it has a
+        // range's fields.
         let range = |raw: &Raw| {
             let RawValue::Table(fields) = &raw.value else { return None };
             let key =

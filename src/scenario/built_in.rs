@@ -50,7 +50,8 @@ impl BuiltInScenario {
         BUILT_IN.iter().find(|scenario| scenario.name == name)
     }
 
-    /// The one that `path` names, unless it is a file. A result folder may well be named after its scenario.
+    /// The built-in scenario that `path` names, unless a file of that name exists. A folder does
+    /// not count, since a result folder may well be named after its scenario.
     pub fn at(path: &Path) -> Option<&'static Self> {
         Self::find(path.to_str()?).filter(|_| !path.is_file())
     }

@@ -17,12 +17,12 @@ use crate::{
     sorting,
 };
 
-/// The key under `[sweep]`, and what a record's `point` calls the axis.
+/// The key under `[sweep]`. A record's `point` calls the axis [`CASE`].
 pub(super) const CASES: &str = "cases";
 pub(crate) const CASE: &str = "case";
 
 impl Axis {
-    /// A case's `name` is kept among its settings, under a key that nothing reads.
+    /// Reads `sweep.cases`. A case's `name` is stored among its settings, under the key [`CASE`].
     pub(super) fn of_cases(keys: &KeyTable, list: &Raw) -> Result<Self, Problem> {
         let misshapen = |raw: &Raw| {
             let example = "for instance `cases = [{ protocol = \"push\", fanout = 3 }, { protocol = \"jpp\" }]`";
@@ -60,16 +60,18 @@ impl Axis {
         name.map_or((choice + 1).into(), Setting::to_value)
     }
 
-    /// Each case's name or number with a table of what it sets, unless this is another axis.
+    /// Each case's name or number, with a table of what it sets. Empty for any other axis.
     pub(super) fn cases(&self, spell: &impl Fn(&Setting) -> Value) -> Vec<(Value, Value)> {
-        let table = |at| self.settings_of_case(at).map(|it| (&it.key.name, spell(it))).collect();
+        let table = |at| {
+            self.settings_of_case(at).map(|setting| (&setting.key.name, spell(setting))).collect()
+        };
         let choices = (0..self.choices.len()).filter(|_| self.is_of_cases);
         choices.map(|at| (self.case(at), table(at))).collect()
     }
 
-    /// What a case sets, unless this is another axis.
+    /// What a case sets. Empty for any other axis.
     pub(super) fn settings_of_case(&self, choice: usize) -> impl Iterator<Item = &Setting> {
-        self.choices[choice].iter().filter(|it| self.is_of_cases && it.key.name != CASE)
+        self.choices[choice].iter().filter(|setting| self.is_of_cases && setting.key.name != CASE)
     }
 
     /// The case that `--set case=…` names.

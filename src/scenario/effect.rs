@@ -55,7 +55,8 @@ fn explanation(key: &Key, registry: &Registry) -> String {
             Needs::Nothing => "it is replaced at every point",
             Needs::Protocol => {
                 let readers = registry.declarations().filter(|protocol| protocol.reads(&key.name));
-                return format!("it needs `protocol` to be {}", one_of(readers.map(|it| &*it.name)));
+                let names = one_of(readers.map(|reader| &*reader.name));
+                return format!("it needs `protocol` to be {names}");
             }
             Needs::RandomGraph => {
                 "it needs a `topology.kind` of gnp, regular, preferential or power-law"

@@ -11,10 +11,11 @@ use crate::{
 /// The keys that take a number, or a table that describes a distribution.
 pub(super) const DURATIONS: [&str; 3] = ["timing.round_time", "timing.latency", "rumor.every"];
 
-/// The protocols' tables are written before this key's.
+/// A resolved scenario has the protocols' tables just before this key.
 pub(super) const FIRST_AFTER_PROTOCOLS: &str = "topology.kind";
 
-/// The keys and tables that came after users could name protocols. A protocol keeps such a name.
+/// The keys and tables that were added when users could already name protocols. If a user's
+/// protocol has one of these names, it keeps it, and the general key is dropped.
 pub(super) const YIELDING: [&str; 2] = ["patience", "target"];
 
 /// The keys of a program with the protocols of these `names`, of which the first is the default.

@@ -18,7 +18,8 @@ use super::{
 /// The SHA-256 of each graph file, by its name within [`GRAPH_FOLDER`].
 pub(crate) type Digests = BTreeMap<String, String>;
 
-/// A portable scenario's resolved values, which its graph files need not be loaded for.
+/// A scenario's resolved values, by which two scenarios are compared without loading their graph
+/// files.
 ///
 /// Spelling, comments and defaults left out make no difference to it, so a text that an earlier
 /// version wrote has the same identity as today's.
@@ -90,9 +91,9 @@ impl ScenarioIdentity {
     pub fn difference(&self, other: &Self) -> Option<Difference> {
         let both = [self, other];
         let in_value = |key: &String| {
-            let values = both.map(|it| it.fixed.get(key));
-            let differs =
-                values[0] != values[1] && !both.iter().any(|it| it.sweep.leaves_open(key));
+            let values = both.map(|identity| identity.fixed.get(key));
+            let differs = values[0] != values[1]
+                && !both.iter().any(|identity| identity.sweep.leaves_open(key));
             let values = differs.then(|| values.map(|value| value.map(toml::Value::to_string)))?;
             Some(Difference { key: key.clone(), values })
         };
@@ -105,13 +106,15 @@ impl ScenarioIdentity {
         // A record names its case, so a name must stand for one case, and a case have one name.
         let in_case = |ours: &(Value, Value)| {
             let theirs =
-                other.cases.iter().find(|it| it.0 == ours.0 && it.1 != ours.1).or_else(|| {
-                    other
-                        .cases
-                        .iter()
-                        .find(|it| it.1 == ours.1)
-                        .filter(|_| !other.cases.contains(ours))
-                })?;
+                other.cases.iter().find(|case| case.0 == ours.0 && case.1 != ours.1).or_else(
+                    || {
+                        other
+                            .cases
+                            .iter()
+                            .find(|case| case.1 == ours.1)
+                            .filter(|_| !other.cases.contains(ours))
+                    },
+                )?;
             let values = [ours, theirs].map(|(name, keys)| Some(format!("{name} with {keys}")));
             Some(Difference { key: CASE.into(), values })
         };
@@ -123,7 +126,7 @@ impl ScenarioIdentity {
             .or_else(|| self.cases.iter().find_map(in_case))
     }
 
-    /// `None` if they are swept.
+    /// The number of trials, or `None` if `trials` is swept.
     pub fn trials(&self) -> Option<u64> {
         (!self.sweep.sweeps("trials")).then(|| self.sweep.base.get("trials"))
     }
@@ -133,7 +136,7 @@ impl ScenarioIdentity {
         self.swept.iter().map(IndexSet::as_slice).eq(other.swept.iter().map(IndexSet::as_slice))
     }
 
-    /// Whether it has every trial of another from which it has no difference.
+    /// Whether this scenario has every trial of `other`. The two must have no [`Difference`].
     pub fn covers(&self, other: &Self) -> bool {
         self.trials() >= other.trials()
             && self.swept.iter().zip(&other.swept).all(|(ours, theirs)| ours.is_superset(theirs))
@@ -148,7 +151,7 @@ impl PartialEq for ScenarioIdentity {
 }
 
 impl Difference {
-    /// A clause about the two identities, each in the place that it came from, such as "in a.toml".
+    /// The difference in words. `first` and `second` say where each value is, as in "in a.toml".
     pub fn between(&self, first: impl fmt::Display, second: impl fmt::Display) -> String {
         let [ours, theirs] =
             self.values.each_ref().map(|value| value.as_deref().unwrap_or("not set"));

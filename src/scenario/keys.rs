@@ -59,8 +59,9 @@ impl KeyTable {
     /// The table for stored results, in which these names are those of built-in protocols, whatever
     /// this program has registered under them.
     pub fn with_built_in(self: &Arc<Self>, names: &[String]) -> Result<Arc<Self>, Error> {
-        let is_replaced =
-            |name: &String| self.registry.find(name).is_some_and(|it| !it.declaration.is_built_in);
+        let is_replaced = |name: &String| {
+            self.registry.find(name).is_some_and(|entry| !entry.declaration.is_built_in)
+        };
         let stock = names.iter().filter(|name| is_replaced(name));
         let stock: Vec<_> =
             stock.filter_map(|name| Self::built_in().registry.find(name)).cloned().collect();
@@ -68,13 +69,18 @@ impl KeyTable {
             return Ok(Arc::clone(self));
         }
         Ok(Arc::new(Self::of(
-            self.registry.only(|it| !names.contains(&it.name) || it.is_built_in).with(stock)?,
+            self.registry
+                .only(|protocol| !names.contains(&protocol.name) || protocol.is_built_in)
+                .with(stock)?,
         )))
     }
 
-    /// Without the built-in protocols whose names users may have taken, but for these.
+    /// The table without the built-in protocols whose names users may take, except those in
+    /// `names`.
     pub fn without_yielding(&self, names: &[String]) -> Arc<Self> {
-        Arc::new(Self::of(self.registry.only(|it| !it.yields_name || names.contains(&it.name))))
+        Arc::new(Self::of(
+            self.registry.only(|protocol| !protocol.yields_name || names.contains(&protocol.name)),
+        ))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Key> + Clone {
@@ -145,8 +151,11 @@ mod tests {
             };
             format!("| `{}` | {default} | {} | {} |", key.name, key.kind, key.doc)
         };
-        let listed = protocols.clone().map(|it| format!("| `{}` | {} |", it.name, it.description));
-        let expected = Vec::from_iter(listed.chain(protocols.flat_map(|it| &it.keys).map(row)));
+        let listed = protocols
+            .clone()
+            .map(|protocol| format!("| `{}` | {} |", protocol.name, protocol.description));
+        let expected =
+            Vec::from_iter(listed.chain(protocols.flat_map(|protocol| &protocol.keys).map(row)));
         let page = include_str!("../../docs/protocols.md").split("\n## Metrics").next().unwrap();
         assert!(rows(page).eq(&expected), "the rows should be:\n{}", expected.join("\n"));
     }

@@ -20,10 +20,11 @@ struct Row {
     cells: Vec<String>,
 }
 
-/// A row of names, and under it a row of milliseconds for each region, with `""` for an empty cell.
+/// Reads the file into a row of names, and then a row of milliseconds for each region, with `""`
+/// for an empty cell.
 pub(super) fn read(path: &Path) -> Result<Value, Problem> {
-    let table =
-        read_file(path).and_then(|bytes| parse(&decode(&bytes).map_err(|it| it.to_string())?));
+    let table = read_file(path)
+        .and_then(|bytes| parse(&decode(&bytes).map_err(|error| error.to_string())?));
     table.map_err(|cause| {
         let cause = plain(&cause);
         Problem::new(format!("cannot read the latency table {}: {cause}", path.display()))
@@ -37,7 +38,7 @@ fn parse(text: &str) -> Result<Value, String> {
         separators.map(|separator| split(text, separator)).collect::<Result<Vec<_>, _>>()?;
     // A wrong separator leaves numbers stuck to each other, or tears them at a decimal comma.
     let numbers = |rows: &&Vec<Row>| {
-        rows.iter().flat_map(|row| &row.cells).filter(|it| is_number(it)).count()
+        rows.iter().flat_map(|row| &row.cells).filter(|cell| is_number(cell)).count()
     };
     below_titles(tables.iter().max_by_key(numbers).expect("there are separators"))
 }
@@ -70,7 +71,8 @@ impl Row {
     }
 }
 
-/// Passes over the rows at the top that are too short to be the table's own.
+/// Parses the table below any titles, which are the rows at the top that are too short to be part
+/// of it.
 fn below_titles(rows: &[Row]) -> Result<Value, String> {
     let fullest = rows.iter().map(Row::filled).max().ok_or("it is empty")?;
     let titles =
@@ -160,7 +162,7 @@ fn table(rows: &[Row]) -> Result<Value, String> {
         }
         let cell = |at| {
             latency(row.cell(first + at), has_decimal_commas)
-                .map_err(|it| format!("line {line} {it}"))
+                .map_err(|complaint| format!("line {line} {complaint}"))
         };
         (0..count).map(cell).collect::<Result<Value, _>>()
     };
@@ -266,7 +268,11 @@ mod tests {
             has_title: bool,
         ) {
             let names: Vec<_> = (0..count).map(|at| format!("region-{at}")).collect();
-            let rows: Vec<Vec<_>> = tenths.chunks(5).take(count).map(|row| row[..count].iter().map(|&it| f64::from(it) / 10.0).collect()).collect();
+            let rows: Vec<Vec<_>> = tenths
+                .chunks(5)
+                .take(count)
+                .map(|row| row[..count].iter().map(|&cell| f64::from(cell) / 10.0).collect())
+                .collect();
             let line = |name: &str, cells: Vec<String>| has_side.then(|| name.to_owned()).into_iter().chain(cells).collect::<Vec<_>>().join(separator);
             let cells = |row: &Vec<f64>| row.iter().map(|time| time.to_string().replace('.', mark)).collect();
             let lines = has_title.then(|| "Latencies".to_owned()).into_iter().chain(has_top.then(|| line("to", names.clone())));

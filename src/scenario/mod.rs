@@ -78,7 +78,8 @@ impl Scenario {
         Self::load_and(keys, path, overrides, |_| ())
     }
 
-    /// Only the first point, whatever is wrong with the others, and whether there were any.
+    /// Loads only a sweep's first point, without checking the others. It also says whether there
+    /// were others.
     pub(crate) fn load_first_point(
         keys: &Arc<KeyTable>,
         path: &Path,
@@ -170,8 +171,8 @@ impl Scenario {
             };
             let of_case = chosen().flat_map(|(axis, choice)| axis.settings_of_case(choice));
             let of_case = of_case
-                .filter(|it| !it.value.is_null())
-                .map(|it| (it.key.name.clone(), portable(it)));
+                .filter(|setting| !setting.value.is_null())
+                .map(|setting| (setting.key.name.clone(), portable(setting)));
             let swept: serde_json::Map<_, _> = chosen().map(of_axis).chain(of_case).collect();
             let builder = point::PointBuilder {
                 settings: &settings,
@@ -193,7 +194,7 @@ impl Scenario {
                 let settings = &axis.choices[choice];
                 axis.is_of_cases
                     || settings.is_empty()
-                    || settings.iter().any(|it| effect::affects(it, &point))
+                    || settings.iter().any(|setting| effect::affects(setting, &point))
             };
             point.swept_has_effect = chosen().map(has_effect).collect();
             effects.note(&sweep, &settings, &point);
@@ -228,15 +229,20 @@ impl Scenario {
         &self.sweep.base.keys
     }
 
-    /// The protocols of a user's program that it takes to read this scenario.
+    /// The user-defined protocols that are needed to read this scenario.
     pub(crate) fn own_protocols(&self) -> impl Iterator<Item = &Declaration> {
-        self.keys().registry.declarations().filter(|it| !it.is_built_in && self.sweep.involves(it))
+        self.keys()
+            .registry
+            .declarations()
+            .filter(|protocol| !protocol.is_built_in && self.sweep.involves(protocol))
     }
 
-    /// The names of its built-in protocols that a user's program may have other uses for.
+    /// The built-in protocols that it involves and whose names a user's protocol may take.
     pub(crate) fn yielding_protocols(&self) -> impl Iterator<Item = String> {
         let protocols = self.keys().registry.declarations();
-        protocols.filter(|it| it.yields_name && self.sweep.involves(it)).map(|it| it.name.clone())
+        protocols
+            .filter(|protocol| protocol.yields_name && self.sweep.involves(protocol))
+            .map(|protocol| protocol.name.clone())
     }
 
     pub(crate) fn target(&self) -> Option<Target> {
@@ -251,16 +257,18 @@ impl Scenario {
     pub(crate) fn repeats(&self) -> impl Iterator<Item = Option<usize>> {
         let mut first = HashMap::new();
         self.points.iter().enumerate().map(move |(at, point)| {
-            // What a case sets follows the axes, and its name changes nothing.
+            // A case's settings come after the axes in `swept`, and always count. Its name does
+            // not.
             let has_effect = point.swept_has_effect.iter().copied().chain(std::iter::repeat(true));
             let swept = point.swept.iter().zip(has_effect);
-            let effective: Vec<_> =
-                swept.filter_map(|(it, counts)| (counts && it.0 != CASE).then_some(it)).collect();
+            let effective: Vec<_> = swept
+                .filter_map(|(entry, counts)| (counts && entry.0 != CASE).then_some(entry))
+                .collect();
             Some(*first.entry(effective).or_insert(at)).filter(|&first| first < at)
         })
     }
 
-    /// At least one.
+    /// The sweep's points, of which there is at least one.
     pub(crate) fn points(&self) -> &[Point] {
         &self.points
     }

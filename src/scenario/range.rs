@@ -74,7 +74,7 @@ pub(super) fn values(
 #[derive(Clone, Copy)]
 struct Number {
     decimal: f64,
-    /// A seed has more digits than `decimal` holds.
+    /// The exact value, if it is whole. A seed can have more digits than an `f64` holds.
     whole: Option<i64>,
 }
 
@@ -130,7 +130,8 @@ fn by_factor(from: Number, to: Number, factor: Number, count: usize) -> Numbers 
         let numbers = successors(Some(from), |number| number.checked_mul(factor));
         return Ok(up_to(to, rises, numbers.take(count)));
     }
-    // Fifteen digits leave out the error of binary fractions, but keep the ends as they are written.
+    // Rounding to fifteen digits removes floating-point error. The two ends stay as they are
+    // written.
     let rounded = |number: f64| parse(&format!("{number:.14e}"));
     let number = |steps| {
         let number = rounded(from.decimal * libm::pow(factor.decimal, steps as f64));

@@ -120,7 +120,8 @@ impl TomlReader {
         }
         let value = match value.get_ref() {
             DeValue::String(text) => RawValue::Text(text.to_string()),
-            // A number too large to hold is out of every key's range, which says so.
+            // An integer that is too large becomes infinity, which the key's range check then
+            // refuses.
             DeValue::Integer(integer) => i128::from_str_radix(integer.as_str(), integer.radix())
                 .map_or(RawValue::Float(f64::INFINITY), RawValue::Integer),
             DeValue::Float(float) => RawValue::Float(float.as_str().parse().unwrap_or(f64::NAN)),

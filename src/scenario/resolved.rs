@@ -13,7 +13,8 @@ pub(super) fn to_toml(sweep: &Sweep, spell: &impl Fn(&Setting) -> Value) -> Stri
     let mut lines = Vec::new();
     let mut current_table = "";
     let keys = &sweep.base.keys;
-    let unused = Vec::from_iter(keys.registry.declarations().filter(|it| !sweep.involves(it)));
+    let unused =
+        Vec::from_iter(keys.registry.declarations().filter(|protocol| !sweep.involves(protocol)));
     for key in keys.iter() {
         let (table, name) = key.name.split_once('.').unwrap_or(("", &key.name));
         let is_absent_target = table == "target"
@@ -71,7 +72,8 @@ fn line(
 
 /// A value as TOML on one line, which is safe to show in a terminal.
 ///
-/// Not by way of serde, for which a number is a table if serde_json has `arbitrary_precision`.
+/// It avoids serde, which would write a number as a table if any crate switched on serde_json's
+/// `arbitrary_precision`.
 pub(crate) fn inline(value: &Value) -> String {
     match value {
         Value::Bool(boolean) => boolean.to_string(),

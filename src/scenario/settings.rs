@@ -100,7 +100,8 @@ impl Setting {
         matches!(self.key.kind, Kind::Time(_))
     }
 
-    /// Whether it has a time with a unit. A latency table has one in its row of names.
+    /// Whether the value has a time with a unit. A latency table with a row of names counts as one,
+    /// since its cells are milliseconds.
     pub fn has_unit(&self) -> bool {
         let items = || self.value.as_array().into_iter().flatten();
         match self.key.kind {
@@ -147,7 +148,7 @@ impl Settings {
         self.given.iter().find(|setting| setting.key.name == name)
     }
 
-    /// Where those of the keys that are given stand.
+    /// The places in the source of those of `names` that the user gave.
     pub fn places<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = &'a Place> {
         names.iter().filter_map(|name| Some(&self.given(name)?.place))
     }

@@ -8,7 +8,8 @@ use crate::{
     text::bytes,
 };
 
-/// A point with its protocol and no swept value, in a list that has grown by doubling.
+/// The bytes of one point without its swept values, including its protocol and the spare capacity
+/// of the list of points.
 const POINT_BYTES: u64 = 2500;
 
 impl Sweep {

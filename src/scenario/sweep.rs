@@ -21,13 +21,14 @@ use crate::{key::within, protocol::Declaration, sorting};
 pub(super) struct Sweep {
     pub base: Settings,
     pub axes: Vec<Axis>,
-    /// Whether points are left out, at which a key of the file might have an effect.
+    /// Whether some points were dropped. A key that affects none of the rest may then still matter,
+    /// and gets no warning unless it comes from `--set`.
     pub is_partial: bool,
 }
 
 impl Sweep {
     pub fn read(keys: &Arc<KeyTable>, fields: &[Field]) -> Result<Self, Problem> {
-        // A protocol that this program lacks is the cause of any unknown keys of its own.
+        // An unknown protocol is reported first, since it is why its keys would be unknown too.
         check_protocols(keys, "", fields)?;
         let mut sweep = Self { base: Settings::new(keys), axes: Vec::new(), is_partial: false };
         for field in fields {
@@ -36,7 +37,8 @@ impl Sweep {
                 continue;
             }
             for setting in flatten(keys, &field.name, &field.name_place, &field.raw)? {
-                // Quoted dotted keys get past TOML's own check for this.
+                // TOML refuses a key that is set twice, but not if one spelling is quoted, as in
+                // `"a.b"`.
                 if let Some(first) = sweep
                     .base
                     .iter()
@@ -125,8 +127,8 @@ impl Sweep {
         self.axes.iter().any(|axis| axis.choices.iter().all(sets_it))
     }
 
-    /// Whether no point depends on a key's value outside the axes: they always set it, or it
-    /// belongs to a protocol that the scenario does not involve.
+    /// Whether the value of `name` outside `[sweep]` affects no point: either the sweep always sets
+    /// it, or it belongs to a protocol that the scenario does not involve.
     pub fn leaves_open(&self, name: &str) -> bool {
         let (keys, table) = (&self.base.keys, name.split_once('.').map(|(table, _)| table));
         let is_unused = |table| match keys.registry.find(table) {
@@ -147,8 +149,9 @@ impl Sweep {
         self.settings_in_use().find(|setting| setting.has_unit())
     }
 
-    /// Whether the scenario uses the protocol or its keys. One whose name is reserved always counts,
-    /// and any other is left out of a resolved scenario that does not, so that any program can run that.
+    /// Whether the scenario uses the protocol or its keys. A built-in protocol whose name users
+    /// cannot take always counts as used. A resolved scenario omits the unused ones, so that a
+    /// program without them can run it.
     pub fn involves(&self, protocol: &Declaration) -> bool {
         let has_key = |name: &str| within(&protocol.name, name).is_some();
         let runs_it = |name: &Value| {

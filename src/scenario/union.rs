@@ -13,8 +13,9 @@ use super::{Digests, Point, Scenario, ScenarioIdentity, settings::Setting, sweep
 type Choices<'a> = IndexMap<Value, &'a [Setting]>;
 
 impl Scenario {
-    /// The scenario with the swept values of both and the higher `trials`, if there is one. Two
-    /// values may be impossible together, or a graph file may need a longer name among the others.
+    /// The scenario with the swept values of both and the higher `trials`. It is `None` if two of
+    /// the values are impossible together, or if joining them would change a graph file's short
+    /// name.
     pub(crate) fn widened_by(&self, other: &Self) -> Option<Self> {
         let mut sweep = self.sweep.clone();
         sweep.base.keys = Arc::clone(other.keys());
@@ -34,8 +35,8 @@ impl Scenario {
             .filter(|wider| wider.includes(self) && wider.includes(other))
     }
 
-    /// The scenario with those points of the `others` that are wanted too, for a report on them.
-    /// No trials are planned at these.
+    /// This scenario plus the wanted points of the `others`, for a report on all of them. The added
+    /// points have 0 planned trials.
     pub(crate) fn with_points_of(
         &self,
         others: &[Self],
@@ -87,7 +88,11 @@ fn take_open_settings(sweep: &mut Sweep, other: &Sweep) {
         before.leaves_open(&setting.key.name) && !other.leaves_open(&setting.key.name)
     };
     sweep.base.retain(|setting| !is_theirs(setting));
-    other.base.iter().filter(|it| is_theirs(it)).for_each(|it| sweep.base.set(it.clone()));
+    other
+        .base
+        .iter()
+        .filter(|setting| is_theirs(setting))
+        .for_each(|setting| sweep.base.set(setting.clone()));
 }
 
 /// The longer list, and then what it lacks. Numbers that rise in both lists still rise.

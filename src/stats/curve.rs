@@ -30,7 +30,8 @@ pub(crate) struct Sample {
     pub band: [f64; 2],
 }
 
-/// It keeps every early round and ever fewer of the later ones, so a long run takes little room.
+/// A figure by round, over a point's trials. It keeps every early round and ever fewer of the later
+/// ones, so a long run takes little room.
 #[derive(Clone, Debug)]
 pub(crate) struct Curve {
     /// The step from round r to the next that is kept is r / 2^`detail`.
@@ -57,7 +58,8 @@ impl Curve {
             .take_while(move |&round| round < last_round)
     }
 
-    /// A node that crashed before it heard is not counted, so 1 means that no survivor is `uninformed`.
+    /// Adds a trial's share of informed nodes by round. A node that crashed before it heard is not
+    /// counted, so 1 means that no survivor is uninformed.
     pub(super) fn add_shares(&mut self, informed: &[u64], uninformed: u64) {
         let all = (informed.last().unwrap_or(&0) + uninformed).max(1);
         self.add(informed, |&count| Some(count as f64 / all as f64));

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 /// then rounds them all, so the order in which they are added does not matter.
 #[derive(Clone, Debug)]
 pub(crate) struct Distribution {
-    /// By the bits of the value, which are ordered as it is.
+    /// The count of each value, keyed by its bits, which sort as non-negative floats do.
     counts: BTreeMap<u64, u64>,
     total: u64,
     max: f64,
@@ -48,7 +48,7 @@ impl Distribution {
         (self.total > 0).then_some(self.max)
     }
 
-    /// It interpolates between the two nearest values, as R and NumPy do unless told otherwise.
+    /// The quantile, interpolated between the two nearest values as R and NumPy do by default.
     pub fn quantile(&self, share: f64) -> Option<f64> {
         let rank = share * self.total.checked_sub(1)? as f64;
         let at = |rank: f64| Some(self.cumulative().find(|&(_, sum)| sum > rank as u64)?.0);

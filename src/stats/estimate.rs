@@ -75,7 +75,7 @@ fn t_quantile(freedom: u64) -> f64 {
     }
 }
 
-/// So many out of so many.
+/// A proportion: `hits` out of `of`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Share {
     pub hits: u64,
@@ -84,8 +84,10 @@ pub(crate) struct Share {
 
 impl std::iter::Sum for Share {
     fn sum<I: Iterator<Item = Self>>(shares: I) -> Self {
-        shares
-            .fold(Self::default(), |sum, it| Self { hits: sum.hits + it.hits, of: sum.of + it.of })
+        shares.fold(Self::default(), |sum, share| Self {
+            hits: sum.hits + share.hits,
+            of: sum.of + share.of,
+        })
     }
 }
 

@@ -48,7 +48,7 @@ metrics! { record;
     RumorBits "rumor_bits_per_node" per_node(record, record.bits.rumor),
     TagBits "tag_bits_per_node" per_node(record, record.bits.tags),
 
-    // These were released as JPP's, and any protocol's metric of the same name shares them.
+    // These five began as JPP's columns. Any protocol's metric of the same name fills them.
     SetupRounds "setup_rounds" record.metric("setup_rounds"),
     Leaders "leaders" record.metric("leaders"),
     TwoLeaders "two_leaders_share" record.metric("two_leaders_share"),
@@ -74,7 +74,7 @@ metrics! { record;
     RoundsToLast "rounds_to_last" rounds_to_last(record),
     Elapsed "elapsed_seconds" record.time.is_none().then_some(record.run.wall_seconds),
 
-    // A protocol's own metric of one of these names keeps its columns.
+    // From here on, a protocol's own metric of the same name takes the place of the CSV columns.
     LastHeardRound "last_heard_round" last_heard_round(record)? as f64,
     LastHeardTime "last_heard_time" record.last_heard_time.or(record.time_to_all),
     Survivors "survivors" survivors(record)? as f64,
@@ -100,7 +100,8 @@ metrics! { record;
 }
 
 impl Metric {
-    /// By their place in `summary.csv`: before `format`, after it, and after the protocols' own.
+    /// The metrics in three groups, by their place in `summary.csv`: before the column `format`,
+    /// after it, and after the protocols' own metrics.
     pub fn by_place() -> [&'static [Self]; 3] {
         let (released, last) = Self::ALL.split_at(Self::LastHeardRound as usize);
         let (before, after) = released.split_at(Self::TimeToHalf as usize);
@@ -117,12 +118,15 @@ impl Metric {
         }
     }
 
-    /// Whether a protocol's own metric would get the CSV columns of another figure by this name.
+    /// Whether `name` is barred for a protocol's own metric, since its CSV columns would clash with
+    /// built-in ones.
     pub fn reserves(name: &str) -> bool {
         let shared = Self::SetupRounds as usize..=Self::AfterOverlay as usize;
         let early = Self::by_place().into_iter().take(2).flatten();
         let mut fixed = early.filter(|&&metric| !shared.contains(&(metric as usize)));
-        name == "all_informed" || name.starts_with("phase_") || fixed.any(|it| it.name() == name)
+        name == "all_informed"
+            || name.starts_with("phase_")
+            || fixed.any(|metric| metric.name() == name)
     }
 }
 
@@ -130,7 +134,7 @@ pub(super) fn per_node(record: &Record, total: u64) -> f64 {
     total as f64 / record.nodes as f64
 }
 
-/// Over the whole run, if its times have a unit.
+/// The bytes per node and second over the whole run, if its times have a unit.
 fn bytes_per_second(record: &Record) -> Option<f64> {
     let seconds = record.time.filter(|&time| time > 0.0 && record.time_unit.is_some())? / 1000.0;
     Some(per_node(record, record.bits.total) / 8.0 / seconds).filter(|rate| rate.is_finite())
@@ -139,13 +143,14 @@ fn bytes_per_second(record: &Record) -> Option<f64> {
 /// The round in which the last node heard, if at most 1% of the surviving nodes never did.
 fn rounds_to_last(record: &Record) -> Option<f64> {
     let reached = record.informed.last()?;
-    let last =
-        record.rounds_to_all.unwrap_or(record.informed.partition_point(|it| it < reached) as u64);
+    let last = record
+        .rounds_to_all
+        .unwrap_or(record.informed.partition_point(|informed| informed < reached) as u64);
     (100 * record.uninformed <= survivors(record)?).then_some(last as f64)
 }
 
-/// Whether the first rumor's counts leave no room for a node that crashed after hearing it, or
-/// after its end. The fields that an older record lacks then follow from those that it has.
+/// Whether the counts show that no node crashed after it heard the first rumor, or after that
+/// rumor's run. If so, the fields that an older record lacks follow from those that it has.
 fn has_only_early_crashes(record: &Record) -> bool {
     let others = record.uninformed.saturating_add(record.crashed);
     record.informed.last().copied() == record.nodes.checked_sub(others)
@@ -219,7 +224,8 @@ fn further_rounds_to_all(record: &Record) -> Option<f64> {
     rounds.map(|rounds| rounds as f64).collect::<Mean>().value()
 }
 
-/// The first rumor always has its weight, so that its failure cannot make the set-up look free.
+/// The mean rounds to inform all, over all rumors. It is `None` if the first rumor missed a node,
+/// since leaving that rumor out would make the set-up look free.
 fn amortised_rounds_to_all(record: &Record) -> Option<f64> {
     let (rumors, first) = (rumors(record)?, record.rounds_to_all? as f64);
     Some((first + (rumors - 1.0) * further_rounds_to_all(record)?) / rumors)

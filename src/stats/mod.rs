@@ -37,7 +37,7 @@ const MAX_PAIRED: usize = 1 << 16;
 pub(crate) struct Summary {
     scenario: Scenario,
     revision: Revision,
-    /// Why the first outdated trial is so, if there is one.
+    /// Why the first outdated trial is outdated, if there is one.
     pub outdated: Option<Outdated>,
     points: Vec<PointSummary>,
 }
@@ -58,7 +58,8 @@ pub(crate) struct PointSummary {
     pub attacks_in_vain: u64,
     /// Empty without a target.
     pub passes: Passes,
-    /// Whether any record is from before `messages`, and has both the rumor and addresses in its sum.
+    /// Whether any record predates the field `messages` and has pointer messages. One that carried
+    /// both the rumor and an address is then counted twice.
     pub may_count_messages_twice: bool,
     /// The rumors after each trial's first that informed all.
     pub further_rumors: Share,
@@ -103,7 +104,7 @@ pub(crate) struct Variation {
 }
 
 impl Summary {
-    /// For trials of this `revision`.
+    /// An empty summary, for trials that were made by a program of this `revision`.
     pub fn new(scenario: &Scenario, revision: Revision) -> Self {
         let points = scenario.points().len();
         // A huge sweep keeps coarser curves, which would otherwise take most of the memory.
@@ -135,7 +136,8 @@ impl Summary {
 
     /// An estimate of the memory that it takes with the scenario's trials.
     pub fn bytes(scenario: &Scenario) -> u64 {
-        // Curves and distributions, of which those by time grow with the first trials.
+        // The bytes of a point's curves and distributions. Those by time grow over the first few
+        // trials.
         let of = |point: &Point| match point.conditions.timing.plain_round_time() {
             Some(_) => 3000,
             None => 4000 + 3000 * point.trials.min(4),

@@ -38,7 +38,7 @@ impl Overlay {
         Ok(Self { leaders: numbers.len(), connectors: connectors.collect() })
     }
 
-    /// The connectors that kept so many leaders, where 2 stands for more too.
+    /// The connectors that kept exactly `leaders` leaders, where 2 means two or more.
     pub fn keeping(&self, leaders: usize) -> impl Iterator<Item = &[usize]> {
         self.connectors.iter().map(Vec::as_slice).filter(move |kept| kept.len().min(2) == leaders)
     }

@@ -1,6 +1,6 @@
 //! Differences between two points, trial by trial.
 //!
-//! Trials of one number share their random streams, so their difference varies less than two
+//! Trials of the same number use the same `Seeds`, so their difference varies less than two
 //! unrelated trials' would.
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
@@ -25,7 +25,7 @@ const COMPARED: [Metric; 10] = [
 /// Two figures that are closer than this share of them differ only by rounding.
 const ROUNDING: f64 = 1e-9;
 
-/// So many trials that agree exactly pass a sign test at 5%.
+/// The fewest trials whose exact agreement passes a sign test at 5%.
 const AGREEING_TRIALS: u64 = 6;
 
 /// The compared figures of a point's first trials, in the order of the trials' numbers.
@@ -61,7 +61,7 @@ impl TrialValues {
         let difference = |(trial, ours): &(u64, [f64; COMPARED.len()])| {
             let at = other.trials.binary_search_by_key(trial, |&(trial, _)| trial).ok()?;
             let difference = Some(ours[column] - other.trials[at].1[column]);
-            let difference = difference.filter(|it| !it.is_nan())?;
+            let difference = difference.filter(|difference| !difference.is_nan())?;
             Some(if difference.abs() > ROUNDING * ours[column] { difference } else { 0.0 })
         };
         Difference {
@@ -78,13 +78,13 @@ impl Difference {
         mean.count() >= AGREEING_TRIALS && [mean.value(), mean.deviation()] == [Some(0.0); 2]
     }
 
-    /// Whether it is above 0 by a two-sided t test, which errs at this rate.
+    /// Whether the difference is above 0, by a two-sided t test at the level `error_rate`.
     pub fn is_clear(&self, error_rate: f64) -> bool {
         self.estimate()
             .is_some_and(|(mean, error, t)| mean > 0.0 && 2.0 * t.cdf(-mean / error) < error_rate)
     }
 
-    /// The interval that misses the true difference at this rate.
+    /// The confidence interval at the level 1 − `error_rate`.
     pub fn interval(&self, error_rate: f64) -> Option<[f64; 2]> {
         let (mean, error, t) = self.estimate()?;
         let margin = -t.inverse_cdf(error_rate / 2.0) * error;
@@ -124,7 +124,8 @@ mod tests {
 
     #[test]
     fn trials_that_agree_count_for_no_more_than_those_that_nearly_do() {
-        let [agreeing, nearly] = [[3.0; 3], [3.0, 3.0, 4.0]].map(|it| rounds(&it).estimate());
+        let [agreeing, nearly] =
+            [[3.0; 3], [3.0, 3.0, 4.0]].map(|differences| rounds(&differences).estimate());
         assert!((agreeing.unwrap().1 - nearly.unwrap().1).abs() < 1e-12);
         assert!(!rounds(&[1.0; 3]).is_clear(0.05) && !rounds(&[9.0]).is_clear(0.05));
     }

@@ -8,7 +8,8 @@ use crate::{
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Passes {
-    /// Of the trials whose records tell. An early one may lack the time to a share.
+    /// The trials that passed, among those that can be judged. A record of an earlier version may
+    /// lack the time to the target's reach.
     pub share: Share,
     /// The time to the target's reach, over the trials that got that far.
     pub time: Mean,
@@ -59,7 +60,7 @@ impl Passes {
         }
     }
 
-    pub fn verdict(&self, target: &Target) -> Attainment {
+    pub fn attainment(&self, target: &Target) -> Attainment {
         match self.share.interval() {
             Some([low, _]) if low >= target.reliability => Attainment::Met,
             Some([_, high]) if high < target.reliability => Attainment::Missed,

@@ -41,7 +41,7 @@ impl TimeCurve {
         steps.map(|(at, percents)| {
             let mean = percents as f64 / self.trials as f64 / 100.0;
             let share =
-                |end: usize| self.extremes.partition_point(|it| it[end] <= at) as f64 / 100.0;
+                |end: usize| self.extremes.partition_point(|times| times[end] <= at) as f64 / 100.0;
             // Times may have been rounded, which must not move the mean out of its band.
             TimeSample { time: at, mean, band: [share(1).min(mean), share(0).max(mean)] }
         })

@@ -11,7 +11,7 @@ use tempfile::NamedTempFile;
 use super::drafts::Listed;
 use crate::Error;
 
-/// As many as Linux follows.
+/// The most symbolic links that are followed, as on Linux.
 const MAX_LINKS: usize = 40;
 
 /// A file that takes the place of any old one when it is committed, and vanishes if it is dropped.

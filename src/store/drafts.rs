@@ -18,7 +18,7 @@ fn paths() -> MutexGuard<'static, Vec<PathBuf>> {
 pub(super) struct Listed(PathBuf);
 
 impl Listed {
-    /// Lists what `create` makes, with no moment between the two.
+    /// Runs `create` and lists its result under one lock, so that [`remove_all`] cannot miss it.
     pub fn create<T: AsRef<Path>>(create: impl FnOnce() -> io::Result<T>) -> io::Result<(T, Self)> {
         let mut paths = paths();
         let draft = create()?;

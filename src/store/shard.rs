@@ -53,9 +53,9 @@ impl From<Shard> for String {
 
 /// Which shard runs each trial.
 ///
-/// A point's trials go round the shards for as many full turns as they last, which is even whatever
-/// they really cost, and stays as it is when `trials` is raised. Those that are left over go,
-/// costliest first, each to the shard that has the least so far.
+/// A point's trials are dealt round-robin for as many full turns as they fill. That is balanced
+/// whatever they really cost, and stays the same when `trials` is raised. The trials left over go,
+/// costliest first, each to the shard with the least cost so far.
 pub(crate) struct ShardAssignment {
     count: u32,
     points: Vec<PointShares>,
@@ -63,7 +63,7 @@ pub(crate) struct ShardAssignment {
 
 struct PointShares {
     in_turn: Range<u64>,
-    /// The shard's number for each trial after those.
+    /// The shard's number for each trial after those of `in_turn`.
     left_over: Vec<u32>,
 }
 

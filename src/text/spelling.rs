@@ -15,7 +15,8 @@ pub(crate) fn close_match<'a>(
 }
 
 fn is_close(word: &str, known: &str) -> bool {
-    // A table's name in common must not make up for a different key.
+    // Table and key are compared separately, so that a shared table cannot make two different keys
+    // look close.
     if let (Some((table, key)), Some((known_table, known_key))) =
         (word.split_once('.'), known.split_once('.'))
     {

@@ -32,7 +32,7 @@ pub(crate) struct Check {
     pub relation: Relation,
 }
 
-/// From the most telling to the least.
+/// Whether a claim holds. The variants are ordered from the most telling to the least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Judgement {
@@ -70,13 +70,13 @@ impl Claim {
 }
 
 impl Check {
-    /// No outcome exceeds `highest`.
+    /// Checks `measured` ≤ `bound`. `highest` is the largest possible outcome.
     pub(super) fn at_most(measured: f64, bound: f64, highest: f64) -> Self {
         let verdict = Judgement::of(measured <= bound, highest <= bound);
         Self { measured, bound, verdict, relation: Relation::AtMost }
     }
 
-    /// No outcome is below `lowest`.
+    /// Checks `measured` ≥ `bound`. `lowest` is the smallest possible outcome.
     pub(super) fn at_least(measured: f64, bound: f64, lowest: f64) -> Self {
         let verdict = Judgement::of(measured >= bound, lowest >= bound);
         Self { measured, bound, verdict, relation: Relation::AtLeast }

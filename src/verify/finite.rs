@@ -45,7 +45,7 @@ fn pooled(trials: &[Measurement], ratio: Ratio, possible: RangeInclusive<f64>) -
     if weight == 0.0 {
         return Check::near(0.0, 0.0, [0.0; 2], 0.0..=0.0);
     }
-    // The draws give the spread alone. The centre is the exact expectation.
+    // The random draws only supply the spread, so they are centred on the exact expectation.
     let centre = excesses.iter().sum::<f64>() / excesses.len() as f64;
     excesses.iter_mut().for_each(|excess| *excess -= centre);
     let [low, high] = tolerance::of_sum(&excesses, (SUB_PHASES * trials.len()) as f64);

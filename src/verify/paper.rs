@@ -57,8 +57,8 @@ impl Paper<'_> {
         self.trials.iter().map(value).sum()
     }
 
-    /// Push at most doubles the informed, so ⌈2 log log n⌉ rounds leave no room for a wasted call.
-    /// The constant gives up the last doubling.
+    /// The bound on the nodes informed after seeding: half the paper's log² n. Push at most doubles
+    /// them in a round, so the full figure would allow no wasted call in ⌈2 log log n⌉ rounds.
     fn seeded(&self) -> f64 {
         (self.log_n.powi(2) / 2.0).min(self.n)
     }
@@ -100,7 +100,7 @@ impl Paper<'_> {
         Claim::new("path_length", "Lemma 1", "3 · 2^s ln n", check)
     }
 
-    /// This one is certain, so no trial is excused.
+    /// Observation 1 holds always, not just with high probability, so no trial is excused.
     fn pointer_jumping(&self) -> Claim {
         let off_path = self.sum(|trial| trial.jumping.off_path as f64);
         let check =

@@ -20,8 +20,8 @@ const MAX_TRIALS: u64 = 10_000;
 pub(crate) struct VerifiedScenario {
     pub scenario: Scenario,
     pub(super) jpp: Jpp,
-    /// The schedule that bounds on rounds and bits allow. A phase that is given in rounds states no
-    /// constant, so it is held to the default one.
+    /// The schedule from which the bounds on rounds and bits are computed. A phase whose length is
+    /// given in rounds has no constant, so it gets the default one.
     pub(super) nominal: Schedule,
 }
 

@@ -7,7 +7,8 @@ use crate::{
 
 pub(super) const SUB_PHASES: usize = 5;
 
-/// It needs exact n and no padding, under which all nodes keep one schedule.
+/// JPP, with a record of each node's sub-phases. It needs exact n and no padding, so that all nodes
+/// keep one schedule.
 #[derive(Clone, Copy)]
 pub(super) struct Watched {
     jpp: Jpp,

@@ -14,7 +14,7 @@ use crate::graph_file::{
 const NOT_NODES: [&str; 10] =
     ["t", "time", "timestamp", "date", "datetime", "year", "index", "edge", "edgeid", "weight"];
 
-/// The whole file is looked at only if so many rows raise a doubt.
+/// This many rows are checked first, and the whole file only if they raise a doubt.
 const FIRST_ROWS: usize = 10_000;
 
 /// The layout's columns if nothing speaks against them, or others if two signs agree on them.
@@ -48,7 +48,8 @@ pub(super) fn choose(path: &Path, table: &Table, layout: &Layout) -> Result<[usi
 
     let heading = |column| layout.header.as_ref().map_or("", |row| row.cell(column));
     let ends = |limit| {
-        Columns::of(table, layout.top, columns[0], limit).map(|it| it.better_ends(table.reader))
+        Columns::of(table, layout.top, columns[0], limit)
+            .map(|labels| labels.better_ends(table.reader))
     };
     let ends = if ends(FIRST_ROWS)?.is_some() { ends(usize::MAX)? } else { None };
     if let Some(ends) = ends.map(|pair| pair.map(|column| columns[0] + column)) {

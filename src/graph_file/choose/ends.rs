@@ -1,5 +1,5 @@
-//! The sign of where an edge list has its nodes: the two ends of edges share many labels, and
-//! yet are seldom equal in one row. A weight or a time equals a node's number as often as chance has it.
+//! Tells which columns of an edge list hold the nodes. The two ends of edges share many labels, yet
+//! are seldom equal in one row. A weight or a time equals a node's number only by chance.
 
 use std::collections::HashMap;
 
@@ -20,7 +20,7 @@ pub(super) struct Columns {
     loops: [f64; 3],
     /// Whether the first column only rises, as row numbers do.
     pub numbers_rows: bool,
-    /// Whether it never falls, as a time does not.
+    /// Whether the first column never falls, like a column of times.
     is_sorted: bool,
     /// Whether a row has the same first two cells as the one before, which edges seldom have.
     repeats_pair: bool,
@@ -37,7 +37,7 @@ pub(super) struct Pair {
 }
 
 impl Columns {
-    /// Of at most `limit` rows below the `top` ones, from the column `left`.
+    /// Counts the three columns from `left` on, in at most `limit` rows below the first `top`.
     pub fn of(table: &Table, top: usize, left: usize, limit: usize) -> Result<Self, ReadError> {
         let mut columns = Self { numbers_rows: true, is_sorted: true, ..Self::default() };
         let (mut rows, mut previous, mut second) = (table.rows_from(top), None, None);
@@ -64,7 +64,8 @@ impl Columns {
     pub fn pair(&self, [a, b]: [usize; 2]) -> Pair {
         let in_both = || self.counts.iter().filter(|(_, counts)| counts[a] > 0 && counts[b] > 0);
         let in_either = self.counts.values().filter(|counts| counts[a] + counts[b] > 0).count();
-        let meetings: u64 = in_both().map(|(_, it)| u64::from(it[a]) * u64::from(it[b])).sum();
+        let meetings: u64 =
+            in_both().map(|(_, counts)| u64::from(counts[a]) * u64::from(counts[b])).sum();
         Pair {
             shared: in_both().count(),
             overlap: in_both().count() as f64 / in_either as f64,
@@ -81,7 +82,8 @@ impl Columns {
         [[1, 2], [0, 2]].into_iter().find(|&columns| {
             let other = self.pair(columns);
             let has_few_loops = other.loops <= other.loops_by_chance / 10.0;
-            // The less the overlaps differ, the more it takes to rule out chance.
+            // The smaller the lead in overlap, the more other evidence is needed to rule out
+            // chance.
             let is_far_closer = other.overlap > 10.0 * usual.overlap && other.shared >= 10;
             let is_closer = other.overlap > 2.0 * usual.overlap
                 && (other.loops_by_chance >= 5.0 && has_few_loops

@@ -9,7 +9,7 @@ use crate::graph_file::{
     table::{Row, Table, stem},
 };
 
-/// Below so many further edges, a lone pair of nodes is nothing special.
+/// With fewer edges than this below it, a first row whose names never recur raises no doubt.
 const MANY_EDGES: usize = 8;
 
 pub(super) fn is_header(table: &Table, layout: &Layout) -> Result<bool, ReadError> {

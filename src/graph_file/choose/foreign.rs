@@ -26,7 +26,7 @@ const SIGNS: [(&str, Sign); 4] = [
     }),
     ("a graph as igraph prints it", |lines| {
         let is_numbered =
-            |line: &&&str| ["[0] ", "[1] "].iter().any(|it| trim(line).starts_with(it));
+            |line: &&&str| ["[0] ", "[1] "].iter().any(|number| trim(line).starts_with(number));
         lines.iter().filter(is_numbered).any(|line| line.contains("--") || line.contains("->"))
     }),
 ];
@@ -85,7 +85,8 @@ fn is_dot(lines: &[&str]) -> bool {
     let code = Vec::from_iter(code.copied()).join("\n").to_lowercase();
     let code = without_dot_comments(&code);
     let rest = code.trim_start().trim_start_matches("strict").trim_start().trim_start_matches("di");
-    let Some((name, body)) = rest.strip_prefix("graph").and_then(|it| it.split_once('{')) else {
+    let Some((name, body)) = rest.strip_prefix("graph").and_then(|after| after.split_once('{'))
+    else {
         return false;
     };
     let is_name = name.is_empty()
@@ -102,17 +103,18 @@ fn without_dot_comments(mut code: &str) -> String {
         kept += before;
         kept.push(' ');
         code = match after.split_at_checked(1) {
-            Some(("/", comment)) => comment.split_once('\n').map_or("", |it| it.1),
-            Some(("*", comment)) => comment.split_once("*/").map_or("", |it| it.1),
+            Some(("/", comment)) => comment.split_once('\n').map_or("", |(_, rest)| rest),
+            Some(("*", comment)) => comment.split_once("*/").map_or("", |(_, rest)| rest),
             _ => after,
         };
     }
     kept + code
 }
 
-/// A key that holds further keys or items, or a list of such keys.
+/// Whether the lines look like YAML, as a key with nested keys or items does, or a list of keys.
 fn is_yaml(lines: &[&str]) -> bool {
-    let has_key = |line: &str| line.split_whitespace().next().is_some_and(|it| it.ends_with(':'));
+    let has_key =
+        |line: &str| line.split_whitespace().next().is_some_and(|word| word.ends_with(':'));
     let nests = |pair: &[&str]| {
         let (outer, inner) = (pair[0].trim_end(), pair[1].trim_start());
         outer.ends_with(':')

@@ -16,7 +16,7 @@ pub(crate) fn fits(text: &str) -> bool {
     pairs.find(|[_, value]| *value == "[").is_some_and(|[key, _]| key.eq_ignore_ascii_case("graph"))
 }
 
-/// What a node or an edge has said of itself.
+/// The fields that have been read so far of a node or an edge.
 #[derive(Default)]
 struct Item<'a> {
     id: Option<Cow<'a, str>>,
@@ -26,7 +26,8 @@ struct Item<'a> {
 
 pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     let (mut graph, mut has_graph) = (Declarations::new(Format::Gml, None), false);
-    // The keys of the open lists, which as parts of the text know their places.
+    // `open` has the keys of the open lists. They are slices of `text`, so an error can locate
+    // them.
     let (mut tokens, mut open, mut item) = (Tokens(text), Vec::<&str>::new(), Item::default());
     let problem = |token: &str, complaint: &str| {
         ReadError::at(text, token.as_ptr().addr() - text.as_ptr().addr(), complaint.into())

@@ -93,7 +93,7 @@ fn id(node: &Value) -> Option<Cow<'_, str>> {
     }
 }
 
-/// Python writes `NaN` and `Infinity`, which JSON lacks. No node goes by them, so 0 will do.
+/// Replaces Python's `NaN` and `Infinity`, which JSON lacks. They are never ids, so 0 will do.
 fn without_python_floats(text: &str) -> String {
     let mut is_in_string = false;
     let mend = |piece: &str| {

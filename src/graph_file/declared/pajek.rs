@@ -18,7 +18,7 @@ enum Section {
     Vertices,
     Edges,
     Lists,
-    /// With the number of its values so far.
+    /// A `*Matrix`, with the number of values read so far.
     Matrix(u64),
     /// A project file's partition or the like, which has a `*Vertices` of its own.
     Attributes,
@@ -43,7 +43,7 @@ pub(crate) fn fits(text: &str) -> bool {
             .strip_prefix("vertices")
             .is_some_and(|rest| rest.split_whitespace().next().is_some_and(is_number))
     };
-    std::iter::from_fn(|| rows.next_row().ok()?.map(declares)).take(MAX_TOP_ROWS).any(|it| it)
+    std::iter::from_fn(|| rows.next_row().ok()?.map(declares)).take(MAX_TOP_ROWS).any(|found| found)
 }
 
 fn keyword(row: &Row) -> Option<String> {

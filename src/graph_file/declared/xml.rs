@@ -165,7 +165,7 @@ impl Document {
 fn attribute<'t>(tag: &'t BytesStart, name: &str) -> Result<Option<Cow<'t, str>>, String> {
     let value = || -> quick_xml::Result<_> {
         let found = tag.try_get_attribute(name)?;
-        found.map(|it| it.normalized_value(XmlVersion::Implicit1_0)).transpose()
+        found.map(|attribute| attribute.normalized_value(XmlVersion::Implicit1_0)).transpose()
     };
     value().map_err(|error| format!("is not XML: {error}"))
 }

@@ -127,7 +127,8 @@ fn unnamed_top_rows(sample: &[Row]) -> usize {
         };
         let over_numbers = most(&below[below.len() / 2..], Row::starts_with_two_numbers);
         let differs = row.is_lone() || over_numbers || (0..row.cells.len()).any(titles_figures);
-        // An empty corner marks a matrix or a column of row numbers, which only a known header can explain.
+        // An empty first cell marks a matrix or a column of row numbers. Such a row is skipped only
+        // if its headings are recognised.
         let has_corner = row.cell(0).is_empty() && !below[0].cell(0).is_empty();
         differs
             && !recurs

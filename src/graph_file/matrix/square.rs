@@ -23,7 +23,8 @@ pub(crate) struct Square<'t> {
 }
 
 impl<'t> Square<'t> {
-    /// The numbers of rows and columns tell what has names, but for both against neither.
+    /// Finds the values. The table's shape tells whether only the rows or only the columns have
+    /// names. If it is square, both have or neither, and the first row decides.
     pub fn find(table: &'t Table, header: Option<bool>) -> Result<Self, ReadError> {
         // A title or the number of nodes may come first.
         let titles = table

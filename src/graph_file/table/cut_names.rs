@@ -21,7 +21,8 @@ impl CutNames {
         Self { refuses: table.reader == Reader::Current, comments: HashMap::new(), note: None }
     }
 
-    /// Looks at a label before it joins the `known` ones. Only the last of a row can be cut.
+    /// Checks a label before it is added to the `known` ones. Only a row's last cell can end at a
+    /// comment.
     pub fn see(
         &mut self,
         row: &Row,
@@ -37,8 +38,10 @@ impl CutNames {
         let earlier = earlier.or_else(|| known.find_as_written(label).map(|_| ""));
         // `b # why` beside a plain `b` is a remark, but `Ward # 2` beside `Ward` is another name.
         // A comment of several words is always a remark.
-        let is_word = |comment: &str| comment.get(1..).is_some_and(|it| !it.trim().contains(' '));
-        let is_numbered = |comment: &str| comment.get(1..).is_some_and(|it| is_number(it.trim()));
+        let is_word =
+            |comment: &str| comment.get(1..).is_some_and(|text| !text.trim().contains(' '));
+        let is_numbered =
+            |comment: &str| comment.get(1..).is_some_and(|text| is_number(text.trim()));
         let differs = |earlier: &&str| match [*earlier, comment] {
             [only, ""] | ["", only] => is_numbered(only),
             [earlier, comment] => earlier != comment && is_word(earlier) && is_word(comment),

@@ -12,7 +12,7 @@ const CERTAIN: [(&[&str], &[&str]); 2] = [
     (&["from"], &["to"]),
 ];
 
-/// Names that two nodes could have as well.
+/// Pairs of headings that could also be the labels of two nodes.
 const LIKELY: [[&str; 2]; 14] = [
     ["u", "v"],
     ["i", "j"],
@@ -107,7 +107,8 @@ pub(super) fn find_header(sample: &[Row], separator: Separator) -> Option<(usize
             };
             !below.is_empty() && above.iter().all(is_title) && !labels().any(resembles)
         };
-        // Blanks also split a title or a name of two words, whose places then say nothing of the columns.
+        // Blanks also split a title or a heading of two words, so the cells may not line up with
+        // the columns below.
         let lines_up = separator != Separator::Blanks
             || header.columns == [0, 1]
             || below.first().is_some_and(|edge| edge.cells.len() == row.cells.len());

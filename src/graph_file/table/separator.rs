@@ -83,7 +83,8 @@ fn sample(text: &str, separator: Separator) -> Result<Vec<Row<'_>>, ReadError> {
     Ok(sample)
 }
 
-/// Nothing unless `separator` splits the rows; then whether it finds numbers, and whether a header.
+/// How well `separator` fits, or `None` if it does not split most rows. The score is whether most
+/// rows then start with two numbers, and next whether a header is found.
 fn fit(rows: &[Row], separator: Separator) -> Option<(bool, bool)> {
     let header = find_header(rows, separator);
     let rows = &rows[header.map_or(0, |(at, _)| at + 1)..];

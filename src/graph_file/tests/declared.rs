@@ -60,7 +60,7 @@ fn nodes_go_by_their_ids_and_a_unique_label_names_one() {
         let file = parse(text).unwrap_or_else(|problem| panic!("{text}: {problem}"));
         assert_eq!((file.nodes(), &*edges(&file), &*file.reading.manner), (4, "1-2|2-3", manner));
         let notes =
-            Vec::from_iter(file.reading.notes.iter().filter(|it| !it.contains("positions")));
+            Vec::from_iter(file.reading.notes.iter().filter(|note| !note.contains("positions")));
         assert_eq!(notes, ["dropped 1 repeated or reversed edge"], "{text}");
         let named = ["Zoë", "x", "w"].map(|name| file.labels.named(name));
         assert_eq!(named, [Some(Some(0)), Some(None), None], "{text}");

@@ -61,7 +61,7 @@ impl Adjacency {
         }
     }
 
-    /// How many connected components the graph has, if it has so many nodes.
+    /// The number of connected components among `nodes` nodes, including any beyond the last row.
     pub(crate) fn components(&self, nodes: u32) -> u32 {
         let rows = self.starts.len() - 1;
         let (mut is_reached, mut open) = (vec![false; rows], Vec::new());

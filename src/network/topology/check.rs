@@ -1,4 +1,4 @@
-//! Which parameters each kind of graph can have, and the nearest to those that it cannot.
+//! Checks the parameters of each kind of graph, and suggests the nearest ones that work.
 
 use super::{GraphFile, Impossible};
 

@@ -25,7 +25,8 @@ pub(crate) struct Reading {
     pub notes: Vec<String>,
     /// A warning that the file states another size than it has.
     pub wrong_size: Option<String>,
-    /// A warning that this graph is how an earlier version read the file, for that version's results.
+    /// A warning that an earlier version misread the file, or may have. This graph is then that
+    /// version's, on which the stored results were measured.
     pub misread: Option<String>,
     /// The scenario's keys that say nothing about a file of this format.
     pub unused_keys: Vec<&'static str>,

@@ -77,7 +77,8 @@ fn other_than(node: NodeId, index: u32) -> NodeId {
     index + u32::from(index >= node)
 }
 
-/// Ascending order clears the ones from the highest down, then sets the zeros from the lowest up.
+/// The neighbour at `index` in ascending order. That order clears the node's one bits from the
+/// highest down, and then sets its zero bits from the lowest up.
 fn hypercube_neighbour(node: NodeId, index: u32) -> NodeId {
     let ones = node.count_ones();
     let (bits, lower_bits) =

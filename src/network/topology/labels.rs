@@ -18,7 +18,8 @@ pub(crate) struct Labels {
     unlisted: u32,
     /// The numbers of `all` in ascending order, if further nodes follow.
     listed: Vec<u32>,
-    /// What a file calls its nodes besides their ids: the node of each name, unless several have it.
+    /// The node of each name that the file gives besides the ids, or `None` if several nodes share
+    /// it.
     names: HashMap<Box<str>, Option<NodeId>>,
 }
 
@@ -51,7 +52,7 @@ impl Labels {
         }
     }
 
-    /// Whether a node has this name, and if only one has, which.
+    /// The node with this name: `None` if no node has it, and `Some(None)` if several do.
     pub fn named(&self, name: &str) -> Option<Option<NodeId>> {
         self.names.get(&*plain_name(trim(name))).copied()
     }

@@ -65,7 +65,9 @@ pub(in crate::protocol) fn definition() -> Definition<Cluster> {
             "Informed followers push the rumor to their leader, and all others pull it from there.",
         ])
         .phase_ends(|cluster| {
-            let end = |phase| cluster.schedule.partition_point(|&(_, it)| it <= phase) as u64;
+            let end = |phase| {
+                cluster.schedule.partition_point(|&(_, task_phase)| task_phase <= phase) as u64
+            };
             (0..PHASES.len() as u8).map(end).collect()
         })
 }

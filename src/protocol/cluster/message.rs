@@ -24,8 +24,9 @@ impl Members {
 
     /// Keeps `address` if it is among the lowest.
     pub fn insert(&mut self, address: Address, order: AddressOrder) {
-        let is_above =
-            |it: &Option<Address>| it.is_none_or(|it| order.compare(it, address).is_gt());
+        let is_above = |slot: &Option<Address>| {
+            slot.is_none_or(|member| order.compare(member, address).is_gt())
+        };
         if let Some(at) = self.0.iter().position(is_above) {
             self.0[at..].rotate_right(1);
             self.0[at] = Some(address);
@@ -45,7 +46,8 @@ pub(crate) enum Push {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Answer {
-    /// The bit for `is_active` is the flag that every address is charged with.
+    /// The node's leader. `is_active` costs no extra bit, since every address is charged with one
+    /// flag.
     Follow {
         round: u16,
         follow: Option<Address>,

@@ -26,7 +26,7 @@ pub(crate) struct Cluster {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Node {
     order: AddressOrder,
-    /// Its place in the schedule, whose keys keep that within 16 bits.
+    /// Its index into the schedule. The limits on the protocol's keys keep that within 16 bits.
     round: u16,
     /// Its leader, which may be the node itself.
     follow: Option<Address>,
@@ -35,7 +35,8 @@ pub(crate) struct Node {
     noted: Option<Address>,
     /// For a leader, how many members it has counted.
     members: u32,
-    /// The lowest of them. In a split, the leaders of the parts, once the node knows them.
+    /// The lowest addresses among the counted members. In a split, the leaders of the parts, once
+    /// the node knows them.
     lowest: Option<Members>,
 }
 
@@ -59,7 +60,8 @@ impl Node {
 
     fn join_one_of(&mut self, leaders: Members, turn: &mut Turn) {
         let choice = turn.random.below(leaders.iter().count() as u32) as usize;
-        self.follow = leaders.iter().find(|&it| it == turn.address).or(leaders.iter().nth(choice));
+        self.follow =
+            leaders.iter().find(|&leader| leader == turn.address).or(leaders.iter().nth(choice));
     }
 }
 
@@ -119,7 +121,7 @@ impl Protocol for Cluster {
         let to_leader = |push| Some((Callee::Stored(follow.filter(|_| !leads)?), push));
         let call = match task {
             Task::Advertise(Joining::Recruit) if !node.is_active => None,
-            Task::Grow | Task::Advertise(_) => follow.map(|it| (Callee::Random, push(it))),
+            Task::Grow | Task::Advertise(_) => follow.map(|leader| (Callee::Random, push(leader))),
             Task::Count => to_leader(push(turn.address)),
             Task::Relay(_) => node.noted.and_then(|noted| to_leader(push(noted))),
             Task::Pull if follow.is_none() => Some((Callee::Random, None)),

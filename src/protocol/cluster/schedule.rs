@@ -49,7 +49,8 @@ pub(super) struct Lengths {
 impl Lengths {
     pub fn schedule(&self) -> Schedule {
         let join = |how| [Task::Advertise(how), Task::Relay(how), Task::Refresh];
-        let squared = |size: &u64| size.checked_pow(2).filter(|&it| it as f64 <= self.largest_size);
+        let squared =
+            |size: &u64| size.checked_pow(2).filter(|&square| square as f64 <= self.largest_size);
         let recruit = |size| {
             let split = Task::Split { size, dissolves: size == self.size };
             [
@@ -67,7 +68,7 @@ impl Lengths {
             vec![Task::PushRumor, Task::PullRumor],
         ];
         let in_phase =
-            |(tasks, phase): (Vec<Task>, u8)| tasks.into_iter().map(move |it| (it, phase));
+            |(tasks, phase): (Vec<Task>, u8)| tasks.into_iter().map(move |task| (task, phase));
         phases.into_iter().zip(0..).flat_map(in_phase).collect()
     }
 }

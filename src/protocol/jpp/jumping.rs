@@ -68,12 +68,13 @@ impl Search {
         self.pointer
     }
 
-    /// The leader that the current sub-phase has led to. Ending without one is being *black*.
+    /// The leader that the current sub-phase has led to. A connector that ends the sub-phase
+    /// without one is called *black*.
     fn leader(&self) -> Option<Address> {
         self.pointer.filter(|_| self.progress == Progress::Arrived)
     }
 
-    /// The distinct leaders found so far, in front of empty slots.
+    /// The distinct leaders found so far. Filled slots come first.
     fn distinct(&self) -> [Option<Address>; 5] {
         let [a, b, c, d] = self.found;
         let mut all = [a, b, c, d, None];

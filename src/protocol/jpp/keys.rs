@@ -34,7 +34,8 @@ pub(in crate::protocol) fn definition() -> Definition<Jpp> {
         .captions(view::CAPTIONS)
 }
 
-/// At the default constants. The overlay phase informs all but a few nodes.
+/// The rounds up to the end of the overlay phase, at the default constants. By then all but a few
+/// nodes are informed.
 fn rounds_to_end_of_overlay(log_n: f64) -> u64 {
     whole_rounds(2.0 * libm::log2(log_n)) + 6 * whole_rounds(2.0 * log_n.sqrt())
 }

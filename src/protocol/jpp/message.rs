@@ -13,7 +13,8 @@ pub(crate) enum Push {
     Tagged(Tagged),
 }
 
-/// A tag byte of its own takes no more room, and is quicker to read than one that is folded into a field.
+/// What a node answers. `repr(u8)` gives the discriminant its own byte, which takes no more room
+/// and is quicker to read than one that is packed into a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub(crate) enum Answer {

@@ -217,7 +217,7 @@ impl Protocol for Jpp {
             Task::Relay(..) | Task::Keep(_) => {}
         }
         if node.rounds_left(turn) == 0 {
-            // With a copy, the turn's random stream is worked out only in this rare case.
+            // Passing a copy lets the compiler derive the turn's `Random` only in this rare case.
             self.move_on(node, turn.clone());
         }
     }

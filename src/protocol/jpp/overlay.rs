@@ -2,7 +2,7 @@
 
 use crate::model::{Address, Callee, Plan, Random, Rumor, Turn};
 
-/// The leaders that a connector kept, in front of any empty slot.
+/// The up to two leaders that a connector kept. Filled slots come first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Leaders(pub [Option<Address>; 2]);
 

@@ -56,7 +56,8 @@ impl JppRecord {
     pub(crate) fn metrics(&self, nodes: u64) -> impl Iterator<Item = (&str, f64)> {
         let figures =
             FIGURES.iter().map(move |&(name, _, _, value)| (name, value(self, nodes as f64)));
-        // This released column counts the leaders too, so reports leave it out.
+        // This share is of all nodes, leaders included. It remains as a column of `summary.csv`,
+        // but tables and plots show the share of the connectors.
         let of_all_nodes = ("two_leaders_share", self.two_leaders as f64 / nodes as f64);
         figures.chain([of_all_nodes]).filter(|(_, value)| value.is_finite())
     }

@@ -61,7 +61,8 @@ pub(crate) struct Schedule {
     pub padding: Option<f64>,
 }
 
-/// The largest ρ that is searched for. Its fourteenth power is beyond any feasible run.
+/// The largest ρ that is tried, in percent. The last stretch is padded by ρ¹⁴, which at this value
+/// is beyond any feasible run.
 const MAX_PADDING_PERCENT: u32 = 1000;
 
 impl Schedule {
@@ -121,8 +122,9 @@ impl Schedule {
         self.phase_ends(self.estimate(0.5))[3]
     }
 
-    /// Whether the two extreme estimates never work in different stretches at once, and share each
-    /// one after seeding for as long as it lasts with exact n.
+    /// Whether nodes with the lowest and the highest estimate of log n never work in different
+    /// stretches at once, and overlap in each stretch after seeding for at least its unpadded
+    /// length at exact n.
     pub fn keeps_phases_apart(&self) -> bool {
         let working = |u| self.spans(self.estimate(u)).filter(|span| !span.0.is_wait());
         let exact = Self { padding: None, ..*self };

@@ -101,7 +101,7 @@ pub(in crate::report) struct Canvas {
     chart: Group,
     /// Where the chart begins.
     chart_top: f64,
-    /// The height that is filled.
+    /// The y coordinate down to which the canvas is filled, and at which the next part begins.
     pub top: f64,
 }
 

@@ -36,7 +36,8 @@ impl Lines {
     pub fn draw(&self, canvas: &mut Canvas) {
         let (left, right) = (self.y.width(), WIDTH - MARGIN - 6.0);
         let legend = self.legend(Area { left, right, top: 0.0, bottom: HEIGHT });
-        let has_lines = self.series.iter().any(|it| runs(&it.data).any(|run| run.len() > 1));
+        let has_lines =
+            self.series.iter().any(|series| runs(&series.data).any(|run| run.len() > 1));
         canvas.series_legend(&legend, has_lines);
         self.name_regions(canvas, [left, right]);
         let area = Area { left, right, top: canvas.top, bottom: canvas.top + HEIGHT };
@@ -55,13 +56,14 @@ impl Lines {
         self.draw_tags(canvas, area);
     }
 
-    /// The series without their data, each of which says if it lies under another.
+    /// The legend's entries. The label of a series that another one hides says so.
     fn legend(&self, area: Area) -> Vec<Series> {
         let entry = |(at, series): (usize, &Series)| {
             let mut above = self.series[at + 1..].iter().filter(|_| !series.label.is_empty());
-            let upper = above.rfind(|it| self.is_dense(it) && self.covers(area, it, series));
-            let label = upper.map_or(series.label.clone(), |it| {
-                format!("{} (under {})", series.label, it.label)
+            let upper =
+                above.rfind(|other| self.is_dense(other) && self.covers(area, other, series));
+            let label = upper.map_or(series.label.clone(), |upper| {
+                format!("{} (under {})", series.label, upper.label)
             });
             Series { label, style: series.style, data: Vec::new() }
         };
@@ -71,7 +73,9 @@ impl Lines {
     /// Whether `upper` runs along nearly all of `lower`.
     fn covers(&self, area: Area, upper: &Series, lower: &Series) -> bool {
         let spots = |series: &Series| {
-            Vec::from_iter(series.data.iter().flatten().map(|it| self.spot(area, it.x, it.y)))
+            Vec::from_iter(
+                series.data.iter().flatten().map(|datum| self.spot(area, datum.x, datum.y)),
+            )
         };
         let has_markers = upper.style.shape.is_some();
         let (upper, lower) = (spots(upper), spots(lower));
@@ -79,14 +83,15 @@ impl Lines {
             let near = upper[upper.partition_point(|spot| spot[0] < x - 1.5)..].iter();
             near.take_while(|spot| spot[0] < x + 1.5).any(|spot| (spot[1] - y).abs() < 1.5)
         };
-        // By length, since a long flat stretch has few spots.
+        // Coverage goes by length and not by the number of spots, since a long flat stretch has
+        // few.
         let length = |ends: &[Spot]| (ends[1][0] - ends[0][0]).hypot(ends[1][1] - ends[0][1]);
         let covered = lower.windows(2).filter(|ends| ends.iter().copied().all(is_covered));
         has_markers
             && covered.map(length).sum::<f64>() > 0.9 * lower.windows(2).map(length).sum::<f64>()
     }
 
-    /// The area as the series at this index sees it.
+    /// The area, shifted sideways for the series at this index if the lines are dodged.
     fn dodged(&self, area: Area, at: usize) -> Area {
         let step = if self.is_dodged && !self.is_dense(&self.series[at]) { 3.5 } else { 0.0 };
         let shift = step * (at as f64 - (self.series.len() as f64 - 1.0) / 2.0);

@@ -39,7 +39,7 @@ fn within_bounds([low, high]: [f64; 2], least: f64) -> [f64; 2] {
     [low, high.min(LARGEST).max(low + (low.abs() * 1e-12).max(SMALLEST))]
 }
 
-/// A power of `high / low`, which may itself be too large to hold.
+/// `(high / low)` to the `power`, computed without the ratio itself, which may overflow.
 fn ratio_to_the(power: f64, [low, high]: [f64; 2]) -> f64 {
     high.powf(power) / low.powf(power)
 }

@@ -35,7 +35,7 @@ const MARKERS: [(u32, f64, f64); Style::COUNT] = [
 #[derive(Clone, Copy)]
 pub(in crate::report) struct Style {
     pub colour: &'static str,
-    /// The number of its dashes and its marker. Without one it is dotted, and has no marker.
+    /// The index into [`DASHES`] and [`MARKERS`]. `None` is a dotted line without markers.
     pub(super) shape: Option<usize>,
 }
 

@@ -33,15 +33,16 @@ impl<'a> ReportData<'a> {
         Self::of_points(scenario, summary, |_| true)
     }
 
-    /// One for the points that spread a rumor, one for those with a stream, and one for those of each
-    /// goal, in the sweep's order. No part is compared with another.
+    /// Splits the report into parts, in the sweep's order: the points that spread a rumor, those
+    /// with a stream, and those of each goal. No part is compared with another.
     pub fn parts(&self) -> Vec<Self> {
         let kind_of = |point: &'a Point| {
             let goal = point.protocol.declaration.goal.as_deref();
             (goal, goal.is_none() && point.conditions.stream.is_some())
         };
         let kinds: IndexSet<_> = self.scenario.points().iter().map(kind_of).collect();
-        let part = |kind| Self::of_points(self.scenario, self.summary, |it| kind_of(it) == kind);
+        let part =
+            |kind| Self::of_points(self.scenario, self.summary, |point| kind_of(point) == kind);
         kinds.into_iter().map(part).collect()
     }
 
@@ -109,7 +110,8 @@ impl<'a> ReportData<'a> {
         rows.filter(|row| seen.insert(&row.choices)).collect()
     }
 
-    /// As [`ReportData::measured`], with no experiment twice.
+    /// As [`ReportData::measured`], but with only the first of any rows that differ just in keys
+    /// without effect.
     pub fn distinct(&self, wanted: impl Fn(&Row<'a>) -> bool) -> Vec<&Row<'a>> {
         distinct(self.measured(wanted))
     }
@@ -117,7 +119,7 @@ impl<'a> ReportData<'a> {
     /// The look of the row's protocol, whose colour is the same in every report.
     pub fn style(&self, row: &Row, variant: usize) -> Style {
         let mut protocols = self.scenario.keys().registry.declarations();
-        let number = protocols.position(|it| it.name == row.point.protocol.name());
+        let number = protocols.position(|protocol| protocol.name == row.point.protocol.name());
         Style::of_protocol(number.unwrap_or_default(), variant)
     }
 
@@ -207,7 +209,8 @@ impl<'a> ReportData<'a> {
 
     /// What a reader has to know before the findings.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let outdated = self.summary.outdated.as_ref().map(|it| format!("Outdated: {}.", it.cause));
+        let outdated =
+            self.summary.outdated.as_ref().map(|outdated| format!("Outdated: {}.", outdated.cause));
         self.shortfall().into_iter().chain(outdated).chain(self.scenario.graph_warnings())
     }
 

@@ -18,7 +18,7 @@ use crate::{
 pub(in crate::report) struct SweptKey<'a> {
     pub name: &'a str,
     pub values: IndexSet<&'a Value>,
-    /// For the cases, a point of each.
+    /// If the key is [`CASE`], one point of each case. Otherwise it is empty.
     pub cases: Vec<&'a Point>,
     /// Whether only some protocols read it.
     pub is_of_a_protocol: bool,
@@ -46,7 +46,8 @@ impl SweptKey<'_> {
         }
     }
 
-    /// The key after "by". A protocol's may be any words, such as "on silence".
+    /// The key as it follows "by" in a title. A protocol's key is put in quotes, since it may be
+    /// any words, such as "on silence".
     pub fn title(&self) -> String {
         let words = label::key(self.name);
         if self.is_of_a_protocol { format!("“{words}”") } else { words }
@@ -65,7 +66,9 @@ impl SweptKey<'_> {
         if let Some(point) = self.cases.get(choice).filter(|_| self.values[choice].is_number()) {
             let settings = point.swept.iter().skip(point.axes().count());
             return label::value(
-                &settings.map(|(name, it)| (name.clone(), self.with_units(name, it))).collect(),
+                &settings
+                    .map(|(name, value)| (name.clone(), self.with_units(name, value)))
+                    .collect(),
             );
         }
         let value = &self.with_units(self.name, self.values[choice]);
@@ -194,7 +197,8 @@ impl Row<'_> {
     }
 }
 
-/// Takes back the rows' choices of a key where none of its values has an effect.
+/// Sets a key's entry in `choices` or `effective` to `None` in the rows where none of its values
+/// has an effect.
 pub(super) fn drop_idle_choices(rows: &mut [Row], key: usize) {
     let others = |row: &Row| {
         let values = row.point.swept.values().enumerate().filter(|&(other, _)| other != key);
@@ -216,7 +220,7 @@ pub(super) fn drop_idle_choices(rows: &mut [Row], key: usize) {
     }
 }
 
-/// The first of the rows of each experiment.
+/// Keeps only the first of any rows that differ just in keys without effect.
 pub(in crate::report) fn distinct<'r, 'a>(mut rows: Vec<&'r Row<'a>>) -> Vec<&'r Row<'a>> {
     let mut seen = HashSet::new();
     rows.retain(|row| seen.insert(&row.effective));

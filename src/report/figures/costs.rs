@@ -27,7 +27,7 @@ const KINDS: [(&str, Metric); 5] = [
 
 pub(super) fn by_kind(report: &ReportData) -> Section {
     let is_spent =
-        |&(_, metric): &(_, Metric)| report.rows.iter().any(|it| it.value(metric) > Some(0.0));
+        |&(_, metric): &(_, Metric)| report.rows.iter().any(|row| row.value(metric) > Some(0.0));
     let (parts, kinds): (_, Vec<_>) = KINDS.into_iter().filter(is_spent).unzip();
     let bits = &|row: &Row| kinds.iter().filter_map(|&metric| row.value(metric)).collect();
     let bars = Bars { report, by: "kind", parts, bits };
@@ -73,7 +73,7 @@ impl Bars<'_> {
         section
     }
 
-    /// Bits on an axis up to `longest`, or without it each bar in percent of itself.
+    /// Plots the bits on an axis up to `longest`. If that is `None`, each bar is scaled to 100%.
     fn plot(&self, rows: &[&Row], longest: Option<f64>) -> Picture {
         let bar = |row: &&Row| {
             let mut parts = (self.bits)(row);

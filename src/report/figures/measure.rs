@@ -20,7 +20,7 @@ pub(super) struct Measure<'a> {
     /// The axis' label.
     pub unit: Cow<'a, str>,
     value: Value<'a>,
-    /// Whether it says anything about a row. It is plotted if it does for any.
+    /// Whether the measure is of interest for a row. It is plotted if it is for any.
     pub matters: fn(&Row) -> bool,
 }
 
@@ -120,7 +120,7 @@ pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
     });
     let mut measures: Vec<_> = MEASURES.into_iter().chain(own).collect();
     if report.has_stream() {
-        measures.retain(|it| it.is_own() || it.is(Metric::Bits));
+        measures.retain(|measure| measure.is_own() || measure.is(Metric::Bits));
         let delay = if report.is_in_ms() { "delay (ms)" } else { "delay (virtual time)" };
         let of_stream = [
             ("The p99 delay", delay, Metric::Delay99),
@@ -136,7 +136,7 @@ pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
         }));
     } else if let Some(verb) = report.goal() {
         let costs = [Metric::Calls, Metric::Messages, Metric::Bits];
-        measures.retain(|it| it.is_own() || costs.iter().any(|&cost| it.is(cost)));
+        measures.retain(|measure| measure.is_own() || costs.iter().any(|&cost| measure.is(cost)));
         let by_time = report.focus.speed == Metric::TimeToGoal;
         measures.push(Measure {
             title: format!("{} to {verb}", if by_time { "Time" } else { "Rounds" }).into(),
@@ -145,11 +145,13 @@ pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
             matters: |_| true,
         });
     }
-    for measure in measures.iter_mut().filter(|it| it.unit == "virtual time") {
+    for measure in measures.iter_mut().filter(|measure| measure.unit == "virtual time") {
         measure.unit = report.time_label().into();
     }
     let to_last_heard = [Metric::LastHeardRound, Metric::LastHeardTime];
-    measures.retain(|it| it.is(report.focus.metric) || !to_last_heard.iter().any(|&to| it.is(to)));
+    measures.retain(|measure| {
+        measure.is(report.focus.metric) || !to_last_heard.iter().any(|&to| measure.is(to))
+    });
     sorting::sort_by_key(&mut measures, |measure| !measure.is(report.focus.metric));
     measures
 }
@@ -203,7 +205,8 @@ impl Measure<'_> {
         matches!(self.value, Value::Mean(own) if own == metric)
     }
 
-    /// Whether a brief report has it: it says what a speed costs, or a protocol has asked for it.
+    /// Whether a brief report plots the measure beside the main one: true for misses, traffic, the
+    /// median delay and a protocol's own metrics.
     pub fn is_main(&self) -> bool {
         let main = [Metric::Uninformed, Metric::Bits, Metric::BytesPerSecond, Metric::Delay50];
         main.into_iter().any(|metric| self.is(metric)) || self.is_own()

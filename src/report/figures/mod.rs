@@ -107,7 +107,7 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
         |table: fn(&ReportData, usize) -> Table| Section::of_table(table(report, MAX_DETAIL_ROWS));
     let results = Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All));
     let target = tables::target(report, MAX_DETAIL_ROWS)
-        .map(|it| target::with_plot(report, Section::of_table(it)));
+        .map(|table| target::with_plot(report, Section::of_table(table)));
     let mut sections: Vec<_> =
         target.into_iter().chain([ranking::with_plot(report, results)]).collect();
     sections.extend(sweep::sections(report));
@@ -129,7 +129,8 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
     Ok(sections)
 }
 
-/// Keeps [`MAX_PLOTS`], and counts the others. No figure takes the room with its many panels.
+/// Keeps [`MAX_PLOTS`] plots, and says how many it dropped. Within a priority, figures take turns
+/// with two panels each, so that one cannot crowd out the others.
 fn keep_main_plots(sections: &mut [Section]) -> usize {
     let mut plots = Vec::from_iter(sections.iter().flat_map(|section| &section.plots));
     sorting::sort_by_key(&mut plots, |plot| (plot.priority, plot.panel / 2));

@@ -22,7 +22,7 @@ pub(super) struct Panel<'a> {
 pub(super) struct Line<'a> {
     label: String,
     style: Style,
-    /// They differ only in the key that the plot runs along.
+    /// The line's rows, which differ only in the key that the plot runs along.
     pub rows: Vec<&'a Row<'a>>,
 }
 
@@ -73,16 +73,18 @@ impl<'a> PanelLayout<'a> {
             };
             let choices = rows[0].choices_of(&line_keys);
             // A line has its protocol's colour, unless colours are needed to tell something else.
-            let style = match protocols.iter().find(|it| is_of_one_protocol(&[it[0], rows[0]])) {
-                Some(same)
-                    if is_of_one_protocol(&rows) && (protocols.len() > 1 || lines.len() == 1) =>
-                {
-                    let variants = same.iter().map(|row| row.choices_of(&line_keys));
-                    let variant = IndexSet::<_>::from_iter(variants).get_index_of(&choices);
-                    self.report.style(rows[0], variant.unwrap_or_default())
-                }
-                _ => Style::numbered(lines.get_index_of(&choices).unwrap_or_default()),
-            };
+            let style =
+                match protocols.iter().find(|group| is_of_one_protocol(&[group[0], rows[0]])) {
+                    Some(same)
+                        if is_of_one_protocol(&rows)
+                            && (protocols.len() > 1 || lines.len() == 1) =>
+                    {
+                        let variants = same.iter().map(|row| row.choices_of(&line_keys));
+                        let variant = IndexSet::<_>::from_iter(variants).get_index_of(&choices);
+                        self.report.style(rows[0], variant.unwrap_or_default())
+                    }
+                    _ => Style::numbered(lines.get_index_of(&choices).unwrap_or_default()),
+                };
             Line { label, style, rows }
         };
         let (panels, left_out) =
@@ -100,8 +102,8 @@ impl<'a> PanelLayout<'a> {
         keys.filter(|key| Some(*key) != self.along && !taken.contains(key)).collect()
     }
 
-    /// The protocol, and as many more keys as there are styles for. A protocol's own keys come
-    /// first, since they are variants of it.
+    /// The keys that tell a panel's lines apart: the protocol, and as many more as there are styles
+    /// for. A protocol's own keys come first, since they make variants of it.
     fn line_keys(&self, go_together: impl Fn(&[&Row]) -> bool) -> Vec<usize> {
         let mut taken: Vec<_> = self
             .report

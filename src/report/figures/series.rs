@@ -49,7 +49,7 @@ fn data(row: &Row, series: &MetricLabel, by_time: bool) -> Vec<Option<Datum>> {
         })
     };
     spaced(
-        row.series(series).into_iter().flat_map(|it| it.samples()).map(datum).collect(),
+        row.series(series).into_iter().flat_map(|curve| curve.samples()).map(datum).collect(),
         MAX_SAMPLES,
     )
 }

@@ -44,7 +44,8 @@ fn schedules<'a>(
     rows.filter(|row| is_scheduled(row)).map(move |row| (row, rounds(row)))
 }
 
-/// A panel marks the phases of its first protocol that has a schedule, and of one schedule only.
+/// Whether the rows can share a panel. A panel shades the phases of its first protocol that has a
+/// schedule, so all rows of that protocol must have the same one.
 fn have_one_schedule(rows: &[&Row]) -> bool {
     let mut schedules = schedules(rows.iter().copied());
     let Some((marked, first)) = schedules.next() else { return true };
@@ -117,7 +118,8 @@ fn curves(panel: &Panel) -> Picture {
     )
 }
 
-/// A share holds until the next moment at which a node hears, and one short of all to the `end`.
+/// The curve as a step function: each share holds until the next node hears. A last share below
+/// 100% is extended to `end`.
 fn steps(curve: &[Datum], [start, end]: [f64; 2]) -> Vec<Datum> {
     let step = |(at, datum): (usize, &Datum)| {
         let last = if datum.y < 100.0 { end.max(datum.x) } else { datum.x };
@@ -144,7 +146,8 @@ mod tests {
     #[test]
     fn a_share_holds_until_the_next_node_hears() {
         let curve = [(0.0, 1.0), (8.0, 50.0)].map(|(x, y)| Datum { x, y, ..Datum::default() });
-        let drawn = Vec::from_iter(steps(&curve, [0.0, 20.0]).iter().map(|it| (it.x, it.y)));
+        let drawn =
+            Vec::from_iter(steps(&curve, [0.0, 20.0]).iter().map(|datum| (datum.x, datum.y)));
         assert_eq!(drawn, [(0.0, 1.0), (8.0, 1.0), (8.0, 50.0), (20.0, 50.0)]);
     }
 }

@@ -17,7 +17,7 @@ use crate::report::{
 };
 use crate::{scenario::CASE, sorting, stats::Metric, text::plain};
 
-/// The panels of one figure over all keys, and for one key.
+/// The most panels that one figure gets over all keys, and then the most for any one key.
 const PANEL_BUDGET: usize = 12;
 const MAX_PANELS: usize = 4;
 
@@ -27,7 +27,8 @@ const MAX_CATEGORIES: usize = 16;
 
 pub(super) fn sections(report: &ReportData) -> Vec<Section> {
     let mut keys = report.keys_where(|key| key.values.len() > 1);
-    // The protocols are the lines against any key that they all have.
+    // If a key that all protocols share is swept, they are the lines of its plots, and get no
+    // section of their own.
     let is_protocol = |key: usize| ["protocol", CASE].contains(&report.keys[key].name);
     if keys.iter().any(|&key| !is_protocol(key) && !report.keys[key].is_of_a_protocol) {
         keys.retain(|&key| !is_protocol(key));
@@ -151,7 +152,8 @@ impl<'a> KeyAxis<'a> {
             }
             // Millions written out would leave room for few ticks.
             Some(all)
-                if all.iter().all(|it| it.is_power_of_two()) && all.last() > Some(&(1 << 16)) =>
+                if all.iter().all(|number| number.is_power_of_two())
+                    && all.last() > Some(&(1 << 16)) =>
             {
                 all.into_iter().map(power_of_two).collect()
             }
@@ -170,7 +172,8 @@ impl<'a> KeyAxis<'a> {
         }
     }
 
-    /// Nothing if the panel has nothing to compare, or a close-up would show no more.
+    /// Plots the measure along this axis. It is `None` if the panel has nothing to compare, or if a
+    /// close-up would show no more than the full plot.
     fn plot(&self, measure: &Measure, panel: &Panel, is_close_up: bool) -> Option<Picture> {
         let datum = |x, row: &Row| {
             let colour = (self.key.name == "protocol").then(|| self.report.style(row, 0).colour);
@@ -221,7 +224,8 @@ impl<'a> KeyAxis<'a> {
         Some(canvas.finish(notes))
     }
 
-    /// The rates with which a panel's only line keeps up.
+    /// The range of rates at which the cluster keeps up, to be shaded if the panel has only one
+    /// line.
     fn keeping_up(&self, panel: &Panel) -> Vec<Region> {
         let region = |capacity: Capacity| {
             let ends =
@@ -243,7 +247,8 @@ impl<'a> KeyAxis<'a> {
         let lines = panel.lines.iter().filter(|line| line.rows.iter().all(fits));
         let covered = lines.flat_map(|line| &line.rows);
         let theories = covered.filter_map(|row| row.point.protocol.declaration.theory.as_ref());
-        let theories = IndexMap::<_, _>::from_iter(theories.map(|it| (&it.formula, it.rounds)));
+        let theories =
+            IndexMap::<_, _>::from_iter(theories.map(|theory| (&theory.formula, theory.rounds)));
         let line = |(formula, rounds): (&String, fn(f64) -> f64)| {
             let datum = |x| Some(Datum { x, y: rounds(x), ..Datum::default() });
             let data = (0..self.shown.len()).map(|at| datum(self.position(at))).collect();

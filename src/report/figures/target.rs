@@ -17,7 +17,9 @@ const MAX_MARKERS: usize = 300;
 
 pub(super) fn with_plot(report: &ReportData, mut section: Section) -> Section {
     let standings = Standings::of(report);
-    section.plot_each("target", Priority::Answer, standings.as_slice(), |it| plot(report, it));
+    section.plot_each("target", Priority::Answer, standings.as_slice(), |standings| {
+        plot(report, standings)
+    });
     section
 }
 
@@ -47,10 +49,10 @@ fn plot(report: &ReportData, standings: &Standings) -> Option<Picture> {
     };
     let answer = standings.answer();
     let is_other = |row: &&Row| answer.is_none_or(|answer| !std::ptr::eq(answer, *row));
-    let others = Attainment::ALL.into_iter().zip([2, 0, 1]).map(|(verdict, look)| {
-        markers(verdict.name(), look, standings.with(verdict).filter(is_other).collect())
+    let others = Attainment::ALL.into_iter().zip([2, 0, 1]).map(|(attainment, look)| {
+        markers(attainment.name(), look, standings.with(attainment).filter(is_other).collect())
     });
-    let series = Vec::from_iter(others.chain(answer.map(|it| markers("cheapest", 3, vec![it]))));
+    let series = Vec::from_iter(others.chain(answer.map(|row| markers("cheapest", 3, vec![row]))));
     let (x, ends) = match within {
         Some(within) => {
             let times = chart::data(&series).map(|datum| datum.x).chain([within]);
@@ -72,7 +74,7 @@ fn plot(report: &ReportData, standings: &Standings) -> Option<Picture> {
             |_| "A verdict goes by the single trials, so a mean within the shade may still miss.",
         ),
         chart::data(&series)
-            .any(|it| it.is_hollow)
+            .any(|datum| datum.is_hollow)
             .then_some("Hollow: over only the trials that got that far."),
         standings
             .rows

@@ -15,7 +15,8 @@ const MAX_KEYS: usize = 2;
 
 /// Compares the protocols, and the values of each other key.
 ///
-/// The error rate is split evenly over these questions and so many `further` ones, whose share it gives.
+/// The error rate is split evenly over these comparisons and `further` ones that the caller makes.
+/// The rate for each is returned with the findings.
 pub(super) fn compare<'r>(report: &'r ReportData, further: usize) -> (Vec<Finding<'r>>, f64) {
     let is_condition = |key: &SweptKey| {
         !key.chooses_protocol()
@@ -35,7 +36,8 @@ pub(super) fn compare<'r>(report: &'r ReportData, further: usize) -> (Vec<Findin
         let each = error_rate / lines.len() as f64;
         lines.iter().filter_map(|rows| Ranking::of(report.focus.speed, rows, each)).collect()
     };
-    let mut effects: Vec<_> = keys.iter().filter_map(|(key, it)| effect(*key, rank(it))).collect();
+    let mut effects: Vec<_> =
+        keys.iter().filter_map(|(key, lines)| effect(*key, rank(lines))).collect();
     sorting::sort_by_key(&mut effects, |finding| matches!(finding, Finding::NoEffect { .. }));
     effects.truncate(MAX_KEYS);
     let is_of_timing = |finding: &mut Finding| matches!(finding, Finding::Effect { key, .. } if report.keys[*key].is_of_timing());
@@ -60,17 +62,20 @@ pub(super) fn lines<'r>(
     lines.into_iter().map(distinct).filter(|rows| rows.len() > 1).collect()
 }
 
-/// The ranking at the last setting, after that at the first if another protocol clearly leads there.
+/// The protocols' ranking at the sweep's last setting. The ranking at its first setting goes before
+/// it, if another protocol clearly leads there.
 fn protocols(mut rankings: Vec<Ranking>) -> Vec<Finding> {
     let Some(last) = rankings.pop() else { return Vec::new() };
     let leader = |ranking: &Ranking| ranking.rows[0].0.point.protocol.name().to_owned();
-    let has_winner = |it: &Ranking| it.rows[1..].iter().all(|&(row, _)| it.is_behind(row));
+    let has_winner =
+        |ranking: &Ranking| ranking.rows[1..].iter().all(|&(row, _)| ranking.is_behind(row));
     let first = rankings.pop().filter(|first| leader(first) != leader(&last) && has_winner(first));
     let all_rumors = all_rumors(&last);
     first.into_iter().chain([last]).map(Finding::Protocols).chain(all_rumors).collect()
 }
 
-/// A lead on further rumors may not make up for the first, or for a long wait after each.
+/// Compares the winner on further rumors with its best rival by total rounds. Its lead may not make
+/// up for a slow first rumor, or for a long wait after each.
 fn all_rumors<'r>(ranking: &Ranking<'r>) -> Option<Finding<'r>> {
     let rounds = |row: &Row| row.value(Metric::Rounds).unwrap_or_default();
     let others = ranking.rows[1..].iter().map(|&(row, _)| row);
@@ -79,7 +84,8 @@ fn all_rumors<'r>(ranking: &Ranking<'r>) -> Option<Finding<'r>> {
         .then_some(Finding::AllRumors([ranking.rows[0].0, other]))
 }
 
-/// The widest clear difference in any of the rankings. One in misses goes before one in speed.
+/// The finding on one key: the widest clear difference in any of the rankings, or that there is
+/// none. A difference in missed nodes outranks one in speed.
 fn effect(key: usize, rankings: Vec<Ranking>) -> Option<Finding> {
     let clear = rankings.iter().filter_map(|ranking| {
         let &worse = ranking.rows.iter().rfind(|&&(row, _)| ranking.is_behind(row))?;

@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{protocol::MetricLabel, sorting, stats::Metric};
 
-/// The most lines of a sweep of rates that get a sentence.
+/// The most [`Capacity`] findings. A sweep of rates has one for each setting of its other keys.
 const MAX_CAPACITIES: usize = 3;
 
 /// One thing that the records show.
@@ -27,7 +27,7 @@ enum Finding<'r> {
     Target(Standings<'r>),
     /// How the protocols compare under one setting of the other keys.
     Protocols(Ranking<'r>),
-    /// The first in a ranking by further rumors against another, over all rumors.
+    /// The winner on further rumors and its best rival, compared by their rounds over all rumors.
     AllRumors([&'r Row<'r>; 2]),
     /// A key changes a figure: `worse` is clearly behind the first of the ranking.
     Effect {
@@ -45,7 +45,8 @@ enum Finding<'r> {
     Reach(&'r Row<'r>),
     FurtherRumors(&'r Row<'r>),
     Waste(&'r Row<'r>),
-    /// How often the first rumor missed nodes, with the rows by their misses unless that is said.
+    /// How often the first rumor missed nodes. The ranking is by the share missed, and is left out
+    /// if another finding already compares that.
     Misses(Vec<&'r Row<'r>>, Option<Ranking<'r>>),
     FurtherMisses(Vec<&'r Row<'r>>),
     AllInformed(Vec<&'r Row<'r>>),
@@ -65,7 +66,8 @@ enum Finding<'r> {
 pub(super) fn findings(report: &ReportData) -> Vec<String> {
     let parts = report.parts();
     let of_part = |part: &ReportData| -> Vec<_> {
-        let mut sentences: Vec<_> = find(part).iter().filter_map(|it| it.words(part)).collect();
+        let mut sentences: Vec<_> =
+            find(part).iter().filter_map(|finding| finding.words(part)).collect();
         // Each sentence would otherwise seem to be of all points.
         if let Some(first) = sentences.first_mut().filter(|_| parts.len() > 1) {
             let names: IndexSet<_> =
@@ -96,8 +98,9 @@ fn find_in_results<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
         let has_met = |row: &&&Row| row.stats.met_goal().hits > 0;
         let opening = rows.iter().find(|row| row.is_complete()).or(rows.iter().find(has_met));
         let metric = report.own_metrics().into_iter().find(|metric| metric.is_plotted);
-        let metric = metric
-            .and_then(|it| Some(Finding::Metric(it, extremes(&rows, |row| row.own_value(it))?)));
+        let metric = metric.and_then(|metric| {
+            Some(Finding::Metric(metric, extremes(&rows, |row| row.own_value(metric))?))
+        });
         let opening = opening.map(|&row| Finding::Goal(row)).into_iter();
         return opening.chain(comparisons).chain([Finding::GoalsMet(rows)]).chain(metric).collect();
     }

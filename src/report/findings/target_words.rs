@@ -31,7 +31,7 @@ pub(super) fn answer(report: &ReportData, standings: &Standings) -> String {
         None => format!("No point is shown {target}."),
     };
     let [met, undecided, missed] =
-        Attainment::ALL.map(|verdict| count(standings.with(verdict).count() as u64));
+        Attainment::ALL.map(|attainment| count(standings.with(attainment).count() as u64));
     let points = counted(standings.rows.len() as u64, "point");
     let mut text = format!(
         "{opening} Of {points}, {met} met that target, {missed} missed it, and {undecided} remained undecided."

@@ -1,4 +1,4 @@
-//! Findings against the records, by sums of this file's own.
+//! Checks the findings against figures that this file computes from the records by itself.
 
 use proptest::{prelude::*, sample::subsequence};
 use statrs::distribution::{ContinuousCDF, StudentsT};
@@ -81,7 +81,8 @@ fn a_goal_gets_no_word_on_informed_nodes_and_is_not_ranked_against_a_rumor() {
 /// The numbers in a text, each with half a unit of its last digit.
 fn numbers(text: &str) -> Vec<(f64, f64)> {
     let text = text.replace("95% interval", "").replace('−', "-");
-    let words = text.split(|it: char| !it.is_ascii_alphanumeric() && !"-.,".contains(it));
+    let words =
+        text.split(|letter: char| !letter.is_ascii_alphanumeric() && !"-.,".contains(letter));
     let number = |word: &str| {
         let word = word.trim_end_matches(['.', ',']).replace(',', "");
         if let Some((_, power)) = word.split_once('e') {
@@ -126,8 +127,8 @@ impl Witness<'_> {
         };
         let value = |record: &Record| {
             let rumors = record.rumors.as_deref().unwrap_or_default();
-            let survivors =
-                record.nodes - rumors.first().map_or(record.crashed, |it| it.crashed.unwrap());
+            let survivors = record.nodes
+                - rumors.first().map_or(record.crashed, |first| first.crashed.unwrap());
             let further = |of: &dyn Fn(&crate::RumorRecord) -> f64| {
                 mean(&rumors[1..].iter().map(of).collect::<Vec<_>>())
             };
@@ -141,7 +142,7 @@ impl Witness<'_> {
                 Metric::DeliveredShare => 100.0 * record.stream.unwrap().delivered_share,
                 Metric::Copies => record
                     .stream
-                    .map(|it| it.copies as f64 / (it.rumors * record.nodes) as f64)
+                    .map(|stream| stream.copies as f64 / (stream.rumors * record.nodes) as f64)
                     .unwrap(),
                 Metric::BytesPerSecond => {
                     125.0 * record.bits.total as f64 / record.nodes as f64 / record.time.unwrap()
@@ -153,13 +154,15 @@ impl Witness<'_> {
                 Metric::LastHeardRound => record.last_heard_round.unwrap() as f64,
                 Metric::LastHeardTime => record.last_heard_time.unwrap(),
                 Metric::MissedShare => 100.0 * record.uninformed as f64 / survivors as f64,
-                Metric::FurtherLastHeardRound => further(&|it| it.last_heard_round.unwrap() as f64),
-                Metric::FurtherMissedShare => further(&|it| {
-                    100.0 * it.uninformed as f64 / (record.nodes - it.crashed.unwrap()) as f64
+                Metric::FurtherLastHeardRound => {
+                    further(&|rumor| rumor.last_heard_round.unwrap() as f64)
+                }
+                Metric::FurtherMissedShare => further(&|rumor| {
+                    100.0 * rumor.uninformed as f64 / (record.nodes - rumor.crashed.unwrap()) as f64
                 }),
                 Metric::WasteShare => {
                     let others: u64 =
-                        rumors.iter().skip(1).map(|it| it.informed.unwrap() - 1).sum();
+                        rumors.iter().skip(1).map(|rumor| rumor.informed.unwrap() - 1).sum();
                     let told = record.informed.last().unwrap() - 1 + others;
                     100.0 * (1.0 - told as f64 / record.rumor_messages as f64)
                 }
@@ -186,7 +189,7 @@ impl Witness<'_> {
 
     fn expect_words(&mut self, words: &str) {
         assert!(self.text.contains(words), "{words:?} is not in {:?}", self.text);
-        self.expected.extend(numbers(words).iter().map(|it| it.0));
+        self.expected.extend(numbers(words).iter().map(|&(number, _)| number));
     }
 
     fn expect_variant(&mut self, row: &Row) {
@@ -218,7 +221,7 @@ impl Witness<'_> {
 
     /// The order is that of the means, the error rate covers all pairs, and the figure is well named.
     fn check_ranking(&self, ranking: &Ranking) {
-        let rows: Vec<_> = ranking.rows.iter().map(|it| it.0).collect();
+        let rows: Vec<_> = ranking.rows.iter().map(|&(row, _)| row).collect();
         let means = |metric| rows.iter().map(move |row| mean(&self.values(row, metric)));
         assert!(means(ranking.metric).is_sorted_by(|a, b| *a <= b + 1e-9));
         assert!(ranking.error_rate * (rows.len() * (rows.len() - 1) / 2) as f64 <= 0.05 + 1e-12);
@@ -237,19 +240,20 @@ impl Witness<'_> {
         let (first, conditions) =
             (ranking.rows[0].0, self.report.keys_where(|key| !key.chooses_protocol()));
         self.expect_words(&self.report.settings(&first.choices, &conditions));
-        let rivals =
-            self.report.distinct(|it| it.choices_of(&conditions) == first.choices_of(&conditions));
+        let rivals = self
+            .report
+            .distinct(|row| row.choices_of(&conditions) == first.choices_of(&conditions));
         assert_eq!(self.text.contains("mong the points"), rivals.len() > ranking.rows.len());
         self.expect_variant(first);
         self.expect_mean(first, ranking.metric);
-        let others = ranking.rows[1..].iter().map(|it| it.0);
+        let others = ranking.rows[1..].iter().map(|&(row, _)| row);
         let (behind, level): (Vec<_>, Vec<_>) = others.partition(|row| ranking.is_behind(row));
         let best = if ranking.is_by_misses() { "did best" } else { "was quickest" };
         assert_eq!(self.text.contains(best), level.is_empty());
         let is_even = self.text.contains("in every trial");
         assert!(
             !is_even
-                || level.iter().flat_map(|row| self.lags(ranking, row)).all(|it| it.abs() < 1e-9)
+                || level.iter().flat_map(|row| self.lags(ranking, row)).all(|lag| lag.abs() < 1e-9)
         );
         let named = if level.len() == 2 && !is_even { 2 } else { 1 };
         for row in level.iter().take(named) {
@@ -282,7 +286,8 @@ impl Witness<'_> {
         let metric = if row.is_timed() { Metric::LastHeardTime } else { Metric::LastHeardRound };
         self.expect_estimate(row, metric);
         let to_all = self.values(row, metric).into_iter().zip(&records);
-        let to_all: Vec<_> = to_all.filter(|(_, it)| it.uninformed == 0).map(|it| it.0).collect();
+        let to_all: Vec<_> =
+            to_all.filter(|(_, record)| record.uninformed == 0).map(|(value, _)| value).collect();
         assert_eq!(self.text.contains("that it reached"), to_all.len() < records.len());
         let [least, most] = [f64::min, f64::max].map(|end| to_all.iter().copied().reduce(end));
         if least < most {
@@ -303,7 +308,7 @@ impl Witness<'_> {
         let Some(ranking) = ranking else { return };
         self.check_ranking(ranking);
         self.expect_mean(ranking.rows[0].0, ranking.metric);
-        if let Some(&(row, _)) = ranking.rows.iter().rfind(|it| ranking.is_behind(it.0)) {
+        if let Some(&(row, _)) = ranking.rows.iter().rfind(|&&(row, _)| ranking.is_behind(row)) {
             self.expect_words(&self.report.name_of(row));
             self.expect_words(&self.report.name_of(ranking.rows[0].0));
             self.expect_mean(row, ranking.metric);
@@ -318,18 +323,22 @@ impl Witness<'_> {
         }
     }
 
-    /// That of [`CONDITIONS`]: 90% of the nodes, or the goal, within 9 in 60% of trials, for the fewest calls.
+    /// Checks the answer to the target of [`CONDITIONS`]: 90% of the nodes, or the goal, within
+    /// time 9 in 60% of trials, for the fewest calls.
     fn target(&mut self, standings: &Standings) {
-        let passes = |it: &Record| {
-            let time =
-                if it.protocol == "push-sum" { it.time_to_goal } else { it.time_to.unwrap().p90 };
+        let passes = |record: &Record| {
+            let time = if record.protocol == "push-sum" {
+                record.time_to_goal
+            } else {
+                record.time_to.unwrap().p90
+            };
             time.is_some_and(|time| time <= 9.0)
         };
         // Wilson's interval has exactly the shares that the score test accepts.
         let score = |row: &Row| {
             let (n, hits) = (
                 self.records_of(&[row]).count() as f64,
-                self.records_of(&[row]).filter(|it| passes(it)).count(),
+                self.records_of(&[row]).filter(|record| passes(record)).count(),
             );
             (hits as f64 - 0.6 * n) / (n * 0.6 * 0.4).sqrt()
         };
@@ -337,7 +346,7 @@ impl Witness<'_> {
             mean(
                 &self
                     .records_of(&[row])
-                    .map(|it| it.calls as f64 / it.nodes as f64)
+                    .map(|record| record.calls as f64 / record.nodes as f64)
                     .collect::<Vec<_>>(),
             )
         };
@@ -348,15 +357,16 @@ impl Witness<'_> {
             .map(|row| (row, score(row), calls(row)))
             .collect();
         rows.sort_by(|a, b| (a.2 as f32).total_cmp(&(b.2 as f32)));
-        let [met, missed] =
-            [1.0, -1.0].map(|sign| rows.iter().filter(|it| sign * it.1 > 1.96).count());
-        self.expected
-            .extend([rows.len(), met, missed, rows.len() - met - missed, 60].map(|it| it as f64));
+        let [met, missed] = [1.0, -1.0]
+            .map(|sign| rows.iter().filter(|&&(_, score, _)| sign * score > 1.96).count());
+        self.expected.extend(
+            [rows.len(), met, missed, rows.len() - met - missed, 60].map(|count| count as f64),
+        );
         self.expect_words(&standings.demand(self.report));
-        let answer = rows.iter().find(|it| it.1 > 1.96);
-        let rivals = rows
-            .iter()
-            .filter(|it| it.1.abs() < 1.96 && answer.is_none_or(|best| it.2 < best.2 - 1e-9));
+        let answer = rows.iter().find(|&&(_, score, _)| score > 1.96);
+        let rivals = rows.iter().filter(|&&(_, score, calls)| {
+            score.abs() < 1.96 && answer.is_none_or(|best| calls < best.2 - 1e-9)
+        });
         for &(row, _, calls) in
             answer.into_iter().chain(rivals.clone().take(target_words::MAX_RIVALS))
         {
@@ -368,22 +378,26 @@ impl Witness<'_> {
                 .count()
                 .checked_sub(target_words::MAX_RIVALS)
                 .filter(|&more| more > 0)
-                .map(|it| it as f64),
+                .map(|count| count as f64),
         );
     }
 
     fn capacity(&mut self, &Capacity { quickest, last, overloaded, .. }: &Capacity) {
         let tail = |row: &Row| mean(&self.values(row, Metric::Delay999));
-        let long_tail = Some(tail(last)).filter(|&it| it.is_finite() && it > 2.0 * tail(quickest));
+        let long_tail =
+            Some(tail(last)).filter(|&delay| delay.is_finite() && delay > 2.0 * tail(quickest));
         let [median, p99] =
-            [Metric::Delay50, Metric::Delay99].map(|it| mean(&self.values(quickest, it)));
+            [Metric::Delay50, Metric::Delay99].map(|metric| mean(&self.values(quickest, metric)));
         let is_doubtful = self.text.contains("over five times");
         assert_eq!(is_doubtful, p99 > 5.0 * median);
         let others = self.report.keys_where(|key| key.name != "rumor.every");
         let rate = |row: &Row| 1000.0 / row.point.swept["rumor.every"].as_f64().unwrap();
         let delay = |row: &Row| mean(&self.values(row, Metric::Delay99));
-        for row in
-            self.report.rows.iter().filter(|it| it.choices_of(&others) == last.choices_of(&others))
+        for row in self
+            .report
+            .rows
+            .iter()
+            .filter(|row| row.choices_of(&others) == last.choices_of(&others))
         {
             assert!(delay(row) >= delay(quickest) - 1e-9);
             assert!(
@@ -429,21 +443,24 @@ impl Witness<'_> {
             }
             Finding::NoEffect { rankings, .. } if self.text.contains("in no trial") => {
                 for ranking in rankings {
-                    let mut lags = ranking.rows.iter().flat_map(|it| self.lags(ranking, it.0));
+                    let mut lags =
+                        ranking.rows.iter().flat_map(|&(row, _)| self.lags(ranking, row));
                     assert!(lags.all(|lag| lag.abs() < 1e-9));
                 }
             }
             Finding::NoEffect { .. } => self.expect_words("too few to tell"),
             Finding::Reach(row) => self.reach(row),
             Finding::FurtherRumors(row) => {
-                assert!(self.values(row, Metric::FurtherMissedShare).iter().all(|&it| it == 0.0));
+                assert!(
+                    self.values(row, Metric::FurtherMissedShare).iter().all(|&share| share == 0.0)
+                );
                 self.expect_estimate(row, Metric::FurtherLastHeardRound);
             }
             Finding::Waste(row) => self.expect_mean(row, Metric::WasteShare),
             Finding::Misses(rows, ranking) => self.misses(rows, ranking.as_ref()),
             Finding::FurtherMisses(rows) => {
                 let further =
-                    self.records_of(rows).flat_map(|it| it.rumors.iter().flatten().skip(1));
+                    self.records_of(rows).flat_map(|record| record.rumors.iter().flatten().skip(1));
                 let missed: Vec<_> = further.map(|rumor| f64::from(rumor.uninformed > 0)).collect();
                 self.expected.extend([missed.iter().sum(), missed.len() as f64]);
             }
@@ -459,7 +476,7 @@ impl Witness<'_> {
                     mean(
                         &self
                             .records_of(&[row])
-                            .map(|it| it.metric(&metric.name).unwrap())
+                            .map(|record| record.metric(&metric.name).unwrap())
                             .collect::<Vec<_>>(),
                     )
                 };
@@ -501,11 +518,13 @@ impl Witness<'_> {
             }
             Finding::GoalsMet(rows) => {
                 let all = self.records_of(rows).count() as f64;
-                let failed = self.records_of(rows).filter(|it| it.rounds_to_goal.is_none()).count();
+                let failed =
+                    self.records_of(rows).filter(|record| record.rounds_to_goal.is_none()).count();
                 self.expected.extend([failed as f64, all].into_iter().filter(|_| failed > 0));
             }
             Finding::AllInformed(rows) => {
-                let mut rumors = self.records_of(rows).flat_map(|it| it.rumors.iter().flatten());
+                let mut rumors =
+                    self.records_of(rows).flat_map(|record| record.rumors.iter().flatten());
                 assert!(rumors.all(|rumor| rumor.uninformed == 0));
                 assert!(self.records_of(rows).all(|record| record.uninformed == 0));
             }

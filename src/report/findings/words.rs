@@ -55,7 +55,7 @@ impl Finding<'_> {
                 let name = |row: &Row| quoted(report.name_of(row));
                 Some(
                     misses(rows, rows.len() < report.rows.len())
-                        + &ranking.as_ref().map_or(String::new(), |it| shares(it, &name)),
+                        + &ranking.as_ref().map_or(String::new(), |ranking| shares(ranking, &name)),
                 )
             }
             Self::FurtherMisses(rows) => {
@@ -121,8 +121,8 @@ impl Finding<'_> {
 
 type Name<'n> = &'n dyn Fn(&Row) -> String;
 
-/// The `clause` after those that say where it holds. Only they can start with a capital, since
-/// the clause may start with a name.
+/// A sentence of `place`, `scope` and `clause`. It opens with "On average" if the first two are
+/// absent, since the clause may start with a name, which must not be capitalised.
 fn sentence(place: Option<String>, scope: Option<&str>, clause: &str) -> String {
     let lead: Vec<_> = place.into_iter().chain(scope.map(String::from)).collect();
     let lead = if lead.is_empty() { "on average".into() } else { lead.join(", ") };
@@ -132,14 +132,14 @@ fn sentence(place: Option<String>, scope: Option<&str>, clause: &str) -> String 
 fn protocols(ranking: &Ranking, name: Name) -> String {
     let ((first, lowest), others) = (ranking.rows[0], &ranking.rows[1..]);
     let (behind, level): (Vec<&(&Row, f64)>, Vec<_>) =
-        others.iter().partition(|it| ranking.is_behind(it.0));
+        others.iter().partition(|&&(row, _)| ranking.is_behind(row));
     let with = |&(row, mean): &(&Row, f64)| format!("{}, with {}", name(row), ranking.value(mean));
     let others = |all: usize| counted(all as u64 - 1, "other");
     let (first, result) = (name(first), ranking.result(lowest));
     let leader = match level[..] {
         [] if ranking.is_by_misses() => format!("{first} did best, and {result}"),
         [] => format!("{first} was quickest, and {result}"),
-        [next, ..] if level.iter().all(|it| ranking.lag(it.0).is_none()) => {
+        [next, ..] if level.iter().all(|&&(row, _)| ranking.lag(row).is_none()) => {
             let others = if level.len() > 1 {
                 format!(" and {}", others(level.len()))
             } else {
@@ -236,7 +236,7 @@ fn misses(rows: &[&Row], are_fewer_than_points: bool) -> String {
 fn shares(ranking: &Ranking, name: Name) -> String {
     let ((first, lowest), (_, highest)) = (ranking.rows[0], ranking.rows[ranking.rows.len() - 1]);
     let (lowest, highest) = (ranking.value(lowest), ranking.value(highest));
-    match ranking.rows.iter().rfind(|it| ranking.is_behind(it.0)) {
+    match ranking.rows.iter().rfind(|&&(row, _)| ranking.is_behind(row)) {
         Some(&(row, mean)) => format!(
             " The share missed was {} for {}, against {lowest} for {} ({}).",
             ranking.value(mean),
@@ -287,10 +287,10 @@ pub(super) fn whole_mean(row: &Row, metric: Metric) -> Option<String> {
 
 fn estimate(row: &Row, metric: Metric) -> Option<String> {
     let (mean, margin) = mean_and_margin(row.stats.mean(metric))?;
-    Some(margin.map_or(mean.clone(), |it| format!("{mean} {it}")))
+    Some(margin.map_or(mean.clone(), |margin| format!("{mean} {margin}")))
 }
 
-/// A name that has commas of its own, set off from the sentence.
+/// The name, in quotes if it has several words.
 pub(super) fn quoted(name: String) -> String {
     if name.contains(' ') { format!("“{name}”") } else { name }
 }
@@ -301,7 +301,7 @@ fn nodes(rows: &[&Row]) -> &'static str {
 }
 
 impl Ranking<'_> {
-    /// Which rows it has, unless it has all.
+    /// A phrase that says which rows are ranked, or `None` if all are.
     fn scope(&self) -> Option<&'static str> {
         self.is_partial.then(|| match self.rows[0].0.goal() {
             Some(_) => "among the points that always met the goal",

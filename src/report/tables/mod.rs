@@ -38,7 +38,7 @@ pub(super) struct Table {
     pub columns: Vec<Column>,
     /// How many of the first columns name the rows.
     pub key_columns: usize,
-    /// How many of the first columns a narrow screen must have too.
+    /// How many of the first columns are kept even on a narrow screen.
     pub main_columns: Option<usize>,
     pub notes: Vec<String>,
 }
@@ -103,7 +103,7 @@ impl<'a, Part> TableBuilder<'a, Part> {
         builder
     }
 
-    /// A column that speaks only on the first line of each row.
+    /// Adds a column that names the rows. It is filled only on each row's first line.
     fn key(&mut self, heading: &str, cell: impl Fn(&Row) -> String) {
         let cell = |at: usize| match (self.lines[at].0, at.checked_sub(1)) {
             (row, Some(above)) if std::ptr::eq(row, self.lines[above].0) => String::new(),
@@ -114,7 +114,8 @@ impl<'a, Part> TableBuilder<'a, Part> {
         self.table.columns.push(Column { heading: heading.into(), is_number: false, cells });
     }
 
-    /// Adds a column, unless it has nothing to say on any line. One of times gets their unit.
+    /// Adds a column, unless all its cells are `None`. A heading that starts with "time" gets the
+    /// unit, if the scenario has one.
     fn column(
         &mut self,
         heading: &str,
@@ -170,7 +171,9 @@ impl<'a, Part> TableBuilder<'a, Part> {
         self.number(heading, |row, part| {
             Some(texts(row, part).map_or(NONE.into(), |(mean, _)| mean))
         });
-        self.text(MARGIN, |row, part| Some(texts(row, part)?.1).filter(|it| !it.is_empty()));
+        self.text(MARGIN, |row, part| {
+            Some(texts(row, part)?.1).filter(|margin| !margin.is_empty())
+        });
     }
 
     fn any(&self, holds: impl Fn(&Row<'a>) -> bool) -> bool {
@@ -187,7 +190,8 @@ impl<'a, Part> TableBuilder<'a, Part> {
     fn star(&mut self, note: &str) {
         let dagger = "No trial informed all, but each 99%: the round in which the last node heard.";
         for (mark, note) in [('*', note), ('†', dagger)] {
-            let figures = self.table.columns.iter().filter(|it| it.is_number || it.is_margin());
+            let figures =
+                self.table.columns.iter().filter(|column| column.is_number || column.is_margin());
             if figures.flat_map(|column| &column.cells).any(|cell| cell.ends_with(mark)) {
                 self.note(format!("{mark} {note}"));
             }

@@ -12,7 +12,7 @@ use crate::{
     text::plain,
 };
 
-/// A point takes a line for each phase here, and they are read more slowly than those of other tables.
+/// How many rows of the limit one point uses up, since it takes a line for each phase.
 const ROWS_PER_POINT: usize = 8;
 
 pub(in crate::report) fn phases(report: &ReportData, limit: usize) -> Table {

@@ -17,7 +17,7 @@ pub(in crate::report) fn reach(report: &ReportData, limit: usize) -> Table {
         table.marked_mean("time\nto 50%", Metric::TimeToHalf);
         table.marked_mean("time\nto 90%", Metric::TimeTo90);
         table.estimate("time\nto 99%", |()| Metric::TimeTo99);
-        // Among fewer nodes, that is all of them.
+        // Below 1,000 nodes, 99.9% is the same as all.
         if table.any(|row| row.is_timed() && row.point.conditions.nodes >= 1000) {
             table.marked_mean("time\nto 99.9%", Metric::TimeTo999);
         }

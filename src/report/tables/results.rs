@@ -22,9 +22,9 @@ pub(in crate::report) enum Intervals {
 
 pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: Intervals) -> Table {
     let (focus, mut rows) = (report.focus, report.rows.iter().collect::<Vec<_>>());
-    // Of the points that are one experiment, one with records stands for all.
+    // Points that differ only in keys without effect get one row, if possible one with records.
     let measured =
-        HashSet::<_>::from_iter(report.measured(|_| true).into_iter().map(|it| &it.effective));
+        HashSet::<_>::from_iter(report.measured(|_| true).into_iter().map(|row| &row.effective));
     rows.retain(|row| row.stats.trials > 0 || !measured.contains(&row.effective));
     let mut rows = distinct(rows);
     if focus.is_ranking {
@@ -91,7 +91,7 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
         Some(focus.speed),
         has_rounds
             .then_some(if goal.is_some() { Metric::RoundsToGoal } else { Metric::RoundsToAll })
-            .filter(|&it| it != focus.speed),
+            .filter(|&metric| metric != focus.speed),
     ];
     let is_new = |&metric: &Metric| metric != focus.metric && !focus.is_to_last_heard();
     for metric in speeds.into_iter().flatten().filter(is_new) {
@@ -137,7 +137,8 @@ fn add_distance(table: &mut TableBuilder<()>, report: &ReportData, best: &Row) {
     table.text(MARGIN, |row, ()| distance(row)?.1);
 }
 
-/// Adds what the first figure has to be read with.
+/// Adds a column that puts the main figure in context: the share of further rumors that informed
+/// all, or the speed-up.
 fn add_context(table: &mut TableBuilder<()>, report: &ReportData) {
     let further = |row: &Row| row.stats.further_rumors.value();
     match report.focus.metric {

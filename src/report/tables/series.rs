@@ -22,7 +22,7 @@ pub(in crate::report) fn series(report: &ReportData, limit: usize) -> Table {
         all.iter().filter_map(move |&label| Some((row, (label, Row::series(row, label)?))))
     };
     let lines: Vec<_> = rows.iter().flat_map(of_row).collect();
-    // Curves keep the same rounds, up to their last.
+    // All curves sample the same rounds, so the longest one supplies the columns.
     let last_round = |curve: &&Curve| curve.samples().last().map(|sample| sample.round);
     let longest = lines.iter().map(|(_, (_, curve))| *curve).max_by_key(last_round);
     let rounds = longest.into_iter().flat_map(Curve::samples).map(|sample| sample.round);

@@ -16,7 +16,7 @@ pub(in crate::report) fn spreading(report: &ReportData, limit: usize) -> Table {
     let by_time = goes_by_time(&rows);
     let end = |row: &Row| curve(row, by_time).last().map_or(0.0, |datum| datum.x);
     let step_for = |end: f64| match by_time && end > 0.0 {
-        // The smallest number that there is has no fortieth.
+        // The division can underflow to 0, and a step must be positive.
         true => (end / MAX_BARS).max(0f64.next_up()),
         false => (end / MAX_BARS).ceil().max(1.0),
     };

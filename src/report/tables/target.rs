@@ -17,7 +17,7 @@ pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Tab
     // The answer and its rivals must not be cut off by the many cheap points that miss.
     let is_rival = |row: &&_| standings.rivals().any(|rival| std::ptr::eq(rival, *row));
     let (rivals, mut others): (Vec<_>, Vec<_>) = rows.drain(..).partition(is_rival);
-    sorting::sort_by_key(&mut others, |row| standings.verdict(row));
+    sorting::sort_by_key(&mut others, |row| standings.attainment(row));
     rows.extend(rivals.into_iter().chain(others));
     let left_out = rows
         .len()
@@ -26,7 +26,7 @@ pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Tab
     rows.truncate(limit);
 
     let mut table = TableBuilder::of_rows("Against the target", report, &rows);
-    table.text("target", |row, ()| Some(standings.verdict(row).name().into()));
+    table.text("target", |row, ()| Some(standings.attainment(row).name().into()));
     table.number("trials\nthat passed", |row, ()| number::share(row.stats.passes.share));
     if standings.target.least != Cost::Time {
         table.number(&standings.unit().replacen(' ', "\n", 1), |row, ()| {

@@ -59,7 +59,7 @@ impl PointBuilder<'_> {
         let listed = self.settings.value(KEY).as_array().into_iter().flatten();
         let partitions = self.shared(&[KEY], || Partitions::new(listed.map(partition).collect()));
         let [max_rounds, rumors] =
-            ["max_rounds", "rumor.count"].map(|it| self.settings.get::<Round>(it));
+            ["max_rounds", "rumor.count"].map(|key| self.settings.get::<Round>(key));
         let regions = timing.regions.iter().flat_map(|regions| &regions.map.names);
         for Partition { span, group, .. } in partitions.iter() {
             if let Group::Region(name) = group

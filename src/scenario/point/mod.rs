@@ -53,7 +53,7 @@ pub(super) struct PointBuilder<'a> {
     pub sweeps_topology: bool,
     /// What makes the scenario's times milliseconds, if anything does.
     pub with_unit: Option<&'a Setting>,
-    /// Is set to the scenario's, once that is known to suit the point.
+    /// Receives the scenario's target, once that has been checked against this point.
     pub target: &'a mut Option<Target>,
     pub warnings: &'a mut Vec<Problem>,
 }
@@ -81,7 +81,9 @@ impl PointBuilder<'_> {
         };
         *self.target = self.target(conditions.timing.mode)?;
         let (protocol, without_effect) = self.protocol(&conditions)?;
-        if protocol.declaration.goal.is_some() && self.target.is_some_and(|it| it.reach < 1.0) {
+        if protocol.declaration.goal.is_some()
+            && self.target.is_some_and(|target| target.reach < 1.0)
+        {
             let message = format!(
                 "`target.reach` has no effect on {}, which passes by meeting its goal",
                 protocol.name()
@@ -146,13 +148,13 @@ impl Point {
         self.conditions.timing.mode == TimingMode::Live
     }
 
-    /// The conditions as they fall out in a trial, with every crash known.
+    /// Draws a trial's network, including the victims of any attack.
     ///
     /// The leaders that an attack takes are those of the same trial without it, under the plain barrier.
     pub fn network(&self, trial: u64) -> Result<Network, Error> {
         let mut network = Network::draw(&self.conditions, trial);
         if let Some(attack) =
-            self.conditions.faults.attack.filter(|it| it.victims == Victims::Leaders)
+            self.conditions.faults.attack.filter(|attack| attack.victims == Victims::Leaders)
         {
             let max_rounds = self.conditions.max_rounds.min(u64::from(attack.round) - 1);
             let mut calm = Conditions {

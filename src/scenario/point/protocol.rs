@@ -37,7 +37,7 @@ impl PointBuilder<'_> {
         })?;
         let instance = built.map_err(|error| self.locate(&error))?;
         let attacks_leaders =
-            conditions.faults.attack.is_some_and(|it| it.victims == Victims::Leaders);
+            conditions.faults.attack.is_some_and(|attack| attack.victims == Victims::Leaders);
         if attacks_leaders
             && instance.has_overlay()
             && !declaration.modes.contains(&TimingMode::Rounds)
@@ -53,13 +53,14 @@ impl PointBuilder<'_> {
         Ok((instance, setup.without_effect))
     }
 
-    /// For a protocol with a goal it is limited by default, since nothing else may ever end the run.
+    /// The value of `patience`. It is limited by default for a protocol with a goal, since nothing
+    /// else may ever end the run.
     pub(super) fn patience(&self) -> Round {
         const WITH_GOAL: Round = 100;
         let protocol = self.settings.keys.registry.find(&self.settings.get::<String>("protocol"));
         match self.settings.given("patience") {
             Some(given) => given.value.as_u64().unwrap_or(Round::MAX),
-            None if protocol.is_some_and(|it| it.declaration.goal.is_some()) => WITH_GOAL,
+            None if protocol.is_some_and(|entry| entry.declaration.goal.is_some()) => WITH_GOAL,
             None => Round::MAX,
         }
     }
@@ -108,7 +109,7 @@ impl PointBuilder<'_> {
         if conditions.stream.is_none() || entry.declaration.streams || !entry.has_rules() {
             return Ok(());
         }
-        let others = self.settings.keys.registry.declarations().filter(|it| it.streams);
+        let others = self.settings.keys.registry.declarations().filter(|other| other.streams);
         let message = format!(
             "`rumor.every` is for a protocol that declares streams, as {} does, and {} cannot tell rumors apart",
             one_of(others.map(|other| &*other.name)),
@@ -133,7 +134,7 @@ impl PointBuilder<'_> {
             .keys
             .registry
             .declarations()
-            .filter(|it| it.hears_several_replies || it.plans_calls);
+            .filter(|other| other.hears_several_replies || other.plans_calls);
         let message = format!(
             "`fanout` above 1 is for {}, and {} hears only one reply per round",
             one_of(others.map(|other| &*other.name)),
@@ -146,7 +147,8 @@ impl PointBuilder<'_> {
     fn check_mode(&self, entry: &Entry, mode: TimingMode) -> Result<(), Problem> {
         let supports = |protocol: &Declaration| protocol.modes.contains(&mode);
         let Declaration { name, modes, .. } = &*entry.declaration;
-        // The program that has the rules has checked this already.
+        // A protocol that is known only from a result folder was checked by the program that ran
+        // it.
         if supports(&entry.declaration) || !entry.has_rules() {
             return Ok(());
         }

@@ -6,12 +6,14 @@ use serde_json::Value;
 
 use super::PointBuilder;
 
-/// By the settings that a value was made from. The sweep keeps those alive, so no address recurs.
+/// Each value, keyed by the memory addresses of the settings that it was made from. The sweep keeps
+/// those alive, so no address is reused.
 #[derive(Default)]
 pub(in crate::scenario) struct SharedValues(HashMap<Vec<*const Value>, Arc<dyn Any + Send + Sync>>);
 
 impl PointBuilder<'_> {
-    /// What `make` makes of the values of `keys`, which must always be made into the same type.
+    /// The value for the settings of `keys`, which `make` builds on first use. The same `keys` must
+    /// always be used with the same `T`.
     pub(super) fn shared<T: Any + Send + Sync>(
         &mut self,
         keys: &[&str],

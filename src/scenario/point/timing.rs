@@ -60,16 +60,14 @@ impl PointBuilder<'_> {
         Ok(timing)
     }
 
-    /// The rumors if they overlap. If they follow each other, it checks that the timing allows for that.
+    /// The stream, if `rumor.every` is set. Without it, several rumors need the strict barrier.
     pub(super) fn stream(&mut self, timing: &Timing) -> Result<Option<Stream>, Problem> {
         const EVERY: &str = "rumor.every";
         let (rumors, is_on_timers) =
             (self.settings.get("rumor.count"), timing.mode == TimingMode::Timers);
-        let Some(every) = self
-            .settings
-            .iter()
-            .find(|it| it.key.name == EVERY || within(EVERY, &it.key.name).is_some())
-        else {
+        let Some(every) = self.settings.iter().find(|setting| {
+            setting.key.name == EVERY || within(EVERY, &setting.key.name).is_some()
+        }) else {
             if rumors > 1 {
                 let so_that = "one rumor ends before the next";
                 let help = is_on_timers
@@ -97,7 +95,8 @@ impl PointBuilder<'_> {
         Ok(Some(Stream { rumors, every }))
     }
 
-    /// Refuses any other timing for `key`, with the value that `when` describes.
+    /// Refuses `key` unless the barrier is strict. In the message, `when` says at which of its
+    /// values, and `so_that` says why.
     pub(super) fn require_strict_barrier(
         &self,
         timing: &Timing,

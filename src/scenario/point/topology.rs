@@ -120,7 +120,7 @@ impl<'a> PointBuilder<'a> {
                     "`rumor.source` is the node with the id {value}, not the one with that label, whose id is `{}`",
                     file.label(named)
                 );
-                if self.settings.given("rumor.source").is_some_and(|it| it.is_chosen()) {
+                if self.settings.given("rumor.source").is_some_and(|setting| setting.is_chosen()) {
                     self.warn(self.problem(&["rumor.source"], message));
                 }
                 Some(node)

@@ -14,10 +14,12 @@ impl PointBuilder<'_> {
     pub(super) fn check_units(&self, mode: TimingMode) -> Result<(), Problem> {
         let Some(with_unit) = self.with_unit else { return Ok(()) };
         let cause = format!("`{}` makes this scenario's times milliseconds", with_unit.key.name);
-        let is_bare =
-            |it: &&Setting| it.is_time() && it.value.as_f64().is_some_and(|time| time != 0.0);
-        let sets_round_time =
-            |it: &Setting| it.key.name == ROUND_TIME || within(ROUND_TIME, &it.key.name).is_some();
+        let is_bare = |setting: &&Setting| {
+            setting.is_time() && setting.value.as_f64().is_some_and(|time| time != 0.0)
+        };
+        let sets_round_time = |setting: &Setting| {
+            setting.key.name == ROUND_TIME || within(ROUND_TIME, &setting.key.name).is_some()
+        };
         let problem = if mode == TimingMode::Poisson {
             self.problem(
                 &["timing.mode"],

@@ -100,7 +100,8 @@ fn trimmed(line: &[u8]) -> (usize, &[u8]) {
 
 /// Whether this is how a record could begin.
 fn is_cut_short(json: &[u8]) -> bool {
-    // Not every kind of unfinished number counts as an early end, so it is given a digit.
+    // serde_json does not report every number that is cut short as an early end, so it is also
+    // tried with a digit appended.
     let ends_early =
         |json: &[u8]| serde_json::from_slice::<IgnoredAny>(json).is_err_and(|error| error.is_eof());
     json.starts_with(b"{") && (ends_early(json) || ends_early(&[json, b"0"].concat()))

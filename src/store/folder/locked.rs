@@ -105,12 +105,17 @@ impl Found {
                 index: Index::default(),
             });
         };
-        scenarios.iter().try_for_each(|it| existing.manifest.check_namesakes(path, it))?;
-        let identities =
-            scenarios.iter().map(|it| ScenarioIdentity::of(it, &existing.keys, digests));
+        scenarios
+            .iter()
+            .try_for_each(|scenario| existing.manifest.check_namesakes(path, scenario))?;
+        let identities = scenarios
+            .iter()
+            .map(|scenario| ScenarioIdentity::of(scenario, &existing.keys, digests));
         let identities = identities.collect::<Result<Vec<_>, _>>()?;
         graphs::check(path, &existing.manifest.graphs)?;
-        if let Some(difference) = identities.iter().find_map(|it| existing.difference(it)) {
+        if let Some(difference) =
+            identities.iter().find_map(|identity| existing.difference(identity))
+        {
             let problem = Problem::new(format!(
                 "{} holds the results of a different scenario: {}",
                 path.display(),

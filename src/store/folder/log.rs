@@ -159,7 +159,8 @@ impl Log {
         if let Err(error) =
             self.file.seek(SeekFrom::Start(end)).and_then(|_| self.file.write_all(&line))
         {
-            // A trial that is just finishing may yet be appended. The first error is the one to tell.
+            // Cuts off the partial line, since another trial may yet be appended. If that fails
+            // too, the write error is still the one to report.
             let _ = self.file.set_len(end);
             return Err(failure(&self.path, &error));
         }
@@ -192,8 +193,8 @@ impl Log {
 
 /// Whether `new`, from `origin`, is to be kept in place of `old`, which is of the same trial.
 ///
-/// The one with more fields wins, as a later version writes it, and then the lower digest. That
-/// depends neither on which came first nor on what they measured, which would bias live results.
+/// The record with more fields wins, since it is from a later version, and then the one with the
+/// lower digest. Choosing by arrival or by the measured values would bias live results.
 fn prevails(
     scenario: &Scenario,
     job: Job,
@@ -207,7 +208,8 @@ fn prevails(
         || matches!([new, old].map(lines::parse), [Ok(new), Ok(old)] if new.same_result(&old));
     if may_differ || new == old || agree() {
         let rank = |json| {
-            let fields = serde_json::from_slice(json).map_or(0, |it: Map<String, Value>| it.len());
+            let fields =
+                serde_json::from_slice(json).map_or(0, |record: Map<String, Value>| record.len());
             (Reverse(fields), <[u8; 32]>::from(Sha256::digest(json)))
         };
         return Ok(rank(new) < rank(old));

@@ -23,7 +23,7 @@ use crate::{
 /// The version of the folder's layout.
 const FORMAT: u32 = 3;
 
-/// It has no earlier scenarios, and its digests depend on line ends.
+/// The first layout, which has no `earlier` scenarios, and whose digests depend on line ends.
 const FIRST_FORMAT: u32 = 1;
 
 /// What the manifest of every format has.
@@ -43,9 +43,9 @@ pub(super) struct Manifest {
     /// What the latest run was given as `--shard`.
     pub shard: Option<Shard>,
     pub graphs: Digests,
-    /// That of the latest program that made any of its trials.
+    /// The revision of the latest program that made any of the folder's trials.
     pub revision: Revision,
-    /// Whether the folder had any when this was read.
+    /// Whether the folder had any trials when the manifest was read.
     #[serde(skip)]
     pub has_trials: bool,
     /// The files that were made from the records.
@@ -53,7 +53,7 @@ pub(super) struct Manifest {
     /// The scenarios' protocols that are not built in.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     protocols: Vec<StoredProtocol>,
-    /// Those that are built in, under names that a user's program may have other uses for.
+    /// The scenarios' built-in protocols whose names a user's protocol may take.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     built_in: Vec<String>,
     /// Portable TOML. `scenario.toml` is a copy, which a user might edit.
@@ -84,7 +84,8 @@ impl Manifest {
 
     pub fn describe(&mut self, study: &Study) {
         let protocols = study.scenarios().iter().flat_map(Scenario::own_protocols);
-        let protocols = IndexMap::<_, _>::from_iter(protocols.map(|it| (&it.name, it)));
+        let protocols =
+            IndexMap::<_, _>::from_iter(protocols.map(|protocol| (&protocol.name, protocol)));
         self.protocols = protocols.into_values().map(StoredProtocol::of).collect();
         let built_in = study.scenarios().iter().flat_map(Scenario::yielding_protocols);
         self.built_in = built_in.collect::<BTreeSet<_>>().into_iter().collect();
@@ -125,7 +126,7 @@ impl Manifest {
         }
         let mut fields: Map<_, _> = serde_json::from_str(&json).map_err(|error| damaged(&error))?;
         if format < FORMAT {
-            // The first two formats came with the first two revisions.
+            // Formats 1 and 2 store no revision. They were written by revisions 1 and 2.
             let revision = if graph_reader.as_deref() == Some("first") { 1 } else { format };
             fields.insert("revision".into(), revision.into());
         }
@@ -149,20 +150,24 @@ impl Manifest {
         super::write(&folder.join(MANIFEST), json.as_bytes())
     }
 
-    /// A program's `keys`, with those of the folder's protocols that it lacks or means otherwise.
+    /// The program's `keys`, plus those of the folder's protocols that it lacks. Where a user's
+    /// protocol and a built-in one share a name, the folder's is taken.
     pub fn keys(&self, keys: &Arc<KeyTable>) -> Result<Arc<KeyTable>, Error> {
-        let lacks = |name| keys.registry.find(name).is_none_or(|it| it.declaration.yields_name);
-        let lacking = self.protocols.iter().filter(|it| lacks(&it.name));
+        let lacks =
+            |name| keys.registry.find(name).is_none_or(|entry| entry.declaration.yields_name);
+        let lacking = self.protocols.iter().filter(|protocol| lacks(&protocol.name));
         keys.with(lacking.map(StoredProtocol::entry).collect())?.with_built_in(&self.built_in)
     }
 
-    /// Refuses the trials of a `scenario` in which a protocol's name means another than in `folder`.
+    /// Refuses a `scenario` if a protocol's name is a built-in one there and a user's in `folder`,
+    /// or the other way round.
     pub fn check_namesakes(&self, folder: &Path, scenario: &Scenario) -> Result<(), Error> {
-        let own = scenario.own_protocols().map(|it| it.name.clone());
+        let own = scenario.own_protocols().map(|protocol| protocol.name.clone());
         let mut built_in = scenario.yielding_protocols();
-        let namesake = built_in.find(|name| self.protocols.iter().any(|it| it.name == *name));
+        let namesake =
+            built_in.find(|name| self.protocols.iter().any(|protocol| protocol.name == *name));
         let Some(name) =
-            namesake.into_iter().chain(own.filter(|it| self.built_in.contains(it))).next()
+            namesake.into_iter().chain(own.filter(|name| self.built_in.contains(name))).next()
         else {
             return Ok(());
         };

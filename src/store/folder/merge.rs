@@ -21,13 +21,13 @@ use crate::{
 };
 
 pub(crate) struct Merge {
-    /// It asks for the swept values of all the folders, and for their most trials.
+    /// The folders' scenarios, joined to have all their swept values and their highest `trials`.
     pub study: Study,
     /// A copy of the records, since there may be more folders than files that can be open at once.
     pub log: Log,
-    /// The latest among the trials.
+    /// The latest revision that made any of the trials.
     pub revision: Revision,
-    /// Why the first outdated trial is so, if there is one.
+    /// Why the first outdated trial is outdated, if there is one.
     pub outdated: Option<Outdated>,
     /// At least one.
     pub(super) folders: Vec<ExistingFolder>,
@@ -44,9 +44,12 @@ impl Merge {
         let mut folders =
             paths.iter().map(|path| input(keys, path)).collect::<Result<Vec<_>, _>>()?;
         folders.extend(out.map(|out| ExistingFolder::read(keys, out)).transpose()?.flatten());
-        // An outdated trial has to show before it clashes with its corrected self. A folder that has
-        // its `scenario.toml` has its graph files too.
-        folders.sort_by_cached_key(|it| (it.manifest.revision, it.copy.is_none(), it.path.clone()));
+        // Older revisions come first, so that an outdated trial is reported as such, and not as a
+        // clash with its corrected version. Next come folders with a `scenario.toml`, which have
+        // their graph files too.
+        folders.sort_by_cached_key(|folder| {
+            (folder.manifest.revision, folder.copy.is_none(), folder.path.clone())
+        });
         folders.dedup_by(|a, b| a.path == b.path);
         let study = common_study(keys, &folders)?;
 
@@ -118,7 +121,8 @@ fn input(keys: &Arc<KeyTable>, path: &Path) -> Result<ExistingFolder, Error> {
 }
 
 fn common_study(keys: &Arc<KeyTable>, folders: &[ExistingFolder]) -> Result<Study, Error> {
-    let keys = folders.iter().try_fold(Arc::clone(keys), |keys, it| it.manifest.keys(&keys))?;
+    let keys =
+        folders.iter().try_fold(Arc::clone(keys), |keys, folder| folder.manifest.keys(&keys))?;
     let mut distinct = Vec::new();
     folders.iter().try_for_each(|folder| admit(&mut distinct, folder, folder.asked()))?;
     let asked = distinct.len();
@@ -130,7 +134,9 @@ fn common_study(keys: &Arc<KeyTable>, folders: &[ExistingFolder]) -> Result<Stud
     };
     let mut scenarios = distinct.iter().map(load).collect::<Result<Vec<_>, _>>()?;
     for folder in folders {
-        scenarios.iter().try_for_each(|it| folder.manifest.check_namesakes(&folder.path, it))?;
+        scenarios
+            .iter()
+            .try_for_each(|scenario| folder.manifest.check_namesakes(&folder.path, scenario))?;
     }
     if scenarios.len() > 1 {
         // An edited `scenario.toml` may name graph files that no manifest knows.
@@ -152,7 +158,8 @@ fn admit<'a>(
 ) -> Result<(), Error> {
     for (source, known) in distinct.iter() {
         if let Some(difference) = known.identity.difference(&new.identity) {
-            let [here, there] = [source, folder].map(|it| format!("in {}", it.path.display()));
+            let [here, there] =
+                [source, folder].map(|folder| format!("in {}", folder.path.display()));
             return Err(Error::input(format!(
                 "the folders hold different scenarios: {}",
                 difference.between(here, there)

@@ -64,7 +64,7 @@ impl Folder {
         self.log.record(self.study.job(scenario, job))
     }
 
-    /// Hands a finished trial of `scenario` to the operating system.
+    /// Appends a finished trial of `scenario` to the log, without waiting for the disk.
     pub fn add(&mut self, scenario: &Scenario, job: Job, record: &Record) -> Result<(), Error> {
         if self.manifest.revision < Revision::CURRENT {
             self.manifest.revision = Revision::CURRENT;

@@ -9,8 +9,9 @@ use crate::{
     scenario::{KeyTable, Problem},
 };
 
-/// Refuses a folder with an outdated trial. If it has lost its copy of a graph file, `scenario`
-/// stands in for its own. Any other fault of the folder is left to whoever locks it.
+/// Refuses a folder with an outdated trial. If the folder's scenario cannot be loaded, as when a
+/// graph file is lost, `scenario` is used instead. Other faults are reported when the folder is
+/// locked.
 pub(crate) fn check_extensible(
     keys: &Arc<KeyTable>,
     folder: &Path,
@@ -29,7 +30,8 @@ fn first_outdated(
     stand_in: Option<&Scenario>,
 ) -> Option<Outdated> {
     let existing = ExistingFolder::read(keys, folder).ok()??;
-    let revision = Some(existing.manifest.revision).filter(|&it| it < Revision::CURRENT)?;
+    let revision =
+        Some(existing.manifest.revision).filter(|&revision| revision < Revision::CURRENT)?;
     let stored = existing.scenarios.iter().map(|stored| stored.load(&existing.keys).ok());
     let study = Study::new(match stored.collect() {
         Some(scenarios) => scenarios,

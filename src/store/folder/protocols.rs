@@ -38,8 +38,8 @@ impl StoredProtocol {
         let keys = keys.iter().map(|key| StoredKey {
             name: short(&key.name),
             default: key.default_value().cloned(),
-            computed_default: if let Unset::Open(it) = &key.unset {
-                Some(it.clone())
+            computed_default: if let Unset::Open(formula) = &key.unset {
+                Some(formula.clone())
             } else {
                 None
             },

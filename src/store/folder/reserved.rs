@@ -17,7 +17,8 @@ pub(crate) fn check_outside(path: &Path, planned: Option<&Path>) -> Result<(), E
     let planned = planned.map(resolved);
     let is_folder =
         |folder: &Path| folder.join(MANIFEST).is_file() || planned == Some(resolved(folder));
-    // A link may lead into a folder, or be a part of one that leads out of it.
+    // A symbolic link may lead into a result folder, or be one of its files and lead out. So the
+    // path is checked both as written and resolved.
     let as_written = path::absolute(path).ok().filter(|path| !path.iter().any(|name| name == ".."));
     let spellings = Vec::from_iter(as_written.into_iter().chain([resolved(path)]));
     let parts = spellings.iter().flat_map(|path| path.ancestors()).filter(|part| is_reserved(part));

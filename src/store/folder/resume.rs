@@ -25,7 +25,7 @@ impl Merge {
             }
             (None, Some(source), Some(shards)) => {
                 let command = |shard| {
-                    let own = self.folders.iter().find(|it| it.manifest.shard == shard);
+                    let own = self.folders.iter().find(|folder| folder.manifest.shard == shard);
                     self.resume_command(source, own.unwrap_or(source), shard)
                 };
                 shards.into_iter().map(Some).map(command).collect()
@@ -69,7 +69,7 @@ impl Merge {
 
     /// The shards that lack a trial, if the folders are of one split and those shards are few.
     fn incomplete_shards(&self) -> Option<Vec<Shard>> {
-        // Without a protocol's rules there is no telling what its trials cost.
+        // Shards go by cost, which is unknown for a protocol that this program cannot run.
         self.study.asked().points().iter().all(|point| point.protocol.has_rules()).then_some(())?;
         let mut counts = self.folders.iter().map(|folder| Some(folder.manifest.shard?.count));
         let count =

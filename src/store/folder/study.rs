@@ -9,11 +9,12 @@ use crate::{Record, Scenario, run::Job, scenario::Point};
 
 type Swept = Map<String, Value>;
 
-/// A point is known by its swept values, and its number here may change with each scenario.
+/// A folder's scenarios, with all their points. A point is identified by its swept values, since
+/// its index may differ from one scenario to the next.
 pub(crate) struct Study {
-    /// The one that is asked for, and then earlier ones.
+    /// The scenario that is asked for, and then earlier ones.
     scenarios: Vec<Scenario>,
-    /// The first, with the others' points too. The jobs of a log refer to this.
+    /// The first scenario, with the others' points added. The jobs of a log refer to its points.
     pub all: Scenario,
     numbers: HashMap<Swept, usize>,
     /// For each point, the most trials that any of the scenarios has.
@@ -27,7 +28,8 @@ impl Study {
 
     fn with_points(scenarios: Vec<Scenario>, is_wanted: impl Fn(&Point) -> bool) -> Self {
         let all = scenarios[0].with_points_of(&scenarios[1..], is_wanted);
-        let numbers = HashMap::from_iter(all.points().iter().map(|it| it.swept.clone()).zip(0..));
+        let numbers =
+            HashMap::from_iter(all.points().iter().map(|point| point.swept.clone()).zip(0..));
         let mut most_trials = vec![0; all.points().len()];
         for point in scenarios.iter().flat_map(Scenario::points) {
             if let Some(&number) = numbers.get(&point.swept) {
@@ -45,7 +47,7 @@ impl Study {
         &self.scenarios
     }
 
-    /// The job that is `job` in `scenario`, whose point must be here.
+    /// Translates a job of `scenario` to the numbering of `all`, which must have its point.
     pub fn job(&self, scenario: &Scenario, job: Job) -> Job {
         Job { point: self.numbers[&scenario.points()[job.point].swept], ..job }
     }
@@ -66,13 +68,13 @@ impl Study {
         Ok(Job { point, trial })
     }
 
-    /// Asks for the earlier scenarios' values and trials too, where that adds only stored trials.
-    /// The folder's `scenario.toml` then repeats all of its records.
+    /// Extends the first scenario by the earlier ones' swept values and trials, where all that this
+    /// adds is stored already. Running the folder's `scenario.toml` then repeats those records too.
     pub(super) fn widened(self, index: &mut Index) -> Self {
         let adds_only_stored = |wider: &Scenario| {
-            wider.points().iter().all(|it| {
-                self.numbers.get(&it.swept).is_some_and(|&point| {
-                    let mut added = self.all.points()[point].trials..it.trials;
+            wider.points().iter().all(|wider_point| {
+                self.numbers.get(&wider_point.swept).is_some_and(|&point| {
+                    let mut added = self.all.points()[point].trials..wider_point.trials;
                     added.all(|trial| index.holds(Job { point, trial }))
                 })
             })

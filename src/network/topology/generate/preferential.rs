@@ -17,7 +17,8 @@ fn draw_edges(nodes: u32, degree: u32, random: &mut Random) -> Vec<Edge> {
     let mut last_picked_by = vec![0; nodes as usize];
     for node in degree + 1..nodes {
         while edges.len() < (node as usize + 1) * edges_per_node {
-            // A uniform one of the node · degree ends so far, in two draws since that may pass 2^32.
+            // Picks uniformly among the node · degree edge ends so far. It takes two draws, since
+            // their number may exceed 2^32.
             let end = random.below(node) as usize * degree as usize + random.below(degree) as usize;
             let picked = edges.as_flattened()[end];
             if std::mem::replace(&mut last_picked_by[picked as usize], node) != node {
