@@ -72,7 +72,6 @@ pub mod cli;
 
 mod lab;
 
-#[cfg(any(test, feature = "testing"))]
 pub mod testing;
 
 #[cfg(feature = "cli")]

@@ -1,7 +1,6 @@
 //! Unit tests of a protocol: turns and addresses made to order, and a few nodes stepped by hand.
 //!
-//! It needs the feature `testing`. Ask for that under `[dev-dependencies]` only, since a protocol
-//! that could make addresses would be outside the model.
+//! A real run refuses the addresses and rumors that are made here.
 //!
 //! ```
 //! use rumorlab::{Callee, Plan, Protocol, Rumor, Turn, testing::Nodes};
@@ -28,16 +27,16 @@
 //! ```
 
 use crate::model::{
-    Address, AddressOrder, AddressSet, Plan, Purpose, Rumor, Seeds, Turn, first_rumor,
+    Address, AddressOrder, Plan, Purpose, Rumor, Seeds, Turn, first_rumor,
     general::{Calls, Protocol, StreamRumor},
 };
 
 /// The address of the node with this number.
 pub fn address(node: u32) -> Address {
-    Address::of(node)
+    Address::made_up(node)
 }
 
-/// A turn of this node in round 1, with a random stream of its own. Its fields can be changed.
+/// A turn of this node in round 1, with random numbers of its own. Its fields can be changed.
 pub fn turn(node: u32, is_informed: bool) -> Turn {
     Turn {
         address: address(node),
@@ -69,7 +68,7 @@ pub struct Nodes<P: Protocol> {
 struct Node<P: Protocol> {
     state: P::Node,
     plan: Plan<P::Push, P::Answer>,
-    /// Its random stream runs on through all rounds.
+    /// Its generator runs on through all rounds.
     turn: Turn,
     has_heard: bool,
 }
@@ -81,7 +80,8 @@ impl<P: Protocol> Nodes<P> {
             let mut turn = turn(node, node == 0);
             let mut state = protocol.start(&mut turn);
             if P::KNOWS_NEIGHBOURS {
-                protocol.meet_neighbours(&mut state, AddressSet::all_but(node, count), &mut turn);
+                let others = (0..count).filter(|&other| other != node).map(address);
+                protocol.meet_neighbours(&mut state, others.collect(), &mut turn);
             }
             Node { plan: protocol.plan(&mut state, &mut turn), state, turn, has_heard: node == 0 }
         };
@@ -141,9 +141,9 @@ mod tests {
         let check = |setup: &mut Setup| {
             let rules = built_in::push().build(setup)?;
             let mut nodes = Nodes::new(rules.clone(), 3);
-            assert_eq!([0, 1].map(|it| nodes.plan(it).callee()), [Some(Callee::Random), None]);
+            assert_eq!([0, 1].map(|node| nodes.plan(node).callee()), [Some(Callee::Random), None]);
             nodes.call(0, 2);
-            assert_eq!([1, 2].map(|it| nodes.is_informed(it)), [false, true]);
+            assert_eq!([1, 2].map(|node| nodes.is_informed(node)), [false, true]);
             assert!(nodes.plan(2).push().is_none());
             nodes.end_round();
             assert!(nodes.plan(2).push().is_some_and(|push| push.rumor().is_some()));

@@ -158,7 +158,7 @@ mod tests {
     use crate::{
         ErrorKind,
         cli::{Cli, Command},
-        engine::Planted,
+        engine::planted::Planted,
     };
 
     fn run(command: &str, planted: Option<Planted>, folder: &Path) -> Result<(), Error> {

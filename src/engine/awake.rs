@@ -6,10 +6,7 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 
-use super::{
-    observer::ActivityCounts,
-    world::{Tick, TickKind},
-};
+use super::{Tick, TickKind, observer::ActivityCounts};
 use crate::model::{Activity, Round};
 
 const WORD: usize = u64::BITS as usize;
@@ -132,7 +129,7 @@ impl AwakeNodes {
                 0 => block += usize::BITS as usize - offset,
                 bits => {
                     return Some(block + bits.trailing_zeros() as usize)
-                        .filter(|it| *it < blocks.end);
+                        .filter(|&first| first < blocks.end);
                 }
             }
         }

@@ -5,10 +5,9 @@
 //! *exchanged*. If not, they are dropped and cost nothing.
 
 use super::{
-    Control,
+    Control, Tick,
     observer::{ActivityCounts, Observer, Spread, Tally},
     rumor_sequence::RumorSequence,
-    world::Tick,
 };
 use crate::network::Network;
 

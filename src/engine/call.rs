@@ -1,13 +1,16 @@
 //! A call, what it meets, and the reply that closes it.
 
+use super::any_message::AnyMessage;
 use crate::{
-    model::{CallId, NodeId, Purpose, Round, general::Payload},
+    model::{CallId, Costs, NodeId, Purpose, Round},
     network::{Conditions, Network, faults::Route},
 };
 
+/// A call as its caller has planned it, and as the engine carries it to the callee.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Call<Push> {
+pub(crate) struct PlannedCall<Push> {
     pub caller: NodeId,
+    /// Its place among the caller's calls of this round.
     pub slot: u8,
     pub callee: NodeId,
     pub push: Option<Push>,
@@ -33,7 +36,7 @@ pub(crate) struct Reply<Answer> {
 }
 
 /// The push that a callee with this answer hears: a silent node hears none.
-#[inline(always)]
+#[inline]
 pub(super) fn heard_push<Push, Answer>(
     push: Option<Push>,
     answer: &Option<Answer>,
@@ -41,9 +44,9 @@ pub(super) fn heard_push<Push, Answer>(
     push.filter(|_| answer.is_some())
 }
 
-impl<Push> Call<Push> {
+impl<Push> PlannedCall<Push> {
     /// A call of the caller's `round`, with the push and the phase of its plan.
-    #[inline(always)]
+    #[inline]
     pub fn new(
         network: &Network,
         id: CallId,
@@ -55,32 +58,48 @@ impl<Push> Call<Push> {
     }
 
     /// A call that nothing hinders.
-    #[inline(always)]
+    #[inline]
     pub fn open(id: CallId, callee: NodeId, (push, phase): (Option<Push>, u8)) -> Self {
         let (CallId { caller, slot }, route) = (id, Route::Open);
         Self { caller, slot, callee, push, phase, route, is_excess: false }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn id(&self) -> CallId {
         CallId { caller: self.caller, slot: self.slot }
     }
 
-    /// The push, and the call without it.
-    #[inline(always)]
-    pub fn split(self) -> (Option<Push>, Call<()>) {
-        let Self { caller, slot, callee, push, phase, route, is_excess } = self;
-        (push, Call { caller, slot, callee, push: None, phase, route, is_excess })
+    #[inline]
+    pub fn with_push<M>(&self, push: Option<M>) -> PlannedCall<M> {
+        let Self { caller, slot, callee, phase, route, is_excess, .. } = *self;
+        PlannedCall { caller, slot, callee, push, phase, route, is_excess }
+    }
+
+    #[inline]
+    pub fn map<M>(mut self, convert: impl FnOnce(Push) -> M) -> PlannedCall<M> {
+        let push = self.push.take().map(convert);
+        self.with_push(push)
+    }
+
+    #[inline]
+    pub fn as_ref(&self) -> PlannedCall<&Push> {
+        self.with_push(self.push.as_ref())
     }
 
     /// Whether it is neither lost nor shut out.
-    #[inline(always)]
+    #[inline]
     pub fn is_served(&self) -> bool {
         self.route != Route::Lost && !self.is_excess
     }
 
+    /// The push if it gets to the callee, and the rest of the call.
+    #[inline]
+    pub fn split(mut self) -> (Option<Push>, PlannedCall<()>) {
+        (self.push.take().filter(|_| self.is_served()), self.with_push(None))
+    }
+
     /// The reply, given the callee's standing answer.
-    #[inline(always)]
+    #[inline]
     pub fn close<Answer>(&self, standing: Option<Answer>) -> Reply<Answer> {
         let Self { caller, slot, callee, phase, route, is_excess, .. } = *self;
         let is_refusal = is_excess && standing.is_some();
@@ -89,10 +108,38 @@ impl<Push> Call<Push> {
     }
 }
 
-impl<Answer: Payload> Reply<Answer> {
-    #[inline(always)]
+impl<Push: AnyMessage + ?Sized> PlannedCall<&Push> {
+    /// Adds the costs of the channel and the push, whether or not that arrives.
+    #[inline]
+    pub fn charge(&self, costs: &mut Costs) {
+        costs.channel(self.route != Route::Open);
+        if let Some(push) = self.push {
+            push.charge(costs);
+        }
+    }
+}
+
+impl<Answer> Reply<Answer> {
+    #[inline]
     pub fn id(&self) -> CallId {
         CallId { caller: self.caller, slot: self.slot }
+    }
+
+    #[inline]
+    pub fn with_answer<M>(&self, sent: Option<M>) -> Reply<M> {
+        let Self { caller, slot, callee, phase, is_refusal, route, .. } = *self;
+        Reply { caller, slot, callee, sent, phase, is_refusal, route }
+    }
+
+    #[inline]
+    pub fn map<M>(mut self, convert: impl FnOnce(Answer) -> M) -> Reply<M> {
+        let sent = self.sent.take().map(convert);
+        self.with_answer(sent)
+    }
+
+    #[inline]
+    pub fn as_ref(&self) -> Reply<&Answer> {
+        self.with_answer(self.sent.as_ref())
     }
 
     /// What the caller hears.
@@ -102,23 +149,36 @@ impl<Answer: Payload> Reply<Answer> {
     }
 }
 
+impl<Answer: AnyMessage + ?Sized> Reply<&Answer> {
+    /// Adds the costs of the answer, whether or not that arrives.
+    #[inline]
+    pub fn charge(&self, costs: &mut Costs) {
+        costs.refused_calls += u64::from(self.is_refusal);
+        if let Some(answer) = self.sent {
+            answer.charge(costs);
+        }
+    }
+
+    /// Whether the caller will hear a rumor in it.
+    #[inline]
+    pub fn brings_rumor(&self) -> bool {
+        self.heard().is_some_and(|answer| answer.has_rumor())
+    }
+}
+
 /// The memory that it takes to apply `max_callers` to a whole round.
 pub(super) fn excess_bytes_per_node(conditions: &Conditions) -> usize {
-    let per_call = size_of::<Call<()>>() + size_of::<(NodeId, u64, usize)>();
+    let per_call = size_of::<PlannedCall<()>>() + size_of::<(NodeId, u64, usize)>();
     conditions.max_callers.map_or(0, |_| usize::from(conditions.fanout) * per_call)
 }
 
 /// Applies `max_callers` to `calls`, which are all that their callees get in `round`.
 #[inline]
-pub(crate) fn mark_excess<Push: Payload>(
-    network: &Network,
-    round: Round,
-    calls: &mut [Call<Push>],
-) {
+pub(crate) fn mark_excess<Push>(network: &Network, round: Round, calls: &mut [PlannedCall<Push>]) {
     let Some(most) = network.conditions.max_callers else { return };
-    let lots = network.seeds(Purpose::Admission).at(round);
+    let seeds = network.seeds(Purpose::Admission).at(round);
     let arriving = calls.iter().enumerate().filter(|(_, call)| call.route != Route::Lost);
-    let queue = arriving.map(|(at, call)| (call.callee, lots.at(call.id()).rank(), at));
+    let queue = arriving.map(|(at, call)| (call.callee, seeds.at(call.id()).rank(), at));
     beyond_the_first(most, queue.collect(), &mut |at| calls[at].is_excess = true);
 }
 

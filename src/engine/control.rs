@@ -11,8 +11,7 @@ use std::{
 use tokio_util::sync::CancellationToken;
 
 use super::{
-    News,
-    actors::Probe,
+    News, Watching,
     observer::{SeriesReader, Verdict},
 };
 use crate::{
@@ -27,18 +26,19 @@ pub(crate) struct Control {
     pub tree: bool,
     /// Whether to note the order of a live run's steps.
     pub journal: bool,
-    /// Watches and disturbs the actors.
-    pub probe: Option<Arc<dyn Probe>>,
+    /// Whether the nodes' last states are read. A live run is then replayed for them.
+    pub last_states: bool,
+    pub watching: Watching,
     pub cancel: CancellationToken,
     pub guard: Option<RoundGuard>,
     /// The rounds that trials under this control have run, brought up to date now and then.
     pub rounds: Arc<AtomicU64>,
     /// Reads the protocol's series and goal, if it has any.
     pub series: Option<SeriesReader>,
-    /// The tentative verdicts that an earlier run of this very trial has shown to be right.
+    /// The tentative verdicts that an earlier pass of this trial has shown to be right.
     pub confirmed: Vec<Verdict>,
     #[cfg(test)]
-    pub planted: Option<super::Planted>,
+    pub planted: Option<super::planted::Planted>,
 }
 
 /// Is asked now and then whether a trial may go on after a round. If not, it is cancelled.
@@ -61,7 +61,8 @@ impl Control {
             threads,
             tree: false,
             journal: false,
-            probe: None,
+            last_states: false,
+            watching: Watching::default(),
             cancel: CancellationToken::new(),
             guard: None,
             rounds: Arc::default(),

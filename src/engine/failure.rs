@@ -35,7 +35,7 @@ pub(crate) enum BrokenRule {
     RumorNotHeard,
     #[error(
         "a node may use only the addresses of its own run, and one has called or sent an \
-         `Address` from a larger run"
+         `Address` from a larger run or from `testing`"
     )]
     ForeignAddress,
     #[error("a node makes at most one call per round, and one has used `Plan::call` twice")]
@@ -66,7 +66,7 @@ impl BrokenRule {
 }
 
 impl EngineError {
-    /// The message, for a panic that was no node's.
+    /// Words the error without blaming a node, for a panic outside any.
     pub fn cause(&self) -> String {
         if let Self::Panic(message) = self {
             format!("it panicked: {message}")

@@ -1,21 +1,60 @@
-//! A node in one piece, as an actor holds it, and the way to step such nodes one event at a time.
+//! A node in one piece, as an actor holds it. Each method is one step, which a watcher is shown.
+
+use std::any::Any;
 
 use super::{
-    call::{Call, Reply, heard_push},
-    prefetch::prefetcher,
-    schedules::SlackTracker,
-    world::{Hearing, Intent, Knowledge, News, Peer, Tick, TickKind, Via, World, unwatched},
+    RunEvent, SeenCall, SeenMessage, Tick, TickKind, Watching,
+    any_message::AnyMessage,
+    call::{PlannedCall, Reply, heard_push},
+    news::{Hearing, News, Via},
+    world::{Knowledge, NodeMut, World},
 };
 use crate::{
-    model::{Activity, CallId, NodeId, StreamRumor, general::Protocol},
+    model::{Activity, CallId, NodeId, Round, StreamRumor, general::Protocol},
     network::partner::LastPartner,
 };
 
 pub(crate) struct Member<P: Protocol> {
     pub state: P::Node,
-    pub knowledge: Knowledge,
+    knowledge: Knowledge,
     last_partner: LastPartner,
     standing_answer: Option<P::Answer>,
+}
+
+/// What a node says of itself after a tick.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Status {
+    /// `None` from a node that was down already.
+    pub activity: Option<Activity>,
+    /// Unless it hears a push, ticks before this round would change nothing.
+    pub idle_until: Round,
+}
+
+/// What a callee makes of a call, without knowing whose it is.
+pub(crate) struct Response<Answer> {
+    pub answer: Option<Answer>,
+    /// For the observer, if the push had the rumor.
+    pub hearing: Option<Hearing>,
+    /// For a watcher: the push that the protocol was given.
+    pub heard: Option<Box<SeenMessage>>,
+}
+
+impl<Answer> Response<Answer> {
+    /// What a lost call meets.
+    pub const NONE: Self = Self { answer: None, hearing: None, heard: None };
+
+    /// Adds what the callee must not know: whose call it was. `state` is the callee's.
+    #[inline]
+    pub fn close(
+        self,
+        call: PlannedCall<()>,
+        read: impl FnOnce(&Answer) -> &dyn AnyMessage,
+        (watching, state): (&Watching, Option<&dyn Any>),
+    ) -> (Reply<Answer>, Option<News>) {
+        let reply = call.close(self.answer);
+        watching.show(|| RunEvent::called(reply.as_ref().map(read), self.heard), state);
+        (reply, self.hearing.map(|hearing| hearing.told_by(call.caller, Via::Push)))
+    }
 }
 
 impl<P: Protocol> Member<P> {
@@ -24,181 +63,119 @@ impl<P: Protocol> Member<P> {
         Self { state, knowledge, last_partner: LastPartner::NONE, standing_answer: None }
     }
 
-    #[inline(always)]
-    fn peer(&mut self, id: NodeId) -> Peer<'_, P> {
-        Peer { id, state: &mut self.state, knowledge: &mut self.knowledge }
+    #[inline]
+    fn borrow(&mut self, id: NodeId) -> NodeMut<'_, P> {
+        NodeMut { id, state: &mut self.state, knowledge: &mut self.knowledge }
     }
 
-    pub fn standing_answer(&self) -> Option<&P::Answer> {
-        self.standing_answer.as_ref()
-    }
-
-    /// Takes a tick, and adds the calls that it plans to `calls`. Its messages are no longer in
-    /// what it returns. `watch` is shown its state at the end of its last round.
-    #[inline(always)]
+    /// Ends the last round, plans the tick's, and adds its calls to `calls`.
     pub fn tick(
         &mut self,
-        world: &World<P>,
-        caller: NodeId,
+        (world, watching): (&World<P>, &Watching),
+        id: NodeId,
         tick: Tick,
-        calls: &mut Vec<Call<P::Push>>,
-        watch: impl FnOnce(&P::Node),
-    ) -> Intent<P> {
-        let round = tick.round;
-        let peer = Peer { id: caller, state: &mut self.state, knowledge: &mut self.knowledge };
-        let watch = |state: &P::Node| {
-            watch(state);
-            world.take_snapshot(caller, state);
-        };
-        let mut intent = world.tick(&world.network, peer, &mut self.last_partner, tick, watch);
-        self.standing_answer = intent.answer.take();
-        let push = intent.push.take();
+        calls: &mut Vec<PlannedCall<P::Push>>,
+    ) -> Status {
+        let (network, round, earlier_calls) = (&world.network, tick.round, calls.len());
+        let Self { state, knowledge, last_partner, standing_answer } = self;
+        let node = &mut NodeMut { id, state, knowledge };
+        let presence = world.end_round(network, node, last_partner, tick);
+        if tick.kind != TickKind::Refresh {
+            world.take_snapshot(id, node.state);
+            watching.show(|| RunEvent::Ended { node: id }, Some(node.state));
+        }
+
+        let mut intent = world.plan_round(network, node, last_partner, (tick, presence));
+        *standing_answer = intent.answer.take();
         let call = |(callee, slot)| {
-            Call::new(
-                &world.network,
-                CallId { caller, slot },
-                callee,
-                (push.clone(), intent.phase),
-                round,
-            )
+            let plan = (intent.push.clone(), intent.phase);
+            PlannedCall::new(network, CallId { caller: id, slot }, callee, plan, round)
         };
         if let Some(callee) = intent.callee {
             calls.push(call((callee, 0)));
         }
-        if intent.fans_out(world.network.conditions.fanout) {
-            calls.extend(world.further_callees(caller, &mut self.last_partner, round).map(call));
+        if intent.fans_out(network.conditions.fanout) {
+            calls.extend(world.further_callees(id, last_partner, round).map(call));
         }
+        let status = Status { activity: intent.activity, idle_until: intent.idle_until };
+        let mut stored_slots = intent.stored_slots;
         if P::PLANS_CALLS
             && tick.kind != TickKind::Refresh
-            && SlackTracker::goes_on(intent.activity)
-            && !world.network.faults.is_down(caller, round)
+            && goes_on(status.activity)
+            && !network.faults.is_down(id, round)
         {
-            let peer = Peer { id: caller, state: &mut self.state, knowledge: &mut self.knowledge };
-            intent.stored_slots = world.plan_calls(peer, &mut self.last_partner, round, calls);
+            stored_slots = world.plan_calls(node, last_partner, round, calls);
         }
-        intent
+
+        let planned = || self.planned(id, (tick, status), &calls[earlier_calls..], stored_slots);
+        watching.show(planned, Some(&self.state));
+        status
     }
 
-    /// Hears a caller's push, and gives the standing answer. `watch` is shown what the node hears.
-    #[inline(always)]
+    #[cold]
+    fn planned(
+        &self,
+        node: NodeId,
+        (tick, Status { activity, .. }): (Tick, Status),
+        calls: &[PlannedCall<P::Push>],
+        stored_slots: u128,
+    ) -> RunEvent {
+        let mut seen = Vec::new();
+        for call in calls {
+            let (is_stored, push) = (stored_slots >> call.slot & 1 == 1, call.push.as_ref());
+            seen.push(SeenCall { callee: call.callee, is_stored, push: push.map(SeenMessage::of) });
+        }
+        let answer = self.standing_answer.as_ref().map(SeenMessage::of);
+        let is_informed = self.knowledge != Knowledge::Ignorant;
+        RunEvent::Planned { node, tick, activity, is_informed, answer, calls: seen }
+    }
+
+    /// Hears a caller's push, and gives the standing answer.
+    #[inline]
     pub fn answer(
         &mut self,
-        world: &World<P>,
+        (world, watching): (&World<P>, &Watching),
         id: NodeId,
         push: Option<P::Push>,
-        watch: impl FnOnce(&P::Push),
-    ) -> (Option<P::Answer>, Option<Hearing>) {
+    ) -> Response<P::Answer> {
         let push = heard_push(push, &self.standing_answer);
-        let hearing = push.and_then(|push| world.hear_push(self.peer(id), push, watch));
-        (self.standing_answer.clone(), hearing)
+        let heard = push.as_ref().filter(|_| watching.is_on()).map(|push| Box::new(push.seen()));
+        let hearing = push.and_then(|push| world.hear_push(self.borrow(id), push));
+        Response { answer: self.standing_answer.clone(), hearing, heard }
     }
 
-    #[inline(always)]
-    pub fn take_call(
+    /// A reply that `is_late`, on timers, can bring the rumor, but the protocol has seen silence.
+    #[inline]
+    pub fn hear_reply(
         &mut self,
-        world: &World<P>,
-        call: Call<P::Push>,
-        watch: impl FnOnce(&P::Push),
-    ) -> (Reply<P::Answer>, Option<News>) {
-        let (push, call) = call.split();
-        let push = push.filter(|_| call.is_served());
-        let (answer, hearing) = self.answer(world, call.callee, push, watch);
-        (call.close(answer), hearing.map(|hearing| hearing.told_by(call.caller, Via::Push)))
-    }
-
-    #[inline(always)]
-    pub fn take_reply(
-        &mut self,
-        world: &World<P>,
+        (world, watching): (&World<P>, &Watching),
         reply: &Reply<P::Answer>,
-        watch: impl FnOnce(&P::Answer),
+        is_late: bool,
     ) -> Option<News> {
-        world.hear_reply(self.peer(reply.caller), reply, watch)
+        let node = self.borrow(reply.caller);
+        let news = if is_late {
+            world.learn_from_reply(node, reply)
+        } else {
+            world.hear_reply(node, reply)
+        };
+        let replied = || RunEvent::replied(reply.as_ref().map(|answer| answer as _), is_late);
+        watching.show(replied, Some(&self.state));
+        news
     }
 
-    pub fn take_late_reply(&mut self, world: &World<P>, reply: &Reply<P::Answer>) -> Option<News> {
-        world.learn_from_reply(self.peer(reply.caller), reply)
-    }
-}
-
-/// Nodes that take one event at a time, for the timing modes in which order matters.
-pub(crate) trait Nodes<P: Protocol> {
-    /// Tells whoever watches the nodes that the virtual time has moved on.
-    fn set_time(&mut self, _now: f64) {}
-
-    /// Adds the node's calls to `calls`, and gives its activity, unless it was down already.
-    fn tick(
+    pub fn publish(
         &mut self,
-        node: NodeId,
-        tick: Tick,
-        calls: &mut Vec<Call<P::Push>>,
-    ) -> Option<Activity>;
-
-    fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>);
-
-    fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News>;
-
-    /// A reply that is back only after its caller's next tick.
-    fn late_reply(&mut self, reply: Reply<P::Answer>) -> Option<News>;
-
-    fn publish(&mut self, node: NodeId, rumor: StreamRumor);
-
-    /// Asks for the memory of a node that is about to be stepped.
-    fn prefetch(&self, node: NodeId);
-
-    fn into_states(self) -> Vec<P::Node>;
-}
-
-/// Members in a plain array, without actors.
-pub(crate) struct Members<'w, P: Protocol> {
-    world: &'w World<P>,
-    members: Vec<Member<P>>,
-}
-
-impl<'w, P: Protocol> Members<'w, P> {
-    pub fn new(world: &'w World<P>) -> Self {
-        Self {
-            world,
-            members: (0..world.network.nodes()).map(|id| Member::new(world, id)).collect(),
-        }
+        (world, watching): (&World<P>, &Watching),
+        id: NodeId,
+        rumor: StreamRumor,
+    ) {
+        world.protocol.publish(&mut self.state, rumor);
+        watching.show(|| RunEvent::Published { node: id, rumor: rumor.0 }, Some(&self.state));
     }
 }
 
-impl<P: Protocol> Nodes<P> for Members<'_, P> {
-    #[inline]
-    fn tick(
-        &mut self,
-        node: NodeId,
-        tick: Tick,
-        calls: &mut Vec<Call<P::Push>>,
-    ) -> Option<Activity> {
-        self.members[node as usize].tick(self.world, node, tick, calls, unwatched).activity
-    }
-
-    #[inline]
-    fn call(&mut self, call: Call<P::Push>) -> (Reply<P::Answer>, Option<News>) {
-        self.members[call.callee as usize].take_call(self.world, call, unwatched)
-    }
-
-    #[inline]
-    fn reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
-        self.members[reply.caller as usize].take_reply(self.world, &reply, unwatched)
-    }
-
-    fn late_reply(&mut self, reply: Reply<P::Answer>) -> Option<News> {
-        self.members[reply.caller as usize].take_late_reply(self.world, &reply)
-    }
-
-    fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
-        self.world.protocol.publish(&mut self.members[node as usize].state, rumor);
-    }
-
-    #[inline(always)]
-    fn prefetch(&self, node: NodeId) {
-        prefetcher(&self.members)(node as usize);
-    }
-
-    fn into_states(self) -> Vec<P::Node> {
-        self.members.into_iter().map(|member| member.state).collect()
-    }
+/// Whether a node with this activity has any more rounds to run.
+#[inline]
+pub(crate) fn goes_on(activity: Option<Activity>) -> bool {
+    activity.is_some_and(|activity| activity != Activity::Done)
 }

@@ -1,6 +1,10 @@
 //! The engines, which run one trial of any protocol and give the same outcome.
+//!
+//! [`world`] has the rules for one node, and [`observer`] those for the end of a run. The rest decides
+//! where nodes live ([`actors`], [`direct`]) and in which order they act ([`barrier`], [`schedules`]).
 
-pub(crate) mod actors;
+mod actors;
+mod any_message;
 mod awake;
 mod barrier;
 mod call;
@@ -8,33 +12,42 @@ mod control;
 mod direct;
 mod failure;
 mod member;
+mod news;
 mod observer;
+mod outcome;
+mod passes;
 #[cfg(test)]
-mod planted;
+pub(crate) mod planted;
 mod prefetch;
 mod rumor_sequence;
 mod schedules;
 mod snapshots;
 mod split;
 mod threads;
+mod tick;
+mod watcher;
 mod world;
 
 use std::sync::Arc;
 
+pub(crate) use actors::WINDOW;
 pub(crate) use control::{Checkpoint, Control};
 pub(crate) use failure::{EngineError, guarded};
-use member::{Member, Members};
+pub(crate) use news::{News, Via};
 pub use observer::Stop;
 pub(crate) use observer::{PhaseCosts, Reading, Spread, StreamOutcome};
-#[cfg(test)]
-pub(crate) use planted::Planted;
+pub(crate) use outcome::Outcome;
+pub(crate) use passes::may_be_replayed;
 pub(crate) use schedules::Journal;
+use schedules::{Hosted, Nodes};
 use serde::{Deserialize, Serialize};
 pub(crate) use threads::{MAX_THREADS, cores, locked};
-pub(crate) use world::{News, Tick, TickKind, Via, World};
+pub(crate) use tick::{Tick, TickKind};
+pub(crate) use watcher::{RunEvent, SeenCall, SeenMessage, Watcher, Watching};
+pub(crate) use world::World;
 
 use crate::{
-    model::{Address, general::Protocol},
+    model::general::Protocol,
     network::{Conditions, timing::TimingMode},
 };
 
@@ -58,60 +71,56 @@ pub(crate) enum Driver<'a> {
     Replay(&'a Journal),
 }
 
-/// All that a trial leaves behind.
-pub(crate) struct Outcome<P: Protocol> {
-    /// One for each rumor.
-    pub spreads: Vec<Spread>,
-    /// The order of a live run's steps, if it was asked for.
-    pub journal: Option<Journal>,
-    /// How many threads ran the nodes.
-    pub threads: usize,
-    /// The nodes' last states, a vector for each thread that ran them.
-    states: Vec<Vec<P::Node>>,
-}
-
-impl<P: Protocol> Outcome<P> {
-    fn new(spreads: Vec<Spread>, states: Vec<Vec<P::Node>>) -> Self {
-        Self { spreads, journal: None, threads: states.len(), states }
+impl Driver<'_> {
+    pub fn engine(self) -> Engine {
+        match self {
+            Self::Engine(engine) => engine,
+            Self::Replay(_) => Engine::Direct,
+        }
     }
 
-    /// The nodes' last states, in runs that are in node order.
-    pub fn runs_of_states(&self) -> Vec<&[P::Node]> {
-        self.states.iter().map(Vec::as_slice).collect()
+    /// Runs one trial, in as many [`passes`] as it takes.
+    pub fn run<P: Protocol>(
+        self,
+        world: &Arc<World<P>>,
+        control: &Control,
+    ) -> Result<Outcome, EngineError> {
+        const { assert!(P::PHASES.len() <= observer::MAX_PHASES, "a protocol has at most 8 phases") };
+        let pass = |driver: Driver, control: &Control| driver.run_pass(world, control);
+        passes::run(self, &world.network.conditions, control, &pass)
     }
 
-    /// The nodes' last states, in node order.
-    pub fn states(&self) -> impl Iterator<Item = &P::Node> + Clone {
-        self.states.iter().flatten()
-    }
-
-    /// The tentative verdict at which the trial should have ended a rumor, if there was one.
-    fn confirmed(&self) -> Option<observer::Verdict> {
-        self.spreads.last()?.confirmed
+    fn run_pass<P: Protocol>(
+        self,
+        world: &Arc<World<P>>,
+        control: &Control,
+    ) -> Result<Outcome, EngineError> {
+        let (network, timing) = (&world.network, &world.network.conditions.timing);
+        let nodes = || self.engine().nodes(world, &control.watching);
+        match (self, timing.plain_round_time()) {
+            // As a constant, this keeps the other arms from being compiled for such a protocol.
+            _ if const { needs_timers::<P>() } => Ok(schedules::run(network, nodes(), control)),
+            (Self::Replay(journal), _) => schedules::replay(network, nodes(), journal, control),
+            // It exists only on actors, so it runs there whatever the engine.
+            _ if timing.mode == TimingMode::Live => actors::live::run(world, control),
+            (Self::Engine(Engine::Actors), Some(time)) => actors::run_barrier(world, time, control),
+            (Self::Engine(Engine::Direct), Some(time)) => direct::run_barrier(world, time, control),
+            (Self::Engine(_), None) => Ok(schedules::run(network, nodes(), control)),
+        }
     }
 }
 
 impl Engine {
-    /// Live mode exists only on actors, so it runs there whatever the engine.
-    fn run<P: Protocol>(
+    /// All nodes of a trial on this thread, for a schedule to step.
+    fn nodes<'w, P: Protocol>(
         self,
-        world: &Arc<World<P>>,
-        control: &Control,
-    ) -> Result<Outcome<P>, EngineError> {
-        const { assert!(P::PHASES.len() <= observer::MAX_PHASES, "a protocol has at most 8 phases") };
-        let timing = &world.network.conditions.timing;
-        match (self, timing.plain_round_time()) {
-            (Self::Actors, _) if const { needs_timers::<P>() } => {
-                actors::run_in_order(world, control)
-            }
-            (Self::Direct, _) if const { needs_timers::<P>() } => {
-                Ok(schedules::run(world, Members::new(world), control))
-            }
-            _ if timing.mode == TimingMode::Live => actors::run_live(world, control),
-            (Self::Actors, Some(round_time)) => actors::run_barrier(world, round_time, control),
-            (Self::Actors, None) => actors::run_in_order(world, control),
-            (Self::Direct, Some(round_time)) => direct::run(world, round_time, control),
-            (Self::Direct, None) => Ok(schedules::run(world, Members::new(world), control)),
+        world: &'w Arc<World<P>>,
+        watching: &'w Watching,
+    ) -> Box<dyn Nodes + 'w> {
+        let all = 0..world.network.nodes();
+        match self {
+            Self::Actors => Box::new(Hosted::new(actors::NodeActors::new(world, all, watching))),
+            Self::Direct => Box::new(Hosted::new(direct::NodeArray::new(world, watching))),
         }
     }
 
@@ -120,10 +129,10 @@ impl Engine {
         let timing = &conditions.timing;
         let is_plain = timing.plain_round_time().is_some();
         let nodes = match self {
-            _ if timing.mode == TimingMode::Live => actors::live_bytes_per_node::<P>(conditions),
-            Self::Actors => actors::bytes_per_node::<P>(conditions.fanout),
+            _ if timing.mode == TimingMode::Live => actors::live::bytes_per_node::<P>(conditions),
+            Self::Actors => actors::bytes_per_node::<P>(conditions),
             Self::Direct if is_plain => direct::bytes_per_node::<P>(conditions),
-            Self::Direct => size_of::<Member<P>>(),
+            Self::Direct => size_of::<member::Member<P>>(),
         };
         let events = if is_plain { 0 } else { schedules::bytes_per_node::<P>(conditions) };
         let bytes_per_node = (nodes + events + call::excess_bytes_per_node(conditions)) as f64
@@ -136,79 +145,7 @@ impl Engine {
     }
 }
 
-impl Driver<'_> {
-    pub fn engine(self) -> Engine {
-        match self {
-            Self::Engine(engine) => engine,
-            Self::Replay(_) => Engine::Direct,
-        }
-    }
-
-    /// Runs one trial.
-    pub fn run<P: Protocol>(
-        self,
-        world: &Arc<World<P>>,
-        control: &Control,
-    ) -> Result<Outcome<P>, EngineError> {
-        let result = guarded(|| match self {
-            Self::Engine(Engine::Actors)
-                if verdicts_may_be_tentative::<P>(&world.network.conditions) =>
-            {
-                run_actors_to_verdicts(world, control)
-            }
-            _ => self.repeat_to_verdicts(world, &mut control.clone()),
-        })?;
-        // A cancelled run stops as if at its round limit, so what it has come to must not get out.
-        if control.is_cancelled() { Err(EngineError::Cancelled) } else { result }
-    }
-
-    /// Runs a trial anew for as long as it confirms a tentative verdict, and adds those to `control`.
-    fn repeat_to_verdicts<P: Protocol>(
-        self,
-        world: &Arc<World<P>>,
-        control: &mut Control,
-    ) -> Result<Outcome<P>, EngineError> {
-        loop {
-            let outcome = match self {
-                Self::Engine(engine) => engine.run(world, control),
-                Self::Replay(journal) => schedules::replay(world, journal, control),
-            }?;
-            match outcome.confirmed().filter(|_| !control.is_cancelled()) {
-                Some(verdict) => control.confirmed.push(verdict),
-                None => return Ok(outcome),
-            }
-        }
-    }
-}
-
-/// Asked in a constant, it keeps the other timing modes from being compiled for such a protocol.
+/// Whether the protocol runs on timers alone.
 pub(crate) const fn needs_timers<P: Protocol>() -> bool {
     P::STREAMS || P::PLANS_CALLS
-}
-
-/// If so, a live trial keeps its journal. A message that is smaller than an address carries none.
-pub(crate) fn verdicts_may_be_tentative<P: Protocol>(conditions: &Conditions) -> bool {
-    let largest = size_of::<P::Push>().max(size_of::<P::Answer>());
-    largest >= size_of::<Address>() && conditions.crashes_can_split_graph()
-}
-
-/// Runs the actors just once, since a probe may be watching and a race cannot be repeated. The
-/// direct engine finds a seeded trial's verdicts beforehand, and takes a live one back to its own.
-fn run_actors_to_verdicts<P: Protocol>(
-    world: &Arc<World<P>>,
-    control: &Control,
-) -> Result<Outcome<P>, EngineError> {
-    let mut control = Control { journal: true, ..control.clone() };
-    if world.network.conditions.timing.mode != TimingMode::Live {
-        Driver::Engine(Engine::Direct).repeat_to_verdicts(world, &mut control)?;
-    }
-    let mut outcome = Engine::Actors.run(world, &control)?;
-    let Some((verdict, journal)) =
-        outcome.confirmed().and_then(|verdict| Some((verdict, outcome.journal.take()?)))
-    else {
-        return Ok(outcome);
-    };
-    control.confirmed.push(verdict);
-    let replayed = schedules::replay(world, &journal, &control)?;
-    Ok(Outcome { journal: Some(journal), threads: outcome.threads, ..replayed })
 }

@@ -1,9 +1,6 @@
 //! The rumors of one trial, each started when the one before has ended.
 
-use super::{
-    observer::Spread,
-    world::{Tick, TickKind},
-};
+use super::{Tick, TickKind, observer::Spread};
 use crate::network::Network;
 
 /// How a rumor's run begins.
@@ -22,7 +19,7 @@ impl Opening {
 
 pub(crate) struct RumorSequence {
     pub spreads: Vec<Spread>,
-    /// That of the rumor that is spreading.
+    /// How the rumor that is now spreading began.
     pub opening: Opening,
 }
 

@@ -8,11 +8,12 @@ use crate::model::NodeId;
 /// How many neighbouring nodes share a lock.
 const CHUNK: usize = 4096;
 
-/// Threads write their own nodes' while the observer waits, so the locks are all but never contended.
+/// Each thread writes the snapshots of its own nodes, and the observer reads only between rounds, so
+/// the locks are all but never contended.
 pub(crate) struct Snapshots<Node>(Vec<Mutex<Vec<Node>>>);
 
 impl<Node: Clone> Snapshots<Node> {
-    /// Every node's is `filler` until its first is taken.
+    /// `filler` stands in for each node until its first snapshot is taken.
     pub fn new(nodes: u32, filler: &Node) -> Self {
         let nodes = nodes as usize;
         let chunk = |first| Mutex::new(vec![filler.clone(); CHUNK.min(nodes - first)]);

@@ -1,14 +1,16 @@
 //! What happens to one node in a round. Every engine and timing mode goes through these rules.
 
 use super::{
-    call::{Call, Reply},
+    Tick, TickKind,
+    call::{PlannedCall, Reply},
     failure::BrokenRule,
+    news::{Hearing, News, Via},
     snapshots::Snapshots,
 };
 use crate::{
     model::{
         Activity, Address, AddressOrder, AddressSet, Aim, CallId, Callee, Calls, NodeId, Plan,
-        Purpose, Random, Round, Rumor, Seeds, StreamRumor, Turn, first_rumor,
+        Purpose, Round, Rumor, Seeds, StreamRumor, Turn, first_rumor,
         general::{Payload, Protocol},
     },
     network::{Environment, Network, faults::Presence, partner::LastPartner},
@@ -20,44 +22,15 @@ pub(crate) struct World<P: Protocol> {
     pub network: Network,
     /// Only for a protocol with series or a goal.
     pub snapshots: Option<Snapshots<P::Node>>,
+    // The seeds of each kind of `Turn`, worked out once.
     births: Seeds,
     plans: Seeds,
     calls: Seeds,
     endings: Seeds,
-    partners: Seeds,
     order: AddressOrder,
 }
 
-/// Tells a node to end the round that it is in, if any, and to plan `round`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Tick {
-    pub round: Round,
-    pub kind: TickKind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum TickKind {
-    FirstRumor,
-    NextRumor {
-        source: NodeId,
-    },
-    NextRound,
-    /// Renew the standing answer with what has been heard, and leave the round as it is.
-    Refresh,
-}
-
-impl Tick {
-    pub const FIRST: Self = Self { round: 1, kind: TickKind::FirstRumor };
-
-    pub fn of_first_rumor(round: Round) -> Self {
-        if round == 1 { Self::FIRST } else { Self::next(round) }
-    }
-
-    pub fn next(round: Round) -> Self {
-        Self { round, kind: TickKind::NextRound }
-    }
-}
-
+/// Whether a node has the rumor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Knowledge {
     Ignorant,
@@ -76,14 +49,14 @@ impl Knowledge {
     }
 }
 
-/// One node, wherever an engine keeps its parts.
-pub(crate) struct Peer<'a, P: Protocol> {
+/// One node, borrowed from wherever an engine keeps its parts.
+pub(crate) struct NodeMut<'a, P: Protocol> {
     pub id: NodeId,
     pub state: &'a mut P::Node,
     pub knowledge: &'a mut Knowledge,
 }
 
-/// As [`Intent::idle_until`]: the node needs its next tick.
+/// The [`Intent::idle_until`] of a node that needs its next tick.
 const NOT_IDLE: Round = 0;
 
 /// A plan with its partner drawn.
@@ -113,38 +86,6 @@ impl<P: Protocol> Intent<P> {
     }
 }
 
-/// The rumor has reached a node that began its round without it.
-#[derive(Clone, Copy)]
-pub(crate) struct Hearing {
-    node: NodeId,
-    phase: u8,
-    is_first: bool,
-}
-
-impl Hearing {
-    #[inline(always)]
-    pub fn told_by(self, teller: NodeId, via: Via) -> News {
-        let Self { node, phase, is_first } = self;
-        News { node, teller, via, phase, is_first }
-    }
-}
-
-/// A [`Hearing`] as the observer sees it, with what the node itself never learns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct News {
-    pub node: NodeId,
-    pub teller: NodeId,
-    pub via: Via,
-    pub phase: u8,
-    pub is_first: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Via {
-    Push,
-    Pull,
-}
-
 impl<P: Protocol> AsRef<Network> for World<P> {
     fn as_ref(&self) -> &Network {
         &self.network
@@ -158,7 +99,6 @@ impl<P: Protocol> World<P> {
             plans: network.seeds(Purpose::Plan),
             calls: network.seeds(Purpose::PlanCalls),
             endings: network.seeds(Purpose::EndRound),
-            partners: network.seeds(Purpose::Partner),
             order: AddressOrder(network.seeds(Purpose::Order)),
             snapshots: None,
             protocol,
@@ -199,69 +139,19 @@ impl<P: Protocol> World<P> {
         }
     }
 
-    /// Ends the node's last round, and has it plan the tick's. `watch` is shown its state in between,
-    /// of which it has to take any snapshot.
+    /// The first half of a tick: the node acts on what it has heard since its last one.
     #[inline(always)]
-    pub fn tick(
+    pub fn end_round(
         &self,
         network: &impl Environment,
-        mut peer: Peer<P>,
+        NodeMut { id, state, knowledge }: &mut NodeMut<P>,
         last_partner: &mut LastPartner,
         tick: Tick,
-        watch: impl FnOnce(&P::Node),
-    ) -> Intent<P> {
-        let presence = network.presence(peer.id, tick.round);
+    ) -> Presence {
+        let presence = network.presence(*id, tick.round);
         if presence == Presence::Down {
-            watch(peer.state);
-            return Intent::silent(None, Round::MAX);
+            return presence;
         }
-        self.wind_up(&mut peer, last_partner, tick);
-        if tick.kind != TickKind::Refresh {
-            watch(peer.state);
-        }
-        let activity = self.protocol.activity(peer.state);
-        let counted = Some(self.as_counted(activity, peer.id, tick.round));
-        // A node that has just crashed still counts for the round before, until its next tick.
-        if presence == Presence::Crashing {
-            return Intent::silent(counted, NOT_IDLE);
-        }
-        if activity == Activity::Done {
-            return Intent::silent(counted, Round::MAX);
-        }
-
-        let (plan, phase) = (self.plan(&mut peer, tick), self.phase(peer.state));
-        // A node that is away goes through its rounds, but nothing that it plans gets out.
-        if presence == Presence::Away {
-            return Intent::silent(counted, NOT_IDLE);
-        }
-        let callee = match plan.callee {
-            None => None,
-            Some(Callee::Stored(address)) => Some(address.node()),
-            Some(Callee::Random) => {
-                network.partner(peer.id, last_partner, self.lots(peer.id, tick.round))
-            }
-        };
-        // What an offer counts for depends on the node's neighbours.
-        let may_idle = plan.callee.is_none() && activity != Activity::Offering;
-        Intent {
-            activity: counted,
-            idle_until: if may_idle {
-                plan.idle_until.min(network.next_fault(peer.id))
-            } else {
-                NOT_IDLE
-            },
-            callee,
-            stored_slots: matches!(plan.callee, Some(Callee::Stored(_))).into(),
-            answer: plan.answer,
-            push: plan.push,
-            phase,
-        }
-    }
-
-    /// Lets the node act on what it has heard since its last tick.
-    #[inline(always)]
-    fn wind_up(&self, peer: &mut Peer<P>, last_partner: &mut LastPartner, tick: Tick) {
-        let Peer { id, state, knowledge } = peer;
         knowledge.settle();
         match tick.kind {
             TickKind::NextRound if self.protocol.activity(state) != Activity::Done => {
@@ -276,9 +166,64 @@ impl<P: Protocol> World<P> {
             }
             _ => {}
         }
+        presence
     }
 
-    /// What an activity counts for at the start of `round`: nobody may be left to take up an offer.
+    /// The second half: the node plans the tick's round, and its partner is drawn.
+    #[inline(always)]
+    pub fn plan_round(
+        &self,
+        network: &impl Environment,
+        node: &mut NodeMut<P>,
+        last_partner: &mut LastPartner,
+        (tick, presence): (Tick, Presence),
+    ) -> Intent<P> {
+        if presence == Presence::Down {
+            return Intent::silent(None, Round::MAX);
+        }
+        let activity = self.protocol.activity(node.state);
+        let counted = Some(self.as_counted(activity, node.id, tick.round));
+        // A node that has just crashed still counts for the round before, until its next tick.
+        if presence == Presence::Crashing {
+            return Intent::silent(counted, NOT_IDLE);
+        }
+        if activity == Activity::Done {
+            return Intent::silent(counted, Round::MAX);
+        }
+
+        let (plan, phase) = (self.plan(node, tick), self.phase(node.state));
+        // A node that is away goes through its rounds, but nothing that it plans gets out.
+        if presence == Presence::Away {
+            return Intent::silent(counted, NOT_IDLE);
+        }
+        let callee = match plan.callee {
+            None => None,
+            Some(Callee::Stored(address)) => Some(address.node()),
+            Some(Callee::Random) => network.partner(
+                node.id,
+                last_partner,
+                self.network.partner_draws(node.id, tick.round),
+            ),
+        };
+        // What an offer counts for depends on the node's neighbours.
+        let may_idle = plan.callee.is_none() && activity != Activity::Offering;
+        Intent {
+            activity: counted,
+            idle_until: if may_idle {
+                plan.idle_until.min(network.next_fault(node.id))
+            } else {
+                NOT_IDLE
+            },
+            callee,
+            stored_slots: matches!(plan.callee, Some(Callee::Stored(_))).into(),
+            answer: plan.answer,
+            push: plan.push,
+            phase,
+        }
+    }
+
+    /// The activity that the observer counts: a node that offers the rumor is quiet if all its
+    /// neighbours have crashed, since nobody can call it.
     #[inline(always)]
     fn as_counted(&self, activity: Activity, id: NodeId, round: Round) -> Activity {
         let is_in_vain = activity == Activity::Offering
@@ -287,13 +232,13 @@ impl<P: Protocol> World<P> {
     }
 
     #[inline(always)]
-    fn plan(&self, peer: &mut Peer<P>, tick: Tick) -> Plan<P::Push, P::Answer> {
-        let turn = &mut self.turn(peer.id, *peer.knowledge, self.plans, tick.round);
+    fn plan(&self, node: &mut NodeMut<P>, tick: Tick) -> Plan<P::Push, P::Answer> {
+        let turn = &mut self.turn(node.id, *node.knowledge, self.plans, tick.round);
         let plan = match tick.kind {
-            TickKind::Refresh => self.renew_answer(peer.state, turn),
-            _ => self.protocol.plan(peer.state, turn),
+            TickKind::Refresh => self.renew_answer(node.state, turn),
+            _ => self.protocol.plan(node.state, turn),
         };
-        self.enforce_model(&plan, *peer.knowledge);
+        self.enforce_model(&plan, *node.knowledge);
         plan
     }
 
@@ -304,18 +249,6 @@ impl<P: Protocol> World<P> {
         Plan { callee: None, push: None, ..self.protocol.plan(&mut state.clone(), turn) }
     }
 
-    /// Whom `id` would most likely reach with a random call in `round`, to fetch that node early.
-    #[inline(always)]
-    pub fn likely_callee(&self, id: NodeId, round: Round) -> Option<NodeId> {
-        self.network.partner(id, &mut { LastPartner::NONE }, self.lots(id, round))
-    }
-
-    /// The stream from which the partners of `id` are drawn.
-    #[inline(always)]
-    fn lots(&self, id: NodeId, round: Round) -> Random {
-        self.partners.at(round).at(id).rng()
-    }
-
     /// The callees that a fanout adds, each with its slot.
     pub fn further_callees(
         &self,
@@ -324,7 +257,7 @@ impl<P: Protocol> World<P> {
         round: Round,
     ) -> impl Iterator<Item = (NodeId, u8)> {
         let Network { conditions, graph, .. } = &self.network;
-        let random = self.lots(id, round);
+        let random = self.network.partner_draws(id, round);
         conditions
             .partner
             .choose_further(graph, id, last_partner, random, conditions.fanout)
@@ -335,16 +268,16 @@ impl<P: Protocol> World<P> {
     /// Gives [`Intent::stored_slots`].
     pub fn plan_calls(
         &self,
-        peer: Peer<P>,
+        node: &mut NodeMut<P>,
         last_partner: &mut LastPartner,
         round: Round,
-        calls: &mut Vec<Call<P::Push>>,
+        calls: &mut Vec<PlannedCall<P::Push>>,
     ) -> u128 {
-        let (network, caller) = (&self.network, peer.id);
-        let (graph, phase) = (&network.graph, self.phase(peer.state));
+        let (network, caller) = (&self.network, node.id);
+        let (graph, phase) = (&network.graph, self.phase(node.state));
         let mut planned = Calls::new(graph.degree(caller));
-        let turn = &mut self.turn(caller, *peer.knowledge, self.calls, round);
-        self.protocol.plan_calls(peer.state, turn, &mut planned);
+        let turn = &mut self.turn(caller, *node.knowledge, self.calls, round);
+        self.protocol.plan_calls(node.state, turn, &mut planned);
         if planned.are_too_many() {
             BrokenRule::TooManyCalls.end_trial();
         }
@@ -352,8 +285,9 @@ impl<P: Protocol> World<P> {
             return 0;
         }
         let count = (planned.degree() - planned.neighbours_left()) as u8;
-        let (partner, lots) = (network.conditions.partner, self.lots(caller, round));
-        let mut distinct = partner.choose_several(graph, caller, last_partner, lots, count);
+        let (partner, draws) =
+            (network.conditions.partner, self.network.partner_draws(caller, round));
+        let mut distinct = partner.choose_several(graph, caller, last_partner, draws, count);
         let mut stored_slots = 0;
         for (slot, (aim, push)) in (0..).zip(planned.planned) {
             let id = CallId { caller, slot };
@@ -370,9 +304,9 @@ impl<P: Protocol> World<P> {
                 }
             };
             if let Some(push) = &push {
-                self.check_message(push, *peer.knowledge);
+                self.check_message(push, *node.knowledge);
             }
-            calls.push(Call::new(network, id, callee, (push, phase), round));
+            calls.push(PlannedCall::new(network, id, callee, (push, phase), round));
         }
         stored_slots
     }
@@ -412,6 +346,10 @@ impl<P: Protocol> World<P> {
         if message.rumor().is_some() & (knowledge != Knowledge::Informed) {
             BrokenRule::RumorNotHeard.end_trial();
         }
+        // On a stream, the observer knows who has which rumor, and checks this.
+        if !P::STREAMS && message.rumors().next().is_some() {
+            BrokenRule::StreamRumorNotHeard.end_trial();
+        }
         message.pointers().for_each(|address| self.check_address(address));
         if let Some(highest) = message.address_set().and_then(AddressSet::highest) {
             self.check_address(highest);
@@ -434,51 +372,34 @@ impl<P: Protocol> World<P> {
         phase
     }
 
-    /// `watch` is shown what the protocol is given, here and in [`World::hear_reply`].
     #[inline(always)]
-    pub fn hear_push(
-        &self,
-        callee: Peer<P>,
-        push: P::Push,
-        watch: impl FnOnce(&P::Push),
-    ) -> Option<Hearing> {
-        watch(&push);
+    pub fn hear_push(&self, callee: NodeMut<P>, push: P::Push) -> Option<Hearing> {
         let rumor = first_rumor(&push);
         self.protocol.hear_push(callee.state, push);
         self.learn(callee, rumor)
     }
 
     #[inline(always)]
-    pub fn hear_reply(
-        &self,
-        caller: Peer<P>,
-        reply: &Reply<P::Answer>,
-        watch: impl FnOnce(&P::Answer),
-    ) -> Option<News> {
-        let answer = reply.heard()?;
-        watch(answer);
-        self.protocol.hear_reply(caller.state, answer.clone());
+    pub fn hear_reply(&self, caller: NodeMut<P>, reply: &Reply<P::Answer>) -> Option<News> {
+        self.protocol.hear_reply(caller.state, reply.heard()?.clone());
         self.learn_from_reply(caller, reply)
     }
 
     /// All that a late reply does: the protocol has seen silence.
     #[inline(always)]
-    pub fn learn_from_reply(&self, caller: Peer<P>, reply: &Reply<P::Answer>) -> Option<News> {
+    pub fn learn_from_reply(&self, caller: NodeMut<P>, reply: &Reply<P::Answer>) -> Option<News> {
         Some(self.learn(caller, first_rumor(reply.heard()?))?.told_by(reply.callee, Via::Pull))
     }
 
     #[inline(always)]
-    fn learn(&self, peer: Peer<P>, rumor: Option<Rumor>) -> Option<Hearing> {
-        if rumor.is_none() || *peer.knowledge == Knowledge::Informed {
+    fn learn(&self, node: NodeMut<P>, rumor: Option<Rumor>) -> Option<Hearing> {
+        if rumor.is_none() || *node.knowledge == Knowledge::Informed {
             return None;
         }
-        let is_first = std::mem::replace(peer.knowledge, Knowledge::Hearing) == Knowledge::Ignorant;
-        Some(Hearing { node: peer.id, phase: self.phase(peer.state), is_first })
+        let is_first = std::mem::replace(node.knowledge, Knowledge::Hearing) == Knowledge::Ignorant;
+        Some(Hearing { node: node.id, phase: self.phase(node.state), is_first })
     }
 }
-
-/// A `watch` that looks at nothing.
-pub(super) fn unwatched<T>(_: &T) {}
 
 fn at_start(is_source: bool) -> Knowledge {
     if is_source { Knowledge::Informed } else { Knowledge::Ignorant }

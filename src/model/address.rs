@@ -3,6 +3,8 @@
 
 use std::{cell::Cell, fmt, num::NonZeroU32};
 
+use super::Seeds;
+
 /// A node's number, from 0. Only engines see it.
 pub(crate) type NodeId = u32;
 
@@ -46,7 +48,15 @@ impl From<CallId> for u64 {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Address(NonZeroU32);
 
+/// Marks an address that [`testing`](crate::testing) has made. That puts it beyond [`MAX_NODES`], so
+/// every run refuses it.
+pub(super) const MADE_UP: NodeId = 1 << 31;
+
 impl Address {
+    pub(crate) fn made_up(number: u32) -> Self {
+        Self::of(number | MADE_UP)
+    }
+
     #[inline]
     pub(crate) fn of(node: NodeId) -> Self {
         Self(NonZeroU32::MIN.saturating_add(node))
@@ -56,11 +66,22 @@ impl Address {
     pub(crate) fn node(self) -> NodeId {
         self.0.get() - 1
     }
+
+    /// Its place in the random order that `seeds` gives. Made-up addresses come after all real ones,
+    /// so that none can be matched with a node, and among themselves they rank by their numbers.
+    #[inline]
+    pub(super) fn rank(self, seeds: Seeds) -> (bool, u64) {
+        (self.node() >= MADE_UP, seeds.at(self.node() & !MADE_UP).rank())
+    }
 }
 
 impl fmt::Debug for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if SHOWS_NUMBERS.get() { write!(f, "#{}", self.node()) } else { f.write_str("Address(..)") }
+        if SHOWS_NUMBERS.get() {
+            write!(f, "#{}", self.node() & !MADE_UP)
+        } else {
+            f.write_str("Address(..)")
+        }
     }
 }
 

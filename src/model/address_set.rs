@@ -4,7 +4,7 @@ use std::{fmt, sync::Arc};
 
 use roaring::RoaringBitmap;
 
-use super::{Address, NodeId, Random};
+use super::{Address, NodeId, Random, address::MADE_UP};
 
 /// A set of addresses that reveals no numbers: its members come only in a random order.
 ///
@@ -64,22 +64,23 @@ impl AddressSet {
 
     /// A uniformly random member, unless it is empty.
     pub fn choose(&self, random: &mut Random) -> Option<Address> {
-        // Going by position would let a copy of the stream tell which of two addresses is lower.
-        let (len, bound, hidden) = (self.0.len(), self.0.max()? + 1, random.hidden());
-        let node = if len * len < u64::from(bound) {
-            self.0.iter().min_by_key(|&node| hidden.at(node).rank())
-        } else {
-            let mut random = hidden.rng();
-            std::iter::repeat_with(|| random.below(bound)).find(|&node| self.0.contains(node))
-        };
-        node.map(Address::of)
+        // Going by position would let a copy of the generator tell which of two addresses is lower.
+        let (len, highest, hidden) = (self.0.len(), self.0.max()?, random.hidden());
+        let lowest_possible = if highest < MADE_UP { 0 } else { self.0.min()? & MADE_UP };
+        let bound = highest - lowest_possible + 1;
+        if len * len < u64::from(bound) {
+            return self.0.iter().map(Address::of).min_by_key(|address| address.rank(hidden));
+        }
+        let mut random = hidden.rng();
+        let mut draws = std::iter::repeat_with(|| lowest_possible + random.below(bound));
+        draws.find(|&node| self.0.contains(node)).map(Address::of)
     }
 
     /// Its members in a uniformly random order.
     pub fn shuffled(&self, random: &mut Random) -> Vec<Address> {
         let (hidden, mut members) =
             (random.hidden(), self.0.iter().map(Address::of).collect::<Vec<_>>());
-        members.sort_by_cached_key(|address| hidden.at(address.node()).rank());
+        members.sort_by_cached_key(|address| address.rank(hidden));
         members
     }
 
@@ -126,9 +127,9 @@ impl fmt::Debug for AddressSet {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Purpose, Seeds};
+    use crate::model::{Purpose, Seeds, with_numbers};
 
-    fn stream(index: u32) -> Random {
+    fn generator(index: u32) -> Random {
         Seeds::new(1, 0, Purpose::Plan).at(index).rng()
     }
 
@@ -136,26 +137,44 @@ mod tests {
     fn each_member_is_as_likely_to_be_chosen_or_to_come_first() {
         for nodes in [[0, 1, 2, 5], [3, 900, 70_000, 1_000_000]] {
             let set = AddressSet::of_sorted(nodes.into_iter());
-            for draw in
-                [AddressSet::choose, |set: &AddressSet, it: &mut Random| set.shuffled(it).pop()]
-            {
+            for draw in [AddressSet::choose, |set: &AddressSet, random: &mut Random| {
+                set.shuffled(random).pop()
+            }] {
                 let drawn: Vec<_> =
-                    (0..4000).map(|at| draw(&set, &mut stream(at)).unwrap()).collect();
+                    (0..4000).map(|at| draw(&set, &mut generator(at)).unwrap()).collect();
                 // Each count has a mean of 1,000 and a deviation of 27.
-                let counts = nodes.map(|node| drawn.iter().filter(|it| it.node() == node).count());
+                let counts =
+                    nodes.map(|node| drawn.iter().filter(|address| address.node() == node).count());
                 assert!(counts.iter().all(|count| count.abs_diff(1000) < 110), "{counts:?}");
             }
         }
-        assert_eq!(AddressSet::new().choose(&mut stream(0)), None);
+        assert_eq!(AddressSet::new().choose(&mut generator(0)), None);
     }
 
     #[test]
-    fn copies_of_one_stream_do_not_tell_which_address_is_lower() {
+    fn copies_of_one_generator_do_not_tell_which_address_is_lower() {
         let is_lower = |&node: &NodeId| {
             let pair = AddressSet::of_sorted([node, node + 1].into_iter());
-            pair.choose(&mut stream(0)) == Some(Address::of(node))
+            pair.choose(&mut generator(0)) == Some(Address::of(node))
         };
         assert!((0..1000).filter(is_lower).count().abs_diff(500) < 70);
+    }
+
+    #[test]
+    fn made_up_addresses_are_drawn_like_the_nodes_of_their_numbers() {
+        for nodes in [vec![0, 1, 2, 5], vec![3, 900, 70_000]] {
+            let real: AddressSet = nodes.iter().copied().map(Address::of).collect();
+            let made_up: AddressSet = nodes.into_iter().map(Address::made_up).collect();
+            for at in 0..20 {
+                let draws = |set: &AddressSet| {
+                    with_numbers(&(
+                        set.choose(&mut generator(at)),
+                        set.shuffled(&mut generator(at)),
+                    ))
+                };
+                assert_eq!(draws(&made_up), draws(&real));
+            }
+        }
     }
 
     #[test]

@@ -20,8 +20,7 @@ impl AddressOrder {
     /// Whether `first` is below `second`, above it, or the same address.
     #[inline]
     pub fn compare(self, first: Address, second: Address) -> Ordering {
-        let rank = |address: Address| self.0.at(address.node()).rank();
-        rank(first).cmp(&rank(second))
+        first.rank(self.0).cmp(&second.rank(self.0))
     }
 
     /// The lowest of the addresses, unless there is none.

@@ -93,7 +93,9 @@ impl Payload for RumorSet {
 /// The rumor whose spread a record follows, if the message has it: of a stream, the first.
 #[inline(always)]
 pub(crate) fn first_rumor(message: &impl Payload) -> Option<Rumor> {
-    message.rumor().or_else(|| Rumor::if_informed(message.rumors().any(|it| it.0 == 0)))
+    message
+        .rumor()
+        .or_else(|| Rumor::if_informed(message.rumors().any(|rumor| rumor == StreamRumor::FIRST)))
 }
 
 /// Every rumor in a message. A plain [`Rumor`] counts as a stream's first.

@@ -13,7 +13,7 @@ pub(crate) mod topology;
 use attack::Victims;
 pub(crate) use environment::Environment;
 use faults::{FaultModel, Faults};
-use partner::Partner;
+use partner::{LastPartner, Partner};
 use timing::{Duration, Timing, TimingMode};
 use topology::{Graph, Topology};
 
@@ -90,6 +90,7 @@ pub(crate) struct Network {
     /// The other nodes that start with the first rumor, in node order.
     pub further_sources: Vec<NodeId>,
     samples: Seeds,
+    partners: Seeds,
 }
 
 /// The neighbours that a node has yet to poll.
@@ -122,6 +123,7 @@ impl Network {
             source,
             further_sources: Vec::new(),
             samples: seeds(Purpose::Sample),
+            partners: seeds(Purpose::Partner),
         };
         if conditions.sources > 1 {
             let is_spared =
@@ -157,6 +159,18 @@ impl Network {
 
     pub fn seeds(&self, purpose: Purpose) -> Seeds {
         Seeds::new(self.conditions.seed, self.trial, purpose)
+    }
+
+    /// The generator from which `node` draws its random partners in `round`.
+    #[inline]
+    pub fn partner_draws(&self, node: NodeId, round: Round) -> Random {
+        self.partners.at(round).at(node).rng()
+    }
+
+    /// Whom `node` would most likely reach with a random call in `round`, to fetch that node early.
+    #[inline]
+    pub fn likely_callee(&self, node: NodeId, round: Round) -> Option<NodeId> {
+        self.partner(node, &mut { LastPartner::NONE }, self.partner_draws(node, round))
     }
 
     /// Where the rumor with this index starts. After the first, at a node that never crashes.

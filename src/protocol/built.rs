@@ -11,8 +11,7 @@ use super::{
 };
 use crate::{
     engine::{
-        Control, Driver, Engine, Outcome, Reading, Spread, World, needs_timers,
-        verdicts_may_be_tentative,
+        Control, Driver, Engine, Outcome, Reading, Spread, World, may_be_replayed, needs_timers,
     },
     error::Error,
     model::{Address, NodeId, general::Protocol},
@@ -25,7 +24,7 @@ pub(crate) fn run_rules<P: Protocol>(
     network: Network,
     driver: Driver,
     control: &Control,
-) -> Result<Outcome<P>, Error> {
+) -> Result<Outcome, Error> {
     let conditions = &network.conditions;
     if conditions.fanout > 1 && !P::HEARS_SEVERAL_REPLIES && !P::PLANS_CALLS {
         return Err(Error::input(
@@ -51,10 +50,8 @@ impl<P: Protocol> Readers<P> {
         !self.series.is_empty() || self.goal.is_some()
     }
 
-    /// Live threads run on a little past any moment, so only a replay has the states at that moment.
-    fn need_replay(&self, conditions: &Conditions) -> bool {
-        conditions.timing.mode == TimingMode::Live
-            && (!self.metrics.is_empty() || self.jpp_record.is_some() || self.is_observed())
+    fn read_last_states(&self) -> bool {
+        !self.metrics.is_empty() || self.jpp_record.is_some() || self.is_observed()
     }
 
     fn read(&self, rules: &P, states: &[&[P::Node]], down: &FixedBitSet) -> Reading {
@@ -73,14 +70,14 @@ impl<P: Protocol> Readers<P> {
     /// Hands `read` a way to get the states at the end of a trial, as often as it needs them.
     fn at_end<T>(
         &self,
-        outcome: &Outcome<P>,
+        outcome: &Outcome,
         spreads: &[Spread],
         read: impl for<'a> FnOnce(&'a (dyn Fn() -> FinalStates<'a, P> + 'a)) -> T,
     ) -> T {
         let last = |values: &Vec<Option<f64>>| values.last().copied().flatten().unwrap_or(f64::NAN);
         let names = self.series.iter().map(|(name, _)| name.as_str());
         let series: Vec<_> = names.zip(spreads[0].series.iter().map(last)).collect();
-        let (states, down) = (outcome.runs_of_states(), &spreads[spreads.len() - 1].down);
+        let (states, down) = (outcome.states_by_thread::<P>(), &spreads[spreads.len() - 1].down);
         read(&|| FinalStates { states: &states, down, series: &series, spreads })
     }
 }
@@ -89,8 +86,9 @@ impl<P: Protocol + Clone> Built<P> {
     /// The trial's world, and `control` with what reads its series.
     fn prepare(&self, network: Network, control: &Control) -> (Arc<World<P>>, Control) {
         let world = World::new(self.rules.clone(), network);
+        let control = Control { last_states: self.readers.read_last_states(), ..control.clone() };
         if !self.readers.is_observed() {
-            return (Arc::new(world), control.clone());
+            return (Arc::new(world), control);
         }
         let (world, readers) = (Arc::new(world.with_snapshots()), Arc::clone(&self.readers));
         let observed = Arc::clone(&world);
@@ -98,7 +96,7 @@ impl<P: Protocol + Clone> Built<P> {
             let snapshots = observed.snapshots.as_ref().expect("it was made with them");
             snapshots.read(|states| readers.read(&observed.protocol, states, down))
         };
-        (world, Control { series: Some(Arc::new(read)), ..control.clone() })
+        (world, Control { series: Some(Arc::new(read)), ..control })
     }
 }
 
@@ -110,21 +108,8 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
     fn run(&self, network: Network, driver: Driver, control: &Control) -> Result<Measured, Error> {
         let Self { rules, readers } = self;
         let (world, control) = self.prepare(network, control);
-        let (outcome, measured) = match driver {
-            Driver::Engine(_) if readers.need_replay(&world.network.conditions) => {
-                let racing = Control { journal: true, series: None, ..control.clone() };
-                let mut race = Measured::of(&mut driver.run(&world, &racing)?);
-                let journal = race.journal.take().expect("a live run keeps one if asked");
-                let mut replay = Driver::Replay(&journal).run(&world, &control)?;
-                let spreads = std::mem::take(&mut replay.spreads);
-                (replay, Measured { spreads, journal: control.journal.then_some(journal), ..race })
-            }
-            _ => {
-                let mut outcome = driver.run(&world, &control)?;
-                let measured = Measured::of(&mut outcome);
-                (outcome, measured)
-            }
-        };
+        let mut outcome = driver.run(&world, &control)?;
+        let measured = Measured::of::<P>(&mut outcome);
         let (metrics, jpp) = readers.at_end(&outcome, &measured.spreads, |states| {
             let metrics = readers.metrics.iter();
             let metrics = metrics.map(|(name, read)| (name.clone(), read(rules, states())));
@@ -141,7 +126,7 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
     }
 
     fn needs_journal(&self, conditions: &Conditions) -> bool {
-        self.readers.need_replay(conditions) || verdicts_may_be_tentative::<P>(conditions)
+        may_be_replayed(conditions, self.readers.read_last_states())
     }
 
     fn memory(&self, conditions: &Conditions, engine: Engine) -> u64 {
@@ -153,8 +138,9 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
         let links = self.readers.links?;
         let (world, control) = self.prepare(network, &Control::on(1));
         let outcome = Driver::Engine(Engine::Direct).run(&world, &control).map_err(Error::from);
-        let links_of = |outcome: Outcome<P>| {
-            self.readers.at_end(&outcome, &outcome.spreads, |it| it().iter().map(links).collect())
+        let links_of = |outcome: Outcome| {
+            self.readers
+                .at_end(&outcome, &outcome.spreads, |nodes| nodes().iter().map(links).collect())
         };
         Some(outcome.map(links_of))
     }
@@ -173,7 +159,7 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
         NodeView {
             phase: self.rules.phase(state),
             sub_phase: self.readers.sub_phase.map_or("", |words| words(node())),
-            shade: self.readers.shade.map(|shade| shade(node())).filter(|it| it.is_finite()),
+            shade: self.readers.shade.map(|shade| shade(node())).filter(|shade| shade.is_finite()),
             role: self.readers.role.map_or("", |role| role(node())),
             links: self.readers.links.map_or_else(Links::default, |links| links(node())),
         }

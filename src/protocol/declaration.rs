@@ -37,7 +37,8 @@ pub(crate) struct Declaration {
     pub streams: bool,
     pub plans_calls: bool,
     pub is_built_in: bool,
-    /// Whether it was built in only after users could have taken its name, which they then keep.
+    /// Whether a user's protocol of the same name replaces this built-in one. That holds for those
+    /// that came after users could register protocols, since their programs have to keep working.
     pub yields_name: bool,
 }
 

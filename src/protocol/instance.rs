@@ -44,12 +44,12 @@ pub(crate) struct Measured {
 
 impl Measured {
     /// Takes all from `outcome` but its states.
-    pub fn of<P: Protocol>(outcome: &mut Outcome<P>) -> Self {
+    pub fn of<P: Protocol>(outcome: &mut Outcome) -> Self {
         Self {
             spreads: std::mem::take(&mut outcome.spreads),
             journal: outcome.journal.take(),
             threads: outcome.threads,
-            ended: Instant::now(),
+            ended: outcome.ended,
             phases: P::PHASES,
             phase_ends: None,
             metrics: Vec::new(),
@@ -118,7 +118,8 @@ impl Instance {
 
     /// `control` as a trial will have it, as far as memory goes.
     pub fn control(&self, conditions: &Conditions, control: &Control) -> Control {
-        let needs_journal = self.rules.as_ref().is_some_and(|it| it.needs_journal(conditions));
+        let needs_journal =
+            self.rules.as_ref().is_some_and(|rules| rules.needs_journal(conditions));
         Control { journal: control.journal || needs_journal, ..control.clone() }
     }
 

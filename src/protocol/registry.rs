@@ -7,7 +7,8 @@ use crate::{error::Error, key::are_spelled_alike, model::general::Protocol};
 
 type Build = dyn Fn(&mut Setup) -> Result<Arc<dyn Runnable>, KeyError> + Send + Sync;
 
-/// The names of so many built-in protocols were taken before users could register any.
+/// How many of the built-in protocols are older than [`Lab`](crate::Lab). No user's program can have
+/// taken their names, so those stay reserved.
 const RESERVED_NAMES: usize = 8;
 
 /// A [`Definition`] of any type.

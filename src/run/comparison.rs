@@ -64,8 +64,8 @@ impl Record {
             .chain(
                 self.stream
                     .iter()
-                    .map(|it| it.delay)
-                    .flat_map(|it| [it.p50, it.p90, it.p99, it.p999, it.all]),
+                    .map(|stream| stream.delay)
+                    .flat_map(|Delay { p50, p90, p99, p999, all }| [p50, p90, p99, p999, all]),
             )
             .chain(self.reached_at.iter().flatten().copied())
             .chain(self.times.iter().flatten().copied().map(Some))

@@ -116,7 +116,7 @@ impl GrowthGuard {
     /// No estimate tells what a protocol's queues will come to, so the system is asked.
     fn allows_process(&self, round: Round) -> bool {
         let Some(((limit, last), held)) =
-            self.process.as_ref().and_then(|it| Some((it, resident()?)))
+            self.process.as_ref().and_then(|process| Some((process, resident()?)))
         else {
             return true;
         };

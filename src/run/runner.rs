@@ -167,8 +167,11 @@ impl<'a> Runner<'a> {
         let all = Resources { threads: control.threads, memory: self.budget() };
         let queue = JobQueue::new(jobs, shares, all, sink, control.cancel.clone());
         // A program that uses the library may hold much memory of its own.
-        let has_timers =
-            self.scenario.points().iter().any(|it| it.conditions.timing.mode == TimingMode::Timers);
+        let has_timers = self
+            .scenario
+            .points()
+            .iter()
+            .any(|point| point.conditions.timing.mode == TimingMode::Timers);
         let process_limit =
             self.memory.saturating_add(has_timers.then(resident).flatten().unwrap_or(0));
         // Even a lone trial gets a thread: an actix system cannot start within a caller's async runtime.

@@ -89,7 +89,7 @@ impl<P: Protocol, F: Fn(u64) -> P + Sync> Protocols for Custom<'_, F> {
         }
         let mut trial = Trial::make(point, trial, driver, control, |network| {
             let rules = (self.make)(point.conditions.nodes.into());
-            Ok(Measured::of(&mut run_rules(rules, network, driver, control)?))
+            Ok(Measured::of::<P>(&mut run_rules(rules, network, driver, control)?))
         })?;
         self.name.clone_into(&mut trial.record.protocol);
         if let Some(swept) = trial.record.point.get_mut("protocol") {
@@ -143,13 +143,13 @@ mod tests {
     use super::*;
     use crate::{
         Scenario,
-        engine::actors::{Probe, ProbeEvent},
+        engine::{RunEvent, Watcher, Watching},
     };
 
     /// Counts the actors that have stopped.
-    impl Probe for AtomicU32 {
-        fn see(&self, event: ProbeEvent) {
-            self.fetch_add(matches!(event, ProbeEvent::ActorStopped).into(), Ordering::Relaxed);
+    impl Watcher for AtomicU32 {
+        fn see(&self, event: RunEvent, _: Option<&dyn std::any::Any>) {
+            self.fetch_add(matches!(event, RunEvent::ActorStopped).into(), Ordering::Relaxed);
         }
     }
 
@@ -169,7 +169,7 @@ mod tests {
             let scenario: Scenario =
                 format!("protocol = 'push'\nnodes = 5\n{timing}").parse().unwrap();
             let stopped = Arc::new(AtomicU32::new(0));
-            let control = Control { probe: Some(stopped.clone()), ..Control::on(2) };
+            let control = Control { watching: Watching::by(stopped.clone()), ..Control::on(2) };
             let driver = Driver::Engine(Engine::Actors);
             Registered.run(&scenario.points()[0], 0, driver, &control).unwrap();
             assert_eq!(stopped.load(Ordering::Relaxed), 5, "{timing}");

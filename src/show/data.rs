@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     Record,
-    engine::actors::SeenMessage,
+    engine::SeenMessage,
     network::{Network, faults::Route, partitions::Span, topology::Topology},
     scenario::Point,
     text::plain,

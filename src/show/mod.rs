@@ -17,7 +17,7 @@ use trace::Tracer;
 
 use crate::{
     Engine, Error,
-    engine::{Control, Driver},
+    engine::{Control, Driver, Watching},
     run::{Protocols, Registered, Trial},
     scenario::{Point, Problem},
 };
@@ -41,7 +41,8 @@ pub(crate) fn page(
     point.conditions.rumors = 1;
     let cancel = cancel.child_token();
     let tracer = Arc::new(Tracer::new(&point, trial, cancel.clone())?);
-    let control = Control { probe: Some(tracer.clone()), tree: true, cancel, ..Control::on(1) };
+    let control =
+        Control { watching: Watching::by(tracer.clone()), tree: true, cancel, ..Control::on(1) };
     let ended = Registered.run(&point, trial, Driver::Engine(Engine::Actors), &control);
     let mut trace = tracer.take().ok_or_else(too_long)?;
     let Trial { record, tree, .. } = ended?;

@@ -8,9 +8,7 @@ use std::{
 use crate::{
     Engine, Error,
     engine::{
-        Control, Driver, TickKind,
-        actors::{Probe, ProbeEvent, SeenCall, SeenMessage},
-        locked,
+        Control, Driver, RunEvent, SeenCall, SeenMessage, TickKind, Watcher, Watching, locked,
     },
     model::{Activity, NodeId, Round},
     network::faults::Route,
@@ -55,7 +53,7 @@ pub(crate) fn node_trace(
     let unit = if point.conditions.timing.is_in_ms { " ms" } else { "" };
     let notes = Mutex::new(Notes { unit, rounds: vec![(0, Vec::new())], ..Notes::default() });
     let tracer = Arc::new(NodeTracer { node, rules, phases, follows_rumor, notes });
-    let control = Control { probe: Some(tracer.clone()), ..control.clone() };
+    let control = Control { watching: Watching::by(tracer.clone()), ..control.clone() };
     let record = Registered.run(point, trial, Driver::Engine(Engine::Actors), &control)?.record;
 
     let mut text = format!("node #{node} in trial {trial} of {}\n", record.protocol);
@@ -122,12 +120,15 @@ fn numbers(nodes: impl Iterator<Item = NodeId>) -> String {
     nodes.map(|node| format!("#{node}")).collect::<Vec<_>>().join(" ")
 }
 
-impl Probe for NodeTracer {
-    fn see(&self, event: ProbeEvent) {
+impl Watcher for NodeTracer {
+    fn see(&self, event: RunEvent, state: Option<&dyn Any>) {
+        if let (RunEvent::Ended { node }, Some(state)) = (&event, state) {
+            return self.see_ended(*node, state);
+        }
         let notes = &mut *self.notes();
         match event {
-            ProbeEvent::Time(now) => notes.now = Some(now),
-            ProbeEvent::Ticked { node, tick, activity, is_informed, answer, calls }
+            RunEvent::Time(now) => notes.now = Some(now),
+            RunEvent::Planned { node, tick, activity, is_informed, answer, calls }
                 if node == self.node && tick.kind != TickKind::Refresh && !notes.is_down =>
             {
                 if let TickKind::NextRumor { .. } = tick.kind {
@@ -154,7 +155,7 @@ impl Probe for NodeTracer {
                     (None, None) => {}
                 }
             }
-            ProbeEvent::Called { caller, callee, route, is_refused, heard, sent, .. }
+            RunEvent::Called { caller, callee, route, is_refused, heard, sent, .. }
                 if callee == self.node && route != Route::Lost && !notes.is_down =>
             {
                 notes.add(match (heard, sent) {
@@ -164,10 +165,10 @@ impl Probe for NodeTracer {
                     (None, None) => format!("leaves a call of #{caller} unanswered"),
                 });
             }
-            ProbeEvent::Published { node, rumor } if node == self.node => {
+            RunEvent::Published { node, rumor } if node == self.node => {
                 notes.add(format!("publishes rumor {rumor}"));
             }
-            ProbeEvent::Replied { caller, callee, heard, is_late, .. } if caller == self.node => {
+            RunEvent::Replied { caller, callee, heard, is_late, .. } if caller == self.node => {
                 let heard = heard.map_or("silence".into(), |answer| self.message(&answer));
                 let late = if is_late { ", too late for its protocol" } else { "" };
                 notes.add(format!("hears back from #{callee}{late}: {heard}"));
@@ -175,7 +176,9 @@ impl Probe for NodeTracer {
             _ => {}
         }
     }
+}
 
+impl NodeTracer {
     fn see_ended(&self, node: NodeId, state: &dyn Any) {
         if node != self.node {
             return;

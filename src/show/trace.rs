@@ -1,4 +1,4 @@
-//! The probe that writes down all that happens in a trial.
+//! The watcher that writes down all that happens in a trial.
 
 use std::{
     any::Any,
@@ -10,11 +10,7 @@ use tokio_util::sync::CancellationToken;
 use super::MAX_ENTRIES;
 use crate::{
     Error,
-    engine::{
-        Tick, TickKind,
-        actors::{Probe, ProbeEvent, SeenMessage},
-        locked,
-    },
+    engine::{RunEvent, SeenMessage, Tick, TickKind, Watcher, locked},
     model::{NodeId, Round},
     network::{Network, faults::Route},
     protocol::{NodeView, Runnable},
@@ -145,19 +141,30 @@ impl TraceInProgress {
     }
 }
 
-impl Probe for Tracer {
-    fn see(&self, event: ProbeEvent) {
+impl Watcher for Tracer {
+    fn see(&self, event: RunEvent, state: Option<&dyn Any>) {
+        // A round's end is shown together with the next plan.
+        let node = event.node().filter(|_| !matches!(event, RunEvent::Ended { .. }));
+        self.see_event(event);
+        if let Some((node, state)) = node.zip(state) {
+            self.see_state(node, state);
+        }
+    }
+}
+
+impl Tracer {
+    fn see_event(&self, event: RunEvent) {
         let notes = &mut *self.notes();
         if notes.entries > MAX_ENTRIES {
             return self.cancel.cancel();
         }
         match event {
-            ProbeEvent::Time(now) => {
+            RunEvent::Time(now) => {
                 // A periodic node's call may arrive at the instant at which the last round ended.
                 let least = if now > 0.0 { notes.now.next_up() } else { 0.0 };
                 (notes.now, notes.last_was_tick) = (now.max(least), false);
             }
-            ProbeEvent::Ticked { node, tick: Tick { round, kind }, .. }
+            RunEvent::Planned { node, tick: Tick { round, kind }, .. }
                 if kind != TickKind::Refresh =>
             {
                 notes.now = self.end_of(round - 1).unwrap_or(notes.now);
@@ -165,7 +172,7 @@ impl Probe for Tracer {
                 notes.trace.nodes[node as usize].round_starts.push(notes.now);
                 notes.entries += 1;
             }
-            ProbeEvent::Called { caller, callee, route, is_refused, heard, sent, .. } => {
+            RunEvent::Called { caller, callee, route, is_refused, heard, sent, .. } => {
                 let round = notes.round_of(caller);
                 notes.arrive(self.end_of(round));
                 notes.hear(callee, heard.as_ref());
@@ -180,7 +187,7 @@ impl Probe for Tracer {
                 notes.trace.calls.push(call);
                 notes.entries += 1;
             }
-            ProbeEvent::Replied { caller, heard, .. } => {
+            RunEvent::Replied { caller, heard, .. } => {
                 notes.arrive(self.end_of(notes.round_of(caller)));
                 notes.hear(caller, heard.as_ref());
             }

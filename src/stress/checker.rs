@@ -6,12 +6,12 @@ use super::{
     LoadedCase, Occurrence, Rule, Violation,
     compare::Reference,
     coverage::Occurrences,
-    probe::StressProbe,
     watchdog::{Ending, Watchdog},
+    watcher::StressWatcher,
 };
 use crate::{
     Error, Record,
-    engine::{Control, Driver, Engine, actors::WINDOW},
+    engine::{Control, Driver, Engine, WINDOW, Watching},
     run::{Protocols, Registered, Trial},
 };
 
@@ -86,26 +86,28 @@ impl CaseChecker {
         events: &mut Occurrences,
     ) -> Result<Trial, Failure> {
         let cancel = self.control.cancel.child_token();
-        let probe = Arc::new(StressProbe::new(loaded, cancel.clone()));
+        let watcher = Arc::new(StressWatcher::new(loaded, cancel.clone()));
         let control = Control {
             threads: loaded.scheduling.threads,
             tree: true,
             journal: true,
-            probe: Some(probe.clone()),
+            watching: Watching::by(watcher.clone()),
             cancel: cancel.clone(),
             ..self.control.clone()
         };
-        let point = loaded.point.clone();
+        let (point, counted) = (loaded.point.clone(), Arc::downgrade(&watcher));
+        #[cfg(test)]
+        let point = super::tests::with_early_barrier(point, &control);
         let work = move || {
-            // Every worker and coordinator holds the probe, so one that is left shows in its count.
-            let holders = || control.probe.as_ref().map_or(0, Arc::strong_count);
+            // Every worker and coordinator holds the watcher, so one that is left shows in its count.
+            let holders = || counted.strong_count();
             let (before, driver) = (holders(), Driver::Engine(Engine::Actors));
             let trial = Registered.run(&point, LoadedCase::TRIAL, driver, &control)?;
             Ok((trial, holders() > before))
         };
-        let ending = self.watchdog.watch(&cancel, || probe.notes().probe_events, work)?;
+        let ending = self.watchdog.watch(&cancel, || watcher.notes().run_events, work)?;
 
-        let mut notes = probe.notes();
+        let mut notes = watcher.notes();
         let verdict = match (notes.violation.take(), ending) {
             (Some(violation), _) => Err(violation),
             (None, Ending::Hung) => {

@@ -8,7 +8,7 @@ use super::{Case, LoadedCase, Scheduling};
 use crate::{
     Error, ErrorKind, TimingMode,
     engine::MAX_THREADS,
-    engine::actors::WINDOW,
+    engine::WINDOW,
     model::{Purpose, Random, Seeds},
     protocol::Declaration,
     scenario::{KeyTable, inline},

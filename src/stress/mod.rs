@@ -6,12 +6,12 @@ mod checker;
 mod compare;
 mod coverage;
 mod draw;
-mod probe;
 mod shrink;
 #[cfg(test)]
 mod tests;
 mod violation;
 mod watchdog;
+mod watcher;
 
 use std::{
     path::{Path, PathBuf},

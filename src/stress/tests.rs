@@ -5,7 +5,7 @@ use tempfile::TempDir;
 use super::{compare::Reference, watchdog::Watchdog, *};
 use crate::{
     Callee, Definition, Engine, Plan, Protocol, Record, Rumor, Scenario, Turn,
-    engine::{Control, Driver, Planted},
+    engine::{Control, Driver, Watching, planted::Planted},
     network::timing::TimingMode,
     run::{Protocols, Registered, Trial},
     scenario::Point,
@@ -125,6 +125,12 @@ fn repeat(checker: CaseChecker, file: &Path) -> Option<Rule> {
     (0..100).find_map(|_| campaign.run_next().unwrap()).map(|finding| finding.violation.rule)
 }
 
+pub(super) fn with_early_barrier(mut point: Point, control: &Control) -> Point {
+    let (slack, defect) = (&mut point.conditions.timing.slack, control.planted);
+    *slack = slack.saturating_add((defect == Some(Planted::EarlyBarrier)).into());
+    point
+}
+
 fn with_defect(defect: Planted) -> CaseChecker {
     CaseChecker::new(Control { planted: Some(defect), ..Control::on(CORES) })
 }
@@ -169,12 +175,10 @@ fn case(settings: &[(&'static str, &str)]) -> Case {
 }
 
 #[test]
-fn an_early_barrier_and_a_doubled_delivery_are_caught_in_live_mode() {
+fn an_early_barrier_is_caught_in_live_mode() {
     let loaded = case(&[("nodes", "20"), ("timing.mode", "'live'")]).load().unwrap();
-    for defect in [Planted::EarlyBarrier, Planted::DoubledDelivery] {
-        let checker = with_defect(defect);
-        assert!((0..100).any(|_| checker.check(&loaded).unwrap().1.is_some()), "{defect:?}");
-    }
+    let checker = with_defect(Planted::EarlyBarrier);
+    assert!((0..100).any(|_| checker.check(&loaded).unwrap().1.is_some()));
 }
 
 #[test]
@@ -192,29 +196,29 @@ fn a_third_of_the_cases_run_in_live_mode() {
 }
 
 #[test]
-fn a_reply_dropped_in_live_mode_is_a_hang_that_names_the_waiting_node() {
+fn a_permit_lost_in_live_mode_is_a_hang_that_names_the_waiting_node() {
     let checker =
-        CaseChecker { watchdog: Watchdog { patience: 50 }, ..with_defect(Planted::DroppedReply) };
+        CaseChecker { watchdog: Watchdog { patience: 50 }, ..with_defect(Planted::LostPermit) };
     let large = case(&[("nodes", "9"), ("timing.mode", "'live'")]);
     let violation = checker.check(&large.load().unwrap()).unwrap().1.unwrap();
-    assert!(violation.detail.contains("7 more wait for node 1 to finish round 1"), "{violation}");
+    assert!(violation.detail.contains("node 1 waits for its tick for round 2"), "{violation}");
 
     let (small, violation) = shrink::shrink(&checker, large, violation);
     assert_eq!((small.number("nodes"), small.scheduling.threads), (Some(2), 1));
     assert_eq!(violation.rule, Rule::Ending);
-    assert!(violation.detail.contains("node 1 waits for the reply of node 0"), "{violation}");
+    assert!(violation.detail.contains("node 1 waits for its tick"), "{violation}");
 }
 
 /// Runs the case, and gives the rule that the audit finds broken once its record is changed.
 fn audited(loaded: &LoadedCase) -> impl Fn(fn(&mut Record)) -> Option<Rule> + use<> {
-    let probe = Arc::new(probe::StressProbe::new(loaded, Default::default()));
-    let control = Control { probe: Some(probe.clone()), ..Control::on(1) };
+    let watcher = Arc::new(watcher::StressWatcher::new(loaded, Default::default()));
+    let control = Control { watching: Watching::by(watcher.clone()), ..Control::on(1) };
     let record =
         Registered.run(&loaded.point, 0, Driver::Engine(Engine::Actors), &control).unwrap().record;
     move |change| {
         let mut record = record.clone();
         change(&mut record);
-        probe.notes().audit.close(&record).err().map(|violation| violation.rule)
+        watcher.notes().audit.close(&record).err().map(|violation| violation.rule)
     }
 }
 

@@ -80,13 +80,16 @@ pub(super) fn trial(
     let failures_during = Losses::of(&run_with(Failures::During)?.0.record);
     let (failures_before, well_connected) = {
         let (finished, outcome) = run_with(Failures::Before)?;
-        (Losses::of(&finished.record), well_connected(outcome.states(), enough_others(setting)))
+        (
+            Losses::of(&finished.record),
+            well_connected(outcome.states::<jpp::Jpp>(), enough_others(setting)),
+        )
     };
 
     let watched = Watched::new(setting.jpp);
     let (finished, outcome) =
         run_with_states(watched, &setting.with(Failures::Never), number, driver, control)?;
-    let (record, nodes) = (&finished.record, outcome.states());
+    let (record, nodes) = (&finished.record, outcome.states::<Watched>());
     let count = |is: fn(&&watch::Node) -> bool| nodes.clone().filter(is).count() as f64;
     let loads = loads(nodes.clone().map(|node| &node.inner));
     let measurement = Measurement {
@@ -110,10 +113,10 @@ pub(super) fn run_with_states<P: Protocol>(
     trial: u64,
     driver: Driver,
     control: &Control,
-) -> Result<(Trial, Outcome<P>), Error> {
+) -> Result<(Trial, Outcome), Error> {
     let mut states = None;
     let trial = Trial::make(point, trial, driver, control, |network| {
-        Ok(Measured::of(states.insert(run_rules(rules, network, driver, control)?)))
+        Ok(Measured::of::<P>(states.insert(run_rules(rules, network, driver, control)?)))
     })?;
     Ok((trial, states.expect("a trial that was made has run")))
 }
@@ -158,10 +161,11 @@ impl Losses {
 }
 
 impl Jumping {
-    fn of(outcome: &Outcome<Watched>, reach: u32, setting: &VerifiedScenario, trial: u64) -> Self {
+    fn of(outcome: &Outcome, reach: u32, setting: &VerifiedScenario, trial: u64) -> Self {
         let point = setting.point();
         let nodes = point.conditions.nodes;
-        let leaders = outcome.states().filter(|node| node.inner.is_leader()).count() as u32;
+        let leaders =
+            outcome.states::<Watched>().filter(|node| node.inner.is_leader()).count() as u32;
         let law = Law { leaders, connectors: nodes - leaders, reach };
         // The complete graph takes nothing from this stream, so the draws are independent of the run.
         let mut random = Seeds::new(point.conditions.seed, trial, Purpose::Topology).rng();
@@ -183,11 +187,11 @@ impl Jumping {
     }
 
     /// Gives, for each node, the connectors that found it as their leader in this sub-phase.
-    fn add_sub_phase(&mut self, outcome: &Outcome<Watched>, index: usize) -> Vec<u32> {
+    fn add_sub_phase(&mut self, outcome: &Outcome, index: usize) -> Vec<u32> {
         let choice = |node: &watch::Node| node.sub_phases[index].choice.map(Address::node);
-        let choices = Vec::from_iter(outcome.states().map(choice));
+        let choices = Vec::from_iter(outcome.states::<Watched>().map(choice));
         let mut followers = vec![0; choices.len()];
-        let nodes = outcome.states().zip(paths::follow(&choices));
+        let nodes = outcome.states::<Watched>().zip(paths::follow(&choices));
         for (node, path) in nodes.filter(|(node, _)| !node.inner.is_leader()) {
             let found = node.sub_phases[index].leader.map(Address::node);
             self.totals.connectors += 1.0;

@@ -124,7 +124,7 @@ mod tests {
             let (watched, outcome) =
                 run_with_states(Watched::new(jpp), point, 0, driver, control).unwrap();
             assert!(plain.record.same_result(&watched.record));
-            for node in outcome.states() {
+            for node in outcome.states::<Watched>() {
                 let seen = node.sub_phases.map(|sub_phase| sub_phase.leader);
                 assert!(node.inner.leaders().iter().all(|kept| seen.contains(&Some(kept))));
             }

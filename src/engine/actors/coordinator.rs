@@ -4,24 +4,24 @@ use actix::{Actor, Addr, ArbiterHandle, AsyncContext, Context, Handler, Message}
 
 use super::{
     AnyWorld,
-    system::{AnyOutcome, AnyStates, MessageCount, ResultSender, run_system},
+    system::{MessageCount, ResultSender, run_system},
     worker::{Command, MakePart, Worker},
 };
 use crate::engine::{
-    Control, EngineError,
+    Control, EngineError, Outcome, Spread, Tick,
     barrier::{Barrier, Order},
     observer::Tally,
-    world::Tick,
+    outcome::AnyStates,
 };
 
 /// A worker's word that it has carried out a [`Command`].
-pub(super) enum Report {
+pub(super) enum Done {
     Ticked(usize, Box<Tally>),
     Exchanged,
     Retired(usize, AnyStates),
 }
 
-impl Message for Report {
+impl Message for Done {
     type Result = ();
 }
 
@@ -35,7 +35,9 @@ pub(super) struct Coordinator {
     awaited: usize,
     tallies: Vec<Tally>,
     next_tick: Tick,
-    outcome: AnyOutcome,
+    spreads: Vec<Spread>,
+    /// From each worker, once it has retired.
+    states: Vec<Option<AnyStates>>,
 }
 
 /// Starts the coordinator on this thread and a worker for each part, and runs them to the end.
@@ -44,14 +46,15 @@ pub(super) fn run(
     parts: Vec<MakePart>,
     round_time: f64,
     control: &Control,
-) -> Result<AnyOutcome, EngineError> {
+) -> Result<Outcome, EngineError> {
     let threads = parts.len();
     let launch = |arbiters: &[ArbiterHandle], result_sender: ResultSender| {
         Coordinator::create(|context| {
             let workers = arbiters.iter().zip(parts).enumerate().map(|(index, (arbiter, make))| {
                 let (coordinator, result_sender) = (context.address(), result_sender.clone());
                 Worker::start_in_arbiter(arbiter, move |_| {
-                    Worker::new(index, make, coordinator, result_sender)
+                    let (part, messages) = (result_sender.guard(make), MessageCount::default());
+                    Worker { index, coordinator, result_sender, messages, part }
                 })
             });
             Coordinator {
@@ -63,7 +66,8 @@ pub(super) fn run(
                 awaited: 0,
                 tallies: arbiters.iter().map(|_| Tally::default()).collect(),
                 next_tick: Tick::FIRST,
-                outcome: AnyOutcome::default(),
+                spreads: Vec::new(),
+                states: arbiters.iter().map(|_| None).collect(),
             }
         });
     };
@@ -82,23 +86,25 @@ impl Coordinator {
         self.awaited == 0
     }
 
-    fn take(&mut self, report: Report) {
-        match report {
-            Report::Ticked(worker, tally) => {
+    fn take(&mut self, done: Done) {
+        match done {
+            Done::Ticked(worker, tally) => {
                 self.tallies[worker] = *tally;
                 if self.all_have_reported() {
                     self.consult_barrier();
                 }
             }
-            Report::Exchanged => {
+            Done::Exchanged => {
                 if self.all_have_reported() {
                     self.broadcast(Command::Tick(self.next_tick));
                 }
             }
-            Report::Retired(worker, states) => {
-                self.outcome.states.push((worker, states));
+            Done::Retired(worker, states) => {
+                self.states[worker] = Some(states);
                 if self.all_have_reported() {
-                    self.result_sender.send(Ok(std::mem::take(&mut self.outcome)));
+                    let states = self.states.drain(..).flatten().collect();
+                    self.result_sender
+                        .send(Ok(Outcome::new(std::mem::take(&mut self.spreads), states)));
                 }
             }
         }
@@ -112,7 +118,7 @@ impl Coordinator {
             }
             Order::Restart(opening) => Command::Tick(opening),
             Order::Stop(spreads) => {
-                self.outcome.spreads = spreads;
+                self.spreads = spreads;
                 Command::Retire
             }
         };
@@ -128,11 +134,11 @@ impl Actor for Coordinator {
     }
 }
 
-impl Handler<Report> for Coordinator {
+impl Handler<Done> for Coordinator {
     type Result = ();
 
-    fn handle(&mut self, report: Report, context: &mut Context<Self>) {
+    fn handle(&mut self, done: Done, context: &mut Context<Self>) {
         self.messages.add(context);
-        self.result_sender.clone().guard(|| self.take(report));
+        self.result_sender.clone().guard(|| self.take(done));
     }
 }

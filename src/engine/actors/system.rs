@@ -1,45 +1,18 @@
 //! The actix system of one trial: its arbiters, and the one way for it to end.
 
-use std::{any::Any, io, sync::Arc};
+use std::io;
 
 use actix::{Actor, Arbiter, ArbiterHandle, AsyncContext, Context, System, fut::wrap_future};
 use tokio::sync::mpsc;
 
-use super::{Probe, ProbeEvent};
-use crate::{
-    engine::{Control, EngineError, Journal, Outcome, Spread, guarded},
-    model::general::Protocol,
-};
-
-/// The last states of one thread's nodes: a `Vec<P::Node>`.
-pub(super) type AnyStates = Box<dyn Any + Send>;
-
-/// An [`Outcome`] of any protocol. Only the node actors are generic, since each type of actor is
-/// much code to compile.
-#[derive(Default)]
-pub(super) struct AnyOutcome {
-    pub spreads: Vec<Spread>,
-    pub journal: Option<Journal>,
-    /// Each with the index of its thread.
-    pub states: Vec<(usize, AnyStates)>,
-}
-
-impl AnyOutcome {
-    pub fn of_protocol<P: Protocol>(self) -> Outcome<P> {
-        let mut states = vec![Vec::new(); self.states.len()];
-        for (thread, part) in self.states {
-            states[thread] = *part.downcast().expect("a trial has one protocol");
-        }
-        Outcome { journal: self.journal, ..Outcome::new(self.spreads, states) }
-    }
-}
+use crate::engine::{Control, EngineError, Outcome, RunEvent, Watching, guarded};
 
 /// Ends the trial, with its outcome or with an error. The first to do so decides.
 #[derive(Clone)]
-pub(super) struct ResultSender(mpsc::UnboundedSender<Result<AnyOutcome, EngineError>>);
+pub(super) struct ResultSender(mpsc::UnboundedSender<Result<Outcome, EngineError>>);
 
 impl ResultSender {
-    pub fn send(&self, result: Result<AnyOutcome, EngineError>) {
+    pub fn send(&self, result: Result<Outcome, EngineError>) {
         // If nobody listens, the trial has ended already.
         let _ = self.0.send(result);
     }
@@ -73,25 +46,25 @@ pub(super) fn yield_to_others<A: Actor<Context = Context<A>>>(context: &mut Cont
 
 type Launch<'a> = Box<dyn FnOnce(&[ArbiterHandle], ResultSender) + 'a>;
 
-/// Runs the actors that `open` starts until one sends a result, and leaves no actor or thread.
+/// Runs the actors that `launch` starts until one sends a result, and leaves no actor or thread.
 ///
 /// The first of the `threads` arbiters is the calling thread's own.
 pub(super) fn run_system(
     threads: usize,
     control: &Control,
-    open: Launch,
-) -> Result<AnyOutcome, EngineError> {
+    launch: Launch,
+) -> Result<Outcome, EngineError> {
     let runtime = bare_runtime().map_err(EngineError::Thread)?;
     System::with_tokio_rt(|| runtime).block_on(async {
-        let mut spawned = Arbiters(Vec::new());
+        let mut spawned = ArbiterThreads(Vec::new());
         for _ in 1..threads {
-            spawned.spawn(control.probe.clone()).map_err(EngineError::Thread)?;
+            spawned.spawn(&control.watching).map_err(EngineError::Thread)?;
         }
         let arbiters = Vec::from_iter(
             [Arbiter::current()].into_iter().chain(spawned.0.iter().map(Arbiter::handle)),
         );
         let (result_sender, mut result) = mpsc::unbounded_channel();
-        open(&arbiters, ResultSender(result_sender));
+        launch(&arbiters, ResultSender(result_sender));
         let ending = control.cancel.run_until_cancelled(result.recv()).await;
         ending.ok_or(EngineError::Cancelled)?.expect("the actors send a result before they stop")
     })
@@ -103,14 +76,14 @@ fn bare_runtime() -> io::Result<tokio::runtime::Runtime> {
 }
 
 /// The arbiters that have a thread of their own. Dropping them stops and joins the threads.
-struct Arbiters(Vec<Arbiter>);
+struct ArbiterThreads(Vec<Arbiter>);
 
-impl Arbiters {
-    fn spawn(&mut self, probe: Option<Arc<dyn Probe>>) -> io::Result<()> {
+impl ArbiterThreads {
+    fn spawn(&mut self, watching: &Watching) -> io::Result<()> {
         let arbiter = Arbiter::try_with_tokio_rt(bare_runtime)?;
-        if let Some(probe) = probe {
-            probe.see(ProbeEvent::ThreadStarted);
-            let exit_guard = ThreadExitGuard(probe);
+        if watching.is_on() {
+            watching.show(|| RunEvent::ThreadStarted, None);
+            let exit_guard = ThreadExitGuard(watching.clone());
             arbiter.spawn(async move {
                 let _held_until_the_arbiter_ends = exit_guard;
                 std::future::pending::<()>().await;
@@ -121,7 +94,7 @@ impl Arbiters {
     }
 }
 
-impl Drop for Arbiters {
+impl Drop for ArbiterThreads {
     fn drop(&mut self) {
         for arbiter in &self.0 {
             arbiter.stop();
@@ -133,10 +106,10 @@ impl Drop for Arbiters {
     }
 }
 
-struct ThreadExitGuard(Arc<dyn Probe>);
+struct ThreadExitGuard(Watching);
 
 impl Drop for ThreadExitGuard {
     fn drop(&mut self) {
-        self.0.see(ProbeEvent::ThreadEnded);
+        self.0.show(|| RunEvent::ThreadEnded, None);
     }
 }

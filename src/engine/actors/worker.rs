@@ -1,12 +1,26 @@
-//! The worker actor under the plain barrier, which holds one thread's nodes.
+//! The worker actor under the plain barrier, which passes on the mail of one thread's nodes.
 
 use actix::{Actor, Addr, Context, Handler, Message};
 
 use super::{
-    coordinator::{Coordinator, Report},
-    system::{AnyStates, MessageCount, ResultSender},
+    batches::{Batches, WINDOW},
+    coordinator::{Coordinator, Done},
+    mailboxes::NodeActors,
+    node::NextRound,
+    system::{MessageCount, ResultSender},
 };
-use crate::engine::{observer::Tally, world::Tick};
+use crate::{
+    engine::{
+        Tick,
+        awake::AwakeNodes,
+        call::{PlannedCall, Reply, mark_excess},
+        member::Status,
+        observer::{ActivityCounts, Tally},
+        outcome::AnyStates,
+        schedules::Host,
+    },
+    model::{NodeId, Round, general::Protocol},
+};
 
 #[derive(Clone, Copy)]
 pub(super) enum Command {
@@ -14,6 +28,7 @@ pub(super) enum Command {
     Tick(Tick),
     /// Deliver the calls that were planned on the last tick.
     Exchange,
+    /// Stop the nodes, and hand in their states.
     Retire,
 }
 
@@ -21,7 +36,7 @@ impl Message for Command {
     type Result = ();
 }
 
-/// One thread's nodes, of any protocol.
+/// One thread's part of the nodes. It hides their protocol, so that the worker is compiled once.
 pub(super) trait Part {
     fn tick(&mut self, tick: Tick) -> Tally;
 
@@ -34,24 +49,12 @@ pub(super) trait Part {
 pub(super) type MakePart = Box<dyn FnOnce() -> Box<dyn Part> + Send>;
 
 pub(super) struct Worker {
-    index: usize,
-    coordinator: Addr<Coordinator>,
-    result_sender: ResultSender,
-    messages: MessageCount,
+    pub index: usize,
+    pub coordinator: Addr<Coordinator>,
+    pub result_sender: ResultSender,
+    pub messages: MessageCount,
     /// `None` once it has retired or panicked.
-    running: Option<Box<dyn Part>>,
-}
-
-impl Worker {
-    pub fn new(
-        index: usize,
-        make: MakePart,
-        coordinator: Addr<Coordinator>,
-        result_sender: ResultSender,
-    ) -> Self {
-        let running = result_sender.guard(make);
-        Self { index, coordinator, result_sender, messages: MessageCount::default(), running }
-    }
+    pub part: Option<Box<dyn Part>>,
 }
 
 impl Actor for Worker {
@@ -63,25 +66,128 @@ impl Handler<Command> for Worker {
 
     fn handle(&mut self, command: Command, context: &mut Context<Self>) {
         self.messages.add(context);
-        let Some(mut running) = self.running.take() else { return };
-        let worker = self.index;
-        let report = match command {
-            Command::Tick(tick) => {
-                self.result_sender.guard(|| Report::Ticked(worker, Box::new(running.tick(tick))))
-            }
-            Command::Exchange => {
-                self.result_sender.guard(|| running.exchange()).map(|()| Report::Exchanged)
-            }
-            Command::Retire => {
-                if let Some(states) = self.result_sender.guard(|| running.retire()) {
-                    self.coordinator.do_send(Report::Retired(worker, states));
+        let Some(mut part) = self.part.take() else { return };
+        self.result_sender.guard(|| {
+            let done = match command {
+                Command::Tick(tick) => Done::Ticked(self.index, Box::new(part.tick(tick))),
+                Command::Exchange => {
+                    part.exchange();
+                    Done::Exchanged
                 }
-                return;
+                Command::Retire => {
+                    return self.coordinator.do_send(Done::Retired(self.index, part.retire()));
+                }
+            };
+            self.part = Some(part);
+            self.coordinator.do_send(done);
+        });
+    }
+}
+
+/// A worker's nodes with their mail, which they get a window at a time.
+pub(super) struct WorkerNodes<P: Protocol> {
+    actors: NodeActors<P>,
+    calls: Batches<PlannedCall<P::Push>>,
+    replies: Batches<Reply<P::Answer>>,
+    awake: AwakeNodes,
+    tally: Tally,
+    round: Round,
+}
+
+impl<P: Protocol> WorkerNodes<P> {
+    pub fn new(
+        actors: NodeActors<P>,
+        calls: Batches<PlannedCall<P::Push>>,
+        replies: Batches<Reply<P::Answer>>,
+        has_tree: bool,
+    ) -> Self {
+        let awake = AwakeNodes::all(actors.nodes().len());
+        Self { actors, calls, replies, awake, tally: Tally::new(has_tree), round: 0 }
+    }
+
+    /// Gives a node its `replies` and its tick, and sends off the calls that it plans.
+    #[inline]
+    fn tick_node(&mut self, place: u32, replies: &mut [Option<Reply<P::Answer>>], tick: Tick) {
+        let (node, mut reply) = (self.actors.nodes().start + place, None);
+        // A watcher has to see every tick.
+        let may_idle = !self.actors.shared().1.is_on();
+        for next in replies.iter_mut().filter_map(Option::take) {
+            if let Some(earlier) = reply.replace(next) {
+                self.tally.news(self.actors.reply(earlier, false));
             }
-        };
-        if let Some(report) = report {
-            self.running = Some(running);
-            self.coordinator.do_send(report);
         }
+        let outbox = self.actors.deliver(node, NextRound { reply, tick });
+        let Status { activity, idle_until } = outbox.status;
+        self.tally.news(outbox.news.take());
+        self.tally.activities += ActivityCounts::of(activity);
+        if idle_until > tick.round + 1 && may_idle {
+            self.awake.let_idle(place as usize, activity, idle_until);
+        }
+        while let Some(call) = outbox.calls.pop() {
+            self.calls.put(call.callee, call);
+        }
+    }
+
+    /// Delivers a call, and sends off its reply.
+    #[inline]
+    fn deliver_call(&mut self, call: PlannedCall<P::Push>) {
+        call.as_ref().charge(&mut self.tally.costs[call.phase]);
+        if call.push.is_some() {
+            self.awake.wake((call.callee - self.actors.nodes().start) as usize);
+        }
+        let (reply, news) = self.actors.call(call);
+        reply.as_ref().charge(&mut self.tally.costs[reply.phase]);
+        self.tally.news(news);
+        self.replies.put(reply.caller, reply);
+    }
+}
+
+impl<P: Protocol> Part for WorkerNodes<P> {
+    fn tick(&mut self, tick: Tick) -> Tally {
+        self.round = tick.round;
+        self.tally.activities = self.awake.wake_for(tick);
+        self.replies.fetch();
+        let nodes = self.actors.nodes();
+        let fanout = usize::from(self.actors.shared().0.network.conditions.fanout);
+        // A window's replies, by their callers' places in it and their slots.
+        let mut replies = vec![None; nodes.len().min(WINDOW) * fanout];
+        let mut batch = Vec::new();
+        for window in 0..nodes.len().div_ceil(WINDOW) {
+            let first_slot = |place: NodeId| (place as usize - window * WINDOW) * fanout;
+            self.replies.open(window, |reply| {
+                let at = first_slot(reply.caller - nodes.start) + usize::from(reply.slot);
+                replies[at] = Some(reply);
+            });
+            let mut places = window * WINDOW..(window + 1) * WINDOW;
+            while self.awake.next_batch(&mut places, &mut batch) {
+                self.actors.shared().1.disturb(&mut batch);
+                self.actors.fetch_mailboxes(batch.iter().map(|place| nodes.start + place));
+                for &place in &batch {
+                    self.tick_node(place, &mut replies[first_slot(place)..][..fanout], tick);
+                }
+            }
+        }
+        self.calls.send();
+        self.tally.take()
+    }
+
+    fn exchange(&mut self) {
+        self.calls.fetch();
+        let mut calls = Vec::new();
+        for window in 0..self.actors.nodes().len().div_ceil(WINDOW) {
+            self.calls.open(window, |call| calls.push(call));
+            let (world, watching) = self.actors.shared();
+            mark_excess(&world.network, self.round, &mut calls);
+            watching.disturb(&mut calls);
+            self.actors.fetch_mailboxes(calls.iter().map(|call| call.callee));
+            calls.drain(..).for_each(|call| self.deliver_call(call));
+        }
+        self.replies.send();
+    }
+
+    fn retire(self: Box<Self>) -> AnyStates {
+        // Calls that were never placed go first, to make room for the states.
+        drop((self.calls, self.replies));
+        Box::new(self.actors.into_states())
     }
 }

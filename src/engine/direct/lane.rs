@@ -6,12 +6,14 @@ use fixedbitset::FixedBitSet;
 
 use crate::{
     engine::{
+        Tick, TickKind, Via,
         awake::{AwakeNodes, BATCH},
-        call::{Call, heard_push},
+        call::{PlannedCall, heard_push},
         observer::{ActivityCounts, PhaseCosts, Tally},
         prefetch::{ahead, prefetcher},
+        snapshots::Snapshots,
         split::Split,
-        world::{Knowledge, Peer, Tick, TickKind, Via, World, unwatched},
+        world::{Knowledge, NodeMut, World},
     },
     model::{CallId, NodeId, Round, general::Protocol},
     network::{Conditions, Environment, partner::LastPartner},
@@ -89,24 +91,11 @@ impl<P: Protocol> Lane<P> {
         self.tally.activities = self.awake.wake_for(tick);
         let (mut places, mut batch) = (0..answers.len(), Vec::with_capacity(BATCH));
         while self.awake.next_batch(&mut places, &mut batch) {
-            let (network, unwatched) = (&world.network, |_, _: &P::Node| {});
-            match (&world.snapshots, network.as_ideal()) {
-                (Some(snapshots), _) => {
-                    let mut writer = snapshots.writer();
-                    let watch = |id, state: &P::Node| writer.take(id, state);
-                    self.tick_batch(world, network, || tick, watch, &batch, answers);
+            match world.network.as_ideal().filter(|_| tick.kind == TickKind::NextRound) {
+                Some(ideal) => {
+                    self.tick_batch(world, &ideal, || Tick::next(tick.round), &batch, answers);
                 }
-                (None, Some(ideal)) if tick.kind == TickKind::NextRound => {
-                    self.tick_batch(
-                        world,
-                        &ideal,
-                        || Tick::next(tick.round),
-                        unwatched,
-                        &batch,
-                        answers,
-                    );
-                }
-                _ => self.tick_batch(world, network, || tick, unwatched, &batch, answers),
+                None => self.tick_batch(world, &world.network, || tick, &batch, answers),
             }
         }
     }
@@ -118,7 +107,6 @@ impl<P: Protocol> Lane<P> {
         world: &World<P>,
         network: &impl Environment,
         tick: impl Fn() -> Tick,
-        mut watch: impl FnMut(NodeId, &P::Node),
         batch: &[u32],
         answers: &mut [Option<P::Answer>],
     ) {
@@ -130,12 +118,17 @@ impl<P: Protocol> Lane<P> {
         let last_partners =
             if network.remembers_partners() { &mut self.last_partners[..] } else { &mut [] };
         let (mut activities, ask_for_state) = (ActivityCounts::default(), prefetcher(states));
+        let mut snapshots = world.snapshots.as_ref().map(Snapshots::writer);
         for &place in ahead(batch, |&place| ask_for_state(place as usize)) {
             let (id, at) = (first + place, place as usize);
-            let peer = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
+            let node = &mut NodeMut { id, state: &mut states[at], knowledge: &mut knowledge[at] };
             let mut no_memory = LastPartner::NONE;
             let last_partner = last_partners.get_mut(at).unwrap_or(&mut no_memory);
-            let intent = world.tick(network, peer, last_partner, tick, |state| watch(id, state));
+            let presence = world.end_round(network, node, last_partner, tick);
+            if let Some(snapshots) = &mut snapshots {
+                snapshots.take(id, node.state);
+            }
+            let intent = world.plan_round(network, node, last_partner, (tick, presence));
             for slot in 1..usize::from(network.fanout()) {
                 further[(slot - 1) * size + at] = NOBODY;
             }
@@ -222,25 +215,20 @@ impl<P: Protocol> Lane<P> {
             let phase = if P::PHASES.is_empty() { 0 } else { phases[at] };
             let (call_id, plan) =
                 (CallId { caller: id, slot: wave.slot }, (pushes[at].as_ref(), phase));
-            let mut call = Call::open(call_id, callee, plan);
+            let mut call = PlannedCall::open(call_id, callee, plan);
             if IS_HINDERED {
                 call.route = world.network.faults.route(call_id, callee, wave.round);
                 call.is_excess = is_limited && self.excess.contains(row + at);
             }
             let reply = call.close(answers[callee as usize].clone());
-            costs.channel(&reply);
-            if let Some(push) = call.push {
-                costs.message(phase, push);
-                if heard_push(call.push, &reply.sent).is_some() {
-                    pushers[count] = place;
-                    count += 1;
-                }
+            call.charge(&mut costs[phase]);
+            reply.as_ref().charge(&mut costs[phase]);
+            if heard_push(call.push, &reply.sent).is_some() {
+                pushers[count] = place;
+                count += 1;
             }
-            if let Some(answer) = &reply.sent {
-                costs.message(phase, answer);
-                let caller = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
-                self.tally.news(world.hear_reply(caller, &reply, unwatched));
-            }
+            let caller = NodeMut { id, state: &mut states[at], knowledge: &mut knowledge[at] };
+            self.tally.news(world.hear_reply(caller, &reply));
         }
         self.tally.costs += &costs;
         count
@@ -258,8 +246,8 @@ impl<P: Protocol> Lane<P> {
         for &(id, caller, ref push) in ahead(pushes, ask) {
             let at = (id - first) as usize;
             self.awake.wake(at);
-            let callee = Peer { id, state: &mut states[at], knowledge: &mut knowledge[at] };
-            let hearing = push.clone().and_then(|push| world.hear_push(callee, push, unwatched));
+            let callee = NodeMut { id, state: &mut states[at], knowledge: &mut knowledge[at] };
+            let hearing = push.clone().and_then(|push| world.hear_push(callee, push));
             self.tally.news(hearing.map(|hearing| hearing.told_by(caller, Via::Push)));
         }
     }

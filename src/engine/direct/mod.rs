@@ -1,19 +1,21 @@
-//! The direct engine under the plain barrier: the same rules, stepped over arrays.
+//! The direct engine: the same rules, stepped over arrays. This file is its plain barrier.
 
+mod array;
 mod lane;
 
+pub(super) use array::NodeArray;
 use fixedbitset::FixedBitSet;
 pub(super) use lane::bytes_per_node;
 use lane::{Lane, NOBODY, PostedPushes, Wave};
 
 use super::{
-    Control, EngineError, Outcome,
+    Control, EngineError, Outcome, Tick,
     awake::BLOCK,
     barrier::{Barrier, Order},
-    call::{Call, mark_excess},
+    call::{PlannedCall, mark_excess},
     split::Split,
     threads::{Threads, cores},
-    world::{Tick, World},
+    world::World,
 };
 use crate::{
     model::{CallId, Round, general::Protocol},
@@ -28,11 +30,11 @@ const MIN_WAVE: usize = 1 << 13;
 /// With fewer, one thread runs all lanes: waking others would take longer than a round.
 const MIN_NODES_FOR_THREADS: u32 = 1 << 10;
 
-pub(super) fn run<P: Protocol>(
+pub(super) fn run_barrier<P: Protocol>(
     world: &World<P>,
     round_time: f64,
     control: &Control,
-) -> Result<Outcome<P>, EngineError> {
+) -> Result<Outcome, EngineError> {
     // Each pair of lanes has an outbox, so lanes far beyond the cores cost much and gain nothing.
     let split = Split::new(world.network.nodes(), control.threads.min(cores().max(8)));
     let threads = if world.network.nodes() < MIN_NODES_FOR_THREADS { 1 } else { split.parts() };
@@ -45,7 +47,7 @@ fn run_lanes<P: Protocol>(
     threads: &Threads,
     round_time: f64,
     control: &Control,
-) -> Outcome<P> {
+) -> Outcome {
     let parts = 0..split.parts();
     let mut lanes = Vec::from_iter(parts.clone().map(|_| None));
     threads.for_each(lanes.iter_mut().enumerate(), |(part, lane)| {
@@ -89,7 +91,10 @@ fn run_lanes<P: Protocol>(
             }
             Order::Restart(opening) => opening,
             Order::Stop(spreads) => {
-                return Outcome::new(spreads, lanes.into_iter().map(|lane| lane.states).collect());
+                return Outcome::new(
+                    spreads,
+                    lanes.into_iter().map(|lane| Box::new(lane.states) as _).collect(),
+                );
             }
         };
     }
@@ -105,13 +110,13 @@ fn apply_max_callers<P: Protocol>(
     if network.conditions.max_callers.is_none() {
         return;
     }
-    let mut calls = Vec::<Call<()>>::new();
+    let mut calls = Vec::<PlannedCall<()>>::new();
     for lane in &mut *lanes {
         lane.excess = FixedBitSet::with_capacity(lane.callees.len());
         for (callees, slot) in lane.callees.chunks(lane.states.len()).zip(0..) {
             let placed = callees.iter().zip(lane.first..).filter(|&(&callee, _)| callee != NOBODY);
             calls.extend(placed.map(|(&callee, caller)| {
-                Call::new(network, CallId { caller, slot }, callee, (None, 0), round)
+                PlannedCall::new(network, CallId { caller, slot }, callee, (None, 0), round)
             }));
         }
     }

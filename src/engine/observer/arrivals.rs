@@ -57,9 +57,12 @@ impl Arrivals {
             let doomed = self.doomed.partition_point(|(_, moment)| moment.time <= time);
             u64::from(certain) + (doomed as u64) < count
         };
-        let certain = &self.certain[self.certain.partition_point(|it| is_too_early(it.0))..];
-        let doomed = &self.doomed[self.doomed.partition_point(|it| is_too_early(it.1.time))..];
-        let candidates = [certain.first().map(|it| it.0), doomed.first().map(|it| it.1.time)];
+        let certain = self.certain.partition_point(|&(time, _)| is_too_early(time));
+        let doomed = self.doomed.partition_point(|(_, moment)| is_too_early(moment.time));
+        let candidates = [
+            self.certain.get(certain).map(|&(time, _)| time),
+            self.doomed.get(doomed).map(|(_, moment)| moment.time),
+        ];
         candidates.into_iter().flatten().reduce(f64::min)
     }
 }

@@ -20,16 +20,12 @@ use series::Series;
 pub(crate) use series::{Reading, SeriesReader};
 use stream::Deliveries;
 pub(crate) use stream::StreamOutcome;
-pub(crate) use tally::{Charge, MAX_PHASES, PhaseCosts, Tally};
+pub(crate) use tally::{MAX_PHASES, PhaseCosts, Tally};
 use verdict::ROUNDS_TO_CONFIRM;
 pub use verdict::Stop;
 pub(crate) use verdict::Verdict;
 
-use super::{
-    Control,
-    rumor_sequence::Opening,
-    world::{News, TickKind},
-};
+use super::{Control, News, TickKind, rumor_sequence::Opening};
 use crate::{
     model::{NodeId, Round, StreamRumor},
     network::{Conditions, Network, topology::Topology},
@@ -50,14 +46,14 @@ pub(crate) struct Spread {
     pub end: Moment,
     /// When the rumor last reached a node that survives.
     pub last_heard: Moment,
-    /// When 50%, 90%, 99% and 99.9% of those nodes were.
+    /// When it had reached 50%, 90%, 99% and 99.9% of the nodes that survive.
     pub time_to: [Option<f64>; 4],
     /// The same for 1% to 100%. Empty where the curve tells that, and for a further rumor.
     pub reached_at: Vec<Option<f64>>,
     pub max_lead: Round,
     pub barrier_polls: u64,
     pub late_replies: u64,
-    /// For a protocol that declares streams, whose first rumor this is.
+    /// Only for a protocol that declares streams. The other fields are then of its first rumor.
     pub stream: Option<Box<StreamOutcome>>,
     pub crashed: u32,
     /// Which nodes those are. Empty unless this is the last rumor.
@@ -99,9 +95,9 @@ pub(crate) struct Observer {
     surviving_uninformed: u32,
     informed_in_phase: [u32; MAX_PHASES],
     arrivals: Arrivals,
-    /// Nodes that crash when the run as a whole reaches their round.
+    /// Nodes that have yet to crash, each with its round, which goes by the [frontier](Self::frontier).
     due: BinaryHeap<Reverse<(u32, NodeId)>>,
-    /// On the complete graph the source reaches everyone, so there is nothing to follow.
+    /// `None` on the complete graph, where the source is next to every node.
     reach: Option<Reach>,
     series: Option<Series>,
     stream: Option<Deliveries>,
@@ -175,7 +171,9 @@ impl Observer {
 
     #[inline(always)]
     pub fn has(&self, node: NodeId, rumor: StreamRumor) -> bool {
-        self.stream.as_ref().map_or_else(|| self.is_informed(node), |it| it.has(node, rumor))
+        self.stream
+            .as_ref()
+            .map_or_else(|| self.is_informed(node), |stream| stream.has(node, rumor))
     }
 
     pub fn has_any_rumor(&self, node: NodeId) -> bool {
@@ -220,7 +218,8 @@ impl Observer {
         }
     }
 
-    /// Lets `node` crash when the frontier reaches its round: for a node with no round of its own.
+    /// Lets `node` crash when the frontier reaches the round of its crash. This is for nodes that
+    /// do not count rounds of their own: under the plain barrier, or after their last round.
     pub fn crash_with_the_frontier(&mut self, network: &Network, node: NodeId) {
         self.due.extend(network.faults.crash_round(node).map(|round| Reverse((round, node))));
     }
@@ -279,7 +278,11 @@ impl Observer {
             self.take_series();
         }
         let (deliveries, series) = (self.deliveries(), self.series.as_ref());
-        self.quiet.advance(network, (slowest, now), deliveries + series.map_or(0, |it| it.changes));
+        self.quiet.advance(
+            network,
+            (slowest, now),
+            deliveries + series.map_or(0, |series| series.changes),
+        );
         // To wait for the next publication is no stall.
         if self.stream.as_ref().is_some_and(|stream| !stream.are_all_published()) {
             self.quiet.count = 0;
@@ -302,7 +305,8 @@ impl Observer {
         }
     }
 
-    /// A stream's costs would be cut short by the last delivery, so it first has to calm down.
+    /// A stream also has to wait until no node is busy, or the copies that are sent after the last
+    /// delivery would be missing from its costs.
     fn are_all_informed(&self, activities: ActivityCounts) -> bool {
         let is_through =
             |stream: &Deliveries| activities.busy == 0 && stream.are_complete(&self.down);
@@ -320,7 +324,7 @@ impl Observer {
             return since.count >= ROUNDS_TO_CONFIRM;
         }
         let (down, informed) = (&self.down, &self.informed);
-        let (is_down, is_informed) = (|it| down[it as usize], |it| informed[it as usize]);
+        let (is_down, is_informed) = (|node| down[node as usize], |node| informed[node as usize]);
         let is_exhausted = match (&self.stream, &mut self.reach) {
             (Some(stream), _) => stream.are_exhausted(network, down),
             (None, Some(reach)) => reach.is_exhausted(&network.graph, is_down, is_informed),
@@ -379,7 +383,7 @@ impl Observer {
     pub fn finish(mut self, network: &Network, stop: Stop, time: f64) -> Spread {
         self.curve.push((self.informed_count, time));
         self.take_series();
-        let meets_goal = self.series.as_ref().is_some_and(|it| it.meets_goal == Some(true));
+        let meets_goal = self.series.as_ref().is_some_and(|series| series.meets_goal == Some(true));
         self.arrivals.keep_survivors(&self.down);
         let crashed = self.down.count_ones(..) as u32;
         let time_to = |thousandths| self.arrivals.time_to(thousandths, network.nodes() - crashed);

@@ -30,7 +30,7 @@ pub enum Stop {
     Goal,
 }
 
-/// A tentative `unreachable`. No two of a trial are for one rumor after as many deliveries.
+/// A tentative `unreachable`. Its rumor and the deliveries so far tell it from any other of the trial.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Verdict {
     pub rumor: u32,

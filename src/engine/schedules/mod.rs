@@ -1,4 +1,4 @@
-//! The timing modes in which nodes do not move in lockstep.
+//! The *schedules*: the orders in which one thread steps all nodes, wherever those live.
 //!
 //! With slack, a node's round has four steps. It *plans* on a tick, *starts*, has its calls
 //! *answered*, and *finishes*. The [`SlackTracker`] follows these steps and says which may come next.
@@ -7,6 +7,7 @@
 
 mod event_queue;
 mod journal;
+mod nodes;
 mod pace;
 mod poisson;
 mod replay;
@@ -16,40 +17,37 @@ mod virtual_time;
 mod waiting;
 
 pub(crate) use journal::{Journal, Step};
-#[cfg(test)]
-pub(crate) use pace::Clearance;
+pub(crate) use nodes::{Answered, Host, Hosted, MessageId, Nodes};
 pub(crate) use pace::{Gate, must_have_finished};
 pub(crate) use replay::replay;
-pub(crate) use slack_tracker::{Answered, SlackTracker};
+pub(crate) use slack_tracker::SlackTracker;
 
-use super::{Control, Outcome, member::Nodes, needs_timers, world::World};
+use super::{Control, Outcome};
 use crate::{
     model::general::Protocol,
-    network::{Conditions, timing::TimingMode},
+    network::{Conditions, Network, timing::TimingMode},
 };
 
 /// The memory that [`run`] takes beside the nodes themselves.
 pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
+    let message = nodes::bytes_per_message::<P>();
     match conditions.timing.mode {
         TimingMode::Poisson => poisson::BYTES_PER_NODE,
-        TimingMode::Timers => timers::bytes_per_node::<P>(conditions),
-        TimingMode::Rounds | TimingMode::Live => virtual_time::bytes_per_node::<P>(conditions),
+        TimingMode::Timers => timers::bytes_per_node(conditions, message),
+        TimingMode::Rounds | TimingMode::Live => virtual_time::bytes_per_node(conditions, message),
     }
 }
 
-/// Runs a trial in seeded time, one event after the other.
-pub(super) fn run<P: Protocol>(
-    world: &World<P>,
-    mut nodes: impl Nodes<P>,
-    control: &Control,
-) -> Outcome<P> {
-    let spreads = match world.network.conditions.timing.mode {
-        _ if const { needs_timers::<P>() } => vec![timers::spread(world, &mut nodes, control)],
-        TimingMode::Poisson => vec![poisson::spread(world, &mut nodes, control)],
-        TimingMode::Timers => vec![timers::spread(world, &mut nodes, control)],
-        TimingMode::Rounds | TimingMode::Live => {
-            virtual_time::spread_all(&world.network, &mut nodes, control)
-        }
+/// Runs a seeded trial under the schedule of its timing mode.
+pub(super) fn run(network: &Network, nodes: Box<dyn Nodes + '_>, control: &Control) -> Outcome {
+    #[cfg(test)]
+    let nodes = super::planted::in_nodes(nodes, control);
+    let mut nodes = nodes;
+    let spreads = match network.conditions.timing.mode {
+        TimingMode::Rounds => virtual_time::spread_all(network, &mut *nodes, control),
+        TimingMode::Poisson => vec![poisson::spread(network, &mut *nodes, control)],
+        TimingMode::Timers => vec![timers::spread(network, &mut *nodes, control)],
+        TimingMode::Live => unreachable!("its order is a race's"),
     };
     Outcome::new(spreads, vec![nodes.into_states()])
 }

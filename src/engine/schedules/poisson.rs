@@ -1,40 +1,35 @@
 //! The asynchronous model of the literature: each node acts at the ticks of its own Poisson clock.
 
-use super::SlackTracker;
+use super::{Answered, Nodes};
 use crate::{
     engine::{
-        Control,
-        member::Nodes,
+        Control, RunEvent, Tick, TickKind,
+        member::goes_on,
         observer::{ActivityCounts, Observer, Spread},
         prefetch::prefetcher,
         rumor_sequence::Opening,
-        world::{Tick, TickKind, World},
     },
-    model::{Activity, NodeId, Round, general::Protocol},
-    network::timing::PoissonClocks,
+    model::{Activity, NodeId, Round},
+    network::{Network, timing::PoissonClocks},
 };
 
-pub(super) const BYTES_PER_NODE: usize = size_of::<Progress>();
+pub(super) const BYTES_PER_NODE: usize = size_of::<Clock>();
 
 /// How many ticks are drawn ahead, so that their nodes can be fetched from memory in time.
 const UPCOMING: usize = 32;
 
+/// How far one node has got.
 #[derive(Clone, Copy, Default)]
-struct Progress {
+struct Clock {
     /// The node's own round, by which crashes and partitions go. `max_rounds` keeps it in range.
     ticks: u32,
     activity: Option<Activity>,
 }
 
-pub(super) fn spread<P: Protocol>(
-    world: &World<P>,
-    nodes: &mut impl Nodes<P>,
-    control: &Control,
-) -> Spread {
-    let network = &world.network;
+pub(super) fn spread(network: &Network, nodes: &mut dyn Nodes, control: &Control) -> Spread {
     let mut observer = Observer::new(network, Opening::FIRST, control);
     let mut clocks = Upcoming::new(PoissonClocks::of(network));
-    let mut progress = vec![Progress::default(); network.nodes() as usize];
+    let mut progress = vec![Clock::default(); network.nodes() as usize];
     let mut activities = ActivityCounts::default();
     let mut calls = Vec::new();
     let refresh = |ticks: u32| Tick { round: ticks.into(), kind: TickKind::Refresh };
@@ -43,7 +38,7 @@ pub(super) fn spread<P: Protocol>(
     }
     let mut round_end = 0.0;
     loop {
-        let (time, node) = clocks.next(world, nodes, &progress);
+        let (time, node) = clocks.next(network, nodes, &progress);
         while round_end <= time {
             let slowest = ended_by_all(&progress);
             if let Some(stop) = observer.turn_round(network, activities, slowest, round_end) {
@@ -54,7 +49,7 @@ pub(super) fn spread<P: Protocol>(
         let own = &mut progress[node as usize];
         own.ticks += 1;
         let round = Round::from(own.ticks);
-        nodes.set_time(time);
+        control.watching.show(|| RunEvent::Time(time), None);
         let activity = nodes.tick(node, Tick::of_first_rumor(round), &mut calls);
         let is_down = network.faults.is_down(node, round);
         if is_down {
@@ -64,10 +59,9 @@ pub(super) fn spread<P: Protocol>(
         let mut has_pulled = false;
         for call in calls.drain(..) {
             let callee = call.callee;
-            observer.costs.call(&call);
-            let (reply, pushed) = nodes.call(call);
-            observer.costs.reply(&reply);
-            let pulled = nodes.reply(reply);
+            nodes.charge(&call, &mut observer.costs);
+            let Answered { reply, news: pushed, .. } = nodes.call(call, &mut observer.costs);
+            let pulled = nodes.reply(reply, false);
             for news in pushed.into_iter().chain(pulled) {
                 observer.news(network, news, time);
                 activities.hear_rumor(&mut progress[news.node as usize].activity);
@@ -84,13 +78,12 @@ pub(super) fn spread<P: Protocol>(
 }
 
 /// The last round that every running node has ended, which it does at the tick that begins the next.
-fn ended_by_all(progress: &[Progress]) -> Round {
-    let ticks =
-        |node: &Progress| if SlackTracker::goes_on(node.activity) { node.ticks } else { u32::MAX };
+fn ended_by_all(progress: &[Clock]) -> Round {
+    let ticks = |node: &Clock| if goes_on(node.activity) { node.ticks } else { u32::MAX };
     progress.iter().map(ticks).fold(u32::MAX, u32::min).saturating_sub(1).into()
 }
 
-/// The next ticks of the clocks in a ring.
+/// The next ticks of all clocks, in a ring buffer.
 struct Upcoming {
     clocks: PoissonClocks,
     ticks: [(f64, NodeId); UPCOMING],
@@ -104,20 +97,20 @@ impl Upcoming {
 
     /// Gives the next tick, and asks for the memory of later ones and of their likely callees.
     #[inline(always)]
-    fn next<P: Protocol>(
+    fn next(
         &mut self,
-        world: &World<P>,
-        nodes: &impl Nodes<P>,
-        progress: &[Progress],
+        network: &Network,
+        nodes: &mut dyn Nodes,
+        progress: &[Clock],
     ) -> (f64, NodeId) {
         let at = |steps| (self.first + steps) % UPCOMING;
         let (first, near) = (at(0), at(UPCOMING / 2));
         let (far, caller) = (self.clocks.tick(), self.ticks[near].1);
         prefetcher(progress)(far.1 as usize);
-        nodes.prefetch(far.1);
+        nodes.prefetch(far.1, None);
 
         let round = Round::from(progress[caller as usize].ticks) + 1;
-        nodes.prefetch(world.likely_callee(caller, round).unwrap_or(caller));
+        nodes.prefetch(network.likely_callee(caller, round).unwrap_or(caller), None);
 
         self.first = first + 1;
         std::mem::replace(&mut self.ticks[first], far)

@@ -1,47 +1,47 @@
 //! Runs a live trial again, in the order of its journal.
 
-use super::{Answered, Journal, SlackTracker, Step};
+use super::{Answered, Journal, MessageId, Nodes, SlackTracker, Step};
 use crate::{
     engine::{
         Control, EngineError, Outcome,
-        call::{Call, Reply},
-        member::{Members, Nodes},
-        observer::Charge,
+        call::{PlannedCall, Reply},
+        member::goes_on,
         rumor_sequence::Opening,
-        world::World,
     },
-    model::{CallId, general::Protocol},
+    model::CallId,
+    network::Network,
 };
 
 /// The step that has to be taken next in one slot of a node's round.
-enum Due<P: Protocol> {
+enum Due {
     Plan,
-    Start(Option<Call<P::Push>>),
-    Answer(Call<P::Push>),
-    Finish(Option<Reply<P::Answer>>),
+    Start(Option<PlannedCall<MessageId>>),
+    Answer(PlannedCall<MessageId>),
+    Finish(Option<Reply<MessageId>>),
     Nothing,
 }
 
-struct Replay<'w, P: Protocol> {
-    world: &'w World<P>,
-    nodes: Members<'w, P>,
+struct Replay<'a> {
+    network: &'a Network,
+    nodes: Box<dyn Nodes + 'a>,
     tracker: SlackTracker,
     /// By [`CallId::index`].
-    dues: Vec<Due<P>>,
-    calls: Vec<Call<P::Push>>,
+    dues: Vec<Due>,
+    calls: Vec<PlannedCall<MessageId>>,
 }
 
 /// Runs the trial in the journal's order, refusing any step that the model does not allow.
-pub(crate) fn replay<P: Protocol>(
-    world: &World<P>,
+pub(crate) fn replay<'a>(
+    network: &'a Network,
+    nodes: Box<dyn Nodes + 'a>,
     journal: &Journal,
     control: &Control,
-) -> Result<Outcome<P>, EngineError> {
-    let (network, fanout) = (&world.network, world.network.conditions.fanout);
+) -> Result<Outcome, EngineError> {
+    let fanout = network.conditions.fanout;
     let at_first = |slot| if slot == 0 { Due::Plan } else { Due::Nothing };
     let mut replay = Replay {
-        world,
-        nodes: Members::new(world),
+        network,
+        nodes,
         tracker: SlackTracker::new(network, Opening::FIRST, control),
         dues: (0..network.nodes()).flat_map(|_| (0..fanout).map(at_first)).collect(),
         calls: Vec::new(),
@@ -60,11 +60,11 @@ pub(crate) fn replay<P: Protocol>(
     Ok(Outcome::new(vec![spread], vec![replay.nodes.into_states()]))
 }
 
-impl<P: Protocol> Replay<'_, P> {
+impl Replay<'_> {
     /// Takes a step, unless it cannot happen now.
     fn take(&mut self, step: Step, id: CallId) -> Option<()> {
-        let Self { world, nodes, tracker, dues, calls } = self;
-        let (network, node, slot) = (&world.network, id.caller, usize::from(id.slot));
+        let Self { network, nodes, tracker, dues, calls } = self;
+        let (node, slot) = (id.caller, usize::from(id.slot));
         let fanout = network.conditions.fanout;
         let dues = &mut dues[CallId::first(node).index(fanout)..][..fanout.into()];
         let (round, clearance) = (tracker.round_of(node), tracker.clearance());
@@ -74,18 +74,17 @@ impl<P: Protocol> Replay<'_, P> {
             {
                 let activity = nodes.tick(node, tracker.next_tick(node), calls);
                 tracker.planned(network, node, activity);
-                dues[0] =
-                    if SlackTracker::goes_on(activity) { Due::Start(None) } else { Due::Nothing };
+                dues[0] = if goes_on(activity) { Due::Start(None) } else { Due::Nothing };
                 calls.drain(..).zip(dues).for_each(|(call, due)| *due = Due::Start(Some(call)));
             }
             (Step::Start, first @ Due::Start(_)) if slot == 0 && round <= clearance.start => {
                 dues[0] = first;
-                let goes_on = tracker.started(network, node);
+                let is_started = tracker.started(network, node);
                 for due in dues {
                     *due = match std::mem::replace(due, Due::Nothing) {
-                        Due::Start(None) if goes_on => Due::Finish(None),
-                        Due::Start(Some(call)) if goes_on => {
-                            tracker.placed(Charge::of_call(&call));
+                        Due::Start(None) if is_started => Due::Finish(None),
+                        Due::Start(Some(call)) if is_started => {
+                            nodes.charge(&call, tracker.costs());
                             Due::Answer(call)
                         }
                         _ => Due::Nothing,
@@ -93,12 +92,12 @@ impl<P: Protocol> Replay<'_, P> {
                 }
             }
             (Step::Answer, Due::Answer(call)) => {
-                let (reply, news) = nodes.call(call);
-                tracker.answered(network, Answered::new(&reply, news));
+                let Answered { reply, brings_rumor, news } = nodes.call(call, tracker.costs());
+                tracker.answered(network, node, brings_rumor, news);
                 dues[slot] = Due::Finish(Some(reply));
             }
             (Step::Finish, Due::Finish(reply)) => {
-                tracker.heard(network, reply.and_then(|reply| nodes.reply(reply)));
+                tracker.heard(network, reply.and_then(|reply| nodes.reply(reply, false)));
                 if dues.iter().all(|due| matches!(due, Due::Nothing)) {
                     tracker.finished(network, node);
                     dues[0] = Due::Plan;

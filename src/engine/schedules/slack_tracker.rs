@@ -7,20 +7,20 @@ use std::mem::{replace, take};
 use super::pace::{Clearance, Pace, must_have_finished};
 use crate::{
     engine::{
-        Control,
-        call::Reply,
-        observer::{ActivityCounts, Charge, Observer, Spread, Stop},
+        Control, News, RunEvent, Tick, Watching,
+        member::goes_on,
+        observer::{ActivityCounts, Observer, PhaseCosts, Spread, Stop},
         prefetch::prefetcher,
         rumor_sequence::Opening,
-        world::{News, Tick},
     },
-    model::{Activity, CallId, NodeId, Round, StreamRumor, general::Payload},
+    model::{Activity, NodeId, Round},
     network::Network,
 };
 
 pub(crate) struct SlackTracker {
-    /// The virtual time, which whoever orders the steps keeps up to date.
-    pub now: f64,
+    /// The virtual time, under a schedule that has one.
+    now: f64,
+    watching: Watching,
     observer: Observer,
     opening: Tick,
     pace: Pace,
@@ -29,8 +29,6 @@ pub(crate) struct SlackTracker {
     is_sampled: bool,
     max_lead: Round,
     polls: u64,
-    /// The rumors of a stream in the message that is being delivered.
-    noted: Vec<StreamRumor>,
     stop: Option<Stop>,
 }
 
@@ -42,7 +40,7 @@ pub(super) struct Progress {
     awaits_rumor: bool,
     stage: Stage,
     activity: Option<Activity>,
-    /// How many replies, and ends of work, its round still needs in virtual time.
+    /// See [`SlackTracker::awaited`].
     awaited: u8,
 }
 
@@ -56,32 +54,12 @@ enum Stage {
     Left,
 }
 
-/// A call that has met its callee's answer, or silence, whatever the protocol.
-#[derive(Clone, Copy)]
-pub(crate) struct Answered {
-    pub call: CallId,
-    charge: Charge,
-    brings_rumor: bool,
-    /// What the push told the callee.
-    news: Option<News>,
-}
-
-impl Answered {
-    #[inline(always)]
-    pub fn new(reply: &Reply<impl Payload>, news: Option<News>) -> Self {
-        let brings_rumor = reply.heard().is_some_and(|answer| answer.rumor().is_some());
-        Self { call: reply.id(), charge: Charge::of_reply(reply), brings_rumor, news }
-    }
-}
-
 impl SlackTracker {
     pub fn new(network: &Network, opening: Opening, control: &Control) -> Self {
         let slack = network.conditions.timing.slack;
-        #[cfg(test)]
-        let slack = slack
-            .saturating_add((control.planted == Some(crate::engine::Planted::EarlyBarrier)).into());
         let mut tracker = Self {
             now: 0.0,
+            watching: control.watching.clone(),
             observer: Observer::new(network, opening, control),
             opening: opening.tick,
             pace: Pace::new(network.nodes(), slack, opening.tick.round - 1),
@@ -90,13 +68,23 @@ impl SlackTracker {
             is_sampled: network.conditions.timing.sample.is_some(),
             max_lead: 0,
             polls: 0,
-            noted: Vec::new(),
             stop: None,
         };
         // Under a sample, others may start before the source has planned, and the rumor is not dead.
         let source = &mut tracker.nodes[tracker.observer.source as usize];
         tracker.activities.set(&mut source.activity, Some(Activity::Busy));
         tracker
+    }
+
+    #[inline]
+    pub fn now(&self) -> f64 {
+        self.now
+    }
+
+    #[inline]
+    pub fn set_time(&mut self, now: f64) {
+        self.now = now;
+        self.watching.show(|| RunEvent::Time(now), None);
     }
 
     #[inline]
@@ -131,7 +119,8 @@ impl SlackTracker {
         prefetcher(&self.nodes)(node as usize);
     }
 
-    /// A count for whoever orders the steps. It is kept here, where it costs no further cache miss.
+    /// How many events the node's round still waits for in virtual time. That schedule does the
+    /// counting, and the count is kept here because it costs no further cache miss.
     #[inline]
     pub fn awaited(&mut self, node: NodeId) -> &mut u8 {
         &mut self.nodes[node as usize].awaited
@@ -143,17 +132,11 @@ impl SlackTracker {
         if round == self.opening.round { self.opening } else { Tick::next(round) }
     }
 
-    /// Whether a node with this activity has any more rounds to run.
-    #[inline]
-    pub fn goes_on(activity: Option<Activity>) -> bool {
-        activity.is_some_and(|activity| activity != Activity::Done)
-    }
-
     #[inline(always)]
     pub fn planned(&mut self, network: &Network, node: NodeId, activity: Option<Activity>) {
         let (ended, slowest) = (self.round_of(node), self.pace.planned.round);
         self.activities.set(&mut self.nodes[node as usize].activity, activity);
-        if Self::goes_on(activity) {
+        if goes_on(activity) {
             let progress = &mut self.nodes[node as usize];
             (progress.planned, progress.stage) = (progress.planned + 1, Stage::InRound);
             self.pace.planned.advance(ended);
@@ -192,16 +175,21 @@ impl SlackTracker {
     }
 
     #[inline]
-    pub fn placed(&mut self, call: Charge) {
-        self.observer.costs.add(call);
+    pub fn costs(&mut self) -> &mut PhaseCosts {
+        &mut self.observer.costs
     }
 
-    #[inline(always)]
-    pub fn answered(&mut self, network: &Network, answer: Answered) {
-        self.observer.costs.add(answer.charge);
-        self.heard(network, answer.news);
-        let caller = answer.call.caller;
-        if answer.brings_rumor && !self.observer.is_informed(caller) {
+    /// A call of `caller` has met its callee, to whom the push may have been `news`.
+    #[inline]
+    pub fn answered(
+        &mut self,
+        network: &Network,
+        caller: NodeId,
+        brings_rumor: bool,
+        news: Option<News>,
+    ) {
+        self.heard(network, news);
+        if brings_rumor && !self.observer.is_informed(caller) {
             let did_await = replace(&mut self.nodes[caller as usize].awaits_rumor, true);
             self.activities.busy += u32::from(!did_await);
         }

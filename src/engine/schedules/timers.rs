@@ -3,24 +3,19 @@
 use slab::Slab;
 
 use super::{
-    SlackTracker,
+    Answered, MessageId, Nodes, SlackTracker,
     event_queue::{Event, EventKind, EventQueue, MAX_INDEX, UPCOMING},
     slack_tracker::Progress,
 };
 use crate::{
     engine::{
-        Control,
-        call::{Call, Reply},
-        member::Nodes,
-        observer::{Charge, Spread},
+        Control, Tick, TickKind,
+        call::{PlannedCall, Reply},
+        observer::Spread,
         prefetch::prefetch,
         rumor_sequence::Opening,
-        world::{Tick, TickKind, World},
     },
-    model::{
-        NodeId, Round, StreamRumor,
-        general::{Payload, Protocol},
-    },
+    model::{Costs, NodeId, Round, StreamRumor},
     network::{
         Conditions, Network,
         faults::Route,
@@ -29,55 +24,53 @@ use crate::{
 };
 
 /// A call or its reply, on the way.
-struct Flight<P: Protocol> {
-    leg: Leg<P>,
+struct Flight {
+    leg: Leg,
     /// The round in which the caller placed the call.
     round: Round,
     /// Whether the run has to wait for it.
     is_awaited: bool,
 }
 
-enum Leg<P: Protocol> {
-    Call { call: Call<P::Push>, way_back: f64 },
-    Reply(Reply<P::Answer>),
+enum Leg {
+    Call { call: PlannedCall<MessageId>, way_back: f64 },
+    Reply(Reply<MessageId>),
 }
 
-struct Timers<'a, P: Protocol, N> {
-    world: &'a World<P>,
+struct Timers<'a> {
     network: &'a Network,
-    nodes: &'a mut N,
+    nodes: &'a mut dyn Nodes,
     durations: Durations,
     publications: Publications,
     tracker: SlackTracker,
     queue: EventQueue,
     /// By the index of their events.
-    flights: Slab<Flight<P>>,
+    flights: Slab<Flight>,
     /// Whether a message takes no time, so that it need not go through the queue.
     is_instant: bool,
-    calls: Vec<Call<P::Push>>,
+    calls: Vec<PlannedCall<MessageId>>,
+    has_stream: bool,
+    /// Those of the message that was last [listed](Self::list_rumors).
+    rumors: Vec<StreamRumor>,
     late_replies: u64,
 }
 
 /// With one round's calls under way. A trial whose latency is far longer is watched as it grows.
-pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
+pub(super) fn bytes_per_node(conditions: &Conditions, per_message: usize) -> usize {
     // The queue's buckets take about as much again as its events.
-    let per_call = size_of::<Flight<P>>() + 2 * size_of::<Event>();
+    let per_call = size_of::<Flight>() + 2 * size_of::<Event>() + per_message;
     let calls = if conditions.timing.is_instant() { 0 } else { conditions.fanout.into() };
     calls * per_call + 2 * size_of::<Event>() + size_of::<Progress>()
 }
 
-pub(super) fn spread<P: Protocol>(
-    world: &World<P>,
-    nodes: &mut impl Nodes<P>,
-    control: &Control,
-) -> Spread {
-    let network = &world.network;
+pub(super) fn spread(network: &Network, nodes: &mut dyn Nodes, control: &Control) -> Spread {
+    let has_stream = nodes.declares_streams();
     let mut tracker = SlackTracker::new(network, Opening::FIRST, control);
-    if P::STREAMS {
+    if has_stream {
         tracker.follow_stream(network);
     }
     let timers = Timers {
-        world,
+        has_stream,
         network,
         nodes,
         durations: Durations::of(network),
@@ -87,14 +80,15 @@ pub(super) fn spread<P: Protocol>(
         flights: Slab::new(),
         is_instant: network.conditions.timing.is_instant(),
         calls: Vec::new(),
+        rumors: Vec::new(),
         late_replies: 0,
     };
     timers.run()
 }
 
-impl<P: Protocol, N: Nodes<P>> Timers<'_, P, N> {
+impl Timers<'_> {
     fn run(mut self) -> Spread {
-        self.nodes.set_time(0.0);
+        self.tracker.set_time(0.0);
         for node in 0..self.network.nodes() {
             let answer_only = Tick { round: 1, kind: TickKind::Refresh };
             let activity = self.nodes.tick(node, answer_only, &mut self.calls);
@@ -109,15 +103,15 @@ impl<P: Protocol, N: Nodes<P>> Timers<'_, P, N> {
         while !self.tracker.is_over() {
             let event = self.queue.peek();
             let next_time = event.map_or(f64::INFINITY, Event::time);
-            if P::STREAMS
+            if self.has_stream
                 && let Some((time, rumor)) = self.publications.next_by(next_time)
             {
-                self.move_on_to(time);
+                self.tracker.set_time(time);
                 self.publish(rumor);
             } else if let Some(event) = event {
                 self.queue.pop(event);
                 self.prefetch();
-                self.move_on_to(next_time);
+                self.tracker.set_time(next_time);
                 self.handle(event);
             } else {
                 self.tracker.look(self.network);
@@ -128,25 +122,18 @@ impl<P: Protocol, N: Nodes<P>> Timers<'_, P, N> {
         Spread { late_replies: self.late_replies, ..spread }
     }
 
-    #[inline(always)]
-    fn move_on_to(&mut self, time: f64) {
-        self.tracker.now = time;
-        self.nodes.set_time(time);
-    }
-
     /// Asks for the memory of coming events in two stages, of which the second needs the first.
     #[inline(always)]
-    fn prefetch(&self) {
+    fn prefetch(&mut self) {
         let Some(events) = self.queue.upcoming().first_chunk::<UPCOMING>() else { return };
         let (far, near) = (events[UPCOMING - 1], events[UPCOMING / 2]);
-        let ask = |node| {
-            self.tracker.prefetch(node);
-            self.nodes.prefetch(node);
-        };
-        ask(far.node());
+        self.tracker.prefetch(far.node());
+        self.nodes.prefetch(far.node(), None);
         if self.is_instant {
             let round = self.tracker.round_of(near.node()) + 1;
-            ask(self.world.likely_callee(near.node(), round).unwrap_or(near.node()));
+            let callee = self.network.likely_callee(near.node(), round).unwrap_or(near.node());
+            self.tracker.prefetch(callee);
+            self.nodes.prefetch(callee, None);
         } else if let Some(flight) = self.flights.get(near.index() as usize) {
             prefetch(flight);
         }
@@ -164,7 +151,7 @@ impl<P: Protocol, N: Nodes<P>> Timers<'_, P, N> {
                 let reply = self.arrive(call);
                 let (from, to) = (reply.callee, reply.caller);
                 let is_awaited =
-                    self.await_message(reply.sent.as_ref(), [from, to], reply.route == Route::Open);
+                    self.await_message(reply.sent, [from, to], reply.route == Route::Open);
                 let flight = Flight { leg: Leg::Reply(reply), round, is_awaited };
                 self.send(flight, EventKind::ReplyArrives, to, way_back);
             }
@@ -186,7 +173,7 @@ impl<P: Protocol, N: Nodes<P>> Timers<'_, P, N> {
         let activity = self.nodes.tick(node, tick, &mut calls);
         if self.tracker.ticked(network, node, activity) {
             // A round always takes time, even where rounding would swallow it.
-            let now = self.tracker.now;
+            let now = self.tracker.now();
             let next = (now + self.durations.work(node, tick.round)).max(now.next_up());
             self.queue.push(Event::new(next, EventKind::WorkEnds, node, 0));
             for call in calls.drain(..) {
@@ -198,80 +185,83 @@ impl<P: Protocol, N: Nodes<P>> Timers<'_, P, N> {
     }
 
     #[inline(always)]
-    fn place(&mut self, mut call: Call<P::Push>, round: Round) {
+    fn place(&mut self, mut call: PlannedCall<MessageId>, round: Round) {
         let (from, to) = (call.caller, call.callee);
-        call.route = call.route.max(self.network.faults.route_at(from, to, self.tracker.now));
-        self.tracker.placed(Charge::of_call(&call));
-        if P::STREAMS
-            && let Some(push) = &call.push
-        {
-            self.tracker.check_sender(from, push);
+        call.route = call.route.max(self.network.faults.route_at(from, to, self.tracker.now()));
+        self.nodes.charge(&call, self.tracker.costs());
+        if self.has_stream {
+            self.list_rumors(call.push);
+            self.tracker.check_sender(from, &self.rumors);
         }
         if self.is_instant {
             let reply = self.arrive(call);
             return self.come_back(reply, round);
         }
         let [way_there, way_back] = self.durations.legs(call.id(), to, round);
-        let is_awaited =
-            self.await_message(call.push.as_ref(), [from, to], call.route != Route::Lost);
+        let is_awaited = self.await_message(call.push, [from, to], call.route != Route::Lost);
         let flight = Flight { leg: Leg::Call { call, way_back }, round, is_awaited };
         self.send(flight, EventKind::CallArrives, to, way_there);
     }
 
-    #[inline(always)]
+    fn list_rumors(&mut self, message: Option<MessageId>) {
+        self.rumors.clear();
+        if let Some(message) = message {
+            self.nodes.read(message).list_rumors(&mut self.rumors);
+        }
+    }
+
     fn await_message(
         &mut self,
-        message: Option<&impl Payload>,
+        message: Option<MessageId>,
         ends: [NodeId; 2],
         arrives: bool,
     ) -> bool {
-        message.is_some_and(|message| self.tracker.await_message(message, ends, arrives))
+        self.list_rumors(message);
+        self.tracker.await_message(&self.rumors, ends, arrives)
     }
 
     #[inline(always)]
-    fn send(&mut self, flight: Flight<P>, kind: EventKind, to: NodeId, way: f64) {
+    fn send(&mut self, flight: Flight, kind: EventKind, to: NodeId, way: f64) {
         let index = self.flights.insert(flight);
         assert!(index <= MAX_INDEX as usize, "over 2³¹ messages are under way");
-        self.queue.push(Event::new(self.tracker.now + way, kind, to, index as u32));
+        self.queue.push(Event::new(self.tracker.now() + way, kind, to, index as u32));
     }
 
     #[inline(always)]
-    fn arrive(&mut self, call: Call<P::Push>) -> Reply<P::Answer> {
+    fn arrive(&mut self, call: PlannedCall<MessageId>) -> Reply<MessageId> {
         let callee = call.callee;
-        if P::STREAMS {
-            self.tracker.note_rumors(call.push.as_ref());
+        if self.has_stream {
+            self.list_rumors(call.push);
         }
-        let (reply, news) = self.nodes.call(call);
-        self.tracker.placed(Charge::of_reply(&reply));
+        let Answered { reply, news, .. } = self.nodes.call(call, self.tracker.costs());
         self.tracker.heard(self.network, news);
         // A callee hears the push exactly if it answers.
-        if P::STREAMS
-            && let Some(answer) = &reply.sent
-        {
-            self.tracker.check_sender(callee, answer);
-            self.tracker.deliver_noted(self.network, callee);
+        if self.has_stream && reply.sent.is_some() {
+            let pushed = std::mem::take(&mut self.rumors);
+            self.list_rumors(reply.sent);
+            self.tracker.check_sender(callee, &self.rumors);
+            self.tracker.deliver(self.network, callee, &pushed);
+            self.rumors = pushed;
         }
         reply
     }
 
     #[inline(always)]
-    fn come_back(&mut self, reply: Reply<P::Answer>, round: Round) {
+    fn come_back(&mut self, reply: Reply<MessageId>, round: Round) {
         let caller = reply.caller;
         let is_late = !self.tracker.is_in_round(caller, round);
         if is_late && self.tracker.has_crashed(caller) {
             return;
         }
-        if P::STREAMS {
-            self.tracker.note_rumors(reply.heard());
-            self.tracker.deliver_noted(self.network, caller);
+        if self.has_stream {
+            self.list_rumors(reply.heard().copied());
+            self.tracker.deliver(self.network, caller, &self.rumors);
         }
-        let news = if is_late {
-            self.late_replies +=
-                u64::from(reply.heard().is_some() && Charge::of_reply(&reply).is_message());
-            self.nodes.late_reply(reply)
-        } else {
-            self.nodes.reply(reply)
-        };
-        self.tracker.heard(self.network, news);
+        if let Some(&answer) = reply.heard().filter(|_| is_late) {
+            let mut costs = Costs::default();
+            self.nodes.read(answer).charge(&mut costs);
+            self.late_replies += costs.messages;
+        }
+        self.tracker.heard(self.network, self.nodes.reply(reply, is_late));
     }
 }

@@ -1,7 +1,7 @@
 //! Rounds with slack, in seeded virtual time.
 
 use super::{
-    Answered, SlackTracker,
+    Answered, MessageId, Nodes, SlackTracker,
     event_queue::{Event, EventKind, EventQueue, UPCOMING},
     slack_tracker::Progress,
     waiting::Waiting,
@@ -9,31 +9,31 @@ use super::{
 use crate::{
     engine::{
         Control,
-        call::{Call, Reply, mark_excess},
-        member::Nodes,
-        observer::{Charge, Spread},
+        call::{PlannedCall, Reply, mark_excess},
+        member::goes_on,
+        observer::Spread,
         prefetch::prefetcher,
         rumor_sequence::RumorSequence,
     },
-    model::{CallId, NodeId, general::Protocol},
+    model::{CallId, NodeId},
     network::{Conditions, Network, timing::Durations},
 };
 
 /// What is under way in one slot of a node's round.
-enum Pending<P: Protocol> {
+enum Pending {
     Nothing,
-    Call { call: Call<P::Push>, placed: f64, way_back: f64 },
-    Reply(Reply<P::Answer>),
+    Call { call: PlannedCall<MessageId>, placed: f64, way_back: f64 },
+    Reply(Reply<MessageId>),
 }
 
-struct Simulation<'a, P: Protocol, N> {
+struct Simulation<'a> {
     network: &'a Network,
-    nodes: &'a mut N,
+    nodes: &'a mut dyn Nodes,
     durations: Durations,
     tracker: SlackTracker,
     queue: EventQueue,
     /// By [`CallId::index`].
-    pending: Vec<Pending<P>>,
+    pending: Vec<Pending>,
     waiting: Waiting,
     /// The calls whose replies arrive at this instant.
     returning: Vec<CallId>,
@@ -41,22 +41,23 @@ struct Simulation<'a, P: Protocol, N> {
     ready: Vec<NodeId>,
     /// Nodes that have planned, each with the number of its `calls`.
     starting: Vec<(NodeId, u8)>,
-    calls: Vec<Call<P::Push>>,
+    calls: Vec<PlannedCall<MessageId>>,
 }
 
-pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
+pub(super) fn bytes_per_node(conditions: &Conditions, per_message: usize) -> usize {
     // The queue's buckets take about as much again as its events.
-    let per_call = size_of::<Pending<P>>() + 2 * size_of::<Event>() + size_of::<Call<P::Push>>();
-    usize::from(conditions.fanout) * per_call
+    let per_call =
+        size_of::<Pending>() + 2 * size_of::<Event>() + size_of::<PlannedCall<MessageId>>();
+    usize::from(conditions.fanout) * (per_call + per_message)
         + usize::from(conditions.timing.periodic) * size_of::<Event>()
         + size_of::<Progress>()
         + Waiting::bytes_per_node(&conditions.timing)
         + size_of::<(NodeId, u8)>()
 }
 
-pub(super) fn spread_all<P: Protocol>(
+pub(super) fn spread_all(
     network: &Network,
-    nodes: &mut impl Nodes<P>,
+    nodes: &mut dyn Nodes,
     control: &Control,
 ) -> Vec<Spread> {
     let mut rumors = RumorSequence::new();
@@ -79,12 +80,13 @@ pub(super) fn spread_all<P: Protocol>(
         if !rumors.push(network, simulation.run()) || control.is_cancelled() {
             return rumors.spreads;
         }
+        nodes.drop_messages();
     }
 }
 
-impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
+impl Simulation<'_> {
     fn run(mut self) -> Spread {
-        self.nodes.set_time(0.0);
+        self.tracker.set_time(0.0);
         self.start_rounds();
         while !self.tracker.is_over() {
             self.arrive_and_finish();
@@ -92,47 +94,46 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         }
         for pending in &self.pending {
             if let Pending::Call { call, placed, .. } = pending
-                && *placed < self.tracker.now
+                && *placed < self.tracker.now()
             {
-                self.tracker.placed(Charge::of_call(call));
+                self.nodes.charge(call, self.tracker.costs());
             }
         }
         self.tracker.into_spread(self.network).expect("the loop ends with the run")
     }
 
     #[inline]
-    fn take_pending(&mut self, call: CallId) -> Pending<P> {
+    fn take_pending(&mut self, call: CallId) -> Pending {
         std::mem::replace(self.pending(call), Pending::Nothing)
     }
 
     #[inline]
-    fn pending(&mut self, call: CallId) -> &mut Pending<P> {
+    fn pending(&mut self, call: CallId) -> &mut Pending {
         &mut self.pending[call.index(self.network.conditions.fanout)]
     }
 
     /// Asks for the memory of coming events in two stages, of which the second needs the first.
     #[inline(always)]
-    fn prefetch(&self) {
+    fn prefetch(&mut self) {
         let Some(events) = self.queue.upcoming().first_chunk::<UPCOMING>() else { return };
         let at = |index: usize| events[index].call();
         let (far, near) = (at(UPCOMING - 1), at(UPCOMING / 2));
         let fanout = self.network.conditions.fanout;
-        let callee = |id: CallId| match self.pending.get(id.index(fanout)) {
-            Some(Pending::Call { call, .. }) => call.callee,
-            _ => id.caller,
-        };
         prefetcher(&self.pending)(far.index(fanout));
         self.tracker.prefetch(far.caller);
-        self.nodes.prefetch(far.caller);
-        self.nodes.prefetch(callee(near));
+        self.nodes.prefetch(far.caller, None);
+        match self.pending[near.index(fanout)] {
+            Pending::Call { call, .. } => self.nodes.prefetch(call.callee, call.push),
+            Pending::Reply(reply) => self.nodes.prefetch(reply.caller, reply.sent),
+            Pending::Nothing => {}
+        }
     }
 
     /// Moves on to the next instant, and lets its calls arrive and then its replies.
     #[inline(always)]
     fn arrive_and_finish(&mut self) {
         let mut event = self.queue.peek().expect("the slowest node is never held back");
-        self.tracker.now = event.time();
-        self.nodes.set_time(self.tracker.now);
+        self.tracker.set_time(event.time());
         loop {
             self.queue.pop(event);
             self.prefetch();
@@ -142,7 +143,7 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
                 EventKind::WorkEnds => self.count_down(event.call().caller),
             }
             match self.queue.peek() {
-                Some(next) if next.time() == self.tracker.now => event = next,
+                Some(next) if next.time() == self.tracker.now() => event = next,
                 _ => break,
             }
         }
@@ -151,7 +152,7 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
             let Pending::Reply(reply) = self.take_pending(id) else {
                 unreachable!("only a reply returns")
             };
-            self.tracker.heard(self.network, self.nodes.reply(reply));
+            self.tracker.heard(self.network, self.nodes.reply(reply, false));
             self.count_down(id.caller);
         }
         self.returning.clear();
@@ -162,15 +163,15 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         let Pending::Call { call, way_back, .. } = self.take_pending(id) else {
             unreachable!("only a call arrives")
         };
-        self.tracker.placed(Charge::of_call(&call));
-        let (reply, news) = self.nodes.call(call);
-        self.tracker.answered(self.network, Answered::new(&reply, news));
+        self.nodes.charge(&call, self.tracker.costs());
+        let Answered { reply, brings_rumor, news } = self.nodes.call(call, self.tracker.costs());
+        self.tracker.answered(self.network, id.caller, brings_rumor, news);
         *self.pending(id) = Pending::Reply(reply);
         if way_back == 0.0 {
             self.returning.push(id);
         } else {
             self.queue.push(Event::of_call(
-                self.tracker.now + way_back,
+                self.tracker.now() + way_back,
                 EventKind::ReplyArrives,
                 id,
             ));
@@ -213,7 +214,8 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         }
     }
 
-    /// Leaves in `ready` those who have waited for a node that turns out to be done.
+    /// Gives every ready node its tick. Afterwards `ready` holds those who were waiting for a node
+    /// that has turned out to be done.
     fn plan_all_ready(&mut self) {
         // In node order, a barrier's worth of nodes is read from memory front to back.
         self.ready.sort_unstable();
@@ -224,7 +226,7 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
             if !self.tracker.is_over() {
                 self.tracker.planned(self.network, node, activity);
             }
-            if SlackTracker::goes_on(activity) {
+            if goes_on(activity) {
                 self.starting.push((node, (self.calls.len() - before) as u8));
             } else {
                 self.waiting.wake(node, &mut self.ready);
@@ -235,13 +237,13 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         } else {
             self.ready.drain(..count);
         }
-        // That limit needs the strict barrier, under which these are all the calls of the round.
+        // `max_callers` needs the strict barrier, under which these are all the calls of the round.
         mark_excess(self.network, round, &mut self.calls);
     }
 
     fn schedule(&mut self, node: NodeId, calls: std::ops::Range<usize>) {
         let round = self.tracker.round_of(node);
-        let begin = self.tracker.now + self.durations.delay(node, round);
+        let begin = self.tracker.now() + self.durations.delay(node, round);
         // Work always takes time, even where rounding would swallow it: this instant's calls are past.
         let end = (begin + self.durations.work(node, round)).max(begin.next_up());
         let is_periodic = self.network.conditions.timing.periodic;
@@ -252,7 +254,7 @@ impl<P: Protocol, N: Nodes<P>> Simulation<'_, P, N> {
         *self.tracker.awaited(node) = calls.len() as u8 + u8::from(awaits_work);
         let placed = if is_periodic { begin } else { end };
         for index in calls {
-            let call = self.calls[index].clone();
+            let call = self.calls[index];
             let id = call.id();
             let [way_there, way_back] = self.durations.legs(id, call.callee, round);
             *self.pending(id) = Pending::Call { call, placed, way_back };

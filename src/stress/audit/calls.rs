@@ -2,7 +2,7 @@
 
 use super::{Account, Audit, OpenCall, Stage};
 use crate::{
-    engine::actors::{SeenCall, SeenMessage},
+    engine::{SeenCall, SeenMessage},
     model::{CallId, Costs, NodeId, Round},
     network::faults::{Faults, Route},
     stress::{Occurrence, Rule, Violation, violation::require},

@@ -1,4 +1,4 @@
-//! The auditor, which holds every probe event of one run against the model.
+//! The auditor, which holds every event of one run against the model.
 //!
 //! It keeps its own books, and shares nothing with the engine's slack tracker and observer. Only the
 //! graph, the faults and the durations are drawn by the same code, since they are what the run is measured by.
@@ -24,10 +24,7 @@ use stream::StreamBooks;
 
 use super::{Violation, coverage::Occurrences};
 use crate::{
-    engine::{
-        TickKind,
-        actors::{ProbeEvent, SeenCall, SeenMessage},
-    },
+    engine::{RunEvent, SeenCall, SeenMessage, TickKind},
     model::{Activity, CallId, Costs, NodeId, Round},
     network::{
         Network,
@@ -149,14 +146,15 @@ impl Audit {
         audit
     }
 
-    pub fn see(&mut self, event: ProbeEvent) -> Result<(), Violation> {
+    pub fn see(&mut self, event: RunEvent) -> Result<(), Violation> {
         match event {
-            ProbeEvent::ThreadStarted => self.threads.begun += 1,
-            ProbeEvent::ThreadEnded => self.threads.ended += 1,
-            ProbeEvent::ActorStarted => self.actors.begun += 1,
-            ProbeEvent::ActorStopped => self.actors.ended += 1,
-            ProbeEvent::Time(now) => self.now = now,
-            ProbeEvent::Ticked { node, tick, activity, is_informed, answer, calls } => {
+            RunEvent::ThreadStarted => self.threads.begun += 1,
+            RunEvent::ThreadEnded => self.threads.ended += 1,
+            RunEvent::ActorStarted => self.actors.begun += 1,
+            RunEvent::ActorStopped => self.actors.ended += 1,
+            RunEvent::Ended { .. } => {}
+            RunEvent::Time(now) => self.now = now,
+            RunEvent::Planned { node, tick, activity, is_informed, answer, calls } => {
                 self.enter_round(node, tick)?;
                 if self.rumor == 0 && tick.kind != TickKind::Refresh {
                     self.first_rumor.planned(node, tick.round, activity);
@@ -164,13 +162,13 @@ impl Audit {
                 self.check_state(node, activity, is_informed)?;
                 self.take_plan(node, activity, answer, calls)?;
             }
-            ProbeEvent::Called { caller, slot, callee, route, is_refused, heard, sent } => {
+            RunEvent::Called { caller, slot, callee, route, is_refused, heard, sent } => {
                 self.called(CallId { caller, slot }, callee, route, is_refused, heard, sent)?;
             }
-            ProbeEvent::Replied { caller, slot, callee, heard, is_late } => {
+            RunEvent::Replied { caller, slot, callee, heard, is_late } => {
                 self.replied(CallId { caller, slot }, callee, heard, is_late)?;
             }
-            ProbeEvent::Published { node, rumor } => self.published(node, rumor)?,
+            RunEvent::Published { node, rumor } => self.published(node, rumor)?,
         }
         Ok(())
     }

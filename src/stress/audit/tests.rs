@@ -1,4 +1,4 @@
-//! Made-up probe events, to show that each rule can fire. Node 0 is the source.
+//! Made-up events, to show that each rule can fire. Node 0 is the source.
 
 use super::*;
 use crate::{
@@ -49,9 +49,9 @@ impl Plan {
         Self { calls: vec![SeenCall { callee, is_stored: true, push: None }], ..self }
     }
 
-    fn seen(self) -> ProbeEvent {
+    fn seen(self) -> RunEvent {
         let Self { node, tick, activity, is_informed, answer, calls } = self;
-        ProbeEvent::Ticked { node, tick, activity, is_informed, answer, calls }
+        RunEvent::Planned { node, tick, activity, is_informed, answer, calls }
     }
 }
 
@@ -60,8 +60,8 @@ fn called(
     callee: NodeId,
     heard: Option<SeenMessage>,
     sent: SeenMessage,
-) -> ProbeEvent {
-    ProbeEvent::Called {
+) -> RunEvent {
+    RunEvent::Called {
         caller,
         slot: 0,
         callee,
@@ -72,12 +72,12 @@ fn called(
     }
 }
 
-fn replied(caller: NodeId, callee: NodeId, heard: SeenMessage) -> ProbeEvent {
-    ProbeEvent::Replied { caller, slot: 0, callee, heard: Some(heard), is_late: false }
+fn replied(caller: NodeId, callee: NodeId, heard: SeenMessage) -> RunEvent {
+    RunEvent::Replied { caller, slot: 0, callee, heard: Some(heard), is_late: false }
 }
 
 /// Round 1 of push between two nodes: both plans, the call, and the reply.
-fn exchange() -> [ProbeEvent; 4] {
+fn exchange() -> [RunEvent; 4] {
     [
         idle(0, 1).calling(1, Some(rumor(0))).seen(),
         idle(1, 1).seen(),
@@ -91,11 +91,11 @@ fn scenario(settings: &str) -> Scenario {
     format!("protocol = 'push'\n{nodes}\n{settings}").parse().unwrap()
 }
 
-/// An audit that has found nothing wrong with `probe events`.
+/// An audit that has found nothing wrong with `events`.
 #[track_caller]
-fn after(settings: &str, probe_events: &[ProbeEvent]) -> Audit {
+fn after(settings: &str, run_events: &[RunEvent]) -> Audit {
     let mut audit = Audit::new(&scenario(settings).points()[0], 0);
-    for event in probe_events {
+    for event in run_events {
         assert_eq!(audit.see(event.clone()), Ok(()));
     }
     audit
@@ -108,8 +108,8 @@ fn assert_breaks(verdict: Result<(), Violation>, rule: Rule, words: &str) {
 }
 
 /// The audit of the whole run that `exchange` is, and that run's real record.
-fn whole_run(more: &[ProbeEvent]) -> (Audit, Record) {
-    let lives = [vec![ProbeEvent::ActorStarted; 2], vec![ProbeEvent::ActorStopped; 2]].concat();
+fn whole_run(more: &[RunEvent]) -> (Audit, Record) {
+    let lives = [vec![RunEvent::ActorStarted; 2], vec![RunEvent::ActorStopped; 2]].concat();
     let records = Experiment::new(&scenario("")).engine(Engine::Direct).run().unwrap();
     let ends = [idle(0, 2), Plan { is_informed: true, ..idle(1, 2) }].map(Plan::seen);
     (after("", &[&exchange(), &ends[..], &lives, more].concat()), records[0].clone())
@@ -119,7 +119,7 @@ fn whole_run(more: &[ProbeEvent]) -> (Audit, Record) {
 fn a_call_is_closed_exactly_once() {
     let steps = exchange();
     let [_, _, call, reply] = &steps;
-    let see = |seen: usize, event: &ProbeEvent| after(LIVE, &steps[..seen]).see(event.clone());
+    let see = |seen: usize, event: &RunEvent| after(LIVE, &steps[..seen]).see(event.clone());
     assert_breaks(see(0, call), Rule::Calls, "is not open");
     assert_breaks(see(3, call), Rule::Calls, "arrives twice");
     assert_breaks(see(2, reply), Rule::Calls, "none is under way");
@@ -143,7 +143,7 @@ fn only_a_call_planned_on_a_rumors_last_tick_may_stay_open() {
 fn a_message_is_not_changed_or_lost_without_a_fault() {
     let steps = exchange();
     let see = |seen: usize, event| after("", &steps[..seen]).see(event);
-    let lost = ProbeEvent::Called {
+    let lost = RunEvent::Called {
         slot: 0,
         caller: 0,
         callee: 1,
@@ -274,7 +274,7 @@ fn a_node_serves_max_callers_and_no_more_or_fewer() {
     let plans =
         [idle(0, 1), idle(1, 1).calling(0, None), idle(2, 1).calling(0, None)].map(Plan::seen);
     let served = |caller| called(caller, 0, None, EMPTY);
-    let refused = |caller| ProbeEvent::Called {
+    let refused = |caller| RunEvent::Called {
         slot: 0,
         caller,
         callee: 0,
@@ -283,7 +283,7 @@ fn a_node_serves_max_callers_and_no_more_or_fewer() {
         heard: None,
         sent: None,
     };
-    let then = |calls: &[ProbeEvent], event| after(LIMIT, &[&plans, calls].concat()).see(event);
+    let then = |calls: &[RunEvent], event| after(LIMIT, &[&plans, calls].concat()).see(event);
     assert_eq!(then(&[refused(1), served(2)], idle(0, 2).seen()), Ok(()));
     assert_breaks(then(&[served(1)], served(2)), Rule::Callers, "serves 2 calls");
     assert_breaks(
@@ -299,7 +299,7 @@ fn a_message_takes_the_latency_from_its_senders_region_to_its_receivers() {
     const REGIONS: &str = "timing.regions = { shares = [0.5, 0.5], latency = [[0, 2], [5, 0]] }";
     let [first, second, call, reply] = exchange();
     let steps =
-        [first, second, ProbeEvent::Time(3.0), call.clone(), ProbeEvent::Time(8.0), reply.clone()];
+        [first, second, RunEvent::Time(3.0), call.clone(), RunEvent::Time(8.0), reply.clone()];
     after(REGIONS, &steps);
     assert_breaks(after(REGIONS, &steps[..2]).see(call), Rule::Times, "at time 0, not 3");
     assert_breaks(after(REGIONS, &steps[..4]).see(reply), Rule::Times, "at time 3, not 8");
@@ -310,8 +310,8 @@ fn a_periodic_node_calls_before_its_work_and_goes_on_after_it() {
     const PERIODIC: &str = "timing = { periodic = true, slack = 1 }";
     let [first, second, call, reply] = exchange();
     let begin = after(PERIODIC, &[]).durations.delay(0, 1);
-    let at = |time, rest: &[ProbeEvent]| {
-        after(PERIODIC, &[&[first.clone(), second.clone(), ProbeEvent::Time(time)], rest].concat())
+    let at = |time, rest: &[RunEvent]| {
+        after(PERIODIC, &[&[first.clone(), second.clone(), RunEvent::Time(time)], rest].concat())
     };
     assert_breaks(at(begin + 1.0, &[]).see(call.clone()), Rule::Times, "reaches node 1");
     assert_breaks(at(begin, &[call, reply]).see(idle(0, 2).seen()), Rule::Times, "its work lasts");
@@ -380,7 +380,7 @@ fn a_wrong_reason_to_stop_is_noticed_with_slack_too() {
 #[test]
 fn an_actor_or_a_thread_that_is_left_is_noticed() {
     for (left, words) in
-        [(ProbeEvent::ActorStarted, "3 actors"), (ProbeEvent::ThreadStarted, "threads")]
+        [(RunEvent::ActorStarted, "3 actors"), (RunEvent::ThreadStarted, "threads")]
     {
         let (mut audit, record) = whole_run(&[left]);
         assert_breaks(audit.close(&record), Rule::Leftovers, words);
@@ -402,10 +402,10 @@ fn a_timer_ticks_on_time_and_a_reply_after_that_is_late() {
     let first =
         Durations::of(&Network::draw(&scenario(timers).points()[0].conditions, 0)).first_tick(0);
     let steps = [
-        ProbeEvent::Time(first),
+        RunEvent::Time(first),
         idle(0, 1).calling(1, None).seen(),
-        ProbeEvent::Time(first + 0.75),
-        ProbeEvent::Called {
+        RunEvent::Time(first + 0.75),
+        RunEvent::Called {
             caller: 0,
             slot: 0,
             callee: 1,
@@ -414,13 +414,12 @@ fn a_timer_ticks_on_time_and_a_reply_after_that_is_late() {
             heard: None,
             sent: None,
         },
-        ProbeEvent::Time(first + 1.0),
+        RunEvent::Time(first + 1.0),
         idle(0, 2).seen(),
-        ProbeEvent::Time(first + 0.75 + 0.75),
+        RunEvent::Time(first + 0.75 + 0.75),
     ];
-    let see = |seen: usize, event: &ProbeEvent| after(timers, &steps[..seen]).see(event.clone());
-    let reply =
-        |is_late| ProbeEvent::Replied { caller: 0, slot: 0, callee: 1, heard: None, is_late };
+    let see = |seen: usize, event: &RunEvent| after(timers, &steps[..seen]).see(event.clone());
+    let reply = |is_late| RunEvent::Replied { caller: 0, slot: 0, callee: 1, heard: None, is_late };
     assert_eq!(see(7, &reply(true)), Ok(()));
     assert_breaks(see(7, &reply(false)), Rule::Timers, "counts as in time");
     assert_breaks(see(6, &reply(true)), Rule::Calls, "is due at time");
@@ -434,7 +433,7 @@ fn a_rumor_of_a_stream_is_published_when_it_is_due_and_sent_only_by_those_who_ha
     let toml = "protocol = 'memberlist'\nnodes = 2\nrumor = { count = 2, every = 5 }\ntiming.mode = 'timers'";
     let scenario: Scenario = toml.parse().unwrap();
     let audit = || Audit::new(&scenario.points()[0], 0);
-    let publication = ProbeEvent::Published { node: audit().network.source_of(1), rumor: 1 };
+    let publication = RunEvent::Published { node: audit().network.source_of(1), rumor: 1 };
     assert_breaks(audit().see(publication), Rule::Stream, "publishes rumor 1 at time 0");
     let tick = Tick { round: 1, kind: TickKind::Refresh };
     let offer = Plan { tick, answer: Some(rumor(1)), ..idle(0, 1) };

@@ -4,10 +4,7 @@ use std::collections::HashSet;
 
 use super::{Account, Audit, OpenCall, Stage};
 use crate::{
-    engine::{
-        Tick, TickKind,
-        actors::{SeenCall, SeenMessage},
-    },
+    engine::{SeenCall, SeenMessage, Tick, TickKind},
     model::{Activity, CallId, NodeId, Round},
     stress::{Occurrence, Violation, violation::require},
 };

@@ -3,7 +3,7 @@
 use super::{Audit, OpenCall, Stage, closing::check_count};
 use crate::{
     Record, Stop,
-    engine::actors::SeenMessage,
+    engine::SeenMessage,
     model::{Activity, CallId, NodeId},
     network::timing::TimingMode,
     stress::{Occurrence, Rule, Violation, violation::require},

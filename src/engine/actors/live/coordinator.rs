@@ -1,36 +1,35 @@
-//! The coordinator actor in live mode: it reads the nodes' steps, and ticks them on.
+//! The coordinator actor in live mode: it reads the nodes' steps, and lets them go on.
 
 use std::{collections::VecDeque, sync::Arc};
 
 use actix::{Actor, Context, Handler};
 
 use super::{
-    node::Tick,
-    steps::{Inbox, ReadSteps, Step, StepReceiver},
+    node::Permit,
+    reports::{Inbox, ReadReports, ReportReceiver, StepReport},
 };
 use crate::{
     engine::{
-        Control,
+        Control, Outcome, Watching,
         actors::{
-            AnyWorld, Probe,
-            probe::Watcher,
-            system::{AnyOutcome, ResultSender, yield_to_others},
+            AnyWorld,
+            system::{ResultSender, yield_to_others},
         },
+        member::goes_on,
         rumor_sequence::Opening,
-        schedules::{self, Gate, Journal, SlackTracker},
+        schedules::{Gate, Journal, SlackTracker, Step},
     },
     model::{CallId, NodeId},
 };
 
-/// The most nodes that are acting on a tick at once. Their messages then stay in the processor's
+/// The most nodes that are acting on a permit at once. Their messages then stay in the processor's
 /// cache, which speeds up a large trial by a third.
-const WINDOW: usize = 1024;
+const MAX_ACTING: usize = 1024;
 
-/// Sends ticks to nodes, whatever their protocol.
-type SendTicks = Box<dyn Fn(Vec<(NodeId, Tick)>)>;
+pub(in crate::engine) type SendPermits = Box<dyn Fn(Vec<(NodeId, Permit)>)>;
 
-pub(super) struct Coordinator {
-    steps: StepReceiver,
+pub(super) struct LiveCoordinator {
+    reports: ReportReceiver,
     result_sender: ResultSender,
     /// `None` once the run is over. Steps that are taken after its end are no part of it.
     barrier: Option<SlackBarrier>,
@@ -42,22 +41,20 @@ struct SlackBarrier {
     journal: Option<Journal>,
     waiting_to_plan: Gate<NodeId>,
     waiting_to_start: Gate<NodeId>,
-    /// The nodes that the slack lets go on, each with the tick that it is to get.
-    cleared: VecDeque<(NodeId, Tick)>,
-    /// The nodes that are acting on a tick: they have not come to wait for the next, or left.
+    /// The nodes that the slack lets go on, each with the permit that it is to get.
+    cleared: VecDeque<(NodeId, Permit)>,
+    /// The nodes that are acting on a permit: they have not come to wait for the next, or left.
     acting: usize,
-    send_ticks: SendTicks,
-    probe: Option<Arc<dyn Probe>>,
-    #[cfg(test)]
-    planted: Option<crate::engine::Planted>,
+    send_permits: SendPermits,
+    watching: Watching,
 }
 
-impl Coordinator {
+impl LiveCoordinator {
     /// Starts it on the current arbiter.
     pub fn launch(
         world: AnyWorld,
-        (mailbox, steps): Inbox,
-        send_ticks: SendTicks,
+        (mailbox, reports): Inbox,
+        send_permits: SendPermits,
         result_sender: ResultSender,
         control: &Control,
     ) {
@@ -69,78 +66,83 @@ impl Coordinator {
             waiting_to_start: Gate::default(),
             cleared: VecDeque::new(),
             acting: 0,
-            send_ticks,
-            probe: control.probe.clone(),
-            #[cfg(test)]
-            planted: control.planted,
+            send_permits,
+            watching: control.watching.clone(),
             world: Arc::clone(&world),
         };
         if network.conditions.timing.sample.is_none() {
             (0..network.nodes()).for_each(|node| barrier.waiting_to_plan.hold(1, node));
-            barrier.tick_cleared_nodes();
+            barrier.permit_cleared_nodes();
         }
-        Context::with_receiver(mailbox).run(Self { steps, result_sender, barrier: Some(barrier) });
+        Context::with_receiver(mailbox).run(Self {
+            reports,
+            result_sender,
+            barrier: Some(barrier),
+        });
     }
 
-    fn read_steps(&mut self) -> Option<AnyOutcome> {
+    fn read_reports(&mut self) -> Option<Outcome> {
         let barrier = self.barrier.as_mut()?;
-        for step in self.steps.batch() {
-            barrier.take(step);
+        for report in self.reports.batch() {
+            barrier.take(report);
             if barrier.tracker.is_over() {
                 let SlackBarrier { world, tracker, journal, .. } = self.barrier.take()?;
                 let spreads = tracker.into_spread((*world).as_ref()).into_iter().collect();
-                return Some(AnyOutcome { spreads, journal, states: Vec::new() });
+                let mut outcome = Outcome::new(spreads, Vec::new());
+                outcome.journal = journal;
+                return Some(outcome);
             }
         }
-        barrier.tick_cleared_nodes();
+        barrier.permit_cleared_nodes();
         None
     }
 }
 
-impl Actor for Coordinator {
+impl Actor for LiveCoordinator {
     type Context = Context<Self>;
 }
 
-impl Handler<ReadSteps> for Coordinator {
+impl Handler<ReadReports> for LiveCoordinator {
     type Result = ();
 
-    fn handle(&mut self, _: ReadSteps, context: &mut Context<Self>) {
+    fn handle(&mut self, _: ReadReports, context: &mut Context<Self>) {
         yield_to_others(context);
-        if let Some(Some(outcome)) = self.result_sender.clone().guard(|| self.read_steps()) {
+        if let Some(Some(outcome)) = self.result_sender.clone().guard(|| self.read_reports()) {
             self.result_sender.send(Ok(outcome));
         }
     }
 }
 
 impl SlackBarrier {
-    /// Tells the tracker and the journal of a step, and notes whether its node now waits for a tick.
-    fn take(&mut self, step: Step) {
+    /// Tells the tracker and the journal of a step, and notes whether its node now waits for a permit.
+    fn take(&mut self, report: StepReport) {
         let (network, tracker) = ((*self.world).as_ref(), &mut self.tracker);
         let is_sampled = network.conditions.timing.sample.is_some();
-        // With a sample, a node that has had a tick goes on by itself.
+        // With a sample, a node that has had a permit goes on by itself.
         let mut has_acted = is_sampled;
-        let (kind, call) = match step {
-            Step::Planned { node, activity, waits } => {
+        let (kind, call) = match report {
+            StepReport::Planned { node, activity, waits } => {
                 tracker.planned(network, node, activity);
                 if waits {
                     self.waiting_to_start.hold(tracker.round_of(node), node);
                 }
-                has_acted |= waits || !SlackTracker::goes_on(activity);
-                (schedules::Step::Plan, CallId::first(node))
+                has_acted |= waits || !goes_on(activity);
+                (Step::Plan, CallId::first(node))
             }
-            Step::Started { node, calls } => {
-                match (tracker.started(network, node), calls) {
-                    (true, Some(calls)) => tracker.placed(calls),
-                    (true, None) => {}
-                    (false, _) => has_acted = true,
+            StepReport::Started { node, costs: (phase, costs) } => {
+                if tracker.started(network, node) {
+                    tracker.costs()[phase] += costs;
+                } else {
+                    has_acted = true;
                 }
-                (schedules::Step::Start, CallId::first(node))
+                (Step::Start, CallId::first(node))
             }
-            Step::Answered(answer) => {
-                tracker.answered(network, answer);
-                (schedules::Step::Answer, answer.call)
+            StepReport::Answered { call, costs: (phase, costs), brings_rumor, news } => {
+                tracker.costs()[phase] += costs;
+                tracker.answered(network, call.caller, brings_rumor, news);
+                (Step::Answer, call)
             }
-            Step::Closed { call, news, is_last } => {
+            StepReport::Closed { call, news, is_last } => {
                 tracker.heard(network, news);
                 if is_last {
                     tracker.finished(network, call.caller);
@@ -149,9 +151,9 @@ impl SlackBarrier {
                     self.waiting_to_plan.hold(tracker.round_of(call.caller) + 1, call.caller);
                     has_acted = true;
                 }
-                (schedules::Step::Finish, call)
+                (Step::Finish, call)
             }
-            Step::Paused(node) => {
+            StepReport::Paused(node) => {
                 return self.waiting_to_plan.hold(tracker.round_of(node) + 1, node);
             }
         };
@@ -161,27 +163,25 @@ impl SlackBarrier {
         }
     }
 
-    /// Sends a tick to each waiting node that the slack now lets go on.
-    fn tick_cleared_nodes(&mut self) {
+    /// Sends a permit to each waiting node that the slack now lets go on.
+    fn permit_cleared_nodes(&mut self) {
         let clearance = self.tracker.clearance();
-        #[cfg(test)]
-        let clearance = crate::engine::Planted::clearance(self.planted, clearance);
         let release = |gate: &mut Gate<NodeId>, round| {
             let mut nodes = Vec::new();
             gate.release(round, &mut nodes);
             // In node order, their mailboxes are read from memory front to back.
             nodes.sort_unstable();
-            self.probe.disturb(&mut nodes);
+            self.watching.disturb(&mut nodes);
             nodes
         };
         let starting = release(&mut self.waiting_to_start, clearance.start);
-        self.cleared.extend(starting.into_iter().map(|node| (node, Tick::Start)));
+        self.cleared.extend(starting.into_iter().map(|node| (node, Permit::Start)));
         for node in release(&mut self.waiting_to_plan, clearance.plan) {
             let may_start = self.tracker.round_of(node) < clearance.start;
-            self.cleared.push_back((node, Tick::Plan { may_start }));
+            self.cleared.push_back((node, Permit::Plan { may_start }));
         }
-        let count = self.cleared.len().min(WINDOW - self.acting);
+        let count = self.cleared.len().min(MAX_ACTING - self.acting);
         self.acting += count;
-        (self.send_ticks)(self.cleared.drain(..count).collect());
+        (self.send_permits)(self.cleared.drain(..count).collect());
     }
 }

@@ -4,24 +4,30 @@ use std::sync::Arc;
 
 use actix::{Actor, Context, Handler, Message};
 
-use super::{Shared, call::Call, polls::Polls, steps::Step};
+use super::{
+    Shared,
+    any_member::{AnyMember, BoxedMessage},
+    polls::Polls,
+    reports::StepReport,
+};
 use crate::{
     engine::{
-        self,
-        actors::{ProbeEvent, probe::Watcher, system::MessageCount},
-        call::Reply,
+        News, RunEvent, Tick, Watching,
+        actors::{
+            call::{Call, ReplyPath},
+            system::MessageCount,
+        },
+        any_message::AnyMessage,
+        call::{PlannedCall, Reply},
         guarded,
-        member::Member,
-        observer::Charge,
-        schedules::SlackTracker,
-        world::News,
+        member::goes_on,
     },
-    model::{CallId, NodeId, Round, general::Protocol},
+    model::{CallId, Costs, NodeId, Round},
 };
 
-/// The coordinator's word that the slack lets a node go on.
+/// A live node's tick: the coordinator's word that the slack lets it go on.
 #[derive(Clone, Copy)]
-pub(super) enum Tick {
+pub(in crate::engine) enum Permit {
     /// Plan your next round. Unless you `may_start` it, wait until the slowest have planned too.
     Plan {
         may_start: bool,
@@ -29,75 +35,89 @@ pub(super) enum Tick {
     Start,
 }
 
-impl Message for Tick {
+impl Message for Permit {
     type Result = ();
 }
 
-pub(super) struct Node<P: Protocol> {
+impl Message for Reply<BoxedMessage> {
+    type Result = ();
+}
+
+pub(super) struct LiveNode {
     pub id: NodeId,
-    member: Member<P>,
+    member: Box<dyn AnyMember>,
     /// The last round that it has planned.
     pub round: Round,
     /// That round's calls, until it starts.
-    calls: Vec<engine::call::Call<P::Push>>,
+    calls: Vec<PlannedCall<BoxedMessage>>,
     replies_awaited: u8,
     /// Only under `timing.sample`.
     pub polls: Option<Box<Polls>>,
     messages: MessageCount,
-    pub shared: Arc<Shared<P>>,
+    pub shared: Arc<Shared>,
 }
 
-impl<P: Protocol> Handler<Tick> for Node<P> {
+impl Handler<Permit> for LiveNode {
     type Result = ();
 
-    fn handle(&mut self, tick: Tick, context: &mut Context<Self>) {
-        self.act(context, |node| match tick {
-            Tick::Plan { may_start } => node.plan(may_start),
-            Tick::Start => node.start(),
+    fn handle(&mut self, permit: Permit, context: &mut Context<Self>) {
+        self.act(context, |node| match permit {
+            Permit::Plan { may_start } => node.plan(may_start),
+            Permit::Start => node.start(),
         });
     }
 }
 
-impl<P: Protocol> Handler<Call<P::Push>> for Node<P> {
+impl Handler<Call<BoxedMessage>> for LiveNode {
     type Result = ();
 
-    fn handle(&mut self, Call { push, reply_to }: Call<P::Push>, context: &mut Context<Self>) {
-        self.act(context, |Self { id, member, shared, .. }| {
-            let mut heard = None;
-            let (answer, hearing) =
-                member.answer(&shared.world, *id, push, |it| heard = shared.probe.seen(it));
-            reply_to.send(shared, answer, heard, hearing);
+    fn handle(&mut self, Call { push, reply_to }: Call<BoxedMessage>, context: &mut Context<Self>) {
+        self.act(context, |Self { member, shared, .. }| {
+            let response = member.answer(&shared.watching, push);
+            reply_to.send(response, Some(member.state()), &mut &**shared);
         });
     }
 }
 
-impl<P: Protocol> Handler<Reply<P::Answer>> for Node<P> {
+/// A reply goes straight to its caller's `Addr`.
+impl ReplyPath<BoxedMessage> for &Shared {
+    fn watching(&self) -> &Watching {
+        &self.watching
+    }
+
+    fn read(answer: &BoxedMessage) -> &dyn AnyMessage {
+        &**answer
+    }
+
+    fn send(&mut self, reply: Reply<BoxedMessage>, news: Option<News>) {
+        let (read, mut costs) = (reply.as_ref().map(Self::read), Costs::default());
+        read.charge(&mut costs);
+        let (call, costs, brings_rumor) = (reply.id(), (reply.phase, costs), read.brings_rumor());
+        self.reports.send(StepReport::Answered { call, costs, brings_rumor, news });
+        self.address_of(reply.caller).do_send(reply);
+    }
+}
+
+impl Handler<Reply<BoxedMessage>> for LiveNode {
     type Result = ();
 
-    fn handle(&mut self, reply: Reply<P::Answer>, context: &mut Context<Self>) {
+    fn handle(&mut self, reply: Reply<BoxedMessage>, context: &mut Context<Self>) {
         self.act(context, |node| {
-            let mut heard = None;
-            let news = node
-                .member
-                .take_reply(&node.shared.world, &reply, |it| heard = node.shared.probe.seen(it));
-            node.shared.probe.show(|| ProbeEvent::replied(&reply, heard));
-            node.close(reply.id(), news);
+            let call = reply.id();
+            let news = node.member.hear_reply(&node.shared.watching, reply);
+            node.close(call, news);
         });
     }
 }
 
-impl<P: Protocol> Node<P> {
+impl LiveNode {
     fn plan(&mut self, may_start: bool) {
         self.round += 1;
-        let (node, tick) = (self.id, engine::Tick::of_first_rumor(self.round));
-        let watch = |state: &P::Node| self.shared.probe.show_ended(node, state);
-        let intent = self.member.tick(&self.shared.world, node, tick, &mut self.calls, watch);
-        self.shared
-            .probe
-            .show(|| ProbeEvent::ticked(node, tick, &self.member, &intent, &self.calls));
-        let (activity, goes_on) = (intent.activity, SlackTracker::goes_on(intent.activity));
-        self.shared.steps.send(Step::Planned { node, activity, waits: goes_on && !may_start });
-        if !goes_on {
+        let tick = Tick::of_first_rumor(self.round);
+        let activity = self.member.tick(&self.shared.watching, tick, &mut self.calls);
+        let waits = goes_on(activity) && !may_start;
+        self.shared.reports.send(StepReport::Planned { node: self.id, activity, waits });
+        if !goes_on(activity) {
             self.answer_polls_up_to(Round::MAX);
         } else if may_start {
             self.start();
@@ -105,16 +125,22 @@ impl<P: Protocol> Node<P> {
     }
 
     fn start(&mut self) {
-        let calls = self.calls.iter().map(Charge::of_call).reduce(Charge::plus);
-        self.shared.steps.send(Step::Started { node: self.id, calls });
+        let (mut phase, mut costs) = (0, Costs::default());
+        for call in &self.calls {
+            call.as_ref().map(|push| &**push).charge(&mut costs);
+            phase = call.phase;
+        }
+        self.shared.reports.send(StepReport::Started { node: self.id, costs: (phase, costs) });
         self.replies_awaited = self.calls.len().max(1) as u8;
-        if self.shared.world.network.faults.is_down(self.id, self.round) {
+        if self.shared.network().faults.is_down(self.id, self.round) {
             self.answer_polls_up_to(Round::MAX);
         } else if self.calls.is_empty() {
             self.close(CallId::first(self.id), None);
         }
-        for call in self.calls.drain(..) {
-            Call::place(&self.shared, call);
+        for planned in self.calls.drain(..) {
+            if let Some((callee, call)) = Call::of(planned, &mut &*self.shared) {
+                self.shared.address_of(callee).do_send(call);
+            }
         }
     }
 
@@ -122,18 +148,18 @@ impl<P: Protocol> Node<P> {
     fn close(&mut self, call: CallId, news: Option<News>) {
         self.replies_awaited -= 1;
         let is_last = self.replies_awaited == 0;
-        self.shared.steps.send(Step::Closed { call, news, is_last });
+        self.shared.reports.send(StepReport::Closed { call, news, is_last });
         if is_last {
             self.answer_polls_up_to(self.round);
             self.poll_sample();
         }
     }
 
-    pub fn new(shared: &Arc<Shared<P>>, id: NodeId) -> Self {
-        let conditions = &shared.world.network.conditions;
+    pub fn new(shared: &Arc<Shared>, id: NodeId) -> Self {
+        let conditions = &shared.network().conditions;
         Self {
             id,
-            member: Member::new(&shared.world, id),
+            member: (shared.new_member)(id),
             round: 0,
             calls: Vec::with_capacity(conditions.fanout.into()),
             replies_awaited: 0,
@@ -152,18 +178,18 @@ impl<P: Protocol> Node<P> {
     }
 }
 
-impl<P: Protocol> Actor for Node<P> {
+impl Actor for LiveNode {
     type Context = Context<Self>;
 
     fn started(&mut self, context: &mut Context<Self>) {
-        self.shared.probe.show(|| ProbeEvent::ActorStarted);
-        // With a sample no tick comes, and the first call must find a plan.
+        self.shared.watching.show(|| RunEvent::ActorStarted, None);
+        // With a sample no permit comes, and the first call must find a plan.
         if self.polls.is_some() {
-            self.handle(Tick::Plan { may_start: true }, context);
+            self.handle(Permit::Plan { may_start: true }, context);
         }
     }
 
     fn stopped(&mut self, _: &mut Context<Self>) {
-        self.shared.probe.show(|| ProbeEvent::ActorStopped);
+        self.shared.watching.show(|| RunEvent::ActorStopped, None);
     }
 }

@@ -5,12 +5,12 @@
 use actix::{Context, Handler, Message};
 
 use super::{
-    node::{Node, Tick},
-    steps::Step,
+    node::{LiveNode, Permit},
+    reports::StepReport,
 };
 use crate::{
     engine::schedules::must_have_finished,
-    model::{NodeId, Round, general::Protocol},
+    model::{NodeId, Round},
     network::Sample,
 };
 
@@ -41,11 +41,11 @@ pub(super) struct Polls {
     sample: Option<Sample>,
 }
 
-impl<P: Protocol> Node<P> {
-    /// Polls the next node of the sample. After the last, it ticks itself on.
+impl LiveNode {
+    /// Polls the next node of the sample. After the last, it gives itself the permit to go on.
     pub(super) fn poll_sample(&mut self) {
         let Self { id, round, polls: Some(polls), shared, .. } = self else { return };
-        let network = &shared.world.network;
+        let network = shared.network();
         let sample = polls.sample.get_or_insert_with(|| network.draw_sample(*id, *round));
         if let Some(other) = sample.next(&network.graph) {
             let round = must_have_finished(*round, network.conditions.timing.slack);
@@ -53,10 +53,10 @@ impl<P: Protocol> Node<P> {
         }
         polls.sample = None;
         // Nothing else would keep the nodes from leaving the observer ever further behind.
-        if shared.steps.has_backlog() {
-            shared.steps.send(Step::Paused(*id));
+        if shared.reports.has_backlog() {
+            shared.reports.send(StepReport::Paused(*id));
         } else {
-            shared.address_of(*id).do_send(Tick::Plan { may_start: true });
+            shared.address_of(*id).do_send(Permit::Plan { may_start: true });
         }
     }
 
@@ -69,7 +69,7 @@ impl<P: Protocol> Node<P> {
     }
 }
 
-impl<P: Protocol> Handler<Poll> for Node<P> {
+impl Handler<Poll> for LiveNode {
     type Result = ();
 
     fn handle(&mut self, poll: Poll, context: &mut Context<Self>) {
@@ -80,7 +80,7 @@ impl<P: Protocol> Handler<Poll> for Node<P> {
     }
 }
 
-impl<P: Protocol> Handler<PollAnswer> for Node<P> {
+impl Handler<PollAnswer> for LiveNode {
     type Result = ();
 
     fn handle(&mut self, _: PollAnswer, context: &mut Context<Self>) {

@@ -2,8 +2,8 @@
 
 use super::{SlackTracker, Stage};
 use crate::{
-    engine::failure::BrokenRule,
-    model::{Activity, NodeId, Round, StreamRumor, all_rumors, general::Payload},
+    engine::{failure::BrokenRule, member::goes_on},
+    model::{Activity, NodeId, Round, StreamRumor},
     network::Network,
 };
 
@@ -24,10 +24,12 @@ impl SlackTracker {
             self.finished(network, node);
         } else if !network.is_source(node) && self.observer.has_any_rumor(node) {
             // The first tick ends no round, so the node has yet to act on what it has heard.
-            activity = activity.map(|it| if it == Activity::Quiet { Activity::Busy } else { it });
+            if activity == Some(Activity::Quiet) {
+                activity = Some(Activity::Busy);
+            }
         }
         self.planned(network, node, activity);
-        !self.is_over() && Self::goes_on(activity) && self.started(network, node)
+        !self.is_over() && goes_on(activity) && self.started(network, node)
     }
 
     #[inline(always)]
@@ -41,19 +43,21 @@ impl SlackTracker {
 
     /// Keeps the run going while a message with a rumor is under way, and says whether it does.
     ///
-    /// An endless node always has some under way, so its own count only if they may be news.
+    /// A node that never stops always has such messages under way. So a message of such a node
+    /// counts only if it `arrives` and may be news to its receiver.
     #[inline(always)]
     pub fn await_message(
         &mut self,
-        message: &impl Payload,
+        rumors: &[StreamRumor],
         [from, to]: [NodeId; 2],
         arrives: bool,
     ) -> bool {
-        let mut rumors = all_rumors(message);
         let is_awaited = if self.nodes[from as usize].activity == Some(Activity::Endless) {
-            arrives && rumors.any(|rumor| !self.observer.has(to, rumor)) && !self.has_crashed(to)
+            arrives
+                && rumors.iter().any(|&rumor| !self.observer.has(to, rumor))
+                && !self.has_crashed(to)
         } else {
-            rumors.next().is_some()
+            !rumors.is_empty()
         };
         self.activities.busy += u32::from(is_awaited);
         is_awaited
@@ -77,24 +81,15 @@ impl SlackTracker {
     }
 
     #[inline(always)]
-    pub fn check_sender(&self, node: NodeId, message: &impl Payload) {
-        if !message.rumors().all(|rumor| self.observer.has(node, rumor)) {
+    pub fn check_sender(&self, node: NodeId, rumors: &[StreamRumor]) {
+        if !rumors.iter().all(|&rumor| self.observer.has(node, rumor)) {
             BrokenRule::StreamRumorNotHeard.end_trial();
         }
     }
 
-    /// Takes note of the rumors in a message that is about to be handed to a node, who may not hear it.
-    #[inline(always)]
-    pub fn note_rumors(&mut self, message: Option<&impl Payload>) {
-        self.noted.clear();
-        if let Some(message) = message {
-            self.noted.extend(all_rumors(message));
-        }
-    }
-
-    #[inline(always)]
-    pub fn deliver_noted(&mut self, network: &Network, node: NodeId) {
-        if self.observer.deliver(network, node, &self.noted, self.now) {
+    /// The node hears these rumors of a stream.
+    pub fn deliver(&mut self, network: &Network, node: NodeId, rumors: &[StreamRumor]) {
+        if self.observer.deliver(network, node, rumors, self.now) {
             self.expect_work_of(node);
         }
     }
@@ -102,7 +97,7 @@ impl SlackTracker {
     /// Until its next tick, assumes that the node will pass on the rumor that it has got.
     fn expect_work_of(&mut self, node: NodeId) {
         let activity = &mut self.nodes[node as usize].activity;
-        if Self::goes_on(*activity) {
+        if goes_on(*activity) {
             self.activities.set(activity, Some(Activity::Busy));
         }
     }

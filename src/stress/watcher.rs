@@ -1,4 +1,4 @@
-//! The probe inside the actors: it passes each probe event to the audit, and disturbs the schedule.
+//! The watcher inside the actors: it passes each event to the audit, and disturbs the schedule.
 
 use std::{
     any::Any,
@@ -11,15 +11,14 @@ use tokio_util::sync::CancellationToken;
 
 use super::{LoadedCase, Occurrence, Violation, audit::Audit};
 use crate::{
-    engine::actors::{Probe, ProbeEvent},
-    engine::locked,
-    model::{NodeId, Purpose, Random, Seeds},
+    engine::{RunEvent, Watcher, locked},
+    model::{Purpose, Random, Seeds},
 };
 
 const LONGEST_PAUSE_MICROS: u32 = 400;
 
-pub(super) struct StressProbe {
-    /// How eager it is to yield, to pause and to shuffle.
+pub(super) struct StressWatcher {
+    /// How likely it is to yield, to pause and to shuffle, before those thin out.
     yields: f64,
     pauses: f64,
     shuffles: f64,
@@ -32,11 +31,11 @@ pub(super) struct Notes {
     pub audit: Audit,
     /// The first one. After it the audit's books mean nothing.
     pub violation: Option<Violation>,
-    pub probe_events: u64,
+    pub run_events: u64,
     random: Random,
 }
 
-impl StressProbe {
+impl StressWatcher {
     pub fn new(loaded: &LoadedCase, cancel: CancellationToken) -> Self {
         let mut random = Seeds::new(loaded.scheduling.disturbance, 0, Purpose::Stress).rng();
         let mut eagerness = |levels: [f64; 3]| levels[random.below(3) as usize];
@@ -50,7 +49,7 @@ impl StressProbe {
             notes: Mutex::new(Notes {
                 audit: Audit::new(&loaded.point, LoadedCase::TRIAL),
                 violation: None,
-                probe_events: 0,
+                run_events: 0,
                 random,
             }),
         }
@@ -61,10 +60,13 @@ impl StressProbe {
     }
 }
 
-impl Probe for StressProbe {
-    fn see(&self, event: ProbeEvent) {
+impl Watcher for StressWatcher {
+    fn see(&self, event: RunEvent, state: Option<&dyn Any>) {
         let mut notes = self.notes();
-        notes.probe_events += 1;
+        if let (RunEvent::Ended { node }, Some(state)) = (&event, state) {
+            return notes.audit.see_ended(*node, state);
+        }
+        notes.run_events += 1;
         if notes.violation.is_some() {
             return;
         }
@@ -73,7 +75,7 @@ impl Probe for StressProbe {
             return self.cancel.cancel();
         }
         // Disturbances thin out, so that a short run gets some and a long one does not crawl.
-        let density = (notes.probe_events as f64).sqrt().recip();
+        let density = (notes.run_events as f64).sqrt().recip();
         // The lock goes first, or the other threads would stand still too.
         if notes.random.chance(self.pauses * density) {
             let micros = 1 + notes.random.below(LONGEST_PAUSE_MICROS);
@@ -85,10 +87,6 @@ impl Probe for StressProbe {
             drop(notes);
             thread::yield_now();
         }
-    }
-
-    fn see_ended(&self, node: NodeId, state: &dyn Any) {
-        self.notes().audit.see_ended(node, state);
     }
 
     fn disorder(&self) -> Option<Random> {

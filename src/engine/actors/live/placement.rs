@@ -6,16 +6,16 @@ use actix::ArbiterHandle;
 
 use crate::model::NodeId;
 
-/// The most neighbouring nodes that share an arbiter. Ticks go out in node order, so short runs
+/// The most neighbouring nodes that share an arbiter. Permits go out in node order, so short runs
 /// keep all threads at work.
 const MAX_RUN: usize = 64;
 
-pub(super) struct Arbiters {
+pub(super) struct Placement {
     handles: Vec<ArbiterHandle>,
     run: usize,
 }
 
-impl Arbiters {
+impl Placement {
     pub fn new(handles: &[ArbiterHandle], nodes: u32) -> Self {
         Self { handles: handles.to_vec(), run: (nodes as usize / handles.len()).clamp(1, MAX_RUN) }
     }
@@ -31,7 +31,9 @@ impl Arbiters {
         for (node, item) in items {
             batches[node as usize / self.run % self.handles.len()].push((node, item));
         }
-        for (arbiter, batch) in self.handles.iter().zip(batches).filter(|it| !it.1.is_empty()) {
+        for (arbiter, batch) in
+            self.handles.iter().zip(batches).filter(|(_, batch)| !batch.is_empty())
+        {
             let shared = Arc::clone(shared);
             arbiter.spawn_fn(move || {
                 for (node, item) in batch {

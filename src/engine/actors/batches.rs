@@ -17,8 +17,8 @@ struct Batch<M> {
     bags: Vec<Vec<M>>,
 }
 
-/// One worker's end of the mail for one kind of message.
-pub(super) struct Mail<M> {
+/// One worker's end of the way by which one kind of message gets to its node's worker.
+pub(super) struct Batches<M> {
     split: Split,
     /// One for each worker.
     inboxes: Arc<[Mutex<Vec<Batch<M>>>]>,
@@ -29,7 +29,7 @@ pub(super) struct Mail<M> {
     step: u64,
 }
 
-impl<M> Mail<M> {
+impl<M> Batches<M> {
     /// The ends of all workers.
     pub fn connect(split: Split) -> Vec<Self> {
         let inboxes = Arc::from_iter((0..split.parts()).map(|_| Mutex::default()));
@@ -82,8 +82,10 @@ impl<M> Mail<M> {
         );
     }
 
-    /// Takes the fetched messages for one window.
-    pub fn open(&mut self, window: usize) -> impl Iterator<Item = Vec<M>> {
-        self.incoming.iter_mut().map(move |bags| std::mem::take(&mut bags[window]))
+    /// Hands over the fetched messages for one window.
+    pub fn open(&mut self, window: usize, mut take: impl FnMut(M)) {
+        for bags in &mut self.incoming {
+            std::mem::take(&mut bags[window]).into_iter().for_each(&mut take);
+        }
     }
 }

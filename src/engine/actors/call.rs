@@ -1,0 +1,69 @@
+//! The message by which one node calls another, in every mode. Nothing in it tells the callee who
+//! that is.
+
+use std::any::Any;
+
+use actix::Message;
+
+use crate::{
+    engine::{
+        News, Watching,
+        any_message::AnyMessage,
+        call::{PlannedCall, Reply},
+        member::Response,
+    },
+    model::NodeId,
+    network::faults::Route,
+};
+
+pub(super) struct Call<Push> {
+    pub push: Option<Push>,
+    pub reply_to: ReplyHandle,
+}
+
+impl<Push> Message for Call<Push> {
+    type Result = ();
+}
+
+/// The way back to the caller. It cannot be read or copied, and replying uses it up.
+pub(super) struct ReplyHandle(PlannedCall<()>);
+
+/// What takes a reply to its caller.
+pub(super) trait ReplyPath<Answer> {
+    fn watching(&self) -> &Watching;
+
+    fn read(answer: &Answer) -> &dyn AnyMessage;
+
+    /// `news` is what the push told the callee, for the observer.
+    fn send(&mut self, reply: Reply<Answer>, news: Option<News>);
+}
+
+impl<Push> Call<Push> {
+    /// The message for a planned call, with its callee. A lost call has none, and ends in silence at once.
+    #[inline]
+    pub fn of<Answer>(
+        planned: PlannedCall<Push>,
+        path: &mut impl ReplyPath<Answer>,
+    ) -> Option<(NodeId, Self)> {
+        let (push, call) = planned.split();
+        if call.route == Route::Lost {
+            ReplyHandle(call).send(Response::NONE, None, path);
+            return None;
+        }
+        Some((call.callee, Self { push, reply_to: ReplyHandle(call) }))
+    }
+}
+
+impl ReplyHandle {
+    /// Sends the callee's response to the caller. Its `state` goes only to a watcher.
+    #[inline]
+    pub fn send<Answer, Path: ReplyPath<Answer>>(
+        self,
+        response: Response<Answer>,
+        state: Option<&dyn Any>,
+        path: &mut Path,
+    ) {
+        let (reply, news) = response.close(self.0, Path::read, (path.watching(), state));
+        path.send(reply, news);
+    }
+}

@@ -1,0 +1,88 @@
+//! A live node's protocol, behind a trait object.
+//!
+//! An actor with actix's own context is much code to compile. A box for each message costs a live call
+//! little, and lets that code be compiled once for all protocols.
+
+use std::{any::Any, sync::Arc};
+
+use crate::{
+    engine::{
+        News, Tick, Watching,
+        any_message::AnyMessage,
+        call::{PlannedCall, Reply},
+        member::{Member, Response},
+        world::World,
+    },
+    model::{Activity, NodeId, general::Protocol},
+};
+
+pub(super) type BoxedMessage = Box<dyn AnyMessage>;
+
+/// The steps of a [`Member`] of any protocol.
+pub(super) trait AnyMember {
+    fn tick(
+        &mut self,
+        watching: &Watching,
+        tick: Tick,
+        calls: &mut Vec<PlannedCall<BoxedMessage>>,
+    ) -> Option<Activity>;
+
+    fn answer(&mut self, watching: &Watching, push: Option<BoxedMessage>)
+    -> Response<BoxedMessage>;
+
+    fn hear_reply(&mut self, watching: &Watching, reply: Reply<BoxedMessage>) -> Option<News>;
+
+    fn state(&self) -> &dyn Any;
+}
+
+struct TypedMember<P: Protocol> {
+    world: Arc<World<P>>,
+    id: NodeId,
+    member: Member<P>,
+}
+
+pub(super) fn new<P: Protocol>(world: &Arc<World<P>>, id: NodeId) -> Box<dyn AnyMember> {
+    Box::new(TypedMember { world: Arc::clone(world), id, member: Member::new(world, id) })
+}
+
+pub(super) fn bytes<P: Protocol>() -> usize {
+    size_of::<TypedMember<P>>()
+}
+
+fn unbox<M: 'static>(message: BoxedMessage) -> M {
+    *(message as Box<dyn Any>).downcast().expect("a trial has one protocol")
+}
+
+impl<P: Protocol> AnyMember for TypedMember<P> {
+    fn tick(
+        &mut self,
+        watching: &Watching,
+        tick: Tick,
+        calls: &mut Vec<PlannedCall<BoxedMessage>>,
+    ) -> Option<Activity> {
+        let mut planned = Vec::with_capacity(1);
+        let status = self.member.tick((&self.world, watching), self.id, tick, &mut planned);
+        for call in planned {
+            calls.push(call.map(|push| Box::new(push) as _));
+        }
+        status.activity
+    }
+
+    fn answer(
+        &mut self,
+        watching: &Watching,
+        push: Option<BoxedMessage>,
+    ) -> Response<BoxedMessage> {
+        let Response { answer, hearing, heard } =
+            self.member.answer((&self.world, watching), self.id, push.map(unbox));
+        Response { answer: answer.map(|answer| Box::new(answer) as _), hearing, heard }
+    }
+
+    fn hear_reply(&mut self, watching: &Watching, reply: Reply<BoxedMessage>) -> Option<News> {
+        self.member.hear_reply((&self.world, watching), &reply.map(unbox), false)
+    }
+
+    fn state(&self) -> &dyn Any {
+        &self.member.state
+    }
+}

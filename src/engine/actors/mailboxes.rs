@@ -1,0 +1,165 @@
+//! The node actors of one thread, and the running of their mailboxes.
+//!
+//! `Actor::start` would spawn each as a task of the arbiter. Here they lie in one array, and whoever
+//! sends to one then lets it handle that message. That saves a task and a trip through the scheduler
+//! for each node, and keeps neighbours together in memory.
+
+use std::{
+    ops::Range,
+    pin::Pin,
+    sync::Arc,
+    task::{self, Poll, Waker},
+};
+
+use actix::{
+    Actor, Addr, Handler, Message,
+    dev::{
+        EnvelopeProxy, Stream,
+        channel::{AddressReceiver, channel},
+    },
+};
+
+use super::{
+    MAILBOX_BYTES,
+    call::Call,
+    context::{NodeContext, Outbox},
+    node::{CallReturns, NextRound, NodeActor, Publish},
+};
+use crate::{
+    engine::{
+        News, Tick, Watching,
+        call::{PlannedCall, Reply},
+        member::Member,
+        prefetch::prefetcher,
+        schedules::Host,
+        world::World,
+    },
+    model::{Activity, NodeId, StreamRumor, general::Protocol},
+};
+
+/// How many mailboxes of a schedule's coming steps are fetched together.
+const FETCHED_TOGETHER: usize = 8;
+
+struct Slot<P: Protocol> {
+    address: Addr<NodeActor<P>>,
+    mailbox: AddressReceiver<NodeActor<P>>,
+    actor: NodeActor<P>,
+}
+
+pub(in crate::engine) struct NodeActors<P: Protocol> {
+    first: NodeId,
+    slots: Vec<Slot<P>>,
+    context: NodeContext<P>,
+    /// The nodes that a schedule is about to step.
+    upcoming: Vec<NodeId>,
+}
+
+impl<P: Protocol> NodeActors<P> {
+    pub const BYTES_PER_NODE: usize = size_of::<Slot<P>>() + MAILBOX_BYTES;
+
+    pub fn new(world: &Arc<World<P>>, nodes: Range<NodeId>, watching: &Watching) -> Self {
+        let mut context = NodeContext::new(Arc::clone(world), watching.clone());
+        let mut slots = Vec::with_capacity(nodes.len());
+        for id in nodes.clone() {
+            // Capacity 0 is unbounded. Each message is handled at once, which bounds the mail.
+            let (sender, mailbox) = channel(0);
+            let mut actor = NodeActor { id, member: Member::new(world, id) };
+            actor.started(&mut context);
+            slots.push(Slot { address: Addr::new(sender), mailbox, actor });
+        }
+        Self { first: nodes.start, slots, context, upcoming: Vec::new() }
+    }
+
+    pub(super) fn shared(&self) -> (&World<P>, &Watching) {
+        self.context.shared()
+    }
+
+    pub(super) fn nodes(&self) -> Range<NodeId> {
+        self.first..self.first + self.slots.len() as u32
+    }
+
+    /// Sends a message to the `Addr` of `node`, lets the actor handle it, and gives what that has sent.
+    #[inline]
+    pub(super) fn deliver<M>(&mut self, node: NodeId, message: M) -> &mut Outbox<P>
+    where
+        M: Message<Result = ()> + Send + 'static,
+        NodeActor<P>: Handler<M, Context = NodeContext<P>>,
+    {
+        let slot = &mut self.slots[(node - self.first) as usize];
+        slot.address.do_send(message);
+        slot.handle_next(&mut self.context);
+        &mut self.context.outbox
+    }
+
+    /// Brings these nodes' mailboxes into the cache.
+    ///
+    /// Sending takes atomic operations, each of which waits for all memory that is on its way. Plain
+    /// reads do not, so reading many mailboxes first lets their cache misses overlap.
+    #[inline]
+    pub(super) fn fetch_mailboxes(&self, nodes: impl Iterator<Item = NodeId>) {
+        for node in nodes {
+            std::hint::black_box(self.slots[(node - self.first) as usize].mailbox.is_empty());
+        }
+    }
+}
+
+impl<P: Protocol> Slot<P> {
+    fn handle_next(&mut self, context: &mut NodeContext<P>) {
+        let mail =
+            Pin::new(&mut self.mailbox).poll_next(&mut task::Context::from_waker(Waker::noop()));
+        let Poll::Ready(Some(mut envelope)) = mail else {
+            unreachable!("it has just been sent to")
+        };
+        envelope.handle(&mut self.actor, context);
+    }
+}
+
+impl<P: Protocol> Host<P> for NodeActors<P> {
+    fn tick(
+        &mut self,
+        node: NodeId,
+        tick: Tick,
+        calls: &mut Vec<PlannedCall<P::Push>>,
+    ) -> Option<Activity> {
+        let outbox = self.deliver(node, NextRound { reply: None, tick });
+        calls.append(&mut outbox.calls);
+        outbox.status.activity
+    }
+
+    #[inline]
+    fn call(&mut self, call: PlannedCall<P::Push>) -> (Reply<P::Answer>, Option<News>) {
+        if let Some((callee, call)) = Call::of(call, &mut self.context) {
+            self.deliver(callee, call);
+        }
+        let outbox = &mut self.context.outbox;
+        (outbox.reply.take().expect("every call is closed"), outbox.news.take())
+    }
+
+    fn reply(&mut self, reply: Reply<P::Answer>, is_late: bool) -> Option<News> {
+        self.deliver(reply.caller, CallReturns { reply, is_late }).news.take()
+    }
+
+    fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
+        if P::STREAMS {
+            self.deliver(node, Publish(rumor));
+        }
+    }
+
+    fn prefetch(&mut self, node: NodeId) {
+        prefetcher(&self.slots)((node - self.first) as usize);
+        self.upcoming.push(node);
+        if self.upcoming.len() == FETCHED_TOGETHER {
+            self.fetch_mailboxes(self.upcoming.iter().copied());
+            self.upcoming.clear();
+        }
+    }
+
+    fn into_states(mut self) -> Vec<P::Node> {
+        let mut states = Vec::with_capacity(self.slots.len());
+        for Slot { mut actor, .. } in self.slots {
+            actor.stopped(&mut self.context);
+            states.push(actor.member.state);
+        }
+        states
+    }
+}

@@ -1,0 +1,38 @@
+//! What a trial leaves behind.
+
+use std::{any::Any, time::Instant};
+
+use super::{Journal, Spread};
+use crate::model::general::Protocol;
+
+/// The last states of one thread's nodes: a `Vec<P::Node>`.
+pub(crate) type AnyStates = Box<dyn Any + Send>;
+
+pub(crate) struct Outcome {
+    /// One for each rumor.
+    pub spreads: Vec<Spread>,
+    /// The order of a live run's steps, if it was asked for.
+    pub journal: Option<Journal>,
+    /// How many threads ran the nodes.
+    pub threads: usize,
+    /// When the engine was through.
+    pub ended: Instant,
+    /// In node order. A live run has them only with [`Control::last_states`](super::Control).
+    states: Vec<AnyStates>,
+}
+
+impl Outcome {
+    pub(super) fn new(spreads: Vec<Spread>, states: Vec<AnyStates>) -> Self {
+        Self { spreads, journal: None, threads: states.len(), ended: Instant::now(), states }
+    }
+
+    /// The nodes' last states in node order, a slice for each thread.
+    pub fn states_by_thread<P: Protocol>(&self) -> Vec<&[P::Node]> {
+        let typed = self.states.iter().map(|states| states.downcast_ref::<Vec<P::Node>>());
+        typed.map(|states| states.expect("a trial has one protocol").as_slice()).collect()
+    }
+
+    pub fn states<P: Protocol>(&self) -> impl Iterator<Item = &P::Node> + Clone {
+        self.states_by_thread::<P>().into_iter().flatten()
+    }
+}

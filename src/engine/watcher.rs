@@ -1,0 +1,179 @@
+//! The one way to look into a run: a [`Watcher`] is shown each [`RunEvent`], and changes no result.
+//!
+//! The audit of `stress`, the player and `--trace` are watchers.
+
+use std::{any::Any, sync::Arc};
+
+use super::{Tick, any_message::AnyMessage, call::Reply};
+use crate::{
+    model::{Activity, Address, AddressSet, NodeId, Random, all_rumors, general::Payload},
+    network::faults::Route,
+};
+
+pub(crate) trait Watcher: Send + Sync {
+    /// Is called on the thread of the node concerned, before anything follows from the event. It
+    /// may yield or sleep. `state` is the `Protocol::Node` of [`RunEvent::node`] after the event.
+    fn see(&self, event: RunEvent, state: Option<&dyn Any>);
+
+    /// A generator by which to shuffle a batch of deliveries, or `None` to leave it in order.
+    fn disorder(&self) -> Option<Random> {
+        None
+    }
+}
+
+/// A run's watcher, if it has one. Without one, no event is even made.
+#[derive(Clone, Default)]
+pub(crate) struct Watching(Option<Arc<dyn Watcher>>);
+
+impl Watching {
+    pub fn by(watcher: Arc<dyn Watcher>) -> Self {
+        Self(Some(watcher))
+    }
+
+    #[inline]
+    pub fn is_on(&self) -> bool {
+        self.0.is_some()
+    }
+
+    #[inline]
+    pub(super) fn show(&self, event: impl FnOnce() -> RunEvent, state: Option<&dyn Any>) {
+        if let Some(watcher) = &self.0 {
+            watcher.see(event(), state);
+        }
+    }
+
+    /// Shuffles a batch of deliveries if the watcher wants that.
+    pub(super) fn disturb<T>(&self, batch: &mut [T]) {
+        let watcher = self.0.as_ref().filter(|_| batch.len() > 1);
+        if let Some(mut random) = watcher.and_then(|watcher| watcher.disorder()) {
+            random.shuffle(batch);
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum RunEvent {
+    ThreadStarted,
+    ThreadEnded,
+    ActorStarted,
+    ActorStopped,
+    /// The virtual time from here on. The plain barrier and live mode have no such event.
+    Time(f64),
+    /// The node has ended its last round, and is about to plan the next.
+    Ended {
+        node: NodeId,
+    },
+    /// The node has planned the tick's round. The observer may still end the rumor's run, and then
+    /// the planned calls are never placed.
+    Planned {
+        node: NodeId,
+        tick: Tick,
+        /// `None` if it was down before this tick.
+        activity: Option<Activity>,
+        is_informed: bool,
+        answer: Option<SeenMessage>,
+        calls: Vec<SeenCall>,
+    },
+    /// A call has reached the callee. If it was lost on the way, this comes without a state.
+    Called {
+        caller: NodeId,
+        slot: u8,
+        callee: NodeId,
+        route: Route,
+        /// Whether the callee had too many callers.
+        is_refused: bool,
+        /// The push that the callee heard.
+        heard: Option<SeenMessage>,
+        /// The answer that it sent.
+        sent: Option<SeenMessage>,
+    },
+    /// The reply, or the silence, has reached the caller.
+    Replied {
+        caller: NodeId,
+        slot: u8,
+        callee: NodeId,
+        heard: Option<SeenMessage>,
+        /// Whether it is back only after the caller's next tick, so that the protocol is not given it.
+        is_late: bool,
+    },
+    /// A further rumor of a stream starts at this node.
+    Published {
+        node: NodeId,
+        rumor: u32,
+    },
+}
+
+impl RunEvent {
+    /// The node that acts in it.
+    pub fn node(&self) -> Option<NodeId> {
+        match *self {
+            Self::Ended { node }
+            | Self::Planned { node, .. }
+            | Self::Called { callee: node, .. }
+            | Self::Replied { caller: node, .. }
+            | Self::Published { node, .. } => Some(node),
+            _ => None,
+        }
+    }
+
+    /// The call that `reply` closes, of which the callee has `heard` the push or not.
+    pub(super) fn called(reply: Reply<&dyn AnyMessage>, heard: Option<Box<SeenMessage>>) -> Self {
+        let Reply { caller, slot, callee, route, is_refusal: is_refused, .. } = reply;
+        let (heard, sent) = (heard.map(|push| *push), reply.sent.map(AnyMessage::seen));
+        Self::Called { caller, slot, callee, route, is_refused, heard, sent }
+    }
+
+    pub(super) fn replied(reply: Reply<&dyn AnyMessage>, is_late: bool) -> Self {
+        let Reply { caller, slot, callee, .. } = reply;
+        let heard = reply.heard().map(|answer| answer.seen());
+        Self::Replied { caller, slot, callee, heard, is_late }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct SeenCall {
+    pub callee: NodeId,
+    pub is_stored: bool,
+    pub push: Option<SeenMessage>,
+}
+
+/// What a message carries, as a watcher sees it.
+#[derive(Clone, Debug)]
+pub(crate) struct SeenMessage {
+    /// Their numbers in the stream. Without a stream, the rumor is number 0.
+    pub rumors: Vec<u32>,
+    pub pointers: Vec<NodeId>,
+    pub data_bits: u32,
+    /// The message itself, which is not compared.
+    pub original: Option<Arc<dyn Any + Send + Sync>>,
+}
+
+impl SeenMessage {
+    #[inline(never)]
+    pub(super) fn of(message: &impl Payload) -> Self {
+        let in_set = message.address_set().into_iter().flat_map(AddressSet::nodes);
+        Self {
+            rumors: all_rumors(message).map(|rumor| rumor.0).collect(),
+            pointers: message.pointers().map(Address::node).chain(in_set).collect(),
+            data_bits: message.data_bits(),
+            original: Some(Arc::new(message.clone())),
+        }
+    }
+
+    /// Whether it has the rumor, or a stream's first.
+    pub fn has_rumor(&self) -> bool {
+        self.rumors.contains(&0)
+    }
+
+    /// Whether it counts as a message: it has more than tags.
+    pub fn has_content(&self) -> bool {
+        !self.rumors.is_empty() || !self.pointers.is_empty() || self.data_bits > 0
+    }
+}
+
+impl PartialEq for SeenMessage {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.rumors, &self.pointers, self.data_bits)
+            == (&other.rumors, &other.pointers, other.data_bits)
+    }
+}
