@@ -68,7 +68,7 @@ fn main() {
 
     let (mut ratios, other_build) = (ratios::all(), options.against.as_deref());
     ratios.retain(|ratio| {
-        other_build.is_some() || !ratio.cases.iter().any(|it| it.is_of_other_build)
+        other_build.is_some() || !ratio.cases.iter().any(|case| case.is_of_other_build)
     });
     ratios.retain(|ratio| ratio.name.contains(&options.filter));
     for case in ratios.iter_mut().flat_map(|ratio| &mut ratio.cases).filter(|_| options.smoke) {

@@ -43,6 +43,8 @@ pub fn all() -> Vec<Ratio> {
     let live = Case { condition: Live, ..push_pull(Actors, 17, 2) };
     let memberlist = Case { protocol: "memberlist", condition: Stream, nodes: 10_000, ..push_pull(Direct, 0, 1) };
     let other = |case| Case { is_of_other_build: true, ..case };
+    let actors = |condition| Case { condition, ..push_pull(Actors, 20, 1) };
+    let and_other = |condition| [actors(condition), other(actors(condition))];
     vec![
         per_call("actors: speed against textbook actix, push-pull, 2^17", [push_pull(Textbook, 17, 2), push_pull(Actors, 17, 2)]),
         per_call("live mode: speed against textbook actix, push-pull, 2^17", [push_pull(Textbook, 17, 2), live]),
@@ -73,6 +75,9 @@ pub fn all() -> Vec<Ratio> {
         time("other build: speed against it, no barrier, JPP, 2^16, actors", [other(relaxed), relaxed]),
         time("other build: speed against it, JPP, 2^20, actors", [other(jpp(Actors, 20, 1)), jpp(Actors, 20, 1)]),
         time("other build: speed against it, JPP, 2^20, direct", [other(jpp(Direct, 20, 1)), jpp(Direct, 20, 1)]),
+        time("other build: time against it, push-pull, 2^20, actors", and_other(Barrier)),
+        time("other build: time against it, no barrier, 2^20, actors", and_other(NoBarrier)),
+        memory("other build: memory against it, push-pull, 2^20, actors", and_other(Barrier)),
         memory("other build: memory against it, JPP, 2^20, actors", [jpp(Actors, 20, 2), other(jpp(Actors, 20, 2))]),
         memory("other build: memory against it, JPP, 2^20, direct", [jpp(Direct, 20, 2), other(jpp(Direct, 20, 2))]),
     ]

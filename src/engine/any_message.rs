@@ -3,18 +3,15 @@
 use std::any::Any;
 
 use super::SeenMessage;
-use crate::model::{Costs, StreamRumor, all_rumors, general::Payload};
+use crate::model::{Costs, StreamRumor, general::Payload};
 
 /// All that a schedule may ask of a push or an answer.
 pub(crate) trait AnyMessage: Any + Send {
     /// Adds what it costs to send.
     fn charge(&self, costs: &mut Costs);
 
-    /// Whether it has the rumor, or any rumor of a stream.
-    fn has_rumor(&self) -> bool;
-
-    /// Adds its rumors to a list.
-    fn list_rumors(&self, rumors: &mut Vec<StreamRumor>);
+    /// Whether `test` holds for any of its rumors. The one rumor of a run without a stream is the first.
+    fn any_rumor(&self, test: &mut dyn FnMut(StreamRumor) -> bool) -> bool;
 
     /// A copy for a watcher.
     fn seen(&self) -> SeenMessage;
@@ -26,12 +23,17 @@ impl<M: Payload> AnyMessage for M {
         costs.message(self);
     }
 
-    fn has_rumor(&self) -> bool {
-        all_rumors(self).next().is_some()
-    }
-
-    fn list_rumors(&self, rumors: &mut Vec<StreamRumor>) {
-        rumors.extend(all_rumors(self));
+    #[inline]
+    fn any_rumor(&self, test: &mut dyn FnMut(StreamRumor) -> bool) -> bool {
+        if self.rumor().is_some() && test(StreamRumor::FIRST) {
+            return true;
+        }
+        for rumor in self.rumors() {
+            if test(rumor) {
+                return true;
+            }
+        }
+        false
     }
 
     fn seen(&self) -> SeenMessage {

@@ -82,7 +82,7 @@ impl AwakeNodes {
     }
 
     /// Wakes a node that has heard a push.
-    #[inline(always)]
+    #[inline]
     pub fn wake(&mut self, place: usize) {
         if self.idle == 0 {
             return;
@@ -103,7 +103,7 @@ impl AwakeNodes {
     }
 
     /// Lets a node that has just had a tick go without until round `until`.
-    #[inline(always)]
+    #[inline]
     pub fn let_idle(&mut self, place: usize, activity: Option<Activity>, until: Round) {
         let (index, word, bit) = locate(place);
         let (block, counts) = (&mut self.blocks[index], ActivityCounts::of(activity));
@@ -161,11 +161,10 @@ impl AwakeNodes {
                 batch.extend(first..first + WORD as u32);
                 continue;
             }
-            batch.extend((0..bits.count_ones()).map(|_| {
-                let place = first + bits.trailing_zeros();
+            while bits != 0 {
+                batch.push(first + bits.trailing_zeros());
                 bits &= bits - 1;
-                place
-            }));
+            }
         }
     }
 }
@@ -187,7 +186,7 @@ impl Block {
 }
 
 /// A node's block, its word there, and its bit in that.
-#[inline(always)]
+#[inline]
 fn locate(place: usize) -> (usize, usize, u64) {
     (place / BLOCK, place % BLOCK / WORD, 1 << (place % WORD))
 }

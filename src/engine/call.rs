@@ -93,7 +93,7 @@ impl<Push> PlannedCall<Push> {
     }
 
     /// The push if it gets to the callee, and the rest of the call.
-    #[inline]
+    #[inline(always)]
     pub fn split(mut self) -> (Option<Push>, PlannedCall<()>) {
         (self.push.take().filter(|_| self.is_served()), self.with_push(None))
     }
@@ -162,7 +162,7 @@ impl<Answer: AnyMessage + ?Sized> Reply<&Answer> {
     /// Whether the caller will hear a rumor in it.
     #[inline]
     pub fn brings_rumor(&self) -> bool {
-        self.heard().is_some_and(|answer| answer.has_rumor())
+        self.heard().is_some_and(|answer| answer.any_rumor(&mut |_| true))
     }
 }
 

@@ -44,7 +44,7 @@ impl<Answer> Response<Answer> {
     pub const NONE: Self = Self { answer: None, hearing: None, heard: None };
 
     /// Adds what the callee must not know: whose call it was. `state` is the callee's.
-    #[inline]
+    #[inline(always)]
     pub fn close(
         self,
         call: PlannedCall<()>,
@@ -107,8 +107,10 @@ impl<P: Protocol> Member<P> {
             stored_slots = world.plan_calls(node, last_partner, round, calls);
         }
 
-        let planned = || self.planned(id, (tick, status), &calls[earlier_calls..], stored_slots);
-        watching.show(planned, Some(&self.state));
+        if watching.is_on() {
+            let planned = self.planned(id, (tick, status), &calls[earlier_calls..], stored_slots);
+            watching.show(|| planned, Some(&self.state));
+        }
         status
     }
 
@@ -131,7 +133,7 @@ impl<P: Protocol> Member<P> {
     }
 
     /// Hears a caller's push, and gives the standing answer.
-    #[inline]
+    #[inline(always)]
     pub fn answer(
         &mut self,
         (world, watching): (&World<P>, &Watching),

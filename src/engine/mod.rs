@@ -32,6 +32,7 @@ use std::sync::Arc;
 
 pub(crate) use actors::WINDOW;
 pub(crate) use control::{Checkpoint, Control};
+pub(crate) use direct::OwnLoops;
 pub(crate) use failure::{EngineError, guarded};
 pub(crate) use news::{News, Via};
 pub use observer::Stop;
@@ -39,7 +40,7 @@ pub(crate) use observer::{PhaseCosts, Reading, Spread, StreamOutcome};
 pub(crate) use outcome::Outcome;
 pub(crate) use passes::may_be_replayed;
 pub(crate) use schedules::Journal;
-use schedules::{Hosted, Nodes};
+use schedules::{AnyNodes, any_nodes};
 use serde::{Deserialize, Serialize};
 pub(crate) use threads::{MAX_THREADS, cores, locked};
 pub(crate) use tick::{Tick, TickKind};
@@ -97,15 +98,20 @@ impl Driver<'_> {
     ) -> Result<Outcome, EngineError> {
         let (network, timing) = (&world.network, &world.network.conditions.timing);
         let nodes = || self.engine().nodes(world, &control.watching);
+        let under_schedule = || {
+            let has_array = self.engine() == Engine::Direct;
+            let in_own_loop = has_array.then(|| world.own_loops.run(world, control)).flatten();
+            Ok(in_own_loop.unwrap_or_else(|| schedules::run(network, nodes(), control)))
+        };
         match (self, timing.plain_round_time()) {
             // As a constant, this keeps the other arms from being compiled for such a protocol.
-            _ if const { needs_timers::<P>() } => Ok(schedules::run(network, nodes(), control)),
+            _ if const { needs_timers::<P>() } => under_schedule(),
             (Self::Replay(journal), _) => schedules::replay(network, nodes(), journal, control),
             // It exists only on actors, so it runs there whatever the engine.
             _ if timing.mode == TimingMode::Live => actors::live::run(world, control),
             (Self::Engine(Engine::Actors), Some(time)) => actors::run_barrier(world, time, control),
             (Self::Engine(Engine::Direct), Some(time)) => direct::run_barrier(world, time, control),
-            (Self::Engine(_), None) => Ok(schedules::run(network, nodes(), control)),
+            (Self::Engine(_), None) => under_schedule(),
         }
     }
 }
@@ -116,11 +122,11 @@ impl Engine {
         self,
         world: &'w Arc<World<P>>,
         watching: &'w Watching,
-    ) -> Box<dyn Nodes + 'w> {
+    ) -> Box<AnyNodes<'w>> {
         let all = 0..world.network.nodes();
         match self {
-            Self::Actors => Box::new(Hosted::new(actors::NodeActors::new(world, all, watching))),
-            Self::Direct => Box::new(Hosted::new(direct::NodeArray::new(world, watching))),
+            Self::Actors => any_nodes(actors::NodeActors::new(world, all, watching)),
+            Self::Direct => any_nodes(direct::NodeArray::new(world, watching)),
         }
     }
 

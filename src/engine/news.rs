@@ -12,7 +12,7 @@ pub(crate) struct Hearing {
 }
 
 impl Hearing {
-    #[inline(always)]
+    #[inline]
     pub fn told_by(self, teller: NodeId, via: Via) -> News {
         let Self { node, phase, is_first } = self;
         News { node, teller, via, phase, is_first }

@@ -8,9 +8,8 @@ use super::{
     actors::live::{coordinator::SendPermits, node::Permit},
     any_message::AnyMessage,
     call::{PlannedCall, Reply},
-    observer::PhaseCosts,
     outcome::AnyStates,
-    schedules::{Answered, MessageId, Nodes},
+    schedules::{AnyNodes, MessageId, Nodes},
 };
 use crate::model::{Activity, NodeId, StreamRumor};
 
@@ -42,16 +41,19 @@ pub(super) fn in_permits(send: SendPermits, control: &Control) -> SendPermits {
     Box::new(move |permits| send(permits.into_iter().filter_map(&tamper).collect()))
 }
 
-pub(super) fn in_nodes<'a>(nodes: Box<dyn Nodes + 'a>, control: &Control) -> Box<dyn Nodes + 'a> {
+pub(super) fn in_nodes<'a>(nodes: Box<AnyNodes<'a>>, control: &Control) -> Box<AnyNodes<'a>> {
     match control.planted {
         Some(defect) => Box::new(Defective(nodes, defect)),
         None => nodes,
     }
 }
 
-struct Defective<'a>(Box<dyn Nodes + 'a>, Planted);
+struct Defective<'a>(Box<AnyNodes<'a>>, Planted);
 
 impl Nodes for Defective<'_> {
+    type Push = MessageId;
+    type Answer = MessageId;
+
     fn reply(&mut self, reply: Reply<MessageId>, is_late: bool) -> Option<News> {
         match self.1 {
             Planted::DroppedReply if reply.caller == VICTIM => return None,
@@ -73,35 +75,35 @@ impl Nodes for Defective<'_> {
         self.0.tick(node, tick, calls)
     }
 
-    fn charge(&self, call: &PlannedCall<MessageId>, costs: &mut PhaseCosts) {
-        self.0.charge(call, costs);
-    }
-
-    fn call(&mut self, call: PlannedCall<MessageId>, costs: &mut PhaseCosts) -> Answered {
-        self.0.call(call, costs)
+    fn call(&mut self, call: PlannedCall<MessageId>) -> (Reply<MessageId>, Option<News>) {
+        self.0.call(call)
     }
 
     fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
         self.0.publish(node, rumor);
     }
 
-    fn read(&self, message: MessageId) -> &dyn AnyMessage {
-        self.0.read(message)
+    fn read_push<'a>(&'a self, push: &'a MessageId) -> &'a dyn AnyMessage {
+        self.0.read_push(push)
+    }
+
+    fn read_answer<'a>(&'a self, answer: &'a MessageId) -> &'a dyn AnyMessage {
+        self.0.read_answer(answer)
     }
 
     fn drop_messages(&mut self) {
         self.0.drop_messages();
     }
 
-    fn prefetch(&mut self, node: NodeId, message: Option<MessageId>) {
-        self.0.prefetch(node, message);
+    fn prefetch(&mut self, node: NodeId) {
+        self.0.prefetch(node);
     }
 
     fn declares_streams(&self) -> bool {
         self.0.declares_streams()
     }
 
-    fn into_states(self: Box<Self>) -> AnyStates {
-        self.0.into_states()
+    fn retire(&mut self) -> AnyStates {
+        self.0.retire()
     }
 }

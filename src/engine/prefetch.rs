@@ -4,7 +4,7 @@
 pub(super) const CACHE_LINE: usize = 64;
 
 /// Asks for the `T` at an address, which need not be valid.
-#[inline(always)]
+#[inline]
 pub(super) fn prefetch<T>(item: *const T) {
     let ask = |offset| branches::prefetch_read_data::<_, 0>(item.wrapping_byte_add(offset));
     (0..size_of::<T>()).step_by(CACHE_LINE).for_each(ask);
@@ -15,14 +15,14 @@ pub(super) fn prefetch<T>(item: *const T) {
 }
 
 /// A function that asks for the item at any index. It holds no borrow of `items`.
-#[inline(always)]
+#[inline]
 pub(super) fn prefetcher<T>(items: &[T]) -> impl Fn(usize) + Copy + use<T> {
     let first = items.as_ptr();
     move |index| prefetch(first.wrapping_add(index))
 }
 
 /// The items in order. Each is shown to `ask` some steps before its turn.
-#[inline(always)]
+#[inline]
 pub(super) fn ahead<T>(items: &[T], ask: impl Fn(&T)) -> impl Iterator<Item = &T> {
     const STEPS: usize = 24;
     items.iter().take(STEPS).for_each(&ask);
@@ -35,7 +35,7 @@ pub(super) fn ahead<T>(items: &[T], ask: impl Fn(&T)) -> impl Iterator<Item = &T
 }
 
 /// Adds to one of many lists that grow in turn, and asks for the room that it will need next.
-#[inline(always)]
+#[inline]
 pub(super) fn push_scattered<T>(list: &mut Vec<T>, item: T) {
     list.push(item);
     prefetch(list.as_ptr_range().end.cast::<u8>().wrapping_add(CACHE_LINE));

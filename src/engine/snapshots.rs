@@ -43,7 +43,7 @@ pub(crate) struct SnapshotWriter<'a, Node> {
 }
 
 impl<Node: Clone> SnapshotWriter<'_, Node> {
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, node: NodeId, state: &Node) {
         let (index, at) = (node as usize / CHUNK, node as usize % CHUNK);
         self.open.take_if(|(open, _)| *open != index);

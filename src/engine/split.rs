@@ -33,7 +33,7 @@ impl Split {
     }
 
     /// The part that `node` is in, and its place there.
-    #[inline(always)]
+    #[inline]
     pub fn locate(self, node: NodeId) -> (usize, usize) {
         let part = ((u128::from(2 * node) * u128::from(self.reciprocal)) >> 64) as u32;
         (part as usize, (node - part * self.part_size) as usize)

@@ -1,7 +1,7 @@
 //! What happens to one node in a round. Every engine and timing mode goes through these rules.
 
 use super::{
-    Tick, TickKind,
+    OwnLoops, Tick, TickKind,
     call::{PlannedCall, Reply},
     failure::BrokenRule,
     news::{Hearing, News, Via},
@@ -20,6 +20,7 @@ use crate::{
 pub(crate) struct World<P: Protocol> {
     pub protocol: P,
     pub network: Network,
+    pub own_loops: OwnLoops<P>,
     /// Only for a protocol with series or a goal.
     pub snapshots: Option<Snapshots<P::Node>>,
     // The seeds of each kind of `Turn`, worked out once.
@@ -41,7 +42,7 @@ pub(crate) enum Knowledge {
 
 impl Knowledge {
     /// Lets the node send what it has heard.
-    #[inline(always)]
+    #[inline]
     fn settle(&mut self) {
         if *self != Self::Ignorant {
             *self = Self::Informed;
@@ -80,7 +81,7 @@ impl<P: Protocol> Intent<P> {
     }
 
     /// Whether a `fanout` adds calls to this one.
-    #[inline(always)]
+    #[inline]
     pub fn fans_out(&self, fanout: u8) -> bool {
         P::HEARS_SEVERAL_REPLIES && fanout > 1 && self.callee.is_some() && self.stored_slots == 0
     }
@@ -93,7 +94,7 @@ impl<P: Protocol> AsRef<Network> for World<P> {
 }
 
 impl<P: Protocol> World<P> {
-    pub fn new(protocol: P, network: Network) -> Self {
+    pub fn new(protocol: P, network: Network, own_loops: OwnLoops<P>) -> Self {
         Self {
             births: network.seeds(Purpose::Birth),
             plans: network.seeds(Purpose::Plan),
@@ -103,6 +104,7 @@ impl<P: Protocol> World<P> {
             snapshots: None,
             protocol,
             network,
+            own_loops,
         }
     }
 
@@ -132,7 +134,7 @@ impl<P: Protocol> World<P> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn take_snapshot(&self, id: NodeId, state: &P::Node) {
         if let Some(snapshots) = &self.snapshots {
             snapshots.take(id, state);
@@ -224,7 +226,7 @@ impl<P: Protocol> World<P> {
 
     /// The activity that the observer counts: a node that offers the rumor is quiet if all its
     /// neighbours have crashed, since nobody can call it.
-    #[inline(always)]
+    #[inline]
     fn as_counted(&self, activity: Activity, id: NodeId, round: Round) -> Activity {
         let is_in_vain = activity == Activity::Offering
             && !self.network.has_surviving_neighbour(id, round.saturating_sub(1));
@@ -233,20 +235,22 @@ impl<P: Protocol> World<P> {
 
     #[inline(always)]
     fn plan(&self, node: &mut NodeMut<P>, tick: Tick) -> Plan<P::Push, P::Answer> {
-        let turn = &mut self.turn(node.id, *node.knowledge, self.plans, tick.round);
+        let (id, knowledge) = (node.id, *node.knowledge);
+        let turn = || self.turn(id, knowledge, self.plans, tick.round);
         let plan = match tick.kind {
-            TickKind::Refresh => self.renew_answer(node.state, turn),
-            _ => self.protocol.plan(node.state, turn),
+            TickKind::Refresh => {
+                Plan { callee: None, push: None, ..self.plan_on_copy(node.state, turn()) }
+            }
+            _ => self.protocol.plan(node.state, &mut turn()),
         };
-        self.enforce_model(&plan, *node.knowledge);
+        self.enforce_model(&plan, knowledge);
         plan
     }
 
-    /// A plan that is no round's, and so has no call. It is made on a copy, since a protocol may
-    /// count its plans.
+    /// A plan that is no round's. It is made on a copy, since a protocol may count its plans.
     #[inline(never)]
-    fn renew_answer(&self, state: &P::Node, turn: &mut Turn) -> Plan<P::Push, P::Answer> {
-        Plan { callee: None, push: None, ..self.protocol.plan(&mut state.clone(), turn) }
+    fn plan_on_copy(&self, state: &P::Node, mut turn: Turn) -> Plan<P::Push, P::Answer> {
+        self.protocol.plan(&mut state.clone(), &mut turn)
     }
 
     /// The callees that a fanout adds, each with its slot.
@@ -311,7 +315,7 @@ impl<P: Protocol> World<P> {
         stored_slots
     }
 
-    #[inline(always)]
+    #[inline]
     fn turn(&self, id: NodeId, knowledge: Knowledge, seeds: Seeds, round: Round) -> Turn {
         Turn {
             address: Address::of(id),
@@ -322,7 +326,7 @@ impl<P: Protocol> World<P> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn enforce_model(&self, plan: &Plan<P::Push, P::Answer>, knowledge: Knowledge) {
         if plan.calls_twice {
             BrokenRule::SecondCall.end_trial();
@@ -341,7 +345,7 @@ impl<P: Protocol> World<P> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn check_message(&self, message: &impl Payload, knowledge: Knowledge) {
         if message.rumor().is_some() & (knowledge != Knowledge::Informed) {
             BrokenRule::RumorNotHeard.end_trial();
@@ -356,14 +360,14 @@ impl<P: Protocol> World<P> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn check_address(&self, address: Address) {
         if address.node() >= self.network.nodes() {
             BrokenRule::ForeignAddress.end_trial();
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn phase(&self, state: &P::Node) -> u8 {
         let phase = self.protocol.phase(state);
         if usize::from(phase) >= P::PHASES.len().max(1) {
@@ -372,7 +376,7 @@ impl<P: Protocol> World<P> {
         phase
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn hear_push(&self, callee: NodeMut<P>, push: P::Push) -> Option<Hearing> {
         let rumor = first_rumor(&push);
         self.protocol.hear_push(callee.state, push);
@@ -386,12 +390,12 @@ impl<P: Protocol> World<P> {
     }
 
     /// All that a late reply does: the protocol has seen silence.
-    #[inline(always)]
+    #[inline]
     pub fn learn_from_reply(&self, caller: NodeMut<P>, reply: &Reply<P::Answer>) -> Option<News> {
         Some(self.learn(caller, first_rumor(reply.heard()?))?.told_by(reply.callee, Via::Pull))
     }
 
-    #[inline(always)]
+    #[inline]
     fn learn(&self, node: NodeMut<P>, rumor: Option<Rumor>) -> Option<Hearing> {
         if rumor.is_none() || *node.knowledge == Knowledge::Informed {
             return None;

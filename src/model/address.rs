@@ -20,13 +20,13 @@ pub(crate) struct CallId {
 }
 
 impl CallId {
-    #[inline(always)]
+    #[inline]
     pub fn first(caller: NodeId) -> Self {
         Self { caller, slot: 0 }
     }
 
     /// Its place in a table that has `fanout` entries per node.
-    #[inline(always)]
+    #[inline]
     pub fn index(self, fanout: u8) -> usize {
         self.caller as usize * usize::from(fanout) + usize::from(self.slot)
     }
@@ -34,7 +34,7 @@ impl CallId {
 
 /// The index of its seeds. A first call has its caller's, whatever the fanout.
 impl From<CallId> for u64 {
-    #[inline(always)]
+    #[inline]
     fn from(call: CallId) -> Self {
         Self::from(call.slot) << 32 | Self::from(call.caller)
     }

@@ -52,7 +52,7 @@ impl Costs {
 }
 
 impl AddAssign for Costs {
-    #[inline(always)]
+    #[inline]
     fn add_assign(&mut self, other: Self) {
         self.calls += other.calls;
         self.lost_calls += other.lost_calls;

@@ -165,17 +165,17 @@ impl<P: super::Protocol> Protocol for P {
         super::Protocol::plan(self, node, turn)
     }
 
-    #[inline(always)]
+    #[inline]
     fn hear_push(&self, node: &mut P::Node, push: P::Push) {
         super::Protocol::hear_push(self, node, push);
     }
 
-    #[inline(always)]
+    #[inline]
     fn hear_reply(&self, node: &mut P::Node, answer: P::Answer) {
         super::Protocol::hear_reply(self, node, answer);
     }
 
-    #[inline(always)]
+    #[inline]
     fn end_round(&self, node: &mut P::Node, turn: &mut Turn) {
         super::Protocol::end_round(self, node, turn);
     }

@@ -104,7 +104,7 @@ impl Random {
     }
 
     /// A draw from one of `rand`'s distributions.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn sample<T>(&mut self, distribution: impl Distribution<T>) -> T {
         distribution.sample(&mut ForRand(self))
     }

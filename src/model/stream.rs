@@ -91,7 +91,7 @@ impl Payload for RumorSet {
 }
 
 /// The rumor whose spread a record follows, if the message has it: of a stream, the first.
-#[inline(always)]
+#[inline]
 pub(crate) fn first_rumor(message: &impl Payload) -> Option<Rumor> {
     message
         .rumor()
@@ -99,7 +99,7 @@ pub(crate) fn first_rumor(message: &impl Payload) -> Option<Rumor> {
 }
 
 /// Every rumor in a message. A plain [`Rumor`] counts as a stream's first.
-#[inline(always)]
+#[inline]
 pub(crate) fn all_rumors(message: &impl Payload) -> impl Iterator<Item = StreamRumor> {
     message.rumor().map(|_| StreamRumor::FIRST).into_iter().chain(message.rumors())
 }

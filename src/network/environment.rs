@@ -46,12 +46,12 @@ impl Environment for Network {
         self.faults.presence(node, round)
     }
 
-    #[inline(always)]
+    #[inline]
     fn next_fault(&self, node: NodeId) -> Round {
         self.faults.next_for(node)
     }
 
-    #[inline(always)]
+    #[inline]
     fn partner(&self, node: NodeId, last: &mut LastPartner, random: Random) -> Option<NodeId> {
         self.conditions.partner.choose(&self.graph, node, last, random)
     }
@@ -74,7 +74,7 @@ impl Environment for Ideal {
         Round::MAX
     }
 
-    #[inline(always)]
+    #[inline]
     fn partner(&self, node: NodeId, last: &mut LastPartner, random: Random) -> Option<NodeId> {
         Partner::Uniform.choose(&Graph::Complete { nodes: self.nodes }, node, last, random)
     }

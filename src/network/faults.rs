@@ -142,13 +142,13 @@ impl Faults {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn has_crashes(&self) -> bool {
         self.has_crashes
     }
 
     /// The round before which `node` crashes, if it ever does.
-    #[inline(always)]
+    #[inline]
     pub fn crash_round(&self, node: NodeId) -> Option<u32> {
         if !self.has_crashes() || node == self.source {
             return None;
@@ -164,13 +164,13 @@ impl Faults {
     }
 
     /// Whether `node` has crashed by `round`. One that crashes before round 1 is down in round 0 too.
-    #[inline(always)]
+    #[inline]
     pub fn is_down(&self, node: NodeId, round: Round) -> bool {
         self.crash_round(node).is_some_and(|crash| Round::from(crash) <= round.max(1))
     }
 
     /// Whether churn has taken `node` away in its `round`. Round 0 is like round 1.
-    #[inline(always)]
+    #[inline]
     pub fn is_away(&self, node: NodeId, round: Round) -> bool {
         let absences = self.absences.as_ref().filter(|_| node != self.source);
         absences.is_some_and(|absences| absences.is_away(node, round.max(1)))
@@ -178,7 +178,7 @@ impl Faults {
 
     /// A round before which no fault changes what `node` answers, if it is up now. With churn that
     /// is 0, since the node may leave in any round.
-    #[inline(always)]
+    #[inline]
     pub fn next_for(&self, node: NodeId) -> Round {
         if self.absences.is_some() {
             0
@@ -199,7 +199,7 @@ impl Faults {
 
     /// The fate of a call that is placed `now`, under the partitions that are given in time and not
     /// in rounds.
-    #[inline(always)]
+    #[inline]
     pub fn route_at(&self, caller: NodeId, callee: NodeId, now: f64) -> Route {
         if self.cuts.are_absent() { Route::Open } else { self.cuts.route_at(caller, callee, now) }
     }

@@ -122,7 +122,7 @@ impl Cuts {
         Self { partitions: Arc::clone(partitions), regions, nodes, source, seeds, groups }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn are_absent(&self) -> bool {
         self.groups.is_empty()
     }

@@ -27,7 +27,7 @@ impl Partner {
     }
 
     /// The next partner of `node`, unless it has no neighbour.
-    #[inline(always)]
+    #[inline]
     pub fn choose(
         self,
         graph: &Graph,

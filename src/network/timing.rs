@@ -184,7 +184,7 @@ impl Durations {
     }
 
     /// How long after it is planned the `round` of `node` begins: periodic nodes are out of step.
-    #[inline(always)]
+    #[inline]
     pub fn delay(&self, node: NodeId, round: Round) -> f64 {
         if self.timing.periodic && round == 1 {
             self.first_rounds.at(node).rng().unit() * self.work(node, round)
@@ -240,7 +240,7 @@ impl Publications {
     }
 
     /// The next rumor with its time, if it is published by `time`.
-    #[inline]
+    #[inline(always)]
     pub fn next_by(&mut self, time: f64) -> Option<(f64, StreamRumor)> {
         let (due, rumor) = self.next;
         let stream = self.stream.filter(|stream| due <= time && rumor < stream.rumors)?;

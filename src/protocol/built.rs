@@ -11,7 +11,8 @@ use super::{
 };
 use crate::{
     engine::{
-        Control, Driver, Engine, Outcome, Reading, Spread, World, may_be_replayed, needs_timers,
+        Control, Driver, Engine, Outcome, OwnLoops, Reading, Spread, World, may_be_replayed,
+        needs_timers,
     },
     error::Error,
     model::{Address, NodeId, general::Protocol},
@@ -37,11 +38,12 @@ pub(crate) fn run_rules<P: Protocol>(
     } else if P::PLANS_CALLS && conditions.partner == Partner::NoRepeat {
         return Err(Error::input("`PLANS_CALLS` has no meaning with `partner = \"no-repeat\"`"));
     }
-    Ok(driver.run(&Arc::new(World::new(rules, network)), control)?)
+    Ok(driver.run(&Arc::new(World::new(rules, network, OwnLoops::NONE)), control)?)
 }
 
 pub(super) struct Built<P: Protocol> {
     pub rules: P,
+    pub own_loops: OwnLoops<P>,
     pub readers: Arc<Readers<P>>,
 }
 
@@ -85,7 +87,7 @@ impl<P: Protocol> Readers<P> {
 impl<P: Protocol + Clone> Built<P> {
     /// The trial's world, and `control` with what reads its series.
     fn prepare(&self, network: Network, control: &Control) -> (Arc<World<P>>, Control) {
-        let world = World::new(self.rules.clone(), network);
+        let world = World::new(self.rules.clone(), network, self.own_loops);
         let control = Control { last_states: self.readers.read_last_states(), ..control.clone() };
         if !self.readers.is_observed() {
             return (Arc::new(world), control);
@@ -106,7 +108,7 @@ fn state_of<P: Protocol>(state: &dyn Any) -> &P::Node {
 
 impl<P: Protocol + Clone> Runnable for Built<P> {
     fn run(&self, network: Network, driver: Driver, control: &Control) -> Result<Measured, Error> {
-        let Self { rules, readers } = self;
+        let Self { rules, readers, .. } = self;
         let (world, control) = self.prepare(network, control);
         let mut outcome = driver.run(&world, &control)?;
         let measured = Measured::of::<P>(&mut outcome);

@@ -7,6 +7,7 @@ use super::{
     jpp::JppRecord,
 };
 use crate::{
+    engine::OwnLoops,
     key::Key,
     model::{general::Protocol, with_numbers},
     network::timing::TimingMode,
@@ -24,6 +25,7 @@ pub struct Definition<P: Protocol> {
     pub(super) declaration: Declaration,
     pub(super) build: Arc<Build<P>>,
     pub(super) readers: Readers<P>,
+    pub(super) own_loops: OwnLoops<P>,
 }
 
 /// What reads a trial's nodes.
@@ -61,6 +63,7 @@ impl<P: Protocol + Clone> Definition<P> {
                 ..Declaration::new(name, description)
             },
             build: Arc::new(build),
+            own_loops: OwnLoops::NONE,
             readers: Readers {
                 metrics: Vec::new(),
                 series: Vec::new(),
@@ -163,6 +166,19 @@ impl<P: Protocol + Clone> Definition<P> {
     pub fn modes(mut self, modes: impl IntoIterator<Item = TimingMode>) -> Self {
         self.declaration.modes = modes.into_iter().collect();
         self
+    }
+
+    /// Compiles the direct engine's loops for virtual time, timers and Poisson clocks for this protocol.
+    ///
+    /// Without this it runs on loops that all protocols share, which give the same records. Its own
+    /// are up to twice as fast if its steps are cheap, and make each rebuild of your program longer.
+    pub fn own_loops(self) -> Self {
+        Self { own_loops: OwnLoops::ALL, ..self }
+    }
+
+    /// The same for a protocol that does not run on Poisson clocks.
+    pub(super) fn own_loops_without_poisson(self) -> Self {
+        Self { own_loops: OwnLoops::WITHOUT_POISSON, ..self }
     }
 
     /// Says that every node calls in every round, so that a constant latency delays all alike.

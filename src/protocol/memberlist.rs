@@ -54,6 +54,7 @@ pub(super) fn definition() -> Definition<Memberlist> {
             .doc("every how many rounds a node exchanges all rumors with a random partner")
             .stress([1, 4]),
     )
+    .own_loops()
     .series("queue", "rumors in a node's queue", |_, nodes| {
         let queued: usize = nodes.survivors().map(|node| node.queue.len()).sum();
         queued as f64 / nodes.survivors().count() as f64
@@ -154,7 +155,8 @@ impl Memberlist {
         let first = queue.len().saturating_sub(self.rumors_per_packet);
         let packet = queue[first..].iter().rev().map(|queued| queued.rumor).collect();
         queue[first..].iter_mut().for_each(|queued| queued.transmits += 1);
-        let spent = queue[first..].partition_point(|it| it.transmits == self.transmit_limit);
+        let spent =
+            queue[first..].partition_point(|queued| queued.transmits == self.transmit_limit);
         queue.drain(first..first + spent);
         if let Some(lowest) = queue.get(first).map(Queued::urgency) {
             let overtaking = queue[..first].partition_point(|other| other.urgency() < lowest);
@@ -218,7 +220,9 @@ impl Protocol for Memberlist {
 
     fn hear_push(&self, node: &mut Node, message: Message) {
         match message {
-            Message::Packet(rumors) => rumors.into_iter().for_each(|it| self.publish(node, it)),
+            Message::Packet(rumors) => {
+                rumors.into_iter().for_each(|rumor| self.publish(node, rumor))
+            }
             Message::Sync(rumors, sender) => {
                 node.has.union_with(&rumors);
                 node.syncing.extend(sender);
@@ -254,7 +258,7 @@ mod tests {
         rules.hear_push(&mut node, Message::Packet([7, 8, 7, 9].map(testing::rumor).into()));
         rules.plan_calls(&mut node, turn, &mut calls);
         let packets: Vec<Vec<_>> =
-            calls.pushes().flatten().map(|it| it.rumors().collect()).collect();
+            calls.pushes().flatten().map(|push| push.rumors().collect()).collect();
         assert_eq!(packets, [[9, 8], [7, 9], [8, 7]].map(|packet| packet.map(testing::rumor)));
         assert_eq!(rules.activity(&node), Activity::Quiet);
     }

@@ -28,6 +28,7 @@ pub(super) fn definition() -> Definition<NameDropper> {
     .goal("know each other", |_, nodes| nodes.series("known_share") == 1.0)
     .shade("other nodes known", |node| (node.state.len() - 1) as f64)
     .modes([TimingMode::Rounds, TimingMode::Poisson])
+    .own_loops()
 }
 
 /// Over the ordered pairs of distinct surviving nodes. It is 1 if there is no pair.

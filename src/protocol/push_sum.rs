@@ -58,13 +58,13 @@ pub(super) fn definition() -> Definition<PushSum> {
         .goal("agree", |push_sum, nodes| nodes.series("spread") <= push_sum.tolerance)
         .metric("error", "largest error at the end", |_, nodes| nodes.series("error"))
         .shade("estimate", |node| node.state.estimate)
-        .modes([TimingMode::Rounds, TimingMode::Poisson])
+        .modes([TimingMode::Rounds, TimingMode::Poisson]).own_loops()
 }
 
 /// The lowest and highest estimate of a surviving node, and the true mean.
 fn extremes_and_mean(nodes: &FinalStates<PushSum>) -> ([f64; 2], f64) {
     let (mut lowest, mut highest, mut total, mut count) = (f64::MAX, f64::MIN, 0.0, 0.0);
-    nodes.iter().for_each(|node| {
+    for node in nodes.iter() {
         if !node.has_crashed {
             (lowest, highest) = (lowest.min(node.state.estimate), highest.max(node.state.estimate));
         }
@@ -73,7 +73,7 @@ fn extremes_and_mean(nodes: &FinalStates<PushSum>) -> ([f64; 2], f64) {
             total += if has_run { node.state.value } else { node.state.estimate };
             count += 1.0;
         }
-    });
+    }
     ([lowest, highest], total / count)
 }
 

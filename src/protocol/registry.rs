@@ -20,10 +20,10 @@ pub(crate) struct Entry {
 }
 
 impl<P: Protocol + Clone> From<Definition<P>> for Entry {
-    fn from(Definition { declaration, build, readers }: Definition<P>) -> Self {
+    fn from(Definition { declaration, build, readers, own_loops }: Definition<P>) -> Self {
         let readers = Arc::new(readers);
         let build = move |setup: &mut Setup| -> Result<Arc<dyn Runnable>, _> {
-            Ok(Arc::new(Built { rules: build(setup)?, readers: Arc::clone(&readers) }))
+            Ok(Arc::new(Built { rules: build(setup)?, own_loops, readers: Arc::clone(&readers) }))
         };
         Self { declaration: Arc::new(declaration), build: Some(Arc::new(build)) }
     }

@@ -46,7 +46,10 @@ impl Uniform {
             }
             Ok(self)
         };
-        Definition::new(name, description, build).modes([Rounds, Poisson, Live]).endless()
+        Definition::new(name, description, build)
+            .modes([Rounds, Poisson, Live])
+            .own_loops()
+            .endless()
     }
 }
 

@@ -44,7 +44,7 @@ impl<M> Batches<M> {
         (0..split.parts()).map(end).collect()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, to: NodeId, message: M) {
         let (worker, place) = self.split.locate(to);
         let bags = &mut self.outgoing[worker];
@@ -87,5 +87,25 @@ impl<M> Batches<M> {
         for bags in &mut self.incoming {
             std::mem::take(&mut bags[window]).into_iter().for_each(&mut take);
         }
+    }
+}
+
+/// Puts the indices of messages in `order`, by the `places` of their receivers in one window.
+pub(super) fn sort_by_place(places: &[u16], order: &mut Vec<u32>) {
+    order.clear();
+    order.resize(places.len(), 0);
+    if places.len() < 2 {
+        return;
+    }
+    // A counting sort, which has no branch to mispredict.
+    let mut next = [0; WINDOW];
+    places.iter().for_each(|&place| next[usize::from(place)] += 1);
+    let mut earlier = 0;
+    for count in &mut next {
+        earlier += std::mem::replace(count, earlier);
+    }
+    for (index, &place) in (0..).zip(places) {
+        order[next[usize::from(place)] as usize] = index;
+        next[usize::from(place)] += 1;
     }
 }

@@ -56,7 +56,7 @@ impl<Push> Call<Push> {
 
 impl ReplyHandle {
     /// Sends the callee's response to the caller. Its `state` goes only to a watcher.
-    #[inline]
+    #[inline(always)]
     pub fn send<Answer, Path: ReplyPath<Answer>>(
         self,
         response: Response<Answer>,

@@ -108,7 +108,8 @@ where
     }
 }
 
-/// A message in a mailbox.
+/// A message in a mailbox. With this alignment, the program's allocator keeps its block at hand.
+#[repr(align(8))]
 struct Unhandled<M>(Option<M>);
 
 impl<A: Handler<M>, M: Message> EnvelopeProxy<A> for Unhandled<M> {

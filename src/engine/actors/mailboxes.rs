@@ -28,17 +28,19 @@ use super::{
 use crate::{
     engine::{
         News, Tick, Watching,
+        any_message::AnyMessage,
         call::{PlannedCall, Reply},
         member::Member,
+        outcome::AnyStates,
         prefetch::prefetcher,
-        schedules::Host,
+        schedules::Nodes,
         world::World,
     },
     model::{Activity, NodeId, StreamRumor, general::Protocol},
 };
 
 /// How many mailboxes of a schedule's coming steps are fetched together.
-const FETCHED_TOGETHER: usize = 8;
+const FETCHED_TOGETHER: usize = 16;
 
 struct Slot<P: Protocol> {
     address: Addr<NodeActor<P>>,
@@ -50,8 +52,8 @@ pub(in crate::engine) struct NodeActors<P: Protocol> {
     first: NodeId,
     slots: Vec<Slot<P>>,
     context: NodeContext<P>,
-    /// The nodes that a schedule is about to step.
-    upcoming: Vec<NodeId>,
+    /// The slots of the nodes that a schedule is about to step.
+    upcoming: Vec<usize>,
 }
 
 impl<P: Protocol> NodeActors<P> {
@@ -90,17 +92,6 @@ impl<P: Protocol> NodeActors<P> {
         slot.handle_next(&mut self.context);
         &mut self.context.outbox
     }
-
-    /// Brings these nodes' mailboxes into the cache.
-    ///
-    /// Sending takes atomic operations, each of which waits for all memory that is on its way. Plain
-    /// reads do not, so reading many mailboxes first lets their cache misses overlap.
-    #[inline]
-    pub(super) fn fetch_mailboxes(&self, nodes: impl Iterator<Item = NodeId>) {
-        for node in nodes {
-            std::hint::black_box(self.slots[(node - self.first) as usize].mailbox.is_empty());
-        }
-    }
 }
 
 impl<P: Protocol> Slot<P> {
@@ -114,7 +105,10 @@ impl<P: Protocol> Slot<P> {
     }
 }
 
-impl<P: Protocol> Host<P> for NodeActors<P> {
+impl<P: Protocol> Nodes for NodeActors<P> {
+    type Push = P::Push;
+    type Answer = P::Answer;
+
     fn tick(
         &mut self,
         node: NodeId,
@@ -145,21 +139,37 @@ impl<P: Protocol> Host<P> for NodeActors<P> {
         }
     }
 
+    /// Sending takes atomic operations, each of which waits for all memory that is on its way. Plain
+    /// reads do not, so looking into several mailboxes beforehand lets their cache misses overlap.
     fn prefetch(&mut self, node: NodeId) {
-        prefetcher(&self.slots)((node - self.first) as usize);
-        self.upcoming.push(node);
+        let place = (node - self.first) as usize;
+        prefetcher(&self.slots)(place);
+        self.upcoming.push(place);
         if self.upcoming.len() == FETCHED_TOGETHER {
-            self.fetch_mailboxes(self.upcoming.iter().copied());
-            self.upcoming.clear();
+            for place in self.upcoming.drain(..) {
+                std::hint::black_box(self.slots[place].mailbox.is_empty());
+            }
         }
     }
 
-    fn into_states(mut self) -> Vec<P::Node> {
+    fn read_push<'a>(&'a self, push: &'a P::Push) -> &'a dyn AnyMessage {
+        push
+    }
+
+    fn read_answer<'a>(&'a self, answer: &'a P::Answer) -> &'a dyn AnyMessage {
+        answer
+    }
+
+    fn declares_streams(&self) -> bool {
+        P::STREAMS
+    }
+
+    fn retire(&mut self) -> AnyStates {
         let mut states = Vec::with_capacity(self.slots.len());
-        for Slot { mut actor, .. } in self.slots {
+        for Slot { mut actor, .. } in std::mem::take(&mut self.slots) {
             actor.stopped(&mut self.context);
             states.push(actor.member.state);
         }
-        states
+        Box::new(states)
     }
 }

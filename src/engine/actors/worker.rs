@@ -3,7 +3,7 @@
 use actix::{Actor, Addr, Context, Handler, Message};
 
 use super::{
-    batches::{Batches, WINDOW},
+    batches::{Batches, WINDOW, sort_by_place},
     coordinator::{Coordinator, Done},
     mailboxes::NodeActors,
     node::NextRound,
@@ -17,7 +17,7 @@ use crate::{
         member::Status,
         observer::{ActivityCounts, Tally},
         outcome::AnyStates,
-        schedules::Host,
+        schedules::Nodes,
     },
     model::{NodeId, Round, general::Protocol},
 };
@@ -161,7 +161,6 @@ impl<P: Protocol> Part for WorkerNodes<P> {
             let mut places = window * WINDOW..(window + 1) * WINDOW;
             while self.awake.next_batch(&mut places, &mut batch) {
                 self.actors.shared().1.disturb(&mut batch);
-                self.actors.fetch_mailboxes(batch.iter().map(|place| nodes.start + place));
                 for &place in &batch {
                     self.tick_node(place, &mut replies[first_slot(place)..][..fanout], tick);
                 }
@@ -173,21 +172,29 @@ impl<P: Protocol> Part for WorkerNodes<P> {
 
     fn exchange(&mut self) {
         self.calls.fetch();
-        let mut calls = Vec::new();
+        let (mut calls, mut places, mut order) = (Vec::new(), Vec::new(), Vec::new());
         for window in 0..self.actors.nodes().len().div_ceil(WINDOW) {
             self.calls.open(window, |call| calls.push(call));
             let (world, watching) = self.actors.shared();
             mark_excess(&world.network, self.round, &mut calls);
-            watching.disturb(&mut calls);
-            self.actors.fetch_mailboxes(calls.iter().map(|call| call.callee));
-            calls.drain(..).for_each(|call| self.deliver_call(call));
+            let first = self.actors.nodes().start + (window * WINDOW) as NodeId;
+            places.clear();
+            places.extend(calls.iter().map(|call| (call.callee - first) as u16));
+            sort_by_place(&places, &mut order);
+            watching.disturb(&mut order);
+            for &index in &order {
+                let call = &mut calls[index as usize];
+                let push = call.push.take();
+                self.deliver_call(call.with_push(push));
+            }
+            calls.clear();
         }
         self.replies.send();
     }
 
-    fn retire(self: Box<Self>) -> AnyStates {
+    fn retire(mut self: Box<Self>) -> AnyStates {
         // Calls that were never placed go first, to make room for the states.
         drop((self.calls, self.replies));
-        Box::new(self.actors.into_states())
+        self.actors.retire()
     }
 }

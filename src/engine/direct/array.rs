@@ -3,17 +3,19 @@
 use crate::{
     engine::{
         News, Tick, Watching,
+        any_message::AnyMessage,
         call::{PlannedCall, Reply},
         member::Member,
+        outcome::AnyStates,
         prefetch::prefetcher,
-        schedules::Host,
+        schedules::Nodes,
         world::World,
     },
     model::{Activity, NodeId, StreamRumor, general::Protocol},
     network::faults::Route,
 };
 
-pub(in crate::engine) struct NodeArray<'w, P: Protocol> {
+pub(crate) struct NodeArray<'w, P: Protocol> {
     shared: (&'w World<P>, &'w Watching),
     members: Vec<Member<P>>,
 }
@@ -25,7 +27,10 @@ impl<'w, P: Protocol> NodeArray<'w, P> {
     }
 }
 
-impl<P: Protocol> Host<P> for NodeArray<'_, P> {
+impl<P: Protocol> Nodes for NodeArray<'_, P> {
+    type Push = P::Push;
+    type Answer = P::Answer;
+
     #[inline]
     fn tick(
         &mut self,
@@ -36,7 +41,7 @@ impl<P: Protocol> Host<P> for NodeArray<'_, P> {
         self.members[node as usize].tick(self.shared, node, tick, calls).activity
     }
 
-    #[inline]
+    #[inline(always)]
     fn call(&mut self, call: PlannedCall<P::Push>) -> (Reply<P::Answer>, Option<News>) {
         let ((push, call), (_, watching)) = (call.split(), self.shared);
         let callee = &mut self.members[call.callee as usize];
@@ -45,7 +50,7 @@ impl<P: Protocol> Host<P> for NodeArray<'_, P> {
         response.close(call, |answer| answer, (watching, state))
     }
 
-    #[inline]
+    #[inline(always)]
     fn reply(&mut self, reply: Reply<P::Answer>, is_late: bool) -> Option<News> {
         self.members[reply.caller as usize].hear_reply(self.shared, &reply, is_late)
     }
@@ -59,7 +64,26 @@ impl<P: Protocol> Host<P> for NodeArray<'_, P> {
         prefetcher(&self.members)(node as usize);
     }
 
-    fn into_states(self) -> Vec<P::Node> {
-        self.members.into_iter().map(|member| member.state).collect()
+    #[inline]
+    fn read_push<'a>(&'a self, push: &'a P::Push) -> &'a dyn AnyMessage {
+        push
+    }
+
+    #[inline]
+    fn read_answer<'a>(&'a self, answer: &'a P::Answer) -> &'a dyn AnyMessage {
+        answer
+    }
+
+    #[inline]
+    fn declares_streams(&self) -> bool {
+        P::STREAMS
+    }
+
+    fn retire(&mut self) -> AnyStates {
+        let mut states = Vec::with_capacity(self.members.len());
+        for member in std::mem::take(&mut self.members) {
+            states.push(member.state);
+        }
+        Box::new(states)
     }
 }

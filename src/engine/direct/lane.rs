@@ -91,26 +91,26 @@ impl<P: Protocol> Lane<P> {
         self.tally.activities = self.awake.wake_for(tick);
         let (mut places, mut batch) = (0..answers.len(), Vec::with_capacity(BATCH));
         while self.awake.next_batch(&mut places, &mut batch) {
-            match world.network.as_ideal().filter(|_| tick.kind == TickKind::NextRound) {
-                Some(ideal) => {
-                    self.tick_batch(world, &ideal, || Tick::next(tick.round), &batch, answers);
-                }
-                None => self.tick_batch(world, &world.network, || tick, &batch, answers),
+            let is_usual = tick.kind == TickKind::NextRound && world.snapshots.is_none();
+            match world.network.as_ideal().filter(|_| is_usual) {
+                Some(ideal) => self.tick_batch::<true>(world, &ideal, tick, &batch, answers),
+                None => self.tick_batch::<false>(world, &world.network, tick, &batch, answers),
             }
         }
     }
 
-    /// The `tick` comes from a function, so that the usual kind is a constant of the loop.
+    /// The usual tick, of a next round and with no snapshots, has a loop that tests for neither.
     #[inline(never)]
-    fn tick_batch(
+    fn tick_batch<const IS_USUAL: bool>(
         &mut self,
         world: &World<P>,
         network: &impl Environment,
-        tick: impl Fn() -> Tick,
+        tick: Tick,
         batch: &[u32],
         answers: &mut [Option<P::Answer>],
     ) {
-        let (size, first, tick) = (answers.len(), self.first, tick());
+        let (size, first) = (answers.len(), self.first);
+        let tick = if IS_USUAL { Tick::next(tick.round) } else { tick };
         let (states, knowledge) = (&mut self.states[..size], &mut self.knowledge[..size]);
         let ((callees, further), pushes) =
             (self.callees.split_at_mut(size), &mut self.pushes[..size]);
@@ -118,7 +118,7 @@ impl<P: Protocol> Lane<P> {
         let last_partners =
             if network.remembers_partners() { &mut self.last_partners[..] } else { &mut [] };
         let (mut activities, ask_for_state) = (ActivityCounts::default(), prefetcher(states));
-        let mut snapshots = world.snapshots.as_ref().map(Snapshots::writer);
+        let mut snapshots = world.snapshots.as_ref().filter(|_| !IS_USUAL).map(Snapshots::writer);
         for &place in ahead(batch, |&place| ask_for_state(place as usize)) {
             let (id, at) = (first + place, place as usize);
             let node = &mut NodeMut { id, state: &mut states[at], knowledge: &mut knowledge[at] };

@@ -2,11 +2,13 @@
 
 mod array;
 mod lane;
+mod own_loops;
 
 pub(super) use array::NodeArray;
 use fixedbitset::FixedBitSet;
 pub(super) use lane::bytes_per_node;
 use lane::{Lane, NOBODY, PostedPushes, Wave};
+pub(crate) use own_loops::OwnLoops;
 
 use super::{
     Control, EngineError, Outcome, Tick,

@@ -13,7 +13,7 @@ pub(crate) struct ActivityCounts {
 
 impl ActivityCounts {
     /// What one node counts for. `None` stands for one that has crashed.
-    #[inline(always)]
+    #[inline]
     pub fn of(activity: Option<Activity>) -> Self {
         Self {
             busy: matches!(activity, Some(Activity::Busy | Activity::Offering)).into(),
@@ -22,7 +22,7 @@ impl ActivityCounts {
     }
 
     /// Changes one node's activity, in the timing modes in which nodes change one at a time.
-    #[inline(always)]
+    #[inline]
     pub fn set(&mut self, current: &mut Option<Activity>, activity: Option<Activity>) {
         *self -= Self::of(std::mem::replace(current, activity));
         *self += Self::of(activity);
@@ -38,7 +38,7 @@ impl ActivityCounts {
 }
 
 impl AddAssign for ActivityCounts {
-    #[inline(always)]
+    #[inline]
     fn add_assign(&mut self, other: Self) {
         self.busy += other.busy;
         self.endless += other.endless;
@@ -46,7 +46,7 @@ impl AddAssign for ActivityCounts {
 }
 
 impl SubAssign for ActivityCounts {
-    #[inline(always)]
+    #[inline]
     fn sub_assign(&mut self, other: Self) {
         self.busy -= other.busy;
         self.endless -= other.endless;

@@ -169,7 +169,7 @@ impl Observer {
         self.stream = Some(Deliveries::new(network));
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn has(&self, node: NodeId, rumor: StreamRumor) -> bool {
         self.stream
             .as_ref()
@@ -188,7 +188,7 @@ impl Observer {
     }
 
     /// A node hears these rumors of a stream. Says whether any is new to it.
-    #[inline(always)]
+    #[inline]
     pub fn deliver(
         &mut self,
         network: &Network,

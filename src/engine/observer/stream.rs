@@ -83,12 +83,12 @@ impl Deliveries {
         f64::from(conditions.stream_length()) * per_rumor
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn row(&self, node: NodeId) -> &[u64] {
         &self.held[node as usize * self.words..][..self.words]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn has(&self, node: NodeId, StreamRumor(rumor): StreamRumor) -> bool {
         let word = self.row(node).get((rumor / u64::BITS) as usize);
         word.is_some_and(|word| word >> (rumor % u64::BITS) & 1 == 1)

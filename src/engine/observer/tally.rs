@@ -60,7 +60,7 @@ impl Tally {
         Self { tellings: tree.then(Vec::new), ..Self::default() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn news(&mut self, news: Option<News>) {
         let Some(news) = news else { return };
         if news.is_first {

@@ -103,7 +103,7 @@ impl EventQueue {
         Self { beyond: Vec::with_capacity(events), ..Self::default() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn push(&mut self, event: Event) {
         if self.buckets.is_empty() || event.time() > self.horizon {
             return self.beyond.push(event);
@@ -115,7 +115,7 @@ impl EventQueue {
     }
 
     /// The earliest event.
-    #[inline(always)]
+    #[inline]
     pub fn peek(&mut self) -> Option<Event> {
         if self.upcoming().len() <= UPCOMING {
             self.open_buckets();
@@ -125,7 +125,7 @@ impl EventQueue {
     }
 
     /// Removes the event that [`EventQueue::peek`] gave.
-    #[inline(always)]
+    #[inline]
     pub fn pop(&mut self, event: Event) {
         if self.current.get(self.taken) == Some(&event) {
             self.taken += 1;
@@ -135,7 +135,7 @@ impl EventQueue {
     }
 
     /// Most of the events that come next, in order.
-    #[inline(always)]
+    #[inline]
     pub fn upcoming(&self) -> &[Event] {
         &self.current[self.taken..]
     }

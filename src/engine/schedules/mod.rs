@@ -5,19 +5,22 @@
 //! Their order is up to virtual time, to racing threads, or to a [`Journal`] of such a race.
 //! On timers a node takes all but the answers at one tick, and the slack is unbounded.
 
+mod any_nodes;
 mod event_queue;
 mod journal;
 mod nodes;
 mod pace;
-mod poisson;
+pub(super) mod poisson;
 mod replay;
 mod slack_tracker;
-mod timers;
-mod virtual_time;
+pub(super) mod timers;
+pub(super) mod virtual_time;
 mod waiting;
 
+pub(crate) use any_nodes::{AnyNodes, MessageId, any_nodes};
 pub(crate) use journal::{Journal, Step};
-pub(crate) use nodes::{Answered, Host, Hosted, MessageId, Nodes};
+pub(crate) use nodes::Nodes;
+use nodes::{charge_call, charge_reply};
 pub(crate) use pace::{Gate, must_have_finished};
 pub(crate) use replay::replay;
 pub(crate) use slack_tracker::SlackTracker;
@@ -28,9 +31,9 @@ use crate::{
     network::{Conditions, Network, timing::TimingMode},
 };
 
-/// The memory that [`run`] takes beside the nodes themselves.
+/// The memory that a schedule takes beside the nodes themselves.
 pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
-    let message = nodes::bytes_per_message::<P>();
+    let message = any_nodes::bytes_per_message::<P::Push>().max(size_of::<P::Answer>());
     match conditions.timing.mode {
         TimingMode::Poisson => poisson::BYTES_PER_NODE,
         TimingMode::Timers => timers::bytes_per_node(conditions, message),
@@ -39,15 +42,15 @@ pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
 }
 
 /// Runs a seeded trial under the schedule of its timing mode.
-pub(super) fn run(network: &Network, nodes: Box<dyn Nodes + '_>, control: &Control) -> Outcome {
+pub(super) fn run(network: &Network, nodes: Box<AnyNodes>, control: &Control) -> Outcome {
     #[cfg(test)]
     let nodes = super::planted::in_nodes(nodes, control);
-    let mut nodes = nodes;
+    let nodes = &mut *{ nodes };
     let spreads = match network.conditions.timing.mode {
-        TimingMode::Rounds => virtual_time::spread_all(network, &mut *nodes, control),
-        TimingMode::Poisson => vec![poisson::spread(network, &mut *nodes, control)],
-        TimingMode::Timers => vec![timers::spread(network, &mut *nodes, control)],
+        TimingMode::Rounds => virtual_time::run(network, nodes, control),
+        TimingMode::Poisson => poisson::run(network, nodes, control),
+        TimingMode::Timers => timers::run(network, nodes, control),
         TimingMode::Live => unreachable!("its order is a race's"),
     };
-    Outcome::new(spreads, vec![nodes.into_states()])
+    Outcome::new(spreads, vec![nodes.retire()])
 }

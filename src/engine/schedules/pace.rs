@@ -56,7 +56,7 @@ pub(super) struct Slowest {
 
 impl Slowest {
     /// Moves one member from `round` to the next.
-    #[inline(always)]
+    #[inline]
     pub fn advance(&mut self, round: Round) {
         let next = (round - self.round) as usize + self.skipped + 1;
         if next == self.counts.len() {
@@ -66,7 +66,7 @@ impl Slowest {
         self.remove(round);
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn remove(&mut self, round: Round) {
         let count = &mut self.counts[(round - self.round) as usize + self.skipped];
         *count -= 1;

@@ -1,6 +1,6 @@
 //! The asynchronous model of the literature: each node acts at the ticks of its own Poisson clock.
 
-use super::{Answered, Nodes};
+use super::{Nodes, charge_call, charge_reply};
 use crate::{
     engine::{
         Control, RunEvent, Tick, TickKind,
@@ -26,7 +26,11 @@ struct Clock {
     activity: Option<Activity>,
 }
 
-pub(super) fn spread(network: &Network, nodes: &mut dyn Nodes, control: &Control) -> Spread {
+pub(in crate::engine) fn run(
+    network: &Network,
+    nodes: &mut (impl Nodes + ?Sized),
+    control: &Control,
+) -> Vec<Spread> {
     let mut observer = Observer::new(network, Opening::FIRST, control);
     let mut clocks = Upcoming::new(PoissonClocks::of(network));
     let mut progress = vec![Clock::default(); network.nodes() as usize];
@@ -42,7 +46,7 @@ pub(super) fn spread(network: &Network, nodes: &mut dyn Nodes, control: &Control
         while round_end <= time {
             let slowest = ended_by_all(&progress);
             if let Some(stop) = observer.turn_round(network, activities, slowest, round_end) {
-                return observer.finish(network, stop, round_end);
+                return vec![observer.finish(network, stop, round_end)];
             }
             round_end = observer.frontier() as f64;
         }
@@ -57,10 +61,12 @@ pub(super) fn spread(network: &Network, nodes: &mut dyn Nodes, control: &Control
         }
         activities.set(&mut own.activity, activity.filter(|_| !is_down));
         let mut has_pulled = false;
-        for call in calls.drain(..) {
+        calls.reverse();
+        while let Some(call) = calls.pop() {
             let callee = call.callee;
-            nodes.charge(&call, &mut observer.costs);
-            let Answered { reply, news: pushed, .. } = nodes.call(call, &mut observer.costs);
+            charge_call(nodes, &call, &mut observer.costs);
+            let (reply, pushed) = nodes.call(call);
+            charge_reply(nodes, &reply, &mut observer.costs);
             let pulled = nodes.reply(reply, false);
             for news in pushed.into_iter().chain(pulled) {
                 observer.news(network, news, time);
@@ -96,21 +102,21 @@ impl Upcoming {
     }
 
     /// Gives the next tick, and asks for the memory of later ones and of their likely callees.
-    #[inline(always)]
+    #[inline]
     fn next(
         &mut self,
         network: &Network,
-        nodes: &mut dyn Nodes,
+        nodes: &mut (impl Nodes + ?Sized),
         progress: &[Clock],
     ) -> (f64, NodeId) {
         let at = |steps| (self.first + steps) % UPCOMING;
         let (first, near) = (at(0), at(UPCOMING / 2));
         let (far, caller) = (self.clocks.tick(), self.ticks[near].1);
         prefetcher(progress)(far.1 as usize);
-        nodes.prefetch(far.1, None);
+        nodes.prefetch(far.1);
 
         let round = Round::from(progress[caller as usize].ticks) + 1;
-        nodes.prefetch(network.likely_callee(caller, round).unwrap_or(caller), None);
+        nodes.prefetch(network.likely_callee(caller, round).unwrap_or(caller));
 
         self.first = first + 1;
         std::mem::replace(&mut self.ticks[first], far)

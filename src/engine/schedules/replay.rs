@@ -1,6 +1,6 @@
 //! Runs a live trial again, in the order of its journal.
 
-use super::{Answered, Journal, MessageId, Nodes, SlackTracker, Step};
+use super::{AnyNodes, Journal, MessageId, SlackTracker, Step, charge_call, charge_reply};
 use crate::{
     engine::{
         Control, EngineError, Outcome,
@@ -23,7 +23,7 @@ enum Due {
 
 struct Replay<'a> {
     network: &'a Network,
-    nodes: Box<dyn Nodes + 'a>,
+    nodes: Box<AnyNodes<'a>>,
     tracker: SlackTracker,
     /// By [`CallId::index`].
     dues: Vec<Due>,
@@ -33,7 +33,7 @@ struct Replay<'a> {
 /// Runs the trial in the journal's order, refusing any step that the model does not allow.
 pub(crate) fn replay<'a>(
     network: &'a Network,
-    nodes: Box<dyn Nodes + 'a>,
+    nodes: Box<AnyNodes<'a>>,
     journal: &Journal,
     control: &Control,
 ) -> Result<Outcome, EngineError> {
@@ -57,7 +57,7 @@ pub(crate) fn replay<'a>(
             .ok_or(EngineError::ImpossibleStep(index))?;
     }
     let spread = replay.tracker.into_spread(network).ok_or(EngineError::UnfinishedJournal)?;
-    Ok(Outcome::new(vec![spread], vec![replay.nodes.into_states()]))
+    Ok(Outcome::new(vec![spread], vec![replay.nodes.retire()]))
 }
 
 impl Replay<'_> {
@@ -84,7 +84,7 @@ impl Replay<'_> {
                     *due = match std::mem::replace(due, Due::Nothing) {
                         Due::Start(None) if is_started => Due::Finish(None),
                         Due::Start(Some(call)) if is_started => {
-                            nodes.charge(&call, tracker.costs());
+                            charge_call(&**nodes, &call, tracker.costs());
                             Due::Answer(call)
                         }
                         _ => Due::Nothing,
@@ -92,7 +92,8 @@ impl Replay<'_> {
                 }
             }
             (Step::Answer, Due::Answer(call)) => {
-                let Answered { reply, brings_rumor, news } = nodes.call(call, tracker.costs());
+                let (reply, news) = nodes.call(call);
+                let brings_rumor = charge_reply(&**nodes, &reply, tracker.costs());
                 tracker.answered(network, node, brings_rumor, news);
                 dues[slot] = Due::Finish(Some(reply));
             }

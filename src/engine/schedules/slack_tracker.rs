@@ -114,7 +114,7 @@ impl SlackTracker {
         self.opening.round - 1 + Round::from(self.nodes[node as usize].planned)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, node: NodeId) {
         prefetcher(&self.nodes)(node as usize);
     }

@@ -3,13 +3,14 @@
 use slab::Slab;
 
 use super::{
-    Answered, MessageId, Nodes, SlackTracker,
+    MessageId, Nodes, SlackTracker, charge_call, charge_reply,
     event_queue::{Event, EventKind, EventQueue, MAX_INDEX, UPCOMING},
     slack_tracker::Progress,
 };
 use crate::{
     engine::{
         Control, Tick, TickKind,
+        any_message::AnyMessage,
         call::{PlannedCall, Reply},
         observer::Spread,
         prefetch::prefetch,
@@ -24,33 +25,32 @@ use crate::{
 };
 
 /// A call or its reply, on the way.
-struct Flight {
-    leg: Leg,
+struct Flight<Push, Answer> {
+    leg: Leg<Push, Answer>,
     /// The round in which the caller placed the call.
     round: Round,
     /// Whether the run has to wait for it.
     is_awaited: bool,
 }
 
-enum Leg {
-    Call { call: PlannedCall<MessageId>, way_back: f64 },
-    Reply(Reply<MessageId>),
+enum Leg<Push, Answer> {
+    Call { call: PlannedCall<Push>, way_back: f64 },
+    Reply(Reply<Answer>),
 }
 
-struct Timers<'a> {
+struct Timers<'a, N: Nodes + ?Sized> {
     network: &'a Network,
-    nodes: &'a mut dyn Nodes,
+    nodes: &'a mut N,
     durations: Durations,
     publications: Publications,
     tracker: SlackTracker,
     queue: EventQueue,
     /// By the index of their events.
-    flights: Slab<Flight>,
+    flights: Slab<Flight<N::Push, N::Answer>>,
     /// Whether a message takes no time, so that it need not go through the queue.
     is_instant: bool,
-    calls: Vec<PlannedCall<MessageId>>,
-    has_stream: bool,
-    /// Those of the message that was last [listed](Self::list_rumors).
+    calls: Vec<PlannedCall<N::Push>>,
+    /// On a stream, those of the message that is being delivered.
     rumors: Vec<StreamRumor>,
     late_replies: u64,
 }
@@ -58,19 +58,21 @@ struct Timers<'a> {
 /// With one round's calls under way. A trial whose latency is far longer is watched as it grows.
 pub(super) fn bytes_per_node(conditions: &Conditions, per_message: usize) -> usize {
     // The queue's buckets take about as much again as its events.
-    let per_call = size_of::<Flight>() + 2 * size_of::<Event>() + per_message;
+    let per_call = size_of::<Flight<MessageId, MessageId>>() + 2 * size_of::<Event>() + per_message;
     let calls = if conditions.timing.is_instant() { 0 } else { conditions.fanout.into() };
     calls * per_call + 2 * size_of::<Event>() + size_of::<Progress>()
 }
 
-pub(super) fn spread(network: &Network, nodes: &mut dyn Nodes, control: &Control) -> Spread {
-    let has_stream = nodes.declares_streams();
+pub(in crate::engine) fn run(
+    network: &Network,
+    nodes: &mut (impl Nodes + ?Sized),
+    control: &Control,
+) -> Vec<Spread> {
     let mut tracker = SlackTracker::new(network, Opening::FIRST, control);
-    if has_stream {
+    if nodes.declares_streams() {
         tracker.follow_stream(network);
     }
     let timers = Timers {
-        has_stream,
         network,
         nodes,
         durations: Durations::of(network),
@@ -83,10 +85,10 @@ pub(super) fn spread(network: &Network, nodes: &mut dyn Nodes, control: &Control
         rumors: Vec::new(),
         late_replies: 0,
     };
-    timers.run()
+    vec![timers.run()]
 }
 
-impl Timers<'_> {
+impl<N: Nodes + ?Sized> Timers<'_, N> {
     fn run(mut self) -> Spread {
         self.tracker.set_time(0.0);
         for node in 0..self.network.nodes() {
@@ -103,7 +105,7 @@ impl Timers<'_> {
         while !self.tracker.is_over() {
             let event = self.queue.peek();
             let next_time = event.map_or(f64::INFINITY, Event::time);
-            if self.has_stream
+            if self.nodes.declares_streams()
                 && let Some((time, rumor)) = self.publications.next_by(next_time)
             {
                 self.tracker.set_time(time);
@@ -123,23 +125,23 @@ impl Timers<'_> {
     }
 
     /// Asks for the memory of coming events in two stages, of which the second needs the first.
-    #[inline(always)]
+    #[inline]
     fn prefetch(&mut self) {
         let Some(events) = self.queue.upcoming().first_chunk::<UPCOMING>() else { return };
         let (far, near) = (events[UPCOMING - 1], events[UPCOMING / 2]);
         self.tracker.prefetch(far.node());
-        self.nodes.prefetch(far.node(), None);
+        self.nodes.prefetch(far.node());
         if self.is_instant {
             let round = self.tracker.round_of(near.node()) + 1;
             let callee = self.network.likely_callee(near.node(), round).unwrap_or(near.node());
             self.tracker.prefetch(callee);
-            self.nodes.prefetch(callee, None);
+            self.nodes.prefetch(callee);
         } else if let Some(flight) = self.flights.get(near.index() as usize) {
             prefetch(flight);
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn handle(&mut self, event: Event) {
         if event.kind() == EventKind::WorkEnds {
             return self.tick(event.node());
@@ -150,8 +152,13 @@ impl Timers<'_> {
             Leg::Call { call, way_back } => {
                 let reply = self.arrive(call);
                 let (from, to) = (reply.callee, reply.caller);
-                let is_awaited =
-                    self.await_message(reply.sent, [from, to], reply.route == Route::Open);
+                let is_awaited = reply.sent.as_ref().is_some_and(|answer| {
+                    self.tracker.await_message(
+                        self.nodes.read_answer(answer),
+                        [from, to],
+                        reply.route == Route::Open,
+                    )
+                });
                 let flight = Flight { leg: Leg::Reply(reply), round, is_awaited };
                 self.send(flight, EventKind::ReplyArrives, to, way_back);
             }
@@ -166,102 +173,108 @@ impl Timers<'_> {
     }
 
     /// Ends the node's round, plans the next, and places its calls.
-    #[inline(always)]
+    #[inline]
     fn tick(&mut self, node: NodeId) {
         let (network, tick) = (self.network, self.tracker.next_tick(node));
-        let mut calls = std::mem::take(&mut self.calls);
-        let activity = self.nodes.tick(node, tick, &mut calls);
+        self.calls.clear();
+        let activity = self.nodes.tick(node, tick, &mut self.calls);
         if self.tracker.ticked(network, node, activity) {
             // A round always takes time, even where rounding would swallow it.
             let now = self.tracker.now();
             let next = (now + self.durations.work(node, tick.round)).max(now.next_up());
             self.queue.push(Event::new(next, EventKind::WorkEnds, node, 0));
-            for call in calls.drain(..) {
+            self.calls.reverse();
+            while let Some(call) = self.calls.pop() {
                 self.place(call, tick.round);
             }
         }
-        calls.clear();
-        self.calls = calls;
     }
 
-    #[inline(always)]
-    fn place(&mut self, mut call: PlannedCall<MessageId>, round: Round) {
+    #[inline]
+    fn place(&mut self, mut call: PlannedCall<N::Push>, round: Round) {
         let (from, to) = (call.caller, call.callee);
         call.route = call.route.max(self.network.faults.route_at(from, to, self.tracker.now()));
-        self.nodes.charge(&call, self.tracker.costs());
-        if self.has_stream {
-            self.list_rumors(call.push);
-            self.tracker.check_sender(from, &self.rumors);
+        charge_call(self.nodes, &call, self.tracker.costs());
+        if self.nodes.declares_streams()
+            && let Some(push) = &call.push
+        {
+            self.tracker.check_sender(from, self.nodes.read_push(push));
         }
         if self.is_instant {
             let reply = self.arrive(call);
             return self.come_back(reply, round);
         }
         let [way_there, way_back] = self.durations.legs(call.id(), to, round);
-        let is_awaited = self.await_message(call.push, [from, to], call.route != Route::Lost);
+        let is_awaited = call.push.as_ref().is_some_and(|push| {
+            self.tracker.await_message(
+                self.nodes.read_push(push),
+                [from, to],
+                call.route != Route::Lost,
+            )
+        });
         let flight = Flight { leg: Leg::Call { call, way_back }, round, is_awaited };
         self.send(flight, EventKind::CallArrives, to, way_there);
     }
 
-    fn list_rumors(&mut self, message: Option<MessageId>) {
-        self.rumors.clear();
-        if let Some(message) = message {
-            self.nodes.read(message).list_rumors(&mut self.rumors);
-        }
-    }
-
-    fn await_message(
-        &mut self,
-        message: Option<MessageId>,
-        ends: [NodeId; 2],
-        arrives: bool,
-    ) -> bool {
-        self.list_rumors(message);
-        self.tracker.await_message(&self.rumors, ends, arrives)
-    }
-
     #[inline(always)]
-    fn send(&mut self, flight: Flight, kind: EventKind, to: NodeId, way: f64) {
+    fn send(&mut self, flight: Flight<N::Push, N::Answer>, kind: EventKind, to: NodeId, way: f64) {
         let index = self.flights.insert(flight);
         assert!(index <= MAX_INDEX as usize, "over 2³¹ messages are under way");
         self.queue.push(Event::new(self.tracker.now() + way, kind, to, index as u32));
     }
 
     #[inline(always)]
-    fn arrive(&mut self, call: PlannedCall<MessageId>) -> Reply<MessageId> {
+    fn arrive(&mut self, call: PlannedCall<N::Push>) -> Reply<N::Answer> {
         let callee = call.callee;
-        if self.has_stream {
-            self.list_rumors(call.push);
+        if self.nodes.declares_streams() {
+            list_rumors(
+                call.push.as_ref().map(|push| self.nodes.read_push(push)),
+                &mut self.rumors,
+            );
         }
-        let Answered { reply, news, .. } = self.nodes.call(call, self.tracker.costs());
+        let (reply, news) = self.nodes.call(call);
+        charge_reply(self.nodes, &reply, self.tracker.costs());
         self.tracker.heard(self.network, news);
         // A callee hears the push exactly if it answers.
-        if self.has_stream && reply.sent.is_some() {
-            let pushed = std::mem::take(&mut self.rumors);
-            self.list_rumors(reply.sent);
-            self.tracker.check_sender(callee, &self.rumors);
-            self.tracker.deliver(self.network, callee, &pushed);
-            self.rumors = pushed;
+        if self.nodes.declares_streams()
+            && let Some(answer) = &reply.sent
+        {
+            self.tracker.check_sender(callee, self.nodes.read_answer(answer));
+            self.tracker.deliver(self.network, callee, &self.rumors);
         }
         reply
     }
 
     #[inline(always)]
-    fn come_back(&mut self, reply: Reply<MessageId>, round: Round) {
+    fn come_back(&mut self, reply: Reply<N::Answer>, round: Round) {
         let caller = reply.caller;
         let is_late = !self.tracker.is_in_round(caller, round);
         if is_late && self.tracker.has_crashed(caller) {
             return;
         }
-        if self.has_stream {
-            self.list_rumors(reply.heard().copied());
+        if self.nodes.declares_streams() {
+            list_rumors(
+                reply.heard().map(|answer| self.nodes.read_answer(answer)),
+                &mut self.rumors,
+            );
             self.tracker.deliver(self.network, caller, &self.rumors);
         }
-        if let Some(&answer) = reply.heard().filter(|_| is_late) {
+        if let Some(answer) = reply.heard().filter(|_| is_late) {
             let mut costs = Costs::default();
-            self.nodes.read(answer).charge(&mut costs);
+            self.nodes.read_answer(answer).charge(&mut costs);
             self.late_replies += costs.messages;
         }
         self.tracker.heard(self.network, self.nodes.reply(reply, is_late));
+    }
+}
+
+#[inline]
+fn list_rumors(message: Option<&dyn AnyMessage>, rumors: &mut Vec<StreamRumor>) {
+    rumors.clear();
+    if let Some(message) = message {
+        message.any_rumor(&mut |rumor| {
+            rumors.push(rumor);
+            false
+        });
     }
 }

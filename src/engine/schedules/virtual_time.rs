@@ -1,7 +1,7 @@
 //! Rounds with slack, in seeded virtual time.
 
 use super::{
-    Answered, MessageId, Nodes, SlackTracker,
+    MessageId, Nodes, SlackTracker, charge_call, charge_reply,
     event_queue::{Event, EventKind, EventQueue, UPCOMING},
     slack_tracker::Progress,
     waiting::Waiting,
@@ -20,20 +20,20 @@ use crate::{
 };
 
 /// What is under way in one slot of a node's round.
-enum Pending {
+enum Pending<Push, Answer> {
     Nothing,
-    Call { call: PlannedCall<MessageId>, placed: f64, way_back: f64 },
-    Reply(Reply<MessageId>),
+    Call { call: PlannedCall<Push>, placed: f64, way_back: f64 },
+    Reply(Reply<Answer>),
 }
 
-struct Simulation<'a> {
+struct Simulation<'a, N: Nodes + ?Sized> {
     network: &'a Network,
-    nodes: &'a mut dyn Nodes,
+    nodes: &'a mut N,
     durations: Durations,
     tracker: SlackTracker,
     queue: EventQueue,
     /// By [`CallId::index`].
-    pending: Vec<Pending>,
+    pending: Vec<Pending<N::Push, N::Answer>>,
     waiting: Waiting,
     /// The calls whose replies arrive at this instant.
     returning: Vec<CallId>,
@@ -41,13 +41,14 @@ struct Simulation<'a> {
     ready: Vec<NodeId>,
     /// Nodes that have planned, each with the number of its `calls`.
     starting: Vec<(NodeId, u8)>,
-    calls: Vec<PlannedCall<MessageId>>,
+    calls: Vec<PlannedCall<N::Push>>,
 }
 
 pub(super) fn bytes_per_node(conditions: &Conditions, per_message: usize) -> usize {
     // The queue's buckets take about as much again as its events.
-    let per_call =
-        size_of::<Pending>() + 2 * size_of::<Event>() + size_of::<PlannedCall<MessageId>>();
+    let per_call = size_of::<Pending<MessageId, MessageId>>()
+        + 2 * size_of::<Event>()
+        + size_of::<PlannedCall<MessageId>>();
     usize::from(conditions.fanout) * (per_call + per_message)
         + usize::from(conditions.timing.periodic) * size_of::<Event>()
         + size_of::<Progress>()
@@ -55,9 +56,9 @@ pub(super) fn bytes_per_node(conditions: &Conditions, per_message: usize) -> usi
         + size_of::<(NodeId, u8)>()
 }
 
-pub(super) fn spread_all(
+pub(in crate::engine) fn run(
     network: &Network,
-    nodes: &mut dyn Nodes,
+    nodes: &mut (impl Nodes + ?Sized),
     control: &Control,
 ) -> Vec<Spread> {
     let mut rumors = RumorSequence::new();
@@ -84,7 +85,7 @@ pub(super) fn spread_all(
     }
 }
 
-impl Simulation<'_> {
+impl<N: Nodes + ?Sized> Simulation<'_, N> {
     fn run(mut self) -> Spread {
         self.tracker.set_time(0.0);
         self.start_rounds();
@@ -96,24 +97,24 @@ impl Simulation<'_> {
             if let Pending::Call { call, placed, .. } = pending
                 && *placed < self.tracker.now()
             {
-                self.nodes.charge(call, self.tracker.costs());
+                charge_call(self.nodes, call, self.tracker.costs());
             }
         }
         self.tracker.into_spread(self.network).expect("the loop ends with the run")
     }
 
     #[inline]
-    fn take_pending(&mut self, call: CallId) -> Pending {
+    fn take_pending(&mut self, call: CallId) -> Pending<N::Push, N::Answer> {
         std::mem::replace(self.pending(call), Pending::Nothing)
     }
 
     #[inline]
-    fn pending(&mut self, call: CallId) -> &mut Pending {
+    fn pending(&mut self, call: CallId) -> &mut Pending<N::Push, N::Answer> {
         &mut self.pending[call.index(self.network.conditions.fanout)]
     }
 
     /// Asks for the memory of coming events in two stages, of which the second needs the first.
-    #[inline(always)]
+    #[inline]
     fn prefetch(&mut self) {
         let Some(events) = self.queue.upcoming().first_chunk::<UPCOMING>() else { return };
         let at = |index: usize| events[index].call();
@@ -121,16 +122,14 @@ impl Simulation<'_> {
         let fanout = self.network.conditions.fanout;
         prefetcher(&self.pending)(far.index(fanout));
         self.tracker.prefetch(far.caller);
-        self.nodes.prefetch(far.caller, None);
-        match self.pending[near.index(fanout)] {
-            Pending::Call { call, .. } => self.nodes.prefetch(call.callee, call.push),
-            Pending::Reply(reply) => self.nodes.prefetch(reply.caller, reply.sent),
-            Pending::Nothing => {}
+        self.nodes.prefetch(far.caller);
+        if let Pending::Call { call, .. } = &self.pending[near.index(fanout)] {
+            self.nodes.prefetch(call.callee);
         }
     }
 
     /// Moves on to the next instant, and lets its calls arrive and then its replies.
-    #[inline(always)]
+    #[inline]
     fn arrive_and_finish(&mut self) {
         let mut event = self.queue.peek().expect("the slowest node is never held back");
         self.tracker.set_time(event.time());
@@ -158,13 +157,14 @@ impl Simulation<'_> {
         self.returning.clear();
     }
 
-    #[inline(always)]
+    #[inline]
     fn arrive(&mut self, id: CallId) {
         let Pending::Call { call, way_back, .. } = self.take_pending(id) else {
             unreachable!("only a call arrives")
         };
-        self.nodes.charge(&call, self.tracker.costs());
-        let Answered { reply, brings_rumor, news } = self.nodes.call(call, self.tracker.costs());
+        charge_call(self.nodes, &call, self.tracker.costs());
+        let (reply, news) = self.nodes.call(call);
+        let brings_rumor = charge_reply(self.nodes, &reply, self.tracker.costs());
         self.tracker.answered(self.network, id.caller, brings_rumor, news);
         *self.pending(id) = Pending::Reply(reply);
         if way_back == 0.0 {
@@ -254,7 +254,7 @@ impl Simulation<'_> {
         *self.tracker.awaited(node) = calls.len() as u8 + u8::from(awaits_work);
         let placed = if is_periodic { begin } else { end };
         for index in calls {
-            let call = self.calls[index];
+            let call = self.calls[index].clone();
             let id = call.id();
             let [way_there, way_back] = self.durations.legs(id, call.callee, round);
             *self.pending(id) = Pending::Call { call, placed, way_back };

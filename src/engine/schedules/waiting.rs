@@ -29,7 +29,7 @@ impl Waiting {
     }
 
     /// Leaves in `ready` just the nodes that may plan now, those that have been waiting included.
-    #[inline(always)]
+    #[inline]
     pub fn keep_cleared(
         &mut self,
         network: &Network,

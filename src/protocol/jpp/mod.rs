@@ -75,7 +75,7 @@ impl Node {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn rounds_left(&self, turn: &Turn) -> u64 {
         self.next_stretch_at.wrapping_sub(turn.round as u32).into()
     }
@@ -186,14 +186,14 @@ impl Protocol for Jpp {
         plan.idle_until(turn.round + node.rounds_left(turn))
     }
 
-    #[inline(always)]
+    #[inline]
     fn hear_push(&self, node: &mut Node, push: Push) {
         if let (Task::Count(_, counter), Some(tag)) = (&mut node.task, Answer::from(push).tag()) {
             counter.hear(tag);
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn hear_reply(&self, node: &mut Node, answer: Answer) {
         match (&mut node.task, answer) {
             (Task::Search(search), Answer::Pointer { address, is_leader }) => {
@@ -209,7 +209,7 @@ impl Protocol for Jpp {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn end_round(&self, node: &mut Node, turn: &mut Turn) {
         match &mut node.task {
             Task::Search(search) => search.end_round(self.on_silence),
@@ -222,7 +222,7 @@ impl Protocol for Jpp {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn activity(&self, node: &Node) -> Activity {
         match &node.task {
             _ if node.stretch == Stretch::OVER => Activity::Done,
@@ -231,7 +231,7 @@ impl Protocol for Jpp {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn phase(&self, node: &Node) -> u8 {
         node.stretch.phase()
     }

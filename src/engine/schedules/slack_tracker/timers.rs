@@ -2,7 +2,7 @@
 
 use super::{SlackTracker, Stage};
 use crate::{
-    engine::{failure::BrokenRule, member::goes_on},
+    engine::{any_message::AnyMessage, failure::BrokenRule, member::goes_on},
     model::{Activity, NodeId, Round, StreamRumor},
     network::Network,
 };
@@ -32,7 +32,7 @@ impl SlackTracker {
         !self.is_over() && goes_on(activity) && self.started(network, node)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_in_round(&self, node: NodeId, round: Round) -> bool {
         matches!(self.nodes[node as usize].stage, Stage::InRound) && self.round_of(node) == round
     }
@@ -48,22 +48,22 @@ impl SlackTracker {
     #[inline(always)]
     pub fn await_message(
         &mut self,
-        rumors: &[StreamRumor],
+        message: &dyn AnyMessage,
         [from, to]: [NodeId; 2],
         arrives: bool,
     ) -> bool {
         let is_awaited = if self.nodes[from as usize].activity == Some(Activity::Endless) {
             arrives
-                && rumors.iter().any(|&rumor| !self.observer.has(to, rumor))
+                && message.any_rumor(&mut |rumor| !self.observer.has(to, rumor))
                 && !self.has_crashed(to)
         } else {
-            !rumors.is_empty()
+            message.any_rumor(&mut |_| true)
         };
         self.activities.busy += u32::from(is_awaited);
         is_awaited
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn stop_awaiting(&mut self, is_awaited: bool) {
         self.activities.busy -= u32::from(is_awaited);
     }
@@ -80,9 +80,9 @@ impl SlackTracker {
         self.expect_work_of(node);
     }
 
-    #[inline(always)]
-    pub fn check_sender(&self, node: NodeId, rumors: &[StreamRumor]) {
-        if !rumors.iter().all(|&rumor| self.observer.has(node, rumor)) {
+    #[inline]
+    pub fn check_sender(&self, node: NodeId, message: &dyn AnyMessage) {
+        if message.any_rumor(&mut |rumor| !self.observer.has(node, rumor)) {
             BrokenRule::StreamRumorNotHeard.end_trial();
         }
     }

@@ -1,0 +1,65 @@
+//! The schedules that are compiled anew for a protocol's array of nodes.
+//!
+//! A step on the direct engine is so cheap that the shared schedules, which do not know the protocol,
+//! take up to 60% more instructions there. Each copy lengthens the build, so a protocol has to ask.
+
+use super::NodeArray;
+use crate::{
+    engine::{
+        Control, Outcome, Spread, World, needs_timers,
+        schedules::{Nodes, poisson, timers, virtual_time},
+    },
+    model::general::Protocol,
+    network::{Network, timing::TimingMode},
+};
+
+type Loop<P> = fn(&Network, &mut NodeArray<P>, &Control) -> Vec<Spread>;
+
+pub(crate) struct OwnLoops<P: Protocol> {
+    virtual_time: Option<Loop<P>>,
+    timers: Option<Loop<P>>,
+    poisson: Option<Loop<P>>,
+}
+
+impl<P: Protocol> OwnLoops<P> {
+    pub const NONE: Self = Self { virtual_time: None, timers: None, poisson: None };
+
+    pub const WITHOUT_POISSON: Self = Self {
+        virtual_time: if needs_timers::<P>() {
+            None
+        } else {
+            Some(|network, nodes, control| virtual_time::run(network, nodes, control))
+        },
+        timers: Some(|network, nodes, control| timers::run(network, nodes, control)),
+        poisson: None,
+    };
+
+    pub const ALL: Self = Self {
+        poisson: if needs_timers::<P>() {
+            None
+        } else {
+            Some(|network, nodes, control| poisson::run(network, nodes, control))
+        },
+        ..Self::WITHOUT_POISSON
+    };
+
+    /// Runs a trial, if there is a loop for its timing mode.
+    pub(in crate::engine) fn run(&self, world: &World<P>, control: &Control) -> Option<Outcome> {
+        let run = match world.network.conditions.timing.mode {
+            TimingMode::Rounds => self.virtual_time,
+            TimingMode::Timers => self.timers,
+            TimingMode::Poisson => self.poisson,
+            TimingMode::Live => None,
+        }?;
+        let mut nodes = NodeArray::new(world, &control.watching);
+        Some(Outcome::new(run(&world.network, &mut nodes, control), vec![nodes.retire()]))
+    }
+}
+
+impl<P: Protocol> Clone for OwnLoops<P> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<P: Protocol> Copy for OwnLoops<P> {}
