@@ -1,6 +1,6 @@
 //! Unit tests of a protocol: turns and addresses made to order, and a few nodes stepped by hand.
 //!
-//! A real run refuses the addresses and rumors that are made here.
+//! A real run refuses the addresses that are made here, and any rumor that its sender has not heard.
 //!
 //! ```
 //! use rumorlab::{Callee, Plan, Protocol, Rumor, Turn, testing::Nodes};

@@ -19,7 +19,7 @@ pub(crate) struct Barrier {
 }
 
 /// What the engine has to do next.
-pub(crate) enum Order {
+pub(crate) enum Next {
     /// Exchange the planned calls, and then give this tick.
     Exchange(Tick),
     /// Drop the planned calls, and give this tick.
@@ -38,7 +38,7 @@ impl Barrier {
         &mut self,
         network: &Network,
         tallies: impl Iterator<Item = &'t mut Tally>,
-    ) -> Order {
+    ) -> Next {
         let mut observer = self.observer.take().unwrap_or_else(|| self.observe(network));
         let time =
             (observer.frontier() + 1 - self.rumors.opening.tick.round) as f64 * self.round_time;
@@ -50,13 +50,13 @@ impl Barrier {
         let Some(stop) = observer.turn_round(network, activities, observer.frontier(), time) else {
             let next = Tick::next(observer.frontier() + 1);
             self.observer = Some(observer);
-            return Order::Exchange(next);
+            return Next::Exchange(next);
         };
         let goes_on = self.rumors.push(network, observer.finish(network, stop, time));
         if goes_on && !self.control.is_cancelled() {
-            Order::Restart(self.rumors.opening.tick)
+            Next::Restart(self.rumors.opening.tick)
         } else {
-            Order::Stop(std::mem::take(&mut self.rumors.spreads))
+            Next::Stop(std::mem::take(&mut self.rumors.spreads))
         }
     }
 

@@ -5,9 +5,10 @@
 //! - Live threads run on a little past any moment. What depends on the nodes' states at a moment,
 //!   or on a verdict, therefore comes from a replay of the race.
 //!
-//! A watcher sees one pass only: the race, or else the last.
+//! A watcher sees one pass only: the race, or else the last. To know which that is, the direct engine
+//! first finds the verdicts of a watched trial.
 
-use super::{Control, Driver, EngineError, Outcome, Watching, guarded, observer::Verdict};
+use super::{Control, Driver, Engine, EngineError, Outcome, Watching, guarded, observer::Verdict};
 use crate::network::{Conditions, timing::TimingMode};
 
 /// Runs one pass.
@@ -32,7 +33,7 @@ pub(super) fn run(
     }
 }
 
-/// Whether a live trial needs its journal, even if nobody has asked for it.
+/// Whether a trial, if it is live, needs its journal even if nobody has asked for it.
 pub(crate) fn may_be_replayed(conditions: &Conditions, needs_last_states: bool) -> bool {
     needs_last_states || conditions.crashes_can_split_graph()
 }
@@ -68,8 +69,12 @@ fn repeat_to_verdicts(
         return pass(driver, control);
     }
     let mut unwatched = Control { watching: Watching::default(), ..control.clone() };
+    let searching = match driver {
+        Driver::Engine(_) if control.watching.is_on() => Driver::Engine(Engine::Direct),
+        _ => driver,
+    };
     loop {
-        let outcome = pass(driver, &unwatched);
+        let outcome = pass(searching, &unwatched);
         match outcome.as_ref().ok().and_then(confirmed) {
             Some(verdict) => unwatched.confirmed.push(verdict),
             None if !control.watching.is_on() || control.is_cancelled() => return outcome,

@@ -21,7 +21,7 @@ use crate::{
 
 /// Runs a trial of rules that have no definition.
 pub(crate) fn run_rules<P: Protocol>(
-    rules: P,
+    (rules, own_loops): (P, OwnLoops<P>),
     network: Network,
     driver: Driver,
     control: &Control,
@@ -38,7 +38,7 @@ pub(crate) fn run_rules<P: Protocol>(
     } else if P::PLANS_CALLS && conditions.partner == Partner::NoRepeat {
         return Err(Error::input("`PLANS_CALLS` has no meaning with `partner = \"no-repeat\"`"));
     }
-    Ok(driver.run(&Arc::new(World::new(rules, network, OwnLoops::NONE)), control)?)
+    Ok(driver.run(&Arc::new(World::new(rules, network, own_loops)), control)?)
 }
 
 pub(super) struct Built<P: Protocol> {

@@ -168,17 +168,17 @@ impl<P: Protocol + Clone> Definition<P> {
         self
     }
 
-    /// Compiles the direct engine's loops for virtual time, timers and Poisson clocks for this protocol.
+    /// Compiles the direct engine's loops for virtual time and timers for this protocol.
     ///
     /// Without this it runs on loops that all protocols share, which give the same records. Its own
     /// are up to twice as fast if its steps are cheap, and make each rebuild of your program longer.
     pub fn own_loops(self) -> Self {
-        Self { own_loops: OwnLoops::ALL, ..self }
+        Self { own_loops: self.own_loops.with_virtual_time_and_timers(), ..self }
     }
 
-    /// The same for a protocol that does not run on Poisson clocks.
-    pub(super) fn own_loops_without_poisson(self) -> Self {
-        Self { own_loops: OwnLoops::WITHOUT_POISSON, ..self }
+    /// As [`Definition::own_loops`], for Poisson clocks.
+    pub fn own_poisson_loop(self) -> Self {
+        Self { own_loops: self.own_loops.with_poisson(), ..self }
     }
 
     /// Says that every node calls in every round, so that a constant latency delays all alike.

@@ -22,7 +22,7 @@ pub(super) fn definition() -> Definition<EagerJpp> {
     };
     let description = "JPP with one sub-phase of jumping, and the rumor on every message";
     Definition::new("eager-jpp", description, build)
-        .own_loops_without_poisson()
+        .own_loops()
         .key(
             Key::number("leader_probability", 0.0..=1.0)
                 .computed_default("2^-e, with e = 4/3 * sqrt(log n)")

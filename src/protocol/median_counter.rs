@@ -15,7 +15,7 @@ pub(super) fn definition() -> Definition<MedianCounter> {
     };
     let log_log_n = "log log n, rounded up, at least 2";
     Definition::new("median-counter", "push-pull that stops by itself", build)
-        .own_loops_without_poisson()
+        .own_loops()
         .key(
             Key::whole("counter_max", 2..=60_000)
                 .computed_default(log_log_n)

@@ -19,7 +19,7 @@ pub(super) fn definition() -> Definition<Mongering> {
         })
     };
     Definition::new("mongering", "nodes spread the rumor until they lose interest", build)
-        .own_loops_without_poisson()
+        .own_loops()
         .key(
             Key::word("direction", &["push", "pull"])
                 .default("push")

@@ -29,6 +29,7 @@ pub(super) fn definition() -> Definition<NameDropper> {
     .shade("other nodes known", |node| (node.state.len() - 1) as f64)
     .modes([TimingMode::Rounds, TimingMode::Poisson])
     .own_loops()
+    .own_poisson_loop()
 }
 
 /// Over the ordered pairs of distinct surviving nodes. It is 1 if there is no pair.

@@ -58,7 +58,9 @@ pub(super) fn definition() -> Definition<PushSum> {
         .goal("agree", |push_sum, nodes| nodes.series("spread") <= push_sum.tolerance)
         .metric("error", "largest error at the end", |_, nodes| nodes.series("error"))
         .shade("estimate", |node| node.state.estimate)
-        .modes([TimingMode::Rounds, TimingMode::Poisson]).own_loops()
+        .modes([TimingMode::Rounds, TimingMode::Poisson])
+        .own_loops()
+        .own_poisson_loop()
 }
 
 /// The lowest and highest estimate of a surviving node, and the true mean.

@@ -49,6 +49,7 @@ impl Uniform {
         Definition::new(name, description, build)
             .modes([Rounds, Poisson, Live])
             .own_loops()
+            .own_poisson_loop()
             .endless()
     }
 }

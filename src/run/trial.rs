@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     Error,
-    engine::{Control, Driver, Engine, Journal, News},
+    engine::{Control, Driver, Engine, Journal, News, OwnLoops},
     model::{NodeId, Round, general::Protocol},
     network::{Network, attack::Victims},
     protocol::{Measured, run_rules},
@@ -89,7 +89,12 @@ impl<P: Protocol, F: Fn(u64) -> P + Sync> Protocols for Custom<'_, F> {
         }
         let mut trial = Trial::make(point, trial, driver, control, |network| {
             let rules = (self.make)(point.conditions.nodes.into());
-            Ok(Measured::of::<P>(&mut run_rules(rules, network, driver, control)?))
+            Ok(Measured::of::<P>(&mut run_rules(
+                (rules, OwnLoops::NONE.with_virtual_time_and_timers()),
+                network,
+                driver,
+                control,
+            )?))
         })?;
         self.name.clone_into(&mut trial.record.protocol);
         if let Some(swept) = trial.record.point.get_mut("protocol") {

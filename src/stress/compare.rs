@@ -14,7 +14,7 @@ use crate::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Reference {
     Direct,
-    /// Actors that no watcher watches, so that idle ones get no ticks.
+    /// Actors without a watcher, so that idle ones get no ticks.
     Unwatched,
     Replay,
     /// The direct engine with no durations and no racing.

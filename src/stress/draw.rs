@@ -7,8 +7,7 @@ use indexmap::IndexMap;
 use super::{Case, LoadedCase, Scheduling};
 use crate::{
     Error, ErrorKind, TimingMode,
-    engine::MAX_THREADS,
-    engine::WINDOW,
+    engine::{MAX_THREADS, WINDOW},
     model::{Purpose, Random, Seeds},
     protocol::Declaration,
     scenario::{KeyTable, inline},

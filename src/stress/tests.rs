@@ -147,6 +147,8 @@ fn each_planted_defect_is_caught_shrunk_and_repeatable() {
         // In live mode races decide which rule breaks first, so it has tests of its own.
         let (case, violation) = drawn(1, 100)
             .filter(|(_, loaded)| !loaded.point.is_live())
+            // With slack, the plain barrier would become another schedule.
+            .filter(|(_, loaded)| loaded.point.conditions.timing.plain_round_time().is_none())
             .find_map(|(case, loaded)| Some((case, checker.check(&loaded).unwrap().1?)))
             .unwrap();
         let campaign = Campaign::new(checker.clone(), Cases::Drawn(drawing(1)), folder.path());
@@ -201,12 +203,12 @@ fn a_permit_lost_in_live_mode_is_a_hang_that_names_the_waiting_node() {
         CaseChecker { watchdog: Watchdog { patience: 50 }, ..with_defect(Planted::LostPermit) };
     let large = case(&[("nodes", "9"), ("timing.mode", "'live'")]);
     let violation = checker.check(&large.load().unwrap()).unwrap().1.unwrap();
-    assert!(violation.detail.contains("node 1 waits for its tick for round 2"), "{violation}");
+    assert!(violation.detail.contains("node 1 waits for its call of round 2"), "{violation}");
 
     let (small, violation) = shrink::shrink(&checker, large, violation);
     assert_eq!((small.number("nodes"), small.scheduling.threads), (Some(2), 1));
     assert_eq!(violation.rule, Rule::Ending);
-    assert!(violation.detail.contains("node 1 waits for its tick"), "{violation}");
+    assert!(violation.detail.contains("node 1 waits for its call"), "{violation}");
 }
 
 /// Runs the case, and gives the rule that the audit finds broken once its record is changed.

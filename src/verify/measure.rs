@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     Engine, Error, Record,
-    engine::{Control, Driver, Outcome},
+    engine::{Control, Driver, Outcome, OwnLoops},
     model::{Address, Purpose, Round, Seeds, general::Protocol},
     protocol::{Measured, jpp, run_rules},
     run::Trial,
@@ -116,7 +116,12 @@ pub(super) fn run_with_states<P: Protocol>(
 ) -> Result<(Trial, Outcome), Error> {
     let mut states = None;
     let trial = Trial::make(point, trial, driver, control, |network| {
-        Ok(Measured::of::<P>(states.insert(run_rules(rules, network, driver, control)?)))
+        Ok(Measured::of::<P>(states.insert(run_rules(
+            (rules, OwnLoops::NONE),
+            network,
+            driver,
+            control,
+        )?)))
     })?;
     Ok((trial, states.expect("a trial that was made has run")))
 }

@@ -28,7 +28,7 @@ fn a_recording_carries_its_graph_file() {
     assert_eq!(sandbox.records("replay race.rec"), raced);
 }
 
-/// A replay fails unless it comes to the stored records, so this also pins the random streams.
+/// A replay fails unless it comes to the stored records, so this also pins the random draws.
 #[test]
 fn recordings_of_each_format_still_replay() {
     for (name, trials) in

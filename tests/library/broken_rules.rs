@@ -131,6 +131,13 @@ fn an_address_from_a_larger_run_cannot_be_called_or_passed_on() {
 }
 
 #[test]
+fn an_address_that_testing_has_made_is_refused() {
+    let address = rumorlab::testing::address(1);
+    let protocol = planning(move |_| Plan::answer(None).call(Callee::Stored(address), None));
+    assert_refused(protocol, "", "from `testing`");
+}
+
+#[test]
 fn a_plan_has_one_call() {
     let twice = planning(|_| Plan::silent().call(Callee::Random, None).call(Callee::Random, None));
     assert_refused(twice, "", "at most one call");

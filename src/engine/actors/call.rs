@@ -28,8 +28,8 @@ impl<Push> Message for Call<Push> {
 /// The way back to the caller. It cannot be read or copied, and replying uses it up.
 pub(super) struct ReplyHandle(PlannedCall<()>);
 
-/// What takes a reply to its caller.
-pub(super) trait ReplyPath<Answer> {
+/// What takes a reply to its caller. A node cannot put a path of its own in the way, to see who that is.
+pub(super) trait ReplyPath<Answer>: sealed::Sealed {
     fn watching(&self) -> &Watching;
 
     fn read(answer: &Answer) -> &dyn AnyMessage;
@@ -66,4 +66,17 @@ impl ReplyHandle {
         let (reply, news) = response.close(self.0, Path::read, (path.watching(), state));
         path.send(reply, news);
     }
+}
+
+mod sealed {
+    use crate::{
+        engine::actors::{live::Shared, mailboxes::NodeContext},
+        model::general::Protocol,
+    };
+
+    pub trait Sealed {}
+
+    impl<P: Protocol> Sealed for NodeContext<P> {}
+
+    impl Sealed for &Shared {}
 }

@@ -9,19 +9,19 @@ use super::{
 };
 use crate::engine::{
     Control, EngineError, Outcome, Spread, Tick,
-    barrier::{Barrier, Order},
+    barrier::{Barrier, Next},
     observer::Tally,
     outcome::AnyStates,
 };
 
 /// A worker's word that it has carried out a [`Command`].
-pub(super) enum Done {
+pub(super) enum WorkerReport {
     Ticked(usize, Box<Tally>),
     Exchanged,
     Retired(usize, AnyStates),
 }
 
-impl Message for Done {
+impl Message for WorkerReport {
     type Result = ();
 }
 
@@ -86,20 +86,20 @@ impl Coordinator {
         self.awaited == 0
     }
 
-    fn take(&mut self, done: Done) {
-        match done {
-            Done::Ticked(worker, tally) => {
+    fn take(&mut self, report: WorkerReport) {
+        match report {
+            WorkerReport::Ticked(worker, tally) => {
                 self.tallies[worker] = *tally;
                 if self.all_have_reported() {
                     self.consult_barrier();
                 }
             }
-            Done::Exchanged => {
+            WorkerReport::Exchanged => {
                 if self.all_have_reported() {
                     self.broadcast(Command::Tick(self.next_tick));
                 }
             }
-            Done::Retired(worker, states) => {
+            WorkerReport::Retired(worker, states) => {
                 self.states[worker] = Some(states);
                 if self.all_have_reported() {
                     let states = self.states.drain(..).flatten().collect();
@@ -112,12 +112,12 @@ impl Coordinator {
 
     fn consult_barrier(&mut self) {
         let command = match self.barrier.ticked((*self.world).as_ref(), self.tallies.iter_mut()) {
-            Order::Exchange(next_tick) => {
+            Next::Exchange(next_tick) => {
                 self.next_tick = next_tick;
                 Command::Exchange
             }
-            Order::Restart(opening) => Command::Tick(opening),
-            Order::Stop(spreads) => {
+            Next::Restart(opening) => Command::Tick(opening),
+            Next::Stop(spreads) => {
                 self.spreads = spreads;
                 Command::Retire
             }
@@ -134,11 +134,11 @@ impl Actor for Coordinator {
     }
 }
 
-impl Handler<Done> for Coordinator {
+impl Handler<WorkerReport> for Coordinator {
     type Result = ();
 
-    fn handle(&mut self, done: Done, context: &mut Context<Self>) {
+    fn handle(&mut self, report: WorkerReport, context: &mut Context<Self>) {
         self.messages.add(context);
-        self.result_sender.clone().guard(|| self.take(done));
+        self.result_sender.clone().guard(|| self.take(report));
     }
 }

@@ -6,7 +6,6 @@
 
 mod batches;
 mod call;
-mod context;
 mod coordinator;
 pub(super) mod live;
 mod mailboxes;

@@ -2,7 +2,7 @@
 
 use actix::{Actor, Handler, Message};
 
-use super::{call::Call, context::NodeContext};
+use super::{call::Call, mailboxes::NodeContext};
 use crate::{
     engine::{RunEvent, Tick, call::Reply, member::Member},
     model::{NodeId, StreamRumor, general::Protocol},
@@ -17,11 +17,11 @@ impl<P: Protocol> Actor for NodeActor<P> {
     type Context = NodeContext<P>;
 
     fn started(&mut self, context: &mut NodeContext<P>) {
-        context.shared().1.show(|| RunEvent::ActorStarted, None);
+        context.watching().show(|| RunEvent::ActorStarted, None);
     }
 
     fn stopped(&mut self, context: &mut NodeContext<P>) {
-        context.shared().1.show(|| RunEvent::ActorStopped, None);
+        context.watching().show(|| RunEvent::ActorStopped, None);
     }
 }
 

@@ -4,7 +4,7 @@ use actix::{Actor, Addr, Context, Handler, Message};
 
 use super::{
     batches::{Batches, WINDOW, sort_by_place},
-    coordinator::{Coordinator, Done},
+    coordinator::{Coordinator, WorkerReport},
     mailboxes::NodeActors,
     node::NextRound,
     system::{MessageCount, ResultSender},
@@ -68,18 +68,20 @@ impl Handler<Command> for Worker {
         self.messages.add(context);
         let Some(mut part) = self.part.take() else { return };
         self.result_sender.guard(|| {
-            let done = match command {
-                Command::Tick(tick) => Done::Ticked(self.index, Box::new(part.tick(tick))),
+            let report = match command {
+                Command::Tick(tick) => WorkerReport::Ticked(self.index, Box::new(part.tick(tick))),
                 Command::Exchange => {
                     part.exchange();
-                    Done::Exchanged
+                    WorkerReport::Exchanged
                 }
                 Command::Retire => {
-                    return self.coordinator.do_send(Done::Retired(self.index, part.retire()));
+                    return self
+                        .coordinator
+                        .do_send(WorkerReport::Retired(self.index, part.retire()));
                 }
             };
             self.part = Some(part);
-            self.coordinator.do_send(done);
+            self.coordinator.do_send(report);
         });
     }
 }
@@ -110,7 +112,7 @@ impl<P: Protocol> WorkerNodes<P> {
     fn tick_node(&mut self, place: u32, replies: &mut [Option<Reply<P::Answer>>], tick: Tick) {
         let (node, mut reply) = (self.actors.nodes().start + place, None);
         // A watcher has to see every tick.
-        let may_idle = !self.actors.shared().1.is_on();
+        let may_idle = !self.actors.watching().is_on();
         for next in replies.iter_mut().filter_map(Option::take) {
             if let Some(earlier) = reply.replace(next) {
                 self.tally.news(self.actors.reply(earlier, false));
@@ -148,7 +150,7 @@ impl<P: Protocol> Part for WorkerNodes<P> {
         self.tally.activities = self.awake.wake_for(tick);
         self.replies.fetch();
         let nodes = self.actors.nodes();
-        let fanout = usize::from(self.actors.shared().0.network.conditions.fanout);
+        let fanout = usize::from(self.actors.network().conditions.fanout);
         // A window's replies, by their callers' places in it and their slots.
         let mut replies = vec![None; nodes.len().min(WINDOW) * fanout];
         let mut batch = Vec::new();
@@ -160,7 +162,7 @@ impl<P: Protocol> Part for WorkerNodes<P> {
             });
             let mut places = window * WINDOW..(window + 1) * WINDOW;
             while self.awake.next_batch(&mut places, &mut batch) {
-                self.actors.shared().1.disturb(&mut batch);
+                self.actors.watching().disturb(&mut batch);
                 for &place in &batch {
                     self.tick_node(place, &mut replies[first_slot(place)..][..fanout], tick);
                 }
@@ -175,13 +177,12 @@ impl<P: Protocol> Part for WorkerNodes<P> {
         let (mut calls, mut places, mut order) = (Vec::new(), Vec::new(), Vec::new());
         for window in 0..self.actors.nodes().len().div_ceil(WINDOW) {
             self.calls.open(window, |call| calls.push(call));
-            let (world, watching) = self.actors.shared();
-            mark_excess(&world.network, self.round, &mut calls);
+            mark_excess(self.actors.network(), self.round, &mut calls);
             let first = self.actors.nodes().start + (window * WINDOW) as NodeId;
             places.clear();
             places.extend(calls.iter().map(|call| (call.callee - first) as u16));
             sort_by_place(&places, &mut order);
-            watching.disturb(&mut order);
+            self.actors.watching().disturb(&mut order);
             for &index in &order {
                 let call = &mut calls[index as usize];
                 let push = call.push.take();

@@ -13,7 +13,7 @@ pub(crate) use own_loops::OwnLoops;
 use super::{
     Control, EngineError, Outcome, Tick,
     awake::BLOCK,
-    barrier::{Barrier, Order},
+    barrier::{Barrier, Next},
     call::{PlannedCall, mark_excess},
     split::Split,
     threads::{Threads, cores},
@@ -70,7 +70,7 @@ fn run_lanes<P: Protocol>(
             },
         );
         tick = match barrier.ticked(&world.network, lanes.iter_mut().map(|lane| &mut lane.tally)) {
-            Order::Exchange(next) => {
+            Next::Exchange(next) => {
                 apply_max_callers(&world.network, tick.round, split, &mut lanes);
                 let starts = (0..split.part_size()).step_by(wave);
                 let slots = 0..world.network.conditions.fanout;
@@ -91,8 +91,8 @@ fn run_lanes<P: Protocol>(
                 }
                 next
             }
-            Order::Restart(opening) => opening,
-            Order::Stop(spreads) => {
+            Next::Restart(opening) => opening,
+            Next::Stop(spreads) => {
                 return Outcome::new(
                     spreads,
                     lanes.into_iter().map(|lane| Box::new(lane.states) as _).collect(),

@@ -24,24 +24,23 @@ pub(crate) struct OwnLoops<P: Protocol> {
 impl<P: Protocol> OwnLoops<P> {
     pub const NONE: Self = Self { virtual_time: None, timers: None, poisson: None };
 
-    pub const WITHOUT_POISSON: Self = Self {
-        virtual_time: if needs_timers::<P>() {
-            None
-        } else {
-            Some(|network, nodes, control| virtual_time::run(network, nodes, control))
-        },
-        timers: Some(|network, nodes, control| timers::run(network, nodes, control)),
-        poisson: None,
-    };
+    pub fn with_virtual_time_and_timers(self) -> Self {
+        let virtual_time: Option<Loop<P>> = const {
+            match needs_timers::<P>() {
+                true => None,
+                false => Some(|network, nodes, control| virtual_time::run(network, nodes, control)),
+            }
+        };
+        let timers: Loop<P> = |network, nodes, control| timers::run(network, nodes, control);
+        Self { virtual_time, timers: Some(timers), ..self }
+    }
 
-    pub const ALL: Self = Self {
-        poisson: if needs_timers::<P>() {
-            None
-        } else {
-            Some(|network, nodes, control| poisson::run(network, nodes, control))
-        },
-        ..Self::WITHOUT_POISSON
-    };
+    pub fn with_poisson(self) -> Self {
+        Self {
+            poisson: Some(|network, nodes, control| poisson::run(network, nodes, control)),
+            ..self
+        }
+    }
 
     /// Runs a trial, if there is a loop for its timing mode.
     pub(in crate::engine) fn run(&self, world: &World<P>, control: &Control) -> Option<Outcome> {
@@ -49,7 +48,7 @@ impl<P: Protocol> OwnLoops<P> {
             TimingMode::Rounds => self.virtual_time,
             TimingMode::Timers => self.timers,
             TimingMode::Poisson => self.poisson,
-            TimingMode::Live => None,
+            _ => None,
         }?;
         let mut nodes = NodeArray::new(world, &control.watching);
         Some(Outcome::new(run(&world.network, &mut nodes, control), vec![nodes.retire()]))

@@ -17,7 +17,7 @@ use crate::{
 
 pub(crate) type AnyNodes<'a> = dyn Nodes<Push = MessageId, Answer = MessageId> + 'a;
 
-/// Stands for a push or an answer until that is delivered.
+/// Stands for a push or an answer until that is delivered. One that never is stays until its rumor's run ends.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MessageId(NonZeroU32);
 
@@ -93,7 +93,7 @@ impl<N: Nodes> Nodes for ById<N> {
     }
 }
 
-/// Unlike a `Slab`, it takes one byte for a message of one, which keeps a million in the cache.
+/// A `Slab` would take 16 bytes for even the smallest message. These lists fit the cache far better.
 struct Messages<M> {
     places: Vec<Option<M>>,
     free: Vec<MessageId>,

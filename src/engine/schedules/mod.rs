@@ -45,12 +45,13 @@ pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
 pub(super) fn run(network: &Network, nodes: Box<AnyNodes>, control: &Control) -> Outcome {
     #[cfg(test)]
     let nodes = super::planted::in_nodes(nodes, control);
-    let nodes = &mut *{ nodes };
+    let mut owned = nodes;
+    let nodes = &mut *owned;
     let spreads = match network.conditions.timing.mode {
         TimingMode::Rounds => virtual_time::run(network, nodes, control),
         TimingMode::Poisson => poisson::run(network, nodes, control),
         TimingMode::Timers => timers::run(network, nodes, control),
-        TimingMode::Live => unreachable!("its order is a race's"),
+        TimingMode::Live => unreachable!("live mode has no schedule"),
     };
     Outcome::new(spreads, vec![nodes.retire()])
 }

@@ -204,7 +204,7 @@ impl<N: Nodes + ?Sized> Simulation<'_, N> {
                 let calls = first..first + usize::from(count);
                 first = calls.end;
                 if !self.tracker.is_over() && self.tracker.started(self.network, node) {
-                    self.schedule(node, calls);
+                    self.queue_round(node, calls);
                 } else {
                     self.waiting.wake(node, &mut self.ready);
                 }
@@ -241,7 +241,7 @@ impl<N: Nodes + ?Sized> Simulation<'_, N> {
         mark_excess(self.network, round, &mut self.calls);
     }
 
-    fn schedule(&mut self, node: NodeId, calls: std::ops::Range<usize>) {
+    fn queue_round(&mut self, node: NodeId, calls: std::ops::Range<usize>) {
         let round = self.tracker.round_of(node);
         let begin = self.tracker.now() + self.durations.delay(node, round);
         // Work always takes time, even where rounding would swallow it: this instant's calls are past.

@@ -14,7 +14,7 @@ pub(in crate::protocol) fn definition() -> Definition<Cluster> {
     let description =
         "Haeupler and Malkhi's O(log log n) algorithm: merges all nodes into one cluster";
     Definition::new("cluster", description, build)
-        .own_loops_without_poisson()
+        .own_loops()
         .key(
             Key::number("leader_probability", 0.0..=1.0)
                 .computed_default("1 / (2 * log n)")

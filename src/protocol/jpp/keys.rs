@@ -21,10 +21,9 @@ const INEXACT: [&str; 2] = ["padding", "estimate_spread"];
 
 pub(in crate::protocol) fn definition() -> Definition<Jpp> {
     let description = "Jumping-Push-Pull: builds an overlay of leaders by pointer jumping";
-    let definition = keys().into_iter().fold(
-        Definition::new("jpp", description, build).own_loops_without_poisson(),
-        Definition::key,
-    );
+    let definition = keys()
+        .into_iter()
+        .fold(Definition::new("jpp", description, build).own_loops(), Definition::key);
     JppRecord::declare(Limits::KEYS.into_iter().fold(definition, Definition::shares_key))
         .phase_ends(|jpp| jpp.schedule.phase_ends(jpp.schedule.estimate(0.5)).into())
         .theory("⌈2 log log n⌉ + 6 ⌈2 √log n⌉", |n| {

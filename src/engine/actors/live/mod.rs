@@ -51,7 +51,7 @@ use crate::{
 type NewMember = Box<dyn Fn(NodeId) -> Box<dyn AnyMember> + Send + Sync>;
 
 /// What all nodes of a trial have in common.
-struct Shared {
+pub(super) struct Shared {
     world: AnyWorld,
     new_member: NewMember,
     /// Turns a node's number into its `Addr`, so that no message has to carry one.

@@ -4,6 +4,8 @@
 //! sends to one then lets it handle that message. That saves a task and a trip through the scheduler
 //! for each node, and keeps neighbours together in memory.
 
+mod context;
+
 use std::{
     ops::Range,
     pin::Pin,
@@ -18,11 +20,12 @@ use actix::{
         channel::{AddressReceiver, channel},
     },
 };
+pub(super) use context::NodeContext;
+use context::Outbox;
 
 use super::{
     MAILBOX_BYTES,
     call::Call,
-    context::{NodeContext, Outbox},
     node::{CallReturns, NextRound, NodeActor, Publish},
 };
 use crate::{
@@ -37,12 +40,13 @@ use crate::{
         world::World,
     },
     model::{Activity, NodeId, StreamRumor, general::Protocol},
+    network::Network,
 };
 
 /// How many mailboxes of a schedule's coming steps are fetched together.
 const FETCHED_TOGETHER: usize = 16;
 
-struct Slot<P: Protocol> {
+struct Entry<P: Protocol> {
     address: Addr<NodeActor<P>>,
     mailbox: AddressReceiver<NodeActor<P>>,
     actor: NodeActor<P>,
@@ -50,34 +54,39 @@ struct Slot<P: Protocol> {
 
 pub(in crate::engine) struct NodeActors<P: Protocol> {
     first: NodeId,
-    slots: Vec<Slot<P>>,
+    entries: Vec<Entry<P>>,
     context: NodeContext<P>,
-    /// The slots of the nodes that a schedule is about to step.
+    /// The entries of the nodes that a schedule is about to step.
     upcoming: Vec<usize>,
 }
 
 impl<P: Protocol> NodeActors<P> {
-    pub const BYTES_PER_NODE: usize = size_of::<Slot<P>>() + MAILBOX_BYTES;
+    pub const BYTES_PER_NODE: usize = size_of::<Entry<P>>() + MAILBOX_BYTES;
 
     pub fn new(world: &Arc<World<P>>, nodes: Range<NodeId>, watching: &Watching) -> Self {
         let mut context = NodeContext::new(Arc::clone(world), watching.clone());
-        let mut slots = Vec::with_capacity(nodes.len());
+        let mut entries = Vec::with_capacity(nodes.len());
         for id in nodes.clone() {
             // Capacity 0 is unbounded. Each message is handled at once, which bounds the mail.
             let (sender, mailbox) = channel(0);
             let mut actor = NodeActor { id, member: Member::new(world, id) };
             actor.started(&mut context);
-            slots.push(Slot { address: Addr::new(sender), mailbox, actor });
+            entries.push(Entry { address: Addr::new(sender), mailbox, actor });
         }
-        Self { first: nodes.start, slots, context, upcoming: Vec::new() }
+        Self { first: nodes.start, entries, context, upcoming: Vec::new() }
     }
 
-    pub(super) fn shared(&self) -> (&World<P>, &Watching) {
-        self.context.shared()
+    pub(super) fn network(&self) -> &Network {
+        let (world, _) = self.context.shared();
+        &world.network
+    }
+
+    pub(super) fn watching(&self) -> &Watching {
+        self.context.watching()
     }
 
     pub(super) fn nodes(&self) -> Range<NodeId> {
-        self.first..self.first + self.slots.len() as u32
+        self.first..self.first + self.entries.len() as u32
     }
 
     /// Sends a message to the `Addr` of `node`, lets the actor handle it, and gives what that has sent.
@@ -87,14 +96,14 @@ impl<P: Protocol> NodeActors<P> {
         M: Message<Result = ()> + Send + 'static,
         NodeActor<P>: Handler<M, Context = NodeContext<P>>,
     {
-        let slot = &mut self.slots[(node - self.first) as usize];
-        slot.address.do_send(message);
-        slot.handle_next(&mut self.context);
+        let entry = &mut self.entries[(node - self.first) as usize];
+        entry.address.do_send(message);
+        entry.handle_next(&mut self.context);
         &mut self.context.outbox
     }
 }
 
-impl<P: Protocol> Slot<P> {
+impl<P: Protocol> Entry<P> {
     fn handle_next(&mut self, context: &mut NodeContext<P>) {
         let mail =
             Pin::new(&mut self.mailbox).poll_next(&mut task::Context::from_waker(Waker::noop()));
@@ -143,11 +152,11 @@ impl<P: Protocol> Nodes for NodeActors<P> {
     /// reads do not, so looking into several mailboxes beforehand lets their cache misses overlap.
     fn prefetch(&mut self, node: NodeId) {
         let place = (node - self.first) as usize;
-        prefetcher(&self.slots)(place);
+        prefetcher(&self.entries)(place);
         self.upcoming.push(place);
         if self.upcoming.len() == FETCHED_TOGETHER {
             for place in self.upcoming.drain(..) {
-                std::hint::black_box(self.slots[place].mailbox.is_empty());
+                std::hint::black_box(self.entries[place].mailbox.is_empty());
             }
         }
     }
@@ -165,8 +174,8 @@ impl<P: Protocol> Nodes for NodeActors<P> {
     }
 
     fn retire(&mut self) -> AnyStates {
-        let mut states = Vec::with_capacity(self.slots.len());
-        for Slot { mut actor, .. } in std::mem::take(&mut self.slots) {
+        let mut states = Vec::with_capacity(self.entries.len());
+        for Entry { mut actor, .. } in std::mem::take(&mut self.entries) {
             actor.stopped(&mut self.context);
             states.push(actor.member.state);
         }

@@ -11,10 +11,10 @@ use actix::{
     dev::{Envelope, EnvelopeProxy, OneshotSender, ToEnvelope},
 };
 
-use super::{call::ReplyPath, node::NodeActor};
 use crate::{
     engine::{
         News, Watching,
+        actors::{call::ReplyPath, node::NodeActor},
         any_message::AnyMessage,
         call::{PlannedCall, Reply},
         member::Status,
@@ -29,8 +29,8 @@ pub(crate) struct NodeContext<P: Protocol> {
     pub(super) outbox: Outbox<P>,
 }
 
-/// What a node has sent while it handled one message. It is emptied before the next.
-pub(super) struct Outbox<P: Protocol> {
+/// What a node has sent while it handled one message. Whoever delivered that takes it out.
+pub(crate) struct Outbox<P: Protocol> {
     pub status: Status,
     pub calls: Vec<PlannedCall<P::Push>>,
     pub reply: Option<Reply<P::Answer>>,
@@ -46,13 +46,17 @@ impl<P: Protocol> NodeContext<P> {
 
     /// What all nodes of the trial share.
     #[inline]
-    pub(super) fn shared(&self) -> (&World<P>, &Watching) {
+    pub fn shared(&self) -> (&World<P>, &Watching) {
         (&self.world, &self.watching)
+    }
+
+    pub fn watching(&self) -> &Watching {
+        &self.watching
     }
 
     /// Sends off the calls that `plan` adds to a list, and the status that it gives.
     #[inline]
-    pub(super) fn plan(
+    pub fn plan(
         &mut self,
         plan: impl FnOnce((&World<P>, &Watching), &mut Vec<PlannedCall<P::Push>>) -> Status,
     ) {
@@ -61,7 +65,7 @@ impl<P: Protocol> NodeContext<P> {
 
     /// Tells the observer.
     #[inline]
-    pub(super) fn report(&mut self, news: Option<News>) {
+    pub fn report(&mut self, news: Option<News>) {
         self.outbox.news = news;
     }
 }
@@ -108,7 +112,7 @@ where
     }
 }
 
-/// A message in a mailbox. With this alignment, the program's allocator keeps its block at hand.
+/// A message in a mailbox. The program's allocator caches only blocks of this alignment.
 #[repr(align(8))]
 struct Unhandled<M>(Option<M>);
 
