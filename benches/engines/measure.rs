@@ -25,6 +25,10 @@ pub enum Condition {
     Barrier,
     /// With exponential rounds.
     NoBarrier,
+    /// In random order, with no barrier.
+    Steps,
+    /// At slack 2.
+    Adversary,
     Poisson,
     Timers,
     /// 100 rumors 200 ms apart, with memberlist's defaults. Its copies count in place of its calls.
@@ -42,6 +46,10 @@ impl Condition {
             Self::Barrier => ("", &[]),
             Self::NoBarrier => {
                 (", no barrier", &["timing.slack=unbounded", "timing.round_time.kind=exponential"])
+            }
+            Self::Steps => (", steps", &["timing.mode=steps", "timing.slack=unbounded"]),
+            Self::Adversary => {
+                (", adversary", &["timing={mode='steps', scheduler='adversary', slack=2}"])
             }
             Self::Poisson => (", Poisson clocks", &["timing.mode=poisson"]),
             Self::Timers => (", timers", &["timing.mode=timers"]),

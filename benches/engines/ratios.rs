@@ -2,7 +2,7 @@
 
 use crate::measure::{
     Case,
-    Condition::{Barrier, Live, NoBarrier, Poisson, Ring, Stream, Timers},
+    Condition::{Adversary, Barrier, Live, NoBarrier, Poisson, Ring, Steps, Stream, Timers},
     Sample,
     Subject::{self, Actors, Direct, Flat, Textbook},
 };
@@ -42,6 +42,7 @@ pub fn all() -> Vec<Ratio> {
     let ring = |nodes| Case { protocol: "push", condition: Ring, nodes, ..push_pull(Direct, 0, 1) };
     let live = Case { condition: Live, ..push_pull(Actors, 17, 2) };
     let memberlist = Case { protocol: "memberlist", condition: Stream, nodes: 10_000, ..push_pull(Direct, 0, 1) };
+    let direct = |condition, log_n| Case { condition, ..push_pull(Direct, log_n, 1) };
     let other = |case| Case { is_of_other_build: true, ..case };
     let actors = |condition| Case { condition, ..push_pull(Actors, 20, 1) };
     let and_other = |condition| [actors(condition), other(actors(condition))];
@@ -58,6 +59,9 @@ pub fn all() -> Vec<Ratio> {
         per_call("direct: time per call against the flat loop, no barrier, 2^20", and_flat(Direct, NoBarrier)),
         per_call("direct: time per call against the flat loop, Poisson clocks, 2^20", and_flat(Direct, Poisson)),
         per_call("direct: time per call against the flat loop, timers, 2^20", and_flat(Direct, Timers)),
+        per_call("steps: time per call against no barrier, push-pull, 2^20, direct", [direct(Steps, 20), direct(NoBarrier, 20)]),
+        per_call("steps: time per call against no barrier, the adversary, 2^20, direct", [direct(Adversary, 20), direct(NoBarrier, 20)]),
+        per_call("steps: time per call at 2^20 against 2^16, direct", [direct(Steps, 20), direct(Steps, 16)]),
         per_call("direct: time per copy against the flat loop's call, memberlist, 10^4", [memberlist, push_pull(Flat, 20, 1)]),
         per_call("direct: time per call of push-sum against push-pull, 2^20", [Case { protocol: "push-sum", ..push_pull(Direct, 20, 1) }, push_pull(Direct, 20, 1)]),
         time("direct: time for 2,000 rounds of push on a ring, 10^6 against 10^4", [ring(1_000_000), ring(10_000)]),

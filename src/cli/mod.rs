@@ -160,7 +160,8 @@ impl Command {
 
 fn check_metric_names(registry: &Registry) -> Result<(), Error> {
     for protocol in registry.declarations() {
-        if let Some(metric) = protocol.metrics.iter().find(|it| Metric::reserves(&it.name)) {
+        if let Some(metric) = protocol.metrics.iter().find(|metric| Metric::reserves(&metric.name))
+        {
             let cause = format!("summary.csv has another use for the name `{}`", metric.name);
             return Err(Registry::refusal(protocol, cause));
         }

@@ -45,7 +45,7 @@ impl Report {
             self.form.write_report(merge.write(out)?)?;
         }
         console::remark_on_versions(&merge.versions());
-        if merge.study.scenarios().iter().any(|it| it.target() != all.target())
+        if merge.study.scenarios().iter().any(|scenario| scenario.target() != all.target())
             && self.folders.len() > 1
         {
             console::note(

@@ -84,7 +84,7 @@ impl Show {
             overrides.insert(0, FEWER_NODES);
             let smaller = Scenario::load_first_point(keys, path, &overrides);
             if let Some(smaller) =
-                smaller.ok().filter(|(it, _)| it.points()[0].conditions.nodes < nodes)
+                smaller.ok().filter(|(scenario, _)| scenario.points()[0].conditions.nodes < nodes)
             {
                 return Ok(Choice { cut_from: Some(nodes), ..choice(smaller) });
             }

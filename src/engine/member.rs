@@ -78,6 +78,12 @@ impl<P: Protocol> Member<P> {
     ) -> Status {
         let (network, round, earlier_calls) = (&world.network, tick.round, calls.len());
         let Self { state, knowledge, last_partner, standing_answer } = self;
+        if tick.kind == TickKind::Preview {
+            let copy = world.preview(NodeMut { id, state, knowledge }, round, standing_answer);
+            let answer = || standing_answer.as_ref().map(SeenMessage::of);
+            watching.show(|| RunEvent::Renewed { node: id, answer: answer() }, Some(&copy));
+            return Status::default();
+        }
         let node = &mut NodeMut { id, state, knowledge };
         let presence = world.end_round(network, node, last_partner, tick);
         if tick.kind != TickKind::Refresh {

@@ -18,6 +18,8 @@ pub(crate) enum TickKind {
     NextRound,
     /// Renew the standing answer with what has been heard, and leave the round as it is.
     Refresh,
+    /// Renew the standing answer and the snapshot, as they would be if the round ended now.
+    Preview,
 }
 
 impl Tick {

@@ -74,6 +74,12 @@ pub(crate) enum RunEvent {
         answer: Option<SeenMessage>,
         calls: Vec<SeenCall>,
     },
+    /// On Poisson clocks, the node's answer is renewed after an exchange. The state is the copy on
+    /// which it has ended its round for that.
+    Renewed {
+        node: NodeId,
+        answer: Option<SeenMessage>,
+    },
     /// A call has reached the callee. If it was lost on the way, this comes without a state.
     Called {
         caller: NodeId,
@@ -109,6 +115,7 @@ impl RunEvent {
         match *self {
             Self::Ended { node }
             | Self::Planned { node, .. }
+            | Self::Renewed { node, .. }
             | Self::Called { callee: node, .. }
             | Self::Replied { caller: node, .. }
             | Self::Published { node, .. } => Some(node),

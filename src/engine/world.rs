@@ -253,6 +253,34 @@ impl<P: Protocol> World<P> {
         self.protocol.plan(&mut state.clone(), &mut turn)
     }
 
+    /// Takes the snapshot of a node as it would be if its `round` ended now, and gives that state.
+    /// It also renews the standing `answer`, unless the node would be done.
+    ///
+    /// The node has just called or heard in this round, so no fault keeps it silent.
+    #[inline(never)]
+    pub fn preview(
+        &self,
+        NodeMut { id, state, knowledge }: NodeMut<P>,
+        round: Round,
+        answer: &mut Option<P::Answer>,
+    ) -> P::Node {
+        knowledge.settle();
+        let turn = |seeds| self.turn(id, *knowledge, seeds, round + 1);
+        let mut copy = state.clone();
+        if round > 0 {
+            self.protocol.end_round(&mut copy, &mut turn(self.endings));
+        }
+        self.take_snapshot(id, &copy);
+        if self.protocol.activity(&copy) != Activity::Done {
+            let plan = self.plan_on_copy(&copy, turn(self.plans));
+            if let Some(answer) = &plan.answer {
+                self.check_message(answer, *knowledge);
+            }
+            *answer = plan.answer;
+        }
+        copy
+    }
+
     /// The callees that a fanout adds, each with its slot.
     pub fn further_callees(
         &self,

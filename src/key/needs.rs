@@ -16,4 +16,6 @@ pub(crate) enum Needs {
     UnevenPace,
     BoundedSlack,
     Stragglers,
+    StepsMode,
+    RandomScheduler,
 }

@@ -47,6 +47,7 @@ pub(crate) enum Purpose {
     Publication = 21,
     FurtherSources = 22,
     Attack = 23,
+    Scheduler = 24,
 }
 
 /// A tree of independent seeds. Each index, such as a round or a node, leads to a subtree.
@@ -111,7 +112,13 @@ impl Random {
 
     /// One of the `items`, each as likely as any other, unless there is none.
     pub fn choose<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
-        items.get(((u128::from(self.bits()) * items.len() as u128) >> 64) as usize)
+        items.get(self.index(items.len()))
+    }
+
+    /// As [`Random::below`], for a place in a list of any length.
+    #[inline]
+    pub(crate) fn index(&mut self, length: usize) -> usize {
+        ((u128::from(self.bits()) * length as u128) >> 64) as usize
     }
 
     /// Seeds that a protocol cannot work out by drawing from a copy of this generator.
@@ -122,8 +129,7 @@ impl Random {
     /// Puts `items` in a uniformly random order.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
-            let other = (u128::from(self.bits()) * (last as u128 + 1)) >> 64;
-            items.swap(last, other as usize);
+            items.swap(last, self.index(last + 1));
         }
     }
 

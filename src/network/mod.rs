@@ -14,7 +14,7 @@ use attack::Victims;
 pub(crate) use environment::Environment;
 use faults::{FaultModel, Faults};
 use partner::{LastPartner, Partner};
-use timing::{Duration, Timing, TimingMode};
+use timing::{Duration, Timing};
 use topology::{Graph, Topology};
 
 use crate::model::{NodeId, Purpose, Random, Round, Seeds};
@@ -63,7 +63,7 @@ impl Conditions {
     pub fn is_textbook(&self) -> bool {
         matches!(self.topology, Topology::Complete)
             && (self.partner, self.fanout, self.sources) == (Partner::Uniform, 1, 1)
-            && matches!(self.timing.mode, TimingMode::Rounds | TimingMode::Live)
+            && self.timing.mode.has_barrier()
             && !self.is_unreliable()
     }
 

@@ -15,6 +15,8 @@ pub(crate) struct Timing {
     pub slack: Round,
     /// How many neighbours a node waits for, if not for all nodes. `None` without a barrier.
     pub sample: Option<u32>,
+    /// What picks each step in steps mode.
+    pub scheduler: Scheduler,
     /// Whether a node calls when its round begins, and not after its work.
     pub periodic: bool,
     pub regions: Option<Arc<Regions>>,
@@ -38,6 +40,17 @@ pub enum TimingMode {
     Live,
     /// Each node acts at the ticks of its own timer, in seeded virtual time, and waits for nothing.
     Timers,
+    /// Rounds without time, whose steps a seeded scheduler takes in an order that the slack allows.
+    Steps,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Scheduler {
+    /// With the mean number of steps that a node takes in a row, if it can.
+    Random {
+        burst: f64,
+    },
+    Adversary,
 }
 
 impl TimingMode {
@@ -47,7 +60,17 @@ impl TimingMode {
             Self::Poisson => "poisson",
             Self::Live => "live",
             Self::Timers => "timers",
+            Self::Steps => "steps",
         }
+    }
+
+    pub(crate) fn has_time(self) -> bool {
+        !matches!(self, Self::Live | Self::Steps)
+    }
+
+    /// Whether `slack` and `sample` hold nodes back.
+    pub(crate) fn has_barrier(self) -> bool {
+        matches!(self, Self::Rounds | Self::Live | Self::Steps)
     }
 
     /// Whether work and messages take the time that the scenario gives them.
@@ -113,6 +136,7 @@ impl Timing {
         mode: TimingMode::Rounds,
         slack: 0,
         sample: None,
+        scheduler: Scheduler::Random { burst: 1.0 },
         periodic: false,
         regions: None,
         round_time: Duration::Constant(1.0),

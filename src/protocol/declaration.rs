@@ -132,6 +132,10 @@ impl Declaration {
         {
             self.modes.push(TimingMode::Timers);
         }
+        let has_rounds = self.modes.iter().any(|mode| mode.has_barrier());
+        if has_rounds && !self.modes.contains(&TimingMode::Steps) {
+            self.modes.push(TimingMode::Steps);
+        }
         self.modes.retain(|&mode| mode != TimingMode::Live || self.goal.is_none());
         if self.modes.is_empty() {
             return Err("it supports no timing mode".into());

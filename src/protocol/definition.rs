@@ -158,11 +158,13 @@ impl<P: Protocol + Clone> Definition<P> {
 
     /// The timing modes that the protocol runs in. Without this they are rounds and live mode.
     ///
-    /// Rounds include timers. A goal rules out live mode, and streams or several calls all but timers.
+    /// Rounds include timers, and either rounds or live mode includes steps. A goal rules out live
+    /// mode, and streams or several calls all but timers.
     ///
-    /// On Poisson clocks a node begins a round at each tick of its clock. The rumor reaches
-    /// [`Turn::rumor`](crate::Turn::rumor) at once, and the protocol is then asked for a new
-    /// standing answer, on a copy of the node's state.
+    /// On Poisson clocks a node begins a round at each tick of its clock. If the protocol has a
+    /// [goal](Self::goal), both nodes of an exchange then at once end their rounds and plan on a copy of
+    /// their states, which renews their standing answers and what series see. Without a goal, only the
+    /// rumor renews an answer, and no round is ended for that: all else that is heard waits for the next tick.
     pub fn modes(mut self, modes: impl IntoIterator<Item = TimingMode>) -> Self {
         self.declaration.modes = modes.into_iter().collect();
         self

@@ -36,7 +36,7 @@ impl Focus {
             Metric::FurtherRoundsToAll
         } else if rows.iter().all(|row| row.point.is_live()) {
             Metric::Elapsed
-        } else if rows.iter().any(|row| row.is_timed() && !row.point.is_live()) {
+        } else if rows.iter().any(|row| row.is_timed()) {
             Metric::TimeToAll
         } else {
             Metric::RoundsToAll
@@ -70,7 +70,7 @@ impl Focus {
     pub fn applies_to(self, row: &Row) -> bool {
         match self.speed {
             Metric::FurtherRoundsToAll => row.has_many_rumors(),
-            Metric::TimeToAll => !row.point.is_live(),
+            Metric::TimeToAll | Metric::TimeToGoal => row.point.has_time(),
             _ => true,
         }
     }

@@ -23,7 +23,7 @@ pub(super) fn record(
     let spreads = &measured.spreads;
     let (first, last) = (&spreads[0], &spreads[spreads.len() - 1]);
     let mode = point.conditions.timing.mode;
-    let has_time = mode != TimingMode::Live;
+    let has_time = mode.has_time();
     let mut by_phase = PhaseCosts::default();
     spreads.iter().for_each(|spread| by_phase += &spread.costs);
     let costs = by_phase.total();
@@ -80,7 +80,7 @@ pub(super) fn record(
         last_heard_round: Some(first.last_heard.round),
         last_heard_time: has_time.then_some(first.last_heard.time),
         rounds_to_goal: (first.stop == Stop::Goal).then_some(first.end.round),
-        time_to_goal: (first.stop == Stop::Goal).then_some(first.end.time),
+        time_to_goal: (first.stop == Stop::Goal && has_time).then_some(first.end.time),
         time_unit: point.conditions.timing.is_in_ms.then(|| "ms".into()),
         time_to: has_time.then_some(TimeTo { p50, p90, p99, p999 }),
         max_lead: (mode != TimingMode::Poisson).then_some(first.max_lead),

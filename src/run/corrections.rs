@@ -6,7 +6,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::Record;
-use crate::{Stop, graph_file::Reader, network::topology::Topology, scenario::Point, text::plain};
+use crate::{
+    Stop,
+    graph_file::Reader,
+    network::{timing::TimingMode, topology::Topology},
+    scenario::Point,
+    text::plain,
+};
 
 /// Which corrections a program had. Result folders and recordings say it of their trials.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -16,12 +22,14 @@ pub(crate) struct Revision(pub u32);
 type Fault = fn(&Point, &Record) -> Option<String>;
 
 /// Each fault, with the first revision that does not have it.
-const CORRECTIONS: [(Fault, Revision); 4] = [
+const CORRECTIONS: [(Fault, Revision); 6] = [
     // Each of these revisions has a reader of its own.
     (misread_graph, Revision(2)),
     (misread_graph, Revision(3)),
     (early_verdict, Revision(3)),
     (verdict_before_source, Revision(3)),
+    (stale_answers, Revision(4)),
+    (uncounted_sources, Revision(4)),
 ];
 
 /// Why a stored trial is outdated.
@@ -79,6 +87,25 @@ fn verdict_before_source(point: &Point, record: &Record) -> Option<String> {
     (could_race && has_died && record.informed.last() == Some(&1)).then(|| {
         "an earlier version could end a live trial with `timing.sample` before its source had \
          begun, and some of these informed nobody"
+            .into()
+    })
+}
+
+fn stale_answers(point: &Point, record: &Record) -> Option<String> {
+    let is_on_clocks = point.conditions.timing.mode == TimingMode::Poisson;
+    (is_on_clocks && point.protocol.declaration.goal.is_some()).then(|| {
+        format!(
+            "on Poisson clocks, an earlier version let nodes of {} answer and be measured as they \
+             stood at their last tick, so their times to the goal may be too long",
+            plain(&record.protocol)
+        )
+    })
+}
+
+fn uncounted_sources(point: &Point, record: &Record) -> Option<String> {
+    (record.jpp.is_some() && point.conditions.sources > 1).then(|| {
+        "an earlier version counted only one of several sources among the nodes that JPP had \
+         informed after seeding and after its overlay phase"
             .into()
     })
 }

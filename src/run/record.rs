@@ -40,7 +40,7 @@ pub struct Record {
     pub rounds: u64,
     /// The round in which the last node that survives was informed, if all were.
     pub rounds_to_all: Option<u64>,
-    /// The virtual time at the end. Live mode has none.
+    /// The virtual time at the end. Live mode and steps mode have none.
     pub time: Option<f64>,
     /// The virtual time at which the last node that survives was informed.
     pub time_to_all: Option<f64>,
@@ -59,7 +59,7 @@ pub struct Record {
     /// `"ms"` if the scenario's durations have units. All times are then in milliseconds.
     #[serde(default)]
     pub time_unit: Option<String>,
-    /// When half, 90%, 99% and 99.9% of the nodes that survive were informed. Live mode has none.
+    /// When half, 90%, 99% and 99.9% of the nodes that survive were informed. Live mode and steps mode have none.
     #[serde(default)]
     pub time_to: Option<TimeTo>,
     /// The most rounds by which a node was ahead of the slowest. Poisson mode has none.

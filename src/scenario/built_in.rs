@@ -32,6 +32,8 @@ pub(crate) const BUILT_IN: &[BuiltInScenario] = scenarios![
     "churn",
     "slack",
     "stragglers",
+    "drift",
+    "adversary",
     "poisson",
     "live",
     "partition",

@@ -11,7 +11,10 @@ use super::{
 use crate::{
     key::{Key, Needs},
     model::Round,
-    network::{timing::TimingMode, topology::Topology},
+    network::{
+        timing::{Scheduler, TimingMode},
+        topology::Topology,
+    },
     protocol::Registry,
     text::one_of,
 };
@@ -38,8 +41,11 @@ fn has_effect(key: &Key, point: &Point) -> bool {
         Needs::CutOffNodes => faults.cuts(conditions.nodes).next().is_some(),
         Needs::VirtualTime => timing.mode.has_durations(),
         Needs::UnevenPace => {
-            timing.mode == TimingMode::Live
-                || timing.mode == TimingMode::Rounds && !keeps_one_pace(point)
+            !timing.mode.has_time() || timing.mode == TimingMode::Rounds && !keeps_one_pace(point)
+        }
+        Needs::StepsMode => timing.mode == TimingMode::Steps,
+        Needs::RandomScheduler => {
+            timing.mode == TimingMode::Steps && timing.scheduler != Scheduler::Adversary
         }
         Needs::BoundedSlack => timing.slack < Round::MAX,
         Needs::Stragglers => {
@@ -71,6 +77,8 @@ fn explanation(key: &Key, registry: &Registry) -> String {
                 "slack changes nothing in Poisson mode, or while all nodes keep the same pace: \
                  give them a random `timing.round_time` or `timing.latency`, or `timing.stragglers`"
             }
+            Needs::StepsMode => "it needs `timing.mode = \"steps\"`",
+            Needs::RandomScheduler => "it needs `timing.mode = \"steps\"` and `timing.scheduler = \"random\"`",
             Needs::BoundedSlack => "nobody waits for anyone at a `timing.slack` of \"unbounded\"",
             Needs::Stragglers => {
                 "stragglers need a `fraction` above 0, a `factor` other than 1, and a `timing.mode` of rounds or timers"

@@ -62,9 +62,11 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         ("faults.attack.share", PROBABILITY, open("no attack"), Nothing),
         ("faults.attack.round", Kind::rounds(), open("1 for hubs"), Nothing),
 
-        ("timing.mode", words(&["rounds", "poisson", "live", "timers"]), is(json!("rounds")), Nothing),
+        ("timing.mode", words(&["rounds", "poisson", "live", "timers", "steps"]), is(json!("rounds")), Nothing),
         ("timing.slack", Whole(0, 1_000_000_000).or(words(&["unbounded"])), is(json!(0)), UnevenPace),
         ("timing.sample", Whole(1, 1000).or(words(&["all"])), is(json!("all")), BoundedSlack),
+        ("timing.scheduler", words(&["random", "adversary"]), is(json!("random")), StepsMode),
+        ("timing.burst", Number(1.0, 1e9), is(json!(1.0)), RandomScheduler),
         ("timing.periodic", Boolean, is(json!(false)), Nothing),
         ("timing.round_time", Kind::positive_time(), is(json!(1.0)), VirtualTime),
         ("timing.latency", Kind::time(), is(json!(0.0)), VirtualTime),

@@ -45,8 +45,8 @@ pub(super) fn trial(
         })
     };
     let series = declaration.series.first().filter(|_| declaration.goal.is_some());
-    let series =
-        series.and_then(|it| Some(json!([it.label, record.series.as_ref()?.get(&it.name)?])));
+    let series = series
+        .and_then(|series| Some(json!([series.label, record.series.as_ref()?.get(&series.name)?])));
     let regions = layout.regions.iter().filter(|_| point.conditions.timing.regions.is_some());
     let partition = |(index, span): (usize, &Span)| {
         let nodes: Vec<_> = network.faults.cut_off_by(index).ones().collect();
@@ -68,9 +68,9 @@ pub(super) fn trial(
         "nodes": (0..).zip(&trace.nodes).map(node).collect::<Value>(),
         "calls": trace.calls.iter().map(call).collect::<Value>(),
         "edges": layout.edges,
-        "regions": regions.map(|(name, _, it)| json!([plain(name), it.corner, it.size])).collect::<Value>(),
+        "regions": regions.map(|(name, _, area)| json!([plain(name), area.corner, area.size])).collect::<Value>(),
         "partitions": spans.enumerate().map(partition).collect::<Value>(),
-        "frames": layout.frames.iter().map(|it| json!([it.step, it.places.as_flattened()])).collect::<Value>(),
+        "frames": layout.frames.iter().map(|frame| json!([frame.step, frame.places.as_flattened()])).collect::<Value>(),
     })
 }
 

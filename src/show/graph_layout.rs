@@ -33,7 +33,7 @@ pub(super) fn places(nodes: usize, edges: &[[NodeId; 2]], mut random: Random) ->
     }
     for axis in [0, 1] {
         let [low, high] = [f64::min, f64::max]
-            .map(|end| places.iter().map(|it| it[axis]).reduce(end).unwrap_or(0.0));
+            .map(|end| places.iter().map(|place| place[axis]).reduce(end).unwrap_or(0.0));
         places
             .iter_mut()
             .for_each(|place| place[axis] = (place[axis] - low) / (high - low).max(1e-9));

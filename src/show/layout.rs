@@ -41,7 +41,7 @@ impl Layout {
     pub fn of(network: &Network, nodes: &[History], times: &[f64]) -> Option<Self> {
         let (graph, all) = (&network.graph, 0..network.nodes());
         let is_sparse = !graph.is_complete()
-            && all.clone().map(|it| u64::from(graph.degree(it))).sum::<u64>() <= 2 * MAX_EDGES;
+            && all.clone().map(|node| u64::from(graph.degree(node))).sum::<u64>() <= 2 * MAX_EDGES;
         let edges_of =
             |node| (0..graph.degree(node)).map(move |at| [node, graph.neighbour(node, at)]);
         let edges =
@@ -112,7 +112,7 @@ fn regions(network: &Network) -> Vec<(String, Range<NodeId>, Rectangle)> {
     named
         .into_iter()
         .zip(rectangles)
-        .map(|((name, nodes), it)| (name.clone(), nodes, it.shrunk()))
+        .map(|((name, nodes), area)| (name.clone(), nodes, area.shrunk()))
         .collect()
 }
 

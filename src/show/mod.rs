@@ -49,7 +49,7 @@ pub(crate) fn page(
     for (_, news) in tree.iter().flat_map(|tree| &tree.branches) {
         trace.nodes[news.node as usize].teller = Some(news.teller);
     }
-    let mut times = record.times.as_deref().expect("only live mode has no times");
+    let mut times = record.times.as_deref().expect("a mode without time is refused");
     if record.stream.is_some() {
         let last_call = trace.calls.last().map_or(0.0, |call| call.time);
         times = &times[..times.len().min(times.partition_point(|&time| time < last_call) + 1)];
@@ -70,8 +70,9 @@ fn check(point: &Point) -> Result<(), Problem> {
              any size",
         ));
     }
-    if point.is_live() {
-        let problem = Problem::new("`show` plays virtual time, and live mode has none");
+    if !point.has_time() {
+        let mode = point.conditions.timing.mode.name();
+        let problem = Problem::new(format!("`show` plays virtual time, and {mode} mode has none"));
         return Err(
             problem.help("try `--set timing.mode=rounds --set timing.round_time.kind=exponential`")
         );

@@ -86,7 +86,7 @@ impl NodeTracer {
 
     /// In full if the protocol allows for that, and otherwise what the model charges for.
     fn message(&self, message: &SeenMessage) -> String {
-        let in_full = message.original.as_ref().and_then(|it| self.rules.debug(&**it));
+        let in_full = message.original.as_ref().and_then(|original| self.rules.debug(&**original));
         let parts = [
             match message.rumors[..] {
                 [] => None,
@@ -184,13 +184,13 @@ impl NodeTracer {
             return;
         }
         let view = self.rules.view(node, state);
-        let links = view.links.followed.iter().chain(&view.links.kept).map(|it| it.node());
+        let links = view.links.followed.iter().chain(&view.links.kept).map(|link| link.node());
         let parts = [
             self.phases.get(usize::from(view.phase)).map(|phase| format!("phase {phase}")),
             Some(view.role.to_owned()),
             self.rules.debug(state).or(Some(numbers(links))),
         ];
         self.notes().held =
-            parts.into_iter().flatten().filter(|it| !it.is_empty() && it != "()").collect();
+            parts.into_iter().flatten().filter(|part| !part.is_empty() && part != "()").collect();
     }
 }

@@ -12,7 +12,7 @@ use crate::{
     Error,
     engine::{RunEvent, SeenMessage, Tick, TickKind, Watcher, locked},
     model::{NodeId, Round},
-    network::{Network, faults::Route},
+    network::{Network, faults::Route, timing::TimingMode},
     protocol::{NodeView, Runnable},
     scenario::Point,
 };
@@ -68,6 +68,8 @@ pub(super) struct Exchange {
 pub(super) struct Tracer {
     protocol: Arc<dyn Runnable>,
     pub network: Network,
+    /// Whether a node is shown after an exchange as series see it, by the copy that is renewed.
+    shows_copies: bool,
     /// Ends a trial that outgrows a page.
     cancel: CancellationToken,
     notes: Mutex<TraceInProgress>,
@@ -84,7 +86,8 @@ struct TraceInProgress {
 impl History {
     /// Its state once all has arrived that does by `time`, and before a round starts then.
     pub fn state_at(&self, time: f64) -> &State {
-        let is_past = |it: &State| it.time < time || it.time == time && !it.is_from_tick;
+        let is_past =
+            |state: &State| state.time < time || state.time == time && !state.is_from_tick;
         &self.states[self.states.partition_point(is_past).saturating_sub(1)]
     }
 }
@@ -103,7 +106,9 @@ impl Tracer {
         notes.trace.nodes = vec![History::default(); network.nodes() as usize];
         network.sources().for_each(|node| notes.trace.nodes[node as usize].informed_at = Some(0.0));
         let protocol = Arc::clone(point.protocol.runnable()?);
-        Ok(Self { protocol, network, cancel, notes: Mutex::new(notes) })
+        let shows_copies = point.protocol.declaration.goal.is_some()
+            && point.conditions.timing.mode == TimingMode::Poisson;
+        Ok(Self { protocol, network, shows_copies, cancel, notes: Mutex::new(notes) })
     }
 
     /// The trace, unless it grew too long.
@@ -143,8 +148,13 @@ impl TraceInProgress {
 
 impl Watcher for Tracer {
     fn see(&self, event: RunEvent, state: Option<&dyn Any>) {
-        // A round's end is shown together with the next plan.
-        let node = event.node().filter(|_| !matches!(event, RunEvent::Ended { .. }));
+        let is_shown = match event {
+            // A round's end is shown together with the next plan.
+            RunEvent::Ended { .. } => false,
+            RunEvent::Called { .. } | RunEvent::Replied { .. } => !self.shows_copies,
+            _ => true,
+        };
+        let node = event.node().filter(|_| is_shown);
         self.see_event(event);
         if let Some((node, state)) = node.zip(state) {
             self.see_state(node, state);
@@ -205,8 +215,9 @@ impl Tracer {
                     .conditions
                     .faults
                     .attack
-                    .is_some_and(|it| Round::from(it.round) <= round.max(1));
-                let is_victim = has_begun && faults.attacked().is_some_and(|it| it[node as usize]);
+                    .is_some_and(|crash| Round::from(crash.round) <= round.max(1));
+                let is_victim =
+                    has_begun && faults.attacked().is_some_and(|attacked| attacked[node as usize]);
                 if is_victim { Presence::Attacked } else { Presence::Crashed }
             }
             () if faults.is_away(node, round) => Presence::Away,
@@ -214,7 +225,8 @@ impl Tracer {
         };
         let view = self.protocol.view(node, state);
         let states = &mut notes.trace.nodes[node as usize].states;
-        let is_new = states.last().is_none_or(|it| (it.presence, &it.view) != (presence, &view));
+        let is_new =
+            states.last().is_none_or(|last| (last.presence, &last.view) != (presence, &view));
         if is_new && notes.entries <= MAX_ENTRIES {
             states.push(State {
                 time: notes.now,

@@ -158,7 +158,7 @@ impl Summary {
         if self.outdated.is_none() {
             self.outdated = self.revision.outdated(point, record);
         }
-        summary.add(record);
+        summary.add(record, point.is_live());
         summary.attacks_in_vain += u64::from(record.was_attacked_in_vain(&point.conditions));
         if let Some(target) = &self.scenario.target() {
             summary.passes.add(target, record, point.protocol.declaration.goal.is_some());
@@ -213,7 +213,7 @@ impl PointSummary {
             || covers_rumors && self.further_rumors.hits < self.further_rumors.of
     }
 
-    fn add(&mut self, record: &Record) {
+    fn add(&mut self, record: &Record, is_live: bool) {
         self.trials += 1;
         self.first_trial.get_or_insert(record.trial);
         self.round_limit += u64::from(record.stop == Stop::RoundLimit);
@@ -221,7 +221,9 @@ impl PointSummary {
         self.stalled += u64::from(record.stop == Stop::Stalled);
         self.may_count_messages_twice |= record.messages.is_none() && record.pointer_messages > 0;
         for (metric, mean) in Metric::ALL.iter().zip(&mut self.means) {
-            if let Some(value) = metric.of(record) {
+            // Real time is a result only of a race.
+            if let Some(value) = metric.of(record).filter(|_| is_live || *metric != Metric::Elapsed)
+            {
                 mean.add(value);
             }
         }

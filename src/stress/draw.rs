@@ -62,9 +62,11 @@ impl Drawing {
 
     /// A protocol with many keys has more to go wrong, and is drawn more often.
     fn protocol(&self, random: &mut Random) -> &Declaration {
-        let wanted = |it: &&Declaration| self.only.as_ref().is_none_or(|only| *only == it.name);
+        let wanted =
+            |protocol: &&Declaration| self.only.as_ref().is_none_or(|only| *only == protocol.name);
         let protocols = self.keys.registry.declarations().filter(wanted);
-        let lots = protocols.flat_map(|it| std::iter::repeat_n(it, 1 + it.keys.len() / 6));
+        let lots = protocols
+            .flat_map(|protocol| std::iter::repeat_n(protocol, 1 + protocol.keys.len() / 6));
         let lots = Vec::from_iter(lots);
         lots[random.below(lots.len() as u32) as usize]
     }
@@ -151,7 +153,7 @@ impl Draft<'_> {
     fn protocol_keys(&mut self) {
         for key in self.protocol.keys_read().filter_map(|name| self.keys.find(name)) {
             let is_excluded =
-                key.excludes.as_ref().is_some_and(|it| self.settings.contains_key(it));
+                key.excludes.as_ref().is_some_and(|other| self.settings.contains_key(other));
             if !key.stress.is_empty() && !is_excluded && self.random.chance(0.4) {
                 let values = Vec::from_iter(key.stress.iter().map(inline));
                 self.choose(&key.name, &Vec::from_iter(&values));
@@ -204,12 +206,13 @@ impl Draft<'_> {
             return false;
         }
         let slack = self.pick(&["0", "0", "0", "1", "1", "2", "8", "'unbounded'"]);
-        match self.random.below(7) {
-            0 => {
+        match self.random.below(13) {
+            0 | 1 => {
                 self.maybe(0.2, "timing.round_time", &[0.1, 3.0]);
                 return true;
             }
-            2.. if self.supports(TimingMode::Live) => self.set_name("timing.mode", "live"),
+            2..=4 => self.steps(),
+            7.. if self.supports(TimingMode::Live) => self.set_name("timing.mode", "live"),
             _ => {
                 self.durations();
                 self.maybe(0.4, "timing.periodic", &[true]);
@@ -218,7 +221,18 @@ impl Draft<'_> {
         self.set("timing.slack", slack);
         self.maybe(0.3, "timing.sample", &[1, 1, 2, 5]);
         slack == "0"
-            && !["timing.mode", "timing.sample"].iter().any(|&it| self.settings.contains_key(it))
+            && !["timing.mode", "timing.sample"]
+                .iter()
+                .any(|&protocol| self.settings.contains_key(protocol))
+    }
+
+    fn steps(&mut self) {
+        self.set_name("timing.mode", "steps");
+        if self.random.chance(0.4) {
+            self.set_name("timing.scheduler", "adversary");
+        } else {
+            self.maybe(0.7, "timing.burst", &[2.5, 30.0, 1000.0]);
+        }
     }
 
     fn timers(&mut self) {

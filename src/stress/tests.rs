@@ -60,7 +60,9 @@ fn with_slack_0_any_durations_and_live_mode_give_the_counts_of_the_plain_barrier
             case.text("case")
         );
     }
-    assert!(modes.contains(&TimingMode::Live) && modes.contains(&TimingMode::Rounds));
+    for mode in [TimingMode::Live, TimingMode::Rounds, TimingMode::Steps] {
+        assert!(modes.contains(&mode), "{mode:?}");
+    }
 }
 
 #[test]
@@ -94,7 +96,7 @@ fn the_cases_use_every_key_and_every_name() {
     }
     let names = "jpp eager-jpp cluster push pull push-pull median-counter mongering push-sum name-dropper memberlist timers quasirandom no-repeat random \
                  retry auto counter coin complete star ring hypercube gnp regular preferential \
-                 power-law file paper poisson live unbounded exponential uniform log-normal pareto";
+                 power-law file paper poisson live steps adversary unbounded exponential uniform log-normal pareto";
     for name in names.split(' ') {
         assert!(texts.replace('"', "'").contains(&format!("'{name}'")), "{name}");
     }
@@ -177,10 +179,14 @@ fn case(settings: &[(&'static str, &str)]) -> Case {
 }
 
 #[test]
-fn an_early_barrier_is_caught_in_live_mode() {
-    let loaded = case(&[("nodes", "20"), ("timing.mode", "'live'")]).load().unwrap();
-    let checker = with_defect(Planted::EarlyBarrier);
-    assert!((0..100).any(|_| checker.check(&loaded).unwrap().1.is_some()));
+fn an_early_barrier_is_caught_in_live_mode_and_in_steps() {
+    for mode in ["'live'", "'steps'"] {
+        let loaded =
+            case(&[("nodes", "20"), ("timing.mode", mode), ("timing.slack", "0")]).load().unwrap();
+        let checker = with_defect(Planted::EarlyBarrier);
+        let violation = (0..100).find_map(|_| checker.check(&loaded).unwrap().1);
+        assert_eq!(violation.map(|violation| violation.rule), Some(Rule::Slack), "{mode}");
+    }
 }
 
 #[test]
@@ -188,13 +194,17 @@ fn a_call_that_overtakes_its_callees_tick_is_caught_in_live_mode() {
     let loaded = case(&[("nodes", "200"), ("timing.mode", "'live'")]).load().unwrap();
     let checker = with_defect(Planted::CallBeforeTick);
     let violations = (0..100).filter_map(|_| checker.check(&loaded).unwrap().1);
-    let mut overtakings = violations.filter(|it| it.detail.contains("and finds node"));
+    let mut overtakings =
+        violations.filter(|violation| violation.detail.contains("and finds node"));
     assert_eq!(overtakings.next().map(|violation| violation.rule), Some(Rule::Slack));
 }
 
 #[test]
-fn a_third_of_the_cases_run_in_live_mode() {
-    assert!(drawn(1, 600).filter(|(_, loaded)| loaded.point.is_live()).count() >= 200);
+fn a_fifth_of_the_cases_run_in_live_mode_and_a_tenth_in_steps() {
+    let modes =
+        Vec::from_iter(drawn(1, 600).map(|(_, loaded)| loaded.point.conditions.timing.mode));
+    let count = |mode| modes.iter().filter(|&&other| other == mode).count();
+    assert!(count(TimingMode::Live) >= 120 && count(TimingMode::Steps) >= 60);
 }
 
 #[test]
@@ -203,12 +213,12 @@ fn a_permit_lost_in_live_mode_is_a_hang_that_names_the_waiting_node() {
         CaseChecker { watchdog: Watchdog { patience: 50 }, ..with_defect(Planted::LostPermit) };
     let large = case(&[("nodes", "9"), ("timing.mode", "'live'")]);
     let violation = checker.check(&large.load().unwrap()).unwrap().1.unwrap();
-    assert!(violation.detail.contains("node 1 waits for its call of round 2"), "{violation}");
+    assert!(violation.detail.contains("node 1 waits for its tick for round 2"), "{violation}");
 
     let (small, violation) = shrink::shrink(&checker, large, violation);
     assert_eq!((small.number("nodes"), small.scheduling.threads), (Some(2), 1));
     assert_eq!(violation.rule, Rule::Ending);
-    assert!(violation.detail.contains("node 1 waits for its call"), "{violation}");
+    assert!(violation.detail.contains("node 1 waits for its tick"), "{violation}");
 }
 
 /// Runs the case, and gives the rule that the audit finds broken once its record is changed.
@@ -229,12 +239,13 @@ fn a_wrong_series_and_a_goal_that_is_passed_over_are_noticed() {
     let rule = audited(&case(&[("nodes", "6"), ("protocol", "'push-sum'")]).load().unwrap());
     assert_eq!(rule(|_| ()), None);
     assert_eq!(
-        rule(|it| it.series.as_mut().unwrap().get_mut("error").unwrap().swap(2, 9)),
+        rule(|record| record.series.as_mut().unwrap().get_mut("error").unwrap().swap(2, 9)),
         Some(Rule::Series)
     );
-    assert_eq!(rule(|it| it.rounds_to_goal = Some(1)), Some(Rule::Series));
-    let stall = |it: &mut Record| {
-        (it.stop, it.rounds_to_goal, it.time_to_goal) = (crate::Stop::Stalled, None, None)
+    assert_eq!(rule(|record| record.rounds_to_goal = Some(1)), Some(Rule::Series));
+    let stall = |record: &mut Record| {
+        (record.stop, record.rounds_to_goal, record.time_to_goal) =
+            (crate::Stop::Stalled, None, None)
     };
     assert_eq!(rule(stall), Some(Rule::Counts));
 }
@@ -245,13 +256,16 @@ fn wrong_figures_of_a_stream_are_noticed() {
     let loaded = case(&[&stream[..], &[("nodes", "9"), ("timing.mode", "'timers'")]].concat());
     let check = audited(&loaded.load().unwrap());
     assert_eq!(check(|_| ()), None);
-    assert_eq!(check(|it| it.stream.as_mut().unwrap().delivered_share -= 0.01), Some(Rule::Stream));
     assert_eq!(
-        check(|it| *it.stream.as_mut().unwrap().delay.p90.as_mut().unwrap() *= 1.01),
+        check(|record| record.stream.as_mut().unwrap().delivered_share -= 0.01),
         Some(Rule::Stream)
     );
-    assert_eq!(check(|it| it.stream.as_mut().unwrap().copies += 9), Some(Rule::Counts));
-    assert_eq!(check(|it| it.late_replies = Some(1)), Some(Rule::Counts));
+    assert_eq!(
+        check(|record| *record.stream.as_mut().unwrap().delay.p90.as_mut().unwrap() *= 1.01),
+        Some(Rule::Stream)
+    );
+    assert_eq!(check(|record| record.stream.as_mut().unwrap().copies += 9), Some(Rule::Counts));
+    assert_eq!(check(|record| record.late_replies = Some(1)), Some(Rule::Counts));
 }
 
 #[test]

@@ -17,6 +17,7 @@ pub(crate) enum Rule {
     Callers,
     Times,
     Timers,
+    Exchange,
     Stream,
     Addresses,
     Counts,
@@ -55,6 +56,7 @@ impl Rule {
                 "calls and rounds take the time that work, latency and regions give them"
             }
             Self::Timers => "a timer waits for nothing, and a reply after the next tick is late",
+            Self::Exchange => "on Poisson clocks, an exchange renews both answers at once",
             Self::Stream => {
                 "a node sends only rumors that it has, and the record counts their deliveries"
             }

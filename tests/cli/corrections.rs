@@ -121,3 +121,21 @@ fn a_live_trial_that_went_on_past_its_verdict_replays() {
     assert!(records.iter().all(|record| record["rounds"].as_u64() < Some(100)));
     assert_eq!(sandbox.records("replay live.rec"), records);
 }
+
+#[test]
+fn stale_answers_on_poisson_clocks_and_uncounted_sources_are_outdated() {
+    for (fixture, cause) in [
+        ("stale-answers-format-3", "as they stood at their last tick"),
+        ("uncounted-sources-format-3", "only one of several sources"),
+    ] {
+        let sandbox = with_folder(fixture);
+        assert_mentions(&sandbox.ok("report old --out copy").stderr, &[cause]);
+        assert_has_every_stored_field(
+            &sandbox.records("report copy"),
+            &sandbox.read("old/trials.jsonl"),
+        );
+        let more = "run old/scenario.toml --set trials=3 --out old";
+        assert_refused_untouched(&sandbox, more, &["no trial can be added", cause]);
+        assert_eq!(sandbox.ok("run old/scenario.toml --out new").stderr, "");
+    }
+}

@@ -24,6 +24,8 @@ fn without_slack_every_count_is_the_plain_barriers() {
         "timing.latency = { kind = 'pareto', min = 0.1, shape = 0.1 }",
         "timing.stragglers = { fraction = 0.1, factor = 9 }",
         "timing.mode = 'live'",
+        "timing = { mode = 'steps', burst = 20 }",
+        "timing = { mode = 'steps', scheduler = 'adversary' }",
     ] {
         assert_same(
             &without_times(run_on(Engine::Actors, 3, &format!("{ALL_FAULTS}; {timing}"))),

@@ -111,3 +111,9 @@ fn mongering_matches_the_published_table() {
         }
     }
 }
+
+#[test]
+fn jpp_counts_every_source_among_those_informed_after_a_phase() {
+    let record = one("protocol = 'jpp'; nodes = 500; rumor.sources = 7; jpp.seeding_rounds = 2");
+    assert_eq!(record.jpp.unwrap().informed_after_seeding, record.informed[2]);
+}

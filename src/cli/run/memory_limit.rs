@@ -26,8 +26,8 @@ impl FromStr for MemoryLimit {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         const EXPECTED: &str = "expected a size such as 500M or 1.5G, or a share such as 25%";
-        let (number, unit) =
-            text.split_at(text.find(|it: char| it.is_alphabetic() || it == '%').ok_or(EXPECTED)?);
+        let (number, unit) = text
+            .split_at(text.find(|sign: char| sign.is_alphabetic() || sign == '%').ok_or(EXPECTED)?);
         let number =
             number.trim().parse().ok().filter(|&number: &f64| number > 0.0).ok_or(EXPECTED)?;
         let shift = match unit.trim().to_lowercase().as_str() {

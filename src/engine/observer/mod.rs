@@ -28,7 +28,7 @@ pub(crate) use verdict::Verdict;
 use super::{Control, News, TickKind, rumor_sequence::Opening};
 use crate::{
     model::{NodeId, Round, StreamRumor},
-    network::{Conditions, Network, topology::Topology},
+    network::{Conditions, Network, timing::TimingMode, topology::Topology},
 };
 
 /// A point in a rumor's life, counted from its start.
@@ -161,6 +161,11 @@ impl Observer {
         self.informed[node as usize]
     }
 
+    /// Whether the protocol has a goal, which is known from the first look on.
+    pub fn has_goal(&self) -> bool {
+        self.series.as_ref().is_some_and(|series| series.meets_goal.is_some())
+    }
+
     pub fn is_down(&self, node: NodeId) -> bool {
         self.down[node as usize]
     }
@@ -278,17 +283,21 @@ impl Observer {
             self.take_series();
         }
         let (deliveries, series) = (self.deliveries(), self.series.as_ref());
+        // A scheduler can let the slowest go through many rounds while the highest round stays.
+        let in_steps = series.filter(|_| network.conditions.timing.mode == TimingMode::Steps);
+        let progress = deliveries + series.map_or(0, |series| series.changes);
         self.quiet.advance(
             network,
             (slowest, now),
-            deliveries + series.map_or(0, |series| series.changes),
+            progress,
+            in_steps.map(|series| series.entries),
         );
         // To wait for the next publication is no stall.
         if self.stream.as_ref().is_some_and(|stream| !stream.are_all_published()) {
             self.quiet.count = 0;
         }
         if let Some(since) = &mut self.tentative {
-            since.advance(network, (slowest, now), deliveries);
+            since.advance(network, (slowest, now), deliveries, None);
         }
         let meets_goal = series.and_then(|series| series.meets_goal);
         let follows_rumor = meets_goal.is_none();

@@ -27,7 +27,7 @@ pub(super) struct Series {
     reader: SeriesReader,
     /// Each series with its value at the end of each round from 0.
     pub values: Vec<Vec<Option<f64>>>,
-    entries: u64,
+    pub entries: u64,
     /// In how many rounds any series has changed.
     pub changes: u64,
     pub meets_goal: Option<bool>,

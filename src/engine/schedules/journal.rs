@@ -3,7 +3,7 @@
 use crate::model::{CallId, NodeId};
 
 /// One of the four steps of a node's round. The numbers are part of the recording format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Step {
     Plan = 0,
     Start = 1,

@@ -2,7 +2,7 @@
 //!
 //! With slack, a node's round has four steps. It *plans* on a tick, *starts*, has its calls
 //! *answered*, and *finishes*. The [`SlackTracker`] follows these steps and says which may come next.
-//! Their order is up to virtual time, to racing threads, or to a [`Journal`] of such a race.
+//! Their order is up to virtual time, to a scheduler, to racing threads, or to a [`Journal`] of such a race.
 //! On timers a node takes all but the answers at one tick, and the slack is unbounded.
 
 mod any_nodes;
@@ -12,7 +12,9 @@ mod nodes;
 mod pace;
 pub(super) mod poisson;
 mod replay;
+mod scheduler;
 mod slack_tracker;
+mod steps;
 pub(super) mod timers;
 pub(super) mod virtual_time;
 mod waiting;
@@ -36,6 +38,7 @@ pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
     let message = any_nodes::bytes_per_message::<P::Push>().max(size_of::<P::Answer>());
     match conditions.timing.mode {
         TimingMode::Poisson => poisson::BYTES_PER_NODE,
+        TimingMode::Steps => scheduler::bytes_per_node(conditions, message),
         TimingMode::Timers => timers::bytes_per_node(conditions, message),
         TimingMode::Rounds | TimingMode::Live => virtual_time::bytes_per_node(conditions, message),
     }
@@ -51,6 +54,7 @@ pub(super) fn run(network: &Network, nodes: Box<AnyNodes>, control: &Control) ->
         TimingMode::Rounds => virtual_time::run(network, nodes, control),
         TimingMode::Poisson => poisson::run(network, nodes, control),
         TimingMode::Timers => timers::run(network, nodes, control),
+        TimingMode::Steps => scheduler::run(network, nodes, control),
         TimingMode::Live => unreachable!("live mode has no schedule"),
     };
     Outcome::new(spreads, vec![nodes.retire()])

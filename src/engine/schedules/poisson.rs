@@ -36,9 +36,9 @@ pub(in crate::engine) fn run(
     let mut progress = vec![Clock::default(); network.nodes() as usize];
     let mut activities = ActivityCounts::default();
     let mut calls = Vec::new();
-    let refresh = |ticks: u32| Tick { round: ticks.into(), kind: TickKind::Refresh };
+    let answer_only = Tick { round: 0, kind: TickKind::Refresh };
     for (node, progress) in (0..).zip(&mut progress) {
-        activities.set(&mut progress.activity, nodes.tick(node, refresh(0), &mut calls));
+        activities.set(&mut progress.activity, nodes.tick(node, answer_only, &mut calls));
     }
     let mut round_end = 0.0;
     loop {
@@ -60,25 +60,30 @@ pub(in crate::engine) fn run(
             observer.crash(node);
         }
         activities.set(&mut own.activity, activity.filter(|_| !is_down));
-        let mut has_pulled = false;
+        // An exchange is atomic: all of it for a protocol with a goal, and otherwise for the rumor.
+        let has_goal = observer.has_goal();
+        let kind = if has_goal { TickKind::Preview } else { TickKind::Refresh };
+        let mut renews_caller = has_goal && !calls.is_empty();
         calls.reverse();
         while let Some(call) = calls.pop() {
-            let callee = call.callee;
+            let (callee, has_push) = (call.callee, call.push.is_some());
             charge_call(nodes, &call, &mut observer.costs);
             let (reply, pushed) = nodes.call(call);
             charge_reply(nodes, &reply, &mut observer.costs);
+            let has_heard_push = has_push && reply.sent.is_some();
             let pulled = nodes.reply(reply, false);
             for news in pushed.into_iter().chain(pulled) {
                 observer.news(network, news, time);
                 activities.hear_rumor(&mut progress[news.node as usize].activity);
             }
-            if pushed.is_some() {
-                nodes.tick(callee, refresh(progress[callee as usize].ticks), &mut Vec::new());
+            if pushed.is_some() || has_goal && has_heard_push {
+                let round = progress[callee as usize].ticks.into();
+                nodes.tick(callee, Tick { round, kind }, &mut Vec::new());
             }
-            has_pulled |= pulled.is_some();
+            renews_caller |= pulled.is_some();
         }
-        if has_pulled {
-            nodes.tick(node, refresh(progress[node as usize].ticks), &mut calls);
+        if renews_caller {
+            nodes.tick(node, Tick { round, kind }, &mut calls);
         }
     }
 }

@@ -97,8 +97,22 @@ impl SlackTracker {
         if self.is_sampled { Clearance::UNLIMITED } else { self.pace.clearance() }
     }
 
+    #[inline]
+    pub fn is_informed(&self, node: NodeId) -> bool {
+        self.observer.is_informed(node)
+    }
+
+    /// Sets what a node counts for until it first plans.
+    pub fn awaits_first_tick(&mut self, node: NodeId, activity: Option<Activity>) {
+        self.activities.set(&mut self.nodes[node as usize].activity, activity);
+    }
+
     /// A node in the sample of `node` that keeps it from planning its next round.
+    #[inline]
     pub fn laggard_in_sample(&self, network: &Network, node: NodeId) -> Option<NodeId> {
+        if !self.is_sampled {
+            return None;
+        }
         let round = self.round_of(node);
         let needed = must_have_finished(round, self.pace.slack);
         network.sample(node, round).find(|&other| match self.nodes[other as usize].stage {

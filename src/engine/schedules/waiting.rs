@@ -1,4 +1,4 @@
-//! The nodes that have finished a round in virtual time, and may not start the next yet.
+//! The nodes that have finished a round, and may not plan the next yet.
 
 use super::{Gate, SlackTracker};
 use crate::{

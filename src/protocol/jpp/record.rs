@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Jpp;
 use crate::{
+    engine::Spread,
     model::bits_for,
     protocol::{Definition, FinalStates},
 };
@@ -80,9 +81,10 @@ fn measure(jpp: &Jpp, states: FinalStates<Jpp>) -> JppRecord {
         leader_loads.resize(leader_loads.len().max(class + 1), 0);
         leader_loads[class] += 1;
     }
-    let informed_in = |phases: usize| {
-        1 + u64::from(states.spreads[0].informed_in_phase[..phases].iter().sum::<u32>())
-    };
+    // Counted back from the end, since the sources are informed in no phase.
+    let Spread { informed, informed_in_phase, .. } = &states.spreads[0];
+    let informed_in =
+        |phases: usize| u64::from(informed - informed_in_phase[phases..].iter().sum::<u32>());
     let phase_ends = jpp.schedule.phase_ends(highest_log_n);
     JppRecord {
         setup_rounds: phase_ends[1],

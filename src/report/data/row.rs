@@ -191,9 +191,13 @@ impl Row<'_> {
         self.point.conditions.timing.mode == TimingMode::Poisson
     }
 
-    /// Whether the timing is anything but the strict barrier with rounds of length 1.
+    pub fn is_in_steps(&self) -> bool {
+        self.point.conditions.timing.mode == TimingMode::Steps
+    }
+
+    /// Whether it has times, and they are not just its rounds, as under the plain barrier with rounds of length 1.
     pub fn is_timed(&self) -> bool {
-        self.point.conditions.timing.plain_round_time() != Some(1.0)
+        self.point.has_time() && self.point.conditions.timing.plain_round_time() != Some(1.0)
     }
 }
 

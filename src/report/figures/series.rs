@@ -23,7 +23,7 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
     for series in report.series() {
         let rows = report.measured(|row| row.series(series).is_some());
         let by_time =
-            rows.iter().any(|row| row.is_timed()) && !rows.iter().any(|row| row.point.is_live());
+            rows.iter().any(|row| row.is_timed()) && rows.iter().all(|row| row.point.has_time());
         let layout = PanelLayout { report, rows, along: None, max_panels: MAX_PANELS };
         let panels = layout.panels(&mut section);
         let file = format!("series-{}", series.name);

@@ -16,7 +16,7 @@ use crate::{
 };
 
 pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
-    let rows = report.measured(|row| !row.is_poisson() && !row.point.is_live());
+    let rows = report.measured(|row| !row.is_poisson() && row.point.has_time());
     let Some(key) = report.key(SLACK).filter(|_| !rows.is_empty()) else { return section };
     let axis = KeyAxis::new(report, key, &mut section);
     let panels = PanelLayout { report, rows, along: Some(key), max_panels: 6 }.panels(&mut section);

@@ -3,6 +3,7 @@
 //! Each is first a [`Finding`], which is computed from the rows, and is then put in words.
 
 mod comparisons;
+mod safe_slack;
 mod stream_words;
 mod target_words;
 #[cfg(test)]
@@ -10,6 +11,7 @@ mod tests;
 mod words;
 
 use indexmap::IndexSet;
+use safe_slack::SafeSlack;
 
 use super::{
     capacity::Capacity,
@@ -25,6 +27,7 @@ const MAX_CAPACITIES: usize = 3;
 /// One thing that the records show.
 enum Finding<'r> {
     Target(Standings<'r>),
+    SafeSlack(SafeSlack<'r>),
     /// How the protocols compare under one setting of the other keys.
     Protocols(Ranking<'r>),
     /// The winner on further rumors and its best rival, compared by their rounds over all rumors.
@@ -85,7 +88,10 @@ pub(super) fn findings(report: &ReportData) -> Vec<String> {
 }
 
 fn find<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
-    Standings::of(report).map(Finding::Target).into_iter().chain(find_in_results(report)).collect()
+    let mut findings = Vec::from_iter(Standings::of(report).map(Finding::Target));
+    findings.extend(SafeSlack::all(report).into_iter().map(Finding::SafeSlack));
+    findings.extend(find_in_results(report));
+    findings
 }
 
 fn find_in_results<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {

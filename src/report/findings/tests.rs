@@ -78,6 +78,15 @@ fn a_goal_gets_no_word_on_informed_nodes_and_is_not_ranked_against_a_rumor() {
     assert_eq!(goal, format!("Of push-sum: {}", alone.replace('\n', " ")));
 }
 
+#[test]
+fn steps_mode_opens_with_the_largest_safe_slack_in_each_order() {
+    let toml = "nodes = 256\ntrials = 3\ntiming.mode = 'steps'\n[sweep]\nprotocol = ['jpp', 'push-sum']\n\
+                timing.scheduler = ['adversary', 'random']\ntiming.slack = [4, 0, 2, 6]";
+    check_findings(toml);
+    let jpp = "jpp always informed all nodes: 2 (it failed at 4) against the adversary; 6 (the largest tried) in random order";
+    assert!(text(toml).lines().next().unwrap().contains(jpp), "{}", text(toml));
+}
+
 /// The numbers in a text, each with half a unit of its last digit.
 fn numbers(text: &str) -> Vec<(f64, f64)> {
     let text = text.replace("95% interval", "").replace('−', "-");
@@ -418,10 +427,28 @@ impl Witness<'_> {
         self.expect_words(&self.report.name_by(last, &others));
     }
 
+    fn safe_slack(&mut self, SafeSlack(orders): &SafeSlack) {
+        for rows in orders {
+            let fails = |row: &&&Row| {
+                let ends_well = |record: &Record| match row.goal() {
+                    Some(_) => record.rounds_to_goal.is_some(),
+                    None => record.uninformed == 0,
+                };
+                !self.records_of(&[row]).all(ends_well)
+            };
+            let slack = |row: &&Row| row.point.swept["timing.slack"].as_u64().unwrap();
+            let failed = rows.iter().filter(fails).map(slack).min();
+            let safe =
+                rows.iter().map(slack).filter(|&slack| failed.is_none_or(|failed| slack < failed));
+            self.expected.extend(safe.max().into_iter().chain(failed).map(|slack| slack as f64));
+        }
+    }
+
     fn check(mut self, finding: &Finding) {
         let report = self.report;
         match finding {
             Finding::Target(standings) => self.target(standings),
+            Finding::SafeSlack(safe) => self.safe_slack(safe),
             Finding::Protocols(ranking) => self.protocols(ranking),
             Finding::AllRumors(rows) => {
                 for row in rows {

@@ -21,6 +21,7 @@ impl Finding<'_> {
         let variant = |row: &Row| quoted(report.name_by(row, &variants));
         match self {
             Self::Target(standings) => Some(target_words::answer(report, standings)),
+            Self::SafeSlack(safe) => Some(safe.words(report)),
             Self::Protocols(ranking) => {
                 let conditions = report.keys_where(|key| !key.chooses_protocol());
                 let setting = report.settings(&ranking.rows[0].0.choices, &conditions);
@@ -252,7 +253,7 @@ fn shares(ranking: &Ranking, name: Name) -> String {
 }
 
 fn reach(row: &Row, name: &str) -> Option<String> {
-    let by_time = row.is_timed() && !row.point.is_live();
+    let by_time = row.is_timed();
     let (unit, variation) = match row.stats.variation() {
         [_, time] if by_time => (row.time_unit(), time),
         [rounds, _] => ("rounds", rounds),

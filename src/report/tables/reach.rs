@@ -13,7 +13,7 @@ use crate::{
 pub(in crate::report) fn reach(report: &ReportData, limit: usize) -> Table {
     let (rows, left_out) = selection(report.distinct(|_| true), limit, "points");
     let mut table = TableBuilder::of_rows("Reach and waste", report, &rows);
-    if table.any(|row| !row.point.is_live()) {
+    if table.any(|row| row.point.has_time()) {
         table.marked_mean("time\nto 50%", Metric::TimeToHalf);
         table.marked_mean("time\nto 90%", Metric::TimeTo90);
         table.estimate("time\nto 99%", |()| Metric::TimeTo99);
@@ -46,7 +46,7 @@ pub(in crate::report) fn reach(report: &ReportData, limit: usize) -> Table {
 
 pub(in crate::report) fn variation(report: &ReportData, limit: usize) -> Table {
     let has_several = |row: &Row| row.stats.all_informed().hits > 1;
-    let has_time = report.rows.iter().any(|row| row.is_timed() && !row.point.is_live());
+    let has_time = report.rows.iter().any(|row| row.is_timed());
     let (rows, left_out) = selection(report.distinct(has_several), limit, "points");
     let mut table = TableBuilder::of_rows("How trials differ", report, &rows);
     for (which, name) in ["rounds", "time"].into_iter().enumerate().take(1 + usize::from(has_time))

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::{MARGIN, Table, TableBuilder, timing::add_speed_up};
 use crate::{
+    network::timing::Scheduler,
     report::{
         data::{ReportData, Row, distinct},
         number::{self, count, percent},
@@ -102,7 +103,9 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
     }
     if table.any(|row| !focus.applies_to(row)) {
         table.note(match focus.speed {
-            Metric::TimeToAll => "A point in live mode has no virtual time.",
+            Metric::TimeToAll | Metric::TimeToGoal => {
+                "A point in live mode or steps mode has no virtual time."
+            }
             _ => "A point with one rumor has no further rumor.",
         });
     }
@@ -192,6 +195,10 @@ fn explain(table: &mut TableBuilder<()>, has_goal: bool) {
     table.note_if(
         |row| row.point.conditions.timing.may_drift() && !row.is_poisson(),
         "Where nodes drift apart, rounds are the leading node's, and idle nodes use up `max_rounds` too.",
+    );
+    table.note_if(
+        |row| row.is_in_steps() && row.point.conditions.timing.scheduler == Scheduler::Adversary,
+        "The adversary is one strong strategy, and no proof of the worst case.",
     );
     table.note_if(
         Row::has_many_rumors,

@@ -15,7 +15,10 @@ use crate::{
 };
 
 pub(in crate::report) fn timing(report: &ReportData, limit: usize) -> Table {
-    let is_relaxed = report.rows.iter().any(|row| row.is_timed() && !row.is_poisson());
+    let is_relaxed = report
+        .rows
+        .iter()
+        .any(|row| (row.is_timed() || !row.point.has_time()) && !row.is_poisson());
     let (rows, left_out) =
         selection(report.distinct(|row| is_relaxed && !row.is_poisson()), limit, "points");
     let mut table = TableBuilder::of_rows("Timing", report, &rows);

@@ -144,6 +144,10 @@ impl PointBuilder<'_> {
 }
 
 impl Point {
+    pub fn has_time(&self) -> bool {
+        self.conditions.timing.mode.has_time()
+    }
+
     pub fn is_live(&self) -> bool {
         self.conditions.timing.mode == TimingMode::Live
     }

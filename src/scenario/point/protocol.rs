@@ -82,9 +82,9 @@ impl PointBuilder<'_> {
             let message =
                 format!("live mode cannot watch the {what} of {name} while its nodes race");
             let problem = self.problem(&["timing.mode", "protocol", "patience"], message);
-            return Err(problem.help(
-                "closest to it are `timing.mode = \"rounds\"` and a random `timing.round_time`",
-            ));
+            return Err(
+                problem.help("`timing.mode = \"steps\"` takes the same steps in a seeded order")
+            );
         }
         Ok(())
     }

@@ -47,11 +47,12 @@ impl PointBuilder<'_> {
         if !REACHES.contains(&target.reach) {
             return Err(self
                 .problem(&["target.reach"], "`target.reach` must be 0.5, 0.9, 0.99, 0.999 or 1"));
-        } else if mode == TimingMode::Live
-            && (target.within.is_some() || target.least == Cost::Time)
-        {
+        } else if !mode.has_time() && (target.within.is_some() || target.least == Cost::Time) {
             let keys = ["target.within", "target.least", "timing.mode"];
-            return Err(self.problem(&keys, "the target has a time, and live mode has none"));
+            return Err(self.problem(
+                &keys,
+                format!("the target has a time, and {} mode has none", mode.name()),
+            ));
         }
         // Wilson's interval of n passes in n trials begins at n / (n + Z²).
         let Target { reliability, .. } = target;

@@ -8,7 +8,7 @@ use crate::{
     model::Round,
     network::{
         Stream,
-        timing::{Duration, Timing, TimingMode},
+        timing::{Duration, Scheduler, Timing, TimingMode},
     },
     scenario::problem::Problem,
     text::one_of,
@@ -24,6 +24,10 @@ impl PointBuilder<'_> {
             mode,
             slack: slack.filter(|_| mode != TimingMode::Timers).unwrap_or(Round::MAX),
             sample: slack.and(sample),
+            scheduler: match self.settings.value("timing.scheduler").as_str() {
+                Some("adversary") => Scheduler::Adversary,
+                _ => Scheduler::Random { burst: self.settings.get("timing.burst") },
+            },
             periodic: self.settings.get("timing.periodic"),
             regions: self.regions(nodes)?.map(Arc::new),
             round_time: self.duration("timing.round_time")?,
@@ -38,11 +42,8 @@ impl PointBuilder<'_> {
                 .problem(&[keys, &["timing.mode"]].concat(), message)
                 .help(format!("it needs {needs}")))
         };
-        let (has_barrier, barrier) = (
-            matches!(mode, TimingMode::Rounds | TimingMode::Live),
-            "the mode \"rounds\" or \"live\"",
-        );
-        if sample.is_some() && !has_barrier {
+        let barrier = "the mode \"rounds\", \"steps\" or \"live\"";
+        if sample.is_some() && !mode.has_barrier() {
             return refusal("timing.sample", &["timing.sample"], barrier);
         } else if slack != Some(0) && mode == TimingMode::Timers {
             return refusal("timing.slack", &["timing.slack"], barrier);
@@ -57,7 +58,23 @@ impl PointBuilder<'_> {
             let help = "in place of both keys, set `timing.mode = \"timers\"`";
             self.warn(self.problem(&["timing.periodic", "timing.slack"], message).help(help));
         }
+        if mode == TimingMode::Steps && timing.scheduler == Scheduler::Adversary {
+            self.check_adversary(&timing, sample.is_some())?;
+        }
         Ok(timing)
+    }
+
+    /// The adversary moves an informed node only when all others have to wait for it.
+    fn check_adversary(&self, timing: &Timing, has_sample: bool) -> Result<(), Problem> {
+        let (key, message, help) = if has_sample {
+            ("timing.sample", "under a `timing.sample`", "set `timing.sample = \"all\"`")
+        } else if timing.slack >= self.settings.get::<Round>("max_rounds") {
+            ("timing.slack", "with a slack of `max_rounds` or more", "set a lower `timing.slack`")
+        } else {
+            return Ok(());
+        };
+        let message = format!("the adversary might never let the source move {message}");
+        Err(self.problem(&["timing.scheduler", key, "max_rounds"], message).help(help))
     }
 
     /// The stream, if `rumor.every` is set. Without it, several rumors need the strict barrier.

@@ -63,6 +63,7 @@ impl Audit {
         // The plain barrier has no clock, and hands a node its replies together with its next tick.
         let plain_round_time = self.network.conditions.timing.plain_round_time();
         self.now = plain_round_time.map_or(self.now, |time| round as f64 * time);
+        self.note_exchange(caller, heard.is_some().then_some(callee));
         self.hear(callee, heard, round);
         let costs = costs(route, [&call.planned.push, &sent]);
         *self.costs.entry(round).or_default() +=

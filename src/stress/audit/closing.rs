@@ -49,6 +49,10 @@ impl Audit {
         self.network.conditions.timing.mode == TimingMode::Live
     }
 
+    pub(super) fn is_in_steps(&self) -> bool {
+        self.network.conditions.timing.mode == TimingMode::Steps
+    }
+
     /// The record's costs are the audit's, but for calls that were under way at the end, and for
     /// those that live workers made after it.
     fn check_costs(&self, record: &Record, settled: Round) -> Result<(), Violation> {
@@ -87,7 +91,10 @@ impl Audit {
         let pollers =
             (0..).zip(&self.accounts).filter(|&(node, _)| self.network.graph.degree(node) > 0);
         let polls = |unfinished| {
-            pollers.clone().map(|(_, it)| size * it.round.saturating_sub(unfinished)).sum()
+            pollers
+                .clone()
+                .map(|(_, account)| size * account.round.saturating_sub(unfinished))
+                .sum()
         };
         check_count(
             "barrier_polls",
@@ -151,9 +158,12 @@ impl Audit {
             waits.push(format!("{} more calls are open", calls.len() - MAX_NAMED));
         }
         let round = finished + 1;
-        if self.accounts[slowest as usize].calls.is_empty() {
-            waits.push(format!("node {slowest} waits for its tick for round {round}"));
-        }
+        let slowest_nodes = self.running.range(..(round, 0)).map(|&(_, node)| node);
+        let mut unticked =
+            slowest_nodes.filter(|&node| self.accounts[node as usize].calls.is_empty());
+        waits.extend(
+            unticked.next().map(|node| format!("node {node} waits for its tick for round {round}")),
+        );
         let first_held = round.saturating_add(self.drift().unwrap_or(Round::MAX));
         let mut held = self.running.range((first_held, 0)..);
         if let Some((_, node)) = held.next() {

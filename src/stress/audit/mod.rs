@@ -6,6 +6,7 @@
 mod calls;
 mod closing;
 mod outcome;
+mod poisson;
 mod series;
 mod slack;
 mod stream;
@@ -56,6 +57,9 @@ pub(super) struct Audit {
     told_first_rumor: Vec<f64>,
     first_rumor: FirstRumor,
     stream: StreamBooks,
+    /// On Poisson clocks, the nodes whose answers an exchange has made stale.
+    stale_callees: BTreeSet<NodeId>,
+    stale_caller: Option<NodeId>,
     late_replies: u64,
     calls_planned: u64,
     /// What the calls that have arrived or been lost cost, by the caller's round.
@@ -130,6 +134,8 @@ impl Audit {
             told_first_rumor: network.sources().map(|_| 0.0).collect(),
             addresses: (0..conditions.nodes).map(given).collect(),
             stream: StreamBooks::new(&network),
+            stale_callees: BTreeSet::new(),
+            stale_caller: None,
             late_replies: 0,
             protocol: protocol.clone(),
             network,
@@ -153,7 +159,10 @@ impl Audit {
             RunEvent::ActorStarted => self.actors.begun += 1,
             RunEvent::ActorStopped => self.actors.ended += 1,
             RunEvent::Ended { .. } => {}
-            RunEvent::Time(now) => self.now = now,
+            RunEvent::Time(now) => {
+                self.check_all_renewed()?;
+                self.now = now;
+            }
             RunEvent::Planned { node, tick, activity, is_informed, answer, calls } => {
                 self.enter_round(node, tick)?;
                 if self.rumor == 0 && tick.kind != TickKind::Refresh {
@@ -168,6 +177,7 @@ impl Audit {
             RunEvent::Replied { caller, slot, callee, heard, is_late } => {
                 self.replied(CallId { caller, slot }, callee, heard, is_late)?;
             }
+            RunEvent::Renewed { node, answer } => self.renewed(node, answer)?,
             RunEvent::Published { node, rumor } => self.published(node, rumor)?,
         }
         Ok(())
@@ -215,7 +225,7 @@ impl Audit {
 
     /// Each open call with the caller's round.
     fn open_calls(&self) -> impl Iterator<Item = (Round, &OpenCall)> {
-        self.accounts.iter().flat_map(|it| it.calls.iter().map(|call| (call.round, call)))
+        self.accounts.iter().flat_map(|account| account.calls.iter().map(|call| (call.round, call)))
     }
 }
 

@@ -60,13 +60,16 @@ impl Audit {
             None => exactly(self.now as Round + 1),
             Some(0) => exactly(round),
             Some(_) if self.is_live() => round..=Round::MAX,
+            // A round that is planned may not have been started yet.
+            Some(_) if self.is_in_steps() => round..=self.first_rumor.frontier,
             Some(_) => exactly(self.first_rumor.frontier),
         }
     }
 
     /// Every node has finished the rounds up to `settled`.
     pub(super) fn check_outcome(&self, record: &Record, settled: Round) -> Result<(), Violation> {
-        let rounds = record.rumors.iter().flatten().next().map_or(record.rounds, |it| it.rounds);
+        let rounds =
+            record.rumors.iter().flatten().next().map_or(record.rounds, |first| first.rounds);
         let nodes = || 0..self.network.nodes();
         let heard = |node: NodeId| self.first_rumor.heard[node as usize].as_ref();
         let is_up = |node: NodeId| {
@@ -92,8 +95,10 @@ impl Audit {
 
         let surely_reached = |&node: &NodeId| is_up(node).surely && is_informed(node).surely;
         let possibly_reached = |&node: &NodeId| is_up(node).possibly && is_informed(node).possibly;
-        let earliest = nodes().filter(surely_reached).filter_map(heard).map(|it| *it.start()).max();
-        let latest = nodes().filter(possibly_reached).filter_map(heard).map(|it| *it.end()).max();
+        let earliest =
+            nodes().filter(surely_reached).filter_map(heard).map(|rounds| *rounds.start()).max();
+        let latest =
+            nodes().filter(possibly_reached).filter_map(heard).map(|rounds| *rounds.end()).max();
         let last = earliest.unwrap_or(0)..=latest.unwrap_or(0).min(rounds);
         check_count("last_heard_round", record.last_heard_round.unwrap_or(Round::MAX), last)?;
         let to_all = record.last_heard_round.filter(|_| record.uninformed == 0);
@@ -135,7 +140,7 @@ impl Audit {
     /// Works out, round by round, when and why the first rumor's run had to end.
     fn check_end_in_lockstep(&self, record: &Record, rounds: Round) -> Result<(), Violation> {
         let (conditions, heard) = (&self.network.conditions, &self.first_rumor.heard);
-        let heard_in = |node: NodeId| heard[node as usize].as_ref().map(|it| *it.start());
+        let heard_in = |node: NodeId| heard[node as usize].as_ref().map(|rounds| *rounds.start());
         let nodes = || 0..conditions.nodes;
         // A stored address may lead on from where the graph does not.
         let last_news = nodes().filter_map(heard_in).filter(|&round| round <= rounds).max();

@@ -38,7 +38,8 @@ impl Audit {
             let states: Vec<&dyn Any> = states.map(|state| &**state as &dyn Any).collect();
             let mut down = FixedBitSet::with_capacity(states.len());
             down.extend(
-                (0..states.len()).filter(|&it| self.network.faults.is_down(it as u32, round)),
+                (0..states.len())
+                    .filter(|&series| self.network.faults.is_down(series as u32, round)),
             );
             rules.read(&states, &down)
         };
@@ -48,7 +49,7 @@ impl Audit {
     pub(super) fn check_series(&mut self, record: &Record) -> Result<(), Violation> {
         let readings = self.readings(record.informed.len() as Round - 1);
         let declaration = &self.protocol.declaration;
-        for (index, name) in declaration.series.iter().map(|it| &it.name).enumerate() {
+        for (index, name) in declaration.series.iter().map(|series| &series.name).enumerate() {
             let recorded = record.series.as_ref().and_then(|series| series.get(name));
             let recorded = recorded.map_or(&[][..], Vec::as_slice);
             let (values, entries) = (recorded.len(), record.informed.len());

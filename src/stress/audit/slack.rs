@@ -41,8 +41,10 @@ impl Audit {
         let has_barrier = self.is_running(callee) && !self.is_on_timers();
         let Some(drift) = self.drift().filter(|_| has_barrier) else { return Ok(()) };
         let (asked, answered) = (self.account(caller).round, self.account(callee).round);
+        // Under a sample, a scheduler may keep a node from its first plan for as long as it likes.
+        let has_begun = answered > self.rounds_before || self.is_in_steps() && self.is_sampled();
         require!(
-            answered > self.rounds_before && asked.abs_diff(answered) <= drift,
+            has_begun && asked.abs_diff(answered) <= drift,
             Slack,
             "node {caller} calls in round {asked} at a slack of {drift}, \
              and finds node {callee} in round {answered}"

@@ -347,7 +347,10 @@ fn each_count_of_the_record_is_checked() {
         ("`bits.pointers`", Record { bits: Bits { pointers: 2, ..record.bits }, ..right() }),
         (
             "time to 90%",
-            Record { time_to: record.time_to.map(|it| TimeTo { p90: Some(0.0), ..it }), ..right() },
+            Record {
+                time_to: record.time_to.map(|times| TimeTo { p90: Some(0.0), ..times }),
+                ..right()
+            },
         ),
         ("`informed`", Record { informed: vec![1, 1], ..right() }),
         ("`max_lead`", Record { max_lead: Some(1), ..right() }),

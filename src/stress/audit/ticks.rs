@@ -74,7 +74,8 @@ impl Audit {
             } else {
                 Occurrence::CrashMidRun
             });
-            let is_victim = self.network.faults.attacked().is_some_and(|it| it[node as usize]);
+            let is_victim =
+                self.network.faults.attacked().is_some_and(|attacked| attacked[node as usize]);
             self.events.note_if(is_victim, Occurrence::Attacked);
             require!(
                 !self.network.is_source(node),
@@ -152,7 +153,11 @@ impl Audit {
         Ok(())
     }
 
-    fn check_message(&mut self, node: NodeId, message: &SeenMessage) -> Result<(), Violation> {
+    pub(super) fn check_message(
+        &mut self,
+        node: NodeId,
+        message: &SeenMessage,
+    ) -> Result<(), Violation> {
         require!(
             !message.has_rumor() || self.accounts[node as usize].is_informed,
             Rumor,

@@ -108,7 +108,7 @@ impl Audit {
             self.check_not_overdue(call)?;
             require!(
                 record.stop != Stop::Finished
-                    || message.as_ref().is_none_or(|it| it.rumors.is_empty()),
+                    || message.as_ref().is_none_or(|message| message.rumors.is_empty()),
                 Timers,
                 "the run is finished while a rumor is under way in a call of node {}",
                 call.id.caller

@@ -8,10 +8,6 @@ use crate::{
 };
 
 impl SlackTracker {
-    pub fn awaits_first_tick(&mut self, node: NodeId, activity: Option<Activity>) {
-        self.activities.set(&mut self.nodes[node as usize].activity, activity);
-    }
-
     /// The node has ended its round and planned the next. Says whether that one starts.
     #[inline(always)]
     pub fn ticked(

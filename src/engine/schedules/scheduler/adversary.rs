@@ -1,0 +1,71 @@
+//! The scheduler that works against the rumor.
+//!
+//! Nodes that have not heard it go first, and so use up their rounds. One that is told stands still
+//! until the slowest have caught up. It knows who has heard, and no draw ahead.
+
+use std::collections::BTreeMap;
+
+use super::ScheduledRun;
+use crate::{
+    engine::schedules::Step,
+    model::{CallId, NodeId, Random, Round},
+};
+
+/// The lowest goes first. Few differ at any time, since the slack bounds the rounds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Priority {
+    has_heard: bool,
+    round: Round,
+    step: Step,
+}
+
+/// Every enabled step, under the priority that it had when it was added.
+#[derive(Default)]
+struct Queue(BTreeMap<Priority, Vec<CallId>>);
+
+pub(super) fn take_steps(run: &mut ScheduledRun, mut random: Random) {
+    let mut queue = Queue::default();
+    while !run.is_over() {
+        while let Some(node) = run.released.pop() {
+            queue.add_all(run, node);
+        }
+        let (priority, id) = queue.draw(&mut random);
+        // Hearing only ever moves a step back, so it is enough to notice that now.
+        if priority.has_heard != run.steps.tracker.is_informed(id.caller) {
+            queue.add(run, priority.step, id);
+            continue;
+        }
+        let has_another = run.take(id);
+        match priority.step {
+            // In these two cases, the node's other calls are in the queue already.
+            Step::Answer => queue.add(run, Step::Finish, id),
+            Step::Finish if run.steps.due(CallId::first(id.caller)) != Some(Step::Plan) => {}
+            _ if has_another => queue.add_all(run, id.caller),
+            _ => {}
+        }
+    }
+}
+
+impl Queue {
+    fn add_all(&mut self, run: &ScheduledRun, node: NodeId) {
+        run.enabled(node).for_each(|(step, id)| self.add(run, step, id));
+    }
+
+    fn add(&mut self, run: &ScheduledRun, step: Step, id: CallId) {
+        let tracker = &run.steps.tracker;
+        let round = tracker.round_of(id.caller) + Round::from(step == Step::Plan);
+        let priority = Priority { has_heard: tracker.is_informed(id.caller), round, step };
+        self.0.entry(priority).or_default().push(id);
+    }
+
+    /// Takes out one of the steps with the lowest priority, uniformly.
+    fn draw(&mut self, random: &mut Random) -> (Priority, CallId) {
+        let mut lowest = self.0.first_entry().expect("the slowest node is never held back");
+        let (priority, ties) = (*lowest.key(), lowest.get_mut());
+        let id = ties.swap_remove(random.index(ties.len()));
+        if ties.is_empty() {
+            lowest.remove();
+        }
+        (priority, id)
+    }
+}

@@ -1,0 +1,84 @@
+//! Steps mode: a seeded *scheduler* picks each step from those that the slack allows.
+//!
+//! Its draws are part of every record, so a scheduler's way of drawing must never change.
+
+mod adversary;
+mod random;
+
+use super::{AnyNodes, Gate, Step, slack_tracker::Progress, steps, steps::Steps, waiting::Waiting};
+use crate::{
+    engine::{Control, Spread},
+    model::{Activity, CallId, NodeId, Purpose},
+    network::{Conditions, Network, timing::Scheduler},
+};
+
+pub(super) fn bytes_per_node(conditions: &Conditions, per_message: usize) -> usize {
+    // A scheduler's lists, and those of the nodes that wait, grow by doubling.
+    let per_slot = steps::BYTES_PER_SLOT + per_message + 2 * size_of::<CallId>();
+    usize::from(conditions.fanout) * per_slot
+        + size_of::<Progress>()
+        + 2 * (size_of::<NodeId>() + Waiting::bytes_per_node(&conditions.timing))
+}
+
+pub(super) fn run(network: &Network, nodes: &mut AnyNodes, control: &Control) -> Vec<Spread> {
+    let mut steps = Steps::new(network, nodes, control);
+    // Under a sample, some nodes can run to their end before others have begun.
+    for node in 0..network.nodes() {
+        steps.tracker.awaits_first_tick(node, Some(Activity::Busy));
+    }
+    let mut run = ScheduledRun {
+        steps,
+        waiting_to_plan: Waiting::new(network),
+        waiting_to_start: Gate::default(),
+        released: (0..network.nodes()).collect(),
+    };
+    let seeds = network.seeds(Purpose::Scheduler);
+    match network.conditions.timing.scheduler {
+        Scheduler::Random { burst } => random::take_turns(&mut run, seeds, burst),
+        Scheduler::Adversary => adversary::take_steps(&mut run, seeds.rng()),
+    }
+    vec![run.steps.into_spread().expect("a scheduler ends with the run")]
+}
+
+/// A run that keeps the nodes without an enabled step out of its scheduler's way.
+struct ScheduledRun<'a, 'n> {
+    steps: Steps<'a, 'n>,
+    waiting_to_plan: Waiting,
+    waiting_to_start: Gate<NodeId>,
+    /// Nodes that have come to have an enabled step. The scheduler takes them after each step.
+    released: Vec<NodeId>,
+}
+
+impl ScheduledRun<'_, '_> {
+    fn is_over(&self) -> bool {
+        self.steps.tracker.is_over()
+    }
+
+    /// The node's enabled steps, each with its slot.
+    #[inline]
+    fn enabled(&self, caller: NodeId) -> impl Iterator<Item = (Step, CallId)> {
+        let ids =
+            (0..self.steps.network.conditions.fanout).map(move |slot| CallId { caller, slot });
+        ids.filter_map(|id| Some((self.steps.enabled(id)?, id)))
+    }
+
+    /// Takes an enabled step, and says whether its node has another. If not, the node will be released once it has.
+    #[inline]
+    fn take(&mut self, id: CallId) -> bool {
+        self.steps.take(id);
+        let (node, tracker) = (id.caller, &self.steps.tracker);
+        let has_another = self.enabled(node).next().is_some();
+        match self.steps.due(CallId::first(node)).filter(|_| !has_another) {
+            Some(Step::Plan) => self.released.push(node),
+            Some(Step::Start) => self.waiting_to_start.hold(tracker.round_of(node), node),
+            _ => {}
+        }
+        self.waiting_to_plan.wake(node, &mut self.released);
+        self.waiting_to_plan.keep_cleared(self.steps.network, tracker, &mut self.released);
+        let cleared = tracker.clearance().start;
+        if self.waiting_to_start.holds_any(cleared) {
+            self.waiting_to_start.release(cleared, &mut self.released);
+        }
+        has_another
+    }
+}

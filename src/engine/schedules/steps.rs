@@ -1,0 +1,140 @@
+//! A run that is taken one step at a time, in any order that the slack allows.
+//!
+//! A replay takes its order from a journal, and steps mode from a scheduler.
+
+use super::{AnyNodes, MessageId, SlackTracker, Step, charge_call, charge_reply};
+use crate::{
+    engine::{
+        Control, Spread,
+        call::{PlannedCall, Reply},
+        member::goes_on,
+        prefetch::prefetcher,
+        rumor_sequence::Opening,
+    },
+    model::{CallId, NodeId},
+    network::Network,
+};
+
+/// The step that has to be taken next in one slot of a node's round.
+#[derive(Clone, Copy)]
+enum Due {
+    Plan,
+    Start(Option<PlannedCall<MessageId>>),
+    Answer(PlannedCall<MessageId>),
+    Finish(Option<Reply<MessageId>>),
+    Nothing,
+}
+
+pub(super) const BYTES_PER_SLOT: usize = size_of::<Due>();
+
+pub(super) struct Steps<'a, 'n> {
+    pub network: &'a Network,
+    pub tracker: SlackTracker,
+    nodes: &'a mut AnyNodes<'n>,
+    /// By [`CallId::index`].
+    dues: Vec<Due>,
+    calls: Vec<PlannedCall<MessageId>>,
+}
+
+impl<'a, 'n> Steps<'a, 'n> {
+    pub fn new(network: &'a Network, nodes: &'a mut AnyNodes<'n>, control: &Control) -> Self {
+        let fanout = usize::from(network.conditions.fanout);
+        let mut dues = vec![Due::Nothing; network.nodes() as usize * fanout];
+        dues.iter_mut().step_by(fanout).for_each(|first| *first = Due::Plan);
+        let tracker = SlackTracker::new(network, Opening::FIRST, control);
+        Self { network, tracker, nodes, dues, calls: Vec::new() }
+    }
+
+    /// The step that is next in this slot, whether or not the slack allows it yet. A node plans and
+    /// starts in its first slot.
+    #[inline]
+    pub fn due(&self, id: CallId) -> Option<Step> {
+        match self.dues[id.index(self.network.conditions.fanout)] {
+            Due::Plan => Some(Step::Plan),
+            Due::Start(_) => (id.slot == 0).then_some(Step::Start),
+            Due::Answer(_) => Some(Step::Answer),
+            Due::Finish(_) => Some(Step::Finish),
+            Due::Nothing => None,
+        }
+    }
+
+    /// The step that is due in this slot, if it may be taken now. It then may until it is taken.
+    #[inline]
+    pub fn enabled(&self, id: CallId) -> Option<Step> {
+        let (tracker, node) = (&self.tracker, id.caller);
+        self.due(id).filter(|step| match step {
+            Step::Plan => {
+                tracker.round_of(node) < tracker.clearance().plan
+                    && tracker.laggard_in_sample(self.network, node).is_none()
+            }
+            Step::Start => tracker.round_of(node) <= tracker.clearance().start,
+            Step::Answer | Step::Finish => true,
+        })
+    }
+
+    /// Takes the step that is [enabled](Self::enabled) in this slot.
+    pub fn take(&mut self, id: CallId) {
+        let Self { network, tracker, nodes, dues, calls } = self;
+        let (node, slot, fanout) = (id.caller, usize::from(id.slot), network.conditions.fanout);
+        let dues = &mut dues[CallId::first(node).index(fanout)..][..fanout.into()];
+        match dues[slot] {
+            Due::Plan => {
+                calls.clear();
+                let activity = nodes.tick(node, tracker.next_tick(node), calls);
+                tracker.planned(network, node, activity);
+                dues[0] = if goes_on(activity) { Due::Start(None) } else { Due::Nothing };
+                calls.iter().zip(dues).for_each(|(&call, due)| *due = Due::Start(Some(call)));
+            }
+            Due::Start(_) => {
+                let is_started = tracker.started(network, node);
+                for due in dues {
+                    *due = match *due {
+                        Due::Start(None) if is_started => Due::Finish(None),
+                        Due::Start(Some(call)) if is_started => {
+                            charge_call(*nodes, &call, tracker.costs());
+                            Due::Answer(call)
+                        }
+                        _ => Due::Nothing,
+                    };
+                }
+            }
+            Due::Answer(call) => {
+                let (reply, news) = nodes.call(call);
+                let brings_rumor = charge_reply(*nodes, &reply, tracker.costs());
+                tracker.answered(network, node, brings_rumor, news);
+                dues[slot] = Due::Finish(Some(reply));
+            }
+            Due::Finish(reply) => {
+                tracker.heard(network, reply.and_then(|reply| nodes.reply(reply, false)));
+                dues[slot] = Due::Nothing;
+                if dues.iter().all(|due| matches!(due, Due::Nothing)) {
+                    tracker.finished(network, node);
+                    dues[0] = Due::Plan;
+                }
+            }
+            Due::Nothing => unreachable!("no step is due"),
+        }
+    }
+
+    /// Asks for the memory that tells which step a node takes next.
+    #[inline]
+    pub fn prefetch_due(&self, node: NodeId) {
+        prefetcher(&self.dues)(CallId::first(node).index(self.network.conditions.fanout));
+        self.tracker.prefetch(node);
+    }
+
+    /// Asks for the node in which that step takes place.
+    #[inline]
+    pub fn prefetch_node(&mut self, node: NodeId) {
+        match self.dues[CallId::first(node).index(self.network.conditions.fanout)] {
+            Due::Answer(call) => self.nodes.prefetch(call.callee),
+            Due::Plan | Due::Finish(Some(_)) => self.nodes.prefetch(node),
+            _ => {}
+        }
+    }
+
+    /// `None` if the run is not over.
+    pub fn into_spread(self) -> Option<Spread> {
+        self.tracker.into_spread(self.network)
+    }
+}

@@ -1,0 +1,89 @@
+//! On Poisson clocks an exchange is atomic for a protocol with a goal. Its times against theory.
+
+use rumorlab::{
+    Callee, Definition, Engine, Experiment, Lab, Payload, Plan, Protocol, Record, TimingMode, Turn,
+};
+
+use crate::support::*;
+
+/// Each node holds a number, and sets it by a rule of its own and the one that it hears.
+#[derive(Clone)]
+struct Pairwise {
+    start: fn(&mut Turn) -> f64,
+    rule: fn(f64, f64) -> f64,
+    pushes: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Number(f64);
+
+impl Payload for Number {}
+
+impl Protocol for Pairwise {
+    type Node = f64;
+    type Push = Number;
+    type Answer = Number;
+
+    fn start(&self, turn: &mut Turn) -> f64 {
+        (self.start)(turn)
+    }
+
+    fn plan(&self, node: &mut f64, _: &mut Turn) -> Plan<Number, Number> {
+        Plan::answer(Number(*node)).call(Callee::Random, self.pushes.then_some(Number(*node)))
+    }
+
+    fn hear_push(&self, node: &mut f64, Number(other): Number) {
+        *node = (self.rule)(*node, other);
+    }
+
+    fn hear_reply(&self, node: &mut f64, other: Number) {
+        self.hear_push(node, other);
+    }
+}
+
+fn run_pairwise(rules: Pairwise, keys: &str) -> Vec<Record> {
+    let definition = Definition::new("pairwise", "a rule for two", move |_| Ok(rules.clone()))
+        .series("variance", "variance", |_, nodes| {
+            let values = Vec::from_iter(nodes.iter().map(|node| *node.state));
+            let squares = values.iter().map(|value| (value - values[0]).powi(2)).sum::<f64>();
+            let offset = values.iter().map(|value| value - values[0]).sum::<f64>();
+            let count = values.len() as f64;
+            squares / count - (offset / count).powi(2)
+        })
+        .goal("agree", |_, nodes| nodes.series("variance") == 0.0)
+        .modes([TimingMode::Poisson]);
+    let keys = format!("protocol = 'pairwise'; nodes = 1000; timing.mode = 'poisson'; {keys}");
+    let scenario = Lab::new().with(definition).parse(&keys.replace("; ", "\n")).unwrap();
+    Experiment::new(&scenario).engine(Engine::Direct).threads(1).run().unwrap()
+}
+
+fn units_to_goal(record: &Record) -> f64 {
+    record.rounds_to_goal.unwrap() as f64
+}
+
+/// That is (n − 1) H(n − 1) / n, and on average half a unit more until the goal is next looked at.
+#[test]
+fn finding_the_highest_value_takes_as_long_as_push_pull() {
+    let highest = Pairwise { start: |turn| turn.random.unit(), rule: f64::max, pushes: true };
+    assert_mean(&run_pairwise(highest, "trials = 60"), units_to_goal, 0.999 * harmonic(999) + 0.5);
+}
+
+#[test]
+fn pairwise_averaging_cuts_the_variance_to_1_over_e_in_each_unit_of_time() {
+    let rule = f64::midpoint;
+    let averaging = Pairwise { start: |turn| turn.random.unit(), rule, pushes: true };
+    let kept = |record: &Record| {
+        let variance = &record.series.as_ref().unwrap()["variance"];
+        variance[3].unwrap() / variance[0].unwrap()
+    };
+    assert_mean(&run_pairwise(averaging, "trials = 60; max_rounds = 3"), kept, (-3f64).exp());
+}
+
+/// From 60:40, an independent program takes 14.1 ± 0.2 whole units.
+#[test]
+fn undecided_state_dynamics_agree_as_soon_as_modelled() {
+    let start = |turn: &mut Turn| if turn.random.chance(0.6) { 1.0 } else { -1.0 };
+    let rule = |own: f64, other: f64| (own + other).clamp(-1.0, 1.0);
+    let records = run_pairwise(Pairwise { start, rule, pushes: false }, "trials = 60");
+    assert_near(mean(&records, units_to_goal), 14.1, 0.07);
+}
