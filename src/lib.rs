@@ -54,6 +54,9 @@ mod stats;
 mod store;
 
 #[cfg(feature = "cli")]
+mod trace;
+
+#[cfg(feature = "cli")]
 mod stress;
 
 #[cfg(feature = "cli")]
@@ -87,7 +90,8 @@ pub use model::{
 };
 pub use network::timing::TimingMode;
 pub use protocol::{
-    Definition, FinalStates, KeyError, Links, NodeState, Setup, built_in, jpp::JppRecord,
+    Definition, FinalStates, GlobalState, KeyError, Links, NodeState, Setup, built_in,
+    jpp::JppRecord,
 };
 pub use run::{
     Bits, Delay, Experiment, PhaseRecord, Record, RumorRecord, RunRecord, StreamRecord, TimeTo,

@@ -26,6 +26,8 @@
 //! assert_eq!([1, 2].map(|node| nodes.plan(node).callee()), [None, Some(Callee::Random)]);
 //! ```
 
+use std::collections::VecDeque;
+
 use crate::model::{
     Address, AddressOrder, Plan, Purpose, Rumor, Seeds, Turn, first_rumor,
     general::{Calls, Protocol, StreamRumor},
@@ -71,6 +73,8 @@ struct Node<P: Protocol> {
     /// Its generator runs on through all rounds.
     turn: Turn,
     has_heard: bool,
+    /// The answers to its call that are on their way back, the oldest first.
+    replies: VecDeque<P::Answer>,
 }
 
 impl<P: Protocol> Nodes<P> {
@@ -83,7 +87,8 @@ impl<P: Protocol> Nodes<P> {
                 let others = (0..count).filter(|&other| other != node).map(address);
                 protocol.meet_neighbours(&mut state, others.collect(), &mut turn);
             }
-            Node { plan: protocol.plan(&mut state, &mut turn), state, turn, has_heard: node == 0 }
+            let plan = protocol.plan(&mut state, &mut turn);
+            Node { state, plan, turn, has_heard: node == 0, replies: VecDeque::new() }
         };
         Self { nodes: (0..count).map(node).collect(), protocol }
     }
@@ -108,25 +113,58 @@ impl<P: Protocol> Nodes<P> {
     /// # Panics
     /// If it has planned no call.
     pub fn call(&mut self, caller: u32, callee: u32) {
+        if let Some(answer) = self.answer(caller, callee) {
+            self.hear_reply(caller, answer);
+        }
+    }
+
+    /// The first half of [`Nodes::call`]: `callee` hears the push, and its answer is then under way.
+    ///
+    /// # Panics
+    /// If `caller` has planned no call.
+    pub fn deliver_push(&mut self, caller: u32, callee: u32) {
+        let answer = self.answer(caller, callee);
+        self.nodes[caller as usize].replies.extend(answer);
+    }
+
+    /// The second half: `caller` hears the oldest answer that is under way to it.
+    ///
+    /// It hears nothing if the callee was silent, or if its own round has ended since.
+    pub fn deliver_reply(&mut self, caller: u32) {
+        if let Some(answer) = self.nodes[caller as usize].replies.pop_front() {
+            self.hear_reply(caller, answer);
+        }
+    }
+
+    /// Has every node end its round and plan the next. A call that has not taken place met silence.
+    pub fn end_round(&mut self) {
+        (0..self.nodes.len() as u32).for_each(|node| self.end_round_of(node));
+    }
+
+    /// The same for one node, which can so run ahead of the others.
+    pub fn end_round_of(&mut self, node: u32) {
+        let Node { state, plan, turn, has_heard, replies } = &mut self.nodes[node as usize];
+        replies.clear();
+        (turn.round, turn.rumor) = (turn.round + 1, Rumor::if_informed(*has_heard));
+        self.protocol.end_round(state, turn);
+        *plan = self.protocol.plan(state, turn);
+    }
+
+    fn answer(&mut self, caller: u32, callee: u32) -> Option<P::Answer> {
         assert!(self.plan(caller).callee().is_some(), "node {caller} has planned no call");
-        let Some(answer) = self.plan(callee).standing_answer().cloned() else { return };
+        let answer = self.plan(callee).standing_answer().cloned()?;
         if let Some(push) = self.plan(caller).push().cloned() {
             let callee = &mut self.nodes[callee as usize];
             callee.has_heard |= first_rumor(&push).is_some();
             self.protocol.hear_push(&mut callee.state, push);
         }
+        Some(answer)
+    }
+
+    fn hear_reply(&mut self, caller: u32, answer: P::Answer) {
         let caller = &mut self.nodes[caller as usize];
         caller.has_heard |= first_rumor(&answer).is_some();
         self.protocol.hear_reply(&mut caller.state, answer);
-    }
-
-    /// Has every node end its round and plan the next. A call that has not taken place met silence.
-    pub fn end_round(&mut self) {
-        for Node { state, plan, turn, has_heard } in &mut self.nodes {
-            (turn.round, turn.rumor) = (turn.round + 1, Rumor::if_informed(*has_heard));
-            self.protocol.end_round(state, turn);
-            *plan = self.protocol.plan(state, turn);
-        }
     }
 }
 
@@ -134,6 +172,30 @@ impl<P: Protocol> Nodes<P> {
 mod tests {
     use super::*;
     use crate::{Callee, Experiment, Lab, Setup, built_in, general::Payload};
+
+    #[test]
+    fn push_sum_counts_a_half_twice_exactly_if_its_reply_is_late() {
+        let check = |setup: &mut Setup| {
+            let rules = built_in::push_sum().build(setup)?;
+            for (is_late, held) in
+                [(false, "(sum 0.5, weight 0.25)"), (true, "(sum 1, weight 0.5)")]
+            {
+                let mut nodes = Nodes::new(rules.clone(), 2);
+                nodes.deliver_push(0, 1);
+                if !is_late {
+                    nodes.deliver_reply(0);
+                }
+                nodes.end_round_of(0);
+                nodes.deliver_reply(0);
+                let print = |node| format!("{:?}", nodes.state(node));
+                assert_eq!([print(0), print(1)], [held, "(sum 1, weight 1)"]);
+            }
+            Ok(rules)
+        };
+        let definition = crate::Definition::new("stepped", "", check);
+        let lab = Lab::new().with(definition.shares_keys_of(&built_in::push_sum()));
+        lab.parse("protocol = 'stepped'\nnodes = 2").unwrap();
+    }
 
     #[test]
     fn a_built_in_protocol_can_be_stepped_by_hand() {

@@ -59,8 +59,8 @@ enum Command {
     /// Measure the paper's claims on real runs
     #[command(after_help = example("verify --set nodes=1024 --set trials=3"))]
     Verify(verify::Verify),
-    /// Run random scenarios under a disturbed schedule, and check the model's invariants
-    #[command(after_help = example("stress --runs 5 --protocol jpp"))]
+    /// Look for a run in which a protocol breaks its properties, or the engine its rules
+    #[command(after_help = example("stress averaging --set faults.loss=0 --set nodes=16 --runs 5"))]
     Stress(stress::Stress),
     /// Run a recording again, in the recorded order
     #[command(after_help = example("run live --set nodes=100 --trial 0 --record race.rec\nreplay race.rec"))]

@@ -100,7 +100,9 @@ impl Control {
         quiet_rounds: Round,
         nodes: u32,
     ) -> ControlFlow<()> {
-        let interval = Round::from((CHECKPOINT_WORK / nodes).max(1));
+        // A watcher that has seen enough ends the run by cancelling it.
+        let work = if self.watching.is_on() { 0 } else { CHECKPOINT_WORK };
+        let interval = Round::from((work / nodes).max(1));
         if round == 0 || !round.is_multiple_of(interval) {
             return ControlFlow::Continue(());
         }

@@ -58,8 +58,9 @@ impl<Answer> Response<Answer> {
 }
 
 impl<P: Protocol> Member<P> {
-    pub fn new(world: &World<P>, id: NodeId) -> Self {
+    pub fn new((world, watching): (&World<P>, &Watching), id: NodeId) -> Self {
         let (state, knowledge) = world.birth(id);
+        watching.show(|| RunEvent::Born { node: id }, Some(&state));
         Self { state, knowledge, last_partner: LastPartner::NONE, standing_answer: None }
     }
 
@@ -124,7 +125,7 @@ impl<P: Protocol> Member<P> {
     fn planned(
         &self,
         node: NodeId,
-        (tick, Status { activity, .. }): (Tick, Status),
+        (tick, Status { activity, idle_until }): (Tick, Status),
         calls: &[PlannedCall<P::Push>],
         stored_slots: u128,
     ) -> RunEvent {
@@ -135,7 +136,8 @@ impl<P: Protocol> Member<P> {
         }
         let answer = self.standing_answer.as_ref().map(SeenMessage::of);
         let is_informed = self.knowledge != Knowledge::Ignorant;
-        RunEvent::Planned { node, tick, activity, is_informed, answer, calls: seen }
+        let is_idle = goes_on(activity) && idle_until > tick.round + 1;
+        RunEvent::Planned { node, tick, activity, is_informed, is_idle, answer, calls: seen }
     }
 
     /// Hears a caller's push, and gives the standing answer.

@@ -110,8 +110,11 @@ impl Driver<'_> {
             // It exists only on actors, so it runs there whatever the engine.
             _ if timing.mode == TimingMode::Live => actors::live::run(world, control),
             (Self::Engine(Engine::Actors), Some(time)) => actors::run_barrier(world, time, control),
-            (Self::Engine(Engine::Direct), Some(time)) => direct::run_barrier(world, time, control),
-            (Self::Engine(_), None) => under_schedule(),
+            // Its loops take no single steps, so a watched run is taken in virtual time.
+            (Self::Engine(Engine::Direct), Some(time)) if !control.watching.is_on() => {
+                direct::run_barrier(world, time, control)
+            }
+            (Self::Engine(_), _) => under_schedule(),
         }
     }
 }

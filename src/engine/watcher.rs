@@ -1,12 +1,16 @@
 //! The one way to look into a run: a [`Watcher`] is shown each [`RunEvent`], and changes no result.
 //!
-//! The audit of `stress`, the player and `--trace` are watchers.
+//! The audit of `stress`, the player and traces are watchers.
 
 use std::{any::Any, sync::Arc};
 
+use fixedbitset::FixedBitSet;
+
 use super::{Tick, any_message::AnyMessage, call::Reply};
 use crate::{
-    model::{Activity, Address, AddressSet, NodeId, Random, all_rumors, general::Payload},
+    model::{
+        Activity, Address, AddressSet, CallId, NodeId, Random, Round, all_rumors, general::Payload,
+    },
     network::faults::Route,
 };
 
@@ -59,6 +63,20 @@ pub(crate) enum RunEvent {
     ActorStopped,
     /// The virtual time from here on. The plain barrier and live mode have no such event.
     Time(f64),
+    /// On timers, the round of its caller to which the call or reply belongs that arrives now.
+    Arriving {
+        call: CallId,
+        round: Round,
+    },
+    /// The observer takes the series' entry for this round, and counts these nodes as down.
+    Measured {
+        round: Round,
+        down: FixedBitSet,
+    },
+    /// The node exists, and has taken no step.
+    Born {
+        node: NodeId,
+    },
     /// The node has ended its last round, and is about to plan the next.
     Ended {
         node: NodeId,
@@ -71,6 +89,8 @@ pub(crate) enum RunEvent {
         /// `None` if it was down before this tick.
         activity: Option<Activity>,
         is_informed: bool,
+        /// Whether it has promised that its next tick would change nothing.
+        is_idle: bool,
         answer: Option<SeenMessage>,
         calls: Vec<SeenCall>,
     },
@@ -113,7 +133,8 @@ impl RunEvent {
     /// The node that acts in it.
     pub fn node(&self) -> Option<NodeId> {
         match *self {
-            Self::Ended { node }
+            Self::Born { node }
+            | Self::Ended { node }
             | Self::Planned { node, .. }
             | Self::Renewed { node, .. }
             | Self::Called { callee: node, .. }

@@ -12,7 +12,7 @@ pub(crate) type NodeId = u32;
 pub(crate) const MAX_NODES: u32 = 2_000_000_000;
 
 /// One of a node's calls in one round.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct CallId {
     pub caller: NodeId,
     /// Its place among them, from 0. Only a fanout makes more than one.
@@ -89,12 +89,12 @@ thread_local! {
     static SHOWS_NUMBERS: Cell<bool> = const { Cell::new(false) };
 }
 
-/// What `Debug` makes of a value, with each address as its node's number. No protocol sees this.
-pub(crate) fn with_numbers(value: &dyn fmt::Debug) -> String {
-    SHOWS_NUMBERS.set(true);
-    let text = format!("{value:?}");
-    SHOWS_NUMBERS.set(false);
-    text
+/// Runs `work`, within which `Debug` gives each address as its node's number. No protocol sees this.
+pub(crate) fn with_numbers<T>(work: impl FnOnce() -> T) -> T {
+    let before = SHOWS_NUMBERS.replace(true);
+    let result = work();
+    SHOWS_NUMBERS.set(before);
+    result
 }
 
 /// The rumor. A node is handed it once it is informed, so only an informed node can send it.
@@ -121,7 +121,7 @@ mod tests {
     #[test]
     fn printing_an_address_reveals_nothing() {
         assert_eq!(format!("{:?}", Address::of(7)), format!("{:?}", Address::of(8)));
-        assert_eq!(with_numbers(&Some(Address::of(7))), "Some(#7)");
+        assert_eq!(with_numbers(|| format!("{:?}", Some(Address::of(7)))), "Some(#7)");
         assert_eq!(format!("{:?}", Address::of(7)), "Address(..)");
     }
 }

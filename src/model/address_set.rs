@@ -167,10 +167,8 @@ mod tests {
             let made_up: AddressSet = nodes.into_iter().map(Address::made_up).collect();
             for at in 0..20 {
                 let draws = |set: &AddressSet| {
-                    with_numbers(&(
-                        set.choose(&mut generator(at)),
-                        set.shuffled(&mut generator(at)),
-                    ))
+                    let drawn = (set.choose(&mut generator(at)), set.shuffled(&mut generator(at)));
+                    with_numbers(|| format!("{drawn:?}"))
                 };
                 assert_eq!(draws(&made_up), draws(&real));
             }

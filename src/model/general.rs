@@ -1,7 +1,7 @@
 //! [`Protocol`] and [`Payload`] for messages that own memory, such as a list or an [`AddressSet`].
 //!
 //! They have the methods of the two traits at the crate's root, and ask only that a message be
-//! `Clone`. To switch, change the import. Every protocol and message of the root's traits is one of
+//! `Clone`. To switch, change the import, and put [`Maybe`] for an `Option` of such a message. Every protocol and message of the root's traits is one of
 //! these too, so code that wraps any protocol is written against these.
 //!
 //! They also have what a protocol needs that runs on timers alone: streams, and several calls in a round.
@@ -78,6 +78,11 @@ pub trait Protocol: Send + Sync + 'static {
 }
 
 /// As [`crate::Payload`], for a message that need only be `Clone`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a message, since it does not implement `rumorlab::general::Payload`",
+    note = "add `impl rumorlab::general::Payload for YourMessage {{}}`; a `Vec` goes inside a type of your own",
+    note = "for an `Option` of a message that is not `Copy`, use `rumorlab::general::Maybe`"
+)]
 pub trait Payload: Clone + Send + Sync + Unpin + 'static {
     /// The rumor, if the message carries it.
     fn rumor(&self) -> Option<Rumor> {
@@ -121,6 +126,40 @@ impl Payload for AddressSet {
     }
 }
 
+/// A message that may be empty.
+///
+/// It stands in for `Option<M>`, which is a message only if `M` is a [`crate::Payload`]. Rust allows
+/// no second implementation beside that one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Maybe<M>(pub Option<M>);
+
+impl<M: Payload> Payload for Maybe<M> {
+    fn rumor(&self) -> Option<Rumor> {
+        self.0.as_ref()?.rumor()
+    }
+
+    fn rumors(&self) -> impl Iterator<Item = StreamRumor> {
+        self.0.iter().flat_map(M::rumors)
+    }
+
+    fn pointers(&self) -> impl Iterator<Item = Address> {
+        self.0.iter().flat_map(M::pointers)
+    }
+
+    fn address_set(&self) -> Option<&AddressSet> {
+        self.0.as_ref()?.address_set()
+    }
+
+    fn tag_bits(&self) -> u32 {
+        self.0.as_ref().map_or(0, M::tag_bits)
+    }
+
+    fn data_bits(&self) -> u32 {
+        self.0.as_ref().map_or(0, M::data_bits)
+    }
+}
+
+#[diagnostic::do_not_recommend]
 impl<M: super::Payload> Payload for M {
     #[inline]
     fn rumor(&self) -> Option<Rumor> {

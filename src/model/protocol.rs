@@ -70,8 +70,13 @@ pub trait Protocol: Send + Sync + 'static {
     }
 }
 
-/// A message, as far as the model charges for it.
-pub trait Payload: Copy + Send + Sync + Unpin + 'static {
+/// A message, as far as the model charges for it. It has to be `Copy`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a message, since it does not implement `rumorlab::Payload`",
+    note = "if it is `Copy`, add `impl rumorlab::Payload for YourMessage {{}}`",
+    note = "if it owns memory, such as a `Vec`, import `Protocol` and `Payload` from `rumorlab::general`"
+)]
+pub trait Payload: CopyMessage + Send + Sync + Unpin + 'static {
     /// The rumor, if the message carries it.
     fn rumor(&self) -> Option<Rumor> {
         None
@@ -100,6 +105,16 @@ pub trait Payload: Copy + Send + Sync + Unpin + 'static {
         0
     }
 }
+
+/// `Copy`, with an error that says what to do about a message that is not.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not `Copy`, which a `rumorlab::Payload` has to be",
+    note = "if it owns memory, such as a `Vec`, import `Protocol` and `Payload` from `rumorlab::general`"
+)]
+pub trait CopyMessage: Copy {}
+
+#[diagnostic::do_not_recommend]
+impl<M: Copy> CopyMessage for M {}
 
 /// The empty message.
 impl Payload for () {}

@@ -1,7 +1,10 @@
-//! All that is known of a protocol without its code.
+//! All that is known of a protocol without its types.
+
+use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::Property;
 use crate::{
     key::{Key, Unset, within},
     network::timing::TimingMode,
@@ -22,6 +25,7 @@ pub(crate) struct Declaration {
     pub series: Vec<MetricLabel>,
     /// What the nodes are to do, as in "agree".
     pub goal: Option<String>,
+    pub properties: Vec<Property>,
     pub phases: &'static [&'static str],
     /// One for each phase, or none.
     pub captions: Vec<String>,
@@ -74,6 +78,7 @@ impl Declaration {
             metrics: Vec::new(),
             series: Vec::new(),
             goal: None,
+            properties: Vec::new(),
             phases: &[],
             captions: Vec::new(),
             shade: None,
@@ -119,6 +124,11 @@ impl Declaration {
         check_names("metric", '_', self.metrics.iter().map(|metric| metric.name.as_str()))?;
         check_names("series", '_', self.series.iter().map(|series| series.name.as_str()))?;
         check_names("phase", '-', self.phases.iter().copied())?;
+        let mut names = HashSet::new();
+        if let Some(second) = self.properties.iter().find(|property| !names.insert(&property.name))
+        {
+            return Err(format!("it has the property {:?} twice", second.name));
+        }
         let (captions, phases) = (self.captions.len(), self.phases.len().max(1));
         if captions != 0 && captions != phases {
             return Err(format!(

@@ -3,8 +3,8 @@
 use std::{any::Any, fmt::Debug, sync::Arc};
 
 use super::{
-    Declaration, FinalStates, KeyError, Links, MetricLabel, NodeState, Setup, declaration::Theory,
-    jpp::JppRecord,
+    Declaration, FinalStates, GlobalState, KeyError, Links, MetricLabel, NodeState, Property,
+    PropertyKind, Setup, declaration::Theory, jpp::JppRecord,
 };
 use crate::{
     engine::OwnLoops,
@@ -125,13 +125,50 @@ impl<P: Protocol + Clone> Definition<P> {
         self
     }
 
-    /// Lets `run --trace` print whole states and messages, with each address as its node's number.
+    /// Adds a property that must hold before the first step of a run, and after every step.
+    ///
+    /// `test` gives a message if it does not. Only `stress SCENARIO` and `run --trace` test
+    /// properties, so they cost other runs nothing.
+    pub fn always(
+        self,
+        name: &str,
+        test: impl Fn(&P, GlobalState<P>) -> Result<(), String> + Send + Sync + 'static,
+    ) -> Self {
+        self.property(Property::new(name, PropertyKind::Always, test))
+    }
+
+    /// As [`Definition::always`], for one that must hold when a run ends before its round limit.
+    pub fn at_end(
+        self,
+        name: &str,
+        test: impl Fn(&P, GlobalState<P>) -> Result<(), String> + Send + Sync + 'static,
+    ) -> Self {
+        self.property(Property::new(name, PropertyKind::AtEnd, test))
+    }
+
+    /// Names something that should happen in some runs. `stress` counts those, and says if there were none.
+    pub fn sometimes(
+        self,
+        name: &str,
+        holds: impl Fn(&P, GlobalState<P>) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        self.property(Property::new(name, PropertyKind::Sometimes, move |rules: &P, now| {
+            holds(rules, now).then_some(()).ok_or_else(String::new)
+        }))
+    }
+
+    fn property(mut self, property: Property) -> Self {
+        self.declaration.properties.push(property);
+        self
+    }
+
+    /// Lets counterexamples and `run --trace` print whole states and messages, with each address as its node's number.
     pub fn debug(mut self) -> Self
     where
         P: Protocol<Node: Debug, Push: Debug, Answer: Debug>,
     {
         fn text<T: Debug + 'static>(value: &dyn Any) -> Option<String> {
-            Some(with_numbers(value.downcast_ref::<T>()?))
+            value.downcast_ref::<T>().map(|value| with_numbers(|| format!("{value:?}")))
         }
         self.readers.debug = Some(|value| {
             [text::<P::Node>, text::<P::Push>, text::<P::Answer>]

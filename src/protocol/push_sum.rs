@@ -2,11 +2,13 @@
 //!
 //! It uses only the public library.
 
+use std::{fmt, ops::AddAssign};
+
 use serde::Deserialize;
 
 use crate::{
-    Callee, Definition, FinalStates, FixedSum, Key, Payload, Plan, Protocol, Setup, TimingMode,
-    Turn,
+    Callee, Definition, FinalStates, FixedSum, GlobalState, Key, NodeState, Payload, Plan,
+    Protocol, Setup, TimingMode, Turn,
 };
 
 /// Below this weight a node keeps all that it has, since its estimate would turn into rounding noise.
@@ -57,6 +59,8 @@ pub(super) fn definition() -> Definition<PushSum> {
         })
         .goal("agree", |push_sum, nodes| nodes.series("spread") <= push_sum.tolerance)
         .metric("error", "largest error at the end", |_, nodes| nodes.series("error"))
+        .always("mass is conserved", conserves_mass)
+        .debug()
         .shade("estimate", |node| node.state.estimate)
         .modes([TimingMode::Rounds, TimingMode::Poisson])
         .own_loops()
@@ -77,6 +81,33 @@ fn extremes_and_mean(nodes: &FinalStates<PushSum>) -> ([f64; 2], f64) {
         }
     }
     ([lowest, highest], total / count)
+}
+
+/// The weights and the sums, in the nodes and under way, add up to what they began as. A half that
+/// has met silence is missing from them until its sender takes it back.
+fn conserves_mass(push_sum: &PushSum, now: GlobalState<PushSum>) -> Result<(), String> {
+    let [mut first, mut present, mut unanswered] = [Mass::default(); 3];
+    for NodeState { state: node, .. } in now.iter() {
+        first +=
+            Mass { sum: if node.value.is_nan() { node.estimate } else { node.value }, weight: 1.0 };
+        present += node.mass();
+        if push_sum.on_silence == OnSilence::Keep {
+            unanswered += node.unanswered;
+        }
+    }
+    now.pushes().for_each(|&half| present += half);
+    for (name, first, present, unanswered) in [
+        ("weights", first.weight, present.weight, unanswered.weight),
+        ("sums", first.sum, present.sum, unanswered.sum),
+    ] {
+        let rounding = 1e-9 * first;
+        if present > first + rounding || present + unanswered < first - rounding {
+            return Err(format!(
+                "the {name} in the nodes and under way add up to {present}, and began as {first}"
+            ));
+        }
+    }
+    Ok(())
 }
 
 #[derive(Clone, Copy)]
@@ -102,7 +133,7 @@ enum OnSilence {
 }
 
 /// It is as large as one cache line, which is why it has no `Option`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(super) struct Node {
     /// What it started with, or NaN until it has ended a round.
@@ -112,16 +143,40 @@ pub(super) struct Node {
     sum: FixedSum,
     weight: FixedSum,
     /// The half that it has pushed in this round, until an answer shows that it has arrived.
-    unanswered: Half,
+    unanswered: Mass,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Half {
+#[derive(Clone, Copy, Default)]
+pub(super) struct Mass {
     sum: f64,
     weight: f64,
 }
 
-impl Payload for Half {
+impl Node {
+    fn mass(&self) -> Mass {
+        Mass { sum: self.sum.value(), weight: self.weight.value() }
+    }
+}
+
+impl fmt::Debug for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.mass().fmt(f)
+    }
+}
+
+impl fmt::Debug for Mass {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "(sum {}, weight {})", self.sum as f32, self.weight as f32)
+    }
+}
+
+impl AddAssign for Mass {
+    fn add_assign(&mut self, other: Self) {
+        (self.sum, self.weight) = (self.sum + other.sum, self.weight + other.weight);
+    }
+}
+
+impl Payload for Mass {
     fn data_bits(&self) -> u32 {
         128
     }
@@ -129,7 +184,7 @@ impl Payload for Half {
 
 impl Protocol for PushSum {
     type Node = Node;
-    type Push = Half;
+    type Push = Mass;
     type Answer = ();
 
     fn start(&self, turn: &mut Turn) -> Node {
@@ -138,15 +193,15 @@ impl Protocol for PushSum {
             Values::Uniform => 2.0 * turn.random.unit(),
         };
         let (sum, weight) = (FixedSum::of(value), FixedSum::of(1.0));
-        Node { value: f64::NAN, estimate: value, sum, weight, unanswered: Half::default() }
+        Node { value: f64::NAN, estimate: value, sum, weight, unanswered: Mass::default() }
     }
 
     #[inline(always)]
-    fn plan(&self, node: &mut Node, _: &mut Turn) -> Plan<Half, ()> {
+    fn plan(&self, node: &mut Node, _: &mut Turn) -> Plan<Mass, ()> {
         if node.weight.value() < LEAST_WEIGHT {
             return Plan::answer(());
         }
-        let half = Half { sum: node.sum.value() / 2.0, weight: node.weight.value() / 2.0 };
+        let half = Mass { sum: node.sum.value() / 2.0, weight: node.weight.value() / 2.0 };
         node.sum += -half.sum;
         node.weight += -half.weight;
         node.unanswered = half;
@@ -154,7 +209,7 @@ impl Protocol for PushSum {
     }
 
     #[inline(always)]
-    fn hear_push(&self, node: &mut Node, half: Half) {
+    fn hear_push(&self, node: &mut Node, half: Mass) {
         if node.sum.max(node.weight) < FixedSum::of(MOST_MASS) {
             node.sum += half.sum;
             node.weight += half.weight;
@@ -162,7 +217,7 @@ impl Protocol for PushSum {
     }
 
     fn hear_reply(&self, node: &mut Node, (): ()) {
-        node.unanswered = Half::default();
+        node.unanswered = Mass::default();
     }
 
     #[inline(always)]

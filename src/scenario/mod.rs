@@ -31,6 +31,7 @@ use file::ScenarioFile;
 pub(crate) use file::read_text;
 use graph_files::GraphFiles;
 pub(crate) use identity::{Difference, Digests, ScenarioIdentity};
+use indexmap::IndexMap;
 pub(crate) use keys::KeyTable;
 pub(crate) use point::{Cost, Point, REACHES, Target};
 pub(crate) use problem::Problem;
@@ -266,6 +267,13 @@ impl Scenario {
                 .collect();
             Some(*first.entry(effective).or_insert(at)).filter(|&first| first < at)
         })
+    }
+
+    /// The dotted keys that are set at one of its points, with their values as TOML.
+    pub(crate) fn settings_at(&self, point: usize) -> IndexMap<String, String> {
+        let (_, settings) = self.sweep.point(point);
+        let given = settings.iter().filter(|setting| !setting.value.is_null());
+        given.map(|setting| (setting.key.name.clone(), inline(&setting.value))).collect()
     }
 
     /// The sweep's points, of which there is at least one.

@@ -186,14 +186,17 @@ impl Sweep {
             }
         }
         self.check_memory()?;
-        Ok((0..count as usize).map(|mut rest| {
-            let mut choices = vec![0; self.axes.len()];
-            let mut settings = self.base.clone();
-            for (choice, axis) in choices.iter_mut().zip(&self.axes).rev() {
-                (*choice, rest) = (rest % axis.choices.len(), rest / axis.choices.len());
-                axis.choices[*choice].iter().for_each(|setting| settings.set(setting.clone()));
-            }
-            (choices, settings)
-        }))
+        Ok((0..count as usize).map(|index| self.point(index)))
+    }
+
+    /// One of [`Sweep::points`].
+    pub fn point(&self, index: usize) -> (Vec<usize>, Settings) {
+        let (mut choices, mut rest) = (vec![0; self.axes.len()], index);
+        let mut settings = self.base.clone();
+        for (choice, axis) in choices.iter_mut().zip(&self.axes).rev() {
+            (*choice, rest) = (rest % axis.choices.len(), rest / axis.choices.len());
+            axis.choices[*choice].iter().for_each(|setting| settings.set(setting.clone()));
+        }
+        (choices, settings)
     }
 }

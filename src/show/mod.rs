@@ -1,16 +1,14 @@
-//! One trial up close: a page that plays it, and one node's trace. Both are drawn from what the node actors saw.
+//! A page that plays one trial. It is drawn from what the node actors saw.
 
 mod data;
 mod graph_layout;
 mod layout;
-mod node_trace;
 mod page;
 mod trace;
 
 use std::sync::Arc;
 
 use layout::Layout;
-pub(crate) use node_trace::node_trace;
 pub(crate) use page::PAGE;
 use tokio_util::sync::CancellationToken;
 use trace::Tracer;

@@ -8,27 +8,17 @@ use std::{
 };
 
 use indexmap::IndexMap;
-use serde::Deserialize;
 use tempfile::TempDir;
 
+use super::header::{self, Scheduling, Scope};
 use crate::{
     Engine, Error, Scenario,
-    engine::MAX_THREADS,
     model::{Purpose, Seeds},
+    protocol::Property,
     run::{Registered, Runner},
-    scenario::{KeyTable, Point, Problem, read_text},
+    scenario::{KeyTable, Point, Problem, inline, read_text},
     store::atomic_file::AtomicFile,
 };
-
-const FORMAT: u32 = 1;
-
-/// How the actors are run: all of a case that a scenario cannot say.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Scheduling {
-    pub threads: usize,
-    /// The seed of the yields, pauses and shuffles.
-    pub disturbance: u64,
-}
 
 /// A case as it is drawn, shrunk and saved.
 #[derive(Clone, Debug)]
@@ -37,6 +27,9 @@ pub(crate) struct Case {
     /// Dotted keys with their values as TOML.
     pub settings: IndexMap<String, String>,
     pub scheduling: Scheduling,
+    pub scope: Scope,
+    /// The name and the contents of the user's graph file, if it has one.
+    pub given_graph: Option<(String, Arc<[u8]>)>,
 }
 
 /// A case that has been read, and is ready to run.
@@ -44,6 +37,9 @@ pub(crate) struct Case {
 pub(crate) struct LoadedCase {
     pub point: Point,
     pub scheduling: Scheduling,
+    pub scope: Scope,
+    /// Whether it is [cut off](super::cut_off) before its `max_rounds`.
+    pub is_cut_off: bool,
 }
 
 impl PartialEq for Case {
@@ -59,20 +55,22 @@ impl Case {
         let read = |folder: &Path| Scenario::read(&self.keys, NAME, self.text(NAME), folder, &[]);
         let scenario = match self.graph_file() {
             None => read(Path::new("."))?,
-            Some(edges) => {
+            Some(graph) => {
                 let unwritable = |error| Error::io("write a temporary graph file", &error);
                 let folder = TempDir::new().map_err(unwritable)?;
-                fs::write(folder.path().join(graph_name(NAME)), edges).map_err(unwritable)?;
+                fs::write(folder.path().join(self.graph_name(NAME)), graph).map_err(unwritable)?;
                 read(folder.path())?
             }
         };
-        Ok(LoadedCase { point: scenario.points()[0].clone(), scheduling: self.scheduling })
+        LoadedCase::new(&scenario, self.scheduling, self.scope.clone())
     }
 
     /// Writes the case, and any graph file of its own, under a name that begins with `stem` and
     /// is not taken.
     pub fn save(&self, folder: &Path, stem: &str) -> Result<PathBuf, Error> {
-        let paths = |name: &str| [format!("{name}.toml"), graph_name(name)].map(|f| folder.join(f));
+        let paths = |name: &str| {
+            [format!("{name}.toml"), self.graph_name(name)].map(|file| folder.join(file))
+        };
         let mut name = stem.to_owned();
         for copy in 2.. {
             if !paths(&name).iter().any(|path| path.exists()) {
@@ -80,21 +78,21 @@ impl Case {
             }
             name = format!("{stem}-{copy}");
         }
-        let write = |path: &Path, text: String| {
-            AtomicFile::create(path)?.fill(|file| file.write_all(text.as_bytes()))
+        let write = |path: &Path, bytes: &[u8]| {
+            AtomicFile::create(path)?.fill(|file| file.write_all(bytes))
         };
         let [scenario, graph] = paths(&name);
-        self.graph_file().map(|edges| write(&graph, edges)).transpose()?;
-        write(&scenario, self.text(&name))?;
+        self.graph_file().map(|contents| write(&graph, &contents)).transpose()?;
+        write(&scenario, self.text(&name).as_bytes())?;
         Ok(scenario)
     }
 
     /// The text of the file `NAME.toml`.
     pub fn text(&self, name: &str) -> String {
-        let mut lines = vec![self.scheduling.line()];
+        let mut lines = vec![header::line(self.scheduling, &self.scope)];
         lines.extend(self.settings.iter().map(|(key, value)| format!("{key} = {value}")));
         if self.has_graph_file() {
-            lines.push(format!("topology.path = '{}'", graph_name(name)));
+            lines.push(format!("topology.path = {}", inline(&self.graph_name(name).into())));
         }
         lines.join("\n") + "\n"
     }
@@ -107,8 +105,11 @@ impl Case {
         self.settings.get("topology.kind").is_some_and(|kind| kind.contains("file"))
     }
 
-    /// An edge or two for each node. They follow from `nodes` and `seed`, so they shrink with them.
-    fn graph_file(&self) -> Option<String> {
+    /// The user's, or else an edge or two for each node. Those follow from `nodes` and `seed`, so they shrink with them.
+    fn graph_file(&self) -> Option<Arc<[u8]>> {
+        if let Some((_, contents)) = &self.given_graph {
+            return Some(Arc::clone(contents));
+        }
         let nodes = self.number("nodes").filter(|_| self.has_graph_file())?;
         let mut random = Seeds::new(self.number("seed")?.into(), 0, Purpose::Stress).rng();
         let mut edges = String::new();
@@ -117,12 +118,16 @@ impl Case {
                 edges += &format!("{node} {}\n", (node + 1 + random.below(nodes - 1)) % nodes);
             }
         }
-        Some(edges)
+        Some(edges.as_bytes().into())
     }
-}
 
-fn graph_name(case: &str) -> String {
-    format!("{case}.edges")
+    /// A user's file keeps its ending, which may tell its format.
+    fn graph_name(&self, case: &str) -> String {
+        match &self.given_graph {
+            Some((name, _)) => format!("{case}-{name}"),
+            None => format!("{case}.edges"),
+        }
+    }
 }
 
 impl LoadedCase {
@@ -132,18 +137,38 @@ impl LoadedCase {
     /// Reads a case that was saved, or written by hand.
     pub fn load(keys: &Arc<KeyTable>, path: &Path) -> Result<Self, Error> {
         let (name, text) = (path.display().to_string(), read_text(path)?);
-        let example = Scheduling { threads: 4, disturbance: 1 }.line();
-        let scheduling = Scheduling::find_in(&text).map_err(|cause| {
+        let example = header::line(Scheduling { threads: 4, disturbance: 1 }, &Scope::Engine);
+        let (scheduling, scope) = header::find_in(&text).map_err(|cause| {
             Problem::new(format!("{name} is no stress case: {cause}"))
                 .help(format!("a case is a scenario with a line like `{example}`"))
+                .help("to stress a scenario on many seeds, leave out `--case`")
         })?;
         let scenario = Scenario::read(keys, &name, text, path.parent().unwrap_or(path), &[])?;
-        let [point @ Point { trials: 1, .. }] = scenario.points() else {
+        let [Point { trials: 1, .. }] = scenario.points() else {
             let problem = Problem::new(format!("{name} has several trials, and a case is one"));
             return Err(problem.help("leave out `trials` and `[sweep]`").into());
         };
         Runner::new(&scenario, &Registered, Engine::Actors, None).check_memory()?;
-        Ok(Self { point: point.clone(), scheduling })
+        Self::new(&scenario, scheduling, scope)
+    }
+
+    fn new(scenario: &Scenario, scheduling: Scheduling, scope: Scope) -> Result<Self, Error> {
+        let point = scenario.points()[0].clone();
+        if let Scope::Protocol { property } = &scope {
+            check_size(&point)?;
+            let is_declared = |name: &&String| {
+                point.protocol.declaration.properties.iter().any(|property| property.name == **name)
+            };
+            if let Some(name) = property.as_ref().filter(|name| !is_declared(name)) {
+                let protocol = point.protocol.name();
+                return Err(Error::input(format!(
+                    "the case is of the property {name:?}, which {protocol} does not have"
+                )));
+            }
+        }
+        let is_cut_off =
+            scope != Scope::Engine && !scenario.settings_at(0).contains_key("max_rounds");
+        Ok(Self { point, scheduling, scope, is_cut_off })
     }
 
     /// Whether the nodes are spread over several threads. Seeded time always takes one.
@@ -153,76 +178,16 @@ impl LoadedCase {
     }
 }
 
-impl Scheduling {
-    fn line(self) -> String {
-        let Self { threads, disturbance } = self;
-        format!(
-            "# stress = {{ format = {FORMAT}, threads = {threads}, disturbance = {disturbance} }}"
-        )
+/// Refuses a point at which properties would take too long to test.
+pub(super) fn check_size(point: &Point) -> Result<(), Error> {
+    const MAX_NODES: u32 = 4096;
+    let (nodes, properties) = (point.conditions.nodes, &point.protocol.declaration.properties);
+    match properties.iter().find(|property| property.is_of_every_step()) {
+        Some(Property { name, .. }) if nodes > MAX_NODES => Err(Problem::new(format!(
+            "{name:?} is tested after every step, so stress takes up to {MAX_NODES} nodes, not {nodes}"
+        ))
+        .help("lower `nodes`, or leave it out to have sizes from 2 to 64 drawn")
+        .into()),
+        _ => Ok(()),
     }
-
-    fn find_in(text: &str) -> Result<Self, String> {
-        #[derive(Deserialize)]
-        #[serde(deny_unknown_fields)]
-        struct Line {
-            #[serde(rename = "format")]
-            _format: u32,
-            threads: usize,
-            disturbance: u64,
-        }
-        let mut tables = text.lines().filter_map(|line| {
-            let comment = line.trim_start().strip_prefix('#')?;
-            comment.trim_start().strip_prefix("stress")?.trim_start().strip_prefix('=')
-        });
-        let table = tables.next().ok_or("it has no `# stress` line")?;
-        if tables.next().is_some() {
-            return Err("it has two `# stress` lines".into());
-        }
-        let faulty =
-            |error: toml::de::Error| format!("in its `# stress` line, {}", error.message());
-        let table: toml::Value = table.trim().parse().map_err(faulty)?;
-        if let Some(format) = table.get("format").filter(|&format| *format != FORMAT.into()) {
-            return Err(format!("it has format {format}, and this rumorlab reads format {FORMAT}"));
-        }
-        let Line { threads, disturbance, .. } = table.try_into().map_err(faulty)?;
-        if !(1..=MAX_THREADS).contains(&threads) {
-            return Err(format!("`threads` is {threads}, and must be from 1 to {MAX_THREADS}"));
-        }
-        Ok(Self { threads, disturbance })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use proptest::{prelude::*, sample::subsequence};
-
-    use super::*;
-
-    proptest! {
-        #![proptest_config(crate::seeded_cases(256))]
-
-        #[test]
-        fn a_schedule_is_read_as_it_was_written(threads in 1..=MAX_THREADS, seed: u32) {
-            let scheduling = Scheduling { threads, disturbance: seed.into() };
-            let text = format!("# A remark\n  {} \nnodes = 2\n", scheduling.line());
-            prop_assert_eq!(Scheduling::find_in(&text), Ok(scheduling));
-        }
-
-        #[test]
-        fn a_line_is_read_exactly_if_it_lacks_no_field(
-            fields in subsequence(FIELDS.to_vec(), 0..=3).prop_shuffle(),
-        ) {
-            let read = Scheduling::find_in(&format!("# stress = {{ {} }}", fields.join(", ")));
-            let missing = FIELDS.iter().find(|field| !fields.contains(field));
-            match missing.and_then(|field| field.split(' ').next()) {
-                None => prop_assert_eq!(read, Ok(Scheduling { threads: 2, disturbance: 3 })),
-                Some(name) => {
-                    let quoted = format!("`{name}`");
-                    prop_assert!(read.unwrap_err().contains(&quoted));
-                }
-            }
-        }
-    }
-
-    const FIELDS: [&str; 3] = ["format = 1", "threads = 2", "disturbance = 3"];
 }

@@ -1,11 +1,15 @@
 //! Puts one case through every check.
 
-use std::sync::{Arc, atomic::Ordering};
+use std::{
+    sync::{Arc, atomic::Ordering},
+    time::Duration,
+};
 
 use super::{
-    LoadedCase, Occurrence, Rule, Violation,
+    LoadedCase, Occurrence, Rule, Scope, Violation,
     compare::Reference,
     coverage::Occurrences,
+    cut_off::CutOff,
     watchdog::{Ending, Watchdog},
     watcher::StressWatcher,
 };
@@ -20,10 +24,11 @@ pub(crate) struct CaseChecker {
     /// Its threads are the machine's cores. Cancelling it interrupts the check.
     pub control: Control,
     pub(super) watchdog: Watchdog,
+    pub(super) time_to_shrink: Duration,
 }
 
 /// Why a check stops short.
-enum Failure {
+pub(super) enum Failure {
     Violation(Violation),
     /// Something that says nothing about the engine.
     Error(Error),
@@ -43,7 +48,7 @@ impl From<Error> for Failure {
 
 impl CaseChecker {
     pub fn new(control: Control) -> Self {
-        Self { control, watchdog: Watchdog::PATIENT }
+        Self { control, watchdog: Watchdog::PATIENT, time_to_shrink: Duration::from_secs(60) }
     }
 
     pub(super) fn cores(&self) -> usize {
@@ -56,28 +61,53 @@ impl CaseChecker {
         loaded: &LoadedCase,
     ) -> Result<(Occurrences, Option<Violation>), Error> {
         let mut events = Occurrences::default();
-        let verdict = self.run_on_actors(loaded, &mut events).and_then(|trial| {
-            self.control.rounds.fetch_add(trial.record.rounds, Ordering::Relaxed);
-            events
-                .note_if(trial.record.run.threads > self.cores(), Occurrence::MoreThreadsThanCores);
-            let Record { nodes, ref run, .. } = trial.record;
-            let is_plain = loaded.point.conditions.timing.plain_round_time().is_some();
-            events.note_if(
-                is_plain && nodes > (run.threads * WINDOW) as u64,
-                Occurrence::SeveralWindows,
-            );
-            Reference::all_for(&loaded.point).try_for_each(|reference| {
-                events.note(reference.event());
-                Ok(reference.compare(&trial, &self.run_reference(loaded, reference, &trial)?)?)
-            })
-        });
+        let verdict = self.check_all(loaded, &mut events);
+        Ok((events, self.violation_in(verdict)?))
+    }
+
+    /// As [`Self::check`], but it looks only for a fault of the protocol, which is far quicker.
+    pub(super) fn check_protocol(&self, loaded: &LoadedCase) -> Result<Option<Violation>, Error> {
+        if loaded.point.is_live() {
+            return Ok(self.check(loaded)?.1);
+        }
+        self.violation_in(self.test_protocol(loaded, None, &mut Occurrences::default()).map(drop))
+    }
+
+    fn violation_in(&self, verdict: Result<(), Failure>) -> Result<Option<Violation>, Error> {
         match verdict {
             // A run that is torn down breaks rules through no fault of the engine.
             _ if self.control.is_cancelled() => Err(Error::interrupted()),
-            Ok(()) => Ok((events, None)),
-            Err(Failure::Violation(violation)) => Ok((events, Some(violation))),
+            Ok(()) => Ok(None),
+            Err(Failure::Violation(violation)) => Ok(Some(violation)),
             Err(Failure::Error(error)) => Err(error),
         }
+    }
+
+    fn check_all(&self, loaded: &LoadedCase, events: &mut Occurrences) -> Result<(), Failure> {
+        let mut loaded = loaded.clone();
+        let cut_off = match (&loaded.scope, loaded.point.is_live()) {
+            (Scope::Engine, _) => None,
+            (_, true) => loaded.is_cut_off.then(|| CutOff::for_race(&loaded.point.conditions)),
+            (_, false) => self.test_protocol(&loaded, None, events)?,
+        };
+        let max_rounds = &mut loaded.point.conditions.max_rounds;
+        *max_rounds = cut_off.map_or(*max_rounds, |round| round.min(*max_rounds));
+
+        let trial = self.run_on_actors(&loaded, events)?;
+        if loaded.scope != Scope::Engine && loaded.point.is_live() {
+            self.test_protocol(&loaded, trial.journal.clone(), events)?;
+        }
+        let Record { nodes, rounds, ref run, .. } = trial.record;
+        self.control.rounds.fetch_add(rounds, Ordering::Relaxed);
+        events.note_if(run.threads > self.cores(), Occurrence::MoreThreadsThanCores);
+        let is_plain = loaded.point.conditions.timing.plain_round_time().is_some();
+        events
+            .note_if(is_plain && nodes > (run.threads * WINDOW) as u64, Occurrence::SeveralWindows);
+        for reference in Reference::all_for(&loaded.point, events.has(Occurrence::NodeIdle)) {
+            events.note(reference.event());
+            reference.compare(&trial, &self.run_reference(&loaded, reference, &trial)?)?;
+        }
+        Ok(())
     }
 
     fn run_on_actors(
@@ -113,7 +143,13 @@ impl CaseChecker {
             (None, Ending::Hung) => {
                 Err(Rule::Ending.broken(format_args!("the run hangs: {}", notes.audit.waits())))
             }
-            (None, Ending::Failed(error)) => Err(Rule::Ending.broken(error)),
+            (None, Ending::Failed(error)) => {
+                // If it fails step by step too, the protocol is at fault, and the trace shows how.
+                if !loaded.point.is_live() {
+                    self.test_protocol(loaded, None, &mut Occurrences::default())?;
+                }
+                Err(Rule::Ending.broken(error))
+            }
             (None, Ending::Done((_, true))) => {
                 Err(Rule::Leftovers.broken("an actor outlives the run"))
             }
@@ -121,7 +157,7 @@ impl CaseChecker {
                 notes.audit.close(&trial.record).map(|()| trial)
             }
         };
-        *events = std::mem::take(&mut notes.audit.events);
+        events.counts = std::mem::take(&mut notes.audit.events.counts);
         Ok(verdict?)
     }
 

@@ -23,11 +23,12 @@ pub(super) enum Reference {
 
 impl Reference {
     /// Those that a run of `point` on the actor engine has to agree with.
-    pub fn all_for(point: &Point) -> impl Iterator<Item = Self> {
+    pub fn all_for(point: &Point, has_idle_nodes: bool) -> impl Iterator<Item = Self> + use<> {
         let timing = &point.conditions.timing;
         let is_strict = timing.mode != TimingMode::Poisson && !timing.may_drift();
         let barrier = is_strict && timing.plain_round_time().is_none();
-        (timing.plain_round_time().map(|_| Self::Unwatched).into_iter())
+        let skips_ticks = has_idle_nodes && timing.plain_round_time().is_some();
+        (skips_ticks.then_some(Self::Unwatched).into_iter())
             .chain([if point.is_live() { Self::Replay } else { Self::Direct }])
             .chain(barrier.then_some(Self::PlainBarrier))
     }
@@ -79,22 +80,68 @@ impl Reference {
         let is_timed_alike = self != Self::PlainBarrier;
         let [ours, theirs] = [actors, reference].map(|trial| fields(&trial.record, is_timed_alike));
         let name = self.name();
-        if let Some(((field, ours), (_, theirs))) = ours.zip(theirs).find(|(a, b)| a != b) {
+        if let Some((field, ours, theirs)) = first_difference("", &ours, &theirs) {
             let detail = format!("`{field}` is {ours} on the actors, and {theirs} by {name}");
             return Err(self.rule().broken(detail));
         }
         if is_timed_alike && actors.tree != reference.tree {
-            return Err(self.rule().broken(format_args!("{name} gives another spreading tree")));
+            let [ours, theirs] =
+                [actors, reference].map(|trial| trial.tree.iter().flat_map(|tree| &tree.branches));
+            let differing = ours.zip(theirs).find(|(ours, theirs)| ours != theirs);
+            let place = differing.map_or_else(String::new, |((round, news), _)| {
+                format!(
+                    ": on the actors, node {} tells node {} in round {round}",
+                    news.teller, news.node
+                )
+            });
+            return Err(self
+                .rule()
+                .broken(format_args!("{name} gives another spreading tree{place}")));
         }
         Ok(())
     }
 }
 
 /// The fields that do not depend on the machine.
-fn fields(record: &Record, with_times: bool) -> impl Iterator<Item = (String, Value)> + use<> {
+fn fields(record: &Record, with_times: bool) -> Value {
     let record = if with_times { record } else { &record.without_times() };
-    let Ok(Value::Object(fields)) = serde_json::to_value(record) else {
-        unreachable!("a record is a JSON object")
+    let mut fields = serde_json::to_value(record).expect("a record is a JSON object");
+    fields["run"].take();
+    fields
+}
+
+/// The innermost place below `path` at which two values first differ, with what each has there.
+fn first_difference<'v>(
+    path: &str,
+    ours: &'v Value,
+    theirs: &'v Value,
+) -> Option<(String, &'v Value, &'v Value)> {
+    let inner = match (ours, theirs) {
+        _ if ours == theirs => return None,
+        (Value::Object(fields), Value::Object(_)) => fields.iter().find_map(|(name, ours)| {
+            first_difference(format!("{path}.{name}").trim_start_matches('.'), ours, &theirs[name])
+        }),
+        (Value::Array(first), Value::Array(second)) => (0..first.len().max(second.len()))
+            .find_map(|at| first_difference(&format!("{path}[{at}]"), &ours[at], &theirs[at])),
+        _ => None,
     };
-    fields.into_iter().filter(|(name, _)| name != "run")
+    inner.or(Some((path.into(), ours, theirs)))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_difference_is_named_down_to_one_value() {
+        let [ours, theirs] =
+            [2, 3].map(|last| json!({ "calls": 4, "series": { "error": [1, last] } }));
+        assert_eq!(
+            first_difference("", &ours, &theirs),
+            Some(("series.error[1]".into(), &json!(2), &json!(3)))
+        );
+        assert_eq!(first_difference("", &ours, &ours), None);
+    }
 }

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use indexmap::IndexMap;
 use serde::Serialize;
+
+use crate::protocol::{Property, PropertyKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -33,6 +36,7 @@ pub(crate) enum Occurrence {
     Publication,
     SeveralRumors,
     GoalMet,
+    NodeIdle,
     SeveralWindows,
     Yield,
     Pause,
@@ -80,6 +84,7 @@ pub(crate) const OCCURRENCES: [(&str, &[(Occurrence, &str)]); 4] = [
             (Occurrence::Publication, "a further rumor of a stream was published"),
             (Occurrence::SeveralRumors, "a message had several rumors"),
             (Occurrence::GoalMet, "a protocol met its goal"),
+            (Occurrence::NodeIdle, "a node promised to be idle"),
             (Occurrence::SeveralWindows, "a thread delivered mail in several windows"),
         ],
     ),
@@ -105,11 +110,21 @@ pub(crate) const OCCURRENCES: [(&str, &[(Occurrence, &str)]); 4] = [
 
 /// The events of one run.
 #[derive(Debug, Default)]
-pub(super) struct Occurrences(BTreeMap<Occurrence, u64>);
+pub(super) struct Occurrences {
+    pub counts: BTreeMap<Occurrence, u64>,
+    /// Each property that was tested, with how often it held.
+    pub properties: Vec<(Property, u64)>,
+    /// Whether it got as far as the properties of its end.
+    pub has_ended: bool,
+}
 
 impl Occurrences {
     pub fn note(&mut self, event: Occurrence) {
-        *self.0.entry(event).or_default() += 1;
+        *self.counts.entry(event).or_default() += 1;
+    }
+
+    pub fn has(&self, event: Occurrence) -> bool {
+        self.counts.contains_key(&event)
     }
 
     pub fn note_if(&mut self, has_happened: bool, event: Occurrence) {
@@ -128,23 +143,38 @@ pub(crate) struct Frequency {
 
 /// The events of many runs.
 #[derive(Debug, Default)]
-pub(crate) struct Coverage(BTreeMap<Occurrence, Frequency>);
+pub(crate) struct Coverage {
+    events: BTreeMap<Occurrence, Frequency>,
+    /// How often each property has held, by its kind and name.
+    pub properties: IndexMap<(PropertyKind, String), Frequency>,
+    /// The runs that got as far as the properties of their end.
+    pub ended: u64,
+}
+
+impl Frequency {
+    fn add_run(&mut self, times: u64) {
+        self.times += times;
+        self.runs += u64::from(times > 0);
+    }
+}
 
 impl Coverage {
     pub(super) fn add(&mut self, run: Occurrences) {
-        for (event, times) in run.0 {
-            let frequency = self.0.entry(event).or_default();
-            frequency.times += times;
-            frequency.runs += 1;
+        for (event, times) in run.counts {
+            self.events.entry(event).or_default().add_run(times);
         }
+        for (property, times) in run.properties {
+            self.properties.entry((property.kind, property.name)).or_default().add_run(times);
+        }
+        self.ended += u64::from(run.has_ended);
     }
 
     pub fn of(&self, event: Occurrence) -> Frequency {
-        self.0.get(&event).copied().unwrap_or_default()
+        self.events.get(&event).copied().unwrap_or_default()
     }
 
     #[cfg(test)]
     pub(super) fn reached(&self) -> Vec<Occurrence> {
-        self.0.keys().copied().collect()
+        self.events.keys().copied().collect()
     }
 }

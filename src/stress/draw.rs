@@ -4,7 +4,7 @@ use std::{fmt::Display, sync::Arc};
 
 use indexmap::IndexMap;
 
-use super::{Case, LoadedCase, Scheduling};
+use super::{Case, LoadedCase, Scheduling, Scope};
 use crate::{
     Error, ErrorKind, TimingMode,
     engine::{MAX_THREADS, WINDOW},
@@ -113,7 +113,13 @@ impl Draft<'_> {
         }
         self.rumor(nodes, is_strict && !is_large);
         let scheduling = Scheduling { threads, disturbance: self.random.below(u32::MAX).into() };
-        Case { keys: Arc::clone(self.keys), settings: self.settings, scheduling }
+        Case {
+            keys: Arc::clone(self.keys),
+            settings: self.settings,
+            scheduling,
+            scope: Scope::Engine,
+            given_graph: None,
+        }
     }
 
     /// Gives the number of nodes, which is about as many as are asked for.

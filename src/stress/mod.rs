@@ -1,14 +1,20 @@
-//! The stress test: random cases on the actor engine, under a disturbed schedule and an audit.
+//! The stress test: random cases, in which a protocol's properties are tested, and the actor engine
+//! is audited under a disturbed schedule.
 
 mod audit;
 mod case;
 mod checker;
 mod compare;
+mod counterexample;
 mod coverage;
+mod cut_off;
 mod draw;
+mod header;
+mod properties;
 mod shrink;
 #[cfg(test)]
 mod tests;
+mod variation;
 mod violation;
 mod watchdog;
 mod watcher;
@@ -18,10 +24,13 @@ use std::{
     sync::Arc,
 };
 
-pub(crate) use case::{Case, LoadedCase, Scheduling};
+pub(crate) use case::{Case, LoadedCase};
 pub(crate) use checker::CaseChecker;
-pub(crate) use coverage::{Coverage, OCCURRENCES, Occurrence};
+pub(crate) use coverage::{Coverage, Frequency, OCCURRENCES, Occurrence};
 pub(crate) use draw::Drawing;
+pub(crate) use header::{Scheduling, Scope};
+use shrink::Shrunk;
+pub(crate) use variation::Variations;
 pub(crate) use violation::{Rule, Violation};
 
 use crate::{Error, scenario::KeyTable};
@@ -29,6 +38,8 @@ use crate::{Error, scenario::KeyTable};
 /// Where the cases come from.
 pub(crate) enum Cases {
     Drawn(Drawing),
+    /// Those of a user's scenario.
+    Varied(Box<Variations>),
     /// One saved case, again and again.
     Saved(PathBuf, Box<LoadedCase>),
 }
@@ -49,6 +60,8 @@ pub(crate) struct Finding {
     pub violation: Violation,
     /// The case's file. If it could not be written, the error holds the case's text.
     pub file: Result<PathBuf, Error>,
+    /// Whether shrinking was stopped before it was through.
+    pub may_shrink_further: bool,
 }
 
 impl Cases {
@@ -64,30 +77,48 @@ impl Campaign {
 
     /// Runs the next case. One that was drawn and breaks a rule is shrunk and saved.
     pub fn run_next(&mut self) -> Result<Option<Finding>, Error> {
-        let index = self.runs;
-        let (events, finding) = match &self.cases {
+        let (index, cores) = (self.runs, self.checker.cores());
+        let (seed, (case, loaded)) = match &self.cases {
+            Cases::Drawn(drawing) => (drawing.seed, drawing.case(index, cores)?),
+            Cases::Varied(variations) => (variations.seed, variations.case(index, cores)?),
             Cases::Saved(path, loaded) => {
-                let (events, violation) = self.checker.check(loaded)?;
-                (events, violation.map(|violation| Finding { violation, file: Ok(path.clone()) }))
-            }
-            Cases::Drawn(drawing) => {
-                let (case, loaded) = drawing.case(index, self.checker.cores())?;
-                let (events, violation) = self.checker.check(&loaded)?;
-                let name = format!("stress-{}-{index}", drawing.seed);
-                (events, violation.map(|violation| self.preserve(case, violation, &name)))
+                let (path, loaded) = (path.clone(), loaded.clone());
+                let finding =
+                    |violation| Finding { violation, file: Ok(path), may_shrink_further: false };
+                return Ok(self.check(&loaded)?.map(finding));
             }
         };
+        let violation = self.check(&loaded)?;
+        Ok(violation
+            .map(|violation| self.preserve(case, violation, &format!("stress-{seed}-{index}"))))
+    }
+
+    /// Whether its cases test properties.
+    pub fn tests_properties(&self) -> bool {
+        match &self.cases {
+            Cases::Drawn(_) => false,
+            Cases::Varied(_) => true,
+            Cases::Saved(_, loaded) => loaded.scope != Scope::Engine,
+        }
+    }
+
+    fn check(&mut self, loaded: &LoadedCase) -> Result<Option<Violation>, Error> {
+        let (events, violation) = self.checker.check(loaded)?;
         self.runs += 1;
         self.coverage.add(events);
-        Ok(finding)
+        Ok(violation)
     }
 
     fn preserve(&self, case: Case, violation: Violation, name: &str) -> Finding {
-        let (case, violation) = shrink::shrink(&self.checker, case, violation);
+        let Shrunk { mut case, violation, is_complete } =
+            shrink::shrink(&self.checker, case, violation);
+        if let Scope::Protocol { property } = &mut case.scope {
+            *property = violation.property().map(String::from);
+        }
         let file = case.save(&self.folder, name).map_err(|error| {
             Error::failed(format!("{error}; the case is:\n{}", case.text(name).trim_end()))
         });
-        Finding { violation, file }
+        Finding { violation, file, may_shrink_further: !is_complete }
     }
 }
 

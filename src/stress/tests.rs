@@ -43,7 +43,7 @@ fn the_engines_give_the_same_record_and_tree_on_any_number_of_threads() {
 #[test]
 fn with_slack_0_any_durations_and_live_mode_give_the_counts_of_the_plain_barrier() {
     let mut modes = Vec::new();
-    for (case, LoadedCase { mut point, scheduling }) in drawn(3, 200) {
+    for (case, LoadedCase { mut point, scheduling, .. }) in drawn(3, 200) {
         let timing = &mut point.conditions.timing;
         (timing.slack, timing.sample) = (0, None);
         if matches!(timing.mode, TimingMode::Poisson | TimingMode::Timers)
@@ -109,7 +109,7 @@ fn a_modest_batch_breaks_no_rule_and_reaches_every_event() {
     let checker = CaseChecker::new(Control::on(CORES));
     let mut campaign = Campaign::new(checker, Cases::Drawn(drawing(1)), folder.path());
     for _ in 0..300 {
-        if let Some(Finding { violation, file }) = campaign.run_next().unwrap() {
+        if let Some(Finding { violation, file, .. }) = campaign.run_next().unwrap() {
             panic!("{violation}\n{}", std::fs::read_to_string(file.unwrap()).unwrap());
         }
     }
@@ -175,6 +175,8 @@ fn case(settings: &[(&'static str, &str)]) -> Case {
         keys: KeyTable::built_in().clone(),
         settings,
         scheduling: Scheduling { threads: 2, disturbance: 1 },
+        scope: Scope::Engine,
+        given_graph: None,
     }
 }
 
@@ -215,7 +217,7 @@ fn a_permit_lost_in_live_mode_is_a_hang_that_names_the_waiting_node() {
     let violation = checker.check(&large.load().unwrap()).unwrap().1.unwrap();
     assert!(violation.detail.contains("node 1 waits for its tick for round 2"), "{violation}");
 
-    let (small, violation) = shrink::shrink(&checker, large, violation);
+    let Shrunk { case: small, violation, .. } = shrink::shrink(&checker, large, violation);
     assert_eq!((small.number("nodes"), small.scheduling.threads), (Some(2), 1));
     assert_eq!(violation.rule, Rule::Ending);
     assert!(violation.detail.contains("node 1 waits for its tick"), "{violation}");
@@ -332,4 +334,74 @@ fn a_false_promise_to_be_idle_is_caught() {
     let checked = CaseChecker::new(Control::on(CORES)).check(&case.load().unwrap());
     let violation = checked.unwrap().1.unwrap();
     assert!(violation.rule == Rule::Engines && violation.detail.contains("idle"), "{violation}");
+}
+
+#[test]
+fn off_the_strict_barrier_a_wrong_series_or_goal_is_caught() {
+    for timing in [
+        [("timing.mode", "'steps'"), ("timing.slack", "3")],
+        [("timing.mode", "'poisson'"), ("fanout", "1")],
+    ] {
+        let settings = [&[("protocol", "'push-sum'"), ("nodes", "9")], &timing[..]].concat();
+        let rule = audited(&case(&settings).load().unwrap());
+        assert_eq!(rule(|_| ()), None);
+        assert_eq!(
+            rule(|record| record.series.as_mut().unwrap().get_mut("error").unwrap().swap(7, 9)),
+            Some(Rule::Series)
+        );
+        let unmet = |record: &mut Record| {
+            (record.stop, record.rounds_to_goal, record.time_to_goal) =
+                (crate::Stop::Stalled, None, None)
+        };
+        assert!(rule(unmet).is_some());
+    }
+}
+
+/// It takes every push to be of its own round, and panics at any other.
+#[derive(Clone)]
+struct InLockstep;
+
+#[derive(Clone, Copy)]
+struct OfRound(u64);
+
+impl crate::Payload for OfRound {}
+
+impl Protocol for InLockstep {
+    type Node = u64;
+    type Push = OfRound;
+    type Answer = ();
+
+    fn start(&self, _: &mut Turn) -> u64 {
+        0
+    }
+
+    fn plan(&self, round: &mut u64, turn: &mut Turn) -> Plan<OfRound, ()> {
+        *round = turn.round;
+        Plan::answer(()).call(Callee::Random, Some(OfRound(turn.round)))
+    }
+
+    fn hear_push(&self, round: &mut u64, OfRound(theirs): OfRound) {
+        assert!(theirs == *round, "a push of another round");
+    }
+}
+
+#[test]
+fn a_protocols_panic_is_shrunk_and_traced_and_shrinking_says_when_its_time_is_up() {
+    let lab = crate::Lab::new().with(Definition::new("lockstep", "", |_| Ok(InLockstep)));
+    let scenario = lab
+        .parse("protocol = 'lockstep'\nnodes = 40\ntiming = { mode = 'steps', slack = 9 }")
+        .unwrap();
+    let find = |seconds| {
+        let time_to_shrink = std::time::Duration::from_secs(seconds);
+        let checker = CaseChecker { time_to_shrink, ..CaseChecker::new(Control::on(CORES)) };
+        let cases = Cases::Varied(Box::new(Variations::new(scenario.clone(), 1).unwrap()));
+        let folder = TempDir::new().unwrap();
+        let mut campaign = Campaign::new(checker, cases, folder.path());
+        let finding = (0..9).find_map(|_| campaign.run_next().unwrap()).unwrap();
+        assert_eq!(finding.violation.detail, "a node panicked: a push of another round");
+        let run = finding.violation.counterexample.unwrap();
+        assert!(run.lines.iter().any(|line| line.contains("at random")), "{run}");
+        (run.nodes, finding.may_shrink_further)
+    };
+    assert_eq!([find(3600), find(0)], [(2, false), (40, true)]);
 }

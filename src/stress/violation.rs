@@ -4,9 +4,13 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::counterexample::Counterexample;
+use crate::text::plain;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Rule {
+    Property,
     Calls,
     Delivery,
     Slack,
@@ -29,19 +33,34 @@ pub(crate) enum Rule {
     Leftovers,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Violation {
     pub rule: Rule,
     pub detail: String,
+    /// Present if the protocol is at fault: it has broken a property, or panicked.
+    pub counterexample: Option<Box<Counterexample>>,
+}
+
+impl Violation {
+    pub fn property(&self) -> Option<&str> {
+        self.counterexample.as_ref()?.property.as_deref()
+    }
+
+    /// Whether it may stand for `other` in a smaller case.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        let kind = |violation: &Self| (violation.rule, violation.counterexample.is_some());
+        kind(self) == kind(other) && self.property() == other.property()
+    }
 }
 
 impl Rule {
     pub(super) fn broken(self, detail: impl fmt::Display) -> Violation {
-        Violation { rule: self, detail: detail.to_string() }
+        Violation { rule: self, detail: detail.to_string(), counterexample: None }
     }
 
     fn statement(self) -> &'static str {
         match self {
+            Self::Property => "the protocol's properties hold",
             Self::Calls => {
                 "every call is closed exactly once: on timers when it is due, and otherwise before its caller's next round"
             }
@@ -63,7 +82,9 @@ impl Rule {
             Self::Addresses => "a node uses only its neighbours and addresses that it was sent",
             Self::Counts => "the record counts what the nodes did",
             Self::Series => "series and goals follow from the nodes' states at the ends of rounds",
-            Self::Engines => "a seeded run equals the direct engine's",
+            Self::Engines => {
+                "a seeded run has one result, whatever the engine, the threads and the order in which nodes hear"
+            }
             Self::Replay => "a live run equals its replay",
             Self::Barrier => "with slack 0 the counts are the plain barrier's",
             Self::Ending => "the run ends, and without an error",
@@ -74,7 +95,14 @@ impl Rule {
 
 impl fmt::Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}\n  rule: {}", self.detail, self.rule.statement())
+        let detail = plain(&self.detail);
+        match (&self.counterexample, self.property()) {
+            (Some(run), Some(name)) => {
+                write!(f, "\"{}\" does not hold: {detail}\n{run}", plain(name))
+            }
+            (Some(run), None) => write!(f, "{detail}\n{run}"),
+            (None, _) => write!(f, "{detail}\n  rule: {}", self.rule.statement()),
+        }
     }
 }
 

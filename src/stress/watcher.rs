@@ -63,8 +63,11 @@ impl StressWatcher {
 impl Watcher for StressWatcher {
     fn see(&self, event: RunEvent, state: Option<&dyn Any>) {
         let mut notes = self.notes();
-        if let (RunEvent::Ended { node }, Some(state)) = (&event, state) {
-            return notes.audit.see_ended(*node, state);
+        if let Some(state) = state {
+            notes.audit.see_state(&event, state);
+        }
+        if matches!(event, RunEvent::Born { .. } | RunEvent::Ended { .. }) {
+            return;
         }
         notes.run_events += 1;
         if notes.violation.is_some() {

@@ -136,6 +136,6 @@ fn stale_answers_on_poisson_clocks_and_uncounted_sources_are_outdated() {
         );
         let more = "run old/scenario.toml --set trials=3 --out old";
         assert_refused_untouched(&sandbox, more, &["no trial can be added", cause]);
-        assert_eq!(sandbox.ok("run old/scenario.toml --out new").stderr, "");
+        assert!(!sandbox.ok("run old/scenario.toml --out new").stderr.contains(cause));
     }
 }

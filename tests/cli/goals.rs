@@ -66,19 +66,24 @@ fn a_programs_own_trials_are_never_taken_for_those_of_a_built_in_namesake() {
 fn a_trace_has_each_round_of_its_node_with_addresses_as_numbers() {
     let sandbox = Sandbox::new();
     let trace = sandbox.ok("run jpp --set protocol=push --set nodes=2 --trial 0 --trace 1").stdout;
-    let expected = "node #1 in trial 0 of push\n\
-                    start      holds no rumor\n\
-                    round 1    plans to answer None\n           \
-                    hears from #0: Rumor\n           \
-                    holds the rumor\n\
-                    the run ends after round 1 as \"all-informed\"\n";
-    assert_eq!(trace, expected);
+    let expected = [
+        " step  round  node",
+        "    0      0    #1 starts",
+        "    2      1    #1 will answer None",
+        "    3      1    #1 hears Rumor from #0, and replies → informed",
+        "    6      2    #1 calls #0 at random with Rumor, and will answer Some(Rumor)",
+        "the run ends after round 1 as \"all-informed\"",
+    ];
+    assert_eq!(Vec::from_iter(trace.lines()), expected);
 
     for timing in ["rounds", "live"] {
         let run = format!("run jpp --set nodes=40 --set timing.mode={timing} --trial 2");
         let trace = sandbox.ok(&format!("{run} --trace 7")).stdout;
-        let rounds = trace.lines().filter(|line| line.starts_with("round")).count();
-        assert_eq!(sandbox.records(&run)[0]["rounds"], rounds);
+        let rounds = &sandbox.records(&run)[0]["rounds"];
+        assert_mentions(
+            &trace,
+            &[&format!(" {rounds}    #7 "), &format!("ends after round {rounds} ")],
+        );
         assert_mentions(&trace, &["address: #7", "phase jumping"]);
     }
     assert_mentions(&sandbox.refused("run jpp --set nodes=40 --trace 40"), &["from 0 to 39"]);

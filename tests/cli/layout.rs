@@ -4,8 +4,8 @@ use std::{fs, path::Path};
 
 fn sources(path: &Path) -> Vec<String> {
     match fs::read_dir(path) {
+        _ if path.file_stem().is_some_and(|name| name == "tests") => Vec::new(),
         Ok(entries) => entries.flat_map(|entry| sources(&entry.unwrap().path())).collect(),
-        Err(_) if path.ends_with("tests.rs") => Vec::new(),
         Err(_) => vec![fs::read_to_string(path.with_extension("rs")).unwrap_or_default()],
     }
 }
@@ -17,7 +17,7 @@ fn imports(code: &str) -> Vec<&str> {
         let (mut depth, mut is_first) = (0, true);
         for token in path.split_inclusive(['{', '}', ',', ':', ';', '(', ')']) {
             let (word, mark) = token.split_at(token.floor_char_boundary(token.len() - 1));
-            if is_first && depth <= 1 {
+            if is_first && depth <= 1 && mark != "{" {
                 found.push(word.trim());
             }
             depth += i32::from(mark == "{") - i32::from(mark == "}");

@@ -10,6 +10,7 @@ mod layout;
 mod memory;
 mod outputs;
 mod own_program;
+mod properties;
 mod questions;
 mod recordings;
 mod reports;

@@ -111,3 +111,15 @@ fn the_protocols_are_listed_with_their_keys_and_metrics() {
     );
     assert_mentions(&sandbox.refused("protocols jp"), &["did you mean `jpp`"]);
 }
+
+#[test]
+fn a_gossiped_clock_lets_jpp_inform_everyone_without_a_barrier() {
+    let mut sandbox = Sandbox::new();
+    sandbox.use_program(Some("gossiped_clock"));
+    sandbox.write("s.toml", include_str!("../../examples/gossiped_clock.toml"));
+    let records = sandbox.records("run s.toml --set trials=3 --engine direct");
+    let is_complete = Vec::from_iter(records.iter().map(|record| record["uninformed"] == 0));
+    assert_eq!(is_complete, [false, false, false, true, true, true]);
+    assert!(records.iter().all(|record| record["calls"].as_u64() < Some(24 * 1024)));
+    sandbox.ok("stress --protocol clocked-jpp --runs 10");
+}

@@ -55,7 +55,8 @@ fn a_faulty_case_is_refused_with_the_cause() {
     for (line, rest, cause) in [
         ("", "", "no `# stress` line"),
         (LINE, LINE, "two `# stress` lines"),
-        (&LINE.replace("format = 1", "format = 2"), "", "format 2"),
+        (&LINE.replace("format = 1", "format = 3"), "", "format 3"),
+        (&LINE.replace("format = 1", "format = 1, property = 'x'"), "", "only format 2"),
         (&LINE.replace("threads = 3", "threads = 0"), "", "from 1 to 1024"),
         (&LINE.replace("threads", "thread"), "", "`thread`"),
         (LINE, "trials = 2", "several trials"),

@@ -93,3 +93,16 @@ fn records_name_a_users_protocol_even_if_the_scenario_sweeps_others() {
     let names = records.iter().map(|record| (&*record.protocol, record.point["protocol"].as_str()));
     assert_eq!(Vec::from_iter(names), [("mine", Some("mine")); 2]);
 }
+
+#[test]
+fn a_message_that_owns_memory_may_be_left_empty() {
+    use rumorlab::{
+        AddressSet,
+        general::{Maybe, Payload},
+        testing::address,
+    };
+
+    let set: AddressSet = [address(1), address(2)].into_iter().collect();
+    assert_eq!(Maybe(Some(set.clone())).address_set(), Some(&set));
+    assert_eq!(Maybe(None::<AddressSet>).address_set(), None);
+}

@@ -3,6 +3,7 @@
 mod files;
 mod memory_limit;
 mod outputs;
+mod trace;
 
 use std::{
     collections::BTreeSet,
@@ -23,11 +24,9 @@ use crate::{
     Engine, Error, ErrorKind, Scenario,
     engine::MAX_THREADS,
     model::Round,
-    network::topology::Topology,
     report::tree::TreeFile,
     run::{Job, Registered, Revision, Runner},
     scenario::{KeyTable, Problem},
-    show,
     store::{
         cost::cost,
         recording::Recorder,
@@ -68,8 +67,8 @@ pub(super) struct Run {
     /// Save the run, with the order of a live run's steps, for `rumorlab replay`
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
-    /// Print what this node planned, heard and held in each round of one trial, in place of the summary
-    #[arg(long, value_name = "NODE", conflicts_with_all = ["json", "details", "out", "shard", "tree", "record"])]
+    /// Print the steps of these nodes in one trial, in place of the summary: 7, 3,17 or all
+    #[arg(long, value_name = "NODES", conflicts_with_all = ["details", "out", "shard", "tree", "record"])]
     trace: Option<String>,
 }
 
@@ -84,8 +83,9 @@ impl Run {
         let selection = Selection::new(scenario, self.trial, self.shard);
         let jobs = selection.jobs();
         let mut runner = self.runner(scenario, jobs.clone(), cancel)?;
-        if let Some(node) = &self.trace {
-            return trace(runner, jobs, node);
+        if let Some(nodes) = &self.trace {
+            let job = only_job("--trace", scenario, jobs)?;
+            return trace::print(runner, job, nodes, self.form.json);
         }
         // What a folder has need not fit in memory, so an existing one is looked at first.
         if !self.out.as_ref().is_some_and(|out| out.exists()) {
@@ -237,24 +237,6 @@ fn due_counts(selection: &Selection, stored: &BTreeSet<Job>) -> Vec<u64> {
     let mut due = Vec::from_iter(selection.counts());
     stored.iter().for_each(|job| due[job.point] -= 1);
     due
-}
-
-/// Prints the trace of a node, which goes by its label in a graph file or by its number.
-fn trace(mut runner: Runner, jobs: impl Iterator<Item = Job>, node: &str) -> Result<(), Error> {
-    let job = only_job("--trace", runner.scenario, jobs)?;
-    let point = &runner.scenario.points()[job.point];
-    let nodes = point.conditions.nodes;
-    let by_label = match &point.conditions.topology {
-        Topology::File(file) => file.find(node),
-        _ => None,
-    };
-    let by_number = node.trim_start_matches('#').parse().ok().filter(|&number| number < nodes);
-    let node = by_label.or(by_number).ok_or_else(|| {
-        Error::input(format!("`--trace {node}` names no node: they go from 0 to {}", nodes - 1))
-    })?;
-    runner.engine = Engine::Actors;
-    runner.check()?;
-    console::print(&show::node_trace(point, job.trial, node, &runner.control)?)
 }
 
 /// The trial that an `option` is for: the first, of a scenario with one point.

@@ -22,7 +22,8 @@ pub(crate) struct NodeArray<'w, P: Protocol> {
 
 impl<'w, P: Protocol> NodeArray<'w, P> {
     pub fn new(world: &'w World<P>, watching: &'w Watching) -> Self {
-        let members = (0..world.network.nodes()).map(|id| Member::new(world, id)).collect();
+        let members =
+            (0..world.network.nodes()).map(|id| Member::new((world, watching), id)).collect();
         Self { shared: (world, watching), members }
     }
 }

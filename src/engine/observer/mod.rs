@@ -25,7 +25,7 @@ use verdict::ROUNDS_TO_CONFIRM;
 pub use verdict::Stop;
 pub(crate) use verdict::Verdict;
 
-use super::{Control, News, TickKind, rumor_sequence::Opening};
+use super::{Control, News, RunEvent, TickKind, rumor_sequence::Opening};
 use crate::{
     model::{NodeId, Round, StreamRumor},
     network::{Conditions, Network, timing::TimingMode, topology::Topology},
@@ -323,8 +323,10 @@ impl Observer {
     }
 
     fn take_series(&mut self) {
-        if let Some(series) = &mut self.series {
-            series.take(self.round, &self.down);
+        let (round, down) = (self.round, &self.down);
+        if let Some(series) = self.series.as_mut().filter(|series| series.entries <= round) {
+            series.take(down);
+            self.control.watching.show(|| RunEvent::Measured { round, down: down.clone() }, None);
         }
     }
 

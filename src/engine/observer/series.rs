@@ -38,11 +38,8 @@ impl Series {
         Self { reader, values: Vec::new(), entries: 0, changes: 0, meets_goal: None }
     }
 
-    /// Takes the entry for the end of `round`, unless it has been taken.
-    pub fn take(&mut self, round: u64, down: &FixedBitSet) {
-        if self.entries > round {
-            return;
-        }
+    /// Takes the entry for the end of the next round.
+    pub fn take(&mut self, down: &FixedBitSet) {
         let Reading { values, meets_goal } = (self.reader)(down);
         self.values.resize(values.len(), Vec::new());
         let mut has_changed = false;
@@ -51,7 +48,7 @@ impl Series {
             series.push(value);
         }
         self.changes += u64::from(has_changed);
-        (self.entries, self.meets_goal) = (round + 1, meets_goal);
+        (self.entries, self.meets_goal) = (self.entries + 1, meets_goal);
     }
 }
 

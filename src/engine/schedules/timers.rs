@@ -150,6 +150,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
         self.tracker.stop_awaiting(is_awaited);
         match leg {
             Leg::Call { call, way_back } => {
+                self.tracker.show_arrival(call.id(), round);
                 let reply = self.arrive(call);
                 let (from, to) = (reply.callee, reply.caller);
                 let is_awaited = reply.sent.as_ref().is_some_and(|answer| {
@@ -162,7 +163,10 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
                 let flight = Flight { leg: Leg::Reply(reply), round, is_awaited };
                 self.send(flight, EventKind::ReplyArrives, to, way_back);
             }
-            Leg::Reply(reply) => self.come_back(reply, round),
+            Leg::Reply(reply) => {
+                self.tracker.show_arrival(reply.id(), round);
+                self.come_back(reply, round);
+            }
         }
     }
 

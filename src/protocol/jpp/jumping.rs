@@ -75,7 +75,7 @@ impl Search {
     }
 
     /// The distinct leaders found so far. Filled slots come first.
-    fn distinct(&self) -> [Option<Address>; 5] {
+    pub fn distinct(&self) -> [Option<Address>; 5] {
         let [a, b, c, d] = self.found;
         let mut all = [a, b, c, d, None];
         let leader = self.leader();

@@ -24,6 +24,7 @@ pub(in crate::protocol) fn definition() -> Definition<Jpp> {
     let definition = keys()
         .into_iter()
         .fold(Definition::new("jpp", description, build).own_loops(), Definition::key);
+    let definition = super::properties::declare(definition);
     JppRecord::declare(Limits::KEYS.into_iter().fold(definition, Definition::shares_key))
         .phase_ends(|jpp| jpp.schedule.phase_ends(jpp.schedule.estimate(0.5)).into())
         .theory("⌈2 log log n⌉ + 6 ⌈2 √log n⌉", |n| {

@@ -7,6 +7,7 @@ mod jumping;
 mod keys;
 mod message;
 mod overlay;
+mod properties;
 mod record;
 mod schedule;
 mod view;

@@ -23,7 +23,7 @@ use fixedbitset::FixedBitSet;
 use outcome::FirstRumor;
 use stream::StreamBooks;
 
-use super::{Violation, coverage::Occurrences};
+use super::{Occurrence, Violation, coverage::Occurrences};
 use crate::{
     engine::{RunEvent, SeenCall, SeenMessage, TickKind},
     model::{Activity, CallId, Costs, NodeId, Round},
@@ -158,12 +158,14 @@ impl Audit {
             RunEvent::ThreadEnded => self.threads.ended += 1,
             RunEvent::ActorStarted => self.actors.begun += 1,
             RunEvent::ActorStopped => self.actors.ended += 1,
-            RunEvent::Ended { .. } => {}
+            RunEvent::Born { .. } | RunEvent::Ended { .. } | RunEvent::Arriving { .. } => {}
+            RunEvent::Measured { round, down } => self.measured(round, &down)?,
             RunEvent::Time(now) => {
                 self.check_all_renewed()?;
                 self.now = now;
             }
-            RunEvent::Planned { node, tick, activity, is_informed, answer, calls } => {
+            RunEvent::Planned { node, tick, activity, is_informed, is_idle, answer, calls } => {
+                self.events.note_if(is_idle, Occurrence::NodeIdle);
                 self.enter_round(node, tick)?;
                 if self.rumor == 0 && tick.kind != TickKind::Refresh {
                     self.first_rumor.planned(node, tick.round, activity);

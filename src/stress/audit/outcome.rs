@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use super::{Audit, closing::check_count};
 use crate::{
     Record, Stop,
+    engine::Reading,
     model::{Activity, NodeId, Round},
     network::Network,
     protocol::AnyState,
@@ -22,6 +23,9 @@ pub(super) struct FirstRumor {
     /// For a protocol with series or a goal, each node's states at the ends of its rounds from 0.
     pub ended: Vec<Vec<AnyState>>,
     pub just_ended: Vec<Option<AnyState>>,
+    /// Off the strict barrier, each node as series should see it now, and what they have seen so far.
+    pub latest: Vec<Option<AnyState>>,
+    pub measured: Vec<Reading>,
 }
 
 impl FirstRumor {
@@ -29,7 +33,16 @@ impl FirstRumor {
         let nodes = network.nodes();
         let heard = (0..nodes).map(|node| network.is_source(node).then_some(0..=0)).collect();
         let (ended, just_ended) = (0..nodes).map(|_| (Vec::new(), None)).unzip();
-        Self { heard, left: Vec::new(), frontier: 0, ended, just_ended }
+        let latest = (0..nodes).map(|_| None).collect();
+        Self {
+            heard,
+            left: Vec::new(),
+            frontier: 0,
+            ended,
+            just_ended,
+            latest,
+            measured: Vec::new(),
+        }
     }
 
     /// A node has planned `round`, and the one before has left it with this activity.
@@ -128,7 +141,7 @@ impl Audit {
                     false => !nodes().any(|node| is_active(&node)),
                 }
             }
-            Stop::Goal => true,
+            Stop::Goal => !self.first_rumor.measured.is_empty(),
             Stop::RoundLimit => rounds == self.network.conditions.max_rounds,
             Stop::Stalled => rounds >= self.network.conditions.patience,
         };

@@ -4,20 +4,69 @@ use std::any::Any;
 
 use fixedbitset::FixedBitSet;
 
-use super::Audit;
+use super::{Audit, FirstRumor};
 use crate::{
     Record, Stop,
-    engine::Reading,
+    engine::{Reading, RunEvent},
     model::{NodeId, Round},
     stress::{Occurrence, Violation, violation::require},
 };
 
 impl Audit {
-    /// Keeps the state in which a node has ended a round, until its tick shows of which rumor that was.
-    pub fn see_ended(&mut self, node: NodeId, state: &dyn Any) {
-        if let Some(rules) = self.protocol.runnable().ok().filter(|_| self.is_observed()) {
-            self.first_rumor.just_ended[node as usize] = Some(rules.copy(state));
+    /// Keeps the states that series see.
+    pub fn see_state(&mut self, event: &RunEvent, state: &dyn Any) {
+        let Some(rules) = self.protocol.runnable().ok().filter(|_| self.is_observed()) else {
+            return;
+        };
+        let is_in_lockstep = self.drift() == Some(0);
+        let FirstRumor { just_ended, latest, .. } = &mut self.first_rumor;
+        match *event {
+            // It is kept until its tick shows of which rumor that round was.
+            RunEvent::Ended { node } if is_in_lockstep => {
+                just_ended[node as usize] = Some(rules.copy(state))
+            }
+            RunEvent::Born { node } | RunEvent::Ended { node } | RunEvent::Renewed { node, .. } => {
+                latest[node as usize] = Some(rules.copy(state));
+            }
+            _ => {}
         }
+    }
+
+    /// Off the strict barrier the observer picks the moment of each entry. The auditor holds that
+    /// moment to the nodes' rounds, and takes the entry anew from the states that it has seen.
+    pub(super) fn measured(&mut self, round: Round, down: &FixedBitSet) -> Result<(), Violation> {
+        let Some(rules) = self.protocol.runnable().ok().filter(|_| self.drift() != Some(0)) else {
+            return Ok(());
+        };
+        let FirstRumor { frontier, latest, measured, .. } = &self.first_rumor;
+        let has_met_goal = measured.last().is_some_and(|last| last.meets_goal == Some(true));
+        require!(
+            !has_met_goal,
+            Series,
+            "the run goes on into round {round}, though its goal is met"
+        );
+        let is_on_time = match self.drift() {
+            None => self.now <= round as f64,
+            Some(_) => (round..=round + 1).contains(frontier),
+        };
+        require!(
+            is_on_time,
+            Series,
+            "the series' entry for round {round} is taken in round {frontier}"
+        );
+        for node in down.ones() {
+            let own_round = self.accounts[node].round;
+            let may_be_down = self.network.faults.is_down(node as NodeId, own_round.max(round));
+            require!(
+                may_be_down,
+                Series,
+                "the series of round {round} leave out node {node}, which is up"
+            );
+        }
+        let states = Vec::from_iter(latest.iter().flatten().map(|state| &**state as &dyn Any));
+        let reading = rules.read(&states, down);
+        self.first_rumor.measured.push(reading);
+        Ok(())
     }
 
     fn is_observed(&self) -> bool {
@@ -38,8 +87,7 @@ impl Audit {
             let states: Vec<&dyn Any> = states.map(|state| &**state as &dyn Any).collect();
             let mut down = FixedBitSet::with_capacity(states.len());
             down.extend(
-                (0..states.len())
-                    .filter(|&series| self.network.faults.is_down(series as u32, round)),
+                (0..states.len()).filter(|&node| self.network.faults.is_down(node as u32, round)),
             );
             rules.read(&states, &down)
         };
@@ -47,7 +95,10 @@ impl Audit {
     }
 
     pub(super) fn check_series(&mut self, record: &Record) -> Result<(), Violation> {
-        let readings = self.readings(record.informed.len() as Round - 1);
+        let readings = match self.drift() {
+            Some(0) => self.readings(record.informed.len() as Round - 1),
+            _ => self.first_rumor.measured.clone(),
+        };
         let declaration = &self.protocol.declaration;
         for (index, name) in declaration.series.iter().map(|series| &series.name).enumerate() {
             let recorded = record.series.as_ref().and_then(|series| series.get(name));
@@ -68,6 +119,13 @@ impl Audit {
             }
         }
         let is_met = record.stop == Stop::Goal;
+        let last = readings.last().and_then(|last| last.meets_goal);
+        require!(
+            last.is_none_or(|holds| holds == is_met),
+            Series,
+            "`stop` is {:?}, which the nodes' last states belie",
+            record.stop
+        );
         let due = (Some(record.rounds).filter(|_| is_met), record.time.filter(|_| is_met));
         let follows_rumor = matches!(record.stop, Stop::AllInformed | Stop::Unreachable);
         require!(

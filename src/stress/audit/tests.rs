@@ -51,7 +51,7 @@ impl Plan {
 
     fn seen(self) -> RunEvent {
         let Self { node, tick, activity, is_informed, answer, calls } = self;
-        RunEvent::Planned { node, tick, activity, is_informed, answer, calls }
+        RunEvent::Planned { node, tick, activity, is_informed, is_idle: false, answer, calls }
     }
 }
 

@@ -42,7 +42,11 @@ struct TypedMember<P: Protocol> {
 }
 
 pub(super) fn new<P: Protocol>(world: &Arc<World<P>>, id: NodeId) -> Box<dyn AnyMember> {
-    Box::new(TypedMember { world: Arc::clone(world), id, member: Member::new(world, id) })
+    Box::new(TypedMember {
+        world: Arc::clone(world),
+        id,
+        member: Member::new((world, &Watching::default()), id),
+    })
 }
 
 pub(super) fn bytes<P: Protocol>() -> usize {

@@ -69,7 +69,7 @@ impl<P: Protocol> NodeActors<P> {
         for id in nodes.clone() {
             // Capacity 0 is unbounded. Each message is handled at once, which bounds the mail.
             let (sender, mailbox) = channel(0);
-            let mut actor = NodeActor { id, member: Member::new(world, id) };
+            let mut actor = NodeActor { id, member: Member::new((world, watching), id) };
             actor.started(&mut context);
             entries.push(Entry { address: Addr::new(sender), mailbox, actor });
         }

@@ -20,16 +20,22 @@ struct Priority {
 }
 
 /// Every enabled step, under the priority that it had when it was added.
-#[derive(Default)]
-struct Queue(BTreeMap<Priority, Vec<CallId>>);
+struct Queue {
+    /// Ties are kept in random order, so that the next few are known and can be fetched ahead.
+    steps: BTreeMap<Priority, Vec<CallId>>,
+    random: Random,
+}
 
-pub(super) fn take_steps(run: &mut ScheduledRun, mut random: Random) {
-    let mut queue = Queue::default();
+/// How many steps ahead memory is asked for.
+const AHEAD: usize = 16;
+
+pub(super) fn take_steps(run: &mut ScheduledRun, random: Random) {
+    let mut queue = Queue { steps: BTreeMap::new(), random };
     while !run.is_over() {
         while let Some(node) = run.released.pop() {
             queue.add_all(run, node);
         }
-        let (priority, id) = queue.draw(&mut random);
+        let (priority, id) = queue.pop(run);
         // Hearing only ever moves a step back, so it is enough to notice that now.
         if priority.has_heard != run.steps.tracker.is_informed(id.caller) {
             queue.add(run, priority.step, id);
@@ -55,14 +61,21 @@ impl Queue {
         let tracker = &run.steps.tracker;
         let round = tracker.round_of(id.caller) + Round::from(step == Step::Plan);
         let priority = Priority { has_heard: tracker.is_informed(id.caller), round, step };
-        self.0.entry(priority).or_default().push(id);
+        let ties = self.steps.entry(priority).or_default();
+        let last = ties.len();
+        ties.push(id);
+        ties.swap(last, self.random.index(last + 1));
     }
 
     /// Takes out one of the steps with the lowest priority, uniformly.
-    fn draw(&mut self, random: &mut Random) -> (Priority, CallId) {
-        let mut lowest = self.0.first_entry().expect("the slowest node is never held back");
+    fn pop(&mut self, run: &mut ScheduledRun) -> (Priority, CallId) {
+        let mut lowest = self.steps.first_entry().expect("the slowest node is never held back");
         let (priority, ties) = (*lowest.key(), lowest.get_mut());
-        let id = ties.swap_remove(random.index(ties.len()));
+        if let Some(upcoming) = ties.last_chunk::<AHEAD>() {
+            run.steps.prefetch_due(upcoming[0].caller);
+            run.steps.prefetch_node(upcoming[AHEAD / 2].caller);
+        }
+        let id = ties.pop().expect("no list is left empty");
         if ties.is_empty() {
             lowest.remove();
         }

@@ -2,8 +2,8 @@
 
 use super::{SlackTracker, Stage};
 use crate::{
-    engine::{any_message::AnyMessage, failure::BrokenRule, member::goes_on},
-    model::{Activity, NodeId, Round, StreamRumor},
+    engine::{RunEvent, any_message::AnyMessage, failure::BrokenRule, member::goes_on},
+    model::{Activity, CallId, NodeId, Round, StreamRumor},
     network::Network,
 };
 
@@ -31,6 +31,11 @@ impl SlackTracker {
     #[inline]
     pub fn is_in_round(&self, node: NodeId, round: Round) -> bool {
         matches!(self.nodes[node as usize].stage, Stage::InRound) && self.round_of(node) == round
+    }
+
+    #[inline]
+    pub fn show_arrival(&self, call: CallId, round: Round) {
+        self.watching.show(|| RunEvent::Arriving { call, round }, None);
     }
 
     pub fn has_crashed(&self, node: NodeId) -> bool {

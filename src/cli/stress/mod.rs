@@ -1,26 +1,34 @@
 //! `rumorlab stress`
 
-use std::sync::Arc;
+mod summary;
+
 use std::{
+    panic,
     path::{Path, PathBuf},
+    sync::{Arc, Once},
     time::{Duration, Instant},
 };
 
 use clap::{Args, value_parser};
-use serde_json::json;
+use indexmap::IndexSet;
 use tokio_util::sync::CancellationToken;
 
 use super::{console, program, progress, protocols::find};
 use crate::{
-    Error,
-    engine::Control,
-    engine::cores,
-    scenario::KeyTable,
-    stress::{Campaign, CaseChecker, Cases, Drawing, Finding, OCCURRENCES},
+    Error, Scenario, TimingMode,
+    engine::{Control, cores},
+    scenario::{KeyTable, Point},
+    stress::{Campaign, CaseChecker, Cases, Drawing, Finding, Variations},
 };
 
 #[derive(Args)]
 pub(super) struct Stress {
+    /// Test the protocol's properties within this TOML file or built-in scenario [default: audit the engine on any]
+    #[arg(conflicts_with_all = ["protocol", "case"])]
+    scenario: Option<PathBuf>,
+    /// Set a key of the scenario, as for `run`
+    #[arg(long = "set", value_name = "KEY=VALUE", requires = "scenario")]
+    assignments: Vec<String>,
     /// Stop after K runs
     #[arg(long, value_name = "K", conflicts_with = "seconds")]
     #[arg(value_parser = value_parser!(u64).range(1..))]
@@ -49,6 +57,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 impl Stress {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
+        print_only_the_first_panic();
         let folder = std::env::current_dir().unwrap_or_default();
         self.run_under(keys, Control { cancel: cancel.clone(), ..Control::on(cores()) }, &folder)
     }
@@ -60,21 +69,66 @@ impl Stress {
         control: Control,
         folder: &Path,
     ) -> Result<(), Error> {
-        let only = self.protocol.as_deref().map(|name| find(keys, name)).transpose()?;
-        let only = only.map(|protocol| protocol.name.clone());
-        let cases = match &self.case {
-            Some(file) => Cases::load(keys, file)?,
-            None => Cases::Drawn(Drawing { keys: Arc::clone(keys), seed: self.seed, only }),
-        };
+        let mut notes = Vec::new();
+        let cases = self.cases(keys, &mut notes)?;
         let mut campaign = Campaign::new(CaseChecker::new(control.clone()), cases, folder);
         let outcome = self.drive(&mut campaign, &control);
         // Whatever has ended the runs, those that were made are worth their report.
         let finding = outcome.as_ref().ok().and_then(Option::as_ref);
-        let report =
-            if self.json { json_lines(&campaign, finding) } else { self.table(&campaign, finding) };
-        let printed = console::print(&report);
-        // A closed pipe must not hide a violation.
-        outcome?.map_or(printed, |finding| Err(failure(&finding)))
+        let printed = console::print(&match self.json {
+            true => summary::json_lines(&campaign, finding),
+            false => summary::table(&campaign, finding, &self.source()),
+        });
+        if let Some(finding) = outcome? {
+            // A closed pipe must not hide a violation.
+            return Err(failure(&finding));
+        }
+        notes.iter().filter(|_| !self.json).for_each(console::note);
+        printed
+    }
+
+    /// Also adds `notes` on what these cases leave untested.
+    fn cases(&self, keys: &Arc<KeyTable>, notes: &mut Vec<String>) -> Result<Cases, Error> {
+        if let Some(file) = &self.case {
+            notes.push(
+                "a case repeats one seed; without `--case`, the same file is tried on many".into(),
+            );
+            return Cases::load(keys, file);
+        }
+        let Some(file_or_name) = &self.scenario else {
+            let only = self.protocol.as_deref().map(|name| find(keys, name)).transpose()?;
+            let only = only.map(|protocol| protocol.name.clone());
+            let drawn = keys
+                .registry
+                .declarations()
+                .filter(|protocol| only.as_ref().is_none_or(|only| *only == protocol.name));
+            let untested = Vec::from_iter(
+                drawn
+                    .filter(|protocol| !protocol.properties.is_empty())
+                    .map(|protocol| protocol.name.as_str()),
+            );
+            if !untested.is_empty() {
+                notes.push(format!(
+                    "the properties of {} were not tested, since these runs have faults that a protocol may not allow for; `{} stress SCENARIO` tests them",
+                    untested.join(", "),
+                    program()
+                ));
+            }
+            return Ok(Cases::Drawn(Drawing { keys: Arc::clone(keys), seed: self.seed, only }));
+        };
+        let overrides = Vec::from_iter(self.assignments.iter().map(String::as_str));
+        let scenario = Scenario::load_with(keys, file_or_name, &overrides)?;
+        console::remark_on(&scenario);
+        notes.extend(IndexSet::<_>::from_iter(scenario.points().iter().flat_map(untested_at)));
+        Ok(Cases::Varied(Box::new(Variations::new(scenario, self.seed)?)))
+    }
+
+    fn source(&self) -> String {
+        match (&self.case, &self.scenario) {
+            (Some(file), _) => format!("of {}", file.display()),
+            (_, Some(scenario)) => format!("of {} from seed {}", scenario.display(), self.seed),
+            _ => format!("from seed {}", self.seed),
+        }
     }
 
     fn drive(&self, campaign: &mut Campaign, control: &Control) -> Result<Option<Finding>, Error> {
@@ -95,58 +149,45 @@ impl Stress {
             bar.set_position(position);
         }
     }
-
-    fn table(&self, campaign: &Campaign, finding: Option<&Finding>) -> String {
-        let mut lines = Vec::new();
-        let mut missed = 0;
-        for (heading, events) in OCCURRENCES {
-            lines.push(format!("{heading:<48} {:>11} {:>8}", "times", "in runs"));
-            for &(event, description) in events {
-                let frequency = campaign.coverage.of(event);
-                missed += usize::from(frequency.times == 0);
-                lines.push(match frequency.times {
-                    0 => format!("  {description:<46} {:>11}", "never"),
-                    times => format!("  {description:<46} {times:>11} {:>8}", frequency.runs),
-                });
-            }
-            lines.push(String::new());
-        }
-        if missed > 0 {
-            lines.push(format!("{missed} of these never happened, and so went untested."));
-        }
-        let runs = if campaign.runs == 1 { "run" } else { "runs" };
-        let source = match &self.case {
-            Some(file) => format!("of {}", file.display()),
-            None => format!("from seed {}", self.seed),
-        };
-        let verdict = if finding.is_some() { "a violation in the last" } else { "no violation" };
-        lines.push(format!("{} {runs} {source}: {verdict}.\n", campaign.runs));
-        lines.join("\n")
-    }
 }
 
-fn json_lines(campaign: &Campaign, finding: Option<&Finding>) -> String {
-    let events = OCCURRENCES.iter().flat_map(|(group, events)| {
-        events.iter().map(move |&(event, _)| {
-            let frequency = campaign.coverage.of(event);
-            json!({ "event": event, "group": group, "times": frequency.times, "in_runs": frequency.runs })
-        })
+fn untested_at(point: &Point) -> impl Iterator<Item = String> {
+    let (protocol, timing) = (&point.protocol.declaration, &point.conditions.timing);
+    let properties = protocol.properties.is_empty().then(|| {
+        format!("{} has no property, so only panics and the engine were tested", protocol.name)
     });
-    let violation = finding.map(|finding| {
-        let case = finding.file.as_ref().ok().map(|file| file.to_string_lossy());
-        let violation = &finding.violation;
-        json!({ "rule": violation.rule, "detail": violation.detail, "case": case, "repeat": finding.command(&program()) })
-    });
-    let total = json!({ "runs": campaign.runs, "violations": u8::from(finding.is_some()) });
-    events.chain(violation).chain([total]).map(|line| format!("{line}\n")).collect()
+    let orders = match timing.mode {
+        TimingMode::Steps if timing.may_drift() => None,
+        TimingMode::Steps => Some(
+            "at slack 0 the nodes stay in lockstep; to let them drift, add `--set timing.slack=4`",
+        ),
+        _ if !protocol.modes.contains(&TimingMode::Steps) => None,
+        _ if timing.mode.has_barrier() && timing.may_drift() => {
+            Some("to try every order that the slack allows, add `--set timing.mode=steps`")
+        }
+        _ => Some(
+            "to try every order of steps, add `--set timing.mode=steps --set timing.slack=4`, or more slack",
+        ),
+    };
+    properties.into_iter().chain(orders.map(String::from))
+}
+
+/// Shrinking runs into a protocol's panic hundreds of times.
+fn print_only_the_first_panic() {
+    let (print, first) = (panic::take_hook(), Once::new());
+    panic::set_hook(Box::new(move |panic| first.call_once(|| print(panic))));
 }
 
 fn failure(finding: &Finding) -> Error {
+    let caveat = match finding.may_shrink_further {
+        true => "\n  shrinking ran out of time, so a smaller case may fail too",
+        false => "",
+    };
     let sequel = match &finding.file {
         Ok(_) => format!("to repeat it: {}", finding.command(&program()).unwrap_or_default()),
         Err(error) => error.to_string(),
     };
-    Error::failed(format!("{}\n  {sequel}", finding.violation))
+    Error::failed(format!("{}{caveat}\n  {sequel}", finding.violation))
 }
 
 #[cfg(test)]

@@ -1,0 +1,118 @@
+//! What happened in the runs of `stress`, as a table or as JSON lines.
+
+use serde_json::{Value, json};
+
+use crate::{
+    cli::program,
+    protocol::PropertyKind,
+    stress::{Campaign, Coverage, Finding, Frequency, OCCURRENCES},
+    text::plain,
+};
+
+/// `source` says where the cases came from.
+pub(super) fn table(campaign: &Campaign, finding: Option<&Finding>, source: &str) -> String {
+    let mut lines = match campaign.tests_properties() {
+        true if finding.is_some() => Vec::new(),
+        true => protocol_lines(campaign),
+        false => engine_lines(&campaign.coverage),
+    };
+    let runs = if campaign.runs == 1 { "run" } else { "runs" };
+    let verdict = if finding.is_some() { "a violation in the last" } else { "no violation" };
+    lines.push(format!("{} {runs} {}: {verdict}.\n", campaign.runs, plain(source)));
+    lines.join("\n")
+}
+
+fn protocol_lines(Campaign { coverage, runs, .. }: &Campaign) -> Vec<String> {
+    let properties = coverage.properties.iter();
+    let properties =
+        properties.map(|((kind, name), &held)| (format!("{}: {}", kind.name(), plain(name)), held));
+    let mut lines = rows("properties that held", properties.collect());
+    // The scenario rules out most of the engine's events, so only those that happened are news.
+    let events = OCCURRENCES[..2].iter().flat_map(|(_, events)| *events);
+    let events = events.map(|&(event, words)| (words.into(), coverage.of(event)));
+    lines.extend(rows(
+        "faults and races",
+        events.filter(|(_, frequency)| frequency.times > 0).collect(),
+    ));
+
+    let never = |kind| {
+        coverage
+            .properties
+            .iter()
+            .filter(|((other, _), held)| *other == kind && held.times == 0)
+            .count()
+    };
+    if let count @ 1.. = never(PropertyKind::Sometimes) {
+        lines.push(format!("{count} of the `sometimes` never held."));
+    }
+    let ended = coverage.ended;
+    let others = if ended < *runs { " The others were cut off." } else { "" };
+    lines.push(format!("{ended} of {runs} runs got as far as `at_end`.{others}"));
+    lines
+}
+
+fn engine_lines(coverage: &Coverage) -> Vec<String> {
+    let (mut lines, mut missed) = (Vec::new(), 0);
+    for (heading, events) in OCCURRENCES {
+        let events =
+            Vec::from_iter(events.iter().map(|&(event, words)| (words.into(), coverage.of(event))));
+        missed += events.iter().filter(|(_, frequency)| frequency.times == 0).count();
+        lines.extend(rows(heading, events));
+    }
+    lines.extend(
+        (missed > 0).then(|| format!("{missed} of these never happened, and so went untested.")),
+    );
+    lines
+}
+
+fn rows(heading: &str, rows: Vec<(String, Frequency)>) -> Vec<String> {
+    let Some(longest) = rows.iter().map(|(words, _)| words.chars().count()).max() else {
+        return Vec::new();
+    };
+    let width = longest.max(50);
+    let row = |(words, Frequency { times, runs })| match times {
+        0 => format!("  {words:<width$} {:>11}", "never"),
+        _ => format!("  {words:<width$} {times:>11} {runs:>8}"),
+    };
+    let heading = format!("{heading:<width$}   {:>11} {:>8}", "times", "in runs");
+    [heading].into_iter().chain(rows.into_iter().map(row)).chain([String::new()]).collect()
+}
+
+pub(super) fn json_lines(campaign: &Campaign, finding: Option<&Finding>) -> String {
+    let coverage = &campaign.coverage;
+    let row = |event: Value, group: Value, Frequency { times, runs }| json!({ "event": event, "group": group, "times": times, "in_runs": runs });
+    let mut lines = Vec::new();
+    for ((kind, name), &held) in &coverage.properties {
+        lines.push(row(json!(name), json!(kind), held));
+    }
+    if campaign.tests_properties() {
+        lines.push(row(
+            json!("ended"),
+            json!("runs"),
+            Frequency { times: coverage.ended, runs: coverage.ended },
+        ));
+    }
+    for (group, events) in OCCURRENCES {
+        lines.extend(
+            events.iter().map(|&(event, _)| row(json!(event), json!(group), coverage.of(event))),
+        );
+    }
+    lines.extend(finding.map(violation));
+    lines.push(json!({ "runs": campaign.runs, "violations": u8::from(finding.is_some()) }));
+    lines.iter().map(|line| format!("{line}\n")).collect()
+}
+
+fn violation(finding: &Finding) -> Value {
+    let (violation, run) = (&finding.violation, finding.violation.counterexample.as_ref());
+    json!({
+        "rule": violation.rule,
+        "property": violation.property(),
+        "detail": violation.detail,
+        "case": finding.file.as_ref().ok().map(|file| file.to_string_lossy()),
+        "repeat": finding.command(&program()),
+        "nodes": run.map(|run| run.nodes),
+        "steps": run.map(|run| run.steps),
+        "trace": run.map(|run| &run.lines),
+        "may_shrink_further": finding.may_shrink_further,
+    })
+}

@@ -1,0 +1,52 @@
+//! What JPP's proofs rest on, and what holds in every run, whatever the order of its steps.
+
+use super::{Answer, Jpp, Node, Task};
+use crate::{
+    model::{Address, AddressSet},
+    protocol::{Definition, GlobalState},
+};
+
+pub(super) fn declare(definition: Definition<Jpp>) -> Definition<Jpp> {
+    definition
+        .always("an address that is flagged as a leader's is one", flags_are_true)
+        .always(
+            "a connector keeps at most five leaders, each once, and a leader none",
+            few_are_kept,
+        )
+        .sometimes("a connector has found two leaders", |_, now| {
+            now.iter().any(|node| node.state.found_two_leaders())
+        })
+}
+
+/// The addresses that a node takes for leaders'.
+fn leaders_of(node: &Node) -> [Option<Address>; 5] {
+    match (node.task, node.leaders().0) {
+        (Task::Search(search), _) => search.distinct(),
+        (_, [first, second]) => [first, second, None, None, None],
+    }
+}
+
+fn flags_are_true(_: &Jpp, now: GlobalState<Jpp>) -> Result<(), String> {
+    let leaders: AddressSet =
+        now.iter().filter(|node| node.state.is_leader()).map(|node| node.address).collect();
+    let kept = now.iter().flat_map(|node| leaders_of(node.state)).flatten();
+    let sent = now.answers().filter_map(|answer| match *answer {
+        Answer::Pointer { address, is_leader } => is_leader.then_some(address),
+        _ => None,
+    });
+    match kept.chain(sent).find(|&address| !leaders.contains(address)) {
+        Some(address) => Err(format!("{address:?} is taken for a leader, and is none")),
+        None => Ok(()),
+    }
+}
+
+fn few_are_kept(_: &Jpp, now: GlobalState<Jpp>) -> Result<(), String> {
+    for node in now.iter() {
+        let kept = leaders_of(node.state);
+        let is_repeat = |at: usize| kept[at].is_some() && kept[..at].contains(&kept[at]);
+        if (1..kept.len()).any(is_repeat) || node.state.is_leader() && kept[0].is_some() {
+            return Err(format!("{:?} keeps {kept:?}", node.address));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,197 @@
+//! `stress SCENARIO`: it finds faults in protocols, shows them in a few lines, and raises no false alarm.
+
+use serde_json::{Value, json};
+
+use crate::support::{Sandbox, assert_mentions, in_tests};
+
+const LATE_REPLIES: &str =
+    "averaging --set faults.loss=0 --set timing.mode=timers --set timing.latency=0.6";
+
+/// The JSON lines of a stress test that ends with this status.
+#[track_caller]
+fn stress(sandbox: &Sandbox, options: &str, status: i32) -> Vec<Value> {
+    let output = sandbox.run(&format!("stress {options} --json"));
+    assert_eq!(output.status, Some(status), "{options}:\n{}", output.stderr);
+    output.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+/// The violation that it finds, after a check that its case repeats it.
+#[track_caller]
+fn violation(sandbox: &Sandbox, options: &str) -> Value {
+    let of = |options: &str| stress(sandbox, options, 1).into_iter().nth_back(1).unwrap();
+    let found = of(options);
+    let file = found["case"].as_str().unwrap().rsplit(std::path::MAIN_SEPARATOR).next().unwrap();
+    let again = of(&format!("--case {file} --runs 1"));
+    for field in ["rule", "property", "detail", "nodes", "steps", "trace"] {
+        assert_eq!(found[field], again[field], "{options}");
+    }
+    found
+}
+
+fn runs_of(lines: &[Value], event: &str) -> u64 {
+    lines.iter().find(|line| line["event"] == event).unwrap()["in_runs"].as_u64().unwrap()
+}
+
+fn with_faults() -> Sandbox {
+    let mut sandbox = Sandbox::new();
+    sandbox.use_program(Some("faults"));
+    sandbox.copy_folder(&in_tests("../examples/faults"), "faults");
+    sandbox
+}
+
+#[test]
+fn a_late_reply_counts_a_half_twice_on_two_nodes_in_four_steps() {
+    let sandbox = Sandbox::new();
+    let found = violation(&sandbox, &format!("{LATE_REPLIES} --set nodes=50 --runs 2"));
+    let figures = ["rule", "property", "nodes", "steps"].map(|field| found[field].clone());
+    assert_eq!(figures, [json!("property"), json!("mass is conserved"), json!(2), json!(4)]);
+
+    let shown = sandbox.run(&format!("stress {LATE_REPLIES}")).stderr;
+    let in_manual = include_str!("../../docs/stress.md").split("```text\n").nth(1).unwrap();
+    assert!(shown.starts_with(in_manual.split("```").next().unwrap()), "{shown}");
+    assert_mentions(
+        &shown,
+        &["add up to 2.5, and began as 2", "before the reply of", "which is late"],
+    );
+    assert!(shown.lines().count() <= 18, "{shown}");
+}
+
+#[test]
+fn each_fault_hides_behind_the_barrier_is_found_and_shrunk_and_is_gone_once_mended() {
+    let sandbox = with_faults();
+    for (name, property, most_nodes) in [
+        ("depth", "a child lies deeper than its parent", 3),
+        ("register", "no replica goes back", 2),
+        ("stopping", "all are informed", 4),
+        ("token", "at most one token", 2),
+    ] {
+        let scenario = format!("faults/{name}.toml");
+        let plain = "--set timing.mode=rounds --set timing.slack=0 --set timing.latency=0";
+        stress(&sandbox, &format!("{scenario} {plain} --runs 10"), 0);
+        let found = violation(&sandbox, &format!("{scenario} --runs 20"));
+        assert!(
+            found["property"] == property && found["nodes"].as_u64() <= Some(most_nodes),
+            "{found}"
+        );
+        stress(&sandbox, &format!("{scenario} --set {name}.mended=true --runs 20"), 0);
+    }
+}
+
+#[test]
+fn two_leaders_take_long_bursts() {
+    let sandbox = with_faults();
+    let election = "faults/election.toml --set nodes=12";
+    for calm in ["--set timing.mode=rounds --set timing.slack=0", "--set timing.burst=1"] {
+        let lines = stress(&sandbox, &format!("{election} {calm} --runs 40"), 0);
+        assert_eq!(runs_of(&lines, "a node leads"), 40);
+    }
+    let bursts = format!("{election} --set timing.burst=200 --runs 40");
+    let found = violation(&sandbox, &bursts);
+    assert!(found["detail"] == "2 nodes lead" && found["nodes"].as_u64() <= Some(8), "{found}");
+    assert_eq!(found["trace"].to_string().matches("→ leader").count(), 2, "{found}");
+    stress(&sandbox, &format!("{bursts} --set election.mended=true"), 0);
+}
+
+#[test]
+fn jpps_properties_hold_in_any_order_and_under_faults() {
+    let sandbox = Sandbox::new();
+    let sweep = "sweep.timing.slack = [1, 6, 'unbounded']\nsweep.faults.loss = [0, 0.2]";
+    sandbox.write(
+        "s.toml",
+        format!("timing.mode = 'steps'\nfaults = {{ crash = 0.1, crash_until = 30 }}\n{sweep}"),
+    );
+    let lines = stress(&sandbox, "s.toml --runs 24", 0);
+    assert_eq!(runs_of(&lines, "an address that is flagged as a leader's is one"), 24);
+    assert!((1..24).contains(&runs_of(&lines, "a connector has found two leaders")));
+}
+
+/// A message that were counted too long or too briefly would show as mass.
+#[test]
+fn push_sum_keeps_its_mass_in_every_mode_if_no_reply_is_late() {
+    let sandbox = Sandbox::new();
+    let faults =
+        "faults = { crash = 0.2, crash_until = 6, loss = 0.2, churn = { up = 4, down = 2 } }";
+    let timings = "{}, { mode = 'poisson' }, { mode = 'steps', slack = 3 }, { slack = 2, latency.kind = 'exponential' }, \
+                   { mode = 'timers' }, { mode = 'timers', latency = 0.4 }";
+    sandbox.write("s.toml", format!("protocol = 'push-sum'\n{faults}\nsweep.timing = [{timings}]"));
+    assert_eq!(runs_of(&stress(&sandbox, "s.toml --runs 18", 0), "mass is conserved"), 18);
+
+    let late = "--set push-sum.on_silence=lose --set timing.latency.kind=exponential --set nodes=9";
+    stress(&sandbox, &format!("{LATE_REPLIES} {late} --runs 5"), 0);
+}
+
+#[test]
+fn a_case_keeps_its_graph_and_all_that_is_no_fault() {
+    let sandbox = Sandbox::new();
+    sandbox.write("my net.csv", "from,to\na,b\nb,c\n");
+    let scenario = "protocol = 'push-sum'\npush-sum.on_silence = 'lose'\nrumor.source = 'b'\n\
+                    topology = { kind = 'file', path = 'my net.csv' }\n\
+                    faults = { loss = 0.2, partitions = [{ from = 900, until = 901, fraction = 0.3 }] }";
+    sandbox.write("s.toml", scenario);
+    assert_eq!(violation(&sandbox, "s.toml --runs 3")["nodes"], 3);
+    let case = sandbox.read("stress-1-0.toml");
+    assert_mentions(
+        &case,
+        &["format = 2", "mass is conserved", "faults.loss = 0.2", "stress-1-0-my net.csv"],
+    );
+    assert!(!case.contains("partitions"), "{case}");
+    assert_eq!(sandbox.read("stress-1-0-my net.csv"), sandbox.read("my net.csv"));
+}
+
+#[test]
+fn a_stored_case_of_format_2_tests_its_property_and_one_of_format_1_none() {
+    let sandbox = Sandbox::new();
+    let case = std::fs::read_to_string(in_tests("fixtures/stress-case-format-2.toml")).unwrap();
+    sandbox.write("case.toml", &case);
+    assert_eq!(
+        stress(&sandbox, "--case case.toml --runs 1", 1).iter().nth_back(1).unwrap()["steps"],
+        4
+    );
+
+    sandbox.write("renamed.toml", case.replace("mass is", "weight is"));
+    assert_mentions(
+        &sandbox.refused("stress --case renamed.toml"),
+        &["weight is conserved", "does not have"],
+    );
+    let old =
+        case.replace("format = 2", "format = 1").replace(", property = \"mass is conserved\"", "");
+    sandbox.write("old.toml", old);
+    stress(&sandbox, "--case old.toml --runs 1", 0);
+}
+
+#[test]
+fn it_says_what_it_has_not_tested() {
+    let sandbox = with_faults();
+    let endless = sandbox.ok("stress faults/token.toml --set token.mended=true --runs 3");
+    assert_mentions(
+        &endless.stdout,
+        &["always: at most one token", "0 of 3 runs got as far as `at_end`"],
+    );
+    assert_mentions(&endless.stderr, &["--set timing.mode=steps"]);
+    let short = sandbox.ok("stress faults/election.toml --set max_rounds=3 --runs 3").stdout;
+    assert!(
+        short.lines().any(|line| line.contains("a node leads") && line.ends_with("never")),
+        "{short}"
+    );
+    let plain = sandbox.ok("stress --protocol token --runs 1").stderr;
+    assert_mentions(&plain, &["the properties of token were not tested"]);
+    assert_mentions(&sandbox.refused("stress jpp --set nodes=5000"), &["up to 4096 nodes"]);
+}
+
+#[test]
+fn a_trace_interleaves_its_nodes_and_ends_at_a_broken_property() {
+    let sandbox = Sandbox::new();
+    let run = format!("run {LATE_REPLIES} --set push-sum.on_silence=keep --set nodes=3 --trial 0");
+    let lines = |nodes: &str| {
+        let output = sandbox.run(&format!("{run} --trace {nodes} --json"));
+        assert_eq!(output.status, Some(1));
+        Vec::from_iter(
+            output.stdout.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()),
+        )
+    };
+    let mut all = lines("all");
+    assert_eq!(all.last().unwrap()["property"], "mass is conserved");
+    assert!(all[..all.len() - 1].is_sorted_by_key(|line| line["step"].as_u64()));
+    all.retain(|line| line["node"] != 1);
+    assert_eq!(lines("0,2"), all);
+}
