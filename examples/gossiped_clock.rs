@@ -6,7 +6,9 @@
 //! one. A node that is ahead of its clock stays in its round, and one that is behind skips rounds.
 //! Clocks ride on the protocol's own messages, and a node asks for one only after some ticks without.
 //!
-//! The method is this project's own, and has no proof. docs/asynchrony.md says where it fails.
+//! It wraps the rules of any protocol that runs in rounds, so none with streams or `plan_calls`. A
+//! goal or series has to be declared anew. The method is this project's own, and has no proof.
+//! docs/asynchrony.md says where it fails.
 
 use std::process::ExitCode;
 
@@ -78,6 +80,19 @@ impl<Inner: Payload> Payload for Stamped<Inner> {
 }
 
 impl<Inner, Answer> Node<Inner, Answer> {
+    fn new(inner: Inner, round: u64) -> Self {
+        Self {
+            inner,
+            round,
+            begins_round: true,
+            answer: None,
+            awaits_reply: false,
+            clock: round * PARTS,
+            heard: (0, 0),
+            ticks_without_news: 0,
+        }
+    }
+
     fn hear<M>(&mut self, message: Stamped<M>) -> Option<M> {
         self.heard = (self.heard.0 + message.clock, self.heard.1 + 1);
         message.inner
@@ -96,10 +111,11 @@ impl<Inner, Answer> Node<Inner, Answer> {
 }
 
 /// The wrapped protocol sees its own round.
-fn in_round(round: u64, turn: &Turn) -> Turn {
-    let mut turn = turn.clone();
-    turn.round = round;
-    turn
+fn in_round<T>(round: u64, turn: &mut Turn, step: impl FnOnce(&mut Turn) -> T) -> T {
+    let tick = std::mem::replace(&mut turn.round, round);
+    let result = step(turn);
+    turn.round = tick;
+    result
 }
 
 impl<P: Protocol> Protocol for Clocked<P> {
@@ -112,16 +128,12 @@ impl<P: Protocol> Protocol for Clocked<P> {
     const KNOWS_NEIGHBOURS: bool = P::KNOWS_NEIGHBOURS;
 
     fn start(&self, turn: &mut Turn) -> Self::Node {
-        Node {
-            inner: self.inner.start(turn),
-            round: turn.round,
-            begins_round: true,
-            answer: None,
-            awaits_reply: false,
-            clock: turn.round * PARTS,
-            heard: (0, 0),
-            ticks_without_news: 0,
-        }
+        Node::new(self.inner.start(turn), turn.round)
+    }
+
+    fn next_rumor(&self, node: &mut Self::Node, turn: &mut Turn) {
+        self.inner.next_rumor(&mut node.inner, turn);
+        *node = Node::new(node.inner.clone(), turn.round);
     }
 
     fn meet_neighbours(&self, node: &mut Self::Node, neighbours: AddressSet, turn: &mut Turn) {
@@ -131,7 +143,7 @@ impl<P: Protocol> Protocol for Clocked<P> {
     fn plan(&self, node: &mut Self::Node, turn: &mut Turn) -> Plan<Self::Push, Self::Answer> {
         let mut call = None;
         if node.begins_round {
-            let plan = self.inner.plan(&mut node.inner, &mut in_round(node.round, turn));
+            let plan = in_round(node.round, turn, |turn| self.inner.plan(&mut node.inner, turn));
             node.answer = plan.standing_answer().cloned();
             call = plan.callee().map(|callee| (callee, plan.push().cloned()));
         }
@@ -167,13 +179,12 @@ impl<P: Protocol> Protocol for Clocked<P> {
         node.begins_round = node.due_round() > node.round;
         while node.due_round() > node.round {
             node.round += 1;
-            let turn = &mut in_round(node.round, turn);
-            self.inner.end_round(&mut node.inner, turn);
+            in_round(node.round, turn, |turn| self.inner.end_round(&mut node.inner, turn));
             if self.inner.activity(&node.inner) == Activity::Done {
                 break;
             } else if node.due_round() > node.round {
                 // The call of a round that is skipped is never placed, so it meets silence.
-                let _ = self.inner.plan(&mut node.inner, turn);
+                let _ = in_round(node.round, turn, |turn| self.inner.plan(&mut node.inner, turn));
             }
         }
     }

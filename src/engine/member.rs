@@ -79,6 +79,7 @@ impl<P: Protocol> Member<P> {
     ) -> Status {
         let (network, round, earlier_calls) = (&world.network, tick.round, calls.len());
         let Self { state, knowledge, last_partner, standing_answer } = self;
+        watching.show(|| RunEvent::Entering { node: id }, None);
         if tick.kind == TickKind::Preview {
             let copy = world.preview(NodeMut { id, state, knowledge }, round, standing_answer);
             let answer = || standing_answer.as_ref().map(SeenMessage::of);
@@ -148,6 +149,7 @@ impl<P: Protocol> Member<P> {
         id: NodeId,
         push: Option<P::Push>,
     ) -> Response<P::Answer> {
+        watching.show(|| RunEvent::Entering { node: id }, None);
         let push = heard_push(push, &self.standing_answer);
         let heard = push.as_ref().filter(|_| watching.is_on()).map(|push| Box::new(push.seen()));
         let hearing = push.and_then(|push| world.hear_push(self.borrow(id), push));
@@ -162,6 +164,7 @@ impl<P: Protocol> Member<P> {
         reply: &Reply<P::Answer>,
         is_late: bool,
     ) -> Option<News> {
+        watching.show(|| RunEvent::Entering { node: reply.caller }, None);
         let node = self.borrow(reply.caller);
         let news = if is_late {
             world.learn_from_reply(node, reply)

@@ -73,6 +73,10 @@ pub(crate) enum RunEvent {
         round: Round,
         down: FixedBitSet,
     },
+    /// The node's protocol is about to be called. A later event of the node shows that it has returned.
+    Entering {
+        node: NodeId,
+    },
     /// The node exists, and has taken no step.
     Born {
         node: NodeId,

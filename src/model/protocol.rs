@@ -70,13 +70,16 @@ pub trait Protocol: Send + Sync + 'static {
     }
 }
 
-/// A message, as far as the model charges for it. It has to be `Copy`.
+/// A message, as far as the model charges for it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a message, since it does not implement `rumorlab::Payload`",
     note = "if it is `Copy`, add `impl rumorlab::Payload for YourMessage {{}}`",
     note = "if it owns memory, such as a `Vec`, import `Protocol` and `Payload` from `rumorlab::general`"
 )]
-pub trait Payload: CopyMessage + Send + Sync + Unpin + 'static {
+pub trait Payload: Send + Sync + Unpin + 'static
+where
+    Self: Copy,
+{
     /// The rumor, if the message carries it.
     fn rumor(&self) -> Option<Rumor> {
         None
@@ -105,16 +108,6 @@ pub trait Payload: CopyMessage + Send + Sync + Unpin + 'static {
         0
     }
 }
-
-/// `Copy`, with an error that says what to do about a message that is not.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not `Copy`, which a `rumorlab::Payload` has to be",
-    note = "if it owns memory, such as a `Vec`, import `Protocol` and `Payload` from `rumorlab::general`"
-)]
-pub trait CopyMessage: Copy {}
-
-#[diagnostic::do_not_recommend]
-impl<M: Copy> CopyMessage for M {}
 
 /// The empty message.
 impl Payload for () {}

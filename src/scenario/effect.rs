@@ -75,7 +75,8 @@ fn explanation(key: &Key, registry: &Registry) -> String {
             Needs::VirtualTime => "it needs a `timing.mode` of rounds or timers",
             Needs::UnevenPace => {
                 "slack changes nothing in Poisson mode, or while all nodes keep the same pace: \
-                 give them a random `timing.round_time` or `timing.latency`, or `timing.stragglers`"
+                 give them a random `timing.round_time` or `timing.latency`, or `timing.stragglers`, \
+                 or set `timing.mode = \"steps\"`"
             }
             Needs::StepsMode => "it needs `timing.mode = \"steps\"`",
             Needs::RandomScheduler => "it needs `timing.mode = \"steps\"` and `timing.scheduler = \"random\"`",

@@ -227,9 +227,7 @@ impl Draft<'_> {
         self.set("timing.slack", slack);
         self.maybe(0.3, "timing.sample", &[1, 1, 2, 5]);
         slack == "0"
-            && !["timing.mode", "timing.sample"]
-                .iter()
-                .any(|&protocol| self.settings.contains_key(protocol))
+            && !["timing.mode", "timing.sample"].iter().any(|&key| self.settings.contains_key(key))
     }
 
     fn steps(&mut self) {

@@ -47,7 +47,7 @@ pub(crate) enum Cases {
 /// A series of runs, and what has happened in them.
 pub(crate) struct Campaign {
     checker: CaseChecker,
-    cases: Cases,
+    pub cases: Cases,
     /// Where a failing case is saved.
     folder: PathBuf,
     pub runs: u64,

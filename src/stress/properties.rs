@@ -89,10 +89,15 @@ impl CaseChecker {
             Ending::Broken { property, message, nodes } => {
                 (Rule::Property, Some(property), message, nodes)
             }
-            Ending::Failed(error) => (Rule::Ending, None, error.to_string(), Vec::new()),
+            Ending::Failed { error, node } => {
+                (Rule::Ending, None, error.to_string(), Vec::from_iter(node))
+            }
         };
         let involved = follower.last.involved(&detail, &needed);
-        let lines = follower.last.lines(&involved, Wording::new(point)?, &open_calls);
+        let mut lines = follower.last.lines(&involved, Wording::new(point)?, &open_calls);
+        if let (Rule::Ending, [node]) = (rule, &needed[..]) {
+            lines.push(format!("the next step is of #{node}, which fails in it"));
+        }
         let counterexample = Some(Box::new(Counterexample { property, nodes, steps, lines }));
         Err(Violation { rule, detail, counterexample }.into())
     }

@@ -249,7 +249,7 @@ fn a_wrong_series_and_a_goal_that_is_passed_over_are_noticed() {
         (record.stop, record.rounds_to_goal, record.time_to_goal) =
             (crate::Stop::Stalled, None, None)
     };
-    assert_eq!(rule(stall), Some(Rule::Counts));
+    assert_eq!(rule(stall), Some(Rule::Series));
 }
 
 #[test]
@@ -400,7 +400,7 @@ fn a_protocols_panic_is_shrunk_and_traced_and_shrinking_says_when_its_time_is_up
         let finding = (0..9).find_map(|_| campaign.run_next().unwrap()).unwrap();
         assert_eq!(finding.violation.detail, "a node panicked: a push of another round");
         let run = finding.violation.counterexample.unwrap();
-        assert!(run.lines.iter().any(|line| line.contains("at random")), "{run}");
+        assert!(run.lines.iter().any(|line| line.ends_with("which fails in it")), "{run}");
         (run.nodes, finding.may_shrink_further)
     };
     assert_eq!([find(3600), find(0)], [(2, false), (40, true)]);

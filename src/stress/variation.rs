@@ -8,13 +8,14 @@ use crate::{
     model::{Purpose, Random, Seeds},
     network::{timing::TimingMode, topology::Topology},
     run::{Registered, Runner},
+    scenario::{CASE, Point},
 };
 
 const MAX_NODES: f64 = 64.0;
 const MAX_BURST: f64 = 4096.0;
 
 /// How often a run's settings are drawn before the scenario counts as taking none of them.
-const DRAWS: usize = 1000;
+const DRAWS: usize = 500;
 
 pub(crate) struct Variations {
     scenario: Scenario,
@@ -32,6 +33,12 @@ impl Variations {
         Ok(Self { scenario, seed, points })
     }
 
+    /// The points that so many runs have tried, and how many there are.
+    pub fn tried(&self, runs: u64) -> (impl Iterator<Item = &Point>, usize) {
+        let points = self.points.iter().zip(0..runs);
+        (points.map(|(&at, _)| &self.scenario.points()[at]), self.points.len())
+    }
+
     /// The case at `index`. Only its threads depend on `cores`.
     pub fn case(&self, index: u64, cores: usize) -> Result<(Case, LoadedCase), Error> {
         let mut random = Seeds::new(self.seed, index, Purpose::Stress).rng();
@@ -44,10 +51,10 @@ impl Variations {
             match case.load() {
                 Err(error) if error.kind() != ErrorKind::Input => return Err(error),
                 Err(_) if redraws.next().is_some() => {}
+                Err(error) if given.settings.contains_key("nodes") => return Err(error),
                 Err(error) => {
-                    let advice = format!(
-                        "the scenario takes no size up to {MAX_NODES} nodes, so set `nodes`"
-                    );
+                    let advice =
+                        format!("no size up to {MAX_NODES} fits the scenario, so set `nodes`");
                     return Err(Error::input(format!("{advice}\n{error}")));
                 }
                 Ok(loaded) => return Ok((case, loaded)),
@@ -57,7 +64,8 @@ impl Variations {
 
     fn given_at(&self, point: usize, random: &mut Random, cores: usize) -> Result<Case, Error> {
         let mut settings = self.scenario.settings_at(point);
-        settings.retain(|key, _| !["name", "trials", "topology.path"].contains(&key.as_str()));
+        settings
+            .retain(|key, _| !["name", "trials", CASE, "topology.path"].contains(&key.as_str()));
         let given_graph = match &self.scenario.points()[point].conditions.topology {
             Topology::File(file) => {
                 let unreadable =

@@ -48,8 +48,12 @@ impl Violation {
 
     /// Whether it may stand for `other` in a smaller case.
     pub(super) fn is_like(&self, other: &Self) -> bool {
-        let kind = |violation: &Self| (violation.rule, violation.counterexample.is_some());
-        kind(self) == kind(other) && self.property() == other.property()
+        // Two panics are told apart by their messages, in which only numbers may differ.
+        let panic = |violation: &Self| {
+            let is_panic = violation.rule == Rule::Ending && violation.counterexample.is_some();
+            is_panic.then(|| violation.detail.replace(|letter: char| letter.is_ascii_digit(), ""))
+        };
+        (self.rule, self.property(), panic(self)) == (other.rule, other.property(), panic(other))
     }
 }
 

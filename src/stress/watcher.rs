@@ -66,7 +66,10 @@ impl Watcher for StressWatcher {
         if let Some(state) = state {
             notes.audit.see_state(&event, state);
         }
-        if matches!(event, RunEvent::Born { .. } | RunEvent::Ended { .. }) {
+        if matches!(
+            event,
+            RunEvent::Born { .. } | RunEvent::Entering { .. } | RunEvent::Ended { .. }
+        ) {
             return;
         }
         notes.run_events += 1;

@@ -65,8 +65,11 @@ pub(crate) enum Ending {
         /// The nodes whose states it takes to break it, as far as that can be told.
         nodes: Vec<NodeId>,
     },
-    /// The protocol has panicked, or broken a rule of the model.
-    Failed(Error),
+    /// The protocol has panicked, or broken a rule of the model: in a step of this node, or else in a series.
+    Failed {
+        error: Error,
+        node: Option<NodeId>,
+    },
 }
 
 struct Tracer<F> {
@@ -106,7 +109,7 @@ impl Trace {
                 let broken = (stop != Stop::RoundLimit).then(|| notes.test(Some(stop))).flatten();
                 broken.unwrap_or(Ending::Stopped { stop, rounds })
             }
-            Err(error) => Ending::Failed(error),
+            Err(error) => Ending::Failed { error, node: notes.replica.entered },
         });
         let Notes { replica, follower, properties, .. } = notes;
         let held = properties.iter().map(|&(_, held)| held).collect();

@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use super::{Action, Entry, under_way::UnderWay};
 use crate::{
-    Stop,
+    Stop, TimingMode,
     engine::{RunEvent, SeenCall, SeenMessage, Tick, TickKind},
     model::{Activity, CallId, NodeId, Round},
     network::{Network, faults::Route},
@@ -17,6 +17,8 @@ pub(super) struct Replica {
     rules: Arc<dyn Runnable>,
     network: Network,
     pub steps: u64,
+    /// The node whose protocol has been called, and has not returned.
+    pub entered: Option<NodeId>,
     time: Option<f64>,
     states: Vec<AnyState>,
     first_states: Vec<AnyState>,
@@ -54,6 +56,7 @@ impl Replica {
             rules,
             network,
             steps: 0,
+            entered: None,
             time: None,
             states: Vec::new(),
             first_states: Vec::new(),
@@ -106,6 +109,11 @@ impl Replica {
     /// Takes in an event, and gives its entry if a node has acted in it.
     pub fn see(&mut self, event: RunEvent, state: Option<&dyn Any>) -> Option<Entry> {
         let acting = event.node();
+        match event {
+            RunEvent::Entering { node } => self.entered = Some(node),
+            RunEvent::Ended { .. } => {}
+            _ => self.entered = None,
+        }
         let (node, action) = self.apply(event)?;
         if let Some(state) = state.filter(|_| acting == Some(node)) {
             let copy = self.rules.copy(state);
@@ -143,7 +151,10 @@ impl Replica {
             }
             RunEvent::Ended { node } => {
                 let Progress { round, has_left, awaited, .. } = &self.nodes[node as usize];
-                let awaited = awaited.iter().map(|&(_, callee)| callee).collect();
+                // In any other mode, these are calls that the end of a rumor's run has cancelled.
+                let is_on_timers = self.network.conditions.timing.mode == TimingMode::Timers;
+                let awaited =
+                    awaited.iter().filter(|_| is_on_timers).map(|&(_, callee)| callee).collect();
                 return (*round > 0 && !has_left).then_some((node, Action::EndRound { awaited }));
             }
             RunEvent::Planned { node, tick, activity, is_informed, answer, calls, .. } => {

@@ -45,12 +45,18 @@ impl Wording {
     /// A node's state is given where it has changed. The end of a round that shows nothing gets no line.
     pub fn line(&mut self, entry: &Entry) -> Option<String> {
         let state = self.state(entry);
-        let is_new = self.printed.insert(entry.node, state.clone()).as_ref() != Some(&state);
+        let before = self.printed.insert(entry.node, state.clone());
+        let is_new = before.as_ref() != Some(&state);
         if !is_new && matches!(&entry.action, Action::EndRound { awaited } if awaited.is_empty()) {
             return None;
         }
-        let state =
-            if is_new && !state.is_empty() { format!(" → {state}") } else { String::new() };
+        let state = match entry.action {
+            _ if !is_new || state.is_empty() => String::new(),
+            Action::Start => format!(" → {state}"),
+            // Its earlier steps are left out, so the state may be an old one.
+            _ if before.is_none() => format!(" (is {state})"),
+            _ => format!(" → {state}"),
+        };
         let time = entry.time.map_or_else(String::new, |time| format!("{time:.3}"));
         let (step, round) = (entry.step.to_string(), entry.round.to_string());
         let row = self.row([step, time, round, format!("#{}", entry.node)]);

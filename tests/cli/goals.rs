@@ -71,7 +71,7 @@ fn a_trace_has_each_round_of_its_node_with_addresses_as_numbers() {
         "    0      0    #1 starts",
         "    2      1    #1 will answer None",
         "    3      1    #1 hears Rumor from #0, and replies → informed",
-        "    6      2    #1 calls #0 at random with Rumor, and will answer Some(Rumor)",
+        "    6      2    #1 calls #0 at random with Rumor, and will answer None",
         "the run ends after round 1 as \"all-informed\"",
     ];
     assert_eq!(Vec::from_iter(trace.lines()), expected);

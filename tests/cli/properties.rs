@@ -80,15 +80,15 @@ fn each_fault_hides_behind_the_barrier_is_found_and_shrunk_and_is_gone_once_mend
 #[test]
 fn two_leaders_take_long_bursts() {
     let sandbox = with_faults();
-    let election = "faults/election.toml --set nodes=12";
+    let election = "faults/election.toml --set nodes=24";
     for calm in ["--set timing.mode=rounds --set timing.slack=0", "--set timing.burst=1"] {
         let lines = stress(&sandbox, &format!("{election} {calm} --runs 40"), 0);
         assert_eq!(runs_of(&lines, "a node leads"), 40);
     }
-    let bursts = format!("{election} --set timing.burst=200 --runs 40");
+    let bursts = format!("{election} --set timing.burst=1000 --runs 40");
     let found = violation(&sandbox, &bursts);
     assert!(found["detail"] == "2 nodes lead" && found["nodes"].as_u64() <= Some(8), "{found}");
-    assert_eq!(found["trace"].to_string().matches("→ leader").count(), 2, "{found}");
+    assert_eq!(found["trace"].to_string().matches("leader").count(), 2, "{found}");
     stress(&sandbox, &format!("{bursts} --set election.mended=true"), 0);
 }
 
@@ -165,7 +165,7 @@ fn it_says_what_it_has_not_tested() {
     let endless = sandbox.ok("stress faults/token.toml --set token.mended=true --runs 3");
     assert_mentions(
         &endless.stdout,
-        &["always: at most one token", "0 of 3 runs got as far as `at_end`"],
+        &["always: at most one token", "0 of 3 runs came to their end"],
     );
     assert_mentions(&endless.stderr, &["--set timing.mode=steps"]);
     let short = sandbox.ok("stress faults/election.toml --set max_rounds=3 --runs 3").stdout;
@@ -175,6 +175,8 @@ fn it_says_what_it_has_not_tested() {
     );
     let plain = sandbox.ok("stress --protocol token --runs 1").stderr;
     assert_mentions(&plain, &["the properties of token were not tested"]);
+    let few = sandbox.ok("stress default --set nodes=9 --runs 2").stderr;
+    assert_mentions(&few, &["only 2 of the 7 points"]);
     assert_mentions(&sandbox.refused("stress jpp --set nodes=5000"), &["up to 4096 nodes"]);
 }
 
@@ -194,4 +196,20 @@ fn a_trace_interleaves_its_nodes_and_ends_at_a_broken_property() {
     assert!(all[..all.len() - 1].is_sorted_by_key(|line| line["step"].as_u64()));
     all.retain(|line| line["node"] != 1);
     assert_eq!(lines("0,2"), all);
+    let whole = sandbox.ok(&format!("{run} --trace 0 --ignore-properties")).stdout;
+    assert_mentions(&whole, &["too late for its protocol", "the run ends"]);
+}
+
+#[test]
+fn every_built_in_scenario_can_be_stressed() {
+    let sandbox = Sandbox::new();
+    let names = std::fs::read_dir(in_tests("../config")).unwrap().map(|file| file.unwrap().path());
+    for name in names.filter_map(|path| Some(path.file_stem()?.to_str()?.to_owned())) {
+        let small = match name.as_str() {
+            "averaging" => "--set faults.loss=0",
+            name if name.starts_with("memberlist") => "--set rumor.count=5",
+            _ => "",
+        };
+        stress(&sandbox, &format!("{name} --set nodes=16 {small} --runs 1"), 0);
+    }
 }

@@ -70,6 +70,9 @@ pub(super) struct Run {
     /// Print the steps of these nodes in one trial, in place of the summary: 7, 3,17 or all
     #[arg(long, value_name = "NODES", conflicts_with_all = ["details", "out", "shard", "tree", "record"])]
     trace: Option<String>,
+    /// Let a trace go on past a broken property
+    #[arg(long, requires = "trace")]
+    ignore_properties: bool,
 }
 
 pub(super) fn engine_parser() -> impl TypedValueParser<Value = Engine> {
@@ -85,7 +88,7 @@ impl Run {
         let mut runner = self.runner(scenario, jobs.clone(), cancel)?;
         if let Some(nodes) = &self.trace {
             let job = only_job("--trace", scenario, jobs)?;
-            return trace::print(runner, job, nodes, self.form.json);
+            return trace::print(runner, job, nodes, &self);
         }
         // What a folder has need not fit in memory, so an existing one is looked at first.
         if !self.out.as_ref().is_some_and(|out| out.exists()) {

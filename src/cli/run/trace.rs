@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use fixedbitset::FixedBitSet;
 use serde_json::json;
 
+use super::Run;
 use crate::{
     Engine, Error,
     cli::console,
@@ -19,7 +20,7 @@ use crate::{
 };
 
 /// With more nodes, testing a property after every step would take far longer than the trace.
-const MAX_TESTED_NODES: u32 = 1024;
+const MAX_TESTED_NODES: u32 = 256;
 
 struct Printer {
     nodes: FixedBitSet,
@@ -40,13 +41,14 @@ impl Follower for Printer {
     }
 }
 
-pub(super) fn print(mut runner: Runner, job: Job, nodes: &str, is_json: bool) -> Result<(), Error> {
+pub(super) fn print(mut runner: Runner, job: Job, nodes: &str, options: &Run) -> Result<(), Error> {
     let (point, trial) = (runner.scenario.points()[job.point].clone(), job.trial);
     let (nodes, wording) = (find_nodes(&point, nodes)?, Wording::new(&point)?);
     // Actors take more memory than the direct engine together with the trace's copy of the nodes.
     runner.engine = Engine::Actors;
     runner.check()?;
-    let (properties, journal) = (properties(&point), race(&point, trial, &runner.control)?);
+    let properties = if options.ignore_properties { Vec::new() } else { properties(&point) };
+    let (journal, is_json) = (race(&point, trial, &runner.control)?, options.form.json);
     if !is_json {
         console::print(&format!("{}\n", wording.heading()))?;
     }
@@ -62,10 +64,18 @@ pub(super) fn print(mut runner: Runner, job: Job, nodes: &str, is_json: bool) ->
         }
         Ending::Stopped { stop, rounds } => (json!({ "stop": stop, "rounds": rounds }), Ok(())),
         Ending::Broken { property, message, .. } => {
-            let words = plain(&format!("step {steps} breaks \"{property}\": {message}"));
+            let words = plain(&format!("step {steps} breaks \"{property}\": {message}"))
+                + "\n  to trace past that, add `--ignore-properties`";
             (json!({ "property": property, "detail": message }), Err(Error::failed(words)))
         }
-        Ending::Failed(error) => (json!({ "error": error.to_string() }), Err(error)),
+        Ending::Failed { error, node } => {
+            let place =
+                node.map_or_else(String::new, |node| format!("in step {} of #{node}, ", steps + 1));
+            (
+                json!({ "error": error.to_string(), "node": node }),
+                Err(Error::failed(format!("{place}{error}"))),
+            )
+        }
         Ending::CutOff => unreachable!("only a failure to print cuts it off"),
     };
     outcome.and(if is_json { console::print(&format!("{last_line}\n")) } else { Ok(()) })

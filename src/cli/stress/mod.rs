@@ -1,6 +1,7 @@
 //! `rumorlab stress`
 
 mod summary;
+mod untested;
 
 use std::{
     panic,
@@ -10,16 +11,18 @@ use std::{
 };
 
 use clap::{Args, value_parser};
-use indexmap::IndexSet;
 use tokio_util::sync::CancellationToken;
 
 use super::{console, program, progress, protocols::find};
 use crate::{
-    Error, Scenario, TimingMode,
+    Error, ErrorKind, Scenario,
     engine::{Control, cores},
-    scenario::{KeyTable, Point},
+    scenario::KeyTable,
     stress::{Campaign, CaseChecker, Cases, Drawing, Finding, Variations},
 };
+
+/// Up to this size, a run with its properties takes seconds at most.
+const QUICK_NODES: u32 = 1024;
 
 #[derive(Args)]
 pub(super) struct Stress {
@@ -69,10 +72,14 @@ impl Stress {
         control: Control,
         folder: &Path,
     ) -> Result<(), Error> {
-        let mut notes = Vec::new();
-        let cases = self.cases(keys, &mut notes)?;
+        let cases = self.cases(keys)?;
         let mut campaign = Campaign::new(CaseChecker::new(control.clone()), cases, folder);
         let outcome = self.drive(&mut campaign, &control);
+        if campaign.runs == 0
+            && outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Input)
+        {
+            return outcome.map(drop);
+        }
         // Whatever has ended the runs, those that were made are worth their report.
         let finding = outcome.as_ref().ok().and_then(Option::as_ref);
         let printed = console::print(&match self.json {
@@ -83,44 +90,38 @@ impl Stress {
             // A closed pipe must not hide a violation.
             return Err(failure(&finding));
         }
-        notes.iter().filter(|_| !self.json).for_each(console::note);
+        if !self.json {
+            untested::notes(&campaign, |more| self.load(keys, more).is_ok())
+                .iter()
+                .for_each(console::note);
+        }
         printed
     }
 
-    /// Also adds `notes` on what these cases leave untested.
-    fn cases(&self, keys: &Arc<KeyTable>, notes: &mut Vec<String>) -> Result<Cases, Error> {
+    fn cases(&self, keys: &Arc<KeyTable>) -> Result<Cases, Error> {
         if let Some(file) = &self.case {
-            notes.push(
-                "a case repeats one seed; without `--case`, the same file is tried on many".into(),
-            );
             return Cases::load(keys, file);
-        }
-        let Some(file_or_name) = &self.scenario else {
-            let only = self.protocol.as_deref().map(|name| find(keys, name)).transpose()?;
-            let only = only.map(|protocol| protocol.name.clone());
-            let drawn = keys
-                .registry
-                .declarations()
-                .filter(|protocol| only.as_ref().is_none_or(|only| *only == protocol.name));
-            let untested = Vec::from_iter(
-                drawn
-                    .filter(|protocol| !protocol.properties.is_empty())
-                    .map(|protocol| protocol.name.as_str()),
-            );
-            if !untested.is_empty() {
-                notes.push(format!(
-                    "the properties of {} were not tested, since these runs have faults that a protocol may not allow for; `{} stress SCENARIO` tests them",
-                    untested.join(", "),
-                    program()
-                ));
+        } else if let Some(scenario) = self.load(keys, &[])? {
+            console::remark_on(&scenario);
+            let is_slow =
+                scenario.points().iter().any(|point| point.conditions.nodes > QUICK_NODES);
+            if is_slow && scenario.settings_at(0).contains_key("nodes") && !self.json {
+                console::note(
+                    "a run on so many nodes may take long; a lower `nodes`, or none, gives more runs",
+                );
             }
-            return Ok(Cases::Drawn(Drawing { keys: Arc::clone(keys), seed: self.seed, only }));
-        };
-        let overrides = Vec::from_iter(self.assignments.iter().map(String::as_str));
-        let scenario = Scenario::load_with(keys, file_or_name, &overrides)?;
-        console::remark_on(&scenario);
-        notes.extend(IndexSet::<_>::from_iter(scenario.points().iter().flat_map(untested_at)));
-        Ok(Cases::Varied(Box::new(Variations::new(scenario, self.seed)?)))
+            return Ok(Cases::Varied(Box::new(Variations::new(scenario, self.seed)?)));
+        }
+        let only = self.protocol.as_deref().map(|name| find(keys, name)).transpose()?;
+        let only = only.map(|protocol| protocol.name.clone());
+        Ok(Cases::Drawn(Drawing { keys: Arc::clone(keys), seed: self.seed, only }))
+    }
+
+    /// The scenario, if one is given, with `more` overrides after the user's.
+    fn load(&self, keys: &Arc<KeyTable>, more: &[&str]) -> Result<Option<Scenario>, Error> {
+        let overrides =
+            Vec::from_iter(self.assignments.iter().map(String::as_str).chain(more.iter().copied()));
+        self.scenario.as_ref().map(|path| Scenario::load_with(keys, path, &overrides)).transpose()
     }
 
     fn source(&self) -> String {
@@ -151,27 +152,6 @@ impl Stress {
     }
 }
 
-fn untested_at(point: &Point) -> impl Iterator<Item = String> {
-    let (protocol, timing) = (&point.protocol.declaration, &point.conditions.timing);
-    let properties = protocol.properties.is_empty().then(|| {
-        format!("{} has no property, so only panics and the engine were tested", protocol.name)
-    });
-    let orders = match timing.mode {
-        TimingMode::Steps if timing.may_drift() => None,
-        TimingMode::Steps => Some(
-            "at slack 0 the nodes stay in lockstep; to let them drift, add `--set timing.slack=4`",
-        ),
-        _ if !protocol.modes.contains(&TimingMode::Steps) => None,
-        _ if timing.mode.has_barrier() && timing.may_drift() => {
-            Some("to try every order that the slack allows, add `--set timing.mode=steps`")
-        }
-        _ => Some(
-            "to try every order of steps, add `--set timing.mode=steps --set timing.slack=4`, or more slack",
-        ),
-    };
-    properties.into_iter().chain(orders.map(String::from))
-}
-
 /// Shrinking runs into a protocol's panic hundreds of times.
 fn print_only_the_first_panic() {
     let (print, first) = (panic::take_hook(), Once::new());
@@ -180,7 +160,7 @@ fn print_only_the_first_panic() {
 
 fn failure(finding: &Finding) -> Error {
     let caveat = match finding.may_shrink_further {
-        true => "\n  shrinking ran out of time, so a smaller case may fail too",
+        true => "\n  shrinking ran out of time or was interrupted, so a smaller case may fail too",
         false => "",
     };
     let sequel = match &finding.file {
@@ -197,7 +177,6 @@ mod tests {
 
     use super::*;
     use crate::{
-        ErrorKind,
         cli::{Cli, Command},
         engine::planted::Planted,
     };

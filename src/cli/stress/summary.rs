@@ -47,7 +47,9 @@ fn protocol_lines(Campaign { coverage, runs, .. }: &Campaign) -> Vec<String> {
     }
     let ended = coverage.ended;
     let others = if ended < *runs { " The others were cut off." } else { "" };
-    lines.push(format!("{ended} of {runs} runs got as far as `at_end`.{others}"));
+    lines.push(format!(
+        "{ended} of {runs} runs came to their end, where any `at_end` is tested.{others}"
+    ));
     lines
 }
 

@@ -9,16 +9,13 @@ use crate::{
 pub(super) fn declare(definition: Definition<Jpp>) -> Definition<Jpp> {
     definition
         .always("an address that is flagged as a leader's is one", flags_are_true)
-        .always(
-            "a connector keeps at most five leaders, each once, and a leader none",
-            few_are_kept,
-        )
+        .always("a leader keeps no address, and a connector no leader twice", few_are_kept)
         .sometimes("a connector has found two leaders", |_, now| {
             now.iter().any(|node| node.state.found_two_leaders())
         })
 }
 
-/// The addresses that a node takes for leaders'.
+/// The addresses that a node takes for leaders'. Its type allows for no more than five.
 fn leaders_of(node: &Node) -> [Option<Address>; 5] {
     match (node.task, node.leaders().0) {
         (Task::Search(search), _) => search.distinct(),

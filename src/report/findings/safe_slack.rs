@@ -6,7 +6,7 @@ use crate::{
     network::timing::Scheduler,
     report::{
         data::{ReportData, Row, SLACK, SweptKey, distinct, groups},
-        number::count,
+        number::{count, figure},
     },
     sorting,
 };
@@ -15,7 +15,11 @@ use crate::{
 const MAX_SENTENCES: usize = 6;
 
 /// One protocol in one setting: for each order, its rows by rising slack.
-pub(super) struct SafeSlack<'r>(pub Vec<Vec<&'r Row<'r>>>);
+pub(super) struct SafeSlack<'r> {
+    pub orders: Vec<Vec<&'r Row<'r>>>,
+    /// How many further ones get no sentence.
+    left_out: usize,
+}
 
 fn is_of_order(key: &SweptKey) -> bool {
     [SLACK, "timing.scheduler", "timing.burst"].contains(&key.name)
@@ -33,25 +37,33 @@ impl<'r> SafeSlack<'r> {
         let firsts = distinct(lines.iter().map(|rows| rows[0]).collect());
         let line_of = |first: &Row| lines.iter().find(|rows| std::ptr::eq(rows[0], first)).cloned();
         let alike = groups(&firsts, &report.keys_where(|key| !is_of_order(key)));
-        let of_one = |firsts: Vec<&Row>| Self(firsts.into_iter().filter_map(line_of).collect());
-        alike.into_iter().take(MAX_SENTENCES).map(of_one).collect()
+        let left_out = alike.len().saturating_sub(MAX_SENTENCES);
+        let of_one = |(number, firsts): (usize, Vec<&Row>)| Self {
+            orders: firsts.into_iter().filter_map(line_of).collect(),
+            left_out: if number == MAX_SENTENCES { left_out } else { 0 },
+        };
+        (1..=MAX_SENTENCES).zip(alike).map(of_one).collect()
     }
 
     pub fn words(&self, report: &ReportData) -> String {
-        let first = self.0[0][0];
+        let first = self.orders[0][0];
         let others = report.keys_where(|key| !is_of_order(key) && key.name != "protocol");
         let name = match report.settings(&first.effective, &others).as_str() {
             "" => first.point.protocol.name().to_owned(),
             setting => format!("{} at {}", first.point.protocol.name(), quoted(setting.into())),
         };
-        let has_crashes = self.0.iter().flatten().any(|row| row.has_crashes());
+        let has_crashes = self.orders.iter().flatten().any(|row| row.has_crashes());
         let deed = match first.goal() {
             Some(_) => "met its goal",
             None if has_crashes => "informed all surviving nodes",
             None => "informed all nodes",
         };
-        let orders = Vec::from_iter(self.0.iter().map(|rows| extent(rows) + &order(rows[0])));
-        format!("The largest slack up to which {name} always {deed}: {}.", orders.join("; "))
+        let orders = Vec::from_iter(self.orders.iter().map(|rows| extent(rows) + &order(rows[0])));
+        let rest = match self.left_out {
+            0 => String::new(),
+            count => format!(" The table has {count} more such settings."),
+        };
+        format!("The largest slack up to which {name} always {deed}: {}.{rest}", orders.join("; "))
     }
 }
 
@@ -61,11 +73,14 @@ fn extent(rows: &[&Row]) -> String {
         Round::MAX => "unbounded".into(),
         slack => count(slack),
     };
+    // A trial that `max_rounds` has ended says nothing against the protocol.
+    let beyond = |row: &Row| match row.stats.round_limit {
+        0 => format!("it failed at {}", words(row)),
+        _ => format!("`max_rounds` cut trials short at {}", words(row)),
+    };
     match rows.iter().position(|row| !row.is_complete()) {
-        Some(0) => format!("none (it failed at {})", words(rows[0])),
-        Some(failed) => {
-            format!("{} (it failed at {})", words(rows[failed - 1]), words(rows[failed]))
-        }
+        Some(0) => format!("none ({})", beyond(rows[0])),
+        Some(failed) => format!("{} ({})", words(rows[failed - 1]), beyond(rows[failed])),
         None => format!("{} (the largest tried)", words(rows[rows.len() - 1])),
     }
 }
@@ -74,6 +89,6 @@ fn order(row: &Row) -> String {
     match row.point.conditions.timing.scheduler {
         Scheduler::Adversary => " against the adversary".into(),
         Scheduler::Random { burst: 1.0 } => " in random order".into(),
-        Scheduler::Random { burst } => format!(" in random order with bursts of {burst}"),
+        Scheduler::Random { burst } => format!(" in random order with bursts of {}", figure(burst)),
     }
 }

@@ -85,6 +85,9 @@ fn steps_mode_opens_with_the_largest_safe_slack_in_each_order() {
     check_findings(toml);
     let jpp = "jpp always informed all nodes: 2 (it failed at 4) against the adversary; 6 (the largest tried) in random order";
     assert!(text(toml).lines().next().unwrap().contains(jpp), "{}", text(toml));
+    let limited = "protocol = 'push-pull'\nnodes = 64\nmax_rounds = 15\nsweep.timing.slack = [0, 12]\n\
+                   timing = { mode = 'steps', scheduler = 'adversary' }";
+    assert!(text(limited).contains("0 (`max_rounds` cut trials short at 12)"), "{}", text(limited));
 }
 
 /// The numbers in a text, each with half a unit of its last digit.
@@ -427,7 +430,7 @@ impl Witness<'_> {
         self.expect_words(&self.report.name_by(last, &others));
     }
 
-    fn safe_slack(&mut self, SafeSlack(orders): &SafeSlack) {
+    fn safe_slack(&mut self, SafeSlack { orders, .. }: &SafeSlack) {
         for rows in orders {
             let fails = |row: &&&Row| {
                 let ends_well = |record: &Record| match row.goal() {

@@ -158,7 +158,10 @@ impl Audit {
             RunEvent::ThreadEnded => self.threads.ended += 1,
             RunEvent::ActorStarted => self.actors.begun += 1,
             RunEvent::ActorStopped => self.actors.ended += 1,
-            RunEvent::Born { .. } | RunEvent::Ended { .. } | RunEvent::Arriving { .. } => {}
+            RunEvent::Born { .. }
+            | RunEvent::Entering { .. }
+            | RunEvent::Ended { .. }
+            | RunEvent::Arriving { .. } => {}
             RunEvent::Measured { round, down } => self.measured(round, &down)?,
             RunEvent::Time(now) => {
                 self.check_all_renewed()?;
