@@ -118,7 +118,8 @@ impl<P: Protocol> Lane<P> {
         let last_partners =
             if network.remembers_partners() { &mut self.last_partners[..] } else { &mut [] };
         let (mut activities, ask_for_state) = (ActivityCounts::default(), prefetcher(states));
-        let mut snapshots = world.snapshots.as_ref().filter(|_| !IS_USUAL).map(Snapshots::writer);
+        let mut snapshots =
+            if IS_USUAL { None } else { world.snapshots.as_ref().map(Snapshots::writer) };
         for &place in ahead(batch, |&place| ask_for_state(place as usize)) {
             let (id, at) = (first + place, place as usize);
             let node = &mut NodeMut { id, state: &mut states[at], knowledge: &mut knowledge[at] };
