@@ -68,8 +68,7 @@ impl Variations {
             .retain(|key, _| !["name", "trials", CASE, "topology.path"].contains(&key.as_str()));
         let given_graph = match &self.scenario.points()[point].conditions.topology {
             Topology::File(file) => {
-                let unreadable =
-                    |error| Error::io(&format!("read {}", file.path.display()), &error);
+                let unreadable = |error| Error::io(format!("read {}", file.path.display()), &error);
                 let name = file.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
                 Some((name, fs::read(&file.path).map_err(unreadable)?.into()))
             }
