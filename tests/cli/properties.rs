@@ -207,7 +207,7 @@ fn every_built_in_scenario_can_be_stressed() {
     for name in names.filter_map(|path| Some(path.file_stem()?.to_str()?.to_owned())) {
         let small = match name.as_str() {
             "averaging" => "--set faults.loss=0",
-            name if name.starts_with("memberlist") => "--set rumor.count=5",
+            "memberlist" => "--set rumor.count=5",
             _ => "",
         };
         stress(&sandbox, &format!("{name} --set nodes=16 {small} --runs 1"), 0);
