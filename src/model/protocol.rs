@@ -76,9 +76,11 @@ pub trait Protocol: Send + Sync + 'static {
     note = "if it is `Copy`, add `impl rumorlab::Payload for YourMessage {{}}`",
     note = "if it owns memory, such as a `Vec`, import `Protocol` and `Payload` from `rumorlab::general`"
 )]
+// The compiler quotes the line with `Copy` in its error, and rustfmt would drop the advice there.
+#[rustfmt::skip]
 pub trait Payload: Send + Sync + Unpin + 'static
 where
-    Self: Copy,
+    Self: Copy, // For a `Vec`, import `Payload` and `Protocol` from `rumorlab::general`.
 {
     /// The rumor, if the message carries it.
     fn rumor(&self) -> Option<Rumor> {
