@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use super::{
     FinalStates, Links, Measured, NodeState, NodeView,
     definition::Readers,
-    instance::{AnyState, Runnable},
+    instance::{AnyState, Runnable, typed},
 };
 use crate::{
     engine::{
@@ -102,10 +102,6 @@ impl<P: Protocol + Clone> Built<P> {
     }
 }
 
-fn state_of<P: Protocol>(state: &dyn Any) -> &P::Node {
-    state.downcast_ref().expect("a trial has one protocol")
-}
-
 impl<P: Protocol + Clone> Runnable for Built<P> {
     fn run(&self, network: Network, driver: Driver, control: &Control) -> Result<Measured, Error> {
         let Self { rules, readers, .. } = self;
@@ -156,7 +152,7 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
     }
 
     fn view(&self, node: NodeId, state: &dyn Any) -> NodeView {
-        let state = state_of::<P>(state);
+        let state = typed::<P::Node>(state);
         let node = || NodeState { address: Address::of(node), state, has_crashed: false };
         NodeView {
             phase: self.rules.phase(state),
@@ -172,11 +168,11 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
     }
 
     fn copy(&self, state: &dyn Any) -> AnyState {
-        Box::new(state_of::<P>(state).clone())
+        Box::new(typed::<P::Node>(state).clone())
     }
 
     fn read(&self, states: &[&dyn Any], down: &FixedBitSet) -> Reading {
-        let states: Vec<_> = states.iter().map(|&state| state_of::<P>(state).clone()).collect();
+        let states: Vec<_> = states.iter().map(|&state| typed::<P::Node>(state).clone()).collect();
         self.readers.read(&self.rules, &[&states], down)
     }
 

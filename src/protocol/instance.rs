@@ -15,6 +15,11 @@ use crate::{
 /// A node's state, whatever its protocol.
 pub(crate) type AnyState = Box<dyn Any + Send>;
 
+/// A trial's rules, or one of its states or messages, with its type again.
+pub(super) fn typed<T: 'static>(value: &dyn Any) -> &T {
+    value.downcast_ref().expect("a trial has one protocol")
+}
+
 #[derive(Clone)]
 pub(crate) struct Instance {
     pub declaration: Arc<Declaration>,

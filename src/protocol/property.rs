@@ -5,7 +5,7 @@ use std::{any::Any, fmt, marker::PhantomData, sync::Arc};
 use fixedbitset::FixedBitSet;
 use serde::Serialize;
 
-use super::{AnyState, NodeState};
+use super::{AnyState, NodeState, instance::typed};
 use crate::{
     engine::{Stop, guarded},
     model::{Address, general::Protocol, with_numbers},
@@ -45,10 +45,6 @@ pub(crate) struct AnyGlobalState<'a> {
 pub struct GlobalState<'a, P: Protocol> {
     any: &'a AnyGlobalState<'a>,
     protocol: PhantomData<&'a P>,
-}
-
-fn typed<T: 'static>(value: &dyn Any) -> &T {
-    value.downcast_ref().expect("a trial has one protocol")
 }
 
 impl<'a, P: Protocol> GlobalState<'a, P> {

@@ -145,7 +145,8 @@ impl CaseChecker {
             }
             (None, Ending::Failed(error)) => {
                 // If it fails step by step too, the protocol is at fault, and the trace shows how.
-                if !loaded.point.is_live() {
+                // A case that tests properties has been through that already.
+                if loaded.scope == Scope::Engine && !loaded.point.is_live() {
                     self.test_protocol(loaded, None, &mut Occurrences::default())?;
                 }
                 Err(Rule::Ending.broken(error))

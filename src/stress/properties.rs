@@ -58,16 +58,11 @@ impl CaseChecker {
             cut_off: loaded.is_cut_off.then(|| CutOff::new(&point.conditions)),
             progress: Arc::clone(&progress),
         };
-        let trace = Trace {
-            point: point.clone(),
-            trial: LoadedCase::TRIAL,
-            journal,
-            properties: properties.clone(),
-        };
+        let trace = Trace { point: point.clone(), trial: LoadedCase::TRIAL, journal, properties };
         let cancel = self.control.cancel.child_token();
         let control = Control { cancel: cancel.clone(), ..Control::on(1) };
         let work = move || trace.run(&control, keeper);
-        let Traced { follower, ending, steps, held, open_calls } =
+        let Traced { follower, ending, steps, properties, open_calls } =
             match self.watchdog.watch(&cancel, || progress.load(Ordering::Relaxed), work)? {
                 watchdog::Ending::Done(traced) => traced,
                 watchdog::Ending::Failed(error) => return Err(Rule::Ending.broken(error).into()),
@@ -78,7 +73,7 @@ impl CaseChecker {
                         .into());
                 }
             };
-        events.properties = properties.into_iter().zip(held).collect();
+        events.properties = properties;
 
         let (rule, property, detail, needed) = match ending {
             Ending::Stopped { stop, .. } => {

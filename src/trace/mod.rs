@@ -47,8 +47,8 @@ pub(crate) struct Traced<F> {
     pub follower: F,
     pub ending: Ending,
     pub steps: u64,
-    /// How often each property was tested and held.
-    pub held: Vec<u64>,
+    /// Each property that was tested, with how often it held.
+    pub properties: Vec<(Property, u64)>,
     pub open_calls: Vec<OpenCall>,
 }
 
@@ -112,12 +112,11 @@ impl Trace {
             Err(error) => Ending::Failed { error, node: notes.replica.entered },
         });
         let Notes { replica, follower, properties, .. } = notes;
-        let held = properties.iter().map(|&(_, held)| held).collect();
         Ok(Traced {
             follower,
             ending,
             steps: replica.steps,
-            held,
+            properties,
             open_calls: replica.open_calls(),
         })
     }
