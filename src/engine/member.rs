@@ -185,6 +185,10 @@ impl<P: Protocol> Member<P> {
         world.protocol.publish(&mut self.state, rumor);
         watching.show(|| RunEvent::Published { node: id, rumor: rumor.0 }, Some(&self.state));
     }
+
+    pub fn activity(&self, (world, _): (&World<P>, &Watching)) -> Activity {
+        world.protocol.activity(&self.state)
+    }
 }
 
 /// Whether a node with this activity has any more rounds to run.

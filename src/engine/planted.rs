@@ -83,6 +83,10 @@ impl Nodes for Defective<'_> {
         self.0.publish(node, rumor);
     }
 
+    fn activity(&mut self, node: NodeId) -> Activity {
+        self.0.activity(node)
+    }
+
     fn read_push<'a>(&'a self, push: &'a MessageId) -> &'a dyn AnyMessage {
         self.0.read_push(push)
     }

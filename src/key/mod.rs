@@ -31,6 +31,10 @@ pub struct Key {
     pub(crate) kind: Kind,
     pub(crate) unset: Unset,
     pub(crate) doc: String,
+    /// What a report calls it, if its name does not say enough.
+    pub(crate) label: Option<&'static str>,
+    /// What its numbers count, unless they are times or the label says it.
+    pub(crate) unit: Option<&'static str>,
     pub(crate) needs: Needs,
     /// The key that may not be given together with this one.
     pub(crate) excludes: Option<String>,
@@ -54,6 +58,8 @@ impl Key {
             kind,
             unset: Unset::Open("not set".into()),
             doc: String::new(),
+            label: None,
+            unit: None,
             needs: Needs::Protocol,
             excludes: None,
             stress: Vec::new(),
@@ -116,6 +122,18 @@ impl Key {
     /// The values that the command `stress` draws, beside leaving the key out.
     pub fn stress(self, values: impl IntoIterator<Item = impl Into<Value>>) -> Self {
         Self { stress: values.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    pub(crate) fn label(self, label: &'static str) -> Self {
+        Self { label: Some(label), ..self }
+    }
+
+    pub(crate) fn unit(self, unit: &'static str) -> Self {
+        Self { unit: Some(unit), ..self }
+    }
+
+    pub(crate) fn needs(self, needs: Needs) -> Self {
+        Self { needs, ..self }
     }
 
     pub(crate) fn default_value(&self) -> Option<&Value> {

@@ -132,13 +132,14 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
         engine.memory::<P>(conditions).saturating_add(snapshot * u64::from(conditions.nodes))
     }
 
-    fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>> {
+    fn overlay(&self, network: Network) -> Option<Result<(Vec<Links>, FixedBitSet), Error>> {
         let links = self.readers.links?;
         let (world, control) = self.prepare(network, &Control::on(1));
         let outcome = Driver::Engine(Engine::Direct).run(&world, &control).map_err(Error::from);
         let links_of = |outcome: Outcome| {
-            self.readers
-                .at_end(&outcome, &outcome.spreads, |nodes| nodes().iter().map(links).collect())
+            self.readers.at_end(&outcome, &outcome.spreads, |nodes| {
+                (nodes().iter().map(links).collect(), nodes().down.clone())
+            })
         };
         Some(outcome.map(links_of))
     }

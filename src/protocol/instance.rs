@@ -73,8 +73,8 @@ pub(crate) trait Runnable: Any + Send + Sync {
     /// Whether a live trial keeps its journal even if nobody has asked for it.
     fn needs_journal(&self, conditions: &Conditions) -> bool;
 
-    /// Runs a seeded trial, and gives each node's links, unless the protocol declares none.
-    fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>>;
+    /// Runs a seeded trial, and gives each node's links and the nodes that crashed, unless the protocol declares none.
+    fn overlay(&self, network: Network) -> Option<Result<(Vec<Links>, FixedBitSet), Error>>;
 
     fn has_overlay(&self) -> bool;
 
@@ -132,7 +132,7 @@ impl Instance {
         self.rules.as_ref().is_some_and(|rules| rules.has_overlay())
     }
 
-    pub fn overlay(&self, network: Network) -> Option<Result<Vec<Links>, Error>> {
+    pub fn overlay(&self, network: Network) -> Option<Result<(Vec<Links>, FixedBitSet), Error>> {
         self.rules.as_ref()?.overlay(network)
     }
 }

@@ -3,8 +3,11 @@
 //!
 //! It uses only the public library.
 
-use std::{cmp::Reverse, collections::VecDeque};
+mod queue;
 
+use std::collections::VecDeque;
+
+use queue::Queue;
 use serde_json::Value;
 
 use crate::{
@@ -105,27 +108,11 @@ pub(super) struct Memberlist {
 #[derive(Clone, Debug)]
 pub(super) struct Node {
     has: RumorSet,
-    /// In the order of [`Queued::urgency`], so the next to be sent is the last.
-    queue: Vec<Queued>,
-    queued_so_far: u32,
+    queue: Queue,
     /// It syncs in the rounds that leave this remainder.
     sync_turn: u64,
     /// The nodes whose syncs it has yet to answer.
     syncing: VecDeque<Address>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Queued {
-    rumor: StreamRumor,
-    transmits: u32,
-    serial: u32,
-}
-
-impl Queued {
-    /// The rumor that has been sent least often goes first, and among those the one queued last.
-    fn urgency(&self) -> (Reverse<u32>, u32) {
-        (Reverse(self.transmits), self.serial)
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -149,23 +136,6 @@ impl Payload for Message {
     }
 }
 
-impl Memberlist {
-    /// Takes the most urgent rumors of a queue that is not empty.
-    fn fill_packet(&self, queue: &mut Vec<Queued>) -> Message {
-        let first = queue.len().saturating_sub(self.rumors_per_packet);
-        let packet = queue[first..].iter().rev().map(|queued| queued.rumor).collect();
-        queue[first..].iter_mut().for_each(|queued| queued.transmits += 1);
-        let spent =
-            queue[first..].partition_point(|queued| queued.transmits == self.transmit_limit);
-        queue.drain(first..first + spent);
-        if let Some(lowest) = queue.get(first).map(Queued::urgency) {
-            let overtaking = queue[..first].partition_point(|other| other.urgency() < lowest);
-            queue[overtaking..].sort_by_key(Queued::urgency);
-        }
-        Message::Packet(packet)
-    }
-}
-
 impl Protocol for Memberlist {
     type Node = Node;
     type Push = Message;
@@ -176,20 +146,13 @@ impl Protocol for Memberlist {
 
     fn start(&self, turn: &mut Turn) -> Node {
         let sync_turn = turn.random.below(self.sync_rounds.unwrap_or(0) as u32).into();
-        Node {
-            has: RumorSet::new(),
-            queue: Vec::new(),
-            queued_so_far: 0,
-            sync_turn,
-            syncing: VecDeque::new(),
-        }
+        Node { has: RumorSet::new(), queue: Queue::default(), sync_turn, syncing: VecDeque::new() }
     }
 
     #[inline]
     fn publish(&self, node: &mut Node, rumor: StreamRumor) {
         if node.has.insert(rumor) {
-            node.queued_so_far += 1;
-            node.queue.push(Queued { rumor, transmits: 0, serial: node.queued_so_far });
+            node.queue.push(rumor);
         }
     }
 
@@ -200,12 +163,14 @@ impl Protocol for Memberlist {
     fn plan_calls(&self, node: &mut Node, turn: &mut Turn, calls: &mut Calls<Message>) {
         if calls.degree() == 0 {
             // It could never send them, and the run would never finish.
-            return node.queue.clear();
+            node.queue = Queue::default();
+            return;
         }
         let further = self.piggyback as u32 + u32::from(turn.random.chance(self.piggyback.fract()));
         for _ in 0..calls.degree().min(self.fanout + further) {
             if !node.queue.is_empty() {
-                calls.random(Some(self.fill_packet(&mut node.queue)));
+                let packet = node.queue.send(self.rumors_per_packet, self.transmit_limit);
+                calls.random(Some(Message::Packet(packet)));
             }
         }
         if self.sync_rounds.is_some_and(|rounds| turn.round % rounds == node.sync_turn) {

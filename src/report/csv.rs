@@ -1,7 +1,5 @@
 //! `summary.csv`: a row per point.
 
-use std::collections::HashMap;
-
 use indexmap::IndexSet;
 
 use super::{
@@ -10,8 +8,9 @@ use super::{
 };
 use crate::{
     Error,
+    protocol::MetricLabel,
     scenario::show,
-    stats::{Mean, Metric, PhaseSummary},
+    stats::{Block, Mean, Metric, PhaseSummary},
     text::plain,
 };
 
@@ -36,9 +35,12 @@ impl<'a> Columns<'a> {
         self.add_interval(name, move |row| mean(row)?.interval());
     }
 
-    fn add_metrics(&mut self, metrics: &[Metric]) {
-        for &metric in metrics {
-            self.add_mean(metric.name(), move |row| Some(*row.stats.mean(metric)));
+    /// A protocol's `own` metric takes the place of a figure of its name.
+    fn add_block(&mut self, block: Block, own: &[&MetricLabel]) {
+        for metric in Metric::in_block(block) {
+            if own.iter().all(|own| own.name != metric.name()) {
+                self.add_mean(metric.name(), move |row| Some(*row.stats.mean(metric)));
+            }
         }
     }
 
@@ -87,15 +89,16 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     columns.add("trials_unreachable", |row| row.stats.unreachable);
     columns.add("all_informed_share", |row| real(row.stats.all_informed().value()));
     columns.add_interval("all_informed", |row| row.stats.all_informed().interval());
-    let [before_format, after_format, last] = Metric::by_place();
-    columns.add_metrics(before_format);
+    for block in [Block::Totals, Block::Overlay, Block::Rumors] {
+        columns.add_block(block, &[]);
+    }
     for metric in [Metric::FurtherRoundsToAll, Metric::AmortisedRoundsToAll] {
         columns.add_count(metric);
     }
     columns.add("further_rumors", |row| row.stats.further_rumors.of);
     columns.add("further_rumors_all_informed", |row| row.stats.further_rumors.hits);
     columns.add("format", |_| FORMAT);
-    columns.add_metrics(after_format);
+    columns.add_block(Block::Reach, &[]);
     for metric in [Metric::TimeToHalf, Metric::TimeTo90, Metric::TimeTo99] {
         columns.add_count(metric);
     }
@@ -107,26 +110,22 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     }
     add_protocols_own(&mut columns, report);
     columns.add("trials_stalled", |row| row.stats.stalled);
-    columns.add("trials_goal", |row| row.stats.met_goal().hits);
+    columns.add("trials_goal", |row| row.stats.having(Metric::RoundsToGoal).hits);
     let own = report.own_metrics();
-    for metric in last.chunks(1).filter(|chunk| own.iter().all(|own| own.name != chunk[0].name())) {
-        columns.add_metrics(metric);
-    }
+    columns.add_block(Block::Later, &own);
     use Metric::{Delay50, Delay90, Delay99, Delay999, DelayAll, TimeTo999};
     for metric in [TimeTo999, Delay50, Delay90, Delay99, Delay999, DelayAll] {
         columns.add_count(metric);
     }
     columns.add("time_unit", |row| if row.point.conditions.timing.is_in_ms { "ms" } else { "" });
-    let rows = report.rows.iter().map(|row| std::ptr::from_ref(row.point));
-    let repeats: HashMap<_, _> = rows.zip(report.scenario.repeats()).collect();
-    columns.add("same_as", move |row| {
-        repeats[&std::ptr::from_ref(row.point)]
-            .map_or(String::new(), |first| (first + 1).to_string())
-    });
+    columns
+        .add("same_as", |row| row.same_as.map_or(String::new(), |first| (first + 1).to_string()));
     if let Some(target) = report.scenario.target() {
         columns.add("target_share", |row| real(row.stats.passes.share.value()));
         columns.add("target", move |row| row.stats.passes.attainment(&target).name());
     }
+    columns.add_block(Block::Last, &own);
+    columns.add_count(Metric::Drain);
     columns
 }
 
@@ -139,7 +138,7 @@ fn add_protocols_own<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
         ("pointer_messages_per_node", |phase| phase.pointer_messages),
         ("bits_per_node", |phase| phase.bits),
     ];
-    let [shared, ..] = Metric::by_place();
+    let shared = Metric::in_block(Block::Overlay);
     for name in report.own_metrics().into_iter().map(|metric| metric.name.as_str()) {
         if shared.iter().all(|metric| metric.name() != name) {
             columns.add_mean(name, move |row| row.stats.own_mean(name).copied());

@@ -4,7 +4,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::{
     data::ReportData,
-    figures::Section,
+    figures::{Plot, Section},
     findings::findings,
     label::clipped,
     number::counted,
@@ -56,20 +56,30 @@ pub(super) fn render(report: &ReportData, sections: &[Section], more_plots: usiz
 fn section(section: &Section) -> Markup {
     html! {
         h2 { (section.title) }
+        (plots(section.plots.iter().filter(|plot| plot.is_answer()).collect()))
         @if let Some(content) = &section.table { (table(content)) }
-        @if !section.plots.is_empty() {
+        (plots(section.plots.iter().filter(|plot| !plot.is_answer()).collect()))
+        @for note in &section.notes { p.note { (note) } }
+    }
+}
+
+fn plots(plots: Vec<&Plot>) -> Markup {
+    html! {
+        @if !plots.is_empty() {
             div.plots {
-                @for plot in &section.plots {
+                @for plot in plots {
                     figure {
                         // The SVG library has escaped the text within.
                         (PreEscaped(&plot.picture.svg))
                         @let [path, bare] = plot.paths();
-                        figcaption { a href=(path) { (path) } " · " a href=(bare) { "without title and notes" } }
+                        figcaption {
+                            @if plot.panels > 1 { "One of " (counted(plot.panels as u64, "panel")) " over the sweep · " }
+                            a href=(path) { (path) } " · " a href=(bare) { "without title and notes" }
+                        }
                     }
                 }
             }
         }
-        @for note in &section.notes { p.note { (note) } }
     }
 }
 

@@ -16,12 +16,14 @@ mod number;
 pub(crate) mod protocols;
 mod ranking;
 mod selection;
+mod subject;
 mod tables;
 mod target;
 mod terminal;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tree;
+mod wording;
 
 use std::path::PathBuf;
 

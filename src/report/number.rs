@@ -88,6 +88,14 @@ pub(super) fn percent(share: f64, decimals: usize) -> String {
     format!("{percent:.*}%", decimals.max(needed[0]).max(needed[1]))
 }
 
+/// A number that a user gave, with all its digits, times a power of ten.
+pub(super) fn as_given(value: f64, power: i32) -> String {
+    // To multiply would add digits, as in 100 × 0.07.
+    let text = format!("{value}e{power}").parse().unwrap_or(value).to_string();
+    let (whole, decimals) = text.split_at(text.find('.').unwrap_or(text.len()));
+    whole.parse().map_or(text.clone(), |whole| count(whole) + decimals)
+}
+
 /// As in `70% (7/10)`.
 pub(super) fn share(share: Share) -> Option<String> {
     Some(format!("{} ({}/{})", percent(share.value()?, 0), share.hits, share.of))
@@ -130,6 +138,15 @@ mod tests {
             [1.0, 0.99999, 0.996, 0.7, 0.00002, 0.0, -0.25].map(|share| percent(share, 0)),
             ["100%", "99.999%", "99.6%", "70%", "0.002%", "0%", "-25%"]
         );
+    }
+
+    #[test]
+    fn a_given_number_keeps_all_its_digits_and_gains_none() {
+        assert_eq!(
+            [0.975, 0.07, 0.9999, 0.9].map(|share| as_given(share, 2)),
+            ["97.5", "7", "99.99", "90"]
+        );
+        assert_eq!([1234.5, 0.12345].map(|time| as_given(time, 0)), ["1,234.5", "0.12345"]);
     }
 
     #[test]

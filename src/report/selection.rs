@@ -13,6 +13,22 @@ pub(super) fn spaced<T>(items: Vec<T>, limit: usize) -> Vec<T> {
     picked.map(|(_, item)| item).collect()
 }
 
+/// Some items, and how many there were to pick from.
+pub(super) struct Picked<T> {
+    pub items: Vec<T>,
+    pub of: usize,
+}
+
+impl<T> Picked<T> {
+    pub fn spaced(items: Vec<T>, limit: usize) -> Self {
+        Self { of: items.len(), items: spaced(items, limit) }
+    }
+
+    pub fn one(item: T) -> Self {
+        Self { items: vec![item], of: 1 }
+    }
+}
+
 /// [`spaced`], with a note if it leaves out any of the `things`.
 pub(super) fn selection<T>(items: Vec<T>, limit: usize, things: &str) -> (Vec<T>, Option<String>) {
     let note = (items.len() > limit).then(|| {

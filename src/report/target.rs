@@ -2,27 +2,37 @@
 
 use super::{
     data::{ReportData, Row},
-    number::{figure, percent, without_noise},
+    number::{as_given, without_noise},
+    wording::nodes,
 };
 use crate::{
     scenario::{Cost, Target},
     sorting,
-    stats::{Attainment, Mean, Metric},
+    stats::{Attainment, Mean, Metric, Unit},
 };
+
+/// Two costs tie if they differ by no more than this share, or than the margin of their difference.
+const TIE: f64 = 0.01;
 
 /// The distinct points of one part of a report, held to the target.
 pub(super) struct Standings<'r> {
     pub target: Target,
     /// The cheapest first.
     pub rows: Vec<&'r Row<'r>>,
+    /// The cheapest point that met the target, and those others that did and tie with it.
+    pub cheapest: Vec<&'r Row<'r>>,
 }
 
 impl<'r> Standings<'r> {
     pub fn of(report: &'r ReportData) -> Option<Self> {
-        let mut standings = Self { target: report.scenario.target()?, rows: Vec::new() };
+        let mut standings =
+            Self { target: report.scenario.target()?, rows: Vec::new(), cheapest: Vec::new() };
         let mut rows = report.distinct(|_| true);
         sorting::sort_by(&mut rows, |a, b| standings.price(a).total_cmp(&standings.price(b)));
         standings.rows = rows;
+        let first = standings.with(Attainment::Met).next();
+        let ties = |row: &&Row| first.is_some_and(|first| !standings.is_cheaper(first, row));
+        standings.cheapest = standings.with(Attainment::Met).filter(ties).collect();
         (!standings.rows.is_empty()).then_some(standings)
     }
 
@@ -34,57 +44,66 @@ impl<'r> Standings<'r> {
         self.rows.iter().copied().filter(move |row| self.attainment(row) == attainment)
     }
 
+    /// The quickest of the cheapest points, if they have times.
     pub fn answer(&self) -> Option<&'r Row<'r>> {
-        self.with(Attainment::Met).next()
+        let time = |row: &Row| row.stats.passes.time.value().map_or(f64::INFINITY, without_noise);
+        self.cheapest.iter().copied().min_by(|a, b| time(a).total_cmp(&time(b)))
     }
 
-    /// The undecided points that would be the answer if they met the target.
-    pub fn rivals(&self) -> impl Iterator<Item = &'r Row<'r>> {
-        let to_beat = self.answer().map_or(f64::INFINITY, |row| self.price(row));
-        self.with(Attainment::Undecided).filter(move |row| self.price(row) < to_beat)
+    /// Whether the row is undecided, and would be the cheapest by more than a tie if it met the target.
+    pub fn is_rival(&self, row: &Row) -> bool {
+        self.attainment(row) == Attainment::Undecided
+            && self.cheapest.first().is_none_or(|first| self.is_cheaper(row, first))
+    }
+
+    fn is_cheaper(&self, row: &Row, other: &Row) -> bool {
+        let [ours, theirs] = [row, other].map(|row| self.cost(row).margin().unwrap_or(0.0));
+        self.price(other) - self.price(row) > (TIE * self.price(row)).max(ours.hypot(theirs))
+    }
+
+    /// The figure that is to be least, unless that is the time to the target's reach.
+    pub fn metric(&self) -> Option<Metric> {
+        match self.target.least {
+            Cost::Bits => Some(Metric::Bits),
+            Cost::Calls => Some(Metric::Calls),
+            Cost::Messages => Some(Metric::Messages),
+            Cost::Time => None,
+        }
     }
 
     pub fn cost<'s>(&self, row: &'s Row) -> &'s Mean {
-        match self.target.least {
-            Cost::Bits => row.stats.mean(Metric::Bits),
-            Cost::Calls => row.stats.mean(Metric::Calls),
-            Cost::Messages => row.stats.mean(Metric::Messages),
-            Cost::Time => &row.stats.passes.time,
-        }
+        self.metric().map_or(&row.stats.passes.time, |metric| row.stats.mean(metric))
     }
 
     fn price(&self, row: &Row) -> f64 {
         self.cost(row).value().map_or(f64::INFINITY, without_noise)
     }
 
+    /// What a time is counted in.
+    pub fn time_unit(&self, report: &ReportData) -> &'static str {
+        let is_timed = report.is_in_ms() || self.rows.iter().any(|row| row.is_timed());
+        report.suffix(if is_timed { Unit::Time } else { Unit::Rounds }).trim_start()
+    }
+
     /// What follows a cost in a sentence.
-    pub fn unit(&self) -> &'static str {
-        match self.target.least {
-            Cost::Bits => "bits per node",
-            Cost::Calls => "calls per node",
-            Cost::Messages => "messages per node",
-            Cost::Time if self.rows.iter().any(|row| row.is_timed()) => self.rows[0].time_unit(),
-            Cost::Time => "rounds",
-        }
+    pub fn unit(&self, report: &ReportData) -> &'static str {
+        self.metric().map_or(self.time_unit(report), |metric| metric.figure().words)
     }
 
     /// What a trial has to do, as in "inform 99% of the nodes within 2,000 ms".
     pub fn demand(&self, report: &ReportData) -> String {
         let Target { reach, within, .. } = self.target;
         let share =
-            if reach == 1.0 { "all".into() } else { format!("{} of the", percent(reach, 0)) };
-        let nodes =
-            if self.rows.iter().any(|row| row.has_crashes()) { "surviving nodes" } else { "nodes" };
-        let deed = match report.goal() {
-            Some(_) => "meet the goal".into(),
-            None if report.has_stream() => format!("make {share} deliveries"),
-            None if self.rows.iter().any(|row| row.has_many_rumors()) => {
-                format!("inform {share} {nodes} of the first rumor")
-            }
-            None => format!("inform {share} {nodes}"),
+            if reach == 1.0 { "all".into() } else { format!("{}% of the", as_given(reach, 2)) };
+        let deed =
+            report.subject.demand.replace("{share}", &share).replace("{nodes}", nodes(&self.rows));
+        let rumor = if self.rows.iter().any(|row| row.has_many_rumors()) {
+            " of the first rumor"
+        } else {
+            ""
         };
-        within.map_or(deed.clone(), |time| {
-            format!("{deed} within {} {}", figure(time), self.rows[0].time_unit())
-        })
+        let within =
+            within.map(|time| format!(" within {} {}", as_given(time, 0), self.time_unit(report)));
+        format!("{deed}{rumor}{}", within.unwrap_or_default())
     }
 }

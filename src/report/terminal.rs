@@ -18,21 +18,6 @@ const MAX_BRIEF_ROWS: usize = 50;
 const MAX_BRIEF_TARGETS: usize = 20;
 const MAX_DETAIL_ROWS: usize = 40;
 
-type MakeTable = fn(&ReportData, usize) -> Table;
-
-/// The tables after the results, the most telling first.
-const OF_A_RUMOR: &[MakeTable] = &[
-    tables::spreading,
-    tables::reach,
-    tables::metrics,
-    tables::series,
-    tables::rumors,
-    tables::phases,
-    tables::variation,
-    tables::timing,
-];
-const OF_A_GOAL_OR_STREAM: &[MakeTable] = &[tables::metrics, tables::series, tables::phases];
-
 const BOLD: Style = Style::new().bold();
 const DIM: Style = Style::new().dimmed();
 
@@ -58,12 +43,10 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
 
     let mut left_out: Vec<_> =
         lacks_points.then(|| "the results of all points".to_owned()).into_iter().collect();
-    let further = |part| {
-        let part: &ReportData = part;
-        let tables = if part.rows[0].follows_rumor() { OF_A_RUMOR } else { OF_A_GOAL_OR_STREAM };
-        tables.iter().map(move |table| table(part, MAX_DETAIL_ROWS))
-    };
-    for mut table in parts.iter().flat_map(further) {
+    let further = parts
+        .iter()
+        .flat_map(|part| part.subject.tables.iter().map(move |table| table(part, MAX_DETAIL_ROWS)));
+    for mut table in further {
         let is_narrowed = is_brief && narrow(&mut table);
         let block = if table.height() > 0 { block(&table) } else { continue };
         // The last two lines name what is left out.

@@ -163,7 +163,7 @@ fn a_third_key_makes_lines_or_panels_and_is_not_averaged() {
     );
     let many = Report::of_run(&format!("{sweep}[0.1, 0.2, 0.3, 0.4, 0.5]"));
     assert!(many.files["plots/calls-per-node-by-nodes-2.svg"].contains("loss probability = 0.2"));
-    assert!(many.html().contains("Shown are 4 of 5 panels"));
+    assert!(many.html().contains("One of 5 panels"));
 }
 
 #[test]
@@ -275,11 +275,13 @@ fn with_ends(toml: &str, ends: &[(u64, u64)]) -> Report {
 fn a_point_that_misses_more_nodes_does_not_compete_on_speed_and_is_named() {
     let loss = "protocol = 'push'\nsweep.faults.loss = [0, 0.1, 0.9]";
     let report = with_ends(loss, &[(4, 0), (8, 0), (1, 4)]);
-    report.shows(
-        "among the points that missed the fewest nodes, loss probability changed the rounds to \
-         inform all: 4.00 at 0, against 8.00 at 0.1",
-    );
-    report.shows("The share missed was 50.0% for “loss probability = 0.9”, against 0%");
+    report
+        .shows("loss probability changed the share of nodes missed: 0% at 0, against 50.0% at 0.9");
+    report.shows("among the points that missed the fewest nodes, loss probability changed the rounds to inform all: 4.00 at 0, against 8.00 at 0.1");
+    let three =
+        with_ends("sweep.protocol = ['push', 'pull', 'push-pull']", &[(4, 0), (8, 0), (1, 4)]);
+    three.shows("Among the points that missed the fewest nodes, push was quickest");
+    three.shows("The highest share of nodes missed was 50.0%, for push-pull, against 0% for push");
     with_ends("sweep.protocol = ['push', 'pull']", &[(1, 2), (9, 0)])
         .shows("pull did best, and missed 0% of the nodes. Clearly behind was push, with 25.0%");
 }
@@ -382,4 +384,68 @@ fn slow_lines_leave_the_quick_ones_a_close_up() {
     assert!(plot.contains("eager-jpp") && plot.contains("push-pull"));
     assert_eq!(plot.matches("jpp").count(), plot.matches("eager-jpp").count());
     assert_eq!(close_up("['eager-jpp', 'push-pull']"), None);
+}
+
+#[test]
+fn the_worst_miss_is_named_even_if_the_trials_do_not_bear_it_out() {
+    let (scenario, mut records) =
+        run("protocol = 'push'\nnodes = 100\ntrials = 6\nsweep.faults.loss = [0, 0.1, 0.2]");
+    for (record, missed) in records[6..].iter_mut().zip([2, 2, 2, 2, 2, 2, 90, 0, 0, 0, 0, 0]) {
+        (record.uninformed, record.rounds_to_all) =
+            (missed, record.rounds_to_all.filter(|_| missed == 0));
+    }
+    Report::of(&scenario, &records)
+        .shows("The highest share of nodes missed was 15.0%, for “loss probability = 0.2”, but the trials are too few");
+}
+
+#[test]
+fn each_link_leads_to_the_plot_above_it_and_times_have_their_unit() {
+    let report = Report::of_run(
+        "nodes = 16\ntiming = { mode = 'timers', round_time = '10ms' }\nsweep.cases = [{ protocol = 'push-sum' }, \
+         { protocol = 'memberlist' }, { protocol = 'memberlist', rumor = { count = 3, every = '1s' } }]",
+    );
+    for figure in report.html().split("<figure>").skip(1) {
+        let (svg, caption) = figure.split_once("<figcaption>").unwrap();
+        assert_eq!(report.files[caption.split('"').nth(1).unwrap()], svg);
+    }
+    report.shows("per bar (ms) heard (ms)");
+}
+
+#[test]
+fn records_without_a_time_to_drain_get_no_word_on_capacity() {
+    let (scenario, mut records) = run(
+        "protocol = 'memberlist'\nnodes = 8\ntrials = 2\nrumor.count = 5\ntiming.mode = 'timers'\nsweep.rumor.every = [4, 2]",
+    );
+    let report = Report::of(&scenario, &records);
+    report.shows("kept up");
+    assert!(
+        report.files["plots/drain-by-rumor-every.svg"].contains("keeps up from 0.250 to 0.500")
+    );
+    assert!(
+        report.files["summary.csv"]
+            .lines()
+            .next()
+            .unwrap()
+            .ends_with("same_as,drain_mean,drain_low,drain_high,drain_trials")
+    );
+    records[3].stream.as_mut().unwrap().drain = None;
+    assert!(!Report::of(&scenario, &records).html().contains(" up "));
+}
+
+#[test]
+fn an_overlay_shows_which_leaders_have_crashed() {
+    let report = Report::of_run(
+        "nodes = 300\nfaults.attack = { target = 'leaders', round = 30 }\nsweep.faults.attack.share = [0, 1]",
+    );
+    assert!(!report.files["plots/overlay-1.svg"].contains("crashed leader"));
+    assert!(report.files["plots/overlay-2.svg"].contains("0 surviving leaders"));
+}
+
+#[test]
+fn a_formula_names_its_protocol_and_the_targets_plot_precedes_its_table() {
+    let report =
+        Report::of_run("target = {}\n[sweep]\nprotocol = ['jpp', 'push-pull']\nnodes = [64, 128]");
+    let plot = &report.files["plots/rounds-to-all-by-nodes.svg"];
+    assert!(plot.contains("jpp in theory") && plot.contains("push-pull in theory"));
+    assert!(report.html().find("plots/target.svg") < report.html().find("<table"));
 }

@@ -36,6 +36,7 @@ pub(super) fn record(
             complete_share: outcome.complete_share,
             copies: costs.copies(),
             delay: Delay { p50, p90, p99, p999, all },
+            drain: outcome.drain,
         }
     };
 

@@ -39,6 +39,9 @@ impl Record {
         if let Some(time_to) = shared.time_to.as_mut().filter(|_| other.late_replies.is_none()) {
             time_to.p999 = None;
         }
+        if let (Some(ours), Some(theirs)) = (&mut shared.stream, &other.stream) {
+            keep_if_in(&mut ours.drain, &theirs.drain);
+        }
         keep_if_in(&mut shared.late_replies, &other.late_replies);
         keep_if_in(&mut shared.messages, &other.messages);
         keep_if_in(&mut shared.last_heard_round, &other.last_heard_round);
@@ -67,6 +70,7 @@ impl Record {
                     .map(|stream| stream.delay)
                     .flat_map(|Delay { p50, p90, p99, p999, all }| [p50, p90, p99, p999, all]),
             )
+            .chain(self.stream.map(|stream| stream.drain))
             .chain(self.reached_at.iter().flatten().copied())
             .chain(self.times.iter().flatten().copied().map(Some))
     }
@@ -77,7 +81,7 @@ impl Record {
         let (time_to, times, reached_at) = Default::default();
         let delay = Delay { p50: None, p90: None, p99: None, p999: None, all: None };
         Self {
-            stream: self.stream.map(|stream| StreamRecord { delay, ..stream }),
+            stream: self.stream.map(|stream| StreamRecord { delay, drain: None, ..stream }),
             time,
             time_to_all,
             last_heard_time,

@@ -148,6 +148,10 @@ pub struct StreamRecord {
     pub copies: u64,
     /// How long the deliveries took.
     pub delay: Delay,
+    /// The time from the last publication until no surviving node was busy any more. It is `None` if
+    /// one still was at the end, if a rumor was never published, and in records of version 0.2.0.
+    #[serde(default)]
+    pub drain: Option<f64>,
 }
 
 /// The time from publication within which a share of all deliveries took place, if it did, to within 0.5%.

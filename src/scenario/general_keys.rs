@@ -1,6 +1,7 @@
-//! The keys that belong to no protocol: what each takes, its default, and when it has an effect.
+//! The keys that belong to no protocol: what each takes, its default, when it has an effect, what a
+//! report calls it, and the values that `stress` draws for it.
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::{
     key::{Key, Kind, LARGEST_INTEGER, Needs, PROBABILITY, Unset},
@@ -23,68 +24,100 @@ pub(super) const YIELDING: [&str; 2] = ["patience", "target"];
 pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
     use Kind::*;
     use Needs::*;
-    let (is, open, words) = (Unset::Default, |reason: &str| Unset::Open(reason.into()), Kind::words);
+    let words = Kind::words;
+    let key = |name, kind, default: Value| Key::new(name, kind).needs(Nothing).default(default);
+    let open = |name, kind, reason| Key::new(name, kind).needs(Nothing).computed_default(reason);
     let (spell, per_region) = (|| Number(1.0, 1e9), |kind: Kind| kind.list(1..=MAX_REGIONS));
     [
-        ("name", Text, is(json!("")), Nothing),
-        ("protocol", words(names), is(json!(names[0])), Nothing),
-        ("nodes", Whole(2, MAX_NODES.into()), is(json!(4096)), NoGraphFile),
-        ("seed", Whole(0, LARGEST_INTEGER), is(json!(1)), Nothing),
-        ("trials", Whole(1, 1_000_000_000), is(json!(1)), Nothing),
-        ("max_rounds", Kind::rounds(), is(json!(100_000)), Nothing),
-        ("patience", Kind::rounds().or(words(&["unlimited"])), open("100 for a protocol with a goal, and otherwise unlimited"), Nothing),
-        ("partner", words(&["uniform", "quasirandom", "no-repeat"]), is(json!("uniform")), Nothing),
-        ("fanout", Whole(1, MAX_CALLS.into()), is(json!(1)), Nothing),
-        ("max_callers", Whole(1, MAX_NODES.into()).or(words(&["unlimited"])), is(json!("unlimited")), Nothing),
+        key("name", Text, json!("")),
+        key("protocol", words(names), json!(names[0])),
+        key("nodes", Whole(2, MAX_NODES.into()), json!(4096)).needs(NoGraphFile),
+        key("seed", Whole(0, LARGEST_INTEGER), json!(1)),
+        key("trials", Whole(1, 1_000_000_000), json!(1)),
+        key("max_rounds", Kind::rounds(), json!(100_000))
+            .label("round limit").stress([1, 2, 5, 12, 60, 150, 150, 800]),
+        open("patience", Kind::rounds().or(words(&["unlimited"])), "100 for a protocol with a goal, and otherwise unlimited")
+            .unit("rounds").stress([1, 3, 20]),
+        key("partner", words(&["uniform", "quasirandom", "no-repeat"]), json!("uniform"))
+            .label("choice of partner").stress(["quasirandom", "no-repeat"]),
+        key("fanout", Whole(1, MAX_CALLS.into()), json!(1)).stress([2, 3, 8]),
+        key("max_callers", Whole(1, MAX_NODES.into()).or(words(&["unlimited"])), json!("unlimited"))
+            .label("callers served").stress([1, 1, 2, 5]),
 
-        ("rumor.bits", Whole(1, 1_000_000_000_000), is(json!(1024)), Nothing),
-        ("rumor.source", Whole(0, LARGEST_INTEGER).or(Text), is(json!(0)), Nothing),
-        ("rumor.sources", Whole(1, MAX_NODES.into()), is(json!(1)), Nothing),
-        ("rumor.count", Whole(1, 1_000_000), is(json!(1)), Nothing),
-        ("rumor.every", Kind::time(), open("each rumor starts when the one before has ended"), Nothing),
+        key("rumor.bits", Whole(1, 1_000_000_000_000), json!(1024))
+            .label("rumor size").unit("bits").stress([1, 1_000_000]),
+        key("rumor.source", Whole(0, LARGEST_INTEGER).or(Text), json!(0)),
+        key("rumor.sources", Whole(1, MAX_NODES.into()), json!(1)),
+        key("rumor.count", Whole(1, 1_000_000), json!(1)).label("rumors").stress([2, 3, 5]),
+        open("rumor.every", Kind::time(), "each rumor starts when the one before has ended")
+            .label("time between rumors").stress([json!(0), json!(0.3), json!(2.0), exponential()]),
 
-        ("topology.kind", words(&["complete", "star", "ring", "hypercube", "gnp", "regular", "preferential", "power-law", "file"]), is(json!("complete")), Nothing),
-        ("topology.degree", Number(0.0, MAX_NODES.into()), open("needed by gnp, regular, preferential and power-law"), RandomGraph),
-        ("topology.exponent", Number(2.0, 1000.0), open("needed by power-law"), PowerLaw),
-        ("topology.path", Path, open("needed by file"), GraphFile),
-        ("topology.format", words(&["auto", "edges", "adjacency-list", "matrix", "metis", "matrix-market", "graphml", "gexf", "gml", "pajek", "node-link"]), is(json!("auto")), GraphFile),
-        ("topology.columns", Whole(1, 1_000_000).or(Text).list(2..=2), open("found from the file"), GraphFile),
-        ("topology.header", Boolean, open("found from the file"), GraphFile),
+        key("topology.kind", words(&["complete", "star", "ring", "hypercube", "gnp", "regular", "preferential", "power-law", "file"]), json!("complete"))
+            .label("graph").stress(["star", "ring", "hypercube", "gnp", "regular", "preferential", "power-law", "file"]),
+        open("topology.degree", Number(0.0, MAX_NODES.into()), "needed by gnp, regular, preferential and power-law")
+            .needs(RandomGraph).stress([0.0, 0.8, 2.0, 5.5]),
+        open("topology.exponent", Number(2.0, 1000.0), "needed by power-law").needs(PowerLaw).stress([2.1, 3.0]),
+        open("topology.path", Path, "needed by file").needs(GraphFile).label("graph file"),
+        key("topology.format", words(&["auto", "edges", "adjacency-list", "matrix", "metis", "matrix-market", "graphml", "gexf", "gml", "pajek", "node-link"]), json!("auto"))
+            .needs(GraphFile),
+        open("topology.columns", Whole(1, 1_000_000).or(Text).list(2..=2), "found from the file").needs(GraphFile),
+        open("topology.header", Boolean, "found from the file").needs(GraphFile),
 
-        ("faults.crash", PROBABILITY.or(words(&["paper"])), is(json!(0.0)), Nothing),
-        ("faults.crash_until", Whole(0, 1_000_000_000), is(json!(0)), Crashes),
-        ("faults.loss", BelowOne, is(json!(0.0)), Nothing),
-        ("faults.partitions", Partitions, is(json!([])), CutOffNodes),
-        ("faults.churn.up", spell(), open("no churn"), Nothing),
-        ("faults.churn.down", spell(), open("no churn"), Nothing),
+        key("faults.crash", PROBABILITY.or(words(&["paper"])), json!(0.0))
+            .label("crash probability").stress([json!(0.05), json!(0.2), json!(0.6), json!(1.0), json!("paper")]),
+        key("faults.crash_until", Whole(0, 1_000_000_000), json!(0))
+            .needs(Crashes).label("last round of crashes").stress([1, 2, 5, 15, 50]),
+        key("faults.loss", BelowOne, json!(0.0)).label("loss probability").stress([0.02, 0.2, 0.7]),
+        key("faults.partitions", Partitions, json!([])).needs(CutOffNodes),
+        open("faults.churn.up", spell(), "no churn").label("rounds between absences").stress([1.0, 3.0, 20.0]),
+        open("faults.churn.down", spell(), "no churn").label("rounds per absence").stress([1.0, 2.5, 10.0]),
 
-        ("faults.attack.target", words(&["leaders", "hubs"]), open("no attack"), Nothing),
-        ("faults.attack.share", PROBABILITY, open("no attack"), Nothing),
-        ("faults.attack.round", Kind::rounds(), open("1 for hubs"), Nothing),
+        open("faults.attack.target", words(&["leaders", "hubs"]), "no attack").stress(["leaders", "leaders", "hubs"]),
+        open("faults.attack.share", PROBABILITY, "no attack").label("share attacked").stress([0.1, 0.5, 1.0]),
+        open("faults.attack.round", Kind::rounds(), "1 for hubs").label("round of the attack").stress([1, 3, 9, 25]),
 
-        ("timing.mode", words(&["rounds", "poisson", "live", "timers", "steps"]), is(json!("rounds")), Nothing),
-        ("timing.slack", Whole(0, 1_000_000_000).or(words(&["unbounded"])), is(json!(0)), UnevenPace),
-        ("timing.sample", Whole(1, 1000).or(words(&["all"])), is(json!("all")), BoundedSlack),
-        ("timing.scheduler", words(&["random", "adversary"]), is(json!("random")), StepsMode),
-        ("timing.burst", Number(1.0, 1e9), is(json!(1.0)), RandomScheduler),
-        ("timing.periodic", Boolean, is(json!(false)), Nothing),
-        ("timing.round_time", Kind::positive_time(), is(json!(1.0)), VirtualTime),
-        ("timing.latency", Kind::time(), is(json!(0.0)), VirtualTime),
-        ("timing.stragglers.fraction", PROBABILITY, is(json!(0.0)), Stragglers),
-        ("timing.stragglers.factor", Positive(1e6), is(json!(1.0)), Stragglers),
-        ("timing.regions.names", per_region(Text), open("no regions"), Nothing),
-        ("timing.regions.shares", per_region(Number(0.0, 1e12)), open("equal"), Nothing),
-        ("timing.regions.latency", Latencies, open("no regions"), Nothing),
-        ("timing.regions.round_trip", Boolean, open("needed by a latency table"), Nothing),
+        key("timing.mode", words(&["rounds", "poisson", "live", "timers", "steps"]), json!("rounds")).label("timing mode"),
+        key("timing.slack", Whole(0, 1_000_000_000).or(words(&["unbounded"])), json!(0))
+            .needs(UnevenPace).unit("rounds").stress([0, 0, 0, 1, 1, 2, 8].map(Value::from).into_iter().chain([json!("unbounded")])),
+        key("timing.sample", Whole(1, 1000).or(words(&["all"])), json!("all"))
+            .needs(BoundedSlack).label("sample size").stress([1, 1, 2, 5]),
+        key("timing.scheduler", words(&["random", "adversary"]), json!("random")).needs(StepsMode),
+        key("timing.burst", Number(1.0, 1e9), json!(1.0)).needs(RandomScheduler).stress([2.5, 30.0, 1000.0]),
+        key("timing.periodic", Boolean, json!(false)).stress([true]),
+        key("timing.round_time", Kind::positive_time(), json!(1.0)).needs(VirtualTime).stress(distributions()),
+        key("timing.latency", Kind::time(), json!(0.0)).needs(VirtualTime).stress(distributions()),
+        key("timing.stragglers.fraction", PROBABILITY, json!(0.0))
+            .needs(Stragglers).label("share of stragglers").stress([0.05, 0.3, 1.0]),
+        key("timing.stragglers.factor", Positive(1e6), json!(1.0))
+            .needs(Stragglers).label("slowdown of stragglers").stress([0.5, 2.0, 10.0]),
+        open("timing.regions.names", per_region(Text), "no regions").stress([["a", "b", "c"]]),
+        open("timing.regions.shares", per_region(Number(0.0, 1e12)), "equal").stress([[0.5, 0.3, 0.2], [0.1, 0.0, 0.9]]),
+        open("timing.regions.latency", Latencies, "no regions")
+            .label("latency table").stress([json!([[0, 0.5, 3], [1, 0.01, 0], [0.25, 2, 0]])]),
+        open("timing.regions.round_trip", Boolean, "needed by a latency table").stress([true]),
 
-        ("target.reach", PROBABILITY, is(json!(1.0)), Nothing),
-        ("target.within", Kind::positive_time(), open("by the end of the run"), Nothing),
-        ("target.reliability", BelowOne, is(json!(0.9)), Nothing),
-        ("target.least", words(&["bits", "calls", "messages", "time"]), is(json!("bits")), Nothing),
+        key("target.reach", PROBABILITY, json!(1.0)),
+        open("target.within", Kind::positive_time(), "by the end of the run"),
+        key("target.reliability", BelowOne, json!(0.9)),
+        key("target.least", words(&["bits", "calls", "messages", "time"]), json!("bits")),
     ]
     .into_iter()
-    .map(|(name, kind, unset, needs)| Key { unset, needs, ..Key::new(name, kind) })
     .flat_map(with_parameters)
+}
+
+fn exponential() -> Value {
+    json!({ "kind": "exponential", "mean": 1.0 })
+}
+
+fn distributions() -> [Value; 5] {
+    [
+        exponential(),
+        json!({ "kind": "uniform", "min": 0.0, "max": 2.0 }),
+        json!({ "kind": "log-normal", "median": 1.0, "sigma": 1.5 }),
+        json!({ "kind": "pareto", "min": 0.5, "shape": 1.1 }),
+        // Spans so unlike that rounding swallows the short ones.
+        json!({ "kind": "log-normal", "median": 1.0, "sigma": 20.0 }),
+    ]
 }
 
 /// The key, and if it is a duration, the keys of its table.

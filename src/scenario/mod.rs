@@ -218,12 +218,22 @@ impl Scenario {
     /// Like [`Scenario::to_toml`], with each graph file at its short name in [`GRAPH_FOLDER`].
     pub(crate) fn to_portable_toml(&self) -> String {
         let prefix = format!("{GRAPH_FOLDER}/");
-        resolved::to_toml(&self.sweep, &|setting| self.graph_files.portable(setting, &prefix))
+        resolved::to_toml(&self.sweep, &|setting| {
+            setting.with_file(self.graph_files.portable(setting, &prefix))
+        })
     }
 
     /// The graph files in use, each with a short relative name that tells it from the others.
     pub(crate) fn graph_files(&self) -> impl Iterator<Item = (&str, &GraphFile)> {
         self.graph_files.iter()
+    }
+
+    /// The name of the file that each swept latency table was read from, if it was.
+    pub(crate) fn latency_files(&self) -> HashMap<&Value, &str> {
+        let swept = self.sweep.axes.iter().flat_map(axis::Axis::settings);
+        swept
+            .filter_map(|setting| Some((&*setting.value, setting.file.as_ref()?.as_str())))
+            .collect()
     }
 
     pub(crate) fn keys(&self) -> &Arc<KeyTable> {

@@ -1,9 +1,9 @@
 //! Keys with the values that a user gave them.
 
-use std::sync::Arc;
+use std::{path::Path, sync::Arc};
 
 use serde::de::DeserializeOwned;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{
     general_keys::DURATIONS,
@@ -24,6 +24,8 @@ pub(super) struct Setting {
     /// Null for a duration that is given as a table, whose fields follow as settings of their own.
     pub value: Arc<Value>,
     pub place: Place,
+    /// The file that a latency table was read from.
+    pub file: Option<Arc<String>>,
 }
 
 /// The settings that `raw` makes, as the value of the key or table `name`.
@@ -51,6 +53,11 @@ pub(super) fn flatten(
             }
             Ok(settings)
         }
+        (Some(key), ..) if matches!(key.kind, Kind::Latencies) => {
+            let (file, table) = named_table(raw);
+            let table = value::read(&key.kind, name, table)?;
+            Ok(vec![Setting { file: file.map(Arc::new), ..setting(key, table) }])
+        }
         (Some(key), is_duration, _) => {
             match value::read(&key.kind, name, raw) {
                 Ok(value) => Ok(vec![setting(key, value)]),
@@ -70,6 +77,26 @@ pub(super) fn flatten(
     }
 }
 
+/// The name of a latency table's file, and the table. A stored scenario has both, as
+/// `{ file = "…", rows = […] }`, so that it needs the file no more.
+fn named_table(raw: &Raw) -> (Option<String>, &Raw) {
+    match &raw.value {
+        RawValue::Text(path) => {
+            // An absolute path would say where the scenario was once run.
+            let short = Path::new(path).file_name().filter(|_| Path::new(path).is_absolute());
+            (Some(short.map_or(path.clone(), |name| name.to_string_lossy().into())), raw)
+        }
+        RawValue::Table(fields)
+            if let [file, rows] = &fields[..]
+                && let RawValue::Text(name) = &file.raw.value
+                && [&file.name, &rows.name] == ["file", "rows"] =>
+        {
+            (Some(name.clone()), &rows.raw)
+        }
+        _ => (None, raw),
+    }
+}
+
 /// The settings in force. A key without one has its default.
 #[derive(Clone, Debug)]
 pub(super) struct Settings {
@@ -79,11 +106,19 @@ pub(super) struct Settings {
 
 impl Setting {
     pub fn new(key: &Arc<Key>, value: Value, place: &Place) -> Self {
-        Self { key: Arc::clone(key), value: Arc::new(value), place: place.clone() }
+        Self { key: Arc::clone(key), value: Arc::new(value), place: place.clone(), file: None }
     }
 
     pub fn to_value(&self) -> Value {
         Value::clone(&self.value)
+    }
+
+    /// Its `value` as a scenario has it, with the name of any file that it was read from.
+    pub fn with_file(&self, value: Value) -> Value {
+        match &self.file {
+            Some(file) => json!({ "file": **file, "rows": value }),
+            None => value,
+        }
     }
 
     /// Its value, with a time as a number.

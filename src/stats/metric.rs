@@ -1,10 +1,68 @@
-//! The figures that are averaged over a point's trials.
+//! The figures that are averaged over a point's trials, each in one row.
 
-use super::Mean;
-use crate::{Record, RumorRecord};
+use super::record_values::*;
+use crate::{Record, sorting};
+
+/// All that is said of a figure.
+#[derive(Clone, Copy)]
+pub(crate) struct Figure {
+    /// What its columns in `summary.csv` and its plots' files are named after.
+    pub name: &'static str,
+    pub unit: Unit,
+    /// Its block in `summary.csv`, and its number there. A released place never changes.
+    pub place: Option<(Block, u8)>,
+    /// Above its column in a table. Here and below, `{goal}` stands for a goal's verb.
+    pub heading: &'static str,
+    /// What follows "the" in a sentence, and is a plot's title.
+    pub words: &'static str,
+    /// What a point did, with `{}` for the value. Only the figures that rank points have this.
+    pub result: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unit {
+    Rounds,
+    /// Virtual time, or milliseconds if the scenario has units.
+    Time,
+    /// A part of 1, which is shown in percent.
+    Share,
+    /// The figure's words say what it counts.
+    Count,
+}
+
+/// The blocks of columns in `summary.csv`, in their order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Block {
+    Totals,
+    /// These began as JPP's columns. Any protocol's metric of the same name fills them.
+    Overlay,
+    Rumors,
+    Reach,
+    /// Here and in the next block, a protocol's own metric of the same name takes the figure's place.
+    Later,
+    Last,
+}
+
+impl Figure {
+    const fn new(name: &'static str, unit: Unit) -> Self {
+        Self { name, unit, place: None, heading: name, words: name, result: "" }
+    }
+
+    const fn at(self, block: Block, number: u8) -> Self {
+        Self { place: Some((block, number)), ..self }
+    }
+
+    const fn shown(self, heading: &'static str, words: &'static str) -> Self {
+        Self { heading, words, ..self }
+    }
+
+    const fn ranks(self, result: &'static str) -> Self {
+        Self { result, ..self }
+    }
+}
 
 macro_rules! metrics {
-    ($record:ident; $($variant:ident $name:literal $value:expr,)*) => {
+    ($record:ident; $($variant:ident($name:literal, $unit:ident) $(.$part:ident($($words:expr),*))* => $value:expr,)*) => {
         /// A number that a trial yields, unless its protocol, mode or outcome leaves it undefined.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub(crate) enum Metric {
@@ -14,10 +72,10 @@ macro_rules! metrics {
         impl Metric {
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $name),*
-                }
+            pub fn figure(self) -> &'static Figure {
+                use Block::*;
+                const FIGURES: &[Figure] = &[$(Figure::new($name, Unit::$unit)$(.$part($($words),*))*),*];
+                &FIGURES[self as usize]
             }
 
             pub(super) fn of(self, $record: &Record) -> Option<f64> {
@@ -30,82 +88,134 @@ macro_rules! metrics {
 }
 
 metrics! { record;
-    RoundsToAll "rounds_to_all" record.rounds_to_all? as f64,
-    Rounds "rounds" record.rounds as f64,
-    TimeToAll "time_to_all" record.time_to_all,
-    Time "time" record.time,
-    MaxLead "max_lead" record.max_lead? as f64,
-    Uninformed "uninformed" record.uninformed as f64,
-    Crashed "crashed" record.crashed as f64,
-    Calls "calls_per_node" per_node(record, record.calls),
-    LostCalls "lost_calls_per_node" per_node(record, record.lost_calls),
-    Messages "messages_per_node" per_node(record, record.messages.unwrap_or(record.rumor_messages + record.pointer_messages)),
-    RumorMessages "rumor_messages_per_node" per_node(record, record.rumor_messages),
-    PointerMessages "pointer_messages_per_node" per_node(record, record.pointer_messages),
-    Bits "bits_per_node" per_node(record, record.bits.total),
-    ChannelBits "channel_bits_per_node" per_node(record, record.bits.channels),
-    PointerBits "pointer_bits_per_node" per_node(record, record.bits.pointers),
-    RumorBits "rumor_bits_per_node" per_node(record, record.bits.rumor),
-    TagBits "tag_bits_per_node" per_node(record, record.bits.tags),
+    // The whole run.
+    Rounds("rounds", Rounds).at(Totals, 2).shown("rounds\nin all", "rounds in all") => record.rounds as f64,
+    Time("time", Time).at(Totals, 4).shown("time\nto end", "time until the run ends") => record.time,
+    Elapsed("elapsed_seconds", Count).at(Reach, 8)
+        .shown("seconds\nelapsed", "seconds of real time per trial").ranks("took {} seconds of real time per trial")
+        => record.time.is_none().then_some(record.run.wall_seconds),
+    MaxLead("max_lead", Rounds).at(Totals, 5).shown("lead", "lead") => record.max_lead? as f64,
+    Crashed("crashed", Count).at(Totals, 7).shown("crashed\nnodes", "crashed nodes") => record.crashed as f64,
+    Survivors("survivors", Count).at(Later, 3) => survivors(record)? as f64,
 
-    // These five began as JPP's columns. Any protocol's metric of the same name fills them.
-    SetupRounds "setup_rounds" record.metric("setup_rounds"),
-    Leaders "leaders" record.metric("leaders"),
-    TwoLeaders "two_leaders_share" record.metric("two_leaders_share"),
-    MaxLeaderLoad "max_leader_load" record.metric("max_leader_load"),
-    AfterOverlay "informed_after_overlay_share" record.metric("informed_after_overlay_share"),
+    // Its costs.
+    Calls("calls_per_node", Count).at(Totals, 8).shown("calls\nper node", "calls per node")
+        => per_node(record, record.calls),
+    LostCalls("lost_calls_per_node", Count).at(Totals, 9) => per_node(record, record.lost_calls),
+    RefusedCalls("refused_calls_per_node", Count).at(Reach, 5).shown("refused calls\nper node", "refused calls per node")
+        => per_node(record, record.refused_calls),
+    BarrierPolls("barrier_polls_per_node", Count).at(Reach, 6).shown("polls\nper node", "polls per node")
+        => per_node(record, record.barrier_polls),
+    LateReplies("late_replies_per_node", Count).at(Later, 12).shown("late replies\nper node", "late replies per node")
+        => per_node(record, record.late_replies?),
+    Messages("messages_per_node", Count).at(Totals, 10).shown("messages\nper node", "messages per node")
+        => per_node(record, record.messages.unwrap_or(record.rumor_messages + record.pointer_messages)),
+    RumorMessages("rumor_messages_per_node", Count).at(Totals, 11) => per_node(record, record.rumor_messages),
+    PointerMessages("pointer_messages_per_node", Count).at(Totals, 12) => per_node(record, record.pointer_messages),
+    Bits("bits_per_node", Count).at(Totals, 13).shown("bits\nper node", "bits per node")
+        => per_node(record, record.bits.total),
+    ChannelBits("channel_bits_per_node", Count).at(Totals, 14) => per_node(record, record.bits.channels),
+    PointerBits("pointer_bits_per_node", Count).at(Totals, 15) => per_node(record, record.bits.pointers),
+    RumorBits("rumor_bits_per_node", Count).at(Totals, 16) => per_node(record, record.bits.rumor),
+    TagBits("tag_bits_per_node", Count).at(Totals, 17) => per_node(record, record.bits.tags),
+    DataBits("data_bits_per_node", Count).at(Later, 10) => per_node(record, record.bits.data),
+    BytesPerSecond("bytes_per_node_per_second", Count).at(Later, 13)
+        .shown("bytes per node\nper second", "bytes per node per second") => bytes_per_second(record),
 
-    FirstRounds "first_rounds" record.rumors.as_ref()?.first()?.rounds as f64,
-    FirstBits "first_bits_per_node" per_node(record, record.rumors.as_ref()?.first()?.bits.total),
-    FurtherRoundsToAll "further_rounds_to_all" further_rounds_to_all(record),
-    FurtherRounds "further_rounds" further(record, |rumor| Some(rumor.rounds as f64)),
-    FurtherBits "further_bits_per_node"
-        further(record, |rumor| Some(rumor.bits.total as f64))? / record.nodes as f64,
-    AmortisedRoundsToAll "amortised_rounds_to_all" amortised_rounds_to_all(record),
-    AmortisedRounds "amortised_rounds" record.rounds as f64 / rumors(record)?,
-    AmortisedBits "amortised_bits_per_node" per_node(record, record.bits.total) / rumors(record)?,
+    // An overlay.
+    SetupRounds("setup_rounds", Rounds).at(Overlay, 1) => record.metric("setup_rounds"),
+    Leaders("leaders", Count).at(Overlay, 2) => record.metric("leaders"),
+    TwoLeaders("two_leaders_share", Share).at(Overlay, 3) => record.metric("two_leaders_share"),
+    MaxLeaderLoad("max_leader_load", Count).at(Overlay, 4) => record.metric("max_leader_load"),
+    AfterOverlay("informed_after_overlay_share", Share).at(Overlay, 5) => record.metric("informed_after_overlay_share"),
 
-    TimeToHalf "time_to_p50" record.time_to?.p50,
-    TimeTo90 "time_to_p90" record.time_to?.p90,
-    TimeTo99 "time_to_p99" record.time_to?.p99,
-    Redundancy "redundancy" redundancy(record),
-    RefusedCalls "refused_calls_per_node" per_node(record, record.refused_calls),
-    BarrierPolls "barrier_polls_per_node" per_node(record, record.barrier_polls),
-    RoundsToLast "rounds_to_last" rounds_to_last(record),
-    Elapsed "elapsed_seconds" record.time.is_none().then_some(record.run.wall_seconds),
+    // One rumor, or the first of several.
+    RoundsToAll("rounds_to_all", Rounds).at(Totals, 1)
+        .shown("rounds\nto all", "rounds to inform all").ranks("took {} to inform all")
+        => record.rounds_to_all? as f64,
+    TimeToAll("time_to_all", Time).at(Totals, 3)
+        .shown("time\nto all", "time to inform all").ranks("took {} to inform all") => record.time_to_all,
+    LastHeardRound("last_heard_round", Rounds).at(Later, 1)
+        .shown("rounds to last\nnode reached", "rounds to the last node reached").ranks("took {} to the last node reached")
+        => last_heard_round(record)? as f64,
+    LastHeardTime("last_heard_time", Time).at(Later, 2)
+        .shown("time to last\nnode reached", "time to the last node reached").ranks("took {} to the last node reached")
+        => record.last_heard_time.or(record.time_to_all),
+    RoundsToLast("rounds_to_last", Rounds).at(Reach, 7) => rounds_to_last(record),
+    TimeToHalf("time_to_p50", Time).at(Reach, 1).shown("time\nto 50%", "time to inform half") => record.time_to?.p50,
+    TimeTo90("time_to_p90", Time).at(Reach, 2).shown("time\nto 90%", "time to inform 90%") => record.time_to?.p90,
+    TimeTo99("time_to_p99", Time).at(Reach, 3).shown("time\nto 99%", "time to inform 99%") => record.time_to?.p99,
+    TimeTo999("time_to_p999", Time).at(Later, 11).shown("time\nto 99.9%", "time to inform 99.9%") => record.time_to?.p999,
+    Uninformed("uninformed", Count).at(Totals, 6).shown("uninformed\nnodes", "uninformed nodes") => record.uninformed as f64,
+    MissedShare("missed_share", Share).at(Later, 4)
+        .shown("nodes\nmissed", "share of nodes missed").ranks("missed {} of the nodes") => missed_share(record),
+    Redundancy("redundancy", Count).at(Reach, 4) => redundancy(record),
+    WasteShare("waste_share", Share).at(Later, 7) => waste_share(record),
 
-    // From here on, a protocol's own metric of the same name takes the place of the CSV columns.
-    LastHeardRound "last_heard_round" last_heard_round(record)? as f64,
-    LastHeardTime "last_heard_time" record.last_heard_time.or(record.time_to_all),
-    Survivors "survivors" survivors(record)? as f64,
-    MissedShare "missed_share" missed_share(record),
-    FurtherLastHeardRound "further_last_heard_round"
-        further(record, |rumor| Some(rumor.last_heard_round.or(rumor.rounds_to_all)? as f64)),
-    FurtherMissedShare "further_missed_share" further(record, |rumor| further_missed_share(record, rumor)),
-    WasteShare "waste_share" waste_share(record),
-    RoundsToGoal "rounds_to_goal" record.rounds_to_goal? as f64,
-    TimeToGoal "time_to_goal" record.time_to_goal,
-    DataBits "data_bits_per_node" per_node(record, record.bits.data),
-    TimeTo999 "time_to_p999" record.time_to?.p999,
-    LateReplies "late_replies_per_node" per_node(record, record.late_replies?),
-    BytesPerSecond "bytes_per_node_per_second" bytes_per_second(record),
-    DeliveredShare "delivered_share" record.stream?.delivered_share,
-    CompleteShare "complete_share" record.stream?.complete_share,
-    Copies "copies_per_node_and_rumor" per_node(record, record.stream?.copies) / record.stream?.rumors as f64,
-    Delay50 "delay_p50" record.stream?.delay.p50,
-    Delay90 "delay_p90" record.stream?.delay.p90,
-    Delay99 "delay_p99" record.stream?.delay.p99,
-    Delay999 "delay_p999" record.stream?.delay.p999,
-    DelayAll "delay_all" record.stream?.delay.all,
+    // Several rumors, one after the other.
+    FirstRounds("first_rounds", Rounds).at(Rumors, 1) => record.rumors.as_ref()?.first()?.rounds as f64,
+    FirstBits("first_bits_per_node", Count).at(Rumors, 2) => per_node(record, record.rumors.as_ref()?.first()?.bits.total),
+    FurtherRoundsToAll("further_rounds_to_all", Rounds).at(Rumors, 3)
+        .shown("further rumor:\nrounds to all", "rounds to inform all of a further rumor")
+        .ranks("took {} to inform all of a further rumor") => further_rounds_to_all(record),
+    FurtherLastHeardRound("further_last_heard_round", Rounds).at(Later, 5)
+        .shown("further rumor:\nrounds to last", "rounds to a further rumor's last node")
+        .ranks("took {} to a further rumor's last node")
+        => further(record, |rumor| Some(rumor.last_heard_round.or(rumor.rounds_to_all)? as f64)),
+    FurtherMissedShare("further_missed_share", Share).at(Later, 6)
+        .shown("further rumor:\nnodes missed", "share of nodes that a further rumor missed")
+        .ranks("missed {} of the nodes with a further rumor")
+        => further(record, |rumor| further_missed_share(record, rumor)),
+    FurtherRounds("further_rounds", Rounds).at(Rumors, 4) => further(record, |rumor| Some(rumor.rounds as f64)),
+    FurtherBits("further_bits_per_node", Count).at(Rumors, 5)
+        => further(record, |rumor| Some(rumor.bits.total as f64))? / record.nodes as f64,
+    AmortisedRoundsToAll("amortised_rounds_to_all", Rounds).at(Rumors, 6) => amortised_rounds_to_all(record),
+    AmortisedRounds("amortised_rounds", Rounds).at(Rumors, 7) => record.rounds as f64 / rumors(record)?,
+    AmortisedBits("amortised_bits_per_node", Count).at(Rumors, 8) => per_node(record, record.bits.total) / rumors(record)?,
+
+    // A goal.
+    RoundsToGoal("rounds_to_goal", Rounds).at(Later, 8)
+        .shown("rounds to\n{goal}", "rounds to {goal}").ranks("took {} to {goal}") => record.rounds_to_goal? as f64,
+    TimeToGoal("time_to_goal", Time).at(Later, 9)
+        .shown("time to\n{goal}", "time to {goal}").ranks("took {} to {goal}") => record.time_to_goal,
+    MissedGoal("missed_goal", Share)
+        .shown("goals\nmissed", "share of trials that missed the goal").ranks("missed the goal in {} of trials")
+        => f64::from(record.rounds_to_goal.is_none()),
+
+    // A stream.
+    DeliveredShare("delivered_share", Share).at(Later, 14).shown("deliveries\nmade", "deliveries made")
+        => record.stream?.delivered_share,
+    CompleteShare("complete_share", Share).at(Later, 15).shown("rumors that\nreached all", "rumors that reached all")
+        => record.stream?.complete_share,
+    Copies("copies_per_node_and_rumor", Count).at(Later, 16).shown("copies", "copies per node and rumor")
+        => per_node(record, record.stream?.copies) / record.stream?.rumors as f64,
+    Delay50("delay_p50", Time).at(Later, 17).shown("p50\n", "p50 delay") => record.stream?.delay.p50,
+    Delay90("delay_p90", Time).at(Later, 18).shown("p90\n", "p90 delay") => record.stream?.delay.p90,
+    Delay99("delay_p99", Time).at(Later, 19).shown("p99\ndelay", "p99 delay").ranks("had a p99 delay of {}")
+        => record.stream?.delay.p99,
+    Delay999("delay_p999", Time).at(Later, 20).shown("p99.9\n", "p99.9 delay") => record.stream?.delay.p999,
+    DelayAll("delay_all", Time).at(Later, 21).shown("longest\ndelay", "longest delay") => record.stream?.delay.all,
+    Drain("drain", Time).at(Last, 1).shown("time to\ndrain", "time to drain") => record.stream?.drain,
+    MissedDelay99("missed_delay_p99", Share)
+        .shown("trials\nwithout p99", "share of trials that made under 99% of the deliveries")
+        .ranks("made under 99% of the deliveries in {} of trials")
+        => f64::from(record.stream?.delay.p99.is_none()),
 }
 
 impl Metric {
-    /// The metrics in three groups, by their place in `summary.csv`: before the column `format`,
-    /// after it, and after the protocols' own metrics.
-    pub fn by_place() -> [&'static [Self]; 3] {
-        let (released, last) = Self::ALL.split_at(Self::LastHeardRound as usize);
-        let (before, after) = released.split_at(Self::TimeToHalf as usize);
-        [before, after, last]
+    pub fn name(self) -> &'static str {
+        self.figure().name
+    }
+
+    /// The metrics of one block of `summary.csv`, in their order there.
+    pub fn in_block(block: Block) -> Vec<Self> {
+        let number = |metric: &Self| {
+            metric.figure().place.filter(|place| place.0 == block).map(|place| place.1)
+        };
+        let mut metrics =
+            Vec::from_iter(Self::ALL.iter().copied().filter(|metric| number(metric).is_some()));
+        sorting::sort_by_key(&mut metrics, number);
+        metrics
     }
 
     /// The figure that equals this one where all are informed, and exists where some are not.
@@ -121,112 +231,10 @@ impl Metric {
     /// Whether `name` is barred for a protocol's own metric, since its CSV columns would clash with
     /// built-in ones.
     pub fn reserves(name: &str) -> bool {
-        let shared = Self::SetupRounds as usize..=Self::AfterOverlay as usize;
-        let early = Self::by_place().into_iter().take(2).flatten();
-        let mut fixed = early.filter(|&&metric| !shared.contains(&(metric as usize)));
+        let mut fixed =
+            [Block::Totals, Block::Rumors, Block::Reach].into_iter().flat_map(Self::in_block);
         name == "all_informed"
             || name.starts_with("phase_")
             || fixed.any(|metric| metric.name() == name)
     }
-}
-
-pub(super) fn per_node(record: &Record, total: u64) -> f64 {
-    total as f64 / record.nodes as f64
-}
-
-/// The bytes per node and second over the whole run, if its times have a unit.
-fn bytes_per_second(record: &Record) -> Option<f64> {
-    let seconds = record.time.filter(|&time| time > 0.0 && record.time_unit.is_some())? / 1000.0;
-    Some(per_node(record, record.bits.total) / 8.0 / seconds).filter(|rate| rate.is_finite())
-}
-
-/// The round in which the last node heard, if at most 1% of the surviving nodes never did.
-fn rounds_to_last(record: &Record) -> Option<f64> {
-    let reached = record.informed.last()?;
-    let last = record
-        .rounds_to_all
-        .unwrap_or(record.informed.partition_point(|informed| informed < reached) as u64);
-    (100 * record.uninformed <= survivors(record)?).then_some(last as f64)
-}
-
-/// Whether the counts show that no node crashed after it heard the first rumor, or after that
-/// rumor's run. If so, the fields that an older record lacks follow from those that it has.
-fn has_only_early_crashes(record: &Record) -> bool {
-    let others = record.uninformed.saturating_add(record.crashed);
-    record.informed.last().copied() == record.nodes.checked_sub(others)
-}
-
-/// The nodes that were up when the first rumor's run ended.
-pub(super) fn survivors(record: &Record) -> Option<u64> {
-    let crashed = match record.rumors.iter().flatten().next() {
-        Some(first) => first.crashed.or(has_only_early_crashes(record).then_some(record.crashed))?,
-        None => record.crashed,
-    };
-    record.nodes.checked_sub(crashed).filter(|&survivors| survivors > 0)
-}
-
-fn last_heard_round(record: &Record) -> Option<u64> {
-    record.last_heard_round.or(record.rounds_to_all).or_else(|| {
-        let reached = record.informed.last().filter(|_| has_only_early_crashes(record))?;
-        Some(record.informed.partition_point(|informed| informed < reached) as u64)
-    })
-}
-
-fn missed_share(record: &Record) -> Option<f64> {
-    let share = || Some(record.uninformed as f64 / survivors(record)? as f64);
-    if record.uninformed == 0 { Some(0.0) } else { share() }
-}
-
-fn further_missed_share(record: &Record, rumor: &RumorRecord) -> Option<f64> {
-    let crashed = rumor.crashed.or(has_only_early_crashes(record).then_some(record.crashed));
-    let share =
-        || Some(rumor.uninformed as f64 / record.nodes.checked_sub(crashed?)?.max(1) as f64);
-    if rumor.uninformed == 0 { Some(0.0) } else { share() }
-}
-
-/// The share of all rumors' messages that informed nobody.
-fn waste_share(record: &Record) -> Option<f64> {
-    let sources = *record.informed.first()?;
-    let told = |informed: u64| informed.saturating_sub(sources) as f64;
-    let useful = match &record.rumors {
-        Some(rumors) => rumors.iter().map(|rumor| rumor.informed.map(told)).sum::<Option<_>>()?,
-        None => told(*record.informed.last().filter(|_| record.stream.is_none())?),
-    };
-    (record.rumor_messages > 0).then(|| 1.0 - useful / record.rumor_messages as f64)
-}
-
-/// The first rumor's messages for each node that it newly informed, minus 1.
-fn redundancy(record: &Record) -> Option<f64> {
-    let informed = record
-        .informed
-        .last()?
-        .checked_sub(*record.informed.first()?)
-        .filter(|&informed| informed > 0 && record.stream.is_none())?;
-    let first_bits = record.rumors.iter().flatten().next().map_or(record.bits, |first| first.bits);
-    let messages =
-        first_bits.rumor.checked_div(record.bits.rumor.checked_div(record.rumor_messages)?)?;
-    Some(messages as f64 / informed as f64 - 1.0)
-}
-
-fn rumors(record: &Record) -> Option<f64> {
-    record.rumors.as_ref().map(|rumors| rumors.len() as f64)
-}
-
-/// The mean over the rumors after the first. They share an overlay and their faults, so together
-/// they are one observation.
-fn further(record: &Record, value: impl Fn(&RumorRecord) -> Option<f64>) -> Option<f64> {
-    let values = record.rumors.as_ref()?.iter().skip(1).map(value);
-    values.collect::<Option<Mean>>()?.value()
-}
-
-fn further_rounds_to_all(record: &Record) -> Option<f64> {
-    let rounds = record.rumors.as_ref()?.iter().skip(1).filter_map(|rumor| rumor.rounds_to_all);
-    rounds.map(|rounds| rounds as f64).collect::<Mean>().value()
-}
-
-/// The mean rounds to inform all, over all rumors. It is `None` if the first rumor missed a node,
-/// since leaving that rumor out would make the set-up look free.
-fn amortised_rounds_to_all(record: &Record) -> Option<f64> {
-    let (rumors, first) = (rumors(record)?, record.rounds_to_all? as f64);
-    Some((first + (rumors - 1.0) * further_rounds_to_all(record)?) / rumors)
 }

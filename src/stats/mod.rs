@@ -6,6 +6,7 @@ mod estimate;
 mod metric;
 mod overlay;
 mod paired;
+mod record_values;
 mod target;
 mod time_curve;
 
@@ -13,11 +14,11 @@ pub(crate) use curve::{Curve, Sample};
 use distribution::Distribution;
 pub(crate) use estimate::{Mean, Share};
 use indexmap::IndexMap;
-pub(crate) use metric::Metric;
-use metric::per_node;
+pub(crate) use metric::{Block, Metric, Unit};
 pub(crate) use overlay::Overlay;
 pub(crate) use paired::Difference;
 use paired::TrialValues;
+use record_values::per_node;
 pub(crate) use target::Attainment;
 use target::Passes;
 use time_curve::TimeCurve;
@@ -30,7 +31,7 @@ use crate::{
     text::plain,
 };
 
-/// The most trials, over all points, that are kept one by one for paired differences: 4 MB.
+/// The most trials, over all points, that are kept one by one for paired differences: 7 MB.
 const MAX_PAIRED: usize = 1 << 16;
 
 /// What a scenario's records add up to. Its size is bounded, however many trials there are.
@@ -61,6 +62,8 @@ pub(crate) struct PointSummary {
     /// Whether any record predates the field `messages` and has pointer messages. One that carried
     /// both the rumor and an address is then counted twice.
     pub may_count_messages_twice: bool,
+    /// Whether any record predates `stream.drain`. It lacks one although its stream ran to its end.
+    pub lacks_drain: bool,
     /// The rumors after each trial's first that informed all.
     pub further_rumors: Share,
     pub curve: Curve,
@@ -118,6 +121,7 @@ impl Summary {
             attacks_in_vain: 0,
             passes: Passes::default(),
             may_count_messages_twice: false,
+            lacks_drain: false,
             further_rumors: Share::default(),
             curve: Curve::new(curve_detail),
             time_curve: TimeCurve::new(curve_detail),
@@ -198,11 +202,12 @@ impl PointSummary {
 
     /// The trials whose first rumor reached every surviving node.
     pub fn all_informed(&self) -> Share {
-        Share { hits: self.mean(Metric::RoundsToAll).count(), of: self.trials }
+        self.having(Metric::RoundsToAll)
     }
 
-    pub fn met_goal(&self) -> Share {
-        Share { hits: self.mean(Metric::RoundsToGoal).count(), of: self.trials }
+    /// The trials that have the figure.
+    pub fn having(&self, metric: Metric) -> Share {
+        Share { hits: self.mean(metric).count(), of: self.trials }
     }
 
     /// Whether the metric's mean leaves out some of the trials, or some of their rumors.
@@ -220,6 +225,8 @@ impl PointSummary {
         self.unreachable += u64::from(record.stop == Stop::Unreachable);
         self.stalled += u64::from(record.stop == Stop::Stalled);
         self.may_count_messages_twice |= record.messages.is_none() && record.pointer_messages > 0;
+        self.lacks_drain |= record.stream.is_some_and(|stream| stream.drain.is_none())
+            && ![Stop::RoundLimit, Stop::Stalled].contains(&record.stop);
         for (metric, mean) in Metric::ALL.iter().zip(&mut self.means) {
             // Real time is a result only of a race.
             if let Some(value) = metric.of(record).filter(|_| is_live || *metric != Metric::Elapsed)

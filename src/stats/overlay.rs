@@ -6,7 +6,8 @@ use crate::{Error, Links, scenario::Point};
 
 /// The overlay that a protocol built in one trial.
 pub(crate) struct Overlay {
-    pub leaders: usize,
+    /// For each leader, whether it had crashed by the end.
+    pub leaders: Vec<bool>,
     /// For each other node, the leaders that it kept, numbered from 0.
     pub connectors: Vec<Vec<usize>>,
 }
@@ -27,15 +28,17 @@ impl Overlay {
         // Further rumors only use what the first has built.
         network.conditions.rumors = 1;
         let links = point.protocol.overlay(network).transpose()?;
-        let links = links.unwrap_or_default();
+        let (links, down) = links.unwrap_or_default();
 
         let leaders = links.iter().zip(0..).filter(|(links, _)| links.is_leader);
-        let numbers: HashMap<_, _> = leaders.map(|(_, node)| node).zip(0..).collect();
+        let leaders = Vec::from_iter(leaders.map(|(_, node)| node));
+        let numbers: HashMap<_, _> = leaders.iter().copied().zip(0..).collect();
         let leaders_kept = |links: &Links| {
             links.kept.iter().filter_map(|leader| numbers.get(&leader.node()).copied()).collect()
         };
         let connectors = links.iter().filter(|links| !links.is_leader).map(leaders_kept);
-        Ok(Self { leaders: numbers.len(), connectors: connectors.collect() })
+        let leaders = leaders.iter().map(|&node| down[node as usize]).collect();
+        Ok(Self { leaders, connectors: connectors.collect() })
     }
 
     /// The connectors that kept exactly `leaders` leaders, where 2 means two or more.
@@ -45,7 +48,7 @@ impl Overlay {
 
     /// How many connectors kept each leader.
     pub fn loads(&self) -> Vec<u64> {
-        let mut loads = vec![0; self.leaders];
+        let mut loads = vec![0; self.leaders.len()];
         self.connectors.iter().flatten().for_each(|&leader| loads[leader] += 1);
         loads
     }
@@ -63,7 +66,7 @@ mod tests {
         let overlay = Overlay::rebuild(&scenario.points()[0], 1).unwrap();
         let with_two = overlay.keeping(2).count();
         assert_eq!(
-            (overlay.leaders as u64, with_two as u64, overlay.loads().into_iter().max()),
+            (overlay.leaders.len() as u64, with_two as u64, overlay.loads().into_iter().max()),
             (recorded.leaders, recorded.two_leaders, Some(recorded.max_leader_load))
         );
     }

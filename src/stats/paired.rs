@@ -9,7 +9,9 @@ use super::{Mean, Metric};
 use crate::Record;
 
 /// The figures by which points are compared.
-const COMPARED: [Metric; 10] = [
+const COMPARED: [Metric; 12] = [
+    Metric::MissedDelay99,
+    Metric::MissedGoal,
     Metric::Delay99,
     Metric::RoundsToGoal,
     Metric::TimeToGoal,
@@ -40,7 +42,8 @@ pub(crate) struct TrialValues {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Difference {
     pub mean: Mean,
-    is_in_whole_rounds: bool,
+    /// Whether a trial has a whole number: of rounds, or 1 if it failed and 0 if not.
+    is_whole: bool,
 }
 
 impl TrialValues {
@@ -66,7 +69,13 @@ impl TrialValues {
         };
         Difference {
             mean: self.trials.iter().filter_map(difference).collect(),
-            is_in_whole_rounds: matches!(metric, Metric::LastHeardRound | Metric::RoundsToGoal),
+            is_whole: matches!(
+                metric,
+                Metric::LastHeardRound
+                    | Metric::RoundsToGoal
+                    | Metric::MissedGoal
+                    | Metric::MissedDelay99
+            ),
         }
     }
 }
@@ -93,13 +102,13 @@ impl Difference {
 
     /// The mean, its standard error, and the distribution of their ratio.
     ///
-    /// A few trials can agree by chance. The error is then as if one of them had been off by a
-    /// round, or else by a tenth of the difference.
+    /// A few trials can agree by chance. The error is then as if one of them had been off by 1
+    /// in a whole number, or else by a tenth of the difference.
     fn estimate(&self) -> Option<(f64, f64, StudentsT)> {
         let (mean, trials) = (self.mean.value()?, self.mean.count() as f64);
         let error = match self.mean.deviation()? {
             deviation if deviation > ROUNDING * mean.abs() => deviation / trials.sqrt(),
-            _ if self.is_in_whole_rounds => 1.0 / trials,
+            _ if self.is_whole => 1.0 / trials,
             _ => mean.abs() / 10.0 / trials,
         };
         Some((mean, error, StudentsT::new(0.0, 1.0, trials - 1.0).ok()?))
@@ -111,7 +120,7 @@ mod tests {
     use super::*;
 
     fn rounds(differences: &[f64]) -> Difference {
-        Difference { mean: differences.iter().copied().collect(), is_in_whole_rounds: true }
+        Difference { mean: differences.iter().copied().collect(), is_whole: true }
     }
 
     /// R's paired `t.test` on Student's data set `sleep` gives p = 0.002833.

@@ -1,6 +1,6 @@
 //! How a point's trials fare against the scenario's target.
 
-use super::{Mean, Metric, Share, metric::survivors};
+use super::{Mean, Metric, Share, record_values::survivors};
 use crate::{
     Record,
     scenario::{REACHES, Target},

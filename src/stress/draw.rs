@@ -1,8 +1,12 @@
 //! Draws random cases from all that a scenario can say.
+//!
+//! Each key has its own values for this. Here is only which keys go together, and the values that
+//! depend on other keys.
 
 use std::{fmt::Display, sync::Arc};
 
 use indexmap::IndexMap;
+use serde_json::Value;
 
 use super::{Case, LoadedCase, Scheduling, Scope};
 use crate::{
@@ -21,15 +25,6 @@ const LARGE_CASES: f64 = 0.03;
 
 /// How often a draw is made anew because its settings do not go together. Most do at once.
 const REDRAWS: u32 = 100;
-
-const DISTRIBUTIONS: [&str; 5] = [
-    "{ kind = 'exponential', mean = 1.0 }",
-    "{ kind = 'uniform', min = 0.0, max = 2.0 }",
-    "{ kind = 'log-normal', median = 1.0, sigma = 1.5 }",
-    "{ kind = 'pareto', min = 0.5, shape = 1.1 }",
-    // Spans so unlike that rounding swallows the short ones.
-    "{ kind = 'log-normal', median = 1.0, sigma = 20.0 }",
-];
 
 /// What cases are drawn from.
 pub(crate) struct Drawing {
@@ -79,7 +74,7 @@ struct Draft<'a> {
     settings: IndexMap<String, String>,
 }
 
-impl Draft<'_> {
+impl<'a> Draft<'a> {
     fn complete(mut self, cores: usize) -> Case {
         self.set_name("protocol", &self.protocol.name);
         let seed = self.random.below(1_000_000);
@@ -99,9 +94,9 @@ impl Draft<'_> {
         };
         let nodes = self.graph(nodes);
         // A protocol with a schedule is drawn anew until that fits.
-        let rounds = self.pick(&[1, 2, 5, 12, 60, 150, 150, 800]);
+        let rounds = self.value("max_rounds").as_u64().unwrap_or_default() as u32;
         self.set("max_rounds", rounds.min((WORK / nodes).max(70)));
-        self.maybe(0.2, "patience", &[1, 3, 20]);
+        self.maybe(0.2, "patience");
         self.protocol_keys();
         self.faults();
         // Only the plain barrier delivers its mail in windows.
@@ -109,7 +104,7 @@ impl Draft<'_> {
         self.calls(is_strict, is_large);
         if self.protocol.streams && self.random.chance(0.8) {
             self.choose("rumor.count", if is_large { &[2] } else { &[2, 5, 12, 70] });
-            self.choose("rumor.every", &["0", "0.3", "2.0", DISTRIBUTIONS[0]]);
+            self.draw("rumor.every");
         }
         self.rumor(nodes, is_strict && !is_large);
         let scheduling = Scheduling { threads, disturbance: self.random.below(u32::MAX).into() };
@@ -124,35 +119,24 @@ impl Draft<'_> {
 
     /// Gives the number of nodes, which is about as many as are asked for.
     fn graph(&mut self, mut nodes: u32) -> u32 {
-        let kind = if self.random.chance(0.5) {
-            "complete"
-        } else {
-            self.pick(&[
-                "star",
-                "ring",
-                "hypercube",
-                "gnp",
-                "regular",
-                "preferential",
-                "power-law",
-                "file",
-            ])
-        };
+        let kind =
+            if self.random.chance(0.5) { None } else { self.value("topology.kind").as_str() };
+        let kind = kind.unwrap_or("complete");
         if kind == "hypercube" {
             nodes = 1 << nodes.ilog2();
         }
         self.set("nodes", nodes);
         self.set_name("topology.kind", kind);
         match kind {
-            "gnp" | "power-law" => self.choose("topology.degree", &[0.0, 0.8, 2.0, 5.5]),
+            "gnp" | "power-law" => self.draw("topology.degree"),
             "regular" => self.choose("topology.degree", &[0, 1, 2, 3, 6, (nodes - 1).min(600)]),
             "preferential" => self.choose("topology.degree", &[2, 4]),
             _ => {}
         }
         if kind == "power-law" {
-            self.choose("topology.exponent", &[2.1, 3.0]);
+            self.draw("topology.exponent");
         }
-        self.maybe(0.4, "partner", &["'quasirandom'", "'no-repeat'"]);
+        self.maybe(0.4, "partner");
         nodes
     }
 
@@ -161,8 +145,7 @@ impl Draft<'_> {
             let is_excluded =
                 key.excludes.as_ref().is_some_and(|other| self.settings.contains_key(other));
             if !key.stress.is_empty() && !is_excluded && self.random.chance(0.4) {
-                let values = Vec::from_iter(key.stress.iter().map(inline));
-                self.choose(&key.name, &Vec::from_iter(&values));
+                self.draw(&key.name);
             }
         }
     }
@@ -173,18 +156,18 @@ impl Draft<'_> {
 
     fn faults(&mut self) {
         if self.random.chance(0.45) {
-            self.choose("faults.crash", &["0.05", "0.2", "0.6", "1.0", "'paper'"]);
-            self.maybe(0.7, "faults.crash_until", &[1, 2, 5, 15, 50]);
+            self.draw("faults.crash");
+            self.maybe(0.7, "faults.crash_until");
         }
         if self.random.chance(0.15) {
-            self.choose("faults.attack.target", &["'leaders'", "'leaders'", "'hubs'"]);
-            self.choose("faults.attack.share", &[0.1, 0.5, 1.0]);
-            self.choose("faults.attack.round", &[1, 3, 9, 25]);
+            self.draw("faults.attack.target");
+            self.draw("faults.attack.share");
+            self.draw("faults.attack.round");
         }
-        self.maybe(0.35, "faults.loss", &[0.02, 0.2, 0.7]);
+        self.maybe(0.35, "faults.loss");
         if self.random.chance(0.2) {
-            self.choose("faults.churn.up", &[1.0, 3.0, 20.0]);
-            self.choose("faults.churn.down", &[1.0, 2.5, 10.0]);
+            self.draw("faults.churn.up");
+            self.draw("faults.churn.down");
         }
         if self.random.chance(0.35) {
             let partitions = Vec::from_iter((0..=self.random.below(2)).map(|_| self.partition()));
@@ -211,22 +194,22 @@ impl Draft<'_> {
             self.timers();
             return false;
         }
-        let slack = self.pick(&["0", "0", "0", "1", "1", "2", "8", "'unbounded'"]);
+        let slack = self.value("timing.slack");
         match self.random.below(13) {
             0 | 1 => {
-                self.maybe(0.2, "timing.round_time", &[0.1, 3.0]);
+                self.maybe_of(0.2, "timing.round_time", &[0.1, 3.0]);
                 return true;
             }
             2..=4 => self.steps(),
             7.. if self.supports(TimingMode::Live) => self.set_name("timing.mode", "live"),
             _ => {
                 self.durations();
-                self.maybe(0.4, "timing.periodic", &[true]);
+                self.maybe(0.4, "timing.periodic");
             }
         }
-        self.set("timing.slack", slack);
-        self.maybe(0.3, "timing.sample", &[1, 1, 2, 5]);
-        slack == "0"
+        self.set("timing.slack", inline(slack));
+        self.maybe(0.3, "timing.sample");
+        *slack == 0
             && !["timing.mode", "timing.sample"].iter().any(|&key| self.settings.contains_key(key))
     }
 
@@ -235,7 +218,7 @@ impl Draft<'_> {
         if self.random.chance(0.4) {
             self.set_name("timing.scheduler", "adversary");
         } else {
-            self.maybe(0.7, "timing.burst", &[2.5, 30.0, 1000.0]);
+            self.maybe(0.7, "timing.burst");
         }
     }
 
@@ -246,49 +229,49 @@ impl Draft<'_> {
         }
         // With units, which a stream's `rumor.every` then has to go along with.
         self.set_name("timing.round_time", "1ms");
-        self.maybe(0.7, "timing.latency", &["'300us'", "'2ms'"]);
+        self.maybe_of(0.7, "timing.latency", &["'300us'", "'2ms'"]);
         self.set("faults.partitions", "[{ from = '1.5ms', until = '9ms', fraction = 0.5 }]");
     }
 
     fn calls(&mut self, is_strict: bool, is_large: bool) {
         if self.protocol.hears_several_replies || self.protocol.plans_calls {
-            self.maybe(0.4, "fanout", if is_large { &[2] } else { &[2, 3, 8] });
+            if is_large { self.maybe_of(0.4, "fanout", &[2]) } else { self.maybe(0.4, "fanout") }
         }
         if is_strict {
-            self.maybe(0.3, "max_callers", &[1, 1, 2, 5]);
+            self.maybe(0.3, "max_callers");
         }
     }
 
     fn durations(&mut self) {
         // Constants make events fall on the same instant.
-        self.maybe(0.6, "timing.round_time", &DISTRIBUTIONS);
+        self.maybe(0.6, "timing.round_time");
         match self.random.below(3) {
-            0 => self.choose("timing.latency", &DISTRIBUTIONS),
+            0 => self.draw("timing.latency"),
             1 => self.choose("timing.latency", &[0.1, 0.5, 1.0]),
             _ => {}
         }
         if self.random.chance(0.3) {
-            self.set("timing.regions.names", "['a', 'b', 'c']");
-            self.choose("timing.regions.shares", &["[0.5, 0.3, 0.2]", "[0.1, 0.0, 0.9]"]);
-            self.set("timing.regions.latency", "[[0, 0.5, 3], [1, 0.01, 0], [0.25, 2, 0]]");
-            self.maybe(0.3, "timing.regions.round_trip", &[true]);
-            self.maybe(0.3, "faults.partitions", &["[{ from = 2, until = 9, region = 'a' }]"]);
+            self.draw("timing.regions.names");
+            self.draw("timing.regions.shares");
+            self.draw("timing.regions.latency");
+            self.maybe(0.3, "timing.regions.round_trip");
+            self.maybe_of(0.3, "faults.partitions", &["[{ from = 2, until = 9, region = 'a' }]"]);
         }
         if self.random.chance(0.5) {
-            self.choose("timing.stragglers.fraction", &[0.05, 0.3, 1.0]);
-            self.choose("timing.stragglers.factor", &[0.5, 2.0, 10.0]);
+            self.draw("timing.stragglers.fraction");
+            self.draw("timing.stragglers.factor");
         }
     }
 
     fn rumor(&mut self, nodes: u32, is_strict: bool) {
         let node = self.random.below(nodes).to_string();
-        self.maybe(0.5, "rumor.source", &["'random'", &node]);
-        self.maybe(0.2, "rumor.bits", &[1, 1_000_000]);
+        self.maybe_of(0.5, "rumor.source", &["'random'", &node]);
+        self.maybe(0.2, "rumor.bits");
         if is_strict {
-            self.maybe(0.4, "rumor.count", &[2, 3, 5]);
+            self.maybe(0.4, "rumor.count");
         }
         if !self.settings.contains_key("rumor.count") {
-            self.maybe(0.2, "rumor.sources", &[2, nodes / 2, nodes]);
+            self.maybe_of(0.2, "rumor.sources", &[2, nodes / 2, nodes]);
         }
     }
 
@@ -309,7 +292,25 @@ impl Draft<'_> {
         self.set(key, value);
     }
 
-    fn maybe(&mut self, probability: f64, key: &str, values: &[impl Copy + Display]) {
+    /// One of the key's own values.
+    fn value(&mut self, key: &str) -> &'a Value {
+        let values = &self.keys.find(key).expect("only known keys are drawn").stress;
+        &values[self.random.below(values.len() as u32) as usize]
+    }
+
+    fn draw(&mut self, key: &str) {
+        let value = self.value(key);
+        self.set(key, inline(value));
+    }
+
+    /// A general key is missing if a user's protocol has taken its name.
+    fn maybe(&mut self, probability: f64, key: &str) {
+        if self.random.chance(probability) && self.keys.find(key).is_some() {
+            self.draw(key);
+        }
+    }
+
+    fn maybe_of(&mut self, probability: f64, key: &str, values: &[impl Copy + Display]) {
         if self.random.chance(probability) {
             self.choose(key, values);
         }

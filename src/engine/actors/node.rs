@@ -4,7 +4,11 @@ use actix::{Actor, Handler, Message};
 
 use super::{call::Call, mailboxes::NodeContext};
 use crate::{
-    engine::{RunEvent, Tick, call::Reply, member::Member},
+    engine::{
+        RunEvent, Tick,
+        call::Reply,
+        member::{Member, Status},
+    },
     model::{NodeId, StreamRumor, general::Protocol},
 };
 
@@ -79,6 +83,22 @@ impl<P: Protocol> Handler<Publish> for NodeActor<P> {
     fn handle(&mut self, Publish(rumor): Publish, context: &mut NodeContext<P>) {
         self.member.publish(context.shared(), self.id, rumor);
     }
+}
+
+/// Say whether you are busy.
+pub(super) struct AskActivity;
+
+impl<P: Protocol> Handler<AskActivity> for NodeActor<P> {
+    type Result = ();
+
+    fn handle(&mut self, _: AskActivity, context: &mut NodeContext<P>) {
+        let activity = Some(self.member.activity(context.shared()));
+        context.plan(|_, _| Status { activity, ..Status::default() });
+    }
+}
+
+impl Message for AskActivity {
+    type Result = ();
 }
 
 impl<Answer> Message for NextRound<Answer> {

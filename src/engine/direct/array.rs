@@ -60,6 +60,10 @@ impl<P: Protocol> Nodes for NodeArray<'_, P> {
         self.members[node as usize].publish(self.shared, node, rumor);
     }
 
+    fn activity(&mut self, node: NodeId) -> Activity {
+        self.members[node as usize].activity(self.shared)
+    }
+
     #[inline]
     fn prefetch(&mut self, node: NodeId) {
         prefetcher(&self.members)(node as usize);

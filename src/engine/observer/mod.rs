@@ -27,7 +27,7 @@ pub(crate) use verdict::Verdict;
 
 use super::{Control, News, RunEvent, TickKind, rumor_sequence::Opening};
 use crate::{
-    model::{NodeId, Round, StreamRumor},
+    model::{Activity, NodeId, Round, StreamRumor},
     network::{Conditions, Network, timing::TimingMode, topology::Topology},
 };
 
@@ -189,6 +189,16 @@ impl Observer {
     pub fn publish(&mut self, node: NodeId, rumor: StreamRumor, time: f64) {
         if let Some(stream) = &mut self.stream {
             stream.publish(node, rumor, time);
+        }
+    }
+
+    pub fn is_draining(&self) -> bool {
+        self.stream.as_ref().is_some_and(Deliveries::are_all_published)
+    }
+
+    pub fn note_activity(&mut self, node: NodeId, activity: Activity, time: f64) {
+        if let Some(stream) = &mut self.stream {
+            stream.note_busy(node, ActivityCounts::of(Some(activity)).busy > 0, time);
         }
     }
 

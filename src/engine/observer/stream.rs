@@ -1,4 +1,4 @@
-//! Which node has which rumor of a stream, and how long the deliveries took.
+//! Which node has which rumor of a stream, and how long the deliveries took, and when the nodes were through.
 
 use std::collections::BTreeMap;
 
@@ -22,6 +22,8 @@ pub(crate) struct StreamOutcome {
     pub complete_share: f64,
     /// For 50%, 90%, 99%, 99.9% and all of the deliveries, if so many took place.
     pub delays: [Option<f64>; 5],
+    /// From the last publication until no surviving node was busy, if it came to that.
+    pub drain: Option<f64>,
 }
 
 pub(super) struct Deliveries {
@@ -35,6 +37,9 @@ pub(super) struct Deliveries {
     delays: Delays,
     /// The delays at nodes that will crash if the run lasts.
     doomed: Vec<(NodeId, f32)>,
+    /// When each node last ceased to be busy, if that was after the last publication. It is infinite
+    /// while the node is busy.
+    busy_until: Vec<f64>,
 }
 
 /// By the leading bits of a delay, how many there are and the longest of them.
@@ -71,6 +76,7 @@ impl Deliveries {
             count: network.sources().count() as u64,
             delays: Delays::default(),
             doomed: Vec::new(),
+            busy_until: vec![0.0; network.nodes() as usize],
         };
         network.sources().for_each(|source| deliveries.give(source, StreamRumor::FIRST));
         deliveries
@@ -81,6 +87,7 @@ impl Deliveries {
         // A list that grows by doubling.
         let per_rumor = 1.0 / 8.0 + doomed * 2.0 * size_of::<(NodeId, f32)>() as f64;
         f64::from(conditions.stream_length()) * per_rumor
+            + conditions.stream.map_or(0, |_| size_of::<f64>()) as f64
     }
 
     #[inline]
@@ -115,6 +122,17 @@ impl Deliveries {
             Some(_) => self.doomed.push((node, delay as f32)),
             None => self.delays.add(delay),
         }
+    }
+
+    pub fn note_busy(&mut self, node: NodeId, is_busy: bool, time: f64) {
+        let until = &mut self.busy_until[node as usize];
+        *until = if is_busy { f64::INFINITY } else { until.min(time) };
+    }
+
+    fn drain(&self, down: &FixedBitSet) -> Option<f64> {
+        let last = *self.published_at.last().filter(|_| self.are_all_published())?;
+        let end = down.zeroes().map(|node| self.busy_until[node]).fold(last, f64::max);
+        end.is_finite().then_some(end - last)
     }
 
     fn held_by(&self, node: usize) -> u32 {
@@ -161,6 +179,7 @@ impl Deliveries {
             delivered_share: if due == 0 { 1.0 } else { made as f64 / due as f64 },
             complete_share: f64::from(complete) / f64::from(self.rumors),
             delays: SHARES.map(|share| self.delays.of_the_first((share * due).div_ceil(1000))),
+            drain: self.drain(down),
         }
     }
 }

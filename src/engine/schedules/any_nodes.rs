@@ -67,6 +67,10 @@ impl<N: Nodes> Nodes for ById<N> {
         self.nodes.publish(node, rumor);
     }
 
+    fn activity(&mut self, node: NodeId) -> Activity {
+        self.nodes.activity(node)
+    }
+
     fn read_push<'a>(&'a self, &push: &'a MessageId) -> &'a dyn AnyMessage {
         self.nodes.read_push(self.pushes.get(push))
     }

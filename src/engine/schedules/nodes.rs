@@ -32,6 +32,9 @@ pub(crate) trait Nodes {
 
     fn publish(&mut self, node: NodeId, rumor: StreamRumor);
 
+    /// What the node's protocol says of it right now. Only a stream asks between ticks.
+    fn activity(&mut self, node: NodeId) -> Activity;
+
     fn read_push<'a>(&'a self, push: &'a Self::Push) -> &'a dyn AnyMessage;
 
     fn read_answer<'a>(&'a self, answer: &'a Self::Answer) -> &'a dyn AnyMessage;

@@ -95,6 +95,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
             let answer_only = Tick { round: 1, kind: TickKind::Refresh };
             let activity = self.nodes.tick(node, answer_only, &mut self.calls);
             self.tracker.awaits_first_tick(node, activity);
+            self.follow_drain(node);
             self.queue.push(Event::new(
                 self.durations.first_tick(node),
                 EventKind::WorkEnds,
@@ -174,6 +175,17 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
         let node = self.network.source_of(rumor.0);
         self.nodes.publish(node, rumor);
         self.tracker.published(node, rumor);
+        if self.tracker.is_draining() {
+            (0..self.network.nodes()).for_each(|node| self.follow_drain(node));
+        }
+    }
+
+    /// After a stream's last publication, notes whether a step has left its node busy.
+    #[inline]
+    fn follow_drain(&mut self, node: NodeId) {
+        if self.nodes.declares_streams() && self.tracker.is_draining() {
+            self.tracker.note_activity(node, self.nodes.activity(node));
+        }
     }
 
     /// Ends the node's round, plans the next, and places its calls.
@@ -182,6 +194,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
         let (network, tick) = (self.network, self.tracker.next_tick(node));
         self.calls.clear();
         let activity = self.nodes.tick(node, tick, &mut self.calls);
+        self.follow_drain(node);
         if self.tracker.ticked(network, node, activity) {
             // A round always takes time, even where rounding would swallow it.
             let now = self.tracker.now();
@@ -245,6 +258,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
         {
             self.tracker.check_sender(callee, self.nodes.read_answer(answer));
             self.tracker.deliver(self.network, callee, &self.rumors);
+            self.follow_drain(callee);
         }
         reply
     }
@@ -269,6 +283,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
             self.late_replies += costs.messages;
         }
         self.tracker.heard(self.network, self.nodes.reply(reply, is_late));
+        self.follow_drain(caller);
     }
 }
 

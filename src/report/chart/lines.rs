@@ -41,7 +41,7 @@ impl Lines {
         canvas.series_legend(&legend, has_lines);
         self.name_regions(canvas, [left, right]);
         let area = Area { left, right, top: canvas.top, bottom: canvas.top + HEIGHT };
-        for (region, shade) in self.regions.iter().zip(["#ececec", "#fafafa"].iter().cycle()) {
+        for (region, shade) in self.regions.iter().zip(self.shades()) {
             let [from, to] = region.ends.map(|end| self.x.place(end, area.across()));
             canvas.add(PathData::rectangle([from, area.top], [to, area.bottom]).filled(shade));
         }
@@ -54,6 +54,12 @@ impl Lines {
             self.draw_line(canvas, self.dodged(area, at), series);
         }
         self.draw_tags(canvas, area);
+    }
+
+    /// Regions that touch take turns in two shades.
+    fn shades(&self) -> impl Iterator<Item = &'static str> {
+        let touch = self.regions.windows(2).any(|pair| pair[0].ends[1] >= pair[1].ends[0]);
+        ["#ececec", if touch { "#fafafa" } else { "#ececec" }].into_iter().cycle()
     }
 
     /// The legend's entries. The label of a series that another one hides says so.
@@ -93,8 +99,14 @@ impl Lines {
 
     /// The area, shifted sideways for the series at this index if the lines are dodged.
     fn dodged(&self, area: Area, at: usize) -> Area {
-        let step = if self.is_dodged && !self.is_dense(&self.series[at]) { 3.5 } else { 0.0 };
-        let shift = step * (at as f64 - (self.series.len() as f64 - 1.0) / 2.0);
+        // A line without markers hides none, and stays where its values are.
+        let is_shifted = |series: &&Series| {
+            self.is_dodged && series.style.shape.is_some() && !self.is_dense(series)
+        };
+        let [before, all] = [at, self.series.len()]
+            .map(|end| self.series[..end].iter().filter(is_shifted).count() as f64);
+        let shift =
+            if is_shifted(&&self.series[at]) { 3.5 * (before - (all - 1.0) / 2.0) } else { 0.0 };
         Area { left: area.left + shift, right: area.right + shift, ..area }
     }
 

@@ -43,9 +43,6 @@ impl Style {
     /// How many series can be told apart by their shapes.
     pub const COUNT: usize = 8;
 
-    /// A line to compare the data with.
-    pub const REFERENCE: Self = Self { colour: "#777", shape: None };
-
     /// The style with this number, in a colour that no protocol has.
     pub const fn numbered(number: usize) -> Self {
         Self { colour: OTHER_COLOURS[number % Self::COUNT], shape: Some(number % Self::COUNT) }
@@ -58,6 +55,15 @@ impl Style {
             Some(further) => FURTHER_COLOURS[further % FURTHER_COLOURS.len()],
         };
         Self { colour, shape: Some((number + 5 * variant) % Self::COUNT) }
+    }
+
+    pub const fn in_colour(self, colour: &'static str) -> Self {
+        Self { colour, ..self }
+    }
+
+    /// A line of the same colour to compare the data with.
+    pub fn as_reference(self) -> Self {
+        Self { shape: None, ..self }
     }
 
     pub(super) fn dashes(self) -> &'static str {

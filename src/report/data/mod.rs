@@ -1,18 +1,20 @@
 //! A scenario's points beside their statistics, as tables and figures look at them.
 
 mod row;
+mod swept_key;
 
 use std::collections::HashSet;
 
 use indexmap::{IndexMap, IndexSet};
 use row::drop_idle_choices;
-pub(super) use row::{Row, SweptKey, by_protocol, distinct, groups};
+pub(super) use row::{Row, by_protocol, distinct, groups};
+pub(super) use swept_key::SweptKey;
 
-use super::{chart::Style, focus::Focus, label, number::counted};
+use super::{chart::Style, focus::Focus, label, number::counted, subject::Subject};
 use crate::{
     Scenario,
     protocol::{Declaration, MetricLabel},
-    scenario::{CASE, Point},
+    scenario::Point,
     stats::Summary,
     text::plain,
 };
@@ -24,6 +26,8 @@ pub(super) struct ReportData<'a> {
     pub keys: Vec<SweptKey<'a>>,
     /// One for each point.
     pub rows: Vec<Row<'a>>,
+    /// These two hold for all rows only in one of the [`ReportData::parts`].
+    pub subject: &'static Subject,
     pub focus: Focus,
     summary: &'a Summary,
 }
@@ -36,38 +40,12 @@ impl<'a> ReportData<'a> {
     /// Splits the report into parts, in the sweep's order: the points that spread a rumor, those
     /// with a stream, and those of each goal. No part is compared with another.
     pub fn parts(&self) -> Vec<Self> {
-        let kind_of = |point: &'a Point| {
-            let goal = point.protocol.declaration.goal.as_deref();
-            (goal, goal.is_none() && point.conditions.stream.is_some())
-        };
+        let kind_of =
+            |point: &'a Point| (Subject::of(point).name, &point.protocol.declaration.goal);
         let kinds: IndexSet<_> = self.scenario.points().iter().map(kind_of).collect();
         let part =
             |kind| Self::of_points(self.scenario, self.summary, |point| kind_of(point) == kind);
         kinds.into_iter().map(part).collect()
-    }
-
-    /// Whether a part's points have a stream, and no goal.
-    pub fn has_stream(&self) -> bool {
-        self.rows[0].has_stream() && self.rows[0].goal().is_none()
-    }
-
-    pub fn is_in_ms(&self) -> bool {
-        self.rows[0].point.conditions.timing.is_in_ms
-    }
-
-    /// What an axis of times is labelled with.
-    pub fn time_label(&self) -> &'static str {
-        if self.is_in_ms() { "time (ms)" } else { "virtual time" }
-    }
-
-    /// What a stream's rate is counted in.
-    pub fn rate_unit(&self) -> &'static str {
-        if self.is_in_ms() { "per second" } else { "per time unit" }
-    }
-
-    /// The goal of a part, made safe to show.
-    pub fn goal(&self) -> Option<String> {
-        Some(label::clipped(&plain(self.rows[0].goal()?), 40))
     }
 
     fn of_points(
@@ -75,27 +53,26 @@ impl<'a> ReportData<'a> {
         summary: &'a Summary,
         wanted: impl Fn(&'a Point) -> bool,
     ) -> Self {
-        let names = scenario.points()[0].axes().map(|(name, _)| name);
-        let mut keys = Vec::from_iter(names.map(|name| SweptKey {
-            name,
-            values: IndexSet::new(),
-            cases: Vec::new(),
-            is_of_a_protocol: scenario.keys().is_of_a_protocol(name),
-            keys_in_ms: scenario.points()[0].conditions.timing.is_in_ms.then(|| &**scenario.keys()),
-        }));
-        let row = |(point, stats): (&'a Point, _)| {
-            let choose = |(key, value): (&mut SweptKey<'a>, _)| {
-                let (choice, is_new) = key.values.insert_full(value);
-                key.cases.extend((is_new && key.name == CASE).then_some(point));
-                Some(choice)
-            };
-            let choices: Vec<_> = keys.iter_mut().zip(point.swept.values()).map(choose).collect();
-            Row { point, stats, effective: choices.clone(), choices }
+        let points = scenario.points().iter().filter(|point| wanted(point));
+        let keys = SweptKey::all(scenario, &Vec::from_iter(points));
+        let row = |(number, (point, same_as)): (usize, (&'a Point, _))| {
+            let choice = |(key, value): (&SweptKey, _)| key.values.get_index_of(&value);
+            let choices: Vec<_> = keys.iter().zip(point.swept.values()).map(choice).collect();
+            let stats = &summary.points()[number];
+            wanted(point).then(|| Row {
+                point,
+                stats,
+                number,
+                same_as,
+                effective: choices.clone(),
+                choices,
+            })
         };
-        let points = scenario.points().iter().zip(summary.points());
-        let mut rows: Vec<_> = points.filter(|(point, _)| wanted(point)).map(row).collect();
+        let points = scenario.points().iter().zip(scenario.repeats()).enumerate();
+        let mut rows: Vec<_> = points.filter_map(row).collect();
         (0..keys.len()).for_each(|key| drop_idle_choices(&mut rows, key));
-        Self { scenario, focus: Focus::of(&keys, &rows), keys, rows, summary }
+        let subject = Subject::of(rows[0].point);
+        Self { scenario, subject, focus: Focus::of(subject, &keys, &rows), keys, rows, summary }
     }
 
     pub fn key(&self, name: &str) -> Option<usize> {
@@ -110,8 +87,7 @@ impl<'a> ReportData<'a> {
         rows.filter(|row| seen.insert(&row.choices)).collect()
     }
 
-    /// As [`ReportData::measured`], but with only the first of any rows that differ just in keys
-    /// without effect.
+    /// As [`ReportData::measured`], but with only the first of any rows that have the same trials.
     pub fn distinct(&self, wanted: impl Fn(&Row<'a>) -> bool) -> Vec<&Row<'a>> {
         distinct(self.measured(wanted))
     }
@@ -126,6 +102,11 @@ impl<'a> ReportData<'a> {
     /// The metrics of the scenario's protocols. Those of one name count as one.
     pub fn own_metrics(&self) -> Vec<&'a MetricLabel> {
         self.declared(|protocol| &protocol.metrics)
+    }
+
+    /// The first plotted metric of a protocol with a goal, which may tell how well it was met.
+    pub fn quality(&self) -> Option<&'a MetricLabel> {
+        self.own_metrics().into_iter().find(|metric| metric.is_plotted && !self.subject.has_rumors)
     }
 
     pub fn series(&self) -> Vec<&'a MetricLabel> {
@@ -157,6 +138,15 @@ impl<'a> ReportData<'a> {
         if settings.is_empty() { row.point.protocol.name().to_owned() } else { settings }
     }
 
+    /// Who did what the row's figures say, and under which of the `conditions`: its protocol or
+    /// case, and the other settings as in ` at nodes = 8`.
+    pub fn who_and_where(&self, row: &Row, conditions: impl Fn(&SweptKey) -> bool) -> [String; 2] {
+        let who = self.name_by(row, &self.keys_where(|key| key.is_a_name()));
+        let conditions = self.keys_where(|key| !key.is_a_name() && conditions(key));
+        let setting = self.settings(&row.effective, &conditions);
+        [label::quoted(who), if setting.is_empty() { setting } else { format!(" at {setting}") }]
+    }
+
     /// What tells the row from all others.
     pub fn name_of(&self, row: &Row) -> String {
         self.name_by(row, &self.keys_where(|_| true))
@@ -164,7 +154,7 @@ impl<'a> ReportData<'a> {
 
     pub fn title(&self) -> String {
         let name = label::clipped(&plain(self.scenario.name()), 200);
-        let spreads = self.rows.iter().all(|row| row.goal().is_none());
+        let spreads = self.rows.iter().all(|row| Subject::of(row.point).has_rumors);
         match name.trim() {
             "" => if spreads { "Rumor spreading" } else { "Gossip" }.into(),
             _ => name,

@@ -6,12 +6,12 @@ use crate::{
         chart::{self, Bar, Canvas, Picture, Scale},
         data::{ReportData, Row, by_protocol},
         number::figure,
-        selection::selection,
+        selection::Picked,
     },
     stats::Metric,
 };
 
-const MAX_BARS: usize = 60;
+const MAX_PLOTS: usize = 4;
 const BARS_PER_PLOT: usize = 15;
 
 /// Beside a bar this many times as long, a bar's parts could not be seen.
@@ -57,16 +57,14 @@ struct Bars<'a> {
 
 impl Bars<'_> {
     fn add_to(&self, mut section: Section, rows: Vec<&Row>) -> Section {
-        let (rows, left_out) = selection(rows, MAX_BARS, "bars");
-        section.notes.extend(left_out);
         // All plots get one scale, and about as many bars each.
         let totals = rows.iter().filter_map(|row| row.value(Metric::Bits));
         let longest = totals.clone().fold(0.0, f64::max);
         let longest =
             totals.into_iter().all(|total| total * MAX_RATIO >= longest).then_some(longest);
         let each = rows.len().div_ceil(rows.len().div_ceil(BARS_PER_PLOT).max(1)).max(1);
-        let parts = Vec::from_iter(rows.chunks(each));
-        let priority = if parts.len() == 1 { Priority::Main } else { Priority::Detail };
+        let parts = Picked::spaced(rows.chunks(each).collect(), MAX_PLOTS);
+        let priority = if parts.of == 1 { Priority::Main } else { Priority::Detail };
         section.plot_each(&format!("bits-by-{}", self.by), priority, &parts, |rows| {
             Some(self.plot(rows, longest))
         });

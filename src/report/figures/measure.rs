@@ -1,247 +1,130 @@
 //! The main figures of a point, as plots show them.
 
-use std::borrow::Cow;
-
 use crate::{
     protocol::MetricLabel,
     report::{
         chart::{self, Datum, Scale, Series},
         data::{ReportData, Row},
-        label::{capitalised, clipped},
+        label::capitalised,
+        wording::own_figure,
     },
-    sorting,
-    stats::Metric,
-    text::plain,
+    stats::{Mean, Metric, Unit},
 };
 
-#[derive(Clone)]
 pub(super) struct Measure<'a> {
-    pub title: Cow<'a, str>,
+    /// A word for a file's name.
+    pub name: &'a str,
+    pub title: String,
     /// The axis' label.
-    pub unit: Cow<'a, str>,
-    value: Value<'a>,
+    pub label: String,
+    unit: Unit,
+    value: Value,
     /// Whether the measure is of interest for a row. It is plotted if it is for any.
     pub matters: fn(&Row) -> bool,
 }
 
-#[derive(Clone, Copy)]
-enum Value<'a> {
+#[derive(Clone, Copy, PartialEq)]
+enum Value {
     Mean(Metric),
-    /// A metric of a protocol's own.
-    Own(&'a MetricLabel),
-    AllInformed,
+    /// The protocol's own metric of the measure's name.
+    Own,
+    /// The share of the trials that succeeded.
+    Successes,
 }
 
-const MEASURES: [Measure; 12] = [
-    Measure {
-        title: Cow::Borrowed("Rounds to the last node reached"),
-        unit: Cow::Borrowed("rounds"),
-        value: Value::Mean(Metric::LastHeardRound),
-        matters: |_| true,
-    },
-    Measure {
-        title: Cow::Borrowed("Time to the last node reached"),
-        unit: Cow::Borrowed("virtual time"),
-        value: Value::Mean(Metric::LastHeardTime),
-        matters: |_| true,
-    },
-    Measure {
-        title: Cow::Borrowed("Rounds to inform all"),
-        unit: Cow::Borrowed("rounds"),
-        value: Value::Mean(Metric::RoundsToAll),
-        matters: |row| !row.is_poisson(),
-    },
-    Measure {
-        title: Cow::Borrowed("Time to inform all"),
-        unit: Cow::Borrowed("virtual time"),
-        value: Value::Mean(Metric::TimeToAll),
-        matters: |row| row.is_timed(),
-    },
-    Measure {
-        title: Cow::Borrowed("Real time per trial"),
-        unit: Cow::Borrowed("seconds"),
-        value: Value::Mean(Metric::Elapsed),
-        matters: |row| row.point.is_live(),
-    },
-    Measure {
-        title: Cow::Borrowed("Time to inform 99%"),
-        unit: Cow::Borrowed("virtual time"),
-        value: Value::Mean(Metric::TimeTo99),
-        matters: |row| row.is_timed() && row.point.conditions.faults.has_any(),
-    },
-    Measure {
-        title: Cow::Borrowed("Rounds for each further rumor"),
-        unit: Cow::Borrowed("rounds to inform all"),
-        value: Value::Mean(Metric::FurtherRoundsToAll),
-        matters: |row| row.has_many_rumors(),
-    },
-    Measure {
-        title: Cow::Borrowed("Trials that informed all"),
-        unit: Cow::Borrowed("trials (%)"),
-        value: Value::AllInformed,
-        matters: misses_nodes,
-    },
-    Measure {
-        title: Cow::Borrowed("Nodes left uninformed"),
-        unit: Cow::Borrowed("uninformed nodes"),
-        value: Value::Mean(Metric::Uninformed),
-        matters: misses_nodes,
-    },
-    Measure {
-        title: Cow::Borrowed("Calls"),
-        unit: Cow::Borrowed("calls per node"),
-        value: Value::Mean(Metric::Calls),
-        matters: |_| true,
-    },
-    Measure {
-        title: Cow::Borrowed("Messages"),
-        unit: Cow::Borrowed("messages per node"),
-        value: Value::Mean(Metric::Messages),
-        matters: |_| true,
-    },
-    Measure {
-        title: Cow::Borrowed("Bits"),
-        unit: Cow::Borrowed("bits per node"),
-        value: Value::Mean(Metric::Bits),
-        matters: |_| true,
-    },
-];
-
-/// The measure that the scenario asks for, the others of every scenario, and those of its protocols.
+/// The measure that the scenario asks for, the others of its subject, and those of its protocols.
 pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
-    let own = report.own_metrics().into_iter().filter(|metric| metric.is_plotted).map(|metric| {
-        let label = clipped(&plain(&metric.label), 60);
-        Measure {
-            title: capitalised(&label).into(),
-            unit: if metric.is_share() { format!("{label} (%)") } else { label }.into(),
-            value: Value::Own(metric),
-            matters: |_| true,
-        }
-    });
-    let mut measures: Vec<_> = MEASURES.into_iter().chain(own).collect();
-    if report.has_stream() {
-        measures.retain(|measure| measure.is_own() || measure.is(Metric::Bits));
-        let delay = if report.is_in_ms() { "delay (ms)" } else { "delay (virtual time)" };
-        let of_stream = [
-            ("The p99 delay", delay, Metric::Delay99),
-            ("The p50 delay", delay, Metric::Delay50),
-            ("Deliveries made", "share of the deliveries", Metric::DeliveredShare),
-            ("Traffic", "bytes per node per second", Metric::BytesPerSecond),
-        ];
-        measures.extend(of_stream.map(|(title, unit, metric)| Measure {
-            title: title.into(),
-            unit: unit.into(),
-            value: Value::Mean(metric),
-            matters: |_| true,
-        }));
-    } else if let Some(verb) = report.goal() {
-        let costs = [Metric::Calls, Metric::Messages, Metric::Bits];
-        measures.retain(|measure| measure.is_own() || costs.iter().any(|&cost| measure.is(cost)));
-        let by_time = report.focus.speed == Metric::TimeToGoal;
-        measures.push(Measure {
-            title: format!("{} to {verb}", if by_time { "Time" } else { "Rounds" }).into(),
-            unit: if by_time { "virtual time" } else { "rounds" }.into(),
-            value: Value::Mean(report.focus.speed),
-            matters: |_| true,
-        });
-    }
-    for measure in measures.iter_mut().filter(|measure| measure.unit == "virtual time") {
-        measure.unit = report.time_label().into();
-    }
-    let to_last_heard = [Metric::LastHeardRound, Metric::LastHeardTime];
-    measures.retain(|measure| {
-        measure.is(report.focus.metric) || !to_last_heard.iter().any(|&to| measure.is(to))
-    });
-    sorting::sort_by_key(&mut measures, |measure| !measure.is(report.focus.metric));
+    let measure = |name, (words, unit): (String, Unit), value, matters| Measure {
+        name,
+        title: capitalised(&words),
+        label: report.axis(&words, unit),
+        unit,
+        value,
+        matters,
+    };
+    let of_metric = |&(metric, matters): &(Metric, _)| {
+        measure(
+            metric.name(),
+            (report.words(metric), metric.figure().unit),
+            Value::Mean(metric),
+            matters,
+        )
+    };
+    let own =
+        |metric: &'a MetricLabel| measure(&metric.name, own_figure(metric), Value::Own, |_| true);
+    let successes = (format!("trials that {}", report.deed(&[])), Unit::Share);
+
+    let mut measures = vec![of_metric(&(report.focus.metric, |_| true))];
+    measures.extend(
+        report
+            .subject
+            .plotted
+            .iter()
+            .filter(|(metric, _)| *metric != report.focus.metric)
+            .map(of_metric),
+    );
+    measures.push(measure(report.subject.name, successes, Value::Successes, |row| {
+        row.successes().value() < Some(1.0)
+    }));
+    measures.extend(report.own_metrics().into_iter().filter(|metric| metric.is_plotted).map(own));
     measures
 }
 
-pub(super) fn misses_nodes(row: &Row) -> bool {
-    row.value(Metric::Uninformed) > Some(0.0)
-}
-
 impl Measure<'_> {
-    /// A word for a file's name.
-    pub fn name(&self) -> &str {
-        match self.value {
-            Value::Mean(metric) => metric.name(),
-            Value::Own(metric) => &metric.name,
-            Value::AllInformed => "all_informed",
-        }
-    }
-
     pub fn datum(&self, row: &Row, x: f64) -> Option<Datum> {
-        let share = match self.value {
+        let datum = match self.value {
             Value::Mean(Metric::RoundsToAll) if let Some(mean) = row.nearly_all() => {
-                let (y, range) = (mean.value()?, mean.interval());
-                return Some(Datum { x, y, range, is_hollow: true, ..Datum::default() });
+                estimate(mean, true, x)?
             }
-            Value::Mean(metric) => return mean(row, metric, x),
-            Value::Own(metric) => {
-                let mean = row.stats.own_mean(&metric.name)?;
-                let is_hollow = mean.count() < row.stats.trials;
-                let datum = Datum {
-                    x,
-                    y: mean.value()?,
-                    range: mean.interval(),
-                    is_hollow,
-                    ..Datum::default()
-                };
-                if !metric.is_share() {
-                    return Some(datum);
-                }
-                datum
+            Value::Mean(metric) => mean(row, metric, x)?,
+            Value::Own => {
+                let mean = row.stats.own_mean(self.name)?;
+                estimate(mean, mean.count() < row.stats.trials, x)?
             }
-            Value::AllInformed => {
-                let share = row.stats.all_informed();
+            Value::Successes => {
+                let share = row.successes();
                 Datum { x, y: share.value()?, range: share.interval(), ..Datum::default() }
             }
         };
-        let range = share.range.map(|ends| ends.map(|end| 100.0 * end));
-        Some(Datum { y: 100.0 * share.y, range, ..share })
+        let scale = if self.unit == Unit::Share { 100.0 } else { 1.0 };
+        Some(Datum {
+            y: scale * datum.y,
+            range: datum.range.map(|ends| ends.map(|end| scale * end)),
+            ..datum
+        })
     }
 
     pub fn is(&self, metric: Metric) -> bool {
-        matches!(self.value, Value::Mean(own) if own == metric)
+        self.value == Value::Mean(metric)
     }
 
-    /// Whether a brief report plots the measure beside the main one: true for misses, traffic, the
-    /// median delay and a protocol's own metrics.
+    /// Whether a brief report plots the measure beside the main one: true for misses, traffic, a
+    /// stream's times and a protocol's own metrics.
     pub fn is_main(&self) -> bool {
-        let main = [Metric::Uninformed, Metric::Bits, Metric::BytesPerSecond, Metric::Delay50];
-        main.into_iter().any(|metric| self.is(metric)) || self.is_own()
+        use Metric::{Bits, BytesPerSecond, Delay50, Drain, Uninformed};
+        [Uninformed, Bits, BytesPerSecond, Delay50, Drain].into_iter().any(|metric| self.is(metric))
+            || self.is_own()
     }
 
     /// Whether it is one of a protocol's own metrics.
     pub fn is_own(&self) -> bool {
-        matches!(self.value, Value::Own(_))
+        self.value == Value::Own
     }
 
-    /// Whether the row has no value because no trial informed all, or met its goal.
+    /// Whether the row could have a value, and has none because no trial got that far.
     pub fn has_failed(&self, row: &Row) -> bool {
-        match self.value {
-            Value::Mean(Metric::RoundsToAll) if row.nearly_all().is_some() => false,
-            Value::Mean(Metric::RoundsToAll | Metric::TimeToAll) => {
-                row.stats.all_informed().hits == 0
-            }
-            Value::Mean(Metric::RoundsToGoal | Metric::TimeToGoal) => {
-                row.stats.met_goal().hits == 0
-            }
-            Value::Mean(metric @ (Metric::Delay50 | Metric::Delay99)) => {
-                row.value(metric).is_none()
-            }
-            Value::Mean(Metric::FurtherRoundsToAll) => {
-                row.stats.further_rumors.value() == Some(0.0)
-            }
-            _ => false,
-        }
+        let is_possible = match self.value {
+            Value::Mean(Metric::FurtherRoundsToAll) => row.has_many_rumors(),
+            Value::Mean(Metric::Drain) => !row.stats.lacks_drain,
+            _ => self.unit == Unit::Rounds || self.unit == Unit::Time && row.point.has_time(),
+        };
+        is_possible && self.datum(row, 0.0).is_none()
     }
 
     pub fn scale(&self, series: &[Series]) -> Scale {
-        match self.value {
-            Value::Own(metric) if metric.is_share() => Scale::percent(&self.unit),
-            Value::AllInformed => Scale::percent(&self.unit),
-            Value::Mean(_) | Value::Own(_) => Scale::of_data(&self.unit, chart::data(series)),
+        match self.unit {
+            Unit::Share => Scale::percent(&self.label),
+            _ => Scale::of_data(&self.label, chart::data(series)),
         }
     }
 
@@ -255,7 +138,7 @@ impl Measure<'_> {
             Value::Mean(Metric::RoundsToAll) if row.point.conditions.timing.may_drift() => {
                 Some("With slack, rounds are those of the node that is furthest ahead.")
             }
-            Value::Mean(Metric::FurtherRoundsToAll) | Value::Own(_) => None,
+            Value::Mean(Metric::FurtherRoundsToAll) | Value::Own => None,
             _ if !row.has_many_rumors() => None,
             Value::Mean(Metric::Calls | Metric::Messages | Metric::Bits) => {
                 Some("Totals over all rumors.")
@@ -266,8 +149,10 @@ impl Measure<'_> {
 }
 
 pub(super) fn mean(row: &Row, metric: Metric, x: f64) -> Option<Datum> {
-    let mean = row.stats.mean(metric);
-    let is_hollow = row.stats.is_partial(metric);
+    estimate(row.stats.mean(metric), row.stats.is_partial(metric), x)
+}
+
+fn estimate(mean: &Mean, is_hollow: bool, x: f64) -> Option<Datum> {
     Some(Datum { x, y: mean.value()?, range: mean.interval(), is_hollow, ..Datum::default() })
 }
 

@@ -12,10 +12,14 @@ mod sweep;
 mod target;
 mod trade;
 
+use std::collections::HashSet;
+
 use super::{
     Detail,
     chart::Picture,
     data::ReportData,
+    selection::Picked,
+    subject::MakeTable,
     tables::{self, Intervals, Table},
 };
 use crate::{Error, sorting};
@@ -38,6 +42,8 @@ pub(super) struct Plot {
     priority: Priority,
     /// How many panels of the same figure come before it.
     panel: usize,
+    /// How many panels the figure would have if none were left out.
+    pub panels: usize,
     pub picture: Picture,
 }
 
@@ -51,6 +57,11 @@ enum Priority {
 }
 
 impl Plot {
+    /// Whether it answers what the scenario asks, and so goes before its section's table.
+    pub fn is_answer(&self) -> bool {
+        self.priority == Priority::Answer
+    }
+
     /// Its two files within a result folder: with title and notes, and bare.
     pub fn paths(&self) -> [String; 2] {
         ["plots", "plots/bare"].map(|folder| format!("{folder}/{}.svg", self.name))
@@ -72,13 +83,19 @@ impl Section {
         &mut self,
         name: &str,
         priority: Priority,
-        items: &[T],
+        Picked { items, of }: &Picked<T>,
         plot: impl Fn(&T) -> Option<Picture>,
     ) {
         let name = name.replace(['.', '_', ' '], "-");
         for (panel, item) in items.iter().enumerate() {
             let name = if items.len() > 1 { format!("{name}-{}", panel + 1) } else { name.clone() };
-            self.plots.extend(plot(item).map(|picture| Plot { name, priority, panel, picture }));
+            self.plots.extend(plot(item).map(|picture| Plot {
+                name,
+                priority,
+                panel,
+                panels: *of,
+                picture,
+            }));
         }
     }
 }
@@ -88,12 +105,17 @@ pub(super) fn sections(
     report: &ReportData,
     detail: Detail,
 ) -> Result<(Vec<Section>, usize), Error> {
-    let mut sections = Vec::new();
+    let (mut sections, mut names) = (Vec::new(), HashSet::new());
     for (index, part) in report.parts().iter().enumerate() {
         let mut own = of_part(part)?;
-        // Two parts may have plots of one name.
-        for plot in own.iter_mut().flat_map(|section| &mut section.plots).filter(|_| index > 0) {
-            plot.name += &format!("-of-{}", part.rows[0].point.protocol.name());
+        for plot in own.iter_mut().flat_map(|section| &mut section.plots) {
+            if index > 0 {
+                plot.name += &format!("-of-{}", part.rows[0].point.protocol.name());
+            }
+            // Names can still clash, as those of a protocol with and without a stream do.
+            while !names.insert(plot.name.to_lowercase()) {
+                plot.name += "-other";
+            }
         }
         sections.extend(own);
     }
@@ -103,23 +125,14 @@ pub(super) fn sections(
 }
 
 fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
-    let table =
-        |table: fn(&ReportData, usize) -> Table| Section::of_table(table(report, MAX_DETAIL_ROWS));
+    let table = |table: MakeTable| Section::of_table(table(report, MAX_DETAIL_ROWS));
     let results = Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All));
     let target = tables::target(report, MAX_DETAIL_ROWS)
         .map(|table| target::with_plot(report, Section::of_table(table)));
     let mut sections: Vec<_> =
         target.into_iter().chain([ranking::with_plot(report, results)]).collect();
     sections.extend(sweep::sections(report));
-    if report.rows[0].follows_rumor() {
-        sections.extend([
-            rumors::with_plots(report, table(tables::rumors)),
-            trade::with_plots(report, table(tables::timing)),
-            spreading::section(report),
-            table(tables::reach),
-            table(tables::variation),
-        ]);
-    }
+    sections.extend((report.subject.sections)(report));
     sections.extend([
         series::with_plots(report, table(tables::series)),
         costs::by_kind(report),
@@ -127,6 +140,17 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
         overlay::with_plots(report, table(tables::metrics))?,
     ]);
     Ok(sections)
+}
+
+pub(super) fn of_rumor(report: &ReportData) -> Vec<Section> {
+    let table = |table: MakeTable| Section::of_table(table(report, MAX_DETAIL_ROWS));
+    vec![
+        rumors::with_plots(report, table(tables::rumors)),
+        trade::with_plots(report, table(tables::timing)),
+        spreading::section(report),
+        table(tables::reach),
+        table(tables::variation),
+    ]
 }
 
 /// Keeps [`MAX_PLOTS`] plots, and says how many it dropped. Within a priority, figures take turns

@@ -9,7 +9,7 @@ use crate::{
         chart::{self, Bar, Canvas, PathData, Picture, Scale, Spot, Style, WIDTH},
         data::{ReportData, Row},
         number::{count, counted, figure},
-        selection::{selection, spaced},
+        selection::Picked,
     },
     sorting,
     stats::Overlay,
@@ -21,8 +21,7 @@ const MAX_PICTURES: usize = 2;
 pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Result<Section, Error> {
     let about = |row: &Row| subtitle(report, &[row], &report.keys_where(|_| true));
     let rows = report.distinct(|row| !row.stats.leader_loads.is_empty());
-    let (rows, left_out) = selection(rows, MAX_HISTOGRAMS, "histograms of leader loads");
-    section.notes.extend(left_out);
+    let rows = Picked::spaced(rows, MAX_HISTOGRAMS);
     section.plot_each("leader-loads", Priority::Detail, &rows, |row| Some(loads(row, &about(row))));
 
     let mut rows = report.distinct(|row| Overlay::can_be_rebuilt(row.point));
@@ -30,18 +29,15 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Result<Se
     rows.retain(|row| Some(row.point.conditions.nodes) == fewest);
     let protocol = rows.first().map(|row| row.point.protocol.name());
     rows.retain(|row| Some(row.point.protocol.name()) == protocol);
-    let mut pictures = Vec::new();
-    for row in spaced(rows, MAX_PICTURES) {
+    let Picked { items: rows, of } = Picked::spaced(rows, MAX_PICTURES);
+    let draw = |row: &Row| {
         let trial = row.stats.first_trial.unwrap_or_default();
-        let overlay = Overlay::rebuild(row.point, trial)?;
-        pictures.push(picture(
-            &overlay,
-            &format!("The overlay in one trial, number {trial}"),
-            &about(row),
-        ));
-    }
+        let title = format!("The overlay in one trial, number {trial}");
+        Ok(picture(&Overlay::rebuild(row.point, trial)?, &title, &about(row)))
+    };
+    let pictures = Picked { items: rows.into_iter().map(draw).collect::<Result<_, Error>>()?, of };
     section.plot_each("overlay", Priority::Main, &pictures, |picture| Some(picture.clone()));
-    if pictures.is_empty() && report.rows.iter().any(|row| row.point.protocol.has_overlay()) {
+    if of == 0 && report.rows.iter().any(|row| row.point.protocol.has_overlay()) {
         let most = count(Overlay::MAX_NODES.into());
         section
             .notes
@@ -66,8 +62,9 @@ fn loads(row: &Row, subtitle: &str) -> Picture {
     canvas.finish(["A leader's load is the number of connectors that kept it."])
 }
 
-/// The colours of leaders, and of connectors that kept none, one or two of them.
+/// The colours of leaders, of crashed nodes, and of connectors that kept none, one or two of them.
 const LEADER: Style = Style::numbered(1);
+const CRASHED: Style = Style::numbered(0).in_colour("#bbb");
 const CONNECTORS: [Style; 3] = [Style::numbered(3), Style::numbered(2), Style::numbered(0)];
 
 /// The leaders lie within the first radius, and nodes without one in a ring out to the second.
@@ -76,12 +73,19 @@ const RADII: [f64; 2] = [190.0, 218.0];
 fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> Picture {
     let [none, one, two] = [0, 1, 2].map(|kept| count(overlay.keeping(kept).count() as u64));
     let mut canvas = Canvas::new(title, subtitle);
-    canvas.colour_legend([
-        (counted(overlay.leaders as u64, "leader").as_str(), LEADER),
-        (&format!("{two} connectors with two"), CONNECTORS[2]),
-        (&format!("{one} with one"), CONNECTORS[1]),
-        (&format!("{none} with none"), CONNECTORS[0]),
-    ]);
+    let down = overlay.leaders.iter().filter(|&&has_crashed| has_crashed).count() as u64;
+    let up = counted(
+        overlay.leaders.len() as u64 - down,
+        if down > 0 { "surviving leader" } else { "leader" },
+    );
+    let legend = [
+        Some((up, LEADER)),
+        (down > 0).then(|| (counted(down, "crashed leader"), CRASHED)),
+        Some((format!("{two} connectors with two"), CONNECTORS[2])),
+        Some((format!("{one} with one"), CONNECTORS[1])),
+        Some((format!("{none} with none"), CONNECTORS[0])),
+    ];
+    canvas.colour_legend(legend.iter().flatten().map(|(words, style)| (words.as_str(), *style)));
     let centre = [WIDTH / 2.0, canvas.top + RADII[1] + 2.0];
     let leaders = discs(overlay, centre);
     // The more connectors there are, the fainter and smaller each is drawn.
@@ -96,16 +100,20 @@ fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> Picture {
         dots.stroked(CONNECTORS[kept].colour, size).set("stroke-linecap", "round")
     };
     canvas.add(dots(2, size));
-    let mut path = PathData::default();
-    leaders.iter().for_each(|&(spot, radius)| path.circle(spot, radius));
-    canvas.add(path.stroked("white", 0.7).set("fill", LEADER.colour));
+    let mut discs: [PathData; 2] = Default::default();
+    for (&(spot, radius), &has_crashed) in leaders.iter().zip(&overlay.leaders) {
+        discs[usize::from(has_crashed)].circle(spot, radius);
+    }
+    for (discs, style) in discs.into_iter().zip([LEADER, CRASHED]) {
+        canvas.add(discs.stroked("white", 0.7).set("fill", style.colour));
+    }
     canvas.add(dots(1, size.max(2.5)));
     canvas.add(dots(0, size.max(2.5)));
     canvas.top = centre[1] + RADII[1] + 10.0;
     canvas.finish([
         "A leader's area grows with its load, and the heaviest are in the middle. A connector lies \
          on the line between its two leaders, beside its only one, or on the rim if it has none \
-         or crashed before it chose.",
+         or crashed before it chose. Its leaders are those that it kept, even if they have crashed.",
     ])
 }
 

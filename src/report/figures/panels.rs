@@ -4,12 +4,11 @@ use std::collections::HashSet;
 
 use indexmap::IndexSet;
 
-use super::Section;
 use crate::report::{
     chart::{Datum, Series, Style},
     data::{ReportData, Row, by_protocol, groups},
     number::counted,
-    selection::selection,
+    selection::Picked,
 };
 use crate::sorting;
 
@@ -21,7 +20,7 @@ pub(super) struct Panel<'a> {
 
 pub(super) struct Line<'a> {
     label: String,
-    style: Style,
+    pub style: Style,
     /// The line's rows, which differ only in the key that the plot runs along.
     pub rows: Vec<&'a Row<'a>>,
 }
@@ -50,17 +49,12 @@ pub(super) struct PanelLayout<'a> {
 }
 
 impl<'a> PanelLayout<'a> {
-    /// The panels, with a note in the section if some are left out.
-    pub fn panels(&self, section: &mut Section) -> Vec<Panel<'a>> {
-        self.panels_where(section, |_| true)
+    pub fn panels(&self) -> Picked<Panel<'a>> {
+        self.panels_where(|_| true)
     }
 
     /// As [`PanelLayout::panels`], where rows share a panel only if they `go_together`.
-    pub fn panels_where(
-        &self,
-        section: &mut Section,
-        go_together: impl Fn(&[&Row]) -> bool,
-    ) -> Vec<Panel<'a>> {
+    pub fn panels_where(&self, go_together: impl Fn(&[&Row]) -> bool) -> Picked<Panel<'a>> {
         let line_keys = self.line_keys(go_together);
         let panel_keys = self.keys_besides(&line_keys);
         let lines =
@@ -87,14 +81,12 @@ impl<'a> PanelLayout<'a> {
                 };
             Line { label, style, rows }
         };
-        let (panels, left_out) =
-            selection(groups(&self.rows, &panel_keys), self.max_panels, "panels");
-        section.notes.extend(left_out);
+        let Picked { items, of } = Picked::spaced(groups(&self.rows, &panel_keys), self.max_panels);
         let panel = |rows: Vec<_>| Panel {
             subtitle: subtitle(self.report, &rows, &panel_keys),
             lines: groups(&rows, &line_keys).into_iter().map(&line).collect(),
         };
-        panels.into_iter().map(panel).collect()
+        Picked { items: items.into_iter().map(panel).collect(), of }
     }
 
     fn keys_besides(&self, taken: &[usize]) -> Vec<usize> {

@@ -8,6 +8,7 @@ use super::{
 use crate::report::{
     chart::{self, Canvas, Series},
     data::ReportData,
+    selection::Picked,
 };
 
 const MAX_VARIANTS: usize = 20;
@@ -18,17 +19,24 @@ pub(super) fn with_plot(report: &ReportData, mut section: Section) -> Section {
     let left_out =
         (rows.len() > MAX_VARIANTS).then(|| format!("These are the first {MAX_VARIANTS}."));
     rows.truncate(MAX_VARIANTS);
-    section.plot_each("ranking", Priority::Answer, &measures(report)[..1], |measure| {
-        let data = rows.iter().zip(0..).map(|(row, at)| measure.datum(row, at.into())).collect();
-        let series = [Series { label: String::new(), style: report.style(rows.first()?, 0), data }];
-        chart::data(&series).next()?;
-        let title = format!("{}, the lowest mean first", measure.title);
-        let mut canvas = Canvas::new(&title, &subtitle(report, &rows, &[]));
-        let names = Vec::from_iter(rows.iter().map(|row| report.name_of(row)));
-        chart::dots(&mut canvas, &names, &measure.scale(&series), &series);
-        let mut notes = Vec::from_iter(marks_explained(&series));
-        notes.extend(left_out.as_deref());
-        Some(canvas.finish(notes))
-    });
+    section.plot_each(
+        "ranking",
+        Priority::Answer,
+        &Picked::one(measures(report).remove(0)),
+        |measure| {
+            let data =
+                rows.iter().zip(0..).map(|(row, at)| measure.datum(row, at.into())).collect();
+            let series =
+                [Series { label: String::new(), style: report.style(rows.first()?, 0), data }];
+            chart::data(&series).next()?;
+            let title = format!("{}, the lowest mean first", measure.title);
+            let mut canvas = Canvas::new(&title, &subtitle(report, &rows, &[]));
+            let names = Vec::from_iter(rows.iter().map(|row| report.name_of(row)));
+            chart::dots(&mut canvas, &names, &measure.scale(&series), &series);
+            let mut notes = Vec::from_iter(marks_explained(&series));
+            notes.extend(left_out.as_deref());
+            Some(canvas.finish(notes))
+        },
+    );
     section
 }

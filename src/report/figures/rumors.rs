@@ -16,7 +16,7 @@ use crate::{
 
 pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
     let rows = report.measured(|row| row.has_many_rumors());
-    let panels = PanelLayout { report, rows, along: None, max_panels: 4 }.panels(&mut section);
+    let panels = PanelLayout { report, rows, along: None, max_panels: 4 }.panels();
     section.plot_each("rounds-by-rumor", Priority::Main, &panels, |panel| {
         plot(panel, "Rounds to inform all", "rounds", RUMORS.map(|rumors| rumors.rounds_to_all))
     });

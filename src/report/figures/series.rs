@@ -9,11 +9,11 @@ use crate::{
     report::{
         chart::{self, Canvas, Datum, Lines, Picture, Scale},
         data::{ReportData, Row},
-        label::{capitalised, clipped},
+        label::capitalised,
         selection::spaced,
+        wording::own_figure,
     },
-    stats::Sample,
-    text::plain,
+    stats::{Sample, Unit},
 };
 
 const MAX_PANELS: usize = 4;
@@ -25,11 +25,12 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
         let by_time =
             rows.iter().any(|row| row.is_timed()) && rows.iter().all(|row| row.point.has_time());
         let layout = PanelLayout { report, rows, along: None, max_panels: MAX_PANELS };
-        let panels = layout.panels(&mut section);
+        let panels = layout.panels();
         let file = format!("series-{}", series.name);
-        section.plot_each(&file, Priority::Main, &panels, |panel| plot(series, panel, by_time));
+        section.plot_each(&file, Priority::Main, &panels, |panel| {
+            plot(report, series, panel, by_time)
+        });
     }
-    section.notes.dedup();
     section
 }
 
@@ -54,18 +55,17 @@ fn data(row: &Row, series: &MetricLabel, by_time: bool) -> Vec<Option<Datum>> {
     )
 }
 
-fn plot(series: &MetricLabel, panel: &Panel, by_time: bool) -> Option<Picture> {
+fn plot(
+    report: &ReportData,
+    series: &MetricLabel,
+    panel: &Panel,
+    by_time: bool,
+) -> Option<Picture> {
     let lines = panel.series(|rows| data(rows[0], series, by_time));
     let last = chart::data(&lines).map(|datum| datum.x).reduce(f64::max)?;
-    let (label, along) =
-        (clipped(&plain(&series.label), 60), if by_time { "time" } else { "round" });
-    let x = if by_time && panel.rows().any(|row| row.time_unit() == "ms") {
-        "time (ms)"
-    } else {
-        along
-    };
-    let unit = if series.is_share() { format!("{} (%)", series.name) } else { series.name.clone() };
-    let y = Scale::of_data(&unit.replace('_', " "), chart::data(&lines));
+    let ((label, unit), along) = (own_figure(series), if by_time { "time" } else { "round" });
+    let x = report.axis(along, if by_time { Unit::Time } else { Unit::Rounds });
+    let y = Scale::of_data(&report.axis(&series.name.replace('_', " "), unit), chart::data(&lines));
     let notes = [
         panel.rows().any(|row| row.stats.trials > 1).then_some(
             "Line: the mean. Band: the lowest to the highest trial. A trial that has ended keeps its last value.",
@@ -73,6 +73,6 @@ fn plot(series: &MetricLabel, panel: &Panel, by_time: bool) -> Option<Picture> {
         by_time.then_some("Each round's end lies at its mean time."),
     ];
     let mut canvas = Canvas::new(&format!("{}, by {along}", capitalised(&label)), &panel.subtitle);
-    Lines { has_bands: true, ..Lines::new(Scale::up_to(x, last), y, lines) }.draw(&mut canvas);
+    Lines { has_bands: true, ..Lines::new(Scale::up_to(&x, last), y, lines) }.draw(&mut canvas);
     Some(canvas.finish(notes.into_iter().flatten()))
 }

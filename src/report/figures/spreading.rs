@@ -10,7 +10,10 @@ use crate::report::{
     data::{ReportData, Row},
     selection::spaced,
 };
-use crate::{model::Round, stats::PhaseSummary};
+use crate::{
+    model::Round,
+    stats::{PhaseSummary, Unit},
+};
 
 const MAX_PANELS: usize = 8;
 const MAX_SAMPLES: usize = 500;
@@ -26,9 +29,8 @@ pub(super) fn section(report: &ReportData) -> Section {
         along: None,
         max_panels: MAX_PANELS,
     };
-    let panels =
-        layout.panels_where(&mut section, |rows| goes_by_time(rows) || have_one_schedule(rows));
-    section.plot_each("spreading", Priority::Main, &panels, |panel| Some(curves(panel)));
+    let panels = layout.panels_where(|rows| goes_by_time(rows) || have_one_schedule(rows));
+    section.plot_each("spreading", Priority::Main, &panels, |panel| Some(curves(report, panel)));
     section
 }
 
@@ -54,7 +56,7 @@ fn have_one_schedule(rows: &[&Row]) -> bool {
     })
 }
 
-fn curves(panel: &Panel) -> Picture {
+fn curves(report: &ReportData, panel: &Panel) -> Picture {
     let by_time = goes_by_time(&Vec::from_iter(panel.rows()));
     let ends = panel.rows().filter_map(|row| curve(row, by_time).last().map(|datum| datum.x));
     // A curve that never rises is drawn as long as the others.
@@ -65,7 +67,7 @@ fn curves(panel: &Panel) -> Picture {
     let label = if panel.rows().all(|row| row.is_poisson()) {
         "time (mean ticks of a node's clock)"
     } else if by_time {
-        if panel.rows().any(|row| row.time_unit() == "ms") { "time (ms)" } else { "time" }
+        &report.axis("time", Unit::Time)
     } else if panel.rows().any(|row| row.point.conditions.timing.may_drift()) {
         "round of the node that is furthest ahead"
     } else {

@@ -5,17 +5,22 @@ use indexmap::{IndexMap, IndexSet};
 use super::{
     Priority, Section,
     measure::{Measure, marks_explained, measures},
-    panels::{Panel, PanelLayout},
+    panels::{Line, Panel, PanelLayout},
 };
 use crate::report::{
     capacity::Capacity,
-    chart::{self, Canvas, Datum, Lines, Picture, Region, Scale, Series, Style},
+    chart::{self, Canvas, Datum, Lines, Picture, Region, Scale, Series},
     data::{ReportData, Row, SLACK, SweptKey},
-    label,
     number::{figure, power_of_two},
     selection::selection,
 };
-use crate::{scenario::CASE, sorting, stats::Metric, text::plain};
+use crate::{
+    key::{self, Key},
+    scenario::CASE,
+    sorting,
+    stats::{Metric, Unit},
+    text::plain,
+};
 
 /// The most panels that one figure gets over all keys, and then the most for any one key.
 const PANEL_BUDGET: usize = 12;
@@ -29,7 +34,7 @@ pub(super) fn sections(report: &ReportData) -> Vec<Section> {
     let mut keys = report.keys_where(|key| key.values.len() > 1);
     // If a key that all protocols share is swept, they are the lines of its plots, and get no
     // section of their own.
-    let is_protocol = |key: usize| ["protocol", CASE].contains(&report.keys[key].name);
+    let is_protocol = |key: usize| report.keys[key].is_a_name();
     if keys.iter().any(|&key| !is_protocol(key) && !report.keys[key].is_of_a_protocol) {
         keys.retain(|&key| !is_protocol(key));
     }
@@ -46,22 +51,26 @@ pub(super) fn sections(report: &ReportData) -> Vec<Section> {
 fn against(report: &ReportData, key: usize, max_panels: usize, is_first: bool) -> Section {
     let name = report.keys[key].name;
     let mut section = Section::new(format!("By {}", report.keys[key].title()));
-    let axis = KeyAxis::new(report, key, &mut section);
+    let axis = KeyAxis::new(report, key);
     let rows = report.measured(|row| row.choices[key].is_some());
-    let panels = PanelLayout { report, rows, along: Some(key), max_panels }.panels(&mut section);
-    for measure in &measures(report) {
-        let is_asked = measure.is(report.focus.metric);
+    let panels = PanelLayout { report, rows, along: Some(key), max_panels }.panels();
+    // A sweep of rates asks where the cluster keeps up.
+    let asked = if report.keys[key].is_of_rate() { Metric::Drain } else { report.focus.metric };
+    let mut measures = measures(report);
+    sorting::sort_by_key(&mut measures, |measure| !measure.is(asked));
+    for measure in &measures {
+        let is_asked = measure.is(asked);
         let priority = match (is_first, is_asked) {
             (true, true) => Priority::Answer,
             (false, true) => Priority::Main,
-            (true, false) if measure.is_main() => Priority::Main,
+            (true, false) if measure.is_main() || measure.is(report.focus.metric) => Priority::Main,
             (false, false) if measure.is_own() && report.keys[key].is_of_a_protocol => {
                 Priority::Main
             }
             _ => Priority::Detail,
         };
-        let file = format!("{}-by-{name}", measure.name());
-        if panels.iter().flat_map(Panel::rows).any(|row| (measure.matters)(row)) {
+        let file = format!("{}-by-{name}", measure.name);
+        if panels.items.iter().flat_map(Panel::rows).any(|row| (measure.matters)(row)) {
             section.plot_each(&file, priority, &panels, |panel| axis.plot(measure, panel, false));
         }
         if is_asked && is_first {
@@ -80,6 +89,8 @@ pub(super) struct KeyAxis<'a> {
     key: &'a SweptKey<'a>,
     /// The indices of the values that are shown, in their order on the axis.
     shown: Vec<usize>,
+    /// A note, if those are not all.
+    pub left_out: Option<String>,
     kind: Kind,
 }
 
@@ -94,7 +105,7 @@ enum Kind {
 }
 
 impl<'a> KeyAxis<'a> {
-    pub fn new(report: &'a ReportData, index: usize, section: &mut Section) -> Self {
+    pub fn new(report: &'a ReportData, index: usize) -> Self {
         let key = &report.keys[index];
         let is_mean_gap = ["rumor.every", "rumor.every.mean"].contains(&key.name)
             && key.values.iter().all(|value| value.as_f64() >= Some(1e-9));
@@ -102,11 +113,7 @@ impl<'a> KeyAxis<'a> {
             _ if key.name == CASE => Kind::Categories,
             _ if is_mean_gap => Kind::Rates,
             numbers if numbers == key.values.len() => Kind::Numbers,
-            numbers
-                if numbers > 0 && [SLACK, "timing.sample", "max_callers"].contains(&key.name) =>
-            {
-                Kind::Ordered
-            }
+            1.. if [SLACK, "timing.sample", "max_callers"].contains(&key.name) => Kind::Ordered,
             _ => Kind::Categories,
         };
         let mut shown = Vec::from_iter(0..key.values.len());
@@ -118,10 +125,8 @@ impl<'a> KeyAxis<'a> {
             shown.reverse();
         }
         let limit = if kind == Kind::Categories { MAX_CATEGORIES } else { MAX_NUMBERS };
-        let (shown, left_out) =
-            selection(shown, limit, &format!("values of {}", label::key(key.name)));
-        section.notes.extend(left_out);
-        Self { report, index, key, shown, kind }
+        let (shown, left_out) = selection(shown, limit, &format!("values of {}", key.label));
+        Self { report, index, key, shown, left_out, kind }
     }
 
     /// Each value that is shown: where it lies, and the one of the rows that has it.
@@ -157,18 +162,18 @@ impl<'a> KeyAxis<'a> {
             {
                 all.into_iter().map(power_of_two).collect()
             }
-            _ => self.shown.iter().map(|&choice| self.key.value(choice)).collect(),
+            _ => self.shown.iter().map(|&choice| self.key.labels[choice].clone()).collect(),
         }
     }
 
     fn label(&self) -> String {
-        let words = label::key(self.key.name);
-        match self.key.name.rsplit('.').next() {
+        match (self.key.key, &self.key.label) {
             _ if self.kind == Kind::Rates => format!("rumors {}", self.report.rate_unit()),
-            _ if self.key.is_in_ms(self.key.name) => format!("{words} (ms)"),
-            Some("slack") => format!("{words} (rounds)"),
-            Some("latency" | "round_time") => format!("{words} (virtual time)"),
-            _ => words,
+            (Some(Key { kind: key::Kind::Time(_), .. }), words) => {
+                self.report.axis(words, Unit::Time)
+            }
+            (Some(Key { unit: Some(unit), .. }), words) => format!("{words} ({unit})"),
+            (_, words) => words.clone(),
         }
     }
 
@@ -194,18 +199,15 @@ impl<'a> KeyAxis<'a> {
             series.extend(self.theories(panel));
         }
         let mut notes = Vec::from_iter(marks_explained(&series));
-        notes.extend(has_gaps.then_some(match self.report.goal() {
-            Some(_) => "No marker: no trial met the goal.",
-            None if self.report.has_stream() => "No marker: no trial made so many deliveries.",
-            None => "No marker: no trial informed all.",
-        }));
+        notes.extend(has_gaps.then_some("No marker: no trial got that far."));
+        notes.extend(self.left_out.as_deref());
         notes.extend(IndexSet::<_>::from_iter(panel.rows().filter_map(|row| measure.caveat(row))));
 
-        let regions = if measure.is(Metric::Delay99) { self.keeping_up(panel) } else { Vec::new() };
+        let regions = if measure.is(Metric::Drain) { self.keeping_up(panel) } else { Vec::new() };
         notes.extend(
             regions
                 .first()
-                .map(|_| "It keeps up while the p99 delay is within twice its lowest value."),
+                .map(|_| "It keeps up while its mean time to drain is within twice the lowest."),
         );
 
         let along = if self.kind == Kind::Rates { "rate".into() } else { self.key.title() };
@@ -216,7 +218,7 @@ impl<'a> KeyAxis<'a> {
         );
         let mut canvas = Canvas::new(&title, &panel.subtitle);
         let y = if is_close_up {
-            Scale::close_up(&measure.unit, chart::data(&series))
+            Scale::close_up(&measure.label, chart::data(&series))
         } else {
             measure.scale(&series)
         };
@@ -224,20 +226,24 @@ impl<'a> KeyAxis<'a> {
         Some(canvas.finish(notes))
     }
 
-    /// The range of rates at which the cluster keeps up, to be shaded if the panel has only one
-    /// line.
+    /// The rates at which the cluster keeps up, to be shaded if the panel has only one line.
     fn keeping_up(&self, panel: &Panel) -> Vec<Region> {
-        let region = |capacity: Capacity| {
-            let ends =
-                [capacity.first.rate().filter(|_| !capacity.is_doubtful())?, capacity.last.rate()?];
-            Some(Region { name: format!("keeps up to {}", figure(ends[1])), ends })
+        let capacity = match &panel.lines[..] {
+            [line] if self.kind == Kind::Rates => Capacity::of(&line.rows),
+            _ => None,
         };
-        match &panel.lines[..] {
-            [line] if self.kind == Kind::Rates => {
-                Capacity::of(&line.rows).and_then(region).into_iter().collect()
-            }
-            _ => Vec::new(),
-        }
+        let region = |(rows, _): (Vec<&Row>, _)| {
+            let ends = [rows.first()?.rate()?, rows.last()?.rate()?];
+            let [from, to] = ends.map(figure);
+            let rates =
+                if rows.len() > 1 { format!("from {from} to {to}") } else { format!("at {to}") };
+            Some(Region { name: format!("keeps up {rates}"), ends })
+        };
+        let runs = capacity
+            .filter(|capacity| !capacity.is_doubtful())
+            .into_iter()
+            .flat_map(|capacity| capacity.runs);
+        runs.filter_map(region).collect()
     }
 
     /// A line for each protocol whose analysis covers the panel.
@@ -245,16 +251,20 @@ impl<'a> KeyAxis<'a> {
         let fits =
             |row: &&Row| row.point.conditions.is_textbook() && row.point.protocol.fits_theory;
         let lines = panel.lines.iter().filter(|line| line.rows.iter().all(fits));
-        let covered = lines.flat_map(|line| &line.rows);
-        let theories = covered.filter_map(|row| row.point.protocol.declaration.theory.as_ref());
-        let theories =
-            IndexMap::<_, _>::from_iter(theories.map(|theory| (&theory.formula, theory.rounds)));
-        let line = |(formula, rounds): (&String, fn(f64) -> f64)| {
-            let datum = |x| Some(Datum { x, y: rounds(x), ..Datum::default() });
+        let covered = IndexMap::<_, _>::from_iter(
+            lines.map(|line| (line.rows[0].point.protocol.name(), line)),
+        );
+        let series = |(name, line): (&str, &Line)| {
+            let theory = line.rows[0].point.protocol.declaration.theory.as_ref()?;
+            let datum = |x| Some(Datum { x, y: (theory.rounds)(x), ..Datum::default() });
             let data = (0..self.shown.len()).map(|at| datum(self.position(at))).collect();
-            Series { label: plain(formula), style: Style::REFERENCE, data }
+            Some(Series {
+                label: format!("{name} in theory: {}", plain(&theory.formula)),
+                style: line.style.as_reference(),
+                data,
+            })
         };
-        theories.into_iter().map(line).collect()
+        covered.into_iter().filter_map(series).collect()
     }
 
     fn draw(&self, canvas: &mut Canvas, y: Scale, series: Vec<Series>, regions: Vec<Region>) {

@@ -6,20 +6,21 @@ use crate::{
         chart::{self, Canvas, Datum, Lines, Picture, Region, Scale, Series, Style},
         data::{ReportData, Row},
         label::clipped,
-        selection::spaced,
+        selection::{Picked, spaced},
         target::Standings,
     },
     scenario::Cost,
-    stats::Attainment,
+    stats::{Attainment, Unit},
 };
 
 const MAX_MARKERS: usize = 300;
 
 pub(super) fn with_plot(report: &ReportData, mut section: Section) -> Section {
-    let standings = Standings::of(report);
-    section.plot_each("target", Priority::Answer, standings.as_slice(), |standings| {
-        plot(report, standings)
-    });
+    if let Some(standings) = Standings::of(report) {
+        section.plot_each("target", Priority::Answer, &Picked::one(standings), |standings| {
+            plot(report, standings)
+        });
+    }
     section
 }
 
@@ -52,12 +53,12 @@ fn plot(report: &ReportData, standings: &Standings) -> Option<Picture> {
     let others = Attainment::ALL.into_iter().zip([2, 0, 1]).map(|(attainment, look)| {
         markers(attainment.name(), look, standings.with(attainment).filter(is_other).collect())
     });
-    let series = Vec::from_iter(others.chain(answer.map(|row| markers("cheapest", 3, vec![row]))));
+    let series = Vec::from_iter(others.chain(answer.map(|row| markers("answer", 3, vec![row]))));
     let (x, ends) = match within {
         Some(within) => {
             let times = chart::data(&series).map(|datum| datum.x).chain([within]);
             let least = times.clone().fold(f64::MAX, f64::min);
-            let x = Scale::of_ratios(&format!("mean {} to reach", report.time_label()), times);
+            let x = Scale::of_ratios(&report.axis("mean time to reach", Unit::Time), times);
             let start = if x.is_log() { least / 1.3 } else { 0.0 };
             (x, [start, within])
         }
@@ -65,7 +66,12 @@ fn plot(report: &ReportData, standings: &Standings) -> Option<Picture> {
     };
     chart::data(&series).next()?;
     let cheapest = answer.map(|row| {
-        format!("The cheapest that met the target: {}.", clipped(&report.name_of(row), 120))
+        let among =
+            if standings.cheapest.len() > 1 { "the quickest of those that tie for " } else { "" };
+        format!(
+            "The answer is {among}the cheapest that met the target: {}.",
+            clipped(&report.name_of(row), 120)
+        )
     });
     let notes = [
         Some("Each marker is a point."),
@@ -84,7 +90,7 @@ fn plot(report: &ReportData, standings: &Standings) -> Option<Picture> {
     ];
     let title = format!("What it costs to {}", standings.demand(report));
     let mut canvas = Canvas::new(&title, &subtitle(report, &standings.rows, &[]));
-    let y = Scale::of_data(standings.unit(), chart::data(&series));
+    let y = Scale::of_data(standings.unit(report), chart::data(&series));
     let regions = vec![Region { name: "target".into(), ends }];
     Lines { regions, ..Lines::new(x, y, series) }.draw(&mut canvas);
     Some(canvas.finish(notes.into_iter().flatten()))

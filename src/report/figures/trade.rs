@@ -2,7 +2,7 @@
 
 use super::{
     Priority, Section,
-    measure::{marks_explained, mean, misses_nodes},
+    measure::{marks_explained, mean},
     panels::{Panel, PanelLayout},
     sweep::KeyAxis,
 };
@@ -10,41 +10,42 @@ use crate::{
     report::{
         chart::{self, Canvas, Datum, Lines, Picture, Scale},
         data::{ReportData, Row, SLACK},
-        label,
     },
-    stats::Metric,
+    scenario::show,
+    stats::{Metric, Unit},
 };
 
 pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
     let rows = report.measured(|row| !row.is_poisson() && row.point.has_time());
     let Some(key) = report.key(SLACK).filter(|_| !rows.is_empty()) else { return section };
-    let axis = KeyAxis::new(report, key, &mut section);
-    let panels = PanelLayout { report, rows, along: Some(key), max_panels: 6 }.panels(&mut section);
+    let axis = KeyAxis::new(report, key);
+    let panels = PanelLayout { report, rows, along: Some(key), max_panels: 6 }.panels();
     section.plot_each("time-against-missed", Priority::Main, &panels, |panel| {
-        Some(plot(&axis, panel, report.time_label()))
+        Some(plot(report, &axis, panel))
     });
     section
 }
 
-fn plot(axis: &KeyAxis, panel: &Panel, time: &str) -> Picture {
+fn plot(report: &ReportData, axis: &KeyAxis, panel: &Panel) -> Picture {
     // The time to inform all does not exist where nodes are missed, so this is the whole run's.
     let datum = |row: &Row, is_tagged: bool| {
-        let tag = is_tagged.then(|| label::value(&row.point.swept[SLACK]));
+        let tag = is_tagged.then(|| show(&row.point.swept[SLACK]));
         Some(Datum { tag, ..mean(row, Metric::Uninformed, row.value(Metric::Time)?)? })
     };
-    let any_misses = panel.rows().any(misses_nodes);
+    let any_misses = panel.rows().any(Row::misses_nodes);
     let series = panel.series(|rows| {
         // The lines that miss nobody all lie on the axis, where their tags would be a jumble.
-        let is_tagged = !any_misses || rows.iter().any(|row| misses_nodes(row));
+        let is_tagged = !any_misses || rows.iter().any(|row| row.misses_nodes());
         axis.stops(rows).map(|(_, row)| datum(row?, is_tagged)).collect()
     });
     let x = Scale::of_ratios(
-        &format!("{time} until the run ends"),
+        &report.axis(&report.words(Metric::Time), Unit::Time),
         chart::data(&series).map(|datum| datum.x),
     );
-    let y = Scale::of_data("uninformed nodes", chart::data(&series));
+    let y = Scale::of_data(&report.words(Metric::Uninformed), chart::data(&series));
     let labels = "Each marker is one value of the slack, as its label says.";
     let notes = Vec::from_iter([labels].into_iter().chain(marks_explained(&series)));
+    let notes = notes.into_iter().chain(axis.left_out.as_deref());
 
     let mut canvas = Canvas::new("Time against nodes missed", &panel.subtitle);
     Lines::new(x, y, series).draw(&mut canvas);

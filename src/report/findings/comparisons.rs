@@ -18,11 +18,8 @@ const MAX_KEYS: usize = 2;
 /// The error rate is split evenly over these comparisons and `further` ones that the caller makes.
 /// The rate for each is returned with the findings.
 pub(super) fn compare<'r>(report: &'r ReportData, further: usize) -> (Vec<Finding<'r>>, f64) {
-    let is_condition = |key: &SweptKey| {
-        !key.chooses_protocol()
-            && !key.is_of_rate()
-            && !["name", "seed", "trials"].contains(&key.name)
-    };
+    let is_condition =
+        |key: &SweptKey| !key.chooses_protocol() && !key.is_of_rate() && !key.is_arbitrary();
     let settings = lines(report, |key| key.chooses_protocol(), |_| true);
     let of_key = |key: usize| {
         let is_it = |other: &SweptKey| other.name == report.keys[key].name;
@@ -34,19 +31,23 @@ pub(super) fn compare<'r>(report: &'r ReportData, further: usize) -> (Vec<Findin
 
     let rank = |lines: &[Vec<&'r Row<'r>>]| -> Vec<_> {
         let each = error_rate / lines.len() as f64;
-        lines.iter().filter_map(|rows| Ranking::of(report.focus.speed, rows, each)).collect()
+        lines.iter().map(|rows| Ranking::of(report.focus, rows, each)).collect()
     };
     let mut effects: Vec<_> =
-        keys.iter().filter_map(|(key, lines)| effect(*key, rank(lines))).collect();
-    sorting::sort_by_key(&mut effects, |finding| matches!(finding, Finding::NoEffect { .. }));
-    effects.truncate(MAX_KEYS);
+        keys.iter().map(|(key, lines)| effects(*key, rank(lines).concat())).collect();
+    sorting::sort_by_key(&mut effects, |findings| {
+        !matches!(findings[..], [Finding::Effect { .. }, ..])
+    });
+    let mut effects: Vec<_> = effects.into_iter().take(MAX_KEYS).flatten().collect();
     let is_of_timing = |finding: &mut Finding| matches!(finding, Finding::Effect { key, .. } if report.keys[*key].is_of_timing());
     let mut findings: Vec<_> = effects.extract_if(.., is_of_timing).collect();
     let ends = match settings.as_slice() {
         [first, .., last] => vec![first.clone(), last.clone()],
         _ => settings,
     };
-    findings.extend(protocols(rank(&ends)));
+    findings.extend(protocols(
+        rank(&ends).into_iter().filter_map(|rankings| rankings.into_iter().next()).collect(),
+    ));
     findings.extend(effects);
     (findings, error_rate)
 }
@@ -84,18 +85,22 @@ fn all_rumors<'r>(ranking: &Ranking<'r>) -> Option<Finding<'r>> {
         .then_some(Finding::AllRumors([ranking.rows[0].0, other]))
 }
 
-/// The finding on one key: the widest clear difference in any of the rankings, or that there is
-/// none. A difference in missed nodes outranks one in speed.
-fn effect(key: usize, rankings: Vec<Ranking>) -> Option<Finding> {
-    let clear = rankings.iter().filter_map(|ranking| {
-        let &worse = ranking.rows.iter().rfind(|&&(row, _)| ranking.is_behind(row))?;
-        let best = ranking.rows[0].1;
-        let width = if ranking.is_by_misses() { worse.1 - best } else { 1.0 - best / worse.1 };
-        Some((ranking, worse, width + f64::from(ranking.is_by_misses())))
-    });
-    if let Some((ranking, worse, _)) = clear.max_by(|a, b| a.2.total_cmp(&b.2)) {
-        return Some(Finding::Effect { key, ranking: ranking.clone(), worse });
+/// The findings on one key: its widest clear difference in speed and that in misses, or that it has
+/// neither.
+fn effects(key: usize, rankings: Vec<Ranking>) -> Vec<Finding> {
+    let widest = |by_misses: bool| {
+        let of_kind = rankings.iter().filter(|ranking| ranking.is_by_misses() == by_misses);
+        let clear = of_kind.filter_map(|ranking| {
+            let &worse = ranking.rows.iter().rfind(|&&(row, _)| ranking.is_behind(row))?;
+            let best = ranking.rows[0].1;
+            Some((ranking, worse, if by_misses { worse.1 - best } else { 1.0 - best / worse.1 }))
+        });
+        let (ranking, worse, _) = clear.max_by(|a, b| a.2.total_cmp(&b.2))?;
+        Some(Finding::Effect { key, ranking: ranking.clone(), worse })
+    };
+    let found = Vec::from_iter([false, true].into_iter().filter_map(widest));
+    if !found.is_empty() || rankings.is_empty() {
+        return found;
     }
-    let is_even = rankings.iter().all(Ranking::is_even);
-    (!rankings.is_empty()).then_some(Finding::NoEffect { key, rankings, is_even })
+    vec![Finding::NoEffect { key, is_even: rankings.iter().all(Ranking::is_even), rankings }]
 }

@@ -25,7 +25,7 @@ use crate::{protocol::MetricLabel, sorting, stats::Metric};
 const MAX_CAPACITIES: usize = 3;
 
 /// One thing that the records show.
-enum Finding<'r> {
+pub(super) enum Finding<'r> {
     Target(Standings<'r>),
     SafeSlack(SafeSlack<'r>),
     /// How the protocols compare under one setting of the other keys.
@@ -48,15 +48,15 @@ enum Finding<'r> {
     Reach(&'r Row<'r>),
     FurtherRumors(&'r Row<'r>),
     Waste(&'r Row<'r>),
-    /// How often the first rumor missed nodes. The ranking is by the share missed, and is left out
-    /// if another finding already compares that.
-    Misses(Vec<&'r Row<'r>>, Option<Ranking<'r>>),
+    /// How often the first rumor missed nodes.
+    Misses(Vec<&'r Row<'r>>),
+    /// The point that missed the most, which is the last of the ranking.
+    Worst(Ranking<'r>),
     FurtherMisses(Vec<&'r Row<'r>>),
-    AllInformed(Vec<&'r Row<'r>>),
+    /// How many trials informed all, or met their goal.
+    Successes(Vec<&'r Row<'r>>),
     /// How soon one point met its goal, in the trials that did.
     Goal(&'r Row<'r>),
-    /// How often the goal was met.
-    GoalsMet(Vec<&'r Row<'r>>),
     /// The rows with the lowest and the highest mean of a goal's first metric, which may tell how well it was met.
     Metric(&'r MetricLabel, [&'r Row<'r>; 2]),
     Capacity(Capacity<'r>),
@@ -76,10 +76,7 @@ pub(super) fn findings(report: &ReportData) -> Vec<String> {
             let names: IndexSet<_> =
                 part.rows.iter().map(|row| row.point.protocol.name()).collect();
             let names = names.into_iter().collect::<Vec<_>>().join(", ");
-            *first = format!(
-                "Of {names}{}: {first}",
-                if part.has_stream() { " with a stream" } else { "" }
-            );
+            *first = format!("Of {names}{}: {first}", part.subject.suffix);
             sentences = vec![sentences.join(" ")];
         }
         sentences
@@ -90,36 +87,17 @@ pub(super) fn findings(report: &ReportData) -> Vec<String> {
 fn find<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
     let mut findings = Vec::from_iter(Standings::of(report).map(Finding::Target));
     findings.extend(SafeSlack::all(report).into_iter().map(Finding::SafeSlack));
-    findings.extend(find_in_results(report));
+    let mut rows = report.distinct(|_| true);
+    // The first row is the example in some findings, so it should have the main figure.
+    sorting::sort_by_key(&mut rows, |row| !report.focus.applies_to(row));
+    if !rows.is_empty() {
+        findings.extend((report.subject.findings)(report, rows));
+    }
     findings
 }
 
-fn find_in_results<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
-    let rows = report.distinct(|_| true);
-    let Some(&first) = rows.iter().find(|row| report.focus.applies_to(row)).or(rows.first()) else {
-        return Vec::new();
-    };
-    if first.goal().is_some() {
-        let (comparisons, _) = comparisons::compare(report, 0);
-        let has_met = |row: &&&Row| row.stats.met_goal().hits > 0;
-        let opening = rows.iter().find(|row| row.is_complete()).or(rows.iter().find(has_met));
-        let metric = report.own_metrics().into_iter().find(|metric| metric.is_plotted);
-        let metric = metric.and_then(|metric| {
-            Some(Finding::Metric(metric, extremes(&rows, |row| row.own_value(metric))?))
-        });
-        let opening = opening.map(|&row| Finding::Goal(row)).into_iter();
-        return opening.chain(comparisons).chain([Finding::GoalsMet(rows)]).chain(metric).collect();
-    }
-    if report.has_stream() {
-        let by_rate = comparisons::lines(report, |key| key.is_of_rate(), |_| true);
-        let capacities = by_rate.iter().filter_map(|rows| Capacity::of(rows)).take(MAX_CAPACITIES);
-        let least =
-            extremes(&rows, |row| row.value(Metric::DeliveredShare)).filter(|_| rows.len() > 1);
-        let findings = capacities.map(Finding::Capacity).chain([Finding::Delays(first)]);
-        let findings = findings.chain(comparisons::compare(report, 0).0);
-        return findings.chain(least.map(|[least, _]| Finding::Delivered(least))).collect();
-    }
-    let first_missed = rows.iter().any(|row| row.value(Metric::Uninformed) > Some(0.0));
+pub(super) fn of_rumor<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> Vec<Finding<'r>> {
+    let (first, first_missed) = (rows[0], rows.iter().any(|row| row.misses_nodes()));
     let (mut findings, error_rate) = comparisons::compare(report, first_missed.into());
     if rows.len() == 1 {
         findings =
@@ -128,16 +106,57 @@ fn find_in_results<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
         findings.push(Finding::Reach(first));
     }
     if first_missed {
-        let is_said = findings.iter().any(Finding::compares_misses);
-        let ranking = Ranking::by(Metric::MissedShare, &rows, error_rate).filter(|_| !is_said);
-        findings.push(Finding::Misses(rows.clone(), ranking));
+        findings.push(Finding::Misses(rows.clone()));
+        add_worst(&mut findings, Ranking::by(Metric::MissedShare, &rows, error_rate));
     }
     if rows.iter().any(|row| row.stats.further_rumors.hits < row.stats.further_rumors.of) {
         findings.push(Finding::FurtherMisses(rows));
     } else if !first_missed {
-        findings.push(Finding::AllInformed(rows));
+        findings.push(Finding::Successes(rows));
     }
     findings
+}
+
+pub(super) fn of_stream<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> Vec<Finding<'r>> {
+    let by_rate = comparisons::lines(report, |key| key.is_of_rate(), |_| true);
+    let capacities = by_rate.iter().filter_map(|rows| Capacity::of(rows)).take(MAX_CAPACITIES);
+    let least = extremes(&rows, |row| row.value(Metric::DeliveredShare)).filter(|_| rows.len() > 1);
+    let findings = capacities.map(Finding::Capacity).chain([Finding::Delays(rows[0])]);
+    let findings = findings.chain(comparisons::compare(report, 0).0);
+    findings.chain(least.map(|[least, _]| Finding::Delivered(least))).collect()
+}
+
+/// How well the goal was met comes before any comparison of how soon.
+pub(super) fn of_goal<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> Vec<Finding<'r>> {
+    let has_missed = rows.iter().any(|row| !row.is_complete());
+    let (comparisons, error_rate) = comparisons::compare(report, has_missed.into());
+    let opening = rows
+        .iter()
+        .find(|row| row.is_complete())
+        .or(rows.iter().find(|row| row.successes().hits > 0));
+    let mut findings = Vec::from_iter(opening.map(|&row| Finding::Goal(row)));
+    findings.extend(report.quality().and_then(|metric| {
+        Some(Finding::Metric(metric, extremes(&rows, |row| row.own_value(metric))?))
+    }));
+    findings.extend(comparisons);
+    findings.push(Finding::Successes(rows.clone()));
+    add_worst(
+        &mut findings,
+        Ranking::by(Metric::MissedGoal, &rows, error_rate).filter(|_| has_missed),
+    );
+    findings
+}
+
+/// Names the point that missed the most, unless an effect has quoted as much already.
+fn add_worst<'r>(findings: &mut Vec<Finding<'r>>, all: Option<Ranking<'r>>) {
+    let is_said = |all: &Ranking| {
+        findings.iter().any(|finding| {
+            matches!(finding, Finding::Effect { ranking, worse, .. }
+            if ranking.metric == all.metric && worse.1 >= all.last().1)
+        })
+    };
+    let worst = all.filter(|all| !is_said(all));
+    findings.extend(worst.map(Finding::Worst));
 }
 
 /// Of the rows that have the figure, those with the lowest and the highest.
@@ -148,11 +167,4 @@ fn extremes<'r>(
     let mut rows: Vec<_> = rows.iter().filter_map(|&row| Some((row, figure(row)?))).collect();
     sorting::sort_by(&mut rows, |a, b| a.1.total_cmp(&b.1));
     Some([rows.first()?.0, rows.last()?.0])
-}
-
-impl Finding<'_> {
-    fn compares_misses(&self) -> bool {
-        let (Self::Protocols(ranking) | Self::Effect { ranking, .. }) = self else { return false };
-        ranking.metric == Metric::MissedShare
-    }
 }

@@ -1,6 +1,8 @@
 //! In steps mode, up to which slack a protocol does its job in each order.
 
-use super::{comparisons::lines, words::quoted};
+use std::collections::HashMap;
+
+use super::comparisons::lines;
 use crate::{
     model::Round,
     network::timing::Scheduler,
@@ -15,7 +17,7 @@ use crate::{
 const MAX_SENTENCES: usize = 6;
 
 /// One protocol in one setting: for each order, its rows by rising slack.
-pub(super) struct SafeSlack<'r> {
+pub(in crate::report) struct SafeSlack<'r> {
     pub orders: Vec<Vec<&'r Row<'r>>>,
     /// How many further ones get no sentence.
     left_out: usize,
@@ -35,29 +37,19 @@ impl<'r> SafeSlack<'r> {
         lines.iter_mut().for_each(|rows| sorting::sort_by_key(rows, |row| slack(row)));
         // Under the adversary, each `burst` repeats one line.
         let firsts = distinct(lines.iter().map(|rows| rows[0]).collect());
-        let line_of = |first: &Row| lines.iter().find(|rows| std::ptr::eq(rows[0], first)).cloned();
+        let by_first = HashMap::<_, _>::from_iter(lines.iter().map(|rows| (rows[0].number, rows)));
         let alike = groups(&firsts, &report.keys_where(|key| !is_of_order(key)));
         let left_out = alike.len().saturating_sub(MAX_SENTENCES);
         let of_one = |(number, firsts): (usize, Vec<&Row>)| Self {
-            orders: firsts.into_iter().filter_map(line_of).collect(),
+            orders: firsts.iter().map(|first| by_first[&first.number].clone()).collect(),
             left_out: if number == MAX_SENTENCES { left_out } else { 0 },
         };
         (1..=MAX_SENTENCES).zip(alike).map(of_one).collect()
     }
 
     pub fn words(&self, report: &ReportData) -> String {
-        let first = self.orders[0][0];
-        let others = report.keys_where(|key| !is_of_order(key) && key.name != "protocol");
-        let name = match report.settings(&first.effective, &others).as_str() {
-            "" => first.point.protocol.name().to_owned(),
-            setting => format!("{} at {}", first.point.protocol.name(), quoted(setting.into())),
-        };
-        let has_crashes = self.orders.iter().flatten().any(|row| row.has_crashes());
-        let deed = match first.goal() {
-            Some(_) => "met its goal",
-            None if has_crashes => "informed all surviving nodes",
-            None => "informed all nodes",
-        };
+        let name = report.who_and_where(self.orders[0][0], |key| !is_of_order(key)).concat();
+        let deed = report.deed(&self.orders.concat());
         let orders = Vec::from_iter(self.orders.iter().map(|rows| extent(rows) + &order(rows[0])));
         let rest = match self.left_out {
             0 => String::new(),

@@ -1,10 +1,10 @@
 //! The answer to a target in words.
 
-use super::words::quoted;
 use crate::{
     report::{
-        data::{ReportData, Row},
-        number::{count, counted, figure, percent},
+        data::{ReportData, Row, SweptKey},
+        label::quoted,
+        number::{as_given, count, counted, figure},
         target::Standings,
     },
     stats::Attainment,
@@ -18,17 +18,31 @@ pub(super) fn answer(report: &ReportData, standings: &Standings) -> String {
         let cost = standings
             .cost(row)
             .value()
-            .map(|cost| format!(", at {} {}", figure(cost), standings.unit()));
+            .map(|cost| format!(", at {} {}", figure(cost), standings.unit(report)));
         quoted(report.name_of(row)) + &cost.unwrap_or_default()
     };
-    let target = format!(
-        "to {} in {} of trials",
-        standings.demand(report),
-        percent(standings.target.reliability, 0)
-    );
-    let opening = match standings.answer() {
-        Some(row) => format!("The cheapest point that is shown {target} is {}.", with_cost(row)),
-        None => format!("No point is shown {target}."),
+    let reliability = as_given(standings.target.reliability, 2);
+    let target = format!("to {} in {reliability}% of trials", standings.demand(report));
+    let opening = match (standings.answer(), standings.cheapest.len()) {
+        (None, _) => format!("No point is shown {target}."),
+        (Some(row), 1) => format!(
+            "The cheapest point that is shown {target} is {}.{}",
+            with_cost(row),
+            lowest_values(report, row)
+        ),
+        (Some(row), tied) => {
+            let time = row.stats.passes.time.value().filter(|_| standings.metric().is_some());
+            let time =
+                time.map(|time| format!(" and {} {}", figure(time), standings.time_unit(report)));
+            format!(
+                "Of the points that are shown {target}, {} tie for the cheapest, to within 1% or their margins. {} of them is {}{}.{}",
+                count(tied as u64),
+                if row.stats.passes.time.count() > 0 { "The quickest" } else { "One" },
+                with_cost(row),
+                time.unwrap_or_default(),
+                lowest_values(report, row)
+            )
+        }
     };
     let [met, undecided, missed] =
         Attainment::ALL.map(|attainment| count(standings.with(attainment).count() as u64));
@@ -36,18 +50,36 @@ pub(super) fn answer(report: &ReportData, standings: &Standings) -> String {
     let mut text = format!(
         "{opening} Of {points}, {met} met that target, {missed} missed it, and {undecided} remained undecided."
     );
-    let rivals: Vec<_> = standings.rivals().take(MAX_RIVALS).map(with_cost).collect();
+    let all_rivals = standings.rows.iter().copied().filter(|row| standings.is_rival(row));
+    let rivals: Vec<_> = all_rivals.clone().take(MAX_RIVALS).map(with_cost).collect();
     if !rivals.is_empty() {
         let lead = if standings.answer().is_some() {
             "Undecided and cheaper"
         } else {
             "The cheapest undecided"
         };
-        let more = match standings.rivals().count() - rivals.len() {
+        let more = match all_rivals.count() - rivals.len() {
             0 => String::new(),
             more => format!("; and {} more", count(more as u64)),
         };
         text += &format!(" {lead}: {}{more}. More trials may decide.", rivals.join("; "));
     }
     text
+}
+
+/// Names the keys of which the row has the lowest number that was tried, since a lower may do better.
+fn lowest_values(report: &ReportData, row: &Row) -> String {
+    let is_lowest = |(key, choice): &(&SweptKey, &Option<usize>)| {
+        let own = choice.and_then(|choice| key.values[choice].as_f64());
+        let mut others = key.values.iter().filter_map(|value| value.as_f64());
+        key.values.len() > 1
+            && !key.is_arbitrary()
+            && !key.is_a_name()
+            && own.is_some_and(|own| others.all(|other| own <= other))
+    };
+    let keys = report.keys.iter().zip(&row.effective).filter(is_lowest);
+    match Vec::from_iter(keys.map(|(key, _)| key.title())).join(" and of ") {
+        keys if keys.is_empty() => keys,
+        keys => format!(" It has the lowest value of {keys} that was tried."),
+    }
 }

@@ -90,6 +90,70 @@ fn steps_mode_opens_with_the_largest_safe_slack_in_each_order() {
     assert!(text(limited).contains("0 (`max_rounds` cut trials short at 12)"), "{}", text(limited));
 }
 
+#[test]
+fn a_key_that_takes_a_line_from_every_goal_to_none_has_an_effect() {
+    let toml = "protocol = 'push-sum'\nnodes = 64\ntrials = 20\n[sweep]\npush-sum.tolerance = [0.1, 1e-6]\nmax_rounds = [40, 1000]";
+    check_findings(toml);
+    let effect = "round limit changed the share of trials that missed the goal: 0% at 1,000";
+    assert!(text(toml).contains(effect), "{}", text(toml));
+}
+
+#[test]
+fn the_quickest_way_to_a_goal_has_its_error_beside_it() {
+    let text = text(
+        "protocol = 'push-sum'\nnodes = 64\ntrials = 20\nfaults.loss = 0.3\nsweep.push-sum.on_silence = ['keep', 'lose']",
+    );
+    let quickest = text.lines().find(|line| line.contains("lose” was quickest")).expect(&text);
+    assert!(quickest.contains("rounds to agree [largest error at the end: 0."), "{text}");
+}
+
+#[test]
+fn a_target_keeps_its_digits_and_a_tie_goes_to_the_quickest() {
+    let exact = text(
+        "protocol = 'push-pull'\nnodes = 16\ntrials = 160\ntarget = { reliability = 0.975, within = 1234.5 }",
+    );
+    assert!(exact.contains("within 1,234.5 rounds in 97.5% of trials"), "{exact}");
+    let tied = text(
+        "protocol = 'push'\nnodes = 16\ntrials = 40\ntarget = {}\n[sweep]\ntiming.round_time = [3, 2]\nrumor.bits = [64, 8]",
+    );
+    let answer = "2 tie for the cheapest, to within 1% or their margins. The quickest of them is “round time = 2, rumor size = 8”";
+    assert!(
+        tied.contains(answer) && tied.contains("lowest value of round time and of rumor size"),
+        "{tied}"
+    );
+}
+
+#[test]
+fn a_case_that_repeats_another_counts_once_and_is_no_place() {
+    let cases = "[{ name = 'a', patience = 1 }, { name = 'b', patience = 1 }, { name = 'sum', patience = 99 }]";
+    let missed = text(&format!(
+        "protocol = 'push'\nnodes = 64\ntrials = 5\nmax_rounds = 2\nsweep.cases = {cases}"
+    ));
+    assert!(
+        missed.contains("at 2 of 2 distinct points with records, in 10 of 10 trials"),
+        "{missed}"
+    );
+    let goal = text("nodes = 16\nsweep.cases = [{ protocol = 'push-sum' }]");
+    assert!(goal.contains("push-sum took") && goal.contains("rounds to agree."), "{goal}");
+}
+
+/// A node sends 3.4 packets of 10 rumors five times per second, and each rumor 8 times: 21.25 per second.
+#[test]
+fn a_cluster_keeps_up_while_it_can_send_each_rumor_often_enough() {
+    let toml = "protocol = 'memberlist'\nnodes = 16\nfanout = 3\ntrials = 2\nrumor.count = 1000\n\
+                timing = { mode = 'timers', round_time = '200ms' }\nsweep.rumor.every = ";
+    let found = text(&format!("{toml}['100ms', '50ms', '40ms', '25ms']"));
+    assert!(
+        found.starts_with("Up to 20.0 rumors per second, memberlist kept up")
+            && !found.contains("too high"),
+        "{found}"
+    );
+    assert!(
+        text(&format!("{toml}['20ms', '10ms']"))
+            .contains("every rate that was tried may be too high")
+    );
+}
+
 /// The numbers in a text, each with half a unit of its last digit.
 fn numbers(text: &str) -> Vec<(f64, f64)> {
     let text = text.replace("95% interval", "").replace('−', "-");
@@ -150,7 +214,11 @@ impl Witness<'_> {
                 Metric::TimeToGoal => record.time_to_goal.unwrap(),
                 Metric::Delay50 => record.stream.unwrap().delay.p50.unwrap_or(f64::INFINITY),
                 Metric::Delay99 => record.stream.unwrap().delay.p99.unwrap_or(f64::INFINITY),
-                Metric::Delay999 => record.stream.unwrap().delay.p999.unwrap_or(f64::INFINITY),
+                Metric::Drain => record.stream.unwrap().drain.unwrap_or(f64::INFINITY),
+                Metric::MissedGoal => 100.0 * f64::from(record.rounds_to_goal.is_none()),
+                Metric::MissedDelay99 => {
+                    100.0 * f64::from(record.stream.unwrap().delay.p99.is_none())
+                }
                 Metric::DeliveredShare => 100.0 * record.stream.unwrap().delivered_share,
                 Metric::Copies => record
                     .stream
@@ -209,6 +277,19 @@ impl Witness<'_> {
         self.expect_words(&report.name_by(row, &report.keys_where(|key| key.chooses_protocol())));
     }
 
+    /// A protocol with a goal has its error beside its speed.
+    fn expect_error(&mut self, row: &Row) {
+        let error = |record: &Record| record.metric(&self.report.quality()?.name);
+        let errors = Vec::from_iter(self.records_of(&[row]).filter_map(error));
+        self.expected.extend((!errors.is_empty()).then(|| mean(&errors)));
+    }
+
+    /// The words of a figure may hold a number.
+    fn expect_percentile(&mut self) {
+        let mentions = self.text.matches("99% of the deliveries").count();
+        self.expected.extend(std::iter::repeat_n(99.0, mentions));
+    }
+
     /// The row is behind the first beyond doubt, and by the stated difference.
     fn expect_behind(&mut self, ranking: &Ranking, row: &Row) {
         let lags = self.lags(ranking, row);
@@ -216,6 +297,8 @@ impl Witness<'_> {
         if margin < 1e-9 {
             let off = if [Metric::LastHeardRound, Metric::RoundsToGoal].contains(&ranking.metric) {
                 1.0
+            } else if [Metric::MissedGoal, Metric::MissedDelay99].contains(&ranking.metric) {
+                100.0
             } else {
                 lag / 10.0
             };
@@ -258,6 +341,8 @@ impl Witness<'_> {
         assert_eq!(self.text.contains("mong the points"), rivals.len() > ranking.rows.len());
         self.expect_variant(first);
         self.expect_mean(first, ranking.metric);
+        self.expect_error(first);
+        self.expect_percentile();
         let others = ranking.rows[1..].iter().map(|&(row, _)| row);
         let (behind, level): (Vec<_>, Vec<_>) = others.partition(|row| ranking.is_behind(row));
         let best = if ranking.is_by_misses() { "did best" } else { "was quickest" };
@@ -270,7 +355,10 @@ impl Witness<'_> {
         let named = if level.len() == 2 && !is_even { 2 } else { 1 };
         for row in level.iter().take(named) {
             self.expect_variant(row);
-            self.expected.extend((!is_even).then(|| mean(&self.values(row, ranking.metric))));
+            if !is_even {
+                self.expect_mean(row, ranking.metric);
+                self.expect_error(row);
+            }
         }
         self.expected.extend((level.len() > named).then_some(level.len() as f64 - 1.0));
         self.expected.extend((behind.len() > 1).then_some(behind.len() as f64));
@@ -281,6 +369,7 @@ impl Witness<'_> {
             if at == 0 || at == behind.len() - 1 {
                 self.expect_variant(row);
                 self.expect_mean(row, ranking.metric);
+                self.expect_error(row);
             }
         }
     }
@@ -307,7 +396,7 @@ impl Witness<'_> {
         }
     }
 
-    fn misses(&mut self, rows: &[&Row], ranking: Option<&Ranking>) {
+    fn misses(&mut self, rows: &[&Row]) {
         let has_missed = |row: &&Row| mean(&self.values(row, Metric::Uninformed)) > 0.0;
         let missed: Vec<_> = rows.iter().copied().filter(has_missed).collect();
         let failed = self.records_of(&missed).filter(|record| record.uninformed > 0).count();
@@ -317,35 +406,32 @@ impl Witness<'_> {
             return self.expect_mean(row, Metric::Survivors);
         }
         self.expected.extend([missed.len() as f64, rows.len() as f64]);
-        let Some(ranking) = ranking else { return };
+    }
+
+    /// No point of the report missed more than the one that is named.
+    fn worst(&mut self, ranking: &Ranking) {
         self.check_ranking(ranking);
-        self.expect_mean(ranking.rows[0].0, ranking.metric);
-        if let Some(&(row, _)) = ranking.rows.iter().rfind(|&&(row, _)| ranking.is_behind(row)) {
-            self.expect_words(&self.report.name_of(row));
-            self.expect_words(&self.report.name_of(ranking.rows[0].0));
-            self.expect_mean(row, ranking.metric);
-            return self.expect_behind(ranking, row);
+        let (best, (worst, _)) = (ranking.rows[0].0, ranking.last());
+        let missed = |row: &Row| mean(&self.values(row, ranking.metric));
+        assert!(self.report.rows.iter().all(|row| missed(row) <= missed(worst) + 1e-9));
+        self.expect_mean(best, ranking.metric);
+        if !self.text.contains("at each") {
+            self.expect_mean(worst, ranking.metric);
+            [best, worst].iter().for_each(|row| self.expect_words(&self.report.name_of(row)));
         }
-        let highest = mean(&self.values(ranking.rows[ranking.rows.len() - 1].0, ranking.metric));
-        if self.text.contains("at each") {
-            let (share, rounding) = *numbers(self.text).last().unwrap();
-            assert!((share - highest).abs() <= rounding);
-        } else {
-            self.expected.push(highest);
+        if self.text.contains("paired") {
+            self.expect_behind(ranking, worst);
         }
     }
 
     /// Checks the answer to the target of [`CONDITIONS`]: 90% of the nodes, or the goal, within
     /// time 9 in 60% of trials, for the fewest calls.
     fn target(&mut self, standings: &Standings) {
-        let passes = |record: &Record| {
-            let time = if record.protocol == "push-sum" {
-                record.time_to_goal
-            } else {
-                record.time_to.unwrap().p90
-            };
-            time.is_some_and(|time| time <= 9.0)
+        let time = |record: &Record| match &*record.protocol {
+            "push-sum" => record.time_to_goal,
+            _ => record.time_to.unwrap().p90,
         };
+        let passes = |record: &Record| time(record).is_some_and(|time| time <= 9.0);
         // Wilson's interval has exactly the shares that the score test accepts.
         let score = |row: &Row| {
             let (n, hits) = (
@@ -355,79 +441,88 @@ impl Witness<'_> {
             (hits as f64 - 0.6 * n) / (n * 0.6 * 0.4).sqrt()
         };
         let calls = |row: &Row| {
-            mean(
-                &self
-                    .records_of(&[row])
-                    .map(|record| record.calls as f64 / record.nodes as f64)
-                    .collect::<Vec<_>>(),
+            Vec::from_iter(
+                self.records_of(&[row]).map(|record| record.calls as f64 / record.nodes as f64),
             )
+        };
+        let is_cheaper = |row: &Row, other: &Row| {
+            let margin = |row| {
+                Some(calls(row))
+                    .filter(|calls| calls.len() > 1)
+                    .map_or(0.0, |calls| margin(&calls, 0.05))
+            };
+            let (ours, theirs) = (mean(&calls(row)), mean(&calls(other)));
+            theirs > 1.01 * ours && theirs - ours > margin(row).hypot(margin(other))
         };
         let mut rows: Vec<_> = self
             .report
             .distinct(|_| true)
             .into_iter()
-            .map(|row| (row, score(row), calls(row)))
+            .map(|row| (row, score(row), mean(&calls(row))))
             .collect();
         rows.sort_by(|a, b| (a.2 as f32).total_cmp(&(b.2 as f32)));
         let [met, missed] = [1.0, -1.0]
             .map(|sign| rows.iter().filter(|&&(_, score, _)| sign * score > 1.96).count());
+        let first = rows.iter().find(|&&(_, score, _)| score > 1.96);
+        let tied = Vec::from_iter(
+            rows.iter().filter(|row| row.1 > 1.96 && !is_cheaper(first.unwrap().0, row.0)),
+        );
+        let mean_time = |row: &Row| mean(&Vec::from_iter(self.records_of(&[row]).filter_map(time)));
+        let answer = tied
+            .iter()
+            .copied()
+            .min_by(|a, b| (mean_time(a.0) as f32).total_cmp(&(mean_time(b.0) as f32)));
+        let tie = answer
+            .filter(|_| tied.len() > 1)
+            .map(|answer| [tied.len() as f64, 1.0, mean_time(answer.0)]);
+        let rivals = rows.iter().filter(|row| {
+            row.1.abs() < 1.96 && first.is_none_or(|first| is_cheaper(row.0, first.0))
+        });
+        let rivals = Vec::from_iter(rivals);
+
         self.expected.extend(
             [rows.len(), met, missed, rows.len() - met - missed, 60].map(|count| count as f64),
         );
+        self.expected.extend(tie.into_iter().flatten());
         self.expect_words(&standings.demand(self.report));
-        let answer = rows.iter().find(|&&(_, score, _)| score > 1.96);
-        let rivals = rows.iter().filter(|&&(_, score, calls)| {
-            score.abs() < 1.96 && answer.is_none_or(|best| calls < best.2 - 1e-9)
-        });
         for &(row, _, calls) in
-            answer.into_iter().chain(rivals.clone().take(target_words::MAX_RIVALS))
+            answer.into_iter().chain(rivals.iter().copied().take(target_words::MAX_RIVALS))
         {
             self.expect_words(&self.report.name_of(row));
             self.expected.push(calls);
         }
-        self.expected.extend(
-            rivals
-                .count()
-                .checked_sub(target_words::MAX_RIVALS)
-                .filter(|&more| more > 0)
-                .map(|count| count as f64),
-        );
+        let more = rivals.len().saturating_sub(target_words::MAX_RIVALS);
+        self.expected.extend((more > 0).then_some(more as f64));
     }
 
-    fn capacity(&mut self, &Capacity { quickest, last, overloaded, .. }: &Capacity) {
-        let tail = |row: &Row| mean(&self.values(row, Metric::Delay999));
-        let long_tail =
-            Some(tail(last)).filter(|&delay| delay.is_finite() && delay > 2.0 * tail(quickest));
-        let [median, p99] =
-            [Metric::Delay50, Metric::Delay99].map(|metric| mean(&self.values(quickest, metric)));
-        let is_doubtful = self.text.contains("over five times");
-        assert_eq!(is_doubtful, p99 > 5.0 * median);
+    fn capacity(&mut self, &Capacity { quickest, .. }: &Capacity) {
         let others = self.report.keys_where(|key| key.name != "rumor.every");
-        let rate = |row: &Row| 1000.0 / row.point.swept["rumor.every"].as_f64().unwrap();
-        let delay = |row: &Row| mean(&self.values(row, Metric::Delay99));
-        for row in self
+        let line = self
             .report
             .rows
             .iter()
-            .filter(|row| row.choices_of(&others) == last.choices_of(&others))
-        {
-            assert!(delay(row) >= delay(quickest) - 1e-9);
-            assert!(
-                delay(row) <= 2.0 * delay(quickest)
-                    || !(rate(quickest)..=rate(last)).contains(&rate(row))
-            );
-            assert!(
-                rate(row) <= rate(last) || overloaded.is_some_and(|next| rate(next) <= rate(row))
-            );
-        }
-        assert!(overloaded.is_none_or(|row| delay(row) > 2.0 * delay(quickest)));
-        let beyond = overloaded
-            .filter(|_| !is_doubtful)
-            .map(|row| [rate(row), if delay(row).is_finite() { delay(row) } else { 99.0 }]);
+            .filter(|row| row.choices_of(&others) == quickest.choices_of(&others));
+        let of = |row: &Row, metric| mean(&self.values(row, metric));
+        let rate = |row: &Row| 1000.0 / row.point.swept["rumor.every"].as_f64().unwrap();
+        let mut line = Vec::from_iter(
+            line.map(|row| [rate(row), of(row, Metric::Drain), of(row, Metric::DeliveredShare)]),
+        );
+        line.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let lowest = line.iter().map(|[_, drain, _]| *drain).fold(f64::MAX, f64::min);
+        assert_eq!(
+            self.text.contains("over five times"),
+            lowest > 5.0 * of(quickest, Metric::Delay50)
+        );
+
+        let keeps_up = |at: usize| line.get(at).is_some_and(|[_, drain, _]| *drain <= 2.0 * lowest);
+        let kept = Vec::from_iter((0..line.len()).filter(|&at| keeps_up(at)));
+        let ends = kept.iter().filter(|&&at| !keeps_up(at + 1) || at > 0 && !keeps_up(at - 1));
+        self.expected.extend(ends.map(|&at| line[at][0]));
+        assert_eq!(self.text.contains("not at every lower"), kept[kept.len() - 1] >= kept.len());
+        self.expected.extend([lowest, kept.iter().map(|&at| line[at][2]).fold(100.0, f64::min)]);
         self.expected
-            .extend([rate(last), delay(quickest)].into_iter().chain(beyond.into_iter().flatten()));
-        self.expected.extend(long_tail);
-        self.expect_words(&self.report.name_by(last, &others));
+            .extend(line.get(kept[kept.len() - 1] + 1).into_iter().flat_map(|next| &next[..2]));
+        self.expect_words(&self.report.name_by(quickest, &others));
     }
 
     fn safe_slack(&mut self, SafeSlack { orders, .. }: &SafeSlack) {
@@ -466,19 +561,40 @@ impl Witness<'_> {
                 assert_eq!(first.choices_of(&others), worse.0.choices_of(&others));
                 self.expect_words(&report.name_by(worse.0, &others));
                 for row in [first, worse.0] {
-                    self.expect_words(&format!(" at {}", swept.value(row.choices[*key].unwrap())));
+                    self.expect_words(&format!(" at {}", swept.labels[row.choices[*key].unwrap()]));
                     self.expect_mean(row, ranking.metric);
+                    self.expect_error(row);
                 }
+                self.expect_percentile();
                 self.expect_behind(ranking, worse.0);
             }
-            Finding::NoEffect { rankings, .. } if self.text.contains("in no trial") => {
-                for ranking in rankings {
+            Finding::NoEffect { key, rankings, .. } => {
+                self.expect_percentile();
+                let is_even = self.text.contains("in no trial");
+                assert!(is_even || self.text.contains("too few to tell"));
+                for ranking in rankings.iter().filter(|_| is_even) {
                     let mut lags =
                         ranking.rows.iter().flat_map(|&(row, _)| self.lags(ranking, row));
                     assert!(lags.all(|lag| lag.abs() < 1e-9));
                 }
+                // No point that the key affects is left out of the claim.
+                let ranked = Vec::from_iter(
+                    rankings
+                        .iter()
+                        .flat_map(|ranking| &ranking.rows)
+                        .map(|(row, _)| row.original()),
+                );
+                let lines = comparisons::lines(
+                    report,
+                    |other| other.name == report.keys[*key].name,
+                    |row| row.choices[*key].is_some(),
+                );
+                assert!(
+                    lines.concat().iter().all(|row| ranked.contains(&row.original())),
+                    "{}",
+                    self.text
+                );
             }
-            Finding::NoEffect { .. } => self.expect_words("too few to tell"),
             Finding::Reach(row) => self.reach(row),
             Finding::FurtherRumors(row) => {
                 assert!(
@@ -487,7 +603,8 @@ impl Witness<'_> {
                 self.expect_estimate(row, Metric::FurtherLastHeardRound);
             }
             Finding::Waste(row) => self.expect_mean(row, Metric::WasteShare),
-            Finding::Misses(rows, ranking) => self.misses(rows, ranking.as_ref()),
+            Finding::Misses(rows) => self.misses(rows),
+            Finding::Worst(ranking) => self.worst(ranking),
             Finding::FurtherMisses(rows) => {
                 let further =
                     self.records_of(rows).flat_map(|record| record.rumors.iter().flatten().skip(1));
@@ -546,13 +663,13 @@ impl Witness<'_> {
                     self.expect_mean(least, Metric::DeliveredShare);
                 }
             }
-            Finding::GoalsMet(rows) => {
-                let all = self.records_of(rows).count() as f64;
-                let failed =
-                    self.records_of(rows).filter(|record| record.rounds_to_goal.is_none()).count();
-                self.expected.extend([failed as f64, all].into_iter().filter(|_| failed > 0));
+            Finding::Successes(rows) if rows[0].goal().is_some() => {
+                let all = self.records_of(rows).count();
+                let met =
+                    self.records_of(rows).filter(|record| record.rounds_to_goal.is_some()).count();
+                self.expected.extend([met as f64, all as f64].into_iter().filter(|_| met < all));
             }
-            Finding::AllInformed(rows) => {
+            Finding::Successes(rows) => {
                 let mut rumors =
                     self.records_of(rows).flat_map(|record| record.rumors.iter().flatten());
                 assert!(rumors.all(|rumor| rumor.uninformed == 0));

@@ -2,14 +2,15 @@
 
 use super::{Finding, stream_words, target_words};
 use crate::{
+    protocol::MetricLabel,
     report::{
         data::{ReportData, Row},
-        label::{capitalised, clipped},
+        label::{capitalised, quoted},
         number::{count, counted, figure, interval, mean_and_margin, percent},
         ranking::{ERROR_RATE, Ranking},
+        wording::{nodes, number, own_figure},
     },
-    stats::{Metric, Share},
-    text::plain,
+    stats::{Metric, Share, Unit},
 };
 
 const TOO_FEW: &str = "the trials are too few to tell";
@@ -26,7 +27,7 @@ impl Finding<'_> {
                 let conditions = report.keys_where(|key| !key.chooses_protocol());
                 let setting = report.settings(&ranking.rows[0].0.choices, &conditions);
                 let place = (!setting.is_empty()).then(|| format!("at {setting}"));
-                Some(sentence(place, ranking.scope(), &protocols(ranking, &variant)))
+                Some(sentence(place, ranking.scope(report), &protocols(report, ranking, &variant)))
             }
             Self::AllRumors([first, other]) => Some(format!(
                 "With the first rumor, and each run to its end, the mean was {} rounds in all for {} and {} for {}.",
@@ -37,28 +38,19 @@ impl Finding<'_> {
             )),
             Self::Effect { key, ranking, worse } => effect(report, *key, ranking, *worse),
             Self::NoEffect { key, rankings, is_even } => {
-                Some(no_effect(&report.keys[*key].words(), rankings, *is_even))
+                Some(no_effect(report, *key, rankings, *is_even))
             }
-            Self::Reach(row) => reach(row, &quoted(report.name_of(row))),
+            Self::Reach(row) => reach(report, row),
             Self::FurtherRumors(row) => {
                 let rounds = whole_mean(row, Metric::FurtherRoundsToAll)?;
                 Some(format!("Each further rumor informed all in {rounds} rounds on average."))
             }
             Self::Waste(row) => {
-                let share = row.value(Metric::WasteShare);
-                let share = share.filter(|_| !row.stats.is_partial(Metric::WasteShare))?;
-                Some(format!(
-                    "On average, {} of the rumor messages informed nobody.",
-                    percent(share, 0)
-                ))
+                let share = percent(row.whole_value(Metric::WasteShare)?, 0);
+                Some(format!("On average, {share} of the rumor messages informed nobody."))
             }
-            Self::Misses(rows, ranking) => {
-                let name = |row: &Row| quoted(report.name_of(row));
-                Some(
-                    misses(rows, rows.len() < report.rows.len())
-                        + &ranking.as_ref().map_or(String::new(), |ranking| shares(ranking, &name)),
-                )
-            }
+            Self::Misses(rows) => Some(misses(rows, rows.len() < report.rows.len())),
+            Self::Worst(ranking) => Some(worst(report, ranking)),
             Self::FurtherMisses(rows) => {
                 let Share { hits, of } = rows.iter().map(|row| row.stats.further_rumors).sum();
                 Some(format!(
@@ -67,55 +59,17 @@ impl Finding<'_> {
                     count(of)
                 ))
             }
-            Self::Goal(row) => {
-                let (metric, verb) = (report.focus.speed, report.goal()?);
-                let unit = if metric == Metric::TimeToGoal { row.time_unit() } else { "rounds" };
-                let conditions = report.keys_where(|key| key.name != "protocol");
-                let setting = report.settings(&row.effective, &conditions);
-                let (name, mean) = (row.point.protocol.name(), estimate(row, metric)?);
-                let (met, trials) = (row.stats.met_goal().hits, row.stats.trials);
-                let over = if met < trials {
-                    format!(" over the {} that met the goal", counted(met, "trial"))
-                } else {
-                    String::new()
-                };
-                let place = if setting.is_empty() { setting } else { format!(" at {setting}") };
-                let interval = if met > 1 { " (95% interval of the mean)" } else { "" };
-                Some(format!(
-                    "On average{over}, {name} took {mean} {unit} to {verb}{place}{interval}."
-                ))
-            }
-            Self::GoalsMet(rows) => Some(match rows.iter().map(|row| row.stats.met_goal()).sum() {
-                Share { hits, of } if hits == of => "Every trial met its goal.".into(),
+            Self::Goal(row) => goal(report, row),
+            Self::Successes(rows) => Some(match rows.iter().map(|row| row.successes()).sum() {
+                Share { hits, of } if hits == of => format!("Every trial {}.", report.deed(rows)),
                 Share { hits, of } => {
-                    format!(
-                        "The goal was not met in {} of {}.",
-                        count(of - hits),
-                        counted(of, "trial")
-                    )
+                    format!("{} of {} {}.", count(hits), counted(of, "trial"), report.deed(rows))
                 }
             }),
-            Self::Metric(metric, ends) => {
-                let value = |row: &Row| {
-                    let mean = row.own_value(metric)?;
-                    Some(if metric.is_share() { percent(mean, 1) } else { figure(mean) })
-                };
-                let (label, [lowest, highest]) =
-                    (clipped(&plain(&metric.label), 60), ends.map(value));
-                let [low_name, high_name] = ends.map(|row| quoted(report.name_of(row)));
-                Some(match (lowest?, highest?) {
-                    (lowest, highest) if lowest == highest => {
-                        format!("The mean of “{label}” was {lowest}.")
-                    }
-                    (lowest, highest) => format!(
-                        "The mean of “{label}” ran from {lowest} for {low_name} to {highest} for {high_name}."
-                    ),
-                })
-            }
+            Self::Metric(metric, ends) => quality(report, metric, *ends),
             Self::Capacity(capacity) => stream_words::capacity(report, capacity),
             Self::Delays(row) => stream_words::delays(report, row),
             Self::Delivered(row) => stream_words::delivered(report, row),
-            Self::AllInformed(rows) => Some(format!("Every trial informed all {}.", nodes(rows))),
         }
     }
 }
@@ -124,19 +78,22 @@ type Name<'n> = &'n dyn Fn(&Row) -> String;
 
 /// A sentence of `place`, `scope` and `clause`. It opens with "On average" if the first two are
 /// absent, since the clause may start with a name, which must not be capitalised.
-fn sentence(place: Option<String>, scope: Option<&str>, clause: &str) -> String {
-    let lead: Vec<_> = place.into_iter().chain(scope.map(String::from)).collect();
+fn sentence(place: Option<String>, scope: Option<String>, clause: &str) -> String {
+    let lead: Vec<_> = place.into_iter().chain(scope).collect();
     let lead = if lead.is_empty() { "on average".into() } else { lead.join(", ") };
     format!("{}, {clause}.", capitalised(&lead))
 }
 
-fn protocols(ranking: &Ranking, name: Name) -> String {
+fn protocols(report: &ReportData, ranking: &Ranking, name: Name) -> String {
     let ((first, lowest), others) = (ranking.rows[0], &ranking.rows[1..]);
     let (behind, level): (Vec<&(&Row, f64)>, Vec<_>) =
         others.iter().partition(|&&(row, _)| ranking.is_behind(row));
-    let with = |&(row, mean): &(&Row, f64)| format!("{}, with {}", name(row), ranking.value(mean));
+    let with = |&(row, mean): &(&Row, f64)| {
+        format!("{}, with {}{}", name(row), ranking.value(report, mean), beside(report, row))
+    };
     let others = |all: usize| counted(all as u64 - 1, "other");
-    let (first, result) = (name(first), ranking.result(lowest));
+    let (first, result) =
+        (name(first), report.result(ranking.named, lowest) + &beside(report, first));
     let leader = match level[..] {
         [] if ranking.is_by_misses() => format!("{first} did best, and {result}"),
         [] => format!("{first} was quickest, and {result}"),
@@ -160,7 +117,8 @@ fn protocols(ranking: &Ranking, name: Name) -> String {
             )
         }
     };
-    let proof = |next: &(&Row, f64)| format!("{} ({})", with(next), ranking.evidence(next.0));
+    let proof =
+        |next: &(&Row, f64)| format!("{} ({})", with(next), ranking.evidence(report, next.0));
     match behind[..] {
         [] => leader,
         [next] => format!("{leader}. Clearly behind was {}", proof(next)),
@@ -179,22 +137,28 @@ fn effect(
 ) -> Option<String> {
     let swept = &report.keys[key];
     let at = |(row, mean): (&Row, f64)| {
-        Some(format!("{} at {}", ranking.value(mean), swept.value(row.choices[key]?)))
+        Some(format!(
+            "{} at {}{}",
+            ranking.value(report, mean),
+            swept.labels[row.choices[key]?],
+            beside(report, row)
+        ))
     };
     let line = report.name_by(worse.0, &report.keys_where(|other| other.name != swept.name));
     let clause = format!(
         "{} changed the {}: {}, against {} ({})",
         swept.words(),
-        ranking.figure(),
+        report.words(ranking.named),
         at(ranking.rows[0])?,
         at(worse)?,
-        ranking.evidence(worse.0)
+        ranking.evidence(report, worse.0)
     );
-    Some(sentence(Some(format!("for {}", quoted(line))), ranking.scope(), &clause))
+    Some(sentence(Some(format!("for {}", quoted(line))), ranking.scope(report), &clause))
 }
 
-fn no_effect(key: &str, rankings: &[Ranking], is_even: bool) -> String {
-    let mut figures: Vec<_> = rankings.iter().map(Ranking::figure).collect();
+fn no_effect(report: &ReportData, key: usize, rankings: &[Ranking], is_even: bool) -> String {
+    let key = report.keys[key].words();
+    let mut figures: Vec<_> = rankings.iter().map(|ranking| report.words(ranking.named)).collect();
     figures.sort_unstable();
     figures.dedup();
     let figures = figures.join(" or the ");
@@ -202,14 +166,11 @@ fn no_effect(key: &str, rankings: &[Ranking], is_even: bool) -> String {
         true => format!("{key} changed the {figures} in no trial"),
         false => format!("{TOO_FEW} whether {key} changes the {figures}"),
     };
-    match rankings.iter().find_map(Ranking::scope) {
-        Some(scope) => sentence(None, Some(scope), &clause),
-        None => capitalised(&clause) + ".",
-    }
+    capitalised(&clause) + "."
 }
 
 fn misses(rows: &[&Row], are_fewer_than_points: bool) -> String {
-    let missed = rows.iter().filter(|row| row.value(Metric::Uninformed) > Some(0.0));
+    let missed = rows.iter().filter(|row| row.misses_nodes());
     let Share { hits, of } = missed.clone().map(|row| row.stats.all_informed()).sum();
     let subject =
         if rows.iter().any(|row| row.has_many_rumors()) { "The first rumor" } else { "The rumor" };
@@ -222,42 +183,72 @@ fn misses(rows: &[&Row], are_fewer_than_points: bool) -> String {
         );
     };
     let amount = |metric| {
-        let mean = row.value(metric).filter(|_| !row.stats.is_partial(metric))?;
+        let mean = row.whole_value(metric)?;
         Some(if mean.fract() == 0.0 { count(mean as u64) } else { figure(mean) })
     };
     let mean = [Metric::Uninformed, Metric::Survivors].into_iter().filter_map(amount);
     format!(
-        "{subject} missed nodes in {failed} of {trials}: {} {} on average over all.",
+        "{subject} missed nodes in {failed} of {trials}: {}{} on average over all.",
         mean.collect::<Vec<_>>().join(" of "),
         nodes(rows)
     )
 }
 
-/// How the points differ in the share that they missed.
-fn shares(ranking: &Ranking, name: Name) -> String {
-    let ((first, lowest), (_, highest)) = (ranking.rows[0], ranking.rows[ranking.rows.len() - 1]);
-    let (lowest, highest) = (ranking.value(lowest), ranking.value(highest));
-    match ranking.rows.iter().rfind(|&&(row, _)| ranking.is_behind(row)) {
-        Some(&(row, mean)) => format!(
-            " The share missed was {} for {}, against {lowest} for {} ({}).",
-            ranking.value(mean),
-            name(row),
-            name(first),
-            ranking.evidence(row)
+fn worst(report: &ReportData, ranking: &Ranking) -> String {
+    let (words, (last, _)) = (report.words(ranking.named), ranking.last());
+    let [lowest, highest] =
+        [ranking.rows[0], ranking.last()].map(|(_, mean)| ranking.value(report, mean));
+    let [best, worst] = [ranking.rows[0].0, last].map(|row| quoted(report.name_of(row)));
+    match ranking.is_behind(last) {
+        false if lowest == highest => format!("The {words} was {lowest} at each point."),
+        false => format!(
+            "The highest {words} was {highest}, for {worst}, but {TOO_FEW} that from {lowest} for {best}."
         ),
-        None if lowest == highest => format!(" The mean share missed was {lowest} at each."),
-        None => format!(
-            " The mean share missed ran from {lowest} to {highest}, but {TOO_FEW} the points apart."
+        true => format!(
+            "The highest {words} was {highest}, for {worst}, against {lowest} for {best} ({}).",
+            ranking.evidence(report, last)
         ),
     }
 }
 
-fn reach(row: &Row, name: &str) -> Option<String> {
-    let by_time = row.is_timed();
-    let (unit, variation) = match row.stats.variation() {
-        [_, time] if by_time => (row.time_unit(), time),
-        [rounds, _] => ("rounds", rounds),
+fn goal(report: &ReportData, row: &Row) -> Option<String> {
+    let (figure, [who, place]) = (report.focus.speed, report.who_and_where(row, |_| true));
+    let Share { hits: met, of: trials } = row.successes();
+    let over = if met < trials {
+        format!(" over the {} that met the goal", counted(met, "trial"))
+    } else {
+        String::new()
     };
+    let result = report.result_of(figure, &estimate(row, figure)?);
+    let interval = if met > 1 { " (95% interval of the mean)" } else { "" };
+    Some(format!("On average{over}, {who} {result}{place}{interval}."))
+}
+
+fn quality(report: &ReportData, metric: &MetricLabel, ends: [&Row; 2]) -> Option<String> {
+    let (label, unit) = own_figure(metric);
+    let [lowest, highest] = ends.map(|row| Some(number(unit, row.own_value(metric)?)));
+    let [best, worst] = ends.map(|row| quoted(report.name_of(row)));
+    Some(match (lowest?, highest?) {
+        (lowest, highest) if lowest == highest => format!("The mean of “{label}” was {lowest}."),
+        (lowest, highest) => {
+            format!("The mean of “{label}” ran from {lowest} for {best} to {highest} for {worst}.")
+        }
+    })
+}
+
+/// How well a row met its goal, to go with how soon it did. The quickest may be the most wrong.
+fn beside(report: &ReportData, row: &Row) -> String {
+    let words = |metric| {
+        let (label, unit) = own_figure(metric);
+        Some(format!(" [{label}: {}]", number(unit, row.own_value(metric)?)))
+    };
+    report.quality().and_then(words).unwrap_or_default()
+}
+
+fn reach(report: &ReportData, row: &Row) -> Option<String> {
+    let (by_time, name) = (row.is_timed(), quoted(report.name_of(row)));
+    let variation = &row.stats.variation()[usize::from(by_time)];
+    let unit = report.suffix(variation.metric.figure().unit);
     let nodes = nodes(&[row]);
     let last = match row.stats.is_partial(variation.metric) {
         true => ("all that it reached", variation.metric.to_last_heard()),
@@ -267,9 +258,9 @@ fn reach(row: &Row, name: &str) -> Option<String> {
     let mut steps =
         steps.iter().filter_map(|&(share, metric)| Some((share, whole_mean(row, metric)?)));
     let (share, mean) = steps.next()?;
-    let share = if share.contains(' ') { share.into() } else { format!("{share} of the {nodes}") };
+    let share = if share.contains(' ') { share.into() } else { format!("{share} of the{nodes}") };
     let rumor = if row.has_many_rumors() { ", with its first rumor" } else { "" };
-    let mut text = format!("On average{rumor}, {name} informed {share} in {mean} {unit}");
+    let mut text = format!("On average{rumor}, {name} informed {share} in {mean}{unit}");
     text.extend(steps.map(|(share, mean)| format!(", {share} in {mean}")));
     text += if row.stats.trials > 1 { " (95% intervals of the means)." } else { "." };
     if let Some((least, most)) = variation.range.filter(|(least, most)| least < most) {
@@ -291,85 +282,31 @@ fn estimate(row: &Row, metric: Metric) -> Option<String> {
     Some(margin.map_or(mean.clone(), |margin| format!("{mean} {margin}")))
 }
 
-/// The name, in quotes if it has several words.
-pub(super) fn quoted(name: String) -> String {
-    if name.contains(' ') { format!("“{name}”") } else { name }
-}
-
-/// The nodes that the rows' figures count.
-fn nodes(rows: &[&Row]) -> &'static str {
-    if rows.iter().any(|row| row.has_crashes()) { "surviving nodes" } else { "nodes" }
-}
-
 impl Ranking<'_> {
     /// A phrase that says which rows are ranked, or `None` if all are.
-    fn scope(&self) -> Option<&'static str> {
-        self.is_partial.then(|| match self.rows[0].0.goal() {
-            Some(_) => "among the points that always met the goal",
-            None if self.metric == Metric::Delay99 => "among the points that always made their p99",
-            None => "among the points that missed the fewest nodes",
-        })
+    fn scope(&self, report: &ReportData) -> Option<String> {
+        self.is_partial.then(|| format!("among the points that {}", report.subject.contenders))
     }
 
-    /// What the rows are ranked by, to follow "the".
-    fn figure(&self) -> String {
-        if let Some(verb) = self.rows[0].0.goal() {
-            let unit = if self.metric == Metric::TimeToGoal { "time" } else { "rounds" };
-            return format!("{unit} to {}", plain(verb));
-        }
-        let are_complete = self.rows.iter().all(|(row, _)| row.is_complete());
-        match (self.metric, are_complete) {
-            (Metric::MissedShare, _) => "share of nodes missed",
-            (Metric::FurtherMissedShare, _) => "share of nodes that a further rumor missed",
-            (Metric::Delay99, _) => "p99 delay",
-            (Metric::Elapsed, _) => "seconds of real time per trial",
-            (Metric::LastHeardTime, true) => "time to inform all",
-            (Metric::LastHeardTime, false) => "time to the last node reached",
-            (Metric::FurtherLastHeardRound, true) => "rounds to inform all of a further rumor",
-            (Metric::FurtherLastHeardRound, false) => "rounds to a further rumor's last node",
-            (_, true) => "rounds to inform all",
-            (_, false) => "rounds to the last node reached",
-        }
-        .into()
+    /// The unit after a value in a sentence that has named the figure. Rounds and time units go
+    /// without saying there.
+    fn suffix(&self, report: &ReportData) -> &'static str {
+        Some(report.suffix(self.metric.figure().unit))
+            .filter(|&unit| unit == " ms")
+            .unwrap_or_default()
     }
 
-    /// As in "took 9.50 rounds to inform all".
-    fn result(&self, mean: f64) -> String {
-        let value = self.value(mean);
-        match self.metric {
-            Metric::MissedShare => format!("missed {value} of the nodes"),
-            Metric::FurtherMissedShare => {
-                format!("missed {value} of the nodes with a further rumor")
-            }
-            Metric::Delay99 => format!("had a p99 delay of {value}"),
-            _ if self.is_in_ms() => {
-                format!("took {value} {}", self.figure().trim_start_matches("time "))
-            }
-            _ => format!("took {value} {}", self.figure().replacen("time to", "time units to", 1)),
-        }
-    }
-
-    fn value(&self, mean: f64) -> String {
-        let unit = if self.is_in_ms() { " ms" } else { "" };
-        if self.is_by_misses() { percent(mean, 1) } else { figure(mean) + unit }
-    }
-
-    fn is_in_ms(&self) -> bool {
-        matches!(self.metric, Metric::LastHeardTime | Metric::TimeToGoal | Metric::Delay99)
-            && self.rows[0].0.point.conditions.timing.is_in_ms
+    fn value(&self, report: &ReportData, mean: f64) -> String {
+        number(self.metric.figure().unit, mean) + self.suffix(report)
     }
 
     /// The difference by which a row is clearly behind the first.
-    fn evidence(&self, row: &Row) -> String {
-        let (lag, (scale, unit)) = (
-            self.lag(row),
-            if self.is_by_misses() {
-                (100.0, " points")
-            } else {
-                (1.0, if self.is_in_ms() { " ms" } else { "" })
-            },
-        );
-        let most = if self.is_by_misses() { 1.0 } else { f64::MAX };
+    fn evidence(&self, report: &ReportData, row: &Row) -> String {
+        let lag = self.lag(row);
+        let (scale, unit, most) = match self.metric.figure().unit {
+            Unit::Share => (100.0, " points", 1.0),
+            _ => (1.0, self.suffix(report), f64::MAX),
+        };
         let ends =
             lag.interval(self.error_rate).unwrap_or_default().map(|end| scale * end.min(most));
         let [mean, low, high] = interval(scale * lag.mean.value().unwrap_or_default(), ends);

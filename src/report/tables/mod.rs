@@ -13,16 +13,17 @@ mod timing;
 use indexmap::IndexSet;
 pub(super) use protocols::{metrics, phases};
 pub(super) use reach::{reach, variation};
-pub(super) use results::{Intervals, results};
+pub(super) use results::{Intervals, results, speed_and_costs};
 pub(super) use rumors::{RUMORS, rumors};
 pub(super) use series::series;
 pub(super) use spreading::spreading;
+pub(super) use stream::delays;
 pub(super) use target::target;
 pub(super) use timing::timing;
 
 use super::{
     data::{ReportData, Row},
-    number,
+    number, wording,
 };
 use crate::stats::Metric;
 
@@ -67,21 +68,25 @@ impl Table {
 pub(super) struct TableBuilder<'a, Part> {
     lines: Vec<(&'a Row<'a>, Part)>,
     table: Table,
-    is_in_ms: bool,
+    report: &'a ReportData<'a>,
 }
 
 impl<'a> TableBuilder<'a, ()> {
-    pub fn of_rows(title: &'static str, report: &ReportData, rows: &[&'a Row<'a>]) -> Self {
+    pub fn of_rows(title: &'static str, report: &'a ReportData, rows: &[&'a Row<'a>]) -> Self {
         Self::of_parts(title, report, rows.iter().map(|&row| (row, ())).collect())
     }
 }
 
 impl<'a, Part> TableBuilder<'a, Part> {
     /// Starts with the columns that tell the rows apart.
-    fn of_parts(title: &'static str, report: &ReportData, lines: Vec<(&'a Row<'a>, Part)>) -> Self {
+    fn of_parts(
+        title: &'static str,
+        report: &'a ReportData,
+        lines: Vec<(&'a Row<'a>, Part)>,
+    ) -> Self {
         let mut builder = Self {
             lines,
-            is_in_ms: report.is_in_ms(),
+            report,
             table: Table {
                 title,
                 columns: Vec::new(),
@@ -97,7 +102,7 @@ impl<'a, Part> TableBuilder<'a, Part> {
             let words = Vec::from_iter(key.name.split('.'));
             let heading = words[words.len().saturating_sub(2)..].join("\n");
             builder.key(&heading, |row| {
-                row.effective[at].map_or(ANY.into(), |choice| key.value(choice))
+                row.effective[at].map_or(ANY.into(), |choice| key.labels[choice].clone())
             });
         }
         builder
@@ -114,8 +119,7 @@ impl<'a, Part> TableBuilder<'a, Part> {
         self.table.columns.push(Column { heading: heading.into(), is_number: false, cells });
     }
 
-    /// Adds a column, unless all its cells are `None`. A heading that starts with "time" gets the
-    /// unit, if the scenario has one.
+    /// Adds a column, unless all its cells are `None`.
     fn column(
         &mut self,
         heading: &str,
@@ -126,12 +130,7 @@ impl<'a, Part> TableBuilder<'a, Part> {
         if cells.iter().any(Option::is_some) {
             let blank = if is_number { NONE } else { "" };
             let cells = cells.into_iter().map(|cell| cell.unwrap_or(blank.into())).collect();
-            let unit = if self.is_in_ms && heading.starts_with("time") { " (ms)" } else { "" };
-            self.table.columns.push(Column {
-                heading: format!("{heading}{unit}"),
-                is_number,
-                cells,
-            });
+            self.table.columns.push(Column { heading: heading.into(), is_number, cells });
         }
     }
 
@@ -143,21 +142,20 @@ impl<'a, Part> TableBuilder<'a, Part> {
         self.column(heading, true, cell);
     }
 
-    fn mean(&mut self, heading: &str, metric: Metric) {
-        self.number(heading, |row, _| row.value(metric).map(number::figure));
-    }
-
     /// A mean, with a star if it leaves anything out.
-    fn marked_mean(&mut self, heading: &str, metric: Metric) {
-        self.number(heading, |row, _| {
+    fn mean(&mut self, metric: Metric) {
+        self.number(&self.report.heading(metric), |row, _| {
             let star = if row.stats.is_partial(metric) { "*" } else { "" };
-            Some(number::figure(row.value(metric)?) + star)
+            Some(wording::number(metric.figure().unit, row.value(metric)?) + star)
         });
     }
 
-    /// A mean and its margin, with a star if it leaves anything out. The column stays even if no
-    /// trial has a value, since that is a result.
-    fn estimate(&mut self, heading: &str, metric: impl Fn(&Part) -> Metric) {
+    /// The same with its margin. The column stays even if no trial has a value, since that is a result.
+    fn estimate(&mut self, metric: Metric) {
+        self.estimate_of(&self.report.heading(metric), |_| metric);
+    }
+
+    fn estimate_of(&mut self, heading: &str, metric: impl Fn(&Part) -> Metric) {
         let texts = |row: &Row, part: &Part| {
             let (mean, mark) = match (metric(part), row.nearly_all()) {
                 (Metric::RoundsToAll, Some(mean)) => (mean, "†"),
@@ -174,6 +172,11 @@ impl<'a, Part> TableBuilder<'a, Part> {
         self.text(MARGIN, |row, part| {
             Some(texts(row, part)?.1).filter(|margin| !margin.is_empty())
         });
+    }
+
+    /// Keeps the columns so far even on a narrow screen.
+    fn keep_columns(&mut self) {
+        self.table.main_columns = Some(self.table.columns.len());
     }
 
     fn any(&self, holds: impl Fn(&Row<'a>) -> bool) -> bool {

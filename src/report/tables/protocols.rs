@@ -4,12 +4,11 @@ use super::{Table, TableBuilder};
 use crate::{
     report::{
         data::{ReportData, Row},
-        label::clipped,
-        number::{figure, percent},
+        number::figure,
         selection::selection,
+        wording::{number, own_figure},
     },
     stats::{Mean, PhaseSummary},
-    text::plain,
 };
 
 /// How many rows of the limit one point uses up, since it takes a line for each phase.
@@ -28,7 +27,7 @@ pub(in crate::report) fn phases(report: &ReportData, limit: usize) -> Table {
     let mut mean = |heading, of: fn(&PhaseSummary) -> Mean| {
         table.number(heading, |_, phase| of(phase).value().map(figure));
     };
-    let has_rumor = report.goal().is_none();
+    let has_rumor = report.subject.has_rumors;
     if has_rumor {
         mean("newly\ninformed", |phase| phase.informed);
     }
@@ -52,10 +51,11 @@ pub(in crate::report) fn metrics(report: &ReportData, limit: usize) -> Table {
     let mut table = TableBuilder::of_rows("The protocols' own figures", report, &rows);
     table.table.main_columns = Some(table.table.columns.len() + 1);
     for metric in report.own_metrics() {
-        table.number(&heading(&metric.label), |row, ()| {
+        let (label, unit) = own_figure(metric);
+        table.number(&heading(label), |row, ()| {
             let value = row.own_value(metric)?;
             let is_partial = row.stats.own_mean(&metric.name)?.count() < row.stats.trials;
-            let text = if metric.is_share() { percent(value, 1) } else { figure(value) };
+            let text = number(unit, value);
             Some(if is_partial { text + "*" } else { text })
         });
     }
@@ -65,8 +65,7 @@ pub(in crate::report) fn metrics(report: &ReportData, limit: usize) -> Table {
 }
 
 /// A label on at most two lines, as near in length as its words allow.
-fn heading(label: &str) -> String {
-    let mut label = clipped(plain(label).trim(), 60);
+fn heading(mut label: String) -> String {
     let spaces = label.match_indices(' ').map(|(at, _)| at);
     if let Some(at) = spaces.min_by_key(|at| at.abs_diff(label.len() / 2)) {
         label.replace_range(at..=at, "\n");

@@ -7,30 +7,26 @@ use crate::{
         number::figure,
         selection::selection,
     },
-    stats::Metric,
+    stats::{Metric, Unit},
 };
 
 pub(in crate::report) fn reach(report: &ReportData, limit: usize) -> Table {
     let (rows, left_out) = selection(report.distinct(|_| true), limit, "points");
     let mut table = TableBuilder::of_rows("Reach and waste", report, &rows);
     if table.any(|row| row.point.has_time()) {
-        table.marked_mean("time\nto 50%", Metric::TimeToHalf);
-        table.marked_mean("time\nto 90%", Metric::TimeTo90);
-        table.estimate("time\nto 99%", |()| Metric::TimeTo99);
+        table.mean(Metric::TimeToHalf);
+        table.mean(Metric::TimeTo90);
+        table.estimate(Metric::TimeTo99);
         // Below 1,000 nodes, 99.9% is the same as all.
         if table.any(|row| row.is_timed() && row.point.conditions.nodes >= 1000) {
-            table.marked_mean("time\nto 99.9%", Metric::TimeTo999);
+            table.mean(Metric::TimeTo999);
         }
-        table.estimate("time\nto all", |()| Metric::TimeToAll);
+        table.estimate(Metric::TimeToAll);
     }
-    table.estimate("redundancy", |()| Metric::Redundancy);
-    for (heading, metric) in [
-        ("refused calls\nper node", Metric::RefusedCalls),
-        ("polls\nper node", Metric::BarrierPolls),
-        ("late replies\nper node", Metric::LateReplies),
-    ] {
+    table.estimate(Metric::Redundancy);
+    for metric in [Metric::RefusedCalls, Metric::BarrierPolls, Metric::LateReplies] {
         if table.any(|row| row.value(metric) > Some(0.0)) {
-            table.mean(heading, metric);
+            table.mean(metric);
         }
     }
     table.note(
@@ -49,10 +45,10 @@ pub(in crate::report) fn variation(report: &ReportData, limit: usize) -> Table {
     let has_time = report.rows.iter().any(|row| row.is_timed());
     let (rows, left_out) = selection(report.distinct(has_several), limit, "points");
     let mut table = TableBuilder::of_rows("How trials differ", report, &rows);
-    for (which, name) in ["rounds", "time"].into_iter().enumerate().take(1 + usize::from(has_time))
-    {
+    let figures = [("rounds", Unit::Rounds), ("time", Unit::Time)];
+    for (which, (name, unit)) in figures.into_iter().enumerate().take(1 + usize::from(has_time)) {
         for (at, statistic) in ["SD", "median", "95%", "max"].into_iter().enumerate() {
-            table.number(&format!("{name}\n{statistic}"), |row, ()| {
+            table.number(&report.with_unit(&format!("{name}\n{statistic}"), unit), |row, ()| {
                 row.stats.variation()[which].statistics[at].map(figure)
             });
         }

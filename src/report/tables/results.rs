@@ -10,7 +10,7 @@ use crate::{
         number::{self, count, percent},
         selection::selection,
     },
-    stats::{Metric, PointSummary, Share},
+    stats::Metric,
 };
 
 /// Which figures come with their interval.
@@ -23,10 +23,10 @@ pub(in crate::report) enum Intervals {
 
 pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: Intervals) -> Table {
     let (focus, mut rows) = (report.focus, report.rows.iter().collect::<Vec<_>>());
-    // Points that differ only in keys without effect get one row, if possible one with records.
+    // Points with the same trials get one row, if possible one with records.
     let measured =
-        HashSet::<_>::from_iter(report.measured(|_| true).into_iter().map(|row| &row.effective));
-    rows.retain(|row| row.stats.trials > 0 || !measured.contains(&row.effective));
+        HashSet::<_>::from_iter(report.measured(|_| true).into_iter().map(Row::original));
+    rows.retain(|row| row.stats.trials > 0 || !measured.contains(&row.original()));
     let mut rows = distinct(rows);
     if focus.is_ranking {
         focus.rank(&mut rows);
@@ -37,69 +37,61 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
     if report.key("nodes").is_none() && report.common(|row| row.point.conditions.nodes).is_none() {
         table.number("nodes", |row, ()| Some(count(row.point.conditions.nodes.into())));
     }
-    if report.has_stream() {
-        return super::stream::results(table, report, left_out);
-    }
-    let goal = report.goal();
-    let heading = |metric| match (metric, &goal) {
-        (Metric::RoundsToGoal, Some(verb)) => format!("rounds to\n{verb}"),
-        (Metric::TimeToGoal, Some(verb)) => format!("time to\n{verb}"),
-        _ => heading(metric).into(),
-    };
-    table.estimate(&heading(focus.metric), |()| focus.metric);
+    (report.subject.results)(&mut table, intervals);
+    table.finish(left_out)
+}
+
+/// The columns for one rumor, or for a goal.
+pub(in crate::report) fn speed_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
+    let ReportData { focus, subject, .. } = *table.report;
+    table.estimate(focus.metric);
     if focus.is_ranking {
-        add_distance(&mut table, report, rows[0]);
+        add_distance(table);
     }
-    add_context(&mut table, report);
-    let (succeeded, successes): (_, fn(&PointSummary) -> Share) = match goal {
-        Some(_) => ("trials that\nmet the goal", PointSummary::met_goal),
-        None => ("trials that\ninformed all", PointSummary::all_informed),
-    };
-    table.number(succeeded, |row, ()| {
-        number::share(successes(row.stats)).or(Some("no records".into()))
+    add_context(table);
+    table.number(&format!("trials that\n{}", table.report.deed(&[])), |row, ()| {
+        number::share(row.successes()).or(Some("no records".into()))
     });
     if intervals == Intervals::All {
         table.text("95%", |row, ()| {
-            let [low, high] = successes(row.stats).interval()?.map(|end| percent(end, 0));
+            let [low, high] = row.successes().interval()?.map(|end| percent(end, 0));
             Some(format!("{}–{high}", low.trim_end_matches('%')))
         });
     }
 
     let mean = |table: &mut TableBuilder<()>, metric| match intervals {
         _ if metric == focus.metric => {}
-        Intervals::Main => table.mean(&heading(metric), metric),
-        Intervals::All => table.estimate(&heading(metric), |()| metric),
+        Intervals::Main => table.mean(metric),
+        Intervals::All => table.estimate(metric),
     };
-    if goal.is_none() {
-        mean(&mut table, Metric::Uninformed);
+    if subject.has_rumors {
+        mean(table, Metric::Uninformed);
     }
     if table.any(Row::has_crashes) {
-        mean(&mut table, Metric::Crashed);
+        mean(table, Metric::Crashed);
     }
     table.text("trials\ncut short", |row, ()| stops(row));
-    table.table.main_columns = Some(table.table.columns.len());
+    table.keep_columns();
 
     if focus.metric == Metric::FurtherRoundsToAll {
-        table.estimate("first\nrumor", |()| Metric::RoundsToAll);
-        table.mean("rounds\nin all", Metric::Rounds);
+        table.estimate_of("first\nrumor", |()| Metric::RoundsToAll);
+        table.mean(Metric::Rounds);
     }
     if focus.speed == Metric::TimeToAll && table.any(|row| row.stats.all_informed().hits == 0) {
-        table.marked_mean("time\nto 99%", Metric::TimeTo99);
+        table.mean(Metric::TimeTo99);
     }
     let has_rounds =
         table.any(|row| !row.is_poisson()) && focus.speed != Metric::FurtherRoundsToAll;
     let speeds = [
         Some(focus.speed),
-        has_rounds
-            .then_some(if goal.is_some() { Metric::RoundsToGoal } else { Metric::RoundsToAll })
-            .filter(|&metric| metric != focus.speed),
+        Some(subject.success).filter(|&rounds| has_rounds && rounds != focus.speed),
     ];
     let is_new = |&metric: &Metric| metric != focus.metric && !focus.is_to_last_heard();
     for metric in speeds.into_iter().flatten().filter(is_new) {
-        table.estimate(&heading(metric), |()| metric);
+        table.estimate(metric);
     }
     for metric in [Metric::Bits, Metric::Calls, Metric::Messages] {
-        mean(&mut table, metric);
+        mean(table, metric);
     }
     if table.any(|row| !focus.applies_to(row)) {
         table.note(match focus.speed {
@@ -109,49 +101,35 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
             _ => "A point with one rumor has no further rumor.",
         });
     }
-    explain(&mut table, goal.is_some());
-    table.finish(left_out)
+    explain(table);
 }
 
-fn heading(metric: Metric) -> &'static str {
-    match metric {
-        Metric::RoundsToAll => "rounds\nto all",
-        Metric::TimeToAll => "time\nto all",
-        Metric::FurtherRoundsToAll => "further rumor:\nrounds to all",
-        Metric::LastHeardRound => "rounds to last\nnode reached",
-        Metric::LastHeardTime => "time to last\nnode reached",
-        Metric::Elapsed => "seconds\nelapsed",
-        Metric::Uninformed => "uninformed\nnodes",
-        Metric::Crashed => "crashed\nnodes",
-        Metric::Calls => "calls\nper node",
-        Metric::Messages => "messages\nper node",
-        Metric::Bits => "bits\nper node",
-        other => other.name(),
-    }
-}
-
-/// Adds the paired difference to the `best` row.
-fn add_distance(table: &mut TableBuilder<()>, report: &ReportData, best: &Row) {
+/// Adds the paired difference to the first row.
+fn add_distance(table: &mut TableBuilder<()>) {
+    let (report, (best, ())) = (table.report, table.lines[0]);
     let distance = |row: &Row| {
         report.focus.score(row).filter(|_| !std::ptr::eq(row.stats, best.stats))?;
         number::mean_and_margin(&report.focus.behind(row, best))
     };
-    table.number("behind\nthe first", |row, ()| Some(distance(row)?.0));
+    table.number(
+        &report.with_unit("behind\nthe first", report.focus.metric.figure().unit),
+        |row, ()| Some(distance(row)?.0),
+    );
     table.text(MARGIN, |row, ()| distance(row)?.1);
 }
 
 /// Adds a column that puts the main figure in context: the share of further rumors that informed
 /// all, or the speed-up.
-fn add_context(table: &mut TableBuilder<()>, report: &ReportData) {
+fn add_context(table: &mut TableBuilder<()>) {
     let further = |row: &Row| row.stats.further_rumors.value();
-    match report.focus.metric {
+    match table.report.focus.metric {
         Metric::FurtherRoundsToAll if table.any(|row| further(row) < Some(1.0)) => {
             table.number("those that\ninformed all", |row, ()| Some(percent(further(row)?, 0)));
         }
         metric @ (Metric::TimeToAll
         | Metric::LastHeardTime
         | Metric::TimeToGoal
-        | Metric::Elapsed) => add_speed_up(table, report, metric),
+        | Metric::Elapsed) => add_speed_up(table, metric),
         _ => {}
     }
 }
@@ -167,8 +145,9 @@ pub(super) fn stops(row: &Row) -> Option<String> {
     (!seen.is_empty()).then(|| seen.join(", "))
 }
 
-fn explain(table: &mut TableBuilder<()>, has_goal: bool) {
-    let contents = if has_goal { "addresses or data" } else { "the rumor, addresses or both" };
+fn explain(table: &mut TableBuilder<()>) {
+    let has_rumors = table.report.subject.has_rumors;
+    let contents = if has_rumors { "the rumor, addresses or both" } else { "addresses or data" };
     table.note(format!("Means over the trials. A message carries {contents}."));
     table.note_if(
         |row| row.stats.may_count_messages_twice,
@@ -181,15 +160,14 @@ fn explain(table: &mut TableBuilder<()>, has_goal: bool) {
             table.protocols_where(|row| row.stats.attacks_in_vain > 0)
         ),
     );
-    let covered = if has_goal { "that met the goal" } else { "or rumors that have the figure" };
-    table.star(&format!("Covers only the trials {covered}. Other means cover all."));
+    table.star("Covers only the trials or rumors that have the figure. Other means cover all.");
     table.note_if(Row::is_poisson, "A Poisson clock ticks once per unit of time, on average.");
     table.note_if(
         |row| row.is_poisson() && !row.point.conditions.faults.partitions.is_empty(),
         "On Poisson clocks, a partition's rounds are the ticks of the caller's clock, not times.",
     );
     table.note_if(
-        |row| row.has_crashes() && !has_goal,
+        |row| row.has_crashes() && has_rumors,
         "Only surviving nodes count: if the others crash, \"all\" can mean the source alone.",
     );
     table.note_if(

@@ -52,7 +52,7 @@ pub(in crate::report) fn rumors(report: &ReportData, limit: usize) -> Table {
     let lines = rows.iter().flat_map(|&row| RUMORS.iter().map(move |rumors| (row, rumors)));
     let mut table = TableBuilder::of_parts("Rumor by rumor", report, lines.collect());
     table.text("rumor", |_, rumors| Some(rumors.name.into()));
-    table.estimate("rounds\nto all", |rumors| rumors.rounds_to_all);
+    table.estimate_of("rounds\nto all", |rumors| rumors.rounds_to_all);
     if table.any(|row| row.stats.mean(Metric::AmortisedRoundsToAll).count() < row.stats.trials) {
         table.number("over\ntrials", |row, rumors| {
             Some(format!("{}/{}", row.stats.mean(rumors.rounds_to_all).count(), row.stats.trials))

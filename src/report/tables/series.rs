@@ -4,8 +4,9 @@ use super::{Table, TableBuilder};
 use crate::{
     report::{
         data::{ReportData, Row},
-        number::{count, figure, percent},
+        number::count,
         selection::{selection, spaced},
+        wording::{number, own_figure},
     },
     stats::Curve,
 };
@@ -32,7 +33,7 @@ pub(in crate::report) fn series(report: &ReportData, limit: usize) -> Table {
     for round in spaced(rounds.collect(), ROUNDS) {
         table.number(&format!("round\n{}", count(round)), |_, (label, curve)| {
             let mean = curve.samples().take_while(|sample| sample.round <= round).last()?.mean;
-            Some(if label.is_share() { percent(mean, 1) } else { figure(mean) })
+            Some(number(own_figure(label).1, mean))
         });
     }
     table.note("Means over the trials. A trial that has ended keeps its last value.");

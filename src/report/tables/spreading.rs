@@ -7,6 +7,7 @@ use crate::report::{
     number::{count, figure},
     selection::selection,
 };
+use crate::stats::Unit;
 
 const MAX_BARS: f64 = 40.0;
 const BARS: [char; 8] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
@@ -28,10 +29,12 @@ pub(in crate::report) fn spreading(report: &ReportData, limit: usize) -> Table {
 
     let mut table = TableBuilder::of_rows("Spreading", report, &rows);
     table.text("share of nodes informed", |row, ()| Some(bars(row, by_time, step(row), end(row))));
-    let headings =
-        if by_time { ["time\nper bar", "last\nheard"] } else { ["rounds\nper bar", "last\nround"] };
-    table.number(headings[0], |row, ()| number(step(row)));
-    table.number(headings[1], |row, ()| number(end(row)));
+    let (unit, [per_bar, last]) = match by_time {
+        true => (Unit::Time, ["time\nper bar", "last\nheard"]),
+        false => (Unit::Rounds, ["rounds\nper bar", "last\nround"]),
+    };
+    table.number(&report.with_unit(per_bar, unit), |row, ()| number(step(row)));
+    table.number(&report.with_unit(last, unit), |row, ()| number(end(row)));
     table.note(
         "The mean over the trials, to the end of the longest. A full bar is every surviving node.",
     );

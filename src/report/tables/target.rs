@@ -7,18 +7,18 @@ use crate::{
         number::{self, counted, figure},
         target::Standings,
     },
-    scenario::Cost,
     sorting,
+    stats::Unit,
 };
 
 pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Table> {
     let standings = Standings::of(report)?;
     let mut rows = standings.rows.clone();
     // The answer and its rivals must not be cut off by the many cheap points that miss.
-    let is_rival = |row: &&_| standings.rivals().any(|rival| std::ptr::eq(rival, *row));
-    let (rivals, mut others): (Vec<_>, Vec<_>) = rows.drain(..).partition(is_rival);
-    sorting::sort_by_key(&mut others, |row| standings.attainment(row));
-    rows.extend(rivals.into_iter().chain(others));
+    let answer = standings.answer().map(|row| row.number);
+    sorting::sort_by_key(&mut rows, |row| {
+        (answer != Some(row.number), !standings.is_rival(row), standings.attainment(row))
+    });
     let left_out = rows
         .len()
         .checked_sub(limit + 1)
@@ -28,17 +28,13 @@ pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Tab
     let mut table = TableBuilder::of_rows("Against the target", report, &rows);
     table.text("target", |row, ()| Some(standings.attainment(row).name().into()));
     table.number("trials\nthat passed", |row, ()| number::share(row.stats.passes.share));
-    if standings.target.least != Cost::Time {
-        table.number(&standings.unit().replacen(' ', "\n", 1), |row, ()| {
-            standings.cost(row).value().map(figure)
-        });
-    }
-    table.number("time\nto reach", |row, ()| {
+    standings.metric().into_iter().for_each(|metric| table.mean(metric));
+    table.number(&report.with_unit("time\nto reach", Unit::Time), |row, ()| {
         let time = &row.stats.passes.time;
         Some(figure(time.value()?) + if time.count() < row.stats.trials { "*" } else { "" })
     });
     table.note(format!(
-        "To pass, a trial has to {}. Undecided points that are cheaper than the answer come first, \
+        "To pass, a trial has to {}. The answer comes first, then the undecided points that are cheaper, \
          and then each verdict's, the cheapest first.",
         standings.demand(report)
     ));

@@ -22,18 +22,18 @@ pub(in crate::report) fn timing(report: &ReportData, limit: usize) -> Table {
     let (rows, left_out) =
         selection(report.distinct(|row| is_relaxed && !row.is_poisson()), limit, "points");
     let mut table = TableBuilder::of_rows("Timing", report, &rows);
-    table.mean("time\nto end", Metric::Time);
-    add_speed_up(&mut table, report, Metric::Time);
-    table.mean("seconds\nelapsed", Metric::Elapsed);
-    table.mean("uninformed\nnodes", Metric::Uninformed);
-    table.mean("lead", Metric::MaxLead);
+    table.mean(Metric::Time);
+    add_speed_up(&mut table, Metric::Time);
+    table.mean(Metric::Elapsed);
+    table.mean(Metric::Uninformed);
+    table.mean(Metric::MaxLead);
     table.note("Lead is the most rounds by which a node was ahead of the slowest.");
     table.finish(left_out)
 }
 
 /// Adds how many times lower the metric is than under the strictest barrier, if that is swept.
-pub(super) fn add_speed_up(table: &mut TableBuilder<()>, report: &ReportData, metric: Metric) {
-    let (strictest, columns) = (strictest(report), table.table.columns.len());
+pub(super) fn add_speed_up(table: &mut TableBuilder<()>, metric: Metric) {
+    let (strictest, columns) = (strictest(table.report), table.table.columns.len());
     table.number("speed-up", |row, ()| {
         let strictest = strictest[&apart_from_barrier(row)];
         let factor = strictest.value(metric)? / row.value(metric)?;

@@ -168,7 +168,11 @@ impl Point {
                 ..self.conditions.clone()
             };
             calm.faults.attack = None;
-            let links = self.protocol.overlay(Network::draw(&calm, trial)).transpose()?;
+            let links = self
+                .protocol
+                .overlay(Network::draw(&calm, trial))
+                .transpose()?
+                .map(|(links, _)| links);
             let leaders =
                 (0..).zip(links.into_iter().flatten()).filter(|(_, links)| links.is_leader);
             network.attack_leaders(attack, leaders.map(|(node, _)| node).collect());

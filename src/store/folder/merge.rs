@@ -51,7 +51,7 @@ impl Merge {
             (folder.manifest.revision, folder.copy.is_none(), folder.path.clone())
         });
         folders.dedup_by(|a, b| a.path == b.path);
-        let study = common_study(keys, &folders)?;
+        let study = common_study(keys, &folders, paths)?;
 
         let latest =
             folders.iter().rfind(|folder| folder.manifest.has_trials).unwrap_or(&folders[0]);
@@ -120,11 +120,21 @@ fn input(keys: &Arc<KeyTable>, path: &Path) -> Result<ExistingFolder, Error> {
     })
 }
 
-fn common_study(keys: &Arc<KeyTable>, folders: &[ExistingFolder]) -> Result<Study, Error> {
+/// The name and the target are those of one of the `inputs`, and never only what an earlier merge left.
+fn common_study(
+    keys: &Arc<KeyTable>,
+    folders: &[ExistingFolder],
+    inputs: &[PathBuf],
+) -> Result<Study, Error> {
     let keys =
         folders.iter().try_fold(Arc::clone(keys), |keys, folder| folder.manifest.keys(&keys))?;
     let mut distinct = Vec::new();
-    folders.iter().try_for_each(|folder| admit(&mut distinct, folder, folder.asked()))?;
+    let (named, others): (Vec<_>, Vec<_>) =
+        folders.iter().partition(|folder| inputs.contains(&folder.path));
+    named
+        .into_iter()
+        .chain(others)
+        .try_for_each(|folder| admit(&mut distinct, folder, folder.asked()))?;
     let asked = distinct.len();
     for folder in folders {
         folder.scenarios.iter().try_for_each(|stored| admit(&mut distinct, folder, stored))?;

@@ -105,6 +105,14 @@ impl Audit {
                 "`{field}` is {recorded:?} in the record, and {seen:?} by the audit"
             );
         }
+        let longest =
+            (published == rumors).then(|| self.now - self.stream.published_at[rumors - 1]);
+        require!(
+            stream.drain <= longest,
+            Stream,
+            "`drain` is {:?} in the record, and the run went on for {longest:?} after its last publication",
+            stream.drain
+        );
         let can_spread = |rumor: u32| {
             let has = |node: &NodeId| is_up(node) && self.stream.has(*node, rumor);
             self.has_edge_between(&has, &|node| is_up(node) && !has(node))

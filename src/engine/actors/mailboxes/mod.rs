@@ -26,7 +26,7 @@ use context::Outbox;
 use super::{
     MAILBOX_BYTES,
     call::Call,
-    node::{CallReturns, NextRound, NodeActor, Publish},
+    node::{AskActivity, CallReturns, NextRound, NodeActor, Publish},
 };
 use crate::{
     engine::{
@@ -146,6 +146,13 @@ impl<P: Protocol> Nodes for NodeActors<P> {
         if P::STREAMS {
             self.deliver(node, Publish(rumor));
         }
+    }
+
+    fn activity(&mut self, node: NodeId) -> Activity {
+        // The test of the constant spares other protocols the code for this message.
+        let answer =
+            if P::STREAMS { self.deliver(node, AskActivity).status.activity } else { None };
+        answer.expect("only the nodes of a stream are asked")
     }
 
     /// Sending takes atomic operations, each of which waits for all memory that is on its way. Plain

@@ -81,6 +81,16 @@ impl SlackTracker {
         self.expect_work_of(node);
     }
 
+    /// Whether all rumors of a stream have been published.
+    #[inline]
+    pub fn is_draining(&self) -> bool {
+        self.observer.is_draining()
+    }
+
+    pub fn note_activity(&mut self, node: NodeId, activity: Activity) {
+        self.observer.note_activity(node, activity, self.now);
+    }
+
     #[inline]
     pub fn check_sender(&self, node: NodeId, message: &dyn AnyMessage) {
         if message.any_rumor(&mut |rumor| !self.observer.has(node, rumor)) {

@@ -1,0 +1,107 @@
+//! A figure's row, filled in with a report's goal and its unit of time.
+
+use super::{
+    data::{ReportData, Row},
+    label::clipped,
+    number::{figure, percent},
+};
+use crate::{
+    protocol::MetricLabel,
+    stats::{Metric, Unit},
+    text::plain,
+};
+
+impl ReportData<'_> {
+    pub fn is_in_ms(&self) -> bool {
+        self.rows[0].point.conditions.timing.is_in_ms
+    }
+
+    pub fn words(&self, metric: Metric) -> String {
+        self.with_goal(metric.figure().words)
+    }
+
+    pub fn heading(&self, metric: Metric) -> String {
+        self.with_unit(&self.with_goal(metric.figure().heading), metric.figure().unit)
+    }
+
+    /// A column's heading, with `(ms)` if it holds milliseconds.
+    pub fn with_unit(&self, heading: &str, unit: Unit) -> String {
+        match unit == Unit::Time && self.is_in_ms() {
+            true => format!("{heading} (ms)").replace("\n ", "\n"),
+            false => heading.trim_end().into(),
+        }
+    }
+
+    /// The label of an axis for `words` in this unit.
+    pub fn axis(&self, words: &str, unit: Unit) -> String {
+        match unit {
+            Unit::Time if self.is_in_ms() => format!("{words} (ms)"),
+            Unit::Time => format!("{words} (time units)"),
+            Unit::Share => format!("{words} (%)"),
+            Unit::Rounds | Unit::Count => words.into(),
+        }
+    }
+
+    /// What follows a number in a sentence, with its space.
+    pub fn suffix(&self, unit: Unit) -> &'static str {
+        match unit {
+            Unit::Rounds => " rounds",
+            Unit::Time if self.is_in_ms() => " ms",
+            Unit::Time => " time units",
+            Unit::Share | Unit::Count => "",
+        }
+    }
+
+    /// As in "9.50 rounds".
+    pub fn amount(&self, metric: Metric, value: f64) -> String {
+        number(metric.figure().unit, value) + self.suffix(metric.figure().unit)
+    }
+
+    /// As in "took 9.50 rounds to inform all".
+    pub fn result(&self, metric: Metric, value: f64) -> String {
+        self.result_of(metric, &number(metric.figure().unit, value))
+    }
+
+    /// The same for a value that is written out.
+    pub fn result_of(&self, metric: Metric, value: &str) -> String {
+        let amount = format!("{value}{}", self.suffix(metric.figure().unit));
+        self.with_goal(&metric.figure().result.replace("{}", &amount))
+    }
+
+    /// What a trial did that succeeded. It names the nodes if `rows` are given.
+    pub fn deed(&self, rows: &[&Row]) -> String {
+        self.subject.deed.replace("{nodes}", nodes(rows))
+    }
+
+    /// What a stream's rate is counted in.
+    pub fn rate_unit(&self) -> &'static str {
+        if self.is_in_ms() { "per second" } else { "per time unit" }
+    }
+
+    fn with_goal(&self, words: &str) -> String {
+        let verb = self.rows[0].goal().unwrap_or_default();
+        words.replace("{goal}", &clipped(&plain(verb), 40))
+    }
+}
+
+/// The words and the unit of a protocol's own metric or series.
+pub(super) fn own_figure(metric: &MetricLabel) -> (String, Unit) {
+    (
+        clipped(plain(&metric.label).trim(), 60),
+        if metric.is_share() { Unit::Share } else { Unit::Count },
+    )
+}
+
+/// A value without the name of its unit.
+pub(super) fn number(unit: Unit, value: f64) -> String {
+    if unit == Unit::Share { percent(value, 1) } else { figure(value) }
+}
+
+/// The nodes that the rows' figures count, after a space.
+pub(super) fn nodes(rows: &[&Row]) -> &'static str {
+    match rows.iter().any(|row| row.has_crashes()) {
+        _ if rows.is_empty() => "",
+        true => " surviving nodes",
+        false => " nodes",
+    }
+}
