@@ -15,6 +15,10 @@ pub(super) fn definition() -> Definition<MedianCounter> {
     };
     let log_log_n = "log log n, rounded up, at least 2";
     Definition::new("median-counter", "push-pull that stops by itself", build)
+        .captions([
+            "Nodes push and pull the rumor with random partners. Each counts how widely the rumor \
+             is known, and falls silent when that is enough.",
+        ])
         .own_loops()
         .key(
             Key::whole("counter_max", 2..=60_000)

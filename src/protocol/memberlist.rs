@@ -54,6 +54,11 @@ pub(super) fn definition() -> Definition<Memberlist> {
             .doc("every how many rounds a node exchanges all rumors with a random partner")
             .stress([1, 4]),
     )
+    .captions([
+        "A node queues each rumor that is new to it. At each tick of its timer it sends packets to \
+         a few random partners, filled with the rumors that it has sent least often. It drops a \
+         rumor from its queue after a fixed number of packets.",
+    ])
     .own_loops()
     .series("queue", "rumors in a node's queue", |_, nodes| {
         let queued: usize = nodes.survivors().map(|node| node.queue.len()).sum();

@@ -26,6 +26,10 @@ pub(super) fn definition() -> Definition<NameDropper> {
     )
     .series("known_share", "pairs of nodes in which the first knows the second", known_share)
     .goal("know each other", |_, nodes| nodes.series("known_share") == 1.0)
+    .captions([
+        "Each node starts with its neighbours' addresses. In each round it picks one of the nodes \
+         that it knows, at random, and pushes all its addresses there, its own included.",
+    ])
     .shade("other nodes known", |node| (node.state.len() - 1) as f64)
     .modes([TimingMode::Rounds, TimingMode::Poisson])
     .own_loops()

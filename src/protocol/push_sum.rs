@@ -61,6 +61,10 @@ pub(super) fn definition() -> Definition<PushSum> {
         .metric("error", "largest error at the end", |_, nodes| nodes.series("error"))
         .always("mass is conserved", conserves_mass)
         .debug()
+        .captions([
+            "Each node holds a sum and a weight, and in each round pushes half of both to a random \
+             partner, who adds them to its own. Its estimate of the mean is its sum over its weight.",
+        ])
         .shade("estimate", |node| node.state.estimate)
         .modes([TimingMode::Rounds, TimingMode::Poisson])
         .own_loops()
