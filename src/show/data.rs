@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{
     layout::{HEIGHT, Layout, WIDTH},
-    trace::{Exchange, History, State, Trace},
+    trace::{Exchange, History, Reply, State, Trace},
 };
 use crate::{
     Record,
@@ -16,6 +16,9 @@ use crate::{
 
 /// The most addresses of one message that the page keeps.
 const MAX_ADDRESSES: usize = 6;
+
+/// What stands for the rumor among a message's contents.
+const THE_RUMOR: i32 = -1;
 
 /// The `Trial` of `player.js`, whose steps end at these `times`.
 pub(super) fn trial(
@@ -45,8 +48,9 @@ pub(super) fn trial(
         })
     };
     let series = declaration.series.first().filter(|_| declaration.goal.is_some());
-    let series = series
-        .and_then(|series| Some(json!([series.label, record.series.as_ref()?.get(&series.name)?])));
+    let series = series.and_then(|series| {
+        Some(json!([series.label, record.series.as_ref()?.get(&series.name)?, series.is_share()]))
+    });
     let regions = layout.regions.iter().filter(|_| point.conditions.timing.regions.is_some());
     let partition = |(index, span): (usize, &Span)| {
         let nodes: Vec<_> = network.faults.cut_off_by(index).ones().collect();
@@ -59,6 +63,7 @@ pub(super) fn trial(
     json!({
         "size": [WIDTH, HEIGHT],
         "isTimed": point.conditions.timing.plain_round_time().is_none(),
+        "hasLatency": !point.conditions.timing.is_instant(),
         "unit": record.time_unit.as_ref().map_or(String::new(), |unit| format!(" {unit}")),
         "times": times,
         "hasGoal": declaration.goal.is_some(),
@@ -67,6 +72,7 @@ pub(super) fn trial(
         "phases": (0..declaration.phases.len().max(1)).map(phase).collect::<Value>(),
         "nodes": (0..).zip(&trace.nodes).map(node).collect::<Value>(),
         "calls": trace.calls.iter().map(call).collect::<Value>(),
+        "replies": trace.replies.iter().map(reply).collect::<Value>(),
         "edges": layout.edges,
         "regions": regions.map(|(name, _, area)| json!([plain(name), area.corner, area.size])).collect::<Value>(),
         "partitions": spans.enumerate().map(partition).collect::<Value>(),
@@ -100,18 +106,26 @@ fn call(call: &Exchange) -> Value {
         Route::OneWay => "answer lost",
         Route::Open => "",
     };
-    // The rumor is −1, an address the number of its node, and anything else is in words.
-    let contents = |message: Option<&SeenMessage>| -> Vec<Value> {
-        let Some(message) = message else { return Vec::new() };
-        let addresses = match message.pointers.len() {
-            many if many > MAX_ADDRESSES => vec![format!("{many} addresses").into()],
-            _ => message.pointers.iter().map(|&node| node.into()).collect(),
-        };
-        let data =
-            (message.data_bits > 0).then(|| format!("{} bits of data", message.data_bits).into());
-        message.has_rumor().then(|| (-1).into()).into_iter().chain(addresses).chain(data).collect()
-    };
-    let heard = call.answer.as_ref().filter(|_| call.route == Route::Open);
-    let (push, answer) = (contents(call.push.as_ref()), contents(heard));
+    let sent = call.answer.as_ref().filter(|_| call.route == Route::Open);
+    let [push, answer] = [call.push.as_ref(), sent].map(|it| it.map_or(Vec::new(), contents));
     json!([call.time, call.caller, call.callee, call.round, push, answer, fate])
+}
+
+/// In the form of a call, without a round or a push.
+fn reply(reply: &Reply) -> Value {
+    let mut heard = contents(&reply.answer);
+    heard.retain(|item| !reply.is_late || *item == THE_RUMOR);
+    let fate = if reply.is_late { "late" } else { "" };
+    json!([reply.time, reply.caller, reply.callee, null, [], heard, fate])
+}
+
+/// An address is the number of its node, and anything else but the rumor is in words.
+fn contents(message: &SeenMessage) -> Vec<Value> {
+    let addresses = match message.pointers.len() {
+        many if many > MAX_ADDRESSES => vec![format!("{many} addresses").into()],
+        _ => message.pointers.iter().map(|&node| node.into()).collect(),
+    };
+    let data =
+        (message.data_bits > 0).then(|| format!("{} bits of data", message.data_bits).into());
+    message.has_rumor().then(|| THE_RUMOR.into()).into_iter().chain(addresses).chain(data).collect()
 }

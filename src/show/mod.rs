@@ -35,6 +35,7 @@ pub(crate) fn page(
     cancel: &CancellationToken,
 ) -> Result<String, Error> {
     check(point)?;
+    let rumors = point.conditions.rumors;
     let mut point = point.clone();
     point.conditions.rumors = 1;
     let cancel = cancel.child_token();
@@ -50,14 +51,16 @@ pub(crate) fn page(
     let mut times = record.times.as_deref().expect("a mode without time is refused");
     if record.stream.is_some() {
         let last_call = trace.calls.last().map_or(0.0, |call| call.time);
-        times = &times[..times.len().min(times.partition_point(|&time| time < last_call) + 1)];
+        let last = trace.replies.last().map_or(last_call, |reply| reply.time.max(last_call));
+        times = &times[..times.len().min(times.partition_point(|&time| time < last) + 1)];
     }
     let layout = Layout::of(&tracer.network, &trace.nodes, times).ok_or_else(too_long)?;
     let data = data::trial(&point, &tracer.network, &record, &trace, times, &layout);
-    Ok(page::render(title, settings, &point, &record, &data))
+    Ok(page::render(title, settings, &point, rumors, &record, &data))
 }
 
-fn check(point: &Point) -> Result<(), Problem> {
+/// Refuses a point that cannot be played.
+pub(crate) fn check(point: &Point) -> Result<(), Problem> {
     let nodes = point.conditions.nodes;
     if nodes > MAX_NODES {
         let problem = Problem::new(format!(

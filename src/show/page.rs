@@ -14,6 +14,7 @@ pub(super) fn render(
     title: &str,
     settings: &[&str],
     point: &Point,
+    rumors: u32,
     record: &Record,
     trial: &Value,
 ) -> String {
@@ -40,6 +41,7 @@ pub(super) fn render(
                         @if let Some(swept) = swept { ", at " (swept) }
                         @if !settings.is_empty() { ", with " (plain(&settings.join(", "))) }
                         @if record.stream.is_some() { ". Shown are the stream's first rumor, and the calls that deliver it" }
+                        @else if rumors > 1 { ". Shown is the first of " (rumors) " rumors" }
                     }
                 }
                 noscript { "Playing the trial needs JavaScript." }

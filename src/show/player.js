@@ -4,14 +4,14 @@
  * @typedef {[time: number, isFromTick: number, presence: number, phase: number, role: string,
  *   isLeader: number, pointers: number[], subPhase: string, shade: number | null]} State
  * @typedef {(number | string)[]} Contents
- * @typedef {[time: number, caller: number, callee: number, round: number, push: Contents,
- *   answer: Contents, fate: string]} Call
+ * @typedef {[time: number, caller: number, callee: number, round: number | null, push: Contents,
+ *   answer: Contents, fate: string]} Call As it arrives. Without a round, its reply as that comes back.
  * @typedef {{name: string, informedAt: number | null, teller: number | null, roundStarts: number[],
  *   states: State[]}} History
- * @typedef {{size: [number, number], isTimed: boolean, unit: string, times: number[], hasGoal: boolean,
- *   series: [label: string, values: (number | null)[]] | null, shade: string | null,
- *   phases: [name: string, caption: string][], nodes: History[], calls: Call[], edges: number[][],
- *   regions: [name: string, corner: Place, size: Place][],
+ * @typedef {{size: [number, number], isTimed: boolean, hasLatency: boolean, unit: string, times: number[],
+ *   hasGoal: boolean, series: [label: string, values: (number | null)[], isShare: boolean] | null,
+ *   shade: string | null, phases: [name: string, caption: string][], nodes: History[], calls: Call[],
+ *   replies: Call[], edges: number[][], regions: [name: string, corner: Place, size: Place][],
  *   partitions: [from: number, until: number, isByMoments: number, nodes: number[]][],
  *   frames: [step: number, places: number[]][]}} Trial
  * @typedef {[x: number, y: number]} Place
@@ -31,7 +31,8 @@ function element(id, type) {
 
 /** @type {Trial} */
 const trial = JSON.parse(element("trial", HTMLScriptElement).text);
-const { nodes, times, calls, frames, isTimed, hasGoal } = trial;
+const { nodes, times, frames, isTimed, hasGoal } = trial;
+const calls = [...trial.calls, ...trial.replies].sort(([first], [second]) => first - second);
 const slider = element("slider", HTMLInputElement);
 const chooser = element("chosen", HTMLInputElement);
 const network = element("network", HTMLCanvasElement);
@@ -81,6 +82,16 @@ const figure = (value) => String(Number(value.toPrecision(4)));
 const timeText = (time) => figure(time) + trial.unit;
 /** @param {State} state */
 const survives = (state) => state[2] < CRASHED;
+/** @param {Call} call */
+const isReply = (call) => call[3] === null;
+/** What the caller hears at that moment. With latency, the answer has only set out. @param {Call} call */
+const heardBack = (call) => (trial.hasLatency && !isReply(call) ? [] : call[5]);
+
+/** A value of the series. A share is never rounded up to all. @param {number} value */
+function seriesText(value) {
+  if (!trial.series?.[2]) return figure(value);
+  return value < 1 && figure(100 * value) === "100" ? "over 99.99%" : `${figure(100 * value)}%`;
+}
 
 /** @param {number} time */
 function statesAt(time) {
@@ -183,19 +194,22 @@ function placeNodes(width, height) {
  * @param {Pen} pen
  * @param {number[][]} pairs
  * @param {{colour: string, alpha: number, width?: number, head?: number, gap?: number,
- *   isDashed?: boolean}} style
+ *   isDashed?: boolean, isBowed?: boolean}} style
  */
-function drawLines(pen, pairs, { colour, alpha, width = 1, head = 0, gap = 0, isDashed = false }) {
+function drawLines(pen, pairs, { colour, alpha, width = 1, head = 0, gap = 0, isDashed = false, isBowed = false }) {
   pen.setLineDash(isDashed ? [4, 4] : []);
   Object.assign(pen, { strokeStyle: colour, globalAlpha: alpha, lineWidth: width });
   for (const [from, to] of pairs.filter(([from, to]) => from !== to)) {
     const [[x0, y0], [x1, y1]] = [places[from], places[to]];
-    const angle = Math.atan2(y1 - y0, x1 - x0);
+    const bow = isBowed ? Math.min(0.6, 20 / Math.hypot(x1 - x0, y1 - y0)) : 0;
+    const [viaX, viaY] = [(x0 + x1) / 2 + bow * (y1 - y0), (y0 + y1) / 2 - bow * (x1 - x0)];
+    const angle = Math.atan2(y1 - viaY, x1 - viaX);
     const [x, y] = [x1 - gap * Math.cos(angle), y1 - gap * Math.sin(angle)];
     // One path for all would be slower, since its crossings have to be worked out.
     pen.beginPath();
     pen.moveTo(x0, y0);
-    pen.lineTo(x, y);
+    if (isBowed) pen.quadraticCurveTo(viaX, viaY, x, y);
+    else pen.lineTo(x, y);
     for (const side of head ? [angle - 0.4, angle + 0.4] : []) {
       pen.moveTo(x, y);
       pen.lineTo(x - head * Math.cos(side), y - head * Math.sin(side));
@@ -261,6 +275,19 @@ function drawNode(pen, [, , presence, , , isLeader, , , shade], node, radius) {
 /** Under the plain barrier all of a round happens at once, and shows while the round plays. */
 const shownTime = () => (isTimed ? now : times[stepAt(now)]);
 
+/** The calls since the last step, however long ago that was. While time runs, those of a mean round. */
+function recentCalls() {
+  const since = isTimed && animation ? now - meanRound : (times[stepAt(now) - 1] ?? -Infinity);
+  const [first, last] = [since, shownTime()].map((until) => countPast(calls, ([time]) => time <= until));
+  return calls.slice(first, last);
+}
+
+/** @param {Call} call */
+function kindOf(call) {
+  if (call[6] === "lost") return "lost";
+  return call[4].includes(THE_RUMOR) || heardBack(call).includes(THE_RUMOR) ? "rumor" : "other";
+}
+
 /** @param {State[]} states @param {Set<number>} cut */
 function drawNetwork(states, cut) {
   const { pen, width, height } = blank("network");
@@ -268,43 +295,42 @@ function drawNetwork(states, cut) {
   const room = Math.sqrt((width * height) / nodes.length);
   const radius = Math.min(8, Math.max(1.5, room / (trial.edges.length ? 12 : hasGoal ? 4 : 9)));
   const faint = Math.min(1, 8 / Math.sqrt(nodes.length)) * (chosen < 0 ? 1 : 0.4);
-  const [first, last] = [shownTime() - 0.99 * meanRound, shownTime()].map((until) =>
-    countPast(calls, ([time]) => time <= until),
-  );
-  const recent = calls.slice(first, last);
-  /** @param {(call: Call) => boolean} isWanted */
-  const pairs = (isWanted) => recent.filter(isWanted).map(([, caller, callee]) => [caller, callee]);
-  /** @param {Call} call */
-  const hasRumor = (call) => call[4].includes(THE_RUMOR) || call[5].includes(THE_RUMOR);
+  // A reply is drawn only if it changes the colour of its call.
+  const recent = recentCalls().filter((call) => !isReply(call) || kindOf(call) === "rumor");
+  const ownRecent = recent.filter((call) => call[1] === chosen || call[2] === chosen);
+  /**
+   * Calls are bowed, so that neither a pointer nor a call the other way covers them.
+   * @param {Call[]} some @param {ReturnType<kindOf>} kind @param {Parameters<drawLines>[2]} style
+   */
+  const drawCalls = (some, kind, style) => {
+    const pairs = some.filter((call) => kindOf(call) === kind).map(([, caller, callee]) => [caller, callee]);
+    drawLines(pen, pairs, { ...style, isBowed: true, isDashed: kind === "lost" });
+  };
   /** @param {number} from @param {number} [to] */
   const pointers = (from, to) =>
     states.flatMap((state, node) => state[6].slice(from, to).map((target) => [node, target]));
   const arrow = { head: radius < 4 ? 0 : radius, gap: radius + 2 };
 
-  /** @param {Call} call */
-  const isLost = (call) => call[6] === "lost";
-  /** @param {Call} call */
-  const isOwn = (call) => call[1] === chosen || call[2] === chosen;
-
   cut.forEach((node) => drawDisc(pen, node, 1.5 * radius + 3, "#c9a9d6"));
   drawLines(pen, trial.edges, { colour: EDGE, alpha: Math.min(1, 25 / Math.sqrt(trial.edges.length)) });
-  drawLines(pen, pairs((call) => !hasRumor(call) && !isLost(call)), { colour: CALL, alpha: 0.35 * faint });
-  drawLines(pen, pairs(isLost), { colour: CUT, alpha: 0.6 * faint, isDashed: true });
+  drawCalls(recent, "other", { colour: CALL, alpha: 0.35 * faint });
+  drawCalls(recent, "lost", { colour: CUT, alpha: 0.6 * faint });
   drawLines(pen, pointers(1), { colour: POINTER, alpha: 0.15 * faint });
   drawLines(pen, pointers(0, 1), { colour: POINTER, alpha: Math.sqrt(faint), ...arrow });
-  drawLines(pen, pairs(hasRumor), { colour: RUMOR, alpha: 0.7 * faint, width: radius / 4 });
+  drawCalls(recent, "rumor", { colour: RUMOR, alpha: 0.7 * faint, width: radius / 4 });
   if (chosen >= 0) {
     const own = { alpha: 1, width: 2.5, head: 9, gap: radius + 2 };
-    drawLines(pen, pairs((call) => isOwn(call) && !hasRumor(call) && !isLost(call)), { colour: INK, ...own });
-    drawLines(pen, pairs((call) => isOwn(call) && isLost(call)), { colour: CUT, isDashed: true, ...own });
-    drawLines(pen, states[chosen][6].map((to) => [chosen, to]), { colour: POINTER, ...own });
-    drawLines(pen, pairs((call) => isOwn(call) && hasRumor(call)), { colour: RUMOR, ...own });
     drawDisc(pen, chosen, 1.5 * radius + 8, "#f0e442");
+    drawLines(pen, states[chosen][6].map((to) => [chosen, to]), { colour: POINTER, ...own });
+    drawCalls(ownRecent, "other", { colour: INK, ...own });
+    drawCalls(ownRecent, "lost", { colour: CUT, ...own });
+    drawCalls(ownRecent, "rumor", { colour: RUMOR, ...own });
   }
   drawRegions(pen, width, height);
   states.forEach((state, node) => drawNode(pen, state, node, radius));
-  const latest = ownCalls[countPast(ownCalls, ([time]) => time <= shownTime()) - 1]?.slice(1, 3) ?? [];
-  const partners = [.../** @type {number[]} */ (latest), ...pairs(isOwn).flat()];
+  const passed = countPast(ownCalls, ([time]) => time <= shownTime());
+  const latest = ownCalls.slice(Math.max(passed - 1, 0), passed);
+  const partners = [...latest, ...ownRecent].flatMap(([, caller, callee]) => [caller, callee]);
   drawNames(pen, new Set(chosen < 0 ? [] : [chosen, ...partners, ...states[chosen][6]]), radius);
 }
 
@@ -318,12 +344,13 @@ function curves() {
     return [["0%", "100%"], [[POINTER, attached], [RUMOR, curve.map((at) => at.informed / at.survivors)]]];
   }
   const values = curve.map((at) => trial.series?.[1][at.step] ?? null);
-  const known = values.flatMap((value) => value ?? []);
+  // A share's axis goes from none to all.
+  const known = [...values.flatMap((value) => value ?? []), ...(trial.series?.[2] ? [0, 1] : [])];
   const [low, high] = known.length ? [Math.min(...known), Math.max(...known)] : [0, 0];
   const isLog = low > 0 && high / low >= 30;
   const along = isLog ? Math.log : (/** @type {number} */ value) => value;
   const heights = values.map((it) => (it === null ? null : (along(it) - along(low)) / (along(high) - along(low)) || 0));
-  return [[low.toPrecision(2), figure(high), isLog ? "log scale" : ""], [[RUMOR, heights]]];
+  return [[seriesText(Number(low.toPrecision(2))), seriesText(high), isLog ? "log scale" : ""], [[RUMOR, heights]]];
 }
 
 function drawCurves() {
@@ -375,7 +402,8 @@ function write(id, text) {
 }
 
 /** One of the chosen node's calls, in words. @param {Call} call */
-function describe([time, caller, callee, round, push, answer, fate]) {
+function describe(call) {
+  const [time, caller, callee, round, push, answer, fate] = call;
   /** @param {number} item */
   const named = (item) => (item === THE_RUMOR ? "the rumor" : `address ${nodes[item].name}`);
   /** @param {string} verb @param {Contents} contents */
@@ -384,9 +412,10 @@ function describe([time, caller, callee, round, push, answer, fate]) {
     return items.length ? `, ${verb} ${items.join(" and ")}` : "";
   };
   const called = fate === "lost" ? "misses a call from" : "is called by";
+  const calling = isReply(call) ? "has a reply from" : "calls";
   const story =
     caller === chosen
-      ? `calls ${nodes[callee].name}${clause("pushes", push)}${clause("hears", answer)}`
+      ? `${calling} ${nodes[callee].name}${clause("pushes", push)}${clause("hears", heardBack(call))}`
       : `${called} ${nodes[caller].name}${clause("hears", push)}${clause("answers", answer)}`;
   return `${isTimed ? `Time ${timeText(time)}` : `Round ${round}`}: ${story}${fate && ` (${fate})`}`;
 }
@@ -422,7 +451,7 @@ function writeCounts(states) {
     // A value is that of the last round that has ended.
     const value = trial.series?.[1][countPast(times, (time) => time <= shownTime()) - 1] ?? null;
     write("series-name", trial.series ? `${trial.series[0]}: ` : "");
-    return write("series", value === null ? "" : figure(value));
+    return write("series", value === null ? "" : seriesText(value));
   }
   write("informed", informed);
   write("survivors", `${survivors} ${survivors < nodes.length ? "surviving " : ""}nodes`);
@@ -481,7 +510,7 @@ function playOrPause() {
 function choose(node, text = nodes[node]?.name ?? "") {
   chosen = node;
   if (chooser.value !== text) chooser.value = text;
-  ownCalls = calls.filter((call) => call[1] === node || call[2] === node);
+  ownCalls = calls.filter((call) => call[1] === node || (call[2] === node && !isReply(call)));
   element("log", HTMLElement).replaceChildren();
   draw();
 }
@@ -494,7 +523,7 @@ const KEYS = {
   " ": playOrPause,
   ArrowLeft: back,
   ArrowRight: forward,
-  Home: () => seek(0),
+  Home: () => seek(times[0]),
   End: () => seek(end),
   ArrowDown: () => choose((chosen + 1) % nodes.length),
   ArrowUp: () => choose((chosen > 0 ? chosen : nodes.length) - 1),

@@ -22,6 +22,8 @@ pub(super) struct Trace {
     pub nodes: Vec<History>,
     /// In the order of their arrival.
     pub calls: Vec<Exchange>,
+    /// Where messages take time, the answers that came back and had any content, in that order.
+    pub replies: Vec<Reply>,
 }
 
 /// What became of one node.
@@ -52,7 +54,7 @@ pub(super) enum Presence {
     Attacked,
 }
 
-/// A call with its reply.
+/// A call at the moment at which it arrives, with the answer that sets out.
 pub(super) struct Exchange {
     pub time: f64,
     pub caller: NodeId,
@@ -63,6 +65,16 @@ pub(super) struct Exchange {
     pub is_refused: bool,
     pub push: Option<SeenMessage>,
     pub answer: Option<SeenMessage>,
+}
+
+/// An answer at the moment at which the caller has it.
+pub(super) struct Reply {
+    pub time: f64,
+    pub caller: NodeId,
+    pub callee: NodeId,
+    pub answer: SeenMessage,
+    /// Whether the caller's round was over, so that it takes in nothing but the rumor.
+    pub is_late: bool,
 }
 
 pub(super) struct Tracer {
@@ -119,6 +131,11 @@ impl Tracer {
 
     fn notes(&self) -> MutexGuard<'_, TraceInProgress> {
         locked(&self.notes)
+    }
+
+    /// Of a stream, only the messages with the first rumor are played.
+    fn plays<'a>(&self, messages: impl IntoIterator<Item = &'a SeenMessage>) -> bool {
+        self.network.conditions.stream.is_none() || messages.into_iter().any(SeenMessage::has_rumor)
     }
 
     /// The time at which `round` ends, under the plain barrier, which has no clock of its own.
@@ -186,9 +203,7 @@ impl Tracer {
                 let round = notes.round_of(caller);
                 notes.arrive(self.end_of(round));
                 notes.hear(callee, heard.as_ref());
-                // Of a stream, only the first rumor is played.
-                let has_rumor = [&heard, &sent].into_iter().flatten().any(SeenMessage::has_rumor);
-                if self.network.conditions.stream.is_some() && !has_rumor {
+                if !self.plays([&heard, &sent].into_iter().flatten()) {
                     return;
                 }
                 let (time, push, answer) = (notes.now, heard, sent);
@@ -197,9 +212,15 @@ impl Tracer {
                 notes.trace.calls.push(call);
                 notes.entries += 1;
             }
-            RunEvent::Replied { caller, heard, .. } => {
+            RunEvent::Replied { caller, callee, heard, is_late, .. } => {
                 notes.arrive(self.end_of(notes.round_of(caller)));
                 notes.hear(caller, heard.as_ref());
+                if !self.network.conditions.timing.is_instant()
+                    && let Some(answer) = heard.filter(|it| it.has_content() && self.plays([it]))
+                {
+                    let time = notes.now;
+                    notes.trace.replies.push(Reply { time, caller, callee, answer, is_late });
+                }
             }
             _ => {}
         }
