@@ -92,7 +92,7 @@ fn warn_of_missing(merge: &Merge, out: Option<&Path>) {
 }
 
 /// A word as a shell needs it, with any control character spelled out.
-fn quoted(word: &str) -> String {
+pub(super) fn quoted(word: &str) -> String {
     match shlex::try_quote(word) {
         Ok(quoted) if !word.contains(is_control) => quoted.into(),
         _ => format!("$'{}'", word.as_bytes().escape_ascii()),

@@ -1,11 +1,15 @@
 //! `rumorlab show`
 
-use std::{io::Write, path::PathBuf, sync::Arc};
+use std::{
+    io::Write,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use clap::{Args, value_parser};
 use tokio_util::sync::CancellationToken;
 
-use super::{Overrides, console};
+use super::{Overrides, console, program, report::quoted};
 use crate::{
     Error, Scenario,
     scenario::{BuiltInScenario, KeyTable},
@@ -14,7 +18,8 @@ use crate::{
 };
 
 /// Where another protocol than the default's starts from, since the default has settings of its own.
-const ANY_PROTOCOL: BuiltInScenario = BuiltInScenario { name: "show", text: "nodes = 64" };
+const ANY_PROTOCOL: BuiltInScenario =
+    BuiltInScenario { name: "show", text: "nodes = 64", subject: &[] };
 
 /// What a built-in scenario is cut down to if it is too large.
 const FEWER_NODES: &str = "nodes=256";
@@ -34,17 +39,19 @@ pub(super) struct Show {
     out: PathBuf,
 }
 
-/// A scenario whose first point is the one to play.
+/// A scenario with only the point to play.
 struct Choice {
     scenario: Scenario,
-    has_other_points: bool,
+    /// Overrides that each choose another point of its sweep.
+    others: Vec<String>,
     /// The number of nodes that it had, if that was too many.
     cut_from: Option<u32>,
 }
 
 impl Show {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
-        let Choice { scenario, has_other_points, cut_from } = self.load(keys)?;
+        let overrides = self.overrides.as_slice();
+        let Choice { scenario, others, cut_from } = self.load(keys, &overrides)?;
         console::remark_on(&scenario);
         let point = &scenario.points()[0];
         let file = show::PAGE.create(&self.out)?;
@@ -52,18 +59,24 @@ impl Show {
             Some(_) => format!("{}, cut down to {} nodes", scenario.name(), point.conditions.nodes),
             None => scenario.name().into(),
         };
-        let page = show::page(&title, &self.overrides.as_slice(), point, self.trial, cancel)?;
+        let page = show::page(&title, &overrides, point, self.trial, cancel)?;
         file.fill(|file| file.write_all(page.as_bytes()))?;
         if let Some(nodes) = cut_from {
             console::note(format_args!(
                 "{nodes} nodes are too many to draw, so this has `--set {FEWER_NODES}`"
             ));
         }
-        if has_other_points || scenario.points().len() > 1 {
-            console::note(format_args!(
-                "this plays the sweep's first point, {}; `--set` chooses another",
-                plain(&point.label())
-            ));
+        if !others.is_empty() {
+            let can_be_played = |other: &&String| {
+                self.load(keys, &[&overrides[..], &[other]].concat())
+                    .is_ok_and(|choice| show::check(&choice.scenario.points()[0]).is_ok())
+            };
+            let advice = match others.iter().rfind(can_be_played) {
+                Some(other) => format!("for another, run\n  {}", this_command_with(other)),
+                None => "`--set` chooses another".into(),
+            };
+            let label = plain(&point.label());
+            console::note(format_args!("this plays one point of the sweep, {label}; {advice}"));
         }
         if point.conditions.rumors.max(point.conditions.stream_length()) > 1 {
             console::note("this plays only the first rumor");
@@ -71,36 +84,52 @@ impl Show {
         console::print(&format!("{}\n", self.out.display()))
     }
 
-    fn load(&self, keys: &Arc<KeyTable>) -> Result<Choice, Error> {
-        let choice =
-            |(scenario, has_other_points)| Choice { scenario, has_other_points, cut_from: None };
-        let mut overrides = self.overrides.as_slice();
-        let Some(path) = &self.scenario else {
-            return Ok(choice((self.default_scenario(keys)?, false)));
-        };
-        let loaded = Scenario::load_first_point(keys, path, &overrides)?;
-        let nodes = loaded.0.points()[0].conditions.nodes;
-        if nodes > show::MAX_NODES && BuiltInScenario::at(path).is_some() {
-            overrides.insert(0, FEWER_NODES);
-            let smaller = Scenario::load_first_point(keys, path, &overrides);
-            if let Some(smaller) =
-                smaller.ok().filter(|(scenario, _)| scenario.points()[0].conditions.nodes < nodes)
-            {
-                return Ok(Choice { cut_from: Some(nodes), ..choice(smaller) });
+    fn load(&self, keys: &Arc<KeyTable>, overrides: &[&str]) -> Result<Choice, Error> {
+        let (built_in, path) = match &self.scenario {
+            Some(path) => (BuiltInScenario::at(path), path.as_path()),
+            None => {
+                let default = default_scenario(keys, overrides)?;
+                (Some(default), Path::new(default.name))
             }
+        };
+        let load = |overrides: &[&str]| {
+            let loaded = Scenario::load_one_point(keys, built_in, path, overrides);
+            loaded.map(|(scenario, others)| Choice { scenario, others, cut_from: None })
+        };
+        let nodes = |choice: &Choice| choice.scenario.points()[0].conditions.nodes;
+        let whole = load(overrides)?;
+        if nodes(&whole) > show::MAX_NODES
+            && built_in.is_some()
+            && let Ok(smaller) = load(&[&[FEWER_NODES], overrides].concat())
+            && nodes(&smaller) < nodes(&whole)
+        {
+            return Ok(Choice { cut_from: Some(nodes(&whole)), ..smaller });
         }
-        Ok(choice(loaded))
+        Ok(whole)
     }
+}
 
-    fn default_scenario(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
-        let overrides = self.overrides.as_slice();
-        let plain = Scenario::built_in(keys, &ANY_PROTOCOL, &overrides)?;
-        let Some(default) = BuiltInScenario::find("pointer-jumping") else { return Ok(plain) };
-        let protocol = |scenario: &Scenario| scenario.points()[0].protocol.name().to_owned();
-        if protocol(&plain) == protocol(&Scenario::built_in(keys, default, &[] as &[&str])?) {
-            Scenario::built_in(keys, default, &overrides)
-        } else {
-            Ok(plain)
-        }
+fn default_scenario(
+    keys: &Arc<KeyTable>,
+    overrides: &[&str],
+) -> Result<&'static BuiltInScenario, Error> {
+    let protocol = |scenario: &BuiltInScenario, overrides: &[&str]| {
+        let loaded =
+            Scenario::load_one_point(keys, Some(scenario), Path::new(scenario.name), overrides);
+        loaded.map(|(scenario, _)| scenario.points()[0].protocol.name().to_owned())
+    };
+    let asked_for = protocol(&ANY_PROTOCOL, overrides)?;
+    match BuiltInScenario::find("pointer-jumping") {
+        Some(default) if protocol(default, &[])? == asked_for => Ok(default),
+        _ => Ok(&ANY_PROTOCOL),
     }
+}
+
+/// The command that is running, with one more `--set`, for a shell.
+fn this_command_with(assignment: &str) -> String {
+    let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    let mut words = Vec::from_iter([program()].into_iter().chain(arguments));
+    let end_of_options = words.iter().position(|word| word == "--").unwrap_or(words.len());
+    words.splice(end_of_options..end_of_options, ["--set".into(), assignment.into()]);
+    Vec::from_iter(words.iter().map(|word| quoted(word))).join(" ")
 }

@@ -9,7 +9,7 @@ use super::{
     keys::KeyTable,
     problem::{Place, Problem},
     range,
-    raw::{Field, Raw, RawValue},
+    raw::{self, Field, Raw, RawValue},
     settings::{Setting, flatten},
 };
 use crate::{key::within, sorting};
@@ -49,6 +49,16 @@ impl Axis {
     /// One choice as a record's `point` has it.
     pub fn in_record(&self, choice: usize, spell: &impl Fn(&Setting) -> Value) -> Value {
         if self.is_of_cases { self.case(choice) } else { self.value(choice, spell) }
+    }
+
+    /// The `KEY=VALUE` with which `--set` pins this choice.
+    pub fn assignment(&self, choice: usize) -> String {
+        let value = self.in_record(choice, &Setting::to_value);
+        let bare = format!("{}={}", self.name, super::show(&value));
+        match (raw::assignment(&bare).map(|field| field.raw.value), &value) {
+            (Ok(RawValue::Text(read)), Value::String(text)) if read == *text => bare,
+            _ => format!("{}={}", self.name, super::inline(&value)),
+        }
     }
 
     fn read(

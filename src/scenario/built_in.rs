@@ -7,11 +7,17 @@ use super::Problem;
 pub(crate) struct BuiltInScenario {
     pub name: &'static str,
     pub text: &'static str,
+    /// The swept values that `show` plays, where the first are a control or miss what it is about.
+    pub subject: &'static [&'static str],
 }
 
 macro_rules! scenarios {
-    ($($name:literal),* $(,)?) => {
-        &[$(BuiltInScenario { name: $name, text: include_str!(concat!("../../config/", $name, ".toml")) }),*]
+    ($($name:literal $(at [$($subject:literal),*])?),* $(,)?) => {
+        &[$(BuiltInScenario {
+            name: $name,
+            text: include_str!(concat!("../../config/", $name, ".toml")),
+            subject: &[$($($subject),*)?],
+        }),*]
     };
 }
 
@@ -19,29 +25,29 @@ pub(crate) const BUILT_IN: &[BuiltInScenario] = scenarios![
     "default",
     "jpp",
     "pointer-jumping",
-    "failures",
+    "failures" at ["faults.crash_until=60"],
     "scaling",
     "log-barrier",
-    "barriers",
+    "barriers" at ["timing={ slack = 4 }"],
     "three-regions",
-    "memberlist",
-    "memberlist-settings",
-    "jpp-constants",
-    "attack",
-    "leader-load",
+    "memberlist" at ["rumor.every=10ms"],
+    "memberlist-settings" at ["memberlist.retransmit_mult=2"],
+    "jpp-constants" at ["jpp.c4=3.0"],
+    "attack" at ["faults.attack.share=1.0"],
+    "leader-load" at ["max_callers=4"],
     "churn",
-    "slack",
-    "stragglers",
-    "drift",
+    "slack" at ["timing.slack=4"],
+    "stragglers" at ["timing.stragglers.fraction=0.1", "timing.slack=8"],
+    "drift" at ["timing.stragglers.factor=2.0", "timing.stragglers.fraction=0.9"],
     "adversary",
     "poisson",
     "live",
-    "partition",
-    "inexact-n",
+    "partition" at ["faults.partitions=[{ from = 1, until = 25, fraction = 0.5, one_way = false }]"],
+    "inexact-n" at ["jpp.estimate_spread=2.0"],
     "many-rumors",
-    "graphs",
-    "star",
-    "partners",
+    "graphs" at ["topology.kind=preferential"],
+    "star" at ["protocol=push-pull"],
+    "partners" at ["partner=quasirandom"],
     "mongering",
     "averaging",
     "discovery",
@@ -68,5 +74,24 @@ impl BuiltInScenario {
         let names = BUILT_IN.iter().map(|scenario| scenario.name);
         let problem = problem.suggest(name.trim_end_matches(".toml"), names, None);
         problem.help("`rumorlab scenarios` lists the built-in scenarios")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Scenario, scenario::KeyTable};
+
+    #[test]
+    fn each_subject_is_a_point_of_its_sweep_and_the_one_that_is_loaded() {
+        for built_in in BUILT_IN {
+            let load = |overrides| {
+                let (keys, path) = (KeyTable::built_in(), Path::new(built_in.name));
+                Scenario::load_one_point(keys, Some(built_in), path, overrides).unwrap()
+            };
+            let [(chosen, others), (pinned, fewer)] = [&[], built_in.subject].map(load);
+            assert_eq!(others.len(), fewer.len() + built_in.subject.len(), "{}", built_in.name);
+            assert_eq!(chosen.settings_at(0), pinned.settings_at(0), "{}", built_in.name);
+        }
     }
 }

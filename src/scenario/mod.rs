@@ -76,32 +76,44 @@ impl Scenario {
         path: &Path,
         overrides: &[&str],
     ) -> Result<Self, Error> {
-        Self::load_and(keys, path, overrides, |_| ())
+        Self::load_and(keys, BuiltInScenario::at(path), path, overrides, |_| ())
     }
 
-    /// Loads only a sweep's first point, without checking the others. It also says whether there
-    /// were others.
-    pub(crate) fn load_first_point(
+    /// Loads `built_in`, or else the file, at one point and without checking the others. Each swept
+    /// key has its value in the scenario's subject, or else its first.
+    ///
+    /// It also gives, for each key that has an effect there and further values, the override that pins the next.
+    pub(crate) fn load_one_point(
         keys: &Arc<KeyTable>,
+        built_in: Option<&BuiltInScenario>,
         path: &Path,
         overrides: &[&str],
-    ) -> Result<(Self, bool), Error> {
-        let mut has_others = false;
-        let scenario = Self::load_and(keys, path, overrides, |sweep| {
-            has_others = sweep.axes.iter().any(|axis| axis.choices.len() > 1);
-            sweep.axes.iter_mut().for_each(|axis| axis.choices.truncate(1));
-            sweep.is_partial = has_others;
+    ) -> Result<(Self, Vec<String>), Error> {
+        let subject = built_in.map_or(&[][..], |scenario| scenario.subject);
+        let mut others = Vec::new();
+        let scenario = Self::load_and(keys, built_in, path, overrides, |sweep| {
+            for axis in &mut sweep.axes {
+                let count = axis.choices.len();
+                let is_subject = |&choice: &usize| subject.contains(&&*axis.assignment(choice));
+                let choice = (0..count).find(is_subject).unwrap_or(0);
+                others.push((count > 1).then(|| axis.assignment((choice + 1) % count)));
+                axis.choices = vec![axis.choices.swap_remove(choice)];
+                sweep.is_partial |= count > 1;
+            }
         })?;
-        Ok((scenario, has_others))
+        let others = others.into_iter().zip(&scenario.points[0].swept_has_effect);
+        let others = others.filter_map(|(other, &counts)| other.filter(|_| counts)).collect();
+        Ok((scenario, others))
     }
 
     fn load_and(
         keys: &Arc<KeyTable>,
+        built_in: Option<&BuiltInScenario>,
         path: &Path,
         overrides: &[&str],
         change: impl FnOnce(&mut Sweep),
     ) -> Result<Self, Error> {
-        let (text, warning, folder) = match BuiltInScenario::at(path) {
+        let (text, warning, folder) = match built_in {
             Some(built_in) => (built_in.text.to_owned(), None, Path::new(".")),
             None => {
                 let ScenarioFile { text, warning } = ScenarioFile::read(path)?;

@@ -13,6 +13,16 @@ fn items(list: &Value) -> &[Value] {
     list.as_array().unwrap()
 }
 
+/// When the page's calls and replies first bring the rumor to a node.
+fn first_hears(trial: &Value, node: usize) -> Option<f64> {
+    let first = |list: &str, hearer: usize, message: usize| {
+        let brings_it = |it: &&Value| it[hearer] == node && it[message][0] == -1;
+        items(&trial[list]).iter().find(brings_it)?[0].as_f64()
+    };
+    let answers = if trial["hasLatency"] == true { "replies" } else { "calls" };
+    [first("calls", 2, 4), first(answers, 1, 5)].into_iter().flatten().reduce(f64::min)
+}
+
 #[test]
 fn the_page_has_the_informed_nodes_and_the_calls_of_the_record() {
     let mut sandbox = Sandbox::new();
@@ -24,6 +34,8 @@ fn the_page_has_the_informed_nodes_and_the_calls_of_the_record() {
         "protocol = 'push'\nfanout = 2\ntiming.periodic = true\nfaults.churn = { up = 9, down = 2 }",
         "protocol = 'pull'\ntiming.mode = 'poisson'",
         "protocol = 'push-pull'\nrumor.sources = 3\ntiming.mode = 'timers'",
+        "protocol = 'pull'\ntiming = { mode = 'timers', latency = 0.7 }\nfaults.loss = 0.1",
+        "protocol = 'jpp'\ntiming = { slack = 2, latency = { kind = 'exponential' } }",
         "protocol = 'push-then-pull'\ntopology.kind = 'ring'",
     ] {
         sandbox.write("s.toml", format!("nodes = 50\n{settings}"));
@@ -36,7 +48,14 @@ fn the_page_has_the_informed_nodes_and_the_calls_of_the_record() {
         };
         let curve = Value::from_iter(items(&trial["times"]).iter().map(informed_by));
         assert_eq!(curve, record["informed"], "{settings}");
-        assert_eq!(items(&trial["calls"]).len(), record["calls"], "{settings}");
+        // Calls that are under way at the end are paid for, and never arrive.
+        let under_way = if trial["hasLatency"] == true { 50 } else { 0 };
+        let missing = record["calls"].as_u64().unwrap() - items(&trial["calls"]).len() as u64;
+        assert!(missing <= under_way, "{settings}");
+        for (id, node) in items(&trial["nodes"]).iter().enumerate() {
+            let told_at = node["informedAt"].as_f64().filter(|_| !node["teller"].is_null());
+            assert!(told_at.is_none() || told_at == first_hears(&trial, id), "{settings}");
+        }
     }
     assert_mentions(&sandbox.read("show.html"), &["Uninformed nodes ask for the rumor."]);
 }
@@ -92,9 +111,64 @@ fn what_cannot_be_played_is_refused_with_advice_and_leaves_no_file() {
 }
 
 #[test]
-fn a_sweep_plays_its_first_point_and_says_so() {
-    let output = Sandbox::new().ok("show default --set nodes=20");
-    assert_mentions(&output.stderr, &["first point", "protocol = jpp"]);
+fn the_attack_and_the_partition_are_in_their_pages() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("show attack");
+    let trial = trial_in(&sandbox.read("show.html"));
+    let is_attacked = |node: &&Value| items(&node["states"]).last().unwrap()[2] == 3;
+    let attacked = items(&trial["nodes"]).iter().filter(is_attacked).count();
+    let run = "run attack --set case=jpp --set faults.attack.share=1 --trial 0 --engine direct";
+    assert!(attacked > 0 && sandbox.records(run)[0]["attacked"] == attacked);
+
+    sandbox.ok("show partition --set nodes=40");
+    assert_eq!(items(&trial_in(&sandbox.read("show.html"))["partitions"][0][3]).len(), 20);
+    sandbox.ok("show partition --set nodes=40 --set faults.partitions=[]");
+    assert!(items(&trial_in(&sandbox.read("show.html"))["partitions"]).is_empty());
+}
+
+#[test]
+fn the_note_on_a_sweep_has_a_command_that_plays_another_point() {
+    let sandbox = Sandbox::new();
+    sandbox.write("sub/a b.txt", "0 1\n");
+    sandbox.write("sub/c'd.txt", "0 1\n1 2\n");
+    for (sweep, another) in [
+        ("cases = [{ name = 'a' }, { name = '$(b) 2', fanout = 2 }]", "case=$(b) 2"),
+        ("cases = [{ name = 'a' }, { name = '1', fanout = 2 }]", "case=\"1\""),
+        ("timing.round_time = ['1s', '2s']", "timing.round_time=2000ms"),
+        ("faults = [{}, { loss = 0.5, crash = 0.5 }]", "loss = 0.5"),
+        (
+            r#"topology = [{ kind = 'file', path = 'a b.txt' }, { kind = 'file', path = "c'd.txt" }]"#,
+            "c'd.txt",
+        ),
+        // The last key's next value is too large, invalid, or the same trial.
+        ("fanout = [1, 2]\nnodes = [10, 5000]", "fanout=2"),
+        ("fanout = [1, 2]\ntopology.kind = ['ring', 'hypercube']", "fanout=2"),
+        ("fanout = [1, 2]\njpp.c0 = [1, 3]", "fanout=2"),
+    ] {
+        let nodes = if sweep.contains("path") { "" } else { "nodes = 10" };
+        sandbox.write("sub/my s.toml", format!("protocol = 'push'\n{nodes}\n[sweep]\n{sweep}"));
+        let note = sandbox.ok("show --trial 2 --out p.html -- 'sub/my s.toml'").stderr;
+        let first = sandbox.read("p.html");
+        let (_, command) = note.split_once("for another, run\n  rumorlab ").expect(&note);
+        assert_mentions(&shlex::split(command).unwrap().join(" "), &[another]);
+        sandbox.ok(command);
+        assert_ne!(trial_in(&sandbox.read("p.html")), trial_in(&first), "{command}");
+        assert_mentions(&sandbox.read("p.html"), &["trial 2"]);
+    }
+}
+
+#[test]
+fn captions_say_what_nodes_do_and_the_page_says_which_rumor_it_has() {
+    let sandbox = Sandbox::new();
+    for (scenario, words) in [
+        ("averaging", "pushes half of both"),
+        ("discovery", "pushes all its addresses"),
+        ("memberlist-settings", "queues each rumor"),
+        ("many-rumors", "the first of 20 rumors"),
+    ] {
+        sandbox.ok(&format!("show {scenario} --set nodes=16"));
+        assert_mentions(&sandbox.read("show.html"), &[words]);
+    }
 }
 
 #[test]
