@@ -8,7 +8,11 @@ mod textbook;
 use std::{collections::BTreeMap, path::PathBuf};
 
 use clap::{Parser, Subcommand};
-use measure::{Case, Sample, Subject};
+use measure::{
+    Case,
+    Condition::{Cases, Overload, Points},
+    Sample, Subject,
+};
 
 #[derive(Parser)]
 struct Options {
@@ -73,6 +77,9 @@ fn main() {
     ratios.retain(|ratio| ratio.name.contains(&options.filter));
     for case in ratios.iter_mut().flat_map(|ratio| &mut ratio.cases).filter(|_| options.smoke) {
         (case.nodes, case.trials) = (case.nodes.div_ceil(256).max(10), case.trials.div_ceil(256));
+        if let Overload(size) | Points(size) | Cases(size) = &mut case.condition {
+            *size = size.div_ceil(256);
+        }
     }
     let mut samples: BTreeMap<Case, Vec<Sample>> =
         ratios.iter().flat_map(|ratio| ratio.cases).map(|case| (case, vec![])).collect();

@@ -37,12 +37,18 @@ pub enum Condition {
     Live,
     /// For 2,000 rounds, in which only the nodes near the source act.
     Ring,
+    /// So many rumors 1 ms apart, which is 50 times what memberlist keeps up with.
+    Overload(u32),
+    /// A sweep of so many points, with its result folder and report.
+    Points(u32),
+    /// The same with a list of cases.
+    Cases(u32),
 }
 
 impl Condition {
     /// What a case's name says of it, and its settings.
-    pub fn describe(self) -> (&'static str, &'static [&'static str]) {
-        match self {
+    pub fn describe(self) -> (String, Vec<String>) {
+        let (name, settings): (&str, &[&str]) = match self {
             Self::Barrier => ("", &[]),
             Self::NoBarrier => {
                 (", no barrier", &["timing.slack=unbounded", "timing.round_time.kind=exponential"])
@@ -63,8 +69,27 @@ impl Condition {
             ),
             Self::Live => (", live", &["timing.mode=live"]),
             Self::Ring => (", ring", &["topology.kind=ring", "max_rounds=2000"]),
-        }
+            Self::Overload(rumors) => (
+                &format!(", {rumors} rumors in overload"),
+                &[
+                    "fanout=3",
+                    &format!("rumor={{count={rumors}, every='1ms'}}"),
+                    "timing={mode='timers', round_time='200ms'}",
+                ],
+            ),
+            Self::Points(points) => (
+                &format!(", {points} points"),
+                &[&format!("sweep.seed={{from=1, to={points}, step=1}}")],
+            ),
+            Self::Cases(cases) => (&format!(", {cases} cases"), &[&list_of_cases(cases)]),
+        };
+        (name.into(), settings.iter().map(|&setting| setting.into()).collect())
     }
+}
+
+fn list_of_cases(cases: u32) -> String {
+    let list = Vec::from_iter((0..cases).map(|case| format!("{{seed={case}}}")));
+    format!("sweep.cases=[{}]", list.join(","))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -101,7 +126,7 @@ impl Case {
             format!("nodes={nodes}"),
             format!("trials={trials}"),
         ];
-        settings.extend(self.condition.describe().1.iter().map(|&setting| setting.into()));
+        settings.extend(self.condition.describe().1);
         settings
     }
 
@@ -109,6 +134,14 @@ impl Case {
     pub fn estimate(&self) -> Option<f64> {
         let engine = match self.subject {
             _ if self.is_of_other_build => return None,
+            // The estimate leaves out queues and reports.
+            _ if matches!(
+                self.condition,
+                Condition::Overload(_) | Condition::Points(_) | Condition::Cases(_)
+            ) =>
+            {
+                return None;
+            }
             Subject::Actors => Engine::Actors,
             Subject::Direct => Engine::Direct,
             Subject::Textbook | Subject::Flat => return None,
@@ -140,9 +173,13 @@ impl Case {
     }
 
     pub fn measure(&self, other_build: Option<&Path>) -> Sample {
+        let (mut command, folder) =
+            (self.command(other_build), tempfile::tempdir().expect("there is room"));
+        if matches!(self.condition, Condition::Points(_) | Condition::Cases(_)) {
+            command.arg("--out").arg(folder.path());
+        }
         let start = Instant::now();
-        let mut child =
-            self.command(other_build).stdout(Stdio::piped()).spawn().expect("the case starts");
+        let mut child = command.stdout(Stdio::piped()).spawn().expect("the case starts");
         let lines =
             BufReader::new(child.stdout.take().expect("it is piped")).lines().map_while(Result::ok);
         let calls: u64 = lines

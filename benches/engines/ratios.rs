@@ -2,7 +2,10 @@
 
 use crate::measure::{
     Case,
-    Condition::{Adversary, Barrier, Live, NoBarrier, Poisson, Ring, Steps, Stream, Timers},
+    Condition::{
+        Adversary, Barrier, Cases, Live, NoBarrier, Overload, Points, Poisson, Ring, Steps, Stream,
+        Timers,
+    },
     Sample,
     Subject::{self, Actors, Direct, Flat, Textbook},
 };
@@ -46,6 +49,8 @@ pub fn all() -> Vec<Ratio> {
     let other = |case| Case { is_of_other_build: true, ..case };
     let actors = |condition| Case { condition, ..push_pull(Actors, 20, 1) };
     let and_other = |condition| [actors(condition), other(actors(condition))];
+    let overload = |rumors| Case { condition: Overload(rumors), nodes: 16, ..memberlist };
+    let sweep = |condition| Case { condition, ..push_pull(Direct, 3, 1) };
     vec![
         per_call("actors: speed against textbook actix, push-pull, 2^17", [push_pull(Textbook, 17, 2), push_pull(Actors, 17, 2)]),
         per_call("live mode: speed against textbook actix, push-pull, 2^17", [push_pull(Textbook, 17, 2), live]),
@@ -75,6 +80,9 @@ pub fn all() -> Vec<Ratio> {
         time("no barrier: time at ten times the nodes", [ten_times, relaxed]),
         per_call("no barrier: time per call at ten times the nodes", [ten_times, relaxed]),
         memory("no barrier: memory at ten times the nodes", [ten_times, relaxed]),
+        time("growth: time for 10,000 rumors in overload against 1,000", [overload(10_000), overload(1000)]),
+        time("growth: time for 40,000 points against 4,000", [sweep(Points(40_000)), sweep(Points(4000))]),
+        time("growth: time for 10,000 cases against 1,000", [sweep(Cases(10_000)), sweep(Cases(1000))]),
         per_call("other build: speed against it, live mode, push-pull, 2^17", [other(live), live]),
         time("other build: speed against it, no barrier, JPP, 2^16, actors", [other(relaxed), relaxed]),
         time("other build: speed against it, JPP, 2^20, actors", [other(jpp(Actors, 20, 1)), jpp(Actors, 20, 1)]),

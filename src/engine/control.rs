@@ -50,6 +50,8 @@ pub(crate) struct Checkpoint {
     pub round: Round,
     /// For how many rounds nobody has been informed, as `patience` counts them.
     pub quiet_rounds: Round,
+    /// On timers, the calls and replies that are under way.
+    pub messages: u64,
 }
 
 /// How much work, in rounds times nodes, passes between two looks at state that threads share.
@@ -93,11 +95,10 @@ impl Control {
         if is_kept { PER_NODE * u64::from(conditions.nodes) } else { 0 }
     }
 
-    /// Notes that `round` of a run over so many nodes is over, and says whether to go on.
+    /// Notes that a round of a run over so many nodes is over, and says whether to go on.
     pub(super) fn checkpoint(
         &self,
-        round: Round,
-        quiet_rounds: Round,
+        checkpoint @ Checkpoint { round, .. }: Checkpoint,
         nodes: u32,
     ) -> ControlFlow<()> {
         // A watcher that has seen enough ends the run by cancelling it.
@@ -107,7 +108,7 @@ impl Control {
             return ControlFlow::Continue(());
         }
         self.rounds.fetch_add(interval, Ordering::Relaxed);
-        if self.guard.as_ref().is_some_and(|allows| !allows(Checkpoint { round, quiet_rounds })) {
+        if self.guard.as_ref().is_some_and(|allows| !allows(checkpoint)) {
             self.cancel.cancel();
         }
         if self.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

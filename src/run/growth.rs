@@ -11,7 +11,7 @@ use std::sync::{
 
 use crate::{
     Error,
-    engine::Control,
+    engine::{Checkpoint, Control},
     memory::{HARMLESS_BYTES, Room, resident},
     model::Round,
     network::{
@@ -25,6 +25,9 @@ use crate::{
 
 /// A round's entries in the observer's curve, in the record and in its JSON, each with a copy.
 const CURVE_BYTES: u64 = 160;
+
+/// A message's entries in the engine's lists of those under way, each of which grows by doubling.
+const MESSAGE_BYTES: u64 = 100;
 
 pub const HELP: &str =
     "a record has an entry for each round: lower `max_rounds`, or end any partition sooner";
@@ -69,6 +72,8 @@ pub struct GrowthGuard {
     refused: OnceLock<(Round, u64)>,
     /// On timers, what the process may come to hold in all, and what it held at the last look.
     process: Option<(u64, AtomicU64)>,
+    /// The messages that were under way at the last look.
+    messages: AtomicU64,
     /// The round after which the process could grow no further, and what it held then.
     outgrown: OnceLock<(Round, u64)>,
 }
@@ -78,6 +83,7 @@ impl GrowthGuard {
         let is_on_timers = point.conditions.timing.mode == TimingMode::Timers;
         Self {
             process: is_on_timers.then(|| (process_limit, HARMLESS_BYTES.into())),
+            messages: u64::MAX.into(),
             outgrown: OnceLock::new(),
             bytes_per_round: bytes_per_round(point, control),
             budget,
@@ -108,13 +114,21 @@ impl GrowthGuard {
         Some(problem.help(HELP).into())
     }
 
-    /// Whether the trial may go on after so many rounds.
-    pub fn allows(&self, rounds: Round) -> bool {
-        self.allows_process(rounds) && self.allows_rounds(rounds)
+    /// Whether the trial may go on.
+    pub fn allows(&self, Checkpoint { round, messages, .. }: Checkpoint) -> bool {
+        self.allows_process(round, self.bytes_for_longer_lists(messages))
+            && self.allows_rounds(round)
+    }
+
+    /// What the lists of messages will ask for at once, if they fill up before the next look or two.
+    fn bytes_for_longer_lists(&self, messages: u64) -> u64 {
+        let added = messages.saturating_sub(self.messages.swap(messages, Relaxed));
+        let [room, needed] = [messages, messages + 2 * added].map(u64::next_power_of_two);
+        if needed > room { needed * MESSAGE_BYTES } else { 0 }
     }
 
     /// No estimate tells what a protocol's queues will come to, so the system is asked.
-    fn allows_process(&self, round: Round) -> bool {
+    fn allows_process(&self, round: Round, for_lists: u64) -> bool {
         let Some(((limit, last), held)) =
             self.process.as_ref().and_then(|process| Some((process, resident()?)))
         else {
@@ -122,7 +136,9 @@ impl GrowthGuard {
         };
         let has_grown = last.fetch_max(held, Relaxed) < held;
         // Queues that double may all do so within a few rounds.
-        let is_full = has_grown && held / 4 > Room::now(0).free.min(limit.saturating_sub(held));
+        let needed = for_lists.max(if has_grown { held / 4 } else { 0 });
+        let is_full = needed > HARMLESS_BYTES / 4
+            && needed > Room::now(0).free.min(limit.saturating_sub(held));
         if is_full {
             self.outgrown.get_or_init(|| (round, held));
         }

@@ -38,6 +38,8 @@ pub(crate) struct Runner<'a> {
     pub memory: u64,
     /// The bytes that the caller needs for the points' statistics and reports.
     pub results_bytes: u64,
+    /// The bytes that the points take. To work that out takes time for each of them.
+    points_bytes: u64,
     /// Is told now and then of a trial without `patience` that has informed nobody for so many rounds.
     pub on_long_quiet: Option<Arc<dyn Fn(Job, Round) + Send + Sync>>,
     /// The trial whose spreading tree is wanted.
@@ -62,6 +64,7 @@ impl<'a> Runner<'a> {
             control: Control::on(threads),
             memory: Room::now(threads.min(MAX_THREADS)).free,
             results_bytes: 0,
+            points_bytes: scenario.bytes(),
             on_long_quiet: None,
             tree: None,
             is_run: vec![true; scenario.points().len()],
@@ -123,7 +126,7 @@ impl<'a> Runner<'a> {
 
     /// The bytes that the process takes beside its trials.
     fn overhead(&self) -> u64 {
-        overhead(self.control.threads) + self.scenario.bytes() + self.results_bytes
+        overhead(self.control.threads) + self.points_bytes + self.results_bytes
     }
 
     /// The bytes that all running trials may take together.
@@ -212,11 +215,11 @@ impl<'a> Runner<'a> {
         let Instance { declaration, expected_rounds, .. } = &point.protocol;
         let long = LONG_QUIET.max(if declaration.is_endless { 0 } else { *expected_rounds });
         let remark = self.on_long_quiet.clone().filter(|_| point.conditions.patience == Round::MAX);
-        control.guard = Some(Arc::new(move |Checkpoint { round, quiet_rounds }| {
+        control.guard = Some(Arc::new(move |checkpoint @ Checkpoint { quiet_rounds, .. }| {
             if let Some(remark) = remark.as_ref().filter(|_| quiet_rounds >= long) {
                 remark(job, quiet_rounds);
             }
-            asked.allows(round)
+            asked.allows(checkpoint)
         }));
         let driver = Driver::Engine(self.engine);
         let trial = guarded(|| self.protocols.run(point, job.trial, driver, control))?;

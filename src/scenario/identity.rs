@@ -1,6 +1,11 @@
 //! What makes two scenarios the same experiment.
 
-use std::{collections::BTreeMap, fmt, path::Path, sync::Arc};
+use std::{
+    collections::{BTreeMap, HashMap},
+    fmt,
+    path::Path,
+    sync::Arc,
+};
 
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
@@ -31,7 +36,7 @@ pub(crate) struct ScenarioIdentity {
     /// The values of each axis.
     swept: Vec<IndexSet<Value>>,
     /// Each case's name or number, and what it sets.
-    cases: Vec<(Value, Value)>,
+    cases: IndexMap<Value, Value>,
     graphs: Digests,
 }
 
@@ -104,17 +109,11 @@ impl ScenarioIdentity {
             Some(Difference { key: "topology.path".into(), values })
         };
         // A record names its case, so a name must stand for one case, and a case have one name.
-        let in_case = |ours: &(Value, Value)| {
+        let by_settings = HashMap::<_, _>::from_iter(other.cases.iter().map(|case| (case.1, case)));
+        let in_case = |ours: (&Value, &Value)| {
+            let namesake = other.cases.get_key_value(ours.0);
             let theirs =
-                other.cases.iter().find(|case| case.0 == ours.0 && case.1 != ours.1).or_else(
-                    || {
-                        other
-                            .cases
-                            .iter()
-                            .find(|case| case.1 == ours.1)
-                            .filter(|_| !other.cases.contains(ours))
-                    },
-                )?;
+                namesake.or(by_settings.get(ours.1).copied()).filter(|&theirs| theirs != ours)?;
             let values = [ours, theirs].map(|(name, keys)| Some(format!("{name} with {keys}")));
             Some(Difference { key: CASE.into(), values })
         };

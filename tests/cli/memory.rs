@@ -111,3 +111,21 @@ fn a_ulimit_refuses_a_large_run_and_lets_a_small_one_through() {
         assert_eq!(output.status.code(), Some(status), "{script}");
     }
 }
+
+/// Each limit is met at another length of the lists of messages, which grow by doubling.
+#[cfg(target_os = "linux")]
+#[test]
+fn messages_that_pile_up_on_timers_end_the_run_with_an_error_under_any_ulimit() {
+    let sandbox = with_scenario(
+        "protocol = 'push-pull'\ntiming = { mode = 'timers', round_time = '200us', latency = '50s' }",
+    );
+    for limit in [700_000, 800_000, 900_000] {
+        let script = format!("ulimit -v {limit}; \"$0\" run s.toml --engine direct");
+        let mut shell = std::process::Command::new("sh");
+        let output = shell
+            .args(["-c", &script, crate::support::BINARY])
+            .current_dir(sandbox.path(""))
+            .output();
+        assert_eq!(output.unwrap().status.code(), Some(2), "{script}");
+    }
+}

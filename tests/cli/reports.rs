@@ -93,3 +93,24 @@ fn the_three_regions_get_both_answers_and_live_mode_its_real_time() {
     );
     assert_mentions(&summary("live --set nodes=20 --set trials=1"), &["seconds of real time"]);
 }
+
+#[test]
+fn swept_latency_tables_go_by_their_files_even_once_those_are_gone() {
+    let sandbox = Sandbox::new();
+    sandbox.write("near.csv", ",a,b\na,1,2\nb,2,1");
+    sandbox.write("far.csv", ",a,b\na,1,90\nb,90,1");
+    sandbox.write(
+        "s.toml",
+        "nodes = 16\ntiming = { round_time = '1ms', regions.round_trip = false }\n\
+         sweep.timing.regions.latency = ['near.csv', 'far.csv']",
+    );
+    let first = sandbox.ok("run s.toml --out out").stdout;
+    std::fs::remove_file(sandbox.path("near.csv")).unwrap();
+    for text in [
+        first,
+        sandbox.ok("report out").stdout,
+        sandbox.ok("run out/scenario.toml --out out").stdout,
+    ] {
+        assert_mentions(&text, &["  near.csv ", "  far.csv "]);
+    }
+}

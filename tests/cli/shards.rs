@@ -166,3 +166,24 @@ fn times_that_differ_in_their_last_digits_merge() {
         assert_eq!(sandbox.run("run s.toml --out b --tree t.csv").status, Some(status));
     }
 }
+
+#[test]
+fn shards_that_are_merged_again_with_another_target_are_held_to_that() {
+    let sandbox = with_scenario("nodes = 16\ntrials = 4\nprotocol = 'push'\ntarget.within = 20");
+    for within in [20, 7] {
+        for shard in [1, 2] {
+            sandbox.ok(&format!(
+                "run s.toml --shard {shard}/2 --out s{shard} --set target.within={within}"
+            ));
+        }
+        let (merged, target) =
+            (sandbox.ok("report s1 s2 --out all"), format!("within {within} rounds"));
+        for text in
+            [merged.stdout, sandbox.read("all/report.html"), sandbox.ok("report all").stdout]
+        {
+            assert_mentions(&text, &[&target]);
+        }
+    }
+    sandbox.ok("run s.toml --shard 2/2 --out s2");
+    assert_mentions(&sandbox.ok("report s1 s2").stderr, &["different targets"]);
+}

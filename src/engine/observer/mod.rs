@@ -25,7 +25,7 @@ use verdict::ROUNDS_TO_CONFIRM;
 pub use verdict::Stop;
 pub(crate) use verdict::Verdict;
 
-use super::{Control, News, RunEvent, TickKind, rumor_sequence::Opening};
+use super::{Checkpoint, Control, News, RunEvent, TickKind, rumor_sequence::Opening};
 use crate::{
     model::{Activity, NodeId, Round, StreamRumor},
     network::{Conditions, Network, timing::TimingMode, topology::Topology},
@@ -82,6 +82,8 @@ impl Spread {
 
 pub(crate) struct Observer {
     pub costs: PhaseCosts,
+    /// On timers, the calls and replies that are under way.
+    pub under_way: u64,
     control: Control,
     opening: Opening,
     pub source: NodeId,
@@ -118,6 +120,7 @@ impl Observer {
         };
         let mut observer = Self {
             costs: PhaseCosts::default(),
+            under_way: 0,
             control: control.clone(),
             opening,
             source,
@@ -385,8 +388,13 @@ impl Observer {
         if let Some(stop) = self.look(network, activities, slowest, time) {
             return Some(stop);
         }
+        let checkpoint = Checkpoint {
+            round: self.round,
+            quiet_rounds: self.quiet.count,
+            messages: self.under_way,
+        };
         if self.round == network.conditions.max_rounds
-            || self.control.checkpoint(self.round, self.quiet.count, network.nodes()).is_break()
+            || self.control.checkpoint(checkpoint, network.nodes()).is_break()
         {
             return Some(Stop::RoundLimit);
         }

@@ -195,6 +195,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
         self.calls.clear();
         let activity = self.nodes.tick(node, tick, &mut self.calls);
         self.follow_drain(node);
+        self.tracker.set_under_way(self.flights.len());
         if self.tracker.ticked(network, node, activity) {
             // A round always takes time, even where rounding would swallow it.
             let now = self.tracker.now();

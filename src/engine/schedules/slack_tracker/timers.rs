@@ -29,6 +29,11 @@ impl SlackTracker {
     }
 
     #[inline]
+    pub fn set_under_way(&mut self, messages: usize) {
+        self.observer.under_way = messages as u64;
+    }
+
+    #[inline]
     pub fn is_in_round(&self, node: NodeId, round: Round) -> bool {
         matches!(self.nodes[node as usize].stage, Stage::InRound) && self.round_of(node) == round
     }
