@@ -45,9 +45,7 @@ impl Report {
             self.form.write_report(merge.write(out)?)?;
         }
         console::remark_on_versions(&merge.versions());
-        if merge.study.scenarios().iter().any(|scenario| scenario.target() != all.target())
-            && self.folders.len() > 1
-        {
+        if merge.have_other_targets {
             console::note(
                 "the folders have different targets, and the summary names the one that it uses",
             );

@@ -1,5 +1,5 @@
-//! How HashiCorp's memberlist, and so Serf and Consul, spreads a user's broadcasts, if the
-//! application passes each on when it first hears it. Failure detection is left out.
+//! How HashiCorp's memberlist spreads a user's broadcasts, if the application passes each on when
+//! it first hears it. Failure detection is left out, and so is all that Serf adds.
 //!
 //! It uses only the public library.
 
@@ -22,7 +22,7 @@ const RUMOR_FRAME: u64 = 3;
 pub(super) fn definition() -> Definition<Memberlist> {
     Definition::new(
         "memberlist",
-        "how memberlist, Serf and Consul spread a stream of broadcasts",
+        "how HashiCorp's memberlist spreads a stream of broadcasts",
         build,
     )
     .key(

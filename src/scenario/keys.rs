@@ -149,7 +149,7 @@ mod tests {
                 Unset::Open(formula) => formula.clone(),
                 Unset::Parameter => unreachable!("no protocol has a distribution"),
             };
-            format!("| `{}` | {default} | {} | {} |", key.name, key.kind, key.doc)
+            format!("| `{}` | {default} | {} |", key.name, key.doc)
         };
         let listed = protocols
             .clone()

@@ -7,7 +7,7 @@ use std::{collections::HashSet, sync::Arc};
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{Digests, Point, Scenario, ScenarioIdentity, settings::Setting, sweep::Sweep};
+use super::{Digests, Point, Problem, Scenario, ScenarioIdentity, settings::Setting, sweep::Sweep};
 
 /// An axis's choices by the value that each has in a record's `point`.
 type Choices<'a> = IndexMap<Value, &'a [Setting]>;
@@ -33,6 +33,24 @@ impl Scenario {
         Self::expand(sweep, self.graph_files.reader)
             .ok()
             .filter(|wider| wider.includes(self) && wider.includes(other))
+    }
+
+    /// The same trials under the other's name and target.
+    pub(crate) fn with_question_of(self, other: &Self) -> Result<Self, Problem> {
+        if (self.name(), self.target) == (other.name(), other.target) {
+            return Ok(self);
+        }
+        let is_of_question =
+            |setting: &Setting| setting.key.name == "name" || setting.is_of_target();
+        let mut sweep = self.sweep;
+        sweep.base.retain(|setting| !is_of_question(setting));
+        other
+            .sweep
+            .base
+            .iter()
+            .filter(|setting| is_of_question(setting))
+            .for_each(|setting| sweep.base.set(setting.clone()));
+        Self::expand(sweep, self.graph_files.reader)
     }
 
     /// This scenario plus the wanted points of the `others`, for a report on all of them. The added

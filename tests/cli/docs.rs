@@ -1,6 +1,7 @@
 //! Runs the commands and scenarios of the README and the manual, each page in an empty folder.
 //!
-//! - A `sh` block is run as it stands.
+//! - A `sh` block is run as it stands. A `text` block without a name has lines that the last of those
+//!   printed, with `…` for what is left out. A diagram is a block without a language.
 //! - A `toml` block is a scenario, and is run. It is also saved if its first line is `# NAME.toml`,
 //!   as is a `text` block whose first line is `# NAME.txt`.
 //! - A `bash` block needs a checkout or a tool, so its lines have to be ones that CI runs.
@@ -46,7 +47,7 @@ fn every_command_and_scenario_runs() {
         if path.ends_with("library.md") {
             continue;
         }
-        let sandbox = Sandbox::new();
+        let (sandbox, mut printed) = (Sandbox::new(), String::new());
         for (language, text) in blocks(&page) {
             let name = text.lines().next().and_then(|line| line.strip_prefix("# "));
             let name = name.filter(|name| name.ends_with(".toml") || name.ends_with(".txt"));
@@ -56,6 +57,16 @@ fn every_command_and_scenario_runs() {
             let script = match language {
                 "toml" => format!("rumorlab run {} --trial 0", name.unwrap_or("block.toml")),
                 "sh" => text.replace("cargo run --release --", "rumorlab"),
+                "text" if name.is_none() => {
+                    for part in text.split(['\n', '…']).map(str::trim) {
+                        assert!(
+                            printed.contains(part),
+                            "{}: {part:?} is not in:\n{printed}",
+                            path.display()
+                        );
+                    }
+                    continue;
+                }
                 _ => continue,
             };
             scripts += 1;
@@ -68,6 +79,7 @@ fn every_command_and_scenario_runs() {
                 path.display(),
                 String::from_utf8_lossy(&output.stderr)
             );
+            printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
         }
     }
     assert!(scripts >= 20, "only {scripts} blocks were found");

@@ -99,7 +99,7 @@ fn a_folder_takes_another_target_without_running_a_trial() {
     let stored = sandbox.read("out/trials.jsonl");
     for (target, answer, verdicts) in [
         ("within=4", "“fanout = 2”, at 3.56 calls per node", ["missed", "met"]),
-        ("within=3", "No point is shown to inform all nodes within 3.00", ["missed", "missed"]),
+        ("within=3", "No point is shown to inform all nodes within 3 rounds", ["missed", "missed"]),
         ("reliability=0.95", "The cheapest undecided: ", ["undecided", "undecided"]),
     ] {
         let output = sandbox

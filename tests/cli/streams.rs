@@ -14,14 +14,19 @@ fn the_summary_and_the_first_plot_say_up_to_which_rate_the_cluster_keeps_up() {
     let summary = sandbox.ok(&format!("{SMALL} {rates} --out out")).stdout;
     assert_mentions(
         &summary,
-        &["• Up to 10.0 rumors per second, memberlist", "With 200 rumors", "delay (ms)"],
+        &["• Up to 10.0 rumors per second, memberlist", "At 200 rumors", "drain (ms)"],
     );
     assert!(!summary.contains("informed"), "{summary}");
     let page = sandbox.read("out/report.html");
     let first_plot = page.split("<svg").nth(1).unwrap();
     assert_mentions(
         first_plot,
-        &["The p99 delay, by rate", "keeps up to 10.0", "rumors per second", "delay (ms)"],
+        &[
+            "Time to drain, by rate",
+            "keeps up from 5.00 to 10.0",
+            "rumors per second",
+            "drain (ms)",
+        ],
     );
     assert_mentions(
         &sandbox.read("out/summary.csv"),
@@ -77,4 +82,27 @@ fn a_folder_and_a_recording_keep_a_latency_tables_values() {
         &sandbox.refused("check in/table.toml"),
         &["cannot read the latency table", "no such file"],
     );
+}
+
+/// With one partner, a node sends a rumor in one packet per tick, and the ticks are 10 apart. So the
+/// node that hears it is through 3 ticks after its next one, and that is less than two rounds away.
+#[test]
+fn a_stream_has_drained_once_the_last_node_has_sent_its_last_packet() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "s.toml",
+        "protocol = 'memberlist'\nnodes = 2\ntrials = 9\nrumor = { count = 3, every = 1000 }\n\
+         memberlist.transmit_limit = 4\ntiming = { mode = 'timers', round_time = 10 }",
+    );
+    let records = sandbox.records("run s.toml");
+    assert_eq!(records, sandbox.records("run s.toml --engine direct"));
+    assert!(
+        records
+            .iter()
+            .all(|record| (30.0..50.0).contains(&record["stream"]["drain"].as_f64().unwrap()))
+    );
+    for (rounds, cause) in [(150, "a rumor is unpublished"), (202, "a node is still busy")] {
+        let cut_short = sandbox.records(&format!("run s.toml --set max_rounds={rounds}"));
+        assert!(cut_short.iter().all(|record| record["stream"]["drain"].is_null()), "{cause}");
+    }
 }

@@ -135,9 +135,12 @@ pub(super) fn subtitle(report: &ReportData, rows: &[&Row], shared: &[usize]) -> 
         let fact = facts.next().filter(|first| !is_said && facts.all(|fact| fact == *first));
         fact.map(|fact| fact.replace(' ', "\u{a0}"))
     };
+    let settings = rows.first().map_or(String::new(), |row| report.settings(&row.choices, shared));
+    let protocol = common("protocol", |row| row.point.protocol.name().to_owned());
     let facts = [
-        common("protocol", |row| row.point.protocol.name().to_owned()),
-        rows.first().map(|row| report.settings(&row.choices, shared)),
+        // A case may go by its protocol's name.
+        protocol.filter(|name| settings.split(", ").all(|setting| setting != name)),
+        Some(settings),
         common("nodes", |row| counted(row.point.conditions.nodes.into(), "node")),
         common("", |row| counted(row.stats.trials, "trial")),
     ];

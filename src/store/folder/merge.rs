@@ -29,6 +29,8 @@ pub(crate) struct Merge {
     pub revision: Revision,
     /// Why the first outdated trial is outdated, if there is one.
     pub outdated: Option<Outdated>,
+    /// Whether the folders that were named differ in their targets.
+    pub have_other_targets: bool,
     /// At least one.
     pub(super) folders: Vec<ExistingFolder>,
 }
@@ -51,7 +53,7 @@ impl Merge {
             (folder.manifest.revision, folder.copy.is_none(), folder.path.clone())
         });
         folders.dedup_by(|a, b| a.path == b.path);
-        let study = common_study(keys, &folders, paths)?;
+        let (study, have_other_targets) = common_study(keys, &folders, paths)?;
 
         let latest =
             folders.iter().rfind(|folder| folder.manifest.has_trials).unwrap_or(&folders[0]);
@@ -71,7 +73,14 @@ impl Merge {
             })?;
         }
         let revision = latest.manifest.revision;
-        Ok(Self { study: study.narrowed(&mut log.index), log, revision, outdated, folders })
+        Ok(Self {
+            study: study.narrowed(&mut log.index),
+            log,
+            revision,
+            outdated,
+            have_other_targets,
+            folders,
+        })
     }
 
     /// The versions of the program that have written to any of the folders.
@@ -121,20 +130,16 @@ fn input(keys: &Arc<KeyTable>, path: &Path) -> Result<ExistingFolder, Error> {
 }
 
 /// The name and the target are those of one of the `inputs`, and never only what an earlier merge left.
+/// It also says whether the inputs have different targets.
 fn common_study(
     keys: &Arc<KeyTable>,
     folders: &[ExistingFolder],
     inputs: &[PathBuf],
-) -> Result<Study, Error> {
+) -> Result<(Study, bool), Error> {
     let keys =
         folders.iter().try_fold(Arc::clone(keys), |keys, folder| folder.manifest.keys(&keys))?;
     let mut distinct = Vec::new();
-    let (named, others): (Vec<_>, Vec<_>) =
-        folders.iter().partition(|folder| inputs.contains(&folder.path));
-    named
-        .into_iter()
-        .chain(others)
-        .try_for_each(|folder| admit(&mut distinct, folder, folder.asked()))?;
+    folders.iter().try_for_each(|folder| admit(&mut distinct, folder, folder.asked()))?;
     let asked = distinct.len();
     for folder in folders {
         folder.scenarios.iter().try_for_each(|stored| admit(&mut distinct, folder, stored))?;
@@ -154,8 +159,18 @@ fn common_study(
     }
     let widen = |all: Scenario, next: Scenario| all.widened_by(&next).unwrap_or(all);
     let all = scenarios[..asked].iter().cloned().reduce(widen);
-    scenarios.insert(0, all.ok_or_else(|| Error::input("no folder is named"))?);
-    Ok(Study::new(scenarios))
+    let is_input = |(_, stored): &Sourced| {
+        folders.iter().any(|folder| {
+            inputs.contains(&folder.path) && folder.asked().identity == stored.identity
+        })
+    };
+    let named =
+        Vec::from_iter(distinct.iter().zip(&scenarios).filter(|(sourced, _)| is_input(sourced)));
+    let (all, (_, first)) =
+        all.zip(named.first()).ok_or_else(|| Error::input("no folder is named"))?;
+    let have_other_targets = named.iter().any(|(_, other)| other.target() != first.target());
+    scenarios.insert(0, all.with_question_of(first)?);
+    Ok((Study::new(scenarios), have_other_targets))
 }
 
 type Sourced<'a> = (&'a ExistingFolder, &'a StoredScenario);
