@@ -21,7 +21,7 @@ pub(super) fn read(
     reader: Reader,
 ) -> Result<GraphBuilder, ReadError> {
     let table = &Table::of_lists(text, reader)?;
-    let mut cut_names = CutNames::new(table);
+    let mut cut_names = CutNames::default();
     let has_header = header.unwrap_or_else(|| has_names_above_numbers(table));
     let mut builder = GraphBuilder::new(format, has_header.then(|| "with a header".into()));
     let (mut rows, has_joined_lists) =
@@ -44,7 +44,7 @@ pub(super) fn read(
             }
         }
         for (cell, count) in cells.iter().zip(1..) {
-            cut_names.see(row, &label(row, cell)?, count == cells.len(), &builder.labels)?;
+            cut_names.see(row, &label(row, cell)?, count == cells.len(), &builder.labels);
         }
         let Some((node, neighbours)) = cells.split_first() else { continue };
         let node = label(row, node)?;
@@ -53,7 +53,7 @@ pub(super) fn read(
             builder.add([&node, &label(row, neighbour)?])?;
         }
     }
-    builder.reading.notes.extend(rows.doubtful_comment.into_iter().chain(cut_names.note));
+    builder.reading.notes.extend(rows.doubtful_comment.into_iter().chain(cut_names.note()));
     Ok(builder)
 }
 

@@ -3,10 +3,13 @@
 use std::{path::Path, sync::Arc};
 
 use super::{error::ReadError, labels::Labels, options::Format};
-use crate::network::topology::{
-    GraphFile, Reading,
-    adjacency::{Adjacency, Edge},
-    counted,
+use crate::{
+    model::NodeId,
+    network::topology::{
+        GraphFile, Reading,
+        adjacency::{Adjacency, Edge},
+        counted,
+    },
 };
 
 const MAX_FILE_NODES: u64 = 100_000_000;
@@ -59,6 +62,13 @@ impl GraphBuilder {
             self.self_loops += 1;
         } else {
             self.edges.push(edge);
+        }
+    }
+
+    /// Gives the ends of all edges new numbers.
+    pub fn renumber(&mut self, new_number: impl Fn(NodeId) -> NodeId) {
+        for end in self.edges.as_flattened_mut() {
+            *end = new_number(*end);
         }
     }
 

@@ -25,7 +25,7 @@ impl LoadError {
 pub(crate) enum ReadError {
     #[error("cannot be read: {0}")]
     Io(#[from] io::Error),
-    #[error("{0} (unpack any archive but gzip, and export a workbook as CSV)")]
+    #[error("{0}")]
     NotText(#[from] DecodeError),
     #[error("{0}")]
     File(String),

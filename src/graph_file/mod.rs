@@ -35,8 +35,8 @@ pub(crate) use table::{Rows, Separator};
 
 pub(crate) fn load(path: &Path, options: &Options, reader: Reader) -> Result<GraphFile, LoadError> {
     match reader {
-        Reader::First | Reader::Second => earlier::load(path, options, reader),
         Reader::Current => load_as(path, options, reader),
+        _ => earlier::load(path, options, reader),
     }
 }
 
@@ -59,10 +59,11 @@ fn parse(
 ) -> Result<GraphFile, ReadError> {
     let sha256 = sha256_of(&bytes);
     let bytes = stored::unpack(bytes)?;
+    stored::check_memory(text::bytes_to_decode(&bytes))?;
     let text = text::decode_large(&bytes)?;
     let mut builder = match reader {
         Reader::First => earlier::read_as_first(&text)?,
-        Reader::Second | Reader::Current => read(path, &text, options, reader)?,
+        _ => read(path, &text, options, reader)?,
     };
     if text::is_code_page(&bytes) {
         builder.note("this is not UTF-8 throughout, and was read as Windows-1252".into());
@@ -93,10 +94,10 @@ fn read(
         Format::Matrix => matrix::read(&table()?, options.header),
         Format::Metis => metis::read(text),
         Format::MatrixMarket => matrix_market::read(text),
-        Format::Graphml | Format::Gexf => xml::read(text, format),
-        Format::Gml => gml::read(text),
+        Format::Graphml | Format::Gexf => xml::read(text, format, reader),
+        Format::Gml => gml::read(text, reader),
         Format::Pajek => pajek::read(text),
-        Format::NodeLink => node_link::read(text),
+        Format::NodeLink => node_link::read(text, reader),
     };
     let mut builder = read.map_err(|problem| match options.format {
         None if !format.is_declared() => {

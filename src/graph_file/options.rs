@@ -37,11 +37,14 @@ pub(super) enum Column {
 
 /// The version of the rules by which a file becomes a graph. Earlier versions are kept to rebuild
 /// the graphs on which stored results were measured.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub(crate) enum Reader {
     First,
-    /// Like `Current`, but it accepts some files that are now refused.
+    /// Like `Third`, but it accepts some files that are now refused.
     Second,
+    /// Like `Current`, but it takes groups for nodes, `b #why` for a name, GML's attribute `Id` for
+    /// the `id`, and JSON's numeric `key`s for positions.
+    Third,
     Current,
 }
 

@@ -9,6 +9,10 @@ use std::{
 use flate2::bufread::MultiGzDecoder;
 
 use super::error::ReadError;
+use crate::{
+    memory::{self, Room},
+    text,
+};
 
 const MAX_GIB: u64 = 4;
 const MAX_BYTES: u64 = MAX_GIB << 30;
@@ -38,7 +42,9 @@ pub(super) fn unpack(bytes: Vec<u8>) -> Result<Vec<u8>, ReadError> {
         return Ok(bytes);
     }
     // A first pass only measures the size, so a file that is refused takes no memory.
-    let mut unpacked = Vec::with_capacity(unpacked_length(&bytes)? as usize);
+    let length = unpacked_length(&bytes)? as usize;
+    check_memory(length)?;
+    let mut unpacked = Vec::with_capacity(length);
     MultiGzDecoder::new(bytes.as_slice()).read_to_end(&mut unpacked).map_err(damaged)?;
     Ok(unpacked)
 }
@@ -66,6 +72,20 @@ fn unpacked_length(bytes: &[u8]) -> Result<u64, ReadError> {
             "this unpacks to {complaint}; if it really is a graph, unpack it first"
         )));
     }
+}
+
+/// Refuses the file if its next step would take more than the free memory, which would abort.
+pub(super) fn check_memory(needed: usize) -> Result<(), ReadError> {
+    let needed = needed as u64;
+    let free = if needed > memory::HARMLESS_BYTES { Room::now(0).free } else { u64::MAX };
+    if needed > free {
+        return Err(ReadError::File(format!(
+            "reading this needs about {} more of memory, and only {} is available; allow more, or use a part of the graph",
+            text::bytes(needed),
+            text::bytes(free)
+        )));
+    }
+    Ok(())
 }
 
 fn damaged(error: io::Error) -> ReadError {

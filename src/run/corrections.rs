@@ -22,12 +22,13 @@ pub(crate) struct Revision(pub u32);
 type Fault = fn(&Point, &Record) -> Option<String>;
 
 /// Each fault, with the first revision that does not have it.
-const CORRECTIONS: [(Fault, Revision); 6] = [
-    // Each of these revisions has a reader of its own.
+const CORRECTIONS: [(Fault, Revision); 7] = [
+    // Each revision has a graph reader of its own.
     (misread_graph, Revision(2)),
     (misread_graph, Revision(3)),
     (early_verdict, Revision(3)),
     (verdict_before_source, Revision(3)),
+    (misread_graph, Revision(4)),
     (stale_answers, Revision(4)),
     (uncounted_sources, Revision(4)),
 ];
@@ -47,6 +48,7 @@ impl Revision {
         match self.0 {
             1 => Reader::First,
             2 => Reader::Second,
+            3 => Reader::Third,
             _ => Reader::Current,
         }
     }

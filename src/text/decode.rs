@@ -15,7 +15,27 @@ pub(crate) enum DecodeError {
         "this starts as {encoding} but is damaged or cut short; save it again as plain text in UTF-8"
     )]
     Damaged { encoding: &'static str },
+    #[error("this is {0}; unpack it or export it, and give the plain text")]
+    Packed(&'static str),
 }
+
+/// What is often given in place of a text, with the place and the bytes that identify it.
+const PACKINGS: [(&str, usize, &[u8]); 14] = [
+    ("packed with gzip", 0, b"\x1f\x8b"),
+    ("packed with xz", 0, b"\xfd7zXZ\0"),
+    ("packed with bzip2", 4, b"1AY&SY"),
+    ("packed with Zstandard", 0, b"\x28\xb5\x2f\xfd"),
+    ("packed with LZ4", 0, b"\x04\x22\x4d\x18"),
+    ("packed with LZMA", 0, b"\x5d\0\0"),
+    ("packed with compress", 0, b"\x1f\x9d"),
+    ("a zip archive, or a workbook such as .xlsx", 0, b"PK\x03\x04"),
+    ("a 7-Zip archive", 0, b"7z\xbc\xaf\x27\x1c"),
+    ("a RAR archive", 0, b"Rar!\x1a\x07"),
+    ("a tar archive", 257, b"ustar\0"),
+    ("a tar archive", 257, b"ustar  \0"),
+    ("an Office file such as .xls", 0, b"\xd0\xcf\x11\xe0"),
+    ("a Parquet table", 0, b"PAR1\x15"),
+];
 
 /// The text in `bytes`, with no byte-order mark and with every line end as LF.
 ///
@@ -26,6 +46,10 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
 
 /// As [`decode`], but text that is clean already is not copied.
 pub(crate) fn decode_large(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
+    let fits = |&(_, at, sign): &(_, usize, &[u8])| bytes.get(at..at + sign.len()) == Some(sign);
+    if let Some((name, ..)) = PACKINGS.into_iter().find(fits) {
+        return Err(DecodeError::Packed(name));
+    }
     let (encoding, mark) = encoding_and_mark(bytes);
     let text = encoding
         .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
@@ -42,6 +66,13 @@ pub(crate) fn decode_large(bytes: &[u8]) -> Result<Cow<'_, str>, DecodeError> {
         }),
         None => Ok(text),
     }
+}
+
+/// About how much memory [`decode_large`] takes.
+pub(crate) fn bytes_to_decode(bytes: &[u8]) -> usize {
+    // Another encoding reserves room for the longest UTF-8 that it could become.
+    let recoded = if encoding_and_mark(bytes).0 == UTF_8 { 0 } else { 3 };
+    bytes.len() * (recoded + usize::from(bytes.contains(&b'\r')))
 }
 
 /// Whether `bytes` are taken for Windows-1252, which is a guess: they could be another code page.

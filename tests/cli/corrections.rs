@@ -33,10 +33,6 @@ fn a_folder_reports_and_takes_no_more_trials_even_once_it_is_written_anew() {
             "misread this file, and made the stored results on a graph of 3 nodes",
         ),
         (
-            "cut-names-format-2",
-            "may have misread this file, and made the stored results on a graph of 4 nodes",
-        ),
-        (
             "doubted-format-1",
             "may have misread this file, and made the stored results on a graph of 8 nodes",
         ),
@@ -56,6 +52,35 @@ fn a_folder_reports_and_takes_no_more_trials_even_once_it_is_written_anew() {
             }
         }
         assert_mentions(&sandbox.read("copy/report.html"), &[cause]);
+    }
+}
+
+#[test]
+fn a_folder_whose_names_a_comment_joined_takes_more_trials() {
+    let sandbox = with_folder("cut-names-format-2");
+    let stored = sandbox.read("old/trials.jsonl");
+    let run = sandbox.ok("run old/scenario.toml --set trials=3 --out old");
+    assert_mentions(&run.stderr, &["one node of `Ward # 1` and `Ward # 2`"]);
+    assert_has_every_stored_field(&sandbox.records("report old")[..2], &stored);
+}
+
+#[test]
+fn a_gml_attribute_that_took_the_place_of_an_id_outdates_the_third_revision() {
+    for (attribute, is_outdated) in [("Id", true), ("rank", false)] {
+        let sandbox = Sandbox::new();
+        let nodes = format!("node [ id 0 {attribute} 1 ] node [ id 1 {attribute} 0 ]");
+        sandbox.write("g.gml", format!("graph [ {nodes} edge [ source 0 target 1 ] ]"));
+        sandbox.write("s.toml", "protocol = 'pull'\ntopology = { kind = 'file', path = 'g.gml' }");
+        sandbox.ok("run s.toml --set trials=2 --out old");
+        let mut manifest: Value = serde_json::from_str(&sandbox.read("old/rumorlab.json")).unwrap();
+        manifest["revision"] = 3.into();
+        sandbox.write("old/rumorlab.json", manifest.to_string());
+        let more = "run s.toml --set trials=3 --out old";
+        if is_outdated {
+            assert_refused_untouched(&sandbox, more, &["no trial can be added", "misread"]);
+        } else {
+            assert_eq!(sandbox.records(more).len(), 3);
+        }
     }
 }
 

@@ -79,6 +79,21 @@ fn the_polls_of_a_large_sample_take_little_memory_in_live_mode() {
     assert_eq!(output.unwrap().status.code(), Some(0));
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_large_json_graph_is_read_or_refused_under_a_ulimit() {
+    let sandbox = with_scenario("protocol = 'push'\ntopology = { kind = 'file', path = 'g.json' }");
+    let nodes = Vec::from_iter((0..200_000).map(|id| format!(r#"{{"id":"{id}"}}"#))).join(",");
+    sandbox.write("g.json", format!(r#"{{"nodes":[{nodes}],"links":[["0","1"]]}}"#));
+    for (limit, status) in [(45_000, 2), (120_000, 0)] {
+        let script = format!("ulimit -d {limit}; \"$0\" check s.toml");
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &script, crate::support::BINARY]);
+        let output = shell.current_dir(sandbox.path("")).output().unwrap();
+        assert_eq!(output.status.code(), Some(status), "{script}");
+    }
+}
+
 #[test]
 fn only_the_points_that_are_run_have_to_fit() {
     let sandbox = with_scenario("protocol = 'push-pull'\nsweep.nodes = [16, 30000]");

@@ -93,7 +93,7 @@ impl Columns {
                 && other.shared >= 3
                 && (usual.loops > 0.0 && other.shared >= 10
                     || other.overlap > usual.overlap && 4.0 * only_in_first >= self.rows);
-            let alone_avoids_loops = reader == Reader::Current
+            let alone_avoids_loops = reader >= Reader::Third
                 && self.is_sorted
                 && columns == [1, 2]
                 && usual.loops >= (usual.loops_by_chance / 2.0).max(2.0)

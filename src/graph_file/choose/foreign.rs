@@ -16,27 +16,12 @@ const BEGINNINGS: [(&str, &[&str]); 5] = [
     ("DIMACS", &["p edge ", "p sp ", "p col "]),
 ];
 
-/// Formats that an edge list could resemble by chance, each with its sign in a file's first lines.
-type Sign = fn(&[&str]) -> bool;
-const SIGNS: [(&str, Sign); 4] = [
-    ("DOT", is_dot),
-    ("YAML", is_yaml),
-    ("multinet's format for layers", |lines| {
-        lines.iter().any(|line| ["#LAYERS", "#ACTORS"].contains(&line.trim_end()))
-    }),
-    ("a graph as igraph prints it", |lines| {
-        let is_numbered =
-            |line: &&&str| ["[0] ", "[1] "].iter().any(|number| trim(line).starts_with(number));
-        lines.iter().filter(is_numbered).any(|line| line.contains("--") || line.contains("->"))
-    }),
-];
-
 const FIX: &str = "export the graph as an edge list or as GraphML";
 
 /// Refuses what is certainly no table.
 pub(super) fn refuse_beginning(text: &str, reader: Reader) -> Result<(), ReadError> {
     let start = first_words(text);
-    if reader == Reader::Current && start.starts_with("version https://git-lfs.") {
+    if reader >= Reader::Third && start.starts_with("version https://git-lfs.") {
         let cause = "this is a Git LFS pointer, not the file; fetch that with `git lfs pull`";
         return Err(ReadError::File(cause.into()));
     }
@@ -51,17 +36,22 @@ pub(super) fn refuse_beginning(text: &str, reader: Reader) -> Result<(), ReadErr
 
 /// Refuses what is probably no table, unless the scenario says that it is one.
 pub(super) fn refuse_likeness(text: &str, extension: &str) -> Result<(), ReadError> {
-    let head = text[..text.floor_char_boundary(1 << 16)].lines();
-    let lines: Vec<_> = head.filter(|line| !trim(line).is_empty()).collect();
-    let name = match SIGNS.into_iter().find(|(_, sign)| sign(&lines)) {
-        Some((name, _)) => name,
-        None => match extension {
-            "dot" | "gv" => "DOT",
-            "yaml" | "yml" => "YAML",
-            "tgf" => "TGF",
-            "lgl" => "LGL",
-            _ => return Ok(()),
-        },
+    const HEAD_BYTES: usize = 1 << 16;
+    let head =
+        text.lines().take_while(|line| line.as_ptr().addr() - text.as_ptr().addr() < HEAD_BYTES);
+    let (comments, lines): (Vec<_>, Vec<_>) =
+        head.filter(|line| !trim(line).is_empty()).partition(|line| trim(line).starts_with('#'));
+    let has_layers = comments.iter().any(|line| ["#LAYERS", "#ACTORS"].contains(&line.trim_end()));
+    let name = match extension {
+        _ if is_dot(&lines) => "DOT",
+        _ if has_yaml_nesting(&lines) && could_be_yaml(&lines) => "YAML",
+        _ if has_layers && text.contains("#EDGES") => "multinet's format for layers",
+        _ if is_printed_by_igraph(&lines) => "a graph as igraph prints it",
+        "dot" | "gv" if text.contains('{') => "DOT",
+        "yaml" | "yml" if could_be_yaml(&lines) => "YAML",
+        "tgf" => "TGF",
+        "lgl" => "LGL",
+        _ => return Ok(()),
     };
     Err(ReadError::File(format!(
         "this looks like {name}, which is not read; {FIX}, or if it is an edge list, set `topology.format` to \"edges\""
@@ -81,9 +71,7 @@ pub(super) fn refuse_tables(table: &Table) -> Result<(), ReadError> {
 
 /// Whether it begins like `strict digraph G {`, in which `strict`, `di` and the name are optional.
 fn is_dot(lines: &[&str]) -> bool {
-    let code = lines.iter().filter(|line| !trim(line).starts_with('#'));
-    let code = Vec::from_iter(code.copied()).join("\n").to_lowercase();
-    let code = without_dot_comments(&code);
+    let code = without_dot_comments(&lines.join("\n").to_lowercase());
     let rest = code.trim_start().trim_start_matches("strict").trim_start().trim_start_matches("di");
     let Some((name, body)) = rest.strip_prefix("graph").and_then(|after| after.split_once('{'))
     else {
@@ -111,8 +99,22 @@ fn without_dot_comments(mut code: &str) -> String {
     kept + code
 }
 
-/// Whether the lines look like YAML, as a key with nested keys or items does, or a list of keys.
-fn is_yaml(lines: &[&str]) -> bool {
+fn is_printed_by_igraph(lines: &[&str]) -> bool {
+    let is_numbered =
+        |line: &&&str| ["[0] ", "[1] "].iter().any(|number| trim(line).starts_with(number));
+    lines.iter().filter(is_numbered).any(|line| line.contains("--") || line.contains("->"))
+}
+
+/// In YAML, a line that is not indented has a key, an item or a mark. A row such as `a,b` has none.
+fn could_be_yaml(lines: &[&str]) -> bool {
+    lines.iter().all(|line| {
+        line.starts_with([' ', '\t', '-', '?', '%', '.', '!', '[', ']', '{', '}'])
+            || line.split_whitespace().any(|word| word.ends_with(':'))
+    })
+}
+
+/// Whether the lines have a key with nested keys or items, a list of keys, or YAML's first line.
+fn has_yaml_nesting(lines: &[&str]) -> bool {
     let has_key =
         |line: &str| line.split_whitespace().next().is_some_and(|word| word.ends_with(':'));
     let nests = |pair: &[&str]| {

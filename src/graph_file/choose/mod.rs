@@ -47,7 +47,7 @@ pub(super) fn format(
         None if matrix_market::fits(text) => Ok(Format::MatrixMarket),
         None => {
             foreign::refuse_beginning(text, reader)?;
-            if reader == Reader::Current {
+            if reader >= Reader::Third {
                 foreign::refuse_likeness(text, &extension(path))?;
             }
             format_of_table(path, &Table::of(text, reader)?, options)

@@ -6,7 +6,10 @@ use quick_xml::escape::unescape;
 
 use super::{Declarations, MAX_DEPTH, SECOND_GRAPH, TOO_DEEP};
 use crate::graph_file::{
-    builder::GraphBuilder, error::ReadError, labels::whole_number, options::Format,
+    builder::GraphBuilder,
+    error::ReadError,
+    labels::whole_number,
+    options::{Format, Reader},
 };
 
 /// Whether `graph [` follows at most a few pairs such as `Creator "yEd"`.
@@ -16,15 +19,50 @@ pub(crate) fn fits(text: &str) -> bool {
     pairs.find(|[_, value]| *value == "[").is_some_and(|[key, _]| key.eq_ignore_ascii_case("graph"))
 }
 
-/// The fields that have been read so far of a node or an edge.
+/// The keys and values of a node or an edge.
 #[derive(Default)]
-struct Item<'a> {
-    id: Option<Cow<'a, str>>,
-    names: Vec<Cow<'a, str>>,
-    ends: [Option<Cow<'a, str>>; 2],
+struct Item<'a>(Vec<[&'a str; 2]>);
+
+impl<'a> Item<'a> {
+    /// The values of the key `name`, in any case.
+    fn values(&self, name: &str) -> impl Iterator<Item = Cow<'a, str>> {
+        let pairs = self.0.iter().filter(move |[key, _]| key.eq_ignore_ascii_case(name));
+        pairs.map(|[_, value]| plain(value))
+    }
+
+    /// The one value of a key that GML defines. Keys are case-sensitive, so `Id` beside `id` is an
+    /// attribute. It stands in only where a program writes the format's keys in capitals.
+    fn value(&self, name: &str, reader: Reader) -> Result<Cow<'a, str>, String> {
+        let exact = self.0.iter().filter(|[key, _]| *key == name).map(|[_, value]| plain(value));
+        let mut values = Vec::from_iter(exact.filter(|_| reader == Reader::Current));
+        if values.is_empty() {
+            values.extend(self.values(name));
+        }
+        let last = values.pop().ok_or_else(|| format!("has no `{name}`"))?;
+        if reader == Reader::Current && values.iter().any(|other| *other != last) {
+            return Err(format!("has more than one `{name}`; rename the attribute"));
+        }
+        Ok(last)
+    }
+
+    fn declare(&self, kind: &str, graph: &mut Declarations, reader: Reader) -> Result<(), String> {
+        if kind.eq_ignore_ascii_case("node") {
+            let id = self.value("id", reader)?;
+            let node = graph.node(&id).map_err(|error| error.to_string())?;
+            for name in self.values("label").chain(self.values("name")) {
+                graph.name(node, &name);
+            }
+            if self.0.contains(&["isGroup", "1"]) {
+                graph.group(&id);
+            }
+        } else if kind.eq_ignore_ascii_case("edge") {
+            graph.edge([&self.value("source", reader)?, &self.value("target", reader)?]);
+        }
+        Ok(())
+    }
 }
 
-pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
+pub(crate) fn read(text: &str, reader: Reader) -> Result<GraphBuilder, ReadError> {
     let (mut graph, mut has_graph) = (Declarations::new(Format::Gml, None), false);
     // `open` has the keys of the open lists. They are slices of `text`, so an error can locate
     // them.
@@ -37,16 +75,9 @@ pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
         let is_in_item = open.len() == 2 && is(open[0], "graph");
         if key == "]" {
             let list = open.pop().ok_or_else(|| problem(key, "closes a list that is not open"))?;
-            let Item { id, names, ends } =
-                if is_in_item { std::mem::take(&mut item) } else { continue };
-            if is(list, "node") {
-                let node = graph.node(&id.ok_or_else(|| problem(list, "has no `id`"))?)?;
-                names.iter().for_each(|name| graph.name(node, name));
-            } else if is(list, "edge") {
-                let [Some(source), Some(target)] = &ends else {
-                    return Err(problem(list, "needs a `source` and a `target`"));
-                };
-                graph.edge([source, target]);
+            if is_in_item {
+                item.declare(list, &mut graph, reader).map_err(|cause| problem(list, &cause))?;
+                item.0.clear();
             }
             continue;
         }
@@ -70,17 +101,11 @@ pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
                 has_graph |= open.is_empty() && is(key, "graph");
                 open.push(key);
             }
-            value if is_in_item => match &*key.to_ascii_lowercase() {
-                "id" => item.id = Some(plain(value)),
-                "label" | "name" => item.names.push(plain(value)),
-                "source" => item.ends[0] = Some(plain(value)),
-                "target" => item.ends[1] = Some(plain(value)),
-                _ => {}
-            },
+            value if is_in_item => item.0.push([key, value]),
             _ => {}
         }
     }
-    if open.is_empty() { graph.finish() } else { Err(ReadError::cut_short("a list")) }
+    if open.is_empty() { graph.finish(reader) } else { Err(ReadError::cut_short("a list")) }
 }
 
 /// A string without its quotes and references like `&#228;`, or a number in its plain spelling.

@@ -12,8 +12,12 @@ use crate::{
     model::NodeId,
 };
 
+/// What a project file may hold before or after its network.
+const ATTRIBUTES: [&str; 5] = ["partition", "vector", "permutation", "cluster", "hierarchy"];
+
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
+    /// The network's name, date and the like, above its vertices.
     Top,
     Vertices,
     Edges,
@@ -30,10 +34,11 @@ struct Network {
     nodes: u32,
     /// In a network with two kinds of node, how many are of the first.
     first_kind: Option<u32>,
+    has_vertices: bool,
     has_edge_section: bool,
 }
 
-/// Whether the vertices are declared at the top, below any title.
+/// Whether the vertices are declared at the top, below any title, or a project begins there.
 pub(crate) fn fits(text: &str) -> bool {
     let mut rows = Rows::new(text, Separator::Blanks);
     let declares = |row: &Row| {
@@ -43,7 +48,10 @@ pub(crate) fn fits(text: &str) -> bool {
             .strip_prefix("vertices")
             .is_some_and(|rest| rest.split_whitespace().next().is_some_and(is_number))
     };
-    std::iter::from_fn(|| rows.next_row().ok()?.map(declares)).take(MAX_TOP_ROWS).any(|found| found)
+    let top =
+        Vec::from_iter(std::iter::from_fn(|| rows.next_row().ok()?.cloned()).take(MAX_TOP_ROWS));
+    let begins_project = |word: String| word == "network" || ATTRIBUTES.contains(&&*word);
+    top.iter().any(declares) || top.first().and_then(keyword).is_some_and(begins_project)
 }
 
 fn keyword(row: &Row) -> Option<String> {
@@ -57,6 +65,7 @@ pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
         section: Section::Top,
         nodes: 0,
         first_kind: None,
+        has_vertices: false,
         has_edge_section: false,
     };
     let mut rows = Rows::new(text, Separator::Blanks);
@@ -74,21 +83,24 @@ impl Network {
         self.check_matrix()?;
         self.section = match (word, self.section) {
             ("", _) => return Err(row.problem("has a space after its `*`; take that out")),
-            ("network" | "description", Section::Top) => Section::Top,
-            ("vertices", Section::Top) => {
+            ("vertices", Section::Attributes) => Section::Attributes,
+            _ if ATTRIBUTES.contains(&word) => Section::Attributes,
+            ("network" | "vertices", _) if self.has_vertices => {
+                return Err(row.problem(SECOND_GRAPH));
+            }
+            ("network", _) => Section::Top,
+            ("vertices", _) => {
                 let complaint = "needs the number of vertices";
                 let nodes = row.cell(1).parse().map_err(|_| row.problem(complaint))?;
                 self.nodes = checked_nodes(nodes).map_err(|complaint| row.problem(complaint))?;
                 self.first_kind = row.cell(2).parse().ok().filter(|n| (1..self.nodes).contains(n));
+                self.has_vertices = true;
                 Section::Vertices
             }
-            (_, Section::Top) => return Err(row.problem("comes before `*Vertices`")),
-            ("vertices", Section::Attributes)
-            | ("partition" | "vector" | "permutation" | "cluster", _) => Section::Attributes,
-            ("network" | "vertices", _) => return Err(row.problem(SECOND_GRAPH)),
             ("edges" | "arcs" | "links", _) => Section::Edges,
             ("edgeslist" | "arcslist", _) => Section::Lists,
             ("matrix", _) => Section::Matrix(0),
+            (_, Section::Top) => Section::Top,
             _ => {
                 return Err(
                     row.problem("starts a section that is not read; save the network alone")
@@ -97,6 +109,9 @@ impl Network {
         };
         self.has_edge_section |=
             matches!(self.section, Section::Edges | Section::Lists | Section::Matrix(_));
+        if self.has_edge_section && !self.has_vertices {
+            return Err(row.problem("comes before the network's `*Vertices`"));
+        }
         Ok(())
     }
 

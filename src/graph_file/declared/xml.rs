@@ -3,23 +3,27 @@
 use std::borrow::Cow;
 
 use quick_xml::{
-    Reader, XmlVersion,
+    XmlVersion,
     escape::unescape,
     events::{BytesStart, Event},
 };
 
 use super::{Declarations, MAX_DEPTH, SECOND_GRAPH, TOO_DEEP};
 use crate::{
-    graph_file::{builder::GraphBuilder, error::ReadError, options::Format},
+    graph_file::{
+        builder::GraphBuilder,
+        error::ReadError,
+        options::{Format, Reader},
+    },
     model::NodeId,
 };
 
 /// The format that the root element names.
 pub(crate) fn format_of(text: &str) -> Option<Format> {
     text.trim_start().starts_with('<').then_some(())?;
-    let mut reader = Reader::from_str(text);
+    let mut events = quick_xml::Reader::from_str(text);
     loop {
-        match reader.read_event().ok()? {
+        match events.read_event().ok()? {
             Event::Start(root) | Event::Empty(root) => {
                 return match root.local_name().as_ref() {
                     "graphml" => Some(Format::Graphml),
@@ -40,6 +44,8 @@ enum Element {
     /// GraphML's `graph`, or GEXF's `graph`, `nodes` or `edges`.
     Container,
     Node(NodeId),
+    /// GEXF's list of the groups that a node is in.
+    Parents,
     /// GraphML's `data` of a node, or a part of it, and whether its text is the node's label.
     Data(NodeId, bool),
     Other,
@@ -54,9 +60,9 @@ struct Document {
     label: String,
 }
 
-pub(crate) fn read(text: &str, format: Format) -> Result<GraphBuilder, ReadError> {
-    let mut reader = Reader::from_str(text);
-    reader.config_mut().expand_empty_elements = true;
+pub(crate) fn read(text: &str, format: Format, reader: Reader) -> Result<GraphBuilder, ReadError> {
+    let mut events = quick_xml::Reader::from_str(text);
+    events.config_mut().expand_empty_elements = true;
     let mut document = Document {
         graph: Declarations::new(format, None),
         open: Vec::new(),
@@ -65,9 +71,9 @@ pub(crate) fn read(text: &str, format: Format) -> Result<GraphBuilder, ReadError
         label: String::new(),
     };
     loop {
-        let at = reader.buffer_position() as usize;
+        let at = events.buffer_position() as usize;
         let problem = |complaint: String| ReadError::at(text, at, complaint);
-        match reader.read_event().map_err(|error| problem(format!("is not XML: {error}")))? {
+        match events.read_event().map_err(|error| problem(format!("is not XML: {error}")))? {
             Event::Start(tag) => document.open(&tag).map_err(problem)?,
             Event::End(_) => document.close(),
             Event::Text(part) => document.add_text(&part),
@@ -81,7 +87,7 @@ pub(crate) fn read(text: &str, format: Format) -> Result<GraphBuilder, ReadError
                     "declares entities, which are not read; write them out".into(),
                 ));
             }
-            Event::Eof if document.open.is_empty() => return document.graph.finish(),
+            Event::Eof if document.open.is_empty() => return document.graph.finish(reader),
             Event::Eof => return Err(ReadError::cut_short("an element")),
             _ => {}
         }
@@ -114,9 +120,31 @@ impl Document {
                 Element::Container
             }
             (Some(Element::Container), "node") => {
-                let node = self.graph.node(&required("id")?).map_err(|error| error.to_string())?;
-                self.graph.name(node, &attribute(tag, "label")?.unwrap_or_default());
+                let id = required("id")?;
+                let node = self.graph.node(&id).map_err(|error| error.to_string())?;
+                if let Some(label) = attribute(tag, "label")? {
+                    self.graph.name(node, &label);
+                }
+                // A group holds its nodes, or GEXF's nodes point to it, or yEd marks it.
+                if let [.., Element::Node(outer), _] = self.open[..] {
+                    self.graph.groups.push(self.graph.builder.labels.get(outer).into());
+                }
+                if let Some(parent) = attribute(tag, "pid")? {
+                    self.graph.group(&parent);
+                }
+                if attribute(tag, "yfiles.foldertype")?
+                    .is_some_and(|kind| kind == "group" || kind == "folder")
+                {
+                    self.graph.group(&id);
+                }
                 Element::Node(node)
+            }
+            (Some(Element::Node(_)), "parents") => Element::Parents,
+            (Some(Element::Parents), "parent") => {
+                if let Some(parent) = attribute(tag, "for")? {
+                    self.graph.group(&parent);
+                }
+                Element::Other
             }
             (Some(Element::Container), "edge") => {
                 self.graph.edge([&required("source")?, &required("target")?]);

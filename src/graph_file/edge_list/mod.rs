@@ -52,8 +52,8 @@ fn has_an_id_on_both_sides(GraphBuilder { labels, .. }: &GraphBuilder) -> bool {
 fn read_edges(table: &Table, layout: &Layout, prefix: &str) -> Result<GraphBuilder, ReadError> {
     let mut builder = GraphBuilder::new(Format::Edges, details(table, layout, prefix));
     let (mut rows, mut notes) = (table.rows_from(layout.top), LoadingNotes::default());
-    let (weight_column, mut cut_names) = (layout.weight_column(), CutNames::new(table));
-    let has_removals = table.reader == Reader::Current && comments::says_dynamic(table.text);
+    let (weight_column, mut cut_names) = (layout.weight_column(), CutNames::default());
+    let has_removals = table.reader >= Reader::Third && comments::says_dynamic(table.text);
     while let Some(row) = rows.next_row()? {
         // Files that were joined repeat their header.
         if layout
@@ -73,7 +73,7 @@ fn read_edges(table: &Table, layout: &Layout, prefix: &str) -> Result<GraphBuild
             ));
         }
         for (label, column) in labels.iter().zip(layout.columns) {
-            cut_names.see(row, label, column + 1 == row.cells.len(), &builder.labels)?;
+            cut_names.see(row, label, column + 1 == row.cells.len(), &builder.labels);
         }
         let known_nodes = builder.labels.count();
         let edge = match prefix {
@@ -92,7 +92,7 @@ fn read_edges(table: &Table, layout: &Layout, prefix: &str) -> Result<GraphBuild
             );
         }
     }
-    let notes = notes.finish(layout).chain(rows.doubtful_comment).chain(cut_names.note);
+    let notes = notes.finish(layout).chain(rows.doubtful_comment).chain(cut_names.note());
     builder.reading.notes = layout.notes(table).into_iter().chain(notes).collect();
     Ok(builder)
 }

@@ -53,8 +53,9 @@ pub(crate) struct Cell<'a> {
 
 impl<'a> Cell<'a> {
     /// The cell that `text` starts with, and the text after it.
-    pub fn read(text: &'a str, separator: Separator) -> (Self, &'a str) {
-        enclosed_cell(text, separator).unwrap_or_else(|| plain_cell(text, separator))
+    pub fn read(text: &'a str, separator: Separator, tight_comments: bool) -> (Self, &'a str) {
+        enclosed_cell(text, separator)
+            .unwrap_or_else(|| plain_cell(text, separator, tight_comments))
     }
 
     /// The label in its plain spelling, or why the cell cannot be what its author meant as one.
@@ -86,11 +87,11 @@ fn flaw(cell: &Cell) -> Option<&'static str> {
 }
 
 /// A cell up to the next separator or comment, and the text from there on.
-fn plain_cell(text: &str, separator: Separator) -> (Cell<'_>, &str) {
+fn plain_cell(text: &str, separator: Separator, tight_comments: bool) -> (Cell<'_>, &str) {
     let mut end = text.len();
     for (at, letter) in text.char_indices() {
         if separator.ends_cell(letter)
-            || (COMMENT_MARKS.contains(&letter) && starts_comment(text, at))
+            || (COMMENT_MARKS.contains(&letter) && starts_comment(text, at, tight_comments))
         {
             end = at;
             break;
@@ -99,13 +100,15 @@ fn plain_cell(text: &str, separator: Separator) -> (Cell<'_>, &str) {
     (Cell { text: trim(&text[..end]).into(), quoted: false }, &text[end..])
 }
 
-/// `b # why` and `7 #why` end in a comment, but `C#` and `Room #7` are names.
-fn starts_comment(cell: &str, mark: usize) -> bool {
+/// `b # why` and `7 #why` end in a comment, and `C#` is a name. `tight_comments` decides `b #why`.
+fn starts_comment(cell: &str, mark: usize, tight_comments: bool) -> bool {
     let (before, after) = (&cell[..mark], &cell[mark + 1..]);
     // Only a cell's first mark can follow a number, and asking just there keeps the time linear.
     let follows_number = || before.rfind(COMMENT_MARKS).is_none() && is_number(trim(before));
     before.ends_with([' ', '\t'])
-        && (after.chars().next().is_none_or(char::is_whitespace) || follows_number())
+        && (tight_comments
+            || after.chars().next().is_none_or(char::is_whitespace)
+            || follows_number())
 }
 
 /// A cell that is wholly in quotes or brackets, inside which nothing separates, and the text after it.

@@ -37,14 +37,14 @@ impl<'a> Table<'a> {
         if table.separator != Separator::Blanks {
             return Ok(table);
         }
-        let (separator, sample) = separator::choose_among_lone_rows(text)?;
+        let (separator, sample) = separator::choose_among_lone_rows(text, reader)?;
         Ok(Self { text, separator, reader, sample })
     }
 
     /// All rows but the first `top`.
     pub fn rows_from(&self, top: usize) -> Rows<'a> {
         let line = self.sample.get(top).map_or(usize::MAX, |row| row.line);
-        Rows::new(self.text, self.separator).starting_at(line)
+        Rows::new(self.text, self.separator).read_by(self.reader).starting_at(line)
     }
 
     pub fn is_longer_than_sample(&self) -> bool {

@@ -7,6 +7,7 @@ use super::{COMMENT_MARKS, Cell, Row, Separator};
 use crate::graph_file::{
     error::ReadError,
     labels::{is_spreadsheet_error, trim},
+    options::Reader,
 };
 
 const MAX_ROW_MIB: usize = 1;
@@ -16,6 +17,8 @@ const MAX_ROW_BYTES: usize = MAX_ROW_MIB << 20;
 pub(crate) struct Rows<'a> {
     rest: &'a str,
     separator: Separator,
+    /// Whether a mark that follows a name and a space starts a comment with no space after it.
+    tight_comments: bool,
     next_line: usize,
     row: Row<'a>,
     has_yielded: bool,
@@ -28,11 +31,17 @@ impl<'a> Rows<'a> {
         Self {
             rest: text,
             separator,
+            tight_comments: false,
             next_line: 1,
             row: Row::default(),
             has_yielded: false,
             doubtful_comment: None,
         }
+    }
+
+    /// Tells comments from names as this reader of graphs does.
+    pub fn read_by(self, reader: Reader) -> Self {
+        Self { tight_comments: reader == Reader::Current, ..self }
     }
 
     /// Leaves out the lines before `line`.
@@ -90,7 +99,7 @@ impl<'a> Rows<'a> {
         if separator == Separator::Blanks && (at_end || at_comment) {
             return false;
         }
-        let (cell, rest) = Cell::read(text, separator);
+        let (cell, rest) = Cell::read(text, separator, self.tight_comments);
         if separator != Separator::Blanks && !cell.quoted && rest.starts_with(COMMENT_MARKS) {
             self.row.cut =
                 trim(rest.split(|letter| separator.ends_cell(letter)).next().unwrap_or(rest));

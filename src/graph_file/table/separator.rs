@@ -11,20 +11,20 @@ const SAMPLE_BYTES: usize = 1 << 20;
 /// The separator, declared or best fitting, and the first rows as it splits them.
 pub(super) fn choose(text: &str, reader: Reader) -> Result<(Separator, Vec<Row<'_>>), ReadError> {
     if let Some(separator) = declared_separator(text) {
-        let mut rows = sample(text, separator)?;
+        let mut rows = sample(text, separator, reader)?;
         rows.retain(|row| row.line > 1);
         return Ok((separator, rows));
     }
-    let mut best = (Separator::Blanks, sample(text, Separator::Blanks)?);
+    let mut best = (Separator::Blanks, sample(text, Separator::Blanks, reader)?);
     for separator in Separator::MARKS {
-        let rows = sample(text, separator)?;
+        let rows = sample(text, separator, reader)?;
         if fit(&rows, separator).is_some_and(|found| Some(found) >= fit(&best.1, best.0)) {
             best = (separator, rows);
         }
     }
     if reader != Reader::First {
         // Names like `sp|P04637` hold a bar, so it has to do better than the others.
-        let bar = (Separator::Mark('|'), sample(text, Separator::Mark('|'))?);
+        let bar = (Separator::Mark('|'), sample(text, Separator::Mark('|'), reader)?);
         let merit = |(separator, rows): &(_, Vec<_>)| {
             fit(rows, *separator).map(|fit| (fit, shared_labels(rows)))
         };
@@ -32,15 +32,26 @@ pub(super) fn choose(text: &str, reader: Reader) -> Result<(Separator, Vec<Row<'
             return Ok(bar);
         }
     }
+    if reader == Reader::Current && best.0 == Separator::Blanks {
+        // `Old Mill #1,Old Mill #2` is no edge between `Old` and `Mill`. If every row has its
+        // separator behind such a mark, keeping that separator gets the file refused.
+        let (separator, rows) = choose(text, Reader::Third)?;
+        if rows.iter().skip_while(|row| row.is_lone()).all(is_split) {
+            return Ok((separator, sample(text, separator, reader)?));
+        }
+    }
     Ok(best)
 }
 
 /// The separator that splits the most rows, however few they are.
-pub(super) fn choose_among_lone_rows(text: &str) -> Result<(Separator, Vec<Row<'_>>), ReadError> {
+pub(super) fn choose_among_lone_rows(
+    text: &str,
+    reader: Reader,
+) -> Result<(Separator, Vec<Row<'_>>), ReadError> {
     let split = |rows: &[Row]| rows.iter().filter(|row| is_split(row)).count();
-    let mut best = (Separator::Blanks, sample(text, Separator::Blanks)?);
+    let mut best = (Separator::Blanks, sample(text, Separator::Blanks, reader)?);
     for separator in Separator::MARKS {
-        let rows = sample(text, separator)?;
+        let rows = sample(text, separator, reader)?;
         if split(&rows) >= split(&best.1).max(1) {
             best = (separator, rows);
         }
@@ -71,8 +82,9 @@ fn declared_separator(text: &str) -> Option<Separator> {
     trim(rest.as_str()).chars().all(|letter| letter == mark || letter == '"').then_some(separator)
 }
 
-fn sample(text: &str, separator: Separator) -> Result<Vec<Row<'_>>, ReadError> {
-    let (mut rows, mut sample, mut bytes) = (Rows::new(text, separator), Vec::new(), 0);
+fn sample(text: &str, separator: Separator, reader: Reader) -> Result<Vec<Row<'_>>, ReadError> {
+    let (mut rows, mut sample, mut bytes) =
+        (Rows::new(text, separator).read_by(reader), Vec::new(), 0);
     while sample.len() < SAMPLE_ROWS
         && bytes < SAMPLE_BYTES
         && let Some(row) = rows.next_row()?

@@ -8,7 +8,7 @@ fn what_is_no_edge_list_is_refused() {
         ("", "found 0 nodes"),
         ("source,target\n", "found 0 nodes"),
         ("1 1\n", "found 1 node,"),
-        ("PK\x03\x04", "not text"),
+        ("\x03\x04", "not text"),
         ("<?xml version=\"1.0\"?>\n<svg/>\n", "neither GraphML nor GEXF"),
         ("graph G {\n a -- b\n", "DOT"),
         ("// why\n/* and\n how */ graph G{a -- b}", "DOT"),
@@ -142,6 +142,13 @@ fn ordinary_lists_are_read_as_by_the_first_reader() {
         "graph tree {}\ntree root {'w': 1}\n",
         "graph tree {\"w\": 1}\ntree root {}\n",
         "#VERTICES\n1 2\n2 3\n",
+        "#ACTORS\nal,bo\nbo,cy\n",
+        "#columns: [source, target]\na b\nb c\n",
+        "# notes:\n  - none\n1 2\n2 3\n",
+        "---\ntitle: lab\n---\nsource,target\na,b\nb,c\n",
+        "tags: [x, y]\n1 2\n2 3\n3 4\n4 5\n",
+        "a,b # up\nc,b # down\n",
+        "a,b # 2019\nb,c\n",
         "1,2,3\n1,3,2\n2,3,1\n3,4,2\n4,5,3\n1,5,4\n2,2,1\n4,4,5\n",
         "al,bo # met at work\ncy,bo # siblings\ncy,al\n",
         "Edges:\n  1 2\n  2 3\n",
@@ -152,7 +159,7 @@ fn ordinary_lists_are_read_as_by_the_first_reader() {
     ] {
         let first =
             super::super::parse(Path::new("g"), text.into(), &Options::default(), Reader::First);
-        for name in ["g.csv", "g.mtx"] {
+        for name in ["g.csv", "g.mtx", "g.yml"] {
             let file =
                 read(name, text, json!({})).unwrap_or_else(|problem| panic!("{text:?}: {problem}"));
             assert_eq!(edges(&file), edges(first.as_ref().unwrap()), "{text:?}");

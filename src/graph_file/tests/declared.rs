@@ -3,7 +3,7 @@
 use super::*;
 
 /// A path of the three nodes `Zoë`, `x` and `x`, with a parallel edge, and then an isolated node.
-const PATHS: [(&str, &str); 9] = [
+const PATHS: [(&str, &str); 16] = [
     (
         "GraphML",
         r#"<?xml version="1.0"?><!-- <gexf> --><!DOCTYPE graphml SYSTEM "graphml.dtd">
@@ -46,6 +46,41 @@ const PATHS: [(&str, &str); 9] = [
         "node-link JSON",
         r#"{"links": [{"source": "1", "target": {"id": "2"}}, {"source": "2", "target": "1"}, {"source": "2", "target": "3"}],
         "nodes": [{"id": "1", "name": "Zoë"}, {"id": "2", "name": "x"}, {"id": "3", "name": "x"}, "4"]}"#,
+    ),
+    (
+        "GML",
+        r#"graph [ node [ Id 2 id 1 label "Zoë" ] node [ id 2 Id 1 label "x" ] node [ ID 3 Label "x" ] node [ id 4 ]
+        edge [ source 1 target 2 Source "survey" ] edge [ Target 4 source 2 target 1 ] edge [ source 2 target 3 ] ]"#,
+    ),
+    (
+        "Pajek",
+        "*Cluster c\n1\n1\n1\n1\n1\n1\n1\n1\n1\n*Partition p\n*Vertices 4\n1\n1\n2\n2\n*Network n\n*Date \"1/2/2020\"\n\
+         *Vertices 4\n1 Zoë\n2 x\n3 x\n*Arcs\n1 2\n2 1\n2 3\n",
+    ),
+    (
+        "node-link JSON",
+        r#"{"nodes": [{"key": 1, "attributes": {"label": "Zoë"}}, {"key": 2, "label": "x"}, {"key": 3, "label": "x"}, {"key": 4}],
+        "edges": [{"source": 1, "target": 2}, {"source": 2, "target": 1}, {"source": 2, "target": 3}]}"#,
+    ),
+    (
+        "node-link JSON",
+        r#"{"data": {}, "elements": {"nodes": [{"data": {"id": "1", "name": "Zoë"}}, {"data": {"id": "2", "name": "x"}},
+        {"data": {"id": "3", "name": "x"}}, {"data": {"id": "4"}}], "edges": [{"data": {"id": "9", "source": "1", "target": "2"}},
+        {"data": {"source": "2", "target": "1"}}, {"data": {"source": "2", "target": "3"}}]}}"#,
+    ),
+    (
+        "node-link JSON",
+        r#"{"elements": [{"data": {"source": 1, "target": 2}}, {"data": {"id": 1, "label": "Zoë"}}, {"data": {"id": 2, "name": "x"}},
+        {"data": {"id": 3, "name": "x"}}, {"data": {"id": 4}}, {"data": {"source": 2, "target": 1}}, {"data": {"source": 2, "target": 3}}]}"#,
+    ),
+    (
+        "node-link JSON",
+        r#"{"nodes": [{"pub_key": "1", "alias": "Zoë"}, {"pub_key": "2", "alias": "x"}, {"pub_key": "3", "alias": "x"}, {"pub_key": "4"}],
+        "edges": [{"node1_pub": "1", "node2_pub": "2"}, {"node1_pub": "2", "node2_pub": "1"}, {"node1_pub": "2", "node2_pub": "3"}]}"#,
+    ),
+    (
+        "node-link JSON",
+        r#"{"nodes": [{"id": 1, "name": "Zoë", "parent": 4}, {"id": 2, "name": "x"}, {"id": 3, "name": "x"}, 4], "edges": [[1, 2], [2, 1], [2, 3]]}"#,
     ),
     (
         "node-link JSON, with edges by the nodes' positions, from 0",
@@ -94,6 +129,37 @@ fn other_ways_to_number_nodes_are_read() {
 }
 
 #[test]
+fn a_group_is_a_node_only_if_it_has_an_edge() {
+    // The groups are 1, which shares the label of 3, and 2, which has an edge.
+    let gexf = |nodes: &str| {
+        format!(
+            "<gexf><graph><nodes>{nodes}</nodes><edges><edge source='2' target='4'/></edges></graph></gexf>"
+        )
+    };
+    for text in [
+        "<graphml><key id='k' attr.name='label'/><graph><node id='1'><data key='k'>x</data><graph><node id='2'><graph>\
+         <node id='3'><data key='k'>x</data></node></graph></node></graph></node><node id='4'/><edge source='2' target='4'/></graph></graphml>",
+        "<graphml><graph><node id='1' yfiles.foldertype='folder'><graph/></node><node id='2' yfiles.foldertype='group'/>\
+         <node id='3' label='x'/><node id='4'/><edge source='2' target='4'/></graph></graphml>",
+        &gexf(
+            "<node id='2'/><node id='3' label='x' pid='2'/><node id='4' pid='1'/><node id='1' label='x' pid='0'/>",
+        ),
+        &gexf(
+            "<node id='1'/><node id='2'/><node id='3' label='x'><parents><parent for='1'/></parents></node><node id='4'><nodes/></node>",
+        ),
+        r#"graph [ node [ id 1 label "x" isGroup 1 ] node [ id 2 isGroup 1 gid 1 ] node [ id 3 label "x" gid 2 ]
+        node [ id 4 isGroup 0 ] edge [ source 2 target 4 ] ]"#,
+        r#"{"nodes": [{"data": {"id": 1}}, {"data": {"id": 2, "parent": 1}}, {"data": {"id": 3, "name": "x", "parent": 2}},
+        {"data": {"id": 4}}], "edges": [{"data": {"source": 2, "target": 4}}]}"#,
+    ] {
+        let file = parse(text).unwrap_or_else(|problem| panic!("{text}: {problem}"));
+        assert_eq!((file.nodes(), &*edges(&file)), (3, "2-4"), "{text}");
+        assert_eq!((file.labels.named("x"), file.find("1")), (Some(Some(1)), None), "{text}");
+        assert!(file.reading.notes[0].starts_with("left out 1 group, starting with `1`"));
+    }
+}
+
+#[test]
 fn ends_that_could_be_ids_or_positions_get_a_note() {
     let notes = |ids: [u32; 3]| {
         let graph = json!({"nodes": ids.map(|id| json!({"id": id})), "links": [{"source": 0, "target": 2}]});
@@ -132,8 +198,16 @@ fn what_is_not_one_whole_graph_is_refused() {
         ("*Vertices 2\n*Matrix\n0 1\n", "2 values, not 2 × 2"),
         ("*Vertices 2\n*Edges\n1 2\n*Network b\n", "second graph"),
         ("*Vertices 999999999999\n", "more than the"),
-        (r#"{"nodes": []}"#, "missing field `edges`"),
-        (&format!("{{\"nodes\": {}", "[".repeat(1 << 20)), "recursion limit"),
+        ("*Partition p\n*Vertices 2\n1\n1\n*Edges\n1 2\n", "before the network's `*Vertices`"),
+        ("graph [ node [ id 1 id 2 ] ]", "more than one `id`"),
+        (r#"{"nodes": []}"#, "needs the lists `nodes`, and `edges` or `links`"),
+        (r#"{"nodes": {}, "edges": []}"#, "the nodes are not in a list"),
+        (r#"{"nodes": [1, 2], "edges": [{"from": 1, "to": 2}]}"#, "edge 1 needs a `source`"),
+        (
+            r#"{"nodes": [{}], "edges": [{"node1_pub": 0, "node2_pub": 0}]}"#,
+            "node 1 has no `pub_key`",
+        ),
+        (&format!("{{\"nodes\": {}", "[".repeat(1 << 20)), "EOF while parsing a list"),
     ] {
         assert_refused(text, message);
     }
@@ -173,10 +247,15 @@ proptest! {
                 "nodes": Vec::from_iter((1..).zip(&names).map(|(id, name)| json!({"id": id, "name": name}))),
                 "links": Vec::from_iter(pairs.iter().map(|[a, b]| json!({"source": a, "target": b}))),
             }).to_string(),
+            json!({"elements": {
+                "nodes": Vec::from_iter((1..).zip(&names).map(|(id, name)| json!({"data": {"id": id, "name": name}}))),
+                "edges": Vec::from_iter(pairs.iter().map(|[a, b]| json!({"data": {"source": a, "target": b}}))),
+            }}).to_string(),
         ];
         let proper = pairs.iter().filter(|[a, b]| a != b);
         let expected = std::collections::BTreeSet::from_iter(proper.map(|&[a, b]| format!("{}-{}", a.min(b), a.max(b))));
-        for text in texts {
+        // Cytoscape's keys are recognised by an edge.
+        for text in texts.into_iter().filter(|text| !pairs.is_empty() || !text.contains("elements")) {
             let file = parse(&text).unwrap();
             prop_assert_eq!(file.nodes() as usize, names.len());
             prop_assert_eq!(edges(&file), Vec::from_iter(expected.iter().cloned()).join("|"));

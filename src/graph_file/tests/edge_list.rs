@@ -27,11 +27,11 @@ fn numbered_edges_read_the_same_from_every_program() {
 #[test]
 fn names_keep_their_spaces_and_punctuation() {
     assert_read_quietly(
-        "New York-Zürich|Zürich-Room #7",
+        "New York-Zürich|Zürich-Room#7",
         &[
-            "New\u{a0}York,Zürich\nZürich,Room #7\n",
-            "Source Node\tTarget Node\nNew York\tZürich\nZürich\u{a0}\tRoom #7\n",
-            "\"New York\" Zürich\n'Zürich' “Room #7”\n",
+            "New\u{a0}York,Zürich\nZürich,Room#7\n",
+            "Source Node\tTarget Node\nNew York\tZürich\nZürich\u{a0}\tRoom#7\n",
+            "\"New York\" Zürich\n'Zürich' “Room#7”\n",
         ],
     );
     assert_read_quietly(
@@ -81,7 +81,11 @@ fn whatever_is_dropped_or_could_be_meant_otherwise_gets_a_note() {
         ("a b 0,5\nb c 1,5\n", "a b 0-5|5-b c 1", "name the separator"),
         ("source target\ntarget x", "source-target|target-x", "was read as an edge"),
         ("a,b\n#tag,b\n", "a-b", "line 2: `#tag,b` was read as a comment"),
-        ("a,b # why\nb,c\n", "a-b|b-c", "line 1: `a,b # why` ends in `# why`"),
+        ("a,b # why\nc,a\n", "a-b|a-c", "line 1: `a,b # why` ends in `# why`"),
+        ("a,b #up, fast\na,\"b #2\"\n", "a-b|a-b #2", "ends in `#up`"),
+        ("a,Ward # 1\nb,Ward # 2\n", "a-Ward|Ward-b", "one node of `Ward # 1` and `Ward # 2`"),
+        ("a\tWard # 1\nWard\tb\n", "a-Ward|Ward-b", "one node of `Ward # 1` and `Ward`"),
+        ("from,to\na,b #up\nc,b %down\n", "a-b|b-c", "one node of `b #up` and `b %down`"),
         ("1 2\n2 NA\n", "1-2|2-NA", "line 2: `2 NA` has `NA` among numbers"),
         ("007 1e+05\n7.0 -2.50e+01\n", "7-100000|7--25", "`007`, which was read as `7`"),
     ] {
@@ -110,8 +114,7 @@ fn an_unreadable_row_is_refused_with_its_line() {
         ("1\t2\t9\n3\t\t9\n", "line 2: `3  9` has no label in column 2"),
         ("1,2,\"x\ny\"\n,3,z\n", "line 3: `,3,z` has no label in column 1"),
         ("a,b\n\"c,d\ne,f\n", "line 2: `\"c,d` has a quote"),
-        ("a,Ward # 1\nb,Ward # 2\n", "one node of `Ward # 1` and `Ward # 2`"),
-        ("a\tWard # 1\nWard\tb\n", "one node of `Ward # 1` and `Ward`"),
+        ("Old Mill #1,Old Mill #2\nOld Mill #2,Dam #1\n", "put the name in quotes"),
         ("a,b\nb,c\nWard # 1,a\n", "line 3: `Ward # 1,a` has no edge before the comment `# 1,a`"),
         ("source,target\nWard # 1,a\nWard # 2,b\n", "put the name in quotes"),
         ("#N/A,2\n2,3\n", "line 1: `#N/A,2` has a spreadsheet's error"),

@@ -1,5 +1,6 @@
 mod choice;
 mod declared;
+mod earlier;
 mod edge_list;
 mod formats;
 mod round_trips;

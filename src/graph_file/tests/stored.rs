@@ -25,6 +25,20 @@ fn gzip_is_read_to_its_end_unless_it_is_damaged_or_a_bomb() {
 }
 
 #[test]
+fn any_other_packing_is_named() {
+    let tar = [&[b'g'; 257][..], b"ustar\x0000"].concat();
+    for (bytes, name) in [
+        (&b"\xfd7zXZ\0\0\x04"[..], "xz"),
+        (b"BZh91AY&SY\x01", "bzip2"),
+        (b"\x28\xb5\x2f\xfd\x24", "Zstandard"),
+        (b"PK\x03\x04\x14", "zip"),
+        (&gzip(&tar), "a tar archive"),
+    ] {
+        assert_refused(bytes, name);
+    }
+}
+
+#[test]
 fn a_loaded_file_knows_its_digest_and_finds_labels_in_any_spelling() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("edges.txt");

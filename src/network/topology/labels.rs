@@ -45,6 +45,13 @@ impl Labels {
         self.all.get_index_of(id).map(|node| node as NodeId)
     }
 
+    /// Removes the nodes that fail `test`, and numbers the others anew. All must come from
+    /// [`Self::node_as_written`], and have no names yet.
+    pub fn retain(&mut self, test: impl Fn(NodeId) -> bool) {
+        let mut nodes = 0..;
+        self.all.retain(|_| nodes.next().is_some_and(&test));
+    }
+
     pub fn name(&mut self, node: NodeId, name: &str) {
         if !trim(name).is_empty() {
             let owner = self.names.entry(plain_name(trim(name)).into()).or_insert(Some(node));
