@@ -138,7 +138,7 @@ impl fmt::Display for Kind {
             }
             Self::Time(kind) => write!(f, "{kind}, or a string with `us`, `ms`, `s` or `min`"),
             Self::Latencies => {
-                f.write_str("the path of a CSV file, or a list with a row of times for each region")
+                f.write_str("the path of a table, or a list with a row of times for each region")
             }
             Self::Unknown => f.write_str("a number, a string, `true` or `false`"),
         }

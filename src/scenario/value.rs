@@ -103,20 +103,20 @@ fn describe(raw: &Raw) -> String {
     }
 }
 
-/// Rows of times. Under a first row of names it is a table written out, whose cells may be `""`.
+/// Rows of times. Under names it is [a table written out](latency_table::read).
 fn read_latencies(key: &str, matrix: &Raw, rows: &[Raw]) -> Result<Value, Problem> {
     let row_of = |kind: Kind| kind.list(1..=MAX_REGIONS);
     let is_name = |cell: &Raw| matches!(&cell.value, RawValue::Text(text) if time::milliseconds(text).is_none());
-    match rows {
-        [names @ Raw { value: RawValue::List(cells), .. }, rows @ ..]
-            if !rows.is_empty() && cells.iter().all(is_name) =>
-        {
-            let rows =
-                rows.iter().map(|row| read(&row_of(Kind::time().or(Kind::words(&[""]))), key, row));
-            [read(&row_of(Kind::Text), key, names)].into_iter().chain(rows).collect()
-        }
-        _ => read(&row_of(row_of(Kind::time())), key, matrix),
-    }
+    let is_names =
+        |row: &Raw| matches!(&row.value, RawValue::List(cells) if cells.iter().all(is_name));
+    let has_no_gap = |row: &Raw| matches!(&row.value, RawValue::List(cells) if cells.iter().all(|cell| text(cell) != Some("")));
+    let name_rows = match rows {
+        [top, side, _, ..] if is_names(top) && is_names(side) && has_no_gap(side) => 2,
+        [top, _, ..] if is_names(top) => 1,
+        _ => return read(&row_of(row_of(Kind::time())), key, matrix),
+    };
+    let kind = |at| if at < name_rows { Kind::Text } else { Kind::time().or(Kind::words(&[""])) };
+    rows.iter().enumerate().map(|(at, row)| read(&row_of(kind(at)), key, row)).collect()
 }
 
 fn read_partitions(key: &str, list: &Raw, items: &[Raw]) -> Result<Value, Problem> {

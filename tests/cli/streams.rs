@@ -78,3 +78,34 @@ fn a_folder_and_a_recording_keep_a_latency_tables_values() {
         &["cannot read the latency table", "no such file"],
     );
 }
+
+#[test]
+fn names_pick_from_a_latency_table_that_has_none_or_whose_top_and_side_differ() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "s.toml",
+        "protocol = 'push'\nnodes = 9\n[timing]\nmode = 'timers'\nround_time = '20ms'\nregions.round_trip = false",
+    );
+    sandbox.write("unnamed.txt", "0\t62\n640\t0\n");
+    sandbox.write("differ.csv", "to,east,south,north\nwest,9,9,9\nnorth,9,62,n/a\nsouth,9,0,640\n");
+    let with = |latency: &str, names: &str| {
+        let names =
+            if names.is_empty() { "" } else { &format!("--set 'timing.regions.names={names}'") };
+        format!("run s.toml --set timing.regions.latency={latency} {names}")
+    };
+    let both = r#"["north","south"]"#;
+    let expected = sandbox.records(&with("[[0,62],[640,0]]", both));
+    assert_ne!(sandbox.records(&with("[[0,640],[62,0]]", both)), expected);
+    for table in ["unnamed.txt", "differ.csv"] {
+        assert_mentions(&sandbox.refused(&with(table, "")), &["needs `timing.regions.names`"]);
+        assert_eq!(sandbox.records(&format!("{} --out {table}.out", with(table, both))), expected);
+        assert_eq!(sandbox.records(&format!("run {table}.out/scenario.toml")), expected);
+    }
+    for (table, names, cause) in [
+        ("unnamed.txt", r#"["north"]"#, "must have 2 names"),
+        ("differ.csv", r#"["north","east"]"#, "\"east\" only along its top"),
+        ("differ.csv", r#"["north","west"]"#, "\"west\" only along its side"),
+    ] {
+        assert_mentions(&sandbox.refused(&with(table, names)), &[cause]);
+    }
+}

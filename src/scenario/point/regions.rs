@@ -9,6 +9,7 @@ use crate::{
     key::time,
     network::regions::{RegionMap, Regions},
     scenario::{problem::Problem, settings::Settings},
+    text::plain,
 };
 
 pub(super) const KEYS: [&str; 4] = [NAMES, SHARES, LATENCY, ROUND_TRIP];
@@ -58,11 +59,12 @@ impl PointBuilder<'_> {
 fn map(settings: &Settings) -> Result<(Arc<RegionMap>, Option<String>), Problem> {
     let problem = |keys: &[&str], message: String| Problem::new(message).at(settings.places(keys));
     let mut rows: Vec<Vec<Value>> = settings.get(LATENCY);
-    let is_table = time::number_of(&rows[0][0]).is_none();
-    let in_table: Option<Vec<String>> = is_table
-        .then(|| rows.remove(0).iter().filter_map(Value::as_str).map(String::from).collect());
-    let count = in_table.as_ref().map_or(rows.len(), Vec::len);
-    if rows.len() != count || rows.iter().any(|row| row.len() != count) {
+    let top = take_names(&mut rows, |cell| time::number_of(cell).is_none());
+    let is_table = top.is_some();
+    let is_name = |cell: &Value| time::number_of(cell).is_none() && cell != "";
+    let side = take_names(&mut rows, is_name).or(top.clone());
+    let [height, width] = [&side, &top].map(|names| names.as_ref().map_or(rows.len(), Vec::len));
+    if rows.len() != height || rows.iter().any(|row| row.len() != width) {
         let message =
             format!("`{LATENCY}` must be square, with a row and a column for each region");
         let help = "row i has the latencies from region i to each region, itself included";
@@ -79,26 +81,37 @@ fn map(settings: &Settings) -> Result<(Arc<RegionMap>, Option<String>), Problem>
         _ => 1.0,
     };
 
-    let numbered = || (1..=count).map(|number| number.to_string()).collect();
-    let names =
-        settings.get::<Option<Vec<String>>>(NAMES).or(in_table.clone()).unwrap_or_else(numbered);
+    let in_table = side.zip(top).filter(|(_, top)| top.iter().any(|name| !name.is_empty()));
+    let names = match (settings.get::<Option<Vec<String>>>(NAMES), &in_table) {
+        (Some(names), _) => names,
+        (None, Some((side, top))) if side == top => top.clone(),
+        (None, Some((side, top))) => {
+            let message =
+                format!("the latency table needs `{NAMES}`, since its top and side differ");
+            return Err(problem(&[LATENCY], message).help(along_both(side, top)));
+        }
+        (None, None) if is_table => {
+            let message = format!("the latency table names no regions, so it needs `{NAMES}`");
+            return Err(
+                problem(&[LATENCY], message).help(format!("name its {height} rows in order"))
+            );
+        }
+        (None, None) => (1..=height).map(|number| number.to_string()).collect(),
+    };
     if let Some(at) = (1..names.len()).find(|&at| names[..at].contains(&names[at])) {
         return Err(problem(&[NAMES], format!("`{NAMES}` has {:?} twice", names[at])));
     }
-    let places: Vec<usize> = match &in_table {
-        Some(known) => {
-            let unknown = |name: &String| {
-                let problem =
-                    problem(&[NAMES, LATENCY], format!("the latency table has no region {name:?}"));
-                problem.suggest(name, known.iter().map(String::as_str), None)
-            };
-            let place =
-                |name| known.iter().position(|other| other == name).ok_or_else(|| unknown(name));
-            names.iter().map(place).collect::<Result<_, _>>()?
+    // Each region's row and column.
+    let places: Vec<_> = match &in_table {
+        Some((side, top)) => {
+            let places = names.iter().map(|name| place(name, side, top));
+            let located = |problem: Problem| problem.at(settings.places(&[NAMES, LATENCY]));
+            places.collect::<Result<_, _>>().map_err(located)?
         }
-        None if names.len() == count => (0..count).collect(),
+        None if names.len() == height => (0..height).map(|at| (at, at)).collect(),
         None => {
-            let message = format!("`{NAMES}` must have {count} names, one for each region");
+            let message =
+                format!("`{NAMES}` must have {height} names, one for each row of `{LATENCY}`");
             return Err(problem(&[NAMES, LATENCY], message));
         }
     };
@@ -106,7 +119,7 @@ fn map(settings: &Settings) -> Result<(Arc<RegionMap>, Option<String>), Problem>
     let mut empty = 0;
     let mut latency = vec![Vec::new(); names.len()];
     for (from, to) in (0..names.len()).flat_map(|from| (0..names.len()).map(move |to| (from, to))) {
-        let cell = |from: usize, to: usize| time::number_of(&rows[places[from]][places[to]]);
+        let cell = |from: usize, to: usize| time::number_of(&rows[places[from].0][places[to].1]);
         empty += u32::from(cell(from, to).is_none());
         let time = cell(from, to).or(cell(to, from)).or((from == to).then_some(0.0));
         let missing = || {
@@ -118,4 +131,29 @@ fn map(settings: &Settings) -> Result<(Arc<RegionMap>, Option<String>), Problem>
         "the latency table's empty cells, {empty} in all, take their mirror images, or 0 on the diagonal"
     );
     Ok((Arc::new(RegionMap { names, latency }), (empty > 0).then_some(note)))
+}
+
+/// Takes the first row out, if it starts with a name.
+fn take_names(rows: &mut Vec<Vec<Value>>, is_name: impl Fn(&Value) -> bool) -> Option<Vec<String>> {
+    let names = is_name(&rows[0][0]).then(|| rows.remove(0))?;
+    Some(names.iter().filter_map(Value::as_str).map(String::from).collect())
+}
+
+/// The row and the column of a region, in a table with these names along its side and its top.
+fn place(name: &str, side: &[String], top: &[String]) -> Result<(usize, usize), Problem> {
+    match [side, top].map(|names| names.iter().position(|other| other == name)) {
+        [Some(row), Some(column)] => Ok((row, column)),
+        [None, None] => Err(Problem::new(format!("the latency table has no region {name:?}"))
+            .suggest(name, top.iter().map(String::as_str), None)),
+        [row, _] => {
+            let edge = if row.is_some() { "side" } else { "top" };
+            let message = format!("the latency table has {name:?} only along its {edge}");
+            Err(Problem::new(message).help(along_both(side, top)))
+        }
+    }
+}
+
+fn along_both(side: &[String], top: &[String]) -> String {
+    let shared = Vec::from_iter(top.iter().filter(|name| side.contains(name)));
+    plain(&format!("pick among the regions that both have: {shared:?}"))
 }
