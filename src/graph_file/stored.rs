@@ -2,6 +2,7 @@
 
 use std::{
     fs,
+    hint::black_box,
     io::{self, Read},
     path::Path,
 };
@@ -76,16 +77,18 @@ fn unpacked_length(bytes: &[u8]) -> Result<u64, ReadError> {
 
 /// Refuses the file if its next step would take more than the free memory, which would abort.
 pub(super) fn check_memory(needed: usize) -> Result<(), ReadError> {
-    let needed = needed as u64;
-    let free = if needed > memory::HARMLESS_BYTES { Room::now(0).free } else { u64::MAX };
-    if needed > free {
-        return Err(ReadError::File(format!(
-            "reading this needs about {} more of memory, and only {} is available; allow more, or use a part of the graph",
-            text::bytes(needed),
-            text::bytes(free)
-        )));
+    if needed as u64 <= memory::HARMLESS_BYTES {
+        return Ok(());
     }
-    Ok(())
+    // Under `ulimit -v` the free addresses may be in pieces, which only the allocator knows.
+    let can_allocate = || black_box(&mut Vec::<u8>::new()).try_reserve_exact(needed).is_ok();
+    if needed as u64 <= Room::now(0).free && can_allocate() {
+        return Ok(());
+    }
+    Err(ReadError::File(format!(
+        "reading this needs about {} of further memory, which is not available; allow more, or use a part of the graph",
+        text::bytes(needed as u64)
+    )))
 }
 
 fn damaged(error: io::Error) -> ReadError {

@@ -105,7 +105,9 @@ fn starts_comment(cell: &str, mark: usize, tight_comments: bool) -> bool {
     let (before, after) = (&cell[..mark], &cell[mark + 1..]);
     // Only a cell's first mark can follow a number, and asking just there keeps the time linear.
     let follows_number = || before.rfind(COMMENT_MARKS).is_none() && is_number(trim(before));
-    before.ends_with([' ', '\t'])
+    let follows_space =
+        before.ends_with([' ', '\t']) || tight_comments && before.ends_with(char::is_whitespace);
+    follows_space
         && (tight_comments
             || after.chars().next().is_none_or(char::is_whitespace)
             || follows_number())

@@ -41,6 +41,7 @@ fn what_an_earlier_reader_read_rightly_stays_valid() {
         ("a,b # up\nc,b # down\n", Reader::Second),
         ("#columns: [source, target]\na b\nb c\n", Reader::Second),
         ("Graph [ Node [ ID 1 ] Node [ ID 2 ] Edge [ Source 1 Target 2 ] ]", Reader::Third),
+        (r#"{"nodes": [{"key": 0}, {"key": 1}, {"key": 1}], "edges": [[0, 1]]}"#, Reader::Third),
         (r#"{"nodes": [{"key": "a"}, {"key": "b"}], "edges": [[0, 1]]}"#, Reader::Third),
     ] {
         assert_eq!(stored(text, reader), (stored(text, Reader::Current).0, false));

@@ -85,7 +85,7 @@ fn whatever_is_dropped_or_could_be_meant_otherwise_gets_a_note() {
         ("a,b #up, fast\na,\"b #2\"\n", "a-b|a-b #2", "ends in `#up`"),
         ("a,Ward # 1\nb,Ward # 2\n", "a-Ward|Ward-b", "one node of `Ward # 1` and `Ward # 2`"),
         ("a\tWard # 1\nWard\tb\n", "a-Ward|Ward-b", "one node of `Ward # 1` and `Ward`"),
-        ("from,to\na,b #up\nc,b %down\n", "a-b|b-c", "one node of `b #up` and `b %down`"),
+        ("from,to\na,b #up\nc,b\u{a0}%down\n", "a-b|b-c", "one node of `b #up` and `b %down`"),
         ("1 2\n2 NA\n", "1-2|2-NA", "line 2: `2 NA` has `NA` among numbers"),
         ("007 1e+05\n7.0 -2.50e+01\n", "7-100000|7--25", "`007`, which was read as `7`"),
     ] {

@@ -42,8 +42,11 @@ pub(super) fn have_decimal_commas(rows: &[Row]) -> bool {
 
 /// Whether the line is drawn between rows, like Markdown's `| --- | :-: |`.
 pub(super) fn is_rule(line: &str) -> bool {
-    let is_drawn = line.trim().chars().all(|letter| "-=+:| ".contains(letter));
-    is_drawn && ["--", "==", ":-", "-:", "|-|"].iter().any(|stroke| line.contains(stroke))
+    let line = line.trim();
+    let is_drawn = line.chars().all(|letter| "-=+:| ".contains(letter));
+    // A single dash is also an empty cell, so then the line has to be exactly like `|-|-|-|`.
+    let is_tight = line.starts_with("|-|-|-") && line.trim_start_matches("|-") == "|";
+    is_drawn && ["--", "==", ":-", "-:"].iter().any(|stroke| line.contains(stroke)) || is_tight
 }
 
 pub(super) fn split(text: &str, separator: Separator) -> Result<Vec<Row>, String> {

@@ -11,6 +11,7 @@ fn names_may_be_along_the_top_the_side_or_both() {
         ",São Paulo,b\nb,500us,2 ms\nSão Paulo,-,1.5s",
         "\"São Paulo\" \"b\"\n\"São Paulo\" - 1500\n\"b\" 0.5 2",
         "São Paulo\tb\n\t1500\n0.5\t2",
+        "São Paulo | b\n- | 1500\n0.5 | 2",
         "São Paulo;;1500\nb;0,5;2",
         "sep=;\nPings, in ms;;;\n;;;\n;to;São Paulo;b\n;São Paulo;;1500\n;b;0,5;2\n;Measured in May;;",
         "Pings,,\nto,São Paulo,b\nSão Paulo,,1500\nb,\"0,5\",2",
@@ -28,7 +29,7 @@ fn pairs_markdown_and_drawn_tables_give_the_same_square() {
         ",latency,dst_region,src_region\n0,62.5,b,US East 1\n1,64,US East 1,b\n2,64,US East 1,b",
         "Pings of 2024\nfrom to ms\n'US East 1' b 62.5\nb 'US East 1' 64",
         "# Pings\nOf 3 May, 2024\n\n| ms | US East 1 | b |\n| --- | :-: | --: |\n| **US East 1** | | 62.5 |\n| `b` | 64 | N/A |\n\n7\n",
-        "From | To | Mean\n-|-|-\nUS East 1 | b | 62.5 ms\nb | US East 1 | 64 ms",
+        "From | To | Mean\n--|--|--\nUS East 1 | b | 62.5 ms\nb | US East 1 | 64 ms",
         "+--+--+--+\n| | US East 1 | b |\n+==+==+==+\n| US East 1 | NaN | 62.5 |\n| b | 64 | |\n+--+--+--+",
     ] {
         assert_eq!(parse(text), Ok(expected.clone()), "{text}");

@@ -49,12 +49,11 @@ pub(crate) fn read(text: &str, reader: Reader) -> Result<GraphBuilder, ReadError
     let [nodes, edges] = lists(document)?;
     check_memory(NODE_BYTES * nodes.len() + EDGE_BYTES * edges.len() + text.len())?;
     let dialect = edges.first().map_or(Dialect::Plain, |edge| Dialect::of(edge));
-    let ends = edges.into_iter().zip(1..).map(|(edge, number)| {
-        let [source, target] = dialect.end_keys();
+    let ([source, target], mut ends) = (dialect.end_keys(), Vec::with_capacity(edges.len()));
+    for (edge, number) in edges.into_iter().zip(1..) {
         let lacking = || format!("edge {number} needs a `{source}` and a `{target}`");
-        dialect.ends(edge).ok_or_else(|| ReadError::File(lacking()))
-    });
-    let ends = ends.collect::<Result<Vec<_>, _>>()?;
+        ends.push(dialect.ends(edge).ok_or_else(|| ReadError::File(lacking()))?);
+    }
     let naming = match dialect {
         Dialect::Plain => Naming::of(&nodes, ends.as_flattened(), reader),
         _ => Naming::default(),

@@ -28,20 +28,20 @@ impl Naming {
             nodes.iter().all(|node| object(node).is_none_or(|fields| fields.contains_key(key)))
         };
         let has_ids = all_have("id");
-        let has_keys = reader == Reader::Current && all_have("key");
         let ids = Vec::from_iter(nodes.iter().map(|node| Dialect::Plain.id(node)));
-        let known: HashSet<_> =
-            ids.iter().flatten().filter(|_| has_ids || has_keys).map(String::as_str).collect();
-        let is_id = |at: &NodeId| known.contains(&*at.to_string());
+        let known: HashSet<_> = ids.iter().flatten().map(String::as_str).collect();
+        let are_distinct = known.len() == nodes.len();
+        let may_be_ids = has_ids || reader == Reader::Current && are_distinct && all_have("key");
+        let is_id = |at: &NodeId| may_be_ids && known.contains(&*at.to_string());
         let is_at_its_place = |at: &NodeId| ids[*at as usize] == Some(at.to_string());
 
-        let ends_are_positions = !((has_ids || has_keys) && places.iter().all(is_id));
+        let ends_are_positions = !(may_be_ids && places.iter().all(is_id));
         let [taken, other] =
             if ends_are_positions { ["positions", "ids"] } else { ["ids", "positions"] };
         let doubt = (places.iter().any(is_id) && !places.iter().all(is_at_its_place)).then(|| {
             format!("the ends of edges were read as the nodes' {taken}; if they are {other}, this is the wrong graph")
         });
-        let ids_are_positions = ends_are_positions && (!has_ids || known.len() < nodes.len());
+        let ids_are_positions = ends_are_positions && !(has_ids && are_distinct);
         Self { ends_are_positions, ids_are_positions, doubt }
     }
 }
