@@ -38,16 +38,17 @@ pub(super) fn as_id(json: Json) -> Option<String> {
 
 /// Replaces Python's `NaN` and `Infinity`, which JSON lacks. They are never ids, so 0 will do.
 pub(super) fn without_python_floats(text: &str) -> String {
-    let mut is_in_string = false;
-    let mend = |piece: &str| {
-        let body = piece.strip_suffix('"').unwrap_or(piece);
-        let backslashes = body.len() - body.trim_end_matches('\\').len();
-        let mended = match is_in_string {
-            true => piece.into(),
-            false => piece.replace("NaN", "0  ").replace("Infinity", "0       "),
-        };
-        is_in_string ^= backslashes.is_multiple_of(2);
-        mended
-    };
-    text.split_inclusive('"').map(mend).collect()
+    let (mut mended, mut is_in_string) = (String::with_capacity(text.len()), false);
+    // Ending the pieces at commas too keeps their copies small.
+    for piece in text.split_inclusive(['"', ',']) {
+        match is_in_string {
+            true => mended += piece,
+            false => mended += &piece.replace("NaN", "0  ").replace("Infinity", "0       "),
+        }
+        if let Some(body) = piece.strip_suffix('"') {
+            let backslashes = body.len() - body.trim_end_matches('\\').len();
+            is_in_string ^= backslashes.is_multiple_of(2);
+        }
+    }
+    mended
 }

@@ -41,7 +41,7 @@ pub(crate) fn read(text: &str, reader: Reader) -> Result<GraphBuilder, ReadError
     let document = match serde_json::from_str(text) {
         Ok(document) => document,
         Err(_) => {
-            check_memory(2 * text.len())?;
+            check_memory(text.len())?;
             mended = without_python_floats(text);
             serde_json::from_str(&mended).map_err(|error| ReadError::File(error.to_string()))?
         }
@@ -81,9 +81,9 @@ fn lists(document: Document<'_>) -> Result<[Vec<Json<'_>>; 2], ReadError> {
 
 fn items<'a>(name: &str, list: Json<'a>) -> Result<Vec<Json<'a>>, ReadError> {
     let no_list = || ReadError::File(format!("the {name} are not in a list"));
-    // Counting takes no memory. A growing list needs up to three times its final size.
+    // Counting takes no memory. The blocks of a list that doubles add up to four times its size.
     let count = parse::<Vec<IgnoredAny>>(list).ok_or_else(no_list)?.len();
-    check_memory(3 * count * size_of::<Json>())?;
+    check_memory(4 * count * size_of::<Json>())?;
     parse(list).ok_or_else(no_list)
 }
 
