@@ -34,6 +34,9 @@ fn what_is_no_edge_list_is_refused() {
         assert_refused(text, message);
     }
     assert_says(read("g.yml", "a: b\nb: c\n", json!({})), "YAML");
+    for name in ["g.yml", "g.dot"] {
+        assert_eq!(edges(&read(name, "a b\nb c\n", json!({})).unwrap()), "a-b|b-c");
+    }
     assert_says(read("g.tgf", "1 Ada\n2 Ben\n#\n1 2\n", json!({})), "set `topology.format`");
 }
 
@@ -159,7 +162,7 @@ fn ordinary_lists_are_read_as_by_the_first_reader() {
     ] {
         let first =
             super::super::parse(Path::new("g"), text.into(), &Options::default(), Reader::First);
-        for name in ["g.csv", "g.mtx", "g.yml"] {
+        for name in ["g.csv", "g.mtx"] {
             let file =
                 read(name, text, json!({})).unwrap_or_else(|problem| panic!("{text:?}: {problem}"));
             assert_eq!(edges(&file), edges(first.as_ref().unwrap()), "{text:?}");
