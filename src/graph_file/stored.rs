@@ -2,6 +2,7 @@
 
 use std::{
     fs,
+    hint::black_box,
     io::{self, Read},
     path::Path,
 };
@@ -9,6 +10,10 @@ use std::{
 use flate2::bufread::MultiGzDecoder;
 
 use super::error::ReadError;
+use crate::{
+    memory::{self, Room},
+    text,
+};
 
 const MAX_GIB: u64 = 4;
 const MAX_BYTES: u64 = MAX_GIB << 30;
@@ -38,7 +43,9 @@ pub(super) fn unpack(bytes: Vec<u8>) -> Result<Vec<u8>, ReadError> {
         return Ok(bytes);
     }
     // A first pass only measures the size, so a file that is refused takes no memory.
-    let mut unpacked = Vec::with_capacity(unpacked_length(&bytes)? as usize);
+    let length = unpacked_length(&bytes)? as usize;
+    check_memory(length)?;
+    let mut unpacked = Vec::with_capacity(length);
     MultiGzDecoder::new(bytes.as_slice()).read_to_end(&mut unpacked).map_err(damaged)?;
     Ok(unpacked)
 }
@@ -66,6 +73,22 @@ fn unpacked_length(bytes: &[u8]) -> Result<u64, ReadError> {
             "this unpacks to {complaint}; if it really is a graph, unpack it first"
         )));
     }
+}
+
+/// Refuses the file if its next step would take more than the free memory, which would abort.
+pub(super) fn check_memory(needed: usize) -> Result<(), ReadError> {
+    if needed as u64 <= memory::HARMLESS_BYTES {
+        return Ok(());
+    }
+    // Under `ulimit -v` the free addresses may be in pieces, which only the allocator knows.
+    let can_allocate = || black_box(&mut Vec::<u8>::new()).try_reserve_exact(needed).is_ok();
+    if needed as u64 <= Room::now(0).free && can_allocate() {
+        return Ok(());
+    }
+    Err(ReadError::File(format!(
+        "reading this needs about {} of further memory, which is not available; allow more, or use a part of the graph",
+        text::bytes(needed as u64)
+    )))
 }
 
 fn damaged(error: io::Error) -> ReadError {
