@@ -112,6 +112,8 @@ fn decimals(value: f64, digits: i32) -> usize {
 }
 
 fn fixed(value: f64, decimals: usize) -> String {
+    // Otherwise one mean could be rounded up in a table, and down in a sentence.
+    let value = without_noise(value);
     match value.abs() {
         0.0 => "0".into(),
         size if !(1e-5..1e10).contains(&size) => format!("{value:.2e}"),

@@ -414,12 +414,12 @@ fn each_link_leads_to_the_plot_above_it_and_times_have_their_unit() {
 #[test]
 fn records_without_a_time_to_drain_get_no_word_on_capacity() {
     let (scenario, mut records) = run(
-        "protocol = 'memberlist'\nnodes = 8\ntrials = 2\nrumor.count = 5\ntiming.mode = 'timers'\nsweep.rumor.every = [4, 2]",
+        "protocol = 'memberlist'\nnodes = 8\ntrials = 2\nrumor.count = 5\ntiming.mode = 'timers'\nsweep.rumor.every = [40, { kind = 'uniform', min = 10, max = 30 }]",
     );
     let report = Report::of(&scenario, &records);
     report.shows("kept up");
     assert!(
-        report.files["plots/drain-by-rumor-every.svg"].contains("keeps up from 0.250 to 0.500")
+        report.files["plots/drain-by-rumor-every.svg"].contains("keeps up from 0.0250 to 0.0500")
     );
     assert!(
         report.files["summary.csv"]
@@ -429,7 +429,9 @@ fn records_without_a_time_to_drain_get_no_word_on_capacity() {
             .ends_with("same_as,drain_mean,drain_low,drain_high,drain_trials")
     );
     records[3].stream.as_mut().unwrap().drain = None;
-    assert!(!Report::of(&scenario, &records).html().contains(" up "));
+    let mixed = Report::of(&scenario, &records);
+    mixed.shows("Records of an earlier version have no time to drain");
+    assert!(!mixed.html().contains("kept up") && !mixed.html().contains("keeps up"));
 }
 
 #[test]

@@ -65,12 +65,12 @@ impl Row<'_> {
         self.value(Metric::Uninformed) > Some(0.0)
     }
 
-    /// How many rumors of its stream are published per second, or else per unit of time.
+    /// How many rumors of its stream are published per second, or else per unit of time. It is `None`
+    /// if all come at once.
     pub fn rate(&self) -> Option<f64> {
         let conditions = &self.point.conditions;
-        Some(
-            if conditions.timing.is_in_ms { 1000.0 } else { 1.0 } / conditions.stream?.every.mean(),
-        )
+        let unit = if conditions.timing.is_in_ms { 1000.0 } else { 1.0 };
+        Some(unit / conditions.stream?.every.mean()).filter(|rate| rate.is_finite())
     }
 
     /// The trials that met their goal, made 99% of their deliveries, or informed all.

@@ -138,6 +138,9 @@ impl Measure<'_> {
             Value::Mean(Metric::RoundsToAll) if row.point.conditions.timing.may_drift() => {
                 Some("With slack, rounds are those of the node that is furthest ahead.")
             }
+            Value::Mean(Metric::Drain) if row.value(Metric::DeliveredShare) < Some(0.99) => Some(
+                "Some points made under 99% of their deliveries, and a cluster that loses much drains fast.",
+            ),
             Value::Mean(Metric::FurtherRoundsToAll) | Value::Own => None,
             _ if !row.has_many_rumors() => None,
             Value::Mean(Metric::Calls | Metric::Messages | Metric::Bits) => {

@@ -110,9 +110,11 @@ pub(super) fn sections(
         let mut own = of_part(part)?;
         for plot in own.iter_mut().flat_map(|section| &mut section.plots) {
             if index > 0 {
-                plot.name += &format!("-of-{}", part.rows[0].point.protocol.name());
+                plot.name +=
+                    &format!("-of-{}{}", part.rows[0].point.protocol.name(), part.subject.suffix)
+                        .replace(' ', "-");
             }
-            // Names can still clash, as those of a protocol with and without a stream do.
+            // Names can still clash, as those of a protocol's own figures and of the report's can.
             while !names.insert(plot.name.to_lowercase()) {
                 plot.name += "-other";
             }

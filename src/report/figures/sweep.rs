@@ -8,7 +8,7 @@ use super::{
     panels::{Line, Panel, PanelLayout},
 };
 use crate::report::{
-    capacity::Capacity,
+    capacity::{Capacity, rate},
     chart::{self, Canvas, Datum, Lines, Picture, Region, Scale, Series},
     data::{ReportData, Row, SLACK, SweptKey},
     number::{figure, power_of_two},
@@ -87,6 +87,8 @@ pub(super) struct KeyAxis<'a> {
     report: &'a ReportData<'a>,
     index: usize,
     key: &'a SweptKey<'a>,
+    /// Each value as a number.
+    numbers: Vec<f64>,
     /// The indices of the values that are shown, in their order on the axis.
     shown: Vec<usize>,
     /// A note, if those are not all.
@@ -107,26 +109,24 @@ enum Kind {
 impl<'a> KeyAxis<'a> {
     pub fn new(report: &'a ReportData, index: usize) -> Self {
         let key = &report.keys[index];
-        let is_mean_gap = ["rumor.every", "rumor.every.mean"].contains(&key.name)
-            && key.values.iter().all(|value| value.as_f64() >= Some(1e-9));
+        let rates = rates(report, index);
+        let numbers = rates.clone().unwrap_or_else(|| {
+            key.values.iter().map(|value| value.as_f64().unwrap_or(f64::INFINITY)).collect()
+        });
         let kind = match key.values.iter().filter(|value| value.is_number()).count() {
             _ if key.name == CASE => Kind::Categories,
-            _ if is_mean_gap => Kind::Rates,
-            numbers if numbers == key.values.len() => Kind::Numbers,
+            _ if rates.is_some() => Kind::Rates,
+            count if count == key.values.len() => Kind::Numbers,
             1.. if [SLACK, "timing.sample", "max_callers"].contains(&key.name) => Kind::Ordered,
             _ => Kind::Categories,
         };
         let mut shown = Vec::from_iter(0..key.values.len());
         if kind != Kind::Categories {
-            let number = |choice: usize| key.values[choice].as_f64().unwrap_or(f64::INFINITY);
-            sorting::sort_by(&mut shown, |&a, &b| number(a).total_cmp(&number(b)));
-        }
-        if kind == Kind::Rates {
-            shown.reverse();
+            sorting::sort_by(&mut shown, |&a, &b| numbers[a].total_cmp(&numbers[b]));
         }
         let limit = if kind == Kind::Categories { MAX_CATEGORIES } else { MAX_NUMBERS };
         let (shown, left_out) = selection(shown, limit, &format!("values of {}", key.label));
-        Self { report, index, key, shown, left_out, kind }
+        Self { report, index, key, numbers, shown, left_out, kind }
     }
 
     /// Each value that is shown: where it lies, and the one of the rows that has it.
@@ -141,11 +141,9 @@ impl<'a> KeyAxis<'a> {
     }
 
     fn position(&self, at: usize) -> f64 {
-        let number = self.key.values[self.shown[at]].as_f64();
-        match (self.kind, number) {
-            (Kind::Numbers, Some(number)) => number,
-            (Kind::Rates, Some(gap)) => (if self.report.is_in_ms() { 1000.0 } else { 1.0 }) / gap,
-            _ => at as f64,
+        match self.kind {
+            Kind::Numbers | Kind::Rates => self.numbers[self.shown[at]],
+            Kind::Ordered | Kind::Categories => at as f64,
         }
     }
 
@@ -232,18 +230,14 @@ impl<'a> KeyAxis<'a> {
             [line] if self.kind == Kind::Rates => Capacity::of(&line.rows),
             _ => None,
         };
-        let region = |(rows, _): (Vec<&Row>, _)| {
-            let ends = [rows.first()?.rate()?, rows.last()?.rate()?];
+        let region = |rows: &[&Row]| {
+            let ends = [rows[0], rows[rows.len() - 1]].map(rate);
             let [from, to] = ends.map(figure);
             let rates =
                 if rows.len() > 1 { format!("from {from} to {to}") } else { format!("at {to}") };
-            Some(Region { name: format!("keeps up {rates}"), ends })
+            Region { name: format!("keeps up {rates}"), ends }
         };
-        let runs = capacity
-            .filter(|capacity| !capacity.is_doubtful())
-            .into_iter()
-            .flat_map(|capacity| capacity.runs);
-        runs.filter_map(region).collect()
+        capacity.iter().flat_map(Capacity::runs).map(region).collect()
     }
 
     /// A line for each protocol whose analysis covers the panel.
@@ -279,6 +273,17 @@ impl<'a> KeyAxis<'a> {
         };
         Lines { is_dodged: true, regions, ..Lines::new(x, y, series) }.draw(canvas);
     }
+}
+
+/// The rate that each of the key's values sets, if each sets one.
+fn rates(report: &ReportData, key: usize) -> Option<Vec<f64>> {
+    let mut rates = vec![None; report.keys[key].values.len()];
+    for row in report.rows.iter().filter(|_| report.keys[key].is_of_rate()) {
+        if *rates[row.choices[key]?].get_or_insert(row.rate()?) != row.rate()? {
+            return None;
+        }
+    }
+    rates.into_iter().collect()
 }
 
 /// The lines that higher ones press into the lowest third of a plot, if there are several.

@@ -59,7 +59,8 @@ pub(super) enum Finding<'r> {
     Goal(&'r Row<'r>),
     /// The rows with the lowest and the highest mean of a goal's first metric, which may tell how well it was met.
     Metric(&'r MetricLabel, [&'r Row<'r>; 2]),
-    Capacity(Capacity<'r>),
+    /// With the number of further ones that are left out.
+    Capacity(Capacity<'r>, u64),
     /// One point's stream.
     Delays(&'r Row<'r>),
     /// The point whose stream delivered the least.
@@ -119,9 +120,14 @@ pub(super) fn of_rumor<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> Ve
 
 pub(super) fn of_stream<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> Vec<Finding<'r>> {
     let by_rate = comparisons::lines(report, |key| key.is_of_rate(), |_| true);
-    let capacities = by_rate.iter().filter_map(|rows| Capacity::of(rows)).take(MAX_CAPACITIES);
+    let capacities = Vec::from_iter(by_rate.iter().filter_map(|rows| Capacity::of(rows)));
+    let more = capacities.len().saturating_sub(MAX_CAPACITIES) as u64;
+    let capacity = |(number, capacity)| {
+        Finding::Capacity(capacity, if number == MAX_CAPACITIES { more } else { 0 })
+    };
     let least = extremes(&rows, |row| row.value(Metric::DeliveredShare)).filter(|_| rows.len() > 1);
-    let findings = capacities.map(Finding::Capacity).chain([Finding::Delays(rows[0])]);
+    let findings =
+        (1..=MAX_CAPACITIES).zip(capacities).map(capacity).chain([Finding::Delays(rows[0])]);
     let findings = findings.chain(comparisons::compare(report, 0).0);
     findings.chain(least.map(|[least, _]| Finding::Delivered(least))).collect()
 }

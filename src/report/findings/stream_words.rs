@@ -3,7 +3,7 @@
 use super::words::whole_mean;
 use crate::{
     report::{
-        capacity::Capacity,
+        capacity::{Capacity, rate},
         data::{ReportData, Row},
         label::{capitalised, quoted},
         number::{counted, figure, percent},
@@ -14,47 +14,64 @@ use crate::{
 /// The most runs of rates that a sentence names. The plot shades all.
 pub(super) const MAX_RUNS: usize = 4;
 
-pub(super) fn capacity(report: &ReportData, capacity: &Capacity) -> Option<String> {
-    let Capacity { quickest, runs, is_from_lowest } = capacity;
-    let rate = |row: &Row| {
-        row.rate().filter(|rate| rate.is_finite()).map_or("any number of".into(), figure)
-    };
-    let run = |(number, (rows, _)): (usize, &(Vec<&Row>, _))| match rows[..] {
-        [.., last] if number == 0 && *is_from_lowest => format!("up to {}", rate(last)),
-        [first, .., last] => format!("from {} to {}", rate(first), rate(last)),
-        _ => format!("at {}", rate(rows[0])),
-    };
-    let rates = Vec::from_iter(runs.iter().enumerate().take(MAX_RUNS).map(run)).join(" and ");
-    let others = match (runs.len(), is_from_lowest) {
-        (1, true) => "",
-        (..=MAX_RUNS, _) => ", but not at every lower rate",
-        _ => " and at some higher rates",
-    };
-    let shares =
-        runs.iter().flat_map(|(rows, _)| rows).filter_map(|row| row.value(Metric::DeliveredShare));
-    let drain = |row: &Row| Some(report.amount(Metric::Drain, row.whole_value(Metric::Drain)?));
+/// `more` is the number of further such findings, which get no sentence.
+pub(super) fn capacity(report: &ReportData, capacity: &Capacity, more: u64) -> Option<String> {
+    let (Capacity { rows, quickest }, runs) = (capacity, capacity.runs());
+    let name = quoted(report.name_by(quickest, &report.keys_where(|key| !key.is_of_rate())));
     let unit = format!("rumors {}", report.rate_unit());
-    let beyond = match runs.last()?.1 {
-        None => "No higher rate was tried.".into(),
-        Some(row) => match drain(row) {
-            Some(drain) => format!("At {} {unit} it took {drain}.", rate(row)),
-            None => format!("At {} {unit} a trial was cut short before it had drained.", rate(row)),
-        },
-    };
-    let doubt = match capacity.is_doubtful() {
-        true => {
-            " That is over five times its median delay, so every rate that was tried may be too high."
+    let drain = |row: &Row| Some(report.amount(Metric::Drain, row.whole_value(Metric::Drain)?));
+    let mut text = match &runs.concat()[..] {
+        [] => format!(
+            "No rate is shown at which {name} keeps up. Its lowest mean time to drain, {} at {} {unit}, is over a \
+             tenth of the stream's length, and so may be a backlog's: try lower rates, or more rumors.",
+            drain(quickest)?,
+            figure(rate(quickest))
+        ),
+        kept @ [.., last] => {
+            let shares = kept.iter().filter_map(|row| row.value(Metric::DeliveredShare));
+            let mut text = format!(
+                "{} {unit}, {name} kept up, and made at least {} of the deliveries on average: after the last \
+                 publication it drained within twice its lowest mean time, {}.",
+                capitalised(&rates(&runs, rows[0])),
+                percent(shares.reduce(f64::min)?, 1),
+                drain(quickest)?,
+            );
+            text += &match rows.iter().find(|row| rate(row) > rate(last)) {
+                None => " No higher rate was tried.".into(),
+                Some(next) => drain(next).map_or(String::new(), |drain| {
+                    format!(" At {} it took {drain}.", figure(rate(next)))
+                }),
+            };
+            text.extend(kept.iter().find(|row| !capacity.is_telling(row)).map(|row| {
+                format!(" From {} on, the stream is too short to show a small backlog: raise `rumor.count`.", figure(rate(row)))
+            }));
+            text
         }
-        false => "",
     };
-    Some(format!(
-        "{} {unit}{others}, {} kept up, and made at least {} of the deliveries on average: after the last \
-         publication it drained within twice its lowest mean time, {}.{doubt} {beyond}",
-        capitalised(&rates),
-        quoted(report.name_by(quickest, &report.keys_where(|key| !key.is_of_rate()))),
-        percent(shares.reduce(f64::min)?, 1),
-        drain(quickest)?,
-    ))
+    let cut_short = rows.iter().filter(|row| drain(row).is_none()).count() as u64;
+    if cut_short > 0 {
+        text += &format!(
+            " At {}, a trial was cut short before it had drained.",
+            counted(cut_short, "other rate")
+        );
+    }
+    text.extend(
+        (more > 0).then(|| format!(" The table has {}.", counted(more, "more such setting"))),
+    );
+    Some(text)
+}
+
+/// As in "up to 20.0 and at 40.0". `lowest` is the row with the lowest rate that was tried.
+fn rates(runs: &[&[&Row]], lowest: &Row) -> String {
+    let run = |run: &&[&Row]| match **run {
+        [.., last] if run[0].number == lowest.number => format!("up to {}", figure(rate(last))),
+        [first, .., last] => format!("only from {} to {}", figure(rate(first)), figure(rate(last))),
+        _ => format!("only at {}", figure(rate(run[0]))),
+    };
+    let named = Vec::from_iter(runs.iter().take(MAX_RUNS).map(run))
+        .join(" and ")
+        .replace("and only", "and");
+    if runs.len() > MAX_RUNS { named + " and at some higher rates of" } else { named }
 }
 
 pub(super) fn delays(report: &ReportData, row: &Row) -> Option<String> {

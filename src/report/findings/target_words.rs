@@ -67,15 +67,20 @@ pub(super) fn answer(report: &ReportData, standings: &Standings) -> String {
     text
 }
 
-/// Names the keys of which the row has the lowest number that was tried, since a lower may do better.
+/// Names the keys of which the row has the lowest number that was tried, if a lower is possible.
 fn lowest_values(report: &ReportData, row: &Row) -> String {
     let is_lowest = |(key, choice): &(&SweptKey, &Option<usize>)| {
-        let own = choice.and_then(|choice| key.values[choice].as_f64());
+        let Some((own, kind)) =
+            choice.and_then(|choice| key.values[choice].as_f64()).zip(key.key.map(|key| &key.kind))
+        else {
+            return false;
+        };
+        let has_lower = [own - 1.0, own * 0.99]
+            .iter()
+            .any(|&lower| lower < own && kind.accept(&lower.into()).is_some());
         let mut others = key.values.iter().filter_map(|value| value.as_f64());
-        key.values.len() > 1
-            && !key.is_arbitrary()
-            && !key.is_a_name()
-            && own.is_some_and(|own| others.all(|other| own <= other))
+        let is_amount = !key.is_arbitrary() && key.name != "rumor.source";
+        key.values.len() > 1 && is_amount && has_lower && others.all(|other| own <= other)
     };
     let keys = report.keys.iter().zip(&row.effective).filter(is_lowest);
     match Vec::from_iter(keys.map(|(key, _)| key.title())).join(" and of ") {

@@ -145,12 +145,22 @@ fn a_cluster_keeps_up_while_it_can_send_each_rumor_often_enough() {
     let found = text(&format!("{toml}['100ms', '50ms', '40ms', '25ms']"));
     assert!(
         found.starts_with("Up to 20.0 rumors per second, memberlist kept up")
-            && !found.contains("too high"),
+            && !found.contains("too short"),
         "{found}"
     );
     assert!(
-        text(&format!("{toml}['20ms', '10ms']"))
-            .contains("every rate that was tried may be too high")
+        text(&format!("{toml}['40ms', '30ms', '0ms']"))
+            .starts_with("No rate is shown at which memberlist keeps up")
+    );
+    let short = text(&format!("{}['1s', '100ms', '40ms']", toml.replace("1000", "50")));
+    assert!(short.contains("From 10.0 on, the stream is too short"), "{short}");
+    let cut = text(&format!(
+        "max_rounds = 600
+{toml}['1s', '100ms', '25ms']"
+    ));
+    assert!(
+        cut.starts_with("Only at 10.0") && cut.contains("At 1 other rate, a trial was cut short"),
+        "{cut}"
     );
 }
 
@@ -509,20 +519,22 @@ impl Witness<'_> {
         );
         line.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let lowest = line.iter().map(|[_, drain, _]| *drain).fold(f64::MAX, f64::min);
-        assert_eq!(
-            self.text.contains("over five times"),
-            lowest > 5.0 * of(quickest, Metric::Delay50)
-        );
-
+        self.expect_words(&self.report.name_by(quickest, &others));
         let keeps_up = |at: usize| line.get(at).is_some_and(|[_, drain, _]| *drain <= 2.0 * lowest);
         let kept = Vec::from_iter((0..line.len()).filter(|&at| keeps_up(at)));
+        // The stream has 20 rumors.
+        let too_short = kept.iter().find(|&&at| 19_000.0 / line[at][0] < 10.0 * lowest);
+        assert_eq!(self.text.starts_with("No rate"), too_short == kept.first());
+        if too_short == kept.first() {
+            return self.expected.extend([lowest, rate(quickest)]);
+        }
+        self.expected.extend(too_short.map(|&at| line[at][0]));
         let ends = kept.iter().filter(|&&at| !keeps_up(at + 1) || at > 0 && !keeps_up(at - 1));
         self.expected.extend(ends.map(|&at| line[at][0]));
-        assert_eq!(self.text.contains("not at every lower"), kept[kept.len() - 1] >= kept.len());
+        assert_eq!(self.text.starts_with("Only"), kept[0] > 0);
         self.expected.extend([lowest, kept.iter().map(|&at| line[at][2]).fold(100.0, f64::min)]);
         self.expected
             .extend(line.get(kept[kept.len() - 1] + 1).into_iter().flat_map(|next| &next[..2]));
-        self.expect_words(&self.report.name_by(quickest, &others));
     }
 
     fn safe_slack(&mut self, SafeSlack { orders, .. }: &SafeSlack) {
@@ -640,7 +652,10 @@ impl Witness<'_> {
                     ends.iter().for_each(|row| self.expect_words(&report.name_of(row)));
                 }
             }
-            Finding::Capacity(capacity) => self.capacity(capacity),
+            Finding::Capacity(capacity, more) => {
+                self.expected.extend((*more > 0).then_some(*more as f64));
+                self.capacity(capacity);
+            }
             Finding::Delays(row) => {
                 self.expect_words(&report.settings(&row.effective, &report.keys_where(|_| true)));
                 for metric in [Metric::DeliveredShare, Metric::Copies, Metric::BytesPerSecond] {

@@ -67,7 +67,7 @@ impl Finding<'_> {
                 }
             }),
             Self::Metric(metric, ends) => quality(report, metric, *ends),
-            Self::Capacity(capacity) => stream_words::capacity(report, capacity),
+            Self::Capacity(capacity, more) => stream_words::capacity(report, capacity, *more),
             Self::Delays(row) => stream_words::delays(report, row),
             Self::Delivered(row) => stream_words::delivered(report, row),
         }

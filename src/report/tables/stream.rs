@@ -6,7 +6,7 @@ use crate::{report::number::figure, stats::Metric};
 pub(in crate::report) fn delays(table: &mut TableBuilder<()>, _: Intervals) {
     let report = table.report;
     table.number(&format!("rumors\n{}", report.rate_unit()), |row, ()| {
-        row.rate().map(|rate| if rate.is_finite() { figure(rate) } else { "at once".into() })
+        Some(row.rate().map_or("at once".into(), figure))
     });
     table.mean(Metric::Drain);
     table.estimate(Metric::Delay99);
@@ -28,5 +28,9 @@ pub(in crate::report) fn delays(table: &mut TableBuilder<()>, _: Intervals) {
         |_| report.is_in_ms(),
         "Bytes are of the whole run, without the framing of packets.",
     );
-    table.star("Covers only the trials that drained, or made so many deliveries.");
+    table.note_if(
+        |row| row.stats.lacks_drain,
+        "Records of an earlier version have no time to drain, so no rate is said to keep up.",
+    );
+    table.star("Covers only the trials that have the figure.");
 }

@@ -166,8 +166,9 @@ fn common_study(
     };
     let named =
         Vec::from_iter(distinct.iter().zip(&scenarios).filter(|(sourced, _)| is_input(sourced)));
-    let (all, (_, first)) =
-        all.zip(named.first()).ok_or_else(|| Error::input("no folder is named"))?;
+    let (all, (_, first)) = all
+        .zip(named.iter().min_by_key(|(_, input)| input.target().is_none()))
+        .ok_or_else(|| Error::input("no folder is named"))?;
     let have_other_targets = named.iter().any(|(_, other)| other.target() != first.target());
     scenarios.insert(0, all.with_question_of(first)?);
     Ok((Study::new(scenarios), have_other_targets))
