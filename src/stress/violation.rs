@@ -1,4 +1,14 @@
 //! The rules that a run is held to, and the ways to break them.
+//!
+//! Three things limit what the auditor can hold a run to:
+//!
+//! - With slack the end of a run cuts off calls that are under way, and live threads run on a
+//!   little past it. Calls of the last `slack` + 1 rounds may then stay open, and the counts are
+//!   checked against a range.
+//! - The end of a round without a call cannot be seen, so such a round counts as finished once it
+//!   has begun.
+//! - Under the plain barrier a node gets its reply together with its next tick, so for the other
+//!   nodes its round is finished once its call is answered.
 
 use std::fmt;
 
@@ -11,25 +21,65 @@ use crate::text::plain;
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Rule {
     Property,
+    /// Every call is answered, lost or met with silence exactly once: on timers when it is due, and
+    /// otherwise before its caller's next round.
     Calls,
+    /// A callee hears the push that was planned, and a caller the standing answer, unless a fault
+    /// takes it.
     Delivery,
+    /// No node starts a round that the slack forbids, and no call meets an answer from further away
+    /// than the slack. With `timing.sample`, a node waits for each node of its sample.
     Slack,
+    /// A node is informed, and sends the rumor, only after a message from an informed node. Such a
+    /// message does inform it.
     Rumor,
+    /// A crashed node neither calls nor answers, and no other node is down.
     Crashes,
+    /// A node that is away neither calls nor answers.
     Churn,
+    /// A random call goes to `fanout` distinct neighbours, or to all, with one push.
     Fanout,
+    /// A node serves at most `max_callers` calls per round, and refuses a call only if it serves
+    /// that many.
     Callers,
+    /// In virtual time, each call and reply arrives when work, `periodic`, latency and regions say,
+    /// and no round starts before the work of the last is over.
     Times,
+    /// A timer ticks when its draw is over, a reply after the next tick is late and counted so, and
+    /// no run is `finished` while a rumor is under way.
     Timers,
+    /// On Poisson clocks, both nodes of a protocol with a goal renew their answers after an
+    /// exchange, before any time passes.
     Exchange,
+    /// Rumors are published where and when they are due, and sent only by nodes that have them. The
+    /// record's shares and delays are those of the deliveries that the auditor saw.
     Stream,
+    /// A node calls and passes on only its own address and those that it was sent. A random partner
+    /// is a neighbour.
     Addresses,
+    /// The record's calls, lost and refused calls, messages, addresses, polls, informed nodes,
+    /// times to each share and rounds agree with the auditor's, and `max_lead` is within the slack.
+    /// So do the first rumor's `uninformed`, `rounds_to_all`, `last_heard_round` and `stop`:
+    /// exactly at slack 0, and otherwise as far as the end of the run lets it tell.
     Counts,
+    /// A series has a value for each round, and `stop` agrees with the goal. The auditor takes both
+    /// anew from the states in which it saw the nodes end their rounds. Off the strict barrier it
+    /// does so at the observer's moments, which it holds to the nodes' rounds. A live run's series
+    /// are then only compared with its replay.
     Series,
+    /// A seeded run has the same record and spreading tree as the direct engine on another number
+    /// of threads. The audited nodes get every tick, so a run under the plain barrier with idle
+    /// nodes is also compared with actors in which those get none. A protocol that depends on the
+    /// order of hearing breaks this rule.
     Engines,
+    /// A live run has the same record and spreading tree as its replay.
     Replay,
+    /// With slack 0 and no sample, any durations and live mode give the plain barrier's counts.
     Barrier,
+    /// The run ends, and without an error. After ten seconds without progress a watchdog stops it
+    /// and names who waits for whom.
     Ending,
+    /// No actor or thread is left.
     Leftovers,
 }
 

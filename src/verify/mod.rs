@@ -1,4 +1,4 @@
-//! Measures the claims of the paper on real runs of JPP. `docs/verify.md` derives every bound.
+//! Measures the claims of the paper on real runs of JPP. `docs/verify.md` argues for every bound.
 
 mod claim;
 mod expectation;

@@ -3,6 +3,10 @@
 //! In [`live`] mode actix schedules the nodes, and they send to each other. In the seeded modes
 //! the order of delivery must not be left to chance, so what a [`node`] sends is passed on for it:
 //! by its thread's [`worker`] under the plain barrier, and otherwise by a schedule.
+//!
+//! A protocol's `Address` is four bytes, which only the owning worker, or in live mode a shared
+//! directory, turns into an `Addr`. Cloning an `Addr` allocates twice, and actors that hold each
+//! other's never stop.
 
 mod batches;
 mod call;

@@ -1,4 +1,7 @@
 //! The direct engine: the same rules, stepped over arrays. This file is its plain barrier.
+//!
+//! A round is three loops: one plans, in one callers read their callees' standing answers, and one
+//! delivers the pushes to the callees' lanes.
 
 mod array;
 mod lane;

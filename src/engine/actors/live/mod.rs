@@ -17,6 +17,10 @@
 //! A node [`reports`] each of these steps *before* it sends what came of it. So their order in the
 //! channel respects cause and effect. That order is the run: the record is made from it, and a
 //! recording stores it.
+//!
+//! A round may take two permits: one to plan, and one to start once the slowest have planned. So no
+//! call meets an answer that should be gone. A permit is put in the mailbox from the node's own
+//! thread, so that few messages cross between cores.
 
 mod any_member;
 pub(in crate::engine) mod coordinator;

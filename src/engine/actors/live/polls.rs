@@ -1,6 +1,7 @@
 //! The barrier without a coordinator: under `timing.sample`, nodes poll each other.
 //!
-//! A node asks one node of its sample at a time, so there are never more polls than nodes.
+//! A node asks one node of its sample at a time, so there are never more polls than nodes. It
+//! pauses if the coordinator lags in reading the reports, so memory stays bounded at any slack.
 
 use actix::{Context, Handler, Message};
 

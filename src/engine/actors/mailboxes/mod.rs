@@ -2,7 +2,8 @@
 //!
 //! `Actor::start` would spawn each as a task of the arbiter. Here they lie in one array, and whoever
 //! sends to one then lets it handle that message. That saves a task and a trip through the scheduler
-//! for each node, and keeps neighbours together in memory.
+//! for each node, and keeps neighbours together in memory. Under the plain barrier mail is
+//! delivered in node order, a *window* of nodes at a time, so that memory is read front to back.
 
 mod context;
 
