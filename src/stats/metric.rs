@@ -187,7 +187,7 @@ metrics! { record;
         => record.stream?.delivered_share,
     CompleteShare("complete_share", Share).at(Later, 15).shown("rumors that\nreached all", "rumors that reached all")
         => record.stream?.complete_share,
-    Copies("copies_per_node_and_rumor", Count).at(Later, 16).shown("copies", "copies per node and rumor")
+    Copies("copies_per_node_and_rumor", Count).at(Later, 16).shown("copies per\nnode and rumor", "copies per node and rumor")
         => per_node(record, record.stream?.copies) / record.stream?.rumors as f64,
     Delay50("delay_p50", Time).at(Later, 17).shown("p50\n", "p50 delay") => record.stream?.delay.p50,
     Delay90("delay_p90", Time).at(Later, 18).shown("p90\n", "p90 delay") => record.stream?.delay.p90,

@@ -1,6 +1,6 @@
 //! Recordings: a scenario, its graph files, and the order of each live trial's steps, in one file.
 //!
-//! The layout is in `docs/asynchrony.md`.
+//! The layout is in `docs/folders.md`.
 
 use std::{
     fs::{self, File},

@@ -22,7 +22,7 @@ pub(in crate::report) fn delays(table: &mut TableBuilder<()>, _: Intervals) {
     table.note(
         "Means over the trials. The time to drain is from the last publication until no node is busy. A delivery \
          is a rumor's way to a surviving node other than its publisher, and p99 the time within which 99% of all \
-         were made. Copies are per node and rumor.",
+         were made.",
     );
     table.note_if(
         |_| report.is_in_ms(),
