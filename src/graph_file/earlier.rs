@@ -30,7 +30,11 @@ pub(super) fn load(path: &Path, options: &Options, reader: Reader) -> Result<Gra
     let Ok(mut earlier) = super::load_as(path, options, reader) else { return current };
     let (certainty, today) = match current {
         Ok(current) if current.has_the_graph_of(&earlier) => return Ok(current),
-        Ok(current) => ("misread", format!("the file has {}", current.summary())),
+        Ok(current) => {
+            // Where a later reader differs, as on `Room #1`, it may have done what was meant.
+            let certainty = if reader == Reader::First { "misread" } else { "may have misread" };
+            (certainty, format!("the file has {}", current.summary()))
+        }
         Err(error) => ("may have misread", format!("it is now refused: {}", error.problem)),
     };
     earlier.reading.misread = Some(format!(

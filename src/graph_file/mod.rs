@@ -63,6 +63,8 @@ fn parse(
     let text = text::decode_large(&bytes)?;
     let mut builder = match reader {
         Reader::First => earlier::read_as_first(&text)?,
+        Reader::Current => read(path, &text, options, reader)
+            .or_else(|error| read_marks_as_names(path, &text, options).ok_or(error))?,
         _ => read(path, &text, options, reader)?,
     };
     if text::is_code_page(&bytes) {
@@ -72,6 +74,16 @@ fn parse(
     drop(text);
     drop(bytes);
     builder.finish(path, sha256)
+}
+
+/// Reads a table as earlier versions did, in which `Room #1` is a name. This is for files that cannot
+/// be read if a comment starts there.
+fn read_marks_as_names(path: &Path, text: &str, options: &Options) -> Option<GraphBuilder> {
+    let format =
+        choose::format(path, text, options, Reader::Third).ok().filter(|_| text.contains('#'))?;
+    let mut builder = format.is_table().then(|| read(path, text, options, Reader::Third))?.ok()?;
+    builder.note("a `#` with no space after it is part of a name here, since the file cannot be read otherwise; put such names in quotes".into());
+    Some(builder)
 }
 
 fn read(

@@ -65,11 +65,9 @@ impl Options {
 
     /// The keys that are set, but say nothing about a file of this format.
     pub(super) fn unused_by(&self, format: Format) -> Vec<&'static str> {
-        let is_table =
-            matches!(format, Format::Edges | Format::AdjacencyList | Format::Sif | Format::Matrix);
         let keys = [
             (self.columns.is_some() && format != Format::Edges).then_some("topology.columns"),
-            (self.header.is_some() && !is_table).then_some("topology.header"),
+            (self.header.is_some() && !format.is_table()).then_some("topology.header"),
         ];
         keys.into_iter().flatten().collect()
     }
@@ -88,6 +86,11 @@ impl Format {
     /// Whether a file of this format identifies itself, so that the format is no guess.
     pub fn is_declared(self) -> bool {
         matches!(self, Self::Graphml | Self::Gexf | Self::Gml | Self::Pajek | Self::NodeLink)
+    }
+
+    /// Whether it has rows of cells, with names in them.
+    pub fn is_table(self) -> bool {
+        matches!(self, Self::Edges | Self::AdjacencyList | Self::Sif | Self::Matrix)
     }
 
     pub fn name(self) -> &'static str {

@@ -164,3 +164,17 @@ fn stale_answers_on_poisson_clocks_and_uncounted_sources_are_outdated() {
         assert!(!sandbox.ok("run old/scenario.toml --out new").stderr.contains(cause));
     }
 }
+
+#[test]
+fn a_number_as_the_source_still_counts_the_nodes_of_a_file_with_gephis_labels() {
+    let sandbox = Sandbox::new();
+    let node =
+        |(key, label)| format!(r#"{{"key": "{key}", "attributes": {{"label": "{label}"}}}}"#);
+    let nodes = [("leaf", 1), ("hub", 2), ("other", 0)].map(node).join(",");
+    sandbox.write(
+        "g.json",
+        format!(r#"{{"nodes": [{nodes}], "edges": [["leaf", "hub"], ["hub", "other"]]}}"#),
+    );
+    let run = "run jpp --set protocol=pull --set topology.kind=file --set topology.path=g.json --set rumor.source=1";
+    assert!(sandbox.records(run).iter().all(|record| record["rounds_to_all"] == 1));
+}

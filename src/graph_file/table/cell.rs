@@ -103,6 +103,7 @@ fn plain_cell(text: &str, separator: Separator, tight_comments: bool) -> (Cell<'
 /// `b # why` and `7 #why` end in a comment, and `C#` is a name. `tight_comments` decides `b #why`.
 fn starts_comment(cell: &str, mark: usize, tight_comments: bool) -> bool {
     let (before, after) = (&cell[..mark], &cell[mark + 1..]);
+    let tight_comments = tight_comments && cell[mark..].starts_with('#');
     // Only a cell's first mark can follow a number, and asking just there keeps the time linear.
     let follows_number = || before.rfind(COMMENT_MARKS).is_none() && is_number(trim(before));
     let follows_space =

@@ -34,7 +34,8 @@ pub(super) fn choose(text: &str, reader: Reader) -> Result<(Separator, Vec<Row<'
     }
     if reader == Reader::Current && best.0 == Separator::Blanks {
         // `Old Mill #1,Old Mill #2` is no edge between `Old` and `Mill`. If every row has its
-        // separator behind such a mark, keeping that separator gets the file refused.
+        // separator behind such a mark, keeping that separator leaves no edge, so that
+        // the marks are then read as parts of the names.
         let (separator, rows) = choose(text, Reader::Third)?;
         if rows.iter().skip_while(|row| row.is_lone()).all(is_split) {
             return Ok((separator, sample(text, separator, reader)?));

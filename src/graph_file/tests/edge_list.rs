@@ -84,8 +84,14 @@ fn whatever_is_dropped_or_could_be_meant_otherwise_gets_a_note() {
         ("a,b # why\nc,a\n", "a-b|a-c", "line 1: `a,b # why` ends in `# why`"),
         ("a,b #up, fast\na,\"b #2\"\n", "a-b|a-b #2", "ends in `#up`"),
         ("a,Ward # 1\nb,Ward # 2\n", "a-Ward|Ward-b", "one node of `Ward # 1` and `Ward # 2`"),
+        (
+            "Old Mill #1,Old Mill #2\nOld Mill #2,Dam #1\n",
+            "Old Mill #1-Old Mill #2|Old Mill #2-Dam #1",
+            "is part of a name here",
+        ),
+        ("Edge #id,source,target\n1,a,b\n2,b,c\n", "a-b|b-c", "is part of a name here"),
         ("a\tWard # 1\nWard\tb\n", "a-Ward|Ward-b", "one node of `Ward # 1` and `Ward`"),
-        ("from,to\na,b #up\nc,b\u{a0}%down\n", "a-b|b-c", "one node of `b #up` and `b %down`"),
+        ("from,to\na,b #up\nc,b\u{a0}#down\n", "a-b|b-c", "one node of `b #up` and `b #down`"),
         ("1 2\n2 NA\n", "1-2|2-NA", "line 2: `2 NA` has `NA` among numbers"),
         ("007 1e+05\n7.0 -2.50e+01\n", "7-100000|7--25", "`007`, which was read as `7`"),
     ] {
@@ -114,7 +120,6 @@ fn an_unreadable_row_is_refused_with_its_line() {
         ("1\t2\t9\n3\t\t9\n", "line 2: `3  9` has no label in column 2"),
         ("1,2,\"x\ny\"\n,3,z\n", "line 3: `,3,z` has no label in column 1"),
         ("a,b\n\"c,d\ne,f\n", "line 2: `\"c,d` has a quote"),
-        ("Old Mill #1,Old Mill #2\nOld Mill #2,Dam #1\n", "put the name in quotes"),
         ("a,b\nb,c\nWard # 1,a\n", "line 3: `Ward # 1,a` has no edge before the comment `# 1,a`"),
         ("source,target\nWard # 1,a\nWard # 2,b\n", "put the name in quotes"),
         ("#N/A,2\n2,3\n", "line 1: `#N/A,2` has a spreadsheet's error"),

@@ -47,15 +47,42 @@ pub(super) fn latency(cell: &str, has_decimal_commas: bool) -> Result<Value, Str
     }
 }
 
-/// Refuses a title or a heading that names another unit than milliseconds.
-pub(super) fn check_unit(text: &str) -> Result<(), String> {
-    let words = text.to_lowercase().replace("milliseconds", "").replace('[', "(").replace(']', ")");
-    let units = ["seconds", "(s)", "(sec)", "(us)", "(µs)", "(μs)", "(ns)"];
-    if units.iter().any(|unit| words.contains(unit)) { Err(other_unit(text)) } else { Ok(()) }
+/// The runs of letters and digits. A capital after a small letter starts one too, as in `latencyUs`.
+pub(super) fn words(text: &str) -> Vec<String> {
+    let (mut spaced, mut last) = (String::new(), ' ');
+    for letter in text.chars() {
+        spaced.extend((last.is_lowercase() && letter.is_uppercase()).then_some(' '));
+        spaced.push(if letter.is_alphanumeric() { letter } else { ' ' });
+        last = letter;
+    }
+    spaced.split_whitespace().map(String::from).collect()
 }
 
-pub(super) fn other_unit(text: &str) -> String {
-    format!(
-        "it says {text:?}, and a cell without a unit is in milliseconds; give each its unit there instead"
-    )
+/// Refuses a title that names another unit than milliseconds. In the heading of the latencies, even
+/// a word as short as `us` is a unit. Elsewhere it is one only in brackets, or after a word like `in`.
+pub(super) fn check_unit(text: &str, is_heading: bool) -> Result<(), String> {
+    const UNITS: [&str; 7] = ["seconds", "microseconds", "usec", "µs", "μs", "nanoseconds", "nsec"];
+    const SHORT: [&str; 8] = ["s", "sec", "secs", "us", "micro", "micros", "ns", "nanos"];
+    const LEADS: [&str; 6] = ["in", "latency", "rtt", "ping", "delay", "time"];
+    let plain = text.to_lowercase().replace('[', "(").replace(']', ")");
+    let words = words(text);
+    let is_unit = |(at, written): (usize, &String)| {
+        let (word, before) = (
+            written.to_lowercase(),
+            at.checked_sub(1).map_or(String::new(), |at| words[at].to_lowercase()),
+        );
+        let is_marked = is_heading
+            || plain.contains(&format!("({word})"))
+            || LEADS.contains(&&*before) && written != "US";
+        // `every 10 seconds` and `milli seconds` say nothing against milliseconds.
+        !is_number(&before)
+            && before != "milli"
+            && (UNITS.contains(&&*word) || SHORT.contains(&&*word) && is_marked)
+    };
+    match words.iter().enumerate().any(is_unit) {
+        true => Err(format!(
+            "it says {text:?}, and a cell without a unit is in milliseconds; give each its unit there instead"
+        )),
+        false => Ok(()),
+    }
 }

@@ -33,6 +33,10 @@ pub(super) fn read(rows: &[Row]) -> Result<Value, String> {
             }
             _ => format!("it has {} names along its top, and {count} rows", top.len()),
         }),
+        (false, false) if is_numbered(body) => {
+            Err("it has numbers from 0 along its top and its side; put the regions' names there"
+                .into())
+        }
         (false, false) => match body.iter().map(|row| row.cells.len()).max().unwrap_or(0) {
             width if width == count => square(&vec![""; count], body, 0),
             width => Err(format!(
@@ -40,6 +44,12 @@ pub(super) fn read(rows: &[Row]) -> Result<Value, String> {
             )),
         },
     }
+}
+
+/// Whether the first row and the first column only count, as pandas writes them.
+fn is_numbered(rows: &[Row]) -> bool {
+    let counts = |at: usize| [rows[0].cell(at), rows[at].cell(0)] == [&(at - 1).to_string(); 2];
+    rows.len() > 2 && rows[0].cell(0).is_empty() && (1..rows.len()).all(counts)
 }
 
 /// Leaves out the texts that stand alone in the last rows, unless they can be regions.

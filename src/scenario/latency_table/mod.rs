@@ -34,6 +34,10 @@ pub(super) fn read(path: &Path) -> Result<Value, Problem> {
 }
 
 fn parse(text: &str) -> Result<Value, String> {
+    // The rows leave out comments.
+    text.lines()
+        .filter(|line| line.starts_with('#'))
+        .try_for_each(|line| cell::check_unit(line, false))?;
     let splits = match text.lines().filter(|line| is_markdown_rule(line)).count() {
         0 => {
             let separators = [Separator::Blanks, BAR].into_iter().chain(Separator::MARKS);
@@ -66,14 +70,17 @@ fn is_markdown_rule(line: &str) -> bool {
 
 /// The rows of a page's one table, without the prose around it and the marks of emphasis.
 fn markdown_rows(page: &str) -> Result<Vec<Row>, String> {
-    let mut table = String::new();
-    for line in page.lines() {
-        if line.contains('|') {
-            table += &line.replace(['*', '`'], "").replace("__", "");
-        } else {
-            cell::check_unit(line)?;
+    let (mut table, lines) = (String::new(), Vec::from_iter(page.lines()));
+    for block in lines.chunk_by(|a, b| a.contains('|') && b.contains('|')) {
+        let is_table = block.iter().any(|line| is_markdown_rule(line));
+        for line in block {
+            if is_table {
+                table += &line.replace(['*', '`'], "").replace("__", "");
+            } else {
+                cell::check_unit(line, false)?;
+            }
+            table.push('\n');
         }
-        table.push('\n');
     }
     rows::split(&table, BAR)
 }

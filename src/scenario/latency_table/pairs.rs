@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde_json::Value;
 
 use super::{
-    cell::{check_unit, is_name, other_unit},
+    cell::{check_unit, is_name, words},
     rows::{Row, have_decimal_commas},
 };
 use crate::{key::are_spelled_alike, network::regions::MAX_REGIONS};
@@ -19,7 +19,11 @@ const MAX_TOP_ROWS: usize = 10;
 /// The table, or `None` if the rows are no pairs.
 pub(super) fn read(rows: &[Row]) -> Option<Result<Value, String>> {
     // Titles and footnotes stand alone in their rows, but spaces split a title too.
-    let known_header = rows.iter().take(MAX_TOP_ROWS).rposition(|row| named_ends(row).is_some());
+    let top_rows = &rows[..rows.len().min(MAX_TOP_ROWS)];
+    let known_header = top_rows.iter().rfind(|row| named_ends(row).is_some());
+    // Files that were joined repeat their header.
+    let known_header =
+        known_header.and_then(|header| rows.iter().position(|row| row.cells == header.cells));
     let first = known_header.or_else(|| rows.iter().position(|row| row.filled() > 1))?;
     let last = rows.iter().rposition(|row| row.filled() > 1)?;
     let (top, below) = (&rows[first], &rows[first + 1..=last]);
@@ -28,13 +32,18 @@ pub(super) fn read(rows: &[Row]) -> Option<Result<Value, String>> {
         && top.filled() > 2
         && (known_header.is_some() || !below.iter().any(recurs));
     let (header, body) = rows[first..=last].split_at(has_header.into());
+    let body =
+        &Vec::from_iter(body.iter().filter(|row| !has_header || row.cells != top.cells).cloned());
     let lines_up = body.iter().any(|row| row.cells.len() == top.cells.len());
     let named = header.first().and_then(named_ends).filter(|_| lines_up);
     let is_region = |cell: &str| is_name(cell) && cell.contains(char::is_alphanumeric);
     let is_pair = |row: &Row| is_region(row.cell(0)) && is_region(row.cell(1));
     let has_latencies = body.iter().any(|row| row.numbers() > 0);
     (has_latencies && (named.is_some() || body.iter().all(is_pair))).then(|| {
-        rows[..first].iter().flat_map(|row| &row.cells).try_for_each(|title| check_unit(title))?;
+        rows[..first]
+            .iter()
+            .flat_map(|row| &row.cells)
+            .try_for_each(|title| check_unit(title, false))?;
         let ends = named.unwrap_or([0, 1]);
         table(body, ends, latency_column(header.first(), body, ends)?)
     })
@@ -42,15 +51,11 @@ pub(super) fn read(rows: &[Row]) -> Option<Result<Value, String>> {
 
 /// The columns of the sender and the receiver, if they are headed like `from` and `to_region`.
 pub(super) fn named_ends(header: &Row) -> Option<[usize; 2]> {
-    let role = |heading: &str| {
-        heading
-            .to_lowercase()
-            .replace(|letter: char| !letter.is_alphabetic(), "")
-            .replace("region", "")
+    let column = |roles: &[&str]| {
+        let has_role = |word: &String| roles.contains(&&*word.to_lowercase().replace("region", ""));
+        header.cells.iter().position(|cell| words(cell).iter().any(has_role))
     };
-    let column =
-        |words: &[&str]| header.cells.iter().position(|cell| words.contains(&&*role(cell)));
-    Some([column(&SENDER)?, column(&RECEIVER)?])
+    Some([column(&SENDER)?, column(&RECEIVER)?]).filter(|[from, to]| from != to)
 }
 
 /// The one column beside the ends. A column without a heading, such as pandas' index, is skipped.
@@ -64,12 +69,7 @@ fn latency_column(header: Option<&Row>, body: &[Row], ends: [usize; 2]) -> Resul
             others.len()
         ));
     };
-    let heading = header.map_or("", |header| header.cell(column));
-    check_unit(heading)?;
-    let units = ["s", "sec", "secs", "us", "µs", "μs", "usec", "micros", "ns", "nsec", "nanos"];
-    let words = heading.split(|letter: char| !letter.is_alphabetic());
-    let is_unit = |word: &str| units.iter().any(|unit| word.eq_ignore_ascii_case(unit));
-    if words.into_iter().any(is_unit) { Err(other_unit(heading)) } else { Ok(column) }
+    check_unit(header.map_or("", |header| header.cell(column)), true).map(|()| column)
 }
 
 fn table(body: &[Row], ends: [usize; 2], column: usize) -> Result<Value, String> {

@@ -6,6 +6,7 @@ use super::cell::{check_unit, has_decimal_comma, is_number, is_placeholder, late
 use crate::graph_file::{Rows, Separator};
 
 /// A row's line in the file, and its cells up to the last that is filled.
+#[derive(Clone)]
 pub(super) struct Row {
     pub line: usize,
     /// Whether runs of blanks part its cells, so that an empty one would shift the others.
@@ -78,7 +79,7 @@ pub(super) fn below_titles(rows: &[Row]) -> Result<&[Row], String> {
         rows.iter().take_while(|row| row.filled() < fullest.saturating_sub(1).max(2)).count();
     let (titles, rows) = rows.split_at(titles.min(rows.len() - 1));
     let texts = titles.iter().flat_map(|row| &row.cells).chain(rows[0].cells.first());
-    texts.into_iter().try_for_each(|text| check_unit(text))?;
+    texts.into_iter().try_for_each(|text| check_unit(text, false))?;
     // The first rows of a triangle are as short as titles.
     let with_number = titles.last().filter(|row| row.numbers() > 0);
     let above_short_row =

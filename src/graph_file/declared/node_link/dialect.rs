@@ -1,6 +1,7 @@
 //! The keys under which programs put the ids, the names and the ends of edges.
 
 use super::json::{Fields, Json, as_id, is_object, object, parse};
+use crate::graph_file::labels::{is_number, trim};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Dialect {
@@ -42,7 +43,9 @@ impl Dialect {
     pub fn names(self, node: &Fields) -> impl Iterator<Item = String> {
         let keys: &[&str] = if self == Self::Lnd { &["alias"] } else { &["label", "name"] };
         let by_gephi = node.get("attributes").and_then(|inner| object(inner)?.remove("label"));
-        keys.iter().filter_map(|&key| node.get(key).copied()).chain(by_gephi).filter_map(parse)
+        // A number as `rumor.source` has always counted the nodes of such a file, and still does.
+        let by_gephi = by_gephi.and_then(parse::<String>).filter(|label| !is_number(trim(label)));
+        keys.iter().filter_map(|&key| node.get(key).copied()).filter_map(parse).chain(by_gephi)
     }
 
     pub fn ends(self, edge: Json<'_>) -> Option<[Json<'_>; 2]> {
