@@ -79,9 +79,10 @@ fn parse(
 /// Reads a table as earlier versions did, in which `Room #1` is a name. This is for files that cannot
 /// be read if a comment starts there.
 fn read_marks_as_names(path: &Path, text: &str, options: &Options) -> Option<GraphBuilder> {
-    let format =
-        choose::format(path, text, options, Reader::Third).ok().filter(|_| text.contains('#'))?;
-    let mut builder = format.is_table().then(|| read(path, text, options, Reader::Third))?.ok()?;
+    if !text.contains('#') || !choose::format(path, text, options, Reader::Third).ok()?.is_table() {
+        return None;
+    }
+    let mut builder = read(path, text, options, Reader::Third).ok()?;
     builder.note("a `#` with no space after it is part of a name here, since the file cannot be read otherwise; put such names in quotes".into());
     Some(builder)
 }

@@ -30,7 +30,7 @@ impl<'r> Capacity<'r> {
         (are_distinct && is_known).then_some(Self { rows, quickest })
     }
 
-    pub fn keeps_up(&self, row: &Row) -> bool {
+    fn keeps_up(&self, row: &Row) -> bool {
         drain(row) <= FACTOR * drain(self.quickest)
     }
 

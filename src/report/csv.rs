@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 use super::{
     cell::as_text,
     data::{ReportData, Row},
+    number::without_noise,
 };
 use crate::{
     Error,
@@ -158,8 +159,6 @@ fn text(text: &str) -> String {
     as_text(&plain(text)).into_owned()
 }
 
-/// Twelve digits, which leaves out the rounding noise of a running mean.
 fn real(value: Option<f64>) -> String {
-    let rounded = value.and_then(|value| format!("{value:.11e}").parse::<f64>().ok());
-    rounded.map(|value| format!("{value:?}")).unwrap_or_default()
+    value.map(|value| format!("{:?}", without_noise(value))).unwrap_or_default()
 }

@@ -1,4 +1,4 @@
-//! Which node has which rumor of a stream, and how long the deliveries took, and when the nodes were through.
+//! A stream's deliveries: which node has which rumor, how long they took, and the time to drain.
 
 use std::collections::BTreeMap;
 

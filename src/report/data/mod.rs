@@ -59,17 +59,10 @@ impl<'a> ReportData<'a> {
             let choice = |(key, value): (&SweptKey, _)| key.values.get_index_of(&value);
             let choices: Vec<_> = keys.iter().zip(point.swept.values()).map(choice).collect();
             let stats = &summary.points()[number];
-            wanted(point).then(|| Row {
-                point,
-                stats,
-                number,
-                same_as,
-                effective: choices.clone(),
-                choices,
-            })
+            Row { point, stats, number, same_as, effective: choices.clone(), choices }
         };
         let points = scenario.points().iter().zip(scenario.repeats()).enumerate();
-        let mut rows: Vec<_> = points.filter_map(row).collect();
+        let mut rows: Vec<_> = points.filter(|(_, (point, _))| wanted(point)).map(row).collect();
         (0..keys.len()).for_each(|key| drop_idle_choices(&mut rows, key));
         let subject = Subject::of(rows[0].point);
         Self { scenario, subject, focus: Focus::of(subject, &keys, &rows), keys, rows, summary }

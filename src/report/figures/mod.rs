@@ -127,7 +127,6 @@ pub(super) fn sections(
 }
 
 fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
-    let table = |table: MakeTable| Section::of_table(table(report, MAX_DETAIL_ROWS));
     let results = Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All));
     let target = tables::target(report, MAX_DETAIL_ROWS)
         .map(|table| target::with_plot(report, Section::of_table(table)));
@@ -136,23 +135,26 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
     sections.extend(sweep::sections(report));
     sections.extend((report.subject.sections)(report));
     sections.extend([
-        series::with_plots(report, table(tables::series)),
+        series::with_plots(report, detail_table(report, tables::series)),
         costs::by_kind(report),
-        costs::with_phases(report, table(tables::phases)),
-        overlay::with_plots(report, table(tables::metrics))?,
+        costs::with_phases(report, detail_table(report, tables::phases)),
+        overlay::with_plots(report, detail_table(report, tables::metrics))?,
     ]);
     Ok(sections)
 }
 
 pub(super) fn of_rumor(report: &ReportData) -> Vec<Section> {
-    let table = |table: MakeTable| Section::of_table(table(report, MAX_DETAIL_ROWS));
     vec![
-        rumors::with_plots(report, table(tables::rumors)),
-        trade::with_plots(report, table(tables::timing)),
+        rumors::with_plots(report, detail_table(report, tables::rumors)),
+        trade::with_plots(report, detail_table(report, tables::timing)),
         spreading::section(report),
-        table(tables::reach),
-        table(tables::variation),
+        detail_table(report, tables::reach),
+        detail_table(report, tables::variation),
     ]
+}
+
+fn detail_table(report: &ReportData, table: MakeTable) -> Section {
+    Section::of_table(table(report, MAX_DETAIL_ROWS))
 }
 
 /// Keeps [`MAX_PLOTS`] plots, and says how many it dropped. Within a priority, figures take turns

@@ -291,9 +291,10 @@ impl Ranking<'_> {
     /// The unit after a value in a sentence that has named the figure. Rounds and time units go
     /// without saying there.
     fn suffix(&self, report: &ReportData) -> &'static str {
-        Some(report.suffix(self.metric.figure().unit))
-            .filter(|&unit| unit == " ms")
-            .unwrap_or_default()
+        match self.metric.figure().unit {
+            Unit::Time if report.is_in_ms() => report.suffix(Unit::Time),
+            _ => "",
+        }
     }
 
     fn value(&self, report: &ReportData, mean: f64) -> String {
