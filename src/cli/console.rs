@@ -44,6 +44,13 @@ pub(super) fn remark_on(scenario: &Scenario) {
     scenario.warnings().for_each(warning);
 }
 
+/// Says why stored records are printed in place of their summary.
+pub(super) fn warn_of_bare_records(cause: &Error) {
+    warning(format_args!(
+        "these are the stored records without a summary, since their scenario cannot be read: {cause}"
+    ));
+}
+
 /// Warns if the trials of a result folder come from more than one version of the program.
 pub(super) fn remark_on_versions(versions: &BTreeSet<String>) {
     if versions.len() > 1 {

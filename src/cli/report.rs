@@ -1,7 +1,11 @@
 //! `rumorlab report`
 
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::{
+    fs::File,
+    io::{BufRead, BufReader},
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 use clap::Args;
 use indicatif::HumanCount;
@@ -14,9 +18,11 @@ use super::{
 use crate::{
     Error,
     memory::Room,
-    run::Outdated,
     scenario::{KeyTable, Problem},
-    store::folder::Merge,
+    store::{
+        folder::{Merge, unopenable},
+        output::resolved,
+    },
     text::is_control,
 };
 
@@ -35,7 +41,10 @@ pub(super) struct Report {
 impl Report {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
         let out = self.out.as_deref();
-        let merge = Merge::read(keys, &self.folders, out, cancel)?;
+        let merge = match Merge::read(keys, &self.folders, out, cancel) {
+            Ok(merge) => merge,
+            Err(error) => return self.print_bare_records(keys).unwrap_or(Err(error)),
+        };
         let (all, free) = (&merge.study.all, Room::now(0).free);
         let needed = self.form.bytes(all, out.is_some());
         if needed > free {
@@ -50,8 +59,10 @@ impl Report {
                 "the folders have different targets, and the summary names the one that it uses",
             );
         }
-        match &merge.outdated {
-            Some(Outdated { cause, .. }) => {
+        console::remark_on(all);
+        let outdated = merge.outdated.as_ref().map(|outdated| outdated.cause.clone());
+        match outdated.or_else(|| all.refusal().map(Problem::to_sentence)) {
+            Some(cause) => {
                 console::warning(format_args!("no trial can be added to these results: {cause}"))
             }
             None => warn_of_missing(&merge, out),
@@ -63,6 +74,20 @@ impl Report {
         results.finish()?;
         out.into_iter().for_each(|out| self.form.remark_on_report(Some(out)));
         Ok(())
+    }
+
+    /// The last resort for one folder whose scenario cannot be opened. It is `None` for any other.
+    fn print_bare_records(&self, keys: &Arc<KeyTable>) -> Option<Result<(), Error>> {
+        let [folder] = &self.folders[..] else { return None };
+        self.out.as_ref().is_none_or(|out| resolved(out) == resolved(folder)).then_some(())?;
+        let (cause, records) = unopenable(keys, folder)?;
+        console::warn_of_bare_records(&cause);
+        console::note(format_args!("{} is left as it is, with its report", folder.display()));
+        let unreadable = |error| Error::io(format_args!("read {}", records.display()), &error);
+        Some(File::open(&records).map_err(unreadable).and_then(|file| {
+            let mut lines = BufReader::new(file).lines();
+            lines.try_for_each(|line| console::print(&(line.map_err(unreadable)? + "\n")))
+        }))
     }
 }
 

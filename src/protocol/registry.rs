@@ -41,13 +41,19 @@ impl Entry {
 
     pub fn build(&self, setup: &mut Setup) -> Result<Instance, KeyError> {
         let rules = self.build.as_ref().map(|build| build(setup)).transpose();
-        Ok(Instance {
+        let rules = rules.map_err(|error| setup.with_dotted_keys(error))?;
+        Ok(Instance { rules, ..self.unbuilt(setup) })
+    }
+
+    /// An instance without rules, whose stored records can be reported but which cannot be run.
+    pub fn unbuilt(&self, setup: &Setup) -> Instance {
+        Instance {
             declaration: Arc::clone(&self.declaration),
-            rules: rules.map_err(|error| setup.with_dotted_keys(error))?,
+            rules: None,
             expected_rounds: setup.expected_rounds,
             heap_per_node: setup.heap_per_node,
             fits_theory: setup.fits_theory,
-        })
+        }
     }
 }
 

@@ -25,7 +25,7 @@ mod tests;
 pub(crate) mod tree;
 mod wording;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use data::ReportData;
 
@@ -72,4 +72,11 @@ pub(crate) fn files(
         );
     }
     Ok(files)
+}
+
+/// Whether this file of an earlier report may be one that [`files`] cannot make again: a picture of
+/// the overlay takes a trial, and some of the scenario's cannot be run.
+pub(crate) fn cannot_redraw(scenario: &Scenario, file: &Path) -> bool {
+    file.file_name().is_some_and(|name| name.to_string_lossy().starts_with(figures::OVERLAY))
+        && scenario.points().iter().any(|point| !point.protocol.has_rules())
 }

@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 use super::Record;
 use crate::{
     Stop,
-    graph_file::Reader,
     network::{timing::TimingMode, topology::Topology},
     scenario::Point,
     text::plain,
@@ -22,15 +21,12 @@ pub(crate) struct Revision(pub u32);
 type Fault = fn(&Point, &Record) -> Option<String>;
 
 /// Each fault, with the first revision that does not have it.
-const CORRECTIONS: [(Fault, Revision); 7] = [
-    // Each revision has a graph reader of its own.
-    (misread_graph, Revision(2)),
-    (misread_graph, Revision(3)),
+const CORRECTIONS: [(Fault, Revision); 5] = [
     (early_verdict, Revision(3)),
     (verdict_before_source, Revision(3)),
-    (misread_graph, Revision(4)),
     (stale_answers, Revision(4)),
     (uncounted_sources, Revision(4)),
+    (misread_graph, Revision::STORES_GRAPHS),
 ];
 
 /// Why a stored trial is outdated.
@@ -43,17 +39,15 @@ pub(crate) struct Outdated {
 impl Revision {
     pub const CURRENT: Self = CORRECTIONS[CORRECTIONS.len() - 1].1;
 
-    /// The reader that gives the graphs on which its trials ran.
-    pub fn graph_reader(self) -> Reader {
-        match self.0 {
-            1 => Reader::First,
-            2 => Reader::Second,
-            3 => Reader::Third,
-            _ => Reader::Current,
-        }
+    /// The first revision that stores a graph as it was parsed.
+    pub const STORES_GRAPHS: Self = Self(5);
+
+    /// Whether it stored the user's own graph file, which today's reader may read otherwise.
+    pub fn stores_users_files(self) -> bool {
+        self < Self::STORES_GRAPHS
     }
 
-    /// Whether one of its trials is outdated. The point's graph is that of [`Self::graph_reader`].
+    /// Whether one of its trials is outdated.
     pub fn outdated(self, point: &Point, record: &Record) -> Option<Outdated> {
         let mut lacking = CORRECTIONS.iter().filter(|&&(_, corrected_in)| self < corrected_in);
         lacking.find_map(|&(fault, corrected_in)| {
@@ -63,9 +57,8 @@ impl Revision {
 }
 
 fn misread_graph(point: &Point, _: &Record) -> Option<String> {
-    let Topology::File(file) = &point.conditions.topology else { return None };
-    let (name, misreading) = (file.path.file_name()?.display(), file.reading.misread.as_ref()?);
-    Some(plain(&format!("{name}: {misreading}")))
+    let Topology::Unknown(graph) = &point.conditions.topology else { return None };
+    graph.may_be_misread.then(|| plain(&graph.cause))
 }
 
 fn early_verdict(point: &Point, record: &Record) -> Option<String> {

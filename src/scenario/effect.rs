@@ -35,8 +35,8 @@ fn has_effect(key: &Key, point: &Point) -> bool {
             )
         }
         Needs::PowerLaw => matches!(topology, Topology::PowerLaw { .. }),
-        Needs::GraphFile => matches!(topology, Topology::File(_)),
-        Needs::NoGraphFile => !matches!(topology, Topology::File(_)),
+        Needs::GraphFile => point.graph.is_some(),
+        Needs::NoGraphFile => point.graph.is_none(),
         Needs::Crashes => faults.crash > 0.0,
         Needs::CutOffNodes => faults.cuts(conditions.nodes).next().is_some(),
         Needs::VirtualTime => timing.mode.has_durations(),

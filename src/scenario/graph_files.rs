@@ -13,16 +13,27 @@ use super::{Scenario, problem::Problem, settings::Setting, sweep::Sweep};
 use crate::{
     graph_file::{self, Options, Reader},
     key::Kind,
-    network::topology::GraphFile,
+    network::topology::{GraphFile, Topology, UnknownGraph},
     text::plain,
 };
+
+/// A graph file by its short name, and the way in which it is read.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct GraphId {
+    pub name: String,
+    options: Options,
+}
+
+/// What each file gave: a [`Topology::File`], or else a [`Topology::Unknown`].
+pub(crate) type Graphs = IndexMap<GraphId, Topology>;
 
 #[derive(Clone, Debug)]
 pub(super) struct GraphFiles {
     /// How many trailing components it takes to tell the scenario's paths apart.
     depth: usize,
-    pub reader: Reader,
-    loaded: IndexMap<(String, Options), Arc<GraphFile>>,
+    pub loaded: Graphs,
+    /// The graphs that need not be read from their files, should a point ask for them.
+    known: Graphs,
 }
 
 fn tail(path: &str, depth: usize) -> String {
@@ -37,7 +48,7 @@ pub(super) fn path_of(setting: &Setting) -> Option<&str> {
 }
 
 impl GraphFiles {
-    pub fn of(sweep: &Sweep, reader: Reader) -> Result<Self, Problem> {
+    pub fn of(sweep: &Sweep, known: Graphs) -> Result<Self, Problem> {
         let paths: HashSet<_> = sweep.settings_in_use().filter_map(path_of).collect();
         let deepest =
             paths.iter().map(|path| Path::new(path).components().count()).max().unwrap_or(1);
@@ -53,28 +64,42 @@ impl GraphFiles {
                 .at(places)
                 .help("write them without")
         })?;
-        Ok(Self { depth, reader, loaded: IndexMap::new() })
+        Ok(Self { depth, loaded: Graphs::new(), known })
     }
 
-    pub fn load(&mut self, setting: &Setting, options: Options) -> Result<Arc<GraphFile>, Problem> {
+    /// The graph of the file that `setting` names. If that cannot be read, the graph is unknown.
+    pub fn load(&mut self, setting: &Setting, options: Options) -> (GraphId, Topology) {
+        /// Until stored records tell the number, it is the least that a graph can have.
+        const NODES: u32 = 2;
         let path = path_of(setting).unwrap_or_default();
-        let key = (tail(path, self.depth), options);
-        if let Some(file) = self.loaded.get(&key) {
-            return Ok(Arc::clone(file));
-        }
-        let file = graph_file::load(Path::new(path), &key.1, self.reader)
-            .map_err(|error| Problem::new(error.to_string()).on(&setting.place))?;
-        Ok(Arc::clone(self.loaded.entry(key).or_insert(Arc::new(file))))
+        let id = GraphId { name: tail(path, self.depth), options };
+        let read = || match graph_file::load(Path::new(path), &id.options, Reader::Current) {
+            Ok(file) => Topology::File(Arc::new(file)),
+            Err(error) => Topology::Unknown(Arc::new(UnknownGraph {
+                path: path.into(),
+                nodes: NODES,
+                cause: error.to_string(),
+                may_be_misread: false,
+            })),
+        };
+        let graph = self.loaded.entry(id.clone());
+        let graph = graph.or_insert_with(|| self.known.swap_remove(&id).unwrap_or_else(read));
+        (id, graph.clone())
     }
 
-    /// Each file once, by its short name.
-    pub fn iter(&self) -> impl Iterator<Item = (&str, &GraphFile)> {
+    /// Each file once: its short name, and its path.
+    pub fn paths(&self) -> impl Iterator<Item = (&str, &Path)> {
         let mut seen = HashSet::new();
-        self.readings().filter(move |(name, _)| seen.insert(*name))
+        let paths = self.loaded.iter().filter_map(|(id, graph)| Some((&*id.name, graph.path()?)));
+        paths.filter(move |(name, _)| seen.insert(*name))
     }
 
+    /// The graphs that could be read, each with its file's short name.
     fn readings(&self) -> impl Iterator<Item = (&str, &GraphFile)> {
-        self.loaded.iter().map(|((name, _), file)| (name.as_str(), &**file))
+        self.loaded.iter().filter_map(|(id, graph)| match graph {
+            Topology::File(file) => Some((&*id.name, &**file)),
+            _ => None,
+        })
     }
 
     /// A setting's value as a record's `point` has it.

@@ -22,7 +22,7 @@ mod sweep;
 mod union;
 mod value;
 
-use std::{collections::HashMap, path::Path, str::FromStr, sync::Arc};
+use std::{cell::OnceCell, collections::HashMap, path::Path, str::FromStr, sync::Arc};
 
 pub(crate) use built_in::{BUILT_IN, BuiltInScenario};
 pub(crate) use cases::CASE;
@@ -30,6 +30,7 @@ use effect::Effects;
 use file::ScenarioFile;
 pub(crate) use file::read_text;
 use graph_files::GraphFiles;
+pub(crate) use graph_files::{GraphId, Graphs};
 pub(crate) use identity::{Difference, Digests, ScenarioIdentity};
 use indexmap::IndexMap;
 pub(crate) use keys::KeyTable;
@@ -41,7 +42,7 @@ pub(crate) use resolved::inline;
 use serde_json::Value;
 use sweep::Sweep;
 
-use crate::{Error, graph_file::Reader, network::topology::GraphFile, protocol::Declaration};
+use crate::{Error, protocol::Declaration};
 
 /// Where [`Scenario::to_portable_toml`] expects graph files, relative to the scenario.
 pub(crate) const GRAPH_FOLDER: &str = "graphs";
@@ -60,6 +61,17 @@ pub struct Scenario {
     points: Arc<Vec<Point>>,
     target: Option<Target>,
     warnings: Vec<Problem>,
+    intent: Intent,
+    /// Why it cannot be run. Only a scenario that is merely opened can have a refusal.
+    refusal: Option<Problem>,
+}
+
+/// What a scenario is read for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Intent {
+    Run,
+    /// To report stored records, which takes none of the checks that only guard a run.
+    Open,
 }
 
 impl Scenario {
@@ -123,7 +135,7 @@ impl Scenario {
         let read = read_sweep(keys, &path.display().to_string(), text, folder, overrides).and_then(
             |mut sweep| {
                 change(&mut sweep);
-                Self::expand(sweep, Reader::Current)
+                Self::expand(sweep, Intent::Run, Graphs::new())
             },
         );
         // A wrong guess of the encoding may be the cause of the error.
@@ -151,27 +163,36 @@ impl Scenario {
         folder: &Path,
         overrides: &[&str],
     ) -> Result<Self, Error> {
-        Ok(Self::expand(read_sweep(keys, name, text, folder, overrides)?, Reader::Current)?)
+        let sweep = read_sweep(keys, name, text, folder, overrides)?;
+        Ok(Self::expand(sweep, Intent::Run, Graphs::new())?)
     }
 
-    /// As [`Scenario::read`], for stored results whose graph files were read by `reader`.
-    pub(crate) fn read_stored(
+    /// As [`Scenario::read`], for the scenario of stored records. It opens even if it could not be
+    /// run today, and then has a [`Scenario::refusal`].
+    pub(crate) fn open(
         keys: &Arc<KeyTable>,
         name: &str,
         text: String,
         folder: &Path,
-        reader: Reader,
     ) -> Result<Self, Error> {
-        Ok(Self::expand(read_sweep(keys, name, text, folder, &[])?, reader)?)
+        Ok(Self::expand(read_sweep(keys, name, text, folder, &[])?, Intent::Open, Graphs::new())?)
     }
 
-    /// The same scenario with the graphs that `reader` makes of its files.
-    pub(crate) fn read_with(&self, reader: Reader) -> Result<Self, Problem> {
-        Self::expand(self.sweep.clone(), reader)
+    /// Why a scenario that was opened cannot be run, if it cannot.
+    pub(crate) fn refusal(&self) -> Option<&Problem> {
+        self.refusal.as_ref()
     }
 
-    fn expand(sweep: Sweep, reader: Reader) -> Result<Self, Problem> {
-        let mut graph_files = GraphFiles::of(&sweep, reader)?;
+    /// The same scenario, with these graphs in place of those that its files gave.
+    pub(crate) fn with_graphs(&self, graphs: &Graphs) -> Result<Self, Problem> {
+        let mut known = self.graph_files.loaded.clone();
+        known.extend(graphs.clone());
+        Self::expand(self.sweep.clone(), self.intent, known)
+    }
+
+    /// Makes the sweep's points. The `known` graphs are not read again.
+    fn expand(sweep: Sweep, intent: Intent, known: Graphs) -> Result<Self, Problem> {
+        let (mut graph_files, mut first_refusal) = (GraphFiles::of(&sweep, known)?, None);
         let (mut points, mut warnings, mut effects) = (Vec::new(), Vec::new(), Effects::default());
         let mut shared = point::SharedValues::default();
         let sweeps_topology = sweep.sweeps("topology.kind");
@@ -187,8 +208,11 @@ impl Scenario {
                 .filter(|setting| !setting.value.is_null())
                 .map(|setting| (setting.key.name.clone(), portable(setting)));
             let swept: serde_json::Map<_, _> = chosen().map(of_axis).chain(of_case).collect();
+            let refusal = OnceCell::new();
             let builder = point::PointBuilder {
                 settings: &settings,
+                intent,
+                refusal: &refusal,
                 graph_files: &mut graph_files,
                 shared: &mut shared,
                 sweeps_topology,
@@ -196,13 +220,12 @@ impl Scenario {
                 target: &mut target,
                 warnings: &mut warnings,
             };
-            let mut point = builder.build(swept.clone()).map_err(|problem| {
-                if swept.is_empty() {
-                    problem
-                } else {
-                    problem.help(format!("this is at the point {}", point::label(&swept)))
-                }
-            })?;
+            let locate = |problem: Problem| match swept.is_empty() {
+                true => problem,
+                false => problem.help(format!("this is at the point {}", point::label(&swept))),
+            };
+            let mut point = builder.build(swept.clone()).map_err(locate)?;
+            first_refusal = first_refusal.or(refusal.into_inner().map(locate));
             let has_effect = |(axis, choice): (&axis::Axis, usize)| {
                 let settings = &axis.choices[choice];
                 axis.is_of_cases
@@ -214,7 +237,8 @@ impl Scenario {
             points.push(point);
         }
         warnings.extend(effects.warnings(&sweep));
-        Ok(Self { sweep, graph_files, points: Arc::new(points), target, warnings })
+        let (points, refusal) = (Arc::new(points), first_refusal);
+        Ok(Self { sweep, graph_files, points, target, warnings, intent, refusal })
     }
 
     /// The scenario with every default written out. Running this text gives the same records.
@@ -235,9 +259,9 @@ impl Scenario {
         })
     }
 
-    /// The graph files in use, each with a short relative name that tells it from the others.
-    pub(crate) fn graph_files(&self) -> impl Iterator<Item = (&str, &GraphFile)> {
-        self.graph_files.iter()
+    /// The graph files in use: a short relative name that tells each from the others, and its path.
+    pub(crate) fn graph_files(&self) -> impl Iterator<Item = (&str, &Path)> {
+        self.graph_files.paths()
     }
 
     /// The name of the file that each swept latency table was read from, if it was.

@@ -78,6 +78,15 @@ impl Problem {
     pub(super) fn message(&self) -> &str {
         &self.message
     }
+
+    /// The message and the help on one line. It names no file, so it is the same wherever the
+    /// scenario is kept.
+    pub(crate) fn to_sentence(&self) -> String {
+        match self.help.is_empty() {
+            true => self.message.clone(),
+            false => format!("{}: {}", self.message, self.help.join("; ")),
+        }
+    }
 }
 
 /// The message, then each place with its line number, then the help. It has no `error:` in front.

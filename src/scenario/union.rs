@@ -30,7 +30,9 @@ impl Scenario {
             let choices = joined(self.choices(index), other.choices(index));
             axis.choices = choices.into_values().map(<[_]>::to_vec).collect();
         }
-        Self::expand(sweep, self.graph_files.reader)
+        let graphs = other.graph_files.loaded.iter().chain(&self.graph_files.loaded);
+        let graphs = graphs.map(|(id, graph)| (id.clone(), graph.clone())).collect();
+        Self::expand(sweep, self.intent, graphs)
             .ok()
             .filter(|wider| wider.includes(self) && wider.includes(other))
     }
@@ -50,7 +52,7 @@ impl Scenario {
             .iter()
             .filter(|setting| is_of_question(setting))
             .for_each(|setting| sweep.base.set(setting.clone()));
-        Self::expand(sweep, self.graph_files.reader)
+        Self::expand(sweep, self.intent, self.graph_files.loaded)
     }
 
     /// This scenario plus the wanted points of the `others`, for a report on all of them. The added

@@ -12,17 +12,19 @@ use std::{
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
 use tempfile::TempDir;
+use tokio_util::sync::CancellationToken;
 
 use super::{
     atomic_file::{AtomicFile, stays_inside},
     drafts::Listed,
+    migrate::GraphCheck,
     output::OutputKind,
 };
 use crate::{
     Error,
     engine::{Control, Driver, Engine, Journal},
     run::{Job, Protocols, Record, Registered, Revision, Trial},
-    scenario::{GRAPH_FOLDER, KeyTable, Scenario},
+    scenario::{GRAPH_FOLDER, KeyTable, Point, Scenario},
 };
 
 const KIND: OutputKind = OutputKind { name: "a recording", beginning: "rumorlab recording\n" };
@@ -86,7 +88,7 @@ impl Recorder {
         recorder.write(|file| {
             let sizes = scenario
                 .graph_files()
-                .map(|(name, graph)| Ok((name.into(), fs::metadata(&graph.path)?.len())));
+                .map(|(name, path)| Ok((name.into(), fs::metadata(path)?.len())));
             file.write_all(MAGIC)?;
             write_line(
                 file,
@@ -103,7 +105,7 @@ impl Recorder {
             )?;
             scenario
                 .graph_files()
-                .try_for_each(|(_, graph)| io::copy(&mut File::open(&graph.path)?, file).map(drop))
+                .try_for_each(|(_, path)| io::copy(&mut File::open(path)?, file).map(drop))
         })?;
         Ok(recorder)
     }
@@ -141,16 +143,28 @@ fn write_line(file: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
 
 /// A recording whose checksum is right.
 pub(crate) struct Recording {
-    pub scenario: Scenario,
+    /// The error says why this program cannot even open the scenario.
+    pub scenario: Result<Scenario, Error>,
     pub revision: Revision,
-    path: PathBuf,
-    trials: io::Take<BufReader<File>>,
+    pub trials: StoredTrials,
     /// Holds the unpacked graph files.
     _folder: Option<(TempDir, Listed)>,
 }
 
+/// The trials of a recording, read one at a time.
+pub(crate) struct StoredTrials {
+    path: PathBuf,
+    bytes: io::Take<BufReader<File>>,
+}
+
+pub(crate) struct StoredTrial {
+    pub job: Job,
+    pub record: Record,
+    journal: Option<Journal>,
+}
+
 impl Recording {
-    pub fn open(keys: &Arc<KeyTable>, path: &Path) -> Result<Self, Error> {
+    pub fn open(keys: &Arc<KeyTable>, path: &Path, cancel: &CancellationToken) -> Result<Self, Error> {
         let unreadable = |error| unreadable(path, &error);
         let (format, mut body) = checked_body(path).map_err(unreadable)?;
         let header: Header = read_line(&mut body).map_err(unreadable)?;
@@ -164,51 +178,56 @@ impl Recording {
                 .map_err(unpack_error)?;
         }
         let revision = header.revision.unwrap_or(Revision(format));
-        let reader = revision.graph_reader();
-        let name = path.display().to_string();
         let keys = &keys.with_built_in(&header.built_in)?.without_yielding(&header.built_in);
-        let scenario = Scenario::read_stored(keys, &name, header.scenario, root, reader)?;
-        Ok(Self { scenario, revision, path: path.into(), trials: body, _folder: folder })
+        let mut scenario = Scenario::open(keys, &path.display().to_string(), header.scenario, root);
+        let mut trials = StoredTrials { path: path.into(), bytes: body };
+        if let Ok(scenario) = &mut scenario
+            && let Some(mut check) = GraphCheck::of(std::slice::from_ref(scenario), cancel)
+        {
+            trials.look_ahead(|trial| check.add(revision, &trial.record, trial.journal.as_ref()))?;
+            *scenario = check.scenarios()?.remove(0);
+        }
+        Ok(Self { scenario, revision, trials, _folder: folder })
+    }
+}
+
+impl StoredTrials {
+    pub fn next(&mut self) -> Result<Option<StoredTrial>, Error> {
+        let trial = (self.bytes.limit() > 0).then(|| StoredTrial::read(&mut self.bytes));
+        trial.transpose().map_err(|error| unreadable(&self.path, &error))
     }
 
-    /// Runs the next trial again, and checks that it comes to the recorded result. An outdated
-    /// trial is given as it is stored.
-    pub fn replay_next(&mut self, control: &Control) -> Result<Option<(Job, Record)>, Error> {
-        if self.trials.limit() == 0 {
-            return Ok(None);
+    /// Shows all trials to `see`, and goes back to the first.
+    fn look_ahead(&mut self, mut see: impl FnMut(StoredTrial) -> Result<(), Error>) -> Result<(), Error> {
+        let length = self.bytes.limit();
+        while let Some(trial) = self.next()? {
+            see(trial)?;
         }
-        let (header, journal) =
-            self.read_trial().map_err(|error| unreadable(&self.path, &error))?;
-        let job = Job { point: header.point, trial: header.record.trial };
-        let point = &self.scenario.points()[job.point];
-        if self.revision.outdated(point, &header.record).is_some() {
-            return Ok(Some((job, header.record)));
-        }
-        let driver = journal.as_ref().map_or(Driver::Engine(Engine::Direct), Driver::Replay);
-        let record = Registered.run(point, job.trial, driver, control)?.record;
-        if !record.same_result(&header.record) {
-            let path = self.path.display();
-            return Err(Error::failed(format!(
-                "the replay of trial {} differs from the record in {path}",
-                job.trial
-            )));
+        self.bytes.set_limit(length);
+        let back = self.bytes.get_mut().seek_relative(-length.cast_signed());
+        back.map_err(|error| unreadable(&self.path, &error))
+    }
+}
+
+impl StoredTrial {
+    fn read(bytes: &mut impl BufRead) -> io::Result<Self> {
+        let TrialHeader { point, journal: length, record } = read_line(bytes)?;
+        let mut journal = Journal::default();
+        bytes.take(length.unwrap_or(0)).read_to_end(&mut journal.0)?;
+        let job = Job { point, trial: record.trial };
+        Ok(Self { job, record, journal: length.map(|_| journal) })
+    }
+
+    /// Runs the trial again at its `point`, and checks that it comes to the recorded result.
+    pub fn replay(self, point: &Point, control: &Control) -> Result<Record, Error> {
+        let driver = self.journal.as_ref().map_or(Driver::Engine(Engine::Direct), Driver::Replay);
+        let record = Registered.run(point, self.job.trial, driver, control)?.record;
+        if !record.same_result(&self.record) {
+            let trial = self.job.trial;
+            return Err(Error::failed(format!("the replay of trial {trial} differs from the record")));
         }
         // A live trial's real time is that of the race, not of its replay.
-        Ok(Some((
-            job,
-            if point.is_live() { Record { run: header.record.run, ..record } } else { record },
-        )))
-    }
-
-    fn read_trial(&mut self) -> io::Result<(TrialHeader, Option<Journal>)> {
-        let header: TrialHeader = read_line(&mut self.trials)?;
-        if header.point >= self.scenario.points().len() {
-            return Err(io::Error::other("a trial belongs to no point of the scenario"));
-        }
-        let mut journal = Journal::default();
-        (&mut self.trials).take(header.journal.unwrap_or(0)).read_to_end(&mut journal.0)?;
-        let journal = header.journal.map(|_| journal);
-        Ok((header, journal))
+        Ok(if point.is_live() { Record { run: self.record.run, ..record } } else { record })
     }
 }
 

@@ -3,6 +3,7 @@
 use std::{collections::BTreeSet, sync::Arc};
 
 use indicatif::HumanCount;
+use tokio_util::sync::CancellationToken;
 
 use super::{Run, check_runner};
 use crate::{
@@ -19,17 +20,17 @@ use crate::{
 
 impl Run {
     /// Reads the scenario. Mending it is of no use if the folder of `--out` takes no more trials.
-    pub(super) fn load(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
+    pub(super) fn load(&self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<Scenario, Error> {
         let scenario = self.scenario.load(keys);
         if let Some(out) = &self.out {
-            folder::check_extensible(keys, out, scenario.as_ref().ok())?;
+            folder::check_extensible(keys, out, cancel)?;
         }
         scenario
     }
 
     /// Refuses to write over the run's own input, or to write two things to one file.
     pub(super) fn check_files_differ(&self, scenario: &Scenario) -> Result<(), Error> {
-        let graphs = scenario.graph_files().map(|(_, file)| &*file.path);
+        let graphs = scenario.graph_files().map(|(_, path)| path);
         let inputs = self.scenario.scenario.as_deref().into_iter().chain(graphs);
         let mut taken: Vec<_> =
             inputs.filter(|file| file.is_file()).chain(self.out.as_deref()).map(resolved).collect();

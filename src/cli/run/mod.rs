@@ -82,7 +82,7 @@ pub(super) fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 
 impl Run {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
-        let scenario = &self.load(keys)?;
+        let scenario = &self.load(keys, cancel)?;
         let selection = Selection::new(scenario, self.trial, self.shard);
         let jobs = selection.jobs();
         let mut runner = self.runner(scenario, jobs.clone(), cancel)?;

@@ -7,7 +7,10 @@ mod generate;
 mod graph;
 pub(crate) mod labels;
 
-use std::sync::Arc;
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 pub(crate) use file::{GraphFile, Reading, counted};
 pub(crate) use graph::Graph;
@@ -27,6 +30,20 @@ pub(crate) enum Topology {
     Preferential { degree: f64 },
     PowerLaw { degree: f64, exponent: f64 },
     File(Arc<GraphFile>),
+    /// Only in a stored scenario that is opened to report its records.
+    Unknown(Arc<UnknownGraph>),
+}
+
+/// Stands in for the graph of stored trials when their file is lost, or no longer gives that graph.
+#[derive(Debug)]
+pub(crate) struct UnknownGraph {
+    pub path: PathBuf,
+    /// As the records have it.
+    pub nodes: u32,
+    /// Why the graph is unknown.
+    pub cause: String,
+    /// Whether the version that made the trials may have misread the file.
+    pub may_be_misread: bool,
 }
 
 /// Why no graph of a kind has the given parameters.
@@ -40,10 +57,19 @@ pub(crate) struct Impossible {
 }
 
 impl Topology {
+    /// The file that the graph comes from, or came from.
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::File(file) => Some(&file.path),
+            Self::Unknown(graph) => Some(&graph.path),
+            _ => None,
+        }
+    }
+
     /// Refuses parameters that no graph of this kind on `nodes` nodes has.
     pub fn check(&self, nodes: u32) -> Result<(), Impossible> {
         match *self {
-            Self::Complete | Self::Star | Self::Ring => Ok(()),
+            Self::Complete | Self::Star | Self::Ring | Self::Unknown(_) => Ok(()),
             Self::Hypercube => check::hypercube(nodes),
             Self::Gnp { degree } => check::mean_degree(nodes, degree),
             Self::Regular { degree } => check::regular(nodes, degree),
@@ -63,6 +89,7 @@ impl Topology {
             Self::Ring => return Graph::Ring { nodes },
             Self::Hypercube => return Graph::Hypercube { dimensions: nodes.ilog2() },
             Self::File(ref file) => return file.graph(),
+            Self::Unknown(_) => unreachable!("a point with an unknown graph has no rules to run"),
             Self::Gnp { degree } => independent::gnp(nodes, degree, random),
             Self::Regular { degree } => regular::draw(nodes, degree as u32, random),
             Self::Preferential { degree } => preferential::draw(nodes, degree as u32, random),
@@ -78,7 +105,8 @@ impl Topology {
     /// A file's graph counts as nothing, since it is loaded already and the trials share it.
     pub fn bytes_per_trial(&self, nodes: u32) -> u64 {
         let bytes = match *self {
-            Self::Complete | Self::Star | Self::Ring | Self::Hypercube | Self::File(_) => 0.0,
+            Self::Complete | Self::Star | Self::Ring | Self::Hypercube => 0.0,
+            Self::File(_) | Self::Unknown(_) => 0.0,
             Self::Gnp { degree } | Self::Preferential { degree } => {
                 generate::peak_bytes(nodes, degree)
             }

@@ -30,6 +30,9 @@ const MAX_DETAIL_ROWS: usize = 128;
 /// The most plots of a report without `--details`.
 const MAX_PLOTS: usize = 16;
 
+/// What the names of the overlay's pictures begin with.
+pub(super) const OVERLAY: &str = "overlay";
+
 pub(super) struct Section {
     pub title: String,
     pub table: Option<Table>,

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Priority, Section, panels::subtitle};
+use super::{OVERLAY, Priority, Section, panels::subtitle};
 use crate::{
     Error,
     report::{
@@ -36,7 +36,7 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Result<Se
         Ok(picture(&Overlay::rebuild(row.point, trial)?, &title, &about(row)))
     };
     let pictures = Picked { items: rows.into_iter().map(draw).collect::<Result<_, Error>>()?, of };
-    section.plot_each("overlay", Priority::Main, &pictures, |picture| Some(picture.clone()));
+    section.plot_each(OVERLAY, Priority::Main, &pictures, |picture| Some(picture.clone()));
     if of == 0 && report.rows.iter().any(|row| row.point.protocol.has_overlay()) {
         let most = count(Overlay::MAX_NODES.into());
         section

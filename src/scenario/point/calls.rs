@@ -12,7 +12,7 @@ impl PointBuilder<'_> {
         if fanout > 1 && self.settings.get::<Partner>("partner") == Partner::NoRepeat {
             let message = "`fanout` above 1 has no meaning with `partner = \"no-repeat\"`";
             let problem = self.problem(&["fanout", "partner"], message);
-            return Err(problem.help("the partners of one round are distinct with `uniform` too"));
+            self.refuse(problem.help("the partners of one round are distinct with `uniform` too"))?;
         }
         Ok(fanout)
     }
@@ -20,12 +20,8 @@ impl PointBuilder<'_> {
     pub(super) fn max_callers(&self, timing: &Timing) -> Result<Option<u32>, Problem> {
         let limit = self.settings.value("max_callers").as_u64().map(|limit| limit as u32);
         if limit.is_some() {
-            self.require_strict_barrier(
-                timing,
-                "max_callers",
-                "",
-                "all of a round's callers are known",
-            )?;
+            let so_that = "all of a round's callers are known";
+            self.require(self.check_strict_barrier(timing, "max_callers", "", so_that))?;
         }
         Ok(limit)
     }

@@ -77,7 +77,7 @@ impl PointBuilder<'_> {
                     let message =
                         "a partition from one moment to another needs `timing.mode = \"timers\"`";
                     let problem = self.problem(&[KEY, "timing.mode"], message);
-                    return Err(problem.help("without units, `from` and `until` are rounds"));
+                    self.refuse(problem.help("without units, `from` and `until` are rounds"))?;
                 }
                 // A Poisson clock can tick more often than time passes.
                 Span::Rounds(rounds)

@@ -10,12 +10,15 @@ mod timing;
 mod topology;
 mod units;
 
+use std::cell::OnceCell;
+
 use serde_json::{Map, Value};
 pub(super) use shared::SharedValues;
 pub(crate) use target::{Cost, REACHES, Target};
 
 use super::{
-    graph_files::GraphFiles,
+    Intent,
+    graph_files::{GraphFiles, GraphId},
     problem::Problem,
     settings::{Setting, Settings},
 };
@@ -40,6 +43,8 @@ pub(crate) struct Point {
     pub protocol: Instance,
     /// The keys that the protocol reads to no effect here, each with what it needs.
     pub without_effect: Vec<(String, String)>,
+    /// Which of the scenario's graph files it runs on, if any.
+    pub graph: Option<GraphId>,
     pub rumor_bits: u64,
     pub conditions: Conditions,
 }
@@ -47,6 +52,9 @@ pub(crate) struct Point {
 /// Makes a point from its settings.
 pub(super) struct PointBuilder<'a> {
     pub settings: &'a Settings,
+    pub intent: Intent,
+    /// Receives the first reason why the point cannot be run, if its scenario is only opened.
+    pub refusal: &'a OnceCell<Problem>,
     pub graph_files: &'a mut GraphFiles,
     pub shared: &'a mut SharedValues,
     /// Whether other points have another kind of graph.
@@ -60,7 +68,7 @@ pub(super) struct PointBuilder<'a> {
 
 impl PointBuilder<'_> {
     pub fn build(mut self, swept: Map<String, Value>) -> Result<Point, Problem> {
-        let (topology, nodes) = self.topology()?;
+        let (topology, nodes, graph) = self.topology()?;
         let timing = self.timing(nodes)?;
         let stream = self.stream(&timing)?;
         let conditions = Conditions {
@@ -96,6 +104,7 @@ impl PointBuilder<'_> {
             trials: self.settings.get("trials"),
             protocol,
             without_effect,
+            graph,
             rumor_bits: self.settings.get("rumor.bits"),
             conditions,
         })
@@ -105,16 +114,28 @@ impl PointBuilder<'_> {
         let sources = self.settings.get("rumor.sources");
         if sources > nodes {
             let message = format!("`rumor.sources` is {sources}, and there are only {nodes} nodes");
-            Err(self.problem(&["rumor.sources", "nodes"], message))
+            self.refuse(self.problem(&["rumor.sources", "nodes"], message))?;
         } else if sources > 1 && (has_stream || self.settings.get::<u32>("rumor.count") > 1) {
             let keys = ["rumor.sources", "rumor.count", "rumor.every"];
-            Err(self.problem(
-                &keys,
-                "`rumor.sources` above 1 needs a `rumor.count` of 1, and no stream",
-            ))
-        } else {
-            Ok(sources)
+            let message = "`rumor.sources` above 1 needs a `rumor.count` of 1, and no stream";
+            self.refuse(self.problem(&keys, message))?;
         }
+        Ok(sources)
+    }
+
+    /// Says that the point cannot be run. That is an error unless the scenario is only opened to
+    /// report stored records, which must stay readable when a later version adds a check.
+    fn refuse(&self, problem: Problem) -> Result<(), Problem> {
+        match self.intent {
+            Intent::Run => return Err(problem),
+            Intent::Open => _ = self.refusal.set(problem),
+        }
+        Ok(())
+    }
+
+    /// Passes the error of a check to [`Self::refuse`].
+    fn require(&self, check: Result<(), Problem>) -> Result<(), Problem> {
+        check.or_else(|problem| self.refuse(problem))
     }
 
     /// A problem that shows those of the keys that the user gave.
@@ -156,6 +177,7 @@ impl Point {
     ///
     /// The leaders that an attack takes are those of the same trial without it, under the plain barrier.
     pub fn network(&self, trial: u64) -> Result<Network, Error> {
+        let rules = self.protocol.runnable()?;
         let mut network = Network::draw(&self.conditions, trial);
         if let Some(attack) =
             self.conditions.faults.attack.filter(|attack| attack.victims == Victims::Leaders)
@@ -168,11 +190,7 @@ impl Point {
                 ..self.conditions.clone()
             };
             calm.faults.attack = None;
-            let links = self
-                .protocol
-                .overlay(Network::draw(&calm, trial))
-                .transpose()?
-                .map(|(links, _)| links);
+            let links = rules.overlay(Network::draw(&calm, trial)).transpose()?.map(|(links, _)| links);
             let leaders =
                 (0..).zip(links.into_iter().flatten()).filter(|(_, links)| links.is_leader);
             network.attack_leaders(attack, leaders.map(|(node, _)| node).collect());

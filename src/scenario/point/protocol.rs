@@ -20,11 +20,11 @@ impl PointBuilder<'_> {
         let keys = &settings.keys;
         let entry = keys.registry.find(&name).expect("`protocol` takes only registered names");
         let declaration = &entry.declaration;
-        self.check_exclusions()?;
-        self.check_observer(declaration, conditions)?;
-        self.check_mode(entry, conditions.timing.mode)?;
-        self.check_fanout(entry, conditions)?;
-        self.check_stream(entry, conditions)?;
+        self.require(self.check_exclusions())?;
+        self.require(self.check_observer(declaration, conditions))?;
+        self.require(self.check_mode(entry, conditions.timing.mode))?;
+        self.require(self.check_fanout(entry, conditions))?;
+        self.require(self.check_stream(entry, conditions))?;
 
         let value = |key: &str| {
             let may_read = !keys.is_of_a_protocol(key) || declaration.reads(key);
@@ -32,10 +32,13 @@ impl PointBuilder<'_> {
         };
         let is_given = |key: &str| settings.given(key).is_some();
         let mut setup = Setup::new(declaration, conditions, &value, &is_given);
-        let built = guarded(|| entry.build(&mut setup)).map_err(|error| {
-            self.problem(&["protocol"], format!("{name} cannot be built: {}", error.cause()))
-        })?;
-        let instance = built.map_err(|error| self.locate(&error))?;
+        // A protocol may rely on the checks above, so it is not asked to build a refused point.
+        let built = self.refusal.get().is_none().then(|| self.build_protocol(entry, &mut setup));
+        let instance = match built {
+            Some(Ok(instance)) => instance,
+            Some(Err(problem)) => self.refuse(problem).map(|()| entry.unbuilt(&setup))?,
+            None => entry.unbuilt(&setup),
+        };
         let attacks_leaders =
             conditions.faults.attack.is_some_and(|attack| attack.victims == Victims::Leaders);
         if attacks_leaders
@@ -45,12 +48,20 @@ impl PointBuilder<'_> {
             let message = format!(
                 "an attack finds the leaders under the plain barrier, where {name} does not run"
             );
-            return Err(self.problem(&["faults.attack.target", "protocol"], message));
+            self.refuse(self.problem(&["faults.attack.target", "protocol"], message))?;
         }
         for warning in &setup.warnings {
             self.warn(self.locate(warning));
         }
         Ok((instance, setup.without_effect))
+    }
+
+    fn build_protocol(&self, entry: &Entry, setup: &mut Setup) -> Result<Instance, Problem> {
+        let built = guarded(|| entry.build(setup)).map_err(|panic| {
+            let name = &entry.declaration.name;
+            self.problem(&["protocol"], format!("{name} cannot be built: {}", panic.cause()))
+        })?;
+        built.map_err(|error| self.locate(&error))
     }
 
     /// The value of `patience`. It is limited by default for a protocol with a goal, since nothing

@@ -19,7 +19,7 @@ impl PointBuilder<'_> {
         let slack = self.settings.value("timing.slack").as_u64();
         let sample = self.settings.value("timing.sample").as_u64().map(|size| size as u32);
         let mode = self.settings.get("timing.mode");
-        self.check_units(mode)?;
+        self.require(self.check_units(mode))?;
         let timing = Timing {
             mode,
             slack: slack.filter(|_| mode != TimingMode::Timers).unwrap_or(Round::MAX),
@@ -35,23 +35,7 @@ impl PointBuilder<'_> {
             stragglers: self.settings.table("timing.stragglers"),
             is_in_ms: self.with_unit.is_some(),
         };
-        let refusal = |name: &str, keys: &[&str], needs: &str| {
-            let message =
-                format!("`{name}` has no meaning with `timing.mode = \"{}\"`", timing.mode.name());
-            Err(self
-                .problem(&[keys, &["timing.mode"]].concat(), message)
-                .help(format!("it needs {needs}")))
-        };
-        let barrier = "the mode \"rounds\", \"steps\" or \"live\"";
-        if sample.is_some() && !mode.has_barrier() {
-            return refusal("timing.sample", &["timing.sample"], barrier);
-        } else if slack != Some(0) && mode == TimingMode::Timers {
-            return refusal("timing.slack", &["timing.slack"], barrier);
-        } else if timing.periodic && mode != TimingMode::Rounds {
-            return refusal("timing.periodic", &["timing.periodic"], "the mode \"rounds\"");
-        } else if timing.regions.is_some() && !mode.has_durations() {
-            return refusal("timing.regions", &regions::KEYS, "the mode \"rounds\" or \"timers\"");
-        }
+        self.require(self.check_keys_fit_mode(&timing))?;
         if timing.periodic && slack.is_none() {
             let message = "`timing.periodic` without a barrier is slower than a real cluster: a node \
                            plans its first round at time 0, and waits for its replies";
@@ -59,9 +43,29 @@ impl PointBuilder<'_> {
             self.warn(self.problem(&["timing.periodic", "timing.slack"], message).help(help));
         }
         if mode == TimingMode::Steps && timing.scheduler == Scheduler::Adversary {
-            self.check_adversary(&timing, sample.is_some())?;
+            self.require(self.check_adversary(&timing, sample.is_some()))?;
         }
         Ok(timing)
+    }
+
+    fn check_keys_fit_mode(&self, timing: &Timing) -> Result<(), Problem> {
+        let (mode, barrier) = (timing.mode, "the mode \"rounds\", \"steps\" or \"live\"");
+        let refusal = |name: &str, keys: &[&str], needs: &str| {
+            let message = format!("`{name}` has no meaning with `timing.mode = \"{}\"`", mode.name());
+            let problem = self.problem(&[keys, &["timing.mode"]].concat(), message);
+            Err(problem.help(format!("it needs {needs}")))
+        };
+        if self.settings.value("timing.sample").is_u64() && !mode.has_barrier() {
+            refusal("timing.sample", &["timing.sample"], barrier)
+        } else if self.settings.value("timing.slack") != 0 && mode == TimingMode::Timers {
+            refusal("timing.slack", &["timing.slack"], barrier)
+        } else if timing.periodic && mode != TimingMode::Rounds {
+            refusal("timing.periodic", &["timing.periodic"], "the mode \"rounds\"")
+        } else if timing.regions.is_some() && !mode.has_durations() {
+            refusal("timing.regions", &regions::KEYS, "the mode \"rounds\" or \"timers\"")
+        } else {
+            Ok(())
+        }
     }
 
     /// The adversary moves an informed node only when all others have to wait for it.
@@ -89,14 +93,14 @@ impl PointBuilder<'_> {
                 let so_that = "one rumor ends before the next";
                 let help = is_on_timers
                     .then_some("or set `rumor.every`, for a stream of rumors that overlap");
-                self.require_strict_barrier(timing, "rumor.count", " above 1", so_that)
-                    .map_err(|problem| help.into_iter().fold(problem, Problem::help))?;
+                let check = self.check_strict_barrier(timing, "rumor.count", " above 1", so_that);
+                self.require(check.map_err(|problem| help.into_iter().fold(problem, Problem::help)))?;
             }
             return Ok(None);
         };
         if !is_on_timers {
             let message = "`rumor.every` needs `timing.mode = \"timers\"`";
-            return Err(self.problem(&["timing.mode"], message).on(&every.place));
+            self.refuse(self.problem(&["timing.mode"], message).on(&every.place))?;
         }
         let every = self.duration(EVERY)?;
         if every.mean() * f64::from(rumors - 1)
@@ -114,7 +118,7 @@ impl PointBuilder<'_> {
 
     /// Refuses `key` unless the barrier is strict. In the message, `when` says at which of its
     /// values, and `so_that` says why.
-    pub(super) fn require_strict_barrier(
+    pub(super) fn check_strict_barrier(
         &self,
         timing: &Timing,
         key: &str,

@@ -7,12 +7,12 @@ use crate::{
     graph_file::Options,
     model::NodeId,
     network::topology::{GraphFile, Topology},
-    scenario::{problem::Problem, settings::Setting},
+    scenario::{graph_files::GraphId, problem::Problem, settings::Setting},
 };
 
 impl<'a> PointBuilder<'a> {
-    /// The kind of graph, and its number of nodes.
-    pub(super) fn topology(&mut self) -> Result<(Topology, u32), Problem> {
+    /// The kind of graph, its number of nodes, and its file if it has one.
+    pub(super) fn topology(&mut self) -> Result<(Topology, u32, Option<GraphId>), Problem> {
         let nodes = self.settings.get("nodes");
         let number = |key| self.needed_by_topology(key).map(|_| self.settings.get::<f64>(key));
         let topology = match self.settings.get::<String>("topology.kind").as_str() {
@@ -29,11 +29,11 @@ impl<'a> PointBuilder<'a> {
             },
             _ => return self.graph_file(),
         };
-        topology.check(nodes).map_err(|impossible| {
+        self.require(topology.check(nodes).map_err(|impossible| {
             let message = format!("`{}` is impossible: {}", impossible.key, impossible.reason);
             self.problem(&[impossible.key, "topology.kind"], message).help(impossible.help)
-        })?;
-        Ok((topology, nodes))
+        }))?;
+        Ok((topology, nodes, None))
     }
 
     fn needed_by_topology(&self, key: &str) -> Result<&'a Setting, Problem> {
@@ -43,12 +43,20 @@ impl<'a> PointBuilder<'a> {
         self.settings.given(key).ok_or_else(missing)
     }
 
-    fn graph_file(&mut self) -> Result<(Topology, u32), Problem> {
+    fn graph_file(&mut self) -> Result<(Topology, u32, Option<GraphId>), Problem> {
         let [format, columns, header] = ["topology.format", "topology.columns", "topology.header"]
             .map(|key| self.settings.value(key));
         let options = Options::new(format, columns, header);
-        let file = self.graph_files.load(self.needed_by_topology("topology.path")?, options)?;
-        self.warn_of_reading(&file);
+        let (id, topology) = self.graph_files.load(self.needed_by_topology("topology.path")?, options);
+        let file = match &topology {
+            Topology::File(file) => file,
+            Topology::Unknown(unknown) => {
+                self.refuse(self.problem(&["topology.path"], &unknown.cause))?;
+                return Ok((topology.clone(), unknown.nodes, Some(id)));
+            }
+            _ => unreachable!("a graph file gives no other kind"),
+        };
+        self.warn_of_reading(file);
         let nodes = file.nodes();
         if let Some(given) = self.settings.given("nodes")
             && *given.value != nodes
@@ -59,11 +67,9 @@ impl<'a> PointBuilder<'a> {
                 "`nodes` is {}, but the file of `topology.path` has {nodes} nodes",
                 given.value
             );
-            return Err(self
-                .problem(&["nodes", "topology.path"], message)
-                .help("leave `nodes` out"));
+            self.refuse(self.problem(&["nodes", "topology.path"], message).help("leave `nodes` out"))?;
         }
-        Ok((Topology::File(file), nodes))
+        Ok((topology, nodes, Some(id)))
     }
 
     fn warn_of_reading(&mut self, file: &GraphFile) {
@@ -90,6 +96,7 @@ impl<'a> PointBuilder<'a> {
             _ if value.as_str().is_some_and(|text| text.trim().eq_ignore_ascii_case("random")) => {
                 return Ok(None);
             }
+            Topology::Unknown(_) => return Ok(None),
             Topology::File(file) => {
                 (self.source_in_file(file, value, by_number)?, "a label in the graph file, a")
             }

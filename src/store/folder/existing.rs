@@ -5,10 +5,9 @@ use std::{
     sync::Arc,
 };
 
-use super::{MANIFEST, SCENARIO, manifest::Manifest};
+use super::{MANIFEST, SCENARIO, TRIALS, manifest::Manifest};
 use crate::{
     Error, Scenario,
-    graph_file::Reader,
     scenario::{Difference, KeyTable, Problem, ScenarioIdentity, read_text},
 };
 
@@ -28,14 +27,13 @@ pub(super) struct ExistingFolder {
 pub(super) struct StoredScenario {
     file: PathBuf,
     text: String,
-    pub reader: Reader,
     pub identity: ScenarioIdentity,
 }
 
 impl StoredScenario {
-    pub fn load(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
+    pub fn open(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
         let (name, folder) = (self.file.display().to_string(), self.file.with_file_name(""));
-        Scenario::read_stored(keys, &name, self.text.clone(), &folder, self.reader)
+        Scenario::open(keys, &name, self.text.clone(), &folder)
     }
 }
 
@@ -68,7 +66,7 @@ impl ExistingFolder {
         let name = file.display().to_string();
         let identity =
             ScenarioIdentity::read(&self.keys, &name, text.clone(), &self.manifest.graphs)?;
-        Ok(StoredScenario { file, text, reader: self.manifest.revision.graph_reader(), identity })
+        Ok(StoredScenario { file, text, identity })
     }
 
     fn read_copy(&self) -> Result<StoredScenario, Problem> {
@@ -91,4 +89,14 @@ impl ExistingFolder {
     pub fn asked(&self) -> &StoredScenario {
         self.copy.as_ref().unwrap_or(&self.scenarios[0])
     }
+}
+
+/// If the program cannot even open the scenario of the result folder at `path`, this gives the
+/// reason and the file of its records. That happens when a user's protocol has changed its keys.
+pub(crate) fn unopenable(keys: &Arc<KeyTable>, path: &Path) -> Option<(Error, PathBuf)> {
+    let manifest = Manifest::read(path).ok()??;
+    let (keys, name) = (manifest.keys(keys).ok()?, path.join(MANIFEST).display().to_string());
+    let mut texts = [manifest.scenario].into_iter().chain(manifest.earlier);
+    let cause = texts.find_map(|text| Scenario::open(&keys, &name, text, path).err())?;
+    Some((cause, path.join(TRIALS)))
 }

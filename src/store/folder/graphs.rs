@@ -6,15 +6,14 @@ use super::{if_present, unreadable, write};
 use crate::{
     Error, Scenario,
     graph_file::sha256_of,
-    network::topology::GraphFile,
     scenario::{Digests, GRAPH_FOLDER, Problem},
 };
 
 /// The digests of the scenarios' graph files.
 pub(super) fn digests(scenarios: &[Scenario]) -> Result<Digests, Error> {
     let mut digests = Digests::new();
-    for (name, graph) in scenarios.iter().flat_map(Scenario::graph_files) {
-        let digest = digest(&bytes_of(graph)?);
+    for (name, path) in scenarios.iter().flat_map(Scenario::graph_files) {
+        let digest = digest(&bytes_of(path)?);
         if digests.insert(name.into(), digest.clone()).is_some_and(|other| other != digest) {
             return Err(Error::input(format!("two different graph files are called {name}")));
         }
@@ -37,10 +36,10 @@ pub(super) fn check(folder: &Path, digests: &Digests) -> Result<(), Error> {
 }
 
 pub(super) fn copy_missing(folder: &Path, scenarios: &[Scenario]) -> Result<(), Error> {
-    for (name, graph) in scenarios.iter().flat_map(Scenario::graph_files) {
+    for (name, path) in scenarios.iter().flat_map(Scenario::graph_files) {
         let copy = folder.join(GRAPH_FOLDER).join(name);
         if !copy.exists() {
-            write(&copy, &bytes_of(graph)?)?;
+            write(&copy, &bytes_of(path)?)?;
         }
     }
     Ok(())
@@ -83,10 +82,6 @@ fn read_copy(folder: &Path, name: &str) -> Result<Option<Vec<u8>>, Error> {
     if_present(fs::read(&path)).map_err(|error| unreadable(&path, &error))
 }
 
-fn bytes_of(graph: &GraphFile) -> Result<Vec<u8>, Error> {
-    let bytes = fs::read(&graph.path).map_err(|error| unreadable(&graph.path, &error))?;
-    if sha256_of(&bytes) != graph.sha256 {
-        return Err(Error::input(format!("{} changed while it was in use", graph.path.display())));
-    }
-    Ok(bytes)
+fn bytes_of(path: &Path) -> Result<Vec<u8>, Error> {
+    fs::read(path).map_err(|error| unreadable(path, &error))
 }

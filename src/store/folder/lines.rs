@@ -74,6 +74,12 @@ impl RecordReader<'_> {
     }
 }
 
+/// The records of a file, whatever study they are of. Damaged lines are left to [`RecordReader`].
+pub(super) fn whole_records(path: &Path) -> impl Iterator<Item = Record> + use<> {
+    let lines = File::open(path).into_iter().flat_map(|file| BufReader::new(file).split(b'\n'));
+    lines.map_while(Result::ok).filter_map(|line| parse(trimmed(&line).1).ok())
+}
+
 pub(super) fn parse(json: &[u8]) -> Result<Record, String> {
     #[derive(Deserialize)]
     struct Stamp {

@@ -142,7 +142,7 @@ impl Found {
         let trials = path.join(TRIALS);
         for stored in existing.scenarios.iter().filter(|_| trials.exists()) {
             if !identities.iter().any(|identity| identity.covers(&stored.identity)) {
-                scenarios.push(stored.load(&existing.keys)?);
+                scenarios.push(stored.open(&existing.keys)?);
             }
         }
         let study = Study::new(scenarios);

@@ -16,7 +16,7 @@ use crate::{
     Error, Scenario,
     run::Revision,
     scenario::{Digests, GRAPH_FOLDER, KeyTable, Problem},
-    store::{atomic_file::stays_inside, shard::Shard},
+    store::{atomic_file::stays_inside, migrate::upgrade_manifest, shard::Shard},
     text,
 };
 
@@ -31,8 +31,6 @@ const FIRST_FORMAT: u32 = 1;
 struct Stamp {
     format: u32,
     versions: Vec<String>,
-    /// Format 2 has `first` here for trials of format 1 whose graph was misread.
-    graph_reader: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -114,7 +112,7 @@ impl Manifest {
             Problem::new(format!("{} is damaged: {cause}", path.display()))
         };
         let json = text::decode(bytes).map_err(|error| damaged(&error))?;
-        let Stamp { format, versions, graph_reader } =
+        let Stamp { format, versions } =
             serde_json::from_str(&json).map_err(|error| damaged(&error))?;
         if !(FIRST_FORMAT..=FORMAT).contains(&format) {
             let problem = Problem::new(format!(
@@ -125,11 +123,7 @@ impl Manifest {
             return Err(problem.help("use the version that wrote the folder, or a later one"));
         }
         let mut fields: Map<_, _> = serde_json::from_str(&json).map_err(|error| damaged(&error))?;
-        if format < FORMAT {
-            // Formats 1 and 2 store no revision. They were written by revisions 1 and 2.
-            let revision = if graph_reader.as_deref() == Some("first") { 1 } else { format };
-            fields.insert("revision".into(), revision.into());
-        }
+        upgrade_manifest(format, &mut fields);
         let manifest = Self::deserialize(fields).map_err(|error| damaged(&error))?;
         if manifest.revision > Revision::CURRENT {
             let problem = Problem::new(format!(

@@ -12,12 +12,13 @@ use super::{
     Folder, LockedFolder, Log, MANIFEST, Study, TRIALS,
     existing::{ExistingFolder, StoredScenario},
     graphs,
-    lines::RecordReader,
+    lines::{RecordReader, whole_records},
 };
 use crate::{
     Error, Scenario,
     run::{Job, Outdated, Revision},
     scenario::{KeyTable, Problem},
+    store::migrate::{GraphCheck, unconfirmed_graph},
 };
 
 pub(crate) struct Merge {
@@ -27,7 +28,7 @@ pub(crate) struct Merge {
     pub log: Log,
     /// The latest revision that made any of the trials.
     pub revision: Revision,
-    /// Why the first outdated trial is outdated, if there is one.
+    /// Why no new trial may join these, if one of them is outdated or its graph is in doubt.
     pub outdated: Option<Outdated>,
     /// Whether the folders that were named differ in their targets.
     pub have_other_targets: bool,
@@ -53,7 +54,7 @@ impl Merge {
             (folder.manifest.revision, folder.copy.is_none(), folder.path.clone())
         });
         folders.dedup_by(|a, b| a.path == b.path);
-        let (study, have_other_targets) = common_study(keys, &folders, paths)?;
+        let (study, have_other_targets) = common_study(keys, &folders, paths, cancel)?;
 
         let latest =
             folders.iter().rfind(|folder| folder.manifest.has_trials).unwrap_or(&folders[0]);
@@ -65,7 +66,9 @@ impl Merge {
                     return Err(Error::interrupted());
                 }
                 let point = &study.all.points()[line.job.point];
-                if let Some(found) = folder.manifest.revision.outdated(point, line.record) {
+                let revision = folder.manifest.revision;
+                let found = revision.outdated(point, line.record);
+                if let Some(found) = found.or_else(|| unconfirmed_graph(revision, point)) {
                     check_uncorrected(latest, &found)?;
                     outdated.get_or_insert(found);
                 }
@@ -135,6 +138,7 @@ fn common_study(
     keys: &Arc<KeyTable>,
     folders: &[ExistingFolder],
     inputs: &[PathBuf],
+    cancel: &CancellationToken,
 ) -> Result<(Study, bool), Error> {
     let keys =
         folders.iter().try_fold(Arc::clone(keys), |keys, folder| folder.manifest.keys(&keys))?;
@@ -145,9 +149,16 @@ fn common_study(
         folder.scenarios.iter().try_for_each(|stored| admit(&mut distinct, folder, stored))?;
     }
     let load = |&(folder, stored): &Sourced| {
-        graphs::check(&folder.path, &folder.manifest.graphs).and_then(|()| stored.load(&keys))
+        graphs::check(&folder.path, &folder.manifest.graphs).and_then(|()| stored.open(&keys))
     };
     let mut scenarios = distinct.iter().map(load).collect::<Result<Vec<_>, _>>()?;
+    if let Some(mut check) = GraphCheck::of(&scenarios, cancel) {
+        for ExistingFolder { path, manifest, .. } in folders {
+            let mut records = whole_records(&path.join(TRIALS));
+            records.try_for_each(|record| check.add(manifest.revision, &record, None))?;
+        }
+        scenarios = check.scenarios()?;
+    }
     for folder in folders {
         scenarios
             .iter()
@@ -192,10 +203,7 @@ fn admit<'a>(
             )));
         }
     }
-    if distinct
-        .iter()
-        .all(|(_, known)| known.identity != new.identity || known.reader != new.reader)
-    {
+    if distinct.iter().all(|(_, known)| known.identity != new.identity) {
         distinct.push((folder, new));
     }
     Ok(())

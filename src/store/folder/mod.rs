@@ -24,6 +24,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
+pub(crate) use existing::unopenable;
 pub(crate) use locked::LockedFolder;
 pub(crate) use log::Log;
 use manifest::Manifest;
@@ -80,9 +81,11 @@ impl Folder {
     /// Puts the trials in order, and writes the files that `report` makes of them.
     ///
     /// Any draft in the folder is taken for that of a killed process, so the caller has none open.
+    /// `is_kept` names the files of an earlier report that stay even if this one lacks them.
     pub fn finish(
         mut self,
         report: impl FnOnce(&Scenario, &Summary) -> Result<Vec<(PathBuf, Vec<u8>)>, Error>,
+        is_kept: fn(&Scenario, &Path) -> bool,
     ) -> Result<(), Error> {
         self.remove_drafts()?;
         self.study = self.study.narrowed(&mut self.log.index);
@@ -92,12 +95,14 @@ impl Folder {
         for job in self.log.jobs() {
             summary.add(job.point, &self.log.record(job)?);
         }
-        self.replace_reports(&report(&self.study.all, &summary)?)
+        let mut kept = self.manifest.reports.clone();
+        kept.retain(|name| is_kept(&self.study.all, name));
+        self.replace_reports(&report(&self.study.all, &summary)?, kept)
     }
 
     /// A file is listed in the manifest for as long as it may exist, so none is ever orphaned.
-    fn replace_reports(&mut self, files: &[(PathBuf, Vec<u8>)]) -> Result<(), Error> {
-        let names: BTreeSet<_> = files.iter().map(|(name, _)| name.clone()).collect();
+    fn replace_reports(&mut self, files: &[(PathBuf, Vec<u8>)], kept: BTreeSet<PathBuf>) -> Result<(), Error> {
+        let names: BTreeSet<_> = files.iter().map(|(name, _)| name.clone()).chain(kept).collect();
         self.manifest.reports.extend(names.iter().cloned());
         self.manifest.write(&self.path)?;
         for (name, bytes) in files {

@@ -2,46 +2,30 @@
 
 use std::{path::Path, sync::Arc};
 
-use super::{Study, TRIALS, existing::ExistingFolder, lines::RecordReader};
+use tokio_util::sync::CancellationToken;
+
+use super::{Merge, manifest::Manifest};
 use crate::{
-    Error, Scenario,
+    Error,
     run::{Outdated, Revision},
     scenario::{KeyTable, Problem},
 };
 
-/// Refuses a folder with an outdated trial. If the folder's scenario cannot be loaded, as when a
-/// graph file is lost, `scenario` is used instead. Other faults are reported when the folder is
-/// locked.
+/// Refuses a folder with an outdated trial, or with a graph that may not be that of its trials.
 pub(crate) fn check_extensible(
     keys: &Arc<KeyTable>,
     folder: &Path,
-    scenario: Option<&Scenario>,
+    cancel: &CancellationToken,
 ) -> Result<(), Error> {
-    let Some(Outdated { cause, .. }) = first_outdated(keys, folder, scenario) else {
+    // Whatever keeps the manifest from being read is reported when the folder is locked.
+    let manifest = Manifest::read(folder).ok().flatten();
+    if manifest.is_none_or(|manifest| manifest.revision == Revision::CURRENT) {
+        return Ok(());
+    }
+    let Some(Outdated { cause, .. }) = Merge::read(keys, &[folder.into()], None, cancel)?.outdated
+    else {
         return Ok(());
     };
     let problem = Problem::new(format!("no trial can be added to {}: {cause}", folder.display()));
     Err(problem.help("`rumorlab report` still opens it; choose another folder for `--out`").into())
-}
-
-fn first_outdated(
-    keys: &Arc<KeyTable>,
-    folder: &Path,
-    stand_in: Option<&Scenario>,
-) -> Option<Outdated> {
-    let existing = ExistingFolder::read(keys, folder).ok()??;
-    let revision =
-        Some(existing.manifest.revision).filter(|&revision| revision < Revision::CURRENT)?;
-    let stored = existing.scenarios.iter().map(|stored| stored.load(&existing.keys).ok());
-    let study = Study::new(match stored.collect() {
-        Some(scenarios) => scenarios,
-        None => vec![stand_in?.read_with(revision.graph_reader()).ok()?],
-    });
-    let mut first = None;
-    let _ = RecordReader(&study).read(&folder.join(TRIALS), |line| {
-        let point = &study.all.points()[line.job.point];
-        first = first.take().or_else(|| revision.outdated(point, line.record));
-        Ok(())
-    });
-    first
 }

@@ -1,0 +1,163 @@
+//! Finds out whether graph files still give the graphs on which stored trials ran.
+//!
+//! Versions up to 0.3.0 stored the user's own file, and read it by other rules than today's. So
+//! such a file is read with today's reader, and some of the stored trials are run on it again.
+
+use std::{collections::HashMap, sync::Arc};
+
+use serde_json::{Map, Value};
+use tokio_util::sync::CancellationToken;
+
+use crate::{
+    Engine, Error, ErrorKind, Record, Scenario,
+    engine::{Control, Driver, Journal, cores},
+    memory::Room,
+    network::topology::{Topology, UnknownGraph},
+    run::{Outdated, Protocols, Registered, Revision},
+    scenario::{GraphId, Graphs, Point},
+    store::cost::cost,
+};
+
+/// On a small graph, one trial may give the stored record by chance. So trials are run again until
+/// there have been this many, or until they have cost about a second.
+const MOST_RERUNS: u32 = 20;
+const MOST_COST: u128 = 30_000_000;
+
+/// Is shown stored trials, and then gives their scenarios with a stand-in for each doubtful graph.
+pub(in crate::store) struct GraphCheck<'a> {
+    scenarios: &'a [Scenario],
+    /// The points that run on a file, by their swept values.
+    points: HashMap<&'a Map<String, Value>, &'a Point>,
+    evidence: HashMap<&'a GraphId, Evidence<'a>>,
+    control: Control,
+}
+
+/// What the trials on one graph have shown so far.
+struct Evidence<'a> {
+    /// What the file gives today.
+    graph: &'a Topology,
+    /// The number of nodes in the records.
+    nodes: u32,
+    /// Whether any of the trials is of a version that stored the user's own file.
+    is_of_users_file: bool,
+    reruns: u32,
+    cost: u128,
+    differs: bool,
+}
+
+impl<'a> GraphCheck<'a> {
+    /// `None` if no scenario has a graph file.
+    pub fn of(scenarios: &'a [Scenario], cancel: &CancellationToken) -> Option<Self> {
+        let points = scenarios.iter().flat_map(Scenario::points);
+        let points = points.filter(|point| point.graph.is_some());
+        let points = HashMap::from_iter(points.map(|point| (&point.swept, point)));
+        let control = Control { cancel: cancel.clone(), ..Control::on(cores()) };
+        (!points.is_empty()).then(|| Self { scenarios, points, evidence: HashMap::new(), control })
+    }
+
+    /// Takes in a trial that a program of this `revision` made.
+    pub fn add(
+        &mut self,
+        revision: Revision,
+        record: &Record,
+        journal: Option<&Journal>,
+    ) -> Result<(), Error> {
+        let Some(&point @ Point { graph: Some(id), .. }) = self.points.get(&record.point) else {
+            return Ok(());
+        };
+        let evidence = self.evidence.entry(id).or_insert_with(|| Evidence {
+            graph: &point.conditions.topology,
+            nodes: record.nodes as u32,
+            is_of_users_file: false,
+            reruns: 0,
+            cost: 0,
+            differs: false,
+        });
+        evidence.is_of_users_file |= revision.stores_users_files();
+        evidence.differs |= evidence.nodes != point.conditions.nodes;
+        let is_open =
+            !evidence.differs && evidence.reruns < MOST_RERUNS && evidence.cost < MOST_COST;
+        // An outdated trial would come out differently on the right graph too.
+        if is_open
+            && revision.stores_users_files()
+            && revision.outdated(point, record).is_none()
+            && let Some(driver) = driver(point, journal)
+        {
+            evidence.differs = match Registered.run(point, record.trial, driver, &self.control) {
+                Ok(trial) => !trial.record.same_result(record),
+                Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
+                // A journal has steps that only its own graph allows.
+                Err(_) => true,
+            };
+            evidence.reruns += 1;
+            evidence.cost += cost(point);
+        }
+        Ok(())
+    }
+
+    pub fn scenarios(self) -> Result<Vec<Scenario>, Error> {
+        let stand_in = |(&id, evidence): (&&GraphId, &Evidence)| {
+            Some((id.clone(), Topology::Unknown(Arc::new(evidence.stand_in(&id.name)?))))
+        };
+        let stand_ins = Graphs::from_iter(self.evidence.iter().filter_map(stand_in));
+        let checked = |scenario: &Scenario| match stand_ins.is_empty() {
+            true => Ok(scenario.clone()),
+            false => Ok(scenario.with_graphs(&stand_ins)?),
+        };
+        self.scenarios.iter().map(checked).collect()
+    }
+}
+
+/// What runs a trial of the point again to the same record, if anything can on this machine.
+fn driver<'j>(point: &Point, journal: Option<&'j Journal>) -> Option<Driver<'j>> {
+    let driver = match journal {
+        Some(journal) => Driver::Replay(journal),
+        None if !point.is_live() => Driver::Engine(Engine::Direct),
+        None if point.conditions.timing.may_drift() => return None,
+        None => Driver::Engine(Engine::Actors),
+    };
+    let fits = Registered.memory(point, driver.engine()) <= Room::now(cores()).free;
+    (point.protocol.has_rules() && fits).then_some(driver)
+}
+
+impl Evidence<'_> {
+    /// `None` if the file, which is called `name`, gives the graph of the trials.
+    fn stand_in(&self, name: &str) -> Option<UnknownGraph> {
+        let path = self.graph.path()?.to_owned();
+        let misread = format!(
+            "an earlier version may have misread {name}, and made the stored results on a graph of {} nodes",
+            self.nodes
+        );
+        let (cause, may_be_misread) = match self.graph {
+            Topology::Unknown(graph) if !self.is_of_users_file || !path.exists() => {
+                (graph.cause.clone(), false)
+            }
+            Topology::Unknown(graph) => {
+                // The path is that of a temporary file or of the folder, which may be moved.
+                let refusal = graph.cause.replace(&format!("{}: ", path.display()), "");
+                (format!("{misread}; the file is now refused: {refusal}"), true)
+            }
+            Topology::File(file) if self.is_of_users_file && self.differs => {
+                (format!("{misread}; the file now gives another graph, of {}", file.size()), true)
+            }
+            _ if self.is_of_users_file && self.reruns == 0 => {
+                let cause = format!(
+                    "no stored trial can be run again here, to show that {name} still gives its graph"
+                );
+                (cause, false)
+            }
+            _ => return None,
+        };
+        Some(UnknownGraph { path, nodes: self.nodes, cause, may_be_misread })
+    }
+}
+
+/// Why no trial of today may join one of this `revision` and `point`, if its graph is the reason.
+pub(in crate::store) fn unconfirmed_graph(revision: Revision, point: &Point) -> Option<Outdated> {
+    match &point.conditions.topology {
+        Topology::Unknown(graph) if revision.stores_users_files() => {
+            Some(Outdated { cause: graph.cause.clone(), corrected_in: Revision::STORES_GRAPHS })
+        }
+        _ => None,
+    }
+}

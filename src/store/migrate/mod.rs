@@ -1,0 +1,7 @@
+//! All that knows how earlier versions stored their results.
+
+mod graph_check;
+mod manifest;
+
+pub(super) use graph_check::{GraphCheck, unconfirmed_graph};
+pub(super) use manifest::upgrade_manifest;
