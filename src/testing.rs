@@ -45,6 +45,7 @@ pub fn turn(node: u32, is_informed: bool) -> Turn {
         rumor: Rumor::if_informed(is_informed),
         random: Seeds::new(1, 0, Purpose::Plan).at(node).rng(),
         round: 1,
+        has_neighbours: true,
         order: AddressOrder(Seeds::new(1, 0, Purpose::Order)),
     }
 }

@@ -40,8 +40,8 @@ pub(super) fn note(message: impl Display) {
 
 /// Prints a scenario's warnings, and how its graph files were read.
 pub(super) fn remark_on(scenario: &Scenario) {
-    scenario.graph_notes().into_iter().for_each(note);
-    scenario.warnings().for_each(warning);
+    scenario.graph_notes(true).into_iter().for_each(note);
+    scenario.problems().iter().for_each(warning);
 }
 
 /// Says why stored records are printed in place of their summary.

@@ -30,7 +30,8 @@ pub(super) struct Replay {
 
 impl Replay {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
-        let Recording { scenario, revision, trials, .. } = &mut Recording::open(keys, &self.file, cancel)?;
+        let Recording { scenario, revision, trials, .. } =
+            &mut Recording::open(keys, &self.file, cancel)?;
         let scenario = match scenario {
             Ok(scenario) => &*scenario,
             Err(cause) => return print_bare_records(cause, trials),

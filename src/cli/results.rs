@@ -38,7 +38,10 @@ impl Form {
 
     /// Completes a result folder with its report.
     pub fn write_report(self, folder: Folder) -> Result<(), Error> {
-        folder.finish(|scenario, summary| report::files(scenario, summary, self.detail()), report::cannot_redraw)
+        folder.finish(
+            |scenario, summary| report::files(scenario, summary, self.detail()),
+            report::cannot_redraw,
+        )
     }
 
     /// Says where the plots are, or how to get them.

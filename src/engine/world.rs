@@ -350,6 +350,7 @@ impl<P: Protocol> World<P> {
             rumor: Rumor::if_informed(knowledge == Knowledge::Informed),
             random: seeds.at(round).at(id).rng(),
             round: round.max(1),
+            has_neighbours: self.network.graph.has_neighbours(id),
             order: self.order,
         }
     }

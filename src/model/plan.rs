@@ -15,6 +15,8 @@ pub struct Turn {
     /// The node's own round that it is planning, or plans next. It counts from 1, and runs on from
     /// one rumor to the next.
     pub round: u64,
+    /// Whether the node has any neighbour. Without one, a call to a random partner is not placed.
+    pub has_neighbours: bool,
     pub(crate) order: AddressOrder,
 }
 

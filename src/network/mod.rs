@@ -72,6 +72,21 @@ impl Conditions {
         self.faults.has_late_crashes() && !matches!(self.topology, Topology::Complete)
     }
 
+    /// Whether a push can go unheard.
+    pub fn can_miss_pushes(&self) -> bool {
+        let faults = &self.faults;
+        faults.has_crashes()
+            || faults.loss > 0.0
+            || faults.churn.is_some()
+            || faults.cuts(self.nodes).next().is_some()
+            || self.max_callers.is_some()
+    }
+
+    /// Whether a caller can see silence although its push was heard.
+    pub fn can_miss_replies(&self) -> bool {
+        self.faults.cuts(self.nodes).any(|cut| cut.one_way) || self.timing.replies_can_be_late()
+    }
+
     /// Whether a call can fail, or meet a node that is in another round.
     pub fn is_unreliable(&self) -> bool {
         self.faults.has_any() || self.max_callers.is_some() || self.timing.may_drift()

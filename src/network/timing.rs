@@ -106,6 +106,16 @@ impl Duration {
         }
     }
 
+    /// The least and the most that a draw can be.
+    fn bounds(self) -> [f64; 2] {
+        match self {
+            _ if let Some(time) = self.constant() => [time; 2],
+            Self::Uniform { min, max } => [min, max],
+            Self::Pareto { min, .. } => [min, f64::INFINITY],
+            _ => [0.0, f64::INFINITY],
+        }
+    }
+
     /// It is infinite for a Pareto distribution of shape 1 or less.
     pub fn mean(self) -> f64 {
         match self {
@@ -148,6 +158,17 @@ impl Timing {
     /// Whether messages take no time.
     pub fn is_instant(&self) -> bool {
         self.regions.is_none() && self.latency.constant() == Some(0.0)
+    }
+
+    /// Whether a reply can be back only after its caller's next tick.
+    pub fn replies_can_be_late(&self) -> bool {
+        let between_regions =
+            self.regions.iter().flat_map(|regions| regions.map.latency.iter().flatten());
+        let longest_way = self.latency.bounds()[1] + between_regions.copied().fold(0.0, f64::max);
+        let Stragglers { fraction, factor } = self.stragglers;
+        let speed_up = if fraction > 0.0 { factor.min(1.0) } else { 1.0 };
+        self.mode == TimingMode::Timers
+            && 2.0 * longest_way > self.round_time.bounds()[0] * speed_up
     }
 
     /// Whether the barrier lets two nodes be in different rounds.

@@ -3,15 +3,19 @@
 use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::Property;
 use crate::{
-    key::{Key, Unset, within},
+    key::{Key, Kind, Unset, within},
     network::timing::TimingMode,
 };
 
 /// The most characters in the name of a protocol, a key, a metric or a phase.
 const MAX_NAME: usize = 40;
+
+/// Within a protocol's table, the table of its own defaults for general keys.
+pub(super) const DEFAULTS: &str = "defaults";
 
 #[derive(Clone, Debug)]
 pub(crate) struct Declaration {
@@ -25,6 +29,7 @@ pub(crate) struct Declaration {
     pub series: Vec<MetricLabel>,
     /// What the nodes are to do, as in "agree".
     pub goal: Option<String>,
+    pub tolerance: Option<Tolerance>,
     pub properties: Vec<Property>,
     pub phases: &'static [&'static str],
     /// One for each phase, or none.
@@ -53,6 +58,20 @@ pub(crate) struct Theory {
     pub rounds: fn(f64) -> f64,
 }
 
+/// A result is wrong if this metric is above the value of this key.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Tolerance {
+    pub metric: String,
+    /// Its dotted name.
+    pub key: String,
+}
+
+/// The general key that `name` gives a protocol's own default for, as `memberlist.defaults.fanout`
+/// does for `fanout`.
+pub(crate) fn general_key_of(name: &str) -> Option<&str> {
+    within(DEFAULTS, name.split_once('.')?.1)
+}
+
 /// How reports name one of a protocol's own figures.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct MetricLabel {
@@ -78,6 +97,7 @@ impl Declaration {
             metrics: Vec::new(),
             series: Vec::new(),
             goal: None,
+            tolerance: None,
             properties: Vec::new(),
             phases: &[],
             captions: Vec::new(),
@@ -107,6 +127,19 @@ impl Declaration {
         self.keys.iter().map(|key| &key.name).chain(&self.shared_keys).map(String::as_str)
     }
 
+    /// Gives the general key `name` a default for this protocol. The default is itself a key, so
+    /// that a stored scenario keeps it. The table of keys gives it the general key's kind.
+    pub(super) fn add_default(&mut self, name: &str, value: Value) {
+        let key = Key::new(&format!("{DEFAULTS}.{name}"), Kind::Unknown).default(value);
+        self.add_key(key.doc(&format!("its `{name}`, unless the scenario sets that key")));
+    }
+
+    /// The keys that hold its defaults for general keys, each with its general key. Its own come
+    /// before those of a protocol that it wraps.
+    pub fn defaults(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.keys_read().filter_map(|name| Some((name, general_key_of(name)?)))
+    }
+
     /// Whether the observer has to look at its nodes' states.
     pub fn is_observed(&self) -> bool {
         !self.series.is_empty() || self.goal.is_some()
@@ -120,7 +153,8 @@ impl Declaration {
     /// Brings values into their one spelling, or says what is wrong with the declaration.
     pub(super) fn check(&mut self) -> Result<(), String> {
         check_names("name", '-', [self.name.as_str()])?;
-        check_names("key", '_', self.keys.iter().map(|key| &key.name[self.name.len() + 1..]))?;
+        let own_keys = self.keys.iter().filter(|key| general_key_of(&key.name).is_none());
+        check_names("key", '_', own_keys.map(|key| &key.name[self.name.len() + 1..]))?;
         check_names("metric", '_', self.metrics.iter().map(|metric| metric.name.as_str()))?;
         check_names("series", '_', self.series.iter().map(|series| series.name.as_str()))?;
         check_names("phase", '-', self.phases.iter().copied())?;
@@ -149,6 +183,16 @@ impl Declaration {
         self.modes.retain(|&mode| mode != TimingMode::Live || self.goal.is_none());
         if self.modes.is_empty() {
             return Err("it supports no timing mode".into());
+        }
+        if let [mode] = self.modes[..]
+            && self.defaults().all(|(_, general)| general != "timing.mode")
+        {
+            self.add_default("timing.mode", mode.name().into());
+        }
+        if let Some(Tolerance { metric, key }) = &self.tolerance
+            && !(self.reads(key) && self.metrics.iter().any(|known| known.name == *metric))
+        {
+            return Err(format!("its tolerance needs the metric `{metric}` and the key `{key}`"));
         }
         self.keys.iter_mut().try_for_each(check_values)?;
         self.make_exclusions_mutual()

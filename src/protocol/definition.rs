@@ -2,9 +2,11 @@
 
 use std::{any::Any, fmt::Debug, sync::Arc};
 
+use serde_json::Value;
+
 use super::{
     Declaration, FinalStates, GlobalState, KeyError, Links, MetricLabel, NodeState, Property,
-    PropertyKind, Setup, declaration::Theory, jpp::JppRecord,
+    PropertyKind, Setup, Tolerance, declaration::Theory, jpp::JppRecord,
 };
 use crate::{
     engine::OwnLoops,
@@ -82,6 +84,15 @@ impl<P: Protocol + Clone> Definition<P> {
     /// Adds a key to the protocol's table. Its name is of small letters, digits and `_`.
     pub fn key(mut self, key: Key) -> Self {
         self.declaration.add_key(key);
+        self
+    }
+
+    /// Gives a general key, such as `fanout`, another default at this protocol's points.
+    ///
+    /// A protocol that runs in only one timing mode has that as its default already. The value is
+    /// a number, a word, `true` or `false`. It cannot be a time with a unit, a table or a path.
+    pub fn default(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.declaration.add_default(key, value.into());
         self
     }
 
@@ -191,6 +202,16 @@ impl<P: Protocol + Clone> Definition<P> {
     ) -> Self {
         self.readers.metrics.push((name.into(), measure));
         self.label_metric(name, label, true)
+    }
+
+    /// Says that a trial's result is wrong if its `metric` is above the value of the protocol's `key`.
+    ///
+    /// Nodes can meet their goal with a wrong result, as when they agree on a wrong mean. A report
+    /// then says so before it gives any speed.
+    pub fn tolerance(mut self, metric: &str, key: &str) -> Self {
+        let key = format!("{}.{key}", self.declaration.name);
+        self.declaration.tolerance = Some(Tolerance { metric: metric.into(), key });
+        self
     }
 
     /// The timing modes that the protocol runs in. Without this they are rounds and live mode.

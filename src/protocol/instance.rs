@@ -3,6 +3,7 @@
 use std::{any::Any, fmt, sync::Arc, time::Instant};
 
 use fixedbitset::FixedBitSet;
+use serde_json::Value;
 
 use super::{Declaration, Links, NodeView, jpp::JppRecord};
 use crate::{
@@ -29,6 +30,7 @@ pub(crate) struct Instance {
     pub(super) heap_per_node: u64,
     /// Whether the protocol's theory, if it has one, is for these settings.
     pub fits_theory: bool,
+    pub(super) computed_defaults: Vec<(String, Value)>,
     pub(super) rules: Option<Arc<dyn Runnable>>,
 }
 
@@ -98,6 +100,11 @@ pub(crate) trait Runnable: Any + Send + Sync {
 impl Instance {
     pub fn name(&self) -> &str {
         &self.declaration.name
+    }
+
+    /// What the protocol takes for this dotted key here if it is not set, if it works that out.
+    pub fn computed_default(&self, name: &str) -> Option<&Value> {
+        self.computed_defaults.iter().find(|(key, _)| key == name).map(|(_, value)| value)
     }
 
     /// Whether this program can run it, and does not just know it from a result folder.

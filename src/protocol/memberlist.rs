@@ -19,12 +19,18 @@ use crate::{
 const PACKET_FRAME: u64 = 2;
 const RUMOR_FRAME: u64 = 3;
 
+/// The library's gossip interval on a LAN, for which a round without a unit stands.
+const LAN_ROUND_MS: f64 = 200.0;
+/// A node sends a probe every second, and on average answers one, whatever its gossip interval.
+const MS_BETWEEN_PROBES_AND_ACKS: f64 = 500.0;
+
 pub(super) fn definition() -> Definition<Memberlist> {
     Definition::new(
         "memberlist",
         "how HashiCorp's memberlist spreads a stream of broadcasts",
         build,
     )
+    .default("fanout", 3)
     .key(
         Key::whole("retransmit_mult", 1..=1000)
             .default(4)
@@ -40,7 +46,7 @@ pub(super) fn definition() -> Definition<Memberlist> {
     )
     .key(
         Key::number("piggyback", 0.0..=50.0)
-            .default(0.4)
+            .computed_default("2 per second, or 0.4 if times have no unit")
             .doc("the packets per round beyond `fanout`, which stand for probes and acks")
             .stress([0.0, 1.5]),
     )
@@ -73,9 +79,10 @@ fn build(setup: &mut Setup) -> Result<Memberlist, KeyError> {
     let rumor_bytes = setup.get::<u64>("rumor.bits")?.div_ceil(8) + RUMOR_FRAME;
     let packet_bytes: u64 = setup.get("packet_bytes")?;
     let by_size = setup.get::<u32>("retransmit_mult")? * (setup.nodes().ilog10() + 1);
+    let round_time = setup.round_time_in_ms().unwrap_or(LAN_ROUND_MS);
     let memberlist = Memberlist {
         fanout: setup.get("fanout")?,
-        piggyback: setup.get("piggyback")?,
+        piggyback: setup.get_or("piggyback", round_time / MS_BETWEEN_PROBES_AND_ACKS)?,
         rumors_per_packet: (packet_bytes.saturating_sub(PACKET_FRAME) / rumor_bytes) as usize,
         transmit_limit: setup.get::<Option<u32>>("transmit_limit")?.unwrap_or(by_size),
         sync_rounds: setup.get::<Value>("sync_rounds")?.as_u64(),
@@ -87,14 +94,9 @@ fn build(setup: &mut Setup) -> Result<Memberlist, KeyError> {
         return Err(KeyError::new(&["rumor.bits", "packet_bytes"], message));
     }
     let for_syncs = 2 * u32::from(memberlist.sync_rounds.is_some());
-    if memberlist.fanout + memberlist.piggyback.ceil() as u32 + for_syncs > 100 {
+    if f64::from(memberlist.fanout + for_syncs) + memberlist.piggyback.ceil() > 100.0 {
         let message = "a round has up to 100 calls for `fanout`, `piggyback` and two for syncs";
         return Err(KeyError::new(&["fanout", "piggyback", "sync_rounds"], message));
-    }
-    if !setup.is_set("fanout") {
-        let warning =
-            KeyError::new(&["protocol"], "`fanout` is 1 here, and 3 in the library memberlist");
-        setup.warn(warning.help("set `fanout = 3` for the library's default"));
     }
     // A node's set, its snapshot's, and queues that it keeps up with.
     setup.expect_memory(2 * RumorSet::bytes(setup.get("rumor.count")?) + 600);

@@ -22,11 +22,12 @@ mod uniform;
 
 pub(crate) use built::run_rules;
 use built_in::all;
-pub(crate) use declaration::{Declaration, MetricLabel};
+pub(crate) use declaration::{Declaration, MetricLabel, Tolerance, general_key_of};
 pub use definition::Definition;
 pub(crate) use instance::{AnyState, Instance, Measured, Runnable};
 pub use property::GlobalState;
 pub(crate) use property::{AnyGlobalState, Property, PropertyKind};
+pub(crate) use push_sum::PushSum;
 pub(crate) use registry::{Entry, Registry};
 pub use setup::{KeyError, Setup};
 pub(crate) use states::NodeView;

@@ -4,11 +4,11 @@
 
 use std::{fmt, ops::AddAssign};
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::{
-    Callee, Definition, FinalStates, FixedSum, GlobalState, Key, NodeState, Payload, Plan,
-    Protocol, Setup, TimingMode, Turn,
+    Callee, Definition, FinalStates, FixedSum, GlobalState, Key, KeyError, NodeState, Payload,
+    Plan, Protocol, Setup, TimingMode, Turn,
 };
 
 /// Below this weight a node keeps all that it has, since its estimate would turn into rounding noise.
@@ -20,14 +20,14 @@ const MOST_MASS: f64 = (1u64 << 45) as f64;
 pub(super) fn definition() -> Definition<PushSum> {
     let build = |setup: &mut Setup| {
         setup.expect_rounds(25 + 2 * setup.log_n() as u64);
-        if !setup.is_unreliable() && setup.get::<String>("topology.kind")? == "complete" {
+        if !setup.is_unreliable() {
             setup.no_effect("on_silence", "calls that can fail");
         }
         Ok(PushSum {
             nodes: setup.nodes() as f64,
             values: setup.get("values")?,
             tolerance: setup.get("tolerance")?,
-            on_silence: setup.get("on_silence")?,
+            on_silence: on_silence(setup)?,
         })
     };
     Definition::new("push-sum", "nodes agree on the mean of their values", build)
@@ -45,9 +45,9 @@ pub(super) fn definition() -> Definition<PushSum> {
         )
         .key(
             Key::word("on_silence", &["keep", "lose"])
-                .default("keep")
+                .computed_default("the rule that conserves mass")
                 .doc("whether a node takes back the half that it sent when no answer comes")
-                .stress(["lose"]),
+                .stress(["keep", "lose"]),
         )
         .series("error", "largest error, relative to the mean", |_, nodes| {
             let ([lowest, highest], mean) = extremes_and_mean(&nodes);
@@ -59,6 +59,7 @@ pub(super) fn definition() -> Definition<PushSum> {
         })
         .goal("agree", |push_sum, nodes| nodes.series("spread") <= push_sum.tolerance)
         .metric("error", "largest error at the end", |_, nodes| nodes.series("error"))
+        .tolerance("error", "tolerance")
         .always("mass is conserved", conserves_mass)
         .debug()
         .captions([
@@ -69,6 +70,22 @@ pub(super) fn definition() -> Definition<PushSum> {
         .modes([TimingMode::Rounds, TimingMode::Poisson])
         .own_loops()
         .own_poisson_loop()
+}
+
+/// Silence does not tell a node whether its half has arrived. So a rule conserves mass only if silence
+/// always means the same: `keep` if the half was not heard, and `lose` if just the reply was missed.
+fn on_silence(setup: &mut Setup) -> Result<OnSilence, KeyError> {
+    match (setup.can_miss_pushes(), setup.can_miss_replies()) {
+        (_, false) => setup.get_or("on_silence", OnSilence::Keep),
+        (false, true) => setup.get_or("on_silence", OnSilence::Lose),
+        (true, true) => setup.get::<Option<_>>("on_silence")?.ok_or_else(|| {
+            let message = "push-sum needs `push-sum.on_silence` here, since no rule conserves mass: \
+                           a push can go unheard, and a reply can be lost or late";
+            KeyError::new(&["protocol"], message).help(
+                "with \"keep\" a half whose reply is missed counts twice, and with \"lose\" an unheard half is gone",
+            )
+        }),
+    }
 }
 
 /// The lowest and highest estimate of a surviving node, and the true mean.
@@ -115,7 +132,7 @@ fn conserves_mass(push_sum: &PushSum, now: GlobalState<PushSum>) -> Result<(), S
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct PushSum {
+pub(crate) struct PushSum {
     nodes: f64,
     values: Values,
     tolerance: f64,
@@ -129,7 +146,7 @@ enum Values {
     Uniform,
 }
 
-#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 enum OnSilence {
     Keep,
@@ -139,7 +156,7 @@ enum OnSilence {
 /// It is as large as one cache line, which is why it has no `Option`.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub(super) struct Node {
+pub(crate) struct Node {
     /// What it started with, or NaN until it has ended a round.
     value: f64,
     /// Its sum over its weight, when its last round ended.
@@ -151,9 +168,16 @@ pub(super) struct Node {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Mass {
+pub(crate) struct Mass {
     sum: f64,
     weight: f64,
+}
+
+impl PushSum {
+    /// Whether a node that halves its mass for nobody would round its estimate. The halves of a peak are exact.
+    pub fn rounds_lost_halves(&self) -> bool {
+        matches!((self.values, self.on_silence), (Values::Uniform, OnSilence::Lose))
+    }
 }
 
 impl Node {
@@ -201,8 +225,8 @@ impl Protocol for PushSum {
     }
 
     #[inline(always)]
-    fn plan(&self, node: &mut Node, _: &mut Turn) -> Plan<Mass, ()> {
-        if node.weight.value() < LEAST_WEIGHT {
+    fn plan(&self, node: &mut Node, turn: &mut Turn) -> Plan<Mass, ()> {
+        if node.weight.value() < LEAST_WEIGHT || !turn.has_neighbours {
             return Plan::answer(());
         }
         let half = Mass { sum: node.sum.value() / 2.0, weight: node.weight.value() / 2.0 };

@@ -53,6 +53,7 @@ impl Entry {
             expected_rounds: setup.expected_rounds,
             heap_per_node: setup.heap_per_node,
             fits_theory: setup.fits_theory,
+            computed_defaults: setup.computed_defaults.clone(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use serde::de::DeserializeOwned;
+use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
 use super::Declaration;
@@ -23,6 +23,8 @@ pub struct Setup<'a> {
     pub(crate) warnings: Vec<KeyError>,
     /// The dotted keys that change nothing at this point, each with what it needs.
     pub(crate) without_effect: Vec<(String, String)>,
+    /// The defaults that the protocol has worked out, by dotted key.
+    pub(super) computed_defaults: Vec<(String, Value)>,
     pub(super) expected_rounds: Round,
     pub(super) heap_per_node: u64,
     pub(super) fits_theory: bool,
@@ -65,6 +67,7 @@ impl<'a> Setup<'a> {
             is_given,
             warnings: Vec::new(),
             without_effect: Vec::new(),
+            computed_defaults: Vec::new(),
             expected_rounds: 0,
             heap_per_node: 0,
             fits_theory: true,
@@ -87,6 +90,17 @@ impl<'a> Setup<'a> {
         })
     }
 
+    /// The value of a key with a [computed default](crate::Key::computed_default), or else `default`.
+    pub fn get_or<T: DeserializeOwned + Serialize>(
+        &mut self,
+        key: &str,
+        default: T,
+    ) -> Result<T, KeyError> {
+        let value = serde_json::to_value(&default).unwrap_or_default();
+        self.computed_defaults.push((self.dotted(key), value));
+        Ok(self.get::<Option<T>>(key)?.unwrap_or(default))
+    }
+
     /// Whether the scenario gives this key. Use it only for warnings, since a stored scenario gives all.
     pub fn is_set(&self, key: &str) -> bool {
         (self.is_given)(&self.dotted(key))
@@ -105,6 +119,22 @@ impl<'a> Setup<'a> {
     /// Whether a call can fail, or meet a node that is in another round.
     pub fn is_unreliable(&self) -> bool {
         self.conditions.is_unreliable()
+    }
+
+    /// Whether a push can go unheard: it is lost, or its callee is silent because of a fault.
+    pub fn can_miss_pushes(&self) -> bool {
+        self.conditions.can_miss_pushes()
+    }
+
+    /// Whether a caller can see silence although its push was heard, since the reply is lost or late.
+    pub fn can_miss_replies(&self) -> bool {
+        self.conditions.can_miss_replies()
+    }
+
+    /// The mean of `timing.round_time` in milliseconds, if the scenario's times have units.
+    pub fn round_time_in_ms(&self) -> Option<f64> {
+        let timing = &self.conditions.timing;
+        timing.is_in_ms.then(|| timing.round_time.mean())
     }
 
     /// Lets the point run, with a warning.

@@ -1,14 +1,27 @@
 //! The rates of rumors at which a cluster keeps up with a stream.
 
-use super::data::Row;
+use super::{data::Row, number::figure};
 use crate::{network::Stream, sorting, stats::Metric};
 
 /// A cluster keeps up while its mean time to drain is within so many times the lowest.
 const FACTOR: f64 = 2.0;
 
+/// A cluster that loses much drains fast, so it must also make this share of the deliveries.
+pub(super) const LEAST_DELIVERED: f64 = 0.95;
+
 /// A rate that is too high by a share s leaves a backlog of s times the stream's length. So a stream
 /// shows an overload of a fifth only if it lasts so many times the lowest time to drain.
 const LONG_ENOUGH: f64 = 10.0;
+
+/// How a cluster takes one rate.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Load {
+    KeepsUp,
+    FallsBehind,
+    LosesDeliveries,
+    /// It drained in time, but after a stream so short that it would have even with a backlog.
+    TooShortToTell,
+}
 
 /// Rows that differ only in their rate.
 pub(super) struct Capacity<'r> {
@@ -30,22 +43,45 @@ impl<'r> Capacity<'r> {
         (are_distinct && is_known).then_some(Self { rows, quickest })
     }
 
-    fn keeps_up(&self, row: &Row) -> bool {
+    fn drains_in_time(&self, row: &Row) -> bool {
         drain(row) <= FACTOR * drain(self.quickest)
     }
 
     /// Whether the row's stream lasts long enough for a backlog to show.
-    pub fn is_telling(&self, row: &Row) -> bool {
+    fn is_telling(&self, row: &Row) -> bool {
         let gaps = |stream: Stream| f64::from(stream.rumors - 1) * stream.every.mean();
         row.point.conditions.stream.map(gaps) >= Some(LONG_ENOUGH * drain(self.quickest))
     }
 
-    /// The unbroken runs of rates that keep up. There is none if even the quickest may have had a backlog.
+    pub fn judge(&self, row: &Row) -> Load {
+        if row.value(Metric::DeliveredShare) < Some(LEAST_DELIVERED) {
+            Load::LosesDeliveries
+        } else if !self.drains_in_time(row) {
+            Load::FallsBehind
+        } else if self.is_telling(row) {
+            Load::KeepsUp
+        } else {
+            Load::TooShortToTell
+        }
+    }
+
+    /// The row with the lowest rate that is judged so.
+    pub fn first(&self, load: Load) -> Option<&'r Row<'r>> {
+        self.rows.iter().copied().find(|row| self.judge(row) == load)
+    }
+
+    /// The unbroken runs of rates that keep up.
     pub fn runs(&self) -> Vec<&[&'r Row<'r>]> {
-        let runs = Vec::from_iter(
-            self.rows.split(|row| !self.keeps_up(row)).filter(|run| !run.is_empty()),
-        );
-        if self.is_telling(runs[0][0]) { runs } else { Vec::new() }
+        let runs = self.rows.split(|row| self.judge(row) != Load::KeepsUp);
+        runs.filter(|run| !run.is_empty()).collect()
+    }
+
+    /// What limits the answer, for the sentence and the plot alike.
+    pub fn caveat(&self) -> Option<String> {
+        let from = figure(rate(self.first(Load::TooShortToTell)?));
+        Some(format!(
+            "From {from} on, the stream is too short to show a backlog: raise `rumor.count`."
+        ))
     }
 }
 

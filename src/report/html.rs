@@ -29,7 +29,7 @@ pub(super) fn render(report: &ReportData, sections: &[Section], more_plots: usiz
                 h1 { (report.title()) }
                 p.subtitle { (report.subtitle()) }
                 @for warning in report.warnings() { p.warning { (warning) } }
-                @for note in report.graph_notes() { p.note { (note) } }
+                @for note in report.notes() { p.note { (note) } }
                 ul.findings { @for finding in findings(report) { li { (finding) } } }
                 nav {
                     @for (at, section) in sections.iter().enumerate() {

@@ -69,7 +69,7 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
 fn opening(report: &ReportData) -> Vec<String> {
     let mut lines = vec![styled(BOLD, &report.title()), report.subtitle()];
     lines.extend(report.warnings().flat_map(|warning| wrapped(BOLD, &warning)));
-    lines.extend(report.graph_notes().iter().flat_map(|note| wrapped(DIM, note)));
+    lines.extend(report.notes().iter().flat_map(|note| wrapped(DIM, note)));
     lines.push(String::new());
     let bullet = textwrap::Options::new(WIDTH).initial_indent("• ").subsequent_indent("  ");
     let bullet = bullet.word_splitter(textwrap::WordSplitter::NoHyphenation);

@@ -9,6 +9,7 @@ use super::Record;
 use crate::{
     Stop,
     network::{timing::TimingMode, topology::Topology},
+    protocol::PushSum,
     scenario::Point,
     text::plain,
 };
@@ -21,12 +22,13 @@ pub(crate) struct Revision(pub u32);
 type Fault = fn(&Point, &Record) -> Option<String>;
 
 /// Each fault, with the first revision that does not have it.
-const CORRECTIONS: [(Fault, Revision); 5] = [
+const CORRECTIONS: [(Fault, Revision); 6] = [
     (early_verdict, Revision(3)),
     (verdict_before_source, Revision(3)),
     (stale_answers, Revision(4)),
     (uncounted_sources, Revision(4)),
     (misread_graph, Revision::STORES_GRAPHS),
+    (halves_for_nobody, Revision(5)),
 ];
 
 /// Why a stored trial is outdated.
@@ -101,6 +103,19 @@ fn uncounted_sources(point: &Point, record: &Record) -> Option<String> {
     (record.jpp.is_some() && point.conditions.sources > 1).then(|| {
         "an earlier version counted only one of several sources among the nodes that JPP had \
          informed after seeding and after its overlay phase"
+            .into()
+    })
+}
+
+fn halves_for_nobody(point: &Point, record: &Record) -> Option<String> {
+    let may_isolate = match &point.conditions.topology {
+        Topology::File(file) => file.components > 1,
+        topology => matches!(topology, Topology::Gnp { .. } | Topology::PowerLaw { .. }),
+    };
+    let is_rounded = point.protocol.rules().is_some_and(PushSum::rounds_lost_halves);
+    (may_isolate && is_rounded && record.stop != Stop::Goal).then(|| {
+        "an earlier version let a node of push-sum without neighbours lose its halves, which \
+         changed the last digits of its estimate"
             .into()
     })
 }

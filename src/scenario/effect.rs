@@ -1,15 +1,19 @@
-//! Warnings about settings that change nothing.
+//! Settings that change nothing.
+//!
+//! If another setting of the user's takes a setting's effect away, that gets a warning. If a mere
+//! default does, the user meant a run other than the one that would take place, so it is refused.
 
 use std::collections::{HashMap, HashSet};
 
 use super::{
+    defaults::{KIND, PATH},
     point::Point,
     problem::Problem,
     settings::{Setting, Settings},
     sweep::Sweep,
 };
 use crate::{
-    key::{Key, Needs},
+    key::{Key, Needs, within},
     model::Round,
     network::{
         timing::{Scheduler, TimingMode},
@@ -68,7 +72,8 @@ fn explanation(key: &Key, registry: &Registry) -> String {
                 "it needs a `topology.kind` of gnp, regular, preferential or power-law"
             }
             Needs::PowerLaw => "it needs `topology.kind = \"power-law\"`",
-            Needs::GraphFile => "it needs `topology.kind = \"file\"`",
+            Needs::GraphFile if key.name == PATH => "it needs `topology.kind` to be \"file\", or left out",
+            Needs::GraphFile => "it needs a graph file in `topology.path`",
             Needs::NoGraphFile => "the graph file sets the number of nodes",
             Needs::Crashes => "it needs `faults.crash` above 0",
             Needs::CutOffNodes => "each partition cuts off none of the nodes, or all",
@@ -85,6 +90,39 @@ fn explanation(key: &Key, registry: &Registry) -> String {
                 "stragglers need a `fraction` above 0, a `factor` other than 1, and a `timing.mode` of rounds or timers"
             }
         }.into()
+}
+
+/// The keys, or tables of keys, by which a user decides whether `key` has an effect.
+fn deciding_keys(key: &Key) -> &'static [&'static str] {
+    match key.needs {
+        Needs::Protocol => &["protocol"],
+        Needs::RandomGraph | Needs::PowerLaw | Needs::GraphFile => &[KIND],
+        Needs::Crashes => &["faults.crash"],
+        Needs::UnevenPace => {
+            &["timing.mode", "timing.round_time", "timing.latency", "timing.stragglers"]
+        }
+        Needs::StepsMode | Needs::RandomScheduler => &["timing.mode"],
+        Needs::Stragglers if key.name.ends_with("factor") => &["timing.stragglers.fraction"],
+        Needs::Stragglers => &["timing.stragglers.factor"],
+        // With the other keys at their defaults, these have an effect.
+        Needs::Nothing
+        | Needs::NoGraphFile
+        | Needs::CutOffNodes
+        | Needs::VirtualTime
+        | Needs::BoundedSlack => &[],
+    }
+}
+
+/// Whether `key` lacks its effect only because the user has left other keys out.
+fn is_idle_by_default(key: &Key, sweep: &Sweep) -> bool {
+    let is_set = |table: &&str| {
+        sweep
+            .settings()
+            .any(|setting| setting.key.name == *table || within(table, &setting.key.name).is_some())
+    };
+    let deciding = deciding_keys(key);
+    // A stored scenario names a kind even where its author did not, so a path needs no such test.
+    key.name == PATH && !sweep.is_partial || !deciding.is_empty() && !deciding.iter().any(is_set)
 }
 
 /// Whether every node's every round takes equally long. Latency slows only a round with a call.
@@ -122,31 +160,40 @@ fn identity(sweep: &Sweep, setting: &Setting) -> (String, bool) {
 
 impl Effects {
     pub fn note(&mut self, sweep: &Sweep, settings: &Settings, point: &Point) {
-        for setting in settings.iter().filter(|setting| has_effect(&setting.key, point)) {
-            match point.without_effect.iter().find(|(name, _)| *name == setting.key.name) {
-                Some((name, needs)) => _ = self.needs.insert(name.clone(), needs.clone()),
-                None => _ = self.effective.insert(identity(sweep, setting)),
+        let own = settings.iter().filter(|setting| !setting.is_default);
+        for setting in own.filter(|setting| has_effect(&setting.key, point)) {
+            let (name, identity) = (&setting.key.name, identity(sweep, setting));
+            let is_as_default =
+                !identity.1 && point.protocol.computed_default(name) == Some(&setting.value);
+            match point.without_effect.iter().find(|(key, _)| key == name && !is_as_default) {
+                Some((_, needs)) => _ = self.needs.insert(name.clone(), needs.clone()),
+                None => _ = self.effective.insert(identity),
             }
         }
     }
 
-    pub fn warnings(self, sweep: &Sweep) -> Vec<Problem> {
-        let Self { mut effective, needs } = self;
+    /// Adds a warning for each setting without effect, and gives the first that is to be refused.
+    pub fn finish(self, sweep: &Sweep, warnings: &mut Vec<Problem>) -> Option<Problem> {
+        let (Self { mut effective, needs }, mut refusal) = (self, None);
         let idle = sweep
             .settings()
             .filter(|setting| !sweep.is_partial || setting.place.source.is_override)
             .filter(|setting| setting.is_chosen() && effective.insert(identity(sweep, setting)));
-        idle.map(|setting| {
+        for setting in idle {
             let name = &setting.key.name;
-            let why = if !identity(sweep, setting).1 && sweep.always_sets(name) {
-                "`[sweep]` replaces it at every point".into()
+            let problem = Problem::new(format!("`{name}` has no effect")).on(&setting.place);
+            if !identity(sweep, setting).1 && sweep.always_sets(name) {
+                warnings.push(problem.help("`[sweep]` replaces it at every point"));
             } else if let Some(needs) = needs.get(name) {
-                format!("it needs {needs}")
+                warnings.push(problem.help(format!("it needs {needs}")));
             } else {
-                explanation(&setting.key, &sweep.base.keys.registry)
-            };
-            Problem::new(format!("`{name}` has no effect")).on(&setting.place).help(why)
-        })
-        .collect()
+                let problem = problem.help(explanation(&setting.key, &sweep.base.keys.registry));
+                match is_idle_by_default(&setting.key, sweep) {
+                    true => _ = refusal.get_or_insert(problem),
+                    false => warnings.push(problem),
+                }
+            }
+        }
+        refusal
     }
 }

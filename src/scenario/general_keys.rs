@@ -4,7 +4,7 @@
 use serde_json::{Value, json};
 
 use crate::{
-    key::{Key, Kind, LARGEST_INTEGER, Needs, PROBABILITY, Unset},
+    key::{Key, Kind, LARGEST_INTEGER, Needs, PROBABILITY, Unset, within},
     model::{MAX_CALLS, MAX_NODES},
     network::regions::MAX_REGIONS,
 };
@@ -103,6 +103,13 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
     ]
     .into_iter()
     .flat_map(with_parameters)
+}
+
+/// Whether protocols may differ in their defaults for a key. These keys belong to the scenario as a
+/// whole, or name a file.
+pub(super) fn may_vary(key: &Key) -> bool {
+    !["name", "protocol", "seed", "trials", "topology.path"].contains(&&*key.name)
+        && within("target", &key.name).is_none()
 }
 
 fn exponential() -> Value {

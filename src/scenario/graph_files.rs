@@ -118,20 +118,13 @@ impl GraphFiles {
 }
 
 impl Scenario {
-    /// For each way in which a graph file was read, a line on the graph and then the notes.
-    pub(crate) fn graph_notes(&self) -> Vec<String> {
+    /// The notes on each way in which a graph file was read. They may follow a line on the graph.
+    pub(crate) fn graph_notes(&self, with_summaries: bool) -> Vec<String> {
         let readings = self.graph_files.readings().map(|(name, file)| {
-            let lines = [file.summary()].into_iter().chain(file.reading.notes.iter().cloned());
+            let summary = with_summaries.then(|| file.summary());
+            let lines = summary.into_iter().chain(file.reading.notes.iter().cloned());
             Vec::from_iter(lines.map(|line| plain(&format!("{name}: {line}"))))
         });
         IndexSet::<_>::from_iter(readings).into_iter().flatten().collect()
-    }
-
-    /// Where a graph file states another size than it has.
-    pub(crate) fn graph_warnings(&self) -> Vec<String> {
-        let warnings = self.graph_files.readings().filter_map(|(name, file)| {
-            Some(plain(&format!("{name}: {}", file.reading.wrong_size.as_ref()?)))
-        });
-        warnings.collect::<IndexSet<_>>().into_iter().collect()
     }
 }

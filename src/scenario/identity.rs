@@ -13,6 +13,7 @@ use serde_json::Value;
 use super::{
     CASE, GRAPH_FOLDER, KeyTable, Scenario,
     axis::Axis,
+    defaults::Defaults,
     graph_files::path_of,
     problem::{Problem, Source},
     raw, resolved,
@@ -30,6 +31,7 @@ pub(crate) type Digests = BTreeMap<String, String>;
 /// version wrote has the same identity as today's.
 pub(crate) struct ScenarioIdentity {
     sweep: Sweep,
+    defaults: Defaults,
     resolved: String,
     /// By dotted key, the values that may not change. `sweep` lists the swept keys.
     fixed: IndexMap<String, toml::Value>,
@@ -88,7 +90,8 @@ impl ScenarioIdentity {
             |axis: &Axis| (0..axis.choices.len()).map(|at| axis.value(at, &spell)).collect();
         let swept = sweep.axes.iter().map(values).collect();
         let cases = sweep.axes.iter().flat_map(|axis| axis.cases(&spell)).collect();
-        Ok(Self { sweep, resolved, fixed, swept, cases, graphs: digests.clone() })
+        let defaults = Defaults::of(&sweep);
+        Ok(Self { sweep, defaults, resolved, fixed, swept, cases, graphs: digests.clone() })
     }
 
     /// The first difference in anything but `name`, `trials`, the target and the swept values. Without one,
@@ -98,7 +101,9 @@ impl ScenarioIdentity {
         let in_value = |key: &String| {
             let values = both.map(|identity| identity.fixed.get(key));
             let differs = values[0] != values[1]
-                && !both.iter().any(|identity| identity.sweep.leaves_open(key));
+                && !both.iter().any(|identity| identity.sweep.leaves_open(key))
+                // A sweep may gain a protocol that has another default for the key.
+                && !both.iter().all(|identity| identity.defaults.hold(&identity.sweep, key));
             let values = differs.then(|| values.map(|value| value.map(toml::Value::to_string)))?;
             Some(Difference { key: key.clone(), values })
         };
@@ -139,6 +144,33 @@ impl ScenarioIdentity {
     pub fn covers(&self, other: &Self) -> bool {
         self.trials() >= other.trials()
             && self.swept.iter().zip(&other.swept).all(|(ours, theirs)| ours.is_superset(theirs))
+    }
+}
+
+impl Scenario {
+    /// Sets each key that the `stored` scenario sets and this one leaves to its protocol, if the
+    /// protocol comes to the stored value at every point. No trial changes by that. So a folder can
+    /// still be extended once a fixed default has become a computed one.
+    pub(crate) fn with_defaults_of(self, stored: &ScenarioIdentity) -> Result<Self, Problem> {
+        let is_computed_here = |setting: &&Setting| {
+            let name = &setting.key.name;
+            let mut readers = self
+                .points
+                .iter()
+                .filter(|point| point.protocol.declaration.reads(name))
+                .peekable();
+            readers.peek().is_some()
+                && readers
+                    .all(|point| point.protocol.computed_default(name) == Some(&setting.value))
+                && self.sweep.settings().all(|own| own.key.name != *name)
+        };
+        let settings = Vec::from_iter(stored.sweep.base.iter().filter(is_computed_here).cloned());
+        if settings.is_empty() {
+            return Ok(self);
+        }
+        let mut sweep = self.sweep;
+        settings.into_iter().for_each(|setting| sweep.base.set(setting));
+        Self::expand(sweep, self.intent, self.graph_files.loaded)
     }
 }
 

@@ -10,8 +10,8 @@ use super::{
 };
 use crate::{
     Error,
-    key::{Key, within},
-    protocol::{Entry, Registry},
+    key::{Key, Kind, within},
+    protocol::{Entry, Registry, general_key_of},
     text::close_match,
 };
 
@@ -36,7 +36,10 @@ impl KeyTable {
         let table = |key: &Key| key.name.split('.').next().unwrap_or_default().to_owned();
         keys.retain(|key| !names.contains(&table(key).as_str()));
         let at = keys.iter().take_while(|key| key.name != FIRST_AFTER_PROTOCOLS).count();
-        keys.splice(at..at, registry.declarations().flat_map(|protocol| protocol.keys.clone()));
+        let of_protocols = registry.declarations().flat_map(|protocol| &protocol.keys);
+        let of_protocols =
+            of_protocols.map(|key| with_kind(key, &keys).unwrap_or_else(|_| key.clone()));
+        keys.splice(at..at, Vec::from_iter(of_protocols));
         let keys = keys.into_iter().map(|key| (key.name.clone(), Arc::new(key))).collect();
         Self { registry, keys }
     }
@@ -51,6 +54,12 @@ impl KeyTable {
             let is_taken = name == "sweep" || self.find(name).is_some() || self.is_table(name);
             if is_taken && self.registry.find(name).is_none() && !YIELDING.contains(&name) {
                 return Err(Registry::refusal(declaration, "its name is a key of every scenario"));
+            }
+            let general = Vec::from_iter(general_keys::all(&[name]));
+            if let Some(cause) =
+                declaration.keys.iter().find_map(|key| with_kind(key, &general).err())
+            {
+                return Err(Registry::refusal(declaration, cause));
             }
         }
         Ok(Arc::new(Self::of(self.registry.clone().with(entries)?)))
@@ -129,6 +138,20 @@ impl KeyTable {
         };
         problem.suggest(spelling, all, [otherwise])
     }
+}
+
+/// A protocol's key. If it holds a default for one of the `general` keys, it gets that key's kind.
+fn with_kind(key: &Key, general: &[Key]) -> Result<Key, String> {
+    let (Some(name), Some(value)) = (general_key_of(&key.name), key.default_value()) else {
+        return Ok(key.clone());
+    };
+    let general = general.iter().find(|key| key.name == name && general_keys::may_vary(key));
+    let kind =
+        &general.ok_or(format!("`{name}` is no key that a protocol can give a default"))?.kind;
+    // A unit would make all times of the scenario milliseconds, also those of other protocols.
+    let kind = if let Kind::Time(number) = kind { number } else { kind };
+    let value = kind.accept(value).ok_or(format!("`{name}` must be {kind}, not {value}"))?;
+    Ok(Key { kind: kind.clone(), ..key.clone() }.default(value))
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 mod axis;
 mod built_in;
 mod cases;
+mod defaults;
 mod effect;
 mod file;
 mod general_keys;
@@ -26,6 +27,7 @@ use std::{cell::OnceCell, collections::HashMap, path::Path, str::FromStr, sync::
 
 pub(crate) use built_in::{BUILT_IN, BuiltInScenario};
 pub(crate) use cases::CASE;
+use defaults::{Defaults, KIND};
 use effect::Effects;
 use file::ScenarioFile;
 pub(crate) use file::read_text;
@@ -195,7 +197,7 @@ impl Scenario {
         let (mut graph_files, mut first_refusal) = (GraphFiles::of(&sweep, known)?, None);
         let (mut points, mut warnings, mut effects) = (Vec::new(), Vec::new(), Effects::default());
         let mut shared = point::SharedValues::default();
-        let sweeps_topology = sweep.sweeps("topology.kind");
+        let sweeps_topology = sweep.sweeps(KIND) || Defaults::of(&sweep).differ(KIND);
         let (with_unit, mut target) = (sweep.setting_with_unit(), None);
         for (choices, settings) in sweep.points()? {
             let portable = |setting: &_| graph_files.in_record(setting);
@@ -236,9 +238,12 @@ impl Scenario {
             effects.note(&sweep, &settings, &point);
             points.push(point);
         }
-        warnings.extend(effects.warnings(&sweep));
-        let (points, refusal) = (Arc::new(points), first_refusal);
-        Ok(Self { sweep, graph_files, points, target, warnings, intent, refusal })
+        match (first_refusal.or(effects.finish(&sweep, &mut warnings)), Arc::new(points)) {
+            (Some(refusal), _) if intent == Intent::Run => Err(refusal),
+            (refusal, points) => {
+                Ok(Self { sweep, graph_files, points, target, warnings, intent, refusal })
+            }
+        }
     }
 
     /// The scenario with every default written out. Running this text gives the same records.
@@ -246,9 +251,15 @@ impl Scenario {
         resolved::to_toml(&self.sweep, &settings::Setting::to_value)
     }
 
-    /// What may not do what its author meant, such as a setting with no effect.
+    /// What may not be as its author meant, such as a setting with no effect, and then the notes on
+    /// its files, such as that edges were dropped.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.warnings.iter().map(Problem::to_string)
+        self.warnings.iter().map(Problem::to_string).chain(self.graph_notes(false))
+    }
+
+    /// [`Scenario::warnings`] without the notes on graph files.
+    pub(crate) fn problems(&self) -> &[Problem] {
+        &self.warnings
     }
 
     /// Like [`Scenario::to_toml`], with each graph file at its short name in [`GRAPH_FOLDER`].

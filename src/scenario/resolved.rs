@@ -2,9 +2,14 @@
 
 use serde_json::Value;
 
-use super::{cases::CASES, settings::Setting, sweep::Sweep};
+use super::{
+    cases::CASES,
+    defaults::{Defaults, KIND},
+    settings::Setting,
+    sweep::Sweep,
+};
 use crate::{
-    key::{Key, Unset},
+    key::{Key, Kind, Unset},
     text::is_control,
 };
 
@@ -12,7 +17,7 @@ use crate::{
 pub(super) fn to_toml(sweep: &Sweep, spell: &impl Fn(&Setting) -> Value) -> String {
     let mut lines = Vec::new();
     let mut current_table = "";
-    let keys = &sweep.base.keys;
+    let (keys, defaults) = (&sweep.base.keys, Defaults::of(sweep));
     let unused =
         Vec::from_iter(keys.registry.declarations().filter(|protocol| !sweep.involves(protocol)));
     for key in keys.iter() {
@@ -27,7 +32,7 @@ pub(super) fn to_toml(sweep: &Sweep, spell: &impl Fn(&Setting) -> Value) -> Stri
             lines.push(format!("\n[{table}]"));
             current_table = table;
         }
-        lines.extend(line(sweep, key, name, spell));
+        lines.extend(line(sweep, &defaults, key, name, spell));
     }
     if !sweep.axes.is_empty() {
         lines.push("\n[sweep]".into());
@@ -46,13 +51,15 @@ pub(super) fn to_toml(sweep: &Sweep, spell: &impl Fn(&Setting) -> Value) -> Stri
 
 fn line(
     sweep: &Sweep,
+    defaults: &Defaults,
     key: &Key,
     name: &str,
     spell: &impl Fn(&Setting) -> Value,
 ) -> Option<String> {
     let is_swept = sweep.always_sets(&key.name);
     let is_given = |name: &str| sweep.settings().any(|setting| setting.key.name == name);
-    let reads_file = sweep.base.value("topology.kind") == "file" && !sweep.sweeps("topology.kind");
+    let kind = sweep.base.given(KIND).map(|kind| &*kind.value).or(defaults.common(KIND));
+    let reads_file = kind.is_some_and(|kind| kind == "file") && !sweep.sweeps(KIND);
     match (sweep.base.given(&key.name), &key.unset) {
         (_, Unset::Parameter) if is_swept => None,
         _ if is_swept => Some(format!("# {name}: swept")),
@@ -64,10 +71,26 @@ fn line(
         }
         _ if key.excludes.as_deref().is_some_and(is_given) && key.default_value().is_some() => None,
         _ if sweep.base.iter().any(|setting| setting.replaces(&key.name)) => None,
+        (_, Unset::Default(time))
+            if is_bare_time(key, time) && sweep.setting_with_unit().is_some() =>
+        {
+            Some(format!("# {name}: not needed in this timing mode"))
+        }
+        _ if defaults.differ(&key.name) => {
+            Some(format!("# {name}: each point has its own default"))
+        }
+        _ if let Some(value) = defaults.common(&key.name) => {
+            Some(format!("{name} = {}", inline(value)))
+        }
         (_, Unset::Default(value)) => Some(format!("{name} = {}", inline(value))),
         (_, Unset::Open(reason)) => Some(format!("# {name}: {reason}")),
         (_, Unset::Parameter) => None,
     }
+}
+
+/// Whether a scenario with units would refuse this value for its lack of one.
+fn is_bare_time(key: &Key, value: &Value) -> bool {
+    matches!(key.kind, Kind::Time(_)) && value.as_f64() != Some(0.0)
 }
 
 /// A value as TOML on one line, which is safe to show in a terminal.

@@ -26,6 +26,8 @@ pub(super) struct Setting {
     pub place: Place,
     /// The file that a latency table was read from.
     pub file: Option<Arc<String>>,
+    /// Whether it is a default that depends on the point, and not the user's own setting.
+    pub is_default: bool,
 }
 
 /// The settings that `raw` makes, as the value of the key or table `name`.
@@ -106,7 +108,8 @@ pub(super) struct Settings {
 
 impl Setting {
     pub fn new(key: &Arc<Key>, value: Value, place: &Place) -> Self {
-        Self { key: Arc::clone(key), value: Arc::new(value), place: place.clone(), file: None }
+        let (key, value, place) = (Arc::clone(key), Arc::new(value), place.clone());
+        Self { key, value, place, file: None, is_default: false }
     }
 
     pub fn to_value(&self) -> Value {
@@ -181,6 +184,11 @@ impl Settings {
 
     pub fn given(&self, name: &str) -> Option<&Setting> {
         self.given.iter().find(|setting| setting.key.name == name)
+    }
+
+    /// Whether the user has set the key.
+    pub fn is_set(&self, name: &str) -> bool {
+        self.given(name).is_some_and(|setting| !setting.is_default)
     }
 
     /// The places in the source of those of `names` that the user gave.

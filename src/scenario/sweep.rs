@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::{
     axis::{Axis, MAX_POINTS, axes_of, too_many_points},
     cases::CASE,
+    defaults::{KIND, PATH},
     general_keys::DURATIONS,
     keys::KeyTable,
     problem::Problem,
@@ -97,9 +98,25 @@ impl Sweep {
                 ));
             }
             self.make_way_for(&setting);
+            self.change_graph(&setting);
             self.base.set(setting);
         }
         Ok(())
+    }
+
+    /// Lets an override choose between a file and another kind of graph, whatever the scenario has.
+    fn change_graph(&mut self, setting: &Setting) {
+        let is_of_scenario = |setting: &Setting| !setting.place.source.is_override;
+        let kinds = Vec::from_iter(self.settings().filter(|old| old.key.name == KIND).cloned());
+        if setting.key.name == KIND && *setting.value != "file" {
+            self.base.retain(|old| old.key.name != PATH || !is_of_scenario(old));
+        } else if setting.key.name == PATH
+            && let Some(kind) = kinds.first()
+            && kinds.iter().all(|kind| is_of_scenario(kind) && *kind.value != "file")
+        {
+            self.axes.retain(|axis| axis.name != KIND);
+            self.base.set(Setting::new(&kind.key, "file".into(), &setting.place));
+        }
     }
 
     /// Drops what the file says that an override would contradict: a key that it excludes,
@@ -197,6 +214,7 @@ impl Sweep {
             (*choice, rest) = (rest % axis.choices.len(), rest / axis.choices.len());
             axis.choices[*choice].iter().for_each(|setting| settings.set(setting.clone()));
         }
+        settings.add_defaults();
         (choices, settings)
     }
 }

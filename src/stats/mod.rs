@@ -57,6 +57,8 @@ pub(crate) struct PointSummary {
     pub stalled: u64,
     /// The trials in which an attack on leaders took none.
     pub attacks_in_vain: u64,
+    /// The trials in which the metric of the protocol's tolerance was above it.
+    pub wrong_results: u64,
     /// Empty without a target.
     pub passes: Passes,
     /// Whether any record predates the field `messages` and has pointer messages. One that carried
@@ -119,6 +121,7 @@ impl Summary {
             unreachable: 0,
             stalled: 0,
             attacks_in_vain: 0,
+            wrong_results: 0,
             passes: Passes::default(),
             may_count_messages_twice: false,
             lacks_drain: false,
@@ -164,6 +167,10 @@ impl Summary {
         }
         summary.add(record, point.is_live());
         summary.attacks_in_vain += u64::from(record.was_attacked_in_vain(&point.conditions));
+        if let Some(tolerance) = &point.protocol.declaration.tolerance {
+            let both = record.metric(&tolerance.metric).zip(point.tolerance);
+            summary.wrong_results += u64::from(both.is_some_and(|(error, most)| error > most));
+        }
         if let Some(target) = &self.scenario.target() {
             summary.passes.add(target, record, point.protocol.declaration.goal.is_some());
         }

@@ -164,7 +164,11 @@ pub(crate) struct StoredTrial {
 }
 
 impl Recording {
-    pub fn open(keys: &Arc<KeyTable>, path: &Path, cancel: &CancellationToken) -> Result<Self, Error> {
+    pub fn open(
+        keys: &Arc<KeyTable>,
+        path: &Path,
+        cancel: &CancellationToken,
+    ) -> Result<Self, Error> {
         let unreadable = |error| unreadable(path, &error);
         let (format, mut body) = checked_body(path).map_err(unreadable)?;
         let header: Header = read_line(&mut body).map_err(unreadable)?;
@@ -184,7 +188,8 @@ impl Recording {
         if let Ok(scenario) = &mut scenario
             && let Some(mut check) = GraphCheck::of(std::slice::from_ref(scenario), cancel)
         {
-            trials.look_ahead(|trial| check.add(revision, &trial.record, trial.journal.as_ref()))?;
+            trials
+                .look_ahead(|trial| check.add(revision, &trial.record, trial.journal.as_ref()))?;
             *scenario = check.scenarios()?.remove(0);
         }
         Ok(Self { scenario, revision, trials, _folder: folder })
@@ -198,7 +203,10 @@ impl StoredTrials {
     }
 
     /// Shows all trials to `see`, and goes back to the first.
-    fn look_ahead(&mut self, mut see: impl FnMut(StoredTrial) -> Result<(), Error>) -> Result<(), Error> {
+    fn look_ahead(
+        &mut self,
+        mut see: impl FnMut(StoredTrial) -> Result<(), Error>,
+    ) -> Result<(), Error> {
         let length = self.bytes.limit();
         while let Some(trial) = self.next()? {
             see(trial)?;
@@ -224,7 +232,9 @@ impl StoredTrial {
         let record = Registered.run(point, self.job.trial, driver, control)?.record;
         if !record.same_result(&self.record) {
             let trial = self.job.trial;
-            return Err(Error::failed(format!("the replay of trial {trial} differs from the record")));
+            return Err(Error::failed(format!(
+                "the replay of trial {trial} differs from the record"
+            )));
         }
         // A live trial's real time is that of the race, not of its replay.
         Ok(if point.is_live() { Record { run: self.record.run, ..record } } else { record })

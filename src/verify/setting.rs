@@ -11,7 +11,8 @@ use crate::{
     scenario::{KeyTable, Point, Problem},
 };
 
-const BASE: &str = "nodes = 65536\ntrials = 10\nfaults.crash = \"paper\"\n";
+const BASE: &str =
+    "nodes = 65536\ntrials = 10\nfaults.crash = \"paper\"\ntiming.mode = \"rounds\"\n";
 
 /// Every trial's measurements are kept until the end.
 const MAX_TRIALS: u64 = 10_000;

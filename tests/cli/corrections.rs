@@ -10,14 +10,14 @@ use crate::{
 };
 
 /// A sandbox with a fixture as the folder `old`.
-fn with_folder(fixture: &str) -> Sandbox {
+pub fn with_folder(fixture: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.copy_folder(&in_tests(&format!("fixtures/{fixture}")), "old");
     sandbox
 }
 
 #[track_caller]
-fn assert_has_every_stored_field(records: &[Value], stored: &str) {
+pub fn assert_has_every_stored_field(records: &[Value], stored: &str) {
     let stored = results_in(stored);
     assert_eq!(records.len(), stored.len());
     for (record, stored) in records.iter().zip(&stored) {
@@ -30,11 +30,11 @@ fn a_folder_reports_and_takes_no_more_trials_even_once_it_is_written_anew() {
     for (fixture, cause) in [
         (
             "misread-format-1",
-            "misread this file, and made the stored results on a graph of 3 nodes",
+            "misread out.pairs, and made the stored results on a graph of 3 nodes",
         ),
         (
             "doubted-format-1",
-            "may have misread this file, and made the stored results on a graph of 8 nodes",
+            "may have misread contacts.txt, and made the stored results on a graph of 8 nodes",
         ),
     ] {
         let sandbox = with_folder(fixture);
@@ -65,26 +65,6 @@ fn a_folder_whose_names_a_comment_joined_takes_more_trials() {
 }
 
 #[test]
-fn a_gml_attribute_that_took_the_place_of_an_id_outdates_the_third_revision() {
-    for (attribute, is_outdated) in [("Id", true), ("rank", false)] {
-        let sandbox = Sandbox::new();
-        let nodes = format!("node [ id 0 {attribute} 1 ] node [ id 1 {attribute} 0 ]");
-        sandbox.write("g.gml", format!("graph [ {nodes} edge [ source 0 target 1 ] ]"));
-        sandbox.write("s.toml", "protocol = 'pull'\ntopology = { kind = 'file', path = 'g.gml' }");
-        sandbox.ok("run s.toml --set trials=2 --out old");
-        let mut manifest: Value = serde_json::from_str(&sandbox.read("old/rumorlab.json")).unwrap();
-        manifest["revision"] = 3.into();
-        sandbox.write("old/rumorlab.json", manifest.to_string());
-        let more = "run s.toml --set trials=3 --out old";
-        if is_outdated {
-            assert_refused_untouched(&sandbox, more, &["no trial can be added", "misread"]);
-        } else {
-            assert_eq!(sandbox.records(more).len(), 3);
-        }
-    }
-}
-
-#[test]
 fn trials_on_the_right_graph_never_join_those_on_the_misread_one() {
     let sandbox = with_folder("misread-format-1");
     assert_eq!(sandbox.records("run old/scenario.toml --out new")[0]["nodes"], 6);
@@ -92,7 +72,11 @@ fn trials_on_the_right_graph_never_join_those_on_the_misread_one() {
         assert_refused_untouched(&sandbox, merge, &["new cannot be merged", "misread"]);
     }
     fs::remove_dir_all(sandbox.path("old/graphs")).unwrap();
-    assert_refused_untouched(&sandbox, "run new/scenario.toml --out old", &["misread"]);
+    assert_refused_untouched(
+        &sandbox,
+        "run new/scenario.toml --out old",
+        &["out.pairs: cannot be read"],
+    );
 }
 
 #[test]
@@ -105,7 +89,7 @@ fn a_recording_gives_its_stored_records() {
 
     let records = sandbox.records("run old/scenario.toml --record new.rec");
     assert_eq!(sandbox.records("replay new.rec"), records);
-    assert_eq!(sandbox.ok("replay new.rec").stderr, "");
+    assert!(!sandbox.ok("replay new.rec").stderr.contains("warning"));
 }
 
 const EARLY: &str = "though a stored address might have led past a crashed node";

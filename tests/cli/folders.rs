@@ -220,7 +220,7 @@ fn what_is_not_a_sound_result_folder_is_refused() {
     assert_refused_untouched(&sandbox, "run s.toml --out g.txt", &["g.txt is a file"]);
     edit(&sandbox, TRIALS, "\"trial\":2", "\"trial\":two");
     assert_refused_untouched(&sandbox, RUN, &["trials.jsonl, line 3: this is no record"]);
-    edit(&sandbox, "out/rumorlab.json", "\"revision\": 4", "\"revision\": 99");
+    edit(&sandbox, "out/rumorlab.json", "\"revision\": 5", "\"revision\": 99");
     assert_refused_untouched(&sandbox, RUN, &["corrects results that this one does not"]);
     edit(&sandbox, "out/rumorlab.json", "\"format\": 3", "\"format\": 4");
     assert_refused_untouched(&sandbox, RUN, &["has format 4", "reads up to format 3"]);

@@ -6,15 +6,15 @@ use crate::{
 };
 
 #[test]
-fn averaging_opens_with_the_rounds_to_agree_and_plots_the_error() {
+fn averaging_gives_the_rounds_to_agree_and_plots_the_error() {
     let sandbox = Sandbox::new();
     let run = "run averaging --set nodes=64 --set trials=3 --engine direct";
     let summary = sandbox.ok(&format!("{run} --out out --details")).stdout;
     let records = sandbox.records(run);
     let mean =
         records[..3].iter().map(|it| it["rounds_to_goal"].as_f64().unwrap()).sum::<f64>() / 3.0;
-    let first = summary.lines().find(|line| line.starts_with('•')).unwrap();
-    assert_mentions(first, &[&format!("push-sum took {mean:.1} ±"), "rounds to agree"]);
+    let speed = summary.lines().filter(|line| line.starts_with('•')).nth(1).unwrap();
+    assert_mentions(speed, &[&format!("push-sum took {mean:.1} ±"), "rounds to agree"]);
 
     let page = sandbox.read("out/report.html");
     for text in [&summary, &page] {

@@ -2,12 +2,14 @@
 
 mod commands;
 mod corrections;
+mod defaults;
 mod docs;
 mod folders;
 mod goals;
 mod growth;
 mod layout;
 mod memory;
+mod opening;
 mod outputs;
 mod own_program;
 mod properties;

@@ -63,10 +63,12 @@ fn the_stock_program_merges_its_shards_and_says_which_protocol_it_lacks() {
     for file in ["summary.csv", "scenario.toml"] {
         assert_eq!(sandbox.read(&format!("merged/{file}")), sandbox.read(&format!("whole/{file}")));
     }
-    for command in ["run merged/scenario.toml", "replay 1.rec", "stress --protocol push-then-pull"]
-    {
-        assert_mentions(&sandbox.refused(command), &["lacks the `protocol` \"push-then-pull\""]);
+    let lacking = ["lacks the `protocol` \"push-then-pull\""];
+    for command in ["run merged/scenario.toml", "stress --protocol push-then-pull"] {
+        assert_mentions(&sandbox.refused(command), &lacking);
     }
+    assert_mentions(&sandbox.ok("replay 1.rec").stderr, &lacking);
+    assert_eq!(sandbox.records("replay 1.rec"), sandbox.records("report part-1"));
 
     sandbox.use_example(true);
     let extended = sandbox.ok("run merged/scenario.toml --set trials=3 --out merged");

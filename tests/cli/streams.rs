@@ -36,7 +36,7 @@ fn the_summary_and_the_first_plot_say_up_to_which_rate_the_cluster_keeps_up() {
 
 #[test]
 fn a_stream_that_outgrows_the_memory_ends_with_status_2() {
-    let long = "--set nodes=1e5 --set rumor.count=1e6 --memory 1G";
+    let long = "--set nodes=1e5 --set rumor.count=1e6 --set max_rounds=1e7 --memory 1G";
     assert_mentions(
         &Sandbox::new().refused(&format!("{SMALL} {long}")),
         &["needs about", "`rumor.count`"],

@@ -152,9 +152,14 @@ pub fn clear_added_fields(record: &mut Value) {
     }
 }
 
+/// A part may also stand in the text with its line wrapped.
 #[track_caller]
 pub fn assert_mentions(text: &str, parts: &[&str]) {
+    let unwrapped = Vec::from_iter(text.split_whitespace()).join(" ");
     for part in parts {
-        assert!(text.contains(part), "{part:?} is missing from:\n{text}");
+        assert!(
+            text.contains(part) || unwrapped.contains(part),
+            "{part:?} is missing from:\n{text}"
+        );
     }
 }

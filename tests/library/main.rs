@@ -6,6 +6,7 @@ mod attacks;
 mod broken_rules;
 mod cluster;
 mod conditions;
+mod defaults;
 mod definitions;
 mod eager_jpp;
 mod endings;

@@ -35,7 +35,10 @@ fn a_node_polls_for_each_round_that_it_finishes_unless_nothing_could_hold_it_bac
     for timing in ["timing.mode = 'live'", "timing.latency = 0.5"] {
         assert_eq!(one(&format!("{cluster}; {timing}")).barrier_polls, 256 * 26 * 3);
     }
-    for idle in ["timing.slack = 'unbounded'", "topology = { kind = 'regular', degree = 0 }"] {
+    for idle in [
+        "timing.slack = 'unbounded'; timing.latency = 1",
+        "topology = { kind = 'regular', degree = 0 }",
+    ] {
         assert_eq!(one(&format!("{cluster}; {idle}")).barrier_polls, 0);
     }
 }

@@ -133,12 +133,9 @@ fn a_setting_without_effect_gets_one_warning() {
     for (keys, key) in [
         ("protocol = 'push'; jpp.c2 = 3", "jpp.c2"),
         ("jpp.on_silence = 'retry'", "jpp.on_silence"),
-        ("sweep.mongering.k = [1, 2, 3]", "mongering.k"),
-        ("faults.crash_until = 9", "faults.crash_until"),
+        ("protocol = 'jpp'; sweep.mongering.k = [1, 2, 3]", "mongering.k"),
         ("faults.partitions = [{ from = 1, until = 2, fraction = 1e-4 }]", "faults.partitions"),
-        ("topology.degree = 4", "topology.degree"),
         ("nodes = 50; sweep.nodes = [10, 20]", "nodes"),
-        ("timing.slack = 2", "timing.slack"),
         (
             "timing = { slack = 2, round_time = 3, stragglers = { fraction = 1, factor = 2 } }",
             "timing.slack",
@@ -297,7 +294,7 @@ fn a_range_stands_for_the_list_that_one_would_write() {
         ("faults.loss", "from = 0.3, to = 0, step = -0.1", "[0.3, 0.2, 0.1, 0.0]"),
         ("faults.crash", "from = 0.1, to = 0.9, factor = 3", "[0.1, 0.3, 0.9]"),
         ("timing.latency", "from = 1, to = 0.001, factor = 0.1", "[1.0, 0.1, 0.01, 0.001]"),
-        ("timing.slack", "from = 0, to = 4, step = 2", "[0, 2, 4]"),
+        ("rumor.source", "from = 0, to = 4, step = 2", "[0, 2, 4]"),
         (
             "seed",
             "from = 9223372036854775806, to = 9223372036854775807, step = 1",

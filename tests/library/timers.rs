@@ -175,7 +175,7 @@ impl Protocol for AntiEntropy {
 
 #[test]
 fn a_users_protocol_can_spread_a_stream_but_not_a_rumor_that_it_has_not_heard() {
-    let toml = "protocol = 'memberlist'\nnodes = 30\nrumor = { count = 70, every = 0.5 }\n\
+    let toml = "protocol = 'memberlist'\nnodes = 30\nfanout = 1\nrumor = { count = 70, every = 0.5 }\n\
                 timing = { mode = 'timers', latency.kind = 'exponential', latency.mean = 0.2 }";
     let scenario: Scenario = toml.parse().unwrap();
     let run = |engine, cheats: bool| {
@@ -252,7 +252,10 @@ fn what_timers_streams_and_units_rule_out_is_refused_by_name() {
         (format!("{timers}\nrumor.count = 2"), "or set `rumor.every`"),
         (format!("{timers}\nrumor.every = 1"), "jpp cannot tell rumors apart"),
         ("rumor.every = 1".into(), "`rumor.every` needs `timing.mode"),
-        ("protocol = 'memberlist'".into(), "set `timing.mode = \"timers\"`"),
+        (
+            "protocol = 'memberlist'\ntiming.mode = 'rounds'".into(),
+            "set `timing.mode = \"timers\"`",
+        ),
         (
             format!("protocol = 'memberlist'\n{timers}\nrumor.bits = 11161"),
             "a packet of 1401 bytes",

@@ -20,12 +20,15 @@ use crate::{
 
 impl Run {
     /// Reads the scenario. Mending it is of no use if the folder of `--out` takes no more trials.
-    pub(super) fn load(&self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<Scenario, Error> {
+    pub(super) fn load(
+        &self,
+        keys: &Arc<KeyTable>,
+        cancel: &CancellationToken,
+    ) -> Result<Scenario, Error> {
         let scenario = self.scenario.load(keys);
-        if let Some(out) = &self.out {
-            folder::check_extensible(keys, out, cancel)?;
-        }
-        scenario
+        let Some(out) = &self.out else { return scenario };
+        folder::check_extensible(keys, out, cancel)?;
+        folder::with_stored_defaults(scenario?, out)
     }
 
     /// Refuses to write over the run's own input, or to write two things to one file.

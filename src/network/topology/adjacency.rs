@@ -61,6 +61,11 @@ impl Adjacency {
         }
     }
 
+    #[inline]
+    pub(crate) fn has_neighbours(&self, node: NodeId) -> bool {
+        matches!(self.starts.get(node as usize..node as usize + 2), Some([start, end]) if start < end)
+    }
+
     /// The number of connected components among `nodes` nodes, including any beyond the last row.
     pub(crate) fn components(&self, nodes: u32) -> u32 {
         let rows = self.starts.len() - 1;

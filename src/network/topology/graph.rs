@@ -22,6 +22,12 @@ impl Graph {
         if let Self::Complete { nodes } = self { nodes - 1 } else { self.degree_by_kind(node) }
     }
 
+    /// This cannot panic, so it costs nothing where the compiler sees that nobody reads it.
+    #[inline]
+    pub fn has_neighbours(&self, node: NodeId) -> bool {
+        !matches!(self, Self::Stored(adjacency) if !adjacency.has_neighbours(node))
+    }
+
     /// The neighbour at `index`, below the degree, of those of `node` in ascending order.
     #[inline]
     pub fn neighbour(&self, node: NodeId, index: u32) -> NodeId {

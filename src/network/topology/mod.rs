@@ -25,10 +25,19 @@ pub(crate) enum Topology {
     Star,
     Ring,
     Hypercube,
-    Gnp { degree: f64 },
-    Regular { degree: f64 },
-    Preferential { degree: f64 },
-    PowerLaw { degree: f64, exponent: f64 },
+    Gnp {
+        degree: f64,
+    },
+    Regular {
+        degree: f64,
+    },
+    Preferential {
+        degree: f64,
+    },
+    PowerLaw {
+        degree: f64,
+        exponent: f64,
+    },
     File(Arc<GraphFile>),
     /// Only in a stored scenario that is opened to report its records.
     Unknown(Arc<UnknownGraph>),

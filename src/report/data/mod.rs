@@ -178,15 +178,16 @@ impl<'a> ReportData<'a> {
         Vec::from_iter(facts.into_iter().flatten()).join(", ")
     }
 
-    /// What was read from the graph files.
-    pub fn graph_notes(&self) -> Vec<String> {
+    /// What was read from the graph files, and which protocols run under conditions of their own.
+    pub fn notes(&self) -> Vec<String> {
         const MAX_NOTES: usize = 40;
-        let mut notes = self.scenario.graph_notes();
+        let mut notes = self.scenario.graph_notes(true);
         if notes.len() > MAX_NOTES {
             let more = counted((notes.len() - MAX_NOTES) as u64, "more line");
             notes.truncate(MAX_NOTES);
             notes.push(format!("`rumorlab check` gives {more} on the graph files."));
         }
+        notes.extend(self.scenario.notes_on_defaults());
         notes
     }
 
@@ -194,7 +195,17 @@ impl<'a> ReportData<'a> {
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let outdated =
             self.summary.outdated.as_ref().map(|outdated| format!("Outdated: {}.", outdated.cause));
-        self.shortfall().into_iter().chain(outdated).chain(self.scenario.graph_warnings())
+        // The cause of an outdated graph is also the refusal.
+        let refusal = self.scenario.refusal().filter(|_| outdated.is_none());
+        let problems = refusal.into_iter().chain(self.scenario.problems());
+        let problems =
+            problems.map(|problem| format!("Warning: {}.", plain(&problem.to_sentence())));
+        self.shortfall().into_iter().chain(outdated).chain(problems)
+    }
+
+    /// Whether a later version has corrected a fault that may have touched these results.
+    pub fn is_outdated(&self) -> bool {
+        self.summary.outdated.is_some()
     }
 
     /// A warning, unless every trial of the scenario has its record.

@@ -47,6 +47,18 @@ impl Row<'_> {
         self.stats.own_mean(&metric.name)?.value()
     }
 
+    /// Whether any trial ended with an error above its protocol's tolerance.
+    pub fn has_wrong_results(&self) -> bool {
+        self.stats.wrong_results > 0
+    }
+
+    /// The metric that its protocol's tolerance limits.
+    pub fn error_metric(&self) -> Option<&MetricLabel> {
+        let protocol = &self.point.protocol.declaration;
+        let name = &protocol.tolerance.as_ref()?.metric;
+        protocol.metrics.iter().find(|metric| metric.name == *name)
+    }
+
     pub fn series(&self, series: &MetricLabel) -> Option<&Curve> {
         self.stats.series.get(&series.name)
     }

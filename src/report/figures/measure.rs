@@ -1,5 +1,7 @@
 //! The main figures of a point, as plots show them.
 
+use indexmap::IndexSet;
+
 use crate::{
     protocol::MetricLabel,
     report::{
@@ -128,9 +130,16 @@ impl Measure<'_> {
         }
     }
 
-    /// What a reader must know about the measure of this row.
-    pub fn caveat(&self, row: &Row) -> Option<&'static str> {
+    /// What a reader must know about the measure of these rows, so that a plot can stand alone.
+    pub fn caveats<'r>(&self, rows: impl Iterator<Item = &'r Row<'r>>) -> IndexSet<&'static str> {
+        rows.filter_map(|row| self.caveat(row)).collect()
+    }
+
+    fn caveat(&self, row: &Row) -> Option<&'static str> {
         match self.value {
+            Value::Mean(_) | Value::Successes if row.has_wrong_results() => Some(
+                "At some points the nodes came to a wrong result, with an error above its tolerance.",
+            ),
             Value::Mean(Metric::RoundsToAll) if row.nearly_all().is_some() => Some(
                 "Where no trial informed all but each informed 99%, the hollow marker is the round \
                  in which the last node heard.",

@@ -143,6 +143,7 @@ pub(super) fn subtitle(report: &ReportData, rows: &[&Row], shared: &[usize]) -> 
         Some(settings),
         common("nodes", |row| counted(row.point.conditions.nodes.into(), "node")),
         common("", |row| counted(row.stats.trials, "trial")),
+        report.is_outdated().then(|| "outdated results".into()),
     ];
     Vec::from_iter(facts.into_iter().flatten().filter(|fact| !fact.is_empty())).join(", ")
 }

@@ -35,6 +35,7 @@ pub(super) fn with_plot(report: &ReportData, mut section: Section) -> Section {
             chart::dots(&mut canvas, &names, &measure.scale(&series), &series);
             let mut notes = Vec::from_iter(marks_explained(&series));
             notes.extend(left_out.as_deref());
+            notes.extend(measure.caveats(rows.iter().copied()));
             Some(canvas.finish(notes))
         },
     );

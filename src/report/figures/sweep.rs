@@ -199,14 +199,20 @@ impl<'a> KeyAxis<'a> {
         let mut notes = Vec::from_iter(marks_explained(&series));
         notes.extend(has_gaps.then_some("No marker: no trial got that far."));
         notes.extend(self.left_out.as_deref());
-        notes.extend(IndexSet::<_>::from_iter(panel.rows().filter_map(|row| measure.caveat(row))));
+        notes.extend(measure.caveats(panel.rows()));
 
-        let regions = if measure.is(Metric::Drain) { self.keeping_up(panel) } else { Vec::new() };
-        notes.extend(
-            regions
-                .first()
-                .map(|_| "It keeps up while its mean time to drain is within twice the lowest."),
-        );
+        let capacities = match self.kind == Kind::Rates && measure.is(Metric::Drain) {
+            true => Vec::from_iter(panel.lines.iter().filter_map(|line| Capacity::of(&line.rows))),
+            false => Vec::new(),
+        };
+        // The rates of several lines could not be told apart if all were shaded.
+        let shaded = capacities.first().filter(|_| panel.lines.len() == 1);
+        let regions = shaded.map_or_else(Vec::new, keeping_up);
+        notes.extend(regions.first().map(|_| {
+            "It keeps up while its mean time to drain is within twice the lowest, and it makes 95% of the deliveries."
+        }));
+        let caveats = IndexSet::<_>::from_iter(capacities.iter().filter_map(Capacity::caveat));
+        notes.extend(caveats.iter().map(String::as_str));
 
         let along = if self.kind == Kind::Rates { "rate".into() } else { self.key.title() };
         let title = format!(
@@ -222,22 +228,6 @@ impl<'a> KeyAxis<'a> {
         };
         self.draw(&mut canvas, y, series, regions);
         Some(canvas.finish(notes))
-    }
-
-    /// The rates at which the cluster keeps up, to be shaded if the panel has only one line.
-    fn keeping_up(&self, panel: &Panel) -> Vec<Region> {
-        let capacity = match &panel.lines[..] {
-            [line] if self.kind == Kind::Rates => Capacity::of(&line.rows),
-            _ => None,
-        };
-        let region = |rows: &[&Row]| {
-            let ends = [rows[0], rows[rows.len() - 1]].map(rate);
-            let [from, to] = ends.map(figure);
-            let rates =
-                if rows.len() > 1 { format!("from {from} to {to}") } else { format!("at {to}") };
-            Region { name: format!("keeps up {rates}"), ends }
-        };
-        capacity.iter().flat_map(Capacity::runs).map(region).collect()
     }
 
     /// A line for each protocol whose analysis covers the panel.
@@ -273,6 +263,18 @@ impl<'a> KeyAxis<'a> {
         };
         Lines { is_dodged: true, regions, ..Lines::new(x, y, series) }.draw(canvas);
     }
+}
+
+/// The rates at which the cluster keeps up, to be shaded.
+fn keeping_up(capacity: &Capacity) -> Vec<Region> {
+    let region = |rows: &[&Row]| {
+        let ends = [rows[0], rows[rows.len() - 1]].map(rate);
+        let [from, to] = ends.map(figure);
+        let rates =
+            if rows.len() > 1 { format!("from {from} to {to}") } else { format!("at {to}") };
+        Region { name: format!("keeps up {rates}"), ends }
+    };
+    capacity.runs().into_iter().map(region).collect()
 }
 
 /// The rate that each of the key's values sets, if each sets one.

@@ -9,6 +9,7 @@ mod target_words;
 #[cfg(test)]
 mod tests;
 mod words;
+mod wrong_results;
 
 use indexmap::IndexSet;
 use safe_slack::SafeSlack;
@@ -82,7 +83,9 @@ pub(super) fn findings(report: &ReportData) -> Vec<String> {
         }
         sentences
     };
-    parts.iter().flat_map(of_part).collect()
+    // How soon the nodes came to a wrong result is of no use to a reader who does not know that.
+    let wrong = parts.iter().filter_map(wrong_results::sentence);
+    wrong.chain(parts.iter().flat_map(of_part)).collect()
 }
 
 fn find<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {

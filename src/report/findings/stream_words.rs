@@ -3,7 +3,7 @@
 use super::words::whole_mean;
 use crate::{
     report::{
-        capacity::{Capacity, rate},
+        capacity::{Capacity, LEAST_DELIVERED, Load, rate},
         data::{ReportData, Row},
         label::{capitalised, quoted},
         number::{counted, figure, percent},
@@ -20,34 +20,43 @@ pub(super) fn capacity(report: &ReportData, capacity: &Capacity, more: u64) -> O
     let name = quoted(report.name_by(quickest, &report.keys_where(|key| !key.is_of_rate())));
     let unit = format!("rumors {}", report.rate_unit());
     let drain = |row: &Row| Some(report.amount(Metric::Drain, row.whole_value(Metric::Drain)?));
+    let delivered = |row: &Row| Some(percent(row.value(Metric::DeliveredShare)?, 1));
     let mut text = match &runs.concat()[..] {
-        [] => format!(
-            "No rate is shown at which {name} keeps up. Its lowest mean time to drain, {} at {} {unit}, is over a \
-             tenth of the stream's length, and so may be a backlog's: try lower rates, or more rumors.",
-            drain(quickest)?,
-            figure(rate(quickest))
-        ),
+        [] => {
+            let loss = capacity.first(Load::LosesDeliveries).and_then(|row| {
+                let (rate, least) = (figure(rate(row)), percent(LEAST_DELIVERED, 0));
+                Some(format!(
+                    " At {rate} {unit} it made {} of the deliveries, and {least} are needed.",
+                    delivered(row)?
+                ))
+            });
+            format!("No rate is shown at which {name} keeps up.{}", loss.unwrap_or_default())
+        }
         kept @ [.., last] => {
             let shares = kept.iter().filter_map(|row| row.value(Metric::DeliveredShare));
-            let mut text = format!(
+            let text = format!(
                 "{} {unit}, {name} kept up, and made at least {} of the deliveries on average: after the last \
                  publication it drained within twice its lowest mean time, {}.",
                 capitalised(&rates(&runs, rows[0])),
                 percent(shares.reduce(f64::min)?, 1),
                 drain(quickest)?,
             );
-            text += &match rows.iter().find(|row| rate(row) > rate(last)) {
-                None => " No higher rate was tried.".into(),
-                Some(next) => drain(next).map_or(String::new(), |drain| {
-                    format!(" At {} it took {drain}.", figure(rate(next)))
-                }),
+            let beyond = match rows.iter().find(|row| rate(row) > rate(last)) {
+                None => Some(" No higher rate was tried.".into()),
+                Some(next) => match (capacity.judge(next), figure(rate(next))) {
+                    (Load::LosesDeliveries, rate) => {
+                        delivered(next).map(|share| format!(" At {rate} it made only {share}."))
+                    }
+                    (Load::FallsBehind, rate) => {
+                        drain(next).map(|drain| format!(" At {rate} it took {drain}."))
+                    }
+                    _ => None,
+                },
             };
-            text.extend(kept.iter().find(|row| !capacity.is_telling(row)).map(|row| {
-                format!(" From {} on, the stream is too short to show a small backlog: raise `rumor.count`.", figure(rate(row)))
-            }));
-            text
+            text + &beyond.unwrap_or_default()
         }
     };
+    text.extend(capacity.caveat().map(|caveat| format!(" {caveat}")));
     let cut_short = rows.iter().filter(|row| drain(row).is_none()).count() as u64;
     if cut_short > 0 {
         text += &format!(

@@ -520,21 +520,30 @@ impl Witness<'_> {
         line.sort_by(|a, b| a[0].total_cmp(&b[0]));
         let lowest = line.iter().map(|[_, drain, _]| *drain).fold(f64::MAX, f64::min);
         self.expect_words(&self.report.name_by(quickest, &others));
-        let keeps_up = |at: usize| line.get(at).is_some_and(|[_, drain, _]| *drain <= 2.0 * lowest);
-        let kept = Vec::from_iter((0..line.len()).filter(|&at| keeps_up(at)));
+        let drains = |at: usize| line[at][1] <= 2.0 * lowest;
+        let delivers = |at: usize| line[at][2] >= 95.0;
         // The stream has 20 rumors.
-        let too_short = kept.iter().find(|&&at| 19_000.0 / line[at][0] < 10.0 * lowest);
-        assert_eq!(self.text.starts_with("No rate"), too_short == kept.first());
-        if too_short == kept.first() {
-            return self.expected.extend([lowest, rate(quickest)]);
-        }
-        self.expected.extend(too_short.map(|&at| line[at][0]));
+        let is_long = |at: usize| 19_000.0 / line[at][0] >= 10.0 * lowest;
+        let keeps_up = |at: usize| at < line.len() && drains(at) && delivers(at) && is_long(at);
+        let too_short = (0..line.len()).find(|&at| drains(at) && delivers(at) && !is_long(at));
+        self.expected.extend(too_short.map(|at| line[at][0]));
+        let kept = Vec::from_iter((0..line.len()).filter(|&at| keeps_up(at)));
+        assert_eq!(self.text.starts_with("No rate"), kept.is_empty());
+        let Some(&last) = kept.last() else {
+            let lossy = (0..line.len()).find(|&at| !delivers(at));
+            return self
+                .expected
+                .extend(lossy.into_iter().flat_map(|at| [line[at][0], line[at][2], 95.0]));
+        };
         let ends = kept.iter().filter(|&&at| !keeps_up(at + 1) || at > 0 && !keeps_up(at - 1));
         self.expected.extend(ends.map(|&at| line[at][0]));
         assert_eq!(self.text.starts_with("Only"), kept[0] > 0);
         self.expected.extend([lowest, kept.iter().map(|&at| line[at][2]).fold(100.0, f64::min)]);
-        self.expected
-            .extend(line.get(kept[kept.len() - 1] + 1).into_iter().flat_map(|next| &next[..2]));
+        match line.get(last + 1) {
+            Some(&[rate, _, share]) if !delivers(last + 1) => self.expected.extend([rate, share]),
+            Some(&[rate, drain, _]) if !drains(last + 1) => self.expected.extend([rate, drain]),
+            _ => {}
+        }
     }
 
     fn safe_slack(&mut self, SafeSlack { orders, .. }: &SafeSlack) {

@@ -61,6 +61,11 @@ impl Finding<'_> {
             }
             Self::Goal(row) => goal(report, row),
             Self::Successes(rows) => Some(match rows.iter().map(|row| row.successes()).sum() {
+                Share { hits, of }
+                    if hits == of && rows.iter().any(|row| row.has_wrong_results()) =>
+                {
+                    format!("The nodes {} even where their result is wrong.", report.deed(rows))
+                }
                 Share { hits, of } if hits == of => format!("Every trial {}.", report.deed(rows)),
                 Share { hits, of } => {
                     format!("{} of {} {}.", count(hits), counted(of, "trial"), report.deed(rows))

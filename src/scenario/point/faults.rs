@@ -88,7 +88,8 @@ impl PointBuilder<'_> {
                         rounds.start
                     );
                     let problem = self.problem(&[KEY, "max_rounds"], message);
-                    self.warn(problem.help("lower its `from`, or raise `max_rounds`"));
+                    let problem = problem.help("lower its `from`, or raise `max_rounds`");
+                    self.warn_if_chosen("max_rounds", problem)?;
                 }
                 _ => {}
             }

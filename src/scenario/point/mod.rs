@@ -45,6 +45,8 @@ pub(crate) struct Point {
     pub without_effect: Vec<(String, String)>,
     /// Which of the scenario's graph files it runs on, if any.
     pub graph: Option<GraphId>,
+    /// The value of the key that the protocol's [`Tolerance`](crate::protocol::Tolerance) names.
+    pub tolerance: Option<f64>,
     pub rumor_bits: u64,
     pub conditions: Conditions,
 }
@@ -98,8 +100,10 @@ impl PointBuilder<'_> {
             );
             self.warn(self.problem(&["target.reach"], message));
         }
+        let tolerance = protocol.declaration.tolerance.as_ref();
         Ok(Point {
             swept,
+            tolerance: tolerance.and_then(|tolerance| self.settings.value(&tolerance.key).as_f64()),
             swept_has_effect: Vec::new(),
             trials: self.settings.get("trials"),
             protocol,
@@ -153,6 +157,16 @@ impl PointBuilder<'_> {
         }
     }
 
+    /// Warns if the user has set `key`. If its default is the cause, the point is refused, since
+    /// the result would not be the one that was asked for.
+    fn warn_if_chosen(&mut self, key: &str, problem: Problem) -> Result<(), Problem> {
+        if !self.settings.is_set(key) {
+            return self.refuse(problem);
+        }
+        self.warn(problem);
+        Ok(())
+    }
+
     /// Warns once, however many points have the same cause.
     fn warn(&mut self, warning: Problem) {
         const MAX_WARNINGS: usize = 50;
@@ -190,7 +204,8 @@ impl Point {
                 ..self.conditions.clone()
             };
             calm.faults.attack = None;
-            let links = rules.overlay(Network::draw(&calm, trial)).transpose()?.map(|(links, _)| links);
+            let links =
+                rules.overlay(Network::draw(&calm, trial)).transpose()?.map(|(links, _)| links);
             let leaders =
                 (0..).zip(links.into_iter().flatten()).filter(|(_, links)| links.is_leader);
             network.attack_leaders(attack, leaders.map(|(node, _)| node).collect());

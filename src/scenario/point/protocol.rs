@@ -30,7 +30,7 @@ impl PointBuilder<'_> {
             let may_read = !keys.is_of_a_protocol(key) || declaration.reads(key);
             keys.find(key).filter(|_| may_read).map(|_| settings.value(key))
         };
-        let is_given = |key: &str| settings.given(key).is_some();
+        let is_given = |key: &str| settings.is_set(key);
         let mut setup = Setup::new(declaration, conditions, &value, &is_given);
         // A protocol may rely on the checks above, so it is not asked to build a refused point.
         let built = self.refusal.get().is_none().then(|| self.build_protocol(entry, &mut setup));
@@ -49,6 +49,10 @@ impl PointBuilder<'_> {
                 "an attack finds the leaders under the plain barrier, where {name} does not run"
             );
             self.refuse(self.problem(&["faults.attack.target", "protocol"], message))?;
+        }
+        for (own, general) in declaration.defaults().filter(|(_, general)| settings.is_set(general))
+        {
+            setup.no_effect(own, &format!("`{general}` to be left out"));
         }
         for warning in &setup.warnings {
             self.warn(self.locate(warning));

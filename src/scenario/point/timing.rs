@@ -51,7 +51,8 @@ impl PointBuilder<'_> {
     fn check_keys_fit_mode(&self, timing: &Timing) -> Result<(), Problem> {
         let (mode, barrier) = (timing.mode, "the mode \"rounds\", \"steps\" or \"live\"");
         let refusal = |name: &str, keys: &[&str], needs: &str| {
-            let message = format!("`{name}` has no meaning with `timing.mode = \"{}\"`", mode.name());
+            let message =
+                format!("`{name}` has no meaning with `timing.mode = \"{}\"`", mode.name());
             let problem = self.problem(&[keys, &["timing.mode"]].concat(), message);
             Err(problem.help(format!("it needs {needs}")))
         };
@@ -94,7 +95,9 @@ impl PointBuilder<'_> {
                 let help = is_on_timers
                     .then_some("or set `rumor.every`, for a stream of rumors that overlap");
                 let check = self.check_strict_barrier(timing, "rumor.count", " above 1", so_that);
-                self.require(check.map_err(|problem| help.into_iter().fold(problem, Problem::help)))?;
+                self.require(
+                    check.map_err(|problem| help.into_iter().fold(problem, Problem::help)),
+                )?;
             }
             return Ok(None);
         };
@@ -108,10 +111,8 @@ impl PointBuilder<'_> {
         {
             let message =
                 "`max_rounds` will end the run before the stream's last rumors are published";
-            self.warn(
-                self.problem(&["max_rounds", "rumor.count", EVERY], message)
-                    .help("raise `max_rounds`"),
-            );
+            let problem = self.problem(&["max_rounds", "rumor.count", EVERY], message);
+            self.warn_if_chosen("max_rounds", problem.help("raise `max_rounds`"))?;
         }
         Ok(Some(Stream { rumors, every }))
     }

@@ -47,7 +47,8 @@ impl<'a> PointBuilder<'a> {
         let [format, columns, header] = ["topology.format", "topology.columns", "topology.header"]
             .map(|key| self.settings.value(key));
         let options = Options::new(format, columns, header);
-        let (id, topology) = self.graph_files.load(self.needed_by_topology("topology.path")?, options);
+        let (id, topology) =
+            self.graph_files.load(self.needed_by_topology("topology.path")?, options);
         let file = match &topology {
             Topology::File(file) => file,
             Topology::Unknown(unknown) => {
@@ -56,7 +57,7 @@ impl<'a> PointBuilder<'a> {
             }
             _ => unreachable!("a graph file gives no other kind"),
         };
-        self.warn_of_reading(file);
+        self.warn_of_reading(&id.name, file);
         let nodes = file.nodes();
         if let Some(given) = self.settings.given("nodes")
             && *given.value != nodes
@@ -67,18 +68,20 @@ impl<'a> PointBuilder<'a> {
                 "`nodes` is {}, but the file of `topology.path` has {nodes} nodes",
                 given.value
             );
-            self.refuse(self.problem(&["nodes", "topology.path"], message).help("leave `nodes` out"))?;
+            self.refuse(
+                self.problem(&["nodes", "topology.path"], message).help("leave `nodes` out"),
+            )?;
         }
         Ok((topology, nodes, Some(id)))
     }
 
-    fn warn_of_reading(&mut self, file: &GraphFile) {
-        let (path, reading) = (file.path.display(), &file.reading);
+    fn warn_of_reading(&mut self, name: &str, file: &GraphFile) {
+        let reading = &file.reading;
         if let Some(wrong_size) = &reading.wrong_size {
-            self.warn(Problem::new(format!("{path}: {wrong_size}")));
+            self.warn(Problem::new(format!("{name}: {wrong_size}")));
         }
         for key in &reading.unused_keys {
-            let problem = self.problem(&[key], format!("`{key}` has no effect on {path}"));
+            let problem = self.problem(&[key], format!("`{key}` has no effect on {name}"));
             self.warn(problem.help(format!("the file is read as {}", reading.manner)));
         }
     }

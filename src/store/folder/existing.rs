@@ -100,3 +100,12 @@ pub(crate) fn unopenable(keys: &Arc<KeyTable>, path: &Path) -> Option<(Error, Pa
     let cause = texts.find_map(|text| Scenario::open(&keys, &name, text, path).err())?;
     Some((cause, path.join(TRIALS)))
 }
+
+/// The scenario as it is run into `folder`: see [`Scenario::with_defaults_of`].
+pub(crate) fn with_stored_defaults(scenario: Scenario, folder: &Path) -> Result<Scenario, Error> {
+    // Whatever keeps the folder from being read is reported when it is locked.
+    match ExistingFolder::read(scenario.keys(), folder) {
+        Ok(Some(existing)) => Ok(scenario.with_defaults_of(&existing.asked().identity)?),
+        _ => Ok(scenario),
+    }
+}

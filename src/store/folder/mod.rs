@@ -24,7 +24,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-pub(crate) use existing::unopenable;
+pub(crate) use existing::{unopenable, with_stored_defaults};
 pub(crate) use locked::LockedFolder;
 pub(crate) use log::Log;
 use manifest::Manifest;
@@ -101,7 +101,11 @@ impl Folder {
     }
 
     /// A file is listed in the manifest for as long as it may exist, so none is ever orphaned.
-    fn replace_reports(&mut self, files: &[(PathBuf, Vec<u8>)], kept: BTreeSet<PathBuf>) -> Result<(), Error> {
+    fn replace_reports(
+        &mut self,
+        files: &[(PathBuf, Vec<u8>)],
+        kept: BTreeSet<PathBuf>,
+    ) -> Result<(), Error> {
         let names: BTreeSet<_> = files.iter().map(|(name, _)| name.clone()).chain(kept).collect();
         self.manifest.reports.extend(names.iter().cloned());
         self.manifest.write(&self.path)?;

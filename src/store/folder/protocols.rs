@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use crate::{
     key::{Key, Kind, Unset, within},
-    protocol::{Declaration, Entry, MetricLabel},
+    protocol::{Declaration, Entry, MetricLabel, Tolerance},
 };
 
 #[derive(Serialize, Deserialize)]
@@ -19,6 +19,8 @@ pub(super) struct StoredProtocol {
     series: Vec<MetricLabel>,
     #[serde(default)]
     goal: Option<String>,
+    #[serde(default)]
+    tolerance: Option<Tolerance>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -32,8 +34,17 @@ struct StoredKey {
 
 impl StoredProtocol {
     pub fn of(declaration: &Declaration) -> Self {
-        let Declaration { name, description, keys, shared_keys, metrics, series, goal, .. } =
-            declaration.clone();
+        let Declaration {
+            name,
+            description,
+            keys,
+            shared_keys,
+            metrics,
+            series,
+            goal,
+            tolerance,
+            ..
+        } = declaration.clone();
         let short = |key: &str| within(&name, key).unwrap_or(key).to_owned();
         let keys = keys.iter().map(|key| StoredKey {
             name: short(&key.name),
@@ -45,7 +56,16 @@ impl StoredProtocol {
             },
             excludes: key.excludes.as_deref().map(short),
         });
-        Self { keys: keys.collect(), name, description, shared_keys, metrics, series, goal }
+        Self {
+            keys: keys.collect(),
+            name,
+            description,
+            shared_keys,
+            metrics,
+            series,
+            goal,
+            tolerance,
+        }
     }
 
     pub fn entry(&self) -> Entry {
@@ -54,6 +74,7 @@ impl StoredProtocol {
             metrics: self.metrics.clone(),
             series: self.series.clone(),
             goal: self.goal.clone(),
+            tolerance: self.tolerance.clone(),
             ..Declaration::new(&self.name, &self.description)
         };
         for StoredKey { name, default, computed_default, excludes } in &self.keys {

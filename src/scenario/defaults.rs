@@ -1,0 +1,116 @@
+//! The defaults that differ from point to point: those of a protocol for general keys, and the kind
+//! of graph, which is `file` wherever a path is given.
+
+use std::{collections::HashMap, sync::Arc};
+
+use indexmap::IndexMap;
+use serde_json::Value;
+
+use super::{
+    Scenario, inline,
+    settings::{Setting, Settings},
+    sweep::Sweep,
+};
+use crate::protocol::{Declaration, general_key_of};
+
+pub(super) const KIND: &str = "topology.kind";
+pub(super) const PATH: &str = "topology.path";
+
+impl Settings {
+    /// Adds a setting for each key that is not given and has a default of this point's own.
+    pub(super) fn add_defaults(&mut self) {
+        for default in self.own_defaults() {
+            let name = default.key.name.as_str();
+            if !self.iter().any(|given| given.replaces(name) || default.replaces(&given.key.name)) {
+                self.set(default);
+            }
+        }
+    }
+
+    /// Each has the place of the setting that brings it about, for messages to point at.
+    fn own_defaults(&self) -> Vec<Setting> {
+        let default = |name: &str, value: Value, cause: &Setting| {
+            let setting = Setting::new(self.keys.find(name)?, value, &cause.place);
+            Some(Setting { is_default: true, ..setting })
+        };
+        let mut defaults = Vec::new();
+        defaults.extend(self.given(PATH).and_then(|path| default(KIND, "file".into(), path)));
+        if let Some(protocol) = self.given("protocol")
+            && let Some(entry) =
+                protocol.value.as_str().and_then(|name| self.keys.registry.find(name))
+        {
+            for (own, general) in entry.declaration.defaults() {
+                defaults.extend(default(general, self.value(own).clone(), protocol));
+            }
+        }
+        defaults
+    }
+}
+
+/// What the keys with such defaults would be at a sweep's points if the scenario left them out.
+pub(super) struct Defaults(HashMap<String, Option<Value>>);
+
+impl Defaults {
+    pub fn of(sweep: &Sweep) -> Self {
+        let own = sweep.base.keys.iter().filter_map(|key| general_key_of(&key.name));
+        let names = Vec::from_iter(own.chain([KIND]));
+        let decides = |setting: &Setting| {
+            let name = setting.key.name.as_str();
+            name == "protocol" || name == PATH || general_key_of(name).is_some()
+        };
+        let axes = sweep.axes.iter().filter(|axis| axis.settings().any(decides)).cloned();
+        let mut deciding =
+            Sweep { base: sweep.base.clone(), axes: axes.collect(), is_partial: false };
+        deciding.base.retain(|setting| !names.contains(&&*setting.key.name));
+
+        let mut defaults = HashMap::new();
+        // A sweep that is too large is refused elsewhere.
+        for (_, settings) in deciding.points().into_iter().flatten() {
+            for &name in names.iter().filter(|name| !settings.is_set(name)) {
+                let value = settings.value(name);
+                let common = defaults.entry(name.to_owned()).or_insert_with(|| Some(value.clone()));
+                common.take_if(|common| common != value);
+            }
+        }
+        Self(defaults)
+    }
+
+    /// The key's default, if it depends on the point and yet all points have the same.
+    pub fn common(&self, name: &str) -> Option<&Value> {
+        self.0.get(name)?.as_ref().filter(|value| !value.is_null())
+    }
+
+    pub fn differ(&self, name: &str) -> bool {
+        self.0.get(name).is_some_and(Option::is_none)
+    }
+
+    /// Whether this is such a key, and the sweep's own value for it, if any, changes no point.
+    pub fn hold(&self, sweep: &Sweep, name: &str) -> bool {
+        self.0.contains_key(name)
+            && sweep.base.given(name).is_none_or(|given| self.common(name) == Some(&given.value))
+    }
+}
+
+impl Scenario {
+    /// A sentence for each protocol that runs under other conditions than the rest, by its own defaults.
+    pub(crate) fn notes_on_defaults(&self) -> Vec<String> {
+        let (base, defaults) = (&self.sweep.base, Defaults::of(&self.sweep));
+        let is_in_force = |&(_, general): &(&str, &str)| {
+            defaults.differ(general) && base.given(general).is_none() && !self.sweep.sweeps(general)
+        };
+        let protocols = self.points.iter().map(|point| &point.protocol.declaration);
+        let protocols =
+            IndexMap::<_, &Arc<_>>::from_iter(protocols.map(|protocol| (&protocol.name, protocol)));
+        let note = |(name, protocol): (&String, &Arc<Declaration>)| {
+            let setting = |(own, general)| format!("`{general} = {}`", inline(base.value(own)));
+            let settings = Vec::from_iter(protocol.defaults().filter(is_in_force).map(setting));
+            (!settings.is_empty()).then(|| {
+                format!(
+                    "Unlike the others, {name} runs with {}, by its own defaults.",
+                    settings.join(" and ")
+                )
+            })
+        };
+        protocols.into_iter().filter_map(note).collect()
+    }
+}
