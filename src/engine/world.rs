@@ -267,9 +267,7 @@ impl<P: Protocol> World<P> {
         knowledge.settle();
         let turn = |seeds| self.turn(id, *knowledge, seeds, round + 1);
         let mut copy = state.clone();
-        if round > 0 {
-            self.protocol.end_round(&mut copy, &mut turn(self.endings));
-        }
+        self.protocol.end_round(&mut copy, &mut turn(self.endings));
         self.take_snapshot(id, &copy);
         if self.protocol.activity(&copy) != Activity::Done {
             let plan = self.plan_on_copy(&copy, turn(self.plans));

@@ -49,7 +49,8 @@ pub(crate) enum Rule {
     /// no run is `finished` while a rumor is under way.
     Timers,
     /// On Poisson clocks, both nodes of a protocol with a goal renew their answers after an
-    /// exchange, before any time passes.
+    /// exchange, before any time passes. A node's first tick ends a round 0 exactly if the node has
+    /// heard a push before.
     Exchange,
     /// Rumors are published where and when they are due, and sent only by nodes that have them. The
     /// record's shares and delays are those of the deliveries that the auditor saw.
@@ -129,7 +130,7 @@ impl Rule {
                 "calls and rounds take the time that work, latency and regions give them"
             }
             Self::Timers => "a timer waits for nothing, and a reply after the next tick is late",
-            Self::Exchange => "on Poisson clocks, an exchange renews both answers at once",
+            Self::Exchange => "on Poisson clocks, an exchange takes effect in both nodes at once",
             Self::Stream => {
                 "a node sends only rumors that it has, and the record counts their deliveries"
             }

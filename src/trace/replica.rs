@@ -35,6 +35,9 @@ struct Progress {
     round: Round,
     is_informed: bool,
     has_left: bool,
+    /// Whether an exchange on Poisson clocks has renewed its answer. Its next tick then ends a
+    /// round, even if that is round 0.
+    was_renewed: bool,
     /// The calls of its round whose replies are not back, each as its slot and callee.
     awaited: Vec<(u8, NodeId)>,
 }
@@ -150,13 +153,16 @@ impl Replica {
                 return Some((node, Action::Start));
             }
             RunEvent::Ended { node } => {
-                let Progress { round, has_left, awaited, .. } = &self.nodes[node as usize];
+                let Progress { round, has_left, was_renewed, awaited, .. } =
+                    &self.nodes[node as usize];
                 // In any other mode, these are calls that the end of a rumor's run has cancelled.
                 let is_on_timers = self.network.conditions.timing.mode == TimingMode::Timers;
                 let awaited =
                     awaited.iter().filter(|_| is_on_timers).map(|&(_, callee)| callee).collect();
-                return (*round > 0 && !has_left).then_some((node, Action::EndRound { awaited }));
+                let is_in_round = (*round > 0 || *was_renewed) && !has_left;
+                return is_in_round.then_some((node, Action::EndRound { awaited }));
             }
+            RunEvent::Renewed { node, .. } => self.nodes[node as usize].was_renewed = true,
             RunEvent::Planned { node, tick, activity, is_informed, answer, calls, .. } => {
                 self.nodes[node as usize].is_informed = is_informed;
                 return Some((node, self.plan(node, tick, activity, calls, answer)?));

@@ -1,5 +1,7 @@
 //! `stress SCENARIO`: it finds faults in protocols, shows them in a few lines, and raises no false alarm.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
 use crate::support::{Sandbox, assert_mentions, in_tests};
@@ -212,4 +214,18 @@ fn every_built_in_scenario_can_be_stressed() {
         };
         stress(&sandbox, &format!("{name} --set nodes=16 {small} --runs 1"), 0);
     }
+}
+
+#[test]
+fn a_trace_on_poisson_clocks_ends_a_round_0_in_the_nodes_that_have_heard_a_push() {
+    let run = "run --set protocol=push-sum --set timing.mode=poisson --set nodes=12 --trial 0";
+    let trace = Sandbox::new().ok(&format!("{run} --trace all --json")).stdout;
+    let lines =
+        Vec::from_iter(trace.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()));
+    let in_round_0 = |action: &str| {
+        let steps = lines.iter().filter(|line| line["round"] == 0 && line["action"] == action);
+        BTreeSet::from_iter(steps.map(|line| line["node"].as_u64()))
+    };
+    assert!((1..12).contains(&in_round_0("answer").len()));
+    assert_eq!(in_round_0("end-round"), in_round_0("answer"));
 }

@@ -24,6 +24,10 @@ struct Clock {
     /// The node's own round, by which crashes and partitions go. `max_rounds` keeps it in range.
     ticks: u32,
     activity: Option<Activity>,
+    /// Whether its next tick has a round to end. For a protocol with a goal, a push that comes
+    /// before the first tick begins a round 0. Without that, a protocol that acts in `end_round`
+    /// would ignore the push until its second tick.
+    is_in_round: bool,
 }
 
 pub(in crate::engine) fn run(
@@ -54,7 +58,9 @@ pub(in crate::engine) fn run(
         own.ticks += 1;
         let round = Round::from(own.ticks);
         control.watching.show(|| RunEvent::Time(time), None);
-        let activity = nodes.tick(node, Tick::of_first_rumor(round), &mut calls);
+        let tick = if own.is_in_round { Tick::next(round) } else { Tick::FIRST };
+        own.is_in_round = true;
+        let activity = nodes.tick(node, tick, &mut calls);
         let is_down = network.faults.is_down(node, round);
         if is_down {
             observer.crash(node);
@@ -77,8 +83,9 @@ pub(in crate::engine) fn run(
                 activities.hear_rumor(&mut progress[news.node as usize].activity);
             }
             if pushed.is_some() || has_goal && has_heard_push {
-                let round = progress[callee as usize].ticks.into();
-                nodes.tick(callee, Tick { round, kind }, &mut Vec::new());
+                let clock = &mut progress[callee as usize];
+                clock.is_in_round |= has_goal;
+                nodes.tick(callee, Tick { round: clock.ticks.into(), kind }, &mut Vec::new());
             }
             renews_caller |= pulled.is_some();
         }

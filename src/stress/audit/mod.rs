@@ -77,6 +77,8 @@ struct Account {
     finished: Round,
     is_informed: bool,
     has_crashed: bool,
+    /// On Poisson clocks, whether a push has made its answer stale before its first tick.
+    has_round_0: bool,
     activity: Option<Activity>,
     answer: Option<SeenMessage>,
     /// When its round was planned.

@@ -2,7 +2,7 @@
 
 use super::Audit;
 use crate::{
-    engine::SeenMessage,
+    engine::{SeenMessage, Tick, TickKind},
     model::NodeId,
     stress::{Rule, Violation, violation::require},
 };
@@ -10,10 +10,30 @@ use crate::{
 impl Audit {
     /// A call has arrived. `hearer` is its callee, if that has heard a push.
     pub(super) fn note_exchange(&mut self, caller: NodeId, hearer: Option<NodeId>) {
-        if self.slack().is_none() && self.protocol.declaration.goal.is_some() {
-            self.stale_callees.extend(hearer);
-            self.stale_caller = Some(caller);
+        if !self.has_atomic_exchanges() {
+            return;
         }
+        self.stale_caller = Some(caller);
+        if let Some(hearer) = hearer {
+            self.stale_callees.insert(hearer);
+            let account = self.account(hearer);
+            account.has_round_0 |= account.round == 0;
+        }
+    }
+
+    fn has_atomic_exchanges(&self) -> bool {
+        self.slack().is_none() && self.protocol.declaration.goal.is_some()
+    }
+
+    /// A node's first tick ends a round exactly if the node has heard a push before it.
+    pub(super) fn check_round_0(&self, node: NodeId, tick: Tick) -> Result<(), Violation> {
+        if tick.round == 1 && self.has_atomic_exchanges() {
+            let has_round_0 = self.accounts[node as usize].has_round_0;
+            let fault = if has_round_0 { "does not end its" } else { "heard no push, yet ends a" };
+            let ends_round = tick.kind == TickKind::NextRound;
+            require!(ends_round == has_round_0, Exchange, "node {node} {fault} round 0");
+        }
+        Ok(())
     }
 
     pub(super) fn renewed(

@@ -442,3 +442,17 @@ fn a_rumor_of_a_stream_is_published_when_it_is_due_and_sent_only_by_those_who_ha
     let offer = Plan { tick, answer: Some(rumor(1)), ..idle(0, 1) };
     assert_breaks(audit().see(offer.seen()), Rule::Stream, "sends rumor 1, but nobody told it");
 }
+
+#[test]
+fn on_poisson_clocks_the_first_tick_ends_a_round_only_after_a_push() {
+    let scenario: Scenario =
+        "protocol = 'push-sum'\nnodes = 2\ntiming.mode = 'poisson'".parse().unwrap();
+    let first_tick = |has_heard: bool, tick| {
+        let mut audit = Audit::new(&scenario.points()[0], 0);
+        audit.note_exchange(0, has_heard.then_some(1));
+        audit.see(Plan { tick, ..idle(1, 1) }.seen())
+    };
+    assert_eq!([first_tick(true, Tick::next(1)), first_tick(false, Tick::FIRST)], [Ok(()), Ok(())]);
+    assert_breaks(first_tick(true, Tick::FIRST), Rule::Exchange, "does not end its round 0");
+    assert_breaks(first_tick(false, Tick::next(1)), Rule::Exchange, "heard no push");
+}

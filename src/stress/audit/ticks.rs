@@ -43,6 +43,7 @@ impl Audit {
             Ending,
             "node {node} starts round {round}, though `max_rounds` is {max_rounds}"
         );
+        self.check_round_0(node, tick)?;
         self.check_lead(node, round)?;
         self.check_end_of_work(node)?;
         let account = &mut self.accounts[node as usize];
