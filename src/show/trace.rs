@@ -10,9 +10,9 @@ use tokio_util::sync::CancellationToken;
 use super::MAX_ENTRIES;
 use crate::{
     Error,
-    engine::{RunEvent, SeenMessage, Tick, TickKind, Watcher, locked},
+    engine::{RunEvent, SeenMessage, TickKind, Watcher, locked},
     model::{NodeId, Round},
-    network::{Network, faults::Route, timing::TimingMode},
+    network::{Network, faults::Route},
     protocol::{NodeView, Runnable},
     scenario::Point,
 };
@@ -37,6 +37,9 @@ pub(super) struct History {
 }
 
 /// A node's state from some time on.
+///
+/// It is the state in which the node ended its last round, as series see it too. Only the presence
+/// and the phase belong to the round that the node is in, since they explain that round's calls.
 #[derive(Clone)]
 pub(super) struct State {
     pub time: f64,
@@ -80,8 +83,6 @@ pub(super) struct Reply {
 pub(super) struct Tracer {
     protocol: Arc<dyn Runnable>,
     pub network: Network,
-    /// Whether a node is shown after an exchange as series see it, by the copy that is renewed.
-    shows_copies: bool,
     /// Ends a trial that outgrows a page.
     cancel: CancellationToken,
     notes: Mutex<TraceInProgress>,
@@ -118,9 +119,7 @@ impl Tracer {
         notes.trace.nodes = vec![History::default(); network.nodes() as usize];
         network.sources().for_each(|node| notes.trace.nodes[node as usize].informed_at = Some(0.0));
         let protocol = Arc::clone(point.protocol.runnable()?);
-        let shows_copies = point.protocol.declaration.goal.is_some()
-            && point.conditions.timing.mode == TimingMode::Poisson;
-        Ok(Self { protocol, network, shows_copies, cancel, notes: Mutex::new(notes) })
+        Ok(Self { protocol, network, cancel, notes: Mutex::new(notes) })
     }
 
     /// The trace, unless it grew too long.
@@ -165,16 +164,18 @@ impl TraceInProgress {
 
 impl Watcher for Tracer {
     fn see(&self, event: RunEvent, state: Option<&dyn Any>) {
-        let is_shown = match event {
-            // A round's end is shown together with the next plan.
-            RunEvent::Ended { .. } => false,
-            RunEvent::Called { .. } | RunEvent::Replied { .. } => !self.shows_copies,
-            _ => true,
+        let shown = match event {
+            RunEvent::Born { node } | RunEvent::Ended { node } | RunEvent::Renewed { node, .. } => {
+                Some((node, false))
+            }
+            RunEvent::Planned { node, tick, .. } if tick.kind != TickKind::Refresh => {
+                Some((node, true))
+            }
+            _ => None,
         };
-        let node = event.node().filter(|_| is_shown);
         self.see_event(event);
-        if let Some((node, state)) = node.zip(state) {
-            self.see_state(node, state);
+        if let Some(((node, is_from_tick), state)) = shown.zip(state) {
+            self.see_state(node, state, is_from_tick);
         }
     }
 }
@@ -186,15 +187,13 @@ impl Tracer {
             return self.cancel.cancel();
         }
         match event {
-            RunEvent::Time(now) => {
-                // A periodic node's call may arrive at the instant at which the last round ended.
-                let least = if now > 0.0 { notes.now.next_up() } else { 0.0 };
-                (notes.now, notes.last_was_tick) = (now.max(least), false);
+            RunEvent::Time(now) if now > notes.now => {
+                (notes.now, notes.last_was_tick) = (now, false);
             }
-            RunEvent::Planned { node, tick: Tick { round, kind }, .. }
-                if kind != TickKind::Refresh =>
-            {
-                notes.now = self.end_of(round - 1).unwrap_or(notes.now);
+            RunEvent::Ended { node } => {
+                notes.now = self.end_of(notes.round_of(node)).unwrap_or(notes.now);
+            }
+            RunEvent::Planned { node, tick, .. } if tick.kind != TickKind::Refresh => {
                 notes.last_was_tick = true;
                 notes.trace.nodes[node as usize].round_starts.push(notes.now);
                 notes.entries += 1;
@@ -226,7 +225,7 @@ impl Tracer {
         }
     }
 
-    fn see_state(&self, node: NodeId, state: &dyn Any) {
+    fn see_state(&self, node: NodeId, state: &dyn Any, is_from_tick: bool) {
         let notes = &mut *self.notes();
         let (faults, round) = (&self.network.faults, notes.round_of(node));
         let presence = match () {
@@ -244,17 +243,15 @@ impl Tracer {
             () if faults.is_away(node, round) => Presence::Away,
             () => Presence::Present,
         };
-        let view = self.protocol.view(node, state);
         let states = &mut notes.trace.nodes[node as usize].states;
+        let seen = self.protocol.view(node, state);
+        let last = states.last().map_or(&seen, |last| &last.view);
+        let (planned, ended) = if is_from_tick { (&seen, last) } else { (last, &seen) };
+        let view = NodeView { phase: planned.phase, sub_phase: planned.sub_phase, ..ended.clone() };
         let is_new =
             states.last().is_none_or(|last| (last.presence, &last.view) != (presence, &view));
         if is_new && notes.entries <= MAX_ENTRIES {
-            states.push(State {
-                time: notes.now,
-                is_from_tick: notes.last_was_tick,
-                presence,
-                view,
-            });
+            states.push(State { time: notes.now, is_from_tick, presence, view });
             notes.entries += 1;
         }
     }

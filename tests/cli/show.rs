@@ -13,6 +13,12 @@ fn items(list: &Value) -> &[Value] {
     list.as_array().unwrap()
 }
 
+/// The state in which the page draws a node in the frame of this time.
+fn state_at(node: &Value, time: f64) -> &Value {
+    let is_past = |it: &&Value| it[0].as_f64() < Some(time) || it[0] == time && it[1] == 0;
+    items(&node["states"]).iter().rfind(is_past).unwrap()
+}
+
 /// When the page's calls and replies first bring the rumor to a node.
 fn first_hears(trial: &Value, node: usize) -> Option<f64> {
     let first = |list: &str, hearer: usize, message: usize| {
@@ -61,14 +67,51 @@ fn the_page_has_the_informed_nodes_and_the_calls_of_the_record() {
 }
 
 #[test]
+fn the_nodes_of_each_frame_give_the_value_of_the_series_beside_them() {
+    type Series = fn(&[f64]) -> f64;
+    // Push-sum's true mean is 1, and a node of Name-Dropper can know all the others.
+    let largest_error: Series = |all| all.iter().map(|it| (it - 1.0).abs()).fold(0.0, f64::max);
+    let known_share: Series = |all| all.iter().sum::<f64>() / (all.len() * (all.len() - 1)) as f64;
+    let sandbox = Sandbox::new();
+    for (protocol, series) in [
+        ("protocol = 'push-sum'\nnodes = 2", largest_error),
+        ("protocol = 'push-sum'\nnodes = 20\npush-sum.on_silence = 'lose'", largest_error),
+        ("protocol = 'name-dropper'\nnodes = 20\ntopology.kind = 'ring'", known_share),
+    ] {
+        for timing in [
+            "{}",
+            "{ round_time = 0.1 }",
+            "{ latency = 0.3, round_time.kind = 'exponential' }",
+            "{ periodic = true }",
+            "{ slack = 2, round_time.kind = 'exponential' }",
+            "{ slack = 2, stragglers = { fraction = 0.3, factor = 2 } }",
+            "{ mode = 'timers' }",
+            "{ mode = 'timers', latency = 0.5 }",
+            "{ mode = 'poisson' }",
+        ] {
+            sandbox.write("s.toml", format!("{protocol}\ntiming = {timing}"));
+            sandbox.ok("show s.toml");
+            let trial = trial_in(&sandbox.read("show.html"));
+            let (times, values) = (items(&trial["times"]), items(&trial["series"][1]));
+            assert!(times.len() > 1 && times.len() == values.len());
+            for (time, value) in times.iter().zip(values) {
+                let shade = |node| state_at(node, time.as_f64().unwrap())[8].as_f64().unwrap();
+                let drawn = series(&Vec::from_iter(items(&trial["nodes"]).iter().map(shade)));
+                assert!(
+                    (drawn - value.as_f64().unwrap()).abs() < 1e-4,
+                    "{protocol}, {timing}: the nodes give {drawn} at time {time}, and not {value}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn without_arguments_it_shows_chains_that_halve() {
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.ok("show").stderr, "");
     let trial = trial_in(&sandbox.read("show.html"));
-    let state = |node: usize, round: f64| {
-        let is_past = |it: &&Value| it[0].as_f64() < Some(round) || it[0] == round && it[1] == 0;
-        items(&trial["nodes"][node]["states"]).iter().rfind(is_past).unwrap()
-    };
+    let state = |node: usize, round: f64| state_at(&trial["nodes"][node], round);
     let longest_chain = |round| {
         let next = |&node: &usize| Some(state(node, round)[6][0].as_u64()? as usize);
         let steps = |node| {
