@@ -62,7 +62,9 @@ impl Reference {
     pub fn point(self, original: &Point) -> Point {
         let mut point = original.clone();
         if self == Self::PlainBarrier {
-            point.conditions.timing = Timing::PLAIN;
+            // The unit is no duration, and the record names it.
+            let is_in_ms = original.conditions.timing.is_in_ms;
+            point.conditions.timing = Timing { is_in_ms, ..Timing::PLAIN };
         }
         point
     }

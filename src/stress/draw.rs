@@ -197,11 +197,12 @@ impl<'a> Draft<'a> {
         let slack = self.value("timing.slack");
         match self.random.below(13) {
             0 | 1 => {
-                self.maybe_of(0.2, "timing.round_time", &[0.1, 3.0]);
+                self.maybe_of(0.2, "timing.round_time", &["0.1", "'3ms'"]);
                 return true;
             }
             2..=4 => self.steps(),
             7.. if self.supports(TimingMode::Live) => self.set_name("timing.mode", "live"),
+            5 if self.random.chance(0.3) => self.durations_with_units(),
             _ => {
                 self.durations();
                 self.maybe(0.4, "timing.periodic");
@@ -227,10 +228,14 @@ impl<'a> Draft<'a> {
         if self.random.chance(0.85) {
             return self.durations();
         }
-        // With units, which a stream's `rumor.every` then has to go along with.
+        self.durations_with_units();
+        self.set("faults.partitions", "[{ from = '1.5ms', until = '9ms', fraction = 0.5 }]");
+    }
+
+    /// A case is drawn anew if another of its times, such as `rumor.every`, then has no unit.
+    fn durations_with_units(&mut self) {
         self.set_name("timing.round_time", "1ms");
         self.maybe_of(0.7, "timing.latency", &["'300us'", "'2ms'"]);
-        self.set("faults.partitions", "[{ from = '1.5ms', until = '9ms', fraction = 0.5 }]");
     }
 
     fn calls(&mut self, is_strict: bool, is_large: bool) {

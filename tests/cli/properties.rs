@@ -229,3 +229,13 @@ fn a_trace_on_poisson_clocks_ends_a_round_0_in_the_nodes_that_have_heard_a_push(
     assert!((1..12).contains(&in_round_0("answer").len()));
     assert_eq!(in_round_0("end-round"), in_round_0("answer"));
 }
+
+#[test]
+fn times_with_units_are_no_violation_in_any_mode() {
+    let sandbox = Sandbox::new();
+    let timings = "{ latency = '10ms' }, { periodic = true }, { slack = 1, latency = '1s' }, \
+                   { mode = 'steps' }, { mode = 'live' }, { mode = 'timers', latency = '150ms' }";
+    let timings = timings.replace("{ ", "{ round_time = '200ms', ");
+    sandbox.write("s.toml", format!("protocol = 'push-pull'\nsweep.timing = [{timings}]"));
+    assert_eq!(runs_of(&stress(&sandbox, "s.toml --runs 12", 0), "compared-with-barrier"), 8);
+}
