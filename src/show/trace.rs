@@ -11,9 +11,9 @@ use super::MAX_ENTRIES;
 use crate::{
     Error,
     engine::{RunEvent, SeenMessage, TickKind, Watcher, locked},
-    model::{NodeId, Round},
+    model::{Address, NodeId, Round},
     network::{Network, faults::Route},
-    protocol::{NodeView, Runnable},
+    protocol::{Links, NodeView, Runnable},
     scenario::Point,
 };
 
@@ -34,6 +34,8 @@ pub(super) struct History {
     /// When it planned each of its rounds.
     pub round_starts: Vec<f64>,
     pub states: Vec<State>,
+    /// The pointer that it followed after its latest step.
+    followed: Option<Address>,
 }
 
 /// A node's state from some time on.
@@ -78,6 +80,14 @@ pub(super) struct Reply {
     pub answer: SeenMessage,
     /// Whether the caller's round was over, so that it takes in nothing but the rumor.
     pub is_late: bool,
+}
+
+/// Where in its round a node is seen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Step {
+    Plan,
+    Between,
+    End,
 }
 
 pub(super) struct Tracer {
@@ -164,18 +174,15 @@ impl TraceInProgress {
 
 impl Watcher for Tracer {
     fn see(&self, event: RunEvent, state: Option<&dyn Any>) {
-        let shown = match event {
-            RunEvent::Born { node } | RunEvent::Ended { node } | RunEvent::Renewed { node, .. } => {
-                Some((node, false))
-            }
-            RunEvent::Planned { node, tick, .. } if tick.kind != TickKind::Refresh => {
-                Some((node, true))
-            }
-            _ => None,
+        let step = match event {
+            RunEvent::Born { .. } | RunEvent::Ended { .. } | RunEvent::Renewed { .. } => Step::End,
+            RunEvent::Planned { tick, .. } if tick.kind != TickKind::Refresh => Step::Plan,
+            _ => Step::Between,
         };
+        let node = event.node();
         self.see_event(event);
-        if let Some(((node, is_from_tick), state)) = shown.zip(state) {
-            self.see_state(node, state, is_from_tick);
+        if let Some((node, state)) = node.zip(state) {
+            self.see_state(node, state, step);
         }
     }
 }
@@ -225,7 +232,7 @@ impl Tracer {
         }
     }
 
-    fn see_state(&self, node: NodeId, state: &dyn Any, is_from_tick: bool) {
+    fn see_state(&self, node: NodeId, state: &dyn Any, step: Step) {
         let notes = &mut *self.notes();
         let (faults, round) = (&self.network.faults, notes.round_of(node));
         let presence = match () {
@@ -243,15 +250,30 @@ impl Tracer {
             () if faults.is_away(node, round) => Presence::Away,
             () => Presence::Present,
         };
-        let states = &mut notes.trace.nodes[node as usize].states;
-        let seen = self.protocol.view(node, state);
-        let last = states.last().map_or(&seen, |last| &last.view);
-        let (planned, ended) = if is_from_tick { (&seen, last) } else { (last, &seen) };
-        let view = NodeView { phase: planned.phase, sub_phase: planned.sub_phase, ..ended.clone() };
+        let History { states, followed, .. } = &mut notes.trace.nodes[node as usize];
+        let mut seen = self.protocol.view(node, state);
+        let followed = std::mem::replace(followed, seen.links.followed);
+        let last = states.last().map_or_else(|| seen.clone(), |last| last.view.clone());
+        // A node that ends a phase may drop its pointer to start the next afresh, as JPP's do. The
+        // pointer stays in that round's frame, or no frame would show what the phase has led to.
+        let ends_phase = (seen.phase, seen.sub_phase) != (last.phase, last.sub_phase);
+        if ends_phase && seen.links == Links::default() {
+            seen.links.followed = followed;
+        }
+        let view = match step {
+            Step::Plan => NodeView { phase: seen.phase, sub_phase: seen.sub_phase, ..last },
+            Step::End => NodeView { phase: last.phase, sub_phase: last.sub_phase, ..seen },
+            Step::Between => return,
+        };
         let is_new =
             states.last().is_none_or(|last| (last.presence, &last.view) != (presence, &view));
         if is_new && notes.entries <= MAX_ENTRIES {
-            states.push(State { time: notes.now, is_from_tick, presence, view });
+            states.push(State {
+                time: notes.now,
+                is_from_tick: step == Step::Plan,
+                presence,
+                view,
+            });
             notes.entries += 1;
         }
     }
