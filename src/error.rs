@@ -24,6 +24,8 @@ pub enum ErrorKind {
     Interrupted,
     /// A trial or a check has failed, for instance because a protocol panicked or broke the model.
     Failed,
+    /// A stress test has found nothing broken, but its runs have left something untested.
+    Inconclusive,
 }
 
 impl Error {
@@ -38,6 +40,11 @@ impl Error {
 
     pub(crate) fn failed(message: impl fmt::Display) -> Self {
         Self { kind: ErrorKind::Failed, message: message.to_string() }
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn inconclusive(message: impl fmt::Display) -> Self {
+        Self { kind: ErrorKind::Inconclusive, message: message.to_string() }
     }
 
     pub(crate) fn interrupted() -> Self {

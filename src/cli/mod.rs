@@ -133,6 +133,7 @@ fn report_failure(error: Error) -> u8 {
         ErrorKind::ClosedPipe => return 0,
         ErrorKind::Io | ErrorKind::Failed => 1,
         ErrorKind::Input => 2,
+        ErrorKind::Inconclusive => 3,
         ErrorKind::Interrupted => signals::INTERRUPTED,
     };
     console::error(error);

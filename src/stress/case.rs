@@ -12,13 +12,15 @@ use tempfile::TempDir;
 
 use super::header::{self, Scheduling, Scope};
 use crate::{
-    Engine, Error, Scenario,
+    Error, Scenario,
     model::{Purpose, Seeds},
     protocol::Property,
-    run::{Registered, Runner},
-    scenario::{KeyTable, Point, Problem, inline, read_text},
+    scenario::{KeyTable, Point, Problem, inline},
     store::atomic_file::AtomicFile,
 };
+
+/// The name of a case that has no file yet.
+const UNSAVED: &str = "case";
 
 /// A case as it is drawn, shrunk and saved.
 #[derive(Clone, Debug)]
@@ -49,20 +51,22 @@ impl PartialEq for Case {
 }
 
 impl Case {
-    /// Reads the case's text as any scenario is read.
     pub fn load(&self) -> Result<LoadedCase, Error> {
-        const NAME: &str = "case";
-        let read = |folder: &Path| Scenario::read(&self.keys, NAME, self.text(NAME), folder, &[]);
-        let scenario = match self.graph_file() {
-            None => read(Path::new("."))?,
-            Some(graph) => {
-                let unwritable = |error| Error::io("write a temporary graph file", &error);
-                let folder = TempDir::new().map_err(unwritable)?;
-                fs::write(folder.path().join(self.graph_name(NAME)), graph).map_err(unwritable)?;
-                read(folder.path())?
-            }
-        };
+        let scenario = self.beside_graph(|folder| self.read(self.text(UNSAVED), folder))?;
         LoadedCase::new(&scenario, self.scheduling, self.scope.clone())
+    }
+
+    fn read(&self, text: String, folder: &Path) -> Result<Scenario, Error> {
+        Scenario::read(&self.keys, UNSAVED, text, folder, &[])
+    }
+
+    /// Calls `work` with a folder that has the case's graph file, if it has one.
+    fn beside_graph<T>(&self, work: impl FnOnce(&Path) -> Result<T, Error>) -> Result<T, Error> {
+        let Some(graph) = self.graph_file() else { return work(Path::new(".")) };
+        let unwritable = |error| Error::io("write a temporary graph file", &error);
+        let folder = TempDir::new().map_err(unwritable)?;
+        fs::write(folder.path().join(self.graph_name(UNSAVED)), graph).map_err(unwritable)?;
+        work(folder.path())
     }
 
     /// Writes the case, and any graph file of its own, under a name that begins with `stem` and
@@ -83,11 +87,28 @@ impl Case {
         };
         let [scenario, graph] = paths(&name);
         self.graph_file().map(|contents| write(&graph, &contents)).transpose()?;
-        write(&scenario, self.text(&name).as_bytes())?;
+        write(&scenario, self.full_text(&name)?.as_bytes())?;
         Ok(scenario)
     }
 
-    /// The text of the file `NAME.toml`.
+    /// The text of the file `NAME.toml`. It has every default too, so that the case stays the same
+    /// run when a later version changes one.
+    pub fn full_text(&self, name: &str) -> Result<String, Error> {
+        let (given, all) = self.beside_graph(|folder| {
+            let scenario = self.read(self.text(UNSAVED), folder)?;
+            Ok((scenario.settings_at(0), self.read(scenario.to_toml(), folder)?.settings_at(0)))
+        })?;
+        let mut text = self.text(name) + "\n# The defaults with which it was run.\n";
+        for (key, value) in all {
+            // An unset `max_rounds` is what lets stress cut the run off.
+            if !given.contains_key(&key) && !["name", "trials", "max_rounds"].contains(&&*key) {
+                text += &format!("{key} = {value}\n");
+            }
+        }
+        Ok(text)
+    }
+
+    /// The `# stress` line and the keys that are set, for a file `NAME.toml`.
     pub fn text(&self, name: &str) -> String {
         let mut lines = vec![header::line(self.scheduling, &self.scope)];
         lines.extend(self.settings.iter().map(|(key, value)| format!("{key} = {value}")));
@@ -102,7 +123,8 @@ impl Case {
     }
 
     fn has_graph_file(&self) -> bool {
-        self.settings.get("topology.kind").is_some_and(|kind| kind.contains("file"))
+        self.given_graph.is_some()
+            || self.settings.get("topology.kind").is_some_and(|kind| kind.contains("file"))
     }
 
     /// The user's, or else an edge or two for each node. Those follow from `nodes` and `seed`, so they shrink with them.
@@ -134,25 +156,11 @@ impl LoadedCase {
     /// The one trial that a case has.
     pub const TRIAL: u64 = 0;
 
-    /// Reads a case that was saved, or written by hand.
-    pub fn load(keys: &Arc<KeyTable>, path: &Path) -> Result<Self, Error> {
-        let (name, text) = (path.display().to_string(), read_text(path)?);
-        let example = header::line(Scheduling { threads: 4, disturbance: 1 }, &Scope::Engine);
-        let (scheduling, scope) = header::find_in(&text).map_err(|cause| {
-            Problem::new(format!("{name} is no stress case: {cause}"))
-                .help(format!("a case is a scenario with a line like `{example}`"))
-                .help("to stress a scenario on many seeds, leave out `--case`")
-        })?;
-        let scenario = Scenario::read(keys, &name, text, path.parent().unwrap_or(path), &[])?;
-        let [Point { trials: 1, .. }] = scenario.points() else {
-            let problem = Problem::new(format!("{name} has several trials, and a case is one"));
-            return Err(problem.help("leave out `trials` and `[sweep]`").into());
-        };
-        Runner::new(&scenario, &Registered, Engine::Actors, None).check_memory()?;
-        Self::new(&scenario, scheduling, scope)
-    }
-
-    fn new(scenario: &Scenario, scheduling: Scheduling, scope: Scope) -> Result<Self, Error> {
+    pub(super) fn new(
+        scenario: &Scenario,
+        scheduling: Scheduling,
+        scope: Scope,
+    ) -> Result<Self, Error> {
         let point = scenario.points()[0].clone();
         if let Scope::Protocol { property } = &scope {
             check_size(&point)?;

@@ -1,11 +1,14 @@
 //! How often each thing that the stress test aims at has really happened.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::protocol::{Property, PropertyKind};
+use crate::{
+    Stop,
+    protocol::{Property, PropertyKind},
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -114,8 +117,8 @@ pub(super) struct Occurrences {
     pub counts: BTreeMap<Occurrence, u64>,
     /// Each property that was tested, with how often it held.
     pub properties: Vec<(Property, u64)>,
-    /// Whether it got as far as the properties of its end.
-    pub has_ended: bool,
+    /// Why it ended, if its properties were tested and stress did not cut it off.
+    pub stop: Option<Stop>,
 }
 
 impl Occurrences {
@@ -149,6 +152,16 @@ pub(crate) struct Coverage {
     pub properties: IndexMap<(PropertyKind, String), Frequency>,
     /// The runs that got as far as the properties of their end.
     pub ended: u64,
+    /// For each protocol that has had a run, by its name.
+    pub(super) protocols: BTreeMap<String, Reached>,
+}
+
+/// What one protocol has reached in at least one run.
+#[derive(Debug, Default)]
+pub(super) struct Reached {
+    /// The names of the properties that have held.
+    pub properties: BTreeSet<String>,
+    pub goal: bool,
 }
 
 impl Frequency {
@@ -159,14 +172,17 @@ impl Frequency {
 }
 
 impl Coverage {
-    pub(super) fn add(&mut self, run: Occurrences) {
+    pub(super) fn add(&mut self, protocol: &str, run: Occurrences) {
+        let reached = self.protocols.entry(protocol.into()).or_default();
+        reached.goal |= run.stop == Some(Stop::Goal);
         for (event, times) in run.counts {
             self.events.entry(event).or_default().add_run(times);
         }
         for (property, times) in run.properties {
+            reached.properties.extend((times > 0).then(|| property.name.clone()));
             self.properties.entry((property.kind, property.name)).or_default().add_run(times);
         }
-        self.ended += u64::from(run.has_ended);
+        self.ended += u64::from(run.stop.is_some_and(|stop| stop != Stop::RoundLimit));
     }
 
     pub fn of(&self, event: Occurrence) -> Frequency {

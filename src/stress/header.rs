@@ -2,7 +2,11 @@
 
 use serde::Deserialize;
 
+use super::old_formats;
 use crate::{engine::MAX_THREADS, scenario::inline};
+
+/// The format of the cases that this version writes.
+pub(super) const FORMAT: u32 = 3;
 
 /// How the actors are run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,31 +19,35 @@ pub(crate) struct Scheduling {
 /// What a case tests.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Scope {
-    /// Format 1: the engine alone, under faults that the protocol may not allow for.
+    /// The engine alone, under faults that the protocol may not allow for.
     Engine,
-    /// Format 2: the protocol's properties too. It names the one that it has broken.
+    /// The protocol's properties too. It names the one that it has broken.
     Protocol { property: Option<String> },
 }
 
 pub(super) fn line(Scheduling { threads, disturbance }: Scheduling, scope: &Scope) -> String {
-    let (format, property) = match scope {
-        Scope::Engine => (1, None),
-        Scope::Protocol { property } => (2, property.as_deref()),
+    let scope = match scope {
+        Scope::Engine => String::new(),
+        Scope::Protocol { property: None } => ", properties = true".into(),
+        Scope::Protocol { property: Some(name) } => {
+            format!(", property = {}", inline(&name.as_str().into()))
+        }
     };
-    let property =
-        property.map_or_else(String::new, |name| format!(", property = {}", inline(&name.into())));
     format!(
-        "# stress = {{ format = {format}, threads = {threads}, disturbance = {disturbance}{property} }}"
+        "# stress = {{ format = {FORMAT}, threads = {threads}, disturbance = {disturbance}{scope} }}"
     )
 }
 
-pub(super) fn find_in(text: &str) -> Result<(Scheduling, Scope), String> {
+/// Reads the line, and gives the case's format first.
+pub(super) fn find_in(text: &str) -> Result<(u32, Scheduling, Scope), String> {
     #[derive(Deserialize)]
     #[serde(deny_unknown_fields)]
     struct Line {
         format: u32,
         threads: usize,
         disturbance: u64,
+        #[serde(default)]
+        properties: bool,
         property: Option<String>,
     }
     let mut tables = text.lines().filter_map(|line| {
@@ -52,21 +60,21 @@ pub(super) fn find_in(text: &str) -> Result<(Scheduling, Scope), String> {
     }
     let faulty = |error: toml::de::Error| format!("in its `# stress` line, {}", error.message());
     let table: toml::Value = table.trim().parse().map_err(faulty)?;
-    if let Some(format) =
-        table.get("format").filter(|format| !matches!(format.as_integer(), Some(1 | 2)))
-    {
-        return Err(format!("it has format {format}, and this rumorlab reads formats 1 and 2"));
+    let is_known = |format: &toml::Value| (1..=FORMAT).any(|known| *format == known.into());
+    if let Some(format) = table.get("format").filter(|format| !is_known(format)) {
+        return Err(format!(
+            "it has format {format}, and this rumorlab reads formats 1 to {FORMAT}"
+        ));
     }
-    let Line { format, threads, disturbance, property } = table.try_into().map_err(faulty)?;
+    let Line { format, threads, disturbance, properties, property } =
+        table.try_into().map_err(faulty)?;
     if !(1..=MAX_THREADS).contains(&threads) {
         return Err(format!("`threads` is {threads}, and must be from 1 to {MAX_THREADS}"));
     }
-    let scope = match (format, property) {
-        (1, None) => Scope::Engine,
-        (1, Some(_)) => return Err("only format 2 has a `property`".into()),
-        (_, property) => Scope::Protocol { property },
-    };
-    Ok((Scheduling { threads, disturbance }, scope))
+    let tests_properties =
+        properties || property.is_some() || old_formats::implies_properties(format);
+    let scope = if tests_properties { Scope::Protocol { property } } else { Scope::Engine };
+    Ok((format, Scheduling { threads, disturbance }, scope))
 }
 
 #[cfg(test)]
@@ -83,7 +91,7 @@ mod tests {
             let scope = scope.map_or(Scope::Engine, |property| Scope::Protocol { property });
             let scheduling = Scheduling { threads, disturbance: seed.into() };
             let text = format!("# A remark\n  {} \nnodes = 2\n", line(scheduling, &scope));
-            prop_assert_eq!(find_in(&text), Ok((scheduling, scope)));
+            prop_assert_eq!(find_in(&text), Ok((FORMAT, scheduling, scope)));
         }
 
         #[test]
@@ -93,7 +101,7 @@ mod tests {
             let read = find_in(&format!("# stress = {{ {} }}", fields.join(", ")));
             let missing = FIELDS.iter().find(|field| !fields.contains(field));
             match missing.and_then(|field| field.split(' ').next()) {
-                None => prop_assert_eq!(read, Ok((Scheduling { threads: 2, disturbance: 3 }, Scope::Engine))),
+                None => prop_assert_eq!(read, Ok((1, Scheduling { threads: 2, disturbance: 3 }, Scope::Engine))),
                 Some(name) => {
                     let quoted = format!("`{name}`");
                     prop_assert!(read.unwrap_err().contains(&quoted));

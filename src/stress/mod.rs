@@ -10,30 +10,32 @@ mod coverage;
 mod cut_off;
 mod draw;
 mod header;
+mod old_formats;
 mod properties;
+mod saved;
 mod shrink;
 #[cfg(test)]
 mod tests;
 mod variation;
+mod verdict;
 mod violation;
 mod watchdog;
 mod watcher;
 
-use std::{
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::path::{Path, PathBuf};
 
 pub(crate) use case::{Case, LoadedCase};
 pub(crate) use checker::CaseChecker;
 pub(crate) use coverage::{Coverage, Frequency, OCCURRENCES, Occurrence};
 pub(crate) use draw::Drawing;
 pub(crate) use header::{Scheduling, Scope};
+pub(crate) use saved::SavedCase;
 use shrink::Shrunk;
 pub(crate) use variation::Variations;
+pub(crate) use verdict::Verdict;
 pub(crate) use violation::{Rule, Violation};
 
-use crate::{Error, scenario::KeyTable};
+use crate::Error;
 
 /// Where the cases come from.
 pub(crate) enum Cases {
@@ -41,7 +43,7 @@ pub(crate) enum Cases {
     /// Those of a user's scenario.
     Varied(Box<Variations>),
     /// One saved case, again and again.
-    Saved(PathBuf, Box<LoadedCase>),
+    Saved(Box<SavedCase>),
 }
 
 /// A series of runs, and what has happened in them.
@@ -60,13 +62,19 @@ pub(crate) struct Finding {
     pub violation: Violation,
     /// The case's file. If it could not be written, the error holds the case's text.
     pub file: Result<PathBuf, Error>,
+    /// The changes to that file with which it fails, each a `KEY=VALUE` as for `--set`.
+    overrides: Vec<String>,
     /// Whether shrinking was stopped before it was through.
     pub may_shrink_further: bool,
 }
 
 impl Cases {
-    pub fn load(keys: &Arc<KeyTable>, path: &Path) -> Result<Self, Error> {
-        Ok(Self::Saved(path.into(), Box::new(LoadedCase::load(keys, path)?)))
+    /// The runs that it takes to try each point of a scenario once.
+    pub fn runs_to_try_all(&self) -> u64 {
+        match self {
+            Self::Varied(variations) => variations.points().len() as u64,
+            Self::Drawn(_) | Self::Saved(_) => 1,
+        }
     }
 }
 
@@ -81,10 +89,14 @@ impl Campaign {
         let (seed, (case, loaded)) = match &self.cases {
             Cases::Drawn(drawing) => (drawing.seed, drawing.case(index, cores)?),
             Cases::Varied(variations) => (variations.seed, variations.case(index, cores)?),
-            Cases::Saved(path, loaded) => {
-                let (path, loaded) = (path.clone(), loaded.clone());
-                let finding =
-                    |violation| Finding { violation, file: Ok(path), may_shrink_further: false };
+            Cases::Saved(saved) => {
+                let SavedCase { path, overrides, loaded, .. } = SavedCase::clone(saved);
+                let finding = |violation| Finding {
+                    violation,
+                    file: Ok(path),
+                    overrides,
+                    may_shrink_further: false,
+                };
                 return Ok(self.check(&loaded)?.map(finding));
             }
         };
@@ -98,14 +110,14 @@ impl Campaign {
         match &self.cases {
             Cases::Drawn(_) => false,
             Cases::Varied(_) => true,
-            Cases::Saved(_, loaded) => loaded.scope != Scope::Engine,
+            Cases::Saved(saved) => saved.loaded.scope != Scope::Engine,
         }
     }
 
     fn check(&mut self, loaded: &LoadedCase) -> Result<Option<Violation>, Error> {
         let (events, violation) = self.checker.check(loaded)?;
         self.runs += 1;
-        self.coverage.add(events);
+        self.coverage.add(loaded.point.protocol.name(), events);
         Ok(violation)
     }
 
@@ -116,9 +128,10 @@ impl Campaign {
             *property = violation.property().map(String::from);
         }
         let file = case.save(&self.folder, name).map_err(|error| {
-            Error::failed(format!("{error}; the case is:\n{}", case.text(name).trim_end()))
+            let text = case.full_text(name).unwrap_or_else(|_| case.text(name));
+            Error::failed(format!("{error}; the case is:\n{}", text.trim_end()))
         });
-        Finding { violation, file, may_shrink_further: !is_complete }
+        Finding { violation, file, overrides: Vec::new(), may_shrink_further: !is_complete }
     }
 }
 
@@ -128,6 +141,7 @@ impl Finding {
         let file = self.file.as_ref().ok()?.to_string_lossy();
         // Clap would take a name that begins with a dash for an option.
         let file = if file.starts_with('-') { format!("./{file}").into() } else { file };
-        shlex::try_join([program, "stress", "--case", &file]).ok()
+        let overrides = self.overrides.iter().flat_map(|assignment| ["--set", assignment]);
+        shlex::try_join([program, "stress", "--case", &file].into_iter().chain(overrides)).ok()
     }
 }

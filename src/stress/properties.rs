@@ -17,7 +17,6 @@ use super::{
     watchdog,
 };
 use crate::{
-    Stop,
     engine::{Control, Journal},
     model::Round,
     trace::{Ending, Entry, Follower, Trace, Traced, Wording},
@@ -77,7 +76,7 @@ impl CaseChecker {
 
         let (rule, property, detail, needed) = match ending {
             Ending::Stopped { stop, .. } => {
-                events.has_ended = stop != Stop::RoundLimit;
+                events.stop = Some(stop);
                 return Ok(None);
             }
             Ending::CutOff => return Ok(follower.cut_off.map(|cut_off| cut_off.highest)),

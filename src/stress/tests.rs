@@ -8,7 +8,7 @@ use crate::{
     engine::{Control, Driver, Watching, planted::Planted},
     network::timing::TimingMode,
     run::{Protocols, Registered, Trial},
-    scenario::Point,
+    scenario::{KeyTable, Point},
 };
 
 const CORES: usize = 2;
@@ -117,13 +117,14 @@ fn a_modest_batch_breaks_no_rule_and_reaches_every_event() {
     assert_eq!(campaign.coverage.reached(), Vec::from_iter(listed));
 }
 
+fn open(file: &Path) -> SavedCase {
+    SavedCase::load(KeyTable::built_in(), file, &[]).unwrap()
+}
+
 /// The first rule that the saved case breaks in up to 100 runs.
 fn repeat(checker: CaseChecker, file: &Path) -> Option<Rule> {
-    let mut campaign = Campaign::new(
-        checker,
-        Cases::load(KeyTable::built_in(), file).unwrap(),
-        file.parent().unwrap(),
-    );
+    let mut campaign =
+        Campaign::new(checker, Cases::Saved(Box::new(open(file))), file.parent().unwrap());
     (0..100).find_map(|_| campaign.run_next().unwrap()).map(|finding| finding.violation.rule)
 }
 
@@ -160,8 +161,9 @@ fn each_planted_defect_is_caught_shrunk_and_repeatable() {
 
         let file = finding.file.unwrap();
         let text = std::fs::read_to_string(&file).unwrap();
-        let nodes = LoadedCase::load(KeyTable::built_in(), &file).unwrap().point.conditions.nodes;
-        assert!(nodes <= 5 && text.lines().count() <= 8, "{defect:?}:\n{text}");
+        let nodes = open(&file).loaded.point.conditions.nodes;
+        let given = text.lines().take_while(|line| !line.is_empty());
+        assert!(nodes <= 5 && given.count() <= 8, "{defect:?}:\n{text}");
 
         assert_eq!(repeat(checker, &file), Some(rule));
         assert_eq!(repeat(CaseChecker::new(Control::on(CORES)), &file), None);
@@ -299,10 +301,56 @@ fn a_case_is_saved_with_its_graph_file_and_replaces_no_other() {
     let [first, second] = [(); 2].map(|()| case.save(folder.path(), "case").unwrap());
     assert!(first.ends_with("case.toml") && second.ends_with("case-2.toml"));
 
-    let loaded = [case.load(), LoadedCase::load(KeyTable::built_in(), &second)].map(Result::unwrap);
+    let loaded = [case.load().unwrap(), open(&second).loaded];
     assert_eq!(loaded[1].scheduling, case.scheduling);
     let [drawn, saved] = loaded.map(|loaded| run(&loaded.point, Engine::Direct, 1));
     assert!(drawn.record.same_result(&saved.record) && drawn.tree == saved.tree);
+}
+
+#[test]
+fn a_saved_case_has_every_default_and_is_the_run_that_was_drawn() {
+    let folder = TempDir::new().unwrap();
+    for (case, drawn) in drawn(4, 60).filter(|(_, loaded)| !loaded.point.is_live()) {
+        let file = case.save(folder.path(), "case").unwrap();
+        let text = std::fs::read_to_string(&file).unwrap();
+        for key in ["fanout", "timing.mode", "topology.kind", "faults.loss", "rumor.bits"] {
+            assert!(text.contains(&format!("\n{key} = ")), "{key} is missing from:\n{text}");
+        }
+        let [drawn, saved] =
+            [drawn, open(&file).loaded].map(|case| run(&case.point, Engine::Direct, 1).record);
+        assert!(drawn.same_result(&saved), "{text}");
+    }
+}
+
+#[test]
+fn a_saved_case_is_cut_off_as_its_run_was() {
+    let folder = TempDir::new().unwrap();
+    for (settings, is_cut_off) in [(&[][..], true), (&[("max_rounds", "900")], false)] {
+        let case = Case { scope: Scope::Protocol { property: None }, ..case(settings) };
+        let saved = open(&case.save(folder.path(), "case").unwrap()).loaded;
+        assert_eq!((saved.scope, saved.is_cut_off), (case.scope, is_cut_off));
+    }
+}
+
+/// The counts are those that version 0.3.0 gives for these files.
+#[test]
+fn a_case_of_an_old_format_is_the_run_that_it_was() {
+    for (name, rounds, calls) in
+        [("format-2", 7, 14), ("format-1-memberlist", 13, 96), ("format-2-push-sum", 39, 468)]
+    {
+        let file = format!("{}/tests/fixtures/stress-case-{name}.toml", env!("CARGO_MANIFEST_DIR"));
+        let record = run(&open(Path::new(&file)).loaded.point, Engine::Direct, 1).record;
+        assert_eq!((record.rounds, record.calls), (rounds, calls), "{name}");
+    }
+}
+
+#[test]
+fn no_run_at_all_is_inconclusive() {
+    let checker = CaseChecker::new(Control::on(CORES));
+    let mut campaign = Campaign::new(checker, Cases::Drawn(drawing(1)), Path::new("unused"));
+    assert_eq!(campaign.verdict(None), Verdict::Inconclusive(vec!["no run was completed".into()]));
+    assert!(campaign.run_next().unwrap().is_none());
+    assert_eq!(campaign.verdict(None), Verdict::Passed);
 }
 
 /// Push, by nodes that claim to be idle and still begin to pull in their third round.
@@ -394,7 +442,7 @@ fn a_protocols_panic_is_shrunk_and_traced_and_shrinking_says_when_its_time_is_up
     let find = |seconds| {
         let time_to_shrink = std::time::Duration::from_secs(seconds);
         let checker = CaseChecker { time_to_shrink, ..CaseChecker::new(Control::on(CORES)) };
-        let cases = Cases::Varied(Box::new(Variations::new(scenario.clone(), 1).unwrap()));
+        let cases = Cases::Varied(Box::new(Variations::new(scenario.clone(), None).unwrap()));
         let folder = TempDir::new().unwrap();
         let mut campaign = Campaign::new(checker, cases, folder.path());
         let finding = (0..9).find_map(|_| campaign.run_next().unwrap()).unwrap();

@@ -25,7 +25,9 @@ pub(crate) struct Variations {
 }
 
 impl Variations {
-    pub fn new(scenario: Scenario, seed: u64) -> Result<Self, Error> {
+    /// Without a `seed`, the runs are drawn from the scenario's own.
+    pub fn new(scenario: Scenario, seed: Option<u64>) -> Result<Self, Error> {
+        let seed = seed.unwrap_or(scenario.points()[0].conditions.seed);
         scenario.points().iter().try_for_each(check_size)?;
         Runner::new(&scenario, &Registered, Engine::Actors, None).check_memory()?;
         let mut points = Vec::from_iter(0..scenario.points().len());
@@ -33,10 +35,13 @@ impl Variations {
         Ok(Self { scenario, seed, points })
     }
 
-    /// The points that so many runs have tried, and how many there are.
-    pub fn tried(&self, runs: u64) -> (impl Iterator<Item = &Point>, usize) {
-        let points = self.points.iter().zip(0..runs);
-        (points.map(|(&at, _)| &self.scenario.points()[at]), self.points.len())
+    pub fn points(&self) -> &[Point] {
+        self.scenario.points()
+    }
+
+    /// The points that so many runs have tried.
+    pub fn tried(&self, runs: u64) -> impl Iterator<Item = &Point> {
+        self.points.iter().zip(0..runs).map(|(&at, _)| &self.points()[at])
     }
 
     /// The case at `index`. Only its threads depend on `cores`.

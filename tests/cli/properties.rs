@@ -14,7 +14,15 @@ const LATE_REPLIES: &str =
 fn stress(sandbox: &Sandbox, options: &str, status: i32) -> Vec<Value> {
     let output = sandbox.run(&format!("stress {options} --json"));
     assert_eq!(output.status, Some(status), "{options}:\n{}", output.stderr);
-    output.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    let lines: Vec<Value> =
+        output.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let verdict = match status {
+        0 => "passed",
+        1 => "broken",
+        _ => "inconclusive",
+    };
+    assert_eq!(lines.last().unwrap()["verdict"], verdict, "{options}");
+    lines
 }
 
 /// The violation that it finds, after a check that its case repeats it.
@@ -134,9 +142,9 @@ fn a_case_keeps_its_graph_and_all_that_is_no_fault() {
     let case = sandbox.read("stress-1-0.toml");
     assert_mentions(
         &case,
-        &["format = 2", "mass is conserved", "faults.loss = 0.2", "stress-1-0-my net.csv"],
+        &["format = 3", "mass is conserved", "faults.loss = 0.2", "stress-1-0-my net.csv"],
     );
-    assert!(!case.contains("partitions"), "{case}");
+    assert_mentions(&case, &["faults.partitions = []"]);
     assert_eq!(sandbox.read("stress-1-0-my net.csv"), sandbox.read("my net.csv"));
 }
 
@@ -162,6 +170,75 @@ fn a_stored_case_of_format_2_tests_its_property_and_one_of_format_1_none() {
 }
 
 #[test]
+fn a_case_takes_overrides_so_that_a_fix_can_be_tried() {
+    let sandbox = Sandbox::new();
+    for format in [2, 3] {
+        let fixture = in_tests(&format!("fixtures/stress-case-format-{format}.toml"));
+        sandbox.write("case.toml", std::fs::read(fixture).unwrap());
+        let broken = stress(&sandbox, "--case case.toml --set rumor.bits=8 --runs 1", 1);
+        let found = broken.iter().nth_back(1).unwrap();
+        assert_eq!(found["steps"], 4);
+        assert_mentions(found["repeat"].as_str().unwrap(), &["--set", "rumor.bits=8"]);
+
+        let fixed = "stress --case case.toml --set push-sum.on_silence=lose --runs 1";
+        assert!(!sandbox.ok(fixed).stderr.contains("warning"));
+        let idle = sandbox.ok(&format!("{fixed} --set jpp.c0=3")).stderr;
+        assert_mentions(&idle, &["`jpp.c0` has no effect"]);
+        let unknown = sandbox.refused("stress --case case.toml --set on_silense=lose");
+        assert_mentions(&unknown, &["unknown key `on_silense`"]);
+    }
+}
+
+#[test]
+fn runs_that_leave_a_property_or_a_goal_untested_are_inconclusive_and_say_why() {
+    let sandbox = with_faults();
+    // The graph is in pieces, so no node can come to know all the others.
+    let in_pieces =
+        "protocol = 'name-dropper'\nnodes = 24\ntopology = { kind = 'gnp', degree = 1 }";
+    sandbox.write("pieces.toml", in_pieces);
+    sandbox.write("case.toml", format!("# stress = {{ format = 3, threads = 1, disturbance = 1, properties = true }}\n{in_pieces}"));
+    sandbox.write("two.toml", "nodes = 4\nsweep.protocol = ['token', 'register']");
+    for (options, reason) in [
+        ("pieces.toml --runs 3", "no run of name-dropper met its goal"),
+        (
+            "faults/election.toml --set max_rounds=3 --runs 3",
+            "\"a node leads\" of election should hold sometimes",
+        ),
+        (
+            "faults/stopping.toml --set max_rounds=1 --runs 3",
+            "\"all are informed\" of stopping was never tested",
+        ),
+        ("two.toml --runs 1", "was completed"),
+    ] {
+        let reasons = stress(&sandbox, options, 3).pop().unwrap()["reasons"].take();
+        assert_mentions(reasons[0].as_str().unwrap(), &[reason]);
+        let output = sandbox.run(&format!("stress {options}"));
+        assert!(output.stdout.ends_with(": inconclusive.\n"), "{output:?}");
+        assert_mentions(&output.stderr, &[reason]);
+        assert_eq!(sandbox.unread(&format!("stress {options}")), Some(3));
+    }
+    for options in ["pieces.toml --set topology.degree=12", "two.toml", "--case case.toml"] {
+        stress(&sandbox, &format!("{options} --runs 2"), 0);
+    }
+}
+
+#[test]
+fn runs_are_drawn_from_the_scenarios_seed_unless_another_is_given() {
+    let sandbox = Sandbox::new();
+    let lines = |options| {
+        stress(
+            &sandbox,
+            &format!(
+                "averaging --set faults.loss=0 --set nodes=8 --set timing.mode=steps --runs 2 {options}"
+            ),
+            0,
+        )
+    };
+    assert_eq!(lines("--set seed=7"), lines("--seed 7"));
+    assert_ne!(lines("--set seed=7"), lines(""));
+}
+
+#[test]
 fn it_says_what_it_has_not_tested() {
     let sandbox = with_faults();
     let endless = sandbox.ok("stress faults/token.toml --set token.mended=true --runs 3");
@@ -170,14 +247,14 @@ fn it_says_what_it_has_not_tested() {
         &["always: at most one token", "0 of 3 runs came to their end"],
     );
     assert_mentions(&endless.stderr, &["--set timing.mode=steps"]);
-    let short = sandbox.ok("stress faults/election.toml --set max_rounds=3 --runs 3").stdout;
+    let short = sandbox.run("stress faults/election.toml --set max_rounds=3 --runs 3").stdout;
     assert!(
         short.lines().any(|line| line.contains("a node leads") && line.ends_with("never")),
         "{short}"
     );
     let plain = sandbox.ok("stress --protocol token --runs 1").stderr;
     assert_mentions(&plain, &["the properties of token were not tested"]);
-    let few = sandbox.ok("stress default --set nodes=9 --runs 2").stderr;
+    let few = sandbox.run("stress default --set nodes=9 --runs 2").stderr;
     assert_mentions(&few, &["only 2 of the 7 points"]);
     assert_mentions(&sandbox.refused("stress jpp --set nodes=5000"), &["up to 4096 nodes"]);
 }
@@ -212,7 +289,9 @@ fn every_built_in_scenario_can_be_stressed() {
             "memberlist" => "--set rumor.count=5",
             _ => "",
         };
-        stress(&sandbox, &format!("{name} --set nodes=16 {small} --runs 1"), 0);
+        // One run leaves most of a sweep untried, so it may be inconclusive.
+        let output = sandbox.run(&format!("stress {name} --set nodes=16 {small} --runs 1"));
+        assert!(matches!(output.status, Some(0 | 3)), "{name}: {output:?}");
     }
 }
 

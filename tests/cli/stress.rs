@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::support::{Sandbox, assert_mentions};
 
-const LINE: &str = "# stress = { format = 1, threads = 3, disturbance = 7 }";
+const LINE: &str = "# stress = { format = 3, threads = 3, disturbance = 7 }";
 const SCENARIO: &str = "protocol = 'push-pull'\nnodes = 12\ntiming = { mode = 'live', slack = 2 }";
 
 fn json_lines(text: &str) -> Vec<Value> {
@@ -12,11 +12,11 @@ fn json_lines(text: &str) -> Vec<Value> {
 }
 
 #[test]
-fn a_seeded_batch_ends_with_its_two_counts_and_leaves_no_file() {
+fn a_seeded_batch_ends_with_its_verdict_and_leaves_no_file() {
     let sandbox = Sandbox::new();
     let output = sandbox.ok("stress --runs 30 --seed 5 --json");
     let lines = json_lines(&output.stdout);
-    assert_eq!(lines.last(), Some(&json!({ "runs": 30, "violations": 0 })));
+    assert_eq!(lines.last(), Some(&json!({ "runs": 30, "violations": 0, "verdict": "passed" })));
     let runs_of = |event| lines.iter().find(|line| line["event"] == event)?["in_runs"].as_u64();
     let compared = ["compared-with-direct", "compared-with-replay"].map(runs_of);
     assert_eq!(compared.into_iter().sum::<Option<u64>>(), Some(30));
@@ -26,7 +26,7 @@ fn a_seeded_batch_ends_with_its_two_counts_and_leaves_no_file() {
 #[test]
 fn even_the_shortest_time_makes_a_run() {
     let output = Sandbox::new().ok("stress --seconds 0.000001");
-    assert_mentions(&output.stdout, &["1 run from seed 1: no violation."]);
+    assert_mentions(&output.stdout, &["1 run from seed 1: passed, with no violation."]);
 }
 
 #[test]
@@ -37,7 +37,7 @@ fn the_table_says_what_never_happened() {
     let row = |words| table.lines().find(|line| line.contains(words)).unwrap();
     assert!(row("a call was lost").ends_with("never"), "{table}");
     assert!(row("with its replay").ends_with(" 4"), "{table}");
-    assert_mentions(&table, &["never happened", "4 runs of case.toml: no violation."]);
+    assert_mentions(&table, &["never happened", "4 runs of case.toml: passed"]);
 }
 
 #[test]
@@ -55,8 +55,7 @@ fn a_faulty_case_is_refused_with_the_cause() {
     for (line, rest, cause) in [
         ("", "", "no `# stress` line"),
         (LINE, LINE, "two `# stress` lines"),
-        (&LINE.replace("format = 1", "format = 3"), "", "format 3"),
-        (&LINE.replace("format = 1", "format = 1, property = 'x'"), "", "only format 2"),
+        (&LINE.replace("format = 3", "format = 4"), "", "format 4"),
         (&LINE.replace("threads = 3", "threads = 0"), "", "from 1 to 1024"),
         (&LINE.replace("threads", "thread"), "", "`thread`"),
         (LINE, "trials = 2", "several trials"),
@@ -76,6 +75,8 @@ fn options_that_make_no_sense_are_refused() {
         ("--seconds nan", "above 0"),
         ("--runs 1 --seconds 1", "cannot be used with"),
         ("--case case.toml --seed 2", "cannot be used with"),
+        ("--set nodes=4", "needs a scenario"),
+        ("--protocol push --set nodes=4", "needs a scenario"),
     ] {
         assert_mentions(&Sandbox::new().refused(&format!("stress {options}")), &[cause]);
     }

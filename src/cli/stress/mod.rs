@@ -18,30 +18,33 @@ use crate::{
     Error, ErrorKind, Scenario,
     engine::{Control, cores},
     scenario::KeyTable,
-    stress::{Campaign, CaseChecker, Cases, Drawing, Finding, Variations},
+    stress::{Campaign, CaseChecker, Cases, Drawing, Finding, SavedCase, Variations, Verdict},
 };
 
 /// Up to this size, a run with its properties takes seconds at most.
 const QUICK_NODES: u32 = 1024;
+
+/// How long runs are started for, unless an option says otherwise.
+const DEFAULT_TIME: Duration = Duration::from_secs(5);
 
 #[derive(Args)]
 pub(super) struct Stress {
     /// Test the protocol's properties within this TOML file or built-in scenario [default: audit the engine on any]
     #[arg(conflicts_with_all = ["protocol", "case"])]
     scenario: Option<PathBuf>,
-    /// Set a key of the scenario, as for `run`
-    #[arg(long = "set", value_name = "KEY=VALUE", requires = "scenario")]
+    /// Set a key of the scenario or the case, as for `run`
+    #[arg(long = "set", value_name = "KEY=VALUE")]
     assignments: Vec<String>,
     /// Stop after K runs
     #[arg(long, value_name = "K", conflicts_with = "seconds")]
     #[arg(value_parser = value_parser!(u64).range(1..))]
     runs: Option<u64>,
-    /// Start no further run after S seconds
-    #[arg(long, value_name = "S", default_value = "5", value_parser = seconds)]
-    seconds: Duration,
-    /// The seed from which the cases are drawn
-    #[arg(long, value_name = "S", default_value_t = 1)]
-    seed: u64,
+    /// Start no further run after S seconds [default: 5, or as long as it takes to try every point]
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    seconds: Option<Duration>,
+    /// The seed from which the cases are drawn [default: the scenario's, or 1]
+    #[arg(long, value_name = "S")]
+    seed: Option<u64>,
     /// Draw only this protocol
     #[arg(long, value_name = "NAME", conflicts_with = "case")]
     protocol: Option<String>,
@@ -82,9 +85,10 @@ impl Stress {
         }
         // Whatever has ended the runs, those that were made are worth their report.
         let finding = outcome.as_ref().ok().and_then(Option::as_ref);
+        let verdict = campaign.verdict(finding);
         let printed = console::print(&match self.json {
-            true => summary::json_lines(&campaign, finding),
-            false => summary::table(&campaign, finding, &self.source()),
+            true => summary::json_lines(&campaign, finding, &verdict),
+            false => summary::table(&campaign, &verdict, &self.source(&campaign.cases)),
         });
         if let Some(finding) = outcome? {
             // A closed pipe must not hide a violation.
@@ -95,12 +99,20 @@ impl Stress {
                 .iter()
                 .for_each(console::note);
         }
-        printed
+        match verdict {
+            Verdict::Inconclusive(reasons) => Err(Error::inconclusive(format!(
+                "nothing is broken, but the test is inconclusive:\n  {}",
+                reasons.join("\n  ")
+            ))),
+            _ => printed,
+        }
     }
 
     fn cases(&self, keys: &Arc<KeyTable>) -> Result<Cases, Error> {
         if let Some(file) = &self.case {
-            return Cases::load(keys, file);
+            let saved = SavedCase::load(keys, file, &self.overrides(&[]))?;
+            saved.warnings.iter().for_each(console::warning);
+            return Ok(Cases::Saved(Box::new(saved)));
         } else if let Some(scenario) = self.load(keys, &[])? {
             console::remark_on(&scenario);
             let is_slow =
@@ -111,38 +123,53 @@ impl Stress {
                 );
             }
             return Ok(Cases::Varied(Box::new(Variations::new(scenario, self.seed)?)));
+        } else if !self.assignments.is_empty() {
+            return Err(Error::input("`--set` needs a scenario or a `--case` to change"));
         }
         let only = self.protocol.as_deref().map(|name| find(keys, name)).transpose()?;
         let only = only.map(|protocol| protocol.name.clone());
-        Ok(Cases::Drawn(Drawing { keys: Arc::clone(keys), seed: self.seed, only }))
+        Ok(Cases::Drawn(Drawing { keys: Arc::clone(keys), seed: self.seed.unwrap_or(1), only }))
     }
 
     /// The scenario, if one is given, with `more` overrides after the user's.
     fn load(&self, keys: &Arc<KeyTable>, more: &[&str]) -> Result<Option<Scenario>, Error> {
-        let overrides =
-            Vec::from_iter(self.assignments.iter().map(String::as_str).chain(more.iter().copied()));
-        self.scenario.as_ref().map(|path| Scenario::load_with(keys, path, &overrides)).transpose()
+        let load = |path: &PathBuf| Scenario::load_with(keys, path, &self.overrides(more));
+        self.scenario.as_ref().map(load).transpose()
     }
 
-    fn source(&self) -> String {
-        match (&self.case, &self.scenario) {
-            (Some(file), _) => format!("of {}", file.display()),
-            (_, Some(scenario)) => format!("of {} from seed {}", scenario.display(), self.seed),
-            _ => format!("from seed {}", self.seed),
+    fn overrides<'a>(&'a self, more: &[&'a str]) -> Vec<&'a str> {
+        self.assignments.iter().map(String::as_str).chain(more.iter().copied()).collect()
+    }
+
+    fn source(&self, cases: &Cases) -> String {
+        let file = self.case.as_ref().or(self.scenario.as_ref());
+        let of_file = file.map_or_else(String::new, |file| format!("of {}", file.display()));
+        match cases {
+            Cases::Saved(_) => of_file,
+            Cases::Varied(variations) => format!("{of_file} from seed {}", variations.seed),
+            Cases::Drawn(drawing) => format!("from seed {}", drawing.seed),
         }
     }
 
     fn drive(&self, campaign: &mut Campaign, control: &Control) -> Result<Option<Finding>, Error> {
+        // Unless the user has set a limit, a scenario must not pass with some of its points untried.
+        let (time, least_runs) = match self.seconds {
+            Some(time) => (time, 1),
+            None => (DEFAULT_TIME, campaign.cases.runs_to_try_all()),
+        };
         let bar = match self.runs {
             Some(runs) => progress::bar(runs, "runs", &control.rounds),
-            None => progress::bar(self.seconds.as_secs().max(1), "seconds", &control.rounds),
+            None => progress::bar(time.as_secs().max(1), "seconds", &control.rounds),
         };
         let start = Instant::now();
         loop {
             let finding = campaign.run_next()?;
             let (position, is_over) = match self.runs {
                 Some(runs) => (campaign.runs, campaign.runs == runs),
-                None => (start.elapsed().as_secs(), start.elapsed() >= self.seconds),
+                None => (
+                    start.elapsed().as_secs(),
+                    start.elapsed() >= time && campaign.runs >= least_runs,
+                ),
             };
             if is_over || finding.is_some() {
                 return Ok(finding);
@@ -208,7 +235,7 @@ mod tests {
         let folder = TempDir::new().unwrap();
         let (defect, missing) = (Some(Planted::DoubledDelivery), folder.path().join("missing"));
         let message = run("rumorlab stress --runs 50 --json", defect, &missing).unwrap_err();
-        for part in ["cannot write", "# stress = { format = 1", "nodes = "] {
+        for part in ["cannot write", "# stress = { format = 3", "nodes = "] {
             assert!(message.to_string().contains(part), "{message}");
         }
     }

@@ -4,20 +4,23 @@ use serde_json::{Value, json};
 
 use crate::{
     cli::program,
-    protocol::PropertyKind,
-    stress::{Campaign, Coverage, Finding, Frequency, OCCURRENCES},
+    stress::{Campaign, Coverage, Finding, Frequency, OCCURRENCES, Verdict},
     text::plain,
 };
 
 /// `source` says where the cases came from.
-pub(super) fn table(campaign: &Campaign, finding: Option<&Finding>, source: &str) -> String {
+pub(super) fn table(campaign: &Campaign, verdict: &Verdict, source: &str) -> String {
     let mut lines = match campaign.tests_properties() {
-        true if finding.is_some() => Vec::new(),
+        true if *verdict == Verdict::Broken => Vec::new(),
         true => protocol_lines(campaign),
         false => engine_lines(&campaign.coverage),
     };
     let runs = if campaign.runs == 1 { "run" } else { "runs" };
-    let verdict = if finding.is_some() { "a violation in the last" } else { "no violation" };
+    let verdict = match verdict {
+        Verdict::Broken => "broken, by a violation in the last",
+        Verdict::Inconclusive(_) => "inconclusive",
+        Verdict::Passed => "passed, with no violation",
+    };
     lines.push(format!("{} {runs} {}: {verdict}.\n", campaign.runs, plain(source)));
     lines.join("\n")
 }
@@ -35,16 +38,6 @@ fn protocol_lines(Campaign { coverage, runs, .. }: &Campaign) -> Vec<String> {
         events.filter(|(_, frequency)| frequency.times > 0).collect(),
     ));
 
-    let never = |kind| {
-        coverage
-            .properties
-            .iter()
-            .filter(|((other, _), held)| *other == kind && held.times == 0)
-            .count()
-    };
-    if let count @ 1.. = never(PropertyKind::Sometimes) {
-        lines.push(format!("{count} of the `sometimes` never held."));
-    }
     let ended = coverage.ended;
     let others = if ended < *runs { " The others were cut off." } else { "" };
     lines.push(format!(
@@ -80,7 +73,11 @@ fn rows(heading: &str, rows: Vec<(String, Frequency)>) -> Vec<String> {
     [heading].into_iter().chain(rows.into_iter().map(row)).chain([String::new()]).collect()
 }
 
-pub(super) fn json_lines(campaign: &Campaign, finding: Option<&Finding>) -> String {
+pub(super) fn json_lines(
+    campaign: &Campaign,
+    finding: Option<&Finding>,
+    verdict: &Verdict,
+) -> String {
     let coverage = &campaign.coverage;
     let row = |event: Value, group: Value, Frequency { times, runs }| json!({ "event": event, "group": group, "times": times, "in_runs": runs });
     let mut lines = Vec::new();
@@ -100,7 +97,13 @@ pub(super) fn json_lines(campaign: &Campaign, finding: Option<&Finding>) -> Stri
         );
     }
     lines.extend(finding.map(violation));
-    lines.push(json!({ "runs": campaign.runs, "violations": u8::from(finding.is_some()) }));
+    let violations = u8::from(finding.is_some());
+    let mut last =
+        json!({ "runs": campaign.runs, "violations": violations, "verdict": verdict.name() });
+    if let Verdict::Inconclusive(reasons) = verdict {
+        last["reasons"] = json!(reasons);
+    }
+    lines.push(last);
     lines.iter().map(|line| format!("{line}\n")).collect()
 }
 

@@ -187,7 +187,7 @@ fn a_call_does_not_meet_an_answer_that_should_be_gone() {
     assert_breaks(after(LIVE, &plans).see(call.clone()), Rule::Slack, "finds node 1 in round 1");
 
     let mut coverage = Coverage::default();
-    coverage.add(after(SLACK_1, &[&plans[..], &[call]].concat()).events);
+    coverage.add("push", after(SLACK_1, &[&plans[..], &[call]].concat()).events);
     assert_eq!(coverage.reached(), [Occurrence::EarlierAnswer]);
 }
 
