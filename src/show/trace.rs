@@ -10,10 +10,10 @@ use tokio_util::sync::CancellationToken;
 use super::MAX_ENTRIES;
 use crate::{
     Error,
-    engine::{RunEvent, SeenMessage, Tick, TickKind, Watcher, locked},
-    model::{NodeId, Round},
-    network::{Network, faults::Route, timing::TimingMode},
-    protocol::{NodeView, Runnable},
+    engine::{RunEvent, SeenMessage, TickKind, Watcher, locked},
+    model::{Address, NodeId, Round},
+    network::{Network, faults::Route},
+    protocol::{Links, NodeView, Runnable},
     scenario::Point,
 };
 
@@ -34,9 +34,14 @@ pub(super) struct History {
     /// When it planned each of its rounds.
     pub round_starts: Vec<f64>,
     pub states: Vec<State>,
+    /// The pointer that it followed after its latest step.
+    followed: Option<Address>,
 }
 
 /// A node's state from some time on.
+///
+/// It is the state in which the node ended its last round, as series see it too. Only the presence
+/// and the phase belong to the round that the node is in, since they explain that round's calls.
 #[derive(Clone)]
 pub(super) struct State {
     pub time: f64,
@@ -77,11 +82,17 @@ pub(super) struct Reply {
     pub is_late: bool,
 }
 
+/// Where in its round a node is seen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Step {
+    Plan,
+    Between,
+    End,
+}
+
 pub(super) struct Tracer {
     protocol: Arc<dyn Runnable>,
     pub network: Network,
-    /// Whether a node is shown after an exchange as series see it, by the copy that is renewed.
-    shows_copies: bool,
     /// Ends a trial that outgrows a page.
     cancel: CancellationToken,
     notes: Mutex<TraceInProgress>,
@@ -118,9 +129,7 @@ impl Tracer {
         notes.trace.nodes = vec![History::default(); network.nodes() as usize];
         network.sources().for_each(|node| notes.trace.nodes[node as usize].informed_at = Some(0.0));
         let protocol = Arc::clone(point.protocol.runnable()?);
-        let shows_copies = point.protocol.declaration.goal.is_some()
-            && point.conditions.timing.mode == TimingMode::Poisson;
-        Ok(Self { protocol, network, shows_copies, cancel, notes: Mutex::new(notes) })
+        Ok(Self { protocol, network, cancel, notes: Mutex::new(notes) })
     }
 
     /// The trace, unless it grew too long.
@@ -165,16 +174,15 @@ impl TraceInProgress {
 
 impl Watcher for Tracer {
     fn see(&self, event: RunEvent, state: Option<&dyn Any>) {
-        let is_shown = match event {
-            // A round's end is shown together with the next plan.
-            RunEvent::Ended { .. } => false,
-            RunEvent::Called { .. } | RunEvent::Replied { .. } => !self.shows_copies,
-            _ => true,
+        let step = match event {
+            RunEvent::Born { .. } | RunEvent::Ended { .. } | RunEvent::Renewed { .. } => Step::End,
+            RunEvent::Planned { tick, .. } if tick.kind != TickKind::Refresh => Step::Plan,
+            _ => Step::Between,
         };
-        let node = event.node().filter(|_| is_shown);
+        let node = event.node();
         self.see_event(event);
         if let Some((node, state)) = node.zip(state) {
-            self.see_state(node, state);
+            self.see_state(node, state, step);
         }
     }
 }
@@ -186,15 +194,13 @@ impl Tracer {
             return self.cancel.cancel();
         }
         match event {
-            RunEvent::Time(now) => {
-                // A periodic node's call may arrive at the instant at which the last round ended.
-                let least = if now > 0.0 { notes.now.next_up() } else { 0.0 };
-                (notes.now, notes.last_was_tick) = (now.max(least), false);
+            RunEvent::Time(now) if now > notes.now => {
+                (notes.now, notes.last_was_tick) = (now, false);
             }
-            RunEvent::Planned { node, tick: Tick { round, kind }, .. }
-                if kind != TickKind::Refresh =>
-            {
-                notes.now = self.end_of(round - 1).unwrap_or(notes.now);
+            RunEvent::Ended { node } => {
+                notes.now = self.end_of(notes.round_of(node)).unwrap_or(notes.now);
+            }
+            RunEvent::Planned { node, tick, .. } if tick.kind != TickKind::Refresh => {
                 notes.last_was_tick = true;
                 notes.trace.nodes[node as usize].round_starts.push(notes.now);
                 notes.entries += 1;
@@ -226,7 +232,7 @@ impl Tracer {
         }
     }
 
-    fn see_state(&self, node: NodeId, state: &dyn Any) {
+    fn see_state(&self, node: NodeId, state: &dyn Any, step: Step) {
         let notes = &mut *self.notes();
         let (faults, round) = (&self.network.faults, notes.round_of(node));
         let presence = match () {
@@ -244,14 +250,27 @@ impl Tracer {
             () if faults.is_away(node, round) => Presence::Away,
             () => Presence::Present,
         };
-        let view = self.protocol.view(node, state);
-        let states = &mut notes.trace.nodes[node as usize].states;
+        let History { states, followed, .. } = &mut notes.trace.nodes[node as usize];
+        let mut seen = self.protocol.view(node, state);
+        let followed = std::mem::replace(followed, seen.links.followed);
+        let last = states.last().map_or_else(|| seen.clone(), |last| last.view.clone());
+        // A node that ends a phase may drop its pointer to start the next afresh, as JPP's do. The
+        // pointer stays in that round's frame, or no frame would show what the phase has led to.
+        let ends_phase = (seen.phase, seen.sub_phase) != (last.phase, last.sub_phase);
+        if ends_phase && seen.links == Links::default() {
+            seen.links.followed = followed;
+        }
+        let view = match step {
+            Step::Plan => NodeView { phase: seen.phase, sub_phase: seen.sub_phase, ..last },
+            Step::End => NodeView { phase: last.phase, sub_phase: last.sub_phase, ..seen },
+            Step::Between => return,
+        };
         let is_new =
             states.last().is_none_or(|last| (last.presence, &last.view) != (presence, &view));
         if is_new && notes.entries <= MAX_ENTRIES {
             states.push(State {
                 time: notes.now,
-                is_from_tick: notes.last_was_tick,
+                is_from_tick: step == Step::Plan,
                 presence,
                 view,
             });
