@@ -22,13 +22,15 @@ pub(crate) struct Revision(pub u32);
 type Fault = fn(&Point, &Record) -> Option<String>;
 
 /// Each fault, with the first revision that does not have it.
-const CORRECTIONS: [(Fault, Revision); 6] = [
+const CORRECTIONS: [(Fault, Revision); 8] = [
     (early_verdict, Revision(3)),
     (verdict_before_source, Revision(3)),
     (stale_answers, Revision(4)),
     (uncounted_sources, Revision(4)),
     (misread_graph, Revision::STORES_GRAPHS),
     (halves_for_nobody, Revision(5)),
+    (no_round_before_first_tick, Revision(5)),
+    (late_by_rounding, Revision(5)),
 ];
 
 /// Why a stored trial is outdated.
@@ -116,6 +118,43 @@ fn halves_for_nobody(point: &Point, record: &Record) -> Option<String> {
     (may_isolate && is_rounded && record.stop != Stop::Goal).then(|| {
         "an earlier version let a node of push-sum without neighbours lose its halves, which \
          changed the last digits of its estimate"
+            .into()
+    })
+}
+
+/// Name-Dropper acts on a push at once and ignores replies, so neither of the next two faults touched it.
+fn is_name_dropper(point: &Point) -> bool {
+    point.protocol.declaration.is_built_in && point.protocol.name() == "name-dropper"
+}
+
+fn no_round_before_first_tick(point: &Point, record: &Record) -> Option<String> {
+    let is_on_clocks = point.conditions.timing.mode == TimingMode::Poisson;
+    (is_on_clocks && point.protocol.declaration.goal.is_some() && !is_name_dropper(point)).then(|| {
+        format!(
+            "on Poisson clocks, an earlier version let nodes of {} ignore what they heard before \
+             their first tick, so their series may lag and their times may be too long",
+            plain(&record.protocol)
+        )
+    })
+}
+
+fn late_by_rounding(point: &Point, record: &Record) -> Option<String> {
+    let (timing, protocol) = (&point.conditions.timing, &point.protocol.declaration);
+    let (latency, round) = (timing.latency.constant()?, timing.round_time.constant()?);
+    let one_region = [vec![0.0]];
+    let table = timing.regions.as_ref().map_or(&one_region[..], |regions| &regions.map.latency);
+    let there_and_back =
+        |(from, to): (usize, usize)| (latency + table[from][to]) + (latency + table[to][from]);
+    let pairs = (0..table.len()).flat_map(|from| (0..=from).map(move |to| (from, to)));
+    // Records count only the late replies that carry something, and an empty one can matter too.
+    let may_matter = record.late_replies > Some(0)
+        || !protocol.is_built_in
+        || protocol.goal.is_some() && !is_name_dropper(point);
+    let lengths = [round, round * timing.stragglers.factor];
+    let is_tie = || pairs.map(there_and_back).any(|time| lengths.contains(&time));
+    (timing.mode == TimingMode::Timers && may_matter && is_tie()).then(|| {
+        "on timers, an earlier version let rounding make some of the replies late that are back \
+         at the very moment of the next tick"
             .into()
     })
 }

@@ -169,6 +169,19 @@ impl Scenario {
         Ok(Self::expand(sweep, Intent::Run, Graphs::new())?)
     }
 
+    /// As [`Scenario::read`], for one point that was taken out of a sweep or drawn by stress. Only
+    /// the `overrides` have to have an effect, since the other keys may be meant for other points.
+    pub(crate) fn read_point(
+        keys: &Arc<KeyTable>,
+        name: &str,
+        text: String,
+        folder: &Path,
+        overrides: &[&str],
+    ) -> Result<Self, Error> {
+        let sweep = Sweep { is_partial: true, ..read_sweep(keys, name, text, folder, overrides)? };
+        Ok(Self::expand(sweep, Intent::Run, Graphs::new())?)
+    }
+
     /// As [`Scenario::read`], for the scenario of stored records. It opens even if it could not be
     /// run today, and then has a [`Scenario::refusal`].
     pub(crate) fn open(

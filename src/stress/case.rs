@@ -57,7 +57,7 @@ impl Case {
     }
 
     fn read(&self, text: String, folder: &Path) -> Result<Scenario, Error> {
-        Scenario::read(&self.keys, UNSAVED, text, folder, &[])
+        Scenario::read_point(&self.keys, UNSAVED, text, folder, &[])
     }
 
     /// Calls `work` with a folder that has the case's graph file, if it has one.

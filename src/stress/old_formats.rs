@@ -6,8 +6,10 @@ use super::header::FORMAT;
 use crate::scenario::KeyTable;
 
 /// The defaults of version 0.3.0, the last to write those formats, that no longer hold everywhere.
-const DEFAULTS: [&str; 4] =
-    ["fanout=1", "timing.mode=rounds", "topology.kind=complete", "push-sum.on_silence=keep"];
+const DEFAULTS: [&str; 3] = ["fanout=1", "timing.mode=rounds", "topology.kind=complete"];
+
+/// The same for protocols' keys. A case that names no protocol is of JPP, and needs none of them.
+const OF_PROTOCOLS: [&str; 2] = ["push-sum.on_silence=keep", "memberlist.piggyback=0.4"];
 
 /// Whether every case of this format tests properties. Format 1 never does, and today's says so
 /// in its `# stress` line.
@@ -28,7 +30,8 @@ pub(super) fn defaults(format: u32, keys: &KeyTable, text: &str) -> Vec<&'static
             .split_once('=')
             .is_some_and(|(key, _)| keys.find(key).is_some() && !sets(&case, key))
     };
-    DEFAULTS.into_iter().filter(is_missing).collect()
+    let of_protocols = OF_PROTOCOLS.into_iter().filter(|_| sets(&case, "protocol"));
+    DEFAULTS.into_iter().chain(of_protocols).filter(is_missing).collect()
 }
 
 /// Whether `value` sets the dotted `key`, however that is spelled, and even in a sweep of one point.
@@ -51,9 +54,12 @@ mod tests {
     #[test]
     fn an_old_case_gets_only_the_defaults_that_it_does_not_set() {
         let added = |format, text| defaults(format, KeyTable::built_in(), text);
-        assert_eq!(added(1, "protocol = 'memberlist'\ntiming.slack = 0"), DEFAULTS);
+        assert_eq!(
+            added(1, "protocol = 'memberlist'\ntiming.slack = 0"),
+            [&DEFAULTS[..], &OF_PROTOCOLS].concat()
+        );
         assert!(added(FORMAT, "protocol = 'memberlist'").is_empty());
-        let all_but_one = "'timing.mode' = 'timers'\nsweep.fanout = [2]\n[topology]\nkind = 'ring'";
-        assert_eq!(added(2, all_but_one), ["push-sum.on_silence=keep"]);
+        let all_set = "'timing.mode' = 'timers'\nsweep.fanout = [2]\n[topology]\nkind = 'ring'";
+        assert_eq!(added(2, all_set), [""; 0]);
     }
 }

@@ -32,7 +32,8 @@ impl SavedCase {
                 .help("to stress a scenario on many seeds, leave out `--case`")
         })?;
         let all = [&old_formats::defaults(format, keys, &text), overrides].concat();
-        let scenario = Scenario::read(keys, &name, text, path.parent().unwrap_or(path), &all)?;
+        let scenario =
+            Scenario::read_point(keys, &name, text, path.parent().unwrap_or(path), &all)?;
         let [Point { trials: 1, .. }] = scenario.points() else {
             let problem = Problem::new(format!("{name} has several trials, and a case is one"));
             return Err(problem.help("leave out `trials` and `[sweep]`").into());

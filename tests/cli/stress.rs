@@ -82,7 +82,7 @@ fn options_that_make_no_sense_are_refused() {
     }
 }
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 #[test]
 fn an_interrupt_ends_it_with_a_report() {
     use std::{
@@ -93,7 +93,10 @@ fn an_interrupt_ends_it_with_a_report() {
     let sandbox = Sandbox::new();
     let pipe = sandbox.path("case.toml");
     assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
-    let mut command = sandbox.command("stress --case case.toml --seconds 600 --json");
+    // A script's background job inherits Ctrl-C as ignored, which GNU's `env` undoes.
+    let mut command = Command::new("env");
+    command.args(["--default-signal", crate::support::BINARY]).current_dir(sandbox.path(""));
+    command.args("stress --case case.toml --seconds 600 --json".split(' '));
     let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     // Writing waits until the program reads its case, and by then it handles the signal.
     fs::write(pipe, format!("{LINE}\n{SCENARIO}")).unwrap();

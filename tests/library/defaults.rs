@@ -89,6 +89,8 @@ const ON_TIMERS: &str = "protocol = 'push-sum'; nodes = 64; trials = 3; timing.m
 fn push_sum_agrees_on_the_true_mean_wherever_a_rule_conserves_mass() {
     for conditions in [
         "timing.latency = 0.6",
+        // Each reply is back at the very moment of the next tick, and so in time.
+        "timing.latency = '100ms'; timing.round_time = '200ms'",
         "timing.latency = 0.2; faults.loss = 0.2",
         "timing.latency = { kind = 'exponential', mean = 0.3 }",
         "timing.latency = 0.1; timing.round_time = { kind = 'uniform', min = 0.1, max = 2 }",

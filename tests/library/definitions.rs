@@ -187,7 +187,10 @@ fn its_keys_get_the_errors_and_warnings_of_any_other() {
         assert!(expected.iter().all(|part| message.contains(part)), "{keys}\n{message}");
     }
     let warnings = |toml| String::from_iter(lab().parse(toml).unwrap().warnings());
-    assert!(warnings("visitor.visits = 2").contains("it needs `protocol` to be `visitor`"));
+    assert!(
+        warnings("protocol = 'push'\nvisitor.visits = 2")
+            .contains("it needs `protocol` to be `visitor`")
+    );
     let both = warnings("protocol = 'visitor'\nvisitor = { visits = 1, gift = 'flowers' }");
     assert!(both.contains("one visit is few") && both.contains("needs more than one visit"));
     assert_eq!(warnings("protocol = 'visitor'\nvisitor.gift = 'flowers'"), "");

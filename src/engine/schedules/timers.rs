@@ -34,7 +34,11 @@ struct Flight<Push, Answer> {
 }
 
 enum Leg<Push, Answer> {
-    Call { call: PlannedCall<Push>, way_back: f64 },
+    /// With the time at which its reply will be back.
+    Call {
+        call: PlannedCall<Push>,
+        back_at: f64,
+    },
     Reply(Reply<Answer>),
 }
 
@@ -150,7 +154,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
         let Flight { leg, round, is_awaited } = self.flights.remove(event.index() as usize);
         self.tracker.stop_awaiting(is_awaited);
         match leg {
-            Leg::Call { call, way_back } => {
+            Leg::Call { call, back_at } => {
                 self.tracker.show_arrival(call.id(), round);
                 let reply = self.arrive(call);
                 let (from, to) = (reply.callee, reply.caller);
@@ -162,7 +166,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
                     )
                 });
                 let flight = Flight { leg: Leg::Reply(reply), round, is_awaited };
-                self.send(flight, EventKind::ReplyArrives, to, way_back);
+                self.send(flight, EventKind::ReplyArrives, to, back_at);
             }
             Leg::Reply(reply) => {
                 self.tracker.show_arrival(reply.id(), round);
@@ -198,18 +202,19 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
         self.tracker.set_under_way(self.flights.len());
         if self.tracker.ticked(network, node, activity) {
             // A round always takes time, even where rounding would swallow it.
-            let now = self.tracker.now();
-            let next = (now + self.durations.work(node, tick.round)).max(now.next_up());
+            let (now, length) = (self.tracker.now(), self.durations.work(node, tick.round));
+            let next = (now + length).max(now.next_up());
             self.queue.push(Event::new(next, EventKind::WorkEnds, node, 0));
             self.calls.reverse();
             while let Some(call) = self.calls.pop() {
-                self.place(call, tick.round);
+                self.place(call, tick.round, length);
             }
         }
     }
 
+    /// Places a call of a round that has just begun, and lasts for `length`.
     #[inline]
-    fn place(&mut self, mut call: PlannedCall<N::Push>, round: Round) {
+    fn place(&mut self, mut call: PlannedCall<N::Push>, round: Round, length: f64) {
         let (from, to) = (call.caller, call.callee);
         call.route = call.route.max(self.network.faults.route_at(from, to, self.tracker.now()));
         charge_call(self.nodes, &call, self.tracker.costs());
@@ -230,15 +235,21 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
                 call.route != Route::Lost,
             )
         });
-        let flight = Flight { leg: Leg::Call { call, way_back }, round, is_awaited };
-        self.send(flight, EventKind::CallArrives, to, way_there);
+        let now = self.tracker.now();
+        let mut back_at = now + way_there + way_back;
+        // If both ways together take just as long as the round, rounding must not make the reply late.
+        if way_there + way_back <= length {
+            back_at = back_at.min(now + length);
+        }
+        let flight = Flight { leg: Leg::Call { call, back_at }, round, is_awaited };
+        self.send(flight, EventKind::CallArrives, to, now + way_there);
     }
 
     #[inline(always)]
-    fn send(&mut self, flight: Flight<N::Push, N::Answer>, kind: EventKind, to: NodeId, way: f64) {
+    fn send(&mut self, flight: Flight<N::Push, N::Answer>, kind: EventKind, to: NodeId, time: f64) {
         let index = self.flights.insert(flight);
         assert!(index <= MAX_INDEX as usize, "over 2³¹ messages are under way");
-        self.queue.push(Event::new(self.tracker.now() + way, kind, to, index as u32));
+        self.queue.push(Event::new(time, kind, to, index as u32));
     }
 
     #[inline(always)]

@@ -40,9 +40,15 @@ impl Audit {
     fn due(&self, call: &OpenCall) -> f64 {
         let (caller, callee) = (call.id.caller, call.planned.callee);
         let [there, back] = self.durations.latencies(call.id, call.round);
+        let there = there + self.between_regions(caller, callee);
+        let back = back + self.between_regions(callee, caller);
+        let length = self.durations.work(caller, call.round);
         match call.stage {
-            Stage::Planned => call.placed + (there + self.between_regions(caller, callee)),
-            Stage::Returning(_, since) => since + (back + self.between_regions(callee, caller)),
+            Stage::Planned => call.placed + there,
+            Stage::Returning(_, since) if there + back <= length => {
+                (since + back).min(call.placed + length)
+            }
+            Stage::Returning(_, since) => since + back,
         }
     }
 
