@@ -8,9 +8,8 @@
 use std::{process::ExitCode, sync::Arc};
 
 use rumorlab::{
-    Activity, Address, AddressSet, Callee, Definition, Key, Lab, Plan, Rumor, Setup, Turn,
-    built_in,
-    general::{Payload, Protocol},
+    Activity, Address, AddressSet, Callee, Definition, Key, Lab, Payload, Plan, Protocol, Rumor,
+    Setup, Turn, built_in,
 };
 
 #[global_allocator]

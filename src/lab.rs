@@ -2,7 +2,7 @@
 
 use std::{path::Path, sync::Arc};
 
-use crate::{Definition, Error, Scenario, general::Protocol, protocol::Entry, scenario::KeyTable};
+use crate::{Definition, Error, Protocol, Scenario, protocol::Entry, scenario::KeyTable};
 
 /// The built-in protocols, and yours.
 ///

@@ -85,8 +85,8 @@ pub use error::{Error, ErrorKind};
 pub use key::Key;
 pub use lab::Lab;
 pub use model::{
-    Activity, Address, AddressOrder, AddressSet, Callee, FixedSum, OrdersAddresses, Payload, Plan,
-    Protocol, Random, Rumor, Turn, general,
+    Activity, Address, AddressOrder, AddressSet, Callee, Calls, FixedSum, OrdersAddresses, Payload,
+    Plan, Protocol, Random, Rumor, RumorSet, StreamRumor, Turn,
 };
 pub use network::timing::TimingMode;
 pub use protocol::{

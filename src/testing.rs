@@ -29,8 +29,8 @@
 use std::collections::VecDeque;
 
 use crate::model::{
-    Address, AddressOrder, Plan, Purpose, Rumor, Seeds, Turn, first_rumor,
-    general::{Calls, Protocol, StreamRumor},
+    Address, AddressOrder, Calls, Plan, Protocol, Purpose, Rumor, Seeds, StreamRumor, Turn,
+    first_rumor,
 };
 
 /// The address of the node with this number.
@@ -172,7 +172,7 @@ impl<P: Protocol> Nodes<P> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Callee, Experiment, Lab, Setup, built_in, general::Payload};
+    use crate::{Callee, Experiment, Lab, Payload, Setup, built_in};
 
     #[test]
     fn push_sum_counts_a_half_twice_exactly_if_its_reply_is_late() {

@@ -4,10 +4,7 @@
 //! news, but it may have raced through those while the others stood still. Mended, it decides once
 //! it has heard of all nodes.
 
-use rumorlab::{
-    Activity, AddressSet, Callee, Definition, Plan, Setup, Turn,
-    general::{Payload, Protocol},
-};
+use rumorlab::{Activity, AddressSet, Callee, Definition, Payload, Plan, Protocol, Setup, Turn};
 
 pub fn definition() -> Definition<Election> {
     let build = |setup: &mut Setup| {

@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::SeenMessage;
-use crate::model::{Costs, StreamRumor, general::Payload};
+use crate::model::{Costs, Payload, StreamRumor};
 
 /// All that a schedule may ask of a push or an answer.
 pub(crate) trait AnyMessage: Any + Send {

@@ -10,7 +10,7 @@ use super::{
     world::{Knowledge, NodeMut, World},
 };
 use crate::{
-    model::{Activity, CallId, NodeId, Round, StreamRumor, general::Protocol},
+    model::{Activity, CallId, NodeId, Protocol, Round, StreamRumor},
     network::partner::LastPartner,
 };
 

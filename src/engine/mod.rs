@@ -48,7 +48,7 @@ pub(crate) use watcher::{RunEvent, SeenCall, SeenMessage, Watcher, Watching};
 pub(crate) use world::World;
 
 use crate::{
-    model::general::Protocol,
+    model::Protocol,
     network::{Conditions, timing::TimingMode},
 };
 

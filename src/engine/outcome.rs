@@ -3,7 +3,7 @@
 use std::{any::Any, time::Instant};
 
 use super::{Journal, Spread};
-use crate::model::general::Protocol;
+use crate::model::Protocol;
 
 /// The last states of one thread's nodes: a `Vec<P::Node>`.
 pub(crate) type AnyStates = Box<dyn Any + Send>;

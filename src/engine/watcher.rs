@@ -8,9 +8,7 @@ use fixedbitset::FixedBitSet;
 
 use super::{Tick, any_message::AnyMessage, call::Reply};
 use crate::{
-    model::{
-        Activity, Address, AddressSet, CallId, NodeId, Random, Round, all_rumors, general::Payload,
-    },
+    model::{Activity, Address, AddressSet, CallId, NodeId, Payload, Random, Round, all_rumors},
     network::faults::Route,
 };
 

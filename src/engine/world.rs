@@ -9,9 +9,8 @@ use super::{
 };
 use crate::{
     model::{
-        Activity, Address, AddressOrder, AddressSet, Aim, CallId, Callee, Calls, NodeId, Plan,
-        Purpose, Round, Rumor, Seeds, StreamRumor, Turn, first_rumor,
-        general::{Payload, Protocol},
+        Activity, Address, AddressOrder, AddressSet, Aim, CallId, Callee, Calls, NodeId, Payload,
+        Plan, Protocol, Purpose, Round, Rumor, Seeds, StreamRumor, Turn, first_rumor,
     },
     network::{Environment, Network, faults::Presence, partner::LastPartner},
 };

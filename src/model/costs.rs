@@ -2,7 +2,7 @@
 
 use std::ops::AddAssign;
 
-use super::{all_rumors, general::Payload};
+use super::{Payload, all_rumors};
 
 /// Counts of what was sent. Bits follow from them, given the sizes of an address and the rumor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,7 +5,6 @@ mod address_set;
 mod calls;
 mod costs;
 mod fixed_sum;
-pub mod general;
 mod order;
 mod plan;
 mod protocol;

@@ -2,7 +2,7 @@
 
 use std::{cmp::Ordering, fmt};
 
-use super::{Address, Protocol, Seeds, Turn, general};
+use super::{Address, Protocol, Seeds, Turn};
 
 /// Asks for an order on addresses, which the paper's model does not have.
 ///
@@ -39,7 +39,7 @@ impl fmt::Debug for AddressOrder {
 impl Turn {
     /// The trial's order on addresses. Pass the protocol itself, to show that it has asked for one.
     #[inline]
-    pub fn address_order(&self, _protocol: &impl general::OrdersAddresses) -> AddressOrder {
+    pub fn address_order(&self, _protocol: &impl OrdersAddresses) -> AddressOrder {
         self.order
     }
 }

@@ -1,6 +1,6 @@
 //! The contract between a protocol and the engines.
 
-use super::{Activity, Address, AddressSet, Plan, Rumor, Turn};
+use super::{Activity, Address, AddressSet, Calls, Plan, Rumor, StreamRumor, Turn};
 
 /// The rules that every node follows.
 ///
@@ -14,14 +14,12 @@ use super::{Activity, Address, AddressSet, Plan, Rumor, Turn};
 ///
 /// Messages arrive in no fixed order. Results are reproducible only if hearing them in another
 /// order leaves the node in the same state.
-///
-/// Its messages are `Copy`. For those that own memory, implement [`general::Protocol`](super::general::Protocol).
 pub trait Protocol: Send + Sync + 'static {
     /// One node's state.
     type Node: Clone + Send + Unpin + 'static;
     /// What a caller sends.
     type Push: Payload;
-    /// What a callee sends back.
+    /// What a callee sends back. It is cloned for each caller.
     type Answer: Payload;
 
     /// The names of the protocol's phases, if it has any. There may be 8. Records give the costs
@@ -35,6 +33,14 @@ pub trait Protocol: Send + Sync + 'static {
     /// Whether a node is given its neighbours' addresses, which the paper's model does not allow.
     const KNOWS_NEIGHBOURS: bool = false;
 
+    /// Whether it can spread a stream of rumors. It then runs on timers alone, is told of each rumor
+    /// that is [published](Protocol::publish) at a node, and sends them as [`Payload::rumors`].
+    const STREAMS: bool = false;
+
+    /// Whether it makes its calls in [`Protocol::plan_calls`]. It then runs on timers alone, and
+    /// the engine applies no `fanout`.
+    const PLANS_CALLS: bool = false;
+
     /// A node's state before the first round.
     fn start(&self, turn: &mut Turn) -> Self::Node;
 
@@ -44,6 +50,14 @@ pub trait Protocol: Send + Sync + 'static {
 
     /// Fixes this round's call and standing answer, before anything is heard.
     fn plan(&self, node: &mut Self::Node, turn: &mut Turn) -> Plan<Self::Push, Self::Answer>;
+
+    /// Makes this round's calls, right after [`Protocol::plan`], whose plan then has only the answer.
+    /// It is called only with [`Protocol::PLANS_CALLS`].
+    fn plan_calls(&self, _node: &mut Self::Node, _turn: &mut Turn, _calls: &mut Calls<Self::Push>) {
+    }
+
+    /// Takes in a rumor that is published at this node. It is called only with [`Protocol::STREAMS`].
+    fn publish(&self, _node: &mut Self::Node, _rumor: StreamRumor) {}
 
     /// Takes in what a caller pushed.
     fn hear_push(&self, _node: &mut Self::Node, _push: Self::Push) {}
@@ -73,18 +87,17 @@ pub trait Protocol: Send + Sync + 'static {
 /// A message, as far as the model charges for it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a message, since it does not implement `rumorlab::Payload`",
-    note = "if it is `Copy`, add `impl rumorlab::Payload for YourMessage {{}}`",
-    note = "if it owns memory, such as a `Vec`, import `Protocol` and `Payload` from `rumorlab::general`"
+    note = "add `impl rumorlab::Payload for YourMessage {{}}`; a `Vec` goes inside a type of your own"
 )]
-// The compiler quotes the line with `Copy` in its error, and rustfmt would drop the advice there.
-#[rustfmt::skip]
-pub trait Payload: Send + Sync + Unpin + 'static
-where
-    Self: Copy, // For a `Vec`, import `Payload` and `Protocol` from `rumorlab::general`.
-{
+pub trait Payload: Clone + Send + Sync + Unpin + 'static {
     /// The rumor, if the message carries it.
     fn rumor(&self) -> Option<Rumor> {
         None
+    }
+
+    /// The rumors of a stream that the message carries. Each of them is paid for.
+    fn rumors(&self) -> impl Iterator<Item = StreamRumor> {
+        std::iter::empty()
     }
 
     /// The address that the message carries, if any.
@@ -92,12 +105,17 @@ where
         None
     }
 
-    /// Every address that the message carries, each of which is paid for.
+    /// Every address that the message carries outside its [`Payload::address_set`]. Each is paid for.
     ///
     /// A message with several implements this in place of [`Payload::pointer`].
     #[inline]
     fn pointers(&self) -> impl Iterator<Item = Address> {
         self.pointer().into_iter()
+    }
+
+    /// A set of addresses that the message carries. Each of them is paid for.
+    fn address_set(&self) -> Option<&AddressSet> {
+        None
     }
 
     /// The size of counters, feedback and whatever else rides along.
@@ -121,6 +139,12 @@ impl Payload for Rumor {
     }
 }
 
+impl Payload for AddressSet {
+    fn address_set(&self) -> Option<&AddressSet> {
+        Some(self)
+    }
+}
+
 /// A message that may be empty.
 impl<M: Payload> Payload for Option<M> {
     #[inline]
@@ -135,9 +159,17 @@ impl<M: Payload> Payload for Option<M> {
 
     #[inline]
     fn pointers(&self) -> impl Iterator<Item = Address> {
-        // This runs for every message, and `flat_map` is not always inlined.
-        let mut pointers = self.as_ref().map(M::pointers);
-        std::iter::from_fn(move || pointers.as_mut()?.next())
+        flattened(self.as_ref().map(M::pointers))
+    }
+
+    #[inline]
+    fn rumors(&self) -> impl Iterator<Item = StreamRumor> {
+        flattened(self.as_ref().map(M::rumors))
+    }
+
+    #[inline]
+    fn address_set(&self) -> Option<&AddressSet> {
+        self.as_ref().and_then(M::address_set)
     }
 
     #[inline]
@@ -149,4 +181,10 @@ impl<M: Payload> Payload for Option<M> {
     fn data_bits(&self) -> u32 {
         self.as_ref().map_or(0, M::data_bits)
     }
+}
+
+/// This runs for every message, and `Iterator::flatten` is not always inlined.
+#[inline]
+fn flattened<I: Iterator>(mut items: Option<I>) -> impl Iterator<Item = I::Item> {
+    std::iter::from_fn(move || items.as_mut()?.next())
 }

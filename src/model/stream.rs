@@ -4,7 +4,7 @@ use std::fmt;
 
 use fixedbitset::FixedBitSet;
 
-use super::{Rumor, general::Payload};
+use super::{Payload, Rumor};
 
 /// One rumor of a stream. A node gets it only by publishing it, or in a message.
 ///

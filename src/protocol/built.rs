@@ -15,7 +15,7 @@ use crate::{
         needs_timers,
     },
     error::Error,
-    model::{Address, NodeId, general::Protocol},
+    model::{Address, NodeId, Protocol},
     network::{Conditions, Network, partner::Partner, timing::TimingMode},
 };
 

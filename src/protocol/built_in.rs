@@ -5,7 +5,7 @@
 use std::fmt::Debug;
 
 use super::{Definition, Entry};
-use crate::model::general::Protocol;
+use crate::model::Protocol;
 
 macro_rules! protocols {
     ($($name:ident = $definition:expr;)*) => {

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     engine::OwnLoops,
     key::Key,
-    model::{general::Protocol, with_numbers},
+    model::{Protocol, with_numbers},
     network::timing::TimingMode,
 };
 

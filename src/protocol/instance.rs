@@ -9,7 +9,7 @@ use super::{Declaration, Links, NodeView, jpp::JppRecord};
 use crate::{
     engine::{Control, Driver, Engine, Journal, Outcome, Reading, Spread},
     error::Error,
-    model::{NodeId, Round, general::Protocol},
+    model::{NodeId, Protocol, Round},
     network::{Conditions, Network},
 };
 

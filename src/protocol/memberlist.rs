@@ -11,8 +11,8 @@ use queue::Queue;
 use serde_json::Value;
 
 use crate::{
-    Activity, Address, Definition, Key, KeyError, Plan, Setup, Turn,
-    general::{Calls, Payload, Protocol, RumorSet, StreamRumor},
+    Activity, Address, Calls, Definition, Key, KeyError, Payload, Plan, Protocol, RumorSet, Setup,
+    StreamRumor, Turn,
 };
 
 /// The bytes that frame a packet, and each rumor in it.

@@ -3,8 +3,7 @@
 //! It uses only the public library.
 
 use crate::{
-    AddressSet, Callee, Definition, FinalStates, KeyError, Plan, Setup, TimingMode, Turn,
-    general::Protocol,
+    AddressSet, Callee, Definition, FinalStates, KeyError, Plan, Protocol, Setup, TimingMode, Turn,
 };
 
 pub(super) fn definition() -> Definition<NameDropper> {

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::{AnyState, NodeState, instance::typed};
 use crate::{
     engine::{Stop, guarded},
-    model::{Address, general::Protocol, with_numbers},
+    model::{Address, Protocol, with_numbers},
 };
 
 #[derive(Clone)]

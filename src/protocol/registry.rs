@@ -3,7 +3,7 @@
 use std::{fmt, sync::Arc};
 
 use super::{Declaration, Definition, Instance, KeyError, Setup, built::Built, instance::Runnable};
-use crate::{error::Error, key::are_spelled_alike, model::general::Protocol};
+use crate::{error::Error, key::are_spelled_alike, model::Protocol};
 
 type Build = dyn Fn(&mut Setup) -> Result<Arc<dyn Runnable>, KeyError> + Send + Sync;
 

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::{
     engine::Spread,
-    model::{Address, general::Protocol},
+    model::{Address, Protocol},
 };
 
 /// Every node's state: for a metric at the end of a trial, and for a series or a goal at the end of a round.

@@ -2,9 +2,8 @@
 
 use super::{Job, Protocols, Record, Registered, Runner, Trial, growth, runner, trial::Custom};
 use crate::{
-    Engine, Error, Scenario,
+    Engine, Error, Protocol, Scenario,
     engine::{Control, cores},
-    general::Protocol,
     network::timing::TimingMode,
 };
 

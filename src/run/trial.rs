@@ -9,7 +9,7 @@ use super::{
 use crate::{
     Error,
     engine::{Control, Driver, Engine, Journal, News, OwnLoops},
-    model::{NodeId, Round, general::Protocol},
+    model::{NodeId, Protocol, Round},
     network::{Network, attack::Victims},
     protocol::{Measured, run_rules},
     scenario::Point,

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     Engine, Error, Record,
     engine::{Control, Driver, Outcome, OwnLoops},
-    model::{Address, Purpose, Round, Seeds, general::Protocol},
+    model::{Address, Protocol, Purpose, Round, Seeds},
     protocol::{Measured, jpp, run_rules},
     run::Trial,
     scenario::Point,

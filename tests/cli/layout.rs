@@ -43,7 +43,7 @@ fn module_of(name: &str) -> &str {
 
 #[test]
 fn imports_through_the_root_are_traced_to_their_modules() {
-    let code = "use crate::{Record, engine::Control, general::Protocol}; crate::Lab::new()";
+    let code = "use crate::{Record, engine::Control, Protocol}; crate::Lab::new()";
     let modules = Vec::from_iter(imports(code).into_iter().map(module_of));
     assert_eq!(modules, ["run", "engine", "model", "lab"]);
 }

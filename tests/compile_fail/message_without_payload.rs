@@ -1,4 +1,4 @@
-use rumorlab::{Plan, Turn, general::Protocol};
+use rumorlab::{Plan, Turn, Protocol};
 
 #[derive(Clone)]
 struct Digest(Vec<u64>);

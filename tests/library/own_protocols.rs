@@ -96,13 +96,9 @@ fn records_name_a_users_protocol_even_if_the_scenario_sweeps_others() {
 
 #[test]
 fn a_message_that_owns_memory_may_be_left_empty() {
-    use rumorlab::{
-        AddressSet,
-        general::{Maybe, Payload},
-        testing::address,
-    };
+    use rumorlab::{AddressSet, Payload, testing::address};
 
     let set: AddressSet = [address(1), address(2)].into_iter().collect();
-    assert_eq!(Maybe(Some(set.clone())).address_set(), Some(&set));
-    assert_eq!(Maybe(None::<AddressSet>).address_set(), None);
+    assert_eq!(Some(set.clone()).address_set(), Some(&set));
+    assert_eq!(None::<AddressSet>.address_set(), None);
 }

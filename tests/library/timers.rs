@@ -1,8 +1,8 @@
 //! Timers, streams and `memberlist`, against independent models and the real library.
 
 use rumorlab::{
-    Activity, Callee, Engine, Experiment, Plan, Record, Scenario, Stop, Turn,
-    general::{Calls, Protocol, RumorSet, StreamRumor},
+    Activity, Callee, Calls, Engine, Experiment, Plan, Protocol, Record, RumorSet, Scenario, Stop,
+    StreamRumor, Turn,
 };
 
 pub fn run(toml: &str) -> Vec<Record> {

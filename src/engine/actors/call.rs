@@ -71,7 +71,7 @@ impl ReplyHandle {
 mod sealed {
     use crate::{
         engine::actors::{live::Shared, mailboxes::NodeContext},
-        model::general::Protocol,
+        model::Protocol,
     };
 
     pub trait Sealed {}

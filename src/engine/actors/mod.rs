@@ -26,7 +26,7 @@ use worker::{MakePart, WorkerNodes};
 
 use super::{Control, EngineError, Outcome, call::Reply, split::Split, world::World};
 use crate::{
-    model::general::Protocol,
+    model::Protocol,
     network::{Conditions, Network},
 };
 

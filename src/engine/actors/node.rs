@@ -9,7 +9,7 @@ use crate::{
         call::Reply,
         member::{Member, Status},
     },
-    model::{NodeId, StreamRumor, general::Protocol},
+    model::{NodeId, Protocol, StreamRumor},
 };
 
 pub(crate) struct NodeActor<P: Protocol> {

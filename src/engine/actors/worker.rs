@@ -19,7 +19,7 @@ use crate::{
         outcome::AnyStates,
         schedules::Nodes,
     },
-    model::{NodeId, Round, general::Protocol},
+    model::{NodeId, Protocol, Round},
 };
 
 #[derive(Clone, Copy)]

@@ -11,7 +11,7 @@ use crate::{
         schedules::Nodes,
         world::World,
     },
-    model::{Activity, NodeId, StreamRumor, general::Protocol},
+    model::{Activity, NodeId, Protocol, StreamRumor},
     network::faults::Route,
 };
 

@@ -15,7 +15,7 @@ use crate::{
         split::Split,
         world::{Knowledge, NodeMut, World},
     },
-    model::{CallId, NodeId, Round, general::Protocol},
+    model::{CallId, NodeId, Protocol, Round},
     network::{Conditions, Environment, partner::LastPartner},
 };
 

@@ -23,7 +23,7 @@ use super::{
     world::World,
 };
 use crate::{
-    model::{CallId, Round, general::Protocol},
+    model::{CallId, Protocol, Round},
     network::Network,
 };
 

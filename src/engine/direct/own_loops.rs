@@ -9,7 +9,7 @@ use crate::{
         Control, Outcome, Spread, World, needs_timers,
         schedules::{Nodes, poisson, timers, virtual_time},
     },
-    model::general::Protocol,
+    model::Protocol,
     network::{Network, timing::TimingMode},
 };
 

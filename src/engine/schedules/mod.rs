@@ -29,7 +29,7 @@ pub(crate) use slack_tracker::SlackTracker;
 
 use super::{Control, Outcome};
 use crate::{
-    model::general::Protocol,
+    model::Protocol,
     network::{Conditions, Network, timing::TimingMode},
 };
 

@@ -2,7 +2,7 @@
 
 use std::{cmp::Reverse, sync::Arc};
 
-use crate::general::StreamRumor;
+use crate::StreamRumor;
 
 /// A part of the queue is split when it has twice so many rumors.
 const PART: usize = 256;

@@ -13,7 +13,7 @@ use crate::{
         member::{Member, Response},
         world::World,
     },
-    model::{Activity, NodeId, general::Protocol},
+    model::{Activity, NodeId, Protocol},
 };
 
 pub(super) type BoxedMessage = Box<dyn AnyMessage>;

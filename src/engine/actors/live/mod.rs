@@ -48,7 +48,7 @@ use super::{
 };
 use crate::{
     engine::{Control, EngineError, Outcome, Watching, world::World},
-    model::{NodeId, general::Protocol},
+    model::{NodeId, Protocol},
     network::{Conditions, Network},
 };
 

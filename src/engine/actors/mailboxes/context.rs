@@ -20,7 +20,7 @@ use crate::{
         member::Status,
         world::World,
     },
-    model::general::Protocol,
+    model::Protocol,
 };
 
 pub(crate) struct NodeContext<P: Protocol> {

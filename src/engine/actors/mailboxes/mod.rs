@@ -40,7 +40,7 @@ use crate::{
         schedules::Nodes,
         world::World,
     },
-    model::{Activity, NodeId, StreamRumor, general::Protocol},
+    model::{Activity, NodeId, Protocol, StreamRumor},
     network::Network,
 };
 
