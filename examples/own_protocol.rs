@@ -2,8 +2,9 @@
 //!
 //! Run it with `cargo run --example own_protocol`.
 
-use rumorlab::{Callee, Error, Experiment, Plan, Protocol, Rumor, Scenario, Turn};
+use rumorlab::{Callee, Definition, Error, Experiment, Lab, Plan, Protocol, Rumor, Turn};
 
+#[derive(Clone)]
 struct BriefPush {
     rounds: u8,
 }
@@ -32,10 +33,11 @@ impl Protocol for BriefPush {
 }
 
 fn main() -> Result<(), Error> {
-    let scenario: Scenario = "nodes = 4096\ntrials = 5\nfaults.loss = 0.1".parse()?;
     for rounds in [0, 1, 2, 4] {
-        let records =
-            Experiment::new(&scenario).run_protocol("brief-push", |_| BriefPush { rounds })?;
+        let definition =
+            Definition::new("brief-push", "few pushes", move |_| Ok(BriefPush { rounds }));
+        let toml = "protocol = 'brief-push'\nnodes = 4096\ntrials = 5\nfaults.loss = 0.1";
+        let records = Experiment::new(&Lab::new().with(definition).parse(toml)?).run()?;
         let taken: Vec<_> = records.iter().map(|record| record.rounds).collect();
         let messages: u64 = records.iter().map(|record| record.rumor_messages).sum();
         let nodes: u64 = records.iter().map(|record| record.nodes).sum();

@@ -68,10 +68,8 @@ mod report;
 #[cfg(feature = "cli")]
 mod show;
 
-/// It is public only for programs that were written before [`Lab::main`].
 #[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
+mod cli;
 
 mod lab;
 

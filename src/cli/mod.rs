@@ -114,11 +114,6 @@ impl ScenarioArgs {
     }
 }
 
-/// The stock program.
-pub fn main() -> ExitCode {
-    run(Ok(Arc::clone(KeyTable::built_in())))
-}
-
 /// The whole program, with the protocols of `keys`.
 pub(crate) fn run(keys: Result<Arc<KeyTable>, Error>) -> ExitCode {
     let command = Cli::parse().command;

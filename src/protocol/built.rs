@@ -10,36 +10,11 @@ use super::{
     instance::{AnyState, Runnable, typed},
 };
 use crate::{
-    engine::{
-        Control, Driver, Engine, Outcome, OwnLoops, Reading, Spread, World, may_be_replayed,
-        needs_timers,
-    },
+    engine::{Control, Driver, Engine, Outcome, OwnLoops, Reading, Spread, World, may_be_replayed},
     error::Error,
     model::{Address, NodeId, Protocol},
-    network::{Conditions, Network, partner::Partner, timing::TimingMode},
+    network::{Conditions, Network},
 };
-
-/// Runs a trial of rules that have no definition.
-pub(crate) fn run_rules<P: Protocol>(
-    (rules, own_loops): (P, OwnLoops<P>),
-    network: Network,
-    driver: Driver,
-    control: &Control,
-) -> Result<Outcome, Error> {
-    let conditions = &network.conditions;
-    if conditions.fanout > 1 && !P::HEARS_SEVERAL_REPLIES && !P::PLANS_CALLS {
-        return Err(Error::input(
-            "`fanout` above 1 needs a protocol that sets `HEARS_SEVERAL_REPLIES`",
-        ));
-    } else if conditions.stream.is_some() && !P::STREAMS {
-        return Err(Error::input("`rumor.every` needs a protocol that sets `STREAMS`"));
-    } else if needs_timers::<P>() && conditions.timing.mode != TimingMode::Timers {
-        return Err(Error::input("`STREAMS` and `PLANS_CALLS` need `timing.mode = \"timers\"`"));
-    } else if P::PLANS_CALLS && conditions.partner == Partner::NoRepeat {
-        return Err(Error::input("`PLANS_CALLS` has no meaning with `partner = \"no-repeat\"`"));
-    }
-    Ok(driver.run(&Arc::new(World::new(rules, network, own_loops)), control)?)
-}
 
 pub(super) struct Built<P: Protocol> {
     pub rules: P,

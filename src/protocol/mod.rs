@@ -20,7 +20,6 @@ mod name_dropper;
 mod push_sum;
 mod uniform;
 
-pub(crate) use built::run_rules;
 use built_in::all;
 pub(crate) use declaration::{Declaration, MetricLabel, Tolerance, general_key_of};
 pub use definition::Definition;

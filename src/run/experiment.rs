@@ -1,10 +1,9 @@
 //! Running a scenario from Rust.
 
-use super::{Job, Protocols, Record, Registered, Runner, Trial, growth, runner, trial::Custom};
+use super::{Job, Protocols, Record, Registered, Runner, Trial, growth, runner};
 use crate::{
-    Engine, Error, Protocol, Scenario,
+    Engine, Error, Scenario,
     engine::{Control, cores},
-    network::timing::TimingMode,
 };
 
 /// A scenario, and how to run it.
@@ -57,40 +56,12 @@ impl<'a> Experiment<'a> {
 
     /// Runs every trial, and gives the records ordered by point and then by trial.
     pub fn run(&self) -> Result<Vec<Record>, Error> {
-        self.collect(&Registered)
-    }
-
-    /// Like [`Experiment::run`], but with your own protocol in place of the scenario's.
-    ///
-    /// `make` is given the number of nodes, and records call the protocol `name`. So does their
-    /// `point` if the scenario sweeps `protocol`, whose values then all give the same trials.
-    ///
-    /// To give a protocol keys, metrics and reports, register it with a [`Lab`](crate::Lab).
-    pub fn run_protocol<P: Protocol>(
-        &self,
-        name: &str,
-        make: impl Fn(u64) -> P + Sync,
-    ) -> Result<Vec<Record>, Error> {
-        if self
-            .scenario
-            .points()
-            .iter()
-            .any(|point| point.conditions.timing.mode == TimingMode::Poisson)
-        {
-            return Err(Error::input(
-                "`timing.mode = \"poisson\"` needs a protocol whose `Definition` says that it supports it",
-            ));
-        }
-        self.collect(&Custom { name, make })
-    }
-
-    fn collect(&self, protocols: &dyn Protocols) -> Result<Vec<Record>, Error> {
         let mut records = Vec::new();
         let mut keep = |_, trial: Trial| {
             records.push(trial.record);
             Ok(())
         };
-        Runner::new(self.scenario, protocols, self.engine, self.threads)
+        Runner::new(self.scenario, &Registered, self.engine, self.threads)
             .run(Job::all(self.scenario, None), &mut keep)?;
         Ok(records)
     }

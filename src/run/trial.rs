@@ -8,10 +8,10 @@ use super::{
 };
 use crate::{
     Error,
-    engine::{Control, Driver, Engine, Journal, News, OwnLoops},
-    model::{NodeId, Protocol, Round},
-    network::{Network, attack::Victims},
-    protocol::{Measured, run_rules},
+    engine::{Control, Driver, Engine, Journal, News},
+    model::{NodeId, Round},
+    network::Network,
+    protocol::Measured,
     scenario::Point,
 };
 
@@ -33,7 +33,7 @@ pub(crate) struct Tree {
     pub branches: Vec<(Round, News)>,
 }
 
-/// The protocols of an experiment, whatever their types.
+/// What runs a point's trials: its own protocol, or `verify`, which measures more than a record has.
 pub(crate) trait Protocols: Sync {
     fn run(
         &self,
@@ -65,46 +65,6 @@ impl Protocols for Registered {
 
     fn memory(&self, point: &Point, engine: Engine) -> u64 {
         point.protocol.memory(&point.conditions, engine)
-    }
-}
-
-/// A user's protocol, made anew from the number of nodes for each trial.
-pub(super) struct Custom<'a, F> {
-    pub name: &'a str,
-    pub make: F,
-}
-
-impl<P: Protocol, F: Fn(u64) -> P + Sync> Protocols for Custom<'_, F> {
-    fn run(
-        &self,
-        point: &Point,
-        trial: u64,
-        driver: Driver,
-        control: &Control,
-    ) -> Result<Trial, Error> {
-        if point.conditions.faults.attack.is_some_and(|attack| attack.victims == Victims::Leaders) {
-            return Err(Error::input(
-                "an attack on leaders needs a `Definition` with an `overlay`",
-            ));
-        }
-        let mut trial = Trial::make(point, trial, driver, control, |network| {
-            let rules = (self.make)(point.conditions.nodes.into());
-            Ok(Measured::of::<P>(&mut run_rules(
-                (rules, OwnLoops::NONE.with_virtual_time_and_timers()),
-                network,
-                driver,
-                control,
-            )?))
-        })?;
-        self.name.clone_into(&mut trial.record.protocol);
-        if let Some(swept) = trial.record.point.get_mut("protocol") {
-            *swept = self.name.into();
-        }
-        Ok(trial)
-    }
-
-    fn memory(&self, point: &Point, engine: Engine) -> u64 {
-        engine.memory::<P>(&point.conditions)
     }
 }
 

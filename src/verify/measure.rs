@@ -10,7 +10,7 @@ use crate::{
     Engine, Error, Record,
     engine::{Control, Driver, Outcome, OwnLoops},
     model::{Address, Protocol, Purpose, Round, Seeds},
-    protocol::{Measured, jpp, run_rules},
+    protocol::{Measured, jpp},
     run::Trial,
     scenario::Point,
 };
@@ -116,12 +116,8 @@ pub(super) fn run_with_states<P: Protocol>(
 ) -> Result<(Trial, Outcome), Error> {
     let mut states = None;
     let trial = Trial::make(point, trial, driver, control, |network| {
-        Ok(Measured::of::<P>(states.insert(run_rules(
-            (rules, OwnLoops::NONE),
-            network,
-            driver,
-            control,
-        )?)))
+        let world = Arc::new(World::new(rules, network, OwnLoops::NONE));
+        Ok(Measured::of::<P>(states.insert(driver.run(&world, control)?)))
     })?;
     Ok((trial, states.expect("a trial that was made has run")))
 }

@@ -2,9 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rumorlab::{
-    Address, Callee, ErrorKind, Experiment, Payload, Plan, Protocol, Record, Rumor, Turn,
-};
+use rumorlab::{Address, Callee, Engine, ErrorKind, Payload, Plan, Protocol, Record, Rumor, Turn};
 
 use crate::support::*;
 
@@ -16,9 +14,8 @@ fn assert_refused<P: Protocol + Clone>(protocol: P, keys: &str, rule: &str) {
         if keys.contains("rumor.count") && timing.contains("live") {
             continue;
         }
-        let scenario = scenario(&format!("protocol = 'push'; nodes = 30; {keys}; {timing}"));
-        let experiment = Experiment::new(&scenario).engine(engine).threads(3);
-        let error = experiment.run_protocol("cheat", |_| protocol.clone()).unwrap_err();
+        let keys = format!("nodes = 30; {keys}; {timing}");
+        let error = run_own(protocol.clone(), (engine, 3), &keys).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Failed);
         messages.push(error.to_string());
     }
@@ -98,8 +95,7 @@ fn planning(plan: impl Fn(&Turn) -> AnyPlan + Send + Sync + 'static) -> Scripted
 }
 
 fn one_round(protocol: Scripted<true>, keys: &str) -> Record {
-    let scenario = scenario(&format!("protocol = 'push'; max_rounds = 1; {keys}"));
-    Experiment::new(&scenario).run_protocol("scripted", |_| protocol.clone()).unwrap().remove(0)
+    run_own(protocol, (Engine::Actors, 2), &format!("max_rounds = 1; {keys}")).unwrap().remove(0)
 }
 
 /// The address of a node in a run of 100 nodes.

@@ -1,8 +1,7 @@
 //! `cluster`, against an independent model of its rules, and the two powers that it needs.
 
 use rumorlab::{
-    Address, Callee, Engine, Experiment, OrdersAddresses, Payload, Plan, Protocol, Record, Rumor,
-    Stop, Turn,
+    Address, Callee, Engine, OrdersAddresses, Payload, Plan, Protocol, Record, Rumor, Stop, Turn,
 };
 
 use crate::support::*;
@@ -48,6 +47,7 @@ fn a_further_rumor_takes_the_two_rounds_of_sharing() {
 }
 
 /// A node answers with its address three times, and pushes the rumor only to a partner below it.
+#[derive(Clone)]
 struct Downwards;
 
 #[derive(Clone, Copy)]
@@ -83,8 +83,7 @@ impl Protocol for Downwards {
 }
 
 fn downwards(engine: Engine) -> Vec<Record> {
-    let scenario = scenario("protocol = 'push'; nodes = 2; trials = 400; max_rounds = 2");
-    Experiment::new(&scenario).engine(engine).run_protocol("downwards", |_| Downwards).unwrap()
+    run_own(Downwards, (engine, 2), "nodes = 2; trials = 400; max_rounds = 2").unwrap()
 }
 
 #[test]

@@ -55,9 +55,7 @@ const RING: &str = "nodes = 60; trials = 20; max_rounds = 600; topology.kind = '
                     faults = { crash = 0.15, crash_until = 12 }";
 
 fn jump(activity: Activity, engine: Engine, keys: &str) -> Vec<Record> {
-    let scenario = scenario(&format!("{RING}; {keys}"));
-    let experiment = Experiment::new(&scenario).engine(engine).threads(2);
-    experiment.run_protocol("jumper", |_| Jumper { activity }).unwrap()
+    run_own(Jumper { activity }, (engine, 2), &format!("{RING}; {keys}")).unwrap()
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! `fanout`: a random call that goes to several neighbours.
 
-use rumorlab::{Engine, Experiment, Plan, Protocol, Turn};
+use rumorlab::{Engine, Plan, Protocol, Turn};
 
 use crate::support::*;
 
@@ -86,6 +86,7 @@ fn on_poisson_clocks_a_full_fanout_informs_all_at_the_sources_first_tick() {
     assert_mean(&records, time_to_all, 1.0);
 }
 
+#[derive(Clone)]
 struct HearsOneReply;
 
 impl Protocol for HearsOneReply {
@@ -114,8 +115,6 @@ fn it_needs_the_protocols_consent_and_a_sensible_value() {
     );
     assert_refused("protocol = 'push'; fanout = 0", &["`fanout`", "from 1 to 100", "fanout = 0"]);
 
-    let scenario = scenario("protocol = 'push'; nodes = 4; fanout = 2");
-    let refusal =
-        Experiment::new(&scenario).engine(Engine::Direct).run_protocol("mine", |_| HearsOneReply);
-    assert!(refusal.unwrap_err().to_string().contains("HEARS_SEVERAL_REPLIES"));
+    let refusal = run_own(HearsOneReply, (Engine::Direct, 1), "nodes = 4; fanout = 2");
+    assert!(refusal.unwrap_err().to_string().contains("own hears only one reply"));
 }

@@ -5,11 +5,12 @@ use std::sync::{
     atomic::{AtomicU64, Ordering},
 };
 
-use rumorlab::{Callee, Engine, Experiment, Plan, Protocol, Record, Rumor, Turn};
+use rumorlab::{Callee, Engine, Plan, Protocol, Record, Rumor, Turn};
 
 use crate::support::*;
 
 /// Push that turns into push-pull in round 30. It counts its plans, which no real protocol may.
+#[derive(Clone)]
 struct LatePull {
     idles: bool,
     plans: Arc<AtomicU64>,
@@ -37,9 +38,8 @@ impl Protocol for LatePull {
 }
 
 fn records_and_plans(keys: &str, engine: Engine, idles: bool) -> (Vec<Record>, u64) {
-    let (scenario, plans) = (scenario(&format!("protocol = 'push'; {keys}")), Arc::default());
-    let make = |_| LatePull { idles, plans: Arc::clone(&plans) };
-    let records = Experiment::new(&scenario).engine(engine).threads(2).run_protocol("late", make);
+    let plans = Arc::default();
+    let records = run_own(LatePull { idles, plans: Arc::clone(&plans) }, (engine, 2), keys);
     (records.unwrap(), plans.load(Ordering::Relaxed))
 }
 

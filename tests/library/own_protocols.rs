@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rumorlab::{Callee, ErrorKind, Experiment, Plan, Protocol, Rumor, Turn};
+use rumorlab::{Callee, ErrorKind, Plan, Protocol, Rumor, Turn};
 
 use crate::support::*;
 
@@ -59,13 +59,11 @@ impl Protocol for Fragile {
 #[test]
 fn a_users_push_pull_gives_the_built_in_records_and_no_node_outlives_the_run() {
     for (engine, timing) in ENGINES_AND_TIMINGS {
-        let scenario = scenario(&format!("protocol = 'push-pull'; nodes = 300; {timing}"));
-        let experiment = Experiment::new(&scenario).engine(engine).threads(3);
+        let keys = format!("nodes = 300; {timing}");
         let protocol = Fragile { panics_in: None, token: Arc::default() };
-        assert_same(
-            &experiment.run_protocol("push-pull", |_| protocol.clone()).unwrap(),
-            &experiment.run().unwrap(),
-        );
+        let mut records = run_own(protocol.clone(), (engine, 3), &keys).unwrap();
+        records[0].protocol = "push-pull".into();
+        assert_same(&records, &run_on(engine, 3, &format!("protocol = 'push-pull'; {keys}")));
         assert_eq!(Arc::strong_count(&protocol.token), 1, "{engine:?}, {timing}");
     }
 }
@@ -74,24 +72,14 @@ fn a_users_push_pull_gives_the_built_in_records_and_no_node_outlives_the_run() {
 fn a_panic_in_a_node_is_the_runs_error_and_leaves_no_node_behind() {
     for (engine, timing) in ENGINES_AND_TIMINGS {
         for step in [Step::Start, Step::Plan, Step::HearPush, Step::HearReply, Step::EndRound] {
-            let scenario = scenario(&format!("nodes = 30; {timing}"));
             let protocol = Fragile { panics_in: Some(step), token: Arc::default() };
-            let experiment = Experiment::new(&scenario).engine(engine).threads(3);
-            let error = experiment.run_protocol("fragile", |_| protocol.clone()).unwrap_err();
+            let error = run_own(protocol.clone(), (engine, 3), &format!("nodes = 30; {timing}"))
+                .unwrap_err();
             assert_eq!(error.kind(), ErrorKind::Failed);
             assert_eq!(error.to_string(), format!("a node panicked: broken in {step:?}"));
             assert_eq!(Arc::strong_count(&protocol.token), 1, "{engine:?}, {timing}, {step:?}");
         }
     }
-}
-
-#[test]
-fn records_name_a_users_protocol_even_if_the_scenario_sweeps_others() {
-    let scenario = scenario("nodes = 30; sweep.protocol = ['jpp', 'push']");
-    let protocol = Fragile { panics_in: None, token: Arc::default() };
-    let records = Experiment::new(&scenario).run_protocol("mine", |_| protocol.clone()).unwrap();
-    let names = records.iter().map(|record| (&*record.protocol, record.point["protocol"].as_str()));
-    assert_eq!(Vec::from_iter(names), [("mine", Some("mine")); 2]);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use rumorlab::{Engine, Experiment, Record, Scenario};
+use rumorlab::{Definition, Engine, Error, Experiment, Lab, Protocol, Record, Scenario};
 
 /// Each way in which a protocol that needs rounds can be run.
 pub const ENGINES_AND_TIMINGS: [(Engine, &str); 5] = [
@@ -13,6 +13,17 @@ pub const ENGINES_AND_TIMINGS: [(Engine, &str); 5] = [
 #[track_caller]
 pub fn scenario(keys: &str) -> Scenario {
     keys.replace("; ", "\n").parse().unwrap()
+}
+
+/// Runs a scenario like that of [`scenario`] with a user's protocol.
+pub fn run_own(
+    protocol: impl Protocol + Clone,
+    (engine, threads): (Engine, usize),
+    keys: &str,
+) -> Result<Vec<Record>, Error> {
+    let lab = Lab::new().with(Definition::new("own", "", move |_| Ok(protocol.clone())));
+    let scenario = lab.parse(&format!("protocol = 'own'; {keys}").replace("; ", "\n"))?;
+    Experiment::new(&scenario).engine(engine).threads(threads).run()
 }
 
 #[track_caller]

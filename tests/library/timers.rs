@@ -139,6 +139,7 @@ fn syncs_deliver_what_gossip_has_missed_as_far_as_the_graph_allows() {
 }
 
 /// Nodes pull each other's whole sets. If it `cheats`, they also answer with a rumor of any node's.
+#[derive(Clone)]
 struct AntiEntropy {
     cheats: Option<std::sync::OnceLock<StreamRumor>>,
 }
@@ -175,12 +176,9 @@ impl Protocol for AntiEntropy {
 
 #[test]
 fn a_users_protocol_can_spread_a_stream_but_not_a_rumor_that_it_has_not_heard() {
-    let toml = "protocol = 'memberlist'\nnodes = 30\nfanout = 1\nrumor = { count = 70, every = 0.5 }\n\
-                timing = { mode = 'timers', latency.kind = 'exponential', latency.mean = 0.2 }";
-    let scenario: Scenario = toml.parse().unwrap();
+    let keys = "nodes = 30; rumor = { count = 70, every = 0.5 }; timing.latency = { kind = 'exponential', mean = 0.2 }";
     let run = |engine, cheats: bool| {
-        let make = |_| AntiEntropy { cheats: cheats.then(Default::default) };
-        Experiment::new(&scenario).engine(engine).run_protocol("anti-entropy", make)
+        run_own(AntiEntropy { cheats: cheats.then(Default::default) }, (engine, 2), keys)
     };
     let [direct, actors] =
         [Engine::Direct, Engine::Actors].map(|it| run(it, false).unwrap().remove(0));
@@ -195,6 +193,7 @@ fn a_users_protocol_can_spread_a_stream_but_not_a_rumor_that_it_has_not_heard() 
 }
 
 /// Each node calls so many neighbours once, and counts the pushes that it hears.
+#[derive(Clone)]
 struct Greeter(u32);
 
 impl Protocol for Greeter {
@@ -230,11 +229,8 @@ impl Protocol for Greeter {
 #[test]
 fn the_random_calls_of_one_round_go_to_distinct_neighbours() {
     for partner in ["uniform", "quasirandom"] {
-        let toml = format!(
-            "protocol = 'push'\nnodes = 20\nmax_rounds = 9\npartner = '{partner}'\ntiming.mode = 'timers'"
-        );
-        let scenario: Scenario = toml.parse().unwrap();
-        let run = |calls| Experiment::new(&scenario).run_protocol("greeter", |_| Greeter(calls));
+        let keys = format!("nodes = 20; max_rounds = 9; partner = '{partner}'");
+        let run = |calls| run_own(Greeter(calls), (Engine::Actors, 2), &keys);
         assert_eq!(run(19).map(|it| (it[0].stop, it[0].calls)).unwrap(), (Stop::Finished, 380));
         assert!(run(20).unwrap_err().to_string().contains("more neighbours than it has"));
     }
