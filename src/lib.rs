@@ -27,8 +27,6 @@ mod error;
 
 mod text;
 
-mod sorting;
-
 mod memory;
 
 mod model;

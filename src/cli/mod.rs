@@ -21,9 +21,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::{
     Error, ErrorKind, Scenario,
-    protocol::Registry,
     scenario::{BUILT_IN, KeyTable},
-    stats::Metric,
 };
 
 const STOCK_NAME: &str = env!("CARGO_PKG_NAME");
@@ -137,7 +135,6 @@ fn report_failure(error: Error) -> u8 {
 
 impl Command {
     fn run(self, keys: &Arc<KeyTable>) -> Result<(), Error> {
-        check_metric_names(&keys.registry)?;
         let cancel = &signals::watch();
         match self {
             Self::Run(command) => command.run(keys, cancel),
@@ -152,17 +149,6 @@ impl Command {
             Self::Completions(command) => command.run(),
         }
     }
-}
-
-fn check_metric_names(registry: &Registry) -> Result<(), Error> {
-    for protocol in registry.declarations() {
-        if let Some(metric) = protocol.metrics.iter().find(|metric| Metric::reserves(&metric.name))
-        {
-            let cause = format!("summary.csv has another use for the name `{}`", metric.name);
-            return Err(Registry::refusal(protocol, cause));
-        }
-    }
-    Ok(())
 }
 
 /// The program's name, by which it completes and is installed.

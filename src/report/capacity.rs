@@ -1,7 +1,7 @@
 //! The rates of rumors at which a cluster keeps up with a stream.
 
 use super::{data::Row, number::figure};
-use crate::{network::Stream, sorting, stats::Metric};
+use crate::{network::Stream, stats::Metric};
 
 /// A cluster keeps up while its mean time to drain is within so many times the lowest.
 const FACTOR: f64 = 2.0;
@@ -36,7 +36,7 @@ impl<'r> Capacity<'r> {
     /// To publish all rumors at once is no rate.
     pub fn of(rows: &[&'r Row<'r>]) -> Option<Self> {
         let mut rows = Vec::from_iter(rows.iter().copied().filter(|row| row.rate().is_some()));
-        sorting::sort_by(&mut rows, |a, b| rate(a).total_cmp(&rate(b)));
+        rows.sort_by(|a, b| rate(a).total_cmp(&rate(b)));
         let quickest = *rows.iter().min_by(|a, b| drain(a).total_cmp(&drain(b)))?;
         let are_distinct = rows.len() > 1 && rows.is_sorted_by(|a, b| rate(a) < rate(b));
         let is_known = drain(quickest).is_finite() && rows.iter().all(|row| !row.stats.lacks_drain);

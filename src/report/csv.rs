@@ -1,6 +1,6 @@
 //! `summary.csv`: a row per point.
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::{
     cell::as_text,
@@ -9,13 +9,12 @@ use super::{
 };
 use crate::{
     Error,
-    protocol::MetricLabel,
     scenario::show,
-    stats::{Block, Mean, Metric, PhaseSummary},
+    stats::{Mean, Metric, PhaseSummary},
     text::plain,
 };
 
-/// The version of the columns' layout.
+/// The version of the columns' names and meanings. Their order is free.
 const FORMAT: u32 = 1;
 
 /// The keys that have a column whether they are swept or not.
@@ -23,31 +22,19 @@ const FIXED_KEYS: [&str; 5] = ["name", "protocol", "nodes", "seed", "trials"];
 
 type Cell<'a> = Box<dyn Fn(&Row) -> String + 'a>;
 
+/// The columns by name. A later one takes the place of an earlier one of its name.
 #[derive(Default)]
-struct Columns<'a>(Vec<(String, Cell<'a>)>);
+struct Columns<'a>(IndexMap<String, Cell<'a>>);
 
 impl<'a> Columns<'a> {
     fn add<T: ToString>(&mut self, name: impl Into<String>, cell: impl Fn(&Row) -> T + 'a) {
-        self.0.push((name.into(), Box::new(move |row| cell(row).to_string())));
+        self.0.insert(name.into(), Box::new(move |row| cell(row).to_string()));
     }
 
     fn add_mean(&mut self, name: &str, mean: impl Fn(&Row) -> Option<Mean> + Copy + 'a) {
         self.add(format!("{name}_mean"), move |row| real(mean(row).and_then(|mean| mean.value())));
         self.add_interval(name, move |row| mean(row)?.interval());
-    }
-
-    /// A protocol's `own` metric takes the place of a figure of its name.
-    fn add_block(&mut self, block: Block, own: &[&MetricLabel]) {
-        for metric in Metric::in_block(block) {
-            if own.iter().all(|own| own.name != metric.name()) {
-                self.add_mean(metric.name(), move |row| Some(*row.stats.mean(metric)));
-            }
-        }
-    }
-
-    /// How many trials have the figure.
-    fn add_count(&mut self, metric: Metric) {
-        self.add(format!("{}_trials", metric.name()), move |row| row.stats.mean(metric).count());
+        self.add(format!("{name}_trials"), move |row| mean(row).map_or(0, |mean| mean.count()));
     }
 
     fn add_interval(&mut self, name: &str, ends: impl Fn(&Row) -> Option<[f64; 2]> + Copy + 'a) {
@@ -60,9 +47,9 @@ impl<'a> Columns<'a> {
 pub(super) fn render(report: &ReportData) -> Result<Vec<u8>, Error> {
     let Columns(columns) = columns(report);
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(columns.iter().map(|(name, _)| name)).map_err(Error::failed)?;
+    writer.write_record(columns.keys()).map_err(Error::failed)?;
     for row in &report.rows {
-        writer.write_record(columns.iter().map(|(_, cell)| cell(row))).map_err(Error::failed)?;
+        writer.write_record(columns.values().map(|cell| cell(row))).map_err(Error::failed)?;
     }
     writer.into_inner().map_err(Error::failed)
 }
@@ -83,25 +70,38 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
         };
         columns.add(key.replace(['.', '-'], "_"), cell);
     }
+    columns.add("format", |_| FORMAT);
+    columns.add("time_unit", |row| if row.point.conditions.timing.is_in_ms { "ms" } else { "" });
+    columns
+        .add("same_as", |row| row.same_as.map_or(String::new(), |first| (first + 1).to_string()));
+    add_outcomes(&mut columns, report);
+    add_figures(&mut columns);
+    add_protocols_own(&mut columns, report);
+    columns
+}
+
+/// How many trials there are, and how they ended.
+fn add_outcomes(columns: &mut Columns, report: &ReportData) {
     columns.add("trials", |row| row.stats.trials);
     columns.add("trials_planned", |row| row.point.trials);
     columns.add("trials_all_informed", |row| row.stats.all_informed().hits);
+    columns.add("trials_goal", |row| row.stats.having(Metric::RoundsToGoal).hits);
     columns.add("trials_round_limit", |row| row.stats.round_limit);
     columns.add("trials_unreachable", |row| row.stats.unreachable);
+    columns.add("trials_stalled", |row| row.stats.stalled);
     columns.add("all_informed_share", |row| real(row.stats.all_informed().value()));
     columns.add_interval("all_informed", |row| row.stats.all_informed().interval());
-    for block in [Block::Totals, Block::Overlay, Block::Rumors] {
-        columns.add_block(block, &[]);
-    }
-    for metric in [Metric::FurtherRoundsToAll, Metric::AmortisedRoundsToAll] {
-        columns.add_count(metric);
-    }
     columns.add("further_rumors", |row| row.stats.further_rumors.of);
     columns.add("further_rumors_all_informed", |row| row.stats.further_rumors.hits);
-    columns.add("format", |_| FORMAT);
-    columns.add_block(Block::Reach, &[]);
-    for metric in [Metric::TimeToHalf, Metric::TimeTo90, Metric::TimeTo99] {
-        columns.add_count(metric);
+    if let Some(target) = report.scenario.target() {
+        columns.add("target_share", |row| real(row.stats.passes.share.value()));
+        columns.add("target", move |row| row.stats.passes.attainment(&target).name());
+    }
+}
+
+fn add_figures(columns: &mut Columns) {
+    for &metric in Metric::ALL {
+        columns.add_mean(metric.name(), move |row| Some(*row.stats.mean(metric)));
     }
     for (which, metric) in [Metric::RoundsToAll, Metric::TimeToAll].into_iter().enumerate() {
         for (at, suffix) in ["sd", "median", "p95", "max"].into_iter().enumerate() {
@@ -109,25 +109,6 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
             columns.add(name, move |row| real(row.stats.variation()[which].statistics[at]));
         }
     }
-    add_protocols_own(&mut columns, report);
-    columns.add("trials_stalled", |row| row.stats.stalled);
-    columns.add("trials_goal", |row| row.stats.having(Metric::RoundsToGoal).hits);
-    let own = report.own_metrics();
-    columns.add_block(Block::Later, &own);
-    use Metric::{Delay50, Delay90, Delay99, Delay999, DelayAll, TimeTo999};
-    for metric in [TimeTo999, Delay50, Delay90, Delay99, Delay999, DelayAll] {
-        columns.add_count(metric);
-    }
-    columns.add("time_unit", |row| if row.point.conditions.timing.is_in_ms { "ms" } else { "" });
-    columns
-        .add("same_as", |row| row.same_as.map_or(String::new(), |first| (first + 1).to_string()));
-    if let Some(target) = report.scenario.target() {
-        columns.add("target_share", |row| real(row.stats.passes.share.value()));
-        columns.add("target", move |row| row.stats.passes.attainment(&target).name());
-    }
-    columns.add_block(Block::Last, &own);
-    columns.add_count(Metric::Drain);
-    columns
 }
 
 fn add_protocols_own<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
@@ -139,11 +120,8 @@ fn add_protocols_own<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
         ("pointer_messages_per_node", |phase| phase.pointer_messages),
         ("bits_per_node", |phase| phase.bits),
     ];
-    let shared = Metric::in_block(Block::Overlay);
     for name in report.own_metrics().into_iter().map(|metric| metric.name.as_str()) {
-        if shared.iter().all(|metric| metric.name() != name) {
-            columns.add_mean(name, move |row| row.stats.own_mean(name).copied());
-        }
+        columns.add_mean(name, move |row| row.stats.own_mean(name).copied());
     }
     let phases = report.rows.iter().flat_map(|row| &row.stats.phases);
     for name in IndexSet::<_>::from_iter(phases.map(|phase| phase.name.as_str())) {

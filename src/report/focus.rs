@@ -8,10 +8,7 @@ use super::{
     ranking::{ERROR_RATE, Ranking},
     subject::Subject,
 };
-use crate::{
-    sorting,
-    stats::{Mean, Metric},
-};
+use crate::stats::{Mean, Metric};
 
 #[derive(Clone, Copy)]
 pub(super) struct Focus {
@@ -83,7 +80,7 @@ impl Focus {
             [self.score(row), row.value(self.missed), row.value(self.speed)]
                 .map(|figure| figure.map_or(f64::INFINITY, without_noise))
         };
-        sorting::sort_by(rows, |a, b| places(a).partial_cmp(&places(b)).unwrap_or(Ordering::Equal));
+        rows.sort_by(|a, b| places(a).partial_cmp(&places(b)).unwrap_or(Ordering::Equal));
     }
 
     /// By how much `row` is behind `other`, trial by trial.

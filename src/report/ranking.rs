@@ -1,10 +1,7 @@
 //! Rows that are compared with each other, and how far the trials bear out their order.
 
 use super::{data::Row, focus::Focus, number::without_noise};
-use crate::{
-    sorting,
-    stats::{Difference, Metric, Unit},
-};
+use crate::stats::{Difference, Metric, Unit};
 
 /// The highest chance that a summary claims a difference where there is none.
 pub(super) const ERROR_RATE: f64 = 0.05;
@@ -58,7 +55,7 @@ impl<'r> Ranking<'r> {
         let pairs = (rows.len() * rows.len().saturating_sub(1) / 2) as f64;
         let with_mean = |&row: &&'r Row<'r>| Some((row, without_noise(row.whole_value(metric)?)));
         let mut rows: Vec<_> = rows.iter().filter_map(with_mean).collect();
-        sorting::sort_by(&mut rows, |a, b| a.1.total_cmp(&b.1));
+        rows.sort_by(|a, b| a.1.total_cmp(&b.1));
         (rows.len() > 1).then(|| Self {
             metric,
             named: metric,

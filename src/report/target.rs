@@ -7,7 +7,6 @@ use super::{
 };
 use crate::{
     scenario::{Cost, Target},
-    sorting,
     stats::{Attainment, Mean, Metric, Unit},
 };
 
@@ -28,7 +27,7 @@ impl<'r> Standings<'r> {
         let mut standings =
             Self { target: report.scenario.target()?, rows: Vec::new(), cheapest: Vec::new() };
         let mut rows = report.distinct(|_| true);
-        sorting::sort_by(&mut rows, |a, b| standings.price(a).total_cmp(&standings.price(b)));
+        rows.sort_by(|a, b| standings.price(a).total_cmp(&standings.price(b)));
         standings.rows = rows;
         let first = standings.with(Attainment::Met).next();
         let ties = |row: &&Row| first.is_some_and(|first| !standings.is_cheaper(first, row));

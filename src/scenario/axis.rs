@@ -12,7 +12,7 @@ use super::{
     raw::{self, Field, Raw, RawValue},
     settings::{Setting, flatten},
 };
-use crate::{key::within, sorting};
+use crate::key::within;
 
 /// The most points in one sweep.
 pub(super) const MAX_POINTS: usize = 100_000;
@@ -166,7 +166,7 @@ fn read_choice(
     item: &Raw,
 ) -> Result<Vec<Setting>, Problem> {
     let mut settings = flatten(keys, name, place, item)?;
-    sorting::sort_by_key(&mut settings, |setting| keys.position(&setting.key.name));
+    settings.sort_by_key(|setting| keys.position(&setting.key.name));
     Ok(settings)
 }
 

@@ -12,10 +12,7 @@ use super::{
     settings::{Setting, flatten},
     value,
 };
-use crate::{
-    key::{Key, Kind, Needs},
-    sorting,
-};
+use crate::key::{Key, Kind, Needs};
 
 /// The key under `[sweep]`. A record's `point` calls the axis [`CASE`].
 pub(super) const CASES: &str = "cases";
@@ -41,7 +38,7 @@ impl Axis {
                     settings.extend(flatten(keys, &field.name, &field.name_place, &field.raw)?);
                 }
             }
-            sorting::sort_by_key(&mut settings, |setting| keys.position(&setting.key.name));
+            settings.sort_by_key(|setting| keys.position(&setting.key.name));
             Ok(settings)
         };
         let choices = items.iter().map(case).collect::<Result<_, _>>()?;

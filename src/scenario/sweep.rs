@@ -15,7 +15,7 @@ use super::{
     raw::Field,
     settings::{Setting, Settings, flatten},
 };
-use crate::{key::within, protocol::Declaration, sorting};
+use crate::{key::within, protocol::Declaration};
 
 /// What a scenario's text and overrides say, before any point is checked as a whole.
 #[derive(Clone, Debug)]
@@ -52,7 +52,7 @@ impl Sweep {
             }
         }
         // TOML groups dotted keys by table, and points go by the order written.
-        sorting::sort_by_key(&mut sweep.axes, |axis| axis.place.span.start);
+        sweep.axes.sort_by_key(|axis| axis.place.span.start);
         Ok(sweep)
     }
 

@@ -10,7 +10,6 @@ use super::{MAX_ENTRIES, graph_layout, trace::History};
 use crate::{
     model::{NodeId, Purpose},
     network::Network,
-    sorting,
 };
 
 /// With more, a graph is laid out as if it were complete.
@@ -134,7 +133,7 @@ impl Forest {
         let parents = without_cycles(parents);
         let (mut roots, mut children) = (Vec::new(), vec![Vec::new(); parents.len()]);
         let mut nodes = Vec::from_iter(0..parents.len());
-        sorting::sort_by(&mut nodes, |&first, &second| angles[first].total_cmp(&angles[second]));
+        nodes.sort_by(|&first, &second| angles[first].total_cmp(&angles[second]));
         for node in nodes {
             parents[node].map_or(&mut roots, |parent| &mut children[parent]).push(node);
         }
@@ -147,7 +146,7 @@ impl Forest {
             tree
         };
         let mut trees = Vec::from_iter(roots.into_iter().map(levels));
-        sorting::sort_by_key(&mut trees, |tree| (Reverse(tree.len()), tree[0].0));
+        trees.sort_by_key(|tree| (Reverse(tree.len()), tree[0].0));
         Self { trees, children }
     }
 

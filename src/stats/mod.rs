@@ -14,7 +14,7 @@ pub(crate) use curve::{Curve, Sample};
 use distribution::Distribution;
 pub(crate) use estimate::{Mean, Share};
 use indexmap::IndexMap;
-pub(crate) use metric::{Block, Metric, Unit};
+pub(crate) use metric::{Metric, Unit};
 pub(crate) use overlay::Overlay;
 pub(crate) use paired::Difference;
 use paired::TrialValues;

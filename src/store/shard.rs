@@ -5,7 +5,7 @@ use std::{cmp::Reverse, collections::BinaryHeap, fmt, ops::Range, str::FromStr};
 use serde::{Deserialize, Serialize};
 
 use super::cost::cost;
-use crate::{Scenario, run::Job, sorting};
+use crate::{Scenario, run::Job};
 
 /// One of `count` parts, numbered from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -89,7 +89,7 @@ impl ShardAssignment {
             (1..=count).take(total).map(|number| Reverse((0, number))).collect();
         let mut costliest_first =
             Vec::from_iter(demands.iter().map(|&(cost, _)| cost).zip(&mut points));
-        sorting::sort_by_key(&mut costliest_first, |&(cost, _)| Reverse(cost));
+        costliest_first.sort_by_key(|&(cost, _)| Reverse(cost));
         for (cost, point) in costliest_first {
             for owner in &mut point.left_over {
                 let Reverse((load, number)) = loads.pop().expect("every shard is put back");

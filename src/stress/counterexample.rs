@@ -6,7 +6,6 @@ use indexmap::IndexSet;
 
 use crate::{
     model::NodeId,
-    sorting,
     trace::{Entry, OpenCall, Wording},
 };
 
@@ -79,12 +78,12 @@ impl LastEntries {
             self.by_node[node as usize].iter().rev().take(MAX_ENTRIES / involved.len())
         };
         let mut entries = Vec::from_iter(involved.iter().flat_map(last_of));
-        sorting::sort_by_key(&mut entries, |(place, _)| *place);
+        entries.sort_by_key(|(place, _)| *place);
 
         let mut lines = vec![wording.heading()];
         lines.extend(entries.into_iter().filter_map(|(_, entry)| wording.line(entry)));
         let mut open = Vec::from_iter(open.iter().filter(|call| involved.contains(&call.caller)));
-        sorting::sort_by_key(&mut open, |call| (!call.is_late, call.round, call.caller));
+        open.sort_by_key(|call| (!call.is_late, call.round, call.caller));
         let open = open.iter().take(MAX_OPEN_CALLS);
         lines.extend(open.map(|call| format!("still under way: {}", call.words())));
         lines

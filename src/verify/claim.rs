@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use crate::sorting;
 use serde::Serialize;
 
 /// The version of a claim's layout in JSON.
@@ -98,9 +97,7 @@ impl Check {
     /// The check of the worst trial, once the `excused` very worst are set aside.
     pub(super) fn worst(checks: impl Iterator<Item = Self>, excused: usize) -> Self {
         let mut checks = Vec::from_iter(checks);
-        sorting::sort_by(&mut checks, |a, b| {
-            a.verdict.cmp(&b.verdict).then(a.room().total_cmp(&b.room()))
-        });
+        checks.sort_by(|a, b| a.verdict.cmp(&b.verdict).then(a.room().total_cmp(&b.room())));
         checks[excused]
     }
 

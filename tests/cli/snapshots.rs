@@ -3,7 +3,7 @@
 //! The records and the CSV files are the release's, and are never written again: outputs may only
 //! gain fields. A summary may change, and `UPDATE_SUMMARIES=1 cargo test snapshots` stores the new one.
 
-use std::{fs, path::PathBuf};
+use std::{collections::HashMap, fs, path::PathBuf};
 
 use crate::support::{Sandbox, assert_mentions, extends, in_tests, results_in};
 
@@ -22,9 +22,13 @@ fn assert_records_extend(now: &str, then: &str) {
 
 #[track_caller]
 fn assert_columns_extend(now: &str, then: &str) {
-    assert_eq!(now.lines().count(), then.lines().count());
-    for (now, then) in now.lines().zip(then.lines()) {
-        assert!(now == then || now.starts_with(&format!("{then},")), "{now}\n{then}");
+    let rows = |text: &str| -> Vec<HashMap<String, String>> {
+        csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect()
+    };
+    let [now, then] = [now, then].map(rows);
+    assert_eq!(now.len(), then.len());
+    for (now, then) in now.iter().zip(&then) {
+        then.iter().for_each(|(name, cell)| assert_eq!(now.get(name), Some(cell), "{name}"));
     }
 }
 

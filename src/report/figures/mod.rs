@@ -22,7 +22,7 @@ use super::{
     subject::MakeTable,
     tables::{self, Intervals, Table},
 };
-use crate::{Error, sorting};
+use crate::Error;
 
 const MAX_RESULT_ROWS: usize = 500;
 const MAX_DETAIL_ROWS: usize = 128;
@@ -164,7 +164,7 @@ fn detail_table(report: &ReportData, table: MakeTable) -> Section {
 /// with two panels each, so that one cannot crowd out the others.
 fn keep_main_plots(sections: &mut [Section]) -> usize {
     let mut plots = Vec::from_iter(sections.iter().flat_map(|section| &section.plots));
-    sorting::sort_by_key(&mut plots, |plot| (plot.priority, plot.panel / 2));
+    plots.sort_by_key(|plot| (plot.priority, plot.panel / 2));
     let left_out = Vec::from_iter(plots.iter().skip(MAX_PLOTS).map(|plot| plot.name.clone()));
     for section in sections {
         section.plots.retain(|plot| !left_out.contains(&plot.name));

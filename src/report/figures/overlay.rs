@@ -11,7 +11,6 @@ use crate::{
         number::{count, counted, figure},
         selection::Picked,
     },
-    sorting,
     stats::Overlay,
 };
 
@@ -148,7 +147,7 @@ fn dots(overlay: &Overlay, kept: usize, leaders: &[(Spot, f64)], centre: Spot) -
 fn discs(overlay: &Overlay, centre: Spot) -> Vec<(Spot, f64)> {
     let loads = overlay.loads();
     let mut order = Vec::from_iter(0..loads.len());
-    sorting::sort_by_key(&mut order, |&leader| std::cmp::Reverse(loads[leader]));
+    order.sort_by_key(|&leader| std::cmp::Reverse(loads[leader]));
     // A leader's share of the picture is part equal and part by load, so large discs get room.
     let base = 1.0 + loads.iter().sum::<u64>() as f64 / loads.len().max(1) as f64;
     let whole: f64 = loads.iter().map(|&load| base + load as f64).sum();

@@ -10,7 +10,6 @@ use crate::report::{
     number::counted,
     selection::Picked,
 };
-use crate::sorting;
 
 pub(super) struct Panel<'a> {
     /// What all its rows have in common.
@@ -105,7 +104,7 @@ impl<'a> PanelLayout<'a> {
             .collect();
         let mut candidates = self.keys_besides(&taken);
         candidates.reverse();
-        sorting::sort_by_key(&mut candidates, |&key| !self.report.keys[key].chooses_protocol());
+        candidates.sort_by_key(|&key| !self.report.keys[key].chooses_protocol());
         for key in candidates {
             taken.push(key);
             let mut lines = HashSet::new();

@@ -17,7 +17,6 @@ use crate::report::{
 use crate::{
     key::{self, Key},
     scenario::CASE,
-    sorting,
     stats::{Metric, Unit},
     text::plain,
 };
@@ -40,7 +39,7 @@ pub(super) fn sections(report: &ReportData) -> Vec<Section> {
     }
     // The last key varies fastest, so it is most often what the scenario is about.
     keys.reverse();
-    sorting::sort_by_key(&mut keys, |&key| {
+    keys.sort_by_key(|&key| {
         let key = &report.keys[key];
         (key.is_of_a_protocol, !key.is_of_rate(), !key.is_of_timing())
     });
@@ -57,7 +56,7 @@ fn against(report: &ReportData, key: usize, max_panels: usize, is_first: bool) -
     // A sweep of rates asks where the cluster keeps up.
     let asked = if report.keys[key].is_of_rate() { Metric::Drain } else { report.focus.metric };
     let mut measures = measures(report);
-    sorting::sort_by_key(&mut measures, |measure| !measure.is(asked));
+    measures.sort_by_key(|measure| !measure.is(asked));
     for measure in &measures {
         let is_asked = measure.is(asked);
         let priority = match (is_first, is_asked) {
@@ -122,7 +121,7 @@ impl<'a> KeyAxis<'a> {
         };
         let mut shown = Vec::from_iter(0..key.values.len());
         if kind != Kind::Categories {
-            sorting::sort_by(&mut shown, |&a, &b| numbers[a].total_cmp(&numbers[b]));
+            shown.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
         }
         let limit = if kind == Kind::Categories { MAX_CATEGORIES } else { MAX_NUMBERS };
         let (shown, left_out) = selection(shown, limit, &format!("values of {}", key.label));

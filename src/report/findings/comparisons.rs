@@ -6,7 +6,6 @@ use crate::{
         data::{ReportData, Row, SweptKey, distinct, groups},
         ranking::{ERROR_RATE, Ranking},
     },
-    sorting,
     stats::Metric,
 };
 
@@ -35,9 +34,7 @@ pub(super) fn compare<'r>(report: &'r ReportData, further: usize) -> (Vec<Findin
     };
     let mut effects: Vec<_> =
         keys.iter().map(|(key, lines)| effects(*key, rank(lines).concat())).collect();
-    sorting::sort_by_key(&mut effects, |findings| {
-        !matches!(findings[..], [Finding::Effect { .. }, ..])
-    });
+    effects.sort_by_key(|findings| !matches!(findings[..], [Finding::Effect { .. }, ..]));
     let mut effects: Vec<_> = effects.into_iter().take(MAX_KEYS).flatten().collect();
     let is_of_timing = |finding: &mut Finding| matches!(finding, Finding::Effect { key, .. } if report.keys[*key].is_of_timing());
     let mut findings: Vec<_> = effects.extract_if(.., is_of_timing).collect();

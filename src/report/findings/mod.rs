@@ -20,7 +20,7 @@ use super::{
     ranking::Ranking,
     target::Standings,
 };
-use crate::{protocol::MetricLabel, sorting, stats::Metric};
+use crate::{protocol::MetricLabel, stats::Metric};
 
 /// The most [`Capacity`] findings. A sweep of rates has one for each setting of its other keys.
 const MAX_CAPACITIES: usize = 3;
@@ -93,7 +93,7 @@ fn find<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
     findings.extend(SafeSlack::all(report).into_iter().map(Finding::SafeSlack));
     let mut rows = report.distinct(|_| true);
     // The first row is the example in some findings, so it should have the main figure.
-    sorting::sort_by_key(&mut rows, |row| !report.focus.applies_to(row));
+    rows.sort_by_key(|row| !report.focus.applies_to(row));
     if !rows.is_empty() {
         findings.extend((report.subject.findings)(report, rows));
     }
@@ -174,6 +174,6 @@ fn extremes<'r>(
     figure: impl Fn(&Row) -> Option<f64>,
 ) -> Option<[&'r Row<'r>; 2]> {
     let mut rows: Vec<_> = rows.iter().filter_map(|&row| Some((row, figure(row)?))).collect();
-    sorting::sort_by(&mut rows, |a, b| a.1.total_cmp(&b.1));
+    rows.sort_by(|a, b| a.1.total_cmp(&b.1));
     Some([rows.first()?.0, rows.last()?.0])
 }

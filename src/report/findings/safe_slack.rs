@@ -10,7 +10,6 @@ use crate::{
         data::{ReportData, Row, SLACK, SweptKey, distinct, groups},
         number::{count, figure},
     },
-    sorting,
 };
 
 /// The most protocols, or settings of one, that get a sentence.
@@ -34,7 +33,7 @@ fn slack(row: &Row) -> Round {
 impl<'r> SafeSlack<'r> {
     pub fn all(report: &'r ReportData) -> Vec<Self> {
         let mut lines = lines(report, |key| key.name == SLACK, |row| row.is_in_steps());
-        lines.iter_mut().for_each(|rows| sorting::sort_by_key(rows, |row| slack(row)));
+        lines.iter_mut().for_each(|rows| rows.sort_by_key(|row| slack(row)));
         // Under the adversary, each `burst` repeats one line.
         let firsts = distinct(lines.iter().map(|rows| rows[0]).collect());
         let by_first = HashMap::<_, _>::from_iter(lines.iter().map(|rows| (rows[0].number, rows)));

@@ -7,7 +7,6 @@ use crate::{
         number::{self, counted, figure},
         target::Standings,
     },
-    sorting,
     stats::Unit,
 };
 
@@ -16,7 +15,7 @@ pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Tab
     let mut rows = standings.rows.clone();
     // The answer and its rivals must not be cut off by the many cheap points that miss.
     let answer = standings.answer().map(|row| row.number);
-    sorting::sort_by_key(&mut rows, |row| {
+    rows.sort_by_key(|row| {
         (answer != Some(row.number), !standings.is_rival(row), standings.attainment(row))
     });
     let left_out = rows

@@ -7,7 +7,6 @@ use crate::{
     Record,
     model::{Costs, Round, bits_for},
     network::timing::TimingMode,
-    sorting,
     stress::{Occurrence, Rule, Violation, violation::require},
 };
 
@@ -150,9 +149,7 @@ impl Audit {
             return "every node has crashed or ended, and waits for the coordinator".into();
         };
         let mut calls = Vec::from_iter(self.open_calls());
-        sorting::sort_by_key(&mut calls, |&(round, call)| {
-            (round, call.stage == Stage::Planned, call.id.caller)
-        });
+        calls.sort_by_key(|&(round, call)| (round, call.stage == Stage::Planned, call.id.caller));
         let mut waits = Vec::from_iter(calls.iter().copied().take(MAX_NAMED).map(wait));
         if calls.len() > MAX_NAMED {
             waits.push(format!("{} more calls are open", calls.len() - MAX_NAMED));

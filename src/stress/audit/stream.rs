@@ -7,7 +7,6 @@ use crate::{
     Record, Stop,
     model::NodeId,
     network::{Network, timing::Publications},
-    sorting,
     stress::{Occurrence, Violation, violation::require},
 };
 
@@ -73,7 +72,7 @@ impl Audit {
         let held = |node: &NodeId| &self.stream.held[*node as usize];
         let mut delays: Vec<f64> =
             survivors.iter().flat_map(|node| held(node).values()).flatten().copied().collect();
-        sorting::sort_by(&mut delays, f64::total_cmp);
+        delays.sort_by(f64::total_cmp);
         let due = rumors * (survivors.len() - 1);
         let complete = (0..rumors as u32)
             .filter(|rumor| survivors.iter().all(|node| held(node).contains_key(rumor)));
