@@ -50,7 +50,9 @@ impl Replay {
                 Error::input(format!("a trial of {} belongs to no point", self.file.display()))
             })?;
             let outdated = revision.outdated(point, &trial.record).map(|outdated| outdated.cause);
-            let record = match outdated.or_else(|| scenario.refusal().map(Problem::to_sentence)) {
+            let cause = outdated.or_else(|| scenario.refusal().map(Problem::to_sentence));
+            let record = match cause.or_else(|| Some(point.protocol.runnable().err()?.to_string()))
+            {
                 None => trial.replay(point, &control)?,
                 Some(cause) => {
                     warning.call_once(|| {

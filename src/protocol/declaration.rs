@@ -46,9 +46,6 @@ pub(crate) struct Declaration {
     pub streams: bool,
     pub plans_calls: bool,
     pub is_built_in: bool,
-    /// Whether a user's protocol of the same name replaces this built-in one. That holds for those
-    /// that came after users could register protocols, since their programs have to keep working.
-    pub yields_name: bool,
 }
 
 /// The rounds to inform n nodes that analysis predicts.
@@ -111,7 +108,6 @@ impl Declaration {
             streams: false,
             plans_calls: false,
             is_built_in: false,
-            yields_name: false,
         }
     }
 

@@ -113,7 +113,8 @@ impl Instance {
     }
 
     pub fn runnable(&self) -> Result<&Arc<dyn Runnable>, Error> {
-        let lacking = || Error::input(format!("this program lacks the protocol `{}`", self.name()));
+        let lacking =
+            || Error::input(format!("this program lacks the `protocol` {:?}", self.name()));
         self.rules.as_ref().ok_or_else(lacking)
     }
 

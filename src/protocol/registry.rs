@@ -7,10 +7,6 @@ use crate::{error::Error, key::are_spelled_alike, model::Protocol};
 
 type Build = dyn Fn(&mut Setup) -> Result<Arc<dyn Runnable>, KeyError> + Send + Sync;
 
-/// How many of the built-in protocols are older than [`Lab`](crate::Lab). No user's program can have
-/// taken their names, so those stay reserved.
-const RESERVED_NAMES: usize = 8;
-
 /// A [`Definition`] of any type.
 #[derive(Clone)]
 pub(crate) struct Entry {
@@ -71,10 +67,9 @@ pub(crate) struct Registry(Vec<Entry>);
 impl Registry {
     pub fn built_in() -> Self {
         let mut entries = super::all();
-        for (index, entry) in entries.iter_mut().enumerate() {
-            let declaration = Arc::make_mut(&mut entry.declaration);
-            (declaration.is_built_in, declaration.yields_name) = (true, index >= RESERVED_NAMES);
-        }
+        entries
+            .iter_mut()
+            .for_each(|entry| Arc::make_mut(&mut entry.declaration).is_built_in = true);
         Self(Vec::new()).with(entries).expect("the built-in protocols are well declared")
     }
 
@@ -84,9 +79,6 @@ impl Registry {
             declaration.check().map_err(|cause| Self::refusal(declaration, cause))?;
             let is_namesake =
                 |other: &Declaration| are_spelled_alike(&other.name, &declaration.name);
-            self.0.retain(|other| {
-                !(other.declaration.yields_name && is_namesake(&other.declaration))
-            });
             if let Some(other) = self.declarations().find(|other| is_namesake(other)) {
                 return Err(Self::refusal(declaration, format!("`{}` is taken", other.name)));
             }
@@ -103,9 +95,14 @@ impl Registry {
         Ok(self)
     }
 
-    /// Without the protocols that are not `wanted`.
-    pub fn only(&self, wanted: impl Fn(&Declaration) -> bool) -> Self {
-        Self(self.0.iter().filter(|entry| wanted(&entry.declaration)).cloned().collect())
+    pub fn without(&self, names: &[&str]) -> Self {
+        Self(
+            self.0
+                .iter()
+                .filter(|entry| !names.contains(&&*entry.declaration.name))
+                .cloned()
+                .collect(),
+        )
     }
 
     pub fn refusal(declaration: &Declaration, cause: impl fmt::Display) -> Error {

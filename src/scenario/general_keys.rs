@@ -15,10 +15,6 @@ pub(super) const DURATIONS: [&str; 3] = ["timing.round_time", "timing.latency", 
 /// A resolved scenario has the protocols' tables just before this key.
 pub(super) const FIRST_AFTER_PROTOCOLS: &str = "topology.kind";
 
-/// The keys and tables that were added when users could already name protocols. If a user's
-/// protocol has one of these names, it keeps it, and the general key is dropped.
-pub(super) const YIELDING: [&str; 2] = ["patience", "target"];
-
 /// The keys of a program with the protocols of these `names`, of which the first is the default.
 #[rustfmt::skip]
 pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {

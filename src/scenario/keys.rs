@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use indexmap::IndexMap;
 
 use super::{
-    general_keys::{self, FIRST_AFTER_PROTOCOLS, YIELDING},
+    general_keys::{self, FIRST_AFTER_PROTOCOLS},
     problem::{Place, Problem},
 };
 use crate::{
@@ -44,15 +44,12 @@ impl KeyTable {
         Self { registry, keys }
     }
 
-    /// The table with further protocols.
+    /// The table with a program's own protocols.
     pub fn with(self: &Arc<Self>, entries: Vec<Entry>) -> Result<Arc<Self>, Error> {
-        if entries.is_empty() {
-            return Ok(Arc::clone(self));
-        }
         for Entry { declaration, .. } in &entries {
             let name = declaration.name.as_str();
             let is_taken = name == "sweep" || self.find(name).is_some() || self.is_table(name);
-            if is_taken && self.registry.find(name).is_none() && !YIELDING.contains(&name) {
+            if is_taken && self.registry.find(name).is_none() {
                 return Err(Registry::refusal(declaration, "its name is a key of every scenario"));
             }
             let general = Vec::from_iter(general_keys::all(&[name]));
@@ -62,34 +59,20 @@ impl KeyTable {
                 return Err(Registry::refusal(declaration, cause));
             }
         }
-        Ok(Arc::new(Self::of(self.registry.clone().with(entries)?)))
+        self.replacing(&[], entries)
     }
 
-    /// The table for stored results, in which these names are those of built-in protocols, whatever
-    /// this program has registered under them.
-    pub fn with_built_in(self: &Arc<Self>, names: &[String]) -> Result<Arc<Self>, Error> {
-        let is_replaced = |name: &String| {
-            self.registry.find(name).is_some_and(|entry| !entry.declaration.is_built_in)
-        };
-        let stock = names.iter().filter(|name| is_replaced(name));
-        let stock: Vec<_> =
-            stock.filter_map(|name| Self::built_in().registry.find(name)).cloned().collect();
-        if stock.is_empty() {
+    /// The table without the protocols of these `names`, and with the `entries`. A stored protocol
+    /// may have a name that a general key has taken since, and then replaces that key too.
+    pub fn replacing(
+        self: &Arc<Self>,
+        names: &[&str],
+        entries: Vec<Entry>,
+    ) -> Result<Arc<Self>, Error> {
+        if names.is_empty() && entries.is_empty() {
             return Ok(Arc::clone(self));
         }
-        Ok(Arc::new(Self::of(
-            self.registry
-                .only(|protocol| !names.contains(&protocol.name) || protocol.is_built_in)
-                .with(stock)?,
-        )))
-    }
-
-    /// The table without the built-in protocols whose names users may take, except those in
-    /// `names`.
-    pub fn without_yielding(&self, names: &[String]) -> Arc<Self> {
-        Arc::new(Self::of(
-            self.registry.only(|protocol| !protocol.yields_name || names.contains(&protocol.name)),
-        ))
+        Ok(Arc::new(Self::of(self.registry.without(names).with(entries)?)))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Key> + Clone {

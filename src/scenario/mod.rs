@@ -308,14 +308,6 @@ impl Scenario {
             .filter(|protocol| !protocol.is_built_in && self.sweep.involves(protocol))
     }
 
-    /// The built-in protocols that it involves and whose names a user's protocol may take.
-    pub(crate) fn yielding_protocols(&self) -> impl Iterator<Item = String> {
-        let protocols = self.keys().registry.declarations();
-        protocols
-            .filter(|protocol| protocol.yields_name && self.sweep.involves(protocol))
-            .map(|protocol| protocol.name.clone())
-    }
-
     pub(crate) fn target(&self) -> Option<Target> {
         self.target
     }

@@ -166,9 +166,8 @@ impl Sweep {
         self.settings_in_use().find(|setting| setting.has_unit())
     }
 
-    /// Whether the scenario uses the protocol or its keys. A built-in protocol whose name users
-    /// cannot take always counts as used. A resolved scenario omits the unused ones, so that a
-    /// program without them can run it.
+    /// Whether the scenario uses the protocol or its keys. A resolved scenario omits the unused
+    /// ones, so that a program without them can run it.
     pub fn involves(&self, protocol: &Declaration) -> bool {
         let has_key = |name: &str| within(&protocol.name, name).is_some();
         let runs_it = |name: &Value| {
@@ -176,7 +175,7 @@ impl Sweep {
             *name == *protocol.name
                 || running.is_some_and(|running| running.declaration.keys_read().any(has_key))
         };
-        protocol.is_built_in && !protocol.yields_name
+        !self.always_sets("protocol") && runs_it(self.base.value("protocol"))
             || self.axes.iter().any(|axis| axis.name == protocol.name || has_key(&axis.name))
             || self.settings().any(|setting| match setting.key.name.as_str() {
                 "protocol" => runs_it(&setting.value),

@@ -6,5 +6,6 @@ pub(crate) mod drafts;
 pub(crate) mod folder;
 mod migrate;
 pub(crate) mod output;
+mod protocols;
 pub(crate) mod recording;
 pub(crate) mod shard;

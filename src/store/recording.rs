@@ -17,8 +17,9 @@ use tokio_util::sync::CancellationToken;
 use super::{
     atomic_file::{AtomicFile, stays_inside},
     drafts::Listed,
-    migrate::GraphCheck,
+    migrate::{self, GraphCheck},
     output::OutputKind,
+    protocols::StoredProtocol,
 };
 use crate::{
     Error,
@@ -29,7 +30,7 @@ use crate::{
 
 const KIND: OutputKind = OutputKind { name: "a recording", beginning: "rumorlab recording\n" };
 const MAGIC: &[u8] = KIND.beginning.as_bytes();
-const FORMAT: u32 = 3;
+const FORMAT: u32 = 4;
 /// Its journals have one call per node and no sampled barrier.
 const FIRST_FORMAT: u32 = 1;
 const CHECKSUM_BYTES: u64 = 32;
@@ -44,8 +45,10 @@ struct Version {
 struct Header {
     /// The first two formats lack it, and came with the first two revisions.
     revision: Option<Revision>,
-    /// The built-in protocols whose names a user's program may have other uses for.
+    /// The scenario's protocols that are not built in. Formats up to 3 have `built_in` instead.
     #[serde(default)]
+    protocols: Vec<StoredProtocol>,
+    #[serde(default, skip_serializing)]
     built_in: Vec<String>,
     scenario: String,
     /// Each graph file's name and length. Their bytes follow the header.
@@ -98,7 +101,8 @@ impl Recorder {
                 file,
                 &Header {
                     revision: Some(Revision::CURRENT),
-                    built_in: scenario.yielding_protocols().collect(),
+                    protocols: StoredProtocol::all_of(std::slice::from_ref(scenario)),
+                    built_in: Vec::new(),
                     scenario: scenario.to_portable_toml(),
                     graphs: sizes.collect::<io::Result<_>>()?,
                 },
@@ -182,7 +186,8 @@ impl Recording {
                 .map_err(unpack_error)?;
         }
         let revision = header.revision.unwrap_or(Revision(format));
-        let keys = &keys.with_built_in(&header.built_in)?.without_yielding(&header.built_in);
+        let keys = keys.replacing(&migrate::users_names(format, &header.built_in), Vec::new())?;
+        let keys = &StoredProtocol::add_to(&keys, &header.protocols)?;
         let mut scenario = Scenario::open(keys, &path.display().to_string(), header.scenario, root);
         let mut trials = StoredTrials { path: path.into(), bytes: body };
         if let Ok(scenario) = &mut scenario

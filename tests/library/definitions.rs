@@ -207,6 +207,8 @@ fn a_faulty_definition_is_refused_with_its_cause() {
     let key = || Key::whole("visits", 1..=9).default(1);
     for (definition, cause) in [
         (named("pushpull"), "`push-pull` is taken"),
+        (named("push-sum"), "`push-sum` is taken"),
+        (named("patience"), "a key of every scenario"),
         (named("faults"), "a key of every scenario"),
         (named("a.b"), "small letters"),
         (named("a").key(key()).key(key()), "the key `visits` twice"),

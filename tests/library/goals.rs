@@ -163,18 +163,6 @@ fn a_series_without_a_goal_is_the_same_on_each_engine_and_in_live_mode() {
 }
 
 #[test]
-fn a_program_keeps_the_names_that_have_since_been_built_in() {
-    for name in ["push-sum", "name-dropper", "patience"] {
-        let build = |setup: &mut Setup| setup.get::<u32>("tolerance").map(|_| Counting);
-        let definition = Definition::new(name, "", build).key(Key::whole("tolerance", 0..=9));
-        let toml = format!("protocol = '{name}'\nnodes = 20\n{name}.tolerance = 7");
-        let scenario = Lab::new().with(definition).parse(&toml).unwrap();
-        let record = &Experiment::new(&scenario).run().unwrap()[0];
-        assert_eq!((record.stop, &record.series), (Stop::AllInformed, &None));
-    }
-}
-
-#[test]
 fn the_rules_of_a_built_in_protocol_can_be_taken_with_the_scenarios_keys() {
     let copy = Definition::new("copy", "", |setup| built_in::jpp().build(setup));
     let lab = Lab::new().with(copy.shares_keys_of(&built_in::jpp()));

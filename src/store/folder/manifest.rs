@@ -7,16 +7,18 @@ use std::{
     sync::Arc,
 };
 
-use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Map;
 
-use super::{MANIFEST, Study, TRIALS, graphs, if_present, protocols::StoredProtocol, unreadable};
+use super::{MANIFEST, Study, TRIALS, graphs, if_present, unreadable};
 use crate::{
     Error, Scenario,
     run::Revision,
     scenario::{Digests, GRAPH_FOLDER, KeyTable, Problem},
-    store::{atomic_file::stays_inside, migrate::upgrade_manifest, shard::Shard},
+    store::{
+        atomic_file::stays_inside, migrate::upgrade_manifest, protocols::StoredProtocol,
+        shard::Shard,
+    },
     text,
 };
 
@@ -51,9 +53,6 @@ pub(super) struct Manifest {
     /// The scenarios' protocols that are not built in.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     protocols: Vec<StoredProtocol>,
-    /// The scenarios' built-in protocols whose names a user's protocol may take.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    built_in: Vec<String>,
     /// Portable TOML. `scenario.toml` is a copy, which a user might edit.
     pub scenario: String,
     /// Scenarios with other swept values or more trials, which some of the records are of.
@@ -72,7 +71,6 @@ impl Manifest {
             has_trials: false,
             reports: BTreeSet::new(),
             protocols: Vec::new(),
-            built_in: Vec::new(),
             scenario: String::new(),
             earlier: Vec::new(),
         };
@@ -81,12 +79,7 @@ impl Manifest {
     }
 
     pub fn describe(&mut self, study: &Study) {
-        let protocols = study.scenarios().iter().flat_map(Scenario::own_protocols);
-        let protocols =
-            IndexMap::<_, _>::from_iter(protocols.map(|protocol| (&protocol.name, protocol)));
-        self.protocols = protocols.into_values().map(StoredProtocol::of).collect();
-        let built_in = study.scenarios().iter().flat_map(Scenario::yielding_protocols);
-        self.built_in = built_in.collect::<BTreeSet<_>>().into_iter().collect();
+        self.protocols = StoredProtocol::all_of(study.scenarios());
         self.scenario = study.asked().to_portable_toml();
         self.earlier = study.scenarios()[1..].iter().map(Scenario::to_portable_toml).collect();
     }
@@ -144,25 +137,20 @@ impl Manifest {
         super::write(&folder.join(MANIFEST), json.as_bytes())
     }
 
-    /// The program's `keys`, plus those of the folder's protocols that it lacks. Where a user's
-    /// protocol and a built-in one share a name, the folder's is taken.
+    /// The program's `keys`, plus those of the folder's protocols that it lacks.
     pub fn keys(&self, keys: &Arc<KeyTable>) -> Result<Arc<KeyTable>, Error> {
-        let lacks =
-            |name| keys.registry.find(name).is_none_or(|entry| entry.declaration.yields_name);
-        let lacking = self.protocols.iter().filter(|protocol| lacks(&protocol.name));
-        keys.with(lacking.map(StoredProtocol::entry).collect())?.with_built_in(&self.built_in)
+        StoredProtocol::add_to(keys, &self.protocols)
     }
 
     /// Refuses a `scenario` if a protocol's name is a built-in one there and a user's in `folder`,
     /// or the other way round.
     pub fn check_namesakes(&self, folder: &Path, scenario: &Scenario) -> Result<(), Error> {
-        let own = scenario.own_protocols().map(|protocol| protocol.name.clone());
-        let mut built_in = scenario.yielding_protocols();
-        let namesake =
-            built_in.find(|name| self.protocols.iter().any(|protocol| protocol.name == *name));
-        let Some(name) =
-            namesake.into_iter().chain(own.filter(|name| self.built_in.contains(name))).next()
-        else {
+        let differs = |name: &&String| {
+            self.protocols.iter().any(|protocol| protocol.name == **name)
+                != scenario.own_protocols().any(|protocol| protocol.name == **name)
+        };
+        let built_in = KeyTable::built_in().registry.declarations();
+        let Some(name) = built_in.map(|protocol| &protocol.name).find(differs) else {
             return Ok(());
         };
         let problem = Problem::new(format!(

@@ -12,7 +12,6 @@ mod log;
 mod manifest;
 mod merge;
 mod outdated;
-mod protocols;
 mod reserved;
 mod resume;
 mod study;

@@ -1,11 +1,16 @@
-//! What a folder says of the protocols of a user's program, so that any program can read it.
+//! What stored results say of the protocols of a user's program, so that any program can report them.
 
+use std::sync::Arc;
+
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::{
+    Error, Scenario,
     key::{Key, Kind, Unset, within},
     protocol::{Declaration, Entry, MetricLabel, Tolerance},
+    scenario::KeyTable,
 };
 
 #[derive(Serialize, Deserialize)]
@@ -33,7 +38,26 @@ struct StoredKey {
 }
 
 impl StoredProtocol {
-    pub fn of(declaration: &Declaration) -> Self {
+    /// The users' protocols that the scenarios involve, each once.
+    pub fn all_of(scenarios: &[Scenario]) -> Vec<Self> {
+        let protocols = scenarios.iter().flat_map(Scenario::own_protocols);
+        let protocols =
+            IndexMap::<_, _>::from_iter(protocols.map(|protocol| (&protocol.name, protocol)));
+        protocols.into_values().map(Self::of).collect()
+    }
+
+    /// The program's `keys`, with those of the `stored` protocols that it lacks. A stored protocol
+    /// takes the place of one that has since been built in under its name.
+    pub fn add_to(keys: &Arc<KeyTable>, stored: &[Self]) -> Result<Arc<KeyTable>, Error> {
+        let is_lacking = |protocol: &&Self| {
+            keys.registry.find(&protocol.name).is_none_or(|entry| entry.declaration.is_built_in)
+        };
+        let lacking = Vec::from_iter(stored.iter().filter(is_lacking));
+        let names = Vec::from_iter(lacking.iter().map(|protocol| protocol.name.as_str()));
+        keys.replacing(&names, lacking.iter().map(|protocol| protocol.entry()).collect())
+    }
+
+    fn of(declaration: &Declaration) -> Self {
         let Declaration {
             name,
             description,
@@ -68,7 +92,7 @@ impl StoredProtocol {
         }
     }
 
-    pub fn entry(&self) -> Entry {
+    fn entry(&self) -> Entry {
         let mut declaration = Declaration {
             shared_keys: self.shared_keys.clone(),
             metrics: self.metrics.clone(),
