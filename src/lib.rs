@@ -81,8 +81,8 @@ pub use error::{Error, ErrorKind};
 pub use key::Key;
 pub use lab::Lab;
 pub use model::{
-    Activity, Address, AddressOrder, AddressSet, Callee, Calls, FixedSum, OrdersAddresses, Payload,
-    Plan, Protocol, Random, Rumor, RumorSet, StreamRumor, Turn,
+    Activity, Address, AddressMap, AddressOrder, AddressSet, Callee, Calls, FixedSum,
+    OrdersAddresses, Payload, Plan, Protocol, Random, Rumor, RumorSet, StreamRumor, Turn,
 };
 pub use network::timing::TimingMode;
 pub use protocol::{

@@ -33,6 +33,9 @@ use crate::model::{
     first_rumor,
 };
 
+/// The seed of all random numbers, unless a test gives another.
+const SEED: u64 = 1;
+
 /// The address of the node with this number.
 pub fn address(node: u32) -> Address {
     Address::made_up(node)
@@ -40,13 +43,17 @@ pub fn address(node: u32) -> Address {
 
 /// A turn of this node in round 1, with random numbers of its own. Its fields can be changed.
 pub fn turn(node: u32, is_informed: bool) -> Turn {
+    seeded_turn(node, is_informed, SEED)
+}
+
+fn seeded_turn(node: u32, is_informed: bool, seed: u64) -> Turn {
     Turn {
         address: address(node),
         rumor: Rumor::if_informed(is_informed),
-        random: Seeds::new(1, 0, Purpose::Plan).at(node).rng(),
+        random: Seeds::new(seed, 0, Purpose::Plan).at(node).rng(),
         round: 1,
         has_neighbours: true,
-        order: AddressOrder(Seeds::new(1, 0, Purpose::Order)),
+        order: AddressOrder(Seeds::new(seed, 0, Purpose::Order)),
     }
 }
 
@@ -81,8 +88,13 @@ struct Node<P: Protocol> {
 impl<P: Protocol> Nodes<P> {
     /// So many nodes that follow these rules.
     pub fn new(protocol: P, count: u32) -> Self {
+        Self::with_seed(protocol, count, SEED)
+    }
+
+    /// As [`Nodes::new`], with other random numbers and another order of the addresses for each seed.
+    pub fn with_seed(protocol: P, count: u32, seed: u64) -> Self {
         let node = |node| {
-            let mut turn = turn(node, node == 0);
+            let mut turn = seeded_turn(node, node == 0, seed);
             let mut state = protocol.start(&mut turn);
             if P::KNOWS_NEIGHBOURS {
                 let others = (0..count).filter(|&other| other != node).map(address);
@@ -97,6 +109,13 @@ impl<P: Protocol> Nodes<P> {
     /// A node's state.
     pub fn state(&self, node: u32) -> &P::Node {
         &self.nodes[node as usize].state
+    }
+
+    /// Puts a node in this state, from which it plans its current round anew.
+    pub fn set_state(&mut self, node: u32, state: P::Node) {
+        let node = &mut self.nodes[node as usize];
+        node.state = state;
+        node.plan = self.protocol.plan(&mut node.state, &mut node.turn);
     }
 
     /// A node's plan for the current round.
@@ -196,6 +215,33 @@ mod tests {
         let definition = crate::Definition::new("stepped", "", check);
         let lab = Lab::new().with(definition.shares_keys_of(&built_in::push_sum()));
         lab.parse("protocol = 'stepped'\nnodes = 2").unwrap();
+    }
+
+    /// Each node draws a number, and is silent while that is 0.
+    struct Dice;
+
+    impl Protocol for Dice {
+        type Node = u32;
+        type Push = ();
+        type Answer = ();
+
+        fn start(&self, turn: &mut Turn) -> u32 {
+            1 + turn.random.below(1_000_000)
+        }
+
+        fn plan(&self, number: &mut u32, _: &mut Turn) -> Plan<(), ()> {
+            if *number == 0 { Plan::silent() } else { Plan::answer(()) }
+        }
+    }
+
+    #[test]
+    fn a_seed_decides_the_draws_and_a_state_that_is_set_decides_the_plan() {
+        let drawn = [7, 7, 8].map(|seed| *Nodes::with_seed(Dice, 2, seed).state(1));
+        assert!(drawn[0] == drawn[1] && drawn[1] != drawn[2], "{drawn:?}");
+
+        let mut nodes = Nodes::new(Dice, 2);
+        nodes.set_state(1, 0);
+        assert_eq!([0, 1].map(|node| nodes.plan(node).standing_answer()), [Some(&()), None]);
     }
 
     #[test]

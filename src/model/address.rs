@@ -67,6 +67,11 @@ impl Address {
         self.0.get() - 1
     }
 
+    /// Its node's number, but only within [`with_numbers`].
+    pub(super) fn shown_number(self) -> Option<NodeId> {
+        SHOWS_NUMBERS.get().then(|| self.node() & !MADE_UP)
+    }
+
     /// Its place in the random order that `seeds` gives. Made-up addresses come after all real ones,
     /// so that none can be matched with a node, and among themselves they rank by their numbers.
     #[inline]
@@ -77,10 +82,9 @@ impl Address {
 
 impl fmt::Debug for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if SHOWS_NUMBERS.get() {
-            write!(f, "#{}", self.node() & !MADE_UP)
-        } else {
-            f.write_str("Address(..)")
+        match self.shown_number() {
+            Some(number) => write!(f, "#{number}"),
+            None => f.write_str("Address(..)"),
         }
     }
 }

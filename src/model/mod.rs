@@ -1,6 +1,7 @@
 //! The vocabulary of the model: addresses, protocols, costs and random numbers.
 
 mod address;
+mod address_map;
 mod address_set;
 mod calls;
 mod costs;
@@ -13,6 +14,7 @@ mod stream;
 
 pub use address::{Address, Rumor};
 pub(crate) use address::{CallId, MAX_NODES, NodeId, with_numbers};
+pub use address_map::AddressMap;
 pub use address_set::AddressSet;
 pub use calls::Calls;
 pub(crate) use calls::{Aim, MAX_CALLS};
