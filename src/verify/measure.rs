@@ -1,5 +1,7 @@
 //! One trial: a watched run without failures, and two runs with them.
 
+use std::sync::Arc;
+
 use super::{
     expectation::{FewLeaders, Law},
     paths::{self, Totals},
@@ -8,7 +10,7 @@ use super::{
 };
 use crate::{
     Engine, Error, Record,
-    engine::{Control, Driver, Outcome, OwnLoops},
+    engine::{Control, Driver, Outcome, OwnLoops, World},
     model::{Address, Protocol, Purpose, Round, Seeds},
     protocol::{Measured, jpp},
     run::Trial,

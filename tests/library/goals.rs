@@ -1,8 +1,8 @@
 //! Goals and series: push-sum and Name-Dropper against independent models, and a user's namesakes.
 
 use rumorlab::{
-    Callee, Definition, Engine, Experiment, Key, Lab, Plan, Protocol, Record, Rumor, Setup, Stop,
-    Turn, built_in,
+    Callee, Definition, Engine, Experiment, Lab, Plan, Protocol, Record, Rumor, Stop, Turn,
+    built_in,
 };
 
 use crate::support::*;
