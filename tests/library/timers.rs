@@ -5,6 +5,8 @@ use rumorlab::{
     StreamRumor, Turn,
 };
 
+use crate::support::run_own;
+
 pub fn run(toml: &str) -> Vec<Record> {
     let scenario: Scenario = toml.parse().unwrap_or_else(|error| panic!("{error}"));
     Experiment::new(&scenario).engine(Engine::Direct).run().unwrap()
