@@ -38,11 +38,10 @@ impl AtomicFile {
             if old.as_ref().is_some_and(|old| !old.is_file()) {
                 return Err(io::Error::other("it exists and is not an ordinary file"));
             }
-            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
             // Opened as any new file is, so that it gets the usual permissions.
             let draft = tempfile::Builder::new()
                 .prefix(Self::DRAFT_PREFIX)
-                .make_in(folder.unwrap_or(Path::new(".")), |draft| File::create_new(draft))?;
+                .make_in(folder_of(path), |draft| File::create_new(draft))?;
             if let Some(old) = old {
                 // Some file systems have no permissions to keep.
                 let _ = draft.as_file().set_permissions(old.permissions());
@@ -65,6 +64,9 @@ impl AtomicFile {
             let draft = draft.into_inner()?;
             draft.as_file().sync_all()?;
             draft.persist(&path)?;
+            // The new name survives a power cut only once its folder is synced. Windows and some
+            // network file systems cannot sync a folder, and the file is whole there all the same.
+            let _ = File::open(folder_of(&path)).and_then(|folder| folder.sync_all());
             Ok(())
         };
         commit().map_err(|error| failure(&path, &error))
@@ -79,6 +81,10 @@ impl Write for AtomicFile {
     fn flush(&mut self) -> io::Result<()> {
         self.draft.flush()
     }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Where any symbolic links at `path` lead, whether or not a file is there.
