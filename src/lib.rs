@@ -37,6 +37,8 @@ mod key;
 
 mod network;
 
+mod table;
+
 mod graph_file;
 
 mod engine;

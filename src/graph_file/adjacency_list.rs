@@ -1,141 +1,83 @@
 //! Adjacency lists: a node and then its neighbours in each row.
 
-use std::{
-    borrow::Cow,
-    collections::{HashMap, HashSet},
-};
+use std::{borrow::Cow, collections::HashSet};
 
-use super::{
-    builder::GraphBuilder,
-    error::ReadError,
-    labels::{is_figure, is_number, trim},
-    options::{Format, Reader},
-    table::{Cell, CutNames, Row, Table},
+use super::{builder::GraphBuilder, format::Format};
+use crate::{
+    network::topology::labels::{is_figure, is_number, trim},
+    table::{Row, Table},
+    text::ReadError,
 };
 
 /// Reads a plain list, or SIF, which has the kind of the relation before the neighbours.
 pub(super) fn read(
-    text: &str,
+    table: &Table,
     format: Format,
     header: Option<bool>,
-    reader: Reader,
 ) -> Result<GraphBuilder, ReadError> {
-    let table = &Table::of_lists(text, reader)?;
-    let mut cut_names = CutNames::default();
-    let has_header = header.unwrap_or_else(|| has_names_above_numbers(table));
+    let has_header = match header {
+        Some(has_header) => has_header,
+        None => format != Format::Sif && has_header(table)?,
+    };
     let mut builder = GraphBuilder::new(format, has_header.then(|| "with a header".into()));
-    let (mut rows, has_joined_lists) =
-        (table.rows_from(has_header.into()), joins_neighbours(table));
+    let mut rows = table.rows_from(has_header.into());
     while let Some(row) = rows.next_row()? {
-        let mut cells = cells(row);
-        if let [_, list] = &cells[..]
-            && has_joined_lists
-        {
-            let names = list.text.split(',').map(trim).filter(|name| !name.is_empty());
-            let names = Vec::from_iter(
-                names.map(|name| Cell { text: name.to_owned().into(), quoted: false }),
-            );
-            cells.splice(1.., names);
+        let mut labels = labels(row)?;
+        if format == Format::Sif && labels.len() == 2 {
+            return Err(row.problem("has a relation, but no second node"));
+        } else if format == Format::Sif && labels.len() > 2 {
+            labels.remove(1);
         }
-        if format == Format::Sif && cells.len() > 1 {
-            cells.remove(1);
-            if cells.len() == 1 {
-                return Err(row.problem("has a relation, but no second node"));
-            }
-        }
-        for (cell, count) in cells.iter().zip(1..) {
-            cut_names.see(row, &label(row, cell)?, count == cells.len(), &builder.labels);
-        }
-        let Some((node, neighbours)) = cells.split_first() else { continue };
-        let node = label(row, node)?;
-        builder.labels.node(&node);
-        for neighbour in neighbours {
-            builder.add([&node, &label(row, neighbour)?])?;
-        }
+        let Some((node, neighbours)) = labels.split_first() else { continue };
+        builder.labels.node(node);
+        neighbours.iter().for_each(|neighbour| builder.add([node, neighbour]));
     }
-    builder.reading.notes.extend(rows.doubtful_comment.into_iter().chain(cut_names.note()));
     Ok(builder)
 }
 
-fn label<'c>(row: &Row, cell: &'c Cell) -> Result<Cow<'c, str>, ReadError> {
-    let is_weight = |text: &str| text.split([':', ',', '\t']).all(is_figure) && !is_number(text);
-    if !cell.quoted && (cell.text.starts_with(['{', '[']) || is_weight(&cell.text)) {
-        return Err(row.problem("has weights or brackets; write only a node and its neighbours"));
+/// The first row is a header if it has names above numbers, and a list if one of its nodes recurs.
+fn has_header(table: &Table) -> Result<bool, ReadError> {
+    let [first, _, ..] = &table.top[..] else { return Ok(false) };
+    let nodes = HashSet::<_>::from_iter(labels(first)?);
+    let any_below = |test: &dyn Fn(&str) -> bool| {
+        table.any(1, |row| labels(row).is_ok_and(|labels| labels.iter().any(|label| test(label))))
+    };
+    if nodes.iter().any(|node| is_number(node)) || any_below(&|label| nodes.contains(label))? {
+        return Ok(false);
+    } else if !any_below(&|label| !is_number(label))? {
+        return Ok(true);
+    } else if nodes.len() == 1 {
+        return Ok(false);
     }
-    cell.label().map_err(|flaw| row.problem(flaw))
+    Err(first.problem(
+        "may be a header or a list; set `topology.header` to true to skip it, or else to false",
+    ))
 }
 
-/// Whether a second column holds all of a node's neighbours, joined by commas. A name may have a
-/// comma too, but its parts are then no nodes of their own.
-fn joins_neighbours(table: &Table) -> bool {
-    let nodes = HashSet::<_>::from_iter(table.sample.iter().map(|row| row.cell(0)));
-    let is_node = |name: &&str| nodes.contains(name.trim_matches(['[', ']', ' ', '\'']));
-    let is_list = |row: &Row| row.cell(1).split(',').filter(is_node).count() >= 2;
-    table.sample.iter().all(|row| row.width() <= 2) && table.sample.iter().any(is_list)
-}
-
-fn has_names_above_numbers(table: &Table) -> bool {
-    let numbers = |row| cells(row).iter().map(|cell| is_number(&cell.text)).collect::<Vec<_>>();
-    let [first, rest @ ..] = &table.sample[..] else { return false };
-    !rest.is_empty()
-        && !numbers(first).contains(&true)
-        && rest.iter().all(|row| !numbers(row).contains(&false))
-}
-
-/// The filled cells. The node may be set off by a separator of its own, as in `1: 2, 3`.
-fn cells<'r>(row: &'r Row) -> Vec<Cell<'r>> {
-    let plain = |text: &'r str| Cell { text: trim(text).into(), quoted: false };
-    let text = trim(row.text);
-    let mut cells = Vec::new();
-    if text.chars().all(|letter| letter.is_ascii_digit() || " \t,;|:".contains(letter)) {
-        let (node, rest) =
-            text.split_once(|letter: char| !letter.is_ascii_digit()).unwrap_or((text, ""));
-        let rest = rest.trim_start_matches([' ', ':']);
-        let mark = [',', ';', '|'].into_iter().find(|&mark| rest.contains(mark));
-        cells.push(plain(node));
-        cells.extend(
-            rest.split(|letter: char| mark.map_or(letter.is_whitespace(), |mark| letter == mark))
-                .map(plain),
-        );
-    } else {
-        for (at, cell) in row.cells.iter().enumerate() {
-            match &*cell.text {
-                text if cell.quoted => cells.push(Cell { text: text.into(), quoted: true }),
-                text if at == 0 => {
-                    cells.extend(text.trim_end_matches(':').splitn(2, ": ").map(plain))
-                }
-                text => cells.push(plain(text.trim_end_matches(','))),
+/// The node and its neighbours. The node may be set off by a colon or a separator of its own, as in
+/// `a: b, c` or `a;b,c`.
+fn labels<'r>(row: &'r Row) -> Result<Vec<Cow<'r, str>>, ReadError> {
+    let mut labels = Vec::new();
+    for (at, cell) in row.cells.iter().enumerate() {
+        if cell.quoted || cell.text.starts_with('(') {
+            labels.push(row.label(&cell.text)?);
+            continue;
+        }
+        let text = cell.text.trim_end_matches([',', ':']);
+        let is_list = at == 1
+            && row.width() == 2
+            && (!text.contains(", ") || text.split(", ").all(is_number));
+        for word in
+            text.split(if is_list { "," } else { ": " }).map(trim).filter(|word| !word.is_empty())
+        {
+            let is_weight = word.split(':').all(is_figure) && !is_number(word);
+            if is_weight || word.starts_with(['{', '[']) || word.contains(',') {
+                return Err(row.problem(
+                    "has weights, brackets or a name with a comma; write only a node and its neighbours, and quote such a name",
+                ));
             }
+            labels.push(row.label(word)?);
         }
     }
-    cells.retain(|cell| !cell.text.is_empty());
-    cells
-}
-
-/// Whether the first rows could well be an adjacency list, and hardly an edge list with further columns.
-pub(super) fn resembles(table: &Table) -> bool {
-    if joins_neighbours(table) {
-        return true;
-    }
-    let rows = Vec::from_iter(
-        table.sample.iter().map(|row| Vec::from_iter(cells(row).into_iter().map(|cell| cell.text))),
-    );
-    let lists: HashMap<_, _> = rows.iter().filter_map(|row| row.split_first()).collect();
-    let widths: HashSet<_> = rows.iter().map(Vec::len).collect();
-    if rows.len() < 3 || lists.len() < rows.len() || widths.iter().all(|&width| width < 3) {
-        return false;
-    }
-    let is_listed = |node| lists.contains_key(node);
-    let further_are_listed = rows.iter().flat_map(|row| row.iter().skip(2)).all(is_listed);
-    let are_numbers = rows.iter().flatten().all(|cell| is_number(cell));
-    let is_ragged = widths.len() >= 3 && (further_are_listed || are_numbers);
-
-    let pairs = lists.iter().flat_map(|(&node, list)| list.iter().map(move |other| (node, other)));
-    let mut known = pairs.filter(|(_, other)| is_listed(other));
-    let is_symmetric = (further_are_listed || table.is_longer_than_sample())
-        && known.clone().count() >= 8
-        && known.all(|(node, other)| node != other && lists[other].contains(node));
-
-    let has_colon = |row: &Row| row.text.split_whitespace().take(1).any(|word| word.ends_with(':'));
-    is_ragged || is_symmetric || table.sample.iter().all(has_colon)
+    Ok(labels)
 }

@@ -2,14 +2,15 @@
 
 use std::{path::Path, sync::Arc};
 
-use super::{error::ReadError, labels::Labels, options::Format};
+use super::format::Format;
 use crate::{
-    model::NodeId,
     network::topology::{
         GraphFile, Reading,
         adjacency::{Adjacency, Edge},
         counted,
+        labels::Labels,
     },
+    text::ReadError,
 };
 
 const MAX_FILE_NODES: u64 = 100_000_000;
@@ -26,8 +27,6 @@ pub(super) struct GraphBuilder {
     pub labels: Labels,
     pub reading: Reading,
     pub stated: Option<StatedSize>,
-    /// How many of the edges have the weight 0.
-    pub zero_weights: u64,
     format: Format,
     edges: Vec<Edge>,
     self_loops: u64,
@@ -41,7 +40,6 @@ impl GraphBuilder {
             labels: Labels::default(),
             reading: Reading { manner: manner.join(", "), ..Reading::default() },
             stated: None,
-            zero_weights: 0,
             format,
             edges: Vec::new(),
             self_loops: 0,
@@ -49,11 +47,9 @@ impl GraphBuilder {
     }
 
     /// Adds the edge between two labels. A self-loop adds only its node.
-    pub fn add(&mut self, labels: [&str; 2]) -> Result<Edge, ReadError> {
+    pub fn add(&mut self, labels: [&str; 2]) {
         let edge = labels.map(|label| self.labels.node(label));
-        checked_nodes(self.labels.count().into()).map_err(ReadError::File)?;
         self.join(edge);
-        Ok(edge)
     }
 
     /// Adds the edge between two nodes that have their labels already.
@@ -62,13 +58,6 @@ impl GraphBuilder {
             self.self_loops += 1;
         } else {
             self.edges.push(edge);
-        }
-    }
-
-    /// Gives the ends of all edges new numbers.
-    pub fn renumber(&mut self, new_number: impl Fn(NodeId) -> NodeId) {
-        for end in self.edges.as_flattened_mut() {
-            *end = new_number(*end);
         }
     }
 
@@ -81,23 +70,12 @@ impl GraphBuilder {
         self.edges.len() as u64 + self.self_loops
     }
 
-    /// Whether each edge was added in both directions, and none is a self-loop.
-    pub fn has_each_edge_both_ways(self) -> bool {
-        let (mut up, mut down): (Vec<_>, Vec<_>) = self.edges.into_iter().partition(|[a, b]| a < b);
-        up.sort_unstable();
-        down.sort_unstable_by_key(|&[a, b]| [b, a]);
-        self.self_loops == 0 && up.into_iter().eq(down.into_iter().map(|[a, b]| [b, a]))
-    }
-
     pub fn finish(mut self, path: &Path, sha256: String) -> Result<GraphFile, ReadError> {
-        let nodes = self.labels.count();
+        let nodes =
+            checked_nodes(self.labels.count().into()).map_err(|cause| format!("this {cause}"))?;
         if nodes < 2 {
-            let advice =
-                if self.format.is_declared() { "" } else { "; write one edge a row, like `1 2`" };
-            return Err(ReadError::File(format!(
-                "found {}, but a graph needs 2{advice}",
-                counted(nodes.into(), "node")
-            )));
+            let found = counted(nodes.into(), "node");
+            return Err(format!("found {found}, but a graph needs 2").into());
         }
         let last = self.edges.as_flattened().iter().max();
         let adjacency = Adjacency::from_edges(last.map_or(0, |last| last + 1), &self.edges);
@@ -123,10 +101,6 @@ impl GraphBuilder {
         let dropped = [(repeats, "repeated or reversed edge"), (self.self_loops, "self-loop")];
         for (count, what) in dropped.into_iter().filter(|(count, _)| *count > 0) {
             self.note(format!("dropped {}", counted(count, what)));
-        }
-        if self.zero_weights > 0 {
-            let zeros = counted(self.zero_weights, "edge");
-            self.note(format!("kept {zeros} of weight 0, since weights are ignored"));
         }
     }
 

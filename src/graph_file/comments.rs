@@ -1,6 +1,7 @@
 //! What the comments at the top of a file say about it.
 
-use super::{builder::StatedSize, labels::trim, table::COMMENT_MARKS};
+use super::builder::StatedSize;
+use crate::{network::topology::labels::trim, table::COMMENT_MARKS};
 
 /// Each comment above the first row, without its marks, and the number of its line.
 pub(super) fn at_top(text: &str) -> impl Iterator<Item = (usize, &str)> {
@@ -10,38 +11,19 @@ pub(super) fn at_top(text: &str) -> impl Iterator<Item = (usize, &str)> {
         .map(|(number, line)| (number, trim(line.trim_start_matches(COMMENT_MARKS))))
 }
 
-/// The words of `text`, if all are whole numbers.
+/// The first words of `text`, if they are whole numbers. Five are more than any size line has.
 pub(super) fn numbers(text: &str) -> Option<Vec<u64>> {
-    text.split_whitespace().map(|word| word.parse().ok()).collect()
+    text.split_whitespace().take(5).map(|word| word.parse().ok()).collect()
 }
 
-/// The kind of graph and of weights, from KONECT's line like `% bip unweighted`.
-fn konect_line(text: &str) -> Option<(&str, Option<&str>)> {
+/// The kind of graph and of weights, from KONECT's line like `% bip unweighted`. Under `bip` the
+/// two columns number their nodes separately, and under `dynamic` the third adds or removes an edge.
+pub(super) fn konect_line(text: &str) -> Option<(&str, Option<&str>)> {
     at_top(text).find_map(|(_, comment)| {
         let mut words = comment.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty());
         let (kind, weights) = (words.next()?, words.next());
         (["sym", "asym", "bip"].contains(&kind) && words.count() <= 1).then_some((kind, weights))
     })
-}
-
-fn konect_kind(text: &str) -> Option<&str> {
-    konect_line(text).map(|(kind, _)| kind)
-}
-
-/// Whether the two columns number their nodes separately.
-pub(super) fn says_bipartite(text: &str) -> bool {
-    konect_kind(text) == Some("bip")
-}
-
-/// Whether the third column says if an edge is added or removed.
-pub(super) fn says_dynamic(text: &str) -> bool {
-    konect_line(text).is_some_and(|(_, weights)| weights == Some("dynamic"))
-}
-
-/// Whether the file is from KONECT or SNAP, whose edge lists begin with the two ends.
-pub(super) fn says_edge_list(text: &str) -> bool {
-    konect_kind(text).is_some()
-        || at_top(text).any(|(_, comment)| comment.starts_with("FromNodeId"))
 }
 
 /// Whether the file has the time stamp that networkx puts on adjacency lists alone.
@@ -51,7 +33,7 @@ pub(super) fn says_adjacency_list(text: &str) -> bool {
 
 /// KONECT's `% EDGES LEFT RIGHT`, or SNAP's `# Nodes: 6 Edges: 3`.
 pub(super) fn stated_size(text: &str) -> Option<StatedSize> {
-    let kind = konect_kind(text);
+    let kind = konect_line(text).map(|(kind, _)| kind);
     at_top(text).find_map(|(line, comment)| {
         let (nodes, edges) = match (kind, numbers(comment).as_deref()) {
             (Some("bip"), Some(&[edges, left, right])) => (left.saturating_add(right), edges),

@@ -3,36 +3,28 @@
 use super::{
     builder::{GraphBuilder, checked_nodes},
     comments,
-    error::ReadError,
-    labels::{is_zero, whole_number},
-    options::Format,
+    format::Format,
+};
+use crate::{
+    network::topology::labels::{Labels, whole_number},
     table::{Row, Rows, Separator},
+    text::ReadError,
 };
 
 /// The banner in lower case, if the comments at the top hold one. Some collections write just one `%`.
 pub(super) fn banner(text: &str) -> Option<String> {
-    let is_marked =
-        |line: usize| text.lines().nth(line - 1).is_some_and(|line| line.trim().starts_with('%'));
-    let mut comments = comments::at_top(text).map(|(line, comment)| (line, comment.to_lowercase()));
-    let first = comments.find(|(_, comment)| comment.starts_with("matrixmarket"));
-    first.filter(|(line, _)| is_marked(*line)).map(|(_, banner)| banner)
-}
-
-/// Whether the text is Matrix Market in all but its banner.
-pub(super) fn fits(text: &str) -> bool {
-    let mut rows = Rows::new(text, Separator::Blanks);
-    let first = rows.next_row().ok().flatten().and_then(|row| size(row).ok());
-    first.is_some_and(|(_, entries)| entries > 1 && entries == count_rows(text) - 1)
-        && read(text).is_ok()
+    let mut comments = comments::at_top(text).map(|(_, comment)| comment.to_lowercase());
+    comments.find(|comment| comment.starts_with("matrixmarket"))
 }
 
 pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     if banner(text).is_some_and(|banner| !banner.contains("coordinate")) {
-        return Err(ReadError::File(
+        return Err(
             "this Matrix Market file is not in coordinate form; save it as a sparse matrix".into(),
-        ));
+        );
     }
     let mut builder = GraphBuilder::new(Format::MatrixMarket, None);
+    builder.labels = Labels::for_text(text);
     let mut rows = Rows::new(text, Separator::Blanks);
     let Some(first) = rows.next_row()?.cloned() else { return Ok(builder) };
     let size_line = match commented_size_line(text, &first) {
@@ -53,8 +45,7 @@ pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
                     ))
                 })
         };
-        builder.add([&index(0)?, &index(1)?])?;
-        builder.zero_weights += u64::from(row.cells.len() == 3 && is_zero(row.cell(2)));
+        builder.add([&index(0)?, &index(1)?]);
     }
     if builder.entries() != entries {
         let found = builder.entries();
@@ -75,7 +66,8 @@ fn commented_size_line<'a>(text: &'a str, first: &Row) -> Option<Row<'a>> {
 }
 
 fn count_rows(text: &str) -> u64 {
-    Rows::new(text, Separator::Blanks).count_up_to(usize::MAX) as u64
+    let mut rows = Rows::new(text, Separator::Blanks);
+    std::iter::from_fn(|| rows.next_row().ok()?.map(drop)).count() as u64
 }
 
 /// The numbers of nodes and of entries.

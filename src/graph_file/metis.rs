@@ -3,10 +3,12 @@
 use super::{
     builder::{GraphBuilder, StatedSize, checked_nodes},
     comments,
-    error::ReadError,
-    labels::trim,
-    options::Format,
+    format::Format,
+};
+use crate::{
+    network::topology::labels::trim,
     table::{COMMENT_MARKS, Row},
+    text::ReadError,
 };
 
 /// What `NODES EDGES [FORMAT [WEIGHTS]]` says.
@@ -44,27 +46,6 @@ fn lines(text: &str) -> impl Iterator<Item = Row<'_>> {
     rows.filter(|row| !row.text.starts_with(COMMENT_MARKS)).skip_while(|row| row.text.is_empty())
 }
 
-/// The size that the first line states, if it could be a size line.
-pub(super) fn stated_size(text: &str) -> Option<StatedSize> {
-    Some(SizeLine::parse(&lines(text).next()?)?.size)
-}
-
-/// Whether as many lines follow the size line as it states nodes, but for empty ones at the end.
-pub(super) fn has_a_line_per_node(text: &str) -> bool {
-    stated_size(text).is_some_and(|size| {
-        let mut rest = lines(text).skip(size.nodes as usize);
-        rest.next().is_some() && rest.all(|row| row.text.is_empty())
-    })
-}
-
-/// Whether the text is METIS without a flaw: it has the stated edges, each at both its ends.
-pub(super) fn fits(text: &str) -> bool {
-    let (Some(size), Ok(builder)) = (stated_size(text), read(text)) else { return false };
-    size.edges > 0
-        && builder.entries() == size.edges.saturating_mul(2)
-        && builder.has_each_edge_both_ways()
-}
-
 pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     let mut lines = lines(text);
     let Some(first) = lines.next() else { return Ok(GraphBuilder::new(Format::Metis, None)) };
@@ -79,7 +60,7 @@ pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     builder.stated = Some(size);
     builder.labels.fill_up_to(nodes);
 
-    let mut listed = 0;
+    let (mut listed, mut highest) = (0, 0);
     for (node, row) in (0..nodes).zip(&mut lines) {
         let mut words = row.text.split_whitespace().skip(leading);
         while let Some(word) = words.next() {
@@ -88,9 +69,9 @@ pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
                 row.problem(format!("has a neighbour that is no number from 1 to {nodes}"))
             })?;
             builder.join([node, other - 1]);
-            if has_edge_weights {
-                let weight = words.next().ok_or_else(|| row.problem("lacks its last weight"))?;
-                builder.zero_weights += u64::from(weight == "0" && node < other);
+            highest = highest.max(other);
+            if has_edge_weights && words.next().is_none() {
+                return Err(row.problem("lacks its last weight"));
             }
         }
         listed += 1;
@@ -101,7 +82,7 @@ pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
         )));
     }
     // Editors drop the empty lines of the last nodes, which loses no edge.
-    if listed < nodes && builder.entries() != size.edges.saturating_mul(2) {
+    if listed < highest || listed < nodes && builder.entries() != size.edges.saturating_mul(2) {
         return Err(first.problem(format!(
             "promises {nodes} nodes, but the file has lines for {listed}; fetch it again if it is cut short"
         )));

@@ -3,29 +3,14 @@
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::format::Format;
+
 /// `topology.format`, `topology.columns` and `topology.header`. `None` leaves the choice to the file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Options {
     pub(super) format: Option<Format>,
     pub(super) columns: Option<[Column; 2]>,
     pub(super) header: Option<bool>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Format {
-    Edges,
-    AdjacencyList,
-    /// Cytoscape's adjacency list, which only its extension selects.
-    Sif,
-    Matrix,
-    Metis,
-    MatrixMarket,
-    Graphml,
-    Gexf,
-    Gml,
-    Pajek,
-    NodeLink,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -78,34 +63,6 @@ impl Column {
         match self {
             Self::At(_) => None,
             Self::Named(name) => Some(name),
-        }
-    }
-}
-
-impl Format {
-    /// Whether a file of this format identifies itself, so that the format is no guess.
-    pub fn is_declared(self) -> bool {
-        matches!(self, Self::Graphml | Self::Gexf | Self::Gml | Self::Pajek | Self::NodeLink)
-    }
-
-    /// Whether it has rows of cells, with names in them.
-    pub fn is_table(self) -> bool {
-        matches!(self, Self::Edges | Self::AdjacencyList | Self::Sif | Self::Matrix)
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Edges => "an edge list",
-            Self::AdjacencyList => "an adjacency list",
-            Self::Sif => "Cytoscape's SIF",
-            Self::Matrix => "an adjacency matrix",
-            Self::Metis => "METIS",
-            Self::MatrixMarket => "Matrix Market",
-            Self::Graphml => "GraphML",
-            Self::Gexf => "GEXF",
-            Self::Gml => "GML",
-            Self::Pajek => "Pajek",
-            Self::NodeLink => "node-link JSON",
         }
     }
 }

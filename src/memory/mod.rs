@@ -1,11 +1,14 @@
 //! How much memory this process may use.
 
 mod cgroup;
+mod file_budget;
 mod ulimit;
 
 use std::{fs, path::Path};
 
 use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+
+pub(crate) use file_budget::FileBudget;
 
 /// A need below this many bytes is assumed to fit, without asking the system.
 pub(crate) const HARMLESS_BYTES: u64 = 4 << 20;

@@ -13,29 +13,10 @@ use crate::text;
 /// The largest scenario file, in bytes.
 const MAX_BYTES: u64 = 4 << 20;
 
-pub(super) struct ScenarioFile {
-    pub text: String,
-    /// Present if the encoding is a guess.
-    pub warning: Option<Problem>,
-}
-
-impl ScenarioFile {
-    pub fn read(path: &Path) -> Result<Self, Problem> {
-        let bytes = read_bytes(path)?;
-        let warning = text::is_code_page(&bytes).then(|| {
-            let problem = Problem::new(format!(
-                "{} is not UTF-8, and was read as Windows-1252",
-                path.display()
-            ));
-            problem.help("if a name or a path comes out garbled, save the file as UTF-8")
-        });
-        Ok(Self { text: text::decode(&bytes).map_err(|error| unreadable(path, error))?, warning })
-    }
-}
-
-/// The text of a scenario file that this program wrote.
+/// The text of a scenario file.
 pub(crate) fn read_text(path: &Path) -> Result<String, Problem> {
-    Ok(ScenarioFile::read(path)?.text)
+    let bytes = read_bytes(path)?;
+    Ok(text::decode(&bytes).map_err(|error| unreadable(path, error))?.into())
 }
 
 /// The bytes of a file that is part of a scenario, or why there are none.

@@ -94,6 +94,7 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         open("timing.regions.shares", per_region(Number(0.0, 1e12)), "equal").stress([[0.5, 0.3, 0.2], [0.1, 0.0, 0.9]]),
         open("timing.regions.latency", Latencies, "no regions")
             .label("latency table").stress([json!([[0, 0.5, 3], [1, 0.01, 0], [0.25, 2, 0]])]),
+        open("timing.regions.column", Whole(1, 1_000_000).or(Text), "needed by pairs with several further columns"),
         open("timing.regions.round_trip", Boolean, "needed by a latency table").stress([true]),
 
         key("target.reach", PROBABILITY, json!(1.0)),

@@ -27,7 +27,6 @@ use std::{collections::HashMap, path::Path, str::FromStr, sync::Arc};
 pub(crate) use built_in::{BUILT_IN, BuiltInScenario};
 pub(crate) use cases::CASE;
 use effect::Effects;
-use file::ScenarioFile;
 pub(crate) use file::read_text;
 use graph_files::GraphFiles;
 pub(crate) use identity::{Difference, Digests, ScenarioIdentity};
@@ -113,26 +112,13 @@ impl Scenario {
         overrides: &[&str],
         change: impl FnOnce(&mut Sweep),
     ) -> Result<Self, Error> {
-        let (text, warning, folder) = match built_in {
-            Some(built_in) => (built_in.text.to_owned(), None, Path::new(".")),
-            None => {
-                let ScenarioFile { text, warning } = ScenarioFile::read(path)?;
-                (text, warning, path.parent().unwrap_or(path))
-            }
+        let (text, folder) = match built_in {
+            Some(built_in) => (built_in.text.to_owned(), Path::new(".")),
+            None => (read_text(path)?, path.parent().unwrap_or(path)),
         };
-        let read = read_sweep(keys, &path.display().to_string(), text, folder, overrides).and_then(
-            |mut sweep| {
-                change(&mut sweep);
-                Self::expand(sweep, Reader::Current)
-            },
-        );
-        // A wrong guess of the encoding may be the cause of the error.
-        let mut scenario = read.map_err(|problem| match &warning {
-            Some(warning) => Error::input(format!("{}\n{warning}", Error::from(problem))),
-            None => problem.into(),
-        })?;
-        scenario.warnings.extend(warning);
-        Ok(scenario)
+        let mut sweep = read_sweep(keys, &path.display().to_string(), text, folder, overrides)?;
+        change(&mut sweep);
+        Ok(Self::expand(sweep, Reader::Current)?)
     }
 
     pub(crate) fn built_in(

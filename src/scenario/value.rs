@@ -111,12 +111,42 @@ fn read_latencies(key: &str, matrix: &Raw, rows: &[Raw]) -> Result<Value, Proble
         |row: &Raw| matches!(&row.value, RawValue::List(cells) if cells.iter().all(is_name));
     let has_no_gap = |row: &Raw| matches!(&row.value, RawValue::List(cells) if cells.iter().all(|cell| text(cell) != Some("")));
     let name_rows = match rows {
+        [first, ..] if column_of_pairs(first).is_some() => {
+            return rows.iter().map(|column| read_column_of_pairs(key, column)).collect();
+        }
         [top, side, _, ..] if is_names(top) && is_names(side) && has_no_gap(side) => 2,
         [top, _, ..] if is_names(top) => 1,
         _ => return read(&row_of(row_of(Kind::time())), key, matrix),
     };
-    let kind = |at| if at < name_rows { Kind::Text } else { Kind::time().or(Kind::words(&[""])) };
-    rows.iter().enumerate().map(|(at, row)| read(&row_of(kind(at)), key, row)).collect()
+    let (names, rows) = rows.split_at(name_rows);
+    let names = names.iter().map(|row| read(&row_of(Kind::Text), key, row));
+    let cell = |cell: &Raw| match cell.value {
+        RawValue::List(_) => read(&Kind::Text.list(1..=1), key, cell),
+        _ => read_item(&Kind::time().or(Kind::words(&[""])), key, cell),
+    };
+    let row = |row: &Raw| match &row.value {
+        RawValue::List(cells) if !cells.is_empty() => cells.iter().map(cell).collect(),
+        _ => read(&row_of(Kind::time()), key, row),
+    };
+    names.chain(rows.iter().map(row)).collect()
+}
+
+/// The number, the heading and the table of one column of a list of pairs, with that table's rows.
+fn column_of_pairs(column: &Raw) -> Option<(&[Raw; 3], &[Raw])> {
+    let RawValue::List(parts) = &column.value else { return None };
+    let parts: &[Raw; 3] = parts.as_slice().try_into().ok()?;
+    let RawValue::List(rows) = &parts[2].value else { return None };
+    rows.first().filter(|row| column_of_pairs(row).is_none()).map(|_| (parts, rows.as_slice()))
+}
+
+fn read_column_of_pairs(key: &str, column: &Raw) -> Result<Value, Problem> {
+    let Some(([number, heading, table], rows)) = column_of_pairs(column) else {
+        let message = format!("each column of `{key}` needs a number, a heading and a table");
+        return Err(Problem::new(message).on(&column.place));
+    };
+    let number = read_item(&Kind::Whole(1, u32::MAX.into()), key, number)?;
+    Ok(vec![number, read_item(&Kind::Text, key, heading)?, read_latencies(key, table, rows)?]
+        .into())
 }
 
 fn read_partitions(key: &str, list: &Raw, items: &[Raw]) -> Result<Value, Problem> {

@@ -90,7 +90,8 @@ fn the_cases_use_every_key_and_every_name() {
         let word = line.trim_start_matches("# ").split([' ', ':']).next().unwrap();
         match word.strip_prefix('[') {
             Some(name) => table = name.replace(']', "."),
-            None if ["name", "trials", "format", "columns", "header"].contains(&word) => {}
+            None if ["name", "trials", "format", "columns", "header", "regions.column"]
+                .contains(&word) => {}
             None => assert!(texts.contains(&format!("\n{table}{word} = ")), "{table}{word}"),
         }
     }

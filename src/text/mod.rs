@@ -2,8 +2,10 @@
 
 mod decode;
 mod phrase;
+mod read_error;
 mod spelling;
 
-pub(crate) use decode::{DecodeError, bytes_to_decode, decode, decode_large, is_code_page};
+pub(crate) use decode::{NotText, composed, decode};
 pub(crate) use phrase::{bytes, is_control, one_of, plain};
+pub(crate) use read_error::{ReadError, excerpt};
 pub(crate) use spelling::close_match;

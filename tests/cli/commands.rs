@@ -104,13 +104,10 @@ fn a_scenario_reads_the_same_however_it_was_saved() {
         text.replace('\n', "\r\n").into_bytes(),
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
-        encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
     ] {
-        let is_a_guess = bytes.starts_with(b"name") && str::from_utf8(&bytes).is_err();
         sandbox.write("saved.toml", bytes);
         let checked = sandbox.ok("check saved.toml");
         assert_mentions(&checked.stdout, &["Elsässer’s test", "nodes = 10\n", "loss = 0.5\n"]);
-        assert_eq!(checked.stderr.contains("was read as Windows-1252"), is_a_guess);
     }
 }
 
@@ -156,10 +153,27 @@ fn a_graph_file_is_found_beside_its_scenario_and_its_labels_name_the_source() {
     assert_eq!([missed("0"), missed("30"), missed("1"), missed("'\"40\"'")], [2, 2, 3, 3]);
     assert_mentions(
         &sandbox.ok("check study/s.toml --set rumor.source=2").stderr,
-        &["no node is labelled 2", "`30`"],
+        &["no node has the id 2", "`30`"],
     );
     assert_mentions(&sandbox.refused("run study/s.toml --set rumor.source=99"), &["label"]);
     assert_mentions(&sandbox.refused("run study/s.toml --set nodes=9"), &["has 5 nodes"]);
+}
+
+#[test]
+fn a_number_as_the_source_is_never_a_label_and_a_tree_has_the_labels() {
+    let sandbox = Sandbox::new();
+    let nodes =
+        r#"node [ id 0 label "7" ] node [ id 1 label "M&uuml;ller" ] node [ id 5 label "2" ]"#;
+    sandbox.write("g.gml", format!("graph [ {nodes} edge [ source 0 target 1 ] ]"));
+    sandbox.write("s.toml", "protocol = 'push'\ntopology = { kind = 'file', path = 'g.gml' }\n");
+    for (source, label) in [("0", "7"), ("5", "2"), ("'\"7\"'", "7"), ("Mu\u{308}ller", "Müller")]
+    {
+        sandbox.ok(&format!("run s.toml --set rumor.source={source} --tree tree.csv"));
+        assert!(
+            sandbox.read("tree.csv").lines().nth(1).unwrap().starts_with(&format!("{label},,"))
+        );
+    }
+    assert_mentions(&sandbox.refused("run s.toml --set rumor.source=7"), &["which is no node"]);
 }
 
 #[test]

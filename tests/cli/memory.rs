@@ -79,19 +79,38 @@ fn the_polls_of_a_large_sample_take_little_memory_in_live_mode() {
     assert_eq!(output.unwrap().status.code(), Some(0));
 }
 
+/// Each file has about as many nodes or edges as its format can have in its size.
 #[cfg(target_os = "linux")]
 #[test]
-fn a_large_json_graph_is_read_or_refused_under_a_ulimit() {
-    let sandbox = with_scenario("protocol = 'push'\ntopology = { kind = 'file', path = 'g.json' }");
-    let nodes = Vec::from_iter((0..200_000).map(|id| format!(r#"{{"id":"{id}"}}"#))).join(",");
-    sandbox.write("g.json", format!(r#"{{"nodes":[{nodes}],"links":[["0","1"]]}}"#));
-    for (limit, status) in [(45_000, 2), (120_000, 0)] {
-        let script = format!("ulimit -d {limit}; \"$0\" check s.toml");
-        let mut shell = std::process::Command::new("sh");
-        shell.args(["-c", &script, crate::support::BINARY]);
-        let output = shell.current_dir(sandbox.path("")).output().unwrap();
-        assert_eq!(output.status.code(), Some(status), "{script}");
+fn a_large_graph_file_is_read_or_refused_under_a_ulimit() {
+    let sandbox = with_scenario("protocol = 'push'\ntopology.kind = 'file'");
+    let each = |item: fn(u32) -> String| String::from_iter((0..200_000).map(item));
+    for (name, text) in [
+        ("g.txt", each(|id| format!("a{id:x} b{id:x}\n")).replace("a0 b0", "from to")),
+        ("g.adjlist", each(|_| "1 2 3 4 5\n".into())),
+        ("g.json", format!(r#"{{"nodes":[{}"a"],"links":[]}}"#, each(|id| format!("{id},")))),
+    ] {
+        sandbox.write(name, text);
+        for (limit, status) in [(45_000, 2), (160_000, 0)] {
+            let script =
+                format!("ulimit -d {limit}; \"$0\" check s.toml --set topology.path={name}");
+            let mut shell = std::process::Command::new("sh");
+            shell.args(["-c", &script, crate::support::BINARY]);
+            let output = shell.current_dir(sandbox.path("")).output().unwrap();
+            assert_eq!(output.status.code(), Some(status), "{script}");
+        }
     }
+}
+
+#[test]
+fn the_limit_on_memory_holds_for_a_graph_file_too() {
+    let sandbox = with_scenario("protocol = 'push'\ntopology = { kind = 'file', path = 'g.txt' }");
+    sandbox.write("g.txt", "1 2\n".repeat(300_000));
+    assert_mentions(
+        &sandbox.refused("run s.toml --memory 40M"),
+        &["g.txt", "40.00 MiB are available"],
+    );
+    assert_eq!(sandbox.records("run s.toml --memory 200M")[0]["nodes"], 2);
 }
 
 #[test]

@@ -137,3 +137,32 @@ fn names_pick_from_a_latency_table_that_has_none_or_whose_top_and_side_differ() 
         assert_mentions(&sandbox.refused(&with(table, names)), &[cause]);
     }
 }
+
+#[test]
+fn a_column_and_names_pick_the_latencies_and_only_those_are_checked() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "s.toml",
+        "protocol = 'push'\nnodes = 9\n[timing]\nmode = 'timers'\nround_time = '20ms'\nregions.round_trip = false",
+    );
+    let run = "run s.toml --set timing.regions.latency";
+    let expected = sandbox.records(&format!("{run}=[[0,62],[640,0]]"));
+    let (names, pairs) =
+        ("names=[\"n\",\"s\u{301}\"]", "src,dst,std,Mean\nn,ś,1.5,62\nś,n,?,640\n");
+    for (at, (table, cause, key)) in [
+        (pairs, "`timing.regions.column` must pick one", "column=mean"),
+        (pairs, "3 (\"std\"), 4 (\"Mean\")", "column=4"),
+        (",n,ś,Average\nn,0,62,31\nś,640,0,320\nAverage,320,31,9\n", "may be no region", names),
+        ("n,ś,e,e\n0,62,140,141\n640,0,181,182\n139,180,1,9\n140,181,9,1\n", "twice", names),
+        (",e,n,ś\ne,0,timeout,9\nn,9,0,62\nś,9,640,0\n", "line 2 has \"timeout\"", names),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        sandbox.write("t.csv", table);
+        assert_mentions(&sandbox.refused(&format!("{run}=t.csv")), &[cause]);
+        let picked = format!("{run}=t.csv --set 'timing.regions.{key}' --out out{at}");
+        assert_eq!(sandbox.records(&picked), expected, "{table}");
+        assert_eq!(sandbox.records(&format!("run out{at}/scenario.toml")), expected, "{table}");
+    }
+}

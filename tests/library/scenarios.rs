@@ -109,12 +109,12 @@ fn nothing_is_suggested_that_is_not_close() {
 }
 
 #[test]
-fn a_refusal_says_that_the_encoding_was_a_guess() {
+fn a_scenario_in_another_encoding_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("s.toml");
     std::fs::write(&path, b"topology = { kind = 'file', path = '\xf1\xe5\xf2\xfc.txt' }").unwrap();
     let message = rumorlab::Scenario::load(&path, &[]).unwrap_err().to_string();
-    assert!(message.contains("cannot be read") && message.contains("Windows-1252"), "{message}");
+    assert!(message.contains("s.toml: this is not UTF-8 text"), "{message}");
 }
 
 #[test]

@@ -23,6 +23,7 @@ use super::{
 use crate::{
     Engine, Error, ErrorKind, Scenario,
     engine::MAX_THREADS,
+    memory::FileBudget,
     model::Round,
     report::tree::TreeFile,
     run::{Job, Registered, Revision, Runner},
@@ -82,6 +83,7 @@ pub(super) fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 
 impl Run {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
+        FileBudget::limit_to(self.memory.map_or(u64::MAX, MemoryLimit::bytes));
         let scenario = &self.load(keys)?;
         let selection = Selection::new(scenario, self.trial, self.shard);
         let jobs = selection.jobs();

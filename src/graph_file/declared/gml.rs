@@ -2,15 +2,18 @@
 
 use std::borrow::Cow;
 
-use quick_xml::escape::unescape;
+use html_escape::decode_html_entities;
 
-use super::{Declarations, MAX_DEPTH, SECOND_GRAPH, TOO_DEEP};
-use crate::graph_file::{
-    builder::GraphBuilder,
-    error::ReadError,
-    labels::whole_number,
-    options::{Format, Reader},
+use super::{CUT_SHORT, Declarations, MAX_DEPTH, SECOND_GRAPH, TOO_DEEP};
+use crate::{
+    graph_file::{builder::GraphBuilder, format::Format},
+    network::topology::labels::whole_number,
+    text::ReadError,
 };
+
+/// The keys of a node or an edge that are read, and how often they may occur in one altogether.
+const KEYS: [&str; 6] = ["id", "label", "name", "isGroup", "source", "target"];
+const MAX_KEYS: usize = 1000;
 
 /// Whether `graph [` follows at most a few pairs such as `Creator "yEd"`.
 pub(crate) fn fits(text: &str) -> bool {
@@ -32,43 +35,41 @@ impl<'a> Item<'a> {
 
     /// The one value of a key that GML defines. Keys are case-sensitive, so `Id` beside `id` is an
     /// attribute. It stands in only where a program writes the format's keys in capitals.
-    fn value(&self, name: &str, reader: Reader) -> Result<Cow<'a, str>, String> {
+    fn value(&self, name: &str) -> Result<Cow<'a, str>, String> {
         let exact = self.0.iter().filter(|[key, _]| *key == name).map(|[_, value]| plain(value));
-        let mut values = Vec::from_iter(exact.filter(|_| reader == Reader::Current));
+        let mut values = Vec::from_iter(exact);
         if values.is_empty() {
             values.extend(self.values(name));
         }
         let last = values.pop().ok_or_else(|| format!("has no `{name}`"))?;
-        if reader == Reader::Current && values.iter().any(|other| *other != last) {
+        if values.iter().any(|other| *other != last) {
             return Err(format!("has more than one `{name}`; rename the attribute"));
         }
         Ok(last)
     }
 
-    fn declare(&self, kind: &str, graph: &mut Declarations, reader: Reader) -> Result<(), String> {
+    fn declare(&self, kind: &str, graph: &mut Declarations) -> Result<(), String> {
         if kind.eq_ignore_ascii_case("node") {
-            let id = self.value("id", reader)?;
-            let node = graph.node(&id).map_err(|error| error.to_string())?;
-            for name in self.values("label").chain(self.values("name")) {
-                graph.name(node, &name);
-            }
+            let id = self.value("id")?;
+            let (node, names) = (graph.node(&id), self.values("label").chain(self.values("name")));
+            graph.names.extend(names.map(|name| (node, name.into())));
             if self.0.contains(&["isGroup", "1"]) {
                 graph.group(&id);
             }
         } else if kind.eq_ignore_ascii_case("edge") {
-            graph.edge([&self.value("source", reader)?, &self.value("target", reader)?]);
+            graph.edge([&self.value("source")?, &self.value("target")?]);
         }
         Ok(())
     }
 }
 
-pub(crate) fn read(text: &str, reader: Reader) -> Result<GraphBuilder, ReadError> {
-    let (mut graph, mut has_graph) = (Declarations::new(Format::Gml, None), false);
+pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
+    let (mut graph, mut has_graph) = (Declarations::default(), false);
     // `open` has the keys of the open lists. They are slices of `text`, so an error can locate
     // them.
     let (mut tokens, mut open, mut item) = (Tokens(text), Vec::<&str>::new(), Item::default());
     let problem = |token: &str, complaint: &str| {
-        ReadError::at(text, token.as_ptr().addr() - text.as_ptr().addr(), complaint.into())
+        ReadError::at(text, token.as_ptr().addr() - text.as_ptr().addr(), complaint)
     };
     let is = |key: &str, name| key.eq_ignore_ascii_case(name);
     while let Some(key) = tokens.next() {
@@ -76,7 +77,7 @@ pub(crate) fn read(text: &str, reader: Reader) -> Result<GraphBuilder, ReadError
         if key == "]" {
             let list = open.pop().ok_or_else(|| problem(key, "closes a list that is not open"))?;
             if is_in_item {
-                item.declare(list, &mut graph, reader).map_err(|cause| problem(list, &cause))?;
+                item.declare(list, &mut graph).map_err(|cause| problem(list, &cause))?;
                 item.0.clear();
             }
             continue;
@@ -85,7 +86,7 @@ pub(crate) fn read(text: &str, reader: Reader) -> Result<GraphBuilder, ReadError
         if key.starts_with(['[', '"']) {
             return Err(problem(key, "has a value in place of a key"));
         }
-        match tokens.next().ok_or(ReadError::cut_short("a pair"))? {
+        match tokens.next().ok_or(CUT_SHORT)? {
             "]" => return Err(problem(key, "has a key without a value")),
             "[" if open.len() == MAX_DEPTH => return Err(problem(key, TOO_DEEP)),
             "[" if open.is_empty() && is(key, "graph") && has_graph => {
@@ -101,17 +102,25 @@ pub(crate) fn read(text: &str, reader: Reader) -> Result<GraphBuilder, ReadError
                 has_graph |= open.is_empty() && is(key, "graph");
                 open.push(key);
             }
-            value if is_in_item => item.0.push([key, value]),
+            value if is_in_item && KEYS.iter().any(|name| is(key, name)) => {
+                if item.0.len() == MAX_KEYS {
+                    return Err(problem(key, "is repeated too often in one node or edge"));
+                }
+                item.0.push([key, value]);
+            }
             _ => {}
         }
     }
-    if open.is_empty() { graph.finish(reader) } else { Err(ReadError::cut_short("a list")) }
+    if !open.is_empty() {
+        return Err(CUT_SHORT.into());
+    }
+    graph.add_to(GraphBuilder::new(Format::Gml, None))
 }
 
-/// A string without its quotes and references like `&#228;`, or a number in its plain spelling.
+/// A string without its quotes and references like `&#228;` or `&auml;`, or a number in its plain spelling.
 fn plain(value: &str) -> Cow<'_, str> {
     match value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-        Some(text) => unescape(text).unwrap_or(text.into()),
+        Some(text) => decode_html_entities(text),
         None => whole_number(value).unwrap_or(value.into()),
     }
 }

@@ -4,12 +4,12 @@ use super::SECOND_GRAPH;
 use crate::{
     graph_file::{
         builder::{GraphBuilder, checked_nodes},
-        error::ReadError,
-        labels::{figure, is_number, is_zero, whole_number},
-        options::Format,
-        table::{MAX_TOP_ROWS, Row, Rows, Separator},
+        format::Format,
     },
     model::NodeId,
+    network::topology::labels::{figure, is_number, whole_number},
+    table::{MAX_TOP_ROWS, Row, Rows, Separator},
+    text::ReadError,
 };
 
 /// What a project file may hold before or after its network.
@@ -40,7 +40,6 @@ struct Network {
 
 /// Whether the vertices are declared at the top, below any title, or a project begins there.
 pub(crate) fn fits(text: &str) -> bool {
-    let mut rows = Rows::new(text, Separator::Blanks);
     let declares = |row: &Row| {
         let heading = row.text.strip_prefix('*').unwrap_or_default().to_lowercase();
         heading
@@ -48,8 +47,9 @@ pub(crate) fn fits(text: &str) -> bool {
             .strip_prefix("vertices")
             .is_some_and(|rest| rest.split_whitespace().next().is_some_and(is_number))
     };
-    let top =
-        Vec::from_iter(std::iter::from_fn(|| rows.next_row().ok()?.cloned()).take(MAX_TOP_ROWS));
+    let top = Vec::from_iter(
+        Rows::new(text, Separator::Blanks).sample(MAX_TOP_ROWS).map_while(Result::ok),
+    );
     let begins_project = |word: String| word == "network" || ATTRIBUTES.contains(&&*word);
     top.iter().any(declares) || top.first().and_then(keyword).is_some_and(begins_project)
 }
@@ -132,7 +132,6 @@ impl Network {
                 let cell = |at| row.cell(at + usize::from(row.cell(0).ends_with(':')));
                 let edge = [self.vertex(row, cell(0))?, self.vertex(row, cell(1))?];
                 self.builder.join(edge);
-                self.builder.zero_weights += u64::from(is_zero(cell(2)));
             }
             Section::Lists => {
                 let node = self.vertex(row, row.cell(0))?;
@@ -177,9 +176,9 @@ impl Network {
 
     fn check_matrix(&self) -> Result<(), ReadError> {
         match (self.section, self.matrix_shape()) {
-            (Section::Matrix(values), [rows, columns]) if values != rows * columns => Err(
-                ReadError::File(format!("`*Matrix` has {values} values, not {rows} × {columns}")),
-            ),
+            (Section::Matrix(values), [rows, columns]) if values != rows * columns => {
+                Err(format!("`*Matrix` has {values} values, not {rows} × {columns}").into())
+            }
             _ => Ok(()),
         }
     }
@@ -188,7 +187,7 @@ impl Network {
         self.check_matrix()?;
         if !self.has_edge_section {
             let cause = "there is no section of edges, such as `*Edges`; the file may be cut short";
-            return Err(ReadError::File(cause.into()));
+            return Err(cause.into());
         }
         let labels = &mut self.builder.labels;
         // Some programs number from 0, which is clear only if every vertex has its row.
@@ -196,9 +195,10 @@ impl Network {
             labels.fill_up_to(self.nodes);
         } else if labels.count() != self.nodes {
             let nodes = self.nodes;
-            return Err(ReadError::File(format!(
+            return Err(format!(
                 "`*Vertices` gives {nodes}, but the vertices are not numbered from 1 to {nodes}"
-            )));
+            )
+            .into());
         }
         Ok(self.builder)
     }

@@ -8,14 +8,10 @@ use quick_xml::{
     events::{BytesStart, Event},
 };
 
-use super::{Declarations, MAX_DEPTH, SECOND_GRAPH, TOO_DEEP};
+use super::{CUT_SHORT, Declarations, MAX_DEPTH, SECOND_GRAPH, TOO_DEEP};
 use crate::{
-    graph_file::{
-        builder::GraphBuilder,
-        error::ReadError,
-        options::{Format, Reader},
-    },
-    model::NodeId,
+    graph_file::{builder::GraphBuilder, format::Format},
+    text::ReadError,
 };
 
 /// The format that the root element names.
@@ -43,14 +39,13 @@ enum Element {
     Root,
     /// GraphML's `graph`, or GEXF's `graph`, `nodes` or `edges`.
     Container,
-    Node(NodeId),
-    /// GEXF's list of the groups that a node is in.
-    Parents,
-    /// GraphML's `data` of a node, or a part of it, and whether its text is the node's label.
-    Data(NodeId, bool),
+    Node(u32),
+    /// GraphML's `data` or a part of it, any node that it is about, and whether its text is a label.
+    Data(Option<u32>, bool),
     Other,
 }
 
+#[derive(Default)]
 struct Document {
     graph: Declarations,
     open: Vec<Element>,
@@ -60,19 +55,13 @@ struct Document {
     label: String,
 }
 
-pub(crate) fn read(text: &str, format: Format, reader: Reader) -> Result<GraphBuilder, ReadError> {
+pub(crate) fn read(text: &str, format: Format) -> Result<GraphBuilder, ReadError> {
     let mut events = quick_xml::Reader::from_str(text);
     events.config_mut().expand_empty_elements = true;
-    let mut document = Document {
-        graph: Declarations::new(format, None),
-        open: Vec::new(),
-        has_graph: false,
-        label_keys: Vec::new(),
-        label: String::new(),
-    };
+    let mut document = Document::default();
     loop {
         let at = events.buffer_position() as usize;
-        let problem = |complaint: String| ReadError::at(text, at, complaint);
+        let problem = |complaint: String| ReadError::at(text, at, &complaint);
         match events.read_event().map_err(|error| problem(format!("is not XML: {error}")))? {
             Event::Start(tag) => document.open(&tag).map_err(problem)?,
             Event::End(_) => document.close(),
@@ -83,12 +72,10 @@ pub(crate) fn read(text: &str, format: Format, reader: Reader) -> Result<GraphBu
                 document.add_text(&unescape(&reference).unwrap_or(Cow::Borrowed(&reference)));
             }
             Event::DocType(declarations) if declarations.contains("<!ENTITY") => {
-                return Err(problem(
-                    "declares entities, which are not read; write them out".into(),
-                ));
+                return Err("this declares entities, which are not read; write them out".into());
             }
-            Event::Eof if document.open.is_empty() => return document.graph.finish(reader),
-            Event::Eof => return Err(ReadError::cut_short("an element")),
+            Event::Eof if !document.open.is_empty() => return Err(CUT_SHORT.into()),
+            Event::Eof => return document.graph.add_to(GraphBuilder::new(format, None)),
             _ => {}
         }
     }
@@ -109,83 +96,58 @@ impl Document {
                 }
                 Element::Other
             }
-            (Some(Element::Root), "graph") => {
-                if std::mem::replace(&mut self.has_graph, true) {
-                    return Err(SECOND_GRAPH.into());
-                } else if attribute(tag, "mode")?.is_some_and(|mode| mode == "dynamic") {
-                    self.graph
-                        .builder
-                        .note("read the nodes and edges of all times together".into());
-                }
-                Element::Container
+            (Some(Element::Root), "graph") if std::mem::replace(&mut self.has_graph, true) => {
+                return Err(SECOND_GRAPH.into());
             }
-            (Some(Element::Container), "node") => {
-                let id = required("id")?;
-                let node = self.graph.node(&id).map_err(|error| error.to_string())?;
-                if let Some(label) = attribute(tag, "label")? {
-                    self.graph.name(node, &label);
-                }
-                // A group holds its nodes, or GEXF's nodes point to it, or yEd marks it.
-                if let [.., Element::Node(outer), _] = self.open[..] {
-                    self.graph.groups.push(self.graph.builder.labels.get(outer).into());
-                }
-                if let Some(parent) = attribute(tag, "pid")? {
-                    self.graph.group(&parent);
-                }
-                if attribute(tag, "yfiles.foldertype")?
-                    .is_some_and(|kind| kind == "group" || kind == "folder")
-                {
-                    self.graph.group(&id);
-                }
-                Element::Node(node)
-            }
-            (Some(Element::Node(_)), "parents") => Element::Parents,
-            (Some(Element::Parents), "parent") => {
-                if let Some(parent) = attribute(tag, "for")? {
-                    self.graph.group(&parent);
-                }
-                Element::Other
-            }
+            (Some(Element::Container), "node") => Element::Node(self.node(&required("id")?, tag)?),
             (Some(Element::Container), "edge") => {
                 self.graph.edge([&required("source")?, &required("target")?]);
                 Element::Other
             }
-            (Some(Element::Container), "hyperedge") => {
-                return Err("is a hyperedge; replace it by edges with two ends".into());
-            }
-            (Some(Element::Container), "locator") => {
-                return Err("points to a graph in another file; give that file".into());
-            }
-            // A node may hold further nodes.
-            (Some(_), "graph" | "nodes" | "edges") if !self.is_in_data() => Element::Container,
-            (Some(&Element::Node(node)), "data") => {
-                let key = attribute(tag, "key")?.unwrap_or_default();
-                Element::Data(node, self.label_keys.iter().any(|label| *label == key))
+            (Some(Element::Container), "hyperedge" | "locator") => {
+                return Err("is not read; give one file whose edges all have two ends".into());
             }
             (Some(&Element::Data(node, _)), name) => Element::Data(node, name == "NodeLabel"),
-            (Some(_), "data") => Element::Data(NodeId::MAX, false),
+            (Some(&Element::Node(node)), "data") => {
+                let key = attribute(tag, "key")?.unwrap_or_default();
+                Element::Data(Some(node), self.label_keys.iter().any(|label| *label == key))
+            }
+            (_, "data") => Element::Data(None, false),
+            // A node may hold further nodes.
+            (_, "graph" | "nodes" | "edges") => Element::Container,
+            (_, "parent") => {
+                attribute(tag, "for")?.inspect(|parent| self.graph.group(parent));
+                Element::Other
+            }
             _ => Element::Other,
         };
         self.open.push(element);
         Ok(())
     }
 
-    fn is_in_data(&self) -> bool {
-        matches!(self.open.last(), Some(Element::Data(..)))
+    fn node(&mut self, id: &str, tag: &BytesStart) -> Result<u32, String> {
+        let node = self.graph.node(id);
+        self.graph.names.extend(attribute(tag, "label")?.map(|label| (node, label.into())));
+        // A group holds its nodes, or GEXF's nodes point to it, or yEd marks it.
+        if let [.., Element::Node(outer), _] = self.open[..] {
+            self.graph.groups.grow_and_insert(outer as usize);
+        }
+        attribute(tag, "pid")?.inspect(|parent| self.graph.group(parent));
+        if matches!(attribute(tag, "yfiles.foldertype")?.as_deref(), Some("group" | "folder")) {
+            self.graph.group(id);
+        }
+        Ok(node)
     }
 
     fn add_text(&mut self, text: &str) {
-        if let Some(Element::Data(_, true)) = self.open.last() {
+        if let Some(Element::Data(Some(_), true)) = self.open.last() {
             self.label += text;
         }
     }
 
     fn close(&mut self) {
-        if let Some(Element::Data(node, true)) = self.open.pop() {
-            let label = std::mem::take(&mut self.label);
-            if node != NodeId::MAX {
-                self.graph.name(node, &label);
-            }
+        if let Some(Element::Data(Some(node), true)) = self.open.pop() {
+            self.graph.names.push((node, std::mem::take(&mut self.label).into()));
         }
     }
 }

@@ -1,148 +1,181 @@
 //! Where an edge list has its edges: below which rows, and in which columns.
 
-use crate::graph_file::{
-    error::{ReadError, excerpt},
-    labels::{is_figure, is_number, is_spreadsheet_error},
-    options::{Column, Options},
-    table::{Header, MAX_TOP_ROWS, Row, Table, most, simplified},
+use super::{
+    check_width, header,
+    survey::{Kind, Survey},
+};
+use crate::{
+    graph_file::{
+        comments,
+        options::{Column, Options},
+    },
+    network::topology::labels::is_figure,
+    table::{MAX_TOP_ROWS, Row, Table, heads_an_end, pairs_of_ends, simplified},
+    text::ReadError,
 };
 
-pub(crate) struct Layout<'a> {
+/// Headings of columns that hold no nodes.
+const NOT_NODES: [&str; 3] = ["weight", "count", "time"];
+/// Extensions of formats that have the two ends first.
+const ENDS_FIRST: [&str; 3] = ["edges", "edgelist", "ncol"];
+
+const SET_COLUMNS: &str = "set `topology.columns` to the two columns of nodes, by their headings or by numbers like [1, 2]";
+const SET_HEADER: &str = "set `topology.header` to true to skip it, or else to false";
+
+pub(super) struct Layout {
     pub columns: [usize; 2],
     /// How many rows stand above the first edge.
     pub top: usize,
-    /// The last of those rows.
-    pub header: Option<Row<'a>>,
-    pub known_header: Option<Header>,
-    /// Whether it is beyond doubt where the edges begin.
-    pub is_top_settled: bool,
+    /// Whether the last of those rows is a header. The others are titles.
+    pub has_header: bool,
 }
 
-impl<'a> Layout<'a> {
-    pub fn of(table: &Table<'a>, options: &Options) -> Result<Self, ReadError> {
-        let sample = &table.sample;
-        let mut names = options.columns.iter().flatten().filter_map(Column::name);
-        let named = names.next().filter(|_| options.header != Some(false)).and_then(|name| {
-            sample.iter().take(MAX_TOP_ROWS).position(|row| position(row, name).is_some())
-        });
-        let known = match options.header {
-            Some(false) => None,
-            Some(true) => table.header().or_else(|| Some((0, Header::find(sample.first()?)?))),
-            None => table.header(),
+impl Layout {
+    pub fn of(table: &Table, extension: &str, options: &Options) -> Result<Self, ReadError> {
+        let heading = options.columns.iter().flatten().find_map(Column::name);
+        let headed = match heading {
+            _ if options.header == Some(false) => None,
+            Some(heading) => header::with_heading(table, heading),
+            None => header::with_known_pair(table, options.header.is_some())?,
         };
-        let top = match (named.or(known.map(|(at, _)| at)), options.header) {
-            (Some(at), _) => at + 1,
-            (None, Some(false)) => 0,
-            (None, Some(true)) => unnamed_top_rows(sample).max(1).min(sample.len()),
-            (None, None) => unnamed_top_rows(sample),
+        let names = headed.map(|at| table.top[at].clone()).or_else(|| header::in_comment(table));
+        let named = match (&options.columns, &names) {
+            (Some(columns), _) => Some(header::given_columns(columns, names.as_ref())?),
+            (None, Some(names)) => known_pair(names)?,
+            (None, None) => None,
         };
-        let (header, edges) = (sample[..top].last(), &sample[top..]);
-        let shift = usize::from(header.is_some_and(|header| has_row_names(header, edges)));
-        let columns = match (&options.columns, known) {
-            (Some(columns), _) => {
-                given_columns(columns, header.cloned().or_else(|| table.commented_header()), shift)?
-            }
-            (None, Some((_, known))) => known.columns.map(|column| column + shift),
-            (None, None) => {
-                let first_filled =
-                    |row: &Row| row.cells.iter().position(|cell| !cell.text.is_empty());
-                let margin = edges.iter().filter_map(first_filled).min().unwrap_or(0);
-                [margin, margin + 1]
-            }
-        };
-        let known_header = known.map(|(_, header)| header);
-        let is_top_settled = options.header.is_some()
-            || named.is_some()
-            || known_header.is_some_and(|header| header.certain);
-        Ok(Self { columns, top, header: header.cloned(), known_header, is_top_settled })
-    }
-
-    pub fn take_first_row_for_header(&mut self, table: &Table<'a>) {
-        (self.top, self.header) = (1, table.sample.first().cloned());
-    }
-
-    /// The column that is headed like a weight, or the third if there is no header.
-    pub fn weight_column(&self) -> Option<usize> {
-        match &self.header {
-            Some(header) => header.cells.iter().position(|cell| {
-                ["weight", "weights", "w", "value", "count"]
-                    .contains(&simplified(&cell.text).as_str())
-            }),
-            None => (self.columns == [0, 1]).then_some(2),
+        if let Some((at, columns)) = headed.zip(named) {
+            return Ok(Self { columns, top: at + 1, has_header: true });
         }
+        // A row with one cell is no edge. A lone number is no title either: it may count the nodes.
+        let is_title = |row: &&Row| row.is_lone() && !row.filled().any(is_figure);
+        let above_last = &table.top[..table.top.len().saturating_sub(1).min(MAX_TOP_ROWS)];
+        let at = above_last.iter().take_while(is_title).count();
+        let is_konect = comments::konect_line(table.text).is_some();
+        if is_konect || table.top.is_empty() {
+            let has_header = options.header == Some(true) && !table.top.is_empty();
+            return Ok(Self {
+                columns: named.unwrap_or([0, 1]),
+                top: has_header.into(),
+                has_header,
+            });
+        }
+        Self::by_kinds(table, at, named, extension, options)
     }
 
-    /// Says how each row above the edges was read, if it could have been an edge.
-    pub fn notes(&self, table: &Table) -> Vec<String> {
-        let remark =
-            "was read as a title or header; if it is an edge, set `topology.header` to false";
-        let above = &table.sample[..self.top.saturating_sub(self.is_top_settled.into())];
-        let doubtful = above.iter().filter(|row| self.known_header.is_none() || !row.is_lone());
-        doubtful.map(|row| row.note(remark)).collect()
-    }
-}
-
-/// The column that has this heading, in the same case if there is one.
-fn position(header: &Row, name: &str) -> Option<usize> {
-    let find = |test: &dyn Fn(&str) -> bool| header.cells.iter().position(|cell| test(&cell.text));
-    find(&|cell| cell == name).or_else(|| find(&|cell| cell.eq_ignore_ascii_case(name.trim())))
-}
-
-fn given_columns(
-    columns: &[Column; 2],
-    header: Option<Row>,
-    shift: usize,
-) -> Result<[usize; 2], ReadError> {
-    let [a, b] = columns.each_ref().map(|column| match (column, &header) {
-        (Column::At(column), _) => Ok(*column),
-        (Column::Named(name), Some(header)) => position(header, name).map(|column| column + shift).ok_or_else(|| {
-            header.problem(format!("has no heading {}, which `topology.columns` names", excerpt(name)))
-        }),
-        (Column::Named(name), None) => Err(ReadError::File(format!(
-            "there is no header with {}, which `topology.columns` names; give the columns' numbers, from 1",
-            excerpt(name)
-        ))),
-    });
-    match [a?, b?] {
-        [a, b] if a == b => Err(ReadError::File(format!(
-            "`topology.columns` names column {} twice; name the two ends of an edge",
-            a + 1
-        ))),
-        columns => Ok(columns),
-    }
-}
-
-/// How many rows at the top differ from the edges, in a file with no header that we know.
-fn unnamed_top_rows(sample: &[Row]) -> usize {
-    let is_top = |at: usize| {
-        let (row, below) = (&sample[at], &sample[at + 1..]);
-        let names = || row.filled().take(2);
-        let recurs = below
-            .iter()
-            .any(|edge| edge.filled().take(2).any(|label| names().any(|name| name == label)));
-        let titles_figures = |column: usize| {
-            !row.cell(column).is_empty()
-                && !is_figure(row.cell(column))
-                && below.iter().all(|edge| is_figure(edge.cell(column)))
+    /// The layout of a list whose first row, `table.top[at]`, has no known pair of headings.
+    fn by_kinds(
+        table: &Table,
+        at: usize,
+        named: Option<[usize; 2]>,
+        extension: &str,
+        options: &Options,
+    ) -> Result<Self, ReadError> {
+        let (first, mut survey) = (&table.top[at], Survey::default());
+        let mut rows = table.rows_from(at + 1);
+        while let Some(row) = rows.next_row()? {
+            check_width(table, row, &table.top[at + 1], options)?;
+            // A header that comes again would hide the kinds. It is refused with the edges.
+            if !header::is_repeated(first, row) {
+                survey.add(row);
+            }
+        }
+        let (is_headed, rows_below) =
+            (options.header.unwrap_or(survey.is_headed_by(first)), survey.rows);
+        if !is_headed {
+            survey.add(first);
+        }
+        let columns = match named {
+            Some(columns) => columns,
+            None => {
+                let headings = Some(first).filter(|_| is_headed && header::lines_up(table, at));
+                let columns = node_columns(&survey, headings, extension).ok_or_else(|| {
+                    first.problem(format!(
+                        "does not show which columns hold the nodes; {SET_COLUMNS}, \
+                         or set `topology.format` to \"matrix\", \"adjacency-list\" or \"metis\""
+                    ))
+                })?;
+                if options.header != Some(false) && is_half_header(table, at, columns)? {
+                    return Err(
+                        first.problem(format!("does not head both ends of an edge; {SET_COLUMNS}"))
+                    );
+                }
+                columns
+            }
         };
-        let over_numbers = most(&below[below.len() / 2..], Row::starts_with_two_numbers);
-        let differs = row.is_lone() || over_numbers || (0..row.cells.len()).any(titles_figures);
-        // An empty first cell marks a matrix or a column of row numbers. Such a row is skipped only
-        // if its headings are recognised.
-        let has_corner = row.cell(0).is_empty() && !below[0].cell(0).is_empty();
-        differs
-            && !recurs
-            && !has_corner
-            && !names().any(|name| is_number(name) || is_spreadsheet_error(name))
-    };
-    (0..sample.len().saturating_sub(1).min(MAX_TOP_ROWS)).take_while(|&at| is_top(at)).count()
+        let has_header = match options.header {
+            Some(has_header) => has_header,
+            None if rows_below == 0 => false,
+            None => {
+                refuse_size_line(table, at, rows_below)?;
+                let is_numbered =
+                    columns.iter().all(|&at| survey.kind(at).is_some_and(Kind::is_number));
+                let is_edge = is_numbered && columns.iter().all(|&at| is_figure(first.cell(at)))
+                    || header::is_edge(table, at, columns)?;
+                // Above `Bonn Rome 3`, the row `New York Rome 2` only seems to head the weights.
+                let is_shifted = is_headed && !is_numbered && !header::lines_up(table, at);
+                if is_edge == is_headed || is_shifted {
+                    return Err(first.problem(format!("may be a header or an edge; {SET_HEADER}")));
+                }
+                is_headed
+            }
+        };
+        Ok(Self { columns, top: at + usize::from(has_header), has_header })
+    }
 }
 
-/// Whether each row starts with its quoted number, for which R's `write.table` writes no heading.
-fn has_row_names(header: &Row, edges: &[Row]) -> bool {
-    edges.iter().zip(1..).all(|(edge, number): (_, usize)| {
-        edge.cells.len() == header.cells.len() + 1
-            && edge.cells[0].quoted
-            && edge.cell(0).parse() == Ok(number)
-    })
+fn known_pair(header: &Row) -> Result<Option<[usize; 2]>, ReadError> {
+    match pairs_of_ends(header)[..] {
+        [] => Ok(None),
+        [columns] => Ok(Some(columns)),
+        _ => Err(header.problem(format!("heads more than one pair of ends; {SET_COLUMNS}"))),
+    }
+}
+
+/// Whether the row is like `Target,Weight`, or like `Id,Label` above Gephi's table of nodes.
+fn is_half_header(table: &Table, at: usize, columns: [usize; 2]) -> Result<bool, ReadError> {
+    let row = &table.top[at];
+    let heads_nodes = row.filled().take(2).map(simplified).eq(["id", "label"]);
+    let has_one_end = row.filled().any(heads_an_end) && pairs_of_ends(row).is_empty();
+    Ok((heads_nodes || has_one_end) && !header::is_edge(table, at, columns)?)
+}
+
+/// The two columns that hold the nodes, if their kinds and any `headings` leave no doubt.
+fn node_columns(survey: &Survey, headings: Option<&Row>, extension: &str) -> Option<[usize; 2]> {
+    let filled = Vec::from_iter((0..survey.columns.len()).filter(|&at| survey.kind(at).is_some()));
+    let [a, b, ref further @ ..] = filled[..] else { return Some([0, 1]) };
+    let kind = survey.kind(a).filter(|&kind| Some(kind) == survey.kind(b));
+    if kind == Some(Kind::Whole) && ENDS_FIRST.contains(&extension) {
+        return Some([a, b]);
+    }
+    let may_hold_nodes =
+        |&at: &usize| headings.is_none_or(|row| !NOT_NODES.contains(&&*simplified(row.cell(at))));
+    if let [a, b] = Vec::from_iter(filled.iter().copied().filter(may_hold_nodes))[..] {
+        return Some([a, b]);
+    }
+    let kind = kind.filter(|&kind| kind == Kind::Name || kind.is_number())?;
+    let varying = further.iter().filter(|&&at| !survey.is_constant(at));
+    let count = |kind| varying.clone().filter(|&&at| survey.kind(at) == Some(kind)).count();
+    // In `10 20 Ada Ben`, the numbers may be when a contact began and ended.
+    let is_clear = count(kind) == 0 && count(Kind::Name) < 2;
+    Some([a, b]).filter(|columns| is_clear && columns.iter().all(may_hold_nodes))
+}
+
+/// Refuses a first row like `3 2` above two edges among three nodes, which may state the size.
+fn refuse_size_line(table: &Table, at: usize, rows_below: usize) -> Result<(), ReadError> {
+    let first = &table.top[at];
+    let numbers: Option<Vec<usize>> = first.filled().map(|cell| cell.parse().ok()).collect();
+    let (nodes, edges) = match numbers.as_deref() {
+        Some(&[nodes, edges]) => (nodes, edges),
+        Some(&[nodes, columns, edges]) if nodes == columns => (nodes, edges),
+        _ => return Ok(()),
+    };
+    let is_beyond = |cell: &str| !cell.parse().is_ok_and(|node: usize| node <= nodes);
+    if edges != rows_below
+        || nodes < 3
+        || table.any(at + 1, |row| row.filled().take(2).any(is_beyond))?
+    {
+        return Ok(());
+    }
+    Err(first.problem(format!("may give the numbers of nodes and edges; {SET_HEADER}")))
 }

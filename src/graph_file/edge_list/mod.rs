@@ -1,45 +1,49 @@
 //! Edge lists: two labels a row.
 
+mod header;
 mod layout;
-mod notes;
+mod survey;
 
 use std::borrow::Cow;
 
 use super::{
     builder::{GraphBuilder, StatedSize},
     comments,
-    error::{ReadError, excerpt},
-    labels::is_zero,
-    options::Format,
-    options::Reader,
-    table::{CutNames, Row, Separator, Table},
+    format::Format,
+    options::Options,
 };
-pub(super) use layout::Layout;
-use notes::LoadingNotes;
+use crate::{
+    network::topology::{counted, labels::Labels},
+    table::{Row, Separator, Table},
+    text::{ReadError, excerpt},
+};
+use layout::Layout;
 
 /// What the labels of the second column start with, if it numbers its nodes separately.
 const RIGHT: &str = "right:";
 
-/// Reads an edge list whose comments may give its size, or two ranges of ids.
-pub(super) fn read_with_comments(
+/// Among numbered nodes, these words stand for a missing value or start a row of totals.
+const NO_NODES: [&str; 7] = ["na", "n/a", "nan", "null", "none", "total", "sum"];
+
+pub(super) fn read(
     table: &Table,
-    layout: &Layout,
+    extension: &str,
+    options: &Options,
 ) -> Result<GraphBuilder, ReadError> {
-    let two_ranges = comments::says_bipartite(table.text).then(|| read_edges(table, layout, RIGHT));
-    let mut builder = match two_ranges.transpose()?.filter(has_an_id_on_both_sides) {
-        Some(builder) => builder,
-        None => read(table, layout)?,
-    };
+    let layout = Layout::of(table, extension, options)?;
+    let read = |prefix| read_edges(table, &layout, options, prefix);
+    let is_bipartite = matches!(comments::konect_line(table.text), Some(("bip", _)));
+    let mut builder =
+        match is_bipartite.then(|| read(RIGHT)).transpose()?.filter(has_an_id_on_both_sides) {
+            Some(builder) => builder,
+            None => read("")?,
+        };
     builder.stated = comments::stated_size(table.text).or_else(|| {
-        let header = layout.header.as_ref()?;
-        let [nodes, edges] = comments::numbers(header.text)?.try_into().ok()?;
+        let header = table.top[..layout.top].last()?;
+        let [nodes, .., edges] = comments::numbers(header.text)?[..] else { return None };
         (edges == builder.entries()).then_some(StatedSize { line: header.line, nodes, edges })
     });
     Ok(builder)
-}
-
-pub(super) fn read(table: &Table, layout: &Layout) -> Result<GraphBuilder, ReadError> {
-    read_edges(table, layout, "")
 }
 
 fn has_an_id_on_both_sides(GraphBuilder { labels, .. }: &GraphBuilder) -> bool {
@@ -49,60 +53,72 @@ fn has_an_id_on_both_sides(GraphBuilder { labels, .. }: &GraphBuilder) -> bool {
 }
 
 /// `prefix` is put before each label of the second column.
-fn read_edges(table: &Table, layout: &Layout, prefix: &str) -> Result<GraphBuilder, ReadError> {
+fn read_edges(
+    table: &Table,
+    layout: &Layout,
+    options: &Options,
+    prefix: &str,
+) -> Result<GraphBuilder, ReadError> {
+    let header = table.top[..layout.top].last().filter(|_| layout.has_header);
     let mut builder = GraphBuilder::new(Format::Edges, details(table, layout, prefix));
-    let (mut rows, mut notes) = (table.rows_from(layout.top), LoadingNotes::default());
-    let (weight_column, mut cut_names) = (layout.weight_column(), CutNames::default());
-    let has_removals = table.reader >= Reader::Third && comments::says_dynamic(table.text);
+    builder.labels = Labels::for_text(table.text);
+    let Some(first) = table.top.get(layout.top) else { return Ok(builder) };
+    if first.cell(0).ends_with(':') && options.format.is_none() {
+        return Err(first.problem("may list a node's neighbours; set `topology.format` to \"adjacency-list\" or \"edges\""));
+    }
+    let headings = header.filter(|header| header.is_as_wide_as(first));
+    let is_numbered = layout.columns.iter().all(|&at| first.cell(at).parse::<u64>().is_ok());
+    let has_removals = matches!(comments::konect_line(table.text), Some((_, Some("dynamic"))));
+    let mut rows = table.rows_from(layout.top);
     while let Some(row) = rows.next_row()? {
-        // Files that were joined repeat their header.
-        if layout
-            .header
-            .as_ref()
-            .is_some_and(|header| header.cells == row.cells && !row.starts_with_two_numbers())
-        {
-            continue;
-        }
-        let split_again = row.split_another_way();
-        let row = split_again.as_ref().unwrap_or(row);
-        let [a, b] = layout.columns.map(|column| label(row, column, table.separator));
-        let labels = [a?, b?];
-        if has_removals && row.cell(2).starts_with('-') {
+        if header.is_some_and(|header| header::is_repeated(header, row)) {
+            return Err(row.problem("is the header again, so this may be several lists; delete the row, or keep one list"));
+        } else if has_removals && row.cell(2).starts_with('-') {
             return Err(row.problem(
                 "removes an edge, so this is the history of a graph; give the edges of one moment",
             ));
+        } else if options.columns.is_none()
+            && headings.is_some_and(|header| row.width() > header.cells.len())
+        {
+            return Err(row.problem("has more cells than the header; put any name with a separator in quotes, or set `topology.columns`"));
         }
-        for (label, column) in labels.iter().zip(layout.columns) {
-            cut_names.see(row, label, column + 1 == row.cells.len(), &builder.labels);
-        }
-        let known_nodes = builder.labels.count();
-        let edge = match prefix {
-            "" => builder.add([&labels[0], &labels[1]])?,
-            _ => builder.add([&labels[0], &format!("{prefix}{}", labels[1])])?,
-        };
-        builder.zero_weights +=
-            u64::from(weight_column.is_some_and(|column| is_zero(row.cell(column))));
-        notes.see_row(row, edge);
-        for end in 0..2 {
-            notes.see_label(
-                row,
-                row.cell(layout.columns[end]),
-                &labels[end],
-                edge[end] >= known_nodes,
-            );
+        check_width(table, row, first, options)?;
+        let [a, b] = layout.columns.map(|column| label(row, column, is_numbered));
+        match prefix {
+            "" => builder.add([&a?, &b?]),
+            _ => builder.add([&a?, &format!("{prefix}{}", b?)]),
         }
     }
-    let notes = notes.finish(layout).chain(rows.doubtful_comment).chain(cut_names.note());
-    builder.reading.notes = layout.notes(table).into_iter().chain(notes).collect();
     Ok(builder)
+}
+
+/// Between blanks, a longer row may have a name with a space, which shifts its columns. Numbers have
+/// no spaces, so their rows may differ if the scenario names the columns.
+fn check_width(table: &Table, row: &Row, first: &Row, options: &Options) -> Result<(), ReadError> {
+    let (cells, expected) = (row.cells.len(), first.cells.len());
+    if cells == expected
+        || table.separator != Separator::Blanks
+        || options.columns.is_some() && row.starts_with_two_numbers()
+    {
+        return Ok(());
+    }
+    Err(row.problem(format!(
+        "has {}, and line {} has {expected}; put any name with a space in quotes, and `#` before a title. \
+         For numbered nodes set `topology.columns`, and for another kind of list `topology.format`",
+        counted(cells as u64, "cell"),
+        first.line
+    )))
 }
 
 fn details(table: &Table, layout: &Layout, prefix: &str) -> Vec<String> {
     let [a, b] = layout.columns.map(|column| column + 1);
     let mut details =
         vec![format!("columns {a} and {b}"), format!("separated by {}", table.separator.name())];
+    let above = if layout.has_header { "header" } else { "title" };
     details.extend(
-        layout.header.as_ref().map(|row| format!("below the header {}", excerpt(row.text))),
+        table.top[..layout.top]
+            .last()
+            .map(|row| format!("below the {above} {}", excerpt(row.text))),
     );
     if !prefix.is_empty() {
         details.push(format!("bipartite, with the ids of column {b} labelled like `{prefix}1`"));
@@ -111,20 +127,15 @@ fn details(table: &Table, layout: &Layout, prefix: &str) -> Vec<String> {
 }
 
 /// The label in `column`, in its plain spelling.
-fn label<'r>(row: &'r Row, column: usize, separator: Separator) -> Result<Cow<'r, str>, ReadError> {
-    match row.cells.get(column).filter(|cell| !cell.text.is_empty()) {
-        Some(cell) => cell.label().map_err(|flaw| row.problem(flaw)),
-        None if let Some(at) = row.text.find(" #").or_else(|| row.text.find(" %")) => Err(row.problem(format!(
-            "has no edge before the comment {}; if that is part of a name, put the name in quotes",
-            excerpt(&row.text[at + 1..])
-        ))),
-        None if row.cells.len() == 1 => Err(row.problem(format!(
-            "is not an edge; write two labels with {} between them, or set `topology.format` or `topology.header`",
-            separator.name()
-        ))),
-        None => Err(row.problem(format!(
-            "has no label in column {}; fill it in, or set `topology.columns` or `topology.header`",
+fn label<'r>(row: &'r Row, column: usize, is_numbered: bool) -> Result<Cow<'r, str>, ReadError> {
+    match row.cell(column) {
+        "" => Err(row.problem(format!(
+            "has no label in column {}; fill it in, or set `topology.columns`, `topology.header` or `topology.format`",
             column + 1
         ))),
+        cell if is_numbered && NO_NODES.iter().any(|word| cell.eq_ignore_ascii_case(word)) => {
+            Err(row.problem(format!("has `{cell}` in place of a node's number; correct or delete the row")))
+        }
+        cell => row.label(cell),
     }
 }

@@ -104,6 +104,30 @@ fn nodes_go_by_their_ids_and_a_unique_label_names_one() {
 }
 
 #[test]
+fn a_label_may_have_named_entities_and_is_told_apart_from_its_namesakes() {
+    let nodes = r#"node [ id 1 label "M&uuml;ller & Co" ] node [ id 2 label "x" ] node [ id 3 label "x" ]
+        node [ id 4 ] node [ id 5 label "6" ] node [ id 6 ]"#;
+    let file = parse(format!("graph [ {nodes} ]")).unwrap();
+    assert_eq!(
+        Vec::from_iter((0..6).map(|node| file.label(node))),
+        ["Müller & Co", "x (id 2)", "x (id 3)", "4", "6", "6 (id 6)"]
+    );
+    assert_eq!(
+        ["Mu\u{308}ller & Co", "x", "6"].map(|text| file.find(text)),
+        [Some(0), None, Some(5)]
+    );
+}
+
+#[test]
+fn an_element_of_cytoscape_is_what_its_group_says() {
+    let node = |id| json!({"group": "nodes", "data": {"id": id, "source": "a", "target": "c"}});
+    let edge = json!({"group": "edges", "data": {"id": "ab", "source": "a", "target": "b"}});
+    let file =
+        parse(json!({"elements": [node("a"), node("b"), edge, node("c")]}).to_string()).unwrap();
+    assert_eq!((file.nodes(), &*edges(&file)), (3, "a-b"));
+}
+
+#[test]
 fn other_ways_to_number_nodes_are_read() {
     for (text, expected) in [
         ("*Vertices 5 2\n*Matrix\n1 0 1\n0 1 0\n", "1-3|1-5|2-4"),
@@ -155,7 +179,7 @@ fn a_group_is_a_node_only_if_it_has_an_edge() {
         let file = parse(text).unwrap_or_else(|problem| panic!("{text}: {problem}"));
         assert_eq!((file.nodes(), &*edges(&file)), (3, "2-4"), "{text}");
         assert_eq!((file.labels.named("x"), file.find("1")), (Some(Some(1)), None), "{text}");
-        assert!(file.reading.notes[0].starts_with("left out 1 group, starting with `1`"));
+        assert!(file.reading.notes[0].starts_with("left out 1 group"));
     }
 }
 
@@ -201,11 +225,11 @@ fn what_is_not_one_whole_graph_is_refused() {
         ("*Partition p\n*Vertices 2\n1\n1\n*Edges\n1 2\n", "before the network's `*Vertices`"),
         ("graph [ node [ id 1 id 2 ] ]", "more than one `id`"),
         (r#"{"nodes": []}"#, "needs the lists `nodes`, and `edges` or `links`"),
-        (r#"{"nodes": {}, "edges": []}"#, "the nodes are not in a list"),
+        (r#"{"nodes": {}, "edges": []}"#, "needs the lists"),
         (r#"{"nodes": [1, 2], "edges": [{"from": 1, "to": 2}]}"#, "edge 1 needs a `source`"),
         (
-            r#"{"nodes": [{}], "edges": [{"node1_pub": 0, "node2_pub": 0}]}"#,
-            "node 1 has no `pub_key`",
+            r#"{"nodes": [{}], "edges": [{"node1_pub": "a", "node2_pub": "a"}]}"#,
+            "node 1 has no `id`",
         ),
         (&format!("{{\"nodes\": {}", "[".repeat(1 << 20)), "EOF while parsing a list"),
     ] {
@@ -254,8 +278,7 @@ proptest! {
         ];
         let proper = pairs.iter().filter(|[a, b]| a != b);
         let expected = std::collections::BTreeSet::from_iter(proper.map(|&[a, b]| format!("{}-{}", a.min(b), a.max(b))));
-        // Cytoscape's keys are recognised by an edge.
-        for text in texts.into_iter().filter(|text| !pairs.is_empty() || !text.contains("elements")) {
+        for text in texts {
             let file = parse(&text).unwrap();
             prop_assert_eq!(file.nodes() as usize, names.len());
             prop_assert_eq!(edges(&file), Vec::from_iter(expected.iter().cloned()).join("|"));

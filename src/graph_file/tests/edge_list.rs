@@ -11,14 +11,19 @@ fn numbered_edges_read_the_same_from_every_program() {
             "Source,Target,Type,Id,Label,Weight\n5,7,Undirected,0,,1.0\n7,9,Undirected,1,,1.0\n",
             "sep=|\nFrom|To\n5|7\n7|9\n",
             "Friends;;\n;;\nsource;target;w\n5;7;0,5\n;;\n7;9;1,5\n",
-            "\"# a, b\",\n\"5\", \"7\" # why\n7 , 9 #why\n",
-            "  5    7 0,5\n\n  7    9 1,5 % why\n",
+            "\"# a, b\",\n\"5\", \"7\"\n# \"why\n7 , 9\n",
+            "Friends\n\n5 7 # why\n#so far\n#5 9\n7 9 #why\n",
+            "left right\n5 7\n7 9\n",
+            "My own graph\n5 7\n7 9\n",
+            "NODE_1;NODE_2\r5;7\r7;9",
+            "5,7,{'w': 1, 'c': 2}\n7,9,{}\n",
+            "5,7,\"two\nlines\"\n7,9,\n",
+            "5.0 007\n7e+00 +9\n",
+            "  5    7 0,5\n\n  7    9 1,5 # why\n",
             "5\t\t7\n7\t\t9\n",
             "# relationships\n5|7|-1\n7|9|-1\n",
             "5\t7\n7 9\n",
-            "5 7\n7, 9\n",
             ",5,7\n,7,9\n",
-            "from,to\n5,7\n\u{feff}from,to\n7,9\n",
             "%%MatrixMarket matrix coordinate real symmetric\n% why\n9 9 2\n5 7 0.5\n7 9 -1e3\n",
         ],
     );
@@ -30,7 +35,7 @@ fn names_keep_their_spaces_and_punctuation() {
         "New York-Zürich|Zürich-Room#7",
         &[
             "New\u{a0}York,Zürich\nZürich,Room#7\n",
-            "Source Node\tTarget Node\nNew York\tZürich\nZürich\u{a0}\tRoom#7\n",
+            "Source\tTarget\nNew York\tZürich\nZürich\u{a0}\tRoom#7\n",
             "\"New York\" Zürich\n'Zürich' “Room#7”\n",
         ],
     );
@@ -47,88 +52,67 @@ fn names_keep_their_spaces_and_punctuation() {
             "from,to,tags\na,b,x;y\nb,c,x;z\n",
             ",source,target\n0,a,b\n1,b,c\n",
             "Id,Label,Source,Target\n0,,a,b\n1,,b,c\n",
-            "\"from\" \"to\"\n\"1\" \"a\" \"b\"\n\"2\" \"b\" \"c\"\n",
+            "a,b,1;2\nb,c,1;2\n",
             "a|b\nb|c\n",
             "a | b\nb | c\n",
-            "a b x|y\nb c x|z\n",
+            "a b x|y\nb c x|y\n",
         ],
     );
     assert_read_quietly("1.000-2.000|2.000-1e3", &["1.000 2.000\n2.000 1e3"]);
 }
 
 #[test]
-fn whatever_is_dropped_or_could_be_meant_otherwise_gets_a_note() {
-    for (text, expected, note) in [
-        ("1 2\n2 1\n1 2\n", "1-2", "dropped 2 repeated or reversed edges"),
-        ("1 2\n3 3\n", "1-2", "dropped 1 self-loop"),
-        ("from,to,day,weight\na,b,0,1\na,c,0,0\nb,c,0,0.0\n", "a-b|a-c|b-c", "2 edges of weight 0"),
-        ("left right\n1 2\n", "1-2", "line 1: `left right` was read as a title or header"),
-        ("My own graph\np q\n1 2\n", "1-2", "line 2: `p q` was read as a title or header"),
-        (
-            "Class 7b\nperson,friend\nAnn,Bo\n",
-            "Ann-Bo",
-            "line 2: `person,friend` was read as a title or header",
-        ),
-        (
-            "who,whom,weight\nAnn,Bo,2\n",
-            "Ann-Bo",
-            "line 1: `who,whom,weight` was read as a title or header",
-        ),
-        ("who,whom\nAnn,Bo\n", "who-whom|Ann-Bo", "line 1: `who,whom` was read as an edge"),
-        ("node1 node2\nnode2 node3\n", "node1-node2|node2-node3", "was read as an edge"),
-        ("a b\nb New York\n", "a-b|b-New", "line 2: `b New York` has 3 columns"),
-        ("1,2,\"x\n8,9\"\n2,3,y\n", "1-2|2-3", "runs over several lines"),
-        ("a b 0,5\nb c 1,5\n", "a b 0-5|5-b c 1", "name the separator"),
-        ("source target\ntarget x", "source-target|target-x", "was read as an edge"),
-        ("a,b\n#tag,b\n", "a-b", "line 2: `#tag,b` was read as a comment"),
-        ("a,b # why\nc,a\n", "a-b|a-c", "line 1: `a,b # why` ends in `# why`"),
-        ("a,b #up, fast\na,\"b #2\"\n", "a-b|a-b #2", "ends in `#up`"),
-        ("a,Ward # 1\nb,Ward # 2\n", "a-Ward|Ward-b", "one node of `Ward # 1` and `Ward # 2`"),
-        (
-            "Old Mill #1,Old Mill #2\nOld Mill #2,Dam #1\n",
-            "Old Mill #1-Old Mill #2|Old Mill #2-Dam #1",
-            "is part of a name here",
-        ),
-        ("Edge #id,source,target\n1,a,b\n2,b,c\n", "a-b|b-c", "is part of a name here"),
-        ("a\tWard # 1\nWard\tb\n", "a-Ward|Ward-b", "one node of `Ward # 1` and `Ward`"),
-        ("from,to\na,b #up\nc,b\u{a0}#down\n", "a-b|b-c", "one node of `b #up` and `b #down`"),
-        ("1 2\n2 NA\n", "1-2|2-NA", "line 2: `2 NA` has `NA` among numbers"),
-        ("007 1e+05\n7.0 -2.50e+01\n", "7-100000|7--25", "`007`, which was read as `7`"),
-    ] {
-        let file = parse(text).unwrap_or_else(|problem| panic!("{text:?}: {problem}"));
-        assert_eq!(edges(&file), expected, "{text:?}");
-        assert!(
-            &file.reading.notes.iter().any(|found| found.contains(note)),
-            "{text:?}: {:?}",
-            &file.reading.notes.as_slice()
-        );
-    }
+fn a_hash_is_text_unless_blanks_separate() {
+    let rooms = parse("Source,Target\nLobby,Room #1\nLobby,Room #2\nHall,Room #3\nHall,Room #4\n");
+    assert_eq!(rooms.unwrap().size(), "6 nodes, 4 edges, 2 components");
+    assert_read_quietly("a-#b|a-c # d", &["a,#b\na,\"c # d\"\n", "from;to\na;#b\n\"c # d\";a\n"]);
+    assert_read_quietly("Old Mill #1-Dam #2|Dam #2-Weir", &["Old Mill #1,Dam #2\nDam #2,Weir\n"]);
 }
 
 #[test]
-fn a_guessed_code_page_gets_a_note() {
-    let file = parse(b"Zo\xeb Bo\nBo Cy\n").unwrap();
-    assert_eq!(edges(&file), "Zoë-Bo|Bo-Cy");
-    assert!(&file.reading.notes[0].ends_with("read as Windows-1252"));
+fn a_name_is_one_node_however_its_accents_are_encoded() {
+    let file = parse("source,target\nJos\u{e9},Ana\nJose\u{301},Bo\n").unwrap();
+    assert_eq!((file.nodes(), file.find("Jose\u{301}")), (3, Some(0)));
+}
+
+#[test]
+fn headings_that_are_also_nodes_are_an_edge() {
+    assert_read_quietly("source-target|target-x", &["source target\ntarget x"]);
+    assert_read_quietly("node1-node2|node2-node3", &["node1,node2\nnode2,node3\n"]);
+    assert_read_quietly("source-a|a-sink", &["source a\na sink\n"]);
+}
+
+#[test]
+fn what_is_dropped_gets_a_note() {
+    let notes = parse("1 2\n2 1\n1 2\n3 3\n").unwrap().reading.notes;
+    assert_eq!(notes, ["dropped 2 repeated or reversed edges", "dropped 1 self-loop"]);
 }
 
 #[test]
 fn an_unreadable_row_is_refused_with_its_line() {
     for (text, message) in [
-        ("# why\r\n1 2\r\n\r\n3\r\n", "line 4: `3` is not an edge"),
-        ("New York,Bonn\nLos Angeles\n", "line 2: `Los Angeles` is not an edge"),
-        ("1\t2\t9\n3\t\t9\n", "line 2: `3  9` has no label in column 2"),
-        ("1,2,\"x\ny\"\n,3,z\n", "line 3: `,3,z` has no label in column 1"),
-        ("a,b\n\"c,d\ne,f\n", "line 2: `\"c,d` has a quote"),
-        ("a,b\nb,c\nWard # 1,a\n", "line 3: `Ward # 1,a` has no edge before the comment `# 1,a`"),
-        ("source,target\nWard # 1,a\nWard # 2,b\n", "put the name in quotes"),
-        ("#N/A,2\n2,3\n", "line 1: `#N/A,2` has a spreadsheet's error"),
-        ("a,b\nb,#c\n", "line 2: `b,#c` has a label that starts like a comment"),
+        ("# why\r\n1 2\r\n\r\n2 3\r\n3\r\n", "line 5: `3` has 1 cell, and line 4 has 2"),
+        ("a b\nb c\nb New York\n", "line 3: `b New York` has 3 cells"),
+        ("New York Rome 2\nBonn Oslo 3\n", "line 1: `New York Rome 2` may be a header or an edge"),
+        ("from,to\nNew York,Bonn\nLos Angeles\n", "line 3: `Los Angeles` has no label in column 2"),
+        ("1,2,\"x\ny\"\n,2,z\n", "line 3: `,2,z` has no label in column 1"),
+        ("a,b\nb,c\n\"c,d\ne,f\n", "line 3: `\"c,d e,f` has a quote"),
+        ("a,b,1\nb,c,\"2\nc,d,3\n", "line 2: `b,c,\"2 c,d,3` has a quote"),
+        ("a,b\n\"b\"c,d\n", "line 2: `\"b\"c,d` has a quote"),
+        ("a,b\nb,\"c\nd\"\n", "has a label with a line break"),
+        ("a,b # backup\nb,c\n", "line 1: `a,b # backup` has ` # `"),
+        ("a,b\n#tag,b\n", "line 2: `#tag,b` may be a comment or a row"),
+        ("a b 0,5\nb c 1,5\n", "add a first line `sep=,`"),
+        ("from,to\n5,7\n\u{feff}From,To\n7,9\n", "line 3: `From,To` is the header again"),
+        ("p,q\n5,7\np,q\n7,9\n", "line 3: `p,q` is the header again"),
+        ("1 2\n2 NA\n", "line 2: `2 NA` has `NA` in place of a node's number"),
+        ("#N/A,2\n3,2\n", "line 1: `#N/A,2`"),
+        ("1,2\n2,#N/A\n", "line 2: `2,#N/A` has a spreadsheet's error"),
         (
             "1,2\n2,1.23457E+11\n",
             "line 2: `2,1.23457E+11` has a number that a spreadsheet has rounded",
         ),
-        (",0,1\n0,5,7\n1,7,9\n", "line 1: `,0,1` has no label in column 1"),
+        ("% sym dynamic\n1 2 +1 10\n2 3 -1 13\n", "line 3: `2 3 -1 13` removes an edge"),
     ] {
         assert_refused(text, message);
     }
@@ -190,10 +174,10 @@ fn the_keys_give_the_columns_and_the_header() {
         assert_eq!(edges(&read("g", text, keys).unwrap()), expected, "{text:?}");
     }
     for (keys, message) in [
-        (json!({"columns": ["who", "what"]}), "has no heading `what`"),
+        (json!({"columns": ["who", "what"]}), "has `what`, which `topology.columns` names"),
         (json!({"columns": [2, "who"]}), "names column 2 twice"),
         (json!({"columns": [2, 9]}), "has no label in column 9"),
-        (json!({"columns": ["who", "whom"], "header": false}), "there is no header"),
+        (json!({"columns": ["who", "whom"], "header": false}), "no header that is as wide"),
     ] {
         assert_says(read("g", table, keys), message);
     }
@@ -206,8 +190,8 @@ proptest! {
     fn a_written_graph_reads_back(
         labels in prop::collection::btree_set("[1-9][0-9]{0,25}|[A-Zé#][k-m ,;'\"#(]{0,4}[k-m]", 2..7),
         picks in prop::collection::vec(any::<[prop::sample::Index; 2]>(), 0..12),
-        separator in " |\t|,|;|, ",
-        further in "|1\\.5|\\{\\}",
+        separator in " |\t|,|;",
+        further in "1\\.5|\\{\\}",
         has_header: bool,
     ) {
         let labels = Vec::from_iter(labels);
@@ -217,13 +201,14 @@ proptest! {
             let is_plain = label.chars().all(char::is_alphanumeric);
             if is_plain { label.clone() } else { format!("\"{}\"", label.replace('"', "\"\"")) }
         };
-        // Names above numbers are a header unless a header says otherwise.
-        let needs_header = has_header || labels.iter().any(|label| labels::is_number(label));
-        let mut text = if needs_header { format!("source{separator}target\n") } else { String::new() };
+        let mut text = if has_header { format!("source{separator}target{separator}weight\n") } else { String::new() };
         for ends in &written {
             text += &format!("{}{separator}{further}\n", ends.map(quote).join(&separator));
         }
-        let file = parse(&text).unwrap();
+        let keys = if has_header { json!({}) } else { json!({"columns": [1, 2], "header": false}) };
+        let file = read("g", &text, keys).unwrap();
+        // Without keys, the file is the same graph or is refused.
+        prop_assert!(!parse(&text).is_ok_and(|other| edges(&other) != edges(&file)), "{}", text);
         for a in &labels {
             for b in labels.iter().filter(|b| *b != a) {
                 let ends = file.find(a).zip(file.find(b));

@@ -6,7 +6,8 @@ const RING: &str = "1-2|1-4|2-3|3-4";
 
 #[test]
 fn a_matrix_reads_the_same_from_every_program() {
-    assert_read_quietly(
+    assert_read_quietly_as(
+        "matrix",
         RING,
         &[
             "0,3,0,5\n3,0,7,0\n0,7,0,9\n5,0,9,0\n",
@@ -18,7 +19,8 @@ fn a_matrix_reads_the_same_from_every_program() {
             "1,2,3,4\n0,1,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0\n",
         ],
     );
-    assert_read_quietly(
+    assert_read_quietly_as(
+        "matrix",
         "a-b|b-c",
         &[
             "a,b,c\n0,1,0\n1,0,1\n0,1,0\n",
@@ -29,7 +31,7 @@ fn a_matrix_reads_the_same_from_every_program() {
             ",a,b,c\na,FALSE,TRUE,FALSE\nb,TRUE,FALSE,TRUE\nc,FALSE,TRUE,FALSE\n",
         ],
     );
-    assert_read_quietly("a-b", &[";a;b\na;0;1\nb;1;0\n"]);
+    assert_read_quietly_as("matrix", "a-b", &[";a;b\na;0;1\nb;1;0\n"]);
 }
 
 #[test]
@@ -39,6 +41,12 @@ fn a_flawed_file_is_refused_with_its_line() {
         ("matrix", "0 1 1\n1 0\n1 1 0\n", "line 2: `1 0` does not have the 3 columns"),
         ("matrix", "0 1 1\n1 0 NA\n1 1 0\n", "line 2: `1 0 NA` has no number in column 3"),
         ("matrix", "a 0 1\na 1 0\n", "line 2: `a 1 0` has an empty or repeated name"),
+        ("matrix", ",b,a,x\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "only some of the rows' names"),
+        ("matrix", "0,1,2,3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n", "set `topology.header`"),
+        ("matrix", ",a,b,Total\na,0,2,2\nb,2,0,2\nTotal,2,2,4\n", "holds totals"),
+        ("adjacency-list", "node,friends\na,b,c\nb,c\n", "set `topology.header`"),
+        ("adjacency-list", "Ann\tLi, Cy\nBo\tAnn\n", "a name with a comma"),
+        ("metis", "99999999 1\n99999998 99999999\n", "has lines for 1"),
         ("metis", "a b\n", "line 1: `a b` is not a size line"),
         ("metis", "2 1\n1\n0\n", "line 3: `0` has a neighbour that is no number from 1 to 2"),
         ("metis", "2 1 1\n2 5\n1\n", "line 3: `1` lacks its last weight"),
@@ -55,7 +63,8 @@ fn a_flawed_file_is_refused_with_its_line() {
 
 #[test]
 fn metis_skips_weights_and_keeps_isolated_nodes() {
-    assert_read_quietly(
+    assert_read_quietly_as(
+        "metis",
         RING,
         &[
             "4 4\n2 4\n1 3\n2 4\n1 3\n",
@@ -63,7 +72,7 @@ fn metis_skips_weights_and_keeps_isolated_nodes() {
             "4 4 110 2\n1 5 5 2 4\n1 5 5 1 3\n1 5 5 2 4\n1 5 5 1 3\n\n\n",
         ],
     );
-    let file = parse("5 1\n3\n\n1\n").unwrap();
+    let file = read("g.metis", "5 1\n3\n\n1\n", json!({})).unwrap();
     assert_eq!((edges(&file).as_str(), file.nodes(), file.components), ("1-3", 5, 4));
     let edited = read("g.graph", "3 3\n2\n1 3\n2\n", json!({})).unwrap();
     assert!(edited.reading.wrong_size.unwrap().contains("3 edges, but 3 nodes and 2 edges"));
@@ -108,13 +117,12 @@ fn matrix_market_keeps_its_isolated_nodes_and_must_match_its_size_line() {
 }
 
 #[test]
-fn matrix_market_may_lack_its_banner_or_have_its_size_in_a_comment() {
+fn matrix_market_may_have_its_size_in_a_comment() {
     assert_read_quietly(
         "2-1|2-3",
         &[
             "%%MatrixMarket matrix coordinate pattern symmetric\n%3 3 2\n2 1\n3 2\n",
             "%%MatrixMarket matrix coordinate real general\n% 7 7 7\n3 3 2\n2 1 5\n3 2 5\n",
-            "3 3 2\n2 1\n3 2\n",
         ],
     );
     assert_refused("%%MatrixMarket matrix coordinate pattern general\n%3 3 2\n2 1\n", "promises 2");

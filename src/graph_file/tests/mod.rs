@@ -1,6 +1,5 @@
-mod choice;
 mod declared;
-mod earlier;
+mod doubts;
 mod edge_list;
 mod formats;
 mod round_trips;
@@ -16,7 +15,7 @@ use crate::seeded_cases;
 fn read(name: &str, bytes: impl AsRef<[u8]>, keys: Value) -> Result<GraphFile, ReadError> {
     let format = keys.get("format").cloned().unwrap_or("auto".into());
     let options = Options::new(&format, &keys["columns"], &keys["header"]);
-    super::parse(Path::new(name), bytes.as_ref().to_vec(), &options, Reader::Current)
+    super::parse(Path::new(name), bytes.as_ref().to_vec(), &options, &FileBudget::default())
 }
 
 fn parse(bytes: impl AsRef<[u8]>) -> Result<GraphFile, ReadError> {
@@ -29,15 +28,21 @@ fn edges(file: &GraphFile) -> String {
         (0..file.nodes()).flat_map(|a| file.graph().neighbours(a).into_iter().map(move |b| (a, b)));
     pairs
         .filter(|(a, b)| a < b)
-        .map(|(a, b)| format!("{}-{}", file.label(a), file.label(b)))
+        .map(|(a, b)| format!("{}-{}", file.id(a), file.id(b)))
         .collect::<Vec<_>>()
         .join("|")
 }
 
 #[track_caller]
 fn assert_read_quietly(expected: &str, texts: &[&str]) {
+    assert_read_quietly_as("auto", expected, texts);
+}
+
+#[track_caller]
+fn assert_read_quietly_as(format: &str, expected: &str, texts: &[&str]) {
     for text in texts {
-        let file = parse(text).unwrap_or_else(|problem| panic!("{text:?}: {problem}"));
+        let file = read("g", text, json!({"format": format}))
+            .unwrap_or_else(|problem| panic!("{text:?}: {problem}"));
         assert_eq!(
             (edges(&file).as_str(), file.reading.notes.as_slice()),
             (expected, &[][..]),

@@ -32,8 +32,9 @@ fn joined(cells: impl Iterator<Item = impl ToString>, separator: &str) -> String
 
 /// The file's nodes are labelled with `prefix` and their numbers.
 #[track_caller]
-fn assert_reads_back(name: &str, text: &str, prefix: &str, graph: &Weights) {
-    let file = read(name, text, json!({})).unwrap_or_else(|problem| panic!("{text}{problem}"));
+fn assert_reads_back(format: &str, text: &str, prefix: &str, graph: &Weights) {
+    let file = read("g", text, json!({"format": format}))
+        .unwrap_or_else(|problem| panic!("{text}{problem}"));
     assert_eq!((file.nodes() as usize, &file.reading.wrong_size), (graph.len(), &None), "{text}");
     let node = |number: usize| file.find(&format!("{prefix}{number}")).unwrap();
     for (number, row) in (1..).zip(graph) {
@@ -52,7 +53,7 @@ proptest! {
             let others = neighbours(row).map(|(other, _)| other).filter(|&other| !once || other > node);
             joined([node].into_iter().chain(others).map(|node| format!("{prefix}{node}")), &separator)
         });
-        assert_reads_back("g.adjlist", &text, &prefix, &graph);
+        assert_reads_back("adjacency-list", &text, &prefix, &graph);
     }
 
     #[test]
@@ -65,7 +66,9 @@ proptest! {
             let headings = joined((1..=graph.len()).map(|node| format!("n{node}")), &separator);
             text = format!("{}{headings}\n{text}", if names { &separator } else { "" });
         }
-        assert_reads_back("g", &text, if header || names { "n" } else { "" }, &graph);
+        // Without names, a first row like `0 1 2` could also number the columns.
+        prop_assume!(header || names || !graph[0][1..].is_sorted_by(|a, b| a < b));
+        assert_reads_back("matrix", &text, if header || names { "n" } else { "" }, &graph);
     }
 
     #[test]
@@ -78,7 +81,7 @@ proptest! {
             joined(node_weights.then(|| "7".into()).into_iter().chain(entries), " ")
         });
         let format = 10 * u8::from(node_weights) + u8::from(edge_weights);
-        assert_reads_back("g", &format!("{} {edges} {format}\n{text}", graph.len()), "", &graph);
+        assert_reads_back("metis", &format!("{} {edges} {format}\n{text}", graph.len()), "", &graph);
     }
 
     #[test]
@@ -88,7 +91,7 @@ proptest! {
             joined(neighbours(row).map(|(other, weight)| format!("{node} {other} {weight}")), "\n")
         });
         let banner = "%%MatrixMarket matrix coordinate integer general";
-        assert_reads_back("g", &format!("{banner}\n{mark}{0} {0} {entries}\n{text}", graph.len()), "", &graph);
+        assert_reads_back("auto", &format!("{banner}\n{mark}{0} {0} {entries}\n{text}", graph.len()), "", &graph);
     }
 }
 
@@ -105,7 +108,7 @@ proptest! {
     ) {
         if let Ok(file) = read(&name, &text, json!({"format": format, "header": header, "columns": columns})) {
             prop_assert!((1..=file.nodes()).contains(&file.components));
-            prop_assert!((0..file.nodes().min(99)).all(|node| file.find(&file.label(node)) == Some(node)));
+            prop_assert!((0..file.nodes().min(99)).all(|node| file.find(&file.id(node)) == Some(node)));
         }
     }
 }

@@ -16,25 +16,12 @@ fn gzip_is_read_to_its_end_unless_it_is_damaged_or_a_bomb() {
     assert_eq!(edges(&parse(&joined).unwrap()), "1-2|2-3");
     assert_refused(&joined[..joined.len() - 5], "damaged or cut short");
     assert_refused(gzip(&[b'\n'; 1 << 20]).repeat(200), "over 200 times its size");
-    let mut uncompressed = GzEncoder::new(Vec::new(), Compression::none());
-    uncompressed.write_all(&[b'x'; 1 << 20]).unwrap();
-    assert_refused(
-        [uncompressed.finish().unwrap(), gzip(&[b'x'; 1 << 20]).repeat(70)].concat(),
-        "a line of over 64 MiB",
-    );
 }
 
 #[test]
-fn any_other_packing_is_named() {
-    let tar = [&[b'g'; 257][..], b"ustar\x0000"].concat();
-    for (bytes, name) in [
-        (&b"\xfd7zXZ\0\0\x04"[..], "xz"),
-        (b"BZh91AY&SY\x01", "bzip2"),
-        (b"\x28\xb5\x2f\xfd\x24", "Zstandard"),
-        (b"PK\x03\x04\x14", "zip"),
-        (&gzip(&tar), "a tar archive"),
-    ] {
-        assert_refused(bytes, name);
+fn another_encoding_or_packing_is_refused() {
+    for bytes in [&b"Zo\xeb Bo\nBo Cy\n"[..], b"PK\x03\x04\x14\0", &gzip(b"graph.txt\0\0ustar")] {
+        assert_refused(bytes, "this is not UTF-8 text; unpack it, or save it as UTF-8");
     }
 }
 

@@ -2,7 +2,11 @@
 
 use std::{path::PathBuf, sync::Arc};
 
-use super::{Graph, adjacency::Adjacency, labels::Labels};
+use super::{
+    Graph,
+    adjacency::Adjacency,
+    labels::{Labels, is_number},
+};
 use crate::model::NodeId;
 
 #[derive(Debug)]
@@ -37,14 +41,26 @@ impl GraphFile {
         self.labels.count()
     }
 
-    /// The label of `node`, without quotes, and in plain digits if it is a whole number.
-    pub fn label(&self, node: NodeId) -> String {
+    /// What the file's edges call `node`: without quotes, and in plain digits if it is a whole number.
+    pub fn id(&self, node: NodeId) -> String {
         self.labels.get(node).into()
     }
 
-    /// The node with this label, in any spelling of it if it is a number.
-    pub fn find(&self, label: &str) -> Option<NodeId> {
-        self.labels.find(label)
+    /// The label that the file gives `node`, or else its id. Where that could also be another node's
+    /// label, the id is added, as in `Paris (id 7)`, so that a tree never joins two nodes.
+    pub fn label(&self, node: NodeId) -> String {
+        let id = self.id(node);
+        let label = self.labels.first_name(node).unwrap_or(&id);
+        match self.labels.named(label) {
+            Some(owner) if owner != Some(node) => format!("{label} (id {id})"),
+            _ => label.into(),
+        }
+    }
+
+    /// The node with this id, or else the only one with this label, unless that is a number.
+    pub fn find(&self, text: &str) -> Option<NodeId> {
+        let by_label = || self.labels.named(text)?.filter(|_| !is_number(text.trim()));
+        self.labels.find(text).or_else(by_label)
     }
 
     /// As in `4 nodes, 3 edges, 1 component`.
@@ -60,15 +76,6 @@ impl GraphFile {
     /// What was read, as in `4 nodes, 3 edges, 1 component; read as METIS`.
     pub fn summary(&self) -> String {
         format!("{}; read as {}", self.size(), self.reading.manner)
-    }
-
-    /// Whether each node has the same label and neighbours in both.
-    pub fn has_the_graph_of(&self, other: &Self) -> bool {
-        let agrees = |node| {
-            self.labels.get(node) == other.labels.get(node)
-                && self.adjacency.neighbours(node) == other.adjacency.neighbours(node)
-        };
-        self.nodes() == other.nodes() && (0..self.nodes()).all(agrees)
     }
 
     pub fn graph(&self) -> Graph {

@@ -1,94 +1,101 @@
-//! Node labels, and which spellings mean the same node.
+//! The ids and labels of a graph file's nodes, and which spellings mean the same node.
 
-use std::{borrow::Cow, collections::HashMap};
+use std::{borrow::Cow, num::NonZero};
 
-use indexmap::IndexSet;
+use super::strings::Strings;
+use crate::{model::NodeId, text::composed};
 
-use crate::model::NodeId;
-
-/// Numbers below this are also looked up by position, which is several times faster than hashing.
-const SMALL_NUMBERS: usize = 1 << 23;
-
-/// The labels in the order in which they first appeared.
+/// Each node's id, and any names that the file gives it besides.
 #[derive(Debug, Default)]
 pub(crate) struct Labels {
-    all: IndexSet<Box<str>>,
-    by_small_number: Vec<Option<NodeId>>,
-    /// How many further nodes follow. Their labels are the numbers from 1 that `all` lacks.
+    /// The ids in the order in which they first appeared, which numbers the nodes.
+    all: Strings,
+    /// For an id that is a small number, its node plus 1. This is several times faster than hashing.
+    by_small_number: Vec<Option<NonZero<NodeId>>>,
+    /// How many further nodes follow. Their ids are the numbers from 1 that `all` lacks.
     unlisted: u32,
     /// The numbers of `all` in ascending order, if further nodes follow.
     listed: Vec<u32>,
-    /// The node of each name that the file gives besides the ids, or `None` if several nodes share
-    /// it.
-    names: HashMap<Box<str>, Option<NodeId>>,
+    names: Strings,
+    /// The node of each of `names`, or `None` if several nodes share the name.
+    owners: Vec<Option<NodeId>>,
+    /// Each node's first name, as its number in `names`. The list ends at the last named node.
+    first_names: Vec<Option<u32>>,
 }
 
 impl Labels {
-    /// The node with this label, new if need be. A number must be in its plain spelling.
-    pub fn node(&mut self, label: &str) -> NodeId {
-        let all = &mut self.all;
-        let mut by_hash =
-            || all.get_index_of(label).unwrap_or_else(|| all.insert_full(label.into()).0) as NodeId;
-        let Ok(number @ ..SMALL_NUMBERS) = label.parse() else { return by_hash() };
-        if number >= self.by_small_number.len() {
-            self.by_small_number.resize(number + 1, None);
-        }
-        *self.by_small_number[number].get_or_insert_with(by_hash)
+    /// Labels that are quick to look up the numbers that `text` is likely to have as ids.
+    pub fn for_text(text: &str) -> Self {
+        Self { by_small_number: vec![None; (text.len() / 8).min(1 << 23)], ..Self::default() }
+    }
+
+    /// The node with this id, new if need be. The id must be in its [plain spelling](plain_id).
+    pub fn node(&mut self, id: &str) -> NodeId {
+        let slot = id.parse().ok().and_then(|number: usize| self.by_small_number.get_mut(number));
+        let Some(slot) = slot else { return self.all.add(id) };
+        slot.get_or_insert_with(|| NonZero::<NodeId>::MIN.saturating_add(self.all.add(id))).get()
+            - 1
     }
 
     /// As [`Self::node`], for a format in which `7` and `007` are two ids.
     pub fn node_as_written(&mut self, id: &str) -> NodeId {
-        self.all.insert_full(id.into()).0 as NodeId
+        self.all.add(&composed(id))
     }
 
     pub fn find_as_written(&self, id: &str) -> Option<NodeId> {
-        self.all.get_index_of(id).map(|node| node as NodeId)
+        self.all.find(&composed(id))
     }
 
-    /// Removes the nodes that fail `test`, and numbers the others anew. All must come from
-    /// [`Self::node_as_written`], and have no names yet.
-    pub fn retain(&mut self, test: impl Fn(NodeId) -> bool) {
-        let mut nodes = 0..;
-        self.all.retain(|_| nodes.next().is_some_and(&test));
-    }
-
+    /// Gives `node` a name. Its first is its label.
     pub fn name(&mut self, node: NodeId, name: &str) {
-        if !trim(name).is_empty() {
-            let owner = self.names.entry(plain_name(trim(name)).into()).or_insert(Some(node));
-            *owner = owner.filter(|&owner| owner == node);
+        if trim(name).is_empty() {
+            return;
         }
+        let name = self.names.add(&plain_name(trim(name)));
+        match self.owners.get_mut(name as usize) {
+            Some(owner) => *owner = owner.filter(|&owner| owner == node),
+            None => self.owners.push(Some(node)),
+        }
+        self.first_names.resize(self.first_names.len().max(node as usize + 1), None);
+        self.first_names[node as usize].get_or_insert(name);
     }
 
     /// The node with this name: `None` if no node has it, and `Some(None)` if several do.
     pub fn named(&self, name: &str) -> Option<Option<NodeId>> {
-        self.names.get(&*plain_name(trim(name))).copied()
+        Some(self.owners[self.names.find(&plain_name(trim(name)))? as usize])
     }
 
-    /// Adds the missing numbers from 1 to `last`, which takes no memory. All labels so far must be
+    pub fn first_name(&self, node: NodeId) -> Option<&str> {
+        Some(self.names.get((*self.first_names.get(node as usize)?)?))
+    }
+
+    /// Adds the missing numbers from 1 to `last`, which takes no memory. All ids so far must be
     /// among these numbers, and none may be added later.
     pub fn fill_up_to(&mut self, last: u32) {
         self.listed = self.all.iter().filter_map(|label| label.parse().ok()).collect();
         self.listed.sort_unstable();
-        self.unlisted = last - self.all.len() as u32;
+        self.unlisted = last - self.all.count();
     }
 
+    /// The node with this id, in any spelling of it if it is a number.
     pub fn find(&self, label: &str) -> Option<NodeId> {
         let written = self.find_as_written(label);
-        let label = whole_number(trim(label)).unwrap_or_else(|| plain_name(trim(label)));
+        let label = plain_id(trim(label));
         written.or_else(|| self.find_as_written(&label)).or_else(|| {
             let number: u32 = label.parse().ok()?;
             let listed_below = self.listed.partition_point(|&listed| listed < number) as u32;
             let rank = number.checked_sub(listed_below + 1).filter(|&rank| rank < self.unlisted)?;
-            Some(self.all.len() as u32 + rank)
+            Some(self.all.count() + rank)
         })
     }
 
+    /// The id of `node`.
     pub fn get(&self, node: NodeId) -> Cow<'_, str> {
-        if let Some(label) = self.all.get_index(node as usize) {
-            return Cow::Borrowed(label);
+        if node < self.all.count() {
+            return self.all.get(node).into();
         }
         // The listed numbers below the label are those that have at most `rank` gaps below them.
-        let (rank, mut below) = (node - self.all.len() as u32, 0..self.listed.len());
+        let (rank, mut below) = (node - self.all.count(), 0..self.listed.len());
         while !below.is_empty() {
             let middle = below.start.midpoint(below.end);
             let gaps = self.listed[middle] - 1 - middle as u32;
@@ -98,7 +105,7 @@ impl Labels {
     }
 
     pub fn count(&self) -> u32 {
-        self.all.len() as u32 + self.unlisted
+        self.all.count() + self.unlisted
     }
 }
 
@@ -111,10 +118,18 @@ pub(crate) fn trim(text: &str) -> &str {
     text.trim_matches(is_invisible)
 }
 
-/// `name` with ordinary spaces for the no-break ones that pasting leaves.
+/// `name` in composed form, with ordinary spaces for the no-break ones that pasting leaves.
 pub(crate) fn plain_name(name: &str) -> Cow<'_, str> {
     const NO_BREAK: [char; 2] = ['\u{a0}', '\u{202f}'];
-    if name.contains(NO_BREAK) { name.replace(NO_BREAK, " ").into() } else { name.into() }
+    match composed(name) {
+        name if !name.is_ascii() && name.contains(NO_BREAK) => name.replace(NO_BREAK, " ").into(),
+        name => name,
+    }
+}
+
+/// The one spelling of an id in a table, which is a whole number or a name.
+pub(crate) fn plain_id(id: &str) -> Cow<'_, str> {
+    whole_number(id).unwrap_or_else(|| plain_name(id))
 }
 
 pub(crate) fn is_number(label: &str) -> bool {
@@ -123,15 +138,16 @@ pub(crate) fn is_number(label: &str) -> bool {
 
 /// The value of a cell that could be a weight, with a decimal point or comma.
 pub(crate) fn figure(cell: &str) -> Option<f64> {
-    cell.parse().or_else(|_| cell.replace(',', ".").parse()).ok()
+    let value = cell
+        .parse()
+        .ok()
+        .or_else(|| cell.contains(',').then(|| cell.replace(',', ".").parse().ok())?);
+    // Rust would also take the names `Nan` and `Infinity` for numbers.
+    value.filter(|value: &f64| value.is_finite())
 }
 
 pub(crate) fn is_figure(cell: &str) -> bool {
     figure(cell).is_some()
-}
-
-pub(crate) fn is_zero(cell: &str) -> bool {
-    cell.starts_with(['0', '-']) && figure(cell) == Some(0.0)
 }
 
 /// The plain spelling of a whole number of any size: `7` for `007`, `+7`, `7.0` or `7.000e+00`.

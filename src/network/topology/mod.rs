@@ -6,6 +6,7 @@ mod file;
 mod generate;
 mod graph;
 pub(crate) mod labels;
+mod strings;
 
 use std::sync::Arc;
 

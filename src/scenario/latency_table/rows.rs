@@ -1,16 +1,17 @@
-//! Splits a latency table into rows of cells, and finds the table among its titles.
+//! The rows of a latency table, without the page or the lines that are drawn around them.
 
-use serde_json::Value;
+use super::{
+    cell::{is_number, is_placeholder},
+    headings::check_unit,
+};
+use crate::{
+    table::{Separator, Table},
+    text::composed,
+};
 
-use super::cell::{check_unit, has_decimal_comma, is_number, is_placeholder, latency};
-use crate::graph_file::{Rows, Separator};
-
-/// A row's line in the file, and its cells up to the last that is filled.
-#[derive(Clone)]
 pub(super) struct Row {
     pub line: usize,
-    /// Whether runs of blanks part its cells, so that an empty one would shift the others.
-    pub is_spaced: bool,
+    /// All cells, even the empty ones at the end. One that marks a missing value is empty too.
     pub cells: Vec<String>,
 }
 
@@ -23,26 +24,56 @@ impl Row {
         self.cells.iter().filter(|cell| !cell.is_empty()).count()
     }
 
-    pub fn numbers(&self) -> usize {
-        self.cells.iter().filter(|cell| is_number(cell)).count()
+    /// The number of cells up to the last that is filled.
+    pub fn width(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+
+    pub fn has_numbers(&self) -> bool {
+        self.cells.iter().any(|cell| is_number(cell))
     }
 
     pub fn is_header(&self) -> bool {
-        self.filled() > 1 && self.numbers() == 0
-    }
-
-    pub fn latency(&self, at: usize, has_decimal_commas: bool) -> Result<Value, String> {
-        latency(self.cell(at), has_decimal_commas)
-            .map_err(|complaint| format!("line {} {complaint}", self.line))
+        self.filled() > 1 && !self.has_numbers()
     }
 }
 
-pub(super) fn have_decimal_commas(rows: &[Row]) -> bool {
-    rows.iter().flat_map(|row| &row.cells).any(|cell| has_decimal_comma(cell))
+pub(super) fn split(text: &str) -> Result<Vec<Row>, String> {
+    // The rows leave out comments, which may name a unit.
+    let mut comments = text.lines().filter(|line| line.starts_with(['#', '%']));
+    comments.try_for_each(|line| check_unit(line, false))?;
+    let bare;
+    let table = match text.lines().filter(|line| is_markdown_rule(line)).count() {
+        0 => {
+            bare = String::from_iter(text.lines().flat_map(|line| [without_drawing(line), "\n"]));
+            Table::of(&bare)
+        }
+        1 => {
+            bare = markdown_table(text)?;
+            Table::with(&bare, Separator::BAR)
+        }
+        count => return Err(format!("it is Markdown with {count} tables; keep just one")),
+    };
+    let mut reader = table.map_err(|error| error.to_string())?.rows_from(0);
+    let mut rows = Vec::new();
+    while let Some(row) = reader.next_row().map_err(|error| error.to_string())? {
+        let cell = |at| if is_placeholder(row.cell(at)) { "" } else { row.cell(at) };
+        let cells = (0..row.cells.len()).map(|at| composed(cell(at)).into()).collect();
+        rows.push(Row { line: row.line, cells });
+    }
+    // A spreadsheet's table may stand to the right of empty columns.
+    let indent = |row: &Row| row.cells.iter().position(|cell| !cell.is_empty());
+    let margin = rows.iter().filter(|row| row.filled() > 1).filter_map(indent).min().unwrap_or(0);
+    if rows.iter().any(|row| row.cells.iter().any(|cell| !cell.is_empty() && !is_number(cell))) {
+        for row in rows.iter_mut().filter(|row| indent(row) >= Some(margin)) {
+            row.cells.drain(..margin);
+        }
+    }
+    Ok(rows)
 }
 
 /// Whether the line is drawn between rows, like Markdown's `| --- | :-: |`.
-pub(super) fn is_rule(line: &str) -> bool {
+fn is_rule(line: &str) -> bool {
     let line = line.trim();
     let is_drawn = line.chars().all(|letter| "-=+:| ".contains(letter));
     // A single dash is also an empty cell, so then the line has to be exactly like `|-|-|-|`.
@@ -50,45 +81,29 @@ pub(super) fn is_rule(line: &str) -> bool {
     is_drawn && ["--", "==", ":-", "-:"].iter().any(|stroke| line.contains(stroke)) || is_tight
 }
 
-pub(super) fn split(text: &str, separator: Separator) -> Result<Vec<Row>, String> {
-    let (mut reader, mut rows) = (Rows::new(text, separator), Vec::new());
-    while let Some(row) = reader.next_row().map_err(|error| error.to_string())? {
-        if is_rule(row.text) {
-            continue;
-        }
-        let cell = |at| if is_placeholder(row.cell(at)) { "" } else { row.cell(at) };
-        rows.push(Row {
-            line: row.line,
-            is_spaced: separator == Separator::Blanks,
-            cells: (0..row.width()).map(|at| cell(at).into()).collect(),
-        });
-    }
-    let indent = |row: &Row| row.cells.iter().position(|cell| !cell.is_empty());
-    let margin = rows.iter().filter(|row| row.filled() > 1).filter_map(indent).min().unwrap_or(0);
-    for row in rows.iter_mut().filter(|row| indent(row) >= Some(margin)) {
-        row.cells.drain(..margin);
-    }
-    Ok(rows)
+fn is_markdown_rule(line: &str) -> bool {
+    is_rule(line) && line.contains('|')
 }
 
-/// The rows below any titles, which are the rows at the top that are too short to be part of the
-/// table.
-pub(super) fn below_titles(rows: &[Row]) -> Result<&[Row], String> {
-    let fullest = rows.iter().map(Row::filled).max().ok_or("it is empty")?;
-    let titles =
-        rows.iter().take_while(|row| row.filled() < fullest.saturating_sub(1).max(2)).count();
-    let (titles, rows) = rows.split_at(titles.min(rows.len() - 1));
-    let texts = titles.iter().flat_map(|row| &row.cells).chain(rows[0].cells.first());
-    texts.into_iter().try_for_each(|text| check_unit(text, false))?;
-    // The first rows of a triangle are as short as titles.
-    let with_number = titles.last().filter(|row| row.numbers() > 0);
-    let above_short_row =
-        titles.last().filter(|_| rows[0].cells.len() < fullest && !rows[0].is_header());
-    if let Some(row) = with_number.or(above_short_row) {
-        return Err(format!(
-            "line {} may be a title or a region; name the regions along the top too",
-            row.line
-        ));
+/// Nothing of a rule, and a row without the bars on both its sides.
+fn without_drawing(line: &str) -> &str {
+    let inside = line.trim().strip_prefix('|').and_then(|rest| rest.strip_suffix('|'));
+    if is_rule(line) { "" } else { inside.unwrap_or(line) }
+}
+
+/// A page's one table without the marks of emphasis, and with empty lines for the prose around it.
+fn markdown_table(page: &str) -> Result<String, String> {
+    let (mut table, lines) = (String::new(), Vec::from_iter(page.lines()));
+    for block in lines.chunk_by(|a, b| a.contains('|') && b.contains('|')) {
+        let is_table = block.iter().any(|line| is_markdown_rule(line));
+        for line in block {
+            if is_table {
+                table += &without_drawing(line).replace(['*', '`'], "").replace("__", "");
+            } else {
+                check_unit(line, false)?;
+            }
+            table.push('\n');
+        }
     }
-    Ok(rows)
+    Ok(table)
 }

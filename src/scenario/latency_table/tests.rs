@@ -29,7 +29,6 @@ fn pairs_markdown_and_drawn_tables_give_the_same_square() {
         ",latency,dst_region,src_region\n0,62.5,b,US East 1\n1,64,US East 1,b\n2,64,US East 1,b",
         "Pings of 2024\nfrom to ms\n'US East 1' b 62.5\nb 'US East 1' 64",
         "# Pings\nOf 3 May, 2024\n\n| ms | US East 1 | b |\n| --- | :-: | --: |\n| **US East 1** | | 62.5 |\n| `b` | 64 | N/A |\n\n7\n",
-        "from,to,ms\nUS East 1,b,62.5\nfrom,to,ms\nb,US East 1,64",
         "Destination DC,srcName,RTT\nb,US East 1,62.5\nUS East 1,b,64",
         "In US, every 10 seconds.\n\n|to|US East 1|b|\n|-|-|-|\n|US East 1||62.5|\n|b|64||\n\nFrom [a | b](x)",
         "From | To | Mean\n--|--|--\nUS East 1 | b | 62.5 ms\nb | US East 1 | 64 ms",
@@ -59,40 +58,60 @@ fn a_table_keeps_what_only_the_scenarios_names_can_settle() {
 }
 
 #[test]
-fn a_table_that_could_be_misread_is_refused() {
+fn a_corner_numbered_regions_and_zeros_mean_what_they_say() {
+    let triangle = |names| json!([names, ["", 30.0, 80.0], ["", "", 50.0], ["", "", ""]]);
+    for (text, expected) in [
+        ("to\\from,a,b\na,0,10\nb,500,0", json!([["a", "b"], [0.0, 500.0], [10.0, 0.0]])),
+        ("from\\to,1,2\n1,0,10\n2,500,0", json!([["1", "2"], [0.0, 10.0], [500.0, 0.0]])),
+        ("site_a,site_b,rtt_ms\n1,2,30\n1,3,80\n2,3,50", triangle(["1", "2", "3"])),
+        ("from,to,w\n7,8,30\n7,9,80\n8,9,50", triangle(["7", "8", "9"])),
+        (",a,b,c\na,,30,80\nb,0,,50\nc,0,0.0,", triangle(["a", "b", "c"])),
+        ("a,b\n0,1\n1,0", json!([["a", "b"], [0.0, 1.0], [1.0, 0.0]])),
+    ] {
+        assert_eq!(parse(text), Ok(expected), "{text}");
+    }
+}
+
+#[test]
+fn a_cell_that_is_no_latency_keeps_its_complaint() {
     for (text, cause) in [
-        ("", "it is empty"),
-        ("1,2,3\n3,4,5", "names no regions along its top or its side, and has 2 rows of up to 3"),
-        ("a,b,c\n0,1,2\n1,0,2", "3 names along its top, and 2 rows"),
-        (",a,b\na,0,1\nc,1,0", "fewer than 2 of the names along its top"),
-        (",a,a\na,0,1\na,1,0", "\"a\" is along its top twice"),
-        (",a,b\na,0,1\n,1,0", "line 3 does not start with a region's name"),
-        ("to,a,b\na,0,1,7\nb,1,0,8", "line 2 has 3 latencies"),
-        (",a,b\na,0,1,7\nb,1,0", "line 2 has 3 latencies"),
         (",a,b\na,0,timeout\nb,1,0", "line 2 has \"timeout\""),
         (",a,b\na,0,-1\nb,1,0", "no latency"),
         (";a;b\na;0;1,200\nb;1;0", "thousands or decimals"),
         (";a;b\na;0,5;1.200\nb;1;0", "thousands or decimals"),
-        ("a,,,\nb,10,,\nc,20,30,", "may be a title or a region"),
-        ("   a   b   c\na      10  20\nb  11      30\nc  21  31", "line 2 has 2 latencies for 3"),
-        ("RTT (us),a,b\na,0,500\nb,500,0", "in milliseconds"),
-        ("from,to,ms\n1,2,5\n2,3,6\n1,3,7", "line 2 has \"1\" in place of a region's name"),
-        ("from,to,min,max\na,b,5,6", "a pair on each row, and 2 further columns"),
-        ("from,to,rtt_us\na,b,500", "it says \"rtt_us\""),
-        ("from,to,latencyUs\na,b,500", "in milliseconds"),
-        ("latency_us,a,b\na,0,500\nb,500,0", "in milliseconds"),
-        ("# in µs\nfrom,to,rtt\na,b,500", "in milliseconds"),
-        (",0,1\n0,0,62\n1,64,0", "numbers from 0 along its top"),
-        ("Times in seconds\na,b,5", "in milliseconds"),
         ("a,b,5\nb,a,5\na,b,6", "lines 1 and 3 give one pair two latencies"),
         ("a,b,timeout\nb,a,5", "line 1 has \"timeout\""),
+    ] {
+        assert!(parse(text).unwrap()[1][1][0].as_str().unwrap().contains(cause), "{text}");
+    }
+}
+
+#[test]
+fn a_table_that_could_be_misread_is_refused() {
+    for (text, cause) in [
+        ("", "it is empty"),
+        ("1,2,3\n3,4,5", "line 1 has 3 latencies for 2 regions"),
+        ("a,b,c\n0,10,20\n15,0,25", "3 names along its top, and 2 rows"),
+        ("i,j,w\n1,2,30\n1,3,80\n2,3,50", "may be a row of a matrix"),
+        ("1,2,30\n1,3,80\n2,3,50", "may be a row of a matrix"),
+        (",a,b\na,0,1\nc,1,0", "fewer than 2 of the names along its top"),
+        (",a,b\na,0,1\n,1,0", "line 3 does not start with a region's name"),
+        ("dst,a,b\na,0,1\nb,2,0", "may head the rows or the columns"),
+        ("to,a,b\na,0,1,7\nb,1,0,8", "line 2 has 3 latencies"),
+        (",a,b,c\na,10,90\nb,12,40\nc,90,41", "line 2 has 2 latencies for 3"),
+        (",a,b,c,\na,10,90,\nb,12,40,\nc,90,41,", "line 2 has 2 latencies for 3"),
+        ("   a   b   c\na      10  20\nb  11      30\nc  21  31", "line 2 has 2 latencies for 3"),
+        ("a,,,\nb,10,,\nc,20,30,", "may be a title or a region"),
+        ("from,to,ms\na,b,1\nfrom,to,ms\nb,a,2", "line 3 is the header again"),
+        ("from,to,ms\na,b,62,5\nb,a,64", "line 2 has more cells"),
+        (",0,1\n0,0,62\n1,64,0", "may number the regions"),
+        ("RTT (us),a,b\na,0,500\nb,500,0", "in milliseconds"),
+        ("from,to,rtt_us\na,b,500", "it says \"rtt_us\""),
+        ("from,to,latencyUs\na,b,500", "in milliseconds"),
+        ("# in µs\nfrom,to,rtt\na,b,500", "in milliseconds"),
+        ("Times in seconds\na,b,5", "in milliseconds"),
         ("# Pings (µs)\n|to|a|b|\n|-|-|-|\n|a||1|\n|b|1||", "in milliseconds"),
         (&"|to|a|b|\n|---|---|---|\n|a||1|\n|b|1||\n\n".repeat(2), "Markdown with 2 tables"),
-        ("{\n \"a\": {\n  \"a\": 1,\n  \"b\": 2\n }\n}", "it is JSON"),
-        ("[[0, 1],\n [1, 0]]", "it is JSON"),
-        ("a:\n  b: 1\nb:\n  a: 2", "it is YAML"),
-        ("<table><tr><td>1</td></tr></table>", "it is HTML"),
-        ("\\begin{tabular}{lrr}\n & a & b \\\\\na & 0 & 1 \\\\\nb & 1 & 0", "it is LaTeX"),
     ] {
         assert!(parse(text).is_err_and(|error| error.contains(cause)), "{text}: {:?}", parse(text));
     }
@@ -103,7 +122,7 @@ proptest! {
 
     #[test]
     fn a_table_reads_back_however_it_is_saved(
-        tenths in prop::collection::vec(0..9999u32, 25),
+        tenths in prop::collection::vec(1..9999u32, 25),
         count in 2..=5usize,
         (separator, mark) in prop::sample::select(&[(",", "."), (";", ","), ("\t", ","), ("\t", "."), (" ", ".")][..]),
         (has_top, has_side) in prop::sample::select(&[(true, true), (true, false), (false, true)][..]),
@@ -143,7 +162,7 @@ proptest! {
     fn any_text_is_a_whole_table_or_is_refused(
         text in "(from|to|--|[ab01,;|.\"\\n -]){0,40}|((from|to|[abc01-])?(,(to|[abc01-])?){0,3}\n){0,5}",
     ) {
-        if let Ok(Value::Array(rows)) = parse(&text) {
+        if let Ok(Value::Array(rows)) = parse(&text) && !rows[0][2].is_array() {
             let width = |row: &Value| row.as_array().unwrap().len();
             let has_side = rows[1][0].as_str().is_some_and(|name| !name.is_empty());
             let (side, cells) = (&rows[usize::from(has_side)], &rows[1 + usize::from(has_side)..]);

@@ -16,6 +16,7 @@ use crate::{
         timing::{Timing, TimingMode},
     },
     scenario::problem::Problem,
+    text::composed,
 };
 
 impl PointBuilder<'_> {
@@ -105,7 +106,7 @@ fn partition(cut: &Value) -> Partition {
             false => Span::Rounds(from as Round..until as Round + 1),
         },
         group: match cut["region"].as_str() {
-            Some(name) => Group::Region(name.into()),
+            Some(name) => Group::Region(composed(name).into()),
             None => Group::Fraction(cut["fraction"].as_f64().unwrap_or_default()),
         },
         one_way: cut["one_way"] == true,

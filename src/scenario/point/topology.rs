@@ -105,8 +105,8 @@ impl<'a> PointBuilder<'a> {
         })
     }
 
-    /// An id goes before a name, and that before a node's number. Where the choice is not the obvious
-    /// one, a warning says so.
+    /// A number is an id or else a node's number, and a string is an id or else a label. Where the
+    /// choice is not the obvious one, a warning says so.
     fn source_in_file(
         &mut self,
         file: &GraphFile,
@@ -114,18 +114,19 @@ impl<'a> PointBuilder<'a> {
         by_number: Option<NodeId>,
     ) -> Result<Option<NodeId>, Problem> {
         let text = crate::scenario::show(value);
-        let by_label = match (file.find(&text), file.labels.named(&text)) {
+        let named = file.labels.named(&text).filter(|_| value.is_string());
+        let by_label = match (file.labels.find(&text), named) {
             (Some(node), Some(Some(named))) if node != named => {
                 let message = format!(
                     "`rumor.source` is the node with the id {value}, not the one with that label, whose id is `{}`",
-                    file.label(named)
+                    file.id(named)
                 );
                 if self.settings.given("rumor.source").is_some_and(|setting| setting.is_chosen()) {
                     self.warn(self.problem(&["rumor.source"], message));
                 }
                 Some(node)
             }
-            (None, Some(None)) if value != 0 => {
+            (None, Some(None)) => {
                 let message =
                     format!("`rumor.source` is {value}, which is the label of several nodes");
                 return Err(self.problem(&["rumor.source"], message).help("give the id of one"));
@@ -134,12 +135,12 @@ impl<'a> PointBuilder<'a> {
         };
         if let Some(number) = by_number.filter(|&number| number != 0 && by_label.is_none()) {
             let message = format!(
-                "no node is labelled {value}, so `rumor.source` counts nodes as they first appear and is `{}`",
-                file.label(number)
+                "no node has the id {value}, so `rumor.source` counts nodes as they first appear and is `{}`",
+                file.id(number)
             );
             self.warn(
                 self.problem(&["rumor.source"], message)
-                    .help("a label that is in the file would go first"),
+                    .help("a label goes in quotes, even if it is a number"),
             );
         }
         Ok(by_label.or(by_number))

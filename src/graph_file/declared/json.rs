@@ -1,12 +1,10 @@
 //! JSON values that stay slices of their text until they are read. A tree of a whole document would
 //! take over ten times its size.
 
-use std::collections::BTreeMap;
+use std::{borrow::Cow, collections::BTreeMap};
 
 use serde::Deserialize;
-use serde_json::{Value, value::RawValue};
-
-use crate::model::NodeId;
+use serde_json::{Deserializer, Value, value::RawValue};
 
 pub(super) type Json<'a> = &'a RawValue;
 pub(super) type Fields<'a> = BTreeMap<String, Json<'a>>;
@@ -15,21 +13,28 @@ pub(super) fn parse<'a, T: Deserialize<'a>>(json: Json<'a>) -> Option<T> {
     serde_json::from_str(json.get()).ok()
 }
 
-pub(super) fn is_object(json: Json) -> bool {
-    json.get().starts_with('{')
-}
-
 pub(super) fn object(json: Json<'_>) -> Option<Fields<'_>> {
-    is_object(json).then(|| parse(json))?
+    json.get().starts_with('{').then(|| parse(json))?
 }
 
-pub(super) fn position(end: Json) -> Option<NodeId> {
-    end.get().parse().ok()
+/// The items of a list, one by one.
+pub(super) fn items(list: Json<'_>) -> impl Iterator<Item = Json<'_>> + Clone {
+    let mut rest = list.get();
+    std::iter::from_fn(move || {
+        // Each item follows a bracket or a comma.
+        let text = rest.trim_start().strip_prefix(['[', ','])?;
+        let mut values = Deserializer::from_str(text).into_iter();
+        let item = values.next()?.ok()?;
+        rest = &text[values.byte_offset()..];
+        Some(item)
+    })
 }
 
 /// A string without its quotes, or any other value but `null` as compact JSON.
 pub(super) fn as_id(json: Json) -> Option<String> {
-    match parse(json)? {
+    // A tuple of coordinates may be an id. The tree of a long list would fill the memory.
+    const MAX_BYTES: usize = 10_000;
+    match parse(Some(json).filter(|json| json.get().len() <= MAX_BYTES)?)? {
         Value::Null => None,
         Value::String(text) => Some(text),
         other => Some(other.to_string()),
@@ -37,7 +42,10 @@ pub(super) fn as_id(json: Json) -> Option<String> {
 }
 
 /// Replaces Python's `NaN` and `Infinity`, which JSON lacks. They are never ids, so 0 will do.
-pub(super) fn without_python_floats(text: &str) -> String {
+pub(super) fn without_python_floats(text: &str) -> Cow<'_, str> {
+    if !text.contains("NaN") && !text.contains("Infinity") {
+        return text.into();
+    }
     let (mut mended, mut is_in_string) = (String::with_capacity(text.len()), false);
     // Ending the pieces at commas too keeps their copies small.
     for piece in text.split_inclusive(['"', ',']) {
@@ -50,5 +58,5 @@ pub(super) fn without_python_floats(text: &str) -> String {
             is_in_string ^= backslashes.is_multiple_of(2);
         }
     }
-    mended
+    mended.into()
 }

@@ -1,0 +1,95 @@
+//! Finds the header of an edge list by its headings.
+
+use crate::{
+    graph_file::{comments, options::Column},
+    network::topology::labels::{plain_id, plain_name},
+    table::{MAX_TOP_ROWS, Row, Separator, Table, pairs_of_ends},
+    text::{ReadError, excerpt},
+};
+
+/// The place of the first row that has a known pair of headings, and stands as a header does: it is
+/// as wide as the next row, any title is narrower, and neither heading is also a node.
+///
+/// If the scenario says that there is a header, any title will do.
+pub(super) fn with_known_pair(table: &Table, is_certain: bool) -> Result<Option<usize>, ReadError> {
+    for (at, row) in table.top.iter().enumerate().take(MAX_TOP_ROWS) {
+        let Some(&columns) = pairs_of_ends(row).first() else { continue };
+        let is_title = |above: &Row| above.filled().count() < row.filled().count();
+        if lines_up(table, at)
+            && (is_certain || table.top[..at].iter().all(is_title) && !is_edge(table, at, columns)?)
+        {
+            return Ok(Some(at));
+        }
+    }
+    Ok(None)
+}
+
+/// The place of the first row that has this heading, and is as wide as the next.
+pub(super) fn with_heading(table: &Table, heading: &str) -> Option<usize> {
+    let mut places = 0..table.top.len().min(MAX_TOP_ROWS);
+    places.find(|&at| position(&table.top[at], heading).is_some() && lines_up(table, at))
+}
+
+/// The last comment above the rows, if it is as wide as the first of them.
+pub(super) fn in_comment<'a>(table: &Table<'a>) -> Option<Row<'a>> {
+    let (line, comment) = comments::at_top(table.text).last()?;
+    let separators = [table.separator, Separator::Blanks, Separator::COMMA];
+    let mut rows =
+        separators.into_iter().filter_map(|separator| Row::split(line, comment, separator));
+    rows.find(|row| table.top.first().is_some_and(|first| first.is_as_wide_as(row)))
+}
+
+pub(super) fn lines_up(table: &Table, at: usize) -> bool {
+    table.top.get(at + 1).is_none_or(|next| next.is_as_wide_as(&table.top[at]))
+}
+
+/// Whether `row` is the header again, as in files that were joined.
+pub(super) fn is_repeated(header: &Row, row: &Row) -> bool {
+    header.width() == row.width()
+        && header.filled().zip(row.filled()).all(|(a, b)| a.eq_ignore_ascii_case(b))
+        && !row.starts_with_two_numbers()
+}
+
+/// Whether one of the two nodes of the row `table.top[at]` is in a later row too.
+pub(super) fn is_edge(table: &Table, at: usize, columns: [usize; 2]) -> Result<bool, ReadError> {
+    let first = &table.top[at];
+    let nodes = columns.map(|column| plain_id(first.cell(column)));
+    let is_known = !pairs_of_ends(first).is_empty();
+    table.any(at + 1, |row| {
+        columns.iter().any(|&column| nodes.contains(&plain_id(row.cell(column))))
+            && !(is_known && is_repeated(first, row))
+    })
+}
+
+/// The two columns that `topology.columns` names.
+pub(super) fn given_columns(
+    columns: &[Column; 2],
+    header: Option<&Row>,
+) -> Result<[usize; 2], ReadError> {
+    let [a, b] = columns.each_ref().map(|column| match column {
+        Column::At(column) => Ok(*column),
+        Column::Named(name) => header.and_then(|header| position(header, name)).ok_or_else(|| {
+            format!(
+                "no header that is as wide as the rows has {}, which `topology.columns` names; \
+                 correct it, or give the columns' numbers, from 1",
+                excerpt(name)
+            )
+        }),
+    });
+    match [a?, b?] {
+        [a, b] if a == b => Err(format!(
+            "`topology.columns` names column {} twice; name the two ends of an edge",
+            a + 1
+        )
+        .into()),
+        columns => Ok(columns),
+    }
+}
+
+/// The column that has this heading, in the same case if there is one.
+fn position(header: &Row, name: &str) -> Option<usize> {
+    let name = plain_name(name.trim());
+    let headings = || header.cells.iter().map(|cell| plain_name(&cell.text));
+    let exact = headings().position(|heading| heading == name);
+    exact.or_else(|| headings().position(|heading| heading.eq_ignore_ascii_case(&name)))
+}

@@ -1,0 +1,171 @@
+//! Adjacency matrices, with or without names for their rows and columns.
+
+use std::collections::HashSet;
+
+use super::{builder::GraphBuilder, format::Format};
+use crate::{
+    model::NodeId,
+    network::topology::{
+        counted,
+        labels::{Labels, figure, is_figure},
+    },
+    table::{Cell, Row, Table, simplified},
+    text::ReadError,
+};
+
+/// Where the square of values lies in a table.
+struct Square<'t> {
+    nodes: usize,
+    /// How many rows stand above the values.
+    top: usize,
+    column_names: Option<&'t [Cell<'t>]>,
+    has_row_names: bool,
+}
+
+pub(super) fn read(table: &Table, header: Option<bool>) -> Result<GraphBuilder, ReadError> {
+    let square = Square::find(table, header)?;
+    let names = match (square.has_row_names, square.column_names.is_some()) {
+        (true, true) => "with names for rows and columns",
+        (true, false) => "with names for rows",
+        (false, true) => "with names for columns",
+        (false, false) => "without names",
+    };
+    let mut builder = GraphBuilder::new(Format::Matrix, [names.into()]);
+    builder.labels = square.labels(table)?;
+    let columns = square.nodes_of_columns(table, &builder.labels)?;
+    let (mut rows, mut node) = (table.rows_from(square.top), 0);
+    let left = usize::from(square.has_row_names);
+    while let Some(row) = rows.next_row()? {
+        let width = left + square.nodes;
+        if row.cells.len() < width || row.width() > width {
+            return Err(row.problem(format!("does not have the {width} columns of the matrix")));
+        }
+        let is_named_total =
+            ["total", "grandtotal", "sum", "all"].contains(&&*simplified(row.cell(0)));
+        if is_named_total && value(row.cell(left + node as usize)).is_some_and(|sum| sum > 1.0) {
+            return Err(row.problem("holds totals; delete their row and column"));
+        }
+        for (column, &other) in (left..).zip(&columns) {
+            match value(row.cell(column)) {
+                Some(0.0) => {}
+                Some(_) => builder.join([node, other]),
+                // People put a dash or `NA` on the diagonal.
+                None if node == other => {}
+                None => {
+                    let column = column + 1;
+                    return Err(row.problem(format!(
+                        "has no number in column {column}; write 0 for no edge"
+                    )));
+                }
+            }
+        }
+        node += 1;
+    }
+    Ok(builder)
+}
+
+impl<'t> Square<'t> {
+    /// The table's shape tells whether only the rows or only the columns have names. If it is
+    /// square, both have or neither, and the first row decides.
+    fn find(table: &'t Table, header: Option<bool>) -> Result<Self, ReadError> {
+        // A title or the number of nodes may come first.
+        let is_title =
+            |row: &&Row| row.cells.len() == 1 || row.width() == 1 && value(row.cell(0)).is_none();
+        let titles = table.top.iter().take_while(is_title).count();
+        let (mut rows, mut height, mut width) = (table.rows_from(titles), 0, 0);
+        while let Some(row) = rows.next_row()? {
+            (height, width) = (height + 1, row.width().max(width));
+        }
+        let rows = &table.top[titles..];
+        let has_header = match header {
+            Some(has_header) => has_header,
+            None if height == width && rows.len() > 1 => is_header(rows, width)?,
+            None => height == width + 1,
+        };
+        let nodes = height.saturating_sub(has_header.into());
+        let fits = |row: &&Row| {
+            nodes >= 2 && (nodes..=nodes + 1).contains(&width) && row.cells.len() >= nodes
+        };
+        let Some(first) = rows.first().filter(fits) else {
+            return Err(format!(
+                "found {} of {}; a matrix has a row and a column for each node, and may have one more of each for names",
+                counted(height as u64, "row"),
+                counted(width as u64, "column")
+            ).into());
+        };
+        let end = first.width().max(nodes);
+        let column_names = has_header.then(|| &first.cells[end - nodes..end]);
+        Ok(Self {
+            nodes,
+            top: titles + usize::from(has_header),
+            column_names,
+            has_row_names: width > nodes,
+        })
+    }
+
+    /// The names of the rows, or else those of the columns, or else the numbers from 1.
+    fn labels(&self, table: &Table) -> Result<Labels, ReadError> {
+        let mut labels = Labels::default();
+        let mut add = |row: &Row, cell: &str| {
+            let next = labels.count();
+            if cell.is_empty() || labels.node(&row.label(cell)?) != next {
+                return Err(row.problem("has an empty or repeated name; give each node its own"));
+            }
+            Ok(())
+        };
+        if self.has_row_names {
+            let mut rows = table.rows_from(self.top);
+            while let Some(row) = rows.next_row()? {
+                add(row, row.cell(0))?;
+            }
+        } else if let Some(names) = self.column_names {
+            names.iter().try_for_each(|name| add(&table.top[self.top - 1], &name.text))?;
+        } else {
+            labels.fill_up_to(self.nodes as u32);
+        }
+        Ok(labels)
+    }
+
+    /// Columns go by their names if these are the names of the rows, and otherwise by their order.
+    fn nodes_of_columns(&self, table: &Table, labels: &Labels) -> Result<Vec<NodeId>, ReadError> {
+        let by_name = Vec::from_iter(
+            self.column_names.into_iter().flatten().map(|name| labels.find(&name.text)),
+        );
+        if HashSet::<_>::from_iter(by_name.iter().flatten()).len() == self.nodes {
+            return Ok(by_name.into_iter().flatten().collect());
+        } else if by_name.iter().zip(0..).any(|(node, at)| node.is_some_and(|node| node != at)) {
+            let complaint =
+                "has only some of the rows' names, in another order; name the columns as the rows";
+            return Err(table.top[self.top - 1].problem(complaint));
+        }
+        Ok((0..labels.count()).collect())
+    }
+}
+
+fn value(cell: &str) -> Option<f64> {
+    match cell {
+        "" | "FALSE" | "False" | "false" => Some(0.0),
+        "TRUE" | "True" | "true" => Some(1.0),
+        _ => figure(cell),
+    }
+}
+
+/// Whether the first row of a square table has names, which may be numbers.
+fn is_header(rows: &[Row], width: usize) -> Result<bool, ReadError> {
+    let (first, names) = (&rows[0], || (1..width).map(|column| rows[0].cell(column)));
+    // R writes no corner.
+    if names().any(|name| value(name).is_none()) || first.cells.len() + 1 == width {
+        return Ok(true);
+    }
+    let distinct = HashSet::<_>::from_iter(names().filter(|name| !name.is_empty()));
+    let name_the_rows =
+        distinct.len() + 1 == width && rows[1..].iter().all(|row| distinct.contains(row.cell(0)));
+    // A corner differs from the values on the diagonal.
+    let has_corner = !is_figure(first.cell(0)) && is_figure(rows[1].cell(1));
+    if name_the_rows && !has_corner && width > 2 && names().map(figure).is_sorted() {
+        return Err(first.problem(
+            "may hold names or values; set `topology.header` to true for names, or else to false",
+        ));
+    }
+    Ok(has_corner && distinct.len() + 1 == width)
+}

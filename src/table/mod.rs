@@ -1,0 +1,53 @@
+//! Text as rows of cells, which edge lists, adjacency lists, matrices and latency tables all are.
+
+mod cells;
+mod headings;
+mod row;
+mod rows;
+mod separator;
+
+pub(crate) use headings::{heads_an_end, pairs_of_ends, simplified};
+pub(crate) use row::Row;
+pub(crate) use row::{COMMENT_MARKS, Cell};
+pub(crate) use rows::Rows;
+pub(crate) use separator::Separator;
+
+use crate::text::ReadError;
+
+/// How many rows a title and a header may take together.
+pub(crate) const MAX_TOP_ROWS: usize = 10;
+
+pub(crate) struct Table<'a> {
+    pub text: &'a str,
+    pub separator: Separator,
+    /// The first rows: enough for any title, a header and the row below.
+    pub top: Vec<Row<'a>>,
+}
+
+impl<'a> Table<'a> {
+    pub fn of(text: &'a str) -> Result<Self, ReadError> {
+        Self::with(text, Separator::of(text)?)
+    }
+
+    pub fn with(text: &'a str, separator: Separator) -> Result<Self, ReadError> {
+        let top = Rows::of_table(text, separator).sample(MAX_TOP_ROWS + 2);
+        Ok(Self { text, separator, top: top.collect::<Result<_, _>>()? })
+    }
+
+    /// The rows from `self.top[first]` on.
+    pub fn rows_from(&self, first: usize) -> Rows<'a> {
+        let above = first.checked_sub(1).and_then(|last| self.top.get(last));
+        Rows::of_table(self.text, self.separator).below(above)
+    }
+
+    /// Whether any row from `self.top[first]` on passes `test`.
+    pub fn any(&self, first: usize, mut test: impl FnMut(&Row) -> bool) -> Result<bool, ReadError> {
+        let mut rows = self.rows_from(first);
+        while let Some(row) = rows.next_row()? {
+            if test(row) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
