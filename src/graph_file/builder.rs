@@ -1,15 +1,10 @@
 //! Gathers the nodes, edges and notes of a file, in any format.
 
-use std::{path::Path, sync::Arc};
+use std::{mem::take, path::Path};
 
 use super::format::Format;
 use crate::{
-    network::topology::{
-        GraphFile, Reading,
-        adjacency::{Adjacency, Edge},
-        counted,
-        labels::Labels,
-    },
+    network::topology::{GraphFile, Reading, adjacency::Edge, counted, labels::Labels},
     text::ReadError,
 };
 
@@ -70,25 +65,19 @@ impl GraphBuilder {
         self.edges.len() as u64 + self.self_loops
     }
 
-    pub fn finish(mut self, path: &Path, sha256: String) -> Result<GraphFile, ReadError> {
+    pub fn finish(mut self, path: &Path) -> Result<GraphFile, ReadError> {
         let nodes =
             checked_nodes(self.labels.count().into()).map_err(|cause| format!("this {cause}"))?;
         if nodes < 2 {
             let found = counted(nodes.into(), "node");
             return Err(format!("found {found}, but a graph needs 2").into());
         }
-        let last = self.edges.as_flattened().iter().max();
-        let adjacency = Adjacency::from_edges(last.map_or(0, |last| last + 1), &self.edges);
-        self.note_what_was_dropped(adjacency.edges() as u64);
-        self.reading.wrong_size = self.wrong_size(adjacency.edges() as u64);
-        Ok(GraphFile {
-            path: path.into(),
-            sha256,
-            components: adjacency.components(nodes),
-            adjacency: Arc::new(adjacency),
-            labels: self.labels,
-            reading: self.reading,
-        })
+        let (labels, reading) = (take(&mut self.labels), Reading::default());
+        let file = GraphFile::new(path, labels, &self.edges, reading);
+        let edges = file.adjacency.edges() as u64;
+        self.note_what_was_dropped(edges);
+        self.reading.wrong_size = self.wrong_size(nodes.into(), edges)?;
+        Ok(GraphFile { reading: self.reading, ..file })
     }
 
     /// Whether the format lists each edge at both its ends, so that repeats need no note.
@@ -104,23 +93,28 @@ impl GraphBuilder {
         }
     }
 
-    fn wrong_size(&self, edges: u64) -> Option<String> {
-        let (stated, nodes) = (self.stated?, u64::from(self.labels.count()));
-        // Some files count their rows, and some their distinct edges.
-        let has_its_edges = [edges, self.entries()].contains(&stated.edges);
-        let cause = match has_its_edges {
-            true if nodes == stated.nodes => return None,
-            true if nodes < stated.nodes => "an edge list cannot show a node without edges",
-            _ => "the file may be cut short or edited",
-        };
+    /// A warning if the file states another size than was read. Too few rows are an error, since a
+    /// download that was cut short would otherwise pass for the whole graph.
+    fn wrong_size(&self, nodes: u64, edges: u64) -> Result<Option<String>, ReadError> {
+        let Some(stated) = self.stated else { return Ok(None) };
         let size =
             |nodes, edges| format!("{} and {}", counted(nodes, "node"), counted(edges, "edge"));
-        Some(format!(
-            "line {} states {}, but {} were read; {cause}",
+        let mismatch = format!(
+            "line {} states {}, but {} were read",
             stated.line,
             size(stated.nodes, stated.edges),
             size(nodes, edges)
-        ))
+        );
+        // Some files count their rows, some their distinct edges, and some each edge both ways.
+        let has_its_edges = [edges, 2 * edges, self.entries()].contains(&stated.edges);
+        match has_its_edges {
+            true if nodes == stated.nodes => Ok(None),
+            true if nodes < stated.nodes => Ok(Some(format!("{mismatch}; an edge list cannot show a node without edges"))),
+            false if self.entries() < stated.edges => Err(format!(
+                "{mismatch}; fetch the file again, or if it is meant to be a part, delete or correct that line"
+            ).into()),
+            _ => Ok(Some(format!("{mismatch}; the file may have been edited"))),
+        }
     }
 }
 

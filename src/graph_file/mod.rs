@@ -11,13 +11,12 @@ mod matrix;
 mod matrix_market;
 mod metis;
 mod options;
+pub(crate) mod parsed;
 mod stored;
 #[cfg(test)]
 mod tests;
 
 use std::path::Path;
-
-use sha2::{Digest, Sha256};
 
 use crate::{
     memory::FileBudget,
@@ -28,18 +27,13 @@ use crate::{
 use builder::GraphBuilder;
 use declared::{gml, node_link, pajek, xml};
 use format::Format;
-pub(crate) use options::{Options, Reader};
+pub(crate) use options::Options;
 
-pub(crate) fn load(path: &Path, options: &Options, _: Reader) -> Result<GraphFile, ReadError> {
+pub(crate) fn load(path: &Path, options: &Options) -> Result<GraphFile, ReadError> {
     let budget = FileBudget::default();
     stored::read(path, &budget)
         .and_then(|bytes| parse(path, bytes, options, &budget))
         .map_err(|problem| format!("{}: {problem}", path.display()).into())
-}
-
-/// The [`GraphFile::sha256`] of a file with these bytes.
-pub(crate) fn sha256_of(bytes: &[u8]) -> String {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 fn parse(
@@ -48,9 +42,11 @@ fn parse(
     options: &Options,
     budget: &FileBudget,
 ) -> Result<GraphFile, ReadError> {
-    let sha256 = sha256_of(&bytes);
     let bytes = stored::unpack(bytes, budget)?;
     let text = text::decode(&bytes)?;
+    if parsed::fits(&text) {
+        return parsed::read(path, &text, options);
+    }
     let format = Format::of(path, &text, options.format)?;
     stored::check_size(bytes.len().max(text.len()) as u64, format, budget)?;
     let mut builder = read(path, &text, format, options).map_err(|problem| {
@@ -69,7 +65,7 @@ fn parse(
     // The neighbour lists can then take the text's memory.
     drop(text);
     drop(bytes);
-    builder.finish(path, sha256)
+    builder.finish(path)
 }
 
 fn read(

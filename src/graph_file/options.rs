@@ -11,6 +11,8 @@ pub(crate) struct Options {
     pub(super) format: Option<Format>,
     pub(super) columns: Option<[Column; 2]>,
     pub(super) header: Option<bool>,
+    /// Those of the three keys that are set, as in `topology.columns = [2,3]`.
+    pub keys: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -20,19 +22,6 @@ pub(super) enum Column {
     Named(String),
 }
 
-/// The version of the rules by which a file becomes a graph. Earlier versions are kept to rebuild
-/// the graphs on which stored results were measured.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
-pub(crate) enum Reader {
-    First,
-    /// Like `Third`, but it accepts some files that are now refused.
-    Second,
-    /// Like `Current`, but it takes groups for nodes, `b #why` for a name, GML's attribute `Id` for
-    /// the `id`, and JSON's numeric `key`s for positions.
-    Third,
-    Current,
-}
-
 impl Options {
     /// From the checked values of the three keys, which are null if they are not set.
     pub fn new(format: &Value, columns: &Value, header: &Value) -> Self {
@@ -40,7 +29,11 @@ impl Options {
             Some(number) => Column::At(number as usize - 1),
             None => Column::Named(value.as_str().unwrap_or_default().into()),
         };
+        let keys = [("format", format), ("columns", columns), ("header", header)];
+        let keys = keys.iter().filter(|(_, value)| !value.is_null() && *value != "auto");
         Self {
+            keys: Vec::from_iter(keys.map(|(name, value)| format!("`topology.{name} = {value}`")))
+                .join(" and "),
             format: (format != "auto")
                 .then(|| Format::deserialize(format).expect("the key admits only formats")),
             columns: columns.as_array().map(|pair| [column(&pair[0]), column(&pair[1])]),
@@ -49,12 +42,12 @@ impl Options {
     }
 
     /// The keys that are set, but say nothing about a file of this format.
-    pub(super) fn unused_by(&self, format: Format) -> Vec<&'static str> {
+    pub(super) fn unused_by(&self, format: Format) -> Vec<String> {
         let keys = [
             (self.columns.is_some() && format != Format::Edges).then_some("topology.columns"),
             (self.header.is_some() && !format.is_table()).then_some("topology.header"),
         ];
-        keys.into_iter().flatten().collect()
+        keys.into_iter().flatten().map(String::from).collect()
     }
 }
 

@@ -421,13 +421,7 @@ fn records_without_a_time_to_drain_get_no_word_on_capacity() {
     assert!(
         report.files["plots/drain-by-rumor-every.svg"].contains("keeps up from 0.0250 to 0.0500")
     );
-    assert!(
-        report.files["summary.csv"]
-            .lines()
-            .next()
-            .unwrap()
-            .ends_with("same_as,drain_mean,drain_low,drain_high,drain_trials")
-    );
+    assert!(report.files["summary.csv"].contains(",drain_mean,drain_low,drain_high,drain_trials,"));
     records[3].stream.as_mut().unwrap().drain = None;
     let mixed = Report::of(&scenario, &records);
     mixed.shows("Records of an earlier version have no time to drain");

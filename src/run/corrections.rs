@@ -46,11 +46,6 @@ impl Revision {
     /// The first revision that stores a graph as it was parsed.
     pub const STORES_GRAPHS: Self = Self(5);
 
-    /// Whether it stored the user's own graph file, which today's reader may read otherwise.
-    pub fn stores_users_files(self) -> bool {
-        self < Self::STORES_GRAPHS
-    }
-
     /// Whether one of its trials is outdated.
     pub fn outdated(self, point: &Point, record: &Record) -> Option<Outdated> {
         let mut lacking = CORRECTIONS.iter().filter(|&&(_, corrected_in)| self < corrected_in);

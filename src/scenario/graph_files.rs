@@ -9,9 +9,11 @@ use std::{
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
-use super::{Scenario, problem::Problem, settings::Setting, sweep::Sweep};
+use super::{
+    GRAPH_FOLDER, Scenario, defaults::PATH, problem::Problem, settings::Setting, sweep::Sweep,
+};
 use crate::{
-    graph_file::{self, Options, Reader},
+    graph_file::{self, Options, parsed::SUFFIX},
     key::Kind,
     network::topology::{GraphFile, Topology, UnknownGraph},
     text::plain,
@@ -21,7 +23,7 @@ use crate::{
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct GraphId {
     pub name: String,
-    options: Options,
+    pub options: Options,
 }
 
 /// What each file gave: a [`Topology::File`], or else a [`Topology::Unknown`].
@@ -36,7 +38,9 @@ pub(super) struct GraphFiles {
     known: Graphs,
 }
 
+/// A file's short name. A stored graph has that of the user's file.
 fn tail(path: &str, depth: usize) -> String {
+    let path = path.strip_suffix(SUFFIX).unwrap_or(path);
     let names =
         Path::new(path).components().filter(|component| matches!(component, Component::Normal(_)));
     let names: Vec<_> = names.map(|name| name.as_os_str().to_string_lossy()).collect();
@@ -73,7 +77,7 @@ impl GraphFiles {
         const NODES: u32 = 2;
         let path = path_of(setting).unwrap_or_default();
         let id = GraphId { name: tail(path, self.depth), options };
-        let read = || match graph_file::load(Path::new(path), &id.options, Reader::Current) {
+        let read = || match graph_file::load(Path::new(path), &id.options) {
             Ok(file) => Topology::File(Arc::new(file)),
             Err(error) => Topology::Unknown(Arc::new(UnknownGraph {
                 path: path.into(),
@@ -87,13 +91,6 @@ impl GraphFiles {
         (id, graph.clone())
     }
 
-    /// Each file once: its short name, and its path.
-    pub fn paths(&self) -> impl Iterator<Item = (&str, &Path)> {
-        let mut seen = HashSet::new();
-        let paths = self.loaded.iter().filter_map(|(id, graph)| Some((&*id.name, graph.path()?)));
-        paths.filter(move |(name, _)| seen.insert(*name))
-    }
-
     /// The graphs that could be read, each with its file's short name.
     fn readings(&self) -> impl Iterator<Item = (&str, &GraphFile)> {
         self.loaded.iter().filter_map(|(id, graph)| match graph {
@@ -104,20 +101,40 @@ impl GraphFiles {
 
     /// A setting's value as a record's `point` has it.
     pub fn in_record(&self, setting: &Setting) -> Value {
-        path_of(setting).map_or_else(|| setting.without_unit(), |_| self.portable(setting, ""))
+        path_of(setting)
+            .map_or_else(|| setting.without_unit(), |path| tail(path, self.depth).into())
     }
 
-    /// A setting's value, with a path cut down to its short name, which stays the same wherever
-    /// the files are moved, and put behind `prefix`.
-    pub fn portable(&self, setting: &Setting, prefix: &str) -> Value {
-        path_of(setting).map_or_else(
-            || setting.to_value(),
-            |path| format!("{prefix}{}", tail(path, self.depth)).into(),
-        )
+    /// A setting's value as a stored scenario has it, with a path that stays the same wherever the
+    /// folder is moved.
+    pub fn portable(&self, setting: &Setting) -> Value {
+        let stored = |path| format!("{GRAPH_FOLDER}/{}", self.stored_name(&tail(path, self.depth)));
+        path_of(setting).map_or_else(|| setting.to_value(), |path| stored(path).into())
+    }
+
+    /// The name under which the graph of this short name is stored. It is that of the user's file
+    /// only for the graph of an earlier version's trials, if it is unknown.
+    fn stored_name(&self, name: &str) -> String {
+        let is_users_file = |(id, graph): (&GraphId, &Topology)| {
+            id.name == name
+                && matches!(graph, Topology::Unknown(unknown) if !unknown.path.to_string_lossy().ends_with(SUFFIX))
+        };
+        if self.loaded.iter().any(is_users_file) { name.into() } else { format!("{name}{SUFFIX}") }
     }
 }
 
 impl Scenario {
+    /// The graph of each file, for each way in which it is read, and the name under which that file is stored.
+    pub(crate) fn graphs(&self) -> impl Iterator<Item = (&GraphId, &Topology, String)> {
+        let files = &self.graph_files;
+        files.loaded.iter().map(|(id, graph)| (id, graph, files.stored_name(&id.name)))
+    }
+
+    /// Whether its records name their graph files, which makes a file under another name another point.
+    pub(crate) fn names_its_graphs(&self) -> bool {
+        self.sweep.sweeps(PATH)
+    }
+
     /// The notes on each way in which a graph file was read. They may follow a line on the graph.
     pub(crate) fn graph_notes(&self, with_summaries: bool) -> Vec<String> {
         let readings = self.graph_files.readings().map(|(name, file)| {

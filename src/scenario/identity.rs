@@ -1,11 +1,6 @@
 //! What makes two scenarios the same experiment.
 
-use std::{
-    collections::{BTreeMap, HashMap},
-    fmt,
-    path::Path,
-    sync::Arc,
-};
+use std::{collections::HashMap, fmt, path::Path, sync::Arc};
 
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
@@ -20,12 +15,10 @@ use super::{
     settings::Setting,
     sweep::Sweep,
 };
-
-/// The SHA-256 of each graph file, by its name within [`GRAPH_FOLDER`].
-pub(crate) type Digests = BTreeMap<String, String>;
+use crate::graph_file::parsed::SUFFIX;
 
 /// A scenario's resolved values, by which two scenarios are compared without loading their graph
-/// files.
+/// files. Whether those have the same graphs is a separate question.
 ///
 /// Spelling, comments and defaults left out make no difference to it, so a text that an earlier
 /// version wrote has the same identity as today's.
@@ -39,7 +32,6 @@ pub(crate) struct ScenarioIdentity {
     swept: Vec<IndexSet<Value>>,
     /// Each case's name or number, and what it sets.
     cases: IndexMap<Value, Value>,
-    graphs: Digests,
 }
 
 /// A key in which two identities differ.
@@ -49,28 +41,19 @@ pub(crate) struct Difference {
 }
 
 impl ScenarioIdentity {
-    pub fn of(
-        scenario: &Scenario,
-        keys: &Arc<KeyTable>,
-        digests: &Digests,
-    ) -> Result<Self, Problem> {
-        Self::read(keys, "the scenario", scenario.to_portable_toml(), digests)
+    pub fn of(scenario: &Scenario, keys: &Arc<KeyTable>) -> Result<Self, Problem> {
+        Self::read(keys, "the scenario", scenario.to_portable_toml())
     }
 
     /// Reads `text`, which errors call `name`.
-    pub fn read(
-        keys: &Arc<KeyTable>,
-        name: &str,
-        text: String,
-        digests: &Digests,
-    ) -> Result<Self, Problem> {
+    pub fn read(keys: &Arc<KeyTable>, name: &str, text: String) -> Result<Self, Problem> {
         let source = Source { name: name.into(), text, folder: "/".into(), is_override: false };
         let sweep = Sweep::read(keys, &raw::document(source)?)?;
         let names_are_in_records = sweep.sweeps("topology.path");
         let spell = |setting: &Setting| {
             path_of(setting).map_or_else(
                 || setting.to_value(),
-                |path| describe_graph(path, digests, names_are_in_records),
+                |path| if names_are_in_records { short_name(path) } else { "a graph file".into() },
             )
         };
         let resolved = resolved::to_toml(&sweep, &spell);
@@ -91,7 +74,7 @@ impl ScenarioIdentity {
         let swept = sweep.axes.iter().map(values).collect();
         let cases = sweep.axes.iter().flat_map(|axis| axis.cases(&spell)).collect();
         let defaults = Defaults::of(&sweep);
-        Ok(Self { sweep, defaults, resolved, fixed, swept, cases, graphs: digests.clone() })
+        Ok(Self { sweep, defaults, resolved, fixed, swept, cases })
     }
 
     /// The first difference in anything but `name`, `trials`, the target and the swept values. Without one,
@@ -107,12 +90,6 @@ impl ScenarioIdentity {
             let values = differs.then(|| values.map(|value| value.map(toml::Value::to_string)))?;
             Some(Difference { key: key.clone(), values })
         };
-        // A record names a swept graph file, so a name must stand for one file.
-        let in_graph = |(name, ours): (&String, &String)| {
-            let theirs = other.graphs.get(name).filter(|&theirs| theirs != ours)?;
-            let values = [ours, theirs].map(|digest| Some(format!("{name} with SHA-256 {digest}")));
-            Some(Difference { key: "topology.path".into(), values })
-        };
         // A record names its case, so a name must stand for one case, and a case have one name.
         let by_settings = HashMap::<_, _>::from_iter(other.cases.iter().map(|case| (case.1, case)));
         let in_case = |ours: (&Value, &Value)| {
@@ -125,9 +102,7 @@ impl ScenarioIdentity {
         // What is swept decides which of the other keys count.
         let swept_keys = "sweep".to_owned();
         let mut keys = [&swept_keys].into_iter().chain(self.fixed.keys()).chain(other.fixed.keys());
-        keys.find_map(in_value)
-            .or_else(|| self.graphs.iter().find_map(in_graph))
-            .or_else(|| self.cases.iter().find_map(in_case))
+        keys.find_map(in_value).or_else(|| self.cases.iter().find_map(in_case))
     }
 
     /// The number of trials, or `None` if `trials` is swept.
@@ -190,15 +165,10 @@ impl Difference {
     }
 }
 
-fn describe_graph(path: &str, digests: &Digests, with_name: bool) -> Value {
+fn short_name(path: &str) -> Value {
     let folder = std::path::absolute(Path::new("/").join(GRAPH_FOLDER)).unwrap_or_default();
-    let name = Path::new(path).strip_prefix(folder).ok().and_then(Path::to_str);
-    let name = name.unwrap_or(path).replace(std::path::MAIN_SEPARATOR, "/");
-    match digests.get(&name) {
-        Some(digest) if with_name => format!("{name} with SHA-256 {digest}").into(),
-        Some(digest) => format!("the graph file with SHA-256 {digest}").into(),
-        None => name.into(),
-    }
+    let name = Path::new(path).strip_prefix(folder).ok().and_then(Path::to_str).unwrap_or(path);
+    name.strip_suffix(SUFFIX).unwrap_or(name).replace(std::path::MAIN_SEPARATOR, "/").into()
 }
 
 fn flatten(prefix: &str, table: toml::Table, values: &mut IndexMap<String, toml::Value>) {
@@ -216,11 +186,8 @@ mod tests {
     use crate::scenario::BUILT_IN;
 
     fn difference(first: &str, second: &str) -> Option<String> {
-        let digests = [("a", "01"), ("b", "01"), ("c", "02")];
-        let digests = Digests::from(digests.map(|(name, digest)| (name.into(), digest.into())));
-        let read = |text: &str| {
-            ScenarioIdentity::read(KeyTable::built_in(), "text", text.into(), &digests).unwrap()
-        };
+        let read =
+            |text: &str| ScenarioIdentity::read(KeyTable::built_in(), "text", text.into()).unwrap();
         read(first).difference(&read(second)).map(|difference| difference.between("here", "there"))
     }
 
@@ -247,13 +214,6 @@ mod tests {
                 .unwrap(),
             r#"`sweep` is ["seed", "nodes"] here, but ["nodes", "seed"] there"#
         );
-    }
-
-    #[test]
-    fn a_graph_file_is_known_by_its_bytes() {
-        let fixed = |name| format!("topology.path = 'graphs/{name}'");
-        assert_eq!(difference(&fixed("a"), &fixed("b")), None);
-        assert!(difference(&fixed("a"), &fixed("c")).is_some());
     }
 
     #[test]

@@ -32,7 +32,7 @@ use effect::Effects;
 pub(crate) use file::read_text;
 use graph_files::GraphFiles;
 pub(crate) use graph_files::{GraphId, Graphs};
-pub(crate) use identity::{Difference, Digests, ScenarioIdentity};
+pub(crate) use identity::{Difference, ScenarioIdentity};
 use indexmap::IndexMap;
 pub(crate) use keys::KeyTable;
 pub(crate) use point::{Cost, Point, REACHES, Target};
@@ -263,15 +263,9 @@ impl Scenario {
 
     /// Like [`Scenario::to_toml`], with each graph file at its short name in [`GRAPH_FOLDER`].
     pub(crate) fn to_portable_toml(&self) -> String {
-        let prefix = format!("{GRAPH_FOLDER}/");
         resolved::to_toml(&self.sweep, &|setting| {
-            setting.with_file(self.graph_files.portable(setting, &prefix))
+            setting.with_file(self.graph_files.portable(setting))
         })
-    }
-
-    /// The graph files in use: a short relative name that tells each from the others, and its path.
-    pub(crate) fn graph_files(&self) -> impl Iterator<Item = (&str, &Path)> {
-        self.graph_files.paths()
     }
 
     /// The name of the file that each swept latency table was read from, if it was.
@@ -320,7 +314,8 @@ impl Scenario {
     /// The dotted keys that are set at one of its points, with their values as TOML.
     pub(crate) fn settings_at(&self, point: usize) -> IndexMap<String, String> {
         let (_, settings) = self.sweep.point(point);
-        let given = settings.iter().filter(|setting| !setting.value.is_null());
+        let given =
+            settings.iter().filter(|setting| !setting.value.is_null() && !setting.is_default);
         given.map(|setting| (setting.key.name.clone(), inline(&setting.value))).collect()
     }
 

@@ -7,7 +7,7 @@ use std::{collections::HashSet, sync::Arc};
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{Digests, Point, Problem, Scenario, ScenarioIdentity, settings::Setting, sweep::Sweep};
+use super::{Point, Problem, Scenario, ScenarioIdentity, settings::Setting, sweep::Sweep};
 
 /// An axis's choices by the value that each has in a record's `point`.
 type Choices<'a> = IndexMap<Value, &'a [Setting]>;
@@ -91,11 +91,7 @@ impl Scenario {
 
     /// Whether it has each of the other's trials, with the same settings.
     fn includes(&self, other: &Self) -> bool {
-        // The graph files are known to be the same.
-        let identity = |scenario: &Self| {
-            let names = scenario.graph_files().map(|(name, _)| (name.into(), String::new()));
-            ScenarioIdentity::of(scenario, self.keys(), &Digests::from_iter(names))
-        };
+        let identity = |scenario: &Self| ScenarioIdentity::of(scenario, self.keys());
         matches!([self, other].map(identity), [Ok(ours), Ok(theirs)]
             if ours.difference(&theirs).is_none() && ours.covers(&theirs))
     }

@@ -4,6 +4,7 @@ pub(crate) mod atomic_file;
 pub(crate) mod cost;
 pub(crate) mod drafts;
 pub(crate) mod folder;
+mod graphs;
 mod migrate;
 pub(crate) mod output;
 mod protocols;

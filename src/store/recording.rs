@@ -17,6 +17,7 @@ use tokio_util::sync::CancellationToken;
 use super::{
     atomic_file::{AtomicFile, stays_inside},
     drafts::Listed,
+    graphs::StoredFile,
     migrate::{self, GraphCheck},
     output::OutputKind,
     protocols::StoredProtocol,
@@ -78,6 +79,20 @@ impl<W: Write> Write for Checksummed<W> {
     }
 }
 
+/// Counts bytes, and keeps none.
+struct Counted(u64);
+
+impl Write for Counted {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0 += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// A recording that is being written. It appears under its name only once it is whole.
 pub(crate) struct Recorder {
     path: PathBuf,
@@ -89,9 +104,11 @@ impl Recorder {
         let mut recorder =
             Self { path: path.into(), file: Checksummed(KIND.create(path)?, Sha256::new()) };
         recorder.write(|file| {
-            let sizes = scenario
-                .graph_files()
-                .map(|(name, path)| Ok((name.into(), fs::metadata(path)?.len())));
+            let graphs = StoredFile::all_of(std::slice::from_ref(scenario));
+            let sizes = graphs.iter().map(|(name, graph)| {
+                let mut length = Counted(0);
+                graph.write(&mut length).map(|()| (name.into(), length.0))
+            });
             file.write_all(MAGIC)?;
             write_line(
                 file,
@@ -107,9 +124,7 @@ impl Recorder {
                     graphs: sizes.collect::<io::Result<_>>()?,
                 },
             )?;
-            scenario
-                .graph_files()
-                .try_for_each(|(_, path)| io::copy(&mut File::open(path)?, file).map(drop))
+            graphs.values().try_for_each(|graph| graph.write(file))
         })?;
         Ok(recorder)
     }
@@ -193,8 +208,13 @@ impl Recording {
         if let Ok(scenario) = &mut scenario
             && let Some(mut check) = GraphCheck::of(std::slice::from_ref(scenario), cancel)
         {
-            trials
-                .look_ahead(|trial| check.add(revision, &trial.record, trial.journal.as_ref()))?;
+            trials.look_ahead(|trial| {
+                check.add(
+                    (revision, format < migrate::FORMAT_WITH_GRAPHS),
+                    &trial.record,
+                    trial.journal.as_ref(),
+                )
+            })?;
             *scenario = check.scenarios()?.remove(0);
         }
         Ok(Self { scenario, revision, trials, _folder: folder })

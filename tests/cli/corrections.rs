@@ -56,12 +56,76 @@ fn a_folder_reports_and_takes_no_more_trials_even_once_it_is_written_anew() {
 }
 
 #[test]
-fn a_folder_whose_names_a_comment_joined_takes_more_trials() {
+fn what_was_stored_on_a_file_that_is_now_read_otherwise_opens_and_gets_no_trial_on_another_graph() {
+    for (fixture, cause) in [
+        (
+            "windows-1252",
+            "names.csv, and made the stored results on a graph of 4 nodes; the file is now refused",
+        ),
+        (
+            "three-numbers",
+            "three.txt, and made the stored results on a graph of 4 nodes; the file is now refused",
+        ),
+        (
+            "bare-matrix",
+            "matrix.txt, and made the stored results on a graph of 4 nodes; the file is now refused",
+        ),
+        ("room-numbers", "on a graph of 3 nodes; the file now gives another graph, of 6 nodes"),
+    ] {
+        let sandbox = with_folder(&format!("{fixture}-revision-4"));
+        let stored = sandbox.read("old/trials.jsonl");
+        sandbox.write(
+            "old.rec",
+            fs::read(in_tests(&format!("fixtures/{fixture}-revision-4.rec"))).unwrap(),
+        );
+        for command in
+            ["report old --out copy", "report copy old --out old", "report old", "replay old.rec"]
+        {
+            assert_mentions(&sandbox.ok(command).stdout, &["Outdated", cause]);
+            assert_has_every_stored_field(&sandbox.records(command), &stored);
+        }
+        for folder in ["old", "copy"] {
+            let more = format!("run old/scenario.toml --set trials=3 --out {folder}");
+            assert_refused_untouched(&sandbox, &more, &["no trial can be added", cause]);
+        }
+    }
+}
+
+#[test]
+fn another_graph_of_the_same_size_is_found_out_by_running_stored_trials_again() {
+    let sandbox = with_folder("three-numbers-revision-4");
+    sandbox.write("old/graphs/three.txt", "1 2\n1 3\n1 4\n");
+    let more = "run old/scenario.toml --set trials=3 --out old";
+    assert_refused_untouched(
+        &sandbox,
+        more,
+        &["no trial can be added", "another graph, of 4 nodes"],
+    );
+}
+
+#[test]
+fn a_folder_whose_file_gives_its_graph_is_migrated_and_no_longer_needs_that_file() {
+    for command in ["report old --out old", "run old/scenario.toml --out old"] {
+        let sandbox = with_folder("three-numbers-revision-4");
+        // This is the graph that the earlier version read, in a form that needs no key today.
+        sandbox.write("old/graphs/three.txt", "1 2\n2 3\n3 4\n4 1\n");
+        let stored = sandbox.read("old/trials.jsonl");
+        assert!(!sandbox.ok(command).stdout.contains("Outdated"));
+        fs::remove_file(sandbox.path("old/graphs/three.txt")).unwrap();
+        let extended = sandbox.ok("run old/scenario.toml --set trials=3 --out old");
+        assert_mentions(&extended.stderr, &["already has 2 of the 3"]);
+        assert_has_every_stored_field(&sandbox.records("report old")[..2], &stored);
+    }
+}
+
+#[test]
+fn a_folder_whose_names_a_comment_joined_is_outdated() {
     let sandbox = with_folder("cut-names-format-2");
-    let stored = sandbox.read("old/trials.jsonl");
-    let run = sandbox.ok("run old/scenario.toml --set trials=3 --out old");
-    assert_mentions(&run.stderr, &["one node of `Ward # 1` and `Ward # 2`"]);
-    assert_has_every_stored_field(&sandbox.records("report old")[..2], &stored);
+    assert_mentions(&sandbox.ok("report old").stdout, &["Outdated", "misread wards.csv"]);
+    assert_has_every_stored_field(
+        &sandbox.records("report old"),
+        &sandbox.read("old/trials.jsonl"),
+    );
 }
 
 #[test]

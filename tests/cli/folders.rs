@@ -143,7 +143,7 @@ fn gaps_disorder_repeats_and_a_half_written_line_are_mended() {
 fn a_folder_left_at_any_step_of_its_creation_is_completed() {
     let sandbox = after_a_run(GRAPH);
     let finished = snapshot(&sandbox.path("out"));
-    let steps = [".rumorlab-lock", "rumorlab.json", "graphs/g.txt", "scenario.toml"];
+    let steps = [".rumorlab-lock", "rumorlab.json", "graphs/g.txt.rumorlab", "scenario.toml"];
     for done in 0..=steps.len() {
         fs::remove_dir_all(sandbox.path("out")).unwrap();
         sandbox.write("out/.rumorlab-draft-x", "half");
@@ -187,14 +187,40 @@ fn a_different_scenario_is_refused_however_it_comes_in() {
 }
 
 #[test]
-fn a_graph_file_is_known_by_its_bytes() {
+fn a_graph_is_known_by_its_nodes_and_edges_however_its_file_is_saved() {
     let sandbox = after_a_run(GRAPH);
-    fs::rename(sandbox.path("g.txt"), sandbox.path("renamed.txt")).unwrap();
-    assert_completes(&sandbox, "--set topology.path=renamed.txt --set trials=3");
+    sandbox.write("again.csv", "\u{feff}source;target\r\na;b\r\nb;c\r\nc;d\r\nd;a\r\nb;a\r\n");
+    assert_completes(&sandbox, "--set topology.path=again.csv --set trials=3");
     sandbox.write("g.txt", "a b\nb c\nc d\nd b\n");
-    assert_refused_untouched(&sandbox, RUN, &["different scenario", "SHA-256"]);
-    sandbox.write("out/graphs/g.txt", sandbox.read("g.txt"));
-    assert_refused_untouched(&sandbox, "run out/scenario.toml --out out", &["not the graph file"]);
+    assert_refused_untouched(&sandbox, RUN, &["different scenario", "g.txt is not the graph"]);
+    sandbox.ok("run s.toml --out other");
+    assert_refused_untouched(&sandbox, "report out other", &["another graph for g.txt"]);
+
+    let sandbox = after_a_run(GRAPH);
+    edit(&sandbox, "out/graphs/g.txt.rumorlab", "[0,3]", "[1,3]");
+    assert_refused_untouched(&sandbox, "run out/scenario.toml --out out", &["is not the graph"]);
+    assert_refused_untouched(&sandbox, "report out", &["another graph for g.txt"]);
+    assert_completes(&sandbox, "");
+    sandbox.ok("report out");
+}
+
+#[test]
+fn a_folder_stores_each_way_in_which_a_file_was_read_with_its_labels() {
+    let sweep = "sweep.topology.columns = [[1, 2], [1, 3]]";
+    let sandbox = with_scenario(&format!(
+        "protocol = 'push'\nrumor.source = 'b'\ntopology.path = 'g.txt'\n{sweep}"
+    ));
+    sandbox.write("g.txt", "a b x\nb c a\nc a y\n");
+    sandbox.ok(&format!("{RUN} --set 'sweep.topology.columns=[[1, 2]]'"));
+    let expected = sandbox.records(RUN);
+    assert_eq!([&expected[0]["nodes"], &expected[1]["nodes"]], [3, 5]);
+    fs::remove_file(sandbox.path("g.txt")).unwrap();
+    assert_eq!(sandbox.records("run out/scenario.toml"), expected);
+    let other = "run out/scenario.toml --set topology.columns=[2,3]";
+    assert_mentions(
+        &sandbox.refused(other),
+        &["`topology.columns = [1,3]`", "use the original file"],
+    );
 }
 
 #[test]
@@ -222,8 +248,8 @@ fn what_is_not_a_sound_result_folder_is_refused() {
     assert_refused_untouched(&sandbox, RUN, &["trials.jsonl, line 3: this is no record"]);
     edit(&sandbox, "out/rumorlab.json", "\"revision\": 5", "\"revision\": 99");
     assert_refused_untouched(&sandbox, RUN, &["corrects results that this one does not"]);
-    edit(&sandbox, "out/rumorlab.json", "\"format\": 3", "\"format\": 4");
-    assert_refused_untouched(&sandbox, RUN, &["has format 4", "reads up to format 3"]);
+    edit(&sandbox, "out/rumorlab.json", "\"format\": 4", "\"format\": 5");
+    assert_refused_untouched(&sandbox, RUN, &["has format 5", "reads up to format 4"]);
 }
 
 #[test]

@@ -69,9 +69,9 @@ fn a_cut_or_altered_recording_is_refused() {
 fn a_recording_has_its_format_and_a_later_one_is_refused() {
     let sandbox = Sandbox::new();
     let whole = recording(&sandbox);
-    let rest = whole.strip_prefix(b"rumorlab recording\n{\"format\":3").unwrap();
-    sandbox.write("later.rec", [b"rumorlab recording\n{\"format\":4", rest].concat());
-    assert_mentions(&sandbox.refused("replay later.rec"), &["has format 4", "up to format 3"]);
+    let rest = whole.strip_prefix(b"rumorlab recording\n{\"format\":4").unwrap();
+    sandbox.write("later.rec", [b"rumorlab recording\n{\"format\":5", rest].concat());
+    assert_mentions(&sandbox.refused("replay later.rec"), &["has format 5", "up to format 4"]);
 }
 
 #[test]

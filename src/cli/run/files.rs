@@ -33,7 +33,7 @@ impl Run {
 
     /// Refuses to write over the run's own input, or to write two things to one file.
     pub(super) fn check_files_differ(&self, scenario: &Scenario) -> Result<(), Error> {
-        let graphs = scenario.graph_files().map(|(_, path)| path);
+        let graphs = scenario.graphs().filter_map(|(_, graph, _)| graph.path());
         let inputs = self.scenario.scenario.as_deref().into_iter().chain(graphs);
         let mut taken: Vec<_> =
             inputs.filter(|file| file.is_file()).chain(self.out.as_deref()).map(resolved).collect();

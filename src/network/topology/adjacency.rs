@@ -89,6 +89,17 @@ impl Adjacency {
         components
     }
 
+    /// Each edge once, with its lower end first, in ascending order.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Edge> {
+        let row = |node| {
+            self.neighbours(node)
+                .iter()
+                .filter(move |&&other| node < other)
+                .map(move |&other| [node, other])
+        };
+        (0..self.starts.len() as NodeId - 1).flat_map(row)
+    }
+
     pub(crate) fn edges(&self) -> usize {
         self.neighbours.len() / 2
     }

@@ -1,10 +1,15 @@
 //! A graph that came from a file.
 
-use std::{path::PathBuf, sync::Arc};
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use serde::{Deserialize, Serialize};
 
 use super::{
     Graph,
-    adjacency::Adjacency,
+    adjacency::{Adjacency, Edge},
     labels::{Labels, is_number},
 };
 use crate::model::NodeId;
@@ -12,8 +17,6 @@ use crate::model::NodeId;
 #[derive(Debug)]
 pub(crate) struct GraphFile {
     pub path: PathBuf,
-    /// The digest of the file's bytes as stored, in hexadecimal.
-    pub sha256: String,
     pub labels: Labels,
     pub adjacency: Arc<Adjacency>,
     pub components: u32,
@@ -21,7 +24,7 @@ pub(crate) struct GraphFile {
 }
 
 /// How a file was read. None of it names the file, which may be moved.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Reading {
     /// The format and how it was applied, as in `an edge list, columns 1 and 2`.
     pub manner: String,
@@ -29,14 +32,19 @@ pub(crate) struct Reading {
     pub notes: Vec<String>,
     /// A warning that the file states another size than it has.
     pub wrong_size: Option<String>,
-    /// A warning that an earlier version misread the file, or may have. This graph is then that
-    /// version's, on which the stored results were measured.
-    pub misread: Option<String>,
     /// The scenario's keys that say nothing about a file of this format.
-    pub unused_keys: Vec<&'static str>,
+    pub unused_keys: Vec<String>,
 }
 
 impl GraphFile {
+    /// None of the `edges` is a loop. Repeated ones count once.
+    pub fn new(path: &Path, labels: Labels, edges: &[Edge], reading: Reading) -> Self {
+        let last = edges.as_flattened().iter().max();
+        let adjacency = Adjacency::from_edges(last.map_or(0, |last| last + 1), edges);
+        let components = adjacency.components(labels.count());
+        Self { path: path.into(), labels, adjacency: Arc::new(adjacency), components, reading }
+    }
+
     pub fn nodes(&self) -> u32 {
         self.labels.count()
     }

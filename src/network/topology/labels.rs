@@ -2,19 +2,29 @@
 
 use std::{borrow::Cow, num::NonZero};
 
+use serde::{Deserialize, Serialize};
+
 use super::strings::Strings;
-use crate::{model::NodeId, text::composed};
+use crate::{
+    model::{MAX_NODES, NodeId},
+    text::composed,
+};
 
 /// Each node's id, and any names that the file gives it besides.
-#[derive(Debug, Default)]
+///
+/// Result folders store these fields under their names.
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Labels {
     /// The ids in the order in which they first appeared, which numbers the nodes.
+    #[serde(rename = "ids")]
     all: Strings,
     /// For an id that is a small number, its node plus 1. This is several times faster than hashing.
+    #[serde(skip)]
     by_small_number: Vec<Option<NonZero<NodeId>>>,
     /// How many further nodes follow. Their ids are the numbers from 1 that `all` lacks.
     unlisted: u32,
     /// The numbers of `all` in ascending order, if further nodes follow.
+    #[serde(skip)]
     listed: Vec<u32>,
     names: Strings,
     /// The node of each of `names`, or `None` if several nodes share the name.
@@ -102,6 +112,27 @@ impl Labels {
             below = if gaps <= rank { middle + 1..below.end } else { below.start..middle };
         }
         (rank + 1 + below.start as u32).to_string().into()
+    }
+
+    /// Completes labels that were read from a stored graph. It is `None` if they do not fit together.
+    pub fn checked(mut self) -> Option<Self> {
+        let count =
+            self.all.count().checked_add(self.unlisted).filter(|&count| count <= MAX_NODES)?;
+        if self.unlisted > 0 {
+            self.fill_up_to(count);
+        }
+        let are_numbers = self.listed.len() == self.all.count() as usize
+            && self.listed.iter().all(|number| (1..=count).contains(number))
+            && self.listed.is_sorted_by(|first, second| first < second);
+        let are_names = self.owners.len() == self.names.count() as usize
+            && self.owners.iter().flatten().all(|&node| node < count)
+            && self.first_names.iter().flatten().all(|&name| name < self.names.count());
+        (are_names && (self.unlisted == 0 || are_numbers)).then_some(self)
+    }
+
+    /// How many nodes have their ids listed. The others have no edges.
+    pub fn listed_count(&self) -> u32 {
+        self.all.count()
     }
 
     pub fn count(&self) -> u32 {

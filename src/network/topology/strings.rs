@@ -3,10 +3,12 @@
 use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
+use serde::{Deserialize, Serialize, Serializer};
 
 /// All strings share one buffer. A set of boxed strings would take three times the memory, and the
 /// worst case decides which graph files are refused as too large.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Deserialize)]
+#[serde(from = "Vec<Box<str>>")]
 pub(super) struct Strings {
     text: String,
     /// Where each string ends in `text`.
@@ -44,6 +46,20 @@ impl Strings {
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {
         (0..self.count()).map(|number| self.get(number))
+    }
+}
+
+impl Serialize for Strings {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.iter())
+    }
+}
+
+impl From<Vec<Box<str>>> for Strings {
+    fn from(list: Vec<Box<str>>) -> Self {
+        let mut strings = Self::default();
+        list.into_iter().for_each(|string| _ = strings.add(&string));
+        strings
     }
 }
 

@@ -9,6 +9,7 @@ use super::{MANIFEST, SCENARIO, TRIALS, manifest::Manifest};
 use crate::{
     Error, Scenario,
     scenario::{Difference, KeyTable, Problem, ScenarioIdentity, read_text},
+    store::graphs::{GraphDigest, first_conflict},
 };
 
 /// A folder whose `scenario.toml` is the experiment that its manifest names.
@@ -64,8 +65,7 @@ impl ExistingFolder {
     fn stored(&self, file: &str, text: String) -> Result<StoredScenario, Problem> {
         let file = self.path.join(file);
         let name = file.display().to_string();
-        let identity =
-            ScenarioIdentity::read(&self.keys, &name, text.clone(), &self.manifest.graphs)?;
+        let identity = ScenarioIdentity::read(&self.keys, &name, text.clone())?;
         Ok(StoredScenario { file, text, identity })
     }
 
@@ -83,6 +83,21 @@ impl ExistingFolder {
     /// What keeps the trials of `other` out of the folder.
     pub fn difference(&self, other: &ScenarioIdentity) -> Option<Difference> {
         self.scenarios.iter().find_map(|ours| ours.identity.difference(other))
+    }
+
+    /// Refuses graphs with these `digests`, of an experiment like `scenario`, if the folder's trials are on others.
+    pub fn check_graphs(&self, scenario: &Scenario, digests: &[GraphDigest]) -> Result<(), Error> {
+        let needed = self.scenarios.iter().filter(|_| !self.manifest.users_files.is_empty());
+        let opened = needed.map(|stored| stored.open(&self.keys)).collect::<Result<Vec<_>, _>>()?;
+        let Some(other) = first_conflict(scenario, digests, &self.manifest.digests(&opened)) else {
+            return Ok(());
+        };
+        let problem = Problem::new(format!(
+            "{} holds the results of a different scenario: {} is not the graph that its trials ran on",
+            self.path.display(),
+            other.name
+        ));
+        Err(problem.help("use the original graph, or another folder").into())
     }
 
     /// What was last asked of the folder, by a run or by an edit.

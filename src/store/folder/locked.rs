@@ -8,16 +8,20 @@ use std::{
 use super::{
     Folder, LOCK, SCENARIO, Study, TRIALS,
     existing::ExistingFolder,
-    graphs, if_present, is_draft,
+    if_present, is_draft,
     log::{Index, Log},
     manifest::Manifest,
-    unreadable, write,
+    unreadable, write, write_with,
 };
 use crate::{
     Error, Scenario,
     run::Job,
-    scenario::{CASE, Digests, Problem, ScenarioIdentity},
-    store::{atomic_file::failure, shard::Shard},
+    scenario::{CASE, GRAPH_FOLDER, Problem, ScenarioIdentity},
+    store::{
+        atomic_file::failure,
+        graphs::{self, GraphDigest, StoredFile},
+        shard::Shard,
+    },
 };
 
 /// What may lie in a folder that counts as empty.
@@ -26,7 +30,7 @@ const HARMLESS: [&str; 3] = [LOCK, ".DS_Store", "lost+found"];
 /// A locked folder that is empty or holds trials of the same experiment. Nothing in it has been changed.
 pub(crate) struct LockedFolder {
     path: PathBuf,
-    digests: Digests,
+    digests: Vec<GraphDigest>,
     found: Found,
     lock: File,
 }
@@ -41,7 +45,7 @@ impl LockedFolder {
     /// Locks a folder for trials of the `scenarios`, of which the first is asked for.
     pub fn new(path: &Path, scenarios: &[Scenario]) -> Result<Self, Error> {
         super::check_outside(path, None)?;
-        let digests = graphs::digests(scenarios)?;
+        let digests = graphs::digests(scenarios);
         // A folder that is refused must not even gain a lock file.
         if !path.join(LOCK).exists() {
             Found::inspect(path, scenarios, &digests)?;
@@ -77,15 +81,18 @@ impl LockedFolder {
         let mut manifest = Manifest::new(&study, digests);
         manifest.shard = shard;
         let mut copy_is_current = false;
-        if let Some(ExistingFolder { manifest: old, keys, copy, .. }) = existing {
-            manifest.versions.extend(old.versions);
-            manifest.graphs.extend(old.graphs);
-            (manifest.reports, manifest.revision) = (old.reports, old.revision);
-            let asked = ScenarioIdentity::of(study.asked(), &keys, &manifest.graphs)?;
-            copy_is_current = copy.is_some_and(|copy| copy.identity == asked);
+        match existing {
+            Some(ExistingFolder { manifest: old, keys, copy, .. }) => {
+                manifest.inherit(&old, &study);
+                let asked = ScenarioIdentity::of(study.asked(), &keys)?;
+                copy_is_current = copy.is_some_and(|copy| copy.identity == asked)
+                    && old.users_files == manifest.users_files;
+                (manifest.reports, manifest.revision) = (old.reports, old.revision);
+                // The stored trials have to keep a graph if the process ends in between.
+                write_graphs(&path, &study).and_then(|()| manifest.write(&path))?;
+            }
+            None => manifest.write(&path).and_then(|()| write_graphs(&path, &study))?,
         }
-        manifest.write(&path)?;
-        graphs::copy_missing(&path, study.scenarios())?;
         if !copy_is_current {
             write(&path.join(SCENARIO), manifest.scenario.as_bytes())?;
         }
@@ -95,7 +102,11 @@ impl LockedFolder {
 }
 
 impl Found {
-    fn inspect(path: &Path, scenarios: &[Scenario], digests: &Digests) -> Result<Self, Error> {
+    fn inspect(
+        path: &Path,
+        scenarios: &[Scenario],
+        digests: &[GraphDigest],
+    ) -> Result<Self, Error> {
         let mut scenarios = scenarios.to_vec();
         let Some(existing) = ExistingFolder::read(scenarios[0].keys(), path)? else {
             check_empty(path)?;
@@ -108,11 +119,9 @@ impl Found {
         scenarios
             .iter()
             .try_for_each(|scenario| existing.manifest.check_namesakes(path, scenario))?;
-        let identities = scenarios
-            .iter()
-            .map(|scenario| ScenarioIdentity::of(scenario, &existing.keys, digests));
+        let identities =
+            scenarios.iter().map(|scenario| ScenarioIdentity::of(scenario, &existing.keys));
         let identities = identities.collect::<Result<Vec<_>, _>>()?;
-        graphs::check(path, &existing.manifest.graphs)?;
         if let Some(difference) =
             identities.iter().find_map(|identity| existing.difference(identity))
         {
@@ -134,9 +143,7 @@ impl Found {
             };
             return Err(problem.help(help).into());
         }
-        let mut new_graphs = digests.clone();
-        new_graphs.retain(|name, _| !existing.manifest.graphs.contains_key(name));
-        graphs::check(path, &new_graphs)?;
+        existing.check_graphs(&scenarios[0], digests)?;
 
         // A folder without this file has no trials, and may still lack its graph files.
         let trials = path.join(TRIALS);
@@ -148,6 +155,16 @@ impl Found {
         let study = Study::new(scenarios);
         Ok(Self { existing: Some(existing), index: Index::read(&trials, &study)?, study })
     }
+}
+
+fn write_graphs(folder: &Path, study: &Study) -> Result<(), Error> {
+    for (name, file) in StoredFile::all_of(study.scenarios()) {
+        let path = folder.join(GRAPH_FOLDER).join(name);
+        if !file.needs_no_copy_at(&path) {
+            write_with(&path, |out| file.write(out))?;
+        }
+    }
+    Ok(())
 }
 
 fn check_empty(path: &Path) -> Result<(), Error> {

@@ -1,7 +1,7 @@
 //! The file that marks a result folder, and says what its records are of.
 
 use std::{
-    collections::BTreeSet,
+    collections::{BTreeMap, BTreeSet},
     fs,
     path::{Path, PathBuf},
     sync::Arc,
@@ -10,23 +10,23 @@ use std::{
 use serde::{Deserialize, Serialize};
 use serde_json::Map;
 
-use super::{MANIFEST, Study, TRIALS, graphs, if_present, unreadable};
+use super::{MANIFEST, Study, TRIALS, if_present, unreadable};
 use crate::{
     Error, Scenario,
     run::Revision,
-    scenario::{Digests, GRAPH_FOLDER, KeyTable, Problem},
+    scenario::{GRAPH_FOLDER, KeyTable, Problem},
     store::{
-        atomic_file::stays_inside, migrate::upgrade_manifest, protocols::StoredProtocol,
+        atomic_file::stays_inside,
+        graphs::{self, GraphDigest, StoredFile},
+        migrate::upgrade_manifest,
+        protocols::StoredProtocol,
         shard::Shard,
     },
     text,
 };
 
 /// The version of the folder's layout.
-const FORMAT: u32 = 3;
-
-/// The first layout, which has no `earlier` scenarios, and whose digests depend on line ends.
-const FIRST_FORMAT: u32 = 1;
+const FORMAT: u32 = 4;
 
 /// What the manifest of every format has.
 #[derive(Deserialize)]
@@ -42,7 +42,11 @@ pub(super) struct Manifest {
     pub versions: BTreeSet<String>,
     /// What the latest run was given as `--shard`.
     pub shard: Option<Shard>,
-    pub graphs: Digests,
+    pub graphs: Vec<GraphDigest>,
+    /// The graph files that an earlier version copied as the user had saved them, each with the
+    /// SHA-256 of its bytes. A file leaves this list once its graph is confirmed and stored.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub users_files: BTreeMap<String, String>,
     /// The revision of the latest program that made any of the folder's trials.
     pub revision: Revision,
     /// Whether the folder had any trials when the manifest was read.
@@ -61,12 +65,13 @@ pub(super) struct Manifest {
 }
 
 impl Manifest {
-    pub fn new(study: &Study, graphs: Digests) -> Self {
+    pub fn new(study: &Study, graphs: Vec<GraphDigest>) -> Self {
         let mut manifest = Self {
             format: FORMAT,
             versions: [env!("CARGO_PKG_VERSION").into()].into(),
             shard: None,
             graphs,
+            users_files: BTreeMap::new(),
             revision: Revision::CURRENT,
             has_trials: false,
             reports: BTreeSet::new(),
@@ -84,15 +89,44 @@ impl Manifest {
         self.earlier = study.scenarios()[1..].iter().map(Scenario::to_portable_toml).collect();
     }
 
+    /// Takes over the versions and the graphs of a folder whose trials join those of `study`.
+    pub fn inherit(&mut self, other: &Self, study: &Study) {
+        self.versions.extend(other.versions.iter().cloned());
+        for graph in &other.graphs {
+            if !self.graphs.contains(graph) {
+                self.graphs.push(graph.clone());
+            }
+        }
+        let stored = StoredFile::all_of(study.scenarios());
+        let kept = other.users_files.iter().filter(|(name, _)| stored.contains_key(*name));
+        self.users_files.extend(kept.map(|(name, digest)| (name.clone(), digest.clone())));
+    }
+
+    /// The digests of the folder's graphs. For a user's file it takes what that gives today in the
+    /// folder's `scenarios`, or else the digest of its bytes.
+    pub fn digests(&self, scenarios: &[Scenario]) -> Vec<GraphDigest> {
+        let mut digests = self.graphs.clone();
+        if !self.users_files.is_empty() {
+            digests.extend(graphs::digests(scenarios));
+        }
+        for (name, sha256) in &self.users_files {
+            if digests.iter().all(|graph| graph.name != *name) {
+                digests.push(GraphDigest {
+                    name: name.clone(),
+                    keys: String::new(),
+                    sha256: sha256.clone(),
+                });
+            }
+        }
+        digests
+    }
+
     /// The folder's manifest, if it has one.
     pub fn read(folder: &Path) -> Result<Option<Self>, Error> {
         let path = folder.join(MANIFEST);
         let bytes = if_present(fs::read(&path)).map_err(|error| unreadable(&path, &error))?;
         let Some(bytes) = bytes else { return Ok(None) };
         let mut manifest = Self::parse(&path, &bytes)?;
-        if manifest.format == FIRST_FORMAT {
-            graphs::upgrade(folder, &mut manifest.graphs)?;
-        }
         manifest.has_trials = fs::metadata(folder.join(TRIALS)).is_ok_and(|file| file.len() > 0);
         if !manifest.has_trials {
             manifest.revision = Revision::CURRENT;
@@ -107,7 +141,7 @@ impl Manifest {
         let json = text::decode(bytes).map_err(|error| damaged(&error))?;
         let Stamp { format, versions } =
             serde_json::from_str(&json).map_err(|error| damaged(&error))?;
-        if !(FIRST_FORMAT..=FORMAT).contains(&format) {
+        if !(1..=FORMAT).contains(&format) {
             let problem = Problem::new(format!(
                 "{} has format {format}, from rumorlab {}; this one reads up to format {FORMAT}",
                 path.display(),
@@ -162,7 +196,8 @@ impl Manifest {
 
     /// The graph files and the reports, by their paths within the folder.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        let graphs = self.graphs.keys().map(|name| Path::new(GRAPH_FOLDER).join(name));
+        let names = self.graphs.iter().map(|graph| &graph.name).chain(self.users_files.keys());
+        let graphs = names.map(|name| Path::new(GRAPH_FOLDER).join(name));
         graphs.chain(self.reports.iter().cloned())
     }
 }

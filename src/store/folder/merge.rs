@@ -11,14 +11,16 @@ use tokio_util::sync::CancellationToken;
 use super::{
     Folder, LockedFolder, Log, MANIFEST, Study, TRIALS,
     existing::{ExistingFolder, StoredScenario},
-    graphs,
     lines::{RecordReader, whole_records},
 };
 use crate::{
     Error, Scenario,
     run::{Job, Outdated, Revision},
     scenario::{KeyTable, Problem},
-    store::migrate::{GraphCheck, unconfirmed_graph},
+    store::{
+        graphs,
+        migrate::{GraphCheck, unconfirmed_graph},
+    },
 };
 
 pub(crate) struct Merge {
@@ -66,9 +68,11 @@ impl Merge {
                     return Err(Error::interrupted());
                 }
                 let point = &study.all.points()[line.job.point];
-                let revision = folder.manifest.revision;
-                let found = revision.outdated(point, line.record);
-                if let Some(found) = found.or_else(|| unconfirmed_graph(revision, point)) {
+                let unconfirmed =
+                    unconfirmed_graph(point).filter(|_| !folder.manifest.users_files.is_empty());
+                if let Some(found) =
+                    folder.manifest.revision.outdated(point, line.record).or(unconfirmed)
+                {
                     check_uncorrected(latest, &found)?;
                     outdated.get_or_insert(found);
                 }
@@ -94,7 +98,9 @@ impl Merge {
     /// Adds all trials to the result folder at `path`.
     pub fn write(&self, path: &Path) -> Result<Folder, Error> {
         let mut folder = LockedFolder::new(path, self.study.scenarios())?.open(None)?;
-        folder.manifest.versions.extend(self.versions());
+        self.folders
+            .iter()
+            .for_each(|source| folder.manifest.inherit(&source.manifest, &folder.study));
         folder.manifest.revision = self.revision;
         folder.manifest.write(path)?;
         for job in self.log.jobs() {
@@ -148,14 +154,15 @@ fn common_study(
     for folder in folders {
         folder.scenarios.iter().try_for_each(|stored| admit(&mut distinct, folder, stored))?;
     }
-    let load = |&(folder, stored): &Sourced| {
-        graphs::check(&folder.path, &folder.manifest.graphs).and_then(|()| stored.open(&keys))
-    };
-    let mut scenarios = distinct.iter().map(load).collect::<Result<Vec<_>, _>>()?;
+    let scenarios = distinct.iter().map(|(_, stored)| stored.open(&keys));
+    let mut scenarios = scenarios.collect::<Result<Vec<_>, _>>()?;
+    check_same_graphs(&distinct, &scenarios)?;
     if let Some(mut check) = GraphCheck::of(&scenarios, cancel) {
         for ExistingFolder { path, manifest, .. } in folders {
             let mut records = whole_records(&path.join(TRIALS));
-            records.try_for_each(|record| check.add(manifest.revision, &record, None))?;
+            records.try_for_each(|record| {
+                check.add((manifest.revision, !manifest.users_files.is_empty()), &record, None)
+            })?;
         }
         scenarios = check.scenarios()?;
     }
@@ -163,10 +170,6 @@ fn common_study(
         scenarios
             .iter()
             .try_for_each(|scenario| folder.manifest.check_namesakes(&folder.path, scenario))?;
-    }
-    if scenarios.len() > 1 {
-        // An edited `scenario.toml` may name graph files that no manifest knows.
-        graphs::digests(&scenarios)?;
     }
     let widen = |all: Scenario, next: Scenario| all.widened_by(&next).unwrap_or(all);
     let all = scenarios[..asked].iter().cloned().reduce(widen);
@@ -187,6 +190,26 @@ fn common_study(
 
 type Sourced<'a> = (&'a ExistingFolder, &'a StoredScenario);
 
+/// Refuses a stored graph that is not the one in its folder's manifest, and folders with different graphs.
+fn check_same_graphs(distinct: &[Sourced], scenarios: &[Scenario]) -> Result<(), Error> {
+    let mut known = Vec::new();
+    for ((folder, _), scenario) in distinct.iter().zip(scenarios) {
+        let scenario = std::slice::from_ref(scenario);
+        known.extend(folder.manifest.digests(scenario));
+        if folder.manifest.users_files.is_empty() {
+            known.extend(graphs::digests(scenario));
+        }
+        if let Some(graph) = graphs::first_conflict(&scenario[0], &known, &known) {
+            return Err(Error::input(format!(
+                "{} has another graph for {} than the stored trials ran on",
+                folder.path.display(),
+                graph.name
+            )));
+        }
+    }
+    Ok(())
+}
+
 /// Adds a folder's scenario unless it is there, and refuses one of another experiment.
 fn admit<'a>(
     distinct: &mut Vec<Sourced<'a>>,
@@ -203,7 +226,12 @@ fn admit<'a>(
             )));
         }
     }
-    if distinct.iter().all(|(_, known)| known.identity != new.identity) {
+    let is_alike = |(source, known): &Sourced| {
+        let [ours, theirs] =
+            [source, &folder].map(|folder| (&folder.manifest.graphs, &folder.manifest.users_files));
+        known.identity == new.identity && ours == theirs
+    };
+    if !distinct.iter().any(is_alike) {
         distinct.push((folder, new));
     }
     Ok(())

@@ -5,7 +5,6 @@
 //! should be, so that the same command can complete a folder that was left at any step.
 
 mod existing;
-mod graphs;
 mod lines;
 mod locked;
 mod log;
@@ -132,9 +131,16 @@ fn is_draft(entry: &fs::DirEntry) -> bool {
 }
 
 fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    write_with(path, |file| file.write_all(bytes))
+}
+
+fn write_with(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
     path.parent().map_or(Ok(()), fs::create_dir_all).map_err(|error| failure(path, &error))?;
     // A folder may come from elsewhere, so a link in it must not lead a report to another file.
-    AtomicFile::in_place_of(path)?.fill(|file| file.write_all(bytes))
+    AtomicFile::in_place_of(path)?.fill(|file| fill(file))
 }
 
 fn remove(path: &Path) -> Result<(), Error> {

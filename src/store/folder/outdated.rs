@@ -19,7 +19,9 @@ pub(crate) fn check_extensible(
 ) -> Result<(), Error> {
     // Whatever keeps the manifest from being read is reported when the folder is locked.
     let manifest = Manifest::read(folder).ok().flatten();
-    if manifest.is_none_or(|manifest| manifest.revision == Revision::CURRENT) {
+    if manifest.is_none_or(|manifest| {
+        manifest.revision == Revision::CURRENT && manifest.users_files.is_empty()
+    }) {
         return Ok(());
     }
     let Some(Outdated { cause, .. }) = Merge::read(keys, &[folder.into()], None, cancel)?.outdated

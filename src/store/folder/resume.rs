@@ -43,7 +43,7 @@ impl Merge {
     fn folder_with_the_sweep(&self) -> Option<&ExistingFolder> {
         let asked = self.study.asked();
         self.folders.iter().find(|folder| {
-            let ours = ScenarioIdentity::of(asked, asked.keys(), &folder.manifest.graphs);
+            let ours = ScenarioIdentity::of(asked, asked.keys());
             folder
                 .copy
                 .as_ref()

@@ -55,10 +55,10 @@ impl<'a> GraphCheck<'a> {
         (!points.is_empty()).then(|| Self { scenarios, points, evidence: HashMap::new(), control })
     }
 
-    /// Takes in a trial that a program of this `revision` made.
+    /// Takes in a trial that a program of this `revision` made, and stored with the user's own file or with the graph.
     pub fn add(
         &mut self,
-        revision: Revision,
+        (revision, has_users_file): (Revision, bool),
         record: &Record,
         journal: Option<&Journal>,
     ) -> Result<(), Error> {
@@ -73,13 +73,13 @@ impl<'a> GraphCheck<'a> {
             cost: 0,
             differs: false,
         });
-        evidence.is_of_users_file |= revision.stores_users_files();
+        evidence.is_of_users_file |= has_users_file;
         evidence.differs |= evidence.nodes != point.conditions.nodes;
         let is_open =
             !evidence.differs && evidence.reruns < MOST_RERUNS && evidence.cost < MOST_COST;
         // An outdated trial would come out differently on the right graph too.
         if is_open
-            && revision.stores_users_files()
+            && has_users_file
             && revision.outdated(point, record).is_none()
             && let Some(driver) = driver(point, journal)
         {
@@ -152,12 +152,8 @@ impl Evidence<'_> {
     }
 }
 
-/// Why no trial of today may join one of this `revision` and `point`, if its graph is the reason.
-pub(in crate::store) fn unconfirmed_graph(revision: Revision, point: &Point) -> Option<Outdated> {
-    match &point.conditions.topology {
-        Topology::Unknown(graph) if revision.stores_users_files() => {
-            Some(Outdated { cause: graph.cause.clone(), corrected_in: Revision::STORES_GRAPHS })
-        }
-        _ => None,
-    }
+/// Why no trial of today may join those of `point` in a folder with users' files, if its graph is the reason.
+pub(in crate::store) fn unconfirmed_graph(point: &Point) -> Option<Outdated> {
+    let Topology::Unknown(graph) = &point.conditions.topology else { return None };
+    Some(Outdated { cause: graph.cause.clone(), corrected_in: Revision::STORES_GRAPHS })
 }

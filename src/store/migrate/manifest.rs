@@ -2,6 +2,8 @@
 
 use serde_json::{Map, Value};
 
+use super::FORMAT_WITH_GRAPHS;
+
 /// The first format that stores its `revision`.
 const FORMAT_WITH_REVISION: u32 = 3;
 
@@ -12,5 +14,9 @@ pub(in crate::store) fn upgrade_manifest(format: u32, fields: &mut Map<String, V
         // 1, and then says so in `graph_reader`.
         let is_of_first = fields.get("graph_reader").is_some_and(|reader| reader == "first");
         fields.insert("revision".into(), if is_of_first { 1 } else { format }.into());
+    }
+    if format < FORMAT_WITH_GRAPHS {
+        let users_files = fields.insert("graphs".into(), Value::Array(Vec::new()));
+        fields.extend(users_files.map(|files| ("users_files".into(), files)));
     }
 }

@@ -7,3 +7,6 @@ mod recording;
 pub(super) use graph_check::{GraphCheck, unconfirmed_graph};
 pub(super) use manifest::upgrade_manifest;
 pub(super) use recording::users_names;
+
+/// The first format of folders and of recordings that stores graphs as they were parsed.
+pub(super) const FORMAT_WITH_GRAPHS: u32 = 4;

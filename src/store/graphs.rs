@@ -1,0 +1,101 @@
+//! The graphs that result folders and recordings store, and the digests by which they are known.
+
+use std::{
+    fs::File,
+    io::{self, Write},
+    path::Path,
+};
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use super::output::resolved;
+use crate::{
+    Scenario,
+    graph_file::{Options, parsed},
+    network::topology::{GraphFile, Topology},
+    scenario::GraphId,
+};
+
+/// What tells one graph from any other.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct GraphDigest {
+    /// The short name of the user's file.
+    pub name: String,
+    /// The keys with which that file was read.
+    pub keys: String,
+    pub sha256: String,
+}
+
+/// The digests of the scenarios' graphs, apart from unknown ones.
+pub(super) fn digests(scenarios: &[Scenario]) -> Vec<GraphDigest> {
+    let mut files = IndexMap::new();
+    for (id, graph, _) in scenarios.iter().flat_map(Scenario::graphs) {
+        if let Topology::File(file) = graph {
+            files.entry((id, &file.path)).or_insert(file);
+        }
+    }
+    let digests = files.into_iter().map(|((GraphId { name, options }, _), file)| GraphDigest {
+        name: name.clone(),
+        keys: options.keys.clone(),
+        sha256: parsed::digest(file),
+    });
+    digests.collect()
+}
+
+/// One of `ours` whose place has another graph among `theirs`, in an experiment like `scenario`.
+pub(super) fn first_conflict<'a>(
+    scenario: &Scenario,
+    ours: &'a [GraphDigest],
+    theirs: &[GraphDigest],
+) -> Option<&'a GraphDigest> {
+    let conflict = |our: &GraphDigest, their: &GraphDigest| {
+        let is_same_file = our.name == their.name || !scenario.names_its_graphs();
+        is_same_file && our.keys == their.keys && our.sha256 != their.sha256
+    };
+    ours.iter().find(|our| theirs.iter().any(|their| conflict(our, their)))
+}
+
+/// What is stored under one name.
+pub(super) enum StoredFile<'a> {
+    /// The graph of each way in which the user's file is read.
+    Parsed(Vec<(&'a Options, &'a GraphFile)>),
+    /// A file whose graph is unknown, which is kept as it is.
+    Copy(&'a Path),
+}
+
+impl<'a> StoredFile<'a> {
+    /// The files of the scenarios, by their names within [`GRAPH_FOLDER`](crate::scenario::GRAPH_FOLDER).
+    pub fn all_of(scenarios: &'a [Scenario]) -> IndexMap<String, Self> {
+        let mut files = IndexMap::new();
+        for (GraphId { options, .. }, graph, name) in scenarios.iter().flat_map(Scenario::graphs) {
+            match (files.entry(name).or_insert(Self::Parsed(Vec::new())), graph) {
+                (stored, Topology::Unknown(unknown)) => *stored = Self::Copy(&unknown.path),
+                (Self::Parsed(graphs), Topology::File(file))
+                    if graphs.iter().all(|(other, _)| *other != options) =>
+                {
+                    graphs.push((options, file));
+                }
+                _ => {}
+            }
+        }
+        files
+    }
+
+    /// Whether there is nothing to write to `path`: the file came from there, or is lost.
+    pub fn needs_no_copy_at(&self, path: &Path) -> bool {
+        match self {
+            Self::Parsed(graphs) => {
+                graphs.iter().all(|(_, file)| resolved(&file.path) == resolved(path))
+            }
+            Self::Copy(original) => !original.exists() || resolved(original) == resolved(path),
+        }
+    }
+
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Self::Parsed(graphs) => parsed::write(out, graphs),
+            Self::Copy(original) => io::copy(&mut File::open(original)?, out).map(drop),
+        }
+    }
+}
