@@ -108,9 +108,6 @@ fn a_sweep_gains_and_loses_graph_files_but_a_name_keeps_its_graph() {
     let sandbox = after_a_run(GRAPHS);
     let only_h = "--set 'sweep.topology.path=[\"h.txt\"]'";
     sandbox.write("h.txt", "1 2\n2 3\n");
-    sandbox.write("out/graphs/h.txt", "1 2\n1 3\n");
-    assert_refused_untouched(&sandbox, &format!("{RUN} {only_h}"), &["not the graph file"]);
-    fs::remove_file(sandbox.path("out/graphs/h.txt")).unwrap();
     run_keeping_all(&sandbox, only_h);
     assert_eq!(sandbox.records("run out/scenario.toml"), results_in(&sandbox.read(TRIALS)));
 

@@ -26,12 +26,11 @@ fn another_encoding_or_packing_is_refused() {
 }
 
 #[test]
-fn a_loaded_file_knows_its_digest_and_finds_labels_in_any_spelling() {
+fn a_loaded_file_finds_labels_in_any_spelling() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("edges.txt");
     std::fs::write(&path, "18446744073709551617 7\n").unwrap();
     let file = load(&path, &Options::default()).unwrap();
-    // From sha256sum.
     assert_eq!(
         ["18446744073709551617", " 007", "1"].map(|label| file.find(label)),
         [Some(0), Some(1), None]
