@@ -112,9 +112,9 @@ fn a_sweep_gains_and_loses_graph_files_but_a_name_keeps_its_graph() {
     assert_eq!(sandbox.records("run out/scenario.toml"), results_in(&sandbox.read(TRIALS)));
 
     sandbox.write("g.txt", "a b\nb c\nc d\nd b\n");
-    assert_refused_untouched(&sandbox, RUN, &["g.txt with SHA-256"]);
+    assert_refused_untouched(&sandbox, RUN, &["g.txt is not the graph"]);
     sandbox.ok("run s.toml --out other");
-    assert_refused_untouched(&sandbox, "report out other", &["g.txt with SHA-256"]);
+    assert_refused_untouched(&sandbox, "report out other", &["another graph for g.txt"]);
 }
 
 #[test]
