@@ -1,17 +1,17 @@
 //! The defaults that differ from point to point: those of a protocol for general keys, and the kind
 //! of graph, which is `file` wherever a path is given.
 
-use std::{collections::HashMap, sync::Arc};
+use std::collections::{HashMap, HashSet};
 
-use indexmap::IndexMap;
+use indexmap::IndexSet;
 use serde_json::Value;
 
 use super::{
-    Scenario, inline,
+    Point, Scenario, inline,
     settings::{Setting, Settings},
     sweep::Sweep,
 };
-use crate::protocol::{Declaration, general_key_of};
+use crate::protocol::general_key_of;
 
 pub(super) const KIND: &str = "topology.kind";
 pub(super) const PATH: &str = "topology.path";
@@ -25,6 +25,14 @@ impl Settings {
                 self.set(default);
             }
         }
+    }
+
+    /// The values of the general keys for which any protocol has a default of its own.
+    pub(super) fn varying(&self) -> Vec<(String, Value)> {
+        let names = self.keys.registry.declarations().flat_map(|protocol| protocol.defaults());
+        let names = IndexSet::<_>::from_iter(names.map(|(_, general)| general));
+        let known = names.into_iter().filter(|name| self.keys.find(name).is_some());
+        known.map(|name| (name.into(), self.value(name).clone())).collect()
     }
 
     /// Each has the place of the setting that brings it about, for messages to point at.
@@ -94,23 +102,25 @@ impl Defaults {
 impl Scenario {
     /// A sentence for each protocol that runs under other conditions than the rest, by its own defaults.
     pub(crate) fn notes_on_defaults(&self) -> Vec<String> {
-        let (base, defaults) = (&self.sweep.base, Defaults::of(&self.sweep));
-        let is_in_force = |&(_, general): &(&str, &str)| {
-            defaults.differ(general) && base.given(general).is_none() && !self.sweep.sweeps(general)
-        };
-        let protocols = self.points.iter().map(|point| &point.protocol.declaration);
-        let protocols =
-            IndexMap::<_, &Arc<_>>::from_iter(protocols.map(|protocol| (&protocol.name, protocol)));
-        let note = |(name, protocol): (&String, &Arc<Declaration>)| {
-            let setting = |(own, general)| format!("`{general} = {}`", inline(base.value(own)));
-            let settings = Vec::from_iter(protocol.defaults().filter(is_in_force).map(setting));
+        let mut values = HashMap::<_, HashSet<_>>::new();
+        for (name, value) in self.points.iter().flat_map(|point| &point.varying) {
+            values.entry(name).or_default().insert(value);
+        }
+        let note = |point: &Point| {
+            let is_unlike = |(name, _): &&(String, Value)| {
+                let is_own =
+                    point.protocol.declaration.defaults().any(|(_, general)| general == name);
+                is_own && values[name].len() > 1 && !self.sweep.sweeps(name)
+            };
+            let settings = point.varying.iter().filter(is_unlike);
+            let settings = Vec::from_iter(
+                settings.map(|(name, value)| format!("`{name} = {}`", inline(value))),
+            );
+            let (name, settings) = (point.protocol.name(), settings.join(" and "));
             (!settings.is_empty()).then(|| {
-                format!(
-                    "Unlike the others, {name} runs with {}, by its own defaults.",
-                    settings.join(" and ")
-                )
+                format!("Unlike the others, {name} runs with {settings}, by its own defaults.")
             })
         };
-        protocols.into_iter().filter_map(note).collect()
+        IndexSet::<_>::from_iter(self.points.iter().filter_map(note)).into_iter().collect()
     }
 }

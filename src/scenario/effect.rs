@@ -113,16 +113,21 @@ fn deciding_keys(key: &Key) -> &'static [&'static str] {
     }
 }
 
-/// Whether `key` lacks its effect only because the user has left other keys out.
-fn is_idle_by_default(key: &Key, sweep: &Sweep) -> bool {
-    let is_set = |table: &&str| {
-        sweep
-            .settings()
+/// Whether a setting lacks its effect only because the user has left other keys at their defaults.
+fn is_idle_by_default(idle: &Setting, sweep: &Sweep) -> bool {
+    // A stored scenario spells out every default, and that is no decision against a later `--set`.
+    let is_decision = |setting: &&Setting| {
+        !idle.place.source.is_override || setting.place.source.is_override || setting.is_chosen()
+    };
+    let is_decided = |table: &&str| {
+        let mut decisions = sweep.settings().filter(is_decision);
+        decisions
             .any(|setting| setting.key.name == *table || within(table, &setting.key.name).is_some())
     };
-    let deciding = deciding_keys(key);
-    // A stored scenario names a kind even where its author did not, so a path needs no such test.
-    key.name == PATH && !sweep.is_partial || !deciding.is_empty() && !deciding.iter().any(is_set)
+    let deciding = deciding_keys(&idle.key);
+    // Nobody names a graph file to run on another graph.
+    idle.key.name == PATH && !sweep.is_partial
+        || !deciding.is_empty() && !deciding.iter().any(is_decided)
 }
 
 /// Whether every node's every round takes equally long. Latency slows only a round with a call.
@@ -188,7 +193,7 @@ impl Effects {
                 warnings.push(problem.help(format!("it needs {needs}")));
             } else {
                 let problem = problem.help(explanation(&setting.key, &sweep.base.keys.registry));
-                match is_idle_by_default(&setting.key, sweep) {
+                match is_idle_by_default(setting, sweep) {
                     true => _ = refusal.get_or_insert(problem),
                     false => warnings.push(problem),
                 }

@@ -43,17 +43,32 @@ pub(super) fn digests(scenarios: &[Scenario]) -> Vec<GraphDigest> {
     digests.collect()
 }
 
-/// One of `ours` whose place has another graph among `theirs`, in an experiment like `scenario`.
-pub(super) fn first_conflict<'a>(
+/// Says why `ours` may not be the graphs of `theirs`, in an experiment like `scenario`.
+///
+/// Only the graphs are stored, and not the user's file. So two files are known to be the same only
+/// if both were read with the same keys at least once, and gave the same graph.
+pub(super) fn compare(
     scenario: &Scenario,
-    ours: &'a [GraphDigest],
+    ours: &[GraphDigest],
     theirs: &[GraphDigest],
-) -> Option<&'a GraphDigest> {
-    let conflict = |our: &GraphDigest, their: &GraphDigest| {
-        let is_same_file = our.name == their.name || !scenario.names_its_graphs();
-        is_same_file && our.keys == their.keys && our.sha256 != their.sha256
-    };
-    ours.iter().find(|our| theirs.iter().any(|their| conflict(our, their)))
+) -> Result<(), String> {
+    for our @ GraphDigest { name, .. } in ours {
+        let is_of_file = |graph: &&GraphDigest| graph.name == *name || !scenario.names_its_graphs();
+        let mut stored = theirs.iter().filter(is_of_file);
+        let is_shared =
+            |their: &GraphDigest| ours.iter().filter(is_of_file).any(|our| our.keys == their.keys);
+        if stored.clone().any(|their| their.keys == our.keys && their.sha256 != our.sha256) {
+            return Err(format!("{name} is not the graph that the stored trials ran on"));
+        } else if !stored.clone().any(is_shared)
+            && let Some(GraphDigest { keys, .. }) = stored.next()
+        {
+            let keys = if keys.is_empty() { "no key" } else { keys };
+            return Err(format!(
+                "nothing shows that {name} is the file of the stored trials; sweep their way of reading it too, with {keys}"
+            ));
+        }
+    }
+    Ok(())
 }
 
 /// What is stored under one name.

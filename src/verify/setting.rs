@@ -11,8 +11,7 @@ use crate::{
     scenario::{KeyTable, Point, Problem},
 };
 
-const BASE: &str =
-    "nodes = 65536\ntrials = 10\nfaults.crash = \"paper\"\ntiming.mode = \"rounds\"\n";
+const BASE: &str = "nodes = 65536\ntrials = 10\nfaults.crash = \"paper\"\n";
 
 /// Every trial's measurements are kept until the end.
 const MAX_TRIALS: u64 = 10_000;
@@ -97,8 +96,15 @@ impl VerifiedScenario {
 }
 
 fn read(overrides: &[&str]) -> Result<(Scenario, Jpp), Error> {
-    let scenario =
-        Scenario::read(KeyTable::built_in(), "verify", BASE.to_owned(), Path::new("."), overrides)?;
+    // With the mode chosen, a slack gets the refusal of `verify`, and not the advice to make rounds uneven.
+    let overrides = [&["timing.mode=rounds"], overrides].concat();
+    let scenario = Scenario::read(
+        KeyTable::built_in(),
+        "verify",
+        BASE.to_owned(),
+        Path::new("."),
+        &overrides,
+    )?;
     let point = &scenario.points()[0];
     if !point.swept.is_empty() {
         let problem = Problem::new("`verify` measures one point, and takes no sweep");

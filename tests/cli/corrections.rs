@@ -3,6 +3,7 @@
 use std::fs;
 
 use serde_json::Value;
+use sha2::{Digest, Sha256};
 
 use crate::{
     folders::assert_refused_untouched,
@@ -91,10 +92,21 @@ fn what_was_stored_on_a_file_that_is_now_read_otherwise_opens_and_gets_no_trial_
     }
 }
 
+/// An old folder of trials on a ring of four nodes, as if the earlier version had read that from `text`.
+fn as_if_made_on(text: &str) -> Sandbox {
+    let sandbox = with_folder("three-numbers-revision-4");
+    sandbox.write("old/graphs/three.txt", text);
+    assert_refused_untouched(&sandbox, "report old", &["three.txt is not the graph file"]);
+    let mut manifest: Value = serde_json::from_str(&sandbox.read("old/rumorlab.json")).unwrap();
+    let digest = String::from_iter(Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")));
+    manifest["graphs"]["three.txt"] = digest.into();
+    sandbox.write("old/rumorlab.json", manifest.to_string());
+    sandbox
+}
+
 #[test]
 fn another_graph_of_the_same_size_is_found_out_by_running_stored_trials_again() {
-    let sandbox = with_folder("three-numbers-revision-4");
-    sandbox.write("old/graphs/three.txt", "1 2\n1 3\n1 4\n");
+    let sandbox = as_if_made_on("1 2\n1 3\n1 4\n");
     let more = "run old/scenario.toml --set trials=3 --out old";
     assert_refused_untouched(
         &sandbox,
@@ -106,9 +118,8 @@ fn another_graph_of_the_same_size_is_found_out_by_running_stored_trials_again() 
 #[test]
 fn a_folder_whose_file_gives_its_graph_is_migrated_and_no_longer_needs_that_file() {
     for command in ["report old --out old", "run old/scenario.toml --out old"] {
-        let sandbox = with_folder("three-numbers-revision-4");
         // This is the graph that the earlier version read, in a form that needs no key today.
-        sandbox.write("old/graphs/three.txt", "1 2\n2 3\n3 4\n4 1\n");
+        let sandbox = as_if_made_on("1 2\n2 3\n3 4\n4 1\n");
         let stored = sandbox.read("old/trials.jsonl");
         assert!(!sandbox.ok(command).stdout.contains("Outdated"));
         fs::remove_file(sandbox.path("old/graphs/three.txt")).unwrap();
@@ -136,11 +147,7 @@ fn trials_on_the_right_graph_never_join_those_on_the_misread_one() {
         assert_refused_untouched(&sandbox, merge, &["new cannot be merged", "misread"]);
     }
     fs::remove_dir_all(sandbox.path("old/graphs")).unwrap();
-    assert_refused_untouched(
-        &sandbox,
-        "run new/scenario.toml --out old",
-        &["out.pairs: cannot be read"],
-    );
+    assert_refused_untouched(&sandbox, "run new/scenario.toml --out old", &["out.pairs is lost"]);
 }
 
 #[test]

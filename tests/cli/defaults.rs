@@ -39,6 +39,13 @@ fn a_study_may_gain_a_protocol_with_defaults_of_its_own_and_the_report_names_the
     assert_mentions(&output.stderr, &["already has 1 of the 2 trials"]);
     assert_mentions(&output.stdout, &[note]);
     assert_mentions(&sandbox.ok("report out").stdout, &[note]);
+    sandbox.ok("run s.toml --out push");
+    sandbox.ok("run s.toml --set 'sweep.protocol=[\"memberlist\"]' --out memberlist");
+    assert_mentions(&sandbox.ok("report push memberlist").stdout, &[note]);
+    assert_mentions(
+        &sandbox.refused("run push/scenario.toml --set topology.degree=4"),
+        &["has no effect"],
+    );
     assert_mentions(
         &sandbox.refused(&format!("{both} --set fanout=1")),
         &["`fanout` is not set there"],

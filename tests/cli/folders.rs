@@ -194,12 +194,12 @@ fn a_graph_is_known_by_its_nodes_and_edges_however_its_file_is_saved() {
     sandbox.write("g.txt", "a b\nb c\nc d\nd b\n");
     assert_refused_untouched(&sandbox, RUN, &["different scenario", "g.txt is not the graph"]);
     sandbox.ok("run s.toml --out other");
-    assert_refused_untouched(&sandbox, "report out other", &["another graph for g.txt"]);
+    assert_refused_untouched(&sandbox, "report out other", &["has another graph: g.txt"]);
 
     let sandbox = after_a_run(GRAPH);
     edit(&sandbox, "out/graphs/g.txt.rumorlab", "[0,3]", "[1,3]");
     assert_refused_untouched(&sandbox, "run out/scenario.toml --out out", &["is not the graph"]);
-    assert_refused_untouched(&sandbox, "report out", &["another graph for g.txt"]);
+    assert_refused_untouched(&sandbox, "report out", &["has another graph: g.txt"]);
     assert_completes(&sandbox, "");
     sandbox.ok("report out");
 }
@@ -212,6 +212,10 @@ fn a_folder_stores_each_way_in_which_a_file_was_read_with_its_labels() {
     ));
     sandbox.write("g.txt", "a b x\nb c a\nc a y\n");
     sandbox.ok(&format!("{RUN} --set 'sweep.topology.columns=[[1, 2]]'"));
+    let only_new = "run s.toml --set 'sweep.topology.columns=[[1, 3]]' --out";
+    assert_refused_untouched(&sandbox, &format!("{only_new} out"), &["nothing shows that g.txt"]);
+    sandbox.ok(&format!("{only_new} other"));
+    assert_refused_untouched(&sandbox, "report out other", &["nothing shows that g.txt"]);
     let expected = sandbox.records(RUN);
     assert_eq!([&expected[0]["nodes"], &expected[1]["nodes"]], [3, 5]);
     fs::remove_file(sandbox.path("g.txt")).unwrap();

@@ -114,7 +114,7 @@ fn a_sweep_gains_and_loses_graph_files_but_a_name_keeps_its_graph() {
     sandbox.write("g.txt", "a b\nb c\nc d\nd b\n");
     assert_refused_untouched(&sandbox, RUN, &["g.txt is not the graph"]);
     sandbox.ok("run s.toml --out other");
-    assert_refused_untouched(&sandbox, "report out other", &["another graph for g.txt"]);
+    assert_refused_untouched(&sandbox, "report out other", &["has another graph: g.txt"]);
 }
 
 #[test]

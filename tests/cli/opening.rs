@@ -89,7 +89,18 @@ fn a_folder_that_has_lost_its_graph_goes_by_the_records_number_of_nodes() {
     fs::remove_dir_all(sandbox.path("out/graphs")).unwrap();
     assert_mentions(
         &sandbox.ok("report out").stdout,
-        &["push, 4 nodes, 2 trials", "cannot be read"],
+        &["push, 4 nodes, 2 trials", "g.txt.rumorlab is lost"],
     );
     assert_has_every_stored_field(&sandbox.records("report out"), &stored);
+}
+
+#[test]
+fn a_run_or_another_shard_gives_a_folder_its_lost_graph_back() {
+    let sandbox = after_a_run("topology.path = 'g.txt'\nsweep.protocol = ['push']");
+    sandbox.ok("report out --out copy");
+    fs::remove_dir_all(sandbox.path("out/graphs")).unwrap();
+    assert!(!sandbox.ok("report out copy").stdout.contains("is lost"));
+    sandbox.ok("run s.toml --set 'sweep.protocol=[\"pull\"]' --out out");
+    assert_eq!(sandbox.records("run out/scenario.toml"), sandbox.records("report out"));
+    assert_eq!(sandbox.records("report out").len(), 2);
 }

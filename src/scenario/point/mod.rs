@@ -43,6 +43,8 @@ pub(crate) struct Point {
     pub protocol: Instance,
     /// The keys that the protocol reads to no effect here, each with what it needs.
     pub without_effect: Vec<(String, String)>,
+    /// The general keys whose defaults may differ between protocols, with their values here.
+    pub varying: Vec<(String, Value)>,
     /// Which of the scenario's graph files it runs on, if any.
     pub graph: Option<GraphId>,
     /// The value of the key that the protocol's [`Tolerance`](crate::protocol::Tolerance) names.
@@ -108,6 +110,7 @@ impl PointBuilder<'_> {
             trials: self.settings.get("trials"),
             protocol,
             without_effect,
+            varying: self.settings.varying(),
             graph,
             rumor_bits: self.settings.get("rumor.bits"),
             conditions,

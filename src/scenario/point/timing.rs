@@ -90,14 +90,19 @@ impl PointBuilder<'_> {
         let Some(every) = self.settings.iter().find(|setting| {
             setting.key.name == EVERY || within(EVERY, &setting.key.name).is_some()
         }) else {
-            if rumors > 1 {
+            if rumors > 1 && is_on_timers {
+                let message = "`rumor.count` above 1 needs `rumor.every` on timers, for a stream of rumors that overlap";
+                let help =
+                    "for one rumor to end before the next starts, it takes the strict barrier";
+                self.refuse(self.problem(&["rumor.count", "timing.mode"], message).help(help))?;
+            } else if rumors > 1 {
                 let so_that = "one rumor ends before the next";
-                let help = is_on_timers
-                    .then_some("or set `rumor.every`, for a stream of rumors that overlap");
-                let check = self.check_strict_barrier(timing, "rumor.count", " above 1", so_that);
-                self.require(
-                    check.map_err(|problem| help.into_iter().fold(problem, Problem::help)),
-                )?;
+                self.require(self.check_strict_barrier(
+                    timing,
+                    "rumor.count",
+                    " above 1",
+                    so_that,
+                ))?;
             }
             return Ok(None);
         };

@@ -105,14 +105,15 @@ impl<'a> PointBuilder<'a> {
             }
             _ => (by_number, "a"),
         };
-        source.map(Some).ok_or_else(|| {
+        let found = source.map(drop).ok_or_else(|| {
             let message = format!("`rumor.source` is {value}, which is no node");
             let help = format!(
                 "it takes {expected} number without quotes from 0 to {}, or \"random\"",
                 nodes - 1
             );
             self.problem(&["rumor.source", "nodes"], message).help(help)
-        })
+        });
+        self.require(found).map(|()| source)
     }
 
     /// A number is an id or else a node's number, and a string is an id or else a label. Where the

@@ -5,11 +5,14 @@ use std::{
     sync::Arc,
 };
 
-use super::{MANIFEST, SCENARIO, TRIALS, manifest::Manifest};
+use super::{MANIFEST, SCENARIO, TRIALS, lines::whole_records, manifest::Manifest};
 use crate::{
     Error, Scenario,
     scenario::{Difference, KeyTable, Problem, ScenarioIdentity, read_text},
-    store::graphs::{GraphDigest, first_conflict},
+    store::{
+        graphs::{self, GraphDigest},
+        migrate::{GraphCheck, check_users_files},
+    },
 };
 
 /// A folder whose `scenario.toml` is the experiment that its manifest names.
@@ -44,7 +47,8 @@ impl ExistingFolder {
         if path.exists() && !path.is_dir() {
             return Err(Error::input(format!("{} is a file, not a folder", path.display())));
         }
-        let Some(manifest) = Manifest::read(path)? else { return Ok(None) };
+        let Some(mut manifest) = Manifest::read(path)? else { return Ok(None) };
+        check_users_files(path, &mut manifest.users_files)?;
         let keys = manifest.keys(keys).map_err(|error| {
             Error::input(format!("{} is damaged: {error}", path.join(MANIFEST).display()))
         })?;
@@ -87,17 +91,21 @@ impl ExistingFolder {
 
     /// Refuses graphs with these `digests`, of an experiment like `scenario`, if the folder's trials are on others.
     pub fn check_graphs(&self, scenario: &Scenario, digests: &[GraphDigest]) -> Result<(), Error> {
-        let needed = self.scenarios.iter().filter(|_| !self.manifest.users_files.is_empty());
+        let needed = self.scenarios.iter().filter(|_| self.manifest.has_users_files());
         let opened = needed.map(|stored| stored.open(&self.keys)).collect::<Result<Vec<_>, _>>()?;
-        let Some(other) = first_conflict(scenario, digests, &self.manifest.digests(&opened)) else {
-            return Ok(());
-        };
-        let problem = Problem::new(format!(
-            "{} holds the results of a different scenario: {} is not the graph that its trials ran on",
-            self.path.display(),
-            other.name
-        ));
-        Err(problem.help("use the original graph, or another folder").into())
+        let stored = [self.manifest.graphs.clone(), graphs::digests(&opened)].concat();
+        let folder = self.path.display();
+        graphs::compare(scenario, digests, &stored).map_err(|cause| {
+            Error::input(format!("{folder} holds the results of a different scenario: {cause}"))
+        })
+    }
+
+    /// Shows the folder's trials to the check.
+    pub fn show_to(&self, check: &mut GraphCheck, has_users_files: bool) -> Result<(), Error> {
+        let mut records = whole_records(&self.path.join(TRIALS));
+        records.try_for_each(|record| {
+            check.add((self.manifest.revision, has_users_files), &record, None)
+        })
     }
 
     /// What was last asked of the folder, by a run or by an edit.

@@ -5,6 +5,8 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use tokio_util::sync::CancellationToken;
+
 use super::{
     Folder, LOCK, SCENARIO, Study, TRIALS,
     existing::ExistingFolder,
@@ -20,6 +22,7 @@ use crate::{
     store::{
         atomic_file::failure,
         graphs::{self, GraphDigest, StoredFile},
+        migrate::GraphCheck,
         shard::Shard,
     },
 };
@@ -138,7 +141,7 @@ impl Found {
                     "a case keeps its keys and its name, or its number if it has no name: add new cases at the end"
                 }
                 _ => {
-                    "only `name`, `trials`, the target and swept values may change; choose another folder for `--out`"
+                    "only `name`, `trials`, the target and swept values may change; set that key as it is there, or choose another folder for `--out`"
                 }
             };
             return Err(problem.help(help).into());
@@ -151,6 +154,15 @@ impl Found {
             if !identities.iter().any(|identity| identity.covers(&stored.identity)) {
                 scenarios.push(stored.open(&existing.keys)?);
             }
+        }
+        // An earlier scenario may have lost its graph. Users' files have been confirmed by now.
+        let has_earlier = scenarios.len() > identities.len();
+        if has_earlier
+            && let Some(mut check) = GraphCheck::of(&scenarios, &CancellationToken::new())
+        {
+            existing.show_to(&mut check, false)?;
+            let earlier = check.scenarios()?.split_off(identities.len());
+            scenarios.splice(identities.len().., earlier);
         }
         let study = Study::new(scenarios);
         Ok(Self { existing: Some(existing), index: Index::read(&trials, &study)?, study })

@@ -1,7 +1,7 @@
 //! The file that marks a result folder, and says what its records are of.
 
 use std::{
-    collections::{BTreeMap, BTreeSet},
+    collections::BTreeSet,
     fs,
     path::{Path, PathBuf},
     sync::Arc,
@@ -17,8 +17,8 @@ use crate::{
     scenario::{GRAPH_FOLDER, KeyTable, Problem},
     store::{
         atomic_file::stays_inside,
-        graphs::{self, GraphDigest, StoredFile},
-        migrate::upgrade_manifest,
+        graphs::{GraphDigest, StoredFile},
+        migrate::{UsersFiles, upgrade_manifest},
         protocols::StoredProtocol,
         shard::Shard,
     },
@@ -45,8 +45,8 @@ pub(super) struct Manifest {
     pub graphs: Vec<GraphDigest>,
     /// The graph files that an earlier version copied as the user had saved them, each with the
     /// SHA-256 of its bytes. A file leaves this list once its graph is confirmed and stored.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub users_files: BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "UsersFiles::is_empty")]
+    pub users_files: UsersFiles,
     /// The revision of the latest program that made any of the folder's trials.
     pub revision: Revision,
     /// Whether the folder had any trials when the manifest was read.
@@ -71,7 +71,7 @@ impl Manifest {
             versions: [env!("CARGO_PKG_VERSION").into()].into(),
             shard: None,
             graphs,
-            users_files: BTreeMap::new(),
+            users_files: UsersFiles::new(),
             revision: Revision::CURRENT,
             has_trials: false,
             reports: BTreeSet::new(),
@@ -102,23 +102,9 @@ impl Manifest {
         self.users_files.extend(kept.map(|(name, digest)| (name.clone(), digest.clone())));
     }
 
-    /// The digests of the folder's graphs. For a user's file it takes what that gives today in the
-    /// folder's `scenarios`, or else the digest of its bytes.
-    pub fn digests(&self, scenarios: &[Scenario]) -> Vec<GraphDigest> {
-        let mut digests = self.graphs.clone();
-        if !self.users_files.is_empty() {
-            digests.extend(graphs::digests(scenarios));
-        }
-        for (name, sha256) in &self.users_files {
-            if digests.iter().all(|graph| graph.name != *name) {
-                digests.push(GraphDigest {
-                    name: name.clone(),
-                    keys: String::new(),
-                    sha256: sha256.clone(),
-                });
-            }
-        }
-        digests
+    /// Whether an earlier version has stored a graph file that is not yet confirmed.
+    pub fn has_users_files(&self) -> bool {
+        !self.users_files.is_empty()
     }
 
     /// The folder's manifest, if it has one.

@@ -11,7 +11,7 @@ use tokio_util::sync::CancellationToken;
 use super::{
     Folder, LockedFolder, Log, MANIFEST, Study, TRIALS,
     existing::{ExistingFolder, StoredScenario},
-    lines::{RecordReader, whole_records},
+    lines::RecordReader,
 };
 use crate::{
     Error, Scenario,
@@ -19,7 +19,7 @@ use crate::{
     scenario::{KeyTable, Problem},
     store::{
         graphs,
-        migrate::{GraphCheck, unconfirmed_graph},
+        migrate::{GraphCheck, UsersFiles, unconfirmed_graph},
     },
 };
 
@@ -69,7 +69,7 @@ impl Merge {
                 }
                 let point = &study.all.points()[line.job.point];
                 let unconfirmed =
-                    unconfirmed_graph(point).filter(|_| !folder.manifest.users_files.is_empty());
+                    unconfirmed_graph(point).filter(|_| folder.manifest.has_users_files());
                 if let Some(found) =
                     folder.manifest.revision.outdated(point, line.record).or(unconfirmed)
                 {
@@ -158,11 +158,8 @@ fn common_study(
     let mut scenarios = scenarios.collect::<Result<Vec<_>, _>>()?;
     check_same_graphs(&distinct, &scenarios)?;
     if let Some(mut check) = GraphCheck::of(&scenarios, cancel) {
-        for ExistingFolder { path, manifest, .. } in folders {
-            let mut records = whole_records(&path.join(TRIALS));
-            records.try_for_each(|record| {
-                check.add((manifest.revision, !manifest.users_files.is_empty()), &record, None)
-            })?;
+        for folder in folders {
+            folder.show_to(&mut check, folder.manifest.has_users_files())?;
         }
         scenarios = check.scenarios()?;
     }
@@ -192,20 +189,25 @@ type Sourced<'a> = (&'a ExistingFolder, &'a StoredScenario);
 
 /// Refuses a stored graph that is not the one in its folder's manifest, and folders with different graphs.
 fn check_same_graphs(distinct: &[Sourced], scenarios: &[Scenario]) -> Result<(), Error> {
-    let mut known = Vec::new();
-    for ((folder, _), scenario) in distinct.iter().zip(scenarios) {
-        let scenario = std::slice::from_ref(scenario);
-        known.extend(folder.manifest.digests(scenario));
-        if folder.manifest.users_files.is_empty() {
-            known.extend(graphs::digests(scenario));
-        }
-        if let Some(graph) = graphs::first_conflict(&scenario[0], &known, &known) {
-            return Err(Error::input(format!(
-                "{} has another graph for {} than the stored trials ran on",
-                folder.path.display(),
-                graph.name
-            )));
-        }
+    let (mut known, mut users_files) = (Vec::new(), UsersFiles::new());
+    for ((ExistingFolder { path, manifest, .. }, _), scenario) in distinct.iter().zip(scenarios) {
+        let found = graphs::digests(std::slice::from_ref(scenario));
+        let all = [&manifest.graphs[..], &found].concat();
+        let differs = |(name, digest): &(&String, &String)| {
+            users_files
+                .insert((*name).clone(), (*digest).clone())
+                .is_some_and(|other| other != **digest)
+        };
+        let same_files = manifest.users_files.iter().find(differs);
+        let same_files =
+            same_files.map_or(Ok(()), |(name, _)| Err(format!("{name} is another file in each")));
+        same_files
+            .and_then(|()| graphs::compare(scenario, &found, &manifest.graphs))
+            .and_then(|()| graphs::compare(scenario, &all, &known))
+            .map_err(|cause| {
+                Error::input(format!("{} has another graph: {cause}", path.display()))
+            })?;
+        known.extend(all);
     }
     Ok(())
 }

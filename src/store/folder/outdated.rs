@@ -20,7 +20,7 @@ pub(crate) fn check_extensible(
     // Whatever keeps the manifest from being read is reported when the folder is locked.
     let manifest = Manifest::read(folder).ok().flatten();
     if manifest.is_none_or(|manifest| {
-        manifest.revision == Revision::CURRENT && manifest.users_files.is_empty()
+        manifest.revision == Revision::CURRENT && !manifest.has_users_files()
     }) {
         return Ok(());
     }

@@ -14,7 +14,7 @@ use crate::{
     memory::Room,
     network::topology::{Topology, UnknownGraph},
     run::{Outdated, Protocols, Registered, Revision},
-    scenario::{GraphId, Graphs, Point},
+    scenario::{GRAPH_FOLDER, GraphId, Graphs, Point},
     store::cost::cost,
 };
 
@@ -48,9 +48,12 @@ struct Evidence<'a> {
 impl<'a> GraphCheck<'a> {
     /// `None` if no scenario has a graph file.
     pub fn of(scenarios: &'a [Scenario], cancel: &CancellationToken) -> Option<Self> {
-        let points = scenarios.iter().flat_map(Scenario::points);
-        let points = points.filter(|point| point.graph.is_some());
-        let points = HashMap::from_iter(points.map(|point| (&point.swept, point)));
+        let mut points = Vec::from_iter(
+            scenarios.iter().flat_map(Scenario::points).filter(|point| point.graph.is_some()),
+        );
+        // Of several folders, one may have a graph that another has lost. The last point counts.
+        points.sort_by_key(|point| matches!(point.conditions.topology, Topology::File(_)));
+        let points = HashMap::from_iter(points.into_iter().map(|point| (&point.swept, point)));
         let control = Control { cancel: cancel.clone(), ..Control::on(cores()) };
         (!points.is_empty()).then(|| Self { scenarios, points, evidence: HashMap::new(), control })
     }
@@ -96,15 +99,23 @@ impl<'a> GraphCheck<'a> {
     }
 
     pub fn scenarios(self) -> Result<Vec<Scenario>, Error> {
-        let stand_in = |(&id, evidence): (&&GraphId, &Evidence)| {
-            Some((id.clone(), Topology::Unknown(Arc::new(evidence.stand_in(&id.name)?))))
+        let graph = |(&id, evidence): (&&GraphId, &Evidence)| {
+            let stand_in =
+                evidence.stand_in(&id.name).map(|graph| Topology::Unknown(Arc::new(graph)));
+            (id.clone(), stand_in.unwrap_or_else(|| evidence.graph.clone()))
         };
-        let stand_ins = Graphs::from_iter(self.evidence.iter().filter_map(stand_in));
-        let checked = |scenario: &Scenario| match stand_ins.is_empty() {
-            true => Ok(scenario.clone()),
-            false => Ok(scenario.with_graphs(&stand_ins)?),
-        };
-        self.scenarios.iter().map(checked).collect()
+        let mut graphs = Graphs::from_iter(self.evidence.iter().map(graph));
+        // A graph that one scenario has read serves another that has lost it.
+        for (id, graph, _) in self.scenarios.iter().flat_map(Scenario::graphs) {
+            let is_lost = |known: &Topology| matches!(known, Topology::Unknown(known) if !known.path.exists());
+            if matches!(graph, Topology::File(_))
+                && graphs.get(id).is_some_and(is_lost)
+                && !self.evidence[id].is_of_users_file
+            {
+                graphs[id] = graph.clone();
+            }
+        }
+        self.scenarios.iter().map(|scenario| Ok(scenario.with_graphs(&graphs)?)).collect()
     }
 }
 
@@ -129,9 +140,16 @@ impl Evidence<'_> {
             self.nodes
         );
         let (cause, may_be_misread) = match self.graph {
-            Topology::Unknown(graph) if !self.is_of_users_file || !path.exists() => {
-                (graph.cause.clone(), false)
+            Topology::Unknown(_) if !path.exists() => {
+                let file = path.file_name()?.display();
+                (
+                    format!(
+                        "the folder's graph file {file} is lost; put it back into `{GRAPH_FOLDER}`"
+                    ),
+                    false,
+                )
             }
+            Topology::Unknown(graph) if !self.is_of_users_file => (graph.cause.clone(), false),
             Topology::Unknown(graph) => {
                 // The path is that of a temporary file or of the folder, which may be moved.
                 let refusal = graph.cause.replace(&format!("{}: ", path.display()), "");
