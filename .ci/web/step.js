@@ -14,7 +14,7 @@ function expect(what, actual, expected) {
 }
 
 function expectRound(round) {
-  if (trial.hasGoal) {
+  if (!trial.hasRumor) {
     const values = Object.values(record.series)[0];
     const [scale, unit] = Object.keys(record.series)[0].endsWith("_share") ? [100, "%"] : [1, ""];
     const rounded = Number((scale * values[round]).toPrecision(4)) + unit;
@@ -85,7 +85,7 @@ function playThrough() {
     // Rounds that start at one instant are one step.
     if (trial.times[round + 1] === trial.times[round]) continue;
     expectRound(round);
-    ["phase", "caption", "partition", "roles", trial.hasGoal ? "series" : "informed"].forEach((id) => seen.add(text(id)));
+    ["phase", "caption", "partition", "roles", trial.hasRumor ? "informed" : "series"].forEach((id) => seen.add(text(id)));
     if (round % 2) press("ArrowRight");
     else part("forward").click();
   }
@@ -99,7 +99,7 @@ function playThrough() {
 }
 
 function checkEnd() {
-  if (trial.hasGoal) return expect("a word on the rumor", /informed|the rumor/.test(document.querySelector("main").innerText), false);
+  if (!trial.hasRumor) return expect("a word on the rumor", /informed|the rumor/.test(document.querySelector("main").innerText), false);
   const survivors = record.nodes - record.crashed;
   expect("the survivors", parseInt(text("survivors")), survivors);
   expect("those informed", Number(text("informed")), survivors - record.uninformed);
@@ -116,7 +116,7 @@ function checkEveryCallIsDrawn() {
 }
 
 function checkHearing() {
-  for (const node of trial.nodes.filter((node) => !trial.hasGoal && node.teller !== null).slice(0, 12)) {
+  for (const node of trial.nodes.filter((node) => trial.hasRumor && node.teller !== null).slice(0, 12)) {
     type(node.name);
     for (const time of [node.informedAt - 1e-6, node.informedAt + 1e-6]) {
       slideTo(time);

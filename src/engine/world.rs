@@ -225,12 +225,19 @@ impl<P: Protocol> World<P> {
     }
 
     /// The activity that the observer counts: a node that offers the rumor is quiet if all its
-    /// neighbours have crashed, since nobody can call it.
+    /// neighbours have crashed, since nobody can call it. In a run of fixed length, every node keeps
+    /// the run going until it is done.
     #[inline]
     fn as_counted(&self, activity: Activity, id: NodeId, round: Round) -> Activity {
-        let is_in_vain = activity == Activity::Offering
-            && !self.network.has_surviving_neighbour(id, round.saturating_sub(1));
-        if is_in_vain { Activity::Quiet } else { activity }
+        let network = &self.network;
+        match activity {
+            Activity::Endless | Activity::Done => activity,
+            _ if network.conditions.rounds.is_some() => Activity::Endless,
+            Activity::Offering if !network.has_surviving_neighbour(id, round.saturating_sub(1)) => {
+                Activity::Quiet
+            }
+            _ => activity,
+        }
     }
 
     #[inline(always)]

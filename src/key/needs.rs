@@ -6,6 +6,9 @@ pub(crate) enum Needs {
     Nothing,
     /// The protocol that declares the key, or one that shares it.
     Protocol,
+    /// A protocol that declares `runs_for`.
+    FixedLength,
+    NoFixedLength,
     RandomGraph,
     PowerLaw,
     GraphFile,

@@ -120,6 +120,8 @@ pub enum Callee {
 }
 
 /// What a node is up to. A run is `finished` once every surviving node is `Quiet` or `Done`.
+///
+/// For a protocol that declares `runs_for`, only `Done` makes a difference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Activity {

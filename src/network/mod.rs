@@ -24,6 +24,8 @@ use crate::model::{NodeId, Purpose, Random, Round, Seeds};
 pub(crate) struct Conditions {
     pub nodes: u32,
     pub seed: u64,
+    /// For a protocol that declares `runs_for`, the rounds that every running node has to finish.
+    pub rounds: Option<Round>,
     /// The most rounds that one rumor may take.
     pub max_rounds: Round,
     /// How many rounds in a row may inform nobody. `Round::MAX` stands for no limit.

@@ -29,6 +29,8 @@ pub(crate) struct Declaration {
     pub series: Vec<MetricLabel>,
     /// What the nodes are to do, as in "agree".
     pub goal: Option<String>,
+    /// Whether it declares `runs_for`. The number of rounds is its default for the key `rounds`.
+    pub has_fixed_length: bool,
     pub tolerance: Option<Tolerance>,
     pub properties: Vec<Property>,
     pub phases: &'static [&'static str],
@@ -97,6 +99,7 @@ impl Declaration {
             metrics: Vec::new(),
             series: Vec::new(),
             goal: None,
+            has_fixed_length: false,
             tolerance: None,
             properties: Vec::new(),
             phases: &[],
@@ -130,6 +133,7 @@ impl Declaration {
     /// Gives the general key `name` a default for this protocol. The default is itself a key, so
     /// that a stored scenario keeps it. The table of keys gives it the general key's kind.
     pub(super) fn add_default(&mut self, name: &str, value: Value) {
+        self.keys.retain(|earlier| general_key_of(&earlier.name) != Some(name));
         let key = Key::new(&format!("{DEFAULTS}.{name}"), Kind::Unknown).default(value);
         self.add_key(key.doc(&format!("its `{name}`, unless the scenario sets that key")));
     }
@@ -138,6 +142,11 @@ impl Declaration {
     /// before those of a protocol that it wraps.
     pub fn defaults(&self) -> impl Iterator<Item = (&str, &str)> {
         self.keys_read().filter_map(|name| Some((name, general_key_of(name)?)))
+    }
+
+    /// Whether its runs are about spreading a rumor, as they are unless it declares a goal or `runs_for`.
+    pub fn is_about_rumor(&self) -> bool {
+        self.goal.is_none() && !self.has_fixed_length
     }
 
     /// Whether the observer has to look at its nodes' states.
@@ -168,6 +177,10 @@ impl Declaration {
             return Err(format!(
                 "it needs one caption per phase, {phases} in all, and has {captions}"
             ));
+        }
+        if self.has_fixed_length && (self.goal.is_some() || self.streams) {
+            let other = if self.streams { "`STREAMS`" } else { "a `goal`" };
+            return Err(format!("`runs_for` and {other} each decide when a run ends, so keep one"));
         }
         if self.streams || self.plans_calls {
             self.modes = vec![TimingMode::Timers];

@@ -136,6 +136,17 @@ impl<P: Protocol + Clone> Definition<P> {
         self
     }
 
+    /// Says that the protocol has neither a rumor nor a goal, and runs for so many rounds.
+    ///
+    /// A scenario's key `rounds` replaces that number. A run is finished when the slowest running node
+    /// has finished the last round. Reports then compare the protocol's [metrics](Self::metric) and
+    /// plot its [series](Self::series). The source still finds the rumor in its `Turn`, so that one
+    /// node can be special.
+    pub fn runs_for(mut self, rounds: u64) -> Self {
+        self.declaration.has_fixed_length = true;
+        self.default("rounds", rounds)
+    }
+
     /// Adds a property that must hold before the first step of a run, and after every step.
     ///
     /// `test` gives a message if it does not. Only `stress SCENARIO` and `run --trace` test
@@ -220,9 +231,10 @@ impl<P: Protocol + Clone> Definition<P> {
     /// mode, and streams or several calls all but timers.
     ///
     /// On Poisson clocks a node begins a round at each tick of its clock. If the protocol has a
-    /// [goal](Self::goal), both nodes of an exchange then at once end their rounds and plan on a copy of
-    /// their states, which renews their standing answers and what series see. Without a goal, only the
-    /// rumor renews an answer, and no round is ended for that: all else that is heard waits for the next tick.
+    /// [goal](Self::goal) or [a fixed length](Self::runs_for), both nodes of an exchange then at once end
+    /// their rounds and plan on a copy of their states, which renews their standing answers and what series
+    /// see. Otherwise only the rumor renews an answer, and no round is ended for that: all else that is
+    /// heard waits for the next tick.
     pub fn modes(mut self, modes: impl IntoIterator<Item = TimingMode>) -> Self {
         self.declaration.modes = modes.into_iter().collect();
         self
@@ -281,7 +293,7 @@ impl<P: Protocol + Clone> Definition<P> {
         self
     }
 
-    /// The figure by which `show` shades the nodes of a protocol with a goal. Its first series is the curve.
+    /// The figure by which `show` shades the nodes of a protocol with a goal or `runs_for`. Its first series is the curve.
     pub fn shade(mut self, label: &str, figure: fn(NodeState<P>) -> f64) -> Self {
         (self.declaration.shade, self.readers.shade) = (Some(label.into()), Some(figure));
         self

@@ -72,7 +72,10 @@ impl<'a> Setup<'a> {
             heap_per_node: 0,
             fits_theory: true,
         };
-        setup.expect_rounds(2 * setup.nodes().ilog2() as u64);
+        match conditions.rounds {
+            Some(rounds) => setup.expected_rounds = rounds,
+            None => setup.expect_rounds(2 * setup.nodes().ilog2() as u64),
+        }
         setup
     }
 
@@ -151,7 +154,7 @@ impl<'a> Setup<'a> {
 
     /// About how many rounds a rumor takes without loss, by which `--shard` shares out the trials.
     ///
-    /// Without this it is 2 log n.
+    /// Without this it is 2 log n, or the rounds of `runs_for`.
     pub fn expect_rounds(&mut self, rounds: u64) {
         self.expected_rounds = (rounds as f64 / (1.0 - self.conditions.faults.loss)) as Round;
     }

@@ -16,6 +16,7 @@ use crate::{
 #[derive(Clone, Copy)]
 pub(super) struct Focus {
     /// How fast a point is: in rounds or time, to inform all or to its goal; per further rumor; in real time; or by a stream's delay.
+    /// For a subject without a speed, it is the length of the run, by which nothing is ranked.
     pub speed: Metric,
     /// How much a trial missed, by which points are compared before their speed.
     pub missed: Metric,
@@ -27,22 +28,28 @@ pub(super) struct Focus {
 }
 
 impl Focus {
-    pub fn of(subject: &Subject, keys: &[SweptKey], rows: &[Row]) -> Self {
+    pub fn of(subject: Subject, keys: &[SweptKey], rows: &[Row]) -> Self {
         let varied = || keys.iter().filter(|key| key.values.len() > 1);
         let varies_timing = varied().any(SweptKey::is_of_timing);
-        let is_ranking = varied().count() > 0 && varied().all(|key| key.is_of_a_protocol);
+        let is_ranking =
+            subject.has_speed() && varied().count() > 0 && varied().all(|key| key.is_of_a_protocol);
         let by = |speed, missed| Self { speed, missed, metric: speed, is_ranking };
-        if rows.iter().any(Row::has_many_rumors) && !varies_timing {
-            return by(Metric::FurtherRoundsToAll, Metric::FurtherMissedShare);
-        }
-        let focus = by(subject.speed[usize::from(rows.iter().any(Row::is_timed))], subject.missed);
-        if focus.missed != Metric::MissedShare {
-            return focus;
-        }
-        let focus = if rows.iter().all(|row| row.point.is_live()) {
-            by(Metric::Elapsed, focus.missed)
-        } else {
-            focus
+        let is_timed = rows.iter().any(Row::is_timed);
+        let focus = match subject {
+            Subject::Stream => return by(Metric::Delay99, Metric::MissedDelay99),
+            Subject::Goal if is_timed => return by(Metric::TimeToGoal, Metric::MissedGoal),
+            Subject::Goal => return by(Metric::RoundsToGoal, Metric::MissedGoal),
+            Subject::OwnFigures | Subject::UnsentRumor => {
+                return by(Metric::Rounds, Metric::CutShort);
+            }
+            Subject::Rumor if rows.iter().any(Row::has_many_rumors) && !varies_timing => {
+                return by(Metric::FurtherRoundsToAll, Metric::FurtherMissedShare);
+            }
+            Subject::Rumor if rows.iter().all(|row| row.point.is_live()) => {
+                by(Metric::Elapsed, Metric::MissedShare)
+            }
+            Subject::Rumor if is_timed => by(Metric::TimeToAll, Metric::MissedShare),
+            Subject::Rumor => by(Metric::RoundsToAll, Metric::MissedShare),
         };
         if rows.len() == 1 || 2 * rows.iter().filter(|row| !row.is_complete()).count() <= rows.len()
         {

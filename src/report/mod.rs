@@ -28,6 +28,7 @@ mod wording;
 use std::path::{Path, PathBuf};
 
 use data::ReportData;
+pub(crate) use wording::metric_in_words;
 
 use crate::{Error, Scenario, stats::Summary};
 

@@ -65,6 +65,14 @@ pub(super) fn mean_and_margin(mean: &Mean) -> Option<(String, Option<String>)> {
     Some((fixed(value, places.min(decimals(value, 8))), margin))
 }
 
+/// As [`mean_and_margin`], for a part of 1 in percent.
+pub(super) fn share_and_margin(mean: &Mean) -> Option<(String, Option<String>)> {
+    let margin = mean.margin().map(|margin| 100.0 * margin);
+    let places = margin.map_or(1, |margin| decimals(margin, 1).clamp(1, 6));
+    let margin = margin.map(|margin| format!("± {}%", fixed(margin, places)));
+    Some((percent(mean.value()?, places), margin))
+}
+
 /// A mean and the ends of its interval, to two digits of the interval's width.
 pub(super) fn interval(mean: f64, [low, high]: [f64; 2]) -> [String; 3] {
     let margin = (high - low) / 2.0;

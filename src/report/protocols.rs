@@ -36,6 +36,9 @@ pub(crate) fn describe(protocol: &Declaration, keys: &KeyTable) -> String {
     if let Some(verb) = &protocol.goal {
         text += &format!("Goal: that the nodes {verb}\n");
     }
+    if protocol.has_fixed_length {
+        text += "Runs for: the number of `rounds`\n";
+    }
     if !protocol.series.is_empty() {
         let series =
             protocol.series.iter().map(|series| (series.name.clone(), series.label.clone()));

@@ -3,6 +3,7 @@
 use super::{
     data::{ReportData, Row},
     number::{as_given, without_noise},
+    subject::Subject,
     wording::nodes,
 };
 use crate::{
@@ -95,8 +96,12 @@ impl<'r> Standings<'r> {
         let Target { reach, within, .. } = self.target;
         let share =
             if reach == 1.0 { "all".into() } else { format!("{}% of the", as_given(reach, 2)) };
-        let deed =
-            report.subject.demand.replace("{share}", &share).replace("{nodes}", nodes(&self.rows));
+        let deed = match report.subject {
+            Subject::Rumor | Subject::UnsentRumor => format!("inform {share}{}", nodes(&self.rows)),
+            Subject::Stream => format!("make {share} deliveries"),
+            Subject::Goal => "meet the goal".into(),
+            Subject::OwnFigures => "finish all rounds".into(),
+        };
         let rumor = if self.rows.iter().any(|row| row.has_many_rumors()) {
             " of the first rumor"
         } else {

@@ -43,10 +43,7 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
 
     let mut left_out: Vec<_> =
         lacks_points.then(|| "the results of all points".to_owned()).into_iter().collect();
-    let further = parts
-        .iter()
-        .flat_map(|part| part.subject.tables.iter().map(move |table| table(part, MAX_DETAIL_ROWS)));
-    for mut table in further {
+    for mut table in parts.iter().flat_map(|part| tables::further(part, MAX_DETAIL_ROWS)) {
         let is_narrowed = is_brief && narrow(&mut table);
         let block = if table.height() > 0 { block(&table) } else { continue };
         // The last two lines name what is left out.

@@ -3,9 +3,11 @@
 use super::{
     data::{ReportData, Row},
     label::clipped,
-    number::{figure, percent},
+    number::{figure, mean_and_margin, percent, share_and_margin},
+    subject::Subject,
 };
 use crate::{
+    Record,
     protocol::MetricLabel,
     stats::{Metric, Unit},
     text::plain,
@@ -70,7 +72,12 @@ impl ReportData<'_> {
 
     /// What a trial did that succeeded. It names the nodes if `rows` are given.
     pub fn deed(&self, rows: &[&Row]) -> String {
-        self.subject.deed.replace("{nodes}", nodes(rows))
+        match self.subject {
+            Subject::Rumor | Subject::UnsentRumor => format!("informed all{}", nodes(rows)),
+            Subject::Stream => "made 99% of the deliveries".into(),
+            Subject::Goal => "met the goal".into(),
+            Subject::OwnFigures => "finished their rounds".into(),
+        }
     }
 
     /// What a stream's rate is counted in.
@@ -90,6 +97,21 @@ pub(super) fn own_figure(metric: &MetricLabel) -> (String, Unit) {
         clipped(plain(&metric.label).trim(), 60),
         if metric.is_share() { Unit::Share } else { Unit::Count },
     )
+}
+
+/// The mean of one of a protocol's own metrics, and its margin if there are several trials.
+pub(super) fn own_estimate(row: &Row, metric: &MetricLabel) -> Option<(String, Option<String>)> {
+    let mean = row.stats.own_mean(&metric.name)?;
+    match metric.is_share() {
+        true => share_and_margin(mean),
+        false => mean_and_margin(mean),
+    }
+}
+
+/// The label of one of a protocol's own metrics, and its value in one trial.
+pub(crate) fn metric_in_words(metric: &MetricLabel, record: &Record) -> (String, String) {
+    let (label, unit) = own_figure(metric);
+    (label, record.metric(&metric.name).map_or("undefined".into(), |value| number(unit, value)))
 }
 
 /// A value without the name of its unit.

@@ -24,10 +24,13 @@ pub(super) fn record(
     let (first, last) = (&spreads[0], &spreads[spreads.len() - 1]);
     let mode = point.conditions.timing.mode;
     let has_time = mode.has_time();
+    // A run of fixed length has no figures of spread.
+    let spread = point.conditions.rounds.is_none().then_some(first);
+    let timed_spread = spread.filter(|_| has_time);
     let mut by_phase = PhaseCosts::default();
     spreads.iter().for_each(|spread| by_phase += &spread.costs);
     let costs = by_phase.total();
-    let [p50, p90, p99, p999] = first.time_to;
+    let time_to = |[p50, p90, p99, p999]: [_; 4]| TimeTo { p50, p90, p99, p999 };
     let stream = |(stream, outcome): (Stream, &StreamOutcome)| {
         let [p50, p90, p99, p999, all] = outcome.delays;
         StreamRecord {
@@ -75,15 +78,15 @@ pub(super) fn record(
             .find(|&stop| spreads.iter().any(|spread| spread.stop == stop))
             .unwrap_or(first.stop),
         rounds: spreads.iter().map(|spread| spread.end.round).sum(),
-        rounds_to_all: first.to_all().map(|moment| moment.round),
+        rounds_to_all: spread.and_then(Spread::to_all).map(|moment| moment.round),
         time: has_time.then(|| spreads.iter().map(|spread| spread.end.time).sum()),
-        time_to_all: first.to_all().filter(|_| has_time).map(|moment| moment.time),
-        last_heard_round: Some(first.last_heard.round),
-        last_heard_time: has_time.then_some(first.last_heard.time),
+        time_to_all: timed_spread.and_then(Spread::to_all).map(|moment| moment.time),
+        last_heard_round: spread.map(|spread| spread.last_heard.round),
+        last_heard_time: timed_spread.map(|spread| spread.last_heard.time),
         rounds_to_goal: (first.stop == Stop::Goal).then_some(first.end.round),
         time_to_goal: (first.stop == Stop::Goal && has_time).then_some(first.end.time),
         time_unit: point.conditions.timing.is_in_ms.then(|| "ms".into()),
-        time_to: has_time.then_some(TimeTo { p50, p90, p99, p999 }),
+        time_to: timed_spread.map(|spread| time_to(spread.time_to)),
         max_lead: (mode != TimingMode::Poisson).then_some(first.max_lead),
         crashed: last.crashed.into(),
         attacked: None,
@@ -99,7 +102,9 @@ pub(super) fn record(
         bits: bits(point, costs)?,
         informed: first.curve.iter().map(|&(informed, _)| informed.into()).collect(),
         times: has_time.then(|| first.curve.iter().map(|&(_, time)| time).collect()),
-        reached_at: (has_time && !first.reached_at.is_empty()).then(|| first.reached_at.clone()),
+        reached_at: timed_spread
+            .map(|spread| spread.reached_at.clone())
+            .filter(|times| !times.is_empty()),
         series: (!measured.series.is_empty())
             .then(|| measured.series.iter().cloned().zip(first.series.iter().cloned()).collect()),
         jpp: measured.jpp.clone(),

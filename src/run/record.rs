@@ -18,7 +18,8 @@ pub(crate) const FORMAT: u32 = 1;
 ///
 /// All but [`Record::run`] is a function of the scenario and the trial's number, except in live
 /// mode with slack. With several rumors, `rounds`, `time` and the costs are totals, and the spread
-/// is the first rumor's. A stored record has `None` in the fields that its version lacked.
+/// is the first rumor's. With `runs_for`, the optional figures of spread are `None`. A stored record
+/// has `None` in the fields that its version lacked.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Record {

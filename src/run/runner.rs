@@ -214,7 +214,9 @@ impl<'a> Runner<'a> {
         // A protocol with an end of its own may have long phases that are not meant to inform.
         let Instance { declaration, expected_rounds, .. } = &point.protocol;
         let long = LONG_QUIET.max(if declaration.is_endless { 0 } else { *expected_rounds });
-        let remark = self.on_long_quiet.clone().filter(|_| point.conditions.patience == Round::MAX);
+        let may_never_end =
+            point.conditions.patience == Round::MAX && point.conditions.rounds.is_none();
+        let remark = self.on_long_quiet.clone().filter(|_| may_never_end);
         control.guard = Some(Arc::new(move |checkpoint @ Checkpoint { quiet_rounds, .. }| {
             if let Some(remark) = remark.as_ref().filter(|_| quiet_rounds >= long) {
                 remark(job, quiet_rounds);

@@ -29,6 +29,8 @@ fn has_effect(key: &Key, point: &Point) -> bool {
     match key.needs {
         Needs::Nothing => true,
         Needs::Protocol => point.protocol.declaration.reads(&key.name),
+        Needs::FixedLength => conditions.rounds.is_some(),
+        Needs::NoFixedLength => conditions.rounds.is_none(),
         Needs::RandomGraph => {
             matches!(
                 topology,
@@ -68,6 +70,10 @@ fn explanation(key: &Key, registry: &Registry) -> String {
                 let names = one_of(readers.map(|reader| &*reader.name));
                 return format!("it needs `protocol` to be {names}");
             }
+            Needs::FixedLength => {
+                "it needs a protocol that declares `runs_for`; `max_rounds` limits the rounds of any other"
+            }
+            Needs::NoFixedLength => "a protocol that declares `runs_for` runs for all its `rounds`",
             Needs::RandomGraph => {
                 "it needs a `topology.kind` of gnp, regular, preferential or power-law"
             }
@@ -95,7 +101,7 @@ fn explanation(key: &Key, registry: &Registry) -> String {
 /// The keys, or tables of keys, by which a user decides whether `key` has an effect.
 fn deciding_keys(key: &Key) -> &'static [&'static str] {
     match key.needs {
-        Needs::Protocol => &["protocol"],
+        Needs::Protocol | Needs::FixedLength => &["protocol"],
         Needs::RandomGraph | Needs::PowerLaw | Needs::GraphFile => &[KIND],
         Needs::Crashes => &["faults.crash"],
         Needs::UnevenPace => {
@@ -106,6 +112,7 @@ fn deciding_keys(key: &Key) -> &'static [&'static str] {
         Needs::Stragglers => &["timing.stragglers.factor"],
         // With the other keys at their defaults, these have an effect.
         Needs::Nothing
+        | Needs::NoFixedLength
         | Needs::NoGraphFile
         | Needs::CutOffNodes
         | Needs::VirtualTime

@@ -34,10 +34,12 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         key("nodes", Whole(2, MAX_NODES.into()), json!(4096)).needs(NoGraphFile),
         key("seed", Whole(0, LARGEST_INTEGER), json!(1)),
         key("trials", Whole(1, 1_000_000_000), json!(1)),
+        open("rounds", Kind::rounds(), "only for a protocol that declares `runs_for`")
+            .needs(FixedLength).stress([1, 2, 5, 12, 40]),
         key("max_rounds", Kind::rounds(), json!(100_000))
             .label("round limit").stress([1, 2, 5, 12, 60, 150, 150, 800]),
         open("patience", Kind::rounds().or(words(&["unlimited"])), "100 for a protocol with a goal, and otherwise unlimited")
-            .unit("rounds").stress([1, 3, 20]),
+            .needs(NoFixedLength).unit("rounds").stress([1, 3, 20]),
         key("partner", words(&["uniform", "quasirandom", "no-repeat"]), json!("uniform"))
             .label("choice of partner").stress(["quasirandom", "no-repeat"]),
         key("fanout", Whole(1, MAX_CALLS.into()), json!(1)).stress([2, 3, 8]),

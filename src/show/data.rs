@@ -47,7 +47,7 @@ pub(super) fn trial(
             "states": history.states.iter().map(state).collect::<Value>(),
         })
     };
-    let series = declaration.series.first().filter(|_| declaration.goal.is_some());
+    let series = declaration.series.first().filter(|_| !declaration.is_about_rumor());
     let series = series.and_then(|series| {
         Some(json!([series.label, record.series.as_ref()?.get(&series.name)?, series.is_share()]))
     });
@@ -66,7 +66,7 @@ pub(super) fn trial(
         "hasLatency": !point.conditions.timing.is_instant(),
         "unit": record.time_unit.as_ref().map_or(String::new(), |unit| format!(" {unit}")),
         "times": times,
-        "hasGoal": declaration.goal.is_some(),
+        "hasRumor": declaration.is_about_rumor(),
         "series": series,
         "shade": declaration.shade,
         "phases": (0..declaration.phases.len().max(1)).map(phase).collect::<Value>(),

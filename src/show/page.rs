@@ -3,7 +3,10 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use serde_json::Value;
 
-use crate::{Record, scenario::Point, store::output::OutputKind, text::plain};
+use crate::{
+    Record, protocol::Declaration, report::metric_in_words, scenario::Point,
+    store::output::OutputKind, text::plain,
+};
 
 pub(crate) const PAGE: OutputKind = OutputKind {
     name: "a page of `show`",
@@ -21,7 +24,7 @@ pub(super) fn render(
     let Record { protocol, nodes, seed, .. } = record;
     let title = plain(if title.is_empty() { protocol } else { title });
     let swept = Some(plain(&point.label())).filter(|label| !label.is_empty());
-    let has_goal = point.protocol.declaration.goal.is_some();
+    let declaration = &point.protocol.declaration;
     // Within a script only `<` can end the data, and JSON has it only in strings.
     let data = trial.to_string().replace('<', "\\u003c");
     let page = html! {
@@ -45,7 +48,7 @@ pub(super) fn render(
                     }
                 }
                 noscript { "Playing the trial needs JavaScript." }
-                main { (controls()) (network(has_goal, record.stream.is_some())) (panels(has_goal)) }
+                main { (controls()) (network(declaration.is_about_rumor(), record.stream.is_some())) (panels(declaration, record)) }
                 script #trial type="application/json" { (PreEscaped(data)) }
                 script type="module" { (PreEscaped(include_str!("player.js"))) }
             }
@@ -66,12 +69,12 @@ fn controls() -> Markup {
     }
 }
 
-fn network(has_goal: bool, has_stream: bool) -> Markup {
+fn network(has_rumor: bool, has_stream: bool) -> Markup {
     html! {
         figure {
             canvas #network role="img" aria-label="The nodes, their pointers and their calls" {}
             figcaption.note {
-                @if has_goal {
+                @if !has_rumor {
                     span.key.scale #shade {}
                     span.key.line { "call" }
                 } @else {
@@ -91,12 +94,12 @@ fn network(has_goal: bool, has_stream: bool) -> Markup {
     }
 }
 
-fn panels(has_goal: bool) -> Markup {
+fn panels(protocol: &Declaration, record: &Record) -> Markup {
     html! {
         aside {
             section.caption aria-live="polite" { h2 #phase {} p #caption {} }
             section {
-                @if has_goal {
+                @if !protocol.is_about_rumor() {
                     p.informed { span #series-name {} b #series {} }
                 } @else {
                     p.informed { b #informed {} " of " span #survivors {} " are informed" span #fallen {} }
@@ -107,6 +110,15 @@ fn panels(has_goal: bool) -> Markup {
                 canvas #curves role="img" aria-label="Those figures over the whole trial" {}
                 p.note #roles {}
                 p #partition {}
+            }
+            @if protocol.has_fixed_length && !protocol.metrics.is_empty() {
+                section #metrics {
+                    h2 { "At the end of the trial" }
+                    @for metric in &protocol.metrics {
+                        @let (label, value) = metric_in_words(metric, record);
+                        p { (label) ": " b { (value) } }
+                    }
+                }
             }
             section #drift {
                 p #rounds {}

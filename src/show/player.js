@@ -9,7 +9,7 @@
  * @typedef {{name: string, informedAt: number | null, teller: number | null, roundStarts: number[],
  *   states: State[]}} History
  * @typedef {{size: [number, number], isTimed: boolean, hasLatency: boolean, unit: string, times: number[],
- *   hasGoal: boolean, series: [label: string, values: (number | null)[], isShare: boolean] | null,
+ *   hasRumor: boolean, series: [label: string, values: (number | null)[], isShare: boolean] | null,
  *   shade: string | null, phases: [name: string, caption: string][], nodes: History[], calls: Call[],
  *   replies: Call[], edges: number[][], regions: [name: string, corner: Place, size: Place][],
  *   partitions: [from: number, until: number, isByMoments: number, nodes: number[]][],
@@ -31,7 +31,7 @@ function element(id, type) {
 
 /** @type {Trial} */
 const trial = JSON.parse(element("trial", HTMLScriptElement).text);
-const { nodes, times, frames, isTimed, hasGoal } = trial;
+const { nodes, times, frames, isTimed, hasRumor } = trial;
 const calls = [...trial.calls, ...trial.replies].sort(([first], [second]) => first - second);
 const slider = element("slider", HTMLInputElement);
 const chooser = element("chosen", HTMLInputElement);
@@ -255,7 +255,7 @@ function drawNames(pen, named, radius) {
 /** @param {Pen} pen @param {State} state @param {number} node @param {number} radius */
 function drawNode(pen, [, , presence, , , isLeader, , , shade], node, radius) {
   const [x, y] = places[node];
-  if (hasGoal) pen.fillStyle = shadeOf(shade);
+  if (!hasRumor) pen.fillStyle = shadeOf(shade);
   else pen.fillStyle = isInformed(nodes[node], shownTime()) ? RUMOR : "white";
   Object.assign(pen, { strokeStyle: INK, lineWidth: Math.min(isLeader ? 2 : 1, radius / 3) });
   pen.globalAlpha = presence === AWAY ? 0.25 : 1;
@@ -293,7 +293,7 @@ function drawNetwork(states, cut) {
   const { pen, width, height } = blank("network");
   placeNodes(width, height);
   const room = Math.sqrt((width * height) / nodes.length);
-  const radius = Math.min(8, Math.max(1.5, room / (trial.edges.length ? 12 : hasGoal ? 4 : 9)));
+  const radius = Math.min(8, Math.max(1.5, room / (trial.edges.length ? 12 : hasRumor ? 9 : 4)));
   const faint = Math.min(1, 8 / Math.sqrt(nodes.length)) * (chosen < 0 ? 1 : 0.4);
   // A reply is drawn only if it changes the colour of its call.
   const recent = recentCalls().filter((call) => !isReply(call) || kindOf(call) === "rumor");
@@ -339,7 +339,7 @@ function drawNetwork(states, cut) {
  * @returns {[string[], [string, (number | null)[]][]]}
  */
 function curves() {
-  if (!hasGoal) {
+  if (hasRumor) {
     const attached = curve.some((at) => at.attached) ? curve.map((at) => at.attached / Math.max(at.others, 1)) : [];
     return [["0%", "100%"], [[POINTER, attached], [RUMOR, curve.map((at) => at.informed / at.survivors)]]];
   }
@@ -437,7 +437,7 @@ function follow(states) {
     PRESENCES[presence],
     role,
     `in round ${roundOf(node)}`,
-    hasGoal ? shade !== null && `${trial.shade} ${figure(shade)}` : isInformed(node, time) ? told : "uninformed",
+    !hasRumor ? shade !== null && `${trial.shade} ${figure(shade)}` : isInformed(node, time) ? told : "uninformed",
     pointers.length ? `points at ${pointers.map((it) => nodes[it].name).join(" and ")}` : "",
   ];
   write("state", `${node.name}: ${facts.filter(Boolean).join(", ")}`);
@@ -447,7 +447,7 @@ function follow(states) {
 function writeCounts(states) {
   const { survivors, informed, fallen, ...ofLeaders } = counts(shownTime(), states);
   for (const [id, count] of Object.entries(ofLeaders)) write(id, count);
-  if (hasGoal) {
+  if (!hasRumor) {
     // A value is that of the last round that has ended.
     const value = trial.series?.[1][countPast(times, (time) => time <= shownTime()) - 1] ?? null;
     write("series-name", trial.series ? `${trial.series[0]}: ` : "");
@@ -572,7 +572,7 @@ const legend = {
   attacked: occurs(ATTACKED),
 };
 for (const [name, applies] of Object.entries(legend)) element(`has-${name}`, HTMLElement).hidden = !applies;
-if (hasGoal) {
+if (!hasRumor) {
   element("shade", HTMLElement).hidden = shades[1] === undefined;
   if (shades[1] !== undefined) {
     const [low, middle, high] = shades.map(figure);

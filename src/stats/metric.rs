@@ -1,7 +1,7 @@
 //! The figures that are averaged over a point's trials, each in one row.
 
 use super::record_values::*;
-use crate::{Record, sorting};
+use crate::{Record, Stop, sorting};
 
 /// All that is said of a figure.
 #[derive(Clone, Copy)]
@@ -181,6 +181,10 @@ metrics! { record;
     MissedGoal("missed_goal", Share)
         .shown("goals\nmissed", "share of trials that missed the goal").ranks("missed the goal in {} of trials")
         => f64::from(record.rounds_to_goal.is_none()),
+
+    // A run of fixed length.
+    CutShort("cut_short", Share).shown("trials\ncut short", "share of trials that were cut short")
+        => f64::from(record.stop == Stop::RoundLimit),
 
     // A stream.
     DeliveredShare("delivered_share", Share).at(Later, 14).shown("deliveries\nmade", "deliveries made")

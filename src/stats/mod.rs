@@ -165,14 +165,14 @@ impl Summary {
         if self.outdated.is_none() {
             self.outdated = self.revision.outdated(point, record);
         }
-        summary.add(record, point.is_live());
+        summary.add(record, point);
         summary.attacks_in_vain += u64::from(record.was_attacked_in_vain(&point.conditions));
         if let Some(tolerance) = &point.protocol.declaration.tolerance {
             let both = record.metric(&tolerance.metric).zip(point.tolerance);
             summary.wrong_results += u64::from(both.is_some_and(|(error, most)| error > most));
         }
         if let Some(target) = &self.scenario.target() {
-            summary.passes.add(target, record, point.protocol.declaration.goal.is_some());
+            summary.passes.add(target, record, &point.protocol.declaration);
         }
     }
 
@@ -225,7 +225,7 @@ impl PointSummary {
             || covers_rumors && self.further_rumors.hits < self.further_rumors.of
     }
 
-    fn add(&mut self, record: &Record, is_live: bool) {
+    fn add(&mut self, record: &Record, point: &Point) {
         self.trials += 1;
         self.first_trial.get_or_insert(record.trial);
         self.round_limit += u64::from(record.stop == Stop::RoundLimit);
@@ -236,7 +236,8 @@ impl PointSummary {
             && ![Stop::RoundLimit, Stop::Stalled].contains(&record.stop);
         for (metric, mean) in Metric::ALL.iter().zip(&mut self.means) {
             // Real time is a result only of a race.
-            if let Some(value) = metric.of(record).filter(|_| is_live || *metric != Metric::Elapsed)
+            if let Some(value) =
+                metric.of(record).filter(|_| point.is_live() || *metric != Metric::Elapsed)
             {
                 mean.add(value);
             }
@@ -245,7 +246,7 @@ impl PointSummary {
             self.further_rumors.hits += u64::from(rumor.rounds_to_all.is_some());
             self.further_rumors.of += 1;
         }
-        self.by_trial.add(record);
+        self.by_trial.add(record, point.conditions.rounds.is_some());
         self.curve.add_shares(&record.informed, record.uninformed);
         for (name, values) in record.series.iter().flatten() {
             let curve = self.series.entry(name.clone()).or_insert_with(|| self.curve.emptied());

@@ -3,6 +3,7 @@
 //! Trials of the same number use the same `Seeds`, so their difference varies less than two
 //! unrelated trials' would.
 
+use indexmap::IndexMap;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::{Mean, Metric};
@@ -35,6 +36,8 @@ const AGREEING_TRIALS: u64 = 6;
 pub(crate) struct TrialValues {
     /// NaN stands for a figure that a trial lacks, in half the room of an `Option`.
     trials: Vec<(u64, [f64; COMPARED.len()])>,
+    /// The protocol's own metrics by name, each with the trials in which it is defined.
+    own: IndexMap<String, Vec<(u64, f64)>>,
     limit: usize,
 }
 
@@ -42,33 +45,31 @@ pub(crate) struct TrialValues {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Difference {
     pub mean: Mean,
-    /// Whether a trial has a whole number: of rounds, or 1 if it failed and 0 if not.
+    /// Whether a trial has a whole number: a count, or 1 if it failed and 0 if not.
     is_whole: bool,
 }
 
 impl TrialValues {
     pub(super) fn new(limit: usize) -> Self {
-        Self { trials: Vec::new(), limit }
+        Self { trials: Vec::new(), own: IndexMap::new(), limit }
     }
 
-    pub(super) fn add(&mut self, record: &Record) {
-        if self.trials.len() < self.limit {
-            self.trials
-                .push((record.trial, COMPARED.map(|metric| metric.of(record).unwrap_or(f64::NAN))));
+    pub(super) fn add(&mut self, record: &Record, compares_own: bool) {
+        if self.trials.len() >= self.limit {
+            return;
+        }
+        self.trials
+            .push((record.trial, COMPARED.map(|metric| metric.of(record).unwrap_or(f64::NAN))));
+        for (name, value) in record.own_metrics().filter(|_| compares_own) {
+            self.own.entry(name.into()).or_default().push((record.trial, value));
         }
     }
 
     pub fn minus(&self, other: &Self, metric: Metric) -> Difference {
         let column = COMPARED.iter().position(|&compared| compared == metric);
         let column = column.expect("points are compared only by these figures");
-        let difference = |(trial, ours): &(u64, [f64; COMPARED.len()])| {
-            let at = other.trials.binary_search_by_key(trial, |&(trial, _)| trial).ok()?;
-            let difference = Some(ours[column] - other.trials[at].1[column]);
-            let difference = difference.filter(|difference| !difference.is_nan())?;
-            Some(if difference.abs() > ROUNDING * ours[column] { difference } else { 0.0 })
-        };
         Difference {
-            mean: self.trials.iter().filter_map(difference).collect(),
+            mean: mean_difference([&self.trials, &other.trials], |figures| figures[column]),
             is_whole: matches!(
                 metric,
                 Metric::LastHeardRound
@@ -78,6 +79,26 @@ impl TrialValues {
             ),
         }
     }
+
+    /// As [`Self::minus`], for one of the own metrics of a protocol that declares `runs_for`.
+    pub fn minus_own(&self, other: &Self, name: &str) -> Difference {
+        let both = [self, other].map(|point| point.own.get(name).map_or(&[][..], Vec::as_slice));
+        Difference {
+            mean: mean_difference(both, |&value| value),
+            is_whole: both.into_iter().flatten().all(|(_, value)| value.fract() == 0.0),
+        }
+    }
+}
+
+/// The first point's `figure` minus the second's, over the trials in which both have it.
+fn mean_difference<T>([ours, theirs]: [&[(u64, T)]; 2], figure: impl Fn(&T) -> f64) -> Mean {
+    let difference = |(trial, ours): &(u64, T)| {
+        let at = theirs.binary_search_by_key(trial, |&(trial, _)| trial).ok()?;
+        let difference = Some(figure(ours) - figure(&theirs[at].1));
+        let difference = difference.filter(|difference| !difference.is_nan())?;
+        Some(if difference.abs() > ROUNDING * figure(ours).abs() { difference } else { 0.0 })
+    };
+    ours.iter().filter_map(difference).collect()
 }
 
 impl Difference {

@@ -2,7 +2,8 @@
 
 use super::{Mean, Metric, Share, record_values::survivors};
 use crate::{
-    Record,
+    Record, Stop,
+    protocol::Declaration,
     scenario::{REACHES, Target},
 };
 
@@ -31,24 +32,29 @@ impl Attainment {
 }
 
 impl Passes {
-    pub(super) fn add(&mut self, target: &Target, record: &Record, has_goal: bool) {
+    pub(super) fn add(&mut self, target: &Target, record: &Record, protocol: &Declaration) {
         use Metric::*;
         let at =
             REACHES.iter().position(|&reach| reach == target.reach).expect("no other is accepted");
         let time = match record.stream {
-            _ if has_goal => TimeToGoal,
+            _ if protocol.goal.is_some() => TimeToGoal,
+            _ if protocol.has_fixed_length => Time,
             Some(_) => [Delay50, Delay90, Delay99, Delay999, DelayAll][at],
             None => [TimeToHalf, TimeTo90, TimeTo99, TimeTo999, TimeToAll][at],
         };
-        let time = time.of(record);
+        let is_unfinished = protocol.has_fixed_length && record.stop != Stop::Finished;
+        let time = time.of(record).filter(|_| !is_unfinished);
         let thousandths = (1000.0 * target.reach).round() as u64;
         let by_count = |survivors: u64| {
             survivors.saturating_sub(record.uninformed) >= (thousandths * survivors).div_ceil(1000)
         };
-        let has_reached = time.is_some()
-            || !has_goal
-                && record.stream.is_none()
-                && (record.uninformed == 0 || survivors(record).is_some_and(by_count));
+        let has_reached = match record.stream {
+            _ if protocol.has_fixed_length => !is_unfinished,
+            None if protocol.is_about_rumor() => {
+                time.is_some() || record.uninformed == 0 || survivors(record).is_some_and(by_count)
+            }
+            _ => time.is_some(),
+        };
         let passes = match (target.within, time) {
             (Some(within), Some(time)) => time <= within,
             (Some(_), None) if has_reached => return,

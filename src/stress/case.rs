@@ -174,8 +174,9 @@ impl LoadedCase {
                 )));
             }
         }
-        let is_cut_off =
-            scope != Scope::Engine && !scenario.settings_at(0).contains_key("max_rounds");
+        let is_cut_off = scope != Scope::Engine
+            && point.conditions.rounds.is_none()
+            && !scenario.settings_at(0).contains_key("max_rounds");
         Ok(Self { point, scheduling, scope, is_cut_off })
     }
 

@@ -1,4 +1,6 @@
 //! Where a run of `stress SCENARIO` is cut off if the scenario sets no `max_rounds`.
+//!
+//! A protocol that declares `runs_for` ends by itself, and is never cut off.
 
 use std::collections::BTreeMap;
 

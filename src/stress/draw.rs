@@ -96,7 +96,11 @@ impl<'a> Draft<'a> {
         // A protocol with a schedule is drawn anew until that fits.
         let rounds = self.value("max_rounds").as_u64().unwrap_or_default() as u32;
         self.set("max_rounds", rounds.min((WORK / nodes).max(70)));
-        self.maybe(0.2, "patience");
+        if self.protocol.has_fixed_length {
+            self.draw("rounds");
+        } else {
+            self.maybe(0.2, "patience");
+        }
         self.protocol_keys();
         self.faults();
         // Only the plain barrier delivers its mail in windows.

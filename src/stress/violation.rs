@@ -48,7 +48,7 @@ pub(crate) enum Rule {
     /// A timer ticks when its draw is over, a reply after the next tick is late and counted so, and
     /// no run is `finished` while a rumor is under way.
     Timers,
-    /// On Poisson clocks, both nodes of a protocol with a goal renew their answers after an
+    /// On Poisson clocks, both nodes of a protocol with a goal or `runs_for` renew their answers after an
     /// exchange, before any time passes. A node's first tick ends a round 0 exactly if the node has
     /// heard a push before.
     Exchange,

@@ -68,7 +68,7 @@ impl Wording {
         json!({
             "step": step, "time": time, "round": round, "node": node, "action": action.name(),
             "peer": action.peer(), "text": self.action(action), "state": self.state(entry),
-            "informed": is_informed,
+            "informed": (!self.protocol.has_fixed_length).then_some(is_informed),
         })
     }
 
@@ -152,7 +152,7 @@ impl Wording {
         let view = self.rules.view(*node, &**state);
         let links = view.links.followed.iter().chain(&view.links.kept).map(|link| link.node());
         let parts = [
-            (*is_informed && self.protocol.goal.is_none()).then(|| "informed".into()),
+            (*is_informed && self.protocol.is_about_rumor()).then(|| "informed".into()),
             self.protocol.phases.get(usize::from(view.phase)).map(|phase| format!("phase {phase}")),
             Some(view.role.to_owned()),
             self.rules.debug(&**state).or(Some(numbers(&Vec::from_iter(links)))),

@@ -164,9 +164,10 @@ impl Observer {
         self.informed[node as usize]
     }
 
-    /// Whether the protocol has a goal, which is known from the first look on.
-    pub fn has_goal(&self) -> bool {
-        self.series.as_ref().is_some_and(|series| series.meets_goal.is_some())
+    /// Whether the run has neither a fixed length nor a goal. A goal is known from the first look on.
+    pub fn follows_rumor(&self, network: &Network) -> bool {
+        network.conditions.rounds.is_none()
+            && self.series.as_ref().is_none_or(|series| series.meets_goal.is_none())
     }
 
     pub fn is_down(&self, node: NodeId) -> bool {
@@ -313,12 +314,13 @@ impl Observer {
             since.advance(network, (slowest, now), deliveries, None);
         }
         let meets_goal = series.and_then(|series| series.meets_goal);
-        let follows_rumor = meets_goal.is_none();
+        let follows_rumor = self.follows_rumor(network);
+        let is_through = network.conditions.rounds.is_some_and(|rounds| slowest >= rounds);
         if meets_goal == Some(true) {
             Some(Stop::Goal)
         } else if follows_rumor && activities.endless > 0 && self.are_all_informed(activities) {
             Some(Stop::AllInformed)
-        } else if activities.busy == 0 && activities.endless == 0 {
+        } else if is_through || activities.busy == 0 && activities.endless == 0 {
             Some(Stop::Finished)
         } else if follows_rumor && activities.busy == 0 && self.is_unreachable(network, slowest) {
             Some(Stop::Unreachable)

@@ -20,7 +20,7 @@ pub enum Stop {
     AllInformed,
     /// Some surviving node is uninformed, and the rumor has no way to any such node.
     Unreachable,
-    /// The protocol has come to its own end.
+    /// The protocol has come to its own end, or every running node has finished the rounds of `runs_for`.
     Finished,
     /// `max_rounds` is reached.
     RoundLimit,

@@ -24,7 +24,7 @@ struct Clock {
     /// The node's own round, by which crashes and partitions go. `max_rounds` keeps it in range.
     ticks: u32,
     activity: Option<Activity>,
-    /// Whether its next tick has a round to end. For a protocol with a goal, a push that comes
+    /// Whether its next tick has a round to end. With a goal or `runs_for`, a push that comes
     /// before the first tick begins a round 0. Without that, a protocol that acts in `end_round`
     /// would ignore the push until its second tick.
     is_in_round: bool,
@@ -66,10 +66,10 @@ pub(in crate::engine) fn run(
             observer.crash(node);
         }
         activities.set(&mut own.activity, activity.filter(|_| !is_down));
-        // An exchange is atomic: all of it for a protocol with a goal, and otherwise for the rumor.
-        let has_goal = observer.has_goal();
-        let kind = if has_goal { TickKind::Preview } else { TickKind::Refresh };
-        let mut renews_caller = has_goal && !calls.is_empty();
+        // With a goal or `runs_for`, all of an exchange takes effect at once. Otherwise only the rumor does.
+        let is_atomic = !observer.follows_rumor(network);
+        let kind = if is_atomic { TickKind::Preview } else { TickKind::Refresh };
+        let mut renews_caller = is_atomic && !calls.is_empty();
         calls.reverse();
         while let Some(call) = calls.pop() {
             let (callee, has_push) = (call.callee, call.push.is_some());
@@ -82,9 +82,9 @@ pub(in crate::engine) fn run(
                 observer.news(network, news, time);
                 activities.hear_rumor(&mut progress[news.node as usize].activity);
             }
-            if pushed.is_some() || has_goal && has_heard_push {
+            if pushed.is_some() || is_atomic && has_heard_push {
                 let clock = &mut progress[callee as usize];
-                clock.is_in_round |= has_goal;
+                clock.is_in_round |= is_atomic;
                 nodes.tick(callee, Tick { round: clock.ticks.into(), kind }, &mut Vec::new());
             }
             renews_caller |= pulled.is_some();

@@ -5,7 +5,7 @@ mod swept_key;
 
 use std::collections::HashSet;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use row::drop_idle_choices;
 pub(super) use row::{Row, by_protocol, distinct, groups};
 pub(super) use swept_key::SweptKey;
@@ -15,7 +15,7 @@ use crate::{
     Scenario,
     protocol::{Declaration, MetricLabel},
     scenario::Point,
-    stats::Summary,
+    stats::{Metric, Summary},
     text::plain,
 };
 
@@ -27,44 +27,52 @@ pub(super) struct ReportData<'a> {
     /// One for each point.
     pub rows: Vec<Row<'a>>,
     /// These two hold for all rows only in one of the [`ReportData::parts`].
-    pub subject: &'static Subject,
+    pub subject: Subject,
     pub focus: Focus,
     summary: &'a Summary,
 }
 
 impl<'a> ReportData<'a> {
     pub fn new(scenario: &'a Scenario, summary: &'a Summary) -> Self {
-        Self::of_points(scenario, summary, |_| true)
+        let ignoring = protocols_that_never_send(scenario, summary);
+        let subject = |point: &Point| Subject::of(point, ignoring.contains(point.protocol.name()));
+        Self::of_points(
+            scenario,
+            summary,
+            scenario.points().iter().map(subject).enumerate().collect(),
+        )
     }
 
     /// Splits the report into parts, in the sweep's order: the points that spread a rumor, those
-    /// with a stream, and those of each goal. No part is compared with another.
+    /// with a stream, those of each goal, and so on. No part is compared with another.
     pub fn parts(&self) -> Vec<Self> {
-        let kind_of =
-            |point: &'a Point| (Subject::of(point).name, &point.protocol.declaration.goal);
-        let kinds: IndexSet<_> = self.scenario.points().iter().map(kind_of).collect();
-        let part =
-            |kind| Self::of_points(self.scenario, self.summary, |point| kind_of(point) == kind);
-        kinds.into_iter().map(part).collect()
+        let mut parts = IndexMap::<_, Vec<_>>::new();
+        for row in &self.rows {
+            parts.entry((row.subject, row.goal())).or_default().push((row.number, row.subject));
+        }
+        let part = |points| Self::of_points(self.scenario, self.summary, points);
+        parts.into_values().map(part).collect()
     }
 
+    /// The report on some points, each given by its index and with its subject.
     fn of_points(
         scenario: &'a Scenario,
         summary: &'a Summary,
-        wanted: impl Fn(&'a Point) -> bool,
+        wanted: Vec<(usize, Subject)>,
     ) -> Self {
-        let points = scenario.points().iter().filter(|point| wanted(point));
+        let points = wanted.iter().map(|&(number, _)| &scenario.points()[number]);
         let keys = SweptKey::all(scenario, &Vec::from_iter(points));
-        let row = |(number, (point, same_as)): (usize, (&'a Point, _))| {
+        let repeats = Vec::from_iter(scenario.repeats());
+        let row = |(number, subject): (usize, Subject)| {
+            let (point, same_as) = (&scenario.points()[number], repeats[number]);
             let choice = |(key, value): (&SweptKey, _)| key.values.get_index_of(&value);
             let choices: Vec<_> = keys.iter().zip(point.swept.values()).map(choice).collect();
             let stats = &summary.points()[number];
-            Row { point, stats, number, same_as, effective: choices.clone(), choices }
+            Row { point, stats, subject, number, same_as, effective: choices.clone(), choices }
         };
-        let points = scenario.points().iter().zip(scenario.repeats()).enumerate();
-        let mut rows: Vec<_> = points.filter(|(_, (point, _))| wanted(point)).map(row).collect();
+        let mut rows: Vec<_> = wanted.into_iter().map(row).collect();
         (0..keys.len()).for_each(|key| drop_idle_choices(&mut rows, key));
-        let subject = Subject::of(rows[0].point);
+        let subject = rows[0].subject;
         Self { scenario, subject, focus: Focus::of(subject, &keys, &rows), keys, rows, summary }
     }
 
@@ -99,7 +107,9 @@ impl<'a> ReportData<'a> {
 
     /// The first plotted metric of a protocol with a goal, which may tell how well it was met.
     pub fn quality(&self) -> Option<&'a MetricLabel> {
-        self.own_metrics().into_iter().find(|metric| metric.is_plotted && !self.subject.has_rumors)
+        self.own_metrics()
+            .into_iter()
+            .find(|metric| metric.is_plotted && self.subject == Subject::Goal)
     }
 
     pub fn series(&self) -> Vec<&'a MetricLabel> {
@@ -147,7 +157,7 @@ impl<'a> ReportData<'a> {
 
     pub fn title(&self) -> String {
         let name = label::clipped(&plain(self.scenario.name()), 200);
-        let spreads = self.rows.iter().all(|row| Subject::of(row.point).has_rumors);
+        let spreads = self.rows.iter().all(|row| row.subject.has_rumors());
         match name.trim() {
             "" => if spreads { "Rumor spreading" } else { "Gossip" }.into(),
             _ => name,
@@ -224,4 +234,16 @@ impl<'a> ReportData<'a> {
             )
         })
     }
+}
+
+/// The users' protocols that have run for some rounds, and sent no rumor in any trial of any point.
+fn protocols_that_never_send<'a>(scenario: &'a Scenario, summary: &Summary) -> HashSet<&'a str> {
+    let with_any = |metric| -> HashSet<_> {
+        let points = scenario.points().iter().zip(summary.points());
+        let points = points.filter(|(point, stats)| {
+            !point.protocol.declaration.is_built_in && stats.mean(metric).value() > Some(0.0)
+        });
+        points.map(|(point, _)| point.protocol.name()).collect()
+    };
+    &with_any(Metric::Rounds) - &with_any(Metric::RumorMessages)
 }

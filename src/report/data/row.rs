@@ -15,6 +15,7 @@ use crate::{
 pub(in crate::report) struct Row<'a> {
     pub point: &'a Point,
     pub stats: &'a PointSummary,
+    pub subject: Subject,
     /// Its index among the scenario's points, and that of an earlier one with the same trials.
     pub number: usize,
     pub same_as: Option<usize>,
@@ -85,9 +86,15 @@ impl Row<'_> {
         Some(unit / conditions.stream?.every.mean()).filter(|rate| rate.is_finite())
     }
 
-    /// The trials that met their goal, made 99% of their deliveries, or informed all.
+    /// The trials that met their goal, made 99% of their deliveries, informed all, or finished their rounds.
     pub fn successes(&self) -> Share {
-        self.stats.having(Subject::of(self.point).success)
+        let PointSummary { trials, round_limit, .. } = *self.stats;
+        match self.subject {
+            Subject::Rumor | Subject::UnsentRumor => self.stats.all_informed(),
+            Subject::Stream => self.stats.having(Metric::Delay99),
+            Subject::Goal => self.stats.having(Metric::RoundsToGoal),
+            Subject::OwnFigures => Share { hits: trials - round_limit, of: trials },
+        }
     }
 
     /// Whether every trial succeeded, and so did any further rumors.

@@ -63,7 +63,7 @@ impl<'a> SweptKey<'a> {
 
     /// The key as the subject of a sentence.
     pub fn words(&self) -> String {
-        let is_plural = ["nodes", "rumors"].contains(&&*self.label);
+        let is_plural = ["nodes", "rumors", "rounds"].contains(&&*self.label);
         format!("{}{}", if is_plural { "the number of " } else { "" }, self.label)
     }
 

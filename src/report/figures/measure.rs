@@ -8,6 +8,7 @@ use crate::{
         chart::{self, Datum, Scale, Series},
         data::{ReportData, Row},
         label::capitalised,
+        subject::Subject,
         wording::own_figure,
     },
     stats::{Mean, Metric, Unit},
@@ -34,7 +35,37 @@ enum Value {
     Successes,
 }
 
-/// The measure that the scenario asks for, the others of its subject, and those of its protocols.
+/// A figure, and whether it is of interest for a row.
+type Plotted = (Metric, fn(&Row) -> bool);
+
+/// What is plotted against each swept key, beside the main figure and the protocols' own.
+fn plotted(subject: Subject) -> &'static [Plotted] {
+    match subject {
+        Subject::Rumor => &[
+            (Metric::RoundsToAll, |row| !row.is_poisson()),
+            (Metric::TimeToAll, |row| row.is_timed()),
+            (Metric::Elapsed, |row| row.point.is_live()),
+            (Metric::TimeTo99, |row| row.is_timed() && row.point.conditions.faults.has_any()),
+            (Metric::FurtherRoundsToAll, |row| row.has_many_rumors()),
+            (Metric::Uninformed, |row| row.misses_nodes()),
+            (Metric::Calls, |_| true),
+            (Metric::Messages, |_| true),
+            (Metric::Bits, |_| true),
+        ],
+        Subject::Stream => &[
+            (Metric::Drain, |_| true),
+            (Metric::Delay50, |_| true),
+            (Metric::DeliveredShare, |_| true),
+            (Metric::BytesPerSecond, |_| true),
+            (Metric::Bits, |_| true),
+        ],
+        Subject::Goal | Subject::OwnFigures | Subject::UnsentRumor => {
+            &[(Metric::Calls, |_| true), (Metric::Messages, |_| true), (Metric::Bits, |_| true)]
+        }
+    }
+}
+
+/// All measures of a report. The first is the one that the scenario asks for.
 pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
     let measure = |name, (words, unit): (String, Unit), value, matters| Measure {
         name,
@@ -54,22 +85,22 @@ pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
     };
     let own =
         |metric: &'a MetricLabel| measure(&metric.name, own_figure(metric), Value::Own, |_| true);
-    let successes = (format!("trials that {}", report.deed(&[])), Unit::Share);
+    let own = report.own_metrics().into_iter().filter(|metric| metric.is_plotted).map(own);
+    let others =
+        plotted(report.subject).iter().filter(|(metric, _)| *metric != report.focus.metric);
+    let others = others.map(of_metric);
 
-    let mut measures = vec![of_metric(&(report.focus.metric, |_| true))];
-    measures.extend(
-        report
-            .subject
-            .plotted
-            .iter()
-            .filter(|(metric, _)| *metric != report.focus.metric)
-            .map(of_metric),
-    );
-    measures.push(measure(report.subject.name, successes, Value::Successes, |row| {
-        row.successes().value() < Some(1.0)
-    }));
-    measures.extend(report.own_metrics().into_iter().filter(|metric| metric.is_plotted).map(own));
-    measures
+    let name = match report.subject {
+        Subject::Rumor => "all_informed",
+        Subject::Stream => "delivered",
+        Subject::Goal => "goal_met",
+        Subject::OwnFigures | Subject::UnsentRumor => return own.chain(others).collect(),
+    };
+    let words = (format!("trials that {}", report.deed(&[])), Unit::Share);
+    let successes =
+        measure(name, words, Value::Successes, |row| row.successes().value() < Some(1.0));
+    let main = of_metric(&(report.focus.metric, |_| true));
+    [main].into_iter().chain(others).chain([successes]).chain(own).collect()
 }
 
 impl Measure<'_> {
@@ -140,6 +171,9 @@ impl Measure<'_> {
             Value::Mean(_) | Value::Successes if row.has_wrong_results() => Some(
                 "At some points the nodes came to a wrong result, with an error above its tolerance.",
             ),
+            _ if row.subject == Subject::OwnFigures && !row.is_complete() => {
+                Some("At some points `max_rounds` cut trials short.")
+            }
             Value::Mean(Metric::RoundsToAll) if row.nearly_all().is_some() => Some(
                 "Where no trial informed all but each informed 99%, the hollow marker is the round \
                  in which the last node heard.",
@@ -169,9 +203,15 @@ fn estimate(mean: &Mean, is_hollow: bool, x: f64) -> Option<Datum> {
 }
 
 /// What the bars and the hollow markers of the series mean, if they have any.
-pub(super) fn marks_explained(series: &[Series]) -> impl Iterator<Item = &'static str> {
+pub(super) fn marks_explained(
+    report: &ReportData,
+    series: &[Series],
+) -> impl Iterator<Item = &'static str> + use<> {
     let has_ranges = chart::data(series).any(|datum| datum.range.is_some());
     let has_hollows = chart::data(series).any(|datum| datum.is_hollow);
-    let hollow = "Hollow: over only the trials or rumors that have the figure.";
+    let hollow = match report.subject.has_rumors() {
+        true => "Hollow: over only the trials or rumors that have the figure.",
+        false => "Hollow: over only the trials that have the figure.",
+    };
     has_ranges.then_some("With 95% intervals.").into_iter().chain(has_hollows.then_some(hollow))
 }

@@ -19,8 +19,8 @@ use super::{
     chart::Picture,
     data::ReportData,
     selection::Picked,
-    subject::MakeTable,
-    tables::{self, Intervals, Table},
+    subject::Subject,
+    tables::{self, Intervals, MakeTable, Table},
 };
 use crate::{Error, sorting};
 
@@ -114,7 +114,7 @@ pub(super) fn sections(
         for plot in own.iter_mut().flat_map(|section| &mut section.plots) {
             if index > 0 {
                 plot.name +=
-                    &format!("-of-{}{}", part.rows[0].point.protocol.name(), part.subject.suffix)
+                    &format!("-of-{}{}", part.rows[0].point.protocol.name(), part.subject.suffix())
                         .replace(' ', "-");
             }
             // Names can still clash, as those of a protocol's own figures and of the report's can.
@@ -136,17 +136,24 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
     let mut sections: Vec<_> =
         target.into_iter().chain([ranking::with_plot(report, results)]).collect();
     sections.extend(sweep::sections(report));
-    sections.extend((report.subject.sections)(report));
+    if report.subject == Subject::Rumor {
+        sections.extend(of_rumor(report));
+    }
+    let metrics = match report.subject.has_speed() {
+        true => detail_table(report, tables::metrics),
+        // The results have the metrics already.
+        false => Section::new("Overlay"),
+    };
     sections.extend([
         series::with_plots(report, detail_table(report, tables::series)),
         costs::by_kind(report),
         costs::with_phases(report, detail_table(report, tables::phases)),
-        overlay::with_plots(report, detail_table(report, tables::metrics))?,
+        overlay::with_plots(report, metrics)?,
     ]);
     Ok(sections)
 }
 
-pub(super) fn of_rumor(report: &ReportData) -> Vec<Section> {
+fn of_rumor(report: &ReportData) -> Vec<Section> {
     vec![
         rumors::with_plots(report, detail_table(report, tables::rumors)),
         trade::with_plots(report, detail_table(report, tables::timing)),

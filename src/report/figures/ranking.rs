@@ -33,7 +33,7 @@ pub(super) fn with_plot(report: &ReportData, mut section: Section) -> Section {
             let mut canvas = Canvas::new(&title, &subtitle(report, &rows, &[]));
             let names = Vec::from_iter(rows.iter().map(|row| report.name_of(row)));
             chart::dots(&mut canvas, &names, &measure.scale(&series), &series);
-            let mut notes = Vec::from_iter(marks_explained(&series));
+            let mut notes = Vec::from_iter(marks_explained(report, &series));
             notes.extend(left_out.as_deref());
             notes.extend(measure.caveats(rows.iter().copied()));
             Some(canvas.finish(notes))

@@ -18,15 +18,27 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
     let rows = report.measured(|row| row.has_many_rumors());
     let panels = PanelLayout { report, rows, along: None, max_panels: 4 }.panels();
     section.plot_each("rounds-by-rumor", Priority::Main, &panels, |panel| {
-        plot(panel, "Rounds to inform all", "rounds", RUMORS.map(|rumors| rumors.rounds_to_all))
+        plot(
+            report,
+            panel,
+            "Rounds to inform all",
+            "rounds",
+            RUMORS.map(|rumors| rumors.rounds_to_all),
+        )
     });
     section.plot_each("bits-by-rumor", Priority::Detail, &panels, |panel| {
-        plot(panel, "Bits", "bits per node for one rumor", RUMORS.map(|rumors| rumors.bits))
+        plot(report, panel, "Bits", "bits per node for one rumor", RUMORS.map(|rumors| rumors.bits))
     });
     section
 }
 
-fn plot(panel: &Panel, title: &str, unit: &str, metrics: [Metric; 3]) -> Option<Picture> {
+fn plot(
+    report: &ReportData,
+    panel: &Panel,
+    title: &str,
+    unit: &str,
+    metrics: [Metric; 3],
+) -> Option<Picture> {
     let series = panel.series(|rows| {
         metrics.iter().enumerate().map(|(at, &metric)| mean(rows[0], metric, at as f64)).collect()
     });
@@ -34,5 +46,5 @@ fn plot(panel: &Panel, title: &str, unit: &str, metrics: [Metric; 3]) -> Option<
     let mut canvas = Canvas::new(&format!("{title}, rumor by rumor"), &panel.subtitle);
     let names = RUMORS.map(|rumors| rumors.name.to_owned());
     chart::dots(&mut canvas, &names, &Scale::of_data(unit, chart::data(&series)), &series);
-    Some(canvas.finish(marks_explained(&series)))
+    Some(canvas.finish(marks_explained(report, &series)))
 }

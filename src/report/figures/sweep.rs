@@ -54,19 +54,19 @@ fn against(report: &ReportData, key: usize, max_panels: usize, is_first: bool) -
     let axis = KeyAxis::new(report, key);
     let rows = report.measured(|row| row.choices[key].is_some());
     let panels = PanelLayout { report, rows, along: Some(key), max_panels }.panels();
-    // A sweep of rates asks where the cluster keeps up.
-    let asked = if report.keys[key].is_of_rate() { Metric::Drain } else { report.focus.metric };
     let mut measures = measures(report);
-    sorting::sort_by_key(&mut measures, |measure| !measure.is(asked));
-    for measure in &measures {
-        let is_asked = measure.is(asked);
+    // A sweep of rates asks where the cluster keeps up.
+    if report.keys[key].is_of_rate() {
+        sorting::sort_by_key(&mut measures, |measure| !measure.is(Metric::Drain));
+    }
+    let shows_own = report.keys[key].is_of_a_protocol || !report.subject.has_speed();
+    for (index, measure) in measures.iter().enumerate() {
+        let is_asked = index == 0;
         let priority = match (is_first, is_asked) {
             (true, true) => Priority::Answer,
             (false, true) => Priority::Main,
             (true, false) if measure.is_main() || measure.is(report.focus.metric) => Priority::Main,
-            (false, false) if measure.is_own() && report.keys[key].is_of_a_protocol => {
-                Priority::Main
-            }
+            (false, false) if measure.is_own() && shows_own => Priority::Main,
             _ => Priority::Detail,
         };
         let file = format!("{}-by-{name}", measure.name);
@@ -196,7 +196,7 @@ impl<'a> KeyAxis<'a> {
         } else if measure.is(Metric::RoundsToAll) && self.key.name == "nodes" {
             series.extend(self.theories(panel));
         }
-        let mut notes = Vec::from_iter(marks_explained(&series));
+        let mut notes = Vec::from_iter(marks_explained(self.report, &series));
         notes.extend(has_gaps.then_some("No marker: no trial got that far."));
         notes.extend(self.left_out.as_deref());
         notes.extend(measure.caveats(panel.rows()));

@@ -44,7 +44,7 @@ fn plot(report: &ReportData, axis: &KeyAxis, panel: &Panel) -> Picture {
     );
     let y = Scale::of_data(&report.words(Metric::Uninformed), chart::data(&series));
     let labels = "Each marker is one value of the slack, as its label says.";
-    let notes = Vec::from_iter([labels].into_iter().chain(marks_explained(&series)));
+    let notes = Vec::from_iter([labels].into_iter().chain(marks_explained(report, &series)));
     let notes = notes.into_iter().chain(axis.left_out.as_deref());
 
     let mut canvas = Canvas::new("Time against nodes missed", &panel.subtitle);

@@ -3,6 +3,8 @@
 //! Each is first a [`Finding`], which is computed from the rows, and is then put in words.
 
 mod comparisons;
+mod own_figures;
+mod own_words;
 mod safe_slack;
 mod stream_words;
 mod target_words;
@@ -12,12 +14,14 @@ mod words;
 mod wrong_results;
 
 use indexmap::IndexSet;
+use own_figures::OwnFinding;
 use safe_slack::SafeSlack;
 
 use super::{
     capacity::Capacity,
-    data::{ReportData, Row},
+    data::{ReportData, Row, by_protocol},
     ranking::Ranking,
+    subject::Subject,
     target::Standings,
 };
 use crate::{protocol::MetricLabel, sorting, stats::Metric};
@@ -66,6 +70,9 @@ pub(super) enum Finding<'r> {
     Delays(&'r Row<'r>),
     /// The point whose stream delivered the least.
     Delivered(&'r Row<'r>),
+    Own(OwnFinding<'r>),
+    /// The row's protocol has not sent the rumor at any point.
+    UnsentRumor(&'r Row<'r>),
 }
 
 pub(super) fn findings(report: &ReportData) -> Vec<String> {
@@ -73,12 +80,14 @@ pub(super) fn findings(report: &ReportData) -> Vec<String> {
     let of_part = |part: &ReportData| -> Vec<_> {
         let mut sentences: Vec<_> =
             find(part).iter().filter_map(|finding| finding.words(part)).collect();
-        // Each sentence would otherwise seem to be of all points.
-        if let Some(first) = sentences.first_mut().filter(|_| parts.len() > 1) {
+        // Each sentence would otherwise seem to be of all points. Those on own figures name theirs.
+        if let Some(first) =
+            sentences.first_mut().filter(|_| parts.len() > 1 && part.subject.has_speed())
+        {
             let names: IndexSet<_> =
                 part.rows.iter().map(|row| row.point.protocol.name()).collect();
             let names = names.into_iter().collect::<Vec<_>>().join(", ");
-            *first = format!("Of {names}{}: {first}", part.subject.suffix);
+            *first = format!("Of {names}{}: {first}", part.subject.suffix());
             sentences = vec![sentences.join(" ")];
         }
         sentences
@@ -90,17 +99,28 @@ pub(super) fn findings(report: &ReportData) -> Vec<String> {
 
 fn find<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {
     let mut findings = Vec::from_iter(Standings::of(report).map(Finding::Target));
-    findings.extend(SafeSlack::all(report).into_iter().map(Finding::SafeSlack));
+    if report.subject.has_speed() {
+        findings.extend(SafeSlack::all(report).into_iter().map(Finding::SafeSlack));
+    }
     let mut rows = report.distinct(|_| true);
     // The first row is the example in some findings, so it should have the main figure.
     sorting::sort_by_key(&mut rows, |row| !report.focus.applies_to(row));
-    if !rows.is_empty() {
-        findings.extend((report.subject.findings)(report, rows));
+    match report.subject {
+        _ if rows.is_empty() => {}
+        Subject::Rumor => findings.extend(of_rumor(report, rows)),
+        Subject::Stream => findings.extend(of_stream(report, rows)),
+        Subject::Goal => findings.extend(of_goal(report, rows)),
+        Subject::OwnFigures => {
+            findings.extend(own_figures::find(report, rows).into_iter().map(Finding::Own))
+        }
+        Subject::UnsentRumor => {
+            return by_protocol(rows).iter().map(|rows| Finding::UnsentRumor(rows[0])).collect();
+        }
     }
     findings
 }
 
-pub(super) fn of_rumor<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> Vec<Finding<'r>> {
+fn of_rumor<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> Vec<Finding<'r>> {
     let (first, first_missed) = (rows[0], rows.iter().any(|row| row.misses_nodes()));
     let (mut findings, error_rate) = comparisons::compare(report, first_missed.into());
     if rows.len() == 1 {
@@ -121,7 +141,7 @@ pub(super) fn of_rumor<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> Ve
     findings
 }
 
-pub(super) fn of_stream<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> Vec<Finding<'r>> {
+fn of_stream<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> Vec<Finding<'r>> {
     let by_rate = comparisons::lines(report, |key| key.is_of_rate(), |_| true);
     let capacities = Vec::from_iter(by_rate.iter().filter_map(|rows| Capacity::of(rows)));
     let more = capacities.len().saturating_sub(MAX_CAPACITIES) as u64;
@@ -136,7 +156,7 @@ pub(super) fn of_stream<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> V
 }
 
 /// How well the goal was met comes before any comparison of how soon.
-pub(super) fn of_goal<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> Vec<Finding<'r>> {
+fn of_goal<'r>(report: &'r ReportData, rows: Vec<&'r Row<'r>>) -> Vec<Finding<'r>> {
     let has_missed = rows.iter().any(|row| !row.is_complete());
     let (comparisons, error_rate) = comparisons::compare(report, has_missed.into());
     let opening = rows

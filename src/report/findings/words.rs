@@ -8,9 +8,10 @@ use crate::{
         label::{capitalised, quoted},
         number::{count, counted, figure, interval, mean_and_margin, percent},
         ranking::{ERROR_RATE, Ranking},
+        subject::Subject,
         wording::{nodes, number, own_figure},
     },
-    stats::{Metric, Share, Unit},
+    stats::{Difference, Metric, Share, Unit},
 };
 
 const TOO_FEW: &str = "the trials are too few to tell";
@@ -75,6 +76,12 @@ impl Finding<'_> {
             Self::Capacity(capacity, more) => stream_words::capacity(report, capacity, *more),
             Self::Delays(row) => stream_words::delays(report, row),
             Self::Delivered(row) => stream_words::delivered(report, row),
+            Self::Own(finding) => finding.words(report),
+            Self::UnsentRumor(row) => Some(format!(
+                "The protocol {} never sent the rumor. If it is about something else, declare \
+                 `runs_for` or a `goal` in its definition, so that its runs end by that.",
+                row.point.protocol.name()
+            )),
         }
     }
 }
@@ -290,7 +297,10 @@ fn estimate(row: &Row, metric: Metric) -> Option<String> {
 impl Ranking<'_> {
     /// A phrase that says which rows are ranked, or `None` if all are.
     fn scope(&self, report: &ReportData) -> Option<String> {
-        self.is_partial.then(|| format!("among the points that {}", report.subject.contenders))
+        self.is_partial.then(|| match report.subject {
+            Subject::Rumor => "among the points that missed the fewest nodes".into(),
+            _ => format!("among the points that always {}", report.deed(&[])),
+        })
     }
 
     /// The unit after a value in a sentence that has named the figure. Rounds and time units go
@@ -308,20 +318,29 @@ impl Ranking<'_> {
 
     /// The difference by which a row is clearly behind the first.
     fn evidence(&self, report: &ReportData, row: &Row) -> String {
-        let lag = self.lag(row);
-        let (scale, unit, most) = match self.metric.figure().unit {
-            Unit::Share => (100.0, " points", 1.0),
-            _ => (1.0, self.suffix(report), f64::MAX),
-        };
-        let ends =
-            lag.interval(self.error_rate).unwrap_or_default().map(|end| scale * end.min(most));
-        let [mean, low, high] = interval(scale * lag.mean.value().unwrap_or_default(), ends);
-        let pairs = lag.mean.count();
-        let over = match pairs < row.stats.trials.max(self.rows[0].0.stats.trials) {
-            true => format!(" over {}", counted(pairs, "trial")),
-            false => String::new(),
-        };
-        let kind = if self.error_rate < ERROR_RATE { "simultaneous " } else { "" };
-        format!("paired difference {mean}{unit}{over}, {kind}95% interval {low} to {high}")
+        let unit = (self.metric.figure().unit, self.suffix(report));
+        evidence(self.lag(row), [self.rows[0].0, row], unit, self.error_rate)
     }
+}
+
+/// The paired difference `lag` between two rows, with its interval. `suffix` follows any but a share.
+pub(super) fn evidence(
+    lag: Difference,
+    rows: [&Row; 2],
+    (unit, suffix): (Unit, &str),
+    error_rate: f64,
+) -> String {
+    let (scale, unit, most) = match unit {
+        Unit::Share => (100.0, " points", 1.0),
+        _ => (1.0, suffix, f64::MAX),
+    };
+    let ends = lag.interval(error_rate).unwrap_or_default().map(|end| scale * end.min(most));
+    let [mean, low, high] = interval(scale * lag.mean.value().unwrap_or_default(), ends);
+    let pairs = lag.mean.count();
+    let over = match rows.iter().any(|row| pairs < row.stats.trials) {
+        true => format!(" over {}", counted(pairs, "trial")),
+        false => String::new(),
+    };
+    let kind = if error_rate < ERROR_RATE { "simultaneous " } else { "" };
+    format!("paired difference {mean}{unit}{over}, {kind}95% interval {low} to {high}")
 }

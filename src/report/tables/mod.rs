@@ -1,5 +1,6 @@
 //! The tables that the terminal and the HTML report share.
 
+mod own_figures;
 mod protocols;
 mod reach;
 mod results;
@@ -13,17 +14,18 @@ mod timing;
 use indexmap::IndexSet;
 pub(super) use protocols::{metrics, phases};
 pub(super) use reach::{reach, variation};
-pub(super) use results::{Intervals, results, speed_and_costs};
+pub(super) use results::{Intervals, results};
 pub(super) use rumors::{RUMORS, rumors};
 pub(super) use series::series;
-pub(super) use spreading::spreading;
-pub(super) use stream::delays;
+use spreading::spreading;
 pub(super) use target::target;
 pub(super) use timing::timing;
 
 use super::{
     data::{ReportData, Row},
-    number, wording,
+    number,
+    subject::Subject,
+    wording,
 };
 use crate::stats::Metric;
 
@@ -62,6 +64,19 @@ impl Table {
     pub fn height(&self) -> usize {
         self.columns.first().map_or(0, |column| column.cells.len())
     }
+}
+
+/// Makes a table of up to so many rows.
+pub(super) type MakeTable = fn(&ReportData, usize) -> Table;
+
+/// The terminal's tables after the results, the most telling first.
+pub(super) fn further(report: &ReportData, limit: usize) -> Vec<Table> {
+    let tables: &[MakeTable] = match report.subject {
+        Subject::Rumor => &[spreading, reach, metrics, series, rumors, phases, variation, timing],
+        Subject::Stream | Subject::Goal => &[metrics, series, phases],
+        Subject::OwnFigures | Subject::UnsentRumor => &[series, phases],
+    };
+    tables.iter().map(|table| table(report, limit)).collect()
 }
 
 /// Makes a table column by column. Each line is about a row and, in some tables, a part of it.

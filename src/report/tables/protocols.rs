@@ -27,7 +27,7 @@ pub(in crate::report) fn phases(report: &ReportData, limit: usize) -> Table {
     let mut mean = |heading, of: fn(&PhaseSummary) -> Mean| {
         table.number(heading, |_, phase| of(phase).value().map(figure));
     };
-    let has_rumor = report.subject.has_rumors;
+    let has_rumor = report.subject.has_rumors();
     if has_rumor {
         mean("newly\ninformed", |phase| phase.informed);
     }
@@ -37,7 +37,8 @@ pub(in crate::report) fn phases(report: &ReportData, limit: usize) -> Table {
     }
     mean("pointers\nper node", |phase| phase.pointer_messages);
     mean("bits\nper node", |phase| phase.bits);
-    table.note("Rounds are those of the longest schedule. Rumors and pointers are messages.");
+    let messages = if has_rumor { "Rumors and pointers" } else { "Pointers" };
+    table.note(format!("Rounds are those of the longest schedule. {messages} are messages."));
     table.note_if(
         Row::has_many_rumors,
         "With several rumors, the costs are totals; rounds and informed nodes are the first rumor's.",
@@ -65,7 +66,7 @@ pub(in crate::report) fn metrics(report: &ReportData, limit: usize) -> Table {
 }
 
 /// A label on at most two lines, as near in length as its words allow.
-fn heading(mut label: String) -> String {
+pub(super) fn heading(mut label: String) -> String {
     let spaces = label.match_indices(' ').map(|(at, _)| at);
     if let Some(at) = spaces.min_by_key(|at| at.abs_diff(label.len() / 2)) {
         label.replace_range(at..=at, "\n");

@@ -2,13 +2,17 @@
 
 use std::collections::HashSet;
 
-use super::{MARGIN, Table, TableBuilder, timing::add_speed_up};
+use super::{
+    MARGIN, Table, TableBuilder, own_figures::metrics_and_costs, stream::delays,
+    timing::add_speed_up,
+};
 use crate::{
     network::timing::Scheduler,
     report::{
         data::{ReportData, Row, distinct},
         number::{self, count, percent},
         selection::selection,
+        subject::Subject,
     },
     stats::Metric,
 };
@@ -37,12 +41,16 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
     if report.key("nodes").is_none() && report.common(|row| row.point.conditions.nodes).is_none() {
         table.number("nodes", |row, ()| Some(count(row.point.conditions.nodes.into())));
     }
-    (report.subject.results)(&mut table, intervals);
+    match report.subject {
+        Subject::Rumor | Subject::Goal => speed_and_costs(&mut table, intervals),
+        Subject::Stream => delays(&mut table, intervals),
+        Subject::OwnFigures | Subject::UnsentRumor => metrics_and_costs(&mut table, intervals),
+    }
     table.finish(left_out)
 }
 
 /// The columns for one rumor, or for a goal.
-pub(in crate::report) fn speed_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
+fn speed_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
     let ReportData { focus, subject, .. } = *table.report;
     table.estimate(focus.metric);
     if focus.is_ranking {
@@ -64,7 +72,7 @@ pub(in crate::report) fn speed_and_costs(table: &mut TableBuilder<()>, intervals
         Intervals::Main => table.mean(metric),
         Intervals::All => table.estimate(metric),
     };
-    if subject.has_rumors {
+    if subject.has_rumors() {
         mean(table, Metric::Uninformed);
     }
     if table.any(Row::has_crashes) {
@@ -82,10 +90,8 @@ pub(in crate::report) fn speed_and_costs(table: &mut TableBuilder<()>, intervals
     }
     let has_rounds =
         table.any(|row| !row.is_poisson()) && focus.speed != Metric::FurtherRoundsToAll;
-    let speeds = [
-        Some(focus.speed),
-        Some(subject.success).filter(|&rounds| has_rounds && rounds != focus.speed),
-    ];
+    let rounds = if subject == Subject::Goal { Metric::RoundsToGoal } else { Metric::RoundsToAll };
+    let speeds = [Some(focus.speed), (has_rounds && rounds != focus.speed).then_some(rounds)];
     let is_new = |&metric: &Metric| metric != focus.metric && !focus.is_to_last_heard();
     for metric in speeds.into_iter().flatten().filter(is_new) {
         table.estimate(metric);
@@ -145,8 +151,8 @@ pub(super) fn stops(row: &Row) -> Option<String> {
     (!seen.is_empty()).then(|| seen.join(", "))
 }
 
-fn explain(table: &mut TableBuilder<()>) {
-    let has_rumors = table.report.subject.has_rumors;
+pub(super) fn explain(table: &mut TableBuilder<()>) {
+    let has_rumors = table.report.subject.has_rumors();
     let contents = if has_rumors { "the rumor, addresses or both" } else { "addresses or data" };
     table.note(format!("Means over the trials. A message carries {contents}."));
     table.note_if(
@@ -160,7 +166,8 @@ fn explain(table: &mut TableBuilder<()>) {
             table.protocols_where(|row| row.stats.attacks_in_vain > 0)
         ),
     );
-    table.star("Covers only the trials or rumors that have the figure. Other means cover all.");
+    let units = if has_rumors { "trials or rumors" } else { "trials" };
+    table.star(&format!("Covers only the {units} that have the figure. Other means cover all."));
     table.note_if(Row::is_poisson, "A Poisson clock ticks once per unit of time, on average.");
     table.note_if(
         |row| row.is_poisson() && !row.point.conditions.faults.partitions.is_empty(),

@@ -3,7 +3,7 @@
 use super::{Intervals, TableBuilder, results::stops};
 use crate::{report::number::figure, stats::Metric};
 
-pub(in crate::report) fn delays(table: &mut TableBuilder<()>, _: Intervals) {
+pub(super) fn delays(table: &mut TableBuilder<()>, _: Intervals) {
     let report = table.report;
     table.number(&format!("rumors\n{}", report.rate_unit()), |row, ()| {
         Some(row.rate().map_or("at once".into(), figure))

@@ -76,6 +76,7 @@ impl PointBuilder<'_> {
         let conditions = Conditions {
             nodes,
             seed: self.settings.get("seed"),
+            rounds: self.rounds()?,
             max_rounds: self.settings.get("max_rounds"),
             patience: self.patience(),
             source: self.source(&topology, nodes)?,
@@ -91,12 +92,17 @@ impl PointBuilder<'_> {
         };
         *self.target = self.target(conditions.timing.mode)?;
         let (protocol, without_effect) = self.protocol(&conditions)?;
-        if protocol.declaration.goal.is_some()
+        if !protocol.declaration.is_about_rumor()
             && self.target.is_some_and(|target| target.reach < 1.0)
         {
             let message = format!(
-                "`target.reach` has no effect on {}, which passes by meeting its goal",
-                protocol.name()
+                "`target.reach` has no effect on {}, which passes by {}",
+                protocol.name(),
+                if conditions.rounds.is_some() {
+                    "finishing its rounds"
+                } else {
+                    "meeting its goal"
+                }
             );
             self.warn(self.problem(&["target.reach"], message));
         }

@@ -4,22 +4,31 @@ use super::PointBuilder;
 use crate::{
     engine::guarded,
     model::Round,
-    network::{Conditions, attack::Victims, partner::Partner, timing::TimingMode},
+    network::{
+        Conditions,
+        attack::Victims,
+        partner::Partner,
+        timing::{Scheduler, TimingMode},
+    },
     protocol::{Declaration, Entry, Instance, KeyError, Setup},
     scenario::problem::Problem,
     text::one_of,
 };
 
-impl PointBuilder<'_> {
+impl<'a> PointBuilder<'a> {
+    fn entry(&self) -> &'a Entry {
+        let name = self.settings.get::<String>("protocol");
+        self.settings.keys.registry.find(&name).expect("`protocol` takes only registered names")
+    }
+
     /// The protocol, and those of its keys that it says have no effect, each with what it needs.
     pub(super) fn protocol(
         &mut self,
         conditions: &Conditions,
     ) -> Result<(Instance, Vec<(String, String)>), Problem> {
-        let (settings, name) = (self.settings, self.settings.get::<String>("protocol"));
-        let keys = &settings.keys;
-        let entry = keys.registry.find(&name).expect("`protocol` takes only registered names");
-        let declaration = &entry.declaration;
+        let (settings, entry) = (self.settings, self.entry());
+        let (keys, declaration) = (&settings.keys, &entry.declaration);
+        let name = &declaration.name;
         self.require(self.check_exclusions())?;
         self.require(self.check_observer(declaration, conditions))?;
         self.require(self.check_mode(entry, conditions.timing.mode))?;
@@ -68,14 +77,30 @@ impl PointBuilder<'_> {
         built.map_err(|error| self.locate(&error))
     }
 
+    /// The value of `rounds`, if the protocol declares `runs_for`.
+    pub(super) fn rounds(&self) -> Result<Option<Round>, Problem> {
+        let Declaration { name, has_fixed_length: true, .. } = &*self.entry().declaration else {
+            return Ok(None);
+        };
+        let [rounds, max_rounds] = ["rounds", "max_rounds"].map(|key| self.settings.get(key));
+        if rounds > max_rounds {
+            let message =
+                format!("{name} runs for {rounds} rounds, but `max_rounds` is {max_rounds}");
+            let problem = self.problem(&["rounds", "max_rounds"], message);
+            self.refuse(problem.help("lower `rounds`, or raise `max_rounds`"))?;
+        }
+        Ok(Some(rounds))
+    }
+
     /// The value of `patience`. It is limited by default for a protocol with a goal, since nothing
     /// else may ever end the run.
     pub(super) fn patience(&self) -> Round {
         const WITH_GOAL: Round = 100;
-        let protocol = self.settings.keys.registry.find(&self.settings.get::<String>("protocol"));
+        let protocol = &self.entry().declaration;
         match self.settings.given("patience") {
+            _ if protocol.has_fixed_length => Round::MAX,
             Some(given) => given.value.as_u64().unwrap_or(Round::MAX),
-            None if protocol.is_some_and(|entry| entry.declaration.goal.is_some()) => WITH_GOAL,
+            None if protocol.goal.is_some() => WITH_GOAL,
             None => Round::MAX,
         }
     }
@@ -86,10 +111,18 @@ impl PointBuilder<'_> {
         conditions: &Conditions,
     ) -> Result<(), Problem> {
         let (name, has_goal) = (&protocol.name, protocol.goal.is_some());
-        if has_goal && conditions.rumors.max(conditions.stream_length()) > 1 {
-            let message =
-                format!("`rumor.count` must be 1 for {name}, which has a goal of its own");
+        if !protocol.is_about_rumor() && conditions.rumors.max(conditions.stream_length()) > 1 {
+            let reason = if has_goal { "has a goal of its own" } else { "declares `runs_for`" };
+            let message = format!("`rumor.count` must be 1 for {name}, which {reason}");
             return Err(self.problem(&["rumor.count", "protocol"], message));
+        }
+        let timing = &conditions.timing;
+        if protocol.has_fixed_length
+            && (timing.mode, timing.scheduler) == (TimingMode::Steps, Scheduler::Adversary)
+        {
+            let message = format!("the adversary works against a rumor, and {name} has none");
+            let problem = self.problem(&["timing.scheduler", "protocol"], message);
+            return Err(problem.help("set `timing.scheduler = \"random\"`"));
         }
         let ends_by_states = has_goal || protocol.is_observed() && conditions.patience < Round::MAX;
         if ends_by_states && conditions.timing.mode == TimingMode::Live {

@@ -20,6 +20,8 @@ pub(super) struct StoredProtocol {
     #[serde(default)]
     goal: Option<String>,
     #[serde(default)]
+    has_fixed_length: bool,
+    #[serde(default)]
     tolerance: Option<Tolerance>,
 }
 
@@ -42,6 +44,7 @@ impl StoredProtocol {
             metrics,
             series,
             goal,
+            has_fixed_length,
             tolerance,
             ..
         } = declaration.clone();
@@ -64,6 +67,7 @@ impl StoredProtocol {
             metrics,
             series,
             goal,
+            has_fixed_length,
             tolerance,
         }
     }
@@ -74,6 +78,7 @@ impl StoredProtocol {
             metrics: self.metrics.clone(),
             series: self.series.clone(),
             goal: self.goal.clone(),
+            has_fixed_length: self.has_fixed_length,
             tolerance: self.tolerance.clone(),
             ..Declaration::new(&self.name, &self.description)
         };

@@ -5,6 +5,7 @@
 
 mod calls;
 mod closing;
+mod fixed_length;
 mod outcome;
 mod poisson;
 mod series;
@@ -20,6 +21,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fixedbitset::FixedBitSet;
 
+use fixed_length::LastDuePlan;
 use outcome::FirstRumor;
 use stream::StreamBooks;
 
@@ -56,6 +58,7 @@ pub(super) struct Audit {
     /// When each node that was told the first rumor heard it.
     told_first_rumor: Vec<f64>,
     first_rumor: FirstRumor,
+    last_due_plan: LastDuePlan,
     stream: StreamBooks,
     /// On Poisson clocks, the nodes whose answers an exchange has made stale.
     stale_callees: BTreeSet<NodeId>,
@@ -133,6 +136,7 @@ impl Audit {
             durations: Durations::of(&network),
             now: 0.0,
             first_rumor: FirstRumor::new(&network),
+            last_due_plan: LastDuePlan::default(),
             told_first_rumor: network.sources().map(|_| 0.0).collect(),
             addresses: (0..conditions.nodes).map(given).collect(),
             stream: StreamBooks::new(&network),
@@ -174,6 +178,7 @@ impl Audit {
                 self.enter_round(node, tick)?;
                 if self.rumor == 0 && tick.kind != TickKind::Refresh {
                     self.first_rumor.planned(node, tick.round, activity);
+                    self.note_plan_if_due(node);
                 }
                 self.check_state(node, activity, is_informed)?;
                 self.take_plan(node, activity, answer, calls)?;

@@ -113,6 +113,9 @@ impl Audit {
         let latest =
             nodes().filter(possibly_reached).filter_map(heard).map(|rounds| *rounds.end()).max();
         let last = earliest.unwrap_or(0)..=latest.unwrap_or(0).min(rounds);
+        if let Some(length) = self.network.conditions.rounds {
+            return self.check_fixed_length(record, length);
+        }
         check_count("last_heard_round", record.last_heard_round.unwrap_or(Round::MAX), last)?;
         let to_all = record.last_heard_round.filter(|_| record.uninformed == 0);
         require!(
@@ -151,7 +154,11 @@ impl Audit {
     }
 
     /// Works out, round by round, when and why the first rumor's run had to end.
-    fn check_end_in_lockstep(&self, record: &Record, rounds: Round) -> Result<(), Violation> {
+    pub(super) fn check_end_in_lockstep(
+        &self,
+        record: &Record,
+        rounds: Round,
+    ) -> Result<(), Violation> {
         let (conditions, heard) = (&self.network.conditions, &self.first_rumor.heard);
         let heard_in = |node: NodeId| heard[node as usize].as_ref().map(|rounds| *rounds.start());
         let nodes = || 0..conditions.nodes;
@@ -170,14 +177,16 @@ impl Audit {
             let has_heard = |node| heard_in(node).is_some_and(|heard| heard <= round);
             let is_reached = |&node: &NodeId| is_up(node) && has_heard(node);
             let is_missed = |&node: &NodeId| is_up(node) && !has_heard(node);
+            let follows_rumor = self.protocol.declaration.is_about_rumor();
             match self.first_rumor.left.get(round as usize).unwrap_or(&[false; 2]) {
                 _ if meets_goal == Some(true) => Some(Stop::Goal),
-                [_, true] if meets_goal.is_none() && !nodes().any(|node| is_missed(&node)) => {
+                _ if conditions.rounds == Some(round) => Some(Stop::Finished),
+                [_, true] if follows_rumor && !nodes().any(|node| is_missed(&node)) => {
                     Some(Stop::AllInformed)
                 }
                 [false, false] => Some(Stop::Finished),
                 [false, true]
-                    if meets_goal.is_none()
+                    if follows_rumor
                         && last_news <= Some(round)
                         && !self.has_edge_between(&is_reached, &is_missed) =>
                 {

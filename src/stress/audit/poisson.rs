@@ -1,4 +1,4 @@
-//! The checks on Poisson clocks, where an exchange is atomic for a protocol with a goal.
+//! The checks on Poisson clocks, where an exchange is atomic for a protocol with a goal or `runs_for`.
 
 use super::Audit;
 use crate::{
@@ -22,7 +22,7 @@ impl Audit {
     }
 
     fn has_atomic_exchanges(&self) -> bool {
-        self.slack().is_none() && self.protocol.declaration.goal.is_some()
+        self.slack().is_none() && !self.protocol.declaration.is_about_rumor()
     }
 
     /// A node's first tick ends a round exactly if the node has heard a push before it.

@@ -130,7 +130,8 @@ impl Audit {
         let follows_rumor = matches!(record.stop, Stop::AllInformed | Stop::Unreachable);
         require!(
             (record.rounds_to_goal, record.time_to_goal) == due
-                && if declaration.goal.is_some() { !follows_rumor } else { !is_met },
+                && (declaration.goal.is_some() || !is_met)
+                && (declaration.is_about_rumor() || !follows_rumor),
             Series,
             "`stop` is {:?}, with the goal after round {:?}",
             record.stop,

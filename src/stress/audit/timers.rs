@@ -114,6 +114,7 @@ impl Audit {
             self.check_not_overdue(call)?;
             require!(
                 record.stop != Stop::Finished
+                    || self.protocol.declaration.has_fixed_length
                     || message.as_ref().is_none_or(|message| message.rumors.is_empty()),
                 Timers,
                 "the run is finished while a rumor is under way in a call of node {}",
