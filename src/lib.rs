@@ -27,8 +27,6 @@ mod error;
 
 mod text;
 
-mod sorting;
-
 mod memory;
 
 mod model;
@@ -68,10 +66,8 @@ mod report;
 #[cfg(feature = "cli")]
 mod show;
 
-/// It is public only for programs that were written before [`Lab::main`].
 #[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
+mod cli;
 
 mod lab;
 
@@ -85,8 +81,8 @@ pub use error::{Error, ErrorKind};
 pub use key::Key;
 pub use lab::Lab;
 pub use model::{
-    Activity, Address, AddressOrder, AddressSet, Callee, FixedSum, OrdersAddresses, Payload, Plan,
-    Protocol, Random, Rumor, Turn, general,
+    Activity, Address, AddressMap, AddressOrder, AddressSet, Callee, Calls, FixedSum,
+    OrdersAddresses, Payload, Plan, Protocol, Random, Rumor, RumorSet, StreamRumor, Turn,
 };
 pub use network::timing::TimingMode;
 pub use protocol::{

@@ -9,7 +9,7 @@ use super::{Declaration, Links, NodeView, jpp::JppRecord};
 use crate::{
     engine::{Control, Driver, Engine, Journal, Outcome, Reading, Spread},
     error::Error,
-    model::{NodeId, Round, general::Protocol},
+    model::{NodeId, Protocol, Round},
     network::{Conditions, Network},
 };
 
@@ -113,7 +113,8 @@ impl Instance {
     }
 
     pub fn runnable(&self) -> Result<&Arc<dyn Runnable>, Error> {
-        let lacking = || Error::input(format!("this program lacks the protocol `{}`", self.name()));
+        let lacking =
+            || Error::input(format!("this program lacks the `protocol` {:?}", self.name()));
         self.rules.as_ref().ok_or_else(lacking)
     }
 

@@ -4,6 +4,8 @@ mod built;
 pub mod built_in;
 mod declaration;
 mod definition;
+#[cfg(test)]
+pub(crate) mod highest;
 mod instance;
 mod property;
 mod registry;
@@ -20,7 +22,6 @@ mod name_dropper;
 mod push_sum;
 mod uniform;
 
-pub(crate) use built::run_rules;
 use built_in::all;
 pub(crate) use declaration::{Declaration, MetricLabel, Tolerance, general_key_of};
 pub use definition::Definition;

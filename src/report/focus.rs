@@ -8,10 +8,7 @@ use super::{
     ranking::{ERROR_RATE, Ranking},
     subject::Subject,
 };
-use crate::{
-    sorting,
-    stats::{Mean, Metric},
-};
+use crate::stats::{Mean, Metric};
 
 #[derive(Clone, Copy)]
 pub(super) struct Focus {
@@ -40,7 +37,7 @@ impl Focus {
             Subject::Goal if is_timed => return by(Metric::TimeToGoal, Metric::MissedGoal),
             Subject::Goal => return by(Metric::RoundsToGoal, Metric::MissedGoal),
             Subject::OwnFigures | Subject::UnsentRumor => {
-                return by(Metric::Rounds, Metric::CutShort);
+                return by(Metric::Rounds, Metric::RoundLimit);
             }
             Subject::Rumor if rows.iter().any(Row::has_many_rumors) && !varies_timing => {
                 return by(Metric::FurtherRoundsToAll, Metric::FurtherMissedShare);
@@ -90,7 +87,7 @@ impl Focus {
             [self.score(row), row.value(self.missed), row.value(self.speed)]
                 .map(|figure| figure.map_or(f64::INFINITY, without_noise))
         };
-        sorting::sort_by(rows, |a, b| places(a).partial_cmp(&places(b)).unwrap_or(Ordering::Equal));
+        rows.sort_by(|a, b| places(a).partial_cmp(&places(b)).unwrap_or(Ordering::Equal));
     }
 
     /// By how much `row` is behind `other`, trial by trial.

@@ -1,8 +1,8 @@
 //! Goals and series: push-sum and Name-Dropper against independent models, and a user's namesakes.
 
 use rumorlab::{
-    Callee, Definition, Engine, Experiment, Key, Lab, Plan, Protocol, Record, Rumor, Setup, Stop,
-    Turn, built_in,
+    Callee, Definition, Engine, Experiment, Lab, Plan, Protocol, Record, Rumor, Stop, Turn,
+    built_in,
 };
 
 use crate::support::*;
@@ -159,18 +159,6 @@ fn a_series_without_a_goal_is_the_same_on_each_engine_and_in_live_mode() {
             pushes.map(|pushes| Some(pushes as f64)).eq(series(record, "heard").iter().copied())
         );
         assert_eq!(record.stop, Stop::AllInformed);
-    }
-}
-
-#[test]
-fn a_program_keeps_the_names_that_have_since_been_built_in() {
-    for name in ["push-sum", "name-dropper", "patience"] {
-        let build = |setup: &mut Setup| setup.get::<u32>("tolerance").map(|_| Counting);
-        let definition = Definition::new(name, "", build).key(Key::whole("tolerance", 0..=9));
-        let toml = format!("protocol = '{name}'\nnodes = 20\n{name}.tolerance = 7");
-        let scenario = Lab::new().with(definition).parse(&toml).unwrap();
-        let record = &Experiment::new(&scenario).run().unwrap()[0];
-        assert_eq!((record.stop, &record.series), (Stop::AllInformed, &None));
     }
 }
 

@@ -4,11 +4,12 @@ use proptest::{prelude::*, sample::subsequence};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::*;
-use crate::{Engine, Experiment, Record, Scenario, run::Revision, stats::Summary};
+use crate::{Engine, Experiment, Lab, Record, protocol::highest, run::Revision, stats::Summary};
 
 /// Runs a scenario, and hands over its report and its records.
-fn with_report<T>(toml: &str, look: impl FnOnce(&ReportData, &[Record]) -> T) -> T {
-    let scenario: Scenario = toml.parse().unwrap();
+pub(super) fn with_report<T>(toml: &str, look: impl FnOnce(&ReportData, &[Record]) -> T) -> T {
+    let lab = Lab::new().with(highest::definition()).with(highest::undeclared("undeclared"));
+    let scenario = lab.with(highest::undeclared("rival").runs_for(2)).parse(toml).unwrap();
     let records = Experiment::new(&scenario).engine(Engine::Direct).threads(1).run().unwrap();
     let mut summary = Summary::new(&scenario, Revision::CURRENT);
     let trials = scenario.points()[0].trials as usize;
@@ -18,7 +19,7 @@ fn with_report<T>(toml: &str, look: impl FnOnce(&ReportData, &[Record]) -> T) ->
     look(&ReportData::new(&scenario, &summary), &records)
 }
 
-fn text(toml: &str) -> String {
+pub(super) fn text(toml: &str) -> String {
     with_report(toml, |report, _| findings(report).join("\n"))
 }
 
@@ -165,7 +166,7 @@ fn a_cluster_keeps_up_while_it_can_send_each_rumor_often_enough() {
 }
 
 /// The numbers in a text, each with half a unit of its last digit.
-fn numbers(text: &str) -> Vec<(f64, f64)> {
+pub(super) fn numbers(text: &str) -> Vec<(f64, f64)> {
     let text = text.replace("95% interval", "").replace('−', "-");
     let words =
         text.split(|letter: char| !letter.is_ascii_alphanumeric() && !"-.,".contains(letter));
@@ -180,12 +181,12 @@ fn numbers(text: &str) -> Vec<(f64, f64)> {
     words.filter_map(number).collect()
 }
 
-fn mean(values: &[f64]) -> f64 {
+pub(super) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
 }
 
 /// Half the width of Student's interval.
-fn margin(values: &[f64], error_rate: f64) -> f64 {
+pub(super) fn margin(values: &[f64], error_rate: f64) -> f64 {
     let (mean, n) = (mean(values), values.len() as f64);
     let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (n - 1.0);
     let t = StudentsT::new(0.0, 1.0, n - 1.0).unwrap().inverse_cdf(1.0 - error_rate / 2.0);
@@ -678,6 +679,9 @@ impl Witness<'_> {
                         self.expect_estimate(row, metric);
                     }
                 }
+            }
+            Finding::Own(_) | Finding::UnsentRumor(_) => {
+                panic!("{:?} is of no built-in protocol", self.text)
             }
             Finding::Delivered(least) => {
                 let share = |row: &Row| mean(&self.values(row, Metric::DeliveredShare));
