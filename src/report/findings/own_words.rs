@@ -15,7 +15,6 @@ use crate::{
     stats::Share,
 };
 
-/// A finding leaves out its evidence if it would otherwise have more words than this.
 const MAX_WORDS: usize = 35;
 
 impl OwnFinding<'_> {
@@ -35,6 +34,11 @@ impl OwnFinding<'_> {
             )),
         }
     }
+}
+
+/// The names of points can be long, so a sentence has a shorter form that leaves details to the tables.
+fn if_it_fits(sentence: String, shorter: String) -> String {
+    if sentence.split_whitespace().count() <= MAX_WORDS { sentence } else { shorter }
 }
 
 /// The row's protocol or case, and its other settings.
@@ -82,8 +86,7 @@ impl Effect<'_> {
         let [lower, higher] = self.ends.map(at);
         let answer = format!("“{label}” depends on {cause}: {}, against {}{line}", lower?, higher?);
         let evidence = evidence(self.difference, self.ends, (unit, ""), self.error_rate);
-        let full = format!("{answer} ({evidence}).");
-        Some(if full.split_whitespace().count() <= MAX_WORDS { full } else { answer + "." })
+        Some(if_it_fits(format!("{answer} ({evidence})."), answer + "."))
     }
 }
 
@@ -114,7 +117,10 @@ fn level(
     };
     Some(match lowest == highest {
         true => format!("{opening} was {lowest} at every point that has it."),
-        false => format!("{opening} ran from {lowest} for {first} to {highest} for {last}."),
+        false => if_it_fits(
+            format!("{opening} ran from {lowest} for {first} to {highest} for {last}."),
+            format!("{opening} ran from {lowest} to {highest} over all points."),
+        ),
     })
 }
 
