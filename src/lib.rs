@@ -35,6 +35,8 @@ mod key;
 
 mod network;
 
+mod table;
+
 mod graph_file;
 
 mod engine;

@@ -1,15 +1,11 @@
 //! Gathers the nodes, edges and notes of a file, in any format.
 
-use std::{path::Path, sync::Arc};
+use std::{mem::take, path::Path};
 
-use super::{error::ReadError, labels::Labels, options::Format};
+use super::format::Format;
 use crate::{
-    model::NodeId,
-    network::topology::{
-        GraphFile, Reading,
-        adjacency::{Adjacency, Edge},
-        counted,
-    },
+    network::topology::{GraphFile, Reading, adjacency::Edge, counted, labels::Labels},
+    text::ReadError,
 };
 
 const MAX_FILE_NODES: u64 = 100_000_000;
@@ -26,8 +22,6 @@ pub(super) struct GraphBuilder {
     pub labels: Labels,
     pub reading: Reading,
     pub stated: Option<StatedSize>,
-    /// How many of the edges have the weight 0.
-    pub zero_weights: u64,
     format: Format,
     edges: Vec<Edge>,
     self_loops: u64,
@@ -41,7 +35,6 @@ impl GraphBuilder {
             labels: Labels::default(),
             reading: Reading { manner: manner.join(", "), ..Reading::default() },
             stated: None,
-            zero_weights: 0,
             format,
             edges: Vec::new(),
             self_loops: 0,
@@ -49,11 +42,9 @@ impl GraphBuilder {
     }
 
     /// Adds the edge between two labels. A self-loop adds only its node.
-    pub fn add(&mut self, labels: [&str; 2]) -> Result<Edge, ReadError> {
+    pub fn add(&mut self, labels: [&str; 2]) {
         let edge = labels.map(|label| self.labels.node(label));
-        checked_nodes(self.labels.count().into()).map_err(ReadError::File)?;
         self.join(edge);
-        Ok(edge)
     }
 
     /// Adds the edge between two nodes that have their labels already.
@@ -62,13 +53,6 @@ impl GraphBuilder {
             self.self_loops += 1;
         } else {
             self.edges.push(edge);
-        }
-    }
-
-    /// Gives the ends of all edges new numbers.
-    pub fn renumber(&mut self, new_number: impl Fn(NodeId) -> NodeId) {
-        for end in self.edges.as_flattened_mut() {
-            *end = new_number(*end);
         }
     }
 
@@ -81,36 +65,19 @@ impl GraphBuilder {
         self.edges.len() as u64 + self.self_loops
     }
 
-    /// Whether each edge was added in both directions, and none is a self-loop.
-    pub fn has_each_edge_both_ways(self) -> bool {
-        let (mut up, mut down): (Vec<_>, Vec<_>) = self.edges.into_iter().partition(|[a, b]| a < b);
-        up.sort_unstable();
-        down.sort_unstable_by_key(|&[a, b]| [b, a]);
-        self.self_loops == 0 && up.into_iter().eq(down.into_iter().map(|[a, b]| [b, a]))
-    }
-
-    pub fn finish(mut self, path: &Path, sha256: String) -> Result<GraphFile, ReadError> {
-        let nodes = self.labels.count();
+    pub fn finish(mut self, path: &Path) -> Result<GraphFile, ReadError> {
+        let nodes =
+            checked_nodes(self.labels.count().into()).map_err(|cause| format!("this {cause}"))?;
         if nodes < 2 {
-            let advice =
-                if self.format.is_declared() { "" } else { "; write one edge a row, like `1 2`" };
-            return Err(ReadError::File(format!(
-                "found {}, but a graph needs 2{advice}",
-                counted(nodes.into(), "node")
-            )));
+            let found = counted(nodes.into(), "node");
+            return Err(format!("found {found}, but a graph needs 2").into());
         }
-        let last = self.edges.as_flattened().iter().max();
-        let adjacency = Adjacency::from_edges(last.map_or(0, |last| last + 1), &self.edges);
-        self.note_what_was_dropped(adjacency.edges() as u64);
-        self.reading.wrong_size = self.wrong_size(adjacency.edges() as u64);
-        Ok(GraphFile {
-            path: path.into(),
-            sha256,
-            components: adjacency.components(nodes),
-            adjacency: Arc::new(adjacency),
-            labels: self.labels,
-            reading: self.reading,
-        })
+        let (labels, reading) = (take(&mut self.labels), Reading::default());
+        let file = GraphFile::new(path, labels, &self.edges, reading);
+        let edges = file.adjacency.edges() as u64;
+        self.note_what_was_dropped(edges);
+        self.reading.wrong_size = self.wrong_size(nodes.into(), edges)?;
+        Ok(GraphFile { reading: self.reading, ..file })
     }
 
     /// Whether the format lists each edge at both its ends, so that repeats need no note.
@@ -124,29 +91,30 @@ impl GraphBuilder {
         for (count, what) in dropped.into_iter().filter(|(count, _)| *count > 0) {
             self.note(format!("dropped {}", counted(count, what)));
         }
-        if self.zero_weights > 0 {
-            let zeros = counted(self.zero_weights, "edge");
-            self.note(format!("kept {zeros} of weight 0, since weights are ignored"));
-        }
     }
 
-    fn wrong_size(&self, edges: u64) -> Option<String> {
-        let (stated, nodes) = (self.stated?, u64::from(self.labels.count()));
-        // Some files count their rows, and some their distinct edges.
-        let has_its_edges = [edges, self.entries()].contains(&stated.edges);
-        let cause = match has_its_edges {
-            true if nodes == stated.nodes => return None,
-            true if nodes < stated.nodes => "an edge list cannot show a node without edges",
-            _ => "the file may be cut short or edited",
-        };
+    /// A warning if the file states another size than was read. Too few rows are an error, since a
+    /// download that was cut short would otherwise pass for the whole graph.
+    fn wrong_size(&self, nodes: u64, edges: u64) -> Result<Option<String>, ReadError> {
+        let Some(stated) = self.stated else { return Ok(None) };
         let size =
             |nodes, edges| format!("{} and {}", counted(nodes, "node"), counted(edges, "edge"));
-        Some(format!(
-            "line {} states {}, but {} were read; {cause}",
+        let mismatch = format!(
+            "line {} states {}, but {} were read",
             stated.line,
             size(stated.nodes, stated.edges),
             size(nodes, edges)
-        ))
+        );
+        // Some files count their rows, some their distinct edges, and some each edge both ways.
+        let has_its_edges = [edges, 2 * edges, self.entries()].contains(&stated.edges);
+        match has_its_edges {
+            true if nodes == stated.nodes => Ok(None),
+            true if nodes < stated.nodes => Ok(Some(format!("{mismatch}; an edge list cannot show a node without edges"))),
+            false if self.entries() < stated.edges => Err(format!(
+                "{mismatch}; fetch the file again, or if it is meant to be a part, delete or correct that line"
+            ).into()),
+            _ => Ok(Some(format!("{mismatch}; the file may have been edited"))),
+        }
     }
 }
 

@@ -3,29 +3,16 @@
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::format::Format;
+
 /// `topology.format`, `topology.columns` and `topology.header`. `None` leaves the choice to the file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Options {
     pub(super) format: Option<Format>,
     pub(super) columns: Option<[Column; 2]>,
     pub(super) header: Option<bool>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Format {
-    Edges,
-    AdjacencyList,
-    /// Cytoscape's adjacency list, which only its extension selects.
-    Sif,
-    Matrix,
-    Metis,
-    MatrixMarket,
-    Graphml,
-    Gexf,
-    Gml,
-    Pajek,
-    NodeLink,
+    /// Those of the three keys that are set, as in `topology.columns = [2,3]`.
+    pub keys: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -35,19 +22,6 @@ pub(super) enum Column {
     Named(String),
 }
 
-/// The version of the rules by which a file becomes a graph. Earlier versions are kept to rebuild
-/// the graphs on which stored results were measured.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
-pub(crate) enum Reader {
-    First,
-    /// Like `Third`, but it accepts some files that are now refused.
-    Second,
-    /// Like `Current`, but it takes groups for nodes, `b #why` for a name, GML's attribute `Id` for
-    /// the `id`, and JSON's numeric `key`s for positions.
-    Third,
-    Current,
-}
-
 impl Options {
     /// From the checked values of the three keys, which are null if they are not set.
     pub fn new(format: &Value, columns: &Value, header: &Value) -> Self {
@@ -55,7 +29,11 @@ impl Options {
             Some(number) => Column::At(number as usize - 1),
             None => Column::Named(value.as_str().unwrap_or_default().into()),
         };
+        let keys = [("format", format), ("columns", columns), ("header", header)];
+        let keys = keys.iter().filter(|(_, value)| !value.is_null() && *value != "auto");
         Self {
+            keys: Vec::from_iter(keys.map(|(name, value)| format!("`topology.{name} = {value}`")))
+                .join(" and "),
             format: (format != "auto")
                 .then(|| Format::deserialize(format).expect("the key admits only formats")),
             columns: columns.as_array().map(|pair| [column(&pair[0]), column(&pair[1])]),
@@ -64,12 +42,12 @@ impl Options {
     }
 
     /// The keys that are set, but say nothing about a file of this format.
-    pub(super) fn unused_by(&self, format: Format) -> Vec<&'static str> {
+    pub(super) fn unused_by(&self, format: Format) -> Vec<String> {
         let keys = [
             (self.columns.is_some() && format != Format::Edges).then_some("topology.columns"),
             (self.header.is_some() && !format.is_table()).then_some("topology.header"),
         ];
-        keys.into_iter().flatten().collect()
+        keys.into_iter().flatten().map(String::from).collect()
     }
 }
 
@@ -78,34 +56,6 @@ impl Column {
         match self {
             Self::At(_) => None,
             Self::Named(name) => Some(name),
-        }
-    }
-}
-
-impl Format {
-    /// Whether a file of this format identifies itself, so that the format is no guess.
-    pub fn is_declared(self) -> bool {
-        matches!(self, Self::Graphml | Self::Gexf | Self::Gml | Self::Pajek | Self::NodeLink)
-    }
-
-    /// Whether it has rows of cells, with names in them.
-    pub fn is_table(self) -> bool {
-        matches!(self, Self::Edges | Self::AdjacencyList | Self::Sif | Self::Matrix)
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Edges => "an edge list",
-            Self::AdjacencyList => "an adjacency list",
-            Self::Sif => "Cytoscape's SIF",
-            Self::Matrix => "an adjacency matrix",
-            Self::Metis => "METIS",
-            Self::MatrixMarket => "Matrix Market",
-            Self::Graphml => "GraphML",
-            Self::Gexf => "GEXF",
-            Self::Gml => "GML",
-            Self::Pajek => "Pajek",
-            Self::NodeLink => "node-link JSON",
         }
     }
 }
