@@ -16,7 +16,8 @@ const ROUNDS: usize = 6;
 
 pub(in crate::report) fn series(report: &ReportData, limit: usize) -> Table {
     let all = report.series();
-    let has_series = |row: &Row| !row.stats.series.is_empty();
+    let has_series =
+        |row: &Row| row.stats.series.values().any(|curve| curve.samples().next().is_some());
     let (rows, left_out) =
         selection(report.distinct(has_series), limit / all.len().max(1), "points");
     let of_row = |&row: &_| {
@@ -36,6 +37,8 @@ pub(in crate::report) fn series(report: &ReportData, limit: usize) -> Table {
             Some(number(own_figure(label).1, mean))
         });
     }
-    table.note("Means over the trials. A trial that has ended keeps its last value.");
+    table.note(
+        "Means over the trials that have a value. A trial that has ended keeps its last value.",
+    );
     table.finish(left_out)
 }
