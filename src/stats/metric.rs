@@ -1,7 +1,7 @@
 //! The figures that are averaged over a point's trials, each in one row.
 
 use super::record_values::*;
-use crate::Record;
+use crate::{Record, Stop};
 
 /// All that is said of a figure.
 #[derive(Clone, Copy)]
@@ -77,6 +77,7 @@ metrics! { record;
     MaxLead("max_lead", Rounds).shown("lead", "lead") => record.max_lead? as f64,
     Crashed("crashed", Count).shown("crashed\nnodes", "crashed nodes") => record.crashed as f64,
     Survivors("survivors", Count) => survivors(record)? as f64,
+    RoundLimit("round_limit_share", Share) => f64::from(record.stop == Stop::RoundLimit),
 
     // Its costs.
     Calls("calls_per_node", Count).shown("calls\nper node", "calls per node")
@@ -102,7 +103,7 @@ metrics! { record;
     BytesPerSecond("bytes_per_node_per_second", Count)
         .shown("bytes per node\nper second", "bytes per node per second") => bytes_per_second(record),
 
-    // An overlay.
+    // An overlay. From here on, no figure applies to a protocol that declares `runs_for`.
     SetupRounds("setup_rounds", Rounds) => record.metric("setup_rounds"),
     Leaders("leaders", Count) => record.metric("leaders"),
     TwoLeaders("two_leaders_share", Share) => record.metric("two_leaders_share"),
@@ -185,6 +186,12 @@ metrics! { record;
 impl Metric {
     pub fn name(self) -> &'static str {
         self.figure().name
+    }
+
+    /// Whether it is about a rumor or a goal, which a protocol that declares `runs_for` does not have.
+    pub fn needs_rumor_or_goal(self) -> bool {
+        self as usize >= Self::SetupRounds as usize
+            || matches!(self, Self::RumorMessages | Self::RumorBits)
     }
 
     /// The figure that equals this one where all are informed, and exists where some are not.

@@ -92,6 +92,8 @@ fn the_cases_use_every_key_and_every_name() {
             Some(name) => table = name.replace(']', "."),
             None if ["name", "trials", "format", "columns", "header", "regions.column"]
                 .contains(&word) => {}
+            // No built-in protocol reads it, so the test of `runs_for` draws it.
+            None if word == "rounds" => {}
             None => assert!(texts.contains(&format!("\n{table}{word} = ")), "{table}{word}"),
         }
     }
@@ -253,6 +255,50 @@ fn a_wrong_series_and_a_goal_that_is_passed_over_are_noticed() {
             (crate::Stop::Stalled, None, None)
     };
     assert_eq!(rule(stall), Some(Rule::Series));
+}
+
+fn keys_with_runs_for() -> Arc<KeyTable> {
+    KeyTable::built_in().with(vec![crate::protocol::highest::definition().into()]).unwrap()
+}
+
+#[test]
+fn runs_of_fixed_length_are_drawn_in_every_mode_and_break_no_rule() {
+    let drawing = Drawing { keys: keys_with_runs_for(), seed: 1, only: Some("highest".into()) };
+    let (checker, mut modes) = (CaseChecker::new(Control::on(CORES)), Vec::new());
+    for index in 0..80 {
+        let (case, loaded) = drawing.case(index, CORES).unwrap();
+        if let (_, Some(violation)) = checker.check(&loaded).unwrap() {
+            panic!("{violation}\n{}", case.text("case"));
+        }
+        assert!(case.settings.contains_key("rounds"));
+        modes.push(loaded.point.conditions.timing.mode);
+    }
+    use TimingMode::*;
+    assert!([Rounds, Live, Steps, Timers, Poisson].iter().all(|mode| modes.contains(mode)));
+}
+
+#[test]
+fn a_run_that_ends_before_or_after_its_last_round_is_noticed() {
+    for mode in ["'rounds'", "'timers'", "'steps'", "'poisson'"] {
+        let slack = if mode == "'steps'" { "2" } else { "0" };
+        let keys = [
+            ("protocol", "'highest'"),
+            ("nodes", "6"),
+            ("timing.mode", mode),
+            ("timing.slack", slack),
+        ];
+        let loaded = Case { keys: keys_with_runs_for(), ..case(&keys) }.load().unwrap();
+        for (rounds, broken) in [(12, None), (8, Some(Rule::Counts)), (16, Some(Rule::Counts))] {
+            let watcher = Arc::new(watcher::StressWatcher::new(&loaded, Default::default()));
+            let control = Control { watching: Watching::by(watcher.clone()), ..Control::on(1) };
+            let mut point = loaded.point.clone();
+            point.conditions.rounds = Some(rounds);
+            let trial =
+                Registered.run(&point, 0, Driver::Engine(Engine::Actors), &control).unwrap();
+            let violation = watcher.notes().audit.close(&trial.record).err();
+            assert_eq!(violation.map(|violation| violation.rule), broken, "{mode}, {rounds}");
+        }
+    }
 }
 
 #[test]
