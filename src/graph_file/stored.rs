@@ -33,6 +33,7 @@ pub(super) fn check_size(size: u64, format: Format, budget: &FileBudget) -> Resu
     let factor = match format {
         Format::Graphml | Format::Gexf => 8,
         Format::Edges | Format::MatrixMarket | Format::Gml => 12,
+        Format::NodeLink => 24,
         _ => 18,
     };
     // The cells of the longest possible rows are held besides, however large the file is.

@@ -38,7 +38,13 @@ impl<'a> CsvSplitter<'a> {
         // The reader does not say which cells had quotes, so each is looked up in the text.
         let (mut rest, mut flaw) = (&text[..length], None);
         for field in self.record.iter().take(MAX_CELLS + 1) {
-            if rest.starts_with('{') && rest.trim_end().ends_with('}') && cells.len() >= 2 {
+            if starts_plainly(rest) {
+                let written = &rest[..field.len()];
+                rest = rest.get(field.len() + 1..).unwrap_or_default();
+                flaw = flaw.or_else(|| flaw_of_unquoted(written));
+                cells.push(Cell { text: trim(written).into(), quoted: false });
+                continue;
+            } else if rest.starts_with('{') && rest.trim_end().ends_with('}') && cells.len() >= 2 {
                 // networkx does not quote the dictionary that ends an edge.
                 cells.push(Cell { text: trim(rest).into(), quoted: false });
                 break;
@@ -60,16 +66,20 @@ impl<'a> CsvSplitter<'a> {
 
 /// Splits at runs of spaces and tabs, as networkx does. A `#` that starts a cell ends the row.
 pub(super) fn split_at_blanks<'a>(text: &'a str, cells: &mut Vec<Cell<'a>>) -> Split {
-    let length = text.bytes().position(|byte| byte == b'\n').map_or(text.len(), |end| end + 1);
+    let length = text.find('\n').map_or(text.len(), |end| end + 1);
     let (mut rest, mut flaw) = (&text[..length], None);
     loop {
-        rest = rest.trim_start_matches(is_invisible);
+        rest = rest.trim_ascii_start();
+        if !starts_plainly(rest) {
+            rest = rest.trim_start_matches(is_invisible);
+        }
         let is_comment = rest.starts_with('#') && !is_spreadsheet_error(rest);
         if rest.is_empty() || is_comment || cells.len() > MAX_CELLS {
             return (length, flaw);
         }
         let is_blank = |byte| matches!(byte, b' ' | b'\t' | b'\n');
-        let enclosed = quoted(rest).or_else(|| bracketed(rest));
+        let enclosed =
+            if starts_plainly(rest) { None } else { quoted(rest).or_else(|| bracketed(rest)) };
         let enclosed = enclosed.filter(|(_, after)| after.bytes().next().is_none_or(is_blank));
         let (cell, after) = enclosed.unwrap_or_else(|| {
             let (word, after) =
@@ -82,11 +92,17 @@ pub(super) fn split_at_blanks<'a>(text: &'a str, cells: &mut Vec<Cell<'a>>) -> S
     }
 }
 
+/// Whether `text` starts with a letter or a digit. Nearly all cells do, and need less work.
+#[inline]
+pub(super) fn starts_plainly(text: &str) -> bool {
+    text.as_bytes().first().is_some_and(u8::is_ascii_alphanumeric)
+}
+
 fn flaw_of_unquoted(written: &str) -> Option<&'static str> {
     if trim(written).starts_with('"') {
         return Some(STRAY_QUOTE);
     }
-    (written.contains('#') && written.contains(" # ")).then_some(REMARK)
+    (written.bytes().any(|byte| byte == b'#') && written.contains(" # ")).then_some(REMARK)
 }
 
 /// The cell in the quotes that `text` starts with, and the text after them.

@@ -32,6 +32,7 @@ impl<'a> Row<'a> {
     }
 
     /// The text in `column`, which is empty beyond the row's end.
+    #[inline]
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| &cell.text)
     }
@@ -42,6 +43,7 @@ impl<'a> Row<'a> {
     }
 
     /// The number of cells up to the last that is filled.
+    #[inline]
     pub fn width(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.text.is_empty()).map_or(0, |last| last + 1)
     }

@@ -2,10 +2,10 @@
 
 use super::{
     COMMENT_MARKS, Row, Separator,
-    cells::{CsvSplitter, MAX_CELLS, Split, split_at_blanks},
+    cells::{CsvSplitter, MAX_CELLS, Split, split_at_blanks, starts_plainly},
 };
 use crate::{
-    network::topology::labels::{is_invisible, is_number, is_spreadsheet_error},
+    network::topology::labels::{is_invisible, is_spreadsheet_error},
     text::ReadError,
 };
 
@@ -62,23 +62,28 @@ impl<'a> Rows<'a> {
 
     pub fn next_row(&mut self) -> Result<Option<&Row<'a>>, ReadError> {
         while !self.rest.is_empty() {
-            // Files that were joined have a byte-order mark at the start of a line.
-            self.rest = self.rest.trim_start_matches('\u{feff}');
-            let start =
-                self.rest.trim_start_matches(|letter| letter != '\n' && is_invisible(letter));
-            if start.is_empty() || start.starts_with('\n') {
-                self.skip_line();
-            } else if self.is_comment(start) {
-                self.skip_comment(start)?;
-            } else if self.read_row()? {
+            if (starts_plainly(self.rest) || !self.skip_empty_line_or_comment()?)
+                && self.read_row()?
+            {
                 return Ok(Some(&self.row));
             }
         }
         Ok(None)
     }
 
-    fn is_comment(&self, line: &str) -> bool {
-        line.starts_with(COMMENT_MARKS) && !is_spreadsheet_error(line)
+    /// Tells whether there was such a line.
+    fn skip_empty_line_or_comment(&mut self) -> Result<bool, ReadError> {
+        // Files that were joined have a byte-order mark at the start of a line.
+        self.rest = self.rest.trim_start_matches('\u{feff}');
+        let start = self.rest.trim_start_matches(|letter| letter != '\n' && is_invisible(letter));
+        if start.is_empty() || start.starts_with('\n') {
+            self.skip_line();
+        } else if start.starts_with(COMMENT_MARKS) && !is_spreadsheet_error(start) {
+            self.skip_comment(start)?;
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
     }
 
     fn skip_line(&mut self) -> &'a str {
@@ -111,7 +116,8 @@ impl<'a> Rows<'a> {
         let row = &mut self.row;
         (row.text, self.rest) = self.rest.split_at(length);
         row.line = self.next_line;
-        self.next_line += row.text.bytes().filter(|&byte| byte == b'\n').count();
+        let may_have_breaks = flaw.is_some() || row.cells.iter().any(|cell| cell.quoted);
+        self.next_line += if may_have_breaks { row.text.lines().count() } else { 1 };
         if let Some(flaw) = flaw.filter(|_| self.has_names) {
             return Err(row.problem(flaw));
         } else if length > MAX_ROW_BYTES || row.cells.len() > MAX_CELLS {
@@ -120,12 +126,15 @@ impl<'a> Rows<'a> {
             );
         }
         // A spreadsheet puts a comment in quotes if it has the separator in it.
-        let is_comment =
-            |cell: &str| cell.starts_with(COMMENT_MARKS) && row.is_lone() && row.cells[0].quoted;
-        let Some(first) = row.filled().next().filter(|cell| !is_comment(cell)) else {
+        let is_comment = row
+            .cells
+            .first()
+            .is_some_and(|cell| cell.quoted && cell.text.starts_with(COMMENT_MARKS));
+        if row.width() == 0 || is_comment && row.is_lone() {
             return Ok(false);
-        };
-        self.last_width = (self.csv.is_some() || !is_number(first)).then_some(row.cells.len());
+        }
+        let is_numbered = row.cell(0).bytes().all(|byte| byte.is_ascii_digit());
+        self.last_width = (self.csv.is_some() || !is_numbered).then_some(row.cells.len());
         Ok(true)
     }
 

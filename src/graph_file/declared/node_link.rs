@@ -32,6 +32,10 @@ pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
 
     let mut graph = Declarations::default();
     for (at, node) in nodes.enumerate() {
+        // Each position is stored as an id, so a long list of `{}` would outgrow the bound on memory.
+        if naming.ids_are_positions && at > 100_000.max(text.len() / 8) {
+            return Err("this has very many nodes without ids; give each its own `id`".into());
+        }
         let id = if naming.ids_are_positions { Some(at.to_string()) } else { id(node) };
         let number = graph.node(&id.ok_or_else(|| format!("node {} has no `id`", at + 1))?);
         let fields = fields(node).unwrap_or_default();

@@ -2,7 +2,7 @@
 
 use crate::{
     graph_file::{comments, options::Column},
-    network::topology::labels::{plain_id, plain_name},
+    network::topology::labels::{is_figure, plain_id, plain_name},
     table::{MAX_TOP_ROWS, Row, Separator, Table, pairs_of_ends},
     text::{ReadError, excerpt},
 };
@@ -14,7 +14,11 @@ use crate::{
 pub(super) fn with_known_pair(table: &Table, is_certain: bool) -> Result<Option<usize>, ReadError> {
     for (at, row) in table.top.iter().enumerate().take(MAX_TOP_ROWS) {
         let Some(&columns) = pairs_of_ends(row).first() else { continue };
-        let is_title = |above: &Row| above.filled().count() < row.filled().count();
+        let is_title = |above: &Row| match table.separator {
+            // Blanks split a title into any number of words, but an edge would have the header's.
+            Separator::Blanks => above.width() != row.width(),
+            Separator::Mark(_) => above.filled().count() < row.filled().count(),
+        };
         if lines_up(table, at)
             && (is_certain || table.top[..at].iter().all(is_title) && !is_edge(table, at, columns)?)
         {
@@ -45,19 +49,28 @@ pub(super) fn lines_up(table: &Table, at: usize) -> bool {
 
 /// Whether `row` is the header again, as in files that were joined.
 pub(super) fn is_repeated(header: &Row, row: &Row) -> bool {
-    header.width() == row.width()
+    header.cell(0).eq_ignore_ascii_case(row.cell(0))
+        && header.width() == row.width()
         && header.filled().zip(row.filled()).all(|(a, b)| a.eq_ignore_ascii_case(b))
         && !row.starts_with_two_numbers()
 }
 
-/// Whether one of the two nodes of the row `table.top[at]` is in a later row too.
+/// Whether one of the two nodes of the row `table.top[at]` is in a later row too. The same row
+/// again does not count, since it may be the header of a second file.
 pub(super) fn is_edge(table: &Table, at: usize, columns: [usize; 2]) -> Result<bool, ReadError> {
     let first = &table.top[at];
     let nodes = columns.map(|column| plain_id(first.cell(column)));
     let is_known = !pairs_of_ends(first).is_empty();
+    // A heading is seldom in the text again, and searching that is far quicker than splitting it.
+    if is_known
+        && nodes.iter().all(|node| node.is_ascii() && table.text.matches(&**node).nth(1).is_none())
+        && !first.filled().any(is_figure)
+    {
+        return Ok(false);
+    }
     table.any(at + 1, |row| {
         columns.iter().any(|&column| nodes.contains(&plain_id(row.cell(column))))
-            && !(is_known && is_repeated(first, row))
+            && !is_repeated(first, row)
     })
 }
 

@@ -13,7 +13,10 @@ use super::{
     options::Options,
 };
 use crate::{
-    network::topology::{counted, labels::Labels},
+    network::topology::{
+        counted,
+        labels::{Labels, plain_id},
+    },
     table::{Row, Separator, Table},
     text::{ReadError, excerpt},
 };
@@ -133,8 +136,9 @@ fn label<'r>(row: &'r Row, column: usize, is_numbered: bool) -> Result<Cow<'r, s
             "has no label in column {}; fill it in, or set `topology.columns`, `topology.header` or `topology.format`",
             column + 1
         ))),
-        cell if is_numbered && NO_NODES.iter().any(|word| cell.eq_ignore_ascii_case(word)) => {
-            Err(row.problem(format!("has `{cell}` in place of a node's number; correct or delete the row")))
+        cell if cell.bytes().all(|byte| byte.is_ascii_digit()) => Ok(plain_id(cell)),
+        cell if cell == "-" || is_numbered && NO_NODES.iter().any(|word| cell.eq_ignore_ascii_case(word)) => {
+            Err(row.problem(format!("has `{cell}` in place of a node; correct or delete the row")))
         }
         cell => row.label(cell),
     }

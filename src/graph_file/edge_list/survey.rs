@@ -18,7 +18,7 @@ pub(super) struct Column {
     /// `None` if no cell is filled.
     pub kind: Option<Kind>,
     first: String,
-    /// How many cells are equal to the first.
+    /// How many cells from the top on are equal to the first.
     repeats: usize,
 }
 
@@ -67,7 +67,8 @@ impl Survey {
                     Kind::of(&cell.text)
                 }
             });
-            column.repeats += usize::from(column.first == cell.text);
+            column.repeats +=
+                usize::from(column.repeats + 1 == self.rows && column.first == cell.text);
         }
     }
 

@@ -23,6 +23,7 @@ fn a_doubt_names_the_key_that_settles_it() {
         ("source,target\na,b\nb,c,d\n", "columns", json!([1, 2]), "a-b|b-c"),
         ("amy bo\nCal Di\nDi Ed\n", "header", json!(false), "amy-bo|Cal-Di|Di-Ed"),
         ("who,whom\nAda,Ben\nBen,Cy\n", "header", json!(true), "Ada-Ben|Ben-Cy"),
+        ("a,b\nc,d\na,b\n", "header", json!(false), "a-b|c-d"),
         ("0,1\nAda,Ben\nBen,Cy\n", "header", json!(true), "Ada-Ben|Ben-Cy"),
         ("1,2,unknown\n2,3,0.5\n3,4,2\n", "header", json!(false), "1-2|2-3|3-4"),
         ("3 2\n0 1\n1 2\n", "header", json!(true), "0-1|1-2"),

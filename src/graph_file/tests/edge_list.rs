@@ -54,6 +54,7 @@ fn names_keep_their_spaces_and_punctuation() {
             "Id,Label,Source,Target\n0,,a,b\n1,,b,c\n",
             "a,b,1;2\nb,c,1;2\n",
             "a|b\nb|c\n",
+            "Friends in the year 2020\nSource Target Weight\na b 1\nb c 2\n",
             "a | b\nb | c\n",
             "a b x|y\nb c x|y\n",
         ],
@@ -105,7 +106,8 @@ fn an_unreadable_row_is_refused_with_its_line() {
         ("a b 0,5\nb c 1,5\n", "add a first line `sep=,`"),
         ("from,to\n5,7\n\u{feff}From,To\n7,9\n", "line 3: `From,To` is the header again"),
         ("p,q\n5,7\np,q\n7,9\n", "line 3: `p,q` is the header again"),
-        ("1 2\n2 NA\n", "line 2: `2 NA` has `NA` in place of a node's number"),
+        ("1 2\n2 NA\n", "line 2: `2 NA` has `NA` in place of a node"),
+        ("from,to\n-,-\na,b\n", "line 2: `-,-` has `-` in place of a node"),
         ("#N/A,2\n3,2\n", "line 1: `#N/A,2`"),
         ("1,2\n2,#N/A\n", "line 2: `2,#N/A` has a spreadsheet's error"),
         (

@@ -114,8 +114,13 @@ pub(crate) fn is_invisible(letter: char) -> bool {
     letter.is_whitespace() || matches!(letter, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}')
 }
 
+#[inline]
 pub(crate) fn trim(text: &str) -> &str {
-    text.trim_matches(is_invisible)
+    // This runs for every cell of a file, and nearly all have nothing to trim.
+    match text.as_bytes() {
+        [b'!'..=b'~', .., b'!'..=b'~'] | [b'!'..=b'~'] => text,
+        _ => text.trim_matches(is_invisible),
+    }
 }
 
 /// `name` in composed form, with ordinary spaces for the no-break ones that pasting leaves.

@@ -134,7 +134,7 @@ fn latencies(
     let of_row = |(at, row): (usize, &Row)| {
         let is_shifted = lacks_last_column
             && at < count
-            && row.cell(first + at).trim_matches(['0', '.', ',']) != "";
+            && row.cell(first + at).contains(|digit| ('1'..='9').contains(&digit));
         if row.width() > first + count || row.cells.len() < first + count || is_shifted {
             return Err(format!(
                 "line {} has {} latencies for {count} regions; write `-` for each missing one",

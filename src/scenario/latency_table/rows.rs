@@ -5,8 +5,8 @@ use super::{
     headings::check_unit,
 };
 use crate::{
+    network::topology::labels::plain_name,
     table::{Separator, Table},
-    text::composed,
 };
 
 pub(super) struct Row {
@@ -58,7 +58,7 @@ pub(super) fn split(text: &str) -> Result<Vec<Row>, String> {
     let mut rows = Vec::new();
     while let Some(row) = reader.next_row().map_err(|error| error.to_string())? {
         let cell = |at| if is_placeholder(row.cell(at)) { "" } else { row.cell(at) };
-        let cells = (0..row.cells.len()).map(|at| composed(cell(at)).into()).collect();
+        let cells = (0..row.cells.len()).map(|at| plain_name(cell(at)).into()).collect();
         rows.push(Row { line: row.line, cells });
     }
     // A spreadsheet's table may stand to the right of empty columns.
