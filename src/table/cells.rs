@@ -38,7 +38,7 @@ impl<'a> CsvSplitter<'a> {
         // The reader does not say which cells had quotes, so each is looked up in the text.
         let (mut rest, mut flaw) = (&text[..length], None);
         for field in self.record.iter().take(MAX_CELLS + 1) {
-            if starts_plainly(rest) {
+            if starts_plainly(rest) && rest.starts_with(field) {
                 let written = &rest[..field.len()];
                 rest = rest.get(field.len() + 1..).unwrap_or_default();
                 flaw = flaw.or_else(|| flaw_of_unquoted(written));
