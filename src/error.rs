@@ -42,7 +42,6 @@ impl Error {
         Self { kind: ErrorKind::Failed, message: message.to_string() }
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn inconclusive(message: impl fmt::Display) -> Self {
         Self { kind: ErrorKind::Inconclusive, message: message.to_string() }
     }

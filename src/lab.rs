@@ -2,7 +2,10 @@
 
 use std::{path::Path, sync::Arc};
 
-use crate::{Definition, Error, Protocol, Scenario, protocol::Entry, scenario::KeyTable};
+use crate::{
+    Definition, Error, Protocol, Scenario, Stress, protocol::Entry, scenario::KeyTable,
+    stress::SavedCase,
+};
 
 /// The built-in protocols, and yours.
 ///
@@ -82,5 +85,16 @@ impl Lab {
 
     fn keys(&self) -> Result<Arc<KeyTable>, Error> {
         KeyTable::built_in().with(self.own.clone())
+    }
+}
+
+impl Stress {
+    /// Repeats the very run of a case, such as the one in the error of [`Stress::check`].
+    ///
+    /// Paths in the text are relative to the current folder. The case is run once, unless threads
+    /// race in it, as they do in live mode.
+    pub fn case(lab: &Lab, text: &str) -> Result<Self, Error> {
+        let case = SavedCase::read(&lab.keys()?, "the case", text.into(), Path::new("."), &[])?;
+        Ok(Self::of_case(case))
     }
 }

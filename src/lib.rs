@@ -14,7 +14,7 @@
 //! ```
 //!
 //! For a protocol of your own, implement [`Protocol`], describe it with a [`Definition`], and
-//! register that with a [`Lab`].
+//! register that with a [`Lab`]. [`Stress`] looks for a run in which it breaks its properties.
 
 // Part of the core serves only the commands.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
@@ -51,10 +51,8 @@ mod stats;
 #[cfg(feature = "cli")]
 mod store;
 
-#[cfg(feature = "cli")]
 mod trace;
 
-#[cfg(feature = "cli")]
 mod stress;
 
 #[cfg(feature = "cli")]
@@ -93,6 +91,7 @@ pub use run::{
     Bits, Delay, Experiment, PhaseRecord, Record, RumorRecord, RunRecord, StreamRecord, TimeTo,
 };
 pub use scenario::Scenario;
+pub use stress::Stress;
 
 /// Property tests draw the same cases on every run.
 #[cfg(test)]

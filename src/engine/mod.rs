@@ -42,7 +42,7 @@ pub(crate) use passes::may_be_replayed;
 pub(crate) use schedules::Journal;
 use schedules::{AnyNodes, any_nodes};
 use serde::{Deserialize, Serialize};
-pub(crate) use threads::{MAX_THREADS, cores, locked};
+pub(crate) use threads::{MAX_THREADS, check_threads, cores, locked};
 pub(crate) use tick::{Tick, TickKind};
 pub(crate) use watcher::{RunEvent, SeenCall, SeenMessage, Watcher, Watching};
 pub(crate) use world::World;

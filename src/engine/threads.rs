@@ -8,9 +8,18 @@ use std::{
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
 use super::EngineError;
+use crate::error::Error;
 
 /// The most threads that can be asked for.
 pub(crate) const MAX_THREADS: usize = 1024;
+
+/// Refuses a number of threads that cannot be asked for.
+pub(crate) fn check_threads(threads: usize) -> Result<(), Error> {
+    match threads {
+        1..=MAX_THREADS => Ok(()),
+        _ => Err(Error::input(format!("the number of threads must be from 1 to {MAX_THREADS}"))),
+    }
+}
 
 /// How many threads the machine can run at once.
 pub(crate) fn cores() -> usize {

@@ -5,14 +5,14 @@ use std::{any::Any, sync::Arc};
 use fixedbitset::FixedBitSet;
 
 use super::{
-    FinalStates, Links, Measured, NodeState, NodeView,
+    FinalStates, Links, Measured, NodeState, NodeStatus, NodeView, Roster,
     definition::Readers,
-    instance::{AnyState, Runnable, typed},
+    instance::{AnyState, Runnable, StateList, typed},
 };
 use crate::{
     engine::{Control, Driver, Engine, Outcome, OwnLoops, Reading, Spread, World, may_be_replayed},
     error::Error,
-    model::{Address, NodeId, Protocol},
+    model::{NodeId, Protocol},
     network::{Conditions, Network},
 };
 
@@ -31,13 +31,14 @@ impl<P: Protocol> Readers<P> {
         !self.metrics.is_empty() || self.jpp_record.is_some() || self.is_observed()
     }
 
-    fn read(&self, rules: &P, states: &[&[P::Node]], down: &FixedBitSet) -> Reading {
+    fn read(&self, rules: &P, states: &[&[P::Node]], roster: Roster) -> Reading {
         let mut series = Vec::new();
         for (name, measure) in &self.series {
-            let value = measure(rules, FinalStates { states, down, series: &series, spreads: &[] });
+            let value =
+                measure(rules, FinalStates { states, roster, series: &series, spreads: &[] });
             series.push((name.as_str(), value));
         }
-        let nodes = FinalStates { states, down, series: &series, spreads: &[] };
+        let nodes = FinalStates { states, roster, series: &series, spreads: &[] };
         Reading {
             meets_goal: self.goal.map(|holds| holds(rules, nodes)),
             values: series.iter().map(|&(_, value)| value.is_finite().then_some(value)).collect(),
@@ -47,6 +48,7 @@ impl<P: Protocol> Readers<P> {
     /// Hands `read` a way to get the states at the end of a trial, as often as it needs them.
     fn at_end<T>(
         &self,
+        network: &Network,
         outcome: &Outcome,
         spreads: &[Spread],
         read: impl for<'a> FnOnce(&'a (dyn Fn() -> FinalStates<'a, P> + 'a)) -> T,
@@ -55,7 +57,9 @@ impl<P: Protocol> Readers<P> {
         let names = self.series.iter().map(|(name, _)| name.as_str());
         let series: Vec<_> = names.zip(spreads[0].series.iter().map(last)).collect();
         let (states, down) = (outcome.states_by_thread::<P>(), &spreads[spreads.len() - 1].down);
-        read(&|| FinalStates { states: &states, down, series: &series, spreads })
+        let round = spreads.iter().map(|spread| spread.end.round).sum();
+        let roster = Roster { round, down, faults: &network.faults };
+        read(&|| FinalStates { states: &states, roster, series: &series, spreads })
     }
 }
 
@@ -69,9 +73,10 @@ impl<P: Protocol + Clone> Built<P> {
         }
         let (world, readers) = (Arc::new(world.with_snapshots()), Arc::clone(&self.readers));
         let observed = Arc::clone(&world);
-        let read = move |down: &FixedBitSet| {
+        let read = move |round, down: &FixedBitSet| {
+            let roster = Roster { round, down, faults: &observed.network.faults };
             let snapshots = observed.snapshots.as_ref().expect("it was made with them");
-            snapshots.read(|states| readers.read(&observed.protocol, states, down))
+            snapshots.read(|states| readers.read(&observed.protocol, states, roster))
         };
         (world, Control { series: Some(Arc::new(read)), ..control })
     }
@@ -83,11 +88,12 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
         let (world, control) = self.prepare(network, control);
         let mut outcome = driver.run(&world, &control)?;
         let measured = Measured::of::<P>(&mut outcome);
-        let (metrics, jpp) = readers.at_end(&outcome, &measured.spreads, |states| {
-            let metrics = readers.metrics.iter();
-            let metrics = metrics.map(|(name, read)| (name.clone(), read(rules, states())));
-            (metrics.collect(), readers.jpp_record.map(|record| record(rules, states())))
-        });
+        let (metrics, jpp) =
+            readers.at_end(&world.network, &outcome, &measured.spreads, |states| {
+                let metrics = readers.metrics.iter();
+                let metrics = metrics.map(|(name, read)| (name.clone(), read(rules, states())));
+                (metrics.collect(), readers.jpp_record.map(|record| record(rules, states())))
+            });
         Ok(Measured {
             metrics,
             series: readers.series.iter().map(|(name, _)| name.clone()).collect(),
@@ -112,8 +118,8 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
         let (world, control) = self.prepare(network, &Control::on(1));
         let outcome = Driver::Engine(Engine::Direct).run(&world, &control).map_err(Error::from);
         let links_of = |outcome: Outcome| {
-            self.readers.at_end(&outcome, &outcome.spreads, |nodes| {
-                (nodes().iter().map(links).collect(), nodes().down.clone())
+            self.readers.at_end(&world.network, &outcome, &outcome.spreads, |nodes| {
+                (nodes().iter().map(links).collect(), nodes().roster.down.clone())
             })
         };
         Some(outcome.map(links_of))
@@ -127,9 +133,9 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
         self.readers.phase_ends.map(|ends| ends(&self.rules))
     }
 
-    fn view(&self, node: NodeId, state: &dyn Any) -> NodeView {
+    fn view(&self, node: NodeId, state: &dyn Any, status: NodeStatus) -> NodeView {
         let state = typed::<P::Node>(state);
-        let node = || NodeState { address: Address::of(node), state, has_crashed: false };
+        let node = || NodeState::new(node, state, status);
         NodeView {
             phase: self.rules.phase(state),
             sub_phase: self.readers.sub_phase.map_or("", |words| words(node())),
@@ -147,9 +153,13 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
         Box::new(typed::<P::Node>(state).clone())
     }
 
-    fn read(&self, states: &[&dyn Any], down: &FixedBitSet) -> Reading {
+    fn empty_state_list(&self) -> Box<dyn StateList> {
+        Box::new(Vec::<P::Node>::new())
+    }
+
+    fn read(&self, states: &[&dyn Any], roster: Roster) -> Reading {
         let states: Vec<_> = states.iter().map(|&state| typed::<P::Node>(state).clone()).collect();
-        self.readers.read(&self.rules, &[&states], down)
+        self.readers.read(&self.rules, &[&states], roster)
     }
 
     fn rules(&self) -> &dyn Any {

@@ -138,8 +138,8 @@ impl<P: Protocol + Clone> Definition<P> {
 
     /// Adds a property that must hold before the first step of a run, and after every step.
     ///
-    /// `test` gives a message if it does not. Only `stress SCENARIO` and `run --trace` test
-    /// properties, so they cost other runs nothing.
+    /// `test` gives a message if it does not. Only [stress](crate::Stress), `run --trace` and
+    /// `run --properties` test properties, so they cost other runs nothing.
     pub fn always(
         self,
         name: &str,
@@ -155,6 +155,18 @@ impl<P: Protocol + Clone> Definition<P> {
         test: impl Fn(&P, GlobalState<P>) -> Result<(), String> + Send + Sync + 'static,
     ) -> Self {
         self.property(Property::new(name, PropertyKind::AtEnd, test))
+    }
+
+    /// As [`Definition::always`], for what must come true in the end, such as that replicas agree.
+    ///
+    /// It is tested once, when a run ends for any reason. If it is broken where stress cuts a run
+    /// off, the run is repeated with ten times the rounds, and only a break there counts.
+    pub fn eventually(
+        self,
+        name: &str,
+        test: impl Fn(&P, GlobalState<P>) -> Result<(), String> + Send + Sync + 'static,
+    ) -> Self {
+        self.property(Property::new(name, PropertyKind::Eventually, test))
     }
 
     /// Names something that should happen in some runs. `stress` counts those, and says if there were none.

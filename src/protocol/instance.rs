@@ -5,7 +5,7 @@ use std::{any::Any, fmt, sync::Arc, time::Instant};
 use fixedbitset::FixedBitSet;
 use serde_json::Value;
 
-use super::{Declaration, Links, NodeView, jpp::JppRecord};
+use super::{Declaration, Links, NodeStatus, NodeView, Roster, jpp::JppRecord};
 use crate::{
     engine::{Control, Driver, Engine, Journal, Outcome, Reading, Spread},
     error::Error,
@@ -15,6 +15,28 @@ use crate::{
 
 /// A node's state, whatever its protocol.
 pub(crate) type AnyState = Box<dyn Any + Send>;
+
+/// A copy of each node's state, whatever their protocol. It is a plain `Vec` of them, which a
+/// property reads at full speed.
+pub(crate) trait StateList: Any + Send {
+    fn get(&self, node: NodeId) -> &dyn Any;
+
+    /// Replaces a node's state, or adds that of the next node.
+    fn set(&mut self, node: NodeId, state: &dyn Any);
+}
+
+impl<Node: Clone + Send + 'static> StateList for Vec<Node> {
+    fn get(&self, node: NodeId) -> &dyn Any {
+        &self[node as usize]
+    }
+
+    fn set(&mut self, node: NodeId, state: &dyn Any) {
+        match self.get_mut(node as usize) {
+            Some(old) => old.clone_from(typed(state)),
+            None => self.push(typed::<Node>(state).clone()),
+        }
+    }
+}
 
 /// A trial's rules, or one of its states or messages, with its type again.
 pub(super) fn typed<T: 'static>(value: &dyn Any) -> &T {
@@ -84,15 +106,17 @@ pub(crate) trait Runnable: Any + Send + Sync {
     fn phase_ends(&self) -> Option<Vec<Round>>;
 
     /// What the protocol tells of a state.
-    fn view(&self, node: NodeId, state: &dyn Any) -> NodeView;
+    fn view(&self, node: NodeId, state: &dyn Any, status: NodeStatus) -> NodeView;
 
     /// A state or a message in full, if the protocol has allowed for that.
     fn debug(&self, value: &dyn Any) -> Option<String>;
 
     fn copy(&self, state: &dyn Any) -> AnyState;
 
+    fn empty_state_list(&self) -> Box<dyn StateList>;
+
     /// The series and the goal of nodes in these states.
-    fn read(&self, states: &[&dyn Any], down: &FixedBitSet) -> Reading;
+    fn read(&self, states: &[&dyn Any], roster: Roster) -> Reading;
 
     fn rules(&self) -> &dyn Any;
 }

@@ -1,11 +1,10 @@
 //! What a protocol says must hold of a run, and the global state in which that is tested.
 
-use std::{any::Any, fmt, marker::PhantomData, sync::Arc};
+use std::{any::Any, fmt, sync::Arc};
 
-use fixedbitset::FixedBitSet;
 use serde::Serialize;
 
-use super::{AnyState, NodeState, instance::typed};
+use super::{NodeState, NodeStatus, StateList, instance::typed};
 use crate::{
     engine::{Stop, guarded},
     model::{Address, Protocol, with_numbers},
@@ -25,14 +24,15 @@ type Test = dyn Fn(&AnyGlobalState) -> Result<(), String> + Send + Sync;
 pub(crate) enum PropertyKind {
     Always,
     AtEnd,
+    Eventually,
     Sometimes,
 }
 
 /// A [`GlobalState`] of any protocol, with that protocol's rules.
 pub(crate) struct AnyGlobalState<'a> {
     pub rules: &'a dyn Any,
-    pub states: &'a [AnyState],
-    pub down: &'a FixedBitSet,
+    pub states: &'a dyn StateList,
+    pub statuses: &'a [NodeStatus],
     pub pushes: &'a [Arc<dyn Any + Send + Sync>],
     pub answers: &'a [Arc<dyn Any + Send + Sync>],
     pub stop: Option<Stop>,
@@ -44,18 +44,23 @@ pub(crate) struct AnyGlobalState<'a> {
 /// shows the steps of the nodes that the property's message names in this way.
 pub struct GlobalState<'a, P: Protocol> {
     any: &'a AnyGlobalState<'a>,
-    protocol: PhantomData<&'a P>,
+    states: &'a [P::Node],
 }
 
 impl<'a, P: Protocol> GlobalState<'a, P> {
     /// The nodes, crashed ones too.
     pub fn iter(&self) -> impl Iterator<Item = NodeState<'a, P>> + use<'a, P> {
-        let down = self.any.down;
-        self.any.states.iter().enumerate().map(move |(node, state)| NodeState {
-            address: Address::of(node as u32),
-            state: typed(&**state),
-            has_crashed: down[node],
-        })
+        let nodes = self.states.iter().zip(self.any.statuses).enumerate();
+        nodes.map(|(node, (state, &status))| NodeState::new(node as u32, state, status))
+    }
+
+    /// The node with this address.
+    ///
+    /// # Panics
+    /// If the address is from a larger run, or from [`testing`](crate::testing).
+    pub fn get(&self, address: Address) -> NodeState<'a, P> {
+        let node = address.node();
+        NodeState::new(node, &self.states[node as usize], self.any.statuses[node as usize])
     }
 
     /// The states of the nodes that have not crashed. There is at least one.
@@ -78,7 +83,8 @@ impl<'a, P: Protocol> GlobalState<'a, P> {
         self.any.answers.iter().map(|answer| typed(&**answer))
     }
 
-    /// Why the run has ended. Only an `at_end` property is given that.
+    /// Why the run has ended. Only `at_end` and `eventually` are given that. A run that stress has
+    /// cut off ends with [`Stop::RoundLimit`].
     pub fn stop(&self) -> Option<Stop> {
         self.any.stop
     }
@@ -91,7 +97,7 @@ impl Property {
         test: impl Fn(&P, GlobalState<P>) -> Result<(), String> + Send + Sync + 'static,
     ) -> Self {
         let test = move |any: &AnyGlobalState| {
-            test(typed(any.rules), GlobalState { any, protocol: PhantomData })
+            test(typed(any.rules), GlobalState { any, states: typed::<Vec<P::Node>>(any.states) })
         };
         Self { name: name.into(), kind, test: Arc::new(test) }
     }
@@ -108,7 +114,16 @@ impl Property {
 
     /// Whether it is tested after every step, which costs n² per round.
     pub fn is_of_every_step(&self) -> bool {
-        self.kind != PropertyKind::AtEnd
+        self.is_tested_at(None)
+    }
+
+    /// Whether it is tested when a run ends with this `stop`, or without one after a step.
+    pub fn is_tested_at(&self, stop: Option<Stop>) -> bool {
+        match self.kind {
+            PropertyKind::Always | PropertyKind::Sometimes => stop.is_none(),
+            PropertyKind::AtEnd => stop.is_some_and(|stop| stop != Stop::RoundLimit),
+            PropertyKind::Eventually => stop.is_some(),
+        }
     }
 }
 
@@ -117,6 +132,7 @@ impl PropertyKind {
         match self {
             Self::Always => "always",
             Self::AtEnd => "at the end",
+            Self::Eventually => "eventually",
             Self::Sometimes => "sometimes",
         }
     }

@@ -4,7 +4,8 @@ use fixedbitset::FixedBitSet;
 
 use crate::{
     engine::Spread,
-    model::{Address, Protocol},
+    model::{Address, NodeId, Protocol, Round},
+    network::faults::Faults,
 };
 
 /// Every node's state: for a metric at the end of a trial, and for a series or a goal at the end of a round.
@@ -14,7 +15,7 @@ use crate::{
 pub struct FinalStates<'a, P: Protocol> {
     /// In runs that are in node order.
     pub(super) states: &'a [&'a [P::Node]],
-    pub(super) down: &'a FixedBitSet,
+    pub(super) roster: Roster<'a>,
     /// The latest value of each series that has been taken.
     pub(super) series: &'a [(&'a str, f64)],
     /// Empty until the trial has ended.
@@ -30,6 +31,41 @@ pub struct NodeState<'a, P: Protocol> {
     pub state: &'a P::Node,
     /// Whether it has crashed.
     pub has_crashed: bool,
+    /// Its round, which is 0 before its first. A property sees each node's own round. A series, a
+    /// goal or a metric sees the run's round, which a node can lag behind off the strict barrier.
+    pub round: u64,
+    /// Whether churn has taken it away in that round, so that it neither calls nor answers.
+    pub is_away: bool,
+}
+
+/// What a [`NodeState`] says of a node beside its state.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct NodeStatus {
+    pub round: Round,
+    pub has_crashed: bool,
+    pub is_away: bool,
+}
+
+impl NodeStatus {
+    pub fn new(faults: &Faults, node: NodeId, round: Round, has_crashed: bool) -> Self {
+        Self { round, has_crashed, is_away: !has_crashed && faults.is_away(node, round) }
+    }
+}
+
+/// Who has crashed and who is away at the end of one round of a run.
+#[derive(Clone, Copy)]
+pub(crate) struct Roster<'a> {
+    pub round: Round,
+    pub down: &'a FixedBitSet,
+    pub faults: &'a Faults,
+}
+
+impl<'a, P: Protocol> NodeState<'a, P> {
+    #[inline]
+    pub(super) fn new(node: NodeId, state: &'a P::Node, status: NodeStatus) -> Self {
+        let NodeStatus { round, has_crashed, is_away } = status;
+        Self { address: Address::of(node), state, has_crashed, round, is_away }
+    }
 }
 
 impl<'a, P: Protocol> FinalStates<'a, P> {
@@ -39,11 +75,9 @@ impl<'a, P: Protocol> FinalStates<'a, P> {
 
     /// The nodes, crashed ones too.
     pub fn iter(&self) -> impl Iterator<Item = NodeState<'a, P>> + use<'a, P> {
-        let down = self.down;
-        self.states().enumerate().map(|(node, state)| NodeState {
-            address: Address::of(node as u32),
-            state,
-            has_crashed: down[node],
+        let Roster { round, down, faults } = self.roster;
+        (0..).zip(self.states()).map(move |(node, state)| {
+            NodeState::new(node, state, NodeStatus::new(faults, node, round, down[node as usize]))
         })
     }
 
@@ -73,7 +107,7 @@ impl<'a, P: Protocol> FinalStates<'a, P> {
     where
         A: IntoIterator<Item = Address>,
     {
-        let mut degrees = vec![0; self.down.len()];
+        let mut degrees = vec![0; self.roster.down.len()];
         for address in self.states().flat_map(kept) {
             *degrees.get_mut(address.node() as usize).expect("an `Address` is of its own run") += 1;
         }

@@ -10,7 +10,10 @@ use super::{
 };
 use crate::{
     Error,
-    engine::{Checkpoint, Control, Driver, Engine, EngineError, MAX_THREADS, cores, guarded},
+    engine::{
+        Checkpoint, Control, Driver, Engine, EngineError, MAX_THREADS, check_threads, cores,
+        guarded,
+    },
     memory::{Room, resident},
     model::Round,
     network::timing::TimingMode,
@@ -73,11 +76,7 @@ impl<'a> Runner<'a> {
 
     /// Refuses, before any trial runs, what cannot be run here.
     pub fn check(&self) -> Result<(), Error> {
-        if !(1..=MAX_THREADS).contains(&self.control.threads) {
-            return Err(Error::input(format!(
-                "the number of threads must be from 1 to {MAX_THREADS}"
-            )));
-        }
+        check_threads(self.control.threads)?;
         if self.engine == Engine::Direct && self.scenario.points().iter().any(Point::is_live) {
             let problem = Problem::new(
                 "`timing.mode = \"live\"` lets actors race, and the direct engine has none",
@@ -122,6 +121,12 @@ impl<'a> Runner<'a> {
             )
         };
         Err(problem.help(help).into())
+    }
+
+    /// How many trials of the largest point fit in memory side by side, and at least one.
+    pub fn fit_in_memory(&self) -> usize {
+        let each = (0..self.is_run.len()).map(|point| self.memory_of(point, self.engine));
+        (self.budget() / each.fold(1, u64::max)).clamp(1, MAX_THREADS as u64) as usize
     }
 
     /// The bytes that the process takes beside its trials.

@@ -338,6 +338,11 @@ impl Scenario {
         given.map(|setting| (setting.key.name.clone(), inline(&setting.value))).collect()
     }
 
+    /// Whether this dotted key is set at one of its points.
+    pub(crate) fn sets(&self, point: usize, key: &str) -> bool {
+        self.sweep.point(point).1.given(key).is_some_and(|setting| !setting.value.is_null())
+    }
+
     /// The sweep's points, of which there is at least one.
     pub(crate) fn points(&self) -> &[Point] {
         &self.points

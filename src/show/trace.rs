@@ -13,7 +13,7 @@ use crate::{
     engine::{RunEvent, SeenMessage, TickKind, Watcher, locked},
     model::{Address, NodeId, Round},
     network::{Network, faults::Route},
-    protocol::{Links, NodeView, Runnable},
+    protocol::{Links, NodeStatus, NodeView, Runnable},
     scenario::Point,
 };
 
@@ -251,7 +251,8 @@ impl Tracer {
             () => Presence::Present,
         };
         let History { states, followed, .. } = &mut notes.trace.nodes[node as usize];
-        let mut seen = self.protocol.view(node, state);
+        let status = NodeStatus::new(faults, node, round, faults.is_down(node, round));
+        let mut seen = self.protocol.view(node, state, status);
         let followed = std::mem::replace(followed, seen.links.followed);
         let last = states.last().map_or_else(|| seen.clone(), |last| last.view.clone());
         // A node that ends a phase may drop its pointer to start the next afresh, as JPP's do. The

@@ -1,22 +1,18 @@
 //! Cases: an ordinary scenario file, with one comment line that says how to disturb it.
 
-use std::{
-    fs,
-    io::Write,
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::{path::Path, sync::Arc};
 
 use indexmap::IndexMap;
-use tempfile::TempDir;
 
-use super::header::{self, Scheduling, Scope};
+use super::{
+    cut_off::Length,
+    header::{self, Scheduling, Scope},
+};
 use crate::{
     Error, Scenario,
-    model::{Purpose, Seeds},
     protocol::Property,
-    scenario::{KeyTable, Point, Problem, inline},
-    store::atomic_file::AtomicFile,
+    scenario::{KeyTable, Point, Problem},
+    trace::MAX_TESTED_NODES,
 };
 
 /// The name of a case that has no file yet.
@@ -30,8 +26,6 @@ pub(crate) struct Case {
     pub settings: IndexMap<String, String>,
     pub scheduling: Scheduling,
     pub scope: Scope,
-    /// The name and the contents of the user's graph file, if it has one.
-    pub given_graph: Option<(String, Arc<[u8]>)>,
 }
 
 /// A case that has been read, and is ready to run.
@@ -40,8 +34,8 @@ pub(crate) struct LoadedCase {
     pub point: Point,
     pub scheduling: Scheduling,
     pub scope: Scope,
-    /// Whether it is [cut off](super::cut_off) before its `max_rounds`.
-    pub is_cut_off: bool,
+    /// Where it is [cut off](super::cut_off) before its `max_rounds`, if it is.
+    pub cut_off: Option<Length>,
 }
 
 impl PartialEq for Case {
@@ -52,104 +46,82 @@ impl PartialEq for Case {
 
 impl Case {
     pub fn load(&self) -> Result<LoadedCase, Error> {
-        let scenario = self.beside_graph(|folder| self.read(self.text(UNSAVED), folder))?;
+        let scenario = self.with_graph_file(|case| case.read(case.text()))?;
         LoadedCase::new(&scenario, self.scheduling, self.scope.clone())
     }
 
-    fn read(&self, text: String, folder: &Path) -> Result<Scenario, Error> {
-        Scenario::read_point(&self.keys, UNSAVED, text, folder, &[])
+    fn read(&self, text: String) -> Result<Scenario, Error> {
+        Scenario::read_point(&self.keys, UNSAVED, text, Path::new(""), &[])
     }
 
-    /// Calls `work` with a folder that has the case's graph file, if it has one.
-    fn beside_graph<T>(&self, work: impl FnOnce(&Path) -> Result<T, Error>) -> Result<T, Error> {
-        let Some(graph) = self.graph_file() else { return work(Path::new(".")) };
-        let unwritable = |error| Error::io("write a temporary graph file", &error);
-        let folder = TempDir::new().map_err(unwritable)?;
-        fs::write(folder.path().join(self.graph_name(UNSAVED)), graph).map_err(unwritable)?;
-        work(folder.path())
+    /// Only the command draws graph files. Any other case names its own, if it has one.
+    #[cfg(not(feature = "cli"))]
+    fn with_graph_file<T>(&self, work: impl FnOnce(&Self) -> Result<T, Error>) -> Result<T, Error> {
+        work(self)
     }
 
-    /// Writes the case, and any graph file of its own, under a name that begins with `stem` and
-    /// is not taken.
-    pub fn save(&self, folder: &Path, stem: &str) -> Result<PathBuf, Error> {
-        let paths = |name: &str| {
-            [format!("{name}.toml"), self.graph_name(name)].map(|file| folder.join(file))
-        };
-        let mut name = stem.to_owned();
-        for copy in 2.. {
-            if !paths(&name).iter().any(|path| path.exists()) {
-                break;
-            }
-            name = format!("{stem}-{copy}");
-        }
-        let write = |path: &Path, bytes: &[u8]| {
-            AtomicFile::create(path)?.fill(|file| file.write_all(bytes))
-        };
-        let [scenario, graph] = paths(&name);
-        self.graph_file().map(|contents| write(&graph, &contents)).transpose()?;
-        write(&scenario, self.full_text(&name)?.as_bytes())?;
-        Ok(scenario)
+    /// Changes the seed of the case and of its `loaded` form, which is far quicker than to load it again.
+    pub(super) fn set_seed(&mut self, loaded: &mut LoadedCase, seed: u64) {
+        self.settings.insert("seed".into(), seed.to_string());
+        loaded.point.conditions.seed = seed;
     }
 
-    /// The text of the file `NAME.toml`. It has every default too, so that the case stays the same
-    /// run when a later version changes one.
-    pub fn full_text(&self, name: &str) -> Result<String, Error> {
-        let (given, all) = self.beside_graph(|folder| {
-            let scenario = self.read(self.text(UNSAVED), folder)?;
-            Ok((scenario.settings_at(0), self.read(scenario.to_toml(), folder)?.settings_at(0)))
-        })?;
-        let mut text = self.text(name) + "\n# The defaults with which it was run.\n";
-        for (key, value) in all {
-            // An unset `max_rounds` is what lets stress cut the run off.
-            if !given.contains_key(&key) && !["name", "trials", "max_rounds"].contains(&&*key) {
-                text += &format!("{key} = {value}\n");
-            }
-        }
-        Ok(text)
-    }
-
-    /// The `# stress` line and the keys that are set, for a file `NAME.toml`.
-    pub fn text(&self, name: &str) -> String {
+    /// The `# stress` line and the keys that are set.
+    pub fn text(&self) -> String {
         let mut lines = vec![header::line(self.scheduling, &self.scope)];
         lines.extend(self.settings.iter().map(|(key, value)| format!("{key} = {value}")));
-        if self.has_graph_file() {
-            lines.push(format!("topology.path = {}", inline(&self.graph_name(name).into())));
-        }
         lines.join("\n") + "\n"
+    }
+
+    /// The values of the keys that it does not set. A case is written with those, so that it stays
+    /// the same run when a later version changes one.
+    pub(super) fn defaults(&self) -> Result<IndexMap<String, String>, Error> {
+        self.with_graph_file(|case| {
+            let scenario = case.read(case.text())?;
+            let (given, protocol) = (scenario.settings_at(0), &scenario.points()[0].protocol);
+            let is_read = |key: &str| {
+                !key.split_once('.').is_some_and(|(table, _)| self.keys.is_of_a_protocol(table))
+                    || protocol.declaration.keys_read().any(|read| read == key)
+            };
+            let mut defaults = case.read(scenario.to_toml())?.settings_at(0);
+            // An unset `max_rounds` is what lets stress cut the run off.
+            defaults.retain(|key, _| !["name", "trials", "max_rounds"].contains(&key.as_str()));
+            defaults.retain(|key, _| !given.contains_key(key) && is_read(key));
+            Ok(defaults)
+        })
+    }
+
+    /// The case with its defaults in few lines, one for each table, to be pasted into a test.
+    pub fn compact_text(&self) -> Result<String, Error> {
+        let mut lines = vec![header::line(self.scheduling, &self.scope)];
+        let (defaults, mut tables) = (self.defaults()?, IndexMap::<_, Vec<_>>::new());
+        for (key, value) in self.settings.iter().chain(&defaults) {
+            match key.split_once('.') {
+                Some((table, key)) => {
+                    tables.entry(table).or_default().push(format!("{key} = {value}"))
+                }
+                None => lines.push(format!("{key} = {value}")),
+            }
+        }
+        lines.extend(tables.iter().map(|(name, fields)| inline_table(name, fields)));
+        Ok(lines.join("\n"))
     }
 
     pub(super) fn number(&self, key: &str) -> Option<u32> {
         self.settings.get(key)?.parse().ok()
     }
+}
 
-    fn has_graph_file(&self) -> bool {
-        self.given_graph.is_some()
-            || self.settings.get("topology.kind").is_some_and(|kind| kind.contains("file"))
+/// An inline table of TOML, which goes on in another line where one would be too long.
+fn inline_table(name: &str, fields: &[String]) -> String {
+    const WIDTH: usize = 116;
+    let mut text = format!("{name} = {{");
+    for field in fields {
+        let last_line = text.rsplit('\n').next().unwrap_or_default();
+        text += if last_line.len() + field.len() < WIDTH { " " } else { "\n  " };
+        text += &format!("{field},");
     }
-
-    /// The user's, or else an edge or two for each node. Those follow from `nodes` and `seed`, so they shrink with them.
-    fn graph_file(&self) -> Option<Arc<[u8]>> {
-        if let Some((_, contents)) = &self.given_graph {
-            return Some(Arc::clone(contents));
-        }
-        let nodes = self.number("nodes").filter(|_| self.has_graph_file())?;
-        let mut random = Seeds::new(self.number("seed")?.into(), 0, Purpose::Stress).rng();
-        let mut edges = String::new();
-        for node in 0..nodes {
-            for _ in 0..=random.below(2) {
-                edges += &format!("{node} {}\n", (node + 1 + random.below(nodes - 1)) % nodes);
-            }
-        }
-        Some(edges.as_bytes().into())
-    }
-
-    /// A user's file keeps its ending, which may tell its format.
-    fn graph_name(&self, case: &str) -> String {
-        match &self.given_graph {
-            Some((name, _)) => format!("{case}-{name}"),
-            None => format!("{case}.edges"),
-        }
-    }
+    format!("{} }}", text.trim_end_matches(','))
 }
 
 impl LoadedCase {
@@ -176,7 +148,12 @@ impl LoadedCase {
         }
         let is_cut_off =
             scope != Scope::Engine && !scenario.settings_at(0).contains_key("max_rounds");
-        Ok(Self { point, scheduling, scope, is_cut_off })
+        Ok(Self { point, scheduling, scope, cut_off: is_cut_off.then_some(Length::Usual) })
+    }
+
+    /// Whether every run of it is the same.
+    pub(super) fn is_repeatable(&self) -> bool {
+        !self.races() && !self.point.is_live()
     }
 
     /// Whether the nodes are spread over several threads. Seeded time always takes one.
@@ -187,14 +164,13 @@ impl LoadedCase {
 }
 
 /// Refuses a point at which properties would take too long to test.
-pub(super) fn check_size(point: &Point) -> Result<(), Error> {
-    const MAX_NODES: u32 = 4096;
+pub(crate) fn check_size(point: &Point) -> Result<(), Error> {
     let (nodes, properties) = (point.conditions.nodes, &point.protocol.declaration.properties);
     match properties.iter().find(|property| property.is_of_every_step()) {
-        Some(Property { name, .. }) if nodes > MAX_NODES => Err(Problem::new(format!(
-            "{name:?} is tested after every step, so stress takes up to {MAX_NODES} nodes, not {nodes}"
+        Some(Property { name, .. }) if nodes > MAX_TESTED_NODES => Err(Problem::new(format!(
+            "{name:?} is tested after every step, so it takes up to {MAX_TESTED_NODES} nodes, not {nodes}"
         ))
-        .help("lower `nodes`, or leave it out to have sizes from 2 to 64 drawn")
+        .help("lower `nodes`; if it is left out, stress draws sizes from 2 to 64")
         .into()),
         _ => Ok(()),
     }

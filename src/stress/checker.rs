@@ -2,14 +2,17 @@
 
 use std::{
     sync::{Arc, atomic::Ordering},
-    time::Duration,
+    time::{Duration, Instant},
 };
+
+use tokio_util::sync::CancellationToken;
 
 use super::{
     LoadedCase, Occurrence, Rule, Scope, Violation,
     compare::Reference,
+    counterexample::Size,
     coverage::Occurrences,
-    cut_off::CutOff,
+    cut_off::{CutOff, Length},
     watchdog::{Ending, Watchdog},
     watcher::StressWatcher,
 };
@@ -25,6 +28,22 @@ pub(crate) struct CaseChecker {
     pub control: Control,
     pub(super) watchdog: Watchdog,
     pub(super) time_to_shrink: Duration,
+}
+
+/// How much of a run is checked.
+#[derive(Clone, Copy)]
+pub(super) enum Depth {
+    /// The protocol, and then the engine on the actors.
+    Audit,
+    /// Only the protocol, which is far quicker. A run is given up once it is no longer `below` that
+    /// size. A live run needs the actors anyway, and is audited too.
+    Protocol { below: Option<Size> },
+}
+
+impl Depth {
+    pub fn allows(self, size: Size) -> bool {
+        !matches!(self, Self::Protocol { below: Some(limit) } if size >= limit)
+    }
 }
 
 /// Why a check stops short.
@@ -48,7 +67,22 @@ impl From<Error> for Failure {
 
 impl CaseChecker {
     pub fn new(control: Control) -> Self {
-        Self { control, watchdog: Watchdog::PATIENT, time_to_shrink: Duration::from_secs(60) }
+        let watchdog = Watchdog::new(Watchdog::PATIENT);
+        Self { control, watchdog, time_to_shrink: Duration::from_secs(60) }
+    }
+
+    /// A checker that `cancel` interrupts, and whose watchdog has this [deadline](Watchdog::until).
+    pub(super) fn within(
+        &self,
+        cancel: &CancellationToken,
+        deadline: Option<Instant>,
+        last_patience: u32,
+    ) -> Self {
+        Self {
+            control: Control { cancel: cancel.clone(), ..self.control.clone() },
+            watchdog: self.watchdog.until(deadline, last_patience),
+            time_to_shrink: self.time_to_shrink,
+        }
     }
 
     pub(super) fn cores(&self) -> usize {
@@ -59,43 +93,51 @@ impl CaseChecker {
     pub(super) fn check(
         &self,
         loaded: &LoadedCase,
+        depth: Depth,
     ) -> Result<(Occurrences, Option<Violation>), Error> {
-        let mut events = Occurrences::default();
-        let verdict = self.check_all(loaded, &mut events);
-        Ok((events, self.violation_in(verdict)?))
-    }
-
-    /// As [`Self::check`], but it looks only for a fault of the protocol, which is far quicker.
-    pub(super) fn check_protocol(&self, loaded: &LoadedCase) -> Result<Option<Violation>, Error> {
-        if loaded.point.is_live() {
-            return Ok(self.check(loaded)?.1);
-        }
-        self.violation_in(self.test_protocol(loaded, None, &mut Occurrences::default()).map(drop))
-    }
-
-    fn violation_in(&self, verdict: Result<(), Failure>) -> Result<Option<Violation>, Error> {
-        match verdict {
-            // A run that is torn down breaks rules through no fault of the engine.
-            _ if self.control.is_cancelled() => Err(Error::interrupted()),
-            Ok(()) => Ok(None),
-            Err(Failure::Violation(violation)) => Ok(Some(violation)),
-            Err(Failure::Error(error)) => Err(error),
-        }
-    }
-
-    fn check_all(&self, loaded: &LoadedCase, events: &mut Occurrences) -> Result<(), Failure> {
-        let mut loaded = loaded.clone();
-        let cut_off = match (&loaded.scope, loaded.point.is_live()) {
-            (Scope::Engine, _) => None,
-            (_, true) => loaded.is_cut_off.then(|| CutOff::for_race(&loaded.point.conditions)),
-            (_, false) => self.test_protocol(&loaded, None, events)?,
+        let check = |loaded: &LoadedCase| {
+            let mut events = Occurrences::of(loaded.point.protocol.name());
+            match self.check_all(loaded, depth, &mut events) {
+                // A run that is torn down breaks rules through no fault of the engine.
+                _ if self.control.is_cancelled() => Err(Error::interrupted()),
+                Ok(()) => Ok((events, None)),
+                Err(Failure::Violation(violation)) => Ok((events, Some(violation))),
+                Err(Failure::Error(error)) => Err(error),
+            }
         };
+        let (events, violation) = check(loaded)?;
+        let run = violation.as_ref().and_then(|violation| violation.counterexample.as_ref());
+        // An `eventually` may only have needed more rounds than stress has given it.
+        if run.is_some_and(|run| run.is_cut_off && depth.allows(run.size)) {
+            return check(&LoadedCase { cut_off: Some(Length::Tenfold), ..loaded.clone() });
+        }
+        Ok((events, violation))
+    }
+
+    fn check_all(
+        &self,
+        loaded: &LoadedCase,
+        depth: Depth,
+        events: &mut Occurrences,
+    ) -> Result<(), Failure> {
+        let cut_off = match (depth, &loaded.scope) {
+            _ if loaded.point.is_live() => {
+                loaded.cut_off.map(|length| CutOff::for_race(&loaded.point.conditions, length))
+            }
+            (Depth::Protocol { below }, _) => {
+                return self.test_protocol(loaded, None, below, events).map(drop);
+            }
+            (Depth::Audit, Scope::Engine) => None,
+            (Depth::Audit, _) => self.test_protocol(loaded, None, None, events)?,
+        };
+        let mut loaded = loaded.clone();
         let max_rounds = &mut loaded.point.conditions.max_rounds;
         *max_rounds = cut_off.map_or(*max_rounds, |round| round.min(*max_rounds));
 
+        events.is_audited = true;
         let trial = self.run_on_actors(&loaded, events)?;
         if loaded.scope != Scope::Engine && loaded.point.is_live() {
-            self.test_protocol(&loaded, trial.journal.clone(), events)?;
+            self.test_protocol(&loaded, trial.journal.clone(), None, events)?;
         }
         let Record { nodes, rounds, ref run, .. } = trial.record;
         self.control.rounds.fetch_add(rounds, Ordering::Relaxed);
@@ -126,7 +168,7 @@ impl CaseChecker {
             ..self.control.clone()
         };
         let (point, counted) = (loaded.point.clone(), Arc::downgrade(&watcher));
-        #[cfg(test)]
+        #[cfg(all(test, feature = "cli"))]
         let point = super::tests::with_early_barrier(point, &control);
         let work = move || {
             // Every worker and coordinator holds the watcher, so one that is left shows in its count.
@@ -147,7 +189,7 @@ impl CaseChecker {
                 // If it fails step by step too, the protocol is at fault, and the trace shows how.
                 // A case that tests properties has been through that already.
                 if loaded.scope == Scope::Engine && !loaded.point.is_live() {
-                    self.test_protocol(loaded, None, &mut Occurrences::default())?;
+                    self.test_protocol(loaded, None, None, &mut Occurrences::default())?;
                 }
                 Err(Rule::Ending.broken(error))
             }

@@ -1,101 +1,154 @@
-//! The few lines that show how a protocol came to fail.
+//! A run in which a protocol fails, and the screen of text that shows how.
 
-use std::{collections::VecDeque, fmt};
+use std::{
+    fmt,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+};
 
 use indexmap::IndexSet;
 
+use super::{
+    excerpt::{Excerpt, shortened},
+    watchdog::{Ending, Watchdog},
+};
 use crate::{
+    Error, Stop,
+    engine::Control,
     model::NodeId,
-    trace::{Entry, OpenCall, Wording},
+    protocol::Property,
+    trace::{OpenCall, Tested, Trace, Wording},
 };
 
 /// The most nodes whose steps are shown.
 const MAX_NODES: usize = 4;
 
-/// The most entries that are shown, shared evenly among those nodes.
-const MAX_ENTRIES: usize = 16;
+/// The most lines from the heading of the steps on. With the violation above them and the way to
+/// repeat it below, that makes 40.
+const MAX_LINES: usize = 31;
 
-const MAX_OPEN_CALLS: usize = 4;
+const MAX_OPEN_CALLS: usize = 3;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// What shrinking makes smaller, in the order in which it matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Size {
+    pub nodes: u32,
+    /// Those that took place.
+    pub faults: u64,
+    pub steps: u64,
+}
+
+#[derive(Clone, Debug)]
 pub(crate) struct Counterexample {
     /// `None` for a panic.
-    pub property: Option<String>,
-    pub nodes: u32,
-    pub steps: u64,
+    pub property: Option<Property>,
+    pub size: Size,
+    /// Why the run had ended, if the property is one of its end.
+    pub(super) stop: Option<Stop>,
+    /// Whether it was stress that ended it.
+    pub(super) is_cut_off: bool,
+    /// The node in whose step the protocol has panicked.
+    pub(super) failing_node: Option<NodeId>,
+    pub(super) involved: Vec<NodeId>,
+    /// The run, and how many of its entries lead to the failure.
+    pub(super) trace: Trace,
+    pub(super) entries: u64,
+    pub(super) tested: Vec<Tested>,
+    pub(super) open_calls: Vec<OpenCall>,
+    /// Empty until [`Self::write_lines`] has written them.
     pub lines: Vec<String>,
 }
 
-/// Each node's last entries, with their places in the whole trace.
-pub(super) struct LastEntries {
-    by_node: Vec<VecDeque<(u64, Entry)>>,
-    count: u64,
-    last_node: NodeId,
+/// The nodes whose steps are shown: all of a tiny network. Otherwise those that the `message` names,
+/// the one that moved last, those that are `needed` to break the property, and their last peers.
+pub(super) fn involved(
+    message: &str,
+    needed: &[NodeId],
+    last_node: Option<NodeId>,
+    last_peers: &[Option<NodeId>],
+) -> Vec<NodeId> {
+    let all = 0..last_peers.len() as NodeId;
+    let number =
+        |text: &str| text.split(|letter: char| !letter.is_ascii_digit()).next()?.parse().ok();
+    let named = message.split('#').skip(1).filter_map(number).filter(|node| all.contains(node));
+    let mut nodes: IndexSet<_> =
+        last_node.into_iter().chain(named).chain(needed.to_vec()).collect();
+    if all.len() <= MAX_NODES || nodes.is_empty() {
+        nodes.extend(all.take(MAX_NODES));
+    } else if nodes.len() == 1 {
+        nodes.extend(last_peers[nodes[0] as usize]);
+    }
+    let mut nodes = Vec::from_iter(nodes.into_iter().take(MAX_NODES));
+    nodes.sort_unstable();
+    nodes
 }
 
-impl LastEntries {
-    pub fn new(nodes: u32) -> Self {
-        Self { by_node: (0..nodes).map(|_| VecDeque::new()).collect(), count: 0, last_node: 0 }
-    }
-
-    pub fn add(&mut self, entry: Entry) {
-        (self.count, self.last_node) = (self.count + 1, entry.node);
-        let entries = &mut self.by_node[entry.node as usize];
-        if entries.len() == MAX_ENTRIES / 2 {
-            entries.pop_front();
-        }
-        entries.push_back((self.count, entry));
-    }
-
-    /// All nodes of a tiny network. Otherwise the one that took the last step, those that the `message`
-    /// names or that are `needed` to break the property, or else those that it last had to do with.
-    pub fn involved(&self, message: &str, needed: &[NodeId]) -> Vec<NodeId> {
-        let all = 0..self.by_node.len() as NodeId;
-        if all.len() <= MAX_NODES {
-            return all.collect();
-        }
-        let number =
-            |text: &str| text.split(|letter: char| !letter.is_ascii_digit()).next()?.parse().ok();
-        let named = message.split('#').skip(1).filter_map(number).filter(|node| all.contains(node));
-        let last = self.by_node[self.last_node as usize].iter().rev();
-        let peers = last.filter_map(|(_, entry)| entry.action.peer());
-        let mut nodes: IndexSet<_> =
-            [self.last_node].into_iter().chain(named).chain(needed.iter().copied()).collect();
-        if nodes.len() == 1 {
-            nodes.extend(peers);
-        }
-        nodes.into_iter().take(MAX_NODES).collect()
-    }
-
-    /// The last steps of the nodes involved, and their messages that are still under way.
-    pub fn lines(
-        &self,
-        involved: &[NodeId],
-        mut wording: Wording,
-        open: &[OpenCall],
-    ) -> Vec<String> {
-        let last_of = |&node: &NodeId| {
-            self.by_node[node as usize].iter().rev().take(MAX_ENTRIES / involved.len())
+impl Counterexample {
+    /// Runs it again to write its lines. Ctrl-C does not stop this, since it is the report.
+    pub(super) fn write_lines(&mut self, watchdog: &Watchdog) {
+        self.lines = match self.follow(watchdog) {
+            Ok(excerpt) => self.lines_of(&excerpt),
+            Err(error) => vec![format!("its steps cannot be shown: {error}")],
         };
-        let mut entries = Vec::from_iter(involved.iter().flat_map(last_of));
-        entries.sort_by_key(|(place, _)| *place);
+    }
 
-        let mut lines = vec![wording.heading()];
-        lines.extend(entries.into_iter().filter_map(|(_, entry)| wording.line(entry)));
-        let mut open = Vec::from_iter(open.iter().filter(|call| involved.contains(&call.caller)));
+    fn follow(&self, watchdog: &Watchdog) -> Result<Excerpt, Error> {
+        let (seen, control) = (Arc::<AtomicU64>::default(), Control::on(1));
+        let excerpt = Excerpt::new(self, Wording::new(&self.trace.point)?, Arc::clone(&seen));
+        let trace = Trace { properties: Vec::new(), ..self.trace.clone() };
+        let cancel = control.cancel.clone();
+        let work = move || trace.run(&control, excerpt);
+        match watchdog.watch(&cancel, || seen.load(Ordering::Relaxed), work) {
+            Ok(Ending::Done(traced)) if traced.steps == self.size.steps => Ok(traced.follower),
+            Ok(Ending::Failed(error)) => Err(error),
+            Ok(_) => Err(Error::failed("the protocol does not take the same steps twice")),
+            Err(_) => Err(Error::failed("the time is up")),
+        }
+    }
+
+    fn lines_of(&self, excerpt: &Excerpt) -> Vec<String> {
+        let is_involved = |call: &&OpenCall| self.involved.contains(&call.caller);
+        let mut open = Vec::from_iter(self.open_calls.iter().filter(is_involved));
         open.sort_by_key(|call| (!call.is_late, call.round, call.caller));
         let open = open.iter().take(MAX_OPEN_CALLS);
-        lines.extend(open.map(|call| format!("still under way: {}", call.words())));
+        let mut closing =
+            Vec::from_iter(open.map(|call| format!("still under way: {}", call.words())));
+        closing.push(self.why_it_stops());
+
+        let mut lines = excerpt.lines(MAX_LINES - closing.len());
+        lines.extend(closing.iter().map(|line| shortened(line)));
         lines
+    }
+
+    fn why_it_stops(&self) -> String {
+        let reason = match (self.stop, self.failing_node) {
+            (None, Some(node)) => return format!("the next step is of #{node}, which fails in it"),
+            (None, None) if self.property.is_none() => "the protocol fails",
+            (None, None) => "the property is broken",
+            (Some(Stop::RoundLimit), _) if self.is_cut_off => {
+                "stress cuts it off, after ten times the usual rounds"
+            }
+            (Some(Stop::RoundLimit), _) => "it has reached `max_rounds`",
+            (Some(Stop::AllInformed), _) => "every surviving node is informed",
+            (Some(Stop::Unreachable), _) => "the rumor has no way to any uninformed node",
+            (Some(Stop::Finished), _) => "the protocol has come to its end",
+            (Some(Stop::Stalled), _) => "nothing has changed for `patience` rounds",
+            (Some(Stop::Goal), _) => "the protocol's goal holds",
+        };
+        format!("the run stops here, since {reason}")
     }
 }
 
 impl fmt::Display for Counterexample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { nodes, steps, .. } = self;
+        let Size { nodes, steps, .. } = self.size;
+        let involved =
+            Vec::from_iter(self.involved.iter().map(|node| format!("#{node}"))).join(" ");
         writeln!(
             f,
-            "  on {nodes} nodes, after step {steps}. The last steps of those involved, with each new state after `→`:"
+            "  on {nodes} nodes, after step {steps}. The steps of {involved}, with what they change after `→`:"
         )?;
         self.lines.iter().try_for_each(|line| write!(f, "\n  {line}"))?;
         writeln!(f)

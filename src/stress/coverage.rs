@@ -5,10 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::{
-    Stop,
-    protocol::{Property, PropertyKind},
-};
+use crate::{Stop, protocol::PropertyKind, trace::Tested};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -114,14 +111,20 @@ pub(crate) const OCCURRENCES: [(&str, &[(Occurrence, &str)]); 4] = [
 /// The events of one run.
 #[derive(Debug, Default)]
 pub(super) struct Occurrences {
+    protocol: String,
+    /// Whether it ran on the actors. Only their audit counts events.
+    pub is_audited: bool,
     pub counts: BTreeMap<Occurrence, u64>,
-    /// Each property that was tested, with how often it held.
-    pub properties: Vec<(Property, u64)>,
+    pub properties: Vec<Tested>,
     /// Why it ended, if its properties were tested and stress did not cut it off.
     pub stop: Option<Stop>,
 }
 
 impl Occurrences {
+    pub fn of(protocol: &str) -> Self {
+        Self { protocol: protocol.into(), ..Self::default() }
+    }
+
     pub fn note(&mut self, event: Occurrence) {
         *self.counts.entry(event).or_default() += 1;
     }
@@ -147,6 +150,11 @@ pub(crate) struct Frequency {
 /// The events of many runs.
 #[derive(Debug, Default)]
 pub(crate) struct Coverage {
+    /// The runs that were completed, and those of them that were audited.
+    pub runs: u64,
+    pub audited: u64,
+    /// The number of a run that had stopped making progress when the time was up.
+    pub(super) stuck_run: Option<u64>,
     events: BTreeMap<Occurrence, Frequency>,
     /// How often each property has held, by its kind and name.
     pub properties: IndexMap<(PropertyKind, String), Frequency>,
@@ -172,13 +180,15 @@ impl Frequency {
 }
 
 impl Coverage {
-    pub(super) fn add(&mut self, protocol: &str, run: Occurrences) {
-        let reached = self.protocols.entry(protocol.into()).or_default();
+    pub(super) fn add(&mut self, run: Occurrences) {
+        self.runs += 1;
+        self.audited += u64::from(run.is_audited);
+        let reached = self.protocols.entry(run.protocol).or_default();
         reached.goal |= run.stop == Some(Stop::Goal);
         for (event, times) in run.counts {
             self.events.entry(event).or_default().add_run(times);
         }
-        for (property, times) in run.properties {
+        for Tested { property, held: times, .. } in run.properties {
             reached.properties.extend((times > 0).then(|| property.name.clone()));
             self.properties.entry((property.kind, property.name)).or_default().add_run(times);
         }

@@ -11,7 +11,16 @@ use crate::{
 /// How many of the slowest node's rounds a run goes on after the last scheduled fault or publication.
 const ROUNDS: Round = 300;
 
+/// How long a run may go on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Length {
+    Usual = 1,
+    /// For a run that has broken an `eventually` at its usual length.
+    Tenfold = 10,
+}
+
 pub(super) struct CutOff {
+    length: Length,
     /// The round of each running node, and how many are in each round.
     rounds: Vec<Option<Round>>,
     running: BTreeMap<Round, u32>,
@@ -25,7 +34,7 @@ pub(super) struct CutOff {
 }
 
 impl CutOff {
-    pub fn new(conditions: &Conditions) -> Self {
+    pub fn new(conditions: &Conditions, length: Length) -> Self {
         let faults = &conditions.faults;
         let attack = faults.attack.map_or(0, |attack| attack.round);
         let (mut calm_from, mut healed_at) = (faults.crash_until.max(attack).into(), 0.0);
@@ -36,6 +45,7 @@ impl CutOff {
             }
         }
         Self {
+            length,
             rounds: vec![Some(0); conditions.nodes as usize],
             running: BTreeMap::from([(0, conditions.nodes)]),
             highest: 0,
@@ -46,8 +56,12 @@ impl CutOff {
     }
 
     /// A `max_rounds` for a race, which cannot be followed while it runs. It counts the leading node's rounds.
-    pub fn for_race(conditions: &Conditions) -> Round {
-        Self::new(conditions).calm_from + ROUNDS + conditions.timing.slack.min(ROUNDS)
+    pub fn for_race(conditions: &Conditions, length: Length) -> Round {
+        Self::new(conditions, length).last_round() + conditions.timing.slack.min(ROUNDS)
+    }
+
+    fn last_round(&self) -> Round {
+        (self.calm_from + ROUNDS).saturating_mul(self.length as Round)
     }
 
     /// Takes in an entry, and says whether the run has gone on long enough.
@@ -56,8 +70,9 @@ impl CutOff {
         let mut begins_rumor = false;
         match entry.action {
             Action::Plan { is_of_new_rumor, .. } => {
-                self.move_to(entry.node, Some(entry.round));
-                (self.highest, begins_rumor) = (self.highest.max(entry.round), is_of_new_rumor);
+                self.move_to(entry.node, Some(entry.status.round));
+                (self.highest, begins_rumor) =
+                    (self.highest.max(entry.status.round), is_of_new_rumor);
             }
             Action::Finish | Action::Crash => self.move_to(entry.node, None),
             Action::Publish { .. } => self.unpublished -= 1,
@@ -67,7 +82,7 @@ impl CutOff {
         if !is_calm || begins_rumor {
             self.calm_from = self.calm_from.max(slowest);
         }
-        slowest > self.calm_from + ROUNDS
+        slowest > self.last_round()
     }
 
     fn move_to(&mut self, node: NodeId, round: Option<Round>) {

@@ -113,7 +113,6 @@ impl<'a> Draft<'a> {
             settings: self.settings,
             scheduling,
             scope: Scope::Engine,
-            given_graph: None,
         }
     }
 

@@ -1,6 +1,7 @@
-//! Tests a protocol's properties in one case, and makes a counterexample of a failure.
+//! Tests a protocol's properties in one case.
 
 use std::{
+    any::Any,
     ops::ControlFlow,
     sync::{
         Arc,
@@ -11,39 +12,58 @@ use std::{
 use super::{
     CaseChecker, LoadedCase, Rule, Scope, Violation,
     checker::Failure,
-    counterexample::{Counterexample, LastEntries},
+    counterexample::{Counterexample, Size, involved},
     coverage::Occurrences,
     cut_off::CutOff,
     watchdog,
 };
 use crate::{
+    Stop,
     engine::{Control, Journal},
-    model::Round,
-    trace::{Ending, Entry, Follower, Trace, Traced, Wording},
+    model::{NodeId, Round},
+    trace::{Ending, Entry, Follower, Trace, Traced},
 };
 
+/// Keeps the little that is needed of every run. Nearly all runs pass, so the steps of a
+/// counterexample are found by running it again.
 struct Keeper {
-    last: LastEntries,
+    size: Size,
+    /// The size at which the run is given up.
+    limit: Option<Size>,
     cut_off: Option<CutOff>,
-    /// The steps so far, for the watchdog.
-    progress: Arc<AtomicU64>,
+    last_node: NodeId,
+    /// For each node, the last other one that it has called or been called by.
+    last_peers: Vec<Option<NodeId>>,
+    /// The entries so far, which the watchdog reads too.
+    entries: Arc<AtomicU64>,
 }
 
 impl Follower for Keeper {
-    fn follow(&mut self, entry: Entry) -> ControlFlow<()> {
-        self.progress.store(entry.step, Ordering::Relaxed);
-        let is_over = self.cut_off.as_mut().is_some_and(|cut_off| cut_off.is_reached_by(&entry));
-        self.last.add(entry);
+    fn follow(&mut self, entry: &Entry, _: &dyn Any) -> ControlFlow<()> {
+        self.entries.store(self.entries.load(Ordering::Relaxed) + 1, Ordering::Relaxed);
+        self.last_node = entry.node;
+        if let Some(peer) = entry.action.peer().filter(|&peer| peer != entry.node) {
+            self.last_peers[entry.node as usize] = Some(peer);
+        }
+        if !entry.ends_step() {
+            return ControlFlow::Continue(());
+        }
+        self.size.steps = entry.step;
+        self.size.faults += u64::from(entry.is_fault());
+        let is_over = self.limit.is_some_and(|limit| self.size >= limit)
+            || self.cut_off.as_mut().is_some_and(|cut_off| cut_off.is_reached_by(entry));
         if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
 
 impl CaseChecker {
-    /// Traces the case, a live one in the order of its `journal`. Gives the round in which it was cut off, if it was.
+    /// Traces the case, a live one in the order of its `journal`, for as long as it stays below the
+    /// `limit`. Gives the round in which it was cut off, if it was.
     pub(super) fn test_protocol(
         &self,
         loaded: &LoadedCase,
         journal: Option<Journal>,
+        limit: Option<Size>,
         events: &mut Occurrences,
     ) -> Result<Option<Round>, Failure> {
         let point = &loaded.point;
@@ -51,48 +71,57 @@ impl CaseChecker {
             Scope::Engine => Vec::new(),
             Scope::Protocol { .. } => point.protocol.declaration.properties.clone(),
         };
-        let (nodes, progress) = (point.conditions.nodes, Arc::<AtomicU64>::default());
+        let (nodes, entries) = (point.conditions.nodes, Arc::<AtomicU64>::default());
         let keeper = Keeper {
-            last: LastEntries::new(nodes),
-            cut_off: loaded.is_cut_off.then(|| CutOff::new(&point.conditions)),
-            progress: Arc::clone(&progress),
+            size: Size { nodes, faults: 0, steps: 0 },
+            limit,
+            cut_off: loaded.cut_off.map(|length| CutOff::new(&point.conditions, length)),
+            last_node: 0,
+            last_peers: vec![None; nodes as usize],
+            entries: Arc::clone(&entries),
         };
         let trace = Trace { point: point.clone(), trial: LoadedCase::TRIAL, journal, properties };
-        let cancel = self.control.cancel.child_token();
-        let control = Control { cancel: cancel.clone(), ..Control::on(1) };
-        let work = move || trace.run(&control, keeper);
-        let Traced { follower, ending, steps, properties, open_calls } =
-            match self.watchdog.watch(&cancel, || progress.load(Ordering::Relaxed), work)? {
+        let (cancel, rounds) = (self.control.cancel.child_token(), self.control.rounds.clone());
+        let control = Control { cancel: cancel.clone(), rounds, ..Control::on(1) };
+        let work = move || Ok((trace.run(&control, keeper)?, trace));
+        let (Traced { follower, ending, steps, properties, open_calls }, trace) =
+            match self.watchdog.watch(&cancel, || entries.load(Ordering::Relaxed), work)? {
                 watchdog::Ending::Done(traced) => traced,
                 watchdog::Ending::Failed(error) => return Err(Rule::Ending.broken(error).into()),
                 watchdog::Ending::Hung => {
-                    let step = progress.load(Ordering::Relaxed);
-                    return Err(Rule::Ending
-                        .broken(format_args!("the protocol or a property hangs after step {step}"))
-                        .into());
+                    return Err(Rule::Ending.broken("the protocol or a property hangs").into());
                 }
             };
         events.properties = properties;
 
-        let (rule, property, detail, needed) = match ending {
+        let (rule, property, detail, stop, needed) = match ending {
             Ending::Stopped { stop, .. } => {
                 events.stop = Some(stop);
                 return Ok(None);
             }
             Ending::CutOff => return Ok(follower.cut_off.map(|cut_off| cut_off.highest)),
-            Ending::Broken { property, message, nodes } => {
-                (Rule::Property, Some(property), message, nodes)
+            Ending::Broken { property, message, stop, nodes } => {
+                (Rule::Property, Some(property), message, stop, nodes)
             }
             Ending::Failed { error, node } => {
-                (Rule::Ending, None, error.to_string(), Vec::from_iter(node))
+                (Rule::Ending, None, error.to_string(), None, Vec::from_iter(node))
             }
         };
-        let involved = follower.last.involved(&detail, &needed);
-        let mut lines = follower.last.lines(&involved, Wording::new(point)?, &open_calls);
-        if let (Rule::Ending, [node]) = (rule, &needed[..]) {
-            lines.push(format!("the next step is of #{node}, which fails in it"));
-        }
-        let counterexample = Some(Box::new(Counterexample { property, nodes, steps, lines }));
-        Err(Violation { rule, detail, counterexample }.into())
+        // At the end of a run, the node that happened to move last has no special part.
+        let last_node = stop.is_none().then_some(follower.last_node);
+        let counterexample = Counterexample {
+            size: Size { steps, ..follower.size },
+            involved: involved(&detail, &needed, last_node, &follower.last_peers),
+            failing_node: needed.first().copied().filter(|_| property.is_none()),
+            property,
+            stop,
+            is_cut_off: stop == Some(Stop::RoundLimit) && loaded.cut_off.is_some(),
+            trace,
+            entries: entries.load(Ordering::Relaxed),
+            tested: events.properties.clone(),
+            open_calls,
+            lines: Vec::new(),
+        };
+        Err(Violation { rule, detail, counterexample: Some(Box::new(counterexample)) }.into())
     }
 }

@@ -1,8 +1,17 @@
 //! Makes a failing case as small as it can be while it still fails in the same way.
 
-use std::time::Instant;
+use std::{
+    ops::ControlFlow::{Break, Continue},
+    sync::OnceLock,
+    time::Instant,
+};
 
-use super::{Case, CaseChecker, Rule, Scope, Violation};
+use tokio_util::sync::CancellationToken;
+
+use super::{
+    Case, CaseChecker, Rule, Scope, Violation, checker::Depth, counterexample::Size,
+    parallel::first_break,
+};
 
 /// Without one of these a case would be no smaller: their defaults are large.
 const KEPT: [&str; 4] = ["protocol", "seed", "nodes", "max_rounds"];
@@ -10,10 +19,16 @@ const KEPT: [&str; 4] = ["protocol", "seed", "nodes", "max_rounds"];
 const SIMPLEST_PROTOCOL: &str = "\"push-pull\"";
 
 /// How often a case with racing threads is run before it counts as passing.
-const TRIES: u32 = 5;
+const TRIES: u64 = 5;
 
 /// On how many seeds a setting is tried for a fault of the protocol, since another n is another run.
-const SEEDS: u32 = 100;
+/// Long runs get fewer, so that all seeds together take about `STEPS`.
+const MOST_SEEDS: u64 = 100;
+const FEWEST_SEEDS: u64 = 10;
+const STEPS: u64 = 200_000;
+
+/// The keys that give the rate of a fault.
+const RATES: [&str; 3] = ["faults.crash", "faults.loss", "faults.attack.share"];
 
 pub(super) struct Shrunk {
     pub case: Case,
@@ -24,40 +39,60 @@ pub(super) struct Shrunk {
 
 struct Shrinker<'a> {
     checker: CaseChecker,
+    threads: usize,
     original: &'a Violation,
     deadline: Instant,
 }
 
-/// Gives the smallest failing case that it finds.
-pub(super) fn shrink(checker: &CaseChecker, case: Case, violation: Violation) -> Shrunk {
-    let mut shrinker = Shrinker {
-        checker: CaseChecker { watchdog: checker.watchdog.hasty(), ..checker.clone() },
-        original: &violation,
-        deadline: Instant::now() + checker.time_to_shrink,
-    };
-    let is_protocols = violation.counterexample.is_some();
-    let mut smallest = (case.clone(), violation.clone());
-    while let Some(smaller) = smaller_cases(&smallest.0, is_protocols)
-        .into_iter()
-        .find_map(|case| shrinker.failures(case).next())
-    {
-        smallest = smaller;
+/// Gives the smallest failing case that it finds by the `deadline`.
+pub(super) fn shrink(
+    checker: &CaseChecker,
+    threads: usize,
+    deadline: Instant,
+    original_case: Case,
+    original: Violation,
+) -> Shrunk {
+    let is_protocols = original.counterexample.is_some();
+    let may_be_a_hang = original.rule == Rule::Ending && !is_protocols;
+    // A fault of the engine may be a race, whose threads need the cores.
+    let threads = if is_protocols { threads } else { 1 };
+    let mut shrinker =
+        Shrinker { checker: checker.clone(), threads, original: &original, deadline };
+    if may_be_a_hang {
+        shrinker.checker.watchdog = checker.watchdog.hasty();
     }
-    if is_protocols {
-        let steps = |(_, violation): &(Case, Violation)| {
-            violation.counterexample.as_ref().map(|run| run.steps)
-        };
-        let soonest = shrinker.failures(smallest.0.clone()).min_by_key(steps);
-        smallest = soonest.filter(|soonest| steps(soonest) < steps(&smallest)).unwrap_or(smallest);
+    let (mut case, mut violation) = (original_case.clone(), original.clone());
+    // A simpler setting is taken even if its run is just as large.
+    let just_above = |size: Size| Size { steps: size.steps + 1, ..size };
+    while let Some(simpler) =
+        shrinker.first_failure(&smaller_cases(&case, &violation), size(&violation).map(just_above))
+    {
+        (case, violation) = simpler;
+    }
+    while is_protocols
+        && let Some(smaller) = shrinker.first_failure(&with_rarer_faults(&case), size(&violation))
+    {
+        (case, violation) = smaller;
     }
     let is_complete = shrinker.has_time();
     // On a busy machine the hasty watchdog can take a slow run for a hung one.
-    if violation.rule == Rule::Ending && !is_protocols && smallest.0 != case {
-        (shrinker.checker, shrinker.deadline) =
-            (checker.clone(), Instant::now() + checker.time_to_shrink);
-        smallest = shrinker.failures(smallest.0).next().unwrap_or((case, violation.clone()));
+    if may_be_a_hang && case != original_case {
+        shrinker.checker = checker.clone();
+        let confirmed = shrinker.first_failure(&[case], None);
+        (case, violation) = confirmed.unwrap_or((original_case, original.clone()));
     }
-    Shrunk { case: smallest.0, violation: smallest.1, is_complete }
+    if let Scope::Protocol { property } = &mut case.scope {
+        *property = violation.property().map(String::from);
+    }
+    // Threads have no part in a seeded run's fault of the protocol, and with one a single run repeats it.
+    if violation.counterexample.as_ref().is_some_and(|run| !run.trace.point.is_live()) {
+        case.scheduling.threads = 1;
+    }
+    Shrunk { case, violation, is_complete }
+}
+
+fn size(violation: &Violation) -> Option<Size> {
+    violation.counterexample.as_ref().map(|run| run.size)
 }
 
 impl Shrinker<'_> {
@@ -65,32 +100,55 @@ impl Shrinker<'_> {
         Instant::now() < self.deadline && !self.checker.control.is_cancelled()
     }
 
-    /// The runs of a setting that fail as the original did.
-    fn failures(&self, case: Case) -> impl Iterator<Item = (Case, Violation)> {
-        let is_protocols = self.original.counterexample.is_some();
-        let runs = match self.has_time().then(|| case.load()) {
-            Some(Ok(_)) if is_protocols => SEEDS,
-            Some(Ok(loaded)) if loaded.races() => TRIES,
-            Some(Ok(_)) => 1,
-            _ => 0,
-        };
-        (0..runs).take_while(|_| self.has_time()).filter_map(move |run| {
-            let mut case = case.clone();
-            if is_protocols && run > 0 {
-                case.settings["seed"] = run.to_string();
+    /// The first run of the `cases` that fails as the original did. For a fault of the protocol it
+    /// has to stay `below` a size, and each case is tried on further seeds.
+    fn first_failure(&self, cases: &[Case], below: Option<Size>) -> Option<(Case, Violation)> {
+        let (depth, tries) = match below {
+            Some(size) => {
+                let seeds = (STEPS / size.steps.max(1)).clamp(FEWEST_SEEDS, MOST_SEEDS);
+                (Depth::Protocol { below }, seeds)
             }
-            let loaded = case.load().ok()?;
-            let found = match is_protocols {
-                true => self.checker.check_protocol(&loaded).ok()??,
-                false => self.checker.check(&loaded).ok()?.1?,
-            };
-            found.is_like(self.original).then_some((case, found))
-        })
+            None => (Depth::Audit, TRIES),
+        };
+        let loaded = Vec::from_iter(cases.iter().map(|_| OnceLock::new()));
+        let attempt = |at: usize, attempt: u64, cancel: &CancellationToken| {
+            let mut case = cases[at].clone();
+            let mut loaded = loaded[at].get_or_init(|| case.load().ok()).clone()?;
+            match depth {
+                _ if attempt == 0 => {}
+                Depth::Protocol { .. } => case.set_seed(&mut loaded, attempt),
+                Depth::Audit if loaded.races() => {}
+                Depth::Audit => return None,
+            }
+            let checker = self.checker.within(cancel, Some(self.deadline), 0);
+            let found = checker.check(&loaded, depth).ok()?.1?;
+            let is_smaller = size(&found).is_none_or(|size| depth.allows(size));
+            (found.is_like(self.original) && is_smaller).then_some((case, found))
+        };
+        let work = |number, cancel: &CancellationToken| {
+            let at = (number / tries) as usize;
+            let is_due = at < cases.len() && self.has_time();
+            is_due.then(|| attempt(at, number % tries, cancel).map_or(Continue(()), Break))
+        };
+        first_break(self.threads, &self.checker.control.cancel, work, |()| ())
     }
 }
 
+/// The case itself, and for each of its faults one in which that is half as frequent.
+fn with_rarer_faults(case: &Case) -> Vec<Case> {
+    let scaled = |(key, factor): (&str, f64)| {
+        let rate = case.settings.get(key)?.parse::<f64>().ok().filter(|&rate| rate > 0.0)?;
+        let mut rarer = case.clone();
+        rarer.settings[key] = (rate * factor).to_string();
+        Some(rarer)
+    };
+    let halved = RATES.into_iter().map(|key| (key, 0.5)).chain([("faults.churn.up", 2.0)]);
+    [case.clone()].into_iter().chain(halved.filter_map(scaled)).collect()
+}
+
 /// The cases that are one step simpler, the boldest steps first.
-fn smaller_cases(case: &Case, is_protocols: bool) -> Vec<Case> {
+fn smaller_cases(case: &Case, violation: &Violation) -> Vec<Case> {
+    let is_protocols = violation.counterexample.is_some();
     let mut cases = Vec::new();
     let mut add = |change: &dyn Fn(&mut Case)| {
         let mut smaller = case.clone();

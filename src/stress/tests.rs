@@ -1,8 +1,12 @@
-use std::sync::Arc;
+use std::{
+    path::Path,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use tempfile::TempDir;
 
-use super::{compare::Reference, watchdog::Watchdog, *};
+use super::{checker::Depth, compare::Reference, shrink::Shrunk, watchdog::Watchdog, *};
 use crate::{
     Callee, Definition, Engine, Plan, Protocol, Record, Rumor, Scenario, Turn,
     engine::{Control, Driver, Watching, planted::Planted},
@@ -21,6 +25,14 @@ fn drawn(seed: u64, count: u64) -> impl Iterator<Item = (Case, LoadedCase)> {
     (0..count).map(move |index| drawing(seed).case(index, CORES).unwrap())
 }
 
+fn for_runs(campaign: &mut Campaign, runs: u64) -> Option<Finding> {
+    campaign.run(Limits { runs: Some(runs), ..Limits::default() }, &|_| ()).unwrap()
+}
+
+fn shrunk(checker: &CaseChecker, case: Case, violation: Violation) -> Shrunk {
+    shrink::shrink(checker, CORES, Instant::now() + Duration::from_secs(3600), case, violation)
+}
+
 fn run(point: &Point, engine: Engine, threads: usize) -> Trial {
     let control = Control { tree: true, ..Control::on(threads) };
     Registered.run(point, 0, Driver::Engine(engine), &control).unwrap()
@@ -35,7 +47,7 @@ fn the_engines_give_the_same_record_and_tree_on_any_number_of_threads() {
             let is_same = Record { run: expected.record.run.clone(), ..trial.record }
                 == expected.record
                 && trial.tree == expected.tree;
-            assert!(is_same, "{engine:?} on {threads} threads:\n{}", case.text("case"));
+            assert!(is_same, "{engine:?} on {threads} threads:\n{}", case.text());
         }
     }
 }
@@ -54,11 +66,7 @@ fn with_slack_0_any_durations_and_live_mode_give_the_counts_of_the_plain_barrier
         modes.push(timing.mode);
         let record = run(&point, Engine::Actors, scheduling.threads).record;
         let plain = run(&Reference::PlainBarrier.point(&point), Engine::Direct, 1).record;
-        assert!(
-            record.without_times().same_result(&plain.without_times()),
-            "{}",
-            case.text("case")
-        );
+        assert!(record.without_times().same_result(&plain.without_times()), "{}", case.text());
     }
     for mode in [TimingMode::Live, TimingMode::Rounds, TimingMode::Steps] {
         assert!(modes.contains(&mode), "{mode:?}");
@@ -84,7 +92,7 @@ fn steps_that_live_threads_take_after_the_end_do_not_reach_the_record() {
 
 #[test]
 fn the_cases_use_every_key_and_every_name() {
-    let texts = String::from_iter(drawn(1, 1000).map(|(case, _)| case.text("case")));
+    let texts = String::from_iter(drawn(1, 1000).map(|(case, _)| case.text()));
     let mut table = String::new();
     for line in "".parse::<Scenario>().unwrap().to_toml().lines().filter(|line| !line.is_empty()) {
         let word = line.trim_start_matches("# ").split([' ', ':']).next().unwrap();
@@ -105,13 +113,10 @@ fn the_cases_use_every_key_and_every_name() {
 
 #[test]
 fn a_modest_batch_breaks_no_rule_and_reaches_every_event() {
-    let folder = TempDir::new().unwrap();
-    let checker = CaseChecker::new(Control::on(CORES));
-    let mut campaign = Campaign::new(checker, Cases::Drawn(drawing(1)), folder.path());
-    for _ in 0..300 {
-        if let Some(Finding { violation, file, .. }) = campaign.run_next().unwrap() {
-            panic!("{violation}\n{}", std::fs::read_to_string(file.unwrap()).unwrap());
-        }
+    let mut campaign =
+        Campaign::new(CaseChecker::new(Control::on(CORES)), Cases::Drawn(drawing(1)));
+    if let Some(finding) = for_runs(&mut campaign, 300) {
+        panic!("{finding}\n{}", finding.case.as_ref().unwrap().text());
     }
     let listed = OCCURRENCES.iter().flat_map(|(_, events)| events.iter().map(|&(event, _)| event));
     assert_eq!(campaign.coverage.reached(), Vec::from_iter(listed));
@@ -123,9 +128,8 @@ fn open(file: &Path) -> SavedCase {
 
 /// The first rule that the saved case breaks in up to 100 runs.
 fn repeat(checker: CaseChecker, file: &Path) -> Option<Rule> {
-    let mut campaign =
-        Campaign::new(checker, Cases::Saved(Box::new(open(file))), file.parent().unwrap());
-    (0..100).find_map(|_| campaign.run_next().unwrap()).map(|finding| finding.violation.rule)
+    let mut campaign = Campaign::new(checker, Cases::Saved(Box::new(open(file))));
+    for_runs(&mut campaign, 100).map(|finding| finding.violation.rule)
 }
 
 pub(super) fn with_early_barrier(mut point: Point, control: &Control) -> Point {
@@ -152,14 +156,15 @@ fn each_planted_defect_is_caught_shrunk_and_repeatable() {
             .filter(|(_, loaded)| !loaded.point.is_live())
             // With slack, the plain barrier would become another schedule.
             .filter(|(_, loaded)| loaded.point.conditions.timing.plain_round_time().is_none())
-            .find_map(|(case, loaded)| Some((case, checker.check(&loaded).unwrap().1?)))
+            .find_map(|(case, loaded)| {
+                Some((case, checker.check(&loaded, Depth::Audit).unwrap().1?))
+            })
             .unwrap();
-        let campaign = Campaign::new(checker.clone(), Cases::Drawn(drawing(1)), folder.path());
-        let finding = campaign.preserve(case, violation, "case");
+        let finding = shrunk(&checker, case, violation);
         let rule = finding.violation.rule;
         assert!(rules.contains(&rule), "{defect:?}: {}", finding.violation);
 
-        let file = finding.file.unwrap();
+        let file = finding.case.save(folder.path(), "case").unwrap();
         let text = std::fs::read_to_string(&file).unwrap();
         let nodes = open(&file).loaded.point.conditions.nodes;
         let given = text.lines().take_while(|line| !line.is_empty());
@@ -178,7 +183,6 @@ fn case(settings: &[(&'static str, &str)]) -> Case {
         settings,
         scheduling: Scheduling { threads: 2, disturbance: 1 },
         scope: Scope::Engine,
-        given_graph: None,
     }
 }
 
@@ -188,7 +192,7 @@ fn an_early_barrier_is_caught_in_live_mode_and_in_steps() {
         let loaded =
             case(&[("nodes", "20"), ("timing.mode", mode), ("timing.slack", "0")]).load().unwrap();
         let checker = with_defect(Planted::EarlyBarrier);
-        let violation = (0..100).find_map(|_| checker.check(&loaded).unwrap().1);
+        let violation = (0..100).find_map(|_| checker.check(&loaded, Depth::Audit).unwrap().1);
         assert_eq!(violation.map(|violation| violation.rule), Some(Rule::Slack), "{mode}");
     }
 }
@@ -197,7 +201,7 @@ fn an_early_barrier_is_caught_in_live_mode_and_in_steps() {
 fn a_call_that_overtakes_its_callees_tick_is_caught_in_live_mode() {
     let loaded = case(&[("nodes", "200"), ("timing.mode", "'live'")]).load().unwrap();
     let checker = with_defect(Planted::CallBeforeTick);
-    let violations = (0..100).filter_map(|_| checker.check(&loaded).unwrap().1);
+    let violations = (0..100).filter_map(|_| checker.check(&loaded, Depth::Audit).unwrap().1);
     let mut overtakings =
         violations.filter(|violation| violation.detail.contains("and finds node"));
     assert_eq!(overtakings.next().map(|violation| violation.rule), Some(Rule::Slack));
@@ -213,13 +217,12 @@ fn a_fifth_of_the_cases_run_in_live_mode_and_a_tenth_in_steps() {
 
 #[test]
 fn a_permit_lost_in_live_mode_is_a_hang_that_names_the_waiting_node() {
-    let checker =
-        CaseChecker { watchdog: Watchdog { patience: 50 }, ..with_defect(Planted::LostPermit) };
+    let checker = CaseChecker { watchdog: Watchdog::new(50), ..with_defect(Planted::LostPermit) };
     let large = case(&[("nodes", "9"), ("timing.mode", "'live'")]);
-    let violation = checker.check(&large.load().unwrap()).unwrap().1.unwrap();
+    let violation = checker.check(&large.load().unwrap(), Depth::Audit).unwrap().1.unwrap();
     assert!(violation.detail.contains("node 1 waits for its tick for round 2"), "{violation}");
 
-    let Shrunk { case: small, violation, .. } = shrink::shrink(&checker, large, violation);
+    let Shrunk { case: small, violation, .. } = shrunk(&checker, large, violation);
     assert_eq!((small.number("nodes"), small.scheduling.threads), (Some(2), 1));
     assert_eq!(violation.rule, Rule::Ending);
     assert!(violation.detail.contains("node 1 waits for its tick"), "{violation}");
@@ -328,7 +331,7 @@ fn a_saved_case_is_cut_off_as_its_run_was() {
     for (settings, is_cut_off) in [(&[][..], true), (&[("max_rounds", "900")], false)] {
         let case = Case { scope: Scope::Protocol { property: None }, ..case(settings) };
         let saved = open(&case.save(folder.path(), "case").unwrap()).loaded;
-        assert_eq!((saved.scope, saved.is_cut_off), (case.scope, is_cut_off));
+        assert_eq!((saved.scope, saved.cut_off.is_some()), (case.scope, is_cut_off));
     }
 }
 
@@ -345,11 +348,28 @@ fn a_case_of_an_old_format_is_the_run_that_it_was() {
 }
 
 #[test]
+fn a_run_of_a_scenario_is_the_one_that_its_case_gives_and_small_ones_come_first() {
+    let scenario =
+        "protocol = 'push-pull'\ntiming = { mode = 'steps', slack = 3 }".parse().unwrap();
+    let variations = Variations::new(scenario, None).unwrap();
+    let mut sizes = Vec::new();
+    for number in 0..60 {
+        let (case, loaded) = variations.case(number, CORES).unwrap();
+        let (name, text) = ("case", case.compact_text().unwrap());
+        let read = SavedCase::read(&case.keys, name, text, Path::new(""), &[]).unwrap().loaded;
+        let [drawn, read] = [&loaded, &read].map(|case| run(&case.point, Engine::Direct, 1).record);
+        assert!(drawn.same_result(&read), "{}", case.text());
+        sizes.push(drawn.nodes);
+    }
+    assert!(sizes[..4].iter().all(|&nodes| nodes <= 8) && sizes.iter().any(|&nodes| nodes > 40));
+}
+
+#[test]
 fn no_run_at_all_is_inconclusive() {
     let checker = CaseChecker::new(Control::on(CORES));
-    let mut campaign = Campaign::new(checker, Cases::Drawn(drawing(1)), Path::new("unused"));
+    let mut campaign = Campaign::new(checker, Cases::Drawn(drawing(1)));
     assert_eq!(campaign.verdict(None), Verdict::Inconclusive(vec!["no run was completed".into()]));
-    assert!(campaign.run_next().unwrap().is_none());
+    assert!(for_runs(&mut campaign, 1).is_none());
     assert_eq!(campaign.verdict(None), Verdict::Passed);
 }
 
@@ -379,7 +399,7 @@ fn a_false_promise_to_be_idle_is_caught() {
     let definition = Definition::new("falsely-idle", "", |_| Ok(FalselyIdle));
     let mut case = case(&[("nodes", "50"), ("protocol", "'falsely-idle'")]);
     case.keys = KeyTable::built_in().with(vec![definition.into()]).unwrap();
-    let checked = CaseChecker::new(Control::on(CORES)).check(&case.load().unwrap());
+    let checked = CaseChecker::new(Control::on(CORES)).check(&case.load().unwrap(), Depth::Audit);
     let violation = checked.unwrap().1.unwrap();
     assert!(violation.rule == Rule::Engines && violation.detail.contains("idle"), "{violation}");
 }
@@ -440,16 +460,14 @@ fn a_protocols_panic_is_shrunk_and_traced_and_shrinking_says_when_its_time_is_up
         .parse("protocol = 'lockstep'\nnodes = 40\ntiming = { mode = 'steps', slack = 9 }")
         .unwrap();
     let find = |seconds| {
-        let time_to_shrink = std::time::Duration::from_secs(seconds);
+        let time_to_shrink = Duration::from_secs(seconds);
         let checker = CaseChecker { time_to_shrink, ..CaseChecker::new(Control::on(CORES)) };
         let cases = Cases::Varied(Box::new(Variations::new(scenario.clone(), None).unwrap()));
-        let folder = TempDir::new().unwrap();
-        let mut campaign = Campaign::new(checker, cases, folder.path());
-        let finding = (0..9).find_map(|_| campaign.run_next().unwrap()).unwrap();
+        let finding = for_runs(&mut Campaign::new(checker, cases), 9).unwrap();
         assert_eq!(finding.violation.detail, "a node panicked: a push of another round");
         let run = finding.violation.counterexample.unwrap();
         assert!(run.lines.iter().any(|line| line.ends_with("which fails in it")), "{run}");
-        (run.nodes, finding.may_shrink_further)
+        (run.size.nodes, finding.may_shrink_further)
     };
     assert_eq!([find(3600), find(0)], [(2, false), (40, true)]);
 }

@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 
 use super::{Campaign, Cases, Coverage, Finding};
 use crate::{
+    Error,
     protocol::{Declaration, PropertyKind},
     text::plain,
 };
@@ -25,14 +26,23 @@ impl Verdict {
             Self::Passed => "passed",
         }
     }
+
+    /// An error with the reasons, if it is inconclusive.
+    pub fn unless_inconclusive(&self) -> Result<(), Error> {
+        let Self::Inconclusive(reasons) = self else { return Ok(()) };
+        let reasons = reasons.join("\n  ");
+        Err(Error::inconclusive(format!(
+            "nothing is broken, but the test is inconclusive:\n  {reasons}"
+        )))
+    }
 }
 
 impl Campaign {
     /// The verdict on the runs so far, of which the last may have given a `finding`.
     pub fn verdict(&self, finding: Option<&Finding>) -> Verdict {
-        let reasons = match &self.cases {
+        let mut reasons = match &self.cases {
             _ if finding.is_some() => return Verdict::Broken,
-            _ if self.runs == 0 => vec!["no run was completed".into()],
+            _ if self.coverage.runs == 0 => vec!["no run was completed".into()],
             // Drawn cases have faults under which no protocol has to reach anything, and a saved
             // case is a single seed.
             Cases::Drawn(_) | Cases::Saved(_) => Vec::new(),
@@ -42,6 +52,11 @@ impl Campaign {
                 Vec::from_iter(IndexSet::<_>::from_iter(reasons))
             }
         };
+        reasons.extend(self.coverage.stuck_run.map(|run| {
+            format!(
+                "run {run} stood still when the time was up, so it may hang; allow more seconds"
+            )
+        }));
         if reasons.is_empty() { Verdict::Passed } else { Verdict::Inconclusive(reasons) }
     }
 }
@@ -61,7 +76,7 @@ fn untested(protocol: &Declaration, coverage: &Coverage) -> Vec<String> {
                 PropertyKind::AtEnd => {
                     "was never tested, since every run was cut off before its end"
                 }
-                PropertyKind::Always => "was never tested",
+                PropertyKind::Always | PropertyKind::Eventually => "was never tested",
             };
             reasons.push(format!("\"{}\" of {name} {cause}", plain(&property.name)));
         }

@@ -14,7 +14,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::counterexample::Counterexample;
+use super::{counterexample::Counterexample, excerpt::shortened};
 use crate::text::plain;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -84,7 +84,7 @@ pub(crate) enum Rule {
     Leftovers,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Violation {
     pub rule: Rule,
     pub detail: String,
@@ -94,7 +94,7 @@ pub(crate) struct Violation {
 
 impl Violation {
     pub fn property(&self) -> Option<&str> {
-        self.counterexample.as_ref()?.property.as_deref()
+        Some(&self.counterexample.as_ref()?.property.as_ref()?.name)
     }
 
     /// Whether it may stand for `other` in a smaller case.
@@ -105,6 +105,13 @@ impl Violation {
             is_panic.then(|| violation.detail.replace(|letter: char| letter.is_ascii_digit(), ""))
         };
         (self.rule, self.property(), panic(self)) == (other.rule, other.property(), panic(other))
+    }
+}
+
+#[cfg(test)]
+impl PartialEq for Violation {
+    fn eq(&self, other: &Self) -> bool {
+        (self.rule, &self.detail) == (other.rule, &other.detail)
     }
 }
 
@@ -153,12 +160,28 @@ impl fmt::Display for Violation {
         let detail = plain(&self.detail);
         match (&self.counterexample, self.property()) {
             (Some(run), Some(name)) => {
-                write!(f, "\"{}\" does not hold: {detail}\n{run}", plain(name))
+                let headline = format!("\"{}\" does not hold: {detail}", plain(name));
+                write!(f, "{}\n{run}", wrapped(&headline))
             }
-            (Some(run), None) => write!(f, "{detail}\n{run}"),
+            (Some(run), None) => write!(f, "{}\n{run}", wrapped(&detail)),
             (None, _) => write!(f, "{detail}\n  rule: {}", self.rule.statement()),
         }
     }
+}
+
+/// The text on at most three lines, of which the first has room for `error: ` before it.
+fn wrapped(text: &str) -> String {
+    const WIDTH: usize = 113;
+    let (mut lines, mut rest) = (Vec::new(), text);
+    while lines.len() < 2
+        && let Some((end, _)) = rest.char_indices().nth(WIDTH)
+    {
+        let (line, after) = rest.split_at(rest[..end].rfind(' ').unwrap_or(end));
+        lines.push(line.to_owned());
+        rest = after.trim_start();
+    }
+    lines.push(shortened(rest));
+    lines.join("\n  ")
 }
 
 /// Returns a violation of the rule, with a formatted detail, unless the condition holds.

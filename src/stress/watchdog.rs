@@ -1,25 +1,36 @@
 //! Runs work on a thread of its own, and gives up on it once it has stopped making progress.
 
 use std::{
-    sync::mpsc::{self, Receiver, RecvTimeoutError},
+    sync::{
+        Arc, Mutex,
+        mpsc::{self, Receiver, RecvTimeoutError, Sender},
+    },
     thread,
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use tokio_util::sync::CancellationToken;
 
 use crate::{
     Error,
-    engine::{EngineError, guarded},
+    engine::{EngineError, guarded, locked},
 };
 
 const NAP: Duration = Duration::from_millis(10);
 
-#[derive(Clone, Copy, Debug)]
+type Job = Box<dyn FnOnce() + Send>;
+
+#[derive(Clone, Debug)]
 pub(super) struct Watchdog {
     /// How many naps in a row may pass without progress. Naps are counted and no clock is read, so
     /// whatever holds up the whole process, from load to a closed lid, holds up the watchdog too.
-    pub patience: u32,
+    patience: u32,
+    /// From then on work is given up as soon as it shows progress, and so is known not to hang.
+    deadline: Option<Instant>,
+    /// How many naps in a row may pass without progress after the deadline.
+    last_patience: u32,
+    /// Threads that wait for a job, since starting one costs about as much as a small run.
+    idle: Arc<Mutex<Vec<Sender<Job>>>>,
 }
 
 pub(super) enum Ending<T> {
@@ -29,51 +40,83 @@ pub(super) enum Ending<T> {
 }
 
 impl Watchdog {
-    /// At least ten seconds.
-    pub const PATIENT: Self = Self { patience: 1000 };
+    /// A patience of at least ten seconds.
+    pub const PATIENT: u32 = 1000;
+
+    pub fn new(patience: u32) -> Self {
+        Self { patience, deadline: None, last_patience: 0, idle: Arc::default() }
+    }
 
     /// One that is quick enough to try many hanging cases, and may be wrong.
-    pub fn hasty(self) -> Self {
-        Self { patience: self.patience.min(20) }
+    pub fn hasty(&self) -> Self {
+        Self { patience: self.patience.min(20), ..self.clone() }
+    }
+
+    pub fn until(&self, deadline: Option<Instant>, last_patience: u32) -> Self {
+        Self { deadline, last_patience, ..self.clone() }
     }
 
     /// Waits for `work` for as long as `progress` changes, and then stops it through `cancel`.
+    ///
+    /// Work that is given up at the deadline gives an error of the kind `Interrupted`, or
+    /// `Inconclusive` if it may hang.
     pub fn watch<T: Send + 'static>(
-        self,
+        &self,
         cancel: &CancellationToken,
         progress: impl Fn() -> u64,
         work: impl FnOnce() -> Result<T, Error> + Send + 'static,
     ) -> Result<Ending<T>, Error> {
-        let (sender, receiver) = mpsc::channel();
-        // It is not scoped, since a deadlocked thread can only be left behind.
-        thread::Builder::new()
-            .spawn(move || drop(sender.send(guarded(work))))
-            .map_err(EngineError::Thread)?;
-        Ok(match self.wait(&receiver, &progress) {
-            Some(Ok(Ok(result))) => Ending::Done(result),
+        let (sender, receiver) = mpsc::sync_channel(1);
+        let idle = locked(&self.idle).pop();
+        let thread = idle.map_or_else(start_thread, Ok)?;
+        let job = Box::new(move || drop(sender.send(guarded(work))));
+        thread.send(job).expect("a thread waits for jobs until its sender is dropped");
+        Ok(match self.wait(&receiver, &progress).inspect_err(|_| cancel.cancel())? {
+            Some(Ok(Ok(result))) => {
+                locked(&self.idle).push(thread);
+                Ending::Done(result)
+            }
             Some(Ok(Err(error))) => Ending::Failed(error),
             Some(Err(panic)) => Ending::Failed(panic.into()),
             None => {
                 cancel.cancel();
-                self.wait(&receiver, &progress);
+                _ = self.wait(&receiver, &progress);
                 Ending::Hung
             }
         })
     }
 
-    fn wait<T>(self, receiver: &Receiver<T>, progress: &impl Fn() -> u64) -> Option<T> {
+    fn wait<T>(
+        &self,
+        receiver: &Receiver<T>,
+        progress: &impl Fn() -> u64,
+    ) -> Result<Option<T>, Error> {
         let (mut last, mut idle_naps) = (progress(), 0);
         while idle_naps < self.patience {
             match receiver.recv_timeout(NAP) {
                 Err(RecvTimeoutError::Timeout) => {}
-                result => return result.ok(),
+                result => return Ok(result.ok()),
             }
             let now = progress();
             idle_naps = if now == last { idle_naps + 1 } else { 0 };
             last = now;
+            let is_late = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+            if is_late && idle_naps == 0 {
+                return Err(Error::interrupted());
+            } else if is_late && idle_naps > self.last_patience {
+                return Err(Error::inconclusive("the time is up, and the run may hang"));
+            }
         }
-        None
+        Ok(None)
     }
+}
+
+/// The thread is not scoped, since one that is deadlocked can only be left behind.
+fn start_thread() -> Result<Sender<Job>, EngineError> {
+    let (sender, jobs) = mpsc::channel::<Job>();
+    let work = move || jobs.into_iter().for_each(|job| job());
+    thread::Builder::new().spawn(work).map_err(EngineError::Thread)?;
+    Ok(sender)
 }
 
 #[cfg(test)]
@@ -81,6 +124,7 @@ mod tests {
     use std::cell::Cell;
 
     use super::*;
+    use crate::ErrorKind;
 
     #[test]
     fn work_that_makes_progress_may_outlast_the_patience() {
@@ -94,7 +138,7 @@ mod tests {
             looks.get()
         };
         let work = move || Ok(released.recv().is_ok());
-        let ending = Watchdog { patience: 2 }.watch(&CancellationToken::new(), progress, work);
+        let ending = Watchdog::new(2).watch(&CancellationToken::new(), progress, work);
         assert!(matches!(ending, Ok(Ending::Done(true))));
     }
 
@@ -102,14 +146,27 @@ mod tests {
     fn work_that_ignores_its_cancellation_is_left_behind() {
         let (_held, never) = mpsc::channel::<()>();
         let cancel = CancellationToken::new();
-        let ending = Watchdog { patience: 2 }.watch(&cancel, || 0, move || Ok(never.recv()));
+        let ending = Watchdog::new(2).watch(&cancel, || 0, move || Ok(never.recv()));
         assert!(matches!(ending, Ok(Ending::Hung)) && cancel.is_cancelled());
+    }
+
+    #[test]
+    fn at_the_deadline_work_is_given_up_and_said_to_be_stuck_if_it_shows_no_progress() {
+        for (pace, kind) in [(1, ErrorKind::Interrupted), (0, ErrorKind::Inconclusive)] {
+            let (_held, never) = mpsc::channel::<()>();
+            let (cancel, steps) = (CancellationToken::new(), Cell::new(0));
+            let watchdog = Watchdog::new(Watchdog::PATIENT).until(Some(Instant::now()), 1);
+            let progress = || steps.replace(steps.get() + pace);
+            let ending = watchdog.watch(&cancel, progress, move || Ok(never.recv()));
+            assert_eq!(ending.err().map(|error| error.kind()), Some(kind));
+            assert!(cancel.is_cancelled());
+        }
     }
 
     #[test]
     fn a_panic_is_a_failure_with_its_message() {
         let work = || -> Result<(), Error> { panic!("out of luck") };
-        let ending = Watchdog::PATIENT.watch(&CancellationToken::new(), || 0, work);
+        let ending = Watchdog::new(Watchdog::PATIENT).watch(&CancellationToken::new(), || 0, work);
         assert!(matches!(ending, Ok(Ending::Failed(error)) if error.to_string().contains("luck")));
     }
 }

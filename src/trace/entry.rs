@@ -2,8 +2,8 @@
 
 use crate::{
     engine::{SeenCall, SeenMessage},
-    model::{NodeId, Round},
-    protocol::AnyState,
+    model::NodeId,
+    protocol::NodeStatus,
 };
 
 /// What one node did in one step of a run. A step that ends a round and plans the next has two entries.
@@ -12,11 +12,9 @@ pub(crate) struct Entry {
     pub step: u64,
     pub time: Option<f64>,
     pub node: NodeId,
-    /// The node's own round.
-    pub round: Round,
     pub action: Action,
-    /// The node's state afterwards, and whether it has heard the rumor.
-    pub state: AnyState,
+    /// The node's round and presence afterwards.
+    pub status: NodeStatus,
     pub is_informed: bool,
 }
 
@@ -30,6 +28,8 @@ pub(crate) enum Action {
         calls: Vec<SeenCall>,
         answer: Option<SeenMessage>,
         is_of_new_rumor: bool,
+        /// Whether it was away in the round before.
+        was_away: bool,
     },
     /// Its schedule is over.
     Finish,
@@ -51,10 +51,29 @@ pub(crate) enum Action {
         callee: NodeId,
         answer: Option<SeenMessage>,
         is_late: bool,
+        /// Whether the callee did answer, and a fault has taken that.
+        is_lost: bool,
     },
     Publish {
         rumor: u32,
     },
+}
+
+impl Entry {
+    /// Whether the step is over. The end of a round is only the first half of the step that plans the next.
+    pub fn ends_step(&self) -> bool {
+        !matches!(self.action, Action::EndRound { .. })
+    }
+
+    /// Whether one of the scenario's faults takes place in it. A spell of being away is one fault.
+    pub fn is_fault(&self) -> bool {
+        match self.action {
+            Action::Crash | Action::LoseCall { .. } => true,
+            Action::Plan { was_away, .. } => self.status.is_away && !was_away,
+            Action::Hear { is_lost, .. } => is_lost,
+            _ => false,
+        }
+    }
 }
 
 impl Action {

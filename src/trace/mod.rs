@@ -1,7 +1,8 @@
 //! Follows one trial step by step, and tests its protocol's properties on the way.
 //!
-//! `run --trace` prints what it sees, and `stress` keeps the last of it for a counterexample.
+//! `run --trace` prints what it sees, and stress makes its counterexamples of that.
 
+mod changes;
 mod entry;
 mod replica;
 mod under_way;
@@ -17,23 +18,35 @@ pub(crate) use entry::{Action, Entry};
 pub(crate) use replica::OpenCall;
 use replica::Replica;
 use tokio_util::sync::CancellationToken;
-pub(crate) use words::Wording;
+pub(crate) use words::{Line, Wording};
 
 use crate::{
     Engine, Error, Stop,
     engine::{Control, Driver, Journal, RunEvent, Watcher, Watching, locked},
     model::{NodeId, Round},
-    protocol::Property,
+    protocol::{Property, PropertyKind},
     run::{Protocols, Registered},
     scenario::Point,
 };
 
+/// The most nodes on which a property is tested once for each node, which takes n² in all.
+pub(crate) const MAX_TESTED_NODES: u32 = 4096;
+
+/// After so many steps a trace looks whether it is cancelled. The engine looks only between
+/// rounds, and with properties one round of many nodes can take seconds.
+const STEPS_BETWEEN_LOOKS: u64 = 64;
+
 /// Is given each entry of a trace, and may end the run.
 pub(crate) trait Follower: Send + 'static {
-    fn follow(&mut self, entry: Entry) -> ControlFlow<()>;
+    /// Whether the run goes on after a property is broken, to find all that are.
+    const GOES_ON_AFTER_A_BREAK: bool = false;
+
+    /// `state` is that of the entry's node afterwards.
+    fn follow(&mut self, entry: &Entry, state: &dyn Any) -> ControlFlow<()>;
 }
 
 /// One trial to be traced.
+#[derive(Clone, Debug)]
 pub(crate) struct Trace {
     pub point: Point,
     pub trial: u64,
@@ -47,9 +60,19 @@ pub(crate) struct Traced<F> {
     pub follower: F,
     pub ending: Ending,
     pub steps: u64,
-    /// Each property that was tested, with how often it held.
-    pub properties: Vec<(Property, u64)>,
+    pub properties: Vec<Tested>,
     pub open_calls: Vec<OpenCall>,
+}
+
+/// What the tests of one property have shown in a run.
+#[derive(Clone, Debug)]
+pub(crate) struct Tested {
+    pub property: Property,
+    /// How often it has held. A `sometimes` is not tested again once it has.
+    pub held: u64,
+    /// The step after which it first held.
+    pub first_held: Option<u64>,
+    pub is_broken: bool,
 }
 
 pub(crate) enum Ending {
@@ -60,8 +83,10 @@ pub(crate) enum Ending {
     /// The follower has ended the run.
     CutOff,
     Broken {
-        property: String,
+        property: Property,
         message: String,
+        /// Why the run had ended, if the property is one of its end.
+        stop: Option<Stop>,
         /// The nodes whose states it takes to break it, as far as that can be told.
         nodes: Vec<NodeId>,
     },
@@ -81,23 +106,23 @@ struct Tracer<F> {
 struct Notes<F> {
     replica: Replica,
     follower: F,
-    /// Each with how often it has held.
-    properties: Vec<(Property, u64)>,
+    properties: Vec<Tested>,
     ending: Option<Ending>,
 }
 
 impl Trace {
     /// Runs the trial on one thread, up to its end, a panic or a broken property.
-    pub fn run<F: Follower>(self, control: &Control, follower: F) -> Result<Traced<F>, Error> {
+    pub fn run<F: Follower>(&self, control: &Control, follower: F) -> Result<Traced<F>, Error> {
         let Self { point, trial, journal, properties } = self;
-        let replica = Replica::new(Arc::clone(point.protocol.runnable()?), point.network(trial)?);
-        let properties = properties.into_iter().map(|property| (property, 0)).collect();
+        let replica = Replica::new(Arc::clone(point.protocol.runnable()?), point.network(*trial)?);
+        let untested = |property| Tested { property, held: 0, first_held: None, is_broken: false };
+        let properties = properties.iter().cloned().map(untested).collect();
         let notes = Mutex::new(Some(Notes { replica, follower, properties, ending: None }));
         let tracer = Arc::new(Tracer { notes, cancel: control.cancel.child_token() });
         let (watching, cancel) = (Watching::by(tracer.clone()), tracer.cancel.clone());
         let driver = journal.as_ref().map_or(Driver::Engine(Engine::Direct), Driver::Replay);
         let watched = Control { threads: 1, watching, cancel, ..control.clone() };
-        let outcome = Registered.run(&point, trial, driver, &watched);
+        let outcome = Registered.run(point, *trial, driver, &watched);
         if control.is_cancelled() {
             return Err(Error::interrupted());
         }
@@ -106,8 +131,7 @@ impl Trace {
         let ending = notes.ending.take().unwrap_or_else(|| match outcome {
             Ok(trial) => {
                 let (stop, rounds) = (trial.record.stop, trial.record.rounds);
-                let broken = (stop != Stop::RoundLimit).then(|| notes.test(Some(stop))).flatten();
-                broken.unwrap_or(Ending::Stopped { stop, rounds })
+                notes.test(Some(stop)).unwrap_or(Ending::Stopped { stop, rounds })
             }
             Err(error) => Ending::Failed { error, node: notes.replica.entered },
         });
@@ -123,28 +147,48 @@ impl Trace {
 }
 
 impl<F: Follower> Notes<F> {
-    fn see(&mut self, event: RunEvent, state: Option<&dyn Any>) -> Option<Ending> {
+    fn see(
+        &mut self,
+        event: RunEvent,
+        state: Option<&dyn Any>,
+        cancel: &CancellationToken,
+    ) -> Option<Ending> {
         let entry = self.replica.see(event, state)?;
-        let ends_step = !matches!(entry.action, Action::EndRound { .. });
-        let cut_off = self.follower.follow(entry).is_break().then_some(Ending::CutOff);
-        ends_step.then(|| self.test(None)).flatten().or(cut_off)
+        if entry.step.is_multiple_of(STEPS_BETWEEN_LOOKS) && cancel.is_cancelled() {
+            return Some(Ending::CutOff);
+        }
+        let flow = self.follower.follow(&entry, self.replica.states.get(entry.node));
+        if entry.ends_step()
+            && let Some(broken) = self.test(None)
+        {
+            return Some(broken);
+        }
+        flow.is_break().then(|| self.test(Some(Stop::RoundLimit)).unwrap_or(Ending::CutOff))
     }
 
     /// Tests the properties of every step, or with a `stop` those of the end.
     fn test(&mut self, stop: Option<Stop>) -> Option<Ending> {
         let now = self.replica.global_state(stop)?;
-        for (property, held) in &mut self.properties {
-            if property.is_of_every_step() == stop.is_none() {
-                match property.test(&now) {
-                    Ok(holds) => *held += u64::from(holds),
-                    Err(message) => {
-                        let nodes = self.replica.needed_to_break(property, stop);
-                        return Some(Ending::Broken {
-                            property: property.name.clone(),
-                            message,
-                            nodes,
-                        });
-                    }
+        for Tested { property, held, first_held, is_broken } in &mut self.properties {
+            let is_settled = *is_broken || property.kind == PropertyKind::Sometimes && *held > 0;
+            if is_settled || !property.is_tested_at(stop) {
+                continue;
+            }
+            match property.test(&now) {
+                Ok(false) => {}
+                Ok(true) => {
+                    *held += 1;
+                    first_held.get_or_insert(self.replica.steps);
+                }
+                Err(_) if F::GOES_ON_AFTER_A_BREAK => *is_broken = true,
+                Err(message) => {
+                    *is_broken = true;
+                    let nodes = match self.replica.nodes() <= MAX_TESTED_NODES {
+                        true => self.replica.needed_to_break(property, stop),
+                        false => Vec::new(),
+                    };
+                    let property = property.clone();
+                    return Some(Ending::Broken { property, message, stop, nodes });
                 }
             }
         }
@@ -155,8 +199,8 @@ impl<F: Follower> Notes<F> {
 impl<F: Follower> Watcher for Tracer<F> {
     fn see(&self, event: RunEvent, state: Option<&dyn Any>) {
         if let Some(notes) = locked(&self.notes).as_mut().filter(|notes| notes.ending.is_none()) {
-            notes.ending = notes.see(event, state);
-            if notes.ending.is_some() {
+            if let Some(ending) = notes.see(event, state, &self.cancel) {
+                notes.ending = Some(ending);
                 self.cancel.cancel();
             }
         }

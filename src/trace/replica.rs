@@ -2,15 +2,13 @@
 
 use std::{any::Any, sync::Arc};
 
-use fixedbitset::FixedBitSet;
-
 use super::{Action, Entry, under_way::UnderWay};
 use crate::{
     Stop, TimingMode,
     engine::{RunEvent, SeenCall, SeenMessage, Tick, TickKind},
     model::{Activity, CallId, NodeId, Round},
     network::{Network, faults::Route},
-    protocol::{AnyGlobalState, AnyState, Property, Runnable},
+    protocol::{AnyGlobalState, NodeStatus, Property, Runnable, StateList},
 };
 
 pub(super) struct Replica {
@@ -20,10 +18,12 @@ pub(super) struct Replica {
     /// The node whose protocol has been called, and has not returned.
     pub entered: Option<NodeId>,
     time: Option<f64>,
-    states: Vec<AnyState>,
-    first_states: Vec<AnyState>,
+    pub states: Box<dyn StateList>,
+    first_states: Box<dyn StateList>,
+    /// How many nodes exist by now.
+    born: usize,
+    statuses: Vec<NodeStatus>,
     nodes: Vec<Progress>,
-    down: FixedBitSet,
     pushes: UnderWay,
     answers: UnderWay,
     /// On timers, the round of the call or reply that is arriving.
@@ -32,7 +32,6 @@ pub(super) struct Replica {
 
 #[derive(Clone, Default)]
 struct Progress {
-    round: Round,
     is_informed: bool,
     has_left: bool,
     /// Whether an exchange on Poisson clocks has renewed its answer. Its next tick then ends a
@@ -43,6 +42,7 @@ struct Progress {
 }
 
 /// A message that was under way when a trace ended.
+#[derive(Clone, Debug)]
 pub(crate) struct OpenCall {
     pub caller: NodeId,
     pub callee: NodeId,
@@ -56,27 +56,28 @@ impl Replica {
     pub fn new(rules: Arc<dyn Runnable>, network: Network) -> Self {
         let count = network.nodes() as usize;
         Self {
-            rules,
-            network,
             steps: 0,
             entered: None,
             time: None,
-            states: Vec::new(),
-            first_states: Vec::new(),
+            states: rules.empty_state_list(),
+            first_states: rules.empty_state_list(),
+            born: 0,
+            statuses: vec![NodeStatus::default(); count],
             nodes: vec![Progress::default(); count],
-            down: FixedBitSet::with_capacity(count),
             pushes: UnderWay::default(),
             answers: UnderWay::default(),
             arriving: None,
+            rules,
+            network,
         }
     }
 
     /// `None` until every node exists.
     pub fn global_state(&self, stop: Option<Stop>) -> Option<AnyGlobalState<'_>> {
-        (self.states.len() == self.nodes.len()).then(|| AnyGlobalState {
+        (self.born == self.nodes.len()).then(|| AnyGlobalState {
             rules: self.rules.rules(),
-            states: &self.states,
-            down: &self.down,
+            states: &*self.states,
+            statuses: &self.statuses,
             pushes: self.pushes.messages(),
             answers: self.answers.messages(),
             stop,
@@ -87,23 +88,24 @@ impl Replica {
     pub fn needed_to_break(&mut self, property: &Property, stop: Option<Stop>) -> Vec<NodeId> {
         let count = self.network.nodes();
         let is_needed = |&node: &NodeId| {
-            self.swap_with_first_state(node);
+            let state = self.rules.copy(self.states.get(node));
+            self.states.set(node, self.first_states.get(node));
             let holds = self.global_state(stop).is_some_and(|now| property.test(&now).is_ok());
-            self.swap_with_first_state(node);
+            self.states.set(node, &*state);
             holds
         };
         (0..count).filter(is_needed).collect()
     }
 
-    fn swap_with_first_state(&mut self, node: NodeId) {
-        std::mem::swap(&mut self.states[node as usize], &mut self.first_states[node as usize]);
+    pub fn nodes(&self) -> u32 {
+        self.network.nodes()
     }
 
     pub fn open_calls(&self) -> Vec<OpenCall> {
         let pushes = self.pushes.calls().map(|call| (call, false));
         let calls = pushes.chain(self.answers.calls().map(|call| (call, true)));
         let open = calls.map(|(((CallId { caller, .. }, round), callee), is_answered)| {
-            let is_late = round < self.nodes[caller as usize].round;
+            let is_late = round < self.statuses[caller as usize].round;
             OpenCall { caller, callee, round, is_answered, is_late }
         });
         open.collect()
@@ -118,24 +120,23 @@ impl Replica {
             _ => self.entered = None,
         }
         let (node, action) = self.apply(event)?;
-        if let Some(state) = state.filter(|_| acting == Some(node)) {
-            let copy = self.rules.copy(state);
-            match self.states.get_mut(node as usize) {
-                Some(old) => *old = copy,
-                None => {
-                    self.states.push(copy);
-                    self.first_states.push(self.rules.copy(state));
-                }
+        // A node's protocol is not called unless it hears a push, so its state is as it was.
+        let may_have_changed =
+            !matches!(action, Action::Answer { push: None, .. } | Action::Ignore { .. });
+        if let Some(state) = state.filter(|_| may_have_changed && acting == Some(node)) {
+            self.states.set(node, state);
+            if matches!(action, Action::Start) {
+                self.first_states.set(node, state);
             }
         }
-        // A round's end is the first half of the step that plans the next.
         let step = self.steps + u64::from(!matches!(action, Action::Start));
-        if !matches!(action, Action::EndRound { .. }) {
+        let (status, is_informed) =
+            (self.statuses[node as usize], self.nodes[node as usize].is_informed);
+        let entry = Entry { step, time: self.time, node, action, status, is_informed };
+        if entry.ends_step() {
             self.steps = step;
         }
-        let Progress { round, is_informed, .. } = self.nodes[node as usize];
-        let state = self.rules.copy(&*self.states[node as usize]);
-        Some(Entry { step, time: self.time, node, round, action, state, is_informed })
+        Some(entry)
     }
 
     fn apply(&mut self, event: RunEvent) -> Option<(NodeId, Action)> {
@@ -143,23 +144,24 @@ impl Replica {
             RunEvent::Time(now) => self.time = Some(now),
             RunEvent::Arriving { call, round } => {
                 // No further event follows for a reply to a node that has crashed.
-                if self.down[call.caller as usize] {
+                if self.statuses[call.caller as usize].has_crashed {
                     self.answers.remove((call, round));
                 }
                 self.arriving = Some(round);
             }
             RunEvent::Born { node } => {
+                self.born += 1;
                 self.nodes[node as usize].is_informed = self.network.is_source(node);
                 return Some((node, Action::Start));
             }
             RunEvent::Ended { node } => {
-                let Progress { round, has_left, was_renewed, awaited, .. } =
-                    &self.nodes[node as usize];
+                let Progress { has_left, was_renewed, awaited, .. } = &self.nodes[node as usize];
                 // In any other mode, these are calls that the end of a rumor's run has cancelled.
                 let is_on_timers = self.network.conditions.timing.mode == TimingMode::Timers;
                 let awaited =
                     awaited.iter().filter(|_| is_on_timers).map(|&(_, callee)| callee).collect();
-                let is_in_round = (*round > 0 || *was_renewed) && !has_left;
+                let is_in_round =
+                    (self.statuses[node as usize].round > 0 || *was_renewed) && !has_left;
                 return is_in_round.then_some((node, Action::EndRound { awaited }));
             }
             RunEvent::Renewed { node, .. } => self.nodes[node as usize].was_renewed = true,
@@ -180,10 +182,10 @@ impl Replica {
             }
             RunEvent::Replied { caller, slot, callee, heard: answer, is_late } => {
                 let call = self.with_round(CallId { caller, slot });
-                self.answers.remove(call);
+                let is_lost = self.answers.remove(call) && answer.is_none();
                 self.nodes[caller as usize].awaited.retain(|&(other, _)| is_late || other != slot);
                 self.hear(caller, answer.as_ref());
-                return Some((caller, Action::Hear { callee, answer, is_late }));
+                return Some((caller, Action::Hear { callee, answer, is_late, is_lost }));
             }
             RunEvent::Published { node, rumor } => return Some((node, Action::Publish { rumor })),
             _ => {}
@@ -200,32 +202,37 @@ impl Replica {
         answer: Option<SeenMessage>,
     ) -> Option<Action> {
         let is_down = self.network.faults.is_down(caller, round);
-        self.down.set(caller as usize, is_down);
-        let node = &mut self.nodes[caller as usize];
+        let (node, status) =
+            (&mut self.nodes[caller as usize], &mut self.statuses[caller as usize]);
+        status.has_crashed = is_down;
         let is_of_new_rumor = matches!(kind, TickKind::NextRumor { .. });
         if is_of_new_rumor {
             // The calls that it planned last for the rumor before are never placed.
             for &(slot, _) in &node.awaited {
-                self.pushes.remove((CallId { caller, slot }, node.round));
+                self.pushes.remove((CallId { caller, slot }, status.round));
             }
         }
         if kind == TickKind::Refresh || node.has_left && (is_down || !is_of_new_rumor) {
             return None;
         }
-        (node.round, node.has_left) = (round, is_down || activity == Some(Activity::Done));
-        node.awaited = (0..).zip(calls.iter().map(|call| call.callee)).collect();
+        node.has_left = is_down || activity == Some(Activity::Done);
+        let was_away = status.is_away;
+        *status = NodeStatus::new(&self.network.faults, caller, round, is_down);
+        status.is_away &= !node.has_left;
+        node.awaited.clear();
+        node.awaited.extend((0..).zip(calls.iter().map(|call| call.callee)));
         for (slot, call) in (0..).zip(&calls) {
             self.pushes.add((CallId { caller, slot }, round), call.callee, call.push.as_ref());
         }
         Some(match node.has_left {
             true if is_down => Action::Crash,
             true => Action::Finish,
-            false => Action::Plan { calls, answer, is_of_new_rumor },
+            false => Action::Plan { calls, answer, is_of_new_rumor, was_away },
         })
     }
 
     fn with_round(&mut self, call: CallId) -> (CallId, Round) {
-        (call, self.arriving.take().unwrap_or(self.nodes[call.caller as usize].round))
+        (call, self.arriving.take().unwrap_or(self.statuses[call.caller as usize].round))
     }
 
     fn hear(&mut self, node: NodeId, message: Option<&SeenMessage>) {

@@ -1,6 +1,10 @@
 //! The messages that are under way, each with the call that it belongs to.
 
-use std::{any::Any, sync::Arc};
+use std::{
+    any::Any,
+    hash::{BuildHasherDefault, Hasher},
+    sync::Arc,
+};
 
 use indexmap::IndexMap;
 
@@ -16,23 +20,24 @@ pub(super) type CallKey = (CallId, Round);
 #[derive(Default)]
 pub(super) struct UnderWay {
     /// The callee of each message's call, in the order of `messages`.
-    callees: IndexMap<CallKey, NodeId>,
+    callees: IndexMap<CallKey, NodeId, BuildHasherDefault<QuickHasher>>,
     messages: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
 impl UnderWay {
     pub fn add(&mut self, call: CallKey, callee: NodeId, message: Option<&SeenMessage>) {
         if let Some(message) = message.and_then(|message| message.original.clone()) {
-            self.remove(call);
-            self.callees.insert(call, callee);
-            self.messages.push(message);
+            match self.callees.insert_full(call, callee) {
+                (at, Some(_)) => self.messages[at] = message,
+                (_, None) => self.messages.push(message),
+            }
         }
     }
 
-    pub fn remove(&mut self, call: CallKey) {
-        if let Some((at, ..)) = self.callees.swap_remove_full(&call) {
-            self.messages.swap_remove(at);
-        }
+    /// Says whether the call had a message under way.
+    pub fn remove(&mut self, call: CallKey) -> bool {
+        let removed = self.callees.swap_remove_full(&call);
+        removed.map(|(at, ..)| self.messages.swap_remove(at)).is_some()
     }
 
     pub fn messages(&self) -> &[Arc<dyn Any + Send + Sync>] {
@@ -42,5 +47,28 @@ impl UnderWay {
     /// Each message's call, with its callee.
     pub fn calls(&self) -> impl Iterator<Item = (CallKey, NodeId)> {
         self.callees.iter().map(|(&call, &callee)| (call, callee))
+    }
+}
+
+/// Multiplicative hashing. A call is looked up in nearly every step, and the standard hasher would
+/// cost more than the step itself.
+#[derive(Default)]
+struct QuickHasher(u64);
+
+impl Hasher for QuickHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_u32(&mut self, number: u32) {
+        self.write_u64(number.into());
+    }
+
+    fn write_u64(&mut self, number: u64) {
+        self.0 = (self.0.rotate_left(26) ^ number).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
     }
 }

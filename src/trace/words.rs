@@ -1,10 +1,10 @@
 //! A trace's entries as lines of text, or of JSON.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{any::Any, collections::HashMap, fmt, sync::Arc};
 
 use serde_json::{Value, json};
 
-use super::{Action, Entry, OpenCall};
+use super::{Action, Entry, OpenCall, changes::changes};
 use crate::{
     Error,
     engine::{SeenCall, SeenMessage},
@@ -22,8 +22,26 @@ pub(crate) struct Wording {
     protocol: Arc<Declaration>,
     /// The heading of the times, if they say more than the rounds.
     time_heading: Option<&'static str>,
-    /// Each node's state as it was last printed.
-    printed: HashMap<NodeId, String>,
+    /// Each node's state as it was last seen.
+    states: HashMap<NodeId, State>,
+}
+
+/// One entry as text.
+pub(crate) struct Line {
+    /// The columns of step, time, round and node.
+    pub columns: String,
+    pub action: String,
+    /// What has changed in the node's state. It is empty if nothing has.
+    pub changes: String,
+}
+
+/// A node's state as text.
+#[derive(Default)]
+struct State {
+    /// Such as "informed", its phase and its role.
+    labels: Vec<String>,
+    /// Its `Debug` text, or else the addresses that it keeps.
+    fields: String,
 }
 
 impl Wording {
@@ -34,7 +52,7 @@ impl Wording {
             rules: Arc::clone(point.protocol.runnable()?),
             protocol: Arc::clone(&point.protocol.declaration),
             time_heading: has_times.then_some(if timing.is_in_ms { "ms" } else { "time" }),
-            printed: HashMap::new(),
+            states: HashMap::new(),
         })
     }
 
@@ -42,32 +60,35 @@ impl Wording {
         self.row(["step", self.time_heading.unwrap_or_default(), "round", "node"].map(String::from))
     }
 
-    /// A node's state is given where it has changed. The end of a round that shows nothing gets no line.
-    pub fn line(&mut self, entry: &Entry) -> Option<String> {
-        let state = self.state(entry);
-        let before = self.printed.insert(entry.node, state.clone());
-        let is_new = before.as_ref() != Some(&state);
-        if !is_new && matches!(&entry.action, Action::EndRound { awaited } if awaited.is_empty()) {
+    /// The end of a round that shows nothing gets no line. To have a node's changes right, pass
+    /// its `state` with every one of its entries, or with none.
+    pub fn line(&mut self, entry: &Entry, state: Option<&dyn Any>) -> Option<Line> {
+        let changes = state.map_or_else(String::new, |state| {
+            let state = self.state(entry, state);
+            let changes = state.since(&self.states.remove(&entry.node).unwrap_or_default());
+            self.states.insert(entry.node, state);
+            changes
+        });
+        let is_plain = matches!(&entry.action, Action::EndRound { awaited } if awaited.is_empty());
+        if is_plain && changes.is_empty() {
             return None;
         }
-        let state = match entry.action {
-            _ if !is_new || state.is_empty() => String::new(),
-            Action::Start => format!(" → {state}"),
-            // Its earlier steps are left out, so the state may be an old one.
-            _ if before.is_none() => format!(" (is {state})"),
-            _ => format!(" → {state}"),
-        };
         let time = entry.time.map_or_else(String::new, |time| format!("{time:.3}"));
-        let (step, round) = (entry.step.to_string(), entry.round.to_string());
-        let row = self.row([step, time, round, format!("#{}", entry.node)]);
-        Some(plain(&format!("{row} {}{state}", self.action(&entry.action))))
+        let (step, round) = (entry.step.to_string(), entry.status.round.to_string());
+        let columns = self.row([step, time, round, format!("#{}", entry.node)]);
+        Some(Line { columns, action: plain(&self.action(entry)), changes: plain(&changes) })
     }
 
-    pub fn json(&self, entry: &Entry) -> Value {
-        let Entry { step, time, node, round, action, is_informed, .. } = entry;
+    /// The whole state in which the node was last seen.
+    pub fn last_state(&self, node: NodeId) -> String {
+        self.states.get(&node).map_or_else(String::new, State::whole)
+    }
+
+    pub fn json(&self, entry: &Entry, state: &dyn Any) -> Value {
+        let Entry { step, time, node, status, action, is_informed } = entry;
         json!({
-            "step": step, "time": time, "round": round, "node": node, "action": action.name(),
-            "peer": action.peer(), "text": self.action(action), "state": self.state(entry),
+            "step": step, "time": time, "round": status.round, "node": node, "action": action.name(),
+            "peer": action.peer(), "text": self.action(entry), "state": self.state(entry, state).whole(),
             "informed": is_informed,
         })
     }
@@ -77,21 +98,25 @@ impl Wording {
         format!("{step:>5}{time} {round:>6} {node:>5}")
     }
 
-    fn action(&self, action: &Action) -> String {
+    fn action(&self, Entry { action, status, .. }: &Entry) -> String {
         match action {
             Action::Start => "starts".into(),
             Action::EndRound { awaited } if awaited.is_empty() => "ends its round".into(),
             Action::EndRound { awaited } => {
                 format!("ends its round before the reply of {} is back", numbers(awaited))
             }
-            Action::Plan { calls, answer, is_of_new_rumor } => {
+            Action::Plan { was_away: true, .. } if status.is_away => "is still away".into(),
+            Action::Plan { .. } if status.is_away => "goes away".into(),
+            Action::Plan { calls, answer, is_of_new_rumor, was_away } => {
+                let back = was_away.then(|| "is back".to_owned());
                 let opening = is_of_new_rumor.then(|| "turns to the next rumor".to_owned());
                 let answer = match answer {
                     Some(answer) => self.message(answer).map(|text| format!("will answer {text}")),
                     None => Some("will answer nobody".into()),
                 };
                 let calls = calls.iter().map(|call| self.call(call));
-                let parts = Vec::from_iter(opening.into_iter().chain(calls).chain(answer));
+                let parts =
+                    Vec::from_iter(back.into_iter().chain(opening).chain(calls).chain(answer));
                 if parts.is_empty() { "makes no call".into() } else { parts.join(", and ") }
             }
             Action::Finish => "has ended its schedule".into(),
@@ -105,10 +130,19 @@ impl Wording {
             Action::Ignore { caller, is_full: true } => {
                 format!("has no room for a call of #{caller}")
             }
+            Action::Ignore { caller, .. } if status.has_crashed => {
+                format!("has crashed, and misses a call of #{caller}")
+            }
+            Action::Ignore { caller, .. } if status.is_away => {
+                format!("is away, and misses a call of #{caller}")
+            }
             Action::Ignore { caller, .. } => format!("leaves a call of #{caller} unanswered"),
             Action::LoseCall { callee } => format!("loses its call to #{callee} on the way"),
+            Action::Hear { callee, is_lost: true, .. } => {
+                format!("loses the reply of #{callee} on the way back")
+            }
             Action::Hear { callee, answer: None, .. } => format!("gets no reply from #{callee}"),
-            Action::Hear { callee, answer: Some(answer), is_late } => {
+            Action::Hear { callee, answer: Some(answer), is_late, .. } => {
                 let text =
                     self.message(answer).map_or_else(String::new, |text| format!(" with {text}"));
                 let late = if *is_late { ", too late for its protocol" } else { "" };
@@ -148,16 +182,51 @@ impl Wording {
         Some(in_full.unwrap_or_else(charged)).filter(|text| says_something(text))
     }
 
-    fn state(&self, Entry { node, state, is_informed, .. }: &Entry) -> String {
-        let view = self.rules.view(*node, &**state);
+    fn state(&self, Entry { node, status, is_informed, .. }: &Entry, state: &dyn Any) -> State {
+        let view = self.rules.view(*node, state, *status);
         let links = view.links.followed.iter().chain(&view.links.kept).map(|link| link.node());
-        let parts = [
+        let labels = [
             (*is_informed && self.protocol.goal.is_none()).then(|| "informed".into()),
             self.protocol.phases.get(usize::from(view.phase)).map(|phase| format!("phase {phase}")),
             Some(view.role.to_owned()),
-            self.rules.debug(&**state).or(Some(numbers(&Vec::from_iter(links)))),
         ];
-        Vec::from_iter(parts.into_iter().flatten().filter(|part| says_something(part))).join("; ")
+        let fields = self.rules.debug(state).unwrap_or_else(|| numbers(&Vec::from_iter(links)));
+        State {
+            labels: labels.map(Option::unwrap_or_default).into(),
+            fields: if says_something(&fields) { fields } else { String::new() },
+        }
+    }
+}
+
+impl State {
+    fn whole(&self) -> String {
+        self.since(&Self::default())
+    }
+
+    /// What is different from the `old` state.
+    fn since(&self, old: &Self) -> String {
+        let mut parts = Vec::new();
+        for (at, label) in self.labels.iter().enumerate() {
+            match old.labels.get(at).map_or("", String::as_str) {
+                before if before == label => {}
+                before if label.is_empty() => parts.push(format!("no longer {before}")),
+                _ => parts.push(label.clone()),
+            }
+        }
+        match self.fields.as_str() {
+            fields if fields == old.fields => {}
+            "" => parts.push(format!("no longer {}", old.fields)),
+            fields => parts.push(changes(&old.fields, fields).join(", ")),
+        }
+        parts.join("; ")
+    }
+}
+
+impl fmt::Display for Line {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { columns, action, changes } = self;
+        let arrow = if changes.is_empty() { "" } else { " → " };
+        write!(f, "{columns} {action}{arrow}{changes}")
     }
 }
 

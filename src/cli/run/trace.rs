@@ -1,6 +1,6 @@
 //! `rumorlab run --trace`
 
-use std::ops::ControlFlow;
+use std::{any::Any, ops::ControlFlow};
 
 use fixedbitset::FixedBitSet;
 use serde_json::json;
@@ -30,11 +30,11 @@ struct Printer {
 }
 
 impl Follower for Printer {
-    fn follow(&mut self, entry: Entry) -> ControlFlow<()> {
+    fn follow(&mut self, entry: &Entry, state: &dyn Any) -> ControlFlow<()> {
         let line = match self.is_json {
             _ if !self.nodes[entry.node as usize] => None,
-            true => Some(self.wording.json(&entry).to_string()),
-            false => self.wording.line(&entry),
+            true => Some(self.wording.json(entry, state).to_string()),
+            false => self.wording.line(entry, Some(state)).map(|line| line.to_string()),
         };
         self.printed = line.map_or(Ok(()), |line| console::print(&(line + "\n")));
         if self.printed.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -63,7 +63,7 @@ pub(super) fn print(mut runner: Runner, job: Job, nodes: &str, options: &Run) ->
             return console::print(&words);
         }
         Ending::Stopped { stop, rounds } => (json!({ "stop": stop, "rounds": rounds }), Ok(())),
-        Ending::Broken { property, message, .. } => {
+        Ending::Broken { property: Property { name: property, .. }, message, .. } => {
             let words = plain(&format!("step {steps} breaks \"{property}\": {message}"))
                 + "\n  to trace past that, add `--ignore-properties`";
             (json!({ "property": property, "detail": message }), Err(Error::failed(words)))

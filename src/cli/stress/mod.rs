@@ -18,14 +18,13 @@ use crate::{
     Error, ErrorKind, Scenario,
     engine::{Control, cores},
     scenario::KeyTable,
-    stress::{Campaign, CaseChecker, Cases, Drawing, Finding, SavedCase, Variations, Verdict},
+    stress::{
+        Campaign, CaseChecker, Cases, DEFAULT_TIME, Drawing, Finding, Limits, SavedCase, Variations,
+    },
 };
 
 /// Up to this size, a run with its properties takes seconds at most.
 const QUICK_NODES: u32 = 1024;
-
-/// How long runs are started for, unless an option says otherwise.
-const DEFAULT_TIME: Duration = Duration::from_secs(5);
 
 #[derive(Args)]
 pub(super) struct Stress {
@@ -39,16 +38,19 @@ pub(super) struct Stress {
     #[arg(long, value_name = "K", conflicts_with = "seconds")]
     #[arg(value_parser = value_parser!(u64).range(1..))]
     runs: Option<u64>,
-    /// Start no further run after S seconds [default: 5, or as long as it takes to try every point]
+    /// Stop after S seconds, and give up what is under way [default: 5, or as long as it takes to try every point]
     #[arg(long, value_name = "S", value_parser = seconds)]
     seconds: Option<Duration>,
     /// The seed from which the cases are drawn [default: the scenario's, or 1]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
+    /// How many runs are made side by side, which changes no result [default: all cores]
+    #[arg(long, value_name = "T")]
+    threads: Option<usize>,
     /// Draw only this protocol
     #[arg(long, value_name = "NAME", conflicts_with = "case")]
     protocol: Option<String>,
-    /// Run a saved case again and again, in place of drawing cases
+    /// Repeat a saved case, in place of drawing cases
     #[arg(long, value_name = "FILE", conflicts_with = "seed")]
     case: Option<PathBuf>,
     /// Print JSON lines in place of the table
@@ -64,8 +66,11 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 impl Stress {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
         print_only_the_first_panic();
-        let folder = std::env::current_dir().unwrap_or_default();
-        self.run_under(keys, Control { cancel: cancel.clone(), ..Control::on(cores()) }, &folder)
+        self.run_under(
+            keys,
+            Control { cancel: cancel.clone(), ..Control::on(cores()) },
+            Path::new(""),
+        )
     }
 
     /// Runs with a core for each of the control's threads, and saves a failing case in `folder`.
@@ -76,9 +81,9 @@ impl Stress {
         folder: &Path,
     ) -> Result<(), Error> {
         let cases = self.cases(keys)?;
-        let mut campaign = Campaign::new(CaseChecker::new(control.clone()), cases, folder);
+        let mut campaign = Campaign::new(CaseChecker::new(control.clone()), cases);
         let outcome = self.drive(&mut campaign, &control);
-        if campaign.runs == 0
+        if campaign.coverage.runs == 0
             && outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Input)
         {
             return outcome.map(drop);
@@ -86,26 +91,23 @@ impl Stress {
         // Whatever has ended the runs, those that were made are worth their report.
         let finding = outcome.as_ref().ok().and_then(Option::as_ref);
         let verdict = campaign.verdict(finding);
+        let file = finding.map(|finding| self.file_of(finding, &campaign.cases, folder));
+        let failure = finding.zip(file).map(|(finding, file)| self.failure(finding, file));
         let printed = console::print(&match self.json {
-            true => summary::json_lines(&campaign, finding, &verdict),
+            true => summary::json_lines(&campaign, failure.as_ref(), &verdict),
             false => summary::table(&campaign, &verdict, &self.source(&campaign.cases)),
         });
-        if let Some(finding) = outcome? {
+        if let Some(failure) = failure {
             // A closed pipe must not hide a violation.
-            return Err(failure(&finding));
+            return Err(failure.error());
         }
+        outcome?;
         if !self.json {
             untested::notes(&campaign, |more| self.load(keys, more).is_ok())
                 .iter()
                 .for_each(console::note);
         }
-        match verdict {
-            Verdict::Inconclusive(reasons) => Err(Error::inconclusive(format!(
-                "nothing is broken, but the test is inconclusive:\n  {}",
-                reasons.join("\n  ")
-            ))),
-            _ => printed,
-        }
+        verdict.unless_inconclusive().and(printed)
     }
 
     fn cases(&self, keys: &Arc<KeyTable>) -> Result<Cases, Error> {
@@ -117,7 +119,7 @@ impl Stress {
             console::remark_on(&scenario);
             let is_slow =
                 scenario.points().iter().any(|point| point.conditions.nodes > QUICK_NODES);
-            if is_slow && scenario.settings_at(0).contains_key("nodes") && !self.json {
+            if is_slow && scenario.sets(0, "nodes") && !self.json {
                 console::note(
                     "a run on so many nodes may take long; a lower `nodes`, or none, gives more runs",
                 );
@@ -152,30 +154,62 @@ impl Stress {
     }
 
     fn drive(&self, campaign: &mut Campaign, control: &Control) -> Result<Option<Finding>, Error> {
-        // Unless the user has set a limit, a scenario must not pass with some of its points untried.
-        let (time, least_runs) = match self.seconds {
-            Some(time) => (time, 1),
-            None => (DEFAULT_TIME, campaign.cases.runs_to_try_all()),
-        };
+        let seconds = self.seconds.unwrap_or(DEFAULT_TIME).as_secs().max(1);
         let bar = match self.runs {
             Some(runs) => progress::bar(runs, "runs", &control.rounds),
-            None => progress::bar(time.as_secs().max(1), "seconds", &control.rounds),
+            None => progress::bar(seconds, "seconds", &control.rounds),
         };
         let start = Instant::now();
-        loop {
-            let finding = campaign.run_next()?;
-            let (position, is_over) = match self.runs {
-                Some(runs) => (campaign.runs, campaign.runs == runs),
-                None => (
-                    start.elapsed().as_secs(),
-                    start.elapsed() >= time && campaign.runs >= least_runs,
-                ),
-            };
-            if is_over || finding.is_some() {
-                return Ok(finding);
-            }
-            bar.set_position(position);
-        }
+        let position = |runs| if self.runs.is_some() { runs } else { start.elapsed().as_secs() };
+        let limits = Limits { runs: self.runs, time: self.seconds, threads: self.threads };
+        campaign.run(limits, &|runs| bar.set_position(position(runs)))
+    }
+
+    /// Saves the finding's case, unless it is the one that was given.
+    fn file_of(&self, finding: &Finding, cases: &Cases, folder: &Path) -> Result<PathBuf, Error> {
+        let (case, seed) = match (&finding.case, cases) {
+            (Some(case), Cases::Drawn(drawing)) => (case, drawing.seed),
+            (Some(case), Cases::Varied(variations)) => (case, variations.seed),
+            _ => return Ok(self.case.clone().unwrap_or_default()),
+        };
+        case.save(folder, &format!("stress-{seed}-{}", finding.run)).map_err(|error| {
+            let text = case.compact_text().unwrap_or_else(|_| case.text());
+            Error::failed(format!("{error}; the case is:\n{}", text.trim_end()))
+        })
+    }
+
+    fn failure<'a>(&self, finding: &'a Finding, file: Result<PathBuf, Error>) -> Failure<'a> {
+        let program = program();
+        let command = file.as_ref().ok().and_then(|file| {
+            let file = file.to_string_lossy();
+            // Clap would take a name that begins with a dash for an option.
+            let file = if file.starts_with('-') { format!("./{file}").into() } else { file };
+            // A case that was saved just now has the overrides in it.
+            let overrides = self.assignments.iter().filter(|_| finding.case.is_none());
+            let overrides = overrides.flat_map(|assignment| ["--set", assignment]);
+            shlex::try_join([&program, "stress", "--case", &file].into_iter().chain(overrides))
+                .ok()
+        });
+        Failure { finding, file, command }
+    }
+}
+
+/// A finding, with the way to repeat it.
+struct Failure<'a> {
+    finding: &'a Finding,
+    /// The case's file. If it could not be written, the error holds the case's text.
+    file: Result<PathBuf, Error>,
+    /// The shell command that runs the case again.
+    command: Option<String>,
+}
+
+impl Failure<'_> {
+    fn error(&self) -> Error {
+        let sequel = match &self.file {
+            Ok(_) => format!("to repeat it: {}", self.command.as_deref().unwrap_or_default()),
+            Err(error) => error.to_string(),
+        };
+        Error::failed(format!("{}\n  {sequel}", self.finding))
     }
 }
 
@@ -183,18 +217,6 @@ impl Stress {
 fn print_only_the_first_panic() {
     let (print, first) = (panic::take_hook(), Once::new());
     panic::set_hook(Box::new(move |panic| first.call_once(|| print(panic))));
-}
-
-fn failure(finding: &Finding) -> Error {
-    let caveat = match finding.may_shrink_further {
-        true => "\n  shrinking ran out of time or was interrupted, so a smaller case may fail too",
-        false => "",
-    };
-    let sequel = match &finding.file {
-        Ok(_) => format!("to repeat it: {}", finding.command(&program()).unwrap_or_default()),
-        Err(error) => error.to_string(),
-    };
-    Error::failed(format!("{}{caveat}\n  {sequel}", finding.violation))
 }
 
 #[cfg(test)]

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
+use super::Failure;
 use crate::{
-    cli::program,
-    stress::{Campaign, Coverage, Finding, Frequency, OCCURRENCES, Verdict},
+    stress::{Campaign, Coverage, Frequency, OCCURRENCES, Verdict},
     text::plain,
 };
 
@@ -12,20 +12,20 @@ use crate::{
 pub(super) fn table(campaign: &Campaign, verdict: &Verdict, source: &str) -> String {
     let mut lines = match campaign.tests_properties() {
         true if *verdict == Verdict::Broken => Vec::new(),
-        true => protocol_lines(campaign),
+        true => protocol_lines(&campaign.coverage),
         false => engine_lines(&campaign.coverage),
     };
-    let runs = if campaign.runs == 1 { "run" } else { "runs" };
+    let runs = if campaign.coverage.runs == 1 { "run" } else { "runs" };
     let verdict = match verdict {
         Verdict::Broken => "broken, by a violation in the last",
         Verdict::Inconclusive(_) => "inconclusive",
         Verdict::Passed => "passed, with no violation",
     };
-    lines.push(format!("{} {runs} {}: {verdict}.\n", campaign.runs, plain(source)));
+    lines.push(format!("{} {runs} {}: {verdict}.\n", campaign.coverage.runs, plain(source)));
     lines.join("\n")
 }
 
-fn protocol_lines(Campaign { coverage, runs, .. }: &Campaign) -> Vec<String> {
+fn protocol_lines(coverage: &Coverage) -> Vec<String> {
     let properties = coverage.properties.iter();
     let properties =
         properties.map(|((kind, name), &held)| (format!("{}: {}", kind.name(), plain(name)), held));
@@ -34,12 +34,12 @@ fn protocol_lines(Campaign { coverage, runs, .. }: &Campaign) -> Vec<String> {
     let events = OCCURRENCES[..2].iter().flat_map(|(_, events)| *events);
     let events = events.map(|&(event, words)| (words.into(), coverage.of(event)));
     lines.extend(rows(
-        "faults and races",
+        &format!("faults and races in the runs that were audited ({})", coverage.audited),
         events.filter(|(_, frequency)| frequency.times > 0).collect(),
     ));
 
-    let ended = coverage.ended;
-    let others = if ended < *runs { " The others were cut off." } else { "" };
+    let Coverage { ended, runs, .. } = *coverage;
+    let others = if ended < runs { " The others were cut off." } else { "" };
     lines.push(format!(
         "{ended} of {runs} runs came to their end, where any `at_end` is tested.{others}"
     ));
@@ -64,7 +64,7 @@ fn rows(heading: &str, rows: Vec<(String, Frequency)>) -> Vec<String> {
     let Some(longest) = rows.iter().map(|(words, _)| words.chars().count()).max() else {
         return Vec::new();
     };
-    let width = longest.max(50);
+    let width = longest.max(56);
     let row = |(words, Frequency { times, runs })| match times {
         0 => format!("  {words:<width$} {:>11}", "never"),
         _ => format!("  {words:<width$} {times:>11} {runs:>8}"),
@@ -75,7 +75,7 @@ fn rows(heading: &str, rows: Vec<(String, Frequency)>) -> Vec<String> {
 
 pub(super) fn json_lines(
     campaign: &Campaign,
-    finding: Option<&Finding>,
+    failure: Option<&Failure>,
     verdict: &Verdict,
 ) -> String {
     let coverage = &campaign.coverage;
@@ -85,21 +85,19 @@ pub(super) fn json_lines(
         lines.push(row(json!(name), json!(kind), held));
     }
     if campaign.tests_properties() {
-        lines.push(row(
-            json!("ended"),
-            json!("runs"),
-            Frequency { times: coverage.ended, runs: coverage.ended },
-        ));
+        for (event, runs) in [("ended", coverage.ended), ("audited", coverage.audited)] {
+            lines.push(row(json!(event), json!("runs"), Frequency { times: runs, runs }));
+        }
     }
     for (group, events) in OCCURRENCES {
         lines.extend(
             events.iter().map(|&(event, _)| row(json!(event), json!(group), coverage.of(event))),
         );
     }
-    lines.extend(finding.map(violation));
-    let violations = u8::from(finding.is_some());
+    lines.extend(failure.map(violation));
+    let violations = u8::from(failure.is_some());
     let mut last =
-        json!({ "runs": campaign.runs, "violations": violations, "verdict": verdict.name() });
+        json!({ "runs": coverage.runs, "violations": violations, "verdict": verdict.name() });
     if let Verdict::Inconclusive(reasons) = verdict {
         last["reasons"] = json!(reasons);
     }
@@ -107,16 +105,17 @@ pub(super) fn json_lines(
     lines.iter().map(|line| format!("{line}\n")).collect()
 }
 
-fn violation(finding: &Finding) -> Value {
+fn violation(Failure { finding, file, command }: &Failure) -> Value {
     let (violation, run) = (&finding.violation, finding.violation.counterexample.as_ref());
     json!({
         "rule": violation.rule,
         "property": violation.property(),
         "detail": violation.detail,
-        "case": finding.file.as_ref().ok().map(|file| file.to_string_lossy()),
-        "repeat": finding.command(&program()),
-        "nodes": run.map(|run| run.nodes),
-        "steps": run.map(|run| run.steps),
+        "case": file.as_ref().ok().map(|file| file.to_string_lossy()),
+        "repeat": command,
+        "nodes": run.map(|run| run.size.nodes),
+        "faults": run.map(|run| run.size.faults),
+        "steps": run.map(|run| run.size.steps),
         "trace": run.map(|run| &run.lines),
         "may_shrink_further": finding.may_shrink_further,
     })

@@ -18,7 +18,9 @@ pub(super) fn notes(campaign: &Campaign, takes: impl Fn(&[&str]) -> bool) -> Vec
                 "a case repeats one seed; without `--case`, the same file is tried on many".into(),
             ];
         }
-        Cases::Varied(variations) => (variations.tried(campaign.runs), variations.points().len()),
+        Cases::Varied(variations) => {
+            (variations.tried(campaign.coverage.runs), variations.points().len())
+        }
     };
     let tried = Vec::from_iter(tried);
     let mut notes = Vec::new();

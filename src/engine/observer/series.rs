@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
+use crate::model::Round;
+
 /// What the nodes' states show at one moment.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Reading {
@@ -20,8 +22,9 @@ impl Reading {
     }
 }
 
-/// Reads the nodes as they stood at the end of their last rounds, given which of them are down.
-pub(crate) type SeriesReader = Arc<dyn Fn(&FixedBitSet) -> Reading + Send + Sync>;
+/// Reads the nodes as they stood at the end of their last rounds, given the run's round and which
+/// of them are down.
+pub(crate) type SeriesReader = Arc<dyn Fn(Round, &FixedBitSet) -> Reading + Send + Sync>;
 
 pub(super) struct Series {
     reader: SeriesReader,
@@ -40,7 +43,7 @@ impl Series {
 
     /// Takes the entry for the end of the next round.
     pub fn take(&mut self, down: &FixedBitSet) {
-        let Reading { values, meets_goal } = (self.reader)(down);
+        let Reading { values, meets_goal } = (self.reader)(self.entries, down);
         self.values.resize(values.len(), Vec::new());
         let mut has_changed = false;
         for (series, value) in self.values.iter_mut().zip(values) {

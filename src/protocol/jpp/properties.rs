@@ -2,7 +2,7 @@
 
 use super::{Answer, Jpp, Node, Task};
 use crate::{
-    model::{Address, AddressSet},
+    model::Address,
     protocol::{Definition, GlobalState},
 };
 
@@ -24,14 +24,12 @@ fn leaders_of(node: &Node) -> [Option<Address>; 5] {
 }
 
 fn flags_are_true(_: &Jpp, now: GlobalState<Jpp>) -> Result<(), String> {
-    let leaders: AddressSet =
-        now.iter().filter(|node| node.state.is_leader()).map(|node| node.address).collect();
     let kept = now.iter().flat_map(|node| leaders_of(node.state)).flatten();
     let sent = now.answers().filter_map(|answer| match *answer {
         Answer::Pointer { address, is_leader } => is_leader.then_some(address),
         _ => None,
     });
-    match kept.chain(sent).find(|&address| !leaders.contains(address)) {
+    match kept.chain(sent).find(|&address| !now.get(address).state.is_leader()) {
         Some(address) => Err(format!("{address:?} is taken for a leader, and is none")),
         None => Ok(()),
     }

@@ -9,6 +9,7 @@ use crate::{
     Record, Stop,
     engine::{Reading, RunEvent},
     model::{NodeId, Round},
+    protocol::Roster,
     stress::{Occurrence, Violation, violation::require},
 };
 
@@ -64,7 +65,7 @@ impl Audit {
             );
         }
         let states = Vec::from_iter(latest.iter().flatten().map(|state| &**state as &dyn Any));
-        let reading = rules.read(&states, down);
+        let reading = rules.read(&states, Roster { round, down, faults: &self.network.faults });
         self.first_rumor.measured.push(reading);
         Ok(())
     }
@@ -89,7 +90,7 @@ impl Audit {
             down.extend(
                 (0..states.len()).filter(|&node| self.network.faults.is_down(node as u32, round)),
             );
-            rules.read(&states, &down)
+            rules.read(&states, Roster { round, down: &down, faults: &self.network.faults })
         };
         (0..=rounds).map(read).collect()
     }

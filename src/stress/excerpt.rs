@@ -1,0 +1,264 @@
+//! Picks from a long trace the few lines that show the cause of a failure.
+
+use std::{
+    any::Any,
+    collections::{BTreeMap, VecDeque},
+    ops::ControlFlow,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
+};
+
+use super::counterexample::Counterexample;
+use crate::{
+    model::NodeId,
+    protocol::{NodeStatus, PropertyKind},
+    text::plain,
+    trace::{Action, Entry, Follower, Line, Wording},
+};
+
+/// The most characters in a line, which leaves room for its indent within 120.
+const WIDTH: usize = 118;
+
+/// How many rows of each kind are kept. No more could be shown.
+const KEPT: usize = 32;
+
+/// So many of the last rows go before all else, and so many faults before the rest.
+const LAST_ROWS: usize = 4;
+const FAULTS: usize = 8;
+
+pub(super) struct Excerpt {
+    wording: Wording,
+    involved: BTreeMap<NodeId, Involved>,
+    /// Each `sometimes` that has held, with the step after which it first did.
+    milestones: Vec<(String, u64)>,
+    /// The entries that it has seen, and those that it is to see.
+    seen: Arc<AtomicU64>,
+    entries: u64,
+    /// The place of the next row.
+    next: Place,
+    first: Vec<Row>,
+    last: VecDeque<Row>,
+    of_milestones: Vec<Row>,
+    first_faults: Vec<Row>,
+    last_faults: VecDeque<Row>,
+    last_changes: VecDeque<Row>,
+    /// Calls that have missed an absent node, and replies that were late.
+    last_misses: VecDeque<Row>,
+}
+
+#[derive(Default)]
+struct Involved {
+    status: NodeStatus,
+    last_change: Option<Row>,
+}
+
+/// An entry that may be shown.
+#[derive(Clone)]
+struct Row {
+    place: Place,
+    is_fault: bool,
+    lines: Vec<String>,
+}
+
+/// How many rows come before one, and how many of those are faults.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    rows: u64,
+    faults: u64,
+}
+
+impl Place {
+    fn after(self, is_fault: bool) -> Self {
+        Self { rows: self.rows + 1, faults: self.faults + u64::from(is_fault) }
+    }
+}
+
+impl Follower for Excerpt {
+    fn follow(&mut self, entry: &Entry, state: &dyn Any) -> ControlFlow<()> {
+        self.add(entry, state);
+        let is_last = self.seen.fetch_add(1, Ordering::Relaxed) + 1 == self.entries;
+        if is_last { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+impl Excerpt {
+    pub fn new(run: &Counterexample, wording: Wording, seen: Arc<AtomicU64>) -> Self {
+        let milestones = run.tested.iter().filter_map(|tested| {
+            let step =
+                tested.first_held.filter(|_| tested.property.kind == PropertyKind::Sometimes);
+            Some((plain(&tested.property.name), step?))
+        });
+        Self {
+            wording,
+            involved: run.involved.iter().map(|&node| (node, Involved::default())).collect(),
+            milestones: milestones.collect(),
+            seen,
+            entries: run.entries,
+            next: Place::default(),
+            first: Vec::new(),
+            last: VecDeque::new(),
+            of_milestones: Vec::new(),
+            first_faults: Vec::new(),
+            last_faults: VecDeque::new(),
+            last_changes: VecDeque::new(),
+            last_misses: VecDeque::new(),
+        }
+    }
+
+    fn add(&mut self, entry: &Entry, state: &dyn Any) {
+        let is_miss = match &entry.action {
+            Action::Ignore { is_full, .. } => {
+                *is_full || entry.status.has_crashed || entry.status.is_away
+            }
+            Action::Hear { is_late, answer, .. } => *is_late && answer.is_some(),
+            _ => false,
+        };
+        let is_fault = entry.is_fault();
+        let is_own = self.involved.contains_key(&entry.node);
+        let hits_involved = (is_fault || is_miss)
+            && entry.action.peer().is_some_and(|peer| self.involved.contains_key(&peer));
+        let has_held = |(_, step): &mut (String, u64)| *step == entry.step && entry.ends_step();
+        let reached = Vec::from_iter(self.milestones.extract_if(.., has_held));
+        if !is_own && !hits_involved && reached.is_empty() {
+            return;
+        }
+        let Some(line) = self.wording.line(entry, is_own.then_some(state)) else { return };
+
+        let mut row = Row { place: self.next, is_fault, lines: folded(&line) };
+        self.next = self.next.after(is_fault);
+        for (name, _) in &reached {
+            let indent = indent(&line);
+            row.lines.push(shortened(&format!("{indent} now \"{name}\" holds for the first time")));
+        }
+        if !reached.is_empty() {
+            self.of_milestones.push(row.clone());
+        }
+        if let Some(node) = self.involved.get_mut(&entry.node) {
+            node.status = entry.status;
+            if !line.changes.is_empty() {
+                node.last_change = Some(row.clone());
+                keep_last(&mut self.last_changes, &row);
+            }
+        }
+        if is_fault {
+            keep_first(&mut self.first_faults, &row);
+            keep_last(&mut self.last_faults, &row);
+        } else if is_miss {
+            keep_last(&mut self.last_misses, &row);
+        } else if matches!(entry.action, Action::Start) {
+            keep_first(&mut self.first, &row);
+        }
+        keep_last(&mut self.last, &row);
+    }
+
+    /// A heading and the rows that matter most, in the order of time and with the gaps marked.
+    pub fn lines(&self, most: usize) -> Vec<String> {
+        let mut chosen = BTreeMap::new();
+        // All rows can fit where a part does not, since only a part needs the last states.
+        let all = BTreeMap::from_iter(self.last.iter().map(|row| (row.place.rows, row)));
+        if all.len() as u64 == self.next.rows && self.lay_out(&all).len() <= most {
+            return self.lay_out(&all);
+        }
+        for row in self.by_importance() {
+            let mut with_it = chosen.clone();
+            with_it.insert(row.place.rows, row);
+            if self.lay_out(&with_it).len() <= most {
+                chosen = with_it;
+            }
+        }
+        self.lay_out(&chosen)
+    }
+
+    fn by_importance(&self) -> impl Iterator<Item = &Row> {
+        let faults = self.last_faults.iter().rev().zip(&self.first_faults).flat_map(<[_; 2]>::from);
+        let last = self.last.iter().rev();
+        (last.clone().take(LAST_ROWS))
+            .chain(&self.of_milestones)
+            .chain(self.involved.values().filter_map(|node| node.last_change.as_ref()))
+            .chain(faults.clone().take(FAULTS))
+            .chain(self.last_misses.back())
+            .chain(&self.first)
+            .chain(last.clone().take(2 * LAST_ROWS))
+            .chain(faults)
+            .chain(self.last_changes.iter().rev())
+            .chain(self.last_misses.iter().rev())
+            .chain(last)
+    }
+
+    fn lay_out(&self, rows: &BTreeMap<u64, &Row>) -> Vec<String> {
+        let (mut lines, mut next) = (vec![self.wording.heading()], Place::default());
+        for row in rows.values() {
+            lines.extend(gap(next, row.place));
+            lines.extend(row.lines.iter().cloned());
+            next = row.place.after(row.is_fault);
+        }
+        lines.extend(gap(next, self.next));
+        let has_gaps = (rows.len() as u64) < self.next.rows;
+        lines.extend(self.involved.keys().filter_map(|&node| self.last_state(node, has_gaps)));
+        lines
+    }
+
+    /// Says if the node is away or has crashed. Its state is given if `has_gaps` hide how it came about.
+    fn last_state(&self, node: NodeId, has_gaps: bool) -> Option<String> {
+        let NodeStatus { round, has_crashed, is_away } = self.involved[&node].status;
+        let state = if has_gaps { plain(&self.wording.last_state(node)) } else { String::new() };
+        let presence = match (has_crashed, is_away) {
+            (true, _) => "has crashed".into(),
+            (_, true) => format!("is away in round {round}"),
+            _ if has_gaps => format!("is in round {round}"),
+            _ => return None,
+        };
+        let colon = if state.is_empty() { "" } else { ": " };
+        Some(shortened(&format!("by now #{node} {presence}{colon}{state}")))
+    }
+}
+
+fn keep_first(rows: &mut Vec<Row>, row: &Row) {
+    if rows.len() < KEPT {
+        rows.push(row.clone());
+    }
+}
+
+fn keep_last(rows: &mut VecDeque<Row>, row: &Row) {
+    if rows.len() == KEPT {
+        rows.pop_front();
+    }
+    rows.push_back(row.clone());
+}
+
+/// The line that stands for the rows between two places, if there are any.
+fn gap(from: Place, to: Place) -> Option<String> {
+    let rows = match to.rows - from.rows {
+        0 => return None,
+        1 => "1 line".into(),
+        rows => format!("{rows} lines"),
+    };
+    Some(match to.faults - from.faults {
+        0 => format!("    … {rows} left out"),
+        faults => format!("    … {rows} left out, {faults} with a fault"),
+    })
+}
+
+/// The changes get a line of their own if one is too short for all.
+fn folded(line: &Line) -> Vec<String> {
+    let (whole, Line { columns, action, changes }) = (line.to_string(), line);
+    if whole.chars().count() <= WIDTH || changes.is_empty() {
+        return vec![shortened(&whole)];
+    }
+    let second = format!("{} → {changes}", indent(line));
+    vec![shortened(&format!("{columns} {action}")), shortened(&second)]
+}
+
+fn indent(line: &Line) -> String {
+    " ".repeat(line.columns.len())
+}
+
+/// The text, with its end left out if it is longer than a line.
+pub(super) fn shortened(text: &str) -> String {
+    match text.chars().count() {
+        ..=WIDTH => text.into(),
+        _ => text.chars().take(WIDTH - 1).chain(['…']).collect(),
+    }
+}
