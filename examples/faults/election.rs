@@ -19,6 +19,7 @@ pub fn definition() -> Definition<Election> {
         })
         .sometimes("a node leads", |_, now| now.count(Node::leads) > 0.0)
         .role(|node| if node.state.leads() { "leader" } else { "" })
+        .debug()
 }
 
 #[derive(Clone)]
@@ -28,7 +29,7 @@ pub struct Election {
     is_mended: bool,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Node {
     rank: u64,
     known: Known,
@@ -37,7 +38,7 @@ pub struct Node {
 }
 
 /// The highest rank among some nodes.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Known {
     highest: u64,
     nodes: AddressSet,

@@ -19,6 +19,7 @@ pub fn definition() -> Definition<Stopping> {
                 None => Ok(()),
             }
         })
+        .debug()
 }
 
 #[derive(Clone)]
@@ -27,7 +28,7 @@ pub struct Stopping {
     is_mended: bool,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Node {
     is_informed: bool,
     rounds_left: u64,

@@ -4,6 +4,8 @@ mod built;
 pub mod built_in;
 mod declaration;
 mod definition;
+#[cfg(test)]
+pub(crate) mod highest;
 mod instance;
 mod property;
 mod registry;

@@ -6,6 +6,7 @@ use super::{
     cell::as_text,
     data::{ReportData, Row},
     number::without_noise,
+    subject::Subject,
 };
 use crate::{
     Error,
@@ -35,6 +36,19 @@ impl<'a> Columns<'a> {
         self.add(format!("{name}_mean"), move |row| real(mean(row).and_then(|mean| mean.value())));
         self.add_interval(name, move |row| mean(row)?.interval());
         self.add(format!("{name}_trials"), move |row| mean(row).map_or(0, |mean| mean.count()));
+    }
+
+    /// Adds columns on a rumor or a goal. They are empty for a protocol that declares `runs_for`,
+    /// and are left out if all protocols do.
+    fn about_rumor_or_goal(&mut self, report: &ReportData, add: impl FnOnce(&mut Self)) {
+        let applies = |row: &Row| row.subject != Subject::OwnFigures;
+        let mut added = Self::default();
+        if report.rows.iter().any(applies) {
+            add(&mut added);
+        }
+        for (name, cell) in added.0 {
+            self.add(name, move |row| if applies(row) { cell(row) } else { String::new() });
+        }
     }
 
     fn add_interval(&mut self, name: &str, ends: impl Fn(&Row) -> Option<[f64; 2]> + Copy + 'a) {
@@ -75,7 +89,7 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     columns
         .add("same_as", |row| row.same_as.map_or(String::new(), |first| (first + 1).to_string()));
     add_outcomes(&mut columns, report);
-    add_figures(&mut columns);
+    add_figures(&mut columns, report);
     add_protocols_own(&mut columns, report);
     columns
 }
@@ -84,25 +98,38 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
 fn add_outcomes(columns: &mut Columns, report: &ReportData) {
     columns.add("trials", |row| row.stats.trials);
     columns.add("trials_planned", |row| row.point.trials);
-    columns.add("trials_all_informed", |row| row.stats.all_informed().hits);
-    columns.add("trials_goal", |row| row.stats.having(Metric::RoundsToGoal).hits);
     columns.add("trials_round_limit", |row| row.stats.round_limit);
-    columns.add("trials_unreachable", |row| row.stats.unreachable);
-    columns.add("trials_stalled", |row| row.stats.stalled);
-    columns.add("all_informed_share", |row| real(row.stats.all_informed().value()));
-    columns.add_interval("all_informed", |row| row.stats.all_informed().interval());
-    columns.add("further_rumors", |row| row.stats.further_rumors.of);
-    columns.add("further_rumors_all_informed", |row| row.stats.further_rumors.hits);
+    columns.about_rumor_or_goal(report, |columns| {
+        columns.add("trials_all_informed", |row| row.stats.all_informed().hits);
+        columns.add("trials_goal", |row| row.stats.having(Metric::RoundsToGoal).hits);
+        columns.add("trials_unreachable", |row| row.stats.unreachable);
+        columns.add("trials_stalled", |row| row.stats.stalled);
+        columns.add("all_informed_share", |row| real(row.stats.all_informed().value()));
+        columns.add_interval("all_informed", |row| row.stats.all_informed().interval());
+        columns.add("further_rumors", |row| row.stats.further_rumors.of);
+        columns.add("further_rumors_all_informed", |row| row.stats.further_rumors.hits);
+    });
     if let Some(target) = report.scenario.target() {
         columns.add("target_share", |row| real(row.stats.passes.share.value()));
         columns.add("target", move |row| row.stats.passes.attainment(&target).name());
     }
 }
 
-fn add_figures(columns: &mut Columns) {
+fn add_figures(columns: &mut Columns, report: &ReportData) {
     for &metric in Metric::ALL {
-        columns.add_mean(metric.name(), move |row| Some(*row.stats.mean(metric)));
+        let add = |columns: &mut Columns| {
+            columns.add_mean(metric.name(), move |row| Some(*row.stats.mean(metric)))
+        };
+        match metric.needs_rumor_or_goal() {
+            true => columns.about_rumor_or_goal(report, add),
+            false => add(columns),
+        }
     }
+    columns.about_rumor_or_goal(report, add_variation);
+}
+
+/// How the trials that informed all differ from each other.
+fn add_variation(columns: &mut Columns) {
     for (which, metric) in [Metric::RoundsToAll, Metric::TimeToAll].into_iter().enumerate() {
         for (at, suffix) in ["sd", "median", "p95", "max"].into_iter().enumerate() {
             let name = format!("{}_{suffix}", metric.name());
@@ -126,9 +153,16 @@ fn add_protocols_own<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
     let phases = report.rows.iter().flat_map(|row| &row.stats.phases);
     for name in IndexSet::<_>::from_iter(phases.map(|phase| phase.name.as_str())) {
         for (figure, mean) in OF_A_PHASE {
-            columns.add_mean(&format!("phase_{}_{figure}", name.replace('-', "_")), move |row| {
-                row.stats.phases.iter().find(|phase| phase.name == name).map(mean)
-            });
+            let add = |columns: &mut Columns<'a>| {
+                columns
+                    .add_mean(&format!("phase_{}_{figure}", name.replace('-', "_")), move |row| {
+                        row.stats.phases.iter().find(|phase| phase.name == name).map(mean)
+                    })
+            };
+            match figure {
+                "informed" | "rumor_messages_per_node" => columns.about_rumor_or_goal(report, add),
+                _ => add(columns),
+            }
         }
     }
 }

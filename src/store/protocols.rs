@@ -25,6 +25,8 @@ pub(super) struct StoredProtocol {
     #[serde(default)]
     goal: Option<String>,
     #[serde(default)]
+    has_fixed_length: bool,
+    #[serde(default)]
     tolerance: Option<Tolerance>,
 }
 
@@ -66,6 +68,7 @@ impl StoredProtocol {
             metrics,
             series,
             goal,
+            has_fixed_length,
             tolerance,
             ..
         } = declaration.clone();
@@ -88,6 +91,7 @@ impl StoredProtocol {
             metrics,
             series,
             goal,
+            has_fixed_length,
             tolerance,
         }
     }
@@ -98,6 +102,7 @@ impl StoredProtocol {
             metrics: self.metrics.clone(),
             series: self.series.clone(),
             goal: self.goal.clone(),
+            has_fixed_length: self.has_fixed_length,
             tolerance: self.tolerance.clone(),
             ..Declaration::new(&self.name, &self.description)
         };

@@ -146,8 +146,9 @@ impl LoadedCase {
                 )));
             }
         }
-        let is_cut_off =
-            scope != Scope::Engine && !scenario.settings_at(0).contains_key("max_rounds");
+        let is_cut_off = scope != Scope::Engine
+            && point.conditions.rounds.is_none()
+            && !scenario.sets(0, "max_rounds");
         Ok(Self { point, scheduling, scope, cut_off: is_cut_off.then_some(Length::Usual) })
     }
 

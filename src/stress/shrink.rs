@@ -12,6 +12,7 @@ use super::{
     Case, CaseChecker, Rule, Scope, Violation, checker::Depth, counterexample::Size,
     parallel::first_break,
 };
+use crate::protocol::Property;
 
 /// Without one of these a case would be no smaller: their defaults are large.
 const KEPT: [&str; 4] = ["protocol", "seed", "nodes", "max_rounds"];
@@ -183,6 +184,9 @@ fn smaller_cases(case: &Case, violation: &Violation) -> Vec<Case> {
         for slack in slack.into_iter().flat_map(lower) {
             add(&|case| case.settings["timing.slack"] = slack.to_string());
         }
+        for rounds in rounds_to_lower(violation).into_iter().flat_map(below).filter(|&n| n > 0) {
+            add(&|case| _ = case.settings.insert("rounds".into(), rounds.to_string()));
+        }
         return cases;
     }
 
@@ -204,6 +208,14 @@ fn smaller_cases(case: &Case, violation: &Violation) -> Vec<Case> {
         }
     }
     cases
+}
+
+/// The length of the run, if its protocol declares `runs_for` and has no property of the end. Such
+/// a property could break only for lack of rounds, even once the protocol is mended.
+fn rounds_to_lower(violation: &Violation) -> Option<u32> {
+    let trace = &violation.counterexample.as_ref()?.trace;
+    let is_length_free = trace.properties.iter().all(Property::is_of_every_step);
+    trace.point.conditions.rounds.filter(|_| is_length_free)?.try_into().ok()
 }
 
 const SMALL: [u32; 9] = [0, 1, 2, 3, 4, 8, 16, 32, 64];

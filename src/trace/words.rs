@@ -89,7 +89,7 @@ impl Wording {
         json!({
             "step": step, "time": time, "round": status.round, "node": node, "action": action.name(),
             "peer": action.peer(), "text": self.action(entry), "state": self.state(entry, state).whole(),
-            "informed": is_informed,
+            "informed": (!self.protocol.has_fixed_length).then_some(is_informed),
         })
     }
 
@@ -186,7 +186,7 @@ impl Wording {
         let view = self.rules.view(*node, state, *status);
         let links = view.links.followed.iter().chain(&view.links.kept).map(|link| link.node());
         let labels = [
-            (*is_informed && self.protocol.goal.is_none()).then(|| "informed".into()),
+            (*is_informed && self.protocol.is_about_rumor()).then(|| "informed".into()),
             self.protocol.phases.get(usize::from(view.phase)).map(|phase| format!("phase {phase}")),
             Some(view.role.to_owned()),
         ];

@@ -16,6 +16,7 @@ mod properties;
 mod questions;
 mod recordings;
 mod reports;
+mod runs_for;
 mod shards;
 mod show;
 mod signals;

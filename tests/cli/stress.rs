@@ -24,9 +24,10 @@ fn a_seeded_batch_ends_with_its_verdict_and_leaves_no_file() {
 }
 
 #[test]
-fn even_the_shortest_time_makes_a_run() {
-    let output = Sandbox::new().ok("stress --seconds 0.000001");
-    assert_mentions(&output.stdout, &["1 run from seed 1: passed, with no violation."]);
+fn a_run_that_outlasts_the_seconds_is_given_up() {
+    let output = Sandbox::new().run("stress jpp --seconds 0.02 --threads 1");
+    assert_eq!(output.status, Some(3));
+    assert_mentions(&output.stdout, &["0 runs of jpp from seed 1: inconclusive."]);
 }
 
 #[test]
@@ -71,6 +72,7 @@ fn a_faulty_case_is_refused_with_the_cause() {
 fn options_that_make_no_sense_are_refused() {
     for (options, cause) in [
         ("--runs 0", "--runs"),
+        ("--threads 0", "from 1 to 1024"),
         ("--seconds 0", "above 0"),
         ("--seconds nan", "above 0"),
         ("--runs 1 --seconds 1", "cannot be used with"),

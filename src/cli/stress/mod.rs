@@ -187,8 +187,7 @@ impl Stress {
             // A case that was saved just now has the overrides in it.
             let overrides = self.assignments.iter().filter(|_| finding.case.is_none());
             let overrides = overrides.flat_map(|assignment| ["--set", assignment]);
-            shlex::try_join([&program, "stress", "--case", &file].into_iter().chain(overrides))
-                .ok()
+            shlex::try_join([&program, "stress", "--case", &file].into_iter().chain(overrides)).ok()
         });
         Failure { finding, file, command }
     }
