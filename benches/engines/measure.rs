@@ -43,6 +43,8 @@ pub enum Condition {
     Points(u32),
     /// The same with a list of cases.
     Cases(u32),
+    /// `stress` in steps at slack 2, with a run for each trial. Its runs count in place of calls.
+    Stress,
 }
 
 impl Condition {
@@ -57,6 +59,7 @@ impl Condition {
             Self::Adversary => {
                 (", adversary", &["timing={mode='steps', scheduler='adversary', slack=2}"])
             }
+            Self::Stress => (", stress", &["timing={mode='steps', slack=2}"]),
             Self::Poisson => (", Poisson clocks", &["timing.mode=poisson"]),
             Self::Timers => (", timers", &["timing.mode=timers"]),
             Self::Stream => (
@@ -95,6 +98,7 @@ fn list_of_cases(cases: u32) -> String {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Case {
     pub subject: Subject,
+    /// For stress, a built-in scenario.
     pub protocol: &'static str,
     pub condition: Condition,
     pub nodes: u32,
@@ -137,7 +141,10 @@ impl Case {
             // The estimate leaves out queues and reports.
             _ if matches!(
                 self.condition,
-                Condition::Overload(_) | Condition::Points(_) | Condition::Cases(_)
+                Condition::Overload(_)
+                    | Condition::Points(_)
+                    | Condition::Cases(_)
+                    | Condition::Stress
             ) =>
             {
                 return None;
@@ -167,6 +174,13 @@ impl Case {
         }
         let program = other_build.filter(|_| self.is_of_other_build);
         let mut command = Command::new(program.unwrap_or(env!("CARGO_BIN_EXE_rumorlab").as_ref()));
+        if self.condition == Condition::Stress {
+            // It takes all cores, since version 0.3.0 has no `--threads`.
+            command.args(["stress", self.protocol, "--json", "--runs", &self.trials.to_string()]);
+            command.args(["--set", "faults.loss=0", "--set", &format!("nodes={}", self.nodes)]);
+            command.args(self.condition.describe().1.iter().flat_map(|setting| ["--set", setting]));
+            return command;
+        }
         command.args(["run", "--json", "--engine", &name, "--threads", &threads]);
         command.args(self.settings().iter().flat_map(|setting| ["--set", setting]));
         command
@@ -182,13 +196,20 @@ impl Case {
         let mut child = command.stdout(Stdio::piped()).spawn().expect("the case starts");
         let lines =
             BufReader::new(child.stdout.take().expect("it is piped")).lines().map_while(Result::ok);
-        let calls: u64 = lines
-            .map(|line| serde_json::from_str::<Calls>(&line).expect("it prints records"))
-            .map(|record| record.stream.map_or(record.calls, |stream| stream.copies))
-            .sum();
+        let calls: u64 = match self.condition {
+            Condition::Stress => {
+                lines.for_each(drop);
+                self.trials.into()
+            }
+            _ => lines
+                .map(|line| serde_json::from_str::<Calls>(&line).expect("it prints records"))
+                .map(|record| record.stream.map_or(record.calls, |stream| stream.copies))
+                .sum(),
+        };
         let end = child.wait4().expect("the case ends");
         let seconds = start.elapsed().as_secs_f64();
-        assert!(end.status.success(), "{self:?} failed");
+        // The few runs of a smoke test may leave stress inconclusive.
+        assert!(matches!(end.status.code(), Some(0 | 3)), "{self:?} failed");
         Sample {
             seconds,
             nanoseconds_per_call: seconds * 1e9 / calls as f64,

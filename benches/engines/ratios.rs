@@ -4,7 +4,7 @@ use crate::measure::{
     Case,
     Condition::{
         Adversary, Barrier, Cases, Live, NoBarrier, Overload, Points, Poisson, Ring, Steps, Stream,
-        Timers,
+        Stress, Timers,
     },
     Sample,
     Subject::{self, Actors, Direct, Flat, Textbook},
@@ -51,6 +51,7 @@ pub fn all() -> Vec<Ratio> {
     let and_other = |condition| [actors(condition), other(actors(condition))];
     let overload = |rumors| Case { condition: Overload(rumors), nodes: 16, ..memberlist };
     let sweep = |condition| Case { condition, ..push_pull(Direct, 3, 1) };
+    let stress = |protocol| Case { protocol, condition: Stress, nodes: 8, trials: 4000, ..push_pull(Direct, 0, 2) };
     vec![
         per_call("actors: speed against textbook actix, push-pull, 2^17", [push_pull(Textbook, 17, 2), push_pull(Actors, 17, 2)]),
         per_call("live mode: speed against textbook actix, push-pull, 2^17", [push_pull(Textbook, 17, 2), live]),
@@ -83,6 +84,9 @@ pub fn all() -> Vec<Ratio> {
         time("growth: time for 10,000 rumors in overload against 1,000", [overload(10_000), overload(1000)]),
         time("growth: time for 40,000 points against 4,000", [sweep(Points(40_000)), sweep(Points(4000))]),
         time("growth: time for 10,000 cases against 1,000", [sweep(Cases(10_000)), sweep(Cases(1000))]),
+        time("stress: time of a run against a trial, JPP, 8 nodes in steps", [stress("jpp"), Case { condition: Steps, ..stress("jpp") }]),
+        time("other build: stress runs per second against it, averaging", [other(stress("averaging")), stress("averaging")]),
+        time("other build: stress runs per second against it, JPP", [other(stress("jpp")), stress("jpp")]),
         per_call("other build: speed against it, live mode, push-pull, 2^17", [other(live), live]),
         time("other build: speed against it, no barrier, JPP, 2^16, actors", [other(relaxed), relaxed]),
         time("other build: speed against it, JPP, 2^20, actors", [other(jpp(Actors, 20, 1)), jpp(Actors, 20, 1)]),

@@ -33,6 +33,8 @@ pub(crate) struct Declaration {
     pub has_fixed_length: bool,
     pub tolerance: Option<Tolerance>,
     pub properties: Vec<Property>,
+    /// Whether any of them can be broken. That is known even of a stored protocol, which has none to test.
+    pub can_break: bool,
     pub phases: &'static [&'static str],
     /// One for each phase, or none.
     pub captions: Vec<String>,
@@ -99,6 +101,7 @@ impl Declaration {
             has_fixed_length: false,
             tolerance: None,
             properties: Vec::new(),
+            can_break: false,
             phases: &[],
             captions: Vec::new(),
             shade: None,

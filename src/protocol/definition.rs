@@ -192,6 +192,7 @@ impl<P: Protocol + Clone> Definition<P> {
     }
 
     fn property(mut self, property: Property) -> Self {
+        self.declaration.can_break |= property.kind != PropertyKind::Sometimes;
         self.declaration.properties.push(property);
         self
     }

@@ -89,6 +89,9 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     columns
         .add("same_as", |row| row.same_as.map_or(String::new(), |first| (first + 1).to_string()));
     add_outcomes(&mut columns, report);
+    if report.rows.iter().any(Row::is_tested) {
+        add_breaks(&mut columns, report);
+    }
     add_figures(&mut columns, report);
     add_protocols_own(&mut columns, report);
     columns
@@ -112,6 +115,17 @@ fn add_outcomes(columns: &mut Columns, report: &ReportData) {
     if let Some(target) = report.scenario.target() {
         columns.add("target_share", |row| real(row.stats.passes.share.value()));
         columns.add("target", move |row| row.stats.passes.attainment(&target).name());
+    }
+}
+
+/// How many trials had their properties tested, and how many of those broke any, and each.
+fn add_breaks<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
+    columns.add("trials_tested", |row| row.stats.breaks.of);
+    columns.add("trials_broken", |row| row.stats.breaks.hits);
+    columns.add("any_broken_share", |row| real(row.stats.breaks.value()));
+    columns.add_interval("any_broken", |row| row.stats.breaks.interval());
+    for property in report.broken_properties() {
+        columns.add(format!("trials_broken: {property}"), |row| row.breaks_of(property).hits);
     }
 }
 

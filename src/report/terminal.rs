@@ -27,6 +27,10 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
     let rows = if is_brief { MAX_BRIEF_ROWS } else { usize::MAX / 2 };
     let (parts, mut is_cut, mut lacks_points) = (report.parts(), false, false);
     for part in &parts {
+        let properties = tables::properties(part, rows);
+        if properties.height() > 0 {
+            lines.extend(block(&properties));
+        }
         if let Some(target) = tables::target(part, if is_brief { MAX_BRIEF_TARGETS } else { rows })
         {
             lines.extend(block(&target));

@@ -117,6 +117,7 @@ pub(super) fn record(
             .then(|| spreads.iter().map(rumor).collect::<Result<_, Error>>())
             .transpose()?,
         stream: point.conditions.stream.zip(first.stream.as_deref()).map(stream),
+        broken: None,
         run,
     })
 }

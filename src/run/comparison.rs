@@ -46,6 +46,7 @@ impl Record {
         keep_if_in(&mut shared.messages, &other.messages);
         keep_if_in(&mut shared.last_heard_round, &other.last_heard_round);
         keep_if_in(&mut shared.last_heard_time, &other.last_heard_time);
+        keep_if_in(&mut shared.broken, &other.broken);
         keep_if_in(&mut shared.series, &other.series);
         keep_if_in(&mut shared.metrics, &other.metrics);
         if let (Some(ours), Some(theirs)) = (&mut shared.metrics, &other.metrics) {

@@ -116,6 +116,9 @@ pub struct Record {
     /// What came of a stream, if `rumor.every` is set.
     #[serde(default)]
     pub stream: Option<StreamRecord>,
+    /// The names of the properties that the trial broke, if `run --properties` has tested them.
+    #[serde(default)]
+    pub broken: Option<Vec<String>>,
     /// What depends on the machine.
     pub run: RunRecord,
 }

@@ -59,6 +59,10 @@ pub(crate) struct PointSummary {
     pub attacks_in_vain: u64,
     /// The trials in which the metric of the protocol's tolerance was above it.
     pub wrong_results: u64,
+    /// The trials that broke any property, out of those in which the properties were tested.
+    pub breaks: Share,
+    /// For each property that was broken, by its name, the trials that broke it.
+    pub broken: IndexMap<String, u64>,
     /// Empty without a target.
     pub passes: Passes,
     /// Whether any record predates the field `messages` and has pointer messages. One that carried
@@ -122,6 +126,8 @@ impl Summary {
             stalled: 0,
             attacks_in_vain: 0,
             wrong_results: 0,
+            breaks: Share::default(),
+            broken: IndexMap::new(),
             passes: Passes::default(),
             may_count_messages_twice: false,
             lacks_drain: false,
@@ -241,6 +247,14 @@ impl PointSummary {
             {
                 mean.add(value);
             }
+        }
+        let can_break = point.protocol.declaration.can_break;
+        if let Some(broken) =
+            record.broken.as_ref().filter(|broken| can_break || !broken.is_empty())
+        {
+            self.breaks.of += 1;
+            self.breaks.hits += u64::from(!broken.is_empty());
+            broken.iter().for_each(|name| *self.broken.entry(plain(name)).or_default() += 1);
         }
         for rumor in record.rumors.iter().flatten().skip(1) {
             self.further_rumors.hits += u64::from(rumor.rounds_to_all.is_some());

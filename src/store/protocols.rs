@@ -27,6 +27,8 @@ pub(super) struct StoredProtocol {
     #[serde(default)]
     has_fixed_length: bool,
     #[serde(default)]
+    can_break: bool,
+    #[serde(default)]
     tolerance: Option<Tolerance>,
 }
 
@@ -69,6 +71,7 @@ impl StoredProtocol {
             series,
             goal,
             has_fixed_length,
+            can_break,
             tolerance,
             ..
         } = declaration.clone();
@@ -92,6 +95,7 @@ impl StoredProtocol {
             series,
             goal,
             has_fixed_length,
+            can_break,
             tolerance,
         }
     }
@@ -103,6 +107,7 @@ impl StoredProtocol {
             series: self.series.clone(),
             goal: self.goal.clone(),
             has_fixed_length: self.has_fixed_length,
+            can_break: self.can_break,
             tolerance: self.tolerance.clone(),
             ..Declaration::new(&self.name, &self.description)
         };

@@ -242,6 +242,8 @@ impl StoredTrial {
             )));
         }
         // A live trial's real time is that of the race, not of its replay.
+        // A replay tests no property, and the same steps break the same ones.
+        let record = Record { broken: self.record.broken, ..record };
         Ok(if point.is_live() { Record { run: self.record.run, ..record } } else { record })
     }
 }

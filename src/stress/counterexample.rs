@@ -61,8 +61,9 @@ pub(crate) struct Counterexample {
     pub lines: Vec<String>,
 }
 
-/// The nodes whose steps are shown: all of a tiny network. Otherwise those that the `message` names,
-/// the one that moved last, those that are `needed` to break the property, and their last peers.
+/// The nodes whose steps are shown: the one that moved last, those that the `message` names, those
+/// that are `needed` to break the property, and a lone node's last peer. A tiny network is shown
+/// whole if a step has failed. At the end of a run its other nodes would only crowd out the cause.
 pub(super) fn involved(
     message: &str,
     needed: &[NodeId],
@@ -75,7 +76,7 @@ pub(super) fn involved(
     let named = message.split('#').skip(1).filter_map(number).filter(|node| all.contains(node));
     let mut nodes: IndexSet<_> =
         last_node.into_iter().chain(named).chain(needed.to_vec()).collect();
-    if all.len() <= MAX_NODES || nodes.is_empty() {
+    if all.len() <= MAX_NODES && last_node.is_some() || nodes.is_empty() {
         nodes.extend(all.take(MAX_NODES));
     } else if nodes.len() == 1 {
         nodes.extend(last_peers[nodes[0] as usize]);

@@ -52,6 +52,7 @@ pub(super) struct Excerpt {
 struct Involved {
     status: NodeStatus,
     last_change: Option<Row>,
+    last: VecDeque<Row>,
 }
 
 /// An entry that may be shown.
@@ -137,6 +138,7 @@ impl Excerpt {
         }
         if let Some(node) = self.involved.get_mut(&entry.node) {
             node.status = entry.status;
+            keep_last(&mut node.last, &row);
             if !line.changes.is_empty() {
                 node.last_change = Some(row.clone());
                 keep_last(&mut self.last_changes, &row);
@@ -180,7 +182,7 @@ impl Excerpt {
             .chain(faults.clone().take(FAULTS))
             .chain(self.last_misses.back())
             .chain(&self.first)
-            .chain(last.clone().take(2 * LAST_ROWS))
+            .chain(self.involved.values().flat_map(|node| node.last.iter().rev().take(LAST_ROWS)))
             .chain(faults)
             .chain(self.last_changes.iter().rev())
             .chain(self.last_misses.iter().rev())
@@ -241,10 +243,10 @@ fn gap(from: Place, to: Place) -> Option<String> {
     })
 }
 
-/// The changes get a line of their own if one is too short for all.
+/// If one line is too short for all, the changes get a second, unless that would gain little.
 fn folded(line: &Line) -> Vec<String> {
     let (whole, Line { columns, action, changes }) = (line.to_string(), line);
-    if whole.chars().count() <= WIDTH || changes.is_empty() {
+    if whole.chars().count() <= WIDTH || changes.is_empty() || action.len() < WIDTH / 10 {
         return vec![shortened(&whole)];
     }
     let second = format!("{} → {changes}", indent(line));

@@ -44,6 +44,7 @@ impl Follower for Keeper {
         self.last_node = entry.node;
         if let Some(peer) = entry.action.peer().filter(|&peer| peer != entry.node) {
             self.last_peers[entry.node as usize] = Some(peer);
+            self.last_peers[peer as usize] = Some(entry.node);
         }
         if !entry.ends_step() {
             return ControlFlow::Continue(());

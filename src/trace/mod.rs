@@ -6,6 +6,7 @@ mod changes;
 mod entry;
 mod replica;
 mod under_way;
+mod with_properties;
 mod words;
 
 use std::{
@@ -18,6 +19,7 @@ pub(crate) use entry::{Action, Entry};
 pub(crate) use replica::OpenCall;
 use replica::Replica;
 use tokio_util::sync::CancellationToken;
+pub(crate) use with_properties::WithProperties;
 pub(crate) use words::{Line, Wording};
 
 use crate::{

@@ -3,7 +3,7 @@
 use std::error::Error;
 
 use rumorlab::{
-    Callee, Definition, ErrorKind, Experiment, Lab, Payload, Plan, Protocol, Stress, Turn,
+    Callee, Definition, ErrorKind, Experiment, Lab, Payload, Plan, Protocol, Setup, Stress, Turn,
 };
 
 /// The source writes a new version in each round, and every node pushes its own.
@@ -46,7 +46,7 @@ impl Protocol for Register {
 }
 
 fn lab(is_mended: bool) -> Lab {
-    let build = move |_: &mut _| Ok(Register { is_mended });
+    let build = move |_: &mut Setup| Ok(Register { is_mended });
     let register = Definition::new("register", "spreads versions", build).runs_for(20).debug();
     Lab::new().with(register.always("versions only rise", |_, now| {
         match now.iter().find(|node| node.state.version < node.state.highest_seen) {

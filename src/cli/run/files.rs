@@ -106,6 +106,29 @@ impl Run {
                 HumanCount(others)
             ));
         }
+        if self.properties {
+            warn_of_untested(&folder, runner.scenario, &stored)?;
+        }
         Ok((Some(folder), stored))
     }
+}
+
+/// Stored trials are not run again, so those that were made without `--properties` stay untested.
+fn warn_of_untested(
+    folder: &Folder,
+    scenario: &Scenario,
+    stored: &BTreeSet<Job>,
+) -> Result<(), Error> {
+    let mut untested = 0;
+    for &job in stored {
+        untested += u64::from(folder.record(scenario, job)?.broken.is_none());
+    }
+    if untested > 0 {
+        console::warning(format_args!(
+            "{} of the folder's trials were made without `--properties`, and count in no share of \
+             broken properties; to test all, run into a new folder",
+            HumanCount(untested)
+        ));
+    }
+    Ok(())
 }

@@ -25,14 +25,16 @@ use crate::{
     engine::MAX_THREADS,
     model::Round,
     report::tree::TreeFile,
-    run::{Job, Registered, Revision, Runner},
+    run::{Job, Protocols, Registered, Revision, Runner},
     scenario::{KeyTable, Problem},
     store::{
         cost::cost,
         recording::Recorder,
         shard::{Selection, Shard},
     },
+    stress::check_size,
     text::plain,
+    trace::WithProperties,
 };
 
 #[derive(Args)]
@@ -70,6 +72,9 @@ pub(super) struct Run {
     /// Print the steps of these nodes in one trial, in place of the summary: 7, 3,17 or all
     #[arg(long, value_name = "NODES", conflicts_with_all = ["details", "out", "shard", "tree", "record"])]
     trace: Option<String>,
+    /// Test the protocol's properties in every trial, and report how often each is broken
+    #[arg(long, conflicts_with = "trace")]
+    properties: bool,
     /// Let a trace go on past a broken property
     #[arg(long, requires = "trace")]
     ignore_properties: bool,
@@ -133,7 +138,16 @@ impl Run {
         cancel: &CancellationToken,
     ) -> Result<Runner<'a>, Error> {
         let threads = self.threads.map(|threads| threads as usize);
-        let mut runner = Runner::new(scenario, &Registered, self.engine, threads);
+        if self.properties {
+            scenario.points().iter().try_for_each(check_size)?;
+            if !scenario.points().iter().any(|point| point.protocol.declaration.can_break) {
+                console::warning(
+                    "`--properties` has no effect: no protocol here has one that can break",
+                );
+            }
+        }
+        let protocols: &dyn Protocols = if self.properties { &WithProperties } else { &Registered };
+        let mut runner = Runner::new(scenario, protocols, self.engine, threads);
         runner.control.cancel = cancel.clone();
         runner.control.journal = self.record.is_some();
         runner.tree = self.tree.as_ref().map(|_| only_job("--tree", scenario, jobs)).transpose()?;

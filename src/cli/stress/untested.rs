@@ -24,7 +24,7 @@ pub(super) fn notes(campaign: &Campaign, takes: impl Fn(&[&str]) -> bool) -> Vec
     };
     let tried = Vec::from_iter(tried);
     let mut notes = Vec::new();
-    if tried.len() < count {
+    if (1..count).contains(&tried.len()) {
         let tried = tried.len();
         notes.push(format!(
             "only {tried} of the {count} points were tried; `--runs {count}` tries each once"

@@ -5,7 +5,7 @@ mod swept_key;
 
 use std::collections::HashSet;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use row::drop_idle_choices;
 pub(super) use row::{Row, by_protocol, distinct, groups};
 pub(super) use swept_key::SweptKey;
@@ -112,6 +112,11 @@ impl<'a> ReportData<'a> {
             .find(|metric| metric.is_plotted && self.subject == Subject::Goal)
     }
 
+    /// The names of the properties that any trial has broken.
+    pub fn broken_properties(&self) -> IndexSet<&'a str> {
+        self.rows.iter().flat_map(|row| row.stats.broken.keys()).map(String::as_str).collect()
+    }
+
     pub fn series(&self) -> Vec<&'a MetricLabel> {
         self.declared(|protocol| &protocol.series)
     }
@@ -198,6 +203,14 @@ impl<'a> ReportData<'a> {
             notes.push(format!("`rumorlab check` gives {more} on the graph files."));
         }
         notes.extend(self.scenario.notes_on_defaults());
+        // A sweep of slack in steps asks which slack is safe.
+        if self.key(SLACK).is_some()
+            && self.rows.iter().any(|row| row.is_in_steps() && row.has_untested_trials())
+        {
+            notes.push(
+                "To test the protocol's properties in each trial, run with `--properties`.".into(),
+            );
+        }
         notes
     }
 

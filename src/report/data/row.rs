@@ -53,6 +53,25 @@ impl Row<'_> {
         self.stats.wrong_results > 0
     }
 
+    /// Whether its protocol's properties were tested in any trial.
+    pub fn is_tested(&self) -> bool {
+        self.stats.breaks.of > 0
+    }
+
+    /// Whether its protocol has properties that some trial may have broken unseen.
+    pub fn has_untested_trials(&self) -> bool {
+        self.point.protocol.declaration.can_break && self.stats.breaks.of < self.stats.trials
+    }
+
+    pub fn has_breaks(&self) -> bool {
+        self.stats.breaks.hits > 0
+    }
+
+    /// The trials that broke this property, out of those that were tested.
+    pub fn breaks_of(&self, property: &str) -> Share {
+        Share { hits: self.stats.broken.get(property).copied().unwrap_or(0), ..self.stats.breaks }
+    }
+
     /// The metric that its protocol's tolerance limits.
     pub fn error_metric(&self) -> Option<&MetricLabel> {
         let protocol = &self.point.protocol.declaration;

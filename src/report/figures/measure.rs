@@ -33,6 +33,8 @@ enum Value {
     Own,
     /// The share of the trials that succeeded.
     Successes,
+    /// The share of the tested trials that broke a property.
+    Breaks,
 }
 
 /// A figure, and whether it is of interest for a row.
@@ -90,6 +92,10 @@ pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
         plotted(report.subject).iter().filter(|(metric, _)| *metric != report.focus.metric);
     let others = others.map(of_metric);
 
+    let words = ("trials that broke a property".into(), Unit::Share);
+    let breaks = measure("broken", words, Value::Breaks, |row| row.is_tested());
+    let own = own.chain(report.rows.iter().any(Row::is_tested).then_some(breaks));
+
     let name = match report.subject {
         Subject::Rumor => "all_informed",
         Subject::Stream => "delivered",
@@ -114,8 +120,8 @@ impl Measure<'_> {
                 let mean = row.stats.own_mean(self.name)?;
                 estimate(mean, mean.count() < row.stats.trials, x)?
             }
-            Value::Successes => {
-                let share = row.successes();
+            Value::Successes | Value::Breaks => {
+                let share = if self.is_of_breaks() { row.stats.breaks } else { row.successes() };
                 Datum { x, y: share.value()?, range: share.interval(), ..Datum::default() }
             }
         };
@@ -132,11 +138,16 @@ impl Measure<'_> {
     }
 
     /// Whether a brief report plots the measure beside the main one: true for misses, traffic, a
-    /// stream's times and a protocol's own metrics.
+    /// stream's times, a protocol's own metrics and broken properties.
     pub fn is_main(&self) -> bool {
         use Metric::{Bits, BytesPerSecond, Delay50, Drain, Uninformed};
         [Uninformed, Bits, BytesPerSecond, Delay50, Drain].into_iter().any(|metric| self.is(metric))
             || self.is_own()
+            || self.is_of_breaks()
+    }
+
+    pub fn is_of_breaks(&self) -> bool {
+        self.value == Value::Breaks
     }
 
     /// Whether it is one of a protocol's own metrics.
@@ -168,6 +179,10 @@ impl Measure<'_> {
 
     fn caveat(&self, row: &Row) -> Option<&'static str> {
         match self.value {
+            Value::Breaks => None,
+            _ if row.has_breaks() => {
+                Some("At some points trials broke a property of their protocol.")
+            }
             Value::Mean(_) | Value::Successes if row.has_wrong_results() => Some(
                 "At some points the nodes came to a wrong result, with an error above its tolerance.",
             ),

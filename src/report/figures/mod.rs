@@ -133,8 +133,8 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
     let results = Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All));
     let target = tables::target(report, MAX_DETAIL_ROWS)
         .map(|table| target::with_plot(report, Section::of_table(table)));
-    let mut sections: Vec<_> =
-        target.into_iter().chain([ranking::with_plot(report, results)]).collect();
+    let mut sections = vec![Section::of_table(tables::properties(report, MAX_RESULT_ROWS))];
+    sections.extend(target.into_iter().chain([ranking::with_plot(report, results)]));
     sections.extend(sweep::sections(report));
     if report.subject == Subject::Rumor {
         sections.extend(of_rumor(report));

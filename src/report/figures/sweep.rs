@@ -58,6 +58,10 @@ fn against(report: &ReportData, key: usize, max_panels: usize, is_first: bool) -
     if report.keys[key].is_of_rate() {
         measures.sort_by_key(|measure| !measure.is(Metric::Drain));
     }
+    // A broken property matters more than any speed.
+    if report.rows.iter().any(Row::has_breaks) {
+        measures.sort_by_key(|measure| !measure.is_of_breaks());
+    }
     let shows_own = report.keys[key].is_of_a_protocol || !report.subject.has_speed();
     for (index, measure) in measures.iter().enumerate() {
         let is_asked = index == 0;

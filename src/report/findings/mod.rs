@@ -7,6 +7,7 @@ mod own_figures;
 #[cfg(test)]
 mod own_tests;
 mod own_words;
+mod properties;
 mod safe_slack;
 mod stream_words;
 mod target_words;
@@ -94,9 +95,14 @@ pub(super) fn findings(report: &ReportData) -> Vec<String> {
         }
         sentences
     };
-    // How soon the nodes came to a wrong result is of no use to a reader who does not know that.
+    // How soon the nodes broke a property or came to a wrong result is of no use to a reader who
+    // does not know that they did.
     let wrong = parts.iter().filter_map(wrong_results::sentence);
-    wrong.chain(parts.iter().flat_map(of_part)).collect()
+    properties::sentences(report)
+        .into_iter()
+        .chain(wrong)
+        .chain(parts.iter().flat_map(of_part))
+        .collect()
 }
 
 fn find<'r>(report: &'r ReportData) -> Vec<Finding<'r>> {

@@ -48,17 +48,29 @@ impl<'r> SafeSlack<'r> {
 
     pub fn words(&self, report: &ReportData) -> String {
         let name = report.who_and_where(self.orders[0][0], |key| !is_of_order(key)).concat();
-        let deed = report.deed(&self.orders.concat());
+        let rows = self.orders.concat();
+        let (kept, caveat) = match rows.iter().any(|row| row.is_tested()) {
+            true if rows.iter().any(|row| row.has_untested_trials()) => {
+                ("", " Its properties were tested in only some trials.")
+            }
+            true => (" and kept its properties", ""),
+            false if rows[0].has_untested_trials() => ("", " Its properties were not tested."),
+            false => ("", ""),
+        };
+        let deed = report.deed(&rows) + kept;
         let orders = Vec::from_iter(self.orders.iter().map(|rows| extent(rows) + &order(rows[0])));
         let rest = match self.left_out {
             0 => String::new(),
             count => format!(" The table has {count} more such settings."),
         };
-        format!("The largest slack up to which {name} always {deed}: {}.{rest}", orders.join("; "))
+        format!(
+            "The largest slack up to which {name} always {deed}: {}.{caveat}{rest}",
+            orders.join("; ")
+        )
     }
 }
 
-/// The slacks from the lowest up at which no trial failed.
+/// The slacks from the lowest up at which no trial failed or broke a property.
 fn extent(rows: &[&Row]) -> String {
     let words = |row: &Row| match slack(row) {
         Round::MAX => "unbounded".into(),
@@ -66,10 +78,11 @@ fn extent(rows: &[&Row]) -> String {
     };
     // A trial that `max_rounds` has ended says nothing against the protocol.
     let beyond = |row: &Row| match row.stats.round_limit {
+        _ if row.has_breaks() => format!("it broke a property at {}", words(row)),
         0 => format!("it failed at {}", words(row)),
         _ => format!("`max_rounds` cut trials short at {}", words(row)),
     };
-    match rows.iter().position(|row| !row.is_complete()) {
+    match rows.iter().position(|row| !row.is_complete() || row.has_breaks()) {
         Some(0) => format!("none ({})", beyond(rows[0])),
         Some(failed) => format!("{} ({})", words(rows[failed - 1]), beyond(rows[failed])),
         None => format!("{} (the largest tried)", words(rows[rows.len() - 1])),

@@ -1,6 +1,7 @@
 //! The tables that the terminal and the HTML report share.
 
 mod own_figures;
+mod properties;
 mod protocols;
 mod reach;
 mod results;
@@ -12,6 +13,7 @@ mod target;
 mod timing;
 
 use indexmap::IndexSet;
+pub(super) use properties::properties;
 pub(super) use protocols::{metrics, phases};
 pub(super) use reach::{reach, variation};
 pub(super) use results::{Intervals, results};

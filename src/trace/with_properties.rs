@@ -1,0 +1,60 @@
+//! `run --properties`: notes in each trial's record which properties it has broken.
+
+use std::{any::Any, ops::ControlFlow};
+
+use super::{Ending, Entry, Follower, Trace};
+use crate::{
+    Engine, Error,
+    engine::{Control, Driver},
+    run::{Protocols, Registered, Trial},
+    scenario::Point,
+};
+
+/// Runs each trial as it is asked for, and then traces it to test its protocol's properties.
+pub(crate) struct WithProperties;
+
+struct ToTheEnd;
+
+impl Follower for ToTheEnd {
+    const GOES_ON_AFTER_A_BREAK: bool = true;
+
+    fn follow(&mut self, _: &Entry, _: &dyn Any) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+impl Protocols for WithProperties {
+    fn run(
+        &self,
+        point: &Point,
+        trial: u64,
+        driver: Driver,
+        control: &Control,
+    ) -> Result<Trial, Error> {
+        // A live trial is traced in the order that its race took.
+        let with_journal = Control { journal: true, ..control.clone() };
+        let mut result = Registered.run(point, trial, driver, &with_journal)?;
+        let mut broken = Vec::new();
+        let properties = point.protocol.declaration.properties.clone();
+        if !properties.is_empty() {
+            let journal = result.journal.clone();
+            let trace = Trace { point: point.clone(), trial, journal, properties };
+            let control = Control { cancel: control.cancel.clone(), ..Control::on(1) };
+            let traced = trace.run(&control, ToTheEnd)?;
+            if let Ending::Failed { error, .. } = traced.ending {
+                return Err(error);
+            }
+            let tested = traced.properties.into_iter().filter(|tested| tested.is_broken);
+            broken.extend(tested.map(|tested| tested.property.name));
+        }
+        result.record.broken = Some(broken);
+        result.journal.take_if(|_| !control.journal);
+        Ok(result)
+    }
+
+    fn memory(&self, point: &Point, engine: Engine) -> u64 {
+        // A trace has the nodes, and copies of their present and their first states.
+        let traced = Registered.memory(point, Engine::Direct).saturating_mul(3);
+        Registered.memory(point, engine).max(traced)
+    }
+}
