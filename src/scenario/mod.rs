@@ -29,11 +29,10 @@ pub(crate) use built_in::{BUILT_IN, BuiltInScenario};
 pub(crate) use cases::CASE;
 use defaults::{Defaults, KIND};
 use effect::Effects;
-use file::ScenarioFile;
 pub(crate) use file::read_text;
 use graph_files::GraphFiles;
 pub(crate) use graph_files::{GraphId, Graphs};
-pub(crate) use identity::{Difference, Digests, ScenarioIdentity};
+pub(crate) use identity::{Difference, ScenarioIdentity};
 use indexmap::IndexMap;
 pub(crate) use keys::KeyTable;
 pub(crate) use point::{Cost, Point, REACHES, Target};
@@ -127,26 +126,13 @@ impl Scenario {
         overrides: &[&str],
         change: impl FnOnce(&mut Sweep),
     ) -> Result<Self, Error> {
-        let (text, warning, folder) = match built_in {
-            Some(built_in) => (built_in.text.to_owned(), None, Path::new(".")),
-            None => {
-                let ScenarioFile { text, warning } = ScenarioFile::read(path)?;
-                (text, warning, path.parent().unwrap_or(path))
-            }
+        let (text, folder) = match built_in {
+            Some(built_in) => (built_in.text.to_owned(), Path::new(".")),
+            None => (read_text(path)?, path.parent().unwrap_or(path)),
         };
-        let read = read_sweep(keys, &path.display().to_string(), text, folder, overrides).and_then(
-            |mut sweep| {
-                change(&mut sweep);
-                Self::expand(sweep, Intent::Run, Graphs::new())
-            },
-        );
-        // A wrong guess of the encoding may be the cause of the error.
-        let mut scenario = read.map_err(|problem| match &warning {
-            Some(warning) => Error::input(format!("{}\n{warning}", Error::from(problem))),
-            None => problem.into(),
-        })?;
-        scenario.warnings.extend(warning);
-        Ok(scenario)
+        let mut sweep = read_sweep(keys, &path.display().to_string(), text, folder, overrides)?;
+        change(&mut sweep);
+        Ok(Self::expand(sweep, Intent::Run, Graphs::new())?)
     }
 
     pub(crate) fn built_in(
@@ -277,15 +263,9 @@ impl Scenario {
 
     /// Like [`Scenario::to_toml`], with each graph file at its short name in [`GRAPH_FOLDER`].
     pub(crate) fn to_portable_toml(&self) -> String {
-        let prefix = format!("{GRAPH_FOLDER}/");
         resolved::to_toml(&self.sweep, &|setting| {
-            setting.with_file(self.graph_files.portable(setting, &prefix))
+            setting.with_file(self.graph_files.portable(setting))
         })
-    }
-
-    /// The graph files in use: a short relative name that tells each from the others, and its path.
-    pub(crate) fn graph_files(&self) -> impl Iterator<Item = (&str, &Path)> {
-        self.graph_files.paths()
     }
 
     /// The name of the file that each swept latency table was read from, if it was.
@@ -334,7 +314,8 @@ impl Scenario {
     /// The dotted keys that are set at one of its points, with their values as TOML.
     pub(crate) fn settings_at(&self, point: usize) -> IndexMap<String, String> {
         let (_, settings) = self.sweep.point(point);
-        let given = settings.iter().filter(|setting| !setting.value.is_null());
+        let given =
+            settings.iter().filter(|setting| !setting.value.is_null() && !setting.is_default);
         given.map(|setting| (setting.key.name.clone(), inline(&setting.value))).collect()
     }
 
