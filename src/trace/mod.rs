@@ -200,11 +200,12 @@ impl<F: Follower> Notes<F> {
 
 impl<F: Follower> Watcher for Tracer<F> {
     fn see(&self, event: RunEvent, state: Option<&dyn Any>) {
-        if let Some(notes) = locked(&self.notes).as_mut().filter(|notes| notes.ending.is_none()) {
-            if let Some(ending) = notes.see(event, state, &self.cancel) {
-                notes.ending = Some(ending);
-                self.cancel.cancel();
-            }
+        let mut notes = locked(&self.notes);
+        if let Some(notes) = notes.as_mut().filter(|notes| notes.ending.is_none())
+            && let Some(ending) = notes.see(event, state, &self.cancel)
+        {
+            notes.ending = Some(ending);
+            self.cancel.cancel();
         }
     }
 }

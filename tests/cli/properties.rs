@@ -359,3 +359,34 @@ fn run_says_how_often_a_property_is_broken_and_calls_no_such_slack_safe() {
     assert_mentions(&stock.read("out/summary.csv"), &["trials_tested,trials_broken,"]);
     assert_mentions(&stock.refused("run jpp --set nodes=5000 --properties"), &["up to 4096 nodes"]);
 }
+
+#[test]
+fn a_slack_is_safe_only_if_no_trial_broke_a_property_there() {
+    let sandbox = Sandbox::new();
+    let sweep = "[sweep]\nfaults.loss = [0, 0.02]\ntiming.slack = [0, 2]";
+    let scenario = "protocol = 'push-sum'\npush-sum.on_silence = 'lose'\nnodes = 8\ntrials = 5";
+    sandbox.write("s.toml", format!("{scenario}\ntiming.mode = 'steps'\n{sweep}"));
+    let records = sandbox.records("run s.toml --properties");
+    let is_broken = |record: &&Value| record["broken"] == json!(["mass is conserved"]);
+    for record in &records {
+        assert_eq!(record["stop"], "goal");
+        assert_eq!(is_broken(&record), record["lost_calls"] != 0);
+    }
+    let breaks =
+        Vec::from_iter(records.chunks(5).map(|point| point.iter().filter(is_broken).count()));
+    let (all, most): (usize, _) = (breaks.iter().sum(), breaks.iter().max().unwrap());
+
+    let summary = sandbox.ok("run s.toml --properties").stdout.replace("\n  ", " ");
+    let first = summary.lines().find_map(|line| line.strip_prefix("• ")).unwrap();
+    let expected = format!(
+        "“mass is conserved” was broken in {all} of 20 tested trials of push-sum. The highest share was {}%",
+        20 * most
+    );
+    assert!(first.starts_with(&expected) && first.split(' ').count() <= 35, "{summary}");
+    assert_mentions(
+        &summary,
+        &["kept its properties: 2 (the largest tried)", "none (it broke a property at 0)"],
+    );
+    let sound = sandbox.ok("run s.toml --properties --set faults.loss=0").stdout;
+    assert_mentions(&sound, &["• No property was broken in 10 tested trials."]);
+}

@@ -83,7 +83,8 @@ fn a_faulty_protocol_fails_with_a_case_that_fails_until_it_is_mended() -> Result
     assert!(again.kind() == ErrorKind::Failed && counterexample.starts_with(&again.to_string()));
     Stress::case(&lab(true), case)?.check()?;
 
-    let manual = include_str!("../../docs/stress.md").split("\n## The command").next().unwrap();
+    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/stress.md"))?;
+    let manual = manual.split("\n## The command").next().unwrap();
     let blocks =
         manual.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap());
     let blocks = Vec::from_iter(blocks);
