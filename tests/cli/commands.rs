@@ -77,7 +77,7 @@ fn a_record_has_the_documented_fields() {
         "informed": [1, 2], "times": [0.0, 1.0], "jpp": null, "metrics": null, "phases": null, "rumors": null,
         "messages": 1, "last_heard_round": 1, "last_heard_time": 1.0,
         "rounds_to_goal": null, "time_to_goal": null, "series": null,
-        "time_unit": null, "late_replies": 0, "stream": null, "attacked": null,
+        "time_unit": null, "late_replies": 0, "stream": null, "attacked": null, "broken": null,
     });
     assert_eq!(record, expected);
 }
