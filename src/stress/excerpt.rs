@@ -58,6 +58,7 @@ struct Involved {
 /// An entry that may be shown.
 #[derive(Clone)]
 struct Row {
+    step: u64,
     place: Place,
     is_fault: bool,
     lines: Vec<String>,
@@ -127,13 +128,16 @@ impl Excerpt {
         }
         let Some(line) = self.wording.line(entry, is_own.then_some(state)) else { return };
 
-        let mut row = Row { place: self.next, is_fault, lines: folded(&line) };
+        let mut row = Row { step: entry.step, place: self.next, is_fault, lines: folded(&line) };
         self.next = self.next.after(is_fault);
         for (name, _) in &reached {
             let indent = indent(&line);
             row.lines.push(shortened(&format!("{indent} now \"{name}\" holds for the first time")));
         }
         if !reached.is_empty() {
+            // The change may lie in the end of a round, which is the first half of this step.
+            self.of_milestones
+                .extend(self.last.back().filter(|half| half.step == row.step).cloned());
             self.of_milestones.push(row.clone());
         }
         if let Some(node) = self.involved.get_mut(&entry.node) {

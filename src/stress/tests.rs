@@ -98,7 +98,8 @@ fn the_cases_use_every_key_and_every_name() {
         let word = line.trim_start_matches("# ").split([' ', ':']).next().unwrap();
         match word.strip_prefix('[') {
             Some(name) => table = name.replace(']', "."),
-            None if ["name", "trials", "format", "columns", "header", "regions.column"]
+            // A drawn graph gets its path only when its file is written.
+            None if ["name", "trials", "path", "format", "columns", "header", "regions.column"]
                 .contains(&word) => {}
             // No built-in protocol reads it, so the test of `runs_for` draws it.
             None if word == "rounds" => {}

@@ -326,8 +326,8 @@ fn times_with_units_are_no_violation_in_any_mode() {
 #[test]
 fn run_says_how_often_a_property_is_broken_and_calls_no_such_slack_safe() {
     let sandbox = with_faults();
-    let run = "run faults/stopping.toml --set nodes=4 --set timing.scheduler=adversary \
-               --set sweep.timing.slack=[0,12]";
+    let run = "run faults/stopping.toml --set nodes=16 --set timing.scheduler=adversary \
+               --set sweep.timing.slack=[0,20]";
     let untested =
         sandbox.ok(&format!("{run} --set trials=2 --out out")).stdout.replace("\n  ", " ");
     assert_mentions(&untested, &["Its properties were not tested", "`--properties`"]);
