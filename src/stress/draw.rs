@@ -117,7 +117,6 @@ impl<'a> Draft<'a> {
             settings: self.settings,
             scheduling,
             scope: Scope::Engine,
-            given_graph: None,
         }
     }
 

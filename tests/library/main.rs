@@ -22,5 +22,6 @@ mod rumors;
 mod sampled_barrier;
 mod scenarios;
 mod steps;
+mod stress;
 mod support;
 mod timers;
