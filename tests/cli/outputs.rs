@@ -49,7 +49,7 @@ fn an_output_goes_where_a_link_leads_and_keeps_its_permissions() {
 
 #[test]
 fn no_output_is_part_of_any_result_folder() {
-    let sandbox = with_scenario("topology = { kind = 'file', path = 'g.csv' }");
+    let sandbox = with_scenario("topology = { kind = 'file', path = 'g.csv', columns = [1, 2] }");
     // This graph even looks like a tree.
     sandbox.write("g.csv", "node,informed_by,round,phase,via\na,b,1,x,push\n");
     sandbox.ok("run s.toml --set topology.header=true --out a");
