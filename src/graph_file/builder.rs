@@ -105,8 +105,9 @@ impl GraphBuilder {
             size(stated.nodes, stated.edges),
             size(nodes, edges)
         );
-        // Some files count their rows, some their distinct edges, and some each edge both ways.
-        let has_its_edges = [edges, 2 * edges, self.entries()].contains(&stated.edges);
+        // Files count their rows, their distinct edges with or without self-loops, or each edge both ways.
+        let counts = [self.entries(), edges, edges + self.self_loops, 2 * edges];
+        let has_its_edges = counts.contains(&stated.edges);
         match has_its_edges {
             true if nodes == stated.nodes => Ok(None),
             true if nodes < stated.nodes => Ok(Some(format!("{mismatch}; an edge list cannot show a node without edges"))),

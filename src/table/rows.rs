@@ -98,7 +98,7 @@ impl<'a> Rows<'a> {
         let (number, line) = (self.next_line, self.skip_line());
         if self.has_names
             && self.last_width > Some(1)
-            && comment[1..].starts_with(char::is_alphanumeric)
+            && comment[1..].starts_with(|letter: char| letter.is_alphanumeric() || letter == '_')
         {
             self.split(&comment[1..]);
             if Some(self.row.cells.len()) == self.last_width && !self.row.starts_with_two_numbers()

@@ -47,10 +47,10 @@ pub(super) fn lines_up(table: &Table, at: usize) -> bool {
     table.top.get(at + 1).is_none_or(|next| next.is_as_wide_as(&table.top[at]))
 }
 
-/// Whether `row` is the header again, as in files that were joined.
+/// Whether `row` is the header again, as in files that were joined. One may have further columns.
 pub(super) fn is_repeated(header: &Row, row: &Row) -> bool {
     header.cell(0).eq_ignore_ascii_case(row.cell(0))
-        && header.width() == row.width()
+        && !row.is_lone()
         && header.filled().zip(row.filled()).all(|(a, b)| a.eq_ignore_ascii_case(b))
         && !row.starts_with_two_numbers()
 }

@@ -41,7 +41,7 @@ impl Layout {
         let names = headed.map(|at| table.top[at].clone()).or_else(|| header::in_comment(table));
         let named = match (&options.columns, &names) {
             (Some(columns), _) => Some(header::given_columns(columns, names.as_ref())?),
-            (None, Some(names)) => known_pair(names)?,
+            (None, Some(names)) => known_pair(names, headed.is_none())?,
             (None, None) => None,
         };
         if let Some((at, columns)) = headed.zip(named) {
@@ -110,7 +110,9 @@ impl Layout {
                 refuse_size_line(table, at, rows_below)?;
                 let is_numbered =
                     columns.iter().all(|&at| survey.kind(at).is_some_and(Kind::is_number));
-                let is_edge = is_numbered && columns.iter().all(|&at| is_figure(first.cell(at)))
+                // A header has only names, so `hub 1` above numbered nodes may be an edge.
+                let is_edge = is_numbered
+                    && first.filled().any(|cell| Kind::of(cell) != Kind::Name)
                     || header::is_edge(table, at, columns)?;
                 // Above `Bonn Rome 3`, the row `New York Rome 2` only seems to head the weights.
                 let is_shifted = is_headed && !is_numbered && !header::lines_up(table, at);
@@ -124,9 +126,13 @@ impl Layout {
     }
 }
 
-fn known_pair(header: &Row) -> Result<Option<[usize; 2]>, ReadError> {
+fn known_pair(header: &Row, is_comment: bool) -> Result<Option<[usize; 2]>, ReadError> {
     match pairs_of_ends(header)[..] {
         [] => Ok(None),
+        // The words of `# from May to June` could head four columns, but are a sentence.
+        [[a, b]] if is_comment && b > a + 1 && simplified(header.cell(a)) == "from" => {
+            Err(header.problem(format!("may be a header or a remark; {SET_COLUMNS}")))
+        }
         [columns] => Ok(Some(columns)),
         _ => Err(header.problem(format!("heads more than one pair of ends; {SET_COLUMNS}"))),
     }
@@ -156,8 +162,9 @@ fn node_columns(survey: &Survey, headings: Option<&Row>, extension: &str) -> Opt
     let kind = kind.filter(|&kind| kind == Kind::Name || kind.is_number())?;
     let varying = further.iter().filter(|&&at| !survey.is_constant(at));
     let count = |kind| varying.clone().filter(|&&at| survey.kind(at) == Some(kind)).count();
-    // In `10 20 Ada Ben`, the numbers may be when a contact began and ended.
-    let is_clear = count(kind) == 0 && count(Kind::Name) < 2;
+    // In `10 20 Ada Ben` and `0.5 0.7 1 2`, the first numbers may be when a contact began and ended.
+    let is_clear =
+        count(kind) == 0 && count(Kind::Name) < 2 && (kind == Kind::Name || count(Kind::Whole) < 2);
     Some([a, b]).filter(|columns| is_clear && columns.iter().all(may_hold_nodes))
 }
 

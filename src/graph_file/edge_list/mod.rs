@@ -6,12 +6,7 @@ mod survey;
 
 use std::borrow::Cow;
 
-use super::{
-    builder::{GraphBuilder, StatedSize},
-    comments,
-    format::Format,
-    options::Options,
-};
+use super::{builder::GraphBuilder, comments, format::Format, options::Options};
 use crate::{
     network::topology::{
         counted,
@@ -41,11 +36,7 @@ pub(super) fn read(
             Some(builder) => builder,
             None => read("")?,
         };
-    builder.stated = comments::stated_size(table.text).or_else(|| {
-        let header = table.top[..layout.top].last()?;
-        let [nodes, .., edges] = comments::numbers(header.text)?[..] else { return None };
-        (edges == builder.entries()).then_some(StatedSize { line: header.line, nodes, edges })
-    });
+    builder.stated = comments::stated_size(table.text);
     Ok(builder)
 }
 
@@ -86,7 +77,7 @@ fn read_edges(
             return Err(row.problem("has more cells than the header; put any name with a separator in quotes, or set `topology.columns`"));
         }
         check_width(table, row, first, options)?;
-        let [a, b] = layout.columns.map(|column| label(row, column, is_numbered));
+        let [a, b] = layout.columns.map(|column| label(row, column, is_numbered, options));
         match prefix {
             "" => builder.add([&a?, &b?]),
             _ => builder.add([&a?, &format!("{prefix}{}", b?)]),
@@ -130,16 +121,38 @@ fn details(table: &Table, layout: &Layout, prefix: &str) -> Vec<String> {
 }
 
 /// The label in `column`, in its plain spelling.
-fn label<'r>(row: &'r Row, column: usize, is_numbered: bool) -> Result<Cow<'r, str>, ReadError> {
-    match row.cell(column) {
-        "" => Err(row.problem(format!(
+fn label<'r>(
+    row: &'r Row,
+    column: usize,
+    is_numbered: bool,
+    options: &Options,
+) -> Result<Cow<'r, str>, ReadError> {
+    let cell = row.cell(column);
+    let is_digit = |byte: u8| byte.is_ascii_digit();
+    // Among numbered nodes, a word may be a footnote or a missing value. `2,3` may list neighbours.
+    let is_doubtful = || {
+        is_numbered && !cell.bytes().any(is_digit)
+            || cell.contains(',')
+                && cell.bytes().all(|byte| is_digit(byte) || b", ".contains(&byte))
+    };
+    if cell.is_empty() {
+        return Err(row.problem(format!(
             "has no label in column {}; fill it in, or set `topology.columns`, `topology.header` or `topology.format`",
             column + 1
-        ))),
-        cell if cell.bytes().all(|byte| byte.is_ascii_digit()) => Ok(plain_id(cell)),
-        cell if cell == "-" || is_numbered && NO_NODES.iter().any(|word| cell.eq_ignore_ascii_case(word)) => {
-            Err(row.problem(format!("has `{cell}` in place of a node; correct or delete the row")))
-        }
-        cell => row.label(cell),
+        )));
+    } else if cell.bytes().all(is_digit) {
+        return Ok(plain_id(cell));
     }
+    let label = row.label(cell)?;
+    if cell == "-" || is_numbered && NO_NODES.iter().any(|word| cell.eq_ignore_ascii_case(word)) {
+        return Err(
+            row.problem(format!("has `{cell}` in place of a node; correct or delete the row"))
+        );
+    } else if options.columns.is_none() && is_doubtful() {
+        return Err(row.problem(format!(
+            "has {}, which may be no node; if it is one, set `topology.columns`, or else correct the row or set `topology.format`",
+            excerpt(cell)
+        )));
+    }
+    Ok(label)
 }

@@ -106,6 +106,8 @@ fn an_unreadable_row_is_refused_with_its_line() {
         ("a b 0,5\nb c 1,5\n", "add a first line `sep=,`"),
         ("from,to\n5,7\n\u{feff}From,To\n7,9\n", "line 3: `From,To` is the header again"),
         ("p,q\n5,7\np,q\n7,9\n", "line 3: `p,q` is the header again"),
+        ("from,to\na,b\nfrom,to,weight\nb,c,1\n", "line 3: `from,to,weight` is the header again"),
+        ("a,b\n#_tag,b\n", "line 2: `#_tag,b` may be a comment or a row"),
         ("1 2\n2 NA\n", "line 2: `2 NA` has `NA` in place of a node"),
         ("from,to\n-,-\na,b\n", "line 2: `-,-` has `-` in place of a node"),
         ("#N/A,2\n3,2\n", "line 1: `#N/A,2`"),
@@ -146,19 +148,19 @@ fn a_stated_size_is_compared() {
         warning("# Nodes: 6 Edges: 2\n0 1\n1 2\n")
             .starts_with("line 1 states 6 nodes and 2 edges, but 3 nodes")
     );
-    assert!(
-        warning("% sym positive\n% 1200 3 3\n1 2\n2 3\n")
-            .contains("1,200 edges, but 3 nodes and 2 edges")
+    assert!(warning("# Nodes: 3 Edges: 1\n0 1\n1 2\n").contains("1 edge, but 3 nodes and 2 edges"));
+    assert_refused(
+        "% sym positive\n% 1200 3 3\n1 2\n2 3\n",
+        "1,200 edges, but 3 nodes and 2 edges were read; fetch the file again",
     );
     for right in [
         "# Nodes: 2 Edges: 2\n0 1\n1 0\n",
         "# Nodes: 2 Edges: 1\n0 1\n1 0\n",
+        "# Nodes: 3 Edges: 3\n0 1\n1 0\n1 1\n1 2\n2 1\n",
         "% bip posweighted\n% 2 1 2\n1 1\n1 2\n",
     ] {
         assert_eq!(warning(right), "");
     }
-    let headed = read("g", "4 2\n1 2\n2 3\n", json!({"header": true})).unwrap();
-    assert!(headed.reading.wrong_size.unwrap().contains("states 4 nodes"));
 }
 
 #[test]
@@ -207,7 +209,7 @@ proptest! {
         for ends in &written {
             text += &format!("{}{separator}{further}\n", ends.map(quote).join(&separator));
         }
-        let keys = if has_header { json!({}) } else { json!({"columns": [1, 2], "header": false}) };
+        let keys = json!({"columns": [1, 2], "header": has_header});
         let file = read("g", &text, keys).unwrap();
         // Without keys, the file is the same graph or is refused.
         prop_assert!(!parse(&text).is_ok_and(|other| edges(&other) != edges(&file)), "{}", text);
