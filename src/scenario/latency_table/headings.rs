@@ -16,6 +16,15 @@ pub(super) fn named_ends(header: &Row) -> Option<[usize; 2]> {
     Some([column(&SENDER)?, column(&RECEIVER)?]).filter(|[from, to]| from != to)
 }
 
+/// Whether just one of the first two headings says its role, and puts the receiver first.
+pub(super) fn has_receiver_first(header: &Row) -> bool {
+    find(&RECEIVER, header.cell(0)).or(find(&SENDER, header.cell(1))).is_some()
+}
+
+pub(super) fn is_unit_heading(heading: &str) -> bool {
+    find(&["unit", "units"], heading).is_some()
+}
+
 /// Whether a matrix's corner names the receiver first, as `to\from` does.
 pub(super) fn rows_are_receivers(corner: &str) -> Result<bool, String> {
     match (find(&SENDER, corner), find(&RECEIVER, corner)) {

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{
     cell::{Latencies, flaw, is_name, is_number},
-    headings::{check_unit, is_latency, named_ends},
+    headings::{check_unit, has_receiver_first, is_latency, is_unit_heading, named_ends},
     rows::Row,
 };
 use crate::{key::are_spelled_alike, network::regions::MAX_REGIONS};
@@ -48,7 +48,8 @@ impl<'r> Pairs<'r> {
         let has_header = rows[first].is_header()
             && rows[first].filled() > 2
             && !rows[first + 1..].iter().any(recurs);
-        let pairs = table(first, has_header, [0, 1]);
+        let ends = if has_header && has_receiver_first(&rows[first]) { [1, 0] } else { [0, 1] };
+        let pairs = table(first, has_header, ends);
         let ends = || pairs.body.iter().flat_map(|row| [row.cell(0), row.cell(1)]);
         let is_numbered = ends().all(|cell| cell.parse::<u32>().is_ok());
         let is_pairs = pairs.body.iter().any(|row| row.width() > 2 && row.has_numbers())
@@ -101,6 +102,9 @@ impl<'r> Pairs<'r> {
         let width = self.body.iter().map(Row::width).max().unwrap_or(0);
         let further =
             Vec::from_iter((0..width).filter(|&at| !self.ends.contains(&at) && !is_index(at)));
+        for &at in further.iter().filter(|&&at| is_unit_heading(heading(at))) {
+            self.body.iter().try_for_each(|row| check_unit(row.cell(at), true))?;
+        }
         let has_numbers = |at: &&usize| self.body.iter().any(|row| is_number(row.cell(**at)));
         let numeric = Vec::from_iter(further.iter().filter(has_numbers).copied());
         let table = |column| self.table(&regions.names, &pairs, column);

@@ -61,6 +61,10 @@ pub(super) fn split(text: &str) -> Result<Vec<Row>, String> {
         let cells = (0..row.cells.len()).map(|at| plain_name(cell(at)).into()).collect();
         rows.push(Row { line: row.line, cells });
     }
+    // A title or a footnote may name a unit too.
+    for row in rows.iter().filter(|row| row.filled() == 1) {
+        check_unit(row.cells.join(" ").trim(), false)?;
+    }
     // A spreadsheet's table may stand to the right of empty columns.
     let indent = |row: &Row| row.cells.iter().position(|cell| !cell.is_empty());
     let margin = rows.iter().filter(|row| row.filled() > 1).filter_map(indent).min().unwrap_or(0);
