@@ -2,6 +2,7 @@ use proptest::prelude::*;
 use serde_json::json;
 
 use super::*;
+use crate::scenario::{KeyTable, Scenario};
 
 #[test]
 fn names_may_be_along_the_top_the_side_or_both() {
@@ -118,6 +119,20 @@ fn a_table_that_could_be_misread_is_refused() {
         (&"|to|a|b|\n|---|---|---|\n|a||1|\n|b|1||\n\n".repeat(2), "Markdown with 2 tables"),
     ] {
         assert!(parse(text).is_err_and(|error| error.contains(cause)), "{text}: {:?}", parse(text));
+    }
+}
+
+#[test]
+fn a_stored_table_with_a_doubtful_region_opens_but_does_not_run() {
+    for (other, cause) in [("Average", "may be no region"), ("A", "along its top twice")] {
+        let text = format!(
+            "protocol = 'push'\nnodes = 8\n[timing]\nmode = 'timers'\nround_time = '200ms'\n\
+             regions = {{ round_trip = false, latency = [['a', '{other}'], [0, 5], [5, 0]] }}"
+        );
+        let error = text.parse::<Scenario>().unwrap_err();
+        assert!(error.to_string().contains(cause), "{error}");
+        let opened = Scenario::open(KeyTable::built_in(), "stored", text, Path::new(".")).unwrap();
+        assert!(opened.refusal().is_some());
     }
 }
 

@@ -33,8 +33,13 @@ impl PointBuilder<'_> {
             return Ok(None);
         }
         let settings = self.settings;
-        let (map, note) =
-            Result::clone(&self.shared(&[LATENCY, NAMES, COLUMN, ROUND_TRIP], || map(settings)))?;
+        let read = self.shared(&[LATENCY, NAMES, COLUMN, ROUND_TRIP], || {
+            let mut doubts = Vec::new();
+            (map(settings, &mut doubts), doubts)
+        });
+        let (read, doubts) = &*read;
+        doubts.iter().try_for_each(|doubt| self.refuse(doubt.clone()))?;
+        let (map, note) = read.clone()?;
         if let Some(note) = note {
             self.warn(self.problem(&[LATENCY], note));
         }
@@ -65,7 +70,13 @@ impl PointBuilder<'_> {
 }
 
 /// The regions' names and latencies, and a note on any empty cells.
-fn map(settings: &Settings) -> Result<(Arc<RegionMap>, Option<String>), Problem> {
+///
+/// `doubts` receives what speaks against a run, but leaves the table readable. An earlier version
+/// may have stored records with such a table.
+fn map(
+    settings: &Settings,
+    doubts: &mut Vec<Problem>,
+) -> Result<(Arc<RegionMap>, Option<String>), Problem> {
     let problem = |keys: &[&str], message: String| Problem::new(message).at(settings.places(keys));
     let mut rows: Vec<Vec<Value>> =
         serde_json::from_value(chosen_table(settings)?.clone()).expect("a table has rows");
@@ -99,9 +110,8 @@ fn map(settings: &Settings) -> Result<(Arc<RegionMap>, Option<String>), Problem>
         (None, Some((side, top))) if side == top => {
             if let Some(name) = top.iter().find(|name| name.is_empty() || is_total(name)) {
                 let message = format!("the latency table has {name:?}, which may be no region");
-                return Err(
-                    problem(&[LATENCY], message).help(format!("pick the regions with `{NAMES}`"))
-                );
+                let help = format!("pick the regions with `{NAMES}`");
+                doubts.push(problem(&[LATENCY], message).help(help));
             }
             top.clone()
         }
@@ -121,13 +131,14 @@ fn map(settings: &Settings) -> Result<(Arc<RegionMap>, Option<String>), Problem>
     if let Some(at) = (1..names.len()).find(|&at| names[..at].contains(&names[at]))
         && settings.given(NAMES).is_some()
     {
-        return Err(problem(&[NAMES], format!("`{NAMES}` has {:?} twice", names[at])));
+        doubts.push(problem(&[NAMES], format!("`{NAMES}` has {:?} twice", names[at])));
     }
     // Each region's row and column.
     let places: Vec<_> = match &in_table {
         Some((side, top)) => {
             let places = names.iter().map(|name| place(name, side, top));
             let located = |problem: Problem| problem.at(settings.places(&[NAMES, LATENCY]));
+            doubts.extend(names.iter().find_map(|name| named_twice(name, side, top)).map(located));
             places.collect::<Result<_, _>>().map_err(located)?
         }
         None if names.len() == height => (0..height).map(|at| (at, at)).collect(),
@@ -197,15 +208,17 @@ fn take_names(rows: &mut Vec<Vec<Value>>, is_name: impl Fn(&Value) -> bool) -> O
     Some(names.iter().filter_map(Value::as_str).map(|name| composed(name).into()).collect())
 }
 
+/// The complaint about a region whose name is on two rows or two columns, in any spelling.
+fn named_twice(name: &str, side: &[String], top: &[String]) -> Option<Problem> {
+    let (_, edge) = [(top, "top"), (side, "side")].into_iter().find(|(names, _)| {
+        names.iter().filter(|other| are_spelled_alike(other, name)).count() > 1
+    })?;
+    let problem = Problem::new(format!("the latency table has {name:?} along its {edge} twice"));
+    Some(problem.help(format!("rename one, or pick other regions with `{NAMES}`")))
+}
+
 /// The row and the column of a region, in a table with these names along its side and its top.
 fn place(name: &str, side: &[String], top: &[String]) -> Result<(usize, usize), Problem> {
-    for (names, edge) in [(top, "top"), (side, "side")] {
-        if names.iter().filter(|other| are_spelled_alike(other, name)).count() > 1 {
-            let problem =
-                Problem::new(format!("the latency table has {name:?} along its {edge} twice"));
-            return Err(problem.help(format!("rename one, or pick other regions with `{NAMES}`")));
-        }
-    }
     match [side, top].map(|names| names.iter().position(|other| other == name)) {
         [Some(row), Some(column)] => Ok((row, column)),
         [None, None] => Err(Problem::new(format!("the latency table has no region {name:?}"))
