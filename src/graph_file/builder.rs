@@ -22,7 +22,8 @@ pub(super) struct GraphBuilder {
     pub labels: Labels,
     pub reading: Reading,
     pub stated: Option<StatedSize>,
-    format: Format,
+    /// Whether the format lists each edge at both its ends, so that repeats need no note.
+    lists_edges_twice: bool,
     edges: Vec<Edge>,
     self_loops: u64,
 }
@@ -35,7 +36,10 @@ impl GraphBuilder {
             labels: Labels::default(),
             reading: Reading { manner: manner.join(", "), ..Reading::default() },
             stated: None,
-            format,
+            lists_edges_twice: matches!(
+                format,
+                Format::AdjacencyList | Format::Matrix | Format::Metis
+            ),
             edges: Vec::new(),
             self_loops: 0,
         }
@@ -56,18 +60,13 @@ impl GraphBuilder {
         }
     }
 
-    pub fn note(&mut self, note: String) {
-        self.reading.notes.push(note);
-    }
-
     /// How many edges were added, with repeats and self-loops.
     pub fn entries(&self) -> u64 {
         self.edges.len() as u64 + self.self_loops
     }
 
     pub fn finish(mut self, path: &Path) -> Result<GraphFile, ReadError> {
-        let nodes =
-            checked_nodes(self.labels.count().into()).map_err(|cause| format!("this {cause}"))?;
+        let nodes = checked_nodes(self.labels.count().into())?;
         if nodes < 2 {
             let found = counted(nodes.into(), "node");
             return Err(format!("found {found}, but a graph needs 2").into());
@@ -75,22 +74,13 @@ impl GraphBuilder {
         let (labels, reading) = (take(&mut self.labels), Reading::default());
         let file = GraphFile::new(path, labels, &self.edges, reading);
         let edges = file.adjacency.edges() as u64;
-        self.note_what_was_dropped(edges);
-        self.reading.wrong_size = self.wrong_size(nodes.into(), edges)?;
-        Ok(GraphFile { reading: self.reading, ..file })
-    }
-
-    /// Whether the format lists each edge at both its ends, so that repeats need no note.
-    fn lists_edges_twice(&self) -> bool {
-        matches!(self.format, Format::AdjacencyList | Format::Matrix | Format::Metis)
-    }
-
-    fn note_what_was_dropped(&mut self, edges: u64) {
-        let repeats = if self.lists_edges_twice() { 0 } else { self.edges.len() as u64 - edges };
+        let repeats = if self.lists_edges_twice { 0 } else { self.edges.len() as u64 - edges };
         let dropped = [(repeats, "repeated or reversed edge"), (self.self_loops, "self-loop")];
         for (count, what) in dropped.into_iter().filter(|(count, _)| *count > 0) {
-            self.note(format!("dropped {}", counted(count, what)));
+            self.reading.notes.push(format!("dropped {}", counted(count, what)));
         }
+        self.reading.wrong_size = self.wrong_size(nodes.into(), edges)?;
+        Ok(GraphFile { reading: self.reading, ..file })
     }
 
     /// A warning if the file states another size than was read. Too few rows are an error, since a
@@ -119,12 +109,11 @@ impl GraphBuilder {
     }
 }
 
-/// A number of nodes, or the complaint that it is too large.
 pub(super) fn checked_nodes(nodes: u64) -> Result<u32, String> {
-    if nodes <= MAX_FILE_NODES {
-        return Ok(nodes as u32);
-    }
-    Err(format!(
-        "has more than the {MAX_FILE_NODES} nodes that a graph file may have; use a part of the graph"
-    ))
+    let too_many = || {
+        format!(
+            "this has more than the {MAX_FILE_NODES} nodes that a graph file may have; use a part of the graph"
+        )
+    };
+    (nodes <= MAX_FILE_NODES).then_some(nodes as u32).ok_or_else(too_many)
 }

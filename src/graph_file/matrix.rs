@@ -24,13 +24,10 @@ struct Square<'t> {
 
 pub(super) fn read(table: &Table, header: Option<bool>) -> Result<GraphBuilder, ReadError> {
     let square = Square::find(table, header)?;
-    let names = match (square.has_row_names, square.column_names.is_some()) {
-        (true, true) => "with names for rows and columns",
-        (true, false) => "with names for rows",
-        (false, true) => "with names for columns",
-        (false, false) => "without names",
-    };
-    let mut builder = GraphBuilder::new(Format::Matrix, [names.into()]);
+    let named = [(square.has_row_names, "rows"), (square.column_names.is_some(), "columns")];
+    let named = named.into_iter().filter(|&(has_names, _)| has_names);
+    let details = named.map(|(_, what)| format!("with names for {what}"));
+    let mut builder = GraphBuilder::new(Format::Matrix, details);
     builder.labels = square.labels(table)?;
     let columns = square.nodes_of_columns(table, &builder.labels)?;
     let (mut rows, mut node) = (table.rows_from(square.top), 0);
@@ -46,17 +43,11 @@ pub(super) fn read(table: &Table, header: Option<bool>) -> Result<GraphBuilder, 
             return Err(row.problem("holds totals; delete their row and column"));
         }
         for (column, &other) in (left..).zip(&columns) {
-            match value(row.cell(column)) {
-                Some(0.0) => {}
-                Some(_) => builder.join([node, other]),
-                // People put a dash or `NA` on the diagonal.
-                None if node == other => {}
-                None => {
-                    let column = column + 1;
-                    return Err(row.problem(format!(
-                        "has no number in column {column}; write 0 for no edge"
-                    )));
-                }
+            // People put a dash or `NA` on the diagonal.
+            let weight = value(row.cell(column)).or((node == other).then_some(0.0));
+            let lacking = || format!("has no number in column {}; write 0 for no edge", column + 1);
+            if weight.ok_or_else(|| row.problem(lacking()))? != 0.0 {
+                builder.join([node, other]);
             }
         }
         node += 1;

@@ -6,7 +6,7 @@ use super::{
     format::Format,
 };
 use crate::{
-    network::topology::labels::{Labels, whole_number},
+    network::topology::labels::{Labels, plain_id},
     table::{Row, Rows, Separator},
     text::ReadError,
 };
@@ -26,26 +26,15 @@ pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     let mut builder = GraphBuilder::new(Format::MatrixMarket, None);
     builder.labels = Labels::for_text(text);
     let mut rows = Rows::new(text, Separator::Blanks);
-    let Some(first) = rows.next_row()?.cloned() else { return Ok(builder) };
-    let size_line = match commented_size_line(text, &first) {
-        Some(comment) => {
-            rows = Rows::new(text, Separator::Blanks);
-            comment
-        }
-        None => first,
+    let size_line = match commented_size_line(text) {
+        Some(comment) => comment,
+        None => rows.next_row()?.cloned().ok_or("there is no size line")?,
     };
     let (nodes, entries) = size(&size_line)?;
     while let Some(row) = rows.next_row()? {
-        let index = |column| {
-            whole_number(row.cell(column))
-                .filter(|index| index.parse().is_ok_and(|index| (1..=nodes).contains(&index)))
-                .ok_or_else(|| {
-                    row.problem(format!(
-                        "is not an entry; write a row and a column from 1 to {nodes}"
-                    ))
-                })
-        };
-        builder.add([&index(0)?, &index(1)?]);
+        row.node_number(row.cell(0), nodes)?;
+        row.node_number(row.cell(1), nodes)?;
+        builder.add([&plain_id(row.cell(0)), &plain_id(row.cell(1))]);
     }
     if builder.entries() != entries {
         let found = builder.entries();
@@ -58,16 +47,14 @@ pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
 }
 
 /// The last comment of three numbers, unless the first row is the size line.
-fn commented_size_line<'a>(text: &'a str, first: &Row) -> Option<Row<'a>> {
+fn commented_size_line(text: &str) -> Option<Row<'_>> {
     let is_size = |comment| comments::numbers(comment).is_some_and(|all| all.len() == 3);
     let (line, comment) = comments::at_top(text).filter(|(_, comment)| is_size(comment)).last()?;
-    let is_needed = !size(first).is_ok_and(|(_, entries)| entries == count_rows(text) - 1);
+    let mut rows = text.lines().filter(|line| line.trim_start().starts_with(char::is_numeric));
+    let (first, below) = (rows.next().and_then(comments::numbers), rows.count() as u64);
+    let is_needed =
+        !matches!(first.as_deref(), Some(&[a, b, entries]) if a == b && entries == below);
     Row::split(line, comment, Separator::Blanks).filter(|_| is_needed)
-}
-
-fn count_rows(text: &str) -> u64 {
-    let mut rows = Rows::new(text, Separator::Blanks);
-    std::iter::from_fn(|| rows.next_row().ok()?.map(drop)).count() as u64
 }
 
 /// The numbers of nodes and of entries.
@@ -76,9 +63,7 @@ fn size(row: &Row) -> Result<(u32, u64), ReadError> {
         [Ok(rows), Ok(columns), Ok(_)] if rows != columns => Err(row.problem(
             "gives a matrix that is not square; a graph has a row and a column for each node",
         )),
-        [Ok(nodes), Ok(_), Ok(entries)] => {
-            Ok((checked_nodes(nodes).map_err(|complaint| row.problem(complaint))?, entries))
-        }
+        [Ok(nodes), Ok(_), Ok(entries)] => Ok((checked_nodes(nodes)?, entries)),
         _ => Err(row.problem("is not a size line; write the numbers of rows, columns and entries")),
     }
 }

@@ -11,31 +11,6 @@ use crate::{
     text::ReadError,
 };
 
-/// What `NODES EDGES [FORMAT [WEIGHTS]]` says.
-struct SizeLine {
-    size: StatedSize,
-    /// How many numbers on each line are about the node itself: its size and weights.
-    leading: usize,
-    has_edge_weights: bool,
-}
-
-impl SizeLine {
-    fn parse(row: &Row) -> Option<Self> {
-        let (nodes, edges, format, weights) = match *comments::numbers(row.text)? {
-            [nodes, edges] => (nodes, edges, 0, 1),
-            [nodes, edges, format] => (nodes, edges, format, 1),
-            [nodes, edges, format, weights @ ..=1000] => (nodes, edges, format, weights),
-            _ => return None,
-        };
-        let [sizes, node_weights, edge_weights] = [format / 100, format / 10 % 10, format % 10];
-        (nodes >= 2 && sizes.max(node_weights).max(edge_weights) <= 1).then(|| Self {
-            size: StatedSize { line: row.line, nodes, edges },
-            leading: (sizes + node_weights * weights.max(1)) as usize,
-            has_edge_weights: edge_weights == 1,
-        })
-    }
-}
-
 /// The lines from the size line on. An empty one is a node without neighbours.
 fn lines(text: &str) -> impl Iterator<Item = Row<'_>> {
     let rows = (1..).zip(text.lines()).map(|(line, text)| Row {
@@ -49,28 +24,33 @@ fn lines(text: &str) -> impl Iterator<Item = Row<'_>> {
 pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     let mut lines = lines(text);
     let Some(first) = lines.next() else { return Ok(GraphBuilder::new(Format::Metis, None)) };
-    let SizeLine { size, leading, has_edge_weights } =
-        SizeLine::parse(&first).ok_or_else(|| {
-            first
-                .problem("is not a size line; write the numbers of nodes and edges, and any format")
-        })?;
-    let nodes = checked_nodes(size.nodes).map_err(|complaint| first.problem(complaint))?;
-    let weights = (has_edge_weights || leading > 0).then(|| "with weights that are ignored".into());
-    let mut builder = GraphBuilder::new(Format::Metis, weights);
-    builder.stated = Some(size);
+    let size_line =
+        comments::numbers(first.text).filter(|numbers| (2..=4).contains(&numbers.len()));
+    let size_line = size_line.unwrap_or_default();
+    // The format's three digits announce a size and weights for each node, and weights for edges.
+    let (format, weights) = (*size_line.get(2).unwrap_or(&0), *size_line.get(3).unwrap_or(&1));
+    let digits = [format / 100, format / 10 % 10, format % 10];
+    let (&[nodes, edges, ..], [sizes @ ..=1, node_weights @ ..=1, edge_weights @ ..=1], ..=1000) =
+        (&size_line[..], digits, weights)
+    else {
+        return Err(first
+            .problem("is not a size line; write the numbers of nodes and edges, and any format"));
+    };
+    let leading = (sizes + node_weights * weights.max(1)) as usize;
+    let detail = (format > 0).then(|| "with weights that are ignored".into());
+    let mut builder = GraphBuilder::new(Format::Metis, detail);
+    builder.stated = Some(StatedSize { line: first.line, nodes, edges });
+    let nodes = checked_nodes(nodes)?;
     builder.labels.fill_up_to(nodes);
 
     let (mut listed, mut highest) = (0, 0);
     for (node, row) in (0..nodes).zip(&mut lines) {
         let mut words = row.text.split_whitespace().skip(leading);
         while let Some(word) = words.next() {
-            let other = word.parse().ok().filter(|other| (1..=nodes).contains(other));
-            let other = other.ok_or_else(|| {
-                row.problem(format!("has a neighbour that is no number from 1 to {nodes}"))
-            })?;
+            let other = row.node_number(word, nodes)?;
             builder.join([node, other - 1]);
             highest = highest.max(other);
-            if has_edge_weights && words.next().is_none() {
+            if edge_weights == 1 && words.next().is_none() {
                 return Err(row.problem("lacks its last weight"));
             }
         }
@@ -82,7 +62,7 @@ pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
         )));
     }
     // Editors drop the empty lines of the last nodes, which loses no edge.
-    if listed < highest || listed < nodes && builder.entries() != size.edges.saturating_mul(2) {
+    if listed < highest || listed < nodes && builder.entries() != edges.saturating_mul(2) {
         return Err(first.problem(format!(
             "promises {nodes} nodes, but the file has lines for {listed}; fetch it again if it is cut short"
         )));

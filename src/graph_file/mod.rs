@@ -50,16 +50,12 @@ fn parse(
     let format = Format::of(path, &text, options.format)?;
     stored::check_size(bytes.len().max(text.len()) as u64, format, budget)?;
     let mut builder = read(path, &text, format, options).map_err(|problem| {
-        let is_given = options.format.is_some() || format == Format::Edges;
-        if is_given {
-            problem
-        } else {
-            format!(
-                "{problem} (the file was read as {}; if it is not, set `topology.format`)",
-                format.name()
-            )
-            .into()
+        if options.format.is_some() || format == Format::Edges {
+            return problem;
         }
+        let name = format.name();
+        format!("{problem} (the file was read as {name}; if it is not, set `topology.format`)")
+            .into()
     })?;
     builder.reading.unused_keys = options.unused_by(format);
     // The neighbour lists can then take the text's memory.

@@ -14,11 +14,6 @@ use crate::{memory::FileBudget, text::ReadError};
 const MAX_GIB: u64 = 4;
 const MAX_BYTES: u64 = MAX_GIB << 30;
 
-/// Edge lists shrink far less than this under gzip, and a bomb about a thousand times.
-const MAX_EXPANSION: u64 = 200;
-/// What any gzip file may unpack to, however small it is.
-const HARMLESS_BYTES: u64 = 64 << 20;
-
 /// The format that takes the least memory. It is assumed until the text tells the real one.
 const LEANEST: Format = Format::Graphml;
 
@@ -57,14 +52,8 @@ pub(super) fn unpack(bytes: Vec<u8>, budget: &FileBudget) -> Result<Vec<u8>, Rea
         return Ok(bytes);
     }
     // A first pass only measures the size, so a file that is refused takes no memory.
-    let limit = (bytes.len() as u64 * MAX_EXPANSION).clamp(HARMLESS_BYTES, MAX_BYTES + 1);
     let decoder = || MultiGzDecoder::new(bytes.as_slice());
-    let size = io::copy(&mut decoder().take(limit + 1), &mut io::sink()).map_err(damaged)?;
-    if size > limit && size <= MAX_BYTES {
-        return Err(format!(
-            "this unpacks to over {MAX_EXPANSION} times its size; if it really is a graph, unpack it first"
-        ).into());
-    }
+    let size = io::copy(&mut decoder().take(MAX_BYTES + 1), &mut io::sink()).map_err(damaged)?;
     check_size(size, LEANEST, budget)?;
     let mut unpacked = Vec::with_capacity(size as usize);
     decoder().read_to_end(&mut unpacked).map_err(damaged)?;

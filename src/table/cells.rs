@@ -38,13 +38,7 @@ impl<'a> CsvSplitter<'a> {
         // The reader does not say which cells had quotes, so each is looked up in the text.
         let (mut rest, mut flaw) = (&text[..length], None);
         for field in self.record.iter().take(MAX_CELLS + 1) {
-            if starts_plainly(rest) && rest.starts_with(field) {
-                let written = &rest[..field.len()];
-                rest = rest.get(field.len() + 1..).unwrap_or_default();
-                flaw = flaw.or_else(|| flaw_of_unquoted(written));
-                cells.push(Cell { text: trim(written).into(), quoted: false });
-                continue;
-            } else if rest.starts_with('{') && rest.trim_end().ends_with('}') && cells.len() >= 2 {
+            if rest.starts_with('{') && rest.trim_end().ends_with('}') && cells.len() >= 2 {
                 // networkx does not quote the dictionary that ends an edge.
                 cells.push(Cell { text: trim(rest).into(), quoted: false });
                 break;
@@ -94,7 +88,7 @@ pub(super) fn split_at_blanks<'a>(text: &'a str, cells: &mut Vec<Cell<'a>>) -> S
 
 /// Whether `text` starts with a letter or a digit. Nearly all cells do, and need less work.
 #[inline]
-pub(super) fn starts_plainly(text: &str) -> bool {
+fn starts_plainly(text: &str) -> bool {
     text.as_bytes().first().is_some_and(u8::is_ascii_alphanumeric)
 }
 

@@ -7,8 +7,7 @@ mod rows;
 mod separator;
 
 pub(crate) use headings::{heads_an_end, pairs_of_ends, simplified};
-pub(crate) use row::Row;
-pub(crate) use row::{COMMENT_MARKS, Cell};
+pub(crate) use row::{COMMENT_MARKS, Cell, Row};
 pub(crate) use rows::Rows;
 pub(crate) use separator::Separator;
 

@@ -4,8 +4,10 @@ use std::borrow::Cow;
 
 use super::{Rows, Separator};
 use crate::{
-    network::topology::labels::{is_figure, is_number, is_rounded, is_spreadsheet_error, plain_id},
-    text::ReadError,
+    network::topology::labels::{
+        is_figure, is_number, is_rounded, is_spreadsheet_error, plain_id, whole_number,
+    },
+    text::{ReadError, excerpt},
 };
 
 pub(crate) const COMMENT_MARKS: [char; 2] = ['#', '%'];
@@ -76,6 +78,14 @@ impl<'a> Row<'a> {
         } else {
             return Ok(plain_id(cell));
         }))
+    }
+
+    /// The node in one of the row's cells, in a format that numbers its `nodes` from 1.
+    pub fn node_number(&self, cell: &str, nodes: u32) -> Result<u32, ReadError> {
+        let number = whole_number(cell).and_then(|digits| digits.parse().ok());
+        number.filter(|number| (1..=nodes).contains(number)).ok_or_else(|| {
+            self.problem(format!("has {} in place of a node from 1 to {nodes}", excerpt(cell)))
+        })
     }
 
     pub fn problem(&self, complaint: impl AsRef<str>) -> ReadError {

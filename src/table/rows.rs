@@ -2,7 +2,7 @@
 
 use super::{
     COMMENT_MARKS, Row, Separator,
-    cells::{CsvSplitter, MAX_CELLS, Split, split_at_blanks, starts_plainly},
+    cells::{CsvSplitter, MAX_CELLS, Split, split_at_blanks},
 };
 use crate::{
     network::topology::labels::{is_invisible, is_spreadsheet_error},
@@ -62,28 +62,19 @@ impl<'a> Rows<'a> {
 
     pub fn next_row(&mut self) -> Result<Option<&Row<'a>>, ReadError> {
         while !self.rest.is_empty() {
-            if (starts_plainly(self.rest) || !self.skip_empty_line_or_comment()?)
-                && self.read_row()?
-            {
+            // Files that were joined have a byte-order mark at the start of a line.
+            self.rest = self.rest.trim_start_matches('\u{feff}');
+            let start =
+                self.rest.trim_start_matches(|letter| letter != '\n' && is_invisible(letter));
+            if start.is_empty() || start.starts_with('\n') {
+                self.skip_line();
+            } else if start.starts_with(COMMENT_MARKS) && !is_spreadsheet_error(start) {
+                self.skip_comment(start)?;
+            } else if self.read_row()? {
                 return Ok(Some(&self.row));
             }
         }
         Ok(None)
-    }
-
-    /// Tells whether there was such a line.
-    fn skip_empty_line_or_comment(&mut self) -> Result<bool, ReadError> {
-        // Files that were joined have a byte-order mark at the start of a line.
-        self.rest = self.rest.trim_start_matches('\u{feff}');
-        let start = self.rest.trim_start_matches(|letter| letter != '\n' && is_invisible(letter));
-        if start.is_empty() || start.starts_with('\n') {
-            self.skip_line();
-        } else if start.starts_with(COMMENT_MARKS) && !is_spreadsheet_error(start) {
-            self.skip_comment(start)?;
-        } else {
-            return Ok(false);
-        }
-        Ok(true)
     }
 
     fn skip_line(&mut self) -> &'a str {

@@ -1,6 +1,6 @@
 //! GML: pairs of a key and a value, which is a word, a string, or more pairs in brackets.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, collections::BTreeMap};
 
 use html_escape::decode_html_entities;
 
@@ -11,9 +11,8 @@ use crate::{
     text::ReadError,
 };
 
-/// The keys of a node or an edge that are read, and how often they may occur in one altogether.
-const KEYS: [&str; 6] = ["id", "label", "name", "isGroup", "source", "target"];
-const MAX_KEYS: usize = 1000;
+/// The keys of a node or an edge that are read. The first three say which one it is.
+const KEYS: [&str; 6] = ["id", "source", "target", "label", "name", "isGroup"];
 
 /// Whether `graph [` follows at most a few pairs such as `Creator "yEd"`.
 pub(crate) fn fits(text: &str) -> bool {
@@ -22,52 +21,37 @@ pub(crate) fn fits(text: &str) -> bool {
     pairs.find(|[_, value]| *value == "[").is_some_and(|[key, _]| key.eq_ignore_ascii_case("graph"))
 }
 
-/// The keys and values of a node or an edge.
-#[derive(Default)]
-struct Item<'a>(Vec<[&'a str; 2]>);
-
-impl<'a> Item<'a> {
-    /// The values of the key `name`, in any case.
-    fn values(&self, name: &str) -> impl Iterator<Item = Cow<'a, str>> {
-        let pairs = self.0.iter().filter(move |[key, _]| key.eq_ignore_ascii_case(name));
-        pairs.map(|[_, value]| plain(value))
-    }
-
-    /// The one value of a key that GML defines. Keys are case-sensitive, so `Id` beside `id` is an
-    /// attribute. It stands in only where a program writes the format's keys in capitals.
-    fn value(&self, name: &str) -> Result<Cow<'a, str>, String> {
-        let exact = self.0.iter().filter(|[key, _]| *key == name).map(|[_, value]| plain(value));
-        let mut values = Vec::from_iter(exact);
-        if values.is_empty() {
-            values.extend(self.values(name));
+/// Declares the node or the edge that has these keys and values.
+fn declare(
+    kind: &str,
+    item: &BTreeMap<&str, &str>,
+    graph: &mut Declarations,
+) -> Result<(), String> {
+    // Keys are case-sensitive, so `Id` beside `id` is an attribute. It stands in only where a
+    // program writes the format's keys in capitals.
+    let value = |name: &str| {
+        let in_any_case = || Some(item.iter().find(|(key, _)| key.eq_ignore_ascii_case(name))?.1);
+        item.get(name).or_else(in_any_case).map(|value| plain(value))
+    };
+    let required = |name| value(name).ok_or_else(|| format!("has no `{name}`"));
+    if kind.eq_ignore_ascii_case("node") {
+        let id = required("id")?;
+        let (node, names) = (graph.node(&id), ["label", "name"].into_iter().filter_map(value));
+        graph.names.extend(names.map(|name| (node, name.into())));
+        if item.get("isGroup") == Some(&"1") {
+            graph.group(&id);
         }
-        let last = values.pop().ok_or_else(|| format!("has no `{name}`"))?;
-        if values.iter().any(|other| *other != last) {
-            return Err(format!("has more than one `{name}`; rename the attribute"));
-        }
-        Ok(last)
+    } else if kind.eq_ignore_ascii_case("edge") {
+        graph.edge([&required("source")?, &required("target")?]);
     }
-
-    fn declare(&self, kind: &str, graph: &mut Declarations) -> Result<(), String> {
-        if kind.eq_ignore_ascii_case("node") {
-            let id = self.value("id")?;
-            let (node, names) = (graph.node(&id), self.values("label").chain(self.values("name")));
-            graph.names.extend(names.map(|name| (node, name.into())));
-            if self.0.contains(&["isGroup", "1"]) {
-                graph.group(&id);
-            }
-        } else if kind.eq_ignore_ascii_case("edge") {
-            graph.edge([&self.value("source")?, &self.value("target")?]);
-        }
-        Ok(())
-    }
+    Ok(())
 }
 
 pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     let (mut graph, mut has_graph) = (Declarations::default(), false);
     // `open` has the keys of the open lists. They are slices of `text`, so an error can locate
     // them.
-    let (mut tokens, mut open, mut item) = (Tokens(text), Vec::<&str>::new(), Item::default());
+    let (mut tokens, mut open, mut item) = (Tokens(text), Vec::<&str>::new(), BTreeMap::new());
     let problem = |token: &str, complaint: &str| {
         ReadError::at(text, token.as_ptr().addr() - text.as_ptr().addr(), complaint)
     };
@@ -77,8 +61,8 @@ pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
         if key == "]" {
             let list = open.pop().ok_or_else(|| problem(key, "closes a list that is not open"))?;
             if is_in_item {
-                item.declare(list, &mut graph).map_err(|cause| problem(list, &cause))?;
-                item.0.clear();
+                declare(list, &item, &mut graph).map_err(|cause| problem(list, &cause))?;
+                item.clear();
             }
             continue;
         }
@@ -103,10 +87,13 @@ pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
                 open.push(key);
             }
             value if is_in_item && KEYS.iter().any(|name| is(key, name)) => {
-                if item.0.len() == MAX_KEYS {
-                    return Err(problem(key, "is repeated too often in one node or edge"));
+                let first = *item.entry(key).or_insert(value);
+                if KEYS[..3].contains(&key) && plain(first) != plain(value) {
+                    return Err(problem(
+                        key,
+                        &format!("gives more than one `{key}`; rename the attribute"),
+                    ));
                 }
-                item.0.push([key, value]);
             }
             _ => {}
         }

@@ -53,19 +53,14 @@ impl Declarations {
     fn add_to(mut self, mut builder: GraphBuilder) -> Result<GraphBuilder, ReadError> {
         self.groups.grow(self.ids.count() as usize);
         self.edges.as_flattened().iter().for_each(|&end| self.groups.remove(end as usize));
-        let (mut numbers, mut boxes) = (vec![None; self.ids.count() as usize], 0);
-        for node in self.nodes {
-            match self.groups.contains(node as usize) {
-                true => boxes += 1,
-                false => {
-                    numbers[node as usize] =
-                        Some(builder.labels.node_as_written(&self.ids.get(node)))
-                }
-            }
+        let mut numbers = vec![None; self.ids.count() as usize];
+        let is_box = |node: &&u32| self.groups.contains(**node as usize);
+        for &node in self.nodes.iter().filter(|node| !is_box(node)) {
+            numbers[node as usize] = Some(builder.labels.node_as_written(&self.ids.get(node)));
         }
-        if boxes > 0 {
-            builder.note(format!("left out {} without edges", counted(boxes, "group")));
-        }
+        let boxes = self.nodes.iter().filter(is_box).count() as u64;
+        let note = format!("left out {} without edges", counted(boxes, "group"));
+        builder.reading.notes.extend((boxes > 0).then_some(note));
         for (node, name) in self.names {
             numbers[node as usize].inspect(|&node| builder.labels.name(node, &name));
         }

@@ -209,7 +209,9 @@ proptest! {
         for ends in &written {
             text += &format!("{}{separator}{further}\n", ends.map(quote).join(&separator));
         }
-        let keys = json!({"columns": [1, 2], "header": has_header});
+        // Below a numbered edge, a name needs the key `columns`.
+        let is_numbered = written[0].iter().all(|label| label.parse::<u64>().is_ok());
+        let keys = if has_header && !is_numbered { json!({}) } else { json!({"columns": [1, 2], "header": has_header}) };
         let file = read("g", &text, keys).unwrap();
         // Without keys, the file is the same graph or is refused.
         prop_assert!(!parse(&text).is_ok_and(|other| edges(&other) != edges(&file)), "{}", text);

@@ -48,7 +48,7 @@ fn a_flawed_file_is_refused_with_its_line() {
         ("adjacency-list", "Ann\tLi, Cy\nBo\tAnn\n", "a name with a comma"),
         ("metis", "99999999 1\n99999998 99999999\n", "has lines for 1"),
         ("metis", "a b\n", "line 1: `a b` is not a size line"),
-        ("metis", "2 1\n1\n0\n", "line 3: `0` has a neighbour that is no number from 1 to 2"),
+        ("metis", "2 1\n1\n0\n", "line 3: `0` has `0` in place of a node from 1 to 2"),
         ("metis", "2 1 1\n2 5\n1\n", "line 3: `1` lacks its last weight"),
         ("metis", "2 1\n2\n\n1\n", "line 4: `1` follows the lines of all 2 nodes"),
         ("metis", "3 2\n2\n1 3\n", "promises 3 nodes, but the file has lines for 2"),
@@ -106,7 +106,7 @@ fn matrix_market_keeps_its_isolated_nodes_and_must_match_its_size_line() {
         matrix("4 4 2\n3 1\n"),
         "line 2: `4 4 2` promises 2 entries, but the file has 1",
     );
-    assert_refused(matrix("4 4 1\n0 1\n"), "line 3: `0 1` is not an entry");
+    assert_refused(matrix("4 4 1\n0 1\n"), "line 3: `0 1` has `0` in place of a node");
     assert_refused(matrix("4 5 1\n3 1\n"), "not square");
     assert_refused(matrix("3 1\n"), "not a size line");
     assert_refused(matrix("1000000000000 1000000000000 1\n3 1\n"), "more than the 100000000 nodes");

@@ -11,11 +11,10 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn gzip_is_read_to_its_end_unless_it_is_damaged_or_a_bomb() {
+fn gzip_is_read_to_its_end_unless_it_is_damaged() {
     let joined = [gzip(b"1 2\n"), gzip(b"2 3\n")].concat();
     assert_eq!(edges(&parse(&joined).unwrap()), "1-2|2-3");
     assert_refused(&joined[..joined.len() - 5], "damaged or cut short");
-    assert_refused(gzip(&[b'\n'; 1 << 20]).repeat(200), "over 200 times its size");
 }
 
 #[test]
