@@ -2,6 +2,7 @@ use proptest::prelude::*;
 use serde_json::json;
 
 use super::*;
+use crate::scenario::{KeyTable, Scenario};
 
 #[test]
 fn names_may_be_along_the_top_the_side_or_both() {
@@ -29,6 +30,7 @@ fn pairs_markdown_and_drawn_tables_give_the_same_square() {
         ",latency,dst_region,src_region\n0,62.5,b,US East 1\n1,64,US East 1,b\n2,64,US East 1,b",
         "Pings of 2024\nfrom to ms\n'US East 1' b 62.5\nb 'US East 1' 64",
         "# Pings\nOf 3 May, 2024\n\n| ms | US East 1 | b |\n| --- | :-: | --: |\n| **US East 1** | | 62.5 |\n| `b` | 64 | N/A |\n\n7\n",
+        "destination,region,ms\nb,US East 1,62.5\nUS East 1,b,64",
         "Destination DC,srcName,RTT\nb,US East 1,62.5\nUS East 1,b,64",
         "In US, every 10 seconds.\n\n|to|US East 1|b|\n|-|-|-|\n|US East 1||62.5|\n|b|64||\n\nFrom [a | b](x)",
         "From | To | Mean\n--|--|--\nUS East 1 | b | 62.5 ms\nb | US East 1 | 64 ms",
@@ -109,11 +111,28 @@ fn a_table_that_could_be_misread_is_refused() {
         ("from,to,rtt_us\na,b,500", "it says \"rtt_us\""),
         ("from,to,latencyUs\na,b,500", "in milliseconds"),
         ("# in µs\nfrom,to,rtt\na,b,500", "in milliseconds"),
+        (",a,b\na,0,1\nb,1,0\nAll in seconds,,", "it says \"All in seconds\""),
+        ("from,to,ms\na,b,1\nAll in seconds,,", "it says \"All in seconds\""),
+        ("from,to,value,unit\na,b,500,us", "it says \"us\""),
         ("Times in seconds\na,b,5", "in milliseconds"),
         ("# Pings (µs)\n|to|a|b|\n|-|-|-|\n|a||1|\n|b|1||", "in milliseconds"),
         (&"|to|a|b|\n|---|---|---|\n|a||1|\n|b|1||\n\n".repeat(2), "Markdown with 2 tables"),
     ] {
         assert!(parse(text).is_err_and(|error| error.contains(cause)), "{text}: {:?}", parse(text));
+    }
+}
+
+#[test]
+fn a_stored_table_with_a_doubtful_region_opens_but_does_not_run() {
+    for (other, cause) in [("Average", "may be no region"), ("A", "along its top twice")] {
+        let text = format!(
+            "protocol = 'push'\nnodes = 8\n[timing]\nmode = 'timers'\nround_time = '200ms'\n\
+             regions = {{ round_trip = false, latency = [['a', '{other}'], [0, 5], [5, 0]] }}"
+        );
+        let error = text.parse::<Scenario>().unwrap_err();
+        assert!(error.to_string().contains(cause), "{error}");
+        let opened = Scenario::open(KeyTable::built_in(), "stored", text, Path::new(".")).unwrap();
+        assert!(opened.refusal().is_some());
     }
 }
 
