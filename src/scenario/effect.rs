@@ -123,9 +123,10 @@ fn deciding_keys(key: &Key) -> &'static [&'static str] {
 /// Whether a setting lacks its effect only because the user has left other keys at their defaults.
 fn is_idle_by_default(idle: &Setting, sweep: &Sweep) -> bool {
     // A stored scenario spells out every default, and that is no decision against a later `--set`.
-    let is_decision = |setting: &&Setting| {
-        !idle.place.source.is_override || setting.place.source.is_override || setting.is_chosen()
-    };
+    // Naming a protocol always is one, since scripts set the same keys for each of several.
+    let is_later = idle.place.source.is_override && idle.key.needs != Needs::Protocol;
+    let is_decision =
+        |setting: &&Setting| !is_later || setting.place.source.is_override || setting.is_chosen();
     let is_decided = |table: &&str| {
         let mut decisions = sweep.settings().filter(is_decision);
         decisions

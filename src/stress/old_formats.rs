@@ -8,7 +8,7 @@ use crate::scenario::KeyTable;
 /// The defaults of version 0.3.0, the last to write those formats, that no longer hold everywhere.
 const DEFAULTS: [&str; 3] = ["fanout=1", "timing.mode=rounds", "topology.kind=complete"];
 
-/// The same for protocols' keys. A case of JPP, which is the default, needs none of them.
+/// The same for protocols' keys. A case that names no protocol is of JPP, and needs none of them.
 const OF_PROTOCOLS: [&str; 2] = ["push-sum.on_silence=keep", "memberlist.piggyback=0.4"];
 
 /// Whether every case of this format tests properties. Format 1 never does, and today's says so
@@ -30,9 +30,7 @@ pub(super) fn defaults(format: u32, keys: &KeyTable, text: &str) -> Vec<&'static
             .split_once('=')
             .is_some_and(|(key, _)| keys.find(key).is_some() && !sets(&case, key))
     };
-    let is_of_jpp =
-        !sets(&case, "protocol") || case.get("protocol").and_then(Value::as_str) == Some("jpp");
-    let of_protocols = OF_PROTOCOLS.into_iter().filter(|_| !is_of_jpp);
+    let of_protocols = OF_PROTOCOLS.into_iter().filter(|_| sets(&case, "protocol"));
     DEFAULTS.into_iter().chain(of_protocols).filter(is_missing).collect()
 }
 

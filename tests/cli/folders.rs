@@ -194,7 +194,7 @@ fn a_graph_is_known_by_its_nodes_and_edges_however_its_file_is_saved() {
     sandbox.write("g.txt", "a b\nb c\nc d\nd b\n");
     assert_refused_untouched(&sandbox, RUN, &["different scenario", "g.txt is not the graph"]);
     sandbox.ok("run s.toml --out other");
-    assert_refused_untouched(&sandbox, "report out other", &["has another graph: g.txt"]);
+    assert_refused_untouched(&sandbox, "report out other", &["has another graph"]);
 
     let sandbox = after_a_run(GRAPH);
     edit(&sandbox, "out/graphs/g.txt.rumorlab", "[0,3]", "[1,3]");

@@ -95,15 +95,18 @@ fn one_file_is_read_in_each_way_that_a_sweep_gives() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("g.txt");
     std::fs::write(&path, "a b c\nd e f\ng h e\n").unwrap();
-    let file =
-        format!("protocol = 'push'; topology.path = '{}'", path.display());
+    let file = format!("protocol = 'push'; topology.path = '{}'", path.display());
     let first_two = "topology.columns = [1, 2]; topology.header = false";
-    let nodes = |sweep: &str| Vec::from_iter(run(&format!("{file}; {sweep}")).iter().map(|it| it.nodes));
-    assert_eq!(nodes(&format!("{first_two}; sweep.topology.format = ['edges', 'adjacency-list']")), [6, 8]);
+    let nodes =
+        |sweep: &str| Vec::from_iter(run(&format!("{file}; {sweep}")).iter().map(|it| it.nodes));
+    assert_eq!(
+        nodes(&format!("{first_two}; sweep.topology.format = ['edges', 'adjacency-list']")),
+        [6, 8]
+    );
     assert_eq!(nodes("topology.header = false; sweep.topology.columns = [[1, 2], [2, 3]]"), [6, 5]);
     assert_eq!(nodes("topology.columns = [1, 2]; sweep.topology.header = [false, true]"), [6, 4]);
 
-    let idle = "sweep.topology.format = ['adjacency-list']; sweep.topology.columns = [[1, 3]]";
+    let idle = "topology.header = false; sweep.topology.format = ['adjacency-list']; sweep.topology.columns = [[1, 3]]";
     let warnings = String::from_iter(scenario(&format!("{file}; {idle}")).warnings());
     assert!(warnings.contains("`topology.columns` has no effect"), "{warnings}");
 }

@@ -23,6 +23,8 @@ pub(super) struct Batches<M> {
     /// One for each worker.
     inboxes: Arc<[Mutex<Vec<Batch<M>>>]>,
     worker: usize,
+    /// The latest messages with their receivers, which are not yet in their bags.
+    loose: Vec<(NodeId, M)>,
     /// The bags that are being filled, by receiving worker. Empty for a worker that gets nothing.
     outgoing: Vec<Vec<Vec<M>>>,
     incoming: Vec<Vec<Vec<M>>>,
@@ -37,6 +39,7 @@ impl<M> Batches<M> {
             split,
             inboxes: Arc::clone(&inboxes),
             worker,
+            loose: Vec::new(),
             outgoing: inboxes.iter().map(|_| Vec::new()).collect(),
             incoming: Vec::new(),
             step: 0,
@@ -46,22 +49,35 @@ impl<M> Batches<M> {
 
     #[inline(always)]
     pub fn put(&mut self, to: NodeId, message: M) {
-        let (worker, place) = self.split.locate(to);
-        let bags = &mut self.outgoing[worker];
-        if bags.is_empty() {
-            bags.resize_with(self.split.part_size().div_ceil(WINDOW), Vec::new);
+        self.loose.push((to, message));
+        if self.loose.len() == WINDOW {
+            self.fill_bags();
         }
-        let bag = &mut bags[place / WINDOW];
-        if bag.len() == bag.capacity() {
-            // Room for what uniform calls bring, and a little more.
-            let share = WINDOW.min(self.split.part_size()) / self.inboxes.len();
-            bag.reserve_exact(bag.len().max(share + share / 8 + 8));
+    }
+
+    /// Most writes to a bag miss the cache. In a loop of their own their misses overlap, whereas
+    /// between two deliveries each would hold up the atomic operations of the next mailbox.
+    #[inline(never)]
+    fn fill_bags(&mut self) {
+        for (to, message) in self.loose.drain(..) {
+            let (worker, place) = self.split.locate(to);
+            let bags = &mut self.outgoing[worker];
+            if bags.is_empty() {
+                bags.resize_with(self.split.part_size().div_ceil(WINDOW), Vec::new);
+            }
+            let bag = &mut bags[place / WINDOW];
+            if bag.len() == bag.capacity() {
+                // Room for what uniform calls bring, and a little more.
+                let share = WINDOW.min(self.split.part_size()) / self.inboxes.len();
+                bag.reserve_exact(bag.len().max(share + share / 8 + 8));
+            }
+            push_scattered(bag, message);
         }
-        push_scattered(bag, message);
     }
 
     /// Sends off what was put in since the last time.
     pub fn send(&mut self) {
+        self.fill_bags();
         self.step += 1;
         for (inbox, bags) in
             self.inboxes.iter().zip(&mut self.outgoing).filter(|(_, bags)| !bags.is_empty())
