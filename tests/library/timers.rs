@@ -247,7 +247,7 @@ fn what_timers_streams_and_units_rule_out_is_refused_by_name() {
         (format!("{timers}\ntiming.sample = 1"), "`timing.sample` has no meaning"),
         (format!("{timers}\ntiming.periodic = true"), "`timing.periodic` has no meaning"),
         (format!("{timers}\nmax_callers = 1"), "`max_callers` needs the strict barrier"),
-        (format!("{timers}\nrumor.count = 2"), "or set `rumor.every`"),
+        (format!("{timers}\nrumor.count = 2"), "needs `rumor.every` on timers"),
         (format!("{timers}\nrumor.every = 1"), "jpp cannot tell rumors apart"),
         ("rumor.every = 1".into(), "`rumor.every` needs `timing.mode"),
         (
