@@ -165,7 +165,13 @@ fn a_folder_with_a_graph_file_survives_other_line_ends() {
 /// The fixtures must never be written anew.
 #[test]
 fn stored_folders_open_whole_and_grow() {
-    for fixture in ["folder-format-1", "folder-format-2", "folder-format-3", "shard-format-1"] {
+    for fixture in [
+        "folder-format-1",
+        "folder-format-2",
+        "folder-format-3",
+        "folder-format-4",
+        "shard-format-1",
+    ] {
         let sandbox = Sandbox::new();
         sandbox.copy_folder(&in_tests(&format!("fixtures/{fixture}")), "out");
         let names = |records: Vec<Value>| {

@@ -31,9 +31,13 @@ fn a_recording_carries_its_graph_file() {
 /// A replay fails unless it comes to the stored records, so this also pins the random draws.
 #[test]
 fn recordings_of_each_format_still_replay() {
-    for (name, trials) in
-        [("live-format-1", 4), ("seeded-format-1", 24), ("live-format-2", 4), ("live-format-3", 2)]
-    {
+    for (name, trials) in [
+        ("live-format-1", 4),
+        ("seeded-format-1", 24),
+        ("live-format-2", 4),
+        ("live-format-3", 2),
+        ("live-format-4", 2),
+    ] {
         let path = format!("{}/tests/fixtures/{name}.rec", env!("CARGO_MANIFEST_DIR"));
         assert_eq!(
             Sandbox::new().records(&format!("replay {}", shlex::try_quote(&path).unwrap())).len(),
