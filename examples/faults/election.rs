@@ -31,7 +31,7 @@ pub struct Election {
 
 #[derive(Clone, Debug)]
 pub struct Node {
-    rank: u64,
+    rank: u32,
     known: Known,
     quiet_rounds: u32,
     has_decided: bool,
@@ -40,7 +40,7 @@ pub struct Node {
 /// The highest rank among some nodes.
 #[derive(Clone, Debug)]
 pub struct Known {
-    highest: u64,
+    highest: u32,
     nodes: AddressSet,
 }
 
@@ -62,7 +62,7 @@ impl Protocol for Election {
     type Answer = Known;
 
     fn start(&self, turn: &mut Turn) -> Node {
-        let rank = turn.random.unit().to_bits();
+        let rank = turn.random.below(u32::MAX);
         let known = Known { highest: rank, nodes: [turn.address].into_iter().collect() };
         Node { rank, known, quiet_rounds: 0, has_decided: false }
     }

@@ -35,6 +35,8 @@ pub(crate) struct Declaration {
     pub properties: Vec<Property>,
     /// Whether any of them can be broken. That is known even of a stored protocol, which has none to test.
     pub can_break: bool,
+    /// The names of its `at_end` properties, which a trial that `max_rounds` cuts off leaves untested.
+    pub tested_at_end: Vec<String>,
     pub phases: &'static [&'static str],
     /// One for each phase, or none.
     pub captions: Vec<String>,
@@ -102,6 +104,7 @@ impl Declaration {
             tolerance: None,
             properties: Vec::new(),
             can_break: false,
+            tested_at_end: Vec::new(),
             phases: &[],
             captions: Vec::new(),
             shade: None,

@@ -193,6 +193,9 @@ impl<P: Protocol + Clone> Definition<P> {
 
     fn property(mut self, property: Property) -> Self {
         self.declaration.can_break |= property.kind != PropertyKind::Sometimes;
+        if property.kind == PropertyKind::AtEnd {
+            self.declaration.tested_at_end.push(property.name.clone());
+        }
         self.declaration.properties.push(property);
         self
     }

@@ -61,6 +61,8 @@ pub(crate) struct PointSummary {
     pub wrong_results: u64,
     /// The trials that broke any property, out of those in which the properties were tested.
     pub breaks: Share,
+    /// Of the tested trials, those that `max_rounds` cut off before an `at_end` property was tested.
+    pub untested_ends: u64,
     /// For each property that was broken, by its name, the trials that broke it.
     pub broken: IndexMap<String, u64>,
     /// Empty without a target.
@@ -127,6 +129,7 @@ impl Summary {
             attacks_in_vain: 0,
             wrong_results: 0,
             breaks: Share::default(),
+            untested_ends: 0,
             broken: IndexMap::new(),
             passes: Passes::default(),
             may_count_messages_twice: false,
@@ -248,11 +251,13 @@ impl PointSummary {
                 mean.add(value);
             }
         }
-        let can_break = point.protocol.declaration.can_break;
+        let protocol = &point.protocol.declaration;
         if let Some(broken) =
-            record.broken.as_ref().filter(|broken| can_break || !broken.is_empty())
+            record.broken.as_ref().filter(|broken| protocol.can_break || !broken.is_empty())
         {
             self.breaks.of += 1;
+            self.untested_ends +=
+                u64::from(record.stop == Stop::RoundLimit && !protocol.tested_at_end.is_empty());
             self.breaks.hits += u64::from(!broken.is_empty());
             broken.iter().for_each(|name| *self.broken.entry(plain(name)).or_default() += 1);
         }

@@ -29,6 +29,8 @@ pub(super) struct StoredProtocol {
     #[serde(default)]
     can_break: bool,
     #[serde(default)]
+    tested_at_end: Vec<String>,
+    #[serde(default)]
     tolerance: Option<Tolerance>,
 }
 
@@ -72,6 +74,7 @@ impl StoredProtocol {
             goal,
             has_fixed_length,
             can_break,
+            tested_at_end,
             tolerance,
             ..
         } = declaration.clone();
@@ -96,6 +99,7 @@ impl StoredProtocol {
             goal,
             has_fixed_length,
             can_break,
+            tested_at_end,
             tolerance,
         }
     }
@@ -108,6 +112,7 @@ impl StoredProtocol {
             goal: self.goal.clone(),
             has_fixed_length: self.has_fixed_length,
             can_break: self.can_break,
+            tested_at_end: self.tested_at_end.clone(),
             tolerance: self.tolerance.clone(),
             ..Declaration::new(&self.name, &self.description)
         };

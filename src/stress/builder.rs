@@ -51,6 +51,8 @@ impl Stress {
     }
 
     /// Stops after so many runs. The test then has the same result on every machine, unless threads race in it.
+    ///
+    /// The points of a sweep take turns, so fewer runs than points leave some points untried.
     pub fn runs(self, runs: u64) -> Self {
         Self { runs: Some(runs), ..self }
     }

@@ -390,3 +390,22 @@ fn a_slack_is_safe_only_if_no_trial_broke_a_property_there() {
     let sound = sandbox.ok("run s.toml --properties --set faults.loss=0").stdout;
     assert_mentions(&sound, &["• No property was broken in 10 tested trials."]);
 }
+
+#[test]
+fn a_trial_that_is_cut_off_has_not_tested_its_end() {
+    let sandbox = with_faults();
+    sandbox.write("s.toml", "protocol = 'stopping'\nnodes = 4\ntrials = 8\nfaults.loss = 0.85");
+    let summary = sandbox.ok("run s.toml --properties --set max_rounds=3").stdout;
+    assert_mentions(&summary, &["• `max_rounds` cut off 8 trials before the `at_end` properties"]);
+    assert!(!summary.contains("No property was broken"), "{summary}");
+}
+
+#[test]
+fn no_point_is_blamed_for_a_share_that_all_have() {
+    let sandbox = Sandbox::new();
+    let scenario = "protocol = 'push-sum'\npush-sum.on_silence = 'lose'\nnodes = 8\ntrials = 2";
+    let timing = "timing.mode = 'steps'\nsweep.timing.slack = [0, 4]";
+    sandbox.write("s.toml", format!("{scenario}\nfaults.loss = 0.3\n{timing}"));
+    let summary = sandbox.ok("run s.toml --properties").stdout;
+    assert_mentions(&summary, &["was broken in 4 of 4 tested trials of push-sum.\n"]);
+}

@@ -75,7 +75,6 @@ fn options_that_make_no_sense_are_refused() {
         ("--threads 0", "from 1 to 1024"),
         ("--seconds 0", "above 0"),
         ("--seconds nan", "above 0"),
-        ("--runs 1 --seconds 1", "cannot be used with"),
         ("--case case.toml --seed 2", "cannot be used with"),
         ("--set nodes=4", "needs a scenario"),
         ("--protocol push --set nodes=4", "needs a scenario"),

@@ -2,9 +2,8 @@
 
 use std::error::Error;
 
-use rumorlab::{
-    Callee, Definition, ErrorKind, Experiment, Lab, Payload, Plan, Protocol, Setup, Stress, Turn,
-};
+use rumorlab::{Callee, Definition, Lab, Payload, Plan, Protocol, Setup, Stress, Turn};
+use rumorlab::{ErrorKind, Experiment};
 
 /// The source writes a new version in each round, and every node pushes its own.
 #[derive(Clone)]

@@ -35,7 +35,7 @@ pub(super) struct Stress {
     #[arg(long = "set", value_name = "KEY=VALUE")]
     assignments: Vec<String>,
     /// Stop after K runs
-    #[arg(long, value_name = "K", conflicts_with = "seconds")]
+    #[arg(long, value_name = "K")]
     #[arg(value_parser = value_parser!(u64).range(1..))]
     runs: Option<u64>,
     /// Stop after S seconds, and give up what is under way [default: 5, or as long as it takes to try every point]

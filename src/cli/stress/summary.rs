@@ -39,10 +39,9 @@ fn protocol_lines(coverage: &Coverage) -> Vec<String> {
     ));
 
     let Coverage { ended, runs, .. } = *coverage;
-    let others = if ended < runs { " The others were cut off." } else { "" };
-    lines.push(format!(
-        "{ended} of {runs} runs came to their end, where any `at_end` is tested.{others}"
-    ));
+    if ended < runs {
+        lines.push(format!("{ended} of {runs} runs came to their end. The others were cut off."));
+    }
     lines
 }
 

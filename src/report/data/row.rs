@@ -10,6 +10,7 @@ use crate::{
     report::subject::Subject,
     scenario::Point,
     stats::{Curve, Mean, Metric, PointSummary, Share},
+    text::plain,
 };
 
 pub(in crate::report) struct Row<'a> {
@@ -67,9 +68,13 @@ impl Row<'_> {
         self.stats.breaks.hits > 0
     }
 
-    /// The trials that broke this property, out of those that were tested.
+    /// The trials that broke this property, out of those in which it was tested.
     pub fn breaks_of(&self, property: &str) -> Share {
-        Share { hits: self.stats.broken.get(property).copied().unwrap_or(0), ..self.stats.breaks }
+        let mut at_end = self.point.protocol.declaration.tested_at_end.iter();
+        let is_at_end = at_end.any(|name| plain(name) == property);
+        let untested = if is_at_end { self.stats.untested_ends } else { 0 };
+        let hits = self.stats.broken.get(property).copied().unwrap_or(0);
+        Share { hits, of: (self.stats.breaks.of - untested).max(hits) }
     }
 
     /// The metric that its protocol's tolerance limits.

@@ -21,11 +21,15 @@ const MAX_WORDS: usize = 35;
 pub(super) fn sentences(report: &ReportData) -> Vec<String> {
     let tested = report.distinct(|row| row.is_tested());
     let all: Share = tested.iter().map(|row| row.stats.breaks).sum();
+    let cut_off: u64 = tested.iter().map(|row| row.stats.untested_ends).sum();
+    let caveat = (cut_off > 0).then(|| {
+        let trials = counted(cut_off, "trial");
+        format!("`max_rounds` cut off {trials} before the `at_end` properties could be tested.")
+    });
     if all.hits == 0 {
-        let trials = counted(all.of, "tested trial");
-        return Vec::from_iter(
-            (all.of > 0).then(|| format!("No property was broken in {trials}.")),
-        );
+        let trials = counted(all.of - cut_off, "tested trial");
+        let answer = (all.of > cut_off).then(|| format!("No property was broken in {trials}."));
+        return answer.into_iter().chain(caveat).collect();
     }
     let mut broken = Vec::new();
     for rows in by_protocol(tested) {
@@ -39,7 +43,8 @@ pub(super) fn sentences(report: &ReportData) -> Vec<String> {
     broken.sort_by_key(|(share, _)| Reverse(share.hits));
     let has_more = broken.len() > MAX_SENTENCES;
     let sentences = broken.into_iter().take(MAX_SENTENCES).map(|(_, sentence)| sentence);
-    sentences.chain(has_more.then(|| "The table has further broken properties.".into())).collect()
+    let more = has_more.then(|| "The table has further broken properties.".into());
+    sentences.chain(more).chain(caveat).collect()
 }
 
 /// `rows` are the tested points of one protocol, and `share` is their sum.
@@ -47,10 +52,12 @@ fn sentence(report: &ReportData, rows: &[&Row], property: &str, share: Share) ->
     let (name, trials) = (rows[0].point.protocol.name(), counted(share.of, "tested trial"));
     let answer = format!("“{property}” was broken in {} of {trials} of {name}.", count(share.hits));
     let value = |row: &Row| row.breaks_of(property).value().unwrap_or(0.0);
-    let worst = rows.iter().max_by(|a, b| value(a).total_cmp(&value(b))).filter(|_| rows.len() > 1);
-    let with_worst = worst.map(|row| {
-        let (share, point) = (percent(value(row), 0), quoted(report.name_of(row)));
-        format!("{answer} The highest share was {share}, for {point}.")
-    });
-    with_worst.filter(|text| text.split_whitespace().count() <= MAX_WORDS).unwrap_or(answer)
+    let highest = rows.iter().map(|row| value(row)).fold(0.0, f64::max);
+    let worst = match Vec::from_iter(rows.iter().filter(|row| value(row) == highest))[..] {
+        ref all if all.len() == rows.len() => return answer,
+        [row] => format!("for {}", quoted(report.name_of(row))),
+        ref tied => format!("at {}", counted(tied.len() as u64, "point")),
+    };
+    let with_worst = format!("{answer} The highest share was {}, {worst}.", percent(highest, 0));
+    if with_worst.split_whitespace().count() <= MAX_WORDS { with_worst } else { answer }
 }

@@ -53,6 +53,9 @@ impl<'r> SafeSlack<'r> {
             true if rows.iter().any(|row| row.has_untested_trials()) => {
                 ("", " Its properties were tested in only some trials.")
             }
+            true if rows.iter().any(|row| row.stats.untested_ends > 0) => {
+                ("", " `max_rounds` left its `at_end` properties untested in some trials.")
+            }
             true => (" and kept its properties", ""),
             false if rows[0].has_untested_trials() => ("", " Its properties were not tested."),
             false => ("", ""),

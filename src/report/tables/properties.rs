@@ -21,5 +21,9 @@ pub(in crate::report) fn properties(report: &ReportData, limit: usize) -> Table 
         |row| row.has_untested_trials(),
         "Some trials were made without `--properties`, and are left out here.",
     );
+    table.note_if(
+        |row| row.stats.untested_ends > 0,
+        "A trial that `max_rounds` cut off tests no `at_end` property. It is left out of that property's share.",
+    );
     table.finish(left_out)
 }
