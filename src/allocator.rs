@@ -3,7 +3,7 @@
 //! An actix mailbox is a linked list that keeps its newest link and frees the one before. With
 //! mimalloc alone those links scatter over the heap, and each message costs a cache miss. If the
 //! block that was freed last is handed out next, then delivering mail in node order keeps the links
-//! in node order too.
+//! in node order too. docs/performance.md has the gain.
 
 #![allow(unsafe_code, reason = "an allocator cannot be written without it")]
 
