@@ -24,7 +24,7 @@ pub(crate) struct Member<P: Protocol> {
 /// What a node says of itself after a tick.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Status {
-    /// `None` from a node that was down already.
+    /// `None` from a node that had crashed already.
     pub activity: Option<Activity>,
     /// Unless it hears a push, ticks before this round would change nothing.
     pub idle_until: Round,
@@ -110,7 +110,7 @@ impl<P: Protocol> Member<P> {
         if P::PLANS_CALLS
             && tick.kind != TickKind::Refresh
             && goes_on(status.activity)
-            && !network.faults.is_down(id, round)
+            && !network.faults.has_crashed(id, round)
         {
             stored_slots = world.plan_calls(node, last_partner, round, calls);
         }

@@ -31,7 +31,7 @@ impl RumorSequence {
     /// Adds a rumor that has ended, and says whether another is to be opened.
     pub fn push(&mut self, network: &Network, mut spread: Spread) -> bool {
         if let Some(previous) = self.spreads.last_mut() {
-            previous.down = Default::default();
+            previous.crashed = Default::default();
             // Only the first rumor's spread is reported in full.
             (spread.curve, spread.series, spread.tree) = Default::default();
         }

@@ -66,10 +66,10 @@ pub(crate) enum RunEvent {
         call: CallId,
         round: Round,
     },
-    /// The observer takes the series' entry for this round, and counts these nodes as down.
+    /// The observer takes the series' entry for this round, and counts these nodes as crashed.
     Measured {
         round: Round,
-        down: FixedBitSet,
+        crashed: FixedBitSet,
     },
     /// The node's protocol is about to be called. A later event of the node shows that it has returned.
     Entering {
@@ -88,7 +88,7 @@ pub(crate) enum RunEvent {
     Planned {
         node: NodeId,
         tick: Tick,
-        /// `None` if it was down before this tick.
+        /// `None` if it had crashed before this tick.
         activity: Option<Activity>,
         is_informed: bool,
         /// Whether it has promised that its next tick would change nothing.

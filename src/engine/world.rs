@@ -61,7 +61,7 @@ const NOT_IDLE: Round = 0;
 
 /// A plan with its partner drawn.
 pub(crate) struct Intent<P: Protocol> {
-    /// How the round before left the node, or `None` if it was down by then.
+    /// How the round before left the node, or `None` if it had crashed by then.
     pub activity: Option<Activity>,
     pub answer: Option<P::Answer>,
     pub callee: Option<NodeId>,
@@ -150,7 +150,7 @@ impl<P: Protocol> World<P> {
         tick: Tick,
     ) -> Presence {
         let presence = network.presence(*id, tick.round);
-        if presence == Presence::Down {
+        if presence == Presence::Crashed {
             return presence;
         }
         knowledge.settle();
@@ -179,7 +179,7 @@ impl<P: Protocol> World<P> {
         last_partner: &mut LastPartner,
         (tick, presence): (Tick, Presence),
     ) -> Intent<P> {
-        if presence == Presence::Down {
+        if presence == Presence::Crashed {
             return Intent::silent(None, Round::MAX);
         }
         let activity = self.protocol.activity(node.state);

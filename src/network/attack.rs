@@ -39,10 +39,11 @@ impl Network {
         self.faults.attack(self.conditions.nodes, &nodes, attack.round);
     }
 
-    /// Crashes a uniformly random share of those `leaders` that are neither a source nor down.
+    /// Crashes a uniformly random share of those `leaders` that are neither a source nor crashed.
     pub fn attack_leaders(&mut self, attack: Attack, mut leaders: Vec<NodeId>) {
         let round_before = u64::from(attack.round) - 1;
-        leaders.retain(|&node| !self.is_source(node) && !self.faults.is_down(node, round_before));
+        leaders
+            .retain(|&node| !self.is_source(node) && !self.faults.has_crashed(node, round_before));
         self.seeds(Purpose::Attack).rng().shuffle(&mut leaders);
         leaders.truncate(attack.count(leaders.len()));
         self.faults.attack(self.conditions.nodes, &leaders, attack.round);

@@ -42,7 +42,7 @@ pub(crate) enum Presence {
     Away,
     /// The node crashes now: it was up in the round before.
     Crashing,
-    Down,
+    Crashed,
 }
 
 /// The faults of one trial.
@@ -133,10 +133,10 @@ impl Faults {
     pub fn presence(&self, node: NodeId, round: Round) -> Presence {
         if !self.has_crashes && self.absences.is_none() {
             Presence::Up
-        } else if !self.is_down(node, round) {
+        } else if !self.has_crashed(node, round) {
             if self.is_away(node, round) { Presence::Away } else { Presence::Up }
-        } else if self.is_down(node, round.saturating_sub(1)) {
-            Presence::Down
+        } else if self.has_crashed(node, round.saturating_sub(1)) {
+            Presence::Crashed
         } else {
             Presence::Crashing
         }
@@ -163,9 +163,9 @@ impl Faults {
         }
     }
 
-    /// Whether `node` has crashed by `round`. One that crashes before round 1 is down in round 0 too.
+    /// Whether `node` has crashed by `round`. One that crashes before round 1 has crashed in round 0 too.
     #[inline]
-    pub fn is_down(&self, node: NodeId, round: Round) -> bool {
+    pub fn has_crashed(&self, node: NodeId, round: Round) -> bool {
         self.crash_round(node).is_some_and(|crash| Round::from(crash) <= round.max(1))
     }
 

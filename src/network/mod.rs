@@ -220,6 +220,6 @@ impl Network {
     /// Whether any neighbour of `node` is up in `round`.
     pub fn has_surviving_neighbour(&self, node: NodeId, round: Round) -> bool {
         (0..self.graph.degree(node))
-            .any(|index| !self.faults.is_down(self.graph.neighbour(node, index), round))
+            .any(|index| !self.faults.has_crashed(self.graph.neighbour(node, index), round))
     }
 }

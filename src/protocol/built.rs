@@ -56,9 +56,10 @@ impl<P: Protocol> Readers<P> {
         let last = |values: &Vec<Option<f64>>| values.last().copied().flatten().unwrap_or(f64::NAN);
         let names = self.series.iter().map(|(name, _)| name.as_str());
         let series: Vec<_> = names.zip(spreads[0].series.iter().map(last)).collect();
-        let (states, down) = (outcome.states_by_thread::<P>(), &spreads[spreads.len() - 1].down);
+        let (states, crashed) =
+            (outcome.states_by_thread::<P>(), &spreads[spreads.len() - 1].crashed);
         let round = spreads.iter().map(|spread| spread.end.round).sum();
-        let roster = Roster { round, down, faults: &network.faults };
+        let roster = Roster { round, crashed, faults: &network.faults };
         read(&|| FinalStates { states: &states, roster, series: &series, spreads })
     }
 }
@@ -73,8 +74,8 @@ impl<P: Protocol + Clone> Built<P> {
         }
         let (world, readers) = (Arc::new(world.with_snapshots()), Arc::clone(&self.readers));
         let observed = Arc::clone(&world);
-        let read = move |round, down: &FixedBitSet| {
-            let roster = Roster { round, down, faults: &observed.network.faults };
+        let read = move |round, crashed: &FixedBitSet| {
+            let roster = Roster { round, crashed, faults: &observed.network.faults };
             let snapshots = observed.snapshots.as_ref().expect("it was made with them");
             snapshots.read(|states| readers.read(&observed.protocol, states, roster))
         };
@@ -119,7 +120,7 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
         let outcome = Driver::Engine(Engine::Direct).run(&world, &control).map_err(Error::from);
         let links_of = |outcome: Outcome| {
             self.readers.at_end(&world.network, &outcome, &outcome.spreads, |nodes| {
-                (nodes().iter().map(links).collect(), nodes().roster.down.clone())
+                (nodes().iter().map(links).collect(), nodes().roster.crashed.clone())
             })
         };
         Some(outcome.map(links_of))

@@ -56,7 +56,7 @@ impl NodeStatus {
 #[derive(Clone, Copy)]
 pub(crate) struct Roster<'a> {
     pub round: Round,
-    pub down: &'a FixedBitSet,
+    pub crashed: &'a FixedBitSet,
     pub faults: &'a Faults,
 }
 
@@ -75,9 +75,13 @@ impl<'a, P: Protocol> FinalStates<'a, P> {
 
     /// The nodes, crashed ones too.
     pub fn iter(&self) -> impl Iterator<Item = NodeState<'a, P>> + use<'a, P> {
-        let Roster { round, down, faults } = self.roster;
+        let Roster { round, crashed, faults } = self.roster;
         (0..).zip(self.states()).map(move |(node, state)| {
-            NodeState::new(node, state, NodeStatus::new(faults, node, round, down[node as usize]))
+            NodeState::new(
+                node,
+                state,
+                NodeStatus::new(faults, node, round, crashed[node as usize]),
+            )
         })
     }
 
@@ -107,7 +111,7 @@ impl<'a, P: Protocol> FinalStates<'a, P> {
     where
         A: IntoIterator<Item = Address>,
     {
-        let mut degrees = vec![0; self.roster.down.len()];
+        let mut degrees = vec![0; self.roster.crashed.len()];
         for address in self.states().flat_map(kept) {
             *degrees.get_mut(address.node() as usize).expect("an `Address` is of its own run") += 1;
         }

@@ -65,7 +65,7 @@ pub struct Record {
     pub time_to: Option<TimeTo>,
     /// The most rounds by which a node was ahead of the slowest. Poisson mode has none.
     pub max_lead: Option<u64>,
-    /// The nodes that are down at the end.
+    /// The nodes that have crashed at the end.
     pub crashed: u64,
     /// The nodes that `faults.attack` chose, if there is one. The run may have ended before it.
     #[serde(default)]
@@ -225,7 +225,7 @@ pub struct RumorRecord {
     /// As [`Record::last_heard_round`].
     #[serde(default)]
     pub last_heard_round: Option<u64>,
-    /// The nodes that were down when its run ended.
+    /// The nodes that had crashed when its run ended.
     #[serde(default)]
     pub crashed: Option<u64>,
     /// The nodes that got it, even if they crashed later.

@@ -236,7 +236,7 @@ impl Tracer {
         let notes = &mut *self.notes();
         let (faults, round) = (&self.network.faults, notes.round_of(node));
         let presence = match () {
-            () if faults.is_down(node, round) => {
+            () if faults.has_crashed(node, round) => {
                 let has_begun = self
                     .network
                     .conditions
@@ -251,7 +251,7 @@ impl Tracer {
             () => Presence::Present,
         };
         let History { states, followed, .. } = &mut notes.trace.nodes[node as usize];
-        let status = NodeStatus::new(faults, node, round, faults.is_down(node, round));
+        let status = NodeStatus::new(faults, node, round, faults.has_crashed(node, round));
         let mut seen = self.protocol.view(node, state, status);
         let followed = std::mem::replace(followed, seen.links.followed);
         let last = states.last().map_or_else(|| seen.clone(), |last| last.view.clone());

@@ -28,7 +28,7 @@ impl Overlay {
         // Further rumors only use what the first has built.
         network.conditions.rumors = 1;
         let links = point.protocol.overlay(network).transpose()?;
-        let (links, down) = links.unwrap_or_default();
+        let (links, crashed) = links.unwrap_or_default();
 
         let leaders = links.iter().zip(0..).filter(|(links, _)| links.is_leader);
         let leaders = Vec::from_iter(leaders.map(|(_, node)| node));
@@ -37,7 +37,7 @@ impl Overlay {
             links.kept.iter().filter_map(|leader| numbers.get(&leader.node()).copied()).collect()
         };
         let connectors = links.iter().filter(|links| !links.is_leader).map(leaders_kept);
-        let leaders = leaders.iter().map(|&node| down[node as usize]).collect();
+        let leaders = leaders.iter().map(|&node| crashed[node as usize]).collect();
         Ok(Self { leaders, connectors: connectors.collect() })
     }
 

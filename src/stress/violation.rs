@@ -33,7 +33,7 @@ pub(crate) enum Rule {
     /// A node is informed, and sends the rumor, only after a message from an informed node. Such a
     /// message does inform it.
     Rumor,
-    /// A crashed node neither calls nor answers, and no other node is down.
+    /// A crashed node neither calls nor answers, and no other node leaves the run.
     Crashes,
     /// A node that is away neither calls nor answers.
     Churn,
@@ -129,7 +129,7 @@ impl Rule {
             Self::Delivery => "what arrives is what was sent, less what the faults take",
             Self::Slack => "no node starts a round that the slack forbids",
             Self::Rumor => "a node is informed exactly when an informed one has told it",
-            Self::Crashes => "a node is silent once it has crashed, and not down before",
+            Self::Crashes => "a node is silent once it has crashed, and takes part until then",
             Self::Churn => "a node that is away neither calls nor answers",
             Self::Fanout => "a random call goes to `fanout` distinct neighbours, with one push",
             Self::Callers => "a node serves `max_callers` calls, and refuses only the rest",

@@ -201,10 +201,10 @@ impl Replica {
         calls: Vec<SeenCall>,
         answer: Option<SeenMessage>,
     ) -> Option<Action> {
-        let is_down = self.network.faults.is_down(caller, round);
+        let has_crashed = self.network.faults.has_crashed(caller, round);
         let (node, status) =
             (&mut self.nodes[caller as usize], &mut self.statuses[caller as usize]);
-        status.has_crashed = is_down;
+        status.has_crashed = has_crashed;
         let is_of_new_rumor = matches!(kind, TickKind::NextRumor { .. });
         if is_of_new_rumor {
             // The calls that it planned last for the rumor before are never placed.
@@ -212,12 +212,12 @@ impl Replica {
                 self.pushes.remove((CallId { caller, slot }, status.round));
             }
         }
-        if kind == TickKind::Refresh || node.has_left && (is_down || !is_of_new_rumor) {
+        if kind == TickKind::Refresh || node.has_left && (has_crashed || !is_of_new_rumor) {
             return None;
         }
-        node.has_left = is_down || activity == Some(Activity::Done);
+        node.has_left = has_crashed || activity == Some(Activity::Done);
         let was_away = status.is_away;
-        *status = NodeStatus::new(&self.network.faults, caller, round, is_down);
+        *status = NodeStatus::new(&self.network.faults, caller, round, has_crashed);
         status.is_away &= !node.has_left;
         node.awaited.clear();
         node.awaited.extend((0..).zip(calls.iter().map(|call| call.callee)));
@@ -225,7 +225,7 @@ impl Replica {
             self.pushes.add((CallId { caller, slot }, round), call.callee, call.push.as_ref());
         }
         Some(match node.has_left {
-            true if is_down => Action::Crash,
+            true if has_crashed => Action::Crash,
             true => Action::Finish,
             false => Action::Plan { calls, answer, is_of_new_rumor, was_away },
         })

@@ -37,8 +37,8 @@ impl Arrivals {
     }
 
     /// Forgets the nodes that have crashed.
-    pub fn keep_survivors(&mut self, down: &FixedBitSet) {
-        self.doomed.retain(|&(node, _)| !down[node as usize]);
+    pub fn keep_survivors(&mut self, crashed: &FixedBitSet) {
+        self.doomed.retain(|&(node, _)| !crashed[node as usize]);
     }
 
     pub fn last(&self) -> Moment {

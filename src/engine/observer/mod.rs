@@ -55,9 +55,9 @@ pub(crate) struct Spread {
     pub late_replies: u64,
     /// Only for a protocol that declares streams. The other fields are then of its first rumor.
     pub stream: Option<Box<StreamOutcome>>,
-    pub crashed: u32,
-    /// Which nodes those are. Empty unless this is the last rumor.
-    pub down: FixedBitSet,
+    pub crashes: u32,
+    /// Which nodes have crashed. Empty unless this is the last rumor.
+    pub crashed: FixedBitSet,
     /// The nodes that have heard the rumor, even if they have crashed since.
     pub informed: u32,
     pub uninformed: u32,
@@ -92,7 +92,7 @@ pub(crate) struct Observer {
     /// The highest round that any node has started, counted from this rumor's start.
     round: Round,
     informed: FixedBitSet,
-    down: FixedBitSet,
+    crashed: FixedBitSet,
     informed_count: u32,
     surviving_uninformed: u32,
     informed_in_phase: [u32; MAX_PHASES],
@@ -127,7 +127,7 @@ impl Observer {
             rounds_before,
             round: 0,
             informed: FixedBitSet::with_capacity(nodes as usize),
-            down: FixedBitSet::with_capacity(nodes as usize),
+            crashed: FixedBitSet::with_capacity(nodes as usize),
             informed_count: 0,
             surviving_uninformed: nodes,
             informed_in_phase: [0; MAX_PHASES],
@@ -147,8 +147,8 @@ impl Observer {
             observer.inform(network, source, 0.0);
         }
         if network.faults.has_crashes() {
-            let is_down = |&node: &NodeId| network.faults.is_down(node, rounds_before);
-            (0..nodes).filter(is_down).for_each(|node| observer.crash(node));
+            let has_crashed = |&node: &NodeId| network.faults.has_crashed(node, rounds_before);
+            (0..nodes).filter(has_crashed).for_each(|node| observer.crash(node));
         }
         observer
     }
@@ -170,8 +170,8 @@ impl Observer {
             && self.series.as_ref().is_none_or(|series| series.meets_goal.is_none())
     }
 
-    pub fn is_down(&self, node: NodeId) -> bool {
-        self.down[node as usize]
+    pub fn has_crashed(&self, node: NodeId) -> bool {
+        self.crashed[node as usize]
     }
 
     pub fn follow_stream(&mut self, network: &Network) {
@@ -232,7 +232,7 @@ impl Observer {
     }
 
     pub fn crash(&mut self, node: NodeId) {
-        if !self.down.put(node as usize) && !self.is_informed(node) {
+        if !self.crashed.put(node as usize) && !self.is_informed(node) {
             self.surviving_uninformed -= 1;
         }
     }
@@ -333,15 +333,17 @@ impl Observer {
     /// delivery would be missing from its costs.
     fn are_all_informed(&self, activities: ActivityCounts) -> bool {
         let is_through =
-            |stream: &Deliveries| activities.busy == 0 && stream.are_complete(&self.down);
+            |stream: &Deliveries| activities.busy == 0 && stream.are_complete(&self.crashed);
         self.surviving_uninformed == 0 && self.stream.as_ref().is_none_or(is_through)
     }
 
     fn take_series(&mut self) {
-        let (round, down) = (self.round, &self.down);
+        let (round, crashed) = (self.round, &self.crashed);
         if let Some(series) = self.series.as_mut().filter(|series| series.entries <= round) {
-            series.take(down);
-            self.control.watching.show(|| RunEvent::Measured { round, down: down.clone() }, None);
+            series.take(crashed);
+            self.control
+                .watching
+                .show(|| RunEvent::Measured { round, crashed: crashed.clone() }, None);
         }
     }
 
@@ -349,11 +351,12 @@ impl Observer {
         if let Some(since) = &self.tentative {
             return since.count >= ROUNDS_TO_CONFIRM;
         }
-        let (down, informed) = (&self.down, &self.informed);
-        let (is_down, is_informed) = (|node| down[node as usize], |node| informed[node as usize]);
+        let (crashed, informed) = (&self.crashed, &self.informed);
+        let (has_crashed, is_informed) =
+            (|node| crashed[node as usize], |node| informed[node as usize]);
         let is_exhausted = match (&self.stream, &mut self.reach) {
-            (Some(stream), _) => stream.are_exhausted(network, down),
-            (None, Some(reach)) => reach.is_exhausted(&network.graph, is_down, is_informed),
+            (Some(stream), _) => stream.are_exhausted(network, crashed),
+            (None, Some(reach)) => reach.is_exhausted(&network.graph, has_crashed, is_informed),
             (None, None) => false,
         };
         if is_exhausted && self.is_tentative(network) {
@@ -367,7 +370,7 @@ impl Observer {
         let crashed_late = |node: usize| network.faults.crash_round(node as NodeId) > Some(1);
         (self.opening.addresses_were_sent || self.costs.total().pointer_messages > 0)
             && !self.control.confirmed.contains(&self.verdict())
-            && self.down.ones().any(crashed_late)
+            && self.crashed.ones().any(crashed_late)
     }
 
     fn verdict(&self) -> Verdict {
@@ -415,9 +418,9 @@ impl Observer {
         self.curve.push((self.informed_count, time));
         self.take_series();
         let meets_goal = self.series.as_ref().is_some_and(|series| series.meets_goal == Some(true));
-        self.arrivals.keep_survivors(&self.down);
-        let crashed = self.down.count_ones(..) as u32;
-        let time_to = |thousandths| self.arrivals.time_to(thousandths, network.nodes() - crashed);
+        self.arrivals.keep_survivors(&self.crashed);
+        let crashes = self.crashed.count_ones(..) as u32;
+        let time_to = |thousandths| self.arrivals.time_to(thousandths, network.nodes() - crashes);
         let is_timed =
             self.rounds_before == 0 && network.conditions.timing.plain_round_time().is_none();
         Spread {
@@ -435,9 +438,9 @@ impl Observer {
             max_lead: 0,
             barrier_polls: 0,
             late_replies: 0,
-            stream: self.stream.map(|stream| Box::new(stream.finish(&self.down))),
-            crashed,
-            down: self.down,
+            stream: self.stream.map(|stream| Box::new(stream.finish(&self.crashed))),
+            crashes,
+            crashed: self.crashed,
             informed: self.informed_count,
             uninformed: self.surviving_uninformed,
             costs: self.costs,

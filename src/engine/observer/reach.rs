@@ -15,16 +15,16 @@ impl Reach {
     pub fn is_exhausted(
         &mut self,
         graph: &Graph,
-        is_down: impl Fn(NodeId) -> bool,
+        has_crashed: impl Fn(NodeId) -> bool,
         is_informed: impl Fn(NodeId) -> bool,
     ) -> bool {
         while let Some((node, ruled_out)) = self.0.last_mut() {
-            if is_down(*node) || *ruled_out == graph.degree(*node) {
+            if has_crashed(*node) || *ruled_out == graph.degree(*node) {
                 self.0.pop();
                 continue;
             }
             let neighbour = graph.neighbour(*node, *ruled_out);
-            if !is_down(neighbour) && !is_informed(neighbour) {
+            if !has_crashed(neighbour) && !is_informed(neighbour) {
                 return false;
             }
             *ruled_out += 1;

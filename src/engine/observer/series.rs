@@ -23,7 +23,7 @@ impl Reading {
 }
 
 /// Reads the nodes as they stood at the end of their last rounds, given the run's round and which
-/// of them are down.
+/// of them have crashed.
 pub(crate) type SeriesReader = Arc<dyn Fn(Round, &FixedBitSet) -> Reading + Send + Sync>;
 
 pub(super) struct Series {
@@ -42,8 +42,8 @@ impl Series {
     }
 
     /// Takes the entry for the end of the next round.
-    pub fn take(&mut self, down: &FixedBitSet) {
-        let Reading { values, meets_goal } = (self.reader)(self.entries, down);
+    pub fn take(&mut self, crashed: &FixedBitSet) {
+        let Reading { values, meets_goal } = (self.reader)(self.entries, crashed);
         self.values.resize(values.len(), Vec::new());
         let mut has_changed = false;
         for (series, value) in self.values.iter_mut().zip(values) {

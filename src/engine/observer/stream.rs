@@ -129,9 +129,9 @@ impl Deliveries {
         *until = if is_busy { f64::INFINITY } else { until.min(time) };
     }
 
-    fn drain(&self, down: &FixedBitSet) -> Option<f64> {
+    fn drain(&self, crashed: &FixedBitSet) -> Option<f64> {
         let last = *self.published_at.last().filter(|_| self.are_all_published())?;
-        let end = down.zeroes().map(|node| self.busy_until[node]).fold(last, f64::max);
+        let end = crashed.zeroes().map(|node| self.busy_until[node]).fold(last, f64::max);
         end.is_finite().then_some(end - last)
     }
 
@@ -144,42 +144,42 @@ impl Deliveries {
     }
 
     /// Whether every surviving node has every rumor.
-    pub fn are_complete(&self, down: &FixedBitSet) -> bool {
-        down.zeroes().all(|node| self.held_by(node) == self.rumors)
+    pub fn are_complete(&self, crashed: &FixedBitSet) -> bool {
+        crashed.zeroes().all(|node| self.held_by(node) == self.rumors)
     }
 
     /// Whether no surviving node has a rumor that a surviving neighbour lacks.
-    pub fn are_exhausted(&self, network: &Network, down: &FixedBitSet) -> bool {
+    pub fn are_exhausted(&self, network: &Network, crashed: &FixedBitSet) -> bool {
         let graph = &network.graph;
         let agrees_with_neighbours = |node: NodeId| {
             let neighbours = (0..graph.degree(node)).map(|at| graph.neighbour(node, at));
             neighbours
-                .filter(|&other| !down[other as usize])
+                .filter(|&other| !crashed[other as usize])
                 .all(|other| self.row(other) == self.row(node))
         };
         match graph.is_complete() {
             true => agrees_with_neighbours(network.source),
-            false => down.zeroes().all(|node| agrees_with_neighbours(node as NodeId)),
+            false => crashed.zeroes().all(|node| agrees_with_neighbours(node as NodeId)),
         }
     }
 
     /// A rumor that was never published has none of its deliveries.
-    pub fn finish(mut self, down: &FixedBitSet) -> StreamOutcome {
-        for &(_, delay) in self.doomed.iter().filter(|(node, _)| !down[*node as usize]) {
+    pub fn finish(mut self, crashed: &FixedBitSet) -> StreamOutcome {
+        for &(_, delay) in self.doomed.iter().filter(|(node, _)| !crashed[*node as usize]) {
             self.delays.add(delay.into());
         }
         let mut everywhere = vec![u64::MAX; self.words];
-        for node in down.zeroes() {
+        for node in crashed.zeroes() {
             everywhere.iter_mut().zip(self.row(node as NodeId)).for_each(|(all, own)| *all &= own);
         }
         let complete: u32 = everywhere.iter().map(|word| word.count_ones()).sum();
-        let due = u64::from(self.rumors) * (down.count_zeroes(..) as u64 - 1);
+        let due = u64::from(self.rumors) * (crashed.count_zeroes(..) as u64 - 1);
         let made: u64 = self.delays.0.values().map(|(count, _)| count).sum();
         StreamOutcome {
             delivered_share: if due == 0 { 1.0 } else { made as f64 / due as f64 },
             complete_share: f64::from(complete) / f64::from(self.rumors),
             delays: SHARES.map(|share| self.delays.of_the_first((share * due).div_ceil(1000))),
-            drain: self.drain(down),
+            drain: self.drain(crashed),
         }
     }
 }

@@ -16,7 +16,7 @@ pub(crate) trait Nodes {
     type Push: Clone;
     type Answer: Clone;
 
-    /// Adds the node's calls to `calls`, and gives its activity, unless it was down already.
+    /// Adds the node's calls to `calls`, and gives its activity, unless it had crashed already.
     fn tick(
         &mut self,
         node: NodeId,

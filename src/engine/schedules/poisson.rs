@@ -61,11 +61,11 @@ pub(in crate::engine) fn run(
         let tick = if own.is_in_round { Tick::next(round) } else { Tick::FIRST };
         own.is_in_round = true;
         let activity = nodes.tick(node, tick, &mut calls);
-        let is_down = network.faults.is_down(node, round);
-        if is_down {
+        let has_crashed = network.faults.has_crashed(node, round);
+        if has_crashed {
             observer.crash(node);
         }
-        activities.set(&mut own.activity, activity.filter(|_| !is_down));
+        activities.set(&mut own.activity, activity.filter(|_| !has_crashed));
         // With a goal or `runs_for`, all of an exchange takes effect at once. Otherwise only the rumor does.
         let is_atomic = !observer.follows_rumor(network);
         let kind = if is_atomic { TickKind::Preview } else { TickKind::Refresh };

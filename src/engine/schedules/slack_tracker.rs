@@ -174,7 +174,7 @@ impl SlackTracker {
                 return false;
             }
         }
-        if network.faults.is_down(node, round) {
+        if network.faults.has_crashed(node, round) {
             let slowest = self.pace.planned.round;
             self.nodes[node as usize].stage = Stage::Left;
             self.observer.crash(node);

@@ -72,14 +72,14 @@ const RADII: [f64; 2] = [190.0, 218.0];
 fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> Picture {
     let [none, one, two] = [0, 1, 2].map(|kept| count(overlay.keeping(kept).count() as u64));
     let mut canvas = Canvas::new(title, subtitle);
-    let down = overlay.leaders.iter().filter(|&&has_crashed| has_crashed).count() as u64;
+    let crashed = overlay.leaders.iter().filter(|&&has_crashed| has_crashed).count() as u64;
     let up = counted(
-        overlay.leaders.len() as u64 - down,
-        if down > 0 { "surviving leader" } else { "leader" },
+        overlay.leaders.len() as u64 - crashed,
+        if crashed > 0 { "surviving leader" } else { "leader" },
     );
     let legend = [
         Some((up, LEADER)),
-        (down > 0).then(|| (counted(down, "crashed leader"), CRASHED)),
+        (crashed > 0).then(|| (counted(crashed, "crashed leader"), CRASHED)),
         Some((format!("{two} connectors with two"), CONNECTORS[2])),
         Some((format!("{one} with one"), CONNECTORS[1])),
         Some((format!("{none} with none"), CONNECTORS[0])),

@@ -168,7 +168,7 @@ impl Audit {
             | RunEvent::Entering { .. }
             | RunEvent::Ended { .. }
             | RunEvent::Arriving { .. } => {}
-            RunEvent::Measured { round, down } => self.measured(round, &down)?,
+            RunEvent::Measured { round, crashed } => self.measured(round, &crashed)?,
             RunEvent::Time(now) => {
                 self.check_all_renewed()?;
                 self.now = now;

@@ -86,7 +86,7 @@ impl Audit {
         let nodes = || 0..self.network.nodes();
         let heard = |node: NodeId| self.first_rumor.heard[node as usize].as_ref();
         let is_up = |node: NodeId| {
-            let by = |round| !self.network.faults.is_down(node, round);
+            let by = |round| !self.network.faults.has_crashed(node, round);
             let by_own_clock = by(self.accounts[node as usize].round);
             match self.drift() {
                 None => Bounds { surely: by_own_clock, possibly: by_own_clock },
@@ -173,7 +173,7 @@ impl Audit {
                 || nodes().any(|node| heard_in(node) == Some(round));
             let counts = !self.network.faults.is_partitioned(round, self.now);
             quiet = if has_news { 0 } else { quiet + Round::from(counts) };
-            let is_up = |node| !self.network.faults.is_down(node, round);
+            let is_up = |node| !self.network.faults.has_crashed(node, round);
             let has_heard = |node| heard_in(node).is_some_and(|heard| heard <= round);
             let is_reached = |&node: &NodeId| is_up(node) && has_heard(node);
             let is_missed = |&node: &NodeId| is_up(node) && !has_heard(node);

@@ -35,7 +35,11 @@ impl Audit {
 
     /// Off the strict barrier the observer picks the moment of each entry. The auditor holds that
     /// moment to the nodes' rounds, and takes the entry anew from the states that it has seen.
-    pub(super) fn measured(&mut self, round: Round, down: &FixedBitSet) -> Result<(), Violation> {
+    pub(super) fn measured(
+        &mut self,
+        round: Round,
+        crashed: &FixedBitSet,
+    ) -> Result<(), Violation> {
         let Some(rules) = self.protocol.runnable().ok().filter(|_| self.drift() != Some(0)) else {
             return Ok(());
         };
@@ -55,17 +59,18 @@ impl Audit {
             Series,
             "the series' entry for round {round} is taken in round {frontier}"
         );
-        for node in down.ones() {
+        for node in crashed.ones() {
             let own_round = self.accounts[node].round;
-            let may_be_down = self.network.faults.is_down(node as NodeId, own_round.max(round));
+            let may_have_crashed =
+                self.network.faults.has_crashed(node as NodeId, own_round.max(round));
             require!(
-                may_be_down,
+                may_have_crashed,
                 Series,
                 "the series of round {round} leave out node {node}, which is up"
             );
         }
         let states = Vec::from_iter(latest.iter().flatten().map(|state| &**state as &dyn Any));
-        let reading = rules.read(&states, Roster { round, down, faults: &self.network.faults });
+        let reading = rules.read(&states, Roster { round, crashed, faults: &self.network.faults });
         self.first_rumor.measured.push(reading);
         Ok(())
     }
@@ -86,11 +91,12 @@ impl Audit {
             let states =
                 histories.filter_map(|states| states.get(round as usize).or(states.last()));
             let states: Vec<&dyn Any> = states.map(|state| &**state as &dyn Any).collect();
-            let mut down = FixedBitSet::with_capacity(states.len());
-            down.extend(
-                (0..states.len()).filter(|&node| self.network.faults.is_down(node as u32, round)),
+            let mut crashed = FixedBitSet::with_capacity(states.len());
+            crashed.extend(
+                (0..states.len())
+                    .filter(|&node| self.network.faults.has_crashed(node as u32, round)),
             );
-            rules.read(&states, Roster { round, down: &down, faults: &self.network.faults })
+            rules.read(&states, Roster { round, crashed: &crashed, faults: &self.network.faults })
         };
         (0..=rounds).map(read).collect()
     }

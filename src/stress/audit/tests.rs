@@ -201,7 +201,7 @@ fn a_node_knows_and_sends_the_rumor_exactly_when_it_was_told() {
 }
 
 #[test]
-fn a_crashed_node_is_silent_and_no_other_is_down() {
+fn a_crashed_node_is_silent_and_no_other_leaves() {
     const CRASH: &str = "faults.crash = 1.0";
     let silent = Plan { answer: None, ..idle(1, 1) };
     for plan in [idle(1, 1), silent.clone().calling(0, None)] {

@@ -67,9 +67,10 @@ impl Audit {
         activity: Option<Activity>,
         is_informed: bool,
     ) -> Result<(), Violation> {
-        let Account { round, is_informed: was_told, has_crashed, .. } = *self.account(node);
-        let is_down = self.network.faults.is_down(node, round);
-        if is_down && !has_crashed {
+        let Account { round, is_informed: was_told, has_crashed: had_crashed, .. } =
+            *self.account(node);
+        let has_crashed = self.network.faults.has_crashed(node, round);
+        if has_crashed && !had_crashed {
             self.events.note(if round <= 1 {
                 Occurrence::CrashAtStart
             } else {
@@ -86,7 +87,7 @@ impl Audit {
             self.account(node).has_crashed = true;
         }
         if activity.is_none() {
-            require!(is_down, Crashes, "node {node} is down in round {round} without a crash");
+            require!(has_crashed, Crashes, "node {node} has left in round {round} without a crash");
             // What it knows may be of an earlier rumor.
             return Ok(());
         }

@@ -132,7 +132,7 @@ impl LiveNode {
         }
         self.shared.reports.send(StepReport::Started { node: self.id, costs: (phase, costs) });
         self.replies_awaited = self.calls.len().max(1) as u8;
-        if self.shared.network().faults.is_down(self.id, self.round) {
+        if self.shared.network().faults.has_crashed(self.id, self.round) {
             self.answer_polls_up_to(Round::MAX);
         } else if self.calls.is_empty() {
             self.close(CallId::first(self.id), None);

@@ -44,7 +44,7 @@ impl SlackTracker {
     }
 
     pub fn has_crashed(&self, node: NodeId) -> bool {
-        self.observer.is_down(node)
+        self.observer.has_crashed(node)
     }
 
     /// Keeps the run going while a message with a rumor is under way, and says whether it does.
