@@ -96,10 +96,7 @@ impl<P: Protocol> Nodes<P> {
         let node = |node| {
             let mut turn = seeded_turn(node, node == 0, seed);
             let mut state = protocol.start(&mut turn);
-            if P::KNOWS_NEIGHBOURS {
-                let others = (0..count).filter(|&other| other != node).map(address);
-                protocol.meet_neighbours(&mut state, others.collect(), &mut turn);
-            }
+            introduce_neighbours(&protocol, count, &mut state, &mut turn);
             let plan = protocol.plan(&mut state, &mut turn);
             Node { state, plan, turn, has_heard: node == 0, replies: VecDeque::new() }
         };
@@ -163,11 +160,18 @@ impl<P: Protocol> Nodes<P> {
 
     /// The same for one node, which can so run ahead of the others.
     pub fn end_round_of(&mut self, node: u32) {
-        let Node { state, plan, turn, has_heard, replies } = &mut self.nodes[node as usize];
-        replies.clear();
-        (turn.round, turn.rumor) = (turn.round + 1, Rumor::if_informed(*has_heard));
-        self.protocol.end_round(state, turn);
-        *plan = self.protocol.plan(state, turn);
+        let node = &mut self.nodes[node as usize];
+        node.end_round(&self.protocol);
+        node.plan = self.protocol.plan(&mut node.state, &mut node.turn);
+    }
+
+    /// Has a node end its round, go down and come back at once: it restarts, and plans its next round.
+    pub fn restart(&mut self, node: u32) {
+        let (count, node) = (self.nodes.len() as u32, &mut self.nodes[node as usize]);
+        node.end_round(&self.protocol);
+        self.protocol.restart(&mut node.state, &mut node.turn);
+        introduce_neighbours(&self.protocol, count, &mut node.state, &mut node.turn);
+        node.plan = self.protocol.plan(&mut node.state, &mut node.turn);
     }
 
     fn answer(&mut self, caller: u32, callee: u32) -> Option<P::Answer> {
@@ -185,6 +189,28 @@ impl<P: Protocol> Nodes<P> {
         let caller = &mut self.nodes[caller as usize];
         caller.has_heard |= first_rumor(&answer).is_some();
         self.protocol.hear_reply(&mut caller.state, answer);
+    }
+}
+
+impl<P: Protocol> Node<P> {
+    fn end_round(&mut self, protocol: &P) {
+        let Self { state, turn, has_heard, replies, .. } = self;
+        replies.clear();
+        (turn.round, turn.rumor) = (turn.round + 1, Rumor::if_informed(*has_heard));
+        protocol.end_round(state, turn);
+    }
+}
+
+/// Gives the node of `turn` the addresses of all others among `count`, if its protocol asks for them.
+fn introduce_neighbours<P: Protocol>(
+    protocol: &P,
+    count: u32,
+    state: &mut P::Node,
+    turn: &mut Turn,
+) {
+    if P::KNOWS_NEIGHBOURS {
+        let others = (0..count).map(address).filter(|&other| other != turn.address);
+        protocol.meet_neighbours(state, others.collect(), turn);
     }
 }
 

@@ -3,7 +3,10 @@
 use super::any_message::AnyMessage;
 use crate::{
     model::{CallId, Costs, NodeId, Purpose, Round},
-    network::{Conditions, Network, faults::Route},
+    network::{
+        Conditions, Network,
+        faults::{CopyDelay, Route},
+    },
 };
 
 /// A call as its caller has planned it, and as the engine carries it to the callee.
@@ -19,6 +22,7 @@ pub(crate) struct PlannedCall<Push> {
     pub route: Route,
     /// Whether the callee has `max_callers` others to serve.
     pub is_excess: bool,
+    pub copy_delay: CopyDelay,
 }
 
 /// What closes a call: the callee's answer, or silence.
@@ -27,7 +31,7 @@ pub(crate) struct Reply<Answer> {
     pub caller: NodeId,
     pub slot: u8,
     pub callee: NodeId,
-    /// What the callee sent, which a one-way partition may still drop.
+    /// What the callee sent, which a fault may still drop.
     pub sent: Option<Answer>,
     pub phase: u8,
     /// Whether the callee had an answer, but too many callers.
@@ -54,14 +58,16 @@ impl<Push> PlannedCall<Push> {
         plan: (Option<Push>, u8),
         round: Round,
     ) -> Self {
-        Self { route: network.faults.route(id, callee, round), ..Self::open(id, callee, plan) }
+        let faults = &network.faults;
+        let (route, copy_delay) = (faults.route(id, callee, round), faults.copy_delay(id, round));
+        Self { route, copy_delay, ..Self::open(id, callee, plan) }
     }
 
     /// A call that nothing hinders.
     #[inline]
     pub fn open(id: CallId, callee: NodeId, (push, phase): (Option<Push>, u8)) -> Self {
         let (CallId { caller, slot }, route) = (id, Route::Open);
-        Self { caller, slot, callee, push, phase, route, is_excess: false }
+        Self { caller, slot, callee, push, phase, route, is_excess: false, copy_delay: None }
     }
 
     #[inline]
@@ -71,8 +77,8 @@ impl<Push> PlannedCall<Push> {
 
     #[inline]
     pub fn with_push<M>(&self, push: Option<M>) -> PlannedCall<M> {
-        let Self { caller, slot, callee, phase, route, is_excess, .. } = *self;
-        PlannedCall { caller, slot, callee, push, phase, route, is_excess }
+        let Self { caller, slot, callee, phase, route, is_excess, copy_delay, .. } = *self;
+        PlannedCall { caller, slot, callee, push, phase, route, is_excess, copy_delay }
     }
 
     #[inline]

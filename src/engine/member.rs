@@ -6,12 +6,13 @@ use super::{
     RunEvent, SeenCall, SeenMessage, Tick, TickKind, Watching,
     any_message::AnyMessage,
     call::{PlannedCall, Reply, heard_push},
+    fault_log::PushCopy,
     news::{Hearing, News, Via},
     world::{Knowledge, NodeMut, World},
 };
 use crate::{
     model::{Activity, CallId, NodeId, Protocol, Round, StreamRumor},
-    network::partner::LastPartner,
+    network::{faults::CopyDelay, partner::LastPartner},
 };
 
 pub(crate) struct Member<P: Protocol> {
@@ -92,6 +93,9 @@ impl<P: Protocol> Member<P> {
             world.take_snapshot(id, node.state);
             watching.show(|| RunEvent::Ended { node: id }, Some(node.state));
         }
+        if world.fault_log.is_some() && world.restart_if_due(node, (tick, presence)) {
+            watching.show(|| RunEvent::Restarted { node: id }, Some(node.state));
+        }
 
         let mut intent = world.plan_round(network, node, last_partner, (tick, presence));
         *standing_answer = intent.answer.take();
@@ -110,7 +114,7 @@ impl<P: Protocol> Member<P> {
         if P::PLANS_CALLS
             && tick.kind != TickKind::Refresh
             && goes_on(status.activity)
-            && !network.faults.has_crashed(id, round)
+            && presence.runs_protocol()
         {
             stored_slots = world.plan_calls(node, last_partner, round, calls);
         }
@@ -119,7 +123,20 @@ impl<P: Protocol> Member<P> {
             let planned = self.planned(id, (tick, status), &calls[earlier_calls..], stored_slots);
             watching.show(|| planned, Some(&self.state));
         }
+        if world.fault_log.is_some() {
+            self.hear_copies((world, watching), id);
+        }
         status
+    }
+
+    fn hear_copies(&mut self, (world, watching): (&World<P>, &Watching), node: NodeId) {
+        let copies = world.take_due_copies(node, self.standing_answer.is_none());
+        for PushCopy { push, first_heard, .. } in copies {
+            watching.show(|| RunEvent::Entering { node }, None);
+            world.hear_copy(&mut self.borrow(node), push.clone());
+            let heard = || RunEvent::HeardCopy { node, push: SeenMessage::of(&push), first_heard };
+            watching.show(heard, Some(&self.state));
+        }
     }
 
     #[cold]
@@ -147,11 +164,12 @@ impl<P: Protocol> Member<P> {
         &mut self,
         (world, watching): (&World<P>, &Watching),
         id: NodeId,
-        push: Option<P::Push>,
+        (push, copy_delay): (Option<P::Push>, CopyDelay),
     ) -> Response<P::Answer> {
         watching.show(|| RunEvent::Entering { node: id }, None);
         let push = heard_push(push, &self.standing_answer);
         let heard = push.as_ref().filter(|_| watching.is_on()).map(|push| Box::new(push.seen()));
+        push.iter().for_each(|push| world.keep_copy(id, push, copy_delay));
         let hearing = push.and_then(|push| world.hear_push(self.borrow(id), push));
         Response { answer: self.standing_answer.clone(), hearing, heard }
     }
@@ -182,7 +200,7 @@ impl<P: Protocol> Member<P> {
         id: NodeId,
         rumor: StreamRumor,
     ) {
-        world.protocol.publish(&mut self.state, rumor);
+        world.publish(id, &mut self.state, rumor);
         watching.show(|| RunEvent::Published { node: id, rumor: rumor.0 }, Some(&self.state));
     }
 

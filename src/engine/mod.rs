@@ -11,6 +11,7 @@ mod call;
 mod control;
 mod direct;
 mod failure;
+mod fault_log;
 mod member;
 mod news;
 mod observer;
@@ -34,6 +35,8 @@ pub(crate) use actors::WINDOW;
 pub(crate) use control::{Checkpoint, Control};
 pub(crate) use direct::OwnLoops;
 pub(crate) use failure::{EngineError, guarded};
+pub(crate) use fault_log::FaultCounts;
+use fault_log::FaultLog;
 pub(crate) use news::{News, Via};
 pub use observer::Stop;
 pub(crate) use observer::{PhaseCosts, Reading, Spread, StreamOutcome};
@@ -88,7 +91,11 @@ impl Driver<'_> {
     ) -> Result<Outcome, EngineError> {
         const { assert!(P::PHASES.len() <= observer::MAX_PHASES, "a protocol has at most 8 phases") };
         let pass = |driver: Driver, control: &Control| driver.run_pass(world, control);
-        passes::run(self, &world.network.conditions, control, &pass)
+        let mut outcome = passes::run(self, &world.network.conditions, control, &pass)?;
+        if let Some(log) = &world.fault_log {
+            log.settle(&world.network.conditions, &mut outcome);
+        }
+        Ok(outcome)
     }
 
     fn run_pass<P: Protocol>(
@@ -147,6 +154,7 @@ impl Engine {
         let bytes_per_node = (nodes + events + call::excess_bytes_per_node(conditions)) as f64
             + awake::AwakeNodes::BYTES_PER_NODE
             + conditions.faults.bytes_per_node()
+            + FaultLog::<P>::bytes_per_node(conditions)
             + observer::bytes_per_node(conditions);
         let rumors = u64::from(conditions.rumors) * 2 * size_of::<Spread>() as u64;
         ((bytes_per_node * f64::from(conditions.nodes)) as u64 + rumors)

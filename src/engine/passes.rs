@@ -3,7 +3,7 @@
 //! - A pass goes on past a tentative verdict to see whether that is right. If so, the next pass
 //!   stops there.
 //! - Live threads run on a little past any moment. What depends on the nodes' states at a moment,
-//!   or on a verdict, therefore comes from a replay of the race.
+//!   on the fault log or on a verdict, therefore comes from a replay of the race.
 //!
 //! A watcher sees one pass only: the race, or else the last. To know which that is, the direct engine
 //! first finds the verdicts of a watched trial.
@@ -35,7 +35,7 @@ pub(super) fn run(
 
 /// Whether a trial, if it is live, needs its journal even if nobody has asked for it.
 pub(crate) fn may_be_replayed(conditions: &Conditions, needs_last_states: bool) -> bool {
-    needs_last_states || conditions.crashes_can_split_graph()
+    needs_last_states || conditions.faults.acts_on_states() || conditions.crashes_can_split_graph()
 }
 
 fn race_and_replay(
@@ -47,7 +47,9 @@ fn race_and_replay(
     let journal = control.journal || may_be_replayed(conditions, control.last_states);
     let mut race = pass(driver, &Control { journal, series: None, ..control.clone() })?;
     let (verdict, journal) = (confirmed(&race), race.journal.take());
-    if let Some(journal) = journal.as_ref().filter(|_| verdict.is_some() || control.last_states) {
+    let is_replayed =
+        verdict.is_some() || control.last_states || conditions.faults.acts_on_states();
+    if let Some(journal) = journal.as_ref().filter(|_| is_replayed) {
         let (watching, confirmed) = (Watching::default(), Vec::from_iter(verdict));
         let control = Control { watching, confirmed, ..control.clone() };
         let mut replay = repeat_to_verdicts(Driver::Replay(journal), conditions, &control, pass)?;

@@ -70,6 +70,8 @@ pub(crate) enum RunEvent {
     Measured {
         round: Round,
         crashed: FixedBitSet,
+        /// Whether the goal is tested, which it is not until `faults.until` is past.
+        tests_goal: bool,
     },
     /// The node's protocol is about to be called. A later event of the node shows that it has returned.
     Entering {
@@ -81,6 +83,10 @@ pub(crate) enum RunEvent {
     },
     /// The node has ended its last round, and is about to plan the next.
     Ended {
+        node: NodeId,
+    },
+    /// The node is up again, and its protocol has restarted. It is about to plan.
+    Restarted {
         node: NodeId,
     },
     /// The node has planned the tick's round. The observer may still end the rumor's run, and then
@@ -95,6 +101,12 @@ pub(crate) enum RunEvent {
         is_idle: bool,
         answer: Option<SeenMessage>,
         calls: Vec<SeenCall>,
+    },
+    /// The node has just planned, and hears again a push that it has heard in its round `first_heard`.
+    HeardCopy {
+        node: NodeId,
+        push: SeenMessage,
+        first_heard: Round,
     },
     /// On Poisson clocks, the node's answer is renewed after an exchange. The state is the copy on
     /// which it has ended its round for that.
@@ -137,7 +149,9 @@ impl RunEvent {
         match *self {
             Self::Born { node }
             | Self::Ended { node }
+            | Self::Restarted { node }
             | Self::Planned { node, .. }
+            | Self::HeardCopy { node, .. }
             | Self::Renewed { node, .. }
             | Self::Called { callee: node, .. }
             | Self::Replied { caller: node, .. }

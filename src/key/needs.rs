@@ -14,6 +14,8 @@ pub(crate) enum Needs {
     GraphFile,
     NoGraphFile,
     Crashes,
+    /// Faults that `faults.until` ends, or a goal that waits for it.
+    PassingFaults,
     CutOffNodes,
     VirtualTime,
     UnevenPace,

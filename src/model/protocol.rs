@@ -44,8 +44,8 @@ pub trait Protocol: Send + Sync + 'static {
     /// A node's state before the first round.
     fn start(&self, turn: &mut Turn) -> Self::Node;
 
-    /// Takes in the addresses of the node's neighbours, after [`Protocol::start`] and after
-    /// [`Protocol::next_rumor`]. It is called only with [`Protocol::KNOWS_NEIGHBOURS`].
+    /// Takes in the addresses of the node's neighbours, after [`Protocol::start`], [`Protocol::restart`]
+    /// and [`Protocol::next_rumor`]. It is called only with [`Protocol::KNOWS_NEIGHBOURS`].
     fn meet_neighbours(&self, _node: &mut Self::Node, _neighbours: AddressSet, _turn: &mut Turn) {}
 
     /// Fixes this round's call and standing answer, before anything is heard.
@@ -76,6 +76,14 @@ pub trait Protocol: Send + Sync + 'static {
     /// The node's phase, as an index into [`Protocol::PHASES`]. Without phases it is 0.
     fn phase(&self, _node: &Self::Node) -> u8 {
         0
+    }
+
+    /// Brings back a node that has been down under `faults.restart`, before it plans its next round.
+    ///
+    /// `node` is the state in which it went down, and what this keeps of it is what the node had on
+    /// disk. Unless overridden, it keeps nothing. An informed node stays informed.
+    fn restart(&self, node: &mut Self::Node, turn: &mut Turn) {
+        *node = self.start(turn);
     }
 
     /// Readies a node for a further rumor. Unless overridden, it starts afresh.

@@ -48,6 +48,10 @@ pub(crate) enum Purpose {
     FurtherSources = 22,
     Attack = 23,
     Scheduler = 24,
+    Outage = 25,
+    Restart = 26,
+    ReplyLoss = 27,
+    Duplicate = 28,
 }
 
 /// A tree of independent seeds. Each index, such as a round or a node, leads to a subtree.

@@ -14,6 +14,11 @@ use crate::model::{NodeId, Random, Round};
 pub(crate) trait Environment {
     fn presence(&self, node: NodeId, round: Round) -> Presence;
 
+    fn was_down(&self, node: NodeId, round: Round) -> bool;
+
+    /// Whether the run has to go on into `round`, whatever the nodes are up to.
+    fn must_reach(&self, round: Round) -> bool;
+
     /// A round before which no fault changes what `node` answers, if it is up now.
     fn next_fault(&self, node: NodeId) -> Round;
 
@@ -35,7 +40,8 @@ impl Network {
         let conditions = &self.conditions;
         let is_ideal = self.graph.is_complete()
             && (conditions.partner, conditions.fanout) == (Partner::Uniform, 1)
-            && !conditions.faults.has_any();
+            && !conditions.faults.has_any()
+            && conditions.min_rounds == 0;
         is_ideal.then_some(Ideal { nodes: conditions.nodes })
     }
 }
@@ -44,6 +50,16 @@ impl Environment for Network {
     #[inline(always)]
     fn presence(&self, node: NodeId, round: Round) -> Presence {
         self.faults.presence(node, round)
+    }
+
+    #[inline]
+    fn was_down(&self, node: NodeId, round: Round) -> bool {
+        self.faults.was_down(node, round)
+    }
+
+    #[inline]
+    fn must_reach(&self, round: Round) -> bool {
+        round.max(1) <= self.conditions.min_rounds
     }
 
     #[inline]
@@ -68,6 +84,14 @@ impl Environment for Network {
 impl Environment for Ideal {
     fn presence(&self, _: NodeId, _: Round) -> Presence {
         Presence::Up
+    }
+
+    fn was_down(&self, _: NodeId, _: Round) -> bool {
+        false
+    }
+
+    fn must_reach(&self, _: Round) -> bool {
+        false
     }
 
     fn next_fault(&self, _: NodeId) -> Round {

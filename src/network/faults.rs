@@ -1,29 +1,45 @@
-//! Crashes, lost calls, partitions and churn.
+//! Crashes, restarts, churn, partitions, and calls that are lost or duplicated.
 
-use std::sync::Arc;
+use std::{num::NonZeroU16, sync::Arc};
 
 use fixedbitset::FixedBitSet;
+use serde::Deserialize;
 
 use super::{
     attack::Attack,
-    churn::{Absences, Churn},
     partitions::{Cuts, Partition, Partitions},
     regions::Regions,
+    spells::{Absences, Spells},
 };
 use crate::model::{CallId, NodeId, Purpose, Round, Seeds};
 
 /// How likely each fault is.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct FaultModel {
     pub crash: f64,
     pub crash_until: u32,
     pub loss: f64,
+    pub reply_loss: f64,
+    pub duplication: Option<Duplication>,
     pub partitions: Arc<Partitions>,
     /// The regions that partitions may name.
     pub regions: Option<Arc<Regions>>,
-    pub churn: Option<Churn>,
+    pub churn: Option<Spells>,
+    pub restart: Option<Spells>,
     pub attack: Option<Attack>,
+    /// The last round with [passing](Self::has_passing) faults.
+    pub until: Option<Round>,
 }
+
+/// With this `chance`, a push that is heard is heard again `within` so many of the callee's rounds.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub(crate) struct Duplication {
+    pub chance: f64,
+    pub within: u16,
+}
+
+/// After how many of its callee's rounds a push is heard again, if it is.
+pub(crate) type CopyDelay = Option<NonZeroU16>;
 
 /// What the network lets through of one call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,15 +50,24 @@ pub(crate) enum Route {
     Lost,
 }
 
-/// What crashes and churn make of a node in one round.
+/// What crashes, restarts and churn make of a node in one round.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Presence {
     Up,
     /// Churn has taken it away for this round.
     Away,
-    /// The node crashes now: it was up in the round before.
+    /// Its protocol is not run in this round, and restarts in the first in which it is up again.
+    Down,
+    /// The node crashes now: it was still there in the round before.
     Crashing,
     Crashed,
+}
+
+impl Presence {
+    /// Whether the node plans this round, unless it is done.
+    pub fn runs_protocol(self) -> bool {
+        matches!(self, Self::Up | Self::Away)
+    }
 }
 
 /// The faults of one trial.
@@ -51,20 +76,47 @@ pub(crate) struct Faults {
     crash: f64,
     crash_until: u32,
     loss: f64,
+    reply_loss: f64,
+    duplication: Option<Duplication>,
+    until: Round,
     has_crashes: bool,
     has_losses: bool,
+    has_spells: bool,
+    needs_every_tick: bool,
     source: NodeId,
     crashes: Seeds,
     losses: Seeds,
+    reply_losses: Seeds,
+    copies: Seeds,
     cuts: Cuts,
-    absences: Option<Absences>,
+    churn: Option<Absences>,
+    outages: Option<Absences>,
     /// The nodes that an attack crashes, and before which round.
     attacked: Option<(FixedBitSet, u32)>,
 }
 
 impl FaultModel {
     pub fn has_any(&self) -> bool {
-        self.has_crashes() || self.loss > 0.0 || !self.partitions.is_empty() || self.churn.is_some()
+        self.has_crashes() || !self.partitions.is_empty() || self.has_passing()
+    }
+
+    /// Whether it has any of the faults that `until` ends. Crashes and partitions have their own times.
+    pub fn has_passing(&self) -> bool {
+        self.has_losses() || self.has_spells() || self.duplication.is_some()
+    }
+
+    fn has_losses(&self) -> bool {
+        self.loss > 0.0 || self.reply_loss > 0.0
+    }
+
+    /// Whether nodes go away or down, and come back.
+    pub fn has_spells(&self) -> bool {
+        self.churn.is_some() || self.restart.is_some()
+    }
+
+    /// Whether a fault calls the protocol, as a restart and a duplicate do.
+    pub fn acts_on_states(&self) -> bool {
+        self.restart.is_some() || self.duplication.is_some()
     }
 
     /// Whether a node can crash after round 1.
@@ -89,9 +141,9 @@ impl FaultModel {
     }
 
     pub fn bytes_per_node(&self) -> f64 {
-        let churn = self.churn.map_or(0, |_| Absences::BYTES_PER_NODE);
+        let spells = self.churn.iter().chain(&self.restart).count() * Absences::BYTES_PER_NODE;
         let attack = self.attack.map_or(0, |_| 2 * size_of::<NodeId>());
-        self.partitions.iter().len() as f64 / 8.0 + (churn + attack) as f64
+        self.partitions.iter().len() as f64 / 8.0 + (spells + attack) as f64
     }
 
     pub fn draw(&self, nodes: u32, source: NodeId, seeds: impl Fn(Purpose) -> Seeds) -> Faults {
@@ -99,18 +151,28 @@ impl FaultModel {
             crash: self.crash,
             crash_until: self.crash_until,
             loss: self.loss,
+            reply_loss: self.reply_loss,
+            duplication: self.duplication,
+            until: self.until.unwrap_or(Round::MAX),
             has_crashes: self.crash > 0.0,
-            has_losses: self.loss > 0.0,
+            has_losses: self.has_losses(),
+            has_spells: self.has_spells(),
+            needs_every_tick: self.has_spells() || self.acts_on_states() || self.until.is_some(),
             source,
             crashes: seeds(Purpose::Crash),
             losses: seeds(Purpose::Loss),
+            reply_losses: seeds(Purpose::ReplyLoss),
+            copies: seeds(Purpose::Duplicate),
             cuts: Cuts::new(
                 &self.partitions,
                 self.regions.clone(),
                 (nodes, source),
                 seeds(Purpose::Partition),
             ),
-            absences: self.churn.map(|churn| Absences::new(churn, nodes, seeds(Purpose::Churn))),
+            churn: self.churn.map(|spells| Absences::new(spells, nodes, seeds(Purpose::Churn))),
+            outages: self
+                .restart
+                .map(|spells| Absences::new(spells, nodes, seeds(Purpose::Outage))),
             attacked: None,
         }
     }
@@ -124,6 +186,14 @@ impl Faults {
         self.attacked = Some((set, round));
     }
 
+    /// Keeps these nodes from being down in round 1.
+    pub(super) fn start_up(&mut self, mut nodes: Vec<NodeId>) {
+        if let Some(outages) = &mut self.outages {
+            nodes.sort_unstable();
+            outages.present_at_first = nodes;
+        }
+    }
+
     /// The nodes that the attack takes, if there is one.
     pub fn attacked(&self) -> Option<&FixedBitSet> {
         self.attacked.as_ref().map(|(victims, _)| victims)
@@ -131,14 +201,15 @@ impl Faults {
 
     #[inline(always)]
     pub fn presence(&self, node: NodeId, round: Round) -> Presence {
-        if !self.has_crashes && self.absences.is_none() {
-            Presence::Up
-        } else if !self.has_crashed(node, round) {
-            if self.is_away(node, round) { Presence::Away } else { Presence::Up }
-        } else if self.has_crashed(node, round.saturating_sub(1)) {
-            Presence::Crashed
-        } else {
-            Presence::Crashing
+        match () {
+            () if !self.has_crashes && !self.has_spells => Presence::Up,
+            () if self.has_crashed(node, round) => {
+                let had_crashed = self.has_crashed(node, round.saturating_sub(1));
+                if had_crashed { Presence::Crashed } else { Presence::Crashing }
+            }
+            () if self.is_down(node, round) => Presence::Down,
+            () if self.is_away(node, round) => Presence::Away,
+            () => Presence::Up,
         }
     }
 
@@ -169,27 +240,47 @@ impl Faults {
         self.crash_round(node).is_some_and(|crash| Round::from(crash) <= round.max(1))
     }
 
-    /// Whether churn has taken `node` away in its `round`. Round 0 is like round 1.
+    /// Whether churn has taken `node` away in its `round`.
     #[inline]
     pub fn is_away(&self, node: NodeId, round: Round) -> bool {
-        let absences = self.absences.as_ref().filter(|_| node != self.source);
-        absences.is_some_and(|absences| absences.is_away(node, round.max(1)))
+        self.is_absent(&self.churn, node, round) && node != self.source
     }
 
-    /// A round before which no fault changes what `node` answers, if it is up now. With churn that
-    /// is 0, since the node may leave in any round.
+    /// Whether `node` is down in its `round`, and so due to restart.
+    #[inline]
+    pub fn is_down(&self, node: NodeId, round: Round) -> bool {
+        self.is_absent(&self.outages, node, round)
+    }
+
+    /// Whether `node` was down in the round before `round`.
+    #[inline]
+    pub fn was_down(&self, node: NodeId, round: Round) -> bool {
+        self.outages.is_some() && round > 1 && self.is_down(node, round - 1)
+    }
+
+    /// Round 0 is like round 1.
+    #[inline]
+    fn is_absent(&self, absences: &Option<Absences>, node: NodeId, round: Round) -> bool {
+        let round = round.max(1);
+        absences.as_ref().is_some_and(|it| round <= self.until && it.is_absent(node, round))
+    }
+
+    /// A round before which no fault changes what `node` answers or counts for, if it is up now.
+    /// It is 0 if that may happen in any round.
     #[inline]
     pub fn next_for(&self, node: NodeId) -> Round {
-        if self.absences.is_some() {
+        if self.needs_every_tick {
             0
         } else {
             self.crash_round(node).map_or(Round::MAX, Round::from)
         }
     }
 
-    /// Whether a partition cuts any node off in `round`, or at the moment `now`.
-    pub fn is_partitioned(&self, round: Round, now: f64) -> bool {
-        self.cuts.any_in_force(round, now)
+    /// Whether a `round` without progress, which has ended by `now`, counts towards `patience`. It
+    /// does not while a partition lasts, or before the goal has been tested after `until`.
+    pub fn counts_for_patience(&self, round: Round, now: f64) -> bool {
+        let is_past_until = self.until == Round::MAX || round > self.until + 1;
+        is_past_until && !self.cuts.any_in_force(round, now)
     }
 
     /// The nodes that the partition with this index cuts off.
@@ -207,13 +298,39 @@ impl Faults {
     /// The fate of a call that is made in the caller's `round`.
     #[inline(always)]
     pub fn route(&self, call: CallId, callee: NodeId, round: Round) -> Route {
-        if self.has_losses && self.losses.at(round).at(call).rng().chance(self.loss) {
-            Route::Lost
-        } else if self.cuts.are_absent() {
-            Route::Open
+        let by_chance = if self.has_losses { self.draw_route(call, round) } else { Route::Open };
+        if self.cuts.are_absent() {
+            by_chance
         } else {
-            self.cuts.route(call.caller, callee, round)
+            by_chance.max(self.cuts.route(call.caller, callee, round))
         }
+    }
+
+    #[inline]
+    fn draw_route(&self, call: CallId, round: Round) -> Route {
+        let is_hit =
+            |seeds: Seeds, chance| chance > 0.0 && seeds.at(round).at(call).rng().chance(chance);
+        match () {
+            () if round > self.until => Route::Open,
+            () if is_hit(self.losses, self.loss) => Route::Lost,
+            () if is_hit(self.reply_losses, self.reply_loss) => Route::OneWay,
+            () => Route::Open,
+        }
+    }
+
+    /// Whether and when the push of a call in the caller's `round` comes again, provided it is heard.
+    #[inline]
+    pub fn copy_delay(&self, call: CallId, round: Round) -> CopyDelay {
+        let Duplication { chance, within } = self.duplication?;
+        let mut random = self.copies.at(round).at(call).rng();
+        random
+            .chance(chance)
+            .then(|| NonZeroU16::MIN.saturating_add(random.below(within.into()) as u16))
+    }
+
+    /// The round in which a callee hears the copy of a push that it has heard in `round`.
+    pub fn round_of_copy(&self, round: Round, delay: NonZeroU16) -> Option<Round> {
+        Some(round + Round::from(delay.get())).filter(|&due| due <= self.until)
     }
 }
 
@@ -233,18 +350,7 @@ mod tests {
             one_way,
         }])
         .into();
-        faults(
-            &FaultModel {
-                crash: 0.0,
-                crash_until: 0,
-                loss: 0.0,
-                partitions,
-                regions: None,
-                churn: None,
-                attack: None,
-            },
-            10,
-        )
+        faults(&FaultModel { partitions, ..FaultModel::default() }, 10)
     }
 
     #[test]
@@ -271,18 +377,8 @@ mod tests {
 
     #[test]
     fn crashes_fall_evenly_on_the_rounds_up_to_crash_until() {
-        let faults = faults(
-            &FaultModel {
-                crash: 0.5,
-                crash_until: 4,
-                loss: 0.0,
-                partitions: Arc::default(),
-                regions: None,
-                churn: None,
-                attack: None,
-            },
-            8000,
-        );
+        let faults =
+            faults(&FaultModel { crash: 0.5, crash_until: 4, ..FaultModel::default() }, 8000);
         let mut by_round = [0; 5];
         (0..8000).for_each(|node| by_round[faults.crash_round(node).unwrap_or(0) as usize] += 1);
         assert!(by_round[1..].iter().all(|count| (880..1120).contains(count)), "{by_round:?}");

@@ -1,12 +1,12 @@
 //! The rules of the environment: neighbours, partners, faults and durations.
 
 pub(crate) mod attack;
-pub(crate) mod churn;
 mod environment;
 pub(crate) mod faults;
 pub(crate) mod partitions;
 pub(crate) mod partner;
 pub(crate) mod regions;
+pub(crate) mod spells;
 pub(crate) mod timing;
 pub(crate) mod topology;
 
@@ -26,6 +26,8 @@ pub(crate) struct Conditions {
     pub seed: u64,
     /// For a protocol that declares `runs_for`, the rounds that every running node has to finish.
     pub rounds: Option<Round>,
+    /// The rounds that every running node has to end before anything but `max_rounds` ends the run.
+    pub min_rounds: Round,
     /// The most rounds that one rumor may take.
     pub max_rounds: Round,
     /// How many rounds in a row may inform nobody. `Round::MAX` stands for no limit.
@@ -61,6 +63,12 @@ impl Conditions {
         self.stream.map_or(1, |stream| stream.rumors)
     }
 
+    /// Lets the run go on until every running node has ended a round after `faults.until`.
+    pub fn outlast_faults(&mut self) {
+        self.min_rounds = self.faults.until.map_or(0, |until| until + 1);
+        self.rounds = self.rounds.map(|rounds| rounds.max(self.min_rounds));
+    }
+
     /// Whether this is the random phone call model as it is analysed, in lockstep rounds.
     pub fn is_textbook(&self) -> bool {
         matches!(self.topology, Topology::Complete)
@@ -79,14 +87,16 @@ impl Conditions {
         let faults = &self.faults;
         faults.has_crashes()
             || faults.loss > 0.0
-            || faults.churn.is_some()
+            || faults.has_spells()
             || faults.cuts(self.nodes).next().is_some()
             || self.max_callers.is_some()
     }
 
     /// Whether a caller can see silence although its push was heard.
     pub fn can_miss_replies(&self) -> bool {
-        self.faults.cuts(self.nodes).any(|cut| cut.one_way) || self.timing.replies_can_be_late()
+        self.faults.reply_loss > 0.0
+            || self.faults.cuts(self.nodes).any(|cut| cut.one_way)
+            || self.timing.replies_can_be_late()
     }
 
     /// Whether a call can fail, or meet a node that is in another round.
@@ -151,6 +161,7 @@ impl Network {
                 spared.into_iter().take(conditions.sources as usize - 1).collect();
             network.further_sources.sort_unstable();
         }
+        network.faults.start_up(network.sources().collect());
         if let Some(attack) =
             conditions.faults.attack.filter(|attack| attack.victims == Victims::Hubs)
         {
@@ -217,7 +228,7 @@ impl Network {
         std::iter::from_fn(move || sample.next(&self.graph))
     }
 
-    /// Whether any neighbour of `node` is up in `round`.
+    /// Whether any neighbour of `node` has not crashed by `round`.
     pub fn has_surviving_neighbour(&self, node: NodeId, round: Round) -> bool {
         (0..self.graph.degree(node))
             .any(|index| !self.faults.has_crashed(self.graph.neighbour(node, index), round))

@@ -179,6 +179,14 @@ impl Protocol for EagerJpp {
         }
     }
 
+    /// A node has lost its role. It searches for a leader if its round still allows for that.
+    fn restart(&self, node: &mut Node, turn: &mut Turn) {
+        let jumping_rounds_left =
+            u64::from(self.jumping_rounds).saturating_sub(turn.round - 1) as u32;
+        let role = if jumping_rounds_left > 0 { Role::Searching(None) } else { Role::Alone };
+        *node = Node { role, jumping_rounds_left, ..self.start(turn) };
+    }
+
     fn next_rumor(&self, node: &mut Node, _: &mut Turn) {
         node.has_shared = false;
     }

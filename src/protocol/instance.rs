@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::{Declaration, Links, NodeStatus, NodeView, Roster, jpp::JppRecord};
 use crate::{
-    engine::{Control, Driver, Engine, Journal, Outcome, Reading, Spread},
+    engine::{Control, Driver, Engine, FaultCounts, Journal, Outcome, Reading, Spread},
     error::Error,
     model::{NodeId, Protocol, Round},
     network::{Conditions, Network},
@@ -59,6 +59,7 @@ pub(crate) struct Instance {
 /// What a trial leaves behind once its nodes are gone.
 pub(crate) struct Measured {
     pub spreads: Vec<Spread>,
+    pub fault_counts: FaultCounts,
     pub journal: Option<Journal>,
     pub threads: usize,
     /// When the engine was through. Measuring what it left is no part of a trial's elapsed time.
@@ -76,6 +77,7 @@ impl Measured {
     pub fn of<P: Protocol>(outcome: &mut Outcome) -> Self {
         Self {
             spreads: std::mem::take(&mut outcome.spreads),
+            fault_counts: outcome.fault_counts,
             journal: outcome.journal.take(),
             threads: outcome.threads,
             ended: outcome.ended,

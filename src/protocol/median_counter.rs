@@ -203,6 +203,12 @@ impl Protocol for MedianCounter {
         Node { counter, rounds_left: self.rounds }
     }
 
+    /// A node counts anew, and keeps to the common last round.
+    fn restart(&self, node: &mut Node, turn: &mut Turn) {
+        let rounds_left = u64::from(self.rounds).saturating_sub(turn.round - 1) as u32;
+        *node = Node { rounds_left, ..self.start(turn) };
+    }
+
     #[inline]
     fn plan(&self, node: &mut Node, turn: &mut Turn) -> Plan<Tagged, Tagged> {
         node.counter.plan(turn.rumor)

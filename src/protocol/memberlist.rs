@@ -202,6 +202,11 @@ impl Protocol for Memberlist {
         }
     }
 
+    /// The application has its rumors on disk, and the library's queue is lost.
+    fn restart(&self, node: &mut Node, turn: &mut Turn) {
+        *node = Node { has: std::mem::take(&mut node.has), ..self.start(turn) };
+    }
+
     fn activity(&self, node: &Node) -> Activity {
         match self.sync_rounds {
             _ if !node.queue.is_empty() => Activity::Busy,

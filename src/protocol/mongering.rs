@@ -126,6 +126,11 @@ impl Protocol for Mongering {
         if turn.rumor.is_some() { Node::NEWLY_HOT } else { Node::Ignorant }
     }
 
+    /// The rumor is on disk, and that it is hot is not.
+    fn restart(&self, node: &mut Node, turn: &mut Turn) {
+        *node = if turn.rumor.is_some() { Node::Removed } else { Node::Ignorant };
+    }
+
     #[inline]
     fn plan(&self, node: &mut Node, turn: &mut Turn) -> Plan<Message, Message> {
         let hot_rumor = turn.rumor.filter(|_| *node != Node::Removed).map(Message::Rumor);

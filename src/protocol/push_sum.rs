@@ -97,7 +97,7 @@ fn extremes_and_mean(nodes: &FinalStates<PushSum>) -> ([f64; 2], f64) {
         }
         let has_run = !node.state.value.is_nan();
         if has_run || !node.has_crashed {
-            total += if has_run { node.state.value } else { node.state.estimate };
+            total += node.state.first_value();
             count += 1.0;
         }
     }
@@ -109,8 +109,7 @@ fn extremes_and_mean(nodes: &FinalStates<PushSum>) -> ([f64; 2], f64) {
 fn conserves_mass(push_sum: &PushSum, now: GlobalState<PushSum>) -> Result<(), String> {
     let [mut first, mut present, mut unanswered] = [Mass::default(); 3];
     for NodeState { state: node, .. } in now.iter() {
-        first +=
-            Mass { sum: if node.value.is_nan() { node.estimate } else { node.value }, weight: 1.0 };
+        first += Mass { sum: node.first_value(), weight: 1.0 };
         present += node.mass();
         if push_sum.on_silence == OnSilence::Keep {
             unanswered += node.unanswered;
@@ -181,6 +180,15 @@ impl PushSum {
 }
 
 impl Node {
+    fn with_value(value: f64) -> Self {
+        let (sum, weight) = (FixedSum::of(value), FixedSum::of(1.0));
+        Self { value: f64::NAN, estimate: value, sum, weight, unanswered: Mass::default() }
+    }
+
+    fn first_value(&self) -> f64 {
+        if self.value.is_nan() { self.estimate } else { self.value }
+    }
+
     fn mass(&self) -> Mass {
         Mass { sum: self.sum.value(), weight: self.weight.value() }
     }
@@ -216,12 +224,15 @@ impl Protocol for PushSum {
     type Answer = ();
 
     fn start(&self, turn: &mut Turn) -> Node {
-        let value = match self.values {
+        Node::with_value(match self.values {
             Values::Peak => turn.rumor.map_or(0.0, |_| self.nodes),
             Values::Uniform => 2.0 * turn.random.unit(),
-        };
-        let (sum, weight) = (FixedSum::of(value), FixedSum::of(1.0));
-        Node { value: f64::NAN, estimate: value, sum, weight, unanswered: Mass::default() }
+        })
+    }
+
+    /// A node begins again with its first value. The mass that it held is gone, and the true mean stays.
+    fn restart(&self, node: &mut Node, _: &mut Turn) {
+        *node = Node { value: node.value, ..Node::with_value(node.first_value()) };
     }
 
     #[inline(always)]
@@ -254,9 +265,7 @@ impl Protocol for PushSum {
         if half.weight > 0.0 && self.on_silence == OnSilence::Keep {
             self.hear_push(node, half);
         }
-        if node.value.is_nan() {
-            node.value = node.estimate;
-        }
+        node.value = node.first_value();
         node.estimate = node.sum.value() / node.weight.value();
     }
 }

@@ -36,6 +36,8 @@ pub struct NodeState<'a, P: Protocol> {
     pub round: u64,
     /// Whether churn has taken it away in that round, so that it neither calls nor answers.
     pub is_away: bool,
+    /// Whether it is down in that round, under `faults.restart`. Its state is the one in which it went down.
+    pub is_down: bool,
 }
 
 /// What a [`NodeState`] says of a node beside its state.
@@ -44,15 +46,18 @@ pub(crate) struct NodeStatus {
     pub round: Round,
     pub has_crashed: bool,
     pub is_away: bool,
+    pub is_down: bool,
 }
 
 impl NodeStatus {
     pub fn new(faults: &Faults, node: NodeId, round: Round, has_crashed: bool) -> Self {
-        Self { round, has_crashed, is_away: !has_crashed && faults.is_away(node, round) }
+        let is_down = !has_crashed && faults.is_down(node, round);
+        let is_away = !has_crashed && !is_down && faults.is_away(node, round);
+        Self { round, has_crashed, is_away, is_down }
     }
 }
 
-/// Who has crashed and who is away at the end of one round of a run.
+/// Who has crashed, and who is away or down, at the end of one round of a run.
 #[derive(Clone, Copy)]
 pub(crate) struct Roster<'a> {
     pub round: Round,
@@ -63,8 +68,8 @@ pub(crate) struct Roster<'a> {
 impl<'a, P: Protocol> NodeState<'a, P> {
     #[inline]
     pub(super) fn new(node: NodeId, state: &'a P::Node, status: NodeStatus) -> Self {
-        let NodeStatus { round, has_crashed, is_away } = status;
-        Self { address: Address::of(node), state, has_crashed, round, is_away }
+        let NodeStatus { round, has_crashed, is_away, is_down } = status;
+        Self { address: Address::of(node), state, has_crashed, round, is_away, is_down }
     }
 }
 

@@ -93,6 +93,8 @@ pub(super) fn record(
         uninformed: first.uninformed.into(),
         calls: costs.calls,
         lost_calls: costs.lost_calls,
+        restarts: measured.fault_counts.restarts,
+        duplicates: measured.fault_counts.duplicates,
         refused_calls: costs.refused_calls,
         barrier_polls: first.barrier_polls,
         messages: Some(costs.messages),

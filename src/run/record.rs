@@ -74,8 +74,14 @@ pub struct Record {
     pub uninformed: u64,
     /// The channels opened, answered or not.
     pub calls: u64,
-    /// The calls that loss or a partition hit.
+    /// The calls that loss or a partition hit, on the way there or back.
     pub lost_calls: u64,
+    /// How often a node has restarted.
+    #[serde(default)]
+    pub restarts: u64,
+    /// The copies of pushes that were heard.
+    #[serde(default)]
+    pub duplicates: u64,
     /// The calls that `max_callers` shut out.
     #[serde(default)]
     pub refused_calls: u64,

@@ -44,6 +44,7 @@ fn has_effect(key: &Key, point: &Point) -> bool {
         Needs::GraphFile => point.graph.is_some(),
         Needs::NoGraphFile => point.graph.is_none(),
         Needs::Crashes => faults.crash > 0.0,
+        Needs::PassingFaults => faults.has_passing() || conditions.min_rounds > 0,
         Needs::CutOffNodes => faults.cuts(conditions.nodes).next().is_some(),
         Needs::VirtualTime => timing.mode.has_durations(),
         Needs::UnevenPace => {
@@ -82,6 +83,9 @@ fn explanation(key: &Key, registry: &Registry) -> String {
             Needs::GraphFile => "it needs a graph file in `topology.path`",
             Needs::NoGraphFile => "the graph file sets the number of nodes",
             Needs::Crashes => "it needs `faults.crash` above 0",
+            Needs::PassingFaults => {
+                "it ends `loss`, `reply_loss`, `duplicate`, `churn` and `restart`; crashes end with `faults.crash_until`"
+            }
             Needs::CutOffNodes => "each partition cuts off none of the nodes, or all",
             Needs::VirtualTime => "it needs a `timing.mode` of rounds or timers",
             Needs::UnevenPace => {
@@ -104,6 +108,13 @@ fn deciding_keys(key: &Key) -> &'static [&'static str] {
         Needs::Protocol | Needs::FixedLength => &["protocol"],
         Needs::RandomGraph | Needs::PowerLaw | Needs::GraphFile => &[KIND],
         Needs::Crashes => &["faults.crash"],
+        Needs::PassingFaults => &[
+            "faults.loss",
+            "faults.reply_loss",
+            "faults.duplicate",
+            "faults.churn",
+            "faults.restart",
+        ],
         Needs::UnevenPace => {
             &["timing.mode", "timing.round_time", "timing.latency", "timing.stragglers"]
         }
@@ -143,7 +154,7 @@ fn keeps_one_pace(point: &Point) -> bool {
     let timing = &point.conditions.timing;
     let all_always_call = point.protocol.declaration.always_calls
         && matches!(point.conditions.topology, Topology::Complete)
-        && point.conditions.faults.churn.is_none();
+        && !point.conditions.faults.has_spells();
     !timing.periodic
         && timing.regions.is_none()
         && timing.common_work_time().is_some()

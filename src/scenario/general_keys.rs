@@ -66,9 +66,16 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         key("faults.crash_until", Whole(0, 1_000_000_000), json!(0))
             .needs(Crashes).label("last round of crashes").stress([1, 2, 5, 15, 50]),
         key("faults.loss", BelowOne, json!(0.0)).label("loss probability").stress([0.02, 0.2, 0.7]),
+        key("faults.reply_loss", BelowOne, json!(0.0)).label("probability of a lost reply").stress([0.02, 0.2, 0.7]),
         key("faults.partitions", Partitions, json!([])).needs(CutOffNodes),
+        open("faults.until", Whole(0, 1_000_000_000), "to the end of the run")
+            .needs(PassingFaults).label("last round of faults").stress([0, 1, 3, 10, 40]),
         open("faults.churn.up", spell(), "no churn").label("rounds between absences").stress([1.0, 3.0, 20.0]),
         open("faults.churn.down", spell(), "no churn").label("rounds per absence").stress([1.0, 2.5, 10.0]),
+        open("faults.restart.up", spell(), "no restarts").label("rounds between restarts").stress([1.0, 3.0, 20.0]),
+        open("faults.restart.down", spell(), "no restarts").label("rounds down per restart").stress([1.0, 2.5, 10.0]),
+        open("faults.duplicate.chance", PROBABILITY, "no duplicates").label("probability of a duplicate").stress([0.05, 0.5, 1.0]),
+        open("faults.duplicate.within", Whole(1, 10_000), "no duplicates").label("longest delay of a duplicate").unit("rounds").stress([1, 3, 12]),
 
         open("faults.attack.target", words(&["leaders", "hubs"]), "no attack").stress(["leaders", "leaders", "hubs"]),
         open("faults.attack.share", PROBABILITY, "no attack").label("share attacked").stress([0.1, 0.5, 1.0]),

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{
     layout::{HEIGHT, Layout, WIDTH},
-    trace::{Exchange, History, Reply, State, Trace},
+    trace::{Exchange, History, Mishap, Reply, State, Trace},
 };
 use crate::{
     Record,
@@ -44,6 +44,7 @@ pub(super) fn trial(
             "informedAt": history.informed_at,
             "teller": history.teller,
             "roundStarts": history.round_starts,
+            "mishaps": history.mishaps.iter().map(|it| mishap(id, it)).collect::<Value>(),
             "states": history.states.iter().map(state).collect::<Value>(),
         })
     };
@@ -117,6 +118,13 @@ fn reply(reply: &Reply) -> Value {
     heard.retain(|item| !reply.is_late || *item == THE_RUMOR);
     let fate = if reply.is_late { "late" } else { "" };
     json!([reply.time, reply.caller, reply.callee, null, [], heard, fate])
+}
+
+/// In the form of a call from the node to itself.
+fn mishap(node: u32, Mishap { time, round, copy }: &Mishap) -> Value {
+    let (push, fate) =
+        copy.as_ref().map_or((Vec::new(), "restart"), |it| (contents(it), "duplicate"));
+    json!([time, node, node, round, push, [], fate])
 }
 
 /// An address is the number of its node, and anything else but the rumor is in words.

@@ -87,6 +87,7 @@ fn network(has_rumor: bool, has_stream: bool) -> Markup {
                 span.key.line.lost #has-losses { "lost call" }
                 span.key.node.cut #has-partitions { "cut off" }
                 span.key #has-away { "◌ away" }
+                span.key #has-down { "⊖ down" }
                 span.key #has-crashed { "× crashed" }
                 span.key #has-attacked { b.attacked { "✕" } " attacked" }
             }

@@ -7,7 +7,7 @@
  * @typedef {[time: number, caller: number, callee: number, round: number | null, push: Contents,
  *   answer: Contents, fate: string]} Call As it arrives. Without a round, its reply as that comes back.
  * @typedef {{name: string, informedAt: number | null, teller: number | null, roundStarts: number[],
- *   states: State[]}} History
+ *   mishaps: Call[], states: State[]}} History Its mishaps are its restarts and the duplicates that it hears.
  * @typedef {{size: [number, number], isTimed: boolean, hasLatency: boolean, unit: string, times: number[],
  *   hasRumor: boolean, series: [label: string, values: (number | null)[], isShare: boolean] | null,
  *   shade: string | null, phases: [name: string, caption: string][], nodes: History[], calls: Call[],
@@ -39,8 +39,8 @@ const network = element("network", HTMLCanvasElement);
 const [RUMOR, POINTER, CALL, INK, EDGE, CUT] = ["rumor", "pointer", "call", "ink", "edge", "cut"].map((name) =>
   getComputedStyle(document.body).getPropertyValue(`--${name}`),
 );
-const [THE_RUMOR, AWAY, CRASHED, ATTACKED] = [-1, 1, 2, 3];
-const PRESENCES = ["", "away", "crashed", "attacked"];
+const [THE_RUMOR, AWAY, DOWN, CRASHED, ATTACKED] = [-1, 1, 2, 3, 4];
+const PRESENCES = ["", "away", "down", "crashed", "attacked"];
 const lastStep = times.length - 1;
 const end = times[lastStep];
 const meanRound = end / Math.max(lastStep, 1);
@@ -49,7 +49,7 @@ const roundsPerSecond = Math.max(1, lastStep / 90);
 let now = 0;
 let chosen = -1;
 let animation = 0;
-/** The chosen node's calls. @type {Call[]} */
+/** The chosen node's calls and mishaps. @type {Call[]} */
 let ownCalls = [];
 /** @type {Place[]} */
 let places = [];
@@ -258,7 +258,7 @@ function drawNode(pen, [, , presence, , , isLeader, , , shade], node, radius) {
   if (!hasRumor) pen.fillStyle = shadeOf(shade);
   else pen.fillStyle = isInformed(nodes[node], shownTime()) ? RUMOR : "white";
   Object.assign(pen, { strokeStyle: INK, lineWidth: Math.min(isLeader ? 2 : 1, radius / 3) });
-  pen.globalAlpha = presence === AWAY ? 0.25 : 1;
+  pen.globalAlpha = presence === AWAY || presence === DOWN ? 0.25 : 1;
   pen.beginPath();
   if (presence === ATTACKED) Object.assign(pen, { strokeStyle: CUT, lineWidth: 1 + radius / 3 });
   if (presence >= CRASHED) {
@@ -268,6 +268,7 @@ function drawNode(pen, [, , presence, , , isLeader, , , shade], node, radius) {
     }
   } else if (isLeader) pen.rect(x - 1.4 * radius, y - 1.4 * radius, 2.8 * radius, 2.8 * radius);
   else pen.arc(x, y, radius, 0, 2 * Math.PI);
+  if (presence === DOWN) pen.rect(x - 1.6 * radius, y, 3.2 * radius, 0);
   pen.fill();
   pen.stroke();
 }
@@ -411,13 +412,16 @@ function describe(call) {
     const items = contents.map((it) => (typeof it === "string" ? it : named(it)));
     return items.length ? `, ${verb} ${items.join(" and ")}` : "";
   };
+  const when = isTimed ? `Time ${timeText(time)}` : `Round ${round}`;
+  if (fate === "restart") return `${when}: restarts`;
+  if (fate === "duplicate") return `${when}: gets the duplicate of an earlier push${clause("hears", push)}`;
   const called = fate === "lost" ? "misses a call from" : "is called by";
   const calling = isReply(call) ? "has a reply from" : "calls";
   const story =
     caller === chosen
       ? `${calling} ${nodes[callee].name}${clause("pushes", push)}${clause("hears", heardBack(call))}`
       : `${called} ${nodes[caller].name}${clause("hears", push)}${clause("answers", answer)}`;
-  return `${isTimed ? `Time ${timeText(time)}` : `Round ${round}`}: ${story}${fate && ` (${fate})`}`;
+  return `${when}: ${story}${fate && ` (${fate})`}`;
 }
 
 /** @param {State[]} states */
@@ -510,7 +514,8 @@ function playOrPause() {
 function choose(node, text = nodes[node]?.name ?? "") {
   chosen = node;
   if (chooser.value !== text) chooser.value = text;
-  ownCalls = calls.filter((call) => call[1] === node || (call[2] === node && !isReply(call)));
+  const own = calls.filter((call) => call[1] === node || (call[2] === node && !isReply(call)));
+  ownCalls = [...(nodes[node]?.mishaps ?? []), ...own].sort(([first], [second]) => first - second);
   element("log", HTMLElement).replaceChildren();
   draw();
 }
@@ -568,6 +573,7 @@ const legend = {
   losses: calls.some((call) => call[6] === "lost"),
   partitions: trial.partitions.length > 0,
   away: occurs(AWAY),
+  down: occurs(DOWN),
   crashed: occurs(CRASHED),
   attacked: occurs(ATTACKED),
 };

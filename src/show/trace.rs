@@ -34,8 +34,18 @@ pub(super) struct History {
     /// When it planned each of its rounds.
     pub round_starts: Vec<f64>,
     pub states: Vec<State>,
+    pub mishaps: Vec<Mishap>,
     /// The pointer that it followed after its latest step.
     followed: Option<Address>,
+}
+
+/// A restart, or the copy of a push, at the start of one of a node's rounds.
+#[derive(Clone)]
+pub(super) struct Mishap {
+    pub time: f64,
+    pub round: Round,
+    /// `None` for a restart.
+    pub copy: Option<SeenMessage>,
 }
 
 /// A node's state from some time on.
@@ -55,6 +65,7 @@ pub(super) struct State {
 pub(super) enum Presence {
     Present,
     Away,
+    Down,
     Crashed,
     Attacked,
 }
@@ -205,6 +216,11 @@ impl Tracer {
                 notes.trace.nodes[node as usize].round_starts.push(notes.now);
                 notes.entries += 1;
             }
+            // It comes just before the plan of its round.
+            RunEvent::Restarted { node } => self.note(notes, node, notes.round_of(node) + 1, None),
+            RunEvent::HeardCopy { node, push, .. } if self.plays([&push]) => {
+                self.note(notes, node, notes.round_of(node), Some(push));
+            }
             RunEvent::Called { caller, callee, route, is_refused, heard, sent, .. } => {
                 let round = notes.round_of(caller);
                 notes.arrive(self.end_of(round));
@@ -232,6 +248,18 @@ impl Tracer {
         }
     }
 
+    fn note(
+        &self,
+        notes: &mut TraceInProgress,
+        node: NodeId,
+        round: Round,
+        copy: Option<SeenMessage>,
+    ) {
+        let time = self.end_of(round).unwrap_or(notes.now);
+        notes.trace.nodes[node as usize].mishaps.push(Mishap { time, round, copy });
+        notes.entries += 1;
+    }
+
     fn see_state(&self, node: NodeId, state: &dyn Any, step: Step) {
         let notes = &mut *self.notes();
         let (faults, round) = (&self.network.faults, notes.round_of(node));
@@ -247,6 +275,7 @@ impl Tracer {
                     has_begun && faults.attacked().is_some_and(|attacked| attacked[node as usize]);
                 if is_victim { Presence::Attacked } else { Presence::Crashed }
             }
+            () if faults.is_down(node, round) => Presence::Down,
             () if faults.is_away(node, round) => Presence::Away,
             () => Presence::Present,
         };

@@ -83,6 +83,10 @@ metrics! { record;
     Calls("calls_per_node", Count).shown("calls\nper node", "calls per node")
         => per_node(record, record.calls),
     LostCalls("lost_calls_per_node", Count) => per_node(record, record.lost_calls),
+    Restarts("restarts_per_node", Count).shown("restarts\nper node", "restarts per node")
+        => per_node(record, record.restarts),
+    Duplicates("duplicates_per_node", Count).shown("duplicates\nper node", "duplicates per node")
+        => per_node(record, record.duplicates),
     RefusedCalls("refused_calls_per_node", Count).shown("refused calls\nper node", "refused calls per node")
         => per_node(record, record.refused_calls),
     BarrierPolls("barrier_polls_per_node", Count).shown("polls\nper node", "polls per node")

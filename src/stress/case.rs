@@ -133,8 +133,9 @@ impl LoadedCase {
         scheduling: Scheduling,
         scope: Scope,
     ) -> Result<Self, Error> {
-        let point = scenario.points()[0].clone();
+        let mut point = scenario.points()[0].clone();
         if let Scope::Protocol { property } = &scope {
+            point = point.for_properties();
             check_size(&point)?;
             let is_declared = |name: &&String| {
                 point.protocol.declaration.properties.iter().any(|property| property.name == **name)

@@ -39,7 +39,8 @@ impl CutOff {
     pub fn new(conditions: &Conditions, length: Length) -> Self {
         let faults = &conditions.faults;
         let attack = faults.attack.map_or(0, |attack| attack.round);
-        let (mut calm_from, mut healed_at) = (faults.crash_until.max(attack).into(), 0.0);
+        let last_crash = Round::from(faults.crash_until.max(attack));
+        let (mut calm_from, mut healed_at) = (last_crash.max(faults.until.unwrap_or(0)), 0.0);
         for partition in faults.partitions.iter() {
             match &partition.span {
                 Span::Rounds(rounds) => calm_from = rounds.end.max(calm_from),

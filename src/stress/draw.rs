@@ -168,10 +168,17 @@ impl<'a> Draft<'a> {
             self.draw("faults.attack.round");
         }
         self.maybe(0.35, "faults.loss");
-        if self.random.chance(0.2) {
-            self.draw("faults.churn.up");
-            self.draw("faults.churn.down");
+        self.maybe(0.2, "faults.reply_loss");
+        for keys in [
+            ["faults.churn.up", "faults.churn.down"],
+            ["faults.restart.up", "faults.restart.down"],
+            ["faults.duplicate.chance", "faults.duplicate.within"],
+        ] {
+            if self.random.chance(0.2) {
+                keys.into_iter().for_each(|key| self.draw(key));
+            }
         }
+        self.maybe(0.3, "faults.until");
         if self.random.chance(0.35) {
             let partitions = Vec::from_iter((0..=self.random.below(2)).map(|_| self.partition()));
             self.set("faults.partitions", format!("[{}]", partitions.join(", ")));

@@ -112,7 +112,8 @@ impl Excerpt {
     fn add(&mut self, entry: &Entry, state: &dyn Any) {
         let is_miss = match &entry.action {
             Action::Ignore { is_full, .. } => {
-                *is_full || entry.status.has_crashed || entry.status.is_away
+                let NodeStatus { has_crashed, is_away, is_down, .. } = entry.status;
+                *is_full || has_crashed || is_away || is_down
             }
             Action::Hear { is_late, answer, .. } => *is_late && answer.is_some(),
             _ => false,
@@ -206,13 +207,14 @@ impl Excerpt {
         lines
     }
 
-    /// Says if the node is away or has crashed. Its state is given if `has_gaps` hide how it came about.
+    /// Says if the node is away, is down or has crashed. Its state is given if `has_gaps` hide how it came about.
     fn last_state(&self, node: NodeId, has_gaps: bool) -> Option<String> {
-        let NodeStatus { round, has_crashed, is_away } = self.involved[&node].status;
+        let NodeStatus { round, has_crashed, is_away, is_down } = self.involved[&node].status;
         let state = if has_gaps { plain(&self.wording.last_state(node)) } else { String::new() };
-        let presence = match (has_crashed, is_away) {
-            (true, _) => "has crashed".into(),
-            (_, true) => format!("is away in round {round}"),
+        let presence = match () {
+            _ if has_crashed => "has crashed".into(),
+            _ if is_away => format!("is away in round {round}"),
+            _ if is_down => format!("is down in round {round}"),
             _ if has_gaps => format!("is in round {round}"),
             _ => return None,
         };

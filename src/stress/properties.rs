@@ -46,11 +46,11 @@ impl Follower for Keeper {
             self.last_peers[entry.node as usize] = Some(peer);
             self.last_peers[peer as usize] = Some(entry.node);
         }
+        self.size.faults += u64::from(entry.is_fault());
         if !entry.ends_step() {
             return ControlFlow::Continue(());
         }
         self.size.steps = entry.step;
-        self.size.faults += u64::from(entry.is_fault());
         let is_over = self.limit.is_some_and(|limit| self.size >= limit)
             || self.cut_off.as_mut().is_some_and(|cut_off| cut_off.is_reached_by(entry));
         if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

@@ -28,8 +28,18 @@ const MOST_SEEDS: u64 = 100;
 const FEWEST_SEEDS: u64 = 10;
 const STEPS: u64 = 200_000;
 
-/// The keys that give the rate of a fault.
-const RATES: [&str; 3] = ["faults.crash", "faults.loss", "faults.attack.share"];
+/// Each fault, as the beginning of its keys. Most have a key for their rate, with the factor that
+/// makes the fault half as frequent.
+const FAULTS: [(&str, Option<(&str, f64)>); 8] = [
+    ("faults.crash", Some(("", 0.5))),
+    ("faults.loss", Some(("", 0.5))),
+    ("faults.reply_loss", Some(("", 0.5))),
+    ("faults.partitions", None),
+    ("faults.churn", Some((".up", 2.0))),
+    ("faults.restart", Some((".up", 2.0))),
+    ("faults.duplicate", Some((".chance", 0.5))),
+    ("faults.attack", Some((".share", 0.5))),
+];
 
 pub(super) struct Shrunk {
     pub case: Case,
@@ -137,14 +147,14 @@ impl Shrinker<'_> {
 
 /// The case itself, and for each of its faults one in which that is half as frequent.
 fn with_rarer_faults(case: &Case) -> Vec<Case> {
-    let scaled = |(key, factor): (&str, f64)| {
-        let rate = case.settings.get(key)?.parse::<f64>().ok().filter(|&rate| rate > 0.0)?;
+    let halved = |(fault, rate): (&str, Option<(&str, f64)>)| {
+        let (key, factor) = rate.map(|(field, factor)| (format!("{fault}{field}"), factor))?;
+        let rate = case.settings.get(&key)?.parse::<f64>().ok().filter(|&rate| rate > 0.0)?;
         let mut rarer = case.clone();
-        rarer.settings[key] = (rate * factor).to_string();
+        rarer.settings[&key] = (rate * factor).to_string();
         Some(rarer)
     };
-    let halved = RATES.into_iter().map(|key| (key, 0.5)).chain([("faults.churn.up", 2.0)]);
-    [case.clone()].into_iter().chain(halved.filter_map(scaled)).collect()
+    [case.clone()].into_iter().chain(FAULTS.into_iter().filter_map(halved)).collect()
 }
 
 /// The cases that are one step simpler, the boldest steps first.
@@ -166,16 +176,11 @@ fn smaller_cases(case: &Case, violation: &Violation) -> Vec<Case> {
         }
     }
     if is_assumed {
-        let faults = [
-            "faults.",
-            "faults.crash",
-            "faults.loss",
-            "faults.partitions",
-            "faults.churn",
-            "faults.attack",
-        ];
-        for fault in faults {
+        for fault in ["faults."].into_iter().chain(FAULTS.map(|(fault, _)| fault)) {
             add(&|case| case.settings.retain(|key, _| !key.starts_with(fault)));
+        }
+        for until in case.number("faults.until").into_iter().flat_map(below) {
+            add(&|case| case.settings["faults.until"] = until.to_string());
         }
         let slack = case.settings.get("timing.slack").map(|slack| slack.parse().ok());
         let lower = |slack: Option<u32>| {

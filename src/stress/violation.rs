@@ -37,6 +37,14 @@ pub(crate) enum Rule {
     Crashes,
     /// A node that is away neither calls nor answers.
     Churn,
+    /// A node that is down neither calls, answers nor hears, and restarts exactly when it is up
+    /// again, unless it is done.
+    Restarts,
+    /// A push is heard again exactly if its call has drawn a copy, in the round that is due, and
+    /// unless its callee is silent then.
+    Duplicates,
+    /// After `faults.until` nothing is lost or duplicated, and no node is away or down.
+    Until,
     /// A random call goes to `fanout` distinct neighbours, or to all, with one push.
     Fanout,
     /// A node serves at most `max_callers` calls per round, and refuses a call only if it serves
@@ -58,7 +66,7 @@ pub(crate) enum Rule {
     /// A node calls and passes on only its own address and those that it was sent. A random partner
     /// is a neighbour.
     Addresses,
-    /// The record's calls, lost and refused calls, messages, addresses, polls, informed nodes,
+    /// The record's calls, lost and refused calls, restarts, duplicates, messages, addresses, polls, informed nodes,
     /// times to each share and rounds agree with the auditor's, and `max_lead` is within the slack.
     /// So do the first rumor's `uninformed`, `rounds_to_all`, `last_heard_round` and `stop`:
     /// exactly at slack 0, and otherwise as far as the end of the run lets it tell.
@@ -131,6 +139,9 @@ impl Rule {
             Self::Rumor => "a node is informed exactly when an informed one has told it",
             Self::Crashes => "a node is silent once it has crashed, and takes part until then",
             Self::Churn => "a node that is away neither calls nor answers",
+            Self::Restarts => "a node that is down is silent, and restarts when it is up again",
+            Self::Duplicates => "a push is heard again exactly when its copy is due",
+            Self::Until => "after `faults.until`, only crashes and partitions go on",
             Self::Fanout => "a random call goes to `fanout` distinct neighbours, with one push",
             Self::Callers => "a node serves `max_callers` calls, and refuses only the rest",
             Self::Times => {

@@ -2,11 +2,12 @@
 
 use crate::{
     engine::{SeenCall, SeenMessage},
-    model::NodeId,
+    model::{NodeId, Round},
     protocol::NodeStatus,
 };
 
-/// What one node did in one step of a run. A step that ends a round and plans the next has two entries.
+/// What one node did in one step of a run. A step that ends a round or restarts a node has an
+/// entry for that, and a second for the next round's plan.
 pub(crate) struct Entry {
     /// Steps count from 1. The nodes' first states have 0.
     pub step: u64,
@@ -24,12 +25,18 @@ pub(crate) enum Action {
     EndRound {
         awaited: Vec<NodeId>,
     },
+    Restart,
     Plan {
         calls: Vec<SeenCall>,
         answer: Option<SeenMessage>,
         is_of_new_rumor: bool,
-        /// Whether it was away in the round before.
-        was_away: bool,
+        /// Its status in the round before.
+        before: NodeStatus,
+    },
+    /// It hears a push again that it has heard in this earlier round.
+    HearCopy {
+        push: SeenMessage,
+        first_heard: Round,
     },
     /// Its schedule is over.
     Finish,
@@ -60,16 +67,21 @@ pub(crate) enum Action {
 }
 
 impl Entry {
-    /// Whether the step is over. The end of a round is only the first half of the step that plans the next.
+    /// Whether the step is over. The end of a round and a restart are only the first half of a step.
     pub fn ends_step(&self) -> bool {
-        !matches!(self.action, Action::EndRound { .. })
+        !matches!(self.action, Action::EndRound { .. } | Action::Restart)
     }
 
-    /// Whether one of the scenario's faults takes place in it. A spell of being away is one fault.
+    /// Whether one of the scenario's faults takes place in it. A spell of being away is one fault,
+    /// and a spell of being down is two, since the restart matters on its own.
     pub fn is_fault(&self) -> bool {
         match self.action {
-            Action::Crash | Action::LoseCall { .. } => true,
-            Action::Plan { was_away, .. } => self.status.is_away && !was_away,
+            Action::Crash | Action::Restart | Action::LoseCall { .. } | Action::HearCopy { .. } => {
+                true
+            }
+            Action::Plan { before, .. } => {
+                self.status.is_away && !before.is_away || self.status.is_down && !before.is_down
+            }
             Action::Hear { is_lost, .. } => is_lost,
             _ => false,
         }
@@ -91,7 +103,9 @@ impl Action {
         match self {
             Self::Start => "start",
             Self::EndRound { .. } => "end-round",
+            Self::Restart => "restart",
             Self::Plan { .. } => "plan",
+            Self::HearCopy { .. } => "hear-copy",
             Self::Finish => "finish",
             Self::Crash => "crash",
             Self::Answer { .. } => "answer",

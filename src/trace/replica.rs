@@ -116,7 +116,8 @@ impl Replica {
         let acting = event.node();
         match event {
             RunEvent::Entering { node } => self.entered = Some(node),
-            RunEvent::Ended { .. } => {}
+            // The node's protocol is called again right after these.
+            RunEvent::Ended { .. } | RunEvent::Restarted { .. } => {}
             _ => self.entered = None,
         }
         let (node, action) = self.apply(event)?;
@@ -160,9 +161,18 @@ impl Replica {
                 let is_on_timers = self.network.conditions.timing.mode == TimingMode::Timers;
                 let awaited =
                     awaited.iter().filter(|_| is_on_timers).map(|&(_, callee)| callee).collect();
+                let status = self.statuses[node as usize];
                 let is_in_round =
-                    (self.statuses[node as usize].round > 0 || *was_renewed) && !has_left;
+                    (status.round > 0 || *was_renewed) && !has_left && !status.is_down;
                 return is_in_round.then_some((node, Action::EndRound { awaited }));
+            }
+            RunEvent::Restarted { node } => {
+                let status = &mut self.statuses[node as usize];
+                (status.round, status.is_down) = (status.round + 1, false);
+                return Some((node, Action::Restart));
+            }
+            RunEvent::HeardCopy { node, push, first_heard } => {
+                return Some((node, Action::HearCopy { push, first_heard }));
             }
             RunEvent::Renewed { node, .. } => self.nodes[node as usize].was_renewed = true,
             RunEvent::Planned { node, tick, activity, is_informed, answer, calls, .. } => {
@@ -216,9 +226,10 @@ impl Replica {
             return None;
         }
         node.has_left = has_crashed || activity == Some(Activity::Done);
-        let was_away = status.is_away;
+        let before = *status;
         *status = NodeStatus::new(&self.network.faults, caller, round, has_crashed);
         status.is_away &= !node.has_left;
+        status.is_down &= !node.has_left;
         node.awaited.clear();
         node.awaited.extend((0..).zip(calls.iter().map(|call| call.callee)));
         for (slot, call) in (0..).zip(&calls) {
@@ -227,7 +238,7 @@ impl Replica {
         Some(match node.has_left {
             true if has_crashed => Action::Crash,
             true => Action::Finish,
-            false => Action::Plan { calls, answer, is_of_new_rumor, was_away },
+            false => Action::Plan { calls, answer, is_of_new_rumor, before },
         })
     }
 

@@ -37,8 +37,14 @@ impl Protocols for WithProperties {
         let mut broken = Vec::new();
         let properties = point.protocol.declaration.properties.clone();
         if !properties.is_empty() {
-            let journal = result.journal.clone();
-            let trace = Trace { point: point.clone(), trial, journal, properties };
+            // The record must be the one that a run without properties has, even if they need more rounds.
+            let tested = point.clone().for_properties();
+            let is_longer = tested.conditions.min_rounds > point.conditions.min_rounds;
+            let journal = match is_longer && point.is_live() {
+                true => Registered.run(&tested, trial, driver, &with_journal)?.journal,
+                false => result.journal.clone(),
+            };
+            let trace = Trace { point: tested, trial, journal, properties };
             let control = Control { cancel: control.cancel.clone(), ..Control::on(1) };
             let traced = trace.run(&control, ToTheEnd)?;
             if let Ending::Failed { error, .. } = traced.ending {

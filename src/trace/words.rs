@@ -105,10 +105,15 @@ impl Wording {
             Action::EndRound { awaited } => {
                 format!("ends its round before the reply of {} is back", numbers(awaited))
             }
-            Action::Plan { was_away: true, .. } if status.is_away => "is still away".into(),
+            Action::Restart => "restarts".into(),
+            Action::Plan { before, .. } if before.is_down => "is still down".into(),
+            Action::Plan { .. } if status.is_down => "goes down".into(),
+            Action::Plan { before, .. } if before.is_away && status.is_away => {
+                "is still away".into()
+            }
             Action::Plan { .. } if status.is_away => "goes away".into(),
-            Action::Plan { calls, answer, is_of_new_rumor, was_away } => {
-                let back = was_away.then(|| "is back".to_owned());
+            Action::Plan { calls, answer, is_of_new_rumor, before } => {
+                let back = before.is_away.then(|| "is back".to_owned());
                 let opening = is_of_new_rumor.then(|| "turns to the next rumor".to_owned());
                 let answer = match answer {
                     Some(answer) => self.message(answer).map(|text| format!("will answer {text}")),
@@ -118,6 +123,10 @@ impl Wording {
                 let parts =
                     Vec::from_iter(back.into_iter().chain(opening).chain(calls).chain(answer));
                 if parts.is_empty() { "makes no call".into() } else { parts.join(", and ") }
+            }
+            Action::HearCopy { push, first_heard } => {
+                let push = self.message(push).unwrap_or_else(|| "a push".into());
+                format!("hears a duplicate from its round {first_heard}: {push}")
             }
             Action::Finish => "has ended its schedule".into(),
             Action::Crash => "crashes".into(),
@@ -133,11 +142,17 @@ impl Wording {
             Action::Ignore { caller, .. } if status.has_crashed => {
                 format!("has crashed, and misses a call of #{caller}")
             }
+            Action::Ignore { caller, .. } if status.is_down => {
+                format!("is down, and misses a call of #{caller}")
+            }
             Action::Ignore { caller, .. } if status.is_away => {
                 format!("is away, and misses a call of #{caller}")
             }
             Action::Ignore { caller, .. } => format!("leaves a call of #{caller} unanswered"),
             Action::LoseCall { callee } => format!("loses its call to #{callee} on the way"),
+            Action::Hear { callee, .. } if status.is_down => {
+                format!("is down when its call to #{callee} comes back")
+            }
             Action::Hear { callee, is_lost: true, .. } => {
                 format!("loses the reply of #{callee} on the way back")
             }

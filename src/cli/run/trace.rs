@@ -48,6 +48,7 @@ pub(super) fn print(mut runner: Runner, job: Job, nodes: &str, options: &Run) ->
     runner.engine = Engine::Actors;
     runner.check()?;
     let properties = if options.ignore_properties { Vec::new() } else { properties(&point) };
+    let point = if options.ignore_properties { point } else { point.for_properties() };
     let (journal, is_json) = (race(&point, trial, &runner.control)?, options.form.json);
     if !is_json {
         console::print(&format!("{}\n", wording.heading()))?;

@@ -13,11 +13,12 @@ use crate::{
         member::Response,
     },
     model::NodeId,
-    network::faults::Route,
+    network::faults::{CopyDelay, Route},
 };
 
 pub(super) struct Call<Push> {
     pub push: Option<Push>,
+    pub copy_delay: CopyDelay,
     pub reply_to: ReplyHandle,
 }
 
@@ -50,7 +51,7 @@ impl<Push> Call<Push> {
             ReplyHandle(call).send(Response::NONE, None, path);
             return None;
         }
-        Some((call.callee, Self { push, reply_to: ReplyHandle(call) }))
+        Some((call.callee, Self { push, copy_delay: call.copy_delay, reply_to: ReplyHandle(call) }))
     }
 }
 

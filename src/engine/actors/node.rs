@@ -52,8 +52,9 @@ impl<P: Protocol> Handler<Call<P::Push>> for NodeActor<P> {
     type Result = ();
 
     #[inline]
-    fn handle(&mut self, Call { push, reply_to }: Call<P::Push>, context: &mut NodeContext<P>) {
-        let response = self.member.answer(context.shared(), self.id, push);
+    fn handle(&mut self, call: Call<P::Push>, context: &mut NodeContext<P>) {
+        let Call { push, copy_delay, reply_to } = call;
+        let response = self.member.answer(context.shared(), self.id, (push, copy_delay));
         reply_to.send(response, Some(&self.member.state), context);
     }
 }

@@ -46,7 +46,7 @@ impl<P: Protocol> Nodes for NodeArray<'_, P> {
     fn call(&mut self, call: PlannedCall<P::Push>) -> (Reply<P::Answer>, Option<News>) {
         let ((push, call), (_, watching)) = (call.split(), self.shared);
         let callee = &mut self.members[call.callee as usize];
-        let response = callee.answer(self.shared, call.callee, push);
+        let response = callee.answer(self.shared, call.callee, (push, call.copy_delay));
         let state = (call.route != Route::Lost).then_some(&callee.state as _);
         response.close(call, |answer| answer, (watching, state))
     }

@@ -120,6 +120,7 @@ impl<P: Protocol> Lane<P> {
         let (mut activities, ask_for_state) = (ActivityCounts::default(), prefetcher(states));
         let mut snapshots =
             if IS_USUAL { None } else { world.snapshots.as_ref().map(Snapshots::writer) };
+        let has_fault_log = !IS_USUAL && world.fault_log.is_some();
         for &place in ahead(batch, |&place| ask_for_state(place as usize)) {
             let (id, at) = (first + place, place as usize);
             let node = &mut NodeMut { id, state: &mut states[at], knowledge: &mut knowledge[at] };
@@ -129,7 +130,14 @@ impl<P: Protocol> Lane<P> {
             if let Some(snapshots) = &mut snapshots {
                 snapshots.take(id, node.state);
             }
+            if has_fault_log {
+                world.restart_if_due(node, (tick, presence));
+            }
             let intent = world.plan_round(network, node, last_partner, (tick, presence));
+            if has_fault_log {
+                let copies = world.take_due_copies(id, intent.answer.is_none());
+                copies.into_iter().for_each(|copy| world.hear_copy(node, copy.push));
+            }
             for slot in 1..usize::from(network.fanout()) {
                 further[(slot - 1) * size + at] = NOBODY;
             }
@@ -220,11 +228,13 @@ impl<P: Protocol> Lane<P> {
             if IS_HINDERED {
                 call.route = world.network.faults.route(call_id, callee, wave.round);
                 call.is_excess = is_limited && self.excess.contains(row + at);
+                call.copy_delay = world.network.faults.copy_delay(call_id, wave.round);
             }
             let reply = call.close(answers[callee as usize].clone());
             call.charge(&mut costs[phase]);
             reply.as_ref().charge(&mut costs[phase]);
-            if heard_push(call.push, &reply.sent).is_some() {
+            if let Some(push) = heard_push(call.push, &reply.sent) {
+                world.keep_copy(callee, push, call.copy_delay);
                 pushers[count] = place;
                 count += 1;
             }

@@ -21,6 +21,10 @@ impl ActivityCounts {
         }
     }
 
+    pub fn are_none(self) -> bool {
+        self.busy == 0 && self.endless == 0
+    }
+
     /// Changes one node's activity, in the timing modes in which nodes change one at a time.
     #[inline]
     pub fn set(&mut self, current: &mut Option<Activity>, activity: Option<Activity>) {

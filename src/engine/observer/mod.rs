@@ -102,6 +102,9 @@ pub(crate) struct Observer {
     /// `None` on the complete graph, where the source is next to every node.
     reach: Option<Reach>,
     series: Option<Series>,
+    /// Whether every running node has ended `min_rounds`, which lie past `faults.until`. No goal is
+    /// tested before.
+    is_past_faults: bool,
     stream: Option<Deliveries>,
     quiet: QuietRounds,
     /// The tentative verdict that stands, with the quiet rounds since.
@@ -137,6 +140,7 @@ impl Observer {
             due: BinaryHeap::new(),
             reach: (!network.graph.is_complete()).then(Reach::default),
             series: control.series.clone().map(Series::new),
+            is_past_faults: false,
             stream: None,
             quiet: QuietRounds::after(rounds_before, network.sources().count() as u64),
             tentative: None,
@@ -292,6 +296,7 @@ impl Observer {
         slowest: Round,
         now: f64,
     ) -> Option<Stop> {
+        self.note_slowest(network, activities, slowest);
         let slowest = slowest.min(self.frontier());
         if slowest == self.frontier() {
             self.take_series();
@@ -314,13 +319,13 @@ impl Observer {
             since.advance(network, (slowest, now), deliveries, None);
         }
         let meets_goal = series.and_then(|series| series.meets_goal);
-        let follows_rumor = self.follows_rumor(network);
+        let follows_rumor = self.follows_rumor(network) && self.is_past_faults;
         let is_through = network.conditions.rounds.is_some_and(|rounds| slowest >= rounds);
         if meets_goal == Some(true) {
             Some(Stop::Goal)
         } else if follows_rumor && activities.endless > 0 && self.are_all_informed(activities) {
             Some(Stop::AllInformed)
-        } else if is_through || activities.busy == 0 && activities.endless == 0 {
+        } else if is_through || activities.are_none() {
             Some(Stop::Finished)
         } else if follows_rumor && activities.busy == 0 && self.is_unreachable(network, slowest) {
             Some(Stop::Unreachable)
@@ -337,13 +342,18 @@ impl Observer {
         self.surviving_uninformed == 0 && self.stream.as_ref().is_none_or(is_through)
     }
 
+    fn note_slowest(&mut self, network: &Network, activities: ActivityCounts, slowest: Round) {
+        // Up to `min_rounds` every running node counts as busy, so without any, none is running.
+        self.is_past_faults = slowest >= network.conditions.min_rounds || activities.are_none();
+    }
+
     fn take_series(&mut self) {
-        let (round, crashed) = (self.round, &self.crashed);
+        let (round, crashed, tests_goal) = (self.round, &self.crashed, self.is_past_faults);
         if let Some(series) = self.series.as_mut().filter(|series| series.entries <= round) {
-            series.take(crashed);
+            series.take(crashed, tests_goal);
             self.control
                 .watching
-                .show(|| RunEvent::Measured { round, crashed: crashed.clone() }, None);
+                .show(|| RunEvent::Measured { round, crashed: crashed.clone(), tests_goal }, None);
         }
     }
 
@@ -389,6 +399,7 @@ impl Observer {
         slowest: Round,
         time: f64,
     ) -> Option<Stop> {
+        self.note_slowest(network, activities, slowest);
         self.take_series();
         if let Some(stop) = self.look(network, activities, slowest, time) {
             return Some(stop);

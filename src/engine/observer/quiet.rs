@@ -3,7 +3,7 @@
 use crate::{model::Round, network::Network};
 
 /// Counts the slowest running node's rounds since a node was last informed, or a series changed.
-/// Those in which a partition lasts do not count.
+/// Rounds in which a partition lasts do not count, nor do those up to `faults.until`.
 pub(super) struct QuietRounds {
     pub count: Round,
     /// The last round that has been counted, and the progress by then.
@@ -33,7 +33,8 @@ impl QuietRounds {
         }
         while self.ended < ended {
             self.ended += 1;
-            if !network.faults.is_partitioned(self.ended, now) && entries != Some(self.entries) {
+            if network.faults.counts_for_patience(self.ended, now) && entries != Some(self.entries)
+            {
                 (self.count, self.entries) = (self.count + 1, entries.unwrap_or(0));
             }
         }

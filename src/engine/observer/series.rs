@@ -42,7 +42,7 @@ impl Series {
     }
 
     /// Takes the entry for the end of the next round.
-    pub fn take(&mut self, crashed: &FixedBitSet) {
+    pub fn take(&mut self, crashed: &FixedBitSet, tests_goal: bool) {
         let Reading { values, meets_goal } = (self.reader)(self.entries, crashed);
         self.values.resize(values.len(), Vec::new());
         let mut has_changed = false;
@@ -51,7 +51,8 @@ impl Series {
             series.push(value);
         }
         self.changes += u64::from(has_changed);
-        (self.entries, self.meets_goal) = (self.entries + 1, meets_goal);
+        self.entries += 1;
+        self.meets_goal = meets_goal.map(|holds| holds && tests_goal);
     }
 }
 

@@ -31,7 +31,9 @@ pub(super) struct Deliveries {
     /// For each node a row of `words`, with a bit for each rumor that it has.
     held: Vec<u64>,
     words: usize,
+    /// By the rumors' numbers. A rumor whose node is down is published after later ones.
     published_at: Vec<f64>,
+    unpublished: u32,
     /// The sources, and the deliveries so far, to nodes that have crashed since too.
     pub count: u64,
     delays: Delays,
@@ -72,7 +74,8 @@ impl Deliveries {
             rumors,
             held: vec![0; words * network.nodes() as usize],
             words,
-            published_at: vec![0.0],
+            published_at: vec![0.0; rumors as usize],
+            unpublished: rumors - 1,
             count: network.sources().count() as u64,
             delays: Delays::default(),
             doomed: Vec::new(),
@@ -106,9 +109,9 @@ impl Deliveries {
             1 << (rumor % u64::BITS);
     }
 
-    /// Rumors are published in the order of their numbers.
     pub fn publish(&mut self, node: NodeId, rumor: StreamRumor, time: f64) {
-        self.published_at.push(time);
+        self.published_at[rumor.0 as usize] = time;
+        self.unpublished -= 1;
         self.give(node, rumor);
     }
 
@@ -130,7 +133,8 @@ impl Deliveries {
     }
 
     fn drain(&self, crashed: &FixedBitSet) -> Option<f64> {
-        let last = *self.published_at.last().filter(|_| self.are_all_published())?;
+        let times = self.published_at.iter().copied();
+        let last = times.reduce(f64::max).filter(|_| self.are_all_published())?;
         let end = crashed.zeroes().map(|node| self.busy_until[node]).fold(last, f64::max);
         end.is_finite().then_some(end - last)
     }
@@ -140,7 +144,7 @@ impl Deliveries {
     }
 
     pub fn are_all_published(&self) -> bool {
-        self.published_at.len() == self.rumors as usize
+        self.unpublished == 0
     }
 
     /// Whether every surviving node has every rumor.

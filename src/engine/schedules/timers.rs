@@ -1,5 +1,7 @@
 //! Every node on its own timer, in seeded virtual time. Nobody waits, not even for a reply.
 
+use std::collections::BTreeSet;
+
 use slab::Slab;
 
 use super::{
@@ -47,6 +49,8 @@ struct Timers<'a, N: Nodes + ?Sized> {
     nodes: &'a mut N,
     durations: Durations,
     publications: Publications,
+    /// The rumors that have come due at nodes that are down, each with its node.
+    postponed: BTreeSet<(NodeId, u32)>,
     tracker: SlackTracker,
     queue: EventQueue,
     /// By the index of their events.
@@ -81,6 +85,7 @@ pub(in crate::engine) fn run(
         nodes,
         durations: Durations::of(network),
         publications: Publications::of(network),
+        postponed: BTreeSet::new(),
         tracker,
         queue: EventQueue::with_room(network.nodes() as usize),
         flights: Slab::new(),
@@ -114,7 +119,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
                 && let Some((time, rumor)) = self.publications.next_by(next_time)
             {
                 self.tracker.set_time(time);
-                self.publish(rumor);
+                self.come_due(rumor);
             } else if let Some(event) = event {
                 self.queue.pop(event);
                 self.prefetch();
@@ -175,8 +180,27 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
         }
     }
 
-    fn publish(&mut self, rumor: StreamRumor) {
+    /// Publishes a rumor that has come due, unless it has to wait for its node's restart.
+    fn come_due(&mut self, rumor: StreamRumor) {
         let node = self.network.source_of(rumor.0);
+        if self.tracker.is_down(self.network, node) {
+            self.postponed.insert((node, rumor.0));
+        } else {
+            self.publish(node, rumor);
+        }
+    }
+
+    /// If the node restarts at this `tick`, hands it the rumors that have waited for that.
+    fn publish_postponed(&mut self, node: NodeId, tick: Tick) {
+        if !self.network.faults.is_down(node, tick.round) {
+            let own = self.postponed.extract_if((node, 0)..(node + 1, 0), |_| true);
+            for (_, rumor) in Vec::from_iter(own) {
+                self.publish(node, StreamRumor(rumor));
+            }
+        }
+    }
+
+    fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
         self.nodes.publish(node, rumor);
         self.tracker.published(node, rumor);
         if self.tracker.is_draining() {
@@ -196,6 +220,9 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
     #[inline]
     fn tick(&mut self, node: NodeId) {
         let (network, tick) = (self.network, self.tracker.next_tick(node));
+        if !self.postponed.is_empty() {
+            self.publish_postponed(node, tick);
+        }
         self.calls.clear();
         let activity = self.nodes.tick(node, tick, &mut self.calls);
         self.follow_drain(node);
@@ -276,11 +303,15 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
     }
 
     #[inline(always)]
-    fn come_back(&mut self, reply: Reply<N::Answer>, round: Round) {
+    fn come_back(&mut self, mut reply: Reply<N::Answer>, round: Round) {
         let caller = reply.caller;
         let is_late = !self.tracker.is_in_round(caller, round);
         if is_late && self.tracker.has_crashed(caller) {
             return;
+        }
+        // A node that has gone down since its call hears nothing.
+        if is_late && self.tracker.is_down(self.network, caller) {
+            reply.route = reply.route.max(Route::OneWay);
         }
         if self.nodes.declares_streams() {
             list_rumors(

@@ -201,6 +201,12 @@ impl Protocol for Cluster {
         self.schedule[usize::from(node.round).min(self.schedule.len() - 1)].1
     }
 
+    /// A node is without a cluster, and finds its place in the schedule by its round.
+    fn restart(&self, node: &mut Node, turn: &mut Turn) {
+        let round = (turn.round - 1).min(self.schedule.len() as u64) as u16;
+        *node = Node { round, follow: None, ..self.start(turn) };
+    }
+
     fn next_rumor(&self, node: &mut Node, _: &mut Turn) {
         node.round =
             self.schedule.partition_point(|&(_, phase)| usize::from(phase) + 1 < PHASES.len())

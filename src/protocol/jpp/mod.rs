@@ -51,6 +51,8 @@ enum Role {
     Undecided,
     Leader,
     Connector,
+    /// A leader that has restarted. It acts as a connector, and others may still keep its address.
+    FormerLeader,
 }
 
 /// What a node has to remember in its current stretch.
@@ -66,6 +68,10 @@ enum Task {
 impl Node {
     pub fn is_leader(&self) -> bool {
         self.role == Role::Leader
+    }
+
+    fn has_led(&self) -> bool {
+        matches!(self.role, Role::Leader | Role::FormerLeader)
     }
 
     /// The leaders that the node kept: none until it is through with jumping.
@@ -235,6 +241,21 @@ impl Protocol for Jpp {
     #[inline]
     fn phase(&self, node: &Node) -> u8 {
         node.stretch.phase()
+    }
+
+    /// A node has nothing on disk but its estimate of n, and finds its place in the schedule by its round.
+    fn restart(&self, node: &mut Node, turn: &mut Turn) {
+        let (stretch, first_round) = self.schedule.stretch_of(turn.round, self.log_n(node));
+        node.role = match stretch {
+            Stretch::SEEDING => Role::Undecided,
+            _ if node.has_led() => Role::FormerLeader,
+            _ => Role::Connector,
+        };
+        node.task = match stretch > Stretch::SEEDING && stretch <= Stretch::LAST_JUMP {
+            true => Task::Search(Search::default()),
+            false => Task::Keep(Leaders::default()),
+        };
+        self.enter(node, stretch, &Turn { round: first_round, ..turn.clone() });
     }
 
     fn next_rumor(&self, node: &mut Node, turn: &mut Turn) {

@@ -29,8 +29,8 @@ fn flags_are_true(_: &Jpp, now: GlobalState<Jpp>) -> Result<(), String> {
         Answer::Pointer { address, is_leader } => is_leader.then_some(address),
         _ => None,
     });
-    match kept.chain(sent).find(|&address| !now.get(address).state.is_leader()) {
-        Some(address) => Err(format!("{address:?} is taken for a leader, and is none")),
+    match kept.chain(sent).find(|&address| !now.get(address).state.has_led()) {
+        Some(address) => Err(format!("{address:?} is taken for a leader, and never was one")),
         None => Ok(()),
     }
 }

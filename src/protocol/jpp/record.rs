@@ -15,7 +15,7 @@ use crate::{
 pub struct JppRecord {
     /// The length of phases 0 to 2, in the longest schedule of any node.
     pub setup_rounds: u64,
-    /// The nodes that became leaders.
+    /// The nodes that became leaders, even if they have restarted since.
     pub leaders: u64,
     /// The connectors that found at least two distinct leaders.
     pub two_leaders: u64,
@@ -71,12 +71,12 @@ fn measure(jpp: &Jpp, states: FinalStates<Jpp>) -> JppRecord {
     let mut highest_log_n = 1.0f64;
     for node in nodes() {
         node.leaders().iter().for_each(|leader| loads[leader.node() as usize] += 1);
-        two_leaders += u64::from(node.found_two_leaders());
+        two_leaders += u64::from(node.found_two_leaders() && !node.has_led());
         highest_log_n = highest_log_n.max(jpp.log_n(node));
     }
 
     let mut leader_loads = Vec::new();
-    for (_, load) in nodes().zip(&loads).filter(|(node, _)| node.is_leader()) {
+    for (_, load) in nodes().zip(&loads).filter(|(node, _)| node.has_led()) {
         let class = bits_for(load + 1) as usize;
         leader_loads.resize(leader_loads.len().max(class + 1), 0);
         leader_loads[class] += 1;

@@ -108,6 +108,12 @@ impl Schedule {
         })
     }
 
+    /// The stretch that `round` lies in, with its first round.
+    pub fn stretch_of(&self, round: Round, log_n: f64) -> (Stretch, Round) {
+        let span = self.spans(log_n).find(|&(_, _, end)| round <= end);
+        span.map_or((Stretch::OVER, round), |(stretch, start, _)| (stretch, start + 1))
+    }
+
     /// The round in which each of the four phases ends.
     pub fn phase_ends(&self, log_n: f64) -> [Round; 4] {
         let mut ends = [0; 4];

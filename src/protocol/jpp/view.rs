@@ -43,5 +43,6 @@ pub(super) fn role(node: NodeState<Jpp>) -> &'static str {
         Role::Undecided => "",
         Role::Leader => "leader",
         Role::Connector => "connector",
+        Role::FormerLeader => "former leader",
     }
 }

@@ -24,7 +24,13 @@ pub(in crate::report) fn reach(report: &ReportData, limit: usize) -> Table {
         table.estimate(Metric::TimeToAll);
     }
     table.estimate(Metric::Redundancy);
-    for metric in [Metric::RefusedCalls, Metric::BarrierPolls, Metric::LateReplies] {
+    for metric in [
+        Metric::Restarts,
+        Metric::Duplicates,
+        Metric::RefusedCalls,
+        Metric::BarrierPolls,
+        Metric::LateReplies,
+    ] {
         if table.any(|row| row.value(metric) > Some(0.0)) {
             table.mean(metric);
         }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::PointBuilder;
@@ -9,9 +10,9 @@ use crate::{
     key::time,
     model::{Round, log_of, paper_probability},
     network::{
+        Conditions,
         attack::{Attack, Victims},
-        churn::Churn,
-        faults::FaultModel,
+        faults::{Duplication, FaultModel},
         partitions::{Group, Partition, Partitions, Span},
         timing::{Timing, TimingMode},
     },
@@ -21,18 +22,54 @@ use crate::{
 
 impl PointBuilder<'_> {
     pub(super) fn faults(&mut self, nodes: u32, timing: &Timing) -> Result<FaultModel, Problem> {
-        const CHURN: [&str; 2] = ["faults.churn.up", "faults.churn.down"];
         let crash = self.settings.value("faults.crash").as_f64();
-        let has_churn = self.has_all_or_none(&CHURN, &CHURN)?;
+        let duplication =
+            self.fault_table::<Duplication>("faults.duplicate", ["chance", "within"])?;
         Ok(FaultModel {
             crash: crash.unwrap_or_else(|| paper_probability(log_of(nodes))),
             crash_until: self.settings.get("faults.crash_until"),
             loss: self.settings.get("faults.loss"),
+            reply_loss: self.settings.get("faults.reply_loss"),
+            duplication: duplication.filter(|duplication| duplication.chance > 0.0),
             partitions: self.partitions(timing)?,
             regions: timing.regions.clone(),
-            churn: has_churn.then(|| self.settings.table::<Churn>("faults.churn")),
+            churn: self.fault_table("faults.churn", ["up", "down"])?,
+            restart: self.fault_table("faults.restart", ["up", "down"])?,
             attack: self.attack()?,
+            until: self.settings.get("faults.until"),
         })
+    }
+
+    /// A fault that takes both of these `fields`, if either is given.
+    fn fault_table<T: DeserializeOwned>(
+        &self,
+        table: &str,
+        fields: [&str; 2],
+    ) -> Result<Option<T>, Problem> {
+        let names = fields.map(|field| format!("{table}.{field}"));
+        let keys = names.each_ref().map(String::as_str);
+        Ok(self.has_all_or_none(&keys, &keys)?.then(|| self.settings.table(table)))
+    }
+
+    /// Checks the faults against the run's rumors and its length.
+    pub(super) fn check_faults(&mut self, conditions: &Conditions) -> Result<(), Problem> {
+        let Conditions { faults, rumors, min_rounds, max_rounds, .. } = conditions;
+        if faults.acts_on_states() && *rumors > 1 {
+            let keys = ["rumor.count", "faults.restart.up", "faults.duplicate.chance"];
+            let message = "restarts and duplicates need a `rumor.count` of 1, or a stream";
+            self.refuse(self.problem(&keys, message))?;
+        }
+        if min_rounds > max_rounds {
+            let message = format!(
+                "the goal is tested only after `faults.until`, and by then `max_rounds` = {max_rounds} has ended the run"
+            );
+            let problem = self.problem(&["faults.until", "max_rounds"], message);
+            self.warn_if_chosen(
+                "max_rounds",
+                problem.help("lower `until`, or raise `max_rounds`"),
+            )?;
+        }
+        Ok(())
     }
 
     fn attack(&mut self) -> Result<Option<Attack>, Problem> {

@@ -29,7 +29,7 @@ use crate::{
         attack::Victims,
         timing::{Timing, TimingMode},
     },
-    protocol::Instance,
+    protocol::{Instance, PropertyKind},
 };
 
 /// All that it takes to run the trials of one point.
@@ -75,10 +75,11 @@ impl PointBuilder<'_> {
         let (topology, nodes, graph) = self.topology()?;
         let timing = self.timing(nodes)?;
         let stream = self.stream(&timing)?;
-        let conditions = Conditions {
+        let mut conditions = Conditions {
             nodes,
             seed: self.settings.get("seed"),
             rounds: self.rounds()?,
+            min_rounds: 0,
             max_rounds: self.settings.get("max_rounds"),
             patience: self.patience(),
             source: self.source(&topology, nodes)?,
@@ -92,6 +93,10 @@ impl PointBuilder<'_> {
             faults: self.faults(nodes, &timing)?,
             timing,
         };
+        if self.entry().declaration.goal.is_some() {
+            conditions.outlast_faults();
+        }
+        self.check_faults(&conditions)?;
         *self.target = self.target(conditions.timing.mode)?;
         let (protocol, without_effect) = self.protocol(&conditions)?;
         if !protocol.declaration.is_about_rumor()
@@ -194,6 +199,16 @@ impl Point {
 
     pub fn is_live(&self) -> bool {
         self.conditions.timing.mode == TimingMode::Live
+    }
+
+    /// The point as it is run where properties are tested: an `eventually` is given the time after
+    /// `faults.until` to come true.
+    pub fn for_properties(mut self) -> Self {
+        let properties = &self.protocol.declaration.properties;
+        if properties.iter().any(|property| property.kind == PropertyKind::Eventually) {
+            self.conditions.outlast_faults();
+        }
+        self
     }
 
     /// Draws a trial's network, including the victims of any attack.

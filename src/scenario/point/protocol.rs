@@ -16,7 +16,7 @@ use crate::{
 };
 
 impl<'a> PointBuilder<'a> {
-    fn entry(&self) -> &'a Entry {
+    pub(super) fn entry(&self) -> &'a Entry {
         let name = self.settings.get::<String>("protocol");
         self.settings.keys.registry.find(&name).expect("`protocol` takes only registered names")
     }

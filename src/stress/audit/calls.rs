@@ -48,18 +48,22 @@ impl Audit {
         let push = call.planned.push.clone().filter(|_| sent.is_some());
         require!(heard == push, Delivery, "{name} delivers {heard:?}, not {push:?}");
 
-        if route == Route::Lost {
-            let is_cut_off = call.route(&self.partitions) == Route::Lost;
-            self.events.note(if is_cut_off {
-                Occurrence::CallCutOff
-            } else {
-                Occurrence::CallLost
-            });
-        } else {
+        let is_cut_off = call.route(&self.partitions) == route;
+        if !is_cut_off {
+            self.check_before_until(round, "a call or its reply is lost")?;
+        }
+        if route != Route::Lost {
             self.check_age_of_answer(caller, callee)?;
             self.note_races(&call);
-            self.events.note_if(route == Route::OneWay && sent.is_some(), Occurrence::AnswerCutOff);
         }
+        match (route, is_cut_off) {
+            (Route::Lost, true) => self.events.note(Occurrence::CallCutOff),
+            (Route::Lost, false) => self.events.note(Occurrence::CallLost),
+            (Route::OneWay, true) => self.events.note_if(sent.is_some(), Occurrence::AnswerCutOff),
+            (Route::OneWay, false) => self.events.note_if(sent.is_some(), Occurrence::ReplyLost),
+            (Route::Open, _) => {}
+        }
+        heard.iter().for_each(|push| self.expect_copy(&call, push));
         // The plain barrier has no clock, and hands a node its replies together with its next tick.
         let plain_round_time = self.network.conditions.timing.plain_round_time();
         self.now = plain_round_time.map_or(self.now, |time| round as f64 * time);
@@ -87,9 +91,11 @@ impl Audit {
         let caller = id.caller;
         let round = self.account(caller).round;
         let name = format_args!("node {caller} gets a reply from node {callee} in round {round}");
+        let is_down = self.is_down(caller);
+        require!(!is_down || heard.is_none(), Restarts, "{name}, and hears it though it is down");
         let fits = |call: &OpenCall| {
             (call.round < round) == is_late
-                && matches!(&call.stage, Stage::Returning(due, _) if *due == heard)
+                && matches!(&call.stage, Stage::Returning(due, _) if *due == heard || is_down)
         };
         let at = match self.is_on_timers() {
             true => Some(self.call_due_now((id, callee), true, fits)?),
@@ -102,7 +108,7 @@ impl Audit {
         if self.is_on_timers() {
             self.check_lateness(call, is_late, heard.as_ref())?;
         }
-        require!(heard == *due, Delivery, "{name} with {heard:?}, not {due:?}");
+        require!(heard == *due || is_down, Delivery, "{name} with {heard:?}, not {due:?}");
         self.check_return_time(*id, callee, round, *since)?;
         self.hear(caller, heard, round);
         if self.account(caller).calls.is_empty() {

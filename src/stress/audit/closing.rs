@@ -25,6 +25,7 @@ impl Audit {
         let is_cut = self.open_calls().any(|(_, call)| call.stage != Stage::Planned);
         self.events.note_if(is_cut && self.drift() > Some(0), Occurrence::OpenAtEnd);
         self.check_costs(record, settled)?;
+        self.check_fault_counts(record, settled)?;
         self.check_spread(record)?;
         self.check_series(record)?;
         self.check_outcome(record, settled)?;

@@ -3,7 +3,7 @@
 use super::{Account, Audit};
 use crate::{
     Record, Stop,
-    model::{Activity, NodeId, Round},
+    model::{NodeId, Round},
     stress::{Violation, violation::require},
 };
 
@@ -14,12 +14,6 @@ pub(super) struct LastDuePlan {
     time: f64,
     /// The highest round that any node had planned by then.
     frontier: Round,
-}
-
-impl Account {
-    fn has_left(&self) -> bool {
-        self.has_crashed || self.activity == Some(Activity::Done)
-    }
 }
 
 impl Audit {

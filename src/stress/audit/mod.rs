@@ -8,6 +8,7 @@ mod closing;
 mod fixed_length;
 mod outcome;
 mod poisson;
+mod restarts;
 mod series;
 mod slack;
 mod stream;
@@ -23,6 +24,7 @@ use fixedbitset::FixedBitSet;
 
 use fixed_length::LastDuePlan;
 use outcome::FirstRumor;
+use restarts::DueCopy;
 use stream::StreamBooks;
 
 use super::{Occurrence, Violation, coverage::Occurrences};
@@ -64,6 +66,9 @@ pub(super) struct Audit {
     stale_callees: BTreeSet<NodeId>,
     stale_caller: Option<NodeId>,
     late_replies: u64,
+    /// The round of each restart, and of each copy that was heard.
+    restart_rounds: Vec<Round>,
+    copy_rounds: Vec<Round>,
     calls_planned: u64,
     /// What the calls that have arrived or been lost cost, by the caller's round.
     costs: BTreeMap<Round, Costs>,
@@ -80,6 +85,9 @@ struct Account {
     finished: Round,
     is_informed: bool,
     has_crashed: bool,
+    /// Whether it has restarted, and not planned since.
+    has_restarted: bool,
+    copies: Vec<DueCopy>,
     /// On Poisson clocks, whether a push has made its answer stale before its first tick.
     has_round_0: bool,
     activity: Option<Activity>,
@@ -128,7 +136,7 @@ impl Audit {
                 if protocol.declaration.knows_neighbours { network.graph.degree(node) } else { 0 };
             (0..count).map(|at| network.graph.neighbour(node, at) as usize).collect()
         };
-        let lossless = FaultModel { loss: 0.0, ..conditions.faults.clone() };
+        let lossless = FaultModel { loss: 0.0, reply_loss: 0.0, ..conditions.faults.clone() };
         let mut audit = Self {
             events: Occurrences::default(),
             partitions: lossless
@@ -143,6 +151,8 @@ impl Audit {
             stale_callees: BTreeSet::new(),
             stale_caller: None,
             late_replies: 0,
+            restart_rounds: Vec::new(),
+            copy_rounds: Vec::new(),
             protocol: protocol.clone(),
             network,
             accounts: vec![Account::default(); conditions.nodes as usize],
@@ -168,7 +178,13 @@ impl Audit {
             | RunEvent::Entering { .. }
             | RunEvent::Ended { .. }
             | RunEvent::Arriving { .. } => {}
-            RunEvent::Measured { round, crashed } => self.measured(round, &crashed)?,
+            RunEvent::Measured { round, crashed, tests_goal } => {
+                self.measured(round, &crashed, tests_goal)?
+            }
+            RunEvent::Restarted { node } => self.restarted(node)?,
+            RunEvent::HeardCopy { node, push, first_heard } => {
+                self.heard_copy(node, push, first_heard)?
+            }
             RunEvent::Time(now) => {
                 self.check_all_renewed()?;
                 self.now = now;
@@ -180,8 +196,10 @@ impl Audit {
                     self.first_rumor.planned(node, tick.round, activity);
                     self.note_plan_if_due(node);
                 }
+                self.check_restart(node, tick)?;
                 self.check_state(node, activity, is_informed)?;
                 self.take_plan(node, activity, answer, calls)?;
+                self.check_copies(node)?;
             }
             RunEvent::Called { caller, slot, callee, route, is_refused, heard, sent } => {
                 self.called(CallId { caller, slot }, callee, route, is_refused, heard, sent)?;
@@ -242,6 +260,10 @@ impl Audit {
 }
 
 impl Account {
+    fn has_left(&self) -> bool {
+        self.has_crashed || self.activity == Some(Activity::Done)
+    }
+
     /// The place among its open calls of the one to `callee`.
     fn call_to(&self, callee: NodeId) -> Option<usize> {
         self.calls.iter().position(|call| call.planned.callee == callee)

@@ -45,6 +45,11 @@ impl FirstRumor {
         }
     }
 
+    /// Whether `round` has left no node busy or endless.
+    pub fn is_idle_after(&self, round: Round) -> bool {
+        self.left.get(round as usize).is_none_or(|left| *left == [false; 2])
+    }
+
     /// A node has planned `round`, and the one before has left it with this activity.
     pub fn planned(&mut self, node: NodeId, round: Round, activity: Option<Activity>) {
         self.ended[node as usize].extend(self.just_ended[node as usize].take());
@@ -171,7 +176,7 @@ impl Audit {
             let readings = reading(round).zip(reading(round.saturating_sub(1)));
             let has_news = readings.is_some_and(|(now, before)| now.differs_from(before))
                 || nodes().any(|node| heard_in(node) == Some(round));
-            let counts = !self.network.faults.is_partitioned(round, self.now);
+            let counts = self.network.faults.counts_for_patience(round, self.now);
             quiet = if has_news { 0 } else { quiet + Round::from(counts) };
             let is_up = |node| !self.network.faults.has_crashed(node, round);
             let has_heard = |node| heard_in(node).is_some_and(|heard| heard <= round);

@@ -4,7 +4,7 @@ use std::any::Any;
 
 use fixedbitset::FixedBitSet;
 
-use super::{Audit, FirstRumor};
+use super::{Account, Audit, FirstRumor};
 use crate::{
     Record, Stop,
     engine::{Reading, RunEvent},
@@ -39,6 +39,7 @@ impl Audit {
         &mut self,
         round: Round,
         crashed: &FixedBitSet,
+        tests_goal: bool,
     ) -> Result<(), Violation> {
         let Some(rules) = self.protocol.runnable().ok().filter(|_| self.drift() != Some(0)) else {
             return Ok(());
@@ -69,9 +70,18 @@ impl Audit {
                 "the series of round {round} leave out node {node}, which is up"
             );
         }
+        // A node ends a round when it plans the next. The observer may learn late that one has left.
+        let min_rounds = self.network.conditions.min_rounds;
+        let mut behind = self.accounts.iter().filter(|account| account.round <= min_rounds);
+        let is_right = match tests_goal {
+            true => min_rounds == 0 || behind.all(Account::has_left),
+            false => behind.next().is_some(),
+        };
+        let how = if tests_goal { "already" } else { "not yet" };
+        require!(is_right, Until, "the goal is {how} tested after round {round}");
         let states = Vec::from_iter(latest.iter().flatten().map(|state| &**state as &dyn Any));
         let reading = rules.read(&states, Roster { round, crashed, faults: &self.network.faults });
-        self.first_rumor.measured.push(reading);
+        self.first_rumor.measured.push(with_goal_tested(reading, tests_goal));
         Ok(())
     }
 
@@ -96,7 +106,10 @@ impl Audit {
                 (0..states.len())
                     .filter(|&node| self.network.faults.has_crashed(node as u32, round)),
             );
-            rules.read(&states, Roster { round, crashed: &crashed, faults: &self.network.faults })
+            let roster = Roster { round, crashed: &crashed, faults: &self.network.faults };
+            let have_all_left = self.first_rumor.is_idle_after(round);
+            let tests_goal = round >= self.network.conditions.min_rounds || have_all_left;
+            with_goal_tested(rules.read(&states, roster), tests_goal)
         };
         (0..=rounds).map(read).collect()
     }
@@ -147,4 +160,8 @@ impl Audit {
         self.events.note_if(is_met && record.rounds > 0, Occurrence::GoalMet);
         Ok(())
     }
+}
+
+fn with_goal_tested(reading: Reading, is_tested: bool) -> Reading {
+    Reading { meets_goal: reading.meets_goal.map(|holds| holds && is_tested), ..reading }
 }

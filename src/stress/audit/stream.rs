@@ -12,7 +12,10 @@ use crate::{
 
 pub(super) struct StreamBooks {
     publications: Publications,
-    published_at: Vec<f64>,
+    /// By their numbers, the rumors that have come due and are not published, and those that are,
+    /// each with the time of that.
+    due_at: BTreeMap<u32, f64>,
+    published_at: BTreeMap<u32, f64>,
     /// For each node its rumors, each with its delay unless it was published there.
     held: Vec<BTreeMap<u32, Option<f64>>>,
 }
@@ -21,7 +24,8 @@ impl StreamBooks {
     pub fn new(network: &Network) -> Self {
         let mut held = vec![BTreeMap::new(); network.nodes() as usize];
         network.sources().for_each(|source| _ = held[source as usize].insert(0, None));
-        Self { publications: Publications::of(network), published_at: vec![0.0], held }
+        let (due_at, published_at) = (BTreeMap::new(), BTreeMap::from([(0, 0.0)]));
+        Self { publications: Publications::of(network), due_at, published_at, held }
     }
 
     pub fn has(&self, node: NodeId, rumor: u32) -> bool {
@@ -30,23 +34,33 @@ impl StreamBooks {
 
     /// Of a rumor that has been published.
     pub fn hear(&mut self, node: NodeId, rumor: u32, now: f64) {
-        self.held[node as usize]
-            .entry(rumor)
-            .or_insert(Some(now - self.published_at[rumor as usize]));
+        self.held[node as usize].entry(rumor).or_insert(Some(now - self.published_at[&rumor]));
     }
 }
 
 impl Audit {
     pub(super) fn published(&mut self, node: NodeId, rumor: u32) -> Result<(), Violation> {
-        let due = self.stream.publications.next_by(f64::MAX);
-        let due = due.map(|(time, rumor)| (self.network.source_of(rumor.0), rumor.0, time));
+        while let Some((time, rumor)) = self.stream.publications.next_by(self.now) {
+            self.stream.due_at.insert(rumor.0, time);
+        }
+        let (publisher, due) = (self.network.source_of(rumor), self.stream.due_at.remove(&rumor));
+        // A rumor that is due at a node that is down waits for the tick at which that restarts.
+        let round = self.account(node).round;
+        let is_on_time = match self.is_down(node) {
+            true => {
+                due.is_some()
+                    && !self.network.faults.is_down(node, round + 1)
+                    && self.now == self.next_tick(node)
+            }
+            false => due == Some(self.now),
+        };
         require!(
-            due == Some((node, rumor, self.now)),
+            node == publisher && is_on_time,
             Stream,
-            "node {node} publishes rumor {rumor} at time {}, and due is {due:?}",
+            "node {node} publishes rumor {rumor} at time {}, and it is due at node {publisher} at {due:?}",
             self.now
         );
-        self.stream.published_at.push(self.now);
+        self.stream.published_at.insert(rumor, self.now);
         self.stream.held[node as usize].insert(rumor, None);
         self.events.note(Occurrence::Publication);
         Ok(())
@@ -104,8 +118,8 @@ impl Audit {
                 "`{field}` is {recorded:?} in the record, and {seen:?} by the audit"
             );
         }
-        let longest =
-            (published == rumors).then(|| self.now - self.stream.published_at[rumors - 1]);
+        let last = self.stream.published_at.values().copied().fold(0.0, f64::max);
+        let longest = (published == rumors).then_some(self.now - last);
         require!(
             stream.drain <= longest,
             Stream,

@@ -116,6 +116,15 @@ impl Audit {
             Churn,
             "node {node} is away, and yet calls or answers in round {round}"
         );
+        let is_down = self.network.faults.is_down(node, round);
+        require!(
+            !is_down || is_silent,
+            Restarts,
+            "node {node} is down, and yet calls or answers in round {round}"
+        );
+        if is_away || is_down {
+            self.check_before_until(round, "a node is away or down")?;
+        }
         self.events.note_if(is_away && !has_crashed, Occurrence::NodeAway);
         for message in answer.iter().chain(calls.iter().flat_map(|call| &call.push)) {
             self.check_message(node, message)?;

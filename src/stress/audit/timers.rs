@@ -15,15 +15,19 @@ impl Audit {
     }
 
     /// A timer ticks when its draw is over, whatever the node waits for.
-    pub(super) fn check_timer(&self, node: NodeId) -> Result<(), Violation> {
+    pub(super) fn next_tick(&self, node: NodeId) -> f64 {
         let account = &self.accounts[node as usize];
-        let due = match account.round {
+        match account.round {
             0 => self.durations.first_tick(node),
             round => (account.planned_at + self.durations.work(node, round))
                 .max(account.planned_at.next_up()),
-        };
+        }
+    }
+
+    pub(super) fn check_timer(&self, node: NodeId) -> Result<(), Violation> {
+        let due = self.next_tick(node);
         require!(self.now == due, Timers, "node {node} ticks at time {}, not {due}", self.now);
-        account.calls.iter().try_for_each(|call| self.check_not_overdue(call))
+        self.accounts[node as usize].calls.iter().try_for_each(|call| self.check_not_overdue(call))
     }
 
     fn check_not_overdue(&self, call: &OpenCall) -> Result<(), Violation> {

@@ -14,6 +14,7 @@ use crate::{
         world::World,
     },
     model::{Activity, NodeId, Protocol},
+    network::faults::CopyDelay,
 };
 
 pub(super) type BoxedMessage = Box<dyn AnyMessage>;
@@ -27,8 +28,12 @@ pub(super) trait AnyMember {
         calls: &mut Vec<PlannedCall<BoxedMessage>>,
     ) -> Option<Activity>;
 
-    fn answer(&mut self, watching: &Watching, push: Option<BoxedMessage>)
-    -> Response<BoxedMessage>;
+    fn answer(
+        &mut self,
+        watching: &Watching,
+        push: Option<BoxedMessage>,
+        copy_delay: CopyDelay,
+    ) -> Response<BoxedMessage>;
 
     fn hear_reply(&mut self, watching: &Watching, reply: Reply<BoxedMessage>) -> Option<News>;
 
@@ -76,9 +81,10 @@ impl<P: Protocol> AnyMember for TypedMember<P> {
         &mut self,
         watching: &Watching,
         push: Option<BoxedMessage>,
+        copy_delay: CopyDelay,
     ) -> Response<BoxedMessage> {
         let Response { answer, hearing, heard } =
-            self.member.answer((&self.world, watching), self.id, push.map(unbox));
+            self.member.answer((&self.world, watching), self.id, (push.map(unbox), copy_delay));
         Response { answer: answer.map(|answer| Box::new(answer) as _), hearing, heard }
     }
 

@@ -71,9 +71,10 @@ impl Handler<Permit> for LiveNode {
 impl Handler<Call<BoxedMessage>> for LiveNode {
     type Result = ();
 
-    fn handle(&mut self, Call { push, reply_to }: Call<BoxedMessage>, context: &mut Context<Self>) {
+    fn handle(&mut self, call: Call<BoxedMessage>, context: &mut Context<Self>) {
+        let Call { push, copy_delay, reply_to } = call;
         self.act(context, |Self { member, shared, .. }| {
-            let response = member.answer(&shared.watching, push);
+            let response = member.answer(&shared.watching, push, copy_delay);
             reply_to.send(response, Some(member.state()), &mut &**shared);
         });
     }

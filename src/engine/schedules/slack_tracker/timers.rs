@@ -43,6 +43,12 @@ impl SlackTracker {
         self.watching.show(|| RunEvent::Arriving { call, round }, None);
     }
 
+    /// Whether the node is down, and will restart.
+    pub fn is_down(&self, network: &Network, node: NodeId) -> bool {
+        network.faults.is_down(node, self.round_of(node))
+            && !matches!(self.nodes[node as usize].stage, Stage::Left)
+    }
+
     pub fn has_crashed(&self, node: NodeId) -> bool {
         self.observer.has_crashed(node)
     }

@@ -1,9 +1,12 @@
 //! What happens to one node in a round. Every engine and timing mode goes through these rules.
 
+mod faults;
+
 use super::{
     OwnLoops, Tick, TickKind,
     call::{PlannedCall, Reply},
     failure::BrokenRule,
+    fault_log::{FaultLog, NodeLog},
     news::{Hearing, News, Via},
     snapshots::Snapshots,
 };
@@ -22,6 +25,8 @@ pub(crate) struct World<P: Protocol> {
     pub own_loops: OwnLoops<P>,
     /// Only for a protocol with series or a goal.
     pub snapshots: Option<Snapshots<P::Node>>,
+    /// Only with restarts or duplicates.
+    pub fault_log: Option<FaultLog<P>>,
     // The seeds of each kind of `Turn`, worked out once.
     births: Seeds,
     plans: Seeds,
@@ -101,6 +106,7 @@ impl<P: Protocol> World<P> {
             endings: network.seeds(Purpose::EndRound),
             order: AddressOrder(network.seeds(Purpose::Order)),
             snapshots: None,
+            fault_log: FaultLog::new(&network.conditions),
             protocol,
             network,
             own_loops,
@@ -120,6 +126,10 @@ impl<P: Protocol> World<P> {
             self.protocol.publish(&mut state, StreamRumor::FIRST);
         }
         self.take_snapshot(id, &state);
+        if let Some(log) = &self.fault_log {
+            // An earlier pass of the trial may have written in it.
+            *log.of(id) = NodeLog::empty();
+        }
         (state, knowledge)
     }
 
@@ -155,6 +165,7 @@ impl<P: Protocol> World<P> {
         }
         knowledge.settle();
         match tick.kind {
+            TickKind::NextRound if network.was_down(*id, tick.round) => {}
             TickKind::NextRound if self.protocol.activity(state) != Activity::Done => {
                 let turn = &mut self.turn(*id, **knowledge, self.endings, tick.round);
                 self.protocol.end_round(state, turn);
@@ -183,13 +194,16 @@ impl<P: Protocol> World<P> {
             return Intent::silent(None, Round::MAX);
         }
         let activity = self.protocol.activity(node.state);
-        let counted = Some(self.as_counted(activity, node.id, tick.round));
+        let counted = Some(self.as_counted(network, activity, node.id, tick.round));
         // A node that has just crashed still counts for the round before, until its next tick.
         if presence == Presence::Crashing {
             return Intent::silent(counted, NOT_IDLE);
         }
         if activity == Activity::Done {
             return Intent::silent(counted, Round::MAX);
+        }
+        if presence == Presence::Down {
+            return Intent::silent(counted, NOT_IDLE);
         }
 
         let (plan, phase) = (self.plan(node, tick), self.phase(node.state));
@@ -225,11 +239,18 @@ impl<P: Protocol> World<P> {
 
     /// The activity that the observer counts: a node that offers the rumor is quiet if all its
     /// neighbours have crashed, since nobody can call it. In a run of fixed length, every node keeps
-    /// the run going until it is done.
+    /// the run going until it is done, and so it does in any run up to its `min_rounds`.
     #[inline]
-    fn as_counted(&self, activity: Activity, id: NodeId, round: Round) -> Activity {
+    fn as_counted(
+        &self,
+        environment: &impl Environment,
+        activity: Activity,
+        id: NodeId,
+        round: Round,
+    ) -> Activity {
         let network = &self.network;
         match activity {
+            _ if environment.must_reach(round) && activity != Activity::Done => Activity::Busy,
             Activity::Endless | Activity::Done => activity,
             _ if network.conditions.rounds.is_some() => Activity::Endless,
             Activity::Offering if !network.has_surviving_neighbour(id, round.saturating_sub(1)) => {
