@@ -14,7 +14,7 @@ use crate::{
 /// Below this weight a node keeps all that it has, since its estimate would turn into rounding noise.
 const LEAST_WEIGHT: f64 = 1.0 / (1u64 << 40) as f64;
 
-/// With a greater sum or weight a node takes in no more. Only halves that count twice can lead there.
+/// The most that a sum or a weight can hold. Only halves that count twice can lead there.
 const MOST_MASS: f64 = (1u64 << 45) as f64;
 
 pub(super) fn definition() -> Definition<PushSum> {
@@ -249,10 +249,10 @@ impl Protocol for PushSum {
 
     #[inline(always)]
     fn hear_push(&self, node: &mut Node, half: Mass) {
-        if node.sum.max(node.weight) < FixedSum::of(MOST_MASS) {
-            node.sum += half.sum;
-            node.weight += half.weight;
-        }
+        node.sum += half.sum;
+        node.weight += half.weight;
+        let most = FixedSum::of(MOST_MASS);
+        (node.sum, node.weight) = (node.sum.min(most), node.weight.min(most));
     }
 
     fn hear_reply(&self, node: &mut Node, (): ()) {
@@ -266,6 +266,11 @@ impl Protocol for PushSum {
             self.hear_push(node, half);
         }
         node.value = node.first_value();
+        // What has overflowed is lost, whichever push came last. The node goes on with its old estimate.
+        if node.sum.max(node.weight) == FixedSum::of(MOST_MASS) {
+            let weight = MOST_MASS / 2.0 / node.estimate.max(1.0);
+            (node.sum, node.weight) = (FixedSum::of(node.estimate * weight), FixedSum::of(weight));
+        }
         node.estimate = node.sum.value() / node.weight.value();
     }
 }

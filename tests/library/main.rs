@@ -18,6 +18,7 @@ mod idle_nodes;
 mod own_protocols;
 mod poisson;
 mod reference;
+mod restarts;
 mod rumors;
 mod sampled_barrier;
 mod scenarios;

@@ -259,6 +259,38 @@ fn a_node_that_is_away_is_silent() {
 }
 
 #[test]
+fn a_node_that_is_down_is_silent_and_restarts_exactly_when_it_is_up_again() {
+    // The source is up in the odd rounds.
+    let settings = "faults.restart = { up = 1, down = 1 }\ntiming = { mode = 'live', slack = 9 }";
+    let steps = [idle(0, 1), Plan { answer: None, ..idle(0, 2) }].map(Plan::seen);
+    let restart = RunEvent::Restarted { node: 0 };
+    let see = |seen: &[RunEvent], round| after(settings, seen).see(idle(0, round).seen());
+    assert_breaks(see(&steps[..1], 2), Rule::Restarts, "is down");
+    assert_breaks(see(&steps, 3), Rule::Restarts, "does not restart");
+    assert_breaks(
+        see(std::slice::from_ref(&restart), 1),
+        Rule::Restarts,
+        "without having been down",
+    );
+    assert_eq!(see(&[&steps[..], &[restart]].concat(), 3), Ok(()));
+}
+
+#[test]
+fn a_copy_is_heard_once_in_the_round_that_is_due_and_not_after_the_last_with_faults() {
+    let settings = format!("faults.duplicate = {{ chance = 1, within = 1 }}\n{SLACK_1}");
+    let plan = |round| Plan { is_informed: true, ..idle(1, round) }.seen();
+    let steps = [&exchange()[..], &[idle(0, 2).seen(), plan(2)]].concat();
+    let copy = || RunEvent::HeardCopy { node: 1, push: rumor(0), first_heard: 1 };
+    assert_breaks(after(&settings, &exchange()).see(copy()), Rule::Duplicates, "not due");
+    assert_breaks(after(&settings, &steps).see(plan(3)), Rule::Duplicates, "has missed");
+    let mut audit = after(&settings, &[&steps[..], &[copy()]].concat());
+    assert_breaks(audit.see(copy()), Rule::Duplicates, "not due");
+    let mut audit = after(&format!("faults.until = 1\n{settings}"), &steps);
+    assert_breaks(audit.see(copy()), Rule::Duplicates, "not due");
+    assert_breaks(audit.check_before_until(2, "a call is lost"), Rule::Until, "in round 2");
+}
+
+#[test]
 fn a_fanout_goes_to_so_many_distinct_nodes_with_one_push() {
     let first = |plan: Plan| after("nodes = 4\nfanout = 2", &[]).see(plan.seen());
     let once = || idle(0, 1).calling(1, None);
@@ -342,6 +374,8 @@ fn each_count_of_the_record_is_checked() {
         ("`lost_calls`", Record { lost_calls: 1, ..right() }),
         ("`rumor_messages`", Record { rumor_messages: 2, ..right() }),
         ("`pointer_messages`", Record { pointer_messages: 1, ..right() }),
+        ("`restarts`", Record { restarts: 1, ..right() }),
+        ("`duplicates`", Record { duplicates: 1, ..right() }),
         ("`refused_calls`", Record { refused_calls: 1, ..right() }),
         ("`barrier_polls`", Record { barrier_polls: 1, ..right() }),
         ("`bits.pointers`", Record { bits: Bits { pointers: 2, ..record.bits }, ..right() }),
