@@ -1,6 +1,6 @@
 //! The rates of rumors at which a cluster keeps up with a stream.
 
-use super::{data::Row, number::figure};
+use super::{number::figure, row::Row};
 use crate::{network::Stream, stats::Metric};
 
 /// A cluster keeps up while its mean time to drain is within so many times the lowest.

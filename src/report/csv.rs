@@ -2,12 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{
-    cell::as_text,
-    data::{ReportData, Row},
-    number::without_noise,
-    subject::Subject,
-};
+use super::{cell::as_text, data::ReportData, number::without_noise, row::Row, subject::Subject};
 use crate::{
     Error,
     scenario::show,

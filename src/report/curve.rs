@@ -1,6 +1,6 @@
 //! A row's spreading curve, by round or by time.
 
-use super::{chart::Datum, data::Row};
+use super::{chart::Datum, row::Row};
 
 /// Whether the rows need time as their axis, and all have it.
 pub(super) fn goes_by_time(rows: &[&Row]) -> bool {

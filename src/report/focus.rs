@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 
 use super::{
-    data::{Row, SweptKey},
     number::without_noise,
     ranking::{ERROR_RATE, Ranking},
+    row::Row,
     subject::Subject,
+    swept_key::SweptKey,
 };
 use crate::stats::{Mean, Metric};
 
@@ -52,12 +53,16 @@ impl Focus {
         {
             return focus;
         }
-        let metric = match &Ranking::of(focus, &Vec::from_iter(rows), ERROR_RATE)[..] {
+        let metric = match &focus.rankings(&Vec::from_iter(rows), ERROR_RATE)[..] {
             [by_speed] if !by_speed.is_by_misses() => focus.speed.to_last_heard(),
             _ if varies_timing => focus.speed,
             _ => Metric::Uninformed,
         };
         Self { metric, ..focus }
+    }
+
+    pub fn rankings<'r>(self, rows: &[&'r Row<'r>], error_rate: f64) -> Vec<Ranking<'r>> {
+        Ranking::of([self.speed, self.missed], rows, error_rate)
     }
 
     /// Whether the row has the figure at all, however its trials go.

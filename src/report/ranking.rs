@@ -1,6 +1,6 @@
 //! Rows that are compared with each other, and how far the trials bear out their order.
 
-use super::{data::Row, focus::Focus, number::without_noise};
+use super::{number::without_noise, row::Row};
 use crate::stats::{Difference, Metric, Unit};
 
 /// The highest chance that a summary claims a difference where there is none.
@@ -24,13 +24,13 @@ pub(super) struct Ranking<'r> {
 }
 
 impl<'r> Ranking<'r> {
-    /// Ranks by speed the rows that miss the least, if those are several. Unless they are all the
-    /// rows, it then ranks all by how much they miss.
+    /// Ranks by `speed` the rows that have `missed` the least, if those are several. Unless they are
+    /// all the rows, it then ranks all by how much they miss.
     ///
     /// Any pair might end up being compared, so `error_rate` is split evenly over all.
-    pub fn of(focus: Focus, rows: &[&'r Row<'r>], error_rate: f64) -> Vec<Self> {
+    pub fn of([speed, missed]: [Metric; 2], rows: &[&'r Row<'r>], error_rate: f64) -> Vec<Self> {
         let figures = if rows.iter().all(|row| row.is_complete()) { 1.0 } else { 2.0 };
-        let Some(by_misses) = Self::by(focus.missed, rows, error_rate / figures) else {
+        let Some(by_misses) = Self::by(missed, rows, error_rate / figures) else {
             return Vec::new();
         };
         let (_, fewest) = by_misses.rows[0];
@@ -38,13 +38,13 @@ impl<'r> Ranking<'r> {
             missed - fewest <= MISSES_ALIKE && (missed == fewest || !by_misses.is_behind(row))
         });
         let alike: Vec<_> = alike.map(|&(row, _)| row).collect();
-        let Some(mut by_speed) = Self::by(focus.speed.to_last_heard(), &alike, error_rate) else {
+        let Some(mut by_speed) = Self::by(speed.to_last_heard(), &alike, error_rate) else {
             return vec![by_misses];
         };
         (by_speed.is_partial, by_speed.error_rate) =
             (by_speed.rows.len() < rows.len(), by_misses.error_rate);
         if by_speed.rows.iter().all(|(row, _)| row.is_complete()) {
-            by_speed.named = focus.speed;
+            by_speed.named = speed;
         }
         if by_speed.is_partial { vec![by_speed, by_misses] } else { vec![by_speed] }
     }

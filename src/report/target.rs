@@ -1,8 +1,9 @@
 //! The answer to a scenario's target: the cheapest point that meets it.
 
 use super::{
-    data::{ReportData, Row},
+    data::ReportData,
     number::{as_given, without_noise},
+    row::Row,
     subject::Subject,
     wording::nodes,
 };

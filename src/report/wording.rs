@@ -1,9 +1,10 @@
 //! A figure's row, filled in with a report's goal and its unit of time.
 
 use super::{
-    data::{ReportData, Row},
+    data::ReportData,
     label::clipped,
     number::{figure, mean_and_margin, percent, share_and_margin},
+    row::Row,
     subject::Subject,
 };
 use crate::{

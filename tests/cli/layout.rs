@@ -1,6 +1,10 @@
 //! The modules' imports, against the order in which the manual lists them.
 
-use std::{fs, path::Path};
+use std::{
+    collections::BTreeMap,
+    fs,
+    path::{Path, PathBuf},
+};
 
 fn sources(path: &Path) -> Vec<String> {
     match fs::read_dir(path) {
@@ -10,10 +14,16 @@ fn sources(path: &Path) -> Vec<String> {
     }
 }
 
-/// The names that the paths from `crate::` in `code` begin with.
-fn imports(code: &str) -> Vec<&str> {
+/// The code of a file without its tests. Links in comments may point anywhere, so those go too.
+fn code_of(source: &str) -> String {
+    let code = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
+    code.lines().filter(|line| !line.trim_start().starts_with("//")).collect()
+}
+
+/// The names that the paths from `root`, such as `crate::`, begin with in `code`.
+fn imports<'a>(code: &'a str, root: &str) -> Vec<&'a str> {
     let mut found = Vec::new();
-    for path in code.split("crate::").skip(1) {
+    for path in code.split(root).skip(1) {
         let (mut depth, mut is_first) = (0, true);
         for token in path.split_inclusive(['{', '}', ',', ':', ';', '(', ')']) {
             let (word, mark) = token.split_at(token.floor_char_boundary(token.len() - 1));
@@ -44,7 +54,7 @@ fn module_of(name: &str) -> &str {
 #[test]
 fn imports_through_the_root_are_traced_to_their_modules() {
     let code = "use crate::{Record, engine::Control, Protocol}; crate::Lab::new()";
-    let modules = Vec::from_iter(imports(code).into_iter().map(module_of));
+    let modules = Vec::from_iter(imports(code, "crate::").into_iter().map(module_of));
     assert_eq!(modules, ["run", "engine", "model", "lab"]);
 }
 
@@ -57,11 +67,9 @@ fn each_module_imports_only_from_those_above_it() {
     let mut seen = 0;
     for (at, module) in modules.iter().enumerate() {
         for source in sources(&src.join(module)) {
-            let code = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
-            // Links in comments may point anywhere.
-            let code =
-                String::from_iter(code.lines().filter(|line| !line.trim_start().starts_with("//")));
-            for import in imports(&code).into_iter().map(module_of).filter(|name| !name.is_empty())
+            let code = code_of(&source);
+            for import in
+                imports(&code, "crate::").into_iter().map(module_of).filter(|name| !name.is_empty())
             {
                 assert!(modules[..=at].contains(&import), "`{module}` imports from `{import}`");
                 seen += 1;
@@ -69,4 +77,33 @@ fn each_module_imports_only_from_those_above_it() {
         }
     }
     assert!(seen > 100, "only {seen} imports were found");
+}
+
+#[test]
+fn the_modules_of_the_report_import_in_no_circle() {
+    let report = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/report");
+    let imports_of = |path: &Path| {
+        // A folder's own files reach the report's other modules through `report::`.
+        let mut code = vec![(sources(&path.join("mod")).concat(), "super::")];
+        let root = if path.is_dir() { "report::" } else { "super::" };
+        code.extend(sources(path).into_iter().map(|source| (source, root)));
+        let names = |(source, root): (String, _)| {
+            Vec::from_iter(imports(&code_of(&source), root).into_iter().map(String::from))
+        };
+        Vec::from_iter(code.into_iter().flat_map(names))
+    };
+    let paths = fs::read_dir(&report).unwrap().map(|entry| entry.unwrap().path());
+    let module =
+        |path: PathBuf| (path.file_stem().unwrap().to_str().unwrap().to_owned(), imports_of(&path));
+    let mut modules = BTreeMap::from_iter(paths.map(module));
+    assert!(
+        modules["focus"].contains(&"ranking".into()) && modules["tables"].contains(&"data".into())
+    );
+    // A module that imports none of those that are left is part of no circle.
+    while let Some(free) =
+        modules.iter().find(|(_, imports)| imports.iter().all(|name| !modules.contains_key(name)))
+    {
+        modules.remove(&free.0.clone());
+    }
+    assert!(modules.is_empty(), "{:?}", modules.keys());
 }

@@ -4,8 +4,9 @@ use super::{Priority, Section, panels::subtitle};
 use crate::{
     report::{
         chart::{self, Bar, Canvas, Picture, Scale},
-        data::{ReportData, Row, by_protocol},
+        data::ReportData,
         number::figure,
+        row::{Row, by_protocol},
         selection::Picked,
     },
     stats::Metric,

@@ -6,8 +6,9 @@ use crate::{
     protocol::MetricLabel,
     report::{
         chart::{self, Datum, Scale, Series},
-        data::{ReportData, Row},
+        data::ReportData,
         label::capitalised,
+        row::Row,
         subject::Subject,
         wording::own_figure,
     },

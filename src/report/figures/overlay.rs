@@ -7,8 +7,9 @@ use crate::{
     Error,
     report::{
         chart::{self, Bar, Canvas, PathData, Picture, Scale, Spot, Style, WIDTH},
-        data::{ReportData, Row},
+        data::ReportData,
         number::{count, counted, figure},
+        row::Row,
         selection::Picked,
     },
     stats::Overlay,

@@ -6,8 +6,9 @@ use indexmap::IndexSet;
 
 use crate::report::{
     chart::{Datum, Series, Style},
-    data::{ReportData, Row, by_protocol, groups},
+    data::ReportData,
     number::counted,
+    row::{Row, by_protocol, groups},
     selection::Picked,
 };
 

@@ -8,8 +8,9 @@ use crate::{
     protocol::MetricLabel,
     report::{
         chart::{self, Canvas, Datum, Lines, Picture, Scale},
-        data::{ReportData, Row},
+        data::ReportData,
         label::capitalised,
+        row::Row,
         selection::spaced,
         wording::own_figure,
     },

@@ -7,7 +7,8 @@ use super::{
 use crate::report::{
     chart::{Canvas, Datum, Lines, Picture, Region, Scale},
     curve::{curve, goes_by_time},
-    data::{ReportData, Row},
+    data::ReportData,
+    row::Row,
     selection::spaced,
 };
 use crate::{

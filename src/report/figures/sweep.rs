@@ -10,9 +10,11 @@ use super::{
 use crate::report::{
     capacity::{Capacity, rate},
     chart::{self, Canvas, Datum, Lines, Picture, Region, Scale, Series},
-    data::{ReportData, Row, SLACK, SweptKey},
+    data::{ReportData, SLACK},
     number::{figure, power_of_two},
+    row::Row,
     selection::selection,
+    swept_key::SweptKey,
 };
 use crate::{
     key::{self, Key},

@@ -4,8 +4,9 @@ use super::{Priority, Section, panels::subtitle};
 use crate::{
     report::{
         chart::{self, Canvas, Datum, Lines, Picture, Region, Scale, Series, Style},
-        data::{ReportData, Row},
+        data::ReportData,
         label::clipped,
+        row::Row,
         selection::{Picked, spaced},
         target::Standings,
     },

@@ -9,7 +9,8 @@ use super::{
 use crate::{
     report::{
         chart::{self, Canvas, Datum, Lines, Picture, Scale},
-        data::{ReportData, Row, SLACK},
+        data::{ReportData, SLACK},
+        row::Row,
     },
     scenario::show,
     stats::{Metric, Unit},

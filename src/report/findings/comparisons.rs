@@ -3,8 +3,10 @@
 use super::Finding;
 use crate::{
     report::{
-        data::{ReportData, Row, SweptKey, distinct, groups},
+        data::ReportData,
         ranking::{ERROR_RATE, Ranking},
+        row::{Row, distinct, groups},
+        swept_key::SweptKey,
     },
     stats::Metric,
 };
@@ -30,7 +32,7 @@ pub(super) fn compare<'r>(report: &'r ReportData, further: usize) -> (Vec<Findin
 
     let rank = |lines: &[Vec<&'r Row<'r>>]| -> Vec<_> {
         let each = error_rate / lines.len() as f64;
-        lines.iter().map(|rows| Ranking::of(report.focus, rows, each)).collect()
+        lines.iter().map(|rows| report.focus.rankings(rows, each)).collect()
     };
     let mut effects: Vec<_> =
         keys.iter().map(|(key, lines)| effects(*key, rank(lines).concat())).collect();

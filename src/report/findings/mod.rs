@@ -22,8 +22,9 @@ use safe_slack::SafeSlack;
 
 use super::{
     capacity::Capacity,
-    data::{ReportData, Row, by_protocol},
+    data::ReportData,
     ranking::Ranking,
+    row::{Row, by_protocol},
     subject::Subject,
     target::Standings,
 };

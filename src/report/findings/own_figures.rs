@@ -5,10 +5,7 @@
 use super::{comparisons::lines, extremes};
 use crate::{
     protocol::MetricLabel,
-    report::{
-        data::{ReportData, Row, SweptKey},
-        ranking::ERROR_RATE,
-    },
+    report::{data::ReportData, ranking::ERROR_RATE, row::Row, swept_key::SweptKey},
     stats::Difference,
 };
 

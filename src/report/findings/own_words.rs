@@ -7,9 +7,10 @@ use super::{
 use crate::{
     protocol::MetricLabel,
     report::{
-        data::{ReportData, Row},
+        data::ReportData,
         label::quoted,
         number::{count, counted},
+        row::Row,
         wording::{number, own_estimate, own_figure},
     },
     stats::Share,

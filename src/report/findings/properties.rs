@@ -4,9 +4,10 @@ use std::cmp::Reverse;
 
 use crate::{
     report::{
-        data::{ReportData, Row, by_protocol},
+        data::ReportData,
         label::quoted,
         number::{count, counted, percent},
+        row::{Row, by_protocol},
     },
     stats::Share,
 };

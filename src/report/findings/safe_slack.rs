@@ -7,8 +7,10 @@ use crate::{
     model::Round,
     network::timing::Scheduler,
     report::{
-        data::{ReportData, Row, SLACK, SweptKey, distinct, groups},
+        data::{ReportData, SLACK},
         number::{count, figure},
+        row::{Row, distinct, groups},
+        swept_key::SweptKey,
     },
 };
 

@@ -4,9 +4,10 @@ use super::words::whole_mean;
 use crate::{
     report::{
         capacity::{Capacity, LEAST_DELIVERED, Load, rate},
-        data::{ReportData, Row},
+        data::ReportData,
         label::{capitalised, quoted},
         number::{counted, figure, percent},
+        row::Row,
     },
     stats::{Metric, Unit},
 };

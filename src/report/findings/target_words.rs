@@ -2,9 +2,11 @@
 
 use crate::{
     report::{
-        data::{ReportData, Row, SweptKey},
+        data::ReportData,
         label::quoted,
         number::{as_given, count, counted, figure},
+        row::Row,
+        swept_key::SweptKey,
         target::Standings,
     },
     stats::Attainment,

@@ -4,10 +4,11 @@ use super::{Finding, stream_words, target_words};
 use crate::{
     protocol::MetricLabel,
     report::{
-        data::{ReportData, Row},
+        data::ReportData,
         label::{capitalised, quoted},
         number::{count, counted, figure, interval, mean_and_margin, percent},
         ranking::{ERROR_RATE, Ranking},
+        row::Row,
         subject::Subject,
         wording::{nodes, number, own_figure},
     },

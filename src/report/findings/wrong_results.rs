@@ -2,9 +2,10 @@
 
 use crate::{
     report::{
-        data::{ReportData, Row},
+        data::ReportData,
         label::quoted,
         number::{as_given, count, counted},
+        row::Row,
         wording::{number, own_figure},
     },
     stats::Share,

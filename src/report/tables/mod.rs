@@ -23,12 +23,7 @@ use spreading::spreading;
 pub(super) use target::target;
 pub(super) use timing::timing;
 
-use super::{
-    data::{ReportData, Row},
-    number,
-    subject::Subject,
-    wording,
-};
+use super::{data::ReportData, number, row::Row, subject::Subject, wording};
 use crate::stats::Metric;
 
 /// Stands for a figure that is undefined.

@@ -8,7 +8,7 @@ use super::{
 use crate::{
     protocol::MetricLabel,
     report::{
-        data::Row,
+        row::Row,
         wording::{own_estimate, own_figure},
     },
     stats::Metric,

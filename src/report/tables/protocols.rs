@@ -3,8 +3,9 @@
 use super::{Table, TableBuilder};
 use crate::{
     report::{
-        data::{ReportData, Row},
+        data::ReportData,
         number::figure,
+        row::Row,
         selection::selection,
         wording::{number, own_figure},
     },

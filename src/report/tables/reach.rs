@@ -2,11 +2,7 @@
 
 use super::{Table, TableBuilder};
 use crate::{
-    report::{
-        data::{ReportData, Row},
-        number::figure,
-        selection::selection,
-    },
+    report::{data::ReportData, number::figure, row::Row, selection::selection},
     stats::{Metric, Unit},
 };
 

@@ -9,8 +9,9 @@ use super::{
 use crate::{
     network::timing::Scheduler,
     report::{
-        data::{ReportData, Row, distinct},
+        data::ReportData,
         number::{self, count, percent},
+        row::{Row, distinct},
         selection::selection,
         subject::Subject,
     },

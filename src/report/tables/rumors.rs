@@ -3,8 +3,9 @@
 use super::{Table, TableBuilder};
 use crate::{
     report::{
-        data::{ReportData, Row},
+        data::ReportData,
         number::{self, figure},
+        row::Row,
         selection::selection,
     },
     stats::{Metric, Share},

@@ -3,8 +3,9 @@
 use super::{Table, TableBuilder};
 use crate::{
     report::{
-        data::{ReportData, Row},
+        data::ReportData,
         number::count,
+        row::Row,
         selection::{selection, spaced},
         wording::{number, own_figure},
     },

@@ -3,8 +3,9 @@
 use super::{Table, TableBuilder};
 use crate::report::{
     curve::{curve, goes_by_time},
-    data::{ReportData, Row},
+    data::ReportData,
     number::{count, figure},
+    row::Row,
     selection::selection,
 };
 use crate::stats::Unit;

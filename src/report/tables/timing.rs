@@ -6,11 +6,7 @@ use serde_json::Value;
 
 use super::{Table, TableBuilder};
 use crate::{
-    report::{
-        data::{ReportData, Row},
-        number::ratio,
-        selection::selection,
-    },
+    report::{data::ReportData, number::ratio, row::Row, selection::selection},
     stats::Metric,
 };
 

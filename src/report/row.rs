@@ -4,16 +4,16 @@ use std::collections::HashSet;
 
 use indexmap::IndexMap;
 
+use super::subject::Subject;
 use crate::{
     network::timing::TimingMode,
     protocol::MetricLabel,
-    report::subject::Subject,
     scenario::Point,
     stats::{Curve, Mean, Metric, PointSummary, Share},
     text::plain,
 };
 
-pub(in crate::report) struct Row<'a> {
+pub(super) struct Row<'a> {
     pub point: &'a Point,
     pub stats: &'a PointSummary,
     pub subject: Subject,
@@ -178,24 +178,21 @@ pub(super) fn drop_idle_choices(rows: &mut [Row], key: usize) {
 }
 
 /// Keeps only the first of any rows that have the same trials.
-pub(in crate::report) fn distinct<'r, 'a>(mut rows: Vec<&'r Row<'a>>) -> Vec<&'r Row<'a>> {
+pub(super) fn distinct<'r, 'a>(mut rows: Vec<&'r Row<'a>>) -> Vec<&'r Row<'a>> {
     let mut seen = HashSet::new();
     rows.retain(|row| seen.insert(row.original()));
     rows
 }
 
 /// The rows that agree in the keys, in the order of the sweep.
-pub(in crate::report) fn groups<'r, 'a>(
-    rows: &[&'r Row<'a>],
-    keys: &[usize],
-) -> Vec<Vec<&'r Row<'a>>> {
+pub(super) fn groups<'r, 'a>(rows: &[&'r Row<'a>], keys: &[usize]) -> Vec<Vec<&'r Row<'a>>> {
     let mut groups = IndexMap::<_, Vec<_>>::new();
     rows.iter().for_each(|&row| groups.entry(row.choices_of(keys)).or_default().push(row));
     groups.into_values().collect()
 }
 
 /// The rows of each protocol, in the order of the sweep.
-pub(in crate::report) fn by_protocol<'r, 'a>(rows: Vec<&'r Row<'a>>) -> Vec<Vec<&'r Row<'a>>> {
+pub(super) fn by_protocol<'r, 'a>(rows: Vec<&'r Row<'a>>) -> Vec<Vec<&'r Row<'a>>> {
     let mut groups = IndexMap::<_, Vec<_>>::new();
     rows.into_iter().for_each(|row| groups.entry(row.point.protocol.name()).or_default().push(row));
     groups.into_values().collect()

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use indexmap::IndexSet;
 use serde_json::{Map, Value};
 
+use super::{label::clipped, number::count};
 use crate::{
     Scenario,
     key::{Key, Kind},
-    report::{label::clipped, number::count},
     scenario::{CASE, KeyTable, Point, show},
     text::plain,
 };
@@ -16,7 +16,7 @@ use crate::{
 /// The most characters of a value in a table or a plot.
 const MAX_VALUE: usize = 60;
 
-pub(in crate::report) struct SweptKey<'a> {
+pub(super) struct SweptKey<'a> {
     pub name: &'a str,
     /// `None` for a swept table, and for the cases.
     pub key: Option<&'a Key>,
@@ -31,7 +31,7 @@ pub(in crate::report) struct SweptKey<'a> {
 
 impl<'a> SweptKey<'a> {
     /// The scenario's swept keys, with the values that they have at these points.
-    pub(super) fn all(scenario: &'a Scenario, points: &[&'a Point]) -> Vec<Self> {
+    pub fn all(scenario: &'a Scenario, points: &[&'a Point]) -> Vec<Self> {
         let (keys, is_in_ms) = (&**scenario.keys(), points[0].conditions.timing.is_in_ms);
         let labeller = Labeller { keys, is_in_ms, files: scenario.latency_files() };
         let key = |(name, _): (&'a String, _)| {

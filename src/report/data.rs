@@ -1,16 +1,18 @@
 //! A scenario's points beside their statistics, as tables and figures look at them.
 
-mod row;
-mod swept_key;
-
 use std::collections::HashSet;
 
 use indexmap::{IndexMap, IndexSet};
-use row::drop_idle_choices;
-pub(super) use row::{Row, by_protocol, distinct, groups};
-pub(super) use swept_key::SweptKey;
 
-use super::{chart::Style, focus::Focus, label, number::counted, subject::Subject};
+use super::{
+    chart::Style,
+    focus::Focus,
+    label,
+    number::counted,
+    row::{Row, distinct, drop_idle_choices},
+    subject::Subject,
+    swept_key::SweptKey,
+};
 use crate::{
     Scenario,
     protocol::{Declaration, MetricLabel},
