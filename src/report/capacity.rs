@@ -7,7 +7,7 @@ use crate::{network::Stream, stats::Metric};
 const FACTOR: f64 = 2.0;
 
 /// A cluster that loses much drains fast, so it must also make this share of the deliveries.
-pub(super) const LEAST_DELIVERED: f64 = 0.95;
+const LEAST_DELIVERED: f64 = 0.95;
 
 /// A rate that is too high by a share s leaves a backlog of s times the stream's length. So a stream
 /// shows an overload of a fifth only if it lasts so many times the lowest time to drain.
@@ -65,9 +65,9 @@ impl<'r> Capacity<'r> {
         }
     }
 
-    /// The row with the lowest rate that is judged so.
-    pub fn first(&self, load: Load) -> Option<&'r Row<'r>> {
-        self.rows.iter().copied().find(|row| self.judge(row) == load)
+    /// The row with the highest rate at which the cluster keeps up.
+    pub fn highest_kept(&self) -> Option<&'r Row<'r>> {
+        self.rows.iter().copied().rfind(|row| self.judge(row) == Load::KeepsUp)
     }
 
     /// The unbroken runs of rates that keep up.
@@ -76,9 +76,10 @@ impl<'r> Capacity<'r> {
         runs.filter(|run| !run.is_empty()).collect()
     }
 
-    /// What limits the answer, for the sentence and the plot alike.
+    /// What limits the answer, so that a plot can stand alone.
     pub fn caveat(&self) -> Option<String> {
-        let from = figure(rate(self.first(Load::TooShortToTell)?));
+        let from =
+            figure(rate(self.rows.iter().find(|row| self.judge(row) == Load::TooShortToTell)?));
         Some(format!(
             "From {from} on, the stream is too short to show a backlog: raise `rumor.count`."
         ))

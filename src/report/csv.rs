@@ -142,7 +142,7 @@ fn add_variation(columns: &mut Columns) {
     for (which, metric) in [Metric::RoundsToAll, Metric::TimeToAll].into_iter().enumerate() {
         for (at, suffix) in ["sd", "median", "p95", "max"].into_iter().enumerate() {
             let name = format!("{}_{suffix}", metric.name());
-            columns.add(name, move |row| real(row.stats.variation()[which].statistics[at]));
+            columns.add(name, move |row| real(row.stats.variation()[which][at]));
         }
     }
 }

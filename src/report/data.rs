@@ -10,6 +10,7 @@ use super::{
     label,
     number::counted,
     row::{Row, distinct, drop_idle_choices},
+    selection::Picking,
     subject::Subject,
     swept_key::SweptKey,
 };
@@ -31,6 +32,7 @@ pub(super) struct ReportData<'a> {
     /// These two hold for all rows only in one of the [`ReportData::parts`].
     pub subject: Subject,
     pub focus: Focus,
+    pub picking: Picking,
     summary: &'a Summary,
 }
 
@@ -75,7 +77,8 @@ impl<'a> ReportData<'a> {
         let mut rows: Vec<_> = wanted.into_iter().map(row).collect();
         (0..keys.len()).for_each(|key| drop_idle_choices(&mut rows, key));
         let subject = rows[0].subject;
-        Self { scenario, subject, focus: Focus::of(subject, &keys, &rows), keys, rows, summary }
+        let (focus, picking) = (Focus::of(subject, &keys, &rows), Picking::default());
+        Self { scenario, subject, focus, picking, keys, rows, summary }
     }
 
     pub fn key(&self, name: &str) -> Option<usize> {
@@ -142,24 +145,10 @@ impl<'a> ReportData<'a> {
         (0..self.keys.len()).filter(|&key| wanted(&self.keys[key])).collect()
     }
 
-    /// The row's settings of these keys, or else its protocol.
-    pub fn name_by(&self, row: &Row, keys: &[usize]) -> String {
-        let settings = self.settings(&row.effective, keys);
-        if settings.is_empty() { row.point.protocol.name().to_owned() } else { settings }
-    }
-
-    /// Who did what the row's figures say, and under which of the `conditions`: its protocol or
-    /// case, and the other settings as in ` at nodes = 8`.
-    pub fn who_and_where(&self, row: &Row, conditions: impl Fn(&SweptKey) -> bool) -> [String; 2] {
-        let who = self.name_by(row, &self.keys_where(|key| key.is_a_name()));
-        let conditions = self.keys_where(|key| !key.is_a_name() && conditions(key));
-        let setting = self.settings(&row.effective, &conditions);
-        [label::quoted(who), if setting.is_empty() { setting } else { format!(" at {setting}") }]
-    }
-
-    /// What tells the row from all others.
+    /// What tells the row from all others: its settings, or else its protocol.
     pub fn name_of(&self, row: &Row) -> String {
-        self.name_by(row, &self.keys_where(|_| true))
+        let settings = self.settings(&row.effective, &self.keys_where(|_| true));
+        if settings.is_empty() { row.point.protocol.name().to_owned() } else { settings }
     }
 
     pub fn title(&self) -> String {

@@ -5,7 +5,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::{
     data::ReportData,
     figures::{Plot, Section},
-    findings::findings,
+    findings::Finding,
     label::clipped,
     number::counted,
     tables::{Column, Table},
@@ -14,7 +14,12 @@ use super::{
 /// The most characters of one line of the scenario. A sweep's list can have megabytes.
 const MAX_LINE: usize = 2000;
 
-pub(super) fn render(report: &ReportData, sections: &[Section], more_plots: usize) -> String {
+pub(super) fn render(
+    report: &ReportData,
+    findings: &[Finding],
+    sections: &[Section],
+    has_more_plots: bool,
+) -> String {
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -30,7 +35,7 @@ pub(super) fn render(report: &ReportData, sections: &[Section], more_plots: usiz
                 p.subtitle { (report.subtitle()) }
                 @for warning in report.warnings() { p.warning { (warning) } }
                 @for note in report.notes() { p.note { (note) } }
-                ul.findings { @for finding in findings(report) { li { (finding) } } }
+                ul.findings { @for finding in findings { li { (finding.text) } } }
                 nav {
                     @for (at, section) in sections.iter().enumerate() {
                         a href={ "#section-" (at) } { (section.title) } " "
@@ -40,10 +45,9 @@ pub(super) fn render(report: &ReportData, sections: &[Section], more_plots: usiz
                 @for (at, content) in sections.iter().enumerate() {
                     section id={ "section-" (at) } { (section(content)) }
                 }
-                @if more_plots > 0 {
+                @if has_more_plots {
                     p.note {
-                        "In this folder, " code { "rumorlab report . --out . --details" } " adds "
-                        (counted(more_plots as u64, "more plot")) "."
+                        "In this folder, " code { "rumorlab report . --out . --details" } " adds more plots."
                     }
                 }
                 section #scenario { (scenario(report)) }
@@ -74,6 +78,7 @@ fn plots(plots: Vec<&Plot>) -> Markup {
                         @let [path, bare] = plot.paths();
                         figcaption {
                             @if plot.panels > 1 { "One of " (counted(plot.panels as u64, "panel")) " over the sweep · " }
+                            @if plot.has_own_scales { b { "The panels' scales differ" } " · " }
                             a href=(path) { (path) } " · " a href=(bare) { "without title and notes" }
                         }
                     }

@@ -16,11 +16,6 @@ pub(super) fn capitalised(text: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
-/// The name, in quotes if it has several words.
-pub(super) fn quoted(name: String) -> String {
-    if name.contains(' ') { format!("“{name}”") } else { name }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -63,10 +63,11 @@ pub(crate) fn files(
     detail: Detail,
 ) -> Result<Vec<(PathBuf, Vec<u8>)>, Error> {
     let report = ReportData::new(scenario, summary);
-    let (sections, more_plots) = figures::sections(&report, detail)?;
+    let findings = findings::findings(&report);
+    let (sections, has_more_plots) = figures::sections(&report, &findings, detail)?;
     let mut files = vec![
         ("summary.csv".into(), csv::render(&report)?),
-        (PAGE.into(), html::render(&report, &sections, more_plots).into_bytes()),
+        (PAGE.into(), html::render(&report, &findings, &sections, has_more_plots).into_bytes()),
     ];
     for plot in sections.into_iter().flat_map(|section| section.plots) {
         let paths = plot.paths().map(PathBuf::from);

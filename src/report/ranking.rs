@@ -9,8 +9,10 @@ pub(super) const ERROR_RATE: f64 = 0.05;
 /// A row that misses more than this share beyond another does not compete on speed.
 const MISSES_ALIKE: f64 = 0.01;
 
+/// Two rows tie if the interval of their difference stays within this share of the lower mean.
+const TIE: f64 = 0.1;
+
 /// Rows by one figure.
-#[derive(Clone)]
 pub(super) struct Ranking<'r> {
     pub metric: Metric,
     /// What the figure is called: where all nodes were informed, the last to hear is the last of all.
@@ -51,7 +53,7 @@ impl<'r> Ranking<'r> {
 
     /// Ranks the rows that have `metric` in every trial, or gives `None` if they are fewer than
     /// two.
-    pub fn by(metric: Metric, rows: &[&'r Row<'r>], error_rate: f64) -> Option<Self> {
+    fn by(metric: Metric, rows: &[&'r Row<'r>], error_rate: f64) -> Option<Self> {
         let pairs = (rows.len() * rows.len().saturating_sub(1) / 2) as f64;
         let with_mean = |&row: &&'r Row<'r>| Some((row, without_noise(row.whole_value(metric)?)));
         let mut rows: Vec<_> = rows.iter().filter_map(with_mean).collect();
@@ -65,8 +67,13 @@ impl<'r> Ranking<'r> {
         })
     }
 
-    pub fn last(&self) -> (&'r Row<'r>, f64) {
-        self.rows[self.rows.len() - 1]
+    pub fn first(&self) -> &'r Row<'r> {
+        self.rows[0].0
+    }
+
+    /// All rows but the first, from the lowest mean up.
+    pub fn others(&self) -> impl Iterator<Item = &'r Row<'r>> {
+        self.rows[1..].iter().map(|&(row, _)| row)
     }
 
     pub fn is_by_misses(&self) -> bool {
@@ -75,12 +82,19 @@ impl<'r> Ranking<'r> {
 
     /// By how much `row` is behind the first, trial by trial.
     pub fn lag(&self, row: &Row) -> Difference {
-        row.stats.by_trial.minus(&self.rows[0].0.stats.by_trial, self.metric)
+        row.stats.by_trial.minus(&self.first().stats.by_trial, self.metric)
     }
 
     /// Whether the trials show that `row` is behind the first.
     pub fn is_behind(&self, row: &Row) -> bool {
         self.lag(row).is_clear(self.error_rate)
+    }
+
+    /// Whether the trials show that `row` is at most a little behind the first.
+    pub fn ties(&self, row: &Row) -> bool {
+        let lag = self.lag(row);
+        lag.is_none()
+            || lag.interval(ERROR_RATE).is_some_and(|[_, most]| most <= TIE * self.rows[0].1)
     }
 
     /// Whether all rows had the same figure in each of many trials.

@@ -6,7 +6,7 @@ use comfy_table::{CellAlignment, presets};
 use super::{
     Detail,
     data::ReportData,
-    findings::findings,
+    findings::{Finding, findings},
     tables::{self, Intervals, Table},
 };
 
@@ -23,7 +23,8 @@ const DIM: Style = Style::new().dimmed();
 
 pub(super) fn render(report: &ReportData, detail: Detail) -> String {
     let is_brief = detail == Detail::Brief;
-    let mut lines = opening(report);
+    let findings = findings(report);
+    let mut lines = opening(report, &findings);
     let rows = if is_brief { MAX_BRIEF_ROWS } else { usize::MAX / 2 };
     let (parts, mut is_cut, mut lacks_points) = (report.parts(), false, false);
     for part in &parts {
@@ -43,6 +44,12 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
         is_cut |= is_brief && narrow(&mut results);
         lacks_points |= results.height() == rows && part.distinct(|_| true).len() > rows;
         lines.extend(block(&results));
+    }
+
+    let mut quotes = tables::quotes(report, &findings);
+    if quotes.height() > 0 {
+        is_cut |= is_brief && narrow(&mut quotes);
+        lines.extend(block(&quotes));
     }
 
     let mut left_out: Vec<_> =
@@ -67,7 +74,7 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
 }
 
 /// What was run, and what it found.
-fn opening(report: &ReportData) -> Vec<String> {
+fn opening(report: &ReportData, findings: &[Finding]) -> Vec<String> {
     let mut lines = vec![styled(BOLD, &report.title()), report.subtitle()];
     lines.extend(report.warnings().flat_map(|warning| wrapped(BOLD, &warning)));
     lines.extend(report.notes().iter().flat_map(|note| wrapped(DIM, note)));
@@ -75,9 +82,9 @@ fn opening(report: &ReportData) -> Vec<String> {
     let bullet = textwrap::Options::new(WIDTH).initial_indent("• ").subsequent_indent("  ");
     let bullet = bullet.word_splitter(textwrap::WordSplitter::NoHyphenation);
     lines.extend(
-        findings(report)
+        findings
             .iter()
-            .flat_map(|finding| textwrap::wrap(finding, &bullet))
+            .flat_map(|finding| textwrap::wrap(&finding.text, &bullet))
             .map(String::from),
     );
     lines

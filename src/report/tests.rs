@@ -163,22 +163,50 @@ fn a_third_key_makes_lines_or_panels_and_is_not_averaged() {
     );
     let many = Report::of_run(&format!("{sweep}[0.1, 0.2, 0.3, 0.4, 0.5]"));
     assert!(many.files["plots/calls-per-node-by-nodes-2.svg"].contains("loss probability = 0.2"));
-    assert!(many.html().contains("One of 5 panels"));
+    assert!(many.html().contains("One of 5 panels") && many.html().contains("scales differ"));
+    assert!(
+        many.files.contains_key("plots/calls-per-node-by-nodes-5.svg"),
+        "`--details` gives every panel"
+    );
+}
+
+#[test]
+fn one_panel_shows_the_answer_to_a_target() {
+    let sweep = "[sweep]\nrumor.bits = [9, 8, 1, 7, 6, 5, 4, 3, 2, 10]\nnodes = [8, 16]\nprotocol = ['push', 'pull']";
+    let (scenario, records) = run(&format!("trials = 8\ntarget.reliability = 0.5\n{sweep}"));
+    let report = Report::with_detail(&scenario, &records, Detail::Brief);
+    report.shows("(rumor size = 1, nodes = 8) is");
+    let panels =
+        report.files.iter().filter(|(file, _)| file.starts_with("plots/rounds-to-all-by-nodes"));
+    assert_eq!(panels.filter(|(_, svg)| svg.contains("rumor size = 1,")).count(), 1);
+}
+
+#[test]
+fn each_marker_of_a_slack_has_its_label() {
+    let report = Report::of_run(
+        "nodes = 32\ntiming.latency.kind = 'exponential'\n[sweep]\nprotocol = ['push', 'pull']\ntiming.slack = [71, 72, 73]",
+    );
+    let plot = &report.files["plots/time-against-missed.svg"];
+    assert_eq!(
+        ["71", "72", "73"].map(|slack| plot.lines().filter(|line| *line == slack).count()),
+        [2; 3]
+    );
 }
 
 #[test]
 fn thousands_of_points_give_a_small_page_that_says_what_it_leaves_out() {
     let list = |count: u32| Vec::from_iter((2..count + 2).map(|value| value.to_string())).join(",");
-    let report = Report::of_run(&format!(
+    let (scenario, records) = run(&format!(
         "nodes = 4\ntrials = 2\n[sweep]\nprotocol = ['push', 'pull']\nseed = [{}]\nmax_rounds = [{}]",
         list(120),
         list(10)
     ));
+    let report = Report::with_detail(&scenario, &records, Detail::Brief);
     assert_eq!(report.column("seed").len(), 2400);
     assert!(report.html().len() < 2 << 20);
     assert!(report.html().contains("500 of 2,400 points"));
     assert!(report.html().contains("100 of 120 values of seed"));
-    assert!((2400..2700).contains(&report.terminal.lines().count()));
+    assert!(report.html().contains("adds more plots"));
 }
 
 #[test]
@@ -244,10 +272,10 @@ fn with_rounds(push: &[u64], pull: &[u64]) -> Report {
 fn the_finding_has_the_paired_difference_and_says_when_it_cannot_tell() {
     let first = [27, 4, 18, 8, 19, 54, 57, 28, 20, 40];
     let second = [39, 28, 31, 21, 19, 64, 75, 36, 66, 54];
-    with_rounds(&second, &first).shows(
-        "pull was quickest, and took 27.5 rounds to inform all. Clearly behind was push, with 43.3 \
-         (paired difference 15.8, 95% interval 7.0 to 24.6).",
-    );
+    let report = with_rounds(&second, &first);
+    report
+        .shows("pull was quickest, and took 27.5 rounds to inform all. push came last, with 43.3.");
+    report.shows("15.8 (7.0 to 24.6)");
     for (push, pull) in [(&[5, 9][..], &[6, 12][..]), (&[5, 9], &[6, 10]), (&[5], &[9])] {
         with_rounds(push, pull).shows("the trials are too few to tell it from pull");
     }
@@ -256,7 +284,7 @@ fn the_finding_has_the_paired_difference_and_says_when_it_cannot_tell() {
 #[test]
 fn few_trials_do_not_prove_a_tie() {
     with_rounds(&[5, 9], &[5, 9]).shows("too few to tell it from pull, with 7.00.");
-    with_rounds(&[5; 6], &[5; 6]).shows("the same as pull in every trial.");
+    with_rounds(&[5; 6], &[5; 6]).shows("push and pull tie, and took 5.00 rounds to inform all.");
 }
 
 /// A report on six trials per point, each with the round of its last news and the nodes it missed.
@@ -275,15 +303,14 @@ fn with_ends(toml: &str, ends: &[(u64, u64)]) -> Report {
 fn a_point_that_misses_more_nodes_does_not_compete_on_speed_and_is_named() {
     let loss = "protocol = 'push'\nsweep.faults.loss = [0, 0.1, 0.9]";
     let report = with_ends(loss, &[(4, 0), (8, 0), (1, 4)]);
-    report
-        .shows("loss probability changed the share of nodes missed: 0% at 0, against 50.0% at 0.9");
-    report.shows("among the points that missed the fewest nodes, loss probability changed the rounds to inform all: 4.00 at 0, against 8.00 at 0.1");
+    report.shows("push missed 0% of the nodes, against 50.0% with loss probability = 0.9.");
+    report.shows("With loss probability = 0, push took 4.00 rounds to inform all, against 8.00 with loss probability = 0.1.");
     let three =
         with_ends("sweep.protocol = ['push', 'pull', 'push-pull']", &[(4, 0), (8, 0), (1, 4)]);
-    three.shows("Among the points that missed the fewest nodes, push was quickest");
-    three.shows("The highest share of nodes missed was 50.0%, for push-pull, against 0% for push");
+    three.shows("push was quickest, of those that missed the fewest nodes");
+    three.shows("push-pull missed 50.0% of the nodes, and informed all in 0 of 6 trials.");
     with_ends("sweep.protocol = ['push', 'pull']", &[(1, 2), (9, 0)])
-        .shows("pull did best, and missed 0% of the nodes. Clearly behind was push, with 25.0%");
+        .shows("pull did best, and missed 0% of the nodes. push came last, with 25.0%");
 }
 
 #[test]
@@ -318,7 +345,7 @@ fn a_sweep_from_one_rumor_to_many_is_judged_by_its_further_rumors() {
     let report = Report::of_run(
         "nodes = 64\n[sweep]\nprotocol = ['push', 'push-pull']\nrumor.count = [1, 3]",
     );
-    report.shows("At rumors = 3, push-pull took 6.00 rounds to inform all of a further rumor");
+    report.shows("push-pull took 6.00 rounds to inform all of a further rumor at rumors = 3");
 }
 
 #[test]
@@ -394,8 +421,9 @@ fn the_worst_miss_is_named_even_if_the_trials_do_not_bear_it_out() {
         (record.uninformed, record.rounds_to_all) =
             (missed, record.rounds_to_all.filter(|_| missed == 0));
     }
-    Report::of(&scenario, &records)
-        .shows("The highest share of nodes missed was 15.0%, for “loss probability = 0.2”, but the trials are too few");
+    Report::of(&scenario, &records).shows(
+        "push (loss probability = 0.2) missed 15% of the nodes, and informed all in 5 of 6 trials.",
+    );
 }
 
 #[test]
@@ -417,7 +445,7 @@ fn records_without_a_time_to_drain_get_no_word_on_capacity() {
         "protocol = 'memberlist'\nnodes = 8\ntrials = 2\nrumor.count = 5\ntiming.mode = 'timers'\nsweep.rumor.every = [40, { kind = 'uniform', min = 10, max = 30 }]",
     );
     let report = Report::of(&scenario, &records);
-    report.shows("kept up");
+    report.shows("keeps up");
     assert!(
         report.files["plots/drain-by-rumor-every.svg"].contains("keeps up from 0.0250 to 0.0500")
     );
@@ -425,7 +453,7 @@ fn records_without_a_time_to_drain_get_no_word_on_capacity() {
     records[3].stream.as_mut().unwrap().drain = None;
     let mixed = Report::of(&scenario, &records);
     mixed.shows("Records of an earlier version have no time to drain");
-    assert!(!mixed.html().contains("kept up") && !mixed.html().contains("keeps up"));
+    assert!(!mixed.html().contains("keeps up"));
 }
 
 #[test]

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     Record,
     protocol::MetricLabel,
-    stats::{Metric, Unit},
+    stats::{Mean, Metric, Unit},
     text::plain,
 };
 
@@ -55,18 +55,8 @@ impl ReportData<'_> {
         }
     }
 
-    /// As in "9.50 rounds".
-    pub fn amount(&self, metric: Metric, value: f64) -> String {
-        number(metric.figure().unit, value) + self.suffix(metric.figure().unit)
-    }
-
-    /// As in "took 9.50 rounds to inform all".
-    pub fn result(&self, metric: Metric, value: f64) -> String {
-        self.result_of(metric, &number(metric.figure().unit, value))
-    }
-
-    /// The same for a value that is written out.
-    pub fn result_of(&self, metric: Metric, value: &str) -> String {
+    /// As in "took 9.50 rounds to inform all", for a value that is written out.
+    pub fn result(&self, metric: Metric, value: &str) -> String {
         let amount = format!("{value}{}", self.suffix(metric.figure().unit));
         self.with_goal(&metric.figure().result.replace("{}", &amount))
     }
@@ -100,13 +90,9 @@ pub(super) fn own_figure(metric: &MetricLabel) -> (String, Unit) {
     )
 }
 
-/// The mean of one of a protocol's own metrics, and its margin if there are several trials.
-pub(super) fn own_estimate(row: &Row, metric: &MetricLabel) -> Option<(String, Option<String>)> {
-    let mean = row.stats.own_mean(&metric.name)?;
-    match metric.is_share() {
-        true => share_and_margin(mean),
-        false => mean_and_margin(mean),
-    }
+/// A mean, and its margin if there are several trials.
+pub(super) fn estimate(unit: Unit, mean: &Mean) -> Option<(String, Option<String>)> {
+    if unit == Unit::Share { share_and_margin(mean) } else { mean_and_margin(mean) }
 }
 
 /// The label of one of a protocol's own metrics, and its value in one trial.

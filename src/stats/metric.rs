@@ -13,7 +13,7 @@ pub(crate) struct Figure {
     pub heading: &'static str,
     /// What follows "the" in a sentence, and is a plot's title.
     pub words: &'static str,
-    /// What a point did, with `{}` for the value. Only the figures that rank points have this.
+    /// What a point did, with `{}` for the value. Only figures that findings use so have this.
     pub result: &'static str,
 }
 
@@ -135,7 +135,7 @@ metrics! { record;
     MissedShare("missed_share", Share)
         .shown("nodes\nmissed", "share of nodes missed").ranks("missed {} of the nodes") => missed_share(record),
     Redundancy("redundancy", Count) => redundancy(record),
-    WasteShare("waste_share", Share) => waste_share(record),
+    WasteShare("waste_share", Share).shown("rumor messages\nwasted", "share of the rumor messages wasted") => waste_share(record),
 
     // Several rumors, one after the other.
     FirstRounds("first_rounds", Rounds) => record.rumors.as_ref()?.first()?.rounds as f64,
@@ -168,7 +168,7 @@ metrics! { record;
         => f64::from(record.rounds_to_goal.is_none()),
 
     // A stream.
-    DeliveredShare("delivered_share", Share).shown("deliveries\nmade", "deliveries made")
+    DeliveredShare("delivered_share", Share).shown("deliveries\nmade", "deliveries made").ranks("made {} of the deliveries")
         => record.stream?.delivered_share,
     CompleteShare("complete_share", Share).shown("rumors that\nreached all", "rumors that reached all")
         => record.stream?.complete_share,

@@ -105,15 +105,6 @@ pub(crate) struct PhaseSummary {
     pub bits: Mean,
 }
 
-/// How a figure differs between the trials that informed all.
-pub(crate) struct Variation {
-    pub metric: Metric,
-    /// The standard deviation, the median, the 95th percentile and the maximum.
-    pub statistics: [Option<f64>; 4],
-    /// The lowest and the highest.
-    pub range: Option<(f64, f64)>,
-}
-
 impl Summary {
     /// An empty summary, for trials that were made by a program of this `revision`.
     pub fn new(scenario: &Scenario, revision: Revision) -> Self {
@@ -201,17 +192,11 @@ impl PointSummary {
         self.own_means.get(name)
     }
 
-    /// How the trials differ in their rounds to all, and in their time to all.
-    pub fn variation(&self) -> [Variation; 2] {
-        let of = |metric, all: &Distribution| Variation {
-            metric,
-            statistics: [
-                self.mean(metric).deviation(),
-                all.quantile(0.5),
-                all.quantile(0.95),
-                all.max(),
-            ],
-            range: all.quantile(0.0).zip(all.max()),
+    /// How the trials that informed all differ in their rounds, and in their time: each figure's
+    /// standard deviation, median, 95th percentile and maximum.
+    pub fn variation(&self) -> [[Option<f64>; 4]; 2] {
+        let of = |metric, all: &Distribution| {
+            [self.mean(metric).deviation(), all.quantile(0.5), all.quantile(0.95), all.max()]
         };
         [of(Metric::RoundsToAll, &self.rounds_to_all), of(Metric::TimeToAll, &self.time_to_all)]
     }

@@ -18,7 +18,7 @@ fn run_without_arguments_compares_jpp_with_its_baselines() {
             "jpp",
             "push-pull",
             "median-counter",
-            "eager-jpp took 10.6 rounds to inform all, but the trials are too few to tell",
+            "push-pull and median-counter tie, and took 10.6",
             "overlay",
         ],
     );

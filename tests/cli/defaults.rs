@@ -73,9 +73,10 @@ fn a_wrong_mean_comes_before_any_speed_and_goes_with_the_plots_of_speed() {
     let summary = sandbox.ok(&format!("{small} --out out")).stdout;
     let records = sandbox.records("report out");
     let wrong = records.iter().filter(|record| record["metrics"]["error"].as_f64() > Some(0.001));
+    assert_eq!(wrong.count(), 8);
     let first = summary.split("• ").nth(1).unwrap();
-    let extent = format!("The result is wrong at 2 of 5 points, in {} of 8 trials", wrong.count());
-    assert!(first.starts_with(&extent) && !summary.contains("Every trial met"), "{summary}");
+    let extent = "The result is wrong in 4 of 4 trials of push-sum (";
+    assert!(first.starts_with(extent) && !summary.contains("Every trial met"), "{summary}");
     assert_mentions(
         &sandbox.read("out/plots/rounds-to-goal-by-faults-loss.svg"),
         &["wrong result"],
@@ -91,7 +92,7 @@ const STREAM: &str = "protocol = 'memberlist'\nnodes = 16\ntiming.round_time = '
 fn a_cluster_that_misses_deliveries_has_not_kept_up() {
     let lossy = "faults.loss = 0.9\nrumor.count = 200\nsweep.rumor.every = ['200ms', '100ms']";
     let sandbox = with_scenario(&format!("{STREAM}{lossy}"));
-    let summary = sandbox.ok("run s.toml --out out").stdout;
+    let summary = sandbox.ok("run s.toml --out out").stdout.replace("\n  ", " ");
     let share = sandbox.records("report out")[0]["stream"]["delivered_share"].as_f64().unwrap();
     let made = format!("it made {:.1}% of the", 100.0 * share);
     assert_mentions(&summary, &["No rate is shown at which memberlist keeps up", &made]);

@@ -351,7 +351,7 @@ fn run_says_how_often_a_property_is_broken_and_calls_no_such_slack_safe() {
     let summary = stock.ok("report out").stdout;
     let first = summary.split("• ").nth(1).unwrap();
     assert!(
-        first.starts_with(&format!("“all are informed” was broken in {breaks} of 8 tested")),
+        first.starts_with(&format!("“all are informed” was broken in {breaks} of 4 trials of")),
         "{summary}"
     );
     assert_mentions(&summary, &["Broken properties", &format!("({breaks}/4)"), "(0/4)"]);
@@ -374,21 +374,20 @@ fn a_slack_is_safe_only_if_no_trial_broke_a_property_there() {
     }
     let breaks =
         Vec::from_iter(records.chunks(5).map(|point| point.iter().filter(is_broken).count()));
-    let (all, most): (usize, _) = (breaks.iter().sum(), breaks.iter().max().unwrap());
+    let most = breaks.iter().max().unwrap();
 
     let summary = sandbox.ok("run s.toml --properties").stdout.replace("\n  ", " ");
     let first = summary.lines().find_map(|line| line.strip_prefix("• ")).unwrap();
     let expected = format!(
-        "“mass is conserved” was broken in {all} of 20 tested trials of push-sum. The highest share was {}%",
-        20 * most
+        "“mass is conserved” was broken in {most} of 5 trials of push-sum (loss probability = 0.02"
     );
     assert!(first.starts_with(&expected) && first.split(' ').count() <= 35, "{summary}");
     assert_mentions(
         &summary,
-        &["kept its properties: 2 (the largest tried)", "none (it broke a property at 0)"],
+        &["kept its properties up to slack 2 (the largest tried)", "at no slack tried"],
     );
     let sound = sandbox.ok("run s.toml --properties --set faults.loss=0").stdout;
-    assert_mentions(&sound, &["• No property was broken in 10 tested trials."]);
+    assert_mentions(&sound, &["• No property was broken in any tested trial."]);
 }
 
 #[test]
@@ -396,7 +395,7 @@ fn a_trial_that_is_cut_off_has_not_tested_its_end() {
     let sandbox = with_faults();
     sandbox.write("s.toml", "protocol = 'stopping'\nnodes = 4\ntrials = 8\nfaults.loss = 0.85");
     let summary = sandbox.ok("run s.toml --properties --set max_rounds=3").stdout;
-    assert_mentions(&summary, &["• `max_rounds` cut off 8 trials before the `at_end` properties"]);
+    assert_mentions(&summary, &["• `max_rounds` cut off trials before their `at_end` properties"]);
     assert!(!summary.contains("No property was broken"), "{summary}");
 }
 
@@ -407,5 +406,8 @@ fn no_point_is_blamed_for_a_share_that_all_have() {
     let timing = "timing.mode = 'steps'\nsweep.timing.slack = [0, 4]";
     sandbox.write("s.toml", format!("{scenario}\nfaults.loss = 0.3\n{timing}"));
     let summary = sandbox.ok("run s.toml --properties").stdout;
-    assert_mentions(&summary, &["was broken in 4 of 4 tested trials of push-sum.\n"]);
+    assert_mentions(
+        &summary,
+        &["was broken in 2 of 2 trials of push-sum (slack = 4), and at other points"],
+    );
 }

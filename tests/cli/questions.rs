@@ -28,7 +28,7 @@ fn cases_set_keys_together_and_a_list_may_have_ranges() {
     assert_eq!(column(&sandbox.read("out/summary.csv"), "fanout"), ["3", "3", "3", "", "", ""]);
     assert_mentions(
         &sandbox.ok("report out").stdout,
-        &["“wide push” was quickest", "behind was jpp"],
+        &["push (wide push) was quickest", "came last"],
     );
 
     let alone = sandbox.records("run s.toml --set 'case=wide push' --set faults.loss=0.01");
@@ -98,9 +98,13 @@ fn a_folder_takes_another_target_without_running_a_trial() {
     sandbox.ok("run s.toml --out out --engine direct");
     let stored = sandbox.read("out/trials.jsonl");
     for (target, answer, verdicts) in [
-        ("within=4", "“fanout = 2”, at 3.56 calls per node", ["missed", "met"]),
+        (
+            "within=4",
+            "(fanout = 2) is the cheapest point shown to inform all nodes within 4 rounds in 90% of trials, at 3.56 calls per node",
+            ["missed", "met"],
+        ),
         ("within=3", "No point is shown to inform all nodes within 3 rounds", ["missed", "missed"]),
-        ("reliability=0.95", "The cheapest undecided: ", ["undecided", "undecided"]),
+        ("reliability=0.95", "is the cheapest that may pass", ["undecided", "undecided"]),
     ] {
         let output = sandbox
             .ok(&format!("run s.toml --out out --set target.least=calls --set target.{target}"));

@@ -14,6 +14,7 @@ impl Scale {
 
     /// Draws the grid, and the axis below the area. The canvas is then filled down to its label.
     pub(super) fn draw_below(&self, canvas: &mut Canvas, area: Area) {
+        canvas.scales.push(self.ends);
         let (mut grid, mut axis, mut free) = (PathData::default(), PathData::default(), 0.0);
         axis.line([[area.left, area.bottom], [area.right, area.bottom]]);
         // A short name such as 0 takes the room of a usual one, so crowded ticks thin out evenly.
@@ -38,6 +39,7 @@ impl Scale {
     }
 
     pub(super) fn draw_left(&self, canvas: &mut Canvas, area: Area) {
+        canvas.scales.push(self.ends);
         let (mut grid, mut axis) = (PathData::default(), PathData::default());
         axis.line([[area.left, area.top], [area.left, area.bottom]]);
         for (value, name) in self.ticks.iter().step_by(self.ticks.len() / 12 + 1) {

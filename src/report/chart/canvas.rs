@@ -92,6 +92,8 @@ pub(in crate::report) struct Picture {
     pub svg: String,
     /// Without title and notes, for a paper that has its own caption.
     pub bare: String,
+    /// The ends of each of its axes.
+    pub scales: Vec<[f64; 2]>,
 }
 
 pub(in crate::report) struct Canvas {
@@ -103,12 +105,14 @@ pub(in crate::report) struct Canvas {
     chart_top: f64,
     /// The y coordinate down to which the canvas is filled, and at which the next part begins.
     pub top: f64,
+    pub(super) scales: Vec<[f64; 2]>,
 }
 
 impl Canvas {
     pub fn new(title: &str, subtitle: &str) -> Self {
-        let (words, chart) = Default::default();
-        let mut canvas = Self { title: title.into(), words, chart, chart_top: 0.0, top: MARGIN };
+        let (words, chart, scales) = Default::default();
+        let mut canvas =
+            Self { title: title.into(), words, chart, chart_top: 0.0, top: MARGIN, scales };
         canvas.paragraph(title, 14.0, ("font-weight", "bold"));
         canvas.paragraph(subtitle, FONT, ("fill", FAINT_INK));
         canvas.chart_top = canvas.top.floor();
@@ -192,7 +196,7 @@ impl Canvas {
         let bare = self.document([self.chart_top, self.top.ceil()]).to_string() + "\n";
         self.paragraph(&Vec::from_iter(notes).join(" "), SMALL_FONT, ("fill", FAINT_INK));
         let whole = self.document([0.0, (self.top + MARGIN).ceil()]).add(self.words);
-        Picture { svg: whole.to_string() + "\n", bare }
+        Picture { svg: whole.to_string() + "\n", bare, scales: self.scales }
     }
 
     fn document(&self, [top, bottom]: [f64; 2]) -> Document {

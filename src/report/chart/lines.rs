@@ -178,25 +178,30 @@ impl Lines {
         canvas.markers(series.style, &hollow, true);
     }
 
+    /// Writes each tag at the nearest free spot above its marker, with a line to it if that is far.
     fn draw_tags(&self, canvas: &mut Canvas, area: Area) {
         let mut written: Vec<(Spot, f64)> = Vec::new();
         for series in &self.series {
+            let mut lines = PathData::default();
             for datum in series.data.iter().flatten() {
                 let Some(tag) = &datum.tag else { continue };
                 let ([x, y], half) =
                     (self.spot(area, datum.x, datum.y), text_width(tag, SMALL_FONT) / 2.0);
-                let spot = [(x + half + 4.0).min(WIDTH - half), y - 10.0];
-                let is_clear = |(other, other_half): &(Spot, f64)| {
-                    (other[0] - spot[0]).abs() > half + other_half + 3.0
-                        || (other[1] - spot[1]).abs() > SMALL_FONT
-                };
-                if written.iter().all(is_clear) {
-                    written.push((spot, half));
-                    canvas.add(
-                        text(tag, spot, SMALL_FONT, "middle").set("fill", series.style.colour),
-                    );
+                let mut spot = [(x + half + 4.0).min(WIDTH - half), y - 10.0];
+                let step = if y > area.top + HEIGHT / 2.0 { -SMALL_FONT } else { SMALL_FONT };
+                while written.iter().any(|(other, other_half)| {
+                    (other[0] - spot[0]).abs() < half + other_half + 3.0
+                        && (other[1] - spot[1]).abs() < SMALL_FONT
+                }) {
+                    spot[1] += step;
                 }
+                if spot[1] != y - 10.0 {
+                    lines.line([[x, y], [spot[0] - half, spot[1]]]);
+                }
+                written.push((spot, half));
+                canvas.add(text(tag, spot, SMALL_FONT, "middle").set("fill", series.style.colour));
             }
+            canvas.add(lines.stroked(series.style.colour, 0.4));
         }
     }
 }

@@ -31,7 +31,7 @@ pub(super) struct Datum {
     pub is_hollow: bool,
     /// In place of the series' colour, in a chart of dots.
     pub colour: Option<&'static str>,
-    /// Written beside the marker if there is room.
+    /// Written beside the marker.
     pub tag: Option<String>,
 }
 

@@ -18,7 +18,7 @@ const MAX_POWERS: f64 = 40.0;
 pub(in crate::report) struct Scale {
     pub(super) label: String,
     is_log: bool,
-    ends: [f64; 2],
+    pub(super) ends: [f64; 2],
     pub(super) ticks: Vec<(f64, String)>,
 }
 

@@ -7,7 +7,6 @@ use crate::{
         data::ReportData,
         number::figure,
         row::{Row, by_protocol},
-        selection::Picked,
     },
     stats::Metric,
 };
@@ -64,7 +63,7 @@ impl Bars<'_> {
         let longest =
             totals.into_iter().all(|total| total * MAX_RATIO >= longest).then_some(longest);
         let each = rows.len().div_ceil(rows.len().div_ceil(BARS_PER_PLOT).max(1)).max(1);
-        let parts = Picked::spaced(rows.chunks(each).collect(), MAX_PLOTS);
+        let parts = self.report.picking.pick(rows.chunks(each).map(Vec::from).collect(), MAX_PLOTS);
         let priority = if parts.of == 1 { Priority::Main } else { Priority::Detail };
         section.plot_each(&format!("bits-by-{}", self.by), priority, &parts, |rows| {
             Some(self.plot(rows, longest))

@@ -18,7 +18,8 @@ use super::{
     Detail,
     chart::Picture,
     data::ReportData,
-    selection::Picked,
+    findings::Finding,
+    selection::{Picked, Picking},
     subject::Subject,
     tables::{self, Intervals, MakeTable, Table},
 };
@@ -38,15 +39,19 @@ pub(super) struct Section {
     pub table: Option<Table>,
     pub plots: Vec<Plot>,
     pub notes: Vec<String>,
+    /// Whether a figure has more panels than are shown.
+    has_more_plots: bool,
 }
 
 pub(super) struct Plot {
     name: String,
     priority: Priority,
-    /// How many panels of the same figure come before it.
-    panel: usize,
+    /// Its turn among the panels of its figure. The panel with the answer has the first.
+    turn: usize,
     /// How many panels the figure would have if none were left out.
     pub panels: usize,
+    /// Whether any panel of the figure has other scales.
+    pub has_own_scales: bool,
     pub picture: Picture,
 }
 
@@ -73,7 +78,13 @@ impl Plot {
 
 impl Section {
     fn new(title: impl Into<String>) -> Self {
-        Self { title: title.into(), table: None, plots: Vec::new(), notes: Vec::new() }
+        Self {
+            title: title.into(),
+            table: None,
+            plots: Vec::new(),
+            notes: Vec::new(),
+            has_more_plots: false,
+        }
     }
 
     fn of_table(table: Table) -> Self {
@@ -86,30 +97,39 @@ impl Section {
         &mut self,
         name: &str,
         priority: Priority,
-        Picked { items, of }: &Picked<T>,
+        Picked { items, of, answer }: &Picked<T>,
         plot: impl Fn(&T) -> Option<Picture>,
     ) {
         let name = name.replace(['.', '_', ' '], "-");
-        for (panel, item) in items.iter().enumerate() {
-            let name = if items.len() > 1 { format!("{name}-{}", panel + 1) } else { name.clone() };
-            self.plots.extend(plot(item).map(|picture| Plot {
-                name,
-                priority,
-                panel,
-                panels: *of,
-                picture,
-            }));
+        let pictures = Vec::from_iter(
+            (1..).zip(items).filter_map(|(number, item)| Some((number, plot(item)?))),
+        );
+        let has_own_scales = pictures.windows(2).any(|pair| pair[0].1.scales != pair[1].1.scales);
+        for (number, picture) in pictures {
+            let name = if items.len() > 1 { format!("{name}-{number}") } else { name.clone() };
+            let turn = if *answer == Some(number - 1) {
+                0
+            } else {
+                number - usize::from(answer.is_none())
+            };
+            self.plots.push(Plot { name, priority, turn, panels: *of, has_own_scales, picture });
         }
+        self.has_more_plots |= items.len() < *of;
     }
 }
 
-/// The sections, and how many plots only `--details` would add to them.
+/// The sections, and whether `--details` would add plots to them.
 pub(super) fn sections(
     report: &ReportData,
+    findings: &[Finding],
     detail: Detail,
-) -> Result<(Vec<Section>, usize), Error> {
+) -> Result<(Vec<Section>, bool), Error> {
+    let answer =
+        findings.iter().flat_map(|finding| &finding.quotes).next().map(|quote| quote.point);
+    let picking = Picking { answer, is_brief: detail == Detail::Brief };
     let (mut sections, mut names) = (Vec::new(), HashSet::new());
-    for (index, part) in report.parts().iter().enumerate() {
+    for (index, part) in report.parts().iter_mut().enumerate() {
+        part.picking = picking;
         let mut own = of_part(part)?;
         for plot in own.iter_mut().flat_map(|section| &mut section.plots) {
             if index > 0 {
@@ -124,9 +144,18 @@ pub(super) fn sections(
         }
         sections.extend(own);
     }
-    let left_out = if detail == Detail::Brief { keep_main_plots(&mut sections) } else { 0 };
+    // The figures in the findings follow the answer, which the first sections give.
+    let after_answer = sections.iter().position(|section| section.title.starts_with("Results"));
+    sections.insert(
+        after_answer.map_or(0, |at| at + 1),
+        Section::of_table(tables::quotes(report, findings)),
+    );
+    if picking.is_brief {
+        keep_main_plots(&mut sections);
+    }
+    let has_more_plots = picking.is_brief && sections.iter().any(|section| section.has_more_plots);
     sections.retain(|section| section.table.is_some() || !section.plots.is_empty());
-    Ok((sections, left_out))
+    Ok((sections, has_more_plots))
 }
 
 fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
@@ -167,14 +196,14 @@ fn detail_table(report: &ReportData, table: MakeTable) -> Section {
     Section::of_table(table(report, MAX_DETAIL_ROWS))
 }
 
-/// Keeps [`MAX_PLOTS`] plots, and says how many it dropped. Within a priority, figures take turns
+/// Keeps [`MAX_PLOTS`] plots. Within a priority, figures take turns
 /// with two panels each, so that one cannot crowd out the others.
-fn keep_main_plots(sections: &mut [Section]) -> usize {
+fn keep_main_plots(sections: &mut [Section]) {
     let mut plots = Vec::from_iter(sections.iter().flat_map(|section| &section.plots));
-    plots.sort_by_key(|plot| (plot.priority, plot.panel / 2));
+    plots.sort_by_key(|plot| (plot.priority, plot.turn / 2));
     let left_out = Vec::from_iter(plots.iter().skip(MAX_PLOTS).map(|plot| plot.name.clone()));
     for section in sections {
-        section.plots.retain(|plot| !left_out.contains(&plot.name));
+        section.has_more_plots |=
+            section.plots.extract_if(.., |plot| left_out.contains(&plot.name)).count() > 0;
     }
-    left_out.len()
 }

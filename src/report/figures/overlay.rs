@@ -10,7 +10,6 @@ use crate::{
         data::ReportData,
         number::{count, counted, figure},
         row::Row,
-        selection::Picked,
     },
     stats::Overlay,
 };
@@ -21,7 +20,13 @@ const MAX_PICTURES: usize = 2;
 pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Result<Section, Error> {
     let about = |row: &Row| subtitle(report, &[row], &report.keys_where(|_| true));
     let rows = report.distinct(|row| !row.stats.leader_loads.is_empty());
-    let rows = Picked::spaced(rows, MAX_HISTOGRAMS);
+    let pick = |rows: Vec<_>, limit| {
+        report
+            .picking
+            .pick(rows.into_iter().map(|row| vec![row]).collect(), limit)
+            .map(|rows| rows[0])
+    };
+    let rows = pick(rows, MAX_HISTOGRAMS);
     section.plot_each("leader-loads", Priority::Detail, &rows, |row| Some(loads(row, &about(row))));
 
     let mut rows = report.distinct(|row| Overlay::can_be_rebuilt(row.point));
@@ -29,15 +34,15 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Result<Se
     rows.retain(|row| Some(row.point.conditions.nodes) == fewest);
     let protocol = rows.first().map(|row| row.point.protocol.name());
     rows.retain(|row| Some(row.point.protocol.name()) == protocol);
-    let Picked { items: rows, of } = Picked::spaced(rows, MAX_PICTURES);
-    let draw = |row: &Row| {
+    let pictures = pick(rows, MAX_PICTURES).map(|row| {
         let trial = row.stats.first_trial.unwrap_or_default();
         let title = format!("The overlay in one trial, number {trial}");
-        Ok(picture(&Overlay::rebuild(row.point, trial)?, &title, &about(row)))
-    };
-    let pictures = Picked { items: rows.into_iter().map(draw).collect::<Result<_, Error>>()?, of };
-    section.plot_each(OVERLAY, Priority::Main, &pictures, |picture| Some(picture.clone()));
-    if of == 0 && report.rows.iter().any(|row| row.point.protocol.has_overlay()) {
+        Overlay::rebuild(row.point, trial).map(|overlay| picture(&overlay, &title, &about(row)))
+    });
+    section.plot_each(OVERLAY, Priority::Main, &pictures, |picture| picture.as_ref().ok().cloned());
+    let has_none = pictures.items.is_empty();
+    pictures.items.into_iter().try_for_each(|picture| picture.map(drop))?;
+    if has_none && report.rows.iter().any(|row| row.point.protocol.has_overlay()) {
         let most = count(Overlay::MAX_NODES.into());
         section
             .notes

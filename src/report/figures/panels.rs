@@ -81,12 +81,11 @@ impl<'a> PanelLayout<'a> {
                 };
             Line { label, style, rows }
         };
-        let Picked { items, of } = Picked::spaced(groups(&self.rows, &panel_keys), self.max_panels);
         let panel = |rows: Vec<_>| Panel {
             subtitle: subtitle(self.report, &rows, &panel_keys),
             lines: groups(&rows, &line_keys).into_iter().map(&line).collect(),
         };
-        Picked { items: items.into_iter().map(panel).collect(), of }
+        self.report.picking.pick(groups(&self.rows, &panel_keys), self.max_panels).map(panel)
     }
 
     fn keys_besides(&self, taken: &[usize]) -> Vec<usize> {

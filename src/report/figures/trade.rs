@@ -29,16 +29,11 @@ pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
 
 fn plot(report: &ReportData, axis: &KeyAxis, panel: &Panel) -> Picture {
     // The time to inform all does not exist where nodes are missed, so this is the whole run's.
-    let datum = |row: &Row, is_tagged: bool| {
-        let tag = is_tagged.then(|| show(&row.point.swept[SLACK]));
+    let datum = |row: &Row| {
+        let tag = Some(show(&row.point.swept[SLACK]));
         Some(Datum { tag, ..mean(row, Metric::Uninformed, row.value(Metric::Time)?)? })
     };
-    let any_misses = panel.rows().any(Row::misses_nodes);
-    let series = panel.series(|rows| {
-        // The lines that miss nobody all lie on the axis, where their tags would be a jumble.
-        let is_tagged = !any_misses || rows.iter().any(|row| row.misses_nodes());
-        axis.stops(rows).map(|(_, row)| datum(row?, is_tagged)).collect()
-    });
+    let series = panel.series(|rows| axis.stops(rows).map(|(_, row)| datum(row?)).collect());
     let x = Scale::of_ratios(
         &report.axis(&report.words(Metric::Time), Unit::Time),
         chart::data(&series).map(|datum| datum.x),

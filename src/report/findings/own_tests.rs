@@ -1,8 +1,8 @@
 //! Checks the findings on a protocol's own metrics against its records.
 
 use super::{
-    findings,
-    tests::{margin, mean, numbers, text, with_report},
+    Finding, findings,
+    tests::{margin, mean, numbers, text, texts, with_report},
 };
 use crate::Record;
 
@@ -26,16 +26,15 @@ fn assert_numbers(sentence: &str, expected: &[f64]) {
 fn an_effect_has_both_means_and_their_paired_difference() {
     let toml = format!("{HIGHEST}\nrounds = 4\nsweep.faults.loss = [0, 0.3, 0.7]");
     with_report(&toml, |report, records| {
-        let [effect, level] = &findings(report)[..] else { panic!("{:?}", findings(report)) };
+        let [effect, level] = &texts(report)[..] else { panic!("{:?}", texts(report)) };
         assert!(effect.starts_with("“nodes that know the highest” depends on loss"), "{effect}");
         let [calm, lossy] = [&records[..8], &records[16..]].map(knowing);
+        assert_numbers(effect, &[mean(&lossy), 0.7, mean(&calm), 0.0]);
         let differences = Vec::from_iter(calm.iter().zip(&lossy).map(|(calm, lossy)| calm - lossy));
         // Two metrics, each with three pairs of points, share the error rate.
         let (gap, margin) = (mean(&differences), margin(&differences, 0.05 / 6.0));
-        assert_numbers(
-            effect,
-            &[mean(&lossy), 0.7, mean(&calm), 0.0, gap, gap - margin, gap + margin],
-        );
+        let table = crate::report::tables::quotes(report, &findings(report));
+        assert_numbers(&table.columns.last().unwrap().cells[1], &[gap, gap - margin, gap + margin]);
         assert!(level.starts_with("No key is shown to change “rounds of the slowest”"), "{level}");
         assert_numbers(level, &[4.0]);
     });
@@ -44,9 +43,10 @@ fn an_effect_has_both_means_and_their_paired_difference() {
 #[test]
 fn one_point_has_each_mean_with_its_interval() {
     with_report(&format!("{HIGHEST}\nrounds = 3"), |report, records| {
-        let (first, values) = (&findings(report)[0], knowing(records));
-        assert!(first.contains("for highest"), "{first}");
-        assert_numbers(first, &[mean(&values), margin(&values, 0.05), 8.0]);
+        let (Finding { text, quotes, .. }, values) = (&findings(report)[0], knowing(records));
+        assert!(text.contains("for highest"), "{text}");
+        assert_numbers(text, &[mean(&values)]);
+        assert_numbers(quotes[0].margin.as_ref().unwrap(), &[margin(&values, 0.05)]);
     });
 }
 
@@ -54,9 +54,9 @@ fn one_point_has_each_mean_with_its_interval() {
 fn protocols_are_compared_in_all_their_variants_and_never_with_a_rumor() {
     let sweep = "[sweep]\nprotocol = ['push', 'highest', 'rival']\nhighest.lifetime = [0, 50]";
     let found = text(&format!("{HIGHEST}\n{sweep}"));
-    let of_own = Vec::from_iter(found.lines().filter(|line| !line.starts_with("Of push:")));
+    let of_own = Vec::from_iter(found.lines().filter(|line| line.contains('“')));
     assert!(
-        of_own[1].contains("depends on the protocol: 2.00 for rival, against 12.0 for “highest"),
+        of_own[1].contains("depends on the protocol: 2.00 for rival, against 12.0 for highest"),
         "{found}"
     );
     assert!(of_own.iter().all(|line| !line.contains("push")), "{found}");
@@ -67,7 +67,7 @@ fn trials_that_the_round_limit_ends_are_named_first() {
     let timing = "timing.round_time.kind = 'exponential'\nsweep.timing.slack = [0, 4]";
     let found = text(&format!("{HIGHEST}\nmax_rounds = 12\n{timing}"));
     assert!(
-        found.starts_with("`max_rounds` cut short 8 of 8 trials of highest at slack = 4,"),
+        found.starts_with("`max_rounds` cut short 8 of 8 trials of highest (slack = 4),"),
         "{found}"
     );
 }
@@ -77,10 +77,9 @@ fn a_target_asks_that_a_trial_finishes_in_time() {
     let target = "target = { within = 5, reliability = 0.5 }\nsweep.rounds = [6, 5]";
     let found = text(&format!("{HIGHEST}\n{target}"));
     assert!(
-        found.contains("to finish all rounds within 5 rounds in 50% of trials is “rounds = 5”"),
+        found.contains("highest (rounds = 5) is the cheapest point shown to finish all rounds within 5 rounds in 50%"),
         "{found}"
     );
-    assert!(found.contains("1 met that target, 1 missed it"), "{found}");
 }
 
 #[test]
@@ -112,9 +111,11 @@ fn a_key_that_cannot_matter_has_an_effect_on_at_most_one_seed_in_twenty() {
 fn a_protocol_that_declares_nothing_and_never_sends_the_rumor_is_told_so() {
     let keys = "nodes = 16\nmax_rounds = 5\nundeclared.lifetime = 9";
     let found = text(&format!("{keys}\nsweep.protocol = ['undeclared', 'push']"));
-    let [unsent, push] = found.lines().collect::<Vec<_>>()[..] else { panic!("{found}") };
+    let [unsent, push, ..] = found.lines().collect::<Vec<_>>()[..] else { panic!("{found}") };
     assert!(unsent.starts_with("The protocol undeclared never sent the rumor."), "{found}");
     assert!(
-        unsent.contains("`runs_for`") && unsent.contains("`goal`") && push.starts_with("Of push:")
+        unsent.contains("`runs_for`")
+            && unsent.contains("`goal`")
+            && push.starts_with("push informed")
     );
 }

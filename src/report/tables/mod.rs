@@ -3,6 +3,7 @@
 mod own_figures;
 mod properties;
 mod protocols;
+mod quotes;
 mod reach;
 mod results;
 mod rumors;
@@ -15,6 +16,7 @@ mod timing;
 use indexmap::IndexSet;
 pub(super) use properties::properties;
 pub(super) use protocols::{metrics, phases};
+pub(super) use quotes::quotes;
 pub(super) use reach::{reach, variation};
 pub(super) use results::{Intervals, results};
 pub(super) use rumors::{RUMORS, rumors};

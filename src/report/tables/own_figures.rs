@@ -9,7 +9,7 @@ use crate::{
     protocol::MetricLabel,
     report::{
         row::Row,
-        wording::{own_estimate, own_figure},
+        wording::{estimate, own_figure},
     },
     stats::Metric,
 };
@@ -38,12 +38,14 @@ pub(super) fn metrics_and_costs(table: &mut TableBuilder<()>, intervals: Interva
 
 /// The column stays even if no trial has a value, since that is a result.
 fn add_metric(table: &mut TableBuilder<()>, metric: &MetricLabel) {
-    table.number(&heading(own_figure(metric).0), |row, ()| {
-        Some(own_estimate(row, metric).map_or(NONE.into(), |(mean, _)| mean))
+    let (label, unit) = own_figure(metric);
+    let own_estimate = |row: &Row| estimate(unit, row.stats.own_mean(&metric.name)?);
+    table.number(&heading(label), |row, ()| {
+        Some(own_estimate(row).map_or(NONE.into(), |(mean, _)| mean))
     });
     table.text(MARGIN, |row, ()| {
         let is_partial = row.stats.own_mean(&metric.name)?.count() < row.stats.trials;
-        let margin = own_estimate(row, metric)?.1.unwrap_or_default();
+        let margin = own_estimate(row)?.1.unwrap_or_default();
         Some(margin + if is_partial { "*" } else { "" }).filter(|text| !text.is_empty())
     });
 }

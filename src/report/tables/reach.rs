@@ -51,7 +51,7 @@ pub(in crate::report) fn variation(report: &ReportData, limit: usize) -> Table {
     for (which, (name, unit)) in figures.into_iter().enumerate().take(1 + usize::from(has_time)) {
         for (at, statistic) in ["SD", "median", "95%", "max"].into_iter().enumerate() {
             table.number(&report.with_unit(&format!("{name}\n{statistic}"), unit), |row, ()| {
-                row.stats.variation()[which].statistics[at].map(figure)
+                row.stats.variation()[which][at].map(figure)
             });
         }
     }

@@ -4,10 +4,10 @@ use super::{Table, TableBuilder};
 use crate::{
     report::{
         data::ReportData,
-        number::{self, counted, figure},
+        number::{self, count, counted, figure},
         target::Standings,
     },
-    stats::Unit,
+    stats::{Attainment, Unit},
 };
 
 pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Table> {
@@ -36,6 +36,18 @@ pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Tab
         "To pass, a trial has to {}. The answer comes first, then the undecided points that are cheaper, \
          and then each verdict's, the cheapest first.",
         standings.demand(report)
+    ));
+    let [met, undecided, missed] =
+        Attainment::ALL.map(|attainment| count(standings.with(attainment).count() as u64));
+    let tie = match standings.cheapest.len() {
+        ..=1 => String::new(),
+        tied => format!(
+            " {tied} tie for the cheapest, to within 1% or their margins, and the answer is the quickest of them."
+        ),
+    };
+    table.note(format!(
+        "Of {}, {met} met the target, {missed} missed it, and {undecided} are undecided.{tie}",
+        counted(standings.rows.len() as u64, "point")
     ));
     table.star("Covers only the trials that got that far.");
     Some(table.finish(left_out))

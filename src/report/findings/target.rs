@@ -1,0 +1,69 @@
+//! The answer to a scenario's target.
+
+use super::{Finding, listed, stream, writer::Writer};
+use crate::report::{
+    data::ReportData, number::as_given, row::Row, subject::Subject, swept_key::SweptKey,
+    target::Standings, wording::estimate,
+};
+use crate::stats::Unit;
+
+/// The most keys that are named for being at their lowest value.
+const MAX_KEYS: usize = 3;
+
+pub(super) fn findings(report: &ReportData, standings: &Standings) -> Vec<Finding> {
+    let (answer, unit) = (standings.answer(), standings.unit(report));
+    let cost = |w: &mut Writer, row: &Row| {
+        let cost = estimate(Unit::Count, standings.cost(row));
+        cost.map_or(String::new(), |cost| format!(", at {} {unit}", w.quote(row, unit, cost)))
+    };
+    let opening = Finding::write(report, |w| {
+        let reliability = as_given(standings.target.reliability, 2);
+        let target = format!("shown to {} in {reliability}% of trials", standings.demand(report));
+        let Some(row) = answer else { return Some(format!("No point is {target}.")) };
+        let best = if standings.cheapest.len() > 1 {
+            "among the cheapest points"
+        } else {
+            "the cheapest point"
+        };
+        Some(format!("{} is {best} {target}{}.", w.name(row), cost(w, row)))
+    });
+    let rival = standings.rows.iter().find(|row| standings.is_rival(row)).and_then(|row| {
+        let claim = if answer.is_some() { "is cheaper" } else { "is the cheapest that may pass" };
+        Finding::write(report, |w| {
+            Some(format!(
+                "{} {claim}{}, but it takes more trials to decide it.",
+                w.name(row),
+                cost(w, row)
+            ))
+        })
+    });
+    let delays = answer
+        .filter(|_| report.subject == Subject::Stream)
+        .and_then(|row| stream::delays(report, row));
+    let lowest = answer.and_then(|row| lowest_values(report, row));
+    [opening, rival, lowest, delays].into_iter().flatten().collect()
+}
+
+/// Names the keys of which the row has the lowest number that was tried, if a lower is possible.
+fn lowest_values(report: &ReportData, row: &Row) -> Option<Finding> {
+    let is_lowest = |(key, choice): &(&SweptKey, &Option<usize>)| {
+        let Some((own, kind)) =
+            choice.and_then(|choice| key.values[choice].as_f64()).zip(key.key.map(|key| &key.kind))
+        else {
+            return false;
+        };
+        let has_lower = [own - 1.0, own * 0.99]
+            .iter()
+            .any(|&lower| lower < own && kind.accept(&lower.into()).is_some());
+        let mut others = key.values.iter().filter_map(|value| value.as_f64());
+        let is_amount = !key.is_arbitrary() && key.name != "rumor.source";
+        key.values.len() > 1 && is_amount && has_lower && others.all(|other| own <= other)
+    };
+    let keys = report.keys.iter().zip(&row.effective).filter(is_lowest);
+    let keys = Vec::from_iter(keys.map(|(key, _)| key.title()).take(MAX_KEYS));
+    let text = format!(
+        "The answer has the lowest {} of the sweep, so a lower value may do too.",
+        listed(&keys)
+    );
+    Finding::write(report, |_| (!keys.is_empty()).then(|| text.clone()))
+}

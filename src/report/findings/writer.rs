@@ -1,0 +1,166 @@
+//! Writes a finding: it keeps the finding short, and notes each figure that goes into it.
+
+use crate::{
+    protocol::MetricLabel,
+    report::{
+        data::ReportData,
+        number::{count, counted},
+        row::Row,
+        swept_key::SweptKey,
+        wording::{estimate, own_figure},
+    },
+    stats::{Difference, Metric, Share, Unit},
+};
+
+const MAX_WORDS: usize = 35;
+
+pub(in crate::report) struct Finding {
+    pub text: String,
+    pub quotes: Vec<Quote>,
+    /// Whether it calls points by their numbers, since their names are too long.
+    pub numbers_points: bool,
+}
+
+/// A figure that a finding quotes.
+pub(in crate::report) struct Quote {
+    /// The index of its point in the scenario.
+    pub point: usize,
+    /// What the figure is.
+    pub figure: String,
+    pub value: String,
+    pub margin: Option<String>,
+    pub lag: Option<Lag>,
+}
+
+/// By how much a figure is above the lowest of its finding, trial by trial.
+#[derive(Clone, Copy)]
+pub(in crate::report) struct Lag {
+    pub difference: Difference,
+    pub unit: Unit,
+    /// The error rate at which the finding has tested it.
+    pub error_rate: f64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Brevity {
+    Full,
+    NoAsides,
+    NumberedPoints,
+}
+
+pub(super) struct Writer<'r> {
+    report: &'r ReportData<'r>,
+    brevity: Brevity,
+    quotes: Vec<Quote>,
+}
+
+impl Finding {
+    /// Writes the text in the fullest form that is short enough. `None` if the records lack a figure for it.
+    pub(super) fn write(
+        report: &ReportData,
+        text: impl Fn(&mut Writer) -> Option<String>,
+    ) -> Option<Self> {
+        let write = |brevity| {
+            let mut writer = Writer { report, brevity, quotes: Vec::new() };
+            let (text, numbers_points) = (text(&mut writer)?, brevity == Brevity::NumberedPoints);
+            Some(Self { text, quotes: writer.quotes, numbers_points })
+        };
+        let mut fuller = [Brevity::Full, Brevity::NoAsides].into_iter().filter_map(write);
+        fuller.find(Self::is_short).or_else(|| write(Brevity::NumberedPoints))
+    }
+
+    pub(super) fn is_short(&self) -> bool {
+        self.text.split_whitespace().count() <= MAX_WORDS
+    }
+
+    pub(super) fn has_figures(&self) -> bool {
+        !self.quotes.is_empty()
+    }
+}
+
+impl Writer<'_> {
+    /// Words that are left out if the finding would be too long with them.
+    pub fn aside(&mut self, words: impl FnOnce(&mut Self) -> Option<String>) -> String {
+        if self.brevity == Brevity::Full { words(self).unwrap_or_default() } else { String::new() }
+    }
+
+    /// The row's protocol with all its swept settings, as in `jpp (slack = 8)`.
+    pub fn name(&self, row: &Row) -> String {
+        self.name_by(row, |_| true)
+    }
+
+    /// The same with only the `wanted` settings.
+    pub fn name_by(&self, row: &Row, wanted: impl Fn(&SweptKey) -> bool) -> String {
+        if self.brevity == Brevity::NumberedPoints {
+            return format!("point {}", count(row.number as u64 + 1));
+        }
+        let keys = self.report.keys_where(|key| key.name != "protocol" && wanted(key));
+        let (protocol, settings) =
+            (row.point.protocol.name(), self.report.settings(&row.effective, &keys));
+        // A case may go by its protocol's name.
+        match settings.strip_prefix(protocol).map_or(&*settings, |rest| {
+            if rest.is_empty() { rest } else { rest.strip_prefix(", ").unwrap_or(&settings) }
+        }) {
+            "" => protocol.into(),
+            settings => format!("{protocol} ({settings})"),
+        }
+    }
+
+    /// The `wanted` settings that the rows of a finding share, as in ` at nodes = 8`.
+    pub fn place(&self, row: &Row, wanted: impl Fn(&SweptKey) -> bool) -> String {
+        let settings = self.report.settings(&row.choices, &self.report.keys_where(wanted));
+        let is_said = settings.is_empty() || self.brevity == Brevity::NumberedPoints;
+        if is_said { String::new() } else { format!(" at {settings}") }
+    }
+
+    /// Quotes a `value` of the row, and gives it back.
+    pub fn quote(
+        &mut self,
+        row: &Row,
+        figure: &str,
+        (value, margin): (String, Option<String>),
+    ) -> String {
+        let (point, figure) = (row.number, figure.replace('\n', " "));
+        self.quotes.push(Quote { point, figure, value: value.clone(), margin, lag: None });
+        value
+    }
+
+    /// Adds its lag to the figure that was quoted last.
+    pub fn with_lag(&mut self, lag: Lag) {
+        self.quotes.last_mut().expect("a figure has been quoted").lag = Some(lag);
+    }
+
+    pub fn mean(&mut self, row: &Row, metric: Metric) -> Option<String> {
+        let mean = estimate(metric.figure().unit, row.stats.mean(metric))?;
+        Some(self.quote(row, &self.report.heading(metric), mean))
+    }
+
+    /// As in "9.50 rounds".
+    pub fn amount(&mut self, row: &Row, metric: Metric) -> Option<String> {
+        Some(self.mean(row, metric)? + self.report.suffix(metric.figure().unit))
+    }
+
+    /// As in "took 9.50 rounds to inform all".
+    pub fn result(&mut self, row: &Row, metric: Metric) -> Option<String> {
+        let mean = self.mean(row, metric)?;
+        Some(self.report.result(metric, &mean) + unless_right(row))
+    }
+
+    /// The mean of one of the protocol's own metrics.
+    pub fn own_mean(&mut self, row: &Row, metric: &MetricLabel) -> Option<String> {
+        let (label, unit) = own_figure(metric);
+        Some(self.quote(row, &label, estimate(unit, row.stats.own_mean(&metric.name)?)?))
+    }
+
+    /// As in "3 of 20 trials". `deed` says what those trials did.
+    pub fn trials(&mut self, row: &Row, deed: &str, Share { hits, of }: Share) -> String {
+        let share = format!("{} of {}", count(hits), count(of));
+        self.quote(row, &format!("trials that {deed}"), (share, None));
+        format!("{} of {}", count(hits), counted(of, "trial"))
+    }
+}
+
+/// What follows the speed of a row whose nodes came to a wrong result. The quickest may be the most wrong.
+pub(super) fn unless_right(row: &Row) -> &'static str {
+    if row.has_wrong_results() { " (with a wrong result)" } else { "" }
+}
