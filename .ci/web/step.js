@@ -148,21 +148,23 @@ function checkFollowing() {
   type(trial.nodes[busiest[2]].name);
   const own = trial.calls.filter((call) => call.slice(1, 3).includes(busiest[2]));
   const replies = trial.replies.filter((reply) => reply[1] === busiest[2]);
-  expect("the followed node's list", part("log").children.length, own.length + replies.length);
+  const mishaps = trial.nodes[busiest[2]].mishaps.filter(([time]) => time <= trial.times[lastStep]);
+  expect("the followed node's list", part("log").children.length, own.length + replies.length + mishaps.length);
   expect("its partner's name in the drawing", part("network").dataset.named.split(" ").includes(`${busiest[1]}`), true);
   expect("its text's being in view", part("state").getBoundingClientRect().bottom <= innerHeight, true);
 }
 
 function checkKeys() {
-  for (const target of [part("chosen"), part("back")]) {
-    press("End");
-    expect("an arrow's being taken", press("ArrowLeft", target), true);
-    expectRound(lastStep - 1);
-    expect("the space bar's being taken", press(" ", target), true);
-    expect("the button", text("play"), "Pause");
-    part("play").click();
-    expect("the button", text("play"), "Play");
-  }
+  press("End");
+  expect("an arrow's being taken from the field", press("ArrowLeft", part("chosen")), false);
+  expect("the space bar's being taken from a button", press(" ", part("back")), false);
+  expectRound(lastStep);
+  expect("an arrow's being taken", press("ArrowLeft", part("back")), true);
+  expectRound(lastStep - 1);
+  expect("the space bar's being taken", press(" "), true);
+  expect("the button", text("play"), "Pause");
+  part("play").click();
+  expect("the button", text("play"), "Play");
 }
 
 try {
@@ -178,6 +180,7 @@ try {
   for (const words of part("expected").text.split("|")) expect(`showing "${words}"`, shown.includes(words), true);
   if (trial.partitions.length) expect("the partition at the end", (press("End"), text("partition")), "");
   expect("the slider's width", part("slider").clientWidth > 300, true);
+  expect("the page's width", document.documentElement.scrollWidth <= innerWidth, true);
   expect("markup from users' text", document.querySelector("img"), null);
   for (const id of ["network", "curves"]) expect(`the drawing of the ${id}`, pixelsOf(id).some(Boolean), true);
   document.body.dataset.verdict = `plays ${lastStep} rounds as recorded`;

@@ -59,7 +59,7 @@ impl Show {
             Some(_) => format!("{}, cut down to {} nodes", scenario.name(), point.conditions.nodes),
             None => scenario.name().into(),
         };
-        let page = show::page(&title, &overrides, point, self.trial, cancel)?;
+        let (page, record) = show::page(&title, &overrides, point, self.trial, cancel)?;
         file.fill(|file| file.write_all(page.as_bytes()))?;
         if let Some(nodes) = cut_from {
             console::note(format_args!(
@@ -77,6 +77,9 @@ impl Show {
             };
             let label = plain(&point.label());
             console::note(format_args!("this plays one point of the sweep, {label}; {advice}"));
+        }
+        if record.was_attacked_in_vain(&point.conditions) {
+            console::note(show::ATTACK_IN_VAIN);
         }
         if point.conditions.rumors.max(point.conditions.stream_length()) > 1 {
             console::note("this plays only the first rumor");

@@ -68,6 +68,7 @@ pub(super) fn definition() -> Definition<Memberlist> {
          a few random partners, filled with the rumors that it has sent least often. It drops a \
          rumor from its queue after a fixed number of packets.",
     ])
+    .shade("rumors in the queue", |node| node.state.queue.len() as f64)
     .own_loops()
     .series("queue", "rumors in a node's queue", |_, nodes| {
         let queued: usize = nodes.survivors().map(|node| node.queue.len()).sum();

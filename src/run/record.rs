@@ -276,10 +276,13 @@ impl Record {
         }
     }
 
-    /// Whether the trial was meant to lose nodes to an attack, which found none or came too late.
+    /// Whether the trial was meant to lose nodes to an attack, which found none, or came only
+    /// after the run had ended or its only rumor had reached all.
     pub(crate) fn was_attacked_in_vain(&self, conditions: &Conditions) -> bool {
         let attack = conditions.faults.attack.filter(|attack| attack.share > 0.0);
-        attack.is_some_and(|attack| self.attacked == Some(0) || self.rounds < attack.round.into())
+        let is_of_one_rumor = self.rumors.is_none() && self.stream.is_none();
+        let over = self.rounds_to_all.filter(|_| is_of_one_rumor).unwrap_or(self.rounds);
+        attack.is_some_and(|attack| self.attacked == Some(0) || over < attack.round.into())
     }
 
     /// The record as a line of JSON, with its line end.

@@ -9,7 +9,7 @@ mod trace;
 use std::sync::Arc;
 
 use layout::Layout;
-pub(crate) use page::PAGE;
+pub(crate) use page::{ATTACK_IN_VAIN, PAGE};
 use tokio_util::sync::CancellationToken;
 use trace::Tracer;
 
@@ -26,14 +26,14 @@ pub(crate) const MAX_NODES: u32 = 2000;
 /// The most calls, rounds of nodes and changes of state, and also the most places, in one page.
 const MAX_ENTRIES: usize = 1_500_000;
 
-/// Runs the first rumor of a trial, and gives the page that plays it. `settings` are those of `--set`.
+/// Runs the first rumor of a trial, and gives the page that plays it, with the trial's record. `settings` are those of `--set`.
 pub(crate) fn page(
     title: &str,
     settings: &[&str],
     point: &Point,
     trial: u64,
     cancel: &CancellationToken,
-) -> Result<String, Error> {
+) -> Result<(String, Record), Error> {
     check(point)?;
     let rumors = point.conditions.rumors;
     let mut point = point.clone();
@@ -56,7 +56,7 @@ pub(crate) fn page(
     }
     let layout = Layout::of(&tracer.network, &trace.nodes, times).ok_or_else(too_long)?;
     let data = data::trial(&point, &tracer.network, &record, &trace, times, &layout);
-    Ok(page::render(title, settings, &point, rumors, &record, &data))
+    Ok((page::render(title, settings, &point, rumors, &record, &data), record))
 }
 
 /// Refuses a point that cannot be played.

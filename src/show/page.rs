@@ -13,6 +13,9 @@ pub(crate) const PAGE: OutputKind = OutputKind {
     beginning: r#"<!DOCTYPE html><html lang="en" data-rumorlab="show">"#,
 };
 
+pub(crate) const ATTACK_IN_VAIN: &str = "The attack changes nothing in this trial: it finds no victim, or comes when all \
+                              is over. Set an earlier `faults.attack.round`.";
+
 pub(super) fn render(
     title: &str,
     settings: &[&str],
@@ -47,6 +50,7 @@ pub(super) fn render(
                         @else if rumors > 1 { ". Shown is the first of " (rumors) " rumors" }
                     }
                 }
+                @if record.was_attacked_in_vain(&point.conditions) { p #in-vain { b { (ATTACK_IN_VAIN) } } }
                 noscript { "Playing the trial needs JavaScript." }
                 main { (controls()) (network(declaration.is_about_rumor(), record.stream.is_some())) (panels(declaration, record)) }
                 script #trial type="application/json" { (PreEscaped(data)) }
@@ -79,6 +83,7 @@ fn network(has_rumor: bool, has_stream: bool) -> Markup {
                     span.key.line { "call" }
                 } @else {
                     span.key.node { "uninformed" } span.key.node.informed { "informed" }
+                    span.key.disc #shade {}
                     span.key.line.rumor { "call with the rumor" }
                         @if !has_stream { span.key.line { "other call" } }
                 }

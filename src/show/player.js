@@ -36,8 +36,8 @@ const calls = [...trial.calls, ...trial.replies].sort(([first], [second]) => fir
 const slider = element("slider", HTMLInputElement);
 const chooser = element("chosen", HTMLInputElement);
 const network = element("network", HTMLCanvasElement);
-const [RUMOR, POINTER, CALL, INK, EDGE, CUT] = ["rumor", "pointer", "call", "ink", "edge", "cut"].map((name) =>
-  getComputedStyle(document.body).getPropertyValue(`--${name}`),
+const [RUMOR, POINTER, CALL, INK, EDGE, CUT, DISC] = ["rumor", "pointer", "call", "ink", "edge", "cut", "disc"].map(
+  (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`),
 );
 const [THE_RUMOR, AWAY, DOWN, CRASHED, ATTACKED] = [-1, 1, 2, 3, 4];
 const PRESENCES = ["", "away", "down", "crashed", "attacked"];
@@ -312,6 +312,10 @@ function drawNetwork(states, cut) {
     states.flatMap((state, node) => state[6].slice(from, to).map((target) => [node, target]));
   const arrow = { head: radius < 4 ? 0 : radius, gap: radius + 2 };
 
+  // Where a node's colour tells of the rumor, a disc around it has the protocol's own figure.
+  states.forEach(({ 8: shade }, node) => {
+    if (hasRumor && shade && shade > 0) drawDisc(pen, node, radius * (1.3 + 2 * Math.sqrt(shade / shades[2])), DISC);
+  });
   cut.forEach((node) => drawDisc(pen, node, 1.5 * radius + 3, "#c9a9d6"));
   drawLines(pen, trial.edges, { colour: EDGE, alpha: Math.min(1, 25 / Math.sqrt(trial.edges.length)) });
   drawCalls(recent, "other", { colour: CALL, alpha: 0.35 * faint });
@@ -389,7 +393,9 @@ function drawDrift(states) {
   pen.fillRect(0, 0, width, height);
   pen.fillStyle = INK;
   for (const [round, count] of bars) {
-    pen.fillRect(round * barWidth, height, Math.max(barWidth - 1, 1), (-count / bars[0][1]) * height);
+    // A single straggler holds up the others, so its bar must not vanish beside theirs.
+    const barHeight = Math.max((count / bars[0][1]) * height, 4);
+    pen.fillRect(round * barWidth, height, Math.max(barWidth - 1, 2), -barHeight);
   }
   const [lowest, highest] = [Math.min(...rounds), Math.max(...rounds)];
   write("rounds", `Nodes are in round${lowest < highest ? `s ${lowest} to` : ""} ${highest}`);
@@ -441,7 +447,8 @@ function follow(states) {
     PRESENCES[presence],
     role,
     `in round ${roundOf(node)}`,
-    !hasRumor ? shade !== null && `${trial.shade} ${figure(shade)}` : isInformed(node, time) ? told : "uninformed",
+    hasRumor && (isInformed(node, time) ? told : "uninformed"),
+    shade !== null && `${trial.shade} ${figure(shade)}`,
     pointers.length ? `points at ${pointers.map((it) => nodes[it].name).join(" and ")}` : "",
   ];
   write("state", `${node.name}: ${facts.filter(Boolean).join(", ")}`);
@@ -535,16 +542,18 @@ const KEYS = {
   Escape: () => choose(-1),
 };
 
+/** Whether the focused element has its own use for the key. @param {KeyboardEvent} event */
+function isTaken({ target, key }) {
+  if (target === chooser) return !["ArrowDown", "ArrowUp", "Escape"].includes(key);
+  return target instanceof HTMLButtonElement && key === " ";
+}
+
 addEventListener("keydown", (event) => {
-  // A name may have spaces.
-  const isTyping = event.target === chooser && event.key === " " && nodes.some((node) => node.name.startsWith(`${chooser.value} `));
   const action = KEYS[event.key];
-  if (!action || isTyping || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
+  if (!action || isTaken(event) || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
   action();
 });
-// Some browsers press the last button that was clicked when the space bar comes up.
-addEventListener("keyup", (event) => event.key === " " && event.preventDefault());
 network.addEventListener("click", ({ offsetX, offsetY }) => {
   const distances = places.map(([x, y]) => Math.hypot(x - offsetX, y - offsetY));
   const nearest = Math.min(...distances);
@@ -578,12 +587,10 @@ const legend = {
   attacked: occurs(ATTACKED),
 };
 for (const [name, applies] of Object.entries(legend)) element(`has-${name}`, HTMLElement).hidden = !applies;
-if (!hasRumor) {
-  element("shade", HTMLElement).hidden = shades[1] === undefined;
-  if (shades[1] !== undefined) {
-    const [low, middle, high] = shades.map(figure);
-    write("shade", `${trial.shade}: lowest ${low}, final median ${middle}, highest ${high}`);
-  }
+element("shade", HTMLElement).hidden = shades[1] === undefined;
+if (shades[1] !== undefined) {
+  const [low, middle, high] = shades.map(figure);
+  write("shade", `${trial.shade}: ${hasRumor ? "up to" : `lowest ${low}, final median ${middle}, highest`} ${high}`);
 }
 for (const part of document.querySelectorAll(".overlay")) {
   part.toggleAttribute("hidden", !curve.some((at) => at.leaders));

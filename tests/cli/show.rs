@@ -240,3 +240,15 @@ fn naming_the_default_protocol_changes_nothing() {
             == sandbox.read("named.html").replace(", with protocol=jpp", "")
     );
 }
+
+#[test]
+fn an_attack_that_comes_when_all_is_over_is_owned_up_to() {
+    let sandbox = Sandbox::new();
+    for (round, is_in_vain) in [(50, true), (37, false)] {
+        let options = format!("--set nodes=200 --set case=jpp --set faults.attack.round={round}");
+        let notes = sandbox.ok(&format!("show attack {options}")).stderr;
+        let is_said = [notes, sandbox.read("show.html")]
+            .map(|text| text.contains("The attack changes nothing"));
+        assert_eq!(is_said, [is_in_vain; 2]);
+    }
+}

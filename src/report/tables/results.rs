@@ -163,7 +163,7 @@ pub(super) fn explain(table: &mut TableBuilder<()>) {
     table.note_if(
         |row| row.stats.attacks_in_vain > 0,
         &format!(
-            "The attack found no leader or hub, or came after the last round, in trials of {}.",
+            "The attack found no leader or hub, or came when all was over, in trials of {}.",
             table.protocols_where(|row| row.stats.attacks_in_vain > 0)
         ),
     );
