@@ -309,7 +309,8 @@ impl<P: Protocol + Clone> Definition<P> {
         self
     }
 
-    /// The figure by which `show` shades the nodes of a protocol with a goal or `runs_for`. Its first series is the curve.
+    /// A figure of each node for `show`. With a goal or `runs_for` it shades the node, and with a rumor
+    /// it is a disc around the node.
     pub fn shade(mut self, label: &str, figure: fn(NodeState<P>) -> f64) -> Self {
         (self.declaration.shade, self.readers.shade) = (Some(label.into()), Some(figure));
         self

@@ -14,7 +14,7 @@ use tokio_util::sync::CancellationToken;
 use trace::Tracer;
 
 use crate::{
-    Engine, Error,
+    Engine, Error, Record,
     engine::{Control, Driver, Watching},
     run::{Protocols, Registered, Trial},
     scenario::{Point, Problem},
