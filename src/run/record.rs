@@ -46,29 +46,22 @@ pub struct Record {
     /// The virtual time at which the last node that survives was informed.
     pub time_to_all: Option<f64>,
     /// The round in which the rumor last reached a node that survives, whether or not it missed others.
-    #[serde(default)]
     pub last_heard_round: Option<u64>,
     /// The virtual time of that.
-    #[serde(default)]
     pub last_heard_time: Option<f64>,
     /// The round at whose end the protocol's goal first held, if it has one and it did.
-    #[serde(default)]
     pub rounds_to_goal: Option<u64>,
     /// The virtual time of that.
-    #[serde(default)]
     pub time_to_goal: Option<f64>,
     /// `"ms"` if the scenario's durations have units. All times are then in milliseconds.
-    #[serde(default)]
     pub time_unit: Option<String>,
     /// When half, 90%, 99% and 99.9% of the nodes that survive were informed. Live mode and steps mode have none.
-    #[serde(default)]
     pub time_to: Option<TimeTo>,
     /// The most rounds by which a node was ahead of the slowest. Poisson mode has none.
     pub max_lead: Option<u64>,
     /// The nodes that have crashed at the end.
     pub crashed: u64,
     /// The nodes that `faults.attack` chose, if there is one. The run may have ended before it.
-    #[serde(default)]
     pub attacked: Option<u64>,
     /// The surviving nodes without the rumor.
     pub uninformed: u64,
@@ -89,10 +82,8 @@ pub struct Record {
     #[serde(default)]
     pub barrier_polls: u64,
     /// The pushes and answers that carried anything but tags, each counted once.
-    #[serde(default)]
     pub messages: Option<u64>,
     /// On timers, the answers among those that were back only after their caller's next tick.
-    #[serde(default)]
     pub late_replies: Option<u64>,
     /// The pushes and answers that carried the rumor, delivered or not.
     pub rumor_messages: u64,
@@ -105,25 +96,20 @@ pub struct Record {
     /// The virtual time of each entry of `informed`.
     pub times: Option<Vec<f64>>,
     /// As [`Record::time_to`], for 1%, 2% and so on to 100%. The plain barrier needs none.
-    #[serde(default)]
     pub reached_at: Option<Vec<Option<f64>>>,
     /// Each of the protocol's series, with a value for each entry of `informed` unless it was not finite.
-    #[serde(default)]
     pub series: Option<BTreeMap<String, Vec<Option<f64>>>>,
     /// The overlay, for JPP.
     pub jpp: Option<JppRecord>,
     /// The protocol's own figures by name, if it declares any. JPP's are in [`Record::jpp`].
-    #[serde(default)]
     pub metrics: Option<Map<String, Value>>,
     /// What each phase did and cost, for a protocol that has phases.
     pub phases: Option<Vec<PhaseRecord>>,
     /// Each rumor on its own, if there are several.
     pub rumors: Option<Vec<RumorRecord>>,
     /// What came of a stream, if `rumor.every` is set.
-    #[serde(default)]
     pub stream: Option<StreamRecord>,
     /// The names of the properties that the trial broke, if `run --properties` has tested them.
-    #[serde(default)]
     pub broken: Option<Vec<String>>,
     /// What depends on the machine.
     pub run: RunRecord,
@@ -140,7 +126,6 @@ pub struct TimeTo {
     /// 99% of them.
     pub p99: Option<f64>,
     /// 99.9% of them.
-    #[serde(default)]
     pub p999: Option<f64>,
 }
 
@@ -160,7 +145,6 @@ pub struct StreamRecord {
     pub delay: Delay,
     /// The time from the last publication until no surviving node was busy any more. It is `None` if
     /// one still was at the end, if a rumor was never published, and in records of version 0.2.0.
-    #[serde(default)]
     pub drain: Option<f64>,
 }
 
@@ -206,7 +190,7 @@ pub struct PhaseRecord {
     /// The phase's name.
     pub name: String,
     /// The round in which it ends, if the protocol declares that. JPP's are in [`Record::jpp`].
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub last_round: Option<u64>,
     /// The nodes that first heard the rumor while they were in this phase.
     pub informed: u64,
@@ -229,13 +213,10 @@ pub struct RumorRecord {
     /// As [`Record::rounds_to_all`].
     pub rounds_to_all: Option<u64>,
     /// As [`Record::last_heard_round`].
-    #[serde(default)]
     pub last_heard_round: Option<u64>,
     /// The nodes that had crashed when its run ended.
-    #[serde(default)]
     pub crashed: Option<u64>,
     /// The nodes that got it, even if they crashed later.
-    #[serde(default)]
     pub informed: Option<u64>,
     /// As [`Record::uninformed`].
     pub uninformed: u64,

@@ -22,7 +22,6 @@ pub(super) struct StoredProtocol {
     metrics: Vec<MetricLabel>,
     #[serde(default)]
     series: Vec<MetricLabel>,
-    #[serde(default)]
     goal: Option<String>,
     #[serde(default)]
     has_fixed_length: bool,
@@ -30,7 +29,6 @@ pub(super) struct StoredProtocol {
     can_break: bool,
     #[serde(default)]
     tested_at_end: Vec<String>,
-    #[serde(default)]
     tolerance: Option<Tolerance>,
 }
 
