@@ -2,14 +2,11 @@
 
 use std::{cmp::Reverse, collections::BinaryHeap, fmt, ops::Range, str::FromStr};
 
-use serde::{Deserialize, Serialize};
-
 use super::cost::cost;
 use crate::{Scenario, run::Job};
 
 /// One of `count` parts, numbered from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shard {
     pub number: u32,
     pub count: u32,
@@ -31,23 +28,9 @@ impl FromStr for Shard {
     }
 }
 
-impl TryFrom<String> for Shard {
-    type Error = &'static str;
-
-    fn try_from(text: String) -> Result<Self, Self::Error> {
-        text.parse()
-    }
-}
-
 impl fmt::Display for Shard {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}/{}", self.number, self.count)
-    }
-}
-
-impl From<Shard> for String {
-    fn from(shard: Shard) -> Self {
-        shard.to_string()
     }
 }
 
@@ -222,7 +205,7 @@ mod tests {
         fn a_shard_reads_back_exactly_if_its_number_is_in_range(number in 0..9u32, count in 0..9u32) {
             let text = format!("{number}/{count}");
             let expected = (0 < number && number <= count).then(|| text.clone());
-            prop_assert_eq!(text.parse::<Shard>().ok().map(String::from), expected);
+            prop_assert_eq!(text.parse::<Shard>().ok().map(|shard| shard.to_string()), expected);
         }
     }
 }

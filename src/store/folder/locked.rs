@@ -82,7 +82,7 @@ impl LockedFolder {
         let Self { path, digests, found: Found { existing, study, mut index }, lock } = self;
         let study = study.widened(&mut index);
         let mut manifest = Manifest::new(&study, digests);
-        manifest.shard = shard;
+        manifest.shard = shard.map(|shard| shard.to_string());
         let mut copy_is_current = false;
         match existing {
             Some(ExistingFolder { manifest: old, keys, copy, .. }) => {

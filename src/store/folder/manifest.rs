@@ -20,7 +20,6 @@ use crate::{
         graphs::{GraphDigest, StoredFile},
         migrate::{UsersFiles, upgrade_manifest},
         protocols::StoredProtocol,
-        shard::Shard,
     },
     text,
 };
@@ -41,7 +40,7 @@ pub(super) struct Manifest {
     /// Every version of the program that wrote to the folder, or to one that was merged into it.
     pub versions: BTreeSet<String>,
     /// What the latest run was given as `--shard`.
-    pub shard: Option<Shard>,
+    pub shard: Option<String>,
     pub graphs: Vec<GraphDigest>,
     /// The graph files that an earlier version copied as the user had saved them, each with the
     /// SHA-256 of its bytes. A file leaves this list once its graph is confirmed and stored.

@@ -25,7 +25,7 @@ impl Merge {
             }
             (None, Some(source), Some(shards)) => {
                 let command = |shard| {
-                    let own = self.folders.iter().find(|folder| folder.manifest.shard == shard);
+                    let own = self.folders.iter().find(|folder| shard_of(folder) == shard);
                     self.resume_command(source, own.unwrap_or(source), shard)
                 };
                 shards.into_iter().map(Some).map(command).collect()
@@ -71,7 +71,7 @@ impl Merge {
     fn incomplete_shards(&self) -> Option<Vec<Shard>> {
         // Shards go by cost, which is unknown for a protocol that this program cannot run.
         self.study.asked().points().iter().all(|point| point.protocol.has_rules()).then_some(())?;
-        let mut counts = self.folders.iter().map(|folder| Some(folder.manifest.shard?.count));
+        let mut counts = self.folders.iter().map(|folder| Some(shard_of(folder)?.count));
         let count =
             counts.next().flatten().filter(|&count| counts.all(|other| other == Some(count)))?;
         let assignment = ShardAssignment::new(self.study.asked(), None, count);
@@ -87,6 +87,10 @@ impl Merge {
         }
         Some(numbers.into_iter().map(|number| Shard { number, count }).collect())
     }
+}
+
+fn shard_of(folder: &ExistingFolder) -> Option<Shard> {
+    folder.manifest.shard.as_ref()?.parse().ok()
 }
 
 fn run_command(scenario_from: &Path, out: &Path) -> Arguments {
