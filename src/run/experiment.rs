@@ -62,7 +62,7 @@ impl<'a> Experiment<'a> {
             Ok(())
         };
         Runner::new(self.scenario, &Registered, self.engine, self.threads)
-            .run(Job::all(self.scenario, None), &mut keep)?;
+            .run(Job::all(self.scenario), &mut keep)?;
         Ok(records)
     }
 }

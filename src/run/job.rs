@@ -1,7 +1,5 @@
 //! A trial that is to be run, and where it goes when it is finished.
 
-use std::ops::Range;
-
 use super::Trial;
 use crate::{Error, Scenario, text::plain};
 
@@ -14,25 +12,10 @@ pub(crate) struct Job {
 }
 
 impl Job {
-    /// Every trial of the scenario in order, or of each point only trial `only`.
-    pub fn all(
-        scenario: &Scenario,
-        only: Option<u64>,
-    ) -> impl Iterator<Item = Self> + Clone + Send {
-        Self::trials(scenario, only)
-            .enumerate()
-            .flat_map(|(point, trials)| trials.map(move |trial| Self { point, trial }))
-    }
-
-    /// The trials that [`Job::all`] gives of each point.
-    pub fn trials(
-        scenario: &Scenario,
-        only: Option<u64>,
-    ) -> impl Iterator<Item = Range<u64>> + Clone + Send {
-        scenario
-            .points()
-            .iter()
-            .map(move |point| only.map_or(0..point.trials, |trial| trial..trial + 1))
+    /// Every trial of the scenario, by point and then by trial.
+    pub fn all(scenario: &Scenario) -> impl Iterator<Item = Self> + Clone + Send {
+        let trials = scenario.points().iter().map(|point| 0..point.trials).enumerate();
+        trials.flat_map(|(point, trials)| trials.map(move |trial| Self { point, trial }))
     }
 
     /// As in `trial 3 at nodes = 100`.

@@ -257,7 +257,7 @@ mod tests {
                 seen.push((job.trial, trial.record.run.threads));
                 Ok(())
             };
-            with_room_for(&scenario, tenths).run(Job::all(&scenario, None), &mut note).unwrap();
+            with_room_for(&scenario, tenths).run(Job::all(&scenario), &mut note).unwrap();
             assert_eq!(seen, Vec::from_iter((0..8).map(|trial| (trial, threads))));
         }
     }

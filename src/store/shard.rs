@@ -34,13 +34,13 @@ impl fmt::Display for Shard {
     }
 }
 
-/// Which shard runs each trial.
+/// The trials that one command runs, and the shards that run the others.
 ///
-/// A point's trials are dealt round-robin for as many full turns as they fill. That is balanced
+/// A point's trials are assigned round-robin for as many full turns as they fill. That is balanced
 /// whatever they really cost, and stays the same when `trials` is raised. The trials left over go,
 /// costliest first, each to the shard with the least cost so far.
-pub(crate) struct ShardAssignment {
-    count: u32,
+pub(crate) struct Selection {
+    shard: Shard,
     points: Vec<PointShares>,
 }
 
@@ -50,17 +50,21 @@ struct PointShares {
     left_over: Vec<u32>,
 }
 
-impl ShardAssignment {
-    /// Assigns what [`Job::all`] gives for the scenario and `only`.
-    pub fn new(scenario: &Scenario, only: Option<u64>, count: u32) -> Self {
-        let costs = scenario.points().iter().map(cost);
-        Self::of(&Vec::from_iter(costs.zip(Job::trials(scenario, only))), count)
+impl Selection {
+    /// Selects every trial of the scenario, or of each point only trial `only`. With a `shard`, it
+    /// selects that shard's part of them.
+    pub fn new(scenario: &Scenario, only: Option<u64>, shard: Option<Shard>) -> Self {
+        let demands = scenario
+            .points()
+            .iter()
+            .map(|point| (cost(point), only.map_or(0..point.trials, |trial| trial..trial + 1)));
+        Self::of(&Vec::from_iter(demands), shard.unwrap_or(Shard { number: 1, count: 1 }))
     }
 
-    /// Assigns points that are each given as the cost of one trial, and their trials.
-    fn of(demands: &[(u128, Range<u64>)], count: u32) -> Self {
+    /// Each of the `demands` is a point: the cost of one of its trials, and the trials to assign.
+    fn of(demands: &[(u128, Range<u64>)], shard: Shard) -> Self {
         let split = |(_, trials): &(_, Range<u64>)| {
-            let left_over = (trials.end - trials.start) % u64::from(count);
+            let left_over = (trials.end - trials.start) % u64::from(shard.count);
             PointShares {
                 in_turn: trials.start..trials.end - left_over,
                 left_over: vec![0; left_over as usize],
@@ -69,7 +73,7 @@ impl ShardAssignment {
         let mut points = Vec::from_iter(demands.iter().map(split));
         let total = points.iter().map(|point| point.left_over.len()).sum();
         let mut loads: BinaryHeap<_> =
-            (1..=count).take(total).map(|number| Reverse((0, number))).collect();
+            (1..=shard.count).take(total).map(|number| Reverse((0, number))).collect();
         let mut costliest_first =
             Vec::from_iter(demands.iter().map(|&(cost, _)| cost).zip(&mut points));
         costliest_first.sort_by_key(|&(cost, _)| Reverse(cost));
@@ -80,57 +84,42 @@ impl ShardAssignment {
                 *owner = number;
             }
         }
-        Self { count, points }
+        Self { shard, points }
     }
 
     /// The number of the shard that runs the job, unless it was not assigned.
     pub fn owner(&self, job: Job) -> Option<u32> {
         let PointShares { in_turn, left_over } = &self.points[job.point];
         if in_turn.contains(&job.trial) {
-            return Some(((job.trial - in_turn.start) % u64::from(self.count)) as u32 + 1);
+            return Some(((job.trial - in_turn.start) % u64::from(self.shard.count)) as u32 + 1);
         }
         left_over.get(usize::try_from(job.trial.checked_sub(in_turn.end)?).ok()?).copied()
-    }
-}
-
-/// The trials that one command runs.
-pub(crate) struct Selection {
-    assignment: ShardAssignment,
-    number: u32,
-}
-
-impl Selection {
-    /// What [`Job::all`] gives for the scenario and `only`, or the shard's part of that.
-    pub fn new(scenario: &Scenario, only: Option<u64>, shard: Option<Shard>) -> Self {
-        let Shard { number, count } = shard.unwrap_or(Shard { number: 1, count: 1 });
-        Self { assignment: ShardAssignment::new(scenario, only, count), number }
     }
 
     /// By point, and then by trial.
     pub fn jobs(&self) -> impl Iterator<Item = Job> + Clone + Send {
-        self.assignment.points.iter().enumerate().flat_map(|(point, shares)| {
-            let first = shares.in_turn.start + u64::from(self.number - 1);
-            let in_turn = (first..shares.in_turn.end).step_by(self.assignment.count as usize);
+        self.points.iter().enumerate().flat_map(|(point, shares)| {
+            let first = shares.in_turn.start + u64::from(self.shard.number - 1);
+            let in_turn = (first..shares.in_turn.end).step_by(self.shard.count as usize);
             in_turn.chain(self.left_over(shares)).map(move |trial| Job { point, trial })
         })
     }
 
     /// How many jobs each point has, without going through what may be billions.
     pub fn counts(&self) -> impl Iterator<Item = u64> {
-        self.assignment.points.iter().map(|shares| {
-            let turns =
-                (shares.in_turn.end - shares.in_turn.start) / u64::from(self.assignment.count);
+        self.points.iter().map(|shares| {
+            let turns = (shares.in_turn.end - shares.in_turn.start) / u64::from(self.shard.count);
             turns + self.left_over(shares).count() as u64
         })
     }
 
     pub fn contains(&self, job: Job) -> bool {
-        self.assignment.owner(job) == Some(self.number)
+        self.owner(job) == Some(self.shard.number)
     }
 
     fn left_over(&self, shares: &PointShares) -> impl Iterator<Item = u64> + Clone + Send {
         let owners = shares.left_over.iter().zip(shares.in_turn.end..);
-        owners.filter(|&(&owner, _)| owner == self.number).map(|(_, trial)| trial)
+        owners.filter(|&(&owner, _)| owner == self.shard.number).map(|(_, trial)| trial)
     }
 }
 
@@ -140,8 +129,9 @@ mod tests {
 
     use super::*;
 
-    fn assignment(costs: &[u128], trials: u64, count: u32) -> ShardAssignment {
-        ShardAssignment::of(&Vec::from_iter(costs.iter().map(|&cost| (cost, 0..trials))), count)
+    fn selection(costs: &[u128], trials: u64, number: u32, count: u32) -> Selection {
+        let demands = Vec::from_iter(costs.iter().map(|&cost| (cost, 0..trials)));
+        Selection::of(&demands, Shard { number, count })
     }
 
     fn jobs(points: usize, trials: u64) -> impl Iterator<Item = Job> {
@@ -150,8 +140,7 @@ mod tests {
 
     fn loads(costs: &[u128], trials: u64, count: u32) -> Vec<u128> {
         let load = |number| {
-            let selection = Selection { assignment: assignment(costs, trials, count), number };
-            selection.jobs().map(|job| costs[job.point]).sum()
+            selection(costs, trials, number, count).jobs().map(|job| costs[job.point]).sum()
         };
         (1..=count).map(load).collect()
     }
@@ -164,7 +153,7 @@ mod tests {
     #[test]
     fn shards_beyond_the_number_of_trials_stay_empty() {
         assert_eq!(loads(&[3, 5], 2, 6), [5, 5, 3, 3, 0, 0]);
-        assert_eq!(assignment(&[1], 2, u32::MAX).owner(Job { point: 0, trial: 1 }), Some(2));
+        assert_eq!(selection(&[1], 2, 1, u32::MAX).owner(Job { point: 0, trial: 1 }), Some(2));
     }
 
     proptest! {
@@ -185,7 +174,7 @@ mod tests {
         fn a_selection_lists_counts_and_contains_the_same_jobs(
             costs in prop::collection::vec(1..9u128, 1..5), trials in 1..20u64, number in 1..5u32, others in 0..5u32,
         ) {
-            let selection = Selection { assignment: assignment(&costs, trials, number + others), number };
+            let selection = selection(&costs, trials, number, number + others);
             let contained = Vec::from_iter(jobs(costs.len(), 30).filter(|&job| selection.contains(job)));
             prop_assert_eq!(selection.counts().sum::<u64>(), contained.len() as u64);
             prop_assert_eq!(Vec::from_iter(selection.jobs()), contained);
@@ -195,7 +184,7 @@ mod tests {
         fn raising_trials_moves_none_of_the_full_turns(
             costs in prop::collection::vec(1..1000u128, 1..8), trials in 1..40u64, more in 1..20u64, count in 1..9u32,
         ) {
-            let [before, after] = [trials, trials + more].map(|trials| assignment(&costs, trials, count));
+            let [before, after] = [trials, trials + more].map(|trials| selection(&costs, trials, 1, count));
             for job in jobs(costs.len(), trials - trials % u64::from(count)) {
                 prop_assert_eq!(before.owner(job), after.owner(job));
             }

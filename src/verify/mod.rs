@@ -40,7 +40,7 @@ impl<'a> Verifier<'a> {
 
     /// Runs every trial on this verifier's [`Verifier::runner`], and judges the claims.
     pub fn claims(&self, runner: &Runner, progress: &mut dyn Sink) -> Result<Vec<Claim>, Error> {
-        runner.run(Job::all(runner.scenario, None), progress)?;
+        runner.run(Job::all(runner.scenario), progress)?;
         let mut by_trial = locked(&self.by_trial);
         let trials = Vec::from_iter(std::mem::take(&mut *by_trial).into_values());
         let mut claims = paper::claims(self.setting, &trials);

@@ -112,7 +112,7 @@ impl Merge {
     /// The jobs of the scenario that is asked for which no folder has.
     pub fn missing(&self) -> impl Iterator<Item = Job> {
         let asked = self.study.asked();
-        Job::all(asked, None).filter(|&job| !self.log.holds(self.study.job(asked, job)))
+        Job::all(asked).filter(|&job| !self.log.holds(self.study.job(asked, job)))
     }
 }
 

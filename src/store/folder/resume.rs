@@ -5,7 +5,7 @@ use std::{collections::BTreeSet, path::Path};
 use super::{Merge, SCENARIO, existing::ExistingFolder};
 use crate::{
     scenario::ScenarioIdentity,
-    store::shard::{Shard, ShardAssignment},
+    store::shard::{Selection, Shard},
 };
 
 /// The most shards that are worth a command each.
@@ -74,10 +74,10 @@ impl Merge {
         let mut counts = self.folders.iter().map(|folder| Some(shard_of(folder)?.count));
         let count =
             counts.next().flatten().filter(|&count| counts.all(|other| other == Some(count)))?;
-        let assignment = ShardAssignment::new(self.study.asked(), None, count);
+        let split = Selection::new(self.study.asked(), None, Some(Shard { number: 1, count }));
         let mut numbers = BTreeSet::new();
         for job in self.missing() {
-            numbers.extend(assignment.owner(job));
+            numbers.extend(split.owner(job));
             if numbers.len() > MAX_SHARDS_TO_LIST {
                 return None;
             }
