@@ -18,17 +18,16 @@ impl Merge {
     /// Commands that run the missing trials, and add them to a folder of this merge.
     pub fn resume_commands(&self, out: Option<&Path>) -> Vec<Arguments> {
         let first = &self.folders[0];
-        match (out, self.folder_with_the_sweep(), self.incomplete_shards()) {
+        match (out, self.folder_with_the_scenario(), self.incomplete_shards()) {
             (Some(out), ..) => vec![run_command(out, out)],
-            (None, Some(source), _) if self.folders.len() == 1 => {
-                vec![self.resume_command(source, first, None)]
-            }
+            (None, Some(source), _) if self.folders.len() == 1 => vec![run_command(source, source)],
             (None, Some(source), Some(shards)) => {
-                let command = |shard| {
-                    let own = self.folders.iter().find(|folder| shard_of(folder) == shard);
-                    self.resume_command(source, own.unwrap_or(source), shard)
+                let command = |shard: Shard| {
+                    let own = self.folders.iter().find(|folder| shard_of(folder) == Some(shard));
+                    let run = run_command(source, own.map_or(source, |folder| &folder.path));
+                    [run, vec!["--shard".into(), shard.to_string()]].concat()
                 };
-                shards.into_iter().map(Some).map(command).collect()
+                shards.into_iter().map(command).collect()
             }
             _ => {
                 let paths = self.folders.iter().map(|folder| argument(&folder.path));
@@ -39,32 +38,15 @@ impl Merge {
         }
     }
 
-    /// A folder whose `scenario.toml` has the merge's points in their order, and so its shards.
-    fn folder_with_the_sweep(&self) -> Option<&ExistingFolder> {
-        let asked = self.study.asked();
-        self.folders.iter().find(|folder| {
-            let ours = ScenarioIdentity::of(asked, asked.keys());
-            folder
-                .copy
-                .as_ref()
-                .zip(ours.ok())
-                .is_some_and(|(copy, ours)| copy.identity.sweeps_like(&ours))
-        })
-    }
-
-    fn resume_command(
-        &self,
-        source: &ExistingFolder,
-        into: &ExistingFolder,
-        shard: Option<Shard>,
-    ) -> Arguments {
-        let mut command = run_command(&source.path, &into.path);
-        let trials = self.study.asked().points()[0].trials;
-        if source.asked().identity.trials().is_some_and(|shown| shown < trials) {
-            command.extend(["--set".into(), format!("trials={trials}")]);
-        }
-        command.extend(shard.into_iter().flat_map(|shard| ["--shard".into(), shard.to_string()]));
-        command
+    /// A folder whose `scenario.toml` has the merge's trials and its points in their order, and is
+    /// therefore split into the same shards.
+    fn folder_with_the_scenario(&self) -> Option<&Path> {
+        let asked = ScenarioIdentity::of(self.study.asked(), self.study.asked().keys()).ok()?;
+        let has_it = |folder: &&ExistingFolder| {
+            let copy = folder.copy.as_ref().map(|copy| &copy.identity);
+            copy.is_some_and(|copy| copy.sweeps_like(&asked) && copy.covers(&asked))
+        };
+        Some(&self.folders.iter().find(has_it)?.path)
     }
 
     /// The shards that lack a trial, if the folders are of one split and those shards are few.
