@@ -15,7 +15,7 @@ use clap::{Args, builder::TypedValueParser, value_parser};
 use indicatif::{HumanCount, ProgressBar};
 use tokio_util::sync::CancellationToken;
 
-use self::{memory_limit::MemoryLimit, outputs::Outputs};
+use self::outputs::Outputs;
 use super::{
     ScenarioArgs, console, progress,
     results::{Form, Results},
@@ -51,8 +51,8 @@ pub(super) struct Run {
     #[arg(overrides_with = "threads")]
     threads: Option<u64>,
     /// Plan with at most this much memory, such as 4G or 25% [default: all that is free]
-    #[arg(long, value_name = "SIZE", overrides_with = "memory")]
-    memory: Option<MemoryLimit>,
+    #[arg(long, value_name = "SIZE", value_parser = memory_limit::parse, overrides_with = "memory")]
+    memory: Option<u64>,
     /// Run only trial K (from 0) of each point
     #[arg(long, value_name = "K", value_parser = value_parser!(u64).range(..i64::MAX as u64))]
     trial: Option<u64>,
@@ -88,7 +88,7 @@ pub(super) fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 
 impl Run {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
-        FileBudget::limit_to(self.memory.map_or(u64::MAX, MemoryLimit::bytes));
+        FileBudget::limit_to(self.memory.unwrap_or(u64::MAX));
         let scenario = &self.load(keys, cancel)?;
         let selection = Selection::new(scenario, self.trial, self.shard);
         let jobs = selection.jobs();
@@ -154,7 +154,7 @@ impl Run {
         runner.control.journal = self.record.is_some();
         runner.tree = self.tree.as_ref().map(|_| only_job("--tree", scenario, jobs)).transpose()?;
         runner.results_bytes = self.form.bytes(scenario, self.out.is_some());
-        runner.memory = runner.memory.min(self.memory.map_or(u64::MAX, MemoryLimit::bytes));
+        runner.memory = runner.memory.min(self.memory.unwrap_or(u64::MAX));
         Ok(runner)
     }
 
