@@ -52,15 +52,12 @@ impl AtomicFile {
         Ok(Self { path: path.into(), draft: BufWriter::new(draft), listed })
     }
 
-    /// Writes the rest of the file with `write`, and commits it.
+    /// Writes the rest of the file with `write`, and puts the file in place.
     pub fn fill(mut self, write: impl FnOnce(&mut Self) -> io::Result<()>) -> Result<(), Error> {
-        write(&mut self).map_err(|error| failure(&self.path, &error))?;
-        self.commit()
-    }
-
-    pub fn commit(self) -> Result<(), Error> {
+        let written = write(&mut self);
         let Self { path, draft, listed: _listed } = self;
         let commit = || -> io::Result<()> {
+            written?;
             let draft = draft.into_inner()?;
             draft.as_file().sync_all()?;
             draft.persist(&path)?;

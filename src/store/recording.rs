@@ -6,6 +6,7 @@ use std::{
     fs::{self, File},
     io::{self, BufRead, BufReader, Read, Seek, Write},
     path::{Path, PathBuf},
+    slice,
     sync::Arc,
 };
 
@@ -15,7 +16,7 @@ use tempfile::TempDir;
 use tokio_util::sync::CancellationToken;
 
 use super::{
-    atomic_file::{AtomicFile, stays_inside},
+    atomic_file::{AtomicFile, failure, stays_inside},
     drafts::Listed,
     graphs::StoredFile,
     migrate::{self, GraphCheck},
@@ -64,100 +65,60 @@ struct TrialHeader {
     record: Record,
 }
 
-/// Passes bytes on, and keeps their checksum.
-struct Checksummed<W>(W, Sha256);
-
-impl<W: Write> Write for Checksummed<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.0.write(bytes)?;
-        self.1.update(&bytes[..written]);
-        Ok(written)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
-
-/// Counts bytes, and keeps none.
-struct Counted(u64);
-
-impl Write for Counted {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0 += bytes.len() as u64;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
 /// A recording that is being written. It appears under its name only once it is whole.
 pub(crate) struct Recorder {
     path: PathBuf,
-    file: Checksummed<AtomicFile>,
+    file: AtomicFile,
+    checksum: Sha256,
 }
 
 impl Recorder {
     pub fn create(path: &Path, scenario: &Scenario) -> Result<Self, Error> {
         let mut recorder =
-            Self { path: path.into(), file: Checksummed(KIND.create(path)?, Sha256::new()) };
-        recorder.write(|file| {
-            let graphs = StoredFile::all_of(std::slice::from_ref(scenario));
-            let sizes = graphs.iter().map(|(name, graph)| {
-                let mut length = Counted(0);
-                graph.write(&mut length).map(|()| (name.into(), length.0))
-            });
-            file.write_all(MAGIC)?;
-            write_line(
-                file,
-                &Version { format: FORMAT, version: env!("CARGO_PKG_VERSION").into() },
-            )?;
-            write_line(
-                file,
-                &Header {
-                    revision: Some(Revision::CURRENT),
-                    protocols: StoredProtocol::all_of(std::slice::from_ref(scenario)),
-                    built_in: Vec::new(),
-                    scenario: scenario.to_portable_toml(),
-                    graphs: sizes.collect::<io::Result<_>>()?,
-                },
-            )?;
-            graphs.values().try_for_each(|graph| graph.write(file))
+            Self { path: path.into(), file: KIND.create(path)?, checksum: Sha256::new() };
+        let (mut lengths, mut graphs) = (Vec::new(), Vec::new());
+        for (name, graph) in StoredFile::all_of(slice::from_ref(scenario)) {
+            let start = graphs.len();
+            graph.write(&mut graphs).map_err(|error| failure(path, &error))?;
+            lengths.push((name.into(), (graphs.len() - start) as u64));
+        }
+        recorder.write(MAGIC)?;
+        recorder
+            .write_line(&Version { format: FORMAT, version: env!("CARGO_PKG_VERSION").into() })?;
+        recorder.write_line(&Header {
+            revision: Some(Revision::CURRENT),
+            protocols: StoredProtocol::all_of(slice::from_ref(scenario)),
+            built_in: Vec::new(),
+            scenario: scenario.to_portable_toml(),
+            graphs: lengths,
         })?;
+        recorder.write(&graphs)?;
         Ok(recorder)
     }
 
     pub fn add(&mut self, job: Job, trial: &Trial) -> Result<(), Error> {
         let journal = trial.journal.as_ref().map(|journal| &journal.0[..]);
-        let header = TrialHeader {
+        self.write_line(&TrialHeader {
             point: job.point,
             journal: journal.map(|bytes| bytes.len() as u64),
             record: trial.record.clone(),
-        };
-        self.write(|file| {
-            write_line(file, &header).and_then(|()| file.write_all(journal.unwrap_or_default()))
-        })
+        })?;
+        self.write(journal.unwrap_or_default())
     }
 
-    pub fn finish(mut self) -> Result<(), Error> {
-        self.write(|Checksummed(file, checksum)| file.write_all(&checksum.finalize_reset()))?;
-        self.file.0.commit()
+    pub fn finish(self) -> Result<(), Error> {
+        self.file.fill(|file| file.write_all(&self.checksum.finalize()))
     }
 
-    fn write(
-        &mut self,
-        write: impl FnOnce(&mut Checksummed<AtomicFile>) -> io::Result<()>,
-    ) -> Result<(), Error> {
-        write(&mut self.file)
-            .map_err(|error| Error::io(format_args!("write {}", self.path.display()), &error))
+    fn write_line(&mut self, value: &impl Serialize) -> Result<(), Error> {
+        let line = serde_json::to_string(value).expect("all keys and names are strings") + "\n";
+        self.write(line.as_bytes())
     }
-}
 
-fn write_line(file: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
-    serde_json::to_writer(&mut *file, value)?;
-    file.write_all(b"\n")
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.checksum.update(bytes);
+        self.file.write_all(bytes).map_err(|error| failure(&self.path, &error))
+    }
 }
 
 /// A recording whose checksum is right.
@@ -206,7 +167,7 @@ impl Recording {
         let mut scenario = Scenario::open(keys, &path.display().to_string(), header.scenario, root);
         let mut trials = StoredTrials { path: path.into(), bytes: body };
         if let Ok(scenario) = &mut scenario
-            && let Some(mut check) = GraphCheck::of(std::slice::from_ref(scenario), cancel)
+            && let Some(mut check) = GraphCheck::of(slice::from_ref(scenario), cancel)
         {
             trials.look_ahead(|trial| {
                 check.add(
@@ -300,11 +261,16 @@ fn checked_body(path: &Path) -> io::Result<(u32, io::Take<BufReader<File>>)> {
         .checked_sub(CHECKSUM_BYTES)
         .filter(|&end| end >= start)
         .ok_or_else(damaged)?;
-    let (mut computed, mut stored) = (Checksummed(io::sink(), Sha256::new()), Vec::new());
+    let (mut computed, mut stored) = (Sha256::new(), Vec::new());
     file.rewind()?;
-    io::copy(&mut (&mut file).take(end), &mut computed)?;
+    let mut covered = (&mut file).take(end);
+    while let bytes @ [_, ..] = covered.fill_buf()? {
+        computed.update(bytes);
+        let length = bytes.len();
+        covered.consume(length);
+    }
     file.read_to_end(&mut stored)?;
-    if computed.1.finalize()[..] != stored {
+    if computed.finalize()[..] != stored {
         return Err(damaged());
     }
     file.seek(io::SeekFrom::Start(start))?;
