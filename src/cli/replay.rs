@@ -17,7 +17,7 @@ use crate::{
     engine::Control,
     run::{Registered, Runner},
     scenario::{KeyTable, Problem},
-    store::recording::{Recording, StoredTrials},
+    store::recording::Recording,
 };
 
 #[derive(Args)]
@@ -30,11 +30,13 @@ pub(super) struct Replay {
 
 impl Replay {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
-        let Recording { scenario, revision, trials, .. } =
-            &mut Recording::open(keys, &self.file, cancel)?;
-        let scenario = match scenario {
-            Ok(scenario) => &*scenario,
-            Err(cause) => return print_bare_records(cause, trials),
+        let recording = Recording::open(keys, &self.file, cancel)?;
+        let scenario = match &recording.scenario {
+            Ok(scenario) => scenario,
+            Err(cause) => {
+                console::warn_of_bare_records(cause);
+                return recording.each_trial(|trial| console::print(&trial.record.to_json_line()));
+            }
         };
         console::remark_on(scenario);
         let mut runner = Runner::new(scenario, &Registered, Engine::Direct, None);
@@ -42,14 +44,14 @@ impl Replay {
         runner.is_run.fill(scenario.refusal().is_none());
         runner.check_memory()?;
         let control = Control { cancel: cancel.clone(), ..runner.control };
-        let mut results = Results::new(scenario, *revision, self.form);
+        let mut results = Results::new(scenario, recording.revision, self.form);
         let warning = Once::new();
-        while let Some(trial) = trials.next()? {
-            let job = trial.job;
-            let point = scenario.points().get(job.point).ok_or_else(|| {
+        recording.each_trial(|trial| {
+            let index = trial.point;
+            let point = scenario.points().get(index).ok_or_else(|| {
                 Error::input(format!("a trial of {} belongs to no point", self.file.display()))
             })?;
-            let outdated = revision.outdated(point, &trial.record).map(|outdated| outdated.cause);
+            let outdated = recording.revision.outdated(point, &trial.record).map(|found| found.cause);
             let cause = outdated.or_else(|| scenario.refusal().map(Problem::to_sentence));
             let record = match cause.or_else(|| Some(point.protocol.runnable().err()?.to_string()))
             {
@@ -64,16 +66,8 @@ impl Replay {
                 }
             };
             // A closed pipe must not hide a later trial that differs.
-            results.add_if_read(job.point, &record)?;
-        }
+            results.add_if_read(index, &record)
+        })?;
         results.finish()
     }
-}
-
-fn print_bare_records(cause: &Error, trials: &mut StoredTrials) -> Result<(), Error> {
-    console::warn_of_bare_records(cause);
-    while let Some(trial) = trials.next()? {
-        console::print(&trial.record.to_json_line())?;
-    }
-    Ok(())
 }

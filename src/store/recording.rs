@@ -5,6 +5,7 @@
 use std::{
     fs::{self, File},
     io::{self, BufRead, BufReader, Read, Seek, Write},
+    ops::Range,
     path::{Path, PathBuf},
     slice,
     sync::Arc,
@@ -126,19 +127,17 @@ pub(crate) struct Recording {
     /// The error says why this program cannot even open the scenario.
     pub scenario: Result<Scenario, Error>,
     pub revision: Revision,
-    pub trials: StoredTrials,
+    path: PathBuf,
+    file: File,
+    /// Where in the file the trials lie.
+    trials: Range<u64>,
     /// Holds the unpacked graph files.
     _folder: Option<(TempDir, Listed)>,
 }
 
-/// The trials of a recording, read one at a time.
-pub(crate) struct StoredTrials {
-    path: PathBuf,
-    bytes: io::Take<BufReader<File>>,
-}
-
 pub(crate) struct StoredTrial {
-    pub job: Job,
+    /// An index into [`Scenario::points`].
+    pub point: usize,
     pub record: Record,
     journal: Option<Journal>,
 }
@@ -164,60 +163,51 @@ impl Recording {
         let revision = header.revision.unwrap_or(Revision(format));
         let keys = keys.replacing(&migrate::users_names(format, &header.built_in), Vec::new())?;
         let keys = &StoredProtocol::add_to(&keys, &header.protocols)?;
-        let mut scenario = Scenario::open(keys, &path.display().to_string(), header.scenario, root);
-        let mut trials = StoredTrials { path: path.into(), bytes: body };
-        if let Ok(scenario) = &mut scenario
+        let scenario = Scenario::open(keys, &path.display().to_string(), header.scenario, root);
+        let start = body.get_mut().stream_position().map_err(unreadable)?;
+        let (trials, file) = (start..start + body.limit(), body.into_inner().into_inner());
+        let mut recording =
+            Self { scenario, revision, path: path.into(), file, trials, _folder: folder };
+        if let Ok(scenario) = &recording.scenario
             && let Some(mut check) = GraphCheck::of(slice::from_ref(scenario), cancel)
         {
-            trials.look_ahead(|trial| {
-                check.add(
-                    (revision, format < migrate::FORMAT_WITH_GRAPHS),
-                    &trial.record,
-                    trial.journal.as_ref(),
-                )
-            })?;
-            *scenario = check.scenarios()?.remove(0);
+            let origin = (revision, format < migrate::FORMAT_WITH_GRAPHS);
+            recording
+                .each_trial(|trial| check.add(origin, &trial.record, trial.journal.as_ref()))?;
+            recording.scenario = Ok(check.scenarios()?.remove(0));
         }
-        Ok(Self { scenario, revision, trials, _folder: folder })
-    }
-}
-
-impl StoredTrials {
-    pub fn next(&mut self) -> Result<Option<StoredTrial>, Error> {
-        let trial = (self.bytes.limit() > 0).then(|| StoredTrial::read(&mut self.bytes));
-        trial.transpose().map_err(|error| unreadable(&self.path, &error))
+        Ok(recording)
     }
 
-    /// Shows all trials to `see`, and goes back to the first.
-    fn look_ahead(
-        &mut self,
-        mut see: impl FnMut(StoredTrial) -> Result<(), Error>,
+    /// Reads the trials one at a time, from the first, and hands each to `take`.
+    pub fn each_trial(
+        &self,
+        mut take: impl FnMut(StoredTrial) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let length = self.bytes.limit();
-        while let Some(trial) = self.next()? {
-            see(trial)?;
+        let unreadable = |error| unreadable(&self.path, &error);
+        (&self.file).seek(io::SeekFrom::Start(self.trials.start)).map_err(unreadable)?;
+        let mut bytes = BufReader::new(&self.file).take(self.trials.end - self.trials.start);
+        while bytes.limit() > 0 {
+            let TrialHeader { point, journal: length, record } =
+                read_line(&mut bytes).map_err(unreadable)?;
+            let mut journal = Journal::default();
+            (&mut bytes)
+                .take(length.unwrap_or(0))
+                .read_to_end(&mut journal.0)
+                .map_err(unreadable)?;
+            take(StoredTrial { point, record, journal: length.map(|_| journal) })?;
         }
-        self.bytes.set_limit(length);
-        let back = self.bytes.get_mut().seek_relative(-length.cast_signed());
-        back.map_err(|error| unreadable(&self.path, &error))
+        Ok(())
     }
 }
 
 impl StoredTrial {
-    fn read(bytes: &mut impl BufRead) -> io::Result<Self> {
-        let TrialHeader { point, journal: length, record } = read_line(bytes)?;
-        let mut journal = Journal::default();
-        bytes.take(length.unwrap_or(0)).read_to_end(&mut journal.0)?;
-        let job = Job { point, trial: record.trial };
-        Ok(Self { job, record, journal: length.map(|_| journal) })
-    }
-
     /// Runs the trial again at its `point`, and checks that it comes to the recorded result.
     pub fn replay(self, point: &Point, control: &Control) -> Result<Record, Error> {
         let driver = self.journal.as_ref().map_or(Driver::Engine(Engine::Direct), Driver::Replay);
-        let record = Registered.run(point, self.job.trial, driver, control)?.record;
+        let trial = self.record.trial;
+        let record = Registered.run(point, trial, driver, control)?.record;
         if !record.same_result(&self.record) {
-            let trial = self.job.trial;
             return Err(Error::failed(format!(
                 "the replay of trial {trial} differs from the record"
             )));
