@@ -3,15 +3,13 @@
 use std::{
     collections::HashMap,
     iter::Peekable,
-    sync::{Condvar, Mutex, MutexGuard, PoisonError},
+    sync::{Condvar, Mutex, PoisonError},
 };
 
 use tokio_util::sync::CancellationToken;
 
 use super::{Job, Sink, Trial};
-use crate::Error;
-
-use crate::engine::locked;
+use crate::{Error, engine::locked};
 
 /// How many finished trials a thread may have waiting behind a slow one. This bounds memory.
 const BACKLOG: u64 = 64;
@@ -20,14 +18,6 @@ const BACKLOG: u64 = 64;
 pub(super) struct Resources {
     pub threads: usize,
     pub memory: u64,
-}
-
-/// A job that a worker has taken, and what it may use.
-#[derive(Clone, Copy)]
-pub(super) struct Assignment {
-    pub job: Job,
-    pub share: Resources,
-    place: u64,
 }
 
 pub(super) struct JobQueue<'s, J: Iterator> {
@@ -73,64 +63,59 @@ impl<'s, J: Iterator<Item = Job>> JobQueue<'s, J> {
         Self { shares, max_backlog, cancel, state: Mutex::new(state), change: Condvar::new() }
     }
 
-    /// The next job, once there is room for it. `None` after the last, or after an error.
-    pub fn take(&self) -> Option<Assignment> {
-        let mut state = self.lock();
-        while state.error.is_none() {
-            let job = *state.jobs.peek()?;
+    /// Runs jobs on this thread with `run`, each once there is room for it, until none is left or
+    /// there has been an error.
+    pub fn work(&self, mut run: impl FnMut(Job, Resources) -> Result<Trial, Error>) {
+        let mut state = locked(&self.state);
+        while state.error.is_none()
+            && let Some(&job) = state.jobs.peek()
+        {
             let (share, place) = (self.shares[job.point], state.started);
-            if share.threads <= state.free.threads
-                && share.memory <= state.free.memory
-                && place - state.handed_over < self.max_backlog
+            if share.threads > state.free.threads
+                || share.memory > state.free.memory
+                || place - state.handed_over >= self.max_backlog
             {
-                state.jobs.next();
-                state.free.threads -= share.threads;
-                state.free.memory -= share.memory;
-                state.started += 1;
-                return Some(Assignment { job, share, place });
+                state.sleepers += 1;
+                state = self.change.wait(state).unwrap_or_else(PoisonError::into_inner);
+                state.sleepers -= 1;
+                continue;
             }
-            state.sleepers += 1;
-            state = self.change.wait(state).unwrap_or_else(PoisonError::into_inner);
-            state.sleepers -= 1;
-        }
-        None
-    }
+            state.jobs.next();
+            state.started += 1;
+            state.free.threads -= share.threads;
+            state.free.memory -= share.memory;
+            drop(state);
 
-    pub fn hand_in(&self, assignment: Assignment, trial: Result<Trial, Error>) {
-        let mut state = self.lock();
-        state.free.threads += assignment.share.threads;
-        state.free.memory += assignment.share.memory;
-        if let Err(error) = trial.and_then(|trial| state.pass_on(assignment, trial)) {
-            state.error.get_or_insert(error);
-            self.cancel.cancel();
-        }
-        // Waking nobody still costs a system call, which tiny trials would feel.
-        if state.sleepers > 0 {
-            self.change.notify_all();
+            let trial = run(job, share);
+
+            state = locked(&self.state);
+            state.free.threads += share.threads;
+            state.free.memory += share.memory;
+            if let Err(error) = trial.and_then(|trial| state.pass_on(place, job, trial)) {
+                state.error.get_or_insert(error);
+                self.cancel.cancel();
+            }
+            // Waking nobody still costs a system call, which tiny trials would feel.
+            if state.sleepers > 0 {
+                self.change.notify_all();
+            }
         }
     }
 
     pub fn fail(&self, error: Error) {
-        self.lock().error.get_or_insert(error);
+        locked(&self.state).error.get_or_insert(error);
         self.cancel.cancel();
     }
 
     /// The first error, if there was one.
     pub fn into_result(self) -> Result<(), Error> {
-        self.lock().error.take().map_or(Ok(()), Err)
-    }
-
-    fn lock(&self) -> MutexGuard<'_, State<'s, J>> {
-        locked(&self.state)
+        locked(&self.state).error.take().map_or(Ok(()), Err)
     }
 }
 
 impl<J: Iterator> State<'_, J> {
-    fn pass_on(
-        &mut self,
-        Assignment { job, place, .. }: Assignment,
-        trial: Trial,
-    ) -> Result<(), Error> {
+    /// Hands the sink a finished trial, whose job was at this `place` in the order of the jobs.
+    fn pass_on(&mut self, place: u64, job: Job, trial: Trial) -> Result<(), Error> {
         self.sink.at_once(job, &trial)?;
         self.waiting.insert(place, (job, trial));
         while self.error.is_none()

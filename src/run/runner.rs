@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{
     Job, Sink, Trial,
     growth::{self, GrowthGuard},
-    job_queue::{Assignment, JobQueue, Resources},
+    job_queue::{JobQueue, Resources},
     trial::Protocols,
 };
 use crate::{
@@ -182,26 +182,20 @@ impl<'a> Runner<'a> {
             .any(|point| point.conditions.timing.mode == TimingMode::Timers);
         let process_limit =
             self.memory.saturating_add(has_timers.then(resident).flatten().unwrap_or(0));
+        let work = || {
+            // A token of its own spares each trial a lock that other workers hold.
+            let mut control = Control { cancel: control.cancel.child_token(), ..control.clone() };
+            queue.work(|job, share| self.run_trial(job, share, &mut control, process_limit));
+        };
         // Even a lone trial gets a thread: an actix system cannot start within a caller's async runtime.
         std::thread::scope(|scope| {
             for _ in 0..workers {
-                let work = || self.work(&queue, &control, process_limit);
                 if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, work) {
                     queue.fail(EngineError::Thread(error).into());
                 }
             }
         });
         queue.into_result()
-    }
-
-    fn work(&self, queue: &JobQueue<impl Iterator<Item = Job>>, all: &Control, process_limit: u64) {
-        // A token of its own spares each trial a lock that other workers hold.
-        let mut control = Control { cancel: all.cancel.child_token(), ..all.clone() };
-        while let Some(assignment) = queue.take() {
-            let Assignment { job, share, .. } = assignment;
-            (control.threads, control.tree) = (share.threads, self.tree == Some(job));
-            queue.hand_in(assignment, self.run_trial(job, share, &mut control, process_limit));
-        }
     }
 
     fn run_trial(
@@ -211,6 +205,7 @@ impl<'a> Runner<'a> {
         control: &mut Control,
         process_limit: u64,
     ) -> Result<Trial, Error> {
+        (control.threads, control.tree) = (share.threads, self.tree == Some(job));
         let point = &self.scenario.points()[job.point];
         let for_nodes = share.memory.saturating_sub(growth::certain_bytes(point, control));
         let guard =
