@@ -40,7 +40,7 @@ impl Replay {
         };
         console::remark_on(scenario);
         let mut runner = Runner::new(scenario, &Registered, Engine::Direct, None);
-        runner.results_bytes = self.form.bytes(scenario, false);
+        runner.points_bytes += self.form.bytes(scenario, false);
         runner.is_run.fill(scenario.refusal().is_none());
         runner.check_memory()?;
         let control = Control { cancel: cancel.clone(), ..runner.control };

@@ -1,10 +1,7 @@
 //! Running a scenario from Rust.
 
-use super::{Job, Protocols, Record, Registered, Runner, Trial, growth, runner};
-use crate::{
-    Engine, Error, Scenario,
-    engine::{Control, cores},
-};
+use super::{Job, Record, Registered, Runner, Trial};
+use crate::{Engine, Error, Scenario};
 
 /// A scenario, and how to run it.
 ///
@@ -42,16 +39,7 @@ impl<'a> Experiment<'a> {
 
     /// An estimate of the process's peak memory while the largest trial runs alone, in bytes.
     pub fn memory_estimate(&self) -> u64 {
-        let control = Control::on(1);
-        let trials = self.scenario.points().iter().map(|point| {
-            let rounds = growth::certain_bytes(point, &control);
-            let journal =
-                point.protocol.control(&point.conditions, &control).memory(&point.conditions);
-            Registered.memory(point, self.engine).saturating_add(rounds).saturating_add(journal)
-        });
-        trials.max().unwrap_or(0).saturating_add(
-            runner::overhead(self.threads.unwrap_or_else(cores)) + self.scenario.bytes(),
-        )
+        self.runner().peak_memory()
     }
 
     /// Runs every trial, and gives the records ordered by point and then by trial.
@@ -61,8 +49,11 @@ impl<'a> Experiment<'a> {
             records.push(trial.record);
             Ok(())
         };
-        Runner::new(self.scenario, &Registered, self.engine, self.threads)
-            .run(Job::all(self.scenario), &mut keep)?;
+        self.runner().run(Job::all(self.scenario), &mut keep)?;
         Ok(records)
+    }
+
+    fn runner(&self) -> Runner<'a> {
+        Runner::new(self.scenario, &Registered, self.engine, self.threads)
     }
 }

@@ -27,7 +27,7 @@ const LONG_QUIET: Round = 200;
 
 /// What the program takes before any trial, as measured on Linux, where each thread's heap
 /// begins with a few huge pages.
-pub(super) fn overhead(threads: usize) -> u64 {
+fn overhead(threads: usize) -> u64 {
     (12 + 7 * threads.min(cores()) as u64) << 20
 }
 
@@ -39,10 +39,8 @@ pub(crate) struct Runner<'a> {
     pub control: Control,
     /// The bytes that the process may take.
     pub memory: u64,
-    /// The bytes that the caller needs for the points' statistics and reports.
-    pub results_bytes: u64,
-    /// The bytes that the points take. To work that out takes time for each of them.
-    points_bytes: u64,
+    /// The bytes that the points take. The caller adds what it needs for their statistics and reports.
+    pub points_bytes: u64,
     /// Is told now and then of a trial without `patience` that has informed nobody for so many rounds.
     pub on_long_quiet: Option<Arc<dyn Fn(Job, Round) + Send + Sync>>,
     /// The trial whose spreading tree is wanted.
@@ -66,7 +64,6 @@ impl<'a> Runner<'a> {
             engine,
             control: Control::on(threads),
             memory: Room::now(threads.min(MAX_THREADS)).free,
-            results_bytes: 0,
             points_bytes: scenario.bytes(),
             on_long_quiet: None,
             tree: None,
@@ -125,13 +122,21 @@ impl<'a> Runner<'a> {
 
     /// How many trials of the largest point fit in memory side by side, and at least one.
     pub fn fit_in_memory(&self) -> usize {
-        let each = (0..self.is_run.len()).map(|point| self.memory_of(point, self.engine));
-        (self.budget() / each.fold(1, u64::max)).clamp(1, MAX_THREADS as u64) as usize
+        (self.budget() / self.largest_trial().max(1)).clamp(1, MAX_THREADS as u64) as usize
+    }
+
+    /// The bytes that the process takes while the largest trial runs alone.
+    pub(super) fn peak_memory(&self) -> u64 {
+        self.largest_trial().saturating_add(self.overhead())
+    }
+
+    fn largest_trial(&self) -> u64 {
+        (0..self.is_run.len()).map(|point| self.memory_of(point, self.engine)).max().unwrap_or(0)
     }
 
     /// The bytes that the process takes beside its trials.
     fn overhead(&self) -> u64 {
-        overhead(self.control.threads) + self.points_bytes + self.results_bytes
+        overhead(self.control.threads) + self.points_bytes
     }
 
     /// The bytes that all running trials may take together.

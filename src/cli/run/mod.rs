@@ -153,7 +153,7 @@ impl Run {
         runner.control.cancel = cancel.clone();
         runner.control.journal = self.record.is_some();
         runner.tree = self.tree.as_ref().map(|_| only_job("--tree", scenario, jobs)).transpose()?;
-        runner.results_bytes = self.form.bytes(scenario, self.out.is_some());
+        runner.points_bytes += self.form.bytes(scenario, self.out.is_some());
         runner.memory = runner.memory.min(self.memory.unwrap_or(u64::MAX));
         Ok(runner)
     }
