@@ -68,14 +68,12 @@ pub struct GrowthGuard {
     budget: u64,
     /// The need at which the system is next asked what is free.
     next_look: AtomicU64,
-    /// The rounds that did not fit, and the bytes that there were.
-    refused: OnceLock<(Round, u64)>,
     /// On timers, what the process may come to hold in all, and what it held at the last look.
     process: Option<(u64, AtomicU64)>,
     /// The messages that were under way at the last look.
     messages: AtomicU64,
-    /// The round after which the process could grow no further, and what it held then.
-    outgrown: OnceLock<(Round, u64)>,
+    /// Why the trial was ended, in words that follow its name, and what the user can do about it.
+    refusal: OnceLock<(String, &'static str)>,
 }
 
 impl GrowthGuard {
@@ -84,34 +82,17 @@ impl GrowthGuard {
         Self {
             process: is_on_timers.then(|| (process_limit, HARMLESS_BYTES.into())),
             messages: u64::MAX.into(),
-            outgrown: OnceLock::new(),
             bytes_per_round: bytes_per_round(point, control),
             budget,
             next_look: HARMLESS_BYTES.into(),
-            refused: OnceLock::new(),
+            refusal: OnceLock::new(),
         }
     }
 
-    /// Why it has ended the trial that `describe` names, if it has.
+    /// The error for a trial that the guard has ended. `describe` gives the trial's name.
     pub fn error(&self, describe: impl FnOnce() -> String) -> Option<Error> {
-        if let Some(&(round, held)) = self.outgrown.get() {
-            let problem = Problem::new(format!(
-                "{} has grown to {} by round {round}, and memory is running out",
-                describe(),
-                bytes(held)
-            ));
-            let help = "queues and messages under way pile up: lower `nodes`, `rumor.count` or the \
-                        latency, or run one trial at a time with `--threads 1`";
-            return Some(problem.help(help).into());
-        }
-        let &(rounds, free) = self.refused.get()?;
-        let problem = Problem::new(format!(
-            "{} goes on for {rounds} rounds or more, which need {} of memory, and only {} is available",
-            describe(),
-            bytes(rounds.saturating_mul(self.bytes_per_round)),
-            bytes(free)
-        ));
-        Some(problem.help(HELP).into())
+        let (cause, help) = self.refusal.get()?;
+        Some(Problem::new(format!("{} {cause}", describe())).help(*help).into())
     }
 
     /// Whether the trial may go on.
@@ -140,7 +121,11 @@ impl GrowthGuard {
         let is_full = needed > HARMLESS_BYTES / 4
             && needed > Room::now(0).free.min(limit.saturating_sub(held));
         if is_full {
-            self.outgrown.get_or_init(|| (round, held));
+            let cause =
+                format!("has grown to {} by round {round}, and memory is running out", bytes(held));
+            let help = "queues and messages under way pile up: lower `nodes`, `rumor.count` or the \
+                        latency, or run one trial at a time with `--threads 1`";
+            self.refusal.get_or_init(|| (cause, help));
         }
         !is_full
     }
@@ -154,7 +139,12 @@ impl GrowthGuard {
         // Other trials and other processes may have grown too.
         let free = self.budget.min(Room::now(0).free);
         if needed > free {
-            self.refused.get_or_init(|| (rounds, free));
+            let cause = format!(
+                "goes on for {rounds} rounds or more, which need {} of memory, and only {} is available",
+                bytes(needed),
+                bytes(free)
+            );
+            self.refusal.get_or_init(|| (cause, HELP));
         }
         needed <= free
     }
