@@ -6,9 +6,9 @@ use tokio_util::sync::CancellationToken;
 use super::{Overrides, console, progress, run::engine_parser};
 use crate::{
     Engine, Error,
-    engine::MAX_THREADS,
+    engine::{Control, MAX_THREADS, cores},
     report,
-    verify::{Claim, Judgement, VerifiedScenario, Verifier},
+    verify::{self, Judgement, VerifiedScenario},
 };
 
 #[derive(Args)]
@@ -32,7 +32,14 @@ impl Verify {
     pub fn run(self, cancel: &CancellationToken) -> Result<(), Error> {
         let setting = VerifiedScenario::new(&self.overrides.as_slice())?;
         console::remark_on(&setting.scenario);
-        let claims = self.measure(&setting, cancel)?;
+        let threads = self.threads.map_or_else(cores, |threads| threads as usize);
+        let control = Control { cancel: cancel.clone(), ..Control::on(threads) };
+        let bar = progress::bar(setting.point().trials, "trials", &control.rounds);
+        let claims = verify::claims(&setting, self.engine, control, &mut |_, _| {
+            bar.inc(1);
+            Ok(())
+        })?;
+        bar.finish_and_clear();
         let printed = if self.json {
             let line = |claim| serde_json::to_string(claim).expect("its keys are strings") + "\n";
             console::print(&claims.iter().map(line).collect::<String>())
@@ -45,20 +52,5 @@ impl Verify {
             [] => printed,
             names => Err(Error::failed(format!("not every claim holds: {}", names.join(", ")))),
         }
-    }
-
-    fn measure(
-        &self,
-        setting: &VerifiedScenario,
-        cancel: &CancellationToken,
-    ) -> Result<Vec<Claim>, Error> {
-        let verifier = Verifier::new(setting);
-        let mut runner = verifier.runner(self.engine, self.threads.map(|threads| threads as usize));
-        runner.control.cancel = cancel.clone();
-        let bar = progress::bar(setting.point().trials, "trials", &runner.control.rounds);
-        verifier.claims(&runner, &mut |_, _| {
-            bar.inc(1);
-            Ok(())
-        })
     }
 }

@@ -23,30 +23,27 @@ use crate::{
     scenario::Point,
 };
 
-/// Stands in for the protocols of a [`Runner`], and keeps what each trial measures.
-pub(crate) struct Verifier<'a> {
-    setting: &'a VerifiedScenario,
-    by_trial: Mutex<BTreeMap<u64, Measurement>>,
+/// Runs every trial, tells `progress` of each, and judges the claims.
+pub(crate) fn claims(
+    setting: &VerifiedScenario,
+    engine: Engine,
+    control: Control,
+    progress: &mut dyn Sink,
+) -> Result<Vec<Claim>, Error> {
+    let verifier = Verifier { setting, by_trial: Mutex::default() };
+    let mut runner = Runner::new(&setting.scenario, &verifier, engine, Some(control.threads));
+    runner.control = control;
+    runner.run(Job::all(&setting.scenario), progress)?;
+    let trials = Vec::from_iter(std::mem::take(&mut *locked(&verifier.by_trial)).into_values());
+    let mut claims = paper::claims(setting, &trials);
+    claims.extend(finite::claims(setting, &trials));
+    Ok(claims)
 }
 
-impl<'a> Verifier<'a> {
-    pub fn new(setting: &'a VerifiedScenario) -> Self {
-        Self { setting, by_trial: Mutex::default() }
-    }
-
-    pub fn runner(&self, engine: Engine, threads: Option<usize>) -> Runner<'_> {
-        Runner::new(&self.setting.scenario, self, engine, threads)
-    }
-
-    /// Runs every trial on this verifier's [`Verifier::runner`], and judges the claims.
-    pub fn claims(&self, runner: &Runner, progress: &mut dyn Sink) -> Result<Vec<Claim>, Error> {
-        runner.run(Job::all(runner.scenario), progress)?;
-        let mut by_trial = locked(&self.by_trial);
-        let trials = Vec::from_iter(std::mem::take(&mut *by_trial).into_values());
-        let mut claims = paper::claims(self.setting, &trials);
-        claims.extend(finite::claims(self.setting, &trials));
-        Ok(claims)
-    }
+/// Stands in for the protocols of a [`Runner`], and keeps what each trial measures.
+struct Verifier<'a> {
+    setting: &'a VerifiedScenario,
+    by_trial: Mutex<BTreeMap<u64, Measurement>>,
 }
 
 impl Protocols for Verifier<'_> {
