@@ -61,7 +61,6 @@ pub(super) struct Results<'a> {
     pub form: Form,
     /// `None` if records are printed.
     summary: Option<Summary>,
-    has_reader: bool,
     has_noted_attack: bool,
 }
 
@@ -69,11 +68,7 @@ impl<'a> Results<'a> {
     /// For trials of this `revision`.
     pub fn new(scenario: &'a Scenario, revision: Revision, form: Form) -> Self {
         let summary = (!form.json).then(|| Summary::new(scenario, revision));
-        Self { scenario, form, summary, has_reader: true, has_noted_attack: false }
-    }
-
-    pub fn prints_records(&self) -> bool {
-        self.summary.is_none()
+        Self { scenario, form, summary, has_noted_attack: false }
     }
 
     pub fn add(&mut self, point: usize, record: &Record) -> Result<(), Error> {
@@ -96,12 +91,10 @@ impl<'a> Results<'a> {
 
     /// As [`Results::add`], for work that has a purpose even once nobody reads its output.
     pub fn add_if_read(&mut self, point: usize, record: &Record) -> Result<(), Error> {
-        match self.has_reader.then(|| self.add(point, record)) {
-            Some(Err(error)) if error.kind() == ErrorKind::ClosedPipe => self.has_reader = false,
-            Some(added) => added?,
-            None => {}
+        match self.add(point, record) {
+            Err(error) if error.kind() == ErrorKind::ClosedPipe => Ok(()),
+            added => added,
         }
-        Ok(())
     }
 
     pub fn finish(self) -> Result<(), Error> {

@@ -44,8 +44,7 @@ impl<'a, J: Iterator<Item = Job>> Outputs<'a, J> {
         // Unlike a folder, a recording or a tree is of no use unless the run gets that far.
         let owes_a_file = self.recorder.is_some() || self.tree.is_some();
         let add = if owes_a_file { Results::add_if_read } else { Results::add };
-        if self.results.prints_records() && !self.bar.is_hidden() && std::io::stdout().is_terminal()
-        {
+        if self.results.form.json && !self.bar.is_hidden() && std::io::stdout().is_terminal() {
             self.bar.suspend(|| add(&mut self.results, job.point, &trial.record))
         } else {
             add(&mut self.results, job.point, &trial.record)
