@@ -22,6 +22,7 @@ use clap::{Args, Parser, Subcommand};
 use crate::{
     Error, ErrorKind, Scenario,
     scenario::{BUILT_IN, KeyTable},
+    text::is_control,
 };
 
 const STOCK_NAME: &str = env!("CARGO_PKG_NAME");
@@ -161,4 +162,13 @@ fn program_name() -> String {
 fn program() -> String {
     let called = std::env::args_os().next().filter(|_| program_name() != STOCK_NAME);
     called.map_or(STOCK_NAME.into(), |path| path.to_string_lossy().into())
+}
+
+/// A command as the user can paste it into a shell, with any control character spelled out.
+fn shell_command(program: &str, arguments: impl IntoIterator<Item = String>) -> String {
+    let quoted = |word: String| match shlex::try_quote(&word) {
+        Ok(quoted) if !word.contains(is_control) => quoted.into(),
+        _ => format!("$'{}'", word.as_bytes().escape_ascii()),
+    };
+    Vec::from_iter([program.into()].into_iter().chain(arguments).map(quoted)).join(" ")
 }

@@ -14,6 +14,7 @@ use tokio_util::sync::CancellationToken;
 use super::{
     console, program,
     results::{Form, Results},
+    shell_command,
 };
 use crate::{
     Error,
@@ -23,7 +24,6 @@ use crate::{
         folder::{Merge, unopenable},
         output::resolved,
     },
-    text::is_control,
 };
 
 #[derive(Args)]
@@ -101,10 +101,8 @@ fn warn_of_missing(merge: &Merge, out: Option<&Path>) {
     // Only the program that has the protocol can make its trials.
     let program =
         lacking.map_or_else(program, |point| format!("PROGRAM-WITH-{}", point.protocol.name()));
-    let commands = merge.resume_commands(out).into_iter().map(|arguments| {
-        let words = [&program].into_iter().chain(&arguments).map(|word| quoted(word));
-        format!("\n  {}", Vec::from_iter(words).join(" "))
-    });
+    let commands = merge.resume_commands(out).into_iter();
+    let commands = commands.map(|arguments| format!("\n  {}", shell_command(&program, arguments)));
     console::warning(format_args!(
         "{} of {} trials are missing, starting with {}; to make them, run{}",
         HumanCount(missing),
@@ -112,12 +110,4 @@ fn warn_of_missing(merge: &Merge, out: Option<&Path>) {
         first.describe(merge.study.asked()),
         String::from_iter(commands)
     ));
-}
-
-/// A word as a shell needs it, with any control character spelled out.
-pub(super) fn quoted(word: &str) -> String {
-    match shlex::try_quote(word) {
-        Ok(quoted) if !word.contains(is_control) => quoted.into(),
-        _ => format!("$'{}'", word.as_bytes().escape_ascii()),
-    }
 }

@@ -9,7 +9,7 @@ use std::{
 use clap::{Args, value_parser};
 use tokio_util::sync::CancellationToken;
 
-use super::{Overrides, console, program, report::quoted};
+use super::{Overrides, console, program, shell_command};
 use crate::{
     Error, Scenario,
     scenario::{BuiltInScenario, KeyTable},
@@ -128,8 +128,8 @@ fn default_scenario(
 /// The command that is running, with one more `--set`, for a shell.
 fn this_command_with(assignment: &str) -> String {
     let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-    let mut words = Vec::from_iter([program()].into_iter().chain(arguments));
+    let mut words = Vec::from_iter(arguments);
     let end_of_options = words.iter().position(|word| word == "--").unwrap_or(words.len());
     words.splice(end_of_options..end_of_options, ["--set".into(), assignment.into()]);
-    Vec::from_iter(words.iter().map(|word| quoted(word))).join(" ")
+    shell_command(&program(), words)
 }

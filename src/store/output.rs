@@ -55,3 +55,9 @@ pub(crate) fn resolved(path: &Path) -> PathBuf {
     }
     resolved
 }
+
+/// A path as an argument of a suggested command, in which it cannot be taken for an option.
+pub(crate) fn path_argument(path: &Path) -> String {
+    let text = path.display().to_string();
+    if text.starts_with('-') { format!("./{text}") } else { text }
+}

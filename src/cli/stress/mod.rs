@@ -13,11 +13,12 @@ use std::{
 use clap::{Args, value_parser};
 use tokio_util::sync::CancellationToken;
 
-use super::{console, program, progress, protocols::find};
+use super::{console, program, progress, protocols::find, shell_command};
 use crate::{
     Error, ErrorKind, Scenario,
     engine::{Control, cores},
     scenario::KeyTable,
+    store::output::path_argument,
     stress::{
         Campaign, CaseChecker, Cases, DEFAULT_TIME, Drawing, Finding, Limits, SavedCase, Variations,
     },
@@ -91,15 +92,17 @@ impl Stress {
         // Whatever has ended the runs, those that were made are worth their report.
         let finding = outcome.as_ref().ok().and_then(Option::as_ref);
         let verdict = campaign.verdict(finding);
-        let file = finding.map(|finding| self.file_of(finding, &campaign.cases, folder));
-        let failure = finding.zip(file).map(|(finding, file)| self.failure(finding, file));
+        let failure = finding.map(|finding| self.failure(finding, &campaign.cases, folder));
         let printed = console::print(&match self.json {
             true => summary::json_lines(&campaign, failure.as_ref(), &verdict),
             false => summary::table(&campaign, &verdict, &self.source(&campaign.cases)),
         });
-        if let Some(failure) = failure {
+        if let Some(Failure { finding, saved }) = failure {
             // A closed pipe must not hide a violation.
-            return Err(failure.error());
+            return Err(Error::failed(match saved {
+                Ok((_, command)) => format!("{finding}\n  to repeat it: {command}"),
+                Err(error) => format!("{finding}\n  {error}"),
+            }));
         }
         outcome?;
         if !self.json {
@@ -178,38 +181,24 @@ impl Stress {
         })
     }
 
-    fn failure<'a>(&self, finding: &'a Finding, file: Result<PathBuf, Error>) -> Failure<'a> {
-        let program = program();
-        let command = file.as_ref().ok().and_then(|file| {
-            let file = file.to_string_lossy();
-            // Clap would take a name that begins with a dash for an option.
-            let file = if file.starts_with('-') { format!("./{file}").into() } else { file };
+    fn failure<'a>(&self, finding: &'a Finding, cases: &Cases, folder: &Path) -> Failure<'a> {
+        let saved = self.file_of(finding, cases, folder).map(|file| {
+            let mut arguments = vec!["stress".into(), "--case".into(), path_argument(&file)];
             // A case that was saved just now has the overrides in it.
             let overrides = self.assignments.iter().filter(|_| finding.case.is_none());
-            let overrides = overrides.flat_map(|assignment| ["--set", assignment]);
-            shlex::try_join([&program, "stress", "--case", &file].into_iter().chain(overrides)).ok()
+            arguments.extend(overrides.flat_map(|assignment| ["--set".into(), assignment.clone()]));
+            (file, shell_command(&program(), arguments))
         });
-        Failure { finding, file, command }
+        Failure { finding, saved }
     }
 }
 
 /// A finding, with the way to repeat it.
 struct Failure<'a> {
     finding: &'a Finding,
-    /// The case's file. If it could not be written, the error holds the case's text.
-    file: Result<PathBuf, Error>,
-    /// The shell command that runs the case again.
-    command: Option<String>,
-}
-
-impl Failure<'_> {
-    fn error(&self) -> Error {
-        let sequel = match &self.file {
-            Ok(_) => format!("to repeat it: {}", self.command.as_deref().unwrap_or_default()),
-            Err(error) => error.to_string(),
-        };
-        Error::failed(format!("{}\n  {sequel}", self.finding))
-    }
+    /// The case's file, and the shell command that runs it again. If the file could not be written,
+    /// the error holds the case's text.
+    saved: Result<(PathBuf, String), Error>,
 }
 
 /// Shrinking runs into a protocol's panic hundreds of times.

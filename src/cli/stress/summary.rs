@@ -104,14 +104,14 @@ pub(super) fn json_lines(
     lines.iter().map(|line| format!("{line}\n")).collect()
 }
 
-fn violation(Failure { finding, file, command }: &Failure) -> Value {
+fn violation(Failure { finding, saved }: &Failure) -> Value {
     let (violation, run) = (&finding.violation, finding.violation.counterexample.as_ref());
     json!({
         "rule": violation.rule,
         "property": violation.property(),
         "detail": violation.detail,
-        "case": file.as_ref().ok().map(|file| file.to_string_lossy()),
-        "repeat": command,
+        "case": saved.as_ref().ok().map(|(file, _)| file.to_string_lossy()),
+        "repeat": saved.as_ref().ok().map(|(_, command)| command),
         "nodes": run.map(|run| run.size.nodes),
         "faults": run.map(|run| run.size.faults),
         "steps": run.map(|run| run.size.steps),

@@ -5,7 +5,10 @@ use std::{collections::BTreeSet, path::Path};
 use super::{Merge, SCENARIO, existing::ExistingFolder};
 use crate::{
     scenario::ScenarioIdentity,
-    store::shard::{Selection, Shard},
+    store::{
+        output::path_argument,
+        shard::{Selection, Shard},
+    },
 };
 
 /// The most shards that are worth a command each.
@@ -30,8 +33,8 @@ impl Merge {
                 shards.into_iter().map(command).collect()
             }
             _ => {
-                let paths = self.folders.iter().map(|folder| argument(&folder.path));
-                let tail = ["--out".into(), argument(&first.path)];
+                let paths = self.folders.iter().map(|folder| path_argument(&folder.path));
+                let tail = ["--out".into(), path_argument(&first.path)];
                 let gather = ["report".into()].into_iter().chain(paths).chain(tail).collect();
                 vec![gather, run_command(&first.path, &first.path)]
             }
@@ -76,11 +79,10 @@ fn shard_of(folder: &ExistingFolder) -> Option<Shard> {
 }
 
 fn run_command(scenario_from: &Path, out: &Path) -> Arguments {
-    vec!["run".into(), argument(&scenario_from.join(SCENARIO)), "--out".into(), argument(out)]
-}
-
-/// A path that cannot be taken for an option.
-fn argument(path: &Path) -> String {
-    let text = path.display().to_string();
-    if text.starts_with('-') { format!("./{text}") } else { text }
+    vec![
+        "run".into(),
+        path_argument(&scenario_from.join(SCENARIO)),
+        "--out".into(),
+        path_argument(out),
+    ]
 }
