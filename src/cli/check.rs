@@ -1,28 +1,12 @@
 //! `rumorlab check`
 
-use std::sync::Arc;
-
-use clap::Args;
 use indexmap::IndexSet;
 
-use super::{ScenarioArgs, console};
-use crate::{
-    Error, Scenario,
-    scenario::{KeyTable, Point},
-    text::plain,
-};
+use super::console;
+use crate::{Error, Scenario, scenario::Point, text::plain};
 
-#[derive(Args)]
-pub(super) struct Check {
-    #[command(flatten)]
-    scenario: ScenarioArgs,
-}
-
-impl Check {
-    pub fn run(self, keys: &Arc<KeyTable>) -> Result<(), Error> {
-        let scenario = self.scenario.load(keys)?;
-        console::print(&(scenario.to_toml() + &phases(&scenario)))
-    }
+pub(super) fn run(scenario: &Scenario) -> Result<(), Error> {
+    console::print(&(scenario.to_toml() + &phases(scenario)))
 }
 
 /// Comments with the lengths of the phases, one for each distinct schedule among the points.

@@ -48,13 +48,19 @@ enum Command {
     Show(show::Show),
     /// Check a scenario, and print it with every default as TOML
     #[command(after_help = example("check failures --set faults.loss=0.1"))]
-    Check(check::Check),
+    Check(ScenarioArgs),
     /// List the built-in scenarios, or print one
     #[command(after_help = example("scenarios failures > mine.toml"))]
-    Scenarios(scenarios::Scenarios),
+    Scenarios {
+        /// The scenario to print, ready to be saved and edited
+        name: Option<String>,
+    },
     /// List the protocols, or print one's keys and metrics
     #[command(after_help = example("protocols jpp"))]
-    Protocols(protocols::Protocols),
+    Protocols {
+        /// The protocol to print, with its keys, defaults and metrics
+        name: Option<String>,
+    },
     /// Measure the paper's claims on real runs
     #[command(after_help = example("verify --set nodes=1024 --set trials=3"))]
     Verify(verify::Verify),
@@ -69,7 +75,10 @@ enum Command {
     Report(report::Report),
     /// Print a completion script for a shell
     #[command(after_help = example("completions bash > rumorlab.bash"))]
-    Completions(completions::Completions),
+    Completions {
+        /// The shell whose syntax to use
+        shell: clap_complete::Shell,
+    },
 }
 
 /// The end of a command's help, from lines of arguments.
@@ -140,14 +149,14 @@ impl Command {
         match self {
             Self::Run(command) => command.run(keys, cancel),
             Self::Show(command) => command.run(keys, cancel),
-            Self::Check(command) => command.run(keys),
-            Self::Scenarios(command) => command.run(),
-            Self::Protocols(command) => command.run(keys),
+            Self::Check(scenario) => check::run(&scenario.load(keys)?),
+            Self::Scenarios { name } => scenarios::run(name),
+            Self::Protocols { name } => protocols::run(keys, name),
             Self::Verify(command) => command.run(cancel),
             Self::Stress(command) => command.run(keys, cancel),
             Self::Replay(command) => command.run(keys, cancel),
             Self::Report(command) => command.run(keys, cancel),
-            Self::Completions(command) => command.run(),
+            Self::Completions { shell } => completions::run(shell),
         }
     }
 }

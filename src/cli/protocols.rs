@@ -1,7 +1,5 @@
 //! `rumorlab protocols`
 
-use clap::Args;
-
 use super::console;
 use crate::{
     Error,
@@ -11,19 +9,11 @@ use crate::{
     scenario::{KeyTable, lacking_protocol},
 };
 
-#[derive(Args)]
-pub(super) struct Protocols {
-    /// The protocol to print, with its keys, defaults and metrics
-    name: Option<String>,
-}
-
-impl Protocols {
-    pub fn run(self, keys: &KeyTable) -> Result<(), Error> {
-        console::print(&match self.name {
-            Some(name) => describe(find(keys, &name)?, keys),
-            None => list(&keys.registry),
-        })
-    }
+pub(super) fn run(keys: &KeyTable, name: Option<String>) -> Result<(), Error> {
+    console::print(&match name {
+        Some(name) => describe(find(keys, &name)?, keys),
+        None => list(&keys.registry),
+    })
 }
 
 pub(super) fn find<'a>(keys: &'a KeyTable, name: &str) -> Result<&'a Declaration, Error> {
