@@ -26,55 +26,50 @@ pub(super) struct Line<'a> {
     pub json: &'a [u8],
 }
 
-/// Reads files of one study's records.
-pub(super) struct RecordReader<'a>(pub &'a Study);
-
-impl RecordReader<'_> {
-    /// Hands over each record of the file, if there is one. A half-written last line is left out.
-    pub fn read(
-        &self,
-        path: &Path,
-        take: impl FnMut(Line) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let file = if_present(File::open(path)).map_err(|error| unreadable(path, &error))?;
-        file.map_or(Ok(()), |file| self.read_from(BufReader::new(file), path, take))
-    }
-
-    fn read_from(
-        &self,
-        mut file: impl BufRead,
-        path: &Path,
-        mut take: impl FnMut(Line) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let (mut line, mut start, mut cut_short) = (Vec::new(), 0, None);
-        for number in 1u64.. {
-            start += line.len();
-            line.clear();
-            if file.read_until(b'\n', &mut line).map_err(|error| unreadable(path, &error))? == 0 {
-                break;
-            }
-            let (indent, json) = trimmed(&line);
-            if json.is_empty() {
-                continue;
-            }
-            if let Some(number) = cut_short {
-                return Err(damaged(path, number, "the record is cut short"));
-            }
-            let offset = (start + indent) as u64;
-            match parse(json).and_then(|record| Ok((self.0.job_of(&record)?, record))) {
-                Ok((job, record)) => take(Line { job, record: &record, offset, json })?,
-                Err(_) if is_cut_short(json) => cut_short = Some(number),
-                Err(_) if number == 1 && (json.contains(&0) || json.contains(&b'\r')) => {
-                    return Err(wrongly_saved(path));
-                }
-                Err(cause) => return Err(damaged(path, number, cause)),
-            }
-        }
-        Ok(())
-    }
+/// Hands over each record of the file, if there is one. A half-written last line is left out.
+pub(super) fn read(
+    study: &Study,
+    path: &Path,
+    take: impl FnMut(Line) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let file = if_present(File::open(path)).map_err(|error| unreadable(path, &error))?;
+    file.map_or(Ok(()), |file| read_from(study, BufReader::new(file), path, take))
 }
 
-/// The records of a file, whatever study they are of. Damaged lines are left to [`RecordReader`].
+fn read_from(
+    study: &Study,
+    mut file: impl BufRead,
+    path: &Path,
+    mut take: impl FnMut(Line) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let (mut line, mut start, mut cut_short) = (Vec::new(), 0, None);
+    for number in 1u64.. {
+        start += line.len();
+        line.clear();
+        if file.read_until(b'\n', &mut line).map_err(|error| unreadable(path, &error))? == 0 {
+            break;
+        }
+        let (indent, json) = trimmed(&line);
+        if json.is_empty() {
+            continue;
+        }
+        if let Some(number) = cut_short {
+            return Err(damaged(path, number, "the record is cut short"));
+        }
+        let offset = (start + indent) as u64;
+        match parse(json).and_then(|record| Ok((study.job_of(&record)?, record))) {
+            Ok((job, record)) => take(Line { job, record: &record, offset, json })?,
+            Err(_) if is_cut_short(json) => cut_short = Some(number),
+            Err(_) if number == 1 && (json.contains(&0) || json.contains(&b'\r')) => {
+                return Err(wrongly_saved(path));
+            }
+            Err(cause) => return Err(damaged(path, number, cause)),
+        }
+    }
+    Ok(())
+}
+
+/// The records of a file, whatever study they are of. It skips damaged lines, which [`read`] reports.
 pub(super) fn whole_records(path: &Path) -> impl Iterator<Item = Record> + use<> {
     let lines = File::open(path).into_iter().flat_map(|file| BufReader::new(file).split(b'\n'));
     lines.map_while(Result::ok).filter_map(|line| parse(trimmed(&line).1).ok())
@@ -144,7 +139,7 @@ mod tests {
     fn trials_in(scenario: &Scenario, bytes: &[u8]) -> Result<Vec<u64>, String> {
         let mut trials = Vec::new();
         let study = Study::new(vec![scenario.clone()]);
-        let read = RecordReader(&study).read_from(bytes, Path::new("file"), |line| {
+        let read = read_from(&study, bytes, Path::new("file"), |line| {
             assert!(bytes[line.offset as usize..].starts_with(line.json));
             trials.push(line.job.trial);
             Ok(())

@@ -13,11 +13,7 @@ use std::{
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
-use super::{
-    Study,
-    lines::{self, RecordReader},
-    unreadable,
-};
+use super::{Study, lines, unreadable};
 use crate::{
     Error, Scenario,
     run::{Job, Record},
@@ -48,7 +44,7 @@ pub(crate) struct Log {
 impl Index {
     pub fn read(path: &Path, study: &Study) -> Result<Self, Error> {
         let (mut index, scenario) = (Self::default(), &study.all);
-        RecordReader(study).read(path, |line| {
+        lines::read(study, path, |line| {
             let stored = |span: &Span| {
                 let json = File::open(path).and_then(|file| span.read(&file));
                 json.map_err(|error| unreadable(path, &error))

@@ -11,7 +11,7 @@ use tokio_util::sync::CancellationToken;
 use super::{
     Folder, LockedFolder, Log, MANIFEST, Study, TRIALS,
     existing::{ExistingFolder, StoredScenario},
-    lines::RecordReader,
+    lines,
 };
 use crate::{
     Error, Scenario,
@@ -63,7 +63,7 @@ impl Merge {
         let (mut log, mut outdated) = (Log::temporary()?, None);
         for folder in &folders {
             let path = folder.path.join(TRIALS);
-            RecordReader(&study).read(&path, |line| {
+            lines::read(&study, &path, |line| {
                 if cancel.is_cancelled() {
                     return Err(Error::interrupted());
                 }
