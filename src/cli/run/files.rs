@@ -1,16 +1,15 @@
 //! Checks the files and the folder that `rumorlab run` is to write.
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::collections::BTreeSet;
 
 use indicatif::HumanCount;
-use tokio_util::sync::CancellationToken;
 
 use super::{Run, check_runner};
 use crate::{
     Error, Scenario,
     cli::console,
     run::{Job, Runner},
-    scenario::{KeyTable, Problem},
+    scenario::Problem,
     store::{
         folder::{self, Folder, LockedFolder},
         output::resolved,
@@ -19,18 +18,6 @@ use crate::{
 };
 
 impl Run {
-    /// Reads the scenario. Mending it is of no use if the folder of `--out` takes no more trials.
-    pub(super) fn load(
-        &self,
-        keys: &Arc<KeyTable>,
-        cancel: &CancellationToken,
-    ) -> Result<Scenario, Error> {
-        let scenario = self.scenario.load(keys);
-        let Some(out) = &self.out else { return scenario };
-        folder::check_extensible(keys, out, cancel)?;
-        folder::with_stored_defaults(scenario?, out)
-    }
-
     /// Refuses to write over the run's own input, or to write two things to one file.
     pub(super) fn check_files_differ(&self, scenario: &Scenario) -> Result<(), Error> {
         let graphs = scenario.graphs().filter_map(|(_, graph, _)| graph.path());

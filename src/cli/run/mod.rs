@@ -30,6 +30,7 @@ use crate::{
     scenario::{KeyTable, Problem},
     store::{
         cost::cost,
+        folder::scenario_to_run,
         recording::Recorder,
         shard::{Selection, Shard},
     },
@@ -89,7 +90,10 @@ pub(super) fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 impl Run {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
         FileBudget::limit_to(self.memory.unwrap_or(u64::MAX));
-        let scenario = &self.load(keys, cancel)?;
+        let scenario = &match &self.out {
+            Some(out) => scenario_to_run(keys, self.scenario.load(keys), out, cancel)?,
+            None => self.scenario.load(keys)?,
+        };
         let selection = Selection::new(scenario, self.trial, self.shard);
         let jobs = selection.jobs();
         let mut runner = self.runner(scenario, jobs.clone(), cancel)?;

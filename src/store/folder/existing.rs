@@ -5,9 +5,12 @@ use std::{
     sync::Arc,
 };
 
-use super::{MANIFEST, SCENARIO, TRIALS, lines::whole_records, manifest::Manifest};
+use tokio_util::sync::CancellationToken;
+
+use super::{MANIFEST, Merge, SCENARIO, TRIALS, lines::whole_records, manifest::Manifest};
 use crate::{
     Error, Scenario,
+    run::{Outdated, Revision},
     scenario::{Difference, KeyTable, Problem, ScenarioIdentity, read_text},
     store::{
         graphs::{self, GraphDigest},
@@ -124,11 +127,25 @@ pub(crate) fn unopenable(keys: &Arc<KeyTable>, path: &Path) -> Option<(Error, Pa
     Some((cause, path.join(TRIALS)))
 }
 
-/// The scenario as it is run into `folder`: see [`Scenario::with_defaults_of`].
-pub(crate) fn with_stored_defaults(scenario: Scenario, folder: &Path) -> Result<Scenario, Error> {
+/// Gives the `scenario` as it is run into `folder`: see [`Scenario::with_defaults_of`].
+///
+/// It refuses a folder with an outdated trial, or with a graph that may not be that of its trials.
+/// That comes before any error in the `scenario`, since mending the scenario would be of no use.
+pub(crate) fn scenario_to_run(
+    keys: &Arc<KeyTable>,
+    scenario: Result<Scenario, Error>,
+    folder: &Path,
+    cancel: &CancellationToken,
+) -> Result<Scenario, Error> {
     // Whatever keeps the folder from being read is reported when it is locked.
-    match ExistingFolder::read(scenario.keys(), folder) {
-        Ok(Some(existing)) => Ok(scenario.with_defaults_of(&existing.asked().identity)?),
-        _ => Ok(scenario),
+    let Ok(Some(existing)) = ExistingFolder::read(keys, folder) else { return scenario };
+    if (existing.manifest.revision < Revision::CURRENT || existing.manifest.has_users_files())
+        && let Some(Outdated { cause, .. }) =
+            Merge::read(keys, &[folder.into()], None, cancel)?.outdated
+    {
+        let message = format!("no trial can be added to {}: {cause}", folder.display());
+        let help = "`rumorlab report` still opens it; choose another folder for `--out`";
+        return Err(Problem::new(message).help(help).into());
     }
+    Ok(scenario?.with_defaults_of(&existing.asked().identity)?)
 }

@@ -10,7 +10,6 @@ mod locked;
 mod log;
 mod manifest;
 mod merge;
-mod outdated;
 mod reserved;
 mod resume;
 mod study;
@@ -22,12 +21,11 @@ use std::{
     path::{Path, PathBuf},
 };
 
-pub(crate) use existing::{unopenable, with_stored_defaults};
+pub(crate) use existing::{scenario_to_run, unopenable};
 pub(crate) use locked::LockedFolder;
 pub(crate) use log::Log;
 use manifest::Manifest;
 pub(crate) use merge::Merge;
-pub(crate) use outdated::check_extensible;
 pub(crate) use reserved::check_outside;
 use study::Study;
 
