@@ -62,22 +62,8 @@ impl StoredProtocol {
     }
 
     fn of(declaration: &Declaration) -> Self {
-        let Declaration {
-            name,
-            description,
-            keys,
-            shared_keys,
-            metrics,
-            series,
-            goal,
-            has_fixed_length,
-            can_break,
-            tested_at_end,
-            tolerance,
-            ..
-        } = declaration.clone();
-        let short = |key: &str| within(&name, key).unwrap_or(key).to_owned();
-        let keys = keys.iter().map(|key| StoredKey {
+        let short = |key: &str| within(&declaration.name, key).unwrap_or(key).to_owned();
+        let keys = declaration.keys.iter().map(|key| StoredKey {
             name: short(&key.name),
             default: key.default_value().cloned(),
             computed_default: if let Unset::Open(formula) = &key.unset {
@@ -88,17 +74,17 @@ impl StoredProtocol {
             excludes: key.excludes.as_deref().map(short),
         });
         Self {
+            name: declaration.name.clone(),
+            description: declaration.description.clone(),
             keys: keys.collect(),
-            name,
-            description,
-            shared_keys,
-            metrics,
-            series,
-            goal,
-            has_fixed_length,
-            can_break,
-            tested_at_end,
-            tolerance,
+            shared_keys: declaration.shared_keys.clone(),
+            metrics: declaration.metrics.clone(),
+            series: declaration.series.clone(),
+            goal: declaration.goal.clone(),
+            has_fixed_length: declaration.has_fixed_length,
+            can_break: declaration.can_break,
+            tested_at_end: declaration.tested_at_end.clone(),
+            tolerance: declaration.tolerance.clone(),
         }
     }
 
