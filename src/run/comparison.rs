@@ -1,6 +1,6 @@
 //! When two records are the same result.
 
-use super::{Delay, Record, StreamRecord};
+use super::{Delay, Record, TimeTo};
 
 /// How far two times may differ, as a share of the greater. Platforms round `log` differently, and
 /// a time is a sum of many such draws.
@@ -12,14 +12,15 @@ impl Record {
     /// Times may differ in their last digits, as they do between platforms. A field or a metric
     /// that only one of the two has, because an earlier version wrote the other, is not compared.
     pub fn same_result(&self, other: &Self) -> bool {
-        let (ours, theirs) = (self.shared_with(other), other.shared_with(self));
+        let (mut ours, mut theirs) = (self.shared_with(other), other.shared_with(self));
+        let (our_times, their_times) = (ours.take_times(), theirs.take_times());
         let is_close = |times| match times {
             (Some(a), Some(b)) => a == b || f64::abs(a - b) <= TIME_TOLERANCE * f64::max(a, b),
             (ours, theirs) => ours == theirs,
         };
-        ours.all_times().count() == theirs.all_times().count()
-            && ours.all_times().zip(theirs.all_times()).all(is_close)
-            && ours.without_times() == Self { run: ours.run.clone(), ..theirs.without_times() }
+        our_times.len() == their_times.len()
+            && our_times.into_iter().zip(their_times).all(is_close)
+            && ours == Self { run: ours.run.clone(), ..theirs }
     }
 
     /// Without the fields and metrics that the version which wrote `other` did not have.
@@ -61,36 +62,31 @@ impl Record {
         shared
     }
 
-    fn all_times(&self) -> impl Iterator<Item = Option<f64>> {
-        [self.time, self.time_to_all, self.last_heard_time, self.time_to_goal]
-            .into_iter()
-            .chain(self.time_to.iter().flat_map(|to| [to.p50, to.p90, to.p99, to.p999]))
-            .chain(
-                self.stream
-                    .iter()
-                    .map(|stream| stream.delay)
-                    .flat_map(|Delay { p50, p90, p99, p999, all }| [p50, p90, p99, p999, all]),
-            )
-            .chain(self.stream.map(|stream| stream.drain))
-            .chain(self.reached_at.iter().flatten().copied())
-            .chain(self.times.iter().flatten().copied().map(Some))
+    /// Clears every field that holds a time, and gives their values.
+    fn take_times(&mut self) -> Vec<Option<f64>> {
+        let single = [
+            &mut self.time,
+            &mut self.time_to_all,
+            &mut self.last_heard_time,
+            &mut self.time_to_goal,
+        ];
+        let mut times = Vec::from(single.map(Option::take));
+        if let Some(TimeTo { p50, p90, p99, p999 }) = self.time_to.take() {
+            times.extend([p50, p90, p99, p999]);
+        }
+        if let Some(stream) = &mut self.stream {
+            let Delay { p50, p90, p99, p999, all } = &mut stream.delay;
+            times.extend([p50, p90, p99, p999, all, &mut stream.drain].map(Option::take));
+        }
+        times.extend(self.reached_at.take().into_iter().flatten());
+        times.extend(self.times.take().into_iter().flatten().map(Some));
+        times
     }
 
-    /// All that does not depend on durations under the strict barrier.
+    /// The record without its times. Under the strict barrier, the rest does not depend on durations.
     pub(crate) fn without_times(&self) -> Self {
-        let (time, time_to_all, last_heard_time, time_to_goal) = Default::default();
-        let (time_to, times, reached_at) = Default::default();
-        let delay = Delay { p50: None, p90: None, p99: None, p999: None, all: None };
-        Self {
-            stream: self.stream.map(|stream| StreamRecord { delay, drain: None, ..stream }),
-            time,
-            time_to_all,
-            last_heard_time,
-            time_to_goal,
-            time_to,
-            times,
-            reached_at,
-            ..self.clone()
-        }
+        let mut record = self.clone();
+        record.take_times();
+        record
     }
 }
