@@ -5,7 +5,7 @@ use std::{sync::OnceLock, time::Duration};
 pub(super) use platform::watch;
 use tokio_util::sync::CancellationToken;
 
-use crate::store::drafts;
+use crate::store::temporary;
 
 /// How long work gets to wind up before the process ends anyway.
 const GRACE: Duration = Duration::from_secs(2);
@@ -19,11 +19,11 @@ fn stop(signal: platform::Signal, cancel: &CancellationToken) {
     RECEIVED.get_or_init(|| signal);
     cancel.cancel();
     std::thread::sleep(GRACE);
-    drafts::remove_all();
+    temporary::remove_all();
     platform::end_by(signal);
 }
 
-/// Ends the process if a signal has come. The command's drafts must be gone.
+/// Ends the process if a signal has come. The command's temporary files must be gone by then.
 pub(super) fn end_if_received() {
     platform::unblock();
     if let Some(&signal) = RECEIVED.get() {

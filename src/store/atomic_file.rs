@@ -1,4 +1,4 @@
-//! Output files that are whole or not there.
+//! Output files that are replaced atomically, so that nobody sees one half written.
 
 use std::{
     fs::{self, File},
@@ -8,23 +8,23 @@ use std::{
 
 use tempfile::NamedTempFile;
 
-use super::drafts::Listed;
+use super::temporary::Listed;
 use crate::Error;
 
 /// The most symbolic links that are followed, as on Linux.
 const MAX_LINKS: usize = 40;
 
-/// A file that takes the place of any old one when it is committed, and vanishes if it is dropped.
-/// It has the old one's permissions.
+/// A temporary file that replaces the file at its path once it is [filled](AtomicFile::fill), and
+/// keeps the permissions of that file. It is removed if it is dropped before then.
 pub(crate) struct AtomicFile {
     path: PathBuf,
-    draft: BufWriter<NamedTempFile>,
+    temporary: BufWriter<NamedTempFile>,
     listed: Listed,
 }
 
 impl AtomicFile {
-    /// What the name of a draft begins with. After `kill -9` a process leaves its draft behind.
-    pub const DRAFT_PREFIX: &str = ".rumorlab-draft-";
+    /// What the name of a temporary file begins with. After `kill -9` such a file is left behind.
+    pub const TEMPORARY_PREFIX: &str = ".rumorlab-draft-";
 
     /// Fails now, before any long work, if the file will not be writable. A symbolic link is followed.
     pub fn create(path: &Path) -> Result<Self, Error> {
@@ -33,34 +33,34 @@ impl AtomicFile {
 
     /// As [`AtomicFile::create`], but a symbolic link is itself replaced.
     pub fn in_place_of(path: &Path) -> Result<Self, Error> {
-        let draft = || {
+        let create = || {
             let old = path.metadata().ok();
             if old.as_ref().is_some_and(|old| !old.is_file()) {
                 return Err(io::Error::other("it exists and is not an ordinary file"));
             }
             // Opened as any new file is, so that it gets the usual permissions.
-            let draft = tempfile::Builder::new()
-                .prefix(Self::DRAFT_PREFIX)
-                .make_in(folder_of(path), |draft| File::create_new(draft))?;
+            let temporary = tempfile::Builder::new()
+                .prefix(Self::TEMPORARY_PREFIX)
+                .make_in(folder_of(path), |path| File::create_new(path))?;
             if let Some(old) = old {
                 // Some file systems have no permissions to keep.
-                let _ = draft.as_file().set_permissions(old.permissions());
+                let _ = temporary.as_file().set_permissions(old.permissions());
             }
-            Ok(draft)
+            Ok(temporary)
         };
-        let (draft, listed) = Listed::create(draft).map_err(|error| failure(path, &error))?;
-        Ok(Self { path: path.into(), draft: BufWriter::new(draft), listed })
+        let (temporary, listed) = Listed::create(create).map_err(|error| failure(path, &error))?;
+        Ok(Self { path: path.into(), temporary: BufWriter::new(temporary), listed })
     }
 
     /// Writes the rest of the file with `write`, and puts the file in place.
     pub fn fill(mut self, write: impl FnOnce(&mut Self) -> io::Result<()>) -> Result<(), Error> {
         let written = write(&mut self);
-        let Self { path, draft, listed: _listed } = self;
+        let Self { path, temporary, listed: _listed } = self;
         let commit = || -> io::Result<()> {
             written?;
-            let draft = draft.into_inner()?;
-            draft.as_file().sync_all()?;
-            draft.persist(&path)?;
+            let temporary = temporary.into_inner()?;
+            temporary.as_file().sync_all()?;
+            temporary.persist(&path)?;
             // The new name survives a power cut only once its folder is synced. Windows and some
             // network file systems cannot sync a folder, and the file is whole there all the same.
             let _ = File::open(folder_of(&path)).and_then(|folder| folder.sync_all());
@@ -72,11 +72,11 @@ impl AtomicFile {
 
 impl Write for AtomicFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.draft.write(bytes)
+        self.temporary.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.draft.flush()
+        self.temporary.flush()
     }
 }
 

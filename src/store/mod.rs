@@ -2,7 +2,6 @@
 
 pub(crate) mod atomic_file;
 pub(crate) mod cost;
-pub(crate) mod drafts;
 pub(crate) mod folder;
 mod graphs;
 mod migrate;
@@ -10,3 +9,4 @@ pub(crate) mod output;
 mod protocols;
 pub(crate) mod recording;
 pub(crate) mod shard;
+pub(crate) mod temporary;

@@ -18,11 +18,11 @@ use tokio_util::sync::CancellationToken;
 
 use super::{
     atomic_file::{AtomicFile, failure, stays_inside},
-    drafts::Listed,
     graphs::StoredFile,
     migrate::{self, GraphCheck},
     output::OutputKind,
     protocols::StoredProtocol,
+    temporary::Listed,
 };
 use crate::{
     Error,

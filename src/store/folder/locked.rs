@@ -10,7 +10,7 @@ use tokio_util::sync::CancellationToken;
 use super::{
     Folder, LOCK, SCENARIO, Study, TRIALS,
     existing::ExistingFolder,
-    if_present, is_draft,
+    if_present, is_temporary,
     log::{Index, Log},
     manifest::Manifest,
     unreadable, write, write_with,
@@ -182,7 +182,7 @@ fn write_graphs(folder: &Path, study: &Study) -> Result<(), Error> {
 fn check_empty(path: &Path) -> Result<(), Error> {
     let entries = if_present(fs::read_dir(path).and_then(Iterator::collect::<Result<Vec<_>, _>>));
     let entries = entries.map_err(|error| unreadable(path, &error))?.unwrap_or_default();
-    let names = entries.iter().filter(|entry| !is_draft(entry)).map(fs::DirEntry::file_name);
+    let names = entries.iter().filter(|entry| !is_temporary(entry)).map(fs::DirEntry::file_name);
     let foreign = names.filter(|name| !HARMLESS.iter().any(|harmless| name == harmless)).min();
     foreign.map_or(Ok(()), |name| {
         let problem = Problem::new(format!(

@@ -173,11 +173,11 @@ impl Log {
             return Ok(Self { path, file, index });
         }
         let mut sorted = Index::default();
-        AtomicFile::create(&path)?.fill(|draft| {
+        AtomicFile::create(&path)?.fill(|out| {
             for (&job, span) in &index.spans {
                 sorted.push(job, span.length);
-                draft.write_all(&span.read(&file)?)?;
-                draft.write_all(b"\n")?;
+                out.write_all(&span.read(&file)?)?;
+                out.write_all(b"\n")?;
             }
             // Windows does not replace a file that is open.
             drop(file);

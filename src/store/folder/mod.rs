@@ -76,14 +76,15 @@ impl Folder {
 
     /// Puts the trials in order, and writes the files that `report` makes of them.
     ///
-    /// Any draft in the folder is taken for that of a killed process, so the caller has none open.
+    /// Any temporary file in the folder is removed, as one that a killed process has left. So the
+    /// caller must have none open there.
     /// `is_kept` names the files of an earlier report that stay even if this one lacks them.
     pub fn finish(
         mut self,
         report: impl FnOnce(&Scenario, &Summary) -> Result<Vec<(PathBuf, Vec<u8>)>, Error>,
         is_kept: fn(&Scenario, &Path) -> bool,
     ) -> Result<(), Error> {
-        self.remove_drafts()?;
+        self.remove_temporary_files()?;
         self.study = self.study.narrowed(&mut self.log.index);
         self.manifest.describe(&self.study);
         self.log = self.log.sorted()?;
@@ -115,17 +116,17 @@ impl Folder {
         self.manifest.write(&self.path)
     }
 
-    fn remove_drafts(&self) -> Result<(), Error> {
+    fn remove_temporary_files(&self) -> Result<(), Error> {
         let files = self.manifest.files().chain([MANIFEST.into()]);
         let folders: BTreeSet<_> =
             files.filter_map(|name| Some(self.path.join(name.parent()?))).collect();
         let entries = folders.iter().flat_map(fs::read_dir).flatten().flatten();
-        entries.filter(is_draft).try_for_each(|draft| remove(&draft.path()))
+        entries.filter(is_temporary).try_for_each(|entry| remove(&entry.path()))
     }
 }
 
-fn is_draft(entry: &fs::DirEntry) -> bool {
-    entry.file_name().to_string_lossy().starts_with(AtomicFile::DRAFT_PREFIX)
+fn is_temporary(entry: &fs::DirEntry) -> bool {
+    entry.file_name().to_string_lossy().starts_with(AtomicFile::TEMPORARY_PREFIX)
 }
 
 fn write(path: &Path, bytes: &[u8]) -> Result<(), Error> {

@@ -35,5 +35,5 @@ pub(crate) fn check_outside(path: &Path, planned: Option<&Path>) -> Result<(), E
 fn is_reserved(path: &Path) -> bool {
     // Some file systems ignore case.
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    NAMES.contains(&&*name) || name.starts_with(AtomicFile::DRAFT_PREFIX)
+    NAMES.contains(&&*name) || name.starts_with(AtomicFile::TEMPORARY_PREFIX)
 }

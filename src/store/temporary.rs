@@ -21,10 +21,10 @@ impl Listed {
     /// Runs `create` and lists its result under one lock, so that [`remove_all`] cannot miss it.
     pub fn create<T: AsRef<Path>>(create: impl FnOnce() -> io::Result<T>) -> io::Result<(T, Self)> {
         let mut paths = paths();
-        let draft = create()?;
-        let path = draft.as_ref().to_owned();
+        let created = create()?;
+        let path = created.as_ref().to_owned();
         paths.push(path.clone());
-        Ok((draft, Self(path)))
+        Ok((created, Self(path)))
     }
 }
 
@@ -34,11 +34,12 @@ impl Drop for Listed {
     }
 }
 
-/// Removes all that is listed, for a process that is about to end. No further draft can be made.
+/// Removes all temporary files, for a process that is about to end. The list stays locked, so no
+/// other thread can make a further temporary file.
 pub(crate) fn remove_all() {
     let paths = paths();
     for path in paths.iter() {
-        // Nothing more can be done about one that stays.
+        // Nothing more can be done about a file that cannot be removed.
         let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
     }
     std::mem::forget(paths);
