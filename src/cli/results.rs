@@ -65,7 +65,7 @@ pub(super) struct Results<'a> {
 }
 
 impl<'a> Results<'a> {
-    /// For trials of this `revision`.
+    /// Starts the results of trials that a program of this `revision` made.
     pub fn new(scenario: &'a Scenario, revision: Revision, form: Form) -> Self {
         let summary = (!form.json).then(|| Summary::new(scenario, revision));
         Self { scenario, form, summary, has_noted_attack: false }
@@ -89,7 +89,8 @@ impl<'a> Results<'a> {
         Ok(())
     }
 
-    /// As [`Results::add`], for work that has a purpose even once nobody reads its output.
+    /// As [`Results::add`], but a closed pipe is no error. It is for work that has to go on even
+    /// once nobody reads its output.
     pub fn add_if_read(&mut self, point: usize, record: &Record) -> Result<(), Error> {
         match self.add(point, record) {
             Err(error) if error.kind() == ErrorKind::ClosedPipe => Ok(()),

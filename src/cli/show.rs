@@ -17,7 +17,7 @@ use crate::{
     text::plain,
 };
 
-/// Where another protocol than the default's starts from, since the default has settings of its own.
+/// The scenario for any protocol but that of `pointer-jumping`, whose settings suit only its own.
 const ANY_PROTOCOL: BuiltInScenario =
     BuiltInScenario { name: "show", text: "nodes = 64", subject: &[] };
 
@@ -44,7 +44,7 @@ struct Choice {
     scenario: Scenario,
     /// Overrides that each choose another point of its sweep.
     others: Vec<String>,
-    /// The number of nodes that it had, if that was too many.
+    /// The scenario's original number of nodes, if it had to be cut down.
     cut_from: Option<u32>,
 }
 

@@ -14,7 +14,8 @@ use crate::{
     text::plain,
 };
 
-/// Which corrections a program had. Result folders and recordings say it of their trials.
+/// Which corrections a program had. Result folders and recordings store the revision that made
+/// their trials.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Revision(pub u32);
 
@@ -46,7 +47,7 @@ impl Revision {
     /// The first revision that stores a graph as it was parsed.
     pub const STORES_GRAPHS: Self = Self(5);
 
-    /// Whether one of its trials is outdated.
+    /// Why a trial that this revision made is outdated, if it is.
     pub fn outdated(self, point: &Point, record: &Record) -> Option<Outdated> {
         let mut lacking = CORRECTIONS.iter().filter(|&&(_, corrected_in)| self < corrected_in);
         lacking.find_map(|&(fault, corrected_in)| {

@@ -66,11 +66,11 @@ pub struct GrowthGuard {
     bytes_per_round: u64,
     /// What the run's budget leaves for the rounds of this trial.
     budget: u64,
-    /// The need at which the system is next asked what is free.
+    /// Once the rounds need this many bytes, the system is asked again how much memory is free.
     next_look: AtomicU64,
-    /// On timers, what the process may come to hold in all, and what it held at the last look.
+    /// On timers, the most bytes that the process may hold, and the most that it has held at a checkpoint.
     process: Option<(u64, AtomicU64)>,
-    /// The messages that were under way at the last look.
+    /// The messages that were under way at the last checkpoint.
     messages: AtomicU64,
     /// Why the trial was ended, in words that follow its name, and what the user can do about it.
     refusal: OnceLock<(String, &'static str)>,
@@ -101,7 +101,8 @@ impl GrowthGuard {
             && self.allows_rounds(round)
     }
 
-    /// What the lists of messages will ask for at once, if they fill up before the next look or two.
+    /// The bytes that the lists of messages will allocate at once if, at their present rate of
+    /// growth, they have to double within two checkpoints. Otherwise it is 0.
     fn bytes_for_longer_lists(&self, messages: u64) -> u64 {
         let added = messages.saturating_sub(self.messages.swap(messages, Relaxed));
         let [room, needed] = [messages, messages + 2 * added].map(u64::next_power_of_two);

@@ -21,7 +21,7 @@ pub(super) struct Resources {
 }
 
 pub(super) struct JobQueue<'s, J: Iterator> {
-    /// What a trial of each point takes.
+    /// The threads and memory that a trial of each point takes.
     shares: Vec<Resources>,
     max_backlog: u64,
     /// Gives up the running trials after an error.

@@ -35,13 +35,14 @@ pub(crate) struct Runner<'a> {
     pub scenario: &'a Scenario,
     pub protocols: &'a dyn Protocols,
     pub engine: Engine,
-    /// Its threads are those of the whole run.
+    /// Applies to the whole run, so the trials that run side by side share its threads.
     pub control: Control,
     /// The bytes that the process may take.
     pub memory: u64,
     /// The bytes that the points take. The caller adds what it needs for their statistics and reports.
     pub points_bytes: u64,
-    /// Is told now and then of a trial without `patience` that has informed nobody for so many rounds.
+    /// Called now and then for a trial without `patience` that has long informed nobody, with the
+    /// number of those quiet rounds.
     pub on_long_quiet: Option<Arc<dyn Fn(Job, Round) + Send + Sync>>,
     /// The trial whose spreading tree is wanted.
     pub tree: Option<Job>,
@@ -153,7 +154,7 @@ impl<'a> Runner<'a> {
         self.protocols.memory(point, engine).saturating_add(extras).saturating_add(rounds)
     }
 
-    /// What a trial of the point gets when `workers` trials could run at once.
+    /// The threads and memory that a trial of the point gets when `workers` trials could run at once.
     fn share(&self, point: usize, workers: usize) -> Resources {
         let memory = self.memory_of(point, self.engine);
         let timing = &self.scenario.points()[point].conditions.timing;

@@ -29,7 +29,7 @@ pub(crate) struct Trial {
 pub(crate) struct Tree {
     pub sources: Vec<NodeId>,
     pub phases: &'static [&'static str],
-    /// Each informed node but those, after its teller.
+    /// How each informed node other than the sources heard. A node comes after the one that told it.
     pub branches: Vec<(Round, News)>,
 }
 

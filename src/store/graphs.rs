@@ -17,7 +17,7 @@ use crate::{
     scenario::GraphId,
 };
 
-/// What tells one graph from any other.
+/// A graph's checksum, with the file and the keys from which the graph was read.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct GraphDigest {
     /// The short name of the user's file.
@@ -27,7 +27,7 @@ pub(super) struct GraphDigest {
     pub sha256: String,
 }
 
-/// The digests of the scenarios' graphs, apart from unknown ones.
+/// The digests of the scenarios' graphs. A graph that could not be read has none.
 pub(super) fn digests(scenarios: &[Scenario]) -> Vec<GraphDigest> {
     let mut files = IndexMap::new();
     for (id, graph, _) in scenarios.iter().flat_map(Scenario::graphs) {
@@ -71,7 +71,7 @@ pub(super) fn compare(
     Ok(())
 }
 
-/// What is stored under one name.
+/// The contents of one graph file in a folder or a recording.
 pub(super) enum StoredFile<'a> {
     /// The graph of each way in which the user's file is read.
     Parsed(Vec<(&'a Options, &'a GraphFile)>),

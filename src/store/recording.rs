@@ -34,7 +34,7 @@ use crate::{
 const KIND: OutputKind = OutputKind { name: "a recording", beginning: "rumorlab recording\n" };
 const MAGIC: &[u8] = KIND.beginning.as_bytes();
 const FORMAT: u32 = 4;
-/// Its journals have one call per node and no sampled barrier.
+/// The journals of the first format have one call per node and no sampled barrier.
 const FIRST_FORMAT: u32 = 1;
 const CHECKSUM_BYTES: u64 = 32;
 
@@ -46,7 +46,7 @@ struct Version {
 
 #[derive(Serialize, Deserialize)]
 struct Header {
-    /// The first two formats lack it, and came with the first two revisions.
+    /// Formats 1 and 2 lack this field. They came with revisions 1 and 2.
     revision: Option<Revision>,
     /// The scenario's protocols that are not built in. Formats up to 3 have `built_in` instead.
     #[serde(default)]
@@ -223,7 +223,8 @@ fn unreadable(path: &Path, cause: &io::Error) -> Error {
     Error::input(format!("cannot read the recording {}: {cause}", path.display()))
 }
 
-/// The format, and what lies between the version and the checksum, if both are right.
+/// Checks the file's version and its checksum. Gives its format, and a reader of the bytes between
+/// the version and the checksum.
 fn checked_body(path: &Path) -> io::Result<(u32, io::Take<BufReader<File>>)> {
     let damaged =
         || io::Error::other("it has been cut short or altered, since its checksum does not match");

@@ -101,7 +101,8 @@ impl Run {
             let job = only_job("--trace", scenario, jobs)?;
             return trace::print(runner, job, nodes, &self);
         }
-        // What a folder has need not fit in memory, so an existing one is looked at first.
+        // Stored trials need not fit in memory. So for an existing folder, this check waits until
+        // `open_folder` knows which trials it has.
         if !self.out.as_ref().is_some_and(|out| out.exists()) {
             check_runner(&mut runner, &selection, &BTreeSet::new())?;
         }
@@ -177,7 +178,8 @@ impl Run {
         }
     }
 
-    /// Whoever groups such records takes each repeat for a further trial.
+    /// Warns of points that only repeat another's trials. A script that groups their records would
+    /// count each repeat as a further trial.
     fn remark_on_repeats(&self, scenario: &Scenario) {
         let mut repeats =
             scenario.repeats().enumerate().filter_map(|(at, first)| Some([at, first?]));
@@ -225,7 +227,7 @@ impl Run {
     }
 }
 
-/// Names `patience` for the first trial that informs nobody for long.
+/// Suggests the key `patience` once, for the first trial that informs nobody for long.
 fn remark_on_quiet(scenario: Scenario, bar: ProgressBar) -> impl Fn(Job, Round) {
     let once = Once::new();
     move |job, rounds| {

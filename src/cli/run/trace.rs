@@ -126,7 +126,7 @@ fn properties(point: &Point) -> Vec<Property> {
     properties
 }
 
-/// The order of a live trial's steps.
+/// Runs a live trial to learn the order of its steps. Any other trial needs no journal.
 fn race(point: &Point, trial: u64, control: &Control) -> Result<Option<Journal>, Error> {
     if !point.is_live() {
         return Ok(None);

@@ -55,7 +55,7 @@ fn on_properties(Drawing { keys, only, .. }: &Drawing) -> Option<String> {
     ))
 }
 
-/// The overrides that would let its nodes take their steps in more orders, if any do.
+/// The overrides that would let the point's nodes take their steps in more orders, if any do.
 fn for_every_order(point: &Point) -> Option<&'static [&'static str]> {
     let timing = &point.conditions.timing;
     let has_slack = timing.mode.has_barrier() && timing.may_drift();

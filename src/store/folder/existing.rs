@@ -87,12 +87,12 @@ impl ExistingFolder {
         Err(problem.help("only `name`, `trials`, the target and swept values may be edited"))
     }
 
-    /// What keeps the trials of `other` out of the folder.
+    /// The difference that keeps the trials of `other` out of the folder, if there is one.
     pub fn difference(&self, other: &ScenarioIdentity) -> Option<Difference> {
         self.scenarios.iter().find_map(|ours| ours.identity.difference(other))
     }
 
-    /// Refuses graphs with these `digests`, of an experiment like `scenario`, if the folder's trials are on others.
+    /// Refuses a `scenario` whose graphs, which have these `digests`, are not those of the folder's trials.
     pub fn check_graphs(&self, scenario: &Scenario, digests: &[GraphDigest]) -> Result<(), Error> {
         let needed = self.scenarios.iter().filter(|_| self.manifest.has_users_files());
         let opened = needed.map(|stored| stored.open(&self.keys)).collect::<Result<Vec<_>, _>>()?;
@@ -111,7 +111,7 @@ impl ExistingFolder {
         })
     }
 
-    /// What was last asked of the folder, by a run or by an edit.
+    /// The folder's current scenario: that of the latest run, or the user's edit of `scenario.toml`.
     pub fn asked(&self) -> &StoredScenario {
         self.copy.as_ref().unwrap_or(&self.scenarios[0])
     }

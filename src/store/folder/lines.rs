@@ -99,7 +99,7 @@ fn trimmed(line: &[u8]) -> (usize, &[u8]) {
     (line.len() - text.len(), text[..end].trim_ascii_end())
 }
 
-/// Whether this is how a record could begin.
+/// Whether `json` is the beginning of a record whose end is missing.
 fn is_cut_short(json: &[u8]) -> bool {
     // serde_json does not report every number that is cut short as an early end, so it is also
     // tried with a digit appended.

@@ -45,7 +45,8 @@ struct Found {
 }
 
 impl LockedFolder {
-    /// Locks a folder for trials of the `scenarios`, of which the first is asked for.
+    /// Locks a folder for trials of the `scenarios`. The first is the current one, and any others
+    /// are earlier scenarios of the same study.
     pub fn new(path: &Path, scenarios: &[Scenario]) -> Result<Self, Error> {
         super::check_outside(path, None)?;
         let digests = graphs::digests(scenarios);
@@ -67,7 +68,7 @@ impl LockedFolder {
         self.found.index.jobs().count()
     }
 
-    /// The jobs of `scenario` that the folder has, if it was locked for that.
+    /// The jobs of `scenario` that the folder has. It must have been locked for that scenario.
     pub fn jobs_of(&self, scenario: &Scenario) -> impl Iterator<Item = Job> {
         let Found { study, index, .. } = &self.found;
         scenario.points().iter().enumerate().flat_map(move |(number, point)| {
@@ -91,7 +92,8 @@ impl LockedFolder {
                 copy_is_current = copy.is_some_and(|copy| copy.identity == asked)
                     && old.users_files == manifest.users_files;
                 (manifest.reports, manifest.revision) = (old.reports, old.revision);
-                // The stored trials have to keep a graph if the process ends in between.
+                // The graphs come first, so that the stored trials have theirs even if the process
+                // ends between the two writes.
                 write_graphs(&path, &study).and_then(|()| manifest.write(&path))?;
             }
             None => manifest.write(&path).and_then(|()| write_graphs(&path, &study))?,
@@ -148,7 +150,7 @@ impl Found {
         }
         existing.check_graphs(&scenarios[0], digests)?;
 
-        // A folder without this file has no trials, and may still lack its graph files.
+        // A folder without `trials.jsonl` has no trials, and may still lack its graph files.
         let trials = path.join(TRIALS);
         for stored in existing.scenarios.iter().filter(|_| trials.exists()) {
             if !identities.iter().any(|identity| identity.covers(&stored.identity)) {

@@ -34,7 +34,7 @@ pub(crate) struct Merge {
     pub outdated: Option<Outdated>,
     /// Whether the folders that were named differ in their targets.
     pub have_other_targets: bool,
-    /// At least one.
+    /// The folders that are merged, of which there is at least one.
     pub(super) folders: Vec<ExistingFolder>,
 }
 
@@ -138,8 +138,10 @@ fn input(keys: &Arc<KeyTable>, path: &Path) -> Result<ExistingFolder, Error> {
     })
 }
 
-/// The name and the target are those of one of the `inputs`, and never only what an earlier merge left.
-/// It also says whether the inputs have different targets.
+/// Joins the folders' scenarios into one study, and says whether the `inputs` have different targets.
+///
+/// The study takes its name and target from one of the `inputs`. It never takes them from the
+/// folder of `--out` alone, where an earlier merge may have left others.
 fn common_study(
     keys: &Arc<KeyTable>,
     folders: &[ExistingFolder],

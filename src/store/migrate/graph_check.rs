@@ -23,7 +23,8 @@ use crate::{
 const MOST_RERUNS: u32 = 20;
 const MOST_COST: u128 = 30_000_000;
 
-/// Is shown stored trials, and then gives their scenarios with a stand-in for each doubtful graph.
+/// The check takes in the stored trials one by one. It then gives their scenarios back, with a
+/// stand-in for each graph that may not be the one on which the trials ran.
 pub(in crate::store) struct GraphCheck<'a> {
     scenarios: &'a [Scenario],
     /// The points that run on a file, by their swept values.
@@ -51,14 +52,16 @@ impl<'a> GraphCheck<'a> {
         let mut points = Vec::from_iter(
             scenarios.iter().flat_map(Scenario::points).filter(|point| point.graph.is_some()),
         );
-        // Of several folders, one may have a graph that another has lost. The last point counts.
+        // Of several folders, one may have a graph that another has lost. So the points that have
+        // their graph come last, and replace the others in the map.
         points.sort_by_key(|point| matches!(point.conditions.topology, Topology::File(_)));
         let points = HashMap::from_iter(points.into_iter().map(|point| (&point.swept, point)));
         let control = Control { cancel: cancel.clone(), ..Control::on(cores()) };
         (!points.is_empty()).then(|| Self { scenarios, points, evidence: HashMap::new(), control })
     }
 
-    /// Takes in a trial that a program of this `revision` made, and stored with the user's own file or with the graph.
+    /// Takes in a trial that a program of this `revision` made. `has_users_file` says whether that
+    /// program stored the user's own file in place of the parsed graph.
     pub fn add(
         &mut self,
         (revision, has_users_file): (Revision, bool),
@@ -119,7 +122,8 @@ impl<'a> GraphCheck<'a> {
     }
 }
 
-/// What runs a trial of the point again to the same record, if anything can on this machine.
+/// How to run a trial of the point again so that it gives the same record. It is `None` if that is
+/// impossible here: the trial was a race, the program lacks its protocol, or memory is short.
 fn driver<'j>(point: &Point, journal: Option<&'j Journal>) -> Option<Driver<'j>> {
     let driver = match journal {
         Some(journal) => Driver::Replay(journal),
@@ -132,7 +136,7 @@ fn driver<'j>(point: &Point, journal: Option<&'j Journal>) -> Option<Driver<'j>>
 }
 
 impl Evidence<'_> {
-    /// `None` if the file, which is called `name`, gives the graph of the trials.
+    /// A stand-in for the graph of the file `name`, or `None` if the file still gives the trials' graph.
     fn stand_in(&self, name: &str) -> Option<UnknownGraph> {
         let path = self.graph.path()?.to_owned();
         let misread = format!(
