@@ -9,7 +9,7 @@ use std::{
 use clap::{Args, value_parser};
 use tokio_util::sync::CancellationToken;
 
-use super::{Overrides, console, program, report::quoted};
+use super::{Overrides, console, program, shell_command};
 use crate::{
     Error, Scenario,
     scenario::{BuiltInScenario, KeyTable},
@@ -17,7 +17,7 @@ use crate::{
     text::plain,
 };
 
-/// Where another protocol than the default's starts from, since the default has settings of its own.
+/// The scenario for any protocol but that of `pointer-jumping`, whose settings suit only its own.
 const ANY_PROTOCOL: BuiltInScenario =
     BuiltInScenario { name: "show", text: "nodes = 64", subject: &[] };
 
@@ -44,7 +44,7 @@ struct Choice {
     scenario: Scenario,
     /// Overrides that each choose another point of its sweep.
     others: Vec<String>,
-    /// The number of nodes that it had, if that was too many.
+    /// The scenario's original number of nodes, if it had to be cut down.
     cut_from: Option<u32>,
 }
 
@@ -131,8 +131,8 @@ fn default_scenario(
 /// The command that is running, with one more `--set`, for a shell.
 fn this_command_with(assignment: &str) -> String {
     let arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
-    let mut words = Vec::from_iter([program()].into_iter().chain(arguments));
+    let mut words = Vec::from_iter(arguments);
     let end_of_options = words.iter().position(|word| word == "--").unwrap_or(words.len());
     words.splice(end_of_options..end_of_options, ["--set".into(), assignment.into()]);
-    Vec::from_iter(words.iter().map(|word| quoted(word))).join(" ")
+    shell_command(&program(), words)
 }

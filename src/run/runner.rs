@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{
     Job, Sink, Trial,
     growth::{self, GrowthGuard},
-    job_queue::{Assignment, JobQueue, Resources},
+    job_queue::{JobQueue, Resources},
     trial::Protocols,
 };
 use crate::{
@@ -27,7 +27,7 @@ const LONG_QUIET: Round = 200;
 
 /// What the program takes before any trial, as measured on Linux, where each thread's heap
 /// begins with a few huge pages.
-pub(super) fn overhead(threads: usize) -> u64 {
+fn overhead(threads: usize) -> u64 {
     (12 + 7 * threads.min(cores()) as u64) << 20
 }
 
@@ -35,15 +35,14 @@ pub(crate) struct Runner<'a> {
     pub scenario: &'a Scenario,
     pub protocols: &'a dyn Protocols,
     pub engine: Engine,
-    /// Its threads are those of the whole run.
+    /// Applies to the whole run, so the trials that run side by side share its threads.
     pub control: Control,
     /// The bytes that the process may take.
     pub memory: u64,
-    /// The bytes that the caller needs for the points' statistics and reports.
-    pub results_bytes: u64,
-    /// The bytes that the points take. To work that out takes time for each of them.
-    points_bytes: u64,
-    /// Is told now and then of a trial without `patience` that has informed nobody for so many rounds.
+    /// The bytes that the points take. The caller adds what it needs for their statistics and reports.
+    pub points_bytes: u64,
+    /// Called now and then for a trial without `patience` that has long informed nobody, with the
+    /// number of those quiet rounds.
     pub on_long_quiet: Option<Arc<dyn Fn(Job, Round) + Send + Sync>>,
     /// The trial whose spreading tree is wanted.
     pub tree: Option<Job>,
@@ -66,7 +65,6 @@ impl<'a> Runner<'a> {
             engine,
             control: Control::on(threads),
             memory: Room::now(threads.min(MAX_THREADS)).free,
-            results_bytes: 0,
             points_bytes: scenario.bytes(),
             on_long_quiet: None,
             tree: None,
@@ -125,13 +123,21 @@ impl<'a> Runner<'a> {
 
     /// How many trials of the largest point fit in memory side by side, and at least one.
     pub fn fit_in_memory(&self) -> usize {
-        let each = (0..self.is_run.len()).map(|point| self.memory_of(point, self.engine));
-        (self.budget() / each.fold(1, u64::max)).clamp(1, MAX_THREADS as u64) as usize
+        (self.budget() / self.largest_trial().max(1)).clamp(1, MAX_THREADS as u64) as usize
+    }
+
+    /// The bytes that the process takes while the largest trial runs alone.
+    pub(super) fn peak_memory(&self) -> u64 {
+        self.largest_trial().saturating_add(self.overhead())
+    }
+
+    fn largest_trial(&self) -> u64 {
+        (0..self.is_run.len()).map(|point| self.memory_of(point, self.engine)).max().unwrap_or(0)
     }
 
     /// The bytes that the process takes beside its trials.
     fn overhead(&self) -> u64 {
-        overhead(self.control.threads) + self.points_bytes + self.results_bytes
+        overhead(self.control.threads) + self.points_bytes
     }
 
     /// The bytes that all running trials may take together.
@@ -148,7 +154,7 @@ impl<'a> Runner<'a> {
         self.protocols.memory(point, engine).saturating_add(extras).saturating_add(rounds)
     }
 
-    /// What a trial of the point gets when `workers` trials could run at once.
+    /// The threads and memory that a trial of the point gets when `workers` trials could run at once.
     fn share(&self, point: usize, workers: usize) -> Resources {
         let memory = self.memory_of(point, self.engine);
         let timing = &self.scenario.points()[point].conditions.timing;
@@ -182,26 +188,20 @@ impl<'a> Runner<'a> {
             .any(|point| point.conditions.timing.mode == TimingMode::Timers);
         let process_limit =
             self.memory.saturating_add(has_timers.then(resident).flatten().unwrap_or(0));
+        let work = || {
+            // A token of its own spares each trial a lock that other workers hold.
+            let mut control = Control { cancel: control.cancel.child_token(), ..control.clone() };
+            queue.work(|job, share| self.run_trial(job, share, &mut control, process_limit));
+        };
         // Even a lone trial gets a thread: an actix system cannot start within a caller's async runtime.
         std::thread::scope(|scope| {
             for _ in 0..workers {
-                let work = || self.work(&queue, &control, process_limit);
                 if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, work) {
                     queue.fail(EngineError::Thread(error).into());
                 }
             }
         });
         queue.into_result()
-    }
-
-    fn work(&self, queue: &JobQueue<impl Iterator<Item = Job>>, all: &Control, process_limit: u64) {
-        // A token of its own spares each trial a lock that other workers hold.
-        let mut control = Control { cancel: all.cancel.child_token(), ..all.clone() };
-        while let Some(assignment) = queue.take() {
-            let Assignment { job, share, .. } = assignment;
-            (control.threads, control.tree) = (share.threads, self.tree == Some(job));
-            queue.hand_in(assignment, self.run_trial(job, share, &mut control, process_limit));
-        }
     }
 
     fn run_trial(
@@ -211,6 +211,7 @@ impl<'a> Runner<'a> {
         control: &mut Control,
         process_limit: u64,
     ) -> Result<Trial, Error> {
+        (control.threads, control.tree) = (share.threads, self.tree == Some(job));
         let point = &self.scenario.points()[job.point];
         let for_nodes = share.memory.saturating_sub(growth::certain_bytes(point, control));
         let guard =
@@ -257,7 +258,7 @@ mod tests {
                 seen.push((job.trial, trial.record.run.threads));
                 Ok(())
             };
-            with_room_for(&scenario, tenths).run(Job::all(&scenario, None), &mut note).unwrap();
+            with_room_for(&scenario, tenths).run(Job::all(&scenario), &mut note).unwrap();
             assert_eq!(seen, Vec::from_iter((0..8).map(|trial| (trial, threads))));
         }
     }

@@ -5,7 +5,9 @@
 use std::{
     fs::{self, File},
     io::{self, BufRead, BufReader, Read, Seek, Write},
+    ops::Range,
     path::{Path, PathBuf},
+    slice,
     sync::Arc,
 };
 
@@ -15,12 +17,12 @@ use tempfile::TempDir;
 use tokio_util::sync::CancellationToken;
 
 use super::{
-    atomic_file::{AtomicFile, stays_inside},
-    drafts::Listed,
+    atomic_file::{AtomicFile, failure, stays_inside},
     graphs::StoredFile,
     migrate::{self, GraphCheck},
     output::OutputKind,
     protocols::StoredProtocol,
+    temporary::Listed,
 };
 use crate::{
     Error,
@@ -32,7 +34,7 @@ use crate::{
 const KIND: OutputKind = OutputKind { name: "a recording", beginning: "rumorlab recording\n" };
 const MAGIC: &[u8] = KIND.beginning.as_bytes();
 const FORMAT: u32 = 4;
-/// Its journals have one call per node and no sampled barrier.
+/// The journals of the first format have one call per node and no sampled barrier.
 const FIRST_FORMAT: u32 = 1;
 const CHECKSUM_BYTES: u64 = 32;
 
@@ -44,7 +46,7 @@ struct Version {
 
 #[derive(Serialize, Deserialize)]
 struct Header {
-    /// The first two formats lack it, and came with the first two revisions.
+    /// Formats 1 and 2 lack this field. They came with revisions 1 and 2.
     revision: Option<Revision>,
     /// The scenario's protocols that are not built in. Formats up to 3 have `built_in` instead.
     #[serde(default)]
@@ -64,100 +66,60 @@ struct TrialHeader {
     record: Record,
 }
 
-/// Passes bytes on, and keeps their checksum.
-struct Checksummed<W>(W, Sha256);
-
-impl<W: Write> Write for Checksummed<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.0.write(bytes)?;
-        self.1.update(&bytes[..written]);
-        Ok(written)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
-    }
-}
-
-/// Counts bytes, and keeps none.
-struct Counted(u64);
-
-impl Write for Counted {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0 += bytes.len() as u64;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
 /// A recording that is being written. It appears under its name only once it is whole.
 pub(crate) struct Recorder {
     path: PathBuf,
-    file: Checksummed<AtomicFile>,
+    file: AtomicFile,
+    checksum: Sha256,
 }
 
 impl Recorder {
     pub fn create(path: &Path, scenario: &Scenario) -> Result<Self, Error> {
         let mut recorder =
-            Self { path: path.into(), file: Checksummed(KIND.create(path)?, Sha256::new()) };
-        recorder.write(|file| {
-            let graphs = StoredFile::all_of(std::slice::from_ref(scenario));
-            let sizes = graphs.iter().map(|(name, graph)| {
-                let mut length = Counted(0);
-                graph.write(&mut length).map(|()| (name.into(), length.0))
-            });
-            file.write_all(MAGIC)?;
-            write_line(
-                file,
-                &Version { format: FORMAT, version: env!("CARGO_PKG_VERSION").into() },
-            )?;
-            write_line(
-                file,
-                &Header {
-                    revision: Some(Revision::CURRENT),
-                    protocols: StoredProtocol::all_of(std::slice::from_ref(scenario)),
-                    built_in: Vec::new(),
-                    scenario: scenario.to_portable_toml(),
-                    graphs: sizes.collect::<io::Result<_>>()?,
-                },
-            )?;
-            graphs.values().try_for_each(|graph| graph.write(file))
+            Self { path: path.into(), file: KIND.create(path)?, checksum: Sha256::new() };
+        let (mut lengths, mut graphs) = (Vec::new(), Vec::new());
+        for (name, graph) in StoredFile::all_of(slice::from_ref(scenario)) {
+            let start = graphs.len();
+            graph.write(&mut graphs).map_err(|error| failure(path, &error))?;
+            lengths.push((name.into(), (graphs.len() - start) as u64));
+        }
+        recorder.write(MAGIC)?;
+        recorder
+            .write_line(&Version { format: FORMAT, version: env!("CARGO_PKG_VERSION").into() })?;
+        recorder.write_line(&Header {
+            revision: Some(Revision::CURRENT),
+            protocols: StoredProtocol::all_of(slice::from_ref(scenario)),
+            built_in: Vec::new(),
+            scenario: scenario.to_portable_toml(),
+            graphs: lengths,
         })?;
+        recorder.write(&graphs)?;
         Ok(recorder)
     }
 
     pub fn add(&mut self, job: Job, trial: &Trial) -> Result<(), Error> {
         let journal = trial.journal.as_ref().map(|journal| &journal.0[..]);
-        let header = TrialHeader {
+        self.write_line(&TrialHeader {
             point: job.point,
             journal: journal.map(|bytes| bytes.len() as u64),
             record: trial.record.clone(),
-        };
-        self.write(|file| {
-            write_line(file, &header).and_then(|()| file.write_all(journal.unwrap_or_default()))
-        })
+        })?;
+        self.write(journal.unwrap_or_default())
     }
 
-    pub fn finish(mut self) -> Result<(), Error> {
-        self.write(|Checksummed(file, checksum)| file.write_all(&checksum.finalize_reset()))?;
-        self.file.0.commit()
+    pub fn finish(self) -> Result<(), Error> {
+        self.file.fill(|file| file.write_all(&self.checksum.finalize()))
     }
 
-    fn write(
-        &mut self,
-        write: impl FnOnce(&mut Checksummed<AtomicFile>) -> io::Result<()>,
-    ) -> Result<(), Error> {
-        write(&mut self.file)
-            .map_err(|error| Error::io(format_args!("write {}", self.path.display()), &error))
+    fn write_line(&mut self, value: &impl Serialize) -> Result<(), Error> {
+        let line = serde_json::to_string(value).expect("all keys and names are strings") + "\n";
+        self.write(line.as_bytes())
     }
-}
 
-fn write_line(file: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
-    serde_json::to_writer(&mut *file, value)?;
-    file.write_all(b"\n")
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        self.checksum.update(bytes);
+        self.file.write_all(bytes).map_err(|error| failure(&self.path, &error))
+    }
 }
 
 /// A recording whose checksum is right.
@@ -165,19 +127,17 @@ pub(crate) struct Recording {
     /// The error says why this program cannot even open the scenario.
     pub scenario: Result<Scenario, Error>,
     pub revision: Revision,
-    pub trials: StoredTrials,
+    path: PathBuf,
+    file: File,
+    /// Where in the file the trials lie.
+    trials: Range<u64>,
     /// Holds the unpacked graph files.
     _folder: Option<(TempDir, Listed)>,
 }
 
-/// The trials of a recording, read one at a time.
-pub(crate) struct StoredTrials {
-    path: PathBuf,
-    bytes: io::Take<BufReader<File>>,
-}
-
 pub(crate) struct StoredTrial {
-    pub job: Job,
+    /// An index into [`Scenario::points`].
+    pub point: usize,
     pub record: Record,
     journal: Option<Journal>,
 }
@@ -203,60 +163,51 @@ impl Recording {
         let revision = header.revision.unwrap_or(Revision(format));
         let keys = keys.replacing(&migrate::users_names(format, &header.built_in), Vec::new())?;
         let keys = &StoredProtocol::add_to(&keys, &header.protocols)?;
-        let mut scenario = Scenario::open(keys, &path.display().to_string(), header.scenario, root);
-        let mut trials = StoredTrials { path: path.into(), bytes: body };
-        if let Ok(scenario) = &mut scenario
-            && let Some(mut check) = GraphCheck::of(std::slice::from_ref(scenario), cancel)
+        let scenario = Scenario::open(keys, &path.display().to_string(), header.scenario, root);
+        let start = body.get_mut().stream_position().map_err(unreadable)?;
+        let (trials, file) = (start..start + body.limit(), body.into_inner().into_inner());
+        let mut recording =
+            Self { scenario, revision, path: path.into(), file, trials, _folder: folder };
+        if let Ok(scenario) = &recording.scenario
+            && let Some(mut check) = GraphCheck::of(slice::from_ref(scenario), cancel)
         {
-            trials.look_ahead(|trial| {
-                check.add(
-                    (revision, format < migrate::FORMAT_WITH_GRAPHS),
-                    &trial.record,
-                    trial.journal.as_ref(),
-                )
-            })?;
-            *scenario = check.scenarios()?.remove(0);
+            let origin = (revision, format < migrate::FORMAT_WITH_GRAPHS);
+            recording
+                .each_trial(|trial| check.add(origin, &trial.record, trial.journal.as_ref()))?;
+            recording.scenario = Ok(check.scenarios()?.remove(0));
         }
-        Ok(Self { scenario, revision, trials, _folder: folder })
-    }
-}
-
-impl StoredTrials {
-    pub fn next(&mut self) -> Result<Option<StoredTrial>, Error> {
-        let trial = (self.bytes.limit() > 0).then(|| StoredTrial::read(&mut self.bytes));
-        trial.transpose().map_err(|error| unreadable(&self.path, &error))
+        Ok(recording)
     }
 
-    /// Shows all trials to `see`, and goes back to the first.
-    fn look_ahead(
-        &mut self,
-        mut see: impl FnMut(StoredTrial) -> Result<(), Error>,
+    /// Reads the trials one at a time, from the first, and hands each to `take`.
+    pub fn each_trial(
+        &self,
+        mut take: impl FnMut(StoredTrial) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let length = self.bytes.limit();
-        while let Some(trial) = self.next()? {
-            see(trial)?;
+        let unreadable = |error| unreadable(&self.path, &error);
+        (&self.file).seek(io::SeekFrom::Start(self.trials.start)).map_err(unreadable)?;
+        let mut bytes = BufReader::new(&self.file).take(self.trials.end - self.trials.start);
+        while bytes.limit() > 0 {
+            let TrialHeader { point, journal: length, record } =
+                read_line(&mut bytes).map_err(unreadable)?;
+            let mut journal = Journal::default();
+            (&mut bytes)
+                .take(length.unwrap_or(0))
+                .read_to_end(&mut journal.0)
+                .map_err(unreadable)?;
+            take(StoredTrial { point, record, journal: length.map(|_| journal) })?;
         }
-        self.bytes.set_limit(length);
-        let back = self.bytes.get_mut().seek_relative(-length.cast_signed());
-        back.map_err(|error| unreadable(&self.path, &error))
+        Ok(())
     }
 }
 
 impl StoredTrial {
-    fn read(bytes: &mut impl BufRead) -> io::Result<Self> {
-        let TrialHeader { point, journal: length, record } = read_line(bytes)?;
-        let mut journal = Journal::default();
-        bytes.take(length.unwrap_or(0)).read_to_end(&mut journal.0)?;
-        let job = Job { point, trial: record.trial };
-        Ok(Self { job, record, journal: length.map(|_| journal) })
-    }
-
     /// Runs the trial again at its `point`, and checks that it comes to the recorded result.
     pub fn replay(self, point: &Point, control: &Control) -> Result<Record, Error> {
         let driver = self.journal.as_ref().map_or(Driver::Engine(Engine::Direct), Driver::Replay);
-        let record = Registered.run(point, self.job.trial, driver, control)?.record;
+        let trial = self.record.trial;
+        let record = Registered.run(point, trial, driver, control)?.record;
         if !record.same_result(&self.record) {
-            let trial = self.job.trial;
             return Err(Error::failed(format!(
                 "the replay of trial {trial} differs from the record"
             )));
@@ -272,7 +223,8 @@ fn unreadable(path: &Path, cause: &io::Error) -> Error {
     Error::input(format!("cannot read the recording {}: {cause}", path.display()))
 }
 
-/// The format, and what lies between the version and the checksum, if both are right.
+/// Checks the file's version and its checksum. Gives its format, and a reader of the bytes between
+/// the version and the checksum.
 fn checked_body(path: &Path) -> io::Result<(u32, io::Take<BufReader<File>>)> {
     let damaged =
         || io::Error::other("it has been cut short or altered, since its checksum does not match");
@@ -300,11 +252,16 @@ fn checked_body(path: &Path) -> io::Result<(u32, io::Take<BufReader<File>>)> {
         .checked_sub(CHECKSUM_BYTES)
         .filter(|&end| end >= start)
         .ok_or_else(damaged)?;
-    let (mut computed, mut stored) = (Checksummed(io::sink(), Sha256::new()), Vec::new());
+    let (mut computed, mut stored) = (Sha256::new(), Vec::new());
     file.rewind()?;
-    io::copy(&mut (&mut file).take(end), &mut computed)?;
+    let mut covered = (&mut file).take(end);
+    while let bytes @ [_, ..] = covered.fill_buf()? {
+        computed.update(bytes);
+        let length = bytes.len();
+        covered.consume(length);
+    }
     file.read_to_end(&mut stored)?;
-    if computed.1.finalize()[..] != stored {
+    if computed.finalize()[..] != stored {
         return Err(damaged());
     }
     file.seek(io::SeekFrom::Start(start))?;

@@ -15,7 +15,7 @@ use clap::{Args, builder::TypedValueParser, value_parser};
 use indicatif::{HumanCount, ProgressBar};
 use tokio_util::sync::CancellationToken;
 
-use self::{memory_limit::MemoryLimit, outputs::Outputs};
+use self::outputs::Outputs;
 use super::{
     ScenarioArgs, console, progress,
     results::{Form, Results},
@@ -30,6 +30,7 @@ use crate::{
     scenario::{KeyTable, Problem},
     store::{
         cost::cost,
+        folder::scenario_to_run,
         recording::Recorder,
         shard::{Selection, Shard},
     },
@@ -51,8 +52,8 @@ pub(super) struct Run {
     #[arg(overrides_with = "threads")]
     threads: Option<u64>,
     /// Plan with at most this much memory, such as 4G or 25% [default: all that is free]
-    #[arg(long, value_name = "SIZE", overrides_with = "memory")]
-    memory: Option<MemoryLimit>,
+    #[arg(long, value_name = "SIZE", value_parser = memory_limit::parse, overrides_with = "memory")]
+    memory: Option<u64>,
     /// Run only trial K (from 0) of each point
     #[arg(long, value_name = "K", value_parser = value_parser!(u64).range(..i64::MAX as u64))]
     trial: Option<u64>,
@@ -88,8 +89,11 @@ pub(super) fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 
 impl Run {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
-        FileBudget::limit_to(self.memory.map_or(u64::MAX, MemoryLimit::bytes));
-        let scenario = &self.load(keys, cancel)?;
+        FileBudget::limit_to(self.memory.unwrap_or(u64::MAX));
+        let scenario = &match &self.out {
+            Some(out) => scenario_to_run(keys, self.scenario.load(keys), out, cancel)?,
+            None => self.scenario.load(keys)?,
+        };
         let selection = Selection::new(scenario, self.trial, self.shard);
         let jobs = selection.jobs();
         let mut runner = self.runner(scenario, jobs.clone(), cancel)?;
@@ -97,7 +101,8 @@ impl Run {
             let job = only_job("--trace", scenario, jobs)?;
             return trace::print(runner, job, nodes, &self);
         }
-        // What a folder has need not fit in memory, so an existing one is looked at first.
+        // Stored trials need not fit in memory. So for an existing folder, this check waits until
+        // `open_folder` knows which trials it has.
         if !self.out.as_ref().is_some_and(|out| out.exists()) {
             check_runner(&mut runner, &selection, &BTreeSet::new())?;
         }
@@ -153,8 +158,8 @@ impl Run {
         runner.control.cancel = cancel.clone();
         runner.control.journal = self.record.is_some();
         runner.tree = self.tree.as_ref().map(|_| only_job("--tree", scenario, jobs)).transpose()?;
-        runner.results_bytes = self.form.bytes(scenario, self.out.is_some());
-        runner.memory = runner.memory.min(self.memory.map_or(u64::MAX, MemoryLimit::bytes));
+        runner.points_bytes += self.form.bytes(scenario, self.out.is_some());
+        runner.memory = runner.memory.min(self.memory.unwrap_or(u64::MAX));
         Ok(runner)
     }
 
@@ -173,7 +178,8 @@ impl Run {
         }
     }
 
-    /// Whoever groups such records takes each repeat for a further trial.
+    /// Warns of points that only repeat another's trials. A script that groups their records would
+    /// count each repeat as a further trial.
     fn remark_on_repeats(&self, scenario: &Scenario) {
         let mut repeats =
             scenario.repeats().enumerate().filter_map(|(at, first)| Some([at, first?]));
@@ -221,7 +227,7 @@ impl Run {
     }
 }
 
-/// Names `patience` for the first trial that informs nobody for long.
+/// Suggests the key `patience` once, for the first trial that informs nobody for long.
 fn remark_on_quiet(scenario: Scenario, bar: ProgressBar) -> impl Fn(Job, Round) {
     let once = Once::new();
     move |job, rounds| {

@@ -5,9 +5,12 @@ use std::{
     sync::Arc,
 };
 
-use super::{MANIFEST, SCENARIO, TRIALS, lines::whole_records, manifest::Manifest};
+use tokio_util::sync::CancellationToken;
+
+use super::{MANIFEST, Merge, SCENARIO, TRIALS, lines::whole_records, manifest::Manifest};
 use crate::{
     Error, Scenario,
+    run::{Outdated, Revision},
     scenario::{Difference, KeyTable, Problem, ScenarioIdentity, read_text},
     store::{
         graphs::{self, GraphDigest},
@@ -84,12 +87,12 @@ impl ExistingFolder {
         Err(problem.help("only `name`, `trials`, the target and swept values may be edited"))
     }
 
-    /// What keeps the trials of `other` out of the folder.
+    /// The difference that keeps the trials of `other` out of the folder, if there is one.
     pub fn difference(&self, other: &ScenarioIdentity) -> Option<Difference> {
         self.scenarios.iter().find_map(|ours| ours.identity.difference(other))
     }
 
-    /// Refuses graphs with these `digests`, of an experiment like `scenario`, if the folder's trials are on others.
+    /// Refuses a `scenario` whose graphs, which have these `digests`, are not those of the folder's trials.
     pub fn check_graphs(&self, scenario: &Scenario, digests: &[GraphDigest]) -> Result<(), Error> {
         let needed = self.scenarios.iter().filter(|_| self.manifest.has_users_files());
         let opened = needed.map(|stored| stored.open(&self.keys)).collect::<Result<Vec<_>, _>>()?;
@@ -108,7 +111,7 @@ impl ExistingFolder {
         })
     }
 
-    /// What was last asked of the folder, by a run or by an edit.
+    /// The folder's current scenario: that of the latest run, or the user's edit of `scenario.toml`.
     pub fn asked(&self) -> &StoredScenario {
         self.copy.as_ref().unwrap_or(&self.scenarios[0])
     }
@@ -124,11 +127,25 @@ pub(crate) fn unopenable(keys: &Arc<KeyTable>, path: &Path) -> Option<(Error, Pa
     Some((cause, path.join(TRIALS)))
 }
 
-/// The scenario as it is run into `folder`: see [`Scenario::with_defaults_of`].
-pub(crate) fn with_stored_defaults(scenario: Scenario, folder: &Path) -> Result<Scenario, Error> {
+/// Gives the `scenario` as it is run into `folder`: see [`Scenario::with_defaults_of`].
+///
+/// It refuses a folder with an outdated trial, or with a graph that may not be that of its trials.
+/// That comes before any error in the `scenario`, since mending the scenario would be of no use.
+pub(crate) fn scenario_to_run(
+    keys: &Arc<KeyTable>,
+    scenario: Result<Scenario, Error>,
+    folder: &Path,
+    cancel: &CancellationToken,
+) -> Result<Scenario, Error> {
     // Whatever keeps the folder from being read is reported when it is locked.
-    match ExistingFolder::read(scenario.keys(), folder) {
-        Ok(Some(existing)) => Ok(scenario.with_defaults_of(&existing.asked().identity)?),
-        _ => Ok(scenario),
+    let Ok(Some(existing)) = ExistingFolder::read(keys, folder) else { return scenario };
+    if (existing.manifest.revision < Revision::CURRENT || existing.manifest.has_users_files())
+        && let Some(Outdated { cause, .. }) =
+            Merge::read(keys, &[folder.into()], None, cancel)?.outdated
+    {
+        let message = format!("no trial can be added to {}: {cause}", folder.display());
+        let help = "`rumorlab report` still opens it; choose another folder for `--out`";
+        return Err(Problem::new(message).help(help).into());
     }
+    Ok(scenario?.with_defaults_of(&existing.asked().identity)?)
 }

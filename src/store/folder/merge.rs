@@ -11,7 +11,7 @@ use tokio_util::sync::CancellationToken;
 use super::{
     Folder, LockedFolder, Log, MANIFEST, Study, TRIALS,
     existing::{ExistingFolder, StoredScenario},
-    lines::RecordReader,
+    lines,
 };
 use crate::{
     Error, Scenario,
@@ -34,7 +34,7 @@ pub(crate) struct Merge {
     pub outdated: Option<Outdated>,
     /// Whether the folders that were named differ in their targets.
     pub have_other_targets: bool,
-    /// At least one.
+    /// The folders that are merged, of which there is at least one.
     pub(super) folders: Vec<ExistingFolder>,
 }
 
@@ -63,7 +63,7 @@ impl Merge {
         let (mut log, mut outdated) = (Log::temporary()?, None);
         for folder in &folders {
             let path = folder.path.join(TRIALS);
-            RecordReader(&study).read(&path, |line| {
+            lines::read(&study, &path, |line| {
                 if cancel.is_cancelled() {
                     return Err(Error::interrupted());
                 }
@@ -112,7 +112,7 @@ impl Merge {
     /// The jobs of the scenario that is asked for which no folder has.
     pub fn missing(&self) -> impl Iterator<Item = Job> {
         let asked = self.study.asked();
-        Job::all(asked, None).filter(|&job| !self.log.holds(self.study.job(asked, job)))
+        Job::all(asked).filter(|&job| !self.log.holds(self.study.job(asked, job)))
     }
 }
 
@@ -138,8 +138,10 @@ fn input(keys: &Arc<KeyTable>, path: &Path) -> Result<ExistingFolder, Error> {
     })
 }
 
-/// The name and the target are those of one of the `inputs`, and never only what an earlier merge left.
-/// It also says whether the inputs have different targets.
+/// Joins the folders' scenarios into one study, and says whether the `inputs` have different targets.
+///
+/// The study takes its name and target from one of the `inputs`. It never takes them from the
+/// folder of `--out` alone, where an earlier merge may have left others.
 fn common_study(
     keys: &Arc<KeyTable>,
     folders: &[ExistingFolder],
