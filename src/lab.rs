@@ -72,7 +72,7 @@ impl Lab {
 
     /// Reads a scenario from TOML. Paths in it are relative to the current folder.
     pub fn parse(&self, toml: &str) -> Result<Scenario, Error> {
-        Scenario::read(&self.keys()?, "scenario", toml.to_owned(), Path::new("."), &[])
+        Scenario::read(&self.keys()?, "scenario", toml, &[])
     }
 
     /// Runs the command line of `rumorlab`, with every command, and this lab's protocols.

@@ -105,7 +105,7 @@ impl ScenarioArgs {
         let overrides = self.overrides.as_slice();
         let scenario = match &self.scenario {
             Some(file_or_name) => Scenario::load_with(keys, file_or_name, &overrides)?,
-            None => Scenario::built_in(keys, &BUILT_IN[0], &overrides)?,
+            None => Scenario::read(keys, BUILT_IN[0].name, BUILT_IN[0].text, &overrides)?,
         };
         console::remark_on(&scenario);
         Ok(scenario)

@@ -1,22 +1,46 @@
 //! Gets a scenario's text from its file.
 
 use std::{
-    fmt::Display,
     fs::File,
     io::{ErrorKind, Read},
     path::Path,
 };
 
-use super::{BuiltInScenario, Problem};
+use super::{BuiltInScenario, Problem, Source};
 use crate::text;
 
 /// The largest scenario file, in bytes.
 const MAX_BYTES: u64 = 4 << 20;
 
+impl Source {
+    pub fn new(name: &str, text: String, folder: &Path) -> Self {
+        Self { name: name.into(), text, folder: folder.into(), is_override: false }
+    }
+
+    /// The text of `built_in`, or else of the file at `path`.
+    pub fn load(built_in: Option<&BuiltInScenario>, path: &Path) -> Result<Self, Problem> {
+        let (text, folder) = match built_in {
+            Some(built_in) => (built_in.text.to_owned(), Path::new(".")),
+            None => (read_text(path)?, path.parent().unwrap_or(path)),
+        };
+        Ok(Self::new(&path.display().to_string(), text, folder))
+    }
+}
+
 /// The text of a scenario file.
 pub(crate) fn read_text(path: &Path) -> Result<String, Problem> {
-    let bytes = read_bytes(path)?;
-    Ok(text::decode(&bytes).map_err(|error| unreadable(path, error))?.into())
+    let decode =
+        |bytes: Vec<u8>| Ok(text::decode(&bytes).map_err(|error| error.to_string())?.into());
+    read_file(path).and_then(decode).map_err(|cause| {
+        let problem = Problem::new(format!("cannot read the scenario {}: {cause}", path.display()));
+        if !path.exists() {
+            BuiltInScenario::suggest(problem, &path.to_string_lossy())
+        } else if path.join("scenario.toml").is_file() {
+            problem.help("a result folder has its scenario in scenario.toml")
+        } else {
+            problem
+        }
+    })
 }
 
 /// The bytes of a file that is part of a scenario, or why there are none.
@@ -28,18 +52,4 @@ pub(super) fn read_file(path: &Path) -> Result<Vec<u8>, String> {
         Err(error) if error.kind() == ErrorKind::NotFound => Err("no such file".into()),
         Err(error) => Err(error.to_string()),
     }
-}
-
-fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
-    read_file(path).map_err(|cause| match unreadable(path, cause) {
-        problem if !path.exists() => BuiltInScenario::suggest(problem, &path.to_string_lossy()),
-        problem if path.join("scenario.toml").is_file() => {
-            problem.help("a result folder has its scenario in scenario.toml")
-        }
-        problem => problem,
-    })
-}
-
-fn unreadable(path: &Path, cause: impl Display) -> Problem {
-    Problem::new(format!("cannot read the scenario {}: {cause}", path.display()))
 }

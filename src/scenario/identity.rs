@@ -11,7 +11,7 @@ use super::{
     defaults::Defaults,
     graph_files::path_of,
     problem::{Problem, Source},
-    raw, resolved,
+    resolved,
     settings::Setting,
     sweep::Sweep,
 };
@@ -47,8 +47,7 @@ impl ScenarioIdentity {
 
     /// Reads `text`, which errors call `name`.
     pub fn read(keys: &Arc<KeyTable>, name: &str, text: String) -> Result<Self, Problem> {
-        let source = Source { name: name.into(), text, folder: "/".into(), is_override: false };
-        let sweep = Sweep::read(keys, &raw::document(source)?)?;
+        let sweep = Sweep::read(keys, Source::new(name, text, Path::new("/")), &[])?;
         let names_are_in_records = sweep.sweeps("topology.path");
         let spell = |setting: &Setting| {
             path_of(setting).map_or_else(

@@ -89,7 +89,8 @@ impl Scenario {
         path: &Path,
         overrides: &[&str],
     ) -> Result<Self, Error> {
-        Self::load_and(keys, BuiltInScenario::at(path), path, overrides, |_| ())
+        let sweep = Sweep::read(keys, Source::load(BuiltInScenario::at(path), path)?, overrides)?;
+        Ok(Self::expand(sweep, Intent::Run, Graphs::new())?)
     }
 
     /// Loads `built_in`, or else the file, at one point and without checking the others. Each swept
@@ -103,60 +104,35 @@ impl Scenario {
         overrides: &[&str],
     ) -> Result<(Self, Vec<String>), Error> {
         let subject = built_in.map_or(&[][..], |scenario| scenario.subject);
+        let mut sweep = Sweep::read(keys, Source::load(built_in, path)?, overrides)?;
         let mut others = Vec::new();
-        let scenario = Self::load_and(keys, built_in, path, overrides, |sweep| {
-            for axis in &mut sweep.axes {
-                let count = axis.choices.len();
-                let is_subject = |&choice: &usize| subject.contains(&&*axis.assignment(choice));
-                let choice = (0..count).find(is_subject).unwrap_or(0);
-                others.push((count > 1).then(|| axis.assignment((choice + 1) % count)));
-                axis.choices = vec![axis.choices.swap_remove(choice)];
-                sweep.is_partial |= count > 1;
-            }
-        })?;
+        for axis in &mut sweep.axes {
+            let count = axis.choices.len();
+            let is_subject = |&choice: &usize| subject.contains(&&*axis.assignment(choice));
+            let choice = (0..count).find(is_subject).unwrap_or(0);
+            others.push((count > 1).then(|| axis.assignment((choice + 1) % count)));
+            axis.choices = vec![axis.choices.swap_remove(choice)];
+            sweep.is_partial |= count > 1;
+        }
+        let scenario = Self::expand(sweep, Intent::Run, Graphs::new())?;
         let others = others.into_iter().zip(&scenario.points[0].swept_has_effect);
         let others = others.filter_map(|(other, &counts)| other.filter(|_| counts)).collect();
         Ok((scenario, others))
     }
 
-    fn load_and(
-        keys: &Arc<KeyTable>,
-        built_in: Option<&BuiltInScenario>,
-        path: &Path,
-        overrides: &[&str],
-        change: impl FnOnce(&mut Sweep),
-    ) -> Result<Self, Error> {
-        let (text, folder) = match built_in {
-            Some(built_in) => (built_in.text.to_owned(), Path::new(".")),
-            None => (read_text(path)?, path.parent().unwrap_or(path)),
-        };
-        let mut sweep = read_sweep(keys, &path.display().to_string(), text, folder, overrides)?;
-        change(&mut sweep);
-        Ok(Self::expand(sweep, Intent::Run, Graphs::new())?)
-    }
-
-    pub(crate) fn built_in(
-        keys: &Arc<KeyTable>,
-        scenario: &BuiltInScenario,
-        overrides: &[&str],
-    ) -> Result<Self, Error> {
-        Self::read(keys, scenario.name, scenario.text.to_owned(), Path::new("."), overrides)
-    }
-
-    /// Reads `text`, which errors call `name` and whose paths are relative to `folder`.
+    /// Reads `text`, which errors call `name`. Its paths are relative to the current folder.
     pub(crate) fn read(
         keys: &Arc<KeyTable>,
         name: &str,
-        text: String,
-        folder: &Path,
+        text: &str,
         overrides: &[&str],
     ) -> Result<Self, Error> {
-        let sweep = read_sweep(keys, name, text, folder, overrides)?;
+        let sweep = Sweep::read(keys, Source::new(name, text.into(), Path::new(".")), overrides)?;
         Ok(Self::expand(sweep, Intent::Run, Graphs::new())?)
     }
 
-    /// As [`Scenario::read`], for one point that was taken out of a sweep or drawn by stress. Only
-    /// the `overrides` have to have an effect, since the other keys may be meant for other points.
+    /// Reads one point that was taken out of a sweep or drawn by stress. Only the `overrides` have
+    /// to have an effect, since the other keys may be meant for other points.
     pub(crate) fn read_point(
         keys: &Arc<KeyTable>,
         name: &str,
@@ -164,19 +140,20 @@ impl Scenario {
         folder: &Path,
         overrides: &[&str],
     ) -> Result<Self, Error> {
-        let sweep = Sweep { is_partial: true, ..read_sweep(keys, name, text, folder, overrides)? };
-        Ok(Self::expand(sweep, Intent::Run, Graphs::new())?)
+        let sweep = Sweep::read(keys, Source::new(name, text, folder), overrides)?;
+        Ok(Self::expand(Sweep { is_partial: true, ..sweep }, Intent::Run, Graphs::new())?)
     }
 
-    /// As [`Scenario::read`], for the scenario of stored records. It opens even if it could not be
-    /// run today, and then has a [`Scenario::refusal`].
+    /// Reads the scenario of stored records, whose paths are relative to `folder`. It opens even if
+    /// it could not be run today, and then has a [`Scenario::refusal`].
     pub(crate) fn open(
         keys: &Arc<KeyTable>,
         name: &str,
         text: String,
         folder: &Path,
     ) -> Result<Self, Error> {
-        Ok(Self::expand(read_sweep(keys, name, text, folder, &[])?, Intent::Open, Graphs::new())?)
+        let sweep = Sweep::read(keys, Source::new(name, text, folder), &[])?;
+        Ok(Self::expand(sweep, Intent::Open, Graphs::new())?)
     }
 
     /// Why a scenario that was opened cannot be run, if it cannot.
@@ -330,25 +307,12 @@ impl Scenario {
     }
 }
 
-fn read_sweep(
-    keys: &Arc<KeyTable>,
-    name: &str,
-    text: String,
-    folder: &Path,
-    overrides: &[&str],
-) -> Result<Sweep, Problem> {
-    let source = Source { name: name.into(), text, folder: folder.into(), is_override: false };
-    let mut sweep = Sweep::read(keys, &raw::document(source)?)?;
-    overrides.iter().try_for_each(|assignment| sweep.set(&raw::assignment(assignment)?))?;
-    Ok(sweep)
-}
-
 impl FromStr for Scenario {
     type Err = Error;
 
     /// Reads TOML. Paths in it are relative to the current folder.
     fn from_str(toml: &str) -> Result<Self, Error> {
-        Self::read(KeyTable::built_in(), "scenario", toml.to_owned(), Path::new("."), &[])
+        Self::read(KeyTable::built_in(), "scenario", toml, &[])
     }
 }
 

@@ -10,9 +10,9 @@ use super::{
     defaults::{KIND, PATH},
     general_keys::DURATIONS,
     keys::KeyTable,
-    problem::Problem,
+    problem::{Problem, Source},
     protocol_names::check_protocols,
-    raw::Field,
+    raw::{self, Field},
     settings::{Setting, Settings, flatten},
 };
 use crate::{key::within, protocol::Declaration};
@@ -28,7 +28,9 @@ pub(super) struct Sweep {
 }
 
 impl Sweep {
-    pub fn read(keys: &Arc<KeyTable>, fields: &[Field]) -> Result<Self, Problem> {
+    /// Reads a scenario's text, and then applies each `KEY=VALUE` of `overrides`.
+    pub fn read(keys: &Arc<KeyTable>, source: Source, overrides: &[&str]) -> Result<Self, Problem> {
+        let fields = &raw::document(source)?;
         // An unknown protocol is reported first, since it is why its keys would be unknown too.
         check_protocols(keys, "", fields)?;
         let mut sweep = Self { base: Settings::new(keys), axes: Vec::new(), is_partial: false };
@@ -53,11 +55,12 @@ impl Sweep {
         }
         // TOML groups dotted keys by table, and points go by the order written.
         sweep.axes.sort_by_key(|axis| axis.place.span.start);
+        overrides.iter().try_for_each(|assignment| sweep.set(&raw::assignment(assignment)?))?;
         Ok(sweep)
     }
 
     /// Applies one `--set`, which pins a swept key.
-    pub fn set(&mut self, field: &Field) -> Result<(), Problem> {
+    fn set(&mut self, field: &Field) -> Result<(), Problem> {
         let keys = &Arc::clone(&self.base.keys);
         check_protocols(keys, "", std::slice::from_ref(field))?;
         if let Some(axes) = axes_of(keys, field)? {

@@ -1,7 +1,5 @@
 //! The scenario that is verified, and the quantities that the paper's bounds are written in.
 
-use std::path::Path;
-
 use super::tolerance;
 use crate::{
     Error, Scenario, TimingMode,
@@ -98,13 +96,7 @@ impl VerifiedScenario {
 fn read(overrides: &[&str]) -> Result<(Scenario, Jpp), Error> {
     // With the mode chosen, a slack gets the refusal of `verify`, and not the advice to make rounds uneven.
     let overrides = [&["timing.mode=rounds"], overrides].concat();
-    let scenario = Scenario::read(
-        KeyTable::built_in(),
-        "verify",
-        BASE.to_owned(),
-        Path::new("."),
-        &overrides,
-    )?;
+    let scenario = Scenario::read(KeyTable::built_in(), "verify", BASE, &overrides)?;
     let point = &scenario.points()[0];
     if !point.swept.is_empty() {
         let problem = Problem::new("`verify` measures one point, and takes no sweep");
