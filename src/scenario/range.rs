@@ -84,15 +84,15 @@ impl Number {
     }
 
     fn read(raw: &Raw) -> Option<Self> {
-        let whole = match raw.value {
-            RawValue::Integer(whole) => whole.try_into().ok()?,
-            RawValue::Text(ref power) => {
-                Kind::Whole(0, LARGEST_INTEGER).accept(&power.as_str().into())?.as_i64()?
+        let number = match &raw.value {
+            RawValue::Text(power) => {
+                &Kind::Whole(0, LARGEST_INTEGER).accept(&power.as_str().into())?
             }
-            RawValue::Float(decimal) if decimal.is_finite() => return Some(Self::of(decimal)),
+            RawValue::Scalar(number) => number,
             _ => return None,
         };
-        Some(Self { decimal: whole as f64, whole: Some(whole) })
+        let decimal = number.as_f64()?;
+        Some(Self { decimal, whole: number.as_i64().or(Self::of(decimal).whole) })
     }
 
     fn decimal_places(self) -> usize {

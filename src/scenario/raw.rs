@@ -2,6 +2,7 @@
 
 use std::{ops::Range, sync::Arc};
 
+use serde_json::Value;
 use toml::{
     Spanned,
     de::{DeTable, DeValue},
@@ -21,10 +22,9 @@ pub(super) struct Raw {
 #[derive(Debug)]
 pub(super) enum RawValue {
     Text(String),
-    Integer(i128),
-    Float(f64),
-    Boolean(bool),
-    Date,
+    /// A number or a boolean. What no key takes is null: a date, NaN, infinity, or an integer that
+    /// is too large for TOML.
+    Scalar(Value),
     List(Vec<Raw>),
     Table(Vec<Field>),
 }
@@ -120,13 +120,12 @@ impl TomlReader {
         }
         let value = match value.get_ref() {
             DeValue::String(text) => RawValue::Text(text.to_string()),
-            // An integer that is too large becomes infinity, which the key's range check then
-            // refuses.
-            DeValue::Integer(integer) => i128::from_str_radix(integer.as_str(), integer.radix())
-                .map_or(RawValue::Float(f64::INFINITY), RawValue::Integer),
-            DeValue::Float(float) => RawValue::Float(float.as_str().parse().unwrap_or(f64::NAN)),
-            DeValue::Boolean(boolean) => RawValue::Boolean(*boolean),
-            DeValue::Datetime(_) => RawValue::Date,
+            DeValue::Integer(integer) => {
+                RawValue::Scalar(i64::from_str_radix(integer.as_str(), integer.radix()).ok().into())
+            }
+            DeValue::Float(float) => RawValue::Scalar(float.as_str().parse::<f64>().ok().into()),
+            DeValue::Boolean(boolean) => RawValue::Scalar((*boolean).into()),
+            DeValue::Datetime(_) => RawValue::Scalar(Value::Null),
             DeValue::Array(items) => RawValue::List(
                 items.iter().map(|item| self.raw(item, depth + 1)).collect::<Result<_, _>>()?,
             ),

@@ -58,29 +58,18 @@ fn read_item(kind: &Kind, key: &str, raw: &Raw) -> Result<Value, Problem> {
 }
 
 fn accept(kind: &Kind, raw: &Raw) -> Option<Value> {
-    match kind {
-        // Where a string is a value of its own, as a node's label is, "2^3" stays one.
-        Kind::Either(_) if matches!(raw.value, RawValue::Text(_)) => kind.accept(&scalar(raw)?),
-        Kind::Either(kinds) => kinds.iter().find_map(|kind| accept(kind, raw)),
-        Kind::Text => text(raw).map(Value::from),
-        Kind::Path => {
+    match (kind, &raw.value) {
+        (Kind::Text, _) => text(raw).map(Value::from),
+        (Kind::Path, _) => {
             let path = raw.place.source.folder.join(text(raw).filter(|path| !path.is_empty())?);
             std::path::absolute(path).ok()?.to_str().map(Value::from)
         }
-        _ => kind.accept(&scalar(raw)?),
+        // `Kind::accept` tries all alternatives before it reads a power, so a label "2^3" stays one.
+        (_, RawValue::Text(text)) => kind.accept(&text.as_str().into()),
+        (Kind::Either(kinds), _) => kinds.iter().find_map(|kind| accept(kind, raw)),
+        (_, RawValue::Scalar(value)) => kind.accept(value),
+        (_, RawValue::List(_) | RawValue::Table(_)) => None,
     }
-}
-
-fn scalar(raw: &Raw) -> Option<Value> {
-    Some(match raw.value {
-        RawValue::Text(ref text) => text.as_str().into(),
-        RawValue::Integer(integer) => {
-            i64::try_from(integer).map_or((integer as f64).into(), Value::from)
-        }
-        RawValue::Float(float) => float.into(),
-        RawValue::Boolean(boolean) => boolean.into(),
-        RawValue::Date | RawValue::List(_) | RawValue::Table(_) => return None,
-    })
 }
 
 /// A string. On the command line a bare word is one even if it looks like a number or a date.
