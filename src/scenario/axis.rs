@@ -1,6 +1,6 @@
 //! One swept key with its values.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, slice};
 
 use serde_json::Value;
 
@@ -8,7 +8,7 @@ use super::{
     cases::{CASE, CASES},
     keys::KeyTable,
     problem::{Place, Problem},
-    range,
+    range::{self, is_range},
     raw::{self, Field, Raw, RawValue},
     settings::{Setting, flatten},
 };
@@ -61,6 +61,7 @@ impl Axis {
         }
     }
 
+    /// Adds the axes that `field` declares for the key or table `name`, which is empty for all of `[sweep]`.
     fn read(
         keys: &KeyTable,
         name: &str,
@@ -68,27 +69,17 @@ impl Axis {
         axes: &mut Vec<Self>,
     ) -> Result<(), Problem> {
         let Field { name_place, raw, .. } = field;
-        if name == CASES && !keys.is_table(name) {
-            let axis = Self::of_cases(keys, raw)?;
-            axis.check_choices(raw)?;
-            axes.push(axis);
+        let (key, is_table) = (keys.find(name), name.is_empty() || keys.is_table(name));
+        if name == CASES && !is_table {
+            axes.push(Self::of_cases(keys, raw)?);
             return Ok(());
-        } else if !name.is_empty() && keys.find(name).is_none() && !keys.is_table(name) {
+        } else if key.is_none() && !is_table {
             return Err(keys.unknown(name, name_place));
         }
-        // A duration is both a key and a table of keys, so its table is a range only if it has a
-        // range's fields.
-        let range = |raw: &Raw| {
-            let RawValue::Table(fields) = &raw.value else { return None };
-            let key =
-                keys.find(name).filter(|_| !keys.is_table(name) || range::is_range(fields))?;
-            let choice = |value| vec![Setting::new(key, value, &raw.place)];
-            let values = range::values(key, fields, &raw.place, MAX_POINTS);
-            Some(values.map(|values| values.into_iter().map(choice).collect::<Vec<_>>()))
-        };
-        let choices = match &raw.value {
-            _ if let Some(choices) = range(raw) => choices?,
-            RawValue::Table(fields) => {
+        let items = match &raw.value {
+            // A duration is both a key and a table of keys, so only its fields tell a range.
+            RawValue::Table(fields) if key.is_some() && is_range(fields) => slice::from_ref(raw),
+            RawValue::Table(fields) if is_table => {
                 return fields.iter().try_for_each(|field| {
                     let name = format!("{name}.{}", field.name);
                     Self::read(keys, name.trim_start_matches('.'), field, axes)
@@ -98,34 +89,35 @@ impl Axis {
                 let problem = Problem::new("`sweep` must be a table of keys, each with a list");
                 return Err(problem.on(name_place));
             }
-            RawValue::List(items) => {
-                let mut choices = Vec::new();
-                for item in items {
-                    let is_range =
-                        matches!(&item.value, RawValue::Table(fields) if range::is_range(fields));
-                    match range(item).filter(|_| is_range) {
-                        Some(values) => choices.extend(values?),
-                        None => choices.push(read_choice(keys, name, name_place, item)?),
-                    }
-                    if choices.len() > MAX_POINTS {
-                        return Err(
-                            too_many_points(choices.len().max(items.len()) as f64).on(name_place)
-                        );
-                    }
-                }
-                choices
-            }
-            _ => Vec::new(),
+            RawValue::List(items) => items,
+            _ => &[],
         };
+        let mut choices = Vec::new();
+        for item in items {
+            match (key, &item.value) {
+                (Some(key), RawValue::Table(fields)) if is_range(fields) => {
+                    let choice = |value| vec![Setting::new(key, value, &item.place)];
+                    choices
+                        .extend(range::values(key, fields, &item.place)?.into_iter().map(choice));
+                }
+                _ => choices.push(flatten(keys, name, name_place, item)?),
+            }
+            if choices.len() > MAX_POINTS {
+                return Err(too_many_points(choices.len().max(items.len()) as f64).on(name_place));
+            }
+        }
         let axis =
             Self { name: name.into(), is_of_cases: false, choices, place: raw.place.clone() };
-        axis.check_choices(raw)?;
-        axes.push(axis);
+        axes.push(axis.checked(keys, raw)?);
         Ok(())
     }
 
-    /// Refuses an axis without values, or with one twice. `raw` is what it was read from.
-    fn check_choices(&self, raw: &Raw) -> Result<(), Problem> {
+    /// Puts each choice's settings in the order of the table of keys, and refuses an axis without
+    /// values or with one twice. `raw` is what the axis was read from.
+    pub fn checked(mut self, keys: &KeyTable, raw: &Raw) -> Result<Self, Problem> {
+        for choice in &mut self.choices {
+            choice.sort_by_key(|setting| keys.position(&setting.key.name));
+        }
         let name = if self.is_of_cases { CASES } else { &self.name };
         if let Some(setting) = self.settings().find(|setting| setting.is_of_target()) {
             return Err(Problem::new("the target cannot be swept: all points are held to one")
@@ -135,13 +127,13 @@ impl Axis {
                 "under `[sweep]`, `{name}` needs a range, or a list of at least one value"
             ));
             let help = "a key with one value for all points goes above `[sweep]`, in its own table";
-            return Err(problem.on(&raw.place).help(help));
+            return Err(problem.on(&raw.place).help(help).help(range::EXAMPLES));
         }
         let mut seen = HashSet::new();
         let value = |choice| self.value(choice, &Setting::without_unit);
         let Some(repeat) = (0..self.choices.len()).find(|&choice| !seen.insert(value(choice)))
         else {
-            return Ok(());
+            return Ok(self);
         };
         let place = match (&raw.value, self.choices[repeat].first()) {
             (RawValue::List(items), _) if items.len() == self.choices.len() => &items[repeat].place,
@@ -156,18 +148,6 @@ impl Axis {
         names.dedup();
         self.settings().any(|setting| names.iter().any(|name| setting.replaces(name)))
     }
-}
-
-/// One value of a swept key or table, with its settings in the order of the table of keys.
-fn read_choice(
-    keys: &KeyTable,
-    name: &str,
-    place: &Place,
-    item: &Raw,
-) -> Result<Vec<Setting>, Problem> {
-    let mut settings = flatten(keys, name, place, item)?;
-    settings.sort_by_key(|setting| keys.position(&setting.key.name));
-    Ok(settings)
 }
 
 pub(super) fn too_many_points(points: f64) -> Problem {

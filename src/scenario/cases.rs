@@ -38,7 +38,6 @@ impl Axis {
                     settings.extend(flatten(keys, &field.name, &field.name_place, &field.raw)?);
                 }
             }
-            settings.sort_by_key(|setting| keys.position(&setting.key.name));
             Ok(settings)
         };
         let choices = items.iter().map(case).collect::<Result<_, _>>()?;
@@ -47,7 +46,7 @@ impl Axis {
         let mut names = std::collections::HashSet::new();
         match (0..items.len()).find(|&at| !names.insert(super::show(&axis.case(at)))) {
             Some(at) => Err(Problem::new("two cases have this name").on(&items[at].place)),
-            None => Ok(axis),
+            None => axis.checked(keys, list),
         }
     }
 

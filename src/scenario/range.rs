@@ -5,6 +5,7 @@ use std::iter::successors;
 use serde_json::Value;
 
 use super::{
+    axis::MAX_POINTS,
     problem::{Place, Problem},
     raw::{Field, Raw, RawValue},
 };
@@ -12,20 +13,15 @@ use crate::key::{Key, Kind, LARGEST_INTEGER, time};
 
 const FIELDS: [&str; 4] = ["from", "to", "step", "factor"];
 
-const EXAMPLES: &str = "a range is like `{ from = 0, to = 0.9, step = 0.1 }` or `{ from = 256, to = 4096, factor = 2 }`";
+pub(super) const EXAMPLES: &str = "a range is like `{ from = 0, to = 0.9, step = 0.1 }` or `{ from = 256, to = 4096, factor = 2 }`";
 
 /// Whether any of the fields is one that a range has.
 pub(super) fn is_range(fields: &[Field]) -> bool {
     fields.iter().any(|field| FIELDS.contains(&field.name.as_str()))
 }
 
-/// The values of `key` in the range that `fields` describe, if there are at most `limit`.
-pub(super) fn values(
-    key: &Key,
-    fields: &[Field],
-    place: &Place,
-    limit: usize,
-) -> Result<Vec<Value>, Problem> {
+/// The values of `key` in the range that `fields` describe, if they fit in a sweep.
+pub(super) fn values(key: &Key, fields: &[Field], place: &Place) -> Result<Vec<Value>, Problem> {
     let name = &key.name;
     let problem = |cause: &str| Problem::new(format!("the range of `{name}` {cause}"));
     if let Some(field) = fields.iter().find(|field| !FIELDS.contains(&field.name.as_str())) {
@@ -52,16 +48,16 @@ pub(super) fn values(
         Some(unit_of(field).map(Number::of).or_else(bare).ok_or_else(unfit))
     });
     let numbers = match (from, to, step, factor) {
-        (Some(from), Some(to), Some(step), None) => by_step(from?, to?, step?, limit + 1),
-        (Some(from), Some(to), None, Some(factor)) => by_factor(from?, to?, factor?, limit + 1),
+        (Some(from), Some(to), Some(step), None) => by_step(from?, to?, step?),
+        (Some(from), Some(to), None, Some(factor)) => by_factor(from?, to?, factor?),
         _ => {
             let problem = problem("needs `from`, `to`, and either `step` or `factor`");
             return Err(problem.on(place).help(EXAMPLES));
         }
     };
     let numbers = numbers.map_err(|cause| problem(cause).on(place))?;
-    if numbers.len() > limit {
-        return Err(problem(&format!("has more than {limit} values")).on(place));
+    if numbers.len() > MAX_POINTS {
+        return Err(problem(&format!("has more than {MAX_POINTS} values")).on(place));
     }
     let accept = |number: &Value| {
         let unfit = || format!("reaches {number}, and `{name}` must be {}", key.kind);
@@ -100,25 +96,26 @@ impl Number {
     }
 }
 
-/// The first `count` numbers at most, or why there are none.
+/// The numbers of a range, which end once they are too many for a sweep, or why there are none.
 type Numbers = Result<Vec<Value>, &'static str>;
 
-fn by_step(from: Number, to: Number, step: Number, count: usize) -> Numbers {
+fn by_step(from: Number, to: Number, step: Number) -> Numbers {
     if step.decimal == 0.0 || (to.decimal - from.decimal) * step.decimal.signum() < 0.0 {
         return Err("has a `step` that does not lead from `from` to `to`");
     }
     let rises = step.decimal > 0.0;
     if let (Some(from), Some(to), Some(step)) = (from.whole, to.whole, step.whole) {
         let numbers = successors(Some(from), |number| number.checked_add(step));
-        return Ok(up_to(to, rises, numbers.take(count)));
+        return Ok(up_to(to, rises, numbers));
     }
     // A sum has no more decimal places than its terms, so three steps of 0.1 are 0.3.
     let places = from.decimal_places().max(step.decimal_places());
-    let number = |steps| parse(&format!("{:.places$}", from.decimal + steps as f64 * step.decimal));
-    Ok(up_to(to.decimal, rises, (0..count).map(number)))
+    let number =
+        |steps: u32| parse(&format!("{:.places$}", from.decimal + f64::from(steps) * step.decimal));
+    Ok(up_to(to.decimal, rises, (0..).map(number)))
 }
 
-fn by_factor(from: Number, to: Number, factor: Number, count: usize) -> Numbers {
+fn by_factor(from: Number, to: Number, factor: Number) -> Numbers {
     if from.decimal <= 0.0 || to.decimal <= 0.0 || factor.decimal <= 0.0 {
         return Err("has a `factor`, so its numbers must be above 0");
     }
@@ -128,16 +125,16 @@ fn by_factor(from: Number, to: Number, factor: Number, count: usize) -> Numbers 
     }
     if let (Some(from), Some(to), Some(factor)) = (from.whole, to.whole, factor.whole) {
         let numbers = successors(Some(from), |number| number.checked_mul(factor));
-        return Ok(up_to(to, rises, numbers.take(count)));
+        return Ok(up_to(to, rises, numbers));
     }
     // Rounding to fifteen digits removes floating-point error. The two ends stay as they are
     // written.
     let rounded = |number: f64| parse(&format!("{number:.14e}"));
-    let number = |steps| {
-        let number = rounded(from.decimal * libm::pow(factor.decimal, steps as f64));
+    let number = |steps: u32| {
+        let number = rounded(from.decimal * libm::pow(factor.decimal, f64::from(steps)));
         [from.decimal, to.decimal].into_iter().find(|&end| rounded(end) == number).unwrap_or(number)
     };
-    Ok(up_to(to.decimal, rises, (0..count).map(number)))
+    Ok(up_to(to.decimal, rises, (0..).map(number)))
 }
 
 fn up_to<T>(end: T, rises: bool, numbers: impl Iterator<Item = T>) -> Vec<Value>
@@ -145,7 +142,7 @@ where
     T: PartialOrd + Into<Value>,
 {
     let is_within = |number: &T| if rises { *number <= end } else { *number >= end };
-    numbers.take_while(is_within).map(Into::into).collect()
+    numbers.take_while(is_within).take(MAX_POINTS + 1).map(Into::into).collect()
 }
 
 fn parse(printed: &str) -> f64 {
