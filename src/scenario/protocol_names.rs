@@ -1,35 +1,23 @@
 //! Tells a user which protocol a program lacks.
 
 use super::{
-    keys::KeyTable,
     problem::Problem,
-    raw::{Field, Raw, RawValue},
+    raw::{Raw, RawValue},
 };
 use crate::{key::are_spelled_alike, protocol::Registry, text::one_of};
 
-/// Refuses any unknown name that the fields of `table` give to `protocol`, swept or not.
-pub(super) fn check_protocols(
-    keys: &KeyTable,
-    table: &str,
-    fields: &[Field],
-) -> Result<(), Problem> {
-    fields.iter().try_for_each(|Field { name, raw, .. }| {
-        match (format!("{table}{name}").as_str(), &raw.value) {
-            ("sweep", RawValue::Table(fields)) => check_protocols(keys, "sweep.", fields),
-            ("sweep.protocol", RawValue::List(items)) => {
-                items.iter().try_for_each(|item| check_name(&keys.registry, item))
-            }
-            ("protocol", _) => check_name(&keys.registry, raw),
-            _ => Ok(()),
-        }
-    })
-}
-
-fn check_name(registry: &Registry, raw: &Raw) -> Result<(), Problem> {
+/// Refuses any unknown protocol that `raw` names, as the value of the key or table `name`.
+pub(super) fn check_protocols(registry: &Registry, name: &str, raw: &Raw) -> Result<(), Problem> {
     let is_known = |name| registry.declarations().any(|known| are_spelled_alike(&known.name, name));
-    match &raw.value {
-        RawValue::Text(name) if !is_known(name) => {
-            Err(lacking_protocol(registry, name).on(&raw.place))
+    match (name, &raw.value) {
+        ("sweep", RawValue::Table(fields)) => {
+            fields.iter().try_for_each(|field| check_protocols(registry, &field.name, &field.raw))
+        }
+        ("protocol" | "sweep.protocol", RawValue::List(items)) => {
+            items.iter().try_for_each(|item| check_protocols(registry, name, item))
+        }
+        ("protocol" | "sweep.protocol", RawValue::Text(protocol)) if !is_known(protocol) => {
+            Err(lacking_protocol(registry, protocol).on(&raw.place))
         }
         _ => Ok(()),
     }

@@ -32,7 +32,9 @@ impl Sweep {
     pub fn read(keys: &Arc<KeyTable>, source: Source, overrides: &[&str]) -> Result<Self, Problem> {
         let fields = &raw::document(source)?;
         // An unknown protocol is reported first, since it is why its keys would be unknown too.
-        check_protocols(keys, "", fields)?;
+        fields
+            .iter()
+            .try_for_each(|field| check_protocols(&keys.registry, &field.name, &field.raw))?;
         let mut sweep = Self { base: Settings::new(keys), axes: Vec::new(), is_partial: false };
         for field in fields {
             if let Some(axes) = axes_of(keys, field)? {
@@ -62,7 +64,7 @@ impl Sweep {
     /// Applies one `--set`, which pins a swept key.
     fn set(&mut self, field: &Field) -> Result<(), Problem> {
         let keys = &Arc::clone(&self.base.keys);
-        check_protocols(keys, "", std::slice::from_ref(field))?;
+        check_protocols(&keys.registry, &field.name, &field.raw)?;
         if let Some(axes) = axes_of(keys, field)? {
             for axis in axes {
                 axis.settings().for_each(|setting| self.make_way_for(setting));
