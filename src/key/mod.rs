@@ -136,6 +136,11 @@ impl Key {
         Self { needs, ..self }
     }
 
+    /// Whether it is a key of `[target]`, and not of a stored protocol that is named `target`.
+    pub(crate) fn is_of_target(&self) -> bool {
+        within("target", &self.name).is_some() && self.needs != Needs::Protocol
+    }
+
     pub(crate) fn default_value(&self) -> Option<&Value> {
         if let Unset::Default(value) = &self.unset { Some(value) } else { None }
     }

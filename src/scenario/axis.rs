@@ -119,7 +119,7 @@ impl Axis {
             choice.sort_by_key(|setting| keys.position(&setting.key.name));
         }
         let name = if self.is_of_cases { CASES } else { &self.name };
-        if let Some(setting) = self.settings().find(|setting| setting.is_of_target()) {
+        if let Some(setting) = self.settings().find(|setting| setting.key.is_of_target()) {
             return Err(Problem::new("the target cannot be swept: all points are held to one")
                 .on(&setting.place));
         } else if self.choices.is_empty() {

@@ -11,7 +11,7 @@ use super::{
     defaults::Defaults,
     graph_files::path_of,
     problem::{Problem, Source},
-    resolved,
+    resolved::{self, Entry, inline},
     settings::Setting,
     sweep::Sweep,
 };
@@ -27,7 +27,7 @@ pub(crate) struct ScenarioIdentity {
     defaults: Defaults,
     resolved: String,
     /// By dotted key, the values that may not change. `sweep` lists the swept keys.
-    fixed: IndexMap<String, toml::Value>,
+    fixed: IndexMap<String, Value>,
     /// The values of each axis.
     swept: Vec<IndexSet<Value>>,
     /// Each case's name or number, and what it sets.
@@ -56,23 +56,21 @@ impl ScenarioIdentity {
             )
         };
         let resolved = resolved::to_toml(&sweep, &spell);
-        let mut table: toml::Table = resolved.parse().map_err(|error| {
-            Problem::new(format!("{name} is no scenario that can be run: {error}"))
-        })?;
-        let is_of_results = |key: &str| key != "target" || keys.is_of_a_protocol(key);
-        table.retain(|key, _| key != "name" && key != "trials" && is_of_results(key));
+        let (defaults, mut fixed) = (Defaults::of(&sweep), IndexMap::new());
+        for (key, entry) in resolved::entries(&sweep, &defaults, &spell) {
+            let may_change = key.name == "name" || key.name == "trials" || key.is_of_target();
+            if !may_change && let Entry::Value(value) = entry {
+                fixed.insert(key.name.clone(), value);
+            }
+        }
         // The order of the swept keys is the order of the points.
-        let axes = Vec::from_iter(sweep.axes.iter().map(|axis| &*axis.name));
-        table.insert("sweep".into(), axes.into());
+        fixed.insert("sweep".into(), sweep.axes.iter().map(|axis| &*axis.name).collect());
         // Records have a swept time as a number, whatever its unit.
-        table.extend(sweep.setting_with_unit().map(|_| ("time_unit".into(), "ms".into())));
-        let mut fixed = IndexMap::new();
-        flatten("", table, &mut fixed);
+        fixed.extend(sweep.setting_with_unit().map(|_| ("time_unit".into(), "ms".into())));
         let values =
             |axis: &Axis| (0..axis.choices.len()).map(|at| axis.value(at, &spell)).collect();
         let swept = sweep.axes.iter().map(values).collect();
         let cases = sweep.axes.iter().flat_map(|axis| axis.cases(&spell)).collect();
-        let defaults = Defaults::of(&sweep);
         Ok(Self { sweep, defaults, resolved, fixed, swept, cases })
     }
 
@@ -86,7 +84,7 @@ impl ScenarioIdentity {
                 && !both.iter().any(|identity| identity.sweep.leaves_open(key))
                 // A sweep may gain a protocol that has another default for the key.
                 && !both.iter().all(|identity| identity.defaults.hold(&identity.sweep, key));
-            let values = differs.then(|| values.map(|value| value.map(toml::Value::to_string)))?;
+            let values = differs.then(|| values.map(|value| value.map(inline)))?;
             Some(Difference { key: key.clone(), values })
         };
         // A record names its case, so a name must stand for one case, and a case have one name.
@@ -168,15 +166,6 @@ fn short_name(path: &str) -> Value {
     let folder = std::path::absolute(Path::new("/").join(GRAPH_FOLDER)).unwrap_or_default();
     let name = Path::new(path).strip_prefix(folder).ok().and_then(Path::to_str).unwrap_or(path);
     name.strip_suffix(SUFFIX).unwrap_or(name).replace(std::path::MAIN_SEPARATOR, "/").into()
-}
-
-fn flatten(prefix: &str, table: toml::Table, values: &mut IndexMap<String, toml::Value>) {
-    for (name, value) in table {
-        match value {
-            toml::Value::Table(table) => flatten(&format!("{prefix}{name}."), table, values),
-            value => _ = values.insert(format!("{prefix}{name}"), value),
-        }
-    }
 }
 
 #[cfg(test)]

@@ -9,30 +9,31 @@ use super::{
     sweep::Sweep,
 };
 use crate::{
-    key::{Key, Kind, Unset},
+    key::{Key, Kind, Unset, within},
     text::is_control,
 };
+
+/// What a resolved scenario says about a key outside `[sweep]`.
+pub(super) enum Entry {
+    Value(Value),
+    /// Why the key has no one value.
+    Comment(String),
+}
 
 /// TOML that reads back as the same scenario. `spell` gives each setting's value.
 pub(super) fn to_toml(sweep: &Sweep, spell: &impl Fn(&Setting) -> Value) -> String {
     let mut lines = Vec::new();
     let mut current_table = "";
-    let (keys, defaults) = (&sweep.base.keys, Defaults::of(sweep));
-    let unused =
-        Vec::from_iter(keys.registry.declarations().filter(|protocol| !sweep.involves(protocol)));
-    for key in keys.iter() {
+    for (key, entry) in entries(sweep, &Defaults::of(sweep), spell) {
         let (table, name) = key.name.split_once('.').unwrap_or(("", &key.name));
-        let is_absent_target = table == "target"
-            && !keys.is_of_a_protocol(table)
-            && !sweep.base.iter().any(Setting::is_of_target);
-        if is_absent_target || unused.iter().any(|protocol| protocol.name == table) {
-            continue;
-        }
         if table != current_table {
             lines.push(format!("\n[{table}]"));
             current_table = table;
         }
-        lines.extend(line(sweep, &defaults, key, name, spell));
+        lines.push(match entry {
+            Entry::Value(value) => format!("{name} = {}", inline(&value)),
+            Entry::Comment(comment) => format!("# {name}: {comment}"),
+        });
     }
     if !sweep.axes.is_empty() {
         lines.push("\n[sweep]".into());
@@ -49,41 +50,51 @@ pub(super) fn to_toml(sweep: &Sweep, spell: &impl Fn(&Setting) -> Value) -> Stri
     lines.join("\n") + "\n"
 }
 
-fn line(
+/// The keys that a resolved scenario has outside `[sweep]`, in their order.
+pub(super) fn entries<'a>(
+    sweep: &'a Sweep,
+    defaults: &Defaults,
+    spell: &impl Fn(&Setting) -> Value,
+) -> impl Iterator<Item = (&'a Key, Entry)> {
+    let keys = &sweep.base.keys;
+    let unused =
+        Vec::from_iter(keys.registry.declarations().filter(|protocol| !sweep.involves(protocol)));
+    let has_target = sweep.base.iter().any(|setting| setting.key.is_of_target());
+    keys.iter()
+        .filter(move |key| has_target || !key.is_of_target())
+        .filter(move |key| {
+            unused.iter().all(|protocol| within(&protocol.name, &key.name).is_none())
+        })
+        .filter_map(move |key| Some((key, entry(sweep, defaults, key, spell)?)))
+}
+
+fn entry(
     sweep: &Sweep,
     defaults: &Defaults,
     key: &Key,
-    name: &str,
     spell: &impl Fn(&Setting) -> Value,
-) -> Option<String> {
+) -> Option<Entry> {
     let is_swept = sweep.always_sets(&key.name);
     let is_given = |name: &str| sweep.settings().any(|setting| setting.key.name == name);
     let kind = sweep.base.given(KIND).map(|kind| &*kind.value).or(defaults.common(KIND));
     let reads_file = kind.is_some_and(|kind| kind == "file") && !sweep.sweeps(KIND);
+    let comment = |text: &str| Some(Entry::Comment(text.into()));
     match (sweep.base.given(&key.name), &key.unset) {
         (_, Unset::Parameter) if is_swept => None,
-        _ if is_swept => Some(format!("# {name}: swept")),
-        _ if key.name == "nodes" && reads_file => {
-            Some(format!("# {name}: as many as the graph file has"))
-        }
-        (Some(setting), _) if !setting.value.is_null() => {
-            Some(format!("{name} = {}", inline(&spell(setting))))
-        }
+        _ if is_swept => comment("swept"),
+        _ if key.name == "nodes" && reads_file => comment("as many as the graph file has"),
+        (Some(setting), _) if !setting.value.is_null() => Some(Entry::Value(spell(setting))),
         _ if key.excludes.as_deref().is_some_and(is_given) && key.default_value().is_some() => None,
         _ if sweep.base.iter().any(|setting| setting.replaces(&key.name)) => None,
         (_, Unset::Default(time))
             if is_bare_time(key, time) && sweep.setting_with_unit().is_some() =>
         {
-            Some(format!("# {name}: not needed in this timing mode"))
+            comment("not needed in this timing mode")
         }
-        _ if defaults.differ(&key.name) => {
-            Some(format!("# {name}: each point has its own default"))
-        }
-        _ if let Some(value) = defaults.common(&key.name) => {
-            Some(format!("{name} = {}", inline(value)))
-        }
-        (_, Unset::Default(value)) => Some(format!("{name} = {}", inline(value))),
-        (_, Unset::Open(reason)) => Some(format!("# {name}: {reason}")),
+        _ if defaults.differ(&key.name) => comment("each point has its own default"),
+        _ if let Some(value) = defaults.common(&key.name) => Some(Entry::Value(value.clone())),
+        (_, Unset::Default(value)) => Some(Entry::Value(value.clone())),
+        (_, Unset::Open(reason)) => comment(reason),
         (_, Unset::Parameter) => None,
     }
 }

@@ -13,7 +13,7 @@ use super::{
     value,
 };
 use crate::{
-    key::{Key, Kind, Needs, time, within},
+    key::{Key, Kind, time, within},
     text::one_of,
 };
 
@@ -44,7 +44,7 @@ pub(super) fn flatten(
             // An empty `[target]` asks for the default one.
             let reach = keys.find("target.reach").filter(|_| name == "target" && fields.is_empty());
             settings
-                .extend(reach.map(|key| setting(key, 1.0.into())).filter(Setting::is_of_target));
+                .extend(reach.filter(|key| key.is_of_target()).map(|key| setting(key, 1.0.into())));
             for field in fields {
                 settings.extend(flatten(
                     keys,
@@ -128,10 +128,6 @@ impl Setting {
     pub fn without_unit(&self) -> Value {
         let time = time::number_of(&self.value).filter(|_| self.is_time());
         time.map_or_else(|| self.to_value(), Value::from)
-    }
-
-    pub fn is_of_target(&self) -> bool {
-        within("target", &self.key.name).is_some() && self.key.needs != Needs::Protocol
     }
 
     pub fn is_time(&self) -> bool {

@@ -43,7 +43,7 @@ impl Scenario {
             return Ok(self);
         }
         let is_of_question =
-            |setting: &Setting| setting.key.name == "name" || setting.is_of_target();
+            |setting: &Setting| setting.key.name == "name" || setting.key.is_of_target();
         let mut sweep = self.sweep;
         sweep.base.retain(|setting| !is_of_question(setting));
         other

@@ -3,12 +3,7 @@
 use serde::Deserialize;
 
 use super::PointBuilder;
-use crate::{
-    key::time,
-    model::Z,
-    network::timing::TimingMode,
-    scenario::{problem::Problem, settings::Setting},
-};
+use crate::{key::time, model::Z, network::timing::TimingMode, scenario::problem::Problem};
 
 /// The shares of the nodes, or of a stream's deliveries, whose times a record has.
 pub(crate) const REACHES: [f64; 5] = [0.5, 0.9, 0.99, 0.999, 1.0];
@@ -35,7 +30,7 @@ pub(crate) enum Cost {
 impl PointBuilder<'_> {
     pub(super) fn target(&mut self, mode: TimingMode) -> Result<Option<Target>, Problem> {
         let settings = self.settings;
-        if !settings.iter().any(Setting::is_of_target) {
+        if !settings.iter().any(|setting| setting.key.is_of_target()) {
             return Ok(None);
         }
         let target = Target {
