@@ -170,6 +170,15 @@ impl Settings {
         self.given.push(setting);
     }
 
+    /// Takes over the `other`'s settings that are `picked`, and drops its own that are.
+    pub fn adopt(&mut self, other: &Self, picked: impl Fn(&Setting) -> bool) {
+        self.retain(|setting| !picked(setting));
+        other
+            .iter()
+            .filter(|setting| picked(setting))
+            .for_each(|setting| self.set(setting.clone()));
+    }
+
     pub fn retain(&mut self, keep: impl Fn(&Setting) -> bool) {
         self.given.retain(keep);
     }

@@ -7,7 +7,7 @@ use std::{collections::HashSet, sync::Arc};
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{Point, Problem, Scenario, ScenarioIdentity, settings::Setting, sweep::Sweep};
+use super::{Point, Problem, Scenario, ScenarioIdentity, settings::Setting};
 
 /// An axis's choices by the value that each has in a record's `point`.
 type Choices<'a> = IndexMap<Value, &'a [Setting]>;
@@ -19,12 +19,13 @@ impl Scenario {
     pub(crate) fn widened_by(&self, other: &Self) -> Option<Self> {
         let mut sweep = self.sweep.clone();
         sweep.base.keys = Arc::clone(other.keys());
-        take_open_settings(&mut sweep, &other.sweep);
-        let trials = |sweep: &Sweep| sweep.base.get::<u64>("trials");
-        if let Some(more) =
-            other.sweep.base.given("trials").filter(|_| trials(&other.sweep) > trials(&sweep))
-        {
-            sweep.base.set(more.clone());
+        // The other scenario decides the keys that only its points depend on.
+        let ours = sweep.clone();
+        sweep.base.adopt(&other.sweep.base, |setting| {
+            ours.leaves_open(&setting.key.name) && !other.sweep.leaves_open(&setting.key.name)
+        });
+        if other.sweep.base.get::<u64>("trials") > sweep.base.get("trials") {
+            sweep.base.adopt(&other.sweep.base, |setting| setting.key.name == "trials");
         }
         for (index, axis) in sweep.axes.iter_mut().enumerate() {
             let choices = joined(self.choices(index), other.choices(index));
@@ -45,13 +46,7 @@ impl Scenario {
         let is_of_question =
             |setting: &Setting| setting.key.name == "name" || setting.key.is_of_target();
         let mut sweep = self.sweep;
-        sweep.base.retain(|setting| !is_of_question(setting));
-        other
-            .sweep
-            .base
-            .iter()
-            .filter(|setting| is_of_question(setting))
-            .for_each(|setting| sweep.base.set(setting.clone()));
+        sweep.base.adopt(&other.sweep.base, is_of_question);
         Self::expand(sweep, self.intent, self.graph_files.loaded)
     }
 
@@ -95,20 +90,6 @@ impl Scenario {
         matches!([self, other].map(identity), [Ok(ours), Ok(theirs)]
             if ours.difference(&theirs).is_none() && ours.covers(&theirs))
     }
-}
-
-/// Gives `sweep` the other's values of the keys that only the other's points depend on.
-fn take_open_settings(sweep: &mut Sweep, other: &Sweep) {
-    let before = sweep.clone();
-    let is_theirs = |setting: &Setting| {
-        before.leaves_open(&setting.key.name) && !other.leaves_open(&setting.key.name)
-    };
-    sweep.base.retain(|setting| !is_theirs(setting));
-    other
-        .base
-        .iter()
-        .filter(|setting| is_theirs(setting))
-        .for_each(|setting| sweep.base.set(setting.clone()));
 }
 
 /// The longer list, and then what it lacks. Numbers that rise in both lists still rise.
