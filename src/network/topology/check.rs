@@ -1,6 +1,6 @@
 //! Checks the parameters of each kind of graph, and suggests the nearest ones that work.
 
-use super::{GraphFile, Impossible};
+use super::Impossible;
 
 pub(super) fn hypercube(nodes: u32) -> Result<(), Impossible> {
     if nodes.is_power_of_two() {
@@ -54,14 +54,6 @@ pub(super) fn exponent(exponent: f64) -> Result<(), Impossible> {
         reason: format!("a power law with exponent {exponent} has no finite mean degree"),
         help: "use an exponent above 2, such as topology.exponent = 2.1".into(),
     })
-}
-
-pub(super) fn file(nodes: u32, file: &GraphFile) -> Result<(), Impossible> {
-    if nodes == file.nodes() {
-        return Ok(());
-    }
-    let reason = format!("{} has {} nodes, not {nodes}", file.path.display(), file.nodes());
-    Err(refuse("nodes", reason, [file.nodes()]))
 }
 
 const DEGREE: &str = "topology.degree";

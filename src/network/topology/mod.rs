@@ -79,7 +79,7 @@ impl Topology {
     /// Refuses parameters that no graph of this kind on `nodes` nodes has.
     pub fn check(&self, nodes: u32) -> Result<(), Impossible> {
         match *self {
-            Self::Complete | Self::Star | Self::Ring | Self::Unknown(_) => Ok(()),
+            Self::Complete | Self::Star | Self::Ring | Self::File(_) | Self::Unknown(_) => Ok(()),
             Self::Hypercube => check::hypercube(nodes),
             Self::Gnp { degree } => check::mean_degree(nodes, degree),
             Self::Regular { degree } => check::regular(nodes, degree),
@@ -87,7 +87,6 @@ impl Topology {
             Self::PowerLaw { degree, exponent } => {
                 check::mean_degree(nodes, degree).and(check::exponent(exponent))
             }
-            Self::File(ref file) => check::file(nodes, file),
         }
     }
 
