@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{NotText, plain};
+use super::plain;
 
 /// The place in the file, the cause and the fix. Whoever opened the file adds its name.
 #[derive(Debug, thiserror::Error)]
@@ -38,12 +38,6 @@ impl From<&str> for ReadError {
 impl From<io::Error> for ReadError {
     fn from(error: io::Error) -> Self {
         Self(format!("cannot be read: {error}"))
-    }
-}
-
-impl From<NotText> for ReadError {
-    fn from(error: NotText) -> Self {
-        Self(error.to_string())
     }
 }
 
