@@ -7,7 +7,7 @@ use std::{
 };
 
 use indexmap::{IndexMap, IndexSet};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{
     GRAPH_FOLDER, Scenario, defaults::PATH, problem::Problem, settings::Setting, sweep::Sweep,
@@ -15,7 +15,7 @@ use super::{
 use crate::{
     graph_file::{self, Options, parsed::SUFFIX},
     key::Kind,
-    network::topology::{GraphFile, Topology, UnknownGraph},
+    network::topology::{Topology, UnknownGraph},
     text::plain,
 };
 
@@ -38,8 +38,9 @@ pub(super) struct GraphFiles {
     known: Graphs,
 }
 
-/// A file's short name. A stored graph has that of the user's file.
-fn tail(path: &str, depth: usize) -> String {
+/// The last `depth` components of a path, without the suffix that a stored graph adds to the name
+/// of the user's file.
+pub(super) fn tail(path: &str, depth: usize) -> String {
     let path = path.strip_suffix(SUFFIX).unwrap_or(path);
     let names =
         Path::new(path).components().filter(|component| matches!(component, Component::Normal(_)));
@@ -91,25 +92,20 @@ impl GraphFiles {
         (id, graph.clone())
     }
 
-    /// The graphs that could be read, each with its file's short name.
-    fn readings(&self) -> impl Iterator<Item = (&str, &GraphFile)> {
-        self.loaded.iter().filter_map(|(id, graph)| match graph {
-            Topology::File(file) => Some((&*id.name, &**file)),
-            _ => None,
-        })
-    }
-
     /// A setting's value as a record's `point` has it.
     pub fn in_record(&self, setting: &Setting) -> Value {
         path_of(setting)
             .map_or_else(|| setting.without_unit(), |path| tail(path, self.depth).into())
     }
 
-    /// A setting's value as a stored scenario has it, with a path that stays the same wherever the
-    /// folder is moved.
+    /// A setting's value as a stored scenario has it, so that the folder can be moved: a graph is
+    /// in [`GRAPH_FOLDER`], and a latency table is written out beside the name of its file.
     pub fn portable(&self, setting: &Setting) -> Value {
         let stored = |path| format!("{GRAPH_FOLDER}/{}", self.stored_name(&tail(path, self.depth)));
-        path_of(setting).map_or_else(|| setting.to_value(), |path| stored(path).into())
+        match &setting.file {
+            Some(file) => json!({ "file": **file, "rows": *setting.value }),
+            None => path_of(setting).map_or_else(|| setting.to_value(), |path| stored(path).into()),
+        }
     }
 
     /// The name under which the graph of this short name is stored. It is that of the user's file
@@ -137,7 +133,8 @@ impl Scenario {
 
     /// The notes on each way in which a graph file was read. They may follow a line on the graph.
     pub(crate) fn graph_notes(&self, with_summaries: bool) -> Vec<String> {
-        let readings = self.graph_files.readings().map(|(name, file)| {
+        let readings = self.graph_files.loaded.iter().map(|(GraphId { name, .. }, graph)| {
+            let Topology::File(file) = graph else { return Vec::new() };
             let summary = with_summaries.then(|| file.summary());
             let lines = summary.into_iter().chain(file.reading.notes.iter().cloned());
             Vec::from_iter(lines.map(|line| plain(&format!("{name}: {line}"))))

@@ -6,16 +6,15 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use super::{
-    CASE, GRAPH_FOLDER, KeyTable, Scenario,
+    CASE, KeyTable, Scenario,
     axis::Axis,
     defaults::Defaults,
-    graph_files::path_of,
+    graph_files::{path_of, tail},
     problem::{Problem, Source},
     resolved::{self, Entry, inline},
     settings::Setting,
     sweep::Sweep,
 };
-use crate::graph_file::parsed::SUFFIX;
 
 /// A scenario's resolved values, by which two scenarios are compared without loading their graph
 /// files. Whether those have the same graphs is a separate question.
@@ -49,11 +48,10 @@ impl ScenarioIdentity {
     pub fn read(keys: &Arc<KeyTable>, name: &str, text: String) -> Result<Self, Problem> {
         let sweep = Sweep::read(keys, Source::new(name, text, Path::new("/")), &[])?;
         let names_are_in_records = sweep.sweeps("topology.path");
-        let spell = |setting: &Setting| {
-            path_of(setting).map_or_else(
-                || setting.to_value(),
-                |path| if names_are_in_records { short_name(path) } else { "a graph file".into() },
-            )
+        let spell = |setting: &Setting| match path_of(setting) {
+            Some(path) if names_are_in_records => tail(path, usize::MAX).into(),
+            Some(_) => "a graph file".into(),
+            None => setting.to_value(),
         };
         let resolved = resolved::to_toml(&sweep, &spell);
         let (defaults, mut fixed) = (Defaults::of(&sweep), IndexMap::new());
@@ -160,12 +158,6 @@ impl Difference {
             self.values.each_ref().map(|value| value.as_deref().unwrap_or("not set"));
         format!("`{}` is {ours} {first}, but {theirs} {second}", self.key)
     }
-}
-
-fn short_name(path: &str) -> Value {
-    let folder = std::path::absolute(Path::new("/").join(GRAPH_FOLDER)).unwrap_or_default();
-    let name = Path::new(path).strip_prefix(folder).ok().and_then(Path::to_str).unwrap_or(path);
-    name.strip_suffix(SUFFIX).unwrap_or(name).replace(std::path::MAIN_SEPARATOR, "/").into()
 }
 
 #[cfg(test)]

@@ -240,9 +240,7 @@ impl Scenario {
 
     /// Like [`Scenario::to_toml`], with each graph file at its short name in [`GRAPH_FOLDER`].
     pub(crate) fn to_portable_toml(&self) -> String {
-        resolved::to_toml(&self.sweep, &|setting| {
-            setting.with_file(self.graph_files.portable(setting))
-        })
+        resolved::to_toml(&self.sweep, &|setting| self.graph_files.portable(setting))
     }
 
     /// The name of the file that each swept latency table was read from, if it was.

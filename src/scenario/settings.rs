@@ -3,7 +3,7 @@
 use std::{path::Path, sync::Arc};
 
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::{
     general_keys::DURATIONS,
@@ -114,14 +114,6 @@ impl Setting {
 
     pub fn to_value(&self) -> Value {
         Value::clone(&self.value)
-    }
-
-    /// Its `value` as a scenario has it, with the name of any file that it was read from.
-    pub fn with_file(&self, value: Value) -> Value {
-        match &self.file {
-            Some(file) => json!({ "file": **file, "rows": value }),
-            None => value,
-        }
     }
 
     /// Its value, with a time as a number.
