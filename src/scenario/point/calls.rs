@@ -20,8 +20,8 @@ impl PointBuilder<'_> {
     pub(super) fn max_callers(&self, timing: &Timing) -> Result<Option<u32>, Problem> {
         let limit = self.settings.value("max_callers").as_u64().map(|limit| limit as u32);
         if limit.is_some() {
-            let so_that = "all of a round's callers are known";
-            self.require(self.check_strict_barrier(timing, "max_callers", "", so_that))?;
+            let message = "`max_callers` needs the strict barrier, so that all of a round's callers are known";
+            self.require_strict_barrier(timing, "max_callers", message)?;
         }
         Ok(limit)
     }

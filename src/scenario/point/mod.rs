@@ -103,13 +103,8 @@ impl PointBuilder<'_> {
             && self.target.is_some_and(|target| target.reach < 1.0)
         {
             let message = format!(
-                "`target.reach` has no effect on {}, which passes by {}",
-                protocol.name(),
-                if conditions.rounds.is_some() {
-                    "finishing its rounds"
-                } else {
-                    "meeting its goal"
-                }
+                "`target.reach` has no effect on {}, which passes by its goal or its `rounds`",
+                protocol.name()
             );
             self.warn(self.problem(&["target.reach"], message));
         }

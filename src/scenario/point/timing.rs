@@ -96,13 +96,8 @@ impl PointBuilder<'_> {
                     "for one rumor to end before the next starts, it takes the strict barrier";
                 self.refuse(self.problem(&["rumor.count", "timing.mode"], message).help(help))?;
             } else if rumors > 1 {
-                let so_that = "one rumor ends before the next";
-                self.require(self.check_strict_barrier(
-                    timing,
-                    "rumor.count",
-                    " above 1",
-                    so_that,
-                ))?;
+                let message = "`rumor.count` above 1 needs the strict barrier, so that one rumor ends before the next";
+                self.require_strict_barrier(timing, "rumor.count", message)?;
             }
             return Ok(None);
         };
@@ -122,21 +117,18 @@ impl PointBuilder<'_> {
         Ok(Some(Stream { rumors, every }))
     }
 
-    /// Refuses `key` unless the barrier is strict. In the message, `when` says at which of its
-    /// values, and `so_that` says why.
-    pub(super) fn check_strict_barrier(
+    /// Refuses `key` with this `message`, unless the barrier is strict.
+    pub(super) fn require_strict_barrier(
         &self,
         timing: &Timing,
         key: &str,
-        when: &str,
-        so_that: &str,
+        message: &str,
     ) -> Result<(), Problem> {
         if timing.is_strict() {
             return Ok(());
         }
-        let message = format!("`{key}`{when} needs the strict barrier, so that {so_that}");
         let problem = self.problem(&[key, "timing.mode", "timing.slack", "timing.sample"], message);
-        Err(problem.help(
+        self.refuse(problem.help(
             "keep `timing.mode = \"rounds\"`, `timing.slack = 0` and `timing.sample = \"all\"`",
         ))
     }
