@@ -13,7 +13,7 @@ use super::{
     sweep::Sweep,
 };
 use crate::{
-    key::{Key, Needs, within},
+    key::{Key, Needs},
     model::Round,
     network::{
         timing::{Scheduler, TimingMode},
@@ -138,11 +138,8 @@ fn is_idle_by_default(idle: &Setting, sweep: &Sweep) -> bool {
     let is_later = idle.place.source.is_override && idle.key.needs != Needs::Protocol;
     let is_decision =
         |setting: &&Setting| !is_later || setting.place.source.is_override || setting.is_chosen();
-    let is_decided = |table: &&str| {
-        let mut decisions = sweep.settings().filter(is_decision);
-        decisions
-            .any(|setting| setting.key.name == *table || within(table, &setting.key.name).is_some())
-    };
+    let is_decided =
+        |table: &&str| sweep.settings().filter(is_decision).any(|setting| setting.is_in(table));
     let deciding = deciding_keys(&idle.key);
     // Nobody names a graph file to run on another graph.
     idle.key.name == PATH && !sweep.is_partial

@@ -122,6 +122,11 @@ impl Setting {
         time.map_or_else(|| self.to_value(), Value::from)
     }
 
+    /// Whether it sets the key `name`, or a key in the table of that name.
+    pub fn is_in(&self, name: &str) -> bool {
+        self.key.name == name || within(name, &self.key.name).is_some()
+    }
+
     pub fn is_time(&self) -> bool {
         matches!(self.key.kind, Kind::Time(_))
     }

@@ -87,9 +87,7 @@ impl PointBuilder<'_> {
         const EVERY: &str = "rumor.every";
         let (rumors, is_on_timers) =
             (self.settings.get("rumor.count"), timing.mode == TimingMode::Timers);
-        let Some(every) = self.settings.iter().find(|setting| {
-            setting.key.name == EVERY || within(EVERY, &setting.key.name).is_some()
-        }) else {
+        let Some(every) = self.settings.iter().find(|setting| setting.is_in(EVERY)) else {
             if rumors > 1 && is_on_timers {
                 let message = "`rumor.count` above 1 needs `rumor.every` on timers, for a stream of rumors that overlap";
                 let help =

@@ -2,7 +2,6 @@
 
 use super::PointBuilder;
 use crate::{
-    key::within,
     network::timing::TimingMode,
     scenario::{problem::Problem, settings::Setting},
 };
@@ -17,9 +16,7 @@ impl PointBuilder<'_> {
         let is_bare = |setting: &&Setting| {
             setting.is_time() && setting.value.as_f64().is_some_and(|time| time != 0.0)
         };
-        let sets_round_time = |setting: &Setting| {
-            setting.key.name == ROUND_TIME || within(ROUND_TIME, &setting.key.name).is_some()
-        };
+        let sets_round_time = |setting: &Setting| setting.is_in(ROUND_TIME);
         let problem = if mode == TimingMode::Poisson {
             self.problem(
                 &["timing.mode"],
