@@ -8,7 +8,7 @@ use std::{
 use fixedbitset::FixedBitSet;
 
 use super::{faults::Route, regions::Regions};
-use crate::model::{NodeId, Random, Round, Seeds};
+use crate::model::{NodeId, Round, Seeds};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Partition {
@@ -159,33 +159,26 @@ impl Cuts {
     pub fn group(&self, index: usize) -> &FixedBitSet {
         self.groups[index].get_or_init(|| {
             let mut group = FixedBitSet::with_capacity(self.nodes as usize);
-            let mut add = |node| group.insert(node as usize);
             match &self.partitions.list[index].group {
-                Group::Region(name) => nodes_of(name, self.regions.as_deref()).for_each(add),
+                Group::Region(name) => {
+                    nodes_of(name, self.regions.as_deref())
+                        .for_each(|node| group.insert(node as usize));
+                }
+                // A uniform choice among all nodes but the source, by selection sampling.
                 Group::Fraction(_) => {
-                    let random = self.seeds.at(index as u64).rng();
-                    draw_group(self.size(index), self.nodes, self.source, random, &mut add);
+                    let (mut wanted, mut random) =
+                        (self.size(index), self.seeds.at(index as u64).rng());
+                    let others = (0..self.nodes).filter(|&node| node != self.source);
+                    for (node, left) in others.zip((1..self.nodes).rev()) {
+                        if random.below(left) < wanted {
+                            group.insert(node as usize);
+                            wanted -= 1;
+                        }
+                    }
                 }
             }
             group
         })
-    }
-}
-
-/// A uniform choice of `wanted` nodes from those but the source, by selection sampling.
-fn draw_group(
-    mut wanted: u32,
-    nodes: u32,
-    source: NodeId,
-    mut random: Random,
-    add: &mut impl FnMut(NodeId),
-) {
-    let others = (0..nodes).filter(|&node| node != source);
-    for (node, left) in others.zip((1..nodes).rev()) {
-        if random.below(left) < wanted {
-            add(node);
-            wanted -= 1;
-        }
     }
 }
 
