@@ -56,7 +56,7 @@ pub(crate) struct Partitions {
     by_moment: Changes<f64>,
 }
 
-/// Each point at which a partition begins or is over, with the indices of those in force from then on.
+/// Each time at which a partition begins or ends, with the indices of the partitions then in force.
 #[derive(Debug, Default)]
 struct Changes<T>(Vec<(T, Vec<usize>)>);
 

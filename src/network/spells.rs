@@ -23,8 +23,9 @@ pub(super) struct Absences {
     seeds: Seeds,
     /// The nodes that are present in round 1 for sure, in node order.
     pub present_at_first: Vec<NodeId>,
-    /// For each node, the latest round asked about, above a bit for that round and for each of those
-    /// just before it. The cache saves going through all rounds from the first, and changes no answer.
+    /// For each node, the latest round that was asked about, in the high bits. The low bits say
+    /// whether the node was absent in each of the rounds up to that one. The cache saves going
+    /// through all rounds from the first, and changes no answer.
     cache: Vec<AtomicU64>,
 }
 

@@ -116,7 +116,7 @@ impl Duration {
         }
     }
 
-    /// It is infinite for a Pareto distribution of shape 1 or less.
+    /// The mean, which is infinite for a Pareto distribution of shape 1 or less.
     pub fn mean(self) -> f64 {
         match self {
             Self::Constant(mean) | Self::Exponential { mean } => mean,

@@ -35,7 +35,7 @@ impl Settings {
         known.map(|name| (name.into(), self.value(name).clone())).collect()
     }
 
-    /// Each has the place of the setting that brings it about, for messages to point at.
+    /// This point's own defaults. Messages about them show the `protocol` or path that causes them.
     fn own_defaults(&self) -> Vec<Setting> {
         let default = |name: &str, value: Value, cause: &Setting| {
             let setting = Setting::new(self.keys.find(name)?, value, &cause.place);
@@ -55,7 +55,8 @@ impl Settings {
     }
 }
 
-/// What the keys with such defaults would be at a sweep's points if the scenario left them out.
+/// The keys whose default depends on the point. Each has the default that all of a sweep's points
+/// share, or `None` if they differ.
 pub(super) struct Defaults(HashMap<String, Option<Value>>);
 
 impl Defaults {
@@ -92,7 +93,7 @@ impl Defaults {
         self.0.get(name).is_some_and(Option::is_none)
     }
 
-    /// Whether this is such a key, and the sweep's own value for it, if any, changes no point.
+    /// Whether the key's default depends on the point, and the sweep gives no other value.
     pub fn hold(&self, sweep: &Sweep, name: &str) -> bool {
         self.0.contains_key(name)
             && sweep.base.given(name).is_none_or(|given| self.common(name) == Some(&given.value))

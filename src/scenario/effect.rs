@@ -141,7 +141,7 @@ fn is_idle_by_default(idle: &Setting, sweep: &Sweep) -> bool {
     let is_decided =
         |table: &&str| sweep.settings().filter(is_decision).any(|setting| setting.is_in(table));
     let deciding = deciding_keys(&idle.key);
-    // Nobody names a graph file to run on another graph.
+    // A user who names a graph file never means to run on another graph.
     idle.key.name == PATH && !sweep.is_partial
         || !deciding.is_empty() && !deciding.iter().any(is_decided)
 }
@@ -169,7 +169,7 @@ pub(super) fn affects(setting: &Setting, point: &Point) -> bool {
 pub(super) struct Effects {
     /// The settings that have affected some point, each known by its key and whether it is swept.
     effective: HashSet<(String, bool)>,
-    /// What a protocol has said that a key needs.
+    /// The keys that a protocol has declared to be without effect, each with what it would need.
     needs: HashMap<String, String>,
 }
 

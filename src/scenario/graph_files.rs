@@ -74,7 +74,7 @@ impl GraphFiles {
 
     /// The graph of the file that `setting` names. If that cannot be read, the graph is unknown.
     pub fn load(&mut self, setting: &Setting, options: Options) -> (GraphId, Topology) {
-        /// Until stored records tell the number, it is the least that a graph can have.
+        /// An unknown graph has the fewest nodes possible, until stored records give their number.
         const NODES: u32 = 2;
         let path = path_of(setting).unwrap_or_default();
         let id = GraphId { name: tail(path, self.depth), options };
@@ -108,8 +108,8 @@ impl GraphFiles {
         }
     }
 
-    /// The name under which the graph of this short name is stored. It is that of the user's file
-    /// only for the graph of an earlier version's trials, if it is unknown.
+    /// The name under which the graph of this short name is stored. An earlier version's folder
+    /// keeps the user's own file, under its own name, for as long as its graph is unknown.
     fn stored_name(&self, name: &str) -> String {
         let is_users_file = |(id, graph): (&GraphId, &Topology)| {
             id.name == name

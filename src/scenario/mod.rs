@@ -71,7 +71,7 @@ pub struct Scenario {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Intent {
     Run,
-    /// To report stored records, which takes none of the checks that only guard a run.
+    /// To report stored records. The checks that only guard a run then raise no error.
     Open,
 }
 
@@ -96,7 +96,8 @@ impl Scenario {
     /// Loads `built_in`, or else the file, at one point and without checking the others. Each swept
     /// key has its value in the scenario's subject, or else its first.
     ///
-    /// It also gives, for each key that has an effect there and further values, the override that pins the next.
+    /// It also gives overrides that lead to other points: one for each swept key that has an effect
+    /// here, with that key's next value.
     pub(crate) fn load_one_point(
         keys: &Arc<KeyTable>,
         built_in: Option<&BuiltInScenario>,

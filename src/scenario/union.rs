@@ -92,7 +92,7 @@ impl Scenario {
     }
 }
 
-/// The longer list, and then what it lacks. Numbers that rise in both lists still rise.
+/// The longer list, and then the other's further values. Two ascending lists of numbers are merged.
 fn joined<'a>(ours: Choices<'a>, theirs: Choices<'a>) -> Choices<'a> {
     let rises = |list: &Choices| {
         list.keys().all(Value::is_number) && list.keys().is_sorted_by_key(Value::as_f64)

@@ -92,7 +92,7 @@ fn describe(raw: &Raw) -> String {
     }
 }
 
-/// Rows of times. Under names it is [a table written out](latency_table::read).
+/// Reads a matrix of times, or the form in which a scenario holds [a file's table](latency_table::read).
 fn read_latencies(key: &str, matrix: &Raw, rows: &[Raw]) -> Result<Value, Problem> {
     let row_of = |kind: Kind| kind.list(1..=MAX_REGIONS);
     let is_name = |cell: &Raw| matches!(&cell.value, RawValue::Text(text) if time::milliseconds(text).is_none());

@@ -56,7 +56,7 @@ impl Labels {
         self.all.find(&composed(id))
     }
 
-    /// Gives `node` a name. Its first is its label.
+    /// Gives `node` a name. A node's first name is its label.
     pub fn name(&mut self, node: NodeId, name: &str) {
         if trim(name).is_empty() {
             return;

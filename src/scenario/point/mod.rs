@@ -166,8 +166,8 @@ impl PointBuilder<'_> {
         }
     }
 
-    /// Warns if the user has set `key`. If its default is the cause, the point is refused, since
-    /// the result would not be the one that was asked for.
+    /// Warns of a problem that `key` causes, if the user has set that key. Otherwise the point is
+    /// refused, since a default must not change the result that was asked for.
     fn warn_if_chosen(&mut self, key: &str, problem: Problem) -> Result<(), Problem> {
         if !self.settings.is_set(key) {
             return self.refuse(problem);
