@@ -46,7 +46,7 @@ impl Absences {
             latest += 1;
             history = history << 1 | u64::from(self.draw(node, latest, history & 1 == 1));
         }
-        entry.store(latest << CACHED_ROUNDS | history % (1 << CACHED_ROUNDS), Relaxed);
+        entry.store((latest << CACHED_ROUNDS) | (history % (1 << CACHED_ROUNDS)), Relaxed);
         history >> (latest - round) & 1 == 1
     }
 
