@@ -23,8 +23,9 @@ pub(super) struct Absences {
     seeds: Seeds,
     /// The nodes that are present in round 1 for sure, in node order.
     pub present_at_first: Vec<NodeId>,
-    /// For each node, the latest round asked about, above a bit for that round and for each of those
-    /// just before it. The cache saves going through all rounds from the first, and changes no answer.
+    /// For each node, the latest round that was asked about, in the high bits. The low bits say
+    /// whether the node was absent in each of the rounds up to that one. The cache saves going
+    /// through all rounds from the first, and changes no answer.
     cache: Vec<AtomicU64>,
 }
 
@@ -45,7 +46,7 @@ impl Absences {
             latest += 1;
             history = history << 1 | u64::from(self.draw(node, latest, history & 1 == 1));
         }
-        entry.store(latest << CACHED_ROUNDS | history % (1 << CACHED_ROUNDS), Relaxed);
+        entry.store((latest << CACHED_ROUNDS) | (history % (1 << CACHED_ROUNDS)), Relaxed);
         history >> (latest - round) & 1 == 1
     }
 

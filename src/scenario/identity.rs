@@ -6,16 +6,15 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use super::{
-    CASE, GRAPH_FOLDER, KeyTable, Scenario,
+    CASE, KeyTable, Scenario,
     axis::Axis,
     defaults::Defaults,
-    graph_files::path_of,
+    graph_files::{path_of, tail},
     problem::{Problem, Source},
-    raw, resolved,
+    resolved::{self, Entry, inline},
     settings::Setting,
     sweep::Sweep,
 };
-use crate::graph_file::parsed::SUFFIX;
 
 /// A scenario's resolved values, by which two scenarios are compared without loading their graph
 /// files. Whether those have the same graphs is a separate question.
@@ -27,7 +26,7 @@ pub(crate) struct ScenarioIdentity {
     defaults: Defaults,
     resolved: String,
     /// By dotted key, the values that may not change. `sweep` lists the swept keys.
-    fixed: IndexMap<String, toml::Value>,
+    fixed: IndexMap<String, Value>,
     /// The values of each axis.
     swept: Vec<IndexSet<Value>>,
     /// Each case's name or number, and what it sets.
@@ -47,33 +46,29 @@ impl ScenarioIdentity {
 
     /// Reads `text`, which errors call `name`.
     pub fn read(keys: &Arc<KeyTable>, name: &str, text: String) -> Result<Self, Problem> {
-        let source = Source { name: name.into(), text, folder: "/".into(), is_override: false };
-        let sweep = Sweep::read(keys, &raw::document(source)?)?;
+        let sweep = Sweep::read(keys, Source::new(name, text, Path::new("/")), &[])?;
         let names_are_in_records = sweep.sweeps("topology.path");
-        let spell = |setting: &Setting| {
-            path_of(setting).map_or_else(
-                || setting.to_value(),
-                |path| if names_are_in_records { short_name(path) } else { "a graph file".into() },
-            )
+        let spell = |setting: &Setting| match path_of(setting) {
+            Some(path) if names_are_in_records => tail(path, usize::MAX).into(),
+            Some(_) => "a graph file".into(),
+            None => setting.to_value(),
         };
         let resolved = resolved::to_toml(&sweep, &spell);
-        let mut table: toml::Table = resolved.parse().map_err(|error| {
-            Problem::new(format!("{name} is no scenario that can be run: {error}"))
-        })?;
-        let is_of_results = |key: &str| key != "target" || keys.is_of_a_protocol(key);
-        table.retain(|key, _| key != "name" && key != "trials" && is_of_results(key));
+        let (defaults, mut fixed) = (Defaults::of(&sweep), IndexMap::new());
+        for (key, entry) in resolved::entries(&sweep, &defaults, &spell) {
+            let may_change = key.name == "name" || key.name == "trials" || key.is_of_target();
+            if !may_change && let Entry::Value(value) = entry {
+                fixed.insert(key.name.clone(), value);
+            }
+        }
         // The order of the swept keys is the order of the points.
-        let axes = Vec::from_iter(sweep.axes.iter().map(|axis| &*axis.name));
-        table.insert("sweep".into(), axes.into());
+        fixed.insert("sweep".into(), sweep.axes.iter().map(|axis| &*axis.name).collect());
         // Records have a swept time as a number, whatever its unit.
-        table.extend(sweep.setting_with_unit().map(|_| ("time_unit".into(), "ms".into())));
-        let mut fixed = IndexMap::new();
-        flatten("", table, &mut fixed);
+        fixed.extend(sweep.setting_with_unit().map(|_| ("time_unit".into(), "ms".into())));
         let values =
             |axis: &Axis| (0..axis.choices.len()).map(|at| axis.value(at, &spell)).collect();
         let swept = sweep.axes.iter().map(values).collect();
         let cases = sweep.axes.iter().flat_map(|axis| axis.cases(&spell)).collect();
-        let defaults = Defaults::of(&sweep);
         Ok(Self { sweep, defaults, resolved, fixed, swept, cases })
     }
 
@@ -87,7 +82,7 @@ impl ScenarioIdentity {
                 && !both.iter().any(|identity| identity.sweep.leaves_open(key))
                 // A sweep may gain a protocol that has another default for the key.
                 && !both.iter().all(|identity| identity.defaults.hold(&identity.sweep, key));
-            let values = differs.then(|| values.map(|value| value.map(toml::Value::to_string)))?;
+            let values = differs.then(|| values.map(|value| value.map(inline)))?;
             Some(Difference { key: key.clone(), values })
         };
         // A record names its case, so a name must stand for one case, and a case have one name.
@@ -162,21 +157,6 @@ impl Difference {
         let [ours, theirs] =
             self.values.each_ref().map(|value| value.as_deref().unwrap_or("not set"));
         format!("`{}` is {ours} {first}, but {theirs} {second}", self.key)
-    }
-}
-
-fn short_name(path: &str) -> Value {
-    let folder = std::path::absolute(Path::new("/").join(GRAPH_FOLDER)).unwrap_or_default();
-    let name = Path::new(path).strip_prefix(folder).ok().and_then(Path::to_str).unwrap_or(path);
-    name.strip_suffix(SUFFIX).unwrap_or(name).replace(std::path::MAIN_SEPARATOR, "/").into()
-}
-
-fn flatten(prefix: &str, table: toml::Table, values: &mut IndexMap<String, toml::Value>) {
-    for (name, value) in table {
-        match value {
-            toml::Value::Table(table) => flatten(&format!("{prefix}{name}."), table, values),
-            value => _ = values.insert(format!("{prefix}{name}"), value),
-        }
     }
 }
 

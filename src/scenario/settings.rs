@@ -3,7 +3,7 @@
 use std::{path::Path, sync::Arc};
 
 use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::{
     general_keys::DURATIONS,
@@ -13,7 +13,7 @@ use super::{
     value,
 };
 use crate::{
-    key::{Key, Kind, Needs, time, within},
+    key::{Key, Kind, time, within},
     text::one_of,
 };
 
@@ -44,7 +44,7 @@ pub(super) fn flatten(
             // An empty `[target]` asks for the default one.
             let reach = keys.find("target.reach").filter(|_| name == "target" && fields.is_empty());
             settings
-                .extend(reach.map(|key| setting(key, 1.0.into())).filter(Setting::is_of_target));
+                .extend(reach.filter(|key| key.is_of_target()).map(|key| setting(key, 1.0.into())));
             for field in fields {
                 settings.extend(flatten(
                     keys,
@@ -116,22 +116,15 @@ impl Setting {
         Value::clone(&self.value)
     }
 
-    /// Its `value` as a scenario has it, with the name of any file that it was read from.
-    pub fn with_file(&self, value: Value) -> Value {
-        match &self.file {
-            Some(file) => json!({ "file": **file, "rows": value }),
-            None => value,
-        }
-    }
-
     /// Its value, with a time as a number.
     pub fn without_unit(&self) -> Value {
         let time = time::number_of(&self.value).filter(|_| self.is_time());
         time.map_or_else(|| self.to_value(), Value::from)
     }
 
-    pub fn is_of_target(&self) -> bool {
-        within("target", &self.key.name).is_some() && self.key.needs != Needs::Protocol
+    /// Whether it sets the key `name`, or a key in the table of that name.
+    pub fn is_in(&self, name: &str) -> bool {
+        self.key.name == name || within(name, &self.key.name).is_some()
     }
 
     pub fn is_time(&self) -> bool {
@@ -172,6 +165,15 @@ impl Settings {
     pub fn set(&mut self, setting: Setting) {
         self.given.retain(|old| !setting.replaces(&old.key.name));
         self.given.push(setting);
+    }
+
+    /// Takes over the `other`'s settings that are `picked`, and drops its own that are.
+    pub fn adopt(&mut self, other: &Self, picked: impl Fn(&Setting) -> bool) {
+        self.retain(|setting| !picked(setting));
+        other
+            .iter()
+            .filter(|setting| picked(setting))
+            .for_each(|setting| self.set(setting.clone()));
     }
 
     pub fn retain(&mut self, keep: impl Fn(&Setting) -> bool) {

@@ -103,13 +103,8 @@ impl PointBuilder<'_> {
             && self.target.is_some_and(|target| target.reach < 1.0)
         {
             let message = format!(
-                "`target.reach` has no effect on {}, which passes by {}",
-                protocol.name(),
-                if conditions.rounds.is_some() {
-                    "finishing its rounds"
-                } else {
-                    "meeting its goal"
-                }
+                "`target.reach` has no effect on {}, which passes by its goal or its `rounds`",
+                protocol.name()
             );
             self.warn(self.problem(&["target.reach"], message));
         }
@@ -171,8 +166,8 @@ impl PointBuilder<'_> {
         }
     }
 
-    /// Warns if the user has set `key`. If its default is the cause, the point is refused, since
-    /// the result would not be the one that was asked for.
+    /// Warns of a problem that `key` causes, if the user has set that key. Otherwise the point is
+    /// refused, since a default must not change the result that was asked for.
     fn warn_if_chosen(&mut self, key: &str, problem: Problem) -> Result<(), Problem> {
         if !self.settings.is_set(key) {
             return self.refuse(problem);
