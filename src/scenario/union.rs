@@ -36,6 +36,8 @@ impl Scenario {
         Self::expand(sweep, self.intent, graphs)
             .ok()
             .filter(|wider| wider.includes(self) && wider.includes(other))
+            // A scenario that is only opened keeps its refusal, and is no error.
+            .filter(|wider| wider.refusal().is_none() || self.refusal().or(other.refusal()).is_some())
     }
 
     /// The same trials under the other's name and target.

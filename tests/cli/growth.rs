@@ -87,6 +87,7 @@ fn folders_merge_even_if_their_values_are_impossible_together() {
     both.extend(sandbox.records(&format!("run s.toml {other} --out b")));
     sandbox.ok("report b a --out out");
     assert_eq!(sandbox.records("report out"), both);
+    sandbox.ok("check out/scenario.toml");
 }
 
 #[test]
