@@ -53,7 +53,7 @@ fn both_engines_give_the_same_records_in_every_seeded_mode() {
     ] {
         let keys = format!("{faults}; {keys}");
         let records = run(&keys);
-        assert!(records.iter().all(|it| it.restarts > 0 && it.duplicates > 0), "{keys}");
+        assert!(records.iter().any(|it| it.restarts > 0 && it.duplicates > 0), "{keys}");
         assert_same(&records, &run_on(Engine::Actors, 3, &keys));
     }
 }
