@@ -158,7 +158,7 @@ fn the_attack_and_the_partition_are_in_their_pages() {
     let sandbox = Sandbox::new();
     sandbox.ok("show attack");
     let trial = trial_in(&sandbox.read("show.html"));
-    let is_attacked = |node: &&Value| items(&node["states"]).last().unwrap()[2] == 3;
+    let is_attacked = |node: &&Value| items(&node["states"]).last().unwrap()[2] == 4;
     let attacked = items(&trial["nodes"]).iter().filter(is_attacked).count();
     let run = "run attack --set case=jpp --set faults.attack.share=1 --trial 0 --engine direct";
     assert!(attacked > 0 && sandbox.records(run)[0]["attacked"] == attacked);
