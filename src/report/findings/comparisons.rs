@@ -91,7 +91,7 @@ fn winner(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
         _ => ", of those that failed least often",
     };
     Finding::write(report, |w| {
-        let name = |w: &Writer, row| w.name_by(row, SweptKey::chooses_protocol);
+        let name = |w: &Writer, row| w.name_by(row, |key| key.chooses_protocol());
         let place = w.place(first, |key| !key.chooses_protocol()) + scope;
         let answer = match level.iter().find(|row| !ranking.ties(row)) {
             None if level.is_empty() => {
@@ -151,7 +151,7 @@ fn over_all_rumors(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
     let other = other.filter(|_| ranking.metric == Metric::FurtherLastHeardRound)?;
     Finding::write(report, |w| {
         let [winner, rival] =
-            [ranking.first(), other].map(|row| w.name_by(row, SweptKey::chooses_protocol));
+            [ranking.first(), other].map(|row| w.name_by(row, |key| key.chooses_protocol()));
         Some(format!(
             "For all rumors, each run to its end, {winner} took {} and {rival} {}{}.",
             w.amount(ranking.first(), Metric::Rounds)?,
