@@ -68,17 +68,19 @@ fn each_command_has_an_example_in_its_help_that_runs() {
 fn a_record_has_the_documented_fields() {
     let record =
         Sandbox::new().records("run --set protocol=push --set nodes=2 --trial 4").remove(0);
-    let expected = json!({
+    let mut expected = json!({
         "format": 1, "point": {}, "protocol": "push", "nodes": 2, "seed": 1, "trial": 4,
         "stop": "all-informed", "rounds": 1, "rounds_to_all": 1, "time": 1.0, "time_to_all": 1.0, "max_lead": 0,
         "time_to": { "p50": 0.0, "p90": 1.0, "p99": 1.0, "p999": 1.0 }, "reached_at": null, "refused_calls": 0, "barrier_polls": 0,
-        "crashed": 0, "uninformed": 0, "calls": 1, "lost_calls": 0, "restarts": 0, "duplicates": 0, "rumor_messages": 1, "pointer_messages": 0,
+        "crashed": 0, "uninformed": 0, "calls": 1, "lost_calls": 0, "rumor_messages": 1, "pointer_messages": 0,
         "bits": { "channels": 1, "pointers": 0, "rumor": 1024, "tags": 0, "data": 0, "total": 1025 },
         "informed": [1, 2], "times": [0.0, 1.0], "jpp": null, "metrics": null, "phases": null, "rumors": null,
         "messages": 1, "last_heard_round": 1, "last_heard_time": 1.0,
         "rounds_to_goal": null, "time_to_goal": null, "series": null,
         "time_unit": null, "late_replies": 0, "stream": null, "attacked": null, "broken": null,
     });
+    // The macro takes no more fields.
+    (expected["restarts"], expected["duplicates"]) = (0.into(), 0.into());
     assert_eq!(record, expected);
 }
 
