@@ -23,7 +23,7 @@ use crate::{
 };
 
 /// The most nodes whose steps are shown.
-const MAX_NODES: usize = 4;
+pub(super) const MAX_NODES: usize = 4;
 
 /// The most lines from the heading of the steps on. With the violation above them and the way to
 /// repeat it below, that makes 40.
@@ -63,7 +63,8 @@ pub(crate) struct Counterexample {
 
 /// The nodes whose steps are shown: the one that moved last, those that the `message` names, those
 /// that are `needed` to break the property, and a lone node's last peer. A tiny network is shown
-/// whole if a step has failed. At the end of a run its other nodes would only crowd out the cause.
+/// whole if a step has failed. At the end of a run, the last steps of its other nodes would crowd
+/// out the cause, so the excerpt shows only their faults and the messages that matter.
 pub(super) fn involved(
     message: &str,
     needed: &[NodeId],

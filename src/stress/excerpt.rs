@@ -10,9 +10,9 @@ use std::{
     },
 };
 
-use super::counterexample::Counterexample;
+use super::counterexample::{Counterexample, MAX_NODES};
 use crate::{
-    model::NodeId,
+    model::{NodeId, Round},
     protocol::{NodeStatus, PropertyKind},
     text::plain,
     trace::{Action, Entry, Follower, Line, Wording},
@@ -28,9 +28,22 @@ const KEPT: usize = 32;
 const LAST_ROWS: usize = 4;
 const FAULTS: usize = 8;
 
+/// So many of the last missed calls go before the rest. A crashed node misses many, all alike.
+const MISSES: usize = 3;
+
+/// A gap of fewer rows is only marked in the margin, unless it hides a fault. A line for every gap
+/// would take half of the screen.
+const LONG_GAP: u64 = 20;
+
 pub(super) struct Excerpt {
     wording: Wording,
     involved: BTreeMap<NodeId, Involved>,
+    /// Whether the network is so small that a fault of any node is likely to matter.
+    is_tiny: bool,
+    /// The last pushes that each node has planned.
+    pushes: BTreeMap<NodeId, VecDeque<Push>>,
+    /// The round of each node's last plan.
+    rounds: BTreeMap<NodeId, Round>,
     /// Each `sometimes` that has held, with the step after which it first did.
     milestones: Vec<(String, u64)>,
     /// The entries that it has seen, and those that it is to see.
@@ -43,7 +56,11 @@ pub(super) struct Excerpt {
     of_milestones: Vec<Row>,
     first_faults: Vec<Row>,
     last_faults: VecDeque<Row>,
+    last_restarts: BTreeMap<NodeId, Row>,
     last_changes: VecDeque<Row>,
+    /// For each field of each involved node, the row that gave it its last value. Without these, a
+    /// counter that changes in every round would hide a field that went wrong long ago.
+    last_of_fields: VecDeque<((NodeId, String), Row)>,
     /// Calls that have missed an absent node, and replies that were late.
     last_misses: VecDeque<Row>,
 }
@@ -55,13 +72,27 @@ struct Involved {
     last: VecDeque<Row>,
 }
 
+#[derive(Clone)]
+struct Push {
+    callee: NodeId,
+    /// `None` for a call that pushes nothing.
+    text: Option<String>,
+    /// The round and the row of its plan.
+    round: Round,
+    row: Row,
+}
+
 /// An entry that may be shown.
 #[derive(Clone)]
 struct Row {
     step: u64,
     place: Place,
     is_fault: bool,
+    /// Whether it is a step of an involved node, a fault that hits one, or a milestone.
+    is_near: bool,
     lines: Vec<String>,
+    /// The plan of the push that is lost or missed in this row, or that comes late and changes a state.
+    sent_in: Option<Box<Row>>,
 }
 
 /// How many rows come before one, and how many of those are faults.
@@ -95,6 +126,9 @@ impl Excerpt {
         Self {
             wording,
             involved: run.involved.iter().map(|&node| (node, Involved::default())).collect(),
+            is_tiny: run.size.nodes as usize <= MAX_NODES,
+            pushes: BTreeMap::new(),
+            rounds: BTreeMap::new(),
             milestones: milestones.collect(),
             seen,
             entries: run.entries,
@@ -104,7 +138,9 @@ impl Excerpt {
             of_milestones: Vec::new(),
             first_faults: Vec::new(),
             last_faults: VecDeque::new(),
+            last_restarts: BTreeMap::new(),
             last_changes: VecDeque::new(),
+            last_of_fields: VecDeque::new(),
             last_misses: VecDeque::new(),
         }
     }
@@ -124,13 +160,25 @@ impl Excerpt {
             && entry.action.peer().is_some_and(|peer| self.involved.contains_key(&peer));
         let has_held = |(_, step): &mut (String, u64)| *step == entry.step && entry.ends_step();
         let reached = Vec::from_iter(self.milestones.extract_if(.., has_held));
-        if !is_own && !hits_involved && reached.is_empty() {
+        let is_near = is_own || hits_involved || !reached.is_empty();
+        if !is_near && !self.is_tiny {
             return;
         }
-        let Some(line) = self.wording.line(entry, is_own.then_some(state)) else { return };
+        let is_followed = is_own || self.is_tiny;
+        let Some(line) = self.wording.line(entry, is_followed.then_some(state)) else { return };
 
-        let mut row = Row { step: entry.step, place: self.next, is_fault, lines: folded(&line) };
+        let sent_in = self.sent_in(entry, &line, is_miss).map(|push| Box::new(push.row.clone()));
+        let (step, place, lines) = (entry.step, self.next, folded(&line));
+        let mut row = Row { step, place, is_fault, is_near, lines, sent_in };
         self.next = self.next.after(is_fault);
+        let is_last = self.seen.load(Ordering::Relaxed) + 1 == self.entries;
+        if let (Action::Answer { caller, .. }, Some(plan)) = (&entry.action, &row.sent_in)
+            && is_last
+        {
+            let (indent, step) = (indent(&line), plan.step);
+            row.lines
+                .push(format!("{indent} this push is late: #{caller} last sent it in step {step}"));
+        }
         for (name, _) in &reached {
             let indent = indent(&line);
             row.lines.push(shortened(&format!("{indent} now \"{name}\" holds for the first time")));
@@ -148,16 +196,58 @@ impl Excerpt {
                 node.last_change = Some(row.clone());
                 keep_last(&mut self.last_changes, &row);
             }
+            for field in line.changed_fields.into_iter().map(|name| (entry.node, name)) {
+                self.last_of_fields.retain(|(other, _)| *other != field);
+                keep_last(&mut self.last_of_fields, &(field, row.clone()));
+            }
+        }
+        if is_followed {
+            self.note_restart_or_pushes(entry, &row);
         }
         if is_fault {
             keep_first(&mut self.first_faults, &row);
             keep_last(&mut self.last_faults, &row);
         } else if is_miss {
             keep_last(&mut self.last_misses, &row);
-        } else if matches!(entry.action, Action::Start) {
+        } else if is_own && matches!(entry.action, Action::Start) {
             keep_first(&mut self.first, &row);
         }
         keep_last(&mut self.last, &row);
+    }
+
+    fn note_restart_or_pushes(&mut self, entry: &Entry, row: &Row) {
+        match &entry.action {
+            Action::Restart => _ = self.last_restarts.insert(entry.node, row.clone()),
+            Action::Plan { calls, .. } => {
+                let round = entry.status.round;
+                self.rounds.insert(entry.node, round);
+                for call in calls {
+                    let text = call.push.as_ref().and_then(|push| self.wording.message(push));
+                    let push = Push { callee: call.callee, text, round, row: row.clone() };
+                    keep_last(self.pushes.entry(entry.node).or_default(), &push);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The push that is lost or missed in this entry, or that changes a state after its caller has
+    /// ended the round. An entry does not name its call, so this is the last push that fits.
+    fn sent_in(&self, entry: &Entry, line: &Line, is_miss: bool) -> Option<&Push> {
+        let pushes = |caller, callee| {
+            let all = self.pushes.get(&caller).into_iter().flatten();
+            all.rev().filter(move |push| push.callee == callee)
+        };
+        match &entry.action {
+            Action::LoseCall { callee } => pushes(entry.node, *callee).next(),
+            Action::Ignore { caller, .. } if is_miss => pushes(*caller, entry.node).next(),
+            Action::Answer { caller, push: Some(push) } if !line.changes.is_empty() => {
+                let text = Some(self.wording.message(push)?);
+                let push = pushes(*caller, entry.node).find(|push| push.text == text)?;
+                (push.round < self.rounds[caller]).then_some(push)
+            }
+            _ => None,
+        }
     }
 
     /// A heading and the rows that matter most, in the order of time and with the gaps marked.
@@ -180,25 +270,32 @@ impl Excerpt {
 
     fn by_importance(&self) -> impl Iterator<Item = &Row> {
         let faults = self.last_faults.iter().rev().zip(&self.first_faults).flat_map(<[_; 2]>::from);
-        let last = self.last.iter().rev();
+        let last = self.last.iter().rev().filter(|row| row.is_near);
         (last.clone().take(LAST_ROWS))
             .chain(&self.of_milestones)
             .chain(self.involved.values().filter_map(|node| node.last_change.as_ref()))
+            .chain(self.last_restarts.values())
             .chain(faults.clone().take(FAULTS))
-            .chain(self.last_misses.back())
+            .chain(self.last_of_fields.iter().rev().map(|(_, row)| row))
+            .chain(self.last_misses.iter().rev().take(MISSES))
             .chain(&self.first)
             .chain(self.involved.values().flat_map(|node| node.last.iter().rev().take(LAST_ROWS)))
             .chain(faults)
             .chain(self.last_changes.iter().rev())
             .chain(self.last_misses.iter().rev())
             .chain(last)
+            .flat_map(|row| [Some(row), row.sent_in.as_deref()].into_iter().flatten())
     }
 
     fn lay_out(&self, rows: &BTreeMap<u64, &Row>) -> Vec<String> {
         let (mut lines, mut next) = (vec![self.wording.heading()], Place::default());
         for row in rows.values() {
-            lines.extend(gap(next, row.place));
-            lines.extend(row.lines.iter().cloned());
+            let is_short = row.place.rows - next.rows < LONG_GAP && row.place.faults == next.faults;
+            match (gap(next, row.place), row.lines[0].strip_prefix(' ')) {
+                (Some(_), Some(rest)) if is_short => lines.push(format!("…{rest}")),
+                (gap, _) => lines.extend(gap.into_iter().chain([row.lines[0].clone()])),
+            }
+            lines.extend(row.lines[1..].iter().cloned());
             next = row.place.after(row.is_fault);
         }
         lines.extend(gap(next, self.next));
@@ -229,11 +326,11 @@ fn keep_first(rows: &mut Vec<Row>, row: &Row) {
     }
 }
 
-fn keep_last(rows: &mut VecDeque<Row>, row: &Row) {
-    if rows.len() == KEPT {
-        rows.pop_front();
+fn keep_last<T: Clone>(kept: &mut VecDeque<T>, item: &T) {
+    if kept.len() == KEPT {
+        kept.pop_front();
     }
-    rows.push_back(row.clone());
+    kept.push_back(item.clone());
 }
 
 /// The line that stands for the rows between two places, if there are any.
@@ -251,7 +348,7 @@ fn gap(from: Place, to: Place) -> Option<String> {
 
 /// If one line is too short for all, the changes get a second, unless that would gain little.
 fn folded(line: &Line) -> Vec<String> {
-    let (whole, Line { columns, action, changes }) = (line.to_string(), line);
+    let (whole, Line { columns, action, changes, .. }) = (line.to_string(), line);
     if whole.chars().count() <= WIDTH || changes.is_empty() || action.len() < WIDTH / 10 {
         return vec![shortened(&whole)];
     }

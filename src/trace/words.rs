@@ -33,6 +33,8 @@ pub(crate) struct Line {
     pub action: String,
     /// What has changed in the node's state. It is empty if nothing has.
     pub changes: String,
+    /// The names of the fields that have changed, or of the variant that the state has become.
+    pub changed_fields: Vec<String>,
 }
 
 /// A node's state as text.
@@ -63,7 +65,7 @@ impl Wording {
     /// The end of a round that shows nothing gets no line. To have a node's changes right, pass
     /// its `state` with every one of its entries, or with none.
     pub fn line(&mut self, entry: &Entry, state: Option<&dyn Any>) -> Option<Line> {
-        let changes = state.map_or_else(String::new, |state| {
+        let (changes, changed_fields) = state.map_or_else(Default::default, |state| {
             let state = self.state(entry, state);
             let changes = state.since(&self.states.remove(&entry.node).unwrap_or_default());
             self.states.insert(entry.node, state);
@@ -76,7 +78,8 @@ impl Wording {
         let time = entry.time.map_or_else(String::new, |time| format!("{time:.3}"));
         let (step, round) = (entry.step.to_string(), entry.status.round.to_string());
         let columns = self.row([step, time, round, format!("#{}", entry.node)]);
-        Some(Line { columns, action: plain(&self.action(entry)), changes: plain(&changes) })
+        let (action, changes) = (plain(&self.action(entry)), plain(&changes));
+        Some(Line { columns, action, changes, changed_fields })
     }
 
     /// The whole state in which the node was last seen.
@@ -176,7 +179,7 @@ impl Wording {
     }
 
     /// In full if the protocol allows for that, and otherwise what the model charges for. `None` if it is empty.
-    fn message(&self, message: &SeenMessage) -> Option<String> {
+    pub fn message(&self, message: &SeenMessage) -> Option<String> {
         let in_full = message.original.as_ref().and_then(|original| self.rules.debug(&**original));
         let parts = [
             match message.rumors[..] {
@@ -215,12 +218,12 @@ impl Wording {
 
 impl State {
     fn whole(&self) -> String {
-        self.since(&Self::default())
+        self.since(&Self::default()).0
     }
 
-    /// What is different from the `old` state.
-    fn since(&self, old: &Self) -> String {
-        let mut parts = Vec::new();
+    /// What is different from the `old` state, and the names of the fields that are.
+    fn since(&self, old: &Self) -> (String, Vec<String>) {
+        let (mut parts, mut names) = (Vec::new(), Vec::new());
         for (at, label) in self.labels.iter().enumerate() {
             match old.labels.get(at).map_or("", String::as_str) {
                 before if before == label => {}
@@ -231,15 +234,19 @@ impl State {
         match self.fields.as_str() {
             fields if fields == old.fields => {}
             "" => parts.push(format!("no longer {}", old.fields)),
-            fields => parts.push(changes(&old.fields, fields).join(", ")),
+            fields => {
+                let changes = changes(&old.fields, fields);
+                names.extend(changes.iter().map(|change| field_name(change)));
+                parts.push(changes.join(", "));
+            }
         }
-        parts.join("; ")
+        (parts.join("; "), names)
     }
 }
 
 impl fmt::Display for Line {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { columns, action, changes } = self;
+        let Self { columns, action, changes, .. } = self;
         let arrow = if changes.is_empty() { "" } else { " → " };
         write!(f, "{columns} {action}{arrow}{changes}")
     }
@@ -254,6 +261,11 @@ impl OpenCall {
         };
         if is_late { format!("{message}, which is late") } else { message }
     }
+}
+
+/// The field that a change such as `known.seen[2]: 5` is about, without the place in a list or a map.
+fn field_name(change: &str) -> String {
+    change.chars().take_while(|letter| !"[{(: ".contains(*letter)).collect()
 }
 
 fn says_something(text: &str) -> bool {
