@@ -1,12 +1,30 @@
-//! Five protocols, each with a fault that the plain barrier hides and that `stress` finds.
+//! Protocols with a fault that `stress` finds.
 //!
-//! `cargo run --release --example faults -- stress examples/faults/election.toml`
+//! `cargo run --example faults -- stress examples/faults/shutdown.toml`
 //!
-//! Each has a scenario of its name, and a key `mended` that takes the fault out.
+//! Five of them model a fault that was reported against a real gossip system, and
+//! `tests/faults.rs` has a test on `Stress` for each:
+//!
+//! | Protocol | System |
+//! |---|---|
+//! | `incarnation` | memberlist |
+//! | `shutdown` | ScyllaDB |
+//! | `forgetting` | chitchat |
+//! | `removal` | Akka.NET |
+//! | `echo` | Serf |
+//!
+//! Each model follows what the cluster knows of a single member, so that a state fits in one line
+//! of a counterexample. `election`, `stopping` and `token` are textbook protocols with an invented
+//! fault, which the plain barrier hides.
+//!
+//! Every protocol has a scenario of its name, and a key `mended` that takes the fault out.
 
-mod depth;
+mod echo;
 mod election;
-mod register;
+mod forgetting;
+mod incarnation;
+mod removal;
+mod shutdown;
 mod stopping;
 mod token;
 
@@ -20,9 +38,12 @@ fn mended() -> Key {
 
 fn main() -> ExitCode {
     Lab::new()
-        .with(depth::definition())
+        .with(echo::definition())
         .with(election::definition())
-        .with(register::definition())
+        .with(forgetting::definition())
+        .with(incarnation::definition())
+        .with(removal::definition())
+        .with(shutdown::definition())
         .with(stopping::definition())
         .with(token::definition())
         .main()

@@ -68,14 +68,11 @@ fn a_late_reply_counts_a_half_twice_on_two_nodes_in_four_steps() {
 }
 
 #[test]
-fn each_fault_hides_behind_the_barrier_is_found_and_shrunk_and_is_gone_once_mended() {
+fn each_invented_fault_hides_behind_the_barrier_is_found_and_shrunk_and_is_gone_once_mended() {
     let sandbox = with_faults();
-    for (name, property, most_nodes) in [
-        ("depth", "a child lies deeper than its parent", 3),
-        ("register", "no replica goes back", 2),
-        ("stopping", "all are informed", 4),
-        ("token", "at most one token", 2),
-    ] {
+    for (name, property, most_nodes) in
+        [("stopping", "all are informed", 4), ("token", "at most one token", 2)]
+    {
         let scenario = format!("faults/{name}.toml");
         let plain = "--set timing.mode=rounds --set timing.slack=0 --set timing.latency=0";
         stress(&sandbox, &format!("{scenario} {plain} --runs 10"), 0);
@@ -201,7 +198,7 @@ fn runs_that_leave_a_property_or_a_goal_untested_are_inconclusive_and_say_why() 
         "protocol = 'name-dropper'\nnodes = 24\ntopology = { kind = 'gnp', degree = 1 }";
     sandbox.write("pieces.toml", in_pieces);
     sandbox.write("case.toml", format!("# stress = {{ format = 3, threads = 1, disturbance = 1, properties = true }}\n{in_pieces}"));
-    sandbox.write("two.toml", "nodes = 4\nsweep.protocol = ['token', 'register']");
+    sandbox.write("two.toml", "nodes = 4\nsweep.protocol = ['token', 'election']");
     for (options, reason) in [
         ("pieces.toml --runs 3", "no run of name-dropper met its goal"),
         (
