@@ -37,7 +37,9 @@ impl Scenario {
             .ok()
             .filter(|wider| wider.includes(self) && wider.includes(other))
             // A scenario that is only opened keeps its refusal, and is no error.
-            .filter(|wider| wider.refusal().is_none() || self.refusal().or(other.refusal()).is_some())
+            .filter(|wider| {
+                wider.refusal().is_none() || self.refusal().or(other.refusal()).is_some()
+            })
     }
 
     /// The same trials under the other's name and target.
