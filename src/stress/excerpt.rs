@@ -40,10 +40,8 @@ pub(super) struct Excerpt {
     involved: BTreeMap<NodeId, Involved>,
     /// Whether the network is so small that a fault of any node is likely to matter.
     is_tiny: bool,
-    /// The last pushes that each node has planned.
-    pushes: BTreeMap<NodeId, VecDeque<Push>>,
-    /// The round of each node's last plan.
-    rounds: BTreeMap<NodeId, Round>,
+    /// The rows in which each node last planned calls, each with its round.
+    plans: BTreeMap<NodeId, VecDeque<(Round, Row)>>,
     /// Each `sometimes` that has held, with the step after which it first did.
     milestones: Vec<(String, u64)>,
     /// The entries that it has seen, and those that it is to see.
@@ -70,16 +68,6 @@ struct Involved {
     status: NodeStatus,
     last_change: Option<Row>,
     last: VecDeque<Row>,
-}
-
-#[derive(Clone)]
-struct Push {
-    callee: NodeId,
-    /// `None` for a call that pushes nothing.
-    text: Option<String>,
-    /// The round and the row of its plan.
-    round: Round,
-    row: Row,
 }
 
 /// An entry that may be shown.
@@ -127,8 +115,7 @@ impl Excerpt {
             wording,
             involved: run.involved.iter().map(|&node| (node, Involved::default())).collect(),
             is_tiny: run.size.nodes as usize <= MAX_NODES,
-            pushes: BTreeMap::new(),
-            rounds: BTreeMap::new(),
+            plans: BTreeMap::new(),
             milestones: milestones.collect(),
             seen,
             entries: run.entries,
@@ -167,7 +154,7 @@ impl Excerpt {
         let is_followed = is_own || self.is_tiny;
         let Some(line) = self.wording.line(entry, is_followed.then_some(state)) else { return };
 
-        let sent_in = self.sent_in(entry, &line, is_miss).map(|push| Box::new(push.row.clone()));
+        let sent_in = self.sent_in(entry, &line, is_miss).cloned().map(Box::new);
         let (step, place, lines) = (entry.step, self.next, folded(&line));
         let mut row = Row { step, place, is_fault, is_near, lines, sent_in };
         self.next = self.next.after(is_fault);
@@ -176,8 +163,7 @@ impl Excerpt {
             && is_last
         {
             let (indent, step) = (indent(&line), plan.step);
-            row.lines
-                .push(format!("{indent} this push is late: #{caller} last sent it in step {step}"));
+            row.lines.push(format!("{indent} this push is late: #{caller} sent it in step {step}"));
         }
         for (name, _) in &reached {
             let indent = indent(&line);
@@ -201,8 +187,15 @@ impl Excerpt {
                 keep_last(&mut self.last_of_fields, &(field, row.clone()));
             }
         }
-        if is_followed {
-            self.note_restart_or_pushes(entry, &row);
+        match &entry.action {
+            Action::Restart if is_followed => {
+                _ = self.last_restarts.insert(entry.node, row.clone())
+            }
+            Action::Plan { calls, .. } if is_followed && !calls.is_empty() => {
+                let plans = self.plans.entry(entry.node).or_default();
+                keep_last(plans, &(entry.status.round, row.clone()));
+            }
+            _ => {}
         }
         if is_fault {
             keep_first(&mut self.first_faults, &row);
@@ -215,39 +208,21 @@ impl Excerpt {
         keep_last(&mut self.last, &row);
     }
 
-    fn note_restart_or_pushes(&mut self, entry: &Entry, row: &Row) {
-        match &entry.action {
-            Action::Restart => _ = self.last_restarts.insert(entry.node, row.clone()),
-            Action::Plan { calls, .. } => {
-                let round = entry.status.round;
-                self.rounds.insert(entry.node, round);
-                for call in calls {
-                    let text = call.push.as_ref().and_then(|push| self.wording.message(push));
-                    let push = Push { callee: call.callee, text, round, row: row.clone() };
-                    keep_last(self.pushes.entry(entry.node).or_default(), &push);
-                }
+    /// Finds the row that planned this entry's call, if the call is lost or missed, or if its push
+    /// comes late and changes the callee's state.
+    fn sent_in(&self, entry: &Entry, line: &Line, is_miss: bool) -> Option<&Row> {
+        let (caller, planned_in) = match entry.action {
+            Action::LoseCall { planned_in, .. } => (entry.node, planned_in),
+            Action::Ignore { caller, planned_in, .. } if is_miss => (caller, planned_in),
+            Action::Answer { caller, planned_in, push: Some(_), is_late: true }
+                if !line.changes.is_empty() =>
+            {
+                (caller, planned_in)
             }
-            _ => {}
-        }
-    }
-
-    /// The push that is lost or missed in this entry, or that changes a state after its caller has
-    /// ended the round. An entry does not name its call, so this is the last push that fits.
-    fn sent_in(&self, entry: &Entry, line: &Line, is_miss: bool) -> Option<&Push> {
-        let pushes = |caller, callee| {
-            let all = self.pushes.get(&caller).into_iter().flatten();
-            all.rev().filter(move |push| push.callee == callee)
+            _ => return None,
         };
-        match &entry.action {
-            Action::LoseCall { callee } => pushes(entry.node, *callee).next(),
-            Action::Ignore { caller, .. } if is_miss => pushes(*caller, entry.node).next(),
-            Action::Answer { caller, push: Some(push) } if !line.changes.is_empty() => {
-                let text = Some(self.wording.message(push)?);
-                let push = pushes(*caller, entry.node).find(|push| push.text == text)?;
-                (push.round < self.rounds[caller]).then_some(push)
-            }
-            _ => None,
-        }
+        let plans = self.plans.get(&caller)?;
+        plans.iter().rfind(|(round, _)| *round == planned_in).map(|(_, row)| row)
     }
 
     /// A heading and the rows that matter most, in the order of time and with the gaps marked.

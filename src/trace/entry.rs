@@ -41,18 +41,24 @@ pub(crate) enum Action {
     /// Its schedule is over.
     Finish,
     Crash,
-    /// It answers a call, and hears its push if there is one.
+    /// The node answers a call, and hears its push if there is one. Here and in the next two
+    /// actions, `planned_in` is the round in which the caller planned the call.
     Answer {
         caller: NodeId,
+        planned_in: Round,
         push: Option<SeenMessage>,
+        /// Whether the caller has already ended that round.
+        is_late: bool,
     },
-    /// It is silent, or has no room for another caller.
+    /// A call reaches a node that is silent, or that already serves `max_callers` callers.
     Ignore {
         caller: NodeId,
+        planned_in: Round,
         is_full: bool,
     },
     LoseCall {
         callee: NodeId,
+        planned_in: Round,
     },
     Hear {
         callee: NodeId,
@@ -94,7 +100,7 @@ impl Action {
         match *self {
             Self::Plan { ref calls, .. } => calls.first().map(|call| call.callee),
             Self::Answer { caller, .. } | Self::Ignore { caller, .. } => Some(caller),
-            Self::LoseCall { callee } | Self::Hear { callee, .. } => Some(callee),
+            Self::LoseCall { callee, .. } | Self::Hear { callee, .. } => Some(callee),
             _ => None,
         }
     }

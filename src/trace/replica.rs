@@ -180,14 +180,17 @@ impl Replica {
                 return Some((node, self.plan(node, tick, activity, calls, answer)?));
             }
             RunEvent::Called { caller, slot, callee, route, is_refused, heard, sent } => {
-                let call = self.with_round(CallId { caller, slot });
+                let call @ (_, planned_in) = self.with_round(CallId { caller, slot });
+                let is_late = planned_in < self.statuses[caller as usize].round;
                 self.pushes.remove(call);
                 self.answers.add(call, callee, sent.as_ref());
                 self.hear(callee, heard.as_ref());
                 return Some(match sent {
-                    _ if route == Route::Lost => (caller, Action::LoseCall { callee }),
-                    None => (callee, Action::Ignore { caller, is_full: is_refused }),
-                    Some(_) => (callee, Action::Answer { caller, push: heard }),
+                    _ if route == Route::Lost => (caller, Action::LoseCall { callee, planned_in }),
+                    None => (callee, Action::Ignore { caller, planned_in, is_full: is_refused }),
+                    Some(_) => {
+                        (callee, Action::Answer { caller, planned_in, push: heard, is_late })
+                    }
                 });
             }
             RunEvent::Replied { caller, slot, callee, heard: answer, is_late } => {

@@ -133,13 +133,13 @@ impl Wording {
             }
             Action::Finish => "has ended its schedule".into(),
             Action::Crash => "crashes".into(),
-            Action::Answer { caller, push } => {
+            Action::Answer { caller, push, .. } => {
                 match push.as_ref().and_then(|push| self.message(push)) {
                     Some(push) => format!("hears {push} from #{caller}, and replies"),
                     None => format!("replies to a call of #{caller}"),
                 }
             }
-            Action::Ignore { caller, is_full: true } => {
+            Action::Ignore { caller, is_full: true, .. } => {
                 format!("has no room for a call of #{caller}")
             }
             Action::Ignore { caller, .. } if status.has_crashed => {
@@ -152,7 +152,7 @@ impl Wording {
                 format!("is away, and misses a call of #{caller}")
             }
             Action::Ignore { caller, .. } => format!("leaves a call of #{caller} unanswered"),
-            Action::LoseCall { callee } => format!("loses its call to #{callee} on the way"),
+            Action::LoseCall { callee, .. } => format!("loses its call to #{callee} on the way"),
             Action::Hear { callee, .. } if status.is_down => {
                 format!("is down when its call to #{callee} comes back")
             }
@@ -179,7 +179,7 @@ impl Wording {
     }
 
     /// In full if the protocol allows for that, and otherwise what the model charges for. `None` if it is empty.
-    pub fn message(&self, message: &SeenMessage) -> Option<String> {
+    fn message(&self, message: &SeenMessage) -> Option<String> {
         let in_full = message.original.as_ref().and_then(|original| self.rules.debug(&**original));
         let parts = [
             match message.rumors[..] {
