@@ -21,15 +21,11 @@ use crate::{
 /// The most characters in a line, which leaves room for its indent within 120.
 const WIDTH: usize = 118;
 
-/// How many rows of each kind are kept. No more could be shown.
+/// The most rows that are kept for one purpose. A screen could not show more.
 const KEPT: usize = 32;
 
-/// So many of the last rows go before all else, and so many faults before the rest.
-const LAST_ROWS: usize = 4;
-const FAULTS: usize = 8;
-
-/// So many of the last missed calls go before the rest. A crashed node misses many, all alike.
-const MISSES: usize = 3;
+/// How many of a run's first faults are shown, and how many of its last, before less urgent rows.
+const FAULTS: usize = 4;
 
 /// A gap of fewer rows is only marked in the margin, unless it hides a fault. A line for every gap
 /// would take half of the screen.
@@ -37,7 +33,7 @@ const LONG_GAP: u64 = 20;
 
 pub(super) struct Excerpt {
     wording: Wording,
-    involved: BTreeMap<NodeId, Involved>,
+    involved: BTreeMap<NodeId, NodeStatus>,
     /// Whether the network is so small that a fault of any node is likely to matter.
     is_tiny: bool,
     /// The rows in which each node last planned calls, each with its round.
@@ -49,25 +45,46 @@ pub(super) struct Excerpt {
     entries: u64,
     /// The place of the next row.
     next: Place,
-    first: Vec<Row>,
+    /// The latest rows, newest first. A short run is shown whole from these.
     last: VecDeque<Row>,
-    of_milestones: Vec<Row>,
-    first_faults: Vec<Row>,
-    last_faults: VecDeque<Row>,
-    last_restarts: BTreeMap<NodeId, Row>,
-    last_changes: VecDeque<Row>,
-    /// For each field of each involved node, the row that gave it its last value. Without these, a
-    /// counter that changes in every round would hide a field that went wrong long ago.
-    last_of_fields: VecDeque<((NodeId, String), Row)>,
-    /// Calls that have missed an absent node, and replies that were late.
-    last_misses: VecDeque<Row>,
+    /// The candidates for the excerpt, with the newest first under each reason.
+    kept: BTreeMap<Reason, VecDeque<Row>>,
 }
 
-#[derive(Default)]
-struct Involved {
-    status: NodeStatus,
-    last_change: Option<Row>,
-    last: VecDeque<Row>,
+/// Why a row may be shown. The screen is filled in this order, until no more fits.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Reason {
+    LastStep,
+    Milestone,
+    LastChangeOf(NodeId),
+    LastRestartOf(NodeId),
+    LastFault,
+    FirstFault,
+    /// The row gave a field its last value. Without such rows, a counter that changes in every
+    /// round would hide a field that went wrong long ago.
+    LastValue,
+    /// A call has missed an absent or busy node, or a reply was late.
+    LastMiss,
+    Start,
+    LastStepOf(NodeId),
+    AnyFault,
+    AnyChange,
+    AnyMiss,
+    AnyStep,
+}
+
+impl Reason {
+    /// How many rows are kept for this reason.
+    fn room(self) -> usize {
+        match self {
+            Self::LastChangeOf(_) | Self::LastRestartOf(_) => 1,
+            // A crashed node misses many calls, which all look alike.
+            Self::LastMiss => 3,
+            Self::LastStep | Self::LastStepOf(_) => 4,
+            Self::LastFault => FAULTS,
+            _ => KEPT,
+        }
+    }
 }
 
 /// An entry that may be shown.
@@ -76,8 +93,8 @@ struct Row {
     step: u64,
     place: Place,
     is_fault: bool,
-    /// Whether it is a step of an involved node, a fault that hits one, or a milestone.
-    is_near: bool,
+    /// The node and the field for which the row is kept as a [`Reason::LastValue`].
+    field: Option<(NodeId, String)>,
     lines: Vec<String>,
     /// The plan of the push that is lost or missed in this row, or that comes late and changes a state.
     sent_in: Option<Box<Row>>,
@@ -113,22 +130,15 @@ impl Excerpt {
         });
         Self {
             wording,
-            involved: run.involved.iter().map(|&node| (node, Involved::default())).collect(),
+            involved: run.involved.iter().map(|&node| (node, NodeStatus::default())).collect(),
             is_tiny: run.size.nodes as usize <= MAX_NODES,
             plans: BTreeMap::new(),
             milestones: milestones.collect(),
             seen,
             entries: run.entries,
             next: Place::default(),
-            first: Vec::new(),
             last: VecDeque::new(),
-            of_milestones: Vec::new(),
-            first_faults: Vec::new(),
-            last_faults: VecDeque::new(),
-            last_restarts: BTreeMap::new(),
-            last_changes: VecDeque::new(),
-            last_of_fields: VecDeque::new(),
-            last_misses: VecDeque::new(),
+            kept: BTreeMap::new(),
         }
     }
 
@@ -156,7 +166,7 @@ impl Excerpt {
 
         let sent_in = self.sent_in(entry, &line, is_miss).cloned().map(Box::new);
         let (step, place, lines) = (entry.step, self.next, folded(&line));
-        let mut row = Row { step, place, is_fault, is_near, lines, sent_in };
+        let mut row = Row { step, place, is_fault, field: None, lines, sent_in };
         self.next = self.next.after(is_fault);
         let is_last = self.seen.load(Ordering::Relaxed) + 1 == self.entries;
         if let (Action::Answer { caller, .. }, Some(plan)) = (&entry.action, &row.sent_in)
@@ -169,43 +179,48 @@ impl Excerpt {
             let indent = indent(&line);
             row.lines.push(shortened(&format!("{indent} now \"{name}\" holds for the first time")));
         }
-        if !reached.is_empty() {
-            // The change may lie in the end of a round, which is the first half of this step.
-            self.of_milestones
-                .extend(self.last.back().filter(|half| half.step == row.step).cloned());
-            self.of_milestones.push(row.clone());
+
+        // A milestone may be due to the end of a round, which is the first half of this step.
+        if let Some(half) =
+            self.last.front().filter(|half| half.step == step && !reached.is_empty())
+        {
+            self.keep(Reason::Milestone, half.clone());
         }
-        if let Some(node) = self.involved.get_mut(&entry.node) {
-            node.status = entry.status;
-            keep_last(&mut node.last, &row);
-            if !line.changes.is_empty() {
-                node.last_change = Some(row.clone());
-                keep_last(&mut self.last_changes, &row);
-            }
-            for field in line.changed_fields.into_iter().map(|name| (entry.node, name)) {
-                self.last_of_fields.retain(|(other, _)| *other != field);
-                keep_last(&mut self.last_of_fields, &(field, row.clone()));
-            }
+        let (node, has_changed) = (entry.node, is_own && !line.changes.is_empty());
+        for (applies, reasons) in [
+            (is_near, &[Reason::LastStep, Reason::AnyStep][..]),
+            (!reached.is_empty(), &[Reason::Milestone]),
+            (has_changed, &[Reason::LastChangeOf(node), Reason::AnyChange]),
+            (
+                is_followed && matches!(entry.action, Action::Restart),
+                &[Reason::LastRestartOf(node)],
+            ),
+            (is_fault, &[Reason::LastFault, Reason::AnyFault]),
+            (is_fault && place.faults < FAULTS as u64, &[Reason::FirstFault]),
+            (is_miss, &[Reason::LastMiss, Reason::AnyMiss]),
+            (is_own && matches!(entry.action, Action::Start), &[Reason::Start]),
+            (is_own, &[Reason::LastStepOf(node)]),
+        ] {
+            reasons.iter().filter(|_| applies).for_each(|&reason| self.keep(reason, row.clone()));
         }
-        match &entry.action {
-            Action::Restart if is_followed => {
-                _ = self.last_restarts.insert(entry.node, row.clone())
-            }
-            Action::Plan { calls, .. } if is_followed && !calls.is_empty() => {
-                let plans = self.plans.entry(entry.node).or_default();
-                keep_last(plans, &(entry.status.round, row.clone()));
-            }
-            _ => {}
+        for name in line.changed_fields.into_iter().filter(|_| is_own) {
+            self.keep(Reason::LastValue, Row { field: Some((node, name)), ..row.clone() });
         }
-        if is_fault {
-            keep_first(&mut self.first_faults, &row);
-            keep_last(&mut self.last_faults, &row);
-        } else if is_miss {
-            keep_last(&mut self.last_misses, &row);
-        } else if is_own && matches!(entry.action, Action::Start) {
-            keep_first(&mut self.first, &row);
+        if is_followed && matches!(&entry.action, Action::Plan { calls, .. } if !calls.is_empty()) {
+            push_newest(
+                self.plans.entry(node).or_default(),
+                (entry.status.round, row.clone()),
+                KEPT,
+            );
         }
-        keep_last(&mut self.last, &row);
+        self.involved.entry(node).and_modify(|status| *status = entry.status);
+        push_newest(&mut self.last, row, KEPT);
+    }
+
+    fn keep(&mut self, reason: Reason, row: Row) {
+        let rows = self.kept.entry(reason).or_default();
+        rows.retain(|older| older.field.is_none() || older.field != row.field);
+        push_newest(rows, row, reason.room());
     }
 
     /// Finds the row that planned this entry's call, if the call is lost or missed, or if its push
@@ -222,7 +237,7 @@ impl Excerpt {
             _ => return None,
         };
         let plans = self.plans.get(&caller)?;
-        plans.iter().rfind(|(round, _)| *round == planned_in).map(|(_, row)| row)
+        plans.iter().find(|(round, _)| *round == planned_in).map(|(_, row)| row)
     }
 
     /// A heading and the rows that matter most, in the order of time and with the gaps marked.
@@ -233,7 +248,8 @@ impl Excerpt {
         if all.len() as u64 == self.next.rows && self.lay_out(&all).len() <= most {
             return self.lay_out(&all);
         }
-        for row in self.by_importance() {
+        let candidates = self.kept.values().flatten();
+        for row in candidates.flat_map(|row| [Some(row), row.sent_in.as_deref()]).flatten() {
             let mut with_it = chosen.clone();
             with_it.insert(row.place.rows, row);
             if self.lay_out(&with_it).len() <= most {
@@ -241,25 +257,6 @@ impl Excerpt {
             }
         }
         self.lay_out(&chosen)
-    }
-
-    fn by_importance(&self) -> impl Iterator<Item = &Row> {
-        let faults = self.last_faults.iter().rev().zip(&self.first_faults).flat_map(<[_; 2]>::from);
-        let last = self.last.iter().rev().filter(|row| row.is_near);
-        (last.clone().take(LAST_ROWS))
-            .chain(&self.of_milestones)
-            .chain(self.involved.values().filter_map(|node| node.last_change.as_ref()))
-            .chain(self.last_restarts.values())
-            .chain(faults.clone().take(FAULTS))
-            .chain(self.last_of_fields.iter().rev().map(|(_, row)| row))
-            .chain(self.last_misses.iter().rev().take(MISSES))
-            .chain(&self.first)
-            .chain(self.involved.values().flat_map(|node| node.last.iter().rev().take(LAST_ROWS)))
-            .chain(faults)
-            .chain(self.last_changes.iter().rev())
-            .chain(self.last_misses.iter().rev())
-            .chain(last)
-            .flat_map(|row| [Some(row), row.sent_in.as_deref()].into_iter().flatten())
     }
 
     fn lay_out(&self, rows: &BTreeMap<u64, &Row>) -> Vec<String> {
@@ -281,7 +278,7 @@ impl Excerpt {
 
     /// Says if the node is away, is down or has crashed. Its state is given if `has_gaps` hide how it came about.
     fn last_state(&self, node: NodeId, has_gaps: bool) -> Option<String> {
-        let NodeStatus { round, has_crashed, is_away, is_down } = self.involved[&node].status;
+        let NodeStatus { round, has_crashed, is_away, is_down } = self.involved[&node];
         let state = if has_gaps { plain(&self.wording.last_state(node)) } else { String::new() };
         let presence = match () {
             _ if has_crashed => "has crashed".into(),
@@ -295,17 +292,9 @@ impl Excerpt {
     }
 }
 
-fn keep_first(rows: &mut Vec<Row>, row: &Row) {
-    if rows.len() < KEPT {
-        rows.push(row.clone());
-    }
-}
-
-fn keep_last<T: Clone>(kept: &mut VecDeque<T>, item: &T) {
-    if kept.len() == KEPT {
-        kept.pop_front();
-    }
-    kept.push_back(item.clone());
+fn push_newest<T>(items: &mut VecDeque<T>, item: T, room: usize) {
+    items.push_front(item);
+    items.truncate(room);
 }
 
 /// The line that stands for the rows between two places, if there are any.
