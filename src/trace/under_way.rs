@@ -1,11 +1,8 @@
 //! The messages that are under way, each with the call that it belongs to.
 
-use std::{
-    any::Any,
-    hash::{BuildHasherDefault, Hasher},
-    sync::Arc,
-};
+use std::{any::Any, sync::Arc};
 
+use hashbrown::DefaultHashBuilder;
 use indexmap::IndexMap;
 
 use crate::{
@@ -19,8 +16,9 @@ pub(super) type CallKey = (CallId, Round);
 /// Pushes, or answers. They lie in one list, since a property reads them after every step.
 #[derive(Default)]
 pub(super) struct UnderWay {
-    /// The callee of each message's call, in the order of `messages`.
-    callees: IndexMap<CallKey, NodeId, BuildHasherDefault<QuickHasher>>,
+    /// The callee of each message's call, in the order of `messages`. A call is looked up in
+    /// nearly every step, and the standard hasher would cost more than the step itself.
+    callees: IndexMap<CallKey, NodeId, DefaultHashBuilder>,
     messages: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
@@ -47,28 +45,5 @@ impl UnderWay {
     /// Each message's call, with its callee.
     pub fn calls(&self) -> impl Iterator<Item = (CallKey, NodeId)> {
         self.callees.iter().map(|(&call, &callee)| (call, callee))
-    }
-}
-
-/// Multiplicative hashing. A call is looked up in nearly every step, and the standard hasher would
-/// cost more than the step itself.
-#[derive(Default)]
-struct QuickHasher(u64);
-
-impl Hasher for QuickHasher {
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
-    }
-
-    fn write_u32(&mut self, number: u32) {
-        self.write_u64(number.into());
-    }
-
-    fn write_u64(&mut self, number: u64) {
-        self.0 = (self.0.rotate_left(26) ^ number).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
     }
 }
