@@ -4,12 +4,10 @@ use std::{path::Path, sync::Arc};
 
 use indexmap::IndexMap;
 
-use super::{
-    cut_off::Length,
-    header::{self, Scheduling, Scope},
-};
+use super::header::{self, Scheduling, Scope};
 use crate::{
     Error, Scenario,
+    model::Round,
     protocol::Property,
     scenario::{KeyTable, Point, Problem},
     trace::MAX_TESTED_NODES,
@@ -34,8 +32,8 @@ pub(crate) struct LoadedCase {
     pub point: Point,
     pub scheduling: Scheduling,
     pub scope: Scope,
-    /// Where it is [cut off](super::cut_off) before its `max_rounds`, if it is.
-    pub cut_off: Option<Length>,
+    /// If stress [cuts the run off](super::cut_off), how many times the usual rounds it gets.
+    pub cut_off: Option<Round>,
 }
 
 impl PartialEq for Case {
@@ -150,7 +148,7 @@ impl LoadedCase {
         let is_cut_off = scope != Scope::Engine
             && point.conditions.rounds.is_none()
             && !scenario.sets(0, "max_rounds");
-        Ok(Self { point, scheduling, scope, cut_off: is_cut_off.then_some(Length::Usual) })
+        Ok(Self { point, scheduling, scope, cut_off: is_cut_off.then_some(1) })
     }
 
     /// Whether every run of it is the same.

@@ -12,7 +12,7 @@ use super::{
     compare::Reference,
     counterexample::Size,
     coverage::Occurrences,
-    cut_off::{CutOff, Length},
+    cut_off::CutOff,
     watchdog::{Ending, Watchdog},
     watcher::StressWatcher,
 };
@@ -109,7 +109,7 @@ impl CaseChecker {
         let run = violation.as_ref().and_then(|violation| violation.counterexample.as_ref());
         // An `eventually` may only have needed more rounds than stress has given it.
         if run.is_some_and(|run| run.is_cut_off && depth.allows(run.size)) {
-            return check(&LoadedCase { cut_off: Some(Length::Tenfold), ..loaded.clone() });
+            return check(&LoadedCase { cut_off: Some(10), ..loaded.clone() });
         }
         Ok((events, violation))
     }
@@ -122,7 +122,7 @@ impl CaseChecker {
     ) -> Result<(), Failure> {
         let cut_off = match (depth, &loaded.scope) {
             _ if loaded.point.is_live() => {
-                loaded.cut_off.map(|length| CutOff::for_race(&loaded.point.conditions, length))
+                loaded.cut_off.map(|factor| CutOff::for_race(&loaded.point.conditions, factor))
             }
             (Depth::Protocol { below }, _) => {
                 return self.test_protocol(loaded, None, below, events).map(drop);

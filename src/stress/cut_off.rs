@@ -2,7 +2,7 @@
 //!
 //! A protocol that declares `runs_for` ends by itself, and is never cut off.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
 use crate::{
     model::{NodeId, Round},
@@ -13,21 +13,13 @@ use crate::{
 /// How many of the slowest node's rounds a run goes on after the last scheduled fault or publication.
 const ROUNDS: Round = 300;
 
-/// How long a run may go on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Length {
-    Usual = 1,
-    /// For a run that has broken an `eventually` at its usual length.
-    Tenfold = 10,
-}
-
 pub(super) struct CutOff {
-    length: Length,
-    /// The round of each running node, and how many are in each round.
-    rounds: Vec<Option<Round>>,
-    running: BTreeMap<Round, u32>,
-    /// The highest round that any node has planned.
-    pub highest: Round,
+    /// The factor by which the run may be longer than usual.
+    factor: Round,
+    /// The last round that each node has planned.
+    pub rounds: Vec<Round>,
+    /// The nodes that have neither crashed nor ended their schedule, with the slowest first.
+    running: BTreeSet<(Round, NodeId)>,
     /// The round from which [`ROUNDS`] count, as far as that is known yet.
     calm_from: Round,
     /// The time at which the last partition in virtual time is over.
@@ -36,7 +28,7 @@ pub(super) struct CutOff {
 }
 
 impl CutOff {
-    pub fn new(conditions: &Conditions, length: Length) -> Self {
+    pub fn new(conditions: &Conditions, factor: Round) -> Self {
         let faults = &conditions.faults;
         let attack = faults.attack.map_or(0, |attack| attack.round);
         let last_crash = Round::from(faults.crash_until.max(attack));
@@ -48,10 +40,9 @@ impl CutOff {
             }
         }
         Self {
-            length,
-            rounds: vec![Some(0); conditions.nodes as usize],
-            running: BTreeMap::from([(0, conditions.nodes)]),
-            highest: 0,
+            factor,
+            rounds: vec![0; conditions.nodes as usize],
+            running: (0..conditions.nodes).map(|node| (0, node)).collect(),
             calm_from,
             healed_at,
             unpublished: conditions.stream_length() - 1,
@@ -59,44 +50,33 @@ impl CutOff {
     }
 
     /// A `max_rounds` for a race, which cannot be followed while it runs. It counts the leading node's rounds.
-    pub fn for_race(conditions: &Conditions, length: Length) -> Round {
-        Self::new(conditions, length).last_round() + conditions.timing.slack.min(ROUNDS)
+    pub fn for_race(conditions: &Conditions, factor: Round) -> Round {
+        Self::new(conditions, factor).last_round() + conditions.timing.slack.min(ROUNDS)
     }
 
     fn last_round(&self) -> Round {
-        (self.calm_from + ROUNDS).saturating_mul(self.length as Round)
+        (self.calm_from + ROUNDS).saturating_mul(self.factor)
     }
 
     /// Takes in an entry, and says whether the run has gone on long enough.
     pub fn is_reached_by(&mut self, entry: &Entry) -> bool {
         let is_calm = self.unpublished == 0 && entry.time.unwrap_or(0.0) >= self.healed_at;
-        let mut begins_rumor = false;
+        let begins_rumor = matches!(entry.action, Action::Plan { is_of_new_rumor: true, .. });
+        let (node, round) = (entry.node, &mut self.rounds[entry.node as usize]);
         match entry.action {
-            Action::Plan { is_of_new_rumor, .. } => {
-                self.move_to(entry.node, Some(entry.status.round));
-                (self.highest, begins_rumor) =
-                    (self.highest.max(entry.status.round), is_of_new_rumor);
+            Action::Plan { .. } => {
+                self.running.remove(&(*round, node));
+                *round = entry.status.round;
+                self.running.insert((*round, node));
             }
-            Action::Finish | Action::Crash => self.move_to(entry.node, None),
+            Action::Finish | Action::Crash => _ = self.running.remove(&(*round, node)),
             Action::Publish { .. } => self.unpublished -= 1,
             _ => {}
         }
-        let slowest = self.running.first_key_value().map_or(0, |(&round, _)| round);
+        let slowest = self.running.first().map_or(0, |&(round, _)| round);
         if !is_calm || begins_rumor {
             self.calm_from = self.calm_from.max(slowest);
         }
         slowest > self.last_round()
-    }
-
-    fn move_to(&mut self, node: NodeId, round: Option<Round>) {
-        if let Some(round) = round {
-            *self.running.entry(round).or_default() += 1;
-        }
-        if let Some(left) = std::mem::replace(&mut self.rounds[node as usize], round) {
-            match self.running[&left] {
-                1 => self.running.remove(&left),
-                count => self.running.insert(left, count - 1),
-            };
-        }
     }
 }

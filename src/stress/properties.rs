@@ -76,7 +76,7 @@ impl CaseChecker {
         let keeper = Keeper {
             size: Size { nodes, faults: 0, steps: 0 },
             limit,
-            cut_off: loaded.cut_off.map(|length| CutOff::new(&point.conditions, length)),
+            cut_off: loaded.cut_off.map(|factor| CutOff::new(&point.conditions, factor)),
             last_node: 0,
             last_peers: vec![None; nodes as usize],
             entries: Arc::clone(&entries),
@@ -100,7 +100,9 @@ impl CaseChecker {
                 events.stop = Some(stop);
                 return Ok(None);
             }
-            Ending::CutOff => return Ok(follower.cut_off.map(|cut_off| cut_off.highest)),
+            Ending::CutOff => {
+                return Ok(follower.cut_off.and_then(|it| it.rounds.into_iter().max()));
+            }
             Ending::Broken { property, message, stop, nodes } => {
                 (Rule::Property, Some(property), message, stop, nodes)
             }
