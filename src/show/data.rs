@@ -4,12 +4,12 @@ use serde_json::{Value, json};
 
 use super::{
     layout::{HEIGHT, Layout, WIDTH},
-    trace::{Exchange, History, Mishap, Reply, State, Trace},
+    trace::{Exchange, History, LATE, State, Trace},
 };
 use crate::{
     Record,
     engine::SeenMessage,
-    network::{Network, faults::Route, partitions::Span, topology::Topology},
+    network::{Network, partitions::Span, topology::Topology},
     scenario::Point,
     text::plain,
 };
@@ -44,7 +44,7 @@ pub(super) fn trial(
             "informedAt": history.informed_at,
             "teller": history.teller,
             "roundStarts": history.round_starts,
-            "mishaps": history.mishaps.iter().map(|it| mishap(id, it)).collect::<Value>(),
+            "mishaps": history.mishaps.iter().map(call).collect::<Value>(),
             "states": history.states.iter().map(state).collect::<Value>(),
         })
     };
@@ -73,7 +73,7 @@ pub(super) fn trial(
         "phases": (0..declaration.phases.len().max(1)).map(phase).collect::<Value>(),
         "nodes": (0..).zip(&trace.nodes).map(node).collect::<Value>(),
         "calls": trace.calls.iter().map(call).collect::<Value>(),
-        "replies": trace.replies.iter().map(reply).collect::<Value>(),
+        "replies": trace.replies.iter().map(call).collect::<Value>(),
         "edges": layout.edges,
         "regions": regions.map(|(name, _, area)| json!([plain(name), area.corner, area.size])).collect::<Value>(),
         "partitions": spans.enumerate().map(partition).collect::<Value>(),
@@ -100,31 +100,10 @@ fn state(state: &State) -> Value {
 }
 
 fn call(call: &Exchange) -> Value {
-    let fate = match call.route {
-        Route::Lost => "lost",
-        _ if call.is_refused => "refused",
-        _ if call.answer.is_none() => "unanswered",
-        Route::OneWay => "answer lost",
-        Route::Open => "",
-    };
-    let sent = call.answer.as_ref().filter(|_| call.route == Route::Open);
-    let [push, answer] = [call.push.as_ref(), sent].map(|it| it.map_or(Vec::new(), contents));
-    json!([call.time, call.caller, call.callee, call.round, push, answer, fate])
-}
-
-/// In the form of a call, without a round or a push.
-fn reply(reply: &Reply) -> Value {
-    let mut heard = contents(&reply.answer);
-    heard.retain(|item| !reply.is_late || *item == THE_RUMOR);
-    let fate = if reply.is_late { "late" } else { "" };
-    json!([reply.time, reply.caller, reply.callee, null, [], heard, fate])
-}
-
-/// In the form of a call from the node to itself.
-fn mishap(node: u32, Mishap { time, round, copy }: &Mishap) -> Value {
-    let (push, fate) =
-        copy.as_ref().map_or((Vec::new(), "restart"), |it| (contents(it), "duplicate"));
-    json!([time, node, node, round, push, [], fate])
+    let [push, mut answer] =
+        [&call.push, &call.answer].map(|it| it.as_ref().map_or(Vec::new(), contents));
+    answer.retain(|item| call.fate != LATE || *item == THE_RUMOR);
+    json!([call.time, call.caller, call.callee, call.round, push, answer, call.fate])
 }
 
 /// An address is the number of its node, and anything else but the rumor is in words.

@@ -23,7 +23,7 @@ pub(super) struct Trace {
     /// In the order of their arrival.
     pub calls: Vec<Exchange>,
     /// Where messages take time, the answers that came back and had any content, in that order.
-    pub replies: Vec<Reply>,
+    pub replies: Vec<Exchange>,
 }
 
 /// What became of one node.
@@ -34,18 +34,10 @@ pub(super) struct History {
     /// When it planned each of its rounds.
     pub round_starts: Vec<f64>,
     pub states: Vec<State>,
-    pub mishaps: Vec<Mishap>,
+    /// Its restarts and the duplicates that it heard, each as a call to itself.
+    pub mishaps: Vec<Exchange>,
     /// The pointer that it followed after its latest step.
     followed: Option<Address>,
-}
-
-/// A restart, or the copy of a push, at the start of one of a node's rounds.
-#[derive(Clone)]
-pub(super) struct Mishap {
-    pub time: f64,
-    pub round: Round,
-    /// `None` for a restart.
-    pub copy: Option<SeenMessage>,
 }
 
 /// A node's state from some time on.
@@ -70,28 +62,23 @@ pub(super) enum Presence {
     Attacked,
 }
 
-/// A call at the moment at which it arrives, with the answer that sets out.
+/// A call at the moment at which it arrives, with the answer that sets out. The player takes
+/// returning replies, restarts and duplicates in the same form.
+#[derive(Clone)]
 pub(super) struct Exchange {
     pub time: f64,
     pub caller: NodeId,
     pub callee: NodeId,
-    /// The caller's.
-    pub round: Round,
-    pub route: Route,
-    pub is_refused: bool,
+    /// The caller's round. A returning reply has none.
+    pub round: Option<Round>,
     pub push: Option<SeenMessage>,
     pub answer: Option<SeenMessage>,
+    /// The player's word for what went wrong, or else empty.
+    pub fate: &'static str,
 }
 
-/// An answer at the moment at which the caller has it.
-pub(super) struct Reply {
-    pub time: f64,
-    pub caller: NodeId,
-    pub callee: NodeId,
-    pub answer: SeenMessage,
-    /// Whether the caller's round was over, so that it takes in nothing but the rumor.
-    pub is_late: bool,
-}
+/// The fate of a reply that is back after its caller's round. The caller takes only the rumor from it.
+pub(super) const LATE: &str = "late";
 
 /// Where in its round a node is seen.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -228,20 +215,35 @@ impl Tracer {
                 if !self.plays([&heard, &sent].into_iter().flatten()) {
                     return;
                 }
-                let (time, push, answer) = (notes.now, heard, sent);
-                let call =
-                    Exchange { time, caller, callee, round, route, is_refused, push, answer };
-                notes.trace.calls.push(call);
+                let fate = match route {
+                    Route::Lost => "lost",
+                    _ if is_refused => "refused",
+                    _ if sent.is_none() => "unanswered",
+                    Route::OneWay => "answer lost",
+                    Route::Open => "",
+                };
+                let (time, round) = (notes.now, Some(round));
+                let (push, answer) = (heard, sent.filter(|_| route == Route::Open));
+                notes.trace.calls.push(Exchange {
+                    time,
+                    caller,
+                    callee,
+                    round,
+                    push,
+                    answer,
+                    fate,
+                });
                 notes.entries += 1;
             }
             RunEvent::Replied { caller, callee, heard, is_late, .. } => {
                 notes.arrive(self.end_of(notes.round_of(caller)));
                 notes.hear(caller, heard.as_ref());
-                if !self.network.conditions.timing.is_instant()
-                    && let Some(answer) = heard.filter(|it| it.has_content() && self.plays([it]))
-                {
-                    let time = notes.now;
-                    notes.trace.replies.push(Reply { time, caller, callee, answer, is_late });
+                let answer = heard.filter(|it| it.has_content() && self.plays([it]));
+                if answer.is_some() && !self.network.conditions.timing.is_instant() {
+                    let (time, fate) = (notes.now, if is_late { LATE } else { "" });
+                    let reply =
+                        Exchange { time, caller, callee, round: None, push: None, answer, fate };
+                    notes.trace.replies.push(reply);
                 }
             }
             _ => {}
@@ -253,10 +255,12 @@ impl Tracer {
         notes: &mut TraceInProgress,
         node: NodeId,
         round: Round,
-        copy: Option<SeenMessage>,
+        push: Option<SeenMessage>,
     ) {
-        let time = self.end_of(round).unwrap_or(notes.now);
-        notes.trace.nodes[node as usize].mishaps.push(Mishap { time, round, copy });
+        let (time, round) = (self.end_of(round).unwrap_or(notes.now), Some(round));
+        let fate = if push.is_some() { "duplicate" } else { "restart" };
+        let mishap = Exchange { time, caller: node, callee: node, round, push, answer: None, fate };
+        notes.trace.nodes[node as usize].mishaps.push(mishap);
         notes.entries += 1;
     }
 
