@@ -2,7 +2,7 @@
 
 use std::{
     any::Any,
-    sync::{Arc, Mutex, MutexGuard},
+    sync::{Arc, Mutex},
 };
 
 use tokio_util::sync::CancellationToken;
@@ -132,12 +132,8 @@ impl Tracer {
 
     /// The trace, unless it grew too long.
     pub fn take(&self) -> Option<Trace> {
-        let notes = std::mem::take(&mut *self.notes());
+        let notes = std::mem::take(&mut *locked(&self.notes));
         (notes.entries <= MAX_ENTRIES).then_some(notes.trace)
-    }
-
-    fn notes(&self) -> MutexGuard<'_, TraceInProgress> {
-        locked(&self.notes)
     }
 
     /// Of a stream, only the messages with the first rumor are played.
@@ -172,25 +168,25 @@ impl TraceInProgress {
 
 impl Watcher for Tracer {
     fn see(&self, event: RunEvent, state: Option<&dyn Any>) {
+        let notes = &mut *locked(&self.notes);
+        if notes.entries > MAX_ENTRIES {
+            return self.cancel.cancel();
+        }
         let step = match event {
             RunEvent::Born { .. } | RunEvent::Ended { .. } | RunEvent::Renewed { .. } => Step::End,
             RunEvent::Planned { tick, .. } if tick.kind != TickKind::Refresh => Step::Plan,
             _ => Step::Between,
         };
         let node = event.node();
-        self.see_event(event);
+        self.see_event(notes, event);
         if let Some((node, state)) = node.zip(state) {
-            self.see_state(node, state, step);
+            self.see_state(notes, node, state, step);
         }
     }
 }
 
 impl Tracer {
-    fn see_event(&self, event: RunEvent) {
-        let notes = &mut *self.notes();
-        if notes.entries > MAX_ENTRIES {
-            return self.cancel.cancel();
-        }
+    fn see_event(&self, notes: &mut TraceInProgress, event: RunEvent) {
         match event {
             RunEvent::Time(now) if now > notes.now => {
                 (notes.now, notes.last_was_tick) = (now, false);
@@ -264,27 +260,20 @@ impl Tracer {
         notes.entries += 1;
     }
 
-    fn see_state(&self, node: NodeId, state: &dyn Any, step: Step) {
-        let notes = &mut *self.notes();
+    fn see_state(&self, notes: &mut TraceInProgress, node: NodeId, state: &dyn Any, step: Step) {
         let (faults, round) = (&self.network.faults, notes.round_of(node));
-        let presence = match () {
-            () if faults.has_crashed(node, round) => {
-                let has_begun = self
-                    .network
-                    .conditions
-                    .faults
-                    .attack
-                    .is_some_and(|crash| Round::from(crash.round) <= round.max(1));
-                let is_victim =
-                    has_begun && faults.attacked().is_some_and(|attacked| attacked[node as usize]);
-                if is_victim { Presence::Attacked } else { Presence::Crashed }
-            }
-            () if faults.is_down(node, round) => Presence::Down,
-            () if faults.is_away(node, round) => Presence::Away,
-            () => Presence::Present,
+        let status = NodeStatus::new(faults, node, round, faults.has_crashed(node, round));
+        let attack = self.network.conditions.faults.attack;
+        let is_victim = attack.is_some_and(|attack| Round::from(attack.round) <= round.max(1))
+            && faults.attacked().is_some_and(|attacked| attacked[node as usize]);
+        let presence = match status {
+            NodeStatus { has_crashed: true, .. } if is_victim => Presence::Attacked,
+            NodeStatus { has_crashed: true, .. } => Presence::Crashed,
+            NodeStatus { is_down: true, .. } => Presence::Down,
+            NodeStatus { is_away: true, .. } => Presence::Away,
+            _ => Presence::Present,
         };
         let History { states, followed, .. } = &mut notes.trace.nodes[node as usize];
-        let status = NodeStatus::new(faults, node, round, faults.has_crashed(node, round));
         let mut seen = self.protocol.view(node, state, status);
         let followed = std::mem::replace(followed, seen.links.followed);
         let last = states.last().map_or_else(|| seen.clone(), |last| last.view.clone());
@@ -299,15 +288,9 @@ impl Tracer {
             Step::End => NodeView { phase: last.phase, sub_phase: last.sub_phase, ..seen },
             Step::Between => return,
         };
-        let is_new =
-            states.last().is_none_or(|last| (last.presence, &last.view) != (presence, &view));
-        if is_new && notes.entries <= MAX_ENTRIES {
-            states.push(State {
-                time: notes.now,
-                is_from_tick: step == Step::Plan,
-                presence,
-                view,
-            });
+        if states.last().is_none_or(|last| (last.presence, &last.view) != (presence, &view)) {
+            let (time, is_from_tick) = (notes.now, step == Step::Plan);
+            states.push(State { time, is_from_tick, presence, view });
             notes.entries += 1;
         }
     }
