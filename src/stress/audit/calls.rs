@@ -37,7 +37,7 @@ impl Audit {
         require!(call.stage == Stage::Planned, Calls, "{name} arrives twice");
         let due = self.route_of(&call);
         require!(route == due, Delivery, "{name} is {route:?}, but the faults make it {due:?}");
-        self.check_arrival_time(&call, round)?;
+        self.check_arrival_time(&call)?;
 
         let Account { answer, has_crashed, .. } = self.account(callee);
         require!(!*has_crashed || sent.is_none(), Crashes, "a crashed node answers {name}");
@@ -102,14 +102,14 @@ impl Audit {
             false => self.account(caller).call_to(callee),
         };
         let call = at.map(|at| self.account(caller).calls.swap_remove(at));
-        let Some(call @ OpenCall { id, stage: Stage::Returning(due, since), .. }) = &call else {
+        let Some(call @ OpenCall { stage: Stage::Returning(due, since), .. }) = &call else {
             return Err(Rule::Calls.broken(format_args!("{name}, but none is under way")));
         };
         if self.is_on_timers() {
             self.check_lateness(call, is_late, heard.as_ref())?;
         }
         require!(heard == *due || is_down, Delivery, "{name} with {heard:?}, not {due:?}");
-        self.check_return_time(*id, callee, round, *since)?;
+        self.check_return_time(call, *since)?;
         self.hear(caller, heard, round);
         if self.account(caller).calls.is_empty() {
             self.finish_round(caller);

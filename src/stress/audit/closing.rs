@@ -22,7 +22,7 @@ impl Audit {
             Some(slack) => record.rounds.saturating_sub(slack).saturating_sub(1),
         };
         self.check_closed_up_to(settled)?;
-        let is_cut = self.open_calls().any(|(_, call)| call.stage != Stage::Planned);
+        let is_cut = self.open_calls().any(|call| call.stage != Stage::Planned);
         self.events.note_if(is_cut && self.drift() > Some(0), Occurrence::OpenAtEnd);
         self.check_costs(record, settled)?;
         self.check_fault_counts(record, settled)?;
@@ -37,7 +37,7 @@ impl Audit {
     }
 
     pub(super) fn check_closed_up_to(&self, settled: Round) -> Result<(), Violation> {
-        match self.open_calls().find(|&(round, _)| round <= settled) {
+        match self.open_calls().find(|call| call.round <= settled) {
             None => Ok(()),
             Some(call) => {
                 Err(Rule::Calls.broken(format_args!("the rumor's run is over, but {}", wait(call))))
@@ -60,7 +60,7 @@ impl Audit {
         let mut most = least;
         if self.drift() > Some(0) {
             most = self.costs_up_to(Round::MAX);
-            for (_, call) in self.open_calls().filter(|(_, call)| call.stage == Stage::Planned) {
+            for call in self.open_calls().filter(|call| call.stage == Stage::Planned) {
                 most += costs(self.route_of(call), [&call.planned.push, &None]);
             }
         }
@@ -150,7 +150,7 @@ impl Audit {
             return "every node has crashed or ended, and waits for the coordinator".into();
         };
         let mut calls = Vec::from_iter(self.open_calls());
-        calls.sort_by_key(|&(round, call)| (round, call.stage == Stage::Planned, call.id.caller));
+        calls.sort_by_key(|call| (call.round, call.stage == Stage::Planned, call.id.caller));
         let mut waits = Vec::from_iter(calls.iter().copied().take(MAX_NAMED).map(wait));
         if calls.len() > MAX_NAMED {
             waits.push(format!("{} more calls are open", calls.len() - MAX_NAMED));
@@ -173,8 +173,8 @@ impl Audit {
     }
 }
 
-fn wait((round, call): (Round, &OpenCall)) -> String {
-    let (caller, callee) = (call.id.caller, call.planned.callee);
+fn wait(call: &OpenCall) -> String {
+    let (caller, callee, round) = (call.id.caller, call.planned.callee, call.round);
     match call.stage {
         Stage::Planned => {
             format!("node {caller} waits for its call of round {round} to reach node {callee}")

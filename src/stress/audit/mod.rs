@@ -253,9 +253,8 @@ impl Audit {
         }
     }
 
-    /// Each open call with the caller's round.
-    fn open_calls(&self) -> impl Iterator<Item = (Round, &OpenCall)> {
-        self.accounts.iter().flat_map(|account| account.calls.iter().map(|call| (call.round, call)))
+    fn open_calls(&self) -> impl Iterator<Item = &OpenCall> {
+        self.accounts.iter().flat_map(|account| &account.calls)
     }
 }
 

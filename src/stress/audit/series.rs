@@ -16,7 +16,9 @@ use crate::{
 impl Audit {
     /// Keeps the states that series see.
     pub fn see_state(&mut self, event: &RunEvent, state: &dyn Any) {
-        let Some(rules) = self.protocol.runnable().ok().filter(|_| self.is_observed()) else {
+        let Some(rules) =
+            self.protocol.runnable().ok().filter(|_| self.protocol.declaration.is_observed())
+        else {
             return;
         };
         let is_in_lockstep = self.drift() == Some(0);
@@ -85,14 +87,12 @@ impl Audit {
         Ok(())
     }
 
-    fn is_observed(&self) -> bool {
-        self.protocol.declaration.is_observed()
-    }
-
     /// The series and the goal at the end of each round from 0, if all nodes end their rounds together.
     pub(super) fn readings(&self, rounds: Round) -> Vec<Reading> {
         let rules = self.protocol.runnable().ok();
-        let Some(rules) = rules.filter(|_| self.is_observed() && self.drift() == Some(0)) else {
+        let Some(rules) =
+            rules.filter(|_| self.protocol.declaration.is_observed() && self.drift() == Some(0))
+        else {
             return Vec::new();
         };
         let read = |round: Round| {

@@ -42,11 +42,8 @@ impl Audit {
 
     /// When the call arrives, or its reply if it has.
     fn due(&self, call: &OpenCall) -> f64 {
-        let (caller, callee) = (call.id.caller, call.planned.callee);
-        let [there, back] = self.durations.latencies(call.id, call.round);
-        let there = there + self.between_regions(caller, callee);
-        let back = back + self.between_regions(callee, caller);
-        let length = self.durations.work(caller, call.round);
+        let [there, back] = self.latencies(call);
+        let length = self.durations.work(call.id.caller, call.round);
         match call.stage {
             Stage::Planned => call.placed + there,
             Stage::Returning(_, since) if there + back <= length => {
@@ -103,7 +100,7 @@ impl Audit {
     pub(super) fn check_end_on_timers(&self, record: &Record) -> Result<(), Violation> {
         let late = self.late_replies;
         check_count("late_replies", record.late_replies.unwrap_or(u64::MAX), late..=late)?;
-        for (_, call) in self.open_calls().filter(|_| self.is_on_timers()) {
+        for call in self.open_calls().filter(|_| self.is_on_timers()) {
             let message = match &call.stage {
                 // A crashed caller hears nothing, and the last tick's calls may never be placed.
                 Stage::Returning(..)

@@ -3,7 +3,7 @@
 use super::{Audit, OpenCall};
 use crate::{
     Record,
-    model::{CallId, NodeId, Round},
+    model::NodeId,
     network::timing::TimingMode,
     stress::{Violation, violation::require},
 };
@@ -13,17 +13,11 @@ const ROUNDING: f64 = 1e-12;
 
 impl Audit {
     /// A node calls when its work is over, or when its round begins if it is periodic.
-    pub(super) fn check_arrival_time(
-        &self,
-        call: &OpenCall,
-        round: Round,
-    ) -> Result<(), Violation> {
+    pub(super) fn check_arrival_time(&self, call: &OpenCall) -> Result<(), Violation> {
         let (caller, callee) = (call.id.caller, call.planned.callee);
         let [begin, end] = self.work_of(caller);
         let placed = if self.network.conditions.timing.periodic { begin } else { end };
-        let due = placed
-            + self.durations.latencies(call.id, round)[0]
-            + self.between_regions(caller, callee);
+        let due = placed + self.latencies(call)[0];
         require!(
             !self.has_clock() || is_close(self.now, due),
             Times,
@@ -33,21 +27,13 @@ impl Audit {
         Ok(())
     }
 
-    pub(super) fn check_return_time(
-        &self,
-        id: CallId,
-        callee: NodeId,
-        round: Round,
-        since: f64,
-    ) -> Result<(), Violation> {
-        let due = since
-            + self.durations.latencies(id, round)[1]
-            + self.between_regions(callee, id.caller);
+    pub(super) fn check_return_time(&self, call: &OpenCall, since: f64) -> Result<(), Violation> {
+        let (caller, callee) = (call.id.caller, call.planned.callee);
+        let due = since + self.latencies(call)[1];
         require!(
             !self.has_clock() || is_close(self.now, due),
             Times,
-            "the reply of node {callee} reaches node {} at time {}, not {due}",
-            id.caller,
+            "the reply of node {callee} reaches node {caller} at time {}, not {due}",
             self.now
         );
         Ok(())
@@ -98,7 +84,14 @@ impl Audit {
         [begin, begin + self.durations.work(node, account.round)]
     }
 
-    pub(super) fn between_regions(&self, from: NodeId, to: NodeId) -> f64 {
+    /// How long the call takes to reach its callee, and how long the reply takes to come back.
+    pub(super) fn latencies(&self, call: &OpenCall) -> [f64; 2] {
+        let (caller, callee) = (call.id.caller, call.planned.callee);
+        let [there, back] = self.durations.latencies(call.id, call.round);
+        [there + self.between_regions(caller, callee), back + self.between_regions(callee, caller)]
+    }
+
+    fn between_regions(&self, from: NodeId, to: NodeId) -> f64 {
         self.network.conditions.timing.regions.as_ref().map_or(0.0, |regions| {
             let region = |node| regions.ends.iter().filter(|&&end| end <= node).count();
             regions.map.latency[region(from)][region(to)]
