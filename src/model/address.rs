@@ -15,7 +15,8 @@ pub(crate) const MAX_NODES: u32 = 2_000_000_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct CallId {
     pub caller: NodeId,
-    /// Its place among them, from 0. Only a fanout makes more than one.
+    /// The call's index among the caller's calls of that round. It is 0 unless the node makes
+    /// several.
     pub slot: u8,
 }
 
@@ -25,14 +26,15 @@ impl CallId {
         Self { caller, slot: 0 }
     }
 
-    /// Its place in a table that has `fanout` entries per node.
+    /// The call's index in a table that has `fanout` entries per node.
     #[inline]
     pub fn index(self, fanout: u8) -> usize {
         self.caller as usize * usize::from(fanout) + usize::from(self.slot)
     }
 }
 
-/// The index of its seeds. A first call has its caller's, whatever the fanout.
+/// The index from which a call's random draws are seeded. For a node's first call it is the node's
+/// number, so a fanout does not change that call's draws.
 impl From<CallId> for u64 {
     #[inline]
     fn from(call: CallId) -> Self {
@@ -42,14 +44,14 @@ impl From<CallId> for u64 {
 
 /// A handle by which a node can be called.
 ///
-/// A protocol can store, send and call an address, and tell two apart. It cannot make one
-/// from a number or read one from it, so there is no `Ord`, no `Hash` and no telling `Debug`.
-/// It can ask for a random order with [`OrdersAddresses`](crate::OrdersAddresses).
+/// A protocol can store, send and call an address, and tell two apart. It cannot convert between an
+/// address and a node's number, so there is no `Ord` and no `Hash`, and `Debug` hides the number. A
+/// protocol can ask for a random order with [`OrdersAddresses`](crate::OrdersAddresses).
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Address(NonZeroU32);
 
-/// Marks an address that [`testing`](crate::testing) has made. That puts it beyond [`MAX_NODES`], so
-/// every run refuses it.
+/// The bit that marks an address made by [`testing`](crate::testing). It puts the address beyond
+/// [`MAX_NODES`], so every run refuses it.
 pub(super) const MADE_UP: NodeId = 1 << 31;
 
 impl Address {
@@ -67,13 +69,14 @@ impl Address {
         self.0.get() - 1
     }
 
-    /// Its node's number, but only within [`with_numbers`].
+    /// The node's number for `Debug` to print. It is `None` outside [`with_numbers`].
     pub(super) fn shown_number(self) -> Option<NodeId> {
         SHOWS_NUMBERS.get().then(|| self.node() & !MADE_UP)
     }
 
-    /// Its place in the random order that `seeds` gives. Made-up addresses come after all real ones,
-    /// so that none can be matched with a node, and among themselves they rank by their numbers.
+    /// The key that sorts addresses into the random order given by `seeds`. Made-up addresses come
+    /// after all real ones, so that a protocol cannot find a node's number by comparing with them.
+    /// Among themselves they rank as the nodes with their numbers would.
     #[inline]
     pub(super) fn rank(self, seeds: Seeds) -> (bool, u64) {
         (self.node() >= MADE_UP, seeds.at(self.node() & !MADE_UP).rank())
@@ -93,7 +96,8 @@ thread_local! {
     static SHOWS_NUMBERS: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs `work`, within which `Debug` gives each address as its node's number. No protocol sees this.
+/// Runs `work`, during which `Debug` prints each address as its node's number. This is for traces
+/// and the messages of properties, and is never on while a node takes a step.
 pub(crate) fn with_numbers<T>(work: impl FnOnce() -> T) -> T {
     let before = SHOWS_NUMBERS.replace(true);
     let result = work();

@@ -24,7 +24,7 @@ use super::{Address, Random, Seeds};
 #[derive(Clone)]
 pub struct AddressMap<V> {
     order: Seeds,
-    /// By each address's rank in `order`, which no other address has.
+    /// The key is the address's rank in `order`. No two addresses have the same rank.
     entries: Arc<BTreeMap<(bool, u64), (Address, V)>>,
 }
 
@@ -123,7 +123,8 @@ impl<V: Eq> Eq for AddressMap<V> {}
 impl<V: fmt::Debug> fmt::Debug for AddressMap<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut entries = Vec::from_iter(self.iter());
-        // Where a trace shows the nodes' numbers, it is easier to read in their order.
+        // A trace prints the nodes' numbers, and is easier to read if they are sorted. Outside a
+        // trace all sort keys are `None`, so the random order stays.
         entries.sort_by_key(|(address, _)| address.shown_number());
         f.debug_map().entries(entries).finish()
     }

@@ -18,9 +18,10 @@ impl AddressSet {
         Self::default()
     }
 
-    /// About how much memory a set of so many `members` takes among so many `nodes`.
+    /// Estimates the bytes of a set with `members` addresses, in a network of `nodes` nodes.
     pub fn bytes(members: u64, nodes: u64) -> u64 {
-        // Each run of 2¹⁶ nodes has a list of two bytes per member, or a bit per node.
+        // A roaring bitmap stores each block of 2¹⁶ nodes as a list with two bytes per member, or
+        // as one bit per node if that is smaller.
         let runs = nodes.div_ceil(1 << 16);
         64 + 48 * runs.min(members) + (3 * members).min(runs << 13)
     }
@@ -64,7 +65,9 @@ impl AddressSet {
 
     /// A uniformly random member, unless it is empty.
     pub fn choose(&self, random: &mut Random) -> Option<Address> {
-        // Going by position would let a copy of the generator tell which of two addresses is lower.
+        // Taking the k-th member would leak the order of node numbers: a protocol could draw the
+        // same k from a copy of the generator. So a sparse set takes the member of lowest random
+        // rank, and a dense set draws numbers until one is a member.
         let (len, highest, hidden) = (self.0.len(), self.0.max()?, random.hidden());
         let lowest_possible = if highest < MADE_UP { 0 } else { self.0.min()? & MADE_UP };
         let bound = highest - lowest_possible + 1;
@@ -84,12 +87,12 @@ impl AddressSet {
         members
     }
 
-    /// Of these nodes, in ascending order.
+    /// The set of these nodes, which have to come in ascending order.
     pub(crate) fn of_sorted(nodes: impl Iterator<Item = NodeId>) -> Self {
         Self(Arc::new(RoaringBitmap::from_sorted_iter(nodes).expect("they are in order")))
     }
 
-    /// Of all the `nodes` but one.
+    /// The set of every node in `0..nodes` except `node`.
     pub(crate) fn all_but(node: NodeId, nodes: u32) -> Self {
         let mut set = RoaringBitmap::new();
         set.insert_range(0..node);

@@ -12,11 +12,11 @@ pub(crate) const MAX_CALLS: u8 = 100;
 pub struct Calls<Push> {
     pub(crate) planned: Vec<(Aim, Option<Push>)>,
     degree: u32,
-    /// How many go to distinct neighbours.
+    /// How many of the planned calls go to distinct neighbours.
     distinct: u32,
 }
 
-/// Where one of them goes.
+/// How the callee of a planned call is chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Aim {
     DistinctNeighbour,
@@ -44,14 +44,15 @@ impl<Push> Calls<Push> {
         self.degree.saturating_sub(self.distinct)
     }
 
-    /// Calls a random neighbour that no other call of this kind goes to in this round.
+    /// Calls a random neighbour. Within a round, this method never picks the same neighbour twice.
     #[inline]
     pub fn random(&mut self, push: Option<Push>) {
         self.distinct += 1;
         self.planned.push((Aim::DistinctNeighbour, push));
     }
 
-    /// Calls a uniformly random neighbour, whomever else the node calls. There has to be one.
+    /// Calls a uniformly random neighbour, which the node's other calls may also go to. The node
+    /// must have a neighbour.
     pub fn any_neighbour(&mut self, push: Option<Push>) {
         self.planned.push((Aim::AnyNeighbour, push));
     }

@@ -4,19 +4,21 @@ use std::ops::AddAssign;
 
 use super::{Payload, all_rumors};
 
-/// Counts of what was sent. Bits follow from them, given the sizes of an address and the rumor.
+/// Counts of what was sent. The total of bits is computed from these counts and the sizes of an
+/// address and of the rumor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Costs {
     pub calls: u64,
     pub lost_calls: u64,
     pub refused_calls: u64,
-    /// The pushes and answers that carry anything but tags.
+    /// The pushes and answers that carry a rumor, an address or data. [Tag bits](Payload::tag_bits)
+    /// alone do not make a message.
     pub messages: u64,
     pub rumor_messages: u64,
-    /// The rumors in those messages, beyond one in each.
+    /// The rumors beyond the first in each message. Only the messages of a stream have several.
     pub further_copies: u64,
     pub pointer_messages: u64,
-    /// The addresses in those messages.
+    /// The addresses in all messages.
     pub pointers: u64,
     pub tag_bits: u64,
     pub data_bits: u64,
@@ -29,7 +31,7 @@ impl Costs {
         self.lost_calls += u64::from(is_lost);
     }
 
-    /// Each rumor in each message.
+    /// How many copies of rumors were sent. A message with three rumors counts as three.
     pub fn copies(&self) -> u64 {
         self.rumor_messages + self.further_copies
     }

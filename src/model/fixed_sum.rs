@@ -5,7 +5,8 @@ use std::{fmt, ops::AddAssign};
 /// The binary places that are kept.
 const PLACES: i32 = 80;
 
-/// A sum that does not depend on the order of its terms, as one of `f64`s does by its rounding.
+/// A fixed-point sum, which is the same in any order of its terms. A sum of `f64`s is not, since
+/// each addition rounds.
 ///
 /// Each term is cut to a multiple of 2⁻⁸⁰. Adding panics if a term is not finite, or if it or the
 /// sum reaches 2⁴⁷, which is about 10¹⁴.
@@ -34,7 +35,8 @@ impl FixedSum {
     /// The sum, rounded.
     #[inline]
     pub fn value(self) -> f64 {
-        // Casts from `i64` take one instruction, so it goes in two parts of 63 bits.
+        // A cast from `i128` would be a slow call, and a cast from `i64` is one instruction. So the
+        // sum is converted in two parts of 63 bits.
         let size = self.0.unsigned_abs();
         let scaled = (size >> 64) as i64 as f64 + (size as u64 >> 1) as i64 as f64 * 2f64.powi(-63);
         (scaled * 2f64.powi(64 - PLACES)).copysign((self.0 >> 64) as i64 as f64)

@@ -28,23 +28,25 @@ pub(crate) use random::{Purpose, Seeds};
 pub use stream::{RumorSet, StreamRumor};
 pub(crate) use stream::{all_rumors, first_rumor};
 
-/// A round's number, from 1. It runs on from one rumor to the next.
+/// A round's number, from 1. If a trial spreads several rumors in turn, the count does not restart.
 pub(crate) type Round = u64;
 
 /// The 97.5% quantile of the standard normal distribution.
 pub(crate) const Z: f64 = 1.959_963_984_540_054;
 
-/// ⌈`x`⌉ as a number of rounds: at least 1, and not thrown off by rounding just above an integer.
+/// ⌈`x`⌉ as a number of rounds, and at least 1. A value that floating-point error has put just
+/// above an integer counts as that integer.
 pub(crate) fn whole_rounds(x: f64) -> Round {
     (x - 1e-9).ceil().max(1.0) as Round
 }
 
-/// 2^−√(log n): the paper's probability of becoming a leader, and of failing.
+/// 2^−√(log n). In the JPP paper, this is the probability that a node becomes a leader, and also
+/// the probability that a node fails.
 pub(crate) fn paper_probability(log_n: f64) -> f64 {
     libm::exp2(-log_n.sqrt())
 }
 
-/// log n, for the formulas of the model.
+/// log₂ n. It uses `libm`, so that the result is the same on every platform.
 pub(crate) fn log_of(nodes: u32) -> f64 {
     libm::log2(nodes.into())
 }

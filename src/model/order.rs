@@ -12,7 +12,8 @@ pub trait OrdersAddresses: Protocol {}
 /// An order on addresses that all nodes of a trial share.
 ///
 /// It is a random permutation that is drawn for each trial, so it says nothing of node numbers or
-/// of the source. A node that compares while it hears keeps a copy in its state.
+/// of the source. `hear_push` and `hear_reply` get no [`Turn`], so a node that compares addresses
+/// there keeps a copy of the order in its state.
 #[derive(Clone, Copy)]
 pub struct AddressOrder(pub(crate) Seeds);
 

@@ -1,4 +1,4 @@
-//! What a node is given in a round, and what it makes of that.
+//! A node's input for a round, [`Turn`], and its output, [`Plan`].
 
 use super::{Address, AddressOrder, Random, Round, Rumor};
 
@@ -12,8 +12,8 @@ pub struct Turn {
     pub rumor: Option<Rumor>,
     /// The node's own random numbers.
     pub random: Random,
-    /// The node's own round that it is planning, or plans next. It counts from 1, and runs on from
-    /// one rumor to the next.
+    /// The round that the node is planning, or will plan next, by its own count from 1. If a trial
+    /// spreads several rumors in turn, the count does not restart.
     pub round: u64,
     /// Whether the node has any neighbour. Without one, a call to a random partner is not placed.
     pub has_neighbours: bool,
@@ -52,7 +52,8 @@ impl<Push, Answer> Plan<Push, Answer> {
         Self { callee: Some(callee), push, calls_twice: self.callee.is_some(), ..self }
     }
 
-    /// Says that the node has nothing to do until it hears a push, which saves an engine its ticks.
+    /// Says that the node has nothing to do until it hears a push, so that an engine may skip its
+    /// rounds.
     ///
     /// This promises that until then [`plan`](crate::Protocol::plan) would give this plan again, and that neither
     /// it nor [`end_round`](crate::Protocol::end_round) would change the node. An engine may call them anyway.
@@ -62,8 +63,9 @@ impl<Push, Answer> Plan<Push, Answer> {
         self.idle_until(Round::MAX)
     }
 
-    /// As [`Plan::idle`], until the node ends the round before `round` at the latest. It can tell
-    /// that moment by [`Turn::round`].
+    /// Like [`Plan::idle`], but the node wakes in time to end the round before `round` and to plan
+    /// `round`, even if it hears no push. Its rounds may have been skipped, so it should read the
+    /// time from [`Turn::round`].
     #[inline]
     pub fn idle_until(self, round: u64) -> Self {
         Self { idle_until: round, ..self }
@@ -79,19 +81,21 @@ impl<Push, Answer> Plan<Push, Answer> {
         self.push.as_ref()
     }
 
-    /// Its standing answer, unless it is silent.
+    /// The answer that every caller gets in this round, or `None` if the node is silent.
     pub fn standing_answer(&self) -> Option<&Answer> {
         self.answer.as_ref()
     }
 
-    /// Sends its call, if it has one, to whom `to` says. `None` drops the call and its push.
+    /// Replaces the callee, if the plan has a call, with the result of `to`. If that is `None`, the
+    /// call and its push are dropped.
     pub fn redirect(self, to: impl FnOnce(Callee) -> Option<Callee>) -> Self {
         let idle_until = if self.callee.is_some() { 0 } else { self.idle_until };
         let callee = self.callee.and_then(to);
         Self { callee, push: self.push.filter(|_| callee.is_some()), idle_until, ..self }
     }
 
-    /// Takes back any promise to be idle, as a protocol must if it wraps another and has work of its own.
+    /// Takes back any promise to be idle. A protocol that wraps another has to call this on the
+    /// inner plan if it has work of its own in each round.
     pub fn awake(self) -> Self {
         self.idle_until(0)
     }
@@ -125,14 +129,14 @@ pub enum Callee {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Activity {
-    /// It never stops by itself, so the run ends once nobody is left who could be informed.
+    /// The node never stops by itself, so the run ends once nobody is left who could be informed.
     Endless,
-    /// It sends the rumor, or has not begun its last phase.
+    /// The node is sending the rumor, or has not yet begun its protocol's last phase.
     Busy,
     /// It sends the rumor only when called, so without a surviving neighbour it counts as `Quiet`.
     Offering,
     /// It does not send the rumor now, though it may once it hears it.
     Quiet,
-    /// Its schedule is over: it stays silent, and holds nobody back.
+    /// The node's schedule is over. It stays silent, and no other node waits for it at a barrier.
     Done,
 }

@@ -22,8 +22,8 @@ pub trait Protocol: Send + Sync + 'static {
     /// What a callee sends back. It is cloned for each caller.
     type Answer: Payload;
 
-    /// The names of the protocol's phases, if it has any. There may be 8. Records give the costs
-    /// of each.
+    /// The names of the protocol's phases, if it has any. There may be up to 8, and a record gives
+    /// the costs of each phase.
     const PHASES: &'static [&'static str] = &[];
 
     /// Whether a node can hear several replies in one round. Only then may a scenario set a
@@ -33,12 +33,13 @@ pub trait Protocol: Send + Sync + 'static {
     /// Whether a node is given its neighbours' addresses, which the paper's model does not allow.
     const KNOWS_NEIGHBOURS: bool = false;
 
-    /// Whether it can spread a stream of rumors. It then runs on timers alone, is told of each rumor
-    /// that is [published](Protocol::publish) at a node, and sends them as [`Payload::rumors`].
+    /// Whether the protocol can spread a stream of overlapping rumors. It then runs only in timers
+    /// mode, is told of each rumor that is [published](Protocol::publish) at a node, and sends
+    /// rumors as [`Payload::rumors`].
     const STREAMS: bool = false;
 
-    /// Whether it makes its calls in [`Protocol::plan_calls`]. It then runs on timers alone, and
-    /// the engine applies no `fanout`.
+    /// Whether the protocol makes its calls in [`Protocol::plan_calls`]. It then runs only in
+    /// timers mode, and the engine applies no `fanout`.
     const PLANS_CALLS: bool = false;
 
     /// A node's state before the first round.
@@ -48,7 +49,8 @@ pub trait Protocol: Send + Sync + 'static {
     /// and [`Protocol::next_rumor`]. It is called only with [`Protocol::KNOWS_NEIGHBOURS`].
     fn meet_neighbours(&self, _node: &mut Self::Node, _neighbours: AddressSet, _turn: &mut Turn) {}
 
-    /// Fixes this round's call and standing answer, before anything is heard.
+    /// Decides this round's call, and the one answer that all callers get, before the node hears
+    /// anything.
     fn plan(&self, node: &mut Self::Node, turn: &mut Turn) -> Plan<Self::Push, Self::Answer>;
 
     /// Makes this round's calls, right after [`Protocol::plan`], whose plan then has only the answer.
@@ -65,10 +67,11 @@ pub trait Protocol: Send + Sync + 'static {
     /// Takes in the reply to the node's own call. After silence this is not called.
     fn hear_reply(&self, _node: &mut Self::Node, _answer: Self::Answer) {}
 
-    /// Acts on what was heard.
+    /// Ends the round. This is where a node acts on the pushes and replies that it has heard.
     fn end_round(&self, _node: &mut Self::Node, _turn: &mut Turn) {}
 
-    /// What the node is up to between two rounds, from which the observer tells when to stop.
+    /// What the node is doing between two rounds. The engine uses this to tell when the run is
+    /// over.
     fn activity(&self, _node: &Self::Node) -> Activity {
         Activity::Endless
     }
@@ -80,8 +83,9 @@ pub trait Protocol: Send + Sync + 'static {
 
     /// Brings back a node that has been down under `faults.restart`, before it plans its next round.
     ///
-    /// `node` is the state in which it went down, and what this keeps of it is what the node had on
-    /// disk. Unless overridden, it keeps nothing. An informed node stays informed.
+    /// `node` is the state in which the node went down. Whatever this method keeps of that state
+    /// stands for what the node had on disk. By default it keeps nothing. An informed node stays
+    /// informed.
     fn restart(&self, node: &mut Self::Node, turn: &mut Turn) {
         *node = self.start(turn);
     }
@@ -92,7 +96,8 @@ pub trait Protocol: Send + Sync + 'static {
     }
 }
 
-/// A message, as far as the model charges for it.
+/// A message. Its methods say what it carries, from which the engine counts its cost and learns who
+/// is informed.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a message, since it does not implement `rumorlab::Payload`",
     note = "add `impl rumorlab::Payload for YourMessage {{}}`; a `Vec` goes inside a type of your own"
@@ -191,7 +196,7 @@ impl<M: Payload> Payload for Option<M> {
     }
 }
 
-/// This runs for every message, and `Iterator::flatten` is not always inlined.
+/// Does what `Iterator::flatten` does. That is not always inlined, and this runs for every message.
 #[inline]
 fn flattened<I: Iterator>(mut items: Option<I>) -> impl Iterator<Item = I::Item> {
     std::iter::from_fn(move || items.as_mut()?.next())

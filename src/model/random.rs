@@ -68,13 +68,14 @@ impl Seeds {
         Self(split_mix(self.0, index.into()))
     }
 
-    /// A random number for a leaf. No two leaves under one parent have the same.
+    /// This seed as a random sort key. Different indices under one parent never give the same key.
     #[inline]
     pub fn rank(self) -> u64 {
         self.0
     }
 
-    /// The generator of a leaf. Its numbers are the seeds below it, so use either this or those.
+    /// A generator that starts from this seed. Its outputs are the seeds that [`Self::at`] gives,
+    /// so using both on one seed would give correlated draws.
     #[inline]
     pub fn rng(self) -> Random {
         Random { seed: self.0, position: 0 }
@@ -92,7 +93,8 @@ impl Random {
     /// A whole number uniform in `0..bound`, or 0 if `bound` is 0.
     #[inline]
     pub fn below(&mut self, bound: u32) -> u32 {
-        // Scaling 64 random bits errs by at most 2^-64 a value, so nothing needs rejecting.
+        // Scaling 64 random bits biases each value's probability by at most 2^-64, so rejection
+        // sampling is not needed.
         ((u128::from(self.bits()) * u128::from(bound)) >> 64) as u32
     }
 
@@ -140,7 +142,8 @@ impl Random {
     #[inline]
     fn bits(&mut self) -> u64 {
         self.position += 1;
-        // The seed is itself an output of the generator, and most generators are asked for no more.
+        // Most generators are asked for only one number. The seed is already an output of
+        // SplitMix64, so it serves as the first number, which saves a round of mixing.
         if self.position == 1 { self.seed } else { split_mix(self.seed, self.position - 2) }
     }
 }

@@ -90,7 +90,8 @@ impl Payload for RumorSet {
     }
 }
 
-/// The rumor whose spread a record follows, if the message has it: of a stream, the first.
+/// The rumor, if the message has it. In a stream this means the first rumor, since a record's
+/// figures of spread are about that one.
 #[inline]
 pub(crate) fn first_rumor(message: &impl Payload) -> Option<Rumor> {
     message

@@ -37,7 +37,8 @@ enum Subject {
 }
 
 impl Stress {
-    /// Runs on all cores for 5 seconds, and until every point is tried, unless told otherwise.
+    /// By default the test uses all cores. It runs for 5 seconds, or longer if it has not yet tried
+    /// every point of the scenario.
     pub fn new(scenario: &Scenario) -> Self {
         Self::of(Subject::Scenario(Box::new(scenario.clone())))
     }
@@ -62,7 +63,8 @@ impl Stress {
         Self { seed: Some(seed), ..self }
     }
 
-    /// Stops within a second of this time, and gives up any run or shrinking that is under way.
+    /// Stops the test after this many seconds, and at most one second later. Any run or shrinking
+    /// that is under way is given up.
     pub fn seconds(self, seconds: impl Into<f64>) -> Self {
         Self { seconds: Some(seconds.into()), ..self }
     }

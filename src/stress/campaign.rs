@@ -17,11 +17,14 @@ use crate::{Error, ErrorKind, engine::check_threads};
 /// How long runs are made for, unless the user sets a limit.
 pub(crate) const DEFAULT_TIME: Duration = Duration::from_secs(5);
 
-/// One in so many runs of each point is also audited on the actors, which properties do not need.
+/// One in so many runs of each point is also audited on the actor engine. The others use only the
+/// direct engine, which is much quicker and is enough to test properties.
 const AUDIT_EVERY: u64 = 16;
 
-/// Past the user's time, so many of the watchdog's naps are left to tell a slow run from a hung
-/// one. Shrinking and writing the counterexample get until these times past it.
+/// These three divide up the second that stress may take beyond the user's time limit. A run that
+/// shows no progress gets this many of the watchdog's naps, to tell a slow run from a hung one.
+/// Shrinking has to end `TO_SHRINK` after the limit, and writing the counterexample `TO_WRITE`
+/// after it.
 const NAPS_PAST_THE_TIME: u32 = 50;
 const TO_SHRINK: Duration = Duration::from_millis(400);
 const TO_WRITE: Duration = Duration::from_millis(800);
@@ -29,13 +32,12 @@ const TO_WRITE: Duration = Duration::from_millis(800);
 /// Where the cases come from.
 pub(crate) enum Cases {
     Drawn(Drawing),
-    /// Those of a user's scenario.
+    /// Variations of a user's scenario, which keep all that it sets.
     Varied(Box<Variations>),
     /// One saved case, again and again.
     Saved(Box<SavedCase>),
 }
 
-/// The limits that the user has set.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Limits {
     pub runs: Option<u64>,
@@ -56,14 +58,14 @@ pub(crate) struct Finding {
     /// The number of the run that found it, from 0.
     pub run: u64,
     pub violation: Violation,
-    /// `None` if it is the saved case that was given.
+    /// The shrunk case, or `None` if the user gave a saved case, which is not shrunk.
     pub case: Option<Case>,
-    /// Whether shrinking was stopped before it was through.
+    /// Whether shrinking ran out of time, or was interrupted.
     pub may_shrink_further: bool,
 }
 
 impl Cases {
-    /// The number of points that take turns.
+    /// The number of points of the sweep, which the runs go through in turn.
     fn points(&self) -> u64 {
         match self {
             Self::Varied(variations) => variations.points().len() as u64,
@@ -76,7 +78,8 @@ impl Cases {
         match self {
             Self::Varied(variations) => threads.min(variations.fit_in_memory),
             Self::Drawn(_) => threads,
-            // A case is repeated for its races, and its own threads need the cores for those.
+            // A saved case is repeated to provoke a race among its own threads, so those need the
+            // cores.
             Self::Saved(_) => 1,
         }
     }
@@ -110,7 +113,6 @@ impl Campaign {
         Self { checker, cases, coverage: Coverage::default() }
     }
 
-    /// Whether its cases test properties.
     pub fn tests_properties(&self) -> bool {
         match &self.cases {
             Cases::Drawn(_) => false,
@@ -172,7 +174,8 @@ impl Campaign {
                 Ok((events, None)) => Continue(Ok(events)),
                 Ok((events, Some(finding))) => Break(Ok((events, finding))),
                 Err(error) if error.kind() == ErrorKind::Inconclusive => Continue(Err(run)),
-                // Its time is up, or Ctrl-C has come. A later run may have failed meanwhile.
+                // The run was given up at the deadline, or on Ctrl-C. That is no result, so a
+                // violation that a later run has found meanwhile is still reported.
                 Err(error) if error.kind() == ErrorKind::Interrupted => return None,
                 Err(error) => Break(Err(error)),
             })

@@ -1,4 +1,4 @@
-//! Cases: an ordinary scenario file, with one comment line that says how to disturb it.
+//! A case is a scenario of one trial, with a comment line that says how stress runs it.
 
 use std::{path::Path, sync::Arc};
 
@@ -32,7 +32,8 @@ pub(crate) struct LoadedCase {
     pub point: Point,
     pub scheduling: Scheduling,
     pub scope: Scope,
-    /// If stress [cuts the run off](super::cut_off), how many times the usual rounds it gets.
+    /// The factor on the usual number of rounds after which stress [cuts the run
+    /// off](super::cut_off), or `None` if it does not.
     pub cut_off: Option<Round>,
 }
 
@@ -52,7 +53,7 @@ impl Case {
         Scenario::read_point(&self.keys, UNSAVED, text, Path::new(""), &[])
     }
 
-    /// Only the command draws graph files. Any other case names its own, if it has one.
+    /// Without the feature `cli`, no case has a generated graph, so no temporary file is needed.
     #[cfg(not(feature = "cli"))]
     fn with_graph_file<T>(&self, work: impl FnOnce(&Self) -> Result<T, Error>) -> Result<T, Error> {
         work(self)
@@ -71,8 +72,8 @@ impl Case {
         lines.join("\n") + "\n"
     }
 
-    /// The values of the keys that it does not set. A case is written with those, so that it stays
-    /// the same run when a later version changes one.
+    /// The defaults of the keys that the case does not set. They are saved with the case, so that
+    /// it stays the same run when a later version changes a default.
     pub(super) fn defaults(&self) -> Result<IndexMap<String, String>, Error> {
         self.with_graph_file(|case| {
             let scenario = case.read(case.text())?;
@@ -110,7 +111,7 @@ impl Case {
     }
 }
 
-/// An inline table of TOML, which goes on in another line where one would be too long.
+/// Writes an inline table of TOML, and wraps it if it is too long for one line.
 fn inline_table(name: &str, fields: &[String]) -> String {
     const WIDTH: usize = 116;
     let mut text = format!("{name} = {{");
@@ -151,12 +152,13 @@ impl LoadedCase {
         Ok(Self { point, scheduling, scope, cut_off: is_cut_off.then_some(1) })
     }
 
-    /// Whether every run of it is the same.
+    /// Whether the case takes the same steps every time that it is run.
     pub(super) fn is_repeatable(&self) -> bool {
         !self.races() && !self.point.is_live()
     }
 
-    /// Whether the nodes are spread over several threads. Seeded time always takes one.
+    /// Whether the nodes are spread over several threads. Only the plain barrier and live mode do
+    /// that, and every other timing runs on one thread.
     pub(super) fn races(&self) -> bool {
         let is_plain = self.point.conditions.timing.plain_round_time().is_some();
         self.scheduling.threads > 1 && (is_plain || self.point.is_live())

@@ -24,7 +24,7 @@ use crate::{
 
 #[derive(Clone)]
 pub(crate) struct CaseChecker {
-    /// Its threads are the machine's cores. Cancelling it interrupts the check.
+    /// `control.threads` is the number of cores. Cancelling the control interrupts the check.
     pub control: Control,
     pub(super) watchdog: Watchdog,
     pub(super) time_to_shrink: Duration,
@@ -33,10 +33,11 @@ pub(crate) struct CaseChecker {
 /// How much of a run is checked.
 #[derive(Clone, Copy)]
 pub(super) enum Depth {
-    /// The protocol, and then the engine on the actors.
+    /// Tests the protocol's properties, and then audits a run on the actor engine.
     Audit,
-    /// Only the protocol, which is far quicker. A run is given up once it is no longer `below` that
-    /// size. A live run needs the actors anyway, and is audited too.
+    /// Tests only the protocol's properties, which is far quicker. The shrinker sets `below`, to
+    /// give up a run once it is as large as the smallest failure so far. A live run needs the
+    /// actors anyway, so it is audited too.
     Protocol { below: Option<Size> },
 }
 
@@ -49,7 +50,7 @@ impl Depth {
 /// Why a check stops short.
 pub(super) enum Failure {
     Violation(Violation),
-    /// Something that says nothing about the engine.
+    /// The check itself could not be made, or was interrupted. No rule is broken.
     Error(Error),
 }
 
@@ -98,7 +99,7 @@ impl CaseChecker {
         let check = |loaded: &LoadedCase| {
             let mut events = Occurrences::of(loaded.point.protocol.name());
             match self.check_all(loaded, depth, &mut events) {
-                // A run that is torn down breaks rules through no fault of the engine.
+                // Cancelling a run leaves calls open, which would look like a violation.
                 _ if self.control.is_cancelled() => Err(Error::interrupted()),
                 Ok(()) => Ok((events, None)),
                 Err(Failure::Violation(violation)) => Ok((events, Some(violation))),
@@ -107,7 +108,8 @@ impl CaseChecker {
         };
         let (events, violation) = check(loaded)?;
         let run = violation.as_ref().and_then(|violation| violation.counterexample.as_ref());
-        // An `eventually` may only have needed more rounds than stress has given it.
+        // An `eventually` that is broken where stress cut the run off may only need more rounds. So
+        // it counts only if it is still broken after ten times as many.
         if run.is_some_and(|run| run.is_cut_off && depth.allows(run.size)) {
             return check(&LoadedCase { cut_off: Some(10), ..loaded.clone() });
         }
@@ -171,7 +173,8 @@ impl CaseChecker {
         #[cfg(all(test, feature = "cli"))]
         let point = super::tests::with_early_barrier(point, &control);
         let work = move || {
-            // Every worker and coordinator holds the watcher, so one that is left shows in its count.
+            // Every worker and coordinator holds an `Arc` of the watcher. If the count is higher
+            // after the run than before, one of those actors has outlived the run.
             let holders = || counted.strong_count();
             let (before, driver) = (holders(), Driver::Engine(Engine::Actors));
             let trial = Registered.run(&point, LoadedCase::TRIAL, driver, &control)?;
@@ -186,8 +189,9 @@ impl CaseChecker {
                 Err(Rule::Ending.broken(format_args!("the run hangs: {}", notes.audit.waits())))
             }
             (None, Ending::Failed(error)) => {
-                // If it fails step by step too, the protocol is at fault, and the trace shows how.
-                // A case that tests properties has been through that already.
+                // If a traced run on the direct engine fails too, the protocol is at fault, and the
+                // trace gives a counterexample. A case that tests properties has been traced
+                // already.
                 if loaded.scope == Scope::Engine && !loaded.point.is_live() {
                     self.test_protocol(loaded, None, None, &mut Occurrences::default())?;
                 }
@@ -210,7 +214,8 @@ impl CaseChecker {
         reference: Reference,
         original: &Trial,
     ) -> Result<Trial, Failure> {
-        // From 1 to 4, and never as many as the actors had.
+        // The reference runs on 1 to 4 threads, and never on as many as the actors did, so that a
+        // result that depends on the number of threads is noticed.
         let threads = loaded.scheduling.threads % 4 + 1;
         let cancel = self.control.cancel.child_token();
         let control = Control { tree: true, cancel: cancel.clone(), ..Control::on(threads) };

@@ -1,4 +1,4 @@
-//! The other ways to run a case, which have to come to the same result.
+//! Reference runs: other ways to run a case, which have to give the same result as the audited run.
 
 use serde_json::Value;
 
@@ -14,15 +14,15 @@ use crate::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Reference {
     Direct,
-    /// Actors without a watcher, so that idle ones get no ticks.
+    /// The actor engine without a watcher. Only then does it skip the ticks of idle nodes.
     Unwatched,
     Replay,
-    /// The direct engine with no durations and no racing.
+    /// The direct engine under the plain barrier, in place of the case's timing.
     PlainBarrier,
 }
 
 impl Reference {
-    /// Those that a run of `point` on the actor engine has to agree with.
+    /// The references that an audited run of `point` has to agree with.
     pub fn all_for(point: &Point, has_idle_nodes: bool) -> impl Iterator<Item = Self> + use<> {
         let timing = &point.conditions.timing;
         let is_strict = timing.mode != TimingMode::Poisson && !timing.may_drift();
@@ -62,7 +62,7 @@ impl Reference {
     pub fn point(self, original: &Point) -> Point {
         let mut point = original.clone();
         if self == Self::PlainBarrier {
-            // The unit is no duration, and the record names it.
+            // The unit of time is kept, since it is a field of the records that are compared.
             let is_in_ms = original.conditions.timing.is_in_ms;
             point.conditions.timing = Timing { is_in_ms, ..Timing::PLAIN };
         }
@@ -78,7 +78,8 @@ impl Reference {
     }
 
     pub fn compare(self, actors: &Trial, reference: &Trial) -> Result<(), Violation> {
-        // Under another timing the times differ, and so does which of a round's tellers came first.
+        // Under another timing the times differ. So does the spreading tree, since a node that is
+        // told twice in one round may hear the other sender first.
         let is_timed_alike = self != Self::PlainBarrier;
         let [ours, theirs] = [actors, reference].map(|trial| fields(&trial.record, is_timed_alike));
         let name = self.name();
@@ -112,7 +113,8 @@ fn fields(record: &Record, with_times: bool) -> Value {
     fields
 }
 
-/// The innermost place below `path` at which two values first differ, with what each has there.
+/// Finds the first difference between two values, and gives its path below `path` with what each
+/// value has there.
 fn first_difference<'v>(
     path: &str,
     ours: &'v Value,

@@ -25,17 +25,17 @@ use crate::{
 /// The most nodes whose steps are shown.
 pub(super) const MAX_NODES: usize = 4;
 
-/// The most lines from the heading of the steps on. With the violation above them and the way to
-/// repeat it below, that makes 40.
+/// The most lines for the table of steps and the lines that close it. With the violation above them
+/// and the command to repeat it below, a counterexample has 40 lines.
 const MAX_LINES: usize = 31;
 
 const MAX_OPEN_CALLS: usize = 3;
 
-/// What shrinking makes smaller, in the order in which it matters.
+/// The size of a failing run. Shrinking compares the fields in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Size {
     pub nodes: u32,
-    /// Those that took place.
+    /// How many faults took place in the run.
     pub faults: u64,
     pub steps: u64,
 }
@@ -45,9 +45,9 @@ pub(crate) struct Counterexample {
     /// `None` for a panic.
     pub property: Option<Property>,
     pub size: Size,
-    /// Why the run had ended, if the property is one of its end.
+    /// Why the run ended, if the property is one that is tested at the end.
     pub(super) stop: Option<Stop>,
-    /// Whether it was stress that ended it.
+    /// Whether stress cut the run off, as opposed to the scenario's `max_rounds`.
     pub(super) is_cut_off: bool,
     /// The node in whose step the protocol has panicked.
     pub(super) failing_node: Option<NodeId>,
@@ -61,10 +61,10 @@ pub(crate) struct Counterexample {
     pub lines: Vec<String>,
 }
 
-/// The nodes whose steps are shown: the one that moved last, those that the `message` names, those
-/// that are `needed` to break the property, and a lone node's last peer. A tiny network is shown
-/// whole if a step has failed. At the end of a run, the last steps of its other nodes would crowd
-/// out the cause, so the excerpt shows only their faults and the messages that matter.
+/// Chooses the nodes whose steps are shown: the node that moved last, those that the `message`
+/// names, and those that are `needed` to break the property. If that is only one, its last peer is
+/// added. A tiny network is shown whole, unless the failure comes at the end of the run
+/// (`last_node` is `None`), where the other nodes' last steps would crowd out the cause.
 pub(super) fn involved(
     message: &str,
     needed: &[NodeId],
@@ -88,7 +88,8 @@ pub(super) fn involved(
 }
 
 impl Counterexample {
-    /// Runs it again to write its lines. Ctrl-C does not stop this, since it is the report.
+    /// Repeats the run to write the counterexample's lines. Ctrl-C does not stop this, since the
+    /// user should still get the report.
     pub(super) fn write_lines(&mut self, watchdog: &Watchdog) {
         self.lines = match self.follow(watchdog) {
             Ok(excerpt) => self.lines_of(&excerpt),

@@ -1,4 +1,5 @@
-//! How often each thing that the stress test aims at has really happened.
+//! Counts how often each kind of fault and race took place, and how often each property held. A run
+//! that passes says nothing about what never happened in it.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -118,11 +119,11 @@ pub(crate) const OCCURRENCES: [(&str, &[(Occurrence, &str)]); 4] = [
 #[derive(Debug, Default)]
 pub(super) struct Occurrences {
     protocol: String,
-    /// Whether it ran on the actors. Only their audit counts events.
+    /// Whether the run was audited on the actor engine. `counts` is empty otherwise.
     pub is_audited: bool,
     pub counts: BTreeMap<Occurrence, u64>,
     pub properties: Vec<Tested>,
-    /// Why it ended, if its properties were tested and stress did not cut it off.
+    /// Why the run ended. It is `None` if stress cut the run off, or did not trace it.
     pub stop: Option<Stop>,
 }
 
@@ -164,9 +165,10 @@ pub(crate) struct Coverage {
     events: BTreeMap<Occurrence, Frequency>,
     /// How often each property has held, by its kind and name.
     pub properties: IndexMap<(PropertyKind, String), Frequency>,
-    /// The runs that got as far as the properties of their end.
+    /// How many runs ended by themselves, so that their `at_end` properties were tested.
     pub ended: u64,
-    /// For each protocol that has had a run, by its name.
+    /// What each protocol has reached, by its name. A protocol without a completed run has no
+    /// entry.
     pub(super) protocols: BTreeMap<String, Reached>,
 }
 

@@ -20,7 +20,7 @@ pub(super) struct CutOff {
     pub rounds: Vec<Round>,
     /// The nodes that have neither crashed nor ended their schedule, with the slowest first.
     running: BTreeSet<(Round, NodeId)>,
-    /// The round from which [`ROUNDS`] count, as far as that is known yet.
+    /// The round of the last scheduled fault or publication so far. [`ROUNDS`] count from there.
     calm_from: Round,
     /// The time at which the last partition in virtual time is over.
     healed_at: f64,
@@ -49,7 +49,8 @@ impl CutOff {
         }
     }
 
-    /// A `max_rounds` for a race, which cannot be followed while it runs. It counts the leading node's rounds.
+    /// The `max_rounds` that cuts off a live run, whose steps cannot be followed while it runs.
+    /// That limit applies to the fastest node, so it is raised by the slack, by at most [`ROUNDS`].
     pub fn for_race(conditions: &Conditions, factor: Round) -> Round {
         Self::new(conditions, factor).last_round() + conditions.timing.slack.min(ROUNDS)
     }

@@ -24,11 +24,11 @@ const WIDTH: usize = 118;
 /// The most rows that are kept for one purpose. A screen could not show more.
 const KEPT: usize = 32;
 
-/// How many of a run's first faults are shown, and how many of its last, before less urgent rows.
+/// A run's first and last faults, this many of each, are shown before less urgent rows.
 const FAULTS: usize = 4;
 
-/// A gap of fewer rows is only marked in the margin, unless it hides a fault. A line for every gap
-/// would take half of the screen.
+/// A gap of fewer rows is marked only by a `…` in the margin, unless it hides a fault. Giving every
+/// gap a line of its own would take half of the screen.
 const LONG_GAP: u64 = 20;
 
 pub(super) struct Excerpt {
@@ -36,14 +36,15 @@ pub(super) struct Excerpt {
     involved: BTreeMap<NodeId, NodeStatus>,
     /// Whether the network is so small that a fault of any node is likely to matter.
     is_tiny: bool,
-    /// The rows in which each node last planned calls, each with its round.
+    /// For each node, the latest rows in which it planned calls, each with its round.
     plans: BTreeMap<NodeId, VecDeque<(Round, Row)>>,
-    /// Each `sometimes` that has held, with the step after which it first did.
+    /// The milestones: the name of each `sometimes` that has held, with the step after which it
+    /// first did.
     milestones: Vec<(String, u64)>,
-    /// The entries that it has seen, and those that it is to see.
+    /// How many entries have been seen so far, which the watchdog reads too, and how many lead to
+    /// the failure.
     seen: Arc<AtomicU64>,
     entries: u64,
-    /// The place of the next row.
     next: Place,
     /// The latest rows, newest first. A short run is shown whole from these.
     last: VecDeque<Row>,
@@ -87,7 +88,7 @@ impl Reason {
     }
 }
 
-/// An entry that may be shown.
+/// An entry of the trace as text, which may be chosen for the excerpt.
 #[derive(Clone)]
 struct Row {
     step: u64,
@@ -96,11 +97,11 @@ struct Row {
     /// The node and the field for which the row is kept as a [`Reason::LastValue`].
     field: Option<(NodeId, String)>,
     lines: Vec<String>,
-    /// The plan of the push that is lost or missed in this row, or that comes late and changes a state.
+    /// The row that planned this row's call, if that should be shown with it.
     sent_in: Option<Box<Row>>,
 }
 
-/// How many rows come before one, and how many of those are faults.
+/// A row's position: how many rows come before it, and how many of those are faults.
 #[derive(Clone, Copy, Default)]
 struct Place {
     rows: u64,
@@ -180,7 +181,8 @@ impl Excerpt {
             row.lines.push(shortened(&format!("{indent} now \"{name}\" holds for the first time")));
         }
 
-        // A milestone may be due to the end of a round, which is the first half of this step.
+        // A step can have two rows: the end of a round, and the next plan. The change that made a
+        // `sometimes` hold may be in the first, so that row is kept too.
         if let Some(half) =
             self.last.front().filter(|half| half.step == step && !reached.is_empty())
         {
@@ -243,7 +245,8 @@ impl Excerpt {
     /// A heading and the rows that matter most, in the order of time and with the gaps marked.
     pub fn lines(&self, most: usize) -> Vec<String> {
         let mut chosen = BTreeMap::new();
-        // All rows can fit where a part does not, since only a part needs the last states.
+        // Try the whole run first. It may fit where an excerpt would not, since an excerpt needs
+        // further lines for the nodes' last states.
         let all = BTreeMap::from_iter(self.last.iter().map(|row| (row.place.rows, row)));
         if all.len() as u64 == self.next.rows && self.lay_out(&all).len() <= most {
             return self.lay_out(&all);
@@ -276,7 +279,8 @@ impl Excerpt {
         lines
     }
 
-    /// Says if the node is away, is down or has crashed. Its state is given if `has_gaps` hide how it came about.
+    /// A closing line that says whether the node has crashed, is away or is down. If rows were left
+    /// out, it also gives the node's state, which the reader could not work out from the rest.
     fn last_state(&self, node: NodeId, has_gaps: bool) -> Option<String> {
         let NodeStatus { round, has_crashed, is_away, is_down } = self.involved[&node];
         let state = if has_gaps { plain(&self.wording.last_state(node)) } else { String::new() };
@@ -310,7 +314,8 @@ fn gap(from: Place, to: Place) -> Option<String> {
     })
 }
 
-/// If one line is too short for all, the changes get a second, unless that would gain little.
+/// Fits a line to the screen. If it is too long, the changes move to a second line, unless the
+/// action is so short that this would gain little room.
 fn folded(line: &Line) -> Vec<String> {
     let (whole, Line { columns, action, changes, .. }) = (line.to_string(), line);
     if whole.chars().count() <= WIDTH || changes.is_empty() || action.len() < WIDTH / 10 {

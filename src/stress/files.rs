@@ -51,7 +51,8 @@ impl Case {
         Ok(folder.join(file))
     }
 
-    /// Calls `work` with a case that can be read. One with a drawn graph is given a temporary file.
+    /// Calls `work` with this case. If its graph is generated, that is first written to a temporary
+    /// file, since a scenario reads a graph only from a path.
     pub(super) fn with_graph_file<T>(
         &self,
         work: impl FnOnce(&Self) -> Result<T, Error>,
@@ -70,8 +71,8 @@ impl Case {
         case
     }
 
-    /// The ending of the name for its graph file, and the contents. A user's file keeps its name as
-    /// the ending, since that may tell its format.
+    /// The suffix for the name of the case's graph file, and the file's contents. A user's file
+    /// keeps its whole name in the suffix, since the name may tell its format.
     fn graph_file(&self) -> Result<Option<(String, Vec<u8>)>, Error> {
         let given = self.settings.get(PATH).and_then(|path| path.parse::<toml::Value>().ok());
         let Some(path) = given.as_ref().and_then(toml::Value::as_str).map(Path::new) else {
@@ -82,8 +83,8 @@ impl Case {
         Ok(Some((format!("-{}", path.file_name().unwrap_or_default().display()), contents)))
     }
 
-    /// An edge or two for each node, if the case asks for a graph file and names none. They follow
-    /// from `nodes`, so they shrink with it.
+    /// Generates an edge list with one or two edges per node, if the case asks for a graph file and
+    /// names none. The list depends on `nodes`, so it shrinks with the case.
     fn drawn_edges(&self) -> Option<String> {
         let is_drawn = self.settings.get("topology.kind")?.contains("file")
             && !self.settings.contains_key(PATH);

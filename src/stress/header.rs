@@ -1,4 +1,4 @@
-//! A case's comment line, which has all that a scenario cannot say.
+//! A case's `# stress` line, which holds the settings that are not keys of a scenario.
 
 use serde::Deserialize;
 
@@ -19,9 +19,11 @@ pub(crate) struct Scheduling {
 /// What a case tests.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Scope {
-    /// The engine alone, under faults that the protocol may not allow for.
+    /// Only the engine is audited, since the case may have faults that the protocol is not built
+    /// for.
     Engine,
-    /// The protocol's properties too. It names the one that it has broken.
+    /// The protocol's properties are tested too. In a saved failure, `property` names the broken
+    /// one.
     Protocol { property: Option<String> },
 }
 
@@ -38,7 +40,7 @@ pub(super) fn line(Scheduling { threads, disturbance }: Scheduling, scope: &Scop
     )
 }
 
-/// Reads the line, and gives the case's format first.
+/// Finds and parses the `# stress` line. The number in the result is the case's format.
 pub(super) fn find_in(text: &str) -> Result<(u32, Scheduling, Scope), String> {
     #[derive(Deserialize)]
     #[serde(deny_unknown_fields)]

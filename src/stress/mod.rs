@@ -1,5 +1,5 @@
-//! The stress test: random cases, in which a protocol's properties are tested, and the actor engine
-//! is audited under a disturbed schedule.
+//! The stress test. It runs random cases to test a protocol's properties, and to audit the actor
+//! engine while its threads are paused and its deliveries shuffled.
 //!
 //! A [`Campaign`] is the search, which both the public [`Stress`] and the command call.
 

@@ -5,10 +5,11 @@ use toml::{Table, Value};
 use super::header::FORMAT;
 use crate::scenario::KeyTable;
 
-/// The defaults of version 0.3.0, the last to write those formats, that no longer hold everywhere.
+/// The defaults of version 0.3.0, which was the last to write those formats. Only keys whose
+/// default is now different, at least for some protocol, are listed.
 const DEFAULTS: [&str; 3] = ["fanout=1", "timing.mode=rounds", "topology.kind=complete"];
 
-/// The same for protocols' keys. A case that names no protocol is of JPP, and needs none of them.
+/// The old defaults of protocols' own keys. A case that names no protocol runs JPP, and needs none.
 const OF_PROTOCOLS: [&str; 2] = ["push-sum.on_silence=keep", "memberlist.piggyback=0.4"];
 
 /// Whether every case of this format tests properties. Format 1 never does, and today's says so
@@ -17,10 +18,10 @@ pub(super) fn implies_properties(format: u32) -> bool {
     format == 2
 }
 
-/// The overrides that make an old case the run that it was. It holds only the keys that were given,
-/// and so relies on the defaults of its time.
+/// The overrides that restore the old defaults. An old case holds only the keys that were given, so
+/// without them it would be a different run today.
 pub(super) fn defaults(format: u32, keys: &KeyTable, text: &str) -> Vec<&'static str> {
-    // Text that is no TOML is refused later, with the place of its fault.
+    // Invalid TOML is refused later by the scenario's reader, which can point to the error.
     let Some(table) = text.parse::<Table>().ok().filter(|_| format < FORMAT) else {
         return Vec::new();
     };

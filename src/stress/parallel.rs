@@ -23,8 +23,9 @@ struct Queue<B, C, F> {
     first_break: Option<B>,
 }
 
-/// Calls `work` with the numbers from 0, until it breaks or gives `None` to say that no more is to
-/// be done. Gives the break of the lowest number, and passes the results before it to `take`, in order.
+/// Calls `work` with 0, 1, 2 and so on, on several threads, until a call returns `Break` or `None`.
+/// Returns the `Break` with the lowest number. The `Continue` values before that number are passed
+/// to `take`, in order.
 ///
 /// The token that `work` is given is a child of `cancel`, and is cancelled once that break is known.
 pub(super) fn first_break<B: Send, C: Send>(
@@ -57,7 +58,8 @@ pub(super) fn first_break<B: Send, C: Send>(
 }
 
 impl<B, C, F: FnMut(C)> Queue<B, C, F> {
-    /// Says whether the first break is known.
+    /// Stores a result, and passes on those that are now next in order. Returns whether the first
+    /// break is known.
     fn hand_in(&mut self, number: u64, result: Option<ControlFlow<B, C>>) -> bool {
         self.waiting.insert(number, result);
         while self.first_break.is_none()

@@ -24,8 +24,8 @@ use crate::{
     trace::{Ending, Entry, Follower, Trace, Traced},
 };
 
-/// Keeps the little that is needed of every run. Nearly all runs pass, so the steps of a
-/// counterexample are found by running it again.
+/// Follows a run, and keeps only its size and who called whom last. Nearly all runs pass, so the
+/// steps are not stored, and a failing run is repeated to get them.
 struct Keeper {
     size: Size,
     /// The size at which the run is given up.
@@ -58,8 +58,9 @@ impl Follower for Keeper {
 }
 
 impl CaseChecker {
-    /// Traces the case, a live one in the order of its `journal`, for as long as it stays below the
-    /// `limit`. Gives the round in which it was cut off, if it was.
+    /// Traces the case and tests its properties. A live case is replayed from its `journal`. The
+    /// run is given up once its size reaches `limit`. If stress cuts the run off, this returns the
+    /// highest round that any node had planned.
     pub(super) fn test_protocol(
         &self,
         loaded: &LoadedCase,

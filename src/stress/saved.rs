@@ -11,7 +11,8 @@ use crate::{
 
 #[derive(Clone, Debug)]
 pub(crate) struct SavedCase {
-    /// The warnings about the user's overrides. The file's own keys get none, since stress chose them.
+    /// Warnings about the user's overrides. Those about the file's own keys are dropped, since
+    /// stress chose those keys and the user did not.
     pub warnings: Vec<String>,
     pub loaded: LoadedCase,
 }

@@ -14,7 +14,8 @@ use super::{
 };
 use crate::protocol::Property;
 
-/// Without one of these a case would be no smaller: their defaults are large.
+/// The keys that shrinking never removes. Their defaults would give a larger case, or a different
+/// one.
 const KEPT: [&str; 4] = ["protocol", "seed", "nodes", "max_rounds"];
 
 const SIMPLEST_PROTOCOL: &str = "\"push-pull\"";
@@ -22,14 +23,15 @@ const SIMPLEST_PROTOCOL: &str = "\"push-pull\"";
 /// How often a case with racing threads is run before it counts as passing.
 const TRIES: u64 = 5;
 
-/// On how many seeds a setting is tried for a fault of the protocol, since another n is another run.
-/// Long runs get fewer, so that all seeds together take about `STEPS`.
+/// On how many seeds a smaller case is tried when the protocol is at fault. Changing a setting
+/// changes the whole run, so the original seed may no longer fail. Long runs get fewer seeds, so
+/// that all together take about `STEPS` steps.
 const MOST_SEEDS: u64 = 100;
 const FEWEST_SEEDS: u64 = 10;
 const STEPS: u64 = 200_000;
 
-/// Each fault, as the beginning of its keys. Most have a key for their rate, with the factor that
-/// makes the fault half as frequent.
+/// The prefix of each fault's keys. Most faults also have a rate: the suffix of its key, and the
+/// factor that makes the fault half as frequent.
 const FAULTS: [(&str, Option<(&str, f64)>); 8] = [
     ("faults.crash", Some(("", 0.5))),
     ("faults.loss", Some(("", 0.5))),
@@ -95,7 +97,8 @@ pub(super) fn shrink(
     if let Scope::Protocol { property } = &mut case.scope {
         *property = violation.property().map(String::from);
     }
-    // Threads have no part in a seeded run's fault of the protocol, and with one a single run repeats it.
+    // Outside live mode, a protocol's failure does not depend on the threads. With one thread the
+    // saved case counts as repeatable, and so is run only once.
     if violation.counterexample.as_ref().is_some_and(|run| !run.trace.point.is_live()) {
         case.scheduling.threads = 1;
     }
@@ -111,8 +114,8 @@ impl Shrinker<'_> {
         Instant::now() < self.deadline && !self.checker.control.is_cancelled()
     }
 
-    /// The first run of the `cases` that fails as the original did. For a fault of the protocol it
-    /// has to stay `below` a size, and each case is tried on further seeds.
+    /// Finds the first of the `cases` that fails as the original did. If the protocol is at fault,
+    /// each case is tried on several seeds, and the failing run has to be smaller than `below`.
     fn first_failure(&self, cases: &[Case], below: Option<Size>) -> Option<(Case, Violation)> {
         let (depth, tries) = match below {
             Some(size) => {
@@ -145,7 +148,7 @@ impl Shrinker<'_> {
     }
 }
 
-/// The case itself, and for each of its faults one in which that is half as frequent.
+/// The case itself, to be tried on more seeds, and for each fault a case with half its rate.
 fn with_rarer_faults(case: &Case) -> Vec<Case> {
     let halved = |(fault, rate): (&str, Option<(&str, f64)>)| {
         let (key, factor) = rate.map(|(field, factor)| (format!("{fault}{field}"), factor))?;
@@ -157,7 +160,7 @@ fn with_rarer_faults(case: &Case) -> Vec<Case> {
     [case.clone()].into_iter().chain(FAULTS.into_iter().filter_map(halved)).collect()
 }
 
-/// The cases that are one step simpler, the boldest steps first.
+/// The cases that are simpler by one change, with the largest changes first.
 fn smaller_cases(case: &Case, violation: &Violation) -> Vec<Case> {
     let is_protocols = violation.counterexample.is_some();
     let mut cases = Vec::new();
@@ -168,7 +171,8 @@ fn smaller_cases(case: &Case, violation: &Violation) -> Vec<Case> {
             cases.push(smaller);
         }
     };
-    // Every other setting of a user's scenario is something that its protocol may assume.
+    // A protocol may rely on the settings of the user's scenario. So shrinking only lowers the
+    // size, the faults, the slack and the length, which keeps those assumptions true.
     let is_assumed = case.scope != Scope::Engine;
     if is_protocols || is_assumed {
         for nodes in case.number("nodes").into_iter().flat_map(below) {
@@ -215,8 +219,8 @@ fn smaller_cases(case: &Case, violation: &Violation) -> Vec<Case> {
     cases
 }
 
-/// The length of the run, if its protocol declares `runs_for` and has no property of the end. Such
-/// a property could break only for lack of rounds, even once the protocol is mended.
+/// The run's `rounds`, if shrinking may lower them. It may not if a property is tested at the end,
+/// since a shorter run could break that property even once the protocol is mended.
 fn rounds_to_lower(violation: &Violation) -> Option<u32> {
     let trace = &violation.counterexample.as_ref()?.trace;
     let is_length_free = trace.properties.iter().all(Property::is_of_every_step);
@@ -225,7 +229,8 @@ fn rounds_to_lower(violation: &Violation) -> Option<u32> {
 
 const SMALL: [u32; 9] = [0, 1, 2, 3, 4, 8, 16, 32, 64];
 
-/// Some numbers below `number`, from the lowest. Of large ones, it is not worth trying each.
+/// The values to try in place of `number`, in ascending order: a few small ones, and a few
+/// fractions of `number`. Trying every value would take too long.
 fn below(number: u32) -> impl Iterator<Item = u32> {
     let near = [number / 2, number - number.div_ceil(4), number - number.div_ceil(16)];
     let small = SMALL.into_iter().filter(move |&small| small < number / 2 || small < number.min(5));

@@ -43,8 +43,8 @@ impl Campaign {
         let mut reasons = match &self.cases {
             _ if finding.is_some() => return Verdict::Broken,
             _ if self.coverage.runs == 0 => vec!["no run was completed".into()],
-            // Drawn cases have faults under which no protocol has to reach anything, and a saved
-            // case is a single seed.
+            // These are not expected to reach any goal or property: drawn cases have faults that a
+            // protocol may not be built for, and a saved case is a single seed.
             Cases::Drawn(_) | Cases::Saved(_) => Vec::new(),
             Cases::Varied(variations) => {
                 let protocols = variations.points().iter().map(|point| &point.protocol.declaration);

@@ -21,14 +21,14 @@ use crate::text::plain;
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Rule {
     Property,
-    /// Every call is answered, lost or met with silence exactly once: on timers when it is due, and
-    /// otherwise before its caller's next round.
+    /// Every call is answered, lost or met with silence exactly once. On timers that happens when
+    /// its latency is over, and in other modes before its caller's next round.
     Calls,
-    /// A callee hears the push that was planned, and a caller the standing answer, unless a fault
-    /// takes it.
+    /// A callee hears the push that the caller planned, and the caller hears the answer that the
+    /// callee planned, unless a fault drops the message.
     Delivery,
-    /// No node starts a round that the slack forbids, and no call meets an answer from further away
-    /// than the slack. With `timing.sample`, a node waits for each node of its sample.
+    /// No node starts a round that the slack forbids, and the rounds of a caller and its callee
+    /// differ by at most the slack. With `timing.sample`, a node waits for each node of its sample.
     Slack,
     /// A node is informed, and sends the rumor, only after a message from an informed node. Such a
     /// message does inform it.
@@ -40,8 +40,8 @@ pub(crate) enum Rule {
     /// A node that is down neither calls, answers nor hears, and restarts exactly when it is up
     /// again, unless it is done.
     Restarts,
-    /// A push is heard again exactly if its call has drawn a copy, in the round that is due, and
-    /// unless its callee is silent then.
+    /// A push is heard a second time exactly if `faults.duplicate` drew a duplicate for its call.
+    /// That happens in the round that was drawn, unless the callee is silent then.
     Duplicates,
     /// After `faults.until` nothing is lost or duplicated, and no node is away or down.
     Until,
@@ -53,8 +53,8 @@ pub(crate) enum Rule {
     /// In virtual time, each call and reply arrives when work, `periodic`, latency and regions say,
     /// and no round starts before the work of the last is over.
     Times,
-    /// A timer ticks when its draw is over, a reply after the next tick is late and counted so, and
-    /// no run is `finished` while a rumor is under way.
+    /// A node's timer fires after the interval that was drawn for it. A reply that arrives after
+    /// the caller's next tick is counted as late. No run is `finished` while a rumor is under way.
     Timers,
     /// On Poisson clocks, both nodes of a protocol with a goal or `runs_for` renew their answers after an
     /// exchange, before any time passes. A node's first tick ends a round 0 exactly if the node has
@@ -66,24 +66,27 @@ pub(crate) enum Rule {
     /// A node calls and passes on only its own address and those that it was sent. A random partner
     /// is a neighbour.
     Addresses,
-    /// The record's calls, lost and refused calls, restarts, duplicates, messages, addresses, polls, informed nodes,
-    /// times to each share and rounds agree with the auditor's, and `max_lead` is within the slack.
-    /// So do the first rumor's `uninformed`, `rounds_to_all`, `last_heard_round` and `stop`:
-    /// exactly at slack 0, and otherwise as far as the end of the run lets it tell.
+    /// The record agrees with the auditor's counts of calls, lost and refused calls, restarts,
+    /// duplicates, messages, addresses, polls, informed nodes and rounds, and with its times to
+    /// inform each share of the nodes. `max_lead` is within the slack. The first rumor's
+    /// `uninformed`, `rounds_to_all`, `last_heard_round` and `stop` are checked exactly at slack 0,
+    /// and otherwise against a range.
     Counts,
-    /// A series has a value for each round, and `stop` agrees with the goal. The auditor takes both
-    /// anew from the states in which it saw the nodes end their rounds. Off the strict barrier it
-    /// does so at the observer's moments, which it holds to the nodes' rounds. A live run's series
-    /// are then only compared with its replay.
+    /// A series has a value for each round, and `stop` agrees with the goal. The auditor recomputes
+    /// both from the states in which it saw the nodes end their rounds. Where nodes can drift
+    /// apart, the engine's observer chooses when to measure, and the auditor checks that moment
+    /// against the nodes' rounds. In a live run with slack, the series are only compared with the
+    /// replay.
     Series,
     /// A seeded run has the same record and spreading tree as the direct engine on another number
-    /// of threads. The audited nodes get every tick, so a run under the plain barrier with idle
-    /// nodes is also compared with actors in which those get none. A protocol that depends on the
-    /// order of hearing breaks this rule.
+    /// of threads. A protocol that depends on the order in which it hears messages breaks this
+    /// rule. An audited run never skips idle nodes, so under the plain barrier it is also compared
+    /// with a run that does skip them.
     Engines,
     /// A live run has the same record and spreading tree as its replay.
     Replay,
-    /// With slack 0 and no sample, any durations and live mode give the plain barrier's counts.
+    /// With slack 0 and no `timing.sample`, a run has the same counts as under the plain barrier,
+    /// whatever its durations, and in live mode too.
     Barrier,
     /// The run ends, and without an error. After ten seconds without progress a watchdog stops it
     /// and names who waits for whom.
@@ -105,7 +108,7 @@ impl Violation {
         Some(&self.counterexample.as_ref()?.property.as_ref()?.name)
     }
 
-    /// Whether it may stand for `other` in a smaller case.
+    /// Whether this is the same failure as `other`, so that shrinking may take its case instead.
     pub(super) fn is_like(&self, other: &Self) -> bool {
         // Two panics are told apart by their messages, in which only numbers may differ.
         let panic = |violation: &Self| {

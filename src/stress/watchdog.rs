@@ -22,10 +22,12 @@ type Job = Box<dyn FnOnce() + Send>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Watchdog {
-    /// How many naps in a row may pass without progress. Naps are counted and no clock is read, so
-    /// whatever holds up the whole process, from load to a closed lid, holds up the watchdog too.
+    /// How many naps in a row may pass without progress. Counting naps, and not the time on a
+    /// clock, avoids false alarms: if the whole process is held up, by load or by a suspended
+    /// machine, the watchdog is held up too.
     patience: u32,
-    /// From then on work is given up as soon as it shows progress, and so is known not to hang.
+    /// After the deadline, work is given up at its next sign of progress, which shows that it was
+    /// slow and not hung.
     deadline: Option<Instant>,
     /// How many naps in a row may pass without progress after the deadline.
     last_patience: u32,
@@ -47,7 +49,8 @@ impl Watchdog {
         Self { patience, deadline: None, last_patience: 0, idle: Arc::default() }
     }
 
-    /// One that is quick enough to try many hanging cases, and may be wrong.
+    /// A watchdog with little patience, for shrinking a hang. It may take a slow run for a hung
+    /// one.
     pub fn hasty(&self) -> Self {
         Self { patience: self.patience.min(20), ..self.clone() }
     }

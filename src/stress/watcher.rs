@@ -18,7 +18,7 @@ use crate::{
 const LONGEST_PAUSE_MICROS: u32 = 400;
 
 pub(super) struct StressWatcher {
-    /// How likely it is to yield, to pause and to shuffle, before those thin out.
+    /// The chances of a yield and of a pause at the first event, and of a shuffle for each batch.
     yields: f64,
     pauses: f64,
     shuffles: f64,
@@ -29,7 +29,8 @@ pub(super) struct StressWatcher {
 
 pub(super) struct Notes {
     pub audit: Audit,
-    /// The first one. After it the audit's books mean nothing.
+    /// The first violation. Later events are not audited, since the auditor's state is then
+    /// unreliable.
     pub violation: Option<Violation>,
     pub run_events: u64,
     random: Random,
@@ -39,7 +40,7 @@ impl StressWatcher {
     pub fn new(loaded: &LoadedCase, cancel: CancellationToken) -> Self {
         let mut random = Seeds::new(loaded.scheduling.disturbance, 0, Purpose::Stress).rng();
         let mut eagerness = |levels: [f64; 3]| levels[random.below(3) as usize];
-        // A lone thread has nobody to make way for.
+        // Yields and pauses can provoke a race only if there are several threads.
         let races = f64::from(loaded.races());
         Self {
             yields: races * eagerness([0.0, 0.05, 0.3]),
@@ -80,9 +81,11 @@ impl Watcher for StressWatcher {
             notes.violation = Some(violation);
             return self.cancel.cancel();
         }
-        // Disturbances thin out, so that a short run gets some and a long one does not crawl.
+        // Yields and pauses get rarer as the run goes on, so that a short run gets some and a long
+        // run is not slowed down too much.
         let density = (notes.run_events as f64).sqrt().recip();
-        // The lock goes first, or the other threads would stand still too.
+        // The lock is released before a pause or a yield, or the other threads would be held up
+        // too.
         if notes.random.chance(self.pauses * density) {
             let micros = 1 + notes.random.below(LONGEST_PAUSE_MICROS);
             notes.audit.events.note(Occurrence::Pause);

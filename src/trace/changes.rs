@@ -27,7 +27,7 @@ fn collect(path: &str, old: &str, new: &str, found: &mut Vec<String>) {
 struct Compound<'a> {
     /// The name of its type or variant, and its opening bracket.
     head: &'a str,
-    /// Each value with the way to it, such as `.depth` or `[3]`.
+    /// Each value with its accessor, such as `.depth` or `[3]`.
     fields: Vec<(String, &'a str)>,
 }
 
@@ -46,7 +46,8 @@ impl<'a> Compound<'a> {
         Some(Self { head, fields: items.enumerate().map(field).collect::<Option<_>>()? })
     }
 
-    /// Whether it has all fields of `old`, in their order. A field that is gone could not be shown.
+    /// Whether this value has all fields of `old`, in the same order. If not, it is printed whole,
+    /// since a list of changed fields cannot show that one was removed.
     fn extends(&self, old: &Self) -> bool {
         let mut names = self.fields.iter().map(|(name, _)| name);
         self.head == old.head && old.fields.iter().all(|(name, _)| names.any(|own| own == name))

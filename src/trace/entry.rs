@@ -9,19 +9,19 @@ use crate::{
 /// What one node did in one step of a run. A step that ends a round or restarts a node has an
 /// entry for that, and a second for the next round's plan.
 pub(crate) struct Entry {
-    /// Steps count from 1. The nodes' first states have 0.
+    /// Steps count from 1. The entries for the nodes' initial states have step 0.
     pub step: u64,
     pub time: Option<f64>,
     pub node: NodeId,
     pub action: Action,
-    /// The node's round and presence afterwards.
+    /// The node's round after this entry, and whether it has crashed, is away or is down.
     pub status: NodeStatus,
     pub is_informed: bool,
 }
 
 pub(crate) enum Action {
     Start,
-    /// It has had no reply yet from these callees.
+    /// The node ends its round. `awaited` lists the callees whose replies have not come back yet.
     EndRound {
         awaited: Vec<NodeId>,
     },
@@ -30,15 +30,15 @@ pub(crate) enum Action {
         calls: Vec<SeenCall>,
         answer: Option<SeenMessage>,
         is_of_new_rumor: bool,
-        /// Its status in the round before.
+        /// The node's status in the round before.
         before: NodeStatus,
     },
-    /// It hears a push again that it has heard in this earlier round.
+    /// The node hears a duplicate of a push that it first heard in its round `first_heard`.
     HearCopy {
         push: SeenMessage,
         first_heard: Round,
     },
-    /// Its schedule is over.
+    /// The node has reached the end of its protocol's schedule, and stays silent from now on.
     Finish,
     Crash,
     /// The node answers a call, and hears its push if there is one. Here and in the next two
@@ -64,7 +64,7 @@ pub(crate) enum Action {
         callee: NodeId,
         answer: Option<SeenMessage>,
         is_late: bool,
-        /// Whether the callee did answer, and a fault has taken that.
+        /// Whether the callee answered, but the reply was lost on the way back.
         is_lost: bool,
     },
     Publish {
@@ -78,8 +78,9 @@ impl Entry {
         !matches!(self.action, Action::EndRound { .. } | Action::Restart)
     }
 
-    /// Whether one of the scenario's faults takes place in it. A spell of being away is one fault,
-    /// and a spell of being down is two, since the restart matters on its own.
+    /// Whether one of the scenario's faults takes place in this entry. Going away counts once,
+    /// however long the node stays away. Going down and restarting count as one fault each, since
+    /// the restart changes the node's state.
     pub fn is_fault(&self) -> bool {
         match self.action {
             Action::Crash | Action::Restart | Action::LoseCall { .. } | Action::HearCopy { .. } => {
@@ -95,7 +96,7 @@ impl Entry {
 }
 
 impl Action {
-    /// The node at the other end of the call that it is about.
+    /// The node at the other end of the call, if this action is about a call.
     pub fn peer(&self) -> Option<NodeId> {
         match *self {
             Self::Plan { ref calls, .. } => calls.first().map(|call| call.callee),

@@ -1,6 +1,6 @@
 //! Follows one trial step by step, and tests its protocol's properties on the way.
 //!
-//! `run --trace` prints what it sees, and stress makes its counterexamples of that.
+//! `run --trace` prints the steps, and stress picks the lines of a counterexample from them.
 
 mod changes;
 mod entry;
@@ -31,19 +31,20 @@ use crate::{
     scenario::Point,
 };
 
-/// The most nodes on which a property is tested once for each node, which takes n² in all.
+/// The most nodes on which a property is tested after every step. Each test reads all nodes, so a
+/// round costs n².
 pub(crate) const MAX_TESTED_NODES: u32 = 4096;
 
-/// After so many steps a trace looks whether it is cancelled. The engine looks only between
-/// rounds, and with properties one round of many nodes can take seconds.
+/// How often a trace checks whether it has been cancelled. The engine checks only between rounds,
+/// and with properties one round of many nodes can take seconds.
 const STEPS_BETWEEN_LOOKS: u64 = 64;
 
-/// Is given each entry of a trace, and may end the run.
+/// A consumer of a trace. It is given each entry in turn, and may end the run.
 pub(crate) trait Follower: Send + 'static {
     /// Whether the run goes on after a property is broken, to find all that are.
     const GOES_ON_AFTER_A_BREAK: bool = false;
 
-    /// `state` is that of the entry's node afterwards.
+    /// `state` is the state of the entry's node after the entry.
     fn follow(&mut self, entry: &Entry, state: &dyn Any) -> ControlFlow<()>;
 }
 
@@ -52,9 +53,10 @@ pub(crate) trait Follower: Send + 'static {
 pub(crate) struct Trace {
     pub point: Point,
     pub trial: u64,
-    /// The order of its steps, if it is live.
+    /// For a live trial, the order in which its nodes took their steps. The trace replays that
+    /// order.
     pub journal: Option<Journal>,
-    /// Those that are tested.
+    /// The properties to test.
     pub properties: Vec<Property>,
 }
 
@@ -87,12 +89,14 @@ pub(crate) enum Ending {
     Broken {
         property: Property,
         message: String,
-        /// Why the run had ended, if the property is one of its end.
+        /// Why the run ended, if the property is one that is tested at the end.
         stop: Option<Stop>,
-        /// The nodes whose states it takes to break it, as far as that can be told.
+        /// The nodes that are to blame: resetting any one of them to its initial state mends the
+        /// property.
         nodes: Vec<NodeId>,
     },
-    /// The protocol has panicked, or broken a rule of the model: in a step of this node, or else in a series.
+    /// The protocol has panicked, or broken a rule of the model. `node` was taking a step then. It
+    /// is `None` if the failure came between steps, such as in computing a series.
     Failed {
         error: Error,
         node: Option<NodeId>,
@@ -100,7 +104,7 @@ pub(crate) enum Ending {
 }
 
 struct Tracer<F> {
-    /// Taken out when the run is over.
+    /// [`Trace::run`] takes the notes out when the run is over.
     notes: Mutex<Option<Notes<F>>>,
     cancel: CancellationToken,
 }
@@ -168,7 +172,8 @@ impl<F: Follower> Notes<F> {
         flow.is_break().then(|| self.test(Some(Stop::RoundLimit)).unwrap_or(Ending::CutOff))
     }
 
-    /// Tests the properties of every step, or with a `stop` those of the end.
+    /// Without a `stop`, tests the properties that apply after every step. With one, tests those
+    /// that apply at the end of a run.
     fn test(&mut self, stop: Option<Stop>) -> Option<Ending> {
         let now = self.replica.global_state(stop)?;
         for Tested { property, held, first_held, is_broken } in &mut self.properties {

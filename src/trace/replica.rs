@@ -15,7 +15,7 @@ pub(super) struct Replica {
     rules: Arc<dyn Runnable>,
     network: Network,
     pub steps: u64,
-    /// The node whose protocol has been called, and has not returned.
+    /// The node whose protocol code is running. If that code panics, this names the node.
     pub entered: Option<NodeId>,
     time: Option<f64>,
     pub states: Box<dyn StateList>,
@@ -26,7 +26,7 @@ pub(super) struct Replica {
     nodes: Vec<Progress>,
     pushes: UnderWay,
     answers: UnderWay,
-    /// On timers, the round of the call or reply that is arriving.
+    /// On timers, the caller's round for the push or reply that is arriving.
     arriving: Option<Round>,
 }
 
@@ -34,10 +34,10 @@ pub(super) struct Replica {
 struct Progress {
     is_informed: bool,
     has_left: bool,
-    /// Whether an exchange on Poisson clocks has renewed its answer. Its next tick then ends a
-    /// round, even if that is round 0.
+    /// Whether the node has taken part in an exchange on Poisson clocks, and so renewed its answer.
+    /// Its next tick then ends a round, even if it is the node's first tick.
     was_renewed: bool,
-    /// The calls of its round whose replies are not back, each as its slot and callee.
+    /// The slot and callee of each call of the current round whose reply has not come back.
     awaited: Vec<(u8, NodeId)>,
 }
 
@@ -48,7 +48,7 @@ pub(crate) struct OpenCall {
     pub callee: NodeId,
     pub round: Round,
     pub is_answered: bool,
-    /// Whether its caller has ended that round.
+    /// Whether the caller has already ended the round of the call.
     pub is_late: bool,
 }
 
@@ -84,7 +84,8 @@ impl Replica {
         })
     }
 
-    /// Each node with which a broken property would hold, if that alone were back in its first state.
+    /// Finds the nodes to blame for a broken property. It resets one node at a time to its initial
+    /// state, and blames that node if the property then holds.
     pub fn needed_to_break(&mut self, property: &Property, stop: Option<Stop>) -> Vec<NodeId> {
         let count = self.network.nodes();
         let is_needed = |&node: &NodeId| {
@@ -111,12 +112,13 @@ impl Replica {
         open.collect()
     }
 
-    /// Takes in an event, and gives its entry if a node has acted in it.
+    /// Applies an event to the replica. Returns an entry for the trace if the event is an action of
+    /// a node.
     pub fn see(&mut self, event: RunEvent, state: Option<&dyn Any>) -> Option<Entry> {
         let acting = event.node();
         match event {
             RunEvent::Entering { node } => self.entered = Some(node),
-            // The node's protocol is called again right after these.
+            // The node plans right after these events, so a panic would still be in its step.
             RunEvent::Ended { .. } | RunEvent::Restarted { .. } => {}
             _ => self.entered = None,
         }
@@ -157,7 +159,8 @@ impl Replica {
             }
             RunEvent::Ended { node } => {
                 let Progress { has_left, was_renewed, awaited, .. } = &self.nodes[node as usize];
-                // In any other mode, these are calls that the end of a rumor's run has cancelled.
+                // Only on timers can a round end before its replies are back. In other modes, any
+                // calls still listed were cancelled when the previous rumor's run ended.
                 let is_on_timers = self.network.conditions.timing.mode == TimingMode::Timers;
                 let awaited =
                     awaited.iter().filter(|_| is_on_timers).map(|&(_, callee)| callee).collect();
@@ -220,7 +223,8 @@ impl Replica {
         status.has_crashed = has_crashed;
         let is_of_new_rumor = matches!(kind, TickKind::NextRumor { .. });
         if is_of_new_rumor {
-            // The calls that it planned last for the rumor before are never placed.
+            // The previous rumor's run ended after the node had planned these calls, so they are
+            // never placed.
             for &(slot, _) in &node.awaited {
                 self.pushes.remove((CallId { caller, slot }, status.round));
             }

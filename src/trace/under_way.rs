@@ -10,10 +10,12 @@ use crate::{
     model::{CallId, NodeId, Round},
 };
 
-/// A call and its caller's round. On timers, calls of several rounds can be open in one slot.
+/// Identifies a call. It includes the caller's round, since on timers a node can have calls of
+/// several rounds open at once.
 pub(super) type CallKey = (CallId, Round);
 
-/// Pushes, or answers. They lie in one list, since a property reads them after every step.
+/// Either the pushes or the answers that are under way. They are kept in a plain list, which
+/// properties can read after every step without a copy.
 #[derive(Default)]
 pub(super) struct UnderWay {
     /// The callee of each message's call, in the order of `messages`. A call is looked up in
@@ -32,7 +34,7 @@ impl UnderWay {
         }
     }
 
-    /// Says whether the call had a message under way.
+    /// Removes the call's message, and says whether it had one under way.
     pub fn remove(&mut self, call: CallKey) -> bool {
         let removed = self.callees.swap_remove_full(&call);
         removed.map(|(at, ..)| self.messages.swap_remove(at)).is_some()

@@ -10,7 +10,7 @@ use crate::{
     scenario::Point,
 };
 
-/// Runs each trial as it is asked for, and then traces it to test its protocol's properties.
+/// Runs each trial twice: once as usual for its record, and once traced to test the properties.
 pub(crate) struct WithProperties;
 
 struct ToTheEnd;
@@ -37,7 +37,8 @@ impl Protocols for WithProperties {
         let mut broken = Vec::new();
         let properties = point.protocol.declaration.properties.clone();
         if !properties.is_empty() {
-            // The record must be the one that a run without properties has, even if they need more rounds.
+            // An `eventually` may need a longer run. Only the traced run is extended, since the
+            // record has to be the same as without `--properties`.
             let tested = point.clone().for_properties();
             let is_longer = tested.conditions.min_rounds > point.conditions.min_rounds;
             let journal = match is_longer && point.is_live() {
@@ -59,7 +60,8 @@ impl Protocols for WithProperties {
     }
 
     fn memory(&self, point: &Point, engine: Engine) -> u64 {
-        // A trace has the nodes, and copies of their present and their first states.
+        // A traced run holds each node three times: in the engine, and as copies of its current and
+        // its initial state.
         let traced = Registered.memory(point, Engine::Direct).saturating_mul(3);
         Registered.memory(point, engine).max(traced)
     }

@@ -20,7 +20,7 @@ const MAX_ADDRESSES: usize = 4;
 pub(crate) struct Wording {
     rules: Arc<dyn Runnable>,
     protocol: Arc<Declaration>,
-    /// The heading of the times, if they say more than the rounds.
+    /// The heading of the time column. The column is left out if times follow from the rounds.
     time_heading: Option<&'static str>,
     /// Each node's state as it was last seen.
     states: HashMap<NodeId, State>,
@@ -40,9 +40,10 @@ pub(crate) struct Line {
 /// A node's state as text.
 #[derive(Default)]
 struct State {
-    /// Such as "informed", its phase and its role.
+    /// Whether the node is informed, its phase and its role. A label that does not apply is empty.
     labels: Vec<String>,
-    /// Its `Debug` text, or else the addresses that it keeps.
+    /// The state's `Debug` text if the protocol declares `.debug()`, and otherwise the addresses
+    /// that the node keeps.
     fields: String,
 }
 
@@ -62,8 +63,9 @@ impl Wording {
         self.row(["step", self.time_heading.unwrap_or_default(), "round", "node"].map(String::from))
     }
 
-    /// The end of a round that shows nothing gets no line. To have a node's changes right, pass
-    /// its `state` with every one of its entries, or with none.
+    /// Formats an entry, or gives `None` for the end of a round with no change and no missing
+    /// reply. Changes are relative to the last `state` passed for the node, so pass one with all of
+    /// a node's entries or with none.
     pub fn line(&mut self, entry: &Entry, state: Option<&dyn Any>) -> Option<Line> {
         let (changes, changed_fields) = state.map_or_else(Default::default, |state| {
             let state = self.state(entry, state);
@@ -178,7 +180,8 @@ impl Wording {
         }
     }
 
-    /// In full if the protocol allows for that, and otherwise what the model charges for. `None` if it is empty.
+    /// Describes a message by its `Debug` text if the protocol declares `.debug()`, and otherwise
+    /// by the rumors, addresses and data in it. Gives `None` for an empty message.
     fn message(&self, message: &SeenMessage) -> Option<String> {
         let in_full = message.original.as_ref().and_then(|original| self.rules.debug(&**original));
         let parts = [
@@ -221,7 +224,7 @@ impl State {
         self.since(&Self::default()).0
     }
 
-    /// What is different from the `old` state, and the names of the fields that are.
+    /// Describes what has changed since the `old` state, and lists the names of the changed fields.
     fn since(&self, old: &Self) -> (String, Vec<String>) {
         let (mut parts, mut names) = (Vec::new(), Vec::new());
         for (at, label) in self.labels.iter().enumerate() {

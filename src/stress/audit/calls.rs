@@ -121,7 +121,8 @@ impl Audit {
         call.route(&self.network.faults)
     }
 
-    /// A node serves up to `max_callers`, and only one that has an answer refuses any.
+    /// Counts a call at its callee. A node serves at most `max_callers` calls, and a silent node
+    /// refuses none.
     fn count_caller(
         &mut self,
         callee: NodeId,
@@ -178,7 +179,7 @@ impl Audit {
         callee.latest_call = callee.latest_call.max(call.serial);
     }
 
-    /// `node` hears a message of a call of the caller's `round`.
+    /// Notes what `node` learns from a push or a reply. `round` is the caller's round.
     fn hear(&mut self, node: NodeId, message: Option<SeenMessage>, round: Round) {
         let Some(SeenMessage { rumors, pointers, .. }) = message else { return };
         let has_rumor = rumors.contains(&0);
@@ -201,7 +202,8 @@ impl OpenCall {
     }
 }
 
-/// What a call with these messages costs. Tags cannot be seen.
+/// What a call with this push and this answer costs. A watcher does not see tag bits, so they are
+/// left out.
 pub(super) fn costs(route: Route, messages: [&Option<SeenMessage>; 2]) -> Costs {
     let sum = |of: fn(&SeenMessage) -> u64| messages.into_iter().flatten().map(of).sum();
     Costs {

@@ -1,4 +1,4 @@
-//! The checks on a run that has ended, and the account of one that has not.
+//! The checks on a run that has ended, and the description of a run that hangs.
 
 use std::ops::RangeInclusive;
 
@@ -15,7 +15,8 @@ const MAX_NAMED: usize = 4;
 
 impl Audit {
     pub fn close(&mut self, record: &Record) -> Result<(), Violation> {
-        // With slack the end cuts off the rounds that the slowest did not have to finish.
+        // `settled` is the last round that every node must have finished. With slack, the slowest
+        // nodes may be up to `slack` + 1 rounds behind when the run ends.
         let settled = match self.drift() {
             None => Round::MAX,
             Some(0) => record.rounds,
@@ -53,8 +54,8 @@ impl Audit {
         self.network.conditions.timing.mode == TimingMode::Steps
     }
 
-    /// The record's costs are the audit's, but for calls that were under way at the end, and for
-    /// those that live workers made after it.
+    /// Checks the record's costs against the auditor's. With slack only a range is known, since
+    /// calls may be under way at the end. Live workers may also make calls after the end.
     fn check_costs(&self, record: &Record, settled: Round) -> Result<(), Violation> {
         let least = self.costs_up_to(if self.is_live() { settled } else { Round::MAX });
         let mut most = least;
@@ -85,7 +86,8 @@ impl Audit {
         )
     }
 
-    /// A node polls for each round that it finishes, and it may have finished its last or not.
+    /// With `timing.sample`, a node polls its sample once for each round that it finishes. It may
+    /// or may not have finished its last round, so the count is checked against a range.
     fn check_polls(&self, record: &Record) -> Result<(), Violation> {
         let size = u64::from(self.network.conditions.timing.sample.unwrap_or(0));
         let pollers =
@@ -144,7 +146,7 @@ impl Audit {
         Ok(())
     }
 
-    /// Who waits for whom, from the node that is furthest behind.
+    /// Describes who waits for whom in a hung run, starting with the calls of the earliest round.
     pub fn waits(&self) -> String {
         let Some(&(finished, slowest)) = self.running.first() else {
             return "every node has crashed or ended, and waits for the coordinator".into();

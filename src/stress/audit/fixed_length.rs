@@ -7,8 +7,8 @@ use crate::{
     stress::{Violation, violation::require},
 };
 
-/// The moment of the latest plan that the run had to wait for. A node ends a round when it plans
-/// the next, so those are each running node's plans up to the round after the last.
+/// The moment of the last plan that the run had to wait for. A node ends a round by planning the
+/// next, so a run of `length` rounds waits until every running node has planned round `length` + 1.
 #[derive(Default)]
 pub(super) struct LastDuePlan {
     time: f64,
@@ -17,7 +17,7 @@ pub(super) struct LastDuePlan {
 }
 
 impl Audit {
-    /// The node has entered a round, and its account does not yet show what it has planned.
+    /// Call this before `take_plan`, while the node's account still has its previous activity.
     pub(super) fn note_plan_if_due(&mut self, node: NodeId) {
         let (account, length) = (&self.accounts[node as usize], self.network.conditions.rounds);
         if length.is_some_and(|length| account.round <= length + 1) && !account.has_left() {
@@ -26,7 +26,8 @@ impl Audit {
         }
     }
 
-    /// The run has no figures of spread, and ends when its slowest running node has finished round `length`.
+    /// Checks that the record has no figures on a rumor's spread, and that the run ended when its
+    /// slowest running node had finished round `length`.
     pub(super) fn check_fixed_length(
         &self,
         record: &Record,
@@ -57,7 +58,8 @@ impl Audit {
             _ if stop == Stop::RoundLimit && self.accounts.iter().any(is_behind) => rounds,
             // On Poisson clocks the observer looks at whole units of time.
             None => length.max(time as Round + 1),
-            // The observer learns late of a live node's plan, and in steps mode of a crash.
+            // The observer hears of a live node's plan only after a delay, and likewise of a crash
+            // in steps mode. So in those cases the auditor knows no upper bound.
             Some(_) if self.is_live() || self.is_in_steps() && record.crashed > 0 => rounds,
             Some(_) => frontier,
         };

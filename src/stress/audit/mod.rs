@@ -1,7 +1,8 @@
-//! The auditor, which holds every event of one run against the model.
+//! The auditor, which checks every event of one run against the model.
 //!
-//! It keeps its own books, and shares nothing with the engine's slack tracker and observer. Only the
-//! graph, the faults and the durations are drawn by the same code, since they are what the run is measured by.
+//! It keeps its own state, and shares no code with the engine's slack tracker and observer, so that
+//! it cannot repeat their mistakes. Only the graph, the faults and the durations are drawn by the
+//! same code, since they are the run's input.
 
 mod calls;
 mod closing;
@@ -44,13 +45,14 @@ pub(super) struct Audit {
     pub events: Occurrences,
     protocol: Instance,
     network: Network,
-    /// The same faults without loss, to tell a call that was cut off from one that was lost.
+    /// The run's faults without random loss. They tell whether a partition or chance dropped a
+    /// call.
     partitions: Faults,
     durations: Durations,
-    /// The virtual time, where the engine tells it.
+    /// The virtual time, in the modes that have one.
     now: f64,
     accounts: Vec<Account>,
-    /// The nodes that can hold others back, each after the last round that it has finished.
+    /// The nodes that others may have to wait for, sorted by the last round that each has finished.
     running: BTreeSet<(Round, NodeId)>,
     /// For each node, the addresses that it has been sent or given.
     addresses: Vec<FixedBitSet>,
@@ -62,7 +64,8 @@ pub(super) struct Audit {
     first_rumor: FirstRumor,
     last_due_plan: LastDuePlan,
     stream: StreamBooks,
-    /// On Poisson clocks, the nodes whose answers an exchange has made stale.
+    /// On Poisson clocks, the nodes that have just had an exchange, and have yet to renew their
+    /// answers.
     stale_callees: BTreeSet<NodeId>,
     stale_caller: Option<NodeId>,
     late_replies: u64,
@@ -76,7 +79,7 @@ pub(super) struct Audit {
     threads: Lives,
 }
 
-/// What is known of one node.
+/// What the auditor knows of one node.
 #[derive(Clone, Default)]
 struct Account {
     rumor: u32,
@@ -88,7 +91,8 @@ struct Account {
     /// Whether it has restarted, and not planned since.
     has_restarted: bool,
     copies: Vec<DueCopy>,
-    /// On Poisson clocks, whether a push has made its answer stale before its first tick.
+    /// On Poisson clocks, whether the node heard a push before its first tick. That tick then has
+    /// to end a round 0, in which the node acts on the push.
     has_round_0: bool,
     activity: Option<Activity>,
     answer: Option<SeenMessage>,
@@ -106,10 +110,10 @@ struct Account {
 struct OpenCall {
     id: CallId,
     planned: SeenCall,
-    /// The caller's round, and when that was planned.
+    /// The caller's round, and the time at which the caller planned it.
     round: Round,
     placed: f64,
-    /// Its place in the order in which calls were planned.
+    /// Calls are numbered as they are planned, to notice when one overtakes another.
     serial: u64,
     stage: Stage,
 }
@@ -117,7 +121,7 @@ struct OpenCall {
 #[derive(Clone, PartialEq)]
 enum Stage {
     Planned,
-    /// This has been on its way back to the caller since that time.
+    /// The call has arrived at the given time, and this answer, or silence, is on its way back.
     Returning(Option<SeenMessage>, f64),
 }
 
@@ -129,7 +133,8 @@ struct Lives {
 
 impl Audit {
     pub fn new(point @ Point { conditions, protocol, .. }: &Point, trial: u64) -> Self {
-        // If the leaders cannot be found, the audited run fails in the same way.
+        // Finding the leaders for an attack runs the protocol, which can fail. The audited run then
+        // fails in the same way and reports the error, so any network will do here.
         let network = point.network(trial).unwrap_or_else(|_| Network::draw(conditions, trial));
         let given = |node| {
             let count =
@@ -213,7 +218,7 @@ impl Audit {
         Ok(())
     }
 
-    /// Puts every node before the first round of a rumor. Addresses stay known.
+    /// Resets every node's account for the start of a rumor. Crashes and known addresses are kept.
     fn line_up(&mut self, source: NodeId) {
         let round = self.rounds_before;
         for (node, account) in (0..).zip(&mut self.accounts) {
@@ -263,7 +268,7 @@ impl Account {
         self.has_crashed || self.activity == Some(Activity::Done)
     }
 
-    /// The place among its open calls of the one to `callee`.
+    /// The index in `calls` of the node's open call to `callee`.
     fn call_to(&self, callee: NodeId) -> Option<usize> {
         self.calls.iter().position(|call| call.planned.callee == callee)
     }

@@ -14,16 +14,19 @@ use crate::{
 
 /// What has been seen of the first rumor's run.
 pub(super) struct FirstRumor {
-    /// For each node that was told, the rounds that the observer may put down for that.
+    /// For each informed node, the range of rounds that the record may give for when it heard the
+    /// rumor.
     pub heard: Vec<Option<RangeInclusive<Round>>>,
-    /// For each round from 0, whether it left any node busy, and any endless.
+    /// For each round from 0, whether any node was `Busy` or `Offering` after it, and whether any
+    /// was `Endless`.
     left: Vec<[bool; 2]>,
     /// The highest round that any node has planned and may start.
     pub frontier: Round,
     /// For a protocol with series or a goal, each node's states at the ends of its rounds from 0.
     pub ended: Vec<Vec<AnyState>>,
     pub just_ended: Vec<Option<AnyState>>,
-    /// Off the strict barrier, each node as series should see it now, and what they have seen so far.
+    /// Where nodes can drift apart: each node's state at the end of its latest round, and the
+    /// values of the series that the auditor has computed from those states so far.
     pub latest: Vec<Option<AnyState>>,
     pub measured: Vec<Reading>,
 }
@@ -50,7 +53,7 @@ impl FirstRumor {
         self.left.get(round as usize).is_none_or(|left| *left == [false; 2])
     }
 
-    /// A node has planned `round`, and the one before has left it with this activity.
+    /// Notes that a node has planned `round`, and its `activity` at the end of the round before.
     pub fn planned(&mut self, node: NodeId, round: Round, activity: Option<Activity>) {
         self.ended[node as usize].extend(self.just_ended[node as usize].take());
         if activity.is_some_and(|activity| activity != Activity::Done) {
@@ -63,7 +66,8 @@ impl FirstRumor {
     }
 }
 
-/// What holds for sure, and what may hold. They differ where the end cuts through a race.
+/// Whether something surely holds, and whether it possibly does. The two differ if the run ended
+/// while the nodes were in different rounds.
 #[derive(Clone, Copy)]
 struct Bounds {
     surely: bool,
@@ -71,7 +75,8 @@ struct Bounds {
 }
 
 impl Audit {
-    /// The rounds in which the observer may see a node hear, now, in a call of the caller's `round`.
+    /// A node hears the rumor now, in a call of the caller's `round`. Gives the rounds that the
+    /// observer may record for that.
     pub(super) fn rounds_of_hearing(&self, round: Round) -> RangeInclusive<Round> {
         let exactly = |round| round..=round;
         match self.drift() {
@@ -84,7 +89,8 @@ impl Audit {
         }
     }
 
-    /// Every node has finished the rounds up to `settled`.
+    /// Checks whom the first rumor reached, when, and why its run stopped. Every node has finished
+    /// the rounds up to `settled`.
     pub(super) fn check_outcome(&self, record: &Record, settled: Round) -> Result<(), Violation> {
         let rounds =
             record.rumors.iter().flatten().next().map_or(record.rounds, |first| first.rounds);
@@ -137,7 +143,7 @@ impl Audit {
                 (record.uninformed > 0 || record.stream.is_some())
                     && !self.has_edge_between(&surely_reached, &surely_missed)
             }
-            // Live threads run on after the end.
+            // Live threads run on after the end, so their nodes' last activities prove nothing.
             Stop::Finished => {
                 let is_active = |&node: &NodeId| {
                     let activity = self.accounts[node as usize].activity;
@@ -167,7 +173,8 @@ impl Audit {
         let (conditions, heard) = (&self.network.conditions, &self.first_rumor.heard);
         let heard_in = |node: NodeId| heard[node as usize].as_ref().map(|rounds| *rounds.start());
         let nodes = || 0..conditions.nodes;
-        // A stored address may lead on from where the graph does not.
+        // A call to a stored address can inform a node that no edge leads to. So the rest count as
+        // unreachable only after the last round in which a node was informed.
         let last_news = nodes().filter_map(heard_in).filter(|&round| round <= rounds).max();
         let (readings, mut quiet) = (self.readings(rounds), 0);
         let mut stop_after = |round: Round| {

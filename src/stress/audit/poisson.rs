@@ -48,7 +48,7 @@ impl Audit {
         Ok(())
     }
 
-    /// Both parties are renewed before any time passes.
+    /// Checks that both nodes of an exchange have renewed their answers before any time passes.
     pub(super) fn check_all_renewed(&self) -> Result<(), Violation> {
         match self.stale_callees.first().copied().or(self.stale_caller) {
             Some(node) => Err(Rule::Exchange

@@ -1,4 +1,4 @@
-//! The checks on restarts and duplicates, and on the round with which passing faults end.
+//! The checks on restarts, duplicates and `faults.until`.
 
 use super::{Account, Audit, OpenCall, closing::check_count};
 use crate::{
@@ -35,7 +35,8 @@ impl Audit {
         Ok(())
     }
 
-    /// The node has entered the round of `tick`, and its account does not yet show what it has planned.
+    /// Checks that the node has restarted exactly if it is up again in this round. Call this before
+    /// `take_plan`, while the node's account still has its previous activity.
     pub(super) fn check_restart(&mut self, node: NodeId, tick: Tick) -> Result<(), Violation> {
         let (faults, round) = (&self.network.faults, tick.round);
         let account = &mut self.accounts[node as usize];
@@ -52,7 +53,8 @@ impl Audit {
         Ok(())
     }
 
-    /// The callee hears the `push` of this call now.
+    /// The callee hears `push` now. If the faults duplicate this call, notes when the duplicate is
+    /// due.
     pub(super) fn expect_copy(&mut self, call: &OpenCall, push: &SeenMessage) {
         let Some(delay) = self.network.faults.copy_delay(call.id, call.round) else { return };
         let until = self.network.conditions.faults.until.unwrap_or(Round::MAX);
@@ -79,8 +81,8 @@ impl Audit {
         Ok(())
     }
 
-    /// The node has planned its round. It must have heard the copies of all earlier ones, and it
-    /// misses those of this round if it is silent.
+    /// Checks, once the node has planned a round, that it has heard the duplicates of all earlier
+    /// rounds. If it is silent, those of this round are no longer expected.
     pub(super) fn check_copies(&mut self, node: NodeId) -> Result<(), Violation> {
         let Account { round, copies, answer, .. } = self.account(node);
         let missed = copies.iter().find(|copy| copy.round < *round).map(|copy| copy.round);

@@ -24,7 +24,8 @@ impl Audit {
         let is_in_lockstep = self.drift() == Some(0);
         let FirstRumor { just_ended, latest, .. } = &mut self.first_rumor;
         match *event {
-            // It is kept until its tick shows of which rumor that round was.
+            // The state is held back until the node's next plan, which shows whether the round that
+            // ended belongs to the first rumor.
             RunEvent::Ended { node } if is_in_lockstep => {
                 just_ended[node as usize] = Some(rules.copy(state))
             }
@@ -35,8 +36,9 @@ impl Audit {
         }
     }
 
-    /// Off the strict barrier the observer picks the moment of each entry. The auditor holds that
-    /// moment to the nodes' rounds, and takes the entry anew from the states that it has seen.
+    /// Where nodes can drift apart, the observer chooses when to measure the series. This checks
+    /// that moment against the nodes' rounds, and recomputes the values from the states that the
+    /// auditor saw.
     pub(super) fn measured(
         &mut self,
         round: Round,
@@ -72,7 +74,9 @@ impl Audit {
                 "the series of round {round} leave out node {node}, which is up"
             );
         }
-        // A node ends a round when it plans the next. The observer may learn late that one has left.
+        // The goal may be tested only once every running node has ended round `min_rounds`, which
+        // it does by planning the next. The observer may learn late that a node has left, so it may
+        // still be waiting for such a node.
         let min_rounds = self.network.conditions.min_rounds;
         let mut behind = self.accounts.iter().filter(|account| account.round <= min_rounds);
         let is_right = match tests_goal {

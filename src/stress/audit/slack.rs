@@ -32,7 +32,8 @@ impl Audit {
         Ok(())
     }
 
-    /// A callee that is still running has begun, and is no further from the caller than it can be.
+    /// Checks that a running callee has planned its first round, and that its round is within the
+    /// slack of the caller's.
     pub(super) fn check_age_of_answer(
         &mut self,
         caller: NodeId,
@@ -41,7 +42,8 @@ impl Audit {
         let has_barrier = self.is_running(callee) && !self.is_on_timers();
         let Some(drift) = self.drift().filter(|_| has_barrier) else { return Ok(()) };
         let (asked, answered) = (self.account(caller).round, self.account(callee).round);
-        // Under a sample, a scheduler may keep a node from its first plan for as long as it likes.
+        // With `timing.sample`, the scheduler of steps mode may delay a node's first plan
+        // indefinitely.
         let has_begun = answered > self.rounds_before || self.is_in_steps() && self.is_sampled();
         require!(
             has_begun && asked.abs_diff(answered) <= drift,

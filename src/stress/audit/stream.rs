@@ -12,11 +12,12 @@ use crate::{
 
 pub(super) struct StreamBooks {
     publications: Publications,
-    /// By their numbers, the rumors that have come due and are not published, and those that are,
-    /// each with the time of that.
+    /// When each rumor that is not yet published became due, and when each of the others was
+    /// published.
     due_at: BTreeMap<u32, f64>,
     published_at: BTreeMap<u32, f64>,
-    /// For each node its rumors, each with its delay unless it was published there.
+    /// The rumors that each node has, with the time that each took to arrive. That is `None` at the
+    /// publisher.
     held: Vec<BTreeMap<u32, Option<f64>>>,
 }
 
@@ -32,7 +33,7 @@ impl StreamBooks {
         self.held[node as usize].contains_key(&rumor)
     }
 
-    /// Of a rumor that has been published.
+    /// Notes that `node` has heard a rumor, which must have been published.
     pub fn hear(&mut self, node: NodeId, rumor: u32, now: f64) {
         self.held[node as usize].entry(rumor).or_insert(Some(now - self.published_at[&rumor]));
     }
@@ -44,7 +45,8 @@ impl Audit {
             self.stream.due_at.insert(rumor.0, time);
         }
         let (publisher, due) = (self.network.source_of(rumor), self.stream.due_at.remove(&rumor));
-        // A rumor that is due at a node that is down waits for the tick at which that restarts.
+        // If the publisher is down when a rumor is due, it publishes the rumor at the tick at which
+        // it restarts.
         let round = self.account(node).round;
         let is_on_time = match self.is_down(node) {
             true => {
@@ -77,7 +79,8 @@ impl Audit {
         );
         let is_up = |node: &NodeId| !self.accounts[*node as usize].has_crashed;
         let survivors: Vec<_> = (0..self.network.nodes()).filter(is_up).collect();
-        // A crash that falls on the very end may count or not.
+        // The record may or may not count a crash at the very end of the run. If it has other
+        // survivors than the auditor, the figures cannot be compared.
         let Some(stream) =
             record.stream.filter(|_| survivors.len() as u64 == record.nodes - record.crashed)
         else {

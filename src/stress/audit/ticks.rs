@@ -9,8 +9,9 @@ use crate::{
     stress::{Occurrence, Violation, violation::require},
 };
 
-/// How far a node may get beyond twice `max_rounds`. A live worker runs on for a few thousand steps
-/// until it hears of the end, and a Poisson clock can be fast.
+/// How many rounds beyond twice `max_rounds` a node may reach before the run counts as endless. A
+/// live worker takes a few thousand steps before it hears of the end, and a Poisson clock can be
+/// fast.
 const OVERRUN: Round = 10_000;
 
 impl Audit {
@@ -88,7 +89,8 @@ impl Audit {
         }
         if activity.is_none() {
             require!(has_crashed, Crashes, "node {node} has left in round {round} without a crash");
-            // What it knows may be of an earlier rumor.
+            // A crashed node is not reset for a further rumor, so `is_informed` may be about an
+            // earlier one.
             return Ok(());
         }
         require!(was_told || !is_informed, Rumor, "node {node} is informed, but nobody told it");
@@ -134,7 +136,8 @@ impl Audit {
         }
         let account = self.account(node);
         (account.answer, account.activity) = (answer, activity);
-        // The end of a round without a call cannot be seen, so it gets the benefit of the doubt.
+        // No event marks the end of a round without a call, so such a round counts as finished at
+        // once.
         if calls.is_empty() {
             self.finish_round(node);
         }

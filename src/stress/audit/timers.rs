@@ -14,7 +14,7 @@ impl Audit {
         self.network.conditions.timing.mode == TimingMode::Timers
     }
 
-    /// A timer ticks when its draw is over, whatever the node waits for.
+    /// When the node's timer has to fire next. It does not wait for any reply.
     pub(super) fn next_tick(&self, node: NodeId) -> f64 {
         let account = &self.accounts[node as usize];
         match account.round {
@@ -40,7 +40,8 @@ impl Audit {
         Ok(())
     }
 
-    /// When the call arrives, or its reply if it has.
+    /// When the call is due at its callee or, if it has arrived, when the reply is due at its
+    /// caller.
     fn due(&self, call: &OpenCall) -> f64 {
         let [there, back] = self.latencies(call);
         let length = self.durations.work(call.id.caller, call.round);
@@ -53,7 +54,8 @@ impl Audit {
         }
     }
 
-    /// The place among its caller's open calls of one that is due now. Of several, it takes one that `fits`.
+    /// Finds the caller's open call whose push or reply is due now, and gives its index. If several
+    /// are due at once, it prefers one that `fits` the event.
     pub(super) fn call_due_now(
         &self,
         (id, callee): (CallId, NodeId),

@@ -8,7 +8,8 @@ use crate::{
     stress::{Violation, violation::require},
 };
 
-/// The audit adds spans in another order than the engine.
+/// The relative tolerance for times. The auditor adds durations in another order than the engine,
+/// so the sums round differently.
 const ROUNDING: f64 = 1e-12;
 
 impl Audit {
@@ -52,7 +53,8 @@ impl Audit {
         Ok(())
     }
 
-    /// It can be told only if every node that heard the rumor has survived.
+    /// Checks the times at which each share of the nodes was informed. The auditor can work them
+    /// out only if no informed node crashed later.
     pub(super) fn check_percentiles(&self, record: &Record) -> Result<(), Violation> {
         let can_tell = record.crashed == 0 || !self.network.conditions.faults.has_late_crashes();
         let Some(time_to) = record.time_to.filter(|_| can_tell) else { return Ok(()) };
