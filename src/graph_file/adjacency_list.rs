@@ -11,18 +11,19 @@ use crate::{
 
 /// Reads a plain list, or SIF, which has the kind of the relation before the neighbours.
 pub(super) fn read(
-    table: &Table,
+    text: &str,
     format: Format,
     header: Option<bool>,
 ) -> Result<GraphBuilder, ReadError> {
+    let (table, mut builder) = (Table::of(text)?, GraphBuilder::default());
     let has_header = match header {
         Some(has_header) => has_header,
-        None => format != Format::Sif && has_header(table)?,
+        None => format != Format::Sif && has_header(&table)?,
     };
-    let mut builder = GraphBuilder::new(format, has_header.then(|| "with a header".into()));
-    let mut rows = table.rows_from(has_header.into());
-    while let Some(row) = rows.next_row()? {
-        let mut labels = labels(row)?;
+    builder.details.extend(has_header.then(|| "with a header".into()));
+    for row in table.rows_from(has_header.into()) {
+        let row = row?;
+        let mut labels = labels(&row)?;
         if format == Format::Sif && labels.len() == 2 {
             return Err(row.problem("has a relation, but no second node"));
         } else if format == Format::Sif && labels.len() > 2 {
@@ -40,11 +41,12 @@ fn has_header(table: &Table) -> Result<bool, ReadError> {
     let [first, _, ..] = &table.top[..] else { return Ok(false) };
     let nodes = HashSet::<_>::from_iter(labels(first)?);
     let any_below = |test: &dyn Fn(&str) -> bool| {
-        table.any(1, |row| labels(row).is_ok_and(|labels| labels.iter().any(|label| test(label))))
+        let passes = |row: Row| labels(&row).iter().flatten().any(|label| test(label));
+        table.rows_from(1).flatten().any(passes)
     };
-    if nodes.iter().any(|node| is_number(node)) || any_below(&|label| nodes.contains(label))? {
+    if nodes.iter().any(|node| is_number(node)) || any_below(&|label| nodes.contains(label)) {
         return Ok(false);
-    } else if !any_below(&|label| !is_number(label))? {
+    } else if !any_below(&|label| !is_number(label)) {
         return Ok(true);
     } else if nodes.len() == 1 {
         return Ok(false);

@@ -2,7 +2,7 @@
 
 use std::{mem::take, path::Path};
 
-use super::format::Format;
+use super::{Options, format::Format};
 use crate::{
     network::topology::{GraphFile, Reading, adjacency::Edge, counted, labels::Labels},
     text::ReadError,
@@ -18,33 +18,18 @@ pub(super) struct StatedSize {
     pub edges: u64,
 }
 
+#[derive(Default)]
 pub(super) struct GraphBuilder {
     pub labels: Labels,
-    pub reading: Reading,
+    /// How the format was applied, each as in `with a header`.
+    pub details: Vec<String>,
+    pub notes: Vec<String>,
     pub stated: Option<StatedSize>,
-    /// Whether the format lists each edge at both its ends, so that repeats need no note.
-    lists_edges_twice: bool,
     edges: Vec<Edge>,
     self_loops: u64,
 }
 
 impl GraphBuilder {
-    /// `details` say how the format was applied, each as in `with a header`.
-    pub fn new(format: Format, details: impl IntoIterator<Item = String>) -> Self {
-        let manner = Vec::from_iter([format.name().to_owned()].into_iter().chain(details));
-        Self {
-            labels: Labels::default(),
-            reading: Reading { manner: manner.join(", "), ..Reading::default() },
-            stated: None,
-            lists_edges_twice: matches!(
-                format,
-                Format::AdjacencyList | Format::Matrix | Format::Metis
-            ),
-            edges: Vec::new(),
-            self_loops: 0,
-        }
-    }
-
     /// Adds the edge between two labels. A self-loop adds only its node.
     pub fn add(&mut self, labels: [&str; 2]) {
         let edge = labels.map(|label| self.labels.node(label));
@@ -65,22 +50,34 @@ impl GraphBuilder {
         self.edges.len() as u64 + self.self_loops
     }
 
-    pub fn finish(mut self, path: &Path) -> Result<GraphFile, ReadError> {
+    pub fn finish(
+        mut self,
+        path: &Path,
+        format: Format,
+        options: &Options,
+    ) -> Result<GraphFile, ReadError> {
         let nodes = checked_nodes(self.labels.count().into())?;
         if nodes < 2 {
             let found = counted(nodes.into(), "node");
             return Err(format!("found {found}, but a graph needs 2").into());
         }
-        let (labels, reading) = (take(&mut self.labels), Reading::default());
-        let file = GraphFile::new(path, labels, &self.edges, reading);
+        let file = GraphFile::new(path, take(&mut self.labels), &self.edges, Reading::default());
         let edges = file.adjacency.edges() as u64;
-        let repeats = if self.lists_edges_twice { 0 } else { self.edges.len() as u64 - edges };
+        // These formats list each edge at both its ends, so that repeats need no note.
+        let lists_twice = matches!(format, Format::AdjacencyList | Format::Matrix | Format::Metis);
+        let repeats = if lists_twice { 0 } else { self.edges.len() as u64 - edges };
         let dropped = [(repeats, "repeated or reversed edge"), (self.self_loops, "self-loop")];
         for (count, what) in dropped.into_iter().filter(|(count, _)| *count > 0) {
-            self.reading.notes.push(format!("dropped {}", counted(count, what)));
+            self.notes.push(format!("dropped {}", counted(count, what)));
         }
-        self.reading.wrong_size = self.wrong_size(nodes.into(), edges)?;
-        Ok(GraphFile { reading: self.reading, ..file })
+        self.details.insert(0, format.name().into());
+        let reading = Reading {
+            manner: self.details.join(", "),
+            wrong_size: self.wrong_size(nodes.into(), edges)?,
+            notes: self.notes,
+            unused_keys: options.unused_by(format),
+        };
+        Ok(GraphFile { reading, ..file })
     }
 
     /// A warning if the file states another size than was read. Too few rows are an error, since a

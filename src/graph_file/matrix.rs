@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{builder::GraphBuilder, format::Format};
+use super::builder::GraphBuilder;
 use crate::{
     model::NodeId,
     network::topology::{
@@ -22,17 +22,16 @@ struct Square<'t> {
     has_row_names: bool,
 }
 
-pub(super) fn read(table: &Table, header: Option<bool>) -> Result<GraphBuilder, ReadError> {
+pub(super) fn read(text: &str, header: Option<bool>) -> Result<GraphBuilder, ReadError> {
+    let (table, mut builder) = (&Table::of(text)?, GraphBuilder::default());
     let square = Square::find(table, header)?;
-    let named = [(square.has_row_names, "rows"), (square.column_names.is_some(), "columns")];
-    let named = named.into_iter().filter(|&(has_names, _)| has_names);
-    let details = named.map(|(_, what)| format!("with names for {what}"));
-    let mut builder = GraphBuilder::new(Format::Matrix, details);
+    builder.details.extend(square.has_row_names.then(|| "with names for rows".into()));
+    builder.details.extend(square.column_names.map(|_| "with names for columns".into()));
     builder.labels = square.labels(table)?;
     let columns = square.nodes_of_columns(table, &builder.labels)?;
-    let (mut rows, mut node) = (table.rows_from(square.top), 0);
     let left = usize::from(square.has_row_names);
-    while let Some(row) = rows.next_row()? {
+    for (row, node) in table.rows_from(square.top).zip(0..) {
+        let row = row?;
         let width = left + square.nodes;
         if row.cells.len() < width || row.width() > width {
             return Err(row.problem(format!("does not have the {width} columns of the matrix")));
@@ -50,7 +49,6 @@ pub(super) fn read(table: &Table, header: Option<bool>) -> Result<GraphBuilder, 
                 builder.join([node, other]);
             }
         }
-        node += 1;
     }
     Ok(builder)
 }
@@ -63,9 +61,9 @@ impl<'t> Square<'t> {
         let is_title =
             |row: &&Row| row.cells.len() == 1 || row.width() == 1 && value(row.cell(0)).is_none();
         let titles = table.top.iter().take_while(is_title).count();
-        let (mut rows, mut height, mut width) = (table.rows_from(titles), 0, 0);
-        while let Some(row) = rows.next_row()? {
-            (height, width) = (height + 1, row.width().max(width));
+        let (mut height, mut width) = (0, 0);
+        for row in table.rows_from(titles) {
+            (height, width) = (height + 1, row?.width().max(width));
         }
         let rows = &table.top[titles..];
         let has_header = match header {
@@ -105,10 +103,7 @@ impl<'t> Square<'t> {
             Ok(())
         };
         if self.has_row_names {
-            let mut rows = table.rows_from(self.top);
-            while let Some(row) = rows.next_row()? {
-                add(row, row.cell(0))?;
-            }
+            table.rows_from(self.top).flatten().try_for_each(|row| add(&row, row.cell(0)))?;
         } else if let Some(names) = self.column_names {
             names.iter().try_for_each(|name| add(&table.top[self.top - 1], &name.text))?;
         } else {

@@ -3,7 +3,6 @@
 use super::{
     builder::{GraphBuilder, checked_nodes},
     comments,
-    format::Format,
 };
 use crate::{
     network::topology::labels::{Labels, plain_id},
@@ -23,15 +22,16 @@ pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
             "this Matrix Market file is not in coordinate form; save it as a sparse matrix".into(),
         );
     }
-    let mut builder = GraphBuilder::new(Format::MatrixMarket, None);
+    let mut builder = GraphBuilder::default();
     builder.labels = Labels::for_text(text);
     let mut rows = Rows::new(text, Separator::Blanks);
     let size_line = match commented_size_line(text) {
         Some(comment) => comment,
-        None => rows.next_row()?.cloned().ok_or("there is no size line")?,
+        None => rows.next().ok_or("there is no size line")??,
     };
     let (nodes, entries) = size(&size_line)?;
-    while let Some(row) = rows.next_row()? {
+    for row in rows {
+        let row = row?;
         row.node_number(row.cell(0), nodes)?;
         row.node_number(row.cell(1), nodes)?;
         builder.add([&plain_id(row.cell(0)), &plain_id(row.cell(1))]);

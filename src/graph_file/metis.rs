@@ -3,7 +3,6 @@
 use super::{
     builder::{GraphBuilder, StatedSize, checked_nodes},
     comments,
-    format::Format,
 };
 use crate::{
     network::topology::labels::trim,
@@ -22,8 +21,8 @@ fn lines(text: &str) -> impl Iterator<Item = Row<'_>> {
 }
 
 pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
-    let mut lines = lines(text);
-    let Some(first) = lines.next() else { return Ok(GraphBuilder::new(Format::Metis, None)) };
+    let (mut lines, mut builder) = (lines(text), GraphBuilder::default());
+    let Some(first) = lines.next() else { return Ok(builder) };
     let size_line =
         comments::numbers(first.text).filter(|numbers| (2..=4).contains(&numbers.len()));
     let size_line = size_line.unwrap_or_default();
@@ -37,8 +36,7 @@ pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
             .problem("is not a size line; write the numbers of nodes and edges, and any format"));
     };
     let leading = (sizes + node_weights * weights.max(1)) as usize;
-    let detail = (format > 0).then(|| "with weights that are ignored".into());
-    let mut builder = GraphBuilder::new(Format::Metis, detail);
+    builder.details.extend((format > 0).then(|| "with weights that are ignored".into()));
     builder.stated = Some(StatedSize { line: first.line, nodes, edges });
     let nodes = checked_nodes(nodes)?;
     builder.labels.fill_up_to(nodes);

@@ -21,7 +21,6 @@ use std::path::Path;
 use crate::{
     memory::FileBudget,
     network::topology::GraphFile,
-    table::Table,
     text::{self, ReadError},
 };
 use builder::GraphBuilder;
@@ -49,7 +48,7 @@ fn parse(
     }
     let format = Format::of(path, &text, options.format)?;
     stored::check_size(bytes.len().max(text.len()) as u64, format, budget)?;
-    let mut builder = read(path, &text, format, options).map_err(|problem| {
+    let builder = read(path, &text, format, options).map_err(|problem| {
         if options.format.is_some() || format == Format::Edges {
             return problem;
         }
@@ -57,11 +56,10 @@ fn parse(
         format!("{problem} (the file was read as {name}; if it is not, set `topology.format`)")
             .into()
     })?;
-    builder.reading.unused_keys = options.unused_by(format);
     // The neighbour lists can then take the text's memory.
     drop(text);
     drop(bytes);
-    builder.finish(path)
+    builder.finish(path, format, options)
 }
 
 fn read(
@@ -71,14 +69,12 @@ fn read(
     options: &Options,
 ) -> Result<GraphBuilder, ReadError> {
     match format {
-        Format::Edges => edge_list::read(&Table::of(text)?, &format::extension(path), options),
-        Format::AdjacencyList | Format::Sif => {
-            adjacency_list::read(&Table::of(text)?, format, options.header)
-        }
-        Format::Matrix => matrix::read(&Table::of(text)?, options.header),
+        Format::Edges => edge_list::read(text, path, options),
+        Format::AdjacencyList | Format::Sif => adjacency_list::read(text, format, options.header),
+        Format::Matrix => matrix::read(text, options.header),
         Format::Metis => metis::read(text),
         Format::MatrixMarket => matrix_market::read(text),
-        Format::Graphml | Format::Gexf => xml::read(text, format),
+        Format::Graphml | Format::Gexf => xml::read(text),
         Format::Gml => gml::read(text),
         Format::Pajek => pajek::read(text),
         Format::NodeLink => node_link::read(text),

@@ -9,26 +9,16 @@ use super::format::Format;
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Options {
     pub(super) format: Option<Format>,
-    pub(super) columns: Option<[Column; 2]>,
+    /// Each is a heading, or a number from 1.
+    pub(super) columns: Option<[Value; 2]>,
     pub(super) header: Option<bool>,
     /// Those of the three keys that are set, as in `topology.columns = [2,3]`.
     pub keys: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Column {
-    /// Counted from 0.
-    At(usize),
-    Named(String),
-}
-
 impl Options {
     /// From the checked values of the three keys, which are null if they are not set.
     pub fn new(format: &Value, columns: &Value, header: &Value) -> Self {
-        let column = |value: &Value| match value.as_u64() {
-            Some(number) => Column::At(number as usize - 1),
-            None => Column::Named(value.as_str().unwrap_or_default().into()),
-        };
         let keys = [("format", format), ("columns", columns), ("header", header)];
         let keys = keys.iter().filter(|(_, value)| !value.is_null() && *value != "auto");
         Self {
@@ -36,7 +26,7 @@ impl Options {
                 .join(" and "),
             format: (format != "auto")
                 .then(|| Format::deserialize(format).expect("the key admits only formats")),
-            columns: columns.as_array().map(|pair| [column(&pair[0]), column(&pair[1])]),
+            columns: columns.as_array().map(|pair| [pair[0].clone(), pair[1].clone()]),
             header: header.as_bool(),
         }
     }
@@ -48,14 +38,5 @@ impl Options {
             (self.header.is_some() && !format.is_table()).then_some("topology.header"),
         ];
         keys.into_iter().flatten().map(String::from).collect()
-    }
-}
-
-impl Column {
-    pub fn name(&self) -> Option<&str> {
-        match self {
-            Self::At(_) => None,
-            Self::Named(name) => Some(name),
-        }
     }
 }

@@ -33,20 +33,9 @@ impl<'a> Table<'a> {
         Ok(Self { text, separator, top: top.collect::<Result<_, _>>()? })
     }
 
-    /// The rows from `self.top[first]` on.
-    pub fn rows_from(&self, first: usize) -> Rows<'a> {
-        let above = first.checked_sub(1).and_then(|last| self.top.get(last));
-        Rows::of_table(self.text, self.separator).below(above)
-    }
-
-    /// Whether any row from `self.top[first]` on passes `test`.
-    pub fn any(&self, first: usize, mut test: impl FnMut(&Row) -> bool) -> Result<bool, ReadError> {
-        let mut rows = self.rows_from(first);
-        while let Some(row) = rows.next_row()? {
-            if test(row) {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+    /// The rows from `self.top[first]` on. A search may pass over damaged rows, since the pass that
+    /// reads the values refuses them.
+    pub fn rows_from(&self, first: usize) -> impl Iterator<Item = Result<Row<'a>, ReadError>> {
+        Rows::of_table(self.text, self.separator).skip(first)
     }
 }

@@ -30,7 +30,7 @@ pub(crate) struct Row<'a> {
 impl<'a> Row<'a> {
     /// The row that one line of text makes.
     pub fn split(line: usize, text: &'a str, separator: Separator) -> Option<Self> {
-        Some(Self { line, ..Rows::new(text, separator).next_row().ok()??.clone() })
+        Some(Self { line, ..Rows::new(text, separator).next()?.ok()? })
     }
 
     /// The text in `column`, which is empty beyond the row's end.

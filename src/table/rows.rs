@@ -1,8 +1,8 @@
 //! Goes through the rows of a text, leaving out comments and empty rows.
 
 use super::{
-    COMMENT_MARKS, Row, Separator,
-    cells::{CsvSplitter, MAX_CELLS, Split, split_at_blanks},
+    COMMENT_MARKS, Cell, Row, Separator,
+    cells::{CsvSplitter, MAX_CELLS, split_at_blanks},
 };
 use crate::{
     network::topology::labels::{is_invisible, is_spreadsheet_error},
@@ -10,8 +10,11 @@ use crate::{
 };
 
 const MAX_ROW_BYTES: usize = 1 << 20;
+const TOO_LONG: &str = "is longer than 1 MiB or 200,000 cells; spread it over several lines";
+const COMMENT_OR_ROW: &str =
+    "may be a comment or a row; put a space after its mark, or put the name in quotes";
 
-/// The rows of a text, read one by one into the same buffer.
+/// The rows of a text. A damaged row is an error, and the rows below it follow all the same.
 pub(crate) struct Rows<'a> {
     rest: &'a str,
     next_line: usize,
@@ -21,7 +24,6 @@ pub(crate) struct Rows<'a> {
     has_names: bool,
     /// The cells of the last row, unless it has numbers between blanks, where `#two words` is no edge.
     last_width: Option<usize>,
-    row: Row<'a>,
 }
 
 impl<'a> Rows<'a> {
@@ -31,8 +33,7 @@ impl<'a> Rows<'a> {
             Separator::Blanks => None,
             Separator::Mark(mark) => Some(CsvSplitter::new(mark)),
         };
-        let row = Row::default();
-        Self { rest: text, next_line: 1, csv, has_names: false, last_width: None, row }
+        Self { rest: text, next_line: 1, csv, has_names: false, last_width: None }
     }
 
     pub(super) fn of_table(text: &'a str, separator: Separator) -> Self {
@@ -43,38 +44,16 @@ impl<'a> Rows<'a> {
         rows
     }
 
-    /// Goes on after `row`, which is one of this text.
-    pub(super) fn below(mut self, row: Option<&Row>) -> Self {
-        while row.is_some_and(|row| self.row.line < row.line) && !self.rest.is_empty() {
-            self.next_row().expect("these rows have been read before");
-        }
-        self
-    }
-
-    /// Copies of at most `count` rows, and of fewer if they are very wide.
-    pub fn sample(mut self, count: usize) -> impl Iterator<Item = Result<Row<'a>, ReadError>> {
-        let mut cells = 0;
-        (0..count).map_while(move |_| {
-            cells += self.row.cells.len();
-            (cells < MAX_CELLS).then(|| self.next_row().map(Option::<&Row>::cloned).transpose())?
-        })
-    }
-
-    pub fn next_row(&mut self) -> Result<Option<&Row<'a>>, ReadError> {
-        while !self.rest.is_empty() {
-            // Files that were joined have a byte-order mark at the start of a line.
-            self.rest = self.rest.trim_start_matches('\u{feff}');
-            let start =
-                self.rest.trim_start_matches(|letter| letter != '\n' && is_invisible(letter));
-            if start.is_empty() || start.starts_with('\n') {
-                self.skip_line();
-            } else if start.starts_with(COMMENT_MARKS) && !is_spreadsheet_error(start) {
-                self.skip_comment(start)?;
-            } else if self.read_row()? {
-                return Ok(Some(&self.row));
+    /// At most `count` rows, and fewer if they are very wide. They are kept, so none has spare room.
+    pub(super) fn sample(self, count: usize) -> impl Iterator<Item = Result<Row<'a>, ReadError>> {
+        self.take(count).scan(0, |cells, mut row| {
+            let has_room = *cells < MAX_CELLS;
+            if let Ok(row) = &mut row {
+                row.cells.shrink_to_fit();
+                *cells += row.cells.len();
             }
-        }
-        Ok(None)
+            has_room.then_some(row)
+        })
     }
 
     fn skip_line(&mut self) -> &'a str {
@@ -84,57 +63,69 @@ impl<'a> Rows<'a> {
         line
     }
 
-    /// Refuses a comment like `#tag,Ben`, which has the form of the row above it.
-    fn skip_comment(&mut self, comment: &'a str) -> Result<(), ReadError> {
-        let (number, line) = (self.next_line, self.skip_line());
-        if self.has_names
-            && self.last_width > Some(1)
-            && comment[1..].starts_with(|letter: char| letter.is_alphanumeric() || letter == '_')
-        {
-            self.split(&comment[1..]);
-            if Some(self.row.cells.len()) == self.last_width && !self.row.starts_with_two_numbers()
-            {
-                let complaint = "may be a comment or a row; put a space after its mark, or put the name in quotes";
-                return Err(ReadError::row(number, line, complaint));
-            }
+    /// Whether a comment like `#tag,Ben` has the form of the row above it.
+    fn may_be_row(&mut self, comment: &'a str) -> bool {
+        let starts_name = |letter: char| letter.is_alphanumeric() || letter == '_';
+        if self.last_width <= Some(1) || !comment[1..].starts_with(starts_name) {
+            return false;
         }
-        Ok(())
+        let (row, _) = self.split(&comment[1..]);
+        Some(row.cells.len()) == self.last_width && !row.starts_with_two_numbers()
     }
 
-    /// Reads the next row, and tells whether it holds anything.
-    fn read_row(&mut self) -> Result<bool, ReadError> {
-        let (length, flaw) = self.split(self.rest);
-        let row = &mut self.row;
-        (row.text, self.rest) = self.rest.split_at(length);
-        row.line = self.next_line;
+    /// The next row, unless it holds nothing.
+    fn read_row(&mut self) -> Result<Option<Row<'a>>, ReadError> {
+        let (row, flaw) = self.split(self.rest);
+        self.rest = &self.rest[row.text.len()..];
         let may_have_breaks = flaw.is_some() || row.cells.iter().any(|cell| cell.quoted);
         self.next_line += if may_have_breaks { row.text.lines().count() } else { 1 };
         if let Some(flaw) = flaw.filter(|_| self.has_names) {
             return Err(row.problem(flaw));
-        } else if length > MAX_ROW_BYTES || row.cells.len() > MAX_CELLS {
-            return Err(
-                row.problem("is longer than 1 MiB or 200,000 cells; spread it over several lines")
-            );
+        } else if row.text.len() > MAX_ROW_BYTES || row.cells.len() > MAX_CELLS {
+            return Err(row.problem(TOO_LONG));
         }
         // A spreadsheet puts a comment in quotes if it has the separator in it.
-        let is_comment = row
-            .cells
-            .first()
-            .is_some_and(|cell| cell.quoted && cell.text.starts_with(COMMENT_MARKS));
-        if row.width() == 0 || is_comment && row.is_lone() {
-            return Ok(false);
+        let is_comment = |cell: &Cell| cell.quoted && cell.text.starts_with(COMMENT_MARKS);
+        if row.width() == 0 || is_comment(&row.cells[0]) && row.is_lone() {
+            return Ok(None);
         }
         let is_numbered = row.cell(0).bytes().all(|byte| byte.is_ascii_digit());
         self.last_width = (self.csv.is_some() || !is_numbered).then_some(row.cells.len());
-        Ok(true)
+        Ok(Some(row))
     }
 
-    fn split(&mut self, text: &'a str) -> Split {
+    /// The row that `text` starts with, and the complaint about its first damaged cell.
+    fn split(&mut self, text: &'a str) -> (Row<'a>, Option<&'static str>) {
         let text = &text[..text.ceil_char_boundary(MAX_ROW_BYTES + 1)];
-        self.row.cells.clear();
-        match &mut self.csv {
-            Some(csv) => csv.split(text, &mut self.row.cells),
-            None => split_at_blanks(text, &mut self.row.cells),
+        let mut cells = Vec::with_capacity(4);
+        let (length, flaw) = match &mut self.csv {
+            Some(csv) => csv.split(text, &mut cells),
+            None => split_at_blanks(text, &mut cells),
+        };
+        (Row { line: self.next_line, text: &text[..length], cells }, flaw)
+    }
+}
+
+impl<'a> Iterator for Rows<'a> {
+    type Item = Result<Row<'a>, ReadError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while !self.rest.is_empty() {
+            // Files that were joined have a byte-order mark at the start of a line.
+            self.rest = self.rest.trim_start_matches('\u{feff}');
+            let start =
+                self.rest.trim_start_matches(|letter| letter != '\n' && is_invisible(letter));
+            if start.is_empty() || start.starts_with('\n') {
+                self.skip_line();
+            } else if start.starts_with(COMMENT_MARKS) && !is_spreadsheet_error(start) {
+                let (number, line) = (self.next_line, self.skip_line());
+                if self.has_names && self.may_be_row(start) {
+                    return Some(Err(ReadError::row(number, line, COMMENT_OR_ROW)));
+                }
+            } else if let Some(row) = self.read_row().transpose() {
+                return Some(row);
+            }
         }
+        None
     }
 }

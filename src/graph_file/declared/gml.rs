@@ -1,14 +1,12 @@
 //! GML: pairs of a key and a value, which is a word, a string, or more pairs in brackets.
 
-use std::{borrow::Cow, collections::BTreeMap};
+use std::{borrow::Cow, collections::BTreeMap, mem::replace};
 
 use html_escape::decode_html_entities;
 
 use super::{CUT_SHORT, Declarations, MAX_DEPTH, SECOND_GRAPH, TOO_DEEP};
 use crate::{
-    graph_file::{builder::GraphBuilder, format::Format},
-    network::topology::labels::whole_number,
-    text::ReadError,
+    graph_file::builder::GraphBuilder, network::topology::labels::whole_number, text::ReadError,
 };
 
 /// The keys of a node or an edge that are read. The first three say which one it is.
@@ -70,29 +68,23 @@ pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
         if key.starts_with(['[', '"']) {
             return Err(problem(key, "has a value in place of a key"));
         }
+        let is_graph = open.is_empty() && is(key, "graph");
+        let is_item = is(key, "node") || is(key, "edge");
         match tokens.next().ok_or(CUT_SHORT)? {
             "]" => return Err(problem(key, "has a key without a value")),
             "[" if open.len() == MAX_DEPTH => return Err(problem(key, TOO_DEEP)),
-            "[" if open.is_empty() && is(key, "graph") && has_graph => {
+            "[" if is_graph && replace(&mut has_graph, true) => {
                 return Err(problem(key, SECOND_GRAPH));
             }
-            "[" if open.len() > 1
-                && (is(key, "node") || is(key, "edge"))
-                && is(open[0], "graph") =>
-            {
+            "[" if is_item && open.len() > 1 && is(open[0], "graph") => {
                 return Err(problem(key, "is inside another list, which may lack its `]`"));
             }
-            "[" => {
-                has_graph |= open.is_empty() && is(key, "graph");
-                open.push(key);
-            }
+            "[" => open.push(key),
             value if is_in_item && KEYS.iter().any(|name| is(key, name)) => {
                 let first = *item.entry(key).or_insert(value);
                 if KEYS[..3].contains(&key) && plain(first) != plain(value) {
-                    return Err(problem(
-                        key,
-                        &format!("gives more than one `{key}`; rename the attribute"),
-                    ));
+                    let complaint = format!("gives more than one `{key}`; rename the attribute");
+                    return Err(problem(key, &complaint));
                 }
             }
             _ => {}
@@ -101,7 +93,7 @@ pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     if !open.is_empty() {
         return Err(CUT_SHORT.into());
     }
-    graph.add_to(GraphBuilder::new(Format::Gml, None))
+    graph.add_to(GraphBuilder::default())
 }
 
 /// A string without its quotes and references like `&#228;` or `&auml;`, or a number in its plain spelling.

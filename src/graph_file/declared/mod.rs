@@ -60,7 +60,7 @@ impl Declarations {
         }
         let boxes = self.nodes.iter().filter(is_box).count() as u64;
         let note = format!("left out {} without edges", counted(boxes, "group"));
-        builder.reading.notes.extend((boxes > 0).then_some(note));
+        builder.notes.extend((boxes > 0).then_some(note));
         for (node, name) in self.names {
             numbers[node as usize].inspect(|&node| builder.labels.name(node, &name));
         }

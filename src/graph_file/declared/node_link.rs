@@ -1,14 +1,14 @@
 //! Node-link JSON, as networkx, d3, Gephi, Cytoscape and lnd write it: a list of `nodes`, and one of
 //! `edges` or `links`.
 
+use std::collections::HashSet;
+
 use super::{
     Declarations,
     json::{Fields, Json, as_id, items, object, parse, without_python_floats},
 };
 use crate::{
-    graph_file::{builder::GraphBuilder, format::Format},
-    network::topology::labels::Labels,
-    text::ReadError,
+    graph_file::builder::GraphBuilder, network::topology::labels::Labels, text::ReadError,
 };
 
 const ID_KEYS: [&str; 4] = ["id", "key", "pub_key", "name"];
@@ -28,15 +28,16 @@ pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     let is_one_list = std::ptr::eq(nodes, edges);
     let nodes = items(nodes).filter(|element| !is_one_list || !is_edge(element));
     let edges = items(edges).filter(|element| !is_one_list || is_edge(element));
-    let naming = Naming::of(nodes.clone(), edges.clone().filter_map(ends).flatten());
+    let mut builder = GraphBuilder::default();
+    let naming = naming(nodes.clone(), edges.clone().filter_map(ends).flatten(), &mut builder);
 
     let mut graph = Declarations::default();
     for (at, node) in nodes.enumerate() {
         // Each position is stored as an id, so a long list of `{}` would outgrow the bound on memory.
-        if naming.ids_are_positions && at > 100_000.max(text.len() / 8) {
+        if naming == Naming::PositionsAsIds && at > 100_000.max(text.len() / 8) {
             return Err("this has very many nodes without ids; give each its own `id`".into());
         }
-        let id = if naming.ids_are_positions { Some(at.to_string()) } else { id(node) };
+        let id = if naming == Naming::PositionsAsIds { Some(at.to_string()) } else { id(node) };
         let number = graph.node(&id.ok_or_else(|| format!("node {} has no `id`", at + 1))?);
         let fields = fields(node).unwrap_or_default();
         let by_gephi = fields.get("attributes").and_then(|inner| object(inner)?.remove("label"));
@@ -49,7 +50,7 @@ pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     for (edge, number) in edges.zip(1_u64..) {
         let lacking = || format!("edge {number} needs a `source` and a `target`");
         let ends = ends(edge).ok_or_else(lacking)?;
-        if naming.ends_are_positions {
+        if naming != Naming::Ids {
             let places =
                 ends.map(|end| end.get().parse::<usize>().expect("all ends are positions"));
             graph.edges.push(places.map(|place| graph.nodes[place]));
@@ -58,10 +59,6 @@ pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
             graph.edge([&a?, &b?]);
         }
     }
-    let detail =
-        naming.ends_are_positions.then(|| "with edges by the nodes' positions, from 0".into());
-    let mut builder = GraphBuilder::new(Format::NodeLink, detail);
-    builder.reading.notes.extend(naming.doubt);
     graph.add_to(builder)
 }
 
@@ -109,42 +106,40 @@ fn ends(edge: Json<'_>) -> Option<[Json<'_>; 2]> {
 
 /// How the edges name their nodes. d3 does it by their places in the list, unless it is told of
 /// their ids.
-#[derive(Default)]
-struct Naming {
-    ends_are_positions: bool,
-    /// Whether the positions also serve as ids, since not every node has an id of its own.
-    ids_are_positions: bool,
-    /// A note, if the ends could be either and that matters.
-    doubt: Option<String>,
+#[derive(PartialEq)]
+enum Naming {
+    Ids,
+    Positions,
+    /// The positions also serve as ids, since not every node has an id of its own.
+    PositionsAsIds,
 }
 
-impl Naming {
-    fn of<'a>(nodes: impl Iterator<Item = Json<'a>>, ends: impl Iterator<Item = Json<'a>>) -> Self {
-        let (mut ids, mut count, mut has_ids) = (Labels::default(), 0, true);
-        for node in nodes {
-            count += 1;
-            // A `name` serves as an id only for ends that are no positions.
-            has_ids &= fields(node).is_none_or(|fields| first(&fields, &ID_KEYS[..3]).is_some());
-            if let Some(id) = id(node) {
-                ids.node_as_written(&id);
-            }
-        }
-        let (mut all_are_ids, mut any_is_id, mut readings_agree) = (has_ids, false, true);
-        for end in ends {
-            let place = end.get().parse().ok().filter(|&place: &u32| place < count);
-            if place.is_none() {
-                return Self::default();
-            }
-            let by_id = ids.find_as_written(end.get()).filter(|_| has_ids);
-            all_are_ids &= by_id.is_some();
-            any_is_id |= by_id.is_some();
-            readings_agree &= by_id == place;
-        }
-        let [taken, other] = if all_are_ids { ["ids", "positions"] } else { ["positions", "ids"] };
-        let doubt = (any_is_id && !readings_agree).then(|| {
-            format!("the ends of edges were read as the nodes' {taken}; if they are {other}, this is the wrong graph")
-        });
-        let ids_are_positions = !(all_are_ids || has_ids && ids.count() == count);
-        Self { ends_are_positions: !all_are_ids, ids_are_positions, doubt }
+/// Leaves a note if the ends could be either ids or positions, and that matters.
+fn naming<'a>(
+    nodes: impl Iterator<Item = Json<'a>> + Clone,
+    ends: impl Iterator<Item = Json<'a>>,
+    builder: &mut GraphBuilder,
+) -> Naming {
+    let count = nodes.clone().count() as u32;
+    let places = ends.map(|end| end.get().parse().ok().filter(|&place: &u32| place < count));
+    let Some(places) = Option::<HashSet<_>>::from_iter(places) else { return Naming::Ids };
+    // A `name` serves as an id only for ends that are no positions.
+    let has_ids =
+        nodes.clone().filter_map(fields).all(|node| first(&node, &ID_KEYS[..3]).is_some());
+    let mut ids = Labels::default();
+    for id in nodes.filter(|_| has_ids).filter_map(id) {
+        ids.node_as_written(&id);
     }
+    let by_id = |place: u32| ids.find_as_written(&place.to_string());
+    let found = places.iter().filter_map(|&place| by_id(place)).count();
+    let all_are_ids = has_ids && found == places.len();
+    if found > 0 && places.iter().any(|&place| by_id(place) != Some(place)) {
+        let [taken, other] = if all_are_ids { ["ids", "positions"] } else { ["positions", "ids"] };
+        builder.notes.push(format!("the ends of edges were read as the nodes' {taken}; if they are {other}, this is the wrong graph"));
+    }
+    if all_are_ids {
+        return Naming::Ids;
+    }
+    builder.details.push("with edges by the nodes' positions, from 0".into());
+    if ids.count() == count { Naming::Positions } else { Naming::PositionsAsIds }
 }

@@ -52,30 +52,34 @@ struct Document {
     has_graph: bool,
     /// The ids of GraphML's keys for a node's label.
     label_keys: Vec<String>,
-    label: String,
 }
 
-pub(crate) fn read(text: &str, format: Format) -> Result<GraphBuilder, ReadError> {
+pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     let mut events = quick_xml::Reader::from_str(text);
     events.config_mut().expand_empty_elements = true;
-    let mut document = Document::default();
+    let (mut document, mut label) = (Document::default(), String::new());
     loop {
         let at = events.buffer_position() as usize;
         let problem = |complaint: String| ReadError::at(text, at, &complaint);
+        let is_in_label = matches!(document.open.last(), Some(Element::Data(Some(_), true)));
         match events.read_event().map_err(|error| problem(format!("is not XML: {error}")))? {
             Event::Start(tag) => document.open(&tag).map_err(problem)?,
-            Event::End(_) => document.close(),
-            Event::Text(part) => document.add_text(&part),
-            Event::CData(part) => document.add_text(&part),
-            Event::GeneralRef(name) => {
+            Event::End(_) => {
+                if let Some(Element::Data(Some(node), true)) = document.open.pop() {
+                    document.graph.names.push((node, std::mem::take(&mut label).into()));
+                }
+            }
+            Event::Text(part) if is_in_label => label += &part,
+            Event::CData(part) if is_in_label => label += &part,
+            Event::GeneralRef(name) if is_in_label => {
                 let reference = format!("&{};", &*name);
-                document.add_text(&unescape(&reference).unwrap_or(Cow::Borrowed(&reference)));
+                label += &unescape(&reference).unwrap_or(Cow::Borrowed(&reference));
             }
             Event::DocType(declarations) if declarations.contains("<!ENTITY") => {
                 return Err("this declares entities, which are not read; write them out".into());
             }
             Event::Eof if !document.open.is_empty() => return Err(CUT_SHORT.into()),
-            Event::Eof => return document.graph.add_to(GraphBuilder::new(format, None)),
+            Event::Eof => return document.graph.add_to(GraphBuilder::default()),
             _ => {}
         }
     }
@@ -137,18 +141,6 @@ impl Document {
             self.graph.group(id);
         }
         Ok(node)
-    }
-
-    fn add_text(&mut self, text: &str) {
-        if let Some(Element::Data(Some(_), true)) = self.open.last() {
-            self.label += text;
-        }
-    }
-
-    fn close(&mut self) {
-        if let Some(Element::Data(Some(node), true)) = self.open.pop() {
-            self.graph.names.push((node, std::mem::take(&mut self.label).into()));
-        }
     }
 }
 

@@ -1,37 +1,36 @@
 //! Finds the header of an edge list by its headings.
 
+use serde_json::Value;
+
 use crate::{
-    graph_file::{comments, options::Column},
+    graph_file::{Options, comments},
     network::topology::labels::{is_figure, plain_id, plain_name},
     table::{MAX_TOP_ROWS, Row, Separator, Table, pairs_of_ends},
-    text::{ReadError, excerpt},
+    text::excerpt,
 };
 
-/// The place of the first row that has a known pair of headings, and stands as a header does: it is
-/// as wide as the next row, any title is narrower, and neither heading is also a node.
-///
-/// If the scenario says that there is a header, any title will do.
-pub(super) fn with_known_pair(table: &Table, is_certain: bool) -> Result<Option<usize>, ReadError> {
-    for (at, row) in table.top.iter().enumerate().take(MAX_TOP_ROWS) {
-        let Some(&columns) = pairs_of_ends(row).first() else { continue };
-        let is_title = |above: &Row| match table.separator {
-            // Blanks split a title into any number of words, but an edge would have the header's.
-            Separator::Blanks => above.width() != row.width(),
-            Separator::Mark(_) => above.filled().count() < row.filled().count(),
-        };
-        if lines_up(table, at)
-            && (is_certain || table.top[..at].iter().all(is_title) && !is_edge(table, at, columns)?)
-        {
-            return Ok(Some(at));
-        }
-    }
-    Ok(None)
+/// The place of the first row that is as wide as the next, and has the heading that
+/// `topology.columns` names, or else a known pair of headings.
+pub(super) fn by_headings(table: &Table, options: &Options) -> Option<usize> {
+    let heading = options.columns.iter().flatten().find_map(Value::as_str);
+    let mut places = (0..table.top.len().min(MAX_TOP_ROWS)).filter(|&at| lines_up(table, at));
+    places.find(|&at| match (heading, pairs_of_ends(&table.top[at]).first()) {
+        _ if options.header == Some(false) => false,
+        (Some(heading), _) => position(&table.top[at], heading).is_some(),
+        (None, Some(&pair)) => options.header == Some(true) || stands_as_header(table, at, pair),
+        (None, None) => false,
+    })
 }
 
-/// The place of the first row that has this heading, and is as wide as the next.
-pub(super) fn with_heading(table: &Table, heading: &str) -> Option<usize> {
-    let mut places = 0..table.top.len().min(MAX_TOP_ROWS);
-    places.find(|&at| position(&table.top[at], heading).is_some() && lines_up(table, at))
+/// Whether any title above the row is narrower, and neither heading is also a node.
+fn stands_as_header(table: &Table, at: usize, columns: [usize; 2]) -> bool {
+    let row = &table.top[at];
+    let is_title = |above: &Row| match table.separator {
+        // Blanks split a title into any number of words, but an edge would have the header's.
+        Separator::Blanks => above.width() != row.width(),
+        Separator::Mark(_) => above.filled().count() < row.filled().count(),
+    };
+    table.top[..at].iter().all(is_title) && !is_edge(table, at, columns)
 }
 
 /// The last comment above the rows, if it is as wide as the first of them.
@@ -57,7 +56,7 @@ pub(super) fn is_repeated(header: &Row, row: &Row) -> bool {
 
 /// Whether one of the two nodes of the row `table.top[at]` is in a later row too. The same row
 /// again does not count, since it may be the header of a second file.
-pub(super) fn is_edge(table: &Table, at: usize, columns: [usize; 2]) -> Result<bool, ReadError> {
+pub(super) fn is_edge(table: &Table, at: usize, columns: [usize; 2]) -> bool {
     let first = &table.top[at];
     let nodes = columns.map(|column| plain_id(first.cell(column)));
     let is_known = !pairs_of_ends(first).is_empty();
@@ -66,22 +65,19 @@ pub(super) fn is_edge(table: &Table, at: usize, columns: [usize; 2]) -> Result<b
         && nodes.iter().all(|node| node.is_ascii() && table.text.matches(&**node).nth(1).is_none())
         && !first.filled().any(is_figure)
     {
-        return Ok(false);
+        return false;
     }
-    table.any(at + 1, |row| {
+    table.rows_from(at + 1).flatten().any(|row| {
         columns.iter().any(|&column| nodes.contains(&plain_id(row.cell(column))))
-            && !is_repeated(first, row)
+            && !is_repeated(first, &row)
     })
 }
 
 /// The two columns that `topology.columns` names.
-pub(super) fn given_columns(
-    columns: &[Column; 2],
-    header: Option<&Row>,
-) -> Result<[usize; 2], ReadError> {
-    let [a, b] = columns.each_ref().map(|column| match column {
-        Column::At(column) => Ok(*column),
-        Column::Named(name) => header.and_then(|header| position(header, name)).ok_or_else(|| {
+pub(super) fn given_columns(key: &[Value; 2], header: Option<&Row>) -> Result<[usize; 2], String> {
+    let [a, b] = key.each_ref().map(|column| match column.as_str() {
+        None => Ok(column.as_u64().expect("the key admits only headings and numbers") as usize - 1),
+        Some(name) => header.and_then(|header| position(header, name)).ok_or_else(|| {
             format!(
                 "no header that is as wide as the rows has {}, which `topology.columns` names; \
                  correct it, or give the columns' numbers, from 1",
@@ -89,14 +85,10 @@ pub(super) fn given_columns(
             )
         }),
     });
-    match [a?, b?] {
-        [a, b] if a == b => Err(format!(
-            "`topology.columns` names column {} twice; name the two ends of an edge",
-            a + 1
-        )
-        .into()),
-        columns => Ok(columns),
-    }
+    let (a, b) = (a?, b?);
+    let twice =
+        format!("`topology.columns` names column {} twice; name the two ends of an edge", a + 1);
+    if a == b { Err(twice) } else { Ok([a, b]) }
 }
 
 /// The column that has this heading, in the same case if there is one.

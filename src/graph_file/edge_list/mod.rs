@@ -4,9 +4,9 @@ mod header;
 mod layout;
 mod survey;
 
-use std::borrow::Cow;
+use std::{borrow::Cow, path::Path};
 
-use super::{builder::GraphBuilder, comments, format::Format, options::Options};
+use super::{builder::GraphBuilder, comments, format::extension, options::Options};
 use crate::{
     network::topology::{
         counted,
@@ -23,48 +23,24 @@ const RIGHT: &str = "right:";
 /// Among numbered nodes, these words stand for a missing value or start a row of totals.
 const NO_NODES: [&str; 7] = ["na", "n/a", "nan", "null", "none", "total", "sum"];
 
-pub(super) fn read(
-    table: &Table,
-    extension: &str,
-    options: &Options,
-) -> Result<GraphBuilder, ReadError> {
-    let layout = Layout::of(table, extension, options)?;
-    let read = |prefix| read_edges(table, &layout, options, prefix);
-    let is_bipartite = matches!(comments::konect_line(table.text), Some(("bip", _)));
-    let mut builder =
-        match is_bipartite.then(|| read(RIGHT)).transpose()?.filter(has_an_id_on_both_sides) {
-            Some(builder) => builder,
-            None => read("")?,
-        };
-    builder.stated = comments::stated_size(table.text);
-    Ok(builder)
-}
-
-fn has_an_id_on_both_sides(GraphBuilder { labels, .. }: &GraphBuilder) -> bool {
-    (0..labels.count()).any(|node| {
-        labels.get(node).strip_prefix(RIGHT).is_some_and(|id| labels.find(id).is_some())
-    })
-}
-
-/// `prefix` is put before each label of the second column.
-fn read_edges(
-    table: &Table,
-    layout: &Layout,
-    options: &Options,
-    prefix: &str,
-) -> Result<GraphBuilder, ReadError> {
-    let header = table.top[..layout.top].last().filter(|_| layout.has_header);
-    let mut builder = GraphBuilder::new(Format::Edges, details(table, layout, prefix));
-    builder.labels = Labels::for_text(table.text);
+pub(super) fn read(text: &str, path: &Path, options: &Options) -> Result<GraphBuilder, ReadError> {
+    let (table, mut builder) = (&Table::of(text)?, GraphBuilder::default());
+    let layout = Layout::of(table, &extension(path), options)?;
     let Some(first) = table.top.get(layout.top) else { return Ok(builder) };
+    let header = table.top[..layout.top].last().filter(|_| layout.has_header);
+    let konect_line = comments::konect_line(text);
+    let is_bipartite = matches!(konect_line, Some(("bip", _))) && sides_share_an_id(table, &layout);
+    builder.details = details(table, &layout, is_bipartite);
+    builder.labels = Labels::for_text(text);
+    builder.stated = comments::stated_size(text);
     if first.cell(0).ends_with(':') && options.format.is_none() {
         return Err(first.problem("may list a node's neighbours; set `topology.format` to \"adjacency-list\" or \"edges\""));
     }
     let headings = header.filter(|header| header.is_as_wide_as(first));
     let is_numbered = layout.columns.iter().all(|&at| first.cell(at).parse::<u64>().is_ok());
-    let has_removals = matches!(comments::konect_line(table.text), Some((_, Some("dynamic"))));
-    let mut rows = table.rows_from(layout.top);
-    while let Some(row) = rows.next_row()? {
+    let has_removals = matches!(konect_line, Some((_, Some("dynamic"))));
+    for row in table.rows_from(layout.top) {
+        let row = &row?;
         if header.is_some_and(|header| header::is_repeated(header, row)) {
             return Err(row.problem("is the header again, so this may be several lists; delete the row, or keep one list"));
         } else if has_removals && row.cell(2).starts_with('-') {
@@ -78,12 +54,22 @@ fn read_edges(
         }
         check_width(table, row, first, options)?;
         let [a, b] = layout.columns.map(|column| label(row, column, is_numbered, options));
-        match prefix {
-            "" => builder.add([&a?, &b?]),
-            _ => builder.add([&a?, &format!("{prefix}{}", b?)]),
-        }
+        let (a, b) = (a?, b?);
+        let b = if is_bipartite { format!("{RIGHT}{b}").into() } else { b };
+        builder.add([&a, &b]);
     }
     Ok(builder)
+}
+
+fn sides_share_an_id(table: &Table, layout: &Layout) -> bool {
+    let (mut ids, mut first_columns) = (Labels::for_text(table.text), Vec::new());
+    table.rows_from(layout.top).flatten().any(|row| {
+        layout.columns.into_iter().any(|column| {
+            let node = ids.node(&plain_id(row.cell(column))) as usize;
+            first_columns.resize(ids.count() as usize, column);
+            first_columns[node] != column
+        })
+    })
 }
 
 /// Between blanks, a longer row may have a name with a space, which shifts its columns. Numbers have
@@ -104,18 +90,15 @@ fn check_width(table: &Table, row: &Row, first: &Row, options: &Options) -> Resu
     )))
 }
 
-fn details(table: &Table, layout: &Layout, prefix: &str) -> Vec<String> {
+fn details(table: &Table, layout: &Layout, is_bipartite: bool) -> Vec<String> {
     let [a, b] = layout.columns.map(|column| column + 1);
     let mut details =
         vec![format!("columns {a} and {b}"), format!("separated by {}", table.separator.name())];
     let above = if layout.has_header { "header" } else { "title" };
-    details.extend(
-        table.top[..layout.top]
-            .last()
-            .map(|row| format!("below the {above} {}", excerpt(row.text))),
-    );
-    if !prefix.is_empty() {
-        details.push(format!("bipartite, with the ids of column {b} labelled like `{prefix}1`"));
+    let last_above = table.top[..layout.top].last();
+    details.extend(last_above.map(|row| format!("below the {above} {}", excerpt(row.text))));
+    if is_bipartite {
+        details.push(format!("bipartite, with the ids of column {b} labelled like `{RIGHT}1`"));
     }
     details
 }

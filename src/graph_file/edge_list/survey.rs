@@ -1,9 +1,16 @@
 //! What kind of value each column of an edge list holds, over the whole file.
 
-use crate::{network::topology::labels::is_figure, table::Row};
+use super::{Options, check_width, header};
+use crate::{
+    network::topology::labels::is_figure,
+    table::{Row, Table},
+    text::ReadError,
+};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Kind {
+    #[default]
+    Empty,
     /// Whole numbers from 0, in plain digits.
     Whole,
     Number,
@@ -15,22 +22,24 @@ pub(super) enum Kind {
 
 #[derive(Clone, Default)]
 pub(super) struct Column {
-    /// `None` if no cell is filled.
-    pub kind: Option<Kind>,
-    first: String,
-    /// How many cells from the top on are equal to the first.
+    kind: Kind,
+    first: Option<String>,
+    /// How many cells are equal to the first.
     repeats: usize,
 }
 
 #[derive(Default)]
 pub(super) struct Survey {
     pub columns: Vec<Column>,
+    /// Whether the first row is taken for a header. Otherwise it counts among the `rows`.
+    pub is_headed: bool,
     pub rows: usize,
 }
 
 impl Kind {
     pub fn of(cell: &str) -> Self {
         match cell {
+            "" => Self::Empty,
             _ if cell.bytes().all(|byte| byte.is_ascii_digit()) => Self::Whole,
             _ if cell.starts_with('{') => Self::Dictionary,
             _ if is_figure(cell) => Self::Number,
@@ -43,10 +52,13 @@ impl Kind {
         matches!(self, Self::Whole | Self::Number)
     }
 
-    /// The kind of a column that has both.
-    fn and(self, other: Self) -> Self {
-        match self {
-            _ if self == other => self,
+    /// The kind of a column of this kind, once it has `cell` too.
+    fn with(self, cell: &str) -> Self {
+        // Nothing changes a column of names, so its cells need not be looked at.
+        let other = if self == Self::Name { self } else { Self::of(cell) };
+        match other {
+            Self::Empty => self,
+            _ if self == other || self == Self::Empty => other,
             _ if self.is_number() && other.is_number() => Self::Number,
             _ => Self::Name,
         }
@@ -54,36 +66,43 @@ impl Kind {
 }
 
 impl Survey {
-    pub fn add(&mut self, row: &Row) {
+    /// Surveys the rows from `table.top[at]` on.
+    pub fn of(table: &Table, at: usize, options: &Options) -> Result<Self, ReadError> {
+        let (first, mut survey) = (&table.top[at], Self::default());
+        for row in table.rows_from(at + 1) {
+            let row = row?;
+            check_width(table, &row, &table.top[at + 1], options)?;
+            // A header that comes again would hide the kinds. It is refused with the edges.
+            if !header::is_repeated(first, &row) {
+                survey.add(&row);
+            }
+        }
+        // A header has a name in a column that has none otherwise.
+        let has_no_names = |at| !matches!(survey.kind(at), Kind::Name | Kind::Empty);
+        let is_heading = |at| Kind::of(first.cell(at)) == Kind::Name && has_no_names(at);
+        survey.is_headed = options.header.unwrap_or((0..first.width()).any(is_heading));
+        if !survey.is_headed {
+            survey.add(first);
+        }
+        Ok(survey)
+    }
+
+    fn add(&mut self, row: &Row) {
         self.rows += 1;
         self.columns.resize(self.columns.len().max(row.width()), Column::default());
-        let cells = self.columns.iter_mut().zip(&row.cells);
-        for (column, cell) in cells.filter(|(_, cell)| !cell.text.is_empty()) {
-            column.kind = Some(match column.kind {
-                Some(Kind::Name) => Kind::Name,
-                Some(kind) => kind.and(Kind::of(&cell.text)),
-                None => {
-                    column.first = cell.text.to_string();
-                    Kind::of(&cell.text)
-                }
-            });
-            column.repeats +=
-                usize::from(column.repeats + 1 == self.rows && column.first == cell.text);
+        for (column, cell) in self.columns.iter_mut().zip(&row.cells) {
+            column.kind = column.kind.with(&cell.text);
+            let first = column.first.get_or_insert_with(|| cell.text.to_string());
+            column.repeats += usize::from(*first == cell.text);
         }
     }
 
-    pub fn kind(&self, column: usize) -> Option<Kind> {
-        self.columns.get(column)?.kind
+    pub fn kind(&self, column: usize) -> Kind {
+        self.columns.get(column).map_or(Kind::Empty, |column| column.kind)
     }
 
     pub fn is_constant(&self, column: usize) -> bool {
         self.rows > 1 && self.columns[column].repeats == self.rows
-    }
-
-    /// Whether `row` has a name in a column that has none otherwise.
-    pub fn is_headed_by(&self, row: &Row) -> bool {
-        let has_no_names = |column| self.kind(column).is_some_and(|kind| kind != Kind::Name);
-        (0..row.width()).any(|at| Kind::of(row.cell(at)) == Kind::Name && has_no_names(at))
     }
 }
 

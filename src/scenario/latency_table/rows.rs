@@ -54,9 +54,9 @@ pub(super) fn split(text: &str) -> Result<Vec<Row>, String> {
         }
         count => return Err(format!("it is Markdown with {count} tables; keep just one")),
     };
-    let mut reader = table.map_err(|error| error.to_string())?.rows_from(0);
     let mut rows = Vec::new();
-    while let Some(row) = reader.next_row().map_err(|error| error.to_string())? {
+    for row in table.map_err(|error| error.to_string())?.rows_from(0) {
+        let row = row.map_err(|error| error.to_string())?;
         let cell = |at| if is_placeholder(row.cell(at)) { "" } else { row.cell(at) };
         let cells = (0..row.cells.len()).map(|at| plain_name(cell(at)).into()).collect();
         rows.push(Row { line: row.line, cells });
