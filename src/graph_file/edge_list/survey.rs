@@ -69,9 +69,11 @@ impl Survey {
     /// Surveys the rows from `table.top[at]` on.
     pub fn of(table: &Table, at: usize, options: &Options) -> Result<Self, ReadError> {
         let (first, mut survey) = (&table.top[at], Self::default());
+        // The first row may be a header of another width. A very wide one is alone in `table.top`.
+        let typical = table.top.get(at + 1).unwrap_or(first);
         for row in table.rows_from(at + 1) {
             let row = row?;
-            check_width(table, &row, &table.top[at + 1], options)?;
+            check_width(table, &row, typical, options)?;
             // A header that comes again would hide the kinds. It is refused with the edges.
             if !header::is_repeated(first, &row) {
                 survey.add(&row);

@@ -121,6 +121,7 @@ fn an_unreadable_row_is_refused_with_its_line() {
         assert_refused(text, message);
     }
     assert_refused("1 2 ".repeat(300_000), "longer than 1 MiB");
+    assert_refused("1 ".repeat(200_000) + "\n1 2\n", "has 2 cells, and line 1 has 200000");
 }
 
 #[test]
