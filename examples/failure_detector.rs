@@ -3,7 +3,8 @@
 use std::process::ExitCode;
 
 use rumorlab::{
-    Address, AddressMap, Callee, Definition, FinalStates, Key, Lab, Payload, Plan, Protocol, Turn,
+    Address, AddressMap, Callee, Definition, EnabledStep, FinalStates, Key, Lab, Payload, Plan,
+    Protocol, Step, Turn,
 };
 
 #[derive(Clone)]
@@ -72,6 +73,16 @@ impl Detector {
         }
         suspicions / pairs
     }
+
+    /// An adversary that keeps heartbeats stale. The lowest rank goes first, and `None` is lowest.
+    fn rank(&self, step: &EnabledStep<Self>) -> Option<i64> {
+        match (step.kind, step.callee()) {
+            // A push arrives first where its callee is furthest ahead, and so passes it on late.
+            (Step::Answer, Some(callee)) => Some(step.round as i64 - callee.round as i64),
+            // Nodes fix their next push as early as they may, before they hear anything new.
+            _ => None,
+        }
+    }
 }
 
 fn main() -> ExitCode {
@@ -81,6 +92,7 @@ fn main() -> ExitCode {
     })
     .key(Key::whole("timeout", 1..=1000).default(12).doc("the rounds until a node is suspected"))
     .runs_for(40)
+    .adversary(Detector::rank)
     .default("nodes", 64)
     .metric("mistaken_share", "live nodes suspected", |rules, nodes| rules.suspected(nodes, false))
     .metric("detected_share", "crashes detected", |rules, nodes| rules.suspected(nodes, true))

@@ -76,7 +76,7 @@ pub mod testing;
 #[cfg(feature = "cli")]
 pub use allocator::Allocator;
 
-pub use engine::{Engine, Stop};
+pub use engine::{EnabledStep, Engine, Step, StepNode, Stop};
 pub use error::{Error, ErrorKind};
 pub use key::Key;
 pub use lab::Lab;

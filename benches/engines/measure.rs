@@ -29,6 +29,8 @@ pub enum Condition {
     Steps,
     /// At slack 2.
     Adversary,
+    /// The protocol's own adversary, at slack 2.
+    Tailored,
     Poisson,
     Timers,
     /// 100 rumors 200 ms apart, with memberlist's defaults. Its copies count in place of its calls.
@@ -58,6 +60,9 @@ impl Condition {
             Self::Steps => (", steps", &["timing.mode=steps", "timing.slack=unbounded"]),
             Self::Adversary => {
                 (", adversary", &["timing={mode='steps', scheduler='adversary', slack=2}"])
+            }
+            Self::Tailored => {
+                (", own adversary", &["timing={mode='steps', scheduler='tailored', slack=2}"])
             }
             Self::Stress => (", stress", &["timing={mode='steps', slack=2}"]),
             Self::Poisson => (", Poisson clocks", &["timing.mode=poisson"]),

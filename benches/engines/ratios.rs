@@ -4,7 +4,7 @@ use crate::measure::{
     Case,
     Condition::{
         Adversary, Barrier, Cases, Live, NoBarrier, Overload, Points, Poisson, Ring, Steps, Stream,
-        Stress, Timers,
+        Stress, Tailored, Timers,
     },
     Sample,
     Subject::{self, Actors, Direct, Flat, Textbook},
@@ -67,6 +67,7 @@ pub fn all() -> Vec<Ratio> {
         per_call("direct: time per call against the flat loop, timers, 2^20", and_flat(Direct, Timers)),
         per_call("steps: time per call against no barrier, push-pull, 2^20, direct", [direct(Steps, 20), direct(NoBarrier, 20)]),
         per_call("steps: time per call against no barrier, the adversary, 2^20, direct", [direct(Adversary, 20), direct(NoBarrier, 20)]),
+        per_call("steps: time per call of JPP's own adversary against the general one, 2^16, direct", [Tailored, Adversary].map(|condition| Case { condition, ..jpp(Direct, 16, 1) })),
         per_call("steps: time per call at 2^20 against 2^16, direct", [direct(Steps, 20), direct(Steps, 16)]),
         per_call("direct: time per copy against the flat loop's call, memberlist, 10^4", [memberlist, push_pull(Flat, 20, 1)]),
         per_call("direct: time per call of push-sum against push-pull, 2^20", [Case { protocol: "push-sum", ..push_pull(Direct, 20, 1) }, push_pull(Direct, 20, 1)]),

@@ -11,7 +11,7 @@ use std::{
 use tokio_util::sync::CancellationToken;
 
 use super::{
-    News, Watching,
+    News, Tailored, Watching,
     observer::{SeriesReader, Verdict},
 };
 use crate::{
@@ -35,6 +35,8 @@ pub(crate) struct Control {
     pub rounds: Arc<AtomicU64>,
     /// Reads the protocol's series and goal, if it has any.
     pub series: Option<SeriesReader>,
+    /// The protocol's own adversary, if it declares one.
+    pub tailored: Option<Tailored>,
     /// The tentative verdicts that an earlier pass of this trial has shown to be right.
     pub confirmed: Vec<Verdict>,
     #[cfg(test)]
@@ -69,6 +71,7 @@ impl Control {
             guard: None,
             rounds: Arc::default(),
             series: None,
+            tailored: None,
             confirmed: Vec::new(),
             #[cfg(test)]
             planted: None,

@@ -6,6 +6,7 @@ use super::{
     RunEvent, SeenCall, SeenMessage, Tick, TickKind, Watching,
     any_message::AnyMessage,
     call::{PlannedCall, Reply, heard_push},
+    copies::NodeCopy,
     news::{Hearing, News, Via},
     world::{Knowledge, NodeMut, World},
 };
@@ -184,6 +185,10 @@ impl<P: Protocol> Member<P> {
     ) {
         world.protocol.publish(&mut self.state, rumor);
         watching.show(|| RunEvent::Published { node: id, rumor: rumor.0 }, Some(&self.state));
+    }
+
+    pub fn copy(&self) -> NodeCopy<P> {
+        NodeCopy { state: self.state.clone(), standing_answer: self.standing_answer.clone() }
     }
 
     pub fn activity(&self, (world, _): (&World<P>, &Watching)) -> Activity {

@@ -1,7 +1,7 @@
 //! Defects that tests put in on purpose, to show that the stress test finds them. Each wraps a part
 //! of the engine when a trial is set up.
 
-use std::cell::Cell;
+use std::{any::Any, cell::Cell};
 
 use super::{
     Control, News, Tick,
@@ -81,6 +81,10 @@ impl Nodes for Defective<'_> {
 
     fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
         self.0.publish(node, rumor);
+    }
+
+    fn copy(&mut self, node: NodeId, copies: &mut dyn Any) {
+        self.0.copy(node, copies);
     }
 
     fn activity(&mut self, node: NodeId) -> Activity {

@@ -47,10 +47,17 @@ pub enum TimingMode {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Scheduler {
     /// With the mean number of steps that a node takes in a row, if it can.
-    Random {
-        burst: f64,
-    },
+    Random { burst: f64 },
+    /// The general adversary, which works against the rumor.
     Adversary,
+    /// The adversary that the protocol declares.
+    Tailored,
+}
+
+impl Scheduler {
+    pub fn is_adversary(self) -> bool {
+        matches!(self, Self::Adversary | Self::Tailored)
+    }
 }
 
 impl TimingMode {

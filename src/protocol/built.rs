@@ -10,10 +10,13 @@ use super::{
     instance::{AnyState, Runnable, StateList, typed},
 };
 use crate::{
-    engine::{Control, Driver, Engine, Outcome, OwnLoops, Reading, Spread, World, may_be_replayed},
+    engine::{
+        Control, Driver, Engine, Outcome, OwnLoops, Reading, Spread, Tailored, World,
+        may_be_replayed,
+    },
     error::Error,
     model::{NodeId, Protocol},
-    network::{Conditions, Network},
+    network::{Conditions, Network, timing::Scheduler},
 };
 
 pub(super) struct Built<P: Protocol> {
@@ -64,10 +67,18 @@ impl<P: Protocol> Readers<P> {
 }
 
 impl<P: Protocol + Clone> Built<P> {
-    /// The trial's world, and `control` with what reads its series.
+    /// The protocol's own adversary, if the point asks for it.
+    fn tailored(&self, conditions: &Conditions) -> Option<Tailored> {
+        let is_chosen = conditions.timing.scheduler == Scheduler::Tailored;
+        self.readers.adversary.as_ref().filter(|_| is_chosen).map(|make| make(self.rules.clone()))
+    }
+
+    /// The trial's world, and `control` with its adversary and with what reads its series.
     fn prepare(&self, network: Network, control: &Control) -> (Arc<World<P>>, Control) {
+        let tailored = self.tailored(&network.conditions);
         let world = World::new(self.rules.clone(), network, self.own_loops);
-        let control = Control { last_states: self.readers.read_last_states(), ..control.clone() };
+        let last_states = self.readers.read_last_states();
+        let control = Control { last_states, tailored, ..control.clone() };
         if !self.readers.is_observed() {
             return (Arc::new(world), control);
         }
@@ -109,8 +120,10 @@ impl<P: Protocol + Clone> Runnable for Built<P> {
     }
 
     fn memory(&self, conditions: &Conditions, engine: Engine) -> u64 {
-        let snapshot = if self.readers.is_observed() { size_of::<P::Node>() as u64 } else { 0 };
-        engine.memory::<P>(conditions).saturating_add(snapshot * u64::from(conditions.nodes))
+        let snapshot = if self.readers.is_observed() { size_of::<P::Node>() } else { 0 };
+        let ranks = self.tailored(conditions).map_or(0, |it| it.bytes_per_node(conditions));
+        let copies = (snapshot + ranks) as u64 * u64::from(conditions.nodes);
+        engine.memory::<P>(conditions).saturating_add(copies)
     }
 
     fn overlay(&self, network: Network) -> Option<Result<(Vec<Links>, FixedBitSet), Error>> {

@@ -31,6 +31,8 @@ pub(crate) struct Declaration {
     pub goal: Option<String>,
     /// Whether it declares `runs_for`. The number of rounds is its default for the key `rounds`.
     pub has_fixed_length: bool,
+    /// Whether it ranks steps for the scheduler `tailored`.
+    pub has_adversary: bool,
     pub tolerance: Option<Tolerance>,
     pub properties: Vec<Property>,
     /// Whether any of them can be broken. That is known even of a stored protocol, which has none to test.
@@ -101,6 +103,7 @@ impl Declaration {
             series: Vec::new(),
             goal: None,
             has_fixed_length: false,
+            has_adversary: false,
             tolerance: None,
             properties: Vec::new(),
             can_break: false,
@@ -149,6 +152,16 @@ impl Declaration {
     /// Whether its runs are about spreading a rumor, as they are unless it declares a goal or `runs_for`.
     pub fn is_about_rumor(&self) -> bool {
         self.goal.is_none() && !self.has_fixed_length
+    }
+
+    /// The values of `timing.scheduler` that it can take.
+    pub fn schedulers(&self) -> impl Iterator<Item = &'static str> {
+        let all = [
+            ("random", true),
+            ("adversary", self.is_about_rumor()),
+            ("tailored", self.has_adversary),
+        ];
+        all.into_iter().filter_map(|(name, is_taken)| is_taken.then_some(name))
     }
 
     /// Whether the observer has to look at its nodes' states.

@@ -9,13 +9,14 @@ use super::{
     PropertyKind, Setup, Tolerance, declaration::Theory, jpp::JppRecord,
 };
 use crate::{
-    engine::OwnLoops,
+    engine::{EnabledStep, OwnLoops, Tailored},
     key::Key,
     model::{Protocol, with_numbers},
     network::timing::TimingMode,
 };
 
 type Build<P> = dyn Fn(&mut Setup) -> Result<P, KeyError> + Send + Sync;
+type Adversary<P> = dyn Fn(P) -> Tailored + Send + Sync;
 type Measure<P> = fn(&P, FinalStates<P>) -> f64;
 
 /// A protocol with its name, keys and metrics: all that it takes to give it every command.
@@ -35,6 +36,8 @@ pub(super) struct Readers<P: Protocol> {
     pub metrics: Vec<(String, Measure<P>)>,
     pub series: Vec<(String, Measure<P>)>,
     pub goal: Option<fn(&P, FinalStates<P>) -> bool>,
+    /// Makes the protocol's own adversary for one point's rules.
+    pub adversary: Option<Box<Adversary<P>>>,
     /// Prints a state or a message.
     pub debug: Option<fn(&dyn Any) -> Option<String>>,
     pub phase_ends: Option<fn(&P) -> Vec<u64>>,
@@ -70,6 +73,7 @@ impl<P: Protocol + Clone> Definition<P> {
                 metrics: Vec::new(),
                 series: Vec::new(),
                 goal: None,
+                adversary: None,
                 debug: None,
                 phase_ends: None,
                 links: None,
@@ -197,6 +201,25 @@ impl<P: Protocol + Clone> Definition<P> {
             self.declaration.tested_at_end.push(property.name.clone());
         }
         self.declaration.properties.push(property);
+        self
+    }
+
+    /// Gives the protocol an adversary of its own, which `timing.scheduler = "tailored"` chooses.
+    ///
+    /// Of the steps that the slack allows, one with the lowest `rank` is taken, and ties are drawn
+    /// uniformly. So no ranking can break the model. A rank is any ordered value, such as a tuple.
+    /// It must depend only on the two arguments, since a step is ranked again only when something
+    /// that it shows has changed.
+    pub fn adversary<Rank: Ord + Clone>(
+        mut self,
+        rank: impl Fn(&P, &EnabledStep<P>) -> Rank + Send + Sync + 'static,
+    ) -> Self {
+        let rank = Arc::new(rank);
+        self.declaration.has_adversary = true;
+        self.readers.adversary = Some(Box::new(move |rules| {
+            let rank = Arc::clone(&rank);
+            Tailored::new(move |step| rank(&rules, step))
+        }));
         self
     }
 

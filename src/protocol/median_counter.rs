@@ -168,6 +168,12 @@ impl Counter {
         };
     }
 
+    /// Whether it is in state C, and so falls silent after a fixed number of rounds.
+    #[inline]
+    pub fn is_cooling(&self) -> bool {
+        matches!(self.state, State::C { .. })
+    }
+
     #[inline]
     pub fn activity(&self) -> Activity {
         match self.state {

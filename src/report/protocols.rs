@@ -27,6 +27,9 @@ pub(crate) fn describe(protocol: &Declaration, keys: &KeyTable) -> String {
         "Fanout: {}\n",
         if protocol.hears_several_replies || protocol.plans_calls { "any" } else { "only 1" }
     );
+    if protocol.has_adversary {
+        text += "Adversary of its own: yes\n";
+    }
     if protocol.streams {
         text += "Streams: yes\n";
     }

@@ -15,10 +15,7 @@ use super::{
 use crate::{
     key::{Key, Needs, within},
     model::Round,
-    network::{
-        timing::{Scheduler, TimingMode},
-        topology::Topology,
-    },
+    network::{timing::TimingMode, topology::Topology},
     protocol::Registry,
     text::one_of,
 };
@@ -51,7 +48,7 @@ fn has_effect(key: &Key, point: &Point) -> bool {
         }
         Needs::StepsMode => timing.mode == TimingMode::Steps,
         Needs::RandomScheduler => {
-            timing.mode == TimingMode::Steps && timing.scheduler != Scheduler::Adversary
+            timing.mode == TimingMode::Steps && !timing.scheduler.is_adversary()
         }
         Needs::BoundedSlack => timing.slack < Round::MAX,
         Needs::Stragglers => {

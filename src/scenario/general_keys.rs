@@ -79,7 +79,7 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
             .needs(UnevenPace).unit("rounds").stress([0, 0, 0, 1, 1, 2, 8].map(Value::from).into_iter().chain([json!("unbounded")])),
         key("timing.sample", Whole(1, 1000).or(words(&["all"])), json!("all"))
             .needs(BoundedSlack).label("sample size").stress([1, 1, 2, 5]),
-        key("timing.scheduler", words(&["random", "adversary"]), json!("random")).needs(StepsMode),
+        key("timing.scheduler", words(&["random", "adversary", "tailored"]), json!("random")).needs(StepsMode),
         key("timing.burst", Number(1.0, 1e9), json!(1.0)).needs(RandomScheduler).stress([2.5, 30.0, 1000.0]),
         key("timing.periodic", Boolean, json!(false)).stress([true]),
         key("timing.round_time", Kind::positive_time(), json!(1.0)).needs(VirtualTime).stress(distributions()),

@@ -67,6 +67,13 @@ impl Drawing {
     }
 }
 
+/// Each adversary that the protocol can take is drawn for a quarter of its runs in steps mode.
+/// `None` stands for random order.
+pub(super) fn draw_adversary(protocol: &Declaration, random: &mut Random) -> Option<&'static str> {
+    let quarter = (4.0 * random.unit()) as usize;
+    protocol.schedulers().filter(|&name| name != "random").nth(quarter)
+}
+
 struct Draft<'a> {
     keys: &'a Arc<KeyTable>,
     protocol: &'a Declaration,
@@ -219,8 +226,8 @@ impl<'a> Draft<'a> {
 
     fn steps(&mut self) {
         self.set_name("timing.mode", "steps");
-        if self.random.chance(0.4) {
-            self.set_name("timing.scheduler", "adversary");
+        if let Some(adversary) = draw_adversary(self.protocol, self.random) {
+            self.set_name("timing.scheduler", adversary);
         } else {
             self.maybe(0.7, "timing.burst");
         }

@@ -108,7 +108,7 @@ fn the_cases_use_every_key_and_every_name() {
     }
     let names = "jpp eager-jpp cluster push pull push-pull median-counter mongering push-sum name-dropper memberlist timers quasirandom no-repeat random \
                  retry auto counter coin complete star ring hypercube gnp regular preferential \
-                 power-law file paper poisson live steps adversary unbounded exponential uniform log-normal pareto";
+                 power-law file paper poisson live steps adversary tailored unbounded exponential uniform log-normal pareto";
     for name in names.split(' ') {
         assert!(texts.replace('"', "'").contains(&format!("'{name}'")), "{name}");
     }

@@ -5,7 +5,7 @@ use std::{
     sync::{Arc, Mutex},
 };
 
-use super::{Case, LoadedCase, Scheduling, Scope, check_size};
+use super::{Case, LoadedCase, Scheduling, Scope, check_size, draw::draw_adversary};
 use crate::{
     Engine, Error, ErrorKind, Scenario,
     engine::locked,
@@ -103,11 +103,12 @@ impl Variations {
         let is_scheduler_open = conditions.timing.mode == TimingMode::Steps
             && !sets("timing.scheduler")
             && !sets("timing.burst");
+        let protocol = &self.points()[at].protocol.declaration;
         let mut draw = |redraws: u64| {
             // Small runs are quick and easy to read, so the largest size grows from turn to turn.
             let largest = MAX_NODES.min(2.0 + 2.0 * (turn as f64 + redraws as f64));
             let nodes = on_log_scale(2.0, largest, random) as u32;
-            let scheduler = if random.chance(0.25) { "adversary" } else { "random" };
+            let scheduler = draw_adversary(protocol, random).unwrap_or("random");
             Choice {
                 point: at,
                 nodes: is_size_open.then_some(nodes),

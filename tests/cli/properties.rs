@@ -330,7 +330,7 @@ fn run_says_how_often_a_property_is_broken_and_calls_no_such_slack_safe() {
                --set sweep.timing.slack=[0,20]";
     let untested =
         sandbox.ok(&format!("{run} --set trials=2 --out out")).stdout.replace("\n  ", " ");
-    assert_mentions(&untested, &["Its properties were not tested", "`--properties`"]);
+    assert_mentions(&untested, &["Properties were not tested", "`--properties`"]);
 
     // The folder's first two trials of each point stay untested, and must count in no share.
     let run = format!("{run} --set trials=6 --out out --properties");
@@ -385,7 +385,7 @@ fn a_slack_is_safe_only_if_no_trial_broke_a_property_there() {
     assert!(first.starts_with(&expected) && first.split(' ').count() <= 35, "{summary}");
     assert_mentions(
         &summary,
-        &["kept its properties: 2 (the largest tried)", "none (it broke a property at 0)"],
+        &["kept its properties: 2 (largest tried)", "none (it broke a property at 0)"],
     );
     let sound = sandbox.ok("run s.toml --properties --set faults.loss=0").stdout;
     assert_mentions(&sound, &["• No property was broken in 10 tested trials."]);

@@ -73,6 +73,28 @@ fn its_trace_and_its_player_speak_of_no_rumor() {
 }
 
 #[test]
+fn its_own_adversary_does_more_harm_than_long_bursts() {
+    let mut sandbox = detector();
+    let scenario =
+        "protocol = 'detector'\nnodes = 32\ntrials = 8\nrounds = 20\ndetector.timeout = 9";
+    let cases = "[{ timing.scheduler = 'tailored' }, { timing.burst = 1000 }]";
+    sandbox.write(
+        "s.toml",
+        format!("{scenario}\ntiming = {{ mode = 'steps', slack = 2 }}\nsweep.cases = {cases}"),
+    );
+    let records = sandbox.records(&format!("{RUN} --out out"));
+    let mistaken =
+        |record: &serde_json::Value| record["metrics"]["mistaken_share"].as_f64().unwrap();
+    let [tailored, bursts] =
+        [&records[..8], &records[8..]].map(|half| half.iter().map(mistaken).sum::<f64>());
+    assert!(tailored > 3.0 * bursts, "{tailored} against {bursts}");
+
+    // The stock program cannot know that the protocol has an adversary, and must not refuse it.
+    sandbox.use_program(None);
+    assert!(!sandbox.ok("report out").stderr.contains("adversary"));
+}
+
+#[test]
 fn stress_lets_a_long_run_finish() {
     let sandbox = detector();
     let run = "stress s.toml --set nodes=2 --set rounds=400 --runs 2 --json";

@@ -5,6 +5,7 @@ use rumorlab::{Engine, Record, Stop};
 use crate::support::*;
 
 const ADVERSARY: &str = "timing.mode = 'steps'; timing.scheduler = 'adversary'";
+const TAILORED: &str = "timing.mode = 'steps'; timing.scheduler = 'tailored'";
 
 fn uninformed(record: &Record) -> f64 {
     record.uninformed as f64
@@ -30,6 +31,50 @@ fn the_adversary_delays_push_pull_and_defeats_jpp_as_modelled() {
     }
 }
 
+/// An independent program with simpler ranks gave the figures that these have to match or beat.
+#[test]
+fn jpps_own_adversary_is_at_least_as_strong_as_modelled() {
+    let against = |keys: &str| run(&format!("protocol = 'jpp'; {TAILORED}; {keys}"));
+    let complete = |records: &[Record]| records.iter().filter(|it| it.uninformed == 0).count();
+
+    // There, 13% of the trials informed all, 4.9 nodes were missed, and 18% of the connectors had two leaders.
+    let records = against("nodes = 1024; trials = 12; timing.slack = 2");
+    assert!(complete(&records) <= 2 && mean(&records, uninformed) > 4.9);
+    let connectors = |record: &Record| record.nodes - record.jpp.as_ref().unwrap().leaders;
+    assert!(mean(&records, |it| two_leaders(it) as f64 / connectors(it) as f64) < 0.2);
+
+    let records = against("nodes = 256; trials = 12; timing.slack = 3");
+    assert!(complete(&records) == 0 && mean(&records, uninformed) > 38.4);
+
+    // There, 40% of the trials informed all.
+    let records = against("nodes = 1024; trials = 6; timing.slack = 8; jpp.counter_rounds = 37");
+    assert!(complete(&records) <= 2);
+}
+
+#[test]
+fn jpps_own_adversary_gives_the_same_records_on_both_engines_and_needs_slack() {
+    let keys = "protocol = 'jpp'; nodes = 60; trials = 2; sweep.jpp.estimate_spread = [1, 1.5]; \
+        faults = { crash = 0.2, crash_until = 20, loss = 0.1, churn = { up = 20, down = 2 } }";
+    let with_slack = format!("{keys}; {TAILORED}; timing.slack = 3");
+    assert_same(&run_on(Engine::Actors, 3, &with_slack), &run(&with_slack));
+    let counts = |records: Vec<Record>| {
+        Vec::from_iter(records.into_iter().map(|it| (it.informed, it.calls, it.bits, it.jpp)))
+    };
+    assert_eq!(counts(run(&format!("{keys}; {TAILORED}"))), counts(run(keys)));
+}
+
+#[test]
+fn an_adversary_is_refused_for_a_protocol_to_which_it_means_nothing() {
+    assert_refused(
+        &format!("protocol = 'push'; {TAILORED}"),
+        &["declares an adversary", "`random` or `adversary`"],
+    );
+    assert_refused(
+        &format!("protocol = 'push-sum'; {ADVERSARY}"),
+        &["push-sum has none", "to `random`"],
+    );
+}
+
 #[test]
 fn random_order_at_slack_8_informs_everyone_as_soon_as_modelled() {
     for (protocol, burst, rounds, deviation, trials) in [
@@ -48,7 +93,9 @@ fn random_order_at_slack_8_informs_everyone_as_soon_as_modelled() {
 fn both_engines_agree_in_each_order_and_give_no_times() {
     let keys = "nodes = 60; trials = 2; timing = { mode = 'steps', slack = 3, burst = 9 }; \
         faults = { crash = 0.2, crash_until = 20, loss = 0.1 }; topology = { kind = 'gnp', degree = 5 }; \
-        sweep.timing.scheduler = ['random', 'adversary']; sweep.protocol = ['jpp', 'push-pull', 'push-sum']";
+        sweep.cases = [{ protocol = 'jpp' }, { protocol = 'push-pull' }, { protocol = 'push-sum' }, \
+        { protocol = 'jpp', timing.scheduler = 'adversary' }, \
+        { protocol = 'push-pull', timing.scheduler = 'adversary' }]";
     let records = run(keys);
     assert_same(&run_on(Engine::Actors, 3, keys), &records);
     assert!(records.iter().all(|record| [record.time, record.time_to_goal] == [None; 2]));
@@ -72,6 +119,8 @@ fn what_has_no_meaning_without_time_or_could_hold_the_source_for_ever_is_refused
         ("timing.slack = 1; rumor.count = 2", "rumor.count"),
         ("target = { within = '1s' }", "time"),
     ] {
-        assert_refused(&format!("protocol = 'push'; {ADVERSARY}; {keys}"), &[word]);
+        for scheduler in [ADVERSARY, TAILORED] {
+            assert_refused(&format!("protocol = 'jpp'; {scheduler}; {keys}"), &[word]);
+        }
     }
 }

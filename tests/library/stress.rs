@@ -97,6 +97,26 @@ fn a_faulty_protocol_fails_with_a_case_that_fails_until_it_is_mended() -> Result
     Ok(())
 }
 
+#[test]
+fn a_fault_that_needs_the_protocols_own_adversary_is_found_and_shrunk() -> Result<(), Box<dyn Error>>
+{
+    // The adversary holds each reply back for as long as it can. Random order hears most at once.
+    let register = Definition::new("register", "", |_| Ok(Register { is_mended: true }))
+        .runs_for(3)
+        .adversary(|_, step| step.kind == rumorlab::Step::Finish)
+        .always("few replies are under way", |_, now| match now.answers().count() {
+            count @ 32.. => Err(format!("{count} are")),
+            _ => Ok(()),
+        });
+    let lab = Lab::new().with(register);
+    let steps = "protocol = 'register'\ntiming = { mode = 'steps', slack = 2 }";
+    let text = Stress::new(&lab.parse(steps)?).runs(200).check().unwrap_err().to_string();
+    let (_, case) = text.split_at(text.find("# stress = ").expect(&text));
+    assert!(case.contains("\"tailored\"") && case.contains("slack = 0"), "{text}");
+    assert_eq!(Stress::case(&lab, case)?.check().unwrap_err().kind(), ErrorKind::Failed);
+    Ok(())
+}
+
 /// The source pushes its value in one round only, so a single fault can keep it from a node.
 #[derive(Clone)]
 struct Once {

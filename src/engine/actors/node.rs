@@ -97,6 +97,21 @@ impl<P: Protocol> Handler<AskActivity> for NodeActor<P> {
     }
 }
 
+/// Hand out a copy of your state and your standing answer.
+pub(super) struct AskCopy;
+
+impl<P: Protocol> Handler<AskCopy> for NodeActor<P> {
+    type Result = ();
+
+    fn handle(&mut self, _: AskCopy, context: &mut NodeContext<P>) {
+        context.hand_out(self.member.copy());
+    }
+}
+
+impl Message for AskCopy {
+    type Result = ();
+}
+
 impl Message for AskActivity {
     type Result = ();
 }

@@ -1,5 +1,7 @@
 //! The direct engine's nodes under a schedule: members in a plain array.
 
+use std::any::Any;
+
 use crate::{
     engine::{
         News, Tick, Watching,
@@ -58,6 +60,10 @@ impl<P: Protocol> Nodes for NodeArray<'_, P> {
 
     fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
         self.members[node as usize].publish(self.shared, node, rumor);
+    }
+
+    fn copy(&mut self, node: NodeId, copies: &mut dyn Any) {
+        self.members[node as usize].copy().store(node, copies);
     }
 
     fn activity(&mut self, node: NodeId) -> Activity {

@@ -2,7 +2,7 @@
 //!
 //! The messages under way stay here, and the schedule holds only their ids.
 
-use std::num::NonZeroU32;
+use std::{any::Any, num::NonZeroU32};
 
 use super::Nodes;
 use crate::{
@@ -65,6 +65,10 @@ impl<N: Nodes> Nodes for ById<N> {
 
     fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
         self.nodes.publish(node, rumor);
+    }
+
+    fn copy(&mut self, node: NodeId, copies: &mut dyn Any) {
+        self.nodes.copy(node, copies);
     }
 
     fn activity(&mut self, node: NodeId) -> Activity {

@@ -2,11 +2,16 @@
 
 use crate::model::{CallId, NodeId};
 
-/// One of the four steps of a node's round. The numbers are part of the recording format.
+/// The four kinds of step in a node's round. They compare in the order in which they are taken.
+// The numbers are part of the recording format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Step {
+#[non_exhaustive]
+pub enum Step {
+    /// The node ends its last round, and fixes its calls and its standing answer for the next.
     Plan = 0,
+    /// The node places its calls, which then wait at their callees.
     Start = 1,
+    /// A call arrives: the callee hears its push, and gives the standing answer of that moment.
     Answer = 2,
     /// A reply is heard, and the last of them finishes the round. A round without a call has one too.
     Finish = 3,

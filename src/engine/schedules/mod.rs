@@ -20,11 +20,14 @@ pub(super) mod virtual_time;
 mod waiting;
 
 pub(crate) use any_nodes::{AnyNodes, MessageId, any_nodes};
-pub(crate) use journal::{Journal, Step};
+pub(crate) use journal::Journal;
+pub use journal::Step;
 pub(crate) use nodes::Nodes;
 use nodes::{charge_call, charge_reply};
 pub(crate) use pace::{Gate, must_have_finished};
 pub(crate) use replay::replay;
+pub(crate) use scheduler::Tailored;
+pub use scheduler::{EnabledStep, StepNode};
 pub(crate) use slack_tracker::SlackTracker;
 
 use super::{Control, Outcome};

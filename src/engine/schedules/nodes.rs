@@ -1,5 +1,7 @@
 //! The nodes as a schedule sees them.
 
+use std::any::Any;
+
 use crate::{
     engine::{
         News, Tick,
@@ -34,6 +36,9 @@ pub(crate) trait Nodes {
 
     /// What the node's protocol says of it right now. Only a stream asks between ticks.
     fn activity(&mut self, node: NodeId) -> Activity;
+
+    /// Has the node hand out a copy of itself, and [stores](crate::engine::copies::NodeCopy::store) it.
+    fn copy(&mut self, node: NodeId, copies: &mut dyn Any);
 
     fn read_push<'a>(&'a self, push: &'a Self::Push) -> &'a dyn AnyMessage;
 

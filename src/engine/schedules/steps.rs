@@ -2,6 +2,8 @@
 //!
 //! A replay takes its order from a journal, and steps mode from a scheduler.
 
+use std::any::Any;
+
 use super::{AnyNodes, MessageId, SlackTracker, Step, charge_call, charge_reply};
 use crate::{
     engine::{
@@ -27,17 +29,17 @@ enum Due {
 
 pub(super) const BYTES_PER_SLOT: usize = size_of::<Due>();
 
-pub(super) struct Steps<'a, 'n> {
+pub(super) struct Steps<'a> {
     pub network: &'a Network,
     pub tracker: SlackTracker,
-    nodes: &'a mut AnyNodes<'n>,
+    nodes: &'a mut AnyNodes<'a>,
     /// By [`CallId::index`].
     dues: Vec<Due>,
     calls: Vec<PlannedCall<MessageId>>,
 }
 
-impl<'a, 'n> Steps<'a, 'n> {
-    pub fn new(network: &'a Network, nodes: &'a mut AnyNodes<'n>, control: &Control) -> Self {
+impl<'a> Steps<'a> {
+    pub fn new(network: &'a Network, nodes: &'a mut AnyNodes<'a>, control: &Control) -> Self {
         let fanout = usize::from(network.conditions.fanout);
         let mut dues = vec![Due::Nothing; network.nodes() as usize * fanout];
         dues.iter_mut().step_by(fanout).for_each(|first| *first = Due::Plan);
@@ -70,6 +72,29 @@ impl<'a, 'n> Steps<'a, 'n> {
             Step::Start => tracker.round_of(node) <= tracker.clearance().start,
             Step::Answer | Step::Finish => true,
         })
+    }
+
+    /// The callee of the call in this slot, from when that is planned until its reply is heard.
+    #[inline]
+    pub fn callee(&self, id: CallId) -> Option<NodeId> {
+        match self.dues[id.index(self.network.conditions.fanout)] {
+            Due::Start(Some(call)) | Due::Answer(call) => Some(call.callee),
+            Due::Finish(reply) => reply.map(|reply| reply.callee),
+            _ => None,
+        }
+    }
+
+    /// Whether a call waits in this slot whose push can change its callee.
+    #[inline]
+    pub fn has_push(&self, id: CallId) -> bool {
+        let due = self.dues[id.index(self.network.conditions.fanout)];
+        matches!(due, Due::Answer(call) if call.push.is_some())
+    }
+
+    /// See [`Nodes::copy`](super::Nodes::copy).
+    #[inline]
+    pub fn copy_node(&mut self, node: NodeId, copies: &mut dyn Any) {
+        self.nodes.copy(node, copies);
     }
 
     /// Takes the step that is [enabled](Self::enabled) in this slot.
@@ -131,6 +156,13 @@ impl<'a, 'n> Steps<'a, 'n> {
             Due::Plan | Due::Finish(Some(_)) => self.nodes.prefetch(node),
             _ => {}
         }
+    }
+
+    /// Asks for all that is kept of a node, without waiting to learn which step is due.
+    #[inline]
+    pub fn prefetch_whole(&mut self, node: NodeId) {
+        self.prefetch_due(node);
+        self.nodes.prefetch(node);
     }
 
     /// `None` if the run is not over.

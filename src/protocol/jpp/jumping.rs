@@ -70,7 +70,7 @@ impl Search {
 
     /// The leader that the current sub-phase has led to. A connector that ends the sub-phase
     /// without one is called *black*.
-    fn leader(&self) -> Option<Address> {
+    pub fn leader(&self) -> Option<Address> {
         self.pointer.filter(|_| self.progress == Progress::Arrived)
     }
 

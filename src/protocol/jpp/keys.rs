@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Jpp, JppRecord, Length, Schedule, view};
+use super::{Jpp, JppRecord, Length, Schedule, adversary, view};
 use crate::{
     key::{Key, ROUNDS},
     model::whole_rounds,
@@ -30,6 +30,7 @@ pub(in crate::protocol) fn definition() -> Definition<Jpp> {
         .theory("⌈2 log log n⌉ + 6 ⌈2 √log n⌉", |n| {
             rounds_to_end_of_overlay(n.log2()) as f64
         })
+        .adversary(adversary::rank)
         .overlay(view::links)
         .role(view::role)
         .sub_phase(view::sub_phase)

@@ -3,6 +3,7 @@
 //! This file takes a node from one stretch of its schedule to the next. What it does within a
 //! stretch is up to push, [`Search`], [`Relay`] and the median counter.
 
+mod adversary;
 mod jumping;
 mod keys;
 mod message;

@@ -23,6 +23,12 @@ impl Stretch {
         self.0 % 2 == 1 && self != Self::OVER
     }
 
+    /// Whether it is one of the five sub-phases of jumping.
+    #[inline]
+    pub fn is_jump(self) -> bool {
+        self.phase() == 1 && !self.is_wait()
+    }
+
     /// The index of the stretch's phase. A wait belongs to the phase that it waits for.
     #[inline]
     pub fn phase(self) -> u8 {

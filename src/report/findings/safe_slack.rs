@@ -30,11 +30,15 @@ fn slack(row: &Row) -> Round {
     row.point.conditions.timing.slack
 }
 
+fn scheduler(row: &Row) -> Scheduler {
+    row.point.conditions.timing.scheduler
+}
+
 impl<'r> SafeSlack<'r> {
     pub fn all(report: &'r ReportData) -> Vec<Self> {
         let mut lines = lines(report, |key| key.name == SLACK, |row| row.is_in_steps());
         lines.iter_mut().for_each(|rows| rows.sort_by_key(|row| slack(row)));
-        // Under the adversary, each `burst` repeats one line.
+        // Under an adversary, each `burst` repeats one line.
         let firsts = distinct(lines.iter().map(|rows| rows[0]).collect());
         let by_first = HashMap::<_, _>::from_iter(lines.iter().map(|rows| (rows[0].number, rows)));
         let alike = groups(&firsts, &report.keys_where(|key| !is_of_order(key)));
@@ -51,23 +55,32 @@ impl<'r> SafeSlack<'r> {
         let rows = self.orders.concat();
         let (kept, caveat) = match rows.iter().any(|row| row.is_tested()) {
             true if rows.iter().any(|row| row.has_untested_trials()) => {
-                ("", " Its properties were tested in only some trials.")
+                ("", " Properties were tested in only some trials.")
             }
             true if rows.iter().any(|row| row.stats.untested_ends > 0) => {
                 ("", " `max_rounds` left its `at_end` properties untested in some trials.")
             }
             true => (" and kept its properties", ""),
-            false if rows[0].has_untested_trials() => ("", " Its properties were not tested."),
+            false if rows[0].has_untested_trials() => ("", " Properties were not tested."),
             false => ("", ""),
         };
         let deed = report.deed(&rows) + kept;
-        let orders = Vec::from_iter(self.orders.iter().map(|rows| extent(rows) + &order(rows[0])));
+        let mut orders = Vec::new();
+        let mut previous = None;
+        for rows in &self.orders {
+            orders.push(extent(rows) + &order(scheduler(rows[0]), previous));
+            previous = Some(scheduler(rows[0]));
+        }
         let rest = match self.left_out {
             0 => String::new(),
             count => format!(" The table has {count} more such settings."),
         };
+        let limit = match rows.iter().any(|row| scheduler(row).is_adversary()) {
+            true => " Adversaries show a slack unsafe, never safe.",
+            false => "",
+        };
         format!(
-            "The largest slack up to which {name} always {deed}: {}.{caveat}{rest}",
+            "Slack up to which {name} always {deed}: {}.{limit}{caveat}{rest}",
             orders.join("; ")
         )
     }
@@ -85,16 +98,23 @@ fn extent(rows: &[&Row]) -> String {
         0 => format!("it failed at {}", words(row)),
         _ => format!("`max_rounds` cut trials short at {}", words(row)),
     };
+    // That it plainly failed at the very next slack goes without saying.
+    let is_implied = |last: &Row, next: &Row| {
+        slack(next) - slack(last) == 1 && !next.has_breaks() && next.stats.round_limit == 0
+    };
     match rows.iter().position(|row| !row.is_complete() || row.has_breaks()) {
         Some(0) => format!("none ({})", beyond(rows[0])),
+        Some(failed) if is_implied(rows[failed - 1], rows[failed]) => words(rows[failed - 1]),
         Some(failed) => format!("{} ({})", words(rows[failed - 1]), beyond(rows[failed])),
-        None => format!("{} (the largest tried)", words(rows[rows.len() - 1])),
+        None => format!("{} (largest tried)", words(rows[rows.len() - 1])),
     }
 }
 
-fn order(row: &Row) -> String {
-    match row.point.conditions.timing.scheduler {
-        Scheduler::Adversary => " against the adversary".into(),
+fn order(scheduler: Scheduler, previous: Option<Scheduler>) -> String {
+    match scheduler {
+        Scheduler::Adversary => " against the general adversary".into(),
+        Scheduler::Tailored if previous == Some(Scheduler::Adversary) => " against its own".into(),
+        Scheduler::Tailored => " against its own adversary".into(),
         Scheduler::Random { burst: 1.0 } => " in random order".into(),
         Scheduler::Random { burst } => format!(" in random order with bursts of {}", figure(burst)),
     }

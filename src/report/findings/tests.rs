@@ -81,14 +81,37 @@ fn a_goal_gets_no_word_on_informed_nodes_and_is_not_ranked_against_a_rumor() {
 
 #[test]
 fn steps_mode_opens_with_the_largest_safe_slack_in_each_order() {
-    let toml = "nodes = 256\ntrials = 3\ntiming.mode = 'steps'\n[sweep]\nprotocol = ['jpp', 'push-sum']\n\
-                timing.scheduler = ['adversary', 'random']\ntiming.slack = [4, 0, 2, 6]";
-    check_findings(toml);
-    let jpp = "jpp always informed all nodes: 2 (it failed at 4) against the adversary; 6 (the largest tried) in random order";
-    assert!(text(toml).lines().next().unwrap().contains(jpp), "{}", text(toml));
+    let toml =
+        "nodes = 256\ntrials = 3\ntiming.mode = 'steps'\n[sweep]\ntiming.slack = [4, 0, 2, 6]";
+    let (jpp, random) = (
+        format!("{toml}\ntiming.scheduler = ['adversary', 'random']"),
+        format!("{toml}\nprotocol = ['jpp', 'push-sum']"),
+    );
+    check_findings(&jpp);
+    check_findings(&random);
+    let answer = "jpp always informed all nodes: 2 (it failed at 4) against the general adversary; \
+                  6 (largest tried) in random order. Adversaries show";
+    assert!(text(&jpp).lines().next().unwrap().contains(answer), "{}", text(&jpp));
+    assert!(!text(&random).contains("Adversaries"), "{}", text(&random));
     let limited = "protocol = 'push-pull'\nnodes = 64\nmax_rounds = 15\nsweep.timing.slack = [0, 12]\n\
                    timing = { mode = 'steps', scheduler = 'adversary' }";
     assert!(text(limited).contains("0 (`max_rounds` cut trials short at 12)"), "{}", text(limited));
+}
+
+#[test]
+fn the_scenario_adversary_opens_with_the_slack_in_three_orders() {
+    let toml = include_str!("../../../config/adversary.toml");
+    let toml = toml.replace("nodes = 1024", "nodes = 256").replace("trials = 10", "trials = 3");
+    check_findings(&toml);
+    let text = text(&toml);
+    let first = text.lines().next().unwrap();
+    assert_eq!(
+        first,
+        "Slack up to which jpp always informed all nodes: 8 (largest tried) in random order; \
+         2 against the general adversary; 1 against its own. \
+         Adversaries show a slack unsafe, never safe. Properties were not tested."
+    );
+    assert!(first.split(' ').count() <= 35);
 }
 
 #[test]
@@ -560,7 +583,12 @@ impl Witness<'_> {
             let failed = rows.iter().filter(fails).map(slack).min();
             let safe =
                 rows.iter().map(slack).filter(|&slack| failed.is_none_or(|failed| slack < failed));
-            self.expected.extend(safe.max().into_iter().chain(failed).map(|slack| slack as f64));
+            let safe = safe.max();
+            let failed = failed.filter(|&failed| {
+                safe.is_none_or(|safe| failed > safe + 1)
+                    || self.text.contains(&format!("short at {failed})"))
+            });
+            self.expected.extend(safe.into_iter().chain(failed).map(|slack| slack as f64));
         }
     }
 

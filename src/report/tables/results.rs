@@ -7,7 +7,6 @@ use super::{
     timing::add_speed_up,
 };
 use crate::{
-    network::timing::Scheduler,
     report::{
         data::{ReportData, Row, distinct},
         number::{self, count, percent},
@@ -182,8 +181,8 @@ pub(super) fn explain(table: &mut TableBuilder<()>) {
         "Where nodes drift apart, rounds are the leading node's, and idle nodes use up `max_rounds` too.",
     );
     table.note_if(
-        |row| row.is_in_steps() && row.point.conditions.timing.scheduler == Scheduler::Adversary,
-        "The adversary is one strong strategy, and no proof of the worst case.",
+        |row| row.is_in_steps() && row.point.conditions.timing.scheduler.is_adversary(),
+        "An adversary is one strategy, and another order may do more harm.",
     );
     table.note_if(
         Row::has_many_rumors,

@@ -8,7 +8,7 @@ use crate::{
         Conditions,
         attack::Victims,
         partner::Partner,
-        timing::{Scheduler, TimingMode},
+        timing::{Scheduler, Timing, TimingMode},
     },
     protocol::{Declaration, Entry, Instance, KeyError, Setup},
     scenario::problem::Problem,
@@ -32,6 +32,7 @@ impl<'a> PointBuilder<'a> {
         self.require(self.check_exclusions())?;
         self.require(self.check_observer(declaration, conditions))?;
         self.require(self.check_mode(entry, conditions.timing.mode))?;
+        self.require(self.check_scheduler(entry, &conditions.timing))?;
         self.require(self.check_fanout(entry, conditions))?;
         self.require(self.check_stream(entry, conditions))?;
 
@@ -116,14 +117,6 @@ impl<'a> PointBuilder<'a> {
             let message = format!("`rumor.count` must be 1 for {name}, which {reason}");
             return Err(self.problem(&["rumor.count", "protocol"], message));
         }
-        let timing = &conditions.timing;
-        if protocol.has_fixed_length
-            && (timing.mode, timing.scheduler) == (TimingMode::Steps, Scheduler::Adversary)
-        {
-            let message = format!("the adversary works against a rumor, and {name} has none");
-            let problem = self.problem(&["timing.scheduler", "protocol"], message);
-            return Err(problem.help("set `timing.scheduler = \"random\"`"));
-        }
         let ends_by_states = has_goal || protocol.is_observed() && conditions.patience < Round::MAX;
         if ends_by_states && conditions.timing.mode == TimingMode::Live {
             let what = if has_goal { "goal" } else { "series, which `patience` goes by," };
@@ -135,6 +128,23 @@ impl<'a> PointBuilder<'a> {
             );
         }
         Ok(())
+    }
+
+    fn check_scheduler(&self, entry: &Entry, timing: &Timing) -> Result<(), Problem> {
+        let protocol @ Declaration { name, has_adversary, .. } = &*entry.declaration;
+        let message = match timing.scheduler {
+            _ if timing.mode != TimingMode::Steps || !entry.has_rules() => return Ok(()),
+            Scheduler::Adversary if !protocol.is_about_rumor() => {
+                format!("the general adversary works against a rumor, and {name} has none")
+            }
+            Scheduler::Tailored if !has_adversary => format!(
+                "`timing.scheduler = \"tailored\"` needs a protocol that declares an adversary, and {name} has none"
+            ),
+            _ => return Ok(()),
+        };
+        let others = one_of(protocol.schedulers());
+        let problem = self.problem(&["timing.scheduler", "protocol"], message);
+        Err(problem.help(format!("for {name}, set `timing.scheduler` to {others}")))
     }
 
     fn locate(&self, error: &KeyError) -> Problem {

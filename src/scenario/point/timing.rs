@@ -26,6 +26,7 @@ impl PointBuilder<'_> {
             sample: slack.and(sample),
             scheduler: match self.settings.value("timing.scheduler").as_str() {
                 Some("adversary") => Scheduler::Adversary,
+                Some("tailored") => Scheduler::Tailored,
                 _ => Scheduler::Random { burst: self.settings.get("timing.burst") },
             },
             periodic: self.settings.get("timing.periodic"),
@@ -42,7 +43,7 @@ impl PointBuilder<'_> {
             let help = "in place of both keys, set `timing.mode = \"timers\"`";
             self.warn(self.problem(&["timing.periodic", "timing.slack"], message).help(help));
         }
-        if mode == TimingMode::Steps && timing.scheduler == Scheduler::Adversary {
+        if mode == TimingMode::Steps && timing.scheduler.is_adversary() {
             self.require(self.check_adversary(&timing, sample.is_some()))?;
         }
         Ok(timing)
@@ -69,7 +70,7 @@ impl PointBuilder<'_> {
         }
     }
 
-    /// The adversary moves an informed node only when all others have to wait for it.
+    /// An adversary can hold a node back until all others have to wait for it.
     fn check_adversary(&self, timing: &Timing, has_sample: bool) -> Result<(), Problem> {
         let (key, message, help) = if has_sample {
             ("timing.sample", "under a `timing.sample`", "set `timing.sample = \"all\"`")
@@ -78,7 +79,7 @@ impl PointBuilder<'_> {
         } else {
             return Ok(());
         };
-        let message = format!("the adversary might never let the source move {message}");
+        let message = format!("an adversary might never let some nodes move {message}");
         Err(self.problem(&["timing.scheduler", key, "max_rounds"], message).help(help))
     }
 

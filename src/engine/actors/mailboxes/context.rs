@@ -17,6 +17,7 @@ use crate::{
         actors::{call::ReplyPath, node::NodeActor},
         any_message::AnyMessage,
         call::{PlannedCall, Reply},
+        copies::NodeCopy,
         member::Status,
         world::World,
     },
@@ -35,12 +36,18 @@ pub(crate) struct Outbox<P: Protocol> {
     pub calls: Vec<PlannedCall<P::Push>>,
     pub reply: Option<Reply<P::Answer>>,
     pub news: Option<News>,
+    pub copy: Option<NodeCopy<P>>,
 }
 
 impl<P: Protocol> NodeContext<P> {
     pub(super) fn new(world: Arc<World<P>>, watching: Watching) -> Self {
-        let outbox =
-            Outbox { status: Status::default(), calls: Vec::new(), reply: None, news: None };
+        let outbox = Outbox {
+            status: Status::default(),
+            calls: Vec::new(),
+            reply: None,
+            news: None,
+            copy: None,
+        };
         Self { world, watching, outbox }
     }
 
@@ -67,6 +74,11 @@ impl<P: Protocol> NodeContext<P> {
     #[inline]
     pub fn report(&mut self, news: Option<News>) {
         self.outbox.news = news;
+    }
+
+    /// Sends a copy of the node to the protocol's own adversary.
+    pub fn hand_out(&mut self, copy: NodeCopy<P>) {
+        self.outbox.copy = Some(copy);
     }
 }
 

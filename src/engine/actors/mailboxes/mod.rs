@@ -8,6 +8,7 @@
 mod context;
 
 use std::{
+    any::Any,
     ops::Range,
     pin::Pin,
     sync::Arc,
@@ -27,7 +28,7 @@ use context::Outbox;
 use super::{
     MAILBOX_BYTES,
     call::Call,
-    node::{AskActivity, CallReturns, NextRound, NodeActor, Publish},
+    node::{AskActivity, AskCopy, CallReturns, NextRound, NodeActor, Publish},
 };
 use crate::{
     engine::{
@@ -147,6 +148,10 @@ impl<P: Protocol> Nodes for NodeActors<P> {
         if P::STREAMS {
             self.deliver(node, Publish(rumor));
         }
+    }
+
+    fn copy(&mut self, node: NodeId, copies: &mut dyn Any) {
+        self.deliver(node, AskCopy).copy.take().expect("it has been asked").store(node, copies);
     }
 
     fn activity(&mut self, node: NodeId) -> Activity {

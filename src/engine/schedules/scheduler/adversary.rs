@@ -1,11 +1,11 @@
-//! The scheduler that works against the rumor.
+//! The general adversary, which works against the rumor whatever the protocol.
 //!
 //! Nodes that have not heard it go first, and so use up their rounds. One that is told stands still
 //! until the slowest have caught up. It knows who has heard, and no draw ahead.
 
 use std::collections::BTreeMap;
 
-use super::ScheduledRun;
+use super::{AHEAD, ScheduledRun};
 use crate::{
     engine::schedules::Step,
     model::{CallId, NodeId, Random, Round},
@@ -25,9 +25,6 @@ struct Queue {
     steps: BTreeMap<Priority, Vec<CallId>>,
     random: Random,
 }
-
-/// How many steps ahead memory is asked for.
-const AHEAD: usize = 16;
 
 pub(super) fn take_steps(run: &mut ScheduledRun, random: Random) {
     let mut queue = Queue { steps: BTreeMap::new(), random };

@@ -4,6 +4,10 @@
 
 mod adversary;
 mod random;
+mod tailored;
+
+pub(crate) use tailored::Tailored;
+pub use tailored::{EnabledStep, StepNode};
 
 use super::{AnyNodes, Gate, Step, slack_tracker::Progress, steps, steps::Steps, waiting::Waiting};
 use crate::{
@@ -11,6 +15,9 @@ use crate::{
     model::{Activity, CallId, NodeId, Purpose},
     network::{Conditions, Network, timing::Scheduler},
 };
+
+/// How many steps ahead an adversary asks for memory.
+const AHEAD: usize = 16;
 
 pub(super) fn bytes_per_node(conditions: &Conditions, per_message: usize) -> usize {
     // A scheduler's lists, and those of the nodes that wait, grow by doubling.
@@ -36,30 +43,37 @@ pub(super) fn run(network: &Network, nodes: &mut AnyNodes, control: &Control) ->
     match network.conditions.timing.scheduler {
         Scheduler::Random { burst } => random::take_turns(&mut run, seeds, burst),
         Scheduler::Adversary => adversary::take_steps(&mut run, seeds.rng()),
+        Scheduler::Tailored => {
+            let tailored = control.tailored.as_ref().expect("any other protocol is refused");
+            tailored.take_steps(&mut run, seeds.rng());
+        }
     }
     vec![run.steps.into_spread().expect("a scheduler ends with the run")]
 }
 
 /// A run that keeps the nodes without an enabled step out of its scheduler's way.
-struct ScheduledRun<'a, 'n> {
-    steps: Steps<'a, 'n>,
+struct ScheduledRun<'a> {
+    steps: Steps<'a>,
     waiting_to_plan: Waiting,
     waiting_to_start: Gate<NodeId>,
     /// Nodes that have come to have an enabled step. The scheduler takes them after each step.
     released: Vec<NodeId>,
 }
 
-impl ScheduledRun<'_, '_> {
+impl ScheduledRun<'_> {
     fn is_over(&self) -> bool {
         self.steps.tracker.is_over()
+    }
+
+    #[inline]
+    fn slots(&self, caller: NodeId) -> impl Iterator<Item = CallId> + use<> {
+        (0..self.steps.network.conditions.fanout).map(move |slot| CallId { caller, slot })
     }
 
     /// The node's enabled steps, each with its slot.
     #[inline]
     fn enabled(&self, caller: NodeId) -> impl Iterator<Item = (Step, CallId)> {
-        let ids =
-            (0..self.steps.network.conditions.fanout).map(move |slot| CallId { caller, slot });
-        ids.filter_map(|id| Some((self.steps.enabled(id)?, id)))
+        self.slots(caller).filter_map(|id| Some((self.steps.enabled(id)?, id)))
     }
 
     /// Takes an enabled step, and says whether its node has another. If not, the node will be released once it has.

@@ -1,0 +1,101 @@
+//! JPP's own adversary, which wrecks the overlay and then starves the last phase.
+//!
+//! While nodes jump, it lets each call meet a callee that is silent or in another sub-phase, so that
+//! giving up spreads from one connector to the next. At other times it lets the uninformed use up
+//! their rounds, and hurries the informed towards silence.
+
+use super::{Answer, Jpp, Node, Stretch, Task};
+use crate::{
+    engine::{EnabledStep, Step, StepNode},
+    model::{Payload, Round},
+};
+
+/// The variants are taken in this order. A round of the schedule fits in 32 bits.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rank {
+    /// Starting a round and hearing a reply change no standing answer, so delaying them gains nothing.
+    AtOnce,
+    Urgent,
+    /// A step that helps JPP. It is taken only when the slack leaves nothing urgent.
+    Delayed(u32, Order),
+    /// A push of the seeding phase. Its callee may yet begin to jump and give up, and then hears nothing.
+    Last(u32),
+}
+
+/// The order of the delayed steps of one round.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Order {
+    /// A new sub-phase makes the node forget its leader, before a caller can learn of it.
+    PlanWithLeader,
+    /// Those who begin a sub-phase early mostly call nodes that are still silent from the last one.
+    /// An informed connector that finds no leader has nobody to tell in the overlay phase.
+    PlanOfInformed,
+    Plan,
+    CallOfInformed,
+    Call,
+}
+
+pub(super) fn rank(jpp: &Jpp, step: &EnabledStep<Jpp>) -> Rank {
+    match (step.kind, step.callee()) {
+        (Step::Plan, _) => rank_plan(jpp, step),
+        (Step::Answer, Some(callee)) => rank_answer(step, &callee),
+        _ => Rank::AtOnce,
+    }
+}
+
+fn rank_plan(jpp: &Jpp, step: &EnabledStep<Jpp>) -> Rank {
+    let (StepNode { state, has_heard, .. }, round) = (&step.node, step.round as u32);
+    let begins_stretch = round >= state.next_stretch_at;
+    let stretch = if begins_stretch { jpp.schedule.after(state.stretch) } else { state.stretch };
+    let is_urgent =
+        if stretch.is_jump() { !begins_stretch } else { !has_heard || should_fall_silent(step) };
+    match has_heard {
+        _ if is_urgent => Rank::Urgent,
+        _ if knows_leader(state) => Rank::Delayed(round, Order::PlanWithLeader),
+        true => Rank::Delayed(round, Order::PlanOfInformed),
+        false => Rank::Delayed(round, Order::Plan),
+    }
+}
+
+fn rank_answer(step: &EnabledStep<Jpp>, callee: &StepNode<Jpp>) -> Rank {
+    let (caller, round) = (&step.node, step.round as u32);
+    let would_hear_push = !callee.has_heard && callee.standing_answer.is_some();
+    let is_urgent = match caller.state.stretch {
+        Stretch::SEEDING if would_hear_push => return Rank::Last(round),
+        stretch if stretch.is_jump() => !may_yet_give_up(callee, caller.round),
+        _ if caller.has_heard => !would_hear_push && should_fall_silent(step),
+        _ => !answers_with_rumor(callee),
+    };
+    match caller.has_heard {
+        _ if is_urgent => Rank::Urgent,
+        true => Rank::Delayed(round, Order::CallOfInformed),
+        false => Rank::Delayed(round, Order::Call),
+    }
+}
+
+/// Whether a connector that would answer with a pointer now can still go on before it has to answer.
+fn may_yet_give_up(callee: &StepNode<Jpp>, round: Round) -> bool {
+    matches!(callee.standing_answer, Some(Answer::Pointer { .. }))
+        && !callee.state.is_leader()
+        && callee.round <= round
+}
+
+/// Whether the step's node tells the rumor in the last phase, and is worth hurrying: it is cooling,
+/// or the slack lets its schedule end before it has to answer an uninformed caller.
+fn should_fall_silent(step: &EnabledStep<Jpp>) -> bool {
+    let Node { task: Task::Count(_, counter), next_stretch_at, .. } = step.node.state else {
+        return false;
+    };
+    let can_outrun = |caller: StepNode<Jpp>| {
+        !caller.has_heard && Round::from(*next_stretch_at) <= caller.round + step.slack
+    };
+    answers_with_rumor(&step.node) && (counter.is_cooling() || step.callers().any(can_outrun))
+}
+
+fn answers_with_rumor(node: &StepNode<Jpp>) -> bool {
+    node.standing_answer.is_some_and(|answer| answer.rumor().is_some())
+}
+
+fn knows_leader(node: &Node) -> bool {
+    matches!(node.task, Task::Search(search) if search.leader().is_some())
+}
