@@ -32,7 +32,7 @@ pub(super) fn check_size(size: u64, format: Format, budget: &FileBudget) -> Resu
         _ => 18,
     };
     // The cells of the longest possible rows are held besides, however large the file is.
-    let for_rows = (64 * size).min(48 << 20);
+    let for_rows = (256 * size).min(48 << 20);
     budget.check(factor * size + for_rows).map_err(ReadError::from)
 }
 

@@ -98,7 +98,7 @@ fn a_goal_gets_no_word_on_informed_nodes_and_is_not_ranked_against_a_rumor() {
 
 #[test]
 fn steps_mode_opens_with_the_largest_safe_slack_in_each_order() {
-    let toml = "nodes = 256\ntrials = 3\ntiming.mode = 'steps'\n[sweep]\nprotocol = ['jpp', 'push-sum']\n\
+    let toml = "nodes = 256\ntrials = 3\ntiming.mode = 'steps'\n[sweep]\nprotocol = ['jpp', 'push-pull']\n\
                 timing.scheduler = ['adversary', 'random']\ntiming.slack = [4, 0, 2, 6]";
     check_findings(toml);
     let jpp = "jpp always informed all nodes up to slack 2 against the general adversary and slack 6 (the largest tried) in random order";
@@ -109,6 +109,18 @@ fn steps_mode_opens_with_the_largest_safe_slack_in_each_order() {
         text(limited).contains("up to slack 0 (then `max_rounds` cut trials short)"),
         "{}",
         text(limited)
+    );
+}
+
+#[test]
+fn the_scenario_adversary_opens_with_the_slack_in_three_orders() {
+    let toml = include_str!("../../../config/adversary.toml");
+    let toml = toml.replace("nodes = 1024", "nodes = 256").replace("trials = 10", "trials = 3");
+    check_findings(&toml);
+    assert_eq!(
+        text(&toml).lines().next().unwrap(),
+        "jpp always informed all nodes up to slack 8 in random order, slack 2 against the general \
+         adversary and slack 1 against its own adversary. An adversary shows a slack unsafe, never safe."
     );
 }
 
