@@ -62,8 +62,8 @@ impl Detector {
     /// How often a survivor suspects a node, among the nodes that have crashed or among the others.
     fn suspected(&self, nodes: FinalStates<Self>, has_crashed: bool) -> f64 {
         let (mut suspicions, mut pairs) = (0.0, 0.0);
-        // A node that churn has taken away is neither up nor crashed.
-        let present = || nodes.iter().filter(|node| !node.is_away);
+        // A node that is away or down for a while is neither up nor crashed.
+        let present = || nodes.iter().filter(|node| !node.is_away && !node.is_down);
         for other in present().filter(|other| other.has_crashed == has_crashed) {
             for node in present().filter(|node| !node.has_crashed) {
                 let beat = node.state.heartbeats.get(other.address).unwrap_or(&0);

@@ -9,8 +9,8 @@
 //!
 //! The source is the leader, and the member that leaves is only an entry in the gossip. The model
 //! has no vector clocks: it assumes that a gossip with the member and one without it conflict, and
-//! are merged. The peer lags because its message is overtaken. Reachability, downing and the expiry
-//! of tombstones are left out.
+//! are merged. A peer lags here because its message is overtaken or duplicated, which is only one of
+//! the ways to lag. Reachability, downing and the expiry of tombstones are left out.
 
 use rumorlab::{AddressSet, Callee, Definition, Payload, Plan, Protocol, Setup, TimingMode, Turn};
 
@@ -28,6 +28,9 @@ pub fn definition() -> Definition<Cluster> {
                 Some(node) => Err(format!("the leader {:?} lists it again", node.address)),
                 None => Ok(()),
             }
+        })
+        .sometimes("the member is exiting", |_, now| {
+            now.count(|node| node.gossip.member == Some(Status::Exiting)) > 0.0
         })
         .sometimes("the member is removed", |_, now| now.count(|node| node.has_removed) > 0.0)
         .debug()

@@ -7,7 +7,8 @@
 //!
 //! The model leaves out heartbeats, the failure detector and the three-way exchange of digests. The
 //! notice goes to one peer, which does not pass it on, and it is delayed by the network and not by
-//! its handler. A source that has shut down stays silent until the scenario restarts it.
+//! its handler. A source that has shut down stays silent until the scenario restarts it. When it
+//! shuts down is drawn by the protocol, as its workload. The faults are the restart and the delay.
 
 use rumorlab::{Callee, Definition, GlobalState, Payload, Plan, Protocol, Setup, TimingMode, Turn};
 

@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard};
 use super::{Outcome, threads::locked};
 use crate::{
     model::{NodeId, Protocol, Round, StreamRumor},
-    network::{Conditions, timing::TimingMode},
+    network::Conditions,
 };
 
 /// A log for each node.
@@ -64,11 +64,7 @@ impl<P: Protocol> FaultLog<P> {
     /// A node's last tick can be for a round that never takes place. A restart or a copy of that
     /// round is taken back here, so that neither the counts nor the protocol's metrics see it.
     pub(super) fn settle(&self, conditions: &Conditions, outcome: &mut Outcome) {
-        let last_round = match conditions.timing.mode {
-            // Every tick starts a round, and the run's own rounds are units of time.
-            TimingMode::Poisson => Round::MAX,
-            _ => outcome.spreads[0].end.round,
-        };
+        let last_round = conditions.timing.mode.last_round(outcome.spreads[0].end.round);
         let mut total = FaultCounts::default();
         for (node, state) in (0..).zip(outcome.states_mut::<P>()) {
             let log = &mut *self.of(node);

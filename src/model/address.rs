@@ -99,10 +99,15 @@ thread_local! {
 /// Runs `work`, during which `Debug` prints each address as its node's number. This is for traces
 /// and the messages of properties, and is never on while a node takes a step.
 pub(crate) fn with_numbers<T>(work: impl FnOnce() -> T) -> T {
-    let before = SHOWS_NUMBERS.replace(true);
-    let result = work();
-    SHOWS_NUMBERS.set(before);
-    result
+    /// Also hides the numbers again if `work` panics, since stress goes on after a panic.
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            SHOWS_NUMBERS.set(self.0);
+        }
+    }
+    let _restore = Restore(SHOWS_NUMBERS.replace(true));
+    work()
 }
 
 /// The rumor. A node is handed it once it is informed, so only an informed node can send it.

@@ -61,6 +61,15 @@ impl Scheduler {
 }
 
 impl TimingMode {
+    /// The last round of any node that takes place in a run of so many `rounds`.
+    pub(crate) fn last_round(self, rounds: Round) -> Round {
+        match self {
+            // Every tick starts a round, and the run's own rounds are units of time.
+            Self::Poisson => Round::MAX,
+            _ => rounds,
+        }
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Rounds => "rounds",

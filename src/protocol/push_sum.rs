@@ -28,6 +28,7 @@ pub(super) fn definition() -> Definition<PushSum> {
             values: setup.get("values")?,
             tolerance: setup.get("tolerance")?,
             on_silence: on_silence(setup)?,
+            hears_in_order: setup.mode() == TimingMode::Timers,
         })
     };
     Definition::new("push-sum", "nodes agree on the mean of their values", build)
@@ -96,7 +97,7 @@ fn extremes_and_mean(nodes: &FinalStates<PushSum>) -> ([f64; 2], f64) {
             (lowest, highest) = (lowest.min(node.state.estimate), highest.max(node.state.estimate));
         }
         let has_run = !node.state.value.is_nan();
-        if has_run || !node.has_crashed {
+        if has_run || !node.has_crashed || nodes.joins_late(node.address) {
             total += node.state.first_value();
             count += 1.0;
         }
@@ -136,6 +137,9 @@ pub(crate) struct PushSum {
     values: Values,
     tolerance: f64,
     on_silence: OnSilence,
+    /// On timers, pushes are heard in the order of their times, so a full node can turn down the
+    /// later ones. In other modes a round's pushes have no order, and none may be preferred.
+    hears_in_order: bool,
 }
 
 #[derive(Clone, Copy, Deserialize)]
@@ -187,6 +191,10 @@ impl Node {
 
     fn first_value(&self) -> f64 {
         if self.value.is_nan() { self.estimate } else { self.value }
+    }
+
+    fn is_full(&self) -> bool {
+        self.sum.max(self.weight) >= FixedSum::of(MOST_MASS)
     }
 
     fn mass(&self) -> Mass {
@@ -249,10 +257,14 @@ impl Protocol for PushSum {
 
     #[inline(always)]
     fn hear_push(&self, node: &mut Node, half: Mass) {
-        node.sum += half.sum;
-        node.weight += half.weight;
-        let most = FixedSum::of(MOST_MASS);
-        (node.sum, node.weight) = (node.sum.min(most), node.weight.min(most));
+        if !(self.hears_in_order && node.is_full()) {
+            node.sum += half.sum;
+            node.weight += half.weight;
+        }
+        if !self.hears_in_order {
+            let most = FixedSum::of(MOST_MASS);
+            (node.sum, node.weight) = (node.sum.min(most), node.weight.min(most));
+        }
     }
 
     fn hear_reply(&self, node: &mut Node, (): ()) {
@@ -267,7 +279,7 @@ impl Protocol for PushSum {
         }
         node.value = node.first_value();
         // What has overflowed is lost, whichever push came last. The node goes on with its old estimate.
-        if node.sum.max(node.weight) == FixedSum::of(MOST_MASS) {
+        if !self.hears_in_order && node.is_full() {
             let weight = MOST_MASS / 2.0 / node.estimate.max(1.0);
             (node.sum, node.weight) = (FixedSum::of(node.estimate * weight), FixedSum::of(weight));
         }

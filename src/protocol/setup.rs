@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::Declaration;
 use crate::{
     model::{Round, log_of},
-    network::Conditions,
+    network::{Conditions, timing::TimingMode},
 };
 
 /// The keys and conditions of one point, from which a [`Definition`](crate::Definition) builds.
@@ -117,6 +117,11 @@ impl<'a> Setup<'a> {
     /// The logarithm of the number of nodes, to base 2.
     pub fn log_n(&self) -> f64 {
         log_of(self.conditions.nodes)
+    }
+
+    /// How the nodes keep time. It is one of the protocol's [modes](crate::Definition::modes).
+    pub fn mode(&self) -> TimingMode {
+        self.conditions.timing.mode
     }
 
     /// Whether a call can fail, or meet a node that is in another round.

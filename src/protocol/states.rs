@@ -37,6 +37,7 @@ pub struct NodeState<'a, P: Protocol> {
     /// Whether churn has taken it away in that round, so that it neither calls nor answers.
     pub is_away: bool,
     /// Whether it is down in that round, under `faults.restart`. Its state is the one in which it went down.
+    /// Off the strict barrier, a node that lags behind that round may not have gone down yet.
     pub is_down: bool,
 }
 
@@ -93,6 +94,12 @@ impl<'a, P: Protocol> FinalStates<'a, P> {
     /// The states of the nodes that have not crashed. There is at least one.
     pub fn survivors(&self) -> impl Iterator<Item = &'a P::Node> + use<'a, P> {
         self.iter().filter(|node| !node.has_crashed).map(|node| node.state)
+    }
+
+    /// Whether `faults.restart` had this node down in round 1, so that it took part only later, if at all.
+    pub fn joins_late(&self, address: Address) -> bool {
+        let (faults, node) = (self.roster.faults, address.node());
+        faults.is_down(node, 1) && !faults.has_crashed(node, 1)
     }
 
     /// The latest value of one of the protocol's series. A series sees those declared before it.

@@ -77,6 +77,8 @@ pub(crate) struct Tested {
     /// The step after which it first held.
     pub first_held: Option<u64>,
     pub is_broken: bool,
+    /// The round of the last restart or duplicate of the node whose step broke the property.
+    fault_round: Option<Round>,
 }
 
 pub(crate) enum Ending {
@@ -121,7 +123,13 @@ impl Trace {
     pub fn run<F: Follower>(&self, control: &Control, follower: F) -> Result<Traced<F>, Error> {
         let Self { point, trial, journal, properties } = self;
         let replica = Replica::new(Arc::clone(point.protocol.runnable()?), point.network(*trial)?);
-        let untested = |property| Tested { property, held: 0, first_held: None, is_broken: false };
+        let untested = |property| Tested {
+            property,
+            held: 0,
+            first_held: None,
+            is_broken: false,
+            fault_round: None,
+        };
         let properties = properties.iter().cloned().map(untested).collect();
         let notes = Mutex::new(Some(Notes { replica, follower, properties, ending: None }));
         let tracer = Arc::new(Tracer { notes, cancel: control.cancel.child_token() });
@@ -137,7 +145,8 @@ impl Trace {
         let ending = notes.ending.take().unwrap_or_else(|| match outcome {
             Ok(trial) => {
                 let (stop, rounds) = (trial.record.stop, trial.record.rounds);
-                notes.test(Some(stop)).unwrap_or(Ending::Stopped { stop, rounds })
+                notes.take_back_faults(rounds);
+                notes.test(Some(stop), None).unwrap_or(Ending::Stopped { stop, rounds })
             }
             Err(error) => Ending::Failed { error, node: notes.replica.entered },
         });
@@ -165,18 +174,29 @@ impl<F: Follower> Notes<F> {
         }
         let flow = self.follower.follow(&entry, self.replica.states.get(entry.node));
         if entry.ends_step()
-            && let Some(broken) = self.test(None)
+            && let Some(broken) = self.test(None, Some(entry.node))
         {
             return Some(broken);
         }
-        flow.is_break().then(|| self.test(Some(Stop::RoundLimit)).unwrap_or(Ending::CutOff))
+        flow.is_break().then(|| self.test(Some(Stop::RoundLimit), None).unwrap_or(Ending::CutOff))
     }
 
-    /// Without a `stop`, tests the properties that apply after every step. With one, tests those
-    /// that apply at the end of a run.
-    fn test(&mut self, stop: Option<Stop>) -> Option<Ending> {
+    /// Takes back the faults of a round that was planned but never took place. A property that
+    /// such a fault has broken is tested again without it.
+    fn take_back_faults(&mut self, rounds: Round) {
+        let last_round = self.replica.last_round(rounds);
+        self.replica.take_back_faults_after(last_round);
+        for tested in self.properties.iter_mut().filter(|it| it.fault_round > Some(last_round)) {
+            let now = self.replica.global_state(None);
+            tested.is_broken = now.is_some_and(|now| tested.property.test(&now).is_err());
+        }
+    }
+
+    /// Without a `stop`, tests the properties that apply after every step, here one of `node`. With
+    /// a `stop`, tests those that apply at the end of a run.
+    fn test(&mut self, stop: Option<Stop>, node: Option<NodeId>) -> Option<Ending> {
         let now = self.replica.global_state(stop)?;
-        for Tested { property, held, first_held, is_broken } in &mut self.properties {
+        for Tested { property, held, first_held, is_broken, fault_round } in &mut self.properties {
             let is_settled = *is_broken || property.kind == PropertyKind::Sometimes && *held > 0;
             if is_settled || !property.is_tested_at(stop) {
                 continue;
@@ -187,7 +207,10 @@ impl<F: Follower> Notes<F> {
                     *held += 1;
                     first_held.get_or_insert(self.replica.steps);
                 }
-                Err(_) if F::GOES_ON_AFTER_A_BREAK => *is_broken = true,
+                Err(_) if F::GOES_ON_AFTER_A_BREAK => {
+                    *is_broken = true;
+                    *fault_round = node.and_then(|node| self.replica.round_of_last_fault(node));
+                }
                 Err(message) => {
                     *is_broken = true;
                     let nodes = match self.replica.nodes() <= MAX_TESTED_NODES {

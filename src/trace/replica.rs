@@ -1,6 +1,6 @@
 //! A copy of a run's global state, which is kept up to date from its events.
 
-use std::{any::Any, sync::Arc};
+use std::{any::Any, collections::BTreeMap, sync::Arc};
 
 use super::{Action, Entry, under_way::UnderWay};
 use crate::{
@@ -8,7 +8,7 @@ use crate::{
     engine::{RunEvent, SeenCall, SeenMessage, Tick, TickKind},
     model::{Activity, CallId, NodeId, Round},
     network::{Network, faults::Route},
-    protocol::{AnyGlobalState, NodeStatus, Property, Runnable, StateList},
+    protocol::{AnyGlobalState, AnyState, NodeStatus, Property, Runnable, StateList},
 };
 
 pub(super) struct Replica {
@@ -28,6 +28,16 @@ pub(super) struct Replica {
     answers: UnderWay,
     /// On timers, the caller's round for the push or reply that is arriving.
     arriving: Option<Round>,
+    /// For each node that has had a restart or a duplicate, what it was before the first of its
+    /// latest round with any.
+    before_faults: BTreeMap<NodeId, BeforeFaults>,
+}
+
+struct BeforeFaults {
+    /// The round of the faults.
+    round: Round,
+    state: AnyState,
+    status: NodeStatus,
 }
 
 #[derive(Clone, Default)]
@@ -67,6 +77,7 @@ impl Replica {
             pushes: UnderWay::default(),
             answers: UnderWay::default(),
             arriving: None,
+            before_faults: BTreeMap::new(),
             rules,
             network,
         }
@@ -96,6 +107,38 @@ impl Replica {
             holds
         };
         (0..count).filter(is_needed).collect()
+    }
+
+    /// The latest round in which this node has had a restart or a duplicate.
+    pub fn round_of_last_fault(&self, node: NodeId) -> Option<Round> {
+        self.before_faults.get(&node).map(|before| before.round)
+    }
+
+    /// The last round that has taken place in a run of so many `rounds`.
+    pub fn last_round(&self, rounds: Round) -> Round {
+        self.network.conditions.timing.mode.last_round(rounds)
+    }
+
+    /// A node's last tick can be for a round that never takes place. As the engine does for the
+    /// record, this takes back the restarts and duplicates of every round after `last_round`.
+    pub fn take_back_faults_after(&mut self, last_round: Round) {
+        for (&node, before) in self.before_faults.iter().filter(|(_, it)| it.round > last_round) {
+            if before.status.is_down {
+                for &(slot, _) in &self.nodes[node as usize].awaited {
+                    self.pushes.remove((CallId { caller: node, slot }, before.round));
+                }
+            }
+            self.states.set(node, &*before.state);
+            self.statuses[node as usize] = before.status;
+        }
+    }
+
+    fn note_fault(&mut self, node: NodeId, round: Round) {
+        if self.round_of_last_fault(node) != Some(round) {
+            let state = self.rules.copy(self.states.get(node));
+            let status = self.statuses[node as usize];
+            self.before_faults.insert(node, BeforeFaults { round, state, status });
+        }
     }
 
     pub fn nodes(&self) -> u32 {
@@ -170,11 +213,13 @@ impl Replica {
                 return is_in_round.then_some((node, Action::EndRound { awaited }));
             }
             RunEvent::Restarted { node } => {
+                self.note_fault(node, self.statuses[node as usize].round + 1);
                 let status = &mut self.statuses[node as usize];
                 (status.round, status.is_down) = (status.round + 1, false);
                 return Some((node, Action::Restart));
             }
             RunEvent::HeardCopy { node, push, first_heard } => {
+                self.note_fault(node, self.statuses[node as usize].round);
                 return Some((node, Action::HearCopy { push, first_heard }));
             }
             RunEvent::Renewed { node, .. } => self.nodes[node as usize].was_renewed = true,

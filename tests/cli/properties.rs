@@ -327,7 +327,8 @@ fn run_says_how_often_a_property_is_broken_and_calls_no_such_slack_safe() {
                --set sweep.timing.slack=[0,20]";
     let untested =
         sandbox.ok(&format!("{run} --set trials=2 --out out")).stdout.replace("\n  ", " ");
-    assert_mentions(&untested, &["Its properties were not tested", "`--properties`"]);
+    assert_mentions(&untested, &["To test the protocol's properties", "`--properties`"]);
+    assert!(!untested.contains("kept its properties"), "{untested}");
 
     // The folder's first two trials of each point stay untested, and must count in no share.
     let run = format!("{run} --set trials=6 --out out --properties");
@@ -407,4 +408,19 @@ fn no_point_is_blamed_for_a_share_that_all_have() {
         &summary,
         &["was broken in 2 of 2 trials of push-sum (slack = 4), and at other points"],
     );
+}
+
+/// A duplicate breaks the conservation of mass, so the record's count says which trials must be broken.
+#[test]
+fn a_duplicate_in_the_round_that_never_takes_place_breaks_no_property() {
+    let sandbox = Sandbox::new();
+    let scenario = "protocol = 'push-sum'\nnodes = 8\ntrials = 200\npush-sum.tolerance = 0.5\n\
+                    faults.duplicate = { chance = 0.01, within = 1 }";
+    sandbox.write("s.toml", scenario);
+    let records = sandbox.records("run s.toml --properties --engine direct");
+    let is_broken = |record: &Value| record["broken"] != json!([]);
+    assert!(records.iter().any(is_broken));
+    for record in &records {
+        assert_eq!(is_broken(record), record["duplicates"].as_u64() > Some(0), "{record}");
+    }
 }

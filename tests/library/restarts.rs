@@ -296,6 +296,17 @@ fn push_sum_does_not_depend_on_the_order_of_hearing_once_duplicates_have_made_it
     assert!(plain.iter().zip(&in_steps).all(|(plain, in_steps)| plain.series == in_steps.series));
 }
 
+/// Only the source is up, and keeps its 4. The mean of 1 counts three nodes that crash before they join.
+#[test]
+fn the_mean_of_push_sum_stays_when_a_node_crashes_before_it_has_joined() {
+    let records = run("protocol = 'push-sum'; nodes = 4; trials = 20; \
+        faults = { restart = { up = 1000, down = 1e9 }, crash = 1.0, crash_until = 5 }");
+    for record in records {
+        let errors = &record.series.unwrap()["error"];
+        assert!(errors[1..].iter().all(|&error| error == errors[1]), "{errors:?}");
+    }
+}
+
 #[test]
 fn a_test_can_restart_a_node_by_hand() {
     let mut nodes = Nodes::new(Diary, 2);

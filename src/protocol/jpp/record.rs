@@ -10,6 +10,9 @@ use crate::{
 };
 
 /// What JPP built. Nodes that crashed count with what they had done by then.
+///
+/// A connector that restarts forgets its leaders, so `two_leaders` and the loads describe the overlay
+/// as it is at the end.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct JppRecord {

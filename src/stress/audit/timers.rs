@@ -14,7 +14,7 @@ impl Audit {
         self.network.conditions.timing.mode == TimingMode::Timers
     }
 
-    /// When the node's timer has to fire next. It does not wait for any reply.
+    /// When the node's timer has to fire next. A timer waits for no reply.
     pub(super) fn next_tick(&self, node: NodeId) -> f64 {
         let account = &self.accounts[node as usize];
         match account.round {
