@@ -36,7 +36,7 @@ pub(crate) const BUILT_IN: &[BuiltInScenario] = scenarios![
     "attack" at ["faults.attack.share=1.0"],
     "leader-load" at ["max_callers=4"],
     "churn",
-    "restarts" at ["faults={ restart = { up = 100, down = 2 } }"],
+    "restarts" at ["faults={ restart = { up = 100.0, down = 2.0 } }"],
     "slack" at ["timing.slack=4"],
     "stragglers" at ["timing.stragglers.fraction=0.1", "timing.slack=8"],
     "drift" at ["timing.stragglers.factor=2.0", "timing.stragglers.fraction=0.9"],
