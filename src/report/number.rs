@@ -2,6 +2,9 @@
 
 use crate::stats::{Mean, Share};
 
+/// The most significant digits that a mean is given, however narrow its margin is.
+pub(super) const ALL_DIGITS: i32 = 8;
+
 /// A whole number with commas.
 pub(super) fn count(count: u64) -> String {
     indicatif::HumanCount(count).to_string()
@@ -56,21 +59,22 @@ pub(super) fn tick(value: f64, step: f64) -> String {
     }
 }
 
-/// A mean and its margin, with enough decimals to show the margin.
-pub(super) fn mean_and_margin(mean: &Mean) -> Option<(String, Option<String>)> {
+/// A mean and its margin, with enough decimals to show the margin. The mean has at most so many `digits`.
+pub(super) fn mean_and_margin(mean: &Mean, digits: i32) -> Option<(String, Option<String>)> {
     let margin = mean.margin();
     let value = or_zero(mean.value()?, margin.unwrap_or(0.0));
     let places = decimals(value, 3).max(margin.map_or(0, |margin| decimals(margin, 1)));
     let margin = margin.map(|margin| format!("± {}", fixed(margin, places)));
-    Some((fixed(value, places.min(decimals(value, 8))), margin))
+    Some((fixed(value, places.min(decimals(value, digits))), margin))
 }
 
 /// As [`mean_and_margin`], for a part of 1 in percent.
-pub(super) fn share_and_margin(mean: &Mean) -> Option<(String, Option<String>)> {
+pub(super) fn share_and_margin(mean: &Mean, digits: i32) -> Option<(String, Option<String>)> {
     let margin = mean.margin().map(|margin| 100.0 * margin);
     let places = margin.map_or(1, |margin| decimals(margin, 1).clamp(1, 6));
     let margin = margin.map(|margin| format!("± {}%", fixed(margin, places)));
-    Some((percent(mean.value()?, places), margin))
+    let share = mean.value()?;
+    Some((percent(share, places.min(decimals(100.0 * share, digits))), margin))
 }
 
 /// A mean and the ends of its interval, to two digits of the interval's width.
@@ -125,7 +129,10 @@ fn fixed(value: f64, decimals: usize) -> String {
     match value.abs() {
         0.0 => "0".into(),
         size if !(1e-5..1e10).contains(&size) => format!("{value:.2e}"),
-        _ if decimals == 0 && value > 0.0 => count(value.round() as u64),
+        size if decimals == 0 && size >= 0.5 => {
+            format!("{}{}", if value < 0.0 { "-" } else { "" }, count(size.round() as u64))
+        }
+        _ if decimals == 0 => "0".into(),
         _ => format!("{value:.decimals$}"),
     }
 }
@@ -167,6 +174,8 @@ mod tests {
     #[test]
     fn a_narrow_interval_brings_more_decimals() {
         let mean = Mean::from_iter([50.001, 50.002, 50.003]);
-        assert_eq!(mean_and_margin(&mean), Some(("50.002".into(), Some("± 0.002".into()))));
+        let margin = Some("± 0.002".to_owned());
+        assert_eq!(mean_and_margin(&mean, ALL_DIGITS), Some(("50.002".into(), margin.clone())));
+        assert_eq!(mean_and_margin(&mean, 4), Some(("50.00".into(), margin)));
     }
 }

@@ -19,8 +19,8 @@ pub(super) struct Ranking<'r> {
     pub named: Metric,
     /// At least two, each with its mean, the lowest first.
     pub rows: Vec<(&'r Row<'r>, f64)>,
-    /// Whether rows are left out because they missed more.
-    pub is_partial: bool,
+    /// The rows that are left out because they missed more.
+    pub left_out: Vec<&'r Row<'r>>,
     /// The error rate of each single comparison of two rows.
     pub error_rate: f64,
 }
@@ -43,12 +43,13 @@ impl<'r> Ranking<'r> {
         let Some(mut by_speed) = Self::by(speed.to_last_heard(), &alike, error_rate) else {
             return vec![by_misses];
         };
-        (by_speed.is_partial, by_speed.error_rate) =
-            (by_speed.rows.len() < rows.len(), by_misses.error_rate);
+        let is_ranked = |row: &Row| by_speed.rows.iter().any(|(it, _)| it.number == row.number);
+        by_speed.left_out = rows.iter().copied().filter(|row| !is_ranked(row)).collect();
+        by_speed.error_rate = by_misses.error_rate;
         if by_speed.rows.iter().all(|(row, _)| row.is_complete()) {
             by_speed.named = speed;
         }
-        if by_speed.is_partial { vec![by_speed, by_misses] } else { vec![by_speed] }
+        if by_speed.left_out.is_empty() { vec![by_speed] } else { vec![by_speed, by_misses] }
     }
 
     /// Ranks the rows that have `metric` in every trial, or gives `None` if they are fewer than
@@ -62,7 +63,7 @@ impl<'r> Ranking<'r> {
             metric,
             named: metric,
             rows,
-            is_partial: false,
+            left_out: Vec::new(),
             error_rate: error_rate / pairs,
         })
     }

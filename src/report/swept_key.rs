@@ -165,10 +165,10 @@ impl Labeller<'_> {
             Value::Bool(false) => format!("no {}", self.key(name)),
             _ => format!("{} {}", self.key(name), self.value(&format!("{prefix}{name}"), value)),
         };
-        if fields.is_empty() {
-            "defaults".into()
-        } else {
-            Vec::from_iter(fields.iter().map(field)).join(", ")
+        match prefix {
+            "faults." if fields.is_empty() => "no faults".into(),
+            _ if fields.is_empty() => "defaults".into(),
+            _ => Vec::from_iter(fields.iter().map(field)).join(", "),
         }
     }
 }

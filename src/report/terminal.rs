@@ -27,6 +27,7 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
     let mut lines = opening(report, &findings);
     let rows = if is_brief { MAX_BRIEF_ROWS } else { usize::MAX / 2 };
     let (parts, mut is_cut, mut lacks_points) = (report.parts(), false, false);
+    let mut shown = Vec::new();
     for part in &parts {
         let properties = tables::properties(part, rows);
         if properties.height() > 0 {
@@ -36,6 +37,7 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
         {
             lines.extend(block(&target));
             if is_brief {
+                shown.push(target);
                 lacks_points = true;
                 continue;
             }
@@ -44,9 +46,10 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
         is_cut |= is_brief && narrow(&mut results);
         lacks_points |= results.height() == rows && part.distinct(|_| true).len() > rows;
         lines.extend(block(&results));
+        shown.extend(is_brief.then_some(results));
     }
 
-    let mut quotes = tables::quotes(report, &findings);
+    let mut quotes = tables::quotes(report, &findings, &shown);
     if quotes.height() > 0 {
         is_cut |= is_brief && narrow(&mut quotes);
         lines.extend(block(&quotes));

@@ -273,8 +273,9 @@ fn the_finding_has_the_paired_difference_and_says_when_it_cannot_tell() {
     let first = [27, 4, 18, 8, 19, 54, 57, 28, 20, 40];
     let second = [39, 28, 31, 21, 19, 64, 75, 36, 66, 54];
     let report = with_rounds(&second, &first);
-    report
-        .shows("pull was quickest, and took 27.5 rounds to inform all. push came last, with 43.3.");
+    report.shows(
+        "pull was quickest, and took 27.5 rounds to inform all. push was slowest, with 43.3.",
+    );
     report.shows("15.8 (7.0 to 24.6)");
     for (push, pull) in [(&[5, 9][..], &[6, 12][..]), (&[5, 9], &[6, 10]), (&[5], &[9])] {
         with_rounds(push, pull).shows("the trials are too few to tell it from pull");
@@ -284,7 +285,7 @@ fn the_finding_has_the_paired_difference_and_says_when_it_cannot_tell() {
 #[test]
 fn few_trials_do_not_prove_a_tie() {
     with_rounds(&[5, 9], &[5, 9]).shows("too few to tell it from pull, with 7.00.");
-    with_rounds(&[5; 6], &[5; 6]).shows("push and pull tie, and took 5.00 rounds to inform all.");
+    with_rounds(&[5; 6], &[5; 6]).shows("push and pull tie: they took 5.00 rounds to inform all.");
 }
 
 /// A report on six trials per point, each with the round of its last news and the nodes it missed.
@@ -303,14 +304,14 @@ fn with_ends(toml: &str, ends: &[(u64, u64)]) -> Report {
 fn a_point_that_misses_more_nodes_does_not_compete_on_speed_and_is_named() {
     let loss = "protocol = 'push'\nsweep.faults.loss = [0, 0.1, 0.9]";
     let report = with_ends(loss, &[(4, 0), (8, 0), (1, 4)]);
-    report.shows("push missed 0% of the nodes, against 50.0% with loss probability = 0.9.");
+    report.shows("= 0.9, push missed 50.0% of the nodes, against 0% with loss probability = 0.");
     report.shows("With loss probability = 0, push took 4.00 rounds to inform all, against 8.00 with loss probability = 0.1.");
     let three =
         with_ends("sweep.protocol = ['push', 'pull', 'push-pull']", &[(4, 0), (8, 0), (1, 4)]);
-    three.shows("push was quickest, of those that missed the fewest nodes");
+    three.shows("pull was slowest, with 8.00. push-pull missed more nodes.");
     three.shows("push-pull missed 50.0% of the nodes, and informed all in 0 of 6 trials.");
     with_ends("sweep.protocol = ['push', 'pull']", &[(1, 2), (9, 0)])
-        .shows("pull did best, and missed 0% of the nodes. push came last, with 25.0%");
+        .shows("pull did best, and missed 0% of the nodes. push did worst, with 25.0%");
 }
 
 #[test]
@@ -345,7 +346,7 @@ fn a_sweep_from_one_rumor_to_many_is_judged_by_its_further_rumors() {
     let report = Report::of_run(
         "nodes = 64\n[sweep]\nprotocol = ['push', 'push-pull']\nrumor.count = [1, 3]",
     );
-    report.shows("push-pull took 6.00 rounds to inform all of a further rumor at rumors = 3");
+    report.shows("With rumors = 3, push-pull took 6.00 rounds to inform all of a further rumor");
 }
 
 #[test]
@@ -422,7 +423,7 @@ fn the_worst_miss_is_named_even_if_the_trials_do_not_bear_it_out() {
             (missed, record.rounds_to_all.filter(|_| missed == 0));
     }
     Report::of(&scenario, &records).shows(
-        "push (loss probability = 0.2) missed 15% of the nodes, and informed all in 5 of 6 trials.",
+        "push (loss probability = 0.2) missed 15.0% of the nodes, and informed all in 5 of 6 trials.",
     );
 }
 

@@ -3,7 +3,7 @@
 use super::{
     data::ReportData,
     label::clipped,
-    number::{figure, mean_and_margin, percent, share_and_margin},
+    number::{ALL_DIGITS, figure, mean_and_margin, percent, share_and_margin},
     row::Row,
     subject::Subject,
 };
@@ -92,7 +92,16 @@ pub(super) fn own_figure(metric: &MetricLabel) -> (String, Unit) {
 
 /// A mean, and its margin if there are several trials.
 pub(super) fn estimate(unit: Unit, mean: &Mean) -> Option<(String, Option<String>)> {
-    if unit == Unit::Share { share_and_margin(mean) } else { mean_and_margin(mean) }
+    estimate_to(ALL_DIGITS, unit, mean)
+}
+
+/// The same with at most so many significant digits in the mean.
+pub(super) fn estimate_to(
+    digits: i32,
+    unit: Unit,
+    mean: &Mean,
+) -> Option<(String, Option<String>)> {
+    if unit == Unit::Share { share_and_margin(mean, digits) } else { mean_and_margin(mean, digits) }
 }
 
 /// The label of one of a protocol's own metrics, and its value in one trial.

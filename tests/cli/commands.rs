@@ -18,7 +18,7 @@ fn run_without_arguments_compares_jpp_with_its_baselines() {
             "jpp",
             "push-pull",
             "median-counter",
-            "push-pull and median-counter tie, and took 10.6",
+            "push-pull and median-counter tie: they took 10.6",
             "overlay",
         ],
     );

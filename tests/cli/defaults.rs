@@ -104,7 +104,10 @@ fn neither_the_sentence_nor_the_plot_claims_a_rate_whose_stream_is_too_short() {
     let short = "rumor.count = 100\nsweep.rumor.every = ['400ms', '200ms', '50ms']";
     let sandbox = with_scenario(&format!("{STREAM}{short}"));
     let summary = sandbox.ok("run s.toml --out out").stdout;
-    assert_mentions(&summary, &["Up to 5.00 rumors per second", "From 20.0 on"]);
+    assert_mentions(
+        &summary,
+        &["keeps up at 5.00 rumors per second", "At 20.0 per second, the stream is too short"],
+    );
     let plot = |folder| sandbox.read(&format!("out/{folder}/drain-by-rumor-every.svg"));
     assert_mentions(&plot("plots"), &["From 20.0 on", "short"]);
     assert_mentions(&plot("plots/bare"), &["keeps up from 2.50 to 5.00"]);

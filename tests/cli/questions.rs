@@ -28,7 +28,7 @@ fn cases_set_keys_together_and_a_list_may_have_ranges() {
     assert_eq!(column(&sandbox.read("out/summary.csv"), "fanout"), ["3", "3", "3", "", "", ""]);
     assert_mentions(
         &sandbox.ok("report out").stdout,
-        &["push (wide push) was quickest", "came last"],
+        &["push (wide push) was quickest", "was slowest"],
     );
 
     let alone = sandbox.records("run s.toml --set 'case=wide push' --set faults.loss=0.01");
@@ -141,7 +141,7 @@ fn check_gives_the_lengths_of_the_phases_and_an_attack_that_finds_no_leader_gets
     assert_mentions(&sandbox.ok(early).stdout, &["The attack found no leader"]);
     assert_mentions(&sandbox.ok(&format!("{early} --json")).stderr, &["found no leader"]);
     let late = "run attack --set case=cluster --set nodes=256 --set trials=1 --engine direct";
-    assert_mentions(&sandbox.ok(late).stdout, &["after the last round"]);
+    assert_mentions(&sandbox.ok(late).stdout, &["came when all was over"]);
 }
 
 #[test]

@@ -14,7 +14,7 @@ fn the_summary_and_the_first_plot_say_up_to_which_rate_the_cluster_keeps_up() {
     let summary = sandbox.ok(&format!("{SMALL} {rates} --out out")).stdout;
     assert_mentions(
         &summary,
-        &["• Up to 10.0 rumors per second, memberlist", "At 200", "drain (ms)"],
+        &["• memberlist keeps up at 10.0 rumors per second", "At 200", "drain (ms)"],
     );
     assert!(!summary.contains("informed"), "{summary}");
     let page = sandbox.read("out/report.html");

@@ -148,7 +148,7 @@ pub(super) fn sections(
     let after_answer = sections.iter().position(|section| section.title.starts_with("Results"));
     sections.insert(
         after_answer.map_or(0, |at| at + 1),
-        Section::of_table(tables::quotes(report, findings)),
+        Section::of_table(tables::quotes(report, findings, &[])),
     );
     if picking.is_brief {
         keep_main_plots(&mut sections);

@@ -1,5 +1,7 @@
 //! The findings that compare the points of a sweep.
 
+use std::collections::HashSet;
+
 use super::{
     Finding, Lag, listed,
     writer::{Writer, unless_right},
@@ -19,8 +21,8 @@ use crate::{
 /// The most keys that get a sentence.
 const MAX_KEYS: usize = 2;
 
-/// The most points that a tie names.
-const MAX_TIED: usize = 3;
+/// The most points that a finding lists by name.
+const MAX_NAMED: usize = 3;
 
 /// Compares the protocols, and the values of each other key. The error rate is split evenly over
 /// these comparisons.
@@ -43,6 +45,13 @@ pub(super) fn findings(report: &ReportData) -> Vec<Finding> {
     }
     effects.sort_by_key(|(_, findings)| !findings.iter().any(Finding::has_figures));
     effects.truncate(MAX_KEYS);
+    // Two keys can lead to the same worst point, which is worth only one finding.
+    let mut said = HashSet::new();
+    for (_, findings) in &mut effects {
+        findings.retain(|it| {
+            it.quotes.last().is_none_or(|it| said.insert((it.point, it.figure.clone())))
+        });
+    }
     // A sweep of the timing asks what the timing does, whichever protocols it has.
     let (of_timing, others): (Vec<_>, _) = effects.into_iter().partition(|(key, findings)| {
         report.keys[*key].is_of_timing() && findings.iter().any(Finding::has_figures)
@@ -80,40 +89,39 @@ fn of_protocols(report: &ReportData, mut rankings: Vec<Ranking>) -> Vec<Finding>
     ranked.chain(over_all_rumors(report, &last)).collect()
 }
 
-/// Who won, who ties, or that the trials cannot tell.
+/// Who won, who ties, or that the trials cannot tell. Then who was left out for failing, and who came last.
 fn winner(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
     let first = ranking.first();
     let (behind, level): (Vec<_>, Vec<_>) =
         ranking.others().partition(|row| ranking.is_behind(row));
-    let scope = match report.subject {
-        _ if !ranking.is_partial => "",
-        Subject::Rumor => ", of those that missed the fewest nodes",
-        _ => ", of those that failed least often",
+    let (won, lost) = match ranking.is_by_misses() {
+        true => ("did best", "did worst"),
+        false => ("was quickest", "was slowest"),
     };
     Finding::write(report, |w| {
-        let name = |w: &Writer, row| w.name_by(row, |key| key.chooses_protocol());
-        let place = w.place(first, |key| !key.chooses_protocol()) + scope;
+        w.keep_all_digits();
+        let place = w.place(first, |key| !key.chooses_protocol());
         let answer = match level.iter().find(|row| !ranking.ties(row)) {
             None if level.is_empty() => {
-                let won = if ranking.is_by_misses() { "did best" } else { "was quickest" };
-                format!("{} {won}{place}, and {}.", name(w, first), w.result(first, ranking.named)?)
+                format!("{} {won}, and {}.", name(w, first), w.result(first, ranking.named)?)
             }
             None => {
-                let mut names =
-                    Vec::from_iter([first].iter().chain(&level).map(|row| name(w, row)));
-                if names.len() > MAX_TIED {
-                    names.splice(MAX_TIED - 1.., ["others".into()]);
-                }
+                let tied = [&[first], &level[..]].concat();
                 let lowest = w.mean(first, ranking.named)?;
                 let highest = lagging(w, ranking, level.last()?)?;
                 let range =
                     if lowest == highest { lowest } else { format!("{lowest} to {highest}") };
-                let wrong = level.iter().chain([&first]).map(|row| unless_right(row)).max()?;
+                let wrong = tied.iter().map(|row| unless_right(row)).max()?;
                 let result = report.result(ranking.named, &range);
-                format!("{} tie{place}, and {result}{wrong}.", listed(&names))
+                format!("{} tie: they {result}{wrong}.", names(w, &tied))
             }
+            Some(_) if !w.has_room() => format!(
+                "{} {}, but the trials are too few to rank it.",
+                name(w, first),
+                w.result(first, ranking.named)?
+            ),
             Some(rival) => format!(
-                "{} {}{place}, but the trials are too few to tell it from {}, with {}.",
+                "{} {}, but the trials are too few to tell it from {}, with {}.",
                 name(w, first),
                 w.result(first, ranking.named)?,
                 name(w, rival),
@@ -122,10 +130,35 @@ fn winner(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
         };
         let last = w.aside(|w| {
             let &last = behind.last()?;
-            Some(format!(" {} came last, with {}.", name(w, last), behind_by(w, ranking, last)?))
+            Some(format!(" {} {lost}, with {}.", name(w, last), behind_by(w, ranking, last)?))
         });
-        Some(answer + &last)
+        Some(place + &answer + &last + &left_out(w, report, &ranking.left_out))
     })
+}
+
+fn name(w: &Writer, row: &Row) -> String {
+    w.name_by(row, |key| key.chooses_protocol())
+}
+
+/// Names a few rows. Of more rows, or in a finding that is short of room, it names only the first.
+fn names(w: &Writer, rows: &[&Row]) -> String {
+    match rows {
+        [first, _, _, ..] if rows.len() > MAX_NAMED || !w.has_room() => {
+            format!("{} and others", name(w, first))
+        }
+        _ => listed(&Vec::from_iter(rows.iter().map(|row| name(w, row)))),
+    }
+}
+
+/// Says which rows took no part in a ranking by speed, and why.
+fn left_out(w: &Writer, report: &ReportData, rows: &[&Row]) -> String {
+    let reason =
+        if report.subject == Subject::Rumor { "missed more nodes" } else { "failed more often" };
+    match rows {
+        [] => String::new(),
+        _ if w.has_room() => format!(" {} {reason}.", names(w, rows)),
+        _ => format!(" Others {reason}."),
+    }
 }
 
 /// The mean of a row other than the first, which is quoted with its lag.
@@ -150,44 +183,52 @@ fn over_all_rumors(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
     let other = ranking.others().min_by(|a, b| rounds(a).total_cmp(&rounds(b)));
     let other = other.filter(|_| ranking.metric == Metric::FurtherLastHeardRound)?;
     Finding::write(report, |w| {
-        let [winner, rival] =
-            [ranking.first(), other].map(|row| w.name_by(row, |key| key.chooses_protocol()));
+        let [winner, rival] = [ranking.first(), other].map(|row| name(w, row));
         Some(format!(
-            "For all rumors, each run to its end, {winner} took {} and {rival} {}{}.",
+            "{}{winner} took {} to run all rumors to their ends, and {rival} took {}.",
+            w.place(other, |key| !key.chooses_protocol()),
             w.amount(ranking.first(), Metric::Rounds)?,
             w.mean(other, Metric::Rounds)?,
-            w.place(other, |key| !key.chooses_protocol())
         ))
     })
 }
 
 /// The findings on one key: its widest clear difference in speed and that in misses, or that it has
-/// neither.
+/// neither. The speed is that of the first protocol that shows a difference, since a sweep tends to
+/// begin with the protocol that it is about.
 fn of_key_in(report: &ReportData, key: usize, rankings: &[Ranking]) -> Vec<Finding> {
     let widest = |by_misses: bool| {
         let of_kind = rankings.iter().filter(|ranking| ranking.is_by_misses() == by_misses);
-        let clear = of_kind.filter_map(|ranking| {
+        let mut clear = Vec::from_iter(of_kind.filter_map(|ranking| {
             let &(worse, mean) = ranking.rows.iter().rfind(|&&(row, _)| ranking.is_behind(row))?;
             let best = ranking.rows[0].1;
             Some((ranking, worse, if by_misses { mean - best } else { 1.0 - best / mean }))
-        });
-        let (ranking, worse, _) = clear.max_by(|a, b| a.2.total_cmp(&b.2))?;
+        }));
+        let first = clear.first()?.1.point.protocol.name();
+        clear.retain(|(_, worse, _)| by_misses || worse.point.protocol.name() == first);
+        let (ranking, worse, _) = clear.into_iter().max_by(|a, b| a.2.total_cmp(&b.2))?;
         effect(report, key, ranking, worse)
     };
     let found = Vec::from_iter([false, true].into_iter().filter_map(widest));
     if found.is_empty() { Vec::from_iter(no_effect(report, key, rankings)) } else { found }
 }
 
+/// The sentence begins with the quicker setting, or with the setting that fails.
 fn effect(report: &ReportData, key: usize, ranking: &Ranking, worse: &Row) -> Option<Finding> {
     let (swept, best) = (&report.keys[key], ranking.first());
     let [better_setting, worse_setting] =
         [best, worse].map(|row| report.settings(&row.choices, &[key]));
     Finding::write(report, |w| {
+        w.keep_all_digits();
         let who = w.name_by(best, |other| other.name != swept.name);
-        let (result, other) = (w.result(best, ranking.named)?, behind_by(w, ranking, worse)?);
-        Some(format!(
-            "With {better_setting}, {who} {result}, against {other} with {worse_setting}."
-        ))
+        Some(if ranking.is_by_misses() {
+            let (fewest, most) = (w.mean(best, ranking.named)?, lagging(w, ranking, worse)?);
+            let result = report.result(ranking.named, &most);
+            format!("With {worse_setting}, {who} {result}, against {fewest} with {better_setting}.")
+        } else {
+            let (result, other) = (w.result(best, ranking.named)?, behind_by(w, ranking, worse)?);
+            format!("With {better_setting}, {who} {result}, against {other} with {worse_setting}.")
+        })
     })
 }
 

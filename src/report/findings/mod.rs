@@ -1,13 +1,11 @@
 //! The few sentences with which a summary and a report open.
 //!
-//! Each gives its answer first. The intervals behind it are left to [a table](super::tables::quotes).
+//! Each gives its answer first. The intervals behind it are left to the table in `tables/quotes.rs`.
 
 mod comparisons;
 mod correctness;
 mod misses;
 mod own_figures;
-#[cfg(test)]
-mod own_tests;
 mod safe_slack;
 mod stream;
 mod target;

@@ -3,7 +3,7 @@
 use super::{Finding, listed, stream, writer::Writer};
 use crate::report::{
     data::ReportData, number::as_given, row::Row, subject::Subject, swept_key::SweptKey,
-    target::Standings, wording::estimate,
+    target::Standings,
 };
 use crate::stats::Unit;
 
@@ -13,12 +13,15 @@ const MAX_KEYS: usize = 3;
 pub(super) fn findings(report: &ReportData, standings: &Standings) -> Vec<Finding> {
     let (answer, unit) = (standings.answer(), standings.unit(report));
     let cost = |w: &mut Writer, row: &Row| {
-        let cost = estimate(Unit::Count, standings.cost(row));
+        let cost = w.estimate(Unit::Count, standings.cost(row));
         cost.map_or(String::new(), |cost| format!(", at {} {unit}", w.quote(row, unit, cost)))
     };
     let opening = Finding::write(report, |w| {
         let reliability = as_given(standings.target.reliability, 2);
-        let target = format!("shown to {} in {reliability}% of trials", standings.demand(report));
+        let target = match w.has_room() {
+            true => format!("shown to {} in {reliability}% of trials", standings.demand(report)),
+            false => "shown to meet the target".into(),
+        };
         let Some(row) = answer else { return Some(format!("No point is {target}.")) };
         let best = if standings.cheapest.len() > 1 {
             "among the cheapest points"

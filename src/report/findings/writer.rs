@@ -4,12 +4,12 @@ use crate::{
     protocol::MetricLabel,
     report::{
         data::ReportData,
-        number::{count, counted},
+        number::{ALL_DIGITS, count, counted},
         row::Row,
         swept_key::SweptKey,
-        wording::{estimate, own_figure},
+        wording::{estimate_to, own_figure},
     },
-    stats::{Difference, Metric, Share, Unit},
+    stats::{Difference, Mean, Metric, Share, Unit},
 };
 
 const MAX_WORDS: usize = 35;
@@ -51,6 +51,8 @@ enum Brevity {
 pub(super) struct Writer<'r> {
     report: &'r ReportData<'r>,
     brevity: Brevity,
+    /// The most significant digits of a mean.
+    digits: i32,
     quotes: Vec<Quote>,
 }
 
@@ -61,7 +63,7 @@ impl Finding {
         text: impl Fn(&mut Writer) -> Option<String>,
     ) -> Option<Self> {
         let write = |brevity| {
-            let mut writer = Writer { report, brevity, quotes: Vec::new() };
+            let mut writer = Writer { report, brevity, digits: 4, quotes: Vec::new() };
             let (text, numbers_points) = (text(&mut writer)?, brevity == Brevity::NumberedPoints);
             Some(Self { text, quotes: writer.quotes, numbers_points })
         };
@@ -79,9 +81,20 @@ impl Finding {
 }
 
 impl Writer<'_> {
+    /// Gives each further mean the digits that its margin warrants, so that two means which clearly
+    /// differ do not look the same.
+    pub fn keep_all_digits(&mut self) {
+        self.digits = ALL_DIGITS;
+    }
+
+    /// False once the finding has proved too long in its fullest form.
+    pub fn has_room(&self) -> bool {
+        self.brevity == Brevity::Full
+    }
+
     /// Words that are left out if the finding would be too long with them.
     pub fn aside(&mut self, words: impl FnOnce(&mut Self) -> Option<String>) -> String {
-        if self.brevity == Brevity::Full { words(self).unwrap_or_default() } else { String::new() }
+        if self.has_room() { words(self).unwrap_or_default() } else { String::new() }
     }
 
     /// The row's protocol with all its swept settings, as in `jpp (slack = 8)`.
@@ -106,11 +119,11 @@ impl Writer<'_> {
         }
     }
 
-    /// The `wanted` settings that the rows of a finding share, as in ` at nodes = 8`.
+    /// The `wanted` settings that the rows of a finding share, as its opening words: `With nodes = 8, `.
     pub fn place(&self, row: &Row, wanted: impl Fn(&SweptKey) -> bool) -> String {
         let settings = self.report.settings(&row.choices, &self.report.keys_where(wanted));
         let is_said = settings.is_empty() || self.brevity == Brevity::NumberedPoints;
-        if is_said { String::new() } else { format!(" at {settings}") }
+        if is_said { String::new() } else { format!("With {settings}, ") }
     }
 
     /// Quotes a `value` of the row, and gives it back.
@@ -131,7 +144,7 @@ impl Writer<'_> {
     }
 
     pub fn mean(&mut self, row: &Row, metric: Metric) -> Option<String> {
-        let mean = estimate(metric.figure().unit, row.stats.mean(metric))?;
+        let mean = self.estimate(metric.figure().unit, row.stats.mean(metric))?;
         Some(self.quote(row, &self.report.heading(metric), mean))
     }
 
@@ -149,7 +162,12 @@ impl Writer<'_> {
     /// The mean of one of the protocol's own metrics.
     pub fn own_mean(&mut self, row: &Row, metric: &MetricLabel) -> Option<String> {
         let (label, unit) = own_figure(metric);
-        Some(self.quote(row, &label, estimate(unit, row.stats.own_mean(&metric.name)?)?))
+        let mean = self.estimate(unit, row.stats.own_mean(&metric.name)?)?;
+        Some(self.quote(row, &label, mean))
+    }
+
+    pub fn estimate(&self, unit: Unit, mean: &Mean) -> Option<(String, Option<String>)> {
+        estimate_to(self.digits, unit, mean)
     }
 
     /// As in "3 of 20 trials". `deed` says what those trials did.

@@ -177,7 +177,7 @@ impl<'a, Part> TableBuilder<'a, Part> {
                     (row.stats.mean(metric), if row.stats.is_partial(metric) { "*" } else { "" })
                 }
             };
-            let (mean, margin) = number::mean_and_margin(mean)?;
+            let (mean, margin) = number::mean_and_margin(mean, number::ALL_DIGITS)?;
             Some((mean, margin.unwrap_or_default() + mark))
         };
         self.number(heading, |row, part| {

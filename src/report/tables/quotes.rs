@@ -10,10 +10,18 @@ use crate::{
     stats::Unit,
 };
 
-/// It has no rows if the findings quote nothing.
-pub(in crate::report) fn quotes(report: &ReportData, findings: &[Finding]) -> Table {
+/// Leaves out the figures that are in the tables that are `shown`. It may be left with no rows.
+pub(in crate::report) fn quotes(
+    report: &ReportData,
+    findings: &[Finding],
+    shown: &[Table],
+) -> Table {
     let mut lines = Vec::<(_, &Quote)>::new();
-    for quote in findings.iter().flat_map(|finding| &finding.quotes) {
+    let is_shown = |finding: &&Finding| {
+        let has = |quote| shown.iter().any(|table| table.has(quote));
+        !finding.numbers_points && finding.quotes.iter().all(has)
+    };
+    for quote in findings.iter().filter(|it| !is_shown(it)).flat_map(|finding| &finding.quotes) {
         let is_same =
             |(_, other): &(_, &Quote)| (other.point, &other.figure) == (quote.point, &quote.figure);
         if quote.lag.is_some() || !lines.iter().any(is_same) {
@@ -36,6 +44,14 @@ pub(in crate::report) fn quotes(report: &ReportData, findings: &[Finding]) -> Ta
         false => "Means over the trials.",
     });
     table.finish(None)
+}
+
+impl Table {
+    fn has(&self, Quote { figure, value, .. }: &Quote) -> bool {
+        let share = format!("({})", value.replace(" of ", "/"));
+        let named = self.columns.iter().filter(|it| it.heading.replace('\n', " ") == *figure);
+        named.flat_map(|column| &column.cells).any(|cell| cell == value || cell.ends_with(&share))
+    }
 }
 
 /// As in `1.50 (0.65 to 2.35)`. A difference of shares is in percentage points.

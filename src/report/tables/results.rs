@@ -115,7 +115,7 @@ fn add_distance(table: &mut TableBuilder<()>) {
     let (report, (best, ())) = (table.report, table.lines[0]);
     let distance = |row: &Row| {
         report.focus.score(row).filter(|_| !std::ptr::eq(row.stats, best.stats))?;
-        number::mean_and_margin(&report.focus.behind(row, best))
+        number::mean_and_margin(&report.focus.behind(row, best), number::ALL_DIGITS)
     };
     table.number(
         &report.with_unit("behind\nthe first", report.focus.metric.figure().unit),

@@ -1,5 +1,7 @@
 //! Checks the findings against figures that this file computes from the records by itself.
 
+mod own_figures;
+
 use proptest::{prelude::*, sample::subsequence};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -114,7 +116,7 @@ fn steps_mode_opens_with_the_largest_safe_slack_in_each_order() {
 
 #[test]
 fn the_scenario_adversary_opens_with_the_slack_in_three_orders() {
-    let toml = include_str!("../../../config/adversary.toml");
+    let toml = include_str!("../../../../config/adversary.toml");
     let toml = toml.replace("nodes = 1024", "nodes = 256").replace("trials = 10", "trials = 3");
     check_findings(&toml);
     assert_eq!(
@@ -128,7 +130,7 @@ fn the_scenario_adversary_opens_with_the_slack_in_three_orders() {
 fn a_key_that_takes_a_line_from_every_goal_to_none_has_an_effect() {
     let toml = "protocol = 'push-sum'\nnodes = 64\ntrials = 20\n[sweep]\npush-sum.tolerance = [0.1, 1e-6]\nmax_rounds = [40, 1000]";
     check_findings(toml);
-    let effect = "missed the goal in 0% of trials, against 100% with round limit = 40";
+    let effect = "missed the goal in 100% of trials, against 0% with round limit = 1,000";
     assert!(text(toml).contains(effect), "{}", text(toml));
 }
 
@@ -163,7 +165,7 @@ fn a_case_is_named_beside_its_protocol_unless_it_goes_by_that_name() {
         "[{ name = 'push', protocol = 'push' }, { name = 'wide', protocol = 'push', fanout = 8 }]";
     let found = text(&format!("nodes = 64\ntrials = 5\nsweep.cases = {cases}"));
     assert!(
-        found.starts_with("push (wide) was quickest") && found.contains(". push came last"),
+        found.starts_with("push (wide) was quickest") && found.contains(". push was slowest"),
         "{found}"
     );
 }
@@ -384,7 +386,7 @@ impl Witness<'_> {
             let due = mean(&self.lags([first, self.row(quote)], metric));
             assert!((scale * lag.difference.mean.value().unwrap() - due).abs() < 1e-6, "{text}");
         }
-        if text.contains(", against") || text.contains("came last") {
+        if [", against", "was slowest", "did worst"].iter().any(|words| text.contains(words)) {
             assert!(self.is_behind([first, self.row(last)], metric, error_rate), "{text}");
         }
         if text.contains(" tie") {
@@ -398,8 +400,8 @@ impl Witness<'_> {
         let rivals = self
             .report
             .distinct(|row| row.choices_of(&conditions) == first.choices_of(&conditions));
-        if text.contains("was quickest") && !text.contains("of those") || text.contains("did best")
-        {
+        let has_left_out = text.ends_with("more nodes.") || text.ends_with("more often.");
+        if text.contains("was quickest") && !has_left_out || text.contains("did best") {
             // Any two might have been compared, so all pairs share the error rate.
             assert!(error_rate * (rivals.len() * (rivals.len() - 1) / 2) as f64 <= 0.05 + 1e-12);
             let mut others = rivals.iter().filter(|row| row.original() != first.original());

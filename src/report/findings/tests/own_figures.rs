@@ -1,9 +1,6 @@
 //! Checks the findings on a protocol's own metrics against its records.
 
-use super::{
-    Finding, findings,
-    tests::{margin, mean, numbers, text, texts, with_report},
-};
+use super::{Finding, findings, margin, mean, numbers, text, texts, with_report};
 use crate::Record;
 
 const HIGHEST: &str = "protocol = 'highest'\nnodes = 64\ntrials = 8";
@@ -33,7 +30,7 @@ fn an_effect_has_both_means_and_their_paired_difference() {
         let differences = Vec::from_iter(calm.iter().zip(&lossy).map(|(calm, lossy)| calm - lossy));
         // Two metrics, each with three pairs of points, share the error rate.
         let (gap, margin) = (mean(&differences), margin(&differences, 0.05 / 6.0));
-        let table = crate::report::tables::quotes(report, &findings(report));
+        let table = crate::report::tables::quotes(report, &findings(report), &[]);
         assert_numbers(&table.columns.last().unwrap().cells[1], &[gap, gap - margin, gap + margin]);
         assert!(level.starts_with("No key is shown to change “rounds of the slowest”"), "{level}");
         assert_numbers(level, &[4.0]);
