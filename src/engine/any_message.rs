@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::SeenMessage;
-use crate::model::{Costs, Payload, StreamRumor};
+use crate::model::{Costs, Payload, StreamRumor, all_rumors};
 
 /// All that a schedule may ask of a push or an answer.
 pub(crate) trait AnyMessage: Any + Send {
@@ -25,15 +25,7 @@ impl<M: Payload> AnyMessage for M {
 
     #[inline]
     fn any_rumor(&self, test: &mut dyn FnMut(StreamRumor) -> bool) -> bool {
-        if self.rumor().is_some() && test(StreamRumor::FIRST) {
-            return true;
-        }
-        for rumor in self.rumors() {
-            if test(rumor) {
-                return true;
-            }
-        }
-        false
+        all_rumors(self).any(test)
     }
 
     fn seen(&self) -> SeenMessage {

@@ -6,7 +6,6 @@ use super::{
     RunEvent, SeenCall, SeenMessage, Tick, TickKind, Watching,
     any_message::AnyMessage,
     call::{PlannedCall, Reply, heard_push},
-    copies::NodeCopy,
     fault_log::PushCopy,
     news::{Hearing, News, Via},
     world::{Knowledge, NodeMut, World},
@@ -21,6 +20,26 @@ pub(crate) struct Member<P: Protocol> {
     knowledge: Knowledge,
     last_partner: LastPartner,
     standing_answer: Option<P::Answer>,
+}
+
+/// What a protocol's own adversary reads of a node. It gets a copy, because an actor's state is private.
+pub(crate) struct NodeCopy<P: Protocol> {
+    pub state: P::Node,
+    pub standing_answer: Option<P::Answer>,
+}
+
+impl<P: Protocol> NodeCopy<P> {
+    /// Replaces the copy of `node` in `copies`, or adds it as that of the next node.
+    ///
+    /// `copies` is a `Vec<Self>`. Its type is erased because it passes through a schedule.
+    #[inline]
+    pub fn store(self, node: NodeId, copies: &mut dyn Any) {
+        let copies: &mut Vec<Self> = copies.downcast_mut().expect("a trial has one protocol");
+        match copies.get_mut(node as usize) {
+            Some(old) => *old = self,
+            None => copies.push(self),
+        }
+    }
 }
 
 /// What a node says of itself after a tick.

@@ -9,7 +9,6 @@ mod awake;
 mod barrier;
 mod call;
 mod control;
-mod copies;
 mod direct;
 mod failure;
 mod fault_log;
@@ -17,10 +16,10 @@ mod member;
 mod news;
 mod observer;
 mod outcome;
-mod passes;
 #[cfg(test)]
 pub(crate) mod planted;
 mod prefetch;
+mod reruns;
 mod rumor_sequence;
 mod schedules;
 mod snapshots;
@@ -42,7 +41,7 @@ pub(crate) use news::{News, Via};
 pub use observer::Stop;
 pub(crate) use observer::{PhaseCosts, Reading, Spread, StreamOutcome};
 pub(crate) use outcome::Outcome;
-pub(crate) use passes::may_be_replayed;
+pub(crate) use reruns::may_be_replayed;
 use schedules::{AnyNodes, any_nodes};
 pub use schedules::{EnabledStep, Step, StepNode};
 pub(crate) use schedules::{Journal, Tailored};
@@ -85,22 +84,22 @@ impl Driver<'_> {
         }
     }
 
-    /// Runs one trial, in as many [`passes`] as it takes.
+    /// Runs one trial, with as many [`reruns`] as it needs.
     pub fn run<P: Protocol>(
         self,
         world: &Arc<World<P>>,
         control: &Control,
     ) -> Result<Outcome, EngineError> {
         const { assert!(P::PHASES.len() <= observer::MAX_PHASES, "a protocol has at most 8 phases") };
-        let pass = |driver: Driver, control: &Control| driver.run_pass(world, control);
-        let mut outcome = passes::run(self, &world.network.conditions, control, &pass)?;
+        let run_once = |driver: Driver, control: &Control| driver.run_once(world, control);
+        let mut outcome = reruns::run(self, &world.network.conditions, control, &run_once)?;
         if let Some(log) = &world.fault_log {
             log.settle(&world.network.conditions, &mut outcome);
         }
         Ok(outcome)
     }
 
-    fn run_pass<P: Protocol>(
+    fn run_once<P: Protocol>(
         self,
         world: &Arc<World<P>>,
         control: &Control,
@@ -110,7 +109,7 @@ impl Driver<'_> {
         let under_schedule = || {
             let has_array = self.engine() == Engine::Direct;
             let in_own_loop = has_array.then(|| world.own_loops.run(world, control)).flatten();
-            Ok(in_own_loop.unwrap_or_else(|| schedules::run(network, nodes(), control)))
+            Ok(in_own_loop.unwrap_or_else(|| schedules::run(network, &mut *nodes(), control)))
         };
         match (self, timing.plain_round_time()) {
             // As a constant, this keeps the other arms from being compiled for such a protocol.

@@ -98,6 +98,11 @@ impl<M> Batches<M> {
         );
     }
 
+    /// Frees the messages that were sent to this worker and never fetched.
+    pub fn discard(&mut self) {
+        locked(&self.inboxes[self.worker]).clear();
+    }
+
     /// Hands over the fetched messages for one window.
     pub fn open(&mut self, window: usize, mut take: impl FnMut(M)) {
         for bags in &mut self.incoming {

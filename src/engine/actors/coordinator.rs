@@ -1,43 +1,27 @@
 //! The coordinator actor, which broadcasts the round ticks and holds the plain barrier.
 
-use actix::{Actor, Addr, ArbiterHandle, AsyncContext, Context, Handler, Message};
+use actix::{
+    Actor, Addr, ArbiterHandle, AsyncContext, Context, Handler, Message, fut::wrap_future,
+};
 
 use super::{
     AnyWorld,
-    system::{MessageCount, ResultSender, run_system},
-    worker::{Command, MakePart, Worker},
+    system::{ResultSender, run_system},
+    worker::{Exchange, MakePart, Retire, Worker},
 };
 use crate::engine::{
-    Control, EngineError, Outcome, Spread, Tick,
+    Control, EngineError, Outcome, Tick,
     barrier::{Barrier, Next},
-    observer::Tally,
-    outcome::AnyStates,
+    guarded,
 };
 
-/// A worker's word that it has carried out a [`Command`].
-pub(super) enum WorkerReport {
-    Ticked(usize, Box<Tally>),
-    Exchanged,
-    Retired(usize, AnyStates),
-}
-
-impl Message for WorkerReport {
-    type Result = ();
-}
-
-pub(super) struct Coordinator {
+#[derive(Clone)]
+struct Coordinator {
     world: AnyWorld,
-    result_sender: ResultSender,
-    messages: MessageCount,
-    barrier: Barrier,
     workers: Vec<Addr<Worker>>,
-    /// The workers that have yet to report on the last command.
-    awaited: usize,
-    tallies: Vec<Tally>,
-    next_tick: Tick,
-    spreads: Vec<Spread>,
-    /// From each worker, once it has retired.
-    states: Vec<Option<AnyStates>>,
+    round_time: f64,
+    control: Control,
+    result_sender: ResultSender,
 }
 
 /// Starts the coordinator on this thread and a worker for each part, and runs them to the end.
@@ -47,98 +31,57 @@ pub(super) fn run(
     round_time: f64,
     control: &Control,
 ) -> Result<Outcome, EngineError> {
-    let threads = parts.len();
-    let launch = |arbiters: &[ArbiterHandle], result_sender: ResultSender| {
-        Coordinator::create(|context| {
-            let workers = arbiters.iter().zip(parts).enumerate().map(|(index, (arbiter, make))| {
-                let (coordinator, result_sender) = (context.address(), result_sender.clone());
-                Worker::start_in_arbiter(arbiter, move |_| {
-                    let (part, messages) = (result_sender.guard(make), MessageCount::default());
-                    Worker { index, coordinator, result_sender, messages, part }
-                })
-            });
-            Coordinator {
-                world,
-                barrier: Barrier::new(round_time, control),
-                workers: workers.collect(),
-                result_sender,
-                messages: MessageCount::default(),
-                awaited: 0,
-                tallies: arbiters.iter().map(|_| Tally::default()).collect(),
-                next_tick: Tick::FIRST,
-                spreads: Vec::new(),
-                states: arbiters.iter().map(|_| None).collect(),
-            }
-        });
-    };
-    run_system(threads, control, Box::new(launch))
-}
-
-impl Coordinator {
-    fn broadcast(&mut self, command: Command) {
-        self.awaited = self.workers.len();
-        self.workers.iter().for_each(|worker| worker.do_send(command));
-    }
-
-    /// Counts a report, and says whether it was the last.
-    fn all_have_reported(&mut self) -> bool {
-        self.awaited -= 1;
-        self.awaited == 0
-    }
-
-    fn take(&mut self, report: WorkerReport) {
-        match report {
-            WorkerReport::Ticked(worker, tally) => {
-                self.tallies[worker] = *tally;
-                if self.all_have_reported() {
-                    self.consult_barrier();
-                }
-            }
-            WorkerReport::Exchanged => {
-                if self.all_have_reported() {
-                    self.broadcast(Command::Tick(self.next_tick));
-                }
-            }
-            WorkerReport::Retired(worker, states) => {
-                self.states[worker] = Some(states);
-                if self.all_have_reported() {
-                    let states = self.states.drain(..).flatten().collect();
-                    self.result_sender
-                        .send(Ok(Outcome::new(std::mem::take(&mut self.spreads), states)));
-                }
-            }
-        }
-    }
-
-    fn consult_barrier(&mut self) {
-        let command = match self.barrier.ticked((*self.world).as_ref(), self.tallies.iter_mut()) {
-            Next::Exchange(next_tick) => {
-                self.next_tick = next_tick;
-                Command::Exchange
-            }
-            Next::Restart(opening) => Command::Tick(opening),
-            Next::Stop(spreads) => {
-                self.spreads = spreads;
-                Command::Retire
-            }
-        };
-        self.broadcast(command);
-    }
+    run_system(parts.len(), control, |arbiters: &[ArbiterHandle], result_sender| {
+        let start = |(arbiter, make)| Worker::start_in_arbiter(arbiter, |_| Worker::new(make));
+        let workers = arbiters.iter().zip(parts).map(start).collect();
+        Coordinator { world, workers, round_time, control: control.clone(), result_sender }.start();
+    })
 }
 
 impl Actor for Coordinator {
     type Context = Context<Self>;
 
-    fn started(&mut self, _: &mut Context<Self>) {
-        self.broadcast(Command::Tick(Tick::FIRST));
+    fn started(&mut self, context: &mut Context<Self>) {
+        // A future cannot borrow its actor, so it works on a copy of the actor's handles.
+        let this = self.clone();
+        context.spawn(wrap_future(async move { this.result_sender.send(this.run_rounds().await) }));
     }
 }
 
-impl Handler<WorkerReport> for Coordinator {
-    type Result = ();
+impl Coordinator {
+    async fn run_rounds(&self) -> Result<Outcome, EngineError> {
+        let network = (*self.world).as_ref();
+        let mut barrier = Barrier::new(self.round_time, &self.control);
+        let mut tick = Tick::FIRST;
+        loop {
+            let mut tallies = self.broadcast(tick).await?;
+            // The observer calls the protocol's series and goal, which may panic.
+            tick = match guarded(|| barrier.ticked(network, tallies.iter_mut()))? {
+                Next::Exchange(next) => {
+                    self.broadcast(Exchange).await?;
+                    next
+                }
+                Next::Restart(opening) => opening,
+                Next::Stop(spreads) => {
+                    return Ok(Outcome::new(spreads, self.broadcast(Retire).await?));
+                }
+            };
+        }
+    }
 
-    fn handle(&mut self, report: WorkerReport, context: &mut Context<Self>) {
-        self.messages.add(context);
-        self.result_sender.clone().guard(|| self.take(report));
+    /// Sends `message` to every worker, and then waits for all their results. This wait is the barrier.
+    async fn broadcast<M, T>(&self, message: M) -> Result<Vec<T>, EngineError>
+    where
+        M: Message<Result = Result<T, EngineError>> + Copy + Send + 'static,
+        T: Send,
+        Worker: Handler<M> + Actor<Context = Context<Worker>>,
+    {
+        let requests = Vec::from_iter(self.workers.iter().map(|worker| worker.send(message)));
+        let mut results = Vec::with_capacity(requests.len());
+        for request in requests {
+            // A worker's mailbox closes only when the trial is shut down.
+            results.push(request.await.map_err(|_| EngineError::Cancelled)??);
+        }
+        Ok(results)
     }
 }

@@ -2,7 +2,10 @@
 
 use actix::{Actor, Handler, Message};
 
-use super::{call::Call, mailboxes::NodeContext};
+use super::{
+    call::{Call, ReplyPath},
+    mailboxes::NodeContext,
+};
 use crate::{
     engine::{
         RunEvent, Tick,
@@ -75,46 +78,29 @@ impl<P: Protocol> Handler<CallReturns<P::Answer>> for NodeActor<P> {
     }
 }
 
-/// A rumor of a stream starts at your node.
-pub(super) struct Publish(pub StreamRumor);
+/// What a schedule may ask of a node outside the steps of its rounds.
+pub(super) enum Request {
+    /// Start this rumor of a stream.
+    Publish(StreamRumor),
+    /// Say whether you are busy.
+    Activity,
+    /// Hand out a copy of your state and your standing answer.
+    Copy,
+}
 
-impl<P: Protocol> Handler<Publish> for NodeActor<P> {
+impl<P: Protocol> Handler<Request> for NodeActor<P> {
     type Result = ();
 
-    fn handle(&mut self, Publish(rumor): Publish, context: &mut NodeContext<P>) {
-        self.member.publish(context.shared(), self.id, rumor);
+    fn handle(&mut self, request: Request, context: &mut NodeContext<P>) {
+        match request {
+            Request::Publish(rumor) => self.member.publish(context.shared(), self.id, rumor),
+            Request::Activity => {
+                let activity = Some(self.member.activity(context.shared()));
+                context.plan(|_, _| Status { activity, ..Status::default() });
+            }
+            Request::Copy => context.hand_out(self.member.copy()),
+        }
     }
-}
-
-/// Say whether you are busy.
-pub(super) struct AskActivity;
-
-impl<P: Protocol> Handler<AskActivity> for NodeActor<P> {
-    type Result = ();
-
-    fn handle(&mut self, _: AskActivity, context: &mut NodeContext<P>) {
-        let activity = Some(self.member.activity(context.shared()));
-        context.plan(|_, _| Status { activity, ..Status::default() });
-    }
-}
-
-/// Hand out a copy of your state and your standing answer.
-pub(super) struct AskCopy;
-
-impl<P: Protocol> Handler<AskCopy> for NodeActor<P> {
-    type Result = ();
-
-    fn handle(&mut self, _: AskCopy, context: &mut NodeContext<P>) {
-        context.hand_out(self.member.copy());
-    }
-}
-
-impl Message for AskCopy {
-    type Result = ();
-}
-
-impl Message for AskActivity {
-    type Result = ();
 }
 
 impl<Answer> Message for NextRound<Answer> {
@@ -125,6 +111,6 @@ impl<Answer> Message for CallReturns<Answer> {
     type Result = ();
 }
 
-impl Message for Publish {
+impl Message for Request {
     type Result = ();
 }

@@ -44,15 +44,13 @@ pub(super) fn yield_to_others<A: Actor<Context = Context<A>>>(context: &mut Cont
     context.wait(wrap_future(tokio::task::yield_now()));
 }
 
-type Launch<'a> = Box<dyn FnOnce(&[ArbiterHandle], ResultSender) + 'a>;
-
 /// Runs the actors that `launch` starts until one sends a result, and leaves no actor or thread.
 ///
 /// The first of the `threads` arbiters is the calling thread's own.
 pub(super) fn run_system(
     threads: usize,
     control: &Control,
-    launch: Launch,
+    launch: impl FnOnce(&[ArbiterHandle], ResultSender),
 ) -> Result<Outcome, EngineError> {
     let runtime = bare_runtime().map_err(EngineError::Thread)?;
     System::with_tokio_rt(|| runtime).block_on(async {

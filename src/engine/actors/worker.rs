@@ -1,19 +1,21 @@
 //! The worker actor under the plain barrier, which passes on the mail of one thread's nodes.
 
-use actix::{Actor, Addr, Context, Handler, Message};
+use std::cell::LazyCell;
+
+use actix::{Actor, Context, Handler, Message};
 
 use super::{
     batches::{Batches, WINDOW, sort_by_place},
-    coordinator::{Coordinator, WorkerReport},
     mailboxes::NodeActors,
     node::NextRound,
-    system::{MessageCount, ResultSender},
+    system::MessageCount,
 };
 use crate::{
     engine::{
-        Tick,
+        EngineError, Tick,
         awake::AwakeNodes,
         call::{PlannedCall, Reply, mark_excess},
+        guarded,
         member::Status,
         observer::{ActivityCounts, Tally},
         outcome::AnyStates,
@@ -22,18 +24,25 @@ use crate::{
     model::{NodeId, Protocol, Round},
 };
 
-#[derive(Clone, Copy)]
-pub(super) enum Command {
-    /// Deliver the last round's replies, and then the tick.
-    Tick(Tick),
-    /// Deliver the calls that were planned on the last tick.
-    Exchange,
-    /// Stop the nodes, and hand in their states.
-    Retire,
+/// A worker delivers the last round's replies to its nodes, and then the tick.
+impl Message for Tick {
+    type Result = Result<Tally, EngineError>;
 }
 
-impl Message for Command {
-    type Result = ();
+/// Tells a worker to deliver the calls that were planned on the last tick.
+#[derive(Clone, Copy)]
+pub(super) struct Exchange;
+
+impl Message for Exchange {
+    type Result = Result<(), EngineError>;
+}
+
+/// Tells a worker to stop its nodes, and to hand in their states.
+#[derive(Clone, Copy)]
+pub(super) struct Retire;
+
+impl Message for Retire {
+    type Result = Result<AnyStates, EngineError>;
 }
 
 /// One thread's part of the nodes. It hides their protocol, so that the worker is compiled once.
@@ -42,47 +51,51 @@ pub(super) trait Part {
 
     fn exchange(&mut self);
 
-    fn retire(self: Box<Self>) -> AnyStates;
+    fn retire(&mut self) -> AnyStates;
 }
 
 /// Makes a part on the thread that is to run it.
 pub(super) type MakePart = Box<dyn FnOnce() -> Box<dyn Part> + Send>;
 
 pub(super) struct Worker {
-    pub index: usize,
-    pub coordinator: Addr<Coordinator>,
-    pub result_sender: ResultSender,
-    pub messages: MessageCount,
-    /// `None` once it has retired or panicked.
-    pub part: Option<Box<dyn Part>>,
+    /// The part is made on the first tick, so that a panic in a node's `start` is that tick's error.
+    part: LazyCell<Box<dyn Part>, MakePart>,
+    messages: MessageCount,
+}
+
+impl Worker {
+    pub fn new(make: MakePart) -> Self {
+        Self { part: LazyCell::new(make), messages: MessageCount::default() }
+    }
 }
 
 impl Actor for Worker {
     type Context = Context<Self>;
 }
 
-impl Handler<Command> for Worker {
-    type Result = ();
+impl Handler<Tick> for Worker {
+    type Result = Result<Tally, EngineError>;
 
-    fn handle(&mut self, command: Command, context: &mut Context<Self>) {
+    fn handle(&mut self, tick: Tick, context: &mut Context<Self>) -> Self::Result {
         self.messages.add(context);
-        let Some(mut part) = self.part.take() else { return };
-        self.result_sender.guard(|| {
-            let report = match command {
-                Command::Tick(tick) => WorkerReport::Ticked(self.index, Box::new(part.tick(tick))),
-                Command::Exchange => {
-                    part.exchange();
-                    WorkerReport::Exchanged
-                }
-                Command::Retire => {
-                    return self
-                        .coordinator
-                        .do_send(WorkerReport::Retired(self.index, part.retire()));
-                }
-            };
-            self.part = Some(part);
-            self.coordinator.do_send(report);
-        });
+        guarded(|| self.part.tick(tick))
+    }
+}
+
+impl Handler<Exchange> for Worker {
+    type Result = Result<(), EngineError>;
+
+    fn handle(&mut self, _: Exchange, context: &mut Context<Self>) -> Self::Result {
+        self.messages.add(context);
+        guarded(|| self.part.exchange())
+    }
+}
+
+impl Handler<Retire> for Worker {
+    type Result = Result<AnyStates, EngineError>;
+
+    fn handle(&mut self, _: Retire, _: &mut Context<Self>) -> Self::Result {
+        guarded(|| self.part.retire())
     }
 }
 
@@ -193,9 +206,9 @@ impl<P: Protocol> Part for WorkerNodes<P> {
         self.replies.send();
     }
 
-    fn retire(mut self: Box<Self>) -> AnyStates {
+    fn retire(&mut self) -> AnyStates {
         // Calls that were never placed go first, to make room for the states.
-        drop((self.calls, self.replies));
+        self.calls.discard();
         self.actors.retire()
     }
 }

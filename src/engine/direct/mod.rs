@@ -43,16 +43,7 @@ pub(super) fn run_barrier<P: Protocol>(
     // Each pair of lanes has an outbox, so lanes far beyond the cores cost much and gain nothing.
     let split = Split::new(world.network.nodes(), control.threads.min(cores().max(8)));
     let threads = if world.network.nodes() < MIN_NODES_FOR_THREADS { 1 } else { split.parts() };
-    Ok(run_lanes(world, split, &Threads::start(threads)?, round_time, control))
-}
-
-fn run_lanes<P: Protocol>(
-    world: &World<P>,
-    split: Split,
-    threads: &Threads,
-    round_time: f64,
-    control: &Control,
-) -> Outcome {
+    let threads = Threads::start(threads)?;
     let parts = 0..split.parts();
     let mut lanes = Vec::from_iter(parts.clone().map(|_| None));
     threads.for_each(lanes.iter_mut().enumerate(), |(part, lane)| {
@@ -96,10 +87,8 @@ fn run_lanes<P: Protocol>(
             }
             Next::Restart(opening) => opening,
             Next::Stop(spreads) => {
-                return Outcome::new(
-                    spreads,
-                    lanes.into_iter().map(|lane| Box::new(lane.states) as _).collect(),
-                );
+                let states = lanes.into_iter().map(|lane| Box::new(lane.states) as _);
+                return Ok(Outcome::new(spreads, states.collect()));
             }
         };
     }

@@ -18,8 +18,7 @@ use quiet::QuietRounds;
 use reach::Reach;
 use series::Series;
 pub(crate) use series::{Reading, SeriesReader};
-use stream::Deliveries;
-pub(crate) use stream::StreamOutcome;
+pub(crate) use stream::{Deliveries, StreamOutcome};
 pub(crate) use tally::{MAX_PHASES, PhaseCosts, Tally};
 use verdict::ROUNDS_TO_CONFIRM;
 pub use verdict::Stop;
@@ -27,7 +26,7 @@ pub(crate) use verdict::Verdict;
 
 use super::{Checkpoint, Control, News, RunEvent, TickKind, rumor_sequence::Opening};
 use crate::{
-    model::{Activity, NodeId, Round, StreamRumor},
+    model::{NodeId, Round, StreamRumor},
     network::{Conditions, Network, timing::TimingMode, topology::Topology},
 };
 
@@ -84,7 +83,7 @@ pub(crate) struct Observer {
     pub costs: PhaseCosts,
     /// On timers, the calls and replies that are under way.
     pub under_way: u64,
-    control: Control,
+    pub control: Control,
     opening: Opening,
     pub source: NodeId,
     /// The rounds that earlier rumors took.
@@ -105,7 +104,7 @@ pub(crate) struct Observer {
     /// Whether every running node has ended `min_rounds`, which lie past `faults.until`. No goal is
     /// tested before.
     is_past_faults: bool,
-    stream: Option<Deliveries>,
+    pub stream: Option<Deliveries>,
     quiet: QuietRounds,
     /// The tentative verdict that stands, with the quiet rounds since.
     tentative: Option<QuietRounds>,
@@ -178,10 +177,6 @@ impl Observer {
         self.crashed[node as usize]
     }
 
-    pub fn follow_stream(&mut self, network: &Network) {
-        self.stream = Some(Deliveries::new(network));
-    }
-
     #[inline]
     pub fn has(&self, node: NodeId, rumor: StreamRumor) -> bool {
         self.stream
@@ -194,20 +189,10 @@ impl Observer {
         self.is_informed(node) || self.stream.as_ref().is_some_and(in_stream)
     }
 
-    pub fn publish(&mut self, node: NodeId, rumor: StreamRumor, time: f64) {
-        if let Some(stream) = &mut self.stream {
-            stream.publish(node, rumor, time);
-        }
-    }
-
-    pub fn is_draining(&self) -> bool {
-        self.stream.as_ref().is_some_and(Deliveries::are_all_published)
-    }
-
-    pub fn note_activity(&mut self, node: NodeId, activity: Activity, time: f64) {
-        if let Some(stream) = &mut self.stream {
-            stream.note_busy(node, ActivityCounts::of(Some(activity)).busy > 0, time);
-        }
+    /// The stream, once all its rumors have been published.
+    #[inline]
+    pub fn draining_stream(&mut self) -> Option<&mut Deliveries> {
+        self.stream.as_mut().filter(|stream| stream.are_all_published())
     }
 
     /// A node hears these rumors of a stream. Says whether any is new to it.
@@ -362,11 +347,9 @@ impl Observer {
             return since.count >= ROUNDS_TO_CONFIRM;
         }
         let (crashed, informed) = (&self.crashed, &self.informed);
-        let (has_crashed, is_informed) =
-            (|node| crashed[node as usize], |node| informed[node as usize]);
         let is_exhausted = match (&self.stream, &mut self.reach) {
             (Some(stream), _) => stream.are_exhausted(network, crashed),
-            (None, Some(reach)) => reach.is_exhausted(&network.graph, has_crashed, is_informed),
+            (None, Some(reach)) => reach.is_exhausted(&network.graph, crashed, informed),
             (None, None) => false,
         };
         if is_exhausted && self.is_tentative(network) {

@@ -1,5 +1,7 @@
 //! Whether the rumor still has anywhere to go.
 
+use fixedbitset::FixedBitSet;
+
 use crate::{model::NodeId, network::topology::Graph};
 
 /// The informed nodes that may have an uninformed surviving neighbour, each with the number of its
@@ -15,16 +17,16 @@ impl Reach {
     pub fn is_exhausted(
         &mut self,
         graph: &Graph,
-        has_crashed: impl Fn(NodeId) -> bool,
-        is_informed: impl Fn(NodeId) -> bool,
+        crashed: &FixedBitSet,
+        informed: &FixedBitSet,
     ) -> bool {
         while let Some((node, ruled_out)) = self.0.last_mut() {
-            if has_crashed(*node) || *ruled_out == graph.degree(*node) {
+            if crashed[*node as usize] || *ruled_out == graph.degree(*node) {
                 self.0.pop();
                 continue;
             }
             let neighbour = graph.neighbour(*node, *ruled_out);
-            if !has_crashed(neighbour) && !is_informed(neighbour) {
+            if !crashed[neighbour as usize] && !informed[neighbour as usize] {
                 return false;
             }
             *ruled_out += 1;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use fixedbitset::FixedBitSet;
 
 use crate::{
-    model::{NodeId, StreamRumor},
+    model::{Activity, NodeId, StreamRumor},
     network::{Conditions, Network},
 };
 
@@ -26,7 +26,7 @@ pub(crate) struct StreamOutcome {
     pub drain: Option<f64>,
 }
 
-pub(super) struct Deliveries {
+pub(crate) struct Deliveries {
     rumors: u32,
     /// For each node a row of `words`, with a bit for each rumor that it has.
     held: Vec<u64>,
@@ -127,7 +127,8 @@ impl Deliveries {
         }
     }
 
-    pub fn note_busy(&mut self, node: NodeId, is_busy: bool, time: f64) {
+    pub fn note_activity(&mut self, node: NodeId, activity: Activity, time: f64) {
+        let is_busy = matches!(activity, Activity::Busy | Activity::Offering);
         let until = &mut self.busy_until[node as usize];
         *until = if is_busy { f64::INFINITY } else { until.min(time) };
     }

@@ -14,7 +14,7 @@ const BUCKET_SIZE: usize = 96;
 pub(super) const UPCOMING: usize = 16;
 
 /// One in this many events is dealt at a time, so that the buckets stay in the cache.
-const DEALT_SHARE: usize = 4;
+const BUCKETED_SHARE: usize = 4;
 
 /// About how many events are looked at to find the earliest share.
 const SAMPLE_SIZE: usize = 256;
@@ -144,7 +144,7 @@ impl EventQueue {
         while self.upcoming().len() <= UPCOMING {
             if self.opened == self.buckets.len() {
                 let has_events = !self.upcoming().is_empty() || !self.late.is_empty();
-                if has_events || self.deal().is_none() {
+                if has_events || self.fill_buckets().is_none() {
                     return;
                 }
             }
@@ -167,31 +167,31 @@ impl EventQueue {
     }
 
     /// Fills new buckets, unless no event is left.
-    fn deal(&mut self) -> Option<()> {
+    fn fill_buckets(&mut self) -> Option<()> {
         let stride = self.beyond.len() / SAMPLE_SIZE + 1;
         let mut sample = Vec::from_iter(self.beyond.iter().step_by(stride).copied());
         sample.sort_unstable();
         let earliest = sample.first()?.time();
         // Earlier events than those sampled come after the last horizon, which is usually close.
-        let latest = sample[sample.len() / DEALT_SHARE].time();
+        let latest = sample[sample.len() / BUCKETED_SHARE].time();
         self.start = self.horizon.max(earliest - (latest - earliest));
         self.horizon = latest;
-        self.buckets.resize_with(self.beyond.len() / (DEALT_SHARE * BUCKET_SIZE) + 1, Vec::new);
+        self.buckets.resize_with(self.beyond.len() / (BUCKETED_SHARE * BUCKET_SIZE) + 1, Vec::new);
         self.buckets_per_time_unit =
             (self.buckets.len() as f64 / (self.horizon - self.start)).min(f64::MAX);
         self.opened = 0;
         let mut beyond = std::mem::take(&mut self.beyond);
         // Each event is written to both places, and counted in one: there is no branch to mispredict.
-        let (mut dealt, mut staying) = ([Event(0); 256], 0);
-        for start in (0..beyond.len()).step_by(dealt.len()) {
+        let (mut chunk, mut staying) = ([Event(0); 256], 0);
+        for start in (0..beyond.len()).step_by(chunk.len()) {
             let mut leaving = 0;
-            for index in start..beyond.len().min(start + dealt.len()) {
+            for index in start..beyond.len().min(start + chunk.len()) {
                 let event = beyond[index];
-                (beyond[staying], dealt[leaving]) = (event, event);
+                (beyond[staying], chunk[leaving]) = (event, event);
                 let stays = usize::from(event.time() > latest);
                 (staying, leaving) = (staying + stays, leaving + 1 - stays);
             }
-            dealt[..leaving].iter().for_each(|&event| self.push(event));
+            chunk[..leaving].iter().for_each(|&event| self.push(event));
         }
         beyond.truncate(staying);
         self.beyond = beyond;

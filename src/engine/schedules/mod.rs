@@ -11,7 +11,6 @@ mod journal;
 mod nodes;
 mod pace;
 pub(super) mod poisson;
-mod replay;
 mod scheduler;
 mod slack_tracker;
 mod steps;
@@ -19,16 +18,17 @@ pub(super) mod timers;
 pub(super) mod virtual_time;
 mod waiting;
 
-pub(crate) use any_nodes::{AnyNodes, MessageId, any_nodes};
+use any_nodes::MessageId;
+pub(crate) use any_nodes::{AnyNodes, any_nodes};
 pub(crate) use journal::Journal;
 pub use journal::Step;
 pub(crate) use nodes::Nodes;
 use nodes::{charge_call, charge_reply};
 pub(crate) use pace::{Gate, must_have_finished};
-pub(crate) use replay::replay;
 pub(crate) use scheduler::Tailored;
 pub use scheduler::{EnabledStep, StepNode};
 pub(crate) use slack_tracker::SlackTracker;
+pub(crate) use steps::replay;
 
 use super::{Control, Outcome};
 use crate::{
@@ -48,11 +48,9 @@ pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
 }
 
 /// Runs a seeded trial under the schedule of its timing mode.
-pub(super) fn run(network: &Network, nodes: Box<AnyNodes>, control: &Control) -> Outcome {
+pub(super) fn run(network: &Network, nodes: &mut AnyNodes, control: &Control) -> Outcome {
     #[cfg(test)]
-    let nodes = super::planted::in_nodes(nodes, control);
-    let mut owned = nodes;
-    let nodes = &mut *owned;
+    nodes.plant(control.planted);
     let spreads = match network.conditions.timing.mode {
         TimingMode::Rounds => virtual_time::run(network, nodes, control),
         TimingMode::Poisson => poisson::run(network, nodes, control),

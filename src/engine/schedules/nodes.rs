@@ -37,7 +37,7 @@ pub(crate) trait Nodes {
     /// What the node's protocol says of it right now. Only a stream asks between ticks.
     fn activity(&mut self, node: NodeId) -> Activity;
 
-    /// Has the node hand out a copy of itself, and [stores](crate::engine::copies::NodeCopy::store) it.
+    /// Has the node hand out a copy of itself, and [stores](crate::engine::member::NodeCopy::store) it.
     fn copy(&mut self, node: NodeId, copies: &mut dyn Any);
 
     fn read_push<'a>(&'a self, push: &'a Self::Push) -> &'a dyn AnyMessage;
@@ -55,6 +55,9 @@ pub(crate) trait Nodes {
 
     /// Ends the nodes, and gives their last states.
     fn retire(&mut self) -> AnyStates;
+
+    #[cfg(test)]
+    fn plant(&mut self, _: Option<crate::engine::planted::Planted>) {}
 }
 
 /// Charges for a call that its caller places.

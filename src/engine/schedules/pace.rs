@@ -1,6 +1,6 @@
 //! The slack rule: how far a node may run ahead of the slowest.
 
-use crate::model::Round;
+use crate::model::{NodeId, Round};
 
 /// The highest rounds that any node may plan and start.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -87,16 +87,11 @@ impl Slowest {
 }
 
 /// Those who wait for clearance, by round from the highest down. Few rounds are waited for at once.
-pub(crate) struct Gate<T>(Vec<(Round, Vec<T>)>);
+#[derive(Default)]
+pub(crate) struct Gate(Vec<(Round, Vec<NodeId>)>);
 
-impl<T> Default for Gate<T> {
-    fn default() -> Self {
-        Self(Vec::new())
-    }
-}
-
-impl<T> Gate<T> {
-    pub fn hold(&mut self, round: Round, waiter: T) {
+impl Gate {
+    pub fn hold(&mut self, round: Round, waiter: NodeId) {
         match self.0.binary_search_by(|(other, _)| round.cmp(other)) {
             Ok(at) => self.0[at].1.push(waiter),
             Err(at) => self.0.insert(at, (round, vec![waiter])),
@@ -109,7 +104,7 @@ impl<T> Gate<T> {
     }
 
     /// Lets through all who wait for a round up to `cleared`.
-    pub fn release(&mut self, cleared: Round, into: &mut impl Extend<T>) {
+    pub fn release(&mut self, cleared: Round, into: &mut Vec<NodeId>) {
         while let Some((_, waiters)) = self.0.pop_if(|(round, _)| *round <= cleared) {
             into.extend(waiters);
         }

@@ -7,7 +7,7 @@ use std::mem::{replace, take};
 use super::pace::{Clearance, Pace, must_have_finished};
 use crate::{
     engine::{
-        Control, News, RunEvent, Tick, Watching,
+        Control, News, RunEvent, Tick,
         member::goes_on,
         observer::{ActivityCounts, Observer, PhaseCosts, Spread, Stop},
         prefetch::prefetcher,
@@ -20,8 +20,7 @@ use crate::{
 pub(crate) struct SlackTracker {
     /// The virtual time, under a schedule that has one.
     now: f64,
-    watching: Watching,
-    observer: Observer,
+    pub observer: Observer,
     opening: Tick,
     pace: Pace,
     nodes: Vec<Progress>,
@@ -59,7 +58,6 @@ impl SlackTracker {
         let slack = network.conditions.timing.slack;
         let mut tracker = Self {
             now: 0.0,
-            watching: control.watching.clone(),
             observer: Observer::new(network, opening, control),
             opening: opening.tick,
             pace: Pace::new(network.nodes(), slack, opening.tick.round - 1),
@@ -84,7 +82,7 @@ impl SlackTracker {
     #[inline]
     pub fn set_time(&mut self, now: f64) {
         self.now = now;
-        self.watching.show(|| RunEvent::Time(now), None);
+        self.observer.control.watching.show(|| RunEvent::Time(now), None);
     }
 
     #[inline]
@@ -95,11 +93,6 @@ impl SlackTracker {
     #[inline]
     pub fn clearance(&self) -> Clearance {
         if self.is_sampled { Clearance::UNLIMITED } else { self.pace.clearance() }
-    }
-
-    #[inline]
-    pub fn is_informed(&self, node: NodeId) -> bool {
-        self.observer.is_informed(node)
     }
 
     /// Sets what a node counts for until it first plans.

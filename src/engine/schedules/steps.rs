@@ -2,12 +2,10 @@
 //!
 //! A replay takes its order from a journal, and steps mode from a scheduler.
 
-use std::any::Any;
-
-use super::{AnyNodes, MessageId, SlackTracker, Step, charge_call, charge_reply};
+use super::{AnyNodes, Journal, MessageId, SlackTracker, Step, charge_call, charge_reply};
 use crate::{
     engine::{
-        Control, Spread,
+        Control, EngineError, Outcome,
         call::{PlannedCall, Reply},
         member::goes_on,
         prefetch::prefetcher,
@@ -32,7 +30,7 @@ pub(super) const BYTES_PER_SLOT: usize = size_of::<Due>();
 pub(super) struct Steps<'a> {
     pub network: &'a Network,
     pub tracker: SlackTracker,
-    nodes: &'a mut AnyNodes<'a>,
+    pub nodes: &'a mut AnyNodes<'a>,
     /// By [`CallId::index`].
     dues: Vec<Due>,
     calls: Vec<PlannedCall<MessageId>>,
@@ -89,12 +87,6 @@ impl<'a> Steps<'a> {
     pub fn has_push(&self, id: CallId) -> bool {
         let due = self.dues[id.index(self.network.conditions.fanout)];
         matches!(due, Due::Answer(call) if call.push.is_some())
-    }
-
-    /// See [`Nodes::copy`](super::Nodes::copy).
-    #[inline]
-    pub fn copy_node(&mut self, node: NodeId, copies: &mut dyn Any) {
-        self.nodes.copy(node, copies);
     }
 
     /// Takes the step that is [enabled](Self::enabled) in this slot.
@@ -157,16 +149,27 @@ impl<'a> Steps<'a> {
             _ => {}
         }
     }
+}
 
-    /// Asks for all that is kept of a node, without waiting to learn which step is due.
-    #[inline]
-    pub fn prefetch_whole(&mut self, node: NodeId) {
-        self.prefetch_due(node);
-        self.nodes.prefetch(node);
+/// Runs a live trial again in the order of its journal, refusing any step that the model does not allow.
+pub(crate) fn replay(
+    network: &Network,
+    mut nodes: Box<AnyNodes>,
+    journal: &Journal,
+    control: &Control,
+) -> Result<Outcome, EngineError> {
+    let mut steps = Steps::new(network, &mut *nodes, control);
+    for (index, entry) in (1..).zip(journal.steps(network.conditions.fanout)) {
+        // The race went on past a tentative verdict, to see whether it was right.
+        if steps.tracker.is_over() && !control.confirmed.is_empty() {
+            break;
+        }
+        let (_, call) = entry
+            .filter(|(_, call)| call.caller < network.nodes() && !steps.tracker.is_over())
+            .filter(|&(step, call)| steps.enabled(call) == Some(step))
+            .ok_or(EngineError::ImpossibleStep(index))?;
+        steps.take(call);
     }
-
-    /// `None` if the run is not over.
-    pub fn into_spread(self) -> Option<Spread> {
-        self.tracker.into_spread(self.network)
-    }
+    let spread = steps.tracker.into_spread(network).ok_or(EngineError::UnfinishedJournal)?;
+    Ok(Outcome::new(vec![spread], vec![nodes.retire()]))
 }

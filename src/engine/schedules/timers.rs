@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     engine::{
-        Control, Tick, TickKind,
+        Control, RunEvent, Tick, TickKind,
         any_message::AnyMessage,
         call::{PlannedCall, Reply},
         observer::Spread,
@@ -158,9 +158,10 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
         }
         let Flight { leg, round, is_awaited } = self.flights.remove(event.index() as usize);
         self.tracker.stop_awaiting(is_awaited);
+        let watching = &self.tracker.observer.control.watching;
         match leg {
             Leg::Call { call, back_at } => {
-                self.tracker.show_arrival(call.id(), round);
+                watching.show(|| RunEvent::Arriving { call: call.id(), round }, None);
                 let reply = self.arrive(call);
                 let (from, to) = (reply.callee, reply.caller);
                 let is_awaited = reply.sent.as_ref().is_some_and(|answer| {
@@ -174,7 +175,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
                 self.send(flight, EventKind::ReplyArrives, to, back_at);
             }
             Leg::Reply(reply) => {
-                self.tracker.show_arrival(reply.id(), round);
+                watching.show(|| RunEvent::Arriving { call: reply.id(), round }, None);
                 self.come_back(reply, round);
             }
         }
@@ -203,7 +204,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
     fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
         self.nodes.publish(node, rumor);
         self.tracker.published(node, rumor);
-        if self.tracker.is_draining() {
+        if self.tracker.observer.draining_stream().is_some() {
             (0..self.network.nodes()).for_each(|node| self.follow_drain(node));
         }
     }
@@ -211,8 +212,11 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
     /// After a stream's last publication, notes whether a step has left its node busy.
     #[inline]
     fn follow_drain(&mut self, node: NodeId) {
-        if self.nodes.declares_streams() && self.tracker.is_draining() {
-            self.tracker.note_activity(node, self.nodes.activity(node));
+        let now = self.tracker.now();
+        if self.nodes.declares_streams()
+            && let Some(stream) = self.tracker.observer.draining_stream()
+        {
+            stream.note_activity(node, self.nodes.activity(node), now);
         }
     }
 
@@ -226,7 +230,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
         self.calls.clear();
         let activity = self.nodes.tick(node, tick, &mut self.calls);
         self.follow_drain(node);
-        self.tracker.set_under_way(self.flights.len());
+        self.tracker.observer.under_way = self.flights.len() as u64;
         if self.tracker.ticked(network, node, activity) {
             // A round always takes time, even where rounding would swallow it.
             let (now, length) = (self.tracker.now(), self.durations.work(node, tick.round));
@@ -306,7 +310,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
     fn come_back(&mut self, mut reply: Reply<N::Answer>, round: Round) {
         let caller = reply.caller;
         let is_late = !self.tracker.is_in_round(caller, round);
-        if is_late && self.tracker.has_crashed(caller) {
+        if is_late && self.tracker.observer.has_crashed(caller) {
             return;
         }
         // A node that has gone down since its call hears nothing.

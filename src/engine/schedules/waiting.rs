@@ -8,7 +8,7 @@ use crate::{
 
 pub(super) enum Waiting {
     /// For the slowest of all nodes.
-    ForAll(Gate<NodeId>),
+    ForAll(Gate),
     /// Each for one node of its sample: a linked list per node, of those that it holds back.
     ForSample { first: Vec<NodeId>, next: Vec<NodeId> },
 }

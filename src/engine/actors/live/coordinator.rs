@@ -5,16 +5,14 @@ use std::{collections::VecDeque, sync::Arc};
 use actix::{Actor, Context, Handler};
 
 use super::{
+    Shared,
     node::Permit,
-    reports::{Inbox, ReadReports, ReportReceiver, StepReport},
+    reports::{ReadReports, StepReport},
 };
 use crate::{
     engine::{
-        Control, Outcome, Watching,
-        actors::{
-            AnyWorld,
-            system::{ResultSender, yield_to_others},
-        },
+        Control, Outcome,
+        actors::system::yield_to_others,
         member::goes_on,
         rumor_sequence::Opening,
         schedules::{Gate, Journal, SlackTracker, Step},
@@ -26,39 +24,26 @@ use crate::{
 /// cache, which speeds up a large trial by a third.
 const MAX_ACTING: usize = 1024;
 
-pub(in crate::engine) type SendPermits = Box<dyn Fn(Vec<(NodeId, Permit)>)>;
-
-pub(super) struct LiveCoordinator {
-    reports: ReportReceiver,
-    result_sender: ResultSender,
-    /// `None` once the run is over. Steps that are taken after its end are no part of it.
-    barrier: Option<SlackBarrier>,
-}
+/// Holds `None` once the run is over, because the steps that nodes take after that are no part of it.
+pub(super) struct LiveCoordinator(Option<SlackBarrier>);
 
 struct SlackBarrier {
-    world: AnyWorld,
+    shared: Arc<Shared>,
     tracker: SlackTracker,
     journal: Option<Journal>,
-    waiting_to_plan: Gate<NodeId>,
-    waiting_to_start: Gate<NodeId>,
+    waiting_to_plan: Gate,
+    waiting_to_start: Gate,
     /// The nodes that the slack lets go on, each with the permit that it is to get.
     cleared: VecDeque<(NodeId, Permit)>,
     /// The nodes that are acting on a permit: they have not come to wait for the next, or left.
     acting: usize,
-    send_permits: SendPermits,
-    watching: Watching,
+    #[cfg(test)]
+    planted: Option<crate::engine::planted::Planted>,
 }
 
 impl LiveCoordinator {
-    /// Starts it on the current arbiter.
-    pub fn launch(
-        world: AnyWorld,
-        (mailbox, reports): Inbox,
-        send_permits: SendPermits,
-        result_sender: ResultSender,
-        control: &Control,
-    ) {
-        let network = (*world).as_ref();
+    pub fn new(shared: Arc<Shared>, control: &Control) -> Self {
+        let network = shared.network();
         let mut barrier = SlackBarrier {
             tracker: SlackTracker::new(network, Opening::FIRST, control),
             journal: control.journal.then(Journal::default),
@@ -66,28 +51,24 @@ impl LiveCoordinator {
             waiting_to_start: Gate::default(),
             cleared: VecDeque::new(),
             acting: 0,
-            send_permits,
-            watching: control.watching.clone(),
-            world: Arc::clone(&world),
+            shared: Arc::clone(&shared),
+            #[cfg(test)]
+            planted: control.planted,
         };
         if network.conditions.timing.sample.is_none() {
             (0..network.nodes()).for_each(|node| barrier.waiting_to_plan.hold(1, node));
             barrier.permit_cleared_nodes();
         }
-        Context::with_receiver(mailbox).run(Self {
-            reports,
-            result_sender,
-            barrier: Some(barrier),
-        });
+        Self(Some(barrier))
     }
 
     fn read_reports(&mut self) -> Option<Outcome> {
-        let barrier = self.barrier.as_mut()?;
-        for report in self.reports.batch() {
+        let barrier = self.0.as_mut()?;
+        for report in barrier.shared.reports.batch() {
             barrier.take(report);
             if barrier.tracker.is_over() {
-                let SlackBarrier { world, tracker, journal, .. } = self.barrier.take()?;
-                let spreads = tracker.into_spread((*world).as_ref()).into_iter().collect();
+                let SlackBarrier { shared, tracker, journal, .. } = self.0.take()?;
+                let spreads = tracker.into_spread(shared.network()).into_iter().collect();
                 let mut outcome = Outcome::new(spreads, Vec::new());
                 outcome.journal = journal;
                 return Some(outcome);
@@ -107,8 +88,10 @@ impl Handler<ReadReports> for LiveCoordinator {
 
     fn handle(&mut self, _: ReadReports, context: &mut Context<Self>) {
         yield_to_others(context);
-        if let Some(Some(outcome)) = self.result_sender.clone().guard(|| self.read_reports()) {
-            self.result_sender.send(Ok(outcome));
+        let Some(barrier) = &self.0 else { return };
+        let result_sender = barrier.shared.result_sender.clone();
+        if let Some(Some(outcome)) = result_sender.guard(|| self.read_reports()) {
+            result_sender.send(Ok(outcome));
         }
     }
 }
@@ -116,7 +99,7 @@ impl Handler<ReadReports> for LiveCoordinator {
 impl SlackBarrier {
     /// Tells the tracker and the journal of a step, and notes whether its node now waits for a permit.
     fn take(&mut self, report: StepReport) {
-        let (network, tracker) = ((*self.world).as_ref(), &mut self.tracker);
+        let (network, tracker) = (self.shared.network(), &mut self.tracker);
         let is_sampled = network.conditions.timing.sample.is_some();
         // With a sample, a node that has had a permit goes on by itself.
         let mut has_acted = is_sampled;
@@ -166,12 +149,12 @@ impl SlackBarrier {
     /// Sends a permit to each waiting node that the slack now lets go on.
     fn permit_cleared_nodes(&mut self) {
         let clearance = self.tracker.clearance();
-        let release = |gate: &mut Gate<NodeId>, round| {
+        let release = |gate: &mut Gate, round| {
             let mut nodes = Vec::new();
             gate.release(round, &mut nodes);
             // In node order, their mailboxes are read from memory front to back.
             nodes.sort_unstable();
-            self.watching.disturb(&mut nodes);
+            self.shared.watching.disturb(&mut nodes);
             nodes
         };
         let starting = release(&mut self.waiting_to_start, clearance.start);
@@ -182,6 +165,15 @@ impl SlackBarrier {
         }
         let count = self.cleared.len().min(MAX_ACTING - self.acting);
         self.acting += count;
-        (self.send_permits)(self.cleared.drain(..count).collect());
+        let permits = self.cleared.drain(..count);
+        #[cfg(test)]
+        let permits = permits.filter_map(|(node, permit)| {
+            let round = self.tracker.round_of(node);
+            Some((node, crate::engine::planted::in_permit(self.planted, node, round, permit)?))
+        });
+        // Sending to a node is far cheaper from its own thread.
+        self.shared.run_at_nodes(permits, |shared, node, permit| {
+            shared.address_of(node).do_send(permit);
+        });
     }
 }

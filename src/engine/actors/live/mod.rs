@@ -23,9 +23,8 @@
 //! thread, so that few messages cross between cores.
 
 mod any_member;
-pub(in crate::engine) mod coordinator;
+mod coordinator;
 pub(in crate::engine) mod node;
-mod placement;
 mod polls;
 mod reports;
 
@@ -37,10 +36,8 @@ use actix::{
 };
 use any_member::AnyMember;
 use coordinator::LiveCoordinator;
-use coordinator::SendPermits;
 use node::LiveNode;
-use placement::Placement;
-use reports::ReportSender;
+use reports::Reports;
 
 use super::{
     AnyWorld, MAILBOX_BYTES,
@@ -52,6 +49,10 @@ use crate::{
     network::{Conditions, Network},
 };
 
+/// The most consecutive nodes that share an arbiter. Permits go out in node order, so short stripes
+/// keep all threads at work.
+const MAX_STRIPE: usize = 64;
+
 type NewMember = Box<dyn Fn(NodeId) -> Box<dyn AnyMember> + Send + Sync>;
 
 /// What all nodes of a trial have in common.
@@ -60,7 +61,8 @@ pub(super) struct Shared {
     new_member: NewMember,
     /// Turns a node's number into its `Addr`, so that no message has to carry one.
     directory: Vec<Addr<LiveNode>>,
-    reports: ReportSender,
+    arbiters: Vec<ArbiterHandle>,
+    reports: Reports,
     result_sender: ResultSender,
     watching: Watching,
 }
@@ -72,6 +74,27 @@ impl Shared {
 
     fn address_of(&self, node: NodeId) -> &Addr<LiveNode> {
         &self.directory[node as usize]
+    }
+
+    /// Has `work` done for each of the `items`, in their order, on the arbiter of the item's node.
+    fn run_at_nodes<T: Send + 'static>(
+        self: &Arc<Self>,
+        items: impl IntoIterator<Item = (NodeId, T)>,
+        work: fn(&Arc<Self>, NodeId, T),
+    ) {
+        let stripe = (self.directory.len() / self.arbiters.len()).clamp(1, MAX_STRIPE);
+        let mut batches: Vec<_> = self.arbiters.iter().map(|_| Vec::new()).collect();
+        for (node, item) in items {
+            batches[node as usize / stripe % self.arbiters.len()].push((node, item));
+        }
+        for (arbiter, batch) in self.arbiters.iter().zip(batches) {
+            if !batch.is_empty() {
+                let shared = Arc::clone(self);
+                arbiter.spawn_fn(move || {
+                    batch.into_iter().for_each(|(node, item)| work(&shared, node, item));
+                });
+            }
+        }
     }
 }
 
@@ -91,30 +114,21 @@ fn race(world: AnyWorld, new_member: NewMember, control: &Control) -> Result<Out
         let mailboxes = (0..nodes).map(|_| channel(0));
         let (directory, mailboxes): (_, Vec<_>) =
             mailboxes.map(|(sender, mailbox)| (Addr::new(sender), mailbox)).unzip();
-        let (reports, inbox) = reports::connect(nodes);
+        let (coordinator, coordinators_mailbox) = channel(0);
         let shared = Arc::new(Shared {
-            world: Arc::clone(&world),
+            world,
             new_member,
             directory,
-            reports,
-            result_sender: result_sender.clone(),
+            arbiters: arbiters.to_vec(),
+            reports: Reports::new(Addr::new(coordinator), nodes),
+            result_sender,
             watching: control.watching.clone(),
         });
-
-        let placement = Placement::new(arbiters, nodes);
-        placement.run_at_nodes(&shared, (0..).zip(mailboxes), start_node);
-        // Sending to a node is far cheaper from its own thread.
-        let send_permits: SendPermits = Box::new(move |permits| {
-            placement.run_at_nodes(&shared, permits, |shared, node, permit| {
-                shared.address_of(node).do_send(permit);
-            });
-        });
-        #[cfg(test)]
-        let send_permits = crate::engine::planted::in_permits(send_permits, control);
-        LiveCoordinator::launch(world, inbox, send_permits, result_sender, control);
+        shared.run_at_nodes((0..).zip(mailboxes), start_node);
+        Context::with_receiver(coordinators_mailbox).run(LiveCoordinator::new(shared, control));
     };
     let threads = control.threads.min(nodes as usize);
-    let mut outcome = run_system(threads, control, Box::new(launch))?;
+    let mut outcome = run_system(threads, control, launch)?;
     outcome.threads = threads;
     Ok(outcome)
 }

@@ -1,14 +1,8 @@
 //! The steps that nodes report to the coordinator, and their way there.
 
-use std::sync::{
-    Arc,
-    atomic::{AtomicBool, Ordering::SeqCst},
-};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
-use actix::{
-    Addr, Message,
-    dev::channel::{AddressReceiver, channel},
-};
+use actix::{Addr, Message};
 use crossbeam_channel::{Receiver, Sender};
 
 use super::coordinator::LiveCoordinator;
@@ -44,47 +38,36 @@ impl Message for ReadReports {
 }
 
 /// Reports are many, so they go over a channel, and only the first of a batch costs a message.
-pub(super) struct ReportSender {
-    reports: Sender<StepReport>,
+pub(super) struct Reports {
+    sender: Sender<StepReport>,
+    receiver: Receiver<StepReport>,
     coordinator: Addr<LiveCoordinator>,
-    is_notified: Arc<AtomicBool>,
+    /// Boxed away from the fields that all threads only read, since this one is written all the time.
+    is_notified: Box<AtomicBool>,
     backlog: usize,
 }
 
-pub(super) struct ReportReceiver {
-    reports: Receiver<StepReport>,
-    is_notified: Arc<AtomicBool>,
-}
+impl Reports {
+    pub fn new(coordinator: Addr<LiveCoordinator>, nodes: u32) -> Self {
+        let (sender, receiver) = crossbeam_channel::unbounded();
+        let backlog = nodes as usize + BACKLOG;
+        Self { sender, receiver, coordinator, is_notified: Box::default(), backlog }
+    }
 
-/// The coordinator's mailbox, and its end of the channel.
-pub(super) type Inbox = (AddressReceiver<LiveCoordinator>, ReportReceiver);
-
-pub(super) fn connect(nodes: u32) -> (ReportSender, Inbox) {
-    let ((sender, receiver), (address, mailbox)) = (crossbeam_channel::unbounded(), channel(0));
-    let is_notified = Arc::default();
-    let receiver = ReportReceiver { reports: receiver, is_notified: Arc::clone(&is_notified) };
-    let (coordinator, backlog) = (Addr::new(address), nodes as usize + BACKLOG);
-    (ReportSender { reports: sender, coordinator, is_notified, backlog }, (mailbox, receiver))
-}
-
-impl ReportSender {
     pub fn send(&self, report: StepReport) {
-        // If nobody reads it, the trial has ended.
-        let _ = self.reports.send(report);
+        self.sender.send(report).expect("the receiver lives as long as the sender");
         if !self.is_notified.load(SeqCst) && !self.is_notified.swap(true, SeqCst) {
             self.coordinator.do_send(ReadReports);
         }
     }
 
     pub fn has_backlog(&self) -> bool {
-        self.reports.len() > self.backlog
+        self.sender.len() > self.backlog
     }
-}
 
-impl ReportReceiver {
     /// The reports that have come so far. Any later one brings another [`ReadReports`].
     pub fn batch(&self) -> impl Iterator<Item = StepReport> + use<> {
         self.is_notified.store(false, SeqCst);
-        self.reports.clone().into_iter().take(self.reports.len())
+        self.receiver.clone().into_iter().take(self.receiver.len())
     }
 }

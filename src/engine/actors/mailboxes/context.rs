@@ -17,8 +17,7 @@ use crate::{
         actors::{call::ReplyPath, node::NodeActor},
         any_message::AnyMessage,
         call::{PlannedCall, Reply},
-        copies::NodeCopy,
-        member::Status,
+        member::{NodeCopy, Status},
         world::World,
     },
     model::Protocol,
@@ -55,10 +54,6 @@ impl<P: Protocol> NodeContext<P> {
     #[inline]
     pub fn shared(&self) -> (&World<P>, &Watching) {
         (&self.world, &self.watching)
-    }
-
-    pub fn watching(&self) -> &Watching {
-        &self.watching
     }
 
     /// Sends off the calls that `plan` adds to a list, and the status that it gives.

@@ -27,8 +27,8 @@ use context::Outbox;
 
 use super::{
     MAILBOX_BYTES,
-    call::Call,
-    node::{AskActivity, AskCopy, CallReturns, NextRound, NodeActor, Publish},
+    call::{Call, ReplyPath},
+    node::{CallReturns, NextRound, NodeActor, Request},
 };
 use crate::{
     engine::{
@@ -145,20 +145,16 @@ impl<P: Protocol> Nodes for NodeActors<P> {
     }
 
     fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
-        if P::STREAMS {
-            self.deliver(node, Publish(rumor));
-        }
+        self.deliver(node, Request::Publish(rumor));
     }
 
     fn copy(&mut self, node: NodeId, copies: &mut dyn Any) {
-        self.deliver(node, AskCopy).copy.take().expect("it has been asked").store(node, copies);
+        let copy = self.deliver(node, Request::Copy).copy.take();
+        copy.expect("the node has just been asked").store(node, copies);
     }
 
     fn activity(&mut self, node: NodeId) -> Activity {
-        // The test of the constant spares other protocols the code for this message.
-        let answer =
-            if P::STREAMS { self.deliver(node, AskActivity).status.activity } else { None };
-        answer.expect("only the nodes of a stream are asked")
+        self.deliver(node, Request::Activity).status.activity.expect("the node has just been asked")
     }
 
     /// Sending takes atomic operations, each of which waits for all memory that is on its way. Plain

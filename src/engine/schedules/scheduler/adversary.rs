@@ -34,7 +34,7 @@ pub(super) fn take_steps(run: &mut ScheduledRun, random: Random) {
         }
         let (priority, id) = queue.pop(run);
         // Hearing only ever moves a step back, so it is enough to notice that now.
-        if priority.has_heard != run.steps.tracker.is_informed(id.caller) {
+        if priority.has_heard != run.steps.tracker.observer.is_informed(id.caller) {
             queue.add(run, priority.step, id);
             continue;
         }
@@ -57,7 +57,7 @@ impl Queue {
     fn add(&mut self, run: &ScheduledRun, step: Step, id: CallId) {
         let tracker = &run.steps.tracker;
         let round = tracker.round_of(id.caller) + Round::from(step == Step::Plan);
-        let priority = Priority { has_heard: tracker.is_informed(id.caller), round, step };
+        let priority = Priority { has_heard: tracker.observer.is_informed(id.caller), round, step };
         let ties = self.steps.entry(priority).or_default();
         let last = ties.len();
         ties.push(id);

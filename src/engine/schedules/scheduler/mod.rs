@@ -45,17 +45,17 @@ pub(super) fn run(network: &Network, nodes: &mut AnyNodes, control: &Control) ->
         Scheduler::Adversary => adversary::take_steps(&mut run, seeds.rng()),
         Scheduler::Tailored => {
             let tailored = control.tailored.as_ref().expect("any other protocol is refused");
-            tailored.take_steps(&mut run, seeds.rng());
+            (tailored.take_steps)(&mut run, seeds.rng());
         }
     }
-    vec![run.steps.into_spread().expect("a scheduler ends with the run")]
+    vec![run.steps.tracker.into_spread(network).expect("a scheduler ends with the run")]
 }
 
 /// A run that keeps the nodes without an enabled step out of its scheduler's way.
 struct ScheduledRun<'a> {
     steps: Steps<'a>,
     waiting_to_plan: Waiting,
-    waiting_to_start: Gate<NodeId>,
+    waiting_to_start: Gate,
     /// Nodes that have come to have an enabled step. The scheduler takes them after each step.
     released: Vec<NodeId>,
 }

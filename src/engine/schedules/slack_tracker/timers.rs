@@ -2,8 +2,8 @@
 
 use super::{SlackTracker, Stage};
 use crate::{
-    engine::{RunEvent, any_message::AnyMessage, failure::BrokenRule, member::goes_on},
-    model::{Activity, CallId, NodeId, Round, StreamRumor},
+    engine::{any_message::AnyMessage, failure::BrokenRule, member::goes_on, observer::Deliveries},
+    model::{Activity, NodeId, Round, StreamRumor},
     network::Network,
 };
 
@@ -18,19 +18,15 @@ impl SlackTracker {
     ) -> bool {
         if self.round_of(node) > 0 {
             self.finished(network, node);
-        } else if !network.is_source(node) && self.observer.has_any_rumor(node) {
+        } else if activity == Some(Activity::Quiet)
+            && !network.is_source(node)
+            && self.observer.has_any_rumor(node)
+        {
             // The first tick ends no round, so the node has yet to act on what it has heard.
-            if activity == Some(Activity::Quiet) {
-                activity = Some(Activity::Busy);
-            }
+            activity = Some(Activity::Busy);
         }
         self.planned(network, node, activity);
         !self.is_over() && goes_on(activity) && self.started(network, node)
-    }
-
-    #[inline]
-    pub fn set_under_way(&mut self, messages: usize) {
-        self.observer.under_way = messages as u64;
     }
 
     #[inline]
@@ -38,19 +34,10 @@ impl SlackTracker {
         matches!(self.nodes[node as usize].stage, Stage::InRound) && self.round_of(node) == round
     }
 
-    #[inline]
-    pub fn show_arrival(&self, call: CallId, round: Round) {
-        self.watching.show(|| RunEvent::Arriving { call, round }, None);
-    }
-
     /// Whether the node is down, and will restart.
     pub fn is_down(&self, network: &Network, node: NodeId) -> bool {
         network.faults.is_down(node, self.round_of(node))
             && !matches!(self.nodes[node as usize].stage, Stage::Left)
-    }
-
-    pub fn has_crashed(&self, node: NodeId) -> bool {
-        self.observer.has_crashed(node)
     }
 
     /// Keeps the run going while a message with a rumor is under way, and says whether it does.
@@ -67,7 +54,7 @@ impl SlackTracker {
         let is_awaited = if self.nodes[from as usize].activity == Some(Activity::Endless) {
             arrives
                 && message.any_rumor(&mut |rumor| !self.observer.has(to, rumor))
-                && !self.has_crashed(to)
+                && !self.observer.has_crashed(to)
         } else {
             message.any_rumor(&mut |_| true)
         };
@@ -82,24 +69,15 @@ impl SlackTracker {
 
     /// Each rumor that is yet to be published keeps the run going.
     pub fn follow_stream(&mut self, network: &Network) {
-        self.observer.follow_stream(network);
+        self.observer.stream = Some(Deliveries::new(network));
         self.activities.busy += network.conditions.stream_length() - 1;
     }
 
     pub fn published(&mut self, node: NodeId, rumor: StreamRumor) {
-        self.observer.publish(node, rumor, self.now);
+        let stream = self.observer.stream.as_mut().expect("only a stream has publications");
+        stream.publish(node, rumor, self.now);
         self.activities.busy -= 1;
         self.expect_work_of(node);
-    }
-
-    /// Whether all rumors of a stream have been published.
-    #[inline]
-    pub fn is_draining(&self) -> bool {
-        self.observer.is_draining()
-    }
-
-    pub fn note_activity(&mut self, node: NodeId, activity: Activity) {
-        self.observer.note_activity(node, activity, self.now);
     }
 
     #[inline]

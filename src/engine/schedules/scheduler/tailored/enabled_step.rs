@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::OpenCalls;
 use crate::{
     engine::{
-        copies::NodeCopy,
+        member::NodeCopy,
         schedules::{SlackTracker, Step},
     },
     model::{Address, NodeId, Protocol, Round},
@@ -88,7 +88,7 @@ impl<'a, P: Protocol> Scene<'a, P> {
             state,
             round: self.tracker.round_of(node),
             standing_answer: standing_answer.as_ref(),
-            has_heard: self.tracker.is_informed(node),
+            has_heard: self.tracker.observer.is_informed(node),
         }
     }
 }

@@ -19,7 +19,7 @@ use queue::Queue;
 
 use super::{AHEAD, ScheduledRun};
 use crate::{
-    engine::{copies::NodeCopy, prefetch::prefetcher, schedules::Step},
+    engine::{member::NodeCopy, prefetch::prefetcher, schedules::Step},
     model::{CallId, NodeId, Protocol, Random},
     network::Conditions,
 };
@@ -29,7 +29,7 @@ type TakeSteps = dyn Fn(&mut ScheduledRun, Random) + Send + Sync;
 /// The adversary of one point's rules, with the types of its protocol and its ranks erased.
 #[derive(Clone)]
 pub(crate) struct Tailored {
-    take_steps: Arc<TakeSteps>,
+    pub(super) take_steps: Arc<TakeSteps>,
     bytes_per_node: usize,
     bytes_per_call: usize,
 }
@@ -49,10 +49,6 @@ impl Tailored {
     pub fn bytes_per_node(&self, conditions: &Conditions) -> usize {
         self.bytes_per_node + usize::from(conditions.fanout) * self.bytes_per_call
     }
-
-    pub(super) fn take_steps(&self, run: &mut ScheduledRun, random: Random) {
-        (self.take_steps)(run, random);
-    }
 }
 
 /// Keeps every enabled step in a queue, under the rank that it has now.
@@ -71,7 +67,7 @@ impl<P: Protocol, Rank: Ord + Clone, F: Fn(&EnabledStep<P>) -> Rank> Ranker<P, R
     fn new(run: &mut ScheduledRun, rank: F, random: Random) -> Self {
         let Conditions { nodes, fanout, .. } = run.steps.network.conditions;
         let mut copies = Vec::<NodeCopy<P>>::with_capacity(nodes as usize);
-        (0..nodes).for_each(|node| run.steps.copy_node(node, &mut copies));
+        (0..nodes).for_each(|node| run.steps.nodes.copy(node, &mut copies));
         Self {
             rank,
             copies,
@@ -139,7 +135,7 @@ impl<P: Protocol, Rank: Ord + Clone, F: Fn(&EnabledStep<P>) -> Rank> Ranker<P, R
     /// Takes a new copy of a node that may have changed, and ranks every step that shows it: its
     /// own, those of the calls to it, and those of the nodes at which its calls wait.
     fn renew(&mut self, run: &mut ScheduledRun, node: NodeId) {
-        run.steps.copy_node(node, &mut self.copies);
+        run.steps.nodes.copy(node, &mut self.copies);
         self.rank_steps_of(run, node);
         let mut next = self.open_calls.first_at(node);
         while let Some(id) = next {
@@ -200,7 +196,8 @@ impl<P: Protocol, Rank: Ord + Clone, F: Fn(&EnabledStep<P>) -> Rank> Ranker<P, R
 
     #[inline]
     fn prefetch(&self, run: &mut ScheduledRun, node: NodeId) {
-        run.steps.prefetch_whole(node);
+        run.steps.prefetch_due(node);
+        run.steps.nodes.prefetch(node);
         prefetcher(&self.copies)(node as usize);
         self.open_calls.prefetch(node);
         self.queue.prefetch(node);
