@@ -3,7 +3,7 @@
 use std::{path::Path, sync::Arc};
 
 use crate::{
-    Definition, Error, Protocol, Scenario, Stress, protocol::Entry, scenario::KeyTable,
+    Definition, Error, Protocol, Scenario, Stress, protocol::Declaration, scenario::KeyTable,
     stress::SavedCase,
 };
 
@@ -45,7 +45,7 @@ use crate::{
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Lab {
-    own: Vec<Entry>,
+    own: Vec<Declaration>,
 }
 
 impl Lab {

@@ -36,7 +36,7 @@ impl Network {
         let mut nodes: Vec<_> = (0..self.nodes()).filter(|&node| !self.is_source(node)).collect();
         nodes.sort_by_key(|&node| Reverse(self.graph.degree(node)));
         nodes.truncate(attack.count(self.nodes() as usize));
-        self.faults.attack(self.conditions.nodes, &nodes, attack.round);
+        self.faults.attack(&nodes, attack.round);
     }
 
     /// Crashes a uniformly random share of those `leaders` that are neither a source nor crashed.
@@ -46,6 +46,6 @@ impl Network {
             .retain(|&node| !self.is_source(node) && !self.faults.has_crashed(node, round_before));
         self.seeds(Purpose::Attack).rng().shuffle(&mut leaders);
         leaders.truncate(attack.count(leaders.len()));
-        self.faults.attack(self.conditions.nodes, &leaders, attack.round);
+        self.faults.attack(&leaders, attack.round);
     }
 }

@@ -12,21 +12,41 @@ use crate::model::{NodeId, Random, Round};
 /// compiled for [`Ideal`], where it has no test for faults or graphs and takes half the
 /// instructions.
 pub(crate) trait Environment {
-    fn presence(&self, node: NodeId, round: Round) -> Presence;
-
-    fn was_down(&self, node: NodeId, round: Round) -> bool;
-
-    /// Whether the run has to go on into `round`, whatever the nodes are up to.
-    fn must_reach(&self, round: Round) -> bool;
-
-    /// A round before which no fault changes what `node` answers, if it is up now.
-    fn next_fault(&self, node: NodeId) -> Round;
+    /// The network, or `None` if it adds nothing to the random phone call model.
+    fn network(&self) -> Option<&Network>;
 
     fn partner(&self, node: NodeId, last: &mut LastPartner, random: Random) -> Option<NodeId>;
 
-    fn fanout(&self) -> u8;
+    #[inline(always)]
+    fn presence(&self, node: NodeId, round: Round) -> Presence {
+        let Some(network) = self.network() else { return Presence::Up };
+        network.faults.presence(node, round)
+    }
 
-    fn remembers_partners(&self) -> bool;
+    #[inline]
+    fn was_down(&self, node: NodeId, round: Round) -> bool {
+        self.network().is_some_and(|network| network.faults.was_down(node, round))
+    }
+
+    /// Whether the run has to go on into `round`, even if no node has anything left to do.
+    #[inline]
+    fn must_reach(&self, round: Round) -> bool {
+        self.network().is_some_and(|network| round.max(1) <= network.conditions.min_rounds)
+    }
+
+    /// A round before which no fault changes what `node` answers, if it is up now.
+    #[inline]
+    fn next_fault(&self, node: NodeId) -> Round {
+        self.network().map_or(Round::MAX, |network| network.faults.next_for(node))
+    }
+
+    fn fanout(&self) -> u8 {
+        self.network().map_or(1, |network| network.conditions.fanout)
+    }
+
+    fn remembers_partners(&self) -> bool {
+        self.network().is_some_and(|network| network.conditions.partner.remembers())
+    }
 }
 
 /// The random phone call model with nothing added.
@@ -48,66 +68,24 @@ impl Network {
 
 impl Environment for Network {
     #[inline(always)]
-    fn presence(&self, node: NodeId, round: Round) -> Presence {
-        self.faults.presence(node, round)
-    }
-
-    #[inline]
-    fn was_down(&self, node: NodeId, round: Round) -> bool {
-        self.faults.was_down(node, round)
-    }
-
-    #[inline]
-    fn must_reach(&self, round: Round) -> bool {
-        round.max(1) <= self.conditions.min_rounds
-    }
-
-    #[inline]
-    fn next_fault(&self, node: NodeId) -> Round {
-        self.faults.next_for(node)
+    fn network(&self) -> Option<&Network> {
+        Some(self)
     }
 
     #[inline]
     fn partner(&self, node: NodeId, last: &mut LastPartner, random: Random) -> Option<NodeId> {
         self.conditions.partner.choose(&self.graph, node, last, random)
     }
-
-    fn fanout(&self) -> u8 {
-        self.conditions.fanout
-    }
-
-    fn remembers_partners(&self) -> bool {
-        self.conditions.partner.remembers()
-    }
 }
 
 impl Environment for Ideal {
-    fn presence(&self, _: NodeId, _: Round) -> Presence {
-        Presence::Up
-    }
-
-    fn was_down(&self, _: NodeId, _: Round) -> bool {
-        false
-    }
-
-    fn must_reach(&self, _: Round) -> bool {
-        false
-    }
-
-    fn next_fault(&self, _: NodeId) -> Round {
-        Round::MAX
+    #[inline(always)]
+    fn network(&self) -> Option<&Network> {
+        None
     }
 
     #[inline]
     fn partner(&self, node: NodeId, last: &mut LastPartner, random: Random) -> Option<NodeId> {
         Partner::Uniform.choose(&Graph::Complete { nodes: self.nodes }, node, last, random)
-    }
-
-    fn fanout(&self) -> u8 {
-        1
-    }
-
-    fn remembers_partners(&self) -> bool {
-        false
     }
 }

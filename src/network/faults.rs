@@ -1,13 +1,16 @@
 //! Crashes, restarts, churn, partitions, and calls that are lost or duplicated.
 
-use std::{num::NonZeroU16, sync::Arc};
+use std::{
+    num::NonZeroU16,
+    sync::{Arc, OnceLock},
+};
 
 use fixedbitset::FixedBitSet;
 use serde::Deserialize;
 
 use super::{
     attack::Attack,
-    partitions::{Cuts, Partition, Partitions},
+    partitions::{Partition, Partitions},
     regions::Regions,
     spells::{Absences, Spells},
 };
@@ -56,7 +59,8 @@ pub(crate) enum Presence {
     Up,
     /// Churn has taken it away for this round.
     Away,
-    /// Its protocol is not run in this round, and restarts in the first in which it is up again.
+    /// The node's protocol is not run in this round. It restarts in the first round in which the
+    /// node is up again.
     Down,
     /// The node crashes now: it was still there in the round before.
     Crashing,
@@ -73,22 +77,22 @@ impl Presence {
 /// The faults of one trial.
 #[derive(Debug)]
 pub(crate) struct Faults {
-    crash: f64,
-    crash_until: u32,
-    loss: f64,
-    reply_loss: f64,
-    duplication: Option<Duplication>,
+    pub(super) model: FaultModel,
+    pub(super) nodes: u32,
+    pub(super) source: NodeId,
+    // The next five follow from the model. They are kept because every call or tick asks for them.
     until: Round,
     has_crashes: bool,
     has_losses: bool,
     has_spells: bool,
     needs_every_tick: bool,
-    source: NodeId,
     crashes: Seeds,
     losses: Seeds,
     reply_losses: Seeds,
     copies: Seeds,
-    cuts: Cuts,
+    pub(super) cuts: Seeds,
+    /// The group that each partition cuts off, drawn when it is first needed.
+    pub(super) cut_off: Vec<OnceLock<FixedBitSet>>,
     churn: Option<Absences>,
     outages: Option<Absences>,
     /// The nodes that an attack crashes, and before which round.
@@ -114,7 +118,7 @@ impl FaultModel {
         self.churn.is_some() || self.restart.is_some()
     }
 
-    /// Whether a fault calls the protocol, as a restart and a duplicate do.
+    /// Whether a fault runs one of the protocol's methods: `restart`, or `hear_push` for a duplicate.
     pub fn acts_on_states(&self) -> bool {
         self.restart.is_some() || self.duplication.is_some()
     }
@@ -147,40 +151,32 @@ impl FaultModel {
     }
 
     pub fn draw(&self, nodes: u32, source: NodeId, seeds: impl Fn(Purpose) -> Seeds) -> Faults {
+        let absences = |spells, purpose| Absences::new(spells, nodes, seeds(purpose));
         Faults {
-            crash: self.crash,
-            crash_until: self.crash_until,
-            loss: self.loss,
-            reply_loss: self.reply_loss,
-            duplication: self.duplication,
+            model: self.clone(),
+            nodes,
+            source,
             until: self.until.unwrap_or(Round::MAX),
             has_crashes: self.crash > 0.0,
             has_losses: self.has_losses(),
             has_spells: self.has_spells(),
             needs_every_tick: self.has_spells() || self.acts_on_states() || self.until.is_some(),
-            source,
             crashes: seeds(Purpose::Crash),
             losses: seeds(Purpose::Loss),
             reply_losses: seeds(Purpose::ReplyLoss),
             copies: seeds(Purpose::Duplicate),
-            cuts: Cuts::new(
-                &self.partitions,
-                self.regions.clone(),
-                (nodes, source),
-                seeds(Purpose::Partition),
-            ),
-            churn: self.churn.map(|spells| Absences::new(spells, nodes, seeds(Purpose::Churn))),
-            outages: self
-                .restart
-                .map(|spells| Absences::new(spells, nodes, seeds(Purpose::Outage))),
+            cuts: seeds(Purpose::Partition),
+            cut_off: vec![OnceLock::new(); self.partitions.iter().len()],
+            churn: self.churn.map(|spells| absences(spells, Purpose::Churn)),
+            outages: self.restart.map(|spells| absences(spells, Purpose::Outage)),
             attacked: None,
         }
     }
 }
 
 impl Faults {
-    pub(super) fn attack(&mut self, nodes: u32, victims: &[NodeId], round: u32) {
-        let mut set = FixedBitSet::with_capacity(nodes as usize);
+    pub(super) fn attack(&mut self, victims: &[NodeId], round: u32) {
+        let mut set = FixedBitSet::with_capacity(self.nodes as usize);
         set.extend(victims.iter().map(|&node| node as usize));
         self.has_crashes |= !victims.is_empty();
         self.attacked = Some((set, round));
@@ -225,7 +221,8 @@ impl Faults {
             return None;
         }
         let mut random = self.crashes.at(node).rng();
-        let by_chance = random.chance(self.crash).then(|| 1 + random.below(self.crash_until));
+        let FaultModel { crash, crash_until, .. } = self.model;
+        let by_chance = random.chance(crash).then(|| 1 + random.below(crash_until));
         match &self.attacked {
             Some((victims, round)) if victims[node as usize] => {
                 Some(by_chance.unwrap_or(*round).min(*round))
@@ -258,7 +255,7 @@ impl Faults {
         self.outages.is_some() && round > 1 && self.is_down(node, round - 1)
     }
 
-    /// Round 0 is like round 1.
+    /// A node is absent in round 0 exactly if it is absent in round 1.
     #[inline]
     fn is_absent(&self, absences: &Option<Absences>, node: NodeId, round: Round) -> bool {
         let round = round.max(1);
@@ -276,34 +273,33 @@ impl Faults {
         }
     }
 
-    /// Whether a `round` without progress, which has ended by `now`, counts towards `patience`. It
-    /// does not while a partition lasts, or before the goal has been tested after `until`.
+    /// Whether a `round` without progress, which has ended by `now`, counts towards `patience`. A
+    /// round does not count while a partition lasts. Nor does it count up to round `until` + 1, since
+    /// the goal is first tested at the end of that round.
     pub fn counts_for_patience(&self, round: Round, now: f64) -> bool {
         let is_past_until = self.until == Round::MAX || round > self.until + 1;
-        is_past_until && !self.cuts.any_in_force(round, now)
-    }
-
-    /// The nodes that the partition with this index cuts off.
-    pub fn cut_off_by(&self, partition: usize) -> &FixedBitSet {
-        self.cuts.group(partition)
+        is_past_until && !self.is_partitioned(round, now)
     }
 
     /// The fate of a call that is placed `now`, under the partitions that are given in time and not
     /// in rounds.
     #[inline]
     pub fn route_at(&self, caller: NodeId, callee: NodeId, now: f64) -> Route {
-        if self.cuts.are_absent() { Route::Open } else { self.cuts.route_at(caller, callee, now) }
+        if self.cut_off.is_empty() {
+            return Route::Open;
+        }
+        self.route_through(&self.model.partitions.by_moment, now, caller, callee)
     }
 
     /// The fate of a call that is made in the caller's `round`.
     #[inline(always)]
     pub fn route(&self, call: CallId, callee: NodeId, round: Round) -> Route {
         let by_chance = if self.has_losses { self.draw_route(call, round) } else { Route::Open };
-        if self.cuts.are_absent() {
-            by_chance
-        } else {
-            by_chance.max(self.cuts.route(call.caller, callee, round))
+        if self.cut_off.is_empty() {
+            return by_chance;
         }
+        let by_round = &self.model.partitions.by_round;
+        by_chance.max(self.route_through(by_round, round, call.caller, callee))
     }
 
     #[inline]
@@ -312,8 +308,8 @@ impl Faults {
             |seeds: Seeds, chance| chance > 0.0 && seeds.at(round).at(call).rng().chance(chance);
         match () {
             () if round > self.until => Route::Open,
-            () if is_hit(self.losses, self.loss) => Route::Lost,
-            () if is_hit(self.reply_losses, self.reply_loss) => Route::OneWay,
+            () if is_hit(self.losses, self.model.loss) => Route::Lost,
+            () if is_hit(self.reply_losses, self.model.reply_loss) => Route::OneWay,
             () => Route::Open,
         }
     }
@@ -321,7 +317,7 @@ impl Faults {
     /// Whether and when the push of a call in the caller's `round` comes again, provided it is heard.
     #[inline]
     pub fn copy_delay(&self, call: CallId, round: Round) -> CopyDelay {
-        let Duplication { chance, within } = self.duplication?;
+        let Duplication { chance, within } = self.model.duplication?;
         let mut random = self.copies.at(round).at(call).rng();
         random
             .chance(chance)
@@ -356,7 +352,7 @@ mod tests {
     #[test]
     fn a_partition_cuts_off_the_rounded_fraction_but_never_the_source() {
         for (fraction, size) in [(0.0, 0), (0.24, 2), (0.26, 3), (1.0, 9)] {
-            let group = partitioned(fraction, false).cuts.group(0).clone();
+            let group = partitioned(fraction, false).cut_off_by(0).clone();
             assert_eq!((group.count_ones(..), group[3]), (size, false));
         }
     }

@@ -1,14 +1,14 @@
 //! Partitions, which cut a group of nodes off for some rounds, or from one moment to another.
 
-use std::{
-    ops::Range,
-    sync::{Arc, OnceLock},
-};
+use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 
-use super::{faults::Route, regions::Regions};
-use crate::model::{NodeId, Round, Seeds};
+use super::{
+    faults::{Faults, Route},
+    regions::Regions,
+};
+use crate::model::{NodeId, Round};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Partition {
@@ -34,8 +34,8 @@ pub(crate) enum Group {
 }
 
 impl Partition {
-    /// How many of `nodes` nodes the partition cuts off. A region that holds all of them counts as
-    /// 0.
+    /// How many of `nodes` nodes the partition cuts off. A region that holds all nodes cuts off
+    /// nobody.
     pub fn size(&self, nodes: u32, regions: Option<&Regions>) -> u32 {
         match &self.group {
             Group::Fraction(share) => ((share * f64::from(nodes)).round() as u32).min(nodes - 1),
@@ -52,13 +52,13 @@ fn nodes_of(name: &str, regions: Option<&Regions>) -> Range<NodeId> {
 #[derive(Debug, Default)]
 pub(crate) struct Partitions {
     list: Vec<Partition>,
-    by_round: Changes<Round>,
-    by_moment: Changes<f64>,
+    pub(super) by_round: Changes<Round>,
+    pub(super) by_moment: Changes<f64>,
 }
 
 /// Each time at which a partition begins or ends, with the indices of the partitions then in force.
 #[derive(Debug, Default)]
-struct Changes<T>(Vec<(T, Vec<usize>)>);
+pub(super) struct Changes<T>(Vec<(T, Vec<usize>)>);
 
 impl<T: Copy + PartialOrd> Changes<T> {
     fn new(list: &[Partition], span: impl Fn(&Span) -> Option<&Range<T>>) -> Self {
@@ -99,75 +99,50 @@ impl Partitions {
     }
 }
 
-/// The partitions of one trial.
-#[derive(Debug)]
-pub(super) struct Cuts {
-    partitions: Arc<Partitions>,
-    regions: Option<Arc<Regions>>,
-    nodes: u32,
-    source: NodeId,
-    seeds: Seeds,
-    /// The group that each partition cuts off, drawn when it is first needed.
-    groups: Vec<OnceLock<FixedBitSet>>,
-}
-
-impl Cuts {
-    pub fn new(
-        partitions: &Arc<Partitions>,
-        regions: Option<Arc<Regions>>,
-        (nodes, source): (u32, NodeId),
-        seeds: Seeds,
-    ) -> Self {
-        let groups = vec![OnceLock::new(); partitions.list.len()];
-        Self { partitions: Arc::clone(partitions), regions, nodes, source, seeds, groups }
+impl Faults {
+    fn size_of_cut(&self, index: usize) -> u32 {
+        self.model.partitions.list[index].size(self.nodes, self.model.regions.as_deref())
     }
 
-    #[inline]
-    pub fn are_absent(&self) -> bool {
-        self.groups.is_empty()
+    /// Whether a partition cuts off any node in `round`, or at the time `now`.
+    pub(super) fn is_partitioned(&self, round: Round, now: f64) -> bool {
+        let Partitions { by_round, by_moment, .. } = &*self.model.partitions;
+        let mut in_force = by_round.in_force(round).iter().chain(by_moment.in_force(now));
+        in_force.any(|&index| self.size_of_cut(index) > 0)
     }
 
-    fn size(&self, index: usize) -> u32 {
-        self.partitions.list[index].size(self.nodes, self.regions.as_deref())
-    }
-
-    pub fn any_in_force(&self, round: Round, now: f64) -> bool {
-        let Partitions { by_round, by_moment, .. } = &*self.partitions;
-        by_round.in_force(round).iter().chain(by_moment.in_force(now)).any(|&at| self.size(at) > 0)
-    }
-
-    pub fn route(&self, caller: NodeId, callee: NodeId, round: Round) -> Route {
-        self.route_through(self.partitions.by_round.in_force(round), caller, callee)
-    }
-
-    pub fn route_at(&self, caller: NodeId, callee: NodeId, now: f64) -> Route {
-        self.route_through(self.partitions.by_moment.in_force(now), caller, callee)
-    }
-
-    fn route_through(&self, in_force: &[usize], caller: NodeId, callee: NodeId) -> Route {
-        let routes = in_force.iter().map(|&index| {
-            let group = self.group(index);
+    /// The fate of a call under those partitions of `changes` that are in force `at` a round or time.
+    pub(super) fn route_through<T: Copy + PartialOrd>(
+        &self,
+        changes: &Changes<T>,
+        at: T,
+        caller: NodeId,
+        callee: NodeId,
+    ) -> Route {
+        let routes = changes.in_force(at).iter().map(|&index| {
+            let group = self.cut_off_by(index);
             match (group[caller as usize], group[callee as usize]) {
                 (true, true) | (false, false) => Route::Open,
-                (true, false) if self.partitions.list[index].one_way => Route::OneWay,
+                (true, false) if self.model.partitions.list[index].one_way => Route::OneWay,
                 (true, false) | (false, true) => Route::Lost,
             }
         });
         routes.max().unwrap_or(Route::Open)
     }
 
-    pub fn group(&self, index: usize) -> &FixedBitSet {
-        self.groups[index].get_or_init(|| {
+    /// The nodes that the partition with this index cuts off.
+    pub fn cut_off_by(&self, index: usize) -> &FixedBitSet {
+        self.cut_off[index].get_or_init(|| {
             let mut group = FixedBitSet::with_capacity(self.nodes as usize);
-            match &self.partitions.list[index].group {
+            match &self.model.partitions.list[index].group {
                 Group::Region(name) => {
-                    nodes_of(name, self.regions.as_deref())
+                    nodes_of(name, self.model.regions.as_deref())
                         .for_each(|node| group.insert(node as usize));
                 }
                 // A uniform choice among all nodes but the source, by selection sampling.
                 Group::Fraction(_) => {
                     let (mut wanted, mut random) =
-                        (self.size(index), self.seeds.at(index as u64).rng());
+                        (self.size_of_cut(index), self.cuts.at(index as u64).rng());
                     let others = (0..self.nodes).filter(|&node| node != self.source);
                     for (node, left) in others.zip((1..self.nodes).rev()) {
                         if random.below(left) < wanted {
@@ -184,8 +159,13 @@ impl Cuts {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use super::*;
-    use crate::model::Purpose;
+    use crate::{
+        model::{CallId, Seeds},
+        network::faults::FaultModel,
+    };
 
     #[test]
     fn only_the_partitions_in_force_are_looked_at_or_drawn() {
@@ -198,9 +178,10 @@ mod tests {
         let in_force = [2.4, 2.5, 3.9, 4.0].map(|now| partitions.by_moment.in_force(now));
         assert_eq!(in_force, [&[][..], &[3], &[3], &[]]);
 
-        let cuts = Cuts::new(&partitions, None, (10, 0), Seeds::new(1, 0, Purpose::Partition));
-        (1..100).for_each(|round| _ = cuts.route(1, 2, round));
-        let drawn: Vec<_> = cuts.groups.iter().map(|group| group.get().is_some()).collect();
+        let model = FaultModel { partitions, ..FaultModel::default() };
+        let faults = model.draw(10, 0, |purpose| Seeds::new(1, 0, purpose));
+        (1..100).for_each(|round| _ = faults.route(CallId::first(1), 2, round));
+        let drawn: Vec<_> = faults.cut_off.iter().map(|group| group.get().is_some()).collect();
         assert_eq!(drawn, [true, true, false, false]);
     }
 }

@@ -13,7 +13,8 @@ pub(crate) struct Timing {
     pub mode: TimingMode,
     /// `Round::MAX` stands for no barrier at all.
     pub slack: Round,
-    /// How many neighbours a node waits for, if not for all nodes. `None` without a barrier.
+    /// How many random neighbours a node waits for at the barrier. It is `None` if a node waits for
+    /// all nodes, or if there is no barrier.
     pub sample: Option<u32>,
     /// What picks each step in steps mode.
     pub scheduler: Scheduler,
@@ -114,18 +115,14 @@ pub(crate) struct Stragglers {
 impl Duration {
     /// The one value that every draw has, if there is one.
     pub fn constant(self) -> Option<f64> {
-        match self {
-            Self::Constant(time) => Some(time),
-            Self::Uniform { min, max } if min == max => Some(min),
-            Self::LogNormal { median, sigma: 0.0 } => Some(median),
-            _ => None,
-        }
+        let [least, most] = self.bounds();
+        (least == most).then_some(least)
     }
 
     /// The least and the most that a draw can be.
     fn bounds(self) -> [f64; 2] {
         match self {
-            _ if let Some(time) = self.constant() => [time; 2],
+            Self::Constant(time) | Self::LogNormal { median: time, sigma: 0.0 } => [time; 2],
             Self::Uniform { min, max } => [min, max],
             Self::Pareto { min, .. } => [min, f64::INFINITY],
             _ => [0.0, f64::INFINITY],
@@ -197,7 +194,7 @@ impl Timing {
         self.mode == TimingMode::Rounds && !self.may_drift()
     }
 
-    /// How long every node works in every round, if that is all the same.
+    /// How long a node works in a round, if that is the same for all nodes and rounds.
     pub fn common_work_time(&self) -> Option<f64> {
         let Stragglers { fraction, factor } = self.stragglers;
         let time = self.round_time.constant()?;
@@ -244,7 +241,8 @@ impl Durations {
         if straggles { time * factor } else { time }
     }
 
-    /// How long after it is planned the `round` of `node` begins: periodic nodes are out of step.
+    /// The time from when `node` plans its `round` until that round begins. It is 0, except that a
+    /// periodic node waits a random part of its first round, which puts the nodes out of step.
     #[inline]
     pub fn delay(&self, node: NodeId, round: Round) -> f64 {
         if self.timing.periodic && round == 1 {

@@ -4,7 +4,7 @@
 
 use std::fmt::Debug;
 
-use super::{Definition, Entry};
+use super::{Declaration, Definition};
 use crate::model::Protocol;
 
 macro_rules! protocols {
@@ -16,13 +16,13 @@ macro_rules! protocols {
             }
         )*
 
-        pub(super) fn all() -> Vec<Entry> {
+        pub(super) fn all() -> Vec<Declaration> {
             vec![$($definition.debug().into()),*]
         }
     };
 }
 
-// One line for each. The first is the default, and a new one goes last.
+// The first protocol is the default. A new one goes last, since reports style them in this order.
 protocols! {
     jpp = super::jpp::definition();
     eager_jpp = super::eager_jpp::definition();

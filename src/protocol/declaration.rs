@@ -1,11 +1,11 @@
 //! All that is known of a protocol without its types.
 
-use std::collections::HashSet;
+use std::{collections::HashSet, fmt, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::Property;
+use super::{KeyError, Property, Runnable, Setup};
 use crate::{
     key::{Key, Kind, Unset, within},
     network::timing::TimingMode,
@@ -17,7 +17,9 @@ const MAX_NAME: usize = 40;
 /// Within a protocol's table, the table of its own defaults for general keys.
 pub(super) const DEFAULTS: &str = "defaults";
 
-#[derive(Clone, Debug)]
+type Build = dyn Fn(&mut Setup) -> Result<Arc<dyn Runnable>, KeyError> + Send + Sync;
+
+#[derive(Clone, Default)]
 pub(crate) struct Declaration {
     pub name: String,
     pub description: String,
@@ -33,9 +35,11 @@ pub(crate) struct Declaration {
     pub has_fixed_length: bool,
     /// Whether it ranks steps for the scheduler `tailored`.
     pub has_adversary: bool,
+    /// Whether it says which nodes lead, and whose addresses the others keep.
+    pub has_overlay: bool,
     pub tolerance: Option<Tolerance>,
     pub properties: Vec<Property>,
-    /// Whether any of them can be broken. That is known even of a stored protocol, which has none to test.
+    /// Whether any property can be broken. A result folder stores this, but not the properties.
     pub can_break: bool,
     /// The names of its `at_end` properties, which a trial that `max_rounds` cuts off leaves untested.
     pub tested_at_end: Vec<String>,
@@ -54,10 +58,13 @@ pub(crate) struct Declaration {
     pub streams: bool,
     pub plans_calls: bool,
     pub is_built_in: bool,
+    /// Makes the rules for one point. It is `None` for a protocol that is known only from a result
+    /// folder, whose records can be reported though this program cannot run it.
+    pub build: Option<Arc<Build>>,
 }
 
 /// The rounds to inform n nodes that analysis predicts.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Theory {
     pub formula: String,
     pub rounds: fn(f64) -> f64,
@@ -94,33 +101,12 @@ impl MetricLabel {
 
 impl Declaration {
     pub fn new(name: &str, description: &str) -> Self {
-        Self {
-            name: name.into(),
-            description: description.into(),
-            keys: Vec::new(),
-            shared_keys: Vec::new(),
-            metrics: Vec::new(),
-            series: Vec::new(),
-            goal: None,
-            has_fixed_length: false,
-            has_adversary: false,
-            tolerance: None,
-            properties: Vec::new(),
-            can_break: false,
-            tested_at_end: Vec::new(),
-            phases: &[],
-            captions: Vec::new(),
-            shade: None,
-            modes: vec![TimingMode::Rounds, TimingMode::Live],
-            always_calls: false,
-            is_endless: false,
-            theory: None,
-            hears_several_replies: false,
-            knows_neighbours: false,
-            streams: false,
-            plans_calls: false,
-            is_built_in: false,
-        }
+        let modes = vec![TimingMode::Rounds, TimingMode::Live];
+        Self { name: name.into(), description: description.into(), modes, ..Self::default() }
+    }
+
+    pub fn has_rules(&self) -> bool {
+        self.build.is_some()
     }
 
     /// Adds a key that is named as it is within the protocol's table.
@@ -167,6 +153,11 @@ impl Declaration {
     /// Whether the observer has to look at its nodes' states.
     pub fn is_observed(&self) -> bool {
         !self.series.is_empty() || self.goal.is_some()
+    }
+
+    /// Whether a trial has to keep its nodes' last states, for a metric, a series or a goal.
+    pub(super) fn reads_last_states(&self) -> bool {
+        !self.metrics.is_empty() || self.is_observed()
     }
 
     /// Whether it reads this dotted key, or a key of this table.
@@ -239,6 +230,12 @@ impl Declaration {
             }
         }
         Ok(())
+    }
+}
+
+impl fmt::Debug for Declaration {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
     }
 }
 

@@ -9,7 +9,7 @@ use super::{
     PropertyKind, Setup, Tolerance, declaration::Theory, jpp::JppRecord,
 };
 use crate::{
-    engine::{EnabledStep, OwnLoops, Tailored},
+    engine::{EnabledStep, OwnLoops, Spread, Tailored},
     key::Key,
     model::{Protocol, with_numbers},
     network::timing::TimingMode,
@@ -18,6 +18,7 @@ use crate::{
 type Build<P> = dyn Fn(&mut Setup) -> Result<P, KeyError> + Send + Sync;
 type Adversary<P> = dyn Fn(P) -> Tailored + Send + Sync;
 type Measure<P> = fn(&P, FinalStates<P>) -> f64;
+type MeasureJpp<P> = fn(&P, FinalStates<P>, &Spread) -> JppRecord;
 
 /// A protocol with its name, keys and metrics: all that it takes to give it every command.
 ///
@@ -26,26 +27,22 @@ type Measure<P> = fn(&P, FinalStates<P>) -> f64;
 #[must_use]
 pub struct Definition<P: Protocol> {
     pub(super) declaration: Declaration,
-    pub(super) build: Arc<Build<P>>,
-    pub(super) readers: Readers<P>,
+    pub(super) build: Box<Build<P>>,
     pub(super) own_loops: OwnLoops<P>,
-}
-
-/// What reads a trial's nodes.
-pub(super) struct Readers<P: Protocol> {
-    pub metrics: Vec<(String, Measure<P>)>,
-    pub series: Vec<(String, Measure<P>)>,
-    pub goal: Option<fn(&P, FinalStates<P>) -> bool>,
+    pub(super) metrics: Vec<(String, Measure<P>)>,
+    pub(super) series: Vec<(String, Measure<P>)>,
+    pub(super) goal: Option<fn(&P, FinalStates<P>) -> bool>,
     /// Makes the protocol's own adversary for one point's rules.
-    pub adversary: Option<Box<Adversary<P>>>,
+    pub(super) adversary: Option<Box<Adversary<P>>>,
     /// Prints a state or a message.
-    pub debug: Option<fn(&dyn Any) -> Option<String>>,
-    pub phase_ends: Option<fn(&P) -> Vec<u64>>,
-    pub links: Option<fn(NodeState<P>) -> Links>,
-    pub role: Option<fn(NodeState<P>) -> &'static str>,
-    pub sub_phase: Option<fn(NodeState<P>) -> &'static str>,
-    pub shade: Option<fn(NodeState<P>) -> f64>,
-    pub jpp_record: Option<fn(&P, FinalStates<P>) -> JppRecord>,
+    pub(super) debug: Option<fn(&dyn Any) -> Option<String>>,
+    pub(super) phase_ends: Option<fn(&P) -> Vec<u64>>,
+    pub(super) links: Option<fn(NodeState<P>) -> Links>,
+    pub(super) role: Option<fn(NodeState<P>) -> &'static str>,
+    pub(super) sub_phase: Option<fn(NodeState<P>) -> &'static str>,
+    pub(super) shade: Option<fn(NodeState<P>) -> f64>,
+    /// Fills a record's released field `jpp`, whose figures are not in its `metrics`.
+    pub(super) jpp_record: Option<MeasureJpp<P>>,
 }
 
 impl<P: Protocol + Clone> Definition<P> {
@@ -67,21 +64,19 @@ impl<P: Protocol + Clone> Definition<P> {
                 plans_calls: P::PLANS_CALLS,
                 ..Declaration::new(name, description)
             },
-            build: Arc::new(build),
+            build: Box::new(build),
             own_loops: OwnLoops::NONE,
-            readers: Readers {
-                metrics: Vec::new(),
-                series: Vec::new(),
-                goal: None,
-                adversary: None,
-                debug: None,
-                phase_ends: None,
-                links: None,
-                role: None,
-                sub_phase: None,
-                shade: None,
-                jpp_record: None,
-            },
+            metrics: Vec::new(),
+            series: Vec::new(),
+            goal: None,
+            adversary: None,
+            debug: None,
+            phase_ends: None,
+            links: None,
+            role: None,
+            sub_phase: None,
+            shade: None,
+            jpp_record: None,
         }
     }
 
@@ -126,7 +121,7 @@ impl<P: Protocol + Clone> Definition<P> {
         label: &str,
         measure: fn(&P, FinalStates<P>) -> f64,
     ) -> Self {
-        self.readers.series.push((name.into(), measure));
+        self.series.push((name.into(), measure));
         let label = MetricLabel { name: name.into(), label: label.into(), is_plotted: true };
         self.declaration.series.push(label);
         self
@@ -136,7 +131,7 @@ impl<P: Protocol + Clone> Definition<P> {
     ///
     /// `verb` completes "rounds to …", as "agree" does. Reports compare only protocols with the same.
     pub fn goal(mut self, verb: &str, holds: fn(&P, FinalStates<P>) -> bool) -> Self {
-        (self.declaration.goal, self.readers.goal) = (Some(verb.into()), Some(holds));
+        (self.declaration.goal, self.goal) = (Some(verb.into()), Some(holds));
         self
     }
 
@@ -216,7 +211,7 @@ impl<P: Protocol + Clone> Definition<P> {
     ) -> Self {
         let rank = Arc::new(rank);
         self.declaration.has_adversary = true;
-        self.readers.adversary = Some(Box::new(move |rules| {
+        self.adversary = Some(Box::new(move |rules| {
             let rank = Arc::clone(&rank);
             Tailored::new(move |step| rank(&rules, step))
         }));
@@ -231,7 +226,7 @@ impl<P: Protocol + Clone> Definition<P> {
         fn text<T: Debug + 'static>(value: &dyn Any) -> Option<String> {
             value.downcast_ref::<T>().map(|value| with_numbers(|| format!("{value:?}")))
         }
-        self.readers.debug = Some(|value| {
+        self.debug = Some(|value| {
             [text::<P::Node>, text::<P::Push>, text::<P::Answer>]
                 .iter()
                 .find_map(|text| text(value))
@@ -250,8 +245,10 @@ impl<P: Protocol + Clone> Definition<P> {
         label: &str,
         measure: fn(&P, FinalStates<P>) -> f64,
     ) -> Self {
-        self.readers.metrics.push((name.into(), measure));
-        self.label_metric(name, label, true)
+        self.metrics.push((name.into(), measure));
+        let label = MetricLabel { name: name.into(), label: label.into(), is_plotted: true };
+        self.declaration.metrics.push(label);
+        self
     }
 
     /// Says that a trial's result is wrong if its `metric` is above the value of the protocol's `key`.
@@ -302,7 +299,7 @@ impl<P: Protocol + Clone> Definition<P> {
     ///
     /// A last phase that lasts until the run ends is left out.
     pub fn phase_ends(mut self, ends: fn(&P) -> Vec<u64>) -> Self {
-        self.readers.phase_ends = Some(ends);
+        self.phase_ends = Some(ends);
         self
     }
 
@@ -316,26 +313,26 @@ impl<P: Protocol + Clone> Definition<P> {
 
     /// Which nodes lead, and whose addresses the others keep, for the report's picture and `show`.
     pub fn overlay(mut self, links: fn(NodeState<P>) -> Links) -> Self {
-        self.readers.links = Some(links);
+        (self.declaration.has_overlay, self.links) = (true, Some(links));
         self
     }
 
     /// A word or two for what a node is at the moment, such as "leader", for `show`.
     pub fn role(mut self, role: fn(NodeState<P>) -> &'static str) -> Self {
-        self.readers.role = Some(role);
+        self.role = Some(role);
         self
     }
 
     /// A few words for where within its phase a node is, such as "sub-phase 2 of 5", for `show`.
     pub fn sub_phase(mut self, words: fn(NodeState<P>) -> &'static str) -> Self {
-        self.readers.sub_phase = Some(words);
+        self.sub_phase = Some(words);
         self
     }
 
     /// A figure of each node for `show`. With a goal or `runs_for` it shades the node, and with a rumor
     /// it is a disc around the node.
     pub fn shade(mut self, label: &str, figure: fn(NodeState<P>) -> f64) -> Self {
-        (self.declaration.shade, self.readers.shade) = (Some(label.into()), Some(figure));
+        (self.declaration.shade, self.shade) = (Some(label.into()), Some(figure));
         self
     }
 
@@ -350,18 +347,6 @@ impl<P: Protocol + Clone> Definition<P> {
     /// Says that no node ever ends by itself, so a run is sure to outlast a partition.
     pub(super) fn endless(mut self) -> Self {
         self.declaration.is_endless = true;
-        self
-    }
-
-    /// Fills a record's released field `jpp`, whose figures are not in its `metrics`.
-    pub(super) fn jpp_record(mut self, record: fn(&P, FinalStates<P>) -> JppRecord) -> Self {
-        self.readers.jpp_record = Some(record);
-        self
-    }
-
-    pub(super) fn label_metric(mut self, name: &str, label: &str, is_plotted: bool) -> Self {
-        let label = MetricLabel { name: name.into(), label: label.into(), is_plotted };
-        self.declaration.metrics.push(label);
         self
     }
 }

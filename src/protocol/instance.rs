@@ -1,13 +1,13 @@
 //! A protocol that is built for one point. Its type is erased, so dispatch happens once per trial.
 
-use std::{any::Any, fmt, sync::Arc, time::Instant};
+use std::{any::Any, fmt, sync::Arc};
 
 use fixedbitset::FixedBitSet;
 use serde_json::Value;
 
 use super::{Declaration, Links, NodeStatus, NodeView, Roster, jpp::JppRecord};
 use crate::{
-    engine::{Control, Driver, Engine, FaultCounts, Journal, Outcome, Reading, Spread},
+    engine::{Control, Driver, Engine, Outcome, Reading, may_be_replayed},
     error::Error,
     model::{NodeId, Protocol, Round},
     network::{Conditions, Network},
@@ -43,7 +43,8 @@ pub(super) fn typed<T: 'static>(value: &dyn Any) -> &T {
     value.downcast_ref().expect("a trial has one protocol")
 }
 
-#[derive(Clone)]
+/// A protocol at one point, with all that it has told its [`Setup`](super::Setup).
+#[derive(Clone, Default)]
 pub(crate) struct Instance {
     pub declaration: Arc<Declaration>,
     /// About how many rounds a rumor takes.
@@ -52,42 +53,20 @@ pub(crate) struct Instance {
     pub(super) heap_per_node: u64,
     /// Whether the protocol's theory, if it has one, is for these settings.
     pub fits_theory: bool,
+    /// The dotted keys that change nothing at this point, each with what it needs.
+    pub without_effect: Vec<(String, String)>,
+    /// The defaults that the protocol has worked out, by dotted key.
     pub(super) computed_defaults: Vec<(String, Value)>,
+    /// `None` if the point's stored records can be reported, but the point cannot be run.
     pub(super) rules: Option<Arc<dyn Runnable>>,
 }
 
-/// What a trial leaves behind once its nodes are gone.
+/// A trial's outcome, with what its protocol has measured at the end.
 pub(crate) struct Measured {
-    pub spreads: Vec<Spread>,
-    pub fault_counts: FaultCounts,
-    pub journal: Option<Journal>,
-    pub threads: usize,
-    /// When the engine was through. Measuring what it left is no part of a trial's elapsed time.
-    pub ended: Instant,
-    pub phases: &'static [&'static str],
+    pub outcome: Outcome,
     pub phase_ends: Option<Vec<Round>>,
     pub metrics: Vec<(String, f64)>,
-    /// The names of the first spread's series.
-    pub series: Vec<String>,
     pub jpp: Option<JppRecord>,
-}
-
-impl Measured {
-    /// Takes all from `outcome` but its states.
-    pub fn of<P: Protocol>(outcome: &mut Outcome) -> Self {
-        Self {
-            spreads: std::mem::take(&mut outcome.spreads),
-            fault_counts: outcome.fault_counts,
-            journal: outcome.journal.take(),
-            threads: outcome.threads,
-            ended: outcome.ended,
-            phases: P::PHASES,
-            phase_ends: None,
-            metrics: Vec::new(),
-            series: Vec::new(),
-            jpp: None,
-        }
-    }
 }
 
 /// A protocol's rules with all that reads its nodes. Each state must be one of its own nodes'.
@@ -96,21 +75,17 @@ pub(crate) trait Runnable: Any + Send + Sync {
 
     fn memory(&self, conditions: &Conditions, engine: Engine) -> u64;
 
-    /// Whether a live trial keeps its journal even if nobody has asked for it.
-    fn needs_journal(&self, conditions: &Conditions) -> bool;
-
-    /// Runs a seeded trial, and gives each node's links and the nodes that crashed, unless the protocol declares none.
-    fn overlay(&self, network: Network) -> Option<Result<(Vec<Links>, FixedBitSet), Error>>;
-
-    fn has_overlay(&self) -> bool;
+    /// Runs a seeded trial, and gives each node's links and the set of crashed nodes. Both are empty
+    /// if the protocol declares no overlay.
+    fn overlay(&self, network: Network) -> Result<(Vec<Links>, FixedBitSet), Error>;
 
     /// The round in which each phase ends, if the protocol declares that.
     fn phase_ends(&self) -> Option<Vec<Round>>;
 
-    /// What the protocol tells of a state.
+    /// The phase, role and links that the protocol reports for a node in this state.
     fn view(&self, node: NodeId, state: &dyn Any, status: NodeStatus) -> NodeView;
 
-    /// A state or a message in full, if the protocol has allowed for that.
+    /// The `Debug` text of a state or a message, if the protocol declares `debug`.
     fn debug(&self, value: &dyn Any) -> Option<String>;
 
     fn copy(&self, state: &dyn Any) -> AnyState;
@@ -128,7 +103,7 @@ impl Instance {
         &self.declaration.name
     }
 
-    /// What the protocol takes for this dotted key here if it is not set, if it works that out.
+    /// The default that the protocol has worked out for this dotted key at this point, if any.
     pub fn computed_default(&self, name: &str) -> Option<&Value> {
         self.computed_defaults.iter().find(|(key, _)| key == name).map(|(_, value)| value)
     }
@@ -155,19 +130,13 @@ impl Instance {
         self.heap_per_node.saturating_mul(conditions.nodes.into()).saturating_add(fixed)
     }
 
-    /// `control` as a trial will have it, as far as memory goes.
-    pub fn control(&self, conditions: &Conditions, control: &Control) -> Control {
-        let needs_journal =
-            self.rules.as_ref().is_some_and(|rules| rules.needs_journal(conditions));
-        Control { journal: control.journal || needs_journal, ..control.clone() }
+    /// Whether a trial keeps its journal even if nobody has asked for it, in order to be replayed.
+    pub fn needs_journal(&self, conditions: &Conditions) -> bool {
+        self.has_rules() && may_be_replayed(conditions, self.declaration.reads_last_states())
     }
 
     pub fn has_overlay(&self) -> bool {
-        self.rules.as_ref().is_some_and(|rules| rules.has_overlay())
-    }
-
-    pub fn overlay(&self, network: Network) -> Option<Result<(Vec<Links>, FixedBitSet), Error>> {
-        self.rules.as_ref()?.overlay(network)
+        self.has_rules() && self.declaration.has_overlay
     }
 }
 

@@ -99,7 +99,8 @@ fn build(setup: &mut Setup) -> Result<Memberlist, KeyError> {
         let message = "a round has up to 100 calls for `fanout`, `piggyback` and two for syncs";
         return Err(KeyError::new(&["fanout", "piggyback", "sync_rounds"], message));
     }
-    // A node's set, its snapshot's, and queues that it keeps up with.
+    // This counts a node's set of rumors and the copy in its snapshot. The 600 bytes are for the
+    // queues of a node that keeps up with the stream.
     setup.expect_memory(2 * RumorSet::bytes(setup.get("rumor.count")?) + 600);
     Ok(memberlist)
 }
@@ -170,7 +171,7 @@ impl Protocol for Memberlist {
 
     fn plan_calls(&self, node: &mut Node, turn: &mut Turn, calls: &mut Calls<Message>) {
         if calls.degree() == 0 {
-            // It could never send them, and the run would never finish.
+            // A node without neighbours could never empty its queue, so the run would never finish.
             node.queue = Queue::default();
             return;
         }

@@ -22,14 +22,13 @@ mod name_dropper;
 mod push_sum;
 mod uniform;
 
-use built_in::all;
 pub(crate) use declaration::{Declaration, MetricLabel, Tolerance, general_key_of};
 pub use definition::Definition;
 pub(crate) use instance::{AnyState, Instance, Measured, Runnable, StateList};
 pub use property::GlobalState;
 pub(crate) use property::{AnyGlobalState, Property, PropertyKind};
 pub(crate) use push_sum::PushSum;
-pub(crate) use registry::{Entry, Registry};
+pub(crate) use registry::Registry;
 pub use setup::{KeyError, Setup};
 pub use states::{FinalStates, Links, NodeState};
 pub(crate) use states::{NodeStatus, NodeView, Roster};

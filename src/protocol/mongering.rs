@@ -126,7 +126,7 @@ impl Protocol for Mongering {
         if turn.rumor.is_some() { Node::NEWLY_HOT } else { Node::Ignorant }
     }
 
-    /// The rumor is on disk, and that it is hot is not.
+    /// A node has the rumor on disk, but not its interest in it. So it does not spread it again.
     fn restart(&self, node: &mut Node, turn: &mut Turn) {
         *node = if turn.rumor.is_some() { Node::Removed } else { Node::Ignorant };
     }

@@ -14,7 +14,8 @@ pub(super) fn definition() -> Definition<NameDropper> {
             setup.warn(warning.help("choose a sparse graph, such as `topology.kind = \"ring\"`"));
         }
         setup.expect_rounds(4 * setup.log_n() as u64);
-        // A node's set, the one that it has sent, and now and then one that is still under way.
+        // A node owns its set and the copy that it has pushed. Now and then an earlier copy is still
+        // under way too.
         setup.expect_memory(3 * AddressSet::bytes(setup.nodes(), setup.nodes()));
         Ok(NameDropper)
     };

@@ -156,7 +156,7 @@ enum OnSilence {
     Lose,
 }
 
-/// It is as large as one cache line, which is why it has no `Option`.
+/// A node fills exactly one cache line. An `Option` would not fit, so `value` uses NaN in its place.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(crate) struct Node {
@@ -177,7 +177,8 @@ pub(crate) struct Mass {
 }
 
 impl PushSum {
-    /// Whether a node that halves its mass for nobody would round its estimate. The halves of a peak are exact.
+    /// Whether a node without neighbours would gather rounding errors in its estimate, if it kept
+    /// halving its mass and losing the halves. With `values = "peak"`, halving is exact.
     pub fn rounds_lost_halves(&self) -> bool {
         matches!((self.values, self.on_silence), (Values::Uniform, OnSilence::Lose))
     }

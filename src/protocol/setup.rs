@@ -1,11 +1,11 @@
 //! One point of a sweep, as a protocol sees it while it is built.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::Value;
 
-use super::Declaration;
+use super::{Declaration, Instance};
 use crate::{
     model::{Round, log_of},
     network::{Conditions, timing::TimingMode},
@@ -15,19 +15,14 @@ use crate::{
 ///
 /// Wherever it takes a key, the protocol's own goes by its short name, and any other by its dotted one.
 pub struct Setup<'a> {
+    /// The protocol whose keys go by their short names: the point's own, or one that it wraps.
     declaration: Cow<'a, Declaration>,
     conditions: &'a Conditions,
     /// The value of a dotted key, unless it is unknown or another protocol's.
     values: &'a dyn Fn(&str) -> Option<&'a Value>,
     is_given: &'a dyn Fn(&str) -> bool,
     pub(crate) warnings: Vec<KeyError>,
-    /// The dotted keys that change nothing at this point, each with what it needs.
-    pub(crate) without_effect: Vec<(String, String)>,
-    /// The defaults that the protocol has worked out, by dotted key.
-    pub(super) computed_defaults: Vec<(String, Value)>,
-    pub(super) expected_rounds: Round,
-    pub(super) heap_per_node: u64,
-    pub(super) fits_theory: bool,
+    pub(crate) instance: Instance,
 }
 
 /// What is wrong with a point's keys. Users see it with the lines that set them.
@@ -55,7 +50,7 @@ impl KeyError {
 
 impl<'a> Setup<'a> {
     pub(crate) fn new(
-        declaration: &'a Declaration,
+        declaration: &'a Arc<Declaration>,
         conditions: &'a Conditions,
         values: &'a dyn Fn(&str) -> Option<&'a Value>,
         is_given: &'a dyn Fn(&str) -> bool,
@@ -66,17 +61,24 @@ impl<'a> Setup<'a> {
             values,
             is_given,
             warnings: Vec::new(),
-            without_effect: Vec::new(),
-            computed_defaults: Vec::new(),
-            expected_rounds: 0,
-            heap_per_node: 0,
-            fits_theory: true,
+            instance: Instance {
+                declaration: Arc::clone(declaration),
+                fits_theory: true,
+                ..Instance::default()
+            },
         };
         match conditions.rounds {
-            Some(rounds) => setup.expected_rounds = rounds,
+            Some(rounds) => setup.instance.expected_rounds = rounds,
             None => setup.expect_rounds(2 * setup.nodes().ilog2() as u64),
         }
         setup
+    }
+
+    /// Gives the instance its rules, unless this program knows the protocol only from a result folder.
+    pub(crate) fn build(&mut self) -> Result<(), KeyError> {
+        let rules = self.declaration.build.clone().map(|build| build(self)).transpose();
+        self.instance.rules = rules.map_err(|error| self.with_dotted_keys(error))?;
+        Ok(())
     }
 
     /// A key's value or default, as any type that serde can make of it.
@@ -100,7 +102,7 @@ impl<'a> Setup<'a> {
         default: T,
     ) -> Result<T, KeyError> {
         let value = serde_json::to_value(&default).unwrap_or_default();
-        self.computed_defaults.push((self.dotted(key), value));
+        self.instance.computed_defaults.push((self.dotted(key), value));
         Ok(self.get::<Option<T>>(key)?.unwrap_or(default))
     }
 
@@ -154,29 +156,30 @@ impl<'a> Setup<'a> {
     ///
     /// A user who has set it is warned if that holds for every point.
     pub fn no_effect(&mut self, key: &str, needs: &str) {
-        self.without_effect.push((self.dotted(key), needs.into()));
+        self.instance.without_effect.push((self.dotted(key), needs.into()));
     }
 
     /// About how many rounds a rumor takes without loss, by which `--shard` shares out the trials.
     ///
     /// Without this it is 2 log n, or the rounds of `runs_for`.
     pub fn expect_rounds(&mut self, rounds: u64) {
-        self.expected_rounds = (rounds as f64 / (1.0 - self.conditions.faults.loss)) as Round;
+        self.instance.expected_rounds =
+            (rounds as f64 / (1.0 - self.conditions.faults.loss)) as Round;
     }
 
     /// Adds to the memory that one node's state and messages own beyond their own size, at the most.
     ///
     /// A run that would not fit is then refused before it starts.
     pub fn expect_memory(&mut self, bytes_per_node: u64) {
-        self.heap_per_node = self.heap_per_node.saturating_add(bytes_per_node);
+        self.instance.heap_per_node = self.instance.heap_per_node.saturating_add(bytes_per_node);
     }
 
     /// Says that the protocol's [theory](crate::Definition::theory) is not for these settings, so that plots leave it out.
     pub fn no_theory(&mut self) {
-        self.fits_theory = false;
+        self.instance.fits_theory = false;
     }
 
-    /// Does `build` with the short names of another protocol's keys.
+    /// Calls `build`, during which the short names are those of the `other` protocol's keys.
     pub(super) fn on_behalf_of<T>(
         &mut self,
         other: &Declaration,
@@ -188,7 +191,7 @@ impl<'a> Setup<'a> {
         built
     }
 
-    pub(crate) fn with_dotted_keys(&self, error: KeyError) -> KeyError {
+    fn with_dotted_keys(&self, error: KeyError) -> KeyError {
         KeyError { keys: error.keys.iter().map(|key| self.dotted(key)).collect(), ..error }
     }
 
@@ -196,7 +199,7 @@ impl<'a> Setup<'a> {
     /// refuses one that is longer than `max_rounds`.
     pub fn schedule(&mut self, rounds: u64, keys: &[&str]) -> Result<(), KeyError> {
         let Conditions { max_rounds, nodes, .. } = *self.conditions;
-        self.expected_rounds = rounds;
+        self.instance.expected_rounds = rounds;
         if rounds <= max_rounds {
             return Ok(());
         }

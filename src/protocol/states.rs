@@ -3,7 +3,6 @@
 use fixedbitset::FixedBitSet;
 
 use crate::{
-    engine::Spread,
     model::{Address, NodeId, Protocol, Round},
     network::faults::Faults,
 };
@@ -13,13 +12,11 @@ use crate::{
 /// At the end of a trial a node that is still running has planned one more round, which never takes
 /// place. So count what happened in `end_round`, and not in `plan`. Series see a node before its plan.
 pub struct FinalStates<'a, P: Protocol> {
-    /// In runs that are in node order.
+    /// The states in node order, split into a slice for each thread.
     pub(super) states: &'a [&'a [P::Node]],
     pub(super) roster: Roster<'a>,
     /// The latest value of each series that has been taken.
     pub(super) series: &'a [(&'a str, f64)],
-    /// Empty until the trial has ended.
-    pub(super) spreads: &'a [Spread],
 }
 
 /// One node at the end of a round or a trial, or at a moment that `show` plays.

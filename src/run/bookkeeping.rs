@@ -7,10 +7,10 @@ use super::record::{
 };
 use crate::{
     Error,
-    engine::{PhaseCosts, Spread, Stop, StreamOutcome},
+    engine::{Outcome, PhaseCosts, Spread, Stop, StreamOutcome},
     model::{Costs, Round, bits_for},
     network::{Stream, timing::TimingMode},
-    protocol::Measured,
+    protocol::{Declaration, Measured},
     scenario::Point,
 };
 
@@ -20,7 +20,8 @@ pub(super) fn record(
     measured: &Measured,
     run: RunRecord,
 ) -> Result<Record, Error> {
-    let spreads = &measured.spreads;
+    let Outcome { spreads, fault_counts, .. } = &measured.outcome;
+    let Declaration { phases, series, .. } = &*point.protocol.declaration;
     let (first, last) = (&spreads[0], &spreads[spreads.len() - 1]);
     let mode = point.conditions.timing.mode;
     let has_time = mode.has_time();
@@ -93,8 +94,8 @@ pub(super) fn record(
         uninformed: first.uninformed.into(),
         calls: costs.calls,
         lost_calls: costs.lost_calls,
-        restarts: measured.fault_counts.restarts,
-        duplicates: measured.fault_counts.duplicates,
+        restarts: fault_counts.restarts,
+        duplicates: fault_counts.duplicates,
         refused_calls: costs.refused_calls,
         barrier_polls: first.barrier_polls,
         messages: Some(costs.messages),
@@ -107,13 +108,18 @@ pub(super) fn record(
         reached_at: timed_spread
             .map(|spread| spread.reached_at.clone())
             .filter(|times| !times.is_empty()),
-        series: (!measured.series.is_empty())
-            .then(|| measured.series.iter().cloned().zip(first.series.iter().cloned()).collect()),
+        series: (!series.is_empty()).then(|| {
+            series
+                .iter()
+                .map(|series| series.name.clone())
+                .zip(first.series.iter().cloned())
+                .collect()
+        }),
         jpp: measured.jpp.clone(),
         metrics: (!measured.metrics.is_empty())
             .then(|| measured.metrics.iter().map(metric).collect()),
-        phases: (!measured.phases.is_empty())
-            .then(|| measured.phases.iter().enumerate().map(phase).collect::<Result<_, Error>>())
+        phases: (!phases.is_empty())
+            .then(|| phases.iter().enumerate().map(phase).collect::<Result<_, Error>>())
             .transpose()?,
         rumors: (spreads.len() > 1)
             .then(|| spreads.iter().map(rumor).collect::<Result<_, Error>>())

@@ -54,11 +54,9 @@ fn cut_off_rounds(point: &Point) -> Round {
 
 fn bytes_per_round(point: &Point, control: &Control) -> u64 {
     let curves = 1 + point.protocol.declaration.series.len() as u64;
-    curves * CURVE_BYTES
-        + point
-            .protocol
-            .control(&point.conditions, control)
-            .journal_bytes_per_round(&point.conditions)
+    let journal = control.journal || point.protocol.needs_journal(&point.conditions);
+    let control = Control { journal, ..control.clone() };
+    curves * CURVE_BYTES + control.journal_bytes_per_round(&point.conditions)
 }
 
 /// Ends one trial before its rounds have used up the memory.

@@ -148,8 +148,9 @@ impl<'a> Runner<'a> {
     fn memory_of(&self, point: usize, engine: Engine) -> u64 {
         let is_traced = self.tree.is_some_and(|job| job.point == point);
         let point = &self.scenario.points()[point];
-        let control = point.protocol.control(&point.conditions, &self.control);
-        let extras = Control { tree: is_traced, ..control }.memory(&point.conditions);
+        let journal = self.control.journal || point.protocol.needs_journal(&point.conditions);
+        let extras =
+            Control { tree: is_traced, journal, ..self.control.clone() }.memory(&point.conditions);
         let rounds = growth::certain_bytes(point, &self.control);
         self.protocols.memory(point, engine).saturating_add(extras).saturating_add(rounds)
     }

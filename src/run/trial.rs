@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     Error,
-    engine::{Control, Driver, Engine, Journal, News},
+    engine::{Control, Driver, Engine, Journal, News, Outcome},
     model::{NodeId, Round},
     network::Network,
     protocol::Measured,
@@ -58,9 +58,8 @@ impl Protocols for Registered {
         driver: Driver,
         control: &Control,
     ) -> Result<Trial, Error> {
-        Trial::make(point, trial, driver, control, |network| {
-            point.protocol.runnable()?.run(network, driver, control)
-        })
+        let run = |network| point.protocol.runnable()?.run(network, driver, control);
+        Ok(Trial::make(point, trial, driver, control, run)?.0)
     }
 
     fn memory(&self, point: &Point, engine: Engine) -> u64 {
@@ -69,32 +68,33 @@ impl Protocols for Registered {
 }
 
 impl Trial {
-    /// Draws the trial's network, lets `run` run it, and makes the record.
+    /// Draws the trial's network, lets `run` run it, and makes the record. The outcome that comes
+    /// with it still has the nodes' last states.
     pub fn make(
         point: &Point,
         trial: u64,
         driver: Driver,
         control: &Control,
         run: impl FnOnce(Network) -> Result<Measured, Error>,
-    ) -> Result<Self, Error> {
+    ) -> Result<(Self, Outcome), Error> {
         let start = Instant::now();
         let network = point.network(trial)?;
         let sources = if control.tree { network.sources().collect() } else { Vec::new() };
         let attacked = network.faults.attacked().map(|victims| victims.count_ones(..) as u64);
-        let mut measured = run(network)?;
+        let measured = run(network)?;
         let run = RunRecord {
             engine: driver.engine(),
-            threads: measured.threads,
-            wall_seconds: (measured.ended - start).as_secs_f64(),
+            threads: measured.outcome.threads,
+            wall_seconds: (measured.outcome.ended - start).as_secs_f64(),
         };
         let record = Record { attacked, ..bookkeeping::record(point, trial, &measured, run)? };
-        let first = &mut measured.spreads[0];
+        let mut outcome = measured.outcome;
         let tree = control.tree.then(|| Tree {
             sources,
-            phases: measured.phases,
-            branches: std::mem::take(&mut first.tree),
+            phases: point.protocol.declaration.phases,
+            branches: std::mem::take(&mut outcome.spreads[0].tree),
         });
-        Ok(Self { record, tree, journal: measured.journal })
+        Ok((Self { record, tree, journal: outcome.journal.take() }, outcome))
     }
 }
 

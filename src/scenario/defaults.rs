@@ -44,10 +44,10 @@ impl Settings {
         let mut defaults = Vec::new();
         defaults.extend(self.given(PATH).and_then(|path| default(KIND, "file".into(), path)));
         if let Some(protocol) = self.given("protocol")
-            && let Some(entry) =
+            && let Some(declaration) =
                 protocol.value.as_str().and_then(|name| self.keys.registry.find(name))
         {
-            for (own, general) in entry.declaration.defaults() {
+            for (own, general) in declaration.defaults() {
                 defaults.extend(default(general, self.value(own).clone(), protocol));
             }
         }

@@ -158,7 +158,7 @@ fn keeps_one_pace(point: &Point) -> bool {
 /// Whether the setting changes anything at the point.
 pub(super) fn affects(setting: &Setting, point: &Point) -> bool {
     has_effect(&setting.key, point)
-        && point.without_effect.iter().all(|(name, _)| *name != setting.key.name)
+        && point.protocol.without_effect.iter().all(|(name, _)| *name != setting.key.name)
 }
 
 /// Finds the settings that affect no point.
@@ -183,7 +183,12 @@ impl Effects {
             let (name, identity) = (&setting.key.name, identity(sweep, setting));
             let is_as_default =
                 !identity.1 && point.protocol.computed_default(name) == Some(&setting.value);
-            match point.without_effect.iter().find(|(key, _)| key == name && !is_as_default) {
+            match point
+                .protocol
+                .without_effect
+                .iter()
+                .find(|(key, _)| key == name && !is_as_default)
+            {
                 Some((_, needs)) => _ = self.needs.insert(name.clone(), needs.clone()),
                 None => _ = self.effective.insert(identity),
             }

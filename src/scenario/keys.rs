@@ -11,7 +11,7 @@ use super::{
 use crate::{
     Error,
     key::{Key, Kind, within},
-    protocol::{Entry, Registry, general_key_of},
+    protocol::{Declaration, Registry, general_key_of},
     text::close_match,
 };
 
@@ -45,8 +45,8 @@ impl KeyTable {
     }
 
     /// The table with a program's own protocols.
-    pub fn with(self: &Arc<Self>, entries: Vec<Entry>) -> Result<Arc<Self>, Error> {
-        for Entry { declaration, .. } in &entries {
+    pub fn with(self: &Arc<Self>, protocols: Vec<Declaration>) -> Result<Arc<Self>, Error> {
+        for declaration in &protocols {
             let name = declaration.name.as_str();
             let is_taken = name == "sweep" || self.find(name).is_some() || self.is_table(name);
             if is_taken && self.registry.find(name).is_none() {
@@ -59,20 +59,20 @@ impl KeyTable {
                 return Err(Registry::refusal(declaration, cause));
             }
         }
-        self.replacing(&[], entries)
+        self.replacing(&[], protocols)
     }
 
-    /// The table without the protocols of these `names`, and with the `entries`. A stored protocol
+    /// The table without the protocols of these `names`, and with the `protocols`. A stored protocol
     /// may have a name that a general key has taken since, and then replaces that key too.
     pub fn replacing(
         self: &Arc<Self>,
         names: &[&str],
-        entries: Vec<Entry>,
+        protocols: Vec<Declaration>,
     ) -> Result<Arc<Self>, Error> {
-        if names.is_empty() && entries.is_empty() {
+        if names.is_empty() && protocols.is_empty() {
             return Ok(Arc::clone(self));
         }
-        Ok(Arc::new(Self::of(self.registry.without(names).with(entries)?)))
+        Ok(Arc::new(Self::of(self.registry.clone().without(names).with(protocols)?)))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Key> + Clone {

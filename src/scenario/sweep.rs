@@ -154,7 +154,7 @@ impl Sweep {
     pub fn leaves_open(&self, name: &str) -> bool {
         let (keys, table) = (&self.base.keys, name.split_once('.').map(|(table, _)| table));
         let is_unused = |table| match keys.registry.find(table) {
-            Some(protocol) => !self.involves(&protocol.declaration),
+            Some(protocol) => !self.involves(protocol),
             None => !keys.is_table(table),
         };
         self.always_sets(name) || table.is_some_and(is_unused)
@@ -178,7 +178,7 @@ impl Sweep {
         let runs_it = |name: &Value| {
             let running = name.as_str().and_then(|name| self.base.keys.registry.find(name));
             *name == *protocol.name
-                || running.is_some_and(|running| running.declaration.keys_read().any(has_key))
+                || running.is_some_and(|running| running.keys_read().any(has_key))
         };
         !self.always_sets("protocol") && runs_it(self.base.value("protocol"))
             || self.axes.iter().any(|axis| axis.name == protocol.name || has_key(&axis.name))

@@ -27,8 +27,7 @@ impl Overlay {
         let mut network = point.network(trial)?;
         // Further rumors only use what the first has built.
         network.conditions.rumors = 1;
-        let links = point.protocol.overlay(network).transpose()?;
-        let (links, crashed) = links.unwrap_or_default();
+        let (links, crashed) = point.protocol.runnable()?.overlay(network)?;
 
         let leaders = links.iter().zip(0..).filter(|(links, _)| links.is_leader);
         let leaders = Vec::from_iter(leaders.map(|(_, node)| node));

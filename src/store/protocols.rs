@@ -9,7 +9,7 @@ use serde_json::Value;
 use crate::{
     Error, Scenario,
     key::{Key, Kind, Unset, within},
-    protocol::{Declaration, Entry, MetricLabel, Tolerance},
+    protocol::{Declaration, MetricLabel, Tolerance},
     scenario::KeyTable,
 };
 
@@ -54,11 +54,11 @@ impl StoredProtocol {
     /// takes the place of one that has since been built in under its name.
     pub fn add_to(keys: &Arc<KeyTable>, stored: &[Self]) -> Result<Arc<KeyTable>, Error> {
         let is_lacking = |protocol: &&Self| {
-            keys.registry.find(&protocol.name).is_none_or(|entry| entry.declaration.is_built_in)
+            keys.registry.find(&protocol.name).is_none_or(|known| known.is_built_in)
         };
         let lacking = Vec::from_iter(stored.iter().filter(is_lacking));
         let names = Vec::from_iter(lacking.iter().map(|protocol| protocol.name.as_str()));
-        keys.replacing(&names, lacking.iter().map(|protocol| protocol.entry()).collect())
+        keys.replacing(&names, lacking.iter().map(|protocol| protocol.declaration()).collect())
     }
 
     fn of(declaration: &Declaration) -> Self {
@@ -88,7 +88,7 @@ impl StoredProtocol {
         }
     }
 
-    fn entry(&self) -> Entry {
+    fn declaration(&self) -> Declaration {
         let mut declaration = Declaration {
             shared_keys: self.shared_keys.clone(),
             metrics: self.metrics.clone(),
@@ -108,6 +108,6 @@ impl StoredProtocol {
                 (None, None) => key,
             });
         }
-        Entry::without_rules(declaration)
+        declaration
     }
 }

@@ -116,12 +116,10 @@ pub(super) fn run_with_states<P: Protocol>(
     driver: Driver,
     control: &Control,
 ) -> Result<(Trial, Outcome), Error> {
-    let mut states = None;
-    let trial = Trial::make(point, trial, driver, control, |network| {
-        let world = Arc::new(World::new(rules, network, OwnLoops::NONE));
-        Ok(Measured::of::<P>(states.insert(driver.run(&world, control)?)))
-    })?;
-    Ok((trial, states.expect("a trial that was made has run")))
+    Trial::make(point, trial, driver, control, |network| {
+        let outcome = driver.run(&Arc::new(World::new(rules, network, OwnLoops::NONE)), control)?;
+        Ok(Measured { outcome, phase_ends: None, metrics: Vec::new(), jpp: None })
+    })
 }
 
 /// With how many others a connector shares a leader in Lemma 3: 2^√(log n) / log n, rounded up.

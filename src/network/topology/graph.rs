@@ -22,13 +22,14 @@ impl Graph {
         if let Self::Complete { nodes } = self { nodes - 1 } else { self.degree_by_kind(node) }
     }
 
-    /// This cannot panic, so it costs nothing where the compiler sees that nobody reads it.
+    /// Unlike `degree`, this cannot panic. So the compiler removes the call for a protocol that
+    /// never reads `Turn::has_neighbours`.
     #[inline]
     pub fn has_neighbours(&self, node: NodeId) -> bool {
         !matches!(self, Self::Stored(adjacency) if !adjacency.has_neighbours(node))
     }
 
-    /// The neighbour at `index`, below the degree, of those of `node` in ascending order.
+    /// The node at `index` in the ascending list of `node`'s neighbours. `index` is below the degree.
     #[inline]
     pub fn neighbour(&self, node: NodeId, index: u32) -> NodeId {
         if self.is_complete() {
@@ -77,7 +78,7 @@ impl Graph {
     }
 }
 
-/// The node at `index` of all but `node`.
+/// The node at `index` in the ascending list of all nodes except `node`.
 #[inline]
 fn other_than(node: NodeId, index: u32) -> NodeId {
     index + u32::from(index >= node)

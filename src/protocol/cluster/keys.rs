@@ -2,11 +2,10 @@
 
 use super::{
     Cluster,
-    schedule::{Lengths, PHASES},
+    schedule::{PHASES, schedule},
 };
 use crate::{
     key::Key,
-    model::whole_rounds,
     protocol::{Definition, KeyError, Links, Setup},
 };
 
@@ -74,20 +73,11 @@ pub(in crate::protocol) fn definition() -> Definition<Cluster> {
 }
 
 fn build(setup: &mut Setup) -> Result<Cluster, KeyError> {
-    let log_n = setup.log_n();
-    let or = |key, default| Ok(setup.get::<Option<u64>>(key)?.unwrap_or(default));
-    let lengths = Lengths {
-        grow_rounds: or("grow_rounds", whole_rounds(libm::log2(2.0 * log_n)) + 2)? as usize,
-        size: or("size", whole_rounds(log_n / 2.0).max(2))?,
-        largest_size: (setup.nodes() as f64).sqrt() / log_n,
-        merges: setup.get("merges")?,
-        pull_rounds: or("pull_rounds", whole_rounds(libm::log2(log_n)))? as usize,
-    };
-    let schedule = lengths.schedule();
+    let schedule = schedule(setup)?;
     setup.schedule(schedule.len() as u64, &["grow_rounds", "size", "merges", "pull_rounds"])?;
     let probability: Option<f64> = setup.get("leader_probability")?;
     Ok(Cluster {
-        leader_probability: probability.unwrap_or(0.5 / log_n),
+        leader_probability: probability.unwrap_or(0.5 / setup.log_n()),
         schedule: schedule.into(),
     })
 }

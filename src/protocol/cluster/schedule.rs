@@ -1,5 +1,10 @@
 //! What each round of `cluster` is for.
 
+use crate::{
+    model::whole_rounds,
+    protocol::{KeyError, Setup},
+};
+
 /// One round. All nodes go through the same rounds, each at its own pace.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Task {
@@ -35,40 +40,34 @@ pub(super) enum Joining {
 pub(super) const PHASES: &[&str] = &["grow", "recruit", "merge", "pull", "share"];
 
 /// The rounds in order, each with its index into [`PHASES`].
-pub(super) type Schedule = Vec<(Task, u8)>;
+pub(super) fn schedule(setup: &Setup) -> Result<Vec<(Task, u8)>, KeyError> {
+    let log_n = setup.log_n();
+    let or = |key, default| Ok(setup.get::<Option<u64>>(key)?.unwrap_or(default));
+    let grow_rounds = or("grow_rounds", whole_rounds(libm::log2(2.0 * log_n)) + 2)?;
+    let pull_rounds = or("pull_rounds", whole_rounds(libm::log2(log_n)))?;
+    let first_size = or("size", whole_rounds(log_n / 2.0).max(2))?;
+    // Each further pass of recruiting squares the size, as long as that stays within this bound.
+    let largest_size = (setup.nodes() as f64).sqrt() / log_n;
 
-pub(super) struct Lengths {
-    pub grow_rounds: usize,
-    pub size: u64,
-    /// The largest size that a further pass of recruiting may have.
-    pub largest_size: f64,
-    pub merges: usize,
-    pub pull_rounds: usize,
-}
-
-impl Lengths {
-    pub fn schedule(&self) -> Schedule {
-        let join = |how| [Task::Advertise(how), Task::Relay(how), Task::Refresh];
-        let squared =
-            |size: &u64| size.checked_pow(2).filter(|&square| square as f64 <= self.largest_size);
-        let recruit = |size| {
-            let split = Task::Split { size, dissolves: size == self.size };
-            [
-                [Task::Count, split, Task::Activate { size }],
-                join(Joining::Recruit),
-                join(Joining::Recruit),
-            ]
-            .concat()
-        };
-        let phases = [
-            vec![Task::Grow; self.grow_rounds],
-            std::iter::successors(Some(self.size), squared).flat_map(recruit).collect(),
-            join(Joining::Merge).repeat(self.merges),
-            vec![Task::Pull; self.pull_rounds],
-            vec![Task::PushRumor, Task::PullRumor],
-        ];
-        let in_phase =
-            |(tasks, phase): (Vec<Task>, u8)| tasks.into_iter().map(move |task| (task, phase));
-        phases.into_iter().zip(0..).flat_map(in_phase).collect()
-    }
+    let join = |how| [Task::Advertise(how), Task::Relay(how), Task::Refresh];
+    let squared = |size: &u64| size.checked_pow(2).filter(|&square| square as f64 <= largest_size);
+    let recruit = |size| {
+        let split = Task::Split { size, dissolves: size == first_size };
+        [
+            [Task::Count, split, Task::Activate { size }],
+            join(Joining::Recruit),
+            join(Joining::Recruit),
+        ]
+        .concat()
+    };
+    let phases = [
+        vec![Task::Grow; grow_rounds as usize],
+        std::iter::successors(Some(first_size), squared).flat_map(recruit).collect(),
+        join(Joining::Merge).repeat(setup.get("merges")?),
+        vec![Task::Pull; pull_rounds as usize],
+        vec![Task::PushRumor, Task::PullRumor],
+    ];
+    let in_phase =
+        |(tasks, phase): (Vec<Task>, u8)| tasks.into_iter().map(move |task| (task, phase));
+    Ok(phases.into_iter().zip(0..).flat_map(in_phase).collect())
 }

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::overlay::Leaders;
+use super::{Answer, Push, overlay::Leaders};
 use crate::model::{Address, Callee, Plan, Random};
 
 /// What a connector does when its call brings back no pointer.
@@ -11,12 +11,6 @@ use crate::model::{Address, Callee, Plan, Random};
 pub(crate) enum OnSilence {
     GiveUp,
     Retry,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Pointer {
-    pub address: Address,
-    pub is_leader: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,29 +26,29 @@ enum Progress {
 pub(crate) struct Search {
     /// The distinct leaders of the first four sub-phases. The fifth's is still in `pointer`.
     found: [Option<Address>; 4],
-    pointer: Option<Address>,
+    pub pointer: Option<Address>,
     progress: Progress,
 }
 
 impl Search {
     #[inline]
-    pub fn plan<Push>(&mut self, own: Address) -> Plan<Push, Pointer> {
+    pub fn plan(&mut self, own: Address) -> Plan<Push, Answer> {
         let address = self.pointer.unwrap_or(own);
         match self.progress {
             Progress::GaveUp => Plan::silent(),
-            Progress::Arrived => Plan::answer(Pointer { address, is_leader: true }),
+            Progress::Arrived => Plan::answer(Answer::Pointer { address, is_leader: true }),
             Progress::Following | Progress::AwaitingReply => {
                 self.progress = Progress::AwaitingReply;
                 let callee = self.pointer.map_or(Callee::Random, Callee::Stored);
-                Plan::answer(Pointer { address, is_leader: false }).call(callee, None)
+                Plan::answer(Answer::Pointer { address, is_leader: false }).call(callee, None)
             }
         }
     }
 
     #[inline]
-    pub fn hear_reply(&mut self, pointer: Pointer) {
-        self.pointer = Some(pointer.address);
-        self.progress = if pointer.is_leader { Progress::Arrived } else { Progress::Following };
+    pub fn hear_reply(&mut self, address: Address, is_leader: bool) {
+        self.pointer = Some(address);
+        self.progress = if is_leader { Progress::Arrived } else { Progress::Following };
     }
 
     #[inline]
@@ -62,10 +56,6 @@ impl Search {
         if self.progress == Progress::AwaitingReply && on_silence == OnSilence::GiveUp {
             self.progress = Progress::GaveUp;
         }
-    }
-
-    pub fn pointer(&self) -> Option<Address> {
-        self.pointer
     }
 
     /// The leader that the current sub-phase has led to. A connector that ends the sub-phase
@@ -83,10 +73,6 @@ impl Search {
             *slot = leader;
         }
         all
-    }
-
-    pub fn found_two(&self) -> bool {
-        self.distinct()[1].is_some()
     }
 
     /// The search at the start of the next sub-phase.
@@ -121,12 +107,13 @@ mod tests {
     fn jump(places: &[Place], rounds: u32, on_silence: OnSilence) -> Vec<Search> {
         let mut searches = vec![Search::default(); places.len()];
         for _ in 0..rounds {
-            let plans: Vec<Plan<(), Pointer>> = (0..)
+            let plans: Vec<Plan<Push, Answer>> = (0..)
                 .zip(places.iter().zip(&mut searches))
                 .map(|(node, (place, search))| match place {
-                    Place::Leader => {
-                        Plan::answer(Pointer { address: Address::of(node), is_leader: true })
-                    }
+                    Place::Leader => Plan::answer(Answer::Pointer {
+                        address: Address::of(node),
+                        is_leader: true,
+                    }),
                     Place::Crashed => Plan::silent(),
                     Place::Chooses(_) => search.plan(Address::of(node)),
                 })
@@ -137,8 +124,9 @@ mod tests {
                     (Some(Callee::Random), Place::Chooses(partner)) => *partner,
                     _ => continue,
                 };
-                if let Some(pointer) = plans[callee as usize].answer {
-                    search.hear_reply(pointer);
+                if let Some(Answer::Pointer { address, is_leader }) = plans[callee as usize].answer
+                {
+                    search.hear_reply(address, is_leader);
                 }
                 search.end_round(on_silence);
             }
@@ -185,7 +173,7 @@ mod tests {
     fn after_finding(leaders: [u32; 5]) -> Search {
         leaders.into_iter().fold(Search::default(), |search, leader| {
             let mut search = search.next_sub_phase();
-            search.hear_reply(Pointer { address: Address::of(leader), is_leader: true });
+            search.hear_reply(Address::of(leader), true);
             search
         })
     }

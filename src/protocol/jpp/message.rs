@@ -1,6 +1,5 @@
 //! What JPP's nodes send.
 
-use super::jumping::Pointer;
 use crate::{
     model::{Address, Payload, Rumor},
     protocol::median_counter::{Tag, Tagged},
@@ -24,7 +23,8 @@ pub(crate) enum Answer {
 }
 
 impl Answer {
-    /// How the counter hears this: a bare rumor as B₁, and anything else untagged as silence.
+    /// The tag that the counter hears. A rumor without a tag counts as B₁, and any other message
+    /// without a tag counts as silence.
     #[inline]
     pub fn tag(self) -> Option<Tag> {
         match self {
@@ -32,13 +32,6 @@ impl Answer {
             Self::Plain(Some(_)) => Some(Tag::B1),
             Self::Plain(None) | Self::Pointer { .. } => None,
         }
-    }
-}
-
-impl From<Pointer> for Answer {
-    #[inline]
-    fn from(Pointer { address, is_leader }: Pointer) -> Self {
-        Self::Pointer { is_leader, address }
     }
 }
 

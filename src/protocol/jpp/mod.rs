@@ -13,7 +13,7 @@ mod record;
 mod schedule;
 mod view;
 
-use jumping::{OnSilence, Pointer, Search};
+use jumping::{OnSilence, Search};
 pub(super) use keys::definition;
 pub(crate) use message::{Answer, Push};
 use overlay::{Leaders, Relay};
@@ -24,7 +24,7 @@ use super::{
     median_counter::{Counter, Limits},
     uniform::Uniform,
 };
-use crate::model::{Activity, Payload, Plan, Protocol, Round, Turn, paper_probability};
+use crate::model::{Activity, Address, Payload, Plan, Protocol, Round, Turn, paper_probability};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Jpp {
@@ -88,11 +88,17 @@ impl Node {
         self.next_stretch_at.wrapping_sub(turn.round as u32).into()
     }
 
-    pub fn found_two_leaders(&self) -> bool {
-        match self.task {
-            Task::Search(search) => search.found_two(),
-            _ => self.leaders().0[1].is_some(),
+    /// The addresses that the node takes for leaders', while it jumps or afterwards. Filled slots
+    /// come first.
+    fn known_leaders(&self) -> [Option<Address>; 5] {
+        match (self.task, self.leaders().0) {
+            (Task::Search(search), _) => search.distinct(),
+            (_, [first, second]) => [first, second, None, None, None],
         }
+    }
+
+    pub fn found_two_leaders(&self) -> bool {
+        self.known_leaders()[1].is_some()
     }
 }
 
@@ -127,7 +133,7 @@ impl Jpp {
         self.enter(node, next, &turn);
     }
 
-    /// Winds up the current stretch, and says which is next.
+    /// Ends the current stretch, and returns the next one.
     fn leave(&self, node: &mut Node, turn: &mut Turn) -> Stretch {
         match (node.stretch, node.task) {
             (Stretch::SEEDING, _) if node.role == Role::Undecided => {
@@ -175,7 +181,7 @@ impl Protocol for Jpp {
         let plan = match &mut node.task {
             _ if node.stretch.is_wait() => Plan::answer(own_address),
             Task::Search(_) if is_leader => Plan::answer(own_address),
-            Task::Search(search) => search.plan(turn.address).map(Push::Rumor, Answer::from),
+            Task::Search(search) => search.plan(turn.address),
             Task::Relay(..) if is_leader => Plan::answer(Answer::Plain(turn.rumor)),
             Task::Relay(leaders, relay) => {
                 relay.plan(*leaders, turn).map(Push::Rumor, Answer::Plain)
@@ -205,7 +211,7 @@ impl Protocol for Jpp {
     fn hear_reply(&self, node: &mut Node, answer: Answer) {
         match (&mut node.task, answer) {
             (Task::Search(search), Answer::Pointer { address, is_leader }) => {
-                search.hear_reply(Pointer { address, is_leader })
+                search.hear_reply(address, is_leader)
             }
             (Task::Relay(_, relay), _) if answer.rumor().is_some() => relay.pulled(),
             (Task::Count(_, counter), _) => {

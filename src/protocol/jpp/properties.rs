@@ -1,10 +1,7 @@
 //! What JPP's proofs rest on, and what holds in every run, whatever the order of its steps.
 
-use super::{Answer, Jpp, Node, Task};
-use crate::{
-    model::Address,
-    protocol::{Definition, GlobalState},
-};
+use super::{Answer, Jpp};
+use crate::protocol::{Definition, GlobalState};
 
 pub(super) fn declare(definition: Definition<Jpp>) -> Definition<Jpp> {
     definition
@@ -15,16 +12,8 @@ pub(super) fn declare(definition: Definition<Jpp>) -> Definition<Jpp> {
         })
 }
 
-/// The addresses that a node takes for leaders'. Its type allows for no more than five.
-fn leaders_of(node: &Node) -> [Option<Address>; 5] {
-    match (node.task, node.leaders().0) {
-        (Task::Search(search), _) => search.distinct(),
-        (_, [first, second]) => [first, second, None, None, None],
-    }
-}
-
 fn flags_are_true(_: &Jpp, now: GlobalState<Jpp>) -> Result<(), String> {
-    let kept = now.iter().flat_map(|node| leaders_of(node.state)).flatten();
+    let kept = now.iter().flat_map(|node| node.state.known_leaders()).flatten();
     let sent = now.answers().filter_map(|answer| match *answer {
         Answer::Pointer { address, is_leader } => is_leader.then_some(address),
         _ => None,
@@ -37,7 +26,7 @@ fn flags_are_true(_: &Jpp, now: GlobalState<Jpp>) -> Result<(), String> {
 
 fn few_are_kept(_: &Jpp, now: GlobalState<Jpp>) -> Result<(), String> {
     for node in now.iter() {
-        let kept = leaders_of(node.state);
+        let kept = node.state.known_leaders();
         let is_repeat = |at: usize| kept[at].is_some() && kept[..at].contains(&kept[at]);
         if (1..kept.len()).any(is_repeat) || node.state.is_leader() && kept[0].is_some() {
             return Err(format!("{:?} keeps {kept:?}", node.address));

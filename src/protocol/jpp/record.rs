@@ -6,7 +6,7 @@ use super::Jpp;
 use crate::{
     engine::Spread,
     model::bits_for,
-    protocol::{Definition, FinalStates},
+    protocol::{Definition, FinalStates, MetricLabel},
 };
 
 /// What JPP built. Nodes that crashed count with what they had done by then.
@@ -47,13 +47,13 @@ const FIGURES: [Figure; 5] = [
 ];
 
 impl JppRecord {
-    pub(super) fn declare(definition: Definition<Jpp>) -> Definition<Jpp> {
-        FIGURES.iter().fold(
-            definition.jpp_record(measure),
-            |definition, &(name, label, is_plotted, _)| {
-                definition.label_metric(name, label, is_plotted)
-            },
-        )
+    pub(super) fn declare(mut definition: Definition<Jpp>) -> Definition<Jpp> {
+        definition.jpp_record = Some(measure);
+        for (name, label, is_plotted, _) in FIGURES {
+            let label = MetricLabel { name: name.into(), label: label.into(), is_plotted };
+            definition.declaration.metrics.push(label);
+        }
+        definition
     }
 
     /// Its figures as metrics, for a run of so many nodes.
@@ -67,7 +67,7 @@ impl JppRecord {
     }
 }
 
-fn measure(jpp: &Jpp, states: FinalStates<Jpp>) -> JppRecord {
+fn measure(jpp: &Jpp, states: FinalStates<Jpp>, spread: &Spread) -> JppRecord {
     let nodes = || states.iter().map(|node| node.state);
     let mut loads = vec![0u32; nodes().count()];
     let mut two_leaders = 0;
@@ -85,7 +85,7 @@ fn measure(jpp: &Jpp, states: FinalStates<Jpp>) -> JppRecord {
         leader_loads[class] += 1;
     }
     // Counted back from the end, since the sources are informed in no phase.
-    let Spread { informed, informed_in_phase, .. } = &states.spreads[0];
+    let Spread { informed, informed_in_phase, .. } = spread;
     let informed_in =
         |phases: usize| u64::from(informed - informed_in_phase[phases..].iter().sum::<u32>());
     let phase_ends = jpp.schedule.phase_ends(highest_log_n);

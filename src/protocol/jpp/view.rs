@@ -19,7 +19,7 @@ pub(super) const CAPTIONS: [&str; 4] = [
 pub(super) fn links(node: NodeState<Jpp>) -> Links {
     match node.state.task {
         _ if node.state.is_leader() => Links::leader(),
-        Task::Search(search) => Links::towards(search.pointer()),
+        Task::Search(search) => Links::towards(search.pointer),
         _ => Links::to(node.state.leaders().iter()),
     }
 }

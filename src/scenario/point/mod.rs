@@ -41,8 +41,6 @@ pub(crate) struct Point {
     pub swept_has_effect: Vec<bool>,
     pub trials: u64,
     pub protocol: Instance,
-    /// The keys that the protocol reads to no effect here, each with what it needs.
-    pub without_effect: Vec<(String, String)>,
     /// The general keys whose defaults may differ between protocols, with their values here.
     pub varying: Vec<(String, Value)>,
     /// Which of the scenario's graph files it runs on, if any.
@@ -93,12 +91,12 @@ impl PointBuilder<'_> {
             faults: self.faults(nodes, &timing)?,
             timing,
         };
-        if self.entry().declaration.goal.is_some() {
+        if self.declaration().goal.is_some() {
             conditions.outlast_faults();
         }
         self.check_faults(&conditions)?;
         *self.target = self.target(conditions.timing.mode)?;
-        let (protocol, without_effect) = self.protocol(&conditions)?;
+        let protocol = self.protocol(&conditions)?;
         if !protocol.declaration.is_about_rumor()
             && self.target.is_some_and(|target| target.reach < 1.0)
         {
@@ -115,7 +113,6 @@ impl PointBuilder<'_> {
             swept_has_effect: Vec::new(),
             trials: self.settings.get("trials"),
             protocol,
-            without_effect,
             varying: self.settings.varying(),
             graph,
             rumor_bits: self.settings.get("rumor.bits"),
@@ -223,10 +220,8 @@ impl Point {
                 ..self.conditions.clone()
             };
             calm.faults.attack = None;
-            let links =
-                rules.overlay(Network::draw(&calm, trial)).transpose()?.map(|(links, _)| links);
-            let leaders =
-                (0..).zip(links.into_iter().flatten()).filter(|(_, links)| links.is_leader);
+            let (links, _) = rules.overlay(Network::draw(&calm, trial))?;
+            let leaders = (0..).zip(links).filter(|(_, links)| links.is_leader);
             network.attack_leaders(attack, leaders.map(|(node, _)| node).collect());
         }
         Ok(network)

@@ -1,5 +1,7 @@
 //! A point's protocol.
 
+use std::sync::Arc;
+
 use super::PointBuilder;
 use crate::{
     engine::guarded,
@@ -10,31 +12,27 @@ use crate::{
         partner::Partner,
         timing::{Scheduler, Timing, TimingMode},
     },
-    protocol::{Declaration, Entry, Instance, KeyError, Setup},
+    protocol::{Declaration, Instance, KeyError, Setup},
     scenario::problem::Problem,
     text::one_of,
 };
 
 impl<'a> PointBuilder<'a> {
-    pub(super) fn entry(&self) -> &'a Entry {
+    pub(super) fn declaration(&self) -> &'a Arc<Declaration> {
         let name = self.settings.get::<String>("protocol");
         self.settings.keys.registry.find(&name).expect("`protocol` takes only registered names")
     }
 
-    /// The protocol, and those of its keys that it says have no effect, each with what it needs.
-    pub(super) fn protocol(
-        &mut self,
-        conditions: &Conditions,
-    ) -> Result<(Instance, Vec<(String, String)>), Problem> {
-        let (settings, entry) = (self.settings, self.entry());
-        let (keys, declaration) = (&settings.keys, &entry.declaration);
+    pub(super) fn protocol(&mut self, conditions: &Conditions) -> Result<Instance, Problem> {
+        let (settings, declaration) = (self.settings, self.declaration());
+        let keys = &settings.keys;
         let name = &declaration.name;
         self.require(self.check_exclusions())?;
         self.require(self.check_observer(declaration, conditions))?;
-        self.require(self.check_mode(entry, conditions.timing.mode))?;
-        self.require(self.check_scheduler(entry, &conditions.timing))?;
-        self.require(self.check_fanout(entry, conditions))?;
-        self.require(self.check_stream(entry, conditions))?;
+        self.require(self.check_mode(declaration, conditions.timing.mode))?;
+        self.require(self.check_scheduler(declaration, &conditions.timing))?;
+        self.require(self.check_fanout(declaration, conditions))?;
+        self.require(self.check_stream(declaration, conditions))?;
 
         let value = |key: &str| {
             let may_read = !keys.is_of_a_protocol(key) || declaration.reads(key);
@@ -43,16 +41,15 @@ impl<'a> PointBuilder<'a> {
         let is_given = |key: &str| settings.is_set(key);
         let mut setup = Setup::new(declaration, conditions, &value, &is_given);
         // A protocol may rely on the checks above, so it is not asked to build a refused point.
-        let built = self.refusal.get().is_none().then(|| self.build_protocol(entry, &mut setup));
-        let instance = match built {
-            Some(Ok(instance)) => instance,
-            Some(Err(problem)) => self.refuse(problem).map(|()| entry.unbuilt(&setup))?,
-            None => entry.unbuilt(&setup),
-        };
+        if self.refusal.get().is_none()
+            && let Err(problem) = self.build_protocol(&mut setup)
+        {
+            self.refuse(problem)?;
+        }
         let attacks_leaders =
             conditions.faults.attack.is_some_and(|attack| attack.victims == Victims::Leaders);
         if attacks_leaders
-            && instance.has_overlay()
+            && setup.instance.has_overlay()
             && !declaration.modes.contains(&TimingMode::Rounds)
         {
             let message = format!(
@@ -67,12 +64,12 @@ impl<'a> PointBuilder<'a> {
         for warning in &setup.warnings {
             self.warn(self.locate(warning));
         }
-        Ok((instance, setup.without_effect))
+        Ok(setup.instance)
     }
 
-    fn build_protocol(&self, entry: &Entry, setup: &mut Setup) -> Result<Instance, Problem> {
-        let built = guarded(|| entry.build(setup)).map_err(|panic| {
-            let name = &entry.declaration.name;
+    fn build_protocol(&self, setup: &mut Setup) -> Result<(), Problem> {
+        let built = guarded(|| setup.build()).map_err(|panic| {
+            let name = &self.declaration().name;
             self.problem(&["protocol"], format!("{name} cannot be built: {}", panic.cause()))
         })?;
         built.map_err(|error| self.locate(&error))
@@ -80,7 +77,7 @@ impl<'a> PointBuilder<'a> {
 
     /// The value of `rounds`, if the protocol declares `runs_for`.
     pub(super) fn rounds(&self) -> Result<Option<Round>, Problem> {
-        let Declaration { name, has_fixed_length: true, .. } = &*self.entry().declaration else {
+        let Declaration { name, has_fixed_length: true, .. } = &**self.declaration() else {
             return Ok(None);
         };
         let [rounds, max_rounds] = ["rounds", "max_rounds"].map(|key| self.settings.get(key));
@@ -97,7 +94,7 @@ impl<'a> PointBuilder<'a> {
     /// else may ever end the run.
     pub(super) fn patience(&self) -> Round {
         const WITH_GOAL: Round = 100;
-        let protocol = &self.entry().declaration;
+        let protocol = self.declaration();
         match self.settings.given("patience") {
             _ if protocol.has_fixed_length => Round::MAX,
             Some(given) => given.value.as_u64().unwrap_or(Round::MAX),
@@ -130,10 +127,10 @@ impl<'a> PointBuilder<'a> {
         Ok(())
     }
 
-    fn check_scheduler(&self, entry: &Entry, timing: &Timing) -> Result<(), Problem> {
-        let protocol @ Declaration { name, has_adversary, .. } = &*entry.declaration;
+    fn check_scheduler(&self, protocol: &Declaration, timing: &Timing) -> Result<(), Problem> {
+        let Declaration { name, has_adversary, .. } = protocol;
         let message = match timing.scheduler {
-            _ if timing.mode != TimingMode::Steps || !entry.has_rules() => return Ok(()),
+            _ if timing.mode != TimingMode::Steps || !protocol.has_rules() => return Ok(()),
             Scheduler::Adversary if !protocol.is_about_rumor() => {
                 format!("the general adversary works against a rumor, and {name} has none")
             }
@@ -163,28 +160,29 @@ impl<'a> PointBuilder<'a> {
         Ok(())
     }
 
-    fn check_stream(&self, entry: &Entry, conditions: &Conditions) -> Result<(), Problem> {
-        if conditions.stream.is_none() || entry.declaration.streams || !entry.has_rules() {
+    fn check_stream(&self, protocol: &Declaration, conditions: &Conditions) -> Result<(), Problem> {
+        if conditions.stream.is_none() || protocol.streams || !protocol.has_rules() {
             return Ok(());
         }
         let others = self.settings.keys.registry.declarations().filter(|other| other.streams);
         let message = format!(
             "`rumor.every` is for a protocol that declares streams, as {} does, and {} cannot tell rumors apart",
             one_of(others.map(|other| &*other.name)),
-            entry.declaration.name
+            protocol.name
         );
         Err(self.problem(&["rumor.every", "protocol"], message))
     }
 
-    fn check_fanout(&self, entry: &Entry, conditions: &Conditions) -> Result<(), Problem> {
-        let Declaration { name, plans_calls, hears_several_replies, .. } = &*entry.declaration;
+    fn check_fanout(&self, protocol: &Declaration, conditions: &Conditions) -> Result<(), Problem> {
+        let Declaration { name, plans_calls, hears_several_replies, .. } = protocol;
         if *plans_calls && conditions.partner == Partner::NoRepeat {
             let message = format!(
                 "`partner = \"no-repeat\"` has no meaning for {name}, which makes several calls per round"
             );
             return Err(self.problem(&["partner", "protocol"], message));
         }
-        if conditions.fanout == 1 || *hears_several_replies || *plans_calls || !entry.has_rules() {
+        if conditions.fanout == 1 || *hears_several_replies || *plans_calls || !protocol.has_rules()
+        {
             return Ok(());
         }
         let others = self
@@ -196,18 +194,18 @@ impl<'a> PointBuilder<'a> {
         let message = format!(
             "`fanout` above 1 is for {}, and {} hears only one reply per round",
             one_of(others.map(|other| &*other.name)),
-            entry.declaration.name
+            protocol.name
         );
         let help = "to sweep it for only some protocols, use `sweep.cases`";
         Err(self.problem(&["fanout", "protocol"], message).help(help))
     }
 
-    fn check_mode(&self, entry: &Entry, mode: TimingMode) -> Result<(), Problem> {
+    fn check_mode(&self, protocol: &Declaration, mode: TimingMode) -> Result<(), Problem> {
         let supports = |protocol: &Declaration| protocol.modes.contains(&mode);
-        let Declaration { name, modes, .. } = &*entry.declaration;
+        let Declaration { name, modes, .. } = protocol;
         // A protocol that is known only from a result folder was checked by the program that ran
         // it.
-        if supports(&entry.declaration) || !entry.has_rules() {
+        if supports(protocol) || !protocol.has_rules() {
             return Ok(());
         }
         let others = self.settings.keys.registry.declarations().filter(|other| supports(other));
