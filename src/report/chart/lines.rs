@@ -35,10 +35,9 @@ impl Lines {
 
     pub fn draw(&self, canvas: &mut Canvas) {
         let (left, right) = (self.y.width(), WIDTH - MARGIN - 6.0);
-        let legend = self.legend(Area { left, right, top: 0.0, bottom: HEIGHT });
         let has_lines =
             self.series.iter().any(|series| runs(&series.data).any(|run| run.len() > 1));
-        canvas.series_legend(&legend, has_lines);
+        canvas.series_legend(&self.series, has_lines);
         self.name_regions(canvas, [left, right]);
         let area = Area { left, right, top: canvas.top, bottom: canvas.top + HEIGHT };
         for (region, shade) in self.regions.iter().zip(self.shades()) {
@@ -60,41 +59,6 @@ impl Lines {
     fn shades(&self) -> impl Iterator<Item = &'static str> {
         let touch = self.regions.windows(2).any(|pair| pair[0].ends[1] >= pair[1].ends[0]);
         ["#ececec", if touch { "#fafafa" } else { "#ececec" }].into_iter().cycle()
-    }
-
-    /// The legend's entries. The label of a series that another one hides says so.
-    fn legend(&self, area: Area) -> Vec<Series> {
-        let entry = |(at, series): (usize, &Series)| {
-            let mut above = self.series[at + 1..].iter().filter(|_| !series.label.is_empty());
-            let upper =
-                above.rfind(|other| self.is_dense(other) && self.covers(area, other, series));
-            let label = upper.map_or(series.label.clone(), |upper| {
-                format!("{} (under {})", series.label, upper.label)
-            });
-            Series { label, style: series.style, data: Vec::new() }
-        };
-        self.series.iter().enumerate().map(entry).collect()
-    }
-
-    /// Whether `upper` runs along nearly all of `lower`.
-    fn covers(&self, area: Area, upper: &Series, lower: &Series) -> bool {
-        let spots = |series: &Series| {
-            Vec::from_iter(
-                series.data.iter().flatten().map(|datum| self.spot(area, datum.x, datum.y)),
-            )
-        };
-        let has_markers = upper.style.shape.is_some();
-        let (upper, lower) = (spots(upper), spots(lower));
-        let is_covered = |[x, y]: Spot| {
-            let near = upper[upper.partition_point(|spot| spot[0] < x - 1.5)..].iter();
-            near.take_while(|spot| spot[0] < x + 1.5).any(|spot| (spot[1] - y).abs() < 1.5)
-        };
-        // Coverage goes by length and not by the number of spots, since a long flat stretch has
-        // few.
-        let length = |ends: &[Spot]| (ends[1][0] - ends[0][0]).hypot(ends[1][1] - ends[0][1]);
-        let covered = lower.windows(2).filter(|ends| ends.iter().copied().all(is_covered));
-        has_markers
-            && covered.map(length).sum::<f64>() > 0.9 * lower.windows(2).map(length).sum::<f64>()
     }
 
     /// The area, shifted sideways for the series at this index if the lines are dodged.
@@ -161,7 +125,8 @@ impl Lines {
         let (mut line, mut filled, mut hollow) = (PathData::default(), Vec::new(), Vec::new());
         for run in runs(&series.data) {
             let spots = Vec::from_iter(run.iter().map(|datum| self.spot(area, datum.x, datum.y)));
-            // Each series starts elsewhere, so that lines which coincide show all their markers.
+            // Each series has its first marker at another place, so that lines which coincide can
+            // still be told by their markers.
             let mut next = spots[0][0] + 20.0 + 9.0 * series.style.shape.unwrap_or(0) as f64;
             for (at, (datum, &spot)) in run.iter().zip(&spots).enumerate() {
                 if datum.is_hollow {
@@ -210,24 +175,4 @@ impl Lines {
 fn runs<T>(items: &[Option<T>]) -> impl Iterator<Item = Vec<&T>> {
     let runs = items.split(Option::is_none).filter(|run| !run.is_empty());
     runs.map(|run| run.iter().flatten().collect())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{super::Style, *};
-
-    #[test]
-    fn a_line_is_said_to_lie_under_another_only_if_most_of_its_length_does() {
-        let line = |label: &str, last: f64| {
-            let data = (0..40).map(|at| [f64::from(at) / 4.0; 2]).chain([[100.0, last]]);
-            let data = data.map(|[x, y]| Some(Datum { x, y, ..Datum::default() })).collect();
-            Series { label: label.into(), style: Style::numbered(0), data }
-        };
-        let label = |last| {
-            let series = vec![line("a", last), line("b", 100.0)];
-            let lines = Lines::new(Scale::percent("x"), Scale::percent("y"), series);
-            lines.legend(Area { left: 0.0, right: WIDTH, top: 0.0, bottom: HEIGHT }).remove(0).label
-        };
-        assert_eq!([label(100.0), label(10.0)], ["a (under b)", "a"]);
-    }
 }
