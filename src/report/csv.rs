@@ -6,7 +6,7 @@ use super::{cell::as_text, data::ReportData, number::without_noise, row::Row, su
 use crate::{
     Error,
     scenario::show,
-    stats::{Mean, Metric, PhaseSummary},
+    stats::{Mean, Metric, PHASE_COSTS, PhaseSummary},
     text::plain,
 };
 
@@ -27,10 +27,24 @@ impl<'a> Columns<'a> {
         self.0.insert(name.into(), Box::new(move |row| cell(row).to_string()));
     }
 
-    fn add_mean(&mut self, name: &str, mean: impl Fn(&Row) -> Option<Mean> + Copy + 'a) {
-        self.add(format!("{name}_mean"), move |row| real(mean(row).and_then(|mean| mean.value())));
-        self.add_interval(name, move |row| mean(row)?.interval());
-        self.add(format!("{name}_trials"), move |row| mean(row).map_or(0, |mean| mean.count()));
+    fn add_mean(&mut self, name: &str, mean: impl Fn(&Row) -> Mean + Copy + 'a) {
+        self.add(format!("{name}_mean"), move |row| real(mean(row).value()));
+        self.add_interval(name, move |row| mean(row).interval());
+        self.add(format!("{name}_trials"), move |row| mean(row).count());
+    }
+
+    /// Adds a mean of `metric` for the rows to which it applies.
+    fn add_metric(
+        &mut self,
+        report: &ReportData,
+        name: &str,
+        metric: Metric,
+        mean: impl Fn(&Row) -> Mean + Copy + 'a,
+    ) {
+        match metric.needs_rumor_or_goal() {
+            true => self.about_rumor_or_goal(report, |columns| columns.add_mean(name, mean)),
+            false => self.add_mean(name, mean),
+        }
     }
 
     /// Adds columns on a rumor or a goal. They are empty for a protocol that declares `runs_for`,
@@ -87,7 +101,10 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     if report.rows.iter().any(Row::is_tested) {
         add_breaks(&mut columns, report);
     }
-    add_figures(&mut columns, report);
+    for &metric in Metric::ALL {
+        columns.add_metric(report, metric.name(), metric, move |row| *row.stats.mean(metric));
+    }
+    columns.about_rumor_or_goal(report, add_variation);
     add_protocols_own(&mut columns, report);
     columns
 }
@@ -124,19 +141,6 @@ fn add_breaks<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
     }
 }
 
-fn add_figures(columns: &mut Columns, report: &ReportData) {
-    for &metric in Metric::ALL {
-        let add = |columns: &mut Columns| {
-            columns.add_mean(metric.name(), move |row| Some(*row.stats.mean(metric)))
-        };
-        match metric.needs_rumor_or_goal() {
-            true => columns.about_rumor_or_goal(report, add),
-            false => add(columns),
-        }
-    }
-    columns.about_rumor_or_goal(report, add_variation);
-}
-
 /// How the trials that informed all differ from each other.
 fn add_variation(columns: &mut Columns) {
     for (which, metric) in [Metric::RoundsToAll, Metric::TimeToAll].into_iter().enumerate() {
@@ -148,30 +152,21 @@ fn add_variation(columns: &mut Columns) {
 }
 
 fn add_protocols_own<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
-    type Figure = (&'static str, fn(&PhaseSummary) -> Mean);
-    const OF_A_PHASE: [Figure; 5] = [
-        ("informed", |phase| phase.informed),
-        ("calls_per_node", |phase| phase.calls),
-        ("rumor_messages_per_node", |phase| phase.rumor_messages),
-        ("pointer_messages_per_node", |phase| phase.pointer_messages),
-        ("bits_per_node", |phase| phase.bits),
-    ];
-    for name in report.own_metrics().into_iter().map(|metric| metric.name.as_str()) {
-        columns.add_mean(name, move |row| row.stats.own_mean(name).copied());
+    for metric in report.own_metrics() {
+        columns.add_mean(&metric.name, move |row| row.own_mean(metric));
     }
     let phases = report.rows.iter().flat_map(|row| &row.stats.phases);
     for name in IndexSet::<_>::from_iter(phases.map(|phase| phase.name.as_str())) {
-        for (figure, mean) in OF_A_PHASE {
-            let add = |columns: &mut Columns<'a>| {
-                columns
-                    .add_mean(&format!("phase_{}_{figure}", name.replace('-', "_")), move |row| {
-                        row.stats.phases.iter().find(|phase| phase.name == name).map(mean)
-                    })
-            };
-            match figure {
-                "informed" | "rumor_messages_per_node" => columns.about_rumor_or_goal(report, add),
-                _ => add(columns),
-            }
+        let column = |figure| format!("phase_{}_{figure}", name.replace('-', "_"));
+        let of_phase = move |row: &Row, mean: &dyn Fn(&PhaseSummary) -> Mean| {
+            row.stats.phases.iter().find(|phase| phase.name == name).map(mean).unwrap_or_default()
+        };
+        columns.about_rumor_or_goal(report, |columns| {
+            columns.add_mean(&column("informed"), move |row| of_phase(row, &|it| it.informed));
+        });
+        for metric in PHASE_COSTS {
+            let cost = move |row: &Row| of_phase(row, &|phase| phase.cost(metric));
+            columns.add_metric(report, &column(metric.name()), metric, cost);
         }
     }
 }

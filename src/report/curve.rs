@@ -1,6 +1,7 @@
 //! A row's spreading curve, by round or by time.
 
-use super::{chart::Datum, row::Row};
+use super::row::Row;
+use crate::stats::Sample;
 
 /// Whether the rows need time as their axis, and all have it.
 pub(super) fn goes_by_time(rows: &[&Row]) -> bool {
@@ -17,26 +18,11 @@ fn round_time(row: &Row) -> Option<f64> {
     row.point.conditions.timing.plain_round_time()
 }
 
-/// The nodes informed, in percent.
-pub(super) fn curve(row: &Row, by_time: bool) -> Vec<Datum> {
-    let datum = |x, mean: f64, band: [f64; 2]| Datum {
-        x,
-        y: 100.0 * mean,
-        range: (row.stats.trials > 1).then(|| band.map(|end| 100.0 * end)),
-        ..Datum::default()
-    };
+/// The share of the nodes that is informed.
+pub(super) fn curve(row: &Row, by_time: bool) -> Vec<Sample> {
     if by_time && has_moments(row) {
-        return row
-            .stats
-            .time_curve
-            .samples()
-            .map(|sample| datum(sample.time, sample.mean, sample.band))
-            .collect();
+        return row.stats.time_curve.samples().collect();
     }
     let step = round_time(row).filter(|_| by_time).unwrap_or(1.0);
-    row.stats
-        .curve
-        .samples()
-        .map(|sample| datum(sample.round as f64 * step, sample.mean, sample.band))
-        .collect()
+    row.stats.curve.samples().map(|sample| Sample { at: sample.at * step, ..sample }).collect()
 }

@@ -16,6 +16,15 @@ pub(super) fn capitalised(text: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
+/// A label on at most two lines, as near in length as its words allow.
+pub(super) fn on_two_lines(mut label: String) -> String {
+    let spaces = label.match_indices(' ').map(|(at, _)| at);
+    if let Some(at) = spaces.min_by_key(|at| at.abs_diff(label.len() / 2)) {
+        label.replace_range(at..=at, "\n");
+    }
+    label
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,6 +1,6 @@
 //! Numbers for people to read. Nothing is rounded to 0 or to 100% that is not exactly that.
 
-use crate::stats::{Mean, Share};
+use crate::stats::{Mean, Share, Unit};
 
 /// The most significant digits that a mean is given, however narrow its margin is.
 pub(super) const ALL_DIGITS: i32 = 8;
@@ -59,22 +59,24 @@ pub(super) fn tick(value: f64, step: f64) -> String {
     }
 }
 
-/// A mean and its margin, with enough decimals to show the margin. The mean has at most so many `digits`.
-pub(super) fn mean_and_margin(mean: &Mean, digits: i32) -> Option<(String, Option<String>)> {
-    let margin = mean.margin();
-    let value = or_zero(mean.value()?, margin.unwrap_or(0.0));
+/// A value without the name of its unit. A share is given in percent.
+pub(super) fn in_unit(unit: Unit, value: f64) -> String {
+    if unit == Unit::Share { percent(value, 1) } else { figure(value) }
+}
+
+/// A mean, and its margin if there are several trials. Both have enough decimals to show the
+/// margin, except that the mean has at most so many `digits`.
+pub(super) fn estimate(unit: Unit, mean: &Mean, digits: i32) -> Option<(String, Option<String>)> {
+    let (value, margin) = (mean.value()?, mean.margin());
+    if unit == Unit::Share {
+        let places = margin.map_or(1, |margin| decimals(100.0 * margin, 1).clamp(1, 6));
+        let margin = margin.map(|margin| format!("± {}%", fixed(100.0 * margin, places)));
+        return Some((percent(value, places.min(decimals(100.0 * value, digits))), margin));
+    }
+    let value = or_zero(value, margin.unwrap_or(0.0));
     let places = decimals(value, 3).max(margin.map_or(0, |margin| decimals(margin, 1)));
     let margin = margin.map(|margin| format!("± {}", fixed(margin, places)));
     Some((fixed(value, places.min(decimals(value, digits))), margin))
-}
-
-/// As [`mean_and_margin`], for a part of 1 in percent.
-pub(super) fn share_and_margin(mean: &Mean, digits: i32) -> Option<(String, Option<String>)> {
-    let margin = mean.margin().map(|margin| 100.0 * margin);
-    let places = margin.map_or(1, |margin| decimals(margin, 1).clamp(1, 6));
-    let margin = margin.map(|margin| format!("± {}%", fixed(margin, places)));
-    let share = mean.value()?;
-    Some((percent(share, places.min(decimals(100.0 * share, digits))), margin))
 }
 
 /// A mean and the ends of its interval, to two digits of the interval's width.
@@ -175,7 +177,10 @@ mod tests {
     fn a_narrow_interval_brings_more_decimals() {
         let mean = Mean::from_iter([50.001, 50.002, 50.003]);
         let margin = Some("± 0.002".to_owned());
-        assert_eq!(mean_and_margin(&mean, ALL_DIGITS), Some(("50.002".into(), margin.clone())));
-        assert_eq!(mean_and_margin(&mean, 4), Some(("50.00".into(), margin)));
+        assert_eq!(
+            estimate(Unit::Count, &mean, ALL_DIGITS),
+            Some(("50.002".into(), margin.clone()))
+        );
+        assert_eq!(estimate(Unit::Count, &mean, 4), Some(("50.00".into(), margin)));
     }
 }

@@ -44,9 +44,13 @@ impl Row<'_> {
         self.value(metric).filter(|_| !self.stats.is_partial(metric))
     }
 
-    /// The mean of one of its protocol's own metrics.
+    /// The mean of one of its protocol's own metrics. It is empty if no trial has the metric.
+    pub fn own_mean(&self, metric: &MetricLabel) -> Mean {
+        self.stats.own_means.get(&metric.name).copied().unwrap_or_default()
+    }
+
     pub fn own_value(&self, metric: &MetricLabel) -> Option<f64> {
-        self.stats.own_mean(&metric.name)?.value()
+        self.own_mean(metric).value()
     }
 
     /// Whether any trial ended with an error above its protocol's tolerance.

@@ -7,7 +7,7 @@ use super::{
     Detail,
     data::ReportData,
     findings::{Finding, findings},
-    tables::{self, Intervals, Table},
+    tables::{self, Intervals, Table, details},
 };
 
 const WIDTH: usize = 100;
@@ -29,7 +29,7 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
     let (parts, mut is_cut, mut lacks_points) = (report.parts(), false, false);
     let mut shown = Vec::new();
     for part in &parts {
-        let properties = tables::properties(part, rows);
+        let properties = details::properties(part, rows);
         if properties.height() > 0 {
             lines.extend(block(&properties));
         }
@@ -57,7 +57,10 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
 
     let mut left_out: Vec<_> =
         lacks_points.then(|| "the results of all points".to_owned()).into_iter().collect();
-    for mut table in parts.iter().flat_map(|part| tables::further(part, MAX_DETAIL_ROWS)) {
+    let details = parts.iter().flat_map(|part| {
+        details::of_subject(part.subject).iter().map(|table| table(part, MAX_DETAIL_ROWS))
+    });
+    for mut table in details {
         let is_narrowed = is_brief && narrow(&mut table);
         let block = if table.height() > 0 { block(&table) } else { continue };
         // The last two lines name what is left out.

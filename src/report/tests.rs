@@ -80,7 +80,7 @@ fn a_failed_trial_is_counted_and_the_mean_that_lacks_it_is_marked() {
     // The standard error is 1, and t is 12.71 for one degree of freedom.
     report.shows("1 1.00 ± 4.30 67% (2/3) 5.00 ± 12.71*");
     report.shows("2 3.00 ± 0 0% (0/3) –");
-    report.shows("* Covers only the trials or rumors that have the figure.");
+    report.shows("* Covers only the trials that have the figure.");
     assert_eq!(report.column("rounds_to_all_mean"), ["5.0", ""]);
     assert_eq!(report.column("trials_all_informed"), ["2", "0"]);
     let plot = &report.files["plots/rounds-to-all-by-seed.svg"];

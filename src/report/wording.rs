@@ -1,16 +1,10 @@
-//! A figure's row, filled in with a report's goal and its unit of time.
+//! The words for a figure, with the report's goal and its unit of time filled in.
 
-use super::{
-    data::ReportData,
-    label::clipped,
-    number::{ALL_DIGITS, figure, mean_and_margin, percent, share_and_margin},
-    row::Row,
-    subject::Subject,
-};
+use super::{data::ReportData, label::clipped, number::in_unit, row::Row, subject::Subject};
 use crate::{
     Record,
     protocol::MetricLabel,
-    stats::{Mean, Metric, Unit},
+    stats::{Metric, Unit},
     text::plain,
 };
 
@@ -90,29 +84,10 @@ pub(super) fn own_figure(metric: &MetricLabel) -> (String, Unit) {
     )
 }
 
-/// A mean, and its margin if there are several trials.
-pub(super) fn estimate(unit: Unit, mean: &Mean) -> Option<(String, Option<String>)> {
-    estimate_to(ALL_DIGITS, unit, mean)
-}
-
-/// The same with at most so many significant digits in the mean.
-pub(super) fn estimate_to(
-    digits: i32,
-    unit: Unit,
-    mean: &Mean,
-) -> Option<(String, Option<String>)> {
-    if unit == Unit::Share { share_and_margin(mean, digits) } else { mean_and_margin(mean, digits) }
-}
-
 /// The label of one of a protocol's own metrics, and its value in one trial.
 pub(crate) fn metric_in_words(metric: &MetricLabel, record: &Record) -> (String, String) {
     let (label, unit) = own_figure(metric);
-    (label, record.metric(&metric.name).map_or("undefined".into(), |value| number(unit, value)))
-}
-
-/// A value without the name of its unit.
-pub(super) fn number(unit: Unit, value: f64) -> String {
-    if unit == Unit::Share { percent(value, 1) } else { figure(value) }
+    (label, record.metric(&metric.name).map_or("undefined".into(), |value| in_unit(unit, value)))
 }
 
 /// The nodes that the rows' figures count, after a space.

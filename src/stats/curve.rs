@@ -3,39 +3,38 @@
 use crate::model::Round;
 
 /// The figure at one round, over the trials that have it. A trial that has ended keeps its last value.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Values {
     sum: f64,
     count: u32,
-    lowest: f32,
-    highest: f32,
+    /// The lowest and the highest value.
+    band: [f32; 2],
 }
 
 impl Values {
-    const NONE: Self = Self { sum: 0.0, count: 0, lowest: f32::MAX, highest: f32::MIN };
-
     fn add(&mut self, value: Option<f64>) {
         let Some(value) = value else { return };
+        let [lowest, highest] = if self.count == 0 { [value as f32; 2] } else { self.band };
+        self.band = [lowest.min(value as f32), highest.max(value as f32)];
         (self.sum, self.count) = (self.sum + value, self.count + 1);
-        self.lowest = self.lowest.min(value as f32);
-        self.highest = self.highest.max(value as f32);
     }
 }
 
-/// The figure at the end of a round: the mean over the trials, and the two extremes.
+/// A figure at one moment: the mean over the trials, and the two extremes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Sample {
-    pub round: Round,
+    /// The round that has ended, or the time.
+    pub at: f64,
     pub mean: f64,
     pub band: [f64; 2],
 }
 
 /// A figure by round, over a point's trials. It keeps every early round and ever fewer of the later
 /// ones, so a long run takes little room.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Curve {
     /// The step from round r to the next that is kept is r / 2^`detail`.
-    detail: u32,
+    pub(super) detail: u32,
     kept: Vec<Values>,
     at_end: Values,
     last_round: Round,
@@ -43,12 +42,7 @@ pub(crate) struct Curve {
 
 impl Curve {
     pub(super) fn new(detail: u32) -> Self {
-        Self { detail, kept: Vec::new(), at_end: Values::NONE, last_round: 0 }
-    }
-
-    /// An empty curve that keeps the same rounds.
-    pub(super) fn emptied(&self) -> Self {
-        Self::new(self.detail)
+        Self { detail, ..Self::default() }
     }
 
     /// The rounds that are kept, short of the last.
@@ -81,9 +75,9 @@ impl Curve {
     pub fn samples(&self) -> impl Iterator<Item = Sample> {
         let all = self.rounds().zip(&self.kept).chain([(self.last_round, &self.at_end)]);
         all.filter(|(_, values)| values.count > 0).map(|(round, values)| Sample {
-            round,
+            at: round as f64,
             mean: values.sum / f64::from(values.count),
-            band: [values.lowest, values.highest].map(f64::from),
+            band: values.band.map(f64::from),
         })
     }
 }
@@ -117,7 +111,7 @@ mod tests {
         let mut curve = Curve::new(7);
         curve.add_shares(&(0..=1_000_000).collect::<Vec<_>>(), 0);
         assert!(curve.samples().count() < 1500);
-        assert!(curve.samples().all(|sample| sample.mean == sample.round as f64 / 1e6));
-        assert_eq!(curve.samples().last().unwrap().round, 1_000_000);
+        assert!(curve.samples().all(|sample| sample.mean == sample.at / 1e6));
+        assert_eq!(curve.samples().last().unwrap().at, 1e6);
     }
 }

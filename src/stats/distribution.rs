@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 /// Counts values that are not negative. It is exact until they have too many distinct ones, and
 /// then rounds them all, so the order in which they are added does not matter.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Distribution {
     /// The count of each value, keyed by its bits, which sort as non-negative floats do.
     counts: BTreeMap<u64, u64>,

@@ -82,16 +82,11 @@ pub(crate) struct Share {
     pub of: u64,
 }
 
-impl std::iter::Sum for Share {
-    fn sum<I: Iterator<Item = Self>>(shares: I) -> Self {
-        shares.fold(Self::default(), |sum, share| Self {
-            hits: sum.hits + share.hits,
-            of: sum.of + share.of,
-        })
-    }
-}
-
 impl Share {
+    pub fn add(&mut self, is_hit: bool) {
+        (self.hits, self.of) = (self.hits + u64::from(is_hit), self.of + 1);
+    }
+
     pub fn value(self) -> Option<f64> {
         (self.of > 0).then(|| self.hits as f64 / self.of as f64)
     }

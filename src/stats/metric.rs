@@ -95,8 +95,10 @@ metrics! { record;
         => per_node(record, record.late_replies?),
     Messages("messages_per_node", Count).shown("messages\nper node", "messages per node")
         => per_node(record, record.messages.unwrap_or(record.rumor_messages + record.pointer_messages)),
-    RumorMessages("rumor_messages_per_node", Count) => per_node(record, record.rumor_messages),
-    PointerMessages("pointer_messages_per_node", Count) => per_node(record, record.pointer_messages),
+    RumorMessages("rumor_messages_per_node", Count).shown("rumors\nper node", "rumor messages per node")
+        => per_node(record, record.rumor_messages),
+    PointerMessages("pointer_messages_per_node", Count).shown("pointers\nper node", "pointer messages per node")
+        => per_node(record, record.pointer_messages),
     Bits("bits_per_node", Count).shown("bits\nper node", "bits per node")
         => per_node(record, record.bits.total),
     ChannelBits("channel_bits_per_node", Count) => per_node(record, record.bits.channels),

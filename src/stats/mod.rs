@@ -24,7 +24,7 @@ use target::Passes;
 use time_curve::TimeCurve;
 
 use crate::{
-    PhaseRecord, Record, Scenario, Stop,
+    Record, Scenario, Stop,
     model::Round,
     run::{Outdated, Revision},
     scenario::Point,
@@ -44,7 +44,7 @@ pub(crate) struct Summary {
 }
 
 /// What the records of one point add up to. There may be none.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct PointSummary {
     pub trials: u64,
     /// The number of the first trial that has a record.
@@ -87,22 +87,30 @@ pub(crate) struct PointSummary {
     pub phases: Vec<PhaseSummary>,
     /// [`crate::JppRecord::leader_loads`], summed over the trials.
     pub leader_loads: Vec<u64>,
-    means: [Mean; Metric::ALL.len()],
+    /// One for each of [`Metric::ALL`].
+    means: Vec<Mean>,
     /// The protocol's own metrics by name.
-    own_means: IndexMap<String, Mean>,
+    pub own_means: IndexMap<String, Mean>,
 }
 
-/// One phase. The costs are divided by the number of nodes.
+/// What the records of one point say of one phase.
 #[derive(Clone, Default)]
 pub(crate) struct PhaseSummary {
     pub name: String,
     /// The rounds that have passed at its start and its end, in the longest schedule of any trial.
     pub rounds: Option<[Round; 2]>,
     pub informed: Mean,
-    pub calls: Mean,
-    pub rumor_messages: Mean,
-    pub pointer_messages: Mean,
-    pub bits: Mean,
+    costs: [Mean; PHASE_COSTS.len()],
+}
+
+/// The costs that are also given for each phase.
+pub(crate) const PHASE_COSTS: [Metric; 4] =
+    [Metric::Calls, Metric::RumorMessages, Metric::PointerMessages, Metric::Bits];
+
+impl PhaseSummary {
+    pub fn cost(&self, metric: Metric) -> Mean {
+        self.costs[PHASE_COSTS.iter().position(|&cost| cost == metric).expect("it is a phase's")]
+    }
 }
 
 impl Summary {
@@ -112,31 +120,14 @@ impl Summary {
         // A huge sweep keeps coarser curves, which would otherwise take most of the memory.
         let (curve_detail, quantile_detail) = if points <= 10_000 { (7, 14) } else { (4, 10) };
         let empty = PointSummary {
-            trials: 0,
-            first_trial: None,
-            round_limit: 0,
-            unreachable: 0,
-            stalled: 0,
-            attacks_in_vain: 0,
-            wrong_results: 0,
-            breaks: Share::default(),
-            untested_ends: 0,
-            broken: IndexMap::new(),
-            passes: Passes::default(),
-            may_count_messages_twice: false,
-            lacks_drain: false,
-            further_rumors: Share::default(),
             curve: Curve::new(curve_detail),
             time_curve: TimeCurve::new(curve_detail),
-            series: IndexMap::new(),
             series_times: Curve::new(curve_detail),
             by_trial: TrialValues::new(if points > 1 { MAX_PAIRED / points } else { 0 }),
             rounds_to_all: Distribution::new(quantile_detail),
             time_to_all: Distribution::new(quantile_detail),
-            phases: Vec::new(),
-            leader_loads: Vec::new(),
-            means: [Mean::default(); Metric::ALL.len()],
-            own_means: IndexMap::new(),
+            means: vec![Mean::default(); Metric::ALL.len()],
+            ..PointSummary::default()
         };
         Self { scenario: scenario.clone(), revision, outdated: None, points: vec![empty; points] }
     }
@@ -149,14 +140,9 @@ impl Summary {
             Some(_) => 3000,
             None => 4000 + 3000 * point.trials.min(4),
         };
-        scenario
-            .points()
-            .iter()
-            .map(|point| {
-                size_of::<PointSummary>() as u64
-                    + of(point) * (1 + point.protocol.declaration.series.len() as u64)
-            })
-            .sum()
+        let fixed = (size_of::<PointSummary>() + size_of::<Mean>() * Metric::ALL.len()) as u64;
+        let curves = |point: &Point| 1 + point.protocol.declaration.series.len() as u64;
+        scenario.points().iter().map(|point| fixed + of(point) * curves(point)).sum()
     }
 
     /// Adds a record of the point with this index. Records come ordered by point, then trial.
@@ -185,11 +171,6 @@ impl Summary {
 impl PointSummary {
     pub fn mean(&self, metric: Metric) -> &Mean {
         &self.means[metric as usize]
-    }
-
-    /// The mean of one of the protocol's own metrics, unless no trial has it.
-    pub fn own_mean(&self, name: &str) -> Option<&Mean> {
-        self.own_means.get(name)
     }
 
     /// How the trials that informed all differ in their rounds, and in their time: each figure's
@@ -240,20 +221,19 @@ impl PointSummary {
         if let Some(broken) =
             record.broken.as_ref().filter(|broken| protocol.can_break || !broken.is_empty())
         {
-            self.breaks.of += 1;
             self.untested_ends +=
                 u64::from(record.stop == Stop::RoundLimit && !protocol.tested_at_end.is_empty());
-            self.breaks.hits += u64::from(!broken.is_empty());
+            self.breaks.add(!broken.is_empty());
             broken.iter().for_each(|name| *self.broken.entry(plain(name)).or_default() += 1);
         }
         for rumor in record.rumors.iter().flatten().skip(1) {
-            self.further_rumors.hits += u64::from(rumor.rounds_to_all.is_some());
-            self.further_rumors.of += 1;
+            self.further_rumors.add(rumor.rounds_to_all.is_some());
         }
         self.by_trial.add(record, point.conditions.rounds.is_some());
         self.curve.add_shares(&record.informed, record.uninformed);
         for (name, values) in record.series.iter().flatten() {
-            let curve = self.series.entry(name.clone()).or_insert_with(|| self.curve.emptied());
+            let curve =
+                self.series.entry(name.clone()).or_insert_with(|| Curve::new(self.curve.detail));
             curve.add(values, |&value| value);
         }
         if let (Some(times), Some(_)) = (&record.times, &record.series) {
@@ -273,25 +253,25 @@ impl PointSummary {
 
     fn add_phases(&mut self, record: &Record) {
         let phases = record.phases.as_deref().unwrap_or_default();
-        if self.phases.is_empty() {
-            let named = |phase: &PhaseRecord| PhaseSummary {
-                name: plain(&phase.name),
-                ..PhaseSummary::default()
-            };
-            self.phases = phases.iter().map(named).collect();
-        }
+        self.phases.resize_with(self.phases.len().max(phases.len()), Default::default);
         let mut start = 0;
         for (index, (summary, phase)) in self.phases.iter_mut().zip(phases).enumerate() {
+            if summary.name.is_empty() {
+                summary.name = plain(&phase.name);
+            }
             if let Some(end) = record.phase_end(index) {
                 let end = summary.rounds.map_or(end, |[_, longest]| end.max(longest)).max(start);
                 summary.rounds = Some([start, end]);
                 start = end;
             }
             summary.informed.add(phase.informed as f64);
-            summary.calls.add(per_node(record, phase.calls));
-            summary.rumor_messages.add(per_node(record, phase.rumor_messages));
-            summary.pointer_messages.add(per_node(record, phase.pointer_messages));
-            summary.bits.add(per_node(record, phase.bits.total));
+            let costs =
+                [phase.calls, phase.rumor_messages, phase.pointer_messages, phase.bits.total];
+            summary
+                .costs
+                .iter_mut()
+                .zip(costs)
+                .for_each(|(mean, cost)| mean.add(per_node(record, cost)));
         }
     }
 }

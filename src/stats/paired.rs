@@ -32,7 +32,7 @@ const ROUNDING: f64 = 1e-9;
 const AGREEING_TRIALS: u64 = 6;
 
 /// The compared figures of a point's first trials, in the order of the trials' numbers.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct TrialValues {
     /// NaN stands for a figure that a trial lacks, in half the room of an `Option`.
     trials: Vec<(u64, [f64; COMPARED.len()])>,

@@ -60,7 +60,7 @@ impl Passes {
             (Some(_), None) if has_reached => return,
             _ => has_reached,
         };
-        self.share = Share { hits: self.share.hits + u64::from(passes), of: self.share.of + 1 };
+        self.share.add(passes);
         if let Some(time) = time {
             self.time.add(time);
         }

@@ -1,16 +1,9 @@
 //! The spreading of a point's trials against time, from the moments at which nodes heard.
 
-use super::Distribution;
+use super::{Distribution, Sample};
 
-/// The share of the surviving nodes that is informed at a time: the mean over the trials, and the
-/// two extremes.
-pub(crate) struct TimeSample {
-    pub time: f64,
-    pub mean: f64,
-    pub band: [f64; 2],
-}
-
-#[derive(Clone, Debug)]
+/// The share of the surviving nodes that is informed, by time.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct TimeCurve {
     /// The time at which each trial reached each percent.
     times: Distribution,
@@ -36,14 +29,14 @@ impl TimeCurve {
     }
 
     /// From time 0 to the last at which the share grew.
-    pub fn samples(&self) -> impl Iterator<Item = TimeSample> {
+    pub fn samples(&self) -> impl Iterator<Item = Sample> {
         let steps = [(0.0, 0)].into_iter().chain(self.times.cumulative());
         steps.map(|(at, percents)| {
             let mean = percents as f64 / self.trials as f64 / 100.0;
             let share =
                 |end: usize| self.extremes.partition_point(|times| times[end] <= at) as f64 / 100.0;
             // Times may have been rounded, which must not move the mean out of its band.
-            TimeSample { time: at, mean, band: [share(1).min(mean), share(0).max(mean)] }
+            Sample { at, mean, band: [share(1).min(mean), share(0).max(mean)] }
         })
     }
 }
@@ -57,7 +50,7 @@ mod tests {
         let mut curve = TimeCurve::new(7);
         curve.add(&[[Some(1.0); 50], [Some(4.0); 50]].concat());
         curve.add(&[&[Some(2.0); 20][..], &[None; 80]].concat());
-        let samples = curve.samples().map(|sample| (sample.time, sample.mean, sample.band));
+        let samples = curve.samples().map(|sample| (sample.at, sample.mean, sample.band));
         let expected = [
             (0.0, 0.0, [0.0, 0.0]),
             (1.0, 0.25, [0.0, 0.5]),

@@ -39,8 +39,9 @@ pub(super) fn with_phases(report: &ReportData, section: Section) -> Section {
     let are_several = protocols.len() > 1;
     protocols.into_iter().fold(section, |section, rows| {
         let parts = rows[0].stats.phases.iter().map(|phase| phase.name.as_str()).collect();
-        let bits =
-            &|row: &Row| row.stats.phases.iter().filter_map(|phase| phase.bits.value()).collect();
+        let bits = &|row: &Row| {
+            row.stats.phases.iter().filter_map(|phase| phase.cost(Metric::Bits).value()).collect()
+        };
         let name = rows[0].point.protocol.name();
         let by = if are_several { &format!("phase of {name}") } else { "phase" };
         Bars { report, by, parts, bits }.add_to(section, rows)

@@ -118,7 +118,7 @@ impl Measure<'_> {
             }
             Value::Mean(metric) => mean(row, metric, x)?,
             Value::Own => {
-                let mean = row.stats.own_mean(self.name)?;
+                let mean = row.stats.own_means.get(self.name)?;
                 estimate(mean, mean.count() < row.stats.trials, x)?
             }
             Value::Successes | Value::Breaks => {

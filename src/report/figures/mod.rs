@@ -21,7 +21,10 @@ use super::{
     findings::Finding,
     selection::{Picked, Picking},
     subject::Subject,
-    tables::{self, Intervals, MakeTable, Table},
+    tables::{
+        self, Intervals, Table,
+        details::{self, MakeTable},
+    },
 };
 use crate::Error;
 
@@ -162,21 +165,21 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
     let results = Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All));
     let target = tables::target(report, MAX_DETAIL_ROWS)
         .map(|table| target::with_plot(report, Section::of_table(table)));
-    let mut sections = vec![Section::of_table(tables::properties(report, MAX_RESULT_ROWS))];
+    let mut sections = vec![Section::of_table(details::properties(report, MAX_RESULT_ROWS))];
     sections.extend(target.into_iter().chain([ranking::with_plot(report, results)]));
     sections.extend(sweep::sections(report));
     if report.subject == Subject::Rumor {
         sections.extend(of_rumor(report));
     }
     let metrics = match report.subject.has_speed() {
-        true => detail_table(report, tables::metrics),
+        true => detail_table(report, details::metrics),
         // The results have the metrics already.
         false => Section::new("Overlay"),
     };
     sections.extend([
-        series::with_plots(report, detail_table(report, tables::series)),
+        series::with_plots(report, detail_table(report, details::series)),
         costs::by_kind(report),
-        costs::with_phases(report, detail_table(report, tables::phases)),
+        costs::with_phases(report, detail_table(report, details::phases)),
         overlay::with_plots(report, metrics)?,
     ]);
     Ok(sections)
@@ -184,11 +187,11 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
 
 fn of_rumor(report: &ReportData) -> Vec<Section> {
     vec![
-        rumors::with_plots(report, detail_table(report, tables::rumors)),
-        trade::with_plots(report, detail_table(report, tables::timing)),
+        rumors::with_plots(report, detail_table(report, details::rumors)),
+        trade::with_plots(report, detail_table(report, details::timing)),
         spreading::section(report),
-        detail_table(report, tables::reach),
-        detail_table(report, tables::variation),
+        detail_table(report, details::reach),
+        detail_table(report, details::variation),
     ]
 }
 

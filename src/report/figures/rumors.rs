@@ -9,7 +9,7 @@ use crate::{
     report::{
         chart::{self, Canvas, Picture, Scale},
         data::ReportData,
-        tables::RUMORS,
+        tables::details::RUMORS,
     },
     stats::Metric,
 };

@@ -40,11 +40,7 @@ fn data(row: &Row, series: &MetricLabel, by_time: bool) -> Vec<Option<Datum>> {
     let mut times = row.stats.series_times.samples();
     let datum = |sample: Sample| {
         Some(Datum {
-            x: if by_time {
-                times.find(|time| time.round == sample.round)?.mean
-            } else {
-                sample.round as f64
-            },
+            x: if by_time { times.find(|time| time.at == sample.at)?.mean } else { sample.at },
             y: scale * sample.mean,
             range: (row.stats.trials > 1).then(|| sample.band.map(|end| scale * end)),
             ..Datum::default()

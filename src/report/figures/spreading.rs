@@ -59,7 +59,7 @@ fn have_one_schedule(rows: &[&Row]) -> bool {
 
 fn curves(report: &ReportData, panel: &Panel) -> Picture {
     let by_time = goes_by_time(&Vec::from_iter(panel.rows()));
-    let ends = panel.rows().filter_map(|row| curve(row, by_time).last().map(|datum| datum.x));
+    let ends = panel.rows().filter_map(|row| curve(row, by_time).last().map(|sample| sample.at));
     // A curve that never rises is drawn as long as the others.
     let has_any_end = ends.clone().any(|end| end > 0.0);
     let ends = ends.filter(|&end| end > 0.0 || !has_any_end);
@@ -87,7 +87,13 @@ fn curves(report: &ReportData, panel: &Panel) -> Picture {
         false => Scale::up_to(label, if by_time { longest } else { longest.max(5.0) }),
     };
     let series = panel.series(|rows| {
-        let curve = spaced(curve(rows[0], by_time), MAX_SAMPLES);
+        let curve = spaced(curve(rows[0], by_time), MAX_SAMPLES).into_iter().map(|sample| Datum {
+            x: sample.at,
+            y: 100.0 * sample.mean,
+            range: (rows[0].stats.trials > 1).then(|| sample.band.map(|end| 100.0 * end)),
+            ..Datum::default()
+        });
+        let curve = Vec::from_iter(curve);
         // Of trials that were cut short, nobody knows how they would have gone on.
         let end = if rows[0].stats.round_limit > 0 { 0.0 } else { longest };
         let curve = if by_time { steps(&curve, [start, end]) } else { curve };

@@ -7,11 +7,11 @@ use crate::{
     protocol::MetricLabel,
     report::{
         data::ReportData,
-        number::count,
+        number::{count, in_unit},
         ranking::ERROR_RATE,
         row::Row,
         swept_key::SweptKey,
-        wording::{number, own_figure},
+        wording::own_figure,
     },
     stats::{Difference, Share},
 };
@@ -143,7 +143,7 @@ pub(super) fn level(
         };
         let lowest = w.own_mean(first, metric)?;
         if first.number == last.number {
-            let is_partial = first.stats.own_mean(&metric.name)?.count() < first.stats.trials;
+            let is_partial = first.own_mean(metric).count() < first.stats.trials;
             let over = if is_partial { ", in the trials in which it is defined" } else { "" };
             return Some(format!("{opening} was {lowest} for {}{over}.", w.name(first)));
         }
@@ -179,9 +179,9 @@ fn course(report: &ReportData, series: &MetricLabel, rows: &[&Row]) -> Option<Fi
         (own_figure(series), [curve.samples().next()?, curve.samples().last()?]);
     Finding::write(report, |w| {
         let [first, last] = ends.each_ref().map(|sample| {
-            let round = format!("at round {}", count(sample.round));
+            let round = format!("at round {}", count(sample.at as u64));
             let value =
-                w.quote(row, &format!("{label} {round}"), (number(unit, sample.mean), None));
+                w.quote(row, &format!("{label} {round}"), (in_unit(unit, sample.mean), None));
             format!("{value} {round}")
         });
         Some(format!("“{label}” went from {first} to {last}, for {}.", w.name(row)))

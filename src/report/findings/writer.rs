@@ -4,10 +4,10 @@ use crate::{
     protocol::MetricLabel,
     report::{
         data::ReportData,
-        number::{ALL_DIGITS, count, counted},
+        number::{ALL_DIGITS, count, counted, estimate},
         row::Row,
         swept_key::SweptKey,
-        wording::{estimate_to, own_figure},
+        wording::own_figure,
     },
     stats::{Difference, Mean, Metric, Share, Unit},
 };
@@ -162,12 +162,12 @@ impl Writer<'_> {
     /// The mean of one of the protocol's own metrics.
     pub fn own_mean(&mut self, row: &Row, metric: &MetricLabel) -> Option<String> {
         let (label, unit) = own_figure(metric);
-        let mean = self.estimate(unit, row.stats.own_mean(&metric.name)?)?;
+        let mean = self.estimate(unit, &row.own_mean(metric))?;
         Some(self.quote(row, &label, mean))
     }
 
     pub fn estimate(&self, unit: Unit, mean: &Mean) -> Option<(String, Option<String>)> {
-        estimate_to(self.digits, unit, mean)
+        estimate(unit, mean, self.digits)
     }
 
     /// As in "3 of 20 trials". `deed` says what those trials did.

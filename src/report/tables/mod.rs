@@ -1,32 +1,16 @@
 //! The tables that the terminal and the HTML report share.
 
-mod own_figures;
-mod properties;
-mod protocols;
+pub(super) mod details;
 mod quotes;
-mod reach;
 mod results;
-mod rumors;
-mod series;
-mod spreading;
-mod stream;
 mod target;
-mod timing;
 
-use indexmap::IndexSet;
-pub(super) use properties::properties;
-pub(super) use protocols::{metrics, phases};
 pub(super) use quotes::quotes;
-pub(super) use reach::{reach, variation};
 pub(super) use results::{Intervals, results};
-pub(super) use rumors::{RUMORS, rumors};
-pub(super) use series::series;
-use spreading::spreading;
 pub(super) use target::target;
-pub(super) use timing::timing;
 
-use super::{data::ReportData, number, row::Row, subject::Subject, wording};
-use crate::stats::Metric;
+use super::{data::ReportData, number, row::Row, selection::selection};
+use crate::stats::{Mean, Metric, Unit};
 
 /// Stands for a figure that is undefined.
 const NONE: &str = "–";
@@ -35,6 +19,7 @@ const MARGIN: &str = "± 95%";
 /// Stands for all values of a key that has no effect.
 const ANY: &str = "any";
 
+#[derive(Default)]
 pub(super) struct Table {
     pub title: &'static str,
     pub columns: Vec<Column>,
@@ -65,50 +50,38 @@ impl Table {
     }
 }
 
-/// Makes a table of up to so many rows.
-pub(super) type MakeTable = fn(&ReportData, usize) -> Table;
-
-/// The terminal's tables after the results, the most telling first.
-pub(super) fn further(report: &ReportData, limit: usize) -> Vec<Table> {
-    let tables: &[MakeTable] = match report.subject {
-        Subject::Rumor => &[spreading, reach, metrics, series, rumors, phases, variation, timing],
-        Subject::Stream | Subject::Goal => &[metrics, series, phases],
-        Subject::OwnFigures | Subject::UnsentRumor => &[series, phases],
-    };
-    tables.iter().map(|table| table(report, limit)).collect()
-}
-
-/// Makes a table column by column. Each line is about a row and, in some tables, a part of it.
-pub(super) struct TableBuilder<'a, Part> {
+/// Makes a table column by column. Each line is about a row, or about a `Part` of a row such as a phase.
+struct TableBuilder<'a, Part> {
     lines: Vec<(&'a Row<'a>, Part)>,
     table: Table,
     report: &'a ReportData<'a>,
+    /// A note on the rows that are not shown.
+    left_out: Option<String>,
 }
 
 impl<'a> TableBuilder<'a, ()> {
-    pub fn of_rows(title: &'static str, report: &'a ReportData, rows: &[&'a Row<'a>]) -> Self {
-        Self::of_parts(title, report, rows.iter().map(|&row| (row, ())).collect())
+    /// A table with a line for each of up to `limit` rows.
+    fn of_rows(
+        title: &'static str,
+        report: &'a ReportData,
+        rows: Vec<&'a Row<'a>>,
+        limit: usize,
+    ) -> Self {
+        let (rows, left_out) = selection(rows, limit, "points");
+        Self::new(title, report, rows.into_iter().map(|row| (row, ())).collect(), left_out)
     }
 }
 
 impl<'a, Part> TableBuilder<'a, Part> {
     /// Starts with the columns that tell the rows apart.
-    fn of_parts(
+    fn new(
         title: &'static str,
         report: &'a ReportData,
         lines: Vec<(&'a Row<'a>, Part)>,
+        left_out: Option<String>,
     ) -> Self {
-        let mut builder = Self {
-            lines,
-            report,
-            table: Table {
-                title,
-                columns: Vec::new(),
-                key_columns: 0,
-                main_columns: None,
-                notes: Vec::new(),
-            },
-        };
+        let mut builder =
+            Self { lines, report, left_out, table: Table { title, ..Table::default() } };
         if report.keys.is_empty() {
             builder.key("protocol", |row| row.point.protocol.name().to_owned());
         }
@@ -148,36 +121,40 @@ impl<'a, Part> TableBuilder<'a, Part> {
         }
     }
 
-    pub fn text(&mut self, heading: &str, cell: impl Fn(&Row, &Part) -> Option<String>) {
+    fn text(&mut self, heading: &str, cell: impl Fn(&Row, &Part) -> Option<String>) {
         self.column(heading, false, cell);
     }
 
-    pub fn number(&mut self, heading: &str, cell: impl Fn(&Row, &Part) -> Option<String>) {
+    fn number(&mut self, heading: &str, cell: impl Fn(&Row, &Part) -> Option<String>) {
         self.column(heading, true, cell);
     }
 
-    /// A mean, with a star if it leaves anything out.
     fn mean(&mut self, metric: Metric) {
-        self.number(&self.report.heading(metric), |row, _| {
-            let star = if row.stats.is_partial(metric) { "*" } else { "" };
-            Some(wording::number(metric.figure().unit, row.value(metric)?) + star)
+        self.mean_of(&self.report.heading(metric), metric.figure().unit, |row, _| {
+            marked(row, metric)
         });
     }
 
-    /// The same with its margin. The column stays even if no trial has a value, since that is a result.
-    fn estimate(&mut self, metric: Metric) {
-        self.estimate_of(&self.report.heading(metric), |_| metric);
+    /// Adds a column of means, each with its mark.
+    fn mean_of(&mut self, heading: &str, unit: Unit, mean: impl Fn(&Row, &Part) -> Marked) {
+        self.number(heading, |row, part| {
+            let (mean, mark) = mean(row, part);
+            Some(number::in_unit(unit, mean.value()?) + mark)
+        });
     }
 
-    fn estimate_of(&mut self, heading: &str, metric: impl Fn(&Part) -> Metric) {
+    fn estimate(&mut self, metric: Metric) {
+        self.estimate_of(&self.report.heading(metric), metric.figure().unit, |row, _| {
+            marked(row, metric)
+        });
+    }
+
+    /// Adds a column of means and one of their margins. The first stays even if no trial has a
+    /// value, since that is a result.
+    fn estimate_of(&mut self, heading: &str, unit: Unit, mean: impl Fn(&Row, &Part) -> Marked) {
         let texts = |row: &Row, part: &Part| {
-            let (mean, mark) = match (metric(part), row.nearly_all()) {
-                (Metric::RoundsToAll, Some(mean)) => (mean, "†"),
-                (metric, _) => {
-                    (row.stats.mean(metric), if row.stats.is_partial(metric) { "*" } else { "" })
-                }
-            };
-            let (mean, margin) = number::mean_and_margin(mean, number::ALL_DIGITS)?;
+            let (mean, mark) = mean(row, part);
+            let (mean, margin) = number::estimate(unit, &mean, number::ALL_DIGITS)?;
             Some((mean, margin.unwrap_or_default() + mark))
         };
         self.number(heading, |row, part| {
@@ -197,25 +174,7 @@ impl<'a, Part> TableBuilder<'a, Part> {
         self.lines.iter().any(|(row, _)| holds(row))
     }
 
-    fn protocols_where(&self, holds: impl Fn(&Row<'a>) -> bool) -> String {
-        let rows = self.lines.iter().filter(|(row, _)| holds(row));
-        let names: IndexSet<_> = rows.map(|(row, _)| row.point.protocol.name()).collect();
-        names.into_iter().collect::<Vec<_>>().join(", ")
-    }
-
-    /// Explains the star and the dagger, if a column has one.
-    fn star(&mut self, note: &str) {
-        let dagger = "No trial informed all, but each 99%: the round in which the last node heard.";
-        for (mark, note) in [('*', note), ('†', dagger)] {
-            let figures =
-                self.table.columns.iter().filter(|column| column.is_number || column.is_margin());
-            if figures.flat_map(|column| &column.cells).any(|cell| cell.ends_with(mark)) {
-                self.note(format!("{mark} {note}"));
-            }
-        }
-    }
-
-    pub fn note(&mut self, note: impl Into<String>) {
+    fn note(&mut self, note: impl Into<String>) {
         self.table.notes.push(note.into());
     }
 
@@ -225,9 +184,34 @@ impl<'a, Part> TableBuilder<'a, Part> {
         }
     }
 
-    /// `left_out` says which rows are not shown.
-    pub fn finish(mut self, left_out: Option<String>) -> Table {
-        self.table.notes.extend(left_out);
+    /// Adds the notes on the marks that the table has, and on the rows that it leaves out.
+    fn finish(mut self) -> Table {
+        let units = if self.any(Row::has_many_rumors) { "trials or rumors" } else { "trials" };
+        let star = format!("Covers only the {units} that have the figure.");
+        let dagger = "No trial informed all, but each 99%: the round in which the last node heard.";
+        for (mark, note) in [('*', &*star), ('†', dagger)] {
+            let figures =
+                self.table.columns.iter().filter(|column| column.is_number || column.is_margin());
+            if figures.flat_map(|column| &column.cells).any(|cell| cell.ends_with(mark)) {
+                self.note(format!("{mark} {note}"));
+            }
+        }
+        self.table.notes.extend(self.left_out);
         self.table
     }
+}
+
+/// A mean, and the mark that refers to a note on it. The mark may be empty.
+type Marked = (Mean, &'static str);
+
+fn marked(row: &Row, metric: Metric) -> Marked {
+    match (metric, row.nearly_all()) {
+        (Metric::RoundsToAll, Some(&mean)) => (mean, "†"),
+        _ => (*row.stats.mean(metric), if row.stats.is_partial(metric) { "*" } else { "" }),
+    }
+}
+
+/// The mean, with a star if it leaves out some of the row's trials.
+fn starred(row: &Row, mean: Mean) -> Marked {
+    (mean, if mean.count() < row.stats.trials { "*" } else { "" })
 }

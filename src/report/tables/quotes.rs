@@ -29,7 +29,7 @@ pub(in crate::report) fn quotes(
         }
     }
     let has_lags = lines.iter().any(|(_, quote)| quote.lag.is_some());
-    let mut table = TableBuilder::of_parts("The figures in the findings", report, lines);
+    let mut table = TableBuilder::new("The figures in the findings", report, lines, None);
     if findings.iter().any(|finding| finding.numbers_points) {
         table.number("point", |row, _| Some(count(row.number as u64 + 1)));
     }
@@ -43,7 +43,7 @@ pub(in crate::report) fn quotes(
                  interval holds for all comparisons at once.",
         false => "Means over the trials.",
     });
-    table.finish(None)
+    table.finish()
 }
 
 impl Table {

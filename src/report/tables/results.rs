@@ -1,20 +1,23 @@
 //! The main table: a row per point.
 
-use std::collections::HashSet;
-
-use super::{
-    MARGIN, Table, TableBuilder, own_figures::metrics_and_costs, stream::delays,
-    timing::add_speed_up,
+use std::{
+    cmp::Reverse,
+    collections::{HashMap, HashSet},
 };
+
+use serde_json::Value;
+
+use super::{MARGIN, Table, TableBuilder, marked, starred};
 use crate::{
     report::{
         data::ReportData,
-        number::{self, count, percent},
-        row::{Row, distinct},
-        selection::selection,
+        label::on_two_lines,
+        number::{self, count, figure, percent, ratio},
+        row::{Row, by_protocol, distinct},
         subject::Subject,
+        wording::own_figure,
     },
-    stats::Metric,
+    stats::{Metric, Unit},
 };
 
 /// Which figures come with their interval.
@@ -23,6 +26,13 @@ pub(in crate::report) enum Intervals {
     /// Only the first, to keep the table narrow.
     Main,
     All,
+}
+
+impl Intervals {
+    /// Adds a figure other than the first.
+    fn add(self, table: &mut TableBuilder<()>, metric: Metric) {
+        if self == Self::All { table.estimate(metric) } else { table.mean(metric) }
+    }
 }
 
 pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: Intervals) -> Table {
@@ -35,18 +45,17 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
     if focus.is_ranking {
         focus.rank(&mut rows);
     }
-    let (rows, left_out) = selection(rows, limit, "points");
     let title = if focus.is_ranking { "Results, the lowest mean first" } else { "Results" };
-    let mut table = TableBuilder::of_rows(title, report, &rows);
+    let mut table = TableBuilder::of_rows(title, report, rows, limit);
     if report.key("nodes").is_none() && report.common(|row| row.point.conditions.nodes).is_none() {
         table.number("nodes", |row, ()| Some(count(row.point.conditions.nodes.into())));
     }
     match report.subject {
         Subject::Rumor | Subject::Goal => speed_and_costs(&mut table, intervals),
-        Subject::Stream => delays(&mut table, intervals),
+        Subject::Stream => delays(&mut table),
         Subject::OwnFigures | Subject::UnsentRumor => metrics_and_costs(&mut table, intervals),
     }
-    table.finish(left_out)
+    table.finish()
 }
 
 /// The columns for one rumor, or for a goal.
@@ -56,7 +65,14 @@ fn speed_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
     if focus.is_ranking {
         add_distance(table);
     }
-    add_context(table);
+    let further = |row: &Row| row.stats.further_rumors.value();
+    if focus.metric == Metric::FurtherRoundsToAll && table.any(|row| further(row) < Some(1.0)) {
+        table.number("those that\ninformed all", |row, ()| Some(percent(further(row)?, 0)));
+    }
+    use Metric::{Elapsed, LastHeardTime, TimeToAll, TimeToGoal};
+    if [TimeToAll, LastHeardTime, TimeToGoal, Elapsed].contains(&focus.metric) {
+        add_speed_up(table, focus.metric);
+    }
     table.number(&format!("trials that\n{}", table.report.deed(&[])), |row, ()| {
         number::share(row.successes()).or(Some("no records".into()))
     });
@@ -67,22 +83,17 @@ fn speed_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
         });
     }
 
-    let mean = |table: &mut TableBuilder<()>, metric| match intervals {
-        _ if metric == focus.metric => {}
-        Intervals::Main => table.mean(metric),
-        Intervals::All => table.estimate(metric),
-    };
-    if subject.has_rumors() {
-        mean(table, Metric::Uninformed);
+    if subject.has_rumors() && focus.metric != Metric::Uninformed {
+        intervals.add(table, Metric::Uninformed);
     }
     if table.any(Row::has_crashes) {
-        mean(table, Metric::Crashed);
+        intervals.add(table, Metric::Crashed);
     }
     table.text("trials\ncut short", |row, ()| stops(row));
     table.keep_columns();
 
     if focus.metric == Metric::FurtherRoundsToAll {
-        table.estimate_of("first\nrumor", |()| Metric::RoundsToAll);
+        table.estimate_of("first\nrumor", Unit::Rounds, |row, ()| marked(row, Metric::RoundsToAll));
         table.mean(Metric::Rounds);
     }
     if focus.speed == Metric::TimeToAll && table.any(|row| row.stats.all_informed().hits == 0) {
@@ -97,7 +108,7 @@ fn speed_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
         table.estimate(metric);
     }
     for metric in [Metric::Bits, Metric::Calls, Metric::Messages] {
-        mean(table, metric);
+        intervals.add(table, metric);
     }
     if table.any(|row| !focus.applies_to(row)) {
         table.note(match focus.speed {
@@ -115,7 +126,7 @@ fn add_distance(table: &mut TableBuilder<()>) {
     let (report, (best, ())) = (table.report, table.lines[0]);
     let distance = |row: &Row| {
         report.focus.score(row).filter(|_| !std::ptr::eq(row.stats, best.stats))?;
-        number::mean_and_margin(&report.focus.behind(row, best), number::ALL_DIGITS)
+        number::estimate(Unit::Count, &report.focus.behind(row, best), number::ALL_DIGITS)
     };
     table.number(
         &report.with_unit("behind\nthe first", report.focus.metric.figure().unit),
@@ -124,23 +135,99 @@ fn add_distance(table: &mut TableBuilder<()>) {
     table.text(MARGIN, |row, ()| distance(row)?.1);
 }
 
-/// Adds a column that puts the main figure in context: the share of further rumors that informed
-/// all, or the speed-up.
-fn add_context(table: &mut TableBuilder<()>) {
-    let further = |row: &Row| row.stats.further_rumors.value();
-    match table.report.focus.metric {
-        Metric::FurtherRoundsToAll if table.any(|row| further(row) < Some(1.0)) => {
-            table.number("those that\ninformed all", |row, ()| Some(percent(further(row)?, 0)));
+/// The columns for a stream.
+fn delays(table: &mut TableBuilder<()>) {
+    let report = table.report;
+    table.number(&format!("rumors\n{}", report.rate_unit()), |row, ()| {
+        Some(row.rate().map_or("at once".into(), figure))
+    });
+    table.mean(Metric::Drain);
+    table.estimate(Metric::Delay99);
+    table.mean(Metric::Delay50);
+    table.mean(Metric::DeliveredShare);
+    table.text("trials\ncut short", |row, ()| stops(row));
+    table.mean(Metric::BytesPerSecond);
+    table.keep_columns();
+    use Metric::{Bits, CompleteShare, Copies, Delay90, Delay999, DelayAll};
+    for metric in [Delay90, Delay999, DelayAll, Copies, CompleteShare, Bits] {
+        table.mean(metric);
+    }
+    table.note(
+        "Means over the trials. The time to drain is from the last publication until no node is busy. A delivery \
+         is a rumor's way to a surviving node other than its publisher, and p99 the time within which 99% of all \
+         were made.",
+    );
+    table.note_if(
+        |_| report.is_in_ms(),
+        "Bytes are of the whole run, without the framing of packets.",
+    );
+    table.note_if(
+        |row| row.stats.lacks_drain,
+        "Records of an earlier version have no time to drain, so no rate is said to keep up.",
+    );
+}
+
+/// The columns for a protocol whose own metrics are the result.
+fn metrics_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
+    table.text("trials\ncut short", |row, ()| stops(row));
+    table.keep_columns();
+    for (index, metric) in table.report.own_metrics().into_iter().enumerate() {
+        let (label, unit) = own_figure(metric);
+        table.estimate_of(&on_two_lines(label), unit, |row, ()| starred(row, row.own_mean(metric)));
+        if index == 0 {
+            table.keep_columns();
         }
-        metric @ (Metric::TimeToAll
-        | Metric::LastHeardTime
-        | Metric::TimeToGoal
-        | Metric::Elapsed) => add_speed_up(table, metric),
-        _ => {}
+    }
+    let crashed = table.any(Row::has_crashes).then_some(Metric::Crashed);
+    let time = table.any(Row::is_timed).then_some(Metric::Time);
+    for metric in
+        crashed.into_iter().chain([Metric::Bits, Metric::Calls, Metric::Messages]).chain(time)
+    {
+        intervals.add(table, metric);
+    }
+    explain(table);
+}
+
+/// Adds how many times lower the metric is than under the strictest barrier, if that is swept.
+pub(super) fn add_speed_up(table: &mut TableBuilder<()>, metric: Metric) {
+    // Of the rows that differ only in their barrier, the map keeps the last: the strictest, and if
+    // possible one with records.
+    let mut rows = Vec::from_iter(&table.report.rows);
+    rows.sort_by_key(|row| Reverse((looseness(row), row.stats.trials == 0, row.number)));
+    let strictest: HashMap<_, _> = rows.iter().map(|&row| (apart_from_barrier(row), row)).collect();
+    let columns = table.table.columns.len();
+    table.number("speed-up", |row, ()| {
+        let strictest = strictest[&apart_from_barrier(row)];
+        let factor = strictest.value(metric)? / row.value(metric)?;
+        let is_relaxed = looseness(strictest) < looseness(row);
+        let is_partial = [strictest, row].iter().any(|row| row.stats.is_partial(metric));
+        (is_relaxed && factor.is_finite())
+            .then(|| ratio(factor) + if is_partial { "×*" } else { "×" })
+    });
+    if table.table.columns.len() > columns {
+        table.note("The speed-up is over the same point with the strictest barrier of the sweep.");
     }
 }
 
-pub(super) fn stops(row: &Row) -> Option<String> {
+fn looseness(row: &Row) -> (u64, i64) {
+    let timing = &row.point.conditions.timing;
+    (timing.slack, timing.sample.map_or(i64::MIN, |sample| -i64::from(sample)))
+}
+
+/// The row's swept values without slack and sample, which may also be part of a swept table.
+fn apart_from_barrier(row: &Row) -> Vec<Value> {
+    let is_of_barrier =
+        |name: &str| matches!(name.trim_start_matches("timing."), "slack" | "sample");
+    let swept = row.point.swept.iter().zip(&row.choices);
+    let others = swept.filter(|((name, _), choice)| !is_of_barrier(name) && choice.is_some());
+    let mut values = Vec::from_iter(others.map(|((_, value), _)| value.clone()));
+    for table in values.iter_mut().filter_map(Value::as_object_mut) {
+        table.retain(|name, _| !is_of_barrier(name));
+    }
+    values
+}
+
+fn stops(row: &Row) -> Option<String> {
     let stops = [
         (row.stats.round_limit, "round-limit"),
         (row.stats.unreachable, "unreachable"),
@@ -151,7 +238,7 @@ pub(super) fn stops(row: &Row) -> Option<String> {
     (!seen.is_empty()).then(|| seen.join(", "))
 }
 
-pub(super) fn explain(table: &mut TableBuilder<()>) {
+fn explain(table: &mut TableBuilder<()>) {
     let has_rumors = table.report.subject.has_rumors();
     let contents = if has_rumors { "the rumor, addresses or both" } else { "addresses or data" };
     table.note(format!("Means over the trials. A message carries {contents}."));
@@ -159,15 +246,16 @@ pub(super) fn explain(table: &mut TableBuilder<()>) {
         |row| row.stats.may_count_messages_twice,
         "Records of an earlier version count a message with both as two.",
     );
-    table.note_if(
-        |row| row.stats.attacks_in_vain > 0,
-        &format!(
-            "The attack found no leader or hub, or came when all was over, in trials of {}.",
-            table.protocols_where(|row| row.stats.attacks_in_vain > 0)
-        ),
-    );
-    let units = if has_rumors { "trials or rumors" } else { "trials" };
-    table.star(&format!("Covers only the {units} that have the figure. Other means cover all."));
+    let attacked =
+        table.lines.iter().map(|line| line.0).filter(|row| row.stats.attacks_in_vain > 0);
+    let attacked = by_protocol(attacked.collect());
+    let names =
+        Vec::from_iter(attacked.iter().map(|rows| rows[0].point.protocol.name())).join(", ");
+    if !names.is_empty() {
+        table.note(format!(
+            "The attack found no leader or hub, or came when all was over, in trials of {names}."
+        ));
+    }
     table.note_if(Row::is_poisson, "A Poisson clock ticks once per unit of time, on average.");
     table.note_if(
         |row| row.is_poisson() && !row.point.conditions.faults.partitions.is_empty(),

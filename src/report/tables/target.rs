@@ -1,10 +1,10 @@
 //! Each point against the target.
 
-use super::{Table, TableBuilder};
+use super::{Table, TableBuilder, starred};
 use crate::{
     report::{
         data::ReportData,
-        number::{self, count, counted, figure},
+        number::{self, count, counted},
         target::Standings,
     },
     stats::{Attainment, Unit},
@@ -22,16 +22,14 @@ pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Tab
         .len()
         .checked_sub(limit + 1)
         .map(|more| format!("summary.csv has {}.", counted(more as u64 + 1, "more point")));
-    rows.truncate(limit);
+    let lines = rows.into_iter().take(limit).map(|row| (row, ())).collect();
 
-    let mut table = TableBuilder::of_rows("Against the target", report, &rows);
+    let mut table = TableBuilder::new("Against the target", report, lines, left_out);
     table.text("target", |row, ()| Some(standings.attainment(row).name().into()));
     table.number("trials\nthat passed", |row, ()| number::share(row.stats.passes.share));
     standings.metric().into_iter().for_each(|metric| table.mean(metric));
-    table.number(&report.with_unit("time\nto reach", Unit::Time), |row, ()| {
-        let time = &row.stats.passes.time;
-        Some(figure(time.value()?) + if time.count() < row.stats.trials { "*" } else { "" })
-    });
+    let heading = report.with_unit("time\nto reach", Unit::Time);
+    table.mean_of(&heading, Unit::Time, |row, ()| starred(row, row.stats.passes.time));
     table.note(format!(
         "To pass, a trial has to {}. The answer comes first, then the undecided points that are cheaper, \
          and then each verdict's, the cheapest first.",
@@ -49,6 +47,5 @@ pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Tab
         "Of {}, {met} met the target, {missed} missed it, and {undecided} are undecided.{tie}",
         counted(standings.rows.len() as u64, "point")
     ));
-    table.star("Covers only the trials that got that far.");
-    Some(table.finish(left_out))
+    Some(table.finish())
 }
