@@ -382,7 +382,7 @@ fn a_slack_is_safe_only_if_no_trial_broke_a_property_there() {
     assert!(first.starts_with(&expected) && first.split(' ').count() <= 35, "{summary}");
     assert_mentions(
         &summary,
-        &["kept its properties up to slack 2 (the largest tried)", "at no slack tried"],
+        &["kept its properties up to slack 2 (largest tried)", "at no slack tried"],
     );
     let sound = sandbox.ok("run s.toml --properties --set faults.loss=0").stdout;
     assert_mentions(&sound, &["• No property was broken in any tested trial."]);

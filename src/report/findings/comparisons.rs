@@ -137,7 +137,7 @@ fn winner(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
 }
 
 fn name(w: &Writer, row: &Row) -> String {
-    w.name_by(row, |key| key.chooses_protocol())
+    w.name_by(&[row], |key| key.chooses_protocol())
 }
 
 /// Names a few rows. Of more rows, or in a finding that is short of room, it names only the first.
@@ -220,7 +220,7 @@ fn effect(report: &ReportData, key: usize, ranking: &Ranking, worse: &Row) -> Op
         [best, worse].map(|row| report.settings(&row.choices, &[key]));
     Finding::write(report, |w| {
         w.keep_all_digits();
-        let who = w.name_by(best, |other| other.name != swept.name);
+        let who = w.name_by(&[best, worse], |other| other.name != swept.name);
         Some(if ranking.is_by_misses() {
             let (fewest, most) = (w.mean(best, ranking.named)?, lagging(w, ranking, worse)?);
             let result = report.result(ranking.named, &most);

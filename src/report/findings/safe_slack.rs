@@ -1,6 +1,6 @@
 //! In steps mode, up to which slack a protocol does its job in each order.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::{Finding, comparisons::lines, listed, writer::Writer};
 use crate::{
@@ -9,7 +9,7 @@ use crate::{
     report::{
         data::{ReportData, SLACK},
         number::{count, figure},
-        row::{Row, distinct, groups},
+        row::{Row, groups},
         swept_key::SweptKey,
     },
 };
@@ -21,7 +21,9 @@ pub(super) fn findings(report: &ReportData) -> Vec<Finding> {
     let mut lines = lines(report, |key| key.name == SLACK, |row| row.is_in_steps());
     lines.iter_mut().for_each(|rows| rows.sort_by_key(|row| slack(row)));
     // Under an adversary, each `burst` repeats one line.
-    let firsts = distinct(lines.iter().map(|rows| rows[0]).collect());
+    let mut seen = HashSet::new();
+    lines.retain(|rows| seen.insert(Vec::from_iter(rows.iter().map(|row| row.original()))));
+    let firsts = Vec::from_iter(lines.iter().map(|rows| rows[0]));
     let by_first = HashMap::<_, _>::from_iter(lines.iter().map(|rows| (rows[0].number, rows)));
     let of_setting = |firsts: Vec<&Row>| {
         limits(report, &Vec::from_iter(firsts.iter().map(|first| by_first[&first.number].clone())))
@@ -43,7 +45,7 @@ fn limits(report: &ReportData, orders: &[Line]) -> Vec<Finding> {
     let finding = Finding::write(report, |w| {
         let limits =
             Vec::from_iter(orders.iter().map(|rows| limit(w, report, rows) + &order(rows[0])));
-        let (name, deed) = (w.name_by(rows[0], |key| !is_of_order(key)), report.deed(&rows));
+        let (name, deed) = (w.name_by(&rows, |key| !is_of_order(key)), report.deed(&rows));
         // Only the first limit needs its "up to".
         let limits = listed(&limits).replace(", up to", ",").replace("and up to", "and");
         Some(format!("{name} always {deed}{kept} {limits}.{caveat}"))
@@ -69,7 +71,7 @@ fn limit(w: &mut Writer, report: &ReportData, rows: &[&Row]) -> String {
         Some(slack) => format!("up to slack {}", count(slack)),
     };
     match beyond.first() {
-        None => limit + &w.aside(|_| Some(" (the largest tried)".into())),
+        None => limit + " (largest tried)",
         // A trial that `max_rounds` has ended says nothing against the protocol.
         Some(row) if row.stats.round_limit > 0 && !row.has_breaks() => {
             limit + " (then `max_rounds` cut trials short)"

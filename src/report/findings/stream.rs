@@ -27,7 +27,7 @@ fn capacity(report: &ReportData, capacity: &Capacity) -> Option<Finding> {
     let (kept, unit) = (capacity.highest_kept(), format!("rumors {}", report.rate_unit()));
     let next = capacity.rows.iter().find(|row| kept.is_none_or(|kept| rate(row) > rate(kept)));
     Finding::write(report, |w| {
-        let name = w.name_by(capacity.quickest, |key| !key.is_of_rate());
+        let name = w.name_by(&capacity.rows, |key| !key.is_of_rate());
         let rate = |w: &mut Writer, row| w.quote(row, &unit, (figure(rate(row)), None));
         let answer = match kept {
             Some(row) => format!("{name} keeps up at {} {unit}", rate(w, row)),

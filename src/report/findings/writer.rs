@@ -99,17 +99,21 @@ impl Writer<'_> {
 
     /// The row's protocol with all its swept settings, as in `jpp (slack = 8)`.
     pub fn name(&self, row: &Row) -> String {
-        self.name_by(row, |_| true)
+        self.name_by(&[row], |_| true)
     }
 
-    /// The same with only the `wanted` settings.
-    pub fn name_by(&self, row: &Row, wanted: impl Fn(&SweptKey) -> bool) -> String {
+    /// The protocol of these rows with the `wanted` settings, which they have in common. A setting
+    /// is named if it has an effect in any of the rows.
+    pub fn name_by(&self, rows: &[&Row], wanted: impl Fn(&SweptKey) -> bool) -> String {
+        let row = rows[0];
         if self.brevity == Brevity::NumberedPoints {
             return format!("point {}", count(row.number as u64 + 1));
         }
         let keys = self.report.keys_where(|key| key.name != "protocol" && wanted(key));
+        let in_any = |key: usize| rows.iter().find_map(|row| row.effective[key]);
+        let effective = Vec::from_iter((0..self.report.keys.len()).map(in_any));
         let (protocol, settings) =
-            (row.point.protocol.name(), self.report.settings(&row.effective, &keys));
+            (row.point.protocol.name(), self.report.settings(&effective, &keys));
         // A case may go by its protocol's name.
         match settings.strip_prefix(protocol).map_or(&*settings, |rest| {
             if rest.is_empty() { rest } else { rest.strip_prefix(", ").unwrap_or(&settings) }

@@ -103,7 +103,7 @@ fn steps_mode_opens_with_the_largest_safe_slack_in_each_order() {
     let toml = "nodes = 256\ntrials = 3\ntiming.mode = 'steps'\n[sweep]\nprotocol = ['jpp', 'push-pull']\n\
                 timing.scheduler = ['adversary', 'random']\ntiming.slack = [4, 0, 2, 6]";
     check_findings(toml);
-    let jpp = "jpp always informed all nodes up to slack 2 against the general adversary and slack 6 (the largest tried) in random order";
+    let jpp = "jpp always informed all nodes up to slack 2 against the general adversary and slack 6 (largest tried) in random order";
     assert!(text(toml).lines().next().unwrap().contains(jpp), "{}", text(toml));
     let limited = "protocol = 'push-pull'\nnodes = 64\nmax_rounds = 15\nsweep.timing.slack = [0, 12]\n\
                    timing = { mode = 'steps', scheduler = 'adversary' }";
@@ -121,9 +121,24 @@ fn the_scenario_adversary_opens_with_the_slack_in_three_orders() {
     check_findings(&toml);
     assert_eq!(
         text(&toml).lines().next().unwrap(),
-        "jpp always informed all nodes up to slack 8 in random order, slack 2 against the general \
+        "jpp always informed all nodes up to slack 8 (largest tried) in random order, slack 2 against the general \
          adversary and slack 1 against its own adversary. An adversary shows a slack unsafe, never safe."
     );
+}
+
+#[test]
+fn a_setting_without_effect_at_slack_0_is_named_and_gets_a_limit_of_its_own() {
+    let toml = "nodes = 1024\ntrials = 3\ntiming = { mode = 'steps', scheduler = 'tailored' }\n\
+                [sweep]\njpp.on_silence = ['retry', 'give-up']\ntiming.slack = [0, 2]";
+    check_findings(toml);
+    let text = text(toml);
+    for limit in [
+        "jpp (on silence = retry) always informed all nodes up to slack 2 (largest tried)",
+        "jpp (on silence = give-up) always informed all nodes up to slack 0 against",
+    ] {
+        assert!(text.contains(limit), "{text}");
+    }
+    assert!(!text.contains("jpp missed"), "{text}");
 }
 
 #[test]
