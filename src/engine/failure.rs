@@ -9,7 +9,7 @@ use crate::error::Error;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum EngineError {
-    #[error("a node panicked: {0}")]
+    #[error("the protocol panicked: {0}")]
     Panic(String),
     #[error("the protocol breaks the model: {0}")]
     BrokenRule(BrokenRule),

@@ -512,7 +512,7 @@ fn a_protocols_panic_is_shrunk_and_traced_and_shrinking_says_when_its_time_is_up
         let checker = CaseChecker { time_to_shrink, ..CaseChecker::new(Control::on(CORES)) };
         let cases = Cases::Varied(Box::new(Variations::new(scenario.clone(), None).unwrap()));
         let finding = for_runs(&mut Campaign::new(checker, cases), 9).unwrap();
-        assert_eq!(finding.violation.detail, "a node panicked: a push of another round");
+        assert_eq!(finding.violation.detail, "the protocol panicked: a push of another round");
         let run = finding.violation.counterexample.unwrap();
         assert!(run.lines.iter().any(|line| line.ends_with("which fails in it")), "{run}");
         (run.size.nodes, finding.may_shrink_further)

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use rumorlab::{Callee, ErrorKind, Plan, Protocol, Rumor, Turn};
+use rumorlab::{
+    Callee, Definition, Engine, ErrorKind, Experiment, Lab, Plan, Protocol, Rumor, Setup, Turn,
+};
 
 use crate::support::*;
 
@@ -76,9 +78,22 @@ fn a_panic_in_a_node_is_the_runs_error_and_leaves_no_node_behind() {
             let error = run_own(protocol.clone(), (engine, 3), &format!("nodes = 30; {timing}"))
                 .unwrap_err();
             assert_eq!(error.kind(), ErrorKind::Failed);
-            assert_eq!(error.to_string(), format!("a node panicked: broken in {step:?}"));
+            assert_eq!(error.to_string(), format!("the protocol panicked: broken in {step:?}"));
             assert_eq!(Arc::strong_count(&protocol.token), 1, "{engine:?}, {timing}, {step:?}");
         }
+    }
+}
+
+#[test]
+fn a_panic_in_an_adversary_is_the_runs_error() {
+    let build = |_: &mut Setup| Ok(Fragile { panics_in: None, token: Arc::default() });
+    let definition = Definition::new("own", "", build)
+        .adversary(|_, step| assert!(step.round < 2, "no rank for round 2"));
+    let toml = "protocol = 'own'\nnodes = 30\ntiming = { mode = 'steps', scheduler = 'tailored' }";
+    let scenario = Lab::new().with(definition).parse(toml).unwrap();
+    for engine in [Engine::Direct, Engine::Actors] {
+        let error = Experiment::new(&scenario).engine(engine).run().unwrap_err();
+        assert_eq!(error.to_string(), "the protocol panicked: no rank for round 2");
     }
 }
 

@@ -10,7 +10,8 @@ use crate::{
     model::{Payload, Round},
 };
 
-/// The variants are taken in this order. A round of the schedule fits in 32 bits.
+/// The variants are taken in this order, and within a variant the lowest round first. Rounds are
+/// `u32`, which holds any round of a schedule and keeps the rank small.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Rank {
     /// Starting a round and hearing a reply change no standing answer, so delaying them gains nothing.
@@ -27,8 +28,9 @@ pub(super) enum Rank {
 pub(super) enum Order {
     /// A new sub-phase makes the node forget its leader, before a caller can learn of it.
     PlanWithLeader,
-    /// Those who begin a sub-phase early mostly call nodes that are still silent from the last one.
-    /// An informed connector that finds no leader has nobody to tell in the overlay phase.
+    /// The first nodes to begin a sub-phase mostly call nodes that are still silent, and so find no
+    /// leader. Informed nodes go first, because without a leader they can tell nobody in the
+    /// overlay phase.
     PlanOfInformed,
     Plan,
     CallOfInformed,
@@ -43,6 +45,8 @@ pub(super) fn rank(jpp: &Jpp, step: &EnabledStep<Jpp>) -> Rank {
     }
 }
 
+/// While nodes jump, a plan within a sub-phase is urgent, and the first of the next is delayed. At
+/// other times the uninformed are hurried, and so are informed nodes that may soon fall silent.
 fn rank_plan(jpp: &Jpp, step: &EnabledStep<Jpp>) -> Rank {
     let (StepNode { state, has_heard, .. }, round) = (&step.node, step.round as u32);
     let begins_stretch = round >= state.next_stretch_at;
@@ -57,11 +61,15 @@ fn rank_plan(jpp: &Jpp, step: &EnabledStep<Jpp>) -> Rank {
     }
 }
 
+/// A call is answered at once if it gains the caller nothing now, and is otherwise delayed, in the
+/// hope that the callee will fall silent first.
 fn rank_answer(step: &EnabledStep<Jpp>, callee: &StepNode<Jpp>) -> Rank {
     let (caller, round) = (&step.node, step.round as u32);
     let would_hear_push = !callee.has_heard && callee.standing_answer.is_some();
+    if caller.state.stretch == Stretch::SEEDING && would_hear_push {
+        return Rank::Last(round);
+    }
     let is_urgent = match caller.state.stretch {
-        Stretch::SEEDING if would_hear_push => return Rank::Last(round),
         stretch if stretch.is_jump() => !may_yet_give_up(callee, caller.round),
         _ if caller.has_heard => !would_hear_push && should_fall_silent(step),
         _ => !answers_with_rumor(callee),
@@ -73,7 +81,8 @@ fn rank_answer(step: &EnabledStep<Jpp>, callee: &StepNode<Jpp>) -> Rank {
     }
 }
 
-/// Whether a connector that would answer with a pointer now can still go on before it has to answer.
+/// Whether a connector that would answer with a pointer now may still give up before it answers.
+/// It can take another round first only if it is not ahead of its caller, which is in `round`.
 fn may_yet_give_up(callee: &StepNode<Jpp>, round: Round) -> bool {
     matches!(callee.standing_answer, Some(Answer::Pointer { .. }))
         && !callee.state.is_leader()

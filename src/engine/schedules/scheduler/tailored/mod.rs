@@ -57,8 +57,8 @@ struct Ranker<P: Protocol, Rank, F> {
     copies: Vec<NodeCopy<P>>,
     open_calls: OpenCalls,
     queue: Queue<Rank>,
-    /// By [`CallId::index`], the steps whose last ranking looked at their callers. No other rank
-    /// can change with those, which spares most calls a look at their callee's steps.
+    /// By [`CallId::index`], the steps whose last ranking looked at their callers. Only these
+    /// steps have to be ranked again when a call starts to wait at their node, or is answered.
     depends_on_callers: FixedBitSet,
     fanout: u8,
 }
@@ -177,7 +177,8 @@ impl<P: Protocol, Rank: Ord + Clone, F: Fn(&EnabledStep<P>) -> Rank> Ranker<P, R
         self.queue.set(id, rank);
     }
 
-    /// Asks for the memory of coming steps in two stages, since a step's node says which others it touches.
+    /// Prefetches the nodes of coming steps. That takes two stages, because a step's own node has to
+    /// be read to learn which other node the step touches.
     #[inline]
     fn prefetch_upcoming(&self, run: &mut ScheduledRun) {
         let Some(upcoming) = self.queue.upcoming().filter(|steps| steps.len() > AHEAD) else {

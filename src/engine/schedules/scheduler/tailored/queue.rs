@@ -25,10 +25,11 @@ pub(super) struct Queue<Rank> {
 #[derive(Default)]
 struct Ties {
     steps: VecDeque<CallId>,
-    /// How many steps have left at the front. Places count these too, so that taking a step changes
-    /// the place of no other.
+    /// How many steps have been taken from the front. A step's *place* is its index in `steps` plus
+    /// this count, so taking a step changes the place of no other.
     taken: u32,
-    /// Where the next step will be put, as a share of the list. It too is drawn early for the fetch.
+    /// Where the next new step will be put, as a share of the list's length. It is drawn in advance,
+    /// so that this part of the list can be prefetched.
     next_share: f64,
 }
 

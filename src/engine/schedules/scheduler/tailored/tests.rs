@@ -82,7 +82,9 @@ fn every_enabled_step_is_queued_under_the_rank_that_it_has_now() {
     let control = Control { tailored: Some(tailored), ..Control::on(1) };
     let toml = "protocol = 'push-pull'\nnodes = 12\ntiming.mode = 'steps'\n\
                 faults = { crash = 0.2, crash_until = 6, loss = 0.2 }\n\
-                [sweep]\nfanout = [1, 3]\ntiming.slack = [0, 3]\ntopology.kind = ['complete', 'star']";
+                [sweep]\nfanout = [1, 3]\n\
+                cases = [{}, { faults = { restart = { up = 3, down = 1 }, churn = { up = 4, down = 1 }, \
+                duplicate = { chance = 0.3, within = 2 } } }]\ntiming.slack = [0, 3]\ntopology.kind = ['complete', 'star']";
     for point in toml.parse::<Scenario>().unwrap().points() {
         for (trial, engine) in (0..).zip([Engine::Direct, Engine::Actors]) {
             let mut conditions = point.conditions.clone();
