@@ -51,7 +51,7 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
             .label("time between rumors").stress([json!(0), json!(0.3), json!(2.0), exponential()]),
 
         key("topology.kind", words(&["complete", "star", "ring", "hypercube", "gnp", "regular", "preferential", "power-law", "file"]), json!("complete"))
-            .label("graph").stress(["star", "ring", "hypercube", "gnp", "regular", "preferential", "power-law", "file"]),
+            .label("graph").stress(["star", "ring", "hypercube", "gnp", "regular", "preferential", "power-law"]),
         open("topology.degree", Number(0.0, MAX_NODES.into()), "needed by gnp, regular, preferential and power-law")
             .needs(RandomGraph).stress([0.0, 0.8, 2.0, 5.5]),
         open("topology.exponent", Number(2.0, 1000.0), "needed by power-law").needs(PowerLaw).stress([2.1, 3.0]),

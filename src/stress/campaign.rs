@@ -9,8 +9,8 @@ use std::{
 use tokio_util::sync::CancellationToken;
 
 use super::{
-    Case, CaseChecker, Coverage, Drawing, SavedCase, Scope, Variations, Violation, checker::Depth,
-    coverage::Occurrences, parallel::first_break, shrink,
+    Case, CaseChecker, Coverage, Drawing, SavedCase, Variations, Violation, checker::Depth,
+    coverage::Occurrences, parallel::first_break, shrink::Shrinker,
 };
 use crate::{Error, ErrorKind, engine::check_threads};
 
@@ -65,6 +65,15 @@ pub(crate) struct Finding {
 }
 
 impl Cases {
+    /// The seed from which the cases are drawn, unless there is only a saved one.
+    pub fn seed(&self) -> Option<u64> {
+        match self {
+            Self::Drawn(drawing) => Some(drawing.seed),
+            Self::Varied(variations) => Some(variations.seed),
+            Self::Saved(_) => None,
+        }
+    }
+
     /// The number of points of the sweep, which the runs go through in turn.
     fn points(&self) -> u64 {
         match self {
@@ -90,22 +99,19 @@ impl Cases {
         run: u64,
         checker: &CaseChecker,
     ) -> Result<(Occurrences, Option<Finding>), Error> {
-        let (case, loaded) = match self {
-            Self::Drawn(drawing) => drawing.case(run, checker.cores()).map(with_case)?,
-            Self::Varied(variations) => variations.case(run, checker.cores()).map(with_case)?,
-            Self::Saved(saved) => (None, saved.loaded.clone()),
+        let loaded = match self {
+            Self::Drawn(drawing) => drawing.case(run, checker.cores())?,
+            Self::Varied(variations) => variations.case(run, checker.cores())?,
+            Self::Saved(saved) => saved.loaded.clone(),
         };
         let is_audited =
             !matches!(self, Self::Varied(_)) || (run / self.points()).is_multiple_of(AUDIT_EVERY);
         let depth = if is_audited { Depth::Audit } else { Depth::Protocol { below: None } };
         let (events, violation) = checker.check(&loaded, depth)?;
+        let case = self.seed().map(|_| loaded.case);
         let finding = |violation| Finding { run, violation, case, may_shrink_further: false };
         Ok((events, violation.map(finding)))
     }
-}
-
-fn with_case<T>((case, loaded): (Case, T)) -> (Option<Case>, T) {
-    (Some(case), loaded)
 }
 
 impl Campaign {
@@ -117,7 +123,7 @@ impl Campaign {
         match &self.cases {
             Cases::Drawn(_) => false,
             Cases::Varied(_) => true,
-            Cases::Saved(saved) => saved.loaded.scope != Scope::Engine,
+            Cases::Saved(saved) => saved.loaded.case.header.tests_properties(),
         }
     }
 
@@ -134,12 +140,11 @@ impl Campaign {
         let Some(mut finding) = self.search(limits, threads, on_run)? else { return Ok(None) };
 
         let past_the_time = |extra| start.checked_add(limits.time?.checked_add(extra)?);
-        if let Some(case) = finding.case.take() {
-            let own_limit = Instant::now() + self.checker.time_to_shrink;
-            let deadline = past_the_time(TO_SHRINK).map_or(own_limit, |end| end.min(own_limit));
-            let shrunk = shrink::shrink(&self.checker, threads, deadline, case, finding.violation);
-            (finding.case, finding.violation) = (Some(shrunk.case), shrunk.violation);
-            finding.may_shrink_further = !shrunk.is_complete;
+        let own_limit = Instant::now() + self.checker.time_to_shrink;
+        let deadline = past_the_time(TO_SHRINK).map_or(own_limit, |end| end.min(own_limit));
+        if let Some(case) = &mut finding.case {
+            let shrinker = Shrinker { checker: &self.checker, threads, deadline };
+            finding.may_shrink_further = !shrinker.shrink(case, &mut finding.violation);
         }
         if let Some(counterexample) = &mut finding.violation.counterexample {
             counterexample.write_lines(&self.checker.watchdog.until(past_the_time(TO_WRITE), 0));

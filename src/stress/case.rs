@@ -4,9 +4,9 @@ use std::{path::Path, sync::Arc};
 
 use indexmap::IndexMap;
 
-use super::header::{self, Scheduling, Scope};
+use super::Header;
 use crate::{
-    Error, Scenario,
+    Error, ErrorKind, Scenario,
     model::Round,
     protocol::Property,
     scenario::{KeyTable, Point, Problem},
@@ -20,79 +20,59 @@ const UNSAVED: &str = "case";
 #[derive(Clone, Debug)]
 pub(crate) struct Case {
     pub keys: Arc<KeyTable>,
+    pub header: Header,
     /// Dotted keys with their values as TOML.
     pub settings: IndexMap<String, String>,
-    pub scheduling: Scheduling,
-    pub scope: Scope,
 }
 
 /// A case that has been read, and is ready to run.
 #[derive(Clone, Debug)]
 pub(crate) struct LoadedCase {
+    pub case: Case,
     pub point: Point,
-    pub scheduling: Scheduling,
-    pub scope: Scope,
     /// The factor on the usual number of rounds after which stress [cuts the run
     /// off](super::cut_off), or `None` if it does not.
     pub cut_off: Option<Round>,
 }
 
-impl PartialEq for Case {
-    fn eq(&self, other: &Self) -> bool {
-        self.settings == other.settings && self.scheduling == other.scheduling
-    }
-}
-
 impl Case {
-    pub fn load(&self) -> Result<LoadedCase, Error> {
-        let scenario = self.with_graph_file(|case| case.read(case.text()))?;
-        LoadedCase::new(&scenario, self.scheduling, self.scope.clone())
+    pub fn load(self) -> Result<LoadedCase, Error> {
+        let scenario = self.read(self.text())?;
+        LoadedCase::new(self, &scenario)
     }
 
     fn read(&self, text: String) -> Result<Scenario, Error> {
         Scenario::read_point(&self.keys, UNSAVED, text, Path::new(""), &[])
     }
 
-    /// Without the feature `cli`, no case has a generated graph, so no temporary file is needed.
-    #[cfg(not(feature = "cli"))]
-    fn with_graph_file<T>(&self, work: impl FnOnce(&Self) -> Result<T, Error>) -> Result<T, Error> {
-        work(self)
-    }
-
-    /// Changes the seed of the case and of its `loaded` form, which is far quicker than to load it again.
-    pub(super) fn set_seed(&mut self, loaded: &mut LoadedCase, seed: u64) {
-        self.settings.insert("seed".into(), seed.to_string());
-        loaded.point.conditions.seed = seed;
+    pub(super) fn set(&mut self, key: &str, value: impl ToString) {
+        self.settings.insert(key.into(), value.to_string());
     }
 
     /// The `# stress` line and the keys that are set.
     pub fn text(&self) -> String {
-        let mut lines = vec![header::line(self.scheduling, &self.scope)];
-        lines.extend(self.settings.iter().map(|(key, value)| format!("{key} = {value}")));
-        lines.join("\n") + "\n"
+        format!("{}\n{}", self.header, assignments(&self.settings))
     }
 
     /// The defaults of the keys that the case does not set. They are saved with the case, so that
     /// it stays the same run when a later version changes a default.
     pub(super) fn defaults(&self) -> Result<IndexMap<String, String>, Error> {
-        self.with_graph_file(|case| {
-            let scenario = case.read(case.text())?;
-            let (given, protocol) = (scenario.settings_at(0), &scenario.points()[0].protocol);
-            let is_read = |key: &str| {
-                !key.split_once('.').is_some_and(|(table, _)| self.keys.is_of_a_protocol(table))
-                    || protocol.declaration.keys_read().any(|read| read == key)
-            };
-            let mut defaults = case.read(scenario.to_toml())?.settings_at(0);
-            // An unset `max_rounds` is what lets stress cut the run off.
-            defaults.retain(|key, _| !["name", "trials", "max_rounds"].contains(&key.as_str()));
-            defaults.retain(|key, _| !given.contains_key(key) && is_read(key));
-            Ok(defaults)
-        })
+        let scenario = self.read(self.text())?;
+        let (given, protocol) = (scenario.settings_at(0), &scenario.points()[0].protocol);
+        let is_read = |key: &str| {
+            !key.split_once('.').is_some_and(|(table, _)| self.keys.is_of_a_protocol(table))
+                || protocol.declaration.keys_read().any(|read| read == key)
+        };
+        let mut defaults = self.read(scenario.to_toml())?.settings_at(0);
+        // An unset `max_rounds` is what lets stress cut the run off.
+        defaults.retain(|key, _| !["name", "trials", "max_rounds"].contains(&key.as_str()));
+        defaults.retain(|key, _| !given.contains_key(key) && is_read(key));
+        Ok(defaults)
     }
 
     /// The case with its defaults in few lines, one for each table, to be pasted into a test.
     pub fn compact_text(&self) -> Result<String, Error> {
-        let mut lines = vec![header::line(self.scheduling, &self.scope)];
+        let mut lines = vec![self.header.to_string()];
         let (defaults, mut tables) = (self.defaults()?, IndexMap::<_, Vec<_>>::new());
         for (key, value) in self.settings.iter().chain(&defaults) {
             match key.split_once('.') {
@@ -111,6 +91,11 @@ impl Case {
     }
 }
 
+/// The settings as TOML, with a line for each.
+pub(super) fn assignments(settings: &IndexMap<String, String>) -> String {
+    settings.iter().map(|(key, value)| format!("{key} = {value}\n")).collect()
+}
+
 /// Writes an inline table of TOML, and wraps it if it is too long for one line.
 fn inline_table(name: &str, fields: &[String]) -> String {
     const WIDTH: usize = 116;
@@ -127,29 +112,39 @@ impl LoadedCase {
     /// The one trial that a case has.
     pub const TRIAL: u64 = 0;
 
-    pub(super) fn new(
-        scenario: &Scenario,
-        scheduling: Scheduling,
-        scope: Scope,
-    ) -> Result<Self, Error> {
-        let mut point = scenario.points()[0].clone();
-        if let Scope::Protocol { property } = &scope {
-            point = point.for_properties();
-            check_size(&point)?;
-            let is_declared = |name: &&String| {
-                point.protocol.declaration.properties.iter().any(|property| property.name == **name)
-            };
-            if let Some(name) = property.as_ref().filter(|name| !is_declared(name)) {
-                let protocol = point.protocol.name();
-                return Err(Error::input(format!(
-                    "the case is of the property {name:?}, which {protocol} does not have"
-                )));
-            }
+    pub(super) fn new(case: Case, scenario: &Scenario) -> Result<Self, Error> {
+        let point = scenario.points()[0].clone();
+        if !case.header.tests_properties() {
+            return Ok(Self { case, point, cut_off: None });
         }
-        let is_cut_off = scope != Scope::Engine
-            && point.conditions.rounds.is_none()
-            && !scenario.sets(0, "max_rounds");
-        Ok(Self { point, scheduling, scope, cut_off: is_cut_off.then_some(1) })
+        check_size(&point)?;
+        if let Some(name) = &case.header.property
+            && point.protocol.declaration.properties.iter().all(|property| property.name != *name)
+        {
+            let protocol = point.protocol.name();
+            return Err(Error::input(format!(
+                "the case is of the property {name:?}, which {protocol} does not have"
+            )));
+        }
+        let is_cut_off = point.conditions.rounds.is_none() && !scenario.sets(0, "max_rounds");
+        Ok(Self { case, point: point.for_properties(), cut_off: is_cut_off.then_some(1) })
+    }
+
+    /// Draws a case, and draws again up to `redraws` times while its settings do not go together.
+    /// `draw` is told how many draws came before.
+    pub(super) fn first_accepted(
+        redraws: u64,
+        mut draw: impl FnMut(u64) -> Result<Self, Error>,
+    ) -> Result<Self, Error> {
+        let is_refusal = |error: &Error| error.kind() == ErrorKind::Input;
+        let accepted = (0..redraws).map(&mut draw).find(|it| !it.as_ref().is_err_and(is_refusal));
+        accepted.unwrap_or_else(|| draw(redraws))
+    }
+
+    /// Changes the seed, which is far quicker than to load the case again.
+    pub(super) fn set_seed(&mut self, seed: u64) {
+        self.case.set("seed", seed);
+        self.point.conditions.seed = seed;
     }
 
     /// Whether the case takes the same steps every time that it is run.
@@ -161,7 +156,7 @@ impl LoadedCase {
     /// that, and every other timing runs on one thread.
     pub(super) fn races(&self) -> bool {
         let is_plain = self.point.conditions.timing.plain_round_time().is_some();
-        self.scheduling.threads > 1 && (is_plain || self.point.is_live())
+        self.case.header.threads > 1 && (is_plain || self.point.is_live())
     }
 }
 

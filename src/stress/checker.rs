@@ -8,7 +8,7 @@ use std::{
 use tokio_util::sync::CancellationToken;
 
 use super::{
-    LoadedCase, Occurrence, Rule, Scope, Violation,
+    LoadedCase, Occurrence, Rule, Violation,
     compare::Reference,
     counterexample::Size,
     coverage::Occurrences,
@@ -122,15 +122,16 @@ impl CaseChecker {
         depth: Depth,
         events: &mut Occurrences,
     ) -> Result<(), Failure> {
-        let cut_off = match (depth, &loaded.scope) {
+        let tests_properties = loaded.case.header.tests_properties();
+        let cut_off = match depth {
             _ if loaded.point.is_live() => {
                 loaded.cut_off.map(|factor| CutOff::for_race(&loaded.point.conditions, factor))
             }
-            (Depth::Protocol { below }, _) => {
+            Depth::Protocol { below } => {
                 return self.test_protocol(loaded, None, below, events).map(drop);
             }
-            (Depth::Audit, Scope::Engine) => None,
-            (Depth::Audit, _) => self.test_protocol(loaded, None, None, events)?,
+            Depth::Audit if tests_properties => self.test_protocol(loaded, None, None, events)?,
+            Depth::Audit => None,
         };
         let mut loaded = loaded.clone();
         let max_rounds = &mut loaded.point.conditions.max_rounds;
@@ -138,7 +139,7 @@ impl CaseChecker {
 
         events.is_audited = true;
         let trial = self.run_on_actors(&loaded, events)?;
-        if loaded.scope != Scope::Engine && loaded.point.is_live() {
+        if tests_properties && loaded.point.is_live() {
             self.test_protocol(&loaded, trial.journal.clone(), None, events)?;
         }
         let Record { nodes, rounds, ref run, .. } = trial.record;
@@ -148,7 +149,7 @@ impl CaseChecker {
         events
             .note_if(is_plain && nodes > (run.threads * WINDOW) as u64, Occurrence::SeveralWindows);
         for reference in Reference::all_for(&loaded.point, events.has(Occurrence::NodeIdle)) {
-            events.note(reference.event());
+            events.note(reference.event);
             reference.compare(&trial, &self.run_reference(&loaded, reference, &trial)?)?;
         }
         Ok(())
@@ -162,7 +163,7 @@ impl CaseChecker {
         let cancel = self.control.cancel.child_token();
         let watcher = Arc::new(StressWatcher::new(loaded, cancel.clone()));
         let control = Control {
-            threads: loaded.scheduling.threads,
+            threads: loaded.case.header.threads,
             tree: true,
             journal: true,
             watching: Watching::by(watcher.clone()),
@@ -186,13 +187,13 @@ impl CaseChecker {
         let verdict = match (notes.violation.take(), ending) {
             (Some(violation), _) => Err(violation),
             (None, Ending::Hung) => {
-                Err(Rule::Ending.broken(format_args!("the run hangs: {}", notes.audit.waits())))
+                Err(Violation::hang(format!("the run hangs: {}", notes.audit.waits())))
             }
             (None, Ending::Failed(error)) => {
                 // If a traced run on the direct engine fails too, the protocol is at fault, and the
                 // trace gives a counterexample. A case that tests properties has been traced
                 // already.
-                if loaded.scope == Scope::Engine && !loaded.point.is_live() {
+                if !loaded.case.header.tests_properties() && !loaded.point.is_live() {
                     self.test_protocol(loaded, None, None, &mut Occurrences::default())?;
                 }
                 Err(Rule::Ending.broken(error))
@@ -216,7 +217,7 @@ impl CaseChecker {
     ) -> Result<Trial, Failure> {
         // The reference runs on 1 to 4 threads, and never on as many as the actors did, so that a
         // result that depends on the number of threads is noticed.
-        let threads = loaded.scheduling.threads % 4 + 1;
+        let threads = loaded.case.header.threads % 4 + 1;
         let cancel = self.control.cancel.child_token();
         let control = Control { tree: true, cancel: cancel.clone(), ..Control::on(threads) };
         let rounds = Arc::clone(&control.rounds);
@@ -224,12 +225,12 @@ impl CaseChecker {
         let journal = original.journal.clone().unwrap_or_default();
         let work =
             move || Registered.run(&point, LoadedCase::TRIAL, reference.driver(&journal), &control);
-        let name = reference.name();
+        let name = reference.name;
         let violation =
             match self.watchdog.watch(&cancel, || rounds.load(Ordering::Relaxed), work)? {
                 Ending::Done(trial) => return Ok(trial),
-                Ending::Failed(error) => reference.rule().broken(format!("{name} fails: {error}")),
-                Ending::Hung => Rule::Ending.broken(format_args!("{name} hangs")),
+                Ending::Failed(error) => reference.rule.broken(format!("{name} fails: {error}")),
+                Ending::Hung => Violation::hang(format!("{name} hangs")),
             };
         Err(violation.into())
     }

@@ -11,57 +11,49 @@ use crate::{
     scenario::Point,
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Reference {
-    Direct,
-    /// The actor engine without a watcher. Only then does it skip the ticks of idle nodes.
-    Unwatched,
-    Replay,
-    /// The direct engine under the plain barrier, in place of the case's timing.
-    PlainBarrier,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Reference {
+    pub name: &'static str,
+    /// The rule that is broken if the results differ.
+    pub rule: Rule,
+    pub event: Occurrence,
 }
 
 impl Reference {
+    pub const DIRECT: Self = Self {
+        name: "the direct engine",
+        rule: Rule::Engines,
+        event: Occurrence::ComparedWithDirect,
+    };
+    /// The actor engine without a watcher. Only then does it skip the ticks of idle nodes.
+    const UNWATCHED: Self = Self {
+        name: "a run whose idle nodes get no ticks",
+        rule: Rule::Engines,
+        event: Occurrence::ComparedWithIdling,
+    };
+    pub const REPLAY: Self =
+        Self { name: "the replay", rule: Rule::Replay, event: Occurrence::ComparedWithReplay };
+    /// The direct engine under the plain barrier, in place of the case's timing.
+    pub const PLAIN_BARRIER: Self = Self {
+        name: "the plain barrier",
+        rule: Rule::Barrier,
+        event: Occurrence::ComparedWithBarrier,
+    };
+
     /// The references that an audited run of `point` has to agree with.
     pub fn all_for(point: &Point, has_idle_nodes: bool) -> impl Iterator<Item = Self> + use<> {
         let timing = &point.conditions.timing;
         let is_strict = timing.mode != TimingMode::Poisson && !timing.may_drift();
         let barrier = is_strict && timing.plain_round_time().is_none();
         let skips_ticks = has_idle_nodes && timing.plain_round_time().is_some();
-        (skips_ticks.then_some(Self::Unwatched).into_iter())
-            .chain([if point.is_live() { Self::Replay } else { Self::Direct }])
-            .chain(barrier.then_some(Self::PlainBarrier))
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Direct => "the direct engine",
-            Self::Unwatched => "a run whose idle nodes get no ticks",
-            Self::Replay => "the replay",
-            Self::PlainBarrier => "the plain barrier",
-        }
-    }
-
-    pub fn rule(self) -> Rule {
-        match self {
-            Self::Direct | Self::Unwatched => Rule::Engines,
-            Self::Replay => Rule::Replay,
-            Self::PlainBarrier => Rule::Barrier,
-        }
-    }
-
-    pub fn event(self) -> Occurrence {
-        match self {
-            Self::Direct => Occurrence::ComparedWithDirect,
-            Self::Unwatched => Occurrence::ComparedWithIdling,
-            Self::Replay => Occurrence::ComparedWithReplay,
-            Self::PlainBarrier => Occurrence::ComparedWithBarrier,
-        }
+        (skips_ticks.then_some(Self::UNWATCHED).into_iter())
+            .chain([if point.is_live() { Self::REPLAY } else { Self::DIRECT }])
+            .chain(barrier.then_some(Self::PLAIN_BARRIER))
     }
 
     pub fn point(self, original: &Point) -> Point {
         let mut point = original.clone();
-        if self == Self::PlainBarrier {
+        if self == Self::PLAIN_BARRIER {
             // The unit of time is kept, since it is a field of the records that are compared.
             let is_in_ms = original.conditions.timing.is_in_ms;
             point.conditions.timing = Timing { is_in_ms, ..Timing::PLAIN };
@@ -71,21 +63,21 @@ impl Reference {
 
     pub fn driver(self, journal: &Journal) -> Driver<'_> {
         match self {
-            Self::Replay => Driver::Replay(journal),
-            Self::Unwatched => Driver::Engine(Engine::Actors),
-            Self::Direct | Self::PlainBarrier => Driver::Engine(Engine::Direct),
+            Self::REPLAY => Driver::Replay(journal),
+            Self::UNWATCHED => Driver::Engine(Engine::Actors),
+            _ => Driver::Engine(Engine::Direct),
         }
     }
 
     pub fn compare(self, actors: &Trial, reference: &Trial) -> Result<(), Violation> {
         // Under another timing the times differ. So does the spreading tree, since a node that is
         // told twice in one round may hear the other sender first.
-        let is_timed_alike = self != Self::PlainBarrier;
+        let is_timed_alike = self != Self::PLAIN_BARRIER;
         let [ours, theirs] = [actors, reference].map(|trial| fields(&trial.record, is_timed_alike));
-        let name = self.name();
+        let name = self.name;
         if let Some((field, ours, theirs)) = first_difference("", &ours, &theirs) {
             let detail = format!("`{field}` is {ours} on the actors, and {theirs} by {name}");
-            return Err(self.rule().broken(detail));
+            return Err(self.rule.broken(detail));
         }
         if is_timed_alike && actors.tree != reference.tree {
             let [ours, theirs] =
@@ -98,7 +90,7 @@ impl Reference {
                 )
             });
             return Err(self
-                .rule()
+                .rule
                 .broken(format_args!("{name} gives another spreading tree{place}")));
         }
         Ok(())

@@ -8,112 +8,68 @@ use serde::Serialize;
 
 use crate::{Stop, protocol::PropertyKind, trace::Tested};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Occurrence {
-    CrashAtStart,
-    CrashMidRun,
-    Attacked,
-    CallToCrashed,
-    CallLost,
-    CallCutOff,
-    AnswerCutOff,
-    ReplyLost,
-    CopyHeard,
-    NodeAway,
-    Restart,
-    CallRefused,
-    EarlierAnswer,
-    LaterAnswer,
-    LeadAtSlack,
-    LeadBeyondSlack,
-    CallToSilent,
-    CallToSelf,
-    SeveralCallers,
-    SeveralCalls,
-    SeveralAddresses,
-    CrossedCalls,
-    Overtaking,
-    OpenAtEnd,
-    FurtherRumor,
-    LateReply,
-    Publication,
-    SeveralRumors,
-    GoalMet,
-    NodeIdle,
-    SeveralWindows,
-    Yield,
-    Pause,
-    Shuffle,
-    MoreThreadsThanCores,
-    ComparedWithIdling,
-    ComparedWithDirect,
-    ComparedWithReplay,
-    ComparedWithBarrier,
+/// Declares the enum and its table together, so that no event can be missing from the table.
+macro_rules! occurrences {
+    ($($heading:literal { $($name:ident: $words:literal,)* })*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+        #[serde(rename_all = "kebab-case")]
+        pub(crate) enum Occurrence { $($($name,)*)* }
+
+        /// Every event under its heading, with a description.
+        pub(crate) const OCCURRENCES: &[(&str, &[(Occurrence, &str)])] =
+            &[$(($heading, &[$((Occurrence::$name, $words)),*])),*];
+    };
 }
 
-/// Every event under its heading, with a description.
-pub(crate) const OCCURRENCES: [(&str, &[(Occurrence, &str)]); 4] = [
-    (
-        "faults",
-        &[
-            (Occurrence::CrashAtStart, "a node crashed before round 1"),
-            (Occurrence::CrashMidRun, "a node crashed during the run"),
-            (Occurrence::Attacked, "an attack crashed a leader or a hub"),
-            (Occurrence::CallToCrashed, "a call hit a crashed node"),
-            (Occurrence::CallLost, "a call was lost"),
-            (Occurrence::CallCutOff, "a partition stopped a call"),
-            (Occurrence::AnswerCutOff, "a one-way partition dropped an answer"),
-            (Occurrence::ReplyLost, "a reply was lost"),
-            (Occurrence::CopyHeard, "a push was heard a second time"),
-            (Occurrence::NodeAway, "a node was away for a round"),
-            (Occurrence::Restart, "a node restarted"),
-            (Occurrence::CallRefused, "a node had more callers than it may serve"),
-        ],
-    ),
-    (
-        "races",
-        &[
-            (Occurrence::EarlierAnswer, "a call met the answer of an earlier round"),
-            (Occurrence::LaterAnswer, "a call met the answer of a later round"),
-            (Occurrence::LeadAtSlack, "a node's lead reached a slack above 0"),
-            (Occurrence::LeadBeyondSlack, "a sample let a node lead by more than the slack"),
-            (Occurrence::CallToSilent, "a call hit a surviving node that was silent"),
-            (Occurrence::CallToSelf, "a node called itself"),
-            (Occurrence::SeveralCallers, "a node had several callers in one round"),
-            (Occurrence::SeveralCalls, "a node made several calls in one round"),
-            (Occurrence::SeveralAddresses, "a message had several addresses"),
-            (Occurrence::CrossedCalls, "two nodes were calling each other"),
-            (Occurrence::Overtaking, "a call overtook another to the same node"),
-            (Occurrence::OpenAtEnd, "a run with slack ended with a reply under way"),
-            (Occurrence::FurtherRumor, "a further rumor began"),
-            (Occurrence::LateReply, "an answer came back after its caller's next tick"),
-            (Occurrence::Publication, "a further rumor of a stream was published"),
-            (Occurrence::SeveralRumors, "a message had several rumors"),
-            (Occurrence::GoalMet, "a protocol met its goal"),
-            (Occurrence::NodeIdle, "a node promised to be idle"),
-            (Occurrence::SeveralWindows, "a thread delivered mail in several windows"),
-        ],
-    ),
-    (
-        "disturbances",
-        &[
-            (Occurrence::Yield, "a thread yielded"),
-            (Occurrence::Pause, "a thread paused"),
-            (Occurrence::Shuffle, "a batch of deliveries was reordered"),
-            (Occurrence::MoreThreadsThanCores, "a run had more threads than cores"),
-        ],
-    ),
-    (
-        "comparisons",
-        &[
-            (Occurrence::ComparedWithIdling, "a run with one whose idle nodes get no ticks"),
-            (Occurrence::ComparedWithDirect, "a seeded run with the direct engine"),
-            (Occurrence::ComparedWithReplay, "a live run with its replay"),
-            (Occurrence::ComparedWithBarrier, "a run of slack 0 with the plain barrier"),
-        ],
-    ),
-];
+occurrences! {
+    "faults" {
+        CrashAtStart: "a node crashed before round 1",
+        CrashMidRun: "a node crashed during the run",
+        Attacked: "an attack crashed a leader or a hub",
+        CallToCrashed: "a call hit a crashed node",
+        CallLost: "a call was lost",
+        CallCutOff: "a partition stopped a call",
+        AnswerCutOff: "a one-way partition dropped an answer",
+        ReplyLost: "a reply was lost",
+        CopyHeard: "a push was heard a second time",
+        NodeAway: "a node was away for a round",
+        Restart: "a node restarted",
+        CallRefused: "a node had more callers than it may serve",
+    }
+    "races" {
+        EarlierAnswer: "a call met the answer of an earlier round",
+        LaterAnswer: "a call met the answer of a later round",
+        LeadAtSlack: "a node's lead reached a slack above 0",
+        LeadBeyondSlack: "a sample let a node lead by more than the slack",
+        CallToSilent: "a call hit a surviving node that was silent",
+        CallToSelf: "a node called itself",
+        SeveralCallers: "a node had several callers in one round",
+        SeveralCalls: "a node made several calls in one round",
+        SeveralAddresses: "a message had several addresses",
+        CrossedCalls: "two nodes were calling each other",
+        Overtaking: "a call overtook another to the same node",
+        OpenAtEnd: "a run with slack ended with a reply under way",
+        FurtherRumor: "a further rumor began",
+        LateReply: "an answer came back after its caller's next tick",
+        Publication: "a further rumor of a stream was published",
+        SeveralRumors: "a message had several rumors",
+        GoalMet: "a protocol met its goal",
+        NodeIdle: "a node promised to be idle",
+        SeveralWindows: "a thread delivered mail in several windows",
+    }
+    "disturbances" {
+        Yield: "a thread yielded",
+        Pause: "a thread paused",
+        Shuffle: "a batch of deliveries was reordered",
+        MoreThreadsThanCores: "a run had more threads than cores",
+    }
+    "comparisons" {
+        ComparedWithIdling: "a run with one whose idle nodes get no ticks",
+        ComparedWithDirect: "a seeded run with the direct engine",
+        ComparedWithReplay: "a live run with its replay",
+        ComparedWithBarrier: "a run of slack 0 with the plain barrier",
+    }
+}
 
 /// The events of one run.
 #[derive(Debug, Default)]

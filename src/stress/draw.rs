@@ -8,9 +8,9 @@ use std::{fmt::Display, sync::Arc};
 use indexmap::IndexMap;
 use serde_json::Value;
 
-use super::{Case, LoadedCase, Scheduling, Scope};
+use super::{Case, Header, LoadedCase};
 use crate::{
-    Error, ErrorKind, TimingMode,
+    Error, TimingMode,
     engine::{MAX_THREADS, WINDOW},
     model::{Purpose, Random, Seeds},
     protocol::Declaration,
@@ -24,7 +24,7 @@ const WORK: u32 = 50_000;
 const LARGE_CASES: f64 = 0.03;
 
 /// How often a draw is made anew because its settings do not go together. Most do at once.
-const REDRAWS: u32 = 100;
+const REDRAWS: u64 = 100;
 
 /// What cases are drawn from.
 pub(crate) struct Drawing {
@@ -36,23 +36,12 @@ pub(crate) struct Drawing {
 
 impl Drawing {
     /// The case at `index`. Only its threads depend on `cores`.
-    pub fn case(&self, index: u64, cores: usize) -> Result<(Case, LoadedCase), Error> {
-        let mut random = Seeds::new(self.seed, index, Purpose::Stress).rng();
-        let protocol = self.protocol(&mut random);
-        let mut redraws = 0..REDRAWS;
-        loop {
-            let draft = Draft {
-                keys: &self.keys,
-                protocol,
-                random: &mut random,
-                settings: IndexMap::new(),
-            };
-            let case = draft.complete(cores);
-            match case.load() {
-                Err(error) if error.kind() == ErrorKind::Input && redraws.next().is_some() => {}
-                loaded => return Ok((case, loaded?)),
-            }
-        }
+    pub fn case(&self, index: u64, cores: usize) -> Result<LoadedCase, Error> {
+        let random = &mut Seeds::new(self.seed, index, Purpose::Stress).rng();
+        let (keys, protocol) = (&self.keys, self.protocol(random));
+        LoadedCase::first_accepted(REDRAWS, |_| {
+            Draft { keys, protocol, random, settings: IndexMap::new() }.complete(cores).load()
+        })
     }
 
     /// A protocol with many keys has more to go wrong, and is drawn more often.
@@ -118,13 +107,8 @@ impl<'a> Draft<'a> {
             self.draw("rumor.every");
         }
         self.rumor(nodes, is_strict && !is_large);
-        let scheduling = Scheduling { threads, disturbance: self.random.below(u32::MAX).into() };
-        Case {
-            keys: Arc::clone(self.keys),
-            settings: self.settings,
-            scheduling,
-            scope: Scope::Engine,
-        }
+        let header = Header::new(threads, self.random.below(u32::MAX).into());
+        Case { keys: Arc::clone(self.keys), header, settings: self.settings }
     }
 
     /// Gives the number of nodes, which is about as many as are asked for.
@@ -325,9 +309,8 @@ impl<'a> Draft<'a> {
         self.set(key, inline(value));
     }
 
-    /// A general key is missing if a user's protocol has taken its name.
     fn maybe(&mut self, probability: f64, key: &str) {
-        if self.random.chance(probability) && self.keys.find(key).is_some() {
+        if self.random.chance(probability) {
             self.draw(key);
         }
     }

@@ -36,7 +36,7 @@ pub(crate) use case::{Case, LoadedCase, check_size};
 pub(crate) use checker::CaseChecker;
 pub(crate) use coverage::{Coverage, Frequency, OCCURRENCES, Occurrence};
 pub(crate) use draw::Drawing;
-pub(crate) use header::{Scheduling, Scope};
+pub(crate) use header::Header;
 pub(crate) use saved::SavedCase;
 pub(crate) use variation::Variations;
 pub(crate) use verdict::Verdict;

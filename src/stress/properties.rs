@@ -10,7 +10,7 @@ use std::{
 };
 
 use super::{
-    CaseChecker, LoadedCase, Rule, Scope, Violation,
+    CaseChecker, LoadedCase, Rule, Violation,
     checker::Failure,
     counterexample::{Counterexample, Size, involved},
     coverage::Occurrences,
@@ -69,10 +69,8 @@ impl CaseChecker {
         events: &mut Occurrences,
     ) -> Result<Option<Round>, Failure> {
         let point = &loaded.point;
-        let properties = match loaded.scope {
-            Scope::Engine => Vec::new(),
-            Scope::Protocol { .. } => point.protocol.declaration.properties.clone(),
-        };
+        let mut properties = point.protocol.declaration.properties.clone();
+        properties.retain(|_| loaded.case.header.tests_properties());
         let (nodes, entries) = (point.conditions.nodes, Arc::<AtomicU64>::default());
         let keeper = Keeper {
             size: Size { nodes, faults: 0, steps: 0 },
@@ -91,7 +89,7 @@ impl CaseChecker {
                 watchdog::Ending::Done(traced) => traced,
                 watchdog::Ending::Failed(error) => return Err(Rule::Ending.broken(error).into()),
                 watchdog::Ending::Hung => {
-                    return Err(Rule::Ending.broken("the protocol or a property hangs").into());
+                    return Err(Violation::hang("the protocol or a property hangs").into());
                 }
             };
         events.properties = properties;
@@ -126,6 +124,7 @@ impl CaseChecker {
             open_calls,
             lines: Vec::new(),
         };
-        Err(Violation { rule, detail, counterexample: Some(Box::new(counterexample)) }.into())
+        let counterexample = Some(Box::new(counterexample));
+        Err(Violation { counterexample, ..rule.broken(detail) }.into())
     }
 }

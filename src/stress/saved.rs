@@ -2,7 +2,7 @@
 
 use std::{path::Path, sync::Arc};
 
-use super::{LoadedCase, Scheduling, Scope, header, old_formats};
+use super::{Case, Header, LoadedCase, old_formats};
 use crate::{
     Engine, Error, Scenario,
     run::{Registered, Runner},
@@ -31,15 +31,14 @@ impl SavedCase {
         folder: &Path,
         overrides: &[&str],
     ) -> Result<Self, Error> {
-        let example = header::line(Scheduling { threads: 4, disturbance: 1 }, &Scope::Engine);
-        let (format, scheduling, scope) = header::find_in(&text).map_err(|cause| {
+        let header = Header::find_in(&text).map_err(|cause| {
             Problem::new(format!("{name} is no stress case: {cause}"))
-                .help(format!("a case is a scenario with a line like `{example}`"))
+                .help(format!("a case is a scenario with a line like `{}`", Header::new(4, 1)))
                 .help(
                     "to stress a scenario on many seeds, leave out `--case`, or use `Stress::new`",
                 )
         })?;
-        let all = [&old_formats::defaults(format, keys, &text), overrides].concat();
+        let all = [&old_formats::defaults(header.format, keys, &text), overrides].concat();
         let scenario = Scenario::read_point(keys, name, text, folder, &all)?;
         let [Point { trials: 1, .. }] = scenario.points() else {
             let problem = Problem::new(format!("{name} has several trials, and a case is one"));
@@ -48,9 +47,10 @@ impl SavedCase {
         Runner::new(&scenario, &Registered, Engine::Actors, None).check_memory()?;
         let quotes_an_override =
             |warning: &String| overrides.iter().any(|assignment| warning.contains(assignment));
+        let case = Case { keys: Arc::clone(keys), header, settings: scenario.settings_at(0) };
         Ok(Self {
             warnings: scenario.warnings().filter(quotes_an_override).collect(),
-            loaded: LoadedCase::new(&scenario, scheduling, scope)?,
+            loaded: LoadedCase::new(case, &scenario)?,
         })
     }
 }

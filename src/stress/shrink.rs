@@ -1,6 +1,7 @@
 //! Makes a failing case as small as it can be while it still fails in the same way.
 
 use std::{
+    collections::HashSet,
     ops::ControlFlow::{Break, Continue},
     sync::OnceLock,
     time::Instant,
@@ -9,8 +10,7 @@ use std::{
 use tokio_util::sync::CancellationToken;
 
 use super::{
-    Case, CaseChecker, Rule, Scope, Violation, checker::Depth, counterexample::Size,
-    parallel::first_break,
+    Case, CaseChecker, Violation, checker::Depth, counterexample::Size, parallel::first_break,
 };
 use crate::protocol::Property;
 
@@ -43,66 +43,10 @@ const FAULTS: [(&str, Option<(&str, f64)>); 8] = [
     ("faults.attack", Some((".share", 0.5))),
 ];
 
-pub(super) struct Shrunk {
-    pub case: Case,
-    pub violation: Violation,
-    /// Whether every smaller case was tried before the time was up, or Ctrl-C came.
-    pub is_complete: bool,
-}
-
-struct Shrinker<'a> {
-    checker: CaseChecker,
-    threads: usize,
-    original: &'a Violation,
-    deadline: Instant,
-}
-
-/// Gives the smallest failing case that it finds by the `deadline`.
-pub(super) fn shrink(
-    checker: &CaseChecker,
-    threads: usize,
-    deadline: Instant,
-    original_case: Case,
-    original: Violation,
-) -> Shrunk {
-    let is_protocols = original.counterexample.is_some();
-    let may_be_a_hang = original.rule == Rule::Ending && !is_protocols;
-    // A fault of the engine may be a race, whose threads need the cores.
-    let threads = if is_protocols { threads } else { 1 };
-    let mut shrinker =
-        Shrinker { checker: checker.clone(), threads, original: &original, deadline };
-    if may_be_a_hang {
-        shrinker.checker.watchdog = checker.watchdog.hasty();
-    }
-    let (mut case, mut violation) = (original_case.clone(), original.clone());
-    // A simpler setting is taken even if its run is just as large.
-    let just_above = |size: Size| Size { steps: size.steps + 1, ..size };
-    while let Some(simpler) =
-        shrinker.first_failure(&smaller_cases(&case, &violation), size(&violation).map(just_above))
-    {
-        (case, violation) = simpler;
-    }
-    while is_protocols
-        && let Some(smaller) = shrinker.first_failure(&with_rarer_faults(&case), size(&violation))
-    {
-        (case, violation) = smaller;
-    }
-    let is_complete = shrinker.has_time();
-    // On a busy machine the hasty watchdog can take a slow run for a hung one.
-    if may_be_a_hang && case != original_case {
-        shrinker.checker = checker.clone();
-        let confirmed = shrinker.first_failure(&[case], None);
-        (case, violation) = confirmed.unwrap_or((original_case, original.clone()));
-    }
-    if let Scope::Protocol { property } = &mut case.scope {
-        *property = violation.property().map(String::from);
-    }
-    // Outside live mode, a protocol's failure does not depend on the threads. With one thread the
-    // saved case counts as repeatable, and so is run only once.
-    if violation.counterexample.as_ref().is_some_and(|run| !run.trace.point.is_live()) {
-        case.scheduling.threads = 1;
-    }
-    Shrunk { case, violation, is_complete }
+pub(super) struct Shrinker<'a> {
+    pub checker: &'a CaseChecker,
+    pub threads: usize,
+    pub deadline: Instant,
 }
 
 fn size(violation: &Violation) -> Option<Size> {
@@ -110,41 +54,77 @@ fn size(violation: &Violation) -> Option<Size> {
 }
 
 impl Shrinker<'_> {
+    /// Replaces the case and its violation by the smallest that it finds. Says whether it has tried
+    /// every smaller case before the time was up, or Ctrl-C came.
+    pub fn shrink(&self, case: &mut Case, violation: &mut Violation) -> bool {
+        // Each further hang would take the watchdog's whole patience, and leave a thread behind.
+        if violation.is_hang {
+            return true;
+        }
+        // A simpler setting is taken even if its run is just as large.
+        let just_above = |size: Size| Size { steps: size.steps + 1, ..size };
+        while let Some(simpler) = self.first_failure(
+            &smaller_cases(case, violation),
+            violation,
+            size(violation).map(just_above),
+        ) {
+            (*case, *violation) = simpler;
+        }
+        while let below @ Some(_) = size(violation)
+            && let Some(smaller) = self.first_failure(&with_rarer_faults(case), violation, below)
+        {
+            (*case, *violation) = smaller;
+        }
+        case.header.property = violation.property().map(String::from);
+        case.header.properties &= case.header.property.is_none();
+        // Outside live mode, a protocol's failure does not depend on the threads. With one thread the
+        // saved case counts as repeatable, and so is run only once.
+        if violation.counterexample.as_ref().is_some_and(|run| !run.trace.point.is_live()) {
+            case.header.threads = 1;
+        }
+        self.has_time()
+    }
+
     fn has_time(&self) -> bool {
         Instant::now() < self.deadline && !self.checker.control.is_cancelled()
     }
 
-    /// Finds the first of the `cases` that fails as the original did. If the protocol is at fault,
+    /// Finds the first of the `cases` that fails as the `original` did. If the protocol is at fault,
     /// each case is tried on several seeds, and the failing run has to be smaller than `below`.
-    fn first_failure(&self, cases: &[Case], below: Option<Size>) -> Option<(Case, Violation)> {
-        let (depth, tries) = match below {
+    fn first_failure(
+        &self,
+        cases: &[Case],
+        original: &Violation,
+        below: Option<Size>,
+    ) -> Option<(Case, Violation)> {
+        let (depth, tries, threads) = match below {
             Some(size) => {
                 let seeds = (STEPS / size.steps.max(1)).clamp(FEWEST_SEEDS, MOST_SEEDS);
-                (Depth::Protocol { below }, seeds)
+                (Depth::Protocol { below }, seeds, self.threads)
             }
-            None => (Depth::Audit, TRIES),
+            // A fault of the engine may be a race, whose threads need the cores.
+            None => (Depth::Audit, TRIES, 1),
         };
         let loaded = Vec::from_iter(cases.iter().map(|_| OnceLock::new()));
         let attempt = |at: usize, attempt: u64, cancel: &CancellationToken| {
-            let mut case = cases[at].clone();
-            let mut loaded = loaded[at].get_or_init(|| case.load().ok()).clone()?;
+            let mut loaded = loaded[at].get_or_init(|| cases[at].clone().load().ok()).clone()?;
             match depth {
                 _ if attempt == 0 => {}
-                Depth::Protocol { .. } => case.set_seed(&mut loaded, attempt),
+                Depth::Protocol { .. } => loaded.set_seed(attempt),
                 Depth::Audit if loaded.races() => {}
                 Depth::Audit => return None,
             }
             let checker = self.checker.within(cancel, Some(self.deadline), 0);
             let found = checker.check(&loaded, depth).ok()?.1?;
             let is_smaller = size(&found).is_none_or(|size| depth.allows(size));
-            (found.is_like(self.original) && is_smaller).then_some((case, found))
+            (found.is_like(original) && is_smaller).then_some((loaded.case, found))
         };
         let work = |number, cancel: &CancellationToken| {
             let at = (number / tries) as usize;
             let is_due = at < cases.len() && self.has_time();
             is_due.then(|| attempt(at, number % tries, cancel).map_or(Continue(()), Break))
         };
-        first_break(self.threads, &self.checker.control.cancel, work, |()| ())
+        first_break(threads, &self.checker.control.cancel, work, |()| ())
     }
 }
 
@@ -154,7 +134,7 @@ fn with_rarer_faults(case: &Case) -> Vec<Case> {
         let (key, factor) = rate.map(|(field, factor)| (format!("{fault}{field}"), factor))?;
         let rate = case.settings.get(&key)?.parse::<f64>().ok().filter(|&rate| rate > 0.0)?;
         let mut rarer = case.clone();
-        rarer.settings[&key] = (rate * factor).to_string();
+        rarer.set(&key, rate * factor);
         Some(rarer)
     };
     [case.clone()].into_iter().chain(FAULTS.into_iter().filter_map(halved)).collect()
@@ -163,20 +143,20 @@ fn with_rarer_faults(case: &Case) -> Vec<Case> {
 /// The cases that are simpler by one change, with the largest changes first.
 fn smaller_cases(case: &Case, violation: &Violation) -> Vec<Case> {
     let is_protocols = violation.counterexample.is_some();
-    let mut cases = Vec::new();
+    let (mut cases, mut seen) = (Vec::new(), HashSet::from([case.text()]));
     let mut add = |change: &dyn Fn(&mut Case)| {
         let mut smaller = case.clone();
         change(&mut smaller);
-        if smaller != *case && !cases.contains(&smaller) {
+        if seen.insert(smaller.text()) {
             cases.push(smaller);
         }
     };
     // A protocol may rely on the settings of the user's scenario. So shrinking only lowers the
     // size, the faults, the slack and the length, which keeps those assumptions true.
-    let is_assumed = case.scope != Scope::Engine;
+    let is_assumed = case.header.tests_properties();
     if is_protocols || is_assumed {
         for nodes in case.number("nodes").into_iter().flat_map(below) {
-            add(&|case| case.settings["nodes"] = nodes.to_string());
+            add(&|case| case.set("nodes", nodes));
         }
     }
     if is_assumed {
@@ -184,17 +164,17 @@ fn smaller_cases(case: &Case, violation: &Violation) -> Vec<Case> {
             add(&|case| case.settings.retain(|key, _| !key.starts_with(fault)));
         }
         for until in case.number("faults.until").into_iter().flat_map(below) {
-            add(&|case| case.settings["faults.until"] = until.to_string());
+            add(&|case| case.set("faults.until", until));
         }
         let slack = case.settings.get("timing.slack").map(|slack| slack.parse().ok());
         let lower = |slack: Option<u32>| {
             slack.map_or_else(|| SMALL.to_vec(), |slack| below(slack).collect())
         };
         for slack in slack.into_iter().flat_map(lower) {
-            add(&|case| case.settings["timing.slack"] = slack.to_string());
+            add(&|case| case.set("timing.slack", slack));
         }
         for rounds in rounds_to_lower(violation).into_iter().flat_map(below).filter(|&n| n > 0) {
-            add(&|case| _ = case.settings.insert("rounds".into(), rounds.to_string()));
+            add(&|case| case.set("rounds", rounds));
         }
         return cases;
     }
@@ -203,17 +183,17 @@ fn smaller_cases(case: &Case, violation: &Violation) -> Vec<Case> {
         case.settings.retain(|key, _| KEPT.contains(&key.as_str()) || key.starts_with("timing."))
     });
     if !is_protocols {
-        add(&|case| case.settings["protocol"] = SIMPLEST_PROTOCOL.into());
+        add(&|case| case.set("protocol", SIMPLEST_PROTOCOL));
     }
     for key in case.settings.keys().filter(|key| !KEPT.contains(&key.as_str())) {
         add(&|case| case.settings.retain(|other, _| other != key));
     }
-    for threads in below(case.scheduling.threads as u32).filter(|&threads| threads > 0) {
-        add(&|case| case.scheduling.threads = threads as usize);
+    for threads in below(case.header.threads as u32).filter(|&threads| threads > 0) {
+        add(&|case| case.header.threads = threads as usize);
     }
     for key in case.settings.keys().filter(|&key| key != "seed") {
         for number in case.number(key).into_iter().flat_map(below).filter(|&number| number > 0) {
-            add(&|case| case.settings[key] = number.to_string());
+            add(&|case| case.set(key, number));
         }
     }
     cases

@@ -17,81 +17,68 @@ use serde::Serialize;
 use super::{counterexample::Counterexample, excerpt::shortened};
 use crate::text::plain;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+/// Each rule is displayed as what it demands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, thiserror::Error)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Rule {
+    #[error("the protocol's properties hold")]
     Property,
-    /// Every call is answered, lost or met with silence exactly once. On timers that happens when
-    /// its latency is over, and in other modes before its caller's next round.
+    /// On timers that happens when its latency is over, and otherwise before its caller's next round.
+    #[error("every call is closed exactly once: it is answered, lost or met with silence")]
     Calls,
-    /// A callee hears the push that the caller planned, and the caller hears the answer that the
-    /// callee planned, unless a fault drops the message.
+    #[error("the push and the answer that arrive were planned, and only a fault drops one")]
     Delivery,
-    /// No node starts a round that the slack forbids, and the rounds of a caller and its callee
-    /// differ by at most the slack. With `timing.sample`, a node waits for each node of its sample.
+    /// So the rounds of a caller and its callee differ by at most the slack. With `timing.sample`,
+    /// a node waits for each node of its sample.
+    #[error("no node starts a round that the slack forbids")]
     Slack,
-    /// A node is informed, and sends the rumor, only after a message from an informed node. Such a
-    /// message does inform it.
+    #[error("a node is informed, and sends the rumor, exactly when an informed node has told it")]
     Rumor,
-    /// A crashed node neither calls nor answers, and no other node leaves the run.
+    #[error("a crashed node neither calls nor answers, and no other node leaves the run")]
     Crashes,
-    /// A node that is away neither calls nor answers.
+    #[error("a node that is away neither calls nor answers")]
     Churn,
-    /// A node that is down neither calls, answers nor hears, and restarts exactly when it is up
-    /// again, unless it is done.
+    #[error("a node that is down neither calls, answers nor hears, and restarts when it is up")]
     Restarts,
-    /// A push is heard a second time exactly if `faults.duplicate` drew a duplicate for its call.
-    /// That happens in the round that was drawn, unless the callee is silent then.
+    #[error("a push is heard again exactly when its duplicate is due, unless its callee is silent")]
     Duplicates,
-    /// After `faults.until` nothing is lost or duplicated, and no node is away or down.
+    #[error("after `faults.until` nothing is lost or duplicated, and no node is away or down")]
     Until,
-    /// A random call goes to `fanout` distinct neighbours, or to all, with one push.
+    #[error("a random call goes to `fanout` distinct neighbours, or to all, with one push")]
     Fanout,
-    /// A node serves at most `max_callers` calls per round, and refuses a call only if it serves
-    /// that many.
+    #[error("a node serves up to `max_callers` calls per round, and refuses only the rest")]
     Callers,
-    /// In virtual time, each call and reply arrives when work, `periodic`, latency and regions say,
-    /// and no round starts before the work of the last is over.
+    #[error("calls and rounds take the time that work, `periodic`, latency and regions give them")]
     Times,
-    /// A node's timer fires after the interval that was drawn for it. A reply that arrives after
-    /// the caller's next tick is counted as late. No run is `finished` while a rumor is under way.
+    /// Nor is a run `finished` while a rumor is under way.
+    #[error("a timer waits for nothing, and a reply after the next tick is late")]
     Timers,
-    /// On Poisson clocks, both nodes of a protocol with a goal or `runs_for` renew their answers after an
-    /// exchange, before any time passes. A node's first tick ends a round 0 exactly if the node has
-    /// heard a push before.
+    /// This holds for a protocol with a goal or `runs_for`. A node's first tick ends a round 0
+    /// exactly if the node has heard a push before.
+    #[error("on Poisson clocks, an exchange takes effect in both nodes at once")]
     Exchange,
-    /// Rumors are published where and when they are due, and sent only by nodes that have them. The
-    /// record's shares and delays are those of the deliveries that the auditor saw.
+    #[error("rumors are published when due, sent only by nodes that have them, and recorded")]
     Stream,
-    /// A node calls and passes on only its own address and those that it was sent. A random partner
-    /// is a neighbour.
+    #[error("a node uses only its neighbours, its own address and addresses that it was sent")]
     Addresses,
-    /// The record agrees with the auditor's counts of calls, lost and refused calls, restarts,
-    /// duplicates, messages, addresses, polls, informed nodes and rounds, and with its times to
-    /// inform each share of the nodes. `max_lead` is within the slack. The first rumor's
-    /// `uninformed`, `rounds_to_all`, `last_heard_round` and `stop` are checked exactly at slack 0,
-    /// and otherwise against a range.
+    /// The first rumor's `uninformed`, `rounds_to_all`, `last_heard_round` and `stop` are checked
+    /// exactly at slack 0, and otherwise against a range.
+    #[error("the record counts what the nodes did")]
     Counts,
-    /// A series has a value for each round, and `stop` agrees with the goal. The auditor recomputes
-    /// both from the states in which it saw the nodes end their rounds. Where nodes can drift
-    /// apart, the engine's observer chooses when to measure, and the auditor checks that moment
-    /// against the nodes' rounds. In a live run with slack, the series are only compared with the
-    /// replay.
+    /// Where nodes can drift apart, the engine's observer chooses when to measure, and the auditor
+    /// checks that moment against the nodes' rounds. In a live run with slack, the series are only
+    /// compared with the replay.
+    #[error("series and goals follow from the nodes' states at the ends of rounds")]
     Series,
-    /// A seeded run has the same record and spreading tree as the direct engine on another number
-    /// of threads. A protocol that depends on the order in which it hears messages breaks this
-    /// rule. An audited run never skips idle nodes, so under the plain barrier it is also compared
-    /// with a run that does skip them.
+    #[error("a seeded run has one result, whatever the engine, threads and order of hearing")]
     Engines,
-    /// A live run has the same record and spreading tree as its replay.
+    #[error("a live run has the same record and spreading tree as its replay")]
     Replay,
-    /// With slack 0 and no `timing.sample`, a run has the same counts as under the plain barrier,
-    /// whatever its durations, and in live mode too.
+    #[error("with slack 0 and no `timing.sample`, the counts are those of the plain barrier")]
     Barrier,
-    /// The run ends, and without an error. After ten seconds without progress a watchdog stops it
-    /// and names who waits for whom.
+    #[error("the run ends without an error, and never stands still for ten seconds")]
     Ending,
-    /// No actor or thread is left.
+    #[error("no actor or thread is left")]
     Leftovers,
 }
 
@@ -99,11 +86,16 @@ pub(crate) enum Rule {
 pub(crate) struct Violation {
     pub rule: Rule,
     pub detail: String,
+    pub is_hang: bool,
     /// Present if the protocol is at fault: it has broken a property, or panicked.
     pub counterexample: Option<Box<Counterexample>>,
 }
 
 impl Violation {
+    pub(super) fn hang(detail: impl fmt::Display) -> Self {
+        Self { is_hang: true, ..Rule::Ending.broken(detail) }
+    }
+
     pub fn property(&self) -> Option<&str> {
         Some(&self.counterexample.as_ref()?.property.as_ref()?.name)
     }
@@ -128,44 +120,7 @@ impl PartialEq for Violation {
 
 impl Rule {
     pub(super) fn broken(self, detail: impl fmt::Display) -> Violation {
-        Violation { rule: self, detail: detail.to_string(), counterexample: None }
-    }
-
-    fn statement(self) -> &'static str {
-        match self {
-            Self::Property => "the protocol's properties hold",
-            Self::Calls => {
-                "every call is closed exactly once: on timers when it is due, and otherwise before its caller's next round"
-            }
-            Self::Delivery => "what arrives is what was sent, less what the faults take",
-            Self::Slack => "no node starts a round that the slack forbids",
-            Self::Rumor => "a node is informed exactly when an informed one has told it",
-            Self::Crashes => "a node is silent once it has crashed, and takes part until then",
-            Self::Churn => "a node that is away neither calls nor answers",
-            Self::Restarts => "a node that is down is silent, and restarts when it is up again",
-            Self::Duplicates => "a push is heard again exactly when its copy is due",
-            Self::Until => "after `faults.until`, only crashes and partitions go on",
-            Self::Fanout => "a random call goes to `fanout` distinct neighbours, with one push",
-            Self::Callers => "a node serves `max_callers` calls, and refuses only the rest",
-            Self::Times => {
-                "calls and rounds take the time that work, latency and regions give them"
-            }
-            Self::Timers => "a timer waits for nothing, and a reply after the next tick is late",
-            Self::Exchange => "on Poisson clocks, an exchange takes effect in both nodes at once",
-            Self::Stream => {
-                "a node sends only rumors that it has, and the record counts their deliveries"
-            }
-            Self::Addresses => "a node uses only its neighbours and addresses that it was sent",
-            Self::Counts => "the record counts what the nodes did",
-            Self::Series => "series and goals follow from the nodes' states at the ends of rounds",
-            Self::Engines => {
-                "a seeded run has one result, whatever the engine, the threads and the order in which nodes hear"
-            }
-            Self::Replay => "a live run equals its replay",
-            Self::Barrier => "with slack 0 the counts are the plain barrier's",
-            Self::Ending => "the run ends, and without an error",
-            Self::Leftovers => "no actor or thread is left",
-        }
+        Violation { rule: self, detail: detail.to_string(), is_hang: false, counterexample: None }
     }
 }
 
@@ -178,7 +133,7 @@ impl fmt::Display for Violation {
                 write!(f, "{}\n{run}", wrapped(&headline))
             }
             (Some(run), None) => write!(f, "{}\n{run}", wrapped(&detail)),
-            (None, _) => write!(f, "{detail}\n  rule: {}", self.rule.statement()),
+            (None, _) => write!(f, "{detail}\n  rule: {}", self.rule),
         }
     }
 }

@@ -49,12 +49,6 @@ impl Watchdog {
         Self { patience, deadline: None, last_patience: 0, idle: Arc::default() }
     }
 
-    /// A watchdog with little patience, for shrinking a hang. It may take a slow run for a hung
-    /// one.
-    pub fn hasty(&self) -> Self {
-        Self { patience: self.patience.min(20), ..self.clone() }
-    }
-
     pub fn until(&self, deadline: Option<Instant>, last_patience: u32) -> Self {
         Self { deadline, last_patience, ..self.clone() }
     }

@@ -38,7 +38,7 @@ pub(super) struct Notes {
 
 impl StressWatcher {
     pub fn new(loaded: &LoadedCase, cancel: CancellationToken) -> Self {
-        let mut random = Seeds::new(loaded.scheduling.disturbance, 0, Purpose::Stress).rng();
+        let mut random = Seeds::new(loaded.case.header.disturbance, 0, Purpose::Stress).rng();
         let mut eagerness = |levels: [f64; 3]| levels[random.below(3) as usize];
         // Yields and pauses can provoke a race only if there are several threads.
         let races = f64::from(loaded.races());

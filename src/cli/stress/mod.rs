@@ -148,12 +148,9 @@ impl Stress {
 
     fn source(&self, cases: &Cases) -> String {
         let file = self.case.as_ref().or(self.scenario.as_ref());
-        let of_file = file.map_or_else(String::new, |file| format!("of {}", file.display()));
-        match cases {
-            Cases::Saved(_) => of_file,
-            Cases::Varied(variations) => format!("{of_file} from seed {}", variations.seed),
-            Cases::Drawn(drawing) => format!("from seed {}", drawing.seed),
-        }
+        let of_file = file.map(|file| format!("of {}", file.display()));
+        let from_seed = cases.seed().map(|seed| format!("from seed {seed}"));
+        Vec::from_iter(of_file.into_iter().chain(from_seed)).join(" ")
     }
 
     fn drive(&self, campaign: &mut Campaign, control: &Control) -> Result<Option<Finding>, Error> {
@@ -170,10 +167,8 @@ impl Stress {
 
     /// Saves the finding's case, unless it is the one that was given.
     fn file_of(&self, finding: &Finding, cases: &Cases, folder: &Path) -> Result<PathBuf, Error> {
-        let (case, seed) = match (&finding.case, cases) {
-            (Some(case), Cases::Drawn(drawing)) => (case, drawing.seed),
-            (Some(case), Cases::Varied(variations)) => (case, variations.seed),
-            _ => return Ok(self.case.clone().unwrap_or_default()),
+        let Some((case, seed)) = finding.case.as_ref().zip(cases.seed()) else {
+            return Ok(self.case.clone().unwrap_or_default());
         };
         case.save(folder, &format!("stress-{seed}-{}", finding.run)).map_err(|error| {
             let text = case.compact_text().unwrap_or_else(|_| case.text());

@@ -47,7 +47,7 @@ fn protocol_lines(coverage: &Coverage) -> Vec<String> {
 
 fn engine_lines(coverage: &Coverage) -> Vec<String> {
     let (mut lines, mut missed) = (Vec::new(), 0);
-    for (heading, events) in OCCURRENCES {
+    for &(heading, events) in OCCURRENCES {
         let events =
             Vec::from_iter(events.iter().map(|&(event, words)| (words.into(), coverage.of(event))));
         missed += events.iter().filter(|(_, frequency)| frequency.times == 0).count();

@@ -13,6 +13,7 @@ use crate::{
 };
 
 /// What has been seen of the first rumor's run.
+#[derive(Default)]
 pub(super) struct FirstRumor {
     /// For each informed node, the range of rounds that the record may give for when it heard the
     /// rumor.
@@ -37,15 +38,7 @@ impl FirstRumor {
         let heard = (0..nodes).map(|node| network.is_source(node).then_some(0..=0)).collect();
         let (ended, just_ended) = (0..nodes).map(|_| (Vec::new(), None)).unzip();
         let latest = (0..nodes).map(|_| None).collect();
-        Self {
-            heard,
-            left: Vec::new(),
-            frontier: 0,
-            ended,
-            just_ended,
-            latest,
-            measured: Vec::new(),
-        }
+        Self { heard, ended, just_ended, latest, ..Self::default() }
     }
 
     /// Whether `round` has left no node busy or endless.
