@@ -45,7 +45,7 @@ impl Report {
             Ok(merge) => merge,
             Err(error) => return self.print_bare_records(keys).unwrap_or(Err(error)),
         };
-        let (all, free) = (&merge.study.all, Room::now(0).free);
+        let (all, free) = (&merge.log.study.all, Room::now(0).free);
         let needed = self.form.bytes(all, out.is_some());
         if needed > free {
             return Err(Problem::too_large_for_memory(all.points().len(), needed, free).into());
@@ -54,11 +54,6 @@ impl Report {
             self.form.write_report(merge.write(out)?)?;
         }
         console::remark_on_versions(&merge.versions());
-        if merge.have_other_targets {
-            console::note(
-                "the folders have different targets, and the summary names the one that it uses",
-            );
-        }
         console::remark_on(all);
         let outdated = merge.outdated.as_ref().map(|outdated| outdated.cause.clone());
         match outdated.or_else(|| all.refusal().map(Problem::to_sentence)) {
@@ -93,11 +88,10 @@ impl Report {
 
 fn warn_of_missing(merge: &Merge, out: Option<&Path>) {
     let Some(first) = merge.missing().next() else { return };
-    let points = merge.study.all.points();
-    let total: u64 = points.iter().map(|point| point.trials).sum();
-    let stored = merge.log.jobs().filter(|job| job.trial < points[job.point].trials);
-    let missing = total - stored.count() as u64;
-    let lacking = merge.study.asked().points().iter().find(|point| !point.protocol.has_rules());
+    let asked = merge.log.study.asked();
+    let total: u64 = asked.points().iter().map(|point| point.trials).sum();
+    let missing = total - merge.log.jobs_of(asked).count() as u64;
+    let lacking = asked.points().iter().find(|point| !point.protocol.has_rules());
     // Only the program that has the protocol can make its trials.
     let program =
         lacking.map_or_else(program, |point| format!("PROGRAM-WITH-{}", point.protocol.name()));
@@ -107,7 +101,7 @@ fn warn_of_missing(merge: &Merge, out: Option<&Path>) {
         "{} of {} trials are missing, starting with {}; to make them, run{}",
         HumanCount(missing),
         HumanCount(total),
-        first.describe(merge.study.asked()),
+        first.describe(asked),
         String::from_iter(commands)
     ));
 }

@@ -252,8 +252,9 @@ fn what_is_not_a_sound_result_folder_is_refused() {
     assert_refused_untouched(&sandbox, RUN, &["trials.jsonl, line 3: this is no record"]);
     edit(&sandbox, "out/rumorlab.json", "\"revision\": 5", "\"revision\": 99");
     assert_refused_untouched(&sandbox, RUN, &["corrects results that this one does not"]);
+    edit(&sandbox, "out/rumorlab.json", "\"revision\": 99", "\"revision\": 5");
     edit(&sandbox, "out/rumorlab.json", "\"format\": 4", "\"format\": 5");
-    assert_refused_untouched(&sandbox, RUN, &["has format 5", "reads up to format 4"]);
+    assert_refused_untouched(&sandbox, RUN, &["has a later format"]);
 }
 
 #[test]

@@ -185,5 +185,7 @@ fn shards_that_are_merged_again_with_another_target_are_held_to_that() {
         }
     }
     sandbox.ok("run s.toml --shard 2/2 --out s2");
-    assert_mentions(&sandbox.ok("report s1 s2").stderr, &["different targets"]);
+    sandbox.ok("report s2 --out all");
+    // The first input decides, even if the folder of `--out` sorts before it and agrees with another.
+    assert_mentions(&sandbox.ok("report s1 s2 --out all").stdout, &["within 7 rounds"]);
 }

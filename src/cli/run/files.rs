@@ -66,9 +66,8 @@ impl Run {
     ) -> Result<(Option<Folder>, BTreeSet<Job>), Error> {
         let Some(out) = &self.out else { return Ok((None, BTreeSet::new())) };
         let locked = LockedFolder::new(out, std::slice::from_ref(runner.scenario))?;
-        let mut stored = BTreeSet::from_iter(locked.jobs_of(runner.scenario));
-        let others = (locked.count() - stored.len()) as u64;
-        stored.retain(|&job| selection.contains(job));
+        let stored = locked.log.jobs_of(runner.scenario).filter(|&job| selection.contains(job));
+        let mut stored = BTreeSet::from_iter(stored);
         let is_lost = |&&job: &&Job| {
             runner.scenario.points()[job.point].is_live()
                 && (runner.control.journal || runner.tree == Some(job))
@@ -86,13 +85,6 @@ impl Run {
 
         let folder = locked.open(self.shard)?;
         console::remark_on_versions(folder.versions());
-        if others > 0 {
-            console::note(format_args!(
-                "{} keeps the trials that this scenario does not ask for, {} in all, and its report covers them",
-                out.display(),
-                HumanCount(others)
-            ));
-        }
         if self.properties {
             warn_of_untested(&folder, runner.scenario, &stored)?;
         }

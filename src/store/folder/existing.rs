@@ -7,7 +7,7 @@ use std::{
 
 use tokio_util::sync::CancellationToken;
 
-use super::{MANIFEST, Merge, SCENARIO, TRIALS, lines::whole_records, manifest::Manifest};
+use super::{MANIFEST, Merge, SCENARIO, TRIALS, lines, manifest::Manifest};
 use crate::{
     Error, Scenario,
     run::{Outdated, Revision},
@@ -18,7 +18,7 @@ use crate::{
     },
 };
 
-/// A folder whose `scenario.toml` is the experiment that its manifest names.
+/// A result folder whose `scenario.toml`, if it has one, agrees with its manifest.
 pub(super) struct ExistingFolder {
     pub path: PathBuf,
     pub manifest: Manifest,
@@ -103,18 +103,24 @@ impl ExistingFolder {
         })
     }
 
-    /// Shows the folder's trials to the check.
-    pub fn show_to(&self, check: &mut GraphCheck, has_users_files: bool) -> Result<(), Error> {
-        let mut records = whole_records(&self.path.join(TRIALS));
-        records.try_for_each(|record| {
-            check.add((self.manifest.revision, has_users_files), &record, None)
-        })
-    }
-
     /// The folder's current scenario: that of the latest run, or the user's edit of `scenario.toml`.
     pub fn asked(&self) -> &StoredScenario {
         self.copy.as_ref().unwrap_or(&self.scenarios[0])
     }
+}
+
+/// Gives the `scenarios` back, with a stand-in for each graph on which the folders' trials may not have run.
+pub(super) fn with_checked_graphs(
+    scenarios: Vec<Scenario>,
+    folders: &[ExistingFolder],
+    cancel: &CancellationToken,
+) -> Result<Vec<Scenario>, Error> {
+    let Some(mut check) = GraphCheck::of(&scenarios, cancel) else { return Ok(scenarios) };
+    for ExistingFolder { path, manifest, .. } in folders {
+        let origin = (manifest.revision, manifest.has_users_files());
+        lines::read(&path.join(TRIALS), |line| check.add(origin, &line.record, None))?;
+    }
+    check.scenarios()
 }
 
 /// If the program cannot even open the scenario of the result folder at `path`, this gives the

@@ -1,4 +1,4 @@
-//! Reads `trials.jsonl` a line at a time, and checks that each is a record of the study.
+//! Reads the records of `trials.jsonl` a line at a time.
 
 use std::{
     fmt,
@@ -7,7 +7,7 @@ use std::{
     path::Path,
 };
 
-use serde::{Deserialize, de::IgnoredAny};
+use serde::de::IgnoredAny;
 
 use super::{Study, if_present, unreadable};
 use crate::{
@@ -20,24 +20,27 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// A record as it stands in the file, without the space around it.
 pub(super) struct Line<'a> {
-    pub job: Job,
-    pub record: &'a Record,
-    pub offset: u64,
+    pub record: Record,
     pub json: &'a [u8],
+    pub offset: u64,
+    path: &'a Path,
+    number: u64,
+}
+
+impl Line<'_> {
+    /// The trial of the study that the record is of.
+    pub fn job(&self, study: &Study) -> Result<Job, Error> {
+        study.job_of(&self.record).map_err(|cause| damaged(self.path, self.number, cause))
+    }
 }
 
 /// Hands over each record of the file, if there is one. A half-written last line is left out.
-pub(super) fn read(
-    study: &Study,
-    path: &Path,
-    take: impl FnMut(Line) -> Result<(), Error>,
-) -> Result<(), Error> {
+pub(super) fn read(path: &Path, take: impl FnMut(Line) -> Result<(), Error>) -> Result<(), Error> {
     let file = if_present(File::open(path)).map_err(|error| unreadable(path, &error))?;
-    file.map_or(Ok(()), |file| read_from(study, BufReader::new(file), path, take))
+    file.map_or(Ok(()), |file| read_from(BufReader::new(file), path, take))
 }
 
 fn read_from(
-    study: &Study,
     mut file: impl BufRead,
     path: &Path,
     mut take: impl FnMut(Line) -> Result<(), Error>,
@@ -57,8 +60,8 @@ fn read_from(
             return Err(damaged(path, number, "the record is cut short"));
         }
         let offset = (start + indent) as u64;
-        match parse(json).and_then(|record| Ok((study.job_of(&record)?, record))) {
-            Ok((job, record)) => take(Line { job, record: &record, offset, json })?,
+        match parse(json) {
+            Ok(record) => take(Line { record, json, offset, path, number })?,
             Err(_) if is_cut_short(json) => cut_short = Some(number),
             Err(_) if number == 1 && (json.contains(&0) || json.contains(&b'\r')) => {
                 return Err(wrongly_saved(path));
@@ -69,30 +72,19 @@ fn read_from(
     Ok(())
 }
 
-/// The records of a file, whatever study they are of. It skips damaged lines, which [`read`] reports.
-pub(super) fn whole_records(path: &Path) -> impl Iterator<Item = Record> + use<> {
-    let lines = File::open(path).into_iter().flat_map(|file| BufReader::new(file).split(b'\n'));
-    lines.map_while(Result::ok).filter_map(|line| parse(trimmed(&line).1).ok())
-}
-
 pub(super) fn parse(json: &[u8]) -> Result<Record, String> {
-    #[derive(Deserialize)]
-    struct Stamp {
-        format: u32,
-    }
-    let record = serde_json::from_slice::<Record>(json);
-    let stamp = || serde_json::from_slice(json).ok().map(|Stamp { format }| format);
-    match record.as_ref().map_or_else(|_| stamp(), |record| Some(record.format)) {
-        Some(format) if format != FORMAT => {
-            Err(format!("the record has format {format}, and this rumorlab reads format {FORMAT}"))
+    let record: Record = serde_json::from_slice(json).map_err(|error| {
+        format!("this is no record: {}", error.to_string().replace(" line 1 column", " column"))
+    })?;
+    match record.format {
+        FORMAT => Ok(record),
+        other => {
+            Err(format!("the record has format {other}, and this rumorlab reads format {FORMAT}"))
         }
-        _ => record.map_err(|error| {
-            format!("this is no record: {}", error.to_string().replace(" line 1 column", " column"))
-        }),
     }
 }
 
-/// A line's text, and where it begins. A power cut can leave zeros in place of a file's end.
+/// Where a line's text begins, and that text. A power cut can leave zeros in place of a file's end.
 fn trimmed(line: &[u8]) -> (usize, &[u8]) {
     let text = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line).trim_ascii_start();
     let end = text.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
@@ -139,9 +131,9 @@ mod tests {
     fn trials_in(scenario: &Scenario, bytes: &[u8]) -> Result<Vec<u64>, String> {
         let mut trials = Vec::new();
         let study = Study::new(vec![scenario.clone()]);
-        let read = read_from(&study, bytes, Path::new("file"), |line| {
+        let read = read_from(bytes, Path::new("file"), |line| {
             assert!(bytes[line.offset as usize..].starts_with(line.json));
-            trials.push(line.job.trial);
+            trials.push(line.job(&study)?.trial);
             Ok(())
         });
         read.map(|()| trials).map_err(|error| error.to_string())
@@ -166,7 +158,7 @@ mod tests {
             ("\"seed\":1", "\"seed\":2", "belongs to no point"),
             ("語", "x", "belongs to no point"),
             ("\"trial\":1", "\"trial\":2", "of trial 2, and `trials` is 2"),
-            ("\"format\":1,\"point\"", "\"format\":2,\"place\"", "has format 2"),
+            ("\"format\":1,\"point\"", "\"format\":2,\"point\"", "has format 2"),
             ("\"calls\"", "\"cells\"", "missing field `calls`"),
         ] {
             let text = first.clone() + second.replace(ours, theirs).trim_end();

@@ -3,26 +3,24 @@
 use std::{
     fs::{self, File, TryLockError},
     path::{Path, PathBuf},
+    slice,
 };
 
 use tokio_util::sync::CancellationToken;
 
 use super::{
-    Folder, LOCK, SCENARIO, Study, TRIALS,
-    existing::ExistingFolder,
+    Folder, LOCK, Log, SCENARIO, Study, TRIALS,
+    existing::{ExistingFolder, with_checked_graphs},
     if_present, is_temporary,
-    log::{Index, Log},
     manifest::Manifest,
     unreadable, write, write_with,
 };
 use crate::{
     Error, Scenario,
-    run::Job,
-    scenario::{CASE, GRAPH_FOLDER, Problem, ScenarioIdentity},
+    scenario::{CASE, Difference, GRAPH_FOLDER, Problem, ScenarioIdentity},
     store::{
         atomic_file::failure,
         graphs::{self, GraphDigest, StoredFile},
-        migrate::GraphCheck,
         shard::Shard,
     },
 };
@@ -34,14 +32,9 @@ const HARMLESS: [&str; 3] = [LOCK, ".DS_Store", "lost+found"];
 pub(crate) struct LockedFolder {
     path: PathBuf,
     digests: Vec<GraphDigest>,
-    found: Found,
-    lock: File,
-}
-
-struct Found {
     existing: Option<ExistingFolder>,
-    study: Study,
-    index: Index,
+    pub log: Log,
+    lock: File,
 }
 
 impl LockedFolder {
@@ -50,125 +43,92 @@ impl LockedFolder {
     pub fn new(path: &Path, scenarios: &[Scenario]) -> Result<Self, Error> {
         super::check_outside(path, None)?;
         let digests = graphs::digests(scenarios);
+        let inspect = || -> Result<_, Error> {
+            let existing = ExistingFolder::read(scenarios[0].keys(), path)?;
+            let scenarios = match &existing {
+                Some(existing) => joined(existing, scenarios, &digests)?,
+                None => check_empty(path).map(|()| scenarios.to_vec())?,
+            };
+            Ok((existing, Log::read(Study::new(scenarios), &path.join(TRIALS))?))
+        };
         // A folder that is refused must not even gain a lock file.
         if !path.join(LOCK).exists() {
-            Found::inspect(path, scenarios, &digests)?;
+            inspect()?;
         }
         let lock = lock(path)?;
-        Ok(Self {
-            path: path.into(),
-            found: Found::inspect(path, scenarios, &digests)?,
-            digests,
-            lock,
-        })
-    }
-
-    /// How many trials the folder has.
-    pub fn count(&self) -> usize {
-        self.found.index.jobs().count()
-    }
-
-    /// The jobs of `scenario` that the folder has. It must have been locked for that scenario.
-    pub fn jobs_of(&self, scenario: &Scenario) -> impl Iterator<Item = Job> {
-        let Found { study, index, .. } = &self.found;
-        scenario.points().iter().enumerate().flat_map(move |(number, point)| {
-            let first = study.job(scenario, Job { point: number, trial: 0 });
-            let stored = index.jobs_in(first..Job { trial: point.trials, ..first });
-            stored.map(move |job| Job { point: number, ..job })
-        })
+        let (existing, log) = inspect()?;
+        Ok(Self { path: path.into(), digests, existing, log, lock })
     }
 
     /// Writes whatever is missing or out of date, for a run of `shard` or of all trials.
     pub fn open(self, shard: Option<Shard>) -> Result<Folder, Error> {
-        let Self { path, digests, found: Found { existing, study, mut index }, lock } = self;
-        let study = study.widened(&mut index);
-        let mut manifest = Manifest::new(&study, digests);
+        let Self { path, digests, existing, mut log, lock } = self;
+        log.move_to(log.study.widened(|job| log.holds(job)));
+        let study = &log.study;
+        let mut manifest = Manifest::new(study, digests);
         manifest.shard = shard.map(|shard| shard.to_string());
         let mut copy_is_current = false;
         match existing {
             Some(ExistingFolder { manifest: old, keys, copy, .. }) => {
-                manifest.inherit(&old, &study);
+                manifest.inherit(&old, study);
                 let asked = ScenarioIdentity::of(study.asked(), &keys)?;
                 copy_is_current = copy.is_some_and(|copy| copy.identity == asked)
                     && old.users_files == manifest.users_files;
                 (manifest.reports, manifest.revision) = (old.reports, old.revision);
                 // The graphs come first, so that the stored trials have theirs even if the process
                 // ends between the two writes.
-                write_graphs(&path, &study).and_then(|()| manifest.write(&path))?;
+                write_graphs(&path, study).and_then(|()| manifest.write(&path))?;
             }
-            None => manifest.write(&path).and_then(|()| write_graphs(&path, &study))?,
+            None => manifest.write(&path).and_then(|()| write_graphs(&path, study))?,
         }
         if !copy_is_current {
             write(&path.join(SCENARIO), manifest.scenario.as_bytes())?;
         }
-        let log = Log::resume(&path.join(TRIALS), index)?;
-        Ok(Folder { path, manifest, study, log, _lock: lock })
+        log.resume()?;
+        Ok(Folder { path, manifest, log, _lock: lock })
     }
 }
 
-impl Found {
-    fn inspect(
-        path: &Path,
-        scenarios: &[Scenario],
-        digests: &[GraphDigest],
-    ) -> Result<Self, Error> {
-        let mut scenarios = scenarios.to_vec();
-        let Some(existing) = ExistingFolder::read(scenarios[0].keys(), path)? else {
-            check_empty(path)?;
-            return Ok(Self {
-                existing: None,
-                study: Study::new(scenarios),
-                index: Index::default(),
-            });
-        };
-        scenarios
-            .iter()
-            .try_for_each(|scenario| existing.manifest.check_namesakes(path, scenario))?;
-        let identities =
-            scenarios.iter().map(|scenario| ScenarioIdentity::of(scenario, &existing.keys));
-        let identities = identities.collect::<Result<Vec<_>, _>>()?;
-        if let Some(difference) =
-            identities.iter().find_map(|identity| existing.difference(identity))
-        {
-            let problem = Problem::new(format!(
-                "{} holds the results of a different scenario: {}",
-                path.display(),
-                difference.between("there", "here")
-            ));
-            let help = match difference.key.as_str() {
-                "sweep" => {
-                    "the swept keys and `cases` must stay; for one value of a key, use `--set 'sweep.KEY=[VALUE]'`"
-                }
-                CASE => {
-                    "a case keeps its keys and its name, or its number if it has no name: add new cases at the end"
-                }
-                _ => {
-                    "only `name`, `trials`, the target and swept values may change; set that key as it is there, or choose another folder for `--out`"
-                }
-            };
-            return Err(problem.help(help).into());
+/// The `new` scenarios, and then those of the folder that have further trials. It refuses a folder
+/// of another experiment, or of other graphs than those of the `digests`.
+fn joined(
+    folder: &ExistingFolder,
+    new: &[Scenario],
+    digests: &[GraphDigest],
+) -> Result<Vec<Scenario>, Error> {
+    // A folder without `trials.jsonl` has no trials, and may still lack its graph files.
+    let has_trials = folder.path.join(TRIALS).exists();
+    let mut earlier = Vec::from_iter(folder.scenarios.iter().filter(|_| has_trials));
+    for scenario in new {
+        folder.manifest.check_namesakes(&folder.path, scenario)?;
+        let identity = ScenarioIdentity::of(scenario, &folder.keys)?;
+        if let Some(difference) = folder.difference(&identity) {
+            return Err(different_scenario(&folder.path, &difference).into());
         }
-        existing.check_graphs(&scenarios[0], digests)?;
-
-        // A folder without `trials.jsonl` has no trials, and may still lack its graph files.
-        let trials = path.join(TRIALS);
-        for stored in existing.scenarios.iter().filter(|_| trials.exists()) {
-            if !identities.iter().any(|identity| identity.covers(&stored.identity)) {
-                scenarios.push(stored.open(&existing.keys)?);
-            }
-        }
-        // An earlier scenario may have lost its graph. Users' files have been confirmed by now.
-        let has_earlier = scenarios.len() > identities.len();
-        if has_earlier
-            && let Some(mut check) = GraphCheck::of(&scenarios, &CancellationToken::new())
-        {
-            existing.show_to(&mut check, false)?;
-            let earlier = check.scenarios()?.split_off(identities.len());
-            scenarios.splice(identities.len().., earlier);
-        }
-        let study = Study::new(scenarios);
-        Ok(Self { existing: Some(existing), index: Index::read(&trials, &study)?, study })
+        earlier.retain(|stored| !identity.covers(&stored.identity));
     }
+    folder.check_graphs(&new[0], digests)?;
+    if earlier.is_empty() {
+        return Ok(new.to_vec());
+    }
+    let earlier = earlier.into_iter().map(|stored| stored.open(&folder.keys));
+    let all = new.iter().cloned().map(Ok).chain(earlier).collect::<Result<_, _>>()?;
+    // An earlier scenario may have lost its graph, which a new one may have.
+    let all = with_checked_graphs(all, slice::from_ref(folder), &CancellationToken::new())?;
+    Ok([new, &all[new.len()..]].concat())
+}
+
+fn different_scenario(folder: &Path, difference: &Difference) -> Problem {
+    let problem = Problem::new(format!(
+        "{} holds the results of a different scenario: {}",
+        folder.display(),
+        difference.between("there", "here")
+    ));
+    problem.help(match difference.key.as_str() {
+        "sweep" => "the swept keys and `cases` must stay; for one value of a key, use `--set 'sweep.KEY=[VALUE]'`",
+        CASE => "a case keeps its keys and its name, or its number if it has no name: add new cases at the end",
+        _ => "only `name`, `trials`, the target and swept values may change; set that key as it is there, or choose another folder for `--out`",
+    })
 }
 
 fn write_graphs(folder: &Path, study: &Study) -> Result<(), Error> {

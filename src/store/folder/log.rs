@@ -1,19 +1,17 @@
-//! A file of records that is appended to in any order. Only their places are kept in memory.
+//! A study's records, in a file that is appended to in any order. Only their places are kept in memory.
 
 use std::{
     cmp::Reverse,
     collections::BTreeMap,
     fs::File,
     io::{self, Read, Seek, SeekFrom, Write},
-    mem::take,
-    ops::Range,
     path::{Path, PathBuf},
 };
 
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
-use super::{Study, lines, unreadable};
+use super::{Study, if_present, lines, unreadable};
 use crate::{
     Error, Scenario,
     run::{Job, Record},
@@ -21,112 +19,73 @@ use crate::{
     store::atomic_file::{AtomicFile, failure},
 };
 
-/// Where a record's JSON stands in its file.
-#[derive(Clone, Copy)]
-struct Span {
-    offset: u64,
-    length: u64,
-}
-
-#[derive(Default)]
-pub(super) struct Index {
-    spans: BTreeMap<Job, Span>,
+pub(crate) struct Log {
+    /// The log's jobs refer to the points of [`Study::all`].
+    pub study: Study,
+    path: PathBuf,
+    /// `None` while there is no file.
+    file: Option<File>,
+    /// The offset and the length of each record's JSON in the file.
+    places: BTreeMap<Job, (u64, u64)>,
     /// Where the next record goes: one byte, for a line end, after the last whole record.
     end: u64,
 }
 
-pub(crate) struct Log {
-    path: PathBuf,
-    file: File,
-    pub(super) index: Index,
-}
+impl Log {
+    /// An empty log that vanishes with the process.
+    pub(super) fn temporary(study: Study) -> Result<Self, Error> {
+        let path = std::env::temp_dir();
+        let file = tempfile::tempfile_in(&path).map_err(|error| failure(&path, &error))?;
+        Ok(Self { study, path, file: Some(file), places: BTreeMap::new(), end: 0 })
+    }
 
-impl Index {
-    pub fn read(path: &Path, study: &Study) -> Result<Self, Error> {
-        let (mut index, scenario) = (Self::default(), &study.all);
-        lines::read(study, path, |line| {
-            let stored = |span: &Span| {
-                let json = File::open(path).and_then(|file| span.read(&file));
-                json.map_err(|error| unreadable(path, &error))
-            };
-            let old = index.spans.get(&line.job).map(stored).transpose()?;
-            let span = Span { offset: line.offset, length: line.json.len() as u64 };
-            if old.map_or(Ok(true), |old| prevails(scenario, line.job, line.json, &old, path))? {
-                index.spans.insert(line.job, span);
+    /// Reads the file, if there is one, without changing it. Nothing can be added before [`Log::resume`].
+    pub(super) fn read(study: Study, path: &Path) -> Result<Self, Error> {
+        let file = if_present(File::open(path)).map_err(|error| unreadable(path, &error))?;
+        let mut log = Self { study, path: path.into(), file, places: BTreeMap::new(), end: 0 };
+        lines::read(path, |line| {
+            let (job, length) = (line.job(&log.study)?, line.json.len() as u64);
+            if log.prevails(job, line.json, path)? {
+                log.places.insert(job, (line.offset, length));
             }
-            index.end = span.next();
+            log.end = line.offset + length + 1;
             Ok(())
         })?;
-        Ok(index)
+        Ok(log)
     }
 
-    pub fn jobs(&self) -> impl Iterator<Item = Job> {
-        self.spans.keys().copied()
-    }
-
-    pub fn jobs_in(&self, jobs: Range<Job>) -> impl Iterator<Item = Job> {
-        self.spans.range(jobs).map(|(&job, _)| job)
-    }
-
-    pub fn holds(&self, job: Job) -> bool {
-        self.spans.contains_key(&job)
-    }
-
-    pub fn renumber(&mut self, new: impl Fn(Job) -> Job) {
-        self.spans =
-            take(&mut self.spans).into_iter().map(|(job, span)| (new(job), span)).collect();
-    }
-
-    fn push(&mut self, job: Job, length: u64) {
-        let span = Span { offset: self.end, length };
-        self.spans.insert(job, span);
-        self.end = span.next();
-    }
-}
-
-impl Span {
-    fn read(self, mut file: &File) -> io::Result<Vec<u8>> {
-        let mut json = vec![0; self.length as usize];
-        file.seek(SeekFrom::Start(self.offset))?;
-        file.read_exact(&mut json)?;
-        Ok(json)
-    }
-
-    fn next(self) -> u64 {
-        self.offset + self.length + 1
-    }
-}
-
-impl Log {
-    /// Opens or creates the file of `index`, and ends it with a line end after its last whole record.
-    pub(super) fn resume(path: &Path, index: Index) -> Result<Self, Error> {
+    /// Opens or creates the file for writing, and ends it with a line end after its last whole record.
+    pub(super) fn resume(&mut self) -> Result<(), Error> {
         let open = || {
-            let mut file =
-                File::options().read(true).write(true).create(true).truncate(false).open(path)?;
-            if let Some(line_end) = index.end.checked_sub(1) {
+            let mut options = File::options();
+            options.read(true).write(true).create(true).truncate(false);
+            let mut file = options.open(&self.path)?;
+            if let Some(line_end) = self.end.checked_sub(1) {
                 file.seek(SeekFrom::Start(line_end))?;
                 file.write_all(b"\n")?;
             }
-            file.set_len(index.end).map(|()| file)
+            file.set_len(self.end).map(|()| file)
         };
-        let file = open().map_err(|error| failure(path, &error))?;
-        Ok(Self { path: path.into(), file, index })
-    }
-
-    /// An empty log that vanishes with the process.
-    pub(super) fn temporary() -> Result<Self, Error> {
-        let path = std::env::temp_dir();
-        let file = tempfile::tempfile_in(&path).map_err(|error| failure(&path, &error))?;
-        Ok(Self { path, file, index: Index::default() })
+        self.file = Some(open().map_err(|error| failure(&self.path, &error))?);
+        Ok(())
     }
 
     /// The trials that are here, by point and then by trial.
     pub fn jobs(&self) -> impl Iterator<Item = Job> {
-        self.index.jobs()
+        self.places.keys().copied()
+    }
+
+    /// The jobs of `scenario` that are here, in its own numbering. The study must have its points.
+    pub fn jobs_of(&self, scenario: &Scenario) -> impl Iterator<Item = Job> {
+        scenario.points().iter().enumerate().flat_map(move |(number, point)| {
+            let first = self.study.job(scenario, Job { point: number, trial: 0 });
+            let stored = self.places.range(first..Job { trial: point.trials, ..first });
+            stored.map(move |(&job, _)| Job { point: number, ..job })
+        })
     }
 
     pub fn holds(&self, job: Job) -> bool {
-        self.index.holds(job)
+        self.places.contains_key(&job)
     }
 
     /// The record of a trial that is here.
@@ -136,86 +95,89 @@ impl Log {
     }
 
     pub(super) fn json(&self, job: Job) -> Result<Vec<u8>, Error> {
-        self.index.spans[&job].read(&self.file).map_err(|error| unreadable(&self.path, &error))
+        let (offset, length) = self.places[&job];
+        let mut json = vec![0; length as usize];
+        let read = self.file_at(offset).and_then(|mut file| file.read_exact(&mut json));
+        read.map(|()| json).map_err(|error| unreadable(&self.path, &error))
+    }
+
+    fn file_at(&self, offset: u64) -> io::Result<&File> {
+        let mut file = self.file.as_ref().ok_or(io::ErrorKind::NotFound)?;
+        file.seek(SeekFrom::Start(offset)).map(|_| file)
     }
 
     /// Appends a record from `origin`, unless it repeats one that prevails over it.
-    pub(super) fn add(
-        &mut self,
-        scenario: &Scenario,
-        job: Job,
-        json: &[u8],
-        origin: &Path,
-    ) -> Result<(), Error> {
-        if self.holds(job) && !prevails(scenario, job, json, &self.json(job)?, origin)? {
+    pub(super) fn add(&mut self, job: Job, json: &[u8], origin: &Path) -> Result<(), Error> {
+        if !self.prevails(job, json, origin)? {
             return Ok(());
         }
-        let line = [json, b"\n"].concat();
-        let end = self.index.end;
-        if let Err(error) =
-            self.file.seek(SeekFrom::Start(end)).and_then(|_| self.file.write_all(&line))
-        {
-            // Cuts off the partial line, since another trial may yet be appended. If that fails
+        let append = |mut file: &File| {
+            // A partial line is cut off, since another trial may yet be appended. If that fails
             // too, the write error is still the one to report.
-            let _ = self.file.set_len(end);
-            return Err(failure(&self.path, &error));
-        }
-        self.index.push(job, json.len() as u64);
+            file.write_all(&[json, b"\n"].concat()).inspect_err(|_| _ = file.set_len(self.end))
+        };
+        self.file_at(self.end).and_then(append).map_err(|error| failure(&self.path, &error))?;
+        self.places.insert(job, (self.end, json.len() as u64));
+        self.end += json.len() as u64 + 1;
         Ok(())
     }
 
-    /// Leaves on the disk nothing but a line for each trial, by point and then by trial.
-    pub(super) fn sorted(self) -> Result<Self, Error> {
-        let Self { path, file, index } = self;
-        let follows = |offset, span: &Span| (span.offset == offset).then(|| span.next());
-        if index.spans.values().try_fold(0, follows) == Some(index.end) {
-            file.sync_all().map_err(|error| failure(&path, &error))?;
-            return Ok(Self { path, file, index });
+    /// Whether the record `new`, from `origin`, is to be kept in place of any that is here for its job.
+    ///
+    /// The record with more fields wins, since it is from a later version, and then the one with the
+    /// lower digest. Choosing by arrival or by the measured values would bias live results.
+    fn prevails(&self, job: Job, new: &[u8], origin: &Path) -> Result<bool, Error> {
+        if !self.holds(job) {
+            return Ok(true);
         }
-        let mut sorted = Index::default();
-        AtomicFile::create(&path)?.fill(|out| {
-            for (&job, span) in &index.spans {
-                sorted.push(job, span.length);
-                out.write_all(&span.read(&file)?)?;
+        let (old, point) = (&self.json(job)?[..], &self.study.all.points()[job.point]);
+        let may_differ = point.is_live() && point.conditions.timing.may_drift();
+        let agree =
+            || matches!([new, old].map(lines::parse), [Ok(new), Ok(old)] if new.same_result(&old));
+        if may_differ || new == old || agree() {
+            let rank = |json| {
+                let fields = serde_json::from_slice::<Map<String, Value>>(json).unwrap_or_default();
+                (Reverse(fields.len()), <[u8; 32]>::from(Sha256::digest(json)))
+            };
+            return Ok(rank(new) < rank(old));
+        }
+        let problem = Problem::new(format!(
+            "{} has two different results, one of them in {}",
+            job.describe(&self.study.all),
+            origin.display()
+        ));
+        let help = "a seeded trial has only one: a record was edited, or another version of rumorlab made it";
+        Err(problem.help(help).into())
+    }
+
+    /// Moves the records to another study, which must have their points.
+    pub(super) fn move_to(&mut self, study: Study) {
+        let renumber = |(&job, &place)| (study.job(&self.study.all, job), place);
+        self.places = self.places.iter().map(renumber).collect();
+        self.study = study;
+    }
+
+    /// Leaves on the disk nothing but a line for each trial, by point and then by trial.
+    pub(super) fn sort(&mut self) -> Result<(), Error> {
+        let (mut sorted, mut end) = (self.places.clone(), 0);
+        for (offset, length) in sorted.values_mut() {
+            *offset = end;
+            end += *length + 1;
+        }
+        if (&sorted, end) == (&self.places, self.end) {
+            let synced = self.file.as_ref().map_or(Ok(()), File::sync_all);
+            return synced.map_err(|error| failure(&self.path, &error));
+        }
+        AtomicFile::create(&self.path)?.fill(|out| {
+            for job in self.jobs() {
+                out.write_all(&self.json(job).map_err(io::Error::other)?)?;
                 out.write_all(b"\n")?;
             }
             // Windows does not replace a file that is open.
-            drop(file);
+            self.file = None;
             Ok(())
         })?;
-        Self::resume(&path, sorted)
+        (self.places, self.end) = (sorted, end);
+        self.resume()
     }
-}
-
-/// Whether `new`, from `origin`, is to be kept in place of `old`, which is of the same trial.
-///
-/// The record with more fields wins, since it is from a later version, and then the one with the
-/// lower digest. Choosing by arrival or by the measured values would bias live results.
-fn prevails(
-    scenario: &Scenario,
-    job: Job,
-    new: &[u8],
-    old: &[u8],
-    origin: &Path,
-) -> Result<bool, Error> {
-    let point = &scenario.points()[job.point];
-    let may_differ = point.is_live() && point.conditions.timing.may_drift();
-    let agree =
-        || matches!([new, old].map(lines::parse), [Ok(new), Ok(old)] if new.same_result(&old));
-    if may_differ || new == old || agree() {
-        let rank = |json| {
-            let fields =
-                serde_json::from_slice(json).map_or(0, |record: Map<String, Value>| record.len());
-            (Reverse(fields), <[u8; 32]>::from(Sha256::digest(json)))
-        };
-        return Ok(rank(new) < rank(old));
-    }
-    let problem = Problem::new(format!(
-        "{} has two different results, one of them in {}",
-        job.describe(scenario),
-        origin.display()
-    ));
-    let help =
-        "a seeded trial has only one: a record was edited, or another version of rumorlab made it";
-    Err(problem.help(help).into())
 }

@@ -27,11 +27,12 @@ use crate::{
 /// The version of the folder's layout.
 const FORMAT: u32 = 4;
 
-/// What the manifest of every format has.
+/// The fields that say which program can read the rest.
 #[derive(Deserialize)]
 struct Stamp {
     format: u32,
     versions: Vec<String>,
+    revision: Option<Revision>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -124,11 +125,11 @@ impl Manifest {
             Problem::new(format!("{} is damaged: {cause}", path.display()))
         };
         let json = text::decode(bytes).map_err(|error| damaged(&error))?;
-        let Stamp { format, versions } =
+        let Stamp { format, versions, revision } =
             serde_json::from_str(&json).map_err(|error| damaged(&error))?;
-        if !(1..=FORMAT).contains(&format) {
+        if !(1..=FORMAT).contains(&format) || revision > Some(Revision::CURRENT) {
             let problem = Problem::new(format!(
-                "{} has format {format}, from rumorlab {}; this one reads up to format {FORMAT}",
+                "{} is from rumorlab {}, which has a later format or corrects results that this one does not",
                 path.display(),
                 versions.join(" and ")
             ));
@@ -137,14 +138,6 @@ impl Manifest {
         let mut fields: Map<_, _> = serde_json::from_str(&json).map_err(|error| damaged(&error))?;
         upgrade_manifest(format, &mut fields);
         let manifest = Self::deserialize(fields).map_err(|error| damaged(&error))?;
-        if manifest.revision > Revision::CURRENT {
-            let problem = Problem::new(format!(
-                "{} is from rumorlab {}, which corrects results that this one does not",
-                path.display(),
-                versions.join(" and ")
-            ));
-            return Err(problem.help("use the version that wrote the folder, or a later one"));
-        }
         let stray = manifest.files().find(|name| !stays_inside(name));
         stray.map_or(Ok(manifest), |name| {
             Err(damaged(&format_args!("{} would lie outside the folder", name.display())))

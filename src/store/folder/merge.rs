@@ -1,7 +1,7 @@
 //! The trials of several result folders, each counted once.
 
 use std::{
-    collections::BTreeSet,
+    collections::{BTreeSet, HashMap},
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -10,30 +10,24 @@ use tokio_util::sync::CancellationToken;
 
 use super::{
     Folder, LockedFolder, Log, MANIFEST, Study, TRIALS,
-    existing::{ExistingFolder, StoredScenario},
+    existing::{ExistingFolder, StoredScenario, with_checked_graphs},
     lines,
 };
 use crate::{
     Error, Scenario,
     run::{Job, Outdated, Revision},
     scenario::{KeyTable, Problem},
-    store::{
-        graphs,
-        migrate::{GraphCheck, UsersFiles, unconfirmed_graph},
-    },
+    store::{graphs, migrate::unconfirmed_graph},
 };
 
 pub(crate) struct Merge {
-    /// The folders' scenarios, joined to have all their swept values and their highest `trials`.
-    pub study: Study,
     /// A copy of the records, since there may be more folders than files that can be open at once.
+    /// Its study has all the folders' swept values, and their highest `trials`.
     pub log: Log,
     /// The latest revision that made any of the trials.
     pub revision: Revision,
     /// Why no new trial may join these, if one of them is outdated or its graph is in doubt.
     pub outdated: Option<Outdated>,
-    /// Whether the folders that were named differ in their targets.
-    pub have_other_targets: bool,
     /// The folders that are merged, of which there is at least one.
     pub(super) folders: Vec<ExistingFolder>,
 }
@@ -56,38 +50,32 @@ impl Merge {
             (folder.manifest.revision, folder.copy.is_none(), folder.path.clone())
         });
         folders.dedup_by(|a, b| a.path == b.path);
-        let (study, have_other_targets) = common_study(keys, &folders, paths, cancel)?;
+        let study = common_study(keys, &folders, paths, cancel)?;
 
         let latest =
             folders.iter().rfind(|folder| folder.manifest.has_trials).unwrap_or(&folders[0]);
-        let (mut log, mut outdated) = (Log::temporary()?, None);
+        let (mut log, mut outdated) = (Log::temporary(study)?, None);
         for folder in &folders {
             let path = folder.path.join(TRIALS);
-            lines::read(&study, &path, |line| {
+            lines::read(&path, |line| {
                 if cancel.is_cancelled() {
                     return Err(Error::interrupted());
                 }
-                let point = &study.all.points()[line.job.point];
+                let job = line.job(&log.study)?;
+                let point = &log.study.all.points()[job.point];
                 let unconfirmed =
                     unconfirmed_graph(point).filter(|_| folder.manifest.has_users_files());
                 if let Some(found) =
-                    folder.manifest.revision.outdated(point, line.record).or(unconfirmed)
+                    folder.manifest.revision.outdated(point, &line.record).or(unconfirmed)
                 {
                     check_uncorrected(latest, &found)?;
                     outdated.get_or_insert(found);
                 }
-                log.add(&study.all, line.job, line.json, &path)
+                log.add(job, line.json, &path)
             })?;
         }
-        let revision = latest.manifest.revision;
-        Ok(Self {
-            study: study.narrowed(&mut log.index),
-            log,
-            revision,
-            outdated,
-            have_other_targets,
-            folders,
-        })
+        log.move_to(log.study.narrowed(log.jobs()));
+        Ok(Self { log, revision: latest.manifest.revision, outdated, folders })
     }
 
     /// The versions of the program that have written to any of the folders.
@@ -97,22 +85,22 @@ impl Merge {
 
     /// Adds all trials to the result folder at `path`.
     pub fn write(&self, path: &Path) -> Result<Folder, Error> {
-        let mut folder = LockedFolder::new(path, self.study.scenarios())?.open(None)?;
-        self.folders
-            .iter()
-            .for_each(|source| folder.manifest.inherit(&source.manifest, &folder.study));
+        let mut folder = LockedFolder::new(path, self.log.study.scenarios())?.open(None)?;
+        for source in &self.folders {
+            folder.manifest.inherit(&source.manifest, &folder.log.study);
+        }
         folder.manifest.revision = self.revision;
         folder.manifest.write(path)?;
         for job in self.log.jobs() {
-            folder.add_json(&self.study.all, job, &self.log.json(job)?)?;
+            folder.add_json(&self.log.study.all, job, &self.log.json(job)?)?;
         }
         Ok(folder)
     }
 
     /// The jobs of the scenario that is asked for which no folder has.
     pub fn missing(&self) -> impl Iterator<Item = Job> {
-        let asked = self.study.asked();
-        Job::all(asked).filter(|&job| !self.log.holds(self.study.job(asked, job)))
+        let asked = self.log.study.asked();
+        Job::all(asked).filter(|&job| !self.log.holds(self.log.study.job(asked, job)))
     }
 }
 
@@ -138,7 +126,7 @@ fn input(keys: &Arc<KeyTable>, path: &Path) -> Result<ExistingFolder, Error> {
     })
 }
 
-/// Joins the folders' scenarios into one study, and says whether the `inputs` have different targets.
+/// Joins the folders' scenarios into one study.
 ///
 /// The study takes its name and target from one of the `inputs`. It never takes them from the
 /// folder of `--out` alone, where an earlier merge may have left others.
@@ -147,79 +135,65 @@ fn common_study(
     folders: &[ExistingFolder],
     inputs: &[PathBuf],
     cancel: &CancellationToken,
-) -> Result<(Study, bool), Error> {
+) -> Result<Study, Error> {
     let keys =
         folders.iter().try_fold(Arc::clone(keys), |keys, folder| folder.manifest.keys(&keys))?;
     let mut distinct = Vec::new();
-    folders.iter().try_for_each(|folder| admit(&mut distinct, folder, folder.asked()))?;
+    let mut named = Vec::new();
+    for folder in folders {
+        let place = admit(&mut distinct, folder, folder.asked())?;
+        named.extend(inputs.contains(&folder.path).then_some(place));
+    }
     let asked = distinct.len();
     for folder in folders {
-        folder.scenarios.iter().try_for_each(|stored| admit(&mut distinct, folder, stored))?;
+        for stored in &folder.scenarios {
+            admit(&mut distinct, folder, stored)?;
+        }
     }
     let scenarios = distinct.iter().map(|(_, stored)| stored.open(&keys));
-    let mut scenarios = scenarios.collect::<Result<Vec<_>, _>>()?;
+    let scenarios = scenarios.collect::<Result<Vec<_>, _>>()?;
     check_same_graphs(&distinct, &scenarios)?;
-    if let Some(mut check) = GraphCheck::of(&scenarios, cancel) {
-        for folder in folders {
-            folder.show_to(&mut check, folder.manifest.has_users_files())?;
-        }
-        scenarios = check.scenarios()?;
-    }
+    let mut scenarios = with_checked_graphs(scenarios, folders, cancel)?;
     for folder in folders {
-        scenarios
-            .iter()
-            .try_for_each(|scenario| folder.manifest.check_namesakes(&folder.path, scenario))?;
+        for scenario in &scenarios {
+            folder.manifest.check_namesakes(&folder.path, scenario)?;
+        }
     }
-    let widen = |all: Scenario, next: Scenario| all.widened_by(&next).unwrap_or(all);
-    let all = scenarios[..asked].iter().cloned().reduce(widen);
-    let is_input = |(_, stored): &Sourced| {
-        folders.iter().any(|folder| {
-            inputs.contains(&folder.path) && folder.asked().identity == stored.identity
-        })
-    };
-    let named =
-        Vec::from_iter(distinct.iter().zip(&scenarios).filter(|(sourced, _)| is_input(sourced)));
-    let (all, (_, first)) = all
-        .zip(named.iter().min_by_key(|(_, input)| input.target().is_none()))
-        .ok_or_else(|| Error::input("no folder is named"))?;
-    let have_other_targets = named.iter().any(|(_, other)| other.target() != first.target());
-    scenarios.insert(0, all.with_question_of(first)?);
-    Ok((Study::new(scenarios), have_other_targets))
+    let widen = |all: Scenario, next| all.widened_by(next).unwrap_or(all);
+    let all = scenarios[1..asked].iter().fold(scenarios[0].clone(), widen);
+    let first = named.into_iter().min_by_key(|&place| scenarios[place].target().is_none());
+    scenarios.insert(0, all.with_question_of(&scenarios[first.unwrap_or(0)])?);
+    Ok(Study::new(scenarios))
 }
 
+/// A scenario, and the first folder that has it.
 type Sourced<'a> = (&'a ExistingFolder, &'a StoredScenario);
 
 /// Refuses a stored graph that is not the one in its folder's manifest, and folders with different graphs.
 fn check_same_graphs(distinct: &[Sourced], scenarios: &[Scenario]) -> Result<(), Error> {
-    let (mut known, mut users_files) = (Vec::new(), UsersFiles::new());
+    let (mut known, mut users_files) = (Vec::new(), HashMap::new());
     for ((ExistingFolder { path, manifest, .. }, _), scenario) in distinct.iter().zip(scenarios) {
         let found = graphs::digests(std::slice::from_ref(scenario));
         let all = [&manifest.graphs[..], &found].concat();
-        let differs = |(name, digest): &(&String, &String)| {
-            users_files
-                .insert((*name).clone(), (*digest).clone())
-                .is_some_and(|other| other != **digest)
-        };
-        let same_files = manifest.users_files.iter().find(differs);
-        let same_files =
-            same_files.map_or(Ok(()), |(name, _)| Err(format!("{name} is another file in each")));
-        same_files
-            .and_then(|()| graphs::compare(scenario, &found, &manifest.graphs))
-            .and_then(|()| graphs::compare(scenario, &all, &known))
-            .map_err(|cause| {
-                Error::input(format!("{} has another graph: {cause}", path.display()))
-            })?;
+        let refuse = |cause| Error::input(format!("{} has another graph: {cause}", path.display()));
+        for (name, digest) in &manifest.users_files {
+            if users_files.insert(name, digest).is_some_and(|other| other != digest) {
+                return Err(refuse(format!("{name} is another file in each")));
+            }
+        }
+        graphs::compare(scenario, &found, &manifest.graphs).map_err(refuse)?;
+        graphs::compare(scenario, &all, &known).map_err(refuse)?;
         known.extend(all);
     }
     Ok(())
 }
 
-/// Adds a folder's scenario unless it is there, and refuses one of another experiment.
+/// Adds a folder's scenario unless it is there, and gives its index. It refuses one of another experiment.
 fn admit<'a>(
     distinct: &mut Vec<Sourced<'a>>,
     folder: &'a ExistingFolder,
     new: &'a StoredScenario,
-) -> Result<(), Error> {
+) -> Result<usize, Error> {
     for (source, known) in distinct.iter() {
         if let Some(difference) = known.identity.difference(&new.identity) {
             let [here, there] =
@@ -235,8 +209,8 @@ fn admit<'a>(
             [source, &folder].map(|folder| (&folder.manifest.graphs, &folder.manifest.users_files));
         known.identity == new.identity && ours == theirs
     };
-    if !distinct.iter().any(is_alike) {
+    Ok(distinct.iter().position(is_alike).unwrap_or_else(|| {
         distinct.push((folder, new));
-    }
-    Ok(())
+        distinct.len() - 1
+    }))
 }

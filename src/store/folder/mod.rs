@@ -45,7 +45,6 @@ const LOCK: &str = ".rumorlab-lock";
 pub(crate) struct Folder {
     path: PathBuf,
     manifest: Manifest,
-    study: Study,
     log: Log,
     _lock: File,
 }
@@ -58,7 +57,7 @@ impl Folder {
 
     /// The stored record of a job of `scenario`, which the folder was locked for.
     pub fn record(&self, scenario: &Scenario, job: Job) -> Result<Record, Error> {
-        self.log.record(self.study.job(scenario, job))
+        self.log.record(self.log.study.job(scenario, job))
     }
 
     /// Appends a finished trial of `scenario` to the log, without waiting for the disk.
@@ -71,7 +70,7 @@ impl Folder {
     }
 
     fn add_json(&mut self, scenario: &Scenario, job: Job, json: &[u8]) -> Result<(), Error> {
-        self.log.add(&self.study.all, self.study.job(scenario, job), json, &self.path)
+        self.log.add(self.log.study.job(scenario, job), json, &self.path)
     }
 
     /// Puts the trials in order, and writes the files that `report` makes of them.
@@ -85,34 +84,27 @@ impl Folder {
         is_kept: fn(&Scenario, &Path) -> bool,
     ) -> Result<(), Error> {
         self.remove_temporary_files()?;
-        self.study = self.study.narrowed(&mut self.log.index);
-        self.manifest.describe(&self.study);
-        self.log = self.log.sorted()?;
-        let mut summary = Summary::new(&self.study.all, self.manifest.revision);
+        self.log.move_to(self.log.study.narrowed(self.log.jobs()));
+        self.manifest.describe(&self.log.study);
+        self.log.sort()?;
+        let all = &self.log.study.all;
+        let mut summary = Summary::new(all, self.manifest.revision);
         for job in self.log.jobs() {
             summary.add(job.point, &self.log.record(job)?);
         }
-        let mut kept = self.manifest.reports.clone();
-        kept.retain(|name| is_kept(&self.study.all, name));
-        self.replace_reports(&report(&self.study.all, &summary)?, kept)
-    }
+        let files = report(all, &summary)?;
 
-    /// A file is listed in the manifest for as long as it may exist, so none is ever orphaned.
-    fn replace_reports(
-        &mut self,
-        files: &[(PathBuf, Vec<u8>)],
-        kept: BTreeSet<PathBuf>,
-    ) -> Result<(), Error> {
-        let names: BTreeSet<_> = files.iter().map(|(name, _)| name.clone()).chain(kept).collect();
-        self.manifest.reports.extend(names.iter().cloned());
+        // A file is listed in the manifest for as long as it may exist, so none is ever orphaned.
+        let names = BTreeSet::from_iter(files.iter().map(|(name, _)| name));
+        self.manifest.reports.extend(names.iter().copied().cloned());
         self.manifest.write(&self.path)?;
-        for (name, bytes) in files {
+        for (name, bytes) in &files {
             write(&self.path.join(name), bytes)?;
         }
-        for outdated in self.manifest.reports.difference(&names) {
-            remove(&self.path.join(outdated))?;
+        let is_obsolete = |name: &PathBuf| !names.contains(name) && !is_kept(all, name);
+        for obsolete in self.manifest.reports.extract_if(.., is_obsolete) {
+            remove(&self.path.join(obsolete))?;
         }
-        self.manifest.reports = names;
         self.manifest.write(&self.path)
     }
 

@@ -44,7 +44,8 @@ impl Merge {
     /// A folder whose `scenario.toml` has the merge's trials and its points in their order, and is
     /// therefore split into the same shards.
     fn folder_with_the_scenario(&self) -> Option<&Path> {
-        let asked = ScenarioIdentity::of(self.study.asked(), self.study.asked().keys()).ok()?;
+        let scenario = self.log.study.asked();
+        let asked = ScenarioIdentity::of(scenario, scenario.keys()).ok()?;
         let has_it = |folder: &&ExistingFolder| {
             let copy = folder.copy.as_ref().map(|copy| &copy.identity);
             copy.is_some_and(|copy| copy.sweeps_like(&asked) && copy.covers(&asked))
@@ -54,12 +55,13 @@ impl Merge {
 
     /// The shards that lack a trial, if the folders are of one split and those shards are few.
     fn incomplete_shards(&self) -> Option<Vec<Shard>> {
+        let scenario = self.log.study.asked();
         // Shards go by cost, which is unknown for a protocol that this program cannot run.
-        self.study.asked().points().iter().all(|point| point.protocol.has_rules()).then_some(())?;
+        scenario.points().iter().all(|point| point.protocol.has_rules()).then_some(())?;
         let mut counts = self.folders.iter().map(|folder| Some(shard_of(folder)?.count));
         let count =
             counts.next().flatten().filter(|&count| counts.all(|other| other == Some(count)))?;
-        let split = Selection::new(self.study.asked(), None, Some(Shard { number: 1, count }));
+        let split = Selection::new(scenario, None, Some(Shard { number: 1, count }));
         let mut numbers = BTreeSet::new();
         for job in self.missing() {
             numbers.extend(split.owner(job));

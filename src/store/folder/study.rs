@@ -4,7 +4,6 @@ use std::collections::HashMap;
 
 use serde_json::{Map, Value};
 
-use super::log::Index;
 use crate::{Record, Scenario, run::Job, scenario::Point};
 
 type Swept = Map<String, Value>;
@@ -69,13 +68,13 @@ impl Study {
     }
 
     /// Extends the first scenario by the earlier ones' swept values and trials, where all that this
-    /// adds is stored already. Running the folder's `scenario.toml` then repeats those records too.
-    pub(super) fn widened(self, index: &mut Index) -> Self {
+    /// adds `is_stored` already. Running the folder's `scenario.toml` then repeats those records too.
+    pub(super) fn widened(&self, is_stored: impl Fn(Job) -> bool) -> Self {
         let adds_only_stored = |wider: &Scenario| {
             wider.points().iter().all(|wider_point| {
                 self.numbers.get(&wider_point.swept).is_some_and(|&point| {
                     let mut added = self.all.points()[point].trials..wider_point.trials;
-                    added.all(|trial| index.holds(Job { point, trial }))
+                    added.all(|trial| is_stored(Job { point, trial }))
                 })
             })
         };
@@ -85,14 +84,13 @@ impl Study {
                 scenarios[0] = wider;
             }
         }
-        self.hand_over(index, Self::new(scenarios))
+        Self::new(scenarios)
     }
 
-    /// Leaves out the earlier scenarios and points that no stored trial needs.
-    pub(super) fn narrowed(&self, index: &mut Index) -> Self {
+    /// Leaves out the earlier scenarios and points that none of the `stored` trials needs. Those come in order.
+    pub(super) fn narrowed(&self, stored: impl Iterator<Item = Job>) -> Self {
         let swept = |job: Job| &self.all.points()[job.point].swept;
-        let last_stored =
-            HashMap::<_, _>::from_iter(index.jobs().map(|job| (swept(job), job.trial)));
+        let last_stored = HashMap::<_, _>::from_iter(stored.map(|job| (swept(job), job.trial)));
         let mut lacking = last_stored.clone();
         let mut scenarios = Vec::new();
         for scenario in &self.scenarios {
@@ -106,12 +104,6 @@ impl Study {
                 scenarios.push(scenario.clone());
             }
         }
-        let is_stored = |point: &Point| last_stored.contains_key(&point.swept);
-        self.hand_over(index, Self::with_points(scenarios, is_stored))
-    }
-
-    fn hand_over(&self, index: &mut Index, next: Self) -> Self {
-        index.renumber(|job| next.job(&self.all, job));
-        next
+        Self::with_points(scenarios, |point| last_stored.contains_key(&point.swept))
     }
 }
