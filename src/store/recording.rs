@@ -5,7 +5,6 @@
 use std::{
     fs::{self, File},
     io::{self, BufRead, BufReader, Read, Seek, Write},
-    ops::Range,
     path::{Path, PathBuf},
     slice,
     sync::Arc,
@@ -34,8 +33,6 @@ use crate::{
 const KIND: OutputKind = OutputKind { name: "a recording", beginning: "rumorlab recording\n" };
 const MAGIC: &[u8] = KIND.beginning.as_bytes();
 const FORMAT: u32 = 4;
-/// The journals of the first format have one call per node and no sampled barrier.
-const FIRST_FORMAT: u32 = 1;
 const CHECKSUM_BYTES: u64 = 32;
 
 #[derive(Serialize, Deserialize)]
@@ -59,11 +56,15 @@ struct Header {
 }
 
 #[derive(Serialize, Deserialize)]
-struct TrialHeader {
-    point: usize,
-    /// The length of the journal that follows. A seeded trial needs none.
-    journal: Option<u64>,
-    record: Record,
+pub(crate) struct StoredTrial {
+    /// An index into [`Scenario::points`].
+    pub point: usize,
+    /// The length of the journal, whose bytes follow the trial's line. A seeded trial has none.
+    #[serde(rename = "journal")]
+    journal_length: Option<u64>,
+    pub record: Record,
+    #[serde(skip)]
+    journal: Option<Journal>,
 }
 
 /// A recording that is being written. It appears under its name only once it is whole.
@@ -99,10 +100,11 @@ impl Recorder {
 
     pub fn add(&mut self, job: Job, trial: &Trial) -> Result<(), Error> {
         let journal = trial.journal.as_ref().map(|journal| &journal.0[..]);
-        self.write_line(&TrialHeader {
+        self.write_line(&StoredTrial {
             point: job.point,
-            journal: journal.map(|bytes| bytes.len() as u64),
+            journal_length: journal.map(|bytes| bytes.len() as u64),
             record: trial.record.clone(),
+            journal: None,
         })?;
         self.write(journal.unwrap_or_default())
     }
@@ -129,17 +131,10 @@ pub(crate) struct Recording {
     pub revision: Revision,
     path: PathBuf,
     file: File,
-    /// Where in the file the trials lie.
-    trials: Range<u64>,
+    /// Where in the file the first trial begins.
+    start: u64,
     /// Holds the unpacked graph files.
     _folder: Option<(TempDir, Listed)>,
-}
-
-pub(crate) struct StoredTrial {
-    /// An index into [`Scenario::points`].
-    pub point: usize,
-    pub record: Record,
-    journal: Option<Journal>,
 }
 
 impl Recording {
@@ -149,7 +144,8 @@ impl Recording {
         cancel: &CancellationToken,
     ) -> Result<Self, Error> {
         let unreadable = |error| unreadable(path, &error);
-        let (format, mut body) = checked_body(path).map_err(unreadable)?;
+        let file = File::open(path).map_err(unreadable)?;
+        let (format, mut body) = checked_body(&file).map_err(unreadable)?;
         let header: Header = read_line(&mut body).map_err(unreadable)?;
         let unpack_error =
             |error| Error::io(format_args!("unpack the graph files of {}", path.display()), &error);
@@ -165,9 +161,8 @@ impl Recording {
         let keys = &StoredProtocol::add_to(&keys, &header.protocols)?;
         let scenario = Scenario::open(keys, &path.display().to_string(), header.scenario, root);
         let start = body.get_mut().stream_position().map_err(unreadable)?;
-        let (trials, file) = (start..start + body.limit(), body.into_inner().into_inner());
         let mut recording =
-            Self { scenario, revision, path: path.into(), file, trials, _folder: folder };
+            Self { scenario, revision, path: path.into(), file, start, _folder: folder };
         if let Ok(scenario) = &recording.scenario
             && let Some(mut check) = GraphCheck::of(slice::from_ref(scenario), cancel)
         {
@@ -185,17 +180,14 @@ impl Recording {
         mut take: impl FnMut(StoredTrial) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let unreadable = |error| unreadable(&self.path, &error);
-        (&self.file).seek(io::SeekFrom::Start(self.trials.start)).map_err(unreadable)?;
-        let mut bytes = BufReader::new(&self.file).take(self.trials.end - self.trials.start);
-        while bytes.limit() > 0 {
-            let TrialHeader { point, journal: length, record } =
-                read_line(&mut bytes).map_err(unreadable)?;
-            let mut journal = Journal::default();
-            (&mut bytes)
-                .take(length.unwrap_or(0))
-                .read_to_end(&mut journal.0)
-                .map_err(unreadable)?;
-            take(StoredTrial { point, record, journal: length.map(|_| journal) })?;
+        let mut body = up_to_checksum(&self.file, self.start).map_err(unreadable)?;
+        while body.limit() > 0 {
+            let mut trial: StoredTrial = read_line(&mut body).map_err(unreadable)?;
+            if let Some(length) = trial.journal_length {
+                let Journal(steps) = trial.journal.insert(Journal::default());
+                (&mut body).take(length).read_to_end(steps).map_err(unreadable)?;
+            }
+            take(trial)?;
         }
         Ok(())
     }
@@ -212,9 +204,9 @@ impl StoredTrial {
                 "the replay of trial {trial} differs from the record"
             )));
         }
-        // A live trial's real time is that of the race, not of its replay.
-        // A replay tests no property, and the same steps break the same ones.
+        // A replay tests no property, but the same steps would break the same properties.
         let record = Record { broken: self.record.broken, ..record };
+        // A live trial's real time is that of the race, not of its replay.
         Ok(if point.is_live() { Record { run: self.record.run, ..record } } else { record })
     }
 }
@@ -223,49 +215,46 @@ fn unreadable(path: &Path, cause: &io::Error) -> Error {
     Error::input(format!("cannot read the recording {}: {cause}", path.display()))
 }
 
-/// Checks the file's version and its checksum. Gives its format, and a reader of the bytes between
-/// the version and the checksum.
-fn checked_body(path: &Path) -> io::Result<(u32, io::Take<BufReader<File>>)> {
-    let damaged =
-        || io::Error::other("it has been cut short or altered, since its checksum does not match");
-    let mut file = BufReader::new(File::open(path)?);
-    let mut magic = Vec::new();
-    (&mut file).take(MAGIC.len() as u64).read_to_end(&mut magic)?;
-    if magic != MAGIC {
-        return Err(io::Error::other(
-            "it does not begin like a file that `rumorlab run --record` wrote",
-        ));
-    }
-    let Version { format, version } =
-        read_line(&mut (&mut file).take(1024)).map_err(|_| damaged())?;
-    if !(FIRST_FORMAT..=FORMAT).contains(&format) {
-        return Err(io::Error::other(format!(
-            "it has format {format}, from rumorlab {version}; this one reads up to format {FORMAT}"
-        )));
-    }
+type Body<'a> = io::Take<BufReader<&'a File>>;
 
-    let start = file.stream_position()?;
-    let end = file
-        .get_ref()
-        .metadata()?
-        .len()
-        .checked_sub(CHECKSUM_BYTES)
-        .filter(|&end| end >= start)
-        .ok_or_else(damaged)?;
-    let (mut computed, mut stored) = (Sha256::new(), Vec::new());
-    file.rewind()?;
-    let mut covered = (&mut file).take(end);
+fn up_to_checksum(mut file: &File, start: u64) -> io::Result<Body<'_>> {
+    let length = file.metadata()?.len().saturating_sub(start + CHECKSUM_BYTES);
+    file.seek(io::SeekFrom::Start(start))?;
+    Ok(BufReader::new(file).take(length))
+}
+
+fn has_right_checksum(file: &File) -> io::Result<bool> {
+    let (mut covered, mut computed) = (up_to_checksum(file, 0)?, Sha256::new());
     while let bytes @ [_, ..] = covered.fill_buf()? {
         computed.update(bytes);
         let length = bytes.len();
         covered.consume(length);
     }
-    file.read_to_end(&mut stored)?;
-    if computed.finalize()[..] != stored {
-        return Err(damaged());
+    let mut stored = Vec::new();
+    covered.into_inner().read_to_end(&mut stored)?;
+    Ok(computed.finalize()[..] == stored)
+}
+
+/// Checks the file's version and its checksum. Gives its format, and a reader of the bytes between
+/// the version and the checksum.
+fn checked_body(file: &File) -> io::Result<(u32, Body<'_>)> {
+    let mut head = BufReader::new(file).take(1024);
+    if !head.fill_buf()?.starts_with(MAGIC) {
+        let cause = "it does not begin like a file that `rumorlab run --record` wrote";
+        return Err(io::Error::other(cause));
     }
-    file.seek(io::SeekFrom::Start(start))?;
-    Ok((format, file.take(end - start)))
+    head.consume(MAGIC.len());
+    let (version, start) = (read_line(&mut head), head.get_mut().stream_position()?);
+    let cause = match version {
+        Ok(Version { format, version }) if !(1..=FORMAT).contains(&format) => format!(
+            "it has format {format}, from rumorlab {version}; this one reads up to format {FORMAT}"
+        ),
+        Ok(Version { format, .. }) if has_right_checksum(file)? => {
+            return Ok((format, up_to_checksum(file, start)?));
+        }
+        _ => "it has been cut short or altered, since its checksum does not match".into(),
+    };
+    Err(io::Error::other(cause))
 }
 
 fn read_line<T: DeserializeOwned>(reader: &mut impl BufRead) -> io::Result<T> {
