@@ -1,16 +1,12 @@
 //! The memory that grows with a trial's rounds: its curves, a live run's journal, and on timers
 //! the nodes' queues and the messages under way.
 //!
-//! Few trials come near `max_rounds`, so that is no estimate. What is known to last is counted
-//! beforehand, and any other trial is watched.
+//! Few trials come near `max_rounds`, so that limit is useless as an estimate. The rounds that a
+//! trial is certain to last are counted beforehand, and a guard watches any further growth.
 
-use std::sync::{
-    OnceLock,
-    atomic::{AtomicU64, Ordering::Relaxed},
-};
-
+use super::Job;
 use crate::{
-    Error,
+    Error, Scenario,
     engine::{Checkpoint, Control},
     memory::{HARMLESS_BYTES, Room, resident},
     model::Round,
@@ -59,92 +55,93 @@ fn bytes_per_round(point: &Point, control: &Control) -> u64 {
     curves * CURVE_BYTES + control.journal_bytes_per_round(&point.conditions)
 }
 
+/// Whether the point's queues and messages under way can grow beyond any estimate.
+pub fn can_pile_up(point: &Point) -> bool {
+    point.conditions.timing.mode == TimingMode::Timers
+}
+
 /// Ends one trial before its rounds have used up the memory.
 pub struct GrowthGuard {
     bytes_per_round: u64,
     /// What the run's budget leaves for the rounds of this trial.
     budget: u64,
     /// Once the rounds need this many bytes, the system is asked again how much memory is free.
-    next_look: AtomicU64,
-    /// On timers, the most bytes that the process may hold, and the most that it has held at a checkpoint.
-    process: Option<(u64, AtomicU64)>,
+    next_look: u64,
+    /// The most bytes that the process may hold, if messages can pile up.
+    process_limit: Option<u64>,
+    /// The most bytes that the process has held at a checkpoint.
+    most_held: u64,
     /// The messages that were under way at the last checkpoint.
-    messages: AtomicU64,
+    messages: u64,
     /// Why the trial was ended, in words that follow its name, and what the user can do about it.
-    refusal: OnceLock<(String, &'static str)>,
+    refusal: Option<(String, &'static str)>,
 }
 
 impl GrowthGuard {
     pub fn new(point: &Point, control: &Control, budget: u64, process_limit: u64) -> Self {
-        let is_on_timers = point.conditions.timing.mode == TimingMode::Timers;
         Self {
-            process: is_on_timers.then(|| (process_limit, HARMLESS_BYTES.into())),
-            messages: u64::MAX.into(),
             bytes_per_round: bytes_per_round(point, control),
             budget,
-            next_look: HARMLESS_BYTES.into(),
-            refusal: OnceLock::new(),
+            next_look: HARMLESS_BYTES,
+            process_limit: can_pile_up(point).then_some(process_limit),
+            most_held: HARMLESS_BYTES,
+            messages: u64::MAX,
+            refusal: None,
         }
     }
 
-    /// The error for a trial that the guard has ended. `describe` gives the trial's name.
-    pub fn error(&self, describe: impl FnOnce() -> String) -> Option<Error> {
-        let (cause, help) = self.refusal.get()?;
-        Some(Problem::new(format!("{} {cause}", describe())).help(*help).into())
+    /// The error for the trial of this job, if the guard has ended it.
+    pub fn error(&self, job: Job, scenario: &Scenario) -> Option<Error> {
+        let (cause, help) = self.refusal.as_ref()?;
+        Some(Problem::new(format!("{} {cause}", job.describe(scenario))).help(*help).into())
     }
 
     /// Whether the trial may go on.
-    pub fn allows(&self, Checkpoint { round, messages, .. }: Checkpoint) -> bool {
-        self.allows_process(round, self.bytes_for_longer_lists(messages))
-            && self.allows_rounds(round)
-    }
-
-    /// The bytes that the lists of messages will allocate at once if, at their present rate of
-    /// growth, they have to double within two checkpoints. Otherwise it is 0.
-    fn bytes_for_longer_lists(&self, messages: u64) -> u64 {
-        let added = messages.saturating_sub(self.messages.swap(messages, Relaxed));
-        let [room, needed] = [messages, messages + 2 * added].map(u64::next_power_of_two);
-        if needed > room { needed * MESSAGE_BYTES } else { 0 }
+    pub fn allows(&mut self, Checkpoint { round, messages, .. }: Checkpoint) -> bool {
+        if self.refusal.is_none() {
+            self.refusal = self.refuse_pile(round, messages).or_else(|| self.refuse_rounds(round));
+        }
+        self.refusal.is_none()
     }
 
     /// No estimate tells what a protocol's queues will come to, so the system is asked.
-    fn allows_process(&self, round: Round, for_lists: u64) -> bool {
-        let Some(((limit, last), held)) =
-            self.process.as_ref().and_then(|process| Some((process, resident()?)))
-        else {
-            return true;
-        };
-        let has_grown = last.fetch_max(held, Relaxed) < held;
-        // Queues that double may all do so within a few rounds.
-        let needed = for_lists.max(if has_grown { held / 4 } else { 0 });
+    fn refuse_pile(&mut self, round: Round, messages: u64) -> Option<(String, &'static str)> {
+        let (limit, held) = (self.process_limit?, resident()?);
+        // The lists of messages allocate all their bytes at once when they double. That counts if,
+        // at their present rate of growth, it will happen within two checkpoints.
+        let added = messages.saturating_sub(self.messages);
+        let [capacity, soon] = [messages, messages + 2 * added].map(u64::next_power_of_two);
+        let for_lists = if soon > capacity { soon * MESSAGE_BYTES } else { 0 };
+        // The nodes' queues may all double within a few rounds.
+        let for_queues = if held > self.most_held { held / 4 } else { 0 };
+        (self.messages, self.most_held) = (messages, self.most_held.max(held));
+        let needed = for_lists.max(for_queues);
         let is_full = needed > HARMLESS_BYTES / 4
             && needed > Room::now(0).free.min(limit.saturating_sub(held));
-        if is_full {
-            let cause =
-                format!("has grown to {} by round {round}, and memory is running out", bytes(held));
-            let help = "queues and messages under way pile up: lower `nodes`, `rumor.count` or the \
-                        latency, or run one trial at a time with `--threads 1`";
-            self.refusal.get_or_init(|| (cause, help));
-        }
-        !is_full
+        let help = "queues and messages under way pile up: lower `nodes`, `rumor.count` or the \
+                    latency, or run one trial at a time with `--threads 1`";
+        is_full.then(|| {
+            (
+                format!("has grown to {} by round {round}, and memory is running out", bytes(held)),
+                help,
+            )
+        })
     }
 
-    fn allows_rounds(&self, rounds: Round) -> bool {
+    fn refuse_rounds(&mut self, rounds: Round) -> Option<(String, &'static str)> {
         let needed = rounds.saturating_mul(self.bytes_per_round);
-        if needed < self.next_look.load(Relaxed) {
-            return true;
+        if needed < self.next_look {
+            return None;
         }
-        self.next_look.store(needed.saturating_add(needed / 8), Relaxed);
+        self.next_look = needed.saturating_add(needed / 8);
         // Other trials and other processes may have grown too.
         let free = self.budget.min(Room::now(0).free);
-        if needed > free {
+        (needed > free).then(|| {
+            let (needed, free) = (bytes(needed), bytes(free));
             let cause = format!(
-                "goes on for {rounds} rounds or more, which need {} of memory, and only {} is available",
-                bytes(needed),
-                bytes(free)
+                "goes on for {rounds} rounds or more, which need {needed} of memory, and only {free} is available"
             );
-            self.refusal.get_or_init(|| (cause, HELP));
-        }
-        needed <= free
+            (cause, HELP)
+        })
     }
 }

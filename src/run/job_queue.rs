@@ -1,18 +1,20 @@
 //! Hands jobs to workers while threads and memory last, and their trials to a sink in order.
 
 use std::{
-    collections::HashMap,
+    collections::VecDeque,
     iter::Peekable,
     sync::{Condvar, Mutex, PoisonError},
+    thread,
 };
 
-use tokio_util::sync::CancellationToken;
-
 use super::{Job, Sink, Trial};
-use crate::{Error, engine::locked};
+use crate::{
+    Error,
+    engine::{Control, EngineError, locked},
+};
 
 /// How many finished trials a thread may have waiting behind a slow one. This bounds memory.
-const BACKLOG: u64 = 64;
+const BACKLOG: usize = 64;
 
 #[derive(Clone, Copy)]
 pub(super) struct Resources {
@@ -20,60 +22,69 @@ pub(super) struct Resources {
     pub memory: u64,
 }
 
-pub(super) struct JobQueue<'s, J: Iterator> {
-    /// The threads and memory that a trial of each point takes.
-    shares: Vec<Resources>,
-    max_backlog: u64,
-    /// Gives up the running trials after an error.
-    cancel: CancellationToken,
-    state: Mutex<State<'s, J>>,
+/// Runs one trial, with its share of the resources.
+type RunTrial<'a> = &'a (dyn Fn(Job, Resources, &mut Control) -> Result<Trial, Error> + Sync);
+
+struct JobQueue<'a, J: Iterator> {
+    shares: &'a [Resources],
+    /// Its token is cancelled after an error, which gives up the running trials.
+    control: Control,
+    state: Mutex<State<'a, J>>,
     change: Condvar,
 }
 
-struct State<'s, J: Iterator> {
+struct State<'a, J: Iterator> {
     jobs: Peekable<J>,
     free: Resources,
-    started: u64,
-    handed_over: u64,
-    waiting: HashMap<u64, (Job, Trial)>,
+    /// The jobs that were started and not yet handed over, in order. A finished job has its trial.
+    backlog: VecDeque<(Job, Option<Trial>)>,
     sleepers: usize,
-    sink: &'s mut dyn Sink,
+    sink: &'a mut dyn Sink,
     error: Option<Error>,
 }
 
-impl<'s, J: Iterator<Item = Job>> JobQueue<'s, J> {
-    pub fn new(
-        jobs: J,
-        shares: Vec<Resources>,
-        free: Resources,
-        sink: &'s mut dyn Sink,
-        cancel: CancellationToken,
-    ) -> Self {
-        let state = State {
-            jobs: jobs.peekable(),
-            free,
-            started: 0,
-            handed_over: 0,
-            waiting: HashMap::new(),
-            sleepers: 0,
-            sink,
-            error: None,
-        };
-        let max_backlog = BACKLOG * free.threads as u64;
-        Self { shares, max_backlog, cancel, state: Mutex::new(state), change: Condvar::new() }
-    }
+/// Runs the jobs on the threads of `control` and within `memory`, of which a trial of each point
+/// takes its entry in `shares`. It ends with the first error.
+pub(super) fn run_all<'a>(
+    jobs: impl Iterator<Item = Job> + Clone + Send,
+    shares: &'a [Resources],
+    memory: u64,
+    control: &Control,
+    run: RunTrial,
+    sink: &'a mut dyn Sink,
+) -> Result<(), Error> {
+    let (workers, jobs) = (jobs.clone().take(control.threads).count(), jobs.peekable());
+    let free = Resources { threads: control.threads, memory };
+    let state = State { jobs, free, backlog: VecDeque::new(), sleepers: 0, sink, error: None };
+    let control = Control { cancel: control.cancel.child_token(), ..control.clone() };
+    let queue = JobQueue { shares, control, state: Mutex::new(state), change: Condvar::new() };
+    // Even a lone trial gets a thread: an actix system cannot start within a caller's async runtime.
+    thread::scope(|scope| {
+        for _ in 0..workers {
+            if let Err(error) = thread::Builder::new().spawn_scoped(scope, || queue.work(run)) {
+                locked(&queue.state).error.get_or_insert(EngineError::Thread(error).into());
+                queue.control.cancel.cancel();
+            }
+        }
+    });
+    locked(&queue.state).error.take().map_or(Ok(()), Err)
+}
 
-    /// Runs jobs on this thread with `run`, each once there is room for it, until none is left or
-    /// there has been an error.
-    pub fn work(&self, mut run: impl FnMut(Job, Resources) -> Result<Trial, Error>) {
+impl<J: Iterator<Item = Job>> JobQueue<'_, J> {
+    /// Runs jobs on this thread, each once there is room for it, until none is left or there has
+    /// been an error.
+    fn work(&self, run: RunTrial) {
+        // A token of its own spares each trial a lock that other workers hold.
+        let cancel = self.control.cancel.child_token();
+        let mut control = Control { cancel, ..self.control.clone() };
         let mut state = locked(&self.state);
         while state.error.is_none()
             && let Some(&job) = state.jobs.peek()
         {
-            let (share, place) = (self.shares[job.point], state.started);
+            let share = self.shares[job.point];
             if share.threads > state.free.threads
                 || share.memory > state.free.memory
-                || place - state.handed_over >= self.max_backlog
+                || state.backlog.len() >= BACKLOG * self.control.threads
             {
                 state.sleepers += 1;
                 state = self.change.wait(state).unwrap_or_else(PoisonError::into_inner);
@@ -81,19 +92,19 @@ impl<'s, J: Iterator<Item = Job>> JobQueue<'s, J> {
                 continue;
             }
             state.jobs.next();
-            state.started += 1;
+            state.backlog.push_back((job, None));
             state.free.threads -= share.threads;
             state.free.memory -= share.memory;
             drop(state);
 
-            let trial = run(job, share);
+            let trial = run(job, share, &mut control);
 
             state = locked(&self.state);
             state.free.threads += share.threads;
             state.free.memory += share.memory;
-            if let Err(error) = trial.and_then(|trial| state.pass_on(place, job, trial)) {
+            if let Err(error) = trial.and_then(|trial| state.pass_on(job, trial)) {
                 state.error.get_or_insert(error);
-                self.cancel.cancel();
+                self.control.cancel.cancel();
             }
             // Waking nobody still costs a system call, which tiny trials would feel.
             if state.sleepers > 0 {
@@ -101,27 +112,18 @@ impl<'s, J: Iterator<Item = Job>> JobQueue<'s, J> {
             }
         }
     }
-
-    pub fn fail(&self, error: Error) {
-        locked(&self.state).error.get_or_insert(error);
-        self.cancel.cancel();
-    }
-
-    /// The first error, if there was one.
-    pub fn into_result(self) -> Result<(), Error> {
-        locked(&self.state).error.take().map_or(Ok(()), Err)
-    }
 }
 
 impl<J: Iterator> State<'_, J> {
-    /// Hands the sink a finished trial, whose job was at this `place` in the order of the jobs.
-    fn pass_on(&mut self, place: u64, job: Job, trial: Trial) -> Result<(), Error> {
+    /// Hands the sink a finished trial at once, and again when all before it have finished.
+    fn pass_on(&mut self, job: Job, trial: Trial) -> Result<(), Error> {
         self.sink.at_once(job, &trial)?;
-        self.waiting.insert(place, (job, trial));
+        let entry = self.backlog.iter_mut().rfind(|(started, _)| *started == job);
+        entry.expect("a running job is in the backlog").1 = Some(trial);
         while self.error.is_none()
-            && let Some((job, trial)) = self.waiting.remove(&self.handed_over)
+            && let Some((job, Some(trial))) =
+                self.backlog.pop_front_if(|(_, trial)| trial.is_some())
         {
-            self.handed_over += 1;
             self.sink.in_order(job, trial)?;
         }
         Ok(())

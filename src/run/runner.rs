@@ -1,18 +1,17 @@
 //! Runs many trials, side by side as far as threads and memory allow.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::{
     Job, Sink, Trial,
     growth::{self, GrowthGuard},
-    job_queue::{JobQueue, Resources},
+    job_queue::{Resources, run_all},
     trial::Protocols,
 };
 use crate::{
     Error,
     engine::{
-        Checkpoint, Control, Driver, Engine, EngineError, MAX_THREADS, check_threads, cores,
-        guarded,
+        Checkpoint, Control, Driver, Engine, MAX_THREADS, check_threads, cores, guarded, locked,
     },
     memory::{Room, resident},
     model::Round,
@@ -108,15 +107,10 @@ impl<'a> Runner<'a> {
             format!("`--engine direct` gives the same records in about {}", bytes(direct))
         } else if growth::certain_bytes(point, &self.control) > direct / 2 {
             growth::HELP.into()
+        } else if point.conditions.rumors.max(point.conditions.stream_length()) > 1 {
+            "lower `nodes` or `rumor.count`".into()
         } else {
-            format!(
-                "lower `nodes`{}",
-                if point.conditions.rumors.max(point.conditions.stream_length()) > 1 {
-                    " or `rumor.count`"
-                } else {
-                    ""
-                }
-            )
+            "lower `nodes`".into()
         };
         Err(problem.help(help).into())
     }
@@ -176,33 +170,13 @@ impl<'a> Runner<'a> {
     ) -> Result<(), Error> {
         self.check()?;
         let workers = jobs.clone().take(self.control.threads).count();
-        let shares: Vec<_> =
-            (0..self.scenario.points().len()).map(|point| self.share(point, workers)).collect();
-        let control = Control { cancel: self.control.cancel.child_token(), ..self.control.clone() };
-        let all = Resources { threads: control.threads, memory: self.budget() };
-        let queue = JobQueue::new(jobs, shares, all, sink, control.cancel.clone());
+        let points = self.scenario.points();
+        let shares = Vec::from_iter((0..points.len()).map(|point| self.share(point, workers)));
         // A program that uses the library may hold much memory of its own.
-        let has_timers = self
-            .scenario
-            .points()
-            .iter()
-            .any(|point| point.conditions.timing.mode == TimingMode::Timers);
-        let process_limit =
-            self.memory.saturating_add(has_timers.then(resident).flatten().unwrap_or(0));
-        let work = || {
-            // A token of its own spares each trial a lock that other workers hold.
-            let mut control = Control { cancel: control.cancel.child_token(), ..control.clone() };
-            queue.work(|job, share| self.run_trial(job, share, &mut control, process_limit));
-        };
-        // Even a lone trial gets a thread: an actix system cannot start within a caller's async runtime.
-        std::thread::scope(|scope| {
-            for _ in 0..workers {
-                if let Err(error) = std::thread::Builder::new().spawn_scoped(scope, work) {
-                    queue.fail(EngineError::Thread(error).into());
-                }
-            }
-        });
-        queue.into_result()
+        let own = points.iter().any(growth::can_pile_up).then(resident).flatten();
+        let process_limit = self.memory.saturating_add(own.unwrap_or(0));
+        let run = |job, share, control: &mut _| self.run_trial(job, share, control, process_limit);
+        run_all(jobs, &shares, self.budget(), &self.control, &run, sink)
     }
 
     fn run_trial(
@@ -215,8 +189,8 @@ impl<'a> Runner<'a> {
         (control.threads, control.tree) = (share.threads, self.tree == Some(job));
         let point = &self.scenario.points()[job.point];
         let for_nodes = share.memory.saturating_sub(growth::certain_bytes(point, control));
-        let guard =
-            Arc::new(GrowthGuard::new(point, control, self.budget() - for_nodes, process_limit));
+        let guard = GrowthGuard::new(point, control, self.budget() - for_nodes, process_limit);
+        let guard = Arc::new(Mutex::new(guard));
         let asked = Arc::clone(&guard);
         // A protocol with an end of its own may have long phases that are not meant to inform.
         let Instance { declaration, expected_rounds, .. } = &point.protocol;
@@ -228,11 +202,11 @@ impl<'a> Runner<'a> {
             if let Some(remark) = remark.as_ref().filter(|_| quiet_rounds >= long) {
                 remark(job, quiet_rounds);
             }
-            asked.allows(checkpoint)
+            locked(&asked).allows(checkpoint)
         }));
         let driver = Driver::Engine(self.engine);
         let trial = guarded(|| self.protocols.run(point, job.trial, driver, control))?;
-        trial.map_err(|error| guard.error(|| job.describe(self.scenario)).unwrap_or(error))
+        trial.map_err(|error| locked(&guard).error(job, self.scenario).unwrap_or(error))
     }
 }
 
