@@ -127,12 +127,10 @@ impl Run {
             tree,
             recorder,
             folder,
-            stored: &stored,
-            due: jobs.clone().peekable(),
+            stored: stored.iter().peekable(),
         };
         let new = jobs.filter(|job| !stored.contains(job));
-        let ended = outputs.catch_up().and_then(|()| runner.run(new, &mut outputs));
-        let results = ended.and_then(|()| outputs.finish());
+        let results = runner.run(new, &mut outputs).and_then(|()| outputs.finish());
         results.inspect_err(|error| self.remark_on_stopping(error))?.finish()?;
         self.form.remark_on_report(self.out.as_deref());
         Ok(())
