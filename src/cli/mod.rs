@@ -1,6 +1,5 @@
-//! The command line, one file per command.
+//! The command line. Each command that takes more than a line has a file.
 
-mod check;
 mod completions;
 mod console;
 mod progress;
@@ -149,7 +148,7 @@ impl Command {
         match self {
             Self::Run(command) => command.run(keys, cancel),
             Self::Show(command) => command.run(keys, cancel),
-            Self::Check(scenario) => check::run(&scenario.load(keys)?),
+            Self::Check(scenario) => console::print(&scenario.load(keys)?.to_toml()),
             Self::Scenarios { name } => scenarios::run(name),
             Self::Protocols { name } => protocols::run(keys, name),
             Self::Verify(command) => command.run(cancel),

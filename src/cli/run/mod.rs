@@ -115,7 +115,11 @@ impl Run {
         let (folder, stored) = self.open_folder(&mut runner, &selection)?;
 
         let total = selection.counts().sum();
-        self.remark_on_progress(stored.len() as u64, total);
+        if let Some(out) = self.out.as_ref().filter(|_| !stored.is_empty()) {
+            let (out, stored, total) =
+                (out.display(), HumanCount(stored.len() as u64), HumanCount(total));
+            console::note(format_args!("{out} already has {stored} of the {total} trials"));
+        }
         self.remark_on_repeats(scenario);
         self.remark_on_length(scenario, due_counts(&selection, &stored));
         let bar = progress::bar(total, "trials", &runner.control.rounds);
@@ -161,21 +165,6 @@ impl Run {
         Ok(runner)
     }
 
-    fn remark_on_progress(&self, stored: u64, total: u64) {
-        if let Some(shard) = self.shard.filter(|_| total == 0) {
-            console::note(format_args!(
-                "shard {shard} is empty: there are more shards than trials"
-            ));
-        }
-        if let Some(out) = self.out.as_ref().filter(|_| stored > 0) {
-            let (stored, total) = (HumanCount(stored), HumanCount(total));
-            console::note(format_args!(
-                "{} already has {stored} of the {total} trials",
-                out.display()
-            ));
-        }
-    }
-
     /// Warns of points that only repeat another's trials. A script that groups their records would
     /// count each repeat as a further trial.
     fn remark_on_repeats(&self, scenario: &Scenario) {
@@ -210,12 +199,6 @@ impl Run {
 
     fn remark_on_stopping(&self, error: &Error) {
         use ErrorKind::{ClosedPipe, Interrupted, Io};
-        if let (Some(record), Interrupted) = (&self.record, error.kind()) {
-            console::note(format_args!(
-                "{} is not written: it needs the whole run",
-                record.display()
-            ));
-        }
         if let (Some(out), Interrupted | Io | ClosedPipe) = (&self.out, error.kind()) {
             console::note(format_args!(
                 "{} keeps the finished trials, and the same command goes on from there",
@@ -262,7 +245,7 @@ fn due_counts(selection: &Selection, stored: &BTreeSet<Job>) -> Vec<u64> {
     due
 }
 
-/// The trial that an `option` is for: the first, of a scenario with one point.
+/// The trial that an `option` such as `--tree` is for, which is the first. It refuses a sweep.
 fn only_job(
     option: &str,
     scenario: &Scenario,
@@ -276,13 +259,5 @@ fn only_job(
         let keys: Vec<_> = first.axes().map(|(key, _)| format!("`{key}`")).collect();
         return Err(problem.help(format!("pin {} with `--set`", keys.join(", "))).into());
     }
-    let none = || Error::input(format!("`{option}` is for one trial, and none is run"));
-    let job = jobs.next().ok_or_else(none)?;
-    if jobs.next().is_some() {
-        console::note(format_args!(
-            "`{option}` writes trial {}; `--trial` chooses another",
-            job.trial
-        ));
-    }
-    Ok(job)
+    jobs.next().ok_or_else(|| Error::input(format!("`{option}` is for one trial, and none is run")))
 }
