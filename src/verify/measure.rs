@@ -27,25 +27,15 @@ const MIN_DRAWS_PER_TRIAL: u64 = 10 * SUB_PHASES as u64;
 
 /// What a trial has shown. All but the last three fields are of its run without failures.
 pub(super) struct Measurement {
-    pub informed: Informed,
+    pub record: Record,
     pub jumping: Jumping,
     pub two_leaders: f64,
     pub max_leader_load: f64,
     pub sending_in_last_round: f64,
-    pub rounds_to_all: Option<Round>,
-    pub bits: f64,
     pub failures_before: Losses,
     pub failures_during: Losses,
     /// After failures before the run: the connectors that share both their leaders with enough others.
     pub well_connected: f64,
-}
-
-pub(super) struct Informed {
-    pub after_seeding: f64,
-    pub before_overlay: f64,
-    pub after_two_overlay_steps: f64,
-    pub after_overlay: f64,
-    pub at_the_end: f64,
 }
 
 /// The five sub-phases of a run, beside what is expected of them.
@@ -91,17 +81,15 @@ pub(super) fn trial(
     let watched = Watched::new(setting.jpp);
     let (finished, outcome) =
         run_with_states(watched, &setting.with(Failures::Never), number, driver, control)?;
-    let (record, nodes) = (&finished.record, outcome.states::<Watched>());
+    let nodes = outcome.states::<Watched>();
     let count = |is: fn(&&watch::Node) -> bool| nodes.clone().filter(is).count() as f64;
     let loads = loads(nodes.clone().map(|node| &node.inner));
     let measurement = Measurement {
-        informed: Informed::of(record, setting.phase_ends()),
+        record: finished.record.clone(),
         max_leader_load: loads.into_iter().max().unwrap_or(0).into(),
         jumping: Jumping::of(&outcome, paths::reach(watched.jumping_rounds), setting, number),
         two_leaders: count(|node| node.inner.found_two_leaders()),
         sending_in_last_round: count(|node| node.sent_in_last_round),
-        rounds_to_all: record.rounds_to_all,
-        bits: record.bits.total as f64,
         failures_before,
         failures_during,
         well_connected,
@@ -142,16 +130,10 @@ fn well_connected<'a>(nodes: impl Iterator<Item = &'a jpp::Node> + Clone, others
     nodes.filter(|node| node.leaders().iter().filter(is_shared).count() == 2).count() as f64
 }
 
-impl Informed {
-    fn of(record: &Record, [seeding, jumping, overlay, _]: [Round; 4]) -> Self {
-        let after = |round: Round| record.informed[round.min(record.rounds) as usize] as f64;
-        Self {
-            after_seeding: after(seeding),
-            before_overlay: after(jumping),
-            after_two_overlay_steps: after(overlay.min(jumping + 2)),
-            after_overlay: after(overlay),
-            at_the_end: after(record.rounds),
-        }
+impl Measurement {
+    /// The nodes that were informed by the end of a round, which may lie after the end of the run.
+    pub fn informed_by(&self, round: Round) -> f64 {
+        self.record.informed[round.min(self.record.rounds) as usize] as f64
     }
 }
 
@@ -230,8 +212,8 @@ mod tests {
             (seen.jumping.law.leaders.into(), jpp.leaders),
             (seen.two_leaders, jpp.two_leaders),
             (seen.max_leader_load, jpp.max_leader_load),
-            (seen.informed.after_seeding, jpp.informed_after_seeding),
-            (seen.informed.after_overlay, jpp.informed_after_overlay),
+            (seen.informed_by(setting.phase_ends()[0]), jpp.informed_after_seeding),
+            (seen.informed_by(setting.phase_ends()[2]), jpp.informed_after_overlay),
             (seen.sending_in_last_round, jpp.informed_after_overlay),
             (seen.failures_before.uninformed, plain(Failures::Before).uninformed),
             (seen.failures_during.crashed, plain(Failures::During).crashed),

@@ -64,11 +64,11 @@ impl Paper<'_> {
     }
 
     fn informed_after_seeding(&self) -> Claim {
+        let [seeding_end, ..] = self.setting.phase_ends();
         let check =
-            self.whp(|trial| Check::at_least(trial.informed.after_seeding, self.seeded(), 1.0));
-        let literal = self.log_n.powi(2);
+            self.whp(|trial| Check::at_least(trial.informed_by(seeding_end), self.seeded(), 1.0));
         let remark = self.in_trials("fewer than the paper's full log² n were informed", |trial| {
-            trial.informed.after_seeding < literal
+            trial.informed_by(seeding_end) < self.log_n.powi(2)
         });
         Claim::new("informed_after_seeding", "Phase 0", "½ log² n", check).remark(remark)
     }
@@ -138,15 +138,18 @@ impl Paper<'_> {
     }
 
     fn overlay_growth(&self) -> Claim {
-        let check = self.whp(|Measurement { informed, .. }| {
-            let factor = self.setting.group().sqrt().min(self.n / 2.0 / informed.before_overlay);
-            Check::at_least(informed.after_two_overlay_steps / informed.before_overlay, factor, 1.0)
+        let [_, start, end, _] = self.setting.phase_ends();
+        let check = self.whp(|trial| {
+            let (before, after) = (trial.informed_by(start), trial.informed_by(end.min(start + 2)));
+            let factor = self.setting.group().sqrt().min(self.n / 2.0 / before);
+            Check::at_least(after / before, factor, 1.0)
         });
         Claim::new("overlay_growth", "Lemma 4", "2^(s/2), up to n / 2 nodes", check)
     }
 
     fn after_overlay_at_least(&self, bound: f64) -> Check {
-        self.whp(|trial| Check::at_least(trial.informed.after_overlay, bound, 1.0))
+        let [.., overlay_end, _] = self.setting.phase_ends();
+        self.whp(|trial| Check::at_least(trial.informed_by(overlay_end), bound, 1.0))
     }
 
     fn informed_after_overlay(&self) -> Claim {
@@ -161,7 +164,7 @@ impl Paper<'_> {
     }
 
     fn uninformed(&self) -> Claim {
-        let left = |trial: &Measurement| self.n - trial.informed.at_the_end;
+        let left = |trial: &Measurement| trial.record.uninformed as f64;
         let check = self.whp(|trial| Check::at_most(left(trial), 0.0, self.n - 1.0));
         let remark = self.in_trials("some node was never informed", |trial| left(trial) > 0.0);
         Claim::new("uninformed", "Theorem 1", "none without failures", check).remark(remark)
@@ -184,11 +187,12 @@ impl Paper<'_> {
         let bound = self.setting.nominal.longest();
         let never = bound.max(self.setting.jpp.schedule.longest()) + 1;
         let check = self.whp(|trial| {
-            Check::at_most(trial.rounds_to_all.unwrap_or(never) as f64, bound as f64, never as f64)
+            let rounds = trial.record.rounds_to_all.unwrap_or(never);
+            Check::at_most(rounds as f64, bound as f64, never as f64)
         });
         let remark = self.in_trials(
             &format!("no round informed the last node, which counts as round {never}"),
-            |trial| trial.rounds_to_all.is_none(),
+            |trial| trial.record.rounds_to_all.is_none(),
         );
         let formula = format!("{:.1} · s, to inform all", bound as f64 / self.log_n.sqrt());
         Claim::new("rounds", "Theorem 1", formula, check).remark(remark)
@@ -202,7 +206,8 @@ impl Paper<'_> {
         let bound = self.most_bits(&self.setting.nominal, Limits::default(), sending_rounds);
         let jpp = &self.setting.jpp;
         let highest = self.most_bits(&jpp.schedule, jpp.limits, end - overlay_end);
-        let check = self.whp(|trial| Check::at_most(trial.bits, bound, highest));
+        let check =
+            self.whp(|trial| Check::at_most(trial.record.bits.total as f64, bound, highest));
         let b = self.setting.point().rumor_bits as f64;
         let scale = self.n * (libm::pow(self.log_n, 1.5) + b * libm::log2(self.log_n));
         let formula = format!("{:.1} n (s³ + b log log n)", bound / scale);
