@@ -1,6 +1,6 @@
 //! The crate's one public error.
 
-use std::{fmt, io};
+use std::{fmt, io, path::Path};
 
 /// Why something could not be done. Its message names the cause and, where there is one, the fix.
 #[derive(thiserror::Error)]
@@ -58,6 +58,11 @@ impl Error {
             ErrorKind::Io
         };
         Self { kind, message: format!("cannot {action}: {error}") }
+    }
+
+    /// For `map_err`, after trying to do something to a file or folder, such as "read" it.
+    pub(crate) fn cannot(verb: &str, path: &Path) -> impl Fn(io::Error) -> Self + Copy {
+        move |error| Self::io(format_args!("{verb} {}", path.display()), &error)
     }
 }
 

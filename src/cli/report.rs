@@ -78,7 +78,7 @@ impl Report {
         let (cause, records) = unopenable(keys, folder)?;
         console::warn_of_bare_records(&cause);
         console::note(format_args!("{} is left as it is, with its report", folder.display()));
-        let unreadable = |error| Error::io(format_args!("read {}", records.display()), &error);
+        let unreadable = Error::cannot("read", &records);
         Some(File::open(&records).map_err(unreadable).and_then(|file| {
             let mut lines = BufReader::new(file).lines();
             lines.try_for_each(|line| console::print(&(line.map_err(unreadable)? + "\n")))

@@ -28,7 +28,7 @@ impl AtomicFile {
 
     /// Fails now, before any long work, if the file will not be writable. A symbolic link is followed.
     pub fn create(path: &Path) -> Result<Self, Error> {
-        Self::in_place_of(&link_target(path).map_err(|error| failure(path, &error))?)
+        Self::in_place_of(&link_target(path).map_err(Error::cannot("write", path))?)
     }
 
     /// As [`AtomicFile::create`], but a symbolic link is itself replaced.
@@ -48,7 +48,7 @@ impl AtomicFile {
             }
             Ok(temporary)
         };
-        let (temporary, listed) = Listed::create(create).map_err(|error| failure(path, &error))?;
+        let (temporary, listed) = Listed::create(create).map_err(Error::cannot("write", path))?;
         Ok(Self { path: path.into(), temporary: BufWriter::new(temporary), listed })
     }
 
@@ -66,7 +66,7 @@ impl AtomicFile {
             let _ = File::open(folder_of(&path)).and_then(|folder| folder.sync_all());
             Ok(())
         };
-        commit().map_err(|error| failure(&path, &error))
+        commit().map_err(Error::cannot("write", &path))
     }
 }
 
@@ -98,8 +98,4 @@ pub(super) fn link_target(path: &Path) -> io::Result<PathBuf> {
 /// Whether a name that was read from a file stays within the folder that it is joined to.
 pub(super) fn stays_inside(name: &Path) -> bool {
     name.components().all(|component| matches!(component, Component::Normal(_)))
-}
-
-pub(super) fn failure(path: &Path, error: &io::Error) -> Error {
-    Error::io(format_args!("write {}", path.display()), error)
 }

@@ -29,7 +29,7 @@ impl OutputKind {
             let mut beginning = Vec::new();
             File::open(path)
                 .and_then(|file| file.take(self.beginning.len() as u64).read_to_end(&mut beginning))
-                .map_err(|error| Error::io(format_args!("read {}", path.display()), &error))?;
+                .map_err(Error::cannot("read", path))?;
             if !beginning.is_empty() && beginning != self.beginning.as_bytes() {
                 let problem = Problem::new(format!(
                     "{} exists and is not {}, so it is not replaced",

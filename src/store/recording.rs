@@ -16,7 +16,7 @@ use tempfile::TempDir;
 use tokio_util::sync::CancellationToken;
 
 use super::{
-    atomic_file::{AtomicFile, failure, stays_inside},
+    atomic_file::{AtomicFile, stays_inside},
     graphs::StoredFile,
     migrate::{self, GraphCheck},
     output::OutputKind,
@@ -81,7 +81,7 @@ impl Recorder {
         let (mut lengths, mut graphs) = (Vec::new(), Vec::new());
         for (name, graph) in StoredFile::all_of(slice::from_ref(scenario)) {
             let start = graphs.len();
-            graph.write(&mut graphs).map_err(|error| failure(path, &error))?;
+            graph.write(&mut graphs).map_err(Error::cannot("write", path))?;
             lengths.push((name.into(), (graphs.len() - start) as u64));
         }
         recorder.write(MAGIC)?;
@@ -120,7 +120,7 @@ impl Recorder {
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), Error> {
         self.checksum.update(bytes);
-        self.file.write_all(bytes).map_err(|error| failure(&self.path, &error))
+        self.file.write_all(bytes).map_err(Error::cannot("write", &self.path))
     }
 }
 
@@ -147,8 +147,7 @@ impl Recording {
         let file = File::open(path).map_err(unreadable)?;
         let (format, mut body) = checked_body(&file).map_err(unreadable)?;
         let header: Header = read_line(&mut body).map_err(unreadable)?;
-        let unpack_error =
-            |error| Error::io(format_args!("unpack the graph files of {}", path.display()), &error);
+        let unpack_error = Error::cannot("unpack the graph files of", path);
         let folder = (!header.graphs.is_empty()).then(|| Listed::create(TempDir::new));
         let folder = folder.transpose().map_err(unpack_error)?;
         let root = folder.as_ref().map_or(Path::new("."), |(folder, _)| folder.path());

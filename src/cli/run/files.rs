@@ -52,8 +52,7 @@ impl Run {
         let mut files = [&self.tree, &self.record].into_iter().flatten();
         files.clone().try_for_each(|file| folder::check_outside(file, Some(out)))?;
         if files.any(|file| resolved(file).parent() == Some(&resolved(out))) {
-            std::fs::create_dir_all(out)
-                .map_err(|error| Error::io(format_args!("create {}", out.display()), &error))?;
+            std::fs::create_dir_all(out).map_err(Error::cannot("create", out))?;
         }
         Ok(())
     }

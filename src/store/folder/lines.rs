@@ -9,7 +9,7 @@ use std::{
 
 use serde::de::IgnoredAny;
 
-use super::{Study, if_present, unreadable};
+use super::{Study, if_present};
 use crate::{
     Error,
     run::{Job, Record, record::FORMAT},
@@ -36,7 +36,7 @@ impl Line<'_> {
 
 /// Hands over each record of the file, if there is one. A half-written last line is left out.
 pub(super) fn read(path: &Path, take: impl FnMut(Line) -> Result<(), Error>) -> Result<(), Error> {
-    let file = if_present(File::open(path)).map_err(|error| unreadable(path, &error))?;
+    let file = if_present(File::open(path)).map_err(Error::cannot("read", path))?;
     file.map_or(Ok(()), |file| read_from(BufReader::new(file), path, take))
 }
 
@@ -49,7 +49,7 @@ fn read_from(
     for number in 1u64.. {
         start += line.len();
         line.clear();
-        if file.read_until(b'\n', &mut line).map_err(|error| unreadable(path, &error))? == 0 {
+        if file.read_until(b'\n', &mut line).map_err(Error::cannot("read", path))? == 0 {
             break;
         }
         let (indent, json) = trimmed(&line);

@@ -13,13 +13,12 @@ use super::{
     existing::{ExistingFolder, with_checked_graphs},
     if_present, is_temporary,
     manifest::Manifest,
-    unreadable, write, write_with,
+    write, write_with,
 };
 use crate::{
     Error, Scenario,
     scenario::{CASE, Difference, GRAPH_FOLDER, Problem, ScenarioIdentity},
     store::{
-        atomic_file::failure,
         graphs::{self, GraphDigest, StoredFile},
         shard::Shard,
     },
@@ -143,7 +142,7 @@ fn write_graphs(folder: &Path, study: &Study) -> Result<(), Error> {
 
 fn check_empty(path: &Path) -> Result<(), Error> {
     let entries = if_present(fs::read_dir(path).and_then(Iterator::collect::<Result<Vec<_>, _>>));
-    let entries = entries.map_err(|error| unreadable(path, &error))?.unwrap_or_default();
+    let entries = entries.map_err(Error::cannot("read", path))?.unwrap_or_default();
     let names = entries.iter().filter(|entry| !is_temporary(entry)).map(fs::DirEntry::file_name);
     let foreign = names.filter(|name| !HARMLESS.iter().any(|harmless| name == harmless)).min();
     foreign.map_or(Ok(()), |name| {
@@ -161,7 +160,7 @@ fn lock(folder: &Path) -> Result<File, Error> {
     // Windows cannot lock a file that is open only for appending.
     let file = fs::create_dir_all(folder)
         .and_then(|()| File::options().read(true).append(true).create(true).open(folder.join(LOCK)))
-        .map_err(|error| failure(folder, &error))?;
+        .map_err(Error::cannot("write", folder))?;
     match file.try_lock() {
         Ok(()) => Ok(file),
         Err(TryLockError::WouldBlock) => {
@@ -173,8 +172,6 @@ fn lock(folder: &Path) -> Result<File, Error> {
                 "give each process a folder of its own, and merge them with `rumorlab report`";
             Err(problem.help(help).into())
         }
-        Err(TryLockError::Error(error)) => {
-            Err(Error::io(format_args!("lock {}", folder.display()), &error))
-        }
+        Err(TryLockError::Error(error)) => Err(Error::cannot("lock", folder)(error)),
     }
 }

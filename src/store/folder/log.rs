@@ -11,12 +11,12 @@ use std::{
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
-use super::{Study, if_present, lines, unreadable};
+use super::{Study, if_present, lines};
 use crate::{
     Error, Scenario,
     run::{Job, Record},
     scenario::Problem,
-    store::atomic_file::{AtomicFile, failure},
+    store::atomic_file::AtomicFile,
 };
 
 pub(crate) struct Log {
@@ -35,13 +35,13 @@ impl Log {
     /// An empty log that vanishes with the process.
     pub(super) fn temporary(study: Study) -> Result<Self, Error> {
         let path = std::env::temp_dir();
-        let file = tempfile::tempfile_in(&path).map_err(|error| failure(&path, &error))?;
+        let file = tempfile::tempfile_in(&path).map_err(Error::cannot("write", &path))?;
         Ok(Self { study, path, file: Some(file), places: BTreeMap::new(), end: 0 })
     }
 
     /// Reads the file, if there is one, without changing it. Nothing can be added before [`Log::resume`].
     pub(super) fn read(study: Study, path: &Path) -> Result<Self, Error> {
-        let file = if_present(File::open(path)).map_err(|error| unreadable(path, &error))?;
+        let file = if_present(File::open(path)).map_err(Error::cannot("read", path))?;
         let mut log = Self { study, path: path.into(), file, places: BTreeMap::new(), end: 0 };
         lines::read(path, |line| {
             let (job, length) = (line.job(&log.study)?, line.json.len() as u64);
@@ -66,7 +66,7 @@ impl Log {
             }
             file.set_len(self.end).map(|()| file)
         };
-        self.file = Some(open().map_err(|error| failure(&self.path, &error))?);
+        self.file = Some(open().map_err(Error::cannot("write", &self.path))?);
         Ok(())
     }
 
@@ -90,15 +90,15 @@ impl Log {
 
     /// The record of a trial that is here.
     pub fn record(&self, job: Job) -> Result<Record, Error> {
-        lines::parse(&self.json(job)?)
-            .map_err(|cause| unreadable(&self.path, &io::Error::other(cause)))
+        let record = lines::parse(&self.json(job)?).map_err(io::Error::other);
+        record.map_err(Error::cannot("read", &self.path))
     }
 
     pub(super) fn json(&self, job: Job) -> Result<Vec<u8>, Error> {
         let (offset, length) = self.places[&job];
         let mut json = vec![0; length as usize];
         let read = self.file_at(offset).and_then(|mut file| file.read_exact(&mut json));
-        read.map(|()| json).map_err(|error| unreadable(&self.path, &error))
+        read.map(|()| json).map_err(Error::cannot("read", &self.path))
     }
 
     fn file_at(&self, offset: u64) -> io::Result<&File> {
@@ -116,7 +116,7 @@ impl Log {
             // too, the write error is still the one to report.
             file.write_all(&[json, b"\n"].concat()).inspect_err(|_| _ = file.set_len(self.end))
         };
-        self.file_at(self.end).and_then(append).map_err(|error| failure(&self.path, &error))?;
+        self.file_at(self.end).and_then(append).map_err(Error::cannot("write", &self.path))?;
         self.places.insert(job, (self.end, json.len() as u64));
         self.end += json.len() as u64 + 1;
         Ok(())
@@ -166,7 +166,7 @@ impl Log {
         }
         if (&sorted, end) == (&self.places, self.end) {
             let synced = self.file.as_ref().map_or(Ok(()), File::sync_all);
-            return synced.map_err(|error| failure(&self.path, &error));
+            return synced.map_err(Error::cannot("write", &self.path));
         }
         AtomicFile::create(&self.path)?.fill(|out| {
             for job in self.jobs() {

@@ -10,7 +10,7 @@ use std::{
 use serde::{Deserialize, Serialize};
 use serde_json::Map;
 
-use super::{MANIFEST, Study, TRIALS, if_present, unreadable};
+use super::{MANIFEST, Study, TRIALS, if_present};
 use crate::{
     Error, Scenario,
     run::Revision,
@@ -110,7 +110,7 @@ impl Manifest {
     /// The folder's manifest, if it has one.
     pub fn read(folder: &Path) -> Result<Option<Self>, Error> {
         let path = folder.join(MANIFEST);
-        let bytes = if_present(fs::read(&path)).map_err(|error| unreadable(&path, &error))?;
+        let bytes = if_present(fs::read(&path)).map_err(Error::cannot("read", &path))?;
         let Some(bytes) = bytes else { return Ok(None) };
         let mut manifest = Self::parse(&path, &bytes)?;
         manifest.has_trials = fs::metadata(folder.join(TRIALS)).is_ok_and(|file| file.len() > 0);

@@ -29,7 +29,7 @@ pub(crate) use merge::Merge;
 pub(crate) use reserved::check_outside;
 use study::Study;
 
-use super::atomic_file::{AtomicFile, failure};
+use super::atomic_file::AtomicFile;
 use crate::{
     Error, Record, Scenario,
     run::{Job, Revision},
@@ -129,15 +129,13 @@ fn write_with(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
-    path.parent().map_or(Ok(()), fs::create_dir_all).map_err(|error| failure(path, &error))?;
+    path.parent().map_or(Ok(()), fs::create_dir_all).map_err(Error::cannot("write", path))?;
     // A folder may come from elsewhere, so a link in it must not lead a report to another file.
     AtomicFile::in_place_of(path)?.fill(|file| fill(file))
 }
 
 fn remove(path: &Path) -> Result<(), Error> {
-    if_present(fs::remove_file(path))
-        .map(drop)
-        .map_err(|error| Error::io(format_args!("remove {}", path.display()), &error))
+    if_present(fs::remove_file(path)).map(drop).map_err(Error::cannot("remove", path))
 }
 
 /// Turns "no such file" into `None`.
@@ -146,8 +144,4 @@ fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
         result => result.map(Some),
     }
-}
-
-fn unreadable(path: &Path, error: &io::Error) -> Error {
-    Error::io(format_args!("read {}", path.display()), error)
 }
