@@ -63,9 +63,6 @@ fn read_from(
         match parse(json) {
             Ok(record) => take(Line { record, json, offset, path, number })?,
             Err(_) if is_cut_short(json) => cut_short = Some(number),
-            Err(_) if number == 1 && (json.contains(&0) || json.contains(&b'\r')) => {
-                return Err(wrongly_saved(path));
-            }
             Err(cause) => return Err(damaged(path, number, cause)),
         }
     }
@@ -102,15 +99,9 @@ fn is_cut_short(json: &[u8]) -> bool {
 
 fn damaged(path: &Path, line: u64, cause: impl fmt::Display) -> Error {
     let problem = Problem::new(format!("{}, line {line}: {cause}", path.display()));
-    problem.help("delete that line; the next run makes any trial that is then missing").into()
-}
-
-fn wrongly_saved(path: &Path) -> Error {
-    let problem = Problem::new(format!(
-        "{}, line 1: this is not JSON Lines in UTF-8, with lines that end in LF or CRLF",
-        path.display()
-    ));
-    problem.help("if an editor has saved it in another way, save it again as that").into()
+    let help = "the file must be JSON Lines in UTF-8, with lines that end in LF or CRLF; if only \
+                this line is damaged, delete it, and the next run makes its trial again";
+    problem.help(help).into()
 }
 
 #[cfg(test)]
@@ -172,7 +163,7 @@ mod tests {
         let (scenario, lines) = sample();
         let utf_16 = lines.concat().encode_utf16().flat_map(u16::to_le_bytes).collect();
         for bytes in [utf_16, lines.concat().replace('\n', "\r").into_bytes()] {
-            assert!(trials_in(&scenario, &bytes).unwrap_err().contains("not JSON Lines in UTF-8"));
+            assert!(trials_in(&scenario, &bytes).unwrap_err().contains("JSON Lines in UTF-8"));
         }
     }
 
