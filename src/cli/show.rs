@@ -17,7 +17,7 @@ use crate::{
     text::plain,
 };
 
-/// The scenario for any protocol but that of `pointer-jumping`, whose settings suit only its own.
+/// The default scenario for every protocol but JPP, since the settings of `pointer-jumping` suit only JPP.
 const ANY_PROTOCOL: BuiltInScenario =
     BuiltInScenario { name: "show", text: "nodes = 64", subject: &[] };
 
@@ -88,7 +88,12 @@ impl Show {
         let (built_in, path) = match &self.scenario {
             Some(path) => (BuiltInScenario::at(path), path.as_path()),
             None => {
-                let default = default_scenario(keys, overrides)?;
+                let path = Path::new(ANY_PROTOCOL.name);
+                let (asked, _) =
+                    Scenario::load_one_point(keys, Some(&ANY_PROTOCOL), path, overrides)?;
+                let is_jpp = asked.points()[0].protocol.name() == "jpp";
+                let default = BuiltInScenario::find("pointer-jumping").filter(|_| is_jpp);
+                let default = default.unwrap_or(&ANY_PROTOCOL);
                 (Some(default), Path::new(default.name))
             }
         };
@@ -106,22 +111,6 @@ impl Show {
             return Ok(Choice { cut_from: Some(nodes(&whole)), ..smaller });
         }
         Ok(whole)
-    }
-}
-
-fn default_scenario(
-    keys: &Arc<KeyTable>,
-    overrides: &[&str],
-) -> Result<&'static BuiltInScenario, Error> {
-    let protocol = |scenario: &BuiltInScenario, overrides: &[&str]| {
-        let loaded =
-            Scenario::load_one_point(keys, Some(scenario), Path::new(scenario.name), overrides);
-        loaded.map(|(scenario, _)| scenario.points()[0].protocol.name().to_owned())
-    };
-    let asked_for = protocol(&ANY_PROTOCOL, overrides)?;
-    match BuiltInScenario::find("pointer-jumping") {
-        Some(default) if protocol(default, &[])? == asked_for => Ok(default),
-        _ => Ok(&ANY_PROTOCOL),
     }
 }
 
