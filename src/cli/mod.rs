@@ -1,4 +1,4 @@
-//! The command line. Each command that takes more than a line has a file.
+//! The command line, with a file for each command but `check`.
 
 mod completions;
 mod console;

@@ -71,7 +71,8 @@ mod platform {
         let _ = SigSet::from_iter(STOPPING).thread_unblock();
     }
 
-    /// A shell leaves its loop only if the command has died of the signal, whatever its status.
+    /// Dies of the signal, since a shell loop around the program stops only then. Merely exiting with
+    /// the same status would let the loop go on.
     pub fn end_by(signal: Signal) -> ! {
         unblock();
         let _ = raise(signal);

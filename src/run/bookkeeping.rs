@@ -25,7 +25,7 @@ pub(super) fn record(
     let (first, last) = (&spreads[0], &spreads[spreads.len() - 1]);
     let mode = point.conditions.timing.mode;
     let has_time = mode.has_time();
-    // A run of fixed length has no figures of spread.
+    // A run with a fixed number of rounds does not report when nodes were informed.
     let spread = point.conditions.rounds.is_none().then_some(first);
     let timed_spread = spread.filter(|_| has_time);
     let mut by_phase = PhaseCosts::default();

@@ -62,7 +62,7 @@ fn misread_graph(point: &Point, _: &Record) -> Option<String> {
 }
 
 fn early_verdict(point: &Point, record: &Record) -> Option<String> {
-    // A record does not say why a further rumor ended.
+    // A record gives `stop` only for the whole trial, so any later rumor that missed a node counts.
     let further_missed = record.rumors.iter().flatten().any(|rumor| rumor.uninformed > 0);
     let was_unreachable =
         record.stop == Stop::Unreachable || record.stop != Stop::Finished && further_missed;

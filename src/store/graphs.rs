@@ -43,7 +43,8 @@ pub(super) fn digests(scenarios: &[Scenario]) -> Vec<GraphDigest> {
     digests.collect()
 }
 
-/// Says why `ours` may not be the graphs of `theirs`, in an experiment like `scenario`.
+/// Checks that the digests `ours` and `theirs` are of the same graph files, and otherwise says why
+/// not. The `scenario` decides whether a file is known by its name.
 ///
 /// Only the graphs are stored, and not the user's file. So two files are known to be the same only
 /// if both were read with the same keys at least once, and gave the same graph.
@@ -97,7 +98,7 @@ impl<'a> StoredFile<'a> {
         files
     }
 
-    /// Whether there is nothing to write to `path`: the file came from there, or is lost.
+    /// Whether there is nothing to write to `path`, since the file was read from there or is lost.
     pub fn needs_no_copy_at(&self, path: &Path) -> bool {
         match self {
             Self::Parsed(graphs) => {

@@ -36,7 +36,7 @@ pub(super) struct StoredProtocol {
 struct StoredKey {
     name: String,
     default: Option<Value>,
-    /// What holds without a fixed default.
+    /// How the default is computed, in words, if the key has no fixed default.
     computed_default: Option<String>,
     excludes: Option<String>,
 }

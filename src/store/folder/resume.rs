@@ -11,7 +11,7 @@ use crate::{
     },
 };
 
-/// The most shards that are worth a command each.
+/// If more shards than this lack trials, one command is given for all of them.
 const MAX_SHARDS_TO_LIST: usize = 10;
 
 /// What follows the program's name in a command.

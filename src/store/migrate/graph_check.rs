@@ -174,7 +174,7 @@ impl Evidence<'_> {
     }
 }
 
-/// Why no trial of today may join those of `point` in a folder with users' files, if its graph is the reason.
+/// A trial from a folder with users' files counts as outdated while the graph of its `point` is unknown.
 pub(in crate::store) fn unconfirmed_graph(point: &Point) -> Option<Outdated> {
     let Topology::Unknown(graph) = &point.conditions.topology else { return None };
     Some(Outdated { cause: graph.cause.clone(), corrected_in: Revision::STORES_GRAPHS })

@@ -20,7 +20,7 @@ pub(in crate::store) fn check_users_files(
 ) -> Result<(), Error> {
     for (name, stored) in files {
         let path = folder.join(GRAPH_FOLDER).join(name);
-        // A file that is lost has a stand-in.
+        // A lost file is no error here, since its graph gets a stand-in later.
         let Ok(bytes) = fs::read(&path) else { continue };
         // Like git, this takes a file with a zero byte for binary. That covers gzip and UTF-16.
         let with_lf = if bytes.contains(&0) {
