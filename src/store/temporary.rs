@@ -3,16 +3,12 @@
 use std::{
     fs, io,
     path::{Path, PathBuf},
-    sync::{Mutex, MutexGuard},
+    sync::Mutex,
 };
 
 use crate::engine::locked;
 
 static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn paths() -> MutexGuard<'static, Vec<PathBuf>> {
-    locked(&PATHS)
-}
 
 /// Keeps a temporary file or folder on the list until it is dropped.
 pub(super) struct Listed(PathBuf);
@@ -20,7 +16,7 @@ pub(super) struct Listed(PathBuf);
 impl Listed {
     /// Runs `create` and lists its result under one lock, so that [`remove_all`] cannot miss it.
     pub fn create<T: AsRef<Path>>(create: impl FnOnce() -> io::Result<T>) -> io::Result<(T, Self)> {
-        let mut paths = paths();
+        let mut paths = locked(&PATHS);
         let created = create()?;
         let path = created.as_ref().to_owned();
         paths.push(path.clone());
@@ -30,14 +26,14 @@ impl Listed {
 
 impl Drop for Listed {
     fn drop(&mut self) {
-        paths().retain(|path| *path != self.0);
+        locked(&PATHS).retain(|path| *path != self.0);
     }
 }
 
 /// Removes all temporary files, for a process that is about to end. The list stays locked, so no
 /// other thread can make a further temporary file.
 pub(crate) fn remove_all() {
-    let paths = paths();
+    let paths = locked(&PATHS);
     for path in paths.iter() {
         // Nothing more can be done about a file that cannot be removed.
         let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));

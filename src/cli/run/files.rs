@@ -1,6 +1,6 @@
 //! Checks the files and the folder that `rumorlab run` is to write.
 
-use std::collections::BTreeSet;
+use std::{collections::BTreeSet, slice};
 
 use indicatif::HumanCount;
 
@@ -11,7 +11,7 @@ use crate::{
     run::{Job, Runner},
     scenario::Problem,
     store::{
-        folder::{self, Folder, LockedFolder},
+        folder::{self, Folder},
         output::resolved,
         shard::Selection,
     },
@@ -57,35 +57,37 @@ impl Run {
         Ok(())
     }
 
-    /// The folder of `--out`, and those of its trials that are asked for and need not be run again.
+    /// Checks that the trials can be run, and opens the folder of `--out`. It also gives those of
+    /// the folder's trials that are asked for and need not be run again.
     pub(super) fn open_folder(
         &self,
         runner: &mut Runner,
         selection: &Selection,
     ) -> Result<(Option<Folder>, BTreeSet<Job>), Error> {
-        let Some(out) = &self.out else { return Ok((None, BTreeSet::new())) };
-        let locked = LockedFolder::new(out, std::slice::from_ref(runner.scenario))?;
-        let stored = locked.log.jobs_of(runner.scenario).filter(|&job| selection.contains(job));
-        let mut stored = BTreeSet::from_iter(stored);
-        let is_lost = |&&job: &&Job| {
-            runner.scenario.points()[job.point].is_live()
-                && (runner.control.journal || runner.tree == Some(job))
+        let (scenario, mut stored) = (runner.scenario, BTreeSet::new());
+        let Some(out) = &self.out else {
+            return check_runner(runner, selection, &stored).map(|()| (None, stored));
         };
-        if let Some(job) = stored.iter().find(is_lost) {
-            let problem = Problem::new(format!(
-                "{} already has {}, and a live trial cannot be run again for `--tree` or `--record`",
-                out.display(),
-                job.describe(runner.scenario)
-            ));
-            return Err(problem.help("choose a new folder, or leave the option out").into());
-        }
-        stored.retain(|&job| runner.tree != Some(job));
-        check_runner(runner, selection, &stored)?;
-
-        let folder = locked.open(self.shard)?;
+        let folder = Folder::open(out, slice::from_ref(scenario), self.shard, |log| {
+            stored = log.jobs_of(scenario).filter(|&job| selection.contains(job)).collect();
+            let is_lost = |&&job: &&Job| {
+                scenario.points()[job.point].is_live()
+                    && (runner.control.journal || runner.tree == Some(job))
+            };
+            if let Some(job) = stored.iter().find(is_lost) {
+                let problem = Problem::new(format!(
+                    "{} already has {}, and a live trial cannot be run again for `--tree` or `--record`",
+                    out.display(),
+                    job.describe(scenario)
+                ));
+                return Err(problem.help("choose a new folder, or leave the option out").into());
+            }
+            stored.retain(|&job| runner.tree != Some(job));
+            check_runner(runner, selection, &stored)
+        })?;
         console::remark_on_versions(folder.versions());
         if self.properties {
-            warn_of_untested(&folder, runner.scenario, &stored)?;
+            warn_of_untested(&folder, scenario, &stored)?;
         }
         Ok((Some(folder), stored))
     }

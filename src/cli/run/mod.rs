@@ -101,11 +101,6 @@ impl Run {
             let job = only_job("--trace", scenario, jobs)?;
             return trace::print(runner, job, nodes, &self);
         }
-        // Stored trials need not fit in memory. So for an existing folder, this check waits until
-        // `open_folder` knows which trials it has.
-        if !self.out.as_ref().is_some_and(|out| out.exists()) {
-            check_runner(&mut runner, &selection, &BTreeSet::new())?;
-        }
 
         self.check_files_differ(scenario)?;
         self.check_for_folder(scenario)?;
@@ -228,7 +223,7 @@ fn remark_on_quiet(scenario: Scenario, bar: ProgressBar) -> impl Fn(Job, Round) 
     }
 }
 
-/// Checks that the trials can be run which are selected and not `stored`.
+/// Checks that the selected trials can be run. Those that are `stored` need not fit in memory.
 fn check_runner(
     runner: &mut Runner,
     selection: &Selection,

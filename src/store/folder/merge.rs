@@ -9,7 +9,7 @@ use std::{
 use tokio_util::sync::CancellationToken;
 
 use super::{
-    Folder, LockedFolder, Log, MANIFEST, Study, TRIALS,
+    Folder, Log, MANIFEST, Study, TRIALS,
     existing::{ExistingFolder, StoredScenario, with_checked_graphs},
     lines,
 };
@@ -85,7 +85,7 @@ impl Merge {
 
     /// Adds all trials to the result folder at `path`.
     pub fn write(&self, path: &Path) -> Result<Folder, Error> {
-        let mut folder = LockedFolder::new(path, self.log.study.scenarios())?.open(None)?;
+        let mut folder = Folder::open(path, self.log.study.scenarios(), None, |_| Ok(()))?;
         for source in &self.folders {
             folder.manifest.inherit(&source.manifest, &folder.log.study);
         }

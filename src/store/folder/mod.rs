@@ -1,15 +1,14 @@
 //! Result folders, which keep every finished trial whatever becomes of the process.
 //!
-//! The layout is in `docs/folders.md`. A folder is first locked, which checks it and changes
-//! nothing, and then opened. The manifest is written before any other file and tells what the others
-//! should be, so that the same command can complete a folder that was left at any step.
+//! The layout is in `docs/folders.md`. The manifest is written before any other file and tells what
+//! the others should be, so that the same command can complete a folder that was left at any step.
 
 mod existing;
 mod lines;
-mod locked;
 mod log;
 mod manifest;
 mod merge;
+mod open;
 mod reserved;
 mod resume;
 mod study;
@@ -22,7 +21,6 @@ use std::{
 };
 
 pub(crate) use existing::{scenario_to_run, unopenable};
-pub(crate) use locked::LockedFolder;
 pub(crate) use log::Log;
 use manifest::Manifest;
 pub(crate) use merge::Merge;
@@ -55,7 +53,7 @@ impl Folder {
         &self.manifest.versions
     }
 
-    /// The stored record of a job of `scenario`, which the folder was locked for.
+    /// The stored record of a job of `scenario`, which the folder was opened for.
     pub fn record(&self, scenario: &Scenario, job: Job) -> Result<Record, Error> {
         self.log.record(self.log.study.job(scenario, job))
     }

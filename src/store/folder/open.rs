@@ -2,7 +2,7 @@
 
 use std::{
     fs::{self, File, TryLockError},
-    path::{Path, PathBuf},
+    path::Path,
     slice,
 };
 
@@ -27,41 +27,36 @@ use crate::{
 /// What may lie in a folder that counts as empty.
 const HARMLESS: [&str; 3] = [LOCK, ".DS_Store", "lost+found"];
 
-/// A locked folder that is empty or holds trials of the same experiment. Nothing in it has been changed.
-pub(crate) struct LockedFolder {
-    path: PathBuf,
-    digests: Vec<GraphDigest>,
-    existing: Option<ExistingFolder>,
-    pub log: Log,
-    lock: File,
-}
-
-impl LockedFolder {
-    /// Locks a folder for trials of the `scenarios`. The first is the current one, and any others
-    /// are earlier scenarios of the same study.
-    pub fn new(path: &Path, scenarios: &[Scenario]) -> Result<Self, Error> {
+impl Folder {
+    /// Locks a folder for trials of the `scenarios`, and writes whatever it lacks. The first is the
+    /// current scenario, and any others are earlier ones of the same study.
+    ///
+    /// `check` sees the stored trials and may refuse them, before anything in the folder is changed.
+    /// It may be called twice.
+    pub fn open(
+        path: &Path,
+        scenarios: &[Scenario],
+        shard: Option<Shard>,
+        mut check: impl FnMut(&Log) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
         super::check_outside(path, None)?;
         let digests = graphs::digests(scenarios);
-        let inspect = || -> Result<_, Error> {
+        let mut inspect = || {
             let existing = ExistingFolder::read(scenarios[0].keys(), path)?;
             let scenarios = match &existing {
                 Some(existing) => joined(existing, scenarios, &digests)?,
                 None => check_empty(path).map(|()| scenarios.to_vec())?,
             };
-            Ok((existing, Log::read(Study::new(scenarios), &path.join(TRIALS))?))
+            let log = Log::read(Study::new(scenarios), &path.join(TRIALS))?;
+            check(&log).map(|()| (existing, log))
         };
         // A folder that is refused must not even gain a lock file.
         if !path.join(LOCK).exists() {
             inspect()?;
         }
         let lock = lock(path)?;
-        let (existing, log) = inspect()?;
-        Ok(Self { path: path.into(), digests, existing, log, lock })
-    }
+        let (existing, mut log) = inspect()?;
 
-    /// Writes whatever is missing or out of date, for a run of `shard` or of all trials.
-    pub fn open(self, shard: Option<Shard>) -> Result<Folder, Error> {
-        let Self { path, digests, existing, mut log, lock } = self;
         log.move_to(log.study.widened(|job| log.holds(job)));
         let study = &log.study;
         let mut manifest = Manifest::new(study, digests);
@@ -76,15 +71,15 @@ impl LockedFolder {
                 (manifest.reports, manifest.revision) = (old.reports, old.revision);
                 // The graphs come first, so that the stored trials have theirs even if the process
                 // ends between the two writes.
-                write_graphs(&path, study).and_then(|()| manifest.write(&path))?;
+                write_graphs(path, study).and_then(|()| manifest.write(path))?;
             }
-            None => manifest.write(&path).and_then(|()| write_graphs(&path, study))?,
+            None => manifest.write(path).and_then(|()| write_graphs(path, study))?,
         }
         if !copy_is_current {
             write(&path.join(SCENARIO), manifest.scenario.as_bytes())?;
         }
         log.resume()?;
-        Ok(Folder { path, manifest, log, _lock: lock })
+        Ok(Self { path: path.into(), manifest, log, _lock: lock })
     }
 }
 
