@@ -1,15 +1,14 @@
 //! Result folders, which keep every finished trial whatever becomes of the process.
 //!
-//! The layout is in `docs/folders.md`. A folder is first locked, which checks it and changes
-//! nothing, and then opened. The manifest is written before any other file and tells what the others
-//! should be, so that the same command can complete a folder that was left at any step.
+//! The layout is in `docs/folders.md`. The manifest is written before any other file and tells what
+//! the others should be, so that the same command can complete a folder that was left at any step.
 
 mod existing;
 mod lines;
-mod locked;
 mod log;
 mod manifest;
 mod merge;
+mod open;
 mod reserved;
 mod resume;
 mod study;
@@ -22,14 +21,13 @@ use std::{
 };
 
 pub(crate) use existing::{scenario_to_run, unopenable};
-pub(crate) use locked::LockedFolder;
 pub(crate) use log::Log;
 use manifest::Manifest;
 pub(crate) use merge::Merge;
 pub(crate) use reserved::check_outside;
 use study::Study;
 
-use super::atomic_file::{AtomicFile, failure};
+use super::atomic_file::AtomicFile;
 use crate::{
     Error, Record, Scenario,
     run::{Job, Revision},
@@ -45,7 +43,6 @@ const LOCK: &str = ".rumorlab-lock";
 pub(crate) struct Folder {
     path: PathBuf,
     manifest: Manifest,
-    study: Study,
     log: Log,
     _lock: File,
 }
@@ -56,9 +53,9 @@ impl Folder {
         &self.manifest.versions
     }
 
-    /// The stored record of a job of `scenario`, which the folder was locked for.
+    /// The stored record of a job of `scenario`, which the folder was opened for.
     pub fn record(&self, scenario: &Scenario, job: Job) -> Result<Record, Error> {
-        self.log.record(self.study.job(scenario, job))
+        self.log.record(self.log.study.job(scenario, job))
     }
 
     /// Appends a finished trial of `scenario` to the log, without waiting for the disk.
@@ -71,7 +68,7 @@ impl Folder {
     }
 
     fn add_json(&mut self, scenario: &Scenario, job: Job, json: &[u8]) -> Result<(), Error> {
-        self.log.add(&self.study.all, self.study.job(scenario, job), json, &self.path)
+        self.log.add(self.log.study.job(scenario, job), json, &self.path)
     }
 
     /// Puts the trials in order, and writes the files that `report` makes of them.
@@ -85,34 +82,27 @@ impl Folder {
         is_kept: fn(&Scenario, &Path) -> bool,
     ) -> Result<(), Error> {
         self.remove_temporary_files()?;
-        self.study = self.study.narrowed(&mut self.log.index);
-        self.manifest.describe(&self.study);
-        self.log = self.log.sorted()?;
-        let mut summary = Summary::new(&self.study.all, self.manifest.revision);
+        self.log.move_to(self.log.study.narrowed(self.log.jobs()));
+        self.manifest.describe(&self.log.study);
+        self.log.sort()?;
+        let all = &self.log.study.all;
+        let mut summary = Summary::new(all, self.manifest.revision);
         for job in self.log.jobs() {
             summary.add(job.point, &self.log.record(job)?);
         }
-        let mut kept = self.manifest.reports.clone();
-        kept.retain(|name| is_kept(&self.study.all, name));
-        self.replace_reports(&report(&self.study.all, &summary)?, kept)
-    }
+        let files = report(all, &summary)?;
 
-    /// A file is listed in the manifest for as long as it may exist, so none is ever orphaned.
-    fn replace_reports(
-        &mut self,
-        files: &[(PathBuf, Vec<u8>)],
-        kept: BTreeSet<PathBuf>,
-    ) -> Result<(), Error> {
-        let names: BTreeSet<_> = files.iter().map(|(name, _)| name.clone()).chain(kept).collect();
-        self.manifest.reports.extend(names.iter().cloned());
+        // A file is listed in the manifest for as long as it may exist, so none is ever orphaned.
+        let names = BTreeSet::from_iter(files.iter().map(|(name, _)| name));
+        self.manifest.reports.extend(names.iter().copied().cloned());
         self.manifest.write(&self.path)?;
-        for (name, bytes) in files {
+        for (name, bytes) in &files {
             write(&self.path.join(name), bytes)?;
         }
-        for outdated in self.manifest.reports.difference(&names) {
-            remove(&self.path.join(outdated))?;
+        let is_obsolete = |name: &PathBuf| !names.contains(name) && !is_kept(all, name);
+        for obsolete in self.manifest.reports.extract_if(.., is_obsolete) {
+            remove(&self.path.join(obsolete))?;
         }
-        self.manifest.reports = names;
         self.manifest.write(&self.path)
     }
 
@@ -137,15 +127,13 @@ fn write_with(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
-    path.parent().map_or(Ok(()), fs::create_dir_all).map_err(|error| failure(path, &error))?;
+    path.parent().map_or(Ok(()), fs::create_dir_all).map_err(Error::cannot("write", path))?;
     // A folder may come from elsewhere, so a link in it must not lead a report to another file.
     AtomicFile::in_place_of(path)?.fill(|file| fill(file))
 }
 
 fn remove(path: &Path) -> Result<(), Error> {
-    if_present(fs::remove_file(path))
-        .map(drop)
-        .map_err(|error| Error::io(format_args!("remove {}", path.display()), &error))
+    if_present(fs::remove_file(path)).map(drop).map_err(Error::cannot("remove", path))
 }
 
 /// Turns "no such file" into `None`.
@@ -154,8 +142,4 @@ fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
         Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
         result => result.map(Some),
     }
-}
-
-fn unreadable(path: &Path, error: &io::Error) -> Error {
-    Error::io(format_args!("read {}", path.display()), error)
 }
