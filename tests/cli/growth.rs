@@ -49,7 +49,7 @@ fn a_sweep_loses_values_and_the_folder_keeps_their_trials() {
     let report = sandbox.ok("report out");
     assert!(report.stderr.is_empty() && !report.stdout.contains("Incomplete"), "{report:?}");
     assert_eq!(sandbox.read("out/summary.csv").lines().count(), 1 + 5);
-    assert_mentions(&sandbox.ok(RUN).stderr, &["already has 16 of the 16"]);
+    assert_mentions(&sandbox.ok(RUN).stderr, &["already has 16 of the 16", "4 in all"]);
 }
 
 #[test]

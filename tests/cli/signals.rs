@@ -41,7 +41,10 @@ fn a_signal_keeps_the_trials_leaves_no_draft_and_ends_the_process() {
         send(signal, &child);
         let output = child.wait_with_output().unwrap();
         assert_eq!(output.status.signal(), Some(signal));
-        assert_mentions(&String::from_utf8_lossy(&output.stderr), &["out keeps"]);
+        assert_mentions(
+            &String::from_utf8_lossy(&output.stderr),
+            &["r.rec is not written", "out keeps"],
+        );
         assert_eq!(files_in(&sandbox), ["out"]);
         assert!(!sandbox.records("report out").is_empty());
     }

@@ -68,7 +68,9 @@ impl Run {
         let Some(out) = &self.out else {
             return check_runner(runner, selection, &stored).map(|()| (None, stored));
         };
+        let mut others = 0;
         let folder = Folder::open(out, slice::from_ref(scenario), self.shard, |log| {
+            others = log.jobs().count() - log.jobs_of(scenario).count();
             stored = log.jobs_of(scenario).filter(|&job| selection.contains(job)).collect();
             let is_lost = |&&job: &&Job| {
                 scenario.points()[job.point].is_live()
@@ -86,6 +88,13 @@ impl Run {
             check_runner(runner, selection, &stored)
         })?;
         console::remark_on_versions(folder.versions());
+        if others > 0 {
+            console::note(format_args!(
+                "{} keeps the trials that this scenario does not ask for, {} in all, and its report covers them",
+                out.display(),
+                HumanCount(others as u64)
+            ));
+        }
         if self.properties {
             warn_of_untested(&folder, scenario, &stored)?;
         }

@@ -194,6 +194,10 @@ impl Run {
 
     fn remark_on_stopping(&self, error: &Error) {
         use ErrorKind::{ClosedPipe, Interrupted, Io};
+        if let (Some(record), Interrupted) = (&self.record, error.kind()) {
+            let record = record.display();
+            console::note(format_args!("{record} is not written: it needs the whole run"));
+        }
         if let (Some(out), Interrupted | Io | ClosedPipe) = (&self.out, error.kind()) {
             console::note(format_args!(
                 "{} keeps the finished trials, and the same command goes on from there",
