@@ -39,8 +39,6 @@ pub(crate) struct Control {
     pub tailored: Option<Tailored>,
     /// The tentative verdicts that an earlier pass of this trial has shown to be right.
     pub confirmed: Vec<Verdict>,
-    #[cfg(test)]
-    pub planted: Option<super::planted::Planted>,
 }
 
 /// Is asked now and then whether a trial may go on after a round. If not, it is cancelled.
@@ -73,8 +71,6 @@ impl Control {
             series: None,
             tailored: None,
             confirmed: Vec::new(),
-            #[cfg(test)]
-            planted: None,
         }
     }
 

@@ -16,8 +16,6 @@ mod member;
 mod news;
 mod observer;
 mod outcome;
-#[cfg(test)]
-pub(crate) mod planted;
 mod prefetch;
 mod reruns;
 mod rumor_sequence;

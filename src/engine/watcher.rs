@@ -38,16 +38,21 @@ impl Watching {
     }
 
     #[inline]
-    pub(super) fn show(&self, event: impl FnOnce() -> RunEvent, state: Option<&dyn Any>) {
+    pub fn show(&self, event: impl FnOnce() -> RunEvent, state: Option<&dyn Any>) {
         if let Some(watcher) = &self.0 {
             watcher.see(event(), state);
         }
     }
 
+    pub fn disorder(&self) -> Option<Random> {
+        self.0.as_ref()?.disorder()
+    }
+
     /// Shuffles a batch of deliveries if the watcher wants that.
     pub(super) fn disturb<T>(&self, batch: &mut [T]) {
-        let watcher = self.0.as_ref().filter(|_| batch.len() > 1);
-        if let Some(mut random) = watcher.and_then(|watcher| watcher.disorder()) {
+        if batch.len() > 1
+            && let Some(mut random) = self.disorder()
+        {
             random.shuffle(batch);
         }
     }

@@ -20,6 +20,7 @@ use crate::{
     Error, Record,
     engine::{Control, Driver, Engine, WINDOW, Watching},
     run::{Protocols, Registered, Trial},
+    scenario::Point,
 };
 
 #[derive(Clone)]
@@ -28,6 +29,8 @@ pub(crate) struct CaseChecker {
     pub control: Control,
     pub(super) watchdog: Watchdog,
     pub(super) time_to_shrink: Duration,
+    /// Runs the trial that is audited. Tests put a defective engine here, to see the audit fail.
+    pub(super) engine: fn(&Point, &Control) -> Result<Trial, Error>,
 }
 
 /// How much of a run is checked.
@@ -66,10 +69,14 @@ impl From<Error> for Failure {
     }
 }
 
+pub(super) fn on_actors(point: &Point, control: &Control) -> Result<Trial, Error> {
+    Registered.run(point, LoadedCase::TRIAL, Driver::Engine(Engine::Actors), control)
+}
+
 impl CaseChecker {
     pub fn new(control: Control) -> Self {
         let watchdog = Watchdog::new(Watchdog::PATIENT);
-        Self { control, watchdog, time_to_shrink: Duration::from_secs(60) }
+        Self { control, watchdog, time_to_shrink: Duration::from_secs(60), engine: on_actors }
     }
 
     /// A checker that `cancel` interrupts, and whose watchdog has this [deadline](Watchdog::until).
@@ -82,7 +89,7 @@ impl CaseChecker {
         Self {
             control: Control { cancel: cancel.clone(), ..self.control.clone() },
             watchdog: self.watchdog.until(deadline, last_patience),
-            time_to_shrink: self.time_to_shrink,
+            ..*self
         }
     }
 
@@ -170,14 +177,13 @@ impl CaseChecker {
             ..self.control.clone()
         };
         let (point, counted) = (loaded.point.clone(), Arc::downgrade(&watcher));
-        #[cfg(all(test, feature = "cli"))]
-        let point = super::tests::with_early_barrier(point, &control);
+        let engine = self.engine;
         let work = move || {
             // Every worker and coordinator holds an `Arc` of the watcher. If the count is higher
             // after the run than before, one of those actors has outlived the run.
             let holders = || counted.strong_count();
-            let (before, driver) = (holders(), Driver::Engine(Engine::Actors));
-            let trial = Registered.run(&point, LoadedCase::TRIAL, driver, &control)?;
+            let before = holders();
+            let trial = engine(&point, &control)?;
             Ok((trial, holders() > before))
         };
         let ending = self.watchdog.watch(&cancel, || watcher.notes().run_events, work)?;

@@ -23,7 +23,7 @@ mod properties;
 mod saved;
 mod shrink;
 #[cfg(all(test, feature = "cli"))]
-mod tests;
+pub(crate) mod tests;
 mod variation;
 mod verdict;
 mod violation;

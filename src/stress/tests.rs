@@ -1,15 +1,18 @@
+pub(crate) mod planted;
+
 use std::{
     path::Path,
     sync::Arc,
     time::{Duration, Instant},
 };
 
+use planted::Planted;
 use tempfile::TempDir;
 
 use super::{checker::Depth, compare::Reference, shrink::Shrunk, watchdog::Watchdog, *};
 use crate::{
     Callee, Definition, Engine, Plan, Protocol, Record, Rumor, Scenario, Turn,
-    engine::{Control, Driver, Watching, planted::Planted},
+    engine::{Control, Driver, Watching},
     network::timing::TimingMode,
     run::{Protocols, Registered, Trial},
     scenario::{KeyTable, Point},
@@ -136,14 +139,8 @@ fn repeat(checker: CaseChecker, file: &Path) -> Option<Rule> {
     for_runs(&mut campaign, 100).map(|finding| finding.violation.rule)
 }
 
-pub(super) fn with_early_barrier(mut point: Point, control: &Control) -> Point {
-    let (slack, defect) = (&mut point.conditions.timing.slack, control.planted);
-    *slack = slack.saturating_add((defect == Some(Planted::EarlyBarrier)).into());
-    point
-}
-
 fn with_defect(defect: Planted) -> CaseChecker {
-    CaseChecker::new(Control { planted: Some(defect), ..Control::on(CORES) })
+    defect.checker(Control::on(CORES))
 }
 
 #[test]
@@ -203,7 +200,7 @@ fn an_early_barrier_is_caught_in_live_mode_and_in_steps() {
 
 #[test]
 fn a_call_that_overtakes_its_callees_tick_is_caught_in_live_mode() {
-    let loaded = case(&[("nodes", "200"), ("timing.mode", "'live'")]).load().unwrap();
+    let loaded = case(&[("nodes", "20"), ("timing.mode", "'live'")]).load().unwrap();
     let checker = with_defect(Planted::CallBeforeTick);
     let violations = (0..100).filter_map(|_| checker.check(&loaded, Depth::Audit).unwrap().1);
     let mut overtakings =

@@ -67,23 +67,20 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 impl Stress {
     pub fn run(self, keys: &Arc<KeyTable>, cancel: &CancellationToken) -> Result<(), Error> {
         print_only_the_first_panic();
-        self.run_under(
-            keys,
-            Control { cancel: cancel.clone(), ..Control::on(cores()) },
-            Path::new(""),
-        )
+        let control = Control { cancel: cancel.clone(), ..Control::on(cores()) };
+        self.run_under(keys, &CaseChecker::new(control), Path::new(""))
     }
 
-    /// Runs with a core for each of the control's threads, and saves a failing case in `folder`.
+    /// Runs with a core for each of the checker's threads, and saves a failing case in `folder`.
     fn run_under(
         &self,
         keys: &Arc<KeyTable>,
-        control: Control,
+        checker: &CaseChecker,
         folder: &Path,
     ) -> Result<(), Error> {
         let cases = self.cases(keys)?;
-        let mut campaign = Campaign::new(CaseChecker::new(control.clone()), cases);
-        let outcome = self.drive(&mut campaign, &control);
+        let mut campaign = Campaign::new(checker.clone(), cases);
+        let outcome = self.drive(&mut campaign, &checker.control);
         if campaign.coverage.runs == 0
             && outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Input)
         {
@@ -215,7 +212,7 @@ mod tests {
     use super::*;
     use crate::{
         cli::{Cli, Command},
-        engine::planted::Planted,
+        stress::tests::planted::Planted,
     };
 
     fn run(command: &str, planted: Option<Planted>, folder: &Path) -> Result<(), Error> {
@@ -223,7 +220,11 @@ mod tests {
         else {
             panic!("`{command}` is another command")
         };
-        stress.run_under(KeyTable::built_in(), Control { planted, ..Control::on(2) }, folder)
+        let checker = match planted {
+            Some(defect) => defect.checker(Control::on(2)),
+            None => CaseChecker::new(Control::on(2)),
+        };
+        stress.run_under(KeyTable::built_in(), &checker, folder)
     }
 
     #[test]

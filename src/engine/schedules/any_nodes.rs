@@ -5,8 +5,6 @@
 use std::{any::Any, num::NonZeroU32};
 
 use super::Nodes;
-#[cfg(test)]
-use crate::engine::planted::{self, Planted};
 use crate::{
     engine::{
         News, Tick,
@@ -24,14 +22,7 @@ pub(crate) type AnyNodes<'a> = dyn Nodes<Push = MessageId, Answer = MessageId> +
 pub(crate) struct MessageId(NonZeroU32);
 
 pub(crate) fn any_nodes<'a>(nodes: impl Nodes + 'a) -> Box<AnyNodes<'a>> {
-    Box::new(ById {
-        nodes,
-        pushes: Messages::new(),
-        answers: Messages::new(),
-        planned: Vec::new(),
-        #[cfg(test)]
-        planted: None,
-    })
+    Box::new(ById { nodes, pushes: Messages::new(), answers: Messages::new(), planned: Vec::new() })
 }
 
 /// The memory for one message that is under way, in lists that grow by doubling.
@@ -44,8 +35,6 @@ struct ById<N: Nodes> {
     pushes: Messages<N::Push>,
     answers: Messages<N::Answer>,
     planned: Vec<PlannedCall<N::Push>>,
-    #[cfg(test)]
-    planted: Option<Planted>,
 }
 
 impl<N: Nodes> Nodes for ById<N> {
@@ -71,17 +60,7 @@ impl<N: Nodes> Nodes for ById<N> {
     }
 
     fn reply(&mut self, reply: Reply<MessageId>, is_late: bool) -> Option<News> {
-        let reply = reply.map(|id| self.answers.remove(id));
-        #[cfg(test)]
-        if let Some(defect) = self.planted {
-            return planted::in_reply(defect, &mut self.nodes, reply, is_late);
-        }
-        self.nodes.reply(reply, is_late)
-    }
-
-    #[cfg(test)]
-    fn plant(&mut self, defect: Option<Planted>) {
-        self.planted = defect;
+        self.nodes.reply(reply.map(|id| self.answers.remove(id)), is_late)
     }
 
     fn publish(&mut self, node: NodeId, rumor: StreamRumor) {

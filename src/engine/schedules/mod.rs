@@ -49,8 +49,6 @@ pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
 
 /// Runs a seeded trial under the schedule of its timing mode.
 pub(super) fn run(network: &Network, nodes: &mut AnyNodes, control: &Control) -> Outcome {
-    #[cfg(test)]
-    nodes.plant(control.planted);
     let spreads = match network.conditions.timing.mode {
         TimingMode::Rounds => virtual_time::run(network, nodes, control),
         TimingMode::Poisson => poisson::run(network, nodes, control),

@@ -55,9 +55,6 @@ pub(crate) trait Nodes {
 
     /// Ends the nodes, and gives their last states.
     fn retire(&mut self) -> AnyStates;
-
-    #[cfg(test)]
-    fn plant(&mut self, _: Option<crate::engine::planted::Planted>) {}
 }
 
 /// Charges for a call that its caller places.

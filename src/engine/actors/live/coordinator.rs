@@ -37,8 +37,6 @@ struct SlackBarrier {
     cleared: VecDeque<(NodeId, Permit)>,
     /// The nodes that are acting on a permit: they have not come to wait for the next, or left.
     acting: usize,
-    #[cfg(test)]
-    planted: Option<crate::engine::planted::Planted>,
 }
 
 impl LiveCoordinator {
@@ -52,8 +50,6 @@ impl LiveCoordinator {
             cleared: VecDeque::new(),
             acting: 0,
             shared: Arc::clone(&shared),
-            #[cfg(test)]
-            planted: control.planted,
         };
         if network.conditions.timing.sample.is_none() {
             (0..network.nodes()).for_each(|node| barrier.waiting_to_plan.hold(1, node));
@@ -165,14 +161,8 @@ impl SlackBarrier {
         }
         let count = self.cleared.len().min(MAX_ACTING - self.acting);
         self.acting += count;
-        let permits = self.cleared.drain(..count);
-        #[cfg(test)]
-        let permits = permits.filter_map(|(node, permit)| {
-            let round = self.tracker.round_of(node);
-            Some((node, crate::engine::planted::in_permit(self.planted, node, round, permit)?))
-        });
         // Sending to a node is far cheaper from its own thread.
-        self.shared.run_at_nodes(permits, |shared, node, permit| {
+        self.shared.run_at_nodes(self.cleared.drain(..count), |shared, node, permit| {
             shared.address_of(node).do_send(permit);
         });
     }

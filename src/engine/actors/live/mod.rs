@@ -24,7 +24,7 @@
 
 mod any_member;
 mod coordinator;
-pub(in crate::engine) mod node;
+mod node;
 mod polls;
 mod reports;
 

@@ -27,7 +27,7 @@ use crate::{
 
 /// A live node's tick: the coordinator's word that the slack lets it go on.
 #[derive(Clone, Copy)]
-pub(in crate::engine) enum Permit {
+pub(super) enum Permit {
     /// Plan your next round. Unless you `may_start` it, wait until the slowest have planned too.
     Plan {
         may_start: bool,
