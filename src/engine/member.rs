@@ -22,26 +22,6 @@ pub(crate) struct Member<P: Protocol> {
     standing_answer: Option<P::Answer>,
 }
 
-/// What a protocol's own adversary reads of a node. It gets a copy, because an actor's state is private.
-pub(crate) struct NodeCopy<P: Protocol> {
-    pub state: P::Node,
-    pub standing_answer: Option<P::Answer>,
-}
-
-impl<P: Protocol> NodeCopy<P> {
-    /// Replaces the copy of `node` in `copies`, or adds it as that of the next node.
-    ///
-    /// `copies` is a `Vec<Self>`. Its type is erased because it passes through a schedule.
-    #[inline]
-    pub fn store(self, node: NodeId, copies: &mut dyn Any) {
-        let copies: &mut Vec<Self> = copies.downcast_mut().expect("a trial has one protocol");
-        match copies.get_mut(node as usize) {
-            Some(old) => *old = self,
-            None => copies.push(self),
-        }
-    }
-}
-
 /// What a node says of itself after a tick.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Status {
@@ -224,8 +204,8 @@ impl<P: Protocol> Member<P> {
         watching.show(|| RunEvent::Published { node: id, rumor: rumor.0 }, Some(&self.state));
     }
 
-    pub fn copy(&self) -> NodeCopy<P> {
-        NodeCopy { state: self.state.clone(), standing_answer: self.standing_answer.clone() }
+    pub fn standing_answer(&self) -> Option<&P::Answer> {
+        self.standing_answer.as_ref()
     }
 
     pub fn activity(&self, (world, _): (&World<P>, &Watching)) -> Activity {

@@ -7,11 +7,7 @@ use super::{
     mailboxes::NodeContext,
 };
 use crate::{
-    engine::{
-        RunEvent, Tick,
-        call::Reply,
-        member::{Member, Status},
-    },
+    engine::{RunEvent, Tick, call::Reply, member::Member},
     model::{NodeId, Protocol, StreamRumor},
 };
 
@@ -78,28 +74,14 @@ impl<P: Protocol> Handler<CallReturns<P::Answer>> for NodeActor<P> {
     }
 }
 
-/// What a schedule may ask of a node outside the steps of its rounds.
-pub(super) enum Request {
-    /// Start this rumor of a stream.
-    Publish(StreamRumor),
-    /// Say whether you are busy.
-    Activity,
-    /// Hand out a copy of your state and your standing answer.
-    Copy,
-}
+/// Tells a node to publish a rumor of a stream.
+pub(super) struct Publish(pub StreamRumor);
 
-impl<P: Protocol> Handler<Request> for NodeActor<P> {
+impl<P: Protocol> Handler<Publish> for NodeActor<P> {
     type Result = ();
 
-    fn handle(&mut self, request: Request, context: &mut NodeContext<P>) {
-        match request {
-            Request::Publish(rumor) => self.member.publish(context.shared(), self.id, rumor),
-            Request::Activity => {
-                let activity = Some(self.member.activity(context.shared()));
-                context.plan(|_, _| Status { activity, ..Status::default() });
-            }
-            Request::Copy => context.hand_out(self.member.copy()),
-        }
+    fn handle(&mut self, Publish(rumor): Publish, context: &mut NodeContext<P>) {
+        self.member.publish(context.shared(), self.id, rumor);
     }
 }
 
@@ -111,6 +93,6 @@ impl<Answer> Message for CallReturns<Answer> {
     type Result = ();
 }
 
-impl Message for Request {
+impl Message for Publish {
     type Result = ();
 }

@@ -62,11 +62,11 @@ impl<P: Protocol> Nodes for NodeArray<'_, P> {
         self.members[node as usize].publish(self.shared, node, rumor);
     }
 
-    fn copy(&mut self, node: NodeId, copies: &mut dyn Any) {
-        self.members[node as usize].copy().store(node, copies);
+    fn member(&self, node: NodeId) -> &dyn Any {
+        &self.members[node as usize]
     }
 
-    fn activity(&mut self, node: NodeId) -> Activity {
+    fn activity(&self, node: NodeId) -> Activity {
         self.members[node as usize].activity(self.shared)
     }
 

@@ -67,11 +67,11 @@ impl<N: Nodes> Nodes for ById<N> {
         self.nodes.publish(node, rumor);
     }
 
-    fn copy(&mut self, node: NodeId, copies: &mut dyn Any) {
-        self.nodes.copy(node, copies);
+    fn member(&self, node: NodeId) -> &dyn Any {
+        self.nodes.member(node)
     }
 
-    fn activity(&mut self, node: NodeId) -> Activity {
+    fn activity(&self, node: NodeId) -> Activity {
         self.nodes.activity(node)
     }
 

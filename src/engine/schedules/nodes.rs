@@ -35,10 +35,10 @@ pub(crate) trait Nodes {
     fn publish(&mut self, node: NodeId, rumor: StreamRumor);
 
     /// What the node's protocol says of it right now. Only a stream asks between ticks.
-    fn activity(&mut self, node: NodeId) -> Activity;
+    fn activity(&self, node: NodeId) -> Activity;
 
-    /// Has the node hand out a copy of itself, and [stores](crate::engine::member::NodeCopy::store) it.
-    fn copy(&mut self, node: NodeId, copies: &mut dyn Any);
+    /// The node's [`Member`](crate::engine::member::Member), for a protocol's own adversary to read.
+    fn member(&self, node: NodeId) -> &dyn Any;
 
     fn read_push<'a>(&'a self, push: &'a Self::Push) -> &'a dyn AnyMessage;
 

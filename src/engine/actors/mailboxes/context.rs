@@ -17,7 +17,7 @@ use crate::{
         actors::{call::ReplyPath, node::NodeActor},
         any_message::AnyMessage,
         call::{PlannedCall, Reply},
-        member::{NodeCopy, Status},
+        member::Status,
         world::World,
     },
     model::Protocol,
@@ -35,18 +35,12 @@ pub(crate) struct Outbox<P: Protocol> {
     pub calls: Vec<PlannedCall<P::Push>>,
     pub reply: Option<Reply<P::Answer>>,
     pub news: Option<News>,
-    pub copy: Option<NodeCopy<P>>,
 }
 
 impl<P: Protocol> NodeContext<P> {
     pub(super) fn new(world: Arc<World<P>>, watching: Watching) -> Self {
-        let outbox = Outbox {
-            status: Status::default(),
-            calls: Vec::new(),
-            reply: None,
-            news: None,
-            copy: None,
-        };
+        let outbox =
+            Outbox { status: Status::default(), calls: Vec::new(), reply: None, news: None };
         Self { world, watching, outbox }
     }
 
@@ -69,11 +63,6 @@ impl<P: Protocol> NodeContext<P> {
     #[inline]
     pub fn report(&mut self, news: Option<News>) {
         self.outbox.news = news;
-    }
-
-    /// Sends a copy of the node to the protocol's own adversary.
-    pub fn hand_out(&mut self, copy: NodeCopy<P>) {
-        self.outbox.copy = Some(copy);
     }
 }
 

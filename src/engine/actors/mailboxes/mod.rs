@@ -28,7 +28,7 @@ use context::Outbox;
 use super::{
     MAILBOX_BYTES,
     call::{Call, ReplyPath},
-    node::{CallReturns, NextRound, NodeActor, Request},
+    node::{CallReturns, NextRound, NodeActor, Publish},
 };
 use crate::{
     engine::{
@@ -145,16 +145,15 @@ impl<P: Protocol> Nodes for NodeActors<P> {
     }
 
     fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
-        self.deliver(node, Request::Publish(rumor));
+        self.deliver(node, Publish(rumor));
     }
 
-    fn copy(&mut self, node: NodeId, copies: &mut dyn Any) {
-        let copy = self.deliver(node, Request::Copy).copy.take();
-        copy.expect("the node has just been asked").store(node, copies);
+    fn member(&self, node: NodeId) -> &dyn Any {
+        &self.entries[(node - self.first) as usize].actor.member
     }
 
-    fn activity(&mut self, node: NodeId) -> Activity {
-        self.deliver(node, Request::Activity).status.activity.expect("the node has just been asked")
+    fn activity(&self, node: NodeId) -> Activity {
+        self.entries[(node - self.first) as usize].actor.member.activity(self.context.shared())
     }
 
     /// Sending takes atomic operations, each of which waits for all memory that is on its way. Plain

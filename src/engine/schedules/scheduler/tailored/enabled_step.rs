@@ -5,8 +5,8 @@ use std::cell::Cell;
 use super::OpenCalls;
 use crate::{
     engine::{
-        member::NodeCopy,
-        schedules::{SlackTracker, Step},
+        member::Member,
+        schedules::{AnyNodes, SlackTracker, Step},
     },
     model::{Address, NodeId, Protocol, Round},
 };
@@ -24,7 +24,7 @@ pub struct EnabledStep<'a, P: Protocol> {
     /// The node that takes it. The steps of a call are its caller's.
     pub node: StepNode<'a, P>,
     callee: Option<NodeId>,
-    scene: &'a Scene<'a, P>,
+    scene: &'a Scene<'a>,
 }
 
 /// One node as an adversary sees it.
@@ -58,17 +58,22 @@ impl<'a, P: Protocol> EnabledStep<'a, P> {
 }
 
 /// The run as it stands, from which each step's view is taken.
-pub(super) struct Scene<'a, P: Protocol> {
-    pub slack: Round,
+pub(super) struct Scene<'a> {
+    pub nodes: &'a AnyNodes<'a>,
     pub tracker: &'a SlackTracker,
-    pub copies: &'a [NodeCopy<P>],
+    pub slack: Round,
     pub open_calls: &'a OpenCalls,
     pub has_shown_callers: Cell<bool>,
 }
 
-impl<'a, P: Protocol> Scene<'a, P> {
+impl<'a> Scene<'a> {
     #[inline]
-    pub fn step(&'a self, kind: Step, node: NodeId, callee: Option<NodeId>) -> EnabledStep<'a, P> {
+    pub fn step<P: Protocol>(
+        &'a self,
+        kind: Step,
+        node: NodeId,
+        callee: Option<NodeId>,
+    ) -> EnabledStep<'a, P> {
         let node = self.node(node);
         EnabledStep {
             kind,
@@ -81,13 +86,14 @@ impl<'a, P: Protocol> Scene<'a, P> {
     }
 
     #[inline]
-    fn node(&self, node: NodeId) -> StepNode<'a, P> {
-        let NodeCopy { state, standing_answer } = &self.copies[node as usize];
+    fn node<P: Protocol>(&self, node: NodeId) -> StepNode<'a, P> {
+        let member: &Member<P> =
+            self.nodes.member(node).downcast_ref().expect("a trial has one protocol");
         StepNode {
             address: Address::of(node),
-            state,
+            state: &member.state,
             round: self.tracker.round_of(node),
-            standing_answer: standing_answer.as_ref(),
+            standing_answer: member.standing_answer(),
             has_heard: self.tracker.observer.is_informed(node),
         }
     }

@@ -9,7 +9,7 @@ mod queue;
 #[cfg(test)]
 mod tests;
 
-use std::{cell::Cell, sync::Arc};
+use std::{cell::Cell, marker::PhantomData, sync::Arc};
 
 use enabled_step::Scene;
 pub use enabled_step::{EnabledStep, StepNode};
@@ -19,7 +19,7 @@ use queue::Queue;
 
 use super::{AHEAD, ScheduledRun};
 use crate::{
-    engine::{member::NodeCopy, prefetch::prefetcher, schedules::Step},
+    engine::schedules::Step,
     model::{CallId, NodeId, Protocol, Random},
     network::Conditions,
 };
@@ -30,7 +30,6 @@ type TakeSteps = dyn Fn(&mut ScheduledRun, Random) + Send + Sync;
 #[derive(Clone)]
 pub(crate) struct Tailored {
     pub(super) take_steps: Arc<TakeSteps>,
-    bytes_per_node: usize,
     bytes_per_call: usize,
 }
 
@@ -40,21 +39,20 @@ impl Tailored {
     ) -> Self {
         Self {
             take_steps: Arc::new(move |run, random| Ranker::new(run, &rank, random).run(run)),
-            bytes_per_node: size_of::<NodeCopy<P>>() + OpenCalls::BYTES_PER_NODE,
             bytes_per_call: Queue::<Rank>::BYTES_PER_CALL + OpenCalls::BYTES_PER_CALL,
         }
     }
 
     /// The memory that it takes beyond what any scheduler does.
     pub fn bytes_per_node(&self, conditions: &Conditions) -> usize {
-        self.bytes_per_node + usize::from(conditions.fanout) * self.bytes_per_call
+        OpenCalls::BYTES_PER_NODE + usize::from(conditions.fanout) * self.bytes_per_call
     }
 }
 
 /// Keeps every enabled step in a queue, under the rank that it has now.
-struct Ranker<P: Protocol, Rank, F> {
+struct Ranker<P, Rank, F> {
     rank: F,
-    copies: Vec<NodeCopy<P>>,
+    protocol: PhantomData<P>,
     open_calls: OpenCalls,
     queue: Queue<Rank>,
     /// By [`CallId::index`], the steps whose last ranking looked at their callers. Only these
@@ -64,13 +62,11 @@ struct Ranker<P: Protocol, Rank, F> {
 }
 
 impl<P: Protocol, Rank: Ord + Clone, F: Fn(&EnabledStep<P>) -> Rank> Ranker<P, Rank, F> {
-    fn new(run: &mut ScheduledRun, rank: F, random: Random) -> Self {
+    fn new(run: &ScheduledRun, rank: F, random: Random) -> Self {
         let Conditions { nodes, fanout, .. } = run.steps.network.conditions;
-        let mut copies = Vec::<NodeCopy<P>>::with_capacity(nodes as usize);
-        (0..nodes).for_each(|node| run.steps.nodes.copy(node, &mut copies));
         Self {
             rank,
-            copies,
+            protocol: PhantomData,
             open_calls: OpenCalls::new(nodes, fanout),
             queue: Queue::new(nodes, fanout, random),
             depends_on_callers: FixedBitSet::with_capacity(nodes as usize * usize::from(fanout)),
@@ -106,7 +102,7 @@ impl<P: Protocol, Rank: Ord + Clone, F: Fn(&EnabledStep<P>) -> Rank> Ranker<P, R
                 if let Some(callee) = run.steps.callee(id) {
                     self.prefetch(run, callee);
                 }
-                self.renew(run, node);
+                self.node_has_changed(run, node);
             }
             (Step::Start, Some(_)) => {
                 for (id, callee) in run.waiting_calls_of(node) {
@@ -118,7 +114,7 @@ impl<P: Protocol, Rank: Ord + Clone, F: Fn(&EnabledStep<P>) -> Rank> Ranker<P, R
             (Step::Answer, Some(callee)) => {
                 self.open_calls.mark_answered(id);
                 if has_push {
-                    self.renew(run, callee);
+                    self.node_has_changed(run, callee);
                 } else {
                     self.callers_have_changed(run, callee);
                     self.rank_step(run, id);
@@ -126,16 +122,15 @@ impl<P: Protocol, Rank: Ord + Clone, F: Fn(&EnabledStep<P>) -> Rank> Ranker<P, R
             }
             (Step::Finish, Some(callee)) => {
                 self.open_calls.remove(id, callee);
-                self.renew(run, node);
+                self.node_has_changed(run, node);
             }
             (_, None) => self.rank_steps_of(run, node),
         }
     }
 
-    /// Takes a new copy of a node that may have changed, and ranks every step that shows it: its
-    /// own, those of the calls to it, and those of the nodes at which its calls wait.
-    fn renew(&mut self, run: &mut ScheduledRun, node: NodeId) {
-        run.steps.nodes.copy(node, &mut self.copies);
+    /// Ranks every step again that shows this node: its own steps, those of the calls to it, and
+    /// those of the nodes at which its calls wait.
+    fn node_has_changed(&mut self, run: &mut ScheduledRun, node: NodeId) {
         self.rank_steps_of(run, node);
         let mut next = self.open_calls.first_at(node);
         while let Some(id) = next {
@@ -168,7 +163,7 @@ impl<P: Protocol, Rank: Ord + Clone, F: Fn(&EnabledStep<P>) -> Rank> Ranker<P, R
         let scene = Scene {
             slack: run.steps.network.conditions.timing.slack,
             tracker: &run.steps.tracker,
-            copies: &self.copies,
+            nodes: run.steps.nodes,
             open_calls: &self.open_calls,
             has_shown_callers: Cell::new(false),
         };
@@ -199,7 +194,6 @@ impl<P: Protocol, Rank: Ord + Clone, F: Fn(&EnabledStep<P>) -> Rank> Ranker<P, R
     fn prefetch(&self, run: &mut ScheduledRun, node: NodeId) {
         run.steps.prefetch_due(node);
         run.steps.nodes.prefetch(node);
-        prefetcher(&self.copies)(node as usize);
         self.open_calls.prefetch(node);
         self.queue.prefetch(node);
     }

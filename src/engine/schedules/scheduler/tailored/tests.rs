@@ -53,7 +53,7 @@ fn scramble(step: &EnabledStep<Counting>) -> u64 {
     (own + callers) % 13
 }
 
-/// Ranks every enabled step from new copies and new lists of calls, and compares that with the queue.
+/// Ranks every enabled step from new lists of calls, and compares that with the queue.
 fn assert_current<F>(ranker: &Ranker<Counting, u64, F>, run: &mut ScheduledRun) {
     let mut fresh = Ranker::new(run, scramble, Seeds::new(0, 0, Purpose::Stress).rng());
     let nodes = 0..run.steps.network.nodes();
