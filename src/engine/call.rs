@@ -16,6 +16,8 @@ pub(crate) struct PlannedCall<Push> {
     /// Its place among the caller's calls of this round.
     pub slot: u8,
     pub callee: NodeId,
+    /// Whether the callee is a stored address. Only a watcher asks.
+    pub is_stored: bool,
     pub push: Option<Push>,
     /// The caller's phase, to which the whole exchange is charged.
     pub phase: u8,
@@ -67,7 +69,8 @@ impl<Push> PlannedCall<Push> {
     #[inline]
     pub fn open(id: CallId, callee: NodeId, (push, phase): (Option<Push>, u8)) -> Self {
         let (CallId { caller, slot }, route) = (id, Route::Open);
-        Self { caller, slot, callee, push, phase, route, is_excess: false, copy_delay: None }
+        let (is_stored, is_excess) = (false, false);
+        Self { caller, slot, callee, is_stored, push, phase, route, is_excess, copy_delay: None }
     }
 
     #[inline]
@@ -77,8 +80,9 @@ impl<Push> PlannedCall<Push> {
 
     #[inline]
     pub fn with_push<M>(&self, push: Option<M>) -> PlannedCall<M> {
-        let Self { caller, slot, callee, phase, route, is_excess, copy_delay, .. } = *self;
-        PlannedCall { caller, slot, callee, push, phase, route, is_excess, copy_delay }
+        let Self { caller, slot, callee, is_stored, phase, route, is_excess, copy_delay, .. } =
+            *self;
+        PlannedCall { caller, slot, callee, is_stored, push, phase, route, is_excess, copy_delay }
     }
 
     #[inline]

@@ -104,23 +104,22 @@ impl<P: Protocol> Member<P> {
             PlannedCall::new(network, CallId { caller: id, slot }, callee, plan, round)
         };
         if let Some(callee) = intent.callee {
-            calls.push(call((callee, 0)));
+            calls.push(PlannedCall { is_stored: intent.is_stored, ..call((callee, 0)) });
         }
         if intent.fans_out(network.conditions.fanout) {
             calls.extend(world.further_callees(id, last_partner, round).map(call));
         }
         let status = Status { activity: intent.activity, idle_until: intent.idle_until };
-        let mut stored_slots = intent.stored_slots;
         if P::PLANS_CALLS
             && tick.kind != TickKind::Refresh
             && goes_on(status.activity)
             && presence.runs_protocol()
         {
-            stored_slots = world.plan_calls(node, last_partner, round, calls);
+            world.plan_calls(node, last_partner, round, calls);
         }
 
         if watching.is_on() {
-            let planned = self.planned(id, (tick, status), &calls[earlier_calls..], stored_slots);
+            let planned = self.planned(id, (tick, status), &calls[earlier_calls..]);
             watching.show(|| planned, Some(&self.state));
         }
         if world.fault_log.is_some() {
@@ -145,17 +144,17 @@ impl<P: Protocol> Member<P> {
         node: NodeId,
         (tick, Status { activity, idle_until }): (Tick, Status),
         calls: &[PlannedCall<P::Push>],
-        stored_slots: u128,
     ) -> RunEvent {
-        let mut seen = Vec::new();
-        for call in calls {
-            let (is_stored, push) = (stored_slots >> call.slot & 1 == 1, call.push.as_ref());
-            seen.push(SeenCall { callee: call.callee, is_stored, push: push.map(SeenMessage::of) });
-        }
+        let seen = |call: &PlannedCall<P::Push>| SeenCall {
+            callee: call.callee,
+            is_stored: call.is_stored,
+            push: call.push.as_ref().map(SeenMessage::of),
+        };
+        let calls = calls.iter().map(seen).collect();
         let answer = self.standing_answer.as_ref().map(SeenMessage::of);
         let is_informed = self.knowledge != Knowledge::Ignorant;
         let is_idle = goes_on(activity) && idle_until > tick.round + 1;
-        RunEvent::Planned { node, tick, activity, is_informed, is_idle, answer, calls: seen }
+        RunEvent::Planned { node, tick, activity, is_informed, is_idle, answer, calls }
     }
 
     /// Hears a caller's push, and gives the standing answer.

@@ -70,8 +70,8 @@ pub(crate) struct Intent<P: Protocol> {
     pub activity: Option<Activity>,
     pub answer: Option<P::Answer>,
     pub callee: Option<NodeId>,
-    /// A bit for each of its calls that goes to a stored address.
-    pub stored_slots: u128,
+    /// Whether the callee is a stored address, and not a random partner.
+    pub is_stored: bool,
     pub push: Option<P::Push>,
     pub phase: u8,
     /// Unless it hears a push, ticks before this round would change nothing.
@@ -81,13 +81,13 @@ pub(crate) struct Intent<P: Protocol> {
 impl<P: Protocol> Intent<P> {
     fn silent(activity: Option<Activity>, idle_until: Round) -> Self {
         let (answer, callee, push) = (None, None, None);
-        Self { activity, idle_until, answer, callee, stored_slots: 0, push, phase: 0 }
+        Self { activity, idle_until, answer, callee, is_stored: false, push, phase: 0 }
     }
 
     /// Whether a `fanout` adds calls to this one.
     #[inline]
     pub fn fans_out(&self, fanout: u8) -> bool {
-        P::HEARS_SEVERAL_REPLIES && fanout > 1 && self.callee.is_some() && self.stored_slots == 0
+        P::HEARS_SEVERAL_REPLIES && fanout > 1 && self.callee.is_some() && !self.is_stored
     }
 }
 
@@ -230,7 +230,7 @@ impl<P: Protocol> World<P> {
                 NOT_IDLE
             },
             callee,
-            stored_slots: matches!(plan.callee, Some(Callee::Stored(_))).into(),
+            is_stored: matches!(plan.callee, Some(Callee::Stored(_))),
             answer: plan.answer,
             push: plan.push,
             phase,
@@ -322,14 +322,13 @@ impl<P: Protocol> World<P> {
     }
 
     /// Adds the calls of a node that has just planned `round`, for a protocol that makes its own.
-    /// Gives [`Intent::stored_slots`].
     pub fn plan_calls(
         &self,
         node: &mut NodeMut<P>,
         last_partner: &mut LastPartner,
         round: Round,
         calls: &mut Vec<PlannedCall<P::Push>>,
-    ) -> u128 {
+    ) {
         let (network, caller) = (&self.network, node.id);
         let (graph, phase) = (&network.graph, self.phase(node.state));
         let mut planned = Calls::new(graph.degree(caller));
@@ -339,13 +338,12 @@ impl<P: Protocol> World<P> {
             BrokenRule::TooManyCalls.end_trial();
         }
         if planned.planned.is_empty() || network.faults.is_away(caller, round) {
-            return 0;
+            return;
         }
         let count = (planned.degree() - planned.neighbours_left()) as u8;
         let (partner, draws) =
             (network.conditions.partner, self.network.partner_draws(caller, round));
         let mut distinct = partner.choose_several(graph, caller, last_partner, draws, count);
-        let mut stored_slots = 0;
         for (slot, (aim, push)) in (0..).zip(planned.planned) {
             let id = CallId { caller, slot };
             let callee = match aim {
@@ -356,16 +354,15 @@ impl<P: Protocol> World<P> {
                 }
                 Aim::Stored(address) => {
                     self.check_address(address);
-                    stored_slots |= 1 << slot;
                     address.node()
                 }
             };
             if let Some(push) = &push {
                 self.check_message(push, *node.knowledge);
             }
-            calls.push(PlannedCall::new(network, id, callee, (push, phase), round));
+            let call = PlannedCall::new(network, id, callee, (push, phase), round);
+            calls.push(PlannedCall { is_stored: matches!(aim, Aim::Stored(_)), ..call });
         }
-        stored_slots
     }
 
     #[inline]
