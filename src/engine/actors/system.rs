@@ -54,13 +54,14 @@ pub(super) fn run_system(
 ) -> Result<Outcome, EngineError> {
     let runtime = bare_runtime().map_err(EngineError::Thread)?;
     System::with_tokio_rt(|| runtime).block_on(async {
-        let mut spawned = ArbiterThreads(Vec::new());
+        let mut spawned = ArbiterThreads { arbiters: Vec::new(), watching: &control.watching };
+        let mut arbiters = vec![Arbiter::current()];
         for _ in 1..threads {
-            spawned.spawn(&control.watching).map_err(EngineError::Thread)?;
+            let arbiter = Arbiter::try_with_tokio_rt(bare_runtime).map_err(EngineError::Thread)?;
+            control.watching.show(|| RunEvent::ThreadStarted, None);
+            arbiters.push(arbiter.handle());
+            spawned.arbiters.push(arbiter);
         }
-        let arbiters = Vec::from_iter(
-            [Arbiter::current()].into_iter().chain(spawned.0.iter().map(Arbiter::handle)),
-        );
         let (result_sender, mut result) = mpsc::unbounded_channel();
         launch(&arbiters, ResultSender(result_sender));
         let ending = control.cancel.run_until_cancelled(result.recv()).await;
@@ -74,40 +75,20 @@ fn bare_runtime() -> io::Result<tokio::runtime::Runtime> {
 }
 
 /// The arbiters that have a thread of their own. Dropping them stops and joins the threads.
-struct ArbiterThreads(Vec<Arbiter>);
-
-impl ArbiterThreads {
-    fn spawn(&mut self, watching: &Watching) -> io::Result<()> {
-        let arbiter = Arbiter::try_with_tokio_rt(bare_runtime)?;
-        if watching.is_on() {
-            watching.show(|| RunEvent::ThreadStarted, None);
-            let exit_guard = ThreadExitGuard(watching.clone());
-            arbiter.spawn(async move {
-                let _held_until_the_arbiter_ends = exit_guard;
-                std::future::pending::<()>().await;
-            });
-        }
-        self.0.push(arbiter);
-        Ok(())
-    }
+struct ArbiterThreads<'a> {
+    arbiters: Vec<Arbiter>,
+    watching: &'a Watching,
 }
 
-impl Drop for ArbiterThreads {
+impl Drop for ArbiterThreads<'_> {
     fn drop(&mut self) {
-        for arbiter in &self.0 {
+        for arbiter in &self.arbiters {
             arbiter.stop();
         }
-        for arbiter in self.0.drain(..) {
+        for arbiter in self.arbiters.drain(..) {
             // Panics have been sent as the result already.
             let _ = arbiter.join();
+            self.watching.show(|| RunEvent::ThreadEnded, None);
         }
-    }
-}
-
-struct ThreadExitGuard(Watching);
-
-impl Drop for ThreadExitGuard {
-    fn drop(&mut self) {
-        self.0.show(|| RunEvent::ThreadEnded, None);
     }
 }
