@@ -21,37 +21,33 @@ pub(super) type BoxedMessage = Box<dyn AnyMessage>;
 
 /// The steps of a [`Member`] of any protocol.
 pub(super) trait AnyMember {
-    fn tick(
-        &mut self,
-        watching: &Watching,
-        tick: Tick,
-        calls: &mut Vec<PlannedCall<BoxedMessage>>,
-    ) -> Option<Activity>;
+    fn tick(&mut self, tick: Tick, calls: &mut Vec<PlannedCall<BoxedMessage>>) -> Option<Activity>;
 
     fn answer(
         &mut self,
-        watching: &Watching,
         push: Option<BoxedMessage>,
         copy_delay: CopyDelay,
     ) -> Response<BoxedMessage>;
 
-    fn hear_reply(&mut self, watching: &Watching, reply: Reply<BoxedMessage>) -> Option<News>;
+    fn hear_reply(&mut self, reply: Reply<BoxedMessage>) -> Option<News>;
 
     fn state(&self) -> &dyn Any;
 }
 
 struct TypedMember<P: Protocol> {
     world: Arc<World<P>>,
+    watching: Watching,
     id: NodeId,
     member: Member<P>,
 }
 
-pub(super) fn new<P: Protocol>(world: &Arc<World<P>>, id: NodeId) -> Box<dyn AnyMember> {
-    Box::new(TypedMember {
-        world: Arc::clone(world),
-        id,
-        member: Member::new((world, &Watching::default()), id),
-    })
+pub(super) fn new<P: Protocol>(
+    world: &Arc<World<P>>,
+    watching: &Watching,
+    id: NodeId,
+) -> Box<dyn AnyMember> {
+    let member = Member::new((world, &Watching::default()), id);
+    Box::new(TypedMember { world: Arc::clone(world), watching: watching.clone(), id, member })
 }
 
 pub(super) fn bytes<P: Protocol>() -> usize {
@@ -63,14 +59,9 @@ fn unbox<M: 'static>(message: BoxedMessage) -> M {
 }
 
 impl<P: Protocol> AnyMember for TypedMember<P> {
-    fn tick(
-        &mut self,
-        watching: &Watching,
-        tick: Tick,
-        calls: &mut Vec<PlannedCall<BoxedMessage>>,
-    ) -> Option<Activity> {
+    fn tick(&mut self, tick: Tick, calls: &mut Vec<PlannedCall<BoxedMessage>>) -> Option<Activity> {
         let mut planned = Vec::with_capacity(1);
-        let status = self.member.tick((&self.world, watching), self.id, tick, &mut planned);
+        let status = self.member.tick((&self.world, &self.watching), self.id, tick, &mut planned);
         for call in planned {
             calls.push(call.map(|push| Box::new(push) as _));
         }
@@ -79,17 +70,19 @@ impl<P: Protocol> AnyMember for TypedMember<P> {
 
     fn answer(
         &mut self,
-        watching: &Watching,
         push: Option<BoxedMessage>,
         copy_delay: CopyDelay,
     ) -> Response<BoxedMessage> {
-        let Response { answer, hearing, heard } =
-            self.member.answer((&self.world, watching), self.id, (push.map(unbox), copy_delay));
+        let Response { answer, hearing, heard } = self.member.answer(
+            (&self.world, &self.watching),
+            self.id,
+            (push.map(unbox), copy_delay),
+        );
         Response { answer: answer.map(|answer| Box::new(answer) as _), hearing, heard }
     }
 
-    fn hear_reply(&mut self, watching: &Watching, reply: Reply<BoxedMessage>) -> Option<News> {
-        self.member.hear_reply((&self.world, watching), &reply.map(unbox), false)
+    fn hear_reply(&mut self, reply: Reply<BoxedMessage>) -> Option<News> {
+        self.member.hear_reply((&self.world, &self.watching), &reply.map(unbox), false)
     }
 
     fn state(&self) -> &dyn Any {

@@ -103,8 +103,8 @@ pub(in crate::engine) fn run<P: Protocol>(
     world: &Arc<World<P>>,
     control: &Control,
 ) -> Result<Outcome, EngineError> {
-    let typed = Arc::clone(world);
-    race(world.clone(), Box::new(move |id| any_member::new(&typed, id)), control)
+    let (typed, watching) = (Arc::clone(world), control.watching.clone());
+    race(world.clone(), Box::new(move |id| any_member::new(&typed, &watching, id)), control)
 }
 
 fn race(world: AnyWorld, new_member: NewMember, control: &Control) -> Result<Outcome, EngineError> {

@@ -74,7 +74,7 @@ impl Handler<Call<BoxedMessage>> for LiveNode {
     fn handle(&mut self, call: Call<BoxedMessage>, context: &mut Context<Self>) {
         let Call { push, copy_delay, reply_to } = call;
         self.act(context, |Self { member, shared, .. }| {
-            let response = member.answer(&shared.watching, push, copy_delay);
+            let response = member.answer(push, copy_delay);
             reply_to.send(response, Some(member.state()), &mut &**shared);
         });
     }
@@ -105,7 +105,7 @@ impl Handler<Reply<BoxedMessage>> for LiveNode {
     fn handle(&mut self, reply: Reply<BoxedMessage>, context: &mut Context<Self>) {
         self.act(context, |node| {
             let call = reply.id();
-            let news = node.member.hear_reply(&node.shared.watching, reply);
+            let news = node.member.hear_reply(reply);
             node.close(call, news);
         });
     }
@@ -115,7 +115,7 @@ impl LiveNode {
     fn plan(&mut self, may_start: bool) {
         self.round += 1;
         let tick = Tick::of_first_rumor(self.round);
-        let activity = self.member.tick(&self.shared.watching, tick, &mut self.calls);
+        let activity = self.member.tick(tick, &mut self.calls);
         let waits = goes_on(activity) && !may_start;
         self.shared.reports.send(StepReport::Planned { node: self.id, activity, waits });
         if !goes_on(activity) {
