@@ -1,5 +1,7 @@
 //! The slack rule: how far a node may run ahead of the slowest.
 
+use std::collections::VecDeque;
+
 use crate::model::{NodeId, Round};
 
 /// The highest rounds that any node may plan and start.
@@ -29,7 +31,7 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn new(nodes: u32, slack: Round, rounds_before: Round) -> Self {
-        let everyone = || Slowest { round: rounds_before, counts: vec![nodes], skipped: 0 };
+        let everyone = || Slowest { round: rounds_before, counts: [nodes].into() };
         Self { slack, rounds_before, planned: everyone(), finished: everyone() }
     }
 
@@ -49,18 +51,17 @@ impl Pace {
 pub(super) struct Slowest {
     /// `Round::MAX` once all have left.
     pub round: Round,
-    /// The members in each round, from `round` on after the first `skipped`.
-    counts: Vec<u32>,
-    skipped: usize,
+    /// How many nodes are in each round, from `round` on.
+    counts: VecDeque<u32>,
 }
 
 impl Slowest {
     /// Moves one member from `round` to the next.
     #[inline]
     pub fn advance(&mut self, round: Round) {
-        let next = (round - self.round) as usize + self.skipped + 1;
+        let next = (round - self.round) as usize + 1;
         if next == self.counts.len() {
-            self.counts.push(0);
+            self.counts.push_back(0);
         }
         self.counts[next] += 1;
         self.remove(round);
@@ -68,20 +69,10 @@ impl Slowest {
 
     #[inline]
     pub fn remove(&mut self, round: Round) {
-        let count = &mut self.counts[(round - self.round) as usize + self.skipped];
-        *count -= 1;
-        if *count == 0 {
-            self.move_up();
-        }
-    }
-
-    #[cold]
-    fn move_up(&mut self) {
-        let empty = self.counts[self.skipped..].iter().position(|&count| count > 0);
-        self.round = empty.map_or(Round::MAX, |rounds| self.round + rounds as Round);
-        self.skipped += empty.unwrap_or(0);
-        if 2 * self.skipped > self.counts.len() {
-            self.counts.drain(..std::mem::take(&mut self.skipped));
+        self.counts[(round - self.round) as usize] -= 1;
+        while self.counts.front() == Some(&0) {
+            self.counts.pop_front();
+            self.round = if self.counts.is_empty() { Round::MAX } else { self.round + 1 };
         }
     }
 }
@@ -98,12 +89,8 @@ impl Gate {
         }
     }
 
-    #[inline]
-    pub fn holds_any(&self, cleared: Round) -> bool {
-        self.0.last().is_some_and(|(round, _)| *round <= cleared)
-    }
-
     /// Lets through all who wait for a round up to `cleared`.
+    #[inline]
     pub fn release(&mut self, cleared: Round, into: &mut Vec<NodeId>) {
         while let Some((_, waiters)) = self.0.pop_if(|(round, _)| *round <= cleared) {
             into.extend(waiters);

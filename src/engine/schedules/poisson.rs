@@ -1,5 +1,7 @@
 //! The asynchronous model of the literature: each node acts at the ticks of its own Poisson clock.
 
+use std::collections::VecDeque;
+
 use super::{Nodes, charge_call, charge_reply};
 use crate::{
     engine::{
@@ -36,7 +38,8 @@ pub(in crate::engine) fn run(
     control: &Control,
 ) -> Vec<Spread> {
     let mut observer = Observer::new(network, Opening::FIRST, control);
-    let mut clocks = Upcoming::new(PoissonClocks::of(network));
+    let mut clocks = PoissonClocks::of(network);
+    let mut upcoming = VecDeque::from_iter((0..UPCOMING).map(|_| clocks.tick()));
     let mut progress = vec![Clock::default(); network.nodes() as usize];
     let mut activities = ActivityCounts::default();
     let mut calls = Vec::new();
@@ -46,7 +49,9 @@ pub(in crate::engine) fn run(
     }
     let mut round_end = 0.0;
     loop {
-        let (time, node) = clocks.next(network, nodes, &progress);
+        upcoming.push_back(clocks.tick());
+        prefetch(network, nodes, &progress, &upcoming);
+        let (time, node) = upcoming.pop_front().expect("a tick has just been added");
         while round_end <= time {
             let slowest = ended_by_all(&progress);
             if let Some(stop) = observer.turn_round(network, activities, slowest, round_end) {
@@ -101,36 +106,17 @@ fn ended_by_all(progress: &[Clock]) -> Round {
     progress.iter().map(ticks).fold(u32::MAX, u32::min).saturating_sub(1).into()
 }
 
-/// The next ticks of all clocks, in a ring buffer.
-struct Upcoming {
-    clocks: PoissonClocks,
-    ticks: [(f64, NodeId); UPCOMING],
-    first: usize,
-}
-
-impl Upcoming {
-    fn new(mut clocks: PoissonClocks) -> Self {
-        Self { ticks: std::array::from_fn(|_| clocks.tick()), clocks, first: 0 }
-    }
-
-    /// Gives the next tick, and asks for the memory of later ones and of their likely callees.
-    #[inline]
-    fn next(
-        &mut self,
-        network: &Network,
-        nodes: &mut (impl Nodes + ?Sized),
-        progress: &[Clock],
-    ) -> (f64, NodeId) {
-        let at = |steps| (self.first + steps) % UPCOMING;
-        let (first, near) = (at(0), at(UPCOMING / 2));
-        let (far, caller) = (self.clocks.tick(), self.ticks[near].1);
-        prefetcher(progress)(far.1 as usize);
-        nodes.prefetch(far.1);
-
-        let round = Round::from(progress[caller as usize].ticks) + 1;
-        nodes.prefetch(network.likely_callee(caller, round).unwrap_or(caller));
-
-        self.first = first + 1;
-        std::mem::replace(&mut self.ticks[first], far)
-    }
+/// Asks for the memory of the latest of the `upcoming` ticks, and of the likely callee of a nearer one.
+#[inline]
+fn prefetch(
+    network: &Network,
+    nodes: &mut (impl Nodes + ?Sized),
+    progress: &[Clock],
+    upcoming: &VecDeque<(f64, NodeId)>,
+) {
+    let ((_, far), (_, near)) = (upcoming[UPCOMING], upcoming[UPCOMING / 2]);
+    prefetcher(progress)(far as usize);
+    nodes.prefetch(far);
+    let round = Round::from(progress[near as usize].ticks) + 1;
+    nodes.prefetch(network.likely_callee(near, round).unwrap_or(near));
 }

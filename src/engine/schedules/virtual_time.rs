@@ -232,11 +232,7 @@ impl<N: Nodes + ?Sized> Simulation<'_, N> {
                 self.waiting.wake(node, &mut self.ready);
             }
         }
-        if self.ready.len() == count {
-            self.ready.clear();
-        } else {
-            self.ready.drain(..count);
-        }
+        self.ready.drain(..count);
         // `max_callers` needs the strict barrier, under which these are all the calls of the round.
         mark_excess(self.network, round, &mut self.calls);
     }

@@ -36,19 +36,6 @@ impl Waiting {
         tracker: &SlackTracker,
         ready: &mut Vec<NodeId>,
     ) {
-        let cleared = tracker.clearance().plan;
-        let all_may_go = || ready.iter().all(|&node| tracker.round_of(node) < cleared);
-        if !matches!(self, Self::ForAll(gate) if !gate.holds_any(cleared) && all_may_go()) {
-            self.hold_and_release(network, tracker, ready);
-        }
-    }
-
-    fn hold_and_release(
-        &mut self,
-        network: &Network,
-        tracker: &SlackTracker,
-        ready: &mut Vec<NodeId>,
-    ) {
         match self {
             Self::ForAll(gate) => {
                 let cleared = tracker.clearance().plan;

@@ -89,10 +89,7 @@ impl ScheduledRun<'_> {
         }
         self.waiting_to_plan.wake(node, &mut self.released);
         self.waiting_to_plan.keep_cleared(self.steps.network, tracker, &mut self.released);
-        let cleared = tracker.clearance().start;
-        if self.waiting_to_start.holds_any(cleared) {
-            self.waiting_to_start.release(cleared, &mut self.released);
-        }
+        self.waiting_to_start.release(tracker.clearance().start, &mut self.released);
         has_another
     }
 }
