@@ -19,7 +19,7 @@ use crate::{
     network::{Conditions, timing::TimingMode},
 };
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Control {
     pub threads: usize,
     /// Whether to note who told whom.
@@ -59,19 +59,7 @@ const CHECKPOINT_WORK: u32 = 1 << 16;
 
 impl Control {
     pub fn on(threads: usize) -> Self {
-        Self {
-            threads,
-            tree: false,
-            journal: false,
-            last_states: false,
-            watching: Watching::default(),
-            cancel: CancellationToken::new(),
-            guard: None,
-            rounds: Arc::default(),
-            series: None,
-            tailored: None,
-            confirmed: Vec::new(),
-        }
+        Self { threads, ..Self::default() }
     }
 
     pub fn is_cancelled(&self) -> bool {

@@ -62,7 +62,7 @@ impl<P: Protocol + Clone> Built<P> {
     fn prepare(&self, network: Network, control: &Control) -> (Arc<World<P>>, Control) {
         let definition = Arc::clone(&self.definition);
         let tailored = self.tailored(&network.conditions);
-        let world = World::new(self.rules.clone(), network, definition.own_loops);
+        let world = World::new(self.rules.clone(), network, definition.own_loops.clone());
         let last_states = definition.declaration.reads_last_states();
         let control = Control { last_states, tailored, ..control.clone() };
         if !definition.declaration.is_observed() {

@@ -15,6 +15,7 @@ use crate::{
 
 type Loop<P> = fn(&Network, &mut NodeArray<P>, &Control) -> Vec<Spread>;
 
+#[derive(Clone)]
 pub(crate) struct OwnLoops<P: Protocol> {
     virtual_time: Option<Loop<P>>,
     timers: Option<Loop<P>>,
@@ -54,11 +55,3 @@ impl<P: Protocol> OwnLoops<P> {
         Some(Outcome::new(run(&world.network, &mut nodes, control), vec![nodes.retire()]))
     }
 }
-
-impl<P: Protocol> Clone for OwnLoops<P> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<P: Protocol> Copy for OwnLoops<P> {}
