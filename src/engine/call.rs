@@ -41,15 +41,6 @@ pub(crate) struct Reply<Answer> {
     pub route: Route,
 }
 
-/// The push that a callee with this answer hears: a silent node hears none.
-#[inline]
-pub(super) fn heard_push<Push, Answer>(
-    push: Option<Push>,
-    answer: &Option<Answer>,
-) -> Option<Push> {
-    push.filter(|_| answer.is_some())
-}
-
 impl<Push> PlannedCall<Push> {
     /// A call of the caller's `round`, with the push and the phase of its plan.
     #[inline]

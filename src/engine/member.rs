@@ -5,7 +5,7 @@ use std::any::Any;
 use super::{
     RunEvent, SeenCall, SeenMessage, Tick, TickKind, Watching,
     any_message::AnyMessage,
-    call::{PlannedCall, Reply, heard_push},
+    call::{PlannedCall, Reply},
     fault_log::PushCopy,
     news::{Hearing, News, Via},
     world::{Knowledge, NodeMut, World},
@@ -166,7 +166,8 @@ impl<P: Protocol> Member<P> {
         (push, copy_delay): (Option<P::Push>, CopyDelay),
     ) -> Response<P::Answer> {
         watching.show(|| RunEvent::Entering { node: id }, None);
-        let push = heard_push(push, &self.standing_answer);
+        // A silent node hears no push.
+        let push = push.filter(|_| self.standing_answer.is_some());
         let heard = push.as_ref().filter(|_| watching.is_on()).map(|push| Box::new(push.seen()));
         push.iter().for_each(|push| world.keep_copy(id, push, copy_delay));
         let hearing = push.and_then(|push| world.hear_push(self.borrow(id), push));

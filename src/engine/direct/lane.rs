@@ -8,7 +8,7 @@ use crate::{
     engine::{
         Tick, TickKind, Via,
         awake::{AwakeNodes, BATCH},
-        call::{PlannedCall, heard_push},
+        call::PlannedCall,
         observer::{ActivityCounts, PhaseCosts, Tally},
         prefetch::{ahead, prefetcher},
         snapshots::Snapshots,
@@ -233,7 +233,8 @@ impl<P: Protocol> Lane<P> {
             let reply = call.close(answers[callee as usize].clone());
             call.charge(&mut costs[phase]);
             reply.as_ref().charge(&mut costs[phase]);
-            if let Some(push) = heard_push(call.push, &reply.sent) {
+            // A callee hears the push exactly if it answers.
+            if let Some(push) = call.push.filter(|_| reply.sent.is_some()) {
                 world.keep_copy(callee, push, call.copy_delay);
                 pushers[count] = place;
                 count += 1;

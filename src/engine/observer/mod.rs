@@ -24,7 +24,7 @@ use verdict::ROUNDS_TO_CONFIRM;
 pub use verdict::Stop;
 pub(crate) use verdict::Verdict;
 
-use super::{Checkpoint, Control, News, RunEvent, TickKind, rumor_sequence::Opening};
+use super::{Checkpoint, Control, News, RunEvent, rumor_sequence::Opening};
 use crate::{
     model::{NodeId, Round, StreamRumor},
     network::{Conditions, Network, timing::TimingMode, topology::Topology},
@@ -116,10 +116,7 @@ impl Observer {
     /// Starts to follow the rumor that `opening` sets off.
     pub fn new(network: &Network, opening: Opening, control: &Control) -> Self {
         let (nodes, rounds_before) = (network.nodes(), opening.tick.round - 1);
-        let source = match opening.tick.kind {
-            TickKind::NextRumor { source } => source,
-            _ => network.source,
-        };
+        let source = network.source_of(opening.rumor);
         let mut observer = Self {
             costs: PhaseCosts::default(),
             under_way: 0,
