@@ -1,4 +1,4 @@
-//! A message of any protocol, for the code that is compiled only once.
+//! A message with its type erased, for the code that is compiled once for all protocols.
 
 use std::any::Any;
 
@@ -7,10 +7,10 @@ use crate::model::{Costs, Payload, StreamRumor, all_rumors};
 
 /// All that a schedule may ask of a push or an answer.
 pub(crate) trait AnyMessage: Any + Send {
-    /// Adds what it costs to send.
+    /// Adds the cost of sending this message.
     fn charge(&self, costs: &mut Costs);
 
-    /// Whether `test` holds for any of its rumors. The one rumor of a run without a stream is the first.
+    /// Whether `test` holds for any rumor in the message. A plain rumor counts as a stream's first.
     fn any_rumor(&self, test: &mut dyn FnMut(StreamRumor) -> bool) -> bool;
 
     /// A copy for a watcher.

@@ -1,6 +1,6 @@
-//! Which of one thread's nodes need the next tick of the plain barrier, and which are idle.
+//! Tracks which of a thread's nodes are idle, so that the plain barrier can skip their ticks.
 //!
-//! A tick does an idle node no harm, so nodes are woken by the block where that is simpler.
+//! A needless tick does no harm. So when one node's idle time is up, its whole block is woken.
 
 use std::ops::Range;
 
@@ -12,10 +12,10 @@ use crate::model::{Activity, Round};
 const WORD: usize = u64::BITS as usize;
 const WORDS: usize = 4;
 
-/// How many neighbouring nodes are skipped, or woken, together.
+/// How many consecutive nodes form a block.
 pub(super) const BLOCK: usize = WORD * WORDS;
 
-/// The most nodes of a batch. It is long because prefetching starts anew with each batch.
+/// The most nodes that are handed out at once. Batches are long because each restarts prefetching.
 pub(super) const BATCH: usize = 8 * BLOCK;
 
 /// A bit for each of a block's nodes.
@@ -24,14 +24,14 @@ type Mask = [u64; WORDS];
 #[derive(Clone, Copy)]
 struct Block {
     awake: Mask,
-    /// The idle nodes that count as busy, and as endless.
+    /// The idle nodes whose last activity counts as busy, and those whose last counts as endless.
     busy: Mask,
     endless: Mask,
-    /// The first round whose tick one of its idle nodes needs.
+    /// The earliest round in which an idle node of this block has to be woken.
     due: Round,
 }
 
-/// Nodes go by their places on the thread, from 0.
+/// A node is named by its *place*, which is its index among the thread's nodes.
 pub(super) struct AwakeNodes {
     size: usize,
     blocks: Vec<Block>,
@@ -102,7 +102,7 @@ impl AwakeNodes {
         }
     }
 
-    /// Lets a node that has just had a tick go without until round `until`.
+    /// Skips a node's ticks before round `until`. Meanwhile the node keeps this `activity`.
     #[inline]
     pub fn let_idle(&mut self, place: usize, activity: Option<Activity>, until: Round) {
         let (index, word, bit) = locate(place);
@@ -119,7 +119,7 @@ impl AwakeNodes {
         }
     }
 
-    /// The first block with a node that is awake among `places`, which begin with a block.
+    /// The first block in `places` with an awake node. `places` must begin at a block's first node.
     fn first_active(&self, places: &Range<usize>) -> Option<usize> {
         let blocks = places.start / BLOCK..places.end.min(self.size).div_ceil(BLOCK);
         let (words, mut block) = (self.active.as_slice(), blocks.start);
@@ -140,8 +140,8 @@ impl AwakeNodes {
         self.first_active(places).is_some()
     }
 
-    /// Puts the awake nodes of the next blocks in `batch`, and takes those blocks off `places`.
-    /// It returns `false` once none is left.
+    /// Fills `batch` with the next awake nodes in `places`, and moves the start of `places` past
+    /// their blocks. Returns `false` if none is left.
     pub fn next_batch(&self, places: &mut Range<usize>, batch: &mut Vec<u32>) -> bool {
         batch.clear();
         while batch.len() + BLOCK <= BATCH
@@ -170,7 +170,7 @@ impl AwakeNodes {
 }
 
 impl Block {
-    /// With all its nodes awake, of which there are at most `size`.
+    /// A block whose nodes are all awake. It is full unless `size` is below [`BLOCK`].
     fn awake(size: usize) -> Self {
         let word = |index: usize| match size.saturating_sub(index * WORD) {
             WORD.. => u64::MAX,
@@ -185,7 +185,7 @@ impl Block {
     }
 }
 
-/// A node's block, its word there, and its bit in that.
+/// The index of a node's block, the index of its word in a [`Mask`], and its bit in that word.
 #[inline]
 fn locate(place: usize) -> (usize, usize, u64) {
     (place / BLOCK, place % BLOCK / WORD, 1 << (place % WORD))

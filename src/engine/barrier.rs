@@ -1,8 +1,8 @@
 //! The plain barrier, as a state machine that either engine drives.
 //!
-//! A round has two steps. On a *tick* every node ends its last round and plans the next, in one
-//! visit. The observer then decides whether that round takes place. If so, the planned calls are
-//! *exchanged*. If not, they are dropped and cost nothing.
+//! A round has two steps. On a *tick* every node ends its last round and plans the next. The
+//! observer then decides whether that next round takes place. If so, the planned calls are
+//! *exchanged*, which means placed and answered. If not, they are dropped and cost nothing.
 
 use super::{
     Control, Tick,
@@ -20,20 +20,21 @@ pub(crate) struct Barrier {
 
 /// What the engine has to do next.
 pub(crate) enum Next {
-    /// Exchange the planned calls, and then give this tick.
+    /// Exchange the planned calls, and then send this tick to all nodes.
     Exchange(Tick),
-    /// Drop the planned calls, and give this tick.
+    /// Drop the planned calls, and send this tick, which starts the next rumor.
     Restart(Tick),
     Stop(Vec<Spread>),
 }
 
 impl Barrier {
-    /// The engine begins by giving [`Tick::FIRST`].
+    /// The engine has to send [`Tick::FIRST`] before it first calls [`Self::ticked`].
     pub fn new(round_time: f64, control: &Control) -> Self {
         Self { control: control.clone(), round_time, observer: None, rumors: RumorSequence::new() }
     }
 
-    /// Takes what each thread has counted, in the order of their nodes, once all have had the tick.
+    /// Decides what follows a tick that all nodes have had. `tallies` are the threads' counts, in
+    /// node order.
     pub fn ticked<'t>(
         &mut self,
         network: &Network,

@@ -1,4 +1,4 @@
-//! A call, what it meets, and the reply that closes it.
+//! A call on its way to the callee, and the reply on its way back.
 
 use super::any_message::AnyMessage;
 use crate::{
@@ -13,7 +13,7 @@ use crate::{
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PlannedCall<Push> {
     pub caller: NodeId,
-    /// Its place among the caller's calls of this round.
+    /// The call's index among the caller's calls of this round.
     pub slot: u8,
     pub callee: NodeId,
     /// Whether the callee is a stored address. Only a watcher asks.
@@ -22,7 +22,7 @@ pub(crate) struct PlannedCall<Push> {
     /// The caller's phase, to which the whole exchange is charged.
     pub phase: u8,
     pub route: Route,
-    /// Whether the callee has `max_callers` others to serve.
+    /// Whether `max_callers` shuts this call out, because the callee serves other callers.
     pub is_excess: bool,
     pub copy_delay: CopyDelay,
 }
@@ -36,13 +36,13 @@ pub(crate) struct Reply<Answer> {
     /// What the callee sent, which a fault may still drop.
     pub sent: Option<Answer>,
     pub phase: u8,
-    /// Whether the callee had an answer, but too many callers.
+    /// Whether the callee would have answered, but `max_callers` shut the call out.
     pub is_refusal: bool,
     pub route: Route,
 }
 
 impl<Push> PlannedCall<Push> {
-    /// A call of the caller's `round`, with the push and the phase of its plan.
+    /// A call in the caller's `round`, with its faults drawn. `plan` is the push and the phase.
     #[inline]
     pub fn new(
         network: &Network,
@@ -56,7 +56,7 @@ impl<Push> PlannedCall<Push> {
         Self { route, copy_delay, ..Self::open(id, callee, plan) }
     }
 
-    /// A call that nothing hinders.
+    /// A call that no fault affects.
     #[inline]
     pub fn open(id: CallId, callee: NodeId, (push, phase): (Option<Push>, u8)) -> Self {
         let (CallId { caller, slot }, route) = (id, Route::Open);
@@ -87,13 +87,13 @@ impl<Push> PlannedCall<Push> {
         self.with_push(self.push.as_ref())
     }
 
-    /// Whether it is neither lost nor shut out.
+    /// Whether the call is neither lost nor shut out by `max_callers`.
     #[inline]
     pub fn is_served(&self) -> bool {
         self.route != Route::Lost && !self.is_excess
     }
 
-    /// The push if it gets to the callee, and the rest of the call.
+    /// Separates the push from the rest of the call, and drops the push unless the call is served.
     #[inline(always)]
     pub fn split(mut self) -> (Option<Push>, PlannedCall<()>) {
         (self.push.take().filter(|_| self.is_served()), self.with_push(None))
@@ -110,7 +110,7 @@ impl<Push> PlannedCall<Push> {
 }
 
 impl<Push: AnyMessage + ?Sized> PlannedCall<&Push> {
-    /// Adds the costs of the channel and the push, whether or not that arrives.
+    /// Adds the costs of the call and its push. A push is paid for even if it never arrives.
     #[inline]
     pub fn charge(&self, costs: &mut Costs) {
         costs.channel(self.route != Route::Open);
@@ -143,7 +143,7 @@ impl<Answer> Reply<Answer> {
         self.with_answer(self.sent.as_ref())
     }
 
-    /// What the caller hears.
+    /// The answer that reaches the caller, if one was sent and no fault drops it.
     #[inline]
     pub fn heard(&self) -> Option<&Answer> {
         self.sent.as_ref().filter(|_| self.route == Route::Open)
@@ -151,7 +151,7 @@ impl<Answer> Reply<Answer> {
 }
 
 impl<Answer: AnyMessage + ?Sized> Reply<&Answer> {
-    /// Adds the costs of the answer, whether or not that arrives.
+    /// Adds the costs of the answer, which is paid for even if it never arrives.
     #[inline]
     pub fn charge(&self, costs: &mut Costs) {
         costs.refused_calls += u64::from(self.is_refusal);
@@ -160,7 +160,7 @@ impl<Answer: AnyMessage + ?Sized> Reply<&Answer> {
         }
     }
 
-    /// Whether the caller will hear a rumor in it.
+    /// Whether the caller will hear a rumor in this reply.
     #[inline]
     pub fn brings_rumor(&self) -> bool {
         self.heard().is_some_and(|answer| answer.any_rumor(&mut |_| true))
@@ -173,7 +173,8 @@ pub(super) fn excess_bytes_per_node(conditions: &Conditions) -> usize {
     conditions.max_callers.map_or(0, |_| usize::from(conditions.fanout) * per_call)
 }
 
-/// Applies `max_callers` to `calls`, which are all that their callees get in `round`.
+/// Marks the calls that `max_callers` shuts out. For each of their callees, `calls` must hold every
+/// call that it gets in `round`.
 #[inline]
 pub(crate) fn mark_excess<Push>(network: &Network, round: Round, calls: &mut [PlannedCall<Push>]) {
     let Some(most) = network.conditions.max_callers else { return };
@@ -183,7 +184,8 @@ pub(crate) fn mark_excess<Push>(network: &Network, round: Round, calls: &mut [Pl
     beyond_the_first(most, queue.collect(), &mut |at| calls[at].is_excess = true);
 }
 
-/// Takes calls as (callee, rank, index), and gives the indices of all but each callee's `most` lowest.
+/// Takes calls as (callee, random rank, index). Each callee keeps its `most` calls of lowest rank,
+/// and `each` is given the index of every other call.
 fn beyond_the_first(most: u32, mut queue: Vec<(NodeId, u64, usize)>, each: &mut dyn FnMut(usize)) {
     queue.sort_unstable();
     for callers in queue.chunk_by(|first, second| first.0 == second.0) {

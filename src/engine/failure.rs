@@ -25,7 +25,7 @@ pub(crate) enum EngineError {
 
 /// A rule of the model that the types cannot enforce.
 ///
-/// It names no node and no round, so that the error is the same in whatever order nodes are run.
+/// The error names no node and no round, so that it does not depend on the order in which nodes run.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 pub(crate) enum BrokenRule {
     #[error(
@@ -57,7 +57,7 @@ impl BrokenRule {
     #[cold]
     #[inline(never)]
     pub(super) fn end_trial(self) -> ! {
-        // Unlike a panic, unwinding prints nothing. A program that aborts instead must hear why.
+        // `resume_unwind` prints nothing, so a program that aborts would die without a reason.
         if cfg!(panic = "abort") {
             panic!("{}", EngineError::BrokenRule(self));
         }
@@ -66,7 +66,7 @@ impl BrokenRule {
 }
 
 impl EngineError {
-    /// Words the error without blaming a node, for a panic outside any.
+    /// The error's text for a panic in code other than a node's, such as a property.
     pub fn cause(&self) -> String {
         if let Self::Panic(message) = self {
             format!("it panicked: {message}")

@@ -1,4 +1,4 @@
-//! What restarts and duplicates have done to each node, and what is waiting to reach it.
+//! Each node's count of restarts and duplicates, and the messages that wait for it because of them.
 //!
 //! The log lies outside the nodes, so a trial without these faults pays nothing for it.
 
@@ -17,17 +17,18 @@ pub(super) struct NodeLog<P: Protocol> {
     /// The last round for which the node has had a tick.
     pub round: Round,
     pub copies: Vec<PushCopy<P::Push>>,
-    /// The rumors of a stream that have come due at the node while it was down.
+    /// The rumors of a stream that were to be published at the node while it was down.
     pub unpublished: Vec<StreamRumor>,
     counts: FaultCounts,
-    /// The node's state and counts before the first restart or copy of `round`, if it has had any.
+    /// The state and counts from before this round's first restart or duplicate, so that
+    /// [`FaultLog::settle`] can undo them.
     before: Option<(P::Node, FaultCounts)>,
 }
 
 /// A push that its callee is to hear again.
 pub(crate) struct PushCopy<Push> {
     pub push: Push,
-    /// The callee's rounds in which it has heard the push, and in which it hears the copy.
+    /// The callee's round in which it heard the original. It hears the copy in its round `due`.
     pub first_heard: Round,
     pub due: Round,
 }
@@ -88,7 +89,8 @@ impl<P: Protocol> NodeLog<P> {
         (self.round, self.before) = (round, None);
     }
 
-    /// Gives the counts, to add a fault that is about to change this `state`.
+    /// Returns the counts, so that the caller can add a fault. The fault is about to change
+    /// `state`, so the state is saved first.
     pub fn counts(&mut self, state: &P::Node) -> &mut FaultCounts {
         self.before.get_or_insert_with(|| (state.clone(), self.counts));
         &mut self.counts

@@ -1,4 +1,5 @@
-//! A node in one piece, as an actor holds it. Each method is one step, which a watcher is shown.
+//! A *member* is all of one node's data in one struct, as an actor or a schedule needs it. Each
+//! method takes one step by the rules of [`World`], and shows that step to the watcher.
 
 use std::any::Any;
 
@@ -22,29 +23,30 @@ pub(crate) struct Member<P: Protocol> {
     standing_answer: Option<P::Answer>,
 }
 
-/// What a node says of itself after a tick.
+/// What the engine needs to know of a node after its tick.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Status {
-    /// `None` from a node that had crashed already.
+    /// `None` if the node had crashed before this tick.
     pub activity: Option<Activity>,
-    /// Unless it hears a push, ticks before this round would change nothing.
+    /// Ticks before this round would change nothing, unless the node hears a push.
     pub idle_until: Round,
 }
 
-/// What a callee makes of a call, without knowing whose it is.
+/// The callee's side of a call. It does not name the caller, which the callee must not learn.
 pub(crate) struct Response<Answer> {
     pub answer: Option<Answer>,
-    /// For the observer, if the push had the rumor.
+    /// For the observer, if the push has told the callee the rumor.
     pub hearing: Option<Hearing>,
     /// For a watcher: the push that the protocol was given.
     pub heard: Option<Box<SeenMessage>>,
 }
 
 impl<Answer> Response<Answer> {
-    /// What a lost call meets.
+    /// The response to a lost call, which never reaches its callee.
     pub const NONE: Self = Self { answer: None, hearing: None, heard: None };
 
-    /// Adds what the callee must not know: whose call it was. `state` is the callee's.
+    /// Makes the reply and the observer's news, which both name the caller. `state` is the
+    /// callee's, and goes only to the watcher.
     #[inline(always)]
     pub fn close(
         self,
@@ -70,7 +72,7 @@ impl<P: Protocol> Member<P> {
         NodeMut { id, state: &mut self.state, knowledge: &mut self.knowledge }
     }
 
-    /// Ends the last round, plans the tick's, and adds its calls to `calls`.
+    /// Ends the node's last round, plans the round of `tick`, and adds the planned calls to `calls`.
     pub fn tick(
         &mut self,
         (world, watching): (&World<P>, &Watching),
@@ -174,7 +176,8 @@ impl<P: Protocol> Member<P> {
         Response { answer: self.standing_answer.clone(), hearing, heard }
     }
 
-    /// A reply that `is_late`, on timers, can bring the rumor, but the protocol has seen silence.
+    /// Hears a reply. A late reply, which exists only on timers, can still inform the node, but the
+    /// protocol is not given it.
     #[inline]
     pub fn hear_reply(
         &mut self,

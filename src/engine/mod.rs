@@ -1,7 +1,9 @@
 //! The engines, which run one trial of any protocol and give the same outcome.
 //!
-//! [`world`] has the rules for one node, and [`observer`] those for the end of a run. The rest decides
-//! where nodes live ([`actors`], [`direct`]) and in which order they act ([`barrier`], [`schedules`]).
+//! [`world`] has the rules for one node, and [`observer`] decides when a run ends. The rest decides
+//! where nodes live ([`actors`], [`direct`]) and in which order they act ([`barrier`],
+//! [`schedules`]). `docs/architecture.md` follows one call, and `docs/glossary.md` explains words
+//! such as *tick*, *standing answer*, *slack* and *plain barrier*.
 
 mod actors;
 mod any_message;
@@ -66,11 +68,11 @@ pub enum Engine {
     Direct,
 }
 
-/// How a trial's steps come to be taken.
+/// What runs a trial: an engine, or the replay of a live run.
 #[derive(Clone, Copy)]
 pub(crate) enum Driver<'a> {
     Engine(Engine),
-    /// A live trial again, with its steps in the order of the journal.
+    /// Repeats a live trial, with its steps in the order that the journal has recorded.
     Replay(&'a Journal),
 }
 
@@ -110,13 +112,13 @@ impl Driver<'_> {
             Ok(in_own_loop.unwrap_or_else(|| schedules::run(network, &mut *nodes(), control)))
         };
         match (self, timing.plain_round_time()) {
-            // As a constant, this keeps the other arms from being compiled for such a protocol.
+            // The guard is a constant, so the other arms are not compiled for such a protocol.
             _ if const { needs_timers::<P>() } => under_schedule(),
             (Self::Replay(journal), _) => schedules::replay(network, nodes(), journal, control),
-            // It exists only on actors, so it runs there whatever the engine.
+            // Live mode exists only on actors, so it runs there whichever engine was chosen.
             _ if timing.mode == TimingMode::Live => actors::live::run(world, control),
             (Self::Engine(Engine::Actors), Some(time)) => actors::run_barrier(world, time, control),
-            // Its loops take no single steps, so a watched run is taken in virtual time.
+            // The direct barrier shows no steps, so a watched run goes to virtual time instead.
             (Self::Engine(Engine::Direct), Some(time)) if !control.watching.is_on() => {
                 direct::run_barrier(world, time, control)
             }
@@ -161,7 +163,7 @@ impl Engine {
     }
 }
 
-/// Whether the protocol runs on timers alone.
+/// Whether the protocol can run only in timers mode.
 pub(crate) const fn needs_timers<P: Protocol>() -> bool {
     P::STREAMS || P::PLANS_CALLS
 }

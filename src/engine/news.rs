@@ -7,7 +7,7 @@ use crate::model::NodeId;
 pub(crate) struct Hearing {
     pub node: NodeId,
     pub phase: u8,
-    /// Whether no other message has told it so in this round.
+    /// Whether this is the first message of the round to bring the node the rumor.
     pub is_first: bool,
 }
 
@@ -19,7 +19,7 @@ impl Hearing {
     }
 }
 
-/// A [`Hearing`] as the observer sees it, with what the node itself never learns.
+/// A [`Hearing`] together with who told the node, which only the observer may know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct News {
     pub node: NodeId,

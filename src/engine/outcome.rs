@@ -1,4 +1,4 @@
-//! What a trial leaves behind.
+//! The result of a trial, from which its record is made.
 
 use std::{any::Any, time::Instant};
 
@@ -16,9 +16,10 @@ pub(crate) struct Outcome {
     pub journal: Option<Journal>,
     /// How many threads ran the nodes.
     pub threads: usize,
-    /// When the engine was through.
+    /// When the engine finished, for the record's wall time.
     pub ended: Instant,
-    /// In node order. A live run has them only with [`Control::last_states`](super::Control).
+    /// The nodes' last states in node order. A live run has them only with
+    /// [`Control::last_states`](super::Control).
     states: Vec<AnyStates>,
 }
 

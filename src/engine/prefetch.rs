@@ -1,27 +1,27 @@
-//! Asks the processor for memory before it is needed. Large trials would otherwise spend most of
-//! their time waiting for it. Nothing here reads or changes anything.
+//! Prefetching: asking the processor to load memory before it is needed. Large trials would
+//! otherwise spend most of their time on cache misses. Nothing here affects a result.
 
 pub(super) const CACHE_LINE: usize = 64;
 
-/// Asks for the `T` at an address, which need not be valid.
+/// Prefetches the `T` at an address, which need not be valid.
 #[inline]
 pub(super) fn prefetch<T>(item: *const T) {
     let ask = |offset| branches::prefetch_read_data::<_, 0>(item.wrapping_byte_add(offset));
     (0..size_of::<T>()).step_by(CACHE_LINE).for_each(ask);
-    // Items of other sizes may lie across one more line.
+    // An item whose size is no power of two may straddle one more cache line.
     if size_of::<T>() > 0 && !size_of::<T>().is_power_of_two() {
         ask(size_of::<T>() - 1);
     }
 }
 
-/// A function that asks for the item at any index. It holds no borrow of `items`.
+/// Returns a function that prefetches the item at any index, and holds no borrow of `items`.
 #[inline]
 pub(super) fn prefetcher<T>(items: &[T]) -> impl Fn(usize) + Copy + use<T> {
     let first = items.as_ptr();
     move |index| prefetch(first.wrapping_add(index))
 }
 
-/// The items in order. Each is shown to `ask` some steps before its turn.
+/// Iterates over `items`, and calls `ask` on each some steps before its turn, to prefetch for it.
 #[inline]
 pub(super) fn ahead<T>(items: &[T], ask: impl Fn(&T)) -> impl Iterator<Item = &T> {
     const STEPS: usize = 24;
@@ -34,7 +34,8 @@ pub(super) fn ahead<T>(items: &[T], ask: impl Fn(&T)) -> impl Iterator<Item = &T
     })
 }
 
-/// Adds to one of many lists that grow in turn, and asks for the room that it will need next.
+/// Pushes to a list, and prefetches the memory behind its end. The processor cannot foresee that
+/// write when many lists grow at once.
 #[inline]
 pub(super) fn push_scattered<T>(list: &mut Vec<T>, item: T) {
     list.push(item);

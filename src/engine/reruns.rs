@@ -6,8 +6,9 @@
 //! - In live mode the threads cannot all be stopped at one instant. So whatever depends on the nodes'
 //!   states at an instant, on the fault log or on a verdict comes from a replay of the race.
 //!
-//! A watcher must see a single run: the race in live mode, and otherwise the last run. To know which
-//! run is the last, the direct engine first finds all verdicts of a watched trial without the watcher.
+//! A watcher must see a single run: the race in live mode, and otherwise the last run. Which run is
+//! the last is not known in advance. So a watched trial first runs unwatched on the direct engine
+//! until all verdicts are known, and then once more with the watcher.
 
 use super::{Control, Driver, Engine, EngineError, Outcome, Watching, guarded, observer::Verdict};
 use crate::network::{Conditions, timing::TimingMode};
@@ -23,7 +24,7 @@ pub(super) fn run(
 ) -> Result<Outcome, EngineError> {
     let run_once = |driver: Driver, control: &Control| {
         let outcome = guarded(|| run_once(driver, control))?;
-        // A cancelled run stops as if at its round limit, so what it has come to must not get out.
+        // A cancelled run stops as if at its round limit, so its outcome would be a wrong result.
         if control.is_cancelled() { Err(EngineError::Cancelled) } else { outcome }
     };
     match driver {
@@ -34,7 +35,7 @@ pub(super) fn run(
     }
 }
 
-/// Whether a trial, if it is live, needs its journal even if nobody has asked for it.
+/// Whether a live trial may need a replay, and so has to keep a journal that nobody asked for.
 pub(crate) fn may_be_replayed(conditions: &Conditions, needs_last_states: bool) -> bool {
     needs_last_states || conditions.faults.acts_on_states() || conditions.crashes_can_split_graph()
 }
@@ -68,7 +69,7 @@ fn repeat_to_verdicts(
     control: &Control,
     run_once: RunOnce,
 ) -> Result<Outcome, EngineError> {
-    // No verdict is tentative then, so the first run is known to be the last.
+    // Only crashes that split the graph make a verdict tentative, so otherwise one run is enough.
     if !conditions.crashes_can_split_graph() {
         return run_once(driver, control);
     }
@@ -88,7 +89,7 @@ fn repeat_to_verdicts(
     run_once(driver, &Control { watching: control.watching.clone(), ..unwatched })
 }
 
-/// The tentative verdict at which the run should have ended a rumor, if there was one.
+/// The tentative verdict that this run has shown to be right, if any.
 fn confirmed(outcome: &Outcome) -> Option<Verdict> {
     outcome.spreads.last()?.confirmed
 }

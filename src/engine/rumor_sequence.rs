@@ -9,7 +9,7 @@ pub(crate) struct Opening {
     pub tick: Tick,
     /// The rumor's index.
     pub rumor: u32,
-    /// Whether any message of an earlier rumor's run had an address.
+    /// Whether any message had an address while an earlier rumor spread. Nodes may still keep it.
     pub addresses_were_sent: bool,
 }
 
@@ -28,7 +28,8 @@ impl RumorSequence {
         Self { spreads: Vec::new(), opening: Opening::FIRST }
     }
 
-    /// Adds a rumor that has ended, and says whether another is to be opened.
+    /// Adds the spread of a rumor that has ended. Returns whether another follows, which `opening`
+    /// then describes.
     pub fn push(&mut self, network: &Network, mut spread: Spread) -> bool {
         if let Some(previous) = self.spreads.last_mut() {
             previous.crashed = Default::default();

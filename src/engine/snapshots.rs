@@ -5,11 +5,11 @@ use std::sync::{Mutex, MutexGuard};
 use super::{prefetch::prefetcher, threads::locked};
 use crate::model::NodeId;
 
-/// How many neighbouring nodes share a lock.
+/// How many consecutive nodes share a lock.
 const CHUNK: usize = 4096;
 
-/// Each thread writes the snapshots of its own nodes, and the observer reads only between rounds, so
-/// the locks are all but never contended.
+/// Each thread writes the snapshots of its own nodes, and the observer reads only between rounds,
+/// so the locks are hardly ever contended.
 pub(crate) struct Snapshots<Node>(Vec<Mutex<Vec<Node>>>);
 
 impl<Node: Clone> Snapshots<Node> {
@@ -29,7 +29,7 @@ impl<Node: Clone> Snapshots<Node> {
         self.writer().take(node, state);
     }
 
-    /// Hands over all of them, in runs that are in node order.
+    /// Gives `read` all snapshots, as consecutive slices in node order.
     pub fn read<T>(&self, read: impl FnOnce(&[&[Node]]) -> T) -> T {
         let chunks: Vec<_> = self.0.iter().map(locked).collect();
         read(&chunks.iter().map(|chunk| chunk.as_slice()).collect::<Vec<_>>())

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use crate::model::NodeId;
 
-/// Contiguous parts of equal size, but for the last. None is empty.
+/// Divides the nodes into consecutive parts. Only the last may be smaller, and none is empty.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Split {
     nodes: u32,
     part_size: u32,
-    /// ⌈2⁶³ / `part_size`⌉, with which a multiplication divides any node's number exactly.
+    /// ⌈2⁶³ / `part_size`⌉. Multiplying by it is quicker than dividing, and exact for any node's number.
     reciprocal: u64,
 }
 
@@ -32,7 +32,7 @@ impl Split {
         start..self.nodes.min(start + self.part_size)
     }
 
-    /// The part that `node` is in, and its place there.
+    /// The part that `node` is in, and the node's index within that part.
     #[inline]
     pub fn locate(self, node: NodeId) -> (usize, usize) {
         let part = ((u128::from(2 * node) * u128::from(self.reciprocal)) >> 64) as u32;

@@ -1,4 +1,4 @@
-//! The machine's threads, and those of one trial on the direct engine.
+//! The number of threads, and the thread pool of one trial on the direct engine.
 
 use std::{
     io,
@@ -23,7 +23,7 @@ pub(crate) fn check_threads(threads: usize) -> Result<(), Error> {
 
 /// How many threads the machine can run at once.
 pub(crate) fn cores() -> usize {
-    // Finding out reads several files.
+    // Asking the system reads several files, so the answer is kept.
     static CORES: LazyLock<usize> = LazyLock::new(|| {
         std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_THREADS))
     });
@@ -39,7 +39,8 @@ pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(super) struct Threads(Option<ThreadPool>);
 
 impl Threads {
-    /// Threads for so many parts. More than the machine can run would only wait for each other.
+    /// Starts a thread for each part, but no more than there are cores, since further threads would
+    /// only wait.
     pub fn start(parts: usize) -> Result<Self, EngineError> {
         if parts == 1 {
             return Ok(Self(None));

@@ -1,4 +1,4 @@
-//! The word to a node that a round begins.
+//! A tick: the message that starts a node's next round.
 
 use crate::model::{NodeId, Round};
 
@@ -16,9 +16,11 @@ pub(crate) enum TickKind {
         source: NodeId,
     },
     NextRound,
-    /// Renew the standing answer with what has been heard, and leave the round as it is.
+    /// Plan only a new standing answer, from what the node knows now. No round ends or begins.
+    /// Timers use this before a node's first tick, and Poisson clocks also after the node hears the rumor.
     Refresh,
-    /// Renew the standing answer and the snapshot, as they would be if the round ended now.
+    /// Renew the standing answer and the snapshot to what they would be if the round ended now.
+    /// Poisson clocks use this to make an exchange take effect at once.
     Preview,
 }
 

@@ -1,6 +1,6 @@
 //! The one way to look into a run: a [`Watcher`] is shown each [`RunEvent`], and changes no result.
 //!
-//! The audit of `stress`, the player and traces are watchers.
+//! The audit of `stress`, the player of `show`, and `--trace` are watchers.
 
 use std::{any::Any, sync::Arc};
 
@@ -13,8 +13,8 @@ use crate::{
 };
 
 pub(crate) trait Watcher: Send + Sync {
-    /// Is called on the thread of the node concerned, before anything follows from the event. It
-    /// may yield or sleep. `state` is the `Protocol::Node` of [`RunEvent::node`] after the event.
+    /// Is called on the thread of the node concerned, before the event has any consequence. It may
+    /// yield or sleep. `state` is the `Protocol::Node` of [`RunEvent::node`] after the event.
     fn see(&self, event: RunEvent, state: Option<&dyn Any>);
 
     /// A generator by which to shuffle a batch of deliveries, or `None` to leave it in order.
@@ -23,7 +23,7 @@ pub(crate) trait Watcher: Send + Sync {
     }
 }
 
-/// A run's watcher, if it has one. Without one, no event is even made.
+/// A run's watcher, if it has one. Without a watcher the events are never built, and cost nothing.
 #[derive(Clone, Default)]
 pub(crate) struct Watching(Option<Arc<dyn Watcher>>);
 
@@ -66,19 +66,19 @@ pub(crate) enum RunEvent {
     ActorStopped,
     /// The virtual time from here on. The plain barrier and live mode have no such event.
     Time(f64),
-    /// On timers, the round of its caller to which the call or reply belongs that arrives now.
+    /// On timers, a call or its reply is about to arrive. The caller placed the call in `round`.
     Arriving {
         call: CallId,
         round: Round,
     },
-    /// The observer takes the series' entry for this round, and counts these nodes as crashed.
+    /// The observer reads the series for this round, and counts these nodes as crashed.
     Measured {
         round: Round,
         crashed: FixedBitSet,
         /// Whether the goal is tested, which it is not until `faults.until` is past.
         tests_goal: bool,
     },
-    /// The node's protocol is about to be called. A later event of the node shows that it has returned.
+    /// The node's protocol is about to be called, so a panic before the next event is this node's.
     Entering {
         node: NodeId,
     },
@@ -94,27 +94,27 @@ pub(crate) enum RunEvent {
     Restarted {
         node: NodeId,
     },
-    /// The node has planned the tick's round. The observer may still end the rumor's run, and then
-    /// the planned calls are never placed.
+    /// The node has planned the tick's round. If the observer ends the run before that round, the
+    /// planned calls are never placed.
     Planned {
         node: NodeId,
         tick: Tick,
-        /// `None` if it had crashed before this tick.
+        /// `None` if the node had crashed before this tick.
         activity: Option<Activity>,
         is_informed: bool,
-        /// Whether it has promised that its next tick would change nothing.
+        /// Whether the node has promised that its next tick would change nothing.
         is_idle: bool,
         answer: Option<SeenMessage>,
         calls: Vec<SeenCall>,
     },
-    /// The node has just planned, and hears again a push that it has heard in its round `first_heard`.
+    /// Just after its plan, the node hears a duplicate of a push from its round `first_heard`.
     HeardCopy {
         node: NodeId,
         push: SeenMessage,
         first_heard: Round,
     },
-    /// On Poisson clocks, the node's answer is renewed after an exchange. The state is the copy on
-    /// which it has ended its round for that.
+    /// On Poisson clocks, the node's answer is renewed after an exchange. The state that comes with
+    /// this event is a copy whose round has been ended, and not the node's real state.
     Renewed {
         node: NodeId,
         answer: Option<SeenMessage>,
@@ -138,7 +138,7 @@ pub(crate) enum RunEvent {
         slot: u8,
         callee: NodeId,
         heard: Option<SeenMessage>,
-        /// Whether it is back only after the caller's next tick, so that the protocol is not given it.
+        /// Whether the reply comes after the caller's next tick, so that the protocol is not given it.
         is_late: bool,
     },
     /// A further rumor of a stream starts at this node.
@@ -149,7 +149,7 @@ pub(crate) enum RunEvent {
 }
 
 impl RunEvent {
-    /// The node that acts in it.
+    /// The node that acts in this event.
     pub fn node(&self) -> Option<NodeId> {
         match *self {
             Self::Born { node }
@@ -165,7 +165,7 @@ impl RunEvent {
         }
     }
 
-    /// The call that `reply` closes, of which the callee has `heard` the push or not.
+    /// The event of the call that `reply` answers. `heard` is the push, if the callee has heard one.
     pub(super) fn called(reply: Reply<&dyn AnyMessage>, heard: Option<Box<SeenMessage>>) -> Self {
         let Reply { caller, slot, callee, route, is_refusal: is_refused, .. } = reply;
         let (heard, sent) = (heard.map(|push| *push), reply.sent.map(AnyMessage::seen));
@@ -189,7 +189,7 @@ pub(crate) struct SeenCall {
 /// What a message carries, as a watcher sees it.
 #[derive(Clone, Debug)]
 pub(crate) struct SeenMessage {
-    /// Their numbers in the stream. Without a stream, the rumor is number 0.
+    /// The rumors' numbers in the stream. Without a stream, the rumor is number 0.
     pub rumors: Vec<u32>,
     pub pointers: Vec<NodeId>,
     pub data_bits: u32,
@@ -214,7 +214,7 @@ impl SeenMessage {
         self.rumors.contains(&0)
     }
 
-    /// Whether it counts as a message: it has more than tags.
+    /// Whether the record counts it in `messages`. Tag bits alone do not make a message.
     pub fn has_content(&self) -> bool {
         !self.rumors.is_empty() || !self.pointers.is_empty() || self.data_bits > 0
     }

@@ -7,17 +7,18 @@ use crate::{
     model::NodeId,
 };
 
-/// How many neighbouring nodes share a bag: few enough to sort quickly, and enough that the bags
-/// being filled stay in the cache.
+/// A worker delivers mail to one *window* of this many consecutive nodes at a time, and the mail
+/// for a window is collected in a *bag*. Smaller windows sort faster, but need more bags in the cache.
 pub(crate) const WINDOW: usize = 1024;
 
-/// All that one worker sends another in one step: a bag for each window of the receiver's nodes.
+/// All that one worker sends another in one tick or exchange: a bag for each window of the
+/// receiver. `step` counts the sends.
 struct Batch<M> {
     step: u64,
     bags: Vec<Vec<M>>,
 }
 
-/// One worker's end of the way by which one kind of message gets to its node's worker.
+/// One worker's end of the channel for one kind of message: calls, or replies.
 pub(super) struct Batches<M> {
     split: Split,
     /// One for each worker.
@@ -32,7 +33,7 @@ pub(super) struct Batches<M> {
 }
 
 impl<M> Batches<M> {
-    /// The ends of all workers.
+    /// Makes a channel, and returns its end for each worker.
     pub fn connect(split: Split) -> Vec<Self> {
         let inboxes = Arc::from_iter((0..split.parts()).map(|_| Mutex::default()));
         let end = |worker| Self {
@@ -55,8 +56,8 @@ impl<M> Batches<M> {
         }
     }
 
-    /// Most writes to a bag miss the cache. In a loop of their own their misses overlap, whereas
-    /// between two deliveries each would hold up the atomic operations of the next mailbox.
+    /// Most writes to a bag miss the cache. In this loop the misses overlap. If each message went
+    /// to its bag at once, the atomic operations of the next mailbox would have to wait for that miss.
     #[inline(never)]
     fn fill_bags(&mut self) {
         for (to, message) in self.loose.drain(..) {
@@ -67,7 +68,7 @@ impl<M> Batches<M> {
             }
             let bag = &mut bags[place / WINDOW];
             if bag.len() == bag.capacity() {
-                // Room for what uniform calls bring, and a little more.
+                // Reserve what uniformly random calls would bring, and a little more.
                 let share = WINDOW.min(self.split.part_size()) / self.inboxes.len();
                 bag.reserve_exact(bag.len().max(share + share / 8 + 8));
             }
@@ -75,7 +76,7 @@ impl<M> Batches<M> {
         }
     }
 
-    /// Sends off what was put in since the last time.
+    /// Sends all messages that were put in since the last send.
     pub fn send(&mut self) {
         self.fill_bags();
         self.step += 1;
@@ -86,8 +87,9 @@ impl<M> Batches<M> {
         }
     }
 
-    /// Fetches what all workers have sent last. The barrier has to lie between their sending and
-    /// this. Older batches hold calls that were planned for a round that never took place.
+    /// Fetches the batches of the latest step. All workers must have sent theirs, which the barrier
+    /// ensures. Older batches are dropped, since their calls were planned for a round that never
+    /// took place.
     pub fn fetch(&mut self) {
         self.incoming.clear();
         self.incoming.extend(
@@ -111,7 +113,8 @@ impl<M> Batches<M> {
     }
 }
 
-/// Puts the indices of messages in `order`, by the `places` of their receivers in one window.
+/// Fills `order` with the indices of a window's messages, sorted by receiver. `places` has each
+/// receiver's index within the window.
 pub(super) fn sort_by_place(places: &[u16], order: &mut Vec<u32>) {
     order.clear();
     order.resize(places.len(), 0);

@@ -1,5 +1,4 @@
-//! The message by which one node calls another, in every mode. Nothing in it tells the callee who
-//! that is.
+//! The message by which one node actor calls another. Nothing in it tells the callee who is calling.
 
 use std::any::Any;
 
@@ -29,7 +28,8 @@ impl<Push> Message for Call<Push> {
 /// The way back to the caller. It cannot be read or copied, and replying uses it up.
 pub(super) struct ReplyHandle(PlannedCall<()>);
 
-/// What takes a reply to its caller. A node cannot put a path of its own in the way, to see who that is.
+/// Carries a reply to its caller. The trait is sealed, because a node that could supply its own
+/// path would see who has called.
 pub(super) trait ReplyPath<Answer>: sealed::Sealed {
     fn watching(&self) -> &Watching;
 
@@ -40,7 +40,8 @@ pub(super) trait ReplyPath<Answer>: sealed::Sealed {
 }
 
 impl<Push> Call<Push> {
-    /// The message for a planned call, with its callee. A lost call has none, and ends in silence at once.
+    /// Turns a planned call into its callee and the message for that callee. A lost call gives
+    /// `None`, and its silence is sent back along `path` at once.
     #[inline]
     pub fn of<Answer>(
         planned: PlannedCall<Push>,
@@ -56,7 +57,7 @@ impl<Push> Call<Push> {
 }
 
 impl ReplyHandle {
-    /// Sends the callee's response to the caller. Its `state` goes only to a watcher.
+    /// Sends the callee's response to the caller. The callee's `state` goes only to a watcher.
     #[inline(always)]
     pub fn send<Answer, Path: ReplyPath<Answer>>(
         self,

@@ -1,12 +1,13 @@
 //! The actor engine: every node is an actix actor, and every call and reply is a message to one.
 //!
-//! In [`live`] mode actix schedules the nodes, and they send to each other. In the seeded modes
-//! the order of delivery must not be left to chance, so what a [`node`] sends is passed on for it:
-//! by its thread's [`worker`] under the plain barrier, and otherwise by a schedule.
+//! In [`live`] mode actix schedules the nodes, and they send directly to each other. In all other
+//! modes the order of delivery must not be left to chance. So a [`node`] only hands in what it
+//! sends, and its thread's [`worker`] delivers that under the plain barrier. Off that barrier, a
+//! schedule does.
 //!
-//! A protocol's `Address` is four bytes, which only the owning worker, or in live mode a shared
-//! directory, turns into an `Addr`. Cloning an `Addr` allocates twice, and actors that hold each
-//! other's never stop.
+//! A protocol's `Address` is a number of four bytes, which is turned into an actix `Addr` only on
+//! delivery. Nodes keep no `Addr`, because cloning one allocates twice, and actors that hold each
+//! other's `Addr` never stop.
 
 mod batches;
 mod call;
@@ -37,7 +38,7 @@ const MAILBOX_BYTES: usize = 240;
 type AnyWorld = Arc<dyn AsRef<Network> + Send + Sync>;
 
 pub(super) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
-    // A call turns into a reply, and the batches are not quite full.
+    // A batch holds a call and later its reply. The factor of 2 allows for unused room in the bags.
     let per_call = conditions.timing.plain_round_time().map(|_| 2 * size_of::<Reply<P::Answer>>());
     NodeActors::<P>::BYTES_PER_NODE
         + usize::from(conditions.fanout) * per_call.unwrap_or(0)

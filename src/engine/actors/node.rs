@@ -1,4 +1,4 @@
-//! The node actor of the seeded modes. It knows its own state, and all else only through its mailbox.
+//! The node actor of all modes but live mode. It learns of other nodes only through its mailbox.
 
 use actix::{Actor, Handler, Message};
 
@@ -28,8 +28,8 @@ impl<P: Protocol> Actor for NodeActor<P> {
     }
 }
 
-/// End your round, and plan the next. Under the plain barrier the round's last reply comes along,
-/// which saves a message.
+/// Tells a node to end its round and plan the next. Under the plain barrier it also brings the
+/// round's last reply, which saves a message.
 pub(super) struct NextRound<Answer> {
     pub reply: Option<Reply<Answer>>,
     pub tick: Tick,
@@ -58,7 +58,7 @@ impl<P: Protocol> Handler<Call<P::Push>> for NodeActor<P> {
     }
 }
 
-/// The reply to one of your calls. On timers it `is_late` if you have had a tick since.
+/// Brings the reply to a node's call. On timers it `is_late` if the node has had a tick since the call.
 pub(super) struct CallReturns<Answer> {
     pub reply: Reply<Answer>,
     pub is_late: bool,

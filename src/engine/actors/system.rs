@@ -1,4 +1,4 @@
-//! The actix system of one trial: its arbiters, and the one way for it to end.
+//! The actix system of one trial. It starts the *arbiters*, which are actix's threads, and stops them.
 
 use std::io;
 
@@ -7,7 +7,7 @@ use tokio::sync::mpsc;
 
 use crate::engine::{Control, EngineError, Outcome, RunEvent, Watching, guarded};
 
-/// Ends the trial, with its outcome or with an error. The first to do so decides.
+/// Lets any actor end the trial with an outcome or an error. Only the first result counts.
 #[derive(Clone)]
 pub(super) struct ResultSender(mpsc::UnboundedSender<Result<Outcome, EngineError>>);
 
@@ -17,7 +17,7 @@ impl ResultSender {
         let _ = self.0.send(result);
     }
 
-    /// Does `work`. If it panics, the trial ends with that error, where it would otherwise hang.
+    /// Does `work`, and ends the trial with an error if that panics. The trial would otherwise hang.
     pub fn guard<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
         guarded(work).map_err(|error| self.send(Err(error))).ok()
     }
@@ -25,8 +25,8 @@ impl ResultSender {
 
 /// Makes an actor with a busy mailbox yield to the others on its thread.
 ///
-/// actix would do so after 256 messages, but panics instead if any crate in the program has
-/// switched on its feature `mailbox_assert`.
+/// actix has a limit of 256 messages in a row, and panics at that limit if any crate in the program
+/// has switched on its feature `mailbox_assert`.
 #[derive(Default)]
 pub(super) struct MessageCount(u8);
 

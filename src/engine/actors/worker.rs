@@ -45,7 +45,7 @@ impl Message for Retire {
     type Result = Result<AnyStates, EngineError>;
 }
 
-/// One thread's part of the nodes. It hides their protocol, so that the worker is compiled once.
+/// One thread's nodes with their protocol erased, so that the worker is compiled only once.
 pub(super) trait Part {
     fn tick(&mut self, tick: Tick) -> Tally;
 
@@ -99,7 +99,7 @@ impl Handler<Retire> for Worker {
     }
 }
 
-/// A worker's nodes with their mail, which they get a window at a time.
+/// A worker's nodes and their mail, which is delivered to one [`WINDOW`] of nodes at a time.
 pub(super) struct WorkerNodes<P: Protocol> {
     actors: NodeActors<P>,
     calls: Batches<PlannedCall<P::Push>>,
@@ -124,7 +124,7 @@ impl<P: Protocol> WorkerNodes<P> {
     #[inline]
     fn tick_node(&mut self, place: u32, replies: &mut [Option<Reply<P::Answer>>], tick: Tick) {
         let (node, mut reply) = (self.actors.nodes().start + place, None);
-        // A watcher has to see every tick.
+        // A watcher has to see every tick, so no node is skipped in a watched run.
         let may_idle = !self.actors.watching().is_on();
         for next in replies.iter_mut().filter_map(Option::take) {
             if let Some(earlier) = reply.replace(next) {
@@ -164,7 +164,7 @@ impl<P: Protocol> Part for WorkerNodes<P> {
         self.replies.fetch();
         let nodes = self.actors.nodes();
         let fanout = usize::from(self.actors.network().conditions.fanout);
-        // A window's replies, by their callers' places in it and their slots.
+        // The replies for one window, with `fanout` entries for each node.
         let mut replies = vec![None; nodes.len().min(WINDOW) * fanout];
         let mut batch = Vec::new();
         for window in 0..nodes.len().div_ceil(WINDOW) {
@@ -207,7 +207,7 @@ impl<P: Protocol> Part for WorkerNodes<P> {
     }
 
     fn retire(&mut self) -> AnyStates {
-        // Calls that were never placed go first, to make room for the states.
+        // The last tick's calls are never placed. Freeing them first makes room for the states.
         self.calls.discard();
         self.actors.retire()
     }

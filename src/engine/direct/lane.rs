@@ -1,4 +1,5 @@
-//! One thread's nodes on the direct engine.
+//! A *lane*: one thread's nodes on the direct engine under the plain barrier. Each field of a node
+//! has an array of its own, in which the node's index is called its *place*.
 
 use std::ops::Range;
 
@@ -25,7 +26,7 @@ pub(super) struct Lane<P: Protocol> {
     pub first: NodeId,
     pub states: Vec<P::Node>,
     knowledge: Vec<Knowledge>,
-    /// Empty unless the choice of partner has a memory.
+    /// Empty unless the choice of a partner depends on the last one.
     last_partners: Vec<LastPartner>,
     /// Every node's first callee, then every node's second, and so on up to the fanout.
     pub callees: Vec<NodeId>,
@@ -38,14 +39,15 @@ pub(super) struct Lane<P: Protocol> {
     pub tally: Tally,
 }
 
-/// The calls of one slot that the nodes at these places of each lane make in a round.
+/// The calls that are placed before pushes are next delivered: in each lane, the call with index
+/// `slot` of every node in `places`.
 pub(super) struct Wave {
     pub round: Round,
     pub slot: u8,
     pub places: Range<usize>,
 }
 
-/// In `Lane::callees`: the node makes no call. An `Option` would take twice the room.
+/// Marks a node without a call in `Lane::callees`. An `Option` would take twice the room.
 pub(super) const NOBODY: NodeId = NodeId::MAX;
 
 /// A callee, its caller, and the push that it hears.
@@ -71,7 +73,7 @@ impl<P: Protocol> Lane<P> {
         let remembered = if world.network.conditions.partner.remembers() { size } else { 0 };
         let (states, knowledge) = range.clone().map(|id| world.birth(id)).unzip();
         let mut tally = Tally::new(tree);
-        // Growing by doubling would leave the old copies resident. Untouched room costs nothing.
+        // Growing by doubling would leave the old copies resident, whereas unused pages cost nothing.
         tally.informed.reserve_exact(size);
         Self {
             first: range.start,
@@ -99,7 +101,8 @@ impl<P: Protocol> Lane<P> {
         }
     }
 
-    /// The usual tick, of a next round and with no snapshots, has a loop that tests for neither.
+    /// `IS_USUAL` compiles a faster loop for the common case: an ordinary next round, without
+    /// snapshots or faults.
     #[inline(never)]
     fn tick_batch<const IS_USUAL: bool>(
         &mut self,
@@ -160,7 +163,8 @@ impl<P: Protocol> Lane<P> {
         self.tally.activities += activities;
     }
 
-    /// Lets a wave of nodes call. Replies are heard at once, and pushes are posted.
+    /// Places a wave's calls. Callers hear their replies at once. A push changes its callee, which
+    /// may be in another lane, so it goes into the outbox for that lane.
     pub fn place_calls(
         &mut self,
         world: &World<P>,
@@ -191,9 +195,9 @@ impl<P: Protocol> Lane<P> {
         }
     }
 
-    /// Lets the calls of the nodes in `batch` meet the standing `answers`. It puts the places of
-    /// those whose push is heard in `pushers`, and counts them. Unless calls are hindered, by faults or
-    /// by `max_callers`, the loop is compiled without either.
+    /// Lets each node in `batch` call, and hear its callee's standing answer. The places of the
+    /// nodes whose pushes are heard go into `pushers`, and their number is returned. Without
+    /// `IS_HINDERED`, the loop is compiled with no test for faults or `max_callers`.
     #[inline(never)]
     fn meet<const IS_HINDERED: bool>(
         &mut self,

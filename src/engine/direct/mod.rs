@@ -1,7 +1,7 @@
 //! The direct engine: the same rules, stepped over arrays. This file is its plain barrier.
 //!
-//! A round is three loops: one plans, in one callers read their callees' standing answers, and one
-//! delivers the pushes to the callees' lanes.
+//! A round is three loops. The first plans, the second lets callers read their callees' standing
+//! answers, and the third delivers the pushes. Each thread runs them over its own [`lane`] of nodes.
 
 mod array;
 mod lane;
@@ -32,7 +32,7 @@ use crate::{
 const MAX_WAVES: usize = 32;
 const MIN_WAVE: usize = 1 << 13;
 
-/// With fewer, one thread runs all lanes: waking others would take longer than a round.
+/// With fewer nodes one thread runs all lanes, since waking others would take longer than a round.
 const MIN_NODES_FOR_THREADS: u32 = 1 << 10;
 
 pub(super) fn run_barrier<P: Protocol>(
@@ -94,7 +94,7 @@ pub(super) fn run_barrier<P: Protocol>(
     }
 }
 
-/// A callee's callers lie in all lanes, so this takes one thread.
+/// Marks the calls that `max_callers` shuts out. It runs on one thread, since any lane may call any node.
 fn apply_max_callers<P: Protocol>(
     network: &Network,
     round: Round,

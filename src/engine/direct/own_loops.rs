@@ -1,7 +1,8 @@
-//! The schedules that are compiled anew for a protocol's array of nodes.
+//! A protocol's *own loops*: schedules that are compiled specially for its types.
 //!
-//! A step on the direct engine is so cheap that the shared schedules, which do not know the protocol,
-//! take up to 60% more instructions there. Each copy lengthens the build, so a protocol has to ask.
+//! A step on the direct engine is so cheap that the shared schedules, which reach the protocol
+//! through a trait object, take up to 60% more instructions. Each own loop lengthens the build, so
+//! a protocol has to ask for it.
 
 use super::NodeArray;
 use crate::{

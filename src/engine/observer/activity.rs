@@ -1,4 +1,4 @@
-//! What the nodes are up to, from which the observer tells whether a run goes on.
+//! Counts of the nodes' [`Activity`], from which the observer tells whether a run goes on.
 
 use std::ops::{AddAssign, SubAssign};
 
@@ -12,7 +12,7 @@ pub(crate) struct ActivityCounts {
 }
 
 impl ActivityCounts {
-    /// What one node counts for. `None` stands for one that has crashed.
+    /// The counts for a single node. `None` stands for a node that has crashed.
     #[inline]
     pub fn of(activity: Option<Activity>) -> Self {
         Self {
@@ -32,7 +32,7 @@ impl ActivityCounts {
         *self += Self::of(activity);
     }
 
-    /// Until the node acts on the rumor at its next tick, assumes that it will pass it on.
+    /// Counts a quiet node as busy once it hears the rumor, since its next plan may pass the rumor on.
     #[inline]
     pub fn hear_rumor(&mut self, current: &mut Option<Activity>) {
         if *current == Some(Activity::Quiet) {

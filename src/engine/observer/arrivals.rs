@@ -8,15 +8,15 @@ use crate::model::NodeId;
 /// The moments at which nodes were informed, in order.
 #[derive(Default)]
 pub(super) struct Arrivals {
-    /// Each time at which nodes that never crash were informed, with how many were by then.
+    /// Each time at which nodes that never crash were informed, with their running total.
     certain: Vec<(f64, u32)>,
     last_certain: Moment,
-    /// The nodes that will crash if the run lasts.
+    /// The informed nodes that are due to crash. They count only if the run ends before they do.
     doomed: Vec<(NodeId, Moment)>,
 }
 
 impl Arrivals {
-    /// With room for so many distinct times. Growing by doubling would leave old copies resident.
+    /// Reserves room for so many distinct times. Growing by doubling would leave old copies resident.
     pub fn with_room(times: usize) -> Self {
         Self { certain: Vec::with_capacity(times), ..Self::default() }
     }

@@ -1,4 +1,5 @@
-//! The observer: it stands outside the protocol, follows one rumor, and ends its run.
+//! The observer sees all nodes from outside the protocol. It follows one rumor, decides when the
+//! run ends, and collects the figures for its record.
 
 mod activity;
 mod arrivals;
@@ -30,7 +31,7 @@ use crate::{
     network::{Conditions, Network, timing::TimingMode, topology::Topology},
 };
 
-/// A point in a rumor's life, counted from its start.
+/// A round and a time, both counted from the rumor's start.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Moment {
     pub round: Round,
@@ -47,12 +48,13 @@ pub(crate) struct Spread {
     pub last_heard: Moment,
     /// When it had reached 50%, 90%, 99% and 99.9% of the nodes that survive.
     pub time_to: [Option<f64>; 4],
-    /// The same for 1% to 100%. Empty where the curve tells that, and for a further rumor.
+    /// The same for 1% to 100%. Empty under the plain barrier, where `curve` tells it, and after
+    /// the first rumor.
     pub reached_at: Vec<Option<f64>>,
     pub max_lead: Round,
     pub barrier_polls: u64,
     pub late_replies: u64,
-    /// Only for a protocol that declares streams. The other fields are then of its first rumor.
+    /// Only for a protocol that declares streams. The other fields then describe the first rumor.
     pub stream: Option<Box<StreamOutcome>>,
     pub crashes: u32,
     /// Which nodes have crashed. Empty unless this is the last rumor.
@@ -66,9 +68,10 @@ pub(crate) struct Spread {
     pub curve: Vec<(u32, f64)>,
     /// Each of the protocol's series, with a value for each entry of the curve.
     pub series: Vec<Vec<Option<f64>>>,
-    /// Who told whom in which round, tellers first. Empty unless it was asked for.
+    /// Who told whom in which round, with each node before those that it told. Empty unless asked for.
     pub tree: Vec<(Round, News)>,
-    /// A tentative verdict that has proved right. The run went past it, so all else here is void.
+    /// A tentative verdict that has proved right. The run went on past the verdict, so the other
+    /// fields are void, and the trial has to be [rerun](super::reruns).
     pub confirmed: Option<Verdict>,
 }
 
@@ -96,17 +99,17 @@ pub(crate) struct Observer {
     surviving_uninformed: u32,
     informed_in_phase: [u32; MAX_PHASES],
     arrivals: Arrivals,
-    /// Nodes that have yet to crash, each with its round, which goes by the [frontier](Self::frontier).
+    /// The pending crashes of [`Self::crash_with_the_frontier`], each with its round.
     due: BinaryHeap<Reverse<(u32, NodeId)>>,
     /// `None` on the complete graph, where the source is next to every node.
     reach: Option<Reach>,
     series: Option<Series>,
-    /// Whether every running node has ended `min_rounds`, which lie past `faults.until`. No goal is
-    /// tested before.
+    /// Whether every running node has ended round `min_rounds`, and so is past `faults.until`. No
+    /// goal is tested before that.
     is_past_faults: bool,
     pub stream: Option<Deliveries>,
     quiet: QuietRounds,
-    /// The tentative verdict that stands, with the quiet rounds since.
+    /// While a tentative verdict stands, the rounds without progress since it was reached.
     tentative: Option<QuietRounds>,
     curve: Vec<(u32, f64)>,
     tree: Vec<(Round, News)>,
@@ -153,7 +156,7 @@ impl Observer {
         observer
     }
 
-    /// The highest round that any node has started, counted over all rumors.
+    /// The *frontier*: the highest round that any node has started, counted over all rumors.
     #[inline]
     pub fn frontier(&self) -> Round {
         self.rounds_before + self.round
@@ -164,7 +167,8 @@ impl Observer {
         self.informed[node as usize]
     }
 
-    /// Whether the run has neither a fixed length nor a goal. A goal is known from the first look on.
+    /// Whether the run has neither a fixed length nor a goal. The observer learns of a goal only
+    /// when it first reads the series, at round 0.
     pub fn follows_rumor(&self, network: &Network) -> bool {
         network.conditions.rounds.is_none()
             && self.series.as_ref().is_none_or(|series| series.meets_goal.is_none())
@@ -192,7 +196,7 @@ impl Observer {
         self.stream.as_mut().filter(|stream| stream.are_all_published())
     }
 
-    /// A node hears these rumors of a stream. Says whether any is new to it.
+    /// Notes that a node hears these rumors of a stream. Returns whether any is new to the node.
     #[inline]
     pub fn deliver(
         &mut self,
@@ -223,13 +227,14 @@ impl Observer {
         }
     }
 
-    /// Lets `node` crash when the frontier reaches the round of its crash. This is for nodes that
-    /// do not count rounds of their own: under the plain barrier, or after their last round.
+    /// If `node` is due to crash in round r, it will do so when any node starts round r. This is
+    /// for nodes whose own rounds are not followed: all under the plain barrier, and any that has
+    /// ended its schedule.
     pub fn crash_with_the_frontier(&mut self, network: &Network, node: NodeId) {
         self.due.extend(network.faults.crash_round(node).map(|round| Reverse((round, node))));
     }
 
-    /// Takes note of news at the instant at which it arrives.
+    /// Notes that the rumor has reached a node. The plain barrier uses [`Self::absorb`] instead.
     pub fn news(&mut self, network: &Network, news: News, time: f64) {
         if !news.is_first {
             return;
@@ -241,7 +246,7 @@ impl Observer {
         }
     }
 
-    /// Empties one thread's tally of a round under the barrier.
+    /// Moves one thread's counts for a round of the plain barrier into the observer's.
     pub fn absorb(&mut self, network: &Network, tally: &mut Tally, time: f64) {
         self.costs += &take(&mut tally.costs);
         tally.informed.drain(..).for_each(|node| self.inform(network, node, time));
@@ -270,7 +275,7 @@ impl Observer {
         }
     }
 
-    /// Whether the run is over, at a round's end. The slowest running node has ended `slowest`.
+    /// Decides whether the run is over, now that every running node has ended round `slowest`.
     pub fn look(
         &mut self,
         network: &Network,
@@ -284,7 +289,8 @@ impl Observer {
             self.take_series();
         }
         let (deliveries, series) = (self.deliveries(), self.series.as_ref());
-        // A scheduler can let the slowest go through many rounds while the highest round stays.
+        // Series are read only when the highest round ends, and in steps mode the slowest node can
+        // take many rounds meanwhile. Those rounds must not count as a stall.
         let in_steps = series.filter(|_| network.conditions.timing.mode == TimingMode::Steps);
         let progress = deliveries + series.map_or(0, |series| series.changes);
         self.quiet.advance(
@@ -293,7 +299,7 @@ impl Observer {
             progress,
             in_steps.map(|series| series.entries),
         );
-        // To wait for the next publication is no stall.
+        // Waiting for a stream's next publication is not a stall.
         if self.stream.as_ref().is_some_and(|stream| !stream.are_all_published()) {
             self.quiet.count = 0;
         }
@@ -325,7 +331,8 @@ impl Observer {
     }
 
     fn note_slowest(&mut self, network: &Network, activities: ActivityCounts, slowest: Round) {
-        // Up to `min_rounds` every running node counts as busy, so without any, none is running.
+        // Up to `min_rounds` every running node counts as busy. If none is busy, none is left to
+        // wait for.
         self.is_past_faults = slowest >= network.conditions.min_rounds || activities.are_none();
     }
 
@@ -355,7 +362,8 @@ impl Observer {
         is_exhausted && self.tentative.is_none()
     }
 
-    /// Whether an address may have come by way of a node that has crashed since.
+    /// Whether `unreachable` may be wrong. A node that has since crashed may have passed on an
+    /// address, which then leads across the gap that its crash has left in the graph.
     fn is_tentative(&self, network: &Network) -> bool {
         let crashed_late = |node: usize| network.faults.crash_round(node as NodeId) > Some(1);
         (self.opening.addresses_were_sent || self.costs.total().pointer_messages > 0)
@@ -371,7 +379,7 @@ impl Observer {
         self.tentative.is_some()
     }
 
-    /// Ends the highest round at `time`, and opens the next unless the run is over.
+    /// Ends the highest round at `time`. Returns why the run is over, or else begins the next round.
     pub fn turn_round(
         &mut self,
         network: &Network,

@@ -9,18 +9,19 @@ pub(super) struct QuietRounds {
     /// The last round that has been counted, and the progress by then.
     ended: Round,
     progress: u64,
-    /// The series' entries when a round last counted.
+    /// How many entries the series had when a round was last counted.
     entries: u64,
 }
 
 impl QuietRounds {
-    /// From the end of `round` on. `progress` is a count that grows with anything that is not quiet.
+    /// Starts counting after `round`. `progress` is any total that grows whenever the run makes progress.
     pub fn after(round: Round, progress: u64) -> Self {
         Self { count: 0, ended: round, progress, entries: 0 }
     }
 
-    /// Takes note that the slowest running node has ended this round by `now`. If the series'
-    /// `entries` are given, a round counts only if there is a new one, since a change shows no sooner.
+    /// Notes that the slowest running node has ended round `ended` by `now`. If the number of the
+    /// series' `entries` is given, at most one round counts per entry, since only a new entry can
+    /// show progress.
     pub fn advance(
         &mut self,
         network: &Network,

@@ -4,8 +4,9 @@ use fixedbitset::FixedBitSet;
 
 use crate::{model::NodeId, network::topology::Graph};
 
-/// The informed nodes that may have an uninformed surviving neighbour, each with the number of its
-/// neighbours that are ruled out. Nodes neither forget nor recover, so no edge is looked at twice.
+/// A stack of the informed nodes that may still have an uninformed surviving neighbour, each with
+/// the number of neighbours already checked. Informed nodes stay informed and crashed nodes stay
+/// crashed, so no neighbour has to be checked twice.
 #[derive(Default)]
 pub(super) struct Reach(Vec<(NodeId, u32)>);
 

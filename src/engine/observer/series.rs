@@ -22,8 +22,7 @@ impl Reading {
     }
 }
 
-/// Reads the nodes as they stood at the end of their last rounds, given the run's round and which
-/// of them have crashed.
+/// Computes the series and the goal from the nodes' snapshots, given the round and the crashed nodes.
 pub(crate) type SeriesReader = Arc<dyn Fn(Round, &FixedBitSet) -> Reading + Send + Sync>;
 
 pub(super) struct Series {
@@ -41,7 +40,7 @@ impl Series {
         Self { reader, values: Vec::new(), entries: 0, changes: 0, meets_goal: None }
     }
 
-    /// Takes the entry for the end of the next round.
+    /// Adds the next round's entry to each series, and tests the goal.
     pub fn take(&mut self, crashed: &FixedBitSet, tests_goal: bool) {
         let Reading { values, meets_goal } = (self.reader)(self.entries, crashed);
         self.values.resize(values.len(), Vec::new());
@@ -56,7 +55,7 @@ impl Series {
     }
 }
 
-/// Whether two values of a series differ by more than rounding, which can flicker for ever.
+/// Whether two values differ by more than rounding. Rounding errors could hide a stall for ever.
 fn differ(first: Option<f64>, second: Option<f64>) -> bool {
     match first.zip(second) {
         Some((first, second)) => (first - second).abs() > 1e-12 * first.abs(),

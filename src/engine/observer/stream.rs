@@ -12,7 +12,7 @@ use crate::{
 /// The shares of the deliveries whose delays are reported, in parts per thousand.
 const SHARES: [u64; 5] = [500, 900, 990, 999, 1000];
 
-/// Delays that agree in so many binary places, and so to 0.4%, are counted together.
+/// Delays share a bin of the histogram if this many binary places agree, which is to within 0.4%.
 const PLACES: u32 = 8;
 
 /// What came of a stream. A delivery is a pair of a rumor and a surviving node other than its publisher.
@@ -20,31 +20,32 @@ const PLACES: u32 = 8;
 pub(crate) struct StreamOutcome {
     pub delivered_share: f64,
     pub complete_share: f64,
-    /// For 50%, 90%, 99%, 99.9% and all of the deliveries, if so many took place.
+    /// The delay within which each of [`SHARES`] of the deliveries took place, if that many ever did.
     pub delays: [Option<f64>; 5],
-    /// From the last publication until no surviving node was busy, if it came to that.
+    /// The time from the last publication until no surviving node was busy, if that ever happened.
     pub drain: Option<f64>,
 }
 
 pub(crate) struct Deliveries {
     rumors: u32,
-    /// For each node a row of `words`, with a bit for each rumor that it has.
+    /// A row of `words` words for each node, with a bit for each rumor that the node has.
     held: Vec<u64>,
     words: usize,
-    /// By the rumors' numbers. A rumor whose node is down is published after later ones.
+    /// Each rumor's time of publication. The times need not rise, since a rumor waits while its
+    /// node is down.
     published_at: Vec<f64>,
     unpublished: u32,
-    /// The sources, and the deliveries so far, to nodes that have crashed since too.
+    /// The number of sources plus all deliveries so far, even those to nodes that have since crashed.
     pub count: u64,
     delays: Delays,
-    /// The delays at nodes that will crash if the run lasts.
+    /// The delays at nodes that are due to crash. They count only if the run ends before that.
     doomed: Vec<(NodeId, f32)>,
     /// When each node last ceased to be busy, if that was after the last publication. It is infinite
     /// while the node is busy.
     busy_until: Vec<f64>,
 }
 
-/// By the leading bits of a delay, how many there are and the longest of them.
+/// A histogram whose key is a delay's leading bits. Each bin has its count and its longest delay.
 #[derive(Default)]
 struct Delays(BTreeMap<u32, (u64, f64)>);
 
@@ -55,7 +56,7 @@ impl Delays {
         (*count, *longest) = (*count + 1, longest.max(delay));
     }
 
-    /// The time within which so many took place, if they did.
+    /// The delay within which `wanted` deliveries took place, or `None` if there were fewer.
     fn of_the_first(&self, wanted: u64) -> Option<f64> {
         let mut so_far = 0;
         let is_enough = |(count, _): &&(u64, f64)| {
@@ -87,7 +88,7 @@ impl Deliveries {
 
     pub fn bytes_per_node(conditions: &Conditions) -> f64 {
         let doomed = conditions.faults.late_crash_share();
-        // A list that grows by doubling.
+        // `doomed` grows by doubling, so it may take twice its length.
         let per_rumor = 1.0 / 8.0 + doomed * 2.0 * size_of::<(NodeId, f32)>() as f64;
         f64::from(conditions.stream_length()) * per_rumor
             + conditions.stream.map_or(0, |_| size_of::<f64>()) as f64
@@ -115,7 +116,7 @@ impl Deliveries {
         self.give(node, rumor);
     }
 
-    /// Of a rumor that the node does not have.
+    /// Notes a delivery. The node must not have the rumor yet.
     #[inline(never)]
     pub fn deliver(&mut self, network: &Network, node: NodeId, rumor: StreamRumor, time: f64) {
         self.give(node, rumor);
@@ -168,7 +169,7 @@ impl Deliveries {
         }
     }
 
-    /// A rumor that was never published has none of its deliveries.
+    /// If a rumor was never published, all its deliveries count as missed.
     pub fn finish(mut self, crashed: &FixedBitSet) -> StreamOutcome {
         for &(_, delay) in self.doomed.iter().filter(|(node, _)| !crashed[*node as usize]) {
             self.delays.add(delay.into());

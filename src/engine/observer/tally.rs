@@ -51,7 +51,8 @@ pub(crate) struct Tally {
     pub activities: ActivityCounts,
     pub informed: Vec<NodeId>,
     pub informed_in_phase: [u32; MAX_PHASES],
-    /// Every candidate for a place in the spreading tree, if that is asked for.
+    /// If the tree is asked for, every message that told a node the rumor. The observer keeps one
+    /// per node.
     pub tellings: Option<Vec<News>>,
 }
 
@@ -72,7 +73,7 @@ impl Tally {
         }
     }
 
-    /// Hands the counts over, and starts again from nothing.
+    /// Returns the counts, and leaves an empty tally.
     pub fn take(&mut self) -> Self {
         std::mem::replace(self, Self::new(self.tellings.is_some()))
     }

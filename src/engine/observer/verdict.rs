@@ -1,14 +1,14 @@
-//! Why a run ends, and the verdict that can be wrong.
+//! The reasons for which a run ends.
 //!
-//! `unreachable` goes by the graph, but a stored address can lead past a node that has crashed.
-//! Such a verdict is *tentative*: the run goes on, and if that informs nobody, the trial is run
-//! again up to the verdict.
+//! The verdict `unreachable` is read off the graph, but a stored address can lead past a node that
+//! has crashed. Where that is possible the verdict is *tentative*, and the run goes on. If nobody
+//! else is informed, the verdict was right, and the trial is run again to stop there.
 
 use serde::{Deserialize, Serialize};
 
 use crate::model::Round;
 
-/// For how many quiet rounds a run goes on after a tentative verdict.
+/// A tentative verdict is confirmed after this many rounds in which nobody is informed.
 pub(super) const ROUNDS_TO_CONFIRM: Round = 100;
 
 /// Why a run ended.
@@ -30,7 +30,7 @@ pub enum Stop {
     Goal,
 }
 
-/// A tentative `unreachable`. Its rumor and the deliveries so far tell it from any other of the trial.
+/// Identifies a tentative `unreachable` within its trial, so that a rerun can recognise it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Verdict {
     pub rumor: u32,

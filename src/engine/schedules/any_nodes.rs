@@ -1,6 +1,7 @@
 //! Nodes of any protocol, so that a schedule is compiled once for all.
 //!
-//! The messages under way stay here, and the schedule holds only their ids.
+//! A schedule cannot hold messages whose type it does not know. So they stay here, and it holds
+//! their ids.
 
 use std::{any::Any, num::NonZeroU32};
 
@@ -17,7 +18,8 @@ use crate::{
 
 pub(crate) type AnyNodes<'a> = dyn Nodes<Push = MessageId, Answer = MessageId> + 'a;
 
-/// Stands for a push or an answer until that is delivered. One that never is stays until its rumor's run ends.
+/// Stands for a push or an answer until its delivery. Undelivered ones are freed when the rumor's
+/// run ends.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MessageId(NonZeroU32);
 
@@ -101,7 +103,8 @@ impl<N: Nodes> Nodes for ById<N> {
     }
 }
 
-/// A `Slab` would take 16 bytes for even the smallest message. These lists fit the cache far better.
+/// A slab of messages. `slab::Slab` would take 16 bytes for even the smallest, and miss the cache
+/// far more.
 struct Messages<M> {
     places: Vec<Option<M>>,
     free: Vec<MessageId>,

@@ -10,21 +10,21 @@ use crate::{
 /// How many events a bucket should get. They are sorted together.
 const BUCKET_SIZE: usize = 96;
 
-/// How many events are kept in order ahead of their time, where that takes no dealing.
+/// How many events are sorted ahead of their turn, if the buckets hold that many, for prefetching.
 pub(super) const UPCOMING: usize = 16;
 
-/// One in this many events is dealt at a time, so that the buckets stay in the cache.
+/// Only the earliest one in this many events is put into buckets, so that those stay in the cache.
 const BUCKETED_SHARE: usize = 4;
 
-/// About how many events are looked at to find the earliest share.
+/// About how many events are sampled to estimate the time at which that earliest share ends.
 const SAMPLE_SIZE: usize = 256;
 
-/// In the order in which they happen at one instant.
+/// Events at the same instant happen in the order of these variants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum EventKind {
     CallArrives,
     ReplyArrives,
-    /// On timers, that is the node's tick.
+    /// The node's round has lasted for its `round_time`. On timers, this is the node's next tick.
     WorkEnds,
 }
 
@@ -36,13 +36,13 @@ pub(super) struct Event(u128);
 pub(super) const MAX_INDEX: u32 = u32::MAX >> 1;
 
 impl Event {
-    /// With the call's slot as its index.
+    /// An event of a call. Its node is the caller, and its index is the call's slot.
     #[inline]
     pub fn of_call(time: f64, kind: EventKind, call: CallId) -> Self {
         Self::new(time, kind, call.caller, call.slot.into())
     }
 
-    /// `time` is not negative, so its bits are ordered as it is.
+    /// `time` must not be negative, because only then do its bits sort like its value.
     #[inline]
     pub fn new(time: f64, kind: EventKind, node: NodeId, index: u32) -> Self {
         let what = (kind as u64) << 62 | u64::from(node) << 31 | u64::from(index);
@@ -73,15 +73,16 @@ impl Event {
         self.0 as u32 & MAX_INDEX
     }
 
-    /// For the end of work, only its caller counts.
+    /// The call of an event from [`Self::of_call`]. For `WorkEnds`, only the caller has a meaning.
     #[inline]
     pub fn call(self) -> CallId {
         CallId { caller: self.node(), slot: self.0 as u8 }
     }
 }
 
-/// A calendar queue. The earliest of the events are dealt into buckets of equal spans of time, and
-/// only the current buckets are kept in order. One large heap spends most of its time on cache misses.
+/// A calendar queue, used because one large heap would spend most of its time on cache misses. The
+/// earliest events are put into buckets that span equal times, and the others wait unsorted in
+/// `beyond`. A bucket is *opened*, which sorts it, only when its turn is near.
 #[derive(Default)]
 pub(super) struct EventQueue {
     /// The events of the buckets that have been opened, in order. The first `taken` are gone.
@@ -91,7 +92,7 @@ pub(super) struct EventQueue {
     late: BinaryHeap<Reverse<Event>>,
     buckets: Vec<Vec<Event>>,
     opened: usize,
-    /// The buckets cover the times from `start` to `horizon`, and the first one all before.
+    /// The buckets cover the times from `start` to `horizon`. The first also takes any earlier event.
     start: f64,
     horizon: f64,
     buckets_per_time_unit: f64,
@@ -134,7 +135,7 @@ impl EventQueue {
         }
     }
 
-    /// Most of the events that come next, in order.
+    /// The next events in order, for prefetching. Those in `late` are missing.
     #[inline]
     pub fn upcoming(&self) -> &[Event] {
         &self.current[self.taken..]
@@ -166,13 +167,14 @@ impl EventQueue {
             .min(self.buckets.len() - 1)
     }
 
-    /// Fills new buckets, unless no event is left.
+    /// Moves the earliest events of `beyond` into new buckets. Returns `None` if there are no events.
     fn fill_buckets(&mut self) -> Option<()> {
         let stride = self.beyond.len() / SAMPLE_SIZE + 1;
         let mut sample = Vec::from_iter(self.beyond.iter().step_by(stride).copied());
         sample.sort_unstable();
         let earliest = sample.first()?.time();
-        // Earlier events than those sampled come after the last horizon, which is usually close.
+        // The sample may have missed the earliest events. None lies before the old horizon, so the
+        // buckets begin there, unless that is far before the sample.
         let latest = sample[sample.len() / BUCKETED_SHARE].time();
         self.start = self.horizon.max(earliest - (latest - earliest));
         self.horizon = latest;
@@ -181,7 +183,8 @@ impl EventQueue {
             (self.buckets.len() as f64 / (self.horizon - self.start)).min(f64::MAX);
         self.opened = 0;
         let mut beyond = std::mem::take(&mut self.beyond);
-        // Each event is written to both places, and counted in one: there is no branch to mispredict.
+        // Each event is written to both lists, but only one list's length grows. That avoids a
+        // branch which the processor could not predict.
         let (mut chunk, mut staying) = ([Event(0); 256], 0);
         for start in (0..beyond.len()).step_by(chunk.len()) {
             let mut leaving = 0;

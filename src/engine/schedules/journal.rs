@@ -1,4 +1,4 @@
-//! The order in which a live run's steps fell.
+//! A *journal* records the order of a live run's steps, so that the run can be replayed.
 
 use crate::model::{CallId, NodeId};
 
@@ -17,10 +17,10 @@ pub enum Step {
     Finish = 3,
 }
 
-/// Steps in order, each as four times its [`CallId::index`] plus the step's number, in LEB128.
-/// A step that is no call's has the index of the node's first.
+/// The steps in order. Each is stored in LEB128 as four times its [`CallId::index`] plus the step's
+/// number. A step that belongs to no call uses the index of the node's first call.
 ///
-/// It holds no message and no result: those come from running the protocol again.
+/// A journal holds no messages and no results, since a replay gets those by running the protocol again.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Journal(pub Vec<u8>);
 
@@ -34,7 +34,7 @@ impl Journal {
         self.0.push(code as u8);
     }
 
-    /// The steps, with `None` for bytes that are no step.
+    /// Decodes the steps, with `None` for bytes that are not a valid step.
     pub(super) fn steps(&self, fanout: u8) -> impl Iterator<Item = Option<(Step, CallId)>> {
         self.0.split_inclusive(|&byte| byte < 0x80).map(move |bytes| {
             let is_whole = bytes.len() <= 6 && bytes.last().is_some_and(|&byte| byte < 0x80);

@@ -1,9 +1,10 @@
-//! The *schedules*: the orders in which one thread steps all nodes, wherever those live.
+//! A *schedule* is a loop that steps all nodes on one thread, in the order that a timing mode
+//! gives. It works on the nodes of either engine.
 //!
-//! With slack, a node's round has four steps. It *plans* on a tick, *starts*, has its calls
-//! *answered*, and *finishes*. The [`SlackTracker`] follows these steps and says which may come next.
-//! Their order is up to virtual time, to a scheduler, to racing threads, or to a [`Journal`] of such a race.
-//! On timers a node takes all but the answers at one tick, and the slack is unbounded.
+//! With slack, a node's round has four steps. The node *plans* on a tick, *starts*, has its calls
+//! *answered*, and *finishes*. The [`SlackTracker`] follows these steps and says which may come
+//! next. Virtual time, a scheduler, racing threads or the [`Journal`] of a race then picks one. On
+//! timers the slack is unbounded, and one tick finishes a round, plans the next and starts it.
 
 mod any_nodes;
 mod event_queue;

@@ -18,7 +18,8 @@ pub(crate) trait Nodes {
     type Push: Clone;
     type Answer: Clone;
 
-    /// Adds the node's calls to `calls`, and gives its activity, unless it had crashed already.
+    /// Gives a node its tick, and adds its calls to `calls`. Returns its activity, or `None` if it
+    /// had crashed before.
     fn tick(
         &mut self,
         node: NodeId,
@@ -26,7 +27,7 @@ pub(crate) trait Nodes {
         calls: &mut Vec<PlannedCall<Self::Push>>,
     ) -> Option<Activity>;
 
-    /// Lets a call arrive. The news is what its push told the callee.
+    /// Lets a call arrive. There is news if the push has told the callee the rumor.
     fn call(&mut self, call: PlannedCall<Self::Push>) -> (Reply<Self::Answer>, Option<News>);
 
     /// Lets a reply arrive. On timers it `is_late` if its caller has had a tick since the call.
@@ -34,7 +35,7 @@ pub(crate) trait Nodes {
 
     fn publish(&mut self, node: NodeId, rumor: StreamRumor);
 
-    /// What the node's protocol says of it right now. Only a stream asks between ticks.
+    /// The node's activity right now. Only streams need it between ticks, to time their draining.
     fn activity(&self, node: NodeId) -> Activity;
 
     /// The node's [`Member`](crate::engine::member::Member), for a protocol's own adversary to read.
@@ -44,10 +45,10 @@ pub(crate) trait Nodes {
 
     fn read_answer<'a>(&'a self, answer: &'a Self::Answer) -> &'a dyn AnyMessage;
 
-    /// Is told that the messages under way will never be delivered, since their rumor's run is over.
+    /// Frees the messages under way, which will never be delivered since their rumor's run is over.
     fn drop_messages(&mut self) {}
 
-    /// Asks for the memory of a node that is about to take a step.
+    /// Prefetches a node that is about to take a step.
     fn prefetch(&mut self, node: NodeId);
 
     /// Whether the protocol declares streams.

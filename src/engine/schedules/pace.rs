@@ -16,7 +16,7 @@ impl Clearance {
     pub const UNLIMITED: Self = Self { plan: Round::MAX, start: Round::MAX };
 }
 
-/// The round that those for whom a node waits must have finished, before it goes on from `finished`.
+/// The round that others must have finished, before a node that has `finished` a round may go on.
 pub(crate) fn must_have_finished(finished: Round, slack: Round) -> Round {
     finished.saturating_sub(slack)
 }
@@ -37,8 +37,9 @@ impl Pace {
 
     #[inline]
     pub fn clearance(&self) -> Clearance {
-        // In the model a node plans at the very instant at which it may. Real threads lag, so a round
-        // starts only once the slowest have caught up: no call meets an answer that should be gone.
+        // In the model a node plans at the very instant at which it may, but real threads lag. So a
+        // round starts only once the slowest nodes have planned too. Otherwise a call could meet a
+        // standing answer that is older than the slack allows.
         let all_have_a_plan = self.planned.round > self.rounds_before;
         Clearance {
             plan: self.finished.round.saturating_add(self.slack).saturating_add(1),
@@ -47,16 +48,16 @@ impl Pace {
     }
 }
 
-/// The lowest round in a collection whose members only move up or leave.
+/// Tracks the lowest round among nodes, each of which only advances or is removed.
 pub(super) struct Slowest {
-    /// `Round::MAX` once all have left.
+    /// `Round::MAX` once all nodes are removed.
     pub round: Round,
     /// How many nodes are in each round, from `round` on.
     counts: VecDeque<u32>,
 }
 
 impl Slowest {
-    /// Moves one member from `round` to the next.
+    /// Moves one node from `round` to the next.
     #[inline]
     pub fn advance(&mut self, round: Round) {
         let next = (round - self.round) as usize + 1;
@@ -77,7 +78,8 @@ impl Slowest {
     }
 }
 
-/// Those who wait for clearance, by round from the highest down. Few rounds are waited for at once.
+/// The nodes that wait for [`Clearance`], grouped by round from the highest down. A sorted list is
+/// enough, since there are few such rounds at any time.
 #[derive(Default)]
 pub(crate) struct Gate(Vec<(Round, Vec<NodeId>)>);
 
@@ -89,7 +91,7 @@ impl Gate {
         }
     }
 
-    /// Lets through all who wait for a round up to `cleared`.
+    /// Moves every node that waits for a round up to `cleared` into `into`.
     #[inline]
     pub fn release(&mut self, cleared: Round, into: &mut Vec<NodeId>) {
         while let Some((_, waiters)) = self.0.pop_if(|(round, _)| *round <= cleared) {

@@ -23,7 +23,7 @@ const UPCOMING: usize = 32;
 /// How far one node has got.
 #[derive(Clone, Copy, Default)]
 struct Clock {
-    /// The node's own round, by which crashes and partitions go. `max_rounds` keeps it in range.
+    /// The node's own round, which decides when faults hit it. `max_rounds` keeps it within 32 bits.
     ticks: u32,
     activity: Option<Activity>,
     /// Whether its next tick has a round to end. With a goal or `runs_for`, a push that comes
@@ -71,7 +71,8 @@ pub(in crate::engine) fn run(
             observer.crash(node);
         }
         activities.set(&mut own.activity, activity.filter(|_| !has_crashed));
-        // With a goal or `runs_for`, all of an exchange takes effect at once. Otherwise only the rumor does.
+        // With a goal or `runs_for`, everything that is heard changes the standing answers at once.
+        // Otherwise only the rumor does, and the rest waits for the node's next tick.
         let is_atomic = !observer.follows_rumor(network);
         let kind = if is_atomic { TickKind::Preview } else { TickKind::Refresh };
         let mut renews_caller = is_atomic && !calls.is_empty();
@@ -100,13 +101,13 @@ pub(in crate::engine) fn run(
     }
 }
 
-/// The last round that every running node has ended, which it does at the tick that begins the next.
+/// The last round that every running node has ended. A node ends a round at its next tick.
 fn ended_by_all(progress: &[Clock]) -> Round {
     let ticks = |node: &Clock| if goes_on(node.activity) { node.ticks } else { u32::MAX };
     progress.iter().map(ticks).fold(u32::MAX, u32::min).saturating_sub(1).into()
 }
 
-/// Asks for the memory of the latest of the `upcoming` ticks, and of the likely callee of a nearer one.
+/// Prefetches the node of the last `upcoming` tick, and the likely callee of a nearer tick.
 #[inline]
 fn prefetch(
     network: &Network,

@@ -1,4 +1,5 @@
-//! Follows each node through its rounds under the slack rule, and tells the observer when to look.
+//! Follows each node through its rounds under the slack rule. Whenever the fastest or the slowest
+//! node enters a new round, it asks the observer whether the run is over.
 
 mod timers;
 
@@ -35,7 +36,7 @@ pub(crate) struct SlackTracker {
 pub(super) struct Progress {
     /// How many rounds of this rumor the node has planned.
     planned: u32,
-    /// A reply is on its way that will inform the node, so the rumor is not dead yet.
+    /// Whether a reply that will inform the node is under way. The run must not finish before it arrives.
     awaits_rumor: bool,
     stage: Stage,
     activity: Option<Activity>,
@@ -45,11 +46,11 @@ pub(super) struct Progress {
 
 #[derive(Clone, Copy, Default)]
 enum Stage {
-    /// It has finished every round that it has planned.
+    /// The node has finished every round that it has planned.
     #[default]
     BetweenRounds,
     InRound,
-    /// It has crashed, or ended its schedule.
+    /// The node has crashed, or ended its schedule.
     Left,
 }
 
@@ -68,7 +69,8 @@ impl SlackTracker {
             polls: 0,
             stop: None,
         };
-        // Under a sample, others may start before the source has planned, and the rumor is not dead.
+        // With a sample, other nodes may start before the source has planned. The source counts as
+        // busy until then, or the run could finish before the rumor has set out.
         let source = &mut tracker.nodes[tracker.observer.source as usize];
         tracker.activities.set(&mut source.activity, Some(Activity::Busy));
         tracker
@@ -95,7 +97,7 @@ impl SlackTracker {
         if self.is_sampled { Clearance::UNLIMITED } else { self.pace.clearance() }
     }
 
-    /// Sets what a node counts for until it first plans.
+    /// Sets the activity that the observer counts for a node until its first plan.
     pub fn awaits_first_tick(&mut self, node: NodeId, activity: Option<Activity>) {
         self.activities.set(&mut self.nodes[node as usize].activity, activity);
     }
@@ -126,8 +128,8 @@ impl SlackTracker {
         prefetcher(&self.nodes)(node as usize);
     }
 
-    /// How many events the node's round still waits for in virtual time. That schedule does the
-    /// counting, and the count is kept here because it costs no further cache miss.
+    /// How many events the node's round still waits for. Only the schedule of virtual time uses
+    /// this count, but here it shares a cache line with the node's other progress.
     #[inline]
     pub fn awaited(&mut self, node: NodeId) -> &mut u8 {
         &mut self.nodes[node as usize].awaited
@@ -156,7 +158,7 @@ impl SlackTracker {
         self.look_if_all_have_left(network, slowest);
     }
 
-    /// Returns whether the node is to go on, which it is not if it has crashed or the run is over.
+    /// Notes that a node starts its round. Returns `false` if it crashes instead, or the run is over.
     #[inline(always)]
     pub fn started(&mut self, network: &Network, node: NodeId) -> bool {
         let round = self.round_of(node);
@@ -186,7 +188,7 @@ impl SlackTracker {
         &mut self.observer.costs
     }
 
-    /// A call of `caller` has met its callee, to whom the push may have been `news`.
+    /// Notes that a call has met its callee. `news` is set if the push told the callee the rumor.
     #[inline]
     pub fn answered(
         &mut self,
@@ -202,7 +204,7 @@ impl SlackTracker {
         }
     }
 
-    /// The work of `node` is over, and it has [heard](Self::heard) all its replies.
+    /// Notes that a node has finished its round: its time is up, and all replies are [heard](Self::heard).
     #[inline(always)]
     pub fn finished(&mut self, network: &Network, node: NodeId) {
         let round = self.round_of(node);
@@ -215,14 +217,15 @@ impl SlackTracker {
         }
     }
 
-    /// `None` if the run is not over. A tentative verdict stands if no further step is taken.
+    /// The rumor's spread, or `None` if the run is not over. A run that stops while a verdict is
+    /// tentative, as a replay can, ends as `unreachable`.
     pub fn into_spread(self, network: &Network) -> Option<Spread> {
         let standing = self.observer.has_tentative_verdict().then_some(Stop::Unreachable);
         let spread = self.observer.finish(network, self.stop.or(standing)?, self.now);
         Some(Spread { max_lead: self.max_lead, barrier_polls: self.polls, ..spread })
     }
 
-    /// Takes note of what a push or a reply has told its hearer.
+    /// Notes that a push or a reply has brought a node the rumor, if there is `news`.
     #[inline(always)]
     pub fn heard(&mut self, network: &Network, news: Option<News>) {
         if let Some(news) = news {
@@ -231,7 +234,7 @@ impl SlackTracker {
         }
     }
 
-    /// A round has ended for everyone once no node is left in it, and that is a time to look.
+    /// Asks the observer whether the run is over, if the last node has just moved on from `round`.
     #[inline]
     fn look_if_all_have_left(&mut self, network: &Network, round: Round) {
         if self.pace.planned.round > round {

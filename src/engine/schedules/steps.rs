@@ -15,7 +15,7 @@ use crate::{
     network::Network,
 };
 
-/// The step that has to be taken next in one slot of a node's round.
+/// The next step of one *slot*. A node has `fanout` slots, one for each call that it can make in a round.
 #[derive(Clone, Copy)]
 enum Due {
     Plan,
@@ -58,7 +58,8 @@ impl<'a> Steps<'a> {
         }
     }
 
-    /// The step that is due in this slot, if it may be taken now. It then may until it is taken.
+    /// The step that is due in this slot, if the slack allows it now. A step stays enabled until it
+    /// is taken.
     #[inline]
     pub fn enabled(&self, id: CallId) -> Option<Step> {
         let (tracker, node) = (&self.tracker, id.caller);
@@ -133,14 +134,14 @@ impl<'a> Steps<'a> {
         }
     }
 
-    /// Asks for the memory that tells which step a node takes next.
+    /// Prefetches the data that says which step a node takes next.
     #[inline]
     pub fn prefetch_due(&self, node: NodeId) {
         prefetcher(&self.dues)(CallId::first(node).index(self.network.conditions.fanout));
         self.tracker.prefetch(node);
     }
 
-    /// Asks for the node in which that step takes place.
+    /// Prefetches the callee if the node's next step is an answer, and otherwise the node itself.
     #[inline]
     pub fn prefetch_node(&mut self, node: NodeId) {
         match self.dues[CallId::first(node).index(self.network.conditions.fanout)] {
@@ -160,7 +161,8 @@ pub(crate) fn replay(
 ) -> Result<Outcome, EngineError> {
     let mut steps = Steps::new(network, &mut *nodes, control);
     for (index, entry) in (1..).zip(journal.steps(network.conditions.fanout)) {
-        // The race went on past a tentative verdict, to see whether it was right.
+        // A rerun stops at the confirmed verdict, but the journal goes on, since the race had to
+        // test it.
         if steps.tracker.is_over() && !control.confirmed.is_empty() {
             break;
         }

@@ -36,7 +36,7 @@ struct Flight<Push, Answer> {
 }
 
 enum Leg<Push, Answer> {
-    /// With the time at which its reply will be back.
+    /// A call on its way to the callee. Its reply will reach the caller at `back_at`.
     Call {
         call: PlannedCall<Push>,
         back_at: f64,
@@ -49,21 +49,22 @@ struct Timers<'a, N: Nodes + ?Sized> {
     nodes: &'a mut N,
     durations: Durations,
     publications: Publications,
-    /// The rumors that have come due at nodes that are down, each with its node.
+    /// The rumors whose publication waits for a node that is down, each with that node.
     postponed: BTreeSet<(NodeId, u32)>,
     tracker: SlackTracker,
     queue: EventQueue,
-    /// By the index of their events.
+    /// The messages under way. Each one's event has its key here as its index.
     flights: Slab<Flight<N::Push, N::Answer>>,
     /// Whether a message takes no time, so that it need not go through the queue.
     is_instant: bool,
     calls: Vec<PlannedCall<N::Push>>,
-    /// On a stream, those of the message that is being delivered.
+    /// In a stream, the rumors of the message that is being delivered.
     rumors: Vec<StreamRumor>,
     late_replies: u64,
 }
 
-/// With one round's calls under way. A trial whose latency is far longer is watched as it grows.
+/// Assumes that one round's calls are under way. With a far longer latency there are more, and the
+/// run's memory guard has to catch that.
 pub(super) fn bytes_per_node(conditions: &Conditions, per_message: usize) -> usize {
     // The queue's buckets take about as much again as its events.
     let per_call = size_of::<Flight<MessageId, MessageId>>() + 2 * size_of::<Event>() + per_message;
@@ -134,7 +135,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
         Spread { late_replies: self.late_replies, ..spread }
     }
 
-    /// Asks for the memory of coming events in two stages, of which the second needs the first.
+    /// Prefetches for coming events: the node of a far event, and the callee or message of a nearer one.
     #[inline]
     fn prefetch(&mut self) {
         let Some(events) = self.queue.upcoming().first_chunk::<UPCOMING>() else { return };
@@ -268,7 +269,7 @@ impl<N: Nodes + ?Sized> Timers<'_, N> {
         });
         let now = self.tracker.now();
         let mut back_at = now + way_there + way_back;
-        // If both ways together take just as long as the round, rounding must not make the reply late.
+        // If the round trip takes exactly as long as the round, rounding must not make the reply late.
         if way_there + way_back <= length {
             back_at = back_at.min(now + length);
         }

@@ -19,7 +19,7 @@ use crate::{
     network::{Conditions, Network, timing::Durations},
 };
 
-/// What is under way in one slot of a node's round.
+/// The call or reply that is under way for one of a node's calls.
 enum Pending<Push, Answer> {
     Nothing,
     Call { call: PlannedCall<Push>, placed: f64, way_back: f64 },
@@ -37,7 +37,8 @@ struct Simulation<'a, N: Nodes + ?Sized> {
     waiting: Waiting,
     /// The calls whose replies arrive at this instant.
     returning: Vec<CallId>,
-    /// Nodes that may be able to plan at this instant, and then those that are cleared to.
+    /// The nodes that may be able to plan at this instant. [`Waiting::keep_cleared`] removes those
+    /// that cannot.
     ready: Vec<NodeId>,
     /// Nodes that have planned, each with the number of its `calls`.
     starting: Vec<(NodeId, u8)>,
@@ -113,7 +114,7 @@ impl<N: Nodes + ?Sized> Simulation<'_, N> {
         &mut self.pending[call.index(self.network.conditions.fanout)]
     }
 
-    /// Asks for the memory of coming events in two stages, of which the second needs the first.
+    /// Prefetches for coming events in two stages, since a callee is known only once its call is loaded.
     #[inline]
     fn prefetch(&mut self) {
         let Some(events) = self.queue.upcoming().first_chunk::<UPCOMING>() else { return };
@@ -178,7 +179,7 @@ impl<N: Nodes + ?Sized> Simulation<'_, N> {
         }
     }
 
-    /// Finishes the round of `node` if this was the last thing that it needed.
+    /// Counts off one event that the node's round waits for, and finishes the round after the last.
     #[inline(always)]
     fn count_down(&mut self, node: NodeId) {
         let awaited = self.tracker.awaited(node);
@@ -190,7 +191,8 @@ impl<N: Nodes + ?Sized> Simulation<'_, N> {
         }
     }
 
-    /// Starts every round that may start at this instant. A node that leaves can clear others.
+    /// Starts every round that may start at this instant. It loops, because a node that crashes or
+    /// ends no longer holds others back.
     fn start_rounds(&mut self) {
         while !self.tracker.is_over() {
             self.waiting.keep_cleared(self.network, &self.tracker, &mut self.ready);
@@ -214,10 +216,10 @@ impl<N: Nodes + ?Sized> Simulation<'_, N> {
         }
     }
 
-    /// Gives every ready node its tick. Afterwards `ready` holds those who were waiting for a node
-    /// that has turned out to be done.
+    /// Gives every ready node its tick. If a node turns out to be done, those that waited for it
+    /// are in `ready` afterwards.
     fn plan_all_ready(&mut self) {
-        // In node order, a barrier's worth of nodes is read from memory front to back.
+        // A barrier releases many nodes at once, and memory is read fastest in node order.
         self.ready.sort_unstable();
         let (count, round) = (self.ready.len(), self.tracker.next_tick(self.ready[0]).round);
         for index in 0..count {
@@ -240,7 +242,8 @@ impl<N: Nodes + ?Sized> Simulation<'_, N> {
     fn queue_round(&mut self, node: NodeId, calls: std::ops::Range<usize>) {
         let round = self.tracker.round_of(node);
         let begin = self.tracker.now() + self.durations.delay(node, round);
-        // Work always takes time, even where rounding would swallow it: this instant's calls are past.
+        // A round must end after it begins, even if rounding swallows its length, because the calls
+        // of this instant have been delivered already.
         let end = (begin + self.durations.work(node, round)).max(begin.next_up());
         let is_periodic = self.network.conditions.timing.periodic;
         let awaits_work = is_periodic || calls.is_empty();

@@ -7,9 +7,10 @@ use crate::{
 };
 
 pub(super) enum Waiting {
-    /// For the slowest of all nodes.
+    /// Each node waits for the slowest of all nodes.
     ForAll(Gate),
-    /// Each for one node of its sample: a linked list per node, of those that it holds back.
+    /// Each node waits for one member of its sample. The nodes that wait for `v` form a linked
+    /// list, which begins at `first[v]` and goes on through `next`.
     ForSample { first: Vec<NodeId>, next: Vec<NodeId> },
 }
 
@@ -28,7 +29,7 @@ impl Waiting {
         size_of::<NodeId>() * if timing.sample.is_some() { 3 } else { 1 }
     }
 
-    /// Leaves in `ready` just the nodes that may plan now, those that have been waiting included.
+    /// Moves the nodes that may not plan yet out of `ready`, and adds those that the barrier now releases.
     #[inline]
     pub fn keep_cleared(
         &mut self,
@@ -56,7 +57,7 @@ impl Waiting {
         }
     }
 
-    /// Adds to `ready` those who wait for `node` in particular, since it has moved on or left.
+    /// Adds to `ready` the nodes that wait for `node` in their sample, so that they are checked again.
     #[inline]
     pub fn wake(&mut self, node: NodeId, ready: &mut Vec<NodeId>) {
         let Self::ForSample { first, next } = self else { return };

@@ -11,8 +11,8 @@ use crate::{
 };
 
 impl<P: Protocol> World<P> {
-    /// Between the halves of a tick, restarts a node that has been down and is up again. Says
-    /// whether it has.
+    /// Restarts a node that has been down and is up again, and returns whether it did. This comes
+    /// between [`World::end_round`] and [`World::plan_round`].
     #[inline(never)]
     pub fn restart_if_due(
         &self,
@@ -48,7 +48,7 @@ impl<P: Protocol> World<P> {
         }
     }
 
-    /// Keeps a copy of a push that `callee` hears now, if the call has drawn a delay for one.
+    /// Keeps a copy of a push that `callee` hears now, if the call was drawn to be duplicated.
     #[inline]
     pub fn keep_copy(&self, callee: NodeId, push: &P::Push, delay: CopyDelay) {
         if let Some(delay) = delay
@@ -61,8 +61,8 @@ impl<P: Protocol> World<P> {
         }
     }
 
-    /// Takes out the copies that come now, just after the node has planned its round. A node that
-    /// `is_silent` gets none of them.
+    /// Takes out the copies that are due in the round that the node has just planned. If the node
+    /// `is_silent`, they are dropped.
     #[inline(never)]
     pub fn take_due_copies(&self, id: NodeId, is_silent: bool) -> Vec<PushCopy<P::Push>> {
         let Some(log) = &self.fault_log else { return Vec::new() };

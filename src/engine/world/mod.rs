@@ -39,13 +39,13 @@ pub(crate) struct World<P: Protocol> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Knowledge {
     Ignorant,
-    /// It has heard the rumor in this round, and can send it from the next.
+    /// The node has heard the rumor in this round, and can send it from the next.
     Hearing,
     Informed,
 }
 
 impl Knowledge {
-    /// Lets the node send what it has heard.
+    /// Ends the round: a node that has heard the rumor in it may send the rumor from now on.
     #[inline]
     fn settle(&mut self) {
         if *self != Self::Ignorant {
@@ -66,7 +66,7 @@ const NOT_IDLE: Round = 0;
 
 /// A plan with its partner drawn.
 pub(crate) struct Intent<P: Protocol> {
-    /// How the round before left the node, or `None` if it had crashed by then.
+    /// The node's activity at the end of the round before, or `None` if it had crashed by then.
     pub activity: Option<Activity>,
     pub answer: Option<P::Answer>,
     pub callee: Option<NodeId>,
@@ -74,7 +74,7 @@ pub(crate) struct Intent<P: Protocol> {
     pub is_stored: bool,
     pub push: Option<P::Push>,
     pub phase: u8,
-    /// Unless it hears a push, ticks before this round would change nothing.
+    /// Ticks before this round would change nothing, unless the node hears a push.
     pub idle_until: Round,
 }
 
@@ -84,7 +84,7 @@ impl<P: Protocol> Intent<P> {
         Self { activity, idle_until, answer, callee, is_stored: false, push, phase: 0 }
     }
 
-    /// Whether a `fanout` adds calls to this one.
+    /// Whether a `fanout` adds further calls, which it does only to a call to a random partner.
     #[inline]
     pub fn fans_out(&self, fanout: u8) -> bool {
         P::HEARS_SEVERAL_REPLIES && fanout > 1 && self.callee.is_some() && !self.is_stored
@@ -127,7 +127,7 @@ impl<P: Protocol> World<P> {
         }
         self.take_snapshot(id, &state);
         if let Some(log) = &self.fault_log {
-            // An earlier pass of the trial may have written in it.
+            // An earlier run of the same trial may have written to the log.
             *log.of(id) = NodeLog::empty();
         }
         (state, knowledge)
@@ -181,7 +181,7 @@ impl<P: Protocol> World<P> {
         presence
     }
 
-    /// The second half: the node plans the tick's round, and its partner is drawn.
+    /// The second half of a tick: the node plans the tick's round, and its partner is drawn.
     #[inline(always)]
     pub fn plan_round(
         &self,
@@ -195,7 +195,7 @@ impl<P: Protocol> World<P> {
         }
         let activity = self.protocol.activity(node.state);
         let counted = Some(self.as_counted(network, activity, node.id, tick.round));
-        // A node that has just crashed still counts for the round before, until its next tick.
+        // A node that crashes in this round has survived the round before, so its activity still counts.
         if presence == Presence::Crashing {
             return Intent::silent(counted, NOT_IDLE);
         }
@@ -220,7 +220,8 @@ impl<P: Protocol> World<P> {
                 self.network.partner_draws(node.id, tick.round),
             ),
         };
-        // What an offer counts for depends on the node's neighbours.
+        // An offering node turns quiet when its last neighbour crashes, so it has to be looked at
+        // in every round.
         let may_idle = plan.callee.is_none() && activity != Activity::Offering;
         Intent {
             activity: counted,
@@ -237,9 +238,10 @@ impl<P: Protocol> World<P> {
         }
     }
 
-    /// The activity that the observer counts: a node that offers the rumor is quiet if all its
-    /// neighbours have crashed, since nobody can call it. In a run of fixed length, every node keeps
-    /// the run going until it is done, and so it does in any run up to its `min_rounds`.
+    /// The activity that the observer counts, which differs from the protocol's own in three cases.
+    /// Up to `min_rounds`, a node is busy unless it is done. In a run of fixed length, it is
+    /// endless unless it is done. A node that offers the rumor is quiet once all its neighbours
+    /// have crashed, since nobody can call it.
     #[inline]
     fn as_counted(
         &self,
@@ -274,14 +276,15 @@ impl<P: Protocol> World<P> {
         plan
     }
 
-    /// A plan that is no round's. It is made on a copy, since a protocol may count its plans.
+    /// Asks the protocol what it would answer, without starting a round. It plans on a copy of the
+    /// state, since planning may change the state.
     #[inline(never)]
     fn plan_on_copy(&self, state: &P::Node, mut turn: Turn) -> Plan<P::Push, P::Answer> {
         self.protocol.plan(&mut state.clone(), &mut turn)
     }
 
-    /// Takes the snapshot of a node as it would be if its `round` ended now, and gives that state.
-    /// It also renews the standing `answer`, unless the node would be done.
+    /// Ends the node's `round` on a copy of its state, and returns that copy. The snapshot and the
+    /// standing `answer` are renewed from the copy, but the old answer stays if the copy is done.
     ///
     /// The node has just called or heard in this round, so no fault keeps it silent.
     #[inline(never)]
@@ -321,7 +324,7 @@ impl<P: Protocol> World<P> {
             .zip(1..)
     }
 
-    /// Adds the calls of a node that has just planned `round`, for a protocol that makes its own.
+    /// Adds the calls of a node that has just planned `round`, for a protocol with `PLANS_CALLS`.
     pub fn plan_calls(
         &self,
         node: &mut NodeMut<P>,
@@ -401,7 +404,7 @@ impl<P: Protocol> World<P> {
         if message.rumor().is_some() & (knowledge != Knowledge::Informed) {
             BrokenRule::RumorNotHeard.end_trial();
         }
-        // On a stream, the observer knows who has which rumor, and checks this.
+        // In a stream, `SlackTracker::check_sender` checks that the sender has each rumor.
         if !P::STREAMS && message.rumors().next().is_some() {
             BrokenRule::StreamRumorNotHeard.end_trial();
         }
@@ -440,7 +443,7 @@ impl<P: Protocol> World<P> {
         self.learn_from_reply(caller, reply)
     }
 
-    /// All that a late reply does: the protocol has seen silence.
+    /// Informs the caller if the reply has the rumor. This is all that a late reply does.
     #[inline]
     pub fn learn_from_reply(&self, caller: NodeMut<P>, reply: &Reply<P::Answer>) -> Option<News> {
         Some(self.learn(caller, first_rumor(reply.heard()?))?.told_by(reply.callee, Via::Pull))

@@ -1,7 +1,7 @@
 //! A live node's protocol, behind a trait object.
 //!
-//! An actor with actix's own context is much code to compile. A box for each message costs a live call
-//! little, and lets that code be compiled once for all protocols.
+//! An actor with actix's own context takes long to compile. Boxing the node and its messages lets
+//! that code be compiled once for all protocols, and adds little to the cost of a live call.
 
 use std::{any::Any, sync::Arc};
 

@@ -20,8 +20,8 @@ use crate::{
     model::{CallId, NodeId},
 };
 
-/// The most nodes that are acting on a permit at once. Their messages then stay in the processor's
-/// cache, which speeds up a large trial by a third.
+/// The most nodes that may be acting at once. With this limit their messages stay in the
+/// processor's cache, which speeds up a large trial by a third.
 const MAX_ACTING: usize = 1024;
 
 /// Holds `None` once the run is over, because the steps that nodes take after that are no part of it.
@@ -33,9 +33,9 @@ struct SlackBarrier {
     journal: Option<Journal>,
     waiting_to_plan: Gate,
     waiting_to_start: Gate,
-    /// The nodes that the slack lets go on, each with the permit that it is to get.
+    /// The nodes that the slack lets go on, with the permits that [`MAX_ACTING`] still holds back.
     cleared: VecDeque<(NodeId, Permit)>,
-    /// The nodes that are acting on a permit: they have not come to wait for the next, or left.
+    /// How many nodes have had a permit, and have not yet begun to wait again, crashed or ended.
     acting: usize,
 }
 
@@ -97,7 +97,7 @@ impl SlackBarrier {
     fn take(&mut self, report: StepReport) {
         let (network, tracker) = (self.shared.network(), &mut self.tracker);
         let is_sampled = network.conditions.timing.sample.is_some();
-        // With a sample, a node that has had a permit goes on by itself.
+        // With a sample, a node needs no further permit, so it stops counting as acting at once.
         let mut has_acted = is_sampled;
         let (kind, call) = match report {
             StepReport::Planned { node, activity, waits } => {

@@ -14,13 +14,12 @@
 //! 3. The caller hears the reply. That finishes its round, and the [`coordinator`] sends it the next
 //!    permit as soon as the slack allows. With `timing.sample`, it [`polls`] other nodes instead.
 //!
-//! A node [`reports`] each of these steps *before* it sends what came of it. So their order in the
-//! channel respects cause and effect. That order is the run: the record is made from it, and a
-//! recording stores it.
+//! A node [`reports`] each step *before* it sends any message that results from the step. So the
+//! order of the reports respects cause and effect. That order defines the run: the record is made
+//! from it, and a recording stores it.
 //!
-//! A round may take two permits: one to plan, and one to start once the slowest have planned. So no
-//! call meets an answer that should be gone. A permit is put in the mailbox from the node's own
-//! thread, so that few messages cross between cores.
+//! A round may take two permits: one to plan, and one to start once the slowest nodes have planned
+//! too. Otherwise a call could meet a standing answer that is older than the slack allows.
 
 mod any_member;
 mod coordinator;
@@ -49,8 +48,8 @@ use crate::{
     network::{Conditions, Network},
 };
 
-/// The most consecutive nodes that share an arbiter. Permits go out in node order, so short stripes
-/// keep all threads at work.
+/// Nodes are given to the arbiters in *stripes* of at most this many consecutive nodes. Permits go
+/// out in node order, so short stripes keep all threads at work.
 const MAX_STRIPE: usize = 64;
 
 type NewMember = Box<dyn Fn(NodeId) -> Box<dyn AnyMember> + Send + Sync>;
@@ -76,7 +75,7 @@ impl Shared {
         &self.directory[node as usize]
     }
 
-    /// Has `work` done for each of the `items`, in their order, on the arbiter of the item's node.
+    /// Runs `work` for each of the `items`, in their order, on the arbiter of the item's node.
     fn run_at_nodes<T: Send + 'static>(
         self: &Arc<Self>,
         items: impl IntoIterator<Item = (NodeId, T)>,
@@ -110,7 +109,7 @@ pub(in crate::engine) fn run<P: Protocol>(
 fn race(world: AnyWorld, new_member: NewMember, control: &Control) -> Result<Outcome, EngineError> {
     let nodes = (*world).as_ref().nodes();
     let launch = |arbiters: &[ArbiterHandle], result_sender: ResultSender| {
-        // Capacity 0 is unbounded. A node's open calls and polls are few, which bounds the mail.
+        // To actix, capacity 0 means unbounded. That is safe, since a node has few calls and polls open.
         let mailboxes = (0..nodes).map(|_| channel(0));
         let (directory, mailboxes): (_, Vec<_>) =
             mailboxes.map(|(sender, mailbox)| (Addr::new(sender), mailbox)).unzip();
@@ -140,7 +139,8 @@ fn start_node(shared: &Arc<Shared>, id: NodeId, mailbox: AddressReceiver<LiveNod
 }
 
 pub(in crate::engine) fn bytes_per_node<P: Protocol>(conditions: &Conditions) -> usize {
-    // As measured: the rest of a task with its actor's context, and a call's messages and reports.
+    // These sizes were measured. `TASK` is a tokio task with its actor's context, and `PER_CALL` is
+    // a call's messages and reports.
     const TASK: usize = 600;
     const PER_CALL: usize = 300;
     let per_call = PER_CALL + 2 * size_of::<P::Push>().max(size_of::<P::Answer>());

@@ -25,10 +25,10 @@ use crate::{
     model::{CallId, Costs, NodeId, Round},
 };
 
-/// A live node's tick: the coordinator's word that the slack lets it go on.
+/// A live node's tick, by which the coordinator says that the slack lets the node go on.
 #[derive(Clone, Copy)]
 pub(super) enum Permit {
-    /// Plan your next round. Unless you `may_start` it, wait until the slowest have planned too.
+    /// Plan the next round. Without `may_start`, wait for [`Permit::Start`] before placing its calls.
     Plan {
         may_start: bool,
     },
@@ -46,9 +46,9 @@ impl Message for Reply<BoxedMessage> {
 pub(super) struct LiveNode {
     pub id: NodeId,
     member: Box<dyn AnyMember>,
-    /// The last round that it has planned.
+    /// The last round that the node has planned.
     pub round: Round,
-    /// That round's calls, until it starts.
+    /// The calls of that round, which are kept here until the round starts.
     calls: Vec<PlannedCall<BoxedMessage>>,
     replies_awaited: u8,
     /// Only under `timing.sample`.
@@ -145,7 +145,7 @@ impl LiveNode {
         }
     }
 
-    /// Closes a call, or a round without any. The last of a round finishes it.
+    /// Reports that a reply is back, or that the round has no call. The last reply finishes the round.
     fn close(&mut self, call: CallId, news: Option<News>) {
         self.replies_awaited -= 1;
         let is_last = self.replies_awaited == 0;
@@ -170,7 +170,7 @@ impl LiveNode {
         }
     }
 
-    /// Handles one message. A panic ends the trial, where others would wait for this node for ever.
+    /// Handles one message. A panic ends the trial, or other nodes would wait for this one for ever.
     pub fn act(&mut self, context: &mut Context<Self>, work: impl FnOnce(&mut Self)) {
         self.messages.add(context);
         if let Err(error) = guarded(|| work(self)) {
@@ -184,7 +184,8 @@ impl Actor for LiveNode {
 
     fn started(&mut self, context: &mut Context<Self>) {
         self.shared.watching.show(|| RunEvent::ActorStarted, None);
-        // With a sample no permit comes, and the first call must find a plan.
+        // With a sample the coordinator sends no first permit. The node plans before it reads any
+        // mail, so that the first call finds a standing answer.
         if self.polls.is_some() {
             self.handle(Permit::Plan { may_start: true }, context);
         }

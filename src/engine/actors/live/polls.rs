@@ -1,7 +1,8 @@
 //! The barrier without a coordinator: under `timing.sample`, nodes poll each other.
 //!
-//! A node asks one node of its sample at a time, so there are never more polls than nodes. It
-//! pauses if the coordinator lags in reading the reports, so memory stays bounded at any slack.
+//! A node polls the members of its sample one after the other, so there are never more polls under
+//! way than nodes. It pauses while the coordinator is behind with the reports, so memory stays
+//! bounded at any slack.
 
 use actix::{Context, Handler, Message};
 
@@ -15,7 +16,7 @@ use crate::{
     network::Sample,
 };
 
-/// Answer once you have finished this round.
+/// Asks a node to answer as soon as it has finished `round`.
 struct Poll {
     round: Round,
     asker: NodeId,
@@ -34,16 +35,16 @@ impl Message for PollAnswer {
 /// One node's part in the barrier.
 #[derive(Default)]
 pub(super) struct Polls {
-    /// `Round::MAX` once the node has crashed, or ended its schedule.
+    /// The last round that the node has finished, or `Round::MAX` once it has crashed or ended.
     finished: Round,
-    /// The polls that it cannot answer yet.
+    /// The polls for rounds that the node has not finished yet.
     held: Vec<Poll>,
-    /// Those whom it has yet to poll before its next round.
+    /// The nodes that it still has to poll before its next round.
     sample: Option<Sample>,
 }
 
 impl LiveNode {
-    /// Polls the next node of the sample. After the last, it gives itself the permit to go on.
+    /// Polls the next node of the sample. Once all have answered, the node sends itself a permit.
     pub(super) fn poll_sample(&mut self) {
         let Self { id, round, polls: Some(polls), shared, .. } = self else { return };
         let network = shared.network();
@@ -53,7 +54,7 @@ impl LiveNode {
             return shared.address_of(other).do_send(Poll { round, asker: *id });
         }
         polls.sample = None;
-        // Nothing else would keep the nodes from leaving the observer ever further behind.
+        // Without this pause the nodes could outrun the coordinator, and its backlog would grow for ever.
         if shared.reports.has_backlog() {
             shared.reports.send(StepReport::Paused(*id));
         } else {

@@ -1,4 +1,4 @@
-//! The steps that nodes report to the coordinator, and their way there.
+//! The reports in which nodes tell the coordinator of their steps, and the channel that carries them.
 
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
@@ -19,14 +19,15 @@ pub(super) enum StepReport {
     Planned { node: NodeId, activity: Option<Activity>, waits: bool },
     Started {
         node: NodeId,
-        /// Of its calls, with the phase that pays.
+        /// The phase to charge, and the costs of the round's calls.
         costs: (u8, Costs),
     },
-    /// A call has met its callee's answer, or silence. The news is the callee's.
+    /// A call has met its callee's answer, or silence. `news` is set if the push told the callee
+    /// the rumor.
     Answered { call: CallId, costs: (u8, Costs), brings_rumor: bool, news: Option<News> },
-    /// A reply is heard, or a round has no call. The last of a round finishes it.
+    /// A reply is back, or the round has no call. The round is finished if this `is_last`.
     Closed { call: CallId, news: Option<News>, is_last: bool },
-    /// The node's sample has cleared it, but it waits for a permit because of a backlog.
+    /// The node's sample lets it go on, but it waits for a permit because the reports have a backlog.
     Paused(NodeId),
 }
 
@@ -37,12 +38,13 @@ impl Message for ReadReports {
     type Result = ();
 }
 
-/// Reports are many, so they go over a channel, and only the first of a batch costs a message.
+/// A crossbeam channel is cheaper than a mailbox, so only the first report of a batch sends an
+/// actix message, which wakes the coordinator.
 pub(super) struct Reports {
     sender: Sender<StepReport>,
     receiver: Receiver<StepReport>,
     coordinator: Addr<LiveCoordinator>,
-    /// Boxed away from the fields that all threads only read, since this one is written all the time.
+    /// All threads keep writing this flag. The box keeps it off the cache line of the other fields.
     is_notified: Box<AtomicBool>,
     backlog: usize,
 }

@@ -1,8 +1,8 @@
-//! The context of the seeded modes' node actors, in place of actix's own.
+//! The context of [`NodeActor`], in place of actix's own.
 //!
 //! `actix::Context` makes each actor a future, with a waker and room for timers. These nodes are
-//! run by whoever has just sent to them, so they need none of that, and a thread's nodes can share one
-//! context. It is also their way out: a node leaves here what it sends, and cannot read it back.
+//! run by whoever has just sent to them, so they need none of that, and a thread's nodes can share
+//! one context. The context also holds the outbox, in which a node leaves what it sends.
 
 use std::sync::Arc;
 
@@ -29,7 +29,7 @@ pub(crate) struct NodeContext<P: Protocol> {
     pub(super) outbox: Outbox<P>,
 }
 
-/// What a node has sent while it handled one message. Whoever delivered that takes it out.
+/// What a node has sent while handling one message. The code that delivered the message empties it.
 pub(crate) struct Outbox<P: Protocol> {
     pub status: Status,
     pub calls: Vec<PlannedCall<P::Push>>,
@@ -50,7 +50,7 @@ impl<P: Protocol> NodeContext<P> {
         (&self.world, &self.watching)
     }
 
-    /// Sends off the calls that `plan` adds to a list, and the status that it gives.
+    /// Runs `plan`, and puts the calls and the status that it produces in the outbox.
     #[inline]
     pub fn plan(
         &mut self,
@@ -59,7 +59,7 @@ impl<P: Protocol> NodeContext<P> {
         self.outbox.status = plan((&self.world, &self.watching), &mut self.outbox.calls);
     }
 
-    /// Tells the observer.
+    /// Puts news for the observer in the outbox.
     #[inline]
     pub fn report(&mut self, news: Option<News>) {
         self.outbox.news = news;
@@ -81,7 +81,7 @@ impl<P: Protocol> ReplyPath<P::Answer> for NodeContext<P> {
     }
 }
 
-/// A node runs until its trial ends. One that has crashed is silent, and still takes its mail.
+/// A node's actor runs until the trial ends. A crashed node is silent, but still takes its mail.
 impl<P: Protocol> ActorContext for NodeContext<P> {
     fn stop(&mut self) {
         unreachable!("no node stops itself");
@@ -108,7 +108,7 @@ where
     }
 }
 
-/// A message in a mailbox. The program's allocator caches only blocks of this alignment.
+/// A message in a mailbox. It is aligned to 8 because the program's allocator caches only such blocks.
 #[repr(align(8))]
 struct Unhandled<M>(Option<M>);
 

@@ -1,9 +1,8 @@
 //! The node actors of one thread, and the running of their mailboxes.
 //!
-//! `Actor::start` would spawn each as a task of the arbiter. Here they lie in one array, and whoever
-//! sends to one then lets it handle that message. That saves a task and a trip through the scheduler
-//! for each node, and keeps neighbours together in memory. Under the plain barrier mail is
-//! delivered in node order, a *window* of nodes at a time, so that memory is read front to back.
+//! `Actor::start` would spawn each actor as a tokio task. Here the actors lie in one array, and the
+//! code that sends to an actor also lets it handle the message at once. That saves a task per node
+//! and a trip through tokio's scheduler per message, and keeps consecutive nodes together in memory.
 
 mod context;
 
@@ -45,7 +44,7 @@ use crate::{
     network::Network,
 };
 
-/// How many mailboxes of a schedule's coming steps are fetched together.
+/// How many mailboxes are prefetched together for a schedule's coming steps.
 const FETCHED_TOGETHER: usize = 16;
 
 struct Entry<P: Protocol> {
@@ -69,7 +68,7 @@ impl<P: Protocol> NodeActors<P> {
         let mut context = NodeContext::new(Arc::clone(world), watching.clone());
         let mut entries = Vec::with_capacity(nodes.len());
         for id in nodes.clone() {
-            // Capacity 0 is unbounded. Each message is handled at once, which bounds the mail.
+            // To actix, capacity 0 means unbounded. That is safe, since each message is handled at once.
             let (sender, mailbox) = channel(0);
             let mut actor = NodeActor { id, member: Member::new((world, watching), id) };
             actor.started(&mut context);
@@ -91,7 +90,7 @@ impl<P: Protocol> NodeActors<P> {
         self.first..self.first + self.entries.len() as u32
     }
 
-    /// Sends a message to the `Addr` of `node`, lets the actor handle it, and gives what that has sent.
+    /// Sends a message to the `Addr` of `node`, lets the actor handle it, and returns the outbox.
     #[inline]
     pub(super) fn deliver<M>(&mut self, node: NodeId, message: M) -> &mut Outbox<P>
     where
@@ -156,8 +155,8 @@ impl<P: Protocol> Nodes for NodeActors<P> {
         self.entries[(node - self.first) as usize].actor.member.activity(self.context.shared())
     }
 
-    /// Sending takes atomic operations, each of which waits for all memory that is on its way. Plain
-    /// reads do not, so looking into several mailboxes beforehand lets their cache misses overlap.
+    /// A send uses atomic operations, which wait for all pending loads, so its cache miss cannot
+    /// overlap with others. Plain reads can overlap, so several mailboxes are read here in advance.
     fn prefetch(&mut self, node: NodeId) {
         let place = (node - self.first) as usize;
         prefetcher(&self.entries)(place);

@@ -1,7 +1,7 @@
 //! The general adversary, which works against the rumor whatever the protocol.
 //!
-//! Nodes that have not heard it go first, and so use up their rounds. One that is told stands still
-//! until the slowest have caught up. It knows who has heard, and no draw ahead.
+//! Uninformed nodes go first, and so use up their rounds. A node that hears the rumor stands still
+//! until the slowest have caught up. The adversary knows who is informed, but no future random draw.
 
 use std::collections::BTreeMap;
 
@@ -11,7 +11,8 @@ use crate::{
     model::{CallId, NodeId, Random, Round},
 };
 
-/// The lowest goes first. Few differ at any time, since the slack bounds the rounds.
+/// The step of lowest priority goes first. Few priorities are in use at once, since the slack
+/// bounds the rounds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Priority {
     has_heard: bool,
@@ -33,7 +34,8 @@ pub(super) fn take_steps(run: &mut ScheduledRun, random: Random) {
             queue.add_all(run, node);
         }
         let (priority, id) = queue.pop(run);
-        // Hearing only ever moves a step back, so it is enough to notice that now.
+        // The node may have heard the rumor since this step was queued. That can only delay the
+        // step, so it is enough to queue it again now.
         if priority.has_heard != run.steps.tracker.observer.is_informed(id.caller) {
             queue.add(run, priority.step, id);
             continue;

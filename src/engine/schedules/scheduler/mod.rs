@@ -16,7 +16,7 @@ use crate::{
     network::{Conditions, Network, timing::Scheduler},
 };
 
-/// How many steps ahead an adversary asks for memory.
+/// How many steps ahead an adversary prefetches.
 const AHEAD: usize = 16;
 
 pub(super) fn bytes_per_node(conditions: &Conditions, per_message: usize) -> usize {
@@ -29,7 +29,8 @@ pub(super) fn bytes_per_node(conditions: &Conditions, per_message: usize) -> usi
 
 pub(super) fn run(network: &Network, nodes: &mut AnyNodes, control: &Control) -> Vec<Spread> {
     let mut steps = Steps::new(network, nodes, control);
-    // Under a sample, some nodes can run to their end before others have begun.
+    // With a sample, some nodes can run to their end before others have begun. A node that has not
+    // begun counts as busy, so that the run waits for it.
     for node in 0..network.nodes() {
         steps.tracker.awaits_first_tick(node, Some(Activity::Busy));
     }
@@ -51,12 +52,12 @@ pub(super) fn run(network: &Network, nodes: &mut AnyNodes, control: &Control) ->
     vec![run.steps.tracker.into_spread(network).expect("a scheduler ends with the run")]
 }
 
-/// A run that keeps the nodes without an enabled step out of its scheduler's way.
+/// A run that holds back each node without an enabled step, so that a scheduler never has to search.
 struct ScheduledRun<'a> {
     steps: Steps<'a>,
     waiting_to_plan: Waiting,
     waiting_to_start: Gate,
-    /// Nodes that have come to have an enabled step. The scheduler takes them after each step.
+    /// The nodes that have just gained an enabled step. The scheduler collects them after each step.
     released: Vec<NodeId>,
 }
 
@@ -76,7 +77,8 @@ impl ScheduledRun<'_> {
         self.slots(caller).filter_map(|id| Some((self.steps.enabled(id)?, id)))
     }
 
-    /// Takes an enabled step, and says whether its node has another. If not, the node will be released once it has.
+    /// Takes an enabled step, and returns whether its node has another. If not, the node will
+    /// appear in `released` once it does.
     #[inline]
     fn take(&mut self, id: CallId) -> bool {
         self.steps.take(id);

@@ -46,8 +46,8 @@ pub(super) fn take_turns(run: &mut ScheduledRun, seeds: Seeds, burst: f64) {
 
 /// The nodes that have an enabled step.
 ///
-/// A node that is taken out leaves a gap, and a draw that hits one is made anew. So the list seldom
-/// changes its length, and coming draws can be foreseen.
+/// A removed node leaves a gap, and a draw that hits a gap is repeated. So the list seldom changes
+/// its length, and the nodes of coming draws can be predicted and prefetched.
 #[derive(Default)]
 struct Candidates {
     nodes: Vec<NodeId>,
@@ -76,7 +76,8 @@ impl Candidates {
         }
     }
 
-    /// Asks for the memory of coming turns in three stages, each of which needs the one before.
+    /// Prefetches for coming turns in three stages: the list's entry, then that node's next step,
+    /// and then the node that the step changes. Each stage reads what the one before has loaded.
     #[inline]
     fn prefetch<'r>(&self, run: &mut ScheduledRun, after: impl Fn(usize) -> &'r Random) {
         let place = |turns| self.draw(&mut after(turns).clone());

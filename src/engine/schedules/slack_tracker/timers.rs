@@ -8,7 +8,7 @@ use crate::{
 };
 
 impl SlackTracker {
-    /// The node has ended its round and planned the next. Says whether that one starts.
+    /// Notes that a node has ended its round and planned the next. Returns whether that round starts.
     #[inline(always)]
     pub fn ticked(
         &mut self,
@@ -40,10 +40,10 @@ impl SlackTracker {
             && !matches!(self.nodes[node as usize].stage, Stage::Left)
     }
 
-    /// Keeps the run going while a message with a rumor is under way, and says whether it does.
+    /// Keeps the run going while this message is under way, if it has a rumor. Returns whether it does.
     ///
-    /// A node that never stops always has such messages under way. So a message of such a node
-    /// counts only if it `arrives` and may be news to its receiver.
+    /// A node that never stops always has rumors under way, so the run would never end. Its message
+    /// therefore counts only if it `arrives`, and has a rumor that the receiver lacks.
     #[inline(always)]
     pub fn await_message(
         &mut self,
@@ -67,7 +67,7 @@ impl SlackTracker {
         self.activities.busy -= u32::from(is_awaited);
     }
 
-    /// Each rumor that is yet to be published keeps the run going.
+    /// Starts to follow a stream. Each unpublished rumor counts as a busy node, to keep the run going.
     pub fn follow_stream(&mut self, network: &Network) {
         self.observer.stream = Some(Deliveries::new(network));
         self.activities.busy += network.conditions.stream_length() - 1;
@@ -87,14 +87,14 @@ impl SlackTracker {
         }
     }
 
-    /// The node hears these rumors of a stream.
+    /// Notes that a node hears these rumors of a stream.
     pub fn deliver(&mut self, network: &Network, node: NodeId, rumors: &[StreamRumor]) {
         if self.observer.deliver(network, node, rumors, self.now) {
             self.expect_work_of(node);
         }
     }
 
-    /// Until its next tick, assumes that the node will pass on the rumor that it has got.
+    /// Counts a node as busy until its next tick, since it may then pass on the rumor that it has got.
     fn expect_work_of(&mut self, node: NodeId) {
         let activity = &mut self.nodes[node as usize].activity;
         if goes_on(*activity) {

@@ -13,7 +13,7 @@ use crate::{
 
 /// A step that the slack allows now, for [an adversary](crate::Definition::adversary) to rank.
 ///
-/// It shows no draw ahead: neither whom a node will call, nor whether a call will be lost.
+/// It shows no future random draw: neither whom a node will call, nor whether a call will be lost.
 pub struct EnabledStep<'a, P: Protocol> {
     /// Which of a round's four steps it is.
     pub kind: Step,
@@ -57,7 +57,7 @@ impl<'a, P: Protocol> EnabledStep<'a, P> {
     }
 }
 
-/// The run as it stands, from which each step's view is taken.
+/// The current state of the run, from which an [`EnabledStep`] reads what it shows.
 pub(super) struct Scene<'a> {
     pub nodes: &'a AnyNodes<'a>,
     pub tracker: &'a SlackTracker,

@@ -26,7 +26,7 @@ use crate::{
 
 type TakeSteps = dyn Fn(&mut ScheduledRun, Random) + Send + Sync;
 
-/// The adversary of one point's rules, with the types of its protocol and its ranks erased.
+/// A protocol's adversary, with the types of the protocol and of its ranks erased.
 #[derive(Clone)]
 pub(crate) struct Tailored {
     pub(super) take_steps: Arc<TakeSteps>,
@@ -43,7 +43,7 @@ impl Tailored {
         }
     }
 
-    /// The memory that it takes beyond what any scheduler does.
+    /// The memory that this adversary takes in addition to that of any scheduler.
     pub fn bytes_per_node(&self, conditions: &Conditions) -> usize {
         OpenCalls::BYTES_PER_NODE + usize::from(conditions.fanout) * self.bytes_per_call
     }

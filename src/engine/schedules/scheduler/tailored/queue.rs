@@ -9,8 +9,8 @@ use crate::{
 
 pub(super) struct Queue<Rank> {
     ties: BTreeMap<Rank, Ties>,
-    /// The step that was set last, if it ranks below all others. Such a step is mostly taken at
-    /// once, so it stays out of the tree.
+    /// The step that was set last, if it ranks below all others. Such a step is usually taken at
+    /// once, so keeping it out of `ties` saves an insertion and a removal.
     front: Option<CallId>,
     /// The rank of each step in the queue, by [`CallId::index`].
     ranks: Vec<Option<Rank>>,
