@@ -34,17 +34,17 @@ impl<V> AddressMap<V> {
         Self { order: random.hidden(), entries: Arc::default() }
     }
 
-    /// How many addresses it has.
+    /// How many addresses the map has.
     pub fn len(&self) -> usize {
         self.entries.len()
     }
 
-    /// Whether it has none.
+    /// Whether the map has no address.
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }
 
-    /// Whether it has this address.
+    /// Whether the map has this address.
     pub fn contains(&self, address: Address) -> bool {
         self.get(address).is_some()
     }

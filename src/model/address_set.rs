@@ -26,17 +26,17 @@ impl AddressSet {
         64 + 48 * runs.min(members) + (3 * members).min(runs << 13)
     }
 
-    /// How many addresses it has.
+    /// How many addresses the set has.
     pub fn len(&self) -> usize {
         self.0.len() as usize
     }
 
-    /// Whether it has none.
+    /// Whether the set has no address.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// Whether it has this one.
+    /// Whether the set has this address.
     pub fn contains(&self, address: Address) -> bool {
         self.0.contains(address.node())
     }
@@ -63,7 +63,7 @@ impl AddressSet {
         self.0.intersection_len(&other.0) as usize
     }
 
-    /// A uniformly random member, unless it is empty.
+    /// A uniformly random member, or `None` if the set is empty.
     pub fn choose(&self, random: &mut Random) -> Option<Address> {
         // Taking the k-th member would leak the order of node numbers: a protocol could draw the
         // same k from a copy of the generator. So a sparse set takes the member of lowest random

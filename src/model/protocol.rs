@@ -196,7 +196,7 @@ impl<M: Payload> Payload for Option<M> {
     }
 }
 
-/// Does what `Iterator::flatten` does. That is not always inlined, and this runs for every message.
+/// Replaces `Iterator::flatten`, which is not always inlined, since this runs for every message.
 #[inline]
 fn flattened<I: Iterator>(mut items: Option<I>) -> impl Iterator<Item = I::Item> {
     std::iter::from_fn(move || items.as_mut()?.next())

@@ -116,12 +116,12 @@ impl Random {
         distribution.sample(&mut ForRand(self))
     }
 
-    /// One of the `items`, each as likely as any other, unless there is none.
+    /// A uniformly random one of the `items`, or `None` if there are none.
     pub fn choose<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
         items.get(self.index(items.len()))
     }
 
-    /// As [`Random::below`], for a place in a list of any length.
+    /// Like [`Random::below`], for an index into a list of any length.
     #[inline]
     pub(crate) fn index(&mut self, length: usize) -> usize {
         ((u128::from(self.bits()) * length as u128) >> 64) as usize

@@ -37,17 +37,17 @@ impl RumorSet {
         16 + rumors / 6
     }
 
-    /// How many rumors it has.
+    /// How many rumors the set has.
     pub fn len(&self) -> usize {
         self.0.count_ones(..)
     }
 
-    /// Whether it has none.
+    /// Whether the set has no rumor.
     pub fn is_empty(&self) -> bool {
         self.0.is_clear()
     }
 
-    /// Whether it has this one.
+    /// Whether the set has this rumor.
     #[inline]
     pub fn contains(&self, rumor: StreamRumor) -> bool {
         self.0.contains(rumor.0 as usize)

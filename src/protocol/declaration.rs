@@ -165,7 +165,8 @@ impl Declaration {
         self.keys_read().any(|key| key == name || within(name, key).is_some())
     }
 
-    /// Brings values into their one spelling, or says what is wrong with the declaration.
+    /// Checks the declaration, and completes it with the modes, defaults and exclusions that it
+    /// implies.
     pub(super) fn check(&mut self) -> Result<(), String> {
         check_names("name", '-', [self.name.as_str()])?;
         let own_keys = self.keys.iter().filter(|key| general_key_of(&key.name).is_none());

@@ -38,7 +38,7 @@ impl<Node: Clone + Send + 'static> StateList for Vec<Node> {
     }
 }
 
-/// A trial's rules, or one of its states or messages, with its type again.
+/// Downcasts a trial's rules, or one of its states or messages.
 pub(super) fn typed<T: 'static>(value: &dyn Any) -> &T {
     value.downcast_ref().expect("a trial has one protocol")
 }

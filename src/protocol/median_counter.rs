@@ -209,7 +209,7 @@ impl Protocol for MedianCounter {
         Node { counter, rounds_left: self.rounds }
     }
 
-    /// A node counts anew, and keeps to the common last round.
+    /// A node starts its counter afresh, but still stops in the same round as all others.
     fn restart(&self, node: &mut Node, turn: &mut Turn) {
         let rounds_left = u64::from(self.rounds).saturating_sub(turn.round - 1) as u32;
         *node = Node { rounds_left, ..self.start(turn) };

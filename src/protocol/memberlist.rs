@@ -118,7 +118,7 @@ pub(super) struct Memberlist {
 pub(super) struct Node {
     has: RumorSet,
     queue: Queue,
-    /// It syncs in the rounds that leave this remainder.
+    /// The node syncs in each round whose number, modulo `sync_rounds`, is this.
     sync_turn: u64,
     /// The nodes whose syncs it has yet to answer.
     syncing: VecDeque<Address>,
