@@ -193,8 +193,11 @@ fn an_early_barrier_is_caught_in_live_mode_and_in_steps() {
         let loaded =
             case(&[("nodes", "20"), ("timing.mode", mode), ("timing.slack", "0")]).load().unwrap();
         let checker = with_defect(Planted::EarlyBarrier);
-        let violation = (0..100).find_map(|_| checker.check(&loaded, Depth::Audit).unwrap().1);
-        assert_eq!(violation.map(|violation| violation.rule), Some(Rule::Slack), "{mode}");
+        let violations = (0..100).filter_map(|_| checker.check(&loaded, Depth::Audit).unwrap().1);
+        // The audit and the journal can see a race's steps in different orders, so now and then
+        // only the replay finds the early step.
+        let rule = violations.map(|violation| violation.rule).find(|&rule| rule != Rule::Replay);
+        assert_eq!(rule, Some(Rule::Slack), "{mode}");
     }
 }
 
