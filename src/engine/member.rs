@@ -1,11 +1,12 @@
-//! A node in one piece, as an actor holds it. Each method is one step, which a watcher is shown.
+//! A *member* is all of one node's data in one struct, as an actor or a schedule needs it. Each
+//! method takes one step by the rules of [`World`], and shows that step to the watcher.
 
 use std::any::Any;
 
 use super::{
     RunEvent, SeenCall, SeenMessage, Tick, TickKind, Watching,
     any_message::AnyMessage,
-    call::{PlannedCall, Reply, heard_push},
+    call::{PlannedCall, Reply},
     fault_log::PushCopy,
     news::{Hearing, News, Via},
     world::{Knowledge, NodeMut, World},
@@ -22,49 +23,30 @@ pub(crate) struct Member<P: Protocol> {
     standing_answer: Option<P::Answer>,
 }
 
-/// What a protocol's own adversary reads of a node. It gets a copy, because an actor's state is private.
-pub(crate) struct NodeCopy<P: Protocol> {
-    pub state: P::Node,
-    pub standing_answer: Option<P::Answer>,
-}
-
-impl<P: Protocol> NodeCopy<P> {
-    /// Replaces the copy of `node` in `copies`, or adds it as that of the next node.
-    ///
-    /// `copies` is a `Vec<Self>`. Its type is erased because it passes through a schedule.
-    #[inline]
-    pub fn store(self, node: NodeId, copies: &mut dyn Any) {
-        let copies: &mut Vec<Self> = copies.downcast_mut().expect("a trial has one protocol");
-        match copies.get_mut(node as usize) {
-            Some(old) => *old = self,
-            None => copies.push(self),
-        }
-    }
-}
-
-/// What a node says of itself after a tick.
+/// What the engine needs to know of a node after its tick.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Status {
-    /// `None` from a node that had crashed already.
+    /// `None` if the node had crashed before this tick.
     pub activity: Option<Activity>,
-    /// Unless it hears a push, ticks before this round would change nothing.
+    /// Ticks before this round would change nothing, unless the node hears a push.
     pub idle_until: Round,
 }
 
-/// What a callee makes of a call, without knowing whose it is.
+/// The callee's side of a call. It does not name the caller, which the callee must not learn.
 pub(crate) struct Response<Answer> {
     pub answer: Option<Answer>,
-    /// For the observer, if the push had the rumor.
+    /// For the observer, if the push has told the callee the rumor.
     pub hearing: Option<Hearing>,
     /// For a watcher: the push that the protocol was given.
     pub heard: Option<Box<SeenMessage>>,
 }
 
 impl<Answer> Response<Answer> {
-    /// What a lost call meets.
+    /// The response to a lost call, which never reaches its callee.
     pub const NONE: Self = Self { answer: None, hearing: None, heard: None };
 
-    /// Adds what the callee must not know: whose call it was. `state` is the callee's.
+    /// Makes the reply and the observer's news, which both name the caller. `state` is the
+    /// callee's, and goes only to the watcher.
     #[inline(always)]
     pub fn close(
         self,
@@ -90,7 +72,7 @@ impl<P: Protocol> Member<P> {
         NodeMut { id, state: &mut self.state, knowledge: &mut self.knowledge }
     }
 
-    /// Ends the last round, plans the tick's, and adds its calls to `calls`.
+    /// Ends the node's last round, plans the round of `tick`, and adds the planned calls to `calls`.
     pub fn tick(
         &mut self,
         (world, watching): (&World<P>, &Watching),
@@ -124,23 +106,22 @@ impl<P: Protocol> Member<P> {
             PlannedCall::new(network, CallId { caller: id, slot }, callee, plan, round)
         };
         if let Some(callee) = intent.callee {
-            calls.push(call((callee, 0)));
+            calls.push(PlannedCall { is_stored: intent.is_stored, ..call((callee, 0)) });
         }
         if intent.fans_out(network.conditions.fanout) {
             calls.extend(world.further_callees(id, last_partner, round).map(call));
         }
         let status = Status { activity: intent.activity, idle_until: intent.idle_until };
-        let mut stored_slots = intent.stored_slots;
         if P::PLANS_CALLS
             && tick.kind != TickKind::Refresh
             && goes_on(status.activity)
             && presence.runs_protocol()
         {
-            stored_slots = world.plan_calls(node, last_partner, round, calls);
+            world.plan_calls(node, last_partner, round, calls);
         }
 
         if watching.is_on() {
-            let planned = self.planned(id, (tick, status), &calls[earlier_calls..], stored_slots);
+            let planned = self.planned(id, (tick, status), &calls[earlier_calls..]);
             watching.show(|| planned, Some(&self.state));
         }
         if world.fault_log.is_some() {
@@ -165,17 +146,17 @@ impl<P: Protocol> Member<P> {
         node: NodeId,
         (tick, Status { activity, idle_until }): (Tick, Status),
         calls: &[PlannedCall<P::Push>],
-        stored_slots: u128,
     ) -> RunEvent {
-        let mut seen = Vec::new();
-        for call in calls {
-            let (is_stored, push) = (stored_slots >> call.slot & 1 == 1, call.push.as_ref());
-            seen.push(SeenCall { callee: call.callee, is_stored, push: push.map(SeenMessage::of) });
-        }
+        let seen = |call: &PlannedCall<P::Push>| SeenCall {
+            callee: call.callee,
+            is_stored: call.is_stored,
+            push: call.push.as_ref().map(SeenMessage::of),
+        };
+        let calls = calls.iter().map(seen).collect();
         let answer = self.standing_answer.as_ref().map(SeenMessage::of);
         let is_informed = self.knowledge != Knowledge::Ignorant;
         let is_idle = goes_on(activity) && idle_until > tick.round + 1;
-        RunEvent::Planned { node, tick, activity, is_informed, is_idle, answer, calls: seen }
+        RunEvent::Planned { node, tick, activity, is_informed, is_idle, answer, calls }
     }
 
     /// Hears a caller's push, and gives the standing answer.
@@ -187,14 +168,16 @@ impl<P: Protocol> Member<P> {
         (push, copy_delay): (Option<P::Push>, CopyDelay),
     ) -> Response<P::Answer> {
         watching.show(|| RunEvent::Entering { node: id }, None);
-        let push = heard_push(push, &self.standing_answer);
+        // A silent node hears no push.
+        let push = push.filter(|_| self.standing_answer.is_some());
         let heard = push.as_ref().filter(|_| watching.is_on()).map(|push| Box::new(push.seen()));
         push.iter().for_each(|push| world.keep_copy(id, push, copy_delay));
         let hearing = push.and_then(|push| world.hear_push(self.borrow(id), push));
         Response { answer: self.standing_answer.clone(), hearing, heard }
     }
 
-    /// A reply that `is_late`, on timers, can bring the rumor, but the protocol has seen silence.
+    /// Hears a reply. A late reply, which exists only on timers, can still inform the node, but the
+    /// protocol is not given it.
     #[inline]
     pub fn hear_reply(
         &mut self,
@@ -224,8 +207,8 @@ impl<P: Protocol> Member<P> {
         watching.show(|| RunEvent::Published { node: id, rumor: rumor.0 }, Some(&self.state));
     }
 
-    pub fn copy(&self) -> NodeCopy<P> {
-        NodeCopy { state: self.state.clone(), standing_answer: self.standing_answer.clone() }
+    pub fn standing_answer(&self) -> Option<&P::Answer> {
+        self.standing_answer.as_ref()
     }
 
     pub fn activity(&self, (world, _): (&World<P>, &Watching)) -> Activity {

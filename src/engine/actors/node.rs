@@ -1,4 +1,4 @@
-//! The node actor of the seeded modes. It knows its own state, and all else only through its mailbox.
+//! The node actor of all modes but live mode. It learns of other nodes only through its mailbox.
 
 use actix::{Actor, Handler, Message};
 
@@ -7,11 +7,7 @@ use super::{
     mailboxes::NodeContext,
 };
 use crate::{
-    engine::{
-        RunEvent, Tick,
-        call::Reply,
-        member::{Member, Status},
-    },
+    engine::{RunEvent, Tick, call::Reply, member::Member},
     model::{NodeId, Protocol, StreamRumor},
 };
 
@@ -32,8 +28,8 @@ impl<P: Protocol> Actor for NodeActor<P> {
     }
 }
 
-/// End your round, and plan the next. Under the plain barrier the round's last reply comes along,
-/// which saves a message.
+/// Tells a node to end its round and plan the next. Under the plain barrier it also brings the
+/// round's last reply, which saves a message.
 pub(super) struct NextRound<Answer> {
     pub reply: Option<Reply<Answer>>,
     pub tick: Tick,
@@ -62,7 +58,7 @@ impl<P: Protocol> Handler<Call<P::Push>> for NodeActor<P> {
     }
 }
 
-/// The reply to one of your calls. On timers it `is_late` if you have had a tick since.
+/// Brings the reply to a node's call. On timers it `is_late` if the node has had a tick since the call.
 pub(super) struct CallReturns<Answer> {
     pub reply: Reply<Answer>,
     pub is_late: bool,
@@ -78,28 +74,14 @@ impl<P: Protocol> Handler<CallReturns<P::Answer>> for NodeActor<P> {
     }
 }
 
-/// What a schedule may ask of a node outside the steps of its rounds.
-pub(super) enum Request {
-    /// Start this rumor of a stream.
-    Publish(StreamRumor),
-    /// Say whether you are busy.
-    Activity,
-    /// Hand out a copy of your state and your standing answer.
-    Copy,
-}
+/// Tells a node to publish a rumor of a stream.
+pub(super) struct Publish(pub StreamRumor);
 
-impl<P: Protocol> Handler<Request> for NodeActor<P> {
+impl<P: Protocol> Handler<Publish> for NodeActor<P> {
     type Result = ();
 
-    fn handle(&mut self, request: Request, context: &mut NodeContext<P>) {
-        match request {
-            Request::Publish(rumor) => self.member.publish(context.shared(), self.id, rumor),
-            Request::Activity => {
-                let activity = Some(self.member.activity(context.shared()));
-                context.plan(|_, _| Status { activity, ..Status::default() });
-            }
-            Request::Copy => context.hand_out(self.member.copy()),
-        }
+    fn handle(&mut self, Publish(rumor): Publish, context: &mut NodeContext<P>) {
+        self.member.publish(context.shared(), self.id, rumor);
     }
 }
 
@@ -111,6 +93,6 @@ impl<Answer> Message for CallReturns<Answer> {
     type Result = ();
 }
 
-impl Message for Request {
+impl Message for Publish {
     type Result = ();
 }

@@ -1,7 +1,8 @@
-//! The schedules that are compiled anew for a protocol's array of nodes.
+//! A protocol's *own loops*: schedules that are compiled specially for its types.
 //!
-//! A step on the direct engine is so cheap that the shared schedules, which do not know the protocol,
-//! take up to 60% more instructions there. Each copy lengthens the build, so a protocol has to ask.
+//! A step on the direct engine is so cheap that the shared schedules, which reach the protocol
+//! through a trait object, take up to 60% more instructions. Each own loop lengthens the build, so
+//! a protocol has to ask for it.
 
 use super::NodeArray;
 use crate::{
@@ -15,6 +16,7 @@ use crate::{
 
 type Loop<P> = fn(&Network, &mut NodeArray<P>, &Control) -> Vec<Spread>;
 
+#[derive(Clone)]
 pub(crate) struct OwnLoops<P: Protocol> {
     virtual_time: Option<Loop<P>>,
     timers: Option<Loop<P>>,
@@ -54,11 +56,3 @@ impl<P: Protocol> OwnLoops<P> {
         Some(Outcome::new(run(&world.network, &mut nodes, control), vec![nodes.retire()]))
     }
 }
-
-impl<P: Protocol> Clone for OwnLoops<P> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<P: Protocol> Copy for OwnLoops<P> {}

@@ -1,12 +1,11 @@
 //! Nodes of any protocol, so that a schedule is compiled once for all.
 //!
-//! The messages under way stay here, and the schedule holds only their ids.
+//! A schedule cannot hold messages whose type it does not know. So they stay here, and it holds
+//! their ids.
 
 use std::{any::Any, num::NonZeroU32};
 
 use super::Nodes;
-#[cfg(test)]
-use crate::engine::planted::{self, Planted};
 use crate::{
     engine::{
         News, Tick,
@@ -19,19 +18,13 @@ use crate::{
 
 pub(crate) type AnyNodes<'a> = dyn Nodes<Push = MessageId, Answer = MessageId> + 'a;
 
-/// Stands for a push or an answer until that is delivered. One that never is stays until its rumor's run ends.
+/// Stands for a push or an answer until its delivery. Undelivered ones are freed when the rumor's
+/// run ends.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MessageId(NonZeroU32);
 
 pub(crate) fn any_nodes<'a>(nodes: impl Nodes + 'a) -> Box<AnyNodes<'a>> {
-    Box::new(ById {
-        nodes,
-        pushes: Messages::new(),
-        answers: Messages::new(),
-        planned: Vec::new(),
-        #[cfg(test)]
-        planted: None,
-    })
+    Box::new(ById { nodes, pushes: Messages::new(), answers: Messages::new(), planned: Vec::new() })
 }
 
 /// The memory for one message that is under way, in lists that grow by doubling.
@@ -44,8 +37,6 @@ struct ById<N: Nodes> {
     pushes: Messages<N::Push>,
     answers: Messages<N::Answer>,
     planned: Vec<PlannedCall<N::Push>>,
-    #[cfg(test)]
-    planted: Option<Planted>,
 }
 
 impl<N: Nodes> Nodes for ById<N> {
@@ -71,28 +62,18 @@ impl<N: Nodes> Nodes for ById<N> {
     }
 
     fn reply(&mut self, reply: Reply<MessageId>, is_late: bool) -> Option<News> {
-        let reply = reply.map(|id| self.answers.remove(id));
-        #[cfg(test)]
-        if let Some(defect) = self.planted {
-            return planted::in_reply(defect, &mut self.nodes, reply, is_late);
-        }
-        self.nodes.reply(reply, is_late)
-    }
-
-    #[cfg(test)]
-    fn plant(&mut self, defect: Option<Planted>) {
-        self.planted = defect;
+        self.nodes.reply(reply.map(|id| self.answers.remove(id)), is_late)
     }
 
     fn publish(&mut self, node: NodeId, rumor: StreamRumor) {
         self.nodes.publish(node, rumor);
     }
 
-    fn copy(&mut self, node: NodeId, copies: &mut dyn Any) {
-        self.nodes.copy(node, copies);
+    fn member(&self, node: NodeId) -> &dyn Any {
+        self.nodes.member(node)
     }
 
-    fn activity(&mut self, node: NodeId) -> Activity {
+    fn activity(&self, node: NodeId) -> Activity {
         self.nodes.activity(node)
     }
 
@@ -122,7 +103,8 @@ impl<N: Nodes> Nodes for ById<N> {
     }
 }
 
-/// A `Slab` would take 16 bytes for even the smallest message. These lists fit the cache far better.
+/// A slab of messages. `slab::Slab` would take 16 bytes for even the smallest, and miss the cache
+/// far more.
 struct Messages<M> {
     places: Vec<Option<M>>,
     free: Vec<MessageId>,

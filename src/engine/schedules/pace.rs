@@ -1,5 +1,7 @@
 //! The slack rule: how far a node may run ahead of the slowest.
 
+use std::collections::VecDeque;
+
 use crate::model::{NodeId, Round};
 
 /// The highest rounds that any node may plan and start.
@@ -14,7 +16,7 @@ impl Clearance {
     pub const UNLIMITED: Self = Self { plan: Round::MAX, start: Round::MAX };
 }
 
-/// The round that those for whom a node waits must have finished, before it goes on from `finished`.
+/// The round that others must have finished, before a node that has `finished` a round may go on.
 pub(crate) fn must_have_finished(finished: Round, slack: Round) -> Round {
     finished.saturating_sub(slack)
 }
@@ -29,14 +31,15 @@ pub(super) struct Pace {
 
 impl Pace {
     pub fn new(nodes: u32, slack: Round, rounds_before: Round) -> Self {
-        let everyone = || Slowest { round: rounds_before, counts: vec![nodes], skipped: 0 };
+        let everyone = || Slowest { round: rounds_before, counts: [nodes].into() };
         Self { slack, rounds_before, planned: everyone(), finished: everyone() }
     }
 
     #[inline]
     pub fn clearance(&self) -> Clearance {
-        // In the model a node plans at the very instant at which it may. Real threads lag, so a round
-        // starts only once the slowest have caught up: no call meets an answer that should be gone.
+        // In the model a node plans at the very instant at which it may, but real threads lag. So a
+        // round starts only once the slowest nodes have planned too. Otherwise a call could meet a
+        // standing answer that is older than the slack allows.
         let all_have_a_plan = self.planned.round > self.rounds_before;
         Clearance {
             plan: self.finished.round.saturating_add(self.slack).saturating_add(1),
@@ -45,22 +48,21 @@ impl Pace {
     }
 }
 
-/// The lowest round in a collection whose members only move up or leave.
+/// Tracks the lowest round among nodes, each of which only advances or is removed.
 pub(super) struct Slowest {
-    /// `Round::MAX` once all have left.
+    /// `Round::MAX` once all nodes are removed.
     pub round: Round,
-    /// The members in each round, from `round` on after the first `skipped`.
-    counts: Vec<u32>,
-    skipped: usize,
+    /// How many nodes are in each round, from `round` on.
+    counts: VecDeque<u32>,
 }
 
 impl Slowest {
-    /// Moves one member from `round` to the next.
+    /// Moves one node from `round` to the next.
     #[inline]
     pub fn advance(&mut self, round: Round) {
-        let next = (round - self.round) as usize + self.skipped + 1;
+        let next = (round - self.round) as usize + 1;
         if next == self.counts.len() {
-            self.counts.push(0);
+            self.counts.push_back(0);
         }
         self.counts[next] += 1;
         self.remove(round);
@@ -68,25 +70,16 @@ impl Slowest {
 
     #[inline]
     pub fn remove(&mut self, round: Round) {
-        let count = &mut self.counts[(round - self.round) as usize + self.skipped];
-        *count -= 1;
-        if *count == 0 {
-            self.move_up();
-        }
-    }
-
-    #[cold]
-    fn move_up(&mut self) {
-        let empty = self.counts[self.skipped..].iter().position(|&count| count > 0);
-        self.round = empty.map_or(Round::MAX, |rounds| self.round + rounds as Round);
-        self.skipped += empty.unwrap_or(0);
-        if 2 * self.skipped > self.counts.len() {
-            self.counts.drain(..std::mem::take(&mut self.skipped));
+        self.counts[(round - self.round) as usize] -= 1;
+        while self.counts.front() == Some(&0) {
+            self.counts.pop_front();
+            self.round = if self.counts.is_empty() { Round::MAX } else { self.round + 1 };
         }
     }
 }
 
-/// Those who wait for clearance, by round from the highest down. Few rounds are waited for at once.
+/// The nodes that wait for [`Clearance`], grouped by round from the highest down. A sorted list is
+/// enough, since there are few such rounds at any time.
 #[derive(Default)]
 pub(crate) struct Gate(Vec<(Round, Vec<NodeId>)>);
 
@@ -98,12 +91,8 @@ impl Gate {
         }
     }
 
+    /// Moves every node that waits for a round up to `cleared` into `into`.
     #[inline]
-    pub fn holds_any(&self, cleared: Round) -> bool {
-        self.0.last().is_some_and(|(round, _)| *round <= cleared)
-    }
-
-    /// Lets through all who wait for a round up to `cleared`.
     pub fn release(&mut self, cleared: Round, into: &mut Vec<NodeId>) {
         while let Some((_, waiters)) = self.0.pop_if(|(round, _)| *round <= cleared) {
             into.extend(waiters);

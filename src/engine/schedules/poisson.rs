@@ -1,5 +1,7 @@
 //! The asynchronous model of the literature: each node acts at the ticks of its own Poisson clock.
 
+use std::collections::VecDeque;
+
 use super::{Nodes, charge_call, charge_reply};
 use crate::{
     engine::{
@@ -21,7 +23,7 @@ const UPCOMING: usize = 32;
 /// How far one node has got.
 #[derive(Clone, Copy, Default)]
 struct Clock {
-    /// The node's own round, by which crashes and partitions go. `max_rounds` keeps it in range.
+    /// The node's own round, which decides when faults hit it. `max_rounds` keeps it within 32 bits.
     ticks: u32,
     activity: Option<Activity>,
     /// Whether its next tick has a round to end. With a goal or `runs_for`, a push that comes
@@ -36,7 +38,8 @@ pub(in crate::engine) fn run(
     control: &Control,
 ) -> Vec<Spread> {
     let mut observer = Observer::new(network, Opening::FIRST, control);
-    let mut clocks = Upcoming::new(PoissonClocks::of(network));
+    let mut clocks = PoissonClocks::of(network);
+    let mut upcoming = VecDeque::from_iter((0..UPCOMING).map(|_| clocks.tick()));
     let mut progress = vec![Clock::default(); network.nodes() as usize];
     let mut activities = ActivityCounts::default();
     let mut calls = Vec::new();
@@ -46,7 +49,9 @@ pub(in crate::engine) fn run(
     }
     let mut round_end = 0.0;
     loop {
-        let (time, node) = clocks.next(network, nodes, &progress);
+        upcoming.push_back(clocks.tick());
+        prefetch(network, nodes, &progress, &upcoming);
+        let (time, node) = upcoming.pop_front().expect("a tick has just been added");
         while round_end <= time {
             let slowest = ended_by_all(&progress);
             if let Some(stop) = observer.turn_round(network, activities, slowest, round_end) {
@@ -66,7 +71,8 @@ pub(in crate::engine) fn run(
             observer.crash(node);
         }
         activities.set(&mut own.activity, activity.filter(|_| !has_crashed));
-        // With a goal or `runs_for`, all of an exchange takes effect at once. Otherwise only the rumor does.
+        // With a goal or `runs_for`, everything that is heard changes the standing answers at once.
+        // Otherwise only the rumor does, and the rest waits for the node's next tick.
         let is_atomic = !observer.follows_rumor(network);
         let kind = if is_atomic { TickKind::Preview } else { TickKind::Refresh };
         let mut renews_caller = is_atomic && !calls.is_empty();
@@ -95,42 +101,23 @@ pub(in crate::engine) fn run(
     }
 }
 
-/// The last round that every running node has ended, which it does at the tick that begins the next.
+/// The last round that every running node has ended. A node ends a round at its next tick.
 fn ended_by_all(progress: &[Clock]) -> Round {
     let ticks = |node: &Clock| if goes_on(node.activity) { node.ticks } else { u32::MAX };
     progress.iter().map(ticks).fold(u32::MAX, u32::min).saturating_sub(1).into()
 }
 
-/// The next ticks of all clocks, in a ring buffer.
-struct Upcoming {
-    clocks: PoissonClocks,
-    ticks: [(f64, NodeId); UPCOMING],
-    first: usize,
-}
-
-impl Upcoming {
-    fn new(mut clocks: PoissonClocks) -> Self {
-        Self { ticks: std::array::from_fn(|_| clocks.tick()), clocks, first: 0 }
-    }
-
-    /// Gives the next tick, and asks for the memory of later ones and of their likely callees.
-    #[inline]
-    fn next(
-        &mut self,
-        network: &Network,
-        nodes: &mut (impl Nodes + ?Sized),
-        progress: &[Clock],
-    ) -> (f64, NodeId) {
-        let at = |steps| (self.first + steps) % UPCOMING;
-        let (first, near) = (at(0), at(UPCOMING / 2));
-        let (far, caller) = (self.clocks.tick(), self.ticks[near].1);
-        prefetcher(progress)(far.1 as usize);
-        nodes.prefetch(far.1);
-
-        let round = Round::from(progress[caller as usize].ticks) + 1;
-        nodes.prefetch(network.likely_callee(caller, round).unwrap_or(caller));
-
-        self.first = first + 1;
-        std::mem::replace(&mut self.ticks[first], far)
-    }
+/// Prefetches the node of the last `upcoming` tick, and the likely callee of a nearer tick.
+#[inline]
+fn prefetch(
+    network: &Network,
+    nodes: &mut (impl Nodes + ?Sized),
+    progress: &[Clock],
+    upcoming: &VecDeque<(f64, NodeId)>,
+) {
+    let ((_, far), (_, near)) = (upcoming[UPCOMING], upcoming[UPCOMING / 2]);
+    prefetcher(progress)(far as usize);
+    nodes.prefetch(far);
+    let round = Round::from(progress[near as usize].ticks) + 1;
+    nodes.prefetch(network.likely_callee(near, round).unwrap_or(near));
 }

@@ -20,8 +20,8 @@ use crate::{
     model::{CallId, NodeId},
 };
 
-/// The most nodes that are acting on a permit at once. Their messages then stay in the processor's
-/// cache, which speeds up a large trial by a third.
+/// The most nodes that may be acting at once. With this limit their messages stay in the
+/// processor's cache, which speeds up a large trial by a third.
 const MAX_ACTING: usize = 1024;
 
 /// Holds `None` once the run is over, because the steps that nodes take after that are no part of it.
@@ -33,12 +33,10 @@ struct SlackBarrier {
     journal: Option<Journal>,
     waiting_to_plan: Gate,
     waiting_to_start: Gate,
-    /// The nodes that the slack lets go on, each with the permit that it is to get.
+    /// The nodes that the slack lets go on, with the permits that [`MAX_ACTING`] still holds back.
     cleared: VecDeque<(NodeId, Permit)>,
-    /// The nodes that are acting on a permit: they have not come to wait for the next, or left.
+    /// How many nodes have had a permit, and have not yet begun to wait again, crashed or ended.
     acting: usize,
-    #[cfg(test)]
-    planted: Option<crate::engine::planted::Planted>,
 }
 
 impl LiveCoordinator {
@@ -52,8 +50,6 @@ impl LiveCoordinator {
             cleared: VecDeque::new(),
             acting: 0,
             shared: Arc::clone(&shared),
-            #[cfg(test)]
-            planted: control.planted,
         };
         if network.conditions.timing.sample.is_none() {
             (0..network.nodes()).for_each(|node| barrier.waiting_to_plan.hold(1, node));
@@ -101,7 +97,7 @@ impl SlackBarrier {
     fn take(&mut self, report: StepReport) {
         let (network, tracker) = (self.shared.network(), &mut self.tracker);
         let is_sampled = network.conditions.timing.sample.is_some();
-        // With a sample, a node that has had a permit goes on by itself.
+        // With a sample, a node needs no further permit, so it stops counting as acting at once.
         let mut has_acted = is_sampled;
         let (kind, call) = match report {
             StepReport::Planned { node, activity, waits } => {
@@ -165,14 +161,8 @@ impl SlackBarrier {
         }
         let count = self.cleared.len().min(MAX_ACTING - self.acting);
         self.acting += count;
-        let permits = self.cleared.drain(..count);
-        #[cfg(test)]
-        let permits = permits.filter_map(|(node, permit)| {
-            let round = self.tracker.round_of(node);
-            Some((node, crate::engine::planted::in_permit(self.planted, node, round, permit)?))
-        });
         // Sending to a node is far cheaper from its own thread.
-        self.shared.run_at_nodes(permits, |shared, node, permit| {
+        self.shared.run_at_nodes(self.cleared.drain(..count), |shared, node, permit| {
             shared.address_of(node).do_send(permit);
         });
     }

@@ -25,10 +25,10 @@ use crate::{
     model::{CallId, Costs, NodeId, Round},
 };
 
-/// A live node's tick: the coordinator's word that the slack lets it go on.
+/// A live node's tick, by which the coordinator says that the slack lets the node go on.
 #[derive(Clone, Copy)]
-pub(in crate::engine) enum Permit {
-    /// Plan your next round. Unless you `may_start` it, wait until the slowest have planned too.
+pub(super) enum Permit {
+    /// Plan the next round. Without `may_start`, wait for [`Permit::Start`] before placing its calls.
     Plan {
         may_start: bool,
     },
@@ -46,9 +46,9 @@ impl Message for Reply<BoxedMessage> {
 pub(super) struct LiveNode {
     pub id: NodeId,
     member: Box<dyn AnyMember>,
-    /// The last round that it has planned.
+    /// The last round that the node has planned.
     pub round: Round,
-    /// That round's calls, until it starts.
+    /// The calls of that round, which are kept here until the round starts.
     calls: Vec<PlannedCall<BoxedMessage>>,
     replies_awaited: u8,
     /// Only under `timing.sample`.
@@ -74,7 +74,7 @@ impl Handler<Call<BoxedMessage>> for LiveNode {
     fn handle(&mut self, call: Call<BoxedMessage>, context: &mut Context<Self>) {
         let Call { push, copy_delay, reply_to } = call;
         self.act(context, |Self { member, shared, .. }| {
-            let response = member.answer(&shared.watching, push, copy_delay);
+            let response = member.answer(push, copy_delay);
             reply_to.send(response, Some(member.state()), &mut &**shared);
         });
     }
@@ -105,7 +105,7 @@ impl Handler<Reply<BoxedMessage>> for LiveNode {
     fn handle(&mut self, reply: Reply<BoxedMessage>, context: &mut Context<Self>) {
         self.act(context, |node| {
             let call = reply.id();
-            let news = node.member.hear_reply(&node.shared.watching, reply);
+            let news = node.member.hear_reply(reply);
             node.close(call, news);
         });
     }
@@ -115,7 +115,7 @@ impl LiveNode {
     fn plan(&mut self, may_start: bool) {
         self.round += 1;
         let tick = Tick::of_first_rumor(self.round);
-        let activity = self.member.tick(&self.shared.watching, tick, &mut self.calls);
+        let activity = self.member.tick(tick, &mut self.calls);
         let waits = goes_on(activity) && !may_start;
         self.shared.reports.send(StepReport::Planned { node: self.id, activity, waits });
         if !goes_on(activity) {
@@ -145,7 +145,7 @@ impl LiveNode {
         }
     }
 
-    /// Closes a call, or a round without any. The last of a round finishes it.
+    /// Reports that a reply is back, or that the round has no call. The last reply finishes the round.
     fn close(&mut self, call: CallId, news: Option<News>) {
         self.replies_awaited -= 1;
         let is_last = self.replies_awaited == 0;
@@ -170,7 +170,7 @@ impl LiveNode {
         }
     }
 
-    /// Handles one message. A panic ends the trial, where others would wait for this node for ever.
+    /// Handles one message. A panic ends the trial, or other nodes would wait for this one for ever.
     pub fn act(&mut self, context: &mut Context<Self>, work: impl FnOnce(&mut Self)) {
         self.messages.add(context);
         if let Err(error) = guarded(|| work(self)) {
@@ -184,7 +184,8 @@ impl Actor for LiveNode {
 
     fn started(&mut self, context: &mut Context<Self>) {
         self.shared.watching.show(|| RunEvent::ActorStarted, None);
-        // With a sample no permit comes, and the first call must find a plan.
+        // With a sample the coordinator sends no first permit. The node plans before it reads any
+        // mail, so that the first call finds a standing answer.
         if self.polls.is_some() {
             self.handle(Permit::Plan { may_start: true }, context);
         }
