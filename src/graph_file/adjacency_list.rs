@@ -6,7 +6,6 @@ use super::{builder::GraphBuilder, format::Format};
 use crate::{
     network::topology::labels::{is_figure, is_number, trim},
     table::{Row, Table},
-    text::ReadError,
 };
 
 /// Reads a plain list, or SIF, which has the kind of the relation before the neighbours.
@@ -14,7 +13,7 @@ pub(super) fn read(
     text: &str,
     format: Format,
     header: Option<bool>,
-) -> Result<GraphBuilder, ReadError> {
+) -> Result<GraphBuilder, String> {
     let (table, mut builder) = (Table::of(text)?, GraphBuilder::default());
     let has_header = match header {
         Some(has_header) => has_header,
@@ -37,7 +36,7 @@ pub(super) fn read(
 }
 
 /// The first row is a header if it has names above numbers, and a list if one of its nodes recurs.
-fn has_header(table: &Table) -> Result<bool, ReadError> {
+fn has_header(table: &Table) -> Result<bool, String> {
     let [first, _, ..] = &table.top[..] else { return Ok(false) };
     let nodes = HashSet::<_>::from_iter(labels(first)?);
     let any_below = |test: &dyn Fn(&str) -> bool| {
@@ -58,7 +57,7 @@ fn has_header(table: &Table) -> Result<bool, ReadError> {
 
 /// The node and its neighbours. The node may be set off by a colon or a separator of its own, as in
 /// `a: b, c` or `a;b,c`.
-fn labels<'r>(row: &'r Row) -> Result<Vec<Cow<'r, str>>, ReadError> {
+fn labels<'r>(row: &'r Row) -> Result<Vec<Cow<'r, str>>, String> {
     let mut labels = Vec::new();
     for (at, cell) in row.cells.iter().enumerate() {
         if cell.quoted || cell.text.starts_with('(') {

@@ -3,10 +3,7 @@
 use std::{mem::take, path::Path};
 
 use super::{Options, format::Format};
-use crate::{
-    network::topology::{GraphFile, Reading, adjacency::Edge, counted, labels::Labels},
-    text::ReadError,
-};
+use crate::network::topology::{GraphFile, Reading, adjacency::Edge, counted, labels::Labels};
 
 const MAX_FILE_NODES: u64 = 100_000_000;
 
@@ -55,11 +52,11 @@ impl GraphBuilder {
         path: &Path,
         format: Format,
         options: &Options,
-    ) -> Result<GraphFile, ReadError> {
+    ) -> Result<GraphFile, String> {
         let nodes = checked_nodes(self.labels.count().into())?;
         if nodes < 2 {
             let found = counted(nodes.into(), "node");
-            return Err(format!("found {found}, but a graph needs 2").into());
+            return Err(format!("found {found}, but a graph needs 2"));
         }
         let file = GraphFile::new(path, take(&mut self.labels), &self.edges, Reading::default());
         let edges = file.adjacency.edges() as u64;
@@ -82,7 +79,7 @@ impl GraphBuilder {
 
     /// A warning if the file states another size than was read. Too few rows are an error, since a
     /// download that was cut short would otherwise pass for the whole graph.
-    fn wrong_size(&self, nodes: u64, edges: u64) -> Result<Option<String>, ReadError> {
+    fn wrong_size(&self, nodes: u64, edges: u64) -> Result<Option<String>, String> {
         let Some(stated) = self.stated else { return Ok(None) };
         let size =
             |nodes, edges| format!("{} and {}", counted(nodes, "node"), counted(edges, "edge"));
@@ -97,10 +94,12 @@ impl GraphBuilder {
         let has_its_edges = counts.contains(&stated.edges);
         match has_its_edges {
             true if nodes == stated.nodes => Ok(None),
-            true if nodes < stated.nodes => Ok(Some(format!("{mismatch}; an edge list cannot show a node without edges"))),
+            true if nodes < stated.nodes => {
+                Ok(Some(format!("{mismatch}; an edge list cannot show a node without edges")))
+            }
             false if self.entries() < stated.edges => Err(format!(
                 "{mismatch}; fetch the file again, or if it is meant to be a part, delete or correct that line"
-            ).into()),
+            )),
             _ => Ok(Some(format!("{mismatch}; the file may have been edited"))),
         }
     }

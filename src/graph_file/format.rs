@@ -9,7 +9,6 @@ use super::{
     declared::{gml, node_link, pajek, xml},
     matrix_market,
 };
-use crate::text::ReadError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -30,7 +29,7 @@ pub(super) enum Format {
 
 impl Format {
     /// The format that is `given`, or else the one that the file's start or its extension declares.
-    pub fn of(path: &Path, text: &str, given: Option<Self>) -> Result<Self, ReadError> {
+    pub fn of(path: &Path, text: &str, given: Option<Self>) -> Result<Self, String> {
         let declared = xml::format_of(text)
             .or_else(|| node_link::fits(text).then_some(Self::NodeLink))
             .or_else(|| pajek::fits(text).then_some(Self::Pajek))
@@ -40,8 +39,7 @@ impl Format {
                 "this is {}, but `topology.format` says that it is {}",
                 declared.name(),
                 given.name()
-            )
-            .into()),
+            )),
             (Some(format), _) | (_, Some(format)) => Ok(format),
             _ if matrix_market::banner(text).is_some() => Ok(Self::MatrixMarket),
             _ if comments::konect_line(text).is_some() => Ok(Self::Edges),
@@ -50,7 +48,7 @@ impl Format {
         }
     }
 
-    fn of_extension(extension: &str) -> Result<Self, ReadError> {
+    fn of_extension(extension: &str) -> Result<Self, String> {
         match extension {
             "adjlist" => Ok(Self::AdjacencyList),
             "sif" => Ok(Self::Sif),
@@ -58,7 +56,7 @@ impl Format {
             "dot" | "gv" | "lgl" | "tgf" | "yaml" | "yml" => Err(format!(
                 "the format of .{extension} files is not read; export the graph as an edge list or as GraphML, \
                  or if it is an edge list, set `topology.format` to \"edges\""
-            ).into()),
+            )),
             _ => Ok(Self::Edges),
         }
     }

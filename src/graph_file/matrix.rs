@@ -10,7 +10,6 @@ use crate::{
         labels::{Labels, figure, is_figure},
     },
     table::{Cell, Row, Table, simplified},
-    text::ReadError,
 };
 
 /// Where the square of values lies in a table.
@@ -22,7 +21,7 @@ struct Square<'t> {
     has_row_names: bool,
 }
 
-pub(super) fn read(text: &str, header: Option<bool>) -> Result<GraphBuilder, ReadError> {
+pub(super) fn read(text: &str, header: Option<bool>) -> Result<GraphBuilder, String> {
     let (table, mut builder) = (&Table::of(text)?, GraphBuilder::default());
     let square = Square::find(table, header)?;
     builder.details.extend(square.has_row_names.then(|| "with names for rows".into()));
@@ -56,7 +55,7 @@ pub(super) fn read(text: &str, header: Option<bool>) -> Result<GraphBuilder, Rea
 impl<'t> Square<'t> {
     /// The table's shape tells whether only the rows or only the columns have names. If it is
     /// square, both have or neither, and the first row decides.
-    fn find(table: &'t Table, header: Option<bool>) -> Result<Self, ReadError> {
+    fn find(table: &'t Table, header: Option<bool>) -> Result<Self, String> {
         // A title or the number of nodes may come first.
         let is_title =
             |row: &&Row| row.cells.len() == 1 || row.width() == 1 && value(row.cell(0)).is_none();
@@ -80,7 +79,7 @@ impl<'t> Square<'t> {
                 "found {} of {}; a matrix has a row and a column for each node, and may have one more of each for names",
                 counted(height as u64, "row"),
                 counted(width as u64, "column")
-            ).into());
+            ));
         };
         let end = first.width().max(nodes);
         let column_names = has_header.then(|| &first.cells[end - nodes..end]);
@@ -93,7 +92,7 @@ impl<'t> Square<'t> {
     }
 
     /// The names of the rows, or else those of the columns, or else the numbers from 1.
-    fn labels(&self, table: &Table) -> Result<Labels, ReadError> {
+    fn labels(&self, table: &Table) -> Result<Labels, String> {
         let mut labels = Labels::default();
         let mut add = |row: &Row, cell: &str| {
             let next = labels.count();
@@ -113,7 +112,7 @@ impl<'t> Square<'t> {
     }
 
     /// Columns go by their names if these are the names of the rows, and otherwise by their order.
-    fn nodes_of_columns(&self, table: &Table, labels: &Labels) -> Result<Vec<NodeId>, ReadError> {
+    fn nodes_of_columns(&self, table: &Table, labels: &Labels) -> Result<Vec<NodeId>, String> {
         let by_name = Vec::from_iter(
             self.column_names.into_iter().flatten().map(|name| labels.find(&name.text)),
         );
@@ -137,7 +136,7 @@ fn value(cell: &str) -> Option<f64> {
 }
 
 /// Whether the first row of a square table has names, which may be numbers.
-fn is_header(rows: &[Row], width: usize) -> Result<bool, ReadError> {
+fn is_header(rows: &[Row], width: usize) -> Result<bool, String> {
     let (first, names) = (&rows[0], || (1..width).map(|column| rows[0].cell(column)));
     // R writes no corner.
     if names().any(|name| value(name).is_none()) || first.cells.len() + 1 == width {

@@ -7,7 +7,6 @@ use super::{
 use crate::{
     network::topology::labels::{Labels, plain_id},
     table::{Row, Rows, Separator},
-    text::ReadError,
 };
 
 /// The banner in lower case, if the comments at the top hold one. Some collections write just one `%`.
@@ -16,7 +15,7 @@ pub(super) fn banner(text: &str) -> Option<String> {
     comments.find(|comment| comment.starts_with("matrixmarket"))
 }
 
-pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
+pub(super) fn read(text: &str) -> Result<GraphBuilder, String> {
     if banner(text).is_some_and(|banner| !banner.contains("coordinate")) {
         return Err(
             "this Matrix Market file is not in coordinate form; save it as a sparse matrix".into(),
@@ -58,7 +57,7 @@ fn commented_size_line(text: &str) -> Option<Row<'_>> {
 }
 
 /// The numbers of nodes and of entries.
-fn size(row: &Row) -> Result<(u32, u64), ReadError> {
+fn size(row: &Row) -> Result<(u32, u64), String> {
     match [0, 1, 2].map(|column| row.cell(column).parse::<u64>()) {
         [Ok(rows), Ok(columns), Ok(_)] if rows != columns => Err(row.problem(
             "gives a matrix that is not square; a graph has a row and a column for each node",

@@ -7,7 +7,6 @@ use super::{
 use crate::{
     network::topology::labels::trim,
     table::{COMMENT_MARKS, Row},
-    text::ReadError,
 };
 
 /// The lines from the size line on. An empty one is a node without neighbours.
@@ -20,7 +19,7 @@ fn lines(text: &str) -> impl Iterator<Item = Row<'_>> {
     rows.filter(|row| !row.text.starts_with(COMMENT_MARKS)).skip_while(|row| row.text.is_empty())
 }
 
-pub(super) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
+pub(super) fn read(text: &str) -> Result<GraphBuilder, String> {
     let (mut lines, mut builder) = (lines(text), GraphBuilder::default());
     let Some(first) = lines.next() else { return Ok(builder) };
     let size_line =

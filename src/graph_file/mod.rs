@@ -18,21 +18,17 @@ mod tests;
 
 use std::path::Path;
 
-use crate::{
-    memory::FileBudget,
-    network::topology::GraphFile,
-    text::{self, ReadError},
-};
+use crate::{memory::FileBudget, network::topology::GraphFile, text};
 use builder::GraphBuilder;
 use declared::{gml, node_link, pajek, xml};
 use format::Format;
 pub(crate) use options::Options;
 
-pub(crate) fn load(path: &Path, options: &Options) -> Result<GraphFile, ReadError> {
+pub(crate) fn load(path: &Path, options: &Options) -> Result<GraphFile, String> {
     let budget = FileBudget::default();
     stored::read(path, &budget)
         .and_then(|bytes| parse(path, bytes, options, &budget))
-        .map_err(|problem| format!("{}: {problem}", path.display()).into())
+        .map_err(|problem| format!("{}: {problem}", path.display()))
 }
 
 fn parse(
@@ -40,7 +36,7 @@ fn parse(
     bytes: Vec<u8>,
     options: &Options,
     budget: &FileBudget,
-) -> Result<GraphFile, ReadError> {
+) -> Result<GraphFile, String> {
     let bytes = stored::unpack(bytes, budget)?;
     let text = text::decode(&bytes)?;
     if parsed::fits(&text) {
@@ -54,7 +50,6 @@ fn parse(
         }
         let name = format.name();
         format!("{problem} (the file was read as {name}; if it is not, set `topology.format`)")
-            .into()
     })?;
     // The neighbour lists can then take the text's memory.
     drop(text);
@@ -67,7 +62,7 @@ fn read(
     text: &str,
     format: Format,
     options: &Options,
-) -> Result<GraphBuilder, ReadError> {
+) -> Result<GraphBuilder, String> {
     match format {
         Format::Edges => edge_list::read(text, path, options),
         Format::AdjacencyList | Format::Sif => adjacency_list::read(text, format, options.header),

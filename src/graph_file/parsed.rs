@@ -13,13 +13,10 @@ use serde::{Deserialize, Serialize, Serializer};
 use sha2::{Digest, Sha256};
 
 use super::Options;
-use crate::{
-    network::topology::{
-        GraphFile, Reading,
-        adjacency::{Adjacency, Edge},
-        labels::Labels,
-    },
-    text::ReadError,
+use crate::network::topology::{
+    GraphFile, Reading,
+    adjacency::{Adjacency, Edge},
+    labels::Labels,
 };
 
 /// What the name of such a file adds to that of the user's.
@@ -93,7 +90,7 @@ pub(super) fn fits(text: &str) -> bool {
         .is_some_and(|line| line.starts_with('{'))
 }
 
-pub(super) fn read(path: &Path, text: &str, options: &Options) -> Result<GraphFile, ReadError> {
+pub(super) fn read(path: &Path, text: &str, options: &Options) -> Result<GraphFile, String> {
     let damaged = |cause: &dyn std::fmt::Display| format!("this stored graph is damaged: {cause}");
     let mut lines = text[BEGINNING.len()..].lines();
     if lines.next() != Some(FORMAT) {
@@ -107,15 +104,14 @@ pub(super) fn read(path: &Path, text: &str, options: &Options) -> Result<GraphFi
         if keys == options.keys {
             let graph = serde_json::from_str(line).map_err(|error| damaged(&error))?;
             return checked(path, graph, reading)
-                .ok_or_else(|| damaged(&"it names a node that it lacks").into());
+                .ok_or_else(|| damaged(&"it names a node that it lacks"));
         }
         other_keys.push(if keys.is_empty() { "no key".into() } else { keys });
     }
     Err(format!(
         "this graph is stored as it was read with {}; to read it in another way, use the original file",
         other_keys.join(", or with ")
-    )
-    .into())
+    ))
 }
 
 fn checked(path: &Path, graph: Graph<Labels, Vec<Edge>>, reading: Reading) -> Option<GraphFile> {

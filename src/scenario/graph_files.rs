@@ -80,10 +80,10 @@ impl GraphFiles {
         let id = GraphId { name: tail(path, self.depth), options };
         let read = || match graph_file::load(Path::new(path), &id.options) {
             Ok(file) => Topology::File(Arc::new(file)),
-            Err(error) => Topology::Unknown(Arc::new(UnknownGraph {
+            Err(cause) => Topology::Unknown(Arc::new(UnknownGraph {
                 path: path.into(),
                 nodes: NODES,
-                cause: error.to_string(),
+                cause,
                 may_be_misread: false,
             })),
         };

@@ -11,8 +11,6 @@ pub(crate) use row::{COMMENT_MARKS, Cell, Row};
 pub(crate) use rows::Rows;
 pub(crate) use separator::Separator;
 
-use crate::text::ReadError;
-
 /// How many rows a title and a header may take together.
 pub(crate) const MAX_TOP_ROWS: usize = 10;
 
@@ -24,18 +22,18 @@ pub(crate) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub fn of(text: &'a str) -> Result<Self, ReadError> {
+    pub fn of(text: &'a str) -> Result<Self, String> {
         Self::with(text, Separator::of(text)?)
     }
 
-    pub fn with(text: &'a str, separator: Separator) -> Result<Self, ReadError> {
+    pub fn with(text: &'a str, separator: Separator) -> Result<Self, String> {
         let top = Rows::of_table(text, separator).sample(MAX_TOP_ROWS + 2);
         Ok(Self { text, separator, top: top.collect::<Result<_, _>>()? })
     }
 
     /// The rows from `self.top[first]` on. A search may pass over damaged rows, since the pass that
     /// reads the values refuses them.
-    pub fn rows_from(&self, first: usize) -> impl Iterator<Item = Result<Row<'a>, ReadError>> {
+    pub fn rows_from(&self, first: usize) -> impl Iterator<Item = Result<Row<'a>, String>> {
         Rows::of_table(self.text, self.separator).skip(first)
     }
 }

@@ -7,7 +7,7 @@ use crate::{
     network::topology::labels::{
         is_figure, is_number, is_rounded, is_spreadsheet_error, plain_id, whole_number,
     },
-    text::{ReadError, excerpt},
+    text::{at_line, excerpt},
 };
 
 pub(crate) const COMMENT_MARKS: [char; 2] = ['#', '%'];
@@ -65,7 +65,7 @@ impl<'a> Row<'a> {
     }
 
     /// The plain spelling of the label in one of the row's cells, unless that cell is damaged.
-    pub fn label<'c>(&self, cell: &'c str) -> Result<Cow<'c, str>, ReadError> {
+    pub fn label<'c>(&self, cell: &'c str) -> Result<Cow<'c, str>, String> {
         if cell.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
             return Ok(plain_id(cell));
         }
@@ -81,14 +81,14 @@ impl<'a> Row<'a> {
     }
 
     /// The node in one of the row's cells, in a format that numbers its `nodes` from 1.
-    pub fn node_number(&self, cell: &str, nodes: u32) -> Result<u32, ReadError> {
+    pub fn node_number(&self, cell: &str, nodes: u32) -> Result<u32, String> {
         let number = whole_number(cell).and_then(|digits| digits.parse().ok());
         number.filter(|number| (1..=nodes).contains(number)).ok_or_else(|| {
             self.problem(format!("has {} in place of a node from 1 to {nodes}", excerpt(cell)))
         })
     }
 
-    pub fn problem(&self, complaint: impl AsRef<str>) -> ReadError {
-        ReadError::row(self.line, self.text, complaint.as_ref())
+    pub fn problem(&self, complaint: impl AsRef<str>) -> String {
+        at_line(self.line, self.text, complaint.as_ref())
     }
 }

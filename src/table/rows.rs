@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     network::topology::labels::{is_invisible, is_spreadsheet_error},
-    text::ReadError,
+    text::at_line,
 };
 
 const MAX_ROW_BYTES: usize = 1 << 20;
@@ -45,7 +45,7 @@ impl<'a> Rows<'a> {
     }
 
     /// At most `count` rows, and fewer if they are very wide. They are kept, so none has spare room.
-    pub(super) fn sample(self, count: usize) -> impl Iterator<Item = Result<Row<'a>, ReadError>> {
+    pub(super) fn sample(self, count: usize) -> impl Iterator<Item = Result<Row<'a>, String>> {
         self.take(count).scan(0, |cells, mut row| {
             let has_room = *cells < MAX_CELLS;
             if let Ok(row) = &mut row {
@@ -74,7 +74,7 @@ impl<'a> Rows<'a> {
     }
 
     /// The next row, unless it holds nothing.
-    fn read_row(&mut self) -> Result<Option<Row<'a>>, ReadError> {
+    fn read_row(&mut self) -> Result<Option<Row<'a>>, String> {
         let (row, flaw) = self.split(self.rest);
         self.rest = &self.rest[row.text.len()..];
         let may_have_breaks = flaw.is_some() || row.cells.iter().any(|cell| cell.quoted);
@@ -107,7 +107,7 @@ impl<'a> Rows<'a> {
 }
 
 impl<'a> Iterator for Rows<'a> {
-    type Item = Result<Row<'a>, ReadError>;
+    type Item = Result<Row<'a>, String>;
 
     fn next(&mut self) -> Option<Self::Item> {
         while !self.rest.is_empty() {
@@ -120,7 +120,7 @@ impl<'a> Iterator for Rows<'a> {
             } else if start.starts_with(COMMENT_MARKS) && !is_spreadsheet_error(start) {
                 let (number, line) = (self.next_line, self.skip_line());
                 if self.has_names && self.may_be_row(start) {
-                    return Some(Err(ReadError::row(number, line, COMMENT_OR_ROW)));
+                    return Some(Err(at_line(number, line, COMMENT_OR_ROW)));
                 }
             } else if let Some(row) = self.read_row().transpose() {
                 return Some(row);

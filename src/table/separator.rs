@@ -3,10 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Cell, MAX_TOP_ROWS, Row, Rows, pairs_of_ends};
-use crate::{
-    network::topology::labels::{is_figure, trim},
-    text::ReadError,
-};
+use crate::network::topology::labels::{is_figure, trim};
 
 const SAMPLE_ROWS: usize = 200;
 
@@ -36,7 +33,7 @@ impl Separator {
     const TAB: Self = Self::Mark(b'\t');
 
     /// The separator that the text declares, or else the one that fits best.
-    pub(super) fn of(text: &str) -> Result<Self, ReadError> {
+    pub(super) fn of(text: &str) -> Result<Self, String> {
         if let Some(declared) = Self::declared(text) {
             return Ok(declared);
         }
@@ -107,7 +104,7 @@ fn is_torn(cell: &Cell) -> bool {
 }
 
 /// `Ada Ben 0,5` may be two names and a weight, or the names `Ada Ben 0` and `5`.
-fn refuse_decimal_commas(text: &str) -> Result<(), ReadError> {
+fn refuse_decimal_commas(text: &str) -> Result<(), String> {
     let sample = Rows::of_table(text, Separator::Blanks).sample(SAMPLE_ROWS).flatten();
     let with_commas = Vec::from_iter(sample.filter(|row| row.text.contains(',')));
     let has_only_decimals = |row: &Row| {

@@ -4,12 +4,10 @@ use std::borrow::Cow;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use super::ReadError;
-
 /// The text in `bytes`, with no byte-order mark and with every line end as LF.
 ///
 /// The bytes are UTF-8, or UTF-16 if a byte-order mark says so.
-pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
     let (text, _, is_malformed) = encoding_rs::UTF_8.decode(bytes);
     if is_malformed || text.contains('\0') {
         return Err("this is not UTF-8 text; unpack it, or save it as UTF-8".into());
@@ -45,7 +43,7 @@ mod tests {
     #[test]
     fn other_encodings_and_binary_files_are_refused() {
         for bytes in [&b"Els\xe4sser"[..], b"a\0b\0", b"\xff\xfea\0b", b"PK\x03\x04\x14\0"] {
-            assert!(decode(bytes).unwrap_err().to_string().contains("not UTF-8"), "{bytes:?}");
+            assert!(decode(bytes).unwrap_err().contains("not UTF-8"), "{bytes:?}");
         }
     }
 

@@ -6,7 +6,7 @@ use html_escape::decode_html_entities;
 
 use super::{CUT_SHORT, Declarations, MAX_DEPTH, SECOND_GRAPH, TOO_DEEP};
 use crate::{
-    graph_file::builder::GraphBuilder, network::topology::labels::whole_number, text::ReadError,
+    graph_file::builder::GraphBuilder, network::topology::labels::whole_number, text::at_byte,
 };
 
 /// The keys of a node or an edge that are read. The first three say which one it is.
@@ -45,13 +45,13 @@ fn declare(
     Ok(())
 }
 
-pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
+pub(crate) fn read(text: &str) -> Result<GraphBuilder, String> {
     let (mut graph, mut has_graph) = (Declarations::default(), false);
     // `open` has the keys of the open lists. They are slices of `text`, so an error can locate
     // them.
     let (mut tokens, mut open, mut item) = (Tokens(text), Vec::<&str>::new(), BTreeMap::new());
     let problem = |token: &str, complaint: &str| {
-        ReadError::at(text, token.as_ptr().addr() - text.as_ptr().addr(), complaint)
+        at_byte(text, token.as_ptr().addr() - text.as_ptr().addr(), complaint)
     };
     let is = |key: &str, name| key.eq_ignore_ascii_case(name);
     while let Some(key) = tokens.next() {

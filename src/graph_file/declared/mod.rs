@@ -11,7 +11,7 @@ use fixedbitset::FixedBitSet;
 use super::builder::GraphBuilder;
 use crate::{
     network::topology::{counted, labels::Labels},
-    text::{ReadError, excerpt},
+    text::excerpt,
 };
 
 /// No real file nests its elements or lists deeper.
@@ -50,7 +50,7 @@ impl Declarations {
 
     /// Adds the nodes in the order of their declarations. A group without edges is only a box
     /// around other nodes, and is left out.
-    fn add_to(mut self, mut builder: GraphBuilder) -> Result<GraphBuilder, ReadError> {
+    fn add_to(mut self, mut builder: GraphBuilder) -> Result<GraphBuilder, String> {
         self.groups.grow(self.ids.count() as usize);
         self.edges.as_flattened().iter().for_each(|&end| self.groups.remove(end as usize));
         let mut numbers = vec![None; self.ids.count() as usize];

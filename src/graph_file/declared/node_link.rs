@@ -7,9 +7,7 @@ use super::{
     Declarations,
     json::{Fields, Json, as_id, items, object, parse, without_python_floats},
 };
-use crate::{
-    graph_file::builder::GraphBuilder, network::topology::labels::Labels, text::ReadError,
-};
+use crate::{graph_file::builder::GraphBuilder, network::topology::labels::Labels};
 
 const ID_KEYS: [&str; 4] = ["id", "key", "pub_key", "name"];
 const NAME_KEYS: [&str; 3] = ["label", "name", "alias"];
@@ -19,7 +17,7 @@ pub(crate) fn fits(text: &str) -> bool {
     text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'))
 }
 
-pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
+pub(crate) fn read(text: &str) -> Result<GraphBuilder, String> {
     let text = without_python_floats(text);
     let document = serde_json::from_str(&text).map_err(|error| error.to_string())?;
     let lists =

@@ -6,14 +6,13 @@ use crate::{
     model::NodeId,
     network::topology::labels::{figure, is_number, whole_number},
     table::{MAX_TOP_ROWS, Row, Rows, Separator},
-    text::ReadError,
 };
 
 /// The parts of a project file. Each has a `*Vertices` of its own, and only the network is read.
 const PARTS: [&str; 6] = ["network", "partition", "vector", "permutation", "cluster", "hierarchy"];
 
 /// The rows below a heading.
-type Section<'s, 'a> = &'s mut dyn Iterator<Item = Result<Row<'a>, ReadError>>;
+type Section<'s, 'a> = &'s mut dyn Iterator<Item = Result<Row<'a>, String>>;
 
 #[derive(Default)]
 struct Network {
@@ -37,7 +36,7 @@ fn keyword(row: &Row) -> Option<String> {
     Some(row.cell(0).strip_prefix('*')?.split(':').next()?.to_lowercase())
 }
 
-pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
+pub(crate) fn read(text: &str) -> Result<GraphBuilder, String> {
     let (mut network, mut has_edges) = (Network::default(), false);
     // A file without parts is a network from its start.
     let mut last = String::from("network");
@@ -78,13 +77,13 @@ pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
     if (0..labels.count()).all(is_numbered) {
         labels.fill_up_to(nodes);
     } else if labels.count() != nodes {
-        return Err(format!("the {nodes} vertices are not numbered from 1 to {nodes}").into());
+        return Err(format!("the {nodes} vertices are not numbered from 1 to {nodes}"));
     }
     Ok(network.builder)
 }
 
 impl Network {
-    fn vertices(&mut self, heading: &Row, section: Section) -> Result<(), ReadError> {
+    fn vertices(&mut self, heading: &Row, section: Section) -> Result<(), String> {
         let nodes = heading.cell(1).parse().map_err(|_| heading.problem("needs their number"))?;
         self.nodes = checked_nodes(nodes)?;
         self.first_kind = heading.cell(2).parse().ok().filter(|&n| n < self.nodes).unwrap_or(0);
@@ -98,20 +97,20 @@ impl Network {
         Ok(())
     }
 
-    fn edge(&mut self, row: &Row) -> Result<(), ReadError> {
+    fn edge(&mut self, row: &Row) -> Result<(), String> {
         // The number of a relation may come first.
         let first = usize::from(row.cell(0).ends_with(':'));
         self.join(row, [row.cell(first), row.cell(first + 1)])
     }
 
-    fn list(&mut self, row: &Row) -> Result<(), ReadError> {
+    fn list(&mut self, row: &Row) -> Result<(), String> {
         self.vertex(row, row.cell(0))?;
         // A minus is the sign of the edge's weight.
         let mut others = row.filled().skip(1).map(|other| other.trim_start_matches('-'));
         others.try_for_each(|other| self.join(row, [row.cell(0), other]))
     }
 
-    fn matrix(&mut self, section: Section) -> Result<(), ReadError> {
+    fn matrix(&mut self, section: Section) -> Result<(), String> {
         let height = if self.first_kind > 0 { self.first_kind } else { self.nodes };
         let [height, width] = [height, self.nodes - self.first_kind].map(|n| u64::from(n.max(1)));
         let mut values = 0;
@@ -127,13 +126,13 @@ impl Network {
             }
         }
         if values != height * width {
-            return Err(format!("`*Matrix` has {values} values, not {height} × {width}").into());
+            return Err(format!("`*Matrix` has {values} values, not {height} × {width}"));
         }
         Ok(())
     }
 
     /// A vertex that has a row of its own, or any other from 1 to their number.
-    fn vertex(&mut self, row: &Row, id: &str) -> Result<NodeId, ReadError> {
+    fn vertex(&mut self, row: &Row, id: &str) -> Result<NodeId, String> {
         let labels = &mut self.builder.labels;
         match labels.find(id) {
             Some(node) => Ok(node),
@@ -141,7 +140,7 @@ impl Network {
         }
     }
 
-    fn join(&mut self, row: &Row, [a, b]: [&str; 2]) -> Result<(), ReadError> {
+    fn join(&mut self, row: &Row, [a, b]: [&str; 2]) -> Result<(), String> {
         let edge = [self.vertex(row, a)?, self.vertex(row, b)?];
         self.builder.join(edge);
         Ok(())

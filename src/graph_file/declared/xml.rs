@@ -11,7 +11,7 @@ use quick_xml::{
 use super::{CUT_SHORT, Declarations, MAX_DEPTH, SECOND_GRAPH, TOO_DEEP};
 use crate::{
     graph_file::{builder::GraphBuilder, format::Format},
-    text::ReadError,
+    text::at_byte,
 };
 
 /// The format that the root element names.
@@ -54,13 +54,13 @@ struct Document {
     label_keys: Vec<String>,
 }
 
-pub(crate) fn read(text: &str) -> Result<GraphBuilder, ReadError> {
+pub(crate) fn read(text: &str) -> Result<GraphBuilder, String> {
     let mut events = quick_xml::Reader::from_str(text);
     events.config_mut().expand_empty_elements = true;
     let (mut document, mut label) = (Document::default(), String::new());
     loop {
         let at = events.buffer_position() as usize;
-        let problem = |complaint: String| ReadError::at(text, at, &complaint);
+        let problem = |complaint: String| at_byte(text, at, &complaint);
         let is_in_label = matches!(document.open.last(), Some(Element::Data(Some(_), true)));
         match events.read_event().map_err(|error| problem(format!("is not XML: {error}")))? {
             Event::Start(tag) => document.open(&tag).map_err(problem)?,

@@ -8,7 +8,6 @@ use crate::{
     graph_file::{Options, comments},
     network::topology::labels::is_figure,
     table::{MAX_TOP_ROWS, Row, Table, heads_an_end, pairs_of_ends, simplified},
-    text::ReadError,
 };
 
 /// Headings of columns that hold no nodes.
@@ -28,7 +27,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub fn of(table: &Table, extension: &str, options: &Options) -> Result<Self, ReadError> {
+    pub fn of(table: &Table, extension: &str, options: &Options) -> Result<Self, String> {
         let headed = header::by_headings(table, options);
         let names = headed.map(|at| table.top[at].clone()).or_else(|| header::in_comment(table));
         let named = match (&options.columns, &names) {
@@ -83,7 +82,7 @@ fn may_be_header_or_edge(table: &Table, at: usize, survey: &Survey, columns: [us
     is_edge == survey.is_headed || is_shifted
 }
 
-fn known_pair(header: &Row, is_comment: bool) -> Result<Option<[usize; 2]>, ReadError> {
+fn known_pair(header: &Row, is_comment: bool) -> Result<Option<[usize; 2]>, String> {
     match pairs_of_ends(header)[..] {
         [] => Ok(None),
         // The words of `# from May to June` could head four columns, but are a sentence.

@@ -13,7 +13,7 @@ use crate::{
         labels::{Labels, plain_id},
     },
     table::{Row, Separator, Table},
-    text::{ReadError, excerpt},
+    text::excerpt,
 };
 use layout::Layout;
 
@@ -23,7 +23,7 @@ const RIGHT: &str = "right:";
 /// Among numbered nodes, these words stand for a missing value or start a row of totals.
 const NO_NODES: [&str; 7] = ["na", "n/a", "nan", "null", "none", "total", "sum"];
 
-pub(super) fn read(text: &str, path: &Path, options: &Options) -> Result<GraphBuilder, ReadError> {
+pub(super) fn read(text: &str, path: &Path, options: &Options) -> Result<GraphBuilder, String> {
     let (table, mut builder) = (&Table::of(text)?, GraphBuilder::default());
     let layout = Layout::of(table, &extension(path), options)?;
     let Some(first) = table.top.get(layout.top) else { return Ok(builder) };
@@ -74,7 +74,7 @@ fn sides_share_an_id(table: &Table, layout: &Layout) -> bool {
 
 /// Between blanks, a longer row may have a name with a space, which shifts its columns. Numbers have
 /// no spaces, so their rows may differ if the scenario names the columns.
-fn check_width(table: &Table, row: &Row, first: &Row, options: &Options) -> Result<(), ReadError> {
+fn check_width(table: &Table, row: &Row, first: &Row, options: &Options) -> Result<(), String> {
     let (cells, expected) = (row.cells.len(), first.cells.len());
     if cells == expected
         || table.separator != Separator::Blanks
@@ -109,7 +109,7 @@ fn label<'r>(
     column: usize,
     is_numbered: bool,
     options: &Options,
-) -> Result<Cow<'r, str>, ReadError> {
+) -> Result<Cow<'r, str>, String> {
     let cell = row.cell(column);
     let is_digit = |byte: u8| byte.is_ascii_digit();
     // Among numbered nodes, a word may be a footnote or a missing value. `2,3` may list neighbours.

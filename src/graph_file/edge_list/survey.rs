@@ -4,7 +4,6 @@ use super::{Options, check_width, header};
 use crate::{
     network::topology::labels::is_figure,
     table::{Row, Table},
-    text::ReadError,
 };
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -67,7 +66,7 @@ impl Kind {
 
 impl Survey {
     /// Surveys the rows from `table.top[at]` on.
-    pub fn of(table: &Table, at: usize, options: &Options) -> Result<Self, ReadError> {
+    pub fn of(table: &Table, at: usize, options: &Options) -> Result<Self, String> {
         let (first, mut survey) = (&table.top[at], Self::default());
         // The first row may be a header of another width. A very wide one is alone in `table.top`.
         let typical = table.top.get(at + 1).unwrap_or(first);

@@ -12,13 +12,13 @@ use super::*;
 use crate::seeded_cases;
 
 /// Reads a file of this name, with these keys of `[topology]`.
-fn read(name: &str, bytes: impl AsRef<[u8]>, keys: Value) -> Result<GraphFile, ReadError> {
+fn read(name: &str, bytes: impl AsRef<[u8]>, keys: Value) -> Result<GraphFile, String> {
     let format = keys.get("format").cloned().unwrap_or("auto".into());
     let options = Options::new(&format, &keys["columns"], &keys["header"]);
     super::parse(Path::new(name), bytes.as_ref().to_vec(), &options, &FileBudget::default())
 }
 
-fn parse(bytes: impl AsRef<[u8]>) -> Result<GraphFile, ReadError> {
+fn parse(bytes: impl AsRef<[u8]>) -> Result<GraphFile, String> {
     read("g", bytes, json!({}))
 }
 
@@ -57,7 +57,7 @@ fn assert_refused(bytes: impl AsRef<[u8]>, message: &str) {
 }
 
 #[track_caller]
-fn assert_says(result: Result<GraphFile, ReadError>, message: &str) {
-    let problem = result.map(|file| edges(&file)).unwrap_err().to_string();
+fn assert_says(result: Result<GraphFile, String>, message: &str) {
+    let problem = result.map(|file| edges(&file)).unwrap_err();
     assert!(problem.contains(message), "{problem}");
 }

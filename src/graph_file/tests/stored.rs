@@ -36,6 +36,6 @@ fn a_loaded_file_finds_labels_in_any_spelling() {
     );
     for path in [folder.path(), &folder.path().join("missing")] {
         let error = load(path, &Options::default()).unwrap_err();
-        assert!(error.to_string().starts_with(path.to_str().unwrap()), "{error}");
+        assert!(error.starts_with(path.to_str().unwrap()), "{error}");
     }
 }

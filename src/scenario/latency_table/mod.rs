@@ -36,7 +36,7 @@ pub(super) fn read(path: &Path) -> Result<Value, Problem> {
     };
     let bytes = read_file(path).map_err(problem)?;
     FileBudget::default().check(MEMORY_PER_BYTE * bytes.len() as u64).map_err(problem)?;
-    let text = decode(&bytes).map_err(|error| problem(error.to_string()))?;
+    let text = decode(&bytes).map_err(problem)?;
     parse(&text).map_err(|cause| {
         problem(cause)
             .help("a matrix has rows like `from/to,north,south`, `north,,62` and `south,64,`")

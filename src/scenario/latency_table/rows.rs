@@ -55,8 +55,8 @@ pub(super) fn split(text: &str) -> Result<Vec<Row>, String> {
         count => return Err(format!("it is Markdown with {count} tables; keep just one")),
     };
     let mut rows = Vec::new();
-    for row in table.map_err(|error| error.to_string())?.rows_from(0) {
-        let row = row.map_err(|error| error.to_string())?;
+    for row in table?.rows_from(0) {
+        let row = row?;
         let cell = |at| if is_placeholder(row.cell(at)) { "" } else { row.cell(at) };
         let cells = (0..row.cells.len()).map(|at| plain_name(cell(at)).into()).collect();
         rows.push(Row { line: row.line, cells });
