@@ -4,8 +4,8 @@ use std::{borrow::Cow, collections::HashSet};
 
 use super::{builder::GraphBuilder, format::Format};
 use crate::{
-    network::topology::labels::{is_figure, is_number, trim},
     table::{Row, Table},
+    text::{is_figure, is_number, trim},
 };
 
 /// Reads a plain list, or SIF, which has the kind of the relation before the neighbours.

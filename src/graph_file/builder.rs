@@ -3,7 +3,10 @@
 use std::{mem::take, path::Path};
 
 use super::{Options, format::Format};
-use crate::network::topology::{GraphFile, Reading, adjacency::Edge, counted, labels::Labels};
+use crate::{
+    network::topology::{GraphFile, Reading, adjacency::Edge, labels::Labels},
+    text::counted,
+};
 
 const MAX_FILE_NODES: u64 = 100_000_000;
 

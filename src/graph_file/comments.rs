@@ -1,7 +1,7 @@
 //! What the comments at the top of a file say about it.
 
 use super::builder::StatedSize;
-use crate::{network::topology::labels::trim, table::COMMENT_MARKS};
+use crate::{table::COMMENT_MARKS, text::trim};
 
 /// Each comment above the first row, without its marks, and the number of its line.
 pub(super) fn at_top(text: &str) -> impl Iterator<Item = (usize, &str)> {

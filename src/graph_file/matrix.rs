@@ -5,11 +5,9 @@ use std::collections::HashSet;
 use super::builder::GraphBuilder;
 use crate::{
     model::NodeId,
-    network::topology::{
-        counted,
-        labels::{Labels, figure, is_figure},
-    },
+    network::topology::labels::Labels,
     table::{Cell, Row, Table, simplified},
+    text::{counted, figure, is_figure},
 };
 
 /// Where the square of values lies in a table.

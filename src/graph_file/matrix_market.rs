@@ -5,8 +5,9 @@ use super::{
     comments,
 };
 use crate::{
-    network::topology::labels::{Labels, plain_id},
+    network::topology::labels::Labels,
     table::{Row, Rows, Separator},
+    text::plain_id,
 };
 
 /// The banner in lower case, if the comments at the top hold one. Some collections write just one `%`.

@@ -5,8 +5,8 @@ use super::{
     comments,
 };
 use crate::{
-    network::topology::labels::trim,
     table::{COMMENT_MARKS, Row},
+    text::trim,
 };
 
 /// The lines from the size line on. An empty one is a node without neighbours.

@@ -3,7 +3,7 @@
 use std::io::{Cursor, SeekFrom};
 
 use super::Cell;
-use crate::network::topology::labels::{is_invisible, is_spreadsheet_error, trim};
+use crate::text::{is_invisible, is_spreadsheet_error, trim};
 
 /// A row of 1 MiB has fewer distinct labels than this, and more cells would only fill the memory.
 pub(super) const MAX_CELLS: usize = 200_000;

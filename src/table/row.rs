@@ -3,11 +3,9 @@
 use std::borrow::Cow;
 
 use super::{Rows, Separator};
-use crate::{
-    network::topology::labels::{
-        is_figure, is_number, is_rounded, is_spreadsheet_error, plain_id, whole_number,
-    },
-    text::{at_line, excerpt},
+use crate::text::{
+    at_line, excerpt, is_figure, is_number, is_rounded, is_spreadsheet_error, plain_id,
+    whole_number,
 };
 
 pub(crate) const COMMENT_MARKS: [char; 2] = ['#', '%'];

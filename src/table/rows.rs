@@ -4,10 +4,7 @@ use super::{
     COMMENT_MARKS, Cell, Row, Separator,
     cells::{CsvSplitter, MAX_CELLS, split_at_blanks},
 };
-use crate::{
-    network::topology::labels::{is_invisible, is_spreadsheet_error},
-    text::at_line,
-};
+use crate::text::{at_line, is_invisible, is_spreadsheet_error};
 
 const MAX_ROW_BYTES: usize = 1 << 20;
 const TOO_LONG: &str = "is longer than 1 MiB or 200,000 cells; spread it over several lines";

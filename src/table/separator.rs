@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Cell, MAX_TOP_ROWS, Row, Rows, pairs_of_ends};
-use crate::network::topology::labels::{is_figure, trim};
+use crate::text::{is_figure, trim};
 
 const SAMPLE_ROWS: usize = 200;
 

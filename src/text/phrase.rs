@@ -23,6 +23,15 @@ pub(crate) fn plain(text: &str) -> String {
     text.chars().map(harmless).collect()
 }
 
+/// A count with its noun, as in `1 node` or `1,380 nodes`.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    let mut digits = count.to_string();
+    for at in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(at, ',');
+    }
+    format!("{digits} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 /// An amount of memory, as in `1.50 GiB`.
 pub(crate) fn bytes(bytes: u64) -> String {
     let power = (bytes.max(1).ilog2() / 10).clamp(2, 4);

@@ -6,7 +6,8 @@ use html_escape::decode_html_entities;
 
 use super::{CUT_SHORT, Declarations, MAX_DEPTH, SECOND_GRAPH, TOO_DEEP};
 use crate::{
-    graph_file::builder::GraphBuilder, network::topology::labels::whole_number, text::at_byte,
+    graph_file::builder::GraphBuilder,
+    text::{at_byte, whole_number},
 };
 
 /// The keys of a node or an edge that are read. The first three say which one it is.

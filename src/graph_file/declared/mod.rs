@@ -10,8 +10,8 @@ use fixedbitset::FixedBitSet;
 
 use super::builder::GraphBuilder;
 use crate::{
-    network::topology::{counted, labels::Labels},
-    text::excerpt,
+    network::topology::labels::Labels,
+    text::{counted, excerpt},
 };
 
 /// No real file nests its elements or lists deeper.

@@ -4,8 +4,8 @@ use super::SECOND_GRAPH;
 use crate::{
     graph_file::builder::{GraphBuilder, checked_nodes},
     model::NodeId,
-    network::topology::labels::{figure, is_number, whole_number},
     table::{MAX_TOP_ROWS, Row, Rows, Separator},
+    text::{figure, is_number, whole_number},
 };
 
 /// The parts of a project file. Each has a `*Vertices` of its own, and only the network is read.

@@ -4,9 +4,8 @@ use serde_json::Value;
 
 use crate::{
     graph_file::{Options, comments},
-    network::topology::labels::{is_figure, plain_id, plain_name},
     table::{MAX_TOP_ROWS, Row, Separator, Table, pairs_of_ends},
-    text::excerpt,
+    text::{excerpt, is_figure, plain_id, plain_name},
 };
 
 /// The place of the first row that is as wide as the next, and has the heading that

@@ -6,8 +6,8 @@ use super::{
 };
 use crate::{
     graph_file::{Options, comments},
-    network::topology::labels::is_figure,
     table::{MAX_TOP_ROWS, Row, Table, heads_an_end, pairs_of_ends, simplified},
+    text::is_figure,
 };
 
 /// Headings of columns that hold no nodes.

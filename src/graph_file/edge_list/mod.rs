@@ -8,12 +8,9 @@ use std::{borrow::Cow, path::Path};
 
 use super::{builder::GraphBuilder, comments, format::extension, options::Options};
 use crate::{
-    network::topology::{
-        counted,
-        labels::{Labels, plain_id},
-    },
+    network::topology::labels::Labels,
     table::{Row, Separator, Table},
-    text::excerpt,
+    text::{counted, excerpt, plain_id},
 };
 use layout::Layout;
 

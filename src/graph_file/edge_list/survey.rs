@@ -2,8 +2,8 @@
 
 use super::{Options, check_width, header};
 use crate::{
-    network::topology::labels::is_figure,
     table::{Row, Table},
+    text::is_figure,
 };
 
 #[derive(Clone, Copy, Default, PartialEq)]

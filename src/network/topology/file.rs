@@ -10,9 +10,12 @@ use serde::{Deserialize, Serialize};
 use super::{
     Graph,
     adjacency::{Adjacency, Edge},
-    labels::{Labels, is_number},
+    labels::Labels,
 };
-use crate::model::NodeId;
+use crate::{
+    model::NodeId,
+    text::{counted, is_number},
+};
 
 #[derive(Debug)]
 pub(crate) struct GraphFile {
@@ -89,13 +92,4 @@ impl GraphFile {
     pub fn graph(&self) -> Graph {
         Graph::Stored(Arc::clone(&self.adjacency))
     }
-}
-
-/// A count with its noun, as in `1 node` or `1,380 nodes`.
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    let mut digits = count.to_string();
-    for at in (1..digits.len()).rev().skip(2).step_by(3) {
-        digits.insert(at, ',');
-    }
-    format!("{digits} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -13,7 +13,7 @@ use std::{
     sync::Arc,
 };
 
-pub(crate) use file::{GraphFile, Reading, counted};
+pub(crate) use file::{GraphFile, Reading};
 pub(crate) use graph::Graph;
 
 use crate::model::Random;

@@ -5,8 +5,8 @@ use super::{
     headings::check_unit,
 };
 use crate::{
-    network::topology::labels::plain_name,
     table::{Separator, Table},
+    text::plain_name,
 };
 
 pub(super) struct Row {
