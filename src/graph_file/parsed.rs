@@ -13,10 +13,13 @@ use serde::{Deserialize, Serialize, Serializer};
 use sha2::{Digest, Sha256};
 
 use super::Options;
-use crate::network::topology::{
-    GraphFile, Reading,
-    adjacency::{Adjacency, Edge},
-    labels::Labels,
+use crate::{
+    memory::FileBudget,
+    network::topology::{
+        GraphFile, Reading,
+        adjacency::{Adjacency, Edge},
+        labels::Labels,
+    },
 };
 
 /// What the name of such a file adds to that of the user's.
@@ -90,7 +93,12 @@ pub(super) fn fits(text: &str) -> bool {
         .is_some_and(|line| line.starts_with('{'))
 }
 
-pub(super) fn read(path: &Path, text: &str, options: &Options) -> Result<GraphFile, String> {
+pub(super) fn read(
+    path: &Path,
+    text: &str,
+    options: &Options,
+    budget: &FileBudget,
+) -> Result<GraphFile, String> {
     let damaged = |cause: &dyn std::fmt::Display| format!("this stored graph is damaged: {cause}");
     let mut lines = text[BEGINNING.len()..].lines();
     if lines.next() != Some(FORMAT) {
@@ -102,9 +110,16 @@ pub(super) fn read(path: &Path, text: &str, options: &Options) -> Result<GraphFi
             serde_json::from_str(heading).map_err(|error| damaged(&error))?;
         let line = lines.next().unwrap_or_default();
         if keys == options.keys {
-            let graph = serde_json::from_str(line).map_err(|error| damaged(&error))?;
-            return checked(path, graph, reading)
-                .ok_or_else(|| damaged(&"it names a node that it lacks"));
+            let Graph::<Labels, Vec<Edge>> { nodes, edges } =
+                serde_json::from_str(line).map_err(|error| damaged(&error))?;
+            let last = edges.iter().map(|&[_, high]| high).max().unwrap_or(1);
+            let labels = nodes.checked().filter(|labels| {
+                last < labels.count() && edges.iter().all(|[low, high]| low < high)
+            });
+            let labels = labels.ok_or_else(|| damaged(&"it names a node that it lacks"))?;
+            // A numbered node takes no room in the file, but it does in the neighbour lists.
+            budget.check(8 * text.len() as u64 + 9 * u64::from(last))?;
+            return Ok(GraphFile::new(path, labels, &edges, reading));
         }
         other_keys.push(if keys.is_empty() { "no key".into() } else { keys });
     }
@@ -112,11 +127,4 @@ pub(super) fn read(path: &Path, text: &str, options: &Options) -> Result<GraphFi
         "this graph is stored as it was read with {}; to read it in another way, use the original file",
         other_keys.join(", or with ")
     ))
-}
-
-fn checked(path: &Path, graph: Graph<Labels, Vec<Edge>>, reading: Reading) -> Option<GraphFile> {
-    let (labels, edges) = (graph.nodes.checked()?, graph.edges);
-    let is_edge = |&[low, high]: &Edge| low < high && high < labels.listed_count();
-    (edges.iter().all(is_edge) && labels.count() >= 2)
-        .then(|| GraphFile::new(path, labels, &edges, reading))
 }

@@ -39,3 +39,24 @@ fn a_loaded_file_finds_labels_in_any_spelling() {
         assert!(error.starts_with(path.to_str().unwrap()), "{error}");
     }
 }
+
+#[test]
+fn a_parsed_graph_reads_back_whether_or_not_it_lists_its_ids() {
+    for (format, text) in [
+        ("edges", "a b\nb c\n"),
+        ("metis", "4 2\n2\n1 3\n2\n\n"),
+        ("matrix", "0 1 0\n1 0 1\n0 1 0\n"),
+        ("matrix-market", "6 6 2\n5 2\n2 3\n"),
+        ("pajek", "*Vertices 5\n4 d\n*Edges\n4 2\n"),
+    ] {
+        let keys = json!({"format": format});
+        let (file, mut stored) = (read("g", text, keys.clone()).unwrap(), Vec::new());
+        let options = Options::new(&keys["format"], &Value::Null, &Value::Null);
+        parsed::write(&mut stored, &[(&options, &file)]).unwrap();
+        let again = read("g", &stored, keys.clone()).unwrap();
+        assert_eq!((edges(&again), again.summary()), (edges(&file), file.summary()));
+        assert!((0..file.nodes()).all(|node| again.find(&file.id(node)) == Some(node)));
+        let damaged = String::from_utf8(stored).unwrap().replace("[0,1]", "[0,9]");
+        assert_says(read("g", damaged, keys), "names a node that it lacks");
+    }
+}

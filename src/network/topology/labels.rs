@@ -130,11 +130,6 @@ impl Labels {
         (are_names && (self.unlisted == 0 || are_numbers)).then_some(self)
     }
 
-    /// How many nodes have their ids listed. The others have no edges.
-    pub fn listed_count(&self) -> u32 {
-        self.all.count()
-    }
-
     pub fn count(&self) -> u32 {
         self.all.count() + self.unlisted
     }
