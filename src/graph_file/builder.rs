@@ -72,6 +72,7 @@ impl GraphBuilder {
         }
         self.details.insert(0, format.name().into());
         let reading = Reading {
+            keys: options.keys.clone(),
             manner: self.details.join(", "),
             wrong_size: self.wrong_size(nodes.into(), edges)?,
             notes: self.notes,

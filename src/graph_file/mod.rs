@@ -40,7 +40,7 @@ fn parse(
     let bytes = stored::unpack(bytes, budget)?;
     let text = text::decode(&bytes)?;
     if parsed::fits(&text) {
-        return parsed::read(path, &text, options, budget);
+        return parsed::read(path, &text, &options.keys, budget);
     }
     let format = Format::of(path, &text, options.format)?;
     stored::check_size(bytes.len().max(text.len()) as u64, format, budget)?;

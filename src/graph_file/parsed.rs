@@ -2,7 +2,7 @@
 //! later change to the rules for users' files can change it.
 //!
 //! After its first line, a file has two lines of JSON for each way in which the user's file was
-//! read. The first has the scenario's keys for that reading, and the second has the graph.
+//! read. The first has the [`Reading`] with its keys, and the second has the graph.
 
 use std::{
     io::{self, BufWriter, Write},
@@ -12,7 +12,6 @@ use std::{
 use serde::{Deserialize, Serialize, Serializer};
 use sha2::{Digest, Sha256};
 
-use super::Options;
 use crate::{
     memory::FileBudget,
     network::topology::{
@@ -29,13 +28,6 @@ const BEGINNING: &str = "rumorlab graph ";
 const FORMAT: &str = "1";
 
 #[derive(Serialize, Deserialize)]
-struct Heading<R> {
-    keys: String,
-    #[serde(flatten)]
-    reading: R,
-}
-
-#[derive(Serialize, Deserialize)]
 struct Graph<L, E> {
     nodes: L,
     edges: E,
@@ -50,13 +42,12 @@ impl Serialize for Edges<'_> {
     }
 }
 
-/// Writes the graphs that one of the user's files gave, each with the options by which it was read.
-pub(crate) fn write(out: &mut dyn Write, graphs: &[(&Options, &GraphFile)]) -> io::Result<()> {
+/// Writes the graphs that one of the user's files gave.
+pub(crate) fn write(out: &mut dyn Write, graphs: &[&GraphFile]) -> io::Result<()> {
     let mut out = BufWriter::new(out);
     writeln!(out, "{BEGINNING}{FORMAT}")?;
-    for (options, file) in graphs {
-        let heading = Heading { keys: options.keys.clone(), reading: &file.reading };
-        serde_json::to_writer(&mut out, &heading)?;
+    for file in graphs {
+        serde_json::to_writer(&mut out, &file.reading)?;
         writeln!(out)?;
         write_graph(&mut out, file)?;
     }
@@ -93,10 +84,11 @@ pub(super) fn fits(text: &str) -> bool {
         .is_some_and(|line| line.starts_with('{'))
 }
 
+/// The graph that was read with these `keys`.
 pub(super) fn read(
     path: &Path,
     text: &str,
-    options: &Options,
+    keys: &str,
     budget: &FileBudget,
 ) -> Result<GraphFile, String> {
     let damaged = |cause: &dyn std::fmt::Display| format!("this stored graph is damaged: {cause}");
@@ -106,10 +98,9 @@ pub(super) fn read(
     }
     let mut other_keys = Vec::new();
     while let Some(heading) = lines.next() {
-        let Heading { keys, reading } =
-            serde_json::from_str(heading).map_err(|error| damaged(&error))?;
+        let reading: Reading = serde_json::from_str(heading).map_err(|error| damaged(&error))?;
         let line = lines.next().unwrap_or_default();
-        if keys == options.keys {
+        if reading.keys == keys {
             let Graph::<Labels, Vec<Edge>> { nodes, edges } =
                 serde_json::from_str(line).map_err(|error| damaged(&error))?;
             let last = edges.iter().map(|&[_, high]| high).max().unwrap_or(1);
@@ -121,7 +112,7 @@ pub(super) fn read(
             budget.check(8 * text.len() as u64 + 9 * u64::from(last))?;
             return Ok(GraphFile::new(path, labels, &edges, reading));
         }
-        other_keys.push(if keys.is_empty() { "no key".into() } else { keys });
+        other_keys.push(if reading.keys.is_empty() { "no key".into() } else { reading.keys });
     }
     Err(format!(
         "this graph is stored as it was read with {}; to read it in another way, use the original file",

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::output::resolved;
 use crate::{
     Scenario,
-    graph_file::{Options, parsed},
+    graph_file::parsed,
     network::topology::{GraphFile, Topology},
     scenario::GraphId,
 };
@@ -75,7 +75,7 @@ pub(super) fn compare(
 /// The contents of one graph file in a folder or a recording.
 pub(super) enum StoredFile<'a> {
     /// The graph of each way in which the user's file is read.
-    Parsed(Vec<(&'a Options, &'a GraphFile)>),
+    Parsed(Vec<&'a GraphFile>),
     /// A file whose graph is unknown, which is kept as it is.
     Copy(&'a Path),
 }
@@ -84,13 +84,13 @@ impl<'a> StoredFile<'a> {
     /// The files of the scenarios, by their names within [`GRAPH_FOLDER`](crate::scenario::GRAPH_FOLDER).
     pub fn all_of(scenarios: &'a [Scenario]) -> IndexMap<String, Self> {
         let mut files = IndexMap::new();
-        for (GraphId { options, .. }, graph, name) in scenarios.iter().flat_map(Scenario::graphs) {
+        for (_, graph, name) in scenarios.iter().flat_map(Scenario::graphs) {
             match (files.entry(name).or_insert(Self::Parsed(Vec::new())), graph) {
                 (stored, Topology::Unknown(unknown)) => *stored = Self::Copy(&unknown.path),
                 (Self::Parsed(graphs), Topology::File(file))
-                    if graphs.iter().all(|(other, _)| *other != options) =>
+                    if graphs.iter().all(|other| other.reading.keys != file.reading.keys) =>
                 {
-                    graphs.push((options, file));
+                    graphs.push(file);
                 }
                 _ => {}
             }
@@ -102,7 +102,7 @@ impl<'a> StoredFile<'a> {
     pub fn needs_no_copy_at(&self, path: &Path) -> bool {
         match self {
             Self::Parsed(graphs) => {
-                graphs.iter().all(|(_, file)| resolved(&file.path) == resolved(path))
+                graphs.iter().all(|file| resolved(&file.path) == resolved(path))
             }
             Self::Copy(original) => !original.exists() || resolved(original) == resolved(path),
         }

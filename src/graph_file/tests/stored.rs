@@ -51,8 +51,7 @@ fn a_parsed_graph_reads_back_whether_or_not_it_lists_its_ids() {
     ] {
         let keys = json!({"format": format});
         let (file, mut stored) = (read("g", text, keys.clone()).unwrap(), Vec::new());
-        let options = Options::new(&keys["format"], &Value::Null, &Value::Null);
-        parsed::write(&mut stored, &[(&options, &file)]).unwrap();
+        parsed::write(&mut stored, &[&file]).unwrap();
         let again = read("g", &stored, keys.clone()).unwrap();
         assert_eq!((edges(&again), again.summary()), (edges(&file), file.summary()));
         assert!((0..file.nodes()).all(|node| again.find(&file.id(node)) == Some(node)));

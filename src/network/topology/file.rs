@@ -29,6 +29,8 @@ pub(crate) struct GraphFile {
 /// How a file was read. None of it names the file, which may be moved.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Reading {
+    /// The scenario's keys with which it was read, as in `topology.columns = [2,3]`.
+    pub keys: String,
     /// The format and how it was applied, as in `an edge list, columns 1 and 2`.
     pub manner: String,
     /// What was dropped, and how anything ambiguous was read.
