@@ -1,6 +1,6 @@
 //! The ids and labels of a graph file's nodes.
 
-use std::{borrow::Cow, num::NonZero};
+use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
@@ -18,14 +18,15 @@ pub(crate) struct Labels {
     /// The ids in the order in which they first appeared, which numbers the nodes.
     #[serde(rename = "ids")]
     all: Strings,
-    /// For an id that is a small number, its node plus 1. This is several times faster than hashing.
+    /// For an id that is a small number, its node plus 1, and 0 until it appears. This is several
+    /// times faster than hashing.
     #[serde(skip)]
-    by_small_number: Vec<Option<NonZero<NodeId>>>,
+    by_small_number: Vec<NodeId>,
     /// How many further nodes follow. Their ids are the numbers from 1 that `all` lacks.
     unlisted: u32,
-    /// The numbers of `all` in ascending order, if further nodes follow.
+    /// If further nodes follow, how many of them lie below each number of `all`, in ascending order.
     #[serde(skip)]
-    listed: Vec<u32>,
+    unlisted_below: Vec<u32>,
     names: Strings,
     /// The node of each of `names`, or `None` if several nodes share the name.
     owners: Vec<Option<NodeId>>,
@@ -36,15 +37,17 @@ pub(crate) struct Labels {
 impl Labels {
     /// Labels that are quick to look up the numbers that `text` is likely to have as ids.
     pub fn for_text(text: &str) -> Self {
-        Self { by_small_number: vec![None; (text.len() / 8).min(1 << 23)], ..Self::default() }
+        Self { by_small_number: vec![0; (text.len() / 8).min(1 << 23)], ..Self::default() }
     }
 
     /// The node with this id, new if need be. The id must be in its [plain spelling](plain_id).
     pub fn node(&mut self, id: &str) -> NodeId {
         let slot = id.parse().ok().and_then(|number: usize| self.by_small_number.get_mut(number));
         let Some(slot) = slot else { return self.all.add(id) };
-        slot.get_or_insert_with(|| NonZero::<NodeId>::MIN.saturating_add(self.all.add(id))).get()
-            - 1
+        if *slot == 0 {
+            *slot = self.all.add(id) + 1;
+        }
+        *slot - 1
     }
 
     /// As [`Self::node`], for a format in which `7` and `007` are two ids.
@@ -82,8 +85,9 @@ impl Labels {
     /// Adds the missing numbers from 1 to `last`, which takes no memory. All ids so far must be
     /// among these numbers, and none may be added later.
     pub fn fill_up_to(&mut self, last: u32) {
-        self.listed = self.all.iter().filter_map(|label| label.parse().ok()).collect();
-        self.listed.sort_unstable();
+        let mut listed = Vec::<u32>::from_iter(self.all.iter().flat_map(str::parse));
+        listed.sort_unstable();
+        self.unlisted_below = listed.into_iter().zip(1..).map(|(id, place)| id - place).collect();
         self.unlisted = last - self.all.count();
     }
 
@@ -93,7 +97,8 @@ impl Labels {
         let label = plain_id(trim(label));
         written.or_else(|| self.find_as_written(&label)).or_else(|| {
             let number: u32 = label.parse().ok()?;
-            let listed_below = self.listed.partition_point(|&listed| listed < number) as u32;
+            let listed = self.unlisted_below.iter().zip(1..).map(|(below, place)| below + place);
+            let listed_below = listed.take_while(|&listed| listed < number).count() as u32;
             let rank = number.checked_sub(listed_below + 1).filter(|&rank| rank < self.unlisted)?;
             Some(self.all.count() + rank)
         })
@@ -104,30 +109,26 @@ impl Labels {
         if node < self.all.count() {
             return self.all.get(node).into();
         }
-        // The listed numbers below the label are those that have at most `rank` gaps below them.
-        let (rank, mut below) = (node - self.all.count(), 0..self.listed.len());
-        while !below.is_empty() {
-            let middle = below.start.midpoint(below.end);
-            let gaps = self.listed[middle] - 1 - middle as u32;
-            below = if gaps <= rank { middle + 1..below.end } else { below.start..middle };
-        }
-        (rank + 1 + below.start as u32).to_string().into()
+        let rank = node - self.all.count();
+        let listed_below = self.unlisted_below.partition_point(|&below| below <= rank) as u32;
+        (rank + listed_below + 1).to_string().into()
     }
 
     /// Completes labels that were read from a stored graph. It is `None` if they do not fit together.
     pub fn checked(mut self) -> Option<Self> {
         let count =
             self.all.count().checked_add(self.unlisted).filter(|&count| count <= MAX_NODES)?;
+        let is_numbered = |id: &str| {
+            id.parse().is_ok_and(|number| (1..=count).contains(&number) && plain_id(id) == id)
+        };
         if self.unlisted > 0 {
+            self.all.iter().all(is_numbered).then_some(())?;
             self.fill_up_to(count);
         }
-        let are_numbers = self.listed.len() == self.all.count() as usize
-            && self.listed.iter().all(|number| (1..=count).contains(number))
-            && self.listed.is_sorted_by(|first, second| first < second);
         let are_names = self.owners.len() == self.names.count() as usize
             && self.owners.iter().flatten().all(|&node| node < count)
             && self.first_names.iter().flatten().all(|&name| name < self.names.count());
-        (are_names && (self.unlisted == 0 || are_numbers)).then_some(self)
+        are_names.then_some(self)
     }
 
     pub fn count(&self) -> u32 {
