@@ -96,16 +96,12 @@ impl GraphBuilder {
         // Files count their rows, their distinct edges with or without self-loops, or each edge both ways.
         let counts = [self.entries(), edges, edges + self.self_loops, 2 * edges];
         let has_its_edges = counts.contains(&stated.edges);
-        match has_its_edges {
-            true if nodes == stated.nodes => Ok(None),
-            true if nodes < stated.nodes => {
-                Ok(Some(format!("{mismatch}; an edge list cannot show a node without edges")))
-            }
-            false if self.entries() < stated.edges => Err(format!(
+        if !has_its_edges && self.entries() < stated.edges {
+            return Err(format!(
                 "{mismatch}; fetch the file again, or if it is meant to be a part, delete or correct that line"
-            )),
-            _ => Ok(Some(format!("{mismatch}; the file may have been edited"))),
+            ));
         }
+        Ok(Some(mismatch).filter(|_| !has_its_edges || nodes != stated.nodes))
     }
 }
 
