@@ -17,8 +17,6 @@ pub(crate) fn at_byte(text: &str, byte: usize, complaint: &str) -> String {
 /// A piece of the file for a message: in backticks, short, and with nothing that steers a terminal.
 pub(crate) fn excerpt(text: &str) -> String {
     let text = text.trim();
-    let text = plain(&text[..text.floor_char_boundary(1000)]);
-    let mut letters = text.chars();
-    let start: String = letters.by_ref().take(60).collect();
-    format!("`{start}{}`", if letters.next().is_some() { "…" } else { "" })
+    let start = plain(&String::from_iter(text.chars().take(60)));
+    format!("`{start}{}`", if text.chars().nth(60).is_some() { "…" } else { "" })
 }
