@@ -133,17 +133,17 @@ fn value(cell: &str) -> Option<f64> {
     }
 }
 
-/// Whether the first row of a square table has names, which may be numbers.
+/// Whether the first row of a square table has names. They may be numbers, as pandas writes them.
 fn is_header(rows: &[Row], width: usize) -> Result<bool, String> {
     let (first, names) = (&rows[0], || (1..width).map(|column| rows[0].cell(column)));
-    // R writes no corner.
+    // R leaves out the corner, so its header is one cell shorter than the rows.
     if names().any(|name| value(name).is_none()) || first.cells.len() + 1 == width {
         return Ok(true);
     }
     let distinct = HashSet::<_>::from_iter(names().filter(|name| !name.is_empty()));
     let name_the_rows =
         distinct.len() + 1 == width && rows[1..].iter().all(|row| distinct.contains(row.cell(0)));
-    // A corner differs from the values on the diagonal.
+    // An empty first cell is a corner only if the next cell on the diagonal has a number.
     let has_corner = !is_figure(first.cell(0)) && is_figure(rows[1].cell(1));
     if name_the_rows && !has_corner && width > 2 && names().map(figure).is_sorted() {
         return Err(first.problem(

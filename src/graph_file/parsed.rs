@@ -103,6 +103,7 @@ pub(super) fn read(
         if reading.keys == keys {
             let Graph::<Labels, Vec<Edge>> { nodes, edges } =
                 serde_json::from_str(line).map_err(|error| damaged(&error))?;
+            // Every graph has the nodes 0 and 1, even if it has no edge.
             let last = edges.iter().map(|&[_, high]| high).max().unwrap_or(1);
             let labels = nodes.checked().filter(|labels| {
                 last < labels.count() && edges.iter().all(|[low, high]| low < high)

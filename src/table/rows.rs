@@ -19,7 +19,8 @@ pub(crate) struct Rows<'a> {
     csv: Option<CsvSplitter<'a>>,
     /// Whether cells may be nodes' names, so that a doubt about a quote or a comment matters.
     has_names: bool,
-    /// The cells of the last row, unless it has numbers between blanks, where `#two words` is no edge.
+    /// How many cells the last row had. It is `None` for numbered nodes between blanks, among which
+    /// a comment like `#two words` cannot be an edge.
     last_width: Option<usize>,
 }
 

@@ -59,7 +59,8 @@ pub(super) fn is_edge(table: &Table, at: usize, columns: [usize; 2]) -> bool {
     let first = &table.top[at];
     let nodes = columns.map(|column| plain_id(first.cell(column)));
     let is_known = !pairs_of_ends(first).is_empty();
-    // A heading is seldom in the text again, and searching that is far quicker than splitting it.
+    // A heading seldom occurs twice, and searching the text for it is far quicker than splitting
+    // the text into rows.
     if is_known
         && nodes.iter().all(|node| node.is_ascii() && table.text.matches(&**node).nth(1).is_none())
         && !first.filled().any(is_figure)

@@ -42,7 +42,7 @@ impl Layout {
             let (columns, has_header) = (named.unwrap_or([0, 1]), options.header == Some(true));
             return Ok(Self { columns, top: has_header.into(), has_header });
         }
-        // A row with one cell is no edge. A lone number is no title either: it may count the nodes.
+        // A row with one cell is a title, unless that is a number, which may count the nodes.
         let is_title = |row: &&Row| row.is_lone() && !row.filled().any(is_figure);
         let above_last = &table.top[..MAX_TOP_ROWS.min(table.top.len() - 1)];
         let at = above_last.iter().take_while(is_title).count();
@@ -74,7 +74,7 @@ impl Layout {
 /// Whether the first row, `table.top[at]`, has the signs of both a header and an edge, or of neither.
 fn may_be_header_or_edge(table: &Table, at: usize, survey: &Survey, columns: [usize; 2]) -> bool {
     let is_numbered = columns.iter().all(|&at| survey.kind(at).is_number());
-    // A header has only names, so `hub 1` above numbered nodes may be an edge.
+    // A header would have only names, so a row like `hub 1` above numbered nodes may be an edge.
     let is_edge = is_numbered && table.top[at].filled().any(|cell| Kind::of(cell) != Kind::Name)
         || header::is_edge(table, at, columns);
     // Above `Bonn Rome 3`, the row `New York Rome 2` only seems to head the weights.

@@ -73,7 +73,7 @@ impl Survey {
         for row in table.rows_from(at + 1) {
             let row = row?;
             check_width(table, &row, typical, options)?;
-            // A header that comes again would hide the kinds. It is refused with the edges.
+            // A repeated header would make every column one of names. A later pass refuses it.
             if !header::is_repeated(first, &row) {
                 survey.add(&row);
             }
