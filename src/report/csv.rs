@@ -172,7 +172,7 @@ fn add_protocols_own<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
 }
 
 fn text(text: &str) -> String {
-    as_text(&plain(text)).into_owned()
+    as_text(plain(text).into()).into_owned()
 }
 
 fn real(value: Option<f64>) -> String {
