@@ -2,7 +2,7 @@
 
 use crate::{
     key::{Key, Unset},
-    protocol::{Declaration, Registry},
+    protocol::{Declaration, MetricLabel, Registry},
     scenario::{KeyTable, inline},
 };
 
@@ -10,48 +10,32 @@ const WIDTH: usize = 100;
 
 /// A line for each protocol.
 pub(crate) fn list(registry: &Registry) -> String {
-    aligned(
-        registry
-            .declarations()
-            .map(|protocol| (protocol.name.clone(), protocol.description.clone())),
-        "",
-    )
+    let line = |protocol: &Declaration| (protocol.name.clone(), protocol.description.clone());
+    aligned(registry.declarations().map(line), "")
 }
 
 /// One protocol with all that it declares.
 pub(crate) fn describe(protocol: &Declaration, keys: &KeyTable) -> String {
     let modes = Vec::from_iter(protocol.modes.iter().map(|mode| mode.name()));
+    let has_fanout = protocol.hears_several_replies || protocol.plans_calls;
+    let facts = [
+        Some(format!("Timing modes: {}", modes.join(", "))),
+        Some(format!("Fanout: {}", if has_fanout { "any" } else { "only 1" })),
+        protocol.has_adversary.then(|| "Adversary of its own: yes".into()),
+        protocol.streams.then(|| "Streams: yes".into()),
+        (!protocol.phases.is_empty()).then(|| format!("Phases: {}", protocol.phases.join(", "))),
+        protocol.goal.as_ref().map(|verb| format!("Goal: that the nodes {verb}")),
+        protocol.has_fixed_length.then(|| "Runs for: the number of `rounds`".into()),
+    ];
     let mut text = format!("{}: {}\n\n", protocol.name, protocol.description);
-    text += &format!("Timing modes: {}\n", modes.join(", "));
-    text += &format!(
-        "Fanout: {}\n",
-        if protocol.hears_several_replies || protocol.plans_calls { "any" } else { "only 1" }
-    );
-    if protocol.has_adversary {
-        text += "Adversary of its own: yes\n";
-    }
-    if protocol.streams {
-        text += "Streams: yes\n";
-    }
-    if !protocol.phases.is_empty() {
-        text += &format!("Phases: {}\n", protocol.phases.join(", "));
-    }
-    if let Some(verb) = &protocol.goal {
-        text += &format!("Goal: that the nodes {verb}\n");
-    }
-    if protocol.has_fixed_length {
-        text += "Runs for: the number of `rounds`\n";
-    }
-    if !protocol.series.is_empty() {
-        let series =
-            protocol.series.iter().map(|series| (series.name.clone(), series.label.clone()));
-        text += &format!("Series:\n{}", aligned(series, "  "));
-    }
+    text.extend(facts.into_iter().flatten().map(|fact| fact + "\n"));
+
     let read = protocol.keys_read().filter_map(|name| keys.find(name));
-    let metrics = protocol.metrics.iter().map(|metric| (metric.name.clone(), metric.label.clone()));
+    let labelled = |metric: &MetricLabel| (metric.name.clone(), metric.label.clone());
     for (heading, lines) in [
         ("Keys", aligned(read.map(|key| (key.name.clone(), explain(key))), "  ")),
-        ("Metrics", aligned(metrics, "  ")),
+        ("Metrics", aligned(protocol.metrics.iter().map(labelled), "  ")),
+        ("Series", aligned(protocol.series.iter().map(labelled), "  ")),
     ] {
         text += &match lines.as_str() {
             "" => format!("{heading}: none\n"),
