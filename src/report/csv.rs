@@ -33,30 +33,17 @@ impl<'a> Columns<'a> {
         self.add(format!("{name}_trials"), move |row| mean(row).count());
     }
 
-    /// Adds a mean of `metric` for the rows to which it applies.
-    fn add_metric(
+    fn add_by_phase(
         &mut self,
-        report: &ReportData,
-        name: &str,
-        metric: Metric,
-        mean: impl Fn(&Row) -> Mean + Copy + 'a,
+        report: &'a ReportData,
+        figure: &str,
+        mean: impl Fn(&PhaseSummary) -> Mean + Copy + 'a,
     ) {
-        match metric.needs_rumor_or_goal() {
-            true => self.about_rumor_or_goal(report, |columns| columns.add_mean(name, mean)),
-            false => self.add_mean(name, mean),
-        }
-    }
-
-    /// Adds columns on a rumor or a goal. They are empty for a protocol that declares `runs_for`,
-    /// and are left out if all protocols do.
-    fn about_rumor_or_goal(&mut self, report: &ReportData, add: impl FnOnce(&mut Self)) {
-        let applies = |row: &Row| row.subject != Subject::OwnFigures;
-        let mut added = Self::default();
-        if report.rows.iter().any(applies) {
-            add(&mut added);
-        }
-        for (name, cell) in added.0 {
-            self.add(name, move |row| if applies(row) { cell(row) } else { String::new() });
+        let phases = report.rows.iter().flat_map(|row| &row.stats.phases);
+        for name in IndexSet::<_>::from_iter(phases.map(|phase| &phase.name)) {
+            self.add_mean(&format!("phase_{}_{figure}", name.replace('-', "_")), move |row| {
+                row.stats.phases.iter().find(|it| it.name == *name).map(mean).unwrap_or_default()
+            });
         }
     }
 
@@ -101,11 +88,18 @@ fn columns<'a>(report: &'a ReportData) -> Columns<'a> {
     if report.rows.iter().any(Row::is_tested) {
         add_breaks(&mut columns, report);
     }
-    for &metric in Metric::ALL {
-        columns.add_metric(report, metric.name(), metric, move |row| *row.stats.mean(metric));
+    add_means(&mut columns, report, |metric| !metric.needs_rumor_or_goal());
+    // These cells are empty for a protocol that declares `runs_for`. If all protocols declare it,
+    // the columns are left out.
+    let applies = |row: &Row| row.subject != Subject::OwnFigures;
+    if report.rows.iter().any(applies) {
+        for (name, cell) in about_rumor_or_goal(report).0 {
+            columns.add(name, move |row| if applies(row) { cell(row) } else { String::new() });
+        }
     }
-    columns.about_rumor_or_goal(report, add_variation);
-    add_protocols_own(&mut columns, report);
+    for metric in report.own_metrics() {
+        columns.add_mean(&metric.name, move |row| row.own_mean(metric));
+    }
     columns
 }
 
@@ -114,16 +108,6 @@ fn add_outcomes(columns: &mut Columns, report: &ReportData) {
     columns.add("trials", |row| row.stats.trials);
     columns.add("trials_planned", |row| row.point.trials);
     columns.add("trials_round_limit", |row| row.stats.round_limit);
-    columns.about_rumor_or_goal(report, |columns| {
-        columns.add("trials_all_informed", |row| row.stats.all_informed().hits);
-        columns.add("trials_goal", |row| row.stats.having(Metric::RoundsToGoal).hits);
-        columns.add("trials_unreachable", |row| row.stats.unreachable);
-        columns.add("trials_stalled", |row| row.stats.stalled);
-        columns.add("all_informed_share", |row| real(row.stats.all_informed().value()));
-        columns.add_interval("all_informed", |row| row.stats.all_informed().interval());
-        columns.add("further_rumors", |row| row.stats.further_rumors.of);
-        columns.add("further_rumors_all_informed", |row| row.stats.further_rumors.hits);
-    });
     if let Some(target) = report.scenario.target() {
         columns.add("target_share", |row| real(row.stats.passes.share.value()));
         columns.add("target", move |row| row.stats.passes.attainment(&target).name());
@@ -141,33 +125,34 @@ fn add_breaks<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
     }
 }
 
-/// How the trials that informed all differ from each other.
-fn add_variation(columns: &mut Columns) {
-    for (which, metric) in [Metric::RoundsToAll, Metric::TimeToAll].into_iter().enumerate() {
+fn about_rumor_or_goal<'a>(report: &'a ReportData) -> Columns<'a> {
+    let mut columns = Columns::default();
+    columns.add("trials_all_informed", |row| row.stats.all_informed().hits);
+    columns.add("trials_goal", |row| row.stats.having(Metric::RoundsToGoal).hits);
+    columns.add("trials_unreachable", |row| row.stats.unreachable);
+    columns.add("trials_stalled", |row| row.stats.stalled);
+    columns.add("all_informed_share", |row| real(row.stats.all_informed().value()));
+    columns.add_interval("all_informed", |row| row.stats.all_informed().interval());
+    columns.add("further_rumors", |row| row.stats.further_rumors.of);
+    columns.add("further_rumors_all_informed", |row| row.stats.further_rumors.hits);
+    for metric in [Metric::RoundsToAll, Metric::TimeToAll] {
         for (at, suffix) in ["sd", "median", "p95", "max"].into_iter().enumerate() {
             let name = format!("{}_{suffix}", metric.name());
-            columns.add(name, move |row| real(row.stats.variation()[which][at]));
+            columns.add(name, move |row| real(row.stats.variation(metric)[at]));
         }
     }
+    add_means(&mut columns, report, Metric::needs_rumor_or_goal);
+    columns.add_by_phase(report, "informed", |phase| phase.informed);
+    columns
 }
 
-fn add_protocols_own<'a>(columns: &mut Columns<'a>, report: &'a ReportData) {
-    for metric in report.own_metrics() {
-        columns.add_mean(&metric.name, move |row| row.own_mean(metric));
+/// The means of the `wanted` figures, for the whole run and for each phase.
+fn add_means<'a>(columns: &mut Columns<'a>, report: &'a ReportData, wanted: fn(Metric) -> bool) {
+    for &metric in Metric::ALL.iter().filter(|&&metric| wanted(metric)) {
+        columns.add_mean(metric.name(), move |row| *row.stats.mean(metric));
     }
-    let phases = report.rows.iter().flat_map(|row| &row.stats.phases);
-    for name in IndexSet::<_>::from_iter(phases.map(|phase| phase.name.as_str())) {
-        let column = |figure| format!("phase_{}_{figure}", name.replace('-', "_"));
-        let of_phase = move |row: &Row, mean: &dyn Fn(&PhaseSummary) -> Mean| {
-            row.stats.phases.iter().find(|phase| phase.name == name).map(mean).unwrap_or_default()
-        };
-        columns.about_rumor_or_goal(report, |columns| {
-            columns.add_mean(&column("informed"), move |row| of_phase(row, &|it| it.informed));
-        });
-        for metric in PHASE_COSTS {
-            let cost = move |row: &Row| of_phase(row, &|phase| phase.cost(metric));
-            columns.add_metric(report, &column(metric.name()), metric, cost);
-        }
+    for metric in PHASE_COSTS.into_iter().filter(|&metric| wanted(metric)) {
+        columns.add_by_phase(report, metric.name(), move |phase| phase.cost(metric));
     }
 }
 

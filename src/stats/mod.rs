@@ -173,13 +173,11 @@ impl PointSummary {
         &self.means[metric as usize]
     }
 
-    /// How the trials that informed all differ in their rounds, and in their time: each figure's
-    /// standard deviation, median, 95th percentile and maximum.
-    pub fn variation(&self) -> [[Option<f64>; 4]; 2] {
-        let of = |metric, all: &Distribution| {
-            [self.mean(metric).deviation(), all.quantile(0.5), all.quantile(0.95), all.max()]
-        };
-        [of(Metric::RoundsToAll, &self.rounds_to_all), of(Metric::TimeToAll, &self.time_to_all)]
+    /// The standard deviation, median, 95th percentile and maximum of the rounds to inform all, or
+    /// of the time to inform all.
+    pub fn variation(&self, metric: Metric) -> [Option<f64>; 4] {
+        let all = if metric == Metric::TimeToAll { &self.time_to_all } else { &self.rounds_to_all };
+        [self.mean(metric).deviation(), all.quantile(0.5), all.quantile(0.95), all.max()]
     }
 
     /// The trials whose first rumor reached every surviving node.

@@ -141,12 +141,11 @@ pub(in crate::report) fn variation(report: &ReportData, limit: usize) -> Table {
     let has_time = report.rows.iter().any(|row| row.is_timed());
     let mut table =
         TableBuilder::of_rows("How trials differ", report, report.distinct(has_several), limit);
-    let figures = [("rounds", Unit::Rounds), ("time", Unit::Time)];
-    for (which, (name, unit)) in figures.into_iter().enumerate().take(1 + usize::from(has_time)) {
+    let time = has_time.then_some(("time", Metric::TimeToAll));
+    for (name, metric) in [("rounds", Metric::RoundsToAll)].into_iter().chain(time) {
         for (at, statistic) in ["SD", "median", "95%", "max"].into_iter().enumerate() {
-            table.number(&report.with_unit(&format!("{name}\n{statistic}"), unit), |row, ()| {
-                row.stats.variation()[which][at].map(figure)
-            });
+            let heading = report.with_unit(&format!("{name}\n{statistic}"), metric.figure().unit);
+            table.number(&heading, |row, ()| row.stats.variation(metric)[at].map(figure));
         }
     }
     table.note(
