@@ -9,7 +9,7 @@ use super::{
     subject::Subject,
     swept_key::SweptKey,
 };
-use crate::stats::{Mean, Metric};
+use crate::stats::Metric;
 
 #[derive(Clone, Copy)]
 pub(super) struct Focus {
@@ -93,10 +93,5 @@ impl Focus {
                 .map(|figure| figure.map_or(f64::INFINITY, without_noise))
         };
         rows.sort_by(|a, b| places(a).partial_cmp(&places(b)).unwrap_or(Ordering::Equal));
-    }
-
-    /// By how much `row` is behind `other`, trial by trial.
-    pub fn behind(self, row: &Row, other: &Row) -> Mean {
-        row.stats.by_trial.minus(&other.stats.by_trial, self.metric.to_last_heard()).mean
     }
 }

@@ -26,6 +26,8 @@ pub(super) struct Row<'a> {
     pub effective: Vec<Option<usize>>,
 }
 
+pub(super) type Rows<'r> = Vec<&'r Row<'r>>;
+
 impl Row<'_> {
     pub fn choices_of(&self, keys: &[usize]) -> Vec<Option<usize>> {
         keys.iter().map(|&key| self.choices[key]).collect()
@@ -35,8 +37,13 @@ impl Row<'_> {
         self.stats.mean(metric).value()
     }
 
+    /// Whether the figure is above 0 in any trial.
+    pub fn has_any(&self, metric: Metric) -> bool {
+        self.value(metric) > Some(0.0)
+    }
+
     pub fn has_crashes(&self) -> bool {
-        self.value(Metric::Crashed) > Some(0.0)
+        self.has_any(Metric::Crashed)
     }
 
     /// The mean, unless it leaves out some trials.

@@ -7,7 +7,7 @@ use super::{
     Detail,
     data::ReportData,
     findings::{Finding, findings},
-    tables::{self, Intervals, Table, details},
+    tables::{self, Intervals, Table, declared},
 };
 
 const WIDTH: usize = 100;
@@ -29,7 +29,7 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
     let (parts, mut is_cut, mut lacks_points) = (report.parts(), false, false);
     let mut shown = Vec::new();
     for part in &parts {
-        let properties = details::properties(part, rows);
+        let properties = declared::properties(part, rows);
         if properties.height() > 0 {
             lines.extend(block(&properties));
         }
@@ -58,7 +58,7 @@ pub(super) fn render(report: &ReportData, detail: Detail) -> String {
     let mut left_out: Vec<_> =
         lacks_points.then(|| "the results of all points".to_owned()).into_iter().collect();
     let details = parts.iter().flat_map(|part| {
-        details::of_subject(part.subject).iter().map(|table| table(part, MAX_DETAIL_ROWS))
+        tables::details(part.subject).iter().map(|table| table(part, MAX_DETAIL_ROWS))
     });
     for mut table in details {
         let is_narrowed = is_brief && narrow(&mut table);

@@ -21,10 +21,7 @@ use super::{
     findings::Finding,
     selection::{Picked, Picking},
     subject::Subject,
-    tables::{
-        self, Intervals, Table,
-        details::{self, MakeTable},
-    },
+    tables::{self, Intervals, MakeTable, Table, declared},
 };
 use crate::Error;
 
@@ -165,21 +162,21 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
     let results = Section::of_table(tables::results(report, MAX_RESULT_ROWS, Intervals::All));
     let target = tables::target(report, MAX_DETAIL_ROWS)
         .map(|table| target::with_plot(report, Section::of_table(table)));
-    let mut sections = vec![Section::of_table(details::properties(report, MAX_RESULT_ROWS))];
+    let mut sections = vec![Section::of_table(declared::properties(report, MAX_RESULT_ROWS))];
     sections.extend(target.into_iter().chain([ranking::with_plot(report, results)]));
     sections.extend(sweep::sections(report));
     if report.subject == Subject::Rumor {
         sections.extend(of_rumor(report));
     }
     let metrics = match report.subject.has_speed() {
-        true => detail_table(report, details::metrics),
+        true => detail_table(report, declared::metrics),
         // The results have the metrics already.
         false => Section::new("Overlay"),
     };
     sections.extend([
-        series::with_plots(report, detail_table(report, details::series)),
+        series::with_plots(report, detail_table(report, declared::series)),
         costs::by_kind(report),
-        costs::with_phases(report, detail_table(report, details::phases)),
+        costs::with_phases(report, detail_table(report, declared::phases)),
         overlay::with_plots(report, metrics)?,
     ]);
     Ok(sections)
@@ -187,11 +184,11 @@ fn of_part(report: &ReportData) -> Result<Vec<Section>, Error> {
 
 fn of_rumor(report: &ReportData) -> Vec<Section> {
     vec![
-        rumors::with_plots(report, detail_table(report, details::rumors)),
-        trade::with_plots(report, detail_table(report, details::timing)),
+        rumors::with_plots(report, detail_table(report, tables::rumors::table)),
+        trade::with_plots(report, detail_table(report, tables::timing::table)),
         spreading::section(report),
-        detail_table(report, details::reach),
-        detail_table(report, details::variation),
+        detail_table(report, tables::spreading::reach),
+        detail_table(report, tables::spreading::variation),
     ]
 }
 

@@ -9,7 +9,7 @@ use crate::{
     report::{
         chart::{self, Canvas, Picture, Scale},
         data::ReportData,
-        tables::details::RUMORS,
+        tables::rumors::RUMORS,
     },
     stats::Metric,
 };

@@ -1,16 +1,40 @@
 //! The tables that the terminal and the HTML report share.
 
-pub(super) mod details;
+pub(super) mod declared;
 mod quotes;
 mod results;
+pub(super) mod rumors;
+pub(super) mod spreading;
 mod target;
+pub(super) mod timing;
 
 pub(super) use quotes::quotes;
 pub(super) use results::{Intervals, results};
 pub(super) use target::target;
 
-use super::{data::ReportData, number, row::Row, selection::selection};
+use super::{
+    data::ReportData,
+    number,
+    row::{Row, Rows},
+    selection::selection,
+    subject::Subject,
+};
 use crate::stats::{Mean, Metric, Unit};
+
+/// Makes a table of up to so many lines. The table has no lines if it does not apply to the report.
+pub(super) type MakeTable = fn(&ReportData, usize) -> Table;
+
+/// The terminal's tables after the results, the most useful first.
+pub(super) fn details(subject: Subject) -> &'static [MakeTable] {
+    use declared::{metrics, phases, series};
+    use spreading::{curves, reach, variation};
+    match subject {
+        Subject::Rumor => {
+            &[curves, reach, metrics, series, rumors::table, phases, variation, timing::table]
+        }
+        _ => &[metrics, series, phases],
+    }
+}
 
 /// Stands for a figure that is undefined.
 const NONE: &str = "–";
@@ -55,33 +79,35 @@ struct TableBuilder<'a, Part> {
     lines: Vec<(&'a Row<'a>, Part)>,
     table: Table,
     report: &'a ReportData<'a>,
-    /// A note on the rows that are not shown.
-    left_out: Option<String>,
 }
 
 impl<'a> TableBuilder<'a, ()> {
-    /// A table with a line for each of up to `limit` rows.
-    fn of_rows(
-        title: &'static str,
-        report: &'a ReportData,
-        rows: Vec<&'a Row<'a>>,
-        limit: usize,
-    ) -> Self {
-        let (rows, left_out) = selection(rows, limit, "points");
-        Self::new(title, report, rows.into_iter().map(|row| (row, ())).collect(), left_out)
+    /// A table with a line for each of the rows, up to `limit`.
+    fn of_rows(title: &'static str, report: &'a ReportData, rows: Rows<'a>, limit: usize) -> Self {
+        Self::of_parts(title, report, rows, limit, |_| vec![()])
     }
 }
 
 impl<'a, Part> TableBuilder<'a, Part> {
-    /// Starts with the columns that tell the rows apart.
-    fn new(
+    /// A table with a line for each of the rows' `parts`. It shows as many rows as fit in `limit` lines.
+    fn of_parts(
         title: &'static str,
         report: &'a ReportData,
-        lines: Vec<(&'a Row<'a>, Part)>,
-        left_out: Option<String>,
+        rows: Rows<'a>,
+        limit: usize,
+        parts: impl Fn(&'a Row) -> Vec<Part>,
     ) -> Self {
-        let mut builder =
-            Self { lines, report, left_out, table: Table { title, ..Table::default() } };
+        let most_parts = rows.iter().map(|row| parts(row).len()).fold(1, usize::max);
+        let (rows, left_out) = selection(rows, (limit / most_parts).max(1), "points");
+        let lines = |row| parts(row).into_iter().map(move |part| (row, part));
+        let mut builder = Self::new(title, report, rows.into_iter().flat_map(lines).collect());
+        builder.table.notes.extend(left_out);
+        builder
+    }
+
+    /// Starts with the columns that tell the rows apart.
+    fn new(title: &'static str, report: &'a ReportData, lines: Vec<(&'a Row<'a>, Part)>) -> Self {
+        let mut builder = Self { lines, report, table: Table { title, ..Table::default() } };
         if report.keys.is_empty() {
             builder.key("protocol", |row| row.point.protocol.name().to_owned());
         }
@@ -184,11 +210,11 @@ impl<'a, Part> TableBuilder<'a, Part> {
         }
     }
 
-    /// Adds the notes on the marks that the table has, and on the rows that it leaves out.
+    /// Adds the notes on the marks that the table's cells have.
     fn finish(mut self) -> Table {
         let units = if self.any(Row::has_many_rumors) { "trials or rumors" } else { "trials" };
         let star = format!("Covers only the {units} that have the figure.");
-        let dagger = "No trial informed all, but each 99%: the round in which the last node heard.";
+        let dagger = "No trial informed all, but each informed 99%. This is the round of the last node reached.";
         for (mark, note) in [('*', &*star), ('†', dagger)] {
             let figures =
                 self.table.columns.iter().filter(|column| column.is_number || column.is_margin());
@@ -196,7 +222,6 @@ impl<'a, Part> TableBuilder<'a, Part> {
                 self.note(format!("{mark} {note}"));
             }
         }
-        self.table.notes.extend(self.left_out);
         self.table
     }
 }

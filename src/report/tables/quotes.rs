@@ -29,7 +29,7 @@ pub(in crate::report) fn quotes(
         }
     }
     let has_lags = lines.iter().any(|(_, quote)| quote.lag.is_some());
-    let mut table = TableBuilder::new("The figures in the findings", report, lines, None);
+    let mut table = TableBuilder::new("The figures in the findings", report, lines);
     if findings.iter().any(|finding| finding.numbers_points) {
         table.number("point", |row, _| Some(count(row.number as u64 + 1)));
     }

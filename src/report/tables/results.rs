@@ -1,19 +1,16 @@
 //! The main table: a row per point.
 
-use std::{
-    cmp::Reverse,
-    collections::{HashMap, HashSet},
-};
+use std::collections::HashSet;
 
-use serde_json::Value;
+use indexmap::IndexSet;
 
-use super::{MARGIN, Table, TableBuilder, marked, starred};
+use super::{MARGIN, Table, TableBuilder, marked, starred, timing::add_speed_up};
 use crate::{
     report::{
         data::ReportData,
         label::on_two_lines,
-        number::{self, count, figure, percent, ratio},
-        row::{Row, by_protocol, distinct},
+        number::{self, count, figure, percent},
+        row::{Row, distinct},
         subject::Subject,
         wording::own_figure,
     },
@@ -124,14 +121,15 @@ fn speed_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
 /// Adds the paired difference to the first row.
 fn add_distance(table: &mut TableBuilder<()>) {
     let (report, (best, ())) = (table.report, table.lines[0]);
+    let metric = report.focus.metric;
     let distance = |row: &Row| {
-        report.focus.score(row).filter(|_| !std::ptr::eq(row.stats, best.stats))?;
-        number::estimate(Unit::Count, &report.focus.behind(row, best), number::ALL_DIGITS)
+        report.focus.score(row).filter(|_| row.number != best.number)?;
+        let lag = row.stats.by_trial.minus(&best.stats.by_trial, metric.to_last_heard());
+        number::estimate(Unit::Count, &lag.mean, number::ALL_DIGITS)
     };
-    table.number(
-        &report.with_unit("behind\nthe first", report.focus.metric.figure().unit),
-        |row, ()| Some(distance(row)?.0),
-    );
+    table.number(&report.with_unit("behind\nthe first", metric.figure().unit), |row, ()| {
+        Some(distance(row)?.0)
+    });
     table.text(MARGIN, |row, ()| distance(row)?.1);
 }
 
@@ -188,45 +186,6 @@ fn metrics_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
     explain(table);
 }
 
-/// Adds how many times lower the metric is than under the strictest barrier, if that is swept.
-pub(super) fn add_speed_up(table: &mut TableBuilder<()>, metric: Metric) {
-    // Of the rows that differ only in their barrier, the map keeps the last: the strictest, and if
-    // possible one with records.
-    let mut rows = Vec::from_iter(&table.report.rows);
-    rows.sort_by_key(|row| Reverse((looseness(row), row.stats.trials == 0, row.number)));
-    let strictest: HashMap<_, _> = rows.iter().map(|&row| (apart_from_barrier(row), row)).collect();
-    let columns = table.table.columns.len();
-    table.number("speed-up", |row, ()| {
-        let strictest = strictest[&apart_from_barrier(row)];
-        let factor = strictest.value(metric)? / row.value(metric)?;
-        let is_relaxed = looseness(strictest) < looseness(row);
-        let is_partial = [strictest, row].iter().any(|row| row.stats.is_partial(metric));
-        (is_relaxed && factor.is_finite())
-            .then(|| ratio(factor) + if is_partial { "×*" } else { "×" })
-    });
-    if table.table.columns.len() > columns {
-        table.note("The speed-up is over the same point with the strictest barrier of the sweep.");
-    }
-}
-
-fn looseness(row: &Row) -> (u64, i64) {
-    let timing = &row.point.conditions.timing;
-    (timing.slack, timing.sample.map_or(i64::MIN, |sample| -i64::from(sample)))
-}
-
-/// The row's swept values without slack and sample, which may also be part of a swept table.
-fn apart_from_barrier(row: &Row) -> Vec<Value> {
-    let is_of_barrier =
-        |name: &str| matches!(name.trim_start_matches("timing."), "slack" | "sample");
-    let swept = row.point.swept.iter().zip(&row.choices);
-    let others = swept.filter(|((name, _), choice)| !is_of_barrier(name) && choice.is_some());
-    let mut values = Vec::from_iter(others.map(|((_, value), _)| value.clone()));
-    for table in values.iter_mut().filter_map(Value::as_object_mut) {
-        table.retain(|name, _| !is_of_barrier(name));
-    }
-    values
-}
-
 fn stops(row: &Row) -> Option<String> {
     let stops = [
         (row.stats.round_limit, "round-limit"),
@@ -246,14 +205,12 @@ fn explain(table: &mut TableBuilder<()>) {
         |row| row.stats.may_count_messages_twice,
         "Records of an earlier version count a message with both as two.",
     );
-    let attacked =
-        table.lines.iter().map(|line| line.0).filter(|row| row.stats.attacks_in_vain > 0);
-    let attacked = by_protocol(attacked.collect());
-    let names =
-        Vec::from_iter(attacked.iter().map(|rows| rows[0].point.protocol.name())).join(", ");
+    let attacked = table.lines.iter().filter(|(row, ())| row.stats.attacks_in_vain > 0);
+    let names = IndexSet::<_>::from_iter(attacked.map(|(row, ())| row.point.protocol.name()));
     if !names.is_empty() {
         table.note(format!(
-            "The attack found no leader or hub, or came when all was over, in trials of {names}."
+            "The attack found no leader or hub, or came when all was over, in trials of {}.",
+            Vec::from_iter(names).join(", ")
         ));
     }
     table.note_if(Row::is_poisson, "A Poisson clock ticks once per unit of time, on average.");
@@ -275,7 +232,7 @@ fn explain(table: &mut TableBuilder<()>) {
     );
     table.note_if(
         Row::has_many_rumors,
-        "With several rumors, costs and crashes are totals, a round limit is any rumor's, and trials \
-         and uninformed nodes go by the first rumor.",
+        "Costs and crashes are totals over all rumors, and any rumor may hit the round limit. \
+         Uninformed nodes and the trials that informed all are those of the first rumor.",
     );
 }

@@ -18,21 +18,18 @@ pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Tab
     rows.sort_by_key(|row| {
         (answer != Some(row.number), !standings.is_rival(row), standings.attainment(row))
     });
-    let left_out = rows
-        .len()
-        .checked_sub(limit + 1)
-        .map(|more| format!("summary.csv has {}.", counted(more as u64 + 1, "more point")));
-    let lines = rows.into_iter().take(limit).map(|row| (row, ())).collect();
+    let left_out = rows.len().saturating_sub(limit) as u64;
+    rows.truncate(limit);
 
-    let mut table = TableBuilder::new("Against the target", report, lines, left_out);
+    let mut table = TableBuilder::of_rows("Against the target", report, rows, limit);
     table.text("target", |row, ()| Some(standings.attainment(row).name().into()));
     table.number("trials\nthat passed", |row, ()| number::share(row.stats.passes.share));
     standings.metric().into_iter().for_each(|metric| table.mean(metric));
     let heading = report.with_unit("time\nto reach", Unit::Time);
     table.mean_of(&heading, Unit::Time, |row, ()| starred(row, row.stats.passes.time));
     table.note(format!(
-        "To pass, a trial has to {}. The answer comes first, then the undecided points that are cheaper, \
-         and then each verdict's, the cheapest first.",
+        "To pass, a trial has to {}. The answer comes first, and then any cheaper points that are undecided. \
+         The rest are sorted by verdict and by cost.",
         standings.demand(report)
     ));
     let [met, undecided, missed] =
@@ -47,5 +44,9 @@ pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Tab
         "Of {}, {met} met the target, {missed} missed it, and {undecided} are undecided.{tie}",
         counted(standings.rows.len() as u64, "point")
     ));
+    table.note_if(
+        |_| left_out > 0,
+        &format!("summary.csv has {}.", counted(left_out, "more point")),
+    );
     Some(table.finish())
 }
