@@ -2,6 +2,7 @@
 
 use anstyle::Style;
 use comfy_table::{CellAlignment, presets};
+use indexmap::IndexSet;
 
 use super::{
     Detail,
@@ -23,58 +24,46 @@ const DIM: Style = Style::new().dimmed();
 
 pub(super) fn render(report: &ReportData, detail: Detail) -> String {
     let is_brief = detail == Detail::Brief;
-    let findings = findings(report);
-    let mut lines = opening(report, &findings);
-    let rows = if is_brief { MAX_BRIEF_ROWS } else { usize::MAX / 2 };
-    let (parts, mut is_cut, mut lacks_points) = (report.parts(), false, false);
-    let mut shown = Vec::new();
+    let (findings, parts) = (findings(report), report.parts());
+    let (mut tables, mut left_out) = (Vec::new(), IndexSet::new());
+    let [rows, targets] =
+        if is_brief { [MAX_BRIEF_ROWS, MAX_BRIEF_TARGETS] } else { [usize::MAX; 2] };
     for part in &parts {
-        let properties = declared::properties(part, rows);
-        if properties.height() > 0 {
-            lines.extend(block(&properties));
+        let target = tables::target(part, targets);
+        // In a brief summary, the table of a target takes the place of the results.
+        let has_results = !is_brief || target.is_none();
+        tables.push(declared::properties(part, rows));
+        tables.extend(target);
+        tables.extend(has_results.then(|| tables::results(part, rows, Intervals::Main)));
+        if !has_results || part.distinct(|_| true).len() > rows {
+            left_out.insert("the results of all points".to_owned());
         }
-        if let Some(target) = tables::target(part, if is_brief { MAX_BRIEF_TARGETS } else { rows })
-        {
-            lines.extend(block(&target));
-            if is_brief {
-                shown.push(target);
-                lacks_points = true;
-                continue;
-            }
-        }
-        let mut results = tables::results(part, rows, Intervals::Main);
-        is_cut |= is_brief && narrow(&mut results);
-        lacks_points |= results.height() == rows && part.distinct(|_| true).len() > rows;
-        lines.extend(block(&results));
-        shown.extend(is_brief.then_some(results));
+    }
+    let mut is_narrowed = false;
+    tables.iter_mut().for_each(|table| is_narrowed |= is_brief && narrow(table));
+    tables.push(tables::quotes(report, &findings, if is_brief { &tables } else { &[] }));
+    let needed = tables.len();
+    for part in &parts {
+        tables
+            .extend(tables::details(part.subject).iter().map(|table| table(part, MAX_DETAIL_ROWS)));
     }
 
-    let mut quotes = tables::quotes(report, &findings, &shown);
-    if quotes.height() > 0 {
-        is_cut |= is_brief && narrow(&mut quotes);
-        lines.extend(block(&quotes));
-    }
-
-    let mut left_out: Vec<_> =
-        lacks_points.then(|| "the results of all points".to_owned()).into_iter().collect();
-    let details = parts.iter().flat_map(|part| {
-        tables::details(part.subject).iter().map(|table| table(part, MAX_DETAIL_ROWS))
-    });
-    for mut table in details {
-        let is_narrowed = is_brief && narrow(&mut table);
-        let block = if table.height() > 0 { block(&table) } else { continue };
+    let mut lines = opening(report, &findings);
+    for (at, table) in tables.iter_mut().enumerate().filter(|(_, table)| table.height() > 0) {
+        let (lacks_columns, block) = (is_brief && narrow(table), block(table));
         // The last two lines name what is left out.
-        if !is_brief || lines.len() + block.len() + 2 < HEIGHT && width(&block) <= WIDTH {
+        let fits = lines.len() + block.len() + 2 < HEIGHT && width(&block) <= WIDTH;
+        if !is_brief || at < needed || fits {
             lines.extend(block);
-            is_cut |= is_narrowed;
+            is_narrowed |= lacks_columns;
         } else {
-            left_out.push(table.title.to_lowercase());
+            left_out.insert(table.title.to_lowercase());
         }
     }
-    left_out.extend(is_cut.then(|| "more columns".into()));
+    left_out.extend(is_narrowed.then(|| "more columns".into()));
     if !left_out.is_empty() {
-        lines.push(String::new());
-        lines.extend(wrapped(DIM, &format!("`--details` adds: {}.", left_out.join(", "))));
+        let left_out = Vec::from_iter(left_out).join(", ");
+        lines.extend(wrapped(DIM, &format!("\n`--details` adds: {left_out}.")));
     }
     lines.join("\n") + "\n"
 }
@@ -87,12 +76,9 @@ fn opening(report: &ReportData, findings: &[Finding]) -> Vec<String> {
     lines.push(String::new());
     let bullet = textwrap::Options::new(WIDTH).initial_indent("• ").subsequent_indent("  ");
     let bullet = bullet.word_splitter(textwrap::WordSplitter::NoHyphenation);
-    lines.extend(
-        findings
-            .iter()
-            .flat_map(|finding| textwrap::wrap(&finding.text, &bullet))
-            .map(String::from),
-    );
+    for finding in findings {
+        lines.extend(textwrap::wrap(&finding.text, &bullet).into_iter().map(String::from));
+    }
     lines
 }
 
