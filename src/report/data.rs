@@ -9,8 +9,7 @@ use super::{
     focus::Focus,
     label,
     number::counted,
-    row::{Row, distinct, drop_idle_choices},
-    selection::Picking,
+    row::{Row, common, distinct, drop_idle_choices},
     subject::Subject,
     swept_key::SweptKey,
 };
@@ -32,7 +31,9 @@ pub(super) struct ReportData<'a> {
     /// These two hold for all rows only in one of the [`ReportData::parts`].
     pub subject: Subject,
     pub focus: Focus,
-    pub picking: Picking,
+    /// The point that the first finding is about, which one panel of each figure has to show.
+    pub answer: Option<usize>,
+    pub max_panels: usize,
     summary: &'a Summary,
 }
 
@@ -77,8 +78,8 @@ impl<'a> ReportData<'a> {
         let mut rows: Vec<_> = wanted.into_iter().map(row).collect();
         (0..keys.len()).for_each(|key| drop_idle_choices(&mut rows, key));
         let subject = rows[0].subject;
-        let (focus, picking) = (Focus::of(subject, &keys, &rows), Picking::default());
-        Self { scenario, subject, focus, picking, keys, rows, summary }
+        let focus = Focus::of(subject, &keys, &rows);
+        Self { scenario, subject, focus, answer: None, max_panels: 1, keys, rows, summary }
     }
 
     pub fn key(&self, name: &str) -> Option<usize> {
@@ -160,26 +161,19 @@ impl<'a> ReportData<'a> {
         }
     }
 
-    /// The value that every point has, if there is one.
-    pub fn common<T: PartialEq>(&self, value: impl Fn(&Row<'a>) -> T) -> Option<T> {
-        let first = value(&self.rows[0]);
-        self.rows.iter().all(|row| value(row) == first).then_some(first)
-    }
-
     /// What all points have in common, as in `jpp, 4,096 nodes, 10 trials, seed 1`.
     pub fn subtitle(&self) -> String {
-        let each = if self.rows.len() > 1 { " per point" } else { "" };
+        let rows = &Vec::from_iter(&self.rows);
+        let each = if rows.len() > 1 { " per point" } else { "" };
+        let rumors =
+            |row: &Row| row.point.conditions.rumors.max(row.point.conditions.stream_length());
         let facts = [
-            self.common(|row| row.point.protocol.name()).map(str::to_owned),
-            self.common(|row| row.point.conditions.nodes).map(|n| counted(n.into(), "node")),
-            self.common(|row| {
-                row.point.conditions.rumors.max(row.point.conditions.stream_length())
-            })
-            .filter(|&rumors| rumors > 1)
-            .map(|rumors| counted(rumors.into(), "rumor")),
-            (self.rows.len() > 1).then(|| counted(self.rows.len() as u64, "point")),
-            self.common(|row| row.stats.trials).map(|trials| counted(trials, "trial") + each),
-            self.common(|row| row.point.conditions.seed).map(|seed| format!("seed {seed}")),
+            common(rows, |row| row.point.protocol.name()).map(str::to_owned),
+            common(rows, |row| row.point.conditions.nodes).map(|n| counted(n.into(), "node")),
+            common(rows, rumors).filter(|&n| n > 1).map(|n| counted(n.into(), "rumor")),
+            (rows.len() > 1).then(|| counted(rows.len() as u64, "point")),
+            common(rows, |row| row.stats.trials).map(|trials| counted(trials, "trial") + each),
+            common(rows, |row| row.point.conditions.seed).map(|seed| format!("seed {seed}")),
         ];
         Vec::from_iter(facts.into_iter().flatten()).join(", ")
     }

@@ -61,9 +61,8 @@ fn section(section: &Section) -> Markup {
     html! {
         h2 { (section.title) }
         (plots(section.plots.iter().filter(|plot| plot.is_answer()).collect()))
-        @if let Some(content) = &section.table { (table(content)) }
+        @if section.table.height() > 0 { (table(&section.table)) }
         (plots(section.plots.iter().filter(|plot| !plot.is_answer()).collect()))
-        @for note in &section.notes { p.note { (note) } }
     }
 }
 

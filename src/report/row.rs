@@ -26,6 +26,10 @@ pub(super) struct Row<'a> {
     pub effective: Vec<Option<usize>>,
 }
 
+/// A mean, and the mark that refers to a note on it in a table. The mark is empty if the mean covers
+/// all trials. Any other mean has a hollow marker in a plot.
+pub(super) type Marked = (Mean, &'static str);
+
 pub(super) type Rows<'r> = Vec<&'r Row<'r>>;
 
 impl Row<'_> {
@@ -49,6 +53,18 @@ impl Row<'_> {
     /// The mean, unless it leaves out some trials.
     pub fn whole_value(&self, metric: Metric) -> Option<f64> {
         self.value(metric).filter(|_| !self.stats.is_partial(metric))
+    }
+
+    pub fn marked(&self, metric: Metric) -> Marked {
+        match (metric, self.nearly_all()) {
+            (Metric::RoundsToAll, Some(&mean)) => (mean, "†"),
+            _ => (*self.stats.mean(metric), if self.stats.is_partial(metric) { "*" } else { "" }),
+        }
+    }
+
+    /// The mean, with a star if it leaves out some of the trials.
+    pub fn starred(&self, mean: Mean) -> Marked {
+        (mean, if mean.count() < self.stats.trials { "*" } else { "" })
     }
 
     /// The mean of one of its protocol's own metrics. It is empty if no trial has the metric.
@@ -107,10 +123,6 @@ impl Row<'_> {
     /// The same for all rows that have the same trials.
     pub fn original(&self) -> usize {
         self.same_as.unwrap_or(self.number)
-    }
-
-    pub fn misses_nodes(&self) -> bool {
-        self.value(Metric::Uninformed) > Some(0.0)
     }
 
     /// How many rumors of its stream are published per second, or else per unit of time. It is `None`
@@ -186,6 +198,12 @@ pub(super) fn drop_idle_choices(rows: &mut [Row], key: usize) {
             row.choices[key] = None;
         }
     }
+}
+
+/// The value that all of the rows have, if there is one.
+pub(super) fn common<'r, T: PartialEq>(rows: &[&'r Row], value: fn(&'r Row) -> T) -> Option<T> {
+    let first = value(rows.first()?);
+    rows.iter().all(|row| value(row) == first).then_some(first)
 }
 
 /// Keeps only the first of any rows that have the same trials.

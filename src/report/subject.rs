@@ -37,9 +37,4 @@ impl Subject {
     pub fn has_speed(self) -> bool {
         !matches!(self, Self::OwnFigures | Self::UnsentRumor)
     }
-
-    /// What follows its protocols' names in a report that has other subjects too.
-    pub fn suffix(self) -> &'static str {
-        if self == Self::Stream { " with a stream" } else { "" }
-    }
 }

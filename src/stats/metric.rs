@@ -28,6 +28,13 @@ pub(crate) enum Unit {
     Count,
 }
 
+impl Unit {
+    /// The factor by which a value is multiplied to be shown.
+    pub fn scale(self) -> f64 {
+        if self == Self::Share { 100.0 } else { 1.0 }
+    }
+}
+
 impl Figure {
     const fn new(name: &'static str, unit: Unit) -> Self {
         Self { name, unit, heading: name, words: name, result: "" }

@@ -8,152 +8,103 @@ use crate::{
         chart::{self, Datum, Scale, Series},
         data::ReportData,
         label::capitalised,
-        row::Row,
+        row::{Marked, Row},
         subject::Subject,
         wording::own_figure,
     },
-    stats::{Mean, Metric, Unit},
+    stats::{Metric, Share, Unit},
 };
 
 pub(super) struct Measure<'a> {
+    pub value: Value<'a>,
     /// A word for a file's name.
     pub name: &'a str,
     pub title: String,
     /// The axis' label.
     pub label: String,
     unit: Unit,
-    value: Value,
-    /// Whether the measure is of interest for a row. It is plotted if it is for any.
-    pub matters: fn(&Row) -> bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Value {
+pub(super) enum Value<'a> {
     Mean(Metric),
-    /// The protocol's own metric of the measure's name.
-    Own,
+    /// The mean of one of a protocol's own metrics.
+    Own(&'a MetricLabel),
     /// The share of the trials that succeeded.
     Successes,
     /// The share of the tested trials that broke a property.
     Breaks,
 }
 
-/// A figure, and whether it is of interest for a row.
-type Plotted = (Metric, fn(&Row) -> bool);
-
-/// What is plotted against each swept key, beside the main figure and the protocols' own.
-fn plotted(subject: Subject) -> &'static [Plotted] {
-    match subject {
-        Subject::Rumor => &[
-            (Metric::RoundsToAll, |row| !row.is_poisson()),
-            (Metric::TimeToAll, |row| row.is_timed()),
-            (Metric::Elapsed, |row| row.point.is_live()),
-            (Metric::TimeTo99, |row| row.is_timed() && row.point.conditions.faults.has_any()),
-            (Metric::FurtherRoundsToAll, |row| row.has_many_rumors()),
-            (Metric::Uninformed, |row| row.misses_nodes()),
-            (Metric::Calls, |_| true),
-            (Metric::Messages, |_| true),
-            (Metric::Bits, |_| true),
-        ],
-        Subject::Stream => &[
-            (Metric::Drain, |_| true),
-            (Metric::Delay50, |_| true),
-            (Metric::DeliveredShare, |_| true),
-            (Metric::BytesPerSecond, |_| true),
-            (Metric::Bits, |_| true),
-        ],
-        Subject::Goal | Subject::OwnFigures | Subject::UnsentRumor => {
-            &[(Metric::Calls, |_| true), (Metric::Messages, |_| true), (Metric::Bits, |_| true)]
+/// What is plotted against each swept key. The first is what the scenario asks for.
+pub(super) fn values<'a>(report: &ReportData<'a>) -> Vec<Value<'a>> {
+    use Metric::*;
+    let when = |value, matters: fn(&Row) -> bool| report.rows.iter().any(matters).then_some(value);
+    let mean_when = |metric, matters| when(Value::Mean(metric), matters);
+    let costs = [Calls, Messages, Bits].map(Value::Mean);
+    let mut means = match report.subject {
+        Subject::Rumor => [
+            mean_when(RoundsToAll, |row| !row.is_poisson()),
+            mean_when(TimeToAll, |row| row.is_timed()),
+            mean_when(Elapsed, |row| row.point.is_live()),
+            mean_when(TimeTo99, |row| row.is_timed() && row.point.conditions.faults.has_any()),
+            mean_when(FurtherRoundsToAll, |row| row.has_many_rumors()),
+            mean_when(Uninformed, |row| row.has_any(Uninformed)),
+        ]
+        .into_iter()
+        .flatten()
+        .chain(costs)
+        .collect(),
+        Subject::Stream => {
+            [Drain, Delay50, DeliveredShare, BytesPerSecond, Bits].map(Value::Mean).into()
         }
+        _ => Vec::from(costs),
+    };
+    let own = report.own_metrics().into_iter().filter(|metric| metric.is_plotted).map(Value::Own);
+    let own = own.chain(when(Value::Breaks, |row| row.is_tested()));
+    if !report.subject.has_speed() {
+        return own.chain(means).collect();
     }
+    let main = Value::Mean(report.focus.metric);
+    means.retain(|&value| value != main);
+    let successes = when(Value::Successes, |row| row.successes().hits < row.stats.trials);
+    [main].into_iter().chain(means).chain(successes).chain(own).collect()
 }
 
-/// All measures of a report. The first is the one that the scenario asks for.
-pub(super) fn measures<'a>(report: &ReportData<'a>) -> Vec<Measure<'a>> {
-    let measure = |name, (words, unit): (String, Unit), value, matters| Measure {
-        name,
-        title: capitalised(&words),
-        label: report.axis(&words, unit),
-        unit,
-        value,
-        matters,
-    };
-    let of_metric = |&(metric, matters): &(Metric, _)| {
-        measure(
-            metric.name(),
-            (report.words(metric), metric.figure().unit),
-            Value::Mean(metric),
-            matters,
-        )
-    };
-    let own =
-        |metric: &'a MetricLabel| measure(&metric.name, own_figure(metric), Value::Own, |_| true);
-    let own = report.own_metrics().into_iter().filter(|metric| metric.is_plotted).map(own);
-    let others =
-        plotted(report.subject).iter().filter(|(metric, _)| *metric != report.focus.metric);
-    let others = others.map(of_metric);
-
-    let words = ("trials that broke a property".into(), Unit::Share);
-    let breaks = measure("broken", words, Value::Breaks, |row| row.is_tested());
-    let own = own.chain(report.rows.iter().any(Row::is_tested).then_some(breaks));
-
-    let name = match report.subject {
-        Subject::Rumor => "all_informed",
-        Subject::Stream => "delivered",
-        Subject::Goal => "goal_met",
-        Subject::OwnFigures | Subject::UnsentRumor => return own.chain(others).collect(),
-    };
-    let words = (format!("trials that {}", report.deed(&[])), Unit::Share);
-    let successes =
-        measure(name, words, Value::Successes, |row| row.successes().value() < Some(1.0));
-    let main = of_metric(&(report.focus.metric, |_| true));
-    [main].into_iter().chain(others).chain([successes]).chain(own).collect()
-}
-
-impl Measure<'_> {
-    pub fn datum(&self, row: &Row, x: f64) -> Option<Datum> {
-        let datum = match self.value {
-            Value::Mean(Metric::RoundsToAll) if let Some(mean) = row.nearly_all() => {
-                estimate(mean, true, x)?
+impl<'a> Measure<'a> {
+    pub fn new(report: &ReportData, value: Value<'a>) -> Self {
+        let of_trials = |deed: &str| (format!("trials that {deed}"), Unit::Share);
+        let (name, (words, unit)) = match (value, report.subject) {
+            (Value::Mean(metric), _) => {
+                (metric.name(), (report.words(metric), metric.figure().unit))
             }
-            Value::Mean(metric) => mean(row, metric, x)?,
-            Value::Own => {
-                let mean = row.stats.own_means.get(self.name)?;
-                estimate(mean, mean.count() < row.stats.trials, x)?
-            }
-            Value::Successes | Value::Breaks => {
-                let share = if self.is_of_breaks() { row.stats.breaks } else { row.successes() };
-                Datum { x, y: share.value()?, range: share.interval(), ..Datum::default() }
-            }
+            (Value::Own(metric), _) => (&*metric.name, own_figure(metric)),
+            (Value::Breaks, _) => ("broken", of_trials("broke a property")),
+            (Value::Successes, Subject::Stream) => ("delivered", of_trials(&report.deed(&[]))),
+            (Value::Successes, Subject::Goal) => ("goal_met", of_trials(&report.deed(&[]))),
+            (Value::Successes, _) => ("all_informed", of_trials(&report.deed(&[]))),
         };
-        let scale = if self.unit == Unit::Share { 100.0 } else { 1.0 };
+        Self { value, name, title: capitalised(&words), label: report.axis(&words, unit), unit }
+    }
+
+    pub fn datum(&self, row: &Row, x: f64) -> Option<Datum> {
+        let of_share = |share: Share| Some((share.value()?, share.interval(), false));
+        let of_mean =
+            |(mean, mark): Marked| Some((mean.value()?, mean.interval(), !mark.is_empty()));
+        let (y, range, is_hollow) = match self.value {
+            Value::Mean(metric) => of_mean(row.marked(metric))?,
+            Value::Own(metric) => of_mean(row.starred(row.own_mean(metric)))?,
+            Value::Successes => of_share(row.successes())?,
+            Value::Breaks => of_share(row.stats.breaks)?,
+        };
+        let scaled = |value| self.unit.scale() * value;
         Some(Datum {
-            y: scale * datum.y,
-            range: datum.range.map(|ends| ends.map(|end| scale * end)),
-            ..datum
+            x,
+            y: scaled(y),
+            range: range.map(|ends| ends.map(scaled)),
+            is_hollow,
+            ..Datum::default()
         })
-    }
-
-    pub fn is(&self, metric: Metric) -> bool {
-        self.value == Value::Mean(metric)
-    }
-
-    /// Whether a brief report plots the measure beside the main one: true for misses, traffic, a
-    /// stream's times, a protocol's own metrics and broken properties.
-    pub fn is_main(&self) -> bool {
-        use Metric::{Bits, BytesPerSecond, Delay50, Drain, Uninformed};
-        [Uninformed, Bits, BytesPerSecond, Delay50, Drain].into_iter().any(|metric| self.is(metric))
-            || self.is_own()
-            || self.is_of_breaks()
-    }
-
-    pub fn is_of_breaks(&self) -> bool {
-        self.value == Value::Breaks
-    }
-
-    /// Whether it is one of a protocol's own metrics.
-    pub fn is_own(&self) -> bool {
-        self.value == Value::Own
     }
 
     /// Whether the row could have a value, and has none because no trial got that far.
@@ -173,9 +124,10 @@ impl Measure<'_> {
         }
     }
 
-    /// What a reader must know about the measure of these rows, so that a plot can stand alone.
-    pub fn caveats<'r>(&self, rows: impl Iterator<Item = &'r Row<'r>>) -> IndexSet<&'static str> {
-        rows.filter_map(|row| self.caveat(row)).collect()
+    /// What a reader must know about a plot of these rows, so that the plot can stand alone.
+    pub fn notes<'n>(&self, rows: &[&Row], series: &[Series]) -> Vec<&'n str> {
+        let caveats = IndexSet::<_>::from_iter(rows.iter().filter_map(|row| self.caveat(row)));
+        marks_explained(series).into_iter().chain(caveats).collect()
     }
 
     fn caveat(&self, row: &Row) -> Option<&'static str> {
@@ -200,7 +152,7 @@ impl Measure<'_> {
             Value::Mean(Metric::Drain) if row.value(Metric::DeliveredShare) < Some(0.99) => Some(
                 "Some points made under 99% of their deliveries, and a cluster that loses much drains fast.",
             ),
-            Value::Mean(Metric::FurtherRoundsToAll) | Value::Own => None,
+            Value::Mean(Metric::FurtherRoundsToAll) | Value::Own(_) => None,
             _ if !row.has_many_rumors() => None,
             Value::Mean(Metric::Calls | Metric::Messages | Metric::Bits) => {
                 Some("Totals over all rumors.")
@@ -210,24 +162,17 @@ impl Measure<'_> {
     }
 }
 
+/// The row's mean, which is hollow if it leaves out some trials.
 pub(super) fn mean(row: &Row, metric: Metric, x: f64) -> Option<Datum> {
-    estimate(row.stats.mean(metric), row.stats.is_partial(metric), x)
-}
-
-fn estimate(mean: &Mean, is_hollow: bool, x: f64) -> Option<Datum> {
+    let (mean, is_hollow) = (row.stats.mean(metric), row.stats.is_partial(metric));
     Some(Datum { x, y: mean.value()?, range: mean.interval(), is_hollow, ..Datum::default() })
 }
 
 /// What the bars and the hollow markers of the series mean, if they have any.
-pub(super) fn marks_explained(
-    report: &ReportData,
-    series: &[Series],
-) -> impl Iterator<Item = &'static str> + use<> {
+pub(super) fn marks_explained<'n>(series: &[Series]) -> Vec<&'n str> {
     let has_ranges = chart::data(series).any(|datum| datum.range.is_some());
     let has_hollows = chart::data(series).any(|datum| datum.is_hollow);
-    let hollow = match report.subject.has_rumors() {
-        true => "Hollow: over only the trials or rumors that have the figure.",
-        false => "Hollow: over only the trials that have the figure.",
-    };
-    has_ranges.then_some("With 95% intervals.").into_iter().chain(has_hollows.then_some(hollow))
+    let hollow =
+        has_hollows.then_some("Hollow: the mean covers only the runs that have the figure.");
+    has_ranges.then_some("With 95% intervals.").into_iter().chain(hollow).collect()
 }

@@ -2,56 +2,46 @@
 
 use std::f64::consts::TAU;
 
-use super::{OVERLAY, Priority, Section, panels::subtitle};
+use super::{
+    OVERLAY, Plot, Priority,
+    panels::{Panel, Panels},
+};
 use crate::{
     Error,
     report::{
         chart::{self, Bar, Canvas, PathData, Picture, Scale, Spot, Style, WIDTH},
         data::ReportData,
         number::{count, counted, figure},
-        row::Row,
+        row::{Rows, by_protocol, groups},
     },
     stats::Overlay,
 };
 
-const MAX_HISTOGRAMS: usize = 6;
-const MAX_PICTURES: usize = 2;
+pub(super) fn plots<'r>(report: &'r ReportData) -> Result<Vec<Plot>, Error> {
+    let all_keys = report.keys_where(|_| true);
+    let panel_each = |rows: Rows<'r>| Panels::new(report, &groups(&rows, &all_keys), &all_keys);
+    let histograms = panel_each(report.distinct(|row| !row.stats.leader_loads.is_empty()));
+    let mut plots = histograms.plots("leader-loads", Priority::Detail, |panel| Some(loads(panel)));
 
-pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Result<Section, Error> {
-    let about = |row: &Row| subtitle(report, &[row], &report.keys_where(|_| true));
-    let rows = report.distinct(|row| !row.stats.leader_loads.is_empty());
-    let pick = |rows: Vec<_>, limit| {
-        report
-            .picking
-            .pick(rows.into_iter().map(|row| vec![row]).collect(), limit)
-            .map(|rows| rows[0])
-    };
-    let rows = pick(rows, MAX_HISTOGRAMS);
-    section.plot_each("leader-loads", Priority::Detail, &rows, |row| Some(loads(row, &about(row))));
-
+    // Each picture takes a trial, so only the first protocol gets any, and only at the smallest size.
     let mut rows = report.distinct(|row| Overlay::can_be_rebuilt(row.point));
     let fewest = rows.iter().map(|row| row.point.conditions.nodes).min();
     rows.retain(|row| Some(row.point.conditions.nodes) == fewest);
-    let protocol = rows.first().map(|row| row.point.protocol.name());
-    rows.retain(|row| Some(row.point.protocol.name()) == protocol);
-    let pictures = pick(rows, MAX_PICTURES).map(|row| {
-        let trial = row.stats.first_trial.unwrap_or_default();
-        let title = format!("The overlay in one trial, number {trial}");
-        Overlay::rebuild(row.point, trial).map(|overlay| picture(&overlay, &title, &about(row)))
-    });
-    section.plot_each(OVERLAY, Priority::Main, &pictures, |picture| picture.as_ref().ok().cloned());
-    let has_none = pictures.items.is_empty();
-    pictures.items.into_iter().try_for_each(|picture| picture.map(drop))?;
-    if has_none && report.rows.iter().any(|row| row.point.protocol.has_overlay()) {
-        let most = count(Overlay::MAX_NODES.into());
-        section
-            .notes
-            .push(format!("The overlay is drawn for up to {most} nodes, outside live mode."));
-    }
-    Ok(section)
+    let pictures = panel_each(by_protocol(rows).into_iter().next().unwrap_or_default());
+    let mut failure = None;
+    plots.extend(pictures.plots(OVERLAY, Priority::Main, |panel| {
+        let trial = panel.rows[0].stats.first_trial.unwrap_or_default();
+        let overlay = Overlay::rebuild(panel.rows[0].point, trial).map_err(|it| failure = Some(it));
+        Some(picture(
+            &overlay.ok()?,
+            panel.canvas(&format!("The overlay in one trial, number {trial}")),
+        ))
+    }));
+    failure.map_or(Ok(plots), Err)
 }
 
-fn loads(row: &Row, subtitle: &str) -> Picture {
+fn loads(panel: &Panel) -> Picture {
+    let row = panel.rows[0];
     let bar = |(class, &leaders): (usize, &u64)| {
         let name = match class {
             0 | 1 => format!("load {class}"),
@@ -62,7 +52,7 @@ fn loads(row: &Row, subtitle: &str) -> Picture {
     };
     let bars = Vec::from_iter(row.stats.leader_loads.iter().enumerate().map(bar));
     let longest = bars.iter().map(|bar| bar.parts[0]).fold(0.0, f64::max);
-    let mut canvas = Canvas::new("Leader loads", subtitle);
+    let mut canvas = panel.canvas("Leader loads");
     chart::stacked_bars(&mut canvas, &[], &Scale::up_to("mean number of leaders", longest), &bars);
     canvas.finish(["A leader's load is the number of connectors that kept it."])
 }
@@ -75,9 +65,8 @@ const CONNECTORS: [Style; 3] = [Style::numbered(3), Style::numbered(2), Style::n
 /// The leaders lie within the first radius, and nodes without one in a ring out to the second.
 const RADII: [f64; 2] = [190.0, 218.0];
 
-fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> Picture {
+fn picture(overlay: &Overlay, mut canvas: Canvas) -> Picture {
     let [none, one, two] = [0, 1, 2].map(|kept| count(overlay.keeping(kept).count() as u64));
-    let mut canvas = Canvas::new(title, subtitle);
     let crashed = overlay.leaders.iter().filter(|&&has_crashed| has_crashed).count() as u64;
     let up = counted(
         overlay.leaders.len() as u64 - crashed,
@@ -123,7 +112,7 @@ fn picture(overlay: &Overlay, title: &str, subtitle: &str) -> Picture {
 }
 
 /// A line for each connector with two leaders. Lines of one path do not darken each other, so
-/// they are dealt out over several.
+/// the lines are spread over several paths.
 fn links(overlay: &Overlay, leaders: &[(Spot, f64)]) -> [PathData; 16] {
     let mut links: [PathData; 16] = Default::default();
     for (at, kept) in overlay.keeping(2).enumerate() {

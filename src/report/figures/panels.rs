@@ -4,17 +4,29 @@ use std::collections::HashSet;
 
 use indexmap::IndexSet;
 
+use super::{Plot, Priority};
 use crate::report::{
-    chart::{Datum, Series, Style},
+    chart::{Canvas, Datum, Picture, Series, Style},
     data::ReportData,
     number::counted,
-    row::{Row, by_protocol, groups},
-    selection::Picked,
+    row::{Row, Rows, by_protocol, common, groups},
+    selection::spaced,
 };
 
+/// The panels of a figure that a report shows.
+pub(super) struct Panels<'a> {
+    shown: Vec<Panel<'a>>,
+    /// How many there were to pick from.
+    all: usize,
+    /// The place of the panel that shows the report's answer, or else 0.
+    answer: usize,
+}
+
 pub(super) struct Panel<'a> {
+    pub rows: Rows<'a>,
     /// What all its rows have in common.
-    pub subtitle: String,
+    subtitle: String,
+    /// Empty unless it is one of [`Panels::with_lines`].
     pub lines: Vec<Line<'a>>,
 }
 
@@ -22,127 +34,157 @@ pub(super) struct Line<'a> {
     label: String,
     pub style: Style,
     /// The line's rows, which differ only in the key that the plot runs along.
-    pub rows: Vec<&'a Row<'a>>,
+    pub rows: Rows<'a>,
 }
 
 impl<'a> Panel<'a> {
-    pub fn rows(&self) -> impl Iterator<Item = &'a Row<'a>> + Clone {
-        self.lines.iter().flat_map(|line| line.rows.iter().copied())
+    pub fn canvas(&self, title: &str) -> Canvas {
+        Canvas::new(title, &self.subtitle)
+    }
+
+    pub fn any(&self, holds: impl Fn(&Row<'a>) -> bool) -> bool {
+        self.rows.iter().any(|row| holds(row))
     }
 
     pub fn series(&self, data: impl Fn(&[&'a Row<'a>]) -> Vec<Option<Datum>>) -> Vec<Series> {
-        let series = |line: &Line<'a>| Series {
-            label: line.label.clone(),
-            style: line.style,
-            data: data(&line.rows),
+        let series = |Line { label, style, rows }: &Line<'a>| Series {
+            label: label.clone(),
+            style: *style,
+            data: data(rows),
         };
         self.lines.iter().map(series).collect()
     }
 }
 
-pub(super) struct PanelLayout<'a> {
-    pub report: &'a ReportData<'a>,
-    pub rows: Vec<&'a Row<'a>>,
-    /// The key whose values lie along an axis.
-    pub along: Option<usize>,
-    pub max_panels: usize,
-}
-
-impl<'a> PanelLayout<'a> {
-    pub fn panels(&self) -> Picked<Panel<'a>> {
-        self.panels_where(|_| true)
+impl<'a> Panels<'a> {
+    /// A panel for each set of rows, whose rows agree in the `shared` keys. Of too many sets it takes
+    /// some that are evenly spaced, and the set with the answer in place of the nearest of those.
+    pub fn new(report: &ReportData, sets: &[Rows<'a>], shared: &[usize]) -> Self {
+        let has_answer = |rows: &Rows| rows.iter().any(|row| Some(row.original()) == report.answer);
+        let needed = sets.iter().position(has_answer).unwrap_or(0);
+        let mut places = spaced(Vec::from_iter(0..sets.len()), report.max_panels);
+        let nearest = (0..places.len()).min_by_key(|&at| places[at].abs_diff(needed));
+        nearest.into_iter().for_each(|at| places[at] = needed);
+        let panel = |place: usize| {
+            let rows = sets[place].clone();
+            Panel { subtitle: subtitle(report, &rows, shared), rows, lines: Vec::new() }
+        };
+        let shown = places.into_iter().map(panel).collect();
+        Self { shown, all: sets.len(), answer: nearest.unwrap_or(0) }
     }
 
-    /// As [`PanelLayout::panels`], where rows share a panel only if they `go_together`.
-    pub fn panels_where(&self, go_together: impl Fn(&[&Row]) -> bool) -> Picked<Panel<'a>> {
-        let line_keys = self.line_keys(go_together);
-        let panel_keys = self.keys_besides(&line_keys);
-        let lines =
-            IndexSet::<_>::from_iter(self.rows.iter().map(|row| row.choices_of(&line_keys)));
-        let protocols = by_protocol(self.rows.clone());
-        let line = |rows: Vec<&'a Row<'a>>| {
-            let label = match self.report.settings(&rows[0].choices, &line_keys) {
+    /// Panels of lines, which run `along` a key's values if one is given.
+    pub fn with_lines(report: &ReportData, rows: Rows<'a>, along: Option<usize>) -> Self {
+        Self::with_lines_where(report, rows, along, |_| true)
+    }
+
+    /// As [`Panels::with_lines`], where rows share a panel only if they `go_together`.
+    pub fn with_lines_where(
+        report: &ReportData,
+        rows: Rows<'a>,
+        along: Option<usize>,
+        go_together: fn(&[&Row]) -> bool,
+    ) -> Self {
+        let (line_keys, panel_keys) = split_keys(report, &rows, along, go_together);
+        let lines_of = |rows: &[&Row]| {
+            IndexSet::<_>::from_iter(rows.iter().map(|row| row.choices_of(&line_keys)))
+        };
+        let (lines, protocols) = (lines_of(&rows), by_protocol(rows.clone()));
+        let line = |rows: Rows<'a>| {
+            let label = match report.settings(&rows[0].choices, &line_keys) {
                 label if label.is_empty() && lines.len() > 1 => "other protocols".into(),
                 label => label,
             };
-            let choices = rows[0].choices_of(&line_keys);
+            let place = |lines: &IndexSet<_>| lines.get_index_of(&rows[0].choices_of(&line_keys));
             // A line has its protocol's colour, unless colours are needed to tell something else.
+            let protocol = common(&rows, |row| row.point.protocol.name());
             let style =
-                match protocols.iter().find(|group| is_of_one_protocol(&[group[0], rows[0]])) {
-                    Some(same)
-                        if is_of_one_protocol(&rows)
-                            && (protocols.len() > 1 || lines.len() == 1) =>
-                    {
-                        let variants = same.iter().map(|row| row.choices_of(&line_keys));
-                        let variant = IndexSet::<_>::from_iter(variants).get_index_of(&choices);
-                        self.report.style(rows[0], variant.unwrap_or_default())
+                match protocols.iter().find(|it| Some(it[0].point.protocol.name()) == protocol) {
+                    Some(same) if protocols.len() > 1 || lines.len() == 1 => {
+                        report.style(rows[0], place(&lines_of(same)).unwrap_or_default())
                     }
-                    _ => Style::numbered(lines.get_index_of(&choices).unwrap_or_default()),
+                    _ => Style::numbered(place(&lines).unwrap_or_default()),
                 };
             Line { label, style, rows }
         };
-        let panel = |rows: Vec<_>| Panel {
-            subtitle: subtitle(self.report, &rows, &panel_keys),
-            lines: groups(&rows, &line_keys).into_iter().map(&line).collect(),
-        };
-        self.report.picking.pick(groups(&self.rows, &panel_keys), self.max_panels).map(panel)
-    }
-
-    fn keys_besides(&self, taken: &[usize]) -> Vec<usize> {
-        let keys = 0..self.report.keys.len();
-        keys.filter(|key| Some(*key) != self.along && !taken.contains(key)).collect()
-    }
-
-    /// The keys that tell a panel's lines apart: the protocol, and as many more as there are styles
-    /// for. A protocol's own keys come first, since they make variants of it.
-    fn line_keys(&self, go_together: impl Fn(&[&Row]) -> bool) -> Vec<usize> {
-        let mut taken: Vec<_> = self
-            .report
-            .key("protocol")
-            .filter(|&key| Some(key) != self.along)
-            .into_iter()
-            .collect();
-        let mut candidates = self.keys_besides(&taken);
-        candidates.reverse();
-        candidates.sort_by_key(|&key| !self.report.keys[key].chooses_protocol());
-        for key in candidates {
-            taken.push(key);
-            let mut lines = HashSet::new();
-            let has_styles = self.rows.iter().all(|row| {
-                lines.insert(row.choices_of(&taken));
-                lines.len() <= Style::COUNT
-            });
-            let panels = || groups(&self.rows, &self.keys_besides(&taken));
-            if !has_styles || !panels().iter().all(|rows| go_together(rows)) {
-                taken.pop();
-            }
+        let mut panels = Self::new(report, &groups(&rows, &panel_keys), &panel_keys);
+        for panel in &mut panels.shown {
+            panel.lines = groups(&panel.rows, &line_keys).into_iter().map(line).collect();
         }
-        taken.sort_unstable();
-        taken
+        panels
+    }
+
+    /// The plot of each panel that has a picture. Their files are numbered if there are several.
+    pub fn plots(
+        &self,
+        name: &str,
+        priority: Priority,
+        draw: impl FnMut(&Panel<'a>) -> Option<Picture>,
+    ) -> Vec<Plot> {
+        let pictures = Vec::from_iter(self.shown.iter().map(draw));
+        let scales = Vec::from_iter(pictures.iter().flatten().map(|picture| &picture.scales));
+        let has_own_scales = scales.windows(2).any(|pair| pair[0] != pair[1]);
+        let plot = |(at, picture): (usize, Option<_>)| {
+            let number = if self.all > 1 { format!("-{}", at + 1) } else { String::new() };
+            let (name, distance) =
+                (name.replace(['.', '_', ' '], "-") + &number, at.abs_diff(self.answer));
+            Some(Plot {
+                name,
+                priority,
+                distance,
+                panels: self.all,
+                has_own_scales,
+                picture: picture?,
+            })
+        };
+        pictures.into_iter().enumerate().filter_map(plot).collect()
     }
 }
 
-fn is_of_one_protocol(rows: &[&Row]) -> bool {
-    rows.iter().all(|row| row.point.protocol.name() == rows[0].point.protocol.name())
+/// The keys that tell a panel's lines apart, and those that tell the panels apart. Lines get the
+/// protocol, and as many more keys as there are styles for. A protocol's own keys come first, since
+/// they make variants of it.
+fn split_keys(
+    report: &ReportData,
+    rows: &[&Row],
+    along: Option<usize>,
+    go_together: fn(&[&Row]) -> bool,
+) -> (Vec<usize>, Vec<usize>) {
+    let keys = (0..report.keys.len()).filter(|&key| Some(key) != along);
+    let (mut of_lines, mut of_panels): (Vec<_>, Vec<_>) =
+        keys.partition(|&key| report.keys[key].name == "protocol");
+    let mut candidates = Vec::from_iter(of_panels.iter().copied().rev());
+    candidates.sort_by_key(|&key| !report.keys[key].chooses_protocol());
+    for key in candidates {
+        let more = [&of_lines[..], &[key]].concat();
+        let fewer = Vec::from_iter(of_panels.iter().copied().filter(|&other| other != key));
+        let mut lines = HashSet::new();
+        let has_styles = rows.iter().all(|row| {
+            lines.insert(row.choices_of(&more));
+            lines.len() <= Style::COUNT
+        });
+        if has_styles && groups(rows, &fewer).iter().all(|rows| go_together(rows)) {
+            (of_lines, of_panels) = (more, fewer);
+        }
+    }
+    of_lines.sort_unstable();
+    (of_lines, of_panels)
 }
 
 /// What a plot of the rows must say to stand alone, with their settings of the `shared` keys.
-pub(super) fn subtitle(report: &ReportData, rows: &[&Row], shared: &[usize]) -> String {
-    let common = |key: &str, fact: fn(&Row) -> String| {
-        let mut facts = rows.iter().map(|row| fact(row));
-        let is_said = report.key(key).is_some_and(|key| shared.contains(&key));
-        let fact = facts.next().filter(|first| !is_said && facts.all(|fact| fact == *first));
-        fact.map(|fact| fact.replace(' ', "\u{a0}"))
-    };
+fn subtitle(report: &ReportData, rows: &[&Row], shared: &[usize]) -> String {
     let settings = rows.first().map_or(String::new(), |row| report.settings(&row.choices, shared));
-    let protocol = common("protocol", |row| row.point.protocol.name().to_owned());
+    // A line of text must not break between a number and its noun.
+    let counted = |number, noun| counted(number, noun).replace(' ', "\u{a0}");
+    let has_nodes = report.key("nodes").is_some_and(|key| shared.contains(&key));
+    let protocol = common(rows, |row| row.point.protocol.name());
+    let nodes = common(rows, |row| row.point.conditions.nodes).filter(|_| !has_nodes);
     let facts = [
-        // A case may go by its protocol's name.
-        protocol.filter(|name| settings.split(", ").all(|setting| setting != name)),
-        Some(settings),
-        common("nodes", |row| counted(row.point.conditions.nodes.into(), "node")),
-        common("", |row| counted(row.stats.trials, "trial")),
+        protocol.filter(|&name| settings.split(", ").all(|it| it != name)).map(String::from),
+        Some(settings).filter(|settings| !settings.is_empty()),
+        nodes.map(|nodes| counted(nodes.into(), "node")),
+        common(rows, |row| row.stats.trials).map(|trials| counted(trials, "trial")),
         report.is_outdated().then(|| "outdated results".into()),
     ];
-    Vec::from_iter(facts.into_iter().flatten().filter(|fact| !fact.is_empty())).join(", ")
+    Vec::from_iter(facts.into_iter().flatten()).join(", ")
 }

@@ -1,55 +1,42 @@
 //! The protocols' series, by round or by time.
 
 use super::{
-    Priority, Section,
-    panels::{Panel, PanelLayout},
+    Plot, Priority,
+    panels::{Panel, Panels},
+    spreading::{BAND, banded},
 };
 use crate::{
     protocol::MetricLabel,
     report::{
-        chart::{self, Canvas, Datum, Lines, Picture, Scale},
+        chart::{self, Datum, Lines, Picture, Scale},
         data::ReportData,
         label::capitalised,
         row::Row,
-        selection::spaced,
         wording::own_figure,
     },
     stats::{Sample, Unit},
 };
 
-const MAX_PANELS: usize = 4;
-const MAX_SAMPLES: usize = 500;
-
-pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
-    for series in report.series() {
+pub(super) fn plots(report: &ReportData) -> Vec<Plot> {
+    let plots = |series: &MetricLabel| {
         let rows = report.measured(|row| row.series(series).is_some());
         let by_time =
             rows.iter().any(|row| row.is_timed()) && rows.iter().all(|row| row.point.has_time());
-        let layout = PanelLayout { report, rows, along: None, max_panels: MAX_PANELS };
-        let panels = layout.panels();
-        let file = format!("series-{}", series.name);
-        section.plot_each(&file, Priority::Main, &panels, |panel| {
-            plot(report, series, panel, by_time)
-        });
-    }
-    section
+        let (file, panels) =
+            (format!("series-{}", series.name), Panels::with_lines(report, rows, None));
+        panels.plots(&file, Priority::Main, |panel| plot(report, series, panel, by_time))
+    };
+    report.series().into_iter().flat_map(plots).collect()
 }
 
 fn data(row: &Row, series: &MetricLabel, by_time: bool) -> Vec<Option<Datum>> {
-    let scale = if series.is_share() { 100.0 } else { 1.0 };
     let mut times = row.stats.series_times.samples();
-    let datum = |sample: Sample| {
-        Some(Datum {
-            x: if by_time { times.find(|time| time.at == sample.at)?.mean } else { sample.at },
-            y: scale * sample.mean,
-            range: (row.stats.trials > 1).then(|| sample.band.map(|end| scale * end)),
-            ..Datum::default()
-        })
+    let placed = |sample: Sample| match by_time {
+        true => Some(Sample { at: times.find(|time| time.at == sample.at)?.mean, ..sample }),
+        false => Some(sample),
     };
-    spaced(
-        row.series(series).into_iter().flat_map(|curve| curve.samples()).map(datum).collect(),
-        MAX_SAMPLES,
-    )
+    let samples = row.series(series).into_iter().flat_map(|curve| curve.samples());
+    banded(row, samples.filter_map(placed).collect(), own_figure(series).1).map(Some).collect()
 }
 
 fn plot(
@@ -63,13 +50,8 @@ fn plot(
     let ((label, unit), along) = (own_figure(series), if by_time { "time" } else { "round" });
     let x = report.axis(along, if by_time { Unit::Time } else { Unit::Rounds });
     let y = Scale::of_data(&report.axis(&series.name.replace('_', " "), unit), chart::data(&lines));
-    let notes = [
-        panel.rows().any(|row| row.stats.trials > 1).then_some(
-            "Line: the mean. Band: the lowest to the highest trial. A trial that has ended keeps its last value.",
-        ),
-        by_time.then_some("Each round's end lies at its mean time."),
-    ];
-    let mut canvas = Canvas::new(&format!("{}, by {along}", capitalised(&label)), &panel.subtitle);
+    let mut canvas = panel.canvas(&format!("{}, by {along}", capitalised(&label)));
     Lines { has_bands: true, ..Lines::new(Scale::up_to(&x, last), y, lines) }.draw(&mut canvas);
-    Some(canvas.finish(notes.into_iter().flatten()))
+    let notes = panel.any(|row| row.stats.trials > 1).then_some(BAND).into_iter();
+    Some(canvas.finish(notes.chain(by_time.then_some("Each round's end lies at its mean time."))))
 }

@@ -1,11 +1,11 @@
 //! Spreading curves.
 
 use super::{
-    Priority, Section,
-    panels::{Panel, PanelLayout},
+    Plot, Priority,
+    panels::{Panel, Panels},
 };
 use crate::report::{
-    chart::{Canvas, Datum, Lines, Picture, Region, Scale},
+    chart::{Datum, Lines, Picture, Region, Scale},
     curve::{curve, goes_by_time},
     data::ReportData,
     row::Row,
@@ -13,118 +13,92 @@ use crate::report::{
 };
 use crate::{
     model::Round,
-    stats::{PhaseSummary, Unit},
+    stats::{PhaseSummary, Sample, Unit},
 };
 
-const MAX_PANELS: usize = 8;
 const MAX_SAMPLES: usize = 500;
 
 /// Runs whose lengths differ by this factor get a logarithmic axis.
 const LOG_RATIO: f64 = 15.0;
 
-pub(super) fn section(report: &ReportData) -> Section {
-    let mut section = Section::new("Spreading");
-    let layout = PanelLayout {
-        report,
-        rows: report.measured(|_| true),
-        along: None,
-        max_panels: MAX_PANELS,
-    };
-    let panels = layout.panels_where(|rows| goes_by_time(rows) || have_one_schedule(rows));
-    section.plot_each("spreading", Priority::Main, &panels, |panel| Some(curves(report, panel)));
-    section
+pub(super) const BAND: &str = "Line: the mean. Band: the lowest to the highest trial. A trial that has ended keeps its last value.";
+
+pub(super) fn plots(report: &ReportData) -> Vec<Plot> {
+    let go_together = |rows: &[&Row]| goes_by_time(rows) || have_one_schedule(rows);
+    let panels = Panels::with_lines_where(report, report.measured(|_| true), None, go_together);
+    panels.plots("spreading", Priority::Main, |panel| Some(curves(report, panel)))
 }
 
-fn is_scheduled(row: &Row) -> bool {
-    row.stats.phases.iter().any(|phase| phase.rounds.is_some())
+/// A row's curve as the data of a chart, with a band if there are several trials.
+pub(super) fn banded(row: &Row, curve: Vec<Sample>, unit: Unit) -> impl Iterator<Item = Datum> {
+    spaced(curve, MAX_SAMPLES).into_iter().map(move |Sample { at, mean, band }| {
+        let range = (row.stats.trials > 1).then(|| band.map(|end| unit.scale() * end));
+        Datum { x: at, y: unit.scale() * mean, range, ..Datum::default() }
+    })
 }
 
-/// Each of the rows that have a schedule, with the rounds of its phases.
-fn schedules<'a>(
-    rows: impl Iterator<Item = &'a Row<'a>>,
-) -> impl Iterator<Item = (&'a Row<'a>, Vec<Option<[Round; 2]>>)> {
-    let rounds = |row: &Row| row.stats.phases.iter().map(|phase| phase.rounds).collect();
-    rows.filter(|row| is_scheduled(row)).map(move |row| (row, rounds(row)))
+/// The rounds of the row's phases. It is empty if its protocol has no schedule.
+fn schedule(row: &Row) -> Vec<[Round; 2]> {
+    row.stats.phases.iter().filter_map(|phase| phase.rounds).collect()
 }
 
 /// Whether the rows can share a panel. A panel shades the phases of its first protocol that has a
 /// schedule, so all rows of that protocol must have the same one.
 fn have_one_schedule(rows: &[&Row]) -> bool {
-    let mut schedules = schedules(rows.iter().copied());
-    let Some((marked, first)) = schedules.next() else { return true };
-    schedules.all(|(row, other)| {
-        other == first || row.point.protocol.name() != marked.point.protocol.name()
+    let mut scheduled = rows.iter().filter(|row| !schedule(row).is_empty());
+    let Some(first) = scheduled.next() else { return true };
+    scheduled.all(|row| {
+        schedule(row) == schedule(first) || row.point.protocol.name() != first.point.protocol.name()
     })
 }
 
 fn curves(report: &ReportData, panel: &Panel) -> Picture {
-    let by_time = goes_by_time(&Vec::from_iter(panel.rows()));
-    let ends = panel.rows().filter_map(|row| curve(row, by_time).last().map(|sample| sample.at));
-    // A curve that never rises is drawn as long as the others.
-    let has_any_end = ends.clone().any(|end| end > 0.0);
-    let ends = ends.filter(|&end| end > 0.0 || !has_any_end);
-    let ends = ends.map(|end| if by_time && end > 0.0 { end } else { end.max(1.0) });
-    let (shortest, longest) = (ends.clone().fold(f64::MAX, f64::min), ends.fold(0.0, f64::max));
-    let label = if panel.rows().all(|row| row.is_poisson()) {
+    let by_time = goes_by_time(&panel.rows);
+    // A curve that never rises ends at 0, and has no say in the axis.
+    let ends = panel.rows.iter().filter_map(|row| Some(curve(row, by_time).last()?.at));
+    let ends = ends.filter(|&end| end > 0.0);
+    let longest = ends.clone().reduce(f64::max).unwrap_or(1.0);
+    let shortest = ends.fold(longest, f64::min);
+    let label = if panel.rows.iter().all(|row| row.is_poisson()) {
         "time (mean ticks of a node's clock)"
     } else if by_time {
         &report.axis("time", Unit::Time)
-    } else if panel.rows().any(|row| row.point.conditions.timing.may_drift()) {
+    } else if panel.any(|row| row.point.conditions.timing.may_drift()) {
         "round of the node that is furthest ahead"
     } else {
         "round"
     };
-    let is_log = longest / shortest >= LOG_RATIO;
-    let start = if !is_log {
-        0.0
-    } else if by_time {
-        shortest / 10.0
+    let (start, x) = if longest / shortest >= LOG_RATIO {
+        let start = if by_time { shortest / 10.0 } else { 1.0 };
+        (start, Scale::log(label, [start, longest]))
     } else {
-        1.0
-    };
-    let x = match is_log {
-        true => Scale::log(label, [start, longest]),
-        false => Scale::up_to(label, if by_time { longest } else { longest.max(5.0) }),
+        (0.0, Scale::up_to(label, if by_time { longest } else { longest.max(5.0) }))
     };
     let series = panel.series(|rows| {
-        let curve = spaced(curve(rows[0], by_time), MAX_SAMPLES).into_iter().map(|sample| Datum {
-            x: sample.at,
-            y: 100.0 * sample.mean,
-            range: (rows[0].stats.trials > 1).then(|| sample.band.map(|end| 100.0 * end)),
-            ..Datum::default()
-        });
-        let curve = Vec::from_iter(curve);
+        let curve = Vec::from_iter(banded(rows[0], curve(rows[0], by_time), Unit::Share));
         // Of trials that were cut short, nobody knows how they would have gone on.
         let end = if rows[0].stats.round_limit > 0 { 0.0 } else { longest };
         let curve = if by_time { steps(&curve, [start, end]) } else { curve };
         curve.into_iter().filter(|datum| datum.x >= start).map(Some).collect()
     });
-    let marked = panel.rows().find(|row| is_scheduled(row) && !by_time);
+    let marked = panel.rows.iter().find(|row| !by_time && !schedule(row).is_empty());
     let regions = marked.map_or(Vec::new(), |row| phases(row, longest));
-    let shaded =
-        format!("Shaded: the phases of {}.", marked.map_or("", |row| row.point.protocol.name()));
+    let shaded = marked.map(|row| format!("Shaded: the phases of {}.", row.point.protocol.name()));
 
     let notes = [
-        (
-            panel.rows().any(|row| row.stats.trials > 1),
-            "Line: the mean. Band: the lowest to the highest trial.",
-        ),
-        (!regions.is_empty(), &shaded),
-        (
-            marked.is_some_and(|row| row.point.conditions.timing.may_drift()),
+        panel.any(|row| row.stats.trials > 1).then_some(BAND),
+        shaded.as_deref().filter(|_| !regions.is_empty()),
+        marked.is_some_and(|row| row.point.conditions.timing.may_drift()).then_some(
             "With slack most nodes are in an earlier phase than the shaded one, and the last round \
              holds all that happens after the leading node has ended.",
         ),
-        (panel.rows().any(|row| row.has_many_rumors()), "This is the first rumor."),
+        panel.any(Row::has_many_rumors).then_some("This is the first rumor."),
+        panel.any(Row::has_crashes).then_some("100% means that every surviving node is informed."),
     ];
-    let crashes = (panel.rows().any(|row| row.point.conditions.faults.has_crashes()))
-        .then_some("100% means that every surviving node is informed.");
-    let mut canvas = Canvas::new("How the rumor spreads", &panel.subtitle);
+    let mut canvas = panel.canvas("How the rumor spreads");
     let lines = Lines::new(x, Scale::percent("nodes informed (%)"), series);
     Lines { has_bands: true, regions, ..lines }.draw(&mut canvas);
-    canvas.finish(
-        notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).chain(crashes),
-    )
+    canvas.finish(notes.into_iter().flatten())
 }
 
 /// The curve as a step function: each share holds until the next node hears. A last share below

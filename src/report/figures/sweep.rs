@@ -4,14 +4,14 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::{
     Priority, Section,
-    measure::{Measure, marks_explained, measures},
-    panels::{Line, Panel, PanelLayout},
+    measure::{Measure, Value, values},
+    panels::{Line, Panel, Panels},
 };
 use crate::report::{
     capacity::{Capacity, rate},
     chart::{self, Canvas, Datum, Lines, Picture, Region, Scale, Series},
     data::{ReportData, SLACK},
-    number::{figure, power_of_two},
+    number::figure,
     row::Row,
     selection::selection,
     swept_key::SweptKey,
@@ -22,10 +22,6 @@ use crate::{
     stats::{Metric, Unit},
     text::plain,
 };
-
-/// The most panels that one figure gets over all keys, and then the most for any one key.
-const PANEL_BUDGET: usize = 12;
-const MAX_PANELS: usize = 4;
 
 /// The most values of a key that one plot shows.
 const MAX_NUMBERS: usize = 100;
@@ -45,46 +41,49 @@ pub(super) fn sections(report: &ReportData) -> Vec<Section> {
         let key = &report.keys[key];
         (key.is_of_a_protocol, !key.is_of_rate(), !key.is_of_timing())
     });
-    let max_panels = (PANEL_BUDGET / keys.len().max(1)).clamp(1, MAX_PANELS);
-    keys.iter().map(|&key| against(report, key, max_panels, key == keys[0])).collect()
+    keys.iter().map(|&key| against(report, key, key == keys[0])).collect()
 }
 
-fn against(report: &ReportData, key: usize, max_panels: usize, is_first: bool) -> Section {
-    let name = report.keys[key].name;
-    let mut section = Section::new(format!("By {}", report.keys[key].title()));
-    let axis = KeyAxis::new(report, key);
-    let rows = report.measured(|row| row.choices[key].is_some());
-    let panels = PanelLayout { report, rows, along: Some(key), max_panels }.panels();
-    let mut measures = measures(report);
-    // A sweep of rates asks where the cluster keeps up.
-    if report.keys[key].is_of_rate() {
-        measures.sort_by_key(|measure| !measure.is(Metric::Drain));
-    }
-    // A broken property matters more than any speed.
-    if report.rows.iter().any(Row::has_breaks) {
-        measures.sort_by_key(|measure| !measure.is_of_breaks());
-    }
-    let shows_own = report.keys[key].is_of_a_protocol || !report.subject.has_speed();
-    for (index, measure) in measures.iter().enumerate() {
-        let is_asked = index == 0;
-        let priority = match (is_first, is_asked) {
-            (true, true) => Priority::Answer,
-            (false, true) => Priority::Main,
-            (true, false) if measure.is_main() || measure.is(report.focus.metric) => Priority::Main,
-            (false, false) if measure.is_own() && shows_own => Priority::Main,
+/// A brief report plots these beside the main figure, against the first key: misses, traffic and a
+/// stream's times.
+const MAIN: [Metric; 5] =
+    [Metric::Uninformed, Metric::Bits, Metric::BytesPerSecond, Metric::Delay50, Metric::Drain];
+
+fn against(report: &ReportData, index: usize, is_first: bool) -> Section {
+    let (key, axis) = (&report.keys[index], KeyAxis::new(report, index));
+    let rows = report.measured(|row| row.choices[index].is_some());
+    let panels = Panels::with_lines(report, rows, Some(index));
+    // A broken property matters more than any speed, and a sweep of rates asks where the cluster keeps up.
+    let (mut values, has_breaks) = (values(report), report.rows.iter().any(Row::has_breaks));
+    values.sort_by_key(|value| match value {
+        Value::Breaks if has_breaks => 0,
+        Value::Mean(Metric::Drain) if key.is_of_rate() => 1,
+        _ => 2,
+    });
+    let mut plots = Vec::new();
+    for (at, value) in values.into_iter().enumerate() {
+        let is_main = match value {
+            Value::Mean(metric) => {
+                is_first && (MAIN.contains(&metric) || metric == report.focus.metric)
+            }
+            Value::Own(_) => is_first || key.is_of_a_protocol || !report.subject.has_speed(),
+            Value::Breaks => is_first,
+            Value::Successes => false,
+        };
+        let priority = match at {
+            0 if is_first => Priority::Answer,
+            _ if at == 0 || is_main => Priority::Main,
             _ => Priority::Detail,
         };
-        let file = format!("{}-by-{name}", measure.name);
-        if panels.items.iter().flat_map(Panel::rows).any(|row| (measure.matters)(row)) {
-            section.plot_each(&file, priority, &panels, |panel| axis.plot(measure, panel, false));
-        }
-        if is_asked && is_first {
-            section.plot_each(&format!("{file}-close-up"), Priority::Answer, &panels, |panel| {
-                axis.plot(measure, panel, true)
-            });
+        let measure = Measure::new(report, value);
+        let file = format!("{}-by-{}", measure.name, key.name);
+        plots.extend(panels.plots(&file, priority, |panel| axis.plot(&measure, panel, false)));
+        if priority == Priority::Answer {
+            let file = file + "-close-up";
+            plots.extend(panels.plots(&file, priority, |panel| axis.plot(&measure, panel, true)));
         }
     }
-    section
+    Section::of_plots(&format!("By {}", key.title()), plots)
 }
 
 /// A key's values as an axis.
@@ -92,10 +91,8 @@ pub(super) struct KeyAxis<'a> {
     report: &'a ReportData<'a>,
     index: usize,
     key: &'a SweptKey<'a>,
-    /// Each value as a number.
-    numbers: Vec<f64>,
-    /// The indices of the values that are shown, in their order on the axis.
-    shown: Vec<usize>,
+    /// The values that are shown, in their order: each one's index, and where it lies on the axis.
+    shown: Vec<(usize, f64)>,
     /// A note, if those are not all.
     pub left_out: Option<String>,
     kind: Kind,
@@ -115,9 +112,6 @@ impl<'a> KeyAxis<'a> {
     pub fn new(report: &'a ReportData, index: usize) -> Self {
         let key = &report.keys[index];
         let rates = rates(report, index);
-        let numbers = rates.clone().unwrap_or_else(|| {
-            key.values.iter().map(|value| value.as_f64().unwrap_or(f64::INFINITY)).collect()
-        });
         let kind = match key.values.iter().filter(|value| value.is_number()).count() {
             _ if key.name == CASE => Kind::Categories,
             _ if rates.is_some() => Kind::Rates,
@@ -125,48 +119,27 @@ impl<'a> KeyAxis<'a> {
             1.. if [SLACK, "timing.sample", "max_callers"].contains(&key.name) => Kind::Ordered,
             _ => Kind::Categories,
         };
-        let mut shown = Vec::from_iter(0..key.values.len());
+        let numbers = key.values.iter().map(|value| value.as_f64().unwrap_or(f64::INFINITY));
+        let mut all = Vec::from_iter(rates.unwrap_or(numbers.collect()).into_iter().enumerate());
         if kind != Kind::Categories {
-            shown.sort_by(|&a, &b| numbers[a].total_cmp(&numbers[b]));
+            all.sort_by(|a, b| a.1.total_cmp(&b.1));
         }
         let limit = if kind == Kind::Categories { MAX_CATEGORIES } else { MAX_NUMBERS };
-        let (shown, left_out) = selection(shown, limit, &format!("values of {}", key.label));
-        Self { report, index, key, numbers, shown, left_out, kind }
+        let (mut shown, left_out) = selection(all, limit, &format!("values of {}", key.label));
+        if matches!(kind, Kind::Ordered | Kind::Categories) {
+            shown.iter_mut().enumerate().for_each(|(at, (_, x))| *x = at as f64);
+        }
+        Self { report, index, key, shown, left_out, kind }
     }
 
-    /// Each value that is shown: where it lies, and the one of the rows that has it.
-    pub fn stops<'r>(
+    /// The data of a line: for each value that is shown, the `datum` of the row that has it.
+    pub fn data(
         &self,
-        rows: &[&'r Row<'r>],
-    ) -> impl Iterator<Item = (f64, Option<&'r Row<'r>>)> {
-        self.shown.iter().enumerate().map(move |(at, &choice)| {
-            let row = rows.iter().copied().find(|row| row.choices[self.index] == Some(choice));
-            (self.position(at), row)
-        })
-    }
-
-    fn position(&self, at: usize) -> f64 {
-        match self.kind {
-            Kind::Numbers | Kind::Rates => self.numbers[self.shown[at]],
-            Kind::Ordered | Kind::Categories => at as f64,
-        }
-    }
-
-    fn names(&self) -> Vec<String> {
-        let numbers = self.shown.iter().map(|&choice| self.key.values[choice].as_u64());
-        match numbers.collect::<Option<Vec<_>>>() {
-            _ if self.kind == Kind::Rates => {
-                (0..self.shown.len()).map(|at| figure(self.position(at))).collect()
-            }
-            // Millions written out would leave room for few ticks.
-            Some(all)
-                if all.iter().all(|number| number.is_power_of_two())
-                    && all.last() > Some(&(1 << 16)) =>
-            {
-                all.into_iter().map(power_of_two).collect()
-            }
-            _ => self.shown.iter().map(|&choice| self.key.labels[choice].clone()).collect(),
-        }
+        rows: &[&Row],
+        datum: impl Fn(&Row, f64) -> Option<Datum>,
+    ) -> Vec<Option<Datum>> {
+        let row = |choice| rows.iter().find(|row| row.choices[self.index] == Some(choice));
+        self.shown.iter().map(|&(choice, x)| datum(row(choice)?, x)).collect()
     }
 
     fn label(&self) -> String {
@@ -183,14 +156,13 @@ impl<'a> KeyAxis<'a> {
     /// Plots the measure along this axis. It is `None` if the panel has nothing to compare, or if a
     /// close-up would show no more than the full plot.
     fn plot(&self, measure: &Measure, panel: &Panel, is_close_up: bool) -> Option<Picture> {
-        let datum = |x, row: &Row| {
+        let datum = |row: &Row, x| {
             let colour = (self.key.name == "protocol").then(|| self.report.style(row, 0).colour);
             Some(Datum { colour, ..measure.datum(row, x)? })
         };
-        let mut series =
-            panel.series(|rows| self.stops(rows).map(|(x, row)| datum(x, row?)).collect());
+        let mut series = panel.series(|rows| self.data(rows, datum));
 
-        let has_gaps = panel.rows().any(|row| measure.has_failed(row));
+        let has_gaps = panel.any(|row| measure.has_failed(row));
         // One marker is no comparison, unless it stands against a failure.
         chart::data(&series).nth(if has_gaps { 0 } else { 1 })?;
         if !has_gaps {
@@ -198,39 +170,25 @@ impl<'a> KeyAxis<'a> {
         }
         if is_close_up {
             series = lowest_lines(series).filter(|_| self.kind != Kind::Categories && !has_gaps)?;
-        } else if measure.is(Metric::RoundsToAll) && self.key.name == "nodes" {
+        } else if measure.value == Value::Mean(Metric::RoundsToAll) && self.key.name == "nodes" {
             series.extend(self.theories(panel));
         }
-        let mut notes = Vec::from_iter(marks_explained(self.report, &series));
+        let mut notes = measure.notes(&panel.rows, &series);
         notes.extend(has_gaps.then_some("No marker: no trial got that far."));
         notes.extend(self.left_out.as_deref());
-        notes.extend(measure.caveats(panel.rows()));
 
-        let capacities = match self.kind == Kind::Rates && measure.is(Metric::Drain) {
-            true => Vec::from_iter(panel.lines.iter().filter_map(|line| Capacity::of(&line.rows))),
-            false => Vec::new(),
-        };
-        // The rates of several lines could not be told apart if all were shaded.
-        let shaded = capacities.first().filter(|_| panel.lines.len() == 1);
-        let regions = shaded.map_or_else(Vec::new, keeping_up);
-        notes.extend(regions.first().map(|_| {
-            "It keeps up while its mean time to drain is within twice the lowest, and it makes 95% of the deliveries."
-        }));
-        let caveats = IndexSet::<_>::from_iter(capacities.iter().filter_map(Capacity::caveat));
-        notes.extend(caveats.iter().map(String::as_str));
+        let shows_capacity =
+            self.kind == Kind::Rates && measure.value == Value::Mean(Metric::Drain);
+        let (regions, on_capacity) =
+            if shows_capacity { capacities(panel) } else { Default::default() };
+        notes.extend(on_capacity.iter().map(String::as_str));
 
         let along = if self.kind == Kind::Rates { "rate".into() } else { self.key.title() };
-        let title = format!(
-            "{}, by {along}{}",
-            measure.title,
-            if is_close_up { ": the lowest lines" } else { "" }
-        );
-        let mut canvas = Canvas::new(&title, &panel.subtitle);
-        let y = if is_close_up {
-            Scale::close_up(&measure.label, chart::data(&series))
-        } else {
-            measure.scale(&series)
+        let (y, which) = match is_close_up {
+            true => (Scale::close_up(&measure.label, chart::data(&series)), ": the lowest lines"),
+            false => (measure.scale(&series), ""),
         };
+        let mut canvas = panel.canvas(&format!("{}, by {along}{which}", measure.title));
         self.draw(&mut canvas, y, series, regions);
         Some(canvas.finish(notes))
     }
@@ -245,33 +203,34 @@ impl<'a> KeyAxis<'a> {
         );
         let series = |(name, line): (&str, &Line)| {
             let theory = line.rows[0].point.protocol.declaration.theory.as_ref()?;
-            let datum = |x| Some(Datum { x, y: (theory.rounds)(x), ..Datum::default() });
-            let data = (0..self.shown.len()).map(|at| datum(self.position(at))).collect();
-            Some(Series {
-                label: format!("{name} in theory: {}", plain(&theory.formula)),
-                style: line.style.as_reference(),
-                data,
-            })
+            let datum =
+                |&(_, x): &(_, f64)| Some(Datum { x, y: (theory.rounds)(x), ..Datum::default() });
+            let label = format!("{name} in theory: {}", plain(&theory.formula));
+            let data = self.shown.iter().map(datum).collect();
+            Some(Series { label, style: line.style.as_reference(), data })
         };
         covered.into_iter().filter_map(series).collect()
     }
 
     fn draw(&self, canvas: &mut Canvas, y: Scale, series: Vec<Series>, regions: Vec<Region>) {
-        let names = self.names();
+        let name = |&(choice, x): &(usize, f64)| match self.kind {
+            Kind::Rates => figure(x),
+            _ => self.key.labels[choice].clone(),
+        };
+        let names = Vec::from_iter(self.shown.iter().map(name));
         let x = match self.kind {
             Kind::Categories => return chart::dots(canvas, &names, &y, &series),
             Kind::Ordered => Scale::ordinal(&format!("{}, not to scale", self.label()), names),
-            Kind::Numbers | Kind::Rates => {
-                let positions = (0..names.len()).map(|at| self.position(at));
-                Scale::through(&self.label(), positions.zip(names).collect())
+            _ => {
+                Scale::through(&self.label(), self.shown.iter().map(|it| it.1).zip(names).collect())
             }
         };
         Lines { is_dodged: true, regions, ..Lines::new(x, y, series) }.draw(canvas);
     }
 }
 
-/// The rates at which the cluster keeps up, to be shaded.
-fn keeping_up(capacity: &Capacity) -> Vec<Region> {
+/// The rates at which the cluster keeps up, to be shaded, and the notes on them.
+fn capacities(panel: &Panel) -> (Vec<Region>, IndexSet<String>) {
     let region = |rows: &[&Row]| {
         let ends = [rows[0], rows[rows.len() - 1]].map(rate);
         let [from, to] = ends.map(figure);
@@ -279,7 +238,13 @@ fn keeping_up(capacity: &Capacity) -> Vec<Region> {
             if rows.len() > 1 { format!("from {from} to {to}") } else { format!("at {to}") };
         Region { name: format!("keeps up {rates}"), ends }
     };
-    capacity.runs().into_iter().map(region).collect()
+    let all = Vec::from_iter(panel.lines.iter().filter_map(|line| Capacity::of(&line.rows)));
+    // The rates of several lines could not be told apart if all were shaded.
+    let shaded = all.iter().filter(|_| panel.lines.len() == 1);
+    let regions = Vec::from_iter(shaded.flat_map(Capacity::runs).map(region));
+    let rule = "It keeps up while its mean time to drain is within twice the lowest, and it makes 95% of the deliveries.";
+    let rule = regions.first().map(|_| rule.to_owned());
+    (regions, rule.into_iter().chain(all.iter().filter_map(Capacity::caveat)).collect())
 }
 
 /// The rate that each of the key's values sets, if each sets one.

@@ -1,13 +1,16 @@
 //! Each point's cost against the figure that the target aims at.
 
-use super::{Priority, Section, panels::subtitle};
+use super::{
+    Plot, Priority,
+    panels::{Panel, Panels},
+};
 use crate::{
     report::{
-        chart::{self, Canvas, Datum, Lines, Picture, Region, Scale, Series, Style},
+        chart::{self, Datum, Lines, Picture, Region, Scale, Series, Style},
         data::ReportData,
         label::clipped,
         row::Row,
-        selection::{Picked, spaced},
+        selection::spaced,
         target::Standings,
     },
     scenario::Cost,
@@ -16,32 +19,23 @@ use crate::{
 
 const MAX_MARKERS: usize = 300;
 
-pub(super) fn with_plot(report: &ReportData, mut section: Section) -> Section {
-    if let Some(standings) = Standings::of(report) {
-        section.plot_each("target", Priority::Answer, &Picked::one(standings), |standings| {
-            plot(report, standings)
-        });
-    }
-    section
+pub(super) fn plots(report: &ReportData) -> Vec<Plot> {
+    let Some(standings) = Standings::of(report) else { return Vec::new() };
+    let panels = Panels::new(report, std::slice::from_ref(&standings.rows), &[]);
+    panels.plots("target", Priority::Answer, |panel| plot(report, &standings, panel))
 }
 
-fn plot(report: &ReportData, standings: &Standings) -> Option<Picture> {
+fn plot(report: &ReportData, standings: &Standings, panel: &Panel) -> Option<Picture> {
     let target = standings.target;
     // If time is the cost, it cannot be the other axis too.
     let within = target.within.filter(|_| target.least != Cost::Time);
     let datum = |row: &Row| {
         let (passes, cost) = (&row.stats.passes, standings.cost(row));
-        Some(Datum {
-            x: if within.is_some() {
-                passes.time.value()?
-            } else {
-                100.0 * passes.share.value()?
-            },
-            y: cost.value()?,
-            is_hollow: passes.time.count() < row.stats.trials
-                && (within.is_some() || target.least == Cost::Time),
-            ..Datum::default()
-        })
+        let x =
+            if within.is_some() { passes.time.value()? } else { 100.0 * passes.share.value()? };
+        let shows_time = within.is_some() || target.least == Cost::Time;
+        let is_hollow = shows_time && passes.time.count() < row.stats.trials;
+        Some(Datum { x, y: cost.value()?, is_hollow, ..Datum::default() })
     };
     let markers = |label: &str, look: usize, rows: Vec<&Row>| {
         let data = spaced(rows.into_iter().filter_map(datum).collect(), MAX_MARKERS);
@@ -66,31 +60,19 @@ fn plot(report: &ReportData, standings: &Standings) -> Option<Picture> {
         None => (Scale::percent("trials that passed (%)"), [100.0 * target.reliability, 100.0]),
     };
     chart::data(&series).next()?;
-    let cheapest = answer.map(|row| {
-        let among =
-            if standings.cheapest.len() > 1 { "the quickest of those that tie for " } else { "" };
-        format!(
-            "The answer is {among}the cheapest that met the target: {}.",
-            clipped(&report.name_of(row), 120)
-        )
-    });
+    let cheapest =
+        answer.map(|row| format!("The answer is {}.", clipped(&report.name_of(row), 120)));
+    let has_hollows = chart::data(&series).any(|datum| datum.is_hollow);
     let notes = [
         Some("Each marker is a point."),
         cheapest.as_deref(),
-        within.map(
-            |_| "A verdict goes by the single trials, so a mean within the shade may still miss.",
-        ),
-        chart::data(&series)
-            .any(|datum| datum.is_hollow)
-            .then_some("Hollow: over only the trials that got that far."),
-        standings
-            .rows
-            .iter()
-            .any(|row| datum(row).is_none())
-            .then_some("A point without such a trial has no marker."),
+        within.and(Some(
+            "A point misses if too many trials are late, even with its mean in the shade.",
+        )),
+        has_hollows.then_some("Hollow: the mean covers only the trials that got that far."),
+        panel.any(|row| datum(row).is_none()).then_some("No marker: no trial got that far."),
     ];
-    let title = format!("What it costs to {}", standings.demand(report));
-    let mut canvas = Canvas::new(&title, &subtitle(report, &standings.rows, &[]));
+    let mut canvas = panel.canvas(&format!("What it costs to {}", standings.demand(report)));
     let y = Scale::of_data(standings.unit(report), chart::data(&series));
     let regions = vec![Region { name: "target".into(), ends }];
     Lines { regions, ..Lines::new(x, y, series) }.draw(&mut canvas);

@@ -1,14 +1,14 @@
 //! What a slack sweep trades: time against the nodes that are missed.
 
 use super::{
-    Priority, Section,
+    Plot, Priority,
     measure::{marks_explained, mean},
-    panels::{Panel, PanelLayout},
+    panels::{Panel, Panels},
     sweep::KeyAxis,
 };
 use crate::{
     report::{
-        chart::{self, Canvas, Datum, Lines, Picture, Scale},
+        chart::{self, Datum, Lines, Picture, Scale},
         data::{ReportData, SLACK},
         row::Row,
     },
@@ -16,15 +16,11 @@ use crate::{
     stats::{Metric, Unit},
 };
 
-pub(super) fn with_plots(report: &ReportData, mut section: Section) -> Section {
+pub(super) fn plots(report: &ReportData) -> Vec<Plot> {
+    let Some(key) = report.key(SLACK) else { return Vec::new() };
     let rows = report.measured(|row| !row.is_poisson() && row.point.has_time());
-    let Some(key) = report.key(SLACK).filter(|_| !rows.is_empty()) else { return section };
-    let axis = KeyAxis::new(report, key);
-    let panels = PanelLayout { report, rows, along: Some(key), max_panels: 6 }.panels();
-    section.plot_each("time-against-missed", Priority::Main, &panels, |panel| {
-        Some(plot(report, &axis, panel))
-    });
-    section
+    let (axis, panels) = (KeyAxis::new(report, key), Panels::with_lines(report, rows, Some(key)));
+    panels.plots("time-against-missed", Priority::Main, |panel| Some(plot(report, &axis, panel)))
 }
 
 fn plot(report: &ReportData, axis: &KeyAxis, panel: &Panel) -> Picture {
@@ -33,17 +29,14 @@ fn plot(report: &ReportData, axis: &KeyAxis, panel: &Panel) -> Picture {
         let tag = Some(show(&row.point.swept[SLACK]));
         Some(Datum { tag, ..mean(row, Metric::Uninformed, row.value(Metric::Time)?)? })
     };
-    let series = panel.series(|rows| axis.stops(rows).map(|(_, row)| datum(row?)).collect());
-    let x = Scale::of_ratios(
-        &report.axis(&report.words(Metric::Time), Unit::Time),
-        chart::data(&series).map(|datum| datum.x),
-    );
+    let series = panel.series(|rows| axis.data(rows, |row, _| datum(row)));
+    let time = report.axis(&report.words(Metric::Time), Unit::Time);
+    let x = Scale::of_ratios(&time, chart::data(&series).map(|datum| datum.x));
     let y = Scale::of_data(&report.words(Metric::Uninformed), chart::data(&series));
-    let labels = "Each marker is one value of the slack, as its label says.";
-    let notes = Vec::from_iter([labels].into_iter().chain(marks_explained(report, &series)));
-    let notes = notes.into_iter().chain(axis.left_out.as_deref());
+    let mut notes = vec!["Each marker is one value of the slack, as its label says."];
+    notes.extend(marks_explained(&series).into_iter().chain(axis.left_out.as_deref()));
 
-    let mut canvas = Canvas::new("Time against nodes missed", &panel.subtitle);
+    let mut canvas = panel.canvas("Time against nodes missed");
     Lines::new(x, y, series).draw(&mut canvas);
     canvas.finish(notes)
 }

@@ -1,6 +1,6 @@
 //! The tables of what protocols declare: their properties, metrics, series and phases.
 
-use super::{Table, TableBuilder, starred};
+use super::{Table, TableBuilder};
 use crate::{
     report::{
         data::ReportData,
@@ -50,7 +50,7 @@ pub(in crate::report) fn metrics(report: &ReportData, limit: usize) -> Table {
     table.table.main_columns = Some(table.table.columns.len() + 1);
     for metric in report.own_metrics() {
         let (label, unit) = own_figure(metric);
-        table.mean_of(&on_two_lines(label), unit, |row, ()| starred(row, row.own_mean(metric)));
+        table.mean_of(&on_two_lines(label), unit, |row, ()| row.starred(row.own_mean(metric)));
     }
     table.note("Means over the trials, taken from the nodes' states at the end.");
     table.finish()

@@ -15,11 +15,11 @@ pub(super) use target::target;
 use super::{
     data::ReportData,
     number,
-    row::{Row, Rows},
+    row::{Marked, Row, Rows},
     selection::selection,
     subject::Subject,
 };
-use crate::stats::{Mean, Metric, Unit};
+use crate::stats::{Metric, Unit};
 
 /// Makes a table of up to so many lines. The table has no lines if it does not apply to the report.
 pub(super) type MakeTable = fn(&ReportData, usize) -> Table;
@@ -157,7 +157,7 @@ impl<'a, Part> TableBuilder<'a, Part> {
 
     fn mean(&mut self, metric: Metric) {
         self.mean_of(&self.report.heading(metric), metric.figure().unit, |row, _| {
-            marked(row, metric)
+            row.marked(metric)
         });
     }
 
@@ -171,7 +171,7 @@ impl<'a, Part> TableBuilder<'a, Part> {
 
     fn estimate(&mut self, metric: Metric) {
         self.estimate_of(&self.report.heading(metric), metric.figure().unit, |row, _| {
-            marked(row, metric)
+            row.marked(metric)
         });
     }
 
@@ -224,19 +224,4 @@ impl<'a, Part> TableBuilder<'a, Part> {
         }
         self.table
     }
-}
-
-/// A mean, and the mark that refers to a note on it. The mark may be empty.
-type Marked = (Mean, &'static str);
-
-fn marked(row: &Row, metric: Metric) -> Marked {
-    match (metric, row.nearly_all()) {
-        (Metric::RoundsToAll, Some(&mean)) => (mean, "†"),
-        _ => (*row.stats.mean(metric), if row.stats.is_partial(metric) { "*" } else { "" }),
-    }
-}
-
-/// The mean, with a star if it leaves out some of the row's trials.
-fn starred(row: &Row, mean: Mean) -> Marked {
-    (mean, if mean.count() < row.stats.trials { "*" } else { "" })
 }

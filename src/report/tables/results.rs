@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use indexmap::IndexSet;
 
-use super::{MARGIN, Table, TableBuilder, marked, starred, timing::add_speed_up};
+use super::{MARGIN, Table, TableBuilder, timing::add_speed_up};
 use crate::{
     report::{
         data::ReportData,
@@ -44,8 +44,9 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
     }
     let title = if focus.is_ranking { "Results, the lowest mean first" } else { "Results" };
     let mut table = TableBuilder::of_rows(title, report, rows, limit);
-    if report.key("nodes").is_none() && report.common(|row| row.point.conditions.nodes).is_none() {
-        table.number("nodes", |row, ()| Some(count(row.point.conditions.nodes.into())));
+    let nodes = |row: &Row| row.point.conditions.nodes;
+    if report.key("nodes").is_none() && table.any(|row| nodes(row) != nodes(&report.rows[0])) {
+        table.number("nodes", |row, ()| Some(count(nodes(row).into())));
     }
     match report.subject {
         Subject::Rumor | Subject::Goal => speed_and_costs(&mut table, intervals),
@@ -90,7 +91,7 @@ fn speed_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
     table.keep_columns();
 
     if focus.metric == Metric::FurtherRoundsToAll {
-        table.estimate_of("first\nrumor", Unit::Rounds, |row, ()| marked(row, Metric::RoundsToAll));
+        table.estimate_of("first\nrumor", Unit::Rounds, |row, ()| row.marked(Metric::RoundsToAll));
         table.mean(Metric::Rounds);
     }
     if focus.speed == Metric::TimeToAll && table.any(|row| row.stats.all_informed().hits == 0) {
@@ -171,7 +172,7 @@ fn metrics_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
     table.keep_columns();
     for (index, metric) in table.report.own_metrics().into_iter().enumerate() {
         let (label, unit) = own_figure(metric);
-        table.estimate_of(&on_two_lines(label), unit, |row, ()| starred(row, row.own_mean(metric)));
+        table.estimate_of(&on_two_lines(label), unit, |row, ()| row.starred(row.own_mean(metric)));
         if index == 0 {
             table.keep_columns();
         }

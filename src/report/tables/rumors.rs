@@ -1,6 +1,6 @@
 //! The table of several rumors in a row: the first, each further one, and their mean.
 
-use super::{Table, TableBuilder, marked};
+use super::{Table, TableBuilder};
 use crate::{
     report::{
         data::ReportData,
@@ -52,7 +52,7 @@ pub(in crate::report) fn table(report: &ReportData, limit: usize) -> Table {
         TableBuilder::of_parts("Rumor by rumor", report, rows, limit, |_| RUMORS.iter().collect());
     table.text("rumor", |_, rumors| Some(rumors.name.into()));
     table.estimate_of("rounds\nto all", Unit::Rounds, |row, rumors| {
-        marked(row, rumors.rounds_to_all)
+        row.marked(rumors.rounds_to_all)
     });
     table.number("rumors that\ninformed all", |row, rumors| share((rumors.informed_all)(row)));
     table.number("rounds\nto its end", |row, rumors| row.value(rumors.rounds).map(figure));

@@ -1,6 +1,6 @@
 //! Each point against the target.
 
-use super::{Table, TableBuilder, starred};
+use super::{Table, TableBuilder};
 use crate::{
     report::{
         data::ReportData,
@@ -26,7 +26,7 @@ pub(in crate::report) fn target(report: &ReportData, limit: usize) -> Option<Tab
     table.number("trials\nthat passed", |row, ()| number::share(row.stats.passes.share));
     standings.metric().into_iter().for_each(|metric| table.mean(metric));
     let heading = report.with_unit("time\nto reach", Unit::Time);
-    table.mean_of(&heading, Unit::Time, |row, ()| starred(row, row.stats.passes.time));
+    table.mean_of(&heading, Unit::Time, |row, ()| row.starred(row.stats.passes.time));
     table.note(format!(
         "To pass, a trial has to {}. The answer comes first, and then any cheaper points that are undecided. \
          The rest are sorted by verdict and by cost.",
