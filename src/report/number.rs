@@ -3,7 +3,7 @@
 use crate::stats::{Mean, Share, Unit};
 
 /// The most significant digits that a mean is given, however narrow its margin is.
-pub(super) const ALL_DIGITS: i32 = 8;
+const MAX_DIGITS: i32 = 8;
 
 /// A whole number with commas.
 pub(super) fn count(count: u64) -> String {
@@ -55,18 +55,18 @@ pub(super) fn in_unit(unit: Unit, value: f64) -> String {
 }
 
 /// A mean, and its margin if there are several trials. Both have enough decimals to show the
-/// margin, except that the mean has at most so many `digits`.
-pub(super) fn estimate(unit: Unit, mean: &Mean, digits: i32) -> Option<(String, Option<String>)> {
+/// margin, except that the mean has at most [`MAX_DIGITS`].
+pub(super) fn estimate(unit: Unit, mean: &Mean) -> Option<(String, Option<String>)> {
     let (value, margin) = (mean.value()?, mean.margin());
     if unit == Unit::Share {
         let places = margin.map_or(1, |margin| decimals(100.0 * margin, 1).clamp(1, 6));
         let margin = margin.map(|margin| format!("± {}%", fixed(100.0 * margin, places)));
-        return Some((percent(value, places.min(decimals(100.0 * value, digits))), margin));
+        return Some((percent(value, places.min(decimals(100.0 * value, MAX_DIGITS))), margin));
     }
     let value = or_zero(value, margin.unwrap_or(0.0));
     let places = decimals(value, 3).max(margin.map_or(0, |margin| decimals(margin, 1)));
     let margin = margin.map(|margin| format!("± {}", fixed(margin, places)));
-    Some((fixed(value, places.min(decimals(value, digits))), margin))
+    Some((fixed(value, places.min(decimals(value, MAX_DIGITS))), margin))
 }
 
 /// A mean and the ends of its interval, to two digits of the interval's width.
@@ -167,10 +167,6 @@ mod tests {
     fn a_narrow_interval_brings_more_decimals() {
         let mean = Mean::from_iter([50.001, 50.002, 50.003]);
         let margin = Some("± 0.002".to_owned());
-        assert_eq!(
-            estimate(Unit::Count, &mean, ALL_DIGITS),
-            Some(("50.002".into(), margin.clone()))
-        );
-        assert_eq!(estimate(Unit::Count, &mean, 4), Some(("50.00".into(), margin)));
+        assert_eq!(estimate(Unit::Count, &mean), Some(("50.002".into(), margin)));
     }
 }

@@ -99,7 +99,6 @@ fn winner(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
         false => ("was quickest", "was slowest"),
     };
     Finding::write(report, |w| {
-        w.keep_all_digits();
         let place = w.place(first, |key| !key.chooses_protocol());
         let answer = match level.iter().find(|row| !ranking.ties(row)) {
             None if level.is_empty() => {
@@ -219,7 +218,6 @@ fn effect(report: &ReportData, key: usize, ranking: &Ranking, worse: &Row) -> Op
     let [better_setting, worse_setting] =
         [best, worse].map(|row| report.settings(&row.choices, &[key]));
     Finding::write(report, |w| {
-        w.keep_all_digits();
         let who = w.name_by(&[best, worse], |other| other.name != swept.name);
         Some(if ranking.is_by_misses() {
             let (fewest, most) = (w.mean(best, ranking.named)?, lagging(w, ranking, worse)?);

@@ -63,15 +63,7 @@ pub(super) fn delays(report: &ReportData, row: &Row) -> Option<Finding> {
                 text += &format!(", {share} within {}", w.amount(row, metric)?);
             }
         }
-        let last = match row.stats.round_limit + row.stats.stalled {
-            0 => w.aside(|w| {
-                Some(format!(
-                    " Each node sent {} copies of each rumor.",
-                    w.mean(row, Metric::Copies)?
-                ))
-            }),
-            _ => " Some trials were cut short.".into(),
-        };
-        Some(text + "." + &last)
+        let is_cut = row.stats.round_limit + row.stats.stalled > 0;
+        Some(text + if is_cut { ". Some trials were cut short." } else { "." })
     })
 }

@@ -2,7 +2,11 @@
 
 use super::{Finding, listed, stream, writer::Writer};
 use crate::report::{
-    data::ReportData, number::as_given, row::Row, subject::Subject, swept_key::SweptKey,
+    data::ReportData,
+    number::{as_given, estimate},
+    row::Row,
+    subject::Subject,
+    swept_key::SweptKey,
     target::Standings,
 };
 use crate::stats::Unit;
@@ -13,7 +17,7 @@ const MAX_KEYS: usize = 3;
 pub(super) fn findings(report: &ReportData, standings: &Standings) -> Vec<Finding> {
     let (answer, unit) = (standings.answer(), standings.unit(report));
     let cost = |w: &mut Writer, row: &Row| {
-        let cost = w.estimate(Unit::Count, standings.cost(row));
+        let cost = estimate(Unit::Count, standings.cost(row));
         cost.map_or(String::new(), |cost| format!(", at {} {unit}", w.quote(row, unit, cost)))
     };
     let opening = Finding::write(report, |w| {

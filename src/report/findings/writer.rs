@@ -4,12 +4,12 @@ use crate::{
     protocol::MetricLabel,
     report::{
         data::ReportData,
-        number::{ALL_DIGITS, count, counted, estimate},
+        number::{count, counted, estimate},
         row::Row,
         swept_key::SweptKey,
         wording::own_figure,
     },
-    stats::{Difference, Mean, Metric, Share, Unit},
+    stats::{Difference, Metric, Share, Unit},
 };
 
 const MAX_WORDS: usize = 35;
@@ -51,8 +51,6 @@ enum Brevity {
 pub(super) struct Writer<'r> {
     report: &'r ReportData<'r>,
     brevity: Brevity,
-    /// The most significant digits of a mean.
-    digits: i32,
     quotes: Vec<Quote>,
 }
 
@@ -63,7 +61,7 @@ impl Finding {
         text: impl Fn(&mut Writer) -> Option<String>,
     ) -> Option<Self> {
         let write = |brevity| {
-            let mut writer = Writer { report, brevity, digits: 4, quotes: Vec::new() };
+            let mut writer = Writer { report, brevity, quotes: Vec::new() };
             let (text, numbers_points) = (text(&mut writer)?, brevity == Brevity::NumberedPoints);
             Some(Self { text, quotes: writer.quotes, numbers_points })
         };
@@ -81,12 +79,6 @@ impl Finding {
 }
 
 impl Writer<'_> {
-    /// Gives each further mean the digits that its margin warrants, so that two means which clearly
-    /// differ do not look the same.
-    pub fn keep_all_digits(&mut self) {
-        self.digits = ALL_DIGITS;
-    }
-
     /// False once the finding has proved too long in its fullest form.
     pub fn has_room(&self) -> bool {
         self.brevity == Brevity::Full
@@ -148,7 +140,7 @@ impl Writer<'_> {
     }
 
     pub fn mean(&mut self, row: &Row, metric: Metric) -> Option<String> {
-        let mean = self.estimate(metric.figure().unit, row.stats.mean(metric))?;
+        let mean = estimate(metric.figure().unit, row.stats.mean(metric))?;
         Some(self.quote(row, &self.report.heading(metric), mean))
     }
 
@@ -166,12 +158,8 @@ impl Writer<'_> {
     /// The mean of one of the protocol's own metrics.
     pub fn own_mean(&mut self, row: &Row, metric: &MetricLabel) -> Option<String> {
         let (label, unit) = own_figure(metric);
-        let mean = self.estimate(unit, &row.own_mean(metric))?;
+        let mean = estimate(unit, &row.own_mean(metric))?;
         Some(self.quote(row, &label, mean))
-    }
-
-    pub fn estimate(&self, unit: Unit, mean: &Mean) -> Option<(String, Option<String>)> {
-        estimate(unit, mean, self.digits)
     }
 
     /// As in "3 of 20 trials". `deed` says what those trials did.

@@ -180,7 +180,7 @@ impl<'a, Part> TableBuilder<'a, Part> {
     fn estimate_of(&mut self, heading: &str, unit: Unit, mean: impl Fn(&Row, &Part) -> Marked) {
         let texts = |row: &Row, part: &Part| {
             let (mean, mark) = mean(row, part);
-            let (mean, margin) = number::estimate(unit, &mean, number::ALL_DIGITS)?;
+            let (mean, margin) = number::estimate(unit, &mean)?;
             Some((mean, margin.unwrap_or_default() + mark))
         };
         self.number(heading, |row, part| {

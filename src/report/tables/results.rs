@@ -126,7 +126,7 @@ fn add_distance(table: &mut TableBuilder<()>) {
     let distance = |row: &Row| {
         report.focus.score(row).filter(|_| row.number != best.number)?;
         let lag = row.stats.by_trial.minus(&best.stats.by_trial, metric.to_last_heard());
-        number::estimate(Unit::Count, &lag.mean, number::ALL_DIGITS)
+        number::estimate(Unit::Count, &lag.mean)
     };
     table.number(&report.with_unit("behind\nthe first", metric.figure().unit), |row, ()| {
         Some(distance(row)?.0)
