@@ -111,13 +111,6 @@ impl<'a> ReportData<'a> {
         self.declared(|protocol| &protocol.metrics)
     }
 
-    /// The first plotted metric of a protocol with a goal, which may tell how well it was met.
-    pub fn quality(&self) -> Option<&'a MetricLabel> {
-        self.own_metrics()
-            .into_iter()
-            .find(|metric| metric.is_plotted && self.subject == Subject::Goal)
-    }
-
     /// The names of the properties that any trial has broken.
     pub fn broken_properties(&self) -> IndexSet<&'a str> {
         self.rows.iter().flat_map(|row| row.stats.broken.keys()).map(String::as_str).collect()

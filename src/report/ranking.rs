@@ -15,8 +15,8 @@ const TIE: f64 = 0.1;
 /// Rows by one figure.
 pub(super) struct Ranking<'r> {
     pub metric: Metric,
-    /// What the figure is called: where all nodes were informed, the last to hear is the last of all.
-    pub named: Metric,
+    /// The figure that `metric` equals in a row whose trials all informed all.
+    if_complete: Metric,
     /// At least two, each with its mean, the lowest first.
     pub rows: Vec<(&'r Row<'r>, f64)>,
     /// The rows that are left out because they missed more.
@@ -46,9 +46,7 @@ impl<'r> Ranking<'r> {
         let is_ranked = |row: &Row| by_speed.rows.iter().any(|(it, _)| it.number == row.number);
         by_speed.left_out = rows.iter().copied().filter(|row| !is_ranked(row)).collect();
         by_speed.error_rate = by_misses.error_rate;
-        if by_speed.rows.iter().all(|(row, _)| row.is_complete()) {
-            by_speed.named = speed;
-        }
+        by_speed.if_complete = speed;
         if by_speed.left_out.is_empty() { vec![by_speed] } else { vec![by_speed, by_misses] }
     }
 
@@ -61,7 +59,7 @@ impl<'r> Ranking<'r> {
         rows.sort_by(|a, b| a.1.total_cmp(&b.1));
         (rows.len() > 1).then(|| Self {
             metric,
-            named: metric,
+            if_complete: metric,
             rows,
             left_out: Vec::new(),
             error_rate: error_rate / pairs,
@@ -75,6 +73,13 @@ impl<'r> Ranking<'r> {
     /// All rows but the first, from the lowest mean up.
     pub fn others(&self) -> impl Iterator<Item = &'r Row<'r>> {
         self.rows[1..].iter().map(|&(row, _)| row)
+    }
+
+    /// The figure by which a sentence compares the first row with the `others`. If they all informed
+    /// all, it speaks of that rather than of the last node reached.
+    pub fn named<'o>(&self, others: impl IntoIterator<Item = &'o Row<'o>>) -> Metric {
+        let are_complete = self.first().is_complete() && others.into_iter().all(Row::is_complete);
+        if are_complete { self.if_complete } else { self.metric }
     }
 
     pub fn is_by_misses(&self) -> bool {

@@ -61,12 +61,6 @@ impl<'a> SweptKey<'a> {
         if self.is_of_a_protocol { format!("“{}”", self.label) } else { self.label.clone() }
     }
 
-    /// The key as the subject of a sentence.
-    pub fn words(&self) -> String {
-        let is_plural = ["nodes", "rumors", "rounds"].contains(&&*self.label);
-        format!("{}{}", if is_plural { "the number of " } else { "" }, self.label)
-    }
-
     /// Whether it sets how often the rumors of a stream are published.
     pub fn is_of_rate(&self) -> bool {
         self.name.starts_with("rumor.every")

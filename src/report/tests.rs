@@ -346,7 +346,7 @@ fn a_sweep_from_one_rumor_to_many_is_judged_by_its_further_rumors() {
     let report = Report::of_run(
         "nodes = 64\n[sweep]\nprotocol = ['push', 'push-pull']\nrumor.count = [1, 3]",
     );
-    report.shows("With rumors = 3, push-pull took 6.00 rounds to inform all of a further rumor");
+    report.shows("With rumors = 3, push-pull took 6.00 rounds per further rumor to inform all");
 }
 
 #[test]

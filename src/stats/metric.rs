@@ -150,15 +150,15 @@ metrics! { record;
     FirstRounds("first_rounds", Rounds) => record.rumors.as_ref()?.first()?.rounds as f64,
     FirstBits("first_bits_per_node", Count) => per_node(record, record.rumors.as_ref()?.first()?.bits.total),
     FurtherRoundsToAll("further_rounds_to_all", Rounds)
-        .shown("further rumor:\nrounds to all", "rounds to inform all of a further rumor")
-        .ranks("took {} to inform all of a further rumor") => further_rounds_to_all(record),
+        .shown("further rumor:\nrounds to all", "rounds to inform all, per further rumor")
+        .ranks("took {} per further rumor to inform all") => further_rounds_to_all(record),
     FurtherLastHeardRound("further_last_heard_round", Rounds)
-        .shown("further rumor:\nrounds to last", "rounds to a further rumor's last node")
-        .ranks("took {} to a further rumor's last node")
+        .shown("further rumor:\nrounds to last", "rounds to the last node reached, per further rumor")
+        .ranks("took {} per further rumor to the last node reached")
         => further(record, |rumor| Some(rumor.last_heard_round.or(rumor.rounds_to_all)? as f64)),
     FurtherMissedShare("further_missed_share", Share)
         .shown("further rumor:\nnodes missed", "share of nodes that a further rumor missed")
-        .ranks("missed {} of the nodes with a further rumor")
+        .ranks("missed {} of the nodes per further rumor")
         => further(record, |rumor| further_missed_share(record, rumor)),
     FurtherRounds("further_rounds", Rounds) => further(record, |rumor| Some(rumor.rounds as f64)),
     FurtherBits("further_bits_per_node", Count)

@@ -9,7 +9,6 @@ use super::{
 use crate::{
     report::{
         data::ReportData,
-        label::capitalised,
         ranking::{ERROR_RATE, Ranking},
         row::{Row, distinct, groups},
         subject::Subject,
@@ -85,13 +84,12 @@ fn of_protocols(report: &ReportData, mut rankings: Vec<Ranking>) -> Vec<Finding>
     let leader = |ranking: &Ranking| ranking.first().point.protocol.name().to_owned();
     let has_winner = |ranking: &Ranking| ranking.others().all(|row| ranking.is_behind(row));
     let first = rankings.pop().filter(|first| leader(first) != leader(&last) && has_winner(first));
-    let ranked = first.iter().chain([&last]).filter_map(|ranking| winner(report, ranking));
-    ranked.chain(over_all_rumors(report, &last)).collect()
+    first.iter().chain([&last]).filter_map(|ranking| winner(report, ranking)).collect()
 }
 
 /// Who won, who ties, or that the trials cannot tell. Then who was left out for failing, and who came last.
 fn winner(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
-    let first = ranking.first();
+    let (first, metric) = (ranking.first(), ranking.named(ranking.others()));
     let (behind, level): (Vec<_>, Vec<_>) =
         ranking.others().partition(|row| ranking.is_behind(row));
     let (won, lost) = match ranking.is_by_misses() {
@@ -102,34 +100,38 @@ fn winner(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
         let place = w.place(first, |key| !key.chooses_protocol());
         let answer = match level.iter().find(|row| !ranking.ties(row)) {
             None if level.is_empty() => {
-                format!("{} {won}, and {}.", name(w, first), w.result(first, ranking.named)?)
+                format!("{} {won}, and {}.", name(w, first), w.result(first, metric)?)
             }
             None => {
                 let tied = [&[first], &level[..]].concat();
-                let lowest = w.mean(first, ranking.named)?;
-                let highest = lagging(w, ranking, level.last()?)?;
+                let lowest = w.mean(first, metric)?;
+                let highest = lagging(w, ranking, metric, level.last()?)?;
                 let range =
                     if lowest == highest { lowest } else { format!("{lowest} to {highest}") };
                 let wrong = tied.iter().map(|row| unless_right(row)).max()?;
-                let result = report.result(ranking.named, &range);
+                let result = report.result(metric, &range);
                 format!("{} tie: they {result}{wrong}.", names(w, &tied))
             }
-            Some(_) if !w.has_room() => format!(
-                "{} {}, but the trials are too few to rank it.",
-                name(w, first),
-                w.result(first, ranking.named)?
-            ),
-            Some(rival) => format!(
-                "{} {}, but the trials are too few to tell it from {}, with {}.",
-                name(w, first),
-                w.result(first, ranking.named)?,
-                name(w, rival),
-                behind_by(w, ranking, rival)?
-            ),
+            Some(rival) => {
+                let lead = format!("{} {}", name(w, first), w.result(first, metric)?);
+                let doubt = match w.has_room() {
+                    true => format!(
+                        "tell it from {}, with {}",
+                        name(w, rival),
+                        behind_by(w, ranking, metric, rival)?
+                    ),
+                    false => "show that it leads".into(),
+                };
+                format!("{lead}, but the trials are too few to {doubt}.")
+            }
         };
         let last = w.aside(|w| {
             let &last = behind.last()?;
-            Some(format!(" {} {lost}, with {}.", name(w, last), behind_by(w, ranking, last)?))
+            Some(format!(
+                " {} {lost}, with {}.",
+                name(w, last),
+                behind_by(w, ranking, metric, last)?
+            ))
         });
         Some(place + &answer + &last + &left_out(w, report, &ranking.left_out))
     })
@@ -156,40 +158,21 @@ fn left_out(w: &Writer, report: &ReportData, rows: &[&Row]) -> String {
     match rows {
         [] => String::new(),
         _ if w.has_room() => format!(" {} {reason}.", names(w, rows)),
-        _ => format!(" Others {reason}."),
+        _ => format!(" Some others {reason}."),
     }
 }
 
-/// The mean of a row other than the first, which is quoted with its lag.
-fn lagging(w: &mut Writer, ranking: &Ranking, row: &Row) -> Option<String> {
-    let (unit, difference) = (ranking.metric.figure().unit, ranking.lag(row));
-    let mean = w.mean(row, ranking.named)?;
-    w.with_lag(Lag { difference, unit, error_rate: ranking.error_rate });
+/// The mean of a row other than the first, which is quoted with its lag behind the first.
+fn lagging(w: &mut Writer, ranking: &Ranking, metric: Metric, row: &Row) -> Option<String> {
+    let (mean, unit) = (w.mean(row, metric)?, metric.figure().unit);
+    w.with_lag(Lag { difference: ranking.lag(row), unit, error_rate: ranking.error_rate });
     Some(mean)
 }
 
-/// The same for a sentence that has named the figure. Rounds and units of time go without saying there.
-fn behind_by(w: &mut Writer, ranking: &Ranking, row: &Row) -> Option<String> {
-    let is_in_ms =
-        ranking.metric.figure().unit == Unit::Time && row.point.conditions.timing.is_in_ms;
-    Some(lagging(w, ranking, row)? + if is_in_ms { " ms" } else { "" } + unless_right(row))
-}
-
-/// Compares the winner on further rumors with its best rival by total rounds. Its lead may not make
-/// up for a slow first rumor, or for a long wait after each.
-fn over_all_rumors(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
-    let rounds = |row: &Row| row.value(Metric::Rounds).unwrap_or_default();
-    let other = ranking.others().min_by(|a, b| rounds(a).total_cmp(&rounds(b)));
-    let other = other.filter(|_| ranking.metric == Metric::FurtherLastHeardRound)?;
-    Finding::write(report, |w| {
-        let [winner, rival] = [ranking.first(), other].map(|row| name(w, row));
-        Some(format!(
-            "{}{winner} took {} to run all rumors to their ends, and {rival} took {}.",
-            w.place(other, |key| !key.chooses_protocol()),
-            w.amount(ranking.first(), Metric::Rounds)?,
-            w.mean(other, Metric::Rounds)?,
-        ))
-    })
+/// As [`lagging`], for a sentence that has named the unit before. Only `ms` is repeated.
+fn behind_by(w: &mut Writer, ranking: &Ranking, metric: Metric, row: &Row) -> Option<String> {
+    let is_in_ms = metric.figure().unit == Unit::Time && row.point.conditions.timing.is_in_ms;
+    Some(lagging(w, ranking, metric, row)? + if is_in_ms { " ms" } else { "" } + unless_right(row))
 }
 
 /// The findings on one key: its widest clear difference in speed and that in misses, or that it has
@@ -214,27 +197,26 @@ fn of_key_in(report: &ReportData, key: usize, rankings: &[Ranking]) -> Vec<Findi
 
 /// The sentence begins with the quicker setting, or with the setting that fails.
 fn effect(report: &ReportData, key: usize, ranking: &Ranking, worse: &Row) -> Option<Finding> {
-    let (swept, best) = (&report.keys[key], ranking.first());
-    let [better_setting, worse_setting] =
-        [best, worse].map(|row| report.settings(&row.choices, &[key]));
+    let (best, metric) = (ranking.first(), ranking.named([worse]));
     Finding::write(report, |w| {
-        let who = w.name_by(&[best, worse], |other| other.name != swept.name);
+        let who = w.name_by(&[best, worse], |other| other.name != report.keys[key].name);
+        let [better_setting, worse_setting] = [w.setting(best, key)?, w.setting(worse, key)?];
         Some(if ranking.is_by_misses() {
-            let (fewest, most) = (w.mean(best, ranking.named)?, lagging(w, ranking, worse)?);
-            let result = report.result(ranking.named, &most);
+            let (fewest, most) = (w.mean(best, metric)?, lagging(w, ranking, metric, worse)?);
+            let result = report.result(metric, &most);
             format!("With {worse_setting}, {who} {result}, against {fewest} with {better_setting}.")
         } else {
-            let (result, other) = (w.result(best, ranking.named)?, behind_by(w, ranking, worse)?);
+            let (result, other) = (w.result(best, metric)?, behind_by(w, ranking, metric, worse)?);
             format!("With {better_setting}, {who} {result}, against {other} with {worse_setting}.")
         })
     })
 }
 
 fn no_effect(report: &ReportData, key: usize, rankings: &[Ranking]) -> Option<Finding> {
-    let (key, figure) = (report.keys[key].words(), report.words(rankings.first()?.named));
-    let text = match rankings.iter().all(Ranking::is_even) {
-        true => format!("{} changed the {figure} in no trial.", capitalised(&key)),
-        false => format!("The trials are too few to tell whether {key} changes the {figure}."),
-    };
-    Finding::write(report, |_| Some(text.clone()))
+    let (key, first) = (&report.keys[key].label, rankings.first()?);
+    let figure = report.words(first.named(first.others()));
+    Some(Finding::plain(match rankings.iter().all(Ranking::is_even) {
+        true => format!("In no trial did “{key}” change the {figure}."),
+        false => format!("The trials are too few to tell whether “{key}” changes the {figure}."),
+    }))
 }

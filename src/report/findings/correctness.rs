@@ -10,7 +10,6 @@ use crate::{
 const MAX_PROPERTIES: usize = 2;
 
 pub(super) fn findings(report: &ReportData) -> Vec<Finding> {
-    let say = |text: &str| Finding::write(report, |_| Some(text.into()));
     let tested = report.distinct(Row::is_tested);
     let worst_of = |property| {
         let [_, row] = extremes(&tested, |row| row.breaks_of(property).value())?;
@@ -24,10 +23,10 @@ pub(super) fn findings(report: &ReportData) -> Vec<Finding> {
         findings.extend(broken(report, property, row, is_alone));
     }
     if worst.is_empty() && tested.iter().any(|row| row.stats.breaks.of > row.stats.untested_ends) {
-        findings.extend(say("No property was broken in any tested trial."));
+        findings.push(Finding::plain("No property was broken in any tested trial."));
     }
     if tested.iter().any(|row| row.stats.untested_ends > 0) {
-        findings.extend(say(
+        findings.push(Finding::plain(
             "`max_rounds` cut off trials before their `at_end` properties could be tested.",
         ));
     }

@@ -36,20 +36,18 @@ pub(super) fn findings(report: &ReportData, rows: &[&Row], earlier: &[Finding]) 
                 let trials = w.trials(row, "informed all", row.successes());
                 text += &format!(", and informed all in {trials}");
             }
-            Some(text + ".")
+            let is_least = metric == Metric::DeliveredShare && rows.len() > 1;
+            Some(text + if is_least { ", the lowest share of the sweep." } else { "." })
         })
         .filter(|_| !is_said)
     };
     let never_fails = |row: &&Row| metrics.iter().all(|&metric| failed(row, metric).is_none());
     let sound = by_protocol(rows.to_vec()).into_iter().filter(|rows| rows.iter().all(never_fails));
-    metrics
-        .iter()
-        .filter_map(worst)
-        .chain(successes(report, &sound.flatten().collect::<Vec<_>>()))
-        .collect()
+    let successes = successes(report, &Vec::from_iter(sound.flatten()));
+    metrics.iter().filter_map(worst).chain(successes).collect()
 }
 
-/// That these rows, which are all of their protocols' rows, never failed.
+/// Says that the protocols of these rows never failed. The rows must be all that those protocols have.
 fn successes(report: &ReportData, rows: &[&Row]) -> Option<Finding> {
     let names = IndexSet::<_>::from_iter(rows.iter().map(|row| row.point.protocol.name()));
     let mut all = report.scenario.points().iter();
@@ -65,5 +63,5 @@ fn successes(report: &ReportData, rows: &[&Row]) -> Option<Finding> {
         }
         _ => format!("Every trial{whose} {}.", report.deed(rows)),
     };
-    Finding::write(report, |_| Some(text.clone()))
+    Some(Finding::plain(text))
 }

@@ -48,7 +48,7 @@ fn of_part(report: &ReportData) -> Vec<Finding> {
     match (report.subject, Standings::of(report)) {
         _ if rows.is_empty() => Vec::new(),
         (Subject::UnsentRumor, _) => {
-            by_protocol(rows).iter().filter_map(|rows| unsent_rumor(report, rows[0])).collect()
+            by_protocol(rows).iter().map(|it| unsent_rumor(it[0])).collect()
         }
         (Subject::OwnFigures, standings) => {
             let answer = standings.iter().flat_map(|standings| target::findings(report, standings));
@@ -60,8 +60,8 @@ fn of_part(report: &ReportData) -> Vec<Finding> {
     }
 }
 
-/// Limits come first, then how soon the points did their job, and right after the first of those
-/// findings how often they failed to.
+/// Limits come first, and then how soon the points did their job. If any point failed, the second
+/// finding says so.
 fn of_speed(report: &ReportData, rows: &[&Row]) -> Vec<Finding> {
     let mut findings = safe_slack::findings(report);
     findings.extend(stream::capacities(report));
@@ -73,22 +73,32 @@ fn of_speed(report: &ReportData, rows: &[&Row]) -> Vec<Finding> {
     let is_failure = failures.iter().any(Finding::has_figures);
     let at = if is_failure { findings.len().min(1) } else { findings.len() };
     findings.splice(at..at, failures);
-    let quality =
-        report.quality().and_then(|metric| own_figures::level(report, metric, rows, false));
-    findings.extend(quality);
+    // The first plotted metric of a protocol with a goal may tell how well the goal was met.
+    let quality = report.own_metrics().into_iter().find(|metric| metric.is_plotted);
+    let quality = quality.filter(|_| report.subject == Subject::Goal);
+    findings.extend(quality.and_then(|metric| own_figures::level(report, metric, rows, false)));
     findings
 }
 
 /// What the first point did, where nothing is shown to set the points apart.
 fn of_one_point(report: &ReportData, rows: &[&Row]) -> Vec<Finding> {
     let row = *rows.iter().find(|row| row.is_complete()).unwrap_or(&rows[0]);
-    let findings = match report.subject {
-        Subject::Stream => vec![stream::delays(report, row)],
-        Subject::Goal => vec![goal(report, row)],
-        _ if rows.len() > 1 => vec![reach(report, row)],
-        _ => vec![reach(report, row), further_rumors(report, row), waste(report, row)],
-    };
-    findings.into_iter().flatten().collect()
+    let mut findings = Vec::from_iter(match report.subject {
+        Subject::Stream => stream::delays(report, row),
+        Subject::Goal => goal(report, row),
+        _ => reach(report, row),
+    });
+    if rows.len() == 1 && report.subject == Subject::Rumor {
+        let mut add = |metric, before, after| {
+            findings.extend(Finding::write(report, |w| {
+                row.whole_value(metric)?;
+                Some(format!("{before}{}{after}.", w.amount(row, metric)?))
+            }))
+        };
+        add(Metric::FurtherRoundsToAll, "Each further rumor informed all in ", "");
+        add(Metric::WasteShare, "", " of the rumor messages informed nobody");
+    }
+    findings
 }
 
 fn reach(report: &ReportData, row: &Row) -> Option<Finding> {
@@ -101,25 +111,11 @@ fn reach(report: &ReportData, row: &Row) -> Option<Finding> {
         let mut text = format!("{} informed {whom} in {}", w.name(row), w.amount(row, metric)?);
         for (share, metric) in [("half", Metric::TimeToHalf), ("99%", Metric::TimeTo99)] {
             if row.whole_value(metric).is_some() {
-                text += &format!(", {share} in {}", w.mean(row, metric)?);
+                let unit = report.suffix(to_all.figure().unit);
+                text += &format!(", {share} in {}{unit}", w.mean(row, metric)?);
             }
         }
         Some(text + if row.has_many_rumors() { ", with its first rumor." } else { "." })
-    })
-}
-
-fn further_rumors(report: &ReportData, row: &Row) -> Option<Finding> {
-    let metric = Metric::FurtherRoundsToAll;
-    row.whole_value(metric)?;
-    Finding::write(report, |w| {
-        Some(format!("Each further rumor informed all in {}.", w.amount(row, metric)?))
-    })
-}
-
-fn waste(report: &ReportData, row: &Row) -> Option<Finding> {
-    row.whole_value(Metric::WasteShare)?;
-    Finding::write(report, |w| {
-        Some(format!("{} of the rumor messages informed nobody.", w.mean(row, Metric::WasteShare)?))
     })
 }
 
@@ -130,14 +126,12 @@ fn goal(report: &ReportData, row: &Row) -> Option<Finding> {
     })
 }
 
-fn unsent_rumor(report: &ReportData, row: &Row) -> Option<Finding> {
-    Finding::write(report, |_| {
-        Some(format!(
-            "The protocol {} never sent the rumor. If it is about something else, declare \
-             `runs_for` or a `goal` in its definition, so that its runs end by that.",
-            row.point.protocol.name()
-        ))
-    })
+fn unsent_rumor(row: &Row) -> Finding {
+    Finding::plain(format!(
+        "The protocol {} never sent the rumor. If it is about something else, declare \
+         `runs_for` or a `goal` in its definition, so that its runs end by that.",
+        row.point.protocol.name()
+    ))
 }
 
 /// Of the rows that have the figure, those with the lowest and the highest.

@@ -1,6 +1,8 @@
 //! In steps mode, up to which slack a protocol does its job in each order.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
+
+use indexmap::IndexMap;
 
 use super::{Finding, comparisons::lines, listed, writer::Writer};
 use crate::{
@@ -9,37 +11,34 @@ use crate::{
     report::{
         data::{ReportData, SLACK},
         number::{count, figure},
-        row::{Row, groups},
+        row::{Row, Rows},
         swept_key::SweptKey,
     },
 };
 
-/// The rows of one protocol in one order, by rising slack.
-type Line<'r> = Vec<&'r Row<'r>>;
-
 pub(super) fn findings(report: &ReportData) -> Vec<Finding> {
     let mut lines = lines(report, |key| key.name == SLACK, |row| row.is_in_steps());
     lines.iter_mut().for_each(|rows| rows.sort_by_key(|row| slack(row)));
-    // Under an adversary, each `burst` repeats one line.
+    // An adversary ignores `burst`, so the lines of its values have the same trials.
     let mut seen = HashSet::new();
     lines.retain(|rows| seen.insert(Vec::from_iter(rows.iter().map(|row| row.original()))));
-    let firsts = Vec::from_iter(lines.iter().map(|rows| rows[0]));
-    let by_first = HashMap::<_, _>::from_iter(lines.iter().map(|rows| (rows[0].number, rows)));
-    let of_setting = |firsts: Vec<&Row>| {
-        limits(report, &Vec::from_iter(firsts.iter().map(|first| by_first[&first.number].clone())))
-    };
-    let settings = groups(&firsts, &report.keys_where(|key| !is_of_order(key)));
-    settings.into_iter().take(super::MAX_FINDINGS).flat_map(of_setting).collect()
+    let (keys, mut settings) =
+        (report.keys_where(|key| !is_of_order(key)), IndexMap::<_, Vec<_>>::new());
+    for line in lines {
+        settings.entry(line[0].choices_of(&keys)).or_default().push(line);
+    }
+    settings.values().take(super::MAX_FINDINGS).flat_map(|orders| limits(report, orders)).collect()
 }
 
-/// One finding for all these orders, or as few as are short enough.
-fn limits(report: &ReportData, orders: &[Line]) -> Vec<Finding> {
+/// One finding for all these orders, or as few findings as are short enough. Each order has the rows
+/// of one protocol, by rising slack.
+fn limits(report: &ReportData, orders: &[Rows]) -> Vec<Finding> {
     let rows = orders.concat();
     let is_tested =
         |row: &&Row| row.is_tested() && !row.has_untested_trials() && row.stats.untested_ends == 0;
     let kept = if rows.iter().all(is_tested) { " and kept its properties" } else { "" };
     let caveat = match rows.iter().any(|row| scheduler(row).is_adversary()) {
-        true => " An adversary shows a slack unsafe, never safe.",
+        true => " Another adversary may do more harm.",
         false => "",
     };
     let finding = Finding::write(report, |w| {

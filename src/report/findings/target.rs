@@ -37,11 +37,8 @@ pub(super) fn findings(report: &ReportData, standings: &Standings) -> Vec<Findin
     let rival = standings.rows.iter().find(|row| standings.is_rival(row)).and_then(|row| {
         let claim = if answer.is_some() { "is cheaper" } else { "is the cheapest that may pass" };
         Finding::write(report, |w| {
-            Some(format!(
-                "{} {claim}{}, but it takes more trials to decide it.",
-                w.name(row),
-                cost(w, row)
-            ))
+            let (name, cost) = (w.name(row), cost(w, row));
+            Some(format!("{name} {claim}{cost}, but it takes more trials to tell if it passes."))
         })
     });
     let delays = answer
@@ -53,24 +50,17 @@ pub(super) fn findings(report: &ReportData, standings: &Standings) -> Vec<Findin
 
 /// Names the keys of which the row has the lowest number that was tried, if a lower is possible.
 fn lowest_values(report: &ReportData, row: &Row) -> Option<Finding> {
-    let is_lowest = |(key, choice): &(&SweptKey, &Option<usize>)| {
-        let Some((own, kind)) =
-            choice.and_then(|choice| key.values[choice].as_f64()).zip(key.key.map(|key| &key.kind))
-        else {
-            return false;
-        };
-        let has_lower = [own - 1.0, own * 0.99]
-            .iter()
-            .any(|&lower| lower < own && kind.accept(&lower.into()).is_some());
-        let mut others = key.values.iter().filter_map(|value| value.as_f64());
+    let if_lowest = |(key, choice): (&SweptKey, &Option<usize>)| {
+        let (own, kind) = (key.values[(*choice)?].as_f64()?, &key.key?.kind);
+        let is_lower = |&lower: &f64| lower < own && kind.accept(&lower.into()).is_some();
+        let has_lower = [own - 1.0, own * 0.99].iter().any(is_lower);
+        let is_lowest = key.values.iter().filter_map(|it| it.as_f64()).all(|other| own <= other);
         let is_amount = !key.is_arbitrary() && key.name != "rumor.source";
-        key.values.len() > 1 && is_amount && has_lower && others.all(|other| own <= other)
+        (key.values.len() > 1 && is_amount && has_lower && is_lowest).then(|| key.title())
     };
-    let keys = report.keys.iter().zip(&row.effective).filter(is_lowest);
-    let keys = Vec::from_iter(keys.map(|(key, _)| key.title()).take(MAX_KEYS));
-    let text = format!(
-        "The answer has the lowest {} of the sweep, so a lower value may do too.",
-        listed(&keys)
-    );
-    Finding::write(report, |_| (!keys.is_empty()).then(|| text.clone()))
+    let keys = report.keys.iter().zip(&row.effective).filter_map(if_lowest);
+    let keys = listed(&Vec::from_iter(keys.take(MAX_KEYS)));
+    let text =
+        format!("The answer has the lowest {keys} of the sweep, so a lower value may do too.");
+    (!keys.is_empty()).then(|| Finding::plain(text))
 }

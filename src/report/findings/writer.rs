@@ -1,5 +1,6 @@
 //! Writes a finding: it keeps the finding short, and notes each figure that goes into it.
 
+use super::listed;
 use crate::{
     protocol::MetricLabel,
     report::{
@@ -69,6 +70,11 @@ impl Finding {
         fuller.find(Self::is_short).or_else(|| write(Brevity::NumberedPoints))
     }
 
+    /// A finding that quotes no figure and names no point.
+    pub(super) fn plain(text: impl Into<String>) -> Self {
+        Self { text: text.into(), quotes: Vec::new(), numbers_points: false }
+    }
+
     pub(super) fn is_short(&self) -> bool {
         self.text.split_whitespace().count() <= MAX_WORDS
     }
@@ -106,10 +112,8 @@ impl Writer<'_> {
         let effective = Vec::from_iter((0..self.report.keys.len()).map(in_any));
         let (protocol, settings) =
             (row.point.protocol.name(), self.report.settings(&effective, &keys));
-        // A case may go by its protocol's name.
-        match settings.strip_prefix(protocol).map_or(&*settings, |rest| {
-            if rest.is_empty() { rest } else { rest.strip_prefix(", ").unwrap_or(&settings) }
-        }) {
+        // A case may go by its protocol's name, which need not be said twice.
+        match &*Vec::from_iter(settings.split(", ").filter(|&it| it != protocol)).join(", ") {
             "" => protocol.into(),
             settings => format!("{protocol} ({settings})"),
         }
@@ -117,9 +121,16 @@ impl Writer<'_> {
 
     /// The `wanted` settings that the rows of a finding share, as its opening words: `With nodes = 8, `.
     pub fn place(&self, row: &Row, wanted: impl Fn(&SweptKey) -> bool) -> String {
-        let settings = self.report.settings(&row.choices, &self.report.keys_where(wanted));
+        let keys = self.report.keys_where(wanted);
+        let settings = Vec::from_iter(keys.into_iter().filter_map(|key| self.setting(row, key)));
         let is_said = settings.is_empty() || self.brevity == Brevity::NumberedPoints;
-        if is_said { String::new() } else { format!("With {settings}, ") }
+        if is_said { String::new() } else { format!("With {}, ", listed(&settings)) }
+    }
+
+    /// The row's setting of a key. It is put in quotes if its commas would run into the sentence's.
+    pub fn setting(&self, row: &Row, key: usize) -> Option<String> {
+        let setting = self.report.keys[key].setting(row.choices[key]?);
+        Some(if setting.contains(", ") { format!("“{setting}”") } else { setting })
     }
 
     /// Quotes a `value` of the row, and gives it back.

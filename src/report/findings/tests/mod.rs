@@ -122,7 +122,7 @@ fn the_scenario_adversary_opens_with_the_slack_in_three_orders() {
     assert_eq!(
         text(&toml).lines().next().unwrap(),
         "jpp always informed all nodes up to slack 8 (largest tried) in random order, slack 2 against the general \
-         adversary and slack 1 against its own adversary. An adversary shows a slack unsafe, never safe."
+         adversary and slack 1 against its own adversary. Another adversary may do more harm."
     );
 }
 
