@@ -1,7 +1,5 @@
 //! Sorts points into lines and panels, so that no plot averages over a swept key.
 
-use std::collections::HashSet;
-
 use indexmap::IndexSet;
 
 use super::{Plot, Priority};
@@ -31,7 +29,8 @@ pub(super) struct Panel<'a> {
 }
 
 pub(super) struct Line<'a> {
-    label: String,
+    /// It is empty if the panel has no other line.
+    pub label: String,
     pub style: Style,
     /// The line's rows, which differ only in the key that the plot runs along.
     pub rows: Rows<'a>,
@@ -47,10 +46,10 @@ impl<'a> Panel<'a> {
     }
 
     pub fn series(&self, data: impl Fn(&[&'a Row<'a>]) -> Vec<Option<Datum>>) -> Vec<Series> {
-        let series = |Line { label, style, rows }: &Line<'a>| Series {
-            label: label.clone(),
-            style: *style,
-            data: data(rows),
+        let series = |line: &Line<'a>| Series {
+            label: line.label.clone(),
+            style: line.style,
+            data: data(&line.rows),
         };
         self.lines.iter().map(series).collect()
     }
@@ -75,17 +74,10 @@ impl<'a> Panels<'a> {
 
     /// Panels of lines, which run `along` a key's values if one is given.
     pub fn with_lines(report: &ReportData, rows: Rows<'a>, along: Option<usize>) -> Self {
-        Self::with_lines_where(report, rows, along, |_| true)
-    }
-
-    /// As [`Panels::with_lines`], where rows share a panel only if they `go_together`.
-    pub fn with_lines_where(
-        report: &ReportData,
-        rows: Rows<'a>,
-        along: Option<usize>,
-        go_together: fn(&[&Row]) -> bool,
-    ) -> Self {
-        let (line_keys, panel_keys) = split_keys(report, &rows, along, go_together);
+        let mut panel_keys =
+            Vec::from_iter((0..report.keys.len()).filter(|&key| Some(key) != along));
+        let line_keys = line_keys(report, &rows, &panel_keys);
+        panel_keys.retain(|key| !line_keys.contains(key));
         let lines_of = |rows: &[&Row]| {
             IndexSet::<_>::from_iter(rows.iter().map(|row| row.choices_of(&line_keys)))
         };
@@ -124,51 +116,30 @@ impl<'a> Panels<'a> {
         let pictures = Vec::from_iter(self.shown.iter().map(draw));
         let scales = Vec::from_iter(pictures.iter().flatten().map(|picture| &picture.scales));
         let has_own_scales = scales.windows(2).any(|pair| pair[0] != pair[1]);
+        let (name, panels) = (name.replace(['.', '_', ' '], "-"), self.all);
         let plot = |(at, picture): (usize, Option<_>)| {
-            let number = if self.all > 1 { format!("-{}", at + 1) } else { String::new() };
-            let (name, distance) =
-                (name.replace(['.', '_', ' '], "-") + &number, at.abs_diff(self.answer));
-            Some(Plot {
-                name,
-                priority,
-                distance,
-                panels: self.all,
-                has_own_scales,
-                picture: picture?,
-            })
+            let name = if panels > 1 { format!("{name}-{}", at + 1) } else { name.clone() };
+            let distance = at.abs_diff(self.answer);
+            Some(Plot { name, priority, distance, panels, has_own_scales, picture: picture? })
         };
         pictures.into_iter().enumerate().filter_map(plot).collect()
     }
 }
 
-/// The keys that tell a panel's lines apart, and those that tell the panels apart. Lines get the
-/// protocol, and as many more keys as there are styles for. A protocol's own keys come first, since
-/// they make variants of it.
-fn split_keys(
-    report: &ReportData,
-    rows: &[&Row],
-    along: Option<usize>,
-    go_together: fn(&[&Row]) -> bool,
-) -> (Vec<usize>, Vec<usize>) {
-    let keys = (0..report.keys.len()).filter(|&key| Some(key) != along);
-    let (mut of_lines, mut of_panels): (Vec<_>, Vec<_>) =
-        keys.partition(|&key| report.keys[key].name == "protocol");
-    let mut candidates = Vec::from_iter(of_panels.iter().copied().rev());
-    candidates.sort_by_key(|&key| !report.keys[key].chooses_protocol());
-    for key in candidates {
-        let more = [&of_lines[..], &[key]].concat();
-        let fewer = Vec::from_iter(of_panels.iter().copied().filter(|&other| other != key));
-        let mut lines = HashSet::new();
-        let has_styles = rows.iter().all(|row| {
-            lines.insert(row.choices_of(&more));
-            lines.len() <= Style::COUNT
-        });
-        if has_styles && groups(rows, &fewer).iter().all(|rows| go_together(rows)) {
-            (of_lines, of_panels) = (more, fewer);
+/// Those of the `keys` that tell a panel's lines apart: the protocol, and as many more as there are
+/// styles for. A protocol's own keys come first, since they make variants of it.
+fn line_keys(report: &ReportData, rows: &[&Row], keys: &[usize]) -> Vec<usize> {
+    let (mut taken, mut others): (Vec<usize>, Vec<usize>) =
+        keys.iter().rev().partition(|&&key| report.keys[key].name == "protocol");
+    others.sort_by_key(|&key| !report.keys[key].chooses_protocol());
+    for key in others {
+        taken.push(key);
+        if groups(rows, &taken).len() > Style::COUNT {
+            taken.pop();
         }
     }
-    of_lines.sort_unstable();
-    (of_lines, of_panels)
+    taken.sort_unstable();
+    taken
 }
 
 /// What a plot of the rows must say to stand alone, with their settings of the `shared` keys.

@@ -11,10 +11,7 @@ use crate::report::{
     row::Row,
     selection::spaced,
 };
-use crate::{
-    model::Round,
-    stats::{PhaseSummary, Sample, Unit},
-};
+use crate::stats::{PhaseSummary, Sample, Unit};
 
 const MAX_SAMPLES: usize = 500;
 
@@ -24,8 +21,7 @@ const LOG_RATIO: f64 = 15.0;
 pub(super) const BAND: &str = "Line: the mean. Band: the lowest to the highest trial. A trial that has ended keeps its last value.";
 
 pub(super) fn plots(report: &ReportData) -> Vec<Plot> {
-    let go_together = |rows: &[&Row]| goes_by_time(rows) || have_one_schedule(rows);
-    let panels = Panels::with_lines_where(report, report.measured(|_| true), None, go_together);
+    let panels = Panels::with_lines(report, report.measured(|_| true), None);
     panels.plots("spreading", Priority::Main, |panel| Some(curves(report, panel)))
 }
 
@@ -34,21 +30,6 @@ pub(super) fn banded(row: &Row, curve: Vec<Sample>, unit: Unit) -> impl Iterator
     spaced(curve, MAX_SAMPLES).into_iter().map(move |Sample { at, mean, band }| {
         let range = (row.stats.trials > 1).then(|| band.map(|end| unit.scale() * end));
         Datum { x: at, y: unit.scale() * mean, range, ..Datum::default() }
-    })
-}
-
-/// The rounds of the row's phases. It is empty if its protocol has no schedule.
-fn schedule(row: &Row) -> Vec<[Round; 2]> {
-    row.stats.phases.iter().filter_map(|phase| phase.rounds).collect()
-}
-
-/// Whether the rows can share a panel. A panel shades the phases of its first protocol that has a
-/// schedule, so all rows of that protocol must have the same one.
-fn have_one_schedule(rows: &[&Row]) -> bool {
-    let mut scheduled = rows.iter().filter(|row| !schedule(row).is_empty());
-    let Some(first) = scheduled.next() else { return true };
-    scheduled.all(|row| {
-        schedule(row) == schedule(first) || row.point.protocol.name() != first.point.protocol.name()
     })
 }
 
@@ -81,14 +62,18 @@ fn curves(report: &ReportData, panel: &Panel) -> Picture {
         let curve = if by_time { steps(&curve, [start, end]) } else { curve };
         curve.into_iter().filter(|datum| datum.x >= start).map(Some).collect()
     });
-    let marked = panel.rows.iter().find(|row| !by_time && !schedule(row).is_empty());
-    let regions = marked.map_or(Vec::new(), |row| phases(row, longest));
-    let shaded = marked.map(|row| format!("Shaded: the phases of {}.", row.point.protocol.name()));
+    // Only one line's phases can be shaded: the first that has a schedule.
+    let mut schedules = panel.lines.iter().map(|line| (line, phases(line.rows[0], longest)));
+    let (marked, regions) = schedules.find(|(_, phases)| !by_time && !phases.is_empty()).unzip();
+    let shaded = marked.map(|line| match &*line.label {
+        "" => "Shaded: the phases.".into(),
+        label => format!("Shaded: the phases for {label}."),
+    });
 
     let notes = [
         panel.any(|row| row.stats.trials > 1).then_some(BAND),
-        shaded.as_deref().filter(|_| !regions.is_empty()),
-        marked.is_some_and(|row| row.point.conditions.timing.may_drift()).then_some(
+        shaded.as_deref(),
+        marked.is_some_and(|line| line.rows[0].point.conditions.timing.may_drift()).then_some(
             "With slack most nodes are in an earlier phase than the shaded one, and the last round \
              holds all that happens after the leading node has ended.",
         ),
@@ -97,7 +82,7 @@ fn curves(report: &ReportData, panel: &Panel) -> Picture {
     ];
     let mut canvas = panel.canvas("How the rumor spreads");
     let lines = Lines::new(x, Scale::percent("nodes informed (%)"), series);
-    Lines { has_bands: true, regions, ..lines }.draw(&mut canvas);
+    Lines { has_bands: true, regions: regions.unwrap_or_default(), ..lines }.draw(&mut canvas);
     canvas.finish(notes.into_iter().flatten())
 }
 
