@@ -12,9 +12,18 @@ const MISSES_ALIKE: f64 = 0.01;
 /// Two rows tie if the interval of their difference stays within this share of the lower mean.
 const TIE: f64 = 0.1;
 
-/// Rows by one figure.
+/// By how much one row's figure is above another's, trial by trial.
+#[derive(Clone, Copy)]
+pub(super) struct Lag {
+    pub difference: Difference,
+    pub unit: Unit,
+    /// The error rate at which it is tested.
+    pub error_rate: f64,
+}
+
+/// Rows in the order of one figure.
 pub(super) struct Ranking<'r> {
-    pub metric: Metric,
+    metric: Metric,
     /// The figure that `metric` equals in a row whose trials all informed all.
     if_complete: Metric,
     /// At least two, each with its mean, the lowest first.
@@ -22,7 +31,7 @@ pub(super) struct Ranking<'r> {
     /// The rows that are left out because they missed more.
     pub left_out: Vec<&'r Row<'r>>,
     /// The error rate of each single comparison of two rows.
-    pub error_rate: f64,
+    error_rate: f64,
 }
 
 impl<'r> Ranking<'r> {
@@ -87,24 +96,25 @@ impl<'r> Ranking<'r> {
     }
 
     /// By how much `row` is behind the first, trial by trial.
-    pub fn lag(&self, row: &Row) -> Difference {
-        row.stats.by_trial.minus(&self.first().stats.by_trial, self.metric)
+    pub fn lag(&self, row: &Row) -> Lag {
+        let difference = row.stats.by_trial.minus(&self.first().stats.by_trial, self.metric);
+        Lag { difference, unit: self.metric.figure().unit, error_rate: self.error_rate }
     }
 
     /// Whether the trials show that `row` is behind the first.
     pub fn is_behind(&self, row: &Row) -> bool {
-        self.lag(row).is_clear(self.error_rate)
+        self.lag(row).difference.is_clear(self.error_rate)
     }
 
     /// Whether the trials show that `row` is at most a little behind the first.
     pub fn ties(&self, row: &Row) -> bool {
-        let lag = self.lag(row);
+        let lag = self.lag(row).difference;
         lag.is_none()
             || lag.interval(ERROR_RATE).is_some_and(|[_, most]| most <= TIE * self.rows[0].1)
     }
 
     /// Whether all rows had the same figure in each of many trials.
     pub fn is_even(&self) -> bool {
-        self.rows.iter().all(|&(row, _)| self.lag(row).is_none())
+        self.rows.iter().all(|&(row, _)| self.lag(row).difference.is_none())
     }
 }

@@ -3,18 +3,16 @@
 use std::collections::HashSet;
 
 use super::{
-    Finding, Lag, listed,
+    Finding, listed,
     writer::{Writer, unless_right},
 };
-use crate::{
-    report::{
-        data::ReportData,
-        ranking::{ERROR_RATE, Ranking},
-        row::{Row, distinct, groups},
-        subject::Subject,
-        swept_key::SweptKey,
-    },
-    stats::{Metric, Unit},
+use crate::report::{
+    data::ReportData,
+    ranking::{ERROR_RATE, Ranking},
+    row::{Row, Rows, distinct, groups},
+    selection::spaced,
+    subject::Subject,
+    swept_key::SweptKey,
 };
 
 /// The most keys that get a sentence.
@@ -28,42 +26,44 @@ const MAX_NAMED: usize = 3;
 pub(super) fn findings(report: &ReportData) -> Vec<Finding> {
     let is_condition =
         |key: &SweptKey| !key.chooses_protocol() && !key.is_of_rate() && !key.is_arbitrary();
-    let mut settings = lines(report, |key| key.chooses_protocol(), |_| true);
-    let of_key = |key: usize| {
-        let is_it = |other: &SweptKey| other.name == report.keys[key].name;
-        Some((key, lines(report, is_it, |row| row.choices[key].is_some())))
-            .filter(|(_, lines)| !lines.is_empty())
-    };
-    let keys: Vec<_> = report.keys_where(is_condition).into_iter().filter_map(of_key).collect();
+    let settings = lines(report, |key| key.chooses_protocol(), |_| true);
+    let keys = lines_by_key(report, is_condition);
     let error_rate = ERROR_RATE / (usize::from(!settings.is_empty()) + keys.len()) as f64;
 
-    let mut effects = Vec::new();
-    for (key, lines) in &keys {
+    let of_key = |(key, lines): &(usize, Vec<Rows>)| {
         let rank = |rows: &Vec<_>| report.focus.rankings(rows, error_rate / lines.len() as f64);
-        effects.push((*key, of_key_in(report, *key, &Vec::from_iter(lines.iter().flat_map(rank)))));
-    }
+        let findings = of_key_in(report, *key, &Vec::from_iter(lines.iter().flat_map(rank)));
+        (report.keys[*key].is_of_timing(), findings)
+    };
+    let mut effects = Vec::from_iter(keys.iter().map(of_key));
     effects.sort_by_key(|(_, findings)| !findings.iter().any(Finding::has_figures));
-    effects.truncate(MAX_KEYS);
-    // Two keys can lead to the same worst point, which is worth only one finding.
-    let mut said = HashSet::new();
-    for (_, findings) in &mut effects {
-        findings.retain(|it| {
-            it.quotes.last().is_none_or(|it| said.insert((it.point, it.figure.clone())))
-        });
+    let (mut before, mut after, mut said) = (Vec::new(), Vec::new(), HashSet::new());
+    for (is_of_timing, findings) in effects.into_iter().take(MAX_KEYS) {
+        for finding in findings {
+            match finding.quotes.last() {
+                // Two keys can lead to the same worst point, which is worth only one finding.
+                Some(worst) if !said.insert((worst.point, worst.figure.clone())) => {}
+                // A sweep of the timing asks what the timing does, whichever protocols it has.
+                Some(_) if is_of_timing => before.push(finding),
+                _ => after.push(finding),
+            }
+        }
     }
-    // A sweep of the timing asks what the timing does, whichever protocols it has.
-    let (of_timing, others): (Vec<_>, _) = effects.into_iter().partition(|(key, findings)| {
-        report.keys[*key].is_of_timing() && findings.iter().any(Finding::has_figures)
-    });
+    before.into_iter().chain(of_protocols(report, settings, error_rate)).chain(after).collect()
+}
 
-    if settings.len() > 2 {
-        settings.drain(1..settings.len() - 1);
-    }
-    let each = error_rate / settings.len() as f64;
-    let rank = |rows: &Vec<_>| report.focus.rankings(rows, each).into_iter().next();
-    let protocols = of_protocols(report, settings.iter().filter_map(rank).collect());
-    let flat = |effects: Vec<(_, Vec<_>)>| effects.into_iter().flat_map(|(_, findings)| findings);
-    flat(of_timing).chain(protocols).chain(flat(others)).collect()
+/// Each `wanted` key that has [`lines`], with those lines. Different protocols read different keys,
+/// so a line of protocols or cases has them in all their variants.
+pub(super) fn lines_by_key<'r>(
+    report: &'r ReportData,
+    wanted: impl Fn(&SweptKey) -> bool,
+) -> Vec<(usize, Vec<Rows<'r>>)> {
+    let of_key = |index: usize| {
+        let key = &report.keys[index];
+        let varied = |it: &SweptKey| it.name == key.name || key.is_a_name() && it.is_of_a_protocol;
+        (index, lines(report, varied, |row| row.choices[index].is_some()))
+    };
+    report.keys_where(wanted).into_iter().map(of_key).filter(|(_, it)| !it.is_empty()).collect()
 }
 
 /// The sets of two or more `wanted` rows that differ only in the keys that are `varied`.
@@ -71,7 +71,7 @@ pub(super) fn lines<'r>(
     report: &'r ReportData,
     varied: impl Fn(&SweptKey) -> bool,
     wanted: impl Fn(&Row) -> bool,
-) -> Vec<Vec<&'r Row<'r>>> {
+) -> Vec<Rows<'r>> {
     let rows = report.measured(|row| report.focus.applies_to(row) && wanted(row));
     let lines = groups(&rows, &report.keys_where(|key| !varied(key)));
     lines.into_iter().map(distinct).filter(|rows| rows.len() > 1).collect()
@@ -79,7 +79,10 @@ pub(super) fn lines<'r>(
 
 /// The protocols' ranking at the sweep's last setting. The ranking at its first setting goes before
 /// it, if another protocol clearly leads there.
-fn of_protocols(report: &ReportData, mut rankings: Vec<Ranking>) -> Vec<Finding> {
+fn of_protocols(report: &ReportData, settings: Vec<Rows>, error_rate: f64) -> Vec<Finding> {
+    let ends = spaced(settings, 2);
+    let rank = |rows: &Vec<_>| report.focus.rankings(rows, error_rate / ends.len() as f64);
+    let mut rankings = Vec::from_iter(ends.iter().filter_map(|rows| rank(rows).into_iter().next()));
     let Some(last) = rankings.pop() else { return Vec::new() };
     let leader = |ranking: &Ranking| ranking.first().point.protocol.name().to_owned();
     let has_winner = |ranking: &Ranking| ranking.others().all(|row| ranking.is_behind(row));
@@ -87,7 +90,8 @@ fn of_protocols(report: &ReportData, mut rankings: Vec<Ranking>) -> Vec<Finding>
     first.iter().chain([&last]).filter_map(|ranking| winner(report, ranking)).collect()
 }
 
-/// Who won, who ties, or that the trials cannot tell. Then who was left out for failing, and who came last.
+/// Says who won, who ties, or that the trials cannot tell. If there is room, it also says who came
+/// last, and who was left out for failing.
 fn winner(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
     let (first, metric) = (ranking.first(), ranking.named(ranking.others()));
     let (behind, level): (Vec<_>, Vec<_>) =
@@ -97,43 +101,38 @@ fn winner(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
         false => ("was quickest", "was slowest"),
     };
     Finding::write(report, |w| {
-        let place = w.place(first, |key| !key.chooses_protocol());
-        let answer = match level.iter().find(|row| !ranking.ties(row)) {
-            None if level.is_empty() => {
-                format!("{} {won}, and {}.", name(w, first), w.result(first, metric)?)
-            }
-            None => {
-                let tied = [&[first], &level[..]].concat();
-                let lowest = w.mean(first, metric)?;
-                let highest = lagging(w, ranking, metric, level.last()?)?;
-                let range =
-                    if lowest == highest { lowest } else { format!("{lowest} to {highest}") };
-                let wrong = tied.iter().map(|row| unless_right(row)).max()?;
-                let result = report.result(metric, &range);
-                format!("{} tie: they {result}{wrong}.", names(w, &tied))
-            }
-            Some(rival) => {
-                let lead = format!("{} {}", name(w, first), w.result(first, metric)?);
-                let doubt = match w.has_room() {
-                    true => format!(
-                        "tell it from {}, with {}",
-                        name(w, rival),
-                        behind_by(w, ranking, metric, rival)?
-                    ),
-                    false => "show that it leads".into(),
-                };
-                format!("{lead}, but the trials are too few to {doubt}.")
-            }
-        };
-        let last = w.aside(|w| {
-            let &last = behind.last()?;
-            Some(format!(
-                " {} {lost}, with {}.",
-                name(w, last),
-                behind_by(w, ranking, metric, last)?
-            ))
-        });
-        Some(place + &answer + &last + &left_out(w, report, &ranking.left_out))
+        let against =
+            |w: &mut Writer, row| Some((name(w, row), w.behind(row, metric, ranking.lag(row))?));
+        let mut text = w.place(first, |key| !key.chooses_protocol());
+        let rival = level.iter().find(|row| !ranking.ties(row));
+        if let (None, Some(last)) = (rival, level.last()) {
+            let tied = [&[first], &level[..]].concat();
+            let lowest = w.mean(first, metric)?;
+            let highest = w.lagging(last, metric, ranking.lag(last))?;
+            let range = if lowest == highest { lowest } else { format!("{lowest} to {highest}") };
+            let wrong = tied.iter().map(|row| unless_right(row)).max()?;
+            text +=
+                &format!("{} tie: they {}{wrong}.", names(w, &tied), report.result(metric, &range));
+        } else {
+            let (who, result) = (name(w, first), w.result(first, metric)?);
+            text += &match rival {
+                None => format!("{who} {won}, and {result}."),
+                Some(rival) if w.has_room() => {
+                    let (rival, mean) = against(w, rival)?;
+                    format!(
+                        "{who} {result}, but the trials are too few to tell it from {rival}, with {mean}."
+                    )
+                }
+                Some(_) => {
+                    format!("{who} {result}, but the trials are too few to show that it leads.")
+                }
+            };
+        }
+        if let Some(last) = behind.last().filter(|_| w.has_room()) {
+            let (last, mean) = against(w, last)?;
+            text += &format!(" {last} {lost}, with {mean}.");
+        }
+        Some(text + &left_out(w, report, &ranking.left_out))
     })
 }
 
@@ -162,19 +161,6 @@ fn left_out(w: &Writer, report: &ReportData, rows: &[&Row]) -> String {
     }
 }
 
-/// The mean of a row other than the first, which is quoted with its lag behind the first.
-fn lagging(w: &mut Writer, ranking: &Ranking, metric: Metric, row: &Row) -> Option<String> {
-    let (mean, unit) = (w.mean(row, metric)?, metric.figure().unit);
-    w.with_lag(Lag { difference: ranking.lag(row), unit, error_rate: ranking.error_rate });
-    Some(mean)
-}
-
-/// As [`lagging`], for a sentence that has named the unit before. Only `ms` is repeated.
-fn behind_by(w: &mut Writer, ranking: &Ranking, metric: Metric, row: &Row) -> Option<String> {
-    let is_in_ms = metric.figure().unit == Unit::Time && row.point.conditions.timing.is_in_ms;
-    Some(lagging(w, ranking, metric, row)? + if is_in_ms { " ms" } else { "" } + unless_right(row))
-}
-
 /// The findings on one key: its widest clear difference in speed and that in misses, or that it has
 /// neither. The speed is that of the first protocol that shows a difference, since a sweep tends to
 /// begin with the protocol that it is about.
@@ -197,16 +183,16 @@ fn of_key_in(report: &ReportData, key: usize, rankings: &[Ranking]) -> Vec<Findi
 
 /// The sentence begins with the quicker setting, or with the setting that fails.
 fn effect(report: &ReportData, key: usize, ranking: &Ranking, worse: &Row) -> Option<Finding> {
-    let (best, metric) = (ranking.first(), ranking.named([worse]));
+    let (best, metric, lag) = (ranking.first(), ranking.named([worse]), ranking.lag(worse));
     Finding::write(report, |w| {
         let who = w.name_by(&[best, worse], |other| other.name != report.keys[key].name);
         let [better_setting, worse_setting] = [w.setting(best, key)?, w.setting(worse, key)?];
         Some(if ranking.is_by_misses() {
-            let (fewest, most) = (w.mean(best, metric)?, lagging(w, ranking, metric, worse)?);
+            let (fewest, most) = (w.mean(best, metric)?, w.lagging(worse, metric, lag)?);
             let result = report.result(metric, &most);
             format!("With {worse_setting}, {who} {result}, against {fewest} with {better_setting}.")
         } else {
-            let (result, other) = (w.result(best, metric)?, behind_by(w, ranking, metric, worse)?);
+            let (result, other) = (w.result(best, metric)?, w.behind(worse, metric, lag)?);
             format!("With {better_setting}, {who} {result}, against {other} with {worse_setting}.")
         })
     })

@@ -58,7 +58,7 @@ fn wrong_result(report: &ReportData) -> Option<Finding> {
             own_figure(metric).0,
             w.own_mean(row, metric)?,
             w.quote(row, "tolerance", (as_given(row.point.tolerance?, 0), None)),
-            w.aside(|_| (wrong.len() > 1).then(|| " Other points are wrong too.".into()))
+            if wrong.len() > 1 && w.has_room() { " Other points are wrong too." } else { "" }
         ))
     })
 }

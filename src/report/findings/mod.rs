@@ -13,7 +13,7 @@ mod target;
 mod tests;
 mod writer;
 
-pub(super) use writer::{Finding, Lag, Quote};
+pub(super) use writer::{Finding, Quote};
 
 use super::{
     data::ReportData,

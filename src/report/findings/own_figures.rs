@@ -2,16 +2,13 @@
 //!
 //! Only the protocol's author knows whether a high value is good, so no point is ranked.
 
-use std::collections::HashSet;
-
-use super::{Finding, Lag, MAX_FINDINGS, comparisons::lines, extremes};
+use super::{Finding, MAX_FINDINGS, comparisons::lines_by_key, extremes};
 use crate::{
     protocol::MetricLabel,
     report::{
         data::ReportData,
-        ranking::ERROR_RATE,
+        ranking::{ERROR_RATE, Lag},
         row::{Row, Rows},
-        swept_key::SweptKey,
         wording::own_figure,
     },
     stats::Share,
@@ -32,71 +29,56 @@ pub(super) fn findings(report: &ReportData, rows: &[&Row]) -> Vec<Finding> {
         )));
     }
 
-    let lines_of = |key: usize| {
-        let is_varied = |other: &SweptKey| varies_with(&report.keys[key], other);
-        let lines = lines(report, is_varied, |row| row.choices[key].is_some());
-        lines.into_iter().map(move |line| (key, line))
-    };
-    let keys = report.keys_where(|key| !key.is_arbitrary());
-    let lines = Vec::from_iter(keys.into_iter().flat_map(lines_of));
+    let keys = lines_by_key(report, |key| !key.is_arbitrary());
+    let lines = || keys.iter().flat_map(|(_, lines)| lines);
     // Any pair of a line might end up being quoted for any metric, so all share the error rate.
-    let pairs: usize = lines.iter().map(|(_, line)| line.len() * (line.len() - 1) / 2).sum();
+    let pairs: usize = lines().map(|line| line.len() * (line.len() - 1) / 2).sum();
     let error_rate = ERROR_RATE / (metrics.len() * pairs).max(1) as f64;
     // Each metric gets a finding before any gets a second.
     let mut seconds = Vec::new();
     for metric in metrics {
-        let mut effects = effects(report, metric, &lines, error_rate).into_iter();
+        let effect = |(key, lines): &(_, Vec<_>)| widest(report, metric, *key, lines, error_rate);
+        let mut effects = Vec::from_iter(keys.iter().filter_map(effect));
+        effects.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut effects = effects.into_iter().take(MAX_KEYS).map(|(_, finding)| finding);
         let values = |line: &Rows| line.iter().filter_map(|row| row.own_value(metric)).count();
-        let is_compared = lines.iter().any(|(_, line)| values(line) > 1);
+        let is_compared = lines().any(|line| values(line) > 1);
         findings.extend(effects.next().or_else(|| level(report, metric, rows, is_compared)));
         seconds.extend(effects);
     }
     findings.into_iter().chain(seconds).collect()
 }
 
-/// Whether two rows that are compared on `key` may differ in `other`. Different protocols read
-/// different keys, so each is compared in all its variants.
-fn varies_with(key: &SweptKey, other: &SweptKey) -> bool {
-    other.name == key.name || key.is_a_name() && other.is_of_a_protocol
-}
-
-/// A finding for each key that clearly changes the metric, with the widest difference that it makes.
-/// Each of the `lines` has a key, and rows that differ only in that key.
-fn effects(
+/// The widest clear difference that a key makes in a metric, and the finding on it. Each difference
+/// is from the lowest mean of a line.
+fn widest(
     report: &ReportData,
     metric: &MetricLabel,
-    lines: &[(usize, Rows)],
+    key: usize,
+    lines: &[Rows],
     error_rate: f64,
-) -> Vec<Finding> {
+) -> Option<(f64, Finding)> {
     let mut clear = Vec::new();
-    for &(key, ref line) in lines {
+    for line in lines {
         let Some([lowest, _]) = extremes(line, |row| row.own_value(metric)) else { continue };
         for &row in line.iter().filter(|row| row.choices[key] != lowest.choices[key]) {
             let difference = row.stats.by_trial.minus_own(&lowest.stats.by_trial, &metric.name);
             if row.own_value(metric) > lowest.own_value(metric) && difference.is_clear(error_rate) {
-                clear.push((
-                    difference.mean.value().unwrap_or_default(),
-                    key,
-                    [lowest, row],
-                    difference,
-                ));
+                clear.push((difference.mean.value()?, difference, [lowest, row]));
             }
         }
     }
-    clear.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let (mut named, (label, unit)) = (HashSet::new(), own_figure(metric));
-    let widest = clear.into_iter().filter(|&(_, key, ..)| named.insert(key)).take(MAX_KEYS);
-    Vec::from_iter(widest.filter_map(|(_, key, ends, difference)| {
-        let key = &report.keys[key];
-        let cause = if key.is_a_name() { format!("the {}", key.label) } else { key.label.clone() };
-        Finding::write(report, |w| {
-            let [lower, higher] =
-                ends.map(|row| Some(format!("{} for {}", w.own_mean(row, metric)?, w.name(row))));
-            let text = format!("“{label}” depends on {cause}: {}, against {}.", lower?, higher?);
-            w.with_lag(Lag { difference, unit, error_rate });
-            Some(text)
-        })
-    }))
+    let (width, difference, ends) = clear.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let (key, (label, unit)) = (&report.keys[key], own_figure(metric));
+    let cause = if key.is_a_name() { format!("the {}", key.label) } else { key.label.clone() };
+    let finding = Finding::write(report, |w| {
+        let [lower, higher] =
+            ends.map(|row| Some(format!("{} for {}", w.own_mean(row, metric)?, w.name(row))));
+        let text = format!("“{label}” depends on {cause}: {}, against {}.", lower?, higher?);
+        w.with_lag(Lag { difference, unit, error_rate });
+        Some(text)
+    });
+    Some((width, finding?))
 }
 
 /// The range of a metric's means. If it `is_compared`, no key has been shown to change it.

@@ -6,11 +6,12 @@ use crate::{
     report::{
         data::ReportData,
         number::{count, counted, estimate},
+        ranking::Lag,
         row::Row,
         swept_key::SweptKey,
         wording::own_figure,
     },
-    stats::{Difference, Metric, Share, Unit},
+    stats::{Metric, Share, Unit},
 };
 
 const MAX_WORDS: usize = 35;
@@ -33,15 +34,7 @@ pub(in crate::report) struct Quote {
     pub lag: Option<Lag>,
 }
 
-/// By how much a figure is above the lowest of its finding, trial by trial.
-#[derive(Clone, Copy)]
-pub(in crate::report) struct Lag {
-    pub difference: Difference,
-    pub unit: Unit,
-    /// The error rate at which the finding has tested it.
-    pub error_rate: f64,
-}
-
+/// The forms of a finding, from the longest to the shortest.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Brevity {
     Full,
@@ -88,11 +81,6 @@ impl Writer<'_> {
     /// False once the finding has proved too long in its fullest form.
     pub fn has_room(&self) -> bool {
         self.brevity == Brevity::Full
-    }
-
-    /// Words that are left out if the finding would be too long with them.
-    pub fn aside(&mut self, words: impl FnOnce(&mut Self) -> Option<String>) -> String {
-        if self.has_room() { words(self).unwrap_or_default() } else { String::new() }
     }
 
     /// The row's protocol with all its swept settings, as in `jpp (slack = 8)`.
@@ -148,6 +136,17 @@ impl Writer<'_> {
     /// Adds its lag to the figure that was quoted last.
     pub fn with_lag(&mut self, lag: Lag) {
         self.quotes.last_mut().expect("a figure has been quoted").lag = Some(lag);
+    }
+
+    /// The mean of a row that is compared with a better one.
+    pub fn lagging(&mut self, row: &Row, metric: Metric, lag: Lag) -> Option<String> {
+        self.mean(row, metric).inspect(|_| self.with_lag(lag))
+    }
+
+    /// As [`Writer::lagging`], where the mean stands alone. Of the units, only `ms` is repeated.
+    pub fn behind(&mut self, row: &Row, metric: Metric, lag: Lag) -> Option<String> {
+        let unit = if lag.unit == Unit::Time && self.report.is_in_ms() { " ms" } else { "" };
+        Some(self.lagging(row, metric, lag)? + unit + unless_right(row))
     }
 
     pub fn mean(&mut self, row: &Row, metric: Metric) -> Option<String> {

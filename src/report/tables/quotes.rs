@@ -4,8 +4,9 @@ use super::{MARGIN, Table, TableBuilder};
 use crate::{
     report::{
         data::ReportData,
-        findings::{Finding, Lag, Quote},
+        findings::{Finding, Quote},
         number::{count, interval},
+        ranking::Lag,
     },
     stats::Unit,
 };
@@ -56,7 +57,7 @@ impl Table {
 
 /// As in `1.50 (0.65 to 2.35)`. A difference of shares is in percentage points.
 fn difference(Lag { difference, unit, error_rate }: Lag) -> Option<String> {
-    let (scale, most) = if unit == Unit::Share { (100.0, 1.0) } else { (1.0, f64::MAX) };
+    let (scale, most) = (unit.scale(), if unit == Unit::Share { 1.0 } else { f64::MAX });
     let ends = difference.interval(error_rate)?.map(|end| scale * end.min(most));
     let [mean, low, high] = interval(scale * difference.mean.value()?, ends);
     Some(format!("{mean} ({low} to {high})"))

@@ -9,6 +9,7 @@ use super::*;
 use crate::{
     Engine, Experiment, Lab, Record,
     protocol::highest,
+    report::ranking::Lag,
     run::Revision,
     stats::{Summary, Unit},
 };
