@@ -32,8 +32,8 @@ pub(super) struct Capacity<'r> {
 }
 
 impl<'r> Capacity<'r> {
-    /// `None` without two rates, for records of an earlier version, and if no row always drained.
-    /// To publish all rumors at once is no rate.
+    /// It is `None` without two rates, for records that predate the time to drain, and if no row
+    /// drained in all its trials. A row that publishes all rumors at once has no rate, and is left out.
     pub fn of(rows: &[&'r Row<'r>]) -> Option<Self> {
         let mut rows = Vec::from_iter(rows.iter().copied().filter(|row| row.rate().is_some()));
         rows.sort_by(|a, b| rate(a).total_cmp(&rate(b)));
@@ -43,25 +43,17 @@ impl<'r> Capacity<'r> {
         (are_distinct && is_known).then_some(Self { rows, quickest })
     }
 
-    fn drains_in_time(&self, row: &Row) -> bool {
-        drain(row) <= FACTOR * drain(self.quickest)
-    }
-
-    /// Whether the row's stream lasts long enough for a backlog to show.
-    fn is_telling(&self, row: &Row) -> bool {
-        let gaps = |stream: Stream| f64::from(stream.rumors - 1) * stream.every.mean();
-        row.point.conditions.stream.map(gaps) >= Some(LONG_ENOUGH * drain(self.quickest))
-    }
-
     pub fn judge(&self, row: &Row) -> Load {
+        let length = |stream: Stream| f64::from(stream.rumors - 1) * stream.every.mean();
         if row.value(Metric::DeliveredShare) < Some(LEAST_DELIVERED) {
             Load::LosesDeliveries
-        } else if !self.drains_in_time(row) {
+        } else if drain(row) > FACTOR * drain(self.quickest) {
             Load::FallsBehind
-        } else if self.is_telling(row) {
-            Load::KeepsUp
-        } else {
+        } else if row.point.conditions.stream.map(length) < Some(LONG_ENOUGH * drain(self.quickest))
+        {
             Load::TooShortToTell
+        } else {
+            Load::KeepsUp
         }
     }
 
@@ -76,7 +68,7 @@ impl<'r> Capacity<'r> {
         runs.filter(|run| !run.is_empty()).collect()
     }
 
-    /// What limits the answer, so that a plot can stand alone.
+    /// A plot's note on the rates whose stream is too short to be judged.
     pub fn caveat(&self) -> Option<String> {
         let from =
             figure(rate(self.rows.iter().find(|row| self.judge(row) == Load::TooShortToTell)?));

@@ -16,7 +16,6 @@ use super::{
 use crate::{
     Scenario,
     protocol::{Declaration, MetricLabel},
-    scenario::Point,
     stats::{Metric, Summary},
     text::plain,
 };
@@ -28,7 +27,8 @@ pub(super) struct ReportData<'a> {
     pub keys: Vec<SweptKey<'a>>,
     /// One for each point.
     pub rows: Vec<Row<'a>>,
-    /// These two hold for all rows only in one of the [`ReportData::parts`].
+    /// The subject and the focus go by the first row. Only in one of the [`ReportData::parts`] are
+    /// they right for all rows.
     pub subject: Subject,
     pub focus: Focus,
     /// The point that the first finding is about, which one panel of each figure has to show.
@@ -39,13 +39,7 @@ pub(super) struct ReportData<'a> {
 
 impl<'a> ReportData<'a> {
     pub fn new(scenario: &'a Scenario, summary: &'a Summary) -> Self {
-        let ignoring = protocols_that_never_send(scenario, summary);
-        let subject = |point: &Point| Subject::of(point, ignoring.contains(point.protocol.name()));
-        Self::of_points(
-            scenario,
-            summary,
-            scenario.points().iter().map(subject).enumerate().collect(),
-        )
+        Self::of_points(scenario, summary, (0..scenario.points().len()).collect())
     }
 
     /// Splits the report into parts, in the sweep's order: the points that spread a rumor, those
@@ -53,23 +47,21 @@ impl<'a> ReportData<'a> {
     pub fn parts(&self) -> Vec<Self> {
         let mut parts = IndexMap::<_, Vec<_>>::new();
         for row in &self.rows {
-            parts.entry((row.subject, row.goal())).or_default().push((row.number, row.subject));
+            parts.entry((row.subject, row.goal())).or_default().push(row.number);
         }
         let part = |points| Self::of_points(self.scenario, self.summary, points);
         parts.into_values().map(part).collect()
     }
 
-    /// The report on some points, each given by its index and with its subject.
-    fn of_points(
-        scenario: &'a Scenario,
-        summary: &'a Summary,
-        wanted: Vec<(usize, Subject)>,
-    ) -> Self {
-        let points = wanted.iter().map(|&(number, _)| &scenario.points()[number]);
+    /// The report on the points with these indices.
+    fn of_points(scenario: &'a Scenario, summary: &'a Summary, wanted: Vec<usize>) -> Self {
+        let points = wanted.iter().map(|&number| &scenario.points()[number]);
         let keys = SweptKey::all(scenario, &Vec::from_iter(points));
         let repeats = Vec::from_iter(scenario.repeats());
-        let row = |(number, subject): (usize, Subject)| {
+        let silent = protocols_that_never_send(scenario, summary);
+        let row = |number: usize| {
             let (point, same_as) = (&scenario.points()[number], repeats[number]);
+            let subject = Subject::of(point, silent.contains(point.protocol.name()));
             let choice = |(key, value): (&SweptKey, _)| key.values.get_index_of(&value);
             let choices: Vec<_> = keys.iter().zip(point.swept.values()).map(choice).collect();
             let stats = &summary.points()[number];

@@ -13,13 +13,13 @@ use crate::stats::Metric;
 
 #[derive(Clone, Copy)]
 pub(super) struct Focus {
-    /// How fast a point is: in rounds or time, to inform all or to its goal; per further rumor; in real time; or by a stream's delay.
+    /// The figure that says how fast a point is, such as its rounds to inform all or its p99 delay.
     /// For a subject without a speed, it is the length of the run, by which nothing is ranked.
     pub speed: Metric,
     /// How much a trial missed, by which points are compared before their speed.
     pub missed: Metric,
-    /// What tables and plots show: `speed`, or if most points miss nodes, perhaps the speed to the
-    /// last node reached or the number of nodes missed.
+    /// What tables and plots show first. That is `speed`, unless most points miss nodes. Then it is the
+    /// speed to the last node reached if they all miss about as many, and else mostly the nodes missed.
     pub metric: Metric,
     /// Whether the sweep only tunes one protocol, and so asks for a ranking.
     pub is_ranking: bool,
@@ -72,12 +72,6 @@ impl Focus {
             Metric::TimeToAll | Metric::TimeToGoal => row.point.has_time(),
             _ => true,
         }
-    }
-
-    /// Whether the points miss about as many nodes, and so are compared by when their last node
-    /// heard.
-    pub fn is_to_last_heard(self) -> bool {
-        matches!(self.metric, Metric::LastHeardRound | Metric::LastHeardTime)
     }
 
     /// The row's mean, unless it would flatter the row by leaving out trials that missed nodes.

@@ -17,8 +17,9 @@ pub(super) struct Row<'a> {
     pub point: &'a Point,
     pub stats: &'a PointSummary,
     pub subject: Subject,
-    /// Its index among the scenario's points, and that of an earlier one with the same trials.
+    /// Its index among the scenario's points.
     pub number: usize,
+    /// The index of an earlier point that has the same trials.
     pub same_as: Option<usize>,
     /// For each key the index of its value, or `None` if it never affects the row's protocol.
     pub choices: Vec<Option<usize>>,
@@ -171,7 +172,8 @@ impl Row<'_> {
         self.point.conditions.timing.mode == TimingMode::Steps
     }
 
-    /// Whether it has times, and they are not just its rounds, as under the plain barrier with rounds of length 1.
+    /// Whether it has times that say more than its rounds. Under the plain barrier with rounds of
+    /// length 1, the two are the same.
     pub fn is_timed(&self) -> bool {
         self.point.has_time() && self.point.conditions.timing.plain_round_time() != Some(1.0)
     }

@@ -52,7 +52,7 @@ impl Figure {
 macro_rules! metrics {
     ($record:ident; $($variant:ident($name:literal, $unit:ident) $(.$part:ident($($words:expr),*))* => $value:expr,)*) => {
         /// A number that a trial yields, unless its protocol, mode or outcome leaves it undefined.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub(crate) enum Metric {
             $($variant),*
         }

@@ -100,10 +100,11 @@ fn speed_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
     let has_rounds =
         table.any(|row| !row.is_poisson()) && focus.speed != Metric::FurtherRoundsToAll;
     let rounds = if subject == Subject::Goal { Metric::RoundsToGoal } else { Metric::RoundsToAll };
-    let speeds = [Some(focus.speed), (has_rounds && rounds != focus.speed).then_some(rounds)];
-    let is_new = |&metric: &Metric| metric != focus.metric && !focus.is_to_last_heard();
-    for metric in speeds.into_iter().flatten().filter(is_new) {
-        table.estimate(metric);
+    // If the points are compared by the last node reached, few of them have a speed to inform all.
+    if ![Metric::LastHeardRound, LastHeardTime].contains(&focus.metric) {
+        let speeds =
+            IndexSet::<_>::from_iter([focus.speed].into_iter().chain(has_rounds.then_some(rounds)));
+        speeds.into_iter().filter(|&it| it != focus.metric).for_each(|it| table.estimate(it));
     }
     for metric in [Metric::Bits, Metric::Calls, Metric::Messages] {
         intervals.add(table, metric);
