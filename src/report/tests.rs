@@ -474,3 +474,30 @@ fn a_formula_names_its_protocol_and_the_targets_plot_precedes_its_table() {
     assert!(plot.contains("jpp in theory") && plot.contains("push-pull in theory"));
     assert!(report.html().find("plots/target.svg") < report.html().find("<table"));
 }
+
+#[test]
+fn a_finding_speaks_of_informing_all_if_both_of_its_points_did() {
+    let toml = "protocol = 'push'\nnodes = 200\ntrials = 6\nsweep.faults.loss = [0, 0.1, 0.2]";
+    let (scenario, mut records) = run(toml);
+    for (records, round) in records.chunks_mut(6).zip([4, 6, 9]) {
+        for record in records {
+            (record.rounds_to_all, record.last_heard_round) = (Some(round), Some(round));
+        }
+    }
+    (records[6].rounds_to_all, records[6].uninformed) = (None, 1);
+    Report::of(&scenario, &records).shows("push took 4.00 rounds to inform all, against 9.00");
+}
+
+#[test]
+fn a_setting_with_a_comma_is_quoted_in_a_sentence() {
+    let sweep = "sweep.faults = [{}, { crash = 0.1, loss = 0.1 }]";
+    with_ends(&format!("protocol = 'push'\n{sweep}"), &[(4, 0), (8, 0)]).shows(
+        "With no faults, push took 4.00 rounds to inform all, against 8.00 with “crash 0.1, loss 0.1”.",
+    );
+}
+
+#[test]
+fn spreading_curves_say_whose_phases_are_shaded() {
+    let report = Report::of_run("sweep.nodes = [16, 256]");
+    assert!(report.files["plots/spreading.svg"].contains("Shaded: the phases for nodes = 16."));
+}

@@ -13,7 +13,9 @@ fn averaging_gives_the_rounds_to_agree_and_plots_the_error() {
     let records = sandbox.records(run);
     let mean =
         records[..3].iter().map(|it| it["rounds_to_goal"].as_f64().unwrap()).sum::<f64>() / 3.0;
-    let speed = format!("With loss probability = 0, push-sum took {mean:.1} rounds to agree");
+    let speed = format!(
+        "With loss probability = 0, push-sum (on silence = keep) took {mean:.1} rounds to agree"
+    );
     assert_mentions(&summary, &[&speed]);
 
     let page = sandbox.read("out/report.html");

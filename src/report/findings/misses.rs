@@ -37,7 +37,7 @@ pub(super) fn findings(report: &ReportData, rows: &[&Row], earlier: &[Finding]) 
                 text += &format!(", and informed all in {trials}");
             }
             let is_least = metric == Metric::DeliveredShare && rows.len() > 1;
-            Some(text + if is_least { ", the lowest share of the sweep." } else { "." })
+            Some(text + if is_least { ", and no point made fewer." } else { "." })
         })
         .filter(|_| !is_said)
     };

@@ -73,9 +73,11 @@ fn of_speed(report: &ReportData, rows: &[&Row]) -> Vec<Finding> {
     let is_failure = failures.iter().any(Finding::has_figures);
     let at = if is_failure { findings.len().min(1) } else { findings.len() };
     findings.splice(at..at, failures);
-    // The first plotted metric of a protocol with a goal may tell how well the goal was met.
+    // The first plotted metric of a protocol with a goal may tell how well the goal was met. If a
+    // result is wrong, the first finding has said that already.
     let quality = report.own_metrics().into_iter().find(|metric| metric.is_plotted);
-    let quality = quality.filter(|_| report.subject == Subject::Goal);
+    let is_said = rows.iter().any(|row| row.has_wrong_results());
+    let quality = quality.filter(|_| report.subject == Subject::Goal && !is_said);
     findings.extend(quality.and_then(|metric| own_figures::level(report, metric, rows, false)));
     findings
 }
