@@ -33,7 +33,8 @@ pub(super) struct ReportData<'a> {
     pub focus: Focus,
     /// The point that the first finding is about, which one panel of each figure has to show.
     pub answer: Option<usize>,
-    pub max_panels: usize,
+    /// Whether its figures show only a few of their panels.
+    pub is_brief: bool,
     summary: &'a Summary,
 }
 
@@ -71,7 +72,7 @@ impl<'a> ReportData<'a> {
         (0..keys.len()).for_each(|key| drop_idle_choices(&mut rows, key));
         let subject = rows[0].subject;
         let focus = Focus::of(subject, &keys, &rows);
-        Self { scenario, subject, focus, answer: None, max_panels: 1, keys, rows, summary }
+        Self { scenario, subject, focus, answer: None, is_brief: true, keys, rows, summary }
     }
 
     pub fn key(&self, name: &str) -> Option<usize> {

@@ -75,8 +75,9 @@ fn plots(plots: Vec<&Plot>) -> Markup {
                         // The SVG library has escaped the text within.
                         (PreEscaped(&plot.picture.svg))
                         @let [path, bare] = plot.paths();
+                        @let [_, panels] = plot.panels;
                         figcaption {
-                            @if plot.panels > 1 { "One of " (counted(plot.panels as u64, "panel")) " over the sweep · " }
+                            @if panels > 1 { "One of " (counted(panels as u64, "panel")) " over the sweep · " }
                             @if plot.has_own_scales { b { "The panels' scales differ" } " · " }
                             a href=(path) { (path) } " · " a href=(bare) { "without title and notes" }
                         }

@@ -14,6 +14,7 @@ use crate::{
     stats::Metric,
 };
 
+const MAX_PLOTS: usize = 4;
 const BARS_PER_PLOT: usize = 15;
 
 /// Beside a bar this many times as long, a bar's parts could not be seen.
@@ -91,5 +92,5 @@ fn plots(
     let each = rows.len().div_ceil(rows.len().div_ceil(BARS_PER_PLOT).max(1)).max(1);
     let sets = Vec::from_iter(rows.chunks(each).map(Vec::from));
     let priority = if sets.len() == 1 { Priority::Main } else { Priority::Detail };
-    Panels::new(report, &sets, &[]).plots(&format!("bits-by-{by}"), priority, draw)
+    Panels::new(report, &sets, &[], MAX_PLOTS).plots(&format!("bits-by-{by}"), priority, draw)
 }

@@ -27,12 +27,8 @@ use crate::Error;
 const MAX_RESULT_ROWS: usize = 500;
 const MAX_DETAIL_ROWS: usize = 128;
 
-/// The most plots of a report without `--details`, and the most panels of one figure among them.
+/// The most plots of a report without `--details`.
 const MAX_BRIEF_PLOTS: usize = 16;
-const MAX_BRIEF_PANELS: usize = 4;
-
-/// The most panels of one figure with `--details`.
-const MAX_PANELS: usize = 100;
 
 /// What the names of the overlay's pictures begin with.
 pub(super) const OVERLAY: &str = "overlay";
@@ -48,10 +44,10 @@ pub(super) struct Section {
 pub(super) struct Plot {
     name: String,
     priority: Priority,
-    /// How many places it lies from the panel that shows the answer, or else from the first panel.
-    distance: usize,
-    /// How many panels the figure would have if none were left out.
-    pub panels: usize,
+    /// Its turn among the panels of its figure. The panel with the answer has the first.
+    turn: usize,
+    /// How many panels of its figure are drawn, and how many there are.
+    pub panels: [usize; 2],
     /// Whether any panel of the figure has other scales.
     pub has_own_scales: bool,
     pub picture: Picture,
@@ -97,7 +93,7 @@ pub(super) fn sections(
     let (mut sections, mut names) = (Vec::new(), HashSet::new());
     for (index, mut part) in report.parts().into_iter().enumerate() {
         part.answer = findings.iter().find_map(|finding| Some(finding.quotes.first()?.point));
-        part.max_panels = if detail == Detail::Brief { MAX_BRIEF_PANELS } else { MAX_PANELS };
+        part.is_brief = detail == Detail::Brief;
         let quotes = tables::quotes(report, if index == 0 { findings } else { &[] }, &[]);
         let mut own = of_part(&part, quotes)?;
         for plot in own.iter_mut().flat_map(|section| &mut section.plots) {
@@ -152,8 +148,8 @@ fn of_part(report: &ReportData, quotes: Table) -> Result<Vec<Section>, Error> {
 /// figures take turns with two panels each, so that one cannot crowd out the others.
 fn keep_main_plots(sections: &mut [Section]) -> bool {
     let mut plots = Vec::from_iter(sections.iter().flat_map(|section| &section.plots));
-    let lacks_panels = plots.iter().any(|plot| plot.panels > MAX_BRIEF_PANELS);
-    plots.sort_by_key(|plot| (plot.priority, plot.distance / 2));
+    let lacks_panels = plots.iter().any(|plot| plot.panels[0] < plot.panels[1]);
+    plots.sort_by_key(|plot| (plot.priority, plot.turn / 2));
     let left_out = Vec::from_iter(plots.iter().skip(MAX_BRIEF_PLOTS).map(|plot| plot.name.clone()));
     for section in sections {
         section.plots.retain(|plot| !left_out.contains(&plot.name));

@@ -17,17 +17,23 @@ use crate::{
     stats::Overlay,
 };
 
+const MAX_HISTOGRAMS: usize = 6;
+const MAX_PICTURES: usize = 2;
+
 pub(super) fn plots<'r>(report: &'r ReportData) -> Result<Vec<Plot>, Error> {
     let all_keys = report.keys_where(|_| true);
-    let panel_each = |rows: Rows<'r>| Panels::new(report, &groups(&rows, &all_keys), &all_keys);
-    let histograms = panel_each(report.distinct(|row| !row.stats.leader_loads.is_empty()));
+    let panel_each =
+        |rows: Rows<'r>, limit| Panels::new(report, &groups(&rows, &all_keys), &all_keys, limit);
+    let histograms =
+        panel_each(report.distinct(|row| !row.stats.leader_loads.is_empty()), MAX_HISTOGRAMS);
     let mut plots = histograms.plots("leader-loads", Priority::Detail, |panel| Some(loads(panel)));
 
     // Each picture takes a trial, so only the first protocol gets any, and only at the smallest size.
     let mut rows = report.distinct(|row| Overlay::can_be_rebuilt(row.point));
     let fewest = rows.iter().map(|row| row.point.conditions.nodes).min();
     rows.retain(|row| Some(row.point.conditions.nodes) == fewest);
-    let pictures = panel_each(by_protocol(rows).into_iter().next().unwrap_or_default());
+    let pictures =
+        panel_each(by_protocol(rows).into_iter().next().unwrap_or_default(), MAX_PICTURES);
     let mut failure = None;
     plots.extend(pictures.plots(OVERLAY, Priority::Main, |panel| {
         let trial = panel.rows[0].stats.first_trial.unwrap_or_default();

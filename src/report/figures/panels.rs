@@ -11,6 +11,9 @@ use crate::report::{
     selection::spaced,
 };
 
+/// The most panels of one figure, even with `--details`.
+const MAX_PANELS: usize = 100;
+
 /// The panels of a figure that a report shows.
 pub(super) struct Panels<'a> {
     shown: Vec<Panel<'a>>,
@@ -56,12 +59,13 @@ impl<'a> Panel<'a> {
 }
 
 impl<'a> Panels<'a> {
-    /// A panel for each set of rows, whose rows agree in the `shared` keys. Of too many sets it takes
-    /// some that are evenly spaced, and the set with the answer in place of the nearest of those.
-    pub fn new(report: &ReportData, sets: &[Rows<'a>], shared: &[usize]) -> Self {
+    /// A panel for each set of rows, whose rows agree in the `shared` keys. A brief report shows only
+    /// `max_brief` panels. They are evenly spaced, except that one of them has to show the answer.
+    pub fn new(report: &ReportData, sets: &[Rows<'a>], shared: &[usize], max_brief: usize) -> Self {
+        let limit = if report.is_brief { max_brief } else { MAX_PANELS };
         let has_answer = |rows: &Rows| rows.iter().any(|row| Some(row.original()) == report.answer);
         let needed = sets.iter().position(has_answer).unwrap_or(0);
-        let mut places = spaced(Vec::from_iter(0..sets.len()), report.max_panels);
+        let mut places = spaced(Vec::from_iter(0..sets.len()), limit);
         let nearest = (0..places.len()).min_by_key(|&at| places[at].abs_diff(needed));
         nearest.into_iter().for_each(|at| places[at] = needed);
         let panel = |place: usize| {
@@ -99,7 +103,9 @@ impl<'a> Panels<'a> {
                 };
             Line { label, style, rows }
         };
-        let mut panels = Self::new(report, &groups(&rows, &panel_keys), &panel_keys);
+        // A sweep has many figures along each key, so each of those gets fewer panels.
+        let max_brief = if along.is_some() { 4 } else { 8 };
+        let mut panels = Self::new(report, &groups(&rows, &panel_keys), &panel_keys, max_brief);
         for panel in &mut panels.shown {
             panel.lines = groups(&panel.rows, &line_keys).into_iter().map(line).collect();
         }
@@ -116,11 +122,12 @@ impl<'a> Panels<'a> {
         let pictures = Vec::from_iter(self.shown.iter().map(draw));
         let scales = Vec::from_iter(pictures.iter().flatten().map(|picture| &picture.scales));
         let has_own_scales = scales.windows(2).any(|pair| pair[0] != pair[1]);
-        let (name, panels) = (name.replace(['.', '_', ' '], "-"), self.all);
+        let name = name.replace(['.', '_', ' '], "-");
+        let panels @ [shown, _] = [self.shown.len(), self.all];
         let plot = |(at, picture): (usize, Option<_>)| {
-            let name = if panels > 1 { format!("{name}-{}", at + 1) } else { name.clone() };
-            let distance = at.abs_diff(self.answer);
-            Some(Plot { name, priority, distance, panels, has_own_scales, picture: picture? })
+            let name = if shown > 1 { format!("{name}-{}", at + 1) } else { name.clone() };
+            let turn = (at + shown - self.answer) % shown;
+            Some(Plot { name, priority, turn, panels, has_own_scales, picture: picture? })
         };
         pictures.into_iter().enumerate().filter_map(plot).collect()
     }

@@ -19,7 +19,7 @@ pub(super) fn plots(report: &ReportData) -> Vec<Plot> {
         (rows.len() > MAX_VARIANTS).then(|| format!("These are the first {MAX_VARIANTS}."));
     rows.truncate(MAX_VARIANTS);
     let measure = Measure::new(report, Value::Mean(report.focus.metric));
-    Panels::new(report, &[rows], &[]).plots("ranking", Priority::Answer, |panel| {
+    Panels::new(report, &[rows], &[], 1).plots("ranking", Priority::Answer, |panel| {
         let data = panel.rows.iter().zip(0..).map(|(row, at)| measure.datum(row, at.into()));
         let style = report.style(panel.rows.first()?, 0);
         let series = [Series { label: String::new(), style, data: data.collect() }];

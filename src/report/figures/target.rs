@@ -21,7 +21,7 @@ const MAX_MARKERS: usize = 300;
 
 pub(super) fn plots(report: &ReportData) -> Vec<Plot> {
     let Some(standings) = Standings::of(report) else { return Vec::new() };
-    let panels = Panels::new(report, std::slice::from_ref(&standings.rows), &[]);
+    let panels = Panels::new(report, std::slice::from_ref(&standings.rows), &[], 1);
     panels.plots("target", Priority::Answer, |panel| plot(report, &standings, panel))
 }
 
