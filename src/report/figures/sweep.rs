@@ -242,7 +242,7 @@ fn capacities(panel: &Panel) -> (Vec<Region>, IndexSet<String>) {
     // The rates of several lines could not be told apart if all were shaded.
     let shaded = all.iter().filter(|_| panel.lines.len() == 1);
     let regions = Vec::from_iter(shaded.flat_map(Capacity::runs).map(region));
-    let rule = "It keeps up while its mean time to drain is within twice the lowest, and it makes 95% of the deliveries.";
+    let rule = "The cluster keeps up if it makes 95% of the deliveries, and its mean time to drain is at most twice the lowest.";
     let rule = regions.first().map(|_| rule.to_owned());
     (regions, rule.into_iter().chain(all.iter().filter_map(Capacity::caveat)).collect())
 }

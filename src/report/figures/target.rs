@@ -60,11 +60,10 @@ fn plot(report: &ReportData, standings: &Standings, panel: &Panel) -> Option<Pic
         None => (Scale::percent("trials that passed (%)"), [100.0 * target.reliability, 100.0]),
     };
     chart::data(&series).next()?;
-    let cheapest =
-        answer.map(|row| format!("The answer is {}.", clipped(&report.name_of(row), 120)));
+    let cheapest = answer.map(|row| format!("The answer: {}.", clipped(&report.name_of(row), 120)));
     let has_hollows = chart::data(&series).any(|datum| datum.is_hollow);
     let notes = [
-        Some("Each marker is a point."),
+        Some("Each marker is a point of the sweep."),
         cheapest.as_deref(),
         within.and(Some(
             "A point misses if too many trials are late, even with its mean in the shade.",
