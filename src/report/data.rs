@@ -9,15 +9,13 @@ use super::{
     focus::Focus,
     label,
     number::counted,
-    row::{Row, distinct, drop_idle_choices},
-    selection::Picking,
+    row::{Row, common, distinct, drop_idle_choices},
     subject::Subject,
     swept_key::SweptKey,
 };
 use crate::{
     Scenario,
     protocol::{Declaration, MetricLabel},
-    scenario::Point,
     stats::{Metric, Summary},
     text::plain,
 };
@@ -29,22 +27,20 @@ pub(super) struct ReportData<'a> {
     pub keys: Vec<SweptKey<'a>>,
     /// One for each point.
     pub rows: Vec<Row<'a>>,
-    /// These two hold for all rows only in one of the [`ReportData::parts`].
+    /// The subject and the focus go by the first row. Only in one of the [`ReportData::parts`] are
+    /// they right for all rows.
     pub subject: Subject,
     pub focus: Focus,
-    pub picking: Picking,
+    /// The point that the first finding is about, which one panel of each figure has to show.
+    pub answer: Option<usize>,
+    /// Whether its figures show only a few of their panels.
+    pub is_brief: bool,
     summary: &'a Summary,
 }
 
 impl<'a> ReportData<'a> {
     pub fn new(scenario: &'a Scenario, summary: &'a Summary) -> Self {
-        let ignoring = protocols_that_never_send(scenario, summary);
-        let subject = |point: &Point| Subject::of(point, ignoring.contains(point.protocol.name()));
-        Self::of_points(
-            scenario,
-            summary,
-            scenario.points().iter().map(subject).enumerate().collect(),
-        )
+        Self::of_points(scenario, summary, (0..scenario.points().len()).collect())
     }
 
     /// Splits the report into parts, in the sweep's order: the points that spread a rumor, those
@@ -52,23 +48,21 @@ impl<'a> ReportData<'a> {
     pub fn parts(&self) -> Vec<Self> {
         let mut parts = IndexMap::<_, Vec<_>>::new();
         for row in &self.rows {
-            parts.entry((row.subject, row.goal())).or_default().push((row.number, row.subject));
+            parts.entry((row.subject, row.goal())).or_default().push(row.number);
         }
         let part = |points| Self::of_points(self.scenario, self.summary, points);
         parts.into_values().map(part).collect()
     }
 
-    /// The report on some points, each given by its index and with its subject.
-    fn of_points(
-        scenario: &'a Scenario,
-        summary: &'a Summary,
-        wanted: Vec<(usize, Subject)>,
-    ) -> Self {
-        let points = wanted.iter().map(|&(number, _)| &scenario.points()[number]);
+    /// The report on the points with these indices.
+    fn of_points(scenario: &'a Scenario, summary: &'a Summary, wanted: Vec<usize>) -> Self {
+        let points = wanted.iter().map(|&number| &scenario.points()[number]);
         let keys = SweptKey::all(scenario, &Vec::from_iter(points));
         let repeats = Vec::from_iter(scenario.repeats());
-        let row = |(number, subject): (usize, Subject)| {
+        let silent = protocols_that_never_send(scenario, summary);
+        let row = |number: usize| {
             let (point, same_as) = (&scenario.points()[number], repeats[number]);
+            let subject = Subject::of(point, silent.contains(point.protocol.name()));
             let choice = |(key, value): (&SweptKey, _)| key.values.get_index_of(&value);
             let choices: Vec<_> = keys.iter().zip(point.swept.values()).map(choice).collect();
             let stats = &summary.points()[number];
@@ -77,8 +71,8 @@ impl<'a> ReportData<'a> {
         let mut rows: Vec<_> = wanted.into_iter().map(row).collect();
         (0..keys.len()).for_each(|key| drop_idle_choices(&mut rows, key));
         let subject = rows[0].subject;
-        let (focus, picking) = (Focus::of(subject, &keys, &rows), Picking::default());
-        Self { scenario, subject, focus, picking, keys, rows, summary }
+        let focus = Focus::of(subject, &keys, &rows);
+        Self { scenario, subject, focus, answer: None, is_brief: true, keys, rows, summary }
     }
 
     pub fn key(&self, name: &str) -> Option<usize> {
@@ -108,13 +102,6 @@ impl<'a> ReportData<'a> {
     /// The metrics of the scenario's protocols. Those of one name count as one.
     pub fn own_metrics(&self) -> Vec<&'a MetricLabel> {
         self.declared(|protocol| &protocol.metrics)
-    }
-
-    /// The first plotted metric of a protocol with a goal, which may tell how well it was met.
-    pub fn quality(&self) -> Option<&'a MetricLabel> {
-        self.own_metrics()
-            .into_iter()
-            .find(|metric| metric.is_plotted && self.subject == Subject::Goal)
     }
 
     /// The names of the properties that any trial has broken.
@@ -160,26 +147,19 @@ impl<'a> ReportData<'a> {
         }
     }
 
-    /// The value that every point has, if there is one.
-    pub fn common<T: PartialEq>(&self, value: impl Fn(&Row<'a>) -> T) -> Option<T> {
-        let first = value(&self.rows[0]);
-        self.rows.iter().all(|row| value(row) == first).then_some(first)
-    }
-
     /// What all points have in common, as in `jpp, 4,096 nodes, 10 trials, seed 1`.
     pub fn subtitle(&self) -> String {
-        let each = if self.rows.len() > 1 { " per point" } else { "" };
+        let rows = &Vec::from_iter(&self.rows);
+        let each = if rows.len() > 1 { " per point" } else { "" };
+        let rumors =
+            |row: &Row| row.point.conditions.rumors.max(row.point.conditions.stream_length());
         let facts = [
-            self.common(|row| row.point.protocol.name()).map(str::to_owned),
-            self.common(|row| row.point.conditions.nodes).map(|n| counted(n.into(), "node")),
-            self.common(|row| {
-                row.point.conditions.rumors.max(row.point.conditions.stream_length())
-            })
-            .filter(|&rumors| rumors > 1)
-            .map(|rumors| counted(rumors.into(), "rumor")),
-            (self.rows.len() > 1).then(|| counted(self.rows.len() as u64, "point")),
-            self.common(|row| row.stats.trials).map(|trials| counted(trials, "trial") + each),
-            self.common(|row| row.point.conditions.seed).map(|seed| format!("seed {seed}")),
+            common(rows, |row| row.point.protocol.name()).map(str::to_owned),
+            common(rows, |row| row.point.conditions.nodes).map(|n| counted(n.into(), "node")),
+            common(rows, rumors).filter(|&n| n > 1).map(|n| counted(n.into(), "rumor")),
+            (rows.len() > 1).then(|| counted(rows.len() as u64, "point")),
+            common(rows, |row| row.stats.trials).map(|trials| counted(trials, "trial") + each),
+            common(rows, |row| row.point.conditions.seed).map(|seed| format!("seed {seed}")),
         ];
         Vec::from_iter(facts.into_iter().flatten()).join(", ")
     }

@@ -12,17 +12,26 @@ const MISSES_ALIKE: f64 = 0.01;
 /// Two rows tie if the interval of their difference stays within this share of the lower mean.
 const TIE: f64 = 0.1;
 
-/// Rows by one figure.
+/// By how much one row's figure is above another's, trial by trial.
+#[derive(Clone, Copy)]
+pub(super) struct Lag {
+    pub difference: Difference,
+    pub unit: Unit,
+    /// The error rate at which it is tested.
+    pub error_rate: f64,
+}
+
+/// Rows in the order of one figure.
 pub(super) struct Ranking<'r> {
-    pub metric: Metric,
-    /// What the figure is called: where all nodes were informed, the last to hear is the last of all.
-    pub named: Metric,
+    metric: Metric,
+    /// The figure that `metric` equals in a row whose trials all informed all.
+    if_complete: Metric,
     /// At least two, each with its mean, the lowest first.
     pub rows: Vec<(&'r Row<'r>, f64)>,
     /// The rows that are left out because they missed more.
     pub left_out: Vec<&'r Row<'r>>,
     /// The error rate of each single comparison of two rows.
-    pub error_rate: f64,
+    error_rate: f64,
 }
 
 impl<'r> Ranking<'r> {
@@ -46,9 +55,7 @@ impl<'r> Ranking<'r> {
         let is_ranked = |row: &Row| by_speed.rows.iter().any(|(it, _)| it.number == row.number);
         by_speed.left_out = rows.iter().copied().filter(|row| !is_ranked(row)).collect();
         by_speed.error_rate = by_misses.error_rate;
-        if by_speed.rows.iter().all(|(row, _)| row.is_complete()) {
-            by_speed.named = speed;
-        }
+        by_speed.if_complete = speed;
         if by_speed.left_out.is_empty() { vec![by_speed] } else { vec![by_speed, by_misses] }
     }
 
@@ -61,7 +68,7 @@ impl<'r> Ranking<'r> {
         rows.sort_by(|a, b| a.1.total_cmp(&b.1));
         (rows.len() > 1).then(|| Self {
             metric,
-            named: metric,
+            if_complete: metric,
             rows,
             left_out: Vec::new(),
             error_rate: error_rate / pairs,
@@ -77,29 +84,37 @@ impl<'r> Ranking<'r> {
         self.rows[1..].iter().map(|&(row, _)| row)
     }
 
+    /// The figure by which a sentence compares the first row with the `others`. If they all informed
+    /// all, it speaks of that rather than of the last node reached.
+    pub fn named<'o>(&self, others: impl IntoIterator<Item = &'o Row<'o>>) -> Metric {
+        let are_complete = self.first().is_complete() && others.into_iter().all(Row::is_complete);
+        if are_complete { self.if_complete } else { self.metric }
+    }
+
     pub fn is_by_misses(&self) -> bool {
         self.metric.figure().unit == Unit::Share
     }
 
     /// By how much `row` is behind the first, trial by trial.
-    pub fn lag(&self, row: &Row) -> Difference {
-        row.stats.by_trial.minus(&self.first().stats.by_trial, self.metric)
+    pub fn lag(&self, row: &Row) -> Lag {
+        let difference = row.stats.by_trial.minus(&self.first().stats.by_trial, self.metric);
+        Lag { difference, unit: self.metric.figure().unit, error_rate: self.error_rate }
     }
 
     /// Whether the trials show that `row` is behind the first.
     pub fn is_behind(&self, row: &Row) -> bool {
-        self.lag(row).is_clear(self.error_rate)
+        self.lag(row).difference.is_clear(self.error_rate)
     }
 
     /// Whether the trials show that `row` is at most a little behind the first.
     pub fn ties(&self, row: &Row) -> bool {
-        let lag = self.lag(row);
+        let lag = self.lag(row).difference;
         lag.is_none()
             || lag.interval(ERROR_RATE).is_some_and(|[_, most]| most <= TIE * self.rows[0].1)
     }
 
     /// Whether all rows had the same figure in each of many trials.
     pub fn is_even(&self) -> bool {
-        self.rows.iter().all(|&(row, _)| self.lag(row).is_none())
+        self.rows.iter().all(|&(row, _)| self.lag(row).difference.is_none())
     }
 }

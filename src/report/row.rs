@@ -17,14 +17,21 @@ pub(super) struct Row<'a> {
     pub point: &'a Point,
     pub stats: &'a PointSummary,
     pub subject: Subject,
-    /// Its index among the scenario's points, and that of an earlier one with the same trials.
+    /// Its index among the scenario's points.
     pub number: usize,
+    /// The index of an earlier point that has the same trials.
     pub same_as: Option<usize>,
     /// For each key the index of its value, or `None` if it never affects the row's protocol.
     pub choices: Vec<Option<usize>>,
     /// As `choices`, and `None` too where the row's other settings leave a key without effect.
     pub effective: Vec<Option<usize>>,
 }
+
+/// A mean, and the mark that refers to a note on it in a table. The mark is empty if the mean covers
+/// all trials. Any other mean has a hollow marker in a plot.
+pub(super) type Marked = (Mean, &'static str);
+
+pub(super) type Rows<'r> = Vec<&'r Row<'r>>;
 
 impl Row<'_> {
     pub fn choices_of(&self, keys: &[usize]) -> Vec<Option<usize>> {
@@ -35,13 +42,30 @@ impl Row<'_> {
         self.stats.mean(metric).value()
     }
 
+    /// Whether the figure is above 0 in any trial.
+    pub fn has_any(&self, metric: Metric) -> bool {
+        self.value(metric) > Some(0.0)
+    }
+
     pub fn has_crashes(&self) -> bool {
-        self.value(Metric::Crashed) > Some(0.0)
+        self.has_any(Metric::Crashed)
     }
 
     /// The mean, unless it leaves out some trials.
     pub fn whole_value(&self, metric: Metric) -> Option<f64> {
         self.value(metric).filter(|_| !self.stats.is_partial(metric))
+    }
+
+    pub fn marked(&self, metric: Metric) -> Marked {
+        match (metric, self.nearly_all()) {
+            (Metric::RoundsToAll, Some(&mean)) => (mean, "†"),
+            _ => (*self.stats.mean(metric), if self.stats.is_partial(metric) { "*" } else { "" }),
+        }
+    }
+
+    /// The mean, with a star if it leaves out some of the trials.
+    pub fn starred(&self, mean: Mean) -> Marked {
+        (mean, if mean.count() < self.stats.trials { "*" } else { "" })
     }
 
     /// The mean of one of its protocol's own metrics. It is empty if no trial has the metric.
@@ -102,10 +126,6 @@ impl Row<'_> {
         self.same_as.unwrap_or(self.number)
     }
 
-    pub fn misses_nodes(&self) -> bool {
-        self.value(Metric::Uninformed) > Some(0.0)
-    }
-
     /// How many rumors of its stream are published per second, or else per unit of time. It is `None`
     /// if all come at once.
     pub fn rate(&self) -> Option<f64> {
@@ -152,7 +172,8 @@ impl Row<'_> {
         self.point.conditions.timing.mode == TimingMode::Steps
     }
 
-    /// Whether it has times, and they are not just its rounds, as under the plain barrier with rounds of length 1.
+    /// Whether it has times that say more than its rounds. Under the plain barrier with rounds of
+    /// length 1, the two are the same.
     pub fn is_timed(&self) -> bool {
         self.point.has_time() && self.point.conditions.timing.plain_round_time() != Some(1.0)
     }
@@ -179,6 +200,12 @@ pub(super) fn drop_idle_choices(rows: &mut [Row], key: usize) {
             row.choices[key] = None;
         }
     }
+}
+
+/// The value that all of the rows have, if there is one.
+pub(super) fn common<'r, T: PartialEq>(rows: &[&'r Row], value: fn(&'r Row) -> T) -> Option<T> {
+    let first = value(rows.first()?);
+    rows.iter().all(|row| value(row) == first).then_some(first)
 }
 
 /// Keeps only the first of any rows that have the same trials.

@@ -1,15 +1,17 @@
 //! Writes a finding: it keeps the finding short, and notes each figure that goes into it.
 
+use super::listed;
 use crate::{
     protocol::MetricLabel,
     report::{
         data::ReportData,
-        number::{ALL_DIGITS, count, counted, estimate},
+        number::{count, counted, estimate},
+        ranking::Lag,
         row::Row,
         swept_key::SweptKey,
         wording::own_figure,
     },
-    stats::{Difference, Mean, Metric, Share, Unit},
+    stats::{Metric, Share, Unit},
 };
 
 const MAX_WORDS: usize = 35;
@@ -32,15 +34,7 @@ pub(in crate::report) struct Quote {
     pub lag: Option<Lag>,
 }
 
-/// By how much a figure is above the lowest of its finding, trial by trial.
-#[derive(Clone, Copy)]
-pub(in crate::report) struct Lag {
-    pub difference: Difference,
-    pub unit: Unit,
-    /// The error rate at which the finding has tested it.
-    pub error_rate: f64,
-}
-
+/// The forms of a finding, from the longest to the shortest.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Brevity {
     Full,
@@ -51,8 +45,6 @@ enum Brevity {
 pub(super) struct Writer<'r> {
     report: &'r ReportData<'r>,
     brevity: Brevity,
-    /// The most significant digits of a mean.
-    digits: i32,
     quotes: Vec<Quote>,
 }
 
@@ -63,12 +55,17 @@ impl Finding {
         text: impl Fn(&mut Writer) -> Option<String>,
     ) -> Option<Self> {
         let write = |brevity| {
-            let mut writer = Writer { report, brevity, digits: 4, quotes: Vec::new() };
+            let mut writer = Writer { report, brevity, quotes: Vec::new() };
             let (text, numbers_points) = (text(&mut writer)?, brevity == Brevity::NumberedPoints);
             Some(Self { text, quotes: writer.quotes, numbers_points })
         };
         let mut fuller = [Brevity::Full, Brevity::NoAsides].into_iter().filter_map(write);
         fuller.find(Self::is_short).or_else(|| write(Brevity::NumberedPoints))
+    }
+
+    /// A finding that quotes no figure and names no point.
+    pub(super) fn plain(text: impl Into<String>) -> Self {
+        Self { text: text.into(), quotes: Vec::new(), numbers_points: false }
     }
 
     pub(super) fn is_short(&self) -> bool {
@@ -81,20 +78,9 @@ impl Finding {
 }
 
 impl Writer<'_> {
-    /// Gives each further mean the digits that its margin warrants, so that two means which clearly
-    /// differ do not look the same.
-    pub fn keep_all_digits(&mut self) {
-        self.digits = ALL_DIGITS;
-    }
-
     /// False once the finding has proved too long in its fullest form.
     pub fn has_room(&self) -> bool {
         self.brevity == Brevity::Full
-    }
-
-    /// Words that are left out if the finding would be too long with them.
-    pub fn aside(&mut self, words: impl FnOnce(&mut Self) -> Option<String>) -> String {
-        if self.has_room() { words(self).unwrap_or_default() } else { String::new() }
     }
 
     /// The row's protocol with all its swept settings, as in `jpp (slack = 8)`.
@@ -114,10 +100,8 @@ impl Writer<'_> {
         let effective = Vec::from_iter((0..self.report.keys.len()).map(in_any));
         let (protocol, settings) =
             (row.point.protocol.name(), self.report.settings(&effective, &keys));
-        // A case may go by its protocol's name.
-        match settings.strip_prefix(protocol).map_or(&*settings, |rest| {
-            if rest.is_empty() { rest } else { rest.strip_prefix(", ").unwrap_or(&settings) }
-        }) {
+        // A case may go by its protocol's name, which need not be said twice.
+        match &*Vec::from_iter(settings.split(", ").filter(|&it| it != protocol)).join(", ") {
             "" => protocol.into(),
             settings => format!("{protocol} ({settings})"),
         }
@@ -125,9 +109,16 @@ impl Writer<'_> {
 
     /// The `wanted` settings that the rows of a finding share, as its opening words: `With nodes = 8, `.
     pub fn place(&self, row: &Row, wanted: impl Fn(&SweptKey) -> bool) -> String {
-        let settings = self.report.settings(&row.choices, &self.report.keys_where(wanted));
+        let keys = self.report.keys_where(wanted);
+        let settings = Vec::from_iter(keys.into_iter().filter_map(|key| self.setting(row, key)));
         let is_said = settings.is_empty() || self.brevity == Brevity::NumberedPoints;
-        if is_said { String::new() } else { format!("With {settings}, ") }
+        if is_said { String::new() } else { format!("With {}, ", listed(&settings)) }
+    }
+
+    /// The row's setting of a key. It is put in quotes if its commas would run into the sentence's.
+    pub fn setting(&self, row: &Row, key: usize) -> Option<String> {
+        let setting = self.report.keys[key].setting(row.choices[key]?);
+        Some(if setting.contains(", ") { format!("“{setting}”") } else { setting })
     }
 
     /// Quotes a `value` of the row, and gives it back.
@@ -147,8 +138,19 @@ impl Writer<'_> {
         self.quotes.last_mut().expect("a figure has been quoted").lag = Some(lag);
     }
 
+    /// The mean of a row that is compared with a better one.
+    pub fn lagging(&mut self, row: &Row, metric: Metric, lag: Lag) -> Option<String> {
+        self.mean(row, metric).inspect(|_| self.with_lag(lag))
+    }
+
+    /// As [`Writer::lagging`], where the mean stands alone. Of the units, only `ms` is repeated.
+    pub fn behind(&mut self, row: &Row, metric: Metric, lag: Lag) -> Option<String> {
+        let unit = if lag.unit == Unit::Time && self.report.is_in_ms() { " ms" } else { "" };
+        Some(self.lagging(row, metric, lag)? + unit + unless_right(row))
+    }
+
     pub fn mean(&mut self, row: &Row, metric: Metric) -> Option<String> {
-        let mean = self.estimate(metric.figure().unit, row.stats.mean(metric))?;
+        let mean = estimate(metric.figure().unit, row.stats.mean(metric))?;
         Some(self.quote(row, &self.report.heading(metric), mean))
     }
 
@@ -166,12 +168,8 @@ impl Writer<'_> {
     /// The mean of one of the protocol's own metrics.
     pub fn own_mean(&mut self, row: &Row, metric: &MetricLabel) -> Option<String> {
         let (label, unit) = own_figure(metric);
-        let mean = self.estimate(unit, &row.own_mean(metric))?;
+        let mean = estimate(unit, &row.own_mean(metric))?;
         Some(self.quote(row, &label, mean))
-    }
-
-    pub fn estimate(&self, unit: Unit, mean: &Mean) -> Option<(String, Option<String>)> {
-        estimate(unit, mean, self.digits)
     }
 
     /// As in "3 of 20 trials". `deed` says what those trials did.

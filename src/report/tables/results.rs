@@ -1,19 +1,16 @@
 //! The main table: a row per point.
 
-use std::{
-    cmp::Reverse,
-    collections::{HashMap, HashSet},
-};
+use std::collections::HashSet;
 
-use serde_json::Value;
+use indexmap::IndexSet;
 
-use super::{MARGIN, Table, TableBuilder, marked, starred};
+use super::{MARGIN, Table, TableBuilder, timing::add_speed_up};
 use crate::{
     report::{
         data::ReportData,
         label::on_two_lines,
-        number::{self, count, figure, percent, ratio},
-        row::{Row, by_protocol, distinct},
+        number::{self, count, figure, percent},
+        row::{Row, distinct},
         subject::Subject,
         wording::own_figure,
     },
@@ -47,8 +44,9 @@ pub(in crate::report) fn results(report: &ReportData, limit: usize, intervals: I
     }
     let title = if focus.is_ranking { "Results, the lowest mean first" } else { "Results" };
     let mut table = TableBuilder::of_rows(title, report, rows, limit);
-    if report.key("nodes").is_none() && report.common(|row| row.point.conditions.nodes).is_none() {
-        table.number("nodes", |row, ()| Some(count(row.point.conditions.nodes.into())));
+    let nodes = |row: &Row| row.point.conditions.nodes;
+    if report.key("nodes").is_none() && table.any(|row| nodes(row) != nodes(&report.rows[0])) {
+        table.number("nodes", |row, ()| Some(count(nodes(row).into())));
     }
     match report.subject {
         Subject::Rumor | Subject::Goal => speed_and_costs(&mut table, intervals),
@@ -93,7 +91,7 @@ fn speed_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
     table.keep_columns();
 
     if focus.metric == Metric::FurtherRoundsToAll {
-        table.estimate_of("first\nrumor", Unit::Rounds, |row, ()| marked(row, Metric::RoundsToAll));
+        table.estimate_of("first\nrumor", Unit::Rounds, |row, ()| row.marked(Metric::RoundsToAll));
         table.mean(Metric::Rounds);
     }
     if focus.speed == Metric::TimeToAll && table.any(|row| row.stats.all_informed().hits == 0) {
@@ -102,10 +100,11 @@ fn speed_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
     let has_rounds =
         table.any(|row| !row.is_poisson()) && focus.speed != Metric::FurtherRoundsToAll;
     let rounds = if subject == Subject::Goal { Metric::RoundsToGoal } else { Metric::RoundsToAll };
-    let speeds = [Some(focus.speed), (has_rounds && rounds != focus.speed).then_some(rounds)];
-    let is_new = |&metric: &Metric| metric != focus.metric && !focus.is_to_last_heard();
-    for metric in speeds.into_iter().flatten().filter(is_new) {
-        table.estimate(metric);
+    // If the points are compared by the last node reached, few of them have a speed to inform all.
+    if ![Metric::LastHeardRound, LastHeardTime].contains(&focus.metric) {
+        let speeds =
+            IndexSet::<_>::from_iter([focus.speed].into_iter().chain(has_rounds.then_some(rounds)));
+        speeds.into_iter().filter(|&it| it != focus.metric).for_each(|it| table.estimate(it));
     }
     for metric in [Metric::Bits, Metric::Calls, Metric::Messages] {
         intervals.add(table, metric);
@@ -124,14 +123,15 @@ fn speed_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
 /// Adds the paired difference to the first row.
 fn add_distance(table: &mut TableBuilder<()>) {
     let (report, (best, ())) = (table.report, table.lines[0]);
+    let metric = report.focus.metric;
     let distance = |row: &Row| {
-        report.focus.score(row).filter(|_| !std::ptr::eq(row.stats, best.stats))?;
-        number::estimate(Unit::Count, &report.focus.behind(row, best), number::ALL_DIGITS)
+        report.focus.score(row).filter(|_| row.number != best.number)?;
+        let lag = row.stats.by_trial.minus(&best.stats.by_trial, metric.to_last_heard());
+        number::estimate(Unit::Count, &lag.mean)
     };
-    table.number(
-        &report.with_unit("behind\nthe first", report.focus.metric.figure().unit),
-        |row, ()| Some(distance(row)?.0),
-    );
+    table.number(&report.with_unit("behind\nthe first", metric.figure().unit), |row, ()| {
+        Some(distance(row)?.0)
+    });
     table.text(MARGIN, |row, ()| distance(row)?.1);
 }
 
@@ -173,7 +173,7 @@ fn metrics_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
     table.keep_columns();
     for (index, metric) in table.report.own_metrics().into_iter().enumerate() {
         let (label, unit) = own_figure(metric);
-        table.estimate_of(&on_two_lines(label), unit, |row, ()| starred(row, row.own_mean(metric)));
+        table.estimate_of(&on_two_lines(label), unit, |row, ()| row.starred(row.own_mean(metric)));
         if index == 0 {
             table.keep_columns();
         }
@@ -186,45 +186,6 @@ fn metrics_and_costs(table: &mut TableBuilder<()>, intervals: Intervals) {
         intervals.add(table, metric);
     }
     explain(table);
-}
-
-/// Adds how many times lower the metric is than under the strictest barrier, if that is swept.
-pub(super) fn add_speed_up(table: &mut TableBuilder<()>, metric: Metric) {
-    // Of the rows that differ only in their barrier, the map keeps the last: the strictest, and if
-    // possible one with records.
-    let mut rows = Vec::from_iter(&table.report.rows);
-    rows.sort_by_key(|row| Reverse((looseness(row), row.stats.trials == 0, row.number)));
-    let strictest: HashMap<_, _> = rows.iter().map(|&row| (apart_from_barrier(row), row)).collect();
-    let columns = table.table.columns.len();
-    table.number("speed-up", |row, ()| {
-        let strictest = strictest[&apart_from_barrier(row)];
-        let factor = strictest.value(metric)? / row.value(metric)?;
-        let is_relaxed = looseness(strictest) < looseness(row);
-        let is_partial = [strictest, row].iter().any(|row| row.stats.is_partial(metric));
-        (is_relaxed && factor.is_finite())
-            .then(|| ratio(factor) + if is_partial { "×*" } else { "×" })
-    });
-    if table.table.columns.len() > columns {
-        table.note("The speed-up is over the same point with the strictest barrier of the sweep.");
-    }
-}
-
-fn looseness(row: &Row) -> (u64, i64) {
-    let timing = &row.point.conditions.timing;
-    (timing.slack, timing.sample.map_or(i64::MIN, |sample| -i64::from(sample)))
-}
-
-/// The row's swept values without slack and sample, which may also be part of a swept table.
-fn apart_from_barrier(row: &Row) -> Vec<Value> {
-    let is_of_barrier =
-        |name: &str| matches!(name.trim_start_matches("timing."), "slack" | "sample");
-    let swept = row.point.swept.iter().zip(&row.choices);
-    let others = swept.filter(|((name, _), choice)| !is_of_barrier(name) && choice.is_some());
-    let mut values = Vec::from_iter(others.map(|((_, value), _)| value.clone()));
-    for table in values.iter_mut().filter_map(Value::as_object_mut) {
-        table.retain(|name, _| !is_of_barrier(name));
-    }
-    values
 }
 
 fn stops(row: &Row) -> Option<String> {
@@ -246,14 +207,12 @@ fn explain(table: &mut TableBuilder<()>) {
         |row| row.stats.may_count_messages_twice,
         "Records of an earlier version count a message with both as two.",
     );
-    let attacked =
-        table.lines.iter().map(|line| line.0).filter(|row| row.stats.attacks_in_vain > 0);
-    let attacked = by_protocol(attacked.collect());
-    let names =
-        Vec::from_iter(attacked.iter().map(|rows| rows[0].point.protocol.name())).join(", ");
+    let attacked = table.lines.iter().filter(|(row, ())| row.stats.attacks_in_vain > 0);
+    let names = IndexSet::<_>::from_iter(attacked.map(|(row, ())| row.point.protocol.name()));
     if !names.is_empty() {
         table.note(format!(
-            "The attack found no leader or hub, or came when all was over, in trials of {names}."
+            "The attack found no leader or hub, or came when all was over, in trials of {}.",
+            Vec::from_iter(names).join(", ")
         ));
     }
     table.note_if(Row::is_poisson, "A Poisson clock ticks once per unit of time, on average.");
@@ -275,7 +234,7 @@ fn explain(table: &mut TableBuilder<()>) {
     );
     table.note_if(
         Row::has_many_rumors,
-        "With several rumors, costs and crashes are totals, a round limit is any rumor's, and trials \
-         and uninformed nodes go by the first rumor.",
+        "Costs and crashes are totals over all rumors, and any rumor may hit the round limit. \
+         Uninformed nodes and the trials that informed all are those of the first rumor.",
     );
 }
