@@ -1,6 +1,7 @@
 //! Numbers for people to read. Nothing is rounded to 0 or to 100% that is not exactly that.
 
 use crate::stats::{Mean, Share, Unit};
+pub(super) use crate::text::counted;
 
 /// The most significant digits that a mean is given, however narrow its margin is.
 const MAX_DIGITS: i32 = 8;
@@ -10,19 +11,22 @@ pub(super) fn count(count: u64) -> String {
     indicatif::HumanCount(count).to_string()
 }
 
-/// A count with its noun, as in `1 trial` or `2,000 trials`.
-pub(super) fn counted(number: u64, noun: &str) -> String {
-    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
+/// A power of two, as in `2²⁰`.
+pub(super) fn power_of_two(number: u64) -> String {
+    format!("2{}", raised(&number.ilog2().to_string()))
 }
 
 /// A round number with its power of ten, as in `10⁻⁷` or `2·10⁹`.
 pub(super) fn with_power(number: f64) -> String {
-    const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
     let text = format!("{number:.0e}");
     let (digit, power) = text.split_once('e').unwrap_or((&text, "0"));
-    let raised = power.chars().map(|it| it.to_digit(10).map_or('⁻', |it| RAISED[it as usize]));
     let factor = if digit == "1" { String::new() } else { format!("{digit}·") };
-    format!("{factor}10{}", String::from_iter(raised))
+    format!("{factor}10{}", raised(power))
+}
+
+fn raised(digits: &str) -> String {
+    const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    digits.chars().map(|it| it.to_digit(10).map_or('⁻', |it| RAISED[it as usize])).collect()
 }
 
 /// At least three significant digits.

@@ -11,7 +11,7 @@ use crate::report::{
     capacity::{Capacity, rate},
     chart::{self, Canvas, Datum, Lines, Picture, Region, Scale, Series},
     data::{ReportData, SLACK},
-    number::figure,
+    number::{figure, power_of_two},
     row::Row,
     selection::selection,
     swept_key::SweptKey,
@@ -213,8 +213,12 @@ impl<'a> KeyAxis<'a> {
     }
 
     fn draw(&self, canvas: &mut Canvas, y: Scale, series: Vec<Series>, regions: Vec<Region>) {
+        // Millions written out would leave room for few ticks.
+        let has_powers = self.shown.iter().all(|(_, x)| x.log2().fract() == 0.0 && *x >= 1.0)
+            && self.shown.iter().any(|&(_, x)| x > 65_536.0);
         let name = |&(choice, x): &(usize, f64)| match self.kind {
             Kind::Rates => figure(x),
+            Kind::Numbers if has_powers => power_of_two(x as u64),
             _ => self.key.labels[choice].clone(),
         };
         let names = Vec::from_iter(self.shown.iter().map(name));

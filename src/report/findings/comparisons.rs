@@ -14,6 +14,7 @@ use crate::report::{
     subject::Subject,
     swept_key::SweptKey,
 };
+use crate::stats::Metric;
 
 /// The most keys that get a sentence.
 const MAX_KEYS: usize = 2;
@@ -87,7 +88,26 @@ fn of_protocols(report: &ReportData, settings: Vec<Rows>, error_rate: f64) -> Ve
     let leader = |ranking: &Ranking| ranking.first().point.protocol.name().to_owned();
     let has_winner = |ranking: &Ranking| ranking.others().all(|row| ranking.is_behind(row));
     let first = rankings.pop().filter(|first| leader(first) != leader(&last) && has_winner(first));
-    first.iter().chain([&last]).filter_map(|ranking| winner(report, ranking)).collect()
+    let ranked = first.iter().chain([&last]).filter_map(|ranking| winner(report, ranking));
+    ranked.chain(over_all_rumors(report, &last)).collect()
+}
+
+/// Compares the winner on further rumors with its best rival by total rounds. Its lead may not make
+/// up for a slow first rumor, or for a long wait after each.
+fn over_all_rumors(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
+    let rounds = |row: &Row| row.value(Metric::Rounds).unwrap_or_default();
+    let other = ranking.others().min_by(|a, b| rounds(a).total_cmp(&rounds(b)));
+    let other = other
+        .filter(|_| report.focus.speed == Metric::FurtherRoundsToAll && !ranking.is_by_misses())?;
+    Finding::write(report, |w| {
+        let [winner, rival] = [ranking.first(), other].map(|row| name(w, row));
+        Some(format!(
+            "{}{winner} took {} to run all rumors to their ends, and {rival} took {}.",
+            w.place(other, |key| !key.chooses_protocol()),
+            w.amount(ranking.first(), Metric::Rounds)?,
+            w.mean(other, Metric::Rounds)?,
+        ))
+    })
 }
 
 /// Says who won, who ties, or that the trials cannot tell. If there is room, it also says who came
