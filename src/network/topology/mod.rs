@@ -56,16 +56,6 @@ pub(crate) struct UnknownGraph {
     pub may_be_misread: bool,
 }
 
-/// Why no graph of a kind has the given parameters.
-#[derive(Debug)]
-pub(crate) struct Impossible {
-    /// The scenario key to change: `nodes`, `topology.degree` or `topology.exponent`.
-    pub key: &'static str,
-    pub reason: String,
-    /// The nearest parameters that work.
-    pub help: String,
-}
-
 impl Topology {
     /// The file that the graph comes from, or came from.
     pub fn path(&self) -> Option<&Path> {
@@ -73,20 +63,6 @@ impl Topology {
             Self::File(file) => Some(&file.path),
             Self::Unknown(graph) => Some(&graph.path),
             _ => None,
-        }
-    }
-
-    /// Refuses parameters that no graph of this kind on `nodes` nodes has.
-    pub fn check(&self, nodes: u32) -> Result<(), Impossible> {
-        match *self {
-            Self::Complete | Self::Star | Self::Ring | Self::File(_) | Self::Unknown(_) => Ok(()),
-            Self::Hypercube => check::hypercube(nodes),
-            Self::Gnp { degree } => check::mean_degree(nodes, degree),
-            Self::Regular { degree } => check::regular(nodes, degree),
-            Self::Preferential { degree } => check::preferential(nodes, degree),
-            Self::PowerLaw { degree, exponent } => {
-                check::mean_degree(nodes, degree).and(check::exponent(exponent))
-            }
         }
     }
 

@@ -30,8 +30,11 @@ impl<'a> PointBuilder<'a> {
             _ => return self.graph_file(),
         };
         self.require(topology.check(nodes).map_err(|impossible| {
-            let message = format!("`{}` is impossible: {}", impossible.key, impossible.reason);
-            self.problem(&[impossible.key, "topology.kind"], message).help(impossible.help)
+            let (key, [below, above]) = (impossible.key, impossible.nearest);
+            let or_above = if above > below { format!(" or {above}") } else { String::new() };
+            let message = format!("`{key}` is impossible: {}", impossible.rule);
+            let problem = self.problem(&[key, "topology.kind"], message);
+            problem.help(format!("use {key} = {below}{or_above}"))
         }))?;
         Ok((topology, nodes, None))
     }
