@@ -184,6 +184,10 @@ impl Timing {
             && 2.0 * longest_way > self.round_time.bounds()[0] * speed_up
     }
 
+    pub fn has_stragglers(&self) -> bool {
+        self.mode.has_durations() && self.stragglers.fraction > 0.0 && self.stragglers.factor != 1.0
+    }
+
     /// Whether the barrier lets two nodes be in different rounds.
     pub fn may_drift(&self) -> bool {
         self.slack > 0 || self.sample.is_some()

@@ -3,7 +3,7 @@
 //! If another setting of the user's takes a setting's effect away, that gets a warning. If a mere
 //! default does, the user meant a run other than the one that would take place, so it is refused.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use super::{
     defaults::{KIND, PATH},
@@ -20,203 +20,166 @@ use crate::{
     text::one_of,
 };
 
-fn has_effect(key: &Key, point: &Point) -> bool {
-    let conditions = &point.conditions;
+const FACTOR: &str = "timing.stragglers.factor";
+
+const PASSING_FAULTS: &[&str] =
+    &["faults.loss", "faults.reply_loss", "faults.duplicate", "faults.churn", "faults.restart"];
+
+/// What a point lacks for a key to affect it.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Lack {
+    /// The keys, or tables of keys, whose defaults cause the lack. A user who has set none of them
+    /// is refused. The list is empty if the defaults alone never cause it.
+    deciding: &'static [&'static str],
+    /// Completes the words "it needs".
+    needs: String,
+}
+
+/// Why `key` changes nothing at the point, or `None` if it has an effect.
+pub(super) fn lack(key: &Key, point: &Point, registry: &Registry) -> Option<Lack> {
+    let (protocol, conditions) = (&point.protocol, &point.conditions);
     let (faults, timing, topology) = (&conditions.faults, &conditions.timing, &conditions.topology);
-    match key.needs {
-        Needs::Nothing => true,
-        Needs::Protocol => point.protocol.declaration.reads(&key.name),
-        Needs::FixedLength => conditions.rounds.is_some(),
-        Needs::NoFixedLength => conditions.rounds.is_none(),
-        Needs::RandomGraph => {
-            matches!(
-                topology,
-                Topology::PowerLaw { .. }
-                    | Topology::Gnp { .. }
-                    | Topology::Regular { .. }
-                    | Topology::Preferential { .. }
-            )
+    let (deciding, needs): (&[&str], &str) = match key.needs {
+        Needs::Protocol if !protocol.declaration.reads(&key.name) => {
+            let readers = registry.declarations().filter(|protocol| protocol.reads(&key.name));
+            (&["protocol"], &format!("`protocol` to be {}", one_of(readers.map(|it| &*it.name))))
         }
-        Needs::PowerLaw => matches!(topology, Topology::PowerLaw { .. }),
-        Needs::GraphFile => point.graph.is_some(),
-        Needs::NoGraphFile => point.graph.is_none(),
-        Needs::Crashes => faults.crash > 0.0,
-        Needs::PassingFaults => faults.has_passing() || conditions.min_rounds > 0,
-        Needs::CutOffNodes => faults.cuts(conditions.nodes).next().is_some(),
-        Needs::VirtualTime => timing.mode.has_durations(),
-        Needs::UnevenPace => {
-            !timing.mode.has_time() || timing.mode == TimingMode::Rounds && !keeps_one_pace(point)
+        Needs::FixedLength if conditions.rounds.is_none() => {
+            (&["protocol"], "a protocol that declares `runs_for`; `max_rounds` limits any other")
         }
-        Needs::StepsMode => timing.mode == TimingMode::Steps,
-        Needs::RandomScheduler => {
-            timing.mode == TimingMode::Steps && !timing.scheduler.is_adversary()
+        Needs::NoFixedLength if conditions.rounds.is_some() => {
+            (&[], "a protocol that does not declare `runs_for`")
         }
-        Needs::BoundedSlack => timing.slack < Round::MAX,
-        Needs::Stragglers => {
-            timing.mode.has_durations()
-                && timing.stragglers.fraction > 0.0
-                && timing.stragglers.factor != 1.0
+        Needs::Rumor if !protocol.declaration.is_about_rumor() => {
+            (&[], "a protocol that is judged by a rumor, and not by its goal or its `rounds`")
         }
-    }
+        Needs::RandomGraph if !topology.is_random() => {
+            (&[KIND], "a `topology.kind` of gnp, regular, preferential or power-law")
+        }
+        Needs::PowerLaw if !matches!(topology, Topology::PowerLaw { .. }) => {
+            (&[KIND], "`topology.kind = \"power-law\"`")
+        }
+        Needs::GraphFile if point.graph.is_none() => {
+            (&[KIND], "a file in `topology.path`, and `topology.kind` to be \"file\" or left out")
+        }
+        Needs::NoGraphFile if point.graph.is_some() => {
+            (&[], "another kind of graph, since a graph file sets the number of nodes")
+        }
+        Needs::Crashes if faults.crash == 0.0 => (&["faults.crash"], "`faults.crash` above 0"),
+        Needs::PassingFaults if !faults.has_passing() && conditions.min_rounds == 0 => {
+            let faults = one_of(PASSING_FAULTS.iter().copied());
+            (PASSING_FAULTS, &format!("{faults}; crashes end with `faults.crash_until`"))
+        }
+        Needs::CutOffNodes if faults.cuts(conditions.nodes).next().is_none() => {
+            (&[], "a partition that cuts off some of the nodes, but not all")
+        }
+        Needs::VirtualTime if !timing.mode.has_durations() => {
+            (&[], "a `timing.mode` of rounds or timers")
+        }
+        Needs::UnevenPace if !can_drift_apart(point) => (
+            &["timing.mode", "timing.round_time", "timing.latency", "timing.stragglers"],
+            "`timing.mode = \"steps\"`, or rounds that nodes take at different paces: give them a \
+             random `timing.round_time` or `timing.latency`, or `timing.stragglers`",
+        ),
+        Needs::StepsMode | Needs::RandomScheduler if timing.mode != TimingMode::Steps => {
+            (&["timing.mode"], "`timing.mode = \"steps\"`")
+        }
+        Needs::RandomScheduler if timing.scheduler.is_adversary() => {
+            (&["timing.mode"], "`timing.scheduler = \"random\"`")
+        }
+        Needs::BoundedSlack if timing.slack == Round::MAX => {
+            (&[], "a `timing.slack` other than \"unbounded\", at which nobody waits for anyone")
+        }
+        Needs::Stragglers if !timing.has_stragglers() => (
+            if key.name == FACTOR { &["timing.stragglers.fraction"] } else { &[FACTOR] },
+            "a `fraction` above 0, a `factor` other than 1, and a `timing.mode` of rounds or timers",
+        ),
+        // The protocol may have said itself that the key has no effect here.
+        _ => (&[], &protocol.without_effect.iter().find(|(name, _)| *name == key.name)?.1),
+    };
+    Some(Lack { deciding, needs: needs.into() })
 }
 
-fn explanation(key: &Key, registry: &Registry) -> String {
-    match key.needs {
-            Needs::Nothing => "it is replaced at every point",
-            Needs::Protocol => {
-                let readers = registry.declarations().filter(|protocol| protocol.reads(&key.name));
-                let names = one_of(readers.map(|reader| &*reader.name));
-                return format!("it needs `protocol` to be {names}");
-            }
-            Needs::FixedLength => {
-                "it needs a protocol that declares `runs_for`; `max_rounds` limits the rounds of any other"
-            }
-            Needs::NoFixedLength => "a protocol that declares `runs_for` runs for all its `rounds`",
-            Needs::RandomGraph => {
-                "it needs a `topology.kind` of gnp, regular, preferential or power-law"
-            }
-            Needs::PowerLaw => "it needs `topology.kind = \"power-law\"`",
-            Needs::GraphFile if key.name == PATH => "it needs `topology.kind` to be \"file\", or left out",
-            Needs::GraphFile => "it needs a graph file in `topology.path`",
-            Needs::NoGraphFile => "the graph file sets the number of nodes",
-            Needs::Crashes => "it needs `faults.crash` above 0",
-            Needs::PassingFaults => {
-                "it ends `loss`, `reply_loss`, `duplicate`, `churn` and `restart`; crashes end with `faults.crash_until`"
-            }
-            Needs::CutOffNodes => "each partition cuts off none of the nodes, or all",
-            Needs::VirtualTime => "it needs a `timing.mode` of rounds or timers",
-            Needs::UnevenPace => {
-                "slack changes nothing in Poisson mode, or while all nodes keep the same pace: \
-                 give them a random `timing.round_time` or `timing.latency`, or `timing.stragglers`, \
-                 or set `timing.mode = \"steps\"`"
-            }
-            Needs::StepsMode => "it needs `timing.mode = \"steps\"`",
-            Needs::RandomScheduler => "it needs `timing.mode = \"steps\"` and `timing.scheduler = \"random\"`",
-            Needs::BoundedSlack => "nobody waits for anyone at a `timing.slack` of \"unbounded\"",
-            Needs::Stragglers => {
-                "stragglers need a `fraction` above 0, a `factor` other than 1, and a `timing.mode` of rounds or timers"
-            }
-        }.into()
-}
-
-/// The keys, or tables of keys, by which a user decides whether `key` has an effect.
-fn deciding_keys(key: &Key) -> &'static [&'static str] {
-    match key.needs {
-        Needs::Protocol | Needs::FixedLength => &["protocol"],
-        Needs::RandomGraph | Needs::PowerLaw | Needs::GraphFile => &[KIND],
-        Needs::Crashes => &["faults.crash"],
-        Needs::PassingFaults => &[
-            "faults.loss",
-            "faults.reply_loss",
-            "faults.duplicate",
-            "faults.churn",
-            "faults.restart",
-        ],
-        Needs::UnevenPace => {
-            &["timing.mode", "timing.round_time", "timing.latency", "timing.stragglers"]
-        }
-        Needs::StepsMode | Needs::RandomScheduler => &["timing.mode"],
-        Needs::Stragglers if key.name.ends_with("factor") => &["timing.stragglers.fraction"],
-        Needs::Stragglers => &["timing.stragglers.factor"],
-        // With the other keys at their defaults, these have an effect.
-        Needs::Nothing
-        | Needs::NoFixedLength
-        | Needs::NoGraphFile
-        | Needs::CutOffNodes
-        | Needs::VirtualTime
-        | Needs::BoundedSlack => &[],
-    }
-}
-
-/// Whether a setting lacks its effect only because the user has left other keys at their defaults.
-fn is_idle_by_default(idle: &Setting, sweep: &Sweep) -> bool {
-    // A stored scenario spells out every default, and that is no decision against a later `--set`.
-    // Naming a protocol always is one, since scripts set the same keys for each of several.
-    let is_later = idle.place.source.is_override && idle.key.needs != Needs::Protocol;
-    let is_decision =
-        |setting: &&Setting| !is_later || setting.place.source.is_override || setting.is_chosen();
-    let is_decided =
-        |table: &&str| sweep.settings().filter(is_decision).any(|setting| setting.is_in(table));
-    let deciding = deciding_keys(&idle.key);
-    // A user who names a graph file never means to run on another graph.
-    idle.key.name == PATH && !sweep.is_partial
-        || !deciding.is_empty() && !deciding.iter().any(is_decided)
-}
-
-/// Whether every node's every round takes equally long. Latency slows only a round with a call.
-fn keeps_one_pace(point: &Point) -> bool {
+/// Whether slack would let some nodes get ahead of others.
+fn can_drift_apart(point: &Point) -> bool {
     let timing = &point.conditions.timing;
+    // Latency slows only a round with a call.
     let all_always_call = point.protocol.declaration.always_calls
         && matches!(point.conditions.topology, Topology::Complete)
         && !point.conditions.faults.has_spells();
-    !timing.periodic
+    let keep_one_pace = !timing.periodic
         && timing.regions.is_none()
         && timing.common_work_time().is_some()
-        && timing.latency.constant().is_some_and(|time| time == 0.0 || all_always_call)
+        && timing.latency.constant().is_some_and(|time| time == 0.0 || all_always_call);
+    !timing.mode.has_time() || timing.mode == TimingMode::Rounds && !keep_one_pace
 }
 
-/// Whether the setting changes anything at the point.
-pub(super) fn affects(setting: &Setting, point: &Point) -> bool {
-    has_effect(&setting.key, point)
-        && point.protocol.without_effect.iter().all(|(name, _)| *name != setting.key.name)
-}
-
-/// Finds the settings that affect no point.
+/// Finds the settings that affect no point. It holds what each setting has lacked at the points so
+/// far, or `None` once it has affected one.
 #[derive(Default)]
-pub(super) struct Effects {
-    /// The settings that have affected some point, each known by its key and whether it is swept.
-    effective: HashSet<(String, bool)>,
-    /// The keys that a protocol has declared to be without effect, each with what it would need.
-    needs: HashMap<String, String>,
-}
+pub(super) struct Effects(HashMap<SettingId, Option<Lack>>);
 
-fn identity(sweep: &Sweep, setting: &Setting) -> (String, bool) {
+/// A key's name, and whether the setting is swept. All swept values of a key count as one setting.
+type SettingId = (String, bool);
+
+fn id_of(setting: &Setting, sweep: &Sweep) -> SettingId {
     let name = &setting.key.name;
-    let in_base = sweep.base.given(name).is_some_and(|base| base.place == setting.place);
-    (name.clone(), !in_base)
+    (name.clone(), sweep.base.given(name).is_none_or(|base| base.place != setting.place))
 }
 
 impl Effects {
     pub fn note(&mut self, sweep: &Sweep, settings: &Settings, point: &Point) {
-        let own = settings.iter().filter(|setting| !setting.is_default);
-        for setting in own.filter(|setting| has_effect(&setting.key, point)) {
-            let (name, identity) = (&setting.key.name, identity(sweep, setting));
+        for setting in settings.iter().filter(|setting| !setting.is_default) {
+            let (name, is_swept) = id_of(setting, sweep);
+            // A stored scenario may spell out the value that the protocol would work out anyway.
             let is_as_default =
-                !identity.1 && point.protocol.computed_default(name) == Some(&setting.value);
-            match point
-                .protocol
-                .without_effect
-                .iter()
-                .find(|(key, _)| key == name && !is_as_default)
-            {
-                Some((_, needs)) => _ = self.needs.insert(name.clone(), needs.clone()),
-                None => _ = self.effective.insert(identity),
+                !is_swept && point.protocol.computed_default(&name) == Some(&setting.value);
+            let here = lack(&setting.key, point, &settings.keys.registry);
+            let here = here.filter(|_| !is_as_default);
+            // The mildest counts: an effect, and otherwise a lack without deciding keys.
+            let id = (name, is_swept);
+            if self.0.get(&id).is_none_or(|so_far| here < *so_far) {
+                self.0.insert(id, here);
             }
         }
     }
 
     /// Adds a warning for each setting without effect, and gives the first that is to be refused.
-    pub fn finish(self, sweep: &Sweep, warnings: &mut Vec<Problem>) -> Option<Problem> {
-        let (Self { mut effective, needs }, mut refusal) = (self, None);
-        let idle = sweep
-            .settings()
-            .filter(|setting| !sweep.is_partial || setting.place.source.is_override)
-            .filter(|setting| setting.is_chosen() && effective.insert(identity(sweep, setting)));
-        for setting in idle {
-            let name = &setting.key.name;
-            let problem = Problem::new(format!("`{name}` has no effect")).on(&setting.place);
-            if !identity(sweep, setting).1 && sweep.always_sets(name) {
-                warnings.push(problem.help("`[sweep]` replaces it at every point"));
-            } else if let Some(needs) = needs.get(name) {
-                warnings.push(problem.help(format!("it needs {needs}")));
-            } else {
-                let problem = problem.help(explanation(&setting.key, &sweep.base.keys.registry));
-                match is_idle_by_default(setting, sweep) {
-                    true => _ = refusal.get_or_insert(problem),
-                    false => warnings.push(problem),
+    pub fn finish(mut self, sweep: &Sweep, warnings: &mut Vec<Problem>) -> Option<Problem> {
+        let mut refusal = None;
+        let must_matter = |setting: &&Setting| {
+            setting.is_chosen() && (!sweep.is_partial || setting.place.source.is_override)
+        };
+        for setting in sweep.settings().filter(must_matter) {
+            let problem = Problem::new(format!("`{}` has no effect", setting.key.name));
+            let problem = problem.on(&setting.place);
+            // The entry is cleared, so that a swept key is reported once for all its values.
+            match self.0.insert(id_of(setting, sweep), None) {
+                Some(None) => {}
+                None => warnings.push(problem.help("`[sweep]` replaces it at every point")),
+                Some(Some(Lack { deciding, needs })) => {
+                    let problem = problem.help(format!("it needs {needs}"));
+                    match is_idle_by_default(setting, deciding, sweep) {
+                        true => _ = refusal.get_or_insert(problem),
+                        false => warnings.push(problem),
+                    }
                 }
             }
         }
         refusal
     }
+}
+
+/// Whether a setting lacks its effect only because the user has left the `deciding` keys unset.
+fn is_idle_by_default(idle: &Setting, deciding: &[&str], sweep: &Sweep) -> bool {
+    // A stored scenario spells out every default, which is no decision against a later `--set`.
+    // Naming a protocol always is a decision, since scripts set the same keys for several protocols.
+    let is_later = idle.place.source.is_override && idle.key.needs != Needs::Protocol;
+    let is_decision =
+        |setting: &&Setting| !is_later || setting.place.source.is_override || setting.is_chosen();
+    let is_decided =
+        |table: &&str| sweep.settings().filter(is_decision).any(|setting| setting.is_in(table));
+    // A user who names a graph file never means to run on another graph.
+    idle.key.name == PATH && !sweep.is_partial
+        || !deciding.is_empty() && !deciding.iter().any(is_decided)
 }

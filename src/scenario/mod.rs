@@ -206,10 +206,12 @@ impl Scenario {
             let mut point = builder.build(swept.clone()).map_err(locate)?;
             first_refusal = first_refusal.or(refusal.into_inner().map(locate));
             let has_effect = |(axis, choice): (&axis::Axis, usize)| {
-                let settings = &axis.choices[choice];
+                let (settings, registry) = (&axis.choices[choice], &sweep.base.keys.registry);
                 axis.is_of_cases
                     || settings.is_empty()
-                    || settings.iter().any(|setting| effect::affects(setting, &point))
+                    || settings
+                        .iter()
+                        .any(|setting| effect::lack(&setting.key, &point, registry).is_none())
             };
             point.swept_has_effect = chosen().map(has_effect).collect();
             effects.note(&sweep, &settings, &point);

@@ -148,6 +148,6 @@ fn check_gives_the_lengths_of_the_phases_and_an_attack_that_finds_no_leader_gets
 fn a_reach_that_a_goal_overrules_gets_a_warning() {
     let check =
         |reach| Sandbox::new().ok(&format!("check averaging --set target.reach={reach}")).stderr;
-    assert_mentions(&check(0.5), &["`target.reach` has no effect on push-sum"]);
+    assert_mentions(&check(0.5), &["`target.reach` has no effect", "its goal"]);
     assert!(!check(1.0).contains("no effect"));
 }

@@ -66,6 +66,12 @@ impl Topology {
         }
     }
 
+    /// Whether each trial draws another graph.
+    pub fn is_random(&self) -> bool {
+        use Topology::*;
+        matches!(self, Gnp { .. } | Regular { .. } | Preferential { .. } | PowerLaw { .. })
+    }
+
     /// Draws a graph from parameters that passed [`Topology::check`].
     pub fn draw(&self, nodes: u32, random: &mut Random) -> Graph {
         let adjacency = match *self {

@@ -97,15 +97,6 @@ impl PointBuilder<'_> {
         self.check_faults(&conditions)?;
         *self.target = self.target(conditions.timing.mode)?;
         let protocol = self.protocol(&conditions)?;
-        if !protocol.declaration.is_about_rumor()
-            && self.target.is_some_and(|target| target.reach < 1.0)
-        {
-            let message = format!(
-                "`target.reach` has no effect on {}, which passes by its goal or its `rounds`",
-                protocol.name()
-            );
-            self.warn(self.problem(&["target.reach"], message));
-        }
         let tolerance = protocol.declaration.tolerance.as_ref();
         Ok(Point {
             swept,
