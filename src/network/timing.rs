@@ -97,7 +97,8 @@ impl TimingMode {
 }
 
 /// The distribution of a span of virtual time.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub(crate) enum Duration {
     Constant(f64),
     Exponential { mean: f64 },

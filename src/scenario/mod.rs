@@ -23,7 +23,7 @@ mod sweep;
 mod union;
 mod value;
 
-use std::{cell::OnceCell, collections::HashMap, path::Path, str::FromStr, sync::Arc};
+use std::{collections::HashMap, path::Path, str::FromStr, sync::Arc};
 
 pub(crate) use built_in::{BUILT_IN, BuiltInScenario};
 pub(crate) use cases::CASE;
@@ -41,6 +41,7 @@ use problem::Source;
 pub(crate) use protocol_names::lacking_protocol;
 pub(crate) use resolved::inline;
 use serde_json::Value;
+use settings::Setting;
 use sweep::Sweep;
 
 use crate::{Error, protocol::Declaration};
@@ -171,53 +172,51 @@ impl Scenario {
 
     /// Makes the sweep's points. The `known` graphs are not read again.
     fn expand(sweep: Sweep, intent: Intent, known: Graphs) -> Result<Self, Problem> {
-        let (mut graph_files, mut first_refusal) = (GraphFiles::of(&sweep, known)?, None);
-        let (mut points, mut warnings, mut effects) = (Vec::new(), Vec::new(), Effects::default());
-        let mut shared = point::SharedValues::default();
+        let mut graph_files = GraphFiles::of(&sweep, known)?;
+        let (mut shared, mut effects) = (point::Shared::default(), Effects::default());
+        let (mut points, mut refusal) = (Vec::new(), None);
         let sweeps_topology = sweep.sweeps(KIND) || Defaults::of(&sweep).differ(KIND);
-        let (with_unit, mut target) = (sweep.setting_with_unit(), None);
+        let with_unit = sweep.setting_with_unit();
         for (choices, settings) in sweep.points()? {
-            let portable = |setting: &_| graph_files.in_record(setting);
+            let in_record = |setting: &_| graph_files.in_record(setting);
             let chosen = || sweep.axes.iter().zip(choices.iter().copied());
-            let of_axis = |(axis, choice): (&axis::Axis, usize)| {
-                (axis.name.clone(), axis.in_record(choice, &portable))
-            };
+            let of_axes =
+                chosen().map(|(axis, at)| (axis.name.clone(), axis.in_record(at, &in_record)));
             let of_case = chosen().flat_map(|(axis, choice)| axis.settings_of_case(choice));
             let of_case = of_case
                 .filter(|setting| !setting.value.is_null())
-                .map(|setting| (setting.key.name.clone(), portable(setting)));
-            let swept: serde_json::Map<_, _> = chosen().map(of_axis).chain(of_case).collect();
-            let refusal = OnceCell::new();
-            let builder = point::PointBuilder {
+                .map(|setting| (setting.key.name.clone(), in_record(setting)));
+            let swept: serde_json::Map<_, _> = of_axes.chain(of_case).collect();
+            let mut builder = point::PointBuilder {
                 settings: &settings,
-                intent,
-                refusal: &refusal,
                 graph_files: &mut graph_files,
                 shared: &mut shared,
                 sweeps_topology,
                 with_unit,
-                target: &mut target,
-                warnings: &mut warnings,
+                refusal: None,
             };
             let locate = |problem: Problem| match swept.is_empty() {
                 true => problem,
                 false => problem.help(format!("this is at the point {}", point::label(&swept))),
             };
             let mut point = builder.build(swept.clone()).map_err(locate)?;
-            first_refusal = first_refusal.or(refusal.into_inner().map(locate));
+            refusal = refusal.or(builder.refusal.map(locate));
+            if refusal.is_some() && intent == Intent::Run {
+                break;
+            }
+            let registry = &settings.keys.registry;
+            let affects =
+                |setting: &Setting| effect::lack(&setting.key, &point, registry).is_none();
             let has_effect = |(axis, choice): (&axis::Axis, usize)| {
-                let (settings, registry) = (&axis.choices[choice], &sweep.base.keys.registry);
-                axis.is_of_cases
-                    || settings.is_empty()
-                    || settings
-                        .iter()
-                        .any(|setting| effect::lack(&setting.key, &point, registry).is_none())
+                let settings = &axis.choices[choice];
+                axis.is_of_cases || settings.is_empty() || settings.iter().any(affects)
             };
             point.swept_has_effect = chosen().map(has_effect).collect();
             effects.note(&sweep, &settings, &point);
             points.push(point);
         }
-        match (first_refusal.or(effects.finish(&sweep, &mut warnings)), Arc::new(points)) {
+        let point::Shared { target, mut warnings, .. } = shared;
+        match (refusal.or(effects.finish(&sweep, &mut warnings)), Arc::new(points)) {
             (Some(refusal), _) if intent == Intent::Run => Err(refusal),
             (refusal, points) => {
                 Ok(Self { sweep, graph_files, points, target, warnings, intent, refusal })
@@ -227,7 +226,7 @@ impl Scenario {
 
     /// The scenario with every default written out. Running this text gives the same records.
     pub fn to_toml(&self) -> String {
-        resolved::to_toml(&self.sweep, &settings::Setting::to_value)
+        resolved::to_toml(&self.sweep, &Setting::to_value)
     }
 
     /// What may not be as its author meant, such as a setting with no effect, and then the notes on

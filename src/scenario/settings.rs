@@ -193,9 +193,9 @@ impl Settings {
         self.given(name).is_some_and(|setting| !setting.is_default)
     }
 
-    /// The places in the source of those of `names` that the user gave.
-    pub fn places<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = &'a Place> {
-        names.iter().filter_map(|name| Some(&self.given(name)?.place))
+    /// The setting of the key `name`, or the first setting in the table of that name.
+    pub fn first_in(&self, name: &str) -> Option<&Setting> {
+        self.given.iter().find(|setting| setting.is_in(name))
     }
 
     /// The key's value, or else its default, or else null.

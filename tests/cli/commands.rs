@@ -212,5 +212,8 @@ fn a_label_beside_an_id_names_the_source_if_it_is_unique() {
     let missed =
         ["Bergen", "Svalbard", "5"].map(|it| sandbox.records(&run(it))[0]["uninformed"].clone());
     assert_eq!(missed, [1, 4, 4]);
-    assert_mentions(&sandbox.refused(&run("hub")), &["label of several nodes", "give the id"]);
+    assert_mentions(
+        &sandbox.refused(&run("hub")),
+        &["is no node", "an id, a label that only one node has"],
+    );
 }

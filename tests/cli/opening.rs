@@ -56,7 +56,7 @@ fn stored_with(old: &str, new: &str) -> Sandbox {
 fn a_check_that_only_guards_a_run_is_skipped_and_the_picture_that_takes_a_run_stays() {
     for (old, new, cause) in [
         ("max_rounds = 100000", "max_rounds = 9", "the schedule of jpp"),
-        ("fanout = 1", "fanout = 2", "`fanout` above 1"),
+        ("fanout = 1", "fanout = 2", "`fanout` must be 1"),
         ("sources = 1", "sources = 99", "only 16 nodes"),
     ] {
         let sandbox = stored_with(old, new);

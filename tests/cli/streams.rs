@@ -131,8 +131,8 @@ fn names_pick_from_a_latency_table_that_has_none_or_whose_top_and_side_differ() 
     }
     for (table, names, cause) in [
         ("unnamed.txt", r#"["north"]"#, "must have 2 names"),
-        ("differ.csv", r#"["north","east"]"#, "\"east\" only along its top"),
-        ("differ.csv", r#"["north","west"]"#, "\"west\" only along its side"),
+        ("differ.csv", r#"["north","east"]"#, "no region \"east\" along its side"),
+        ("differ.csv", r#"["north","west"]"#, "no region \"west\" along its top"),
     ] {
         assert_mentions(&sandbox.refused(&with(table, names)), &[cause]);
     }

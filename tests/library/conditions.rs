@@ -164,6 +164,8 @@ fn a_combination_without_a_meaning_is_refused_by_name() {
 #[test]
 fn a_partition_that_starts_after_the_last_round_gets_a_warning() {
     let late = "protocol = 'push'; max_rounds = 50; faults.partitions = [{ from = 51, until = 60, fraction = 0.5 }]";
-    let warns = |keys: &str| scenario(keys).warnings().any(|it| it.contains("starts in round 51"));
+    let warns = |keys: &str| {
+        scenario(keys).warnings().any(|it| it.contains("before one of `faults.partitions`"))
+    };
     assert!(warns(late) && !warns(&format!("{late}; rumor.count = 2")));
 }

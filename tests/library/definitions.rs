@@ -221,7 +221,7 @@ fn a_faulty_definition_is_refused_with_its_cause() {
         (named("a"), "reads `visits`, but declares no such key"),
         (named("a").key(Key::whole("visits", 1..=9)), "a needs `a.visits`"),
         (named("a").key(Key::boolean("visits").default(true)), "cannot read `a.visits`"),
-        (named("a").key(key()).modes([TimingMode::Live]), "and a needs `live`"),
+        (named("a").key(key()).modes([TimingMode::Live]), "`timing.mode` to be `live`"),
     ] {
         let message = Lab::new().with(definition).parse("protocol = 'a'").unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");

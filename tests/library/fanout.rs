@@ -106,7 +106,7 @@ fn it_needs_the_protocols_consent_and_a_sensible_value() {
     for protocol in ["jpp", "eager-jpp", "cluster"] {
         assert_refused(
             &format!("protocol = '{protocol}'; fanout = 2"),
-            &["`fanout`", protocol, "`mongering`"],
+            &["`fanout` must be 1", protocol],
         );
     }
     assert_refused(

@@ -109,7 +109,7 @@ fn a_goal_that_cannot_be_met_stalls_after_a_hundred_rounds_without_change() {
 fn what_a_goal_cannot_do_is_refused_by_name() {
     assert_refused(
         "protocol = 'push-sum'; timing.mode = 'live'",
-        &["live mode cannot watch the goal"],
+        &["has a goal, which live mode cannot watch"],
     );
     assert_refused("protocol = 'push-sum'; rumor.count = 2", &["`rumor.count` must be 1"]);
     let huge = scenario("protocol = 'name-dropper'; topology.kind = 'ring'; nodes = 1e7");

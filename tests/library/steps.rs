@@ -124,3 +124,9 @@ fn what_has_no_meaning_without_time_or_could_hold_the_source_for_ever_is_refused
         }
     }
 }
+
+#[test]
+fn the_lack_of_an_adversary_is_reported_before_a_slack_that_no_adversary_takes() {
+    let keys = format!("protocol = 'name-dropper'; {TAILORED}; timing.slack = 'unbounded'");
+    assert_refused(&keys, &["declares an adversary, and name-dropper has none"]);
+}

@@ -243,24 +243,21 @@ fn what_timers_streams_and_units_rule_out_is_refused_by_name() {
     let timers = "timing.mode = 'timers'";
     let in_ms = "timing.round_time = '1s'";
     for (toml, cause) in [
-        (format!("{timers}\ntiming.slack = 'unbounded'"), "`timing.slack` has no meaning"),
-        (format!("{timers}\ntiming.sample = 1"), "`timing.sample` has no meaning"),
-        (format!("{timers}\ntiming.periodic = true"), "`timing.periodic` has no meaning"),
+        (format!("{timers}\ntiming.slack = 'unbounded'"), "`timing.slack` needs `timing.mode`"),
+        (format!("{timers}\ntiming.sample = 1"), "`timing.sample` needs `timing.mode`"),
+        (format!("{timers}\ntiming.periodic = true"), "`timing.periodic` needs `timing.mode`"),
         (format!("{timers}\nmax_callers = 1"), "`max_callers` needs the strict barrier"),
         (format!("{timers}\nrumor.count = 2"), "needs `rumor.every` on timers"),
         (format!("{timers}\nrumor.every = 1"), "jpp cannot tell rumors apart"),
         ("rumor.every = 1".into(), "`rumor.every` needs `timing.mode"),
-        (
-            "protocol = 'memberlist'\ntiming.mode = 'rounds'".into(),
-            "set `timing.mode = \"timers\"`",
-        ),
+        ("protocol = 'memberlist'\ntiming.mode = 'rounds'".into(), "`timing.mode` to be `timers`"),
         (
             format!("protocol = 'memberlist'\n{timers}\nrumor.bits = 11161"),
             "a packet of 1401 bytes",
         ),
         ("timing.latency = '5ms'".into(), "`timing.round_time` must be set"),
         (format!("{in_ms}\ntiming.latency = 5"), "`timing.latency` needs a unit"),
-        (format!("{in_ms}\ntiming.latency.kind = 'exponential'"), "needs `mean`"),
+        (format!("{in_ms}\ntiming.latency.kind = 'exponential'"), "missing field `mean`"),
         ("sweep.timing.round_time = [1, '2ms']".into(), "needs a unit"),
         ("sweep.timing.round_time = ['1s', '1000ms']".into(), "this value twice"),
         (

@@ -10,11 +10,10 @@ use crate::{
     key::time,
     model::{Round, log_of, paper_probability},
     network::{
-        Conditions,
-        attack::{Attack, Victims},
+        attack::Attack,
         faults::{Duplication, FaultModel},
         partitions::{Group, Partition, Partitions, Span},
-        timing::{Timing, TimingMode},
+        timing::Timing,
     },
     scenario::problem::Problem,
     text::composed,
@@ -23,8 +22,7 @@ use crate::{
 impl PointBuilder<'_> {
     pub(super) fn faults(&mut self, nodes: u32, timing: &Timing) -> Result<FaultModel, Problem> {
         let crash = self.settings.value("faults.crash").as_f64();
-        let duplication =
-            self.fault_table::<Duplication>("faults.duplicate", ["chance", "within"])?;
+        let duplication = self.fault::<Duplication>("faults.duplicate", &["chance", "within"])?;
         Ok(FaultModel {
             crash: crash.unwrap_or_else(|| paper_probability(log_of(nodes))),
             crash_until: self.settings.get("faults.crash_until"),
@@ -33,103 +31,48 @@ impl PointBuilder<'_> {
             duplication: duplication.filter(|duplication| duplication.chance > 0.0),
             partitions: self.partitions(timing)?,
             regions: timing.regions.clone(),
-            churn: self.fault_table("faults.churn", ["up", "down"])?,
-            restart: self.fault_table("faults.restart", ["up", "down"])?,
+            churn: self.fault("faults.churn", &["up", "down"])?,
+            restart: self.fault("faults.restart", &["up", "down"])?,
             attack: self.attack()?,
             until: self.settings.get("faults.until"),
         })
     }
 
-    /// A fault that takes both of these `fields`, if either is given.
-    fn fault_table<T: DeserializeOwned>(
+    /// The fault that a `table` describes with all of these `fields`, if the table is given.
+    fn fault<T: DeserializeOwned>(
         &self,
         table: &str,
-        fields: [&str; 2],
+        fields: &[&str],
     ) -> Result<Option<T>, Problem> {
-        let names = fields.map(|field| format!("{table}.{field}"));
-        let keys = names.each_ref().map(String::as_str);
-        Ok(self.has_all_or_none(&keys, &keys)?.then(|| self.settings.table(table)))
+        Ok(self.has_table(table, fields)?.then(|| self.settings.table(table)))
     }
 
-    /// Checks the faults against the run's rumors and its length.
-    pub(super) fn check_faults(&mut self, conditions: &Conditions) -> Result<(), Problem> {
-        let Conditions { faults, rumors, min_rounds, max_rounds, .. } = conditions;
-        if faults.acts_on_states() && *rumors > 1 {
-            let keys = ["rumor.count", "faults.restart.up", "faults.duplicate.chance"];
-            let message = "restarts and duplicates need a `rumor.count` of 1, or a stream";
-            self.refuse(self.problem(&keys, message))?;
-        }
-        if min_rounds > max_rounds {
-            let message = format!(
-                "the goal is tested only after `faults.until`, and by then `max_rounds` = {max_rounds} has ended the run"
-            );
-            let problem = self.problem(&["faults.until", "max_rounds"], message);
-            self.warn_if_chosen(
-                "max_rounds",
-                problem.help("lower `until`, or raise `max_rounds`"),
-            )?;
-        }
-        Ok(())
-    }
-
-    fn attack(&mut self) -> Result<Option<Attack>, Problem> {
-        const KEYS: [&str; 3] =
-            ["faults.attack.target", "faults.attack.share", "faults.attack.round"];
-        let [victims, share, round] = KEYS;
-        let needed = if self.settings.get::<Option<Victims>>(victims) == Some(Victims::Hubs) {
-            2
-        } else {
-            3
-        };
-        if !self.has_all_or_none(&KEYS, &KEYS[..needed])? {
-            return Ok(None);
-        }
-        let round = self.settings.get::<Option<u32>>(round).unwrap_or(1);
-        Ok(Some(Attack {
-            victims: self.settings.get(victims),
-            share: self.settings.get(share),
-            round,
+    fn attack(&self) -> Result<Option<Attack>, Problem> {
+        let is_on_hubs = self.settings.value("faults.attack.target") == "hubs";
+        let needed: &[&str] = if is_on_hubs { &["share"] } else { &["target", "share", "round"] };
+        Ok(self.has_table("faults.attack", needed)?.then(|| Attack {
+            victims: self.settings.get("faults.attack.target"),
+            share: self.settings.get("faults.attack.share"),
+            round: self.settings.get::<Option<u32>>("faults.attack.round").unwrap_or(1),
         }))
     }
 
     fn partitions(&mut self, timing: &Timing) -> Result<Arc<Partitions>, Problem> {
-        const KEY: &str = "faults.partitions";
-        let listed = self.settings.value(KEY).as_array().into_iter().flatten();
-        let partitions = self.shared(&[KEY], || Partitions::new(listed.map(partition).collect()));
-        let [max_rounds, rumors] =
-            ["max_rounds", "rumor.count"].map(|key| self.settings.get::<Round>(key));
-        let regions = timing.regions.iter().flat_map(|regions| &regions.map.names);
-        for Partition { span, group, .. } in partitions.iter() {
-            if let Group::Region(name) = group
-                && regions.clone().all(|other| other != name)
+        let listed = self.settings.value("faults.partitions");
+        let partitions = Arc::clone(self.shared.partitions.entry(listed).or_insert_with(|| {
+            Arc::new(Partitions::new(
+                listed.as_array().into_iter().flatten().map(partition).collect(),
+            ))
+        }));
+        let regions = timing.regions.as_ref().map_or(&[][..], |regions| &regions.map.names);
+        for cut in partitions.iter() {
+            if let Group::Region(name) = &cut.group
+                && !regions.contains(name)
             {
-                let problem = self.problem(
-                    &[KEY],
-                    format!("a partition names the region {name:?}, and there is none such"),
-                );
-                let otherwise = "`timing.regions` has the regions and their names".into();
-                return Err(problem.suggest(name, regions.map(String::as_str), [otherwise]));
-            }
-            match span {
-                Span::Moments(_) if timing.mode != TimingMode::Timers => {
-                    let message =
-                        "a partition from one moment to another needs `timing.mode = \"timers\"`";
-                    let problem = self.problem(&[KEY, "timing.mode"], message);
-                    self.refuse(problem.help("without units, `from` and `until` are rounds"))?;
-                }
-                // A Poisson clock can tick more often than time passes.
-                Span::Rounds(rounds)
-                    if rounds.start > max_rounds * rumors && timing.mode != TimingMode::Poisson =>
-                {
-                    let message = format!(
-                        "a partition starts in round {}, after `max_rounds` = {max_rounds} has ended the run",
-                        rounds.start
-                    );
-                    let problem = self.problem(&[KEY, "max_rounds"], message);
-                    let problem = problem.help("lower its `from`, or raise `max_rounds`");
-                    self.warn_if_chosen("max_rounds", problem)?;
-                }
-                _ => {}
+                let message =
+                    format!("a partition names the region {name:?}, which `timing.regions` lacks");
+                let problem = self.problem(&["faults.partitions"], message);
+                return Err(problem.suggest(name, regions.iter().map(String::as_str), None));
             }
         }
         Ok(partitions)

@@ -1,23 +1,21 @@
 //! One point of a sweep, with its keys checked against each other.
 
-mod calls;
 mod faults;
 mod protocol;
+mod refusals;
 mod regions;
-mod shared;
 mod target;
 mod timing;
 mod topology;
 mod units;
 
-use std::cell::OnceCell;
+use std::{collections::HashMap, sync::Arc};
 
+use indexmap::IndexSet;
 use serde_json::{Map, Value};
-pub(super) use shared::SharedValues;
 pub(crate) use target::{Cost, REACHES, Target};
 
 use super::{
-    Intent,
     graph_files::{GraphFiles, GraphId},
     problem::Problem,
     settings::{Setting, Settings},
@@ -27,6 +25,8 @@ use crate::{
     network::{
         Conditions, Network,
         attack::Victims,
+        partitions::Partitions,
+        regions::RegionMap,
         timing::{Timing, TimingMode},
     },
     protocol::{Instance, PropertyKind},
@@ -51,126 +51,109 @@ pub(crate) struct Point {
     pub conditions: Conditions,
 }
 
+/// What the points of a scenario have in common, collected while they are built.
+///
+/// Large values are built once for all the points that have them. Each is found by the memory
+/// addresses of its lists in the settings. The sweep keeps those alive, so no address is reused.
+#[derive(Default)]
+pub(super) struct Shared {
+    partitions: HashMap<*const Value, Arc<Partitions>>,
+    region_maps: HashMap<([*const Value; 2], [Value; 2]), Arc<RegionMap>>,
+    pub target: Option<Target>,
+    pub warnings: Vec<Problem>,
+}
+
 /// Makes a point from its settings.
+///
+/// Its errors are for settings that describe no point at all. A point that merely cannot be run is
+/// still built, with a refusal, since stored records must stay readable when a check is added.
 pub(super) struct PointBuilder<'a> {
     pub settings: &'a Settings,
-    pub intent: Intent,
-    /// Receives the first reason why the point cannot be run, if its scenario is only opened.
-    pub refusal: &'a OnceCell<Problem>,
     pub graph_files: &'a mut GraphFiles,
-    pub shared: &'a mut SharedValues,
+    pub shared: &'a mut Shared,
     /// Whether other points have another kind of graph.
     pub sweeps_topology: bool,
     /// What makes the scenario's times milliseconds, if anything does.
     pub with_unit: Option<&'a Setting>,
-    /// Receives the scenario's target, once that has been checked against this point.
-    pub target: &'a mut Option<Target>,
-    pub warnings: &'a mut Vec<Problem>,
+    /// The first reason why the point cannot be run.
+    pub refusal: Option<Problem>,
 }
 
 impl PointBuilder<'_> {
-    pub fn build(mut self, swept: Map<String, Value>) -> Result<Point, Problem> {
+    pub fn build(&mut self, swept: Map<String, Value>) -> Result<Point, Problem> {
+        let settings = self.settings;
         let (topology, nodes, graph) = self.topology()?;
-        let timing = self.timing(nodes)?;
-        let stream = self.stream(&timing)?;
+        let (timing, stream) = (self.timing(nodes)?, self.stream()?);
         let mut conditions = Conditions {
             nodes,
-            seed: self.settings.get("seed"),
-            rounds: self.rounds()?,
+            seed: settings.get("seed"),
+            rounds: self.declaration().has_fixed_length.then(|| settings.get("rounds")),
             min_rounds: 0,
-            max_rounds: self.settings.get("max_rounds"),
+            max_rounds: settings.get("max_rounds"),
             patience: self.patience(),
-            source: self.source(&topology, nodes)?,
-            rumors: stream.map_or_else(|| self.settings.get("rumor.count"), |_| 1),
-            sources: self.sources(nodes, stream.is_some())?,
+            source: self.source(&topology, nodes),
+            rumors: stream.map_or_else(|| settings.get("rumor.count"), |_| 1),
+            sources: settings.get("rumor.sources"),
             stream,
             topology,
-            partner: self.settings.get("partner"),
-            fanout: self.fanout()?,
-            max_callers: self.max_callers(&timing)?,
+            partner: settings.get("partner"),
+            fanout: settings.get("fanout"),
+            max_callers: settings.value("max_callers").as_u64().map(|limit| limit as u32),
             faults: self.faults(nodes, &timing)?,
             timing,
         };
+        if let Err(problem) = self.check(&conditions) {
+            self.refuse(problem);
+        }
         if self.declaration().goal.is_some() {
             conditions.outlast_faults();
         }
-        self.check_faults(&conditions)?;
-        *self.target = self.target(conditions.timing.mode)?;
-        let protocol = self.protocol(&conditions)?;
+        self.check_max_rounds(&conditions);
+        self.shared.target = self.target(conditions.timing.mode)?;
+        let protocol = self.protocol(&conditions);
         let tolerance = protocol.declaration.tolerance.as_ref();
         Ok(Point {
             swept,
-            tolerance: tolerance.and_then(|tolerance| self.settings.value(&tolerance.key).as_f64()),
+            tolerance: tolerance.and_then(|tolerance| settings.value(&tolerance.key).as_f64()),
             swept_has_effect: Vec::new(),
-            trials: self.settings.get("trials"),
+            trials: settings.get("trials"),
             protocol,
-            varying: self.settings.varying(),
+            varying: settings.varying(),
             graph,
-            rumor_bits: self.settings.get("rumor.bits"),
+            rumor_bits: settings.get("rumor.bits"),
             conditions,
         })
     }
 
-    fn sources(&self, nodes: u32, has_stream: bool) -> Result<u32, Problem> {
-        let sources = self.settings.get("rumor.sources");
-        if sources > nodes {
-            let message = format!("`rumor.sources` is {sources}, and there are only {nodes} nodes");
-            self.refuse(self.problem(&["rumor.sources", "nodes"], message))?;
-        } else if sources > 1 && (has_stream || self.settings.get::<u32>("rumor.count") > 1) {
-            let keys = ["rumor.sources", "rumor.count", "rumor.every"];
-            let message = "`rumor.sources` above 1 needs a `rumor.count` of 1, and no stream";
-            self.refuse(self.problem(&keys, message))?;
-        }
-        Ok(sources)
-    }
-
-    /// Says that the point cannot be run. That is an error unless the scenario is only opened to
-    /// report stored records, which must stay readable when a later version adds a check.
-    fn refuse(&self, problem: Problem) -> Result<(), Problem> {
-        match self.intent {
-            Intent::Run => return Err(problem),
-            Intent::Open => _ = self.refusal.set(problem),
-        }
-        Ok(())
-    }
-
-    /// Passes the error of a check to [`Self::refuse`].
-    fn require(&self, check: Result<(), Problem>) -> Result<(), Problem> {
-        check.or_else(|problem| self.refuse(problem))
-    }
-
-    /// A problem that shows those of the keys that the user gave.
+    /// A problem that shows those of the keys, or tables of keys, that the user gave.
     fn problem(&self, keys: &[&str], message: impl Into<String>) -> Problem {
-        Problem::new(message).at(self.settings.places(keys))
+        let keys = IndexSet::<_>::from_iter(keys);
+        let given = keys.iter().filter_map(|key| self.settings.first_in(key));
+        Problem::new(message).at(given.map(|setting| &setting.place))
     }
 
-    /// Whether any of a table's `keys` is given. If so, all that are `needed` have to be.
-    fn has_all_or_none(&self, keys: &[&str], needed: &[&str]) -> Result<bool, Problem> {
-        let is_given = |key: &str| self.settings.given(key).is_some();
-        let Some(given) = keys.iter().find(|key| is_given(key)) else { return Ok(false) };
-        match needed.iter().find(|key| !is_given(key)) {
-            Some(missing) => Err(self.problem(&[given], format!("`{given}` needs `{missing}`"))),
-            None => Ok(true),
+    /// Whether any key of the `table` is given. If so, its `needed` fields have to be given too.
+    fn has_table(&self, table: &str, needed: &[&str]) -> Result<bool, Problem> {
+        let is_given = self.settings.first_in(table).is_some();
+        let mut needed = needed.iter().map(|field| format!("{table}.{field}"));
+        match needed.find(|key| is_given && self.settings.given(key).is_none()) {
+            Some(missing) => Err(self.problem(&[table], format!("`{table}` needs `{missing}`"))),
+            None => Ok(is_given),
         }
     }
 
-    /// Warns of a problem that `key` causes, if the user has set that key. Otherwise the point is
-    /// refused, since a default must not change the result that was asked for.
-    fn warn_if_chosen(&mut self, key: &str, problem: Problem) -> Result<(), Problem> {
-        if !self.settings.is_set(key) {
-            return self.refuse(problem);
-        }
-        self.warn(problem);
-        Ok(())
+    fn refuse(&mut self, problem: Problem) {
+        self.refusal.get_or_insert(problem);
     }
 
     /// Warns once, however many points have the same cause.
     fn warn(&mut self, warning: Problem) {
         const MAX_WARNINGS: usize = 50;
-        if self.warnings.len() < MAX_WARNINGS
-            && self.warnings.iter().all(|other| other.message() != warning.message())
+        let warnings = &mut self.shared.warnings;
+        if warnings.len() < MAX_WARNINGS
+            && warnings.iter().all(|other| other.message() != warning.message())
         {
-            self.warnings.push(warning);
+            warnings.push(warning);
         }
     }
 }

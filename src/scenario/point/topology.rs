@@ -29,13 +29,13 @@ impl<'a> PointBuilder<'a> {
             },
             _ => return self.graph_file(),
         };
-        self.require(topology.check(nodes).map_err(|impossible| {
+        if let Err(impossible) = topology.check(nodes) {
             let (key, [below, above]) = (impossible.key, impossible.nearest);
             let or_above = if above > below { format!(" or {above}") } else { String::new() };
-            let message = format!("`{key}` is impossible: {}", impossible.rule);
+            let message = format!("`{key}` breaks the rule that {}", impossible.rule);
             let problem = self.problem(&[key, "topology.kind"], message);
-            problem.help(format!("use {key} = {below}{or_above}"))
-        }))?;
+            self.refuse(problem.help(format!("use {key} = {below}{or_above}")));
+        }
         Ok((topology, nodes, None))
     }
 
@@ -55,7 +55,7 @@ impl<'a> PointBuilder<'a> {
         let file = match &topology {
             Topology::File(file) => file,
             Topology::Unknown(unknown) => {
-                self.refuse(self.problem(&["topology.path"], &unknown.cause))?;
+                self.refuse(self.problem(&["topology.path"], &unknown.cause));
                 return Ok((topology.clone(), unknown.nodes, Some(id)));
             }
             _ => unreachable!("a graph file gives no other kind"),
@@ -73,7 +73,7 @@ impl<'a> PointBuilder<'a> {
             );
             self.refuse(
                 self.problem(&["nodes", "topology.path"], message).help("leave `nodes` out"),
-            )?;
+            );
         }
         Ok((topology, nodes, Some(id)))
     }
@@ -90,73 +90,49 @@ impl<'a> PointBuilder<'a> {
     }
 
     /// The first rumor's source, or `None` for a random one.
-    pub(super) fn source(
-        &mut self,
-        topology: &Topology,
-        nodes: u32,
-    ) -> Result<Option<NodeId>, Problem> {
+    pub(super) fn source(&mut self, topology: &Topology, nodes: u32) -> Option<NodeId> {
         let value = self.settings.value("rumor.source");
-        let by_number =
-            value.as_u64().filter(|&number| number < nodes.into()).map(|number| number as NodeId);
-        let (source, expected) = match topology {
-            _ if value.as_str().is_some_and(|text| text.trim().eq_ignore_ascii_case("random")) => {
-                return Ok(None);
-            }
-            Topology::Unknown(_) => return Ok(None),
-            Topology::File(file) => {
-                (self.source_in_file(file, value, by_number)?, "a label in the graph file, a")
-            }
-            _ => (by_number, "a"),
+        let is_random =
+            value.as_str().is_some_and(|text| text.trim().eq_ignore_ascii_case("random"));
+        let by_number = value.as_u64().filter(|&number| number < nodes.into());
+        let by_number = by_number.map(|number| number as NodeId);
+        let (source, or_name) = match topology {
+            _ if is_random => return None,
+            Topology::Unknown(_) => return None,
+            Topology::File(file) => (
+                self.source_in_file(file, value, by_number),
+                ", an id, a label that only one node has",
+            ),
+            _ => (by_number, ""),
         };
-        let found = source.map(drop).ok_or_else(|| {
+        if source.is_none() {
             let message = format!("`rumor.source` is {value}, which is no node");
+            let last = nodes - 1;
             let help = format!(
-                "it takes {expected} number without quotes from 0 to {}, or \"random\"",
-                nodes - 1
+                "it takes a number without quotes from 0 to {last}{or_name}, or \"random\""
             );
-            self.problem(&["rumor.source", "nodes"], message).help(help)
-        });
-        self.require(found).map(|()| source)
+            self.refuse(self.problem(&["rumor.source", "nodes"], message).help(help));
+        }
+        source
     }
 
-    /// A number is an id or else a node's number, and a string is an id or else a label. Where the
-    /// choice is not the obvious one, a warning says so.
+    /// A number is an id or else a node's number, and a string is an id or else a label.
     fn source_in_file(
         &mut self,
         file: &GraphFile,
         value: &Value,
         by_number: Option<NodeId>,
-    ) -> Result<Option<NodeId>, Problem> {
-        let text = crate::scenario::show(value);
-        let named = file.labels.named(&text).filter(|_| value.is_string());
-        let by_label = match (file.labels.find(&text), named) {
-            (Some(node), Some(Some(named))) if node != named => {
-                let message = format!(
-                    "`rumor.source` is the node with the id {value}, not the one with that label, whose id is `{}`",
-                    file.id(named)
-                );
-                if self.settings.given("rumor.source").is_some_and(|setting| setting.is_chosen()) {
-                    self.warn(self.problem(&["rumor.source"], message));
-                }
-                Some(node)
-            }
-            (None, Some(None)) => {
-                let message =
-                    format!("`rumor.source` is {value}, which is the label of several nodes");
-                return Err(self.problem(&["rumor.source"], message).help("give the id of one"));
-            }
-            (by_id, by_name) => by_id.or(by_name.flatten()),
-        };
-        if let Some(number) = by_number.filter(|&number| number != 0 && by_label.is_none()) {
+    ) -> Option<NodeId> {
+        let by_label = || file.labels.named(value.as_str()?)?;
+        let named = file.labels.find(&crate::scenario::show(value)).or_else(by_label);
+        if let Some(number) = by_number.filter(|&number| number != 0 && named.is_none()) {
             let message = format!(
                 "no node has the id {value}, so `rumor.source` counts nodes as they first appear and is `{}`",
                 file.id(number)
             );
-            self.warn(
-                self.problem(&["rumor.source"], message)
-                    .help("a label goes in quotes, even if it is a number"),
-            );
+            let problem = self.problem(&["rumor.source"], message);
+            self.warn(problem.help("a label goes in quotes, even if it is a number"));
         }
-        Ok(by_label.or(by_number))
+        named.or(by_number)
     }
 }

@@ -16,7 +16,6 @@ impl PointBuilder<'_> {
         let is_bare = |setting: &&Setting| {
             setting.is_time() && setting.value.as_f64().is_some_and(|time| time != 0.0)
         };
-        let sets_round_time = |setting: &Setting| setting.is_in(ROUND_TIME);
         let problem = if mode == TimingMode::Poisson {
             self.problem(
                 &["timing.mode"],
@@ -26,7 +25,7 @@ impl PointBuilder<'_> {
             Problem::new(format!("`{}` needs a unit, since {cause}", bare.key.name))
                 .on(&bare.place)
                 .help("write it as a string with `us`, `ms`, `s` or `min`, such as \"200ms\"")
-        } else if mode.has_durations() && !self.settings.iter().any(sets_round_time) {
+        } else if mode.has_durations() && self.settings.first_in(ROUND_TIME).is_none() {
             Problem::new(format!("`{ROUND_TIME}` must be set, since {cause}"))
                 .help(format!("for instance `{ROUND_TIME} = \"200ms\"`"))
         } else {
