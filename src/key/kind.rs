@@ -69,15 +69,6 @@ impl Kind {
         Self::List(Box::new(self), length)
     }
 
-    /// The words that this kind accepts, such as `auto`.
-    pub fn known_words(&self) -> Vec<&str> {
-        match self {
-            Self::Word(words) => words.iter().map(String::as_str).collect(),
-            Self::Either(kinds) => kinds.iter().flat_map(Self::known_words).collect(),
-            _ => Vec::new(),
-        }
-    }
-
     /// The one spelling of a number, a string or a boolean, if it is of this kind.
     pub fn accept(&self, value: &Value) -> Option<Value> {
         self.accept_as_written(value).or_else(|| self.accept_as_written(&power(value)?.into()))

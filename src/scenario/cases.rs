@@ -32,7 +32,7 @@ impl Axis {
             let mut settings = Vec::new();
             for field in fields {
                 if field.name == "name" {
-                    let name = value::read(&Kind::Text, "name", &field.raw)?;
+                    let name = value::read(&Kind::Text, "a case's `name`", &field.raw)?;
                     settings.push(Setting::new(&label, name, &field.raw.place));
                 } else {
                     settings.extend(flatten(keys, &field.name, &field.name_place, &field.raw)?);

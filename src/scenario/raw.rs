@@ -9,6 +9,7 @@ use toml::{
 };
 
 use super::problem::{Place, Problem, Source};
+use crate::text::one_of;
 
 /// The deepest that tables and lists may nest. A sweep over partitions, the deepest need, takes 6.
 const MAX_DEPTH: usize = 16;
@@ -43,7 +44,8 @@ pub(super) fn document(source: Source) -> Result<Vec<Field>, Problem> {
     reader.fields(table.get_ref(), 0)
 }
 
-/// The field that `KEY=VALUE` stands for. A value that is no TOML and does not try to be is a string.
+/// The field that `KEY=VALUE` stands for. A value that is not valid TOML is taken as a string,
+/// unless it starts with a bracket, a brace or a quote.
 pub(super) fn assignment(text: &str) -> Result<Field, Problem> {
     let source =
         Source { name: "--set".into(), text: text.into(), folder: ".".into(), is_override: true };
@@ -66,6 +68,20 @@ pub(super) fn assignment(text: &str) -> Result<Field, Problem> {
     Ok(Field { name: key.trim().replace('"', ""), name_place, raw })
 }
 
+/// The values of the fields with these `names`. Any other field is refused, in a message that
+/// calls the table `owner`.
+pub(super) fn pick<'a, const N: usize>(
+    fields: &'a [Field],
+    names: [&str; N],
+    owner: &str,
+) -> Result<[Option<&'a Raw>; N], Problem> {
+    if let Some(stray) = fields.iter().find(|field| !names.contains(&field.name.as_str())) {
+        let message = format!("{owner} takes {}, not `{}`", one_of(names), stray.name);
+        return Err(Problem::new(message).on(&stray.name_place));
+    }
+    Ok(names.map(|name| Some(&fields.iter().find(|field| field.name == name)?.raw)))
+}
+
 struct TomlReader {
     source: Arc<Source>,
     /// Where in the source the parsed text begins.
@@ -82,21 +98,7 @@ impl TomlReader {
 
     fn syntax_error(&self, error: &toml::de::Error) -> Problem {
         let place = error.span().map(|span| self.place(span));
-        let problem = Problem::new(format!("not valid TOML: {}", error.message())).at(&place);
-        let line = place.and_then(|place| {
-            let text = &self.source.text;
-            let start = text.get(..place.span.start)?.rfind('\n').map_or(0, |end| end + 1);
-            text[start..].lines().next()
-        });
-        match line {
-            Some(line) if line.contains(['“', '”', '‘', '’']) => {
-                problem.help("TOML takes straight quotes: \"…\"")
-            }
-            Some(line) if line.contains(['\u{a0}', '\u{200b}', '\u{202f}', '\u{feff}']) => {
-                problem.help("the line has a no-break or zero-width space: type it again")
-            }
-            _ => problem,
-        }
+        Problem::new(format!("not valid TOML: {}", error.message())).at(&place)
     }
 
     fn fields(&self, table: &DeTable, depth: usize) -> Result<Vec<Field>, Problem> {

@@ -38,6 +38,10 @@ pub(super) fn flatten(
     raw: &Raw,
 ) -> Result<Vec<Setting>, Problem> {
     let setting = |key, value| Setting::new(key, value, &raw.place);
+    let read = |key: &Arc<Key>, value: &Raw| {
+        value::read(&key.kind, &format!("`{name}`"), value)
+            .map(|value| Setting::new(key, value, &raw.place))
+    };
     match (keys.find(name), keys.is_table(name), &raw.value) {
         (key, true, RawValue::Table(fields)) => {
             let mut settings = Vec::from_iter(key.map(|key| setting(key, Value::Null)));
@@ -46,28 +50,23 @@ pub(super) fn flatten(
             settings
                 .extend(reach.filter(|key| key.is_of_target()).map(|key| setting(key, 1.0.into())));
             for field in fields {
-                settings.extend(flatten(
-                    keys,
-                    &format!("{name}.{}", field.name),
-                    &field.name_place,
-                    &field.raw,
-                )?);
+                let name = format!("{name}.{}", field.name);
+                settings.extend(flatten(keys, &name, &field.name_place, &field.raw)?);
             }
             Ok(settings)
         }
         (Some(key), ..) if matches!(key.kind, Kind::Latencies) => {
             let (file, table) = named_table(raw);
-            let table = value::read(&key.kind, name, table)?;
-            Ok(vec![Setting { file: file.map(Arc::new), ..setting(key, table) }])
+            Ok(vec![Setting { file: file.map(Arc::new), ..read(key, table)? }])
         }
-        (Some(key), is_duration, _) => {
-            match value::read(&key.kind, name, raw) {
-                Ok(value) => Ok(vec![setting(key, value)]),
-                Err(problem) if is_duration => Err(problem
-                    .help("it also takes a table like `{ kind = \"exponential\", mean = 1.0 }`")),
-                Err(problem) => Err(problem),
-            }
+        (Some(key), _, RawValue::List(_))
+            if !matches!(key.kind, Kind::List(..) | Kind::Partitions) =>
+        {
+            let problem =
+                Problem::new(format!("`{name}` takes one value, not a list")).on(&raw.place);
+            Err(problem.help(format!("to try several, put `{name} = [...]` under `[sweep]`")))
         }
+        (Some(key), ..) => Ok(vec![read(key, raw)?]),
         (None, true, _) => {
             let inside =
                 keys.iter().map(|key| &*key.name).filter(|key| within(name, key).is_some());

@@ -1,60 +1,44 @@
 //! Reads a key's value from TOML.
 
-use serde_json::{Map, Value};
+use serde_json::{Value, json};
 
 use super::{
     latency_table,
     problem::Problem,
-    raw::{Raw, RawValue},
+    raw::{self, Raw, RawValue},
 };
-use crate::{
-    key::{Kind, PROBABILITY, time},
-    network::regions::MAX_REGIONS,
-    text::one_of,
-};
+use crate::key::{Kind, PROBABILITY, time};
 
 /// The most partitions in one scenario.
 const MAX_PARTITIONS: usize = 1000;
 
-/// The value of `raw` for the key `key`, in its one spelling.
-pub(super) fn read(kind: &Kind, key: &str, raw: &Raw) -> Result<Value, Problem> {
+/// The value of `raw` in its one spelling. Messages call it `subject`, such as a key in backticks.
+pub(super) fn read(kind: &Kind, subject: &str, raw: &Raw) -> Result<Value, Problem> {
+    let item_subject = || format!("each item of {subject}");
+    let problem = |cause: String| Problem::new(format!("{subject} {cause}")).on(&raw.place);
     match (kind, &raw.value) {
-        (Kind::Partitions, RawValue::List(items)) => return read_partitions(key, raw, items),
-        (Kind::Latencies, RawValue::List(rows)) => return read_latencies(key, raw, rows),
+        (Kind::Partitions, RawValue::List(items)) if items.len() > MAX_PARTITIONS => {
+            Err(problem(format!("may hold at most {MAX_PARTITIONS} partitions")))
+        }
+        (Kind::Partitions, RawValue::List(items)) => items.iter().map(read_partition).collect(),
+        (Kind::Latencies, RawValue::List(_)) => read_latencies(&item_subject(), raw),
         (Kind::Latencies, RawValue::Text(path)) => {
             let table = latency_table::read(&raw.place.source.folder.join(path));
-            return table.map_err(|problem| problem.on(&raw.place));
+            table.map_err(|problem| problem.on(&raw.place))
         }
         (Kind::List(item, length), RawValue::List(items)) if length.contains(&items.len()) => {
-            return items.iter().map(|raw| read_item(item, key, raw)).collect();
+            items.iter().map(|raw| read(item, &item_subject(), raw)).collect()
         }
-        _ => {}
-    }
-    accept(kind, raw).ok_or_else(|| {
-        let problem =
-            Problem::new(format!("`{key}` must be {kind}, not {}", describe(raw))).on(&raw.place);
-        match &raw.value {
-            RawValue::List(_) if matches!(kind, Kind::List(..)) => problem,
-            RawValue::List(_) => {
-                problem.help(format!("to try several values, put `{key} = [...]` under `[sweep]`"))
+        _ => accept(kind, raw).ok_or_else(|| {
+            let problem = problem(format!("must be {kind}, not {}", describe(raw)));
+            match &raw.value {
+                RawValue::Text(text) if text.trim().parse::<f64>().is_ok_and(f64::is_finite) => {
+                    problem.help("a number goes without quotes, and has a digit before its point")
+                }
+                _ => problem,
             }
-            RawValue::Text(text) if text.trim().parse::<f64>().is_ok_and(f64::is_finite) => {
-                problem.help("a number goes without quotes, and has a digit before its point")
-            }
-            RawValue::Text(text) => problem.suggest(text, kind.known_words(), None),
-            _ => problem,
-        }
-    })
-}
-
-fn read_item(kind: &Kind, key: &str, raw: &Raw) -> Result<Value, Problem> {
-    if matches!(kind, Kind::List(..)) && matches!(raw.value, RawValue::List(_)) {
-        return read(kind, key, raw);
+        }),
     }
-    accept(kind, raw).ok_or_else(|| {
-        Problem::new(format!("each item of `{key}` must be {kind}, not {}", describe(raw)))
-            .on(&raw.place)
-    })
 }
 
 fn accept(kind: &Kind, raw: &Raw) -> Option<Value> {
@@ -85,114 +69,59 @@ fn describe(raw: &Raw) -> String {
     let shortened = |text: &str| text.chars().take(60).collect::<String>();
     match &raw.value {
         RawValue::Text(text) => format!("the string {:?}", shortened(text)),
-        RawValue::List(items) if items.is_empty() => "an empty list".into(),
         RawValue::List(items) => format!("a list of {}", items.len()),
         RawValue::Table(_) => "a table".into(),
         _ => shortened(raw.place.text()),
     }
 }
 
-/// Reads a matrix of times, or the form in which a scenario holds [a file's table](latency_table::read).
-fn read_latencies(key: &str, matrix: &Raw, rows: &[Raw]) -> Result<Value, Problem> {
-    let row_of = |kind: Kind| kind.list(1..=MAX_REGIONS);
-    let is_name = |cell: &Raw| matches!(&cell.value, RawValue::Text(text) if time::milliseconds(text).is_none());
-    let is_names =
-        |row: &Raw| matches!(&row.value, RawValue::List(cells) if cells.iter().all(is_name));
-    let has_no_gap = |row: &Raw| matches!(&row.value, RawValue::List(cells) if cells.iter().all(|cell| text(cell) != Some("")));
-    let name_rows = match rows {
-        [first, ..] if column_of_pairs(first).is_some() => {
-            return rows.iter().map(|column| read_column_of_pairs(key, column)).collect();
+/// Reads a matrix of times, or [a file's table](latency_table::read) as a scenario holds it. This
+/// only gives each time its one spelling. The point that uses the table checks its shape.
+fn read_latencies(subject: &str, raw: &Raw) -> Result<Value, Problem> {
+    match &raw.value {
+        RawValue::List(parts)
+            if let [number, heading, table] = &parts[..]
+                && let (RawValue::Scalar(number), RawValue::Text(heading)) =
+                    (&number.value, &heading.value)
+                && matches!(&table.value, RawValue::List(rows) if rows.len() > 1) =>
+        {
+            // One column of a file of pairs, whose number and heading are no times.
+            Ok(json!([number, heading, read_latencies(subject, table)?]))
         }
-        [top, side, _, ..] if is_names(top) && is_names(side) && has_no_gap(side) => 2,
-        [top, _, ..] if is_names(top) => 1,
-        _ => return read(&row_of(row_of(Kind::time())), key, matrix),
-    };
-    let (names, rows) = rows.split_at(name_rows);
-    let names = names.iter().map(|row| read(&row_of(Kind::Text), key, row));
-    let cell = |cell: &Raw| match cell.value {
-        RawValue::List(_) => read(&Kind::Text.list(1..=1), key, cell),
-        _ => read_item(&Kind::time().or(Kind::words(&[""])), key, cell),
-    };
-    let row = |row: &Raw| match &row.value {
-        RawValue::List(cells) if !cells.is_empty() => cells.iter().map(cell).collect(),
-        _ => read(&row_of(Kind::time()), key, row),
-    };
-    names.chain(rows.iter().map(row)).collect()
-}
-
-/// The number, the heading and the table of one column of a list of pairs, with that table's rows.
-fn column_of_pairs(column: &Raw) -> Option<(&[Raw; 3], &[Raw])> {
-    let RawValue::List(parts) = &column.value else { return None };
-    let parts: &[Raw; 3] = parts.as_slice().try_into().ok()?;
-    let RawValue::List(rows) = &parts[2].value else { return None };
-    rows.first().filter(|row| column_of_pairs(row).is_none()).map(|_| (parts, rows.as_slice()))
-}
-
-fn read_column_of_pairs(key: &str, column: &Raw) -> Result<Value, Problem> {
-    let Some(([number, heading, table], rows)) = column_of_pairs(column) else {
-        let message = format!("each column of `{key}` needs a number, a heading and a table");
-        return Err(Problem::new(message).on(&column.place));
-    };
-    let number = read_item(&Kind::Whole(1, u32::MAX.into()), key, number)?;
-    Ok(vec![number, read_item(&Kind::Text, key, heading)?, read_latencies(key, table, rows)?]
-        .into())
-}
-
-fn read_partitions(key: &str, list: &Raw, items: &[Raw]) -> Result<Value, Problem> {
-    if items.len() > MAX_PARTITIONS {
-        return Err(Problem::new(format!("`{key}` may hold at most {MAX_PARTITIONS} partitions"))
-            .on(&list.place));
+        RawValue::List(items) => items.iter().map(|item| read_latencies(subject, item)).collect(),
+        RawValue::Text(name) if time::milliseconds(name).is_none() => {
+            Ok(accept(&Kind::time(), raw).unwrap_or(json!(name)))
+        }
+        _ => read(&Kind::time(), subject, raw),
     }
-    items.iter().map(|item| read_partition(key, item)).collect()
 }
 
-fn read_partition(key: &str, item: &Raw) -> Result<Value, Problem> {
+fn read_partition(item: &Raw) -> Result<Value, Problem> {
     let end = || Kind::rounds().or(Kind::time());
-    let known = [
-        ("from", end()),
-        ("until", end()),
-        ("fraction", PROBABILITY),
-        ("region", Kind::Text),
-        ("one_way", Kind::Boolean),
-    ];
-    let RawValue::Table(fields) = &item.value else {
-        return Err(Problem::new(format!("`{key}` must be {}", Kind::Partitions)).on(&item.place));
-    };
-    let names = known.each_ref().map(|&(name, _)| name);
-    if let Some(field) = fields.iter().find(|field| !names.contains(&field.name.as_str())) {
-        let fields = format!("a partition takes {}", one_of(names));
-        return Err(Problem::new(format!("unknown key `{key}.{}`", field.name))
-            .on(&field.name_place)
-            .suggest(&field.name, names, [fields]));
+    let names = ["from", "until", "fraction", "region", "one_way"];
+    let kinds = [end(), end(), PROBABILITY, Kind::Text, Kind::Boolean];
+    let fields = if let RawValue::Table(fields) = &item.value { &fields[..] } else { &[] };
+    let mut partition = json!({});
+    for ((name, kind), raw) in names.iter().zip(kinds).zip(raw::pick(fields, names, "a partition")?)
+    {
+        if let Some(raw) = raw {
+            partition[name] = read(&kind, &format!("a partition's `{name}`"), raw)?;
+        }
     }
-    let mut partition = Map::new();
-    for (name, kind) in known {
-        let value = match fields.iter().find(|field| field.name == name) {
-            Some(field) => read(&kind, &format!("{key}.{name}"), &field.raw)?,
-            None if name == "one_way" => false.into(),
-            None if ["fraction", "region"].contains(&name) => continue,
-            None => {
-                return Err(Problem::new(format!("each of `{key}` needs `{name}`")).on(&item.place));
-            }
-        };
-        partition.insert(name.into(), value);
-    }
-    let refusal = |message: String| Err(Problem::new(message).on(&item.place));
-    if partition.contains_key("fraction") == partition.contains_key("region") {
-        return refusal(format!("each of `{key}` needs either `fraction` or `region`"));
-    }
+    partition["one_way"] = (partition["one_way"] == true).into();
     if partition["from"] == 0.0 && partition["until"].is_string() {
         partition["from"] = time::with_unit(0.0);
     }
     let ends = ["from", "until"].map(|end| &partition[end]);
     let [from, until] = ends.map(time::number_of);
-    if !ends.iter().all(|end| end.is_u64()) && !ends.iter().all(|end| end.is_string()) {
-        let rounds = Kind::rounds();
-        return refusal(format!(
-            "`{key}.from` and `until` must both be rounds, each {rounds}, or both be moments like \"10s\""
-        ));
+    let needs = if !ends.iter().all(|end| end.is_u64()) && !ends.iter().all(|end| end.is_string()) {
+        "`from` and `until`, which must both be rounds, from 1, or both be moments like \"10s\""
     } else if from > until || from == until && ends[0].is_string() {
-        return refusal(format!("`{key}.until` lies before `{key}.from`, or at the same moment"));
-    }
-    Ok(partition.into())
+        "an `until` that lies after its `from`"
+    } else if partition["fraction"].is_null() == partition["region"].is_null() {
+        "either `fraction` or `region`"
+    } else {
+        return Ok(partition);
+    };
+    Err(Problem::new(format!("each of `faults.partitions` needs {needs}")).on(&item.place))
 }

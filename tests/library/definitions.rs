@@ -179,7 +179,7 @@ fn its_keys_get_the_errors_and_warnings_of_any_other() {
             &["`visitor.visits` must be a whole number from 1 to 100", ":1:"][..],
         ),
         ("visitor.visit = 2", &["did you mean `visitor.visits`"]),
-        ("visitor.gift = 'whine'", &["did you mean `wine`"]),
+        ("visitor.gift = 'whine'", &["`visitor.gift` must be", "`wine`"]),
         ("protocol = 'visitor'; nodes = 2", &["more visits than nodes", "nodes = 2", "at home"]),
         ("protocol = 'visitor'; visitor.visits = 13", &["visitor cannot be built", "unlucky"]),
     ] {
