@@ -103,7 +103,7 @@ impl Axis {
                 _ => choices.push(flatten(keys, name, name_place, item)?),
             }
             if choices.len() > MAX_POINTS {
-                return Err(too_many_points(choices.len().max(items.len()) as f64).on(name_place));
+                return Err(too_many_points().on(name_place));
             }
         }
         let axis =
@@ -127,19 +127,20 @@ impl Axis {
                 "under `[sweep]`, `{name}` needs a range, or a list of at least one value"
             ));
             let help = "a key with one value for all points goes above `[sweep]`, in its own table";
-            return Err(problem.on(&raw.place).help(help).help(range::EXAMPLES));
+            return Err(problem.on(&raw.place).help(help));
         }
         let mut seen = HashSet::new();
         let value = |choice| self.value(choice, &Setting::without_unit);
-        let Some(repeat) = (0..self.choices.len()).find(|&choice| !seen.insert(value(choice)))
-        else {
-            return Ok(self);
-        };
-        let place = match (&raw.value, self.choices[repeat].first()) {
-            (RawValue::List(items), _) if items.len() == self.choices.len() => &items[repeat].place,
-            (_, first) => first.map_or(&raw.place, |setting| &setting.place),
-        };
-        Err(Problem::new(format!("the sweep of `{name}` has this value twice")).on(place))
+        match (0..self.choices.len()).map(value).find(|value| !seen.insert(value.clone())) {
+            Some(repeat) => {
+                let message = format!(
+                    "the sweep of `{name}` has this value twice: {}",
+                    super::inline(&repeat)
+                );
+                Err(Problem::new(message).on(&raw.place))
+            }
+            None => Ok(self),
+        }
     }
 
     pub fn overlaps(&self, other: &Self) -> bool {
@@ -150,8 +151,8 @@ impl Axis {
     }
 }
 
-pub(super) fn too_many_points(points: f64) -> Problem {
-    Problem::new(format!("the sweep has {points} points, and at most {MAX_POINTS} are allowed"))
+pub(super) fn too_many_points() -> Problem {
+    Problem::new(format!("the sweep has more than {MAX_POINTS} points, which is the limit"))
         .help("for many runs of one point, raise `trials`")
 }
 

@@ -2,139 +2,97 @@
 
 use std::iter::successors;
 
-use serde_json::Value;
+use serde_json::{Number, Value};
 
 use super::{
     axis::MAX_POINTS,
     problem::{Place, Problem},
-    raw::{Field, Raw, RawValue},
+    raw::{self, Field, Raw, RawValue},
 };
 use crate::key::{Key, Kind, LARGEST_INTEGER, time};
 
 const FIELDS: [&str; 4] = ["from", "to", "step", "factor"];
-
-pub(super) const EXAMPLES: &str = "a range is like `{ from = 0, to = 0.9, step = 0.1 }` or `{ from = 256, to = 4096, factor = 2 }`";
 
 /// Whether any of the fields is one that a range has.
 pub(super) fn is_range(fields: &[Field]) -> bool {
     fields.iter().any(|field| FIELDS.contains(&field.name.as_str()))
 }
 
-/// The values of `key` in the range that `fields` describe, if they fit in a sweep.
+/// The values of `key` in the range that `fields` describe. The list ends as soon as it is too long
+/// for a sweep.
 pub(super) fn values(key: &Key, fields: &[Field], place: &Place) -> Result<Vec<Value>, Problem> {
-    let name = &key.name;
-    let problem = |cause: &str| Problem::new(format!("the range of `{name}` {cause}"));
-    if let Some(field) = fields.iter().find(|field| !FIELDS.contains(&field.name.as_str())) {
-        let problem = problem(&format!("has the unknown key `{}`", field.name));
-        return Err(problem
-            .on(&field.name_place)
-            .suggest(&field.name, FIELDS, None)
-            .help(EXAMPLES));
-    }
-    let unit_of = |field: &Field| match &field.raw.value {
-        RawValue::Text(text) if field.name != "factor" && matches!(key.kind, Kind::Time(_)) => {
-            time::milliseconds(text)
-        }
+    let range = format!("the range of `{}`", key.name);
+    let problem = |cause: &str| Problem::new(format!("{range} {cause}")).on(place);
+    let (from, to, by, is_factor) = match raw::pick(fields, FIELDS, &range)? {
+        [Some(from), Some(to), Some(step), None] => (from, to, step, false),
+        [Some(from), Some(to), None, Some(factor)] => (from, to, factor, true),
+        _ => return Err(problem("needs `from`, `to`, and either `step` or `factor`")),
+    };
+    let milliseconds = |raw: &Raw| match (&raw.value, &key.kind) {
+        (RawValue::Text(text), Kind::Time(_)) => Number::from_f64(time::milliseconds(text)?),
         _ => None,
     };
-    let has_unit = fields.iter().any(|field| unit_of(field).is_some());
-    let [from, to, step, factor] = FIELDS.map(|word| {
-        let field = fields.iter().find(|field| field.name == word)?;
-        let needs_unit = has_unit && word != "factor";
-        let bare =
-            || Number::read(&field.raw).filter(|number| !needs_unit || number.decimal == 0.0);
-        let wanted = if needs_unit { "a time with a unit" } else { "a finite number" };
-        let unfit = || problem(&format!("needs {wanted} as `{word}`")).on(&field.raw.place);
-        Some(unit_of(field).map(Number::of).or_else(bare).ok_or_else(unfit))
-    });
-    let numbers = match (from, to, step, factor) {
-        (Some(from), Some(to), Some(step), None) => by_step(from?, to?, step?),
-        (Some(from), Some(to), None, Some(factor)) => by_factor(from?, to?, factor?),
-        _ => {
-            let problem = problem("needs `from`, `to`, and either `step` or `factor`");
-            return Err(problem.on(place).help(EXAMPLES));
-        }
-    };
-    let numbers = numbers.map_err(|cause| problem(cause).on(place))?;
-    if numbers.len() > MAX_POINTS {
-        return Err(problem(&format!("has more than {MAX_POINTS} values")).on(place));
-    }
-    let accept = |number: &Value| {
-        let unfit = || format!("reaches {number}, and `{name}` must be {}", key.kind);
-        let time = number.as_f64().filter(|_| has_unit).map(time::with_unit);
-        key.kind.accept(time.as_ref().unwrap_or(number)).ok_or_else(|| problem(&unfit()).on(place))
-    };
-    numbers.iter().map(accept).collect()
-}
-
-#[derive(Clone, Copy)]
-struct Number {
-    decimal: f64,
-    /// The exact value, if it is whole. A seed can have more digits than an `f64` holds.
-    whole: Option<i64>,
-}
-
-impl Number {
-    fn of(decimal: f64) -> Self {
-        Self { decimal, whole: Some(decimal as i64).filter(|&whole| whole as f64 == decimal) }
-    }
-
-    fn read(raw: &Raw) -> Option<Self> {
-        let number = match &raw.value {
-            RawValue::Text(power) => {
-                &Kind::Whole(0, LARGEST_INTEGER).accept(&power.as_str().into())?
-            }
-            RawValue::Scalar(number) => number,
-            _ => return None,
+    let has_unit = [from, to, by].into_iter().any(|raw| milliseconds(raw).is_some());
+    let read = |raw: &Raw, word: &str| {
+        let (number, wanted) = if has_unit && word != "factor" {
+            let zero = bare_number(raw).filter(|number| number.as_f64() == Some(0.0));
+            (milliseconds(raw).or(zero), "a time with a unit")
+        } else {
+            (bare_number(raw), "a finite number")
         };
-        let decimal = number.as_f64()?;
-        Some(Self { decimal, whole: number.as_i64().or(Self::of(decimal).whole) })
-    }
-
-    fn decimal_places(self) -> usize {
-        self.decimal.to_string().split_once('.').map_or(0, |(_, places)| places.len())
-    }
+        number.ok_or_else(|| problem(&format!("needs {wanted} as `{word}`")))
+    };
+    let by_word = if is_factor { "factor" } else { "step" };
+    let terms = [read(from, "from")?, read(to, "to")?, read(by, by_word)?];
+    let accept = |number: &Value| {
+        let unfit = || format!("reaches {number}, and `{}` must be {}", key.name, key.kind);
+        let time = number.as_f64().filter(|_| has_unit).map(time::with_unit);
+        key.kind.accept(time.as_ref().unwrap_or(number)).ok_or_else(|| problem(&unfit()))
+    };
+    numbers(terms, is_factor).map_err(problem)?.iter().map(accept).collect()
 }
 
-/// The numbers of a range, which end once they are too many for a sweep, or why there are none.
-type Numbers = Result<Vec<Value>, &'static str>;
+/// A number without a unit, which may be written as a power.
+fn bare_number(raw: &Raw) -> Option<Number> {
+    let value = match &raw.value {
+        RawValue::Text(power) => &Kind::Whole(0, LARGEST_INTEGER).accept(&power.as_str().into())?,
+        RawValue::Scalar(number) => number,
+        _ => return None,
+    };
+    value.as_number().cloned()
+}
 
-fn by_step(from: Number, to: Number, step: Number) -> Numbers {
-    if step.decimal == 0.0 || (to.decimal - from.decimal) * step.decimal.signum() < 0.0 {
-        return Err("has a `step` that does not lead from `from` to `to`");
+/// The numbers from the first of the `terms` to the second, with the third as step or factor.
+fn numbers(terms: [Number; 3], is_factor: bool) -> Result<Vec<Value>, &'static str> {
+    let [from, to, by] = terms.each_ref().map(|term| term.as_f64().unwrap_or_default());
+    let standstill = if is_factor { 1.0 } else { 0.0 };
+    let rises = by > standstill;
+    if is_factor && from.min(to).min(by) <= 0.0 {
+        return Err("has a `factor`, so its numbers must be above 0");
+    } else if by == standstill || from != to && rises != (from < to) {
+        return Err("has a `step` or `factor` that does not lead from `from` to `to`");
     }
-    let rises = step.decimal > 0.0;
-    if let (Some(from), Some(to), Some(step)) = (from.whole, to.whole, step.whole) {
-        let numbers = successors(Some(from), |number| number.checked_add(step));
-        return Ok(up_to(to, rises, numbers));
+    // Whole numbers are worked out exactly, since a seed can have more digits than an `f64` holds.
+    let whole = |term: Number| {
+        term.as_i64().or(term.as_f64().filter(|&it| it as i64 as f64 == it).map(|it| it as i64))
+    };
+    if let [Some(from), Some(to), Some(by)] = terms.map(whole) {
+        let next = if is_factor { i64::checked_mul } else { i64::checked_add };
+        return Ok(up_to(to, rises, successors(Some(from), |&number| next(number, by))));
     }
     // A sum has no more decimal places than its terms, so three steps of 0.1 are 0.3.
-    let places = from.decimal_places().max(step.decimal_places());
-    let number =
-        |steps: u32| parse(&format!("{:.places$}", from.decimal + f64::from(steps) * step.decimal));
-    Ok(up_to(to.decimal, rises, (0..).map(number)))
-}
-
-fn by_factor(from: Number, to: Number, factor: Number) -> Numbers {
-    if from.decimal <= 0.0 || to.decimal <= 0.0 || factor.decimal <= 0.0 {
-        return Err("has a `factor`, so its numbers must be above 0");
-    }
-    let rises = factor.decimal > 1.0;
-    if factor.decimal == 1.0 || from.decimal != to.decimal && rises != (from.decimal < to.decimal) {
-        return Err("has a `factor` that does not lead from `from` to `to`");
-    }
-    if let (Some(from), Some(to), Some(factor)) = (from.whole, to.whole, factor.whole) {
-        let numbers = successors(Some(from), |number| number.checked_mul(factor));
-        return Ok(up_to(to, rises, numbers));
-    }
-    // Rounding to fifteen digits removes floating-point error. The two ends stay as they are
-    // written.
+    let places = |term: f64| term.to_string().split_once('.').map_or(0, |(_, places)| places.len());
+    let places = places(from).max(places(by));
+    let sum = |steps: f64| parse(&format!("{:.places$}", from + steps * by));
+    // Rounding a product to fifteen digits removes floating-point error. The two ends stay as they
+    // are written.
     let rounded = |number: f64| parse(&format!("{number:.14e}"));
-    let number = |steps: u32| {
-        let number = rounded(from.decimal * libm::pow(factor.decimal, f64::from(steps)));
-        [from.decimal, to.decimal].into_iter().find(|&end| rounded(end) == number).unwrap_or(number)
+    let product = |steps: f64| {
+        let number = rounded(from * libm::pow(by, steps));
+        [from, to].into_iter().find(|&end| rounded(end) == number).unwrap_or(number)
     };
-    Ok(up_to(to.decimal, rises, (0..).map(number)))
+    let number = |steps: u32| if is_factor { product(steps.into()) } else { sum(steps.into()) };
+    Ok(up_to(to, rises, (0..).map(number)))
 }
 
 fn up_to<T>(end: T, rises: bool, numbers: impl Iterator<Item = T>) -> Vec<Value>

@@ -197,7 +197,7 @@ impl Sweep {
     pub fn points(&self) -> Result<impl Iterator<Item = (Vec<usize>, Settings)>, Problem> {
         let count: f64 = self.axes.iter().map(|axis| axis.choices.len() as f64).product();
         if count > MAX_POINTS as f64 {
-            return Err(too_many_points(count).at(self.axes.last().map(|axis| &axis.place)));
+            return Err(too_many_points().at(self.axes.last().map(|axis| &axis.place)));
         }
         for (index, axis) in self.axes.iter().enumerate() {
             if let Some(other) = self.axes[..index].iter().find(|other| axis.overlaps(other)) {

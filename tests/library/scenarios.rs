@@ -124,7 +124,7 @@ fn limits_are_named() {
     let list = Vec::from_iter((2..402).map(|number| number.to_string())).join(",");
     assert!(
         refusal(&format!("sweep = {{ nodes = [{list}], seed = [{list}] }}"))
-            .contains("160000 points")
+            .contains("more than 100000 points")
     );
     assert!(refusal(&format!("nodes = {}{}", "[".repeat(20), "]".repeat(20))).contains("16 deep"));
     assert!(refusal(&format!("nodes = {}", "[".repeat(100_000))).len() < 2000);
@@ -323,7 +323,7 @@ fn a_faulty_range_is_refused_with_its_cause() {
     for (range, expected) in [
         ("nodes = { from = 2, to = 9 }", "either `step` or `factor`"),
         ("nodes = { from = 2, to = 9, step = 1, factor = 2 }", "either `step` or `factor`"),
-        ("nodes = { from = 2, to = 9, stp = 1 }", "did you mean `step`"),
+        ("nodes = { from = 2, to = 9, stp = 1 }", "`step` or `factor`, not `stp`"),
         ("nodes = { from = 2, to = 9, step = 0 }", "does not lead"),
         ("nodes = { from = 9, to = 2, step = 1 }", "does not lead"),
         ("nodes = { from = 2, to = 9, factor = 1 }", "does not lead"),
@@ -331,7 +331,7 @@ fn a_faulty_range_is_refused_with_its_cause() {
         ("nodes = { from = 2, to = '2^64', step = 1 }", "finite number as `to`"),
         ("nodes = { from = 2, to = 9, factor = 1.5 }", "reaches 4.5"),
         ("seed = { from = 0, to = 9, factor = 2 }", "above 0"),
-        ("seed = { from = 0, to = 1e18, step = 1 }", "more than 100000 values"),
+        ("seed = { from = 0, to = 1e18, step = 1 }", "more than 100000 points"),
         ("faults.loss = { from = 0, to = 1, step = 0.5 }", "below 1"),
         ("faults.partitions = { from = 1, to = 2, step = 1 }", "must be a list"),
         ("topology.columns = { from = 1, to = 2, step = 1 }", "must be a list"),
