@@ -73,7 +73,7 @@ impl BuiltInScenario {
     /// Adds help for someone who asked for a scenario that does not exist.
     pub fn suggest(problem: Problem, name: &str) -> Problem {
         let names = BUILT_IN.iter().map(|scenario| scenario.name);
-        let problem = problem.suggest(name.trim_end_matches(".toml"), names, None);
+        let problem = problem.suggest(name.trim_end_matches(".toml"), names);
         problem.help("`rumorlab scenarios` lists the built-in scenarios")
     }
 }

@@ -79,11 +79,7 @@ impl Axis {
             || text.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < names.len());
         names.iter().position(|name| name == text).or_else(by_number).ok_or_else(|| {
             let problem = Problem::new(format!("there is no case {text:?}")).on(&wanted.place);
-            problem.suggest(
-                text,
-                names.iter().map(String::as_str),
-                ["a case goes by its name, or its number from 1".into()],
-            )
+            problem.help("a case goes by its name, or its number from 1")
         })
     }
 }

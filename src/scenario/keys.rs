@@ -12,7 +12,7 @@ use crate::{
     Error,
     key::{Key, Kind, within},
     protocol::{Declaration, Registry, general_key_of},
-    text::close_match,
+    text::{close_match, one_of},
 };
 
 #[derive(Debug)]
@@ -96,31 +96,28 @@ impl KeyTable {
         self.iter().any(|key| within(name, &key.name).is_some())
     }
 
+    /// The error for an unknown key. It suggests a key that is spelled alike, or else one that has
+    /// the same last word, since a key is easily written under the wrong `[table]`.
     pub(super) fn unknown(&self, name: &str, place: &Place) -> Problem {
-        fn last_word(name: &str) -> &str {
-            name.rsplit('.').next().unwrap_or(name)
-        }
-        let tables =
-            self.iter().filter_map(|key| Some(key.name.rsplit_once('.')?.0)).chain(["sweep"]);
-        let all: Vec<_> = self.iter().map(|key| &*key.name).chain(tables).collect();
-        let problem = Problem::new(format!("unknown key `{name}`")).on(place);
-        // The paper's name for the number of nodes is not spelled like the key at all.
-        let spelling = if name.eq_ignore_ascii_case("n") { "nodes" } else { name };
-
-        let word = close_match(last_word(name), all.iter().map(|known| last_word(known)));
-        let namesakes = all.iter().filter(|known| Some(last_word(known)) == word);
-        let misplaced = namesakes.min_by_key(|known| strsim::damerau_levenshtein(name, known));
-        let otherwise = match misplaced.map(|known| (known, known.rsplit_once('.'))) {
-            Some((known, Some((table, word)))) => {
-                format!("did you mean `{known}`? `{word}` belongs under `[{table}]`")
-            }
-            Some((known, None)) => format!(
-                "did you mean `{known}`? It belongs at the top level, above the first `[table]`"
-            ),
+        let tables = self.iter().filter_map(|key| Some(key.name.rsplit_once('.')?.0));
+        let all = self.iter().map(|key| &*key.name).chain(tables).chain(["sweep"]);
+        let is_namesake = |known: &&str| known.rsplit('.').next() == name.rsplit('.').next();
+        let help = match close_match(name, all.clone()).or(all.clone().find(is_namesake)) {
+            Some(known) if known.contains('.') => format!("did you mean `{known}`?"),
+            Some(known) => format!("did you mean `{known}`, at the top level?"),
             None => "`rumorlab check` prints a scenario with every key".into(),
         };
-        problem.suggest(spelling, all, [otherwise])
+        Problem::new(format!("unknown key `{name}`")).on(place).help(help)
     }
+}
+
+pub(crate) fn lacking_protocol(registry: &Registry, name: &str) -> Problem {
+    let names = registry.declarations().map(|protocol| protocol.name.as_str());
+    let shown = String::from_iter(name.chars().take(60));
+    let known = one_of(names.clone());
+    Problem::new(format!("this program lacks the `protocol` {shown:?}"))
+        .suggest(name, names)
+        .help(format!("it runs {known}; your own protocols run in the program that registers them"))
 }
 
 /// A protocol's key. If it holds a default for one of the `general` keys, it gets that key's kind.

@@ -62,16 +62,11 @@ impl Problem {
         self
     }
 
-    /// Suggests the candidate that `word` is a misspelling of, or else gives the help `otherwise`.
-    pub(crate) fn suggest<'a>(
-        self,
-        word: &str,
-        candidates: impl IntoIterator<Item = &'a str>,
-        otherwise: impl IntoIterator<Item = String>,
-    ) -> Self {
+    /// Suggests the candidate that `word` is a misspelling of, if there is one.
+    pub(super) fn suggest<'a>(self, word: &str, candidates: impl Iterator<Item = &'a str>) -> Self {
         match close_match(word, candidates) {
             Some(known) => self.help(format!("did you mean `{known}`?")),
-            None => otherwise.into_iter().fold(self, Self::help),
+            None => self,
         }
     }
 

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::{
     general_keys::DURATIONS,
-    keys::KeyTable,
+    keys::{KeyTable, lacking_protocol},
     problem::{Place, Problem},
     raw::{Raw, RawValue},
     value,
@@ -65,6 +65,10 @@ pub(super) fn flatten(
             let problem =
                 Problem::new(format!("`{name}` takes one value, not a list")).on(&raw.place);
             Err(problem.help(format!("to try several, put `{name} = [...]` under `[sweep]`")))
+        }
+        (Some(key), _, RawValue::Text(text)) if name == "protocol" => {
+            let lacking = |_| lacking_protocol(&keys.registry, text).on(&raw.place);
+            Ok(vec![read(key, raw).map_err(lacking)?])
         }
         (Some(key), ..) => Ok(vec![read(key, raw)?]),
         (None, true, _) => {

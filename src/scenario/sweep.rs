@@ -11,7 +11,6 @@ use super::{
     general_keys::DURATIONS,
     keys::KeyTable,
     problem::{Problem, Source},
-    protocol_names::check_protocols,
     raw::{self, Field},
     settings::{Setting, Settings, flatten},
 };
@@ -30,13 +29,11 @@ pub(super) struct Sweep {
 impl Sweep {
     /// Reads a scenario's text, and then applies each `KEY=VALUE` of `overrides`.
     pub fn read(keys: &Arc<KeyTable>, source: Source, overrides: &[&str]) -> Result<Self, Problem> {
-        let fields = &raw::document(source)?;
+        let mut fields = raw::document(source)?;
         // An unknown protocol is reported first, since it is why its keys would be unknown too.
-        fields
-            .iter()
-            .try_for_each(|field| check_protocols(&keys.registry, &field.name, &field.raw))?;
+        fields.sort_by_key(|field| (field.name != "protocol", field.name != "sweep"));
         let mut sweep = Self { base: Settings::new(keys), axes: Vec::new(), is_partial: false };
-        for field in fields {
+        for field in &fields {
             if let Some(axes) = axes_of(keys, field)? {
                 sweep.axes.extend(axes);
                 continue;
@@ -64,7 +61,6 @@ impl Sweep {
     /// Applies one `--set`, which pins a swept key.
     fn set(&mut self, field: &Field) -> Result<(), Problem> {
         let keys = &Arc::clone(&self.base.keys);
-        check_protocols(&keys.registry, &field.name, &field.raw)?;
         if let Some(axes) = axes_of(keys, field)? {
             for axis in axes {
                 axis.settings().for_each(|setting| self.make_way_for(setting));

@@ -36,7 +36,7 @@ fn other_spellings_of_a_value_mean_the_same() {
 fn mistakes_are_refused_with_their_key_line_and_cure() {
     for (keys, expected) in [
         ("seed = 1; nodse = 5", &["unknown key `nodse`", ":2:", "`nodes`"][..]),
-        ("loss = 0.1", &["`faults.loss`", "under `[faults]`"]),
+        ("loss = 0.1", &["did you mean `faults.loss`"]),
         ("[faults]; nodes = 9", &["`faults.nodes`", ":2:", "top level"]),
         ("[median_counter]; rounds = 9", &["`median-counter`"]),
         ("protocol = 'pushpul'", &["`protocol`", "did you mean `push-pull`"]),
@@ -83,7 +83,7 @@ fn mistakes_are_refused_with_their_key_line_and_cure() {
             "nodes = 1024; jpp.estimate_spread = 2; jpp.padding = 'auto'; max_rounds = 4667",
             &["4668"],
         ),
-        ("n = 100", &["did you mean `nodes`"]),
+        ("mine.k = 1; sweep.protocol = ['mine']", &["lacks the `protocol` \"mine\""]),
         ("name = “x”", &["not valid TOML", ":1:"]),
     ] {
         let message = refusal(keys);

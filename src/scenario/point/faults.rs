@@ -72,7 +72,7 @@ impl PointBuilder<'_> {
                 let message =
                     format!("a partition names the region {name:?}, which `timing.regions` lacks");
                 let problem = self.problem(&["faults.partitions"], message);
-                return Err(problem.suggest(name, regions.iter().map(String::as_str), None));
+                return Err(problem.suggest(name, regions.iter().map(String::as_str)));
             }
         }
         Ok(partitions)

@@ -195,7 +195,7 @@ impl<'a> PointBuilder<'a> {
             along.iter().position(|other| other == name).ok_or_else(|| {
                 let message = format!("the latency table has no region {name:?} along its {edge}");
                 let problem = self.problem(&[NAMES, LATENCY], message);
-                problem.suggest(name, along.iter().map(String::as_str), None)
+                problem.suggest(name, along.iter().map(String::as_str))
             })
         };
         let place = |name| {
