@@ -95,16 +95,15 @@ fn hypercube_neighbour(node: NodeId, index: u32) -> NodeId {
 }
 
 #[cfg(test)]
-impl Graph {
-    pub(crate) fn neighbours(&self, node: NodeId) -> Vec<NodeId> {
-        (0..self.degree(node)).map(|index| self.neighbour(node, index)).collect()
-    }
-}
-
-#[cfg(test)]
 mod tests {
     use super::*;
     use crate::model::MAX_NODES;
+
+    impl Graph {
+        pub(crate) fn neighbours(&self, node: NodeId) -> Vec<NodeId> {
+            (0..self.degree(node)).map(|index| self.neighbour(node, index)).collect()
+        }
+    }
 
     fn assert_joins(graph: &Graph, nodes: u32, joined: impl Fn(NodeId, NodeId) -> bool) {
         for node in 0..nodes {
