@@ -148,7 +148,7 @@ impl Effects {
     pub fn finish(mut self, sweep: &Sweep, warnings: &mut Vec<Problem>) -> Option<Problem> {
         let mut refusal = None;
         let must_matter = |setting: &&Setting| {
-            setting.is_chosen() && (!sweep.is_partial || setting.place.source.is_override)
+            setting.is_chosen() && (!sweep.is_partial || setting.is_override())
         };
         for setting in sweep.settings().filter(must_matter) {
             let problem = Problem::new(format!("`{}` has no effect", setting.key.name));
@@ -174,9 +174,9 @@ impl Effects {
 fn is_idle_by_default(idle: &Setting, deciding: &[&str], sweep: &Sweep) -> bool {
     // A stored scenario spells out every default, which is no decision against a later `--set`.
     // Naming a protocol always is a decision, since scripts set the same keys for several protocols.
-    let is_later = idle.place.source.is_override && idle.key.needs != Needs::Protocol;
+    let is_later = idle.is_override() && idle.key.needs != Needs::Protocol;
     let is_decision =
-        |setting: &&Setting| !is_later || setting.place.source.is_override || setting.is_chosen();
+        |setting: &&Setting| !is_later || setting.is_override() || setting.is_chosen();
     let is_decided =
         |table: &&str| sweep.settings().filter(is_decision).any(|setting| setting.is_in(table));
     // A user who names a graph file never means to run on another graph.

@@ -130,6 +130,11 @@ impl Setting {
         self.key.name == name || within(name, &self.key.name).is_some()
     }
 
+    /// Whether it comes from `--set`.
+    pub fn is_override(&self) -> bool {
+        self.place.source.is_override
+    }
+
     pub fn is_time(&self) -> bool {
         matches!(self.key.kind, Kind::Time(_))
     }

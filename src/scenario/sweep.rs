@@ -85,18 +85,12 @@ impl Sweep {
             if let Some(axis) =
                 self.axes.iter().find(|axis| axis.settings().any(|swept| swept.replaces(name)))
             {
-                let problem = Problem::new(format!(
-                    "`{name}` is part of `{}`, which is swept as a whole",
-                    axis.name
-                ));
-                return Err(problem.at([&setting.place, &axis.place]).help(
-                    match axis.is_of_cases {
-                        true => {
-                            "first pin one case, by its name or number, as in `--set case=1`".into()
-                        }
-                        false => format!("pin all of `{}`", axis.name),
-                    },
-                ));
+                let help = match axis.is_of_cases {
+                    true => "first pin one case, by its name or number, as in `--set case=1`",
+                    false => "pin the whole table",
+                };
+                let message = format!("`{name}` is part of `{}`, which is swept whole", axis.name);
+                return Err(Problem::new(message).at([&setting.place, &axis.place]).help(help));
             }
             self.make_way_for(&setting);
             self.change_graph(&setting);
@@ -107,16 +101,13 @@ impl Sweep {
 
     /// Lets an override choose between a file and another kind of graph, whatever the scenario has.
     fn change_graph(&mut self, setting: &Setting) {
-        let is_of_scenario = |setting: &Setting| !setting.place.source.is_override;
-        let kinds = Vec::from_iter(self.settings().filter(|old| old.key.name == KIND).cloned());
-        if setting.key.name == KIND && *setting.value != "file" {
-            self.base.retain(|old| old.key.name != PATH || !is_of_scenario(old));
-        } else if setting.key.name == PATH
-            && let Some(kind) = kinds.first()
-            && kinds.iter().all(|kind| is_of_scenario(kind) && *kind.value != "file")
-        {
-            self.axes.retain(|axis| axis.name != KIND);
-            self.base.set(Setting::new(&kind.key, "file".into(), &setting.place));
+        let is_not_file = |setting: &Setting| setting.key.name == KIND && *setting.value != "file";
+        if is_not_file(setting) {
+            self.base.retain(|old| old.key.name != PATH || old.is_override());
+        } else if setting.key.name == PATH {
+            let is_outdated = |old: &Setting| is_not_file(old) && !old.is_override();
+            self.base.retain(|old| !is_outdated(old));
+            self.axes.retain(|axis| axis.name != KIND || !axis.settings().all(is_outdated));
         }
     }
 
@@ -131,7 +122,7 @@ impl Sweep {
         self.base.retain(|old| {
             let is_outdated = setting.key.excludes.as_ref() == Some(&old.key.name)
                 || changed.is_some_and(|table| within(table, &old.key.name).is_some());
-            !is_outdated || old.place.source.is_override
+            !is_outdated || old.is_override()
         });
     }
 
