@@ -217,12 +217,14 @@ impl Settings {
         T::deserialize(self.value(name)).expect("a key's kind admits only values of its type")
     }
 
-    /// The keys of a table, with defaults, as a structure that has a field for each.
+    /// The keys of a table, with defaults, as a structure that has a field for each. Times are
+    /// numbers in it.
     pub fn table<T: DeserializeOwned>(&self, table: &str) -> T {
-        let fields = self
-            .keys
-            .iter()
-            .filter_map(|key| Some((within(table, &key.name)?, self.value(&key.name).clone())));
+        let value = |key: &Key| {
+            self.given(&key.name).map(Setting::without_unit).or(key.default_value().cloned())
+        };
+        let fields =
+            self.keys.iter().filter_map(|key| Some((within(table, &key.name)?, value(key)?)));
         T::deserialize(Value::from_iter(fields)).expect("a table's keys are the fields of its type")
     }
 }

@@ -3,12 +3,12 @@
 use serde::Deserialize;
 
 use super::PointBuilder;
-use crate::{key::time, model::Z, network::timing::TimingMode, scenario::problem::Problem};
+use crate::{model::Z, network::timing::TimingMode, scenario::problem::Problem};
 
 /// The shares of the nodes, or of a stream's deliveries, whose times a record has.
 pub(crate) const REACHES: [f64; 5] = [0.5, 0.9, 0.99, 0.999, 1.0];
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 pub(crate) struct Target {
     /// One of [`REACHES`].
     pub reach: f64,
@@ -33,21 +33,13 @@ impl PointBuilder<'_> {
         if !settings.iter().any(|setting| setting.key.is_of_target()) {
             return Ok(None);
         }
-        let target = Target {
-            reach: settings.get("target.reach"),
-            within: time::number_of(settings.value("target.within")),
-            reliability: settings.get("target.reliability"),
-            least: settings.get("target.least"),
-        };
+        let target: Target = settings.table("target");
         if !REACHES.contains(&target.reach) {
-            return Err(self
-                .problem(&["target.reach"], "`target.reach` must be 0.5, 0.9, 0.99, 0.999 or 1"));
+            let message = "`target.reach` must be 0.5, 0.9, 0.99, 0.999 or 1";
+            return Err(self.problem(&["target.reach"], message));
         } else if !mode.has_time() && (target.within.is_some() || target.least == Cost::Time) {
-            let keys = ["target.within", "target.least", "timing.mode"];
-            return Err(self.problem(
-                &keys,
-                format!("the target has a time, and {} mode has none", mode.name()),
-            ));
+            let message = format!("the target has a time, and {} mode has none", mode.name());
+            return Err(self.problem(&["target.within", "target.least", "timing.mode"], message));
         }
         // Wilson's interval of n passes in n trials begins at n / (n + Z²).
         let Target { reliability, .. } = target;
