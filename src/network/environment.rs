@@ -34,7 +34,7 @@ pub(crate) trait Environment {
         self.network().is_some_and(|network| round.max(1) <= network.conditions.min_rounds)
     }
 
-    /// A round before which no fault changes what `node` answers, if it is up now.
+    /// The first round in which a fault may affect `node`, which is up now.
     #[inline]
     fn next_fault(&self, node: NodeId) -> Round {
         self.network().map_or(Round::MAX, |network| network.faults.next_for(node))

@@ -262,8 +262,8 @@ impl Faults {
         absences.as_ref().is_some_and(|it| round <= self.until && it.is_absent(node, round))
     }
 
-    /// A round before which no fault changes what `node` answers or counts for, if it is up now.
-    /// It is 0 if that may happen in any round.
+    /// The first round in which a fault may affect `node`, which is up now. An idle node can skip
+    /// its ticks until then. It is 0 if a fault may come in any round.
     #[inline]
     pub fn next_for(&self, node: NodeId) -> Round {
         if self.needs_every_tick {

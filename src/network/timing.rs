@@ -62,7 +62,7 @@ impl Scheduler {
 }
 
 impl TimingMode {
-    /// The last round of any node that takes place in a run of so many `rounds`.
+    /// The highest round that any node can reach in a run of so many `rounds`.
     pub(crate) fn last_round(self, rounds: Round) -> Round {
         match self {
             // Every tick starts a round, and the run's own rounds are units of time.
@@ -155,7 +155,7 @@ impl Duration {
 }
 
 impl Timing {
-    /// The paper's model.
+    /// The paper's model, in which all nodes take their rounds in lockstep.
     pub const PLAIN: Self = Self {
         mode: TimingMode::Rounds,
         slack: 0,

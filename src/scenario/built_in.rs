@@ -7,7 +7,8 @@ use super::Problem;
 pub(crate) struct BuiltInScenario {
     pub name: &'static str,
     pub text: &'static str,
-    /// The swept values that `show` plays, where the first are a control or miss what it is about.
+    /// The swept values that `show` plays. By default it plays each key's first value, but that is
+    /// often a control, which lacks the effect that the scenario is about.
     pub subject: &'static [&'static str],
 }
 

@@ -111,8 +111,8 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
     .flat_map(with_parameters)
 }
 
-/// Whether protocols may differ in their defaults for a key. These keys belong to the scenario as a
-/// whole, or name a file.
+/// Whether a protocol may give its own default for a key. It may not if the key belongs to the
+/// scenario as a whole, or names a file.
 pub(super) fn may_vary(key: &Key) -> bool {
     !["name", "protocol", "seed", "trials", "topology.path"].contains(&&*key.name)
         && within("target", &key.name).is_none()
@@ -128,7 +128,7 @@ fn distributions() -> [Value; 5] {
         json!({ "kind": "uniform", "min": 0.0, "max": 2.0 }),
         json!({ "kind": "log-normal", "median": 1.0, "sigma": 1.5 }),
         json!({ "kind": "pareto", "min": 0.5, "shape": 1.1 }),
-        // Spans so unlike that rounding swallows the short ones.
+        // These draws differ so much that adding a short one to a long one changes nothing.
         json!({ "kind": "log-normal", "median": 1.0, "sigma": 20.0 }),
     ]
 }

@@ -72,8 +72,8 @@ impl ScenarioIdentity {
         Ok(Self { sweep, defaults, resolved, fixed, swept, cases })
     }
 
-    /// The first difference in anything but `name`, `trials`, the target and the swept values. Without one,
-    /// points with the same swept values have the same settings.
+    /// The first difference in anything but `name`, `trials`, the target and the swept values. If
+    /// there is none, points with the same swept values have the same settings.
     pub fn difference(&self, other: &Self) -> Option<Difference> {
         let both = [self, other];
         let in_value = |key: &String| {
@@ -144,7 +144,8 @@ impl Scenario {
     }
 }
 
-/// The same in everything, even in `name`, `trials` and the order of the swept values.
+/// Two identities are equal if they agree in everything, even in `name`, `trials` and the order of
+/// the swept values.
 impl PartialEq for ScenarioIdentity {
     fn eq(&self, other: &Self) -> bool {
         self.resolved == other.resolved

@@ -62,7 +62,7 @@ pub struct Scenario {
     target: Option<Target>,
     warnings: Vec<Problem>,
     intent: Intent,
-    /// Why it cannot be run. Only a scenario that is merely opened can have a refusal.
+    /// Why the scenario cannot be run. With [`Intent::Run`] that is an error, so this is `None`.
     refusal: Option<Problem>,
 }
 
@@ -78,7 +78,7 @@ impl Scenario {
     /// Reads a scenario file, or else the built-in scenario of that name, and applies `overrides`,
     /// each a `KEY=VALUE` as for `--set`.
     ///
-    /// It knows the built-in protocols, and [`Lab::load`](crate::Lab::load) yours too.
+    /// Only the built-in protocols are known. For your own, use [`Lab::load`](crate::Lab::load).
     pub fn load(file_or_name: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, Error> {
         Self::load_with(KeyTable::built_in(), file_or_name.as_ref(), overrides)
     }
@@ -227,8 +227,8 @@ impl Scenario {
         resolved::to_toml(&self.sweep, &Setting::to_value)
     }
 
-    /// What may not be as its author meant, such as a setting with no effect, and then the notes on
-    /// its files, such as that edges were dropped.
+    /// The warnings about the scenario, such as of a setting with no effect. They are followed by
+    /// the notes on its graph files, such as that edges were dropped.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         self.warnings.iter().map(Problem::to_string).chain(self.graph_notes(false))
     }
@@ -275,8 +275,7 @@ impl Scenario {
     pub(crate) fn repeats(&self) -> impl Iterator<Item = Option<usize>> {
         let mut first = HashMap::new();
         self.points.iter().enumerate().map(move |(at, point)| {
-            // A case's settings come after the axes in `swept`, and always count. Its name does
-            // not.
+            // In `swept`, a case's settings follow the axes. They always count, unlike its name.
             let has_effect = point.swept_has_effect.iter().copied().chain(std::iter::repeat(true));
             let swept = point.swept.iter().zip(has_effect);
             let effective: Vec<_> = swept

@@ -45,7 +45,7 @@ pub(super) fn flatten(
     match (keys.find(name), keys.is_table(name), &raw.value) {
         (key, true, RawValue::Table(fields)) => {
             let mut settings = Vec::from_iter(key.map(|key| setting(key, Value::Null)));
-            // An empty `[target]` asks for the default one.
+            // An empty `[target]` asks for the default target, so it has to leave a setting.
             let reach = keys.find("target.reach").filter(|_| name == "target" && fields.is_empty());
             settings
                 .extend(reach.filter(|key| key.is_of_target()).map(|key| setting(key, 1.0.into())));
@@ -151,7 +151,7 @@ impl Setting {
         }
     }
 
-    /// Whether it says anything that the key's default does not.
+    /// Whether its value differs from the key's default.
     pub fn is_chosen(&self) -> bool {
         !self.value.is_null() && self.key.default_value() != Some(&self.value)
     }
@@ -175,7 +175,7 @@ impl Settings {
         self.given.push(setting);
     }
 
-    /// Takes over the `other`'s settings that are `picked`, and drops its own that are.
+    /// Replaces the `picked` settings by those that `other` has.
     pub fn adopt(&mut self, other: &Self, picked: impl Fn(&Setting) -> bool) {
         self.retain(|setting| !picked(setting));
         other

@@ -36,7 +36,7 @@ impl Scenario {
         Self::expand(sweep, self.intent, graphs)
             .ok()
             .filter(|wider| wider.includes(self) && wider.includes(other))
-            // A scenario that is only opened keeps its refusal, and is no error.
+            // Joining must not cause a refusal, but opened scenarios may have had one before.
             .filter(|wider| {
                 wider.refusal().is_none() || self.refusal().or(other.refusal()).is_some()
             })

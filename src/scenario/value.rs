@@ -48,7 +48,7 @@ fn accept(kind: &Kind, raw: &Raw) -> Option<Value> {
             let path = raw.place.source.folder.join(text(raw).filter(|path| !path.is_empty())?);
             std::path::absolute(path).ok()?.to_str().map(Value::from)
         }
-        // `Kind::accept` tries all alternatives before it reads a power, so a label "2^3" stays one.
+        // `Kind::accept` tries all alternatives before it reads a power, so "2^3" can be a label.
         (_, RawValue::Text(text)) => kind.accept(&text.as_str().into()),
         (Kind::Either(kinds), _) => kinds.iter().find_map(|kind| accept(kind, raw)),
         (_, RawValue::Scalar(value)) => kind.accept(value),
