@@ -62,7 +62,7 @@ impl Scheduler {
 }
 
 impl TimingMode {
-    /// The last round of any node that takes place in a run of so many `rounds`.
+    /// The highest round that any node can reach in a run of so many `rounds`.
     pub(crate) fn last_round(self, rounds: Round) -> Round {
         match self {
             // Every tick starts a round, and the run's own rounds are units of time.
@@ -97,7 +97,8 @@ impl TimingMode {
 }
 
 /// The distribution of a span of virtual time.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
 pub(crate) enum Duration {
     Constant(f64),
     Exponential { mean: f64 },
@@ -154,7 +155,7 @@ impl Duration {
 }
 
 impl Timing {
-    /// The paper's model.
+    /// The paper's model, in which all nodes take their rounds in lockstep.
     pub const PLAIN: Self = Self {
         mode: TimingMode::Rounds,
         slack: 0,
@@ -182,6 +183,10 @@ impl Timing {
         let speed_up = if fraction > 0.0 { factor.min(1.0) } else { 1.0 };
         self.mode == TimingMode::Timers
             && 2.0 * longest_way > self.round_time.bounds()[0] * speed_up
+    }
+
+    pub fn has_stragglers(&self) -> bool {
+        self.mode.has_durations() && self.stragglers.fraction > 0.0 && self.stragglers.factor != 1.0
     }
 
     /// Whether the barrier lets two nodes be in different rounds.

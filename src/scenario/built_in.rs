@@ -7,7 +7,8 @@ use super::Problem;
 pub(crate) struct BuiltInScenario {
     pub name: &'static str,
     pub text: &'static str,
-    /// The swept values that `show` plays, where the first are a control or miss what it is about.
+    /// The swept values that `show` plays. By default it plays each key's first value, but that is
+    /// often a control, which lacks the effect that the scenario is about.
     pub subject: &'static [&'static str],
 }
 
@@ -73,7 +74,7 @@ impl BuiltInScenario {
     /// Adds help for someone who asked for a scenario that does not exist.
     pub fn suggest(problem: Problem, name: &str) -> Problem {
         let names = BUILT_IN.iter().map(|scenario| scenario.name);
-        let problem = problem.suggest(name.trim_end_matches(".toml"), names, None);
+        let problem = problem.suggest(name.trim_end_matches(".toml"), names);
         problem.help("`rumorlab scenarios` lists the built-in scenarios")
     }
 }

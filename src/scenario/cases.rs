@@ -32,7 +32,7 @@ impl Axis {
             let mut settings = Vec::new();
             for field in fields {
                 if field.name == "name" {
-                    let name = value::read(&Kind::Text, "name", &field.raw)?;
+                    let name = value::read(&Kind::Text, "a case's `name`", &field.raw)?;
                     settings.push(Setting::new(&label, name, &field.raw.place));
                 } else {
                     settings.extend(flatten(keys, &field.name, &field.name_place, &field.raw)?);
@@ -79,11 +79,7 @@ impl Axis {
             || text.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < names.len());
         names.iter().position(|name| name == text).or_else(by_number).ok_or_else(|| {
             let problem = Problem::new(format!("there is no case {text:?}")).on(&wanted.place);
-            problem.suggest(
-                text,
-                names.iter().map(String::as_str),
-                ["a case goes by its name, or its number from 1".into()],
-            )
+            problem.help("a case goes by its name, or its number from 1")
         })
     }
 }

@@ -13,7 +13,6 @@ mod keys;
 mod latency_table;
 mod point;
 mod problem;
-mod protocol_names;
 mod range;
 mod raw;
 mod resolved;
@@ -23,7 +22,7 @@ mod sweep;
 mod union;
 mod value;
 
-use std::{cell::OnceCell, collections::HashMap, path::Path, str::FromStr, sync::Arc};
+use std::{collections::HashMap, path::Path, str::FromStr, sync::Arc};
 
 pub(crate) use built_in::{BUILT_IN, BuiltInScenario};
 pub(crate) use cases::CASE;
@@ -34,13 +33,13 @@ use graph_files::GraphFiles;
 pub(crate) use graph_files::{GraphId, Graphs};
 pub(crate) use identity::{Difference, ScenarioIdentity};
 use indexmap::IndexMap;
-pub(crate) use keys::KeyTable;
+pub(crate) use keys::{KeyTable, lacking_protocol};
 pub(crate) use point::{Cost, Point, REACHES, Target};
 pub(crate) use problem::Problem;
 use problem::Source;
-pub(crate) use protocol_names::lacking_protocol;
 pub(crate) use resolved::inline;
 use serde_json::Value;
+use settings::Setting;
 use sweep::Sweep;
 
 use crate::{Error, protocol::Declaration};
@@ -63,7 +62,7 @@ pub struct Scenario {
     target: Option<Target>,
     warnings: Vec<Problem>,
     intent: Intent,
-    /// Why it cannot be run. Only a scenario that is merely opened can have a refusal.
+    /// Why the scenario cannot be run. With [`Intent::Run`] that is an error, so this is `None`.
     refusal: Option<Problem>,
 }
 
@@ -79,7 +78,7 @@ impl Scenario {
     /// Reads a scenario file, or else the built-in scenario of that name, and applies `overrides`,
     /// each a `KEY=VALUE` as for `--set`.
     ///
-    /// It knows the built-in protocols, and [`Lab::load`](crate::Lab::load) yours too.
+    /// Only the built-in protocols are known. For your own, use [`Lab::load`](crate::Lab::load).
     pub fn load(file_or_name: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, Error> {
         Self::load_with(KeyTable::built_in(), file_or_name.as_ref(), overrides)
     }
@@ -171,51 +170,51 @@ impl Scenario {
 
     /// Makes the sweep's points. The `known` graphs are not read again.
     fn expand(sweep: Sweep, intent: Intent, known: Graphs) -> Result<Self, Problem> {
-        let (mut graph_files, mut first_refusal) = (GraphFiles::of(&sweep, known)?, None);
-        let (mut points, mut warnings, mut effects) = (Vec::new(), Vec::new(), Effects::default());
-        let mut shared = point::SharedValues::default();
+        let mut graph_files = GraphFiles::of(&sweep, known)?;
+        let (mut shared, mut effects) = (point::Shared::default(), Effects::default());
+        let (mut points, mut refusal) = (Vec::new(), None);
         let sweeps_topology = sweep.sweeps(KIND) || Defaults::of(&sweep).differ(KIND);
-        let (with_unit, mut target) = (sweep.setting_with_unit(), None);
+        let with_unit = sweep.setting_with_unit();
         for (choices, settings) in sweep.points()? {
-            let portable = |setting: &_| graph_files.in_record(setting);
+            let in_record = |setting: &_| graph_files.in_record(setting);
             let chosen = || sweep.axes.iter().zip(choices.iter().copied());
-            let of_axis = |(axis, choice): (&axis::Axis, usize)| {
-                (axis.name.clone(), axis.in_record(choice, &portable))
-            };
+            let of_axes =
+                chosen().map(|(axis, at)| (axis.name.clone(), axis.in_record(at, &in_record)));
             let of_case = chosen().flat_map(|(axis, choice)| axis.settings_of_case(choice));
             let of_case = of_case
                 .filter(|setting| !setting.value.is_null())
-                .map(|setting| (setting.key.name.clone(), portable(setting)));
-            let swept: serde_json::Map<_, _> = chosen().map(of_axis).chain(of_case).collect();
-            let refusal = OnceCell::new();
-            let builder = point::PointBuilder {
+                .map(|setting| (setting.key.name.clone(), in_record(setting)));
+            let swept: serde_json::Map<_, _> = of_axes.chain(of_case).collect();
+            let mut builder = point::PointBuilder {
                 settings: &settings,
-                intent,
-                refusal: &refusal,
                 graph_files: &mut graph_files,
                 shared: &mut shared,
                 sweeps_topology,
                 with_unit,
-                target: &mut target,
-                warnings: &mut warnings,
+                refusal: None,
             };
             let locate = |problem: Problem| match swept.is_empty() {
                 true => problem,
                 false => problem.help(format!("this is at the point {}", point::label(&swept))),
             };
             let mut point = builder.build(swept.clone()).map_err(locate)?;
-            first_refusal = first_refusal.or(refusal.into_inner().map(locate));
+            refusal = refusal.or(builder.refusal.map(locate));
+            if refusal.is_some() && intent == Intent::Run {
+                break;
+            }
+            let registry = &settings.keys.registry;
+            let affects =
+                |setting: &Setting| effect::lack(&setting.key, &point, registry).is_none();
             let has_effect = |(axis, choice): (&axis::Axis, usize)| {
                 let settings = &axis.choices[choice];
-                axis.is_of_cases
-                    || settings.is_empty()
-                    || settings.iter().any(|setting| effect::affects(setting, &point))
+                axis.is_of_cases || settings.is_empty() || settings.iter().any(affects)
             };
             point.swept_has_effect = chosen().map(has_effect).collect();
             effects.note(&sweep, &settings, &point);
             points.push(point);
         }
-        match (first_refusal.or(effects.finish(&sweep, &mut warnings)), Arc::new(points)) {
+        let point::Shared { target, mut warnings, .. } = shared;
+        match (refusal.or(effects.finish(&sweep, &mut warnings)), Arc::new(points)) {
             (Some(refusal), _) if intent == Intent::Run => Err(refusal),
             (refusal, points) => {
                 Ok(Self { sweep, graph_files, points, target, warnings, intent, refusal })
@@ -225,11 +224,11 @@ impl Scenario {
 
     /// The scenario with every default written out. Running this text gives the same records.
     pub fn to_toml(&self) -> String {
-        resolved::to_toml(&self.sweep, &settings::Setting::to_value)
+        resolved::to_toml(&self.sweep, &Setting::to_value)
     }
 
-    /// What may not be as its author meant, such as a setting with no effect, and then the notes on
-    /// its files, such as that edges were dropped.
+    /// The warnings about the scenario, such as of a setting with no effect. They are followed by
+    /// the notes on its graph files, such as that edges were dropped.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         self.warnings.iter().map(Problem::to_string).chain(self.graph_notes(false))
     }
@@ -276,8 +275,7 @@ impl Scenario {
     pub(crate) fn repeats(&self) -> impl Iterator<Item = Option<usize>> {
         let mut first = HashMap::new();
         self.points.iter().enumerate().map(move |(at, point)| {
-            // A case's settings come after the axes in `swept`, and always count. Its name does
-            // not.
+            // In `swept`, a case's settings follow the axes. They always count, unlike its name.
             let has_effect = point.swept_has_effect.iter().copied().chain(std::iter::repeat(true));
             let swept = point.swept.iter().zip(has_effect);
             let effective: Vec<_> = swept

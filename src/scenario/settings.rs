@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::{
     general_keys::DURATIONS,
-    keys::KeyTable,
+    keys::{KeyTable, lacking_protocol},
     problem::{Place, Problem},
     raw::{Raw, RawValue},
     value,
@@ -38,36 +38,39 @@ pub(super) fn flatten(
     raw: &Raw,
 ) -> Result<Vec<Setting>, Problem> {
     let setting = |key, value| Setting::new(key, value, &raw.place);
+    let read = |key: &Arc<Key>, value: &Raw| {
+        value::read(&key.kind, &format!("`{name}`"), value)
+            .map(|value| Setting::new(key, value, &raw.place))
+    };
     match (keys.find(name), keys.is_table(name), &raw.value) {
         (key, true, RawValue::Table(fields)) => {
             let mut settings = Vec::from_iter(key.map(|key| setting(key, Value::Null)));
-            // An empty `[target]` asks for the default one.
+            // An empty `[target]` asks for the default target, so it has to leave a setting.
             let reach = keys.find("target.reach").filter(|_| name == "target" && fields.is_empty());
             settings
                 .extend(reach.filter(|key| key.is_of_target()).map(|key| setting(key, 1.0.into())));
             for field in fields {
-                settings.extend(flatten(
-                    keys,
-                    &format!("{name}.{}", field.name),
-                    &field.name_place,
-                    &field.raw,
-                )?);
+                let name = format!("{name}.{}", field.name);
+                settings.extend(flatten(keys, &name, &field.name_place, &field.raw)?);
             }
             Ok(settings)
         }
         (Some(key), ..) if matches!(key.kind, Kind::Latencies) => {
             let (file, table) = named_table(raw);
-            let table = value::read(&key.kind, name, table)?;
-            Ok(vec![Setting { file: file.map(Arc::new), ..setting(key, table) }])
+            Ok(vec![Setting { file: file.map(Arc::new), ..read(key, table)? }])
         }
-        (Some(key), is_duration, _) => {
-            match value::read(&key.kind, name, raw) {
-                Ok(value) => Ok(vec![setting(key, value)]),
-                Err(problem) if is_duration => Err(problem
-                    .help("it also takes a table like `{ kind = \"exponential\", mean = 1.0 }`")),
-                Err(problem) => Err(problem),
-            }
+        (Some(key), _, RawValue::List(_))
+            if !matches!(key.kind, Kind::List(..) | Kind::Partitions) =>
+        {
+            let problem =
+                Problem::new(format!("`{name}` takes one value, not a list")).on(&raw.place);
+            Err(problem.help(format!("to try several, put `{name} = [...]` under `[sweep]`")))
         }
+        (Some(key), _, RawValue::Text(text)) if name == "protocol" => {
+            let lacking = |_| lacking_protocol(&keys.registry, text).on(&raw.place);
+            Ok(vec![read(key, raw).map_err(lacking)?])
+        }
+        (Some(key), ..) => Ok(vec![read(key, raw)?]),
         (None, true, _) => {
             let inside =
                 keys.iter().map(|key| &*key.name).filter(|key| within(name, key).is_some());
@@ -127,6 +130,11 @@ impl Setting {
         self.key.name == name || within(name, &self.key.name).is_some()
     }
 
+    /// Whether it comes from `--set`.
+    pub fn is_override(&self) -> bool {
+        self.place.source.is_override
+    }
+
     pub fn is_time(&self) -> bool {
         matches!(self.key.kind, Kind::Time(_))
     }
@@ -143,7 +151,7 @@ impl Setting {
         }
     }
 
-    /// Whether it says anything that the key's default does not.
+    /// Whether its value differs from the key's default.
     pub fn is_chosen(&self) -> bool {
         !self.value.is_null() && self.key.default_value() != Some(&self.value)
     }
@@ -167,7 +175,7 @@ impl Settings {
         self.given.push(setting);
     }
 
-    /// Takes over the `other`'s settings that are `picked`, and drops its own that are.
+    /// Replaces the `picked` settings by those that `other` has.
     pub fn adopt(&mut self, other: &Self, picked: impl Fn(&Setting) -> bool) {
         self.retain(|setting| !picked(setting));
         other
@@ -193,9 +201,9 @@ impl Settings {
         self.given(name).is_some_and(|setting| !setting.is_default)
     }
 
-    /// The places in the source of those of `names` that the user gave.
-    pub fn places<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = &'a Place> {
-        names.iter().filter_map(|name| Some(&self.given(name)?.place))
+    /// The setting of the key `name`, or the first setting in the table of that name.
+    pub fn first_in(&self, name: &str) -> Option<&Setting> {
+        self.given.iter().find(|setting| setting.is_in(name))
     }
 
     /// The key's value, or else its default, or else null.
@@ -209,12 +217,14 @@ impl Settings {
         T::deserialize(self.value(name)).expect("a key's kind admits only values of its type")
     }
 
-    /// The keys of a table, with defaults, as a structure that has a field for each.
+    /// The keys of a table, with defaults, as a structure that has a field for each. Times are
+    /// numbers in it.
     pub fn table<T: DeserializeOwned>(&self, table: &str) -> T {
-        let fields = self
-            .keys
-            .iter()
-            .filter_map(|key| Some((within(table, &key.name)?, self.value(&key.name).clone())));
+        let value = |key: &Key| {
+            self.given(&key.name).map(Setting::without_unit).or(key.default_value().cloned())
+        };
+        let fields =
+            self.keys.iter().filter_map(|key| Some((within(table, &key.name)?, value(key)?)));
         T::deserialize(Value::from_iter(fields)).expect("a table's keys are the fields of its type")
     }
 }

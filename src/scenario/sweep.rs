@@ -11,7 +11,6 @@ use super::{
     general_keys::DURATIONS,
     keys::KeyTable,
     problem::{Problem, Source},
-    protocol_names::check_protocols,
     raw::{self, Field},
     settings::{Setting, Settings, flatten},
 };
@@ -30,13 +29,11 @@ pub(super) struct Sweep {
 impl Sweep {
     /// Reads a scenario's text, and then applies each `KEY=VALUE` of `overrides`.
     pub fn read(keys: &Arc<KeyTable>, source: Source, overrides: &[&str]) -> Result<Self, Problem> {
-        let fields = &raw::document(source)?;
+        let mut fields = raw::document(source)?;
         // An unknown protocol is reported first, since it is why its keys would be unknown too.
-        fields
-            .iter()
-            .try_for_each(|field| check_protocols(&keys.registry, &field.name, &field.raw))?;
+        fields.sort_by_key(|field| (field.name != "protocol", field.name != "sweep"));
         let mut sweep = Self { base: Settings::new(keys), axes: Vec::new(), is_partial: false };
-        for field in fields {
+        for field in &fields {
             if let Some(axes) = axes_of(keys, field)? {
                 sweep.axes.extend(axes);
                 continue;
@@ -64,7 +61,6 @@ impl Sweep {
     /// Applies one `--set`, which pins a swept key.
     fn set(&mut self, field: &Field) -> Result<(), Problem> {
         let keys = &Arc::clone(&self.base.keys);
-        check_protocols(&keys.registry, &field.name, &field.raw)?;
         if let Some(axes) = axes_of(keys, field)? {
             for axis in axes {
                 axis.settings().for_each(|setting| self.make_way_for(setting));
@@ -89,18 +85,12 @@ impl Sweep {
             if let Some(axis) =
                 self.axes.iter().find(|axis| axis.settings().any(|swept| swept.replaces(name)))
             {
-                let problem = Problem::new(format!(
-                    "`{name}` is part of `{}`, which is swept as a whole",
-                    axis.name
-                ));
-                return Err(problem.at([&setting.place, &axis.place]).help(
-                    match axis.is_of_cases {
-                        true => {
-                            "first pin one case, by its name or number, as in `--set case=1`".into()
-                        }
-                        false => format!("pin all of `{}`", axis.name),
-                    },
-                ));
+                let help = match axis.is_of_cases {
+                    true => "first pin one case, by its name or number, as in `--set case=1`",
+                    false => "pin the whole table",
+                };
+                let message = format!("`{name}` is part of `{}`, which is swept whole", axis.name);
+                return Err(Problem::new(message).at([&setting.place, &axis.place]).help(help));
             }
             self.make_way_for(&setting);
             self.change_graph(&setting);
@@ -111,16 +101,13 @@ impl Sweep {
 
     /// Lets an override choose between a file and another kind of graph, whatever the scenario has.
     fn change_graph(&mut self, setting: &Setting) {
-        let is_of_scenario = |setting: &Setting| !setting.place.source.is_override;
-        let kinds = Vec::from_iter(self.settings().filter(|old| old.key.name == KIND).cloned());
-        if setting.key.name == KIND && *setting.value != "file" {
-            self.base.retain(|old| old.key.name != PATH || !is_of_scenario(old));
-        } else if setting.key.name == PATH
-            && let Some(kind) = kinds.first()
-            && kinds.iter().all(|kind| is_of_scenario(kind) && *kind.value != "file")
-        {
-            self.axes.retain(|axis| axis.name != KIND);
-            self.base.set(Setting::new(&kind.key, "file".into(), &setting.place));
+        let is_not_file = |setting: &Setting| setting.key.name == KIND && *setting.value != "file";
+        if is_not_file(setting) {
+            self.base.retain(|old| old.key.name != PATH || old.is_override());
+        } else if setting.key.name == PATH {
+            let is_outdated = |old: &Setting| is_not_file(old) && !old.is_override();
+            self.base.retain(|old| !is_outdated(old));
+            self.axes.retain(|axis| axis.name != KIND || !axis.settings().all(is_outdated));
         }
     }
 
@@ -135,7 +122,7 @@ impl Sweep {
         self.base.retain(|old| {
             let is_outdated = setting.key.excludes.as_ref() == Some(&old.key.name)
                 || changed.is_some_and(|table| within(table, &old.key.name).is_some());
-            !is_outdated || old.place.source.is_override
+            !is_outdated || old.is_override()
         });
     }
 
@@ -197,7 +184,7 @@ impl Sweep {
     pub fn points(&self) -> Result<impl Iterator<Item = (Vec<usize>, Settings)>, Problem> {
         let count: f64 = self.axes.iter().map(|axis| axis.choices.len() as f64).product();
         if count > MAX_POINTS as f64 {
-            return Err(too_many_points(count).at(self.axes.last().map(|axis| &axis.place)));
+            return Err(too_many_points().at(self.axes.last().map(|axis| &axis.place)));
         }
         for (index, axis) in self.axes.iter().enumerate() {
             if let Some(other) = self.axes[..index].iter().find(|other| axis.overlaps(other)) {

@@ -130,7 +130,11 @@ fn bad_values_are_refused_with_their_line() {
         (regions(square).replace("0.5]", "0.2, 0.3]"), "2 numbers, one for each region"),
         (regions("latency = [[0, 1]]"), "must be square"),
         (regions("latency = [[0, 1], [1]]"), "must be square"),
-        (regions("latency = [0, 1]"), "each item"),
+        (regions("latency = [0, 1]"), "must be square"),
+        (regions("latency = []"), "must be square"),
+        (regions("latency = [['1 mss', 1], [1, 0]]"), "\"1 mss\" is no latency"),
+        (regions("latency = [[0, ''], [1, 0]]"), "\"\" is no latency"),
+        (regions("latency = [[0, '-1ms'], [1, 0]]"), "not the string \"-1ms\""),
         (regions("latency = [[0, -1], [1, 0]]"), "not -1"),
         (regions("names = ['a', 'b']"), "needs `timing.regions.latency`"),
         (regions(&format!("{square}, names = ['a']")), "2 names"),
@@ -164,6 +168,8 @@ fn a_combination_without_a_meaning_is_refused_by_name() {
 #[test]
 fn a_partition_that_starts_after_the_last_round_gets_a_warning() {
     let late = "protocol = 'push'; max_rounds = 50; faults.partitions = [{ from = 51, until = 60, fraction = 0.5 }]";
-    let warns = |keys: &str| scenario(keys).warnings().any(|it| it.contains("starts in round 51"));
+    let warns = |keys: &str| {
+        scenario(keys).warnings().any(|it| it.contains("before one of `faults.partitions`"))
+    };
     assert!(warns(late) && !warns(&format!("{late}; rumor.count = 2")));
 }

@@ -179,7 +179,7 @@ fn its_keys_get_the_errors_and_warnings_of_any_other() {
             &["`visitor.visits` must be a whole number from 1 to 100", ":1:"][..],
         ),
         ("visitor.visit = 2", &["did you mean `visitor.visits`"]),
-        ("visitor.gift = 'whine'", &["did you mean `wine`"]),
+        ("visitor.gift = 'whine'", &["`visitor.gift` must be", "`wine`"]),
         ("protocol = 'visitor'; nodes = 2", &["more visits than nodes", "nodes = 2", "at home"]),
         ("protocol = 'visitor'; visitor.visits = 13", &["visitor cannot be built", "unlucky"]),
     ] {
@@ -221,7 +221,7 @@ fn a_faulty_definition_is_refused_with_its_cause() {
         (named("a"), "reads `visits`, but declares no such key"),
         (named("a").key(Key::whole("visits", 1..=9)), "a needs `a.visits`"),
         (named("a").key(Key::boolean("visits").default(true)), "cannot read `a.visits`"),
-        (named("a").key(key()).modes([TimingMode::Live]), "and a needs `live`"),
+        (named("a").key(key()).modes([TimingMode::Live]), "`timing.mode` to be `live`"),
     ] {
         let message = Lab::new().with(definition).parse("protocol = 'a'").unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");

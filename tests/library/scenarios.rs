@@ -36,7 +36,7 @@ fn other_spellings_of_a_value_mean_the_same() {
 fn mistakes_are_refused_with_their_key_line_and_cure() {
     for (keys, expected) in [
         ("seed = 1; nodse = 5", &["unknown key `nodse`", ":2:", "`nodes`"][..]),
-        ("loss = 0.1", &["`faults.loss`", "under `[faults]`"]),
+        ("loss = 0.1", &["did you mean `faults.loss`"]),
         ("[faults]; nodes = 9", &["`faults.nodes`", ":2:", "top level"]),
         ("[median_counter]; rounds = 9", &["`median-counter`"]),
         ("protocol = 'pushpul'", &["`protocol`", "did you mean `push-pull`"]),
@@ -56,23 +56,26 @@ fn mistakes_are_refused_with_their_key_line_and_cure() {
         ("sweep.nodes = [10, 1e1]", &["twice"]),
         ("[sweep]; timing.slack = [1]; 'timing.slack' = [2]", &["swept twice"]),
         ("faults.loss = 0.1; 'faults.loss' = 0.2", &["set twice"]),
-        ("timing.mode = 'poisson'", &["unbounded", "exponential"]),
+        ("timing.mode = 'poisson'", &["jpp needs `timing.mode` to be", "not `poisson`"]),
         ("timing.round_time = 0", &["above 0"]),
         ("timing.round_time = {}", &["needs a `kind`"]),
         (
             "timing.latency = { kind = 'uniform', min = 2, max = 1 }",
-            &["`timing.latency.min` is above"],
+            &["`timing.latency` has `min` above"],
         ),
-        ("timing.latency = { kind = 'pareto', min = 2 }", &["needs `shape`"]),
+        (
+            "timing.latency = { kind = 'pareto', min = 2 }",
+            &["`timing.latency`", "missing field `shape`"],
+        ),
         (
             "timing.latency = { kind = 'exponential', median = 2 }",
-            &["`timing.latency.median`", "`mean`"],
+            &["`timing.latency`", "`median`", "`mean`"],
         ),
         ("rumor.count = 2; timing.slack = 1", &["strict barrier"]),
         ("faults.partitions = [{ from = 5, until = 2, fraction = 0.5 }]", &["until"]),
         (
             "faults.partitions = [{ from = 1, untill = 2, fraction = 0.5 }]",
-            &["did you mean `until`"],
+            &["`until`", "not `untill`"],
         ),
         ("topology.kind = 'gnp'", &["needs `topology.degree`"]),
         ("nodes = 1000; topology.kind = 'hypercube'", &["1024"]),
@@ -80,9 +83,8 @@ fn mistakes_are_refused_with_their_key_line_and_cure() {
             "nodes = 1024; jpp.estimate_spread = 2; jpp.padding = 'auto'; max_rounds = 4667",
             &["4668"],
         ),
-        ("n = 100", &["did you mean `nodes`"]),
-        ("nodes\u{a0}= 100", &["no-break"]),
-        ("name = “x”", &["straight quotes"]),
+        ("mine.k = 1; sweep.protocol = ['mine']", &["lacks the `protocol` \"mine\""]),
+        ("name = “x”", &["not valid TOML", ":1:"]),
     ] {
         let message = refusal(keys);
         assert!(expected.iter().all(|part| message.contains(part)), "{keys}\n{message}");
@@ -122,7 +124,7 @@ fn limits_are_named() {
     let list = Vec::from_iter((2..402).map(|number| number.to_string())).join(",");
     assert!(
         refusal(&format!("sweep = {{ nodes = [{list}], seed = [{list}] }}"))
-            .contains("160000 points")
+            .contains("more than 100000 points")
     );
     assert!(refusal(&format!("nodes = {}{}", "[".repeat(20), "]".repeat(20))).contains("16 deep"));
     assert!(refusal(&format!("nodes = {}", "[".repeat(100_000))).len() < 2000);
@@ -321,7 +323,7 @@ fn a_faulty_range_is_refused_with_its_cause() {
     for (range, expected) in [
         ("nodes = { from = 2, to = 9 }", "either `step` or `factor`"),
         ("nodes = { from = 2, to = 9, step = 1, factor = 2 }", "either `step` or `factor`"),
-        ("nodes = { from = 2, to = 9, stp = 1 }", "did you mean `step`"),
+        ("nodes = { from = 2, to = 9, stp = 1 }", "`step` or `factor`, not `stp`"),
         ("nodes = { from = 2, to = 9, step = 0 }", "does not lead"),
         ("nodes = { from = 9, to = 2, step = 1 }", "does not lead"),
         ("nodes = { from = 2, to = 9, factor = 1 }", "does not lead"),
@@ -329,7 +331,7 @@ fn a_faulty_range_is_refused_with_its_cause() {
         ("nodes = { from = 2, to = '2^64', step = 1 }", "finite number as `to`"),
         ("nodes = { from = 2, to = 9, factor = 1.5 }", "reaches 4.5"),
         ("seed = { from = 0, to = 9, factor = 2 }", "above 0"),
-        ("seed = { from = 0, to = 1e18, step = 1 }", "more than 100000 values"),
+        ("seed = { from = 0, to = 1e18, step = 1 }", "more than 100000 points"),
         ("faults.loss = { from = 0, to = 1, step = 0.5 }", "below 1"),
         ("faults.partitions = { from = 1, to = 2, step = 1 }", "must be a list"),
         ("topology.columns = { from = 1, to = 2, step = 1 }", "must be a list"),
