@@ -98,7 +98,22 @@ impl TomlReader {
 
     fn syntax_error(&self, error: &toml::de::Error) -> Problem {
         let place = error.span().map(|span| self.place(span));
-        Problem::new(format!("not valid TOML: {}", error.message())).at(&place)
+        let problem = Problem::new(format!("not valid TOML: {}", error.message())).at(&place);
+        // Text that is pasted from a paper or a page looks right, so the message has to say what is not.
+        let line = place.and_then(|place| {
+            let text = &self.source.text;
+            let start = text.get(..place.span.start)?.rfind('\n').map_or(0, |end| end + 1);
+            text[start..].lines().next()
+        });
+        match line {
+            Some(line) if line.contains(['“', '”', '‘', '’']) => {
+                problem.help("TOML takes straight quotes: \"…\"")
+            }
+            Some(line) if line.contains(['\u{a0}', '\u{200b}', '\u{202f}', '\u{feff}']) => {
+                problem.help("the line has a no-break or zero-width space: type it again")
+            }
+            _ => problem,
+        }
     }
 
     fn fields(&self, table: &DeTable, depth: usize) -> Result<Vec<Field>, Problem> {

@@ -84,7 +84,8 @@ fn mistakes_are_refused_with_their_key_line_and_cure() {
             &["4668"],
         ),
         ("mine.k = 1; sweep.protocol = ['mine']", &["lacks the `protocol` \"mine\""]),
-        ("name = “x”", &["not valid TOML", ":1:"]),
+        ("nodes\u{a0}= 100", &["no-break"]),
+        ("name = “x”", &["straight quotes"]),
     ] {
         let message = refusal(keys);
         assert!(expected.iter().all(|part| message.contains(part)), "{keys}\n{message}");
