@@ -170,8 +170,8 @@ mod tests {
     #[test]
     fn what_contradicts_a_fixed_length_is_refused() {
         for (keys, words) in [
-            ("max_rounds = 11", "runs for 12 rounds, but `max_rounds` is 11"),
-            ("rumor.count = 2", "which declares `runs_for`"),
+            ("max_rounds = 11", "`rounds` is 12, but `max_rounds` is 11"),
+            ("rumor.count = 2", "declares `runs_for`, so `rumor.count` must be 1"),
             ("rumor.every = 1; timing.mode = 'timers'", "cannot tell rumors apart"),
             ("timing = { mode = 'steps', scheduler = 'adversary' }", "highest has none"),
         ] {
