@@ -43,7 +43,7 @@ pub(crate) struct Reply<Answer> {
 
 impl<Push> PlannedCall<Push> {
     /// A call in the caller's `round`, with its faults drawn. `plan` is the push and the phase.
-    #[inline]
+    #[inline(always)]
     pub fn new(
         network: &Network,
         id: CallId,

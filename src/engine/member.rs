@@ -54,9 +54,9 @@ impl<Answer> Response<Answer> {
         read: impl FnOnce(&Answer) -> &dyn AnyMessage,
         (watching, state): (&Watching, Option<&dyn Any>),
     ) -> (Reply<Answer>, Option<News>) {
-        let reply = call.close(self.answer);
-        watching.show(|| RunEvent::called(reply.as_ref().map(read), self.heard), state);
-        (reply, self.hearing.map(|hearing| hearing.told_by(call.caller, Via::Push)))
+        let Self { answer, hearing, heard } = self;
+        watching.show(|| RunEvent::called(call.close(answer.as_ref().map(read)), heard), state);
+        (call.close(answer), hearing.map(|hearing| hearing.told_by(call.caller, Via::Push)))
     }
 }
 

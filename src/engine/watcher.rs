@@ -37,7 +37,7 @@ impl Watching {
         self.0.is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn show(&self, event: impl FnOnce() -> RunEvent, state: Option<&dyn Any>) {
         if let Some(watcher) = &self.0 {
             watcher.see(event(), state);

@@ -58,7 +58,7 @@ pub(super) struct Slowest {
 
 impl Slowest {
     /// Moves one node from `round` to the next.
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, round: Round) {
         let next = (round - self.round) as usize + 1;
         if next == self.counts.len() {
@@ -70,7 +70,15 @@ impl Slowest {
 
     #[inline]
     pub fn remove(&mut self, round: Round) {
-        self.counts[(round - self.round) as usize] -= 1;
+        let count = &mut self.counts[(round - self.round) as usize];
+        *count -= 1;
+        if *count == 0 {
+            self.skip_empty_rounds();
+        }
+    }
+
+    #[cold]
+    fn skip_empty_rounds(&mut self) {
         while self.counts.front() == Some(&0) {
             self.counts.pop_front();
             self.round = if self.counts.is_empty() { Round::MAX } else { self.round + 1 };

@@ -60,17 +60,19 @@ impl<'a> Steps<'a> {
 
     /// The step that is due in this slot, if the slack allows it now. A step stays enabled until it
     /// is taken.
-    #[inline]
+    #[inline(always)]
     pub fn enabled(&self, id: CallId) -> Option<Step> {
         let (tracker, node) = (&self.tracker, id.caller);
-        self.due(id).filter(|step| match step {
+        let step = self.due(id)?;
+        let is_allowed = match step {
             Step::Plan => {
                 tracker.round_of(node) < tracker.clearance().plan
                     && tracker.laggard_in_sample(self.network, node).is_none()
             }
             Step::Start => tracker.round_of(node) <= tracker.clearance().start,
             Step::Answer | Step::Finish => true,
-        })
+        };
+        is_allowed.then_some(step)
     }
 
     /// The callee of the call in this slot, from when that is planned until its reply is heard.

@@ -91,7 +91,7 @@ impl<P: Protocol> NodeActors<P> {
     }
 
     /// Sends a message to the `Addr` of `node`, lets the actor handle it, and returns the outbox.
-    #[inline]
+    #[inline(always)]
     pub(super) fn deliver<M>(&mut self, node: NodeId, message: M) -> &mut Outbox<P>
     where
         M: Message<Result = ()> + Send + 'static,
@@ -105,6 +105,7 @@ impl<P: Protocol> NodeActors<P> {
 }
 
 impl<P: Protocol> Entry<P> {
+    #[inline(always)]
     fn handle_next(&mut self, context: &mut NodeContext<P>) {
         let mail =
             Pin::new(&mut self.mailbox).poll_next(&mut task::Context::from_waker(Waker::noop()));
@@ -130,7 +131,7 @@ impl<P: Protocol> Nodes for NodeActors<P> {
         outbox.status.activity
     }
 
-    #[inline]
+    #[inline(always)]
     fn call(&mut self, call: PlannedCall<P::Push>) -> (Reply<P::Answer>, Option<News>) {
         if let Some((callee, call)) = Call::of(call, &mut self.context) {
             self.deliver(callee, call);

@@ -78,7 +78,10 @@ impl<Rank: Ord + Clone> Queue<Rank> {
     /// One step of a Fisher-Yates shuffle: the new step takes a random position, and the step that
     /// stood there goes to the back.
     fn insert(&mut self, id: CallId, rank: Rank) {
-        let ties = self.ties.entry(rank).or_default();
+        let ties = match self.ties.get_mut(&rank) {
+            Some(ties) => ties,
+            None => self.ties.entry(rank).or_default(),
+        };
         let (back, position) = (ties.steps.len(), ties.next_position());
         ties.steps.push_back(id);
         ties.steps.swap(back, position);
