@@ -105,10 +105,11 @@ impl<M> Batches<M> {
         locked(&self.inboxes[self.worker]).clear();
     }
 
-    /// Hands over the fetched messages for one window.
-    pub fn open(&mut self, window: usize, mut take: impl FnMut(M)) {
+    /// Replaces `messages` by the fetched messages for one window.
+    pub fn open(&mut self, window: usize, messages: &mut Vec<M>) {
+        messages.clear();
         for bags in &mut self.incoming {
-            std::mem::take(&mut bags[window]).into_iter().for_each(&mut take);
+            messages.extend(std::mem::take(&mut bags[window]));
         }
     }
 }

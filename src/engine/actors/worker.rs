@@ -122,11 +122,16 @@ impl<P: Protocol> WorkerNodes<P> {
 
     /// Gives a node its `replies` and its tick, and sends off the calls that it plans.
     #[inline]
-    fn tick_node(&mut self, place: u32, replies: &mut [Option<Reply<P::Answer>>], tick: Tick) {
+    fn tick_node(
+        &mut self,
+        place: u32,
+        replies: impl Iterator<Item = Reply<P::Answer>>,
+        tick: Tick,
+    ) {
         let (node, mut reply) = (self.actors.nodes().start + place, None);
         // A watcher has to see every tick, so no node is skipped in a watched run.
         let may_idle = !self.actors.watching().is_on();
-        for next in replies.iter_mut().filter_map(Option::take) {
+        for next in replies {
             if let Some(earlier) = reply.replace(next) {
                 self.tally.news(self.actors.reply(earlier, false));
             }
@@ -164,20 +169,27 @@ impl<P: Protocol> Part for WorkerNodes<P> {
         self.replies.fetch();
         let nodes = self.actors.nodes();
         let fanout = usize::from(self.actors.network().conditions.fanout);
-        // The replies for one window, with `fanout` entries for each node.
-        let mut replies = vec![None; nodes.len().min(WINDOW) * fanout];
-        let mut batch = Vec::new();
+        // For each call of one window's nodes, the index of its reply in `replies`.
+        let mut indices = vec![None; nodes.len().min(WINDOW) * fanout];
+        let (mut replies, mut batch) = (Vec::new(), Vec::new());
         for window in 0..nodes.len().div_ceil(WINDOW) {
             let first_slot = |place: NodeId| (place as usize - window * WINDOW) * fanout;
-            self.replies.open(window, |reply| {
-                let at = first_slot(reply.caller - nodes.start) + usize::from(reply.slot);
-                replies[at] = Some(reply);
-            });
+            self.replies.open(window, &mut replies);
+            for (index, reply) in (0u32..).zip(&replies) {
+                indices[first_slot(reply.caller - nodes.start) + usize::from(reply.slot)] =
+                    Some(index);
+            }
             let mut places = window * WINDOW..(window + 1) * WINDOW;
             while self.awake.next_batch(&mut places, &mut batch) {
                 self.actors.watching().disturb(&mut batch);
                 for &place in &batch {
-                    self.tick_node(place, &mut replies[first_slot(place)..][..fanout], tick);
+                    let own =
+                        indices[first_slot(place)..][..fanout].iter_mut().filter_map(|index| {
+                            let reply = &mut replies[index.take()? as usize];
+                            let sent = reply.sent.take();
+                            Some(reply.with_answer(sent))
+                        });
+                    self.tick_node(place, own, tick);
                 }
             }
         }
@@ -189,7 +201,7 @@ impl<P: Protocol> Part for WorkerNodes<P> {
         self.calls.fetch();
         let (mut calls, mut places, mut order) = (Vec::new(), Vec::new(), Vec::new());
         for window in 0..self.actors.nodes().len().div_ceil(WINDOW) {
-            self.calls.open(window, |call| calls.push(call));
+            self.calls.open(window, &mut calls);
             mark_excess(self.actors.network(), self.round, &mut calls);
             let first = self.actors.nodes().start + (window * WINDOW) as NodeId;
             places.clear();
@@ -201,7 +213,6 @@ impl<P: Protocol> Part for WorkerNodes<P> {
                 let push = call.push.take();
                 self.deliver_call(call.with_push(push));
             }
-            calls.clear();
         }
         self.replies.send();
     }
