@@ -1,5 +1,6 @@
-//! The command line, with a file for each command but `check`.
+//! The command line, one file per command.
 
+mod check;
 mod completions;
 mod console;
 mod progress;
@@ -148,7 +149,7 @@ impl Command {
         match self {
             Self::Run(command) => command.run(keys, cancel),
             Self::Show(command) => command.run(keys, cancel),
-            Self::Check(scenario) => console::print(&scenario.load(keys)?.to_toml()),
+            Self::Check(scenario) => check::run(&scenario.load(keys)?),
             Self::Scenarios { name } => scenarios::run(name),
             Self::Protocols { name } => protocols::run(keys, name),
             Self::Verify(command) => command.run(cancel),

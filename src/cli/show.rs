@@ -81,6 +81,9 @@ impl Show {
         if record.was_attacked_in_vain(&point.conditions) {
             console::note(show::ATTACK_IN_VAIN);
         }
+        if point.conditions.rumors.max(point.conditions.stream_length()) > 1 {
+            console::note("this plays only the first rumor");
+        }
         console::print(&format!("{}\n", self.out.display()))
     }
 

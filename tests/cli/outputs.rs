@@ -103,3 +103,13 @@ fn control_characters_do_not_reach_the_terminal() {
     sandbox.write("copy.toml", sandbox.ok("check s.toml").stdout);
     assert_eq!(sandbox.records("run copy.toml"), sandbox.records("run s.toml"));
 }
+
+#[test]
+#[cfg(unix)]
+fn a_folders_own_file_is_not_written_even_if_it_is_a_link_that_leads_out() {
+    let (sandbox, run) = (Sandbox::new(), "run jpp --set nodes=20 --set trials=1");
+    sandbox.ok(&format!("{run} --out out"));
+    std::fs::remove_file(sandbox.path("out/summary.csv")).unwrap();
+    std::os::unix::fs::symlink("../elsewhere.csv", sandbox.path("out/summary.csv")).unwrap();
+    assert_mentions(&sandbox.refused(&format!("{run} --tree out/summary.csv")), &["own files"]);
+}

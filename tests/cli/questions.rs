@@ -129,8 +129,13 @@ fn a_folder_takes_another_target_without_running_a_trial() {
 }
 
 #[test]
-fn an_attack_that_finds_no_leader_gets_a_note() {
+fn check_gives_the_lengths_of_the_phases_and_an_attack_that_finds_no_leader_gets_a_note() {
     let sandbox = Sandbox::new();
+    let checked = sandbox.ok("check jpp --set nodes=1024").stdout;
+    assert_mentions(
+        &checked,
+        &["# jpp at n = 1024: seeding 7, jumping 35, overlay 7, counter 10\n"],
+    );
     let early =
         "run jpp --set nodes=64 --set 'faults.attack={target=\"leaders\", share=1, round=2}'";
     assert_mentions(&sandbox.ok(early).stdout, &["The attack found no leader"]);

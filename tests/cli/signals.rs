@@ -51,6 +51,18 @@ fn a_signal_keeps_the_trials_leaves_no_draft_and_ends_the_process() {
 }
 
 #[test]
+fn stored_trials_are_printed_before_a_new_one_has_ended() {
+    let sandbox = Sandbox::new();
+    let cut = "faults.partitions = [{ from = 1, until = 1e5, fraction = 0.5 }]";
+    sandbox.write("s.toml", format!("protocol = 'push-pull'\nnodes = 20000\ntrials = 1\n{cut}"));
+    sandbox.ok("run s.toml --set sweep.max_rounds=[1] --out out");
+    let child =
+        start(&sandbox, "exec \"$0\" run s.toml --set 'sweep.max_rounds=[1,1e5]' --out out --json");
+    send(2, &child);
+    assert_eq!(child.wait_with_output().unwrap().status.signal(), Some(2));
+}
+
+#[test]
 fn a_run_that_cannot_wind_up_leaves_no_draft_either() {
     let sandbox = Sandbox::new();
     // The second record is longer than a pipe, so its writer waits once its first byte is there.

@@ -57,17 +57,14 @@ impl Run {
         Ok(())
     }
 
-    /// Checks that the trials can be run, and opens the folder of `--out`. It also gives those of
-    /// the folder's trials that are asked for and need not be run again.
+    /// The folder of `--out`, and those of its trials that are asked for and need not be run again.
     pub(super) fn open_folder(
         &self,
         runner: &mut Runner,
         selection: &Selection,
     ) -> Result<(Option<Folder>, BTreeSet<Job>), Error> {
         let (scenario, mut stored) = (runner.scenario, BTreeSet::new());
-        let Some(out) = &self.out else {
-            return check_runner(runner, selection, &stored).map(|()| (None, stored));
-        };
+        let Some(out) = &self.out else { return Ok((None, stored)) };
         let mut others = 0;
         let folder = Folder::open(out, slice::from_ref(scenario), self.shard, |log| {
             others = log.jobs().count() - log.jobs_of(scenario).count();

@@ -101,6 +101,11 @@ impl Run {
             let job = only_job("--trace", scenario, jobs)?;
             return trace::print(runner, job, nodes, &self);
         }
+        // Stored trials need not fit in memory. So for an existing folder, this check waits until
+        // `open_folder` knows which trials it has.
+        if !self.out.as_ref().is_some_and(|out| out.exists()) {
+            check_runner(&mut runner, &selection, &BTreeSet::new())?;
+        }
 
         self.check_files_differ(scenario)?;
         self.check_for_folder(scenario)?;
@@ -110,11 +115,7 @@ impl Run {
         let (folder, stored) = self.open_folder(&mut runner, &selection)?;
 
         let total = selection.counts().sum();
-        if let Some(out) = self.out.as_ref().filter(|_| !stored.is_empty()) {
-            let (out, stored, total) =
-                (out.display(), HumanCount(stored.len() as u64), HumanCount(total));
-            console::note(format_args!("{out} already has {stored} of the {total} trials"));
-        }
+        self.remark_on_progress(stored.len() as u64, total);
         self.remark_on_repeats(scenario);
         self.remark_on_length(scenario, due_counts(&selection, &stored));
         let bar = progress::bar(total, "trials", &runner.control.rounds);
@@ -126,10 +127,12 @@ impl Run {
             tree,
             recorder,
             folder,
-            stored: stored.iter().peekable(),
+            stored: &stored,
+            due: jobs.clone().peekable(),
         };
         let new = jobs.filter(|job| !stored.contains(job));
-        let results = runner.run(new, &mut outputs).and_then(|()| outputs.finish());
+        let ended = outputs.catch_up().and_then(|()| runner.run(new, &mut outputs));
+        let results = ended.and_then(|()| outputs.finish());
         results.inspect_err(|error| self.remark_on_stopping(error))?.finish()?;
         self.form.remark_on_report(self.out.as_deref());
         Ok(())
@@ -158,6 +161,21 @@ impl Run {
         runner.points_bytes += self.form.bytes(scenario, self.out.is_some());
         runner.memory = runner.memory.min(self.memory.unwrap_or(u64::MAX));
         Ok(runner)
+    }
+
+    fn remark_on_progress(&self, stored: u64, total: u64) {
+        if let Some(shard) = self.shard.filter(|_| total == 0) {
+            console::note(format_args!(
+                "shard {shard} is empty: there are more shards than trials"
+            ));
+        }
+        if let Some(out) = self.out.as_ref().filter(|_| stored > 0) {
+            let (stored, total) = (HumanCount(stored), HumanCount(total));
+            console::note(format_args!(
+                "{} already has {stored} of the {total} trials",
+                out.display()
+            ));
+        }
     }
 
     /// Warns of points that only repeat another's trials. A script that groups their records would
@@ -244,7 +262,7 @@ fn due_counts(selection: &Selection, stored: &BTreeSet<Job>) -> Vec<u64> {
     due
 }
 
-/// The trial that an `option` such as `--tree` is for, which is the first. It refuses a sweep.
+/// The trial that an `option` is for: the first, of a scenario with one point.
 fn only_job(
     option: &str,
     scenario: &Scenario,
@@ -258,5 +276,13 @@ fn only_job(
         let keys: Vec<_> = first.axes().map(|(key, _)| format!("`{key}`")).collect();
         return Err(problem.help(format!("pin {} with `--set`", keys.join(", "))).into());
     }
-    jobs.next().ok_or_else(|| Error::input(format!("`{option}` is for one trial, and none is run")))
+    let none = || Error::input(format!("`{option}` is for one trial, and none is run"));
+    let job = jobs.next().ok_or_else(none)?;
+    if jobs.next().is_some() {
+        console::note(format_args!(
+            "`{option}` writes trial {}; `--trial` chooses another",
+            job.trial
+        ));
+    }
+    Ok(job)
 }

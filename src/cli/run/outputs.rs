@@ -1,6 +1,6 @@
 //! Where the trials of `rumorlab run` go.
 
-use std::{collections::btree_set, io::IsTerminal, iter::Peekable};
+use std::{collections::BTreeSet, io::IsTerminal, iter::Peekable};
 
 use indicatif::ProgressBar;
 
@@ -12,22 +12,24 @@ use crate::{
     store::{folder::Folder, recording::Recorder},
 };
 
-pub(super) struct Outputs<'a> {
+pub(super) struct Outputs<'a, J: Iterator> {
     pub scenario: &'a Scenario,
     pub results: Results<'a>,
     pub bar: ProgressBar,
     pub tree: Option<TreeFile>,
     pub recorder: Option<Recorder>,
     pub folder: Option<Folder>,
-    /// The trials that are taken from the folder instead of being run, and not yet passed on.
-    pub stored: Peekable<btree_set::Iter<'a, Job>>,
+    /// The trials that are taken from the folder instead of being run.
+    pub stored: &'a BTreeSet<Job>,
+    /// The trials, stored or not, that are yet to be passed on.
+    pub due: Peekable<J>,
 }
 
-impl<'a> Outputs<'a> {
-    /// Passes on the stored trials that come before the job `next`, or else all.
-    fn catch_up(&mut self, next: Option<Job>) -> Result<(), Error> {
+impl<'a, J: Iterator<Item = Job>> Outputs<'a, J> {
+    /// Passes on the stored trials that are next in order.
+    pub fn catch_up(&mut self) -> Result<(), Error> {
         while let Some(folder) = &self.folder
-            && let Some(&job) = self.stored.next_if(|&&job| next.is_none_or(|next| job < next))
+            && let Some(job) = self.due.next_if(|job| self.stored.contains(job))
         {
             let record = folder.record(self.scenario, job)?;
             self.pass_on(job, &Trial { record, tree: None, journal: None })?;
@@ -50,8 +52,7 @@ impl<'a> Outputs<'a> {
     }
 
     /// Completes the files before the summary is printed, which nobody may be reading.
-    pub fn finish(mut self) -> Result<Results<'a>, Error> {
-        self.catch_up(None)?;
+    pub fn finish(self) -> Result<Results<'a>, Error> {
         self.bar.finish_and_clear();
         self.recorder.map(Recorder::finish).transpose()?;
         self.folder.map(|folder| self.results.form.write_report(folder)).transpose()?;
@@ -59,18 +60,24 @@ impl<'a> Outputs<'a> {
     }
 }
 
-impl Sink for Outputs<'_> {
+impl<J: Iterator<Item = Job> + Send> Sink for Outputs<'_, J> {
     fn at_once(&mut self, job: Job, trial: &Trial) -> Result<(), Error> {
         if let Some(folder) = &mut self.folder {
             folder.add(self.scenario, job, &trial.record)?;
         }
         self.bar.inc(1);
-        let Some(tree) = &trial.tree else { return Ok(()) };
-        self.tree.take().map_or(Ok(()), |file| file.write(&self.scenario.points()[job.point], tree))
+        match &trial.tree {
+            Some(tree) => self
+                .tree
+                .take()
+                .map_or(Ok(()), |file| file.write(&self.scenario.points()[job.point], tree)),
+            None => Ok(()),
+        }
     }
 
     fn in_order(&mut self, job: Job, trial: Trial) -> Result<(), Error> {
-        self.catch_up(Some(job))?;
-        self.pass_on(job, &trial)
+        self.due.next();
+        self.pass_on(job, &trial)?;
+        self.catch_up()
     }
 }

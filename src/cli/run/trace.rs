@@ -132,5 +132,13 @@ fn race(point: &Point, trial: u64, control: &Control) -> Result<Option<Journal>,
         return Ok(None);
     }
     let control = Control { journal: true, ..control.clone() };
-    Ok(Registered.run(point, trial, Driver::Engine(Engine::Actors), &control)?.journal)
+    match Registered.run(point, trial, Driver::Engine(Engine::Actors), &control) {
+        Ok(trial) => Ok(trial.journal),
+        Err(error) => {
+            console::note(
+                "a race that fails leaves no trace; `--set timing.mode=steps` takes the same steps",
+            );
+            Err(error)
+        }
+    }
 }

@@ -1,6 +1,6 @@
 //! The paths within a result folder that only the folder itself writes to.
 
-use std::path::Path;
+use std::path::{self, Path};
 
 use super::{LOCK, MANIFEST, SCENARIO, TRIALS};
 use crate::{
@@ -16,9 +16,12 @@ const NAMES: [&str; 8] =
 pub(crate) fn check_outside(path: &Path, planned: Option<&Path>) -> Result<(), Error> {
     let planned = planned.map(resolved);
     let is_folder =
-        |folder: &Path| folder.join(MANIFEST).is_file() || planned.as_deref() == Some(folder);
-    let target = resolved(path);
-    let parts = target.ancestors().filter(|part| is_reserved(part));
+        |folder: &Path| folder.join(MANIFEST).is_file() || planned == Some(resolved(folder));
+    // A symbolic link may lead into a result folder, or be one of its files and lead out. So the
+    // path is checked both as written and resolved.
+    let as_written = path::absolute(path).ok().filter(|path| !path.iter().any(|name| name == ".."));
+    let spellings = Vec::from_iter(as_written.into_iter().chain([resolved(path)]));
+    let parts = spellings.iter().flat_map(|path| path.ancestors()).filter(|part| is_reserved(part));
     parts.filter_map(Path::parent).find(|folder| is_folder(folder)).map_or(Ok(()), |folder| {
         let problem = Problem::new(format!(
             "{} would be among the own files of the result folder {}",
