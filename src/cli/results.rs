@@ -79,7 +79,7 @@ impl<'a> Results<'a> {
                     && !std::mem::replace(&mut self.has_noted_attack, true)
                 {
                     console::note(format_args!(
-                        "the attack found no leader or hub, or came after the last round, in trial {} of {}",
+                        "the attack found no leader or hub, or came after all survivors had heard or the run had ended, in trial {} of {}",
                         record.trial, record.protocol
                     ));
                 }

@@ -258,7 +258,7 @@ impl Record {
     }
 
     /// Whether the trial was meant to lose nodes to an attack, which found none, or came only
-    /// after the run had ended or its only rumor had reached all.
+    /// after the run had ended or its only rumor had reached all who survive.
     pub(crate) fn was_attacked_in_vain(&self, conditions: &Conditions) -> bool {
         let attack = conditions.faults.attack.filter(|attack| attack.share > 0.0);
         let is_of_one_rumor = self.rumors.is_none() && self.stream.is_none();

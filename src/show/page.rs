@@ -13,8 +13,8 @@ pub(crate) const PAGE: OutputKind = OutputKind {
     beginning: r#"<!DOCTYPE html><html lang="en" data-rumorlab="show">"#,
 };
 
-pub(crate) const ATTACK_IN_VAIN: &str = "The attack changes nothing in this trial: it finds no victim, or comes when all \
-                              is over. Set an earlier `faults.attack.round`.";
+pub(crate) const ATTACK_IN_VAIN: &str = "The attack finds no victim in this trial, or comes only \
+    after all survivors have heard or the run has ended. Set an earlier `faults.attack.round`.";
 
 pub(super) fn render(
     title: &str,

@@ -248,7 +248,7 @@ fn an_attack_that_comes_when_all_is_over_is_owned_up_to() {
         let options = format!("--set nodes=200 --set case=jpp --set faults.attack.round={round}");
         let notes = sandbox.ok(&format!("show attack {options}")).stderr;
         let is_said = [notes, sandbox.read("show.html")]
-            .map(|text| text.contains("The attack changes nothing"));
+            .map(|text| text.contains("after all survivors have heard"));
         assert_eq!(is_said, [is_in_vain; 2]);
     }
 }

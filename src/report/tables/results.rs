@@ -211,7 +211,7 @@ fn explain(table: &mut TableBuilder<()>) {
     let names = IndexSet::<_>::from_iter(attacked.map(|(row, ())| row.point.protocol.name()));
     if !names.is_empty() {
         table.note(format!(
-            "The attack found no leader or hub, or came when all was over, in trials of {}.",
+            "The attack found no leader or hub, or came after all survivors had heard or the run had ended, in trials of {}.",
             Vec::from_iter(names).join(", ")
         ));
     }
