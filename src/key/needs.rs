@@ -9,8 +9,6 @@ pub(crate) enum Needs {
     /// A protocol that declares `runs_for`.
     FixedLength,
     NoFixedLength,
-    /// A protocol with neither a goal nor a fixed length.
-    Rumor,
     RandomGraph,
     PowerLaw,
     GraphFile,

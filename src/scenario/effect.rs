@@ -50,9 +50,6 @@ pub(super) fn lack(key: &Key, point: &Point, registry: &Registry) -> Option<Lack
         Needs::NoFixedLength if conditions.rounds.is_some() => {
             (&[], "a protocol that does not declare `runs_for`")
         }
-        Needs::Rumor if !protocol.declaration.is_about_rumor() => {
-            (&[], "a protocol that is judged by a rumor, and not by its goal or its `rounds`")
-        }
         Needs::RandomGraph if !topology.is_random() => {
             (&[KIND], "a `topology.kind` of gnp, regular, preferential or power-law")
         }

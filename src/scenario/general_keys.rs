@@ -102,7 +102,7 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         open("timing.regions.column", Whole(1, 1_000_000).or(Text), "needed by pairs with several further columns"),
         open("timing.regions.round_trip", Boolean, "needed by a latency table").stress([true]),
 
-        key("target.reach", PROBABILITY, json!(1.0)).needs(Rumor),
+        key("target.reach", PROBABILITY, json!(1.0)),
         open("target.within", Kind::positive_time(), "by the end of the run"),
         key("target.reliability", BelowOne, json!(0.9)),
         key("target.least", words(&["bits", "calls", "messages", "time"]), json!("bits")),

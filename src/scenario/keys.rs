@@ -102,7 +102,9 @@ impl KeyTable {
         let tables = self.iter().filter_map(|key| Some(key.name.rsplit_once('.')?.0));
         let all = self.iter().map(|key| &*key.name).chain(tables).chain(["sweep"]);
         let is_namesake = |known: &&str| known.rsplit('.').next() == name.rsplit('.').next();
-        let help = match close_match(name, all.clone()).or(all.clone().find(is_namesake)) {
+        // The paper's name for the number of nodes is not spelled like the key at all.
+        let spelling = if name == "n" { "nodes" } else { name };
+        let help = match close_match(spelling, all.clone()).or(all.clone().find(is_namesake)) {
             Some(known) if known.contains('.') => format!("did you mean `{known}`?"),
             Some(known) => format!("did you mean `{known}`, at the top level?"),
             None => "`rumorlab check` prints a scenario with every key".into(),

@@ -216,4 +216,6 @@ fn a_label_beside_an_id_names_the_source_if_it_is_unique() {
         &sandbox.refused(&run("hub")),
         &["is no node", "an id, a label that only one node has"],
     );
+    sandbox.write("g.net", "*Vertices 3\n1 \"2\"\n2 \"1\"\n3 x\n*Edges\n1 2\n1 3\n");
+    assert_mentions(&sandbox.ok(&run("'\"1\"'")).stderr, &["not the one with that label"]);
 }

@@ -141,7 +141,7 @@ fn check_gives_the_lengths_of_the_phases_and_an_attack_that_finds_no_leader_gets
     assert_mentions(&sandbox.ok(early).stdout, &["The attack found no leader"]);
     assert_mentions(&sandbox.ok(&format!("{early} --json")).stderr, &["found no leader"]);
     let late = "run attack --set case=cluster --set nodes=256 --set trials=1 --engine direct";
-    assert_mentions(&sandbox.ok(late).stdout, &["came when all was over"]);
+    assert_mentions(&sandbox.ok(late).stdout, &["came after all survivors had heard"]);
 }
 
 #[test]
@@ -150,4 +150,6 @@ fn a_reach_that_a_goal_overrules_gets_a_warning() {
         |reach| Sandbox::new().ok(&format!("check averaging --set target.reach={reach}")).stderr;
     assert_mentions(&check(0.5), &["`target.reach` has no effect", "its goal"]);
     assert!(!check(1.0).contains("no effect"));
+    let mixed = "check jpp --set 'sweep.protocol=[\"push-sum\",\"push\"]' --set target.reach=0.9";
+    assert_mentions(&Sandbox::new().ok(mixed).stderr, &["no effect on push-sum"]);
 }

@@ -86,6 +86,7 @@ fn mistakes_are_refused_with_their_key_line_and_cure() {
         ("mine.k = 1; sweep.protocol = ['mine']", &["lacks the `protocol` \"mine\""]),
         ("nodes\u{a0}= 100", &["no-break"]),
         ("name = “x”", &["straight quotes"]),
+        ("n = 100", &["did you mean `nodes`"]),
     ] {
         let message = refusal(keys);
         assert!(expected.iter().all(|part| message.contains(part)), "{keys}\n{message}");

@@ -102,7 +102,7 @@ fn over_all_rumors(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
     Finding::write(report, |w| {
         let [winner, rival] = [ranking.first(), other].map(|row| name(w, row));
         Some(format!(
-            "{}{winner} took {} to run all rumors to their ends, and {rival} took {}.",
+            "{}{winner} took {} in all to run every rumor to its end, against {} for {rival}.",
             w.place(other, |key| !key.chooses_protocol()),
             w.amount(ranking.first(), Metric::Rounds)?,
             w.mean(other, Metric::Rounds)?,

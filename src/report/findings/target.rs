@@ -3,7 +3,7 @@
 use super::{Finding, listed, stream, writer::Writer};
 use crate::report::{
     data::ReportData,
-    number::{as_given, estimate},
+    number::{as_given, estimate, figure},
     row::Row,
     subject::Subject,
     swept_key::SweptKey,
@@ -17,7 +17,9 @@ const MAX_KEYS: usize = 3;
 pub(super) fn findings(report: &ReportData, standings: &Standings) -> Vec<Finding> {
     let (answer, unit) = (standings.answer(), standings.unit(report));
     let cost = |w: &mut Writer, row: &Row| {
-        let cost = estimate(Unit::Count, standings.cost(row));
+        // The cost has the digits that the target's table gives it.
+        let margin = estimate(Unit::Count, standings.cost(row)).and_then(|(_, margin)| margin);
+        let cost = standings.cost(row).value().map(|cost| (figure(cost), margin));
         cost.map_or(String::new(), |cost| format!(", at {} {unit}", w.quote(row, unit, cost)))
     };
     let opening = Finding::write(report, |w| {

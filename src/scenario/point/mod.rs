@@ -111,6 +111,16 @@ impl PointBuilder<'_> {
         self.check_max_rounds(&conditions);
         self.shared.target = self.target(conditions.timing.mode)?;
         let protocol = self.protocol(&conditions);
+        // This holds even if other points use the key, since all are ranked against one target.
+        if !protocol.declaration.is_about_rumor()
+            && self.shared.target.is_some_and(|target| target.reach < 1.0)
+        {
+            let message = format!(
+                "`target.reach` has no effect on {}, which passes by its goal or its `rounds`",
+                protocol.name()
+            );
+            self.warn(self.problem(&["target.reach"], message));
+        }
         let tolerance = protocol.declaration.tolerance.as_ref();
         Ok(Point {
             swept,

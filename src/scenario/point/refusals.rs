@@ -164,20 +164,25 @@ impl PointBuilder<'_> {
         let last_round =
             timing.mode.last_round(max_rounds * self.settings.get::<Round>("rumor.count"));
         let starts_late = |cut: &Partition| matches!(&cut.span, Span::Rounds(rounds) if rounds.start > last_round);
-        let (key, event) = if let Some(stream) = stream
-            && stream.every.mean() * f64::from(stream.rumors - 1)
+        let is_stream_cut = stream.is_some_and(|stream| {
+            stream.every.mean() * f64::from(stream.rumors - 1)
                 > timing.round_time.mean() * *max_rounds as f64
-        {
-            ("rumor.every", "the stream's last rumors are published")
-        } else if faults.partitions.iter().any(starts_late) {
-            ("faults.partitions", "one of `faults.partitions` starts")
-        } else if conditions.min_rounds > *max_rounds {
-            ("faults.until", "the goal is tested, which is only after `faults.until`")
-        } else {
-            return;
-        };
-        let message = format!("`max_rounds` = {max_rounds} ends the run before {event}");
-        let problem = self.problem(&[key, "max_rounds"], message).help("raise `max_rounds`");
-        if self.settings.is_set("max_rounds") { self.warn(problem) } else { self.refuse(problem) }
+        });
+        let is_partition_cut = faults.partitions.iter().any(starts_late);
+        let is_goal_cut = conditions.min_rounds > *max_rounds;
+        let events = [
+            (is_stream_cut, "rumor.every", "the stream's last rumors are published"),
+            (is_partition_cut, "faults.partitions", "one of `faults.partitions` starts"),
+            (is_goal_cut, "faults.until", "the goal is tested, which is only after `faults.until`"),
+        ];
+        for (_, key, event) in events.into_iter().filter(|(is_cut, ..)| *is_cut) {
+            let message = format!("`max_rounds` = {max_rounds} ends the run before {event}");
+            let problem = self.problem(&[key, "max_rounds"], message).help("raise `max_rounds`");
+            if self.settings.is_set("max_rounds") {
+                self.warn(problem)
+            } else {
+                self.refuse(problem)
+            }
+        }
     }
 }

@@ -125,6 +125,15 @@ impl<'a> PointBuilder<'a> {
     ) -> Option<NodeId> {
         let by_label = || file.labels.named(value.as_str()?)?;
         let named = file.labels.find(&crate::scenario::show(value)).or_else(by_label);
+        if let Some(labelled) = by_label().filter(|&node| Some(node) != named)
+            && self.settings.given("rumor.source").is_some_and(|setting| setting.is_chosen())
+        {
+            let message = format!(
+                "`rumor.source` is the node with the id {value}, not the one with that label, whose id is `{}`",
+                file.id(labelled)
+            );
+            self.warn(self.problem(&["rumor.source"], message));
+        }
         if let Some(number) = by_number.filter(|&number| number != 0 && named.is_none()) {
             let message = format!(
                 "no node has the id {value}, so `rumor.source` counts nodes as they first appear and is `{}`",
