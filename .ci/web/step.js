@@ -24,7 +24,7 @@ function expectRound(round) {
   const heard = Number(text("informed")) + Number(text("fallen").match(/\d+/) ?? 0);
   expect(`the count of round ${round}`, heard, record.informed[round]);
   if (!part("leaders").closest("[hidden]")) {
-    expect("the number of leaders", text("leaders"), text("roles").match(/leader: (\d+)/)?.[1] ?? "0");
+    expect("the number of leaders", text("leaders"), text("roles").match(/(?:^|· )leader: (\d+)/)?.[1] ?? "0");
   }
 }
 
