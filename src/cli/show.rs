@@ -81,7 +81,7 @@ impl Show {
         if record.was_attacked_in_vain(&point.conditions) {
             console::note(show::ATTACK_IN_VAIN);
         }
-        if point.conditions.rumors.max(point.conditions.stream_length()) > 1 {
+        if point.conditions.total_rumors() > 1 {
             console::note("this plays only the first rumor");
         }
         console::print(&format!("{}\n", self.out.display()))

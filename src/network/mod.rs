@@ -57,7 +57,19 @@ pub(crate) struct Stream {
     pub every: Duration,
 }
 
+impl Stream {
+    /// The mean time from the first publication to the last.
+    pub(crate) fn mean_duration(self) -> f64 {
+        f64::from(self.rumors - 1) * self.every.mean()
+    }
+}
+
 impl Conditions {
+    /// How many rumors a trial spreads, whether they come as a stream or not.
+    pub(crate) fn total_rumors(&self) -> u32 {
+        self.rumors.max(self.stream_length())
+    }
+
     /// How many rumors a protocol that declares streams is given.
     pub fn stream_length(&self) -> u32 {
         self.stream.map_or(1, |stream| stream.rumors)

@@ -130,9 +130,11 @@ impl Instance {
         self.heap_per_node.saturating_mul(conditions.nodes.into()).saturating_add(fixed)
     }
 
-    /// Whether a trial keeps its journal even if nobody has asked for it, in order to be replayed.
-    pub fn needs_journal(&self, conditions: &Conditions) -> bool {
-        self.has_rules() && may_be_replayed(conditions, self.declaration.reads_last_states())
+    /// What a trial keeps: what was `asked` for, and its journal if it may have to be replayed.
+    pub fn control(&self, conditions: &Conditions, asked: &Control) -> Control {
+        let needs_journal =
+            self.has_rules() && may_be_replayed(conditions, self.declaration.reads_last_states());
+        Control { journal: asked.journal || needs_journal, ..asked.clone() }
     }
 
     pub fn has_overlay(&self) -> bool {

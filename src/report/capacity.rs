@@ -44,13 +44,12 @@ impl<'r> Capacity<'r> {
     }
 
     pub fn judge(&self, row: &Row) -> Load {
-        let length = |stream: Stream| f64::from(stream.rumors - 1) * stream.every.mean();
+        let duration = row.point.conditions.stream.map(Stream::mean_duration);
         if row.value(Metric::DeliveredShare) < Some(LEAST_DELIVERED) {
             Load::LosesDeliveries
         } else if drain(row) > FACTOR * drain(self.quickest) {
             Load::FallsBehind
-        } else if row.point.conditions.stream.map(length) < Some(LONG_ENOUGH * drain(self.quickest))
-        {
+        } else if duration < Some(LONG_ENOUGH * drain(self.quickest)) {
             Load::TooShortToTell
         } else {
             Load::KeepsUp

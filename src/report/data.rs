@@ -151,8 +151,7 @@ impl<'a> ReportData<'a> {
     pub fn subtitle(&self) -> String {
         let rows = &Vec::from_iter(&self.rows);
         let each = if rows.len() > 1 { " per point" } else { "" };
-        let rumors =
-            |row: &Row| row.point.conditions.rumors.max(row.point.conditions.stream_length());
+        let rumors = |row: &Row| row.point.conditions.total_rumors();
         let facts = [
             common(rows, |row| row.point.protocol.name()).map(str::to_owned),
             common(rows, |row| row.point.conditions.nodes).map(|n| counted(n.into(), "node")),

@@ -50,8 +50,7 @@ fn cut_off_rounds(point: &Point) -> Round {
 
 fn bytes_per_round(point: &Point, control: &Control) -> u64 {
     let curves = 1 + point.protocol.declaration.series.len() as u64;
-    let journal = control.journal || point.protocol.needs_journal(&point.conditions);
-    let control = Control { journal, ..control.clone() };
+    let control = point.protocol.control(&point.conditions, control);
     curves * CURVE_BYTES + control.journal_bytes_per_round(&point.conditions)
 }
 

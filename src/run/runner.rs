@@ -107,7 +107,7 @@ impl<'a> Runner<'a> {
             format!("`--engine direct` gives the same records in about {}", bytes(direct))
         } else if growth::certain_bytes(point, &self.control) > direct / 2 {
             growth::HELP.into()
-        } else if point.conditions.rumors.max(point.conditions.stream_length()) > 1 {
+        } else if point.conditions.total_rumors() > 1 {
             "lower `nodes` or `rumor.count`".into()
         } else {
             "lower `nodes`".into()
@@ -142,9 +142,8 @@ impl<'a> Runner<'a> {
     fn memory_of(&self, point: usize, engine: Engine) -> u64 {
         let is_traced = self.tree.is_some_and(|job| job.point == point);
         let point = &self.scenario.points()[point];
-        let journal = self.control.journal || point.protocol.needs_journal(&point.conditions);
-        let extras =
-            Control { tree: is_traced, journal, ..self.control.clone() }.memory(&point.conditions);
+        let control = point.protocol.control(&point.conditions, &self.control);
+        let extras = Control { tree: is_traced, ..control }.memory(&point.conditions);
         let rounds = growth::certain_bytes(point, &self.control);
         self.protocols.memory(point, engine).saturating_add(extras).saturating_add(rounds)
     }

@@ -28,8 +28,7 @@ impl Case {
         };
         let mut saved = self.clone();
         if let Some(path) = graph {
-            let unreadable = |error| Error::io(format!("read {}", path.display()), &error);
-            write(&graph_file, &fs::read(path).map_err(unreadable)?)?;
+            write(&graph_file, &fs::read(path).map_err(Error::cannot("read", path))?)?;
             saved.set(PATH, inline(&graph_file.into()));
         }
         let (given, defaults) = (saved.text(), assignments(&self.defaults()?));

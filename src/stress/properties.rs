@@ -69,8 +69,11 @@ impl CaseChecker {
         events: &mut Occurrences,
     ) -> Result<Option<Round>, Failure> {
         let point = &loaded.point;
-        let mut properties = point.protocol.declaration.properties.clone();
-        properties.retain(|_| loaded.case.header.tests_properties());
+        let properties = if loaded.case.header.tests_properties() {
+            point.protocol.declaration.properties.clone()
+        } else {
+            Vec::new()
+        };
         let (nodes, entries) = (point.conditions.nodes, Arc::<AtomicU64>::default());
         let keeper = Keeper {
             size: Size { nodes, faults: 0, steps: 0 },

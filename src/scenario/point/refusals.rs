@@ -98,7 +98,7 @@ impl PointBuilder<'_> {
     /// Refuses a key that asks for more than the protocol has declared.
     fn check_protocol(&self, conditions: &Conditions) -> Result<(), Problem> {
         let (protocol, mode) = (self.declaration(), conditions.timing.mode);
-        let has_rumors = conditions.rumors.max(conditions.stream_length()) > 1;
+        let has_rumors = conditions.total_rumors() > 1;
         let has_patience = conditions.patience < Round::MAX;
         let (key, complaint) = if has_rumors && !protocol.is_about_rumor() {
             ("rumor.count", "has a goal or declares `runs_for`, so `rumor.count` must be 1")
@@ -165,8 +165,7 @@ impl PointBuilder<'_> {
             timing.mode.last_round(max_rounds * self.settings.get::<Round>("rumor.count"));
         let starts_late = |cut: &Partition| matches!(&cut.span, Span::Rounds(rounds) if rounds.start > last_round);
         let is_stream_cut = stream.is_some_and(|stream| {
-            stream.every.mean() * f64::from(stream.rumors - 1)
-                > timing.round_time.mean() * *max_rounds as f64
+            stream.mean_duration() > timing.round_time.mean() * *max_rounds as f64
         });
         let is_partition_cut = faults.partitions.iter().any(starts_late);
         let is_goal_cut = conditions.min_rounds > *max_rounds;
