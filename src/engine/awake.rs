@@ -9,24 +9,18 @@ use fixedbitset::FixedBitSet;
 use super::{Tick, TickKind, observer::ActivityCounts};
 use crate::model::{Activity, Round};
 
-const WORD: usize = u64::BITS as usize;
-const WORDS: usize = 4;
-
 /// How many consecutive nodes form a block.
-pub(super) const BLOCK: usize = WORD * WORDS;
-
+pub(super) const BLOCK: usize = u64::BITS as usize;
 /// The most nodes that are handed out at once. Batches are long because each restarts prefetching.
-pub(super) const BATCH: usize = 8 * BLOCK;
+pub(super) const BATCH: usize = 32 * BLOCK;
 
-/// A bit for each of a block's nodes.
-type Mask = [u64; WORDS];
-
+/// Each mask has a bit for each of the block's nodes.
 #[derive(Clone, Copy)]
 struct Block {
-    awake: Mask,
+    awake: u64,
     /// The idle nodes whose last activity counts as busy, and those whose last counts as endless.
-    busy: Mask,
-    endless: Mask,
+    busy: u64,
+    endless: u64,
     /// The earliest round in which an idle node of this block has to be woken.
     due: Round,
 }
@@ -39,31 +33,33 @@ pub(super) struct AwakeNodes {
     active: FixedBitSet,
     /// The first round in which any block is due.
     due: Round,
-    idle: usize,
+
     idle_activities: ActivityCounts,
 }
 
 impl AwakeNodes {
     pub const BYTES_PER_NODE: f64 = size_of::<Block>() as f64 / BLOCK as f64;
 
-    pub fn all(size: usize) -> Self {
-        let count = size.div_ceil(BLOCK);
-        let mut active = FixedBitSet::with_capacity(count);
-        active.insert_range(..);
-        let blocks = (0..count).map(|index| Block::awake(size - index * BLOCK)).collect();
-        let idle_activities = ActivityCounts::default();
-        Self { size, blocks, active, due: Round::MAX, idle: 0, idle_activities }
+    /// All nodes are due for the first tick.
+    pub fn new(size: usize) -> Self {
+        let asleep = Block { awake: 0, busy: 0, endless: 0, due: 0 };
+        let (count, idle_activities) = (size.div_ceil(BLOCK), ActivityCounts::default());
+        let (blocks, active) = (vec![asleep; count], FixedBitSet::with_capacity(count));
+        Self { size, blocks, active, due: 0, idle_activities }
     }
 
     /// Wakes the nodes that need this tick, and counts the activities of those that stay idle.
     pub fn wake_for(&mut self, tick: Tick) -> ActivityCounts {
-        if tick.kind != TickKind::NextRound {
-            *self = Self::all(self.size);
-        } else if self.due <= tick.round {
+        let round = if tick.kind == TickKind::NextRound { tick.round } else { Round::MAX };
+        if self.due <= round {
             self.due = Round::MAX;
             for index in 0..self.blocks.len() {
-                if self.blocks[index].due <= tick.round {
-                    self.wake_block(index);
+                if self.blocks[index].due <= round {
+                    self.blocks[index].due = Round::MAX;
+                    self.wake_in(
+                        index,
+                        u64::MAX >> ((index + 1) * BLOCK).saturating_sub(self.size),
+                    );
                 }
                 self.due = self.due.min(self.blocks[index].due);
             }
@@ -71,50 +67,38 @@ impl AwakeNodes {
         self.idle_activities
     }
 
-    fn wake_block(&mut self, index: usize) {
-        let count = |bits: Mask| bits.iter().map(|word| word.count_ones()).sum::<u32>();
-        let awake = Block::awake(self.size - index * BLOCK);
-        let before = std::mem::replace(&mut self.blocks[index], awake);
-        self.idle -= (count(awake.awake) - count(before.awake)) as usize;
-        self.idle_activities -=
-            ActivityCounts { busy: count(before.busy), endless: count(before.endless) };
-        self.active.insert(index);
-    }
-
     /// Wakes a node that has heard a push.
     #[inline]
     pub fn wake(&mut self, place: usize) {
-        if self.idle == 0 {
-            return;
+        let (index, bit) = (place / BLOCK, 1 << (place % BLOCK));
+        if self.blocks[index].awake & bit == 0 {
+            self.wake_in(index, bit);
         }
-        let (block, word, bit) = locate(place);
-        let Block { awake, busy, endless, .. } = &mut self.blocks[block];
-        if awake[word] & bit == 0 {
-            let take = |bits: &mut Mask| {
-                let was_set = bits[word] & bit != 0;
-                bits[word] &= !bit;
-                u32::from(was_set)
-            };
-            self.idle_activities -= ActivityCounts { busy: take(busy), endless: take(endless) };
-            awake[word] |= bit;
-            self.idle -= 1;
-            self.active.insert(block);
-        }
+    }
+
+    /// Wakes those nodes of a block that are in the `mask`.
+    #[inline]
+    fn wake_in(&mut self, index: usize, mask: u64) {
+        let Block { awake, busy, endless, .. } = &mut self.blocks[index];
+        self.idle_activities.busy -= (*busy & mask).count_ones();
+        self.idle_activities.endless -= (*endless & mask).count_ones();
+        (*awake, *busy, *endless) = (*awake | mask, *busy & !mask, *endless & !mask);
+        self.active.insert(index);
     }
 
     /// Skips a node's ticks before round `until`. Meanwhile the node keeps this `activity`.
     #[inline]
     pub fn let_idle(&mut self, place: usize, activity: Option<Activity>, until: Round) {
-        let (index, word, bit) = locate(place);
+        let (index, bit) = (place / BLOCK, 1 << (place % BLOCK));
         let (block, counts) = (&mut self.blocks[index], ActivityCounts::of(activity));
-        block.awake[word] &= !bit;
-        block.busy[word] |= bit * u64::from(counts.busy);
-        block.endless[word] |= bit * u64::from(counts.endless);
+        block.awake &= !bit;
+        block.busy |= bit * u64::from(counts.busy);
+        block.endless |= bit * u64::from(counts.endless);
         block.due = block.due.min(until);
         self.due = self.due.min(until);
-        self.idle += 1;
+
         self.idle_activities += counts;
-        if block.awake.iter().all(|&word| word == 0) {
+        if block.awake == 0 {
             self.active.remove(index);
         }
     }
@@ -148,17 +132,9 @@ impl AwakeNodes {
             && let Some(index) = self.first_active(places)
         {
             places.start = (index + 1) * BLOCK;
-            self.add_awake(index, batch);
-        }
-        !batch.is_empty()
-    }
-
-    fn add_awake(&self, index: usize, batch: &mut Vec<u32>) {
-        for (mut bits, first) in
-            self.blocks[index].awake.into_iter().zip(((index * BLOCK) as u32..).step_by(WORD))
-        {
+            let (first, mut bits) = ((index * BLOCK) as u32, self.blocks[index].awake);
             if bits == u64::MAX {
-                batch.extend(first..first + WORD as u32);
+                batch.extend(first..first + BLOCK as u32);
                 continue;
             }
             while bits != 0 {
@@ -166,29 +142,8 @@ impl AwakeNodes {
                 bits &= bits - 1;
             }
         }
+        !batch.is_empty()
     }
-}
-
-impl Block {
-    /// A block whose nodes are all awake. It is full unless `size` is below [`BLOCK`].
-    fn awake(size: usize) -> Self {
-        let word = |index: usize| match size.saturating_sub(index * WORD) {
-            WORD.. => u64::MAX,
-            nodes => (1 << nodes) - 1,
-        };
-        Self {
-            awake: std::array::from_fn(word),
-            busy: [0; WORDS],
-            endless: [0; WORDS],
-            due: Round::MAX,
-        }
-    }
-}
-
-/// The index of a node's block, the index of its word in a [`Mask`], and its bit in that word.
-#[inline]
-fn locate(place: usize) -> (usize, usize, u64) {
-    (place / BLOCK, place % BLOCK / WORD, 1 << (place % WORD))
 }
 
 #[cfg(test)]
@@ -205,7 +160,8 @@ mod tests {
 
     #[test]
     fn an_idle_node_keeps_its_activity_until_a_push_or_its_round_wakes_it() {
-        let mut nodes = AwakeNodes::all(40_000);
+        let mut nodes = AwakeNodes::new(40_000);
+        nodes.wake_for(Tick::FIRST);
         assert_eq!(awake(&nodes), Vec::from_iter(0..40_000));
         for place in 0..40_000 {
             nodes.let_idle(

@@ -9,14 +9,11 @@ use crate::model::NodeId;
 pub(crate) struct Split {
     nodes: u32,
     part_size: u32,
-    /// ⌈2⁶³ / `part_size`⌉. Multiplying by it is quicker than dividing, and exact for any node's number.
-    reciprocal: u64,
 }
 
 impl Split {
     pub fn new(nodes: u32, threads: usize) -> Self {
-        let part_size = (nodes as usize).div_ceil(threads) as u32;
-        Self { nodes, part_size, reciprocal: (1u64 << 63).div_ceil(part_size.into()) }
+        Self { nodes, part_size: (nodes as usize).div_ceil(threads) as u32 }
     }
 
     pub fn parts(self) -> usize {
@@ -35,8 +32,7 @@ impl Split {
     /// The part that `node` is in, and the node's index within that part.
     #[inline]
     pub fn locate(self, node: NodeId) -> (usize, usize) {
-        let part = ((u128::from(2 * node) * u128::from(self.reciprocal)) >> 64) as u32;
-        (part as usize, (node - part * self.part_size) as usize)
+        ((node / self.part_size) as usize, (node % self.part_size) as usize)
     }
 }
 

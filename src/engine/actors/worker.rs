@@ -116,7 +116,7 @@ impl<P: Protocol> WorkerNodes<P> {
         replies: Batches<Reply<P::Answer>>,
         has_tree: bool,
     ) -> Self {
-        let awake = AwakeNodes::all(actors.nodes().len());
+        let awake = AwakeNodes::new(actors.nodes().len());
         Self { actors, calls, replies, awake, tally: Tally::new(has_tree), round: 0 }
     }
 

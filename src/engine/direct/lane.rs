@@ -12,7 +12,6 @@ use crate::{
         call::PlannedCall,
         observer::{ActivityCounts, PhaseCosts, Tally},
         prefetch::{ahead, prefetcher},
-        snapshots::Snapshots,
         split::Split,
         world::{Knowledge, NodeMut, World},
     },
@@ -84,7 +83,7 @@ impl<P: Protocol> Lane<P> {
             excess: FixedBitSet::new(),
             pushes: vec![None; size],
             phases: vec![0; if P::PHASES.is_empty() { 0 } else { size }],
-            awake: AwakeNodes::all(size),
+            awake: AwakeNodes::new(size),
             tally,
         }
     }
@@ -121,8 +120,6 @@ impl<P: Protocol> Lane<P> {
         let last_partners =
             if network.remembers_partners() { &mut self.last_partners[..] } else { &mut [] };
         let (mut activities, ask_for_state) = (ActivityCounts::default(), prefetcher(states));
-        let mut snapshots =
-            if IS_USUAL { None } else { world.snapshots.as_ref().map(Snapshots::writer) };
         let has_fault_log = !IS_USUAL && world.fault_log.is_some();
         for &place in ahead(batch, |&place| ask_for_state(place as usize)) {
             let (id, at) = (first + place, place as usize);
@@ -130,8 +127,8 @@ impl<P: Protocol> Lane<P> {
             let mut no_memory = LastPartner::NONE;
             let last_partner = last_partners.get_mut(at).unwrap_or(&mut no_memory);
             let presence = world.end_round(network, node, last_partner, tick);
-            if let Some(snapshots) = &mut snapshots {
-                snapshots.take(id, node.state);
+            if !IS_USUAL {
+                world.take_snapshot(id, node.state);
             }
             if has_fault_log {
                 world.restart_if_due(node, (tick, presence));

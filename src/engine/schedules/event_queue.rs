@@ -183,20 +183,7 @@ impl EventQueue {
             (self.buckets.len() as f64 / (self.horizon - self.start)).min(f64::MAX);
         self.opened = 0;
         let mut beyond = std::mem::take(&mut self.beyond);
-        // Each event is written to both lists, but only one list's length grows. That avoids a
-        // branch which the processor could not predict.
-        let (mut chunk, mut staying) = ([Event(0); 256], 0);
-        for start in (0..beyond.len()).step_by(chunk.len()) {
-            let mut leaving = 0;
-            for index in start..beyond.len().min(start + chunk.len()) {
-                let event = beyond[index];
-                (beyond[staying], chunk[leaving]) = (event, event);
-                let stays = usize::from(event.time() > latest);
-                (staying, leaving) = (staying + stays, leaving + 1 - stays);
-            }
-            chunk[..leaving].iter().for_each(|&event| self.push(event));
-        }
-        beyond.truncate(staying);
+        beyond.extract_if(.., |event| event.time() <= latest).for_each(|event| self.push(event));
         self.beyond = beyond;
         Some(())
     }
