@@ -50,6 +50,10 @@ impl Error {
         Self { kind: ErrorKind::Interrupted, message: "interrupted".into() }
     }
 
+    pub(crate) fn no_thread(cause: impl fmt::Display) -> Self {
+        Self::failed(format!("cannot start a thread: {cause}"))
+    }
+
     /// An I/O error that came of trying `action`, as in "write results.csv".
     pub(crate) fn io(action: impl fmt::Display, error: &io::Error) -> Self {
         let kind = if error.kind() == io::ErrorKind::BrokenPipe {

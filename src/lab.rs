@@ -3,7 +3,9 @@
 use std::{path::Path, sync::Arc};
 
 use crate::{
-    Definition, Error, Protocol, Scenario, Stress, protocol::Declaration, scenario::KeyTable,
+    Definition, Error, Protocol, Scenario, Stress,
+    protocol::Declaration,
+    scenario::{Intent, KeyTable, Source},
     stress::SavedCase,
 };
 
@@ -67,12 +69,12 @@ impl Lab {
         file_or_name: impl AsRef<Path>,
         overrides: &[&str],
     ) -> Result<Scenario, Error> {
-        Scenario::load_with(&self.keys()?, file_or_name.as_ref(), overrides)
+        Scenario::read(&self.keys()?, Source::at(file_or_name.as_ref())?, overrides, Intent::Run)
     }
 
     /// Reads a scenario from TOML. Paths in it are relative to the current folder.
     pub fn parse(&self, toml: &str) -> Result<Scenario, Error> {
-        Scenario::read(&self.keys()?, "scenario", toml, &[])
+        Scenario::read(&self.keys()?, Source::text("scenario", toml), &[], Intent::Run)
     }
 
     /// Runs the command line of `rumorlab`, with every command, and this lab's protocols.
@@ -94,7 +96,7 @@ impl Stress {
     /// Paths in the text are relative to the current folder. The case is run once, unless threads
     /// race in it, as they do in live mode.
     pub fn case(lab: &Lab, text: &str) -> Result<Self, Error> {
-        let case = SavedCase::read(&lab.keys()?, "the case", text.into(), Path::new("."), &[])?;
+        let case = SavedCase::read(&lab.keys()?, Source::text("the case", text), &[])?;
         Ok(Self::of_case(case))
     }
 }

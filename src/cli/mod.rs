@@ -21,7 +21,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::{
     Error, ErrorKind, Scenario,
-    scenario::{BUILT_IN, KeyTable},
+    scenario::{BUILT_IN, Intent, KeyTable, Source},
     text::is_control,
 };
 
@@ -112,11 +112,9 @@ struct ScenarioArgs {
 impl ScenarioArgs {
     /// Reads the scenario, and prints its warnings.
     fn load(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
-        let overrides = self.overrides.as_slice();
-        let scenario = match &self.scenario {
-            Some(file_or_name) => Scenario::load_with(keys, file_or_name, &overrides)?,
-            None => Scenario::read(keys, BUILT_IN[0].name, BUILT_IN[0].text, &overrides)?,
-        };
+        let default = || Ok(Source::text(BUILT_IN[0].name, BUILT_IN[0].text));
+        let source = self.scenario.as_deref().map_or_else(default, Source::at)?;
+        let scenario = Scenario::read(keys, source, &self.overrides.as_slice(), Intent::Run)?;
         console::remark_on(&scenario);
         Ok(scenario)
     }

@@ -15,7 +15,7 @@ use super::{
 use crate::{
     Engine, Error,
     engine::Control,
-    run::{Registered, Runner},
+    run::Runner,
     scenario::{KeyTable, Problem},
     store::recording::Recording,
 };
@@ -39,7 +39,7 @@ impl Replay {
             }
         };
         console::remark_on(scenario);
-        let mut runner = Runner::new(scenario, &Registered, Engine::Direct, None);
+        let mut runner = Runner::new(scenario, Engine::Direct, None);
         runner.points_bytes += self.form.bytes(scenario, false);
         runner.is_run.fill(scenario.refusal().is_none());
         runner.check_memory()?;

@@ -1,27 +1,8 @@
 //! The ways in which a trial can fail.
 
-use std::{
-    any::Any,
-    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
-};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use crate::error::Error;
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum EngineError {
-    #[error("the protocol panicked: {0}")]
-    Panic(String),
-    #[error("the protocol breaks the model: {0}")]
-    BrokenRule(BrokenRule),
-    #[error("cannot start a thread: {0}")]
-    Thread(#[source] std::io::Error),
-    #[error("the trial was cancelled")]
-    Cancelled,
-    #[error("step {0} of the recorded order cannot happen in this scenario")]
-    ImpossibleStep(u64),
-    #[error("the recorded order ends before the run does")]
-    UnfinishedJournal,
-}
 
 /// A rule of the model that the types cannot enforce.
 ///
@@ -59,43 +40,25 @@ impl BrokenRule {
     pub(super) fn end_trial(self) -> ! {
         // `resume_unwind` prints nothing, so a program that aborts would die without a reason.
         if cfg!(panic = "abort") {
-            panic!("{}", EngineError::BrokenRule(self));
+            panic!("the protocol breaks the model: {self}");
         }
         resume_unwind(Box::new(self))
     }
 }
 
-impl EngineError {
-    /// The error's text for a panic in code other than a node's, such as a property.
-    pub fn cause(&self) -> String {
-        if let Self::Panic(message) = self {
-            format!("it panicked: {message}")
-        } else {
-            self.to_string()
-        }
-    }
-}
-
-impl From<EngineError> for Error {
-    fn from(error: EngineError) -> Self {
-        use EngineError::*;
-        match error {
-            ImpossibleStep(_) | UnfinishedJournal => Self::input(error),
-            Panic(_) | BrokenRule(_) | Thread(_) => Self::failed(error),
-            Cancelled => Self::interrupted(),
-        }
-    }
-}
-
 /// Turns a panic in a protocol, or a rule that it breaks, into the trial's error.
-pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, EngineError> {
-    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| from_payload(&*payload))
+pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Error> {
+    guarded_as("the protocol", work)
 }
 
-fn from_payload(payload: &(dyn Any + Send)) -> EngineError {
-    if let Some(&rule) = payload.downcast_ref() {
-        return EngineError::BrokenRule(rule);
-    }
-    let text = payload.downcast_ref::<String>().map(String::as_str);
-    EngineError::Panic(text.or(payload.downcast_ref().copied()).unwrap_or("no message").into())
+/// As [`guarded`], for other code of a user's, which the error calls `subject`.
+pub(crate) fn guarded_as<T>(subject: &str, work: impl FnOnce() -> T) -> Result<T, Error> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        if let Some(rule) = payload.downcast_ref::<BrokenRule>() {
+            return Error::failed(format!("the protocol breaks the model: {rule}"));
+        }
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(payload.downcast_ref().copied()).unwrap_or("no message");
+        Error::failed(format!("{subject} panicked: {text}"))
+    })
 }

@@ -34,7 +34,7 @@ use std::sync::Arc;
 pub(crate) use actors::WINDOW;
 pub(crate) use control::{Checkpoint, Control};
 pub(crate) use direct::OwnLoops;
-pub(crate) use failure::{EngineError, guarded};
+pub(crate) use failure::{guarded, guarded_as};
 pub(crate) use fault_log::FaultCounts;
 use fault_log::FaultLog;
 pub(crate) use news::{News, Via};
@@ -52,6 +52,7 @@ pub(crate) use watcher::{RunEvent, SeenCall, SeenMessage, Watcher, Watching};
 pub(crate) use world::World;
 
 use crate::{
+    Error,
     model::Protocol,
     network::{Conditions, timing::TimingMode},
 };
@@ -89,7 +90,7 @@ impl Driver<'_> {
         self,
         world: &Arc<World<P>>,
         control: &Control,
-    ) -> Result<Outcome, EngineError> {
+    ) -> Result<Outcome, Error> {
         const { assert!(P::PHASES.len() <= observer::MAX_PHASES, "a protocol has at most 8 phases") };
         let run_once = |driver: Driver, control: &Control| driver.run_once(world, control);
         let mut outcome = reruns::run(self, &world.network.conditions, control, &run_once)?;
@@ -103,7 +104,7 @@ impl Driver<'_> {
         self,
         world: &Arc<World<P>>,
         control: &Control,
-    ) -> Result<Outcome, EngineError> {
+    ) -> Result<Outcome, Error> {
         let (network, timing) = (&world.network, &world.network.conditions.timing);
         let nodes = || self.engine().nodes(world, &control.watching);
         let under_schedule = || {

@@ -10,22 +10,25 @@
 //! the last is not known in advance. So a watched trial first runs unwatched on the direct engine
 //! until all verdicts are known, and then once more with the watcher.
 
-use super::{Control, Driver, Engine, EngineError, Outcome, Watching, guarded, observer::Verdict};
-use crate::network::{Conditions, timing::TimingMode};
+use super::{Control, Driver, Engine, Outcome, Watching, guarded, observer::Verdict};
+use crate::{
+    Error,
+    network::{Conditions, timing::TimingMode},
+};
 
 /// Runs the trial once, from its start.
-type RunOnce<'a> = &'a dyn Fn(Driver, &Control) -> Result<Outcome, EngineError>;
+type RunOnce<'a> = &'a dyn Fn(Driver, &Control) -> Result<Outcome, Error>;
 
 pub(super) fn run(
     driver: Driver,
     conditions: &Conditions,
     control: &Control,
     run_once: RunOnce,
-) -> Result<Outcome, EngineError> {
+) -> Result<Outcome, Error> {
     let run_once = |driver: Driver, control: &Control| {
         let outcome = guarded(|| run_once(driver, control))?;
         // A cancelled run stops as if at its round limit, so its outcome would be a wrong result.
-        if control.is_cancelled() { Err(EngineError::Cancelled) } else { outcome }
+        if control.is_cancelled() { Err(Error::interrupted()) } else { outcome }
     };
     match driver {
         Driver::Engine(_) if conditions.timing.mode == TimingMode::Live => {
@@ -45,7 +48,7 @@ fn race_and_replay(
     conditions: &Conditions,
     control: &Control,
     run_once: RunOnce,
-) -> Result<Outcome, EngineError> {
+) -> Result<Outcome, Error> {
     let journal = control.journal || may_be_replayed(conditions, control.last_states);
     let mut race = run_once(driver, &Control { journal, series: None, ..control.clone() })?;
     let (verdict, journal) = (confirmed(&race), race.journal.take());
@@ -68,7 +71,7 @@ fn repeat_to_verdicts(
     conditions: &Conditions,
     control: &Control,
     run_once: RunOnce,
-) -> Result<Outcome, EngineError> {
+) -> Result<Outcome, Error> {
     // Only crashes that split the graph make a verdict tentative, so otherwise one run is enough.
     if !conditions.crashes_can_split_graph() {
         return run_once(driver, control);

@@ -1,13 +1,9 @@
 //! The number of threads, and the thread pool of one trial on the direct engine.
 
-use std::{
-    io,
-    sync::{LazyLock, Mutex, MutexGuard, PoisonError},
-};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
-use super::EngineError;
 use crate::error::Error;
 
 /// The most threads that can be asked for.
@@ -41,12 +37,12 @@ pub(super) struct Threads(Option<ThreadPool>);
 impl Threads {
     /// Starts a thread for each part, but no more than there are cores, since further threads would
     /// only wait.
-    pub fn start(parts: usize) -> Result<Self, EngineError> {
+    pub fn start(parts: usize) -> Result<Self, Error> {
         if parts == 1 {
             return Ok(Self(None));
         }
         let pool = ThreadPoolBuilder::new().num_threads(parts.min(cores())).build();
-        Ok(Self(Some(pool.map_err(|error| EngineError::Thread(io::Error::other(error)))?)))
+        Ok(Self(Some(pool.map_err(Error::no_thread)?)))
     }
 
     /// Does `work` on each item, and returns once all are done.

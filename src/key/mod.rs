@@ -1,13 +1,13 @@
-//! Scenario keys: what each takes, its default, and when it has an effect.
+//! Scenario keys: what each takes, and its default.
 
 mod kind;
-mod needs;
+
 pub(crate) mod time;
 
 use std::ops::RangeInclusive;
 
 pub(crate) use kind::{Kind, LARGEST_INTEGER, LONGEST_TIME, PROBABILITY, are_spelled_alike};
-pub(crate) use needs::Needs;
+
 use serde_json::Value;
 
 /// What a length in rounds may be.
@@ -35,7 +35,8 @@ pub struct Key {
     pub(crate) label: Option<&'static str>,
     /// What its numbers count, unless they are times or the label says it.
     pub(crate) unit: Option<&'static str>,
-    pub(crate) needs: Needs,
+    /// Whether it belongs to no protocol.
+    pub(crate) is_general: bool,
     /// The key that may not be given together with this one.
     pub(crate) excludes: Option<String>,
     pub(crate) stress: Vec<Value>,
@@ -60,7 +61,7 @@ impl Key {
             doc: String::new(),
             label: None,
             unit: None,
-            needs: Needs::Protocol,
+            is_general: false,
             excludes: None,
             stress: Vec::new(),
         }
@@ -132,13 +133,13 @@ impl Key {
         Self { unit: Some(unit), ..self }
     }
 
-    pub(crate) fn needs(self, needs: Needs) -> Self {
-        Self { needs, ..self }
+    pub(crate) fn general(name: &str, kind: Kind) -> Self {
+        Self { is_general: true, ..Self::new(name, kind) }
     }
 
     /// Whether it is a key of `[target]`, and not of a stored protocol that is named `target`.
     pub(crate) fn is_of_target(&self) -> bool {
-        within("target", &self.name).is_some() && self.needs != Needs::Protocol
+        within("target", &self.name).is_some() && self.is_general
     }
 
     pub(crate) fn default_value(&self) -> Option<&Value> {

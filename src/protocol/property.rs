@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{NodeState, NodeStatus, StateList, instance::typed};
 use crate::{
-    engine::{Stop, guarded},
+    engine::{Stop, guarded_as},
     model::{Address, Protocol, with_numbers},
 };
 
@@ -104,8 +104,8 @@ impl Property {
 
     /// Whether it holds, or else how it is broken. A `sometimes` is broken only by a panic of its own.
     pub fn test(&self, now: &AnyGlobalState) -> Result<bool, String> {
-        let outcome = with_numbers(|| guarded(|| (self.test)(now)));
-        match outcome.map_err(|panic| panic.cause())? {
+        let outcome = with_numbers(|| guarded_as("it", || (self.test)(now)));
+        match outcome.map_err(|panic| panic.to_string())? {
             Ok(()) => Ok(true),
             Err(_) if self.kind == PropertyKind::Sometimes => Ok(false),
             Err(message) => Err(message),

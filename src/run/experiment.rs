@@ -1,6 +1,6 @@
 //! Running a scenario from Rust.
 
-use super::{Job, Record, Registered, Runner, Trial};
+use super::{Job, Record, Runner, Trial};
 use crate::{Engine, Error, Scenario};
 
 /// A scenario, and how to run it.
@@ -54,6 +54,6 @@ impl<'a> Experiment<'a> {
     }
 
     fn runner(&self) -> Runner<'a> {
-        Runner::new(self.scenario, &Registered, self.engine, self.threads)
+        Runner::new(self.scenario, self.engine, self.threads)
     }
 }

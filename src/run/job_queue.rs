@@ -10,7 +10,7 @@ use std::{
 use super::{Job, Sink, Trial};
 use crate::{
     Error,
-    engine::{Control, EngineError, locked},
+    engine::{Control, locked},
 };
 
 /// How many finished trials a thread may have waiting behind a slow one. This bounds memory.
@@ -62,7 +62,7 @@ pub(super) fn run_all<'a>(
     thread::scope(|scope| {
         for _ in 0..workers {
             if let Err(error) = thread::Builder::new().spawn_scoped(scope, || queue.work(run)) {
-                locked(&queue.state).error.get_or_insert(EngineError::Thread(error).into());
+                locked(&queue.state).error.get_or_insert(Error::no_thread(error));
                 queue.control.cancel.cancel();
             }
         }

@@ -16,4 +16,4 @@ pub use experiment::Experiment;
 pub(crate) use job::{Job, Sink};
 pub use record::{Bits, Delay, PhaseRecord, Record, RumorRecord, RunRecord, StreamRecord, TimeTo};
 pub(crate) use runner::Runner;
-pub(crate) use trial::{Protocols, Registered, Tree, Trial};
+pub(crate) use trial::{Tree, Trial};

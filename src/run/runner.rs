@@ -6,7 +6,6 @@ use super::{
     Job, Sink, Trial,
     growth::{self, GrowthGuard},
     job_queue::{Resources, run_all},
-    trial::Protocols,
 };
 use crate::{
     Error,
@@ -32,7 +31,9 @@ fn overhead(threads: usize) -> u64 {
 
 pub(crate) struct Runner<'a> {
     pub scenario: &'a Scenario,
-    pub protocols: &'a dyn Protocols,
+    /// [`Point::run`] and [`Point::memory`], unless a trial is to measure more than its record has.
+    pub run_trial: &'a (dyn Fn(&Point, u64, Driver, &Control) -> Result<Trial, Error> + Sync),
+    pub trial_memory: &'a (dyn Fn(&Point, Engine) -> u64 + Sync),
     pub engine: Engine,
     /// Applies to the whole run, so the trials that run side by side share its threads.
     pub control: Control,
@@ -51,16 +52,12 @@ pub(crate) struct Runner<'a> {
 
 impl<'a> Runner<'a> {
     /// A runner with the machine's free memory, and all its cores unless `threads` says otherwise.
-    pub fn new(
-        scenario: &'a Scenario,
-        protocols: &'a dyn Protocols,
-        engine: Engine,
-        threads: Option<usize>,
-    ) -> Self {
+    pub fn new(scenario: &'a Scenario, engine: Engine, threads: Option<usize>) -> Self {
         let threads = threads.unwrap_or_else(cores);
         Self {
             scenario,
-            protocols,
+            run_trial: &Point::run,
+            trial_memory: &Point::memory,
             engine,
             control: Control::on(threads),
             memory: Room::now(threads.min(MAX_THREADS)).free,
@@ -145,7 +142,7 @@ impl<'a> Runner<'a> {
         let control = point.protocol.control(&point.conditions, &self.control);
         let extras = Control { tree: is_traced, ..control }.memory(&point.conditions);
         let rounds = growth::certain_bytes(point, &self.control);
-        self.protocols.memory(point, engine).saturating_add(extras).saturating_add(rounds)
+        (self.trial_memory)(point, engine).saturating_add(extras).saturating_add(rounds)
     }
 
     /// The threads and memory that a trial of the point gets when `workers` trials could run at once.
@@ -174,11 +171,11 @@ impl<'a> Runner<'a> {
         // A program that uses the library may hold much memory of its own.
         let own = points.iter().any(growth::can_pile_up).then(resident).flatten();
         let process_limit = self.memory.saturating_add(own.unwrap_or(0));
-        let run = |job, share, control: &mut _| self.run_trial(job, share, control, process_limit);
+        let run = |job, share, control: &mut _| self.run_job(job, share, control, process_limit);
         run_all(jobs, &shares, self.budget(), &self.control, &run, sink)
     }
 
-    fn run_trial(
+    fn run_job(
         &self,
         job: Job,
         share: Resources,
@@ -204,7 +201,7 @@ impl<'a> Runner<'a> {
             locked(&asked).allows(checkpoint)
         }));
         let driver = Driver::Engine(self.engine);
-        let trial = guarded(|| self.protocols.run(point, job.trial, driver, control))?;
+        let trial = guarded(|| (self.run_trial)(point, job.trial, driver, control))?;
         trial.map_err(|error| locked(&guard).error(job, self.scenario).unwrap_or(error))
     }
 }
@@ -212,11 +209,10 @@ impl<'a> Runner<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::run::Registered;
 
     /// A runner on four threads with room for so many tenths of one actor trial.
     fn with_room_for(scenario: &Scenario, tenths: u64) -> Runner<'_> {
-        let runner = Runner::new(scenario, &Registered, Engine::Actors, Some(4));
+        let runner = Runner::new(scenario, Engine::Actors, Some(4));
         Runner {
             memory: runner.overhead() + runner.memory_of(0, Engine::Actors) * tenths / 10,
             ..runner

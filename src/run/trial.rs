@@ -33,37 +33,16 @@ pub(crate) struct Tree {
     pub branches: Vec<(Round, News)>,
 }
 
-/// What runs a point's trials: its own protocol, or `verify`, which measures more than a record has.
-pub(crate) trait Protocols: Sync {
-    fn run(
-        &self,
-        point: &Point,
-        trial: u64,
-        driver: Driver,
-        control: &Control,
-    ) -> Result<Trial, Error>;
-
-    /// An estimate of one trial's peak memory in bytes, beside [`Control::memory`].
-    fn memory(&self, point: &Point, engine: Engine) -> u64;
-}
-
-/// The protocol that each point names.
-pub(crate) struct Registered;
-
-impl Protocols for Registered {
-    fn run(
-        &self,
-        point: &Point,
-        trial: u64,
-        driver: Driver,
-        control: &Control,
-    ) -> Result<Trial, Error> {
-        let run = |network| point.protocol.runnable()?.run(network, driver, control);
-        Ok(Trial::make(point, trial, driver, control, run)?.0)
+impl Point {
+    /// Runs one trial with the protocol that the point names.
+    pub fn run(&self, trial: u64, driver: Driver, control: &Control) -> Result<Trial, Error> {
+        let run = |network| self.protocol.runnable()?.run(network, driver, control);
+        Ok(Trial::make(self, trial, driver, control, run)?.0)
     }
 
-    fn memory(&self, point: &Point, engine: Engine) -> u64 {
-        point.protocol.memory(&point.conditions, engine)
+    /// An estimate of one trial's peak memory in bytes, beside [`Control::memory`].
+    pub fn memory(&self, engine: Engine) -> u64 {
+        self.protocol.memory(&self.conditions, engine)
     }
 }
 
@@ -123,8 +102,7 @@ mod tests {
         let scenario: Scenario = "nodes = 2\ntiming.mode = 'live'".parse().unwrap();
         let control = Control::on(1);
         control.cancel.cancel();
-        let result =
-            Registered.run(&scenario.points()[0], 0, Driver::Replay(&Journal::default()), &control);
+        let result = scenario.points()[0].run(0, Driver::Replay(&Journal::default()), &control);
         assert_eq!(result.err().map(|error| error.kind()), Some(crate::ErrorKind::Interrupted));
     }
 
@@ -136,7 +114,7 @@ mod tests {
             let stopped = Arc::new(AtomicU32::new(0));
             let control = Control { watching: Watching::by(stopped.clone()), ..Control::on(2) };
             let driver = Driver::Engine(Engine::Actors);
-            Registered.run(&scenario.points()[0], 0, driver, &control).unwrap();
+            scenario.points()[0].run(0, driver, &control).unwrap();
             assert_eq!(stopped.load(Ordering::Relaxed), 5, "{timing}");
         }
     }

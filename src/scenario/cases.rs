@@ -12,7 +12,7 @@ use super::{
     settings::{Setting, flatten},
     value,
 };
-use crate::key::{Key, Kind, Needs};
+use crate::key::{Key, Kind};
 
 /// The key under `[sweep]`. A record's `point` calls the axis [`CASE`].
 pub(super) const CASES: &str = "cases";
@@ -26,7 +26,7 @@ impl Axis {
             Problem::new("`sweep.cases` must be a list of tables").on(&raw.place).help(example)
         };
         let RawValue::List(items) = &list.value else { return Err(misshapen(list)) };
-        let label = Arc::new(Key { needs: Needs::Nothing, ..Key::new(CASE, Kind::Text) });
+        let label = Arc::new(Key::general(CASE, Kind::Text));
         let case = |item: &Raw| {
             let RawValue::Table(fields) = &item.value else { return Err(misshapen(item)) };
             let mut settings = Vec::new();

@@ -68,8 +68,7 @@ impl Defaults {
             name == "protocol" || name == PATH || general_key_of(name).is_some()
         };
         let axes = sweep.axes.iter().filter(|axis| axis.settings().any(decides)).cloned();
-        let mut deciding =
-            Sweep { base: sweep.base.clone(), axes: axes.collect(), is_partial: false };
+        let mut deciding = Sweep { base: sweep.base.clone(), axes: axes.collect() };
         deciding.base.retain(|setting| !names.contains(&&*setting.key.name));
 
         let mut defaults = HashMap::new();

@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 
 use super::{
+    Intent,
     defaults::{KIND, PATH},
     point::Point,
     problem::Problem,
@@ -13,13 +14,14 @@ use super::{
     sweep::Sweep,
 };
 use crate::{
-    key::{Key, Needs},
+    key::Key,
     model::Round,
     network::{timing::TimingMode, topology::Topology},
     protocol::Registry,
     text::one_of,
 };
 
+const FRACTION: &str = "timing.stragglers.fraction";
 const FACTOR: &str = "timing.stragglers.factor";
 
 const PASSING_FAULTS: &[&str] =
@@ -39,56 +41,65 @@ pub(super) struct Lack {
 pub(super) fn lack(key: &Key, point: &Point, registry: &Registry) -> Option<Lack> {
     let (protocol, conditions) = (&point.protocol, &point.conditions);
     let (faults, timing, topology) = (&conditions.faults, &conditions.timing, &conditions.topology);
-    let (deciding, needs): (&[&str], &str) = match key.needs {
-        Needs::Protocol if !protocol.declaration.reads(&key.name) => {
-            let readers = registry.declarations().filter(|protocol| protocol.reads(&key.name));
+    let (deciding, needs): (&[&str], &str) = match key.name.as_str() {
+        name if !key.is_general && !protocol.declaration.reads(name) => {
+            let readers = registry.declarations().filter(|protocol| protocol.reads(name));
             (&["protocol"], &format!("`protocol` to be {}", one_of(readers.map(|it| &*it.name))))
         }
-        Needs::FixedLength if conditions.rounds.is_none() => {
+        "rounds" if conditions.rounds.is_none() => {
             (&["protocol"], "a protocol that declares `runs_for`; `max_rounds` limits any other")
         }
-        Needs::NoFixedLength if conditions.rounds.is_some() => {
+        "patience" if conditions.rounds.is_some() => {
             (&[], "a protocol that does not declare `runs_for`")
         }
-        Needs::RandomGraph if !topology.is_random() => {
+        "topology.degree" if !topology.is_random() => {
             (&[KIND], "a `topology.kind` of gnp, regular, preferential or power-law")
         }
-        Needs::PowerLaw if !matches!(topology, Topology::PowerLaw { .. }) => {
+        "topology.exponent" if !matches!(topology, Topology::PowerLaw { .. }) => {
             (&[KIND], "`topology.kind = \"power-law\"`")
         }
-        Needs::GraphFile if point.graph.is_none() => {
+        PATH | "topology.format" | "topology.columns" | "topology.header"
+            if point.graph.is_none() =>
+        {
             (&[KIND], "a file in `topology.path`, and `topology.kind` to be \"file\" or left out")
         }
-        Needs::NoGraphFile if point.graph.is_some() => {
+        "nodes" if point.graph.is_some() => {
             (&[], "another kind of graph, since a graph file sets the number of nodes")
         }
-        Needs::Crashes if faults.crash == 0.0 => (&["faults.crash"], "`faults.crash` above 0"),
-        Needs::PassingFaults if !faults.has_passing() && conditions.min_rounds == 0 => {
+        "faults.crash_until" if faults.crash == 0.0 => {
+            (&["faults.crash"], "`faults.crash` above 0")
+        }
+        "faults.until" if !faults.has_passing() && conditions.min_rounds == 0 => {
             let faults = one_of(PASSING_FAULTS.iter().copied());
             (PASSING_FAULTS, &format!("{faults}; crashes end with `faults.crash_until`"))
         }
-        Needs::CutOffNodes if faults.cuts(conditions.nodes).next().is_none() => {
+        "faults.partitions" if faults.cuts(conditions.nodes).next().is_none() => {
             (&[], "a partition that cuts off some of the nodes, but not all")
         }
-        Needs::VirtualTime if !timing.mode.has_durations() => {
+        "timing.round_time"
+        | "timing.round_time.kind"
+        | "timing.latency"
+        | "timing.latency.kind"
+            if !timing.mode.has_durations() =>
+        {
             (&[], "a `timing.mode` of rounds or timers")
         }
-        Needs::UnevenPace if !can_drift_apart(point) => (
+        "timing.slack" if !can_drift_apart(point) => (
             &["timing.mode", "timing.round_time", "timing.latency", "timing.stragglers"],
             "`timing.mode = \"steps\"`, or rounds that nodes take at different paces: give them a \
              random `timing.round_time` or `timing.latency`, or `timing.stragglers`",
         ),
-        Needs::StepsMode | Needs::RandomScheduler if timing.mode != TimingMode::Steps => {
+        "timing.scheduler" | "timing.burst" if timing.mode != TimingMode::Steps => {
             (&["timing.mode"], "`timing.mode = \"steps\"`")
         }
-        Needs::RandomScheduler if timing.scheduler.is_adversary() => {
+        "timing.burst" if timing.scheduler.is_adversary() => {
             (&["timing.mode"], "`timing.scheduler = \"random\"`")
         }
-        Needs::BoundedSlack if timing.slack == Round::MAX => {
+        "timing.sample" if timing.slack == Round::MAX => {
             (&[], "a `timing.slack` other than \"unbounded\", at which nobody waits for anyone")
         }
-        Needs::Stragglers if !timing.has_stragglers() => (
-            if key.name == FACTOR { &["timing.stragglers.fraction"] } else { &[FACTOR] },
+        FRACTION | FACTOR if !timing.has_stragglers() => (
+            if key.name == FACTOR { &[FRACTION] } else { &[FACTOR] },
             "a `fraction` above 0, a `factor` other than 1, and a `timing.mode` of rounds or timers",
         ),
         // The protocol may have said itself that the key has no effect here.
@@ -142,11 +153,15 @@ impl Effects {
     }
 
     /// Adds a warning for each setting without effect, and gives the first that is to be refused.
-    pub fn finish(mut self, sweep: &Sweep, warnings: &mut Vec<Problem>) -> Option<Problem> {
-        let mut refusal = None;
-        let must_matter = |setting: &&Setting| {
-            setting.is_chosen() && (!sweep.is_partial || setting.is_override())
-        };
+    pub fn finish(
+        mut self,
+        sweep: &Sweep,
+        intent: Intent,
+        warnings: &mut Vec<Problem>,
+    ) -> Option<Problem> {
+        let (mut refusal, is_whole) = (None, intent != Intent::RunPart);
+        let must_matter =
+            |setting: &&Setting| setting.is_chosen() && (is_whole || setting.is_override());
         for setting in sweep.settings().filter(must_matter) {
             let problem = Problem::new(format!("`{}` has no effect", setting.key.name));
             let problem = problem.on(&setting.place);
@@ -156,7 +171,10 @@ impl Effects {
                 None => warnings.push(problem.help("`[sweep]` replaces it at every point")),
                 Some(Some(Lack { deciding, needs })) => {
                     let problem = problem.help(format!("it needs {needs}"));
-                    match is_idle_by_default(setting, deciding, sweep) {
+                    // A user who names a graph file never means to run on another graph.
+                    match setting.key.name == PATH && is_whole
+                        || is_idle_by_default(setting, deciding, sweep)
+                    {
                         true => _ = refusal.get_or_insert(problem),
                         false => warnings.push(problem),
                     }
@@ -171,12 +189,10 @@ impl Effects {
 fn is_idle_by_default(idle: &Setting, deciding: &[&str], sweep: &Sweep) -> bool {
     // A stored scenario spells out every default, which is no decision against a later `--set`.
     // Naming a protocol always is a decision, since scripts set the same keys for several protocols.
-    let is_later = idle.is_override() && idle.key.needs != Needs::Protocol;
+    let is_later = idle.is_override() && idle.key.is_general;
     let is_decision =
         |setting: &&Setting| !is_later || setting.is_override() || setting.is_chosen();
     let is_decided =
         |table: &&str| sweep.settings().filter(is_decision).any(|setting| setting.is_in(table));
-    // A user who names a graph file never means to run on another graph.
-    idle.key.name == PATH && !sweep.is_partial
-        || !deciding.is_empty() && !deciding.iter().any(is_decided)
+    !deciding.is_empty() && !deciding.iter().any(is_decided)
 }

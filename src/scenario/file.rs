@@ -17,13 +17,19 @@ impl Source {
         Self { name: name.into(), text, folder: folder.into(), is_override: false }
     }
 
-    /// The text of `built_in`, or else of the file at `path`.
-    pub fn load(built_in: Option<&BuiltInScenario>, path: &Path) -> Result<Self, Problem> {
-        let (text, folder) = match built_in {
-            Some(built_in) => (built_in.text.to_owned(), Path::new(".")),
-            None => (read_text(path)?, path.parent().unwrap_or(path)),
-        };
-        Ok(Self::new(&path.display().to_string(), text, folder))
+    /// A text whose paths are relative to the current folder.
+    pub fn text(name: &str, text: &str) -> Self {
+        Self::new(name, text.into(), Path::new("."))
+    }
+
+    /// The file at `path`, or else the built-in scenario of that name.
+    pub fn at(path: &Path) -> Result<Self, Problem> {
+        BuiltInScenario::at(path)
+            .map_or_else(|| Self::file(path), |it| Ok(Self::text(it.name, it.text)))
+    }
+
+    pub fn file(path: &Path) -> Result<Self, Problem> {
+        Ok(Self::new(&path.display().to_string(), read_text(path)?, path.parent().unwrap_or(path)))
     }
 }
 

@@ -1,10 +1,10 @@
-//! The keys that belong to no protocol: what each takes, its default, when it has an effect, what a
-//! report calls it, and the values that `stress` draws for it.
+//! The keys that belong to no protocol: what each takes, its default, what a report calls it, and
+//! the values that `stress` draws for it.
 
 use serde_json::{Value, json};
 
 use crate::{
-    key::{Key, Kind, LARGEST_INTEGER, Needs, PROBABILITY, Unset, within},
+    key::{Key, Kind, LARGEST_INTEGER, PROBABILITY, Unset, within},
     model::{MAX_CALLS, MAX_NODES},
     network::regions::MAX_REGIONS,
 };
@@ -19,23 +19,23 @@ pub(super) const FIRST_AFTER_PROTOCOLS: &str = "topology.kind";
 #[rustfmt::skip]
 pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
     use Kind::*;
-    use Needs::*;
+    
     let words = Kind::words;
-    let key = |name, kind, default: Value| Key::new(name, kind).needs(Nothing).default(default);
-    let open = |name, kind, reason| Key::new(name, kind).needs(Nothing).computed_default(reason);
+    let key = |name, kind, default: Value| Key::general(name, kind).default(default);
+    let open = |name, kind, reason| Key::general(name, kind).computed_default(reason);
     let (spell, per_region) = (|| Number(1.0, 1e9), |kind: Kind| kind.list(1..=MAX_REGIONS));
     [
         key("name", Text, json!("")),
         key("protocol", words(names), json!(names[0])),
-        key("nodes", Whole(2, MAX_NODES.into()), json!(4096)).needs(NoGraphFile),
+        key("nodes", Whole(2, MAX_NODES.into()), json!(4096)),
         key("seed", Whole(0, LARGEST_INTEGER), json!(1)),
         key("trials", Whole(1, 1_000_000_000), json!(1)),
         open("rounds", Kind::rounds(), "only for a protocol that declares `runs_for`")
-            .needs(FixedLength).stress([1, 2, 5, 12, 40]),
+            .stress([1, 2, 5, 12, 40]),
         key("max_rounds", Kind::rounds(), json!(100_000))
             .label("round limit").stress([1, 2, 5, 12, 60, 150, 150, 800]),
         open("patience", Kind::rounds().or(words(&["unlimited"])), "100 for a protocol with a goal, and otherwise unlimited")
-            .needs(NoFixedLength).unit("rounds").stress([1, 3, 20]),
+            .unit("rounds").stress([1, 3, 20]),
         key("partner", words(&["uniform", "quasirandom", "no-repeat"]), json!("uniform"))
             .label("choice of partner").stress(["quasirandom", "no-repeat"]),
         key("fanout", Whole(1, MAX_CALLS.into()), json!(1)).stress([2, 3, 8]),
@@ -53,23 +53,22 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
         key("topology.kind", words(&["complete", "star", "ring", "hypercube", "gnp", "regular", "preferential", "power-law", "file"]), json!("complete"))
             .label("graph").stress(["star", "ring", "hypercube", "gnp", "regular", "preferential", "power-law"]),
         open("topology.degree", Number(0.0, MAX_NODES.into()), "needed by gnp, regular, preferential and power-law")
-            .needs(RandomGraph).stress([0.0, 0.8, 2.0, 5.5]),
-        open("topology.exponent", Number(2.0, 1000.0), "needed by power-law").needs(PowerLaw).stress([2.1, 3.0]),
-        open("topology.path", Path, "needed by file").needs(GraphFile).label("graph file"),
-        key("topology.format", words(&["auto", "edges", "adjacency-list", "matrix", "metis", "matrix-market", "graphml", "gexf", "gml", "pajek", "node-link"]), json!("auto"))
-            .needs(GraphFile),
-        open("topology.columns", Whole(1, 1_000_000).or(Text).list(2..=2), "found from the file").needs(GraphFile),
-        open("topology.header", Boolean, "found from the file").needs(GraphFile),
+            .stress([0.0, 0.8, 2.0, 5.5]),
+        open("topology.exponent", Number(2.0, 1000.0), "needed by power-law").stress([2.1, 3.0]),
+        open("topology.path", Path, "needed by file").label("graph file"),
+        key("topology.format", words(&["auto", "edges", "adjacency-list", "matrix", "metis", "matrix-market", "graphml", "gexf", "gml", "pajek", "node-link"]), json!("auto")),
+        open("topology.columns", Whole(1, 1_000_000).or(Text).list(2..=2), "found from the file"),
+        open("topology.header", Boolean, "found from the file"),
 
         key("faults.crash", PROBABILITY.or(words(&["paper"])), json!(0.0))
             .label("crash probability").stress([json!(0.05), json!(0.2), json!(0.6), json!(1.0), json!("paper")]),
         key("faults.crash_until", Whole(0, 1_000_000_000), json!(0))
-            .needs(Crashes).label("last round of crashes").stress([1, 2, 5, 15, 50]),
+            .label("last round of crashes").stress([1, 2, 5, 15, 50]),
         key("faults.loss", BelowOne, json!(0.0)).label("loss probability").stress([0.02, 0.2, 0.7]),
         key("faults.reply_loss", BelowOne, json!(0.0)).label("probability of a lost reply").stress([0.02, 0.2, 0.7]),
-        key("faults.partitions", Partitions, json!([])).needs(CutOffNodes),
+        key("faults.partitions", Partitions, json!([])),
         open("faults.until", Whole(0, 1_000_000_000), "to the end of the run")
-            .needs(PassingFaults).label("last round of faults").stress([0, 1, 3, 10, 40]),
+            .label("last round of faults").stress([0, 1, 3, 10, 40]),
         open("faults.churn.up", spell(), "no churn").label("rounds between absences").stress([1.0, 3.0, 20.0]),
         open("faults.churn.down", spell(), "no churn").label("rounds per absence").stress([1.0, 2.5, 10.0]),
         open("faults.restart.up", spell(), "no restarts").label("rounds between restarts").stress([1.0, 3.0, 20.0]),
@@ -83,18 +82,18 @@ pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
 
         key("timing.mode", words(&["rounds", "poisson", "live", "timers", "steps"]), json!("rounds")).label("timing mode"),
         key("timing.slack", Whole(0, 1_000_000_000).or(words(&["unbounded"])), json!(0))
-            .needs(UnevenPace).unit("rounds").stress([0, 0, 0, 1, 1, 2, 8].map(Value::from).into_iter().chain([json!("unbounded")])),
+            .unit("rounds").stress([0, 0, 0, 1, 1, 2, 8].map(Value::from).into_iter().chain([json!("unbounded")])),
         key("timing.sample", Whole(1, 1000).or(words(&["all"])), json!("all"))
-            .needs(BoundedSlack).label("sample size").stress([1, 1, 2, 5]),
-        key("timing.scheduler", words(&["random", "adversary", "tailored"]), json!("random")).needs(StepsMode),
-        key("timing.burst", Number(1.0, 1e9), json!(1.0)).needs(RandomScheduler).stress([2.5, 30.0, 1000.0]),
+            .label("sample size").stress([1, 1, 2, 5]),
+        key("timing.scheduler", words(&["random", "adversary", "tailored"]), json!("random")),
+        key("timing.burst", Number(1.0, 1e9), json!(1.0)).stress([2.5, 30.0, 1000.0]),
         key("timing.periodic", Boolean, json!(false)).stress([true]),
-        key("timing.round_time", Kind::positive_time(), json!(1.0)).needs(VirtualTime).stress(distributions()),
-        key("timing.latency", Kind::time(), json!(0.0)).needs(VirtualTime).stress(distributions()),
+        key("timing.round_time", Kind::positive_time(), json!(1.0)).stress(distributions()),
+        key("timing.latency", Kind::time(), json!(0.0)).stress(distributions()),
         key("timing.stragglers.fraction", PROBABILITY, json!(0.0))
-            .needs(Stragglers).label("share of stragglers").stress([0.05, 0.3, 1.0]),
+            .label("share of stragglers").stress([0.05, 0.3, 1.0]),
         key("timing.stragglers.factor", Positive(1e6), json!(1.0))
-            .needs(Stragglers).label("slowdown of stragglers").stress([0.5, 2.0, 10.0]),
+            .label("slowdown of stragglers").stress([0.5, 2.0, 10.0]),
         open("timing.regions.names", per_region(Text), "no regions").stress([["a", "b", "c"]]),
         open("timing.regions.shares", per_region(Number(0.0, 1e12)), "equal").stress([[0.5, 0.3, 0.2], [0.1, 0.0, 0.9]]),
         open("timing.regions.latency", Latencies, "no regions")
@@ -139,18 +138,17 @@ fn with_parameters(key: Key) -> Vec<Key> {
         return vec![key];
     }
     let parameters = [
-        ("kind", Kind::words(&["exponential", "uniform", "log-normal", "pareto"]), key.needs),
-        ("mean", Kind::positive_time(), Needs::Nothing),
-        ("min", Kind::time(), Needs::Nothing),
-        ("max", key.kind.clone(), Needs::Nothing),
-        ("median", Kind::positive_time(), Needs::Nothing),
-        ("sigma", Kind::Number(0.0, 20.0), Needs::Nothing),
-        ("shape", Kind::Number(0.1, 1e6), Needs::Nothing),
+        ("kind", Kind::words(&["exponential", "uniform", "log-normal", "pareto"])),
+        ("mean", Kind::positive_time()),
+        ("min", Kind::time()),
+        ("max", key.kind.clone()),
+        ("median", Kind::positive_time()),
+        ("sigma", Kind::Number(0.0, 20.0)),
+        ("shape", Kind::Number(0.1, 1e6)),
     ];
-    let parameters = parameters.map(|(name, kind, needs)| Key {
+    let parameters = parameters.map(|(name, kind)| Key {
         unset: Unset::Parameter,
-        needs,
-        ..Key::new(&format!("{}.{name}", key.name), kind)
+        ..Key::general(&format!("{}.{name}", key.name), kind)
     });
     [key].into_iter().chain(parameters).collect()
 }

@@ -1,6 +1,6 @@
 //! What makes two scenarios the same experiment.
 
-use std::{collections::HashMap, fmt, path::Path, sync::Arc};
+use std::{collections::HashMap, fmt, sync::Arc};
 
 use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
@@ -41,12 +41,12 @@ pub(crate) struct Difference {
 
 impl ScenarioIdentity {
     pub fn of(scenario: &Scenario, keys: &Arc<KeyTable>) -> Result<Self, Problem> {
-        Self::read(keys, "the scenario", scenario.to_portable_toml())
+        Self::read(keys, Source::text("the scenario", &scenario.to_portable_toml()))
     }
 
-    /// Reads `text`, which errors call `name`.
-    pub fn read(keys: &Arc<KeyTable>, name: &str, text: String) -> Result<Self, Problem> {
-        let sweep = Sweep::read(keys, Source::new(name, text, Path::new("/")), &[])?;
+    pub fn read(keys: &Arc<KeyTable>, source: Source) -> Result<Self, Problem> {
+        // Where the folder lies is no part of the identity.
+        let sweep = Sweep::read(keys, Source { folder: "/".into(), ..source }, &[])?;
         let names_are_in_records = sweep.sweeps("topology.path");
         let spell = |setting: &Setting| match path_of(setting) {
             Some(path) if names_are_in_records => tail(path, usize::MAX).into(),
@@ -167,8 +167,9 @@ mod tests {
     use crate::scenario::BUILT_IN;
 
     fn difference(first: &str, second: &str) -> Option<String> {
-        let read =
-            |text: &str| ScenarioIdentity::read(KeyTable::built_in(), "text", text.into()).unwrap();
+        let read = |text: &str| {
+            ScenarioIdentity::read(KeyTable::built_in(), Source::text("text", text)).unwrap()
+        };
         read(first).difference(&read(second)).map(|difference| difference.between("here", "there"))
     }
 

@@ -139,7 +139,7 @@ fn with_kind(key: &Key, general: &[Key]) -> Result<Key, String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::key::{Needs, Unset};
+    use crate::key::Unset;
 
     fn rows(page: &str) -> impl Iterator<Item = &str> {
         page.lines().filter(|line| line.starts_with("| `"))
@@ -170,7 +170,7 @@ mod tests {
         let page = include_str!("../../docs/scenarios.md").split("\nA duration is").next().unwrap();
         let documented = rows(page).map(|row| Vec::from_iter(row.split(" | ").take(2)).join(" | "));
         let row = |key: &Key| match &key.unset {
-            _ if key.needs == Needs::Protocol => None,
+            _ if !key.is_general => None,
             Unset::Default(value) => Some(format!("| `{}` | `{value}`", key.name)),
             Unset::Open(_) => Some(format!("| `{}` | none", key.name)),
             Unset::Parameter => None,

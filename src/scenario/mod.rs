@@ -35,8 +35,7 @@ pub(crate) use identity::{Difference, ScenarioIdentity};
 use indexmap::IndexMap;
 pub(crate) use keys::{KeyTable, lacking_protocol};
 pub(crate) use point::{Cost, Point, REACHES, Target};
-pub(crate) use problem::Problem;
-use problem::Source;
+pub(crate) use problem::{Problem, Source};
 pub(crate) use resolved::inline;
 use serde_json::Value;
 use settings::Setting;
@@ -62,15 +61,19 @@ pub struct Scenario {
     target: Option<Target>,
     warnings: Vec<Problem>,
     intent: Intent,
-    /// Why the scenario cannot be run. With [`Intent::Run`] that is an error, so this is `None`.
+    /// Why the scenario cannot be run. Unless it was only opened, that is an error.
     refusal: Option<Problem>,
 }
 
 /// What a scenario is read for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Intent {
+pub(crate) enum Intent {
     Run,
-    /// To report stored records. The checks that only guard a run then raise no error.
+    /// To run points that were taken out of a sweep, or drawn by stress. Only the overrides have to
+    /// have an effect, since the other keys may be meant for other points.
+    RunPart,
+    /// To report stored records. The scenario opens even if it could not be run today, and then has
+    /// a [`Scenario::refusal`].
     Open,
 }
 
@@ -80,16 +83,7 @@ impl Scenario {
     ///
     /// Only the built-in protocols are known. For your own, use [`Lab::load`](crate::Lab::load).
     pub fn load(file_or_name: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, Error> {
-        Self::load_with(KeyTable::built_in(), file_or_name.as_ref(), overrides)
-    }
-
-    pub(crate) fn load_with(
-        keys: &Arc<KeyTable>,
-        path: &Path,
-        overrides: &[&str],
-    ) -> Result<Self, Error> {
-        let sweep = Sweep::read(keys, Source::load(BuiltInScenario::at(path), path)?, overrides)?;
-        Ok(Self::expand(sweep, Intent::Run, Graphs::new())?)
+        Self::read(KeyTable::built_in(), Source::at(file_or_name.as_ref())?, overrides, Intent::Run)
     }
 
     /// Loads `built_in`, or else the file, at one point and without checking the others. Each swept
@@ -104,56 +98,34 @@ impl Scenario {
         overrides: &[&str],
     ) -> Result<(Self, Vec<String>), Error> {
         let subject = built_in.map_or(&[][..], |scenario| scenario.subject);
-        let mut sweep = Sweep::read(keys, Source::load(built_in, path)?, overrides)?;
-        let mut others = Vec::new();
+        let mut sweep = Sweep::read(
+            keys,
+            built_in.map_or_else(|| Source::at(path), |it| Ok(Source::text(it.name, it.text)))?,
+            overrides,
+        )?;
+        let (mut others, mut intent) = (Vec::new(), Intent::Run);
         for axis in &mut sweep.axes {
             let count = axis.choices.len();
             let is_subject = |&choice: &usize| subject.contains(&&*axis.assignment(choice));
             let choice = (0..count).find(is_subject).unwrap_or(0);
             others.push((count > 1).then(|| axis.assignment((choice + 1) % count)));
             axis.choices = vec![axis.choices.swap_remove(choice)];
-            sweep.is_partial |= count > 1;
+            intent = if count > 1 { Intent::RunPart } else { intent };
         }
-        let scenario = Self::expand(sweep, Intent::Run, Graphs::new())?;
+        let scenario = Self::expand(sweep, intent, Graphs::new())?;
         let others = others.into_iter().zip(&scenario.points[0].swept_has_effect);
         let others = others.filter_map(|(other, &counts)| other.filter(|_| counts)).collect();
         Ok((scenario, others))
     }
 
-    /// Reads `text`, which errors call `name`. Its paths are relative to the current folder.
+    /// Reads a scenario whose protocols and keys are those of `keys`.
     pub(crate) fn read(
         keys: &Arc<KeyTable>,
-        name: &str,
-        text: &str,
+        source: Source,
         overrides: &[&str],
+        intent: Intent,
     ) -> Result<Self, Error> {
-        let sweep = Sweep::read(keys, Source::new(name, text.into(), Path::new(".")), overrides)?;
-        Ok(Self::expand(sweep, Intent::Run, Graphs::new())?)
-    }
-
-    /// Reads one point that was taken out of a sweep or drawn by stress. Only the `overrides` have
-    /// to have an effect, since the other keys may be meant for other points.
-    pub(crate) fn read_point(
-        keys: &Arc<KeyTable>,
-        name: &str,
-        text: String,
-        folder: &Path,
-        overrides: &[&str],
-    ) -> Result<Self, Error> {
-        let sweep = Sweep::read(keys, Source::new(name, text, folder), overrides)?;
-        Ok(Self::expand(Sweep { is_partial: true, ..sweep }, Intent::Run, Graphs::new())?)
-    }
-
-    /// Reads the scenario of stored records, whose paths are relative to `folder`. It opens even if
-    /// it could not be run today, and then has a [`Scenario::refusal`].
-    pub(crate) fn open(
-        keys: &Arc<KeyTable>,
-        name: &str,
-        text: String,
-        folder: &Path,
-    ) -> Result<Self, Error> {
-        let sweep = Sweep::read(keys, Source::new(name, text, folder), &[])?;
-        Ok(Self::expand(sweep, Intent::Open, Graphs::new())?)
+        Ok(Self::expand(Sweep::read(keys, source, overrides)?, intent, Graphs::new())?)
     }
 
     /// Why a scenario that was opened cannot be run, if it cannot.
@@ -199,7 +171,7 @@ impl Scenario {
             };
             let mut point = builder.build(swept.clone()).map_err(locate)?;
             refusal = refusal.or(builder.refusal.map(locate));
-            if refusal.is_some() && intent == Intent::Run {
+            if refusal.is_some() && intent != Intent::Open {
                 break;
             }
             let registry = &settings.keys.registry;
@@ -214,8 +186,8 @@ impl Scenario {
             points.push(point);
         }
         let point::Shared { target, mut warnings, .. } = shared;
-        match (refusal.or(effects.finish(&sweep, &mut warnings)), Arc::new(points)) {
-            (Some(refusal), _) if intent == Intent::Run => Err(refusal),
+        match (refusal.or(effects.finish(&sweep, intent, &mut warnings)), Arc::new(points)) {
+            (Some(refusal), _) if intent != Intent::Open => Err(refusal),
             (refusal, points) => {
                 Ok(Self { sweep, graph_files, points, target, warnings, intent, refusal })
             }
@@ -309,7 +281,7 @@ impl FromStr for Scenario {
 
     /// Reads TOML. Paths in it are relative to the current folder.
     fn from_str(toml: &str) -> Result<Self, Error> {
-        Self::read(KeyTable::built_in(), "scenario", toml, &[])
+        Self::read(KeyTable::built_in(), Source::text("scenario", toml), &[], Intent::Run)
     }
 }
 

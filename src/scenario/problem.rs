@@ -7,8 +7,8 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use crate::{error::Error, text::close_match};
 
 /// A scenario's text, or one `--set`.
-#[derive(Debug)]
-pub(super) struct Source {
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
     pub name: String,
     pub text: String,
     /// What a path in the text is relative to.

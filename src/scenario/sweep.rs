@@ -21,9 +21,6 @@ use crate::{key::within, protocol::Declaration};
 pub(super) struct Sweep {
     pub base: Settings,
     pub axes: Vec<Axis>,
-    /// Whether some points were dropped. A key that affects none of the rest may then still matter,
-    /// and gets no warning unless it comes from `--set`.
-    pub is_partial: bool,
 }
 
 impl Sweep {
@@ -32,7 +29,7 @@ impl Sweep {
         let mut fields = raw::document(source)?;
         // An unknown protocol is reported first, since it is why its keys would be unknown too.
         fields.sort_by_key(|field| (field.name != "protocol", field.name != "sweep"));
-        let mut sweep = Self { base: Settings::new(keys), axes: Vec::new(), is_partial: false };
+        let mut sweep = Self { base: Settings::new(keys), axes: Vec::new() };
         for field in &fields {
             if let Some(axes) = axes_of(keys, field)? {
                 sweep.axes.extend(axes);

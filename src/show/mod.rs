@@ -16,7 +16,7 @@ use trace::Tracer;
 use crate::{
     Engine, Error, Record,
     engine::{Control, Driver, Watching},
-    run::{Protocols, Registered, Trial},
+    run::Trial,
     scenario::{Point, Problem},
 };
 
@@ -42,7 +42,7 @@ pub(crate) fn page(
     let tracer = Arc::new(Tracer::new(&point, trial, cancel.clone())?);
     let control =
         Control { watching: Watching::by(tracer.clone()), tree: true, cancel, ..Control::on(1) };
-    let ended = Registered.run(&point, trial, Driver::Engine(Engine::Actors), &control);
+    let ended = point.run(trial, Driver::Engine(Engine::Actors), &control);
     let mut trace = tracer.take().ok_or_else(too_long)?;
     let Trial { record, tree, .. } = ended?;
     for (_, news) in tree.iter().flat_map(|tree| &tree.branches) {

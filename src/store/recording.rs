@@ -26,8 +26,8 @@ use super::{
 use crate::{
     Error,
     engine::{Control, Driver, Engine, Journal},
-    run::{Job, Protocols, Record, Registered, Revision, Trial},
-    scenario::{GRAPH_FOLDER, KeyTable, Point, Scenario},
+    run::{Job, Record, Revision, Trial},
+    scenario::{GRAPH_FOLDER, Intent, KeyTable, Point, Scenario, Source},
 };
 
 const KIND: OutputKind = OutputKind { name: "a recording", beginning: "rumorlab recording\n" };
@@ -158,7 +158,8 @@ impl Recording {
         let revision = header.revision.unwrap_or(Revision(format));
         let keys = keys.replacing(&migrate::users_names(format, &header.built_in), Vec::new())?;
         let keys = &StoredProtocol::add_to(&keys, &header.protocols)?;
-        let scenario = Scenario::open(keys, &path.display().to_string(), header.scenario, root);
+        let source = Source::new(&path.display().to_string(), header.scenario, root);
+        let scenario = Scenario::read(keys, source, &[], Intent::Open);
         let start = body.get_mut().stream_position().map_err(unreadable)?;
         let mut recording =
             Self { scenario, revision, path: path.into(), file, start, _folder: folder };
@@ -197,7 +198,7 @@ impl StoredTrial {
     pub fn replay(self, point: &Point, control: &Control) -> Result<Record, Error> {
         let driver = self.journal.as_ref().map_or(Driver::Engine(Engine::Direct), Driver::Replay);
         let trial = self.record.trial;
-        let record = Registered.run(point, trial, driver, control)?.record;
+        let record = point.run(trial, driver, control)?.record;
         if !record.same_result(&self.record) {
             return Err(Error::failed(format!(
                 "the replay of trial {trial} differs from the record"

@@ -1,6 +1,6 @@
 //! A case is a scenario of one trial, with a comment line that says how stress runs it.
 
-use std::{path::Path, sync::Arc};
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
@@ -9,12 +9,9 @@ use crate::{
     Error, ErrorKind, Scenario,
     model::Round,
     protocol::Property,
-    scenario::{KeyTable, Point, Problem},
+    scenario::{Intent, KeyTable, Point, Problem, Source},
     trace::MAX_TESTED_NODES,
 };
-
-/// The name of a case that has no file yet.
-const UNSAVED: &str = "case";
 
 /// A case as it is drawn, shrunk and saved.
 #[derive(Clone, Debug)]
@@ -42,7 +39,7 @@ impl Case {
     }
 
     fn read(&self, text: String) -> Result<Scenario, Error> {
-        Scenario::read_point(&self.keys, UNSAVED, text, Path::new(""), &[])
+        Scenario::read(&self.keys, Source::text("case", &text), &[], Intent::RunPart)
     }
 
     pub(super) fn set(&mut self, key: &str, value: impl ToString) {

@@ -19,7 +19,7 @@ use super::{
 use crate::{
     Error, Record,
     engine::{Control, Driver, Engine, WINDOW, Watching},
-    run::{Protocols, Registered, Trial},
+    run::Trial,
     scenario::Point,
 };
 
@@ -70,7 +70,7 @@ impl From<Error> for Failure {
 }
 
 pub(super) fn on_actors(point: &Point, control: &Control) -> Result<Trial, Error> {
-    Registered.run(point, LoadedCase::TRIAL, Driver::Engine(Engine::Actors), control)
+    point.run(LoadedCase::TRIAL, Driver::Engine(Engine::Actors), control)
 }
 
 impl CaseChecker {
@@ -229,8 +229,7 @@ impl CaseChecker {
         let rounds = Arc::clone(&control.rounds);
         let point = reference.point(&loaded.point);
         let journal = original.journal.clone().unwrap_or_default();
-        let work =
-            move || Registered.run(&point, LoadedCase::TRIAL, reference.driver(&journal), &control);
+        let work = move || point.run(LoadedCase::TRIAL, reference.driver(&journal), &control);
         let name = reference.name;
         let violation =
             match self.watchdog.watch(&cancel, || rounds.load(Ordering::Relaxed), work)? {

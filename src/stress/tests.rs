@@ -14,8 +14,8 @@ use crate::{
     Callee, Definition, Engine, Plan, Protocol, Record, Rumor, Scenario, Turn,
     engine::{Control, Driver, Watching},
     network::timing::TimingMode,
-    run::{Protocols, Registered, Trial},
-    scenario::{KeyTable, Point},
+    run::Trial,
+    scenario::{KeyTable, Point, Source},
 };
 
 const CORES: usize = 2;
@@ -41,7 +41,7 @@ fn shrunk(checker: &CaseChecker, mut case: Case, mut violation: Violation) -> (C
 
 fn run(point: &Point, engine: Engine, threads: usize) -> Trial {
     let control = Control { tree: true, ..Control::on(threads) };
-    Registered.run(point, 0, Driver::Engine(engine), &control).unwrap()
+    point.run(0, Driver::Engine(engine), &control).unwrap()
 }
 
 #[test]
@@ -89,9 +89,9 @@ fn steps_that_live_threads_take_after_the_end_do_not_reach_the_record() {
         .unwrap();
     let (point, control) = (&scenario.points()[0], Control { journal: true, ..Control::on(2) });
     for _ in 0..100 {
-        let live = Registered.run(point, 0, Driver::Engine(Engine::Actors), &control).unwrap();
+        let live = point.run(0, Driver::Engine(Engine::Actors), &control).unwrap();
         let journal = live.journal.unwrap();
-        let replay = Registered.run(point, 0, Driver::Replay(&journal), &control).unwrap();
+        let replay = point.run(0, Driver::Replay(&journal), &control).unwrap();
         assert_eq!(live.record.jpp, replay.record.jpp);
     }
 }
@@ -133,7 +133,7 @@ fn a_modest_batch_breaks_no_rule_and_reaches_every_event() {
 }
 
 fn open(file: &Path) -> SavedCase {
-    SavedCase::load(KeyTable::built_in(), file, &[]).unwrap()
+    SavedCase::read(KeyTable::built_in(), Source::file(file).unwrap(), &[]).unwrap()
 }
 
 /// The first rule that the saved case breaks in up to 100 runs.
@@ -232,8 +232,7 @@ fn a_permit_lost_in_live_mode_is_a_hang_that_names_the_waiting_node() {
 fn audited(loaded: &LoadedCase) -> impl Fn(fn(&mut Record)) -> Option<Rule> + use<> {
     let watcher = Arc::new(watcher::StressWatcher::new(loaded, Default::default()));
     let control = Control { watching: Watching::by(watcher.clone()), ..Control::on(1) };
-    let record =
-        Registered.run(&loaded.point, 0, Driver::Engine(Engine::Actors), &control).unwrap().record;
+    let record = loaded.point.run(0, Driver::Engine(Engine::Actors), &control).unwrap().record;
     move |change| {
         let mut record = record.clone();
         change(&mut record);
@@ -294,8 +293,7 @@ fn a_run_that_ends_before_or_after_its_last_round_is_noticed() {
             let control = Control { watching: Watching::by(watcher.clone()), ..Control::on(1) };
             let mut point = loaded.point.clone();
             point.conditions.rounds = Some(rounds);
-            let trial =
-                Registered.run(&point, 0, Driver::Engine(Engine::Actors), &control).unwrap();
+            let trial = point.run(0, Driver::Engine(Engine::Actors), &control).unwrap();
             let violation = watcher.notes().audit.close(&trial.record).err();
             assert_eq!(violation.map(|violation| violation.rule), broken, "{mode}, {rounds}");
         }
@@ -407,7 +405,7 @@ fn a_run_of_a_scenario_is_the_one_that_its_case_gives_and_small_ones_come_first(
         let loaded = variations.case(number, CORES).unwrap();
         let case = &loaded.case;
         let (name, text) = ("case", case.compact_text().unwrap());
-        let read = SavedCase::read(&case.keys, name, text, Path::new(""), &[]).unwrap().loaded;
+        let read = SavedCase::read(&case.keys, Source::text(name, &text), &[]).unwrap().loaded;
         let [drawn, read] = [&loaded, &read].map(|case| run(&case.point, Engine::Direct, 1).record);
         assert!(drawn.same_result(&read), "{}", case.text());
         sizes.push(drawn.nodes);

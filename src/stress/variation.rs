@@ -14,7 +14,7 @@ use crate::{
         timing::{Scheduler, TimingMode},
         topology::Topology,
     },
-    run::{Registered, Runner},
+    run::Runner,
     scenario::{CASE, Point},
 };
 
@@ -43,7 +43,7 @@ impl Variations {
     pub fn new(scenario: Scenario, seed: Option<u64>) -> Result<Self, Error> {
         let seed = seed.unwrap_or(scenario.points()[0].conditions.seed);
         scenario.points().iter().try_for_each(check_size)?;
-        let runner = Runner::new(&scenario, &Registered, Engine::Actors, None);
+        let runner = Runner::new(&scenario, Engine::Actors, None);
         runner.check_memory()?;
         let fit_in_memory = runner.fit_in_memory();
         let mut points = Vec::from_iter(0..scenario.points().len());

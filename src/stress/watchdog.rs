@@ -13,7 +13,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     Error,
-    engine::{EngineError, guarded, locked},
+    engine::{guarded, locked},
 };
 
 const NAP: Duration = Duration::from_millis(10);
@@ -73,8 +73,7 @@ impl Watchdog {
                 locked(&self.idle).push(thread);
                 Ending::Done(result)
             }
-            Some(Ok(Err(error))) => Ending::Failed(error),
-            Some(Err(panic)) => Ending::Failed(panic.into()),
+            Some(Ok(Err(error)) | Err(error)) => Ending::Failed(error),
             None => {
                 cancel.cancel();
                 _ = self.wait(&receiver, &progress);
@@ -109,10 +108,10 @@ impl Watchdog {
 }
 
 /// The thread is not scoped, since one that is deadlocked can only be left behind.
-fn start_thread() -> Result<Sender<Job>, EngineError> {
+fn start_thread() -> Result<Sender<Job>, Error> {
     let (sender, jobs) = mpsc::channel::<Job>();
     let work = move || jobs.into_iter().for_each(|job| job());
-    thread::Builder::new().spawn(work).map_err(EngineError::Thread)?;
+    thread::Builder::new().spawn(work).map_err(Error::no_thread)?;
     Ok(sender)
 }
 

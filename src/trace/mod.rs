@@ -19,7 +19,6 @@ pub(crate) use entry::{Action, Entry};
 pub(crate) use replica::OpenCall;
 use replica::Replica;
 use tokio_util::sync::CancellationToken;
-pub(crate) use with_properties::WithProperties;
 pub(crate) use words::{Line, Wording};
 
 use crate::{
@@ -27,7 +26,6 @@ use crate::{
     engine::{Control, Driver, Journal, RunEvent, Watcher, Watching, locked},
     model::{NodeId, Round},
     protocol::{Property, PropertyKind},
-    run::{Protocols, Registered},
     scenario::Point,
 };
 
@@ -136,7 +134,7 @@ impl Trace {
         let (watching, cancel) = (Watching::by(tracer.clone()), tracer.cancel.clone());
         let driver = journal.as_ref().map_or(Driver::Engine(Engine::Direct), Driver::Replay);
         let watched = Control { threads: 1, watching, cancel, ..control.clone() };
-        let outcome = Registered.run(point, *trial, driver, &watched);
+        let outcome = point.run(*trial, driver, &watched);
         if control.is_cancelled() {
             return Err(Error::interrupted());
         }

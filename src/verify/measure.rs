@@ -197,15 +197,13 @@ impl Jumping {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::run::{Protocols, Registered};
 
     #[test]
     fn measurements_agree_with_the_records_of_plain_runs() {
         let setting =
             VerifiedScenario::new(&["nodes=700", "jpp.counter_rounds=1", "trials=400"]).unwrap();
         let (driver, control) = (Driver::Engine(Engine::Direct), &Control::on(1));
-        let plain =
-            |failures| Registered.run(&setting.with(failures), 3, driver, control).unwrap().record;
+        let plain = |failures| setting.with(failures).run(3, driver, control).unwrap().record;
         let (_, seen) = trial(&setting, 3, driver, control).unwrap();
         let jpp = plain(Failures::Never).jpp.unwrap();
         let pairs = [

@@ -6,7 +6,7 @@ use crate::{
     model::{Round, paper_probability},
     network::{partner::Partner, topology::Topology},
     protocol::jpp::{Jpp, Length, Schedule},
-    scenario::{KeyTable, Point, Problem},
+    scenario::{Intent, KeyTable, Point, Problem, Source},
 };
 
 const BASE: &str = "nodes = 65536\ntrials = 10\nfaults.crash = \"paper\"\n";
@@ -96,7 +96,8 @@ impl VerifiedScenario {
 fn read(overrides: &[&str]) -> Result<(Scenario, Jpp), Error> {
     // With the mode chosen, a slack gets the refusal of `verify`, and not the advice to make rounds uneven.
     let overrides = [&["timing.mode=rounds"], overrides].concat();
-    let scenario = Scenario::read(KeyTable::built_in(), "verify", BASE, &overrides)?;
+    let source = Source::text("verify", BASE);
+    let scenario = Scenario::read(KeyTable::built_in(), source, &overrides, Intent::Run)?;
     let point = &scenario.points()[0];
     if !point.swept.is_empty() {
         let problem = Problem::new("`verify` measures one point, and takes no sweep");

@@ -26,7 +26,7 @@ use crate::{
     memory::FileBudget,
     model::Round,
     report::tree::TreeFile,
-    run::{Job, Protocols, Registered, Revision, Runner},
+    run::{Job, Revision, Runner},
     scenario::{KeyTable, Problem},
     store::{
         cost::cost,
@@ -36,7 +36,6 @@ use crate::{
     },
     stress::check_size,
     text::plain,
-    trace::WithProperties,
 };
 
 #[derive(Args)]
@@ -145,7 +144,9 @@ impl Run {
         cancel: &CancellationToken,
     ) -> Result<Runner<'a>, Error> {
         let threads = self.threads.map(|threads| threads as usize);
+        let mut runner = Runner::new(scenario, self.engine, threads);
         if self.properties {
+            runner.test_properties();
             scenario.points().iter().try_for_each(check_size)?;
             if !scenario.points().iter().any(|point| point.protocol.declaration.can_break) {
                 console::warning(
@@ -153,8 +154,6 @@ impl Run {
                 );
             }
         }
-        let protocols: &dyn Protocols = if self.properties { &WithProperties } else { &Registered };
-        let mut runner = Runner::new(scenario, protocols, self.engine, threads);
         runner.control.cancel = cancel.clone();
         runner.control.journal = self.record.is_some();
         runner.tree = self.tree.as_ref().map(|_| only_job("--tree", scenario, jobs)).transpose()?;

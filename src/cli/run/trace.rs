@@ -13,7 +13,7 @@ use crate::{
     model::NodeId,
     network::topology::Topology,
     protocol::Property,
-    run::{Job, Protocols, Registered, Runner},
+    run::{Job, Runner},
     scenario::Point,
     text::plain,
     trace::{Ending, Entry, Follower, Trace, Traced, Wording},
@@ -132,7 +132,7 @@ fn race(point: &Point, trial: u64, control: &Control) -> Result<Option<Journal>,
         return Ok(None);
     }
     let control = Control { journal: true, ..control.clone() };
-    match Registered.run(point, trial, Driver::Engine(Engine::Actors), &control) {
+    match point.run(trial, Driver::Engine(Engine::Actors), &control) {
         Ok(trial) => Ok(trial.journal),
         Err(error) => {
             console::note(

@@ -17,7 +17,7 @@ use super::{console, program, progress, protocols::find, shell_command};
 use crate::{
     Error, ErrorKind, Scenario,
     engine::{Control, cores},
-    scenario::KeyTable,
+    scenario::{Intent, KeyTable, Source},
     store::output::path_argument,
     stress::{
         Campaign, CaseChecker, Cases, DEFAULT_TIME, Drawing, Finding, Limits, SavedCase, Variations,
@@ -112,7 +112,7 @@ impl Stress {
 
     fn cases(&self, keys: &Arc<KeyTable>) -> Result<Cases, Error> {
         if let Some(file) = &self.case {
-            let saved = SavedCase::load(keys, file, &self.overrides(&[]))?;
+            let saved = SavedCase::read(keys, Source::file(file)?, &self.overrides(&[]))?;
             saved.warnings.iter().for_each(console::warning);
             return Ok(Cases::Saved(Box::new(saved)));
         } else if let Some(scenario) = self.load(keys, &[])? {
@@ -135,7 +135,9 @@ impl Stress {
 
     /// The scenario, if one is given, with `more` overrides after the user's.
     fn load(&self, keys: &Arc<KeyTable>, more: &[&str]) -> Result<Option<Scenario>, Error> {
-        let load = |path: &PathBuf| Scenario::load_with(keys, path, &self.overrides(more));
+        let load = |path: &PathBuf| {
+            Scenario::read(keys, Source::at(path)?, &self.overrides(more), Intent::Run)
+        };
         self.scenario.as_ref().map(load).transpose()
     }
 

@@ -9,10 +9,13 @@ use super::{
     system::{ResultSender, run_system},
     worker::{Exchange, MakePart, Retire, Worker},
 };
-use crate::engine::{
-    Control, EngineError, Outcome, Tick,
-    barrier::{Barrier, Next},
-    guarded,
+use crate::{
+    Error,
+    engine::{
+        Control, Outcome, Tick,
+        barrier::{Barrier, Next},
+        guarded,
+    },
 };
 
 #[derive(Clone)]
@@ -30,7 +33,7 @@ pub(super) fn run(
     parts: Vec<MakePart>,
     round_time: f64,
     control: &Control,
-) -> Result<Outcome, EngineError> {
+) -> Result<Outcome, Error> {
     run_system(parts.len(), control, |arbiters: &[ArbiterHandle], result_sender| {
         let start = |(arbiter, make)| Worker::start_in_arbiter(arbiter, |_| Worker::new(make));
         let workers = arbiters.iter().zip(parts).map(start).collect();
@@ -49,7 +52,7 @@ impl Actor for Coordinator {
 }
 
 impl Coordinator {
-    async fn run_rounds(&self) -> Result<Outcome, EngineError> {
+    async fn run_rounds(&self) -> Result<Outcome, Error> {
         let network = (*self.world).as_ref();
         let mut barrier = Barrier::new(self.round_time, &self.control);
         let mut tick = Tick::FIRST;
@@ -70,9 +73,9 @@ impl Coordinator {
     }
 
     /// Sends `message` to every worker, and then waits for all their results. This wait is the barrier.
-    async fn broadcast<M, T>(&self, message: M) -> Result<Vec<T>, EngineError>
+    async fn broadcast<M, T>(&self, message: M) -> Result<Vec<T>, Error>
     where
-        M: Message<Result = Result<T, EngineError>> + Copy + Send + 'static,
+        M: Message<Result = Result<T, Error>> + Copy + Send + 'static,
         T: Send,
         Worker: Handler<M> + Actor<Context = Context<Worker>>,
     {
@@ -80,7 +83,7 @@ impl Coordinator {
         let mut results = Vec::with_capacity(requests.len());
         for request in requests {
             // A worker's mailbox closes only when the trial is shut down.
-            results.push(request.await.map_err(|_| EngineError::Cancelled)??);
+            results.push(request.await.map_err(|_| Error::interrupted())??);
         }
         Ok(results)
     }

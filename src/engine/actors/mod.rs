@@ -25,8 +25,9 @@ pub(crate) use batches::WINDOW;
 pub(super) use mailboxes::NodeActors;
 use worker::{MakePart, WorkerNodes};
 
-use super::{Control, EngineError, Outcome, call::Reply, split::Split, world::World};
+use super::{Control, Outcome, call::Reply, split::Split, world::World};
 use crate::{
+    Error,
     model::Protocol,
     network::{Conditions, Network},
 };
@@ -50,7 +51,7 @@ pub(super) fn run_barrier<P: Protocol>(
     world: &Arc<World<P>>,
     round_time: f64,
     control: &Control,
-) -> Result<Outcome, EngineError> {
+) -> Result<Outcome, Error> {
     let split = Split::new(world.network.nodes(), control.threads);
     let mut parts = Vec::<MakePart>::new();
     for (calls, replies) in Batches::connect(split).into_iter().zip(Batches::connect(split)) {

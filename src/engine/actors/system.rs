@@ -5,14 +5,17 @@ use std::io;
 use actix::{Actor, Arbiter, ArbiterHandle, AsyncContext, Context, System, fut::wrap_future};
 use tokio::sync::mpsc;
 
-use crate::engine::{Control, EngineError, Outcome, RunEvent, Watching, guarded};
+use crate::{
+    Error,
+    engine::{Control, Outcome, RunEvent, Watching, guarded},
+};
 
 /// Lets any actor end the trial with an outcome or an error. Only the first result counts.
 #[derive(Clone)]
-pub(super) struct ResultSender(mpsc::UnboundedSender<Result<Outcome, EngineError>>);
+pub(super) struct ResultSender(mpsc::UnboundedSender<Result<Outcome, Error>>);
 
 impl ResultSender {
-    pub fn send(&self, result: Result<Outcome, EngineError>) {
+    pub fn send(&self, result: Result<Outcome, Error>) {
         // If nobody listens, the trial has ended already.
         let _ = self.0.send(result);
     }
@@ -51,13 +54,13 @@ pub(super) fn run_system(
     threads: usize,
     control: &Control,
     launch: impl FnOnce(&[ArbiterHandle], ResultSender),
-) -> Result<Outcome, EngineError> {
-    let runtime = bare_runtime().map_err(EngineError::Thread)?;
+) -> Result<Outcome, Error> {
+    let runtime = bare_runtime().map_err(Error::no_thread)?;
     System::with_tokio_rt(|| runtime).block_on(async {
         let mut spawned = ArbiterThreads { arbiters: Vec::new(), watching: &control.watching };
         let mut arbiters = vec![Arbiter::current()];
         for _ in 1..threads {
-            let arbiter = Arbiter::try_with_tokio_rt(bare_runtime).map_err(EngineError::Thread)?;
+            let arbiter = Arbiter::try_with_tokio_rt(bare_runtime).map_err(Error::no_thread)?;
             control.watching.show(|| RunEvent::ThreadStarted, None);
             arbiters.push(arbiter.handle());
             spawned.arbiters.push(arbiter);
@@ -65,7 +68,7 @@ pub(super) fn run_system(
         let (result_sender, mut result) = mpsc::unbounded_channel();
         launch(&arbiters, ResultSender(result_sender));
         let ending = control.cancel.run_until_cancelled(result.recv()).await;
-        ending.ok_or(EngineError::Cancelled)?.expect("the actors send a result before they stop")
+        ending.ok_or_else(Error::interrupted)?.expect("the actors send a result before they stop")
     })
 }
 

@@ -11,8 +11,9 @@ use super::{
     system::MessageCount,
 };
 use crate::{
+    Error,
     engine::{
-        EngineError, Tick,
+        Tick,
         awake::AwakeNodes,
         call::{PlannedCall, Reply, mark_excess},
         guarded,
@@ -26,7 +27,7 @@ use crate::{
 
 /// A worker delivers the last round's replies to its nodes, and then the tick.
 impl Message for Tick {
-    type Result = Result<Tally, EngineError>;
+    type Result = Result<Tally, Error>;
 }
 
 /// Tells a worker to deliver the calls that were planned on the last tick.
@@ -34,7 +35,7 @@ impl Message for Tick {
 pub(super) struct Exchange;
 
 impl Message for Exchange {
-    type Result = Result<(), EngineError>;
+    type Result = Result<(), Error>;
 }
 
 /// Tells a worker to stop its nodes, and to hand in their states.
@@ -42,7 +43,7 @@ impl Message for Exchange {
 pub(super) struct Retire;
 
 impl Message for Retire {
-    type Result = Result<AnyStates, EngineError>;
+    type Result = Result<AnyStates, Error>;
 }
 
 /// One thread's nodes with their protocol erased, so that the worker is compiled only once.
@@ -74,7 +75,7 @@ impl Actor for Worker {
 }
 
 impl Handler<Tick> for Worker {
-    type Result = Result<Tally, EngineError>;
+    type Result = Result<Tally, Error>;
 
     fn handle(&mut self, tick: Tick, context: &mut Context<Self>) -> Self::Result {
         self.messages.add(context);
@@ -83,7 +84,7 @@ impl Handler<Tick> for Worker {
 }
 
 impl Handler<Exchange> for Worker {
-    type Result = Result<(), EngineError>;
+    type Result = Result<(), Error>;
 
     fn handle(&mut self, _: Exchange, context: &mut Context<Self>) -> Self::Result {
         self.messages.add(context);
@@ -92,7 +93,7 @@ impl Handler<Exchange> for Worker {
 }
 
 impl Handler<Retire> for Worker {
-    type Result = Result<AnyStates, EngineError>;
+    type Result = Result<AnyStates, Error>;
 
     fn handle(&mut self, _: Retire, _: &mut Context<Self>) -> Self::Result {
         guarded(|| self.part.retire())

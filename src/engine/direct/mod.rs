@@ -14,7 +14,7 @@ use lane::{Lane, NOBODY, PostedPushes, Wave};
 pub(crate) use own_loops::OwnLoops;
 
 use super::{
-    Control, EngineError, Outcome, Tick,
+    Control, Outcome, Tick,
     awake::BLOCK,
     barrier::{Barrier, Next},
     call::{PlannedCall, mark_excess},
@@ -23,6 +23,7 @@ use super::{
     world::World,
 };
 use crate::{
+    Error,
     model::{CallId, Protocol, Round},
     network::Network,
 };
@@ -39,7 +40,7 @@ pub(super) fn run_barrier<P: Protocol>(
     world: &World<P>,
     round_time: f64,
     control: &Control,
-) -> Result<Outcome, EngineError> {
+) -> Result<Outcome, Error> {
     // Each pair of lanes has an outbox, so lanes far beyond the cores cost much and gain nothing.
     let split = Split::new(world.network.nodes(), control.threads.min(cores().max(8)));
     let threads = if world.network.nodes() < MIN_NODES_FOR_THREADS { 1 } else { split.parts() };

@@ -4,8 +4,9 @@
 
 use super::{AnyNodes, Journal, MessageId, SlackTracker, Step, charge_call, charge_reply};
 use crate::{
+    Error,
     engine::{
-        Control, EngineError, Outcome,
+        Control, Outcome,
         call::{PlannedCall, Reply},
         member::goes_on,
         prefetch::prefetcher,
@@ -160,8 +161,11 @@ pub(crate) fn replay(
     mut nodes: Box<AnyNodes>,
     journal: &Journal,
     control: &Control,
-) -> Result<Outcome, EngineError> {
+) -> Result<Outcome, Error> {
     let mut steps = Steps::new(network, &mut *nodes, control);
+    let impossible = |index: u64| {
+        Error::input(format!("step {index} of the recorded order cannot happen in this scenario"))
+    };
     for (index, entry) in (1..).zip(journal.steps(network.conditions.fanout)) {
         // A rerun stops at the confirmed verdict, but the journal goes on, since the race had to
         // test it.
@@ -171,9 +175,10 @@ pub(crate) fn replay(
         let (_, call) = entry
             .filter(|(_, call)| call.caller < network.nodes() && !steps.tracker.is_over())
             .filter(|&(step, call)| steps.enabled(call) == Some(step))
-            .ok_or(EngineError::ImpossibleStep(index))?;
+            .ok_or_else(|| impossible(index))?;
         steps.take(call);
     }
-    let spread = steps.tracker.into_spread(network).ok_or(EngineError::UnfinishedJournal)?;
+    let unfinished = || Error::input("the recorded order ends before the run does");
+    let spread = steps.tracker.into_spread(network).ok_or_else(unfinished)?;
     Ok(Outcome::new(vec![spread], vec![nodes.retire()]))
 }

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use serde_json::json;
 
 use super::*;
-use crate::scenario::{KeyTable, Scenario};
+use crate::scenario::{Intent, KeyTable, Scenario, Source};
 
 #[test]
 fn names_may_be_along_the_top_the_side_or_both() {
@@ -131,7 +131,9 @@ fn a_stored_table_with_a_doubtful_region_opens_but_does_not_run() {
         );
         let error = text.parse::<Scenario>().unwrap_err();
         assert!(error.to_string().contains(cause), "{error}");
-        let opened = Scenario::open(KeyTable::built_in(), "stored", text, Path::new(".")).unwrap();
+        let opened =
+            Scenario::read(KeyTable::built_in(), Source::text("stored", &text), &[], Intent::Open)
+                .unwrap();
         assert!(opened.refusal().is_some());
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::PointBuilder;
 use crate::{
-    engine::guarded,
+    engine::guarded_as,
     model::Round,
     network::{Conditions, attack::Victims, timing::TimingMode},
     protocol::{Declaration, Instance, KeyError, Setup},
@@ -28,8 +28,8 @@ impl<'a> PointBuilder<'a> {
         let mut setup = Setup::new(declaration, conditions, &value, &is_given);
         // A protocol may rely on the point's checks, so it is not asked to build a refused point.
         if self.refusal.is_none() {
-            let built = guarded(|| setup.build()).unwrap_or_else(|panic| {
-                let message = format!("{name} cannot be built: {}", panic.cause());
+            let built = guarded_as("it", || setup.build()).unwrap_or_else(|panic| {
+                let message = format!("{name} cannot be built: {panic}");
                 Err(KeyError::new(&["protocol"], message))
             });
             self.refusal = built.err().map(|error| self.locate(&error));

@@ -11,7 +11,7 @@ use super::{MANIFEST, Merge, SCENARIO, TRIALS, lines, manifest::Manifest};
 use crate::{
     Error, Scenario,
     run::{Outdated, Revision},
-    scenario::{Difference, KeyTable, Problem, ScenarioIdentity, read_text},
+    scenario::{Difference, Intent, KeyTable, Problem, ScenarioIdentity, Source, read_text},
     store::{
         graphs::{self, GraphDigest},
         migrate::{GraphCheck, check_users_files},
@@ -32,15 +32,13 @@ pub(super) struct ExistingFolder {
 
 /// A scenario of a folder, with its graph files not yet loaded.
 pub(super) struct StoredScenario {
-    file: PathBuf,
-    text: String,
+    source: Source,
     pub identity: ScenarioIdentity,
 }
 
 impl StoredScenario {
     pub fn open(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
-        let (name, folder) = (self.file.display().to_string(), self.file.with_file_name(""));
-        Scenario::open(keys, &name, self.text.clone(), &folder)
+        Scenario::read(keys, self.source.clone(), &[], Intent::Open)
     }
 }
 
@@ -70,10 +68,8 @@ impl ExistingFolder {
     }
 
     fn stored(&self, file: &str, text: String) -> Result<StoredScenario, Problem> {
-        let file = self.path.join(file);
-        let name = file.display().to_string();
-        let identity = ScenarioIdentity::read(&self.keys, &name, text.clone())?;
-        Ok(StoredScenario { file, text, identity })
+        let source = Source::new(&self.path.join(file).display().to_string(), text, &self.path);
+        Ok(StoredScenario { identity: ScenarioIdentity::read(&self.keys, source.clone())?, source })
     }
 
     fn read_copy(&self) -> Result<StoredScenario, Problem> {
@@ -81,7 +77,7 @@ impl ExistingFolder {
         let Some(difference) = self.difference(&copy.identity) else { return Ok(copy) };
         let problem = Problem::new(format!(
             "{} was changed to a different scenario: {}",
-            copy.file.display(),
+            copy.source.name,
             difference.between("in the folder's records", "now")
         ));
         Err(problem.help("only `name`, `trials`, the target and swept values may be edited"))
@@ -129,7 +125,8 @@ pub(crate) fn unopenable(keys: &Arc<KeyTable>, path: &Path) -> Option<(Error, Pa
     let manifest = Manifest::read(path).ok()??;
     let (keys, name) = (manifest.keys(keys).ok()?, path.join(MANIFEST).display().to_string());
     let mut texts = [manifest.scenario].into_iter().chain(manifest.earlier);
-    let cause = texts.find_map(|text| Scenario::open(&keys, &name, text, path).err())?;
+    let open = |text| Scenario::read(&keys, Source::new(&name, text, path), &[], Intent::Open);
+    let cause = texts.find_map(|text| open(text).err())?;
     Some((cause, path.join(TRIALS)))
 }
 

@@ -13,7 +13,7 @@ use crate::{
     engine::{Control, Driver, Journal, cores},
     memory::Room,
     network::topology::{Topology, UnknownGraph},
-    run::{Outdated, Protocols, Registered, Revision},
+    run::{Outdated, Revision},
     scenario::{GRAPH_FOLDER, GraphId, Graphs, Point},
     store::cost::cost,
 };
@@ -89,7 +89,7 @@ impl<'a> GraphCheck<'a> {
             && revision.outdated(point, record).is_none()
             && let Some(driver) = driver(point, journal)
         {
-            evidence.differs = match Registered.run(point, record.trial, driver, &self.control) {
+            evidence.differs = match point.run(record.trial, driver, &self.control) {
                 Ok(trial) => !trial.record.same_result(record),
                 Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
                 // A journal has steps that only its own graph allows.
@@ -131,7 +131,7 @@ fn driver<'j>(point: &Point, journal: Option<&'j Journal>) -> Option<Driver<'j>>
         None if point.conditions.timing.may_drift() => return None,
         None => Driver::Engine(Engine::Actors),
     };
-    let fits = Registered.memory(point, driver.engine()) <= Room::now(cores()).free;
+    let fits = point.memory(driver.engine()) <= Room::now(cores()).free;
     (point.protocol.has_rules() && fits).then_some(driver)
 }
 

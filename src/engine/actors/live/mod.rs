@@ -43,7 +43,8 @@ use super::{
     system::{ResultSender, run_system},
 };
 use crate::{
-    engine::{Control, EngineError, Outcome, Watching, world::World},
+    Error,
+    engine::{Control, Outcome, Watching, world::World},
     model::{NodeId, Protocol},
     network::{Conditions, Network},
 };
@@ -101,12 +102,12 @@ impl Shared {
 pub(in crate::engine) fn run<P: Protocol>(
     world: &Arc<World<P>>,
     control: &Control,
-) -> Result<Outcome, EngineError> {
+) -> Result<Outcome, Error> {
     let (typed, watching) = (Arc::clone(world), control.watching.clone());
     race(world.clone(), Box::new(move |id| any_member::new(&typed, &watching, id)), control)
 }
 
-fn race(world: AnyWorld, new_member: NewMember, control: &Control) -> Result<Outcome, EngineError> {
+fn race(world: AnyWorld, new_member: NewMember, control: &Control) -> Result<Outcome, Error> {
     let nodes = (*world).as_ref().nodes();
     let launch = |arbiters: &[ArbiterHandle], result_sender: ResultSender| {
         // To actix, capacity 0 means unbounded. That is safe, since a node has few calls and polls open.
