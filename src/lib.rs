@@ -84,7 +84,7 @@ pub use model::{
     Activity, Address, AddressMap, AddressOrder, AddressSet, Callee, Calls, FixedSum,
     OrdersAddresses, Payload, Plan, Protocol, Random, Rumor, RumorSet, StreamRumor, Turn,
 };
-pub use network::timing::TimingMode;
+pub use network::TimingMode;
 pub use protocol::{
     Definition, FinalStates, GlobalState, KeyError, Links, NodeState, Setup, built_in,
     jpp::JppRecord,

@@ -17,7 +17,7 @@ use crate::{
     engine::Control,
     run::Runner,
     scenario::{KeyTable, Problem},
-    store::recording::Recording,
+    store::Recording,
 };
 
 #[derive(Args)]

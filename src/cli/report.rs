@@ -20,10 +20,7 @@ use crate::{
     Error,
     memory::Room,
     scenario::{KeyTable, Problem},
-    store::{
-        folder::{Merge, unopenable},
-        output::resolved,
-    },
+    store::{Merge, resolved, unopenable},
 };
 
 #[derive(Args)]

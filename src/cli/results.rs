@@ -6,11 +6,8 @@ use clap::Args;
 
 use super::console;
 use crate::{
-    Error, ErrorKind, Record, Scenario,
-    report::{self, Detail},
-    run::Revision,
-    stats::Summary,
-    store::folder::Folder,
+    Error, ErrorKind, Record, Scenario, report, report::Detail, run::Revision, stats::Summary,
+    store::Folder,
 };
 
 /// The options that choose the form of the results.

@@ -3,10 +3,7 @@
 use super::any_message::AnyMessage;
 use crate::{
     model::{CallId, Costs, NodeId, Purpose, Round},
-    network::{
-        Conditions, Network,
-        faults::{CopyDelay, Route},
-    },
+    network::{Conditions, CopyDelay, Network, Route},
 };
 
 /// A call as its caller has planned it, and as the engine carries it to the callee.

@@ -16,7 +16,7 @@ use super::{
 };
 use crate::{
     model::Round,
-    network::{Conditions, timing::TimingMode},
+    network::{Conditions, TimingMode},
 };
 
 #[derive(Clone, Default)]

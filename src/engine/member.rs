@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     model::{Activity, CallId, NodeId, Protocol, Round, StreamRumor},
-    network::{faults::CopyDelay, partner::LastPartner},
+    network::{CopyDelay, LastPartner},
 };
 
 pub(crate) struct Member<P: Protocol> {

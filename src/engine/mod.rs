@@ -54,7 +54,7 @@ pub(crate) use world::World;
 use crate::{
     Error,
     model::Protocol,
-    network::{Conditions, timing::TimingMode},
+    network::{Conditions, TimingMode},
 };
 
 /// What runs the nodes. Both engines give the same records.

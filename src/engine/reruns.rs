@@ -13,7 +13,7 @@
 use super::{Control, Driver, Engine, Outcome, Watching, guarded, observer::Verdict};
 use crate::{
     Error,
-    network::{Conditions, timing::TimingMode},
+    network::{Conditions, TimingMode},
 };
 
 /// Runs the trial once, from its start.

@@ -9,7 +9,7 @@ use fixedbitset::FixedBitSet;
 use super::{Tick, any_message::AnyMessage, call::Reply};
 use crate::{
     model::{Activity, Address, AddressSet, CallId, NodeId, Payload, Random, Round, all_rumors},
-    network::faults::Route,
+    network::Route,
 };
 
 pub(crate) trait Watcher: Send + Sync {

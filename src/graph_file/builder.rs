@@ -4,7 +4,7 @@ use std::{mem::take, path::Path};
 
 use super::{Options, format::Format};
 use crate::{
-    network::topology::{GraphFile, Reading, adjacency::Edge, labels::Labels},
+    network::{Edge, GraphFile, Labels, Reading},
     text::counted,
 };
 

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::builder::GraphBuilder;
 use crate::{
     model::NodeId,
-    network::topology::labels::Labels,
+    network::Labels,
     table::{Cell, Row, Table, simplified},
     text::{counted, figure, is_figure},
 };

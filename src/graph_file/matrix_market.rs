@@ -5,7 +5,7 @@ use super::{
     comments,
 };
 use crate::{
-    network::topology::labels::Labels,
+    network::Labels,
     table::{Row, Rows, Separator},
     text::plain_id,
 };

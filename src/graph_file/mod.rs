@@ -18,11 +18,12 @@ mod tests;
 
 use std::path::Path;
 
-use crate::{memory::FileBudget, network::topology::GraphFile, text};
 use builder::GraphBuilder;
 use declared::{gml, node_link, pajek, xml};
 use format::Format;
 pub(crate) use options::Options;
+
+use crate::{memory::FileBudget, network::GraphFile, text};
 
 pub(crate) fn load(path: &Path, options: &Options) -> Result<GraphFile, String> {
     let budget = FileBudget::default();

@@ -14,11 +14,7 @@ use sha2::{Digest, Sha256};
 
 use crate::{
     memory::FileBudget,
-    network::topology::{
-        GraphFile, Reading,
-        adjacency::{Adjacency, Edge},
-        labels::Labels,
-    },
+    network::{Adjacency, Edge, GraphFile, Labels, Reading},
 };
 
 /// What the name of such a file adds to that of the user's.

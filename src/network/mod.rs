@@ -1,21 +1,28 @@
 //! The rules of the environment: neighbours, partners, faults and durations.
 
-pub(crate) mod attack;
+mod attack;
 mod environment;
-pub(crate) mod faults;
-pub(crate) mod partitions;
-pub(crate) mod partner;
-pub(crate) mod regions;
-pub(crate) mod spells;
-pub(crate) mod timing;
-pub(crate) mod topology;
+mod faults;
+mod partitions;
+mod partner;
+mod regions;
+mod spells;
+mod timing;
+mod topology;
 
-use attack::Victims;
+pub(crate) use attack::{Attack, Victims};
 pub(crate) use environment::Environment;
-use faults::{FaultModel, Faults};
-use partner::{LastPartner, Partner};
-use timing::{Duration, Timing};
-use topology::{Graph, Topology};
+pub(crate) use faults::{CopyDelay, Duplication, FaultModel, Faults, Presence, Route};
+pub(crate) use partitions::{Group, Partition, Partitions, Span};
+pub(crate) use partner::{LastPartner, Partner};
+pub(crate) use regions::{MAX_REGIONS, RegionMap, Regions};
+pub use timing::TimingMode;
+pub(crate) use timing::{Duration, Durations, PoissonClocks, Publications, Scheduler, Timing};
+pub(crate) use topology::{
+    Graph, GraphFile, Reading, Topology, UnknownGraph,
+    adjacency::{Adjacency, Edge},
+    labels::Labels,
+};
 
 use crate::model::{NodeId, Purpose, Random, Round, Seeds};
 

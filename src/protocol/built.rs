@@ -13,7 +13,7 @@ use crate::{
     engine::{Control, Driver, Engine, Outcome, Reading, Spread, Tailored, World},
     error::Error,
     model::{NodeId, Protocol},
-    network::{Conditions, Network, timing::Scheduler},
+    network::{Conditions, Network, Scheduler},
 };
 
 /// A protocol's rules for one point.

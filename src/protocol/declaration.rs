@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::{KeyError, Property, Runnable, Setup};
 use crate::{
     key::{Key, Kind, Unset, within},
-    network::timing::TimingMode,
+    network::TimingMode,
 };
 
 /// The most characters in the name of a protocol, a key, a metric or a phase.

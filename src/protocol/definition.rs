@@ -12,7 +12,7 @@ use crate::{
     engine::{EnabledStep, OwnLoops, Spread, Tailored},
     key::Key,
     model::{Protocol, with_numbers},
-    network::timing::TimingMode,
+    network::TimingMode,
 };
 
 type Build<P> = dyn Fn(&mut Setup) -> Result<P, KeyError> + Send + Sync;

@@ -4,13 +4,13 @@ mod built;
 pub mod built_in;
 mod declaration;
 mod definition;
-#[cfg(test)]
-pub(crate) mod highest;
 mod instance;
 mod property;
 mod registry;
 mod setup;
 mod states;
+#[cfg(test)]
+pub(crate) mod tests;
 
 mod cluster;
 mod eager_jpp;

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::{Declaration, Instance};
 use crate::{
     model::{Round, log_of},
-    network::{Conditions, timing::TimingMode},
+    network::{Conditions, TimingMode},
 };
 
 /// The keys and conditions of one point, from which a [`Definition`](crate::Definition) builds.

@@ -4,7 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::{
     model::{Address, NodeId, Protocol, Round},
-    network::faults::Faults,
+    network::Faults,
 };
 
 /// Every node's state: for a metric at the end of a trial, and for a series or a goal at the end of a round.

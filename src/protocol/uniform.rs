@@ -3,7 +3,7 @@
 use super::{Definition, Setup};
 use crate::{
     model::{Callee, Plan, Protocol, Rumor, Turn},
-    network::timing::TimingMode::{Live, Poisson, Rounds},
+    network::TimingMode::{Live, Poisson, Rounds},
 };
 
 pub(super) fn push() -> Definition<Uniform> {

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 
 use super::subject::Subject;
 use crate::{
-    network::timing::TimingMode,
+    network::TimingMode,
     protocol::MetricLabel,
     scenario::Point,
     stats::{Curve, Mean, Metric, PointSummary, Share},

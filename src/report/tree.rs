@@ -11,10 +11,10 @@ use crate::{
     Error,
     engine::{News, Via},
     model::NodeId,
-    network::topology::Topology,
+    network::Topology,
     run::Tree,
     scenario::Point,
-    store::{atomic_file::AtomicFile, output::OutputKind},
+    store::{AtomicFile, OutputKind},
 };
 
 const CSV_HEADER: &str = "node,informed_by,round,phase,via";

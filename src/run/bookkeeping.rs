@@ -9,7 +9,7 @@ use crate::{
     Error,
     engine::{Outcome, PhaseCosts, Spread, Stop, StreamOutcome},
     model::{Costs, Round, bits_for},
-    network::{Stream, timing::TimingMode},
+    network::{Stream, TimingMode},
     protocol::{Declaration, Measured},
     scenario::Point,
 };

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::Record;
 use crate::{
     Stop,
-    network::{timing::TimingMode, topology::Topology},
+    network::{TimingMode, Topology},
     protocol::PushSum,
     scenario::Point,
     text::plain,

@@ -10,11 +10,7 @@ use crate::{
     engine::{Checkpoint, Control},
     memory::{HARMLESS_BYTES, Room, resident},
     model::Round,
-    network::{
-        partitions::{Partition, Span},
-        timing::TimingMode,
-        topology::Topology,
-    },
+    network::{Partition, Span, TimingMode, Topology},
     scenario::{Point, Problem},
     text::bytes,
 };

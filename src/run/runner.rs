@@ -14,7 +14,7 @@ use crate::{
     },
     memory::{Room, resident},
     model::Round,
-    network::timing::TimingMode,
+    network::TimingMode,
     protocol::Instance,
     scenario::{Point, Problem, Scenario},
     text::bytes,

@@ -16,7 +16,7 @@ use super::{
 use crate::{
     key::Key,
     model::Round,
-    network::{timing::TimingMode, topology::Topology},
+    network::{TimingMode, Topology},
     protocol::Registry,
     text::one_of,
 };

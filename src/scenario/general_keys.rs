@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use crate::{
     key::{Key, Kind, LARGEST_INTEGER, PROBABILITY, Unset, within},
     model::{MAX_CALLS, MAX_NODES},
-    network::regions::MAX_REGIONS,
+    network::MAX_REGIONS,
 };
 
 /// The keys that take a number, or a table that describes a distribution.

@@ -13,9 +13,10 @@ use super::{
     GRAPH_FOLDER, Scenario, defaults::PATH, problem::Problem, settings::Setting, sweep::Sweep,
 };
 use crate::{
-    graph_file::{self, Options, parsed::SUFFIX},
+    graph_file,
+    graph_file::{Options, parsed::SUFFIX},
     key::Kind,
-    network::topology::{Topology, UnknownGraph},
+    network::{Topology, UnknownGraph},
     text::plain,
 };
 

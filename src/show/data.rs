@@ -9,7 +9,7 @@ use super::{
 use crate::{
     Record,
     engine::SeenMessage,
-    network::{Network, partitions::Span, topology::Topology},
+    network::{Network, Span, Topology},
     scenario::Point,
     text::plain,
 };

@@ -4,8 +4,8 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use serde_json::Value;
 
 use crate::{
-    Record, protocol::Declaration, report::metric_in_words, scenario::Point,
-    store::output::OutputKind, text::plain,
+    Record, protocol::Declaration, report::metric_in_words, scenario::Point, store::OutputKind,
+    text::plain,
 };
 
 pub(crate) const PAGE: OutputKind = OutputKind {

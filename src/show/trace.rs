@@ -12,7 +12,7 @@ use crate::{
     Error,
     engine::{RunEvent, SeenMessage, TickKind, Watcher, locked},
     model::{Address, NodeId, Round},
-    network::{Network, faults::Route},
+    network::{Network, Route},
     protocol::{Links, NodeStatus, NodeView, Runnable},
     scenario::Point,
 };

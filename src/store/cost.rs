@@ -1,6 +1,6 @@
 //! How long a trial takes, relative to others. Changing this moves trials between shards.
 
-use crate::{network::topology::Topology, scenario::Point};
+use crate::{network::Topology, scenario::Point};
 
 /// A rough and positive cost of one trial. It is in whole numbers, so that all machines agree on it.
 pub(crate) fn cost(point: &Point) -> u128 {

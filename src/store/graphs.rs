@@ -13,7 +13,7 @@ use super::output::resolved;
 use crate::{
     Scenario,
     graph_file::parsed,
-    network::topology::{GraphFile, Topology},
+    network::{GraphFile, Topology},
     scenario::GraphId,
 };
 

@@ -6,7 +6,7 @@ use super::{Occurrence, Rule, Violation};
 use crate::{
     Record,
     engine::{Driver, Engine, Journal},
-    network::timing::{Timing, TimingMode},
+    network::{Timing, TimingMode},
     run::Trial,
     scenario::Point,
 };

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use crate::{
     model::{NodeId, Round},
-    network::{Conditions, partitions::Span},
+    network::{Conditions, Span},
     trace::{Action, Entry},
 };
 

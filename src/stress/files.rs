@@ -7,7 +7,7 @@ use std::{
 };
 
 use super::{Case, case::assignments};
-use crate::{Error, scenario::inline, store::atomic_file::AtomicFile};
+use crate::{Error, scenario::inline, store::AtomicFile};
 
 const PATH: &str = "topology.path";
 

@@ -13,7 +13,7 @@ use super::{checker::Depth, compare::Reference, shrink::Shrinker, watchdog::Watc
 use crate::{
     Callee, Definition, Engine, Plan, Protocol, Record, Rumor, Scenario, Turn,
     engine::{Control, Driver, Watching},
-    network::timing::TimingMode,
+    network::TimingMode,
     run::Trial,
     scenario::{KeyTable, Point, Source},
 };
@@ -257,7 +257,7 @@ fn a_wrong_series_and_a_goal_that_is_passed_over_are_noticed() {
 }
 
 fn keys_with_runs_for() -> Arc<KeyTable> {
-    KeyTable::built_in().with(vec![crate::protocol::highest::definition().into()]).unwrap()
+    KeyTable::built_in().with(vec![crate::protocol::tests::highest::definition().into()]).unwrap()
 }
 
 #[test]

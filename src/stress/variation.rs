@@ -10,10 +10,7 @@ use crate::{
     Engine, Error, ErrorKind, Scenario,
     engine::locked,
     model::{Purpose, Random, Seeds},
-    network::{
-        timing::{Scheduler, TimingMode},
-        topology::Topology,
-    },
+    network::{Scheduler, TimingMode, Topology},
     run::Runner,
     scenario::{CASE, Point},
 };

@@ -7,7 +7,7 @@ use crate::{
     Stop, TimingMode,
     engine::{RunEvent, SeenCall, SeenMessage, Tick, TickKind},
     model::{Activity, CallId, NodeId, Round},
-    network::{Network, faults::Route},
+    network::{Network, Route},
     protocol::{AnyGlobalState, AnyState, NodeStatus, Property, Runnable, StateList},
 };
 

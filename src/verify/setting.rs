@@ -4,7 +4,7 @@ use super::tolerance;
 use crate::{
     Error, Scenario, TimingMode,
     model::{Round, paper_probability},
-    network::{partner::Partner, topology::Topology},
+    network::{Partner, Topology},
     protocol::jpp::{Jpp, Length, Schedule},
     scenario::{Intent, KeyTable, Point, Problem, Source},
 };

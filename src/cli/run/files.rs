@@ -10,11 +10,7 @@ use crate::{
     cli::console,
     run::{Job, Runner},
     scenario::Problem,
-    store::{
-        folder::{self, Folder},
-        output::resolved,
-        shard::Selection,
-    },
+    store::{Folder, Selection, check_outside, resolved},
 };
 
 impl Run {
@@ -50,7 +46,7 @@ impl Run {
             return Err(problem.help(format!("add `--set trials={}`", trial + 1)).into());
         }
         let mut files = [&self.tree, &self.record].into_iter().flatten();
-        files.clone().try_for_each(|file| folder::check_outside(file, Some(out)))?;
+        files.clone().try_for_each(|file| check_outside(file, Some(out)))?;
         if files.any(|file| resolved(file).parent() == Some(&resolved(out))) {
             std::fs::create_dir_all(out).map_err(Error::cannot("create", out))?;
         }

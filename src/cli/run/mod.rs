@@ -28,12 +28,7 @@ use crate::{
     report::tree::TreeFile,
     run::{Job, Revision, Runner},
     scenario::{KeyTable, Problem},
-    store::{
-        cost::cost,
-        folder::scenario_to_run,
-        recording::Recorder,
-        shard::{Selection, Shard},
-    },
+    store::{Recorder, Selection, Shard, cost, scenario_to_run},
     stress::check_size,
     text::plain,
 };

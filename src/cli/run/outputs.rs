@@ -9,7 +9,7 @@ use crate::{
     cli::results::Results,
     report::tree::TreeFile,
     run::{Job, Sink, Trial},
-    store::{folder::Folder, recording::Recorder},
+    store::{Folder, Recorder},
 };
 
 pub(super) struct Outputs<'a, J: Iterator> {

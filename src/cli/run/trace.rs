@@ -11,7 +11,7 @@ use crate::{
     cli::console,
     engine::{Control, Driver, Journal},
     model::NodeId,
-    network::topology::Topology,
+    network::Topology,
     protocol::Property,
     run::{Job, Runner},
     scenario::Point,

@@ -18,7 +18,7 @@ use crate::{
     Error, ErrorKind, Scenario,
     engine::{Control, cores},
     scenario::{Intent, KeyTable, Source},
-    store::output::path_argument,
+    store::path_argument,
     stress::{
         Campaign, CaseChecker, Cases, DEFAULT_TIME, Drawing, Finding, Limits, SavedCase, Variations,
     },

@@ -12,7 +12,7 @@ use crate::{
         member::Response,
     },
     model::NodeId,
-    network::faults::{CopyDelay, Route},
+    network::{CopyDelay, Route},
 };
 
 pub(super) struct Call<Push> {

@@ -14,7 +14,7 @@ use crate::{
         world::World,
     },
     model::{Activity, NodeId, Protocol, StreamRumor},
-    network::faults::Route,
+    network::Route,
 };
 
 pub(crate) struct NodeArray<'w, P: Protocol> {

@@ -16,7 +16,7 @@ use crate::{
         world::{Knowledge, NodeMut, World},
     },
     model::{CallId, NodeId, Protocol, Round},
-    network::{Conditions, Environment, partner::LastPartner},
+    network::{Conditions, Environment, LastPartner},
 };
 
 /// Aligned so that two threads never write to one cache line.

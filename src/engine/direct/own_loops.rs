@@ -11,7 +11,7 @@ use crate::{
         schedules::{Nodes, poisson, timers, virtual_time},
     },
     model::Protocol,
-    network::{Network, timing::TimingMode},
+    network::{Network, TimingMode},
 };
 
 type Loop<P> = fn(&Network, &mut NodeArray<P>, &Control) -> Vec<Spread>;

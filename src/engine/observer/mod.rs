@@ -28,7 +28,7 @@ pub(crate) use verdict::Verdict;
 use super::{Checkpoint, Control, News, RunEvent, rumor_sequence::Opening};
 use crate::{
     model::{NodeId, Round, StreamRumor},
-    network::{Conditions, Network, timing::TimingMode, topology::Topology},
+    network::{Conditions, Network, TimingMode, Topology},
 };
 
 /// A round and a time, both counted from the rumor's start.

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::{model::NodeId, network::topology::Graph};
+use crate::{model::NodeId, network::Graph};
 
 /// A stack of the informed nodes that may still have an uninformed surviving neighbour, each with
 /// the number of neighbours already checked. Informed nodes stay informed and crashed nodes stay

@@ -34,7 +34,7 @@ pub(crate) use steps::replay;
 use super::{Control, Outcome};
 use crate::{
     model::Protocol,
-    network::{Conditions, Network, timing::TimingMode},
+    network::{Conditions, Network, TimingMode},
 };
 
 /// The memory that a schedule takes beside the nodes themselves.

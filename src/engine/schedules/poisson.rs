@@ -12,7 +12,7 @@ use crate::{
         rumor_sequence::Opening,
     },
     model::{Activity, NodeId, Round},
-    network::{Network, timing::PoissonClocks},
+    network::{Network, PoissonClocks},
 };
 
 pub(super) const BYTES_PER_NODE: usize = size_of::<Clock>();

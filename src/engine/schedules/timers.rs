@@ -19,11 +19,7 @@ use crate::{
         rumor_sequence::Opening,
     },
     model::{Costs, NodeId, Round, StreamRumor},
-    network::{
-        Conditions, Network,
-        faults::Route,
-        timing::{Durations, Publications},
-    },
+    network::{Conditions, Durations, Network, Publications, Route},
 };
 
 /// A call or its reply, on the way.

@@ -16,7 +16,7 @@ use crate::{
         rumor_sequence::RumorSequence,
     },
     model::{CallId, NodeId},
-    network::{Conditions, Network, timing::Durations},
+    network::{Conditions, Durations, Network},
 };
 
 /// The call or reply that is under way for one of a node's calls.

@@ -3,7 +3,7 @@
 use super::{Gate, SlackTracker};
 use crate::{
     model::NodeId,
-    network::{Network, timing::Timing},
+    network::{Network, Timing},
 };
 
 pub(super) enum Waiting {

@@ -7,7 +7,7 @@ use crate::{
         fault_log::{NodeLog, PushCopy},
     },
     model::{Activity, NodeId, Protocol, Purpose, StreamRumor},
-    network::faults::{CopyDelay, Presence},
+    network::{CopyDelay, Presence},
 };
 
 impl<P: Protocol> World<P> {

@@ -15,7 +15,7 @@ use crate::{
         Activity, Address, AddressOrder, AddressSet, Aim, CallId, Callee, Calls, NodeId, Payload,
         Plan, Protocol, Purpose, Round, Rumor, Seeds, StreamRumor, Turn, first_rumor,
     },
-    network::{Environment, Network, faults::Presence, partner::LastPartner},
+    network::{Environment, LastPartner, Network, Presence},
 };
 
 /// What all nodes of a trial share.

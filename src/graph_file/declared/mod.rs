@@ -10,7 +10,7 @@ use fixedbitset::FixedBitSet;
 
 use super::builder::GraphBuilder;
 use crate::{
-    network::topology::labels::Labels,
+    network::Labels,
     text::{counted, excerpt},
 };
 

@@ -7,7 +7,7 @@ use super::{
     Declarations,
     json::{Fields, Json, as_id, items, object, parse, without_python_floats},
 };
-use crate::{graph_file::builder::GraphBuilder, network::topology::labels::Labels};
+use crate::{graph_file::builder::GraphBuilder, network::Labels};
 
 const ID_KEYS: [&str; 4] = ["id", "key", "pub_key", "name"];
 const NAME_KEYS: [&str; 3] = ["label", "name", "alias"];

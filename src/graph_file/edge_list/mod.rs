@@ -6,13 +6,14 @@ mod survey;
 
 use std::{borrow::Cow, path::Path};
 
+use layout::Layout;
+
 use super::{builder::GraphBuilder, comments, format::extension, options::Options};
 use crate::{
-    network::topology::labels::Labels,
+    network::Labels,
     table::{Row, Separator, Table},
     text::{counted, excerpt, plain_id},
 };
-use layout::Layout;
 
 /// What the labels of the second column start with, if it numbers its nodes separately.
 const RIGHT: &str = "right:";

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::{Finding, comparisons::lines, listed, writer::Writer};
 use crate::{
     model::Round,
-    network::timing::Scheduler,
+    network::Scheduler,
     report::{
         data::{ReportData, SLACK},
         number::{count, figure},

@@ -7,7 +7,7 @@ use super::{
     headings::{check_unit, rows_are_receivers},
     rows::Row,
 };
-use crate::{key::are_spelled_alike, network::regions::MAX_REGIONS};
+use crate::{key::are_spelled_alike, network::MAX_REGIONS};
 
 pub(super) fn read(rows: &[Row]) -> Result<Value, String> {
     let rows = below_titles(rows)?;

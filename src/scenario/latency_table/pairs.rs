@@ -9,7 +9,7 @@ use super::{
     headings::{check_unit, has_receiver_first, is_latency, is_unit_heading, named_ends},
     rows::Row,
 };
-use crate::{key::are_spelled_alike, network::regions::MAX_REGIONS};
+use crate::{key::are_spelled_alike, network::MAX_REGIONS};
 
 /// How many rows the titles and the header may take together.
 const MAX_TOP_ROWS: usize = 10;

@@ -9,12 +9,7 @@ use super::PointBuilder;
 use crate::{
     key::time,
     model::{Round, log_of, paper_probability},
-    network::{
-        attack::Attack,
-        faults::{Duplication, FaultModel},
-        partitions::{Group, Partition, Partitions, Span},
-        timing::Timing,
-    },
+    network::{Attack, Duplication, FaultModel, Group, Partition, Partitions, Span, Timing},
     scenario::problem::Problem,
     text::composed,
 };

@@ -22,13 +22,7 @@ use super::{
 };
 use crate::{
     Error,
-    network::{
-        Conditions, Network,
-        attack::Victims,
-        partitions::Partitions,
-        regions::RegionMap,
-        timing::{Timing, TimingMode},
-    },
+    network::{Conditions, Network, Partitions, RegionMap, Timing, TimingMode, Victims},
     protocol::{Instance, PropertyKind},
 };
 

@@ -6,7 +6,7 @@ use super::PointBuilder;
 use crate::{
     engine::guarded_as,
     model::Round,
-    network::{Conditions, attack::Victims, timing::TimingMode},
+    network::{Conditions, TimingMode, Victims},
     protocol::{Declaration, Instance, KeyError, Setup},
     scenario::problem::Problem,
 };

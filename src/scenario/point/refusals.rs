@@ -3,12 +3,7 @@
 use super::PointBuilder;
 use crate::{
     model::Round,
-    network::{
-        Conditions,
-        partitions::{Partition, Span},
-        partner::Partner,
-        timing::{Scheduler, Timing, TimingMode},
-    },
+    network::{Conditions, Partition, Partner, Scheduler, Span, Timing, TimingMode},
     scenario::problem::Problem,
     text::one_of,
 };

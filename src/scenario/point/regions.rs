@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::PointBuilder;
 use crate::{
     key::{are_spelled_alike, time},
-    network::regions::{MAX_REGIONS, RegionMap, Regions},
+    network::{MAX_REGIONS, RegionMap, Regions},
     scenario::{
         latency_table::{check_unit, is_total},
         problem::Problem,

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::PointBuilder;
-use crate::{model::Z, network::timing::TimingMode, scenario::problem::Problem};
+use crate::{model::Z, network::TimingMode, scenario::problem::Problem};
 
 /// The shares of the nodes, or of a stream's deliveries, whose times a record has.
 pub(crate) const REACHES: [f64; 5] = [0.5, 0.9, 0.99, 0.999, 1.0];

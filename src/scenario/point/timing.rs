@@ -9,10 +9,7 @@ use super::PointBuilder;
 use crate::{
     key::{time, within},
     model::Round,
-    network::{
-        Stream,
-        timing::{Duration, Scheduler, Timing, TimingMode},
-    },
+    network::{Duration, Scheduler, Stream, Timing, TimingMode},
     scenario::{problem::Problem, settings::Setting},
 };
 

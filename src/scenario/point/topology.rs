@@ -6,7 +6,7 @@ use super::PointBuilder;
 use crate::{
     graph_file::Options,
     model::NodeId,
-    network::topology::{GraphFile, Topology},
+    network::{GraphFile, Topology},
     scenario::{graph_files::GraphId, problem::Problem, settings::Setting},
 };
 

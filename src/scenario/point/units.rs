@@ -2,7 +2,7 @@
 
 use super::PointBuilder;
 use crate::{
-    network::timing::TimingMode,
+    network::TimingMode,
     scenario::{problem::Problem, settings::Setting},
 };
 

@@ -12,7 +12,7 @@ use crate::{
     Engine, Error, ErrorKind, Record, Scenario,
     engine::{Control, Driver, Journal, cores},
     memory::Room,
-    network::topology::{Topology, UnknownGraph},
+    network::{Topology, UnknownGraph},
     run::{Outdated, Revision},
     scenario::{GRAPH_FOLDER, GraphId, Graphs, Point},
     store::cost::cost,

@@ -4,7 +4,7 @@ use super::{Account, Audit, OpenCall, Stage};
 use crate::{
     engine::{SeenCall, SeenMessage},
     model::{CallId, Costs, NodeId, Round},
-    network::faults::{Faults, Route},
+    network::{Faults, Route},
     stress::{Occurrence, Rule, Violation, violation::require},
 };
 

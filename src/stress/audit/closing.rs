@@ -6,7 +6,7 @@ use super::{Audit, OpenCall, Stage, calls::costs};
 use crate::{
     Record,
     model::{Costs, Round, bits_for},
-    network::timing::TimingMode,
+    network::TimingMode,
     stress::{Occurrence, Rule, Violation, violation::require},
 };
 

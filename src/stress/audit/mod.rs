@@ -21,9 +21,8 @@ mod times;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use fixedbitset::FixedBitSet;
-
 use fixed_length::LastDuePlan;
+use fixedbitset::FixedBitSet;
 use outcome::FirstRumor;
 use restarts::DueCopy;
 use stream::StreamBooks;
@@ -32,11 +31,7 @@ use super::{Occurrence, Violation, coverage::Occurrences};
 use crate::{
     engine::{RunEvent, SeenCall, SeenMessage, TickKind},
     model::{Activity, CallId, Costs, NodeId, Round},
-    network::{
-        Network,
-        faults::{FaultModel, Faults},
-        timing::{Durations, TimingMode},
-    },
+    network::{Durations, FaultModel, Faults, Network, TimingMode},
     protocol::Instance,
     scenario::Point,
 };

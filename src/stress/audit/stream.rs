@@ -6,7 +6,7 @@ use super::Audit;
 use crate::{
     Record, Stop,
     model::NodeId,
-    network::{Network, timing::Publications},
+    network::{Network, Publications},
     stress::{Occurrence, Violation, violation::require},
 };
 

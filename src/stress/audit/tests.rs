@@ -5,7 +5,7 @@ use crate::{
     Bits, Engine, Experiment, Record, Scenario, Stop, TimeTo,
     engine::{Tick, TickKind},
     model::Activity,
-    network::faults::Route,
+    network::Route,
     stress::{Coverage, Occurrence, Rule},
 };
 

@@ -5,7 +5,7 @@ use crate::{
     Record, Stop,
     engine::SeenMessage,
     model::{Activity, CallId, NodeId},
-    network::timing::TimingMode,
+    network::TimingMode,
     stress::{Occurrence, Rule, Violation, violation::require},
 };
 

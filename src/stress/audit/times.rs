@@ -4,7 +4,7 @@ use super::{Audit, OpenCall};
 use crate::{
     Record,
     model::NodeId,
-    network::timing::TimingMode,
+    network::TimingMode,
     stress::{Violation, violation::require},
 };
 

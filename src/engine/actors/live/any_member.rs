@@ -14,7 +14,7 @@ use crate::{
         world::World,
     },
     model::{Activity, NodeId, Protocol},
-    network::faults::CopyDelay,
+    network::CopyDelay,
 };
 
 pub(super) type BoxedMessage = Box<dyn AnyMessage>;

@@ -13,7 +13,7 @@ use super::{AnyNodes, Gate, Step, slack_tracker::Progress, steps, steps::Steps, 
 use crate::{
     engine::{Control, Spread},
     model::{Activity, CallId, NodeId, Purpose},
-    network::{Conditions, Network, timing::Scheduler},
+    network::{Conditions, Network, Scheduler},
 };
 
 /// How many steps ahead an adversary prefetches.

@@ -8,7 +8,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 use super::*;
 use crate::{
     Engine, Experiment, Lab, Record,
-    protocol::highest,
+    protocol::tests::highest,
     report::ranking::Lag,
     run::Revision,
     stats::{Summary, Unit},

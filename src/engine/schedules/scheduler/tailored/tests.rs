@@ -5,7 +5,7 @@ use crate::{
     Engine, Scenario,
     engine::{Control, Driver, OwnLoops, World},
     model::{Callee, Payload, Plan, Purpose, Rumor, Seeds, Turn},
-    network::{Network, timing::Scheduler},
+    network::{Network, Scheduler},
 };
 
 /// Push-pull in which every message changes its hearer, and some rounds have no call or no push.

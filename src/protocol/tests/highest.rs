@@ -3,7 +3,7 @@
 use crate::{
     key::Key,
     model::{Activity, Callee, Payload, Plan, Protocol, Turn},
-    network::timing::TimingMode,
+    network::TimingMode,
     protocol::{Definition, FinalStates},
 };
 
