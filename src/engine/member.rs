@@ -16,6 +16,9 @@ use crate::{
     network::{CopyDelay, LastPartner},
 };
 
+/// What all nodes of a run share: the rules, and the watcher.
+pub(crate) type Shared<'a, P> = (&'a World<P>, &'a Watching);
+
 pub(crate) struct Member<P: Protocol> {
     pub state: P::Node,
     knowledge: Knowledge,
@@ -61,7 +64,7 @@ impl<Answer> Response<Answer> {
 }
 
 impl<P: Protocol> Member<P> {
-    pub fn new((world, watching): (&World<P>, &Watching), id: NodeId) -> Self {
+    pub fn new((world, watching): Shared<P>, id: NodeId) -> Self {
         let (state, knowledge) = world.birth(id);
         watching.show(|| RunEvent::Born { node: id }, Some(&state));
         Self { state, knowledge, last_partner: LastPartner::NONE, standing_answer: None }
@@ -75,7 +78,7 @@ impl<P: Protocol> Member<P> {
     /// Ends the node's last round, plans the round of `tick`, and adds the planned calls to `calls`.
     pub fn tick(
         &mut self,
-        (world, watching): (&World<P>, &Watching),
+        (world, watching): Shared<P>,
         id: NodeId,
         tick: Tick,
         calls: &mut Vec<PlannedCall<P::Push>>,
@@ -130,7 +133,7 @@ impl<P: Protocol> Member<P> {
         status
     }
 
-    fn hear_copies(&mut self, (world, watching): (&World<P>, &Watching), node: NodeId) {
+    fn hear_copies(&mut self, (world, watching): Shared<P>, node: NodeId) {
         let copies = world.take_due_copies(node, self.standing_answer.is_none());
         for PushCopy { push, first_heard, .. } in copies {
             watching.show(|| RunEvent::Entering { node }, None);
@@ -163,7 +166,7 @@ impl<P: Protocol> Member<P> {
     #[inline(always)]
     pub fn answer(
         &mut self,
-        (world, watching): (&World<P>, &Watching),
+        (world, watching): Shared<P>,
         id: NodeId,
         (push, copy_delay): (Option<P::Push>, CopyDelay),
     ) -> Response<P::Answer> {
@@ -181,7 +184,7 @@ impl<P: Protocol> Member<P> {
     #[inline]
     pub fn hear_reply(
         &mut self,
-        (world, watching): (&World<P>, &Watching),
+        (world, watching): Shared<P>,
         reply: &Reply<P::Answer>,
         is_late: bool,
     ) -> Option<News> {
@@ -197,12 +200,7 @@ impl<P: Protocol> Member<P> {
         news
     }
 
-    pub fn publish(
-        &mut self,
-        (world, watching): (&World<P>, &Watching),
-        id: NodeId,
-        rumor: StreamRumor,
-    ) {
+    pub fn publish(&mut self, (world, watching): Shared<P>, id: NodeId, rumor: StreamRumor) {
         world.publish(id, &mut self.state, rumor);
         watching.show(|| RunEvent::Published { node: id, rumor: rumor.0 }, Some(&self.state));
     }
@@ -211,7 +209,7 @@ impl<P: Protocol> Member<P> {
         self.standing_answer.as_ref()
     }
 
-    pub fn activity(&self, (world, _): (&World<P>, &Watching)) -> Activity {
+    pub fn activity(&self, (world, _): Shared<P>) -> Activity {
         world.protocol.activity(&self.state)
     }
 }

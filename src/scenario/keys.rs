@@ -12,7 +12,7 @@ use crate::{
     Error,
     key::{Key, Kind, within},
     protocol::{Declaration, Registry, general_key_of},
-    text::{close_match, one_of},
+    text::{close_match, one_of, shortened},
 };
 
 #[derive(Debug)]
@@ -115,9 +115,9 @@ impl KeyTable {
 
 pub(crate) fn lacking_protocol(registry: &Registry, name: &str) -> Problem {
     let names = registry.declarations().map(|protocol| protocol.name.as_str());
-    let shown = String::from_iter(name.chars().take(60));
+
     let known = one_of(names.clone());
-    Problem::new(format!("this program lacks the `protocol` {shown:?}"))
+    Problem::new(format!("this program lacks the `protocol` {:?}", shortened(name, 60)))
         .suggest(name, names)
         .help(format!("it runs {known}; your own protocols run in the program that registers them"))
 }

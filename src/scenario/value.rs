@@ -7,7 +7,10 @@ use super::{
     problem::Problem,
     raw::{self, Raw, RawValue},
 };
-use crate::key::{Kind, PROBABILITY, time};
+use crate::{
+    key::{Kind, PROBABILITY, time},
+    text::shortened,
+};
 
 /// The most partitions in one scenario.
 const MAX_PARTITIONS: usize = 1000;
@@ -66,12 +69,11 @@ fn text(raw: &Raw) -> Option<&str> {
 }
 
 fn describe(raw: &Raw) -> String {
-    let shortened = |text: &str| text.chars().take(60).collect::<String>();
     match &raw.value {
-        RawValue::Text(text) => format!("the string {:?}", shortened(text)),
+        RawValue::Text(text) => format!("the string {:?}", shortened(text, 60)),
         RawValue::List(items) => format!("a list of {}", items.len()),
         RawValue::Table(_) => "a table".into(),
-        _ => shortened(raw.place.text()),
+        _ => shortened(raw.place.text(), 60),
     }
 }
 

@@ -51,22 +51,12 @@ impl Depth {
 }
 
 /// Why a check stops short.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
 pub(super) enum Failure {
-    Violation(Violation),
+    Violation(#[from] Violation),
     /// The check itself could not be made, or was interrupted. No rule is broken.
-    Error(Error),
-}
-
-impl From<Violation> for Failure {
-    fn from(violation: Violation) -> Self {
-        Self::Violation(violation)
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self::Error(error)
-    }
+    Error(#[from] Error),
 }
 
 pub(super) fn on_actors(point: &Point, control: &Control) -> Result<Trial, Error> {

@@ -329,10 +329,6 @@ fn indent(line: &Line) -> String {
     " ".repeat(line.columns.len())
 }
 
-/// The text, with its end left out if it is longer than a line.
-pub(super) fn shortened(text: &str) -> String {
-    match text.chars().count() {
-        ..=WIDTH => text.into(),
-        _ => text.chars().take(WIDTH - 1).chain(['…']).collect(),
-    }
+pub(super) fn shortened(line: &str) -> String {
+    crate::text::shortened(line, WIDTH)
 }

@@ -81,7 +81,7 @@ pub(crate) enum Rule {
     Leftovers,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, thiserror::Error)]
 pub(crate) struct Violation {
     pub rule: Rule,
     pub detail: String,

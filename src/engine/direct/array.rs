@@ -7,7 +7,7 @@ use crate::{
         News, Tick, Watching,
         any_message::AnyMessage,
         call::{PlannedCall, Reply},
-        member::Member,
+        member::{Member, Shared},
         outcome::AnyStates,
         prefetch::prefetcher,
         schedules::Nodes,
@@ -18,7 +18,7 @@ use crate::{
 };
 
 pub(crate) struct NodeArray<'w, P: Protocol> {
-    shared: (&'w World<P>, &'w Watching),
+    shared: Shared<'w, P>,
     members: Vec<Member<P>>,
 }
 

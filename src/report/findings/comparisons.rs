@@ -3,18 +3,21 @@
 use std::collections::HashSet;
 
 use super::{
-    Finding, listed,
+    Finding,
     writer::{Writer, unless_right},
 };
-use crate::report::{
-    data::ReportData,
-    ranking::{ERROR_RATE, Ranking},
-    row::{Row, Rows, distinct, groups},
-    selection::spaced,
-    subject::Subject,
-    swept_key::SweptKey,
+use crate::{
+    report::{
+        data::ReportData,
+        ranking::{ERROR_RATE, Ranking},
+        row::{Row, Rows, distinct, groups},
+        selection::spaced,
+        subject::Subject,
+        swept_key::SweptKey,
+    },
+    stats::Metric,
+    text::listed,
 };
-use crate::stats::Metric;
 
 /// The most keys that get a sentence.
 const MAX_KEYS: usize = 2;
@@ -166,7 +169,7 @@ fn names(w: &Writer, rows: &[&Row]) -> String {
         [first, _, _, ..] if rows.len() > MAX_NAMED || !w.has_room() => {
             format!("{} and others", name(w, first))
         }
-        _ => listed(&Vec::from_iter(rows.iter().map(|row| name(w, row)))),
+        _ => listed(rows.iter().map(|row| name(w, row)), "and"),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::{Finding, extremes, listed};
+use super::{Finding, extremes};
 use crate::{
     report::{
         data::ReportData,
@@ -10,6 +10,7 @@ use crate::{
         subject::Subject,
     },
     stats::Metric,
+    text::listed,
 };
 
 /// The point that failed the most, unless an `earlier` finding has quoted as much, and the
@@ -53,7 +54,7 @@ fn successes(report: &ReportData, rows: &[&Row]) -> Option<Finding> {
     let mut all = report.scenario.points().iter();
     let whose = match all.all(|point| names.contains(point.protocol.name())) {
         true => String::new(),
-        false => format!(" of {}", listed(&Vec::from_iter(names.into_iter().map(String::from)))),
+        false => format!(" of {}", listed(names.into_iter().map(String::from), "and")),
     };
     let text = match report.subject {
         _ if rows.is_empty() => return None,

@@ -145,11 +145,3 @@ fn extremes<'r>(
     rows.sort_by(|a, b| a.1.total_cmp(&b.1));
     Some([rows.first()?.0, rows.last()?.0])
 }
-
-/// As in "push, pull and jpp".
-fn listed(items: &[String]) -> String {
-    match items {
-        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
-        _ => items.concat(),
-    }
-}

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use indexmap::IndexMap;
 
-use super::{Finding, comparisons::lines, listed, writer::Writer};
+use super::{Finding, comparisons::lines, writer::Writer};
 use crate::{
     model::Round,
     network::Scheduler,
@@ -14,6 +14,7 @@ use crate::{
         row::{Row, Rows},
         swept_key::SweptKey,
     },
+    text::listed,
 };
 
 pub(super) fn findings(report: &ReportData) -> Vec<Finding> {
@@ -43,10 +44,10 @@ fn limits(report: &ReportData, orders: &[Rows]) -> Vec<Finding> {
     };
     let finding = Finding::write(report, |w| {
         let limits =
-            Vec::from_iter(orders.iter().map(|rows| limit(w, report, rows) + &order(rows[0])));
+            listed(orders.iter().map(|rows| limit(w, report, rows) + &order(rows[0])), "and");
         let (name, deed) = (w.name_by(&rows, |key| !is_of_order(key)), report.deed(&rows));
         // Only the first limit needs its "up to".
-        let limits = listed(&limits).replace(", up to", ",").replace("and up to", "and");
+        let limits = limits.replace(", up to", ",").replace("and up to", "and");
         Some(format!("{name} always {deed}{kept} {limits}.{caveat}"))
     });
     match finding.filter(|it| it.is_short() && !it.numbers_points || orders.len() == 1) {

@@ -1,15 +1,18 @@
 //! The answer to a scenario's target.
 
-use super::{Finding, listed, stream, writer::Writer};
-use crate::report::{
-    data::ReportData,
-    number::{as_given, estimate, figure},
-    row::Row,
-    subject::Subject,
-    swept_key::SweptKey,
-    target::Standings,
+use super::{Finding, stream, writer::Writer};
+use crate::{
+    report::{
+        data::ReportData,
+        number::{as_given, estimate, figure},
+        row::Row,
+        subject::Subject,
+        swept_key::SweptKey,
+        target::Standings,
+    },
+    stats::Unit,
+    text::listed,
 };
-use crate::stats::Unit;
 
 /// The most keys that are named for being at their lowest value.
 const MAX_KEYS: usize = 3;
@@ -61,7 +64,7 @@ fn lowest_values(report: &ReportData, row: &Row) -> Option<Finding> {
         (key.values.len() > 1 && is_amount && has_lower && is_lowest).then(|| key.title())
     };
     let keys = report.keys.iter().zip(&row.effective).filter_map(if_lowest);
-    let keys = listed(&Vec::from_iter(keys.take(MAX_KEYS)));
+    let keys = listed(keys.take(MAX_KEYS), "and");
     let text =
         format!("The answer has the lowest {keys} of the sweep, so a lower value may do too.");
     (!keys.is_empty()).then(|| Finding::plain(text))

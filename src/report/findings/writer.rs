@@ -1,6 +1,5 @@
 //! Writes a finding: it keeps the finding short, and notes each figure that goes into it.
 
-use super::listed;
 use crate::{
     protocol::MetricLabel,
     report::{
@@ -12,6 +11,7 @@ use crate::{
         wording::own_figure,
     },
     stats::{Metric, Share, Unit},
+    text::listed,
 };
 
 const MAX_WORDS: usize = 35;
@@ -112,7 +112,7 @@ impl Writer<'_> {
         let keys = self.report.keys_where(wanted);
         let settings = Vec::from_iter(keys.into_iter().filter_map(|key| self.setting(row, key)));
         let is_said = settings.is_empty() || self.brevity == Brevity::NumberedPoints;
-        if is_said { String::new() } else { format!("With {}, ", listed(&settings)) }
+        if is_said { String::new() } else { format!("With {}, ", listed(settings, "and")) }
     }
 
     /// The row's setting of a key. It is put in quotes if its commas would run into the sentence's.

@@ -7,7 +7,6 @@ mod regions;
 mod target;
 mod timing;
 mod topology;
-mod units;
 
 use std::{collections::HashMap, sync::Arc};
 

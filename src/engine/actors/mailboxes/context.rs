@@ -17,7 +17,7 @@ use crate::{
         actors::{call::ReplyPath, node::NodeActor},
         any_message::AnyMessage,
         call::{PlannedCall, Reply},
-        member::Status,
+        member::{Shared, Status},
         world::World,
     },
     model::Protocol,
@@ -46,16 +46,13 @@ impl<P: Protocol> NodeContext<P> {
 
     /// What all nodes of the trial share.
     #[inline]
-    pub fn shared(&self) -> (&World<P>, &Watching) {
+    pub fn shared(&self) -> Shared<'_, P> {
         (&self.world, &self.watching)
     }
 
     /// Runs `plan`, and puts the calls and the status that it produces in the outbox.
     #[inline]
-    pub fn plan(
-        &mut self,
-        plan: impl FnOnce((&World<P>, &Watching), &mut Vec<PlannedCall<P::Push>>) -> Status,
-    ) {
+    pub fn plan(&mut self, plan: impl FnOnce(Shared<P>, &mut Vec<PlannedCall<P::Push>>) -> Status) {
         self.outbox.status = plan((&self.world, &self.watching), &mut self.outbox.calls);
     }
 
