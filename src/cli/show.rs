@@ -75,7 +75,7 @@ impl Show {
                 Some(other) => format!("for another, run\n  {}", this_command_with(other)),
                 None => "`--set` chooses another".into(),
             };
-            let label = plain(&point.label());
+            let label = plain(&point.label);
             console::note(format_args!("this plays one point of the sweep, {label}; {advice}"));
         }
         if record.was_attacked_in_vain(&point.conditions) {

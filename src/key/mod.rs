@@ -7,7 +7,6 @@ pub(crate) mod time;
 use std::ops::RangeInclusive;
 
 pub(crate) use kind::{Kind, LARGEST_INTEGER, LONGEST_TIME, PROBABILITY, are_spelled_alike};
-
 use serde_json::Value;
 
 /// What a length in rounds may be.

@@ -20,7 +20,7 @@ impl Job {
 
     /// As in `trial 3 at nodes = 100`.
     pub fn describe(self, scenario: &Scenario) -> String {
-        match scenario.points()[self.point].label().as_str() {
+        match scenario.points()[self.point].label.as_str() {
             "" => format!("trial {}", self.trial),
             point => format!("trial {} at {}", self.trial, plain(point)),
         }

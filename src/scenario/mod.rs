@@ -37,7 +37,7 @@ pub(crate) use keys::{KeyTable, lacking_protocol};
 pub(crate) use point::{Cost, Point, REACHES, Target};
 pub(crate) use problem::{Problem, Source};
 pub(crate) use resolved::inline;
-use serde_json::Value;
+use serde_json::{Map, Value};
 use settings::Setting;
 use sweep::Sweep;
 
@@ -148,15 +148,22 @@ impl Scenario {
         let sweeps_topology = sweep.sweeps(KIND) || Defaults::of(&sweep).differ(KIND);
         let with_unit = sweep.setting_with_unit();
         for (choices, settings) in sweep.points()? {
-            let in_record = |setting: &_| graph_files.in_record(setting);
             let chosen = || sweep.axes.iter().zip(choices.iter().copied());
-            let of_axes =
-                chosen().map(|(axis, at)| (axis.name.clone(), axis.in_record(at, &in_record)));
-            let of_case = chosen().flat_map(|(axis, choice)| axis.settings_of_case(choice));
-            let of_case = of_case
-                .filter(|setting| !setting.value.is_null())
-                .map(|setting| (setting.key.name.clone(), in_record(setting)));
-            let swept: serde_json::Map<_, _> = of_axes.chain(of_case).collect();
+            let values = |spell: &dyn Fn(&Setting) -> Value| -> Map<_, _> {
+                let of_axes =
+                    chosen().map(|(axis, at)| (axis.name.clone(), axis.in_record(at, &spell)));
+                let of_case = chosen().flat_map(|(axis, choice)| axis.settings_of_case(choice));
+                let of_case = of_case.filter(|setting| !setting.value.is_null());
+                of_axes
+                    .chain(of_case.map(|setting| (setting.key.name.clone(), spell(setting))))
+                    .collect()
+            };
+            let swept = values(&|setting| graph_files.in_record(setting));
+            // Records have a time as a bare number, and people need its unit.
+            let shown =
+                values(&|it| if it.is_time() { it.to_value() } else { graph_files.in_record(it) });
+            let label = shown.iter().map(|(key, value)| format!("{key} = {}", show(value)));
+            let label = Vec::from_iter(label).join(", ");
             let mut builder = point::PointBuilder {
                 settings: &settings,
                 graph_files: &mut graph_files,
@@ -165,11 +172,11 @@ impl Scenario {
                 with_unit,
                 refusal: None,
             };
-            let locate = |problem: Problem| match swept.is_empty() {
+            let locate = |problem: Problem| match label.is_empty() {
                 true => problem,
-                false => problem.help(format!("this is at the point {}", point::label(&swept))),
+                false => problem.help(format!("this is at the point {label}")),
             };
-            let mut point = builder.build(swept.clone()).map_err(locate)?;
+            let mut point = builder.build(swept, label.clone()).map_err(locate)?;
             refusal = refusal.or(builder.refusal.map(locate));
             if refusal.is_some() && intent != Intent::Open {
                 break;

@@ -26,7 +26,7 @@ pub(super) fn render(
 ) -> String {
     let Record { protocol, nodes, seed, .. } = record;
     let title = plain(if title.is_empty() { protocol } else { title });
-    let swept = Some(plain(&point.label())).filter(|label| !label.is_empty());
+    let swept = Some(plain(&point.label)).filter(|label| !label.is_empty());
     let declaration = &point.protocol.declaration;
     // Within a script only `<` can end the data, and JSON has it only in strings.
     let data = trial.to_string().replace('<', "\\u003c");

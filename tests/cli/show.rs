@@ -201,6 +201,14 @@ fn the_note_on_a_sweep_has_a_command_that_plays_another_point() {
 }
 
 #[test]
+fn a_swept_time_is_named_with_its_unit() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.toml", "nodes = 10\nsweep.timing.round_time = ['1s', '2s']");
+    assert_mentions(&sandbox.ok("show s.toml").stderr, &["sweep, timing.round_time = 1000ms;"]);
+    assert_mentions(&sandbox.read("show.html"), &["at timing.round_time = 1000ms"]);
+}
+
+#[test]
 fn captions_say_what_nodes_do_and_the_page_says_which_rumor_it_has() {
     let sandbox = Sandbox::new();
     for (scenario, words) in [

@@ -180,7 +180,7 @@ impl Run {
         if (self.form.json || self.out.is_some())
             && let Some(pair) = repeats.next()
         {
-            let [repeat, first] = pair.map(|at| plain(&scenario.points()[at].label()));
+            let [repeat, first] = pair.map(|at| plain(&scenario.points()[at].label));
             console::warning(format_args!(
                 "{} of the {} points only repeat the trials of another, as ({repeat}) does those of ({first}); \
                  grouping their records makes errors too small. Sweep with `cases`, or drop the rows of \

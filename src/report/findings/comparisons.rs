@@ -119,6 +119,10 @@ fn winner(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
     let (first, metric) = (ranking.first(), ranking.named(ranking.others()));
     let (behind, level): (Vec<_>, Vec<_>) =
         ranking.others().partition(|row| ranking.is_behind(row));
+    // After a setting, "was quickest" alone could be taken to say that this setting is the best.
+    let are_variants =
+        ranking.others().all(|row| row.point.protocol.name() == first.point.protocol.name());
+    let among = if are_variants { " of the variants" } else { " of the protocols" };
     let (won, lost) = match ranking.is_by_misses() {
         true => ("did best", "did worst"),
         false => ("was quickest", "was slowest"),
@@ -139,7 +143,8 @@ fn winner(report: &ReportData, ranking: &Ranking) -> Option<Finding> {
         } else {
             let (who, result) = (name(w, first), w.result(first, metric)?);
             text += &match rival {
-                None => format!("{who} {won}, and {result}."),
+                None if text.is_empty() => format!("{who} {won}, and {result}."),
+                None => format!("{who} {won}{among}, and {result}."),
                 Some(rival) if w.has_room() => {
                     let (rival, mean) = against(w, rival)?;
                     format!(

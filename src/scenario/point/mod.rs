@@ -30,6 +30,8 @@ use crate::{
 pub(crate) struct Point {
     /// The swept values by dotted key: one for each axis in the order written, and then those of its case.
     pub swept: Map<String, Value>,
+    /// The swept values for people to read, as in `protocol = push, nodes = 100`.
+    pub label: String,
     /// For each axis, whether it changes anything here.
     pub swept_has_effect: Vec<bool>,
     pub trials: u64,
@@ -73,7 +75,7 @@ pub(super) struct PointBuilder<'a> {
 }
 
 impl PointBuilder<'_> {
-    pub fn build(&mut self, swept: Map<String, Value>) -> Result<Point, Problem> {
+    pub fn build(&mut self, swept: Map<String, Value>, label: String) -> Result<Point, Problem> {
         let settings = self.settings;
         let (topology, nodes, graph) = self.topology()?;
         let (timing, stream) = (self.timing(nodes)?, self.stream()?);
@@ -117,6 +119,7 @@ impl PointBuilder<'_> {
         let tolerance = protocol.declaration.tolerance.as_ref();
         Ok(Point {
             swept,
+            label,
             tolerance: tolerance.and_then(|tolerance| settings.value(&tolerance.key).as_f64()),
             swept_has_effect: Vec::new(),
             trials: settings.get("trials"),
@@ -208,14 +211,4 @@ impl Point {
     pub fn axes(&self) -> impl Iterator<Item = (&String, &Value)> {
         self.swept.iter().take(self.swept_has_effect.len())
     }
-
-    /// The swept values, as in `protocol = push, nodes = 100`.
-    pub fn label(&self) -> String {
-        label(&self.swept)
-    }
-}
-
-pub(super) fn label(swept: &Map<String, Value>) -> String {
-    Vec::from_iter(swept.iter().map(|(key, value)| format!("{key} = {}", super::show(value))))
-        .join(", ")
 }

@@ -21,8 +21,9 @@ mod times;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use fixed_length::LastDuePlan;
 use fixedbitset::FixedBitSet;
+
+use fixed_length::LastDuePlan;
 use outcome::FirstRumor;
 use restarts::DueCopy;
 use stream::StreamBooks;

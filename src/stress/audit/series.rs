@@ -90,9 +90,10 @@ impl Audit {
             let recorded = recorded.map_or(&[][..], Vec::as_slice);
             let (values, entries) = (recorded.len(), record.informed.len());
             require!(
-                values == entries,
+                values == entries && (readings.len() == entries || self.is_live()),
                 Series,
-                "`{name}` has {values} values for {entries} moments"
+                "`{name}` has {values} values for {entries} moments, and was measured {} times",
+                readings.len()
             );
             for (round, (recorded, reading)) in recorded.iter().zip(readings).enumerate() {
                 let seen = reading.values[index];

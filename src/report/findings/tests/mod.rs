@@ -151,6 +151,16 @@ fn a_key_that_takes_a_line_from_every_goal_to_none_has_an_effect() {
 }
 
 #[test]
+fn a_winner_at_one_setting_is_not_called_the_best_setting() {
+    let sweep = "nodes = 256\ntrials = 10\nsweep.faults.loss = [0, 0.1]";
+    let protocols = text(&format!("{sweep}\nsweep.protocol = ['push', 'push-pull']"));
+    let expected = "With loss probability = 0.1, push-pull was quickest of the protocols";
+    assert!(protocols.contains(expected), "{protocols}");
+    let variants = text(&format!("{sweep}\nsweep.jpp.c0 = [2, 6]"));
+    assert!(variants.contains("was quickest of the variants"), "{variants}");
+}
+
+#[test]
 fn the_quickest_way_to_a_goal_is_marked_if_its_result_is_wrong() {
     let text = text(
         "protocol = 'push-sum'\nnodes = 64\ntrials = 20\nfaults.loss = 0.3\nsweep.push-sum.on_silence = ['keep', 'lose']",
