@@ -29,10 +29,12 @@ fn overhead(threads: usize) -> u64 {
     (12 + 7 * threads.min(cores()) as u64) << 20
 }
 
+type RunTrial<'a> = dyn Fn(&Point, u64, Driver, &Control) -> Result<Trial, Error> + Sync + 'a;
+
 pub(crate) struct Runner<'a> {
     pub scenario: &'a Scenario,
     /// [`Point::run`] and [`Point::memory`], unless a trial is to measure more than its record has.
-    pub run_trial: &'a (dyn Fn(&Point, u64, Driver, &Control) -> Result<Trial, Error> + Sync),
+    pub run_trial: &'a RunTrial<'a>,
     pub trial_memory: &'a (dyn Fn(&Point, Engine) -> u64 + Sync),
     pub engine: Engine,
     /// Applies to the whole run, so the trials that run side by side share its threads.
