@@ -65,8 +65,9 @@ pub(crate) enum Rule {
     /// exactly at slack 0, and otherwise against a range.
     #[error("the record counts what the nodes did")]
     Counts,
-    /// The engine's observer chooses when to measure, and the auditor checks that moment against
-    /// the nodes' rounds. A live run's series are only compared with those of its reference runs.
+    /// Where nodes can drift apart, the engine's observer chooses when to measure, and the auditor
+    /// checks that moment against the nodes' rounds. In a live run with slack, the series are only
+    /// compared with the replay.
     #[error("series and goals follow from the nodes' states at the ends of rounds")]
     Series,
     #[error("a seeded run has one result, whatever the engine, threads and order of hearing")]

@@ -194,7 +194,7 @@ impl Audit {
                 self.events.note_if(is_idle, Occurrence::NodeIdle);
                 self.enter_round(node, tick)?;
                 if self.rumor == 0 && tick.kind != TickKind::Refresh {
-                    self.first_rumor.planned(tick.round, activity);
+                    self.first_rumor.planned(node, tick.round, activity);
                     self.note_plan_if_due(node);
                 }
                 self.check_restart(node, tick)?;

@@ -23,8 +23,11 @@ pub(super) struct FirstRumor {
     left: Vec<[bool; 2]>,
     /// The highest round that any node has planned and may start.
     pub frontier: Round,
-    /// For a protocol with series or a goal: each node's state at the end of its latest round, and
-    /// the values that the auditor has computed from those states so far.
+    /// For a protocol with series or a goal, each node's states at the ends of its rounds from 0.
+    pub ended: Vec<Vec<AnyState>>,
+    pub just_ended: Vec<Option<AnyState>>,
+    /// Where nodes can drift apart: each node's state at the end of its latest round, and the
+    /// values of the series that the auditor has computed from those states so far.
     pub latest: Vec<Option<AnyState>>,
     pub measured: Vec<Reading>,
 }
@@ -33,13 +36,19 @@ impl FirstRumor {
     pub fn new(network: &Network) -> Self {
         let nodes = network.nodes();
         let heard = (0..nodes).map(|node| network.is_source(node).then_some(0..=0)).collect();
-
+        let (ended, just_ended) = (0..nodes).map(|_| (Vec::new(), None)).unzip();
         let latest = (0..nodes).map(|_| None).collect();
-        Self { heard, latest, ..Self::default() }
+        Self { heard, ended, just_ended, latest, ..Self::default() }
+    }
+
+    /// Whether `round` has left no node busy or endless.
+    pub fn is_idle_after(&self, round: Round) -> bool {
+        self.left.get(round as usize).is_none_or(|left| *left == [false; 2])
     }
 
     /// Notes that a node has planned `round`, and its `activity` at the end of the round before.
-    pub fn planned(&mut self, round: Round, activity: Option<Activity>) {
+    pub fn planned(&mut self, node: NodeId, round: Round, activity: Option<Activity>) {
+        self.ended[node as usize].extend(self.just_ended[node as usize].take());
         if activity.is_some_and(|activity| activity != Activity::Done) {
             self.frontier = self.frontier.max(round);
         }
@@ -160,7 +169,7 @@ impl Audit {
         // A call to a stored address can inform a node that no edge leads to. So the rest count as
         // unreachable only after the last round in which a node was informed.
         let last_news = nodes().filter_map(heard_in).filter(|&round| round <= rounds).max();
-        let (readings, mut quiet) = (&self.first_rumor.measured, 0);
+        let (readings, mut quiet) = (self.readings(rounds), 0);
         let mut stop_after = |round: Round| {
             let reading = |round: Round| readings.get(round as usize);
             let meets_goal = reading(round).and_then(|reading| reading.meets_goal);

@@ -8,7 +8,7 @@ use super::{Account, Audit, FirstRumor};
 use crate::{
     Record, Stop,
     engine::{Reading, RunEvent},
-    model::Round,
+    model::{NodeId, Round},
     protocol::Roster,
     stress::{Occurrence, Violation, violation::require},
 };
@@ -16,24 +16,36 @@ use crate::{
 impl Audit {
     /// Keeps the states that series see.
     pub fn see_state(&mut self, event: &RunEvent, state: &dyn Any) {
-        if let RunEvent::Born { node } | RunEvent::Ended { node } | RunEvent::Renewed { node, .. } =
-            *event
-            && let Ok(rules) = self.protocol.runnable()
-            && self.protocol.declaration.is_observed()
-        {
-            self.first_rumor.latest[node as usize] = Some(rules.copy(state));
+        let Some(rules) =
+            self.protocol.runnable().ok().filter(|_| self.protocol.declaration.is_observed())
+        else {
+            return;
+        };
+        let is_in_lockstep = self.drift() == Some(0);
+        let FirstRumor { just_ended, latest, .. } = &mut self.first_rumor;
+        match *event {
+            // The state is held back until the node's next plan, which shows whether the round that
+            // ended belongs to the first rumor.
+            RunEvent::Ended { node } if is_in_lockstep => {
+                just_ended[node as usize] = Some(rules.copy(state))
+            }
+            RunEvent::Born { node } | RunEvent::Ended { node } | RunEvent::Renewed { node, .. } => {
+                latest[node as usize] = Some(rules.copy(state));
+            }
+            _ => {}
         }
     }
 
-    /// The observer chooses when to measure the series. This checks that moment against the nodes'
-    /// rounds, and recomputes the values from the states that the auditor saw.
+    /// Where nodes can drift apart, the observer chooses when to measure the series. This checks
+    /// that moment against the nodes' rounds, and recomputes the values from the states that the
+    /// auditor saw.
     pub(super) fn measured(
         &mut self,
         round: Round,
         crashed: &FixedBitSet,
         tests_goal: bool,
     ) -> Result<(), Violation> {
-        let Some(rules) = self.protocol.runnable().ok().filter(|_| self.rumor == 0) else {
+        let Some(rules) = self.protocol.runnable().ok().filter(|_| self.drift() != Some(0)) else {
             return Ok(());
         };
         let FirstRumor { frontier, latest, measured, .. } = &self.first_rumor;
@@ -45,7 +57,6 @@ impl Audit {
         );
         let is_on_time = match self.drift() {
             None => self.now <= round as f64,
-            Some(0) => self.accounts.iter().all(|it| it.round == round + 1 || it.has_left()),
             Some(_) => (round..=round + 1).contains(frontier),
         };
         require!(
@@ -53,16 +64,14 @@ impl Audit {
             Series,
             "the series' entry for round {round} is taken in round {frontier}"
         );
-        for (node, account) in (0..).zip(&self.accounts) {
-            let by = |round| self.network.faults.has_crashed(node, round);
-            let is_right = match crashed[node as usize] {
-                is_left_out if self.drift() == Some(0) => is_left_out == by(round),
-                is_left_out => !is_left_out || by(account.round.max(round)),
-            };
+        for node in crashed.ones() {
+            let own_round = self.accounts[node].round;
+            let may_have_crashed =
+                self.network.faults.has_crashed(node as NodeId, own_round.max(round));
             require!(
-                is_right,
+                may_have_crashed,
                 Series,
-                "the series of round {round} mistake whether node {node} is up"
+                "the series of round {round} leave out node {node}, which is up"
             );
         }
         // The goal may be tested only once every running node has ended round `min_rounds`, which
@@ -78,24 +87,53 @@ impl Audit {
         require!(is_right, Until, "the goal is {how} tested after round {round}");
         let states = Vec::from_iter(latest.iter().flatten().map(|state| &**state as &dyn Any));
         let reading = rules.read(&states, Roster { round, crashed, faults: &self.network.faults });
-        let meets_goal = reading.meets_goal.map(|holds| holds && tests_goal);
-        self.first_rumor.measured.push(Reading { meets_goal, ..reading });
+        self.first_rumor.measured.push(with_goal_tested(reading, tests_goal));
         Ok(())
     }
 
+    /// The series and the goal at the end of each round from 0, if all nodes end their rounds together.
+    pub(super) fn readings(&self, rounds: Round) -> Vec<Reading> {
+        let rules = self.protocol.runnable().ok();
+        let Some(rules) =
+            rules.filter(|_| self.protocol.declaration.is_observed() && self.drift() == Some(0))
+        else {
+            return Vec::new();
+        };
+        let read = |round: Round| {
+            // A node that has left keeps its last state.
+            let histories = self.first_rumor.ended.iter();
+            let states =
+                histories.filter_map(|states| states.get(round as usize).or(states.last()));
+            let states: Vec<&dyn Any> = states.map(|state| &**state as &dyn Any).collect();
+            let mut crashed = FixedBitSet::with_capacity(states.len());
+            crashed.extend(
+                (0..states.len())
+                    .filter(|&node| self.network.faults.has_crashed(node as u32, round)),
+            );
+            let roster = Roster { round, crashed: &crashed, faults: &self.network.faults };
+            let have_all_left = self.first_rumor.is_idle_after(round);
+            let tests_goal = round >= self.network.conditions.min_rounds || have_all_left;
+            with_goal_tested(rules.read(&states, roster), tests_goal)
+        };
+        (0..=rounds).map(read).collect()
+    }
+
     pub(super) fn check_series(&mut self, record: &Record) -> Result<(), Violation> {
-        let (declaration, readings) = (&self.protocol.declaration, &self.first_rumor.measured);
+        let readings = match self.drift() {
+            Some(0) => self.readings(record.informed.len() as Round - 1),
+            _ => self.first_rumor.measured.clone(),
+        };
+        let declaration = &self.protocol.declaration;
         for (index, name) in declaration.series.iter().map(|series| &series.name).enumerate() {
             let recorded = record.series.as_ref().and_then(|series| series.get(name));
             let recorded = recorded.map_or(&[][..], Vec::as_slice);
             let (values, entries) = (recorded.len(), record.informed.len());
             require!(
-                values == entries && (readings.len() == entries || self.is_live()),
+                values == entries,
                 Series,
-                "`{name}` has {values} values for {entries} moments, and was measured {} times",
-                readings.len()
+                "`{name}` has {values} values for {entries} moments"
             );
-            for (round, (recorded, reading)) in recorded.iter().zip(readings).enumerate() {
+            for (round, (recorded, reading)) in recorded.iter().zip(&readings).enumerate() {
                 let seen = reading.values[index];
                 require!(
                     *recorded == seen,
@@ -126,4 +164,8 @@ impl Audit {
         self.events.note_if(is_met && record.rounds > 0, Occurrence::GoalMet);
         Ok(())
     }
+}
+
+fn with_goal_tested(reading: Reading, is_tested: bool) -> Reading {
+    Reading { meets_goal: reading.meets_goal.map(|holds| holds && is_tested), ..reading }
 }
