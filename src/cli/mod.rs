@@ -1,12 +1,15 @@
-//! The command line. Each command that runs trials has a file of its own.
+//! The command line, one file per command.
 
+mod check;
+mod completions;
 mod console;
-mod listings;
 mod progress;
+mod protocols;
 mod replay;
 mod report;
 mod results;
 mod run;
+mod scenarios;
 mod show;
 mod signals;
 mod stress;
@@ -144,14 +147,14 @@ impl Command {
         match self {
             Self::Run(command) => command.run(keys, cancel),
             Self::Show(command) => command.run(keys, cancel),
-            Self::Check(scenario) => listings::check(&scenario.load(keys)?),
-            Self::Scenarios { name } => listings::scenarios(name),
-            Self::Protocols { name } => listings::protocols(keys, name),
+            Self::Check(scenario) => check::run(&scenario.load(keys)?),
+            Self::Scenarios { name } => scenarios::run(name),
+            Self::Protocols { name } => protocols::run(keys, name),
             Self::Verify(command) => command.run(cancel),
             Self::Stress(command) => command.run(keys, cancel),
             Self::Replay(command) => command.run(keys, cancel),
             Self::Report(command) => command.run(keys, cancel),
-            Self::Completions { shell } => listings::completions(shell),
+            Self::Completions { shell } => completions::run(shell),
         }
     }
 }

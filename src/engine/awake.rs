@@ -33,7 +33,6 @@ pub(super) struct AwakeNodes {
     active: FixedBitSet,
     /// The first round in which any block is due.
     due: Round,
-
     idle_activities: ActivityCounts,
 }
 
@@ -96,7 +95,6 @@ impl AwakeNodes {
         block.endless |= bit * u64::from(counts.endless);
         block.due = block.due.min(until);
         self.due = self.due.min(until);
-
         self.idle_activities += counts;
         if block.awake == 0 {
             self.active.remove(index);

@@ -1,7 +1,6 @@
 //! Scenario keys: what each takes, and its default.
 
 mod kind;
-
 pub(crate) mod time;
 
 use std::ops::RangeInclusive;

@@ -19,7 +19,7 @@ pub(super) const FIRST_AFTER_PROTOCOLS: &str = "topology.kind";
 #[rustfmt::skip]
 pub(super) fn all(names: &[&str]) -> impl Iterator<Item = Key> + use<> {
     use Kind::*;
-    
+
     let words = Kind::words;
     let key = |name, kind, default: Value| Key::general(name, kind).default(default);
     let open = |name, kind, reason| Key::general(name, kind).computed_default(reason);

@@ -115,7 +115,6 @@ impl KeyTable {
 
 pub(crate) fn lacking_protocol(registry: &Registry, name: &str) -> Problem {
     let names = registry.declarations().map(|protocol| protocol.name.as_str());
-
     let known = one_of(names.clone());
     Problem::new(format!("this program lacks the `protocol` {:?}", shortened(name, 60)))
         .suggest(name, names)

@@ -37,7 +37,7 @@ pub(crate) use keys::{KeyTable, lacking_protocol};
 pub(crate) use point::{Cost, Point, REACHES, Target};
 pub(crate) use problem::{Problem, Source};
 pub(crate) use resolved::inline;
-use serde_json::{Map, Value};
+use serde_json::Value;
 use settings::Setting;
 use sweep::Sweep;
 
@@ -148,20 +148,11 @@ impl Scenario {
         let sweeps_topology = sweep.sweeps(KIND) || Defaults::of(&sweep).differ(KIND);
         let with_unit = sweep.setting_with_unit();
         for (choices, settings) in sweep.points()? {
-            let chosen = || sweep.axes.iter().zip(choices.iter().copied());
-            let values = |spell: &dyn Fn(&Setting) -> Value| -> Map<_, _> {
-                let of_axes =
-                    chosen().map(|(axis, at)| (axis.name.clone(), axis.in_record(at, &spell)));
-                let of_case = chosen().flat_map(|(axis, choice)| axis.settings_of_case(choice));
-                let of_case = of_case.filter(|setting| !setting.value.is_null());
-                of_axes
-                    .chain(of_case.map(|setting| (setting.key.name.clone(), spell(setting))))
-                    .collect()
-            };
-            let swept = values(&|setting| graph_files.in_record(setting));
+            let in_record = |setting: &Setting| graph_files.in_record(setting);
             // Records have a time as a bare number, and people need its unit.
-            let shown =
-                values(&|it| if it.is_time() { it.to_value() } else { graph_files.in_record(it) });
+            let in_label = |it: &Setting| if it.is_time() { it.to_value() } else { in_record(it) };
+            let swept = sweep.values_at(&choices, &in_record);
+            let shown = sweep.values_at(&choices, &in_label);
             let label = shown.iter().map(|(key, value)| format!("{key} = {}", show(value)));
             let label = Vec::from_iter(label).join(", ");
             let mut builder = point::PointBuilder {
@@ -188,7 +179,7 @@ impl Scenario {
                 let settings = &axis.choices[choice];
                 axis.is_of_cases || settings.is_empty() || settings.iter().any(affects)
             };
-            point.swept_has_effect = chosen().map(has_effect).collect();
+            point.swept_has_effect = sweep.axes.iter().zip(choices).map(has_effect).collect();
             effects.note(&sweep, &settings, &point);
             points.push(point);
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use super::{
     axis::{Axis, MAX_POINTS, axes_of, too_many_points},
@@ -192,6 +192,19 @@ impl Sweep {
         }
         self.check_memory()?;
         Ok((0..count as usize).map(|index| self.point(index)))
+    }
+
+    /// The swept keys and their values at the point of these `choices`, as `spell` writes them.
+    pub fn values_at(
+        &self,
+        choices: &[usize],
+        spell: &impl Fn(&Setting) -> Value,
+    ) -> Map<String, Value> {
+        let chosen = || self.axes.iter().zip(choices.iter().copied());
+        let of_axes = chosen().map(|(axis, at)| (axis.name.clone(), axis.in_record(at, spell)));
+        let of_case = chosen().flat_map(|(axis, choice)| axis.settings_of_case(choice));
+        let of_case = of_case.filter(|setting| !setting.value.is_null());
+        of_axes.chain(of_case.map(|setting| (setting.key.name.clone(), spell(setting)))).collect()
     }
 
     /// One of [`Sweep::points`].

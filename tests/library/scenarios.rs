@@ -145,6 +145,9 @@ fn a_setting_without_effect_gets_one_warning() {
             "timing.slack",
         ),
         ("timing = { mode = 'live', latency = 1 }", "timing.latency"),
+        ("timing = { mode = 'live', round_time = 2 }", "timing.round_time"),
+        ("timing = { mode = 'steps', slack = 'unbounded', sample = 3 }", "timing.sample"),
+        ("faults = { loss = 0, until = 9 }", "faults.until"),
     ] {
         let warnings = warnings(keys);
         assert!(

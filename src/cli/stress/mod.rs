@@ -13,7 +13,7 @@ use std::{
 use clap::{Args, value_parser};
 use tokio_util::sync::CancellationToken;
 
-use super::{console, listings::find, program, progress, shell_command};
+use super::{console, program, progress, protocols::find, shell_command};
 use crate::{
     Error, ErrorKind, Scenario,
     engine::{Control, cores},

@@ -1,7 +1,10 @@
 //! The observer sees all nodes from outside the protocol. It follows one rumor, decides when the
 //! run ends, and collects the figures for its record.
 
+mod activity;
 mod arrivals;
+mod quiet;
+mod reach;
 mod series;
 mod stream;
 mod tally;
@@ -9,15 +12,18 @@ mod verdict;
 
 use std::{cmp::Reverse, collections::BinaryHeap, mem::take};
 
+pub(crate) use activity::ActivityCounts;
 use arrivals::Arrivals;
 use fixedbitset::FixedBitSet;
+use quiet::QuietRounds;
+use reach::Reach;
 use series::Series;
 pub(crate) use series::{Reading, SeriesReader};
 pub(crate) use stream::{Deliveries, StreamOutcome};
-pub(crate) use tally::{ActivityCounts, MAX_PHASES, PhaseCosts, Tally};
+pub(crate) use tally::{MAX_PHASES, PhaseCosts, Tally};
+use verdict::ROUNDS_TO_CONFIRM;
 pub use verdict::Stop;
 pub(crate) use verdict::Verdict;
-use verdict::{QuietRounds, ROUNDS_TO_CONFIRM, Reach};
 
 use super::{Checkpoint, Control, News, RunEvent, rumor_sequence::Opening};
 use crate::{
