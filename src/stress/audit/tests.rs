@@ -3,7 +3,7 @@
 use super::*;
 use crate::{
     Bits, Engine, Experiment, Record, Scenario, Stop, TimeTo,
-    engine::{Tick, TickKind},
+    engine::{Reading, Tick, TickKind},
     model::Activity,
     network::Route,
     stress::{Coverage, Occurrence, Rule},
@@ -489,4 +489,27 @@ fn on_poisson_clocks_the_first_tick_ends_a_round_only_after_a_push() {
     assert_eq!([first_tick(true, Tick::next(1)), first_tick(false, Tick::FIRST)], [Ok(()), Ok(())]);
     assert_breaks(first_tick(true, Tick::FIRST), Rule::Exchange, "does not end its round 0");
     assert_breaks(first_tick(false, Tick::next(1)), Rule::Exchange, "heard no push");
+}
+
+#[test]
+fn with_slack_the_series_are_measured_on_time_and_the_goal_is_tested_after_the_faults() {
+    let measured = |round, crashed: &[usize], tests_goal| RunEvent::Measured {
+        round,
+        crashed: crashed.iter().copied().collect(),
+        tests_goal,
+    };
+    let in_round_1 = || after(SLACK_1, &[idle(0, 1).seen(), idle(1, 1).seen()]);
+    assert_eq!(in_round_1().see(measured(1, &[], true)), Ok(()));
+    assert_breaks(in_round_1().see(measured(2, &[], true)), Rule::Series, "taken in round 1");
+    assert_breaks(in_round_1().see(measured(1, &[1], true)), Rule::Series, "leave out node 1");
+    assert_breaks(in_round_1().see(measured(1, &[], false)), Rule::Until, "not yet tested");
+
+    let mut amid_faults = in_round_1();
+    amid_faults.network.conditions.min_rounds = 5;
+    assert_eq!(amid_faults.see(measured(0, &[], false)), Ok(()));
+    assert_breaks(amid_faults.see(measured(1, &[], true)), Rule::Until, "already tested");
+
+    let mut at_its_goal = in_round_1();
+    at_its_goal.first_rumor.measured.push(Reading { values: Vec::new(), meets_goal: Some(true) });
+    assert_breaks(at_its_goal.see(measured(1, &[], true)), Rule::Series, "its goal is met");
 }
