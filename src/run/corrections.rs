@@ -25,13 +25,13 @@ type Fault = fn(&Point, &Record) -> Option<String>;
 /// Each fault, with the first revision that does not have it.
 const CORRECTIONS: [(Fault, Revision); 8] = [
     (early_verdict, Revision(3)),
-    (verdict_before_source, Revision(3)),
     (stale_answers, Revision(4)),
     (uncounted_sources, Revision(4)),
     (misread_graph, Revision::STORES_GRAPHS),
     (halves_for_nobody, Revision(5)),
     (no_round_before_first_tick, Revision(5)),
     (late_by_rounding, Revision(5)),
+    (end_before_all_began, Revision(5)),
 ];
 
 /// Why a stored trial is outdated.
@@ -73,16 +73,6 @@ fn early_verdict(point: &Point, record: &Record) -> Option<String> {
              have led past a crashed node, so they may have missed too many nodes",
             plain(&record.protocol)
         )
-    })
-}
-
-fn verdict_before_source(point: &Point, record: &Record) -> Option<String> {
-    let could_race = point.is_live() && point.conditions.timing.sample.is_some();
-    let has_died = matches!(record.stop, Stop::Finished | Stop::Unreachable);
-    (could_race && has_died && record.informed.last() == Some(&1)).then(|| {
-        "an earlier version could end a live trial with `timing.sample` before its source had \
-         begun, and some of these informed nobody"
-            .into()
     })
 }
 
@@ -151,6 +141,20 @@ fn late_by_rounding(point: &Point, record: &Record) -> Option<String> {
     (timing.mode == TimingMode::Timers && may_matter && is_tie()).then(|| {
         "on timers, an earlier version let rounding make some of the replies late that are back \
          at the very moment of the next tick"
+            .into()
+    })
+}
+
+fn end_before_all_began(point: &Point, record: &Record) -> Option<String> {
+    let could_race = point.is_live() && point.conditions.timing.sample.is_some();
+    let has_died = matches!(record.stop, Stop::Finished | Stop::Unreachable);
+    // A node that starts round r is r − 1 ahead of a node that has not begun. The lead can be one
+    // less if the only node to reach the last round crashed there.
+    let may_lack_a_node =
+        record.max_lead.is_none_or(|lead| lead.saturating_add(2) >= record.rounds);
+    (could_race && has_died && may_lack_a_node).then(|| {
+        "an earlier version could end a live trial with `timing.sample` before all nodes had \
+         begun, so some of these may have missed too many nodes"
             .into()
     })
 }

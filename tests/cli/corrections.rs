@@ -203,6 +203,15 @@ fn a_live_trial_that_went_on_past_its_verdict_replays() {
 }
 
 #[test]
+fn a_live_trial_that_ended_before_its_second_source_began_is_outdated() {
+    let sandbox = Sandbox::new();
+    sandbox.write("old.rec", fs::read(in_tests("fixtures/early-end-revision-4.rec")).unwrap());
+    assert_mentions(&sandbox.ok("replay old.rec").stderr, &["before all nodes had begun"]);
+    let stored = &sandbox.records("replay old.rec")[0];
+    assert_eq!([&stored["rounds"], &stored["uninformed"]], [0, 4]);
+}
+
+#[test]
 fn stale_answers_on_poisson_clocks_and_uncounted_sources_are_outdated() {
     for (fixture, cause) in [
         ("stale-answers-format-3", "as they stood at their last tick"),

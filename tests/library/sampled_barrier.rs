@@ -69,3 +69,12 @@ fn a_live_run_does_not_end_before_its_source_has_begun() {
                 timing = { mode = 'live', sample = 1 }";
     assert!(run_on(Engine::Actors, 3, keys).iter().all(|record| record.rounds > 0));
 }
+
+#[test]
+fn a_live_run_waits_for_every_source() {
+    // The first source has no neighbour, so it counts as quiet at once. The second reaches the rest.
+    let keys = "protocol = 'mongering'; mongering = { direction = 'pull', k = 30 }; nodes = 6; \
+                seed = 527813; topology = { kind = 'gnp', degree = 2 }; rumor.sources = 2; \
+                timing = { mode = 'live', sample = 1 }";
+    assert_eq!(run_on(Engine::Actors, 1, keys)[0].uninformed, 0);
+}

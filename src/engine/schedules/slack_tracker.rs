@@ -57,23 +57,21 @@ enum Stage {
 impl SlackTracker {
     pub fn new(network: &Network, opening: Opening, control: &Control) -> Self {
         let slack = network.conditions.timing.slack;
-        let mut tracker = Self {
+        // With a sample, some nodes can run to their end before others have begun. So a node counts
+        // as busy until its first plan, and the run waits for it.
+        let unbegun = Progress { activity: Some(Activity::Busy), ..Progress::default() };
+        Self {
             now: 0.0,
             observer: Observer::new(network, opening, control),
             opening: opening.tick,
             pace: Pace::new(network.nodes(), slack, opening.tick.round - 1),
-            nodes: vec![Progress::default(); network.nodes() as usize],
-            activities: ActivityCounts::default(),
+            nodes: vec![unbegun; network.nodes() as usize],
+            activities: ActivityCounts { busy: network.nodes(), endless: 0 },
             is_sampled: network.conditions.timing.sample.is_some(),
             max_lead: 0,
             polls: 0,
             stop: None,
-        };
-        // With a sample, other nodes may start before the source has planned. The source counts as
-        // busy until then, or the run could finish before the rumor has set out.
-        let source = &mut tracker.nodes[tracker.observer.source as usize];
-        tracker.activities.set(&mut source.activity, Some(Activity::Busy));
-        tracker
+        }
     }
 
     #[inline]

@@ -12,7 +12,7 @@ pub use tailored::{EnabledStep, StepNode};
 use super::{AnyNodes, Gate, Step, pace::Waiting, slack_tracker::Progress, steps, steps::Steps};
 use crate::{
     engine::{Control, Spread},
-    model::{Activity, CallId, NodeId, Purpose},
+    model::{CallId, NodeId, Purpose},
     network::{Conditions, Network, Scheduler},
 };
 
@@ -28,14 +28,8 @@ pub(super) fn bytes_per_node(conditions: &Conditions, per_message: usize) -> usi
 }
 
 pub(super) fn run(network: &Network, nodes: &mut AnyNodes, control: &Control) -> Vec<Spread> {
-    let mut steps = Steps::new(network, nodes, control);
-    // With a sample, some nodes can run to their end before others have begun. A node that has not
-    // begun counts as busy, so that the run waits for it.
-    for node in 0..network.nodes() {
-        steps.tracker.awaits_first_tick(node, Some(Activity::Busy));
-    }
     let mut run = ScheduledRun {
-        steps,
+        steps: Steps::new(network, nodes, control),
         waiting_to_plan: Waiting::new(network),
         waiting_to_start: Gate::default(),
         released: (0..network.nodes()).collect(),
