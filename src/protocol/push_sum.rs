@@ -35,7 +35,7 @@ pub(super) fn definition() -> Definition<PushSum> {
         .key(
             Key::word("values", &["peak", "uniform"])
                 .default("peak")
-                .doc("whether the source starts with n and all others with 0, or each with a draw from 0 to 2")
+                .doc("whether sources start with n and all others with 0, or each node with a draw from 0 to 2")
                 .stress(["uniform"]),
         )
         .key(

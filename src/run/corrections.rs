@@ -150,11 +150,13 @@ fn end_before_all_began(point: &Point, record: &Record) -> Option<String> {
     let has_died = matches!(record.stop, Stop::Finished | Stop::Unreachable);
     // A node that starts round r is r − 1 ahead of a node that has not begun. The lead can be one
     // less if the only node to reach the last round crashed there.
-    let may_lack_a_node =
-        record.max_lead.is_none_or(|lead| lead.saturating_add(2) >= record.rounds);
-    (could_race && has_died && may_lack_a_node).then(|| {
+    let is_far_ahead = record.max_lead.is_none_or(|lead| lead.saturating_add(2) >= record.rounds);
+    // A node plans before it reads any mail, so a node that was told the rumor had begun.
+    let were_all_told =
+        point.conditions.sources == 1 && record.uninformed == 0 && record.crashed == 0;
+    (could_race && has_died && is_far_ahead && !were_all_told).then(|| {
         "an earlier version could end a live trial with `timing.sample` before all nodes had \
-         begun, so some of these may have missed too many nodes"
+         begun, so some of these may have ended too early"
             .into()
     })
 }

@@ -88,7 +88,7 @@ pub(crate) struct Observer {
     pub under_way: u64,
     pub control: Control,
     opening: Opening,
-    pub source: NodeId,
+    source: NodeId,
     /// The rounds that earlier rumors took.
     rounds_before: Round,
     /// The highest round that any node has started, counted from this rumor's start.

@@ -95,11 +95,6 @@ impl SlackTracker {
         if self.is_sampled { Clearance::UNLIMITED } else { self.pace.clearance() }
     }
 
-    /// Sets the activity that the observer counts for a node until its first plan.
-    pub fn awaits_first_tick(&mut self, node: NodeId, activity: Option<Activity>) {
-        self.activities.set(&mut self.nodes[node as usize].activity, activity);
-    }
-
     /// A node in the sample of `node` that keeps it from planning its next round.
     #[inline]
     pub fn laggard_in_sample(&self, network: &Network, node: NodeId) -> Option<NodeId> {

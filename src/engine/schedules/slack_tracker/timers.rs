@@ -8,6 +8,11 @@ use crate::{
 };
 
 impl SlackTracker {
+    /// Sets the activity that the observer counts for a node until its first plan.
+    pub fn awaits_first_tick(&mut self, node: NodeId, activity: Option<Activity>) {
+        self.activities.set(&mut self.nodes[node as usize].activity, activity);
+    }
+
     /// Notes that a node has ended its round and planned the next. Returns whether that round starts.
     #[inline(always)]
     pub fn ticked(
