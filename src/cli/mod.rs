@@ -112,7 +112,7 @@ struct ScenarioArgs {
 impl ScenarioArgs {
     /// Reads the scenario, and prints its warnings.
     fn load(&self, keys: &Arc<KeyTable>) -> Result<Scenario, Error> {
-        let default = || Ok(Source::text(BUILT_IN[0].name, BUILT_IN[0].text));
+        let default = || Ok(BUILT_IN[0].source());
         let source = self.scenario.as_deref().map_or_else(default, Source::at)?;
         let scenario = Scenario::read(keys, source, &self.overrides.as_slice(), Intent::Run)?;
         console::remark_on(&scenario);

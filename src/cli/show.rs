@@ -1,10 +1,6 @@
 //! `rumorlab show`
 
-use std::{
-    io::Write,
-    path::{Path, PathBuf},
-    sync::Arc,
-};
+use std::{io::Write, path::PathBuf, sync::Arc};
 
 use clap::{Args, value_parser};
 use tokio_util::sync::CancellationToken;
@@ -12,7 +8,7 @@ use tokio_util::sync::CancellationToken;
 use super::{Overrides, console, program, shell_command};
 use crate::{
     Error, Scenario,
-    scenario::{BuiltInScenario, KeyTable},
+    scenario::{BuiltInScenario, KeyTable, Source},
     show,
     text::plain,
 };
@@ -88,20 +84,20 @@ impl Show {
     }
 
     fn load(&self, keys: &Arc<KeyTable>, overrides: &[&str]) -> Result<Choice, Error> {
-        let (built_in, path) = match &self.scenario {
-            Some(path) => (BuiltInScenario::at(path), path.as_path()),
+        let (built_in, source) = match &self.scenario {
+            Some(path) => (BuiltInScenario::at(path), Source::at(path)?),
             None => {
-                let path = Path::new(ANY_PROTOCOL.name);
                 let (asked, _) =
-                    Scenario::load_one_point(keys, Some(&ANY_PROTOCOL), path, overrides)?;
+                    Scenario::load_one_point(keys, ANY_PROTOCOL.source(), &[], overrides)?;
                 let is_jpp = asked.points()[0].protocol.name() == "jpp";
                 let default = BuiltInScenario::find("pointer-jumping").filter(|_| is_jpp);
                 let default = default.unwrap_or(&ANY_PROTOCOL);
-                (Some(default), Path::new(default.name))
+                (Some(default), default.source())
             }
         };
+        let subject = built_in.map_or(&[][..], |scenario| scenario.subject);
         let load = |overrides: &[&str]| {
-            let loaded = Scenario::load_one_point(keys, built_in, path, overrides);
+            let loaded = Scenario::load_one_point(keys, source.clone(), subject, overrides);
             loaded.map(|(scenario, others)| Choice { scenario, others, cut_from: None })
         };
         let nodes = |choice: &Choice| choice.scenario.points()[0].conditions.nodes;

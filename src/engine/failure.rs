@@ -34,13 +34,17 @@ pub(crate) enum BrokenRule {
 }
 
 impl BrokenRule {
+    fn to_error(self) -> Error {
+        Error::failed(format!("the protocol breaks the model: {self}"))
+    }
+
     /// Unwinds to the nearest [`guarded`], which spares the hot loops a `Result`.
     #[cold]
     #[inline(never)]
     pub(super) fn end_trial(self) -> ! {
         // `resume_unwind` prints nothing, so a program that aborts would die without a reason.
         if cfg!(panic = "abort") {
-            panic!("the protocol breaks the model: {self}");
+            panic!("{}", self.to_error());
         }
         resume_unwind(Box::new(self))
     }
@@ -55,7 +59,7 @@ pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, Error> {
 pub(crate) fn guarded_as<T>(subject: &str, work: impl FnOnce() -> T) -> Result<T, Error> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
         if let Some(rule) = payload.downcast_ref::<BrokenRule>() {
-            return Error::failed(format!("the protocol breaks the model: {rule}"));
+            return rule.to_error();
         }
         let text = payload.downcast_ref::<String>().map(String::as_str);
         let text = text.or(payload.downcast_ref().copied()).unwrap_or("no message");

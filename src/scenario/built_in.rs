@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Problem;
+use super::{Problem, Source};
 
 pub(crate) struct BuiltInScenario {
     pub name: &'static str,
@@ -66,6 +66,10 @@ impl BuiltInScenario {
         Self::find(path.to_str()?).filter(|_| !path.is_file())
     }
 
+    pub fn source(&self) -> Source {
+        Source::text(self.name, self.text)
+    }
+
     /// The first line of the file's opening comment.
     pub fn purpose(&self) -> &'static str {
         self.text.lines().next().unwrap_or_default().trim_start_matches("# ")
@@ -88,8 +92,8 @@ mod tests {
     fn each_subject_is_a_point_of_its_sweep_and_the_one_that_is_loaded() {
         for built_in in BUILT_IN {
             let load = |overrides| {
-                let (keys, path) = (KeyTable::built_in(), Path::new(built_in.name));
-                Scenario::load_one_point(keys, Some(built_in), path, overrides).unwrap()
+                let (keys, source) = (KeyTable::built_in(), built_in.source());
+                Scenario::load_one_point(keys, source, built_in.subject, overrides).unwrap()
             };
             let [(chosen, others), (pinned, fewer)] = [&[], built_in.subject].map(load);
             assert_eq!(others.len(), fewer.len() + built_in.subject.len(), "{}", built_in.name);

@@ -24,8 +24,7 @@ impl Source {
 
     /// The file at `path`, or else the built-in scenario of that name.
     pub fn at(path: &Path) -> Result<Self, Problem> {
-        BuiltInScenario::at(path)
-            .map_or_else(|| Self::file(path), |it| Ok(Self::text(it.name, it.text)))
+        BuiltInScenario::at(path).map_or_else(|| Self::file(path), |it| Ok(it.source()))
     }
 
     pub fn file(path: &Path) -> Result<Self, Problem> {

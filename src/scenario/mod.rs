@@ -86,31 +86,27 @@ impl Scenario {
         Self::read(KeyTable::built_in(), Source::at(file_or_name.as_ref())?, overrides, Intent::Run)
     }
 
-    /// Loads `built_in`, or else the file, at one point and without checking the others. Each swept
-    /// key has its value in the scenario's subject, or else its first.
+    /// Loads a scenario at one point, without checking the others. Each swept key has its value in
+    /// the [`subject`](BuiltInScenario::subject), or else its first.
     ///
     /// It also gives overrides that lead to other points: one for each swept key that has an effect
     /// here, with that key's next value.
     pub(crate) fn load_one_point(
         keys: &Arc<KeyTable>,
-        built_in: Option<&BuiltInScenario>,
-        path: &Path,
+        source: Source,
+        subject: &[&str],
         overrides: &[&str],
     ) -> Result<(Self, Vec<String>), Error> {
-        let subject = built_in.map_or(&[][..], |scenario| scenario.subject);
-        let mut sweep = Sweep::read(
-            keys,
-            built_in.map_or_else(|| Source::at(path), |it| Ok(Source::text(it.name, it.text)))?,
-            overrides,
-        )?;
-        let (mut others, mut intent) = (Vec::new(), Intent::Run);
+        let mut sweep = Sweep::read(keys, source, overrides)?;
+        let has_others = sweep.axes.iter().any(|axis| axis.choices.len() > 1);
+        let intent = if has_others { Intent::RunPart } else { Intent::Run };
+        let mut others = Vec::new();
         for axis in &mut sweep.axes {
             let count = axis.choices.len();
             let is_subject = |&choice: &usize| subject.contains(&&*axis.assignment(choice));
             let choice = (0..count).find(is_subject).unwrap_or(0);
             others.push((count > 1).then(|| axis.assignment((choice + 1) % count)));
             axis.choices = vec![axis.choices.swap_remove(choice)];
-            intent = if count > 1 { Intent::RunPart } else { intent };
         }
         let scenario = Self::expand(sweep, intent, Graphs::new())?;
         let others = others.into_iter().zip(&scenario.points[0].swept_has_effect);

@@ -17,6 +17,7 @@ mod slack_tracker;
 mod steps;
 pub(super) mod timers;
 pub(super) mod virtual_time;
+mod waiting;
 
 use any_nodes::MessageId;
 pub(crate) use any_nodes::{AnyNodes, any_nodes};

@@ -3,8 +3,8 @@
 use super::{
     MessageId, Nodes, SlackTracker, charge_call, charge_reply,
     event_queue::{Event, EventKind, EventQueue, UPCOMING},
-    pace::Waiting,
     slack_tracker::Progress,
+    waiting::Waiting,
 };
 use crate::{
     engine::{

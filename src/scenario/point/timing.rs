@@ -13,6 +13,8 @@ use crate::{
     scenario::{problem::Problem, settings::Setting},
 };
 
+const ROUND_TIME: &str = "timing.round_time";
+
 impl PointBuilder<'_> {
     pub(super) fn timing(&mut self, nodes: u32) -> Result<Timing, Problem> {
         let slack = self.settings.value("timing.slack").as_u64();
@@ -29,7 +31,7 @@ impl PointBuilder<'_> {
             },
             periodic: self.settings.get("timing.periodic"),
             regions: self.regions(nodes)?.map(Arc::new),
-            round_time: self.duration("timing.round_time")?,
+            round_time: self.duration(ROUND_TIME)?,
             latency: self.duration("timing.latency")?,
             stragglers: self.settings.table("timing.stragglers"),
             is_in_ms: self.with_unit.is_some(),
@@ -73,11 +75,7 @@ impl PointBuilder<'_> {
             Ok(duration) => Ok(duration),
         }
     }
-}
 
-const ROUND_TIME: &str = "timing.round_time";
-
-impl PointBuilder<'_> {
     /// Refuses a time that could be in another unit than the others.
     pub(super) fn check_units(&self, mode: TimingMode) -> Result<(), Problem> {
         let Some(with_unit) = self.with_unit else { return Ok(()) };

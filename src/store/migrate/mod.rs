@@ -11,7 +11,7 @@ pub(super) use users_files::{UsersFiles, check_users_files};
 /// The first format of folders and of recordings that stores graphs as they were parsed.
 pub(super) const FORMAT_WITH_GRAPHS: u32 = 4;
 
-/// The first format that stores its `revision`.
+/// The first format of folders that stores its `revision`.
 const FORMAT_WITH_REVISION: u32 = 3;
 
 /// Adds what a manifest of this `format` lacks to its `fields`.
@@ -28,7 +28,7 @@ pub(super) fn upgrade_manifest(format: u32, fields: &mut Map<String, Value>) {
     }
 }
 
-/// The first format that describes its users' protocols.
+/// The first format of recordings that describes its users' protocols.
 const FORMAT_WITH_PROTOCOLS: u32 = 4;
 
 /// The names that are built in today, and that a user's protocol could have in a recording of this

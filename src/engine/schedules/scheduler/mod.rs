@@ -9,7 +9,7 @@ mod tailored;
 pub(crate) use tailored::Tailored;
 pub use tailored::{EnabledStep, StepNode};
 
-use super::{AnyNodes, Gate, Step, pace::Waiting, slack_tracker::Progress, steps, steps::Steps};
+use super::{AnyNodes, Gate, Step, slack_tracker::Progress, steps, steps::Steps, waiting::Waiting};
 use crate::{
     engine::{Control, Spread},
     model::{CallId, NodeId, Purpose},
